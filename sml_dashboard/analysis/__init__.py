@@ -1,0 +1,1 @@
+"""What can be learnt from a fitted emulator. Nothing here opens a file or draws."""

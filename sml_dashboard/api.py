@@ -1,0 +1,95 @@
+"""The public functions: they take users' tables and paths, and hand checked data to the engine."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from .aliases import FilePath, Progress, quiet
+from .analysis.diagnostics import Validation, check
+from .analysis.expansion import Uncertainty
+from .analysis.inputs import Beliefs
+from .analysis.sensitivity import Sensitivity, draw
+from .emulator.fitting import fit_runs
+from .emulator.model import Emulator
+from .errors import InputError, listing, warn
+from .storage.inference import infer_study
+from .storage.model_file import read_model
+from .storage.runs import to_runs
+from .storage.schema import parse
+from .storage.study import Study, TransformName, read_study
+from .storage.tables import read_runs
+
+__all__ = ["Emulator", "Study", "fit", "load", "read_runs", "sensitivity", "validate"]
+
+
+def fit(
+    runs: pd.DataFrame,
+    *,
+    cheap: Sequence[pd.DataFrame] | pd.DataFrame = (),
+    study: Study | FilePath | None = None,
+    preset: str = "auto",
+    seed: int = 0,
+    output: str | None = None,
+    transform: TransformName | None = None,
+    validation: pd.DataFrame | None = None,
+    progress: Progress = quiet,
+) -> Emulator:
+    """Fit an emulator to expensive ``runs`` and any ``cheap`` levels, cheapest first.
+
+    With no ``study``, one is inferred from the tables. ``output`` and ``transform`` override the study's.
+    ``validation`` runs are stored for the diagnostics, and play no part in the fit.
+    """
+    cheap = [cheap] if isinstance(cheap, pd.DataFrame) else list(cheap)
+    if not all(isinstance(table, pd.DataFrame) for table in [runs, *cheap]):
+        raise InputError("Give runs as DataFrames, such as read_runs(path) returns.")
+    if study is None:
+        study = infer_study(runs, cheap, output=output, transform=transform)
+    else:
+        study = _with_output(study if isinstance(study, Study) else read_study(study), output, transform)
+    expensive = to_runs(runs, study)
+    levels = [to_runs(table, study, f"cheap level {number + 1}") for number, table in enumerate(cheap)]
+    held_out = None if validation is None else to_runs(validation, study, "the validation runs")
+    return fit_runs(study, [*levels, expensive], preset=preset, seed=seed, validation=held_out, progress=progress)
+
+
+def _with_output(study: Study, name: str | None, transform: TransformName | None) -> Study:
+    content = study.model_dump()
+    if name and name != study.output.name:
+        content["output"] = {"name": name, "transform": study.output.transform}
+    if transform:
+        content["output"]["transform"] = transform
+    return parse(Study, content, "The study")
+
+
+def load(path: FilePath) -> Emulator:
+    """Open a model file."""
+    return Emulator.from_record(read_model(path))
+
+
+def validate(emulator: Emulator, runs: pd.DataFrame | None = None) -> Validation:
+    """Check against ``runs``, else the model's own validation runs, else by leaving one run out at a time."""
+    if runs is None:
+        return check(emulator)
+    held_out = to_runs(runs, emulator.study, "the validation runs")
+    emulator.check_points(held_out.x)
+    return check(emulator, held_out)
+
+
+def sensitivity(
+    emulator: Emulator,
+    distributions: Beliefs | None = None,
+    *,
+    draws: int = 1000,
+    seed: int = 0,
+    uncertainty: Uncertainty | None = None,
+) -> Sensitivity:
+    """Sobol' indices by quadrature, with intervals over posterior draws.
+
+    ``distributions`` maps an input's name to a fixed value, or to anything with ``cdf`` and ``ppf``. Other
+    inputs are uniform on their ranges. ``draws=0`` analyses the posterior mean alone.
+    """
+    result = Sensitivity(draw(emulator, draws=draws, seed=seed, uncertainty=uncertainty), distributions)
+    if outside := result.inputs.outside():
+        shares = listing(f"{share:.2%} for {name}" for name, share in outside.items())
+        warn(f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}.")
+    return result

@@ -1,0 +1,1 @@
+"""The multilevel, heteroscedastic Gaussian process: its parts, its fitting and its predictions."""

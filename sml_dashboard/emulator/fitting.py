@@ -1,0 +1,112 @@
+"""From checked runs to a fitted emulator."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+
+import numpy as np
+
+from ..aliases import Progress, quiet
+from ..errors import InputError, counted, listing, warn
+from ..storage import limits
+from ..storage.model_file import Provenance
+from ..storage.runs import Runs
+from ..storage.study import BasisName, Study
+from .likelihood import NotPositiveDefinite
+from .model import Emulator, grouped
+from .paper import fit_paper
+from .replicates import Groups
+from .threads import blas_threads
+
+_FEWEST_POINTS = 3
+
+
+def fit_runs(
+    study: Study,
+    runs: Sequence[Runs],
+    *,
+    preset: str,
+    seed: int,
+    validation: Runs | None = None,
+    progress: Progress = quiet,
+) -> Emulator:
+    """``runs`` go from the cheapest level to the expensive one."""
+    if preset not in ("auto", "paper"):
+        raise InputError(f"There is no preset '{preset}'. Choose 'auto' or 'paper'.")
+    if seed < 0:
+        raise InputError(f"The seed is {seed}. Give a whole number that is not negative.")
+    groups = [grouped(level, study.output.transform) for level in runs]
+    _check(study, runs, groups)
+    rng = np.random.default_rng(seed)
+    try:
+        with blas_threads(sum(map(len, groups))):
+            basis = _basis(study, groups, "log")
+            hyperparameters = fit_paper(groups, basis, study.emulator, rng, progress)
+            choices = (f"The paper's priors, with a {basis} basis.",)
+        provenance = Provenance(preset="paper", seed=seed, software=version("sml-dashboard"), choices=choices)
+        emulator = Emulator(study, tuple(runs), hyperparameters, provenance, validation)
+        emulator.at(groups[-1].x[:1])  # A fit that cannot predict must fail now, not when it is first used.
+    except NotPositiveDefinite:
+        raise InputError(
+            "These runs could not be fitted: the priors do not suit the scale of the output. "
+            "Use the 'auto' preset with its own priors."
+        ) from None
+    if validation:
+        emulator.check_domain(validation.x)
+    progress(1.0, "Fitted")
+    return emulator
+
+
+def _basis(study: Study, groups: Sequence[Groups], default: BasisName) -> BasisName:
+    lowest = np.min([study.lower, *(level.x.min(axis=0) for level in groups)], axis=0)
+    unloggable = [name for name, low in zip(study.names, lowest, strict=True) if low <= 0]
+    if study.emulator.basis == "log" and unloggable:
+        raise InputError(
+            f"The log basis needs positive inputs, but the range of {listing(unloggable)} reaches zero or "
+            'below. Set basis = "linear" in the study file.'
+        )
+    return study.emulator.basis or ("linear" if unloggable else default)
+
+
+def _check(study: Study, runs: Sequence[Runs], groups: Sequence[Groups]) -> None:
+    """Refuse runs that cannot give a usable fit, and warn of those that give a weak one."""
+    output, top = study.output.name, groups[-1]
+    if (total := sum(map(len, groups))) > limits.DISTINCT_POINTS:
+        raise InputError(
+            f"The runs are at {total:,} distinct points, past the limit of {limits.DISTINCT_POINTS:,}. "
+            "Use fewer points; replicates at a point do not count."
+        )
+    for index, (level, points) in enumerate(zip(runs, groups, strict=True)):
+        name = "The runs" if points is top else f"The runs of cheap level {index + 1}"
+        if len(points) < _FEWEST_POINTS:
+            raise InputError(
+                f"{name} are at only {counted(len(points), 'distinct point')}, too few to fit. At least "
+                f"{_FEWEST_POINTS} are needed, and about ten for each input is a good start."
+            )
+        if np.ptp(level.y) <= 1e-13 * np.abs(level.y).max():
+            raise InputError(
+                f"{name} have a constant '{output}' of {level.y[0]:g}, so there is nothing to learn from "
+                "them. Check that this is the right column."
+            )
+        if study.output.transform == "probit" and (ends := int(np.isin(level.y, (0, 1)).sum())):
+            warn(
+                f"{name} have '{output}' of exactly 0 or 1 in {counted(ends, 'row')}. The probit scale has no "
+                "such value, so each is moved halfway to the nearest other run."
+            )
+    x = np.vstack([level.x for level in groups])
+    for item, low, high, spread in zip(study.inputs, x.min(axis=0), x.max(axis=0), np.ptp(top.x, axis=0), strict=True):
+        if spread == 0:
+            raise InputError(
+                f"The input '{item.name}' is constant in the runs, so its effect cannot be learnt. "
+                "Vary it, or take it out of the study."
+            )
+        margin = 1e-6 * (item.upper - item.lower)
+        if low < item.lower - margin or high > item.upper + margin:
+            warn(
+                f"'{item.name}' runs from {low:g} to {high:g}, beyond the study's range of {item.lower:g} to "
+                f"{item.upper:g}. Check its units; sliders and analyses keep to the study's range."
+            )
+    if len(top) < 2 * len(study.inputs) + 3:
+        warn(
+            f"Only {counted(len(top), 'distinct point')} for {counted(len(study.inputs), 'input')}: expect "
+            "wide intervals. About ten runs for each input is a good start."
+        )

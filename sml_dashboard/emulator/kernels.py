@@ -1,0 +1,110 @@
+"""Correlation functions in product form. Points arrive already divided by their lengthscales."""
+
+from typing import Protocol
+
+import numpy as np
+from scipy.linalg.blas import dsymm
+
+from ..aliases import Array
+
+_BLOCK = 2**14  # elements handled at once, to stay in the processor's cache
+
+
+class Kernel(Protocol):
+    def factor(self, distance: Array) -> Array:
+        """The correlation along one input."""
+
+    def matrix(self, a: Array, b: Array) -> Array:
+        """Correlations (n, m) between points a (n, d) and b (m, d)."""
+
+    def lower(self, a: Array) -> Array:
+        """Correlations among ``a`` in Fortran order. Only the lower triangle is to be read."""
+
+    def pull_back(self, weighted: Array, a: Array, gains: Array) -> tuple[Array, Array]:
+        """For G = W ∘ R given as a lower triangle: ``G gains`` and ``sum_j gains_j G_ij dlog(R_ij)/da_i``."""
+
+
+class SquaredExponential:
+    """``exp(-sum(d^2))``, with no factor of a half, as in the paper."""
+
+    def factor(self, distance: Array) -> Array:
+        return np.exp(-np.minimum(distance**2, 200))
+
+    def matrix(self, a: Array, b: Array) -> Array:
+        # -|a - b|^2 as one product. The floor keeps later products clear of slow subnormal numbers.
+        left = np.column_stack([2 * a, -(a * a).sum(axis=1), np.ones(len(a))])
+        right = np.column_stack([b, np.ones(len(b)), -(b * b).sum(axis=1)])
+        exponent = left @ right.T
+        np.clip(exponent, -100, 0, out=exponent)
+        return np.exp(exponent, out=exponent)
+
+    def lower(self, a: Array) -> Array:
+        return self.matrix(a, a).T
+
+    def pull_back(self, weighted: Array, a: Array, gains: Array) -> tuple[Array, Array]:
+        product = dsymm(1.0, weighted, np.column_stack([gains, gains[:, None] * a]), lower=1)
+        return product[:, 0], 2 * (product[:, 1:] - a * product[:, :1])
+
+
+class Matern52:
+    """A product of Matérn 5/2 factors, scaled so that a lengthscale means much the same in both kernels."""
+
+    _RATE = np.sqrt(10)
+
+    def factor(self, distance: Array) -> Array:
+        r = np.minimum(self._RATE * np.abs(distance), 200)
+        return (1 + r + r * r / 3) * np.exp(-r)
+
+    def _block(self, a: Array, b: Array) -> Array:
+        """Here points are columns, and are multiplied by the rate."""
+        polynomial, total = np.ones((a.shape[1], b.shape[1])), np.zeros((a.shape[1], b.shape[1]))
+        for left, right in zip(a, b, strict=True):
+            r = np.abs(left[:, None] - right)
+            total -= r
+            r += 1.5  # 1 + r + r^2 / 3 = ((r + 1.5)^2 + 0.75) / 3
+            r *= r
+            r += 0.75
+            polynomial *= r
+        near = total > -150
+        return np.where(near, polynomial, 0) * np.exp(np.maximum(total, -150) - len(a) * np.log(3))
+
+    def matrix(self, a: Array, b: Array) -> Array:
+        left, right = self._RATE * a.T, np.ascontiguousarray(self._RATE * b.T)
+        result = np.empty((len(a), len(b)))
+        step = max(1, _BLOCK // max(len(b), 1))
+        with np.errstate(over="ignore"):
+            for start in range(0, len(a), step):
+                result[start : start + step] = self._block(left[:, start : start + step], right)
+        return result
+
+    def lower(self, a: Array) -> Array:
+        scaled = np.ascontiguousarray(self._RATE * a.T)
+        result = np.zeros((len(a), len(a)))
+        step = max(1, _BLOCK // len(a))
+        with np.errstate(over="ignore"):
+            for start in range(0, len(a), step):
+                rows = slice(start, start + step)
+                result[rows, start:] = self._block(scaled[:, rows], scaled[:, start:])
+        return result.T
+
+    def pull_back(self, weighted: Array, a: Array, gains: Array) -> tuple[Array, Array]:
+        scaled = np.ascontiguousarray(self._RATE * a.T)
+        slopes = np.zeros_like(scaled)
+        step = max(1, _BLOCK // len(a))
+        for start in range(0, len(a), step):
+            rows = slice(start, start + step)
+            block = np.ascontiguousarray(weighted.T[rows, start:])
+            for values, slope in zip(scaled, slopes, strict=True):
+                term = values[rows, None] - values[start:]
+                r = np.abs(term)
+                r += 1  # dlog(R)/dd = -d (1 + r) / (3 + 3 r + r^2) = -d / (s + 1 + 1 / s), s = 1 + r
+                r += 1 / r
+                r += 1
+                term /= r
+                term *= block
+                slope[rows] -= term @ gains[start:]
+                slope[start:] += gains[rows] @ term
+        return dsymm(1.0, weighted, gains[:, None], lower=1)[:, 0], self._RATE * slopes.T
+
+
+KERNELS: dict[str, Kernel] = {"squared-exponential": SquaredExponential(), "matern52": Matern52()}

@@ -1,0 +1,1 @@
+"""The built-in simulators, and running campaigns of any simulator."""

@@ -1,0 +1,60 @@
+"""Numbers as people and spreadsheets spell them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Literal
+
+Mark = Literal[".", ","]
+
+_BLANKS = {"", "na", "nan", "-nan", "n/a", "#n/a", "#nv", "<na>", "null", "none", "missing", "-", "–", "—"}
+_SHAPE = re.compile(r"[+-]?(?=[.,]?\d)([\d.,' ]+)([ed][+-]?\d{1,3})? ?(%?)")
+_GROUPED = r"[1-9]\d{0,2}(?:[%s' ]\d{3})+"
+_NUMBER = {
+    mark: re.compile(rf"([+-]?)(\d*|{_GROUPED % other})(?:[{mark}](\d*))?(?:[ed]([+-]?\d{{1,3}}))? ?(%?)")
+    for mark, other in ((".", ","), (",", "."))
+}
+
+
+def tidy(cell: object) -> str:
+    """A cell's text without the padding and the marks that spreadsheets add to keep it text."""
+    text = unicodedata.normalize("NFKC", str(cell)).strip(" \t\r\n\u200b\ufeff\x1a")
+    text = text.replace("−", "-").replace("’", "'")
+    return text.removeprefix("=").strip("\"'").strip().lower()
+
+
+def is_blank(cell: object) -> bool:
+    return tidy(cell) in _BLANKS
+
+
+def looks_numeric(cell: object) -> bool:
+    return _SHAPE.fullmatch(tidy(cell)) is not None
+
+
+def to_number(cell: object, mark: Mark) -> float | None:
+    """The cell's value with ``mark`` as the decimal mark: NaN if blank, None if it is no number."""
+    if isinstance(cell, float | int):
+        return float(cell)
+    text = tidy(cell)
+    if text in _BLANKS:
+        return math.nan
+    if text.lstrip("+-") in ("inf", "infinity"):
+        return float(text)
+    match = _NUMBER[mark].fullmatch(text)
+    if not match or not (match[2] or match[3]):
+        return None
+    sign, whole, fraction, exponent, percent = match.groups()
+    power = int(exponent or 0) - (2 if percent else 0)
+    return float(Decimal(f"{sign}0{re.sub('[^0-9]', '', whole)}.{fraction or 0}e{power}"))
+
+
+def decimal_marks(cells: Iterable[object]) -> set[Mark]:
+    """The decimal marks that some cell can be read with, and with no other."""
+    marks: set[Mark] = set()
+    for cell in cells:
+        point, comma = to_number(cell, "."), to_number(cell, ",")
+        if (point is None) != (comma is None):
+            marks.add("," if point is None else ".")
+    return marks

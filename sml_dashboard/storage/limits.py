@@ -1,0 +1,8 @@
+"""Sizes past which work is refused at once, rather than run out of memory later."""
+
+FILE_BYTES = 256 * 2**20
+ROWS = 2_000_000
+COLUMNS = 200
+INPUTS = 50
+DISTINCT_POINTS = 6_000
+"""Over all levels. A fit holds about five square matrices of this side."""

@@ -1,0 +1,28 @@
+"""Column names as people write them."""
+
+import re
+import unicodedata
+
+_UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|(%))\s*")
+_BOOKKEEPING = re.compile(
+    r"(run|row|case|sample|trial|sim|simulation|job|point|replicate|rep|replication)"
+    r"(_?(id|no|nr|num|number|index|#))?"
+    r"|(random_?|rng_?|run_?)?seed|id|index|idx|no|nr|#|unnamed:_\d+"
+)
+
+
+def plain(name: object) -> str:
+    """A name with letter case, spacing and punctuation between words made uniform."""
+    folded = unicodedata.normalize("NFKC", str(name)).casefold()
+    return re.sub(r"[\s_.\-\u200b\ufeff]+", "_", folded).strip("_'")
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """``"λ (1/yr)"`` becomes ``("λ", "1/yr")``."""
+    match = _UNIT.fullmatch(name)
+    return (match[1], (match[2] or match[3] or match[4] or "").strip()) if match else (name, "")
+
+
+def is_bookkeeping(name: object) -> bool:
+    """Whether the name is that of a run number or a seed."""
+    return _BOOKKEEPING.fullmatch(plain(name)) is not None

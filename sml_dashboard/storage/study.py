@@ -1,0 +1,136 @@
+"""The study: what the inputs and the output are, and any settings of the emulator."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from ..aliases import FilePath
+from . import limits
+from .files import read_text
+from .names import plain
+from .schema import Record, parse, parse_toml
+
+VERSION = 1
+
+TransformName = Literal["probit", "log", "none"]
+BasisName = Literal["constant", "linear", "log"]
+KernelName = Literal["squared-exponential", "matern52"]
+
+
+class Column(Record):
+    name: str = Field(min_length=1)
+    label: str = ""
+    unit: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name
+
+    @property
+    def title_with_unit(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+
+class Input(Column):
+    lower: float
+    upper: float
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if not self.lower < self.upper:
+            raise ValueError(f"the lower limit of '{self.name}' must be below its upper limit")
+        return self
+
+
+class Output(Column):
+    transform: TransformName = "none"
+    target: float | None = None
+    goal: Literal["high", "low"] = "high"
+
+    @model_validator(mode="after")
+    def _reachable(self) -> Self:
+        if self.target is not None and self.transform == "probit" and not 0 < self.target < 1:
+            raise ValueError("the target of a probit output is a share: write 0.95 for 95%")
+        return self
+
+
+class GammaPrior(Record):
+    family: Literal["gamma"] = "gamma"
+    shape: PositiveFloat
+    rate: PositiveFloat
+
+
+class InverseGammaPrior(Record):
+    family: Literal["inverse-gamma"] = "inverse-gamma"
+    shape: PositiveFloat
+    scale: PositiveFloat
+
+
+class LogNormalPrior(Record):
+    family: Literal["lognormal"] = "lognormal"
+    median: PositiveFloat
+    log_sd: PositiveFloat
+
+
+class NormalPrior(Record):
+    family: Literal["normal"] = "normal"
+    mean: float
+    sd: PositiveFloat
+
+
+PositivePrior = Annotated[GammaPrior | InverseGammaPrior | LogNormalPrior, Field(discriminator="family")]
+
+
+class Priors(Record):
+    """Each one given replaces the preset's."""
+
+    lengthscale: PositivePrior | None = None
+    sigma: PositivePrior | None = None
+    nugget_variance: PositivePrior | None = None
+    rho: NormalPrior | None = None
+    coefficient_sd: PositiveFloat | None = None
+
+
+class Settings(Record):
+    """Each one given replaces the preset's choice."""
+
+    basis: BasisName | None = None
+    kernel: KernelName | None = None
+    priors: Priors = Priors()
+
+
+class Study(Record):
+    """Names, labels, units and ranges of a simulator's inputs and output."""
+
+    version: Literal[1] = 1
+    title: str = "Untitled study"
+    source: str = ""
+    """A sentence on where the runs come from, shown on every page."""
+    output: Output
+    inputs: tuple[Input, ...] = Field(min_length=1, max_length=limits.INPUTS)
+    emulator: Settings = Settings()
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        names = [*self.names, self.output.name]
+        keys = [plain(name) for name in names]
+        for index, key in enumerate(keys):
+            if key in keys[:index]:
+                raise ValueError(f"the name '{names[index]}' is used twice. Give each column its own")
+        return self
+
+    @property
+    def names(self) -> list[str]:
+        return [item.name for item in self.inputs]
+
+    @property
+    def lower(self) -> list[float]:
+        return [item.lower for item in self.inputs]
+
+    @property
+    def upper(self) -> list[float]:
+        return [item.upper for item in self.inputs]
+
+
+def read_study(path: FilePath) -> Study:
+    return parse(Study, parse_toml(read_text(path), VERSION, str(path)), str(path))
