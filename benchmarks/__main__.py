@@ -1,0 +1,16 @@
+import sys
+import warnings
+from importlib import import_module
+
+from .measure import machine
+
+PARTS = ("paper",)
+
+if __name__ == "__main__":
+    chosen = sys.argv[1:] or PARTS
+    if unknown := set(chosen) - set(PARTS):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose among {', '.join(PARTS)}.")
+    warnings.simplefilter("ignore")
+    print(machine())
+    for part in chosen:
+        import_module(f"benchmarks.{part}").run()

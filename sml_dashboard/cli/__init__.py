@@ -1,0 +1,37 @@
+"""The ``sml-dashboard`` command. Commands import what they need when run, so that ``--help`` is quick."""
+
+import os
+import sys
+import warnings
+
+import typer
+
+from ..errors import DataWarning, InputError
+from . import analysing, modelling, serving
+from .console import say
+
+app = typer.Typer(
+    help="Turn a few hundred runs of a slow, noisy simulator into decisions.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (serving.serve, modelling.fit, modelling.predict, analysing.validate, analysing.sensitivity):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DataWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+        try:
+            app(arguments, prog_name="sml-dashboard")
+        except InputError as error:
+            say(f"Error: {error}")
+            sys.exit(2)
+        except BrokenPipeError:
+            # The reader of our output, such as `head`, has had enough.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

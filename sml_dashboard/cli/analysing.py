@@ -1,0 +1,70 @@
+"""``validate`` and ``sensitivity``."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from ..errors import InputError
+from .console import AsJson, ModelPath, Seed, print_json, print_table, printable
+from .modelling import outputs_option
+
+
+def validate(
+    model: ModelPath,
+    runs: Annotated[
+        Path | None,
+        Argument(metavar="[RUNS]", help="Runs the model has not seen. Else its own, else leave-one-out."),
+    ] = None,
+    outputs: Annotated[Path | None, outputs_option("RUNS")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check whether an emulator can be trusted."""
+    from .. import api
+    from ..storage.runs import to_runs
+    from ..viewmodels.diagnostics import Diagnostics
+    from ..viewmodels.models import Model
+
+    if outputs and not runs:
+        raise InputError("--outputs goes with RUNS. Give the file of inputs too.")
+    emulator = api.load(model)
+    held_out = to_runs(api.read_runs(runs, outputs=outputs), emulator.study) if runs else emulator.validation
+    if runs and held_out:
+        emulator.check_points(held_out.x)
+    checked = Model(emulator.kind, emulator, held_out)
+    diagnostics = Diagnostics([checked])
+    if as_json:
+        words = {"verdict": diagnostics.sentence, "advice": diagnostics.advice, "rho": emulator.rho}
+        print_json(words | checked.validation.to_dict())
+    else:
+        print(printable("\n".join([diagnostics.sentence, diagnostics.basis, *diagnostics.advice, ""])))
+        print_table(*diagnostics.scores())
+
+
+def sensitivity(
+    model: ModelPath,
+    draws: Annotated[
+        int, Option(min=0, max=100_000, metavar="N", help="Posterior draws; 0 for the mean alone.")
+    ] = 1000,
+    seed: Seed = 0,
+    uncertainty: Annotated[
+        Literal["function", "coefficients"] | None,
+        Option(help="What the intervals cover. The default is function; for the paper preset, coefficients."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Share out the output's variance among the inputs and the noise."""
+    from .. import api
+    from ..analysis.plan import make_plan
+    from ..viewmodels.sensitivity import share_text
+
+    emulator = api.load(model)
+    result = api.sensitivity(emulator, draws=draws, seed=seed, uncertainty=uncertainty)
+    plan = make_plan(emulator.study, result)
+    if as_json:
+        print_json({"plan": plan.sentence} | result.to_dict())
+        return
+    print(printable(f"{plan.sentence}\n{plan.noise_sentence}\n"))
+    totals = result.total
+    rows = [[item.title, share_text(share), share_text(totals[item.name])] for item, share in plan.ranking]
+    print_table(["Input", "Alone (95%)", "With interactions (95%)"], [*rows, ["Noise", share_text(plan.noise), ""]])

@@ -1,0 +1,29 @@
+"""``serve``."""
+
+import threading
+import webbrowser
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .console import say
+
+
+def serve(
+    models: Annotated[
+        list[Path] | None, Argument(metavar="[MODEL]...", help="Models of one study. Else the bundled study.")
+    ] = None,
+    port: Annotated[int, Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 5006,
+    address: Annotated[str, Option(metavar="A", help="0.0.0.0 shares the app on the network.")] = "127.0.0.1",
+    no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
+) -> None:
+    """Open the dashboard."""
+    from ..views import server
+
+    def ready(url: str) -> None:
+        say(f"The dashboard is at {url} (Ctrl+C stops it).")
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+
+    server.serve([str(path) for path in models or ()], port=port, address=address, ready=ready)

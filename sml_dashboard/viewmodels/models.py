@@ -1,0 +1,78 @@
+"""The emulators on show, each with the analyses that all browsers share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ..aliases import FilePath
+from ..analysis.diagnostics import Validation, check
+from ..analysis.plan import Plan, make_plan
+from ..analysis.sensitivity import PosteriorDraws, Sensitivity, draw
+from ..analysis.verdict import Verdict, judge
+from ..emulator.model import Emulator
+from ..errors import InputError
+from ..storage.model_file import read_model
+from ..storage.runs import Runs
+
+MOST_MODELS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    emulator: Emulator
+    held_out: Runs | None
+
+    @cached_property
+    def validation(self) -> Validation:
+        return check(self.emulator, self.held_out)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self.emulator, self.validation)
+
+    @cached_property
+    def draws(self) -> PosteriorDraws:
+        return draw(self.emulator)
+
+    @cached_property
+    def sensitivity(self) -> Sensitivity:
+        return Sensitivity(self.draws)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return make_plan(self.emulator.study, self.sensitivity)
+
+
+Models = Sequence[Model]
+"""Of one study. The first gives the headline answers."""
+
+
+def side_by_side(emulators: Sequence[Emulator], labels: Sequence[str]) -> Models:
+    """Name the emulators, and check them all on the same runs, if any of them has validation runs."""
+    if len(emulators) > MOST_MODELS:
+        raise InputError(f"At most {MOST_MODELS} models fit side by side, not {len(emulators)}. Give fewer.")
+    first = emulators[0].study
+    for emulator, label in zip(emulators, labels, strict=True):
+        study = emulator.study
+        if (study.names, study.output.name, study.output.transform) != (
+            first.names,
+            first.output.name,
+            first.output.transform,
+        ):
+            raise InputError(
+                f"{label} and {labels[0]} differ in their inputs, output or transform. "
+                "Open models of one study together, or each alone."
+            )
+    names = [emulator.kind for emulator in emulators]
+    if len(set(names)) < len(names):
+        stems = [Path(label).stem for label in labels]
+        marks = stems if len(set(stems)) == len(stems) else range(1, len(stems) + 1)
+        names = [f"{name} ({mark})" for name, mark in zip(names, marks, strict=True)]
+    held_out = next((emulator.validation for emulator in emulators if emulator.validation), None)
+    return tuple(Model(name, emulator, held_out) for name, emulator in zip(names, emulators, strict=True))
+
+
+def open_models(paths: Sequence[FilePath]) -> Models:
+    return side_by_side([Emulator.from_record(read_model(path)) for path in paths], [str(path) for path in paths])

@@ -1,0 +1,1 @@
+"""Panel, HoloViews and Bokeh: a module for each tab, and no mathematics."""

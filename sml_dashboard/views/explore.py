@@ -1,0 +1,112 @@
+"""The Explore tab. Its plots are plain Bokeh, updated in place, so that they keep up with a drag."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.layouts import column as stack
+from bokeh.models import ColumnDataSource, Range1d, Span
+from markupsafe import Markup
+
+from ..viewmodels.explore import Explore, Outlook
+from ..viewmodels.formats import chance
+from ..viewmodels.scenarios import Scenarios
+from . import markup, profiles
+from .figures import live_figure
+from .input_map import InputMap
+from .palette import MODELS, TARGET
+from .parts import WIDE, Text, column, row
+from .scenarios import ScenarioForm, ScenarioTable
+from .sliders import Sliders
+
+_SETTLE_MS = 200
+
+_CARD = Markup(
+    '<div class="card" style="border-color:{colour}"><div class="who">{name}</div>'
+    '<div class="big">{mean}</div><dl><dt>Single run</dt><dd>{run}</dd><dt>The mean</dt><dd>{band}</dd>'
+    "<dt>Meets target</dt><dd>{chance}</dd></dl></div>"
+)
+
+
+class ExploreView(pn.viewable.Viewer):
+    def __init__(self, explore: Explore, scenarios: Scenarios, remember: Callable[[dict[str, str]], None]) -> None:
+        """``remember`` puts values into the URL."""
+        super().__init__()
+        self.explore, self.scenarios, self._remember = explore, scenarios, remember
+        self._document, self._timer = pn.state.curdoc, None
+        self._answer, self._cards = Text(), Text(width=245 * len(explore.models), margin=(0, 0, 0, 10))
+        self._axis = Range1d(0, 1)
+        self._rows = profiles.profile_rows(explore, self._axis)
+        self._density = ColumnDataSource(self._density_columns())
+        self._target = Span(dimension="height", line_color=TARGET, line_dash="dashed", line_width=2)
+        self._distribution = self._distribution_figure()
+        self._map = InputMap(explore) if len(explore.study.inputs) > 1 else None
+        explore.param.watch(self._moved, ["values", "target", "problem"])
+        self._draw()
+
+    def _distribution_figure(self) -> Any:
+        plot = live_figure(
+            160, f"A single run: {self.explore.format.axis}", x_range=self._axis, y_range=Range1d(0, 1.08)
+        )
+        plot.yaxis.visible = plot.ygrid.visible = False
+        for number, colour in reversed(list(enumerate(MODELS[: len(self.explore.models)]))):
+            plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2)
+            plot.line("x", str(number), source=self._density, color=colour, line_width=2.5)
+        plot.add_layout(self._target)
+        return plot
+
+    def _density_columns(self) -> dict[str, Any]:
+        x, heights = self.explore.densities()
+        return {"x": self.explore.format.factor * x} | {str(n): h.astype(np.float32) for n, h in enumerate(heights)}
+
+    def _card(self, outlook: Outlook, colour: str) -> Markup:
+        shown = self.explore.format
+        return _CARD.format(
+            colour=colour,
+            name=f"{outlook.name}, with 95% intervals",
+            mean=shown(outlook.mean),
+            run=shown.between(*outlook.run_interval),
+            band=shown.between(*outlook.mean_interval),
+            chance=chance(outlook.chance),
+        )
+
+    def _draw(self) -> None:
+        explore, factor = self.explore, self.explore.format.factor
+        self._answer.show(
+            markup.answer(explore.sentence) + markup.warning(explore.problem) + markup.warning(explore.warning)
+        )
+        self._cards.show(markup.tag("div", markup.join(map(self._card, explore.outlooks, MODELS)), "cards"))
+        low, high = explore.extent
+        self._axis.update(start=factor * low, end=factor * high)
+        self._density.data = self._density_columns()
+        self._target.location = factor * explore.target
+        for profile in self._rows:
+            profile.update()
+
+    def _moved(self, *_: object) -> None:
+        with pn.io.hold():
+            self._draw()
+        # The map and the URL wait for the slider to come to rest.
+        if self._timer in self._document.session_callbacks:
+            self._document.remove_timeout_callback(self._timer)
+        self._timer = self._document.add_timeout_callback(self._settled, _SETTLE_MS)
+
+    def _settled(self) -> None:
+        with pn.io.hold(self._document):
+            self._remember(self.explore.query())
+            if self._map:
+                self._map.update()
+
+    def __panel__(self) -> pn.Row:
+        title = markup.tag("b", f"{self.explore.format.axis} along each input", "key")
+        controls = column(Sliders(self.explore), ScenarioForm(self.scenarios), width=320, margin=(10, 6, 0, 0))
+        results = column(
+            self._answer,
+            row(self._cards, pn.pane.Bokeh(self._distribution, **WIDE)),
+            Text(title + profiles.legend(self.explore)),
+            pn.pane.Bokeh(stack([profile.figure for profile in self._rows], **WIDE), **WIDE),
+            ScenarioTable(self.scenarios),
+            *filter(None, [self._map]),
+        )
+        return row(controls, results)

@@ -1,0 +1,43 @@
+"""The look that all plots share."""
+
+from typing import Any
+
+from bokeh.models import Range1d
+from bokeh.plotting import figure
+
+from .markup import literal
+from .palette import GRID, INK, MUTED
+
+FONT = "Segoe UI, Helvetica Neue, Arial, sans-serif"
+
+
+def dress(plot: Any) -> Any:
+    plot.toolbar_location = None
+    plot.output_backend = "canvas"
+    plot.outline_line_color = None
+    plot.grid.grid_line_color = GRID
+    for axis in plot.axis:
+        axis.update(
+            axis_line_color=MUTED,
+            major_tick_line_color=MUTED,
+            minor_tick_line_color=None,
+            major_tick_in=0,
+            major_label_text_font=FONT,
+            major_label_text_font_size="13px",
+            major_label_text_color=MUTED,
+            axis_label_text_font=FONT,
+            axis_label_text_font_size="14px",
+            axis_label_text_font_style="normal",
+            axis_label_text_color=INK,
+        )
+    if plot.title:
+        plot.title.update(text_font=FONT, text_font_size="15px", text_color=INK)
+    return plot
+
+
+def live_figure(height: int, x_label: str = "", y_label: str = "", **options: Any) -> Any:
+    """A Bokeh figure with fixed ranges and no tools, which is the cheapest kind to update."""
+    options = {"x_range": Range1d(0, 1), "y_range": Range1d(0, 1)} | options
+    plot = figure(height=height, sizing_mode="stretch_width", tools=[], **options)
+    plot.xaxis.axis_label, plot.yaxis.axis_label = literal(x_label) or None, literal(y_label) or None
+    return dress(plot)

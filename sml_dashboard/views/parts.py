@@ -1,0 +1,129 @@
+"""Small pieces that every tab is built from."""
+
+import asyncio
+import io
+import logging
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+import panel as pn
+from markupsafe import Markup, escape
+
+from ..errors import InputError
+from ..storage.resources import bundled
+from . import markup
+
+T = TypeVar("T")
+
+WIDE = {"sizing_mode": "stretch_width"}
+
+# One thread, because HoloViews keeps global state, and so that slow work never crowds out the sliders.
+_background = ThreadPoolExecutor(1, thread_name_prefix="analysis")
+
+
+@cache
+def stylesheet(name: str) -> str:
+    return bundled("assets", f"{name}.css").read_text(encoding="utf-8")
+
+
+class Text(pn.viewable.Viewer):
+    """The only pane that shows words. A plain string is escaped; a `Markup` has been already."""
+
+    def __init__(self, content: str = "", **options: Any) -> None:
+        super().__init__()
+        options = {"margin": (0, 10)} | ({} if "width" in options else WIDE) | options
+        self.pane = pn.pane.HTML(disable_math=True, stylesheets=[stylesheet("text")], **options)
+        self.show(content)
+
+    def show(self, content: str) -> None:
+        self.pane.object = str(escape(content))
+
+    @contextmanager
+    def reporting(self, success: str = "") -> Iterator[None]:
+        """Show here why the enclosed action was refused, or else that it worked."""
+        try:
+            yield
+        except InputError as error:
+            self.show(markup.warning(str(error)))
+        else:
+            self.show(Markup('<p class="done" role="status">{}</p>').format(success) if success else "")
+
+    def __panel__(self) -> pn.pane.HTML:
+        return self.pane
+
+
+def widget(kind: Any, label: str, **options: Any) -> Any:
+    """A widget in the app's style. Use only kinds that show their label and options as text."""
+    return kind(label=markup.literal(label), stylesheets=[stylesheet("widgets")], **options)
+
+
+def button(label: str, action: Callable[[], Any], *, primary: bool = False, **options: Any) -> pn.widgets.Button:
+    control = widget(
+        pn.widgets.Button, label, color="primary" if primary else "default", **({"align": "end"} | options)
+    )
+    control.on_click(
+        lambda _: pn.state.execute(action, schedule=False) if asyncio.iscoroutinefunction(action) else action()
+    )
+    return control
+
+
+def download(label: str, filename: str, content: Callable[[], str], **options: Any) -> pn.widgets.FileDownload:
+    # The byte-order mark tells Excel that a CSV file is UTF-8.
+    encoding = "utf-8-sig" if filename.endswith(".csv") else "utf-8"
+    options = {"align": "end", "filename": filename} | options
+    return widget(pn.widgets.FileDownload, label, callback=lambda: io.BytesIO(content().encode(encoding)), **options)
+
+
+def switch(owner: Any, name: str, options: dict[str, Any]) -> pn.widgets.RadioButtonGroup:
+    """A row of buttons that sets one parameter of a view model."""
+    control = widget(pn.widgets.RadioButtonGroup, "", options=options, value=getattr(owner, name), align="end")
+    control.param.watch(lambda event: setattr(owner, name, event.new), "value")
+    return control
+
+
+def row(*items: Any, **options: Any) -> pn.Row:
+    return pn.Row(*items, **({} if "width" in options else WIDE) | options)
+
+
+def column(*items: Any, **options: Any) -> pn.Column:
+    return pn.Column(*items, **({} if "width" in options else WIDE) | options)
+
+
+def wrapping(*items: Any, **options: Any) -> pn.FlexBox:
+    return pn.FlexBox(*items, align_items="flex-end", **WIDE | options)
+
+
+async def in_background(work: Callable[[], T]) -> T:
+    return await asyncio.wrap_future(_background.submit(work))
+
+
+class Deferred(pn.viewable.Viewer):
+    """A place whose content is built off the server's main thread, so that other browsers never wait for it."""
+
+    def __init__(self, build: Callable[[], Any], *, now: bool = False) -> None:
+        """``now`` builds the first content at once, for callers that are off the main thread already."""
+        super().__init__()
+        self._build, self._turn = build, 0
+        self._place = column(build() if now else Text(markup.note("Working…"), margin=20))
+
+    def refresh(self, *_: object) -> None:
+        self._turn += 1
+        pn.state.execute(self._fill)
+
+    async def _fill(self) -> None:
+        turn = self._turn
+        try:
+            content = await in_background(lambda: pn.panel(self._build()))
+        except InputError as error:
+            content = Text(markup.warning(str(error)))
+        except Exception:
+            logging.getLogger(__name__).exception("A part of the page could not be built")
+            content = Text(markup.warning("This could not be worked out. The server's log has the cause."))
+        if turn == self._turn:
+            self._place.objects = [content]
+
+    def __panel__(self) -> pn.Column:
+        return self._place

@@ -1,0 +1,105 @@
+import re
+from urllib.parse import parse_qsl, urlparse
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+import sml_dashboard as sml
+from tests.browser.driver import drag, open_tab
+from tests.support import STUDY, known_runs
+
+MARKUP = "<img src=x onerror=alert(1)>$$x$${y}"
+TABS = {
+    "Diagnostics": "can be trusted|needs care",
+    "Coverage": "intervals hold",
+    "Sensitivity": "of the variance",
+}
+
+
+def visit_every_tab(page):
+    for name, answer in TABS.items():
+        open_tab(page, name)
+        expect(page.locator(".answer:visible")).to_contain_text(re.compile(answer))
+        expect(page.locator("canvas:visible").first).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
+    open_tab(page, "Explore")
+    expect(page.locator(".card").first).to_be_visible()
+
+
+def blades_in(url):
+    return float(dict(parse_qsl(urlparse(url).query)).get("blades", "nan"))
+
+
+def first_band(page):
+    """The lower edge of the first model's single-run band along the first input, as the browser holds it."""
+    columns = page.evaluate(
+        """() => {
+            const source = [...Bokeh.documents[0].all_models].find(model => model.name == "profiles 0")
+            return [Array.from(source.data["x"]), Array.from(source.data["run 0"])]
+        }"""
+    )
+    unit, band = np.array(columns, dtype=float)
+    count = np.isnan(unit).argmax()
+    return unit[:count], band[:count]
+
+
+def test_dragging_a_slider_on_the_real_runs(serve, visit, real_models, tmp_path):
+    for index, emulator in enumerate(real_models):
+        emulator.save(tmp_path / f"{index}.json")
+    page = visit(serve(tmp_path / "0.json", tmp_path / "1.json").url)
+    point = dict.fromkeys(real_models[0].study.names, 2.55)
+    expect(page.locator(".big").first).to_have_text(f"{real_models[0].predict(point)['mean'][0]:.1%}")
+    expect(page.locator(".noUi-handle")).to_have_count(9)
+    before = first_band(page)[1]
+
+    drag(page, 5, -80, release=False)  # The button is still down while the page is checked.
+    handle = float(page.locator(".noUi-handle").nth(5).get_attribute("aria-valuenow"))  # to one decimal
+    assert handle < 1
+    page.wait_for_url(lambda url: abs(blades_in(url) - handle) < 0.06)
+    point["blades"] = blades_in(page.url)
+    for index, emulator in enumerate(real_models):
+        expected = emulator.predict(point).iloc[0]
+        expect(page.locator(".big").nth(index)).to_have_text(f"{expected['mean']:.1%}")
+        expect(page.locator(".card").nth(index)).to_contain_text(f"{100 * expected.lower:.1f} to {expected.upper:.1%}")
+    unit, band = first_band(page)
+    np.testing.assert_allclose(
+        band, 100 * real_models[0].predict(point | {"gearbox": 0.1 + 4.9 * unit}).lower, atol=1e-3
+    )
+    assert (band < before - 1).all()
+    page.mouse.up()
+
+    visit_every_tab(page)
+    page.reload()
+    expect(page.locator(".big").first).to_have_text(f"{real_models[0].predict(point)['mean'][0]:.1%}")
+
+
+def test_typing_pinning_and_downloading_with_markup_in_every_label(serve, visit, tmp_path):
+    content = STUDY.model_dump() | {"title": MARKUP, "source": MARKUP}
+    for column in (content["output"], *content["inputs"]):
+        column["label"] = MARKUP
+    sml.fit(known_runs(30, seed=1), study=sml.Study(**content), preset="paper").save(tmp_path / "m.json")
+    page = visit(serve(tmp_path / "m.json").url)
+    expect(page.locator("h1")).to_have_text(MARKUP)
+    page.get_by_role("button", name="Pin").click()
+    expect(page.get_by_role("cell", name="Scenario 1")).to_be_visible()
+    box = page.locator("input.bk-input").first
+    box.fill("5")
+    box.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text(f"{MARKUP} is outside the range of the runs")
+    page.get_by_label("Scenario name").fill(MARKUP)
+    page.get_by_role("button", name="Pin").click()
+    expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_text("Download CSV").click()
+    assert pd.read_csv(download.value.path()).pump.tolist() == [2.25, 5]
+    page.get_by_role("button", name="Reset").click()
+    expect(box).to_have_value("2.25")
+    visit_every_tab(page)
+    assert page.locator("img").count() == 0
+
+
+def test_panel_serve_opens_the_bundled_study(serve, visit):
+    page = visit(serve(command=("panel", "serve", "app.py", "--address", "127.0.0.1"), path="app").url)
+    expect(page.locator(".card")).to_have_count(2)
+    visit_every_tab(page)

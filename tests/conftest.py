@@ -1,0 +1,72 @@
+import os
+from pathlib import Path
+
+import pytest
+
+import sml_dashboard as sml
+from tests.support import STUDY, known_runs
+
+ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"Nothing may be skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def athena():
+    if not ATHENA.is_dir():
+        pytest.skip("The real Athena runs are not in ../shared/athena; their licence keeps them out of the project.")
+    return ATHENA
+
+
+@pytest.fixture(scope="session")
+def real_runs(athena):
+    names = ("cheap", "expensive", "expensive_100", "validation")
+    return {name: sml.read_runs(athena / f"{name}.csv") for name in names}
+
+
+@pytest.fixture(scope="session")
+def real_models(athena, real_runs):
+    """The paper's SML and HetGP."""
+    shared = {"study": athena / "study.toml", "preset": "paper", "validation": real_runs["validation"]}
+    return (
+        sml.fit(real_runs["expensive"], cheap=[real_runs["cheap"]], **shared),
+        sml.fit(real_runs["expensive_100"], **shared),
+    )
+
+
+@pytest.fixture(scope="session")
+def emulator():
+    """Two levels of a known three-input function."""
+    cheap, held_out = known_runs(90, seed=2, cheap=True), known_runs(60, seed=3)
+    return sml.fit(known_runs(45, seed=1), cheap=[cheap], study=STUDY, preset="paper", validation=held_out)
+
+
+@pytest.fixture(scope="session")
+def one_level():
+    return sml.fit(known_runs(50, seed=1), study=STUDY, preset="paper")
+
+
+@pytest.fixture(scope="session")
+def model_path(emulator, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "model.json"
+    emulator.save(path)
+    return path
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command line in this process, and give its exit code, output and error output."""
+    from sml_dashboard.cli import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        return (stopped.value.code, *capsys.readouterr())
+
+    return run
