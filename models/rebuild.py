@@ -2,12 +2,19 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import sml_dashboard as sml
+from sml_dashboard.analysis.design import nested_design
 from sml_dashboard.simulator import one_input
+from sml_dashboard.simulator.jobs import plan_campaign
+from sml_dashboard.simulator.simulators import simulator_of
+from sml_dashboard.simulator.workers import core_count, local_workers
 from sml_dashboard.storage.export import to_csv
 from sml_dashboard.storage.files import write_text
+from sml_dashboard.storage.levels import split_levels
+from sml_dashboard.storage.study import read_study
 
 HERE = Path(__file__).parent
 
@@ -21,5 +28,20 @@ def build(folder: Path, tables: dict[str, pd.DataFrame]) -> None:
     print(f"Rebuilt {folder.name}")
 
 
+def wind_farm_runs(study: sml.Study) -> dict[str, pd.DataFrame]:
+    """The paper's budget: at its cost ratio of 60, 295 cheap runs stand in for 5 of HetGP's 100."""
+
+    def simulate(points: pd.DataFrame) -> pd.DataFrame:
+        campaign = plan_campaign(simulator_of(study), points.round(4))
+        with local_workers(core_count()) as workers:
+            results = sorted(workers.results(campaign, iter(range(len(campaign)))))
+        return campaign.rows(np.arange(len(campaign))).assign(availability=[round(r.output, 6) for _, r in results])
+
+    tables = split_levels(simulate(nested_design(study, [295, 95], seed=1)))
+    tables["equal_cost"] = pd.concat([tables["expensive"], simulate(nested_design(study, [5], seed=2))])
+    return tables | {"validation": simulate(nested_design(study, [100], seed=3))}
+
+
 if __name__ == "__main__":
+    build(HERE / "wind-farm", wind_farm_runs(read_study(HERE / "wind-farm" / "study.toml")))
     build(HERE / "one-input", one_input.paper_runs(seed=0))

@@ -13,7 +13,9 @@ from .emulator.fitting import fit_runs
 from .emulator.model import Emulator
 from .errors import InputError, listing, warn
 from .storage.inference import infer_study
+from .storage.levels import EXPENSIVE, split_levels
 from .storage.model_file import read_model
+from .storage.resources import model_paths
 from .storage.runs import to_runs
 from .storage.schema import parse
 from .storage.study import Study, TransformName, read_study
@@ -36,12 +38,17 @@ def fit(
 ) -> Emulator:
     """Fit an emulator to expensive ``runs`` and any ``cheap`` levels, cheapest first.
 
+    Levels may instead be marked in a ``level`` column of ``runs``, as ``cheap`` or ``expensive``.
     With no ``study``, one is inferred from the tables. ``output`` and ``transform`` override the study's.
     ``validation`` runs are stored for the diagnostics, and play no part in the fit.
     """
     cheap = [cheap] if isinstance(cheap, pd.DataFrame) else list(cheap)
     if not all(isinstance(table, pd.DataFrame) for table in [runs, *cheap]):
         raise InputError("Give runs as DataFrames, such as read_runs(path) returns.")
+    if len(parts := split_levels(runs)) > 1 and (cheap or EXPENSIVE not in parts):
+        raise InputError("The runs have a column of levels. Mark some as expensive, and give no other cheap runs.")
+    *lower, runs = parts.values()
+    cheap = cheap or lower
     if study is None:
         study = infer_study(runs, cheap, output=output, transform=transform)
     else:
@@ -62,8 +69,8 @@ def _with_output(study: Study, name: str | None, transform: TransformName | None
 
 
 def load(path: FilePath) -> Emulator:
-    """Open a model file."""
-    return Emulator.from_record(read_model(path))
+    """Open a model file; or a bundled SML, by the name ``"wind-farm"`` or ``"one-input"``."""
+    return Emulator.from_record(read_model(model_paths([path])[0]))
 
 
 def validate(emulator: Emulator, runs: pd.DataFrame | None = None) -> Validation:

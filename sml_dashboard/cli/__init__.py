@@ -7,7 +7,7 @@ import warnings
 import typer
 
 from ..errors import DataWarning, InputError
-from . import analysing, modelling, serving
+from . import analysing, modelling, running, serving
 from .console import say
 
 app = typer.Typer(
@@ -17,7 +17,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (serving.serve, modelling.fit, modelling.predict, analysing.validate, analysing.sensitivity):
+for command in (
+    serving.serve,
+    running.design,
+    running.simulate,
+    modelling.fit,
+    modelling.predict,
+    analysing.validate,
+    analysing.sensitivity,
+):
     app.command()(command)
 
 

@@ -11,7 +11,9 @@ from typing import Annotated, Any
 
 import typer
 
-ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.")]
+ModelPath = Annotated[
+    Path, typer.Argument(metavar="MODEL", help="A model file, or a bundled study: wind-farm or one-input.")
+]
 Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, metavar="N", help="The same seed gives the same result.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")]
 

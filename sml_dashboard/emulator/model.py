@@ -41,10 +41,10 @@ class Prediction:
     def median(self) -> Array:
         return to_output(self.transform, self.latent_mean)
 
-    def run_interval(self) -> tuple[Array, Array]:
-        """Where one more run falls, 19 times in 20."""
-        reach = Z95 * np.sqrt(self.run_variance)
-        return to_output(self.transform, self.latent_mean - reach), to_output(self.transform, self.latent_mean + reach)
+    def run_interval(self, reach: float = Z95) -> tuple[Array, Array]:
+        """Where one more run falls: 19 times in 20, or within ``reach`` standard deviations."""
+        half = reach * np.sqrt(self.run_variance)
+        return to_output(self.transform, self.latent_mean - half), to_output(self.transform, self.latent_mean + half)
 
     def mean_interval(self) -> tuple[Array, Array]:
         """The 95% interval for the average of very many runs."""

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..errors import InputError, listing, warn
 from . import limits
+from .levels import level_column
 from .names import is_bookkeeping, plain, split_unit
 from .runs import find_column, number_columns, unused_columns
 from .schema import parse
@@ -33,7 +34,7 @@ def infer_study(
     target = output_column(runs, output)
     names = [name for name in candidates if name != target]
     for name in runs.columns:
-        if name not in candidates and name != target and not is_bookkeeping(name):
+        if name not in candidates and name != target and not is_bookkeeping(name) and name != level_column(runs):
             _check_not_numbers(runs[name], source)
             warn(f"{source}: column '{name}' holds text, row numbers or nothing, so it is not an input.")
     if len(names) > limits.INPUTS:

@@ -1,6 +1,11 @@
 """Where the bundled models and assets are."""
 
+from collections.abc import Sequence
 from pathlib import Path
+
+from ..aliases import FilePath
+
+STUDIES = ("wind-farm", "one-input")
 
 
 def bundled(*parts: str) -> Path:
@@ -10,5 +15,12 @@ def bundled(*parts: str) -> Path:
     return (root if root.is_dir() else package.parent).joinpath(*parts)
 
 
-def example_models(study: str = "one-input") -> list[Path]:
-    return [bundled("models", study, f"{name}.json") for name in ("sml", "hetgp")]
+def model_paths(given: Sequence[FilePath]) -> list[FilePath]:
+    """The name of a bundled study stands for its SML and HetGP, and nothing at all for the first study's."""
+    paths: list[FilePath] = []
+    for name in given or STUDIES[:1]:
+        if str(name) in STUDIES and not Path(name).is_file():
+            paths += [bundled("models", str(name), f"{kind}.json") for kind in ("sml", "hetgp")]
+        else:
+            paths.append(name)
+    return paths

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..aliases import Array
 from ..errors import InputError, counted, listing, warn
+from .levels import read_levels
 from .names import is_bookkeeping, plain, split_unit
 from .study import Column, Output, Study
 from .tables import row_number, source_of
@@ -73,24 +74,26 @@ def _quoted(names: Sequence[Any]) -> str:
     return listing((f"'{name}'" for name in names), most=12)
 
 
-def _columns(table: pd.DataFrame, study: Study, source: str, *, with_output: bool) -> list[Any]:
-    wanted: list[Column] = [*study.inputs, study.output] if with_output else [*study.inputs]
+def matching_columns(
+    table: pd.DataFrame, inputs: Sequence[Column], source: str, output: Column | None = None
+) -> list[Any]:
+    """The table's column for each input and then any output: by name, or by position if it has no header."""
+    wanted = [*inputs, output] if output else inputs
     if table.attrs.get("headless") or isinstance(table.columns, pd.RangeIndex):
         columns = list(table.columns)
         if len(columns) > len(wanted) and counts_rows(table[columns[0]]):
             columns = columns[1:]
-        if len(columns) in (len(wanted), len(study.inputs) + 1):
+        if len(columns) in (len(wanted), len(inputs) + 1):
             return columns[: len(wanted)]
         raise InputError(
-            f"{source} has no header and {counted(len(columns), 'column')}, but the study needs "
-            f"{len(wanted)}: {_quoted([item.name for item in wanted])}. Add a header"
-            f"{', or give the file of outputs too (--outputs)' if with_output else ''}."
+            f"{source} has no header and {counted(len(columns), 'column')}, but {len(wanted)} are needed: "
+            f"{_quoted([item.name for item in wanted])}. Add a header"
+            f"{', or give the file of outputs too (--outputs)' if output else ''}."
         )
     found = [find_column(table, item, source) for item in wanted]
-    if with_output and found[-1] is None:
+    if output and found[-1] is None:
         found[-1] = table.attrs.get("output")
-    missing = [item.name for item, name in zip(wanted, found, strict=True) if name is None]
-    if missing:
+    if missing := [item.name for item, name in zip(wanted, found, strict=True) if name is None]:
         raise InputError(
             f"{source} has no column for {_quoted(missing)}. Its columns are {_quoted(list(table.columns))}. "
             "Add or rename columns to match."
@@ -103,7 +106,7 @@ def _columns(table: pd.DataFrame, study: Study, source: str, *, with_output: boo
 
 def unused_columns(table: pd.DataFrame, study: Study, source: str) -> list[str]:
     """Columns of varying numbers that are neither the study's nor run numbers or seeds."""
-    used = _columns(table, study, source, with_output=True)
+    used = matching_columns(table, study.inputs, source, study.output)
     return [str(name) for name in number_columns(table) if name not in used and table[name].nunique() > 1]
 
 
@@ -120,7 +123,7 @@ def counts_rows(column: pd.Series) -> bool:
     return len(values) > 2 and values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values)))
 
 
-def _numbers(table: pd.DataFrame, name: Any, source: str, *, allow_blank: bool) -> Array:
+def column_values(table: pd.DataFrame, name: Any, source: str, *, allow_blank: bool = False) -> Array:
     column = table[name]
     numbers = column if column.dtype.kind in "fiub" else pd.to_numeric(column.astype(object), errors="coerce")
     values = numbers.to_numpy(dtype=float, na_value=np.nan)
@@ -143,7 +146,7 @@ def _rows(table: pd.DataFrame, chosen: Any) -> str:
 
 def _output(table: pd.DataFrame, name: Any, output: Output, source: str) -> Array:
     """The outputs in the study's units, NaN where a run crashed."""
-    y = _numbers(table, name, source, allow_blank=True)
+    y = column_values(table, name, source, allow_blank=True)
 
     def refuse(wrong: Any, remedy: str) -> None:
         if wrong.any():
@@ -169,7 +172,9 @@ def to_runs(table: pd.DataFrame, study: Study, role: str = "the runs") -> Runs:
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"Give {role} as a DataFrame, such as read_runs(path) returns.")
     source = source_of(table, role)
-    *inputs, output = _columns(table, study, source, with_output=True)
+    if (levels := read_levels(table)) is not None and levels.nunique() > 1:
+        raise InputError(f"{source} holds several levels, where one is needed. Keep the rows of one level.")
+    *inputs, output = matching_columns(table, study.inputs, source, study.output)
     y = _output(table, output, study.output, source)
     crashed = np.isnan(y)
     if crashed.all():
@@ -177,7 +182,7 @@ def to_runs(table: pd.DataFrame, study: Study, role: str = "the runs") -> Runs:
     if crashed.any():
         warn(f"{source}, {_rows(table, crashed)}: no value for '{output}', so left out as crashed.")
         table, y = table[~crashed], y[~crashed]
-    x = np.column_stack([_numbers(table, name, source, allow_blank=False) for name in inputs])
+    x = np.column_stack([column_values(table, name, source) for name in inputs])
     return Runs(x, y.copy())
 
 
@@ -202,8 +207,8 @@ def to_points(points: Points, study: Study) -> Array:
     except (TypeError, ValueError) as error:
         raise InputError(f"The points are no table of {_quoted(study.names)}: {error}.") from None
     source = source_of(table, "the points")
-    names = _columns(table, study, source, with_output=False)
+    names = matching_columns(table, study.inputs, source)
     x = np.empty((len(table), len(names)))
     for index, name in enumerate(names):
-        x[:, index] = _numbers(table, name, source, allow_blank=False)
+        x[:, index] = column_values(table, name, source)
     return x

@@ -1,5 +1,6 @@
 """The study: what the inputs and the output are, and any settings of the emulator."""
 
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
@@ -99,6 +100,14 @@ class Settings(Record):
     priors: Priors = Priors()
 
 
+class SimulatorLink(Record):
+    """A built-in simulator that the app may run. A study can never name a program or a function."""
+
+    name: str
+    settings: str | None = None
+    """The text of its settings file. A study file gives ``file``, a path from its own folder, in its place."""
+
+
 class Study(Record):
     """Names, labels, units and ranges of a simulator's inputs and output."""
 
@@ -109,6 +118,7 @@ class Study(Record):
     output: Output
     inputs: tuple[Input, ...] = Field(min_length=1, max_length=limits.INPUTS)
     emulator: Settings = Settings()
+    simulator: SimulatorLink | None = None
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
@@ -133,4 +143,8 @@ class Study(Record):
 
 
 def read_study(path: FilePath) -> Study:
-    return parse(Study, parse_toml(read_text(path), VERSION, str(path)), str(path))
+    content = parse_toml(read_text(path), VERSION, str(path))
+    link = content.get("simulator")
+    if isinstance(link, dict) and "file" in link:
+        link["settings"] = read_text(Path(path).parent / str(link.pop("file")))
+    return parse(Study, content, str(path))

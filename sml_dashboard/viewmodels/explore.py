@@ -13,7 +13,7 @@ from ..errors import InputError, listing
 from .formats import OutputFormat, chance, input_step, input_text, rounded
 from .models import Model, Models
 
-_DENSITY_BINS = 240
+_DENSITY_BINS = 160
 _MAP_SIDE = 36
 _RESERVED = {"target", "tab", "model", "workshop", "join", "me", "key"}
 
@@ -31,6 +31,23 @@ class Outlook:
     """``mean``, ``mean_low``, ``mean_high``, ``run_low`` and ``run_high``, each (inputs, grid)."""
     prediction: Prediction
     """At the sliders alone."""
+
+
+class Axis:
+    """Limits that hold still while a slider is dragged, and widen only if something would be cut off."""
+
+    def __init__(self, transform: str, *values: float) -> None:
+        self._domain = {"probit": (0.0, 1.0), "log": (0.0, math.inf), "none": (-math.inf, math.inf)}[transform]
+        self.limits = (math.inf, -math.inf)
+        self.show(*values)
+
+    def show(self, *values: float) -> None:
+        low, high = min(self.limits[0], *values), max(self.limits[1], *values)
+        pad = 0.06 * (high - low)
+        self.limits = (
+            float(max(low - pad, self._domain[0]) if low < self.limits[0] else low),
+            float(min(high + pad, self._domain[1]) if high > self.limits[1] else high),
+        )
 
 
 class Explore(param.Parameterized):
@@ -53,8 +70,7 @@ class Explore(param.Parameterized):
         # The map opens on the two inputs that move the prediction most.
         leading = np.argsort(-np.ptp(self.outlooks[0].profiles["mean"], axis=1), kind="stable")
         self.map_axes = (int(leading[0]), int(leading[min(1, len(leading) - 1)]))
-        runs = first.runs[-1].y
-        self._extent = self._padded(runs.min(), runs.max())
+        self._fit_axes()
         self._read_query(query or {})
 
     def _profile_grid(self) -> Array:
@@ -90,7 +106,9 @@ class Explore(param.Parameterized):
             self.problem = f"That target cannot be used. Give a number{allowed}."
 
     def reset(self) -> None:
-        self.param.update(values=self._middle, target=self._usual_target, problem="")
+        with param.parameterized.batch_call_watchers(self):
+            self.param.update(values=self._middle, target=self._usual_target, problem="")
+            self._fit_axes()
 
     def _query_key(self, index: int) -> str:
         name = self.study.names[index]
@@ -156,27 +174,28 @@ class Explore(param.Parameterized):
         verb = "is" if len(names) == 1 else "are"
         return f"{listing(names)} {verb} outside the range of the runs, so this is an extrapolation." if names else ""
 
-    def _padded(self, low: float, high: float) -> tuple[float, float]:
-        pad, transform = 0.04 * (high - low), self.study.output.transform
-        low, high = float(low - pad), float(high + pad)
-        return (low if transform == "none" else max(low, 0.0)), (min(high, 1.0) if transform == "probit" else high)
+    def _fit_axes(self) -> None:
+        runs, first = self.models[0].emulator.runs[-1].y, self.outlooks[0]
+        # With many inputs the widest bands belong to far corners, and would flatten every panel.
+        low, high = ("run_low", "run_high") if len(self.values) < 3 else ("mean", "mean")
+        transform = self.study.output.transform
+        self.profile_axis = Axis(
+            transform, runs.min(), runs.max(), first.profiles[low].min(), first.profiles[high].max()
+        )
+        self.density_axis = Axis(transform, *np.quantile(runs, [0.15, 0.85]), self.target)
 
-    @property
-    def extent(self) -> tuple[float, float]:
-        """The output's axis. It holds still while dragging, and grows only if an interval would be cut off."""
-        low = min(min(o.run_interval[0], o.profiles["mean"].min()) for o in self.outlooks)
-        high = max(max(o.run_interval[1], o.profiles["mean"].max()) for o in self.outlooks)
-        if low < self._extent[0] or high > self._extent[1]:
-            wider = self._padded(min(low, self._extent[0]), max(high, self._extent[1]))
-            self._extent = (
-                wider[0] if low < self._extent[0] else self._extent[0],
-                wider[1] if high > self._extent[1] else self._extent[1],
+    def axes(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The limits of the output's axis in the profiles, and in the distribution."""
+        for outlook in self.outlooks:
+            self.profile_axis.show(
+                *outlook.run_interval, outlook.profiles["mean"].min(), outlook.profiles["mean"].max()
             )
-        return self._extent
+            self.density_axis.show(*np.ravel(outlook.prediction.run_interval(reach=3.0)))
+        return self.profile_axis.limits, self.density_axis.limits
 
     def densities(self) -> tuple[Array, list[Array]]:
         """Each model's distribution of a single run along the output's axis, scaled so the tallest is 1."""
-        edges = np.linspace(*self.extent, _DENSITY_BINS + 1)
+        edges = np.linspace(*self.axes()[1], _DENSITY_BINS + 1)
         masses = [np.diff(outlook.prediction.chance_of_meeting(edges, "low")) for outlook in self.outlooks]
         return (edges[1:] + edges[:-1]) / 2, [mass / np.max(masses) for mass in masses]
 

@@ -12,6 +12,7 @@ from ..analysis.sensitivity import PosteriorDraws, Sensitivity, draw
 from ..analysis.verdict import Verdict, judge
 from ..emulator.model import Emulator
 from ..errors import InputError
+from ..simulator.simulators import simulator_of
 from ..storage.model_file import read_model
 from ..storage.runs import Runs
 
@@ -65,6 +66,7 @@ def side_by_side(emulators: Sequence[Emulator], labels: Sequence[str]) -> Models
                 f"{label} and {labels[0]} differ in their inputs, output or transform. "
                 "Open models of one study together, or each alone."
             )
+    simulator_of(first)  # A study that names a simulator wrongly is refused now, not by the first browser.
     names = [emulator.kind for emulator in emulators]
     if len(set(names)) < len(names):
         stems = [Path(label).stem for label in labels]

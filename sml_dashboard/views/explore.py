@@ -12,12 +12,14 @@ from markupsafe import Markup
 from ..viewmodels.explore import Explore, Outlook
 from ..viewmodels.formats import chance
 from ..viewmodels.scenarios import Scenarios
+from ..viewmodels.simulation import Simulation
 from . import markup, profiles
 from .figures import live_figure
 from .input_map import InputMap
-from .palette import MODELS, TARGET
-from .parts import WIDE, Text, column, row
+from .palette import INK, MODELS, TARGET
+from .parts import WIDE, Text, column, on_page, row
 from .scenarios import ScenarioForm, ScenarioTable
+from .simulation import SimulationView
 from .sliders import Sliders
 
 _SETTLE_MS = 200
@@ -30,7 +32,13 @@ _CARD = Markup(
 
 
 class ExploreView(pn.viewable.Viewer):
-    def __init__(self, explore: Explore, scenarios: Scenarios, remember: Callable[[dict[str, str]], None]) -> None:
+    def __init__(
+        self,
+        explore: Explore,
+        scenarios: Scenarios,
+        simulation: Simulation | None,
+        remember: Callable[[dict[str, str]], None],
+    ) -> None:
         """``remember`` puts values into the URL."""
         super().__init__()
         self.explore, self.scenarios, self._remember = explore, scenarios, remember
@@ -40,20 +48,22 @@ class ExploreView(pn.viewable.Viewer):
         self._rows = profiles.profile_rows(explore, self._axis)
         self._density = ColumnDataSource(self._density_columns())
         self._target = Span(dimension="height", line_color=TARGET, line_dash="dashed", line_width=2)
+        self.simulation, self._runs = simulation, ColumnDataSource({"x": [], "y": []}, name="simulated runs")
+        if simulation:
+            simulation.param.watch(on_page(self._moved), "results")
         self._distribution = self._distribution_figure()
         self._map = InputMap(explore) if len(explore.study.inputs) > 1 else None
         explore.param.watch(self._moved, ["values", "target", "problem"])
         self._draw()
 
     def _distribution_figure(self) -> Any:
-        plot = live_figure(
-            160, f"A single run: {self.explore.format.axis}", x_range=self._axis, y_range=Range1d(0, 1.08)
-        )
+        plot = live_figure(160, f"A single run: {self.explore.format.axis}", y_range=Range1d(0, 1.08))
         plot.yaxis.visible = plot.ygrid.visible = False
         for number, colour in reversed(list(enumerate(MODELS[: len(self.explore.models)]))):
             plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2)
             plot.line("x", str(number), source=self._density, color=colour, line_width=2.5)
         plot.add_layout(self._target)
+        plot.scatter("x", "y", source=self._runs, size=9, color=INK, line_color="white")
         return plot
 
     def _density_columns(self) -> dict[str, Any]:
@@ -77,10 +87,12 @@ class ExploreView(pn.viewable.Viewer):
             markup.answer(explore.sentence) + markup.warning(explore.problem) + markup.warning(explore.warning)
         )
         self._cards.show(markup.tag("div", markup.join(map(self._card, explore.outlooks, MODELS)), "cards"))
-        low, high = explore.extent
-        self._axis.update(start=factor * low, end=factor * high)
+        for axis, (low, high) in zip((self._axis, self._distribution.x_range), explore.axes(), strict=True):
+            axis.update(start=factor * low, end=factor * high)
         self._density.data = self._density_columns()
         self._target.location = factor * explore.target
+        if self.simulation and (len(outputs := self.simulation.outputs) or len(self._runs.data["x"])):
+            self._runs.data = {"x": factor * outputs, "y": np.linspace(0.07, 0.5, len(outputs))}
         for profile in self._rows:
             profile.update()
 
@@ -99,11 +111,19 @@ class ExploreView(pn.viewable.Viewer):
                 self._map.update()
 
     def __panel__(self) -> pn.Row:
-        title = markup.tag("b", f"{self.explore.format.axis} along each input", "key")
-        controls = column(Sliders(self.explore), ScenarioForm(self.scenarios), width=320, margin=(10, 6, 0, 0))
+        title = markup.tag("b", "Along each input:", "key")
+        checks = [SimulationView(self.simulation)] if self.simulation else []
+        controls = column(
+            Sliders(self.explore),
+            ScenarioForm(self.scenarios),
+            *(view.controls for view in checks),
+            width=320,
+            margin=(10, 6, 0, 0),
+        )
         results = column(
             self._answer,
             row(self._cards, pn.pane.Bokeh(self._distribution, **WIDE)),
+            *checks,
             Text(title + profiles.legend(self.explore)),
             pn.pane.Bokeh(stack([profile.figure for profile in self._rows], **WIDE), **WIDE),
             ScenarioTable(self.scenarios),

@@ -6,12 +6,14 @@ from typing import Any
 
 import panel as pn
 
+from ..simulator.simulators import simulator_of
 from ..storage.resources import bundled
 from ..viewmodels.diagnostics import Diagnostics
 from ..viewmodels.explore import Explore
 from ..viewmodels.models import Models
 from ..viewmodels.scenarios import Scenarios
 from ..viewmodels.sensitivity import SensitivityModel
+from ..viewmodels.simulation import Simulation
 from .explore import ExploreView
 from .parts import WIDE, Deferred, stylesheet
 
@@ -51,8 +53,13 @@ def dashboard(models: Models) -> pn.Template:
     location = pn.state.location
     query = {key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()}
     explore = Explore(models, query)
+    simulator = simulator_of(explore.study)
+    simulation = Simulation(explore, simulator) if simulator else None
     tabs = lazy_tabs(
-        ("Explore", ExploreView(explore, Scenarios(explore), lambda values: location.update_query(**values))),
+        (
+            "Explore",
+            ExploreView(explore, Scenarios(explore), simulation, lambda values: location.update_query(**values)),
+        ),
         {
             "Diagnostics": lambda: _view("diagnostics", "DiagnosticsView")(Diagnostics(models)),
             "Coverage": lambda: _view("coverage", "CoverageView")(Diagnostics(models)),

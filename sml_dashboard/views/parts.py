@@ -18,7 +18,7 @@ from . import markup
 
 T = TypeVar("T")
 
-WIDE = {"sizing_mode": "stretch_width"}
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 
 # One thread, because HoloViews keeps global state, and so that slow work never crowds out the sliders.
 _background = ThreadPoolExecutor(1, thread_name_prefix="analysis")
@@ -94,6 +94,17 @@ def column(*items: Any, **options: Any) -> pn.Column:
 
 def wrapping(*items: Any, **options: Any) -> pn.FlexBox:
     return pn.FlexBox(*items, align_items="flex-end", **WIDE | options)
+
+
+def on_page(action: Callable[[], None]) -> Callable[..., None]:
+    """A callback that any thread or browser may call, and that runs ``action`` in this browser's own turn."""
+    document = pn.state.curdoc
+
+    def schedule(*_: object) -> None:
+        if document.session_context:
+            document.add_next_tick_callback(lambda: action())
+
+    return schedule
 
 
 async def in_background(work: Callable[[], T]) -> T:

@@ -34,7 +34,9 @@ class ProfileRow:
         self._span = np.array([item.upper - item.lower for item in items])
         self._left = _PITCH * np.arange(len(items))
         x_range = Range1d(-0.03, _PITCH * (slots - 1) + 1.04)
-        self.figure = plot = live_figure(height, x_range=x_range, y_range=axis, min_border_left=50, min_border_top=4)
+        self.figure = plot = live_figure(
+            height, "", explore.format.unit, x_range=x_range, y_range=axis, min_border_left=50, min_border_top=4
+        )
         plot.extra_y_ranges = {"unit": Range1d(0, 1)}
         plot.xgrid.visible = False
         plot.yaxis.ticker.desired_num_ticks = 4

@@ -7,14 +7,14 @@ from functools import cache
 import panel as pn
 
 from ..errors import InputError
-from ..storage.resources import example_models
+from ..storage.resources import model_paths
 from ..viewmodels.models import Models, open_models
 from .page import dashboard
 
 
 @cache
 def _models(paths: tuple[str, ...]) -> Models:
-    return open_models(paths or example_models())
+    return open_models(model_paths(paths))
 
 
 def page_for(arguments: Sequence[str]) -> pn.Template:

@@ -102,4 +102,14 @@ def test_typing_pinning_and_downloading_with_markup_in_every_label(serve, visit,
 def test_panel_serve_opens_the_bundled_study(serve, visit):
     page = visit(serve(command=("panel", "serve", "app.py", "--address", "127.0.0.1"), path="app").url)
     expect(page.locator(".card")).to_have_count(2)
+    expect(page.locator(".noUi-handle")).to_have_count(9)
+    expect(page.locator("header")).to_contain_text("own simulator, not from Athena")
+    page.get_by_role("button", name="Run the simulator").click()
+    expect(page.get_by_role("button", name="Running")).to_be_disabled()
+    expect(page.get_by_text("of 10 new runs fell inside the predicted interval")).to_be_visible()
+    shown = "[...Bokeh.documents[0].all_models].find(model => model.name == 'simulated runs').data.x.length"
+    page.wait_for_function(f"{shown} == 10")
+    drag(page, 0, 30)
+    expect(page.get_by_text("The sliders have moved")).to_be_visible()
+    page.wait_for_function(f"{shown} == 0")
     visit_every_tab(page)

@@ -1,0 +1,114 @@
+"""A campaign's runs, each with a seed of its own."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, listing, warn
+from ..storage import limits
+from ..storage.levels import EXPENSIVE, read_levels
+from ..storage.names import is_bookkeeping, plain
+from ..storage.runs import column_values, matching_columns
+from ..storage.tables import row_number, source_of
+from .simulators import Simulator
+
+REPLICATE = "replicate"
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """Run number n is replicate ``n % replicates`` of row ``n // replicates``."""
+
+    simulator: Simulator
+    points: pd.DataFrame
+    levels: pd.Series | None
+    first_replicates: np.ndarray
+    """For each row, a number that sets its runs apart from others at the same point and level."""
+    replicates: int
+    seed: int
+    time_step: float | None
+
+    def __len__(self) -> int:
+        return len(self.points) * self.replicates
+
+    @cached_property
+    def fingerprint(self) -> dict[str, str]:
+        """What makes this campaign the one it is, in parts that a message can name."""
+        rows = self.points.to_numpy().tobytes() + self.first_replicates.tobytes()
+        levels = None if self.levels is None else self.levels.tolist()
+        parts = {
+            "simulator": [self.simulator.call, self.simulator.identity, self.simulator.output],
+            "points": [hashlib.sha256(rows).hexdigest(), list(self.points), levels],
+            "replicates": self.replicates,
+            "seed": self.seed,
+            "time step": self.time_step,
+        }
+        return {name: hashlib.sha256(json.dumps(part).encode()).hexdigest() for name, part in parts.items()}
+
+    def requests(self, numbers: Iterator[int]) -> Iterator[tuple[int, dict[str, Any]]]:
+        names, values, settings = list(self.points), self.points.to_numpy(), self.simulator.settings
+        levels = None if self.levels is None else self.levels.to_numpy()
+        for number in numbers:
+            row, extra = divmod(number, self.replicates)
+            inputs = dict(zip(names, values[row].tolist(), strict=True))
+            level = EXPENSIVE if levels is None else levels[row]
+            # A run is known by what it is, not by its row, so batches made apart never share a seed.
+            identity = [
+                self.seed,
+                sorted(inputs.items()),
+                level,
+                self.time_step,
+                int(self.first_replicates[row]) + extra,
+            ]
+            # 31 bits, which MATLAB and R both accept.
+            seed = int.from_bytes(hashlib.sha256(json.dumps(identity).encode()).digest()[:4]) >> 1
+            yield number, settings | {"inputs": inputs, "seed": seed, "level": level, "time_step": self.time_step}
+
+    def rows(self, numbers: np.ndarray) -> pd.DataFrame:
+        """The inputs, and any level, of these runs."""
+        chosen = numbers // self.replicates
+        table = self.points.iloc[chosen].reset_index(drop=True)
+        return table if self.levels is None else table.assign(level=self.levels.to_numpy()[chosen])
+
+
+def plan_campaign(
+    simulator: Simulator, table: pd.DataFrame, *, replicates: int = 1, seed: int = 0, time_step: float | None = None
+) -> Campaign:
+    """``table`` has the inputs, and may have a ``level`` and the number of each row's first ``replicate``."""
+    source = source_of(table, "The points")
+    numeric = [name for name in table if table[name].dtype.kind in "fiub" and not is_bookkeeping(name)]
+    numeric = [name for name in numeric if plain(name) != plain(simulator.output)]
+    if (wanted := simulator.inputs) is None:
+        columns = {str(name): name for name in numeric}
+    else:
+        columns = dict(zip((item.name for item in wanted), matching_columns(table, wanted, source), strict=True))
+        if unused := [name for name in numeric if name not in columns.values()]:
+            warn(f"{source}: the simulator has no input {listing(map(repr, unused))}, so that is left out.")
+    if not columns:
+        raise InputError(f"{source} has no column of inputs. Give a column of numbers for each.")
+    points = pd.DataFrame({name: column_values(table, found, source) + 0.0 for name, found in columns.items()})
+    levels = read_levels(table)
+    names = [EXPENSIVE] if levels is None else list(levels.unique())
+    if time_step is not None and not 0 < time_step < np.inf:
+        raise InputError(f"The time step is {time_step:g}. Give a number above zero.")
+    if time_step is not None and len(names) > 1:
+        raise InputError(f"{source} has several levels, so one --time-step cannot serve them. Leave it out.")
+    if len(points) * replicates > limits.ROWS:
+        raise InputError(
+            f"That makes {len(points) * replicates:,} runs, past the limit of {limits.ROWS:,}. Ask for fewer."
+        )
+    simulator.check(points, names, time_step, lambda position: f"{source}, row {row_number(table, position)}")
+
+    given = next((name for name in table if plain(name) == REPLICATE), None)
+    first = np.zeros(len(points)) if given is None else column_values(table, given, source) - 1
+    keys = [*points.to_numpy().T, first, *([] if levels is None else [levels.to_numpy()])]
+    # Rows that repeat one another are further replicates; the large step keeps them clear of numbered ones.
+    repeats = points.groupby(keys, sort=False).cumcount().to_numpy()
+    first_replicates = first.astype(np.int64) * replicates + repeats.astype(np.int64) * 2**40
+    return Campaign(simulator, points, levels, first_replicates, replicates, seed, time_step)
