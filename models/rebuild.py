@@ -22,7 +22,7 @@ HERE = Path(__file__).parent
 def build(folder: Path, tables: dict[str, pd.DataFrame]) -> None:
     for name, table in tables.items():
         write_text(folder / f"{name}.csv", to_csv(table))
-    shared = {"study": folder / "study.toml", "validation": tables["validation"], "preset": "paper"}
+    shared = {"study": folder / "study.toml", "validation": tables["validation"]}
     sml.fit(tables["expensive"], cheap=[tables["cheap"]], **shared).save(folder / "sml.json")
     sml.fit(tables["equal_cost"], **shared).save(folder / "hetgp.json")
     print(f"Rebuilt {folder.name}")

@@ -16,7 +16,7 @@ from .storage.inference import infer_study
 from .storage.levels import EXPENSIVE, split_levels
 from .storage.model_file import read_model
 from .storage.resources import model_paths
-from .storage.runs import to_runs
+from .storage.runs import check_same_columns, to_runs
 from .storage.schema import parse
 from .storage.study import Study, TransformName, read_study
 from .storage.tables import read_runs
@@ -51,6 +51,8 @@ def fit(
     cheap = cheap or lower
     if study is None:
         study = infer_study(runs, cheap, output=output, transform=transform)
+        for table in cheap:
+            check_same_columns(table, runs, study)
     else:
         study = _with_output(study if isinstance(study, Study) else read_study(study), output, transform)
     expensive = to_runs(runs, study)

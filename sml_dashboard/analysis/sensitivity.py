@@ -139,7 +139,9 @@ class Sensitivity(Indices):
 
     @cached_property
     def log_noise(self) -> Indices:
-        nugget = self.draws.emulator.hyperparameters.noise.nugget
+        noise = self.draws.emulator.hyperparameters.noise
+        # Constant noise has no variance to share out, so all of it is counted as unexplained.
+        nugget = 1.0 if noise.process.basis == "constant" else noise.nugget
         return Indices(self.names, self._anova(self.draws.log_noise), np.array([nugget]))
 
     def to_dict(self) -> dict[str, Any]:

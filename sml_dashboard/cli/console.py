@@ -15,6 +15,7 @@ ModelPath = Annotated[
     Path, typer.Argument(metavar="MODEL", help="A model file, or a bundled study: wind-farm or one-input.")
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, metavar="N", help="The same seed gives the same result.")]
+DataDir = Annotated[Path | None, typer.Option(metavar="DIR", help="Where models and workshops are kept.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")]
 
 _LOG_SECONDS = 2.0

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .console import say
+from .console import DataDir, say
 
 
 def serve(
@@ -17,6 +17,7 @@ def serve(
     port: Annotated[int, Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 5006,
     address: Annotated[str, Option(metavar="A", help="0.0.0.0 shares the app on the network.")] = "127.0.0.1",
     no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
+    data_dir: DataDir = None,
 ) -> None:
     """Open the dashboard."""
     from ..views import server
@@ -26,4 +27,4 @@ def serve(
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    server.serve([str(path) for path in models or ()], port=port, address=address, ready=ready)
+    server.serve([str(path) for path in models or ()], port=port, address=address, folder=data_dir, ready=ready)

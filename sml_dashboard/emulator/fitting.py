@@ -11,10 +11,12 @@ from ..storage import limits
 from ..storage.model_file import Provenance
 from ..storage.runs import Runs
 from ..storage.study import BasisName, Study
+from .choices import describe_choices
 from .likelihood import NotPositiveDefinite
 from .model import Emulator, grouped
 from .paper import fit_paper
 from .replicates import Groups
+from .selection import fit_auto
 from .threads import blas_threads
 
 _FEWEST_POINTS = 3
@@ -39,10 +41,21 @@ def fit_runs(
     rng = np.random.default_rng(seed)
     try:
         with blas_threads(sum(map(len, groups))):
-            basis = _basis(study, groups, "log")
-            hyperparameters = fit_paper(groups, basis, study.emulator, rng, progress)
-            choices = (f"The paper's priors, with a {basis} basis.",)
-        provenance = Provenance(preset="paper", seed=seed, software=version("sml-dashboard"), choices=choices)
+            if preset == "paper":
+                basis, cheap = _basis(study, groups, "log"), None
+                hyperparameters = fit_paper(groups, basis, study.emulator, rng, progress)
+            else:
+                hyperparameters, cheap = fit_auto(
+                    groups, _basis(study, groups, "linear"), study.emulator, rng, progress
+                )
+        choices = describe_choices(study, groups, hyperparameters, preset, cheap)
+        provenance = Provenance(
+            preset="paper" if preset == "paper" else "auto",
+            seed=seed,
+            software=version("sml-dashboard"),
+            choices=choices,
+            cheap=cheap,
+        )
         emulator = Emulator(study, tuple(runs), hyperparameters, provenance, validation)
         emulator.at(groups[-1].x[:1])  # A fit that cannot predict must fail now, not when it is first used.
     except NotPositiveDefinite:

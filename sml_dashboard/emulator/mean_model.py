@@ -20,7 +20,7 @@ from .scaling import Scaling
 class MeanModel:
     """Parameters, for each level number n and all as logarithms: ``sigma n``, ``lengthscales n``, ``noise n``
     (one value, or one a point) and optionally ``slopes n`` (the prior sd of the basis's slopes). Then, as they
-    are, ``rho`` for the levels after the first and optionally ``warp``.
+    are, ``rho`` for the levels after the first and optionally ``warp`` with ``shared warp``, which add.
     """
 
     groups: Sequence[Groups]
@@ -37,7 +37,7 @@ class MeanModel:
         return Groups(*(np.concatenate(field) for field in fields))
 
     def scaling_at(self, values: Values) -> Scaling:
-        return replace(self.scaling, warp=values["warp"]) if "warp" in values else self.scaling
+        return replace(self.scaling, warp=values["warp"] + values["shared warp"]) if "warp" in values else self.scaling
 
     def levels_at(self, values: Values) -> list[Level]:
         levels = []
@@ -65,6 +65,7 @@ class MeanModel:
         slopes = {"rho": gradient.rhos}
         if "warp" in values:
             slopes["warp"] = (gradient.z * scaling.warp_gradient(rows.x)).sum(axis=0)
+            slopes["shared warp"] = slopes["warp"].sum(keepdims=True)
         for index, start in enumerate(covariance.starts):
             slopes[f"sigma {index}"] = np.array([gradient.log_sigma[index]])
             slopes[f"lengthscales {index}"] = gradient.log_lengthscales[index]

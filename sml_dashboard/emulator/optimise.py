@@ -1,6 +1,6 @@
 """Maximising a log posterior over named blocks of parameters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,8 @@ from .priors import Prior, log_prior
 Values = dict[str, Array]
 LogLikelihood = Callable[[Values], tuple[float, Values]]
 Start = Mapping[str, Array | float]
+
+_PROBE = 0.01
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,20 @@ class Objective:
             total += density
             gradient[self._slices[name]] = slopes[name] + slope
         return -total, -gradient * self._steps
+
+    def sharpness(self, values: Values, names: Iterable[str]) -> Array:
+        """At a mode, the posterior's precision over the prior's, along each principal direction of these blocks."""
+        chosen = np.concatenate([np.arange(len(self._steps))[self._slices[name]] for name in names])
+        prior_only = Objective(self.blocks, lambda _: (0.0, dict.fromkeys(self.blocks, np.zeros(1))))
+        centre = self.pack(values)
+
+        def curvature(objective: Objective) -> Array:
+            moves, at_centre = _PROBE * np.eye(len(centre))[chosen], objective(centre)[1]
+            rows = np.array([objective(centre + move)[1] - at_centre for move in moves])[:, chosen] / _PROBE
+            return (rows + rows.T) / 2
+
+        prior = np.sqrt(np.maximum(curvature(prior_only).diagonal(), 1e-9))
+        return np.maximum(np.linalg.eigvalsh(curvature(self) / np.outer(prior, prior)), 1)
 
     def maximise(self, start: Start, *, tolerance: float = 1e-3, evaluations: int = 400) -> tuple[float, Values]:
         """The log posterior and the parameters at the mode nearest ``start``; minus infinity if it fails."""

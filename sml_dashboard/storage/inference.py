@@ -1,5 +1,6 @@
 """The study that tables imply, when no study file is given."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +12,7 @@ from ..errors import InputError, listing, warn
 from . import limits
 from .levels import level_column
 from .names import is_bookkeeping, plain, split_unit
-from .runs import find_column, number_columns, unused_columns
+from .runs import find_column, number_columns
 from .schema import parse
 from .study import Column, Study, TransformName
 from .tables import source_of
@@ -49,7 +50,7 @@ def infer_study(
         values = np.concatenate([pd.to_numeric(part, errors="coerce").astype(float) for part in parts])
         values = values[np.abs(values) < 1e100]
         if len(values) and values.min() < values.max():
-            inputs.append(column | {"lower": float(values.min()), "upper": float(values.max())})
+            inputs.append(column | _range(float(values.min()), float(values.max())))
         else:
             warn(f"{source}: '{name}' is the same in every run, so its effect is unknown and it is left out.")
     if not inputs:
@@ -61,15 +62,7 @@ def infer_study(
     description["transform"] = transform or _transform(runs[target], headless)
     if description["transform"] == "probit":
         description["unit"] = ""
-    study = parse(Study, {"title": description["label"], "output": description, "inputs": inputs}, source)
-    for table in cheap:
-        other = source_of(table, "the cheap runs")
-        if extra := [name for name in unused_columns(table, study, other) if name not in map(str, runs)]:
-            raise InputError(
-                f"{other} has {listing(map(repr, extra))}, which {source} lacks. "
-                "Every level needs the same columns: add or remove them."
-            )
-    return study
+    return parse(Study, {"title": description["label"], "output": description, "inputs": inputs}, source)
 
 
 def output_column(runs: pd.DataFrame, output: str | None) -> Any:
@@ -96,6 +89,15 @@ def _check_not_numbers(column: pd.Series, source: str) -> None:
     if wrong.mean() < 0.5:
         row = f", row {int(wrong.to_numpy().argmax()) + 1}" if wrong.any() else ""
         raise InputError(f"{source}{row}, column '{column.name}': there is text where a number should be.")
+
+
+def _range(low: float, high: float) -> dict[str, float]:
+    """Rounded outward to be readable, by under a thousandth of the width and never across zero."""
+    digits = 3 - math.floor(math.log10(high - low))
+    step = 10.0**-digits
+    lower = round(low, digits) if round(low, digits) <= low else round(low - step / 2, digits)
+    upper = round(high, digits) if round(high, digits) >= high else round(high + step / 2, digits)
+    return {"lower": low if low > 0 >= lower else lower, "upper": upper}
 
 
 def _describe(name: Any) -> dict[str, Any]:

@@ -49,7 +49,7 @@ class NoiseRecord(Record):
 
 
 class CheapVerdict(Record):
-    """Leave-one-out results on the expensive runs, with the cheap runs and without."""
+    """Cross-validation on the expensive runs, with the cheap runs and without."""
 
     helped: bool
     score_with: float

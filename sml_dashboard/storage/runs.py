@@ -31,8 +31,9 @@ class Runs:
     def __len__(self) -> int:
         return len(self.y)
 
-    def table(self, study: Study) -> pd.DataFrame:
-        return pd.DataFrame(np.column_stack([self.x, self.y]), columns=[*study.names, study.output.name])
+    @classmethod
+    def joined(cls, parts: Sequence["Runs"]) -> "Runs":
+        return cls(np.vstack([part.x for part in parts]), np.concatenate([part.y for part in parts]))
 
 
 def find_column(table: pd.DataFrame, wanted: Column, source: str) -> Any | None:
@@ -104,10 +105,16 @@ def matching_columns(
     return found
 
 
-def unused_columns(table: pd.DataFrame, study: Study, source: str) -> list[str]:
-    """Columns of varying numbers that are neither the study's nor run numbers or seeds."""
+def check_same_columns(table: pd.DataFrame, expensive: pd.DataFrame, study: Study) -> None:
+    """Refuse a level with a varying column that the expensive runs lack: it may be an input they omit."""
+    source, known = source_of(table, "The cheap runs"), {plain(split_unit(str(name))[0]) for name in expensive}
     used = matching_columns(table, study.inputs, source, study.output)
-    return [str(name) for name in number_columns(table) if name not in used and table[name].nunique() > 1]
+    extra = [name for name in number_columns(table) if name not in used and table[name].nunique() > 1]
+    if extra := [name for name in extra if plain(split_unit(str(name))[0]) not in known]:
+        raise InputError(
+            f"{source} has {_quoted(extra)}, which {source_of(expensive, 'the expensive level')} lacks. "
+            "Every level needs the same columns: add or remove them."
+        )
 
 
 def number_columns(table: pd.DataFrame) -> list[Any]:

@@ -8,7 +8,6 @@ from pydantic import Field, PositiveFloat, model_validator
 from ..aliases import FilePath
 from . import limits
 from .files import read_text
-from .names import plain
 from .schema import Record, parse, parse_toml
 
 VERSION = 1
@@ -123,10 +122,9 @@ class Study(Record):
     @model_validator(mode="after")
     def _distinct(self) -> Self:
         names = [*self.names, self.output.name]
-        keys = [plain(name) for name in names]
-        for index, key in enumerate(keys):
-            if key in keys[:index]:
-                raise ValueError(f"the name '{names[index]}' is used twice. Give each column its own")
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"the name '{name}' is used twice. Give each column its own")
         return self
 
     @property
@@ -142,9 +140,17 @@ class Study(Record):
         return [item.upper for item in self.inputs]
 
 
-def read_study(path: FilePath) -> Study:
-    content = parse_toml(read_text(path), VERSION, str(path))
+def parse_study(text: str, source: str, folder: Path | None = None) -> Study:
+    """A study that came with no ``folder``, as an upload does, cannot reach other files, so has no simulator."""
+    content = parse_toml(text, VERSION, source)
     link = content.get("simulator")
     if isinstance(link, dict) and "file" in link:
-        link["settings"] = read_text(Path(path).parent / str(link.pop("file")))
-    return parse(Study, content, str(path))
+        if folder is None:
+            del content["simulator"]
+        else:
+            link["settings"] = read_text(folder / str(link.pop("file")))
+    return parse(Study, content, source)
+
+
+def read_study(path: FilePath) -> Study:
+    return parse_study(read_text(path), str(path), Path(path).parent)

@@ -7,6 +7,7 @@ from ..aliases import Array
 from ..analysis.plan import share_range
 from ..analysis.sensitivity import Indices, Interval
 from ..emulator.transforms import to_output
+from ..errors import listing
 from .formats import OutputFormat
 from .models import Model, Models
 from .table import Table
@@ -51,6 +52,16 @@ class SensitivityModel(param.Parameterized):
             next(iter(kinds.values())) if same else "; ".join(f"for {name}, {kind}" for name, kind in kinds.items())
         )
         return f"Each input is taken as equally likely anywhere in its range. Intervals cover {covers}."
+
+    @property
+    def flat(self) -> str:
+        """Why a model has nothing to show for the noise, if so."""
+        names = [model.name for model in self.models if model.emulator.log_noise.processes[0].basis == "constant"]
+        return (
+            f"{listing(names)} found the same noise everywhere, so no input has a share in it."
+            if names and self.surface == "noise"
+            else ""
+        )
 
     @property
     def order(self) -> list[int]:

@@ -35,6 +35,10 @@ def warning(text: str) -> Markup:
     return Markup('<p class="warning" role="alert">{}</p>').format(text) if text else Markup()
 
 
+def progress(share: float, message: str) -> Markup:
+    return Markup('<progress value="{}" aria-label="Progress"></progress>').format(share) + note(message)
+
+
 def bullets(items: Iterable[str]) -> Markup:
     return tag("ul", join(tag("li", item) for item in items))
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
+from urllib.parse import urlencode
 
 import panel as pn
 
@@ -10,10 +11,11 @@ from ..simulator.simulators import simulator_of
 from ..storage.resources import bundled
 from ..viewmodels.diagnostics import Diagnostics
 from ..viewmodels.explore import Explore
-from ..viewmodels.models import Models
 from ..viewmodels.scenarios import Scenarios
 from ..viewmodels.sensitivity import SensitivityModel
 from ..viewmodels.simulation import Simulation
+from ..viewmodels.workspace import Workspace
+from .data import DataView
 from .explore import ExploreView
 from .parts import WIDE, Deferred, stylesheet
 
@@ -49,9 +51,14 @@ def framed(content: Any, title: str, source: str) -> pn.Template:
     return page
 
 
-def dashboard(models: Models) -> pn.Template:
+def go_to(location: Any, **query: str) -> None:
+    location.param.update(search=f"?{urlencode(query)}", reload=True)
+
+
+def dashboard(workspace: Workspace) -> pn.Template:
     location = pn.state.location
     query = {key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()}
+    models = workspace.saved_models(query["model"]) if "model" in query else workspace.models
     explore = Explore(models, query)
     simulator = simulator_of(explore.study)
     simulation = Simulation(explore, simulator) if simulator else None
@@ -64,6 +71,7 @@ def dashboard(models: Models) -> pn.Template:
             "Diagnostics": lambda: _view("diagnostics", "DiagnosticsView")(Diagnostics(models)),
             "Coverage": lambda: _view("coverage", "CoverageView")(Diagnostics(models)),
             "Sensitivity": lambda: _view("sensitivity", "SensitivityView")(SensitivityModel(models)),
+            "Data": lambda: DataView(workspace, models, lambda key: go_to(location, model=key)),
         },
     )
     return framed(tabs, explore.study.title, explore.study.source)

@@ -77,11 +77,35 @@ def download(label: str, filename: str, content: Callable[[], str], **options: A
     return widget(pn.widgets.FileDownload, label, callback=lambda: io.BytesIO(content().encode(encoding)), **options)
 
 
-def switch(owner: Any, name: str, options: dict[str, Any]) -> pn.widgets.RadioButtonGroup:
-    """A row of buttons that sets one parameter of a view model."""
-    control = widget(pn.widgets.RadioButtonGroup, "", options=options, value=getattr(owner, name), align="end")
+def number_box(label: str, value: float | None, **options: Any) -> pn.widgets.FloatInput:
+    return widget(pn.widgets.FloatInput, label, value=value, **options)
+
+
+def linked(kind: Any, label: str, owner: Any, name: str, **options: Any) -> Any:
+    """A widget that sets one parameter of a view model, and follows it."""
+    control = widget(kind, label, value=getattr(owner, name), **options)
     control.param.watch(lambda event: setattr(owner, name, event.new), "value")
+    owner.param.watch(lambda event: setattr(control, "value", event.new), name)
     return control
+
+
+def switch(owner: Any, name: str, options: dict[str, Any]) -> pn.widgets.RadioButtonGroup:
+    return linked(pn.widgets.RadioButtonGroup, "", owner, name, options=options, align="end")
+
+
+def confirming(label: str, action: Callable[[], None]) -> pn.Row:
+    """A button for what cannot be undone: it asks first."""
+
+    def ask(asking: bool) -> None:
+        first.visible, yes.visible, no.visible = not asking, asking, asking
+
+    def confirmed() -> None:
+        ask(False)
+        action()
+
+    first, no = button(label, lambda: ask(True)), button("Keep it", lambda: ask(False), visible=False)
+    yes = button(f"Yes, {label.lower()}", confirmed, primary=True, visible=False)
+    return pn.Row(first, yes, no, align="end")
 
 
 def row(*items: Any, **options: Any) -> pn.Row:

@@ -32,10 +32,12 @@ class SensitivityView(pn.viewable.Viewer):
         super().__init__()
         self.sensitivity = sensitivity
 
-    def _boxes(self) -> pn.pane.Bokeh:
+    def _boxes(self) -> pn.Column:
         s = self.sensitivity
         axis = f"Share of the variance of {'the output' if s.surface == 'mean' else 'the log noise'} (%)"
-        return boxplot(s.labels, [s.boxes(model) for model in s.models], MODELS, axis)
+        return column(
+            Text(markup.warning(s.flat)), boxplot(s.labels, [s.boxes(model) for model in s.models], MODELS, axis)
+        )
 
     def _detail(self) -> pn.Column:
         s = self.sensitivity

@@ -3,30 +3,33 @@
 import errno
 from collections.abc import Callable, Sequence
 from functools import cache
+from pathlib import Path
 
 import panel as pn
 
 from ..errors import InputError
+from ..storage.library import data_folder
 from ..storage.resources import model_paths
-from ..viewmodels.models import Models, open_models
+from ..viewmodels.models import open_models
+from ..viewmodels.workspace import Workspace
 from .page import dashboard
 
 
 @cache
-def _models(paths: tuple[str, ...]) -> Models:
-    return open_models(model_paths(paths))
+def _workspace(paths: tuple[str, ...], folder: Path | None = None) -> Workspace:
+    return Workspace(open_models(model_paths(paths)), data_folder(folder))
 
 
 def page_for(arguments: Sequence[str]) -> pn.Template:
     """The page for one browser, given what followed ``--args``."""
-    return dashboard(_models(tuple(arguments)))
+    return dashboard(_workspace(tuple(arguments)))
 
 
-def serve(paths: Sequence[str], *, port: int, address: str, ready: Callable[[str], None]) -> None:
-    models = _models(tuple(paths))
+def serve(paths: Sequence[str], *, port: int, address: str, folder: Path | None, ready: Callable[[str], None]) -> None:
+    workspace = _workspace(tuple(paths), folder)
     try:
         server = pn.serve(
-            lambda: dashboard(models),
+            lambda: dashboard(workspace),
             port=port,
             address=address,
             websocket_origin=[f"localhost:{port}", f"{address}:{port}"],

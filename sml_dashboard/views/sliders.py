@@ -6,12 +6,7 @@ import panel as pn
 
 from ..viewmodels.explore import Explore
 from ..viewmodels.formats import input_step
-from .parts import WIDE, button, column, row, widget
-
-
-def number_box(label: str, value: float | None, step: float, **options: Any) -> pn.widgets.FloatInput:
-    """A box that keeps every digit typed into it."""
-    return widget(pn.widgets.FloatInput, label, value=value, step=step, **options)
+from .parts import WIDE, button, column, number_box, row, widget
 
 
 class Sliders(pn.viewable.Viewer):
@@ -29,13 +24,13 @@ class Sliders(pn.viewable.Viewer):
                 **limits,
                 **WIDE,
             )
-            box = number_box("", item.lower, input_step(item), width=84, margin=(4, 6, 0, 0), align="center")
+            box = number_box("", item.lower, step=input_step(item), width=84, margin=(4, 6, 0, 0), align="center")
             for control in (slider, box):
                 control.param.watch(lambda event, index=index: self._edited(event, index), "value")
             self._sliders.append(slider)
             self._boxes.append(box)
         unit = f" ({explore.format.unit})" if explore.format.unit else ""
-        self._target = number_box(f"Target{unit}", explore.target, 10 * explore.format.step, width=150)
+        self._target = number_box(f"Target{unit}", explore.target, step=10 * explore.format.step, width=150)
         self._target.param.watch(self._edited, "value")
         explore.param.watch(self._sync, ["values", "target"])
         self._sync()

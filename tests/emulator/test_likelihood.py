@@ -29,7 +29,7 @@ def problem(levels, kernel, basis):
     ys = [rng.standard_normal(len(x)) for x in xs]
     groups = [group(x, y) for x, y in zip(xs, ys, strict=True)]
     model = MeanModel(groups, Scaling.spanning(np.vstack(xs)), kernel, basis, 1.3)
-    blocks = {"rho": levels - 1, "warp": 2}
+    blocks = {"rho": levels - 1, "warp": 2, "shared warp": 1}
     for n in range(levels):
         blocks |= {f"sigma {n}": 1, f"lengthscales {n}": 2, f"noise {n}": sizes[n] if n == levels - 1 else 1}
         blocks |= {f"slopes {n}": 1 + n % 2} if basis != "constant" else {}

@@ -67,7 +67,7 @@ def test_a_study_with_no_version_is_version_one(tmp_path):
     [
         (GOOD.replace("upper", "uper"), "entry 1 > uper: this is not a known setting"),
         (GOOD.replace("upper = 1", "upper = 0"), "lower limit of 'x' must be below"),
-        (GOOD.replace('"x"', '"Y"'), "'y' is used twice"),
+        (GOOD.replace('"x"', '"y"'), "'y' is used twice"),
         (GOOD.replace("= 0", "= nan"), "lower: input should be a finite number"),
         (GOOD.replace('"y"', '"y'), "not valid TOML.*line 2"),
         ("version = 2\n" + GOOD, "from a newer"),

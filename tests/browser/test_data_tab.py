@@ -1,0 +1,57 @@
+import pytest
+from playwright.sync_api import expect
+
+import sml_dashboard as sml
+from tests.browser.driver import open_tab
+from tests.browser.test_dashboard import MARKUP, visit_every_tab
+from tests.support import sampled
+
+
+def drop(page, name, content):
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
+
+
+@pytest.mark.parametrize("inputs", [1, 30])
+def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, faults, inputs):
+    server = serve("one-input")
+    page = visit(server.url)
+    open_tab(page, "Data")
+    drop(page, "empty.csv", b"nothing here")
+    expect(page.locator(".warning")).to_contain_text("empty.csv holds no rows of numbers")
+    runs = sampled(lambda x: 3 * x[:, 0], 80, inputs, noise=0.1).rename(columns={"a": MARKUP})
+    drop(page, "runs.csv", runs.to_csv(index=False, sep=";", decimal=",").encode("utf-16"))
+    expect(page.get_by_role("columnheader", name=MARKUP)).to_be_visible()
+    page.get_by_label("Title of the study").fill("My study")
+    page.get_by_role("button", name="Fit", exact=True).click()
+    expect(page.get_by_text("Ready: HetGP, fitted to 80 runs")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_text("Download the model").click()
+    assert len(sml.load(download.value.path()).study.inputs) == inputs
+    page.get_by_role("button", name="Use this model").click()
+    expect(page.locator("h1")).to_have_text("My study")
+    expect(page.locator(".noUi-handle")).to_have_count(inputs)
+    visit_every_tab(page)
+    assert page.locator("img").count() == 0
+    page.close()
+
+    server.kill()
+    server.start()
+    page = visit(server.url)
+    open_tab(page, "Data")
+    page.get_by_role("button", name="Open", exact=True).click()
+    expect(page.locator("h1")).to_have_text("My study")
+
+
+def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(serve, visit):
+    server = serve("one-input")
+    page, other = visit(server.url), visit(server.url)
+    open_tab(page, "Data")
+    drop(page, "runs.csv", sampled(lambda x: x.sum(axis=1), 5000, 12, noise=0.1).to_csv(index=False).encode())
+    page.get_by_role("button", name="Fit", exact=True).click()
+    expect(page.get_by_text("Choosing the kernel")).to_be_visible()
+    before = other.locator(".big").first.inner_text()
+    other.locator(".noUi-handle").press("End")
+    expect(other.locator(".big").first).not_to_have_text(before)
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator(".warning")).to_have_text("The fit was cancelled.")
+    expect(page.locator("h1")).to_contain_text("one-input example")
