@@ -1,7 +1,7 @@
-"""panel serve app.py --address 127.0.0.1 [--args MODEL...]"""
+"""panel serve app.py --address 127.0.0.1 [--args MODEL... --data-dir DIR --public-url URL]"""
 
 import sys
 
-from sml_dashboard.views.server import page_for
+from sml_dashboard.views.server import panel_page
 
-page_for(sys.argv[1:]).servable(title="SML Dashboard")
+panel_page(sys.argv[1:]).servable(title="SML Dashboard")

@@ -29,17 +29,20 @@ def build(folder: Path, tables: dict[str, pd.DataFrame]) -> None:
 
 
 def wind_farm_runs(study: sml.Study) -> dict[str, pd.DataFrame]:
-    """The paper's budget: at its cost ratio of 60, 295 cheap runs stand in for 5 of HetGP's 100."""
+    """The paper's design: at its cost ratio of 60, 295 cheap points stand in for 5 of HetGP's 100.
 
-    def simulate(points: pd.DataFrame) -> pd.DataFrame:
-        campaign = plan_campaign(simulator_of(study), points.round(4))
+    Each point is run twice, because a hundred single runs say too little about noise with two peaks.
+    """
+
+    def simulate(points: pd.DataFrame, replicates: int = 2) -> pd.DataFrame:
+        campaign = plan_campaign(simulator_of(study), points.round(4), replicates=replicates)
         with local_workers(core_count()) as workers:
             results = sorted(workers.results(campaign, iter(range(len(campaign)))))
         return campaign.rows(np.arange(len(campaign))).assign(availability=[round(r.output, 6) for _, r in results])
 
     tables = split_levels(simulate(nested_design(study, [295, 95], seed=1)))
     tables["equal_cost"] = pd.concat([tables["expensive"], simulate(nested_design(study, [5], seed=2))])
-    return tables | {"validation": simulate(nested_design(study, [100], seed=3))}
+    return tables | {"validation": simulate(nested_design(study, [100], seed=3), replicates=1)}
 
 
 if __name__ == "__main__":

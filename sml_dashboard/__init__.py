@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import DataWarning, InputError
 
 if TYPE_CHECKING:
-    from .api import Emulator, Study, fit, load, read_runs, sensitivity, validate
+    from .api import Emulator, Study, fit, fit_judgements, load, read_runs, sensitivity, validate
 
 __all__ = [
     "DataWarning",
@@ -14,6 +14,7 @@ __all__ = [
     "InputError",
     "Study",
     "fit",
+    "fit_judgements",
     "load",
     "read_runs",
     "sensitivity",

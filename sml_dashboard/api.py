@@ -8,6 +8,7 @@ from .aliases import FilePath, Progress, quiet
 from .analysis.diagnostics import Validation, check
 from .analysis.expansion import Uncertainty
 from .analysis.inputs import Beliefs
+from .analysis.judgements import fit_judgements
 from .analysis.sensitivity import Sensitivity, draw
 from .emulator.fitting import fit_runs
 from .emulator.model import Emulator
@@ -21,7 +22,7 @@ from .storage.schema import parse
 from .storage.study import Study, TransformName, read_study
 from .storage.tables import read_runs
 
-__all__ = ["Emulator", "Study", "fit", "load", "read_runs", "sensitivity", "validate"]
+__all__ = ["Emulator", "Study", "fit", "fit_judgements", "load", "read_runs", "sensitivity", "validate"]
 
 
 def fit(

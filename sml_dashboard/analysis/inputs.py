@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -26,7 +26,7 @@ class Distribution(Protocol):
 Beliefs = Mapping[str, Distribution | float]
 
 
-@cache
+@lru_cache(maxsize=64)
 def sobol(points: int, dimensions: int, seed: int = 0) -> Array:
     unit = qmc.Sobol(dimensions, rng=seed).random(points)
     unit.setflags(write=False)
@@ -81,3 +81,7 @@ class InputDistributions:
             elif belief is not None:
                 shares[item.name] = float(belief.cdf(np.nextafter(item.lower, -np.inf)) + 1 - belief.cdf(item.upper))
         return {name: share for name, share in shares.items() if share > 1e-9}
+
+    def any_outside(self) -> float:
+        """The chance that at least one input is beyond its range."""
+        return 1 - float(np.prod([1 - share for share in self.outside().values()]))

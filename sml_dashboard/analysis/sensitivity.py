@@ -93,6 +93,7 @@ class PosteriorDraws:
     uncertainty: Uncertainty
     mean: Expansion
     log_noise: Expansion
+    seed: int
 
 
 def draw(
@@ -110,7 +111,7 @@ def draw(
             expand(surface, *box, uncertainty=uncertainty, draws=draws, rng=rng)
             for surface in (emulator.posterior, emulator.log_noise)
         )
-    return PosteriorDraws(emulator, uncertainty, mean, log_noise)
+    return PosteriorDraws(emulator, uncertainty, mean, log_noise, seed)
 
 
 def _nodes(posterior: Posterior) -> int:

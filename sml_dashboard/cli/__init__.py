@@ -7,7 +7,7 @@ import warnings
 import typer
 
 from ..errors import DataWarning, InputError
-from . import analysing, modelling, running, serving
+from . import analysing, modelling, reporting, running, serving
 from .console import say
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ for command in (
     modelling.predict,
     analysing.validate,
     analysing.sensitivity,
+    reporting.report,
 ):
     app.command()(command)
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ..aliases import Array
+from .kernels import KERNELS
 from .likelihood import Covariance
 from .process import Process
 from .scaling import Scaling
@@ -110,6 +111,21 @@ class Posterior:
     def covariance(self, x: Array) -> Array:
         whitened = self.whitened(x)
         return self.prior_covariance(x, x) - whitened.T @ whitened
+
+    def joint_moments(self, sets: Sequence[Array]) -> tuple[Array, Array]:
+        """For sets of equal size: the means (sets, points), and their covariance row by row (points, sets, sets)."""
+        mean = np.array([self.mean(x) for x in sets])
+        covariance = np.empty((len(sets[0]), len(sets), len(sets)))
+        for rows in self._chunks(len(sets[0])):
+            z = np.array([self.scaling(x[rows]) for x in sets])
+            features = np.array([self.features(x[rows], scaled) for x, scaled in zip(sets, z, strict=True)])
+            whitened = np.array([self.whitened(x[rows]).T for x in sets])
+            block = np.einsum("anf,bnf->nab", features, features) - np.einsum("anr,bnr->nab", whitened, whitened)
+            for gain, process in zip(self.level_gains[:, -1], self.processes, strict=True):
+                factors = KERNELS[process.kernel].factor((z[:, None] - z) / process.lengthscales)
+                block += (gain * process.sigma) ** 2 * factors.prod(axis=-1).transpose(2, 0, 1)
+            covariance[rows] = block
+        return mean, covariance
 
     def leave_one_out(self) -> tuple[Array, Array]:
         """The mean and variance of the function at each of the last level's points, were it left out.

@@ -87,7 +87,7 @@ def write_failure(path: FilePath, error: OSError) -> InputError:
 
 
 @contextmanager
-def replacing(path: FilePath) -> Iterator[BinaryIO]:
+def replacing(path: FilePath, *, private: bool = False) -> Iterator[BinaryIO]:
     """A stream that becomes ``path`` only once it is whole and on the disk."""
     path = Path(path)
     if path.is_dir():
@@ -95,6 +95,8 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
     scratch = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
     try:
         with scratch.open("xb") as stream:
+            if private:
+                scratch.chmod(0o600)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
@@ -106,8 +108,8 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
             scratch.unlink()
 
 
-def write_text(path: FilePath, text: str) -> None:
-    with replacing(path) as stream:
+def write_text(path: FilePath, text: str, *, private: bool = False) -> None:
+    with replacing(path, private=private) as stream:
         stream.write(text.encode())
 
 

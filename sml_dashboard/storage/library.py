@@ -1,6 +1,5 @@
 """The user's data folder, and the models kept in it."""
 
-import hashlib
 import os
 import re
 from dataclasses import dataclass
@@ -10,8 +9,8 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from ..errors import InputError
-from .files import write_failure, write_text
-from .model_file import ModelRecord, model_text, read_model
+from .files import write_failure
+from .model_file import ModelRecord, model_key, read_model, write_model
 
 
 def data_folder(given: Path | None = None) -> Path:
@@ -38,10 +37,9 @@ class ModelLibrary:
         return self.folder / f"{key}.json"
 
     def add(self, record: ModelRecord) -> str:
-        text = model_text(record)
-        key = hashlib.sha256(text.encode()).hexdigest()[:16]
+        key = model_key(record)
         make_folder(self.folder)
-        write_text(self.folder / f"{key}.json", text)
+        write_model(self.folder / f"{key}.json", record)
         return key
 
     def read(self, key: str) -> ModelRecord:

@@ -1,5 +1,6 @@
 """The model file: sealed JSON holding the study, the runs and the hyperparameters."""
 
+import hashlib
 from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
@@ -88,6 +89,11 @@ class ModelRecord(Record):
 
 def model_text(record: ModelRecord) -> str:
     return seal(record, "model", VERSION)
+
+
+def model_key(record: ModelRecord) -> str:
+    """A short name that follows from the content."""
+    return hashlib.sha256(model_text(record).encode()).hexdigest()[:16]
 
 
 def write_model(path: FilePath, record: ModelRecord) -> None:

@@ -7,6 +7,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from ..aliases import FilePath
 from . import limits
+from .decision import Decision
 from .files import read_text
 from .schema import Record, parse, parse_toml
 
@@ -34,6 +35,8 @@ class Column(Record):
 class Input(Column):
     lower: float
     upper: float
+    phrase: str = ""
+    """What comes between "one chance in ten that" and a value, such as "blades degrade before"."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -118,6 +121,7 @@ class Study(Record):
     inputs: tuple[Input, ...] = Field(min_length=1, max_length=limits.INPUTS)
     emulator: Settings = Settings()
     simulator: SimulatorLink | None = None
+    decision: Decision | None = None
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
@@ -125,6 +129,9 @@ class Study(Record):
         for name in names:
             if names.count(name) > 1:
                 raise ValueError(f"the name '{name}' is used twice. Give each column its own")
+        for option in self.decision.options if self.decision else ():
+            if unknown := set(option.inputs) - set(self.names):
+                raise ValueError(f"the option '{option.name}' sets '{min(unknown)}', which is no input. Correct it")
         return self
 
     @property

@@ -13,7 +13,7 @@ from ..analysis.verdict import Verdict, judge
 from ..emulator.model import Emulator
 from ..errors import InputError
 from ..simulator.simulators import simulator_of
-from ..storage.model_file import read_model
+from ..storage.model_file import ModelRecord, read_model
 from ..storage.runs import Runs
 
 MOST_MODELS = 3
@@ -78,3 +78,7 @@ def side_by_side(emulators: Sequence[Emulator], labels: Sequence[str]) -> Models
 
 def open_models(paths: Sequence[FilePath]) -> Models:
     return side_by_side([Emulator.from_record(read_model(path)) for path in paths], [str(path) for path in paths])
+
+
+def stored_models(records: Sequence[ModelRecord]) -> Models:
+    return side_by_side(list(map(Emulator.from_record, records)), [str(number + 1) for number in range(len(records))])

@@ -217,10 +217,14 @@ class Uploads(param.Parameterized):
         if blank := [c.label or c.name for c in inputs if c.lower is None or c.upper is None]:
             raise InputError(f"The range of {listing(blank)} is blank. Fill in both limits.")
         content = self.given.model_dump() if self.given else {"output": {}}
+        before = {item["name"]: item for item in content.get("inputs", ())}
         kept = content["output"] if self.given and self.given.output.name == outputs[0].name else {}
         content |= {
             "title": self.title.strip() or outputs[0].label,
-            "inputs": [{key: getattr(c, key) for key in ("name", "label", "unit", "lower", "upper")} for c in inputs],
+            "inputs": [
+                before.get(c.name, {}) | {key: getattr(c, key) for key in ("name", "label", "unit", "lower", "upper")}
+                for c in inputs
+            ],
             "output": kept
             | {key: getattr(outputs[0], key) for key in ("name", "label", "unit")}
             | {"transform": self.transform},

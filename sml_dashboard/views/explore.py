@@ -17,7 +17,7 @@ from . import markup, profiles
 from .figures import live_figure
 from .input_map import InputMap
 from .palette import INK, MODELS, TARGET
-from .parts import WIDE, Text, column, on_page, row
+from .parts import WIDE, Text, column, on_page, side, wrapping
 from .scenarios import ScenarioForm, ScenarioTable
 from .simulation import SimulationView
 from .sliders import Sliders
@@ -37,13 +37,16 @@ class ExploreView(pn.viewable.Viewer):
         explore: Explore,
         scenarios: Scenarios,
         simulation: Simulation | None,
-        remember: Callable[[dict[str, str]], None],
+        remember: Callable[..., None],
     ) -> None:
         """``remember`` puts values into the URL."""
         super().__init__()
         self.explore, self.scenarios, self._remember = explore, scenarios, remember
         self._document, self._timer = pn.state.curdoc, None
-        self._answer, self._cards = Text(), Text(width=245 * len(explore.models), margin=(0, 0, 0, 10))
+        self._answer, self._cards = (
+            Text(),
+            Text(width=245 * len(explore.models), margin=(0, 0, 0, 10), styles={"max-width": "calc(100% - 20px)"}),
+        )
         self._axis = Range1d(0, 1)
         self._rows = profiles.profile_rows(explore, self._axis)
         self._density = ColumnDataSource(self._density_columns())
@@ -106,11 +109,11 @@ class ExploreView(pn.viewable.Viewer):
 
     def _settled(self) -> None:
         with pn.io.hold(self._document):
-            self._remember(self.explore.query())
+            self._remember(**self.explore.query())
             if self._map:
                 self._map.update()
 
-    def __panel__(self) -> pn.Row:
+    def __panel__(self) -> pn.FlexBox:
         title = markup.tag("b", "Along each input:", "key")
         checks = [SimulationView(self.simulation)] if self.simulation else []
         controls = column(
@@ -120,13 +123,13 @@ class ExploreView(pn.viewable.Viewer):
             width=320,
             margin=(10, 6, 0, 0),
         )
-        results = column(
+        results = side(
             self._answer,
-            row(self._cards, pn.pane.Bokeh(self._distribution, **WIDE)),
+            wrapping(self._cards, side(pn.pane.Bokeh(self._distribution, **WIDE), least=260), align_items="flex-start"),
             *checks,
             Text(title + profiles.legend(self.explore)),
             pn.pane.Bokeh(stack([profile.figure for profile in self._rows], **WIDE), **WIDE),
             ScenarioTable(self.scenarios),
             *filter(None, [self._map]),
         )
-        return row(controls, results)
+        return wrapping(controls, results, align_items="flex-start")

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from markupsafe import Markup
 
 from ..viewmodels.models import Models
-from ..viewmodels.table import Table
+from ..viewmodels.table import Bar, Table
 from .palette import MODELS
 
 
 def tag(name: str, content: str, css: str = "") -> Markup:
-    return Markup('<{0} class="{1}">{2}</{0}>').format(name, css, content)
+    return Markup('<{0} class="{1}">{2}</{0}>' if css else "<{0}>{2}</{0}>").format(name, css, content)
 
 
 def join(parts: Iterable[str]) -> Markup:
@@ -35,6 +35,10 @@ def warning(text: str) -> Markup:
     return Markup('<p class="warning" role="alert">{}</p>').format(text) if text else Markup()
 
 
+def done(text: str) -> Markup:
+    return Markup('<p class="done" role="status">{}</p>').format(text) if text else Markup()
+
+
 def progress(share: float, message: str) -> Markup:
     return Markup('<progress value="{}" aria-label="Progress"></progress>').format(share) + note(message)
 
@@ -43,9 +47,15 @@ def bullets(items: Iterable[str]) -> Markup:
     return tag("ul", join(tag("li", item) for item in items))
 
 
+def _cell(cell: str) -> Markup:
+    if isinstance(cell, Bar):
+        return Markup('<td class="bar" style="--share:{:.1%}">{}</td>').format(min(max(cell.share, 0), 1), cell)
+    return tag("td", cell)
+
+
 def table(content: Table) -> Markup:
     head = tag("thead", tag("tr", join(tag("th", cell) for cell in content.header)))
-    rows = (tag("tr", join(tag("td", cell) for cell in row)) for row in content.rows)
+    rows = (tag("tr", join(map(_cell, row))) for row in content.rows)
     return tag("div", tag("table", head + tag("tbody", join(rows))), "scrolls")
 
 
@@ -53,6 +63,13 @@ def key(label: str, colour: str, shape: str = "line", opacity: float = 1.0) -> M
     """One entry of a legend. The shape is "line", "dashes", "band" or "dot"."""
     swatch = Markup('<i class="{}" style="color:{};opacity:{}"></i>').format(shape, colour, opacity)
     return tag("span", swatch + label, "key")
+
+
+def stroke_key(label: str, colour: str, width: float, dash: Iterable[int]) -> Markup:
+    line = Markup(
+        '<svg width="34" height="8"><path d="M0 4h34" stroke="{}" stroke-width="{}" stroke-dasharray="{}"/></svg> '
+    )
+    return tag("span", line.format(colour, width, " ".join(map(str, dash)) or "none") + label, "key")
 
 
 def model_keys(models: Models, shape: str = "line") -> Markup:

@@ -1,6 +1,7 @@
 """Small pieces that every tab is built from."""
 
 import asyncio
+import contextvars
 import io
 import logging
 from collections.abc import Callable, Iterator
@@ -10,10 +11,11 @@ from functools import cache
 from typing import Any, TypeVar
 
 import panel as pn
-from markupsafe import Markup, escape
+from markupsafe import escape
 
 from ..errors import InputError
 from ..storage.resources import bundled
+from ..viewmodels.room import Room
 from . import markup
 
 T = TypeVar("T")
@@ -49,7 +51,7 @@ class Text(pn.viewable.Viewer):
         except InputError as error:
             self.show(markup.warning(str(error)))
         else:
-            self.show(Markup('<p class="done" role="status">{}</p>').format(success) if success else "")
+            self.show(markup.done(success))
 
     def __panel__(self) -> pn.pane.HTML:
         return self.pane
@@ -71,10 +73,18 @@ def button(label: str, action: Callable[[], Any], *, primary: bool = False, **op
 
 
 def download(label: str, filename: str, content: Callable[[], str], **options: Any) -> pn.widgets.FileDownload:
-    # The byte-order mark tells Excel that a CSV file is UTF-8.
-    encoding = "utf-8-sig" if filename.endswith(".csv") else "utf-8"
-    options = {"align": "end", "filename": filename} | options
-    return widget(pn.widgets.FileDownload, label, callback=lambda: io.BytesIO(content().encode(encoding)), **options)
+    async def file() -> io.BytesIO:
+        try:
+            text = await in_background(content)
+        except InputError as error:
+            control.filename, text = "problem.txt", str(error)
+        else:
+            control.filename = filename
+        # The byte-order mark tells Excel that a CSV file is UTF-8.
+        return io.BytesIO(text.encode("utf-8-sig" if filename.endswith(".csv") else "utf-8"))
+
+    control = widget(pn.widgets.FileDownload, label, callback=file, filename=filename, align="end", **options)
+    return control
 
 
 def number_box(label: str, value: float | None, **options: Any) -> pn.widgets.FloatInput:
@@ -89,8 +99,8 @@ def linked(kind: Any, label: str, owner: Any, name: str, **options: Any) -> Any:
     return control
 
 
-def switch(owner: Any, name: str, options: dict[str, Any]) -> pn.widgets.RadioButtonGroup:
-    return linked(pn.widgets.RadioButtonGroup, "", owner, name, options=options, align="end")
+def switch(owner: Any, name: str, options: dict[str, Any], **layout: Any) -> pn.widgets.RadioButtonGroup:
+    return linked(pn.widgets.RadioButtonGroup, "", owner, name, options=options, align="end", **layout)
 
 
 def confirming(label: str, action: Callable[[], None]) -> pn.Row:
@@ -117,7 +127,12 @@ def column(*items: Any, **options: Any) -> pn.Column:
 
 
 def wrapping(*items: Any, **options: Any) -> pn.FlexBox:
-    return pn.FlexBox(*items, align_items="flex-end", **WIDE | options)
+    return pn.FlexBox(*items, **WIDE | {"align_items": "flex-end"} | options)
+
+
+def side(*items: Any, least: int = 330) -> pn.Column:
+    """A column within `wrapping` that drops below its neighbour on a narrow screen."""
+    return column(*items, styles={"flex": f"1 1 {least}px", "min-width": "0", "width": "auto"})
 
 
 def on_page(action: Callable[[], None]) -> Callable[..., None]:
@@ -131,8 +146,14 @@ def on_page(action: Callable[[], None]) -> Callable[..., None]:
     return schedule
 
 
+def follow(room: Room, action: Callable[[], None]) -> None:
+    """Run ``action`` on this page whenever anyone changes the workshop, until the page is closed."""
+    leave = room.subscribe(on_page(action))
+    pn.state.curdoc.on_session_destroyed(lambda _: leave())
+
+
 async def in_background(work: Callable[[], T]) -> T:
-    return await asyncio.wrap_future(_background.submit(work))
+    return await asyncio.wrap_future(_background.submit(contextvars.copy_context().run, work))
 
 
 class Deferred(pn.viewable.Viewer):
@@ -142,21 +163,25 @@ class Deferred(pn.viewable.Viewer):
         """``now`` builds the first content at once, for callers that are off the main thread already."""
         super().__init__()
         self._build, self._turn = build, 0
-        self._place = column(build() if now else Text(markup.note("Working…"), margin=20))
+        self._place = column(self._built() if now else Text(markup.note("Working…"), margin=20))
 
     def refresh(self, *_: object) -> None:
         self._turn += 1
         pn.state.execute(self._fill)
 
-    async def _fill(self) -> None:
-        turn = self._turn
+    def _built(self) -> Any:
         try:
-            content = await in_background(lambda: pn.panel(self._build()))
+            return pn.panel(self._build())
         except InputError as error:
-            content = Text(markup.warning(str(error)))
+            return Text(markup.warning(str(error)))
         except Exception:
             logging.getLogger(__name__).exception("A part of the page could not be built")
-            content = Text(markup.warning("This could not be worked out. The server's log has the cause."))
+            return Text(markup.warning("This could not be worked out. The server's log has the cause."))
+
+    async def _fill(self) -> None:
+        turn = self._turn
+        # When changes come faster than they are built, only the newest is.
+        content = await in_background(lambda: self._built() if turn == self._turn else None)
         if turn == self._turn:
             self._place.objects = [content]
 

@@ -16,7 +16,9 @@ class ScenarioForm(pn.viewable.Viewer):
         self._name = widget(pn.widgets.TextInput, "Scenario name", max_length=80, width=190)
 
     def _pin(self) -> None:
-        with self._status.reporting("Pinned. The comparison is below the plots."):
+        with self._status.reporting(
+            f"{'Saved' if self.scenarios.database else 'Pinned'}. The comparison is below the plots."
+        ):
             self.scenarios.pin(self._name.value)
             self._name.value = ""
 
@@ -39,6 +41,8 @@ class ScenarioTable(pn.viewable.Viewer):
         scenarios.param.watch(self._update, ["pinned", "baseline"])
         scenarios.explore.param.watch(self._update, "target")
         self._update()
+        with self._status.reporting():
+            scenarios.load()
 
     def _remove(self) -> None:
         with self._status.reporting():

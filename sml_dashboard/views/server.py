@@ -1,42 +1,113 @@
 """Serving the page, under our own command or under ``panel serve``."""
 
+import argparse
 import errno
+import ipaddress
+import socket
+import sys
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import panel as pn
+import psutil
 
 from ..errors import InputError
 from ..storage.library import data_folder
 from ..storage.resources import model_paths
+from ..viewmodels.access import Visit, is_loopback
 from ..viewmodels.models import open_models
 from ..viewmodels.workspace import Workspace
-from .page import dashboard
+from . import markup
+from .frame import framed
+from .page import page_for
+from .parts import Text
+
+_EVERYWHERE = ("0.0.0.0", "::", "")
+
+
+def _page(workspace: Workspace) -> pn.Template:
+    # Bokeh's own view of the request takes headers from a token that the client can write. This is Tornado's.
+    request = pn.state.curdoc.session_context.request._request
+    visit = Visit(
+        address=request.remote_ip or "",
+        headers={name.lower(): value for name, value in request.headers.get_all()},
+        query={name: values[0].decode(errors="replace") for name, values in request.arguments.items() if values},
+        cookies={name: cookie.value for name, cookie in request.cookies.items()},
+    )
+    return page_for(workspace, visit, f"{request.protocol}://{request.host}{request.path}")
+
+
+def _checked_url(url: str) -> str:
+    if urlsplit(url).scheme not in ("http", "https") or not urlsplit(url).hostname or "?" in url:
+        raise InputError(f"The public URL is '{url}'. Give one like https://workshop.example.org/.")
+    return url if urlsplit(url).path else f"{url}/"
 
 
 @cache
-def _workspace(paths: tuple[str, ...], folder: Path | None = None) -> Workspace:
-    return Workspace(open_models(model_paths(paths)), data_folder(folder))
-
-
-def page_for(arguments: Sequence[str]) -> pn.Template:
-    """The page for one browser, given what followed ``--args``."""
-    return dashboard(_workspace(tuple(arguments)))
-
-
-def serve(paths: Sequence[str], *, port: int, address: str, folder: Path | None, ready: Callable[[str], None]) -> None:
-    workspace = _workspace(tuple(paths), folder)
+def _panel_workspace(arguments: tuple[str, ...]) -> Workspace:
+    parser = argparse.ArgumentParser(add_help=False, exit_on_error=False)
+    parser.add_argument("models", nargs="*")
+    parser.add_argument("--data-dir", type=Path)
+    parser.add_argument("--public-url")
     try:
-        server = pn.serve(
-            lambda: dashboard(workspace),
-            port=port,
-            address=address,
-            websocket_origin=[f"localhost:{port}", f"{address}:{port}"],
-            show=False,
-            start=False,
-            verbose=False,
-        )
+        given, unknown = parser.parse_known_intermixed_args(arguments)
+    except argparse.ArgumentError as error:
+        raise InputError(f"After --args: {error}.") from None
+    url = given.public_url and _checked_url(given.public_url)
+    models = open_models(model_paths(given.models + unknown))
+    workspace = Workspace(models, data_folder(given.data_dir), shared_url=url, proxied=bool(url))
+    if url:
+        print(f"The facilitator's page is at {url}?key={workspace.key}", file=sys.stderr)
+    return workspace
+
+
+def panel_page(arguments: Sequence[str]) -> pn.Template:
+    """The page for one browser under ``panel serve``, given what followed ``--args``."""
+    try:
+        return _page(_panel_workspace(tuple(arguments)))
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return framed(Text(markup.answer("The app could not start. The server's console says why.")), "SML Dashboard")
+
+
+def _own_addresses() -> list[str]:
+    """This computer's IPv4 addresses on networks that are up, the likeliest to be the room's first."""
+    up = {name for name, stats in psutil.net_if_stats().items() if stats.isup}
+    found = [
+        (name.lower().startswith(("docker", "br-", "veth", "virbr", "vmnet", "tun", "utun")), each.address)
+        for name, addresses in psutil.net_if_addrs().items()
+        for each in addresses
+        if name in up and each.family == socket.AF_INET and not is_loopback(each.address)
+    ]
+    found.sort(key=lambda pair: (pair[0], ipaddress.ip_address(pair[1]).is_link_local))
+    return [address for _, address in found]
+
+
+def serve(
+    paths: Sequence[str],
+    *,
+    port: int,
+    address: str,
+    folder: Path | None,
+    public_url: str | None,
+    ready: Callable[[str, str | None], None],
+) -> None:
+    """``ready`` is given the facilitator's URL, and the experts' if the app is shared."""
+    models, public_url = open_models(model_paths(paths)), public_url and _checked_url(public_url)
+    try:
+        if not port:
+            with socket.create_server(("127.0.0.1", 0)) as probe:
+                port = probe.getsockname()[1]
+        hosts = [*_own_addresses(), socket.gethostname()] if address in _EVERYWHERE else [address]
+        hosts = [f"[{host}]" if ":" in host else host for host in hosts]
+        shared = public_url or (None if is_loopback(address) else f"http://{hosts[0]}:{port}/")
+        workspace = Workspace(models, data_folder(folder), shared_url=shared, proxied=bool(public_url))
+        origins = [f"{host}:{port}" for host in ("localhost", "127.0.0.1", *hosts) if not host.startswith("[")]
+        origins += [urlsplit(public_url).netloc] if public_url else []
+        options = {"websocket_origin": origins, "show": False, "start": False, "verbose": False}
+        server = pn.serve(lambda: _page(workspace), port=port, address=address, **options)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(
@@ -44,5 +115,7 @@ def serve(paths: Sequence[str], *, port: int, address: str, folder: Path | None,
             ) from None
         raise InputError(f"Cannot listen on {address}:{port}: {error.strerror}. Check --address and --port.") from None
     server.start()
-    ready(f"http://{address}:{server.port}/")
+    local = not public_url and (address in _EVERYWHERE or is_loopback(address))
+    own = "127.0.0.1" if address in _EVERYWHERE else "localhost" if ":" in address else address
+    ready(f"http://{own}:{port}/" if local else f"{shared}?key={workspace.key}", shared)
     server.io_loop.start()

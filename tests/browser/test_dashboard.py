@@ -10,18 +10,22 @@ from tests.browser.driver import drag, open_tab
 from tests.support import STUDY, known_runs
 
 MARKUP = "<img src=x onerror=alert(1)>$$x$${y}"
-TABS = {
-    "Diagnostics": "can be trusted|needs care",
-    "Coverage": "intervals hold",
-    "Sensitivity": "of the variance",
+TABS = {"Diagnostics": "can be trusted|needs care", "Coverage": "intervals hold", "Sensitivity": "of the variance"}
+WORDY_TABS = {
+    "Workshop": "Start a workshop",
+    "Elicit": "worth",
+    "Decide": "Choose|Describe",
+    "Report": "one file",
+    "Data": "Drop",
 }
 
 
 def visit_every_tab(page):
-    for name, answer in TABS.items():
+    for name, answer in (TABS | WORDY_TABS).items():
         open_tab(page, name)
         expect(page.locator(".answer:visible")).to_contain_text(re.compile(answer))
-        expect(page.locator("canvas:visible").first).to_be_visible()
+        if name in TABS:
+            expect(page.locator("canvas:visible").first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
     open_tab(page, "Explore")
     expect(page.locator(".card").first).to_be_visible()

@@ -82,9 +82,9 @@ def test_the_bundled_study_comes_from_the_bundled_farm(command, tmp_path):
     assert emulator.study.simulator.settings == bundled_farm_text(), "Run `make models`"
     runs = sml.read_runs(bundled("models", "wind-farm", "expensive.csv"))
     np.testing.assert_array_equal(emulator.runs[-1].y, runs.availability)
-    runs[:3].to_csv(tmp_path / "points.csv", index=False)
-    command("simulate", tmp_path / "points.csv", "--out", tmp_path / "runs.csv")
-    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "runs.csv"), runs[:3], atol=1e-6)
+    runs[:4:2].to_csv(tmp_path / "points.csv", index=False)
+    command("simulate", tmp_path / "points.csv", "--out", tmp_path / "runs.csv", "--replicates", 2)
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "runs.csv"), runs[:4], atol=1e-6)
     shares = sml.sensitivity(emulator).first_order
     assert sorted(shares, key=shares.get)[-2:] == ["generator", "blades"]
 

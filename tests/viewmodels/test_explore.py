@@ -13,11 +13,6 @@ from sml_dashboard.viewmodels.sensitivity import SensitivityModel
 from tests.support import sampled
 
 
-@pytest.fixture(scope="module")
-def models(emulator, one_level):
-    return side_by_side([emulator, one_level], ["a.json", "b.json"])
-
-
 def test_everything_follows_the_sliders(models):
     explore = Explore(models)
     explore.set_value(0, 0.8)

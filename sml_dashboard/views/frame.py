@@ -1,0 +1,60 @@
+"""What every page has: the header, tabs that are built when first opened, and a URL that survives a reload."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+from bokeh.models import CustomJS
+
+from ..storage.resources import bundled
+from .parts import WIDE, Deferred, stylesheet
+
+
+class Address:
+    """The page's URL."""
+
+    def __init__(self, query: Mapping[str, str]) -> None:
+        self.query = {key: value for key, value in query.items() if key != "key"}
+        self._location = pn.state.location
+
+    def remember(self, **values: str) -> None:
+        self.query |= values
+        self._location.search = f"?{urlencode(self.query)}"
+
+    def go_to(self, **query: str) -> None:
+        self._location.param.update(search=f"?{urlencode(query)}", reload=True)
+
+
+def lazy_tabs(builders: Mapping[str, Callable[[], Any]], address: Address) -> pn.Tabs:
+    """``dynamic`` spares the browser the hidden tabs; this spares the server too. The first is built at once."""
+    names = list(builders)
+    active = names.index(address.query["tab"]) if address.query.get("tab") in names else 0
+    places = [Deferred(build, now=index == active == 0) for index, build in enumerate(builders.values())]
+    waiting = dict(enumerate(places))
+    tabs = pn.Tabs(
+        *zip(names, places, strict=True), active=active, dynamic=True, stylesheets=[stylesheet("widgets")], **WIDE
+    )
+
+    def opened(event: Any) -> None:
+        address.remember(tab=names[event.new])
+        if event.new in waiting:
+            waiting.pop(event.new).refresh()
+
+    first = waiting.pop(active)
+    if active:
+        pn.state.onload(first.refresh)
+    tabs.param.watch(opened, "active")
+    return tabs
+
+
+def framed(content: Any, title: str, source: str = "") -> pn.Template:
+    # A restarted server knows nothing of the old session, so the page reloads itself instead of reconnecting.
+    document = pn.state.curdoc
+    document.config.update(reconnect_session=False, notify_connection_status=False)
+    document.js_on_event("connection_lost", CustomJS(code="window.reloadWhenBack()"))
+    page = pn.Template(bundled("assets", "page.html").read_text(encoding="utf-8"), location=True)
+    page.add_panel("content", content)
+    page.add_variable("page_title", title)
+    page.add_variable("page_source", source)
+    return page

@@ -1,0 +1,134 @@
+"""A whole workshop in four browsers."""
+
+import http.client
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import open_tab
+from tests.browser.test_dashboard import MARKUP
+
+QUARTILES = ("One chance in four below", "Even chance below", "One chance in four above")
+TERTILES = ("One chance in three below", "Even chance below", "One chance in three above")
+SECRET = "because of the hailstorms " + MARKUP
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def give(page, labels, values, reasoning="", button="Save"):
+    for label, value in zip(labels, values, strict=True):
+        page.get_by_label(label).fill(str(value))
+    page.get_by_label("Reasoning").fill(reasoning)
+    press(page, button)
+    expect(page.locator(".done:visible")).to_have_text("Saved.")
+
+
+def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, faults, tmp_path):
+    server = serve()
+    host = visit(server.url + "?tab=Workshop")
+    host.get_by_label("Title of a new workshop").fill(MARKUP)
+    press(host, "Start")
+    link = host.locator("a[href*='join=']").get_attribute("href")
+    expect(host.locator("h1")).to_have_text(MARKUP)
+
+    first, second, phone = experts = [visit(link), visit(link), visit(link, 390, 844, has_touch=True, is_mobile=True)]
+    received = []
+    second.on("websocket", lambda socket: socket.on("framereceived", lambda frame: received.append(str(frame))))
+    second.reload()
+    for page, name in zip(experts, (MARKUP, "Expert B", "Expert C"), strict=True):
+        page.get_by_label("Your name").fill(name)
+        press(page, "Join")
+        expect(page.locator(".answer")).to_contain_text(f"Welcome, {name}.")
+    expect(second.locator(".bk-tab")).to_have_text(["Your judgement", "Explore"])
+
+    open_tab(host, "Elicit")
+    expect(host.locator(".answer:visible")).to_contain_text("worth the room's time: Blades")
+    press(host, "Ask the experts")
+    give(first, QUARTILES, (0.61357, 0.9, 1.4), SECRET)
+    expect(first.get_by_text("One chance in ten that blades degrade before")).to_be_visible()
+    phone.get_by_role("button", name="Chips").tap()
+    for index in (1, 1, 1):
+        phone.get_by_role("button", name="+").nth(index).tap()
+    expect(phone.locator(".warning")).to_contain_text("All the chips are in one bin")
+    for index in (0, 2, 2, 3):
+        phone.get_by_role("button", name="+").nth(index).tap()
+    give(phone, (), ())
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 390
+    expect(host.get_by_text("2 of 3 experts answered. Waiting for Expert B.")).to_be_visible()
+
+    assert faults == []
+    server.kill()
+    for page in (host, *experts):
+        expect(page.locator("#lost")).to_be_visible()
+    server.start()
+    for page in (host, *experts):
+        expect(page.locator("#lost")).to_be_hidden()
+    expect(host.get_by_text("2 of 3 experts answered")).to_be_visible()
+    expect(first.get_by_label("Reasoning")).to_have_value(SECRET)
+    expect(phone.locator(".chips b")).to_have_text(["●", "●●●", "●●", "●", "", "", "", ""])
+    faults[:] = [fault for fault in faults if not re.search("ERR_CONNECTION|ERR_EMPTY|[Ww]eb[Ss]ocket", fault)]
+
+    press(second, "Tertiles")
+    give(second, TERTILES, (1.8, 2.2, 2.7))
+    expect(host.get_by_text("3 of 3 experts answered")).to_be_visible()
+    traffic = "".join(received) + second.content() + host.locator("main").aria_snapshot()
+    assert "Expert B" in traffic and "hailstorms" not in traffic and "0.61357" not in traffic
+    press(host, "Reveal")
+    for page in (host, second):
+        expect(page.get_by_role("cell", name=SECRET)).to_be_visible()
+    assert "hailstorms" in "".join(received)
+    expect(host.get_by_role("cell", name="The pool")).to_be_visible()
+
+    give(host, QUARTILES, (0.7, 1.1, 1.8), "Agreed", "Save the consensus")
+    expect(host.get_by_role("cell", name="Agreed").first).to_be_visible()
+    expect(host.get_by_text("on the consensus")).to_be_visible()
+
+    open_tab(host, "Decide")
+    expect(host.locator(".answer:visible")).to_contain_text("Choose Proven blades")
+    host.get_by_label("Option", exact=True).nth(1).fill(MARKUP)
+    host.get_by_label("Cost").first.fill("400")
+    press(host, "Work it out")
+    expect(host.locator(".answer:visible")).to_contain_text(f"Choose {MARKUP}")
+
+    open_tab(host, "Report")
+    with host.expect_download() as download:
+        host.get_by_text("Download the report").click()
+    download.value.save_as(tmp_path / "report.html")
+    report = visit((tmp_path / "report.html").as_uri())
+    for text in (SECRET, "Chips 1, 3, 2, 1", "Tertiles 1.8, 2.2, 2.7", "Quartiles 0.7, 1.1, 1.8", f"Choose {MARKUP}"):
+        expect(report.locator("body")).to_contain_text(text)
+    assert [page.locator("img").count() for page in (report, host, *experts)] == [0] * 5
+
+
+@pytest.mark.parametrize(
+    "start", [{}, {"command": ("panel", "serve", "app.py", "--address", "127.0.0.1"), "path": "app"}]
+)
+def test_a_visitor_passed_on_by_a_proxy_gets_only_the_box_for_a_code(serve, visit, start):
+    server = serve(**start)
+    page = visit(server.url + "?tab=Data", extra_http_headers={"X-Forwarded-For": "192.0.2.7"})
+    expect(page.locator(".answer")).to_contain_text("Type the join code")
+    assert page.locator(".bk-tab").count() == 0
+    page.get_by_label("Join code").fill("WRONG")
+    press(page, "Go")
+    expect(page.locator(".warning")).to_contain_text("opens no workshop")
+
+    def title(headers):
+        connection = http.client.HTTPConnection("127.0.0.1", server.port)
+        connection.request("GET", "/" + start.get("path", ""), headers=headers)
+        return re.search("<h1>(.*)</h1>", connection.getresponse().read().decode())[1]
+
+    assert (title({})[:8], title({"Host": "rebound.example"})) == ("Offshore", "SML Dashboard")
+
+
+def test_with_a_public_url_the_key_makes_the_facilitator_and_leaves_the_address_bar(serve, visit, tmp_path):
+    server = serve("one-input", "--public-url", "https://workshop.example.org/")
+    expect(visit(server.url).locator(".answer")).to_contain_text("Type the join code")
+    key = (tmp_path / "data" / "facilitator.key").read_text()
+    page = visit(f"{server.url}?key={key}")
+    open_tab(page, "Workshop")
+    press(page, "Start")
+    expect(page.locator(".answer:visible")).to_contain_text("Go to https://workshop.example.org/")
+    assert key not in page.url
