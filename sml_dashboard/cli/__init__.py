@@ -7,7 +7,7 @@ import warnings
 import typer
 
 from ..errors import DataWarning, InputError
-from . import analysing, modelling, reporting, running, serving
+from . import analysing, choosing, modelling, reporting, serving, simulating
 from .console import say
 
 app = typer.Typer(
@@ -19,12 +19,13 @@ app = typer.Typer(
 )
 for command in (
     serving.serve,
-    running.design,
-    running.simulate,
+    choosing.design,
+    simulating.simulate,
     modelling.fit,
     modelling.predict,
     analysing.validate,
     analysing.sensitivity,
+    choosing.suggest,
     reporting.report,
 ):
     app.command()(command)

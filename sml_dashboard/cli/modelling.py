@@ -32,12 +32,16 @@ def fit(
     validation: Annotated[Path | None, Option(metavar="RUNS", help="Runs to keep for the diagnostics only.")] = None,
     preset: Annotated[Literal["auto", "paper"], Option(help="Choose from the runs, or follow the paper.")] = "auto",
     seed: Seed = 0,
+    extend: Annotated[
+        Path | None, Option(metavar="MODEL", help="Add RUNS to this model's, and refit it as before.")
+    ] = None,
     outputs: Annotated[Path | None, outputs_option("RUNS")] = None,
     cheap_outputs: Annotated[list[Path] | None, outputs_option("each --cheap")] = None,
     validation_outputs: Annotated[Path | None, outputs_option("--validation")] = None,
 ) -> None:
     """Fit an emulator to simulator runs."""
     from .. import api
+    from ..emulator.extending import refit
     from ..storage.files import check_target
     from ..viewmodels.summaries import describe_study
 
@@ -46,20 +50,26 @@ def fit(
         raise InputError("Give one --cheap-outputs for each --cheap, and --validation-outputs only with --validation.")
     given = [runs, *cheap, *cheap_outputs, study, validation, outputs, validation_outputs]
     check_target(out, sources=[path for path in given if path])
+    if extend and (cheap or study or output or transform or validation or preset != "auto" or seed):
+        raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
     expensive = api.read_runs(runs, outputs=outputs)
     levels = [api.read_runs(path, outputs=cheap_outputs[k] if cheap_outputs else None) for k, path in enumerate(cheap)]
     held_out = api.read_runs(validation, outputs=validation_outputs) if validation else None
     with progress_bar() as progress:
-        emulator = api.fit(
-            expensive,
-            cheap=levels,
-            study=study,
-            preset=preset,
-            seed=seed,
-            output=output,
-            transform=transform,
-            validation=held_out,
-            progress=progress,
+        emulator = (
+            refit(api.load(extend), expensive, progress)
+            if extend
+            else api.fit(
+                expensive,
+                cheap=levels,
+                study=study,
+                preset=preset,
+                seed=seed,
+                output=output,
+                transform=transform,
+                validation=held_out,
+                progress=progress,
+            )
         )
     emulator.save(out)
     for line in [*describe_study(emulator), *emulator.choices]:

@@ -83,7 +83,7 @@ def plan_campaign(
     """``table`` has the inputs, and may have a ``level`` and the number of each row's first ``replicate``."""
     source = source_of(table, "The points")
     numeric = [name for name in table if table[name].dtype.kind in "fiub" and not is_bookkeeping(name)]
-    numeric = [name for name in numeric if plain(name) != plain(simulator.output)]
+    numeric = [name for name in numeric if plain(name) != plain(simulator.output) and table[name].notna().any()]
     if (wanted := simulator.inputs) is None:
         columns = {str(name): name for name in numeric}
     else:

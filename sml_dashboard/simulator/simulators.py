@@ -1,14 +1,19 @@
 """The simulators that a campaign can run, described so that any process can make a run."""
 
+import re
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, listing
+from ..errors import InputError, listing, warn
+from ..storage.files import read_text
 from ..storage.study import Column, Study
+from .calls import PLACEHOLDER, must_be_told
 from .wind_farm.farm import SAMPLES, bundled_farm_text, parse_farm
 
 _MOST_WORK = 2e10
@@ -55,7 +60,7 @@ class WindFarm:
 
     @property
     def identity(self) -> Any:
-        return parse_farm(self.text, self.source).model_dump(mode="json")
+        return parse_farm(self.text, self.source).model_dump(mode="json", exclude_defaults=True)
 
     @property
     def inputs(self) -> list[Column]:
@@ -83,6 +88,85 @@ class WindFarm:
                 raise InputError(
                     f"A time step of {step:g} cannot be run. Give one from {shortest:.2g} to {farm.years:g} years."
                 )
+
+
+@dataclass(frozen=True)
+class PythonFunction:
+    target: str
+    output: str
+    call = "function"
+    inputs = None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"target": self.target, "folder": str(Path.cwd())}
+
+    @property
+    def identity(self) -> Any:
+        """Its name alone, so that a function can be mended and its failed runs retried."""
+        return self.target
+
+    def check(
+        self, points: pd.DataFrame, levels: list[str], time_step: float | None, where: Callable[[int], str]
+    ) -> None:
+        if not re.fullmatch(r"[\w.]+:[\w.]+", self.target) or self.target.partition(":")[0].endswith(".py"):
+            raise InputError(
+                f"--function is '{self.target}'. Give module:function, as in my_model:run for my_model.py."
+            )
+
+
+@dataclass(frozen=True)
+class Program:
+    """The command is split into arguments once, before any value is put in, and no shell ever sees it."""
+
+    command: str
+    output: str
+    call = "program"
+    inputs = None
+
+    @property
+    def identity(self) -> list[str]:
+        words = shlex.shlex(self.command, posix=True)
+        # A backslash is left alone, since Windows paths and MATLAB's formats need it.
+        words.whitespace_split, words.commenters, words.escape = True, "", ""
+        try:
+            return list(words)
+        except ValueError:
+            raise InputError("--command has a quotation mark that is never closed. Close it.") from None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"arguments": self.identity, "folder": str(Path.cwd())}
+
+    def check(
+        self, points: pd.DataFrame, levels: list[str], time_step: float | None, where: Callable[[int], str]
+    ) -> None:
+        named = {name for argument in self.identity for name in PLACEHOLDER.findall(argument)}
+        needed = [*points, *must_be_told(levels, time_step)]
+        if missing := [f"{{{name}}}" for name in needed if name not in named]:
+            raise InputError(f"--command never passes {listing(missing)}. Add each to it, or remove its column.")
+        if unknown := sorted(f"{{{name}}}" for name in named - {*needed, "seed", "level"} if name.isidentifier()):
+            raise InputError(
+                f"--command has {listing(unknown)}, for which there is no value. Check it against the columns."
+            )
+        if "seed" not in named:
+            warn("--command never passes {seed}, so runs may not be repeatable, or replicates may be identical.")
+
+
+def choose_simulator(
+    table: pd.DataFrame, *, farm: Path | None, function: str | None, command: str | None, output: str | None
+) -> Simulator:
+    if sum(each is not None for each in (farm, function, command)) > 1:
+        raise InputError("Give only one of --farm, --function and --command.")
+    # A suggested batch names the output by ending in a blank column.
+    name = output or (str(table.columns[-1]) if table.iloc[:, -1].isna().all() else "y")
+    if function is not None:
+        return PythonFunction(function, name)
+    if command is not None:
+        return Program(command, name)
+    if output not in (None, WindFarm.output):
+        raise InputError(f"The wind farm's output is {WindFarm.output}. Leave out --output.")
+    return WindFarm(read_text(farm), str(farm)) if farm else WindFarm(bundled_farm_text())
 
 
 def simulator_of(study: Study) -> WindFarm | None:

@@ -1,8 +1,9 @@
 """Making runs in parallel. Each worker thread hands its runs to a child process of its own."""
 
 import os
+import secrets
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -22,10 +23,13 @@ class Result(NamedTuple):
     failure: str | None = None
 
 
-def perform(call: str, request: dict[str, Any], seconds: float | None) -> Result:
+def perform(call: str, request: dict[str, Any], seconds: float | None, attempt: str) -> Result:
     """One run. It crashes, hangs or leaks in the child, never in the caller."""
     if not hasattr(_local, "child"):
         _local.child = Child(_ONE_THREAD)
+    if getattr(_local, "attempt", attempt) != attempt:
+        _local.child.stop()  # A cluster's threads outlive a command, and the user's code may since have changed.
+    _local.attempt = attempt
     try:
         return Result(*_local.child.call(f"{__package__}.calls:{call}", request, seconds=seconds))
     except ChildFailure as failure:
@@ -35,23 +39,29 @@ def perform(call: str, request: dict[str, Any], seconds: float | None) -> Result
 @dataclass(frozen=True)
 class Workers:
     executor: Executor
-    ahead: int
+    ahead: Callable[[], int]
     """How many runs are handed out at once. Keeping this small keeps memory flat."""
+    losses: tuple[type[Exception], ...] = ()
+    """Errors by which the executor gives up on one run, not on all."""
 
     def results(
         self, campaign: Campaign, numbers: Iterator[int], seconds: float | None = None
     ) -> Iterator[tuple[int, Result]]:
         """Each run's number and result, as it finishes."""
-        requests = campaign.requests(numbers)
+        requests, attempt = campaign.requests(numbers), secrets.token_hex(8)
         running: dict[Future[Result], int] = {}
         while True:
-            for number, request in islice(requests, self.ahead - len(running)):
-                running[self.executor.submit(perform, campaign.simulator.call, request, seconds)] = number
+            for number, request in islice(requests, max(self.ahead() - len(running), 0)):
+                running[self.executor.submit(perform, campaign.simulator.call, request, seconds, attempt)] = number
             if not running:
                 return
             # The timeout lets Ctrl+C through on Windows.
             for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
+                try:
+                    result = future.result()
+                except self.losses:
+                    result = Result(None, failure="every worker that took it was lost")
+                yield running.pop(future), result
 
 
 def core_count() -> int:
@@ -68,7 +78,7 @@ def local_workers(count: int) -> Iterator[Workers]:
 
     executor = ThreadPoolExecutor(count, initializer=adopt)
     try:
-        yield Workers(executor, 4 * count)
+        yield Workers(executor, lambda: 4 * count)
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
         for child in children:

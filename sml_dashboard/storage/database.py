@@ -10,13 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError
+from ..errors import InputError, listing
 from .decision import Decision
+from .files import read_text
 from .library import make_folder
 from .model_file import ModelRecord, model_text, parse_model
 from .schema import parse
 from .sqlite import connect, explained
-from .workshop import Expert, Judgement, Pinned, Round, Workshop, WorkshopFile
+from .workshop import Expert, Judgement, Pinned, Round, Workshop, WorkshopFile, parse_workshop
 
 _APPLICATION = 0x534D4C57
 _MIGRATIONS = [
@@ -199,3 +200,17 @@ class Database:
 
     def unpin(self, scope: str, name: str) -> None:
         self._write("DELETE FROM scenarios WHERE scope = ? AND name = ?", scope, name)
+
+
+def find_workshop(name: str, folder: Path) -> WorkshopFile:
+    """``name`` is an exported file, or the title or id of a workshop in the data folder."""
+    if Path(name).is_file():
+        return parse_workshop(read_text(name), name)
+    database = Database.within(folder)
+    saved = database.workshops()
+    found = [each for each in saved if name in (each.title, each.id)]
+    if len(found) != 1:
+        known = listing(f"'{each.title}' (id {each.id})" for each in found or saved) or "none"
+        problem = "is the title of several workshops" if found else "is neither a file nor a saved workshop"
+        raise InputError(f"'{name}' {problem}. Give a file or an id; {folder} has {known}.")
+    return database.export(found[0].id)

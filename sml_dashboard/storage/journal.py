@@ -69,6 +69,9 @@ class Journal:
         with explained(self.path):
             return self._db.execute("SELECT count(output), count(failure) FROM runs").fetchone()
 
+    def first_failure(self) -> str:
+        return self._db.execute("SELECT failure FROM runs WHERE failure IS NOT NULL ORDER BY number").fetchone()[0]
+
     def missing(self, count: int, *, retry: bool, trajectories: bool) -> np.ndarray:
         """For each run, whether it is still to be made."""
         wanted = np.ones(count, dtype=bool)

@@ -5,25 +5,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
-from pathlib import Path
 
 import pandas as pd
 
 from ..analysis.decisions import decide
 from ..analysis.judgements import fit_statement
 from ..analysis.opinions import CONSENSUS, Opinions
-from ..errors import InputError, listing
-from ..storage.database import Database
+from ..errors import InputError
 from ..storage.decision import Decision
-from ..storage.files import read_text
 from ..storage.model_file import model_key
 from ..storage.study import Input
-from ..storage.workshop import Pinned, Workshop, parse_workshop
+from ..storage.workshop import Pinned, Workshop
 from . import rounds
 from .advice import AdviceText
 from .consequences import Consequences
 from .explore import Explore
-from .models import Models, stored_models
+from .models import Models
 from .scenarios import Scenarios
 from .summaries import describe_runs
 from .table import Table
@@ -116,19 +113,3 @@ class Report:
             rows.append(["Decision", f"Seed {self.advice.advice.seed}"])
         software = ", ".join(f"{name} {version(name)}" for name in ("sml-dashboard", "numpy", "scipy", "pandas"))
         return Table(["Part", "Made with"], [*rows, ["Software", f"{software}, Python {platform.python_version()}"]])
-
-
-def workshop_report(name: str, folder: Path) -> Report:
-    """``name`` is an exported file, or the title or id of a workshop in the data folder."""
-    if Path(name).is_file():
-        content = parse_workshop(read_text(name), name)
-    else:
-        database = Database.within(folder)
-        saved = database.workshops()
-        found = [each for each in saved if name in (each.title, each.id)]
-        if len(found) != 1:
-            known = listing(f"'{each.title}' (id {each.id})" for each in found or saved) or "none"
-            problem = "is the title of several workshops" if found else "is neither a file nor a saved workshop"
-            raise InputError(f"'{name}' {problem}. Give a file or an id; {folder} has {known}.")
-        content = database.export(found[0].id)
-    return Report(stored_models(content.models), content.workshop, content.scenarios)

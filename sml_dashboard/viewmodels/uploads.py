@@ -64,6 +64,13 @@ def collected() -> Iterator[list[str]]:
     notes += [str(warning.message) for warning in caught if warning.category is DataWarning]
 
 
+def preview(table: pd.DataFrame, rows: int = 4) -> Table:
+    def text(cell: object) -> str:
+        return "" if pd.isna(cell) else f"{cell:.6g}" if isinstance(cell, float) else str(cell)
+
+    return Table(list(map(str, table)), [list(map(text, row)) for row in table.head(rows).itertuples(index=False)])
+
+
 class Uploads(param.Parameterized):
     roles = param.Dict(doc="From a file's name to a key of ROLES, or to the file whose outputs it holds.")
     columns = param.List(doc="A ColumnChoice for each column of numbers.")
@@ -131,14 +138,6 @@ class Uploads(param.Parameterized):
     def forget_study(self) -> None:
         self.given = None
         self._reconsider(self.roles, afresh=True)
-
-    def preview(self, name: str, rows: int = 4) -> Table:
-        head = self.tables[name].head(rows)
-        cells = [
-            ["" if pd.isna(cell) else f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row]
-            for row in head.itertuples(index=False)
-        ]
-        return Table([str(column) for column in head], cells)
 
     def _by_role(self, roles: dict[str, str]) -> dict[str, list[pd.DataFrame]]:
         """Tables with their outputs joined on. A ``level`` column overrides the role given to its file."""

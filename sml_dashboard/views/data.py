@@ -6,6 +6,8 @@ import panel as pn
 
 from ..viewmodels.fit_job import FitJob
 from ..viewmodels.models import Models
+from ..viewmodels.next_runs import NextRuns
+from ..viewmodels.room import Room
 from ..viewmodels.saved_models import SavedModels
 from ..viewmodels.summaries import describe_runs
 from ..viewmodels.uploads import Uploads
@@ -13,6 +15,7 @@ from ..viewmodels.workspace import Workspace
 from . import markup
 from .dropper import Dropper
 from .fitting import FitView, SavedModelsView
+from .next_runs import NextRunsView
 from .parts import Text, button, column, row, widget
 from .uploads import ColumnsView, FilesView
 
@@ -23,10 +26,13 @@ _FORMS = (
 
 
 class DataView(pn.viewable.Viewer):
-    def __init__(self, workspace: Workspace, models: Models, open_model: Callable[[str], None]) -> None:
+    def __init__(
+        self, workspace: Workspace, models: Models, room: Room | None, open_model: Callable[[str], None]
+    ) -> None:
         super().__init__()
         self.models, self.open_model = models, open_model
         self.uploads, self.job, self.saved = Uploads(), FitJob(workspace.library), SavedModels(workspace.library)
+        self.next_runs, self.refit = NextRuns(models[0].emulator, room), FitJob(workspace.library)
         self._dropped, self._refused = Text(), Text()
         presets = {"Automatic (recommended)": "auto", "The paper's priors": "paper"}
         self._preset = widget(pn.widgets.Select, "Method", options=presets, width=260)
@@ -41,7 +47,8 @@ class DataView(pn.viewable.Viewer):
         )
         self.uploads.param.watch(lambda event: setattr(self._steps, "visible", bool(event.new)), "columns")
         self.job.param.watch(lambda event: setattr(self._fit, "disabled", event.new), "busy")
-        self.job.param.watch(self.saved.refresh, "key")
+        for job in (self.job, self.refit):
+            job.param.watch(self.saved.refresh, "key")
 
     def _receive(self, name: str, content: bytes) -> None:
         (self.saved if name.lower().endswith(".json") else self.uploads).add(name, content)
@@ -65,5 +72,6 @@ class DataView(pn.viewable.Viewer):
             FilesView(self.uploads),
             self._steps,
             FitView(self.job, self.open_model),
+            NextRunsView(self.next_runs, self.refit, self.open_model),
             SavedModelsView(self.saved, self.open_model),
         )

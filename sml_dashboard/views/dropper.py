@@ -43,7 +43,8 @@ class Dropper(pn.widgets.FileDropper):
             if number < event.data["total_chunks"]:
                 self._chunks[name] = chunks
             else:
-                self._receive(name, b"".join(chunks))
+                with pn.io.hold():
+                    self._receive(name, b"".join(chunks))
                 self._refusals.pop(name, None)
         except InputError as error:
             self._refusals[name] = str(error)

@@ -68,7 +68,7 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
         "Elicit": lambda: ElicitView(room) if room else plan_only(Consequences(models[0]), open_workshop_tab),
         "Decide": lambda: DecideView(decide),
         "Report": lambda: report_view(report, in_workshop=bool(room)),
-        "Data": lambda: DataView(workspace, models, lambda key: address.go_to(model=key)),
+        "Data": lambda: DataView(workspace, models, room, lambda key: address.go_to(model=key)),
     }
     tabs = lazy_tabs(builders, address)
     return framed(tabs, room.workshop.title if room else explore.study.title, explore.study.source)

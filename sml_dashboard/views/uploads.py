@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 
 from ..errors import counted
-from ..viewmodels.uploads import ColumnChoice, Uploads
+from ..viewmodels.uploads import ColumnChoice, Uploads, preview
 from . import markup
 from .parts import WIDE, Text, button, column, linked, number_box, row, widget
 
@@ -29,8 +29,8 @@ class FilesView(pn.viewable.Viewer):
         role.param.watch(lambda event: uploads.assign(name, event.new), "value")
         size = f"{counted(len(table), 'row')}, {counted(table.shape[1], 'column')}"
         title = Text(markup.tag("b", name) + markup.note(size), align="end")
-        preview = Text(markup.tag("div", markup.table(uploads.preview(name)), "small"))
-        return column(row(title, role, button("Remove", lambda: uploads.remove(name))), preview)
+        first_rows = Text(markup.tag("div", markup.table(preview(table)), "small"))
+        return column(row(title, role, button("Remove", lambda: uploads.remove(name))), first_rows)
 
     def _update(self, *_: object) -> None:
         parts = [self._file(name) for name in self.uploads.roles]

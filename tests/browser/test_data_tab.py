@@ -1,14 +1,19 @@
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import sml_dashboard as sml
+from sml_dashboard.simulator import one_input
 from tests.browser.driver import open_tab
 from tests.browser.test_dashboard import MARKUP, visit_every_tab
 from tests.support import sampled
 
 
-def drop(page, name, content):
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
+def drop(page, name, content, place=0):
+    page.locator("input[type=file]").nth(place).set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": content}
+    )
 
 
 @pytest.mark.parametrize("inputs", [1, 30])
@@ -21,11 +26,12 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, faults, in
     runs = sampled(lambda x: 3 * x[:, 0], 80, inputs, noise=0.1).rename(columns={"a": MARKUP})
     drop(page, "runs.csv", runs.to_csv(index=False, sep=";", decimal=",").encode("utf-16"))
     expect(page.get_by_role("columnheader", name=MARKUP)).to_be_visible()
+    expect(page.get_by_label("Title of the study")).to_have_value("runs.csv")
     page.get_by_label("Title of the study").fill("My study")
     page.get_by_role("button", name="Fit", exact=True).click()
     expect(page.get_by_text("Ready: HetGP, fitted to 80 runs")).to_be_visible()
     with page.expect_download() as download:
-        page.get_by_text("Download the model").click()
+        page.get_by_role("button", name="Download the model").click()
     assert len(sml.load(download.value.path()).study.inputs) == inputs
     page.get_by_role("button", name="Use this model").click()
     expect(page.locator("h1")).to_have_text("My study")
@@ -55,3 +61,19 @@ def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(serve, vis
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator(".warning")).to_have_text("The fit was cancelled.")
     expect(page.locator("h1")).to_contain_text("one-input example")
+
+
+def test_a_batch_is_suggested_exported_and_taken_back(serve, visit):
+    page = visit(serve("one-input").url + "?tab=Data")
+    page.get_by_label("Budget").fill("60")
+    page.get_by_role("button", name="Suggest runs").click()
+    expect(page.get_by_text("costing 60 in all, should cut the emulator's error")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_text("Download the batch").click()
+    batch = pd.read_csv(download.value.path())
+    cheap = batch.level == "cheap"
+    batch["y"] = np.where(cheap, one_input.true_mean(batch.x, cheap=True), one_input.true_mean(batch.x))
+    drop(page, "results.csv", batch.to_csv(index=False).encode(), place=1)
+    expect(
+        page.get_by_text(f"Ready: SML, fitted to {46 + sum(~cheap)} expensive runs and {400 + sum(cheap)}")
+    ).to_be_visible()

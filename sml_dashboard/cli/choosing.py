@@ -1,0 +1,87 @@
+"""``design`` and ``suggest``."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from ..errors import InputError
+from .console import DataDir, ModelPath, Seed, say
+
+PointsOut = Annotated[Path | None, Option(metavar="POINTS", help="The table to write. Else standard output.")]
+Costs = Annotated[str | None, Option(metavar="C,C", help="The cost of a run at each level, cheapest first.")]
+
+
+def numbers(text: str, option: str, kind: Any = float) -> list[Any]:
+    try:
+        return [kind(part) for part in text.split(",")]
+    except ValueError:
+        wanted = "whole numbers" if kind is int else "numbers"
+        raise InputError(f"{option} is '{text}'. Give {wanted} separated by commas, cheapest level first.") from None
+
+
+def emit(text: str, out: Path | None) -> None:
+    """Print a table, or write it to a file that holds nothing else."""
+    from ..storage.files import read_text, write_text
+
+    if out is None:
+        sys.stdout.write(text)
+    elif out.is_file() and out.stat().st_size and read_text(out) != text:
+        raise InputError(f"{out} exists already. Remove it, or choose another name.")
+    else:
+        write_text(out, text)
+
+
+def design(
+    counts: Annotated[str | None, Option(metavar="N,N", help="Runs at each level, cheapest first: 295,95.")] = None,
+    budget: Annotated[float | None, Option(metavar="B", help="In place of --counts: the total cost.")] = None,
+    costs: Costs = None,
+    cheap_share: Annotated[
+        float, Option(min=0, max=1, metavar="S", help="Of the budget, for each cheap level.")
+    ] = 0.05,
+    study: Annotated[Path | None, Option(metavar="TOML", help="The inputs' ranges. Else the wind farm's.")] = None,
+    seed: Seed = 0,
+    out: PointsOut = None,
+) -> None:
+    """Choose the first runs: nested maximin Latin hypercubes."""
+    from ..analysis.design import counts_for_budget, nested_design
+    from ..storage.export import to_csv
+    from ..storage.levels import level_names
+    from ..storage.resources import bundled
+    from ..storage.study import read_study
+
+    if counts and budget is None and not costs:
+        sizes = numbers(counts, "--counts", int)
+    elif budget is not None and costs and not counts:
+        sizes = counts_for_budget(budget, numbers(costs, "--costs"), cheap_share)
+    else:
+        raise InputError("Give either --counts, as in --counts 295,95, or both --budget and --costs.")
+    emit(to_csv(nested_design(read_study(study or bundled("models", "wind-farm", "study.toml")), sizes, seed)), out)
+    say(f"Designed {', '.join(f'{n:,} {name}' for n, name in zip(sizes, level_names(len(sizes)), strict=True))} runs.")
+
+
+def suggest(
+    model: ModelPath,
+    budget: Annotated[float, Option(metavar="B", help="The total cost of the batch; with no --costs, its runs.")],
+    costs: Costs = None,
+    workshop: Annotated[str | None, Option(metavar="FILE|TITLE", help="Weight by this workshop's beliefs.")] = None,
+    data_dir: DataDir = None,
+    seed: Seed = 0,
+    out: PointsOut = None,
+) -> None:
+    """Choose the next runs: the points, levels and replicates that teach a model most."""
+    from .. import api
+    from ..analysis.opinions import Opinions
+    from ..analysis.suggest import suggest as choose
+    from ..storage.database import find_workshop
+    from ..storage.export import to_csv
+    from ..storage.library import data_folder
+
+    emulator = api.load(model)
+    beliefs = Opinions(find_workshop(workshop, data_folder(data_dir)).workshop).room if workshop else {}
+    if workshop and not beliefs:
+        raise InputError(f"{workshop} has no revealed judgement to weight by. Leave out --workshop.")
+    batch = choose(emulator, budget, numbers(costs, "--costs") if costs else [1], beliefs, seed)
+    emit(to_csv(batch.table), out)
+    say(batch.sentence)

@@ -1,0 +1,40 @@
+"""Adding a finished batch to an emulator's runs."""
+
+import numpy as np
+import pandas as pd
+
+from ..aliases import Progress, quiet
+from ..errors import InputError, counted, listing, warn
+from ..storage.levels import level_names, split_levels
+from ..storage.runs import Runs, to_runs
+from ..storage.tables import source_of
+from .fitting import fit_runs
+from .model import Emulator
+from .replicates import point_labels
+
+
+def extended_runs(emulator: Emulator, table: pd.DataFrame) -> list[Runs]:
+    """The runs of each level with the table's added. A table with no ``level`` column is all expensive."""
+    runs, source = dict(zip(level_names(len(emulator.runs)), emulator.runs, strict=True)), source_of(table, "The table")
+    added = 0
+    for name, part in split_levels(table).items():
+        if name not in runs:
+            raise InputError(f"{source} has runs at the level {name}, but the model has {listing(runs)}. Correct them.")
+        both = Runs.joined([runs[name], to_runs(part, emulator.study)])
+        # Adding one file twice would pass its runs off as replicates that agree exactly.
+        labels, known = point_labels(np.column_stack([both.x, both.y])), len(runs[name])
+        repeats = np.isin(labels[known:], labels[:known])
+        if repeats.any():
+            warn(f"{source}: {counted(int(repeats.sum()), f'{name} run')} that the model already has will be left out.")
+        keep = np.concatenate([np.ones(known, dtype=bool), ~repeats])
+        runs[name], added = Runs(both.x[keep], both.y[keep]), added + int((~repeats).sum())
+    if not added:
+        raise InputError(f"{source} holds no run that the model lacks. Give the results of a new batch.")
+    return list(runs.values())
+
+
+def refit(emulator: Emulator, table: pd.DataFrame, progress: Progress = quiet) -> Emulator:
+    runs, made = extended_runs(emulator, table), emulator.provenance
+    return fit_runs(
+        emulator.study, runs, preset=made.preset, seed=made.seed, validation=emulator.validation, progress=progress
+    )
