@@ -77,8 +77,9 @@ class Database:
             connection.execute(query, values)
 
     def _read(self, query: str, *values: Any) -> list[dict[str, Any]]:
-        if not self.path.is_file():
-            return []
+        with explained(self.path):
+            if not self.path.is_file():
+                return []
         with self._transaction() as connection:
             connection.row_factory = sqlite3.Row
             return [dict(row) for row in connection.execute(query, values)]

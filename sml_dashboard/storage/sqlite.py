@@ -19,13 +19,17 @@ def explained(path: Path) -> Iterator[None]:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise InputError(f"{path} is in use by another command. Wait for it to end.") from None
-        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or "no such" in str(error):
             raise InputError(f"{path} is cut short, damaged or not ours. Restore a copy, or move it aside.") from None
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             raise write_failure(path, OSError(errno.ENOSPC, "")) from None
         if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
             raise write_failure(path, OSError(errno.EROFS, "")) from None
+        if code == sqlite3.SQLITE_CONSTRAINT:
+            raise InputError(f"{path} was changed meanwhile, so this was not saved. Reload and try again.") from None
         raise
+    except OSError as error:
+        raise write_failure(path, error) from None
 
 
 def connect(path: Path, application: int, migrations: Sequence[str], pragmas: Sequence[str] = ()) -> sqlite3.Connection:

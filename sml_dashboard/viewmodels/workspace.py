@@ -46,7 +46,7 @@ class Workspace:
     def key(self) -> str:
         """The facilitator's secret. It is kept, where it can be, so that their link outlasts a restart."""
         path, key = self.folder / "facilitator.key", secrets.token_urlsafe(24)
-        with suppress(InputError):
+        with suppress(InputError, OSError):
             if path.is_file() and len(kept := read_text(path).strip()) >= len(key):
                 return kept
             make_folder(self.folder)

@@ -1,0 +1,132 @@
+"""The app in Chromium and under load. Every server here is our own, on loopback."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import psutil
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from tests.browser.driver import Server, drag, launch, open_tab
+
+from .clients import slowest_waits
+from .measure import duration, met, ratio_row, row, seconds, targets
+from .speed import synthetic
+
+# Timed inside the page: from setting the slider to the second frame after the text changes, by when the plots,
+# which come in the same message, have been painted too.
+_MOVE = """async (value) => {
+    const models = [...Bokeh.documents[0].all_models]
+    const sliders = models.filter(model => model.type == "Slider")
+    const slider = sliders.find(model => model.title.startsWith("Blades")) ?? sliders[0]
+    const text = models.find(model => model.text?.includes?.("answer"))
+    const frame = () => new Promise(requestAnimationFrame)
+    const before = text.text, start = performance.now()
+    slider.value = value
+    while (text.text == before) await frame()
+    await frame()
+    await new Promise(resolve => setTimeout(resolve))
+    return (performance.now() - start) / 1000
+}"""
+_WATCH = """() => {
+    addEventListener("pointerup", () => { window.released = performance.now() }, true)
+    const note = () => { window.painted = performance.now() }
+    Bokeh.documents[0].on_change(() => requestAnimationFrame(() => setTimeout(note)))
+}"""
+
+
+def opened(browser: Browser, url: str, *, plots: bool = True) -> Page:
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.goto(url)
+    page.locator(".answer").first.wait_for()
+    if plots:
+        page.locator("canvas").first.wait_for()
+    page.wait_for_function("Bokeh.documents[0].is_idle")
+    return page
+
+
+def slider_to_paint(page: Page) -> float:
+    times = []
+    for number in range(30):
+        times.append(page.evaluate(_MOVE, 0.4 + 0.5 * (number % 2) + number / 100))
+        page.wait_for_timeout(500)
+    return median(times)
+
+
+def settling(page: Page) -> float:
+    """From letting go of a dragged slider to the last change of anything, the map included."""
+    page.evaluate(_WATCH)
+    times = []
+    for number in range(7):
+        drag(page, 5, -60 if number % 2 else 60)
+        page.wait_for_timeout(1500)
+        times.append(page.evaluate("(painted - released) / 1000"))
+    return median(times)
+
+
+def crowd(browser: Browser, server: Server) -> None:
+    with ThreadPoolExecutor(1) as thread:  # Playwright has this thread's event loop.
+        lone = thread.submit(slowest_waits, server.url, 1, 1).result()
+        page = opened(browser, server.url)
+        open_tab(page, "Data")
+        runs = {"name": "runs.csv", "mimeType": "text/csv", "buffer": synthetic(5500, 0).to_csv(index=False).encode()}
+        page.locator("input[type=file]").first.set_input_files(runs)
+        page.get_by_role("button", name="Fit", exact=True).click()
+        page.get_by_text("Choosing the kernel").wait_for()
+        crowded = thread.submit(slowest_waits, server.url, 20, 5).result()
+    page.get_by_role("button", name="Cancel").click(timeout=2000)  # This fails if the fit ended too soon.
+    page.close()
+    ratio_row("p95 wait: 20 clients, 5 moving, during a fit", crowded, "a lone client", lone, 3)
+
+
+def memory(browser: Browser, server: Server) -> None:
+    sizes, context = [], browser.new_context()
+    for number in range(1, 201):
+        page = context.new_page()
+        page.goto(server.url)
+        page.locator(".answer").first.wait_for()
+        page.close()
+        if number % 50 == 0:
+            time.sleep(25)  # Until the server has let their sessions go.
+            sizes.append(psutil.Process(server.process.pid).memory_info().rss / 1e6)
+    beside = "after 50, 100, 150: " + ", ".join(f"{size:.0f}" for size in sizes[:3])
+    row(
+        "Server memory after 200 tabs",
+        f"{sizes[3]:.0f} MB",
+        beside,
+        "levels off, within 3%",
+        met(sizes[3] < 1.03 * sizes[1]),
+    )
+
+
+def run() -> None:
+    targets("The app, on the bundled study with both models")
+    with TemporaryDirectory() as folder, sync_playwright() as playwright, ExitStack() as stack:
+        browser = launch(playwright)
+
+        def started(**options: object) -> Server:
+            stack.callback((server := Server(folder, **options)).kill)
+            return server
+
+        bare = started(command=("panel", "serve", "benchmarks/bare_app.py", "--address", "127.0.0.1"), path="bare_app")
+        server = started()
+        with opened(browser, bare.url, plots=False) as page:
+            floor = slider_to_paint(page)
+        with opened(browser, server.url) as page:
+            page.wait_for_timeout(6000)
+            ratio_row("Slider to paint, median", slider_to_paint(page), "a bare slider and text", floor, 3.5)
+            settled = settling(page)
+        row("Settled after a drag", duration(settled), "", "within 0.5 s", met(settled < 0.5))
+        paint = seconds(lambda: opened(browser, server.url).close(), 5)
+        bare_paint = seconds(lambda: opened(browser, bare.url, plots=False).close(), 5)
+        row(
+            "First paint, with an empty browser cache",
+            duration(paint),
+            f"bare: {duration(bare_paint)}",
+            "under 3 s",
+            met(paint < 3),
+        )
+        crowd(browser, server)
+        memory(browser, started())
