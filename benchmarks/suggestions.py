@@ -20,8 +20,8 @@ from sml_dashboard.simulator.wind_farm.model import run_farm
 from .measure import heading, met, row
 
 SEEDS = 20
-# The paper's counts and cost ratios, and the first design of the sequential arm: about two fifths of the budget.
-PLANS = {"one-input": ([400, 46], [1, one_input.COST_RATIO], [160, 18]), "wind-farm": ([295, 95], [1, 60], [120, 38])}
+# The paper's counts and cost ratios, and the first design of the sequential arm: about half the budget.
+PLANS = {"one-input": ([400, 46], [1, one_input.COST_RATIO], [300, 24]), "wind-farm": ([295, 95], [1, 60], [150, 48])}
 BATCHES = 2
 
 

@@ -82,7 +82,10 @@ def validate(emulator: Emulator, runs: pd.DataFrame | None = None) -> Validation
         return check(emulator)
     held_out = to_runs(runs, emulator.study, "the validation runs")
     emulator.check_points(held_out.x)
-    return check(emulator, held_out)
+    result = check(emulator, held_out)
+    if result.seen:
+        warn(f"{result.seen:,} of these runs were used in the fit, so this check flatters it.")
+    return result
 
 
 def sensitivity(

@@ -9,7 +9,7 @@ from scipy.special import bdtr, chdtri, ndtri
 
 from ..aliases import Array, Indices
 from ..emulator.model import Emulator, Prediction
-from ..emulator.replicates import point_labels
+from ..emulator.replicates import point_labels, repeats
 from ..emulator.threads import blas_threads
 from ..emulator.transforms import observed_latent
 from ..storage.runs import Runs
@@ -31,6 +31,8 @@ class Validation:
     pivoted_errors: Array
     """In order of falling predictive variance: the runs at ``pivot_order``."""
     pivot_order: Indices
+    seen: int = 0
+    """How many of the validation runs are in fact training runs."""
 
     @property
     def standardised_errors(self) -> Array:
@@ -107,7 +109,9 @@ def _against(emulator: Emulator, runs: Runs) -> Validation:
         factor, pivots, *_ = lapack.dpstrf(covariance, tol=0.0, lower=1)
         order.append(start + pivots - 1)
         pivoted.append(solve_triangular(factor, residuals[order[-1]], lower=True))
-    return Validation("validation", runs, latent, prediction, *map(np.concatenate, (plain, pivoted, order)))
+    in_order, by_pivot, pivots = map(np.concatenate, (plain, pivoted, order))
+    seen = int(repeats(emulator.runs[-1], runs).sum())
+    return Validation("validation", runs, latent, prediction, in_order, by_pivot, pivots, seen)
 
 
 def leave_one_out(emulator: Emulator) -> Validation:

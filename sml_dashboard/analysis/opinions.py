@@ -34,6 +34,16 @@ class Opinions:
     def agreed(self) -> dict[str, Distribution]:
         return self.of(None)
 
+    @property
+    def outdated(self) -> list[str]:
+        """Inputs whose consensus was entered before the latest revealed round. It stands until it is changed."""
+        revealed = [each for each in self.workshop.rounds if each.revealed]
+        return [
+            name
+            for name in self.agreed
+            if any(r.input == name and r.number > self.latest[None, name].round for r in revealed)
+        ]
+
     @cached_property
     def pools(self) -> dict[str, Distribution]:
         pools: dict[str, Distribution] = {}

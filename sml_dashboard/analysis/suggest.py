@@ -1,7 +1,6 @@
 """Choosing the next runs: greedily, by the fall in integrated variance of the expensive mean for each unit of cost.
 
 A posterior variance does not depend on the outputs, so the whole batch and its gain are known before any run.
-Hyperparameters are taken as they stand.
 """
 
 from collections import Counter
@@ -14,6 +13,8 @@ from scipy.linalg import blas
 
 from ..aliases import Array
 from ..emulator.model import Emulator
+from ..emulator.posterior import Posterior
+from ..emulator.process import Process
 from ..emulator.threads import blas_threads
 from ..errors import InputError, counted, listing
 from ..storage.levels import level_names
@@ -23,6 +24,8 @@ from .inputs import Beliefs, InputDistributions, sobol
 _REFERENCE = 512
 _FRESH = 256
 _MOST_EXISTING = 300
+_DETAIL_VARIANCE = 0.15
+"""As a share of the noise variance."""
 _MOST_RUNS = 3000
 _REPLICATE_BONUS = 1.02
 """A replicate wins a near tie, since it adds nothing to the cost of a fit."""
@@ -75,11 +78,29 @@ def _fresh_points(emulator: Emulator, inputs: InputDistributions, seed: int) -> 
     return np.unique(np.clip(rounded, study.lower, study.upper), axis=0)
 
 
+def _wary_posterior(emulator: Emulator) -> Posterior:
+    """The fitted process, plus detail too small and too fine for the runs so far to have shown.
+
+    Trusting the fit outright piles runs on a few points, such as the ends of what looks like a straight line,
+    and so never finds out that it is wrong. The detail is one more level, which takes over the expensive runs.
+    """
+    fitted, levels, top = emulator.posterior, emulator.hyperparameters.levels, emulator.groups[-1]
+    # Twice the spacing of the points along the input that matters most, and in proportion along the others.
+    spacing = np.ptp(fitted.z, axis=0) * len(top) ** (-1 / top.x.shape[1])
+    lengthscales = 2 * spacing * levels[-1].process.lengthscales / levels[-1].process.lengthscales.min()
+    sigma = float(np.sqrt(_DETAIL_VARIANCE * np.exp(levels[-1].log_noise).mean()))
+    detail = Process("matern52", sigma, lengthscales, "constant", np.zeros(1))
+    points = [*(emulator.groups[level.runs].x for level in levels[:-1]), top.x[:0], top.x]
+    rhos = [*(level.rho for level in levels), 1.0]
+    return Posterior(fitted.scaling, [*fitted.processes, detail], rhos, points, fitted.values, fitted.variances, 0.0)
+
+
 class _Candidates:
     """Every point and level on offer, and their covariance with the reference points as runs are added."""
 
     def __init__(self, emulator: Emulator, fresh: Array, reference: Array, rng: np.random.Generator) -> None:
-        posterior, levels = emulator.posterior, emulator.hyperparameters.levels
+        posterior, levels = _wary_posterior(emulator), emulator.hyperparameters.levels
+        self._numbers = [*range(len(levels) - 1), -1]
         self.posterior, self.sets, noise = posterior, [], []
         for level in levels:
             known = emulator.groups[level.runs].x
@@ -92,15 +113,22 @@ class _Candidates:
             )
         self.x, self.noise = np.vstack(self.sets), np.concatenate(noise)
         self.level = np.repeat(np.arange(len(levels)), [len(points) for points in self.sets])
-        self.whitened = np.hstack([posterior.whitened(points, n) for n, points in enumerate(self.sets)])
-        prior = np.concatenate([posterior.prior_variance(points, n) for n, points in enumerate(self.sets)])
+        self.whitened = np.hstack(
+            [posterior.whitened(points, n) for n, points in zip(self._numbers, self.sets, strict=True)]
+        )
+        prior = np.concatenate(
+            [posterior.prior_variance(points, n) for n, points in zip(self._numbers, self.sets, strict=True)]
+        )
         self.variance = np.maximum(prior - (self.whitened**2).sum(axis=0), 0)
         self.noise += 1e-12 * prior  # Where there is no noise, rounding must not pass for information.
         self.shared = np.asfortranarray(self._covariance(reference, -1, posterior.whitened(reference)))
         self._updates: list[Array] = []
 
     def _covariance(self, x: Array, level: int, whitened: Array) -> Array:
-        prior = [self.posterior.prior_covariance(x, points, level, n) for n, points in enumerate(self.sets)]
+        prior = [
+            self.posterior.prior_covariance(x, points, level, n)
+            for n, points in zip(self._numbers, self.sets, strict=True)
+        ]
         return np.hstack(prior) - whitened.T @ self.whitened
 
     def gains(self) -> Array:
@@ -108,13 +136,28 @@ class _Candidates:
         return np.einsum("rc,rc->c", self.shared, self.shared) / len(self.shared) / (self.variance + self.noise)
 
     def add(self, index: int) -> None:
-        column = self._covariance(self.x[[index]], self.level[index], self.whitened[:, [index]])[0]
+        column = self._covariance(self.x[[index]], self._numbers[self.level[index]], self.whitened[:, [index]])[0]
         for earlier in self._updates:
             column -= earlier[index] * earlier
         root = np.sqrt(self.variance[index] + self.noise[index])
         self._updates.append(update := column / root)
         self.shared = blas.dger(-1.0, self.shared[:, index] / root, update, a=self.shared, overwrite_a=1)
         self.variance = np.maximum(self.variance - update**2, 0)
+
+
+def _gain(emulator: Emulator, new: Sequence[Array], reference: Array) -> float:
+    """Under the fitted process, from adding these runs at each of its levels."""
+    levels, fitted = emulator.hyperparameters.levels, emulator.posterior
+    points, variances = [], []
+    for level, known, x in zip(levels, np.split(fitted.variances, fitted.starts[1:]), new, strict=True):
+        distinct, counts = np.unique(x, axis=0, return_counts=True)
+        noise = emulator.noise_variance(distinct) if level is levels[-1] else np.exp(level.log_noise[0])
+        points.append(np.vstack([emulator.groups[level.runs].x, distinct]))
+        variances += [*known, *(noise / counts)]
+    rhos, unseen = [level.rho for level in levels], np.zeros(len(variances))
+    later = Posterior(fitted.scaling, fitted.processes, rhos, points, unseen, np.array(variances), 0.0)
+    before, after = (posterior.moments(reference)[1].mean() for posterior in (fitted, later))
+    return float(1 - np.sqrt(after / max(before, 1e-300)))
 
 
 def suggest(
@@ -147,7 +190,7 @@ def suggest(
             np.asarray(costs)[used[candidates.level]],
             np.where([key in made for key in keys], _REPLICATE_BONUS, 1),
         )
-        before, fallen, spent = emulator.posterior.moments(reference)[1].mean(), 0.0, 0.0
+        spent = 0.0
         rows: list[tuple[float, ...]] = []
         while (affordable := spent + price <= budget * (1 + 1e-9)).any():
             if len(rows) == _MOST_RUNS:
@@ -158,7 +201,7 @@ def suggest(
             best = int(np.where(affordable, bonus * gains / price, -1).argmax())
             candidates.add(best)
             made[keys[best]] += 1
-            fallen, spent, bonus[best] = fallen + gains[best], spent + price[best], _REPLICATE_BONUS
+            spent, bonus[best] = spent + price[best], _REPLICATE_BONUS
             rows.append((*keys[best], made[keys[best]]))
 
     chosen = np.array(sorted(rows, key=lambda row: -row[0]))
@@ -166,7 +209,5 @@ def suggest(
     extra = {"level": levels} if len(names) > 1 else {}
     extra |= {"replicate": chosen[:, -1].astype(int), study.output.name: np.full(len(table), np.nan)}
     counts = {name: int(np.sum(levels == name)) for name in reversed(names)}
-    gain = 1 - np.sqrt(max(1 - fallen / max(before, 1e-300), 0))
-    return Batch(
-        pd.concat([table, pd.DataFrame(extra)], axis=1), counts, int(np.sum(chosen[:, -1] > 1)), spent, float(gain)
-    )
+    gain = _gain(emulator, [chosen[chosen[:, 0] == index, 1:-1] for index in used], reference)
+    return Batch(pd.concat([table, pd.DataFrame(extra)], axis=1), counts, int(np.sum(chosen[:, -1] > 1)), spent, gain)

@@ -62,6 +62,9 @@ def judge(emulator: Emulator, validation: Validation) -> Verdict:
         advice = f"Only {len(errors)} runs could be checked. Make at least 20 more."
         return Verdict((Finding("there are too few runs to check it", advice, True),))
     findings = [*_size(errors), *_patterns(emulator, validation)]
+    if validation.seen:
+        advice = f"{validation.seen:,} of these runs were used in the fit. Check against other runs, or against none."
+        findings.insert(0, Finding("this check flatters it", advice, True))
     # The shape of the noise shows in the training runs too, and it takes many runs to see.
     pooled = validation.standardised_errors
     if validation.method == "validation":

@@ -49,7 +49,7 @@ def fit(
     if (cheap_outputs and len(cheap_outputs) != len(cheap)) or (validation_outputs and not validation):
         raise InputError("Give one --cheap-outputs for each --cheap, and --validation-outputs only with --validation.")
     given = [runs, *cheap, *cheap_outputs, study, validation, outputs, validation_outputs]
-    check_target(out, sources=[path for path in given if path])
+    check_target(out, sources=[path for path in given if path], suffix=".json")
     if extend and (cheap or study or output or transform or validation or preset != "auto" or seed):
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
     expensive = api.read_runs(runs, outputs=outputs)

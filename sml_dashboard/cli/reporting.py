@@ -30,7 +30,7 @@ def report(
 
     if workshop and models:
         raise InputError("A workshop has its own models. Give either MODEL or --workshop.")
-    check_target(out, sources=[*(models or ()), *([Path(workshop)] if workshop else ())])
+    check_target(out, sources=[*(models or ()), *([Path(workshop)] if workshop else ())], suffix=".html")
     if workshop:
         found = find_workshop(workshop, data_folder(data_dir))
         content = Report(stored_models(found.models), found.workshop, found.scenarios)

@@ -1,6 +1,5 @@
 """Adding a finished batch to an emulator's runs."""
 
-import numpy as np
 import pandas as pd
 
 from ..aliases import Progress, quiet
@@ -10,7 +9,7 @@ from ..storage.runs import Runs, to_runs
 from ..storage.tables import source_of
 from .fitting import fit_runs
 from .model import Emulator
-from .replicates import point_labels
+from .replicates import repeats
 
 
 def extended_runs(emulator: Emulator, table: pd.DataFrame) -> list[Runs]:
@@ -20,14 +19,11 @@ def extended_runs(emulator: Emulator, table: pd.DataFrame) -> list[Runs]:
     for name, part in split_levels(table).items():
         if name not in runs:
             raise InputError(f"{source} has runs at the level {name}, but the model has {listing(runs)}. Correct them.")
-        both = Runs.joined([runs[name], to_runs(part, emulator.study)])
+        new = to_runs(part, emulator.study)
         # Adding one file twice would pass its runs off as replicates that agree exactly.
-        labels, known = point_labels(np.column_stack([both.x, both.y])), len(runs[name])
-        repeats = np.isin(labels[known:], labels[:known])
-        if repeats.any():
-            warn(f"{source}: {counted(int(repeats.sum()), f'{name} run')} that the model already has will be left out.")
-        keep = np.concatenate([np.ones(known, dtype=bool), ~repeats])
-        runs[name], added = Runs(both.x[keep], both.y[keep]), added + int((~repeats).sum())
+        if (old := repeats(runs[name], new)).any():
+            warn(f"{source}: {counted(int(old.sum()), f'{name} run')} that the model already has will be left out.")
+        runs[name], added = Runs.joined([runs[name], Runs(new.x[~old], new.y[~old])]), added + int((~old).sum())
     if not added:
         raise InputError(f"{source} holds no run that the model lacks. Give the results of a new batch.")
     return list(runs.values())

@@ -74,7 +74,12 @@ class Matern52:
         step = max(1, _BLOCK // max(len(b), 1))
         with np.errstate(over="ignore"):
             for start in range(0, len(a), step):
-                result[start : start + step] = self._block(left[:, start : start + step], right)
+                # Along a profile or across a map most inputs stand still, and their factors serve every row.
+                part = left[:, start : start + step]
+                still = (part == part[:, :1]).all(axis=1)
+                result[start : start + step] = self._block(part[~still], right[~still])
+                if still.any():
+                    result[start : start + step] *= self._block(part[still, :1], right[still])
         return result
 
     def lower(self, a: Array) -> Array:

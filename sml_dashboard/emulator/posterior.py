@@ -63,7 +63,7 @@ class Posterior:
         z = self.scaling(x)
         matrix = self.features(x, z, level) @ self.design.T
         for index, (process, start) in enumerate(zip(self.processes, self.starts, strict=True)):
-            if gain := self.level_gains[index, level]:
+            if (gain := self.level_gains[index, level]) and process.sigma:
                 part = process.kernel_matrix(z, self.z[start:])
                 part *= gain * self.gains[index]
                 matrix[:, start:] += part

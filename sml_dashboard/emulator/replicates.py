@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Indices
+from ..storage.runs import Runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,13 @@ class Groups:
 def point_labels(x: Array) -> Indices:
     """For each row, the number of its distinct point."""
     return pd.DataFrame(x + 0.0).groupby(list(range(x.shape[1])), sort=False).ngroup().to_numpy()
+
+
+def repeats(known: Runs, new: Runs) -> np.ndarray:
+    """Which of the new runs are among the known, in inputs and output alike."""
+    both = Runs.joined([known, new])
+    labels = point_labels(np.column_stack([both.x, both.y]))
+    return np.isin(labels[len(known) :], labels[: len(known)])
 
 
 def group(x: Array, y: Array) -> Groups:

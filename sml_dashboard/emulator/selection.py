@@ -17,7 +17,9 @@ from .threads import blas_threads
 
 _SEARCH_POINTS = 450
 _MARGIN = 2 * np.log(10)
-"""The gain in score by which a cheap level must earn its place: the runs become ten times as probable."""
+"""The gain in score that counts as clear: the runs become ten times as probable."""
+_CLEAR_SIGNAL = 10.0
+"""The log odds against pure noise past which cheap runs have a shape of their own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,6 @@ class Candidate:
     used: tuple[int, ...]
     hyperparameters: Hyperparameters
     score: float
-    rmse: float
 
 
 def _in_own_units(fit: Hyperparameters, used: Sequence[int], offsets: Array, scales: Array) -> Hyperparameters:
@@ -49,8 +50,8 @@ def _in_own_units(fit: Hyperparameters, used: Sequence[int], offsets: Array, sca
     return Hyperparameters(fit.scaling, tuple(levels), noise)
 
 
-def _cross_validate(fit: Hyperparameters, groups: Sequence[Groups], overfit: Overfit) -> tuple[float, float]:
-    """A score and the leave-one-out RMSE at the expensive points, with every cheap run kept in.
+def _cross_validate(fit: Hyperparameters, groups: Sequence[Groups], overfit: Overfit) -> float:
+    """A score at the expensive points, with every cheap run kept in.
 
     The score averages two schemes, each charged for the hyperparameters having seen the runs: predicting each
     point from all the others, and from those before it. The second is much the steadier with few points.
@@ -65,7 +66,7 @@ def _cross_validate(fit: Hyperparameters, groups: Sequence[Groups], overfit: Ove
     from_all = -np.sum(errors**2 / variance + np.log(variance)) - 2 * overfit.parameters
     whitened = posterior.whitener[rows] @ posterior.values
     in_turn = -whitened @ whitened + 2 * np.log(posterior.whitener.diagonal()[rows]).sum() - 2 * overfit.charge
-    return float(from_all + in_turn) / 2, float(np.sqrt(np.mean(errors**2)))
+    return float(from_all + in_turn) / 2
 
 
 class Selection:
@@ -102,6 +103,19 @@ class Selection:
             self._alone[index] = model, model.search_one_level(self.rng)
         return self._alone[index]
 
+    def margin(self, index: int) -> float:
+        """The gain in score by which a cheap level must earn its place.
+
+        One that is nearly all noise lends the model a second process to bend to the expensive runs, and so gains
+        a little by chance. One with a clear shape cannot, and is costly to lose, so any gain will do.
+        """
+        with blas_threads():
+            model, mode = self._level_alone(index)
+            level = model.groups[0]
+            runs, centre = level.count.sum(), np.average(level.mean, weights=level.count)
+            variance = (level.count @ (level.mean - centre) ** 2 + level.squares.sum()) / runs
+            return 0.0 if mode.evidence + runs / 2 * (np.log(2 * np.pi * variance) + 1) > _CLEAR_SIGNAL else _MARGIN
+
     def candidate(self, used: tuple[int, ...]) -> Candidate:
         with blas_threads():
             model, mode = self._level_alone(used[0])
@@ -113,11 +127,11 @@ class Selection:
         runs = self.groups[-1].count.sum()
         settled = min(overfit.parameters - 1, runs / 2)  # The noise variance itself is not counted.
         fit = self._model(used).finish(mode, self._report)
-        score, rmse = _cross_validate(_in_own_units(fit, used, self.offsets, self.scales), self.groups, overfit)
+        score = _cross_validate(_in_own_units(fit, used, self.offsets, self.scales), self.groups, overfit)
         # Variances fitted to the runs fall short on new ones, by Akaike's final prediction error.
         # Scaling them all alike widens the intervals and leaves the mean where it is.
         widening = float(np.sqrt((runs + settled) / (runs - settled)))
-        return Candidate(used, _in_own_units(fit, used, self.offsets, widening * self.scales), score, widening * rmse)
+        return Candidate(used, _in_own_units(fit, used, self.offsets, widening * self.scales), score)
 
 
 def fit_auto(
@@ -134,12 +148,10 @@ def fit_auto(
         if simpler.score < best.score + _MARGIN:
             break
         best = simpler
-    helped = bool(best.score > without.score + _MARGIN)
+    helped = bool(best.score > without.score + min(map(selection.margin, best.used[:-1])))
     verdict = CheapVerdict(
         helped=helped,
         score_with=best.score,
         score_without=without.score,
-        rmse_with=best.rmse,
-        rmse_without=without.rmse,
     )
     return (best if helped else without).hyperparameters, verdict

@@ -113,10 +113,17 @@ def write_text(path: FilePath, text: str, *, private: bool = False) -> None:
         stream.write(text.encode())
 
 
-def check_target(path: FilePath, *, sources: list[Path]) -> None:
-    """Refuse, before any long work, a result path that cannot be written or that is one of the sources."""
+def check_target(path: FilePath, *, sources: list[Path], suffix: str | None = None) -> None:
+    """Refuse, before any long work, a result path that cannot be written or that holds something else.
+
+    A file is taken for an earlier result if its name has the ``suffix``, or its first bytes name this program.
+    """
     path = Path(path)
     if not path.parent.is_dir():
         raise write_failure(path, OSError(errno.ENOENT, ""))
     if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
         raise InputError(f"{path} is also an input of this command. Choose another name for the result.")
+    if suffix and path.is_file() and not path.suffix.lower().startswith(suffix):
+        with reading(path) as stream:
+            if (head := stream.read(100)) and b"sml-dashboard" not in head:
+                raise InputError(f"{path} exists and holds something else. Choose a name ending in {suffix}.")

@@ -55,8 +55,6 @@ class CheapVerdict(Record):
     helped: bool
     score_with: float
     score_without: float
-    rmse_with: float
-    rmse_without: float
 
 
 class Provenance(Record):

@@ -23,7 +23,7 @@ class AdviceText:
 
     def number(self, value: float) -> str:
         decimals = max(0, -round(math.log10(self._step)))
-        return f"{value:{f'z,.{decimals}f' if abs(value) < 1e15 else '.3g'}}".replace("-", "−")
+        return f"{value:{f'z,.{decimals}f' if decimals < 6 and abs(value) < 1e15 else '.3g'}}".replace("-", "−")
 
     def money(self, value: float) -> str:
         return f"{self.number(value)} {self.decision.currency}".strip()

@@ -50,6 +50,8 @@ class Consequences:
     def plan_sentence(self, opinions: Opinions) -> str:
         plan = self.room_plan(opinions)
         left = [item.title for item in plan.worth if item.name not in opinions.agreed]
+        if stale := [item.title for item in self.study.inputs if item.name in opinions.outdated]:
+            return f"The consensus on {listing(stale)} is older than the last round. Save it again, or change it."
         if not plan.worth:
             return plan.sentence
         if not left:
@@ -64,7 +66,7 @@ class Consequences:
             last = opinions.workshop.latest_round(item.name)
             stage = "Worth asking" if item in plan.worth else ""
             if item.name in opinions.agreed:
-                stage = "Agreed"
+                stage = "Agreed before the last round" if item.name in opinions.outdated else "Agreed"
             elif last:
                 stage = f"Round {last.number} {'revealed' if last.revealed else 'open'}"
             rows.append([item.title, Bar(share_text(share), share.median), stage])

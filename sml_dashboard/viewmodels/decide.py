@@ -58,12 +58,18 @@ class Decide(param.Parameterized):
 
     def _checked_draft(self) -> Decision:
         content = deepcopy(self.draft)
-        for option in content["options"]:
+        for key, name in {"value": "value of the output", "target": "target", "penalty": "penalty"}.items():
+            if content[key] is None or (key != "target" and content[key] < 0):
+                raise InputError(
+                    f"The {name} cannot be used. Give a number{'' if key == 'target' else ' of 0 or more'}."
+                )
+        for number, option in enumerate(content["options"], 1):
+            if not option["name"].strip() or option["cost"] is None:
+                raise InputError(f"Option {number} needs a name, and a number for its cost. Fill them in.")
             for name, given in option["inputs"].items():
                 if None in ([given["lower"], given["upper"], *given["values"]] if isinstance(given, dict) else [given]):
                     raise InputError(f"{option['name']} has a blank value for {name}. Fill it in.")
-        if content["target"] is not None:
-            content["target"] = float(f"{content['target'] / self.format.factor:.14g}")
+        content["target"] = float(f"{content['target'] / self.format.factor:.14g}")
         decision = parse(Decision, content, "The decision")
         # Numbers that still come from the example stay marked as such until it is given a title of its own.
         example = self.study.decision

@@ -51,7 +51,8 @@ class Diagnostics(param.Parameterized):
         validation = self.models[0].validation
         runs = counted(len(validation.runs), "run")
         if validation.method == "validation":
-            return f"Checked against {runs} that played no part in the fit."
+            seen = any(model.validation.seen for model in self.models)
+            return f"Checked against {runs}{'' if seen else ' that played no part in the fit'}."
         return (
             f"There are no validation runs, so each of the {runs} was left out in turn and predicted from the "
             "rest. That flatters a fit a little, and the errors are not independent of each other."

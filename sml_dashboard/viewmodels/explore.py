@@ -37,16 +37,21 @@ class Axis:
     """Limits that hold still while a slider is dragged, and widen only if something would be cut off."""
 
     def __init__(self, transform: str, *values: float) -> None:
-        self._domain = {"probit": (0.0, 1.0), "log": (0.0, math.inf), "none": (-math.inf, math.inf)}[transform]
+        self.kind = "log" if transform == "log" else "linear"
+        self._domain = (0.0, 1.0) if transform == "probit" else (-math.inf, math.inf)
         self.limits = (math.inf, -math.inf)
         self.show(*values)
 
     def show(self, *values: float) -> None:
         low, high = min(self.limits[0], *values), max(self.limits[1], *values)
-        pad = 0.06 * (high - low)
+        if self.kind == "log":
+            low = max(low, 1e-300)
+            below, above = low * (low / high) ** 0.06, high * (high / low) ** 0.06
+        else:
+            below, above = low - 0.06 * (high - low), high + 0.06 * (high - low)
         self.limits = (
-            float(max(low - pad, self._domain[0]) if low < self.limits[0] else low),
-            float(min(high + pad, self._domain[1]) if high > self.limits[1] else high),
+            float(max(below, self._domain[0]) if low < self.limits[0] else low),
+            float(min(above, self._domain[1]) if high > self.limits[1] else high),
         )
 
 
@@ -195,7 +200,8 @@ class Explore(param.Parameterized):
 
     def densities(self) -> tuple[Array, list[Array]]:
         """Each model's distribution of a single run along the output's axis, scaled so the tallest is 1."""
-        edges = np.linspace(*self.axes()[1], _DENSITY_BINS + 1)
+        low, high = self.axes()[1]
+        edges = (np.geomspace if self.density_axis.kind == "log" else np.linspace)(low, high, _DENSITY_BINS + 1)
         masses = [np.diff(outlook.prediction.chance_of_meeting(edges, "low")) for outlook in self.outlooks]
         return (edges[1:] + edges[:-1]) / 2, [mass / np.max(masses) for mass in masses]
 

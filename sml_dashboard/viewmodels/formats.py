@@ -6,12 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..emulator.model import Emulator
+from ..storage.cells import to_number
 from ..storage.study import Input
 
 
 def chance(value: float) -> str:
     """Never 0% or 100%, which a normal tail cannot justify."""
     return "under 1%" if value < 0.005 else "over 99%" if value >= 0.995 else f"{value:.0%}"
+
+
+def typed_number(text: str) -> float | None:
+    """With a decimal point or comma. None if it is blank, no number, or as doubtful as "1,500"."""
+    text = text.strip().removesuffix("%")
+    point, comma = to_number(text, "."), to_number(text, ",")
+    number = point if "," not in text or comma is None else comma if point is None else None
+    return number if number is not None and abs(number) < 1e100 else None
 
 
 def round_step(span: float, steps: float) -> float:
@@ -58,7 +67,7 @@ class OutputFormat:
 
     def number(self, value: float, sign: str = "") -> str:
         decimals = max(0, -round(math.log10(self.step)))
-        style = f"z,.{decimals}f" if decimals < 8 and abs(value) < 1e12 else ".4g"
+        style = f"z,.{decimals}f" if decimals < 6 and abs(value) < 1e12 else ".4g"
         return f"{value * self.factor:{sign}{style}}".replace("-", "−")
 
     def __call__(self, value: float) -> str:

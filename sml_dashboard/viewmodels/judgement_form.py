@@ -104,7 +104,7 @@ class JudgementForm(param.Parameterized):
     def statement(self) -> Statement:
         values = () if self.method == "roulette" else (self.low, self.median, self.high)
         if None in (self.lower, self.upper, *values):
-            raise InputError("Fill in both limits" + (" and all three values." if values else "."))
+            raise InputError(f"Give both limits{' and all three values' if values else ''} as numbers, such as 1.5.")
         content = {name: getattr(self, name) for name in ("lower", "upper", "method", "family", "reasoning")}
         content["family"] = self.family or None
         return parse(Statement, content | {"values": values, "chips": () if values else self.chips}, "The judgement")

@@ -8,7 +8,6 @@ from ..analysis.opinions import CONSENSUS, POOL, Opinions
 from ..errors import InputError
 from ..storage.database import Database
 from ..storage.decision import Decision
-from ..storage.schema import parse
 from ..storage.statements import Statement
 from ..storage.workshop import Expert, Judgement, Round
 from .consequences import Consequences
@@ -78,7 +77,9 @@ class Room:
         self._change(self.database.remove_expert, name)
 
     def weigh(self, name: str, weight: float | None) -> None:
-        self._change(self.database.weigh, parse(Expert, {"name": name, "weight": weight}, name))
+        if weight is None or not 0 <= weight <= 1000:
+            raise InputError(f"The weight of {name} was not saved. Give a number from 0 to 1000.")
+        self._change(self.database.weigh, Expert(name=name, weight=weight))
 
     def ask(self, name: str) -> None:
         """Open the next round on an input."""

@@ -76,6 +76,7 @@ class Uploads(param.Parameterized):
     columns = param.List(doc="A ColumnChoice for each column of numbers.")
     title = param.String()
     transform = param.Selector(objects=["none", "probit", "log"])
+    goal = param.Selector(objects=["high", "low"])
     problem = param.String(doc="Why the files do not make a study yet.")
 
     def __init__(self) -> None:
@@ -201,6 +202,7 @@ class Uploads(param.Parameterized):
             "columns": list(choices.values()),
             "title": study.title if self.given else str(table.attrs["source"]),
             "transform": study.output.transform,
+            "goal": study.output.goal,
         }
 
     def edit(self, index: int, **changes: Any) -> None:
@@ -226,7 +228,7 @@ class Uploads(param.Parameterized):
             ],
             "output": kept
             | {key: getattr(outputs[0], key) for key in ("name", "label", "unit")}
-            | {"transform": self.transform},
+            | {"transform": self.transform, "goal": self.goal},
         }
         return parse(Study, content, "The columns")
 

@@ -10,7 +10,7 @@ import panel as pn
 
 from ..aliases import Array
 from .figures import dress
-from .markup import literal
+from .markup import literal, shortened
 from .palette import MUTED
 from .parts import WIDE
 
@@ -62,6 +62,10 @@ def chart(
     plot = hv.render(overlay, backend="bokeh")
     # Set here because HoloViews would take braces in a title for a format.
     plot.title.text, plot.tools = literal(title), []
+    if height < 220:  # One of many small panels, with room for few ticks and a short label.
+        plot.xaxis.axis_label = shortened(x, 30)
+        if not 0.1 <= max(abs(plot.x_range.start), abs(plot.x_range.end)) < 1000:
+            plot.xaxis.ticker.desired_num_ticks = 2
     plot.toolbar.update(active_drag=None, active_scroll=None)
     return pn.pane.Bokeh(dress(plot), margin=(0, 10), **WIDE)
 

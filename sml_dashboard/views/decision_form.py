@@ -7,8 +7,8 @@ from typing import Any
 import panel as pn
 
 from ..viewmodels.decide import Decide
-from ..viewmodels.formats import input_step
 from . import markup
+from .number_box import NumberBox
 from .parts import Text, button, column, widget, wrapping
 
 _ATTITUDES = {"Neutral": "neutral", "Averse to risk": "averse", "Seeks risk": "seeking"}
@@ -25,7 +25,7 @@ def _field(kind: Any, label: str, holder: Any, key: Any, width: int = 125, **opt
     return control
 
 
-_number = partial(_field, pn.widgets.FloatInput, step=1)
+_number = partial(_field, NumberBox)
 _text = partial(_field, pn.widgets.TextInput)
 
 
@@ -40,18 +40,17 @@ class DecisionForm(pn.viewable.Viewer):
         with self._status.reporting():
             action(*arguments)
 
-    def _setting(self, index: int, inputs: dict[str, Any], name: str) -> pn.FlexBox:
+    def _setting(self, index: int, inputs: dict[str, Any], name: str) -> pn.Row:
         item, given = self.decide.study.inputs[self.decide.study.names.index(name)], inputs[name]
-        number = partial(_number, step=10 * input_step(item))
         if not isinstance(given, dict):
-            boxes = [number("Value", inputs, name)]
+            boxes = [_number("Value", inputs, name)]
         else:
             labels = _POINTS.get(given.get("method", "quartiles"), ())
-            middle = [number(label, given["values"], k) for k, label in enumerate(labels)] or [
+            middle = [_number(label, given["values"], k) for k, label in enumerate(labels)] or [
                 Text(f"Chips: {given['chips']}", width=260)
             ]
-            boxes = [number("Lower limit", given, "lower"), *middle, number("Upper limit", given, "upper")]
-        label = Text(item.title_with_unit, width=210, margin=(0, 10, 12, 30))
+            boxes = [_number("Lower limit", given, "lower"), *middle, _number("Upper limit", given, "upper")]
+        label = Text(item.title_with_unit, width=210, align="end", margin=(0, 10, 12, 30))
         return wrapping(label, *boxes, button("Unset", partial(self.decide.set_input, index, name, uncertain=None)))
 
     def _option(self, index: int, option: dict[str, Any]) -> pn.Column:
@@ -84,7 +83,7 @@ class DecisionForm(pn.viewable.Viewer):
             _text("Title", draft, "title", 280, max_length=200),
             _text("Currency", draft, "currency", 90, max_length=30),
             _number("Value of a point" if shown.unit == "%" else "Value of a unit", draft, "value"),
-            _number(f"Target ({shown.unit})" if shown.unit else "Target", draft, "target", step=10 * shown.step),
+            _number(f"Target ({shown.unit})" if shown.unit else "Target", draft, "target"),
             _number("Penalty if missed", draft, "penalty"),
             _field(pn.widgets.Select, "Attitude", draft, "attitude", 150, options=_ATTITUDES),
             _number("Risk tolerance", draft, "risk_tolerance"),

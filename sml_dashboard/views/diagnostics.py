@@ -34,7 +34,7 @@ class DiagnosticsView(pn.viewable.Viewer):
     def _in_order(self) -> pn.pane.Bokeh:
         d = self.diagnostics
         order = "Runs, least certain first" if d.pivoted else "Runs, in the order given"
-        return self._error_chart(map(d.errors_in_order, d.models), order, d.error_name, height=220)
+        return self._error_chart(map(d.errors_in_order, d.models), order, d.error_name, height=230)
 
     def _predicted(self) -> pn.pane.Bokeh:
         d, layers, everything = self.diagnostics, [], []

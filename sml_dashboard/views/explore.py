@@ -45,7 +45,7 @@ class ExploreView(pn.viewable.Viewer):
         self._document, self._timer = pn.state.curdoc, None
         self._answer, self._cards = (
             Text(),
-            Text(width=245 * len(explore.models), margin=(0, 0, 0, 10), styles={"max-width": "calc(100% - 20px)"}),
+            Text(margin=(0, 0, 0, 10), styles={"flex": f"0 1 {245 * len(explore.models)}px"}),
         )
         self._axis = Range1d(0, 1)
         self._rows = profiles.profile_rows(explore, self._axis)
@@ -60,7 +60,12 @@ class ExploreView(pn.viewable.Viewer):
         self._draw()
 
     def _distribution_figure(self) -> Any:
-        plot = live_figure(160, f"A single run: {self.explore.format.axis}", y_range=Range1d(0, 1.08))
+        plot = live_figure(
+            160,
+            f"A single run: {self.explore.format.axis}",
+            y_range=Range1d(0, 1.08),
+            x_axis_type=self.explore.density_axis.kind,
+        )
         plot.yaxis.visible = plot.ygrid.visible = False
         for number, colour in reversed(list(enumerate(MODELS[: len(self.explore.models)]))):
             plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2)
@@ -113,7 +118,7 @@ class ExploreView(pn.viewable.Viewer):
             if self._map:
                 self._map.update()
 
-    def __panel__(self) -> pn.FlexBox:
+    def __panel__(self) -> pn.Row:
         title = markup.tag("b", "Along each input:", "key")
         checks = [SimulationView(self.simulation)] if self.simulation else []
         controls = column(

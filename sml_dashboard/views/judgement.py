@@ -10,10 +10,10 @@ from bokeh.models import ColumnDataSource, NumeralTickFormatter
 from ..analysis.families import FAMILIES
 from ..errors import InputError
 from ..storage.statements import Statement
-from ..viewmodels.formats import input_step
 from ..viewmodels.judgement_form import BIN_COUNTS, QUESTIONS, JudgementForm, describe_fit, in_words
 from . import markup
 from .figures import live_figure
+from .number_box import NumberBox
 from .palette import INK, MUTED
 from .parts import WIDE, Text, button, column, linked, row, side, switch, wrapping
 
@@ -78,8 +78,8 @@ class JudgementView(pn.viewable.Viewer):
         form.param.watch(self._changed, list(form.FIELDS))
         self._feed_back()
 
-    def _box(self, label: str, name: str) -> pn.widgets.FloatInput:
-        return linked(pn.widgets.FloatInput, label, self.form, name, step=10 * input_step(self.form.item), **WIDE)
+    def _box(self, label: str, name: str) -> NumberBox:
+        return linked(NumberBox, label, self.form, name, **WIDE)
 
     def _changed(self, *_: object) -> None:
         with pn.io.hold():
@@ -113,7 +113,7 @@ class JudgementView(pn.viewable.Viewer):
         with self._status.reporting("Saved."):
             self._save(self.form.statement())
 
-    def __panel__(self) -> pn.FlexBox:
+    def __panel__(self) -> pn.Row:
         form = self.form
         unit = f" ({form.item.unit})" if form.item.unit else ""
         shapes = {"Best fit": ""} | {family.title: name for name, family in FAMILIES.items()}

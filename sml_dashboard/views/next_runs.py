@@ -12,6 +12,7 @@ from ..viewmodels.next_runs import NextRuns
 from . import markup
 from .dropper import Dropper
 from .fitting import FitView
+from .number_box import NumberBox
 from .parts import Text, button, column, download, in_background, linked, number_box, switch, wrapping
 
 _ABOUT = "Give costs and a budget in any one unit, such as minutes. Runs go where they teach the emulator most."
@@ -51,12 +52,10 @@ class NextRunsView(pn.viewable.Viewer):
         model, boxes = self.next_runs, []
         for name, cost in model.costs.items():
             boxes.append(
-                number_box(
-                    f"Cost of a run, {name}" if len(model.costs) > 1 else "Cost of a run", cost, step=1, width=190
-                )
+                number_box(f"Cost of a run, {name}" if len(model.costs) > 1 else "Cost of a run", cost, width=190)
             )
             boxes[-1].param.watch(lambda event, name=name: model.costs.update({name: event.new}), "value")
-        boxes.append(linked(pn.widgets.FloatInput, "Budget", model, "budget", step=10, width=130))
+        boxes.append(linked(NumberBox, "Budget", model, "budget", width=130))
         if model.room:
             boxes.append(switch(model, "weighted", {"Whole ranges": False, "Where the room believes": True}))
         return column(

@@ -1,5 +1,6 @@
 """Which page a visitor gets. What a role may not do is never built for it."""
 
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..viewmodels.consequences import Consequences
 from ..viewmodels.decide import Decide
 from ..viewmodels.diagnostics import Diagnostics
 from ..viewmodels.explore import Explore
+from ..viewmodels.models import Models
 from ..viewmodels.report import Report
 from ..viewmodels.scenarios import Scenarios
 from ..viewmodels.seat import Seat
@@ -27,7 +29,7 @@ from .elicit import ElicitView, plan_only
 from .expert import ExpertView, JoinView
 from .explore import ExploreView
 from .frame import Address, framed, lazy_tabs
-from .parts import Text, column
+from .parts import Text, column, in_background
 from .report import report_view
 from .workshop import WorkshopView
 
@@ -40,6 +42,11 @@ _CODE_FORM = Markup(
 def _view(module: str, name: str) -> Any:
     """HoloViews takes a second to import, so the tabs that need it are imported when first opened."""
     return getattr(import_module(f".{module}", __package__), name)
+
+
+def _warm_up(models: Models) -> object:
+    """Once a page is up, do the shared work that the other tabs would otherwise keep the room waiting for."""
+    return _view("charts", "chart"), [(model.verdict, model.plan) for model in models]
 
 
 def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:
@@ -71,6 +78,7 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
         "Data": lambda: DataView(workspace, models, room, lambda key: address.go_to(model=key)),
     }
     tabs = lazy_tabs(builders, address)
+    pn.state.onload(partial(in_background, partial(_warm_up, models)))
     return framed(tabs, room.workshop.title if room else explore.study.title, explore.study.source)
 
 

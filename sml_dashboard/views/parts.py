@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..storage.resources import bundled
 from ..viewmodels.room import Room
 from . import markup
+from .number_box import NumberBox
 
 T = TypeVar("T")
 
@@ -57,15 +58,18 @@ class Text(pn.viewable.Viewer):
         return self.pane
 
 
-def widget(kind: Any, label: str, **options: Any) -> Any:
-    """A widget in the app's style. Use only kinds that show their label and options as text."""
+def widget(kind: Any, label: str, *, hide_label: bool = False, **options: Any) -> Any:
+    """A widget in the app's style. Use only kinds that show their label and options as text.
+
+    A hidden label is still read out by a screen reader.
+    """
+    options["css_classes"] = ["unlabelled"] if hide_label else []
     return kind(label=markup.literal(label), stylesheets=[stylesheet("widgets")], **options)
 
 
 def button(label: str, action: Callable[[], Any], *, primary: bool = False, **options: Any) -> pn.widgets.Button:
-    control = widget(
-        pn.widgets.Button, label, color="primary" if primary else "default", **({"align": "end"} | options)
-    )
+    options = {"align": "end", "color": "primary" if primary else "default"} | options
+    control = widget(pn.widgets.Button, label, **options)
     control.on_click(
         lambda _: pn.state.execute(action, schedule=False) if asyncio.iscoroutinefunction(action) else action()
     )
@@ -87,8 +91,8 @@ def download(label: str, filename: str, content: Callable[[], str], **options: A
     return control
 
 
-def number_box(label: str, value: float | None, **options: Any) -> pn.widgets.FloatInput:
-    return widget(pn.widgets.FloatInput, label, value=value, **options)
+def number_box(label: str, value: float | None, **options: Any) -> NumberBox:
+    return widget(NumberBox, label, value=value, **options)
 
 
 def linked(kind: Any, label: str, owner: Any, name: str, **options: Any) -> Any:
@@ -126,13 +130,14 @@ def column(*items: Any, **options: Any) -> pn.Column:
     return pn.Column(*items, **({} if "width" in options else WIDE) | options)
 
 
-def wrapping(*items: Any, **options: Any) -> pn.FlexBox:
-    return pn.FlexBox(*items, **WIDE | {"align_items": "flex-end"} | options)
+def wrapping(*items: Any, align_items: str = "flex-end") -> pn.Row:
+    """A row that folds on a narrow screen. Panel's FlexBox would leave plots within it without a layout."""
+    return row(*items, styles={"flex-wrap": "wrap", "align-items": align_items})
 
 
 def side(*items: Any, least: int = 330) -> pn.Column:
     """A column within `wrapping` that drops below its neighbour on a narrow screen."""
-    return column(*items, styles={"flex": f"1 1 {least}px", "min-width": "0", "width": "auto"})
+    return column(*items, align="start", styles={"flex": f"1 1 {least}px", "min-width": "0"})
 
 
 def on_page(action: Callable[[], None]) -> Callable[..., None]:

@@ -23,7 +23,8 @@ MEAN_OPACITY, RUN_OPACITY = 0.38, 0.14
 def _ticks(item: Input, most: int) -> Array:
     span = item.upper - item.lower
     step = next(step for step in round_step(span, most) * np.array([1, 2, 5, 10, 20]) if span / step <= most)
-    return step * np.arange(np.ceil(item.lower / step - 1e-9), np.floor(item.upper / step + 1e-9) + 1) + 0.0
+    ticks = step * np.arange(np.ceil(item.lower / step - 1e-9), np.floor(item.upper / step + 1e-9) + 1) + 0.0
+    return ticks if len(ticks) > 1 else _ticks(item, most + 1)
 
 
 class ProfileRow:
@@ -35,7 +36,14 @@ class ProfileRow:
         self._left = _PITCH * np.arange(len(items))
         x_range = Range1d(-0.03, _PITCH * (slots - 1) + 1.04)
         self.figure = plot = live_figure(
-            height, "", explore.format.unit, x_range=x_range, y_range=axis, min_border_left=50, min_border_top=4
+            height,
+            "",
+            explore.format.unit,
+            x_range=x_range,
+            y_range=axis,
+            y_axis_type=explore.profile_axis.kind,
+            min_border_left=50,
+            min_border_top=4,
         )
         plot.extra_y_ranges = {"unit": Range1d(0, 1)}
         plot.xgrid.visible = False
@@ -86,6 +94,8 @@ class ProfileRow:
             text_font={"value": FONT},
             text_font_size="13px",
             text_color=INK,
+            background_fill_color="#f4f6f9",
+            background_fill_alpha=0.8,
         )
 
     def _curves(self) -> dict[str, Array]:

@@ -15,7 +15,7 @@ class Sliders(pn.viewable.Viewer):
         self.explore, self._syncing = explore, False
         self._sliders, self._boxes = [], []
         for index, item in enumerate(explore.study.inputs):
-            limits = {"start": item.lower, "end": item.upper, "step": input_step(item)}
+            limits: dict[str, Any] = {"start": item.lower, "end": item.upper, "step": input_step(item)}
             slider = widget(
                 pn.widgets.FloatSlider,
                 item.title_with_unit,
@@ -24,13 +24,20 @@ class Sliders(pn.viewable.Viewer):
                 **limits,
                 **WIDE,
             )
-            box = number_box("", item.lower, step=input_step(item), width=84, margin=(4, 6, 0, 0), align="center")
+            box = number_box(
+                item.title_with_unit,
+                item.lower,
+                hide_label=True,
+                width=84,
+                margin=(4, 6, 0, 0),
+                align="center",
+            )
             for control in (slider, box):
                 control.param.watch(lambda event, index=index: self._edited(event, index), "value")
             self._sliders.append(slider)
             self._boxes.append(box)
         unit = f" ({explore.format.unit})" if explore.format.unit else ""
-        self._target = number_box(f"Target{unit}", explore.target, step=10 * explore.format.step, width=150)
+        self._target = number_box(f"Target{unit}", explore.target, width=150)
         self._target.param.watch(self._edited, "value")
         explore.param.watch(self._sync, ["values", "target"])
         self._sync()

@@ -52,13 +52,16 @@ class ColumnsView(pn.viewable.Viewer):
         uploads.param.watch(self._update, "columns")
 
     def _row(self, index: int, choice: ColumnChoice) -> pn.Row:
-        first, use, label, unit, lower, upper = ({"width": width, "margin": (2, 10)} for width in _WIDTHS.values())
+        sizes: list[dict[str, Any]] = [{"width": width, "margin": (2, 10)} for width in _WIDTHS.values()]
+        first, use, label, unit, lower, upper = sizes
         controls = {
-            "use": widget(pn.widgets.Select, "", options=_USES, **use),
-            "label": widget(pn.widgets.TextInput, "", max_length=120, **label),
-            "unit": widget(pn.widgets.TextInput, "", max_length=30, **unit),
-            "lower": number_box("", None, **lower),
-            "upper": number_box("", None, **upper),
+            "use": widget(pn.widgets.Select, f"Use {choice.source} as", hide_label=True, options=_USES, **use),
+            "label": widget(
+                pn.widgets.TextInput, f"Label of {choice.source}", hide_label=True, max_length=120, **label
+            ),
+            "unit": widget(pn.widgets.TextInput, f"Unit of {choice.source}", hide_label=True, max_length=30, **unit),
+            "lower": number_box(f"{choice.source} from", None, hide_label=True, **lower),
+            "upper": number_box(f"{choice.source} to", None, hide_label=True, **upper),
         }
         for field, control in controls.items():
             control.param.watch(partial(self._edited, index, field), "value")
@@ -94,4 +97,7 @@ class ColumnsView(pn.viewable.Viewer):
         header = row(*(Text(markup.tag("b", name), width=width) for name, width in _WIDTHS.items()))
         title = linked(pn.widgets.TextInput, "Title of the study", self.uploads, "title", max_length=120, **WIDE)
         kind = linked(pn.widgets.Select, "The output is", self.uploads, "transform", options=_TRANSFORMS, width=260)
-        return column(header, self._rows, row(title, kind, max_width=1170))
+        goal = linked(
+            pn.widgets.Select, "Better is", self.uploads, "goal", options={"Higher": "high", "Lower": "low"}, width=130
+        )
+        return column(header, self._rows, row(title, kind, goal, max_width=1170))

@@ -36,7 +36,7 @@ class ExpertsView(pn.viewable.Viewer):
 
     def _row(self, expert: Expert) -> pn.Row:
         room, name = self.room, expert.name
-        weight = number_box("Weight in the pool", expert.weight, start=0, step=0.5, width=140)
+        weight = number_box("Weight in the pool", expert.weight, width=140)
         weight.param.watch(lambda event: self._do(room.weigh, "Weight saved.", name, event.new), "value")
         rejoin = partial(self._do, room.release, f"The old link is void. {name} can join again by that name.", name)
         remove = partial(self._do, room.remove_expert, f"{name} is removed, with their judgements.", name)

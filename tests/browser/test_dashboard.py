@@ -117,3 +117,27 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     expect(page.get_by_text("The sliders have moved")).to_be_visible()
     page.wait_for_function(f"{shown} == 0")
     visit_every_tab(page)
+
+
+def test_by_keyboard_alone(serve, visit):
+    page = visit(serve("one-input").url)
+    before = page.locator(".big").first.inner_text()
+
+    def reach(locator):
+        for _ in range(60):
+            page.keyboard.press("Tab")
+            if locator.evaluate("element => element.matches(':focus')"):
+                return
+        raise AssertionError(f"{locator} cannot be reached")
+
+    page.keyboard.press("Tab")
+    assert page.locator(".bk-tab").first.evaluate("element => element.matches(':focus')")
+    reach(page.locator(".noUi-handle"))
+    page.keyboard.press("PageUp")
+    expect(page.locator(".big").first).not_to_have_text(before)
+    reach(page.locator(".bk-tab", has_text="Report"))
+    page.keyboard.press("Enter")
+    reach(page.get_by_role("button", name="Download the report"))
+    with page.expect_download() as download:
+        page.keyboard.press("Enter")
+    assert "one-input example" in download.value.path().read_text(encoding="utf-8")

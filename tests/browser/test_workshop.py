@@ -47,7 +47,11 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     open_tab(host, "Elicit")
     expect(host.locator(".answer:visible")).to_contain_text("worth the room's time: Blades")
     press(host, "Ask the experts")
-    give(first, QUARTILES, (0.61357, 0.9, 1.4), SECRET)
+    give(first, QUARTILES, ("0,61357", 0.9, 1.4), SECRET)
+    frames = (
+        "[...Bokeh.index.all_views()].filter(view => view.model.type == 'Figure').map(view => view.frame.bbox.width)"
+    )
+    first.wait_for_function(f"{frames}[0] > 300")
     expect(first.get_by_text("One chance in ten that blades degrade before")).to_be_visible()
     phone.get_by_role("button", name="Chips").tap()
     for index in (1, 1, 1):
@@ -86,6 +90,10 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     expect(host.get_by_role("cell", name="Agreed").first).to_be_visible()
     expect(host.get_by_text("on the consensus")).to_be_visible()
 
+    open_tab(phone, "Explore")
+    expect(phone.locator(".card").first).to_be_visible()
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 390
+
     open_tab(host, "Decide")
     expect(host.locator(".answer:visible")).to_contain_text("Choose Proven blades")
     host.get_by_label("Option", exact=True).nth(1).fill(MARKUP)
@@ -98,7 +106,14 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
         host.get_by_text("Download the report").click()
     download.value.save_as(tmp_path / "report.html")
     report = visit((tmp_path / "report.html").as_uri())
-    for text in (SECRET, "Chips 1, 3, 2, 1", "Tertiles 1.8, 2.2, 2.7", "Quartiles 0.7, 1.1, 1.8", f"Choose {MARKUP}"):
+    for text in (
+        SECRET,
+        "Quartiles 0.61357, 0.9",
+        "Chips 1, 3, 2, 1",
+        "Tertiles 1.8, 2.2, 2.7",
+        "Quartiles 0.7, 1.1, 1.8",
+        f"Choose {MARKUP}",
+    ):
         expect(report.locator("body")).to_contain_text(text)
     assert [page.locator("img").count() for page in (report, host, *experts)] == [0] * 5
 

@@ -50,6 +50,7 @@ def test_bad_input_exits_2_with_one_message(command, runs, model_path, tmp_path)
     for arguments, message in [
         (["fit", tmp_path / "absent.csv", "--out", tmp_path / "m.json"], "absent.csv does not exist"),
         (["fit", runs, "--out", runs], "also an input"),
+        (["fit", tmp_path / "other.csv", "--out", runs], "holds something else"),
         (["fit", runs, "--out", tmp_path / "no" / "m.json"], "folder does not exist"),
         (["fit", runs, "--output", "cost", "--out", tmp_path / "m.json"], "no column 'cost'"),
         (["predict", runs, runs], "not an SML Dashboard model"),
@@ -83,3 +84,9 @@ def test_a_taken_port_gets_a_clear_message(model_path):
 def test_help_imports_nothing_heavy():
     script = "import sys, sml_dashboard.cli; print({'numpy', 'pandas', 'panel', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_training_runs_do_not_pass_for_validation_runs(command, model_path, tmp_path):
+    known_runs(45, seed=1).to_csv(tmp_path / "training.csv", index=False)
+    out = command("validate", model_path, tmp_path / "training.csv")[1]
+    assert "needs care" in out and "45 of these runs were used in the fit" in out and "played no part" not in out

@@ -1,7 +1,6 @@
 import errno
 import json
 import os
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -10,8 +9,6 @@ import sml_dashboard as sml
 from sml_dashboard.storage.export import to_csv
 from sml_dashboard.storage.study import read_study
 from tests.support import known_runs
-
-SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 def test_a_saved_model_predicts_exactly_the_same(emulator, model_path):

@@ -7,6 +7,7 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.viewmodels.diagnostics import Diagnostics
 from sml_dashboard.viewmodels.explore import Explore
+from sml_dashboard.viewmodels.formats import typed_number
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.scenarios import Scenarios
 from sml_dashboard.viewmodels.sensitivity import SensitivityModel
@@ -102,3 +103,12 @@ def test_boxes_are_ordered_by_importance_with_the_noise_last(models):
     assert view.boxes(models[0])[-1, 2] == pytest.approx(
         100 * sml.sensitivity(models[0].emulator).log_noise.noise.median
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [("2.5", 2.5), (" 2,5 ", 2.5), ("0,125", 0.125), ("1,500.5", 1500.5), ("3e-6", 3e-6), ("95%", 95)]
+    + [(text, None) for text in ("1,500", "", "nan", "inf", "two")],
+)
+def test_typed_numbers_are_read_or_refused_but_never_misread(text, number):
+    assert typed_number(text) == number

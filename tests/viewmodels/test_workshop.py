@@ -63,6 +63,11 @@ def test_weights_rounds_and_the_consensus(room):
     assert room.opinions.room["pump"].ppf(0.5) == pytest.approx(2, abs=0.01)
     assert room.consequences.plan_sentence(room.opinions).startswith("1 more input is worth the room's time: Valve")
     assert room.consequences.room_plan(room.opinions).ranking[0][0].name == "valve"
+    room.ask("pump")
+    room.reveal("pump")
+    assert room.consequences.plan_sentence(room.opinions).startswith(
+        "The consensus on Pump is older than the last round"
+    )
 
 
 def test_a_seat_cannot_be_taken_until_it_is_released(room):

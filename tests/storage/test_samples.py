@@ -1,0 +1,41 @@
+"""What a released version stored must open in every later one. Never regenerate these files."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.storage.database import Database, find_workshop
+from sml_dashboard.storage.study import read_study
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+def test_a_version_1_model_predicts_as_it_did():
+    expected, emulator = pd.read_csv(SAMPLES / "model-v1-predictions.csv"), sml.load(SAMPLES / "model-v1.json")
+    pd.testing.assert_frame_equal(emulator.predict(expected), expected, rtol=1e-8)
+    assert [len(runs) for runs in (*emulator.runs, emulator.validation)] == [40, 24, 4]
+    assert emulator.study == read_study(SAMPLES / "study-v1.toml")
+
+
+@pytest.mark.parametrize("name", ["Sample", str(SAMPLES / "workshop-v1.json")], ids=["database", "export"])
+def test_a_version_1_workshop_opens_whole(tmp_path, name):
+    shutil.copy(SAMPLES / "workshops-v1.sqlite", Database.within(tmp_path).path)
+    content = find_workshop(name, tmp_path)
+    workshop = content.workshop
+    assert [(expert.name, expert.weight) for expert in workshop.experts] == [("Example A", 1), ("Example B", 2)]
+    assert [(each.number, each.revealed) for each in workshop.rounds] == [(1, True), (2, False)]
+    said = [each.statement for each in workshop.judgements]
+    assert (said[0].reasoning, said[1].chips, said[2].values) == ("An example", (1, 4, 3, 1, 0), (1.4, 1.7, 2.1))
+    assert workshop.decision == read_study(SAMPLES / "study-v1.toml").decision
+    assert content.scenarios == {"Usual": (2, 2, 2)}
+    assert content.models[0] == sml.load(SAMPLES / "model-v1.json").to_record()
+
+
+def test_a_version_1_farm_and_campaign_carry_on(command, tmp_path):
+    shutil.copy(SAMPLES / "campaign-v1.csv.campaign", tmp_path / "runs.csv.campaign")
+    arguments = SAMPLES / "campaign-v1-points.csv", "--farm", SAMPLES / "farm-v1.toml", "--out", tmp_path / "runs.csv"
+    assert "Made 0 runs" in command("simulate", *arguments)[2]
+    assert (tmp_path / "runs.csv").read_text() == (SAMPLES / "campaign-v1.csv").read_text()
