@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..aliases import FilePath
-from ..errors import InputError
+from ..errors import InputError, warn
 from . import limits
 
 _BYTE_ORDER_MARKS = [
@@ -66,11 +66,14 @@ def detect_encoding(head: bytes) -> str:
 
 def read_text(path: FilePath) -> str:
     with reading(path) as stream:
-        return decode(stream.read())
+        return decode(stream.read(), str(path))
 
 
-def decode(content: bytes) -> str:
-    text = content.decode(detect_encoding(content), errors="replace")
+def decode(content: bytes, source: str) -> str:
+    encoding = detect_encoding(content)
+    text = content.decode(encoding, errors="replace")
+    if not encoding.startswith("utf") and "\x00" not in text:
+        warn(f"{source} is not UTF-8, and was read as {encoding}. If letters look wrong, save it as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

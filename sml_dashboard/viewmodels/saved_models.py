@@ -34,7 +34,7 @@ class SavedModels(param.Parameterized):
         self.options = {_label(self.library, key, saved): key for key, saved in self.library.entries().items()}
 
     def add(self, name: str, content: bytes) -> None:
-        self.library.add(parse_model(decode(content), name))
+        self.library.add(parse_model(decode(content, name), name))
         self.refresh()
 
     def text(self, key: str) -> str:

@@ -89,7 +89,7 @@ class Uploads(param.Parameterized):
     def add(self, name: str, content: bytes) -> None:
         check_size(name, len(content))
         if name.lower().endswith(".toml"):
-            self.given = parse_study(decode(content), name)
+            self.given = parse_study(decode(content, name), name)
             self._reconsider(self.roles, afresh=True)
             return
         if len(self.tables) >= _MOST_FILES:

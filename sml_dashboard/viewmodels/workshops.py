@@ -29,7 +29,7 @@ class Workshops:
         )
 
     def import_file(self, name: str, content: bytes) -> str:
-        parsed = parse_workshop(decode(content), name)
+        parsed = parse_workshop(decode(content, name), name)
         stored_models(parsed.models)  # Models that cannot be opened together are refused before anything is stored.
         return self.database.add(parsed)
 

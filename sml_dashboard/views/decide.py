@@ -34,7 +34,7 @@ class DecideView(pn.viewable.Viewer):
                 "What more knowledge is worth", "The most it could be worth paying for a sure answer before choosing."
             )
             + markup.tag("div", markup.table(text.information_table()), "narrow")
-            + markup.note(text.method)
+            + markup.note(f"{text.method} Predictions are by the {decide.model.name} emulator.")
         )
 
     async def _work_out(self) -> None:

@@ -105,7 +105,7 @@ class ElicitView(pn.viewable.Viewer):
         c, opinions = self.room.consequences, self._opinions
         history = rounds.history(opinions.workshop, self._item)
         return column(
-            Text(markup.heading(c.outcome_sentence(opinions))),
+            Text(markup.heading(c.outcome_sentence(opinions), f"By the {c.model.name} emulator.")),
             overlay(*c.outcome_curves(opinions), f"A single run: {c.format.axis}", 200),
             Text(markup.table(c.outcome_table(opinions)) + markup.note(c.HELD)),
             Text(

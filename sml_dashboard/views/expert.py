@@ -48,6 +48,7 @@ class ExpertView(pn.viewable.Viewer):
         self._forms: dict[str, JudgementForm] = {}
         self._newest: object = None
         self._shown: object = None
+        self._drawn: object = None
         follow(seat.room, self._update)
         self._update()
 
@@ -69,7 +70,7 @@ class ExpertView(pn.viewable.Viewer):
             self._title.show(
                 markup.answer(f"Welcome, {name}. The facilitator's question will appear here." if name else gone)
             )
-            self._form.objects, self._revealed.objects, self._shown = [], [], None
+            self._form.objects, self._revealed.objects, self._shown, self._drawn = [], [], None, None
             return
         item, current = asked
         stage = (
@@ -91,6 +92,10 @@ class ExpertView(pn.viewable.Viewer):
 
     def _show_revealed(self, item: Input) -> None:
         room = self.seat.room
+        # Most changes are others' hidden judgements, which must not redraw every phone in the room.
+        if self._drawn == (drawn := (item, room.workshop.revealed(), room.workshop.experts)):
+            return
+        self._drawn = drawn
         curves = rounds.overlay(room.opinions, item)
         table = markup.table(rounds.history(room.workshop, item))
         parts = (

@@ -59,6 +59,12 @@ def test_a_study_with_no_version_is_version_one(tmp_path):
     assert read_study(tmp_path / "study.toml").version == 1
 
 
+def test_a_guessed_code_page_is_warned_of(tmp_path):
+    (tmp_path / "study.toml").write_text('title = "Durée de vie"\n' + GOOD, encoding="cp1252")
+    with pytest.warns(sml.DataWarning, match="read as cp1252"):
+        assert read_study(tmp_path / "study.toml").title == "Durée de vie"
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
