@@ -27,9 +27,11 @@ class Client:
         page = (await AsyncHTTPClient().fetch(url)).body.decode()
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         self._socket = await websocket_connect(url.replace("http", "ws") + "ws", subprotocols=["bokeh", token])
+        await self._socket.read_message()  # The server is ready once it has acknowledged.
         await self._send("PULL-DOC-REQ", {})
         while not (isinstance(frame := await self._socket.read_message(), str) and '"roots"' in frame):
-            pass
+            if frame is None:
+                raise ConnectionError("The server closed the connection")
         self._slider = _sliders(json.loads(frame))[5]
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map", "entries": []}}
         await self._send(
@@ -67,7 +69,7 @@ def slowest_waits(url: str, connected: int, moving: int, moves: int = 40) -> flo
     """The 95th percentile, in seconds."""
 
     async def session() -> list[list[float]]:
-        clients = [await Client().connect(url) for _ in range(connected)]
+        clients = [await asyncio.wait_for(Client().connect(url), 20) for _ in range(connected)]
         waits = await asyncio.gather(*(client.move(moves, seed) for seed, client in enumerate(clients[:moving])))
         for client in clients:
             client._socket.close()

@@ -30,16 +30,28 @@ class SquaredExponential:
     def factor(self, distance: Array) -> Array:
         return np.exp(-np.minimum(distance**2, 200))
 
-    def matrix(self, a: Array, b: Array) -> Array:
-        # -|a - b|^2 as one product. The floor keeps later products clear of slow subnormal numbers.
+    @staticmethod
+    def _sides(a: Array, b: Array) -> tuple[Array, Array]:
+        """Two matrices whose product is ``-|a - b|^2``."""
         left = np.column_stack([2 * a, -(a * a).sum(axis=1), np.ones(len(a))])
-        right = np.column_stack([b, np.ones(len(b)), -(b * b).sum(axis=1)])
-        exponent = left @ right.T
-        np.clip(exponent, -100, 0, out=exponent)
-        return np.exp(exponent, out=exponent)
+        return left, np.column_stack([b, np.ones(len(b)), -(b * b).sum(axis=1)]).T
+
+    @staticmethod
+    def _exp(exponent: Array, out: Array) -> Array:
+        # The floor keeps later products clear of slow subnormal numbers.
+        return np.exp(np.clip(exponent, -100, 0, out=exponent), out=out)
+
+    def matrix(self, a: Array, b: Array) -> Array:
+        exponent = np.matmul(*self._sides(a, b))
+        return self._exp(exponent, exponent)
 
     def lower(self, a: Array) -> Array:
-        return self.matrix(a, a).T
+        (left, right), result = self._sides(a, a), np.zeros((len(a), len(a)))
+        step = max(1, 2 * _BLOCK // len(a))
+        for start in range(0, len(a), step):
+            rows = slice(start, start + step)
+            self._exp(left[rows] @ right[:, start:], result[rows, start:])
+        return result.T
 
     def pull_back(self, weighted: Array, a: Array, gains: Array) -> tuple[Array, Array]:
         product = dsymm(1.0, weighted, np.column_stack([gains, gains[:, None] * a]), lower=1)
