@@ -12,7 +12,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from tests.browser.driver import Server, drag, launch, open_tab
 
 from .clients import slowest_waits
-from .measure import duration, met, ratio_row, row, seconds, targets
+from .measure import duration, met, ratio_row, row, targets
 from .speed import synthetic
 
 # Timed inside the page: from setting the slider to the second frame after the text changes, by when the plots,
@@ -45,6 +45,18 @@ def opened(browser: Browser, url: str, *, plots: bool = True) -> Page:
         page.locator("canvas").first.wait_for()
     page.wait_for_function("Bokeh.documents[0].is_idle")
     return page
+
+
+def first_paint(browser: Browser, url: str) -> float:
+    """From the request until Bokeh has drawn the whole page, by the page's own clock."""
+    times = []
+    for _ in range(5):
+        with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
+            page.goto(url, wait_until="commit")
+            drawn = page.wait_for_function("window.Bokeh?.documents?.[0]?.is_idle && performance.now()")
+            times.append(drawn.json_value() / 1000)
+            page.wait_for_timeout(1000)
+    return median(times)
 
 
 def slider_to_paint(page: Page) -> float:
@@ -119,8 +131,7 @@ def run() -> None:
             ratio_row("Slider to paint, median", slider_to_paint(page), "a bare slider and text", floor, 3.5)
             settled = settling(page)
         row("Settled after a drag", duration(settled), "", "within 0.5 s", met(settled < 0.5))
-        paint = seconds(lambda: opened(browser, server.url).close(), 5)
-        bare_paint = seconds(lambda: opened(browser, bare.url, plots=False).close(), 5)
+        paint, bare_paint = first_paint(browser, server.url), first_paint(browser, bare.url)
         row(
             "First paint, with an empty browser cache",
             duration(paint),

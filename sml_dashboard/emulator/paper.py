@@ -39,7 +39,7 @@ class PaperModel:
             blocks[f"sigma {name}"] = Block(1, sigma, _LOG_BOUNDS, 0.15)
             blocks[f"lengthscales {name}"] = Block(inputs, lengthscale, (-6, 6), 0.5)
             blocks[f"noise {name}"] = Block(1, nugget, _LOG_BOUNDS, float(np.sqrt(2 / size)))
-        blocks[self.latent] = Block(len(self.top), None, (-30, 50), 0.3)
+        blocks[self.latent] = Block(len(self.top), None, (-30, 50), float((11 + self.top.count.mean() / 2) ** -0.5))
         self.objective = Objective(blocks, self.log_likelihood)
 
     def _noise_process(self, values: Values) -> Process:
@@ -74,7 +74,10 @@ class PaperModel:
                 length = last if index == len(levels) - 1 else cheap
                 start[f"lengthscales {index}"] = np.log(length or rng.gamma(2, 1, inputs))
                 start[f"sigma {index}"] = np.log(variance / 3) / 2
-                start[f"noise {index}"] = np.log(variance / 3)
+                freedom = level.count.sum() - len(level)
+                # Enough replicates say directly what the noise is.
+                direct = freedom >= len(level) and level.squares.any()
+                start[f"noise {index}"] = np.log(level.squares.sum() / freedom if direct else variance / 3)
             starts.append(start)
         return starts
 
@@ -91,7 +94,7 @@ def fit_paper(
     rng: np.random.Generator,
     progress: Progress,
 ) -> Hyperparameters:
-    scaling = Scaling.standardising(np.repeat(groups[-1].x, groups[-1].count.astype(int), axis=0))
+    scaling = Scaling.standardising(groups[-1].x, groups[-1].count)
     sample = thinned(groups, _SEARCH_POINTS, rng)
     model = PaperModel(sample, scaling, basis, settings)
     starts, modes = model.starts(rng), []

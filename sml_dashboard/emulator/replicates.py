@@ -31,7 +31,10 @@ class Groups:
 
 def point_labels(x: Array) -> Indices:
     """For each row, the number of its distinct point."""
-    return pd.DataFrame(x + 0.0).groupby(list(range(x.shape[1])), sort=False).ngroup().to_numpy()
+    # Replicates usually follow one another, so only the rows that differ from the one before are looked up.
+    changes = np.append(True, (x[1:] != x[:-1]).any(axis=1))
+    labels = pd.DataFrame(x[changes] + 0.0).groupby(list(range(x.shape[1])), sort=False).ngroup().to_numpy()
+    return labels[np.cumsum(changes) - 1]
 
 
 def repeats(known: Runs, new: Runs) -> np.ndarray:

@@ -24,9 +24,11 @@ class Scaling:
     warp: Array
 
     @classmethod
-    def standardising(cls, x: Array) -> "Scaling":
-        spread = x.std(axis=0, ddof=1)
-        return cls(x.mean(axis=0), np.where(np.ptp(x, axis=0) > 0, spread, 1.0), np.zeros(x.shape[1]))
+    def standardising(cls, x: Array, count: Array) -> "Scaling":
+        """By the mean and sample standard deviation of runs, ``count`` of which are at each point."""
+        centre = count @ x / count.sum()
+        spread = np.sqrt(count @ (x - centre) ** 2 / (count.sum() - 1))
+        return cls(centre, np.where(np.ptp(x, axis=0) > 0, spread, 1.0), np.zeros(x.shape[1]))
 
     @classmethod
     def spanning(cls, x: Array) -> "Scaling":

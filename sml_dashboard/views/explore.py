@@ -55,9 +55,16 @@ class ExploreView(pn.viewable.Viewer):
         if simulation:
             simulation.param.watch(on_page(self._moved), "results")
         self._distribution = self._distribution_figure()
-        self._map = InputMap(explore) if len(explore.study.inputs) > 1 else None
+        self._map: InputMap | None = None
+        self._map_place = column()
+        if len(explore.study.inputs) > 1:
+            pn.state.onload(on_page(self._add_map))  # It is below the fold, so the first paint need not wait for it.
         explore.param.watch(self._moved, ["values", "target", "problem"])
         self._draw()
+
+    def _add_map(self) -> None:
+        self._map = InputMap(self.explore)
+        self._map_place.objects = [self._map]
 
     def _distribution_figure(self) -> Any:
         plot = live_figure(
@@ -135,6 +142,6 @@ class ExploreView(pn.viewable.Viewer):
             Text(title + profiles.legend(self.explore)),
             pn.pane.Bokeh(stack([profile.figure for profile in self._rows], **WIDE), **WIDE),
             ScenarioTable(self.scenarios),
-            *filter(None, [self._map]),
+            self._map_place,
         )
         return wrapping(controls, results, align_items="flex-start")

@@ -72,6 +72,7 @@ def test_dragging_a_slider_on_the_real_runs(serve, visit, real_models, tmp_path)
     )
     assert (band < before - 1).all()
     page.mouse.up()
+    expect(page.get_by_label("Across")).to_be_visible()
 
     visit_every_tab(page)
     page.reload()
