@@ -1,5 +1,6 @@
 """One workshop, shared by every browser that is in it."""
 
+import threading
 from collections.abc import Callable
 from datetime import datetime
 
@@ -32,6 +33,7 @@ class Room:
         self.models = stored_models(database.models(key))
         self.study, self.consequences = self.models[0].emulator.study, Consequences(self.models[0])
         self.opinions, self.closed = Opinions(self.workshop), False
+        self._lock = threading.Lock()
         self._listeners: list[Callable[[], None]] = []
 
     def subscribe(self, listener: Callable[[], None]) -> Callable[[], None]:
@@ -50,8 +52,9 @@ class Room:
         self._reload()
 
     def _reload(self) -> None:
-        self.workshop = self.database.workshop(self.key)
-        self.opinions = Opinions(self.workshop)
+        with self._lock:  # Of two changes at once, the later reading must be the one that stays.
+            self.workshop = self.database.workshop(self.key)
+            self.opinions = Opinions(self.workshop)
         self._tell()
 
     def close(self) -> None:

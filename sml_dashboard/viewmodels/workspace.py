@@ -3,6 +3,7 @@
 import hmac
 import re
 import secrets
+import threading
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -24,6 +25,7 @@ class Workspace:
         self.throttle = Throttle()
         self._opened = lru_cache(maxsize=8)(self._open)
         self._rooms: dict[str, Room] = {}
+        self._lock = threading.RLock()  # Newer Bokeh builds pages in threads, and all must get the same room.
 
     def _open(self, key: str) -> Models:
         return stored_models([self.library.read(key)])
@@ -33,9 +35,10 @@ class Workspace:
         return self._opened(key)
 
     def room(self, key: str) -> Room:
-        if key not in self._rooms:
-            self._rooms[key] = Room(self.database, key)
-        return self._rooms[key]
+        with self._lock:
+            if key not in self._rooms:
+                self._rooms[key] = Room(self.database, key)
+            return self._rooms[key]
 
     def delete_workshop(self, key: str) -> None:
         self.database.delete(key)
@@ -65,10 +68,11 @@ class Workspace:
         # A personal link is too long to guess, so others' wrong codes never lock an expert out.
         if seat := self.database.seated(visit.query.get("me", "")):
             return self.room(seat[0])
-        self.throttle.check(visit.origin)
         code = re.sub(r"[\s-]", "", visit.query.get("join", "")).upper().encode()
-        for listed in self.database.workshops():
-            if hmac.compare_digest(listed.code.encode(), code):
-                return self.room(listed.id)
-        self.throttle.fail(visit.origin)
+        with self._lock:
+            self.throttle.check(visit.origin)
+            for listed in self.database.workshops():
+                if hmac.compare_digest(listed.code.encode(), code):
+                    return self.room(listed.id)
+            self.throttle.fail(visit.origin)
         raise InputError("That code opens no workshop. Check it against the facilitator's screen.")

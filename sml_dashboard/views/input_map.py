@@ -9,7 +9,7 @@ from ..viewmodels.explore import Explore
 from . import markup
 from .figures import FONT, live_figure
 from .palette import INK
-from .parts import WIDE, Text, column, row, widget
+from .parts import WIDE, Text, column, side, widget, wrapping
 
 
 class InputMap(pn.viewable.Viewer):
@@ -71,4 +71,5 @@ class InputMap(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         title = Text(markup.heading("Two inputs at once", "The other inputs stay where their sliders are."))
-        return column(row(title, *self._axes), row(*(pn.pane.Bokeh(plot, **WIDE) for plot in self._figures)))
+        maps = (side(pn.pane.Bokeh(plot, **WIDE), least=300) for plot in self._figures)
+        return column(wrapping(side(title, least=260), *self._axes), wrapping(*maps))

@@ -132,12 +132,12 @@ def column(*items: Any, **options: Any) -> pn.Column:
 
 def wrapping(*items: Any, align_items: str = "flex-end") -> pn.Row:
     """A row that folds on a narrow screen. Panel's FlexBox would leave plots within it without a layout."""
-    return row(*items, styles={"flex-wrap": "wrap", "align-items": align_items})
+    return row(*items, min_width=0, styles={"flex-wrap": "wrap", "align-items": align_items})
 
 
 def side(*items: Any, least: int = 330) -> pn.Column:
     """A column within `wrapping` that drops below its neighbour on a narrow screen."""
-    return column(*items, align="start", styles={"flex": f"1 1 {least}px", "min-width": "0"})
+    return column(*items, align="start", min_width=0, styles={"flex": f"1 1 {least}px"})
 
 
 def on_page(action: Callable[[], None]) -> Callable[..., None]:

@@ -5,6 +5,7 @@ import errno
 import ipaddress
 import socket
 import sys
+import threading
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
@@ -25,6 +26,7 @@ from .page import page_for
 from .parts import Text
 
 _EVERYWHERE = ("0.0.0.0", "::", "")
+_starting = threading.Lock()
 
 
 def _page(workspace: Workspace) -> pn.Template:
@@ -66,7 +68,9 @@ def _panel_workspace(arguments: tuple[str, ...]) -> Workspace:
 def panel_page(arguments: Sequence[str]) -> pn.Template:
     """The page for one browser under ``panel serve``, given what followed ``--args``."""
     try:
-        return _page(_panel_workspace(tuple(arguments)))
+        with _starting:  # Pages that arrive together must share one workspace.
+            workspace = _panel_workspace(tuple(arguments))
+        return _page(workspace)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return framed(Text(markup.answer("The app could not start. The server's console says why.")), "SML Dashboard")
