@@ -8,7 +8,7 @@ import panel as pn
 from bokeh.models import CustomJS
 
 from ..storage.resources import bundled
-from .parts import WIDE, Deferred, stylesheet
+from .parts import SHRINKS, WIDE, Deferred, stylesheet
 
 
 class Address:
@@ -33,7 +33,12 @@ def lazy_tabs(builders: Mapping[str, Callable[[], Any]], address: Address) -> pn
     places = [Deferred(build, now=index == active == 0) for index, build in enumerate(builders.values())]
     waiting = dict(enumerate(places))
     tabs = pn.Tabs(
-        *zip(names, places, strict=True), active=active, dynamic=True, stylesheets=[stylesheet("widgets")], **WIDE
+        *zip(names, places, strict=True),
+        active=active,
+        dynamic=True,
+        styles=SHRINKS,
+        stylesheets=[stylesheet("widgets")],
+        **WIDE,
     )
 
     def opened(event: Any) -> None:

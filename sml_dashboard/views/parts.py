@@ -22,6 +22,7 @@ from .number_box import NumberBox
 T = TypeVar("T")
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
+SHRINKS = {"min-width": "0"}
 
 # One thread, because HoloViews keeps global state, and so that slow work never crowds out the sliders.
 _background = ThreadPoolExecutor(1, thread_name_prefix="analysis")
@@ -122,22 +123,27 @@ def confirming(label: str, action: Callable[[], None]) -> pn.Row:
     return pn.Row(first, yes, no, align="end")
 
 
+def _filling(options: dict[str, Any]) -> dict[str, Any]:
+    """Panel 1.9 makes a layout at least as wide as its items added up, so that nothing in it could fold."""
+    return options if "width" in options else WIDE | options | {"styles": SHRINKS | options.get("styles", {})}
+
+
 def row(*items: Any, **options: Any) -> pn.Row:
-    return pn.Row(*items, **({} if "width" in options else WIDE) | options)
+    return pn.Row(*items, **_filling(options))
 
 
 def column(*items: Any, **options: Any) -> pn.Column:
-    return pn.Column(*items, **({} if "width" in options else WIDE) | options)
+    return pn.Column(*items, **_filling(options))
 
 
 def wrapping(*items: Any, align_items: str = "flex-end") -> pn.Row:
     """A row that folds on a narrow screen. Panel's FlexBox would leave plots within it without a layout."""
-    return row(*items, min_width=0, styles={"flex-wrap": "wrap", "align-items": align_items})
+    return row(*items, styles={"flex-wrap": "wrap", "align-items": align_items})
 
 
 def side(*items: Any, least: int = 330) -> pn.Column:
     """A column within `wrapping` that drops below its neighbour on a narrow screen."""
-    return column(*items, align="start", min_width=0, styles={"flex": f"1 1 {least}px"})
+    return column(*items, align="start", styles={"flex": f"1 1 {least}px"})
 
 
 def on_page(action: Callable[[], None]) -> Callable[..., None]:
