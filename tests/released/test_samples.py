@@ -1,5 +1,6 @@
 """What a released version stored must open in every later one. Never regenerate these files."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -39,3 +40,24 @@ def test_a_version_1_farm_and_campaign_carry_on(command, tmp_path):
     arguments = SAMPLES / "campaign-v1-points.csv", "--farm", SAMPLES / "farm-v1.toml", "--out", tmp_path / "runs.csv"
     assert "Made 0 runs" in command("simulate", *arguments)[2]
     assert (tmp_path / "runs.csv").read_text() == (SAMPLES / "campaign-v1.csv").read_text()
+
+
+ANSWERS = json.loads((SAMPLES / "model-v1-answers.json").read_text())
+
+
+@pytest.mark.filterwarnings("ignore:Extrapolating")
+@pytest.mark.parametrize("name", ANSWERS)
+def test_version_1_auto_models_give_the_answers_they_gave(name, tmp_path):
+    """With cheap runs used and set aside, warps, varying noise, and each transform."""
+    expected, emulator = ANSWERS[name], sml.load(SAMPLES / f"{name}.json")
+    emulator.save(tmp_path / "again.json")
+    predictions = pd.DataFrame(expected["predictions"])
+    for each in (emulator, sml.load(tmp_path / "again.json")):
+        pd.testing.assert_frame_equal(each.predict(predictions), predictions, rtol=1e-8)
+    assert emulator.rho == expected["rho"]
+    checked = sml.validate(emulator)
+    assert {key: getattr(checked, key) for key in expected["scores"]} == pytest.approx(expected["scores"], rel=1e-6)
+    shares = sml.sensitivity(emulator, draws=0).first_order
+    assert {key: share.median for key, share in shares.items()} == pytest.approx(expected["first_order"], abs=1e-6)
+    for key, interval in sml.sensitivity(emulator).first_order.items():
+        assert list(interval) == pytest.approx(expected["intervals"][key], abs=0.02)
