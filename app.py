@@ -2,6 +2,6 @@
 
 import sys
 
-from sml_dashboard.views.server import panel_page
+from sml_dashboard.server.serving import panel_page
 
 panel_page(sys.argv[1:]).servable(title="SML Dashboard")

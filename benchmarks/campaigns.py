@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import psutil
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.design import nested_design
+from sml_dashboard.analysis.design.hypercubes import nested_design
 
 from .measure import duration, met, row, targets
 

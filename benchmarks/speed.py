@@ -16,8 +16,8 @@ from scipy.linalg import lapack
 from scipy.special import ndtr, ndtri
 
 import sml_dashboard as sml
-from sml_dashboard.emulator.paper import PaperModel
-from sml_dashboard.emulator.threads import blas_threads
+from sml_dashboard.emulator.presets.paper import PaperModel
+from sml_dashboard.gp.threads import blas_threads
 
 from . import peers
 from .measure import ATHENA, duration, fit_real, has_real_runs, met, ratio_row, real, row, seconds, targets

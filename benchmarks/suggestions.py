@@ -10,9 +10,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.design import nested_design
-from sml_dashboard.analysis.suggest import suggest
-from sml_dashboard.emulator.extending import refit
+from sml_dashboard.analysis.design.hypercubes import nested_design
+from sml_dashboard.analysis.design.suggest import suggest
+from sml_dashboard.api.extending import refit
 from sml_dashboard.simulator import one_input
 from sml_dashboard.simulator.wind_farm.farm import bundled_farm_text, parse_farm
 from sml_dashboard.simulator.wind_farm.model import run_farm

@@ -4,10 +4,10 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sml_dashboard.storage.resources import model_paths
-from sml_dashboard.storage.statements import Statement
+from sml_dashboard.study.statements import Statement
+from sml_dashboard.system.resources import model_paths
 from sml_dashboard.viewmodels.models import open_models
-from sml_dashboard.viewmodels.workshops import Workshops
+from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.viewmodels.workspace import Workspace
 
 from .measure import duration, met, row, seconds, targets

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.design import nested_design
+from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.simulator import one_input
 from sml_dashboard.simulator.jobs import plan_campaign
 from sml_dashboard.simulator.simulators import simulator_of
 from sml_dashboard.simulator.workers import core_count, local_workers
-from sml_dashboard.storage.export import to_csv
-from sml_dashboard.storage.files import write_text
-from sml_dashboard.storage.levels import split_levels
-from sml_dashboard.storage.study import read_study
+from sml_dashboard.store.study_file import read_study
+from sml_dashboard.system.files import write_text
+from sml_dashboard.tables.export import to_csv
+from sml_dashboard.tables.levels import split_levels
 
 HERE = Path(__file__).parent
 

@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.viewmodels.models import side_by_side
+from sml_dashboard.viewmodels.workshop.tab import Workshops
+from sml_dashboard.viewmodels.workspace import Workspace
 from tests.support import STUDY, known_runs
 
 ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
@@ -70,3 +73,18 @@ def command(capsys):
         return (stopped.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def models(emulator, one_level):
+    return side_by_side([emulator, one_level], ["a.json", "b.json"])
+
+
+@pytest.fixture
+def workspace(models, tmp_path):
+    return Workspace(models, tmp_path / "data")
+
+
+@pytest.fixture
+def room(workspace):
+    return workspace.room(Workshops(workspace).start("Pumps", workspace.models))

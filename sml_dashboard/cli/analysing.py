@@ -21,18 +21,15 @@ def validate(
 ) -> None:
     """Check whether an emulator can be trusted."""
     from .. import api
-    from ..storage.runs import to_runs
-    from ..viewmodels.diagnostics import Diagnostics
-    from ..viewmodels.models import Model
+    from ..api.functions import checked_runs
+    from ..wording.checks import Checked, CheckText
 
     if outputs and not runs:
         raise InputError("--outputs goes with RUNS. Give the file of inputs too.")
     emulator = api.load(model)
-    held_out = to_runs(api.read_runs(runs, outputs=outputs), emulator.study) if runs else emulator.validation
-    if runs and held_out:
-        emulator.check_points(held_out.x)
-    checked = Model(emulator.kind, emulator, held_out)
-    diagnostics = Diagnostics([checked])
+    held_out = checked_runs(emulator, api.read_runs(runs, outputs=outputs) if runs else None)
+    checked = Checked(emulator.kind, emulator, held_out)
+    diagnostics = CheckText([checked])
     if as_json:
         words = {"verdict": diagnostics.sentence, "advice": diagnostics.advice, "rho": emulator.rho}
         print_json(words | checked.validation.to_dict())
@@ -55,8 +52,8 @@ def sensitivity(
 ) -> None:
     """Share out the output's variance among the inputs and the noise."""
     from .. import api
-    from ..analysis.plan import make_plan
-    from ..viewmodels.sensitivity import share_text
+    from ..analysis.sensitivity.plan import make_plan
+    from ..wording.formats import share_text
 
     emulator = api.load(model)
     result = api.sensitivity(emulator, draws=draws, seed=seed, uncertainty=uncertainty)

@@ -23,7 +23,7 @@ def numbers(text: str, option: str, kind: Any = float) -> list[Any]:
 
 def emit(text: str, out: Path | None) -> None:
     """Print a table, or write it to a file that holds nothing else."""
-    from ..storage.files import read_text, write_text
+    from ..system.files import read_text, write_text
 
     if out is None:
         sys.stdout.write(text)
@@ -45,11 +45,11 @@ def design(
     out: PointsOut = None,
 ) -> None:
     """Choose the first runs: nested maximin Latin hypercubes."""
-    from ..analysis.design import counts_for_budget, nested_design
-    from ..storage.export import to_csv
-    from ..storage.levels import level_names
-    from ..storage.resources import bundled
-    from ..storage.study import read_study
+    from ..analysis.design.hypercubes import counts_for_budget, nested_design
+    from ..store.study_file import read_study
+    from ..study.levels import level_names
+    from ..system.resources import bundled
+    from ..tables.export import to_csv
 
     if counts and budget is None and not costs:
         sizes = numbers(counts, "--counts", int)
@@ -72,11 +72,11 @@ def suggest(
 ) -> None:
     """Choose the next runs: the points, levels and replicates that teach a model most."""
     from .. import api
-    from ..analysis.opinions import Opinions
-    from ..analysis.suggest import suggest as choose
-    from ..storage.database import find_workshop
-    from ..storage.export import to_csv
-    from ..storage.library import data_folder
+    from ..analysis.design.suggest import suggest as choose
+    from ..elicitation.opinions import Opinions
+    from ..store.database import find_workshop
+    from ..store.library import data_folder
+    from ..tables.export import to_csv
 
     emulator = api.load(model)
     beliefs = Opinions(find_workshop(workshop, data_folder(data_dir)).workshop).room if workshop else {}

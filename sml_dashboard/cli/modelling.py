@@ -41,9 +41,9 @@ def fit(
 ) -> None:
     """Fit an emulator to simulator runs."""
     from .. import api
-    from ..emulator.extending import refit
-    from ..storage.files import check_target
-    from ..viewmodels.summaries import describe_study
+    from ..api.extending import refit
+    from ..system.files import check_target
+    from ..wording.summaries import describe_study
 
     cheap, cheap_outputs = cheap or [], cheap_outputs or []
     if (cheap_outputs and len(cheap_outputs) != len(cheap)) or (validation_outputs and not validation):
@@ -83,7 +83,7 @@ def predict(
 ) -> None:
     """Print predictions at some points, as CSV."""
     from .. import api
-    from ..storage.export import to_csv
+    from ..tables.export import to_csv
 
     table = api.load(model).predict(api.read_runs(points))
     for start in range(0, len(table), _ROWS_AT_ONCE):

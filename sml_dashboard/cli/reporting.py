@@ -20,21 +20,11 @@ def report(
     data_dir: DataDir = None,
 ) -> None:
     """Write a report: one HTML file that prints well."""
-    from ..storage.database import find_workshop
-    from ..storage.files import check_target, write_text
-    from ..storage.library import data_folder
-    from ..storage.resources import model_paths
-    from ..viewmodels.models import open_models, stored_models
-    from ..viewmodels.report import Report
-    from ..views.report_file import report_html
+    from ..system.files import check_target, write_text
+    from ..views.report.document import report_on
 
     if workshop and models:
         raise InputError("A workshop has its own models. Give either MODEL or --workshop.")
     check_target(out, sources=[*(models or ()), *([Path(workshop)] if workshop else ())], suffix=".html")
-    if workshop:
-        found = find_workshop(workshop, data_folder(data_dir))
-        content = Report(stored_models(found.models), found.workshop, found.scenarios)
-    else:
-        content = Report(open_models(model_paths(models or ())), None, {})
-    write_text(out, report_html(content))
+    write_text(out, report_on(models or (), workshop, data_dir))
     say(f"Saved {out}")

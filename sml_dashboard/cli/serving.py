@@ -21,7 +21,7 @@ def serve(
     public_url: Annotated[str | None, Option(metavar="URL", help="Where a reverse proxy offers the app.")] = None,
 ) -> None:
     """Open the dashboard."""
-    from ..views import server
+    from ..server import serving as server
 
     def ready(url: str, shared: str | None) -> None:
         say(f"The dashboard is at {url} (Ctrl+C stops it).")

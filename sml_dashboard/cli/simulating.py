@@ -54,8 +54,8 @@ def simulate(
     from ..simulator.jobs import plan_campaign
     from ..simulator.simulators import choose_simulator
     from ..simulator.workers import core_count, local_workers
-    from ..storage.journal import Journal
-    from ..storage.tables import read_runs
+    from ..store.journal import Journal
+    from ..tables.reading import read_runs
 
     if scheduler and workers:
         raise InputError("A cluster has its own workers. Give either --scheduler or --workers.")

@@ -1,1 +1,1 @@
-"""The multilevel, heteroscedastic Gaussian process: its parts, its fitting and its predictions."""
+"""A fitted surface, and the presets that fit one to a study's runs."""

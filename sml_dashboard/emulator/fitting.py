@@ -2,27 +2,31 @@
 
 from collections.abc import Sequence
 from importlib.metadata import version
+from typing import TypeVar
 
 import numpy as np
 
-from ..aliases import Progress, quiet
+from .. import limits
+from ..aliases import BasisName, Progress, quiet
 from ..errors import InputError, counted, listing, warn
-from ..storage import limits
-from ..storage.model_file import Provenance
-from ..storage.runs import Runs
-from ..storage.study import BasisName, Study
-from .choices import describe_choices
-from .likelihood import NotPositiveDefinite
-from .model import Emulator, grouped
-from .paper import fit_paper
-from .replicates import Groups
-from .selection import fit_auto
-from .threads import blas_threads
+from ..gp.likelihood import NotPositiveDefinite
+from ..gp.replicates import Groups
+from ..gp.threads import blas_threads
+from ..study.runs import Runs
+from ..study.study import Study
+from .presets.choices import describe_choices
+from .presets.paper import fit_paper
+from .presets.selection import fit_auto
+from .provenance import Provenance
+from .surface import Surface, grouped
+
+Fitted = TypeVar("Fitted", bound=Surface)
 
 _FEWEST_POINTS = 3
 
 
 def fit_runs(
+    kind: type[Fitted],
     study: Study,
     runs: Sequence[Runs],
     *,
@@ -30,8 +34,8 @@ def fit_runs(
     seed: int,
     validation: Runs | None = None,
     progress: Progress = quiet,
-) -> Emulator:
-    """``runs`` go from the cheapest level to the expensive one."""
+) -> Fitted:
+    """Fit a surface of this ``kind``. ``runs`` go from the cheapest level to the expensive one."""
     if preset not in ("auto", "paper"):
         raise InputError(f"There is no preset '{preset}'. Choose 'auto' or 'paper'.")
     if seed < 0:
@@ -56,7 +60,7 @@ def fit_runs(
             choices=choices,
             cheap=cheap,
         )
-        emulator = Emulator(study, tuple(runs), hyperparameters, provenance, validation)
+        emulator = kind(study, tuple(runs), hyperparameters, provenance, validation)
         emulator.at(groups[-1].x[:1])  # A fit that cannot predict must fail now, not when it is first used.
     except NotPositiveDefinite:
         raise InputError(

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..aliases import Array
-from .posterior import Posterior
-from .process import Process
-from .replicates import Groups
-from .scaling import Scaling
+from ..gp.posterior import Posterior
+from ..gp.process import Process
+from ..gp.replicates import Groups
+from ..gp.scaling import Scaling
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..aliases import Array
-from ..storage.study import TransformName
+from ..study.study import TransformName
 
 Z95 = float(ndtri(0.975))
 

@@ -18,13 +18,13 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
 
-from ..children import ChildFailure
 from ..errors import InputError
+from ..system.children import ChildFailure
 
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 
 Request = dict[str, Any]
-Outcome = tuple[float, list[float] | None]
+Answer = tuple[float, list[float] | None]
 
 
 def must_be_told(levels: list[str], time_step: float | None) -> list[str]:
@@ -32,7 +32,7 @@ def must_be_told(levels: list[str], time_step: float | None) -> list[str]:
     return ["time_step"] if time_step else ["level"] if levels != ["expensive"] else []
 
 
-def wind_farm(request: Request, started: Callable[[], None]) -> Outcome:
+def wind_farm(request: Request, started: Callable[[], None]) -> Answer:
     from .wind_farm.farm import parse_farm
     from .wind_farm.model import run_farm
 
@@ -74,7 +74,7 @@ def _imported(target: str, folder: str) -> tuple[Callable[..., Any], list[str]]:
     return function, optional
 
 
-def function(request: Request, started: Callable[[], None]) -> Outcome:
+def function(request: Request, started: Callable[[], None]) -> Answer:
     simulate, optional = _imported(request["target"], request["folder"])
     if unheard := [name for name in must_be_told([request["level"]], request["time_step"]) if name not in optional]:
         raise InputError(f"{request['target']} cannot be told the {unheard[0]}. Give it an argument of that name.")
@@ -89,7 +89,7 @@ def _last_line(stream: IO[bytes]) -> str:
     return lines[-1].strip() if lines else ""
 
 
-def program(request: Request, started: Callable[[], None]) -> Outcome:
+def program(request: Request, started: Callable[[], None]) -> Answer:
     values = {name: request[name] for name in ("seed", "level", "time_step")} | request["inputs"]
     # Whole numbers are written without ".0", for programs that read counts.
     texts = {name: str(value).removesuffix(".0") for name, value in values.items()}

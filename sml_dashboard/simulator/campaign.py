@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Progress, quiet
-from ..storage.export import to_csv
-from ..storage.journal import Journal
+from ..store.journal import Journal
+from ..tables.export import to_csv
 from .jobs import Campaign
 from .simulators import WindFarm
 from .workers import Workers

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import limits
 from ..errors import InputError, listing, warn
-from ..storage import limits
-from ..storage.levels import EXPENSIVE, read_levels
-from ..storage.names import is_bookkeeping, plain
-from ..storage.runs import column_values, matching_columns
-from ..storage.tables import row_number, source_of
+from ..study.levels import EXPENSIVE
+from ..tables.levels import read_levels
+from ..tables.matching import column_values, matching_columns
+from ..tables.names import is_bookkeeping, plain
+from ..tables.reading import row_number, source_of
 from .simulators import Simulator
 
 REPLICATE = "replicate"

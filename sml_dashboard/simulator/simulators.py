@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing, warn
-from ..storage.files import read_text
-from ..storage.study import Column, Study
+from ..study.study import Column, Study
+from ..system.files import read_text
 from .calls import PLACEHOLDER, must_be_told
 from .wind_farm.farm import SAMPLES, bundled_farm_text, parse_farm
 

@@ -1,37 +1,37 @@
 """The emulators on show, each with the analyses that all browsers share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from ..aliases import FilePath
-from ..analysis.diagnostics import Validation, check
-from ..analysis.plan import Plan, make_plan
-from ..analysis.sensitivity import PosteriorDraws, Sensitivity, draw
-from ..analysis.verdict import Verdict, judge
-from ..emulator.model import Emulator
+from ..analysis.decision.decisions import Advice, decide
+from ..analysis.decision.propagation import Outcome, propagate
+from ..analysis.sensitivity.indices import PosteriorDraws, Sensitivity, draw
+from ..analysis.sensitivity.plan import Plan, make_plan
+from ..api.emulator import Emulator
+from ..elicitation.distribution import Distribution
 from ..errors import InputError
+from ..gp.threads import blas_threads
 from ..simulator.simulators import simulator_of
-from ..storage.model_file import ModelRecord, read_model
-from ..storage.runs import Runs
+from ..store.model_file import ModelRecord, read_model
+from ..wording.checks import Checked
 
 MOST_MODELS = 3
 
+Frozen = tuple[tuple[str, Distribution], ...]
+
+
+def frozen(beliefs: dict[str, Distribution]) -> Frozen:
+    return tuple(sorted(beliefs.items()))
+
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    name: str
+class Model(Checked):
+    """`outcome`, `plan_under` and `advice` take `frozen` beliefs, and remember their answers."""
+
     emulator: Emulator
-    held_out: Runs | None
-
-    @cached_property
-    def validation(self) -> Validation:
-        return check(self.emulator, self.held_out)
-
-    @cached_property
-    def verdict(self) -> Verdict:
-        return judge(self.emulator, self.validation)
 
     @cached_property
     def draws(self) -> PosteriorDraws:
@@ -40,6 +40,23 @@ class Model:
     @cached_property
     def sensitivity(self) -> Sensitivity:
         return Sensitivity(self.draws)
+
+    @cached_property
+    def outcome(self) -> Callable[..., Outcome]:
+        return lru_cache(maxsize=256)(lambda beliefs: propagate(self.emulator, dict(beliefs)))
+
+    @cached_property
+    def plan_under(self) -> Callable[..., Plan]:
+        @lru_cache(maxsize=256)
+        def plan(beliefs: Frozen) -> Plan:
+            with blas_threads():
+                return make_plan(self.emulator.study, Sensitivity(self.draws, dict(beliefs))) if beliefs else self.plan
+
+        return plan
+
+    @cached_property
+    def advice(self) -> Callable[..., Advice]:
+        return lru_cache(maxsize=32)(lambda decision, beliefs: decide(self.emulator, decision, dict(beliefs)))
 
     @cached_property
     def plan(self) -> Plan:

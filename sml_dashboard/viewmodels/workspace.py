@@ -1,31 +1,23 @@
 """What all browsers of one server share."""
 
-import hmac
-import re
-import secrets
 import threading
-from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
-from ..errors import InputError
-from ..storage.database import Database
-from ..storage.files import read_text, write_text
-from ..storage.library import ModelLibrary, make_folder
-from .access import Throttle, Visit
+from ..store.database import Database
+from ..store.library import ModelLibrary
 from .models import Models, stored_models
-from .room import Room
+from .workshop.room import Room
 
 
 class Workspace:
-    def __init__(self, models: Models, folder: Path, *, shared_url: str | None = None, proxied: bool = False) -> None:
+    def __init__(self, models: Models, folder: Path, *, shared_url: str | None = None) -> None:
         """``models`` are those the server was started with. ``shared_url`` is where other machines reach it."""
-        self.models, self.folder, self.shared_url, self.proxied = models, folder, shared_url, proxied
+        self.models, self.folder, self.shared_url = models, folder, shared_url
         self.library, self.database = ModelLibrary(folder / "models"), Database.within(folder)
-        self.throttle = Throttle()
         self._opened = lru_cache(maxsize=8)(self._open)
         self._rooms: dict[str, Room] = {}
-        self._lock = threading.RLock()  # Newer Bokeh builds pages in threads, and all must get the same room.
+        self._lock = threading.Lock()  # Newer Bokeh builds pages in threads, and all must get the same room.
 
     def _open(self, key: str) -> Models:
         return stored_models([self.library.read(key)])
@@ -44,35 +36,3 @@ class Workspace:
         self.database.delete(key)
         if room := self._rooms.pop(key, None):
             room.close()
-
-    @cached_property
-    def key(self) -> str:
-        """The facilitator's secret. It is kept, where it can be, so that their link outlasts a restart."""
-        path, key = self.folder / "facilitator.key", secrets.token_urlsafe(24)
-        with suppress(InputError, OSError):
-            if path.is_file() and len(kept := read_text(path).strip()) >= len(key):
-                return kept
-            make_folder(self.folder)
-            write_text(path, key, private=True)
-        return key
-
-    def is_facilitator(self, visit: Visit) -> bool:
-        # Behind a proxy every visitor may seem local, so only the key counts.
-        local = visit.local and not self.proxied
-        return not visit.steered and (local or (self.shared_url is not None and visit.has_key(self.key)))
-
-    def admit(self, visit: Visit) -> Room:
-        """The workshop that a visitor's link or join code opens."""
-        if visit.steered:
-            raise InputError("That link cannot be used. Type the join code.")
-        # A personal link is too long to guess, so others' wrong codes never lock an expert out.
-        if seat := self.database.seated(visit.query.get("me", "")):
-            return self.room(seat[0])
-        code = re.sub(r"[\s-]", "", visit.query.get("join", "")).upper().encode()
-        with self._lock:
-            self.throttle.check(visit.origin)
-            for listed in self.database.workshops():
-                if hmac.compare_digest(listed.code.encode(), code):
-                    return self.room(listed.id)
-            self.throttle.fail(visit.origin)
-        raise InputError("That code opens no workshop. Check it against the facilitator's screen.")

@@ -7,8 +7,9 @@ from urllib.parse import urlencode
 import panel as pn
 from bokeh.models import CustomJS
 
-from ..storage.resources import bundled
-from .parts import SHRINKS, WIDE, Deferred, stylesheet
+from ..system.resources import bundled
+from .parts.background import Deferred
+from .parts.layout import SHRINKS, WIDE, stylesheet
 
 
 class Address:

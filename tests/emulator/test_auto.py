@@ -6,14 +6,14 @@ import pytest
 from scipy import optimize
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.verdict import judge
+from sml_dashboard import limits
+from sml_dashboard.analysis.validation.verdict import judge
 from sml_dashboard.emulator.hyperparameters import mean_posterior
-from sml_dashboard.emulator.likelihood import Covariance
-from sml_dashboard.emulator.noise import Scatter, fit_surface
-from sml_dashboard.emulator.process import Process
-from sml_dashboard.emulator.replicates import scatter_likelihood
+from sml_dashboard.emulator.presets.noise import Scatter, fit_surface
+from sml_dashboard.gp.likelihood import Covariance
+from sml_dashboard.gp.process import Process
+from sml_dashboard.gp.replicates import scatter_likelihood
 from sml_dashboard.simulator import one_input
-from sml_dashboard.storage import limits
 from tests.support import dense_process, sampled
 
 pytestmark = pytest.mark.filterwarnings("ignore:Extrapolating")

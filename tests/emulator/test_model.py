@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, stats
 
 import sml_dashboard as sml
-from sml_dashboard.emulator.model import Prediction
+from sml_dashboard.emulator.surface import Prediction
 from tests.support import STUDY, box_study, known_mean, known_runs, sampled
 
 POINT = {"pump": 2.0, "valve": 1.0, "seal": 3.0}

@@ -7,8 +7,8 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.emulator.hyperparameters import Hyperparameters, Level, NoiseSurface
-from sml_dashboard.emulator.process import Process
-from sml_dashboard.emulator.scaling import Scaling
+from sml_dashboard.gp.process import Process
+from sml_dashboard.gp.scaling import Scaling
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
-from sml_dashboard.storage.database import Database, find_workshop
-from sml_dashboard.storage.study import read_study
+from sml_dashboard.store.database import Database, find_workshop
+from sml_dashboard.store.study_file import read_study
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

@@ -7,7 +7,7 @@ import sml_dashboard as sml
 from benchmarks.simulator import real_trajectories, simulated_trajectories
 from sml_dashboard.simulator.wind_farm.farm import Farm, bundled_farm_text, parse_farm
 from sml_dashboard.simulator.wind_farm.model import run_farm
-from sml_dashboard.storage.resources import bundled
+from sml_dashboard.system.resources import bundled
 
 FARM = parse_farm(bundled_farm_text())
 LATE = dict.fromkeys(FARM.inputs, 4.0)

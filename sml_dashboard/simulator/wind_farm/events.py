@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from ...aliases import Array, Indices
+from ...aliases import Array, Positions
 
 WORKING, AWAITING_PARTS, QUEUED, UNDER_REPAIR = range(4)
 OVERHAUL, FIX_DESIGN, FIX_WEAR, FIX_MANUFACTURE, STOP, RESTART = range(6)
@@ -18,7 +18,7 @@ OVERHAUL, FIX_DESIGN, FIX_WEAR, FIX_MANUFACTURE, STOP, RESTART = range(6)
 class Parts(NamedTuple):
     """One entry for each subassembly of each turbine, turbine by turbine. Retrofits change these."""
 
-    kind: Indices
+    kind: Positions
     onset: Array
     shock_rate: Array
     design_rate: Array
@@ -41,9 +41,9 @@ class Rules(NamedTuple):
     sound_rate: Array
     severity_edges: Array
     """(kinds, 2): the chance of minor, and of minor or moderate."""
-    vessel: Indices
+    vessel: Positions
     """(kinds, severities)."""
-    fleet: Indices
+    fleet: Positions
     output: Array
     lead_rate: Array
     """By severity, as are its neighbours. Zero where there is no lead time."""
@@ -55,8 +55,8 @@ class Schedule(NamedTuple):
     """Planned work, in order of time."""
 
     time: Array
-    turbine: Indices
-    work: Indices
+    turbine: Positions
+    work: Positions
 
 
 @njit(inline="always")

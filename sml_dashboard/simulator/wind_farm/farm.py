@@ -5,10 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from ...storage.files import read_text
-from ...storage.names import plain
-from ...storage.resources import bundled
-from ...storage.schema import Record, parse, parse_toml
+from ...store.versions import parse_toml
+from ...study.record import Record, parse
+from ...system.files import read_text
+from ...system.resources import bundled
+from ...tables.names import plain
 
 VERSION = 1
 SAMPLES = 240
@@ -44,7 +45,7 @@ class Ageing(Record):
     onset_spread: Share
 
 
-class Campaign(Record):
+class Visits(Record):
     """Turbines are visited one by one, evenly from ``start`` to ``end``."""
 
     start: NonNegativeFloat
@@ -61,7 +62,7 @@ class DesignFlaws(Record):
     shape: float = Field(ge=1, le=20)
     severity: Severity
     age_factor: Share
-    retrofit: Campaign
+    retrofit: Visits
 
 
 class ManufacturingFlaws(Record):
@@ -70,12 +71,12 @@ class ManufacturingFlaws(Record):
     wear_shape: float = Field(ge=1, le=20)
     wear_scale: float = Field(ge=0.01)
     severity: Severity
-    wear_retrofit: Campaign
-    retrofit: Campaign
+    wear_retrofit: Visits
+    retrofit: Visits
 
 
 class Overhauls(Record):
-    campaigns: tuple[Campaign, ...]
+    campaigns: tuple[Visits, ...]
     stop_years: NonNegativeFloat
     age_factor: Share
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...aliases import Array
 from . import events
-from .farm import SAMPLES, SEVERITIES, Campaign, Farm
+from .farm import SAMPLES, SEVERITIES, Farm, Visits
 
 _DAYS = 365.0
 
@@ -64,7 +64,7 @@ def _rules(farm: Farm) -> events.Rules:
 
 
 def _schedule(farm: Farm) -> events.Schedule:
-    def visits(campaign: Campaign) -> Array:
+    def visits(campaign: Visits) -> Array:
         return np.linspace(campaign.start, campaign.end, farm.turbines, endpoint=False)
 
     plan = [

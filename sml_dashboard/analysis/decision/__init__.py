@@ -1,0 +1,1 @@
+"""What follows from our beliefs, and what should we choose?"""

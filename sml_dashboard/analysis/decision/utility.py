@@ -1,0 +1,74 @@
+"""What an outcome is worth, and its expectation over the simulator's noise."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from ...aliases import Array
+from ...emulator.transforms import to_latent, to_output
+from ...errors import InputError
+from ...study.decision import Decision
+from ...study.study import Output
+
+_REACH = 7.5
+_STEEPEST = 3.0
+"""The most that noise may move the exponent of utility, in standard deviations, for the quadrature to hold."""
+
+
+class Utility:
+    """``R (1 - exp(-money / R))``, which is money itself for a neutral attitude; R < 0 seeks risk.
+
+    Sums are held as ``-R exp(-(money - base) / R)``, which orders alike and keeps its digits when far from zero.
+    """
+
+    def __init__(self, decision: Decision, output: Output) -> None:
+        self.decision, self.output, self.base = decision, output, 0.0
+        sign = {"neutral": 0, "averse": 1, "seeking": -1}[decision.attitude]
+        self.tolerance = sign * (decision.risk_tolerance or 0)
+        self.slope = (
+            decision.value * (100 if output.transform == "probit" else 1) * (1 if output.goal == "high" else -1)
+        )
+
+    def money(self, latent: Array, cost: Array | float) -> Array:
+        """Before any penalty."""
+        return self.slope * (to_output(self.output.transform, latent) - self.decision.target) - cost
+
+    def _held(self, money: Array) -> Array:
+        return (
+            -self.tolerance * np.exp(np.clip((self.base - money) / self.tolerance, -600, 600))
+            if self.tolerance
+            else money
+        )
+
+    def worth(self, held: Array) -> Array:
+        return (
+            self.base - self.tolerance * np.log(np.maximum(held / -self.tolerance, 1e-300)) if self.tolerance else held
+        )
+
+    def utility(self, held: Array) -> Array:
+        exponent = np.minimum(-self.worth(held) / (self.tolerance or 1), 600)
+        return -self.tolerance * np.expm1(exponent) if self.tolerance else held
+
+    def expected(self, mean: Array, variance: Array, cost: float) -> Array:
+        """Over a normal on the transformed scale, integrating each side of the target's jump apart."""
+        spread, (nodes, weights) = np.sqrt(variance), np.polynomial.legendre.leggauss(32)
+        cut = np.clip(
+            (to_latent(self.output.transform, np.array(self.decision.target)) - mean) / spread, -_REACH, _REACH
+        )
+        total = np.zeros(len(mean))
+        for end, missed in ((-_REACH, self.output.goal == "high"), (_REACH, self.output.goal == "low")):
+            z = (cut + end) / 2 + (cut - end) / 2 * nodes[:, None]
+            density = weights[:, None] * np.exp(-0.5 * z * z)
+            held = self._held(self.money(mean + spread * z, cost) - missed * self.decision.penalty)
+            total += ndtr(-np.sign(end) * cut) * (density * held).sum(axis=0) / density.sum(axis=0)
+        return total
+
+    def settle(self, mean: Array, variance: Array, costs: Array) -> None:
+        """Choose the base from the options' predictions (options, points), and refuse a tolerance too small."""
+        middle, *ends = (self.money(mean + step * np.sqrt(variance), costs[:, None]) for step in (0, -1, 1))
+        self.base = float(middle.mean(axis=1).max())
+        least = max(float(np.abs(ends[1] - ends[0]).max()) / 2, float(middle.std(axis=1).max())) / _STEEPEST
+        if self.tolerance and abs(self.tolerance) < least:
+            raise InputError(
+                f"A risk tolerance of {abs(self.tolerance):g} is so small that the choice would rest on freak "
+                f"outcomes, which the emulator cannot vouch for. Give at least {1.05 * least:.2g}."
+            )

@@ -1,0 +1,1 @@
+"""Which runs should be made?"""

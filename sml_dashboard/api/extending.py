@@ -1,0 +1,44 @@
+"""Adding a finished batch to an emulator's runs."""
+
+import pandas as pd
+
+from ..aliases import Progress, quiet
+from ..emulator.fitting import fit_runs
+from ..emulator.surface import repeats
+from ..errors import InputError, counted, listing, warn
+from ..study.levels import level_names
+from ..study.runs import Runs
+from ..tables.levels import split_levels
+from ..tables.matching import to_runs
+from ..tables.reading import source_of
+from .emulator import Emulator
+
+
+def extended_runs(emulator: Emulator, table: pd.DataFrame) -> list[Runs]:
+    """The runs of each level with the table's added. A table with no ``level`` column is all expensive."""
+    runs, source = dict(zip(level_names(len(emulator.runs)), emulator.runs, strict=True)), source_of(table, "The table")
+    added = 0
+    for name, part in split_levels(table).items():
+        if name not in runs:
+            raise InputError(f"{source} has runs at the level {name}, but the model has {listing(runs)}. Correct them.")
+        new = to_runs(part, emulator.study)
+        # Adding one file twice would pass its runs off as replicates that agree exactly.
+        if (old := repeats(runs[name], new)).any():
+            warn(f"{source}: {counted(int(old.sum()), f'{name} run')} that the model already has will be left out.")
+        runs[name], added = Runs.joined([runs[name], Runs(new.x[~old], new.y[~old])]), added + int((~old).sum())
+    if not added:
+        raise InputError(f"{source} holds no run that the model lacks. Give the results of a new batch.")
+    return list(runs.values())
+
+
+def refit(emulator: Emulator, table: pd.DataFrame, progress: Progress = quiet) -> Emulator:
+    runs, made = extended_runs(emulator, table), emulator.provenance
+    return fit_runs(
+        Emulator,
+        emulator.study,
+        runs,
+        preset=made.preset,
+        seed=made.seed,
+        validation=emulator.validation,
+        progress=progress,
+    )

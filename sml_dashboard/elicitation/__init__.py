@@ -1,0 +1,1 @@
+"""From what experts say to distributions: families, fitting and pooling."""

@@ -1,0 +1,1 @@
+"""The ways of fitting: `auto` and `paper`."""

@@ -1,0 +1,1 @@
+"""Gaussian processes: kernels, likelihood and posterior. Arrays in, arrays out."""

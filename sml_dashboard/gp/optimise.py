@@ -1,0 +1,92 @@
+"""Maximising a log posterior over named blocks of parameters."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ..aliases import Array
+from .likelihood import NotPositiveDefinite
+
+Values = dict[str, Array]
+LogLikelihood = Callable[[Values], tuple[float, Values]]
+Prior = Callable[[Array], tuple[float, Array]]
+"""A log density, up to a constant, and its gradient."""
+Start = Mapping[str, Array | float]
+
+_PROBE = 0.01
+
+
+@dataclass(frozen=True)
+class Block:
+    size: int
+    prior: Prior | None
+    bounds: tuple[float, float]
+    step: float = 1.0
+    """Roughly the posterior standard deviation. Measuring in steps saves most of the iterations."""
+
+
+class Objective:
+    """A log likelihood and its blocks' priors, as one function of one vector."""
+
+    def __init__(self, blocks: Mapping[str, Block], log_likelihood: LogLikelihood) -> None:
+        self.blocks, self.log_likelihood = blocks, log_likelihood
+        sizes = [block.size for block in blocks.values()]
+        edges = np.cumsum([0, *sizes])
+        self._slices = {name: slice(edges[index], edges[index + 1]) for index, name in enumerate(blocks)}
+        self._steps = np.repeat([block.step for block in blocks.values()], sizes)
+        self._bounds = np.repeat([block.bounds for block in blocks.values()], sizes, axis=0)
+
+    def pack(self, values: Start) -> Array:
+        parts = [np.broadcast_to(values[name], block.size) for name, block in self.blocks.items()]
+        return np.clip(np.concatenate(parts), *self._bounds.T) / self._steps
+
+    def unpack(self, vector: Array) -> Values:
+        free = vector * self._steps
+        return {name: free[where] for name, where in self._slices.items()}
+
+    def __call__(self, vector: Array) -> tuple[float, Array]:
+        """The negative log posterior and its gradient."""
+        values = self.unpack(vector)
+        total, slopes = self.log_likelihood(values)
+        gradient = np.empty(len(vector))
+        for name, block in self.blocks.items():
+            density, slope = block.prior(values[name]) if block.prior else (0.0, 0.0)
+            total += density
+            gradient[self._slices[name]] = slopes[name] + slope
+        return -total, -gradient * self._steps
+
+    def sharpness(self, values: Values, names: Iterable[str]) -> Array:
+        """At a mode, the posterior's precision over the prior's, along each principal direction of these blocks."""
+        chosen = np.concatenate([np.arange(len(self._steps))[self._slices[name]] for name in names])
+        prior_only = Objective(self.blocks, lambda _: (0.0, dict.fromkeys(self.blocks, np.zeros(1))))
+        centre = self.pack(values)
+
+        def curvature(objective: Objective) -> Array:
+            moves, at_centre = _PROBE * np.eye(len(centre))[chosen], objective(centre)[1]
+            rows = np.array([objective(centre + move)[1] - at_centre for move in moves])[:, chosen] / _PROBE
+            return (rows + rows.T) / 2
+
+        prior = np.sqrt(np.maximum(curvature(prior_only).diagonal(), 1e-9))
+        return np.maximum(np.linalg.eigvalsh(curvature(self) / np.outer(prior, prior)), 1)
+
+    def maximise(self, start: Start, *, tolerance: float = 1e-3, evaluations: int = 400) -> tuple[float, Values]:
+        """The log posterior and the parameters at the mode nearest ``start``; minus infinity if it fails."""
+        best = np.inf, self.pack(start)
+
+        def guarded(vector: Array) -> tuple[float, Array]:
+            nonlocal best
+            try:
+                value, gradient = self(vector)
+            except NotPositiveDefinite:
+                # A wall a little above the best value makes the line search step back.
+                return (best[0] + 100 if np.isfinite(best[0]) else 1e100), np.zeros(len(vector))
+            if value < best[0]:
+                best = value, vector.copy()
+            return value, gradient
+
+        options = {"gtol": tolerance, "ftol": 1e-11, "maxfun": evaluations, "maxcor": 20}
+        bounds = self._bounds / self._steps[:, None]
+        minimize(guarded, best[1], jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        return -best[0], self.unpack(best[1])

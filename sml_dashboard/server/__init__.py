@@ -1,0 +1,1 @@
+"""The web server, and who may do what."""

@@ -1,0 +1,1 @@
+"""Our versioned formats and their migrations: study, model, workshop and journal."""

@@ -1,0 +1,218 @@
+"""Workshops, judgements and scenarios, in SQLite. Every change is on the disk before its method returns."""
+
+import hashlib
+import json
+import secrets
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..errors import InputError, listing
+from ..study.decision import Decision
+from ..study.record import parse
+from ..study.workshop import Expert, Judgement, Pinned, Round, Workshop
+from ..system.files import read_text
+from .library import make_folder
+from .model_file import ModelRecord, model_text, parse_model
+from .sqlite import connect, explained
+from .workshop_file import WorkshopFile, parse_workshop
+
+_APPLICATION = 0x534D4C57
+_MIGRATIONS = [
+    """
+    CREATE TABLE workshops (
+        id TEXT PRIMARY KEY, code TEXT NOT NULL UNIQUE, title TEXT NOT NULL, created TEXT NOT NULL, decision TEXT);
+    CREATE TABLE models (workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, file TEXT NOT NULL);
+    CREATE TABLE experts (
+        workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, name TEXT NOT NULL, weight REAL NOT NULL,
+        token TEXT UNIQUE, UNIQUE (workshop, name));
+    CREATE TABLE rounds (
+        workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, input TEXT NOT NULL, number INTEGER NOT NULL,
+        revealed INTEGER NOT NULL, UNIQUE (workshop, input, number));
+    CREATE TABLE judgements (
+        workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, expert TEXT, input TEXT NOT NULL,
+        round INTEGER NOT NULL, after_reveal INTEGER NOT NULL, saved TEXT NOT NULL, statement TEXT NOT NULL,
+        FOREIGN KEY (workshop, expert) REFERENCES experts (workshop, name) ON DELETE CASCADE);
+    CREATE TABLE scenarios (scope TEXT NOT NULL, name TEXT NOT NULL, point TEXT NOT NULL, UNIQUE (scope, name));
+    """
+]
+_CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that can be misread across a room
+_CODE_LENGTH = 8
+
+
+class Listed(NamedTuple):
+    id: str
+    code: str
+    title: str
+    created: str
+
+
+def _new_code() -> str:
+    return "".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH))
+
+
+def _hashed(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Database:
+    path: Path
+
+    @classmethod
+    def within(cls, folder: Path) -> "Database":
+        return cls(folder / "workshops.sqlite")
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        make_folder(self.path.parent)
+        connection = connect(self.path, _APPLICATION, _MIGRATIONS, ["foreign_keys = ON", "synchronous = FULL"])
+        with closing(connection), explained(self.path), connection:
+            yield connection
+
+    def _write(self, query: str, *values: Any) -> None:
+        with self._transaction() as connection:
+            connection.execute(query, values)
+
+    def _read(self, query: str, *values: Any) -> list[dict[str, Any]]:
+        with explained(self.path):
+            if not self.path.is_file():
+                return []
+        with self._transaction() as connection:
+            connection.row_factory = sqlite3.Row
+            return [dict(row) for row in connection.execute(query, values)]
+
+    def _decoded(self, text: str) -> Any:
+        try:
+            return json.loads(text)
+        except (TypeError, ValueError):
+            raise InputError(f"{self.path} was edited or damaged. Restore a copy, or import an export.") from None
+
+    def workshops(self) -> list[Listed]:
+        """Newest first."""
+        return [
+            Listed(**row) for row in self._read("SELECT id, code, title, created FROM workshops ORDER BY rowid DESC")
+        ]
+
+    def add(self, content: WorkshopFile) -> str:
+        """Store a new or imported workshop, under a new id and join code."""
+        key, workshop = secrets.token_hex(8), content.workshop
+        decision = workshop.decision.model_dump_json() if workshop.decision else None
+        with self._transaction() as db:
+            db.execute(
+                "INSERT INTO workshops VALUES (?, ?, ?, ?, ?)",
+                [key, _new_code(), workshop.title, workshop.created, decision],
+            )
+            db.executemany("INSERT INTO models VALUES (?, ?)", [(key, model_text(model)) for model in content.models])
+            db.executemany(
+                "INSERT INTO experts VALUES (?, ?, ?, NULL)", [(key, e.name, e.weight) for e in workshop.experts]
+            )
+            db.executemany(
+                "INSERT INTO rounds VALUES (?, ?, ?, ?)",
+                [(key, r.input, r.number, r.revealed) for r in workshop.rounds],
+            )
+            for judgement in workshop.judgements:
+                self._insert_judgement(db, key, judgement)
+            pinned = [(key, name, json.dumps(point)) for name, point in content.scenarios.items()]
+            db.executemany("INSERT INTO scenarios VALUES (?, ?, ?)", pinned)
+        return key
+
+    def workshop(self, key: str) -> Workshop:
+        found = self._read("SELECT title, created, decision FROM workshops WHERE id = ?", key)
+        if not found:
+            raise InputError("That workshop is not in this computer's data folder. It may have been deleted.")
+        content = found[0] | {"decision": found[0]["decision"] and self._decoded(found[0]["decision"])}
+        for table, kind in (("experts", Expert), ("rounds", Round), ("judgements", Judgement)):
+            columns = ", ".join(kind.model_fields)
+            content[table] = self._read(f"SELECT {columns} FROM {table} WHERE workshop = ? ORDER BY rowid", key)
+        for judgement in content["judgements"]:
+            judgement["statement"] = self._decoded(judgement["statement"])
+        return parse(Workshop, content, str(self.path))
+
+    def models(self, key: str) -> list[ModelRecord]:
+        rows = self._read("SELECT file FROM models WHERE workshop = ? ORDER BY rowid", key)
+        return [parse_model(row["file"], f"The workshop's model in {self.path}") for row in rows]
+
+    def export(self, key: str) -> WorkshopFile:
+        return WorkshopFile(workshop=self.workshop(key), scenarios=self.scenarios(key), models=tuple(self.models(key)))
+
+    def delete(self, key: str) -> None:
+        with self._transaction() as db:
+            db.execute("DELETE FROM workshops WHERE id = ?", [key])
+            db.execute("DELETE FROM scenarios WHERE scope = ?", [key])
+
+    def seat(self, key: str, name: str) -> str:
+        """Admit an expert, or readmit one whose link was released. Returns the secret of their link."""
+        token = secrets.token_urlsafe(18)
+        with self._transaction() as db:
+            query = """INSERT INTO experts VALUES (?, ?, 1, ?)
+                ON CONFLICT (workshop, name) DO UPDATE SET token = excluded.token WHERE token IS NULL"""
+            if not db.execute(query, [key, name, _hashed(token)]).rowcount:
+                raise InputError(f"{name} has joined already. If that is you, ask the facilitator to let you rejoin.")
+        return token
+
+    def seated(self, token: str) -> tuple[str, str] | None:
+        """The workshop and the expert that a link belongs to."""
+        rows = self._read("SELECT workshop, name FROM experts WHERE token = ?", _hashed(token))
+        return (rows[0]["workshop"], rows[0]["name"]) if rows else None
+
+    def release(self, key: str, name: str) -> None:
+        self._write("UPDATE experts SET token = NULL WHERE workshop = ? AND name = ?", key, name)
+
+    def remove_expert(self, key: str, name: str) -> None:
+        self._write("DELETE FROM experts WHERE workshop = ? AND name = ?", key, name)
+
+    def weigh(self, key: str, expert: Expert) -> None:
+        self._write("UPDATE experts SET weight = ? WHERE workshop = ? AND name = ?", expert.weight, key, expert.name)
+
+    def put_round(self, key: str, each: Round) -> None:
+        query = "INSERT INTO rounds VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET revealed = excluded.revealed"
+        self._write(query, key, each.input, each.number, each.revealed)
+
+    @staticmethod
+    def _insert_judgement(db: sqlite3.Connection, key: str, each: Judgement) -> None:
+        values = (
+            key,
+            each.expert,
+            each.input,
+            each.round,
+            each.after_reveal,
+            each.saved,
+            each.statement.model_dump_json(),
+        )
+        db.execute("INSERT INTO judgements VALUES (?, ?, ?, ?, ?, ?, ?)", values)
+
+    def add_judgement(self, key: str, judgement: Judgement) -> None:
+        with self._transaction() as db:
+            self._insert_judgement(db, key, judgement)
+
+    def put_decision(self, key: str, decision: Decision) -> None:
+        self._write("UPDATE workshops SET decision = ? WHERE id = ?", decision.model_dump_json(), key)
+
+    def scenarios(self, scope: str) -> Pinned:
+        """``scope`` is a workshop's id, or else stands for a study."""
+        rows = self._read("SELECT name, point FROM scenarios WHERE scope = ? ORDER BY rowid", scope)
+        return {row["name"]: tuple(self._decoded(row["point"])) for row in rows}
+
+    def pin(self, scope: str, name: str, point: tuple[float, ...]) -> None:
+        self._write("INSERT INTO scenarios VALUES (?, ?, ?)", scope, name, json.dumps(point))
+
+    def unpin(self, scope: str, name: str) -> None:
+        self._write("DELETE FROM scenarios WHERE scope = ? AND name = ?", scope, name)
+
+
+def find_workshop(name: str, folder: Path) -> WorkshopFile:
+    """``name`` is an exported file, or the title or id of a workshop in the data folder."""
+    if Path(name).is_file():
+        return parse_workshop(read_text(name), name)
+    database = Database.within(folder)
+    saved = database.workshops()
+    found = [each for each in saved if name in (each.title, each.id)]
+    if len(found) != 1:
+        known = listing(f"'{each.title}' (id {each.id})" for each in found or saved) or "none"
+        problem = "is the title of several workshops" if found else "is neither a file nor a saved workshop"
+        raise InputError(f"'{name}' {problem}. Give a file or an id; {folder} has {known}.")
+    return database.export(found[0].id)

@@ -1,0 +1,112 @@
+"""A campaign's journal: every finished run, stored at once in a SQLite file beside the table."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, listing
+from ..system.files import check_target, replacing
+from .sqlite import connect, explained
+
+_APPLICATION = 0x534D4C43
+_MIGRATIONS = [
+    """
+    CREATE TABLE campaign (part TEXT PRIMARY KEY, digest TEXT NOT NULL);
+    CREATE TABLE runs (number INTEGER PRIMARY KEY, output REAL, failure TEXT, trajectory BLOB);
+    CREATE TABLE written (digest TEXT PRIMARY KEY);
+    """
+]
+# The exclusive lock keeps a second command out, and lets the log work on a network drive.
+_PRAGMAS = ["locking_mode = EXCLUSIVE", "journal_mode = WAL", "synchronous = NORMAL", "cache_size = -500"]
+
+
+class Journal:
+    def __init__(self, out: Path, others: Sequence[Path], fingerprint: Mapping[str, str]) -> None:
+        """Open the journal of ``out``, unless that would mix campaigns or overwrite a file it did not write."""
+        self.path = out.with_name(out.name + ".campaign")
+        for path in (out, *others):
+            check_target(path, sources=[])
+            if path.exists() and not self.path.exists():
+                raise _unrelated(path)
+        self._db = connect(self.path, _APPLICATION, _MIGRATIONS, _PRAGMAS)
+        try:
+            with explained(self.path), self._db:
+                self._claim(fingerprint, out)
+                for path in (out, *others):
+                    self._check_ours(path)
+        except InputError:
+            self._db.close()
+            raise
+
+    def _claim(self, fingerprint: Mapping[str, str], out: Path) -> None:
+        stored = dict(self._db.execute("SELECT part, digest FROM campaign"))
+        if changed := [part for part, digest in fingerprint.items() if stored.get(part) != digest]:
+            if self.counts()[0]:
+                raise InputError(
+                    f"{out} belongs to a campaign that differs in its {listing(changed)}. "
+                    "Repeat that campaign's command exactly, or choose another --out."
+                )
+            self._db.execute("DELETE FROM runs")  # Nothing but failures, such as a mistyped command leaves.
+        self._db.executemany("REPLACE INTO campaign VALUES (?, ?)", fingerprint.items())
+
+    def _check_ours(self, path: Path) -> None:
+        if path.exists():
+            if path.is_dir():
+                raise _unrelated(path)
+            with path.open("rb") as stream:
+                digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            if not self._db.execute("SELECT 1 FROM written WHERE digest = ?", [digest]).fetchone():
+                raise _unrelated(path)
+
+    def close(self) -> None:
+        self._db.close()
+
+    def counts(self) -> tuple[int, int]:
+        """How many runs have an output, and how many failed."""
+        with explained(self.path):
+            return self._db.execute("SELECT count(output), count(failure) FROM runs").fetchone()
+
+    def first_failure(self) -> str:
+        return self._db.execute("SELECT failure FROM runs WHERE failure IS NOT NULL ORDER BY number").fetchone()[0]
+
+    def missing(self, count: int, *, retry: bool, trajectories: bool) -> np.ndarray:
+        """For each run, whether it is still to be made."""
+        wanted = np.ones(count, dtype=bool)
+        query = "SELECT number FROM runs WHERE iif(output IS NULL, NOT ?, NOT ? OR trajectory IS NOT NULL)"
+        with explained(self.path):
+            for (number,) in self._db.execute(query, [retry, trajectories]):
+                wanted[number] = False
+        return wanted
+
+    def store(self, number: int, output: float | None, failure: str | None, trajectory: list[float] | None) -> None:
+        blob = None if trajectory is None else np.array(trajectory, dtype="<f8").tobytes()
+        with explained(self.path), self._db:
+            self._db.execute("REPLACE INTO runs VALUES (?, ?, ?, ?)", [number, output, failure, blob])
+
+    def read(self, column: str, rows: int) -> Iterator[tuple[list[int], list[Any]]]:
+        """The numbers of the stored runs, with their output, failure or trajectory, some rows at a time."""
+        cursor = self._db.execute(f"SELECT number, {column} FROM runs ORDER BY number")
+        while batch := cursor.fetchmany(rows):
+            yield [row[0] for row in batch], [row[1] for row in batch]
+
+    def write(self, path: Path, texts: Iterable[str]) -> None:
+        """Write a table, noting its checksum first so that it is known as ours even after a crash."""
+        self._check_ours(path)
+        digest = hashlib.sha256()
+        with explained(self.path), replacing(path) as stream:
+            for text in texts:
+                digest.update(text.encode())
+                stream.write(text.encode())
+            with self._db:
+                self._db.execute("REPLACE INTO written VALUES (?)", [digest.hexdigest()])
+
+    def remove(self, path: Path) -> None:
+        self._check_ours(path)
+        path.unlink(missing_ok=True)
+
+
+def _unrelated(path: Path) -> InputError:
+    return InputError(f"{path} exists, and is not as this campaign wrote it. Move it, or choose another name.")

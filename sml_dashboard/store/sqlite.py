@@ -1,0 +1,55 @@
+"""What our SQLite files share: a versioned schema, and failures put into plain words."""
+
+import errno
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import InputError
+from ..system.files import write_failure
+from .versions import check_version
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+            raise InputError(f"{path} is in use by another command. Wait for it to end.") from None
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or "no such" in str(error):
+            raise InputError(f"{path} is cut short, damaged or not ours. Restore a copy, or move it aside.") from None
+        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            raise write_failure(path, OSError(errno.ENOSPC, "")) from None
+        if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+            raise write_failure(path, OSError(errno.EROFS, "")) from None
+        if code == sqlite3.SQLITE_CONSTRAINT:
+            raise InputError(f"{path} was changed meanwhile, so this was not saved. Reload and try again.") from None
+        raise
+    except OSError as error:
+        raise write_failure(path, error) from None
+
+
+def connect(path: Path, application: int, migrations: Sequence[str], pragmas: Sequence[str] = ()) -> sqlite3.Connection:
+    """Open a file and bring it up to date. Script n takes version n to n + 1; a released one never changes."""
+    with explained(path):
+        connection = sqlite3.connect(path, timeout=2, check_same_thread=False)
+        try:
+            version, owner, tables = (
+                connection.execute(query).fetchone()[0]
+                for query in ("PRAGMA user_version", "PRAGMA application_id", "SELECT count(*) FROM sqlite_master")
+            )
+            if tables and owner != application:
+                raise InputError(f"{path} is some other program's database. Move it aside.")
+            check_version({"version": version}, len(migrations), str(path))
+            for pragma in pragmas:
+                connection.execute(f"PRAGMA {pragma}")
+            for number, script in list(enumerate(migrations, 1))[version:]:
+                marks = f"PRAGMA user_version = {number}; PRAGMA application_id = {application};"
+                connection.executescript(f"BEGIN IMMEDIATE; {script} {marks} COMMIT;")
+        except BaseException:
+            connection.close()
+            raise
+    return connection

@@ -1,0 +1,1 @@
+"""What users mean: variables, outputs, runs, stated judgements and decisions. Types only."""

@@ -1,0 +1,34 @@
+"""What someone said about one uncertain quantity."""
+
+from itertools import accumulate
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .record import Record
+
+Method = Literal["quartiles", "tertiles", "roulette"]
+FamilyName = Literal["beta", "gamma", "lognormal", "mirror-gamma", "mirror-lognormal", "normal", "t"]
+
+PROBABILITIES = {"quartiles": (0.25, 0.5, 0.75), "tertiles": (1 / 3, 0.5, 2 / 3)}
+
+
+class Statement(Record):
+    method: Method = "quartiles"
+    lower: float
+    upper: float
+    values: tuple[float, ...] = ()
+    """The lower quartile or tertile, the median, and the upper."""
+    chips: tuple[Annotated[int, Field(ge=0, le=1000)], ...] = Field(default=(), max_length=100)
+    """For roulette: the chips in each of equal bins between the limits."""
+    family: FamilyName | None = None
+    """None takes the best fit."""
+    reasoning: str = Field(default="", max_length=5000)
+
+    def points(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """Values, and the chance of being below each. Roulette gives them at the bins' right edges."""
+        if self.method != "roulette":
+            return self.values, PROBABILITIES[self.method]
+        bins, total = len(self.chips), sum(self.chips) or 1
+        edges = (self.lower + (self.upper - self.lower) * number / bins for number in range(1, bins))
+        return (*edges, self.upper), tuple(count / total for count in accumulate(self.chips))

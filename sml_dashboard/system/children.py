@@ -1,0 +1,146 @@
+"""Child processes that can be timed out, cancelled or lost without harm to their parent.
+
+A child is a fresh interpreter, so nothing relies on ``fork``. It trades lines of JSON with its parent.
+"""
+
+import json
+import os
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from ..errors import InputError
+
+
+class ChildFailure(Exception):
+    """A call raised, ran out of time, or ended its process."""
+
+
+def _kill_descendants(pid: int) -> None:
+    with suppress(psutil.Error):
+        for process in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                process.kill()
+
+
+class Child:
+    """Runs one call at a time, starting its process when needed. Any thread may `stop` it."""
+
+    def __init__(self, environment: dict[str, str] | None = None) -> None:
+        """``environment`` gives defaults for variables that are not set already."""
+        self._environment = (environment or {}) | dict(os.environ)
+        self._process: subprocess.Popen[str] | None = None
+
+    def _start(self) -> subprocess.Popen[str]:
+        # -P keeps a user's own random.py, say, from replacing the standard library's.
+        root = str(Path(__file__).resolve().parents[2])
+        script = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import serve; serve()"
+        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "ascii"}
+        return subprocess.Popen([sys.executable, "-P", "-c", script, root], env=self._environment, **pipes)
+
+    def call(
+        self, function: str, request: Any, *, seconds: float | None = None, progress: Callable[..., None] | None = None
+    ) -> Any:
+        """Call ``"module:function"`` with the request and a progress callback. An `InputError` passes through.
+
+        The ``seconds`` allowed are counted from the child's first report of progress, to leave out its imports.
+        """
+        if self._process is None or self._process.poll() is not None:
+            self._process = self._start()
+        process, late = self._process, threading.Event()
+        assert process.stdin and process.stdout
+
+        def expire() -> None:
+            late.set()
+            self._kill(process)
+
+        timer = threading.Timer(seconds, expire) if seconds else None
+        try:
+            with suppress(OSError):
+                print(json.dumps([function, request]), file=process.stdin, flush=True)
+            for line in process.stdout:
+                if not line.endswith("\n"):
+                    break
+                kind, content = json.loads(line)
+                if kind == "result":
+                    return content
+                if kind != "progress":
+                    raise (InputError if kind == "refused" else ChildFailure)(content)
+                if timer and timer.ident is None:
+                    timer.start()
+                if progress:
+                    progress(*content)
+        finally:
+            if timer and timer.ident is not None:
+                timer.cancel()
+                timer.join()
+            if late.is_set():
+                process.wait()
+        self._kill(process)
+        raise ChildFailure(
+            f"ran past the time limit of {seconds:g} s"
+            if late.is_set()
+            else f"its process ended with code {process.wait()}"
+        )
+
+    @staticmethod
+    def _kill(process: subprocess.Popen[str]) -> None:
+        if process.poll() is None:
+            _kill_descendants(process.pid)
+            process.kill()
+        process.wait()
+
+    def stop(self) -> None:
+        """End the process and all it started. A call under way fails."""
+        if self._process:
+            self._kill(self._process)
+
+
+def serve() -> None:
+    """The child's main loop."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which then stops its children.
+    # The pipes move out of reach, so that code which prints or reads cannot garble them.
+    incoming, outgoing = os.fdopen(os.dup(0), encoding="ascii"), os.fdopen(os.dup(1), "w", encoding="ascii")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    requests: queue.SimpleQueue[str] = queue.SimpleQueue()
+
+    def leave() -> None:
+        _kill_descendants(os.getpid())
+        os._exit(0)
+
+    def listen() -> None:
+        for line in incoming:
+            requests.put(line)
+        leave()  # The parent has gone, perhaps killed in the middle of a call.
+
+    def send(kind: str, content: Any) -> None:
+        try:
+            print(json.dumps([kind, content]), file=outgoing, flush=True)
+        except OSError:
+            leave()
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        name, request = json.loads(requests.get())
+        module, function = name.split(":")
+        try:
+            send("result", getattr(import_module(module), function)(request, lambda *report: send("progress", report)))
+        except InputError as error:
+            send("refused", str(error))
+        except ChildFailure as error:
+            send("failed", str(error))
+        except (Exception, SystemExit) as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            send("failed", f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})")
+        sys.stdout.flush()

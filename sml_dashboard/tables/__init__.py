@@ -1,0 +1,1 @@
+"""From users' files to runs: formats, cells, and the role of each column."""

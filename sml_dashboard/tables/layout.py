@@ -1,0 +1,78 @@
+"""Where the header and the data lie among a file's rows."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from .cells import is_blank, looks_numeric
+
+HEAD_LINES = 200
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: list[str] | None
+    body: pd.DataFrame
+    """Indexed by row number in the file, counting from 1."""
+    separator: str = ""
+
+
+def filled(row: Sequence[Any]) -> list[Any]:
+    return [cell for cell in row if str(cell).strip()]
+
+
+def is_data(row: Sequence[Any]) -> bool:
+    """A row of numbers, perhaps with a label or a note among them."""
+    cells = [cell for cell in row if not is_blank(cell)]
+    return bool(cells) and 2 * sum(map(looks_numeric, cells)) >= len(cells)
+
+
+def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None, int]:
+    """The header, if there is one, and the position of the first row of data."""
+    data = [index for index, row in enumerate(rows) if is_data(row)]
+    if not data:
+        # A table that is mostly notes still has a number in each row of data.
+        data = [index for index, row in enumerate(rows) if any(map(looks_numeric, row))]
+    if not data:
+        raise InputError(f"{source} holds no rows of numbers. Give a table with one run in each row.")
+    width = Counter(len(filled(rows[index])) for index in data).most_common(1)[0][0]
+
+    def is_header(index: int) -> bool:
+        return index not in data and len(filled(rows[index])) >= max(width - 1, 1)
+
+    # Lines such as "Seed, 12" above the header are no data: nor do they end the search for it.
+    full_rows = [index for index in data if len(filled(rows[index])) >= width]
+    full = next((index for index in full_rows if not _is_label_and_value(rows[index])), full_rows[0])
+    above = [index for index in range(full) if is_header(index) and not _is_rule(rows[index])]
+    # A first run with a mistyped cell must be reported, not taken for the header.
+    above = [index for index in above if not any(map(looks_numeric, rows[index]))] or above
+    if not above:
+        return None, data[0]
+    start = above[-1] + 1
+    header = [str(cell).strip() for cell in rows[above[-1]]]
+    if len(above) > 1 and above[-2] == above[-1] - 1 and _is_units(rows[above[-1]]):
+        names = [str(cell).strip() for cell in rows[above[-2]]]
+        units = [unit.strip("()[]-") for unit in header] + [""] * len(names)
+        header = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
+    while _is_rule(rows[start]):
+        start += 1
+    return header, start
+
+
+def _is_label_and_value(row: Sequence[Any]) -> bool:
+    cells = filled(row)
+    return len(cells) == 2 and not looks_numeric(cells[0]) and not is_blank(cells[0])
+
+
+def _is_rule(row: Sequence[Any]) -> bool:
+    return all(re.fullmatch(r"[-=:+ ]{2,}", str(cell)) for cell in filled(row))
+
+
+def _is_units(row: Sequence[Any]) -> bool:
+    cells = [str(cell).strip() for cell in filled(row)]
+    return len(set(cells)) < len(cells) or all(cell[0] in "([%-" for cell in cells)

@@ -1,0 +1,192 @@
+"""Reading a table of runs, whichever program saved it."""
+
+from collections import Counter
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from .. import limits
+from ..aliases import FilePath
+from ..errors import InputError, warn
+from ..system.files import reading
+from .cells import Mark, decimal_marks, is_blank, looks_numeric, to_number
+from .grids import read_grid
+from .layout import Grid
+from .names import is_bookkeeping, plain
+
+
+def read_runs(path: FilePath, *, outputs: FilePath | None = None) -> pd.DataFrame:
+    """Read a table with a run in each row: CSV, TSV, spaced text, an Excel workbook or a MATLAB file.
+
+    ``outputs`` is a second file with one column, joined row for row. ``"book.xlsx#Sheet"`` picks a sheet
+    and ``"runs.mat#X,y"`` picks variables. Columns with no header are named ``x1``, ``x2`` and so on.
+    """
+    name, part = str(path), None
+    if "#" in Path(name).name and not Path(name).exists():
+        name, part = name.rsplit("#", 1)
+    with reading(name) as stream:
+        table = parse_table(stream, name, part)
+    return table if outputs is None else join_outputs(table, read_runs(outputs))
+
+
+def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> pd.DataFrame:
+    grid = read_grid(stream, source, part)
+    if len(grid.body) > limits.ROWS:
+        raise InputError(f"{source} has more than {limits.ROWS:,} rows, which is the limit. Use fewer runs.")
+    body = _named(grid, _without_asides(grid, source), source)
+    texts = [name for name in body if body[name].dtype.kind not in "fiub"]
+    mark = _decimal_mark(body, texts, grid.separator, source) if texts else "."
+    for name in texts:
+        body[name] = _numbers(body[name], mark, source)
+    rows = body.index.to_numpy()
+    table = body.reset_index(drop=True)
+    # Where each run stood in the file, as (position, row) wherever the count jumps.
+    jumps = np.flatnonzero(np.diff(rows, prepend=-1) != 1)
+    table.attrs = {
+        "source": source,
+        "rows": [[int(position), int(rows[position])] for position in jumps],
+        "headless": grid.header is None,
+    }
+    return table
+
+
+def source_of(table: pd.DataFrame, default: str) -> str:
+    return str(table.attrs.get("source", default))
+
+
+def row_number(table: pd.DataFrame, position: int) -> int:
+    """The row of the file that a table's row came from, or its place in a table made in Python."""
+    label = table.index[position]
+    if "rows" not in table.attrs or not isinstance(label, int | np.integer):
+        return position + 1
+    start, row = max((jump for jump in table.attrs["rows"] if jump[0] <= label), default=(0, 1))
+    return int(row + label - start)
+
+
+def join_outputs(inputs: pd.DataFrame, outputs: pd.DataFrame) -> pd.DataFrame:
+    first, second = source_of(inputs, "the inputs"), source_of(outputs, "the outputs")
+    columns = [name for name in outputs if not is_bookkeeping(name)]
+    if len(columns) != 1:
+        raise InputError(f"{second} has {len(columns)} columns. A file of outputs must have exactly one.")
+    values = outputs[columns[0]]
+    if len(outputs) < len(inputs):
+        # An empty line among the outputs is a crashed run, where that makes the rows match.
+        rows = [row_number(outputs, position) for position in range(len(outputs))]
+        values = values.set_axis(rows).reindex(range(rows[0], rows[-1] + 1))
+    if len(inputs) != len(values):
+        raise InputError(
+            f"{first} has {len(inputs):,} runs but {second} has {len(outputs):,}. "
+            "They must match row for row: write NaN for the output of a crashed run."
+        )
+    # R's write.csv heads any bare vector "x".
+    unnamed = outputs.attrs.get("headless") or columns[0] == "x" or columns[0] in inputs
+    table = inputs.copy()
+    table["y" if unnamed else columns[0]] = values.to_numpy()
+    table.attrs |= {"source": f"{first} with {second}", "output": table.columns[-1]}
+    return table
+
+
+def _without_asides(grid: Grid, source: str) -> pd.DataFrame:
+    """The body less its empty rows, comments, repeated headers and closing remarks."""
+    body = grid.body
+    texts = [name for name in body if body[name].dtype.kind not in "fiub"]
+    if not texts:
+        empty = body.isna().all(axis=1)
+        return body[~empty] if empty.any() else body
+    numeric = body.drop(columns=texts).notna().any(axis=1)
+    for name in texts:
+        numeric[~numeric] = body.loc[~numeric, name].map(looks_numeric).astype(bool)
+    header = [plain(name) for name in grid.header or () if name]
+    keep = numeric | ~body[body.columns[0]].astype(str).str.match(r"\s*(#(?![A-Z/0]+[!?]?$)|%|//)", na=False)
+    for row, cells in body[keep & ~numeric].iterrows():
+        words = [cell for cell in cells if not is_blank(cell)]
+        crashed = cells.notna().any() and not words and any(str(cell).strip() for cell in cells.dropna())
+        remark = len(words) == 1 and len(header) != 1 and row > numeric[numeric].index.max()
+        if remark:
+            warn(f"{source}, row {row}: '{words[0]}' is a remark below the table, and is left out.")
+        if remark or not (words or crashed) or [plain(word) for word in words] == header:
+            keep[row] = False
+    return body[keep]
+
+
+def _named(grid: Grid, body: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Give the columns their names, dropping empty ones and R's or pandas's row names."""
+    used = [name for name in body if not _is_empty(body[name])]
+    if grid.header is None:
+        body = body[used]
+        if len(used) > 1 and body[used[-1]].count() < len(body) / 2 and len(body) > 2:
+            row = body[used[-1]].first_valid_index()
+            raise InputError(f"{source}, row {row}: this row has more cells than the others. Correct it.")
+        return body.set_axis([f"x{number + 1}" for number in range(len(used))], axis=1)
+    header = list(grid.header)
+    while not header[-1]:
+        header.pop()
+    if used[-1] == len(header) and _is_row_names(body[0]) and body[used[-1]].count() > len(body) / 2:
+        header.insert(0, "")
+    header += [""] * (body.shape[1] - len(header))
+    for position in used:
+        if not header[position] and not (position == used[0] and _is_row_names(body[position])):
+            row = body[position].map(is_blank).idxmin()
+            hint = " If its numbers have decimal commas, separate the columns with semicolons."
+            raise InputError(
+                f"{source}, row {row}: there is a value in column {position + 1}, which has no name in the "
+                f"header. Name the column or correct the row.{hint if grid.separator == ',' else ''}"
+            )
+    names = {position: " ".join(name.split()) for position, name in enumerate(header) if name}
+    for name, count in Counter(names.values()).items():
+        if count > 1:
+            raise InputError(f"{source} has {count} columns named '{name}'. Give each its own name.")
+    return body[list(names)].rename(columns=names)
+
+
+def _is_empty(column: pd.Series) -> bool:
+    return all(not str(cell).strip() for cell in column.dropna())
+
+
+def _is_row_names(column: pd.Series) -> bool:
+    numbers = pd.to_numeric(column, errors="coerce")
+    return bool(column.is_unique and (numbers.isna().all() or (numbers % 1 == 0).all()))
+
+
+def _decimal_mark(body: pd.DataFrame, texts: list[str], separator: str, source: str) -> Mark:
+    cells = [cell for name in texts for cell in body[name].head(2000) if isinstance(cell, str)]
+    marks = decimal_marks(cells)
+    if len(marks) == 1:
+        return marks.pop()
+    if marks:
+        # The odd ones out are then reported by row.
+        return max((".", ","), key=lambda mark: sum(to_number(cell, mark) is not None for cell in cells))
+    doubtful = [cell for cell in cells if "," in cell and to_number(cell, ",") is not None]
+    if not doubtful or any((body[name] % 1 > 0).any() for name in body if name not in texts):
+        return "."
+    if separator == ";":
+        return ","
+    name = next(name for name in texts if (body[name] == doubtful[0]).any())
+    raise InputError(
+        f"{source}, row {(body[name] == doubtful[0]).idxmax()}, column '{name}': in '{doubtful[0]}' the "
+        "comma could mark decimals or thousands. Save the file with decimal points and no grouping."
+    )
+
+
+def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
+    """A column as numbers; or untouched, if it is a column of notes."""
+    values = [to_number(cell, mark) for cell in column]
+    wrong = [position for position, value in enumerate(values) if value is None]
+    if not wrong:
+        percent = column.map(lambda cell: isinstance(cell, str) and "%" in cell).astype(bool)
+        numbers = pd.Series(values, index=column.index, dtype=float)
+        if percent.any() and (bare := ~percent & (numbers > 1)).any():
+            raise InputError(
+                f"{source}, row {bare.idxmax()}, column '{column.name}': '{column[bare.idxmax()]}' has no % "
+                "sign, though others in the column do. Write them all one way."
+            )
+        return numbers
+    if is_bookkeeping(column.name) or 2 * sum(map(looks_numeric, column)) < column.count():
+        return column
+    raise InputError(
+        f"{source}, row {column.index[wrong[0]]}, column '{column.name}': '{column.iloc[wrong[0]]}' is not a "
+        f"number{' with a decimal comma, as the others are' if mark == ',' else ''}. "
+        "Correct it, or leave the output of a crashed run blank."
+    )

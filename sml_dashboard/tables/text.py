@@ -1,0 +1,97 @@
+"""Tables in text files: their encoding, separator and cells."""
+
+import csv
+import io
+import re
+import warnings
+from typing import BinaryIO
+
+import pandas as pd
+
+from .. import limits
+from ..errors import InputError
+from ..system.files import detect_encoding
+from .cells import looks_numeric
+from .layout import HEAD_LINES, Grid, is_data, locate
+
+HEAD_BYTES = 2**18
+_SPACES = " "
+_SEPARATORS = (";", "\t", "|", ",", _SPACES)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    line = line.replace("\t", " ").strip() if separator == _SPACES else line
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    if separator != _SPACES or is_data(cells):
+        return cells
+    joined: list[str] = []
+    for cell in cells:
+        if joined and cell.startswith(("(", "[")):
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator that turns most lines into rows of several numbers."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [_split(line, separator) for line in lines]
+        rows = [row for row in rows if len(row) > 1]
+        # "0,5 1,5" splits at commas into "0", "5 1" and "5": such cells count against a separator.
+        numeric = [[looks_numeric(c) and not re.search(r"\d \d{1,2}\b|\d \d{4}", c) for c in r] for r in rows]
+        return sum(all(flags) for flags in numeric), sum(any(flags) for flags in numeric)
+
+    best = max(_SEPARATORS, key=lambda separator: merit(separator)[::-1])
+    return best if 2 * merit(best)[1] >= sum(any(c.isdigit() for c in line) for line in lines) else ";"
+
+
+def text_grid(stream: BinaryIO, head: bytes, source: str) -> Grid:
+    encoding = detect_encoding(head)
+    sample = head.decode(encoding, errors="replace")
+    if "\x00" in sample.rstrip("\x00"):
+        raise InputError(f"{source} is not a table. Save it as CSV, as an Excel workbook or as a .mat file.")
+    lines = re.split(r"\r\n|\r|\n", sample)
+    lines = (lines[:-1] if len(head) == HEAD_BYTES else lines)[:HEAD_LINES]
+    lines = [line[:20_000] for line in lines]
+    separator = _separator(lines)
+    rows = [_split(re.sub(r"^[#%]+ *(?=[^\W\d_])", "", line), separator) for line in lines]
+    header, start = locate(rows, source)
+    if header and separator == _SPACES and len(header) > max(map(len, rows[start:])):
+        # Aligned columns whose names have single spaces within them.
+        line = next(line for line in reversed(lines[:start]) if any(map(str.isalpha, line)))
+        header = re.split(r"\s{2,}|\t", line.strip("#% "))
+    width = max(len(header or ()), *(len(row) for row in rows[start:] if is_data(row) or row is rows[start]))
+    if width > limits.COLUMNS:
+        raise InputError(
+            f"{source} has {width:,} columns, past the limit of {limits.COLUMNS}. "
+            "Put each run in a row, and keep only the inputs and the output."
+        )
+    text = io.TextIOWrapper(stream, encoding, errors="replace")
+    for _ in range(start):
+        text.readline()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            body = pd.read_csv(
+                text,
+                sep=r"\s+" if separator == _SPACES else separator,
+                names=range(width + 1),  # the spare column catches a stray separator
+                index_col=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                # Where the separator leaves room for decimal commas, "1.234" may be a grouped integer.
+                dtype=str if separator != "," and any("," in "".join(row) for row in rows[start:]) else None,
+                nrows=limits.ROWS + 1,
+            )
+    except pd.errors.ParserError as error:
+        found = re.search(r"in line (\d+)|at row (\d+)", str(error))
+        row = f", row {start + (int(found[1]) if found[1] else int(found[2]) + 1)}" if found else ""
+        raise InputError(
+            f"{source}{row}: a row has more cells than the others, or a quotation mark is left open. Correct that row."
+        ) from None
+    finally:
+        text.detach()
+    body.index += start + 1
+    return Grid(header, body, separator)

@@ -1,0 +1,85 @@
+"""Fitting in a child process, so that every browser stays live and the fit can be cancelled."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+import param
+import psutil
+
+from ...aliases import Progress
+from ...api.emulator import Emulator
+from ...emulator.fitting import fit_runs
+from ...errors import InputError
+from ...store import model_records as records
+from ...store.library import ModelLibrary
+from ...store.model_file import ModelRecord, RunsRecord
+from ...study.study import Study
+from ...system.children import Child, ChildFailure
+from .uploads import Prepared, collected
+
+
+def fit_in_child(request: dict[str, Any], progress: Progress) -> dict[str, Any]:
+    with suppress(psutil.Error):  # The sliders come first.
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+    *runs, validation = (each and records.to_runs(RunsRecord(**each)) for each in request["runs"])
+    with collected() as notes:
+        options = {"preset": request["preset"], "seed": request["seed"], "validation": validation}
+        emulator = fit_runs(Emulator, Study(**request["study"]), runs, progress=progress, **options)
+    return {"model": emulator.to_record().model_dump(mode="json"), "notes": notes}
+
+
+class FitJob(param.Parameterized):
+    busy = param.Boolean(False)
+    share = param.Number(0.0)
+    message = param.String(doc="What is under way.")
+    problem = param.String()
+    notes = param.List(doc="What was left out or adjusted.")
+    result = param.Parameter(doc="The ModelRecord of the last fit that worked.")
+    key = param.String(doc="Its key in the library; empty if it could not be saved.")
+
+    def __init__(self, library: ModelLibrary) -> None:
+        super().__init__()
+        self.library = library
+        self._child: Child | None = None
+
+    async def run(self, prepared: Prepared, preset: str, seed: int = 0) -> None:
+        if self.busy:
+            return
+        self._child = child = Child()
+        self.param.update(busy=True, share=0.0, message="Starting", problem="", notes=[])
+        loop = asyncio.get_running_loop()
+
+        def progress(share: float, message: str) -> None:
+            if self._child is None:  # Cancelled before its process had started.
+                child.stop()
+            loop.call_soon_threadsafe(lambda: self.param.update(share=share, message=message))
+
+        def work() -> dict[str, Any]:
+            runs = [each and records.from_runs(each).model_dump() for each in (*prepared.runs, prepared.validation)]
+            request = {"study": prepared.study.model_dump(mode="json"), "runs": runs, "preset": preset, "seed": seed}
+            answer = child.call(f"{__name__}:fit_in_child", request, progress=progress)
+            outcome = {"result": ModelRecord(**answer["model"]), "notes": prepared.notes + answer["notes"], "key": ""}
+            try:
+                return outcome | {"key": self.library.add(outcome["result"])}
+            except InputError as error:
+                return outcome | {"problem": f"{error} Download the model to keep it."}
+
+        try:
+            outcome = await asyncio.to_thread(work)
+        except InputError as error:
+            outcome = {"problem": str(error)}
+        except ChildFailure as error:
+            outcome = {
+                "problem": f"The fit failed: {error}. The current model is unchanged."
+                if self._child
+                else "The fit was cancelled."
+            }
+        finally:
+            child.stop()
+        self.param.update(busy=False, **outcome)
+
+    def cancel(self) -> None:
+        child, self._child = self._child, None
+        if child:
+            child.stop()

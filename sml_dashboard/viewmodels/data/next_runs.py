@@ -1,0 +1,47 @@
+"""Proposing a batch for the model on show, and taking its results back."""
+
+import io
+
+import param
+
+from ...analysis.design.suggest import Batch, suggest
+from ...api.emulator import Emulator
+from ...api.extending import extended_runs
+from ...errors import InputError
+from ...study.levels import level_names
+from ...tables.reading import parse_table
+from ...wording.table import Table
+from ..workshop.room import Room
+from .uploads import Prepared, collected, preview
+
+
+class NextRuns(param.Parameterized):
+    budget = param.Number(allow_None=True)
+    weighted = param.Boolean(False, doc="Whether to aim at where the room believes the inputs lie.")
+
+    def __init__(self, emulator: Emulator, room: Room | None) -> None:
+        names = level_names(len(emulator.runs))
+        self.costs: dict[str, float | None] = {name: 10.0**number for number, name in enumerate(names)}
+        """Starting values only: the user knows what a run costs."""
+        super().__init__(budget=20 * 10.0 ** (len(names) - 1))
+        self.emulator, self.room = emulator, room
+        self.batch: Batch | None = None
+
+    def propose(self) -> Batch:
+        costs = [cost for cost in self.costs.values() if cost is not None]
+        if self.budget is None or len(costs) < len(self.costs):
+            raise InputError("Fill in the budget and the cost of a run at each level.")
+        beliefs = self.room.opinions.room if self.room and self.weighted else {}
+        if self.weighted and not beliefs:
+            raise InputError("No judgement has been revealed yet, so there is nothing to weight by.")
+        self.batch = suggest(self.emulator, self.budget, costs, beliefs)
+        return self.batch
+
+    def preview(self) -> Table:
+        assert self.batch
+        return preview(self.batch.table)
+
+    def with_results(self, name: str, content: bytes) -> Prepared:
+        with collected() as notes:
+            runs = extended_runs(self.emulator, parse_table(io.BytesIO(content), name))
+        return Prepared(self.emulator.study, runs, self.emulator.validation, notes)

@@ -1,0 +1,95 @@
+"""What the Diagnostics and Coverage tabs say and plot."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import param
+from scipy.special import ndtri
+
+from ...aliases import Array, Positions
+from ...emulator.transforms import to_output
+from ...gp.replicates import point_labels
+from ...wording.checks import Checked, CheckText
+from ...wording.table import Table
+from ..models import Models
+
+_MOST_DRAWN = 1000
+NOMINAL = np.linspace(0.05, 0.95, 19)
+
+
+def drawn(count: int) -> Positions:
+    """Evenly spread rows, few enough to plot."""
+    return np.unique(np.linspace(0, count - 1, min(count, _MOST_DRAWN)).round().astype(np.intp))
+
+
+@dataclass(frozen=True, eq=False)
+class SharedPoints:
+    """The typical output of two levels wherever both were run."""
+
+    cheap: Array
+    expensive: Array
+
+
+class Diagnostics(param.Parameterized, CheckText):
+    pivoted = param.Boolean(False, doc="Whether errors in order are the pivoted ones.")
+
+    def __init__(self, models: Models) -> None:
+        param.Parameterized.__init__(self)
+        CheckText.__init__(self, models)
+
+    @property
+    def error_name(self) -> str:
+        return "Cholesky error" if self.models[0].validation.method == "validation" else "Standardised error"
+
+    def errors_in_order(self, model: Checked) -> tuple[Positions, Array]:
+        errors = model.validation.pivoted_errors if self.pivoted else model.validation.cholesky_errors
+        rows = drawn(len(errors))
+        return rows + 1, errors[rows]
+
+    def errors_by_input(self, model: Checked, index: int) -> tuple[Array, Array]:
+        rows = drawn(len(model.validation.runs))
+        return model.validation.runs.x[rows, index], model.validation.cholesky_errors[rows]
+
+    def quantiles(self, model: Checked) -> tuple[Array, Array]:
+        """Normal quantiles, and the errors'."""
+        errors = np.sort(model.validation.cholesky_errors)
+        rows = drawn(len(errors))
+        return ndtri((rows + 0.5) / len(errors)), errors[rows]
+
+    def observed_and_predicted(self, model: Checked) -> tuple[Array, ...]:
+        """Observed, predicted, and the ends of the interval, as shown."""
+        validation = model.validation
+        columns = validation.runs.y, validation.prediction.median, *validation.prediction.run_interval()
+        return tuple(self.format.factor * column[drawn(len(column))] for column in columns)
+
+    def shared_points(self) -> SharedPoints | None:
+        """For the two most accurate levels of the first model that has cheap runs; None if none has."""
+        for model in self.models:
+            if len(model.emulator.groups) > 1:
+                cheap, top = model.emulator.groups[-2:]
+                labels = point_labels(np.vstack([cheap.x, top.x]))[len(cheap) :]
+                shared = np.flatnonzero(labels < len(cheap))
+                shared = shared[drawn(len(shared))]
+                pair = cheap.mean[labels[shared]], top.mean[shared]
+                return SharedPoints(*(self.format.factor * to_output(self.study.output.transform, y) for y in pair))
+        return None
+
+    def coverage_sentence(self) -> str:
+        parts = []
+        for model in self.models:
+            share = model.validation.coverage_95
+            low, high = (float(end[0]) for end in model.validation.coverage_band(np.array([0.95])))
+            judgement = "too few" if share < low else "more than they need" if share > high else "as they should"
+            owner = "The" if len(self.models) == 1 else f"{model.name}'s"
+            parts.append(f"{owner} 95% intervals hold {share:.0%} of the runs: {judgement}.")
+        return " ".join(parts)
+
+    def coverage_table(self) -> Table:
+        levels = np.array([0.5, 0.8, 0.9, 0.95, 0.99])
+        band = self.models[0].validation.coverage_band(levels)
+        observed = [model.validation.coverage(levels) for model in self.models]
+        rows = [
+            [f"{level:.0%}", f"{low:.0%} to {high:.0%}", *(f"{share:.0%}" for share in shares)]
+            for level, low, high, *shares in zip(levels, *band, *observed, strict=True)
+        ]
+        return Table(["Interval", "Chance allows", *(model.name for model in self.models)], rows)

@@ -1,0 +1,78 @@
+"""What beliefs about the inputs mean for the output."""
+
+import numpy as np
+
+from ...aliases import Array
+from ...analysis.decision.propagation import Outcome
+from ...analysis.sensitivity.plan import Plan
+from ...elicitation.opinions import Opinion, Opinions
+from ...errors import listing
+from ...wording.formats import OutputFormat, chance, share_text
+from ...wording.table import Bar, Table
+from ..models import Model, frozen
+from .curves import Curve, densities
+
+
+class Consequences:
+    HELD = (
+        "Belief beyond the emulator's range is held at the nearest end of it. Inputs that nobody has judged are "
+        "equally likely anywhere in their range."
+    )
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.study, self.format = model, model.emulator.study, OutputFormat.of(model.emulator)
+        self.outcome, self.plan = model.outcome, model.plan_under
+
+    def room_plan(self, opinions: Opinions) -> Plan:
+        return self.plan(frozen(opinions.room))
+
+    def plan_sentence(self, opinions: Opinions) -> str:
+        plan = self.room_plan(opinions)
+        left = [item.title for item in plan.worth if item.name not in opinions.agreed]
+        if stale := [item.title for item in self.study.inputs if item.name in opinions.outdated]:
+            return f"The consensus on {listing(stale)} is older than the last round. Save it again, or change it."
+        if not plan.worth:
+            return plan.sentence
+        if not left:
+            return "Every input that is worth the room's time is agreed."
+        verb = "input is" if len(left) == 1 else "inputs are"
+        return f"{len(left)} {'more ' if opinions.agreed else ''}{verb} worth the room's time: {listing(left)}."
+
+    def plan_table(self, opinions: Opinions, party: Opinion | None = None) -> Table:
+        """Under the room's belief, or one party's."""
+        plan, rows = self.plan(party.beliefs) if party else self.room_plan(opinions), []
+        for item, share in plan.ranking:
+            last = opinions.workshop.latest_round(item.name)
+            stage = "Worth asking" if item in plan.worth else ""
+            if item.name in opinions.agreed:
+                stage = "Agreed before the last round" if item.name in opinions.outdated else "Agreed"
+            elif last:
+                stage = f"Round {last.number} {'revealed' if last.revealed else 'open'}"
+            rows.append([item.title, Bar(share_text(share), share.median), stage])
+        rows.append(["Noise", Bar(share_text(plan.noise), plan.noise.median), "Cannot be removed"])
+        return Table(["Input", "Variance that knowing it would remove (95%)", "Stage"], rows)
+
+    def outcomes(self, opinions: Opinions) -> list[tuple[str, Outcome]]:
+        parties = [Opinion("Before any judgement", ()), *opinions.parties()]
+        return [(party.name, self.outcome(party.beliefs)) for party in parties]
+
+    def outcome_sentence(self, opinions: Opinions) -> str:
+        outcome = self.outcome(frozen(opinions.room))
+        basis = "the consensus" if opinions.agreed else "the pool" if opinions.pools else "the inputs' whole ranges"
+        interval = self.format.between(*outcome.ppf(np.array([0.025, 0.975])))
+        return f"{self.format.title} is expected to be {self.format(outcome.mean)} on {basis} (95%: {interval})."
+
+    def outcome_table(self, opinions: Opinions) -> Table:
+        rows = []
+        for name, outcome in self.outcomes(opinions):
+            shares = np.array(list(outcome.variances.values())) / sum(outcome.variances.values())
+            interval = self.format.between(*outcome.ppf(np.array([0.025, 0.975])))
+            beyond = chance(outcome.outside) if outcome.outside else "none"
+            rows.append([name, self.format(outcome.mean), interval, *(Bar(f"{s:.0%}", s) for s in shares), beyond])
+        sources = [f"Variance from {source}" for source in ("the inputs", "the emulator", "noise")]
+        return Table(["Whose belief", "Expected", "95% interval", *sources, "Belief beyond the range"], rows)
+
+    def outcome_curves(self, opinions: Opinions) -> tuple[Array, list[Curve]]:
+        named = self.outcomes(opinions)
+        x, curves = densities(named[1:] or named)
+        return self.format.factor * x, curves

@@ -1,0 +1,29 @@
+"""Distributions as curves to overlay."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...aliases import Array
+from ...elicitation.distribution import Distribution
+
+
+class Curve(NamedTuple):
+    name: str
+    height: Array
+    """The density, on a scale where the tallest of the curves is 1."""
+
+
+def densities(
+    named: Sequence[tuple[str, Distribution]], limits: tuple[float, float] | None = None
+) -> tuple[Array, list[Curve]]:
+    """Over ``limits``, or else over nearly all of every distribution."""
+    ends = np.array([each.ppf(np.array([0.003, 0.999])) for _, each in named])
+    low, high = limits or (ends.min(), ends.max())
+    edges = np.linspace(low, high, 121)
+    masses = np.array([np.diff(each.cdf(edges)) for _, each in named])
+    # A density that is infinite at a limit must not flatten the rest.
+    tallest = max(masses[:, 2:-2].max(), 1e-12)
+    curves = [Curve(name, np.minimum(mass / tallest, 1.1)) for (name, _), mass in zip(named, masses, strict=True)]
+    return (edges[1:] + edges[:-1]) / 2, curves

@@ -1,0 +1,115 @@
+"""Pinned settings of the sliders, and how they compare."""
+
+import hashlib
+import json
+from itertools import count
+
+import numpy as np
+import pandas as pd
+import param
+
+from ...analysis.decision.scenarios import differences
+from ...errors import InputError
+from ...store.database import Database
+from ...study.study import Study
+from ...study.workshop import Pinned
+from ...tables.export import to_csv
+from ...wording.formats import chance, input_text
+from ...wording.table import Table
+from .tab import Explore
+
+_MOST = 50
+
+
+def study_scope(study: Study) -> str:
+    """Scenarios pinned outside a workshop belong to the study, whichever of its models is open."""
+    return hashlib.sha256(json.dumps([study.title, study.names, study.lower, study.upper]).encode()).hexdigest()
+
+
+class Scenarios(param.Parameterized):
+    pinned = param.Dict(doc="From a scenario's name to its values.")
+    baseline = param.String(doc="The scenario that the others are compared with.")
+
+    def __init__(self, explore: Explore, database: Database | None = None, scope: str = "") -> None:
+        """With no database, as on an expert's page, scenarios last only as long as the page."""
+        super().__init__(pinned={})
+        self.explore, self.database, self.scope = explore, database, scope or study_scope(explore.study)
+
+    def load(self) -> None:
+        if self.database:
+            self.show(self.database.scenarios(self.scope))
+
+    def pin(self, name: str) -> None:
+        self.load()
+        unused = (f"Scenario {number}" for number in count(1) if f"Scenario {number}" not in self.pinned)
+        name = " ".join(name.split())[:80] or next(unused)
+        if name in self.pinned:
+            raise InputError(f"There is already a scenario called '{name}'. Choose another name.")
+        if len(self.pinned) >= _MOST:
+            raise InputError(f"{_MOST} scenarios are pinned, which is the limit. Remove one first.")
+        if self.database:
+            self.database.pin(self.scope, name, self.explore.values)
+        self.show(self.pinned | {name: self.explore.values})
+
+    def remove(self, name: str) -> None:
+        if self.database:
+            self.database.unpin(self.scope, name)
+        self.show({other: values for other, values in self.pinned.items() if other != name})
+
+    def show(self, pinned: Pinned) -> None:
+        baseline = self.baseline if self.baseline in pinned else next(iter(pinned), "")
+        self.param.update(pinned=pinned, baseline=baseline)
+
+    def recall(self, name: str) -> None:
+        self.explore.param.update(values=self.pinned[name], problem="")
+
+    def comparison(self) -> pd.DataFrame:
+        """A row for each scenario and model, in the output's own units."""
+        if not self.pinned:
+            return pd.DataFrame()
+        x, parts = np.array(list(self.pinned.values())), []
+        for model in self.explore.models:
+            prediction = model.emulator.at(x)
+            change = differences(model.emulator, x, list(self.pinned).index(self.baseline))
+            columns = {"scenario": list(self.pinned), "model": model.name, "mean": prediction.mean}
+            columns |= dict(zip(("lower", "upper"), prediction.run_interval(), strict=True))
+            columns["target"] = self.explore.target
+            columns["chance_of_target"] = prediction.chance_of_meeting(
+                self.explore.target, self.explore.study.output.goal
+            )
+            columns["baseline"] = self.baseline
+            columns |= dict(zip(("difference", "difference_lower", "difference_upper"), change.T, strict=True))
+            parts.append(pd.DataFrame(columns | {"extrapolated": model.emulator.outside(x).any(axis=1)}))
+        return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+    def table(self) -> Table:
+        shown, rows = self.explore.format, []
+        for row in self.comparison().itertuples():
+            pairs = zip(self.explore.study.inputs, self.pinned[row.scenario], self.pinned[self.baseline], strict=True)
+            changes = "; ".join(
+                f"{item.title} {input_text(item, value)}" for item, value, base in pairs if value != base
+            )
+            interval = f"{shown.number(row.difference_lower, '+')} to {shown.number(row.difference_upper, '+')}"
+            repeat = row.model != self.explore.models[0].name
+            rows.append(
+                [
+                    "" if repeat else row.scenario,
+                    "" if repeat else changes,
+                    row.model,
+                    shown(row.mean) + (" (extrapolated)" if row.extrapolated else ""),
+                    shown.between(row.lower, row.upper),
+                    chance(row.chance_of_target),
+                    "baseline"
+                    if row.scenario == self.baseline
+                    else f"{shown.amount(row.difference, '+')} ({interval})",
+                ]
+            )
+        header = ["Scenario", "Differs in", "Emulator", "Predicted", "A single run (95%)"]
+        return Table([*header, f"Chance of {self.explore.target_text}", "Difference in the mean (95%)"], rows)
+
+    def csv(self) -> str:
+        table = self.comparison()
+        values = pd.DataFrame(
+            [self.pinned[name] for name in table.get("scenario", [])], columns=self.explore.study.names
+        )
+        return to_csv(pd.concat([table.iloc[:, :2], values, table.iloc[:, 2:]], axis=1))

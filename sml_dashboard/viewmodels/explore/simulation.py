@@ -1,0 +1,74 @@
+"""Checking the emulator by running the study's simulator where the sliders stand."""
+
+import asyncio
+import secrets
+
+import numpy as np
+import pandas as pd
+import param
+
+from ...aliases import Array
+from ...errors import InputError
+from ...simulator.jobs import plan_campaign
+from ...simulator.simulators import WindFarm
+from ...simulator.workers import Result, local_workers
+from .tab import Explore
+
+RUNS = 10
+"""As in the paper's first figure."""
+
+
+class Simulation(param.Parameterized):
+    busy = param.Boolean(False)
+    results = param.List(doc="Of the last press.")
+    problem = param.String()
+
+    def __init__(self, explore: Explore, simulator: WindFarm) -> None:
+        super().__init__()
+        self.explore, self.simulator = explore, simulator
+        self._values: tuple[float, ...] = ()
+
+    async def run(self) -> None:
+        if self.busy:
+            return
+        values = self.explore.values
+        self.param.update(busy=True, problem="")
+        try:
+            results = await asyncio.to_thread(self._simulate, values)
+        except InputError as error:
+            self.param.update(busy=False, problem=str(error))
+        else:
+            self._values = values
+            self.explore.density_axis.show(*(result.output for result in results if result.output is not None))
+            self.param.update(busy=False, results=results)
+
+    def _simulate(self, values: tuple[float, ...]) -> list[Result]:
+        point = pd.DataFrame([values], columns=self.explore.study.names)
+        point.attrs["source"] = "The sliders"
+        campaign = plan_campaign(self.simulator, point, replicates=RUNS, seed=secrets.randbits(31))
+        with local_workers(1) as workers:
+            results = [result for _, result in workers.results(campaign, iter(range(RUNS)))]
+        if failure := next((result.failure for result in results if result.failure), None):
+            raise InputError(f"The simulator failed: {failure}. Try again, or check the study's settings.")
+        return results
+
+    @property
+    def outputs(self) -> Array:
+        """The runs' outputs, for as long as the sliders stay where they were run."""
+        return np.array([result.output for result in self.results] if self._values == self.explore.values else [])
+
+    @property
+    def trajectories(self) -> Array:
+        return np.array([result.trajectory for result in self.results])
+
+    @property
+    def sentence(self) -> str:
+        outputs, shown = self.outputs, self.explore.format
+        if not len(outputs):
+            return "The sliders have moved since these runs were made."
+        low, high = self.explore.outlooks[0].run_interval
+        inside = np.count_nonzero((low <= outputs) & (outputs <= high))
+        return (
+            f"{inside} of {len(outputs)} new runs fell inside the predicted interval. They average "
+            f"{shown(outputs.mean())}, against {shown(self.explore.outlooks[0].mean)} predicted."
+        )

@@ -1,0 +1,114 @@
+"""What goes into the report."""
+
+import platform
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+
+import pandas as pd
+
+from ...elicitation.judgements import fit_statement
+from ...elicitation.opinions import CONSENSUS, Opinions
+from ...errors import InputError
+from ...store.model_file import model_key
+from ...study.decision import Decision
+from ...study.study import Input
+from ...study.workshop import Pinned, Workshop
+from ...wording.summaries import describe_runs
+from ...wording.table import Table
+from ..decide.advice import AdviceText
+from ..elicit import rounds
+from ..elicit.consequences import Consequences
+from ..explore.scenarios import Scenarios
+from ..explore.tab import Explore
+from ..models import Models, frozen
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    models: Models
+    workshop: Workshop | None
+    pinned: Pinned
+    decision: Decision | None = None
+    """In place of the workshop's or the study's."""
+
+    @cached_property
+    def consequences(self) -> Consequences:
+        return Consequences(self.models[0])
+
+    @cached_property
+    def opinions(self) -> Opinions | None:
+        return Opinions(self.workshop) if self.workshop and self.workshop.revealed() else None
+
+    def judged_inputs(self) -> Iterator[tuple[Input, Table]]:
+        for item in self.consequences.study.inputs:
+            if self.workshop and (table := rounds.history(self.workshop, item)).rows:
+                yield item, table
+
+    @property
+    def hidden_rounds(self) -> int:
+        return sum(not each.revealed for each in self.workshop.rounds) if self.workshop else 0
+
+    @cached_property
+    def advice(self) -> AdviceText | str:
+        """The decision's analysis; or why there is none, which is empty if there is no decision."""
+        study = self.consequences.study
+        decision = self.decision or (self.workshop and self.workshop.decision) or study.decision
+        if not decision:
+            return ""
+        try:
+            advice = self.models[0].advice(decision, frozen(self.opinions.room if self.opinions else {}))
+        except InputError as error:
+            return str(error)
+        return AdviceText(advice, study, self.consequences.format)
+
+    @cached_property
+    def scenarios(self) -> Scenarios:
+        scenarios = Scenarios(Explore(self.models))
+        scenarios.show(self.pinned)
+        return scenarios
+
+    def inputs_table(self) -> Table:
+        rows = [
+            [item.title, f"{item.lower:g}", f"{item.upper:g}", item.unit] for item in self.consequences.study.inputs
+        ]
+        return Table(["Input", "From", "To", "Unit"], rows)
+
+    def experts_table(self) -> Table:
+        experts = self.workshop.experts if self.workshop else ()
+        return Table(["Expert", "Weight in the pool"], [[expert.name, f"{expert.weight:g}"] for expert in experts])
+
+    def judgements_data(self) -> pd.DataFrame:
+        """Every revealed judgement, changes included, with its fit to full precision."""
+        rows = []
+        for each in self.workshop.revealed() if self.workshop else ():
+            said, fit = each.statement, fit_statement(each.statement)
+            rows.append(
+                each.model_dump(exclude={"statement"})
+                | {"expert": each.expert or CONSENSUS}
+                | said.model_dump()
+                | {name: " ".join(map(str, getattr(said, name))) for name in ("values", "chips")}
+                | {
+                    "family": fit.family,
+                    "parameter_1": fit.first,
+                    "parameter_2": fit.second,
+                    "sum_of_squares": fit.sum_of_squares,
+                }
+            )
+        return pd.DataFrame(rows)
+
+    def provenance_table(self) -> Table:
+        rows = []
+        for model in self.models:
+            p = model.emulator.provenance
+            fitted = f"{describe_runs(model.emulator)}; preset {p.preset}, seed {p.seed}, SML Dashboard {p.software}"
+            rows.append([model.name, f"{fitted}; model {model_key(model.emulator.to_record())}"])
+        draws = self.models[0].draws
+        rows.append(
+            ["Sensitivity", f"{draws.mean.normals.shape[1]:,} draws of the {draws.uncertainty}, seed {draws.seed}"]
+        )
+        if isinstance(self.advice, AdviceText):
+            rows.append(["Decision", f"Seed {self.advice.advice.seed}"])
+        software = ", ".join(f"{name} {version(name)}" for name in ("sml-dashboard", "numpy", "scipy", "pandas"))
+        return Table(["Part", "Made with"], [*rows, ["Software", f"{software}, Python {platform.python_version()}"]])

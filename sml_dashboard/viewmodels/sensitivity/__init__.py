@@ -1,0 +1,1 @@
+"""The state and wording of the Sensitivity tab."""

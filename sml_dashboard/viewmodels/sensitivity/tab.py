@@ -1,0 +1,117 @@
+"""What the Sensitivity tab says and plots."""
+
+import numpy as np
+import param
+
+from ...aliases import Array
+from ...analysis.sensitivity.indices import Indices
+from ...emulator.transforms import to_output
+from ...errors import listing
+from ...wording.formats import OutputFormat, share_text
+from ...wording.table import Table
+from ..models import Model, Models
+
+_BOX = [0.025, 0.25, 0.5, 0.75, 0.975]
+
+
+class SensitivityModel(param.Parameterized):
+    surface = param.Selector(
+        objects=["mean", "noise"], doc="Whose variance is shared out: the output's, or its log noise's."
+    )
+    index = param.Selector(objects=["first", "total"])
+
+    def __init__(self, models: Models) -> None:
+        super().__init__()
+        self.models, self.study = models, models[0].emulator.study
+        self.format = OutputFormat.of(models[0].emulator)
+
+    @property
+    def sentence(self) -> str:
+        return self.models[0].plan.sentence
+
+    @property
+    def detail(self) -> str:
+        others = [f"{model.name} says: {model.plan.sentence}" for model in self.models[1:]]
+        return " ".join([self.models[0].plan.noise_sentence, *others])
+
+    @property
+    def basis(self) -> str:
+        sources = {
+            "function": "everything the emulator does not know about the function",
+            "coefficients": "the uncertainty in the trend's coefficients alone, as in the paper",
+        }
+        kinds = {model.name: sources[model.draws.uncertainty] for model in self.models}
+        same = len(set(kinds.values())) == 1
+        covers = (
+            next(iter(kinds.values())) if same else "; ".join(f"for {name}, {kind}" for name, kind in kinds.items())
+        )
+        return f"Each input is taken as equally likely anywhere in its range. Intervals cover {covers}."
+
+    @property
+    def flat(self) -> str:
+        """Why a model has nothing to show for the noise, if so."""
+        names = [model.name for model in self.models if model.emulator.log_noise.processes[0].basis == "constant"]
+        return (
+            f"{listing(names)} found the same noise everywhere, so no input has a share in it."
+            if names and self.surface == "noise"
+            else ""
+        )
+
+    @property
+    def order(self) -> list[int]:
+        """The inputs, most important first."""
+        return [self.study.names.index(item.name) for item, _ in self.models[0].plan.ranking]
+
+    @property
+    def labels(self) -> list[str]:
+        return [
+            *(self.study.inputs[k].title for k in self.order),
+            "Noise" if self.surface == "mean" else "Unexplained",
+        ]
+
+    def _indices(self, model: Model) -> Indices:
+        return model.sensitivity if self.surface == "mean" else model.sensitivity.log_noise
+
+    def boxes(self, model: Model) -> Array:
+        """In percent, (labels, 5): the 95% interval's ends, the quartiles and the median, in rising order."""
+        indices = self._indices(model)
+        draws = indices.first_order_draws if self.index == "first" else indices.total_draws
+        return 100 * np.quantile(np.vstack([draws[self.order], indices.noise_draws]), _BOX, axis=1).T
+
+    @property
+    def effect_axis(self) -> str:
+        return self.format.axis if self.surface == "mean" else "Size of the noise (% of usual)"
+
+    def main_effects(self, model: Model) -> tuple[Array, Array]:
+        """A grid (points, inputs), and the 95% band with its median (3, inputs, points), as shown."""
+        unit = np.linspace(0, 1, 160 if len(self.study.inputs) < 3 else 60)[:, None]
+        grid = model.sensitivity.inputs.quantiles(np.tile(unit, len(self.study.inputs)))
+        anova = self._indices(model).anova
+        effects = anova.main_effects(grid)
+        if self.surface == "noise":
+            return grid, 100 * np.exp(np.quantile(effects - anova.mean, _BOX[::2], axis=2) / 2)
+        return grid, self.format.factor * to_output(
+            self.study.output.transform, np.quantile(effects, _BOX[::2], axis=2)
+        )
+
+    def table(self) -> Table:
+        header, columns = ["Input"], [self.labels]
+        for model in self.models:
+            indices, prefix = self._indices(model), f"{model.name}: " if len(self.models) > 1 else ""
+            for title, shares in (("Alone", indices.first_order), ("With interactions", indices.total)):
+                header.append(prefix + title)
+                columns.append(
+                    [
+                        *(share_text(shares[self.study.names[k]]) for k in self.order),
+                        share_text(indices.noise),
+                    ]
+                )
+        return Table(header, list(zip(*columns, strict=True)))
+
+    def interactions(self, most: int = 5) -> Table:
+        """The pairs that do most together, beyond what each does alone."""
+        shares = [self._indices(model).second_order for model in self.models]
+        titles = {item.name: item.title for item in self.study.inputs}
+        pairs = sorted(shares[0], key=lambda pair: -shares[0][pair].median)[:most]
+        rows = [[f"{titles[a]} with {titles[b]}", *(share_text(each[a, b]) for each in shares)] for a, b in pairs]
+        return Table(["Pair", *(model.name for model in self.models)], rows)

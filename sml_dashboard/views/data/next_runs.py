@@ -1,0 +1,74 @@
+"""The part of the Data tab that chooses the next runs."""
+
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+
+from ...errors import InputError
+from ...tables.export import to_csv
+from ...viewmodels.data.fit_job import FitJob
+from ...viewmodels.data.next_runs import NextRuns
+from ..parts import markup
+from ..parts.background import in_background
+from ..parts.dropper import Dropper
+from ..parts.layout import column, wrapping
+from ..parts.number_box import NumberBox
+from ..parts.text import Text
+from ..parts.widgets import button, download, linked, number_box, switch
+from .fitting import FitView
+
+_ABOUT = "Give costs and a budget in any one unit, such as minutes. Runs go where they teach the emulator most."
+_AFTER = (
+    "Run the batch with sml-dashboard simulate, or fill in its last column yourself. Drop the results here to refit."
+)
+
+
+class NextRunsView(pn.viewable.Viewer):
+    def __init__(self, next_runs: NextRuns, job: FitJob, open_model: Callable[[str], None]) -> None:
+        super().__init__()
+        self.next_runs, self.job, self._open_model = next_runs, job, open_model
+        self._answer, self._status, self._dropped = Text(), Text(), Text()
+        self._download = download("Download the batch", "batch.csv", self._csv)
+        self._download.visible = False
+
+    def _csv(self) -> str:
+        return to_csv(self.next_runs.batch.table) if self.next_runs.batch else ""
+
+    async def _propose(self) -> None:
+        self._status.show(markup.note("Working…"))
+        with self._status.reporting():
+            batch = await in_background(self.next_runs.propose)
+            self._answer.show(
+                markup.tag("b", batch.sentence) + markup.tag("div", markup.table(self.next_runs.preview()), "small")
+            )
+            self._download.visible = True
+
+    def _receive(self, name: str, content: bytes) -> None:
+        if self.job.busy:
+            raise InputError(f"{name} was not added, since a refit is under way. Use that model, then drop it there.")
+        provenance = self.next_runs.emulator.provenance
+        pn.state.execute(
+            partial(self.job.run, self.next_runs.with_results(name, content), provenance.preset, provenance.seed)
+        )
+
+    def __panel__(self) -> pn.Column:
+        model, boxes = self.next_runs, []
+        for name, cost in model.costs.items():
+            boxes.append(
+                number_box(f"Cost of a run, {name}" if len(model.costs) > 1 else "Cost of a run", cost, width=190)
+            )
+            boxes[-1].param.watch(lambda event, name=name: model.costs.update({name: event.new}), "value")
+        boxes.append(linked(NumberBox, "Budget", model, "budget", width=130))
+        if model.room:
+            boxes.append(switch(model, "weighted", {"Whole ranges": False, "Where the room believes": True}))
+        return column(
+            Text(markup.heading("Improve the model on show: choose its next runs", _ABOUT)),
+            wrapping(*boxes, button("Suggest runs", self._propose), self._download),
+            self._status,
+            self._answer,
+            Text(markup.note(_AFTER)),
+            Dropper(self._receive, self._dropped),
+            self._dropped,
+            FitView(self.job, self._open_model),
+        )

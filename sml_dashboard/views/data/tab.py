@@ -1,0 +1,79 @@
+"""The Data tab: from a user's files to a fitted model."""
+
+from collections.abc import Callable
+
+import panel as pn
+
+from ...viewmodels.data.fit_job import FitJob
+from ...viewmodels.data.next_runs import NextRuns
+from ...viewmodels.data.saved_models import SavedModels
+from ...viewmodels.data.uploads import Uploads
+from ...viewmodels.models import Models
+from ...viewmodels.workshop.room import Room
+from ...viewmodels.workspace import Workspace
+from ...wording.summaries import describe_runs
+from ..parts import markup
+from ..parts.dropper import Dropper
+from ..parts.layout import column, row
+from ..parts.text import Text
+from ..parts.widgets import button, widget
+from .fitting import FitView, SavedModelsView
+from .next_runs import NextRunsView
+from .uploads import ColumnsView, FilesView
+
+_FORMS = (
+    "CSV, text, Excel or MATLAB files, with a row for each run and a column for each input and the output. "
+    "You can also drop a study file (.toml) or a model (.json)."
+)
+
+
+class DataView(pn.viewable.Viewer):
+    def __init__(
+        self, workspace: Workspace, models: Models, room: Room | None, open_model: Callable[[str], None]
+    ) -> None:
+        super().__init__()
+        self.models, self.open_model = models, open_model
+        self.uploads, self.job, self.saved = Uploads(), FitJob(workspace.library), SavedModels(workspace.library)
+        self.next_runs, self.refit = NextRuns(models[0].emulator, room), FitJob(workspace.library)
+        self._dropped, self._refused = Text(), Text()
+        presets = {"Automatic (recommended)": "auto", "The paper's priors": "paper"}
+        self._preset = widget(pn.widgets.Select, "Method", options=presets, width=260)
+        self._fit = button("Fit", self._start, primary=True, width=110)
+        self._steps = column(
+            Text(markup.heading("2. Check the columns", "Ranges become the sliders' limits.")),
+            ColumnsView(self.uploads),
+            Text(markup.heading("3. Fit")),
+            row(self._preset, self._fit),
+            self._refused,
+            visible=False,
+        )
+        self.uploads.param.watch(lambda event: setattr(self._steps, "visible", bool(event.new)), "columns")
+        self.job.param.watch(lambda event: setattr(self._fit, "disabled", event.new), "busy")
+        for job in (self.job, self.refit):
+            job.param.watch(self.saved.refresh, "key")
+
+    def _receive(self, name: str, content: bytes) -> None:
+        (self.saved if name.lower().endswith(".json") else self.uploads).add(name, content)
+
+    async def _start(self) -> None:
+        self._refused.show("")
+        with self._refused.reporting():
+            await self.job.run(self.uploads.prepare(), self._preset.value)
+
+    def __panel__(self) -> pn.Column:
+        showing = "; ".join(describe_runs(model.emulator) for model in self.models)
+        return column(
+            Text(
+                markup.answer(
+                    "Drop your simulator's runs here to fit an emulator of your own.", f"On show now: {showing}."
+                )
+            ),
+            Text(markup.heading("1. Add files", _FORMS)),
+            Dropper(self._receive, self._dropped),
+            self._dropped,
+            FilesView(self.uploads),
+            self._steps,
+            FitView(self.job, self.open_model),
+            NextRunsView(self.next_runs, self.refit, self.open_model),
+            SavedModelsView(self.saved, self.open_model),
+        )

@@ -1,0 +1,125 @@
+"""The Diagnostics tab."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from ...viewmodels.diagnostics.tab import Diagnostics
+from ..parts import charts, markup
+from ..parts.background import Deferred
+from ..parts.layout import column, row
+from ..parts.palette import INK, MODELS, MUTED
+from ..parts.text import Text
+from ..parts.widgets import switch
+
+_LIMITS = np.array([-1.96, 1.96])
+
+
+class DiagnosticsView(pn.viewable.Viewer):
+    def __init__(self, diagnostics: Diagnostics) -> None:
+        super().__init__()
+        self.diagnostics = diagnostics
+        self._errors = charts.padded(
+            [-3, 3],
+            *(m.validation.cholesky_errors for m in diagnostics.models),
+            *(m.validation.pivoted_errors for m in diagnostics.models),
+        )
+
+    def _error_chart(self, series: Iterable[tuple[Any, Any]], x: str, y: str, **options: Any) -> pn.pane.Bokeh:
+        series = list(series)
+        limits = charts.padded(*(values for values, _ in series))
+        layers = [charts.dots(*points, colour, 5) for points, colour in zip(series, MODELS, strict=False)]
+        bounds = charts.strokes(limits[0], _LIMITS, limits[1], _LIMITS, MUTED, width=1.5)
+        return charts.chart([bounds, *layers[::-1]], x, y, xlim=limits, ylim=self._errors, **options)
+
+    def _in_order(self) -> pn.pane.Bokeh:
+        d = self.diagnostics
+        order = "Runs, least certain first" if d.pivoted else "Runs, in the order given"
+        return self._error_chart(map(d.errors_in_order, d.models), order, d.error_name, height=230)
+
+    def _predicted(self) -> pn.pane.Bokeh:
+        d, layers, everything = self.diagnostics, [], []
+        for model, colour in zip(d.models, MODELS, strict=False):
+            observed, predicted, low, high = d.observed_and_predicted(model)
+            layers += [
+                charts.dots(predicted, observed, colour),
+                charts.strokes(predicted, low, predicted, high, colour, width=1, alpha=0.25),
+            ]
+            everything += [observed, predicted]
+        limits, unit = charts.padded(*everything), f" ({d.format.unit})" if d.format.unit else ""
+        title = "Runs against 95% intervals"
+        return charts.chart(
+            [charts.diagonal(limits), *layers[::-1]],
+            f"Predicted{unit}",
+            f"Observed{unit}",
+            title=title,
+            xlim=limits,
+            ylim=limits,
+        )
+
+    def _quantiles(self) -> pn.pane.Bokeh:
+        d = self.diagnostics
+        layers = [charts.dots(*d.quantiles(model), colour) for model, colour in zip(d.models, MODELS, strict=False)]
+        layers = [charts.diagonal((-3, 3)), *layers[::-1]]
+        return charts.chart(layers, "Expected if normal", d.error_name, title="Shape of the errors (QQ plot)")
+
+    def _levels(self) -> list[Any]:
+        shared, unit = self.diagnostics.shared_points(), self.diagnostics.format.unit
+        if shared is None:
+            return []
+        if not len(shared.cheap):
+            return [
+                Text(
+                    markup.note(
+                        "The cheap and expensive runs share no points, so cannot be plotted against each other."
+                    ),
+                    align="center",
+                )
+            ]
+        x, y = (f"{level} run ({unit})" if unit else f"{level} run" for level in ("Cheap", "Expensive"))
+        return [
+            charts.chart(
+                [charts.dots(shared.cheap, shared.expensive, INK)],
+                x,
+                y,
+                title="The two levels at shared points",
+            )
+        ]
+
+    def __panel__(self) -> pn.Column:
+        d, inputs = self.diagnostics, self.diagnostics.study.inputs
+        in_order = Deferred(self._in_order, now=True)
+        d.param.watch(in_order.refresh, "pivoted")
+        across = charts.columns_for(len(inputs))
+        by_input = [
+            self._error_chart(
+                (d.errors_by_input(model, k) for model in d.models),
+                item.title_with_unit,
+                "" if k % across else d.error_name,
+                height=190,
+            )
+            for k, item in enumerate(inputs)
+        ]
+        overview = [self._predicted(), self._quantiles(), *self._levels()]
+        choices = markup.join(
+            markup.tag("b", model.name) + markup.bullets(model.emulator.choices) for model in d.models
+        )
+        keys = markup.model_keys(d.models, "dot")
+        reading = "Sound errors are a shapeless cloud, with about 19 in 20 between the lines."
+        return column(
+            Text(markup.answer(d.sentence, d.basis) + (markup.bullets(d.advice) if d.advice else "") + keys),
+            charts.grid(overview, len(overview)),
+            row(
+                Text(markup.heading("Scores") + markup.table(d.scores())),
+                Text(markup.heading("What the fit chose") + choices),
+            ),
+            Text(markup.heading("Errors against each input", reading) + keys + markup.key("±1.96", MUTED)),
+            charts.grid(by_input, across),
+            row(
+                Text(markup.heading("Errors in order")),
+                switch(d, "pivoted", {"As given": False, "Pivoted": True}),
+            ),
+            in_order,
+        )

@@ -1,0 +1,135 @@
+"""The form for one judgement, used by experts and for the group's consensus."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+from bokeh.models import ColumnDataSource, NumeralTickFormatter
+
+from ...elicitation.families import FAMILIES
+from ...errors import InputError
+from ...study.statements import Statement
+from ...viewmodels.elicit.judgement_form import BIN_COUNTS, QUESTIONS, JudgementForm, describe_fit, in_words
+from ..parts import markup
+from ..parts.figures import live_figure
+from ..parts.layout import WIDE, column, row, side, wrapping
+from ..parts.number_box import NumberBox
+from ..parts.palette import INK, MUTED
+from ..parts.text import Text
+from ..parts.widgets import button, linked, switch
+
+_METHODS = {"Quartiles": "quartiles", "Tertiles": "tertiles", "Chips": "roulette"}
+
+
+class Roulette(pn.viewable.Viewer):
+    """A row for each bin, which suits a phone, a mouse and a keyboard alike."""
+
+    def __init__(self, form: JudgementForm) -> None:
+        super().__init__()
+        self.form, self._rows, self._notice = form, column(), Text()
+        self._texts: list[Text] = []
+        form.param.watch(self._update, ["chips", "lower", "upper", "notice"])
+        self._update()
+
+    def _update(self, *_: object) -> None:
+        form = self.form
+        if len(self._texts) != len(form.chips):
+            self._texts = [Text(align="center", margin=(0, 4)) for _ in form.chips]
+            size: dict[str, Any] = {"width": 44, "margin": (2, 3)}
+            self._rows.objects = [
+                row(
+                    text,
+                    *(
+                        button(sign, partial(form.add_chip, k, change), **size)
+                        for sign, change in (("−", -1), ("+", 1))
+                    ),
+                    margin=(0, 6),
+                )
+                for k, text in enumerate(self._texts)
+            ]
+        for text, label, count in zip(self._texts, form.bin_labels(), form.chips, strict=True):
+            text.show(markup.tag("div", markup.tag("span", label) + markup.tag("b", "●" * count), "chips"))
+        self._notice.show(markup.warning(form.notice))
+
+    def __panel__(self) -> pn.Column:
+        about = Text(markup.note("Spread about 20 chips over the bins. Each stands for an equal chance."), align="end")
+        counts = sorted({*BIN_COUNTS, self.form.bins})
+        return column(
+            row(about, linked(pn.widgets.Select, "Bins", self.form, "bins", options=counts, width=70)),
+            self._notice,
+            self._rows,
+        )
+
+
+class JudgementView(pn.viewable.Viewer):
+    def __init__(self, form: JudgementForm, label: str, save: Callable[[Statement], None], *, saved: bool) -> None:
+        super().__init__()
+        self.form, self._save, self._label = form, save, label
+        self._status, self._words, self._detail = Text(markup.done("Saved.") if saved else ""), Text(), Text()
+        self._numbers = {name: self._box("", name) for name in ("low", "median", "high")}
+        self._quantiles, self._roulette = column(*self._numbers.values()), column(Roulette(form))
+        self._curve, self._said = (ColumnDataSource({"x": [], "y": []}) for _ in range(2))
+        self._plot = plot = live_figure(200, form.item.title_with_unit, "Chance below")
+        plot.x_range.update(start=form.item.lower, end=form.item.upper)
+        plot.y_range.end = 1.04
+        plot.yaxis.formatter = NumeralTickFormatter(format="0%")
+        plot.line("x", "y", source=self._curve, color=MUTED, line_width=3)
+        plot.scatter("x", "y", source=self._said, color=INK, size=11)
+        self._picture = pn.pane.Bokeh(plot, margin=(0, 10), **WIDE)
+        form.param.watch(self._changed, list(form.FIELDS))
+        self._feed_back()
+
+    def _box(self, label: str, name: str) -> NumberBox:
+        return linked(NumberBox, label, self.form, name, **WIDE)
+
+    def _changed(self, *_: object) -> None:
+        with pn.io.hold():
+            self._status.show(markup.note("Not saved yet."))
+            self._feed_back()
+
+    def _feed_back(self) -> None:
+        form, roulette = self.form, self.form.method == "roulette"
+        self._quantiles.visible, self._roulette.visible = not roulette, roulette
+        for box, question in zip(self._numbers.values(), QUESTIONS.get(form.method, ()), strict=False):
+            box.label = question
+        try:
+            fit = form.fit()
+        except InputError as error:
+            self._words.show(
+                markup.warning(str(error)) if form.begun else markup.note("The fitted curve will appear here.")
+            )
+            self._curve.data, self._said.data = ({"x": [], "y": []} for _ in range(2))
+            self._detail.show("")
+            return
+        self._words.show(
+            markup.tag("b", "Does this match what you believe?") + markup.bullets(in_words(form.item, fit))
+        )
+        self._curve.data = dict(zip("xy", form.curve(), strict=True))
+        self._said.data = dict(zip("xy", map(list, form.statement().points()), strict=True))
+        self._plot.x_range.update(start=form.lower, end=form.upper)
+        keys = markup.key("What you said", INK, "dot") + markup.key(describe_fit(fit), MUTED)
+        self._detail.show(keys + markup.join(map(markup.warning, form.cautions())) + markup.table(form.comparison()))
+
+    def _pressed(self) -> None:
+        with self._status.reporting("Saved."):
+            self._save(self.form.statement())
+
+    def __panel__(self) -> pn.Row:
+        form = self.form
+        unit = f" ({form.item.unit})" if form.item.unit else ""
+        shapes = {"Best fit": ""} | {family.title: name for name, family in FAMILIES.items()}
+        reasoning = linked(pn.widgets.TextAreaInput, "Reasoning", form, "reasoning", rows=3, max_length=5000, **WIDE)
+        entry = side(
+            row(self._box(f"Lower limit{unit}", "lower"), self._box(f"Upper limit{unit}", "upper")),
+            switch(form, "method", _METHODS, **WIDE),
+            self._quantiles,
+            self._roulette,
+            reasoning,
+            row(
+                linked(pn.widgets.Select, "Shape", form, "family", options=shapes, **WIDE),
+                button(self._label, self._pressed, primary=True),
+            ),
+            self._status,
+        )
+        return wrapping(entry, side(self._words, self._picture, self._detail), align_items="flex-start")

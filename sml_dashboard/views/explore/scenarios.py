@@ -1,0 +1,60 @@
+"""Pinning, naming and comparing scenarios."""
+
+import panel as pn
+
+from ...viewmodels.explore.scenarios import Scenarios
+from ..parts import markup
+from ..parts.layout import column, row, wrapping
+from ..parts.text import Text
+from ..parts.widgets import button, download, widget
+
+
+class ScenarioForm(pn.viewable.Viewer):
+    """The box under the sliders that pins them."""
+
+    def __init__(self, scenarios: Scenarios) -> None:
+        super().__init__()
+        self.scenarios, self._status = scenarios, Text()
+        self._name = widget(pn.widgets.TextInput, "Scenario name", max_length=80, width=190)
+
+    def _pin(self) -> None:
+        with self._status.reporting(
+            f"{'Saved' if self.scenarios.database else 'Pinned'}. The comparison is below the plots."
+        ):
+            self.scenarios.pin(self._name.value)
+            self._name.value = ""
+
+    def __panel__(self) -> pn.Column:
+        return column(row(self._name, button("Pin", self._pin, primary=True)), self._status)
+
+
+class ScenarioTable(pn.viewable.Viewer):
+    def __init__(self, scenarios: Scenarios) -> None:
+        super().__init__()
+        self.scenarios, self._table, self._status = scenarios, Text(), Text()
+        self._chosen = widget(pn.widgets.Select, "Scenario", width=220)
+        self._controls = wrapping(
+            self._chosen,
+            button("Move sliders there", lambda: scenarios.recall(self._chosen.value)),
+            button("Make baseline", lambda: setattr(scenarios, "baseline", self._chosen.value)),
+            button("Remove", self._remove),
+            download("Download CSV", "scenarios.csv", scenarios.csv),
+        )
+        scenarios.param.watch(self._update, ["pinned", "baseline"])
+        scenarios.explore.param.watch(self._update, "target")
+        self._update()
+        with self._status.reporting():
+            scenarios.load()
+
+    def _remove(self) -> None:
+        with self._status.reporting():
+            self.scenarios.remove(self._chosen.value)
+
+    def _update(self, *_: object) -> None:
+        names = list(self.scenarios.pinned)
+        self._controls.visible, self._chosen.options = bool(names), names
+        empty = markup.note("Set the sliders and press Pin. Pin a second setting to see the difference.")
+        self._table.show(markup.heading("Scenarios") + (markup.table(self.scenarios.table()) if names else empty))
+
+    def __panel__(self) -> pn.Column:
+        return column(self._table, self._controls, self._status)

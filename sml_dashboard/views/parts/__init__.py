@@ -1,0 +1,1 @@
+"""Small pieces that every tab is built from."""

@@ -1,0 +1,75 @@
+"""Work off the server's main thread, and updating a page from elsewhere."""
+
+import asyncio
+import contextvars
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import panel as pn
+
+from ...errors import InputError
+from ...viewmodels.workshop.room import Room
+from . import markup
+from .layout import column
+from .text import Text
+
+T = TypeVar("T")
+
+# One thread, because HoloViews keeps global state, and so that slow work never crowds out the sliders.
+_background = ThreadPoolExecutor(1, thread_name_prefix="analysis")
+
+
+def on_page(action: Callable[[], None]) -> Callable[..., None]:
+    """A callback that any thread or browser may call, and that runs ``action`` in this browser's own turn."""
+    document = pn.state.curdoc
+
+    def schedule(*_: object) -> None:
+        if document.session_context:
+            document.add_next_tick_callback(lambda: action())
+
+    return schedule
+
+
+def follow(room: Room, action: Callable[[], None]) -> None:
+    """Run ``action`` on this page whenever anyone changes the workshop, until the page is closed."""
+    leave = room.subscribe(on_page(action))
+    pn.state.curdoc.on_session_destroyed(lambda _: leave())
+
+
+async def in_background(work: Callable[[], T]) -> T:
+    return await asyncio.wrap_future(_background.submit(contextvars.copy_context().run, work))
+
+
+class Deferred(pn.viewable.Viewer):
+    """A place whose content is built off the server's main thread, so that other browsers never wait for it."""
+
+    def __init__(self, build: Callable[[], Any], *, now: bool = False) -> None:
+        """``now`` builds the first content at once, for callers that are off the main thread already."""
+        super().__init__()
+        self._build, self._turn = build, 0
+        self._place = column(self._built() if now else Text(markup.note("Working…"), margin=20))
+
+    def refresh(self, *_: object) -> None:
+        self._turn += 1
+        pn.state.execute(self._fill)
+
+    def _built(self) -> Any:
+        try:
+            return pn.panel(self._build())
+        except InputError as error:
+            return Text(markup.warning(str(error)))
+        except Exception:
+            logging.getLogger(__name__).exception("A part of the page could not be built")
+            return Text(markup.warning("This could not be worked out. The server's log has the cause."))
+
+    async def _fill(self) -> None:
+        turn = self._turn
+        # When changes come faster than they are built, only the newest is.
+        content = await in_background(lambda: self._built() if turn == self._turn else None)
+        if turn == self._turn:
+            self._place.objects = [content]
+
+    def __panel__(self) -> pn.Column:
+        return self._place

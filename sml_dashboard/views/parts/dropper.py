@@ -1,0 +1,52 @@
+"""A place to drop files, with a size limit that the server enforces."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+from ... import limits
+from ...errors import InputError
+from ...system.files import check_size
+from . import markup
+from .layout import WIDE, stylesheet
+from .text import Text
+
+pn.extension("filedropper")
+
+
+class Dropper(pn.widgets.FileDropper):
+    """Hands each whole file to ``receive`` and keeps nothing. Refusals are shown in ``status``."""
+
+    def __init__(self, receive: Callable[[str, bytes], None], status: Text, **options: Any) -> None:
+        limit = f"{limits.FILE_BYTES // 2**20}MB"
+        super().__init__(
+            multiple=True,
+            max_file_size=limit,
+            chunk_size=2**21,
+            previews=[],
+            stylesheets=[stylesheet("widgets")],
+            **WIDE | options,
+        )
+        self._receive, self._status = receive, status
+        self._refusals: dict[str, str] = {}
+        self._chunks: dict[str, list[bytes]] = {}
+
+    def _process_event(self, event: Any) -> None:
+        if event.event_name != "upload_event":
+            return
+        name, number = str(event.data["name"]), event.data["chunk"]
+        if number > 1 and name not in self._chunks:
+            return  # The rest of a file that has been refused.
+        try:
+            chunks = [*(self._chunks.pop(name) if number > 1 else []), bytes(event.data["data"])]
+            check_size(name, sum(len(chunk) for each in (chunks, *self._chunks.values()) for chunk in each))
+            if number < event.data["total_chunks"]:
+                self._chunks[name] = chunks
+            else:
+                with pn.io.hold():
+                    self._receive(name, b"".join(chunks))
+                self._refusals.pop(name, None)
+        except InputError as error:
+            self._refusals[name] = str(error)
+        self._status.show(markup.join(map(markup.warning, list(self._refusals.values())[-5:])))

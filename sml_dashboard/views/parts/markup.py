@@ -1,0 +1,85 @@
+"""The one place where text becomes HTML. Everything put into a `Markup` by ``format`` or ``join`` is escaped."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from markupsafe import Markup
+
+from ...wording.checks import Checked
+from ...wording.table import Bar, Table
+from .palette import MODELS
+
+
+def tag(name: str, content: str, css: str = "") -> Markup:
+    return Markup('<{0} class="{1}">{2}</{0}>' if css else "<{0}>{2}</{0}>").format(name, css, content)
+
+
+def join(parts: Iterable[str]) -> Markup:
+    return Markup("").join(parts)
+
+
+def answer(sentence: str, detail: str = "") -> Markup:
+    """The plain sentence that opens a tab."""
+    return tag("p", sentence, "answer") + (note(detail) if detail else "")
+
+
+def heading(text: str, detail: str = "") -> Markup:
+    return tag("h2", text) + (note(detail) if detail else "")
+
+
+def note(text: str) -> Markup:
+    return tag("p", text, "note")
+
+
+def warning(text: str) -> Markup:
+    return Markup('<p class="warning" role="alert">{}</p>').format(text) if text else Markup()
+
+
+def done(text: str) -> Markup:
+    return Markup('<p class="done" role="status">{}</p>').format(text) if text else Markup()
+
+
+def progress(share: float, message: str) -> Markup:
+    return Markup('<progress value="{}" aria-label="Progress"></progress>').format(share) + note(message)
+
+
+def bullets(items: Iterable[str]) -> Markup:
+    return tag("ul", join(tag("li", item) for item in items))
+
+
+def _cell(cell: str) -> Markup:
+    if isinstance(cell, Bar):
+        return Markup('<td class="bar" style="--share:{:.1%}">{}</td>').format(min(max(cell.share, 0), 1), cell)
+    return tag("td", cell)
+
+
+def table(content: Table) -> Markup:
+    head = tag("thead", tag("tr", join(tag("th", cell) for cell in content.header)))
+    rows = (tag("tr", join(map(_cell, row))) for row in content.rows)
+    return tag("div", tag("table", head + tag("tbody", join(rows))), "scrolls")
+
+
+def key(label: str, colour: str, shape: str = "line", opacity: float = 1.0) -> Markup:
+    """One entry of a legend. The shape is "line", "dashes", "band" or "dot"."""
+    swatch = Markup('<i class="{}" style="color:{};opacity:{}"></i>').format(shape, colour, opacity)
+    return tag("span", swatch + label, "key")
+
+
+def stroke_key(label: str, colour: str, width: float, dash: Iterable[int]) -> Markup:
+    line = Markup(
+        '<svg width="34" height="8"><path d="M0 4h34" stroke="{}" stroke-width="{}" stroke-dasharray="{}"/></svg> '
+    )
+    return tag("span", line.format(colour, width, " ".join(map(str, dash)) or "none") + label, "key")
+
+
+def model_keys(models: Sequence[Checked], shape: str = "line") -> Markup:
+    return join(key(model.name, colour, shape) for model, colour in zip(models, MODELS, strict=False))
+
+
+def literal(text: str) -> str:
+    """For labels that Bokeh draws, which would otherwise take ``$$...$$`` and the like for mathematics."""
+    return re.sub(r"([$\\])", "\\1\u200b", text)
+
+
+def shortened(text: str, most: int) -> str:
+    return literal(text if len(text) <= most else text[: most - 1] + "…")

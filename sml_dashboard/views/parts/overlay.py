@@ -1,0 +1,23 @@
+"""Several parties' distributions on one plot. Plain Bokeh, since it is redrawn whenever a judgement changes."""
+
+from collections.abc import Sequence
+
+import panel as pn
+
+from ...aliases import Array
+from ...viewmodels.elicit.curves import Curve
+from . import markup
+from .figures import live_figure
+from .layout import WIDE, column
+from .palette import party_styles
+from .text import Text
+
+
+def overlay(x: Array, curves: Sequence[Curve], axis: str, height: int = 260) -> pn.Column:
+    plot, keys = live_figure(height, axis), []
+    plot.x_range.update(start=x[0], end=x[-1])
+    plot.y_range.end, plot.yaxis.visible, plot.ygrid.visible = 1.12, False, False
+    for curve, (colour, width, dash) in zip(curves, party_styles([curve.name for curve in curves]), strict=True):
+        plot.line(x, curve.height, color=colour, line_width=width, line_dash=list(dash))
+        keys.append(markup.stroke_key(curve.name, colour, width, dash))
+    return column(Text(markup.join(keys)), pn.pane.Bokeh(plot, margin=(0, 10), **WIDE))

@@ -1,0 +1,24 @@
+"""Okabe and Ito's colour-blind-safe colours, each with one meaning."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+from ...elicitation.opinions import CONSENSUS, POOL
+
+MODELS = ("#0072B2", "#E69F00", "#CC79A7")
+"""The emulators on show, in order."""
+TARGET = "#009E73"
+INK = "#1d2733"
+"""Simulator runs, and where the sliders stand."""
+MUTED = "#55626f"
+"""Lines of reference."""
+GRID = "#e3e7ec"
+
+_PARTIES = {POOL: ("#56B4E9", 4.0, ()), CONSENSUS: ("#D55E00", 4.0, ())}
+_DASHES: tuple[tuple[int, ...], ...] = ((), (9, 4), (2, 3), (10, 3, 2, 3), (5, 5), (16, 4), (8, 3, 2, 3, 2, 3))
+
+
+def party_styles(names: Sequence[str]) -> list[tuple[str, float, tuple[int, ...]]]:
+    """Colour, width and dashes. Experts are told apart by dashes, which survive a black-and-white print."""
+    experts = ((colour, 2.0, dash) for colour in cycle((INK, "#8a96a3")) for dash in _DASHES)
+    return [_PARTIES.get(name) or next(experts) for name in names]

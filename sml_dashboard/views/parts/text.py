@@ -1,0 +1,38 @@
+"""Showing words."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import panel as pn
+from markupsafe import escape
+
+from ...errors import InputError
+from . import markup
+from .layout import WIDE, stylesheet
+
+
+class Text(pn.viewable.Viewer):
+    """The only pane that shows words. A plain string is escaped; a `Markup` has been already."""
+
+    def __init__(self, content: str = "", **options: Any) -> None:
+        super().__init__()
+        options = {"margin": (0, 10)} | ({} if "width" in options else WIDE) | options
+        self.pane = pn.pane.HTML(disable_math=True, stylesheets=[stylesheet("text")], **options)
+        self.show(content)
+
+    def show(self, content: str) -> None:
+        self.pane.object = str(escape(content))
+
+    @contextmanager
+    def reporting(self, success: str = "") -> Iterator[None]:
+        """Show here why the enclosed action was refused, or else that it worked."""
+        try:
+            yield
+        except InputError as error:
+            self.show(markup.warning(str(error)))
+        else:
+            self.show(markup.done(success))
+
+    def __panel__(self) -> pn.pane.HTML:
+        return self.pane

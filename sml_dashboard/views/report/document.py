@@ -1,0 +1,62 @@
+"""The report: one HTML file with no script and no outside reference."""
+
+import base64
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+
+from ...store.database import find_workshop
+from ...store.library import data_folder
+from ...system.resources import bundled, model_paths
+from ...tables.export import to_csv
+from ...viewmodels.decide.advice import EXAMPLE
+from ...viewmodels.diagnostics.tab import Diagnostics
+from ...viewmodels.elicit import rounds
+from ...viewmodels.models import open_models, stored_models
+from ...viewmodels.report.tab import Report
+from ...viewmodels.sensitivity.tab import SensitivityModel
+from ...wording.table import Table
+from ..parts import markup
+from . import figures as report_figures
+
+
+def _csv_link(text: str, name: str) -> Markup:
+    data = base64.b64encode(text.encode("utf-8-sig")).decode()
+    return Markup('<a class="csv" download="{}.csv" href="data:text/csv;base64,{}">Download as CSV</a>').format(
+        name, data
+    )
+
+
+def _table(table: Table, name: str, csv: str | None = None) -> Markup:
+    return markup.table(table) + _csv_link(csv or to_csv(pd.DataFrame(table.rows, columns=list(table.header))), name)
+
+
+def report_html(report: Report) -> str:
+    template, style = (bundled("assets", name).read_text(encoding="utf-8") for name in ("report.html", "text.css"))
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    return environment.from_string(template).render(
+        report=report,
+        study=report.consequences.study,
+        diagnostics=Diagnostics(report.models),
+        sensitivity=SensitivityModel(report.models),
+        style=Markup(style),
+        today=date.today(),
+        example=EXAMPLE,
+        figures=report_figures,
+        overlay_of=rounds.overlay,
+        keys=markup.model_keys(report.models),
+        table=_table,
+        to_csv=to_csv,
+    )
+
+
+def report_on(paths: Sequence[Path], workshop: str | None, folder: Path | None) -> str:
+    """Of an exported or saved workshop, or else of some model files."""
+    if not workshop:
+        return report_html(Report(open_models(model_paths(paths)), None, {}))
+    found = find_workshop(workshop, data_folder(folder))
+    return report_html(Report(stored_models(found.models), found.workshop, found.scenarios))

@@ -1,0 +1,93 @@
+"""The report's figures: SVG from Matplotlib, which needs no script to show and prints sharply."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from ...aliases import Array
+from ...viewmodels.diagnostics.tab import NOMINAL, Diagnostics
+from ...viewmodels.elicit.curves import Curve
+from ...viewmodels.sensitivity.tab import SensitivityModel
+from ..parts import markup
+from ..parts.palette import GRID, MODELS, MUTED, party_styles
+
+# Labels stay text, escaped by the SVG writer, and dollar signs are not taken for mathematics.
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": GRID,
+}
+
+
+def _svg(figure: Figure) -> Markup:
+    stream = io.StringIO()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Of letters missing from Matplotlib's font: the browser's is used.
+        figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    text = stream.getvalue()
+    return Markup(text[text.index("<svg") :])
+
+
+@mpl.rc_context(_STYLE)
+def checks(d: Diagnostics) -> Markup:
+    figure = Figure((8, 2.7), layout="constrained")
+    predicted, quantiles, coverage = figure.subplots(1, 3)
+    band = np.array(d.models[0].validation.coverage_band(NOMINAL))
+    coverage.fill_between(100 * NOMINAL, *(100 * band), color=MUTED, alpha=0.18, linewidth=0)
+    for model, colour in reversed(list(zip(d.models, MODELS, strict=False))):
+        observed, median, low, high = d.observed_and_predicted(model)
+        predicted.vlines(median, low, high, color=colour, alpha=0.2, linewidth=0.6)
+        predicted.plot(median, observed, ".", color=colour, markersize=4)
+        quantiles.plot(*d.quantiles(model), ".", color=colour, markersize=4)
+        coverage.plot(100 * NOMINAL, 100 * model.validation.coverage(NOMINAL), ".-", color=colour)
+    unit = f" ({d.format.unit})" if d.format.unit else ""
+    labels = (
+        (f"Predicted{unit}", f"Observed{unit}"),
+        ("Expected if normal", d.error_name),
+        ("Interval (%)", "Runs inside it (%)"),
+    )
+    for axes, (across, up) in zip((predicted, quantiles, coverage), labels, strict=True):
+        middle = float(np.mean(axes.get_xlim()))
+        axes.axline((middle, middle), slope=1, color=MUTED, linestyle="--", linewidth=1)
+        axes.set(xlabel=across, ylabel=up)
+    return _svg(figure)
+
+
+@mpl.rc_context(_STYLE)
+def main_effects(s: SensitivityModel, most: int = 4) -> Markup:
+    """Of the leading inputs."""
+    figure, leading = Figure((8, 2.3), layout="constrained"), s.order[:most]
+    panels = figure.subplots(1, len(leading), sharey=True, squeeze=False)[0]
+    for model, colour in reversed(list(zip(s.models, MODELS, strict=False))):
+        grid, (low, median, high) = s.main_effects(model)
+        for axes, k in zip(panels, leading, strict=True):
+            axes.fill_between(grid[:, k], low[k], high[k], color=colour, alpha=0.25, linewidth=0)
+            axes.plot(grid[:, k], median[k], color=colour)
+            axes.set_xlabel(s.study.inputs[k].title_with_unit[:32])
+    panels[0].set_ylabel(s.format.unit)
+    return _svg(figure)
+
+
+@mpl.rc_context(_STYLE)
+def overlay(x: Array, curves: Sequence[Curve], axis: str) -> Markup:
+    figure = Figure((8, 2.0), layout="constrained")
+    axes, keys = figure.subplots(), []
+    for curve, (colour, width, dash) in zip(curves, party_styles([curve.name for curve in curves]), strict=True):
+        axes.plot(
+            x, curve.height, color=colour, linewidth=0.7 * width, dashes=[step / width for step in dash] or [1, 0]
+        )
+        keys.append(markup.stroke_key(curve.name, colour, width, dash))
+    axes.set(xlabel=axis, yticks=[], xlim=(x[0], x[-1]), ylim=(0, 1.12))
+    axes.spines.left.set_visible(False)
+    return markup.join(keys) + _svg(figure)

@@ -1,0 +1,96 @@
+"""The Sensitivity tab."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import panel as pn
+
+from ...aliases import Array
+from ...viewmodels.sensitivity.tab import SensitivityModel
+from ..parts import charts, markup
+from ..parts.background import Deferred
+from ..parts.layout import column, row
+from ..parts.palette import INK, MODELS
+from ..parts.text import Text
+from ..parts.widgets import switch
+
+
+def boxplot(labels: Sequence[str], series: Sequence[Array], colours: Sequence[str], axis: str) -> pn.pane.Bokeh:
+    """Horizontal boxes from each series' five quantiles (labels, 5), the first label on top."""
+    rows, pitch, layers = -np.arange(len(labels)), 0.8 / len(series), []
+    for number, (boxes, colour) in enumerate(zip(series, colours, strict=False)):
+        y, (low, first, median, third, high) = rows + 0.4 - pitch * (number + 0.5), boxes.T
+        layers += [
+            charts.strokes(low, y, high, y, colour),
+            charts.strokes(first, y, third, y, colour, width=24 / len(series)),
+            charts.strokes(median, y - 0.42 * pitch, median, y + 0.42 * pitch, INK),
+        ]
+    ticks = [(int(y), markup.shortened(label, 30)) for y, label in zip(rows, labels, strict=True)]
+    across, up = (-0.5, 1.05 * max(float(np.max(series)), 1)), (0.4 - len(labels), 0.6)
+    return charts.chart(layers, axis, "", height=70 + 36 * len(labels), yticks=ticks, xlim=across, ylim=up)
+
+
+class SensitivityView(pn.viewable.Viewer):
+    def __init__(self, sensitivity: SensitivityModel) -> None:
+        super().__init__()
+        self.sensitivity = sensitivity
+
+    def _boxes(self) -> pn.Column:
+        s = self.sensitivity
+        axis = f"Share of the variance of {'the output' if s.surface == 'mean' else 'the log noise'} (%)"
+        return column(
+            Text(markup.warning(s.flat)), boxplot(s.labels, [s.boxes(model) for model in s.models], MODELS, axis)
+        )
+
+    def _detail(self) -> pn.Column:
+        s = self.sensitivity
+        effects = [s.main_effects(model) for model in s.models]
+        limits, plots = charts.padded(*(bands for _, bands in effects)), []
+        for k in s.order:
+            layers = []
+            for (grid, bands), colour in reversed(list(zip(effects, MODELS, strict=False))):
+                low, median, high = bands[:, k]
+                layers += [
+                    charts.band(grid[:, k], low, high, colour),
+                    charts.line(grid[:, k], median, colour),
+                ]
+            plots.append(
+                charts.chart(
+                    layers,
+                    s.study.inputs[k].title_with_unit,
+                    "",
+                    height=200 if len(s.order) > 2 else 300,
+                    ylim=limits,
+                )
+            )
+        about = f"{s.effect_axis} as one input changes and the others are averaged over, with a 95% band."
+        pairs = s.interactions()
+        return column(
+            Text(markup.heading("Main effects", about)),
+            charts.grid(plots, charts.columns_for(len(plots))),
+            Text(
+                markup.heading("Shares of the variance", "The median, with its 95% interval.")
+                + markup.table(s.table())
+                + (markup.heading("Strongest interactions") + markup.table(pairs) if pairs.rows else "")
+            ),
+        )
+
+    def __panel__(self) -> pn.Column:
+        s = self.sensitivity
+        boxes, detail = Deferred(self._boxes, now=True), Deferred(self._detail, now=True)
+        s.param.watch(boxes.refresh, ["surface", "index"])
+        s.param.watch(detail.refresh, "surface")
+        keys = markup.model_keys(s.models, "band") + markup.tag(
+            "span", "Boxes hold half the belief, and lines 95%.", "key"
+        )
+        return column(
+            Text(markup.answer(s.sentence, s.detail)),
+            row(
+                Text(keys, align="center"),
+                switch(s, "surface", {"The output": "mean", "Its noise": "noise"}),
+                switch(s, "index", {"Each input alone": "first", "With interactions": "total"}),
+            ),
+            boxes,
+            Text(markup.note(s.basis)),
+            detail,
+        )

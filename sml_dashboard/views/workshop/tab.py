@@ -1,0 +1,132 @@
+"""The Workshop tab: starting one, letting experts in, and keeping it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+import segno
+from markupsafe import Markup
+
+from ...study.workshop import Expert
+from ...viewmodels.models import Models
+from ...viewmodels.workshop.room import Room
+from ...viewmodels.workshop.tab import Workshops
+from ..parts import markup
+from ..parts.background import follow
+from ..parts.dropper import Dropper
+from ..parts.layout import WIDE, column, row
+from ..parts.text import Text
+from ..parts.widgets import button, confirming, download, number_box, widget
+
+_NOT_SHARED = (
+    "Only this computer can join, because the app is not shared. To let other laptops and phones in, start it "
+    "with: sml-dashboard serve --address 0.0.0.0"
+)
+
+
+class ExpertsView(pn.viewable.Viewer):
+    def __init__(self, room: Room) -> None:
+        super().__init__()
+        self.room, self._rows, self._status = room, column(), Text()
+        self._names: list[str] | None = None
+        follow(room, self._update)
+        self._update()
+
+    def _do(self, action: Callable[..., None], success: str, *arguments: Any) -> None:
+        with self._status.reporting(success):
+            action(*arguments)
+
+    def _row(self, expert: Expert) -> pn.Row:
+        room, name = self.room, expert.name
+        weight = number_box("Weight in the pool", expert.weight, width=140)
+        weight.param.watch(lambda event: self._do(room.weigh, "Weight saved.", name, event.new), "value")
+        rejoin = partial(self._do, room.release, f"The old link is void. {name} can join again by that name.", name)
+        remove = partial(self._do, room.remove_expert, f"{name} is removed, with their judgements.", name)
+        return row(
+            Text(markup.tag("b", name), align="end", margin=(0, 10, 12, 10)),
+            weight,
+            button("Let them rejoin", rejoin),
+            confirming("Remove", remove),
+        )
+
+    def _update(self) -> None:
+        experts = self.room.workshop.experts
+        if self._names != (names := [expert.name for expert in experts]):
+            self._names = names
+            self._rows.objects = [self._row(expert) for expert in experts] or [
+                Text(markup.note("Nobody has joined yet."))
+            ]
+
+    def __panel__(self) -> pn.Column:
+        return column(Text(markup.heading("Experts")), self._rows, self._status)
+
+
+class WorkshopView(pn.viewable.Viewer):
+    def __init__(
+        self, workshops: Workshops, models: Models, room: Room | None, own_url: str, go_to: Callable[..., None]
+    ) -> None:
+        super().__init__()
+        self.workshops, self.models, self.room, self._go_to = workshops, models, room, go_to
+        self._own_url, self._status, self._imported = own_url, Text(), Text()
+        self._title = widget(pn.widgets.TextInput, "Title of a new workshop", max_length=120, **WIDE)
+
+    def _open(self, key: str) -> None:
+        self._go_to(workshop=key, tab="Workshop")
+
+    def _start(self) -> None:
+        with self._status.reporting():
+            self._open(self.workshops.start(self._title.value_input or self._title.value, self.models))
+
+    def _delete(self, room: Room) -> None:
+        with self._status.reporting():
+            self.workshops.workspace.delete_workshop(room.key)
+            self._go_to(tab="Workshop")
+
+    def _invitation(self, room: Room) -> list[Any]:
+        shared = self.workshops.workspace.shared_url
+        base = shared or self._own_url
+        link = f"{base}?join={room.code}"
+        code = Markup(segno.make(link).svg_inline(omitsize=True, border=2, title="QR code of the link"))
+        where = f"Go to {base} and type the code" if shared else "Experts join with the code"
+        words = markup.answer(f"{where} {room.code[:4]}-{room.code[4:]}.") + markup.warning(
+            "" if shared else _NOT_SHARED
+        )
+        anchor = Markup('<a href="{0}" target="_blank" rel="noopener">{0}</a>').format(link)
+        keeping = row(
+            download("Export this workshop", "workshop.json", lambda: self.workshops.export(room)),
+            confirming("Delete this workshop", lambda: self._delete(room)),
+        )
+        about = markup.heading(
+            "Keep it", "Everything is saved as you go. An export holds it all in one file, hidden judgements too."
+        )
+        return [
+            Text(words),
+            row(Text(code + markup.tag("p", anchor), width=330), column(ExpertsView(room), Text(about), keeping)),
+        ]
+
+    def __panel__(self) -> pn.Column:
+        options = self.workshops.options()
+        chosen = widget(pn.widgets.Select, "Saved workshops", options=options, **WIDE)
+        opening = markup.answer(
+            "Start a workshop to gather experts' judgements about the inputs.",
+            "It keeps its own copy of the model on show.",
+        )
+        parts = (
+            [*self._invitation(self.room), Text(markup.heading("Other workshops"))] if self.room else [Text(opening)]
+        )
+        return column(
+            *parts,
+            row(self._title, button("Start", self._start, primary=not self.room, width=90), max_width=700),
+            row(
+                chosen, button("Open", lambda: self._open(chosen.value), width=90), max_width=700, visible=bool(options)
+            ),
+            self._status,
+            Text(markup.note("Or import an exported workshop:"), margin=(12, 10, 0, 10)),
+            Dropper(
+                lambda name, content: self._open(self.workshops.import_file(name, content)),
+                self._imported,
+                max_width=680,
+            ),
+            self._imported,
+        )

@@ -1,0 +1,1 @@
+"""Numbers, tables and sentences that the command line and the app both show."""

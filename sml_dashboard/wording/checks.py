@@ -1,0 +1,94 @@
+"""Emulators' verdicts and scores, side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..analysis.validation.diagnostics import Validation, check
+from ..analysis.validation.verdict import Verdict, judge
+from ..emulator.surface import Surface
+from ..errors import counted
+from ..study.runs import Runs
+from .formats import OutputFormat
+from .table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    name: str
+    emulator: Surface
+    held_out: Runs | None
+
+    @cached_property
+    def validation(self) -> Validation:
+        return check(self.emulator, self.held_out)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self.emulator, self.validation)
+
+
+class CheckText:
+    def __init__(self, models: Sequence[Checked]) -> None:
+        self.models, self.study = models, models[0].emulator.study
+        self.format = OutputFormat.of(models[0].emulator)
+
+    @property
+    def sentence(self) -> str:
+        summaries = {model.verdict.summary for model in self.models}
+        if len(summaries) == 1:
+            return f"{'The' if len(self.models) == 1 else 'Each'} emulator {summaries.pop()}."
+        return " ".join(f"{model.name} {model.verdict.summary}." for model in self.models)
+
+    @property
+    def basis(self) -> str:
+        validation = self.models[0].validation
+        runs = counted(len(validation.runs), "run")
+        if validation.method == "validation":
+            seen = any(model.validation.seen for model in self.models)
+            return f"Checked against {runs}{'' if seen else ' that played no part in the fit'}."
+        return (
+            f"There are no validation runs, so each of the {runs} was left out in turn and predicted from the "
+            "rest. That flatters a fit a little, and the errors are not independent of each other."
+        )
+
+    @property
+    def advice(self) -> list[str]:
+        """Each finding once, with the models it applies to."""
+        found: dict[str, list[str]] = {}
+        for model in self.models:
+            for finding in model.verdict.findings:
+                text = f"{finding.problem[0].upper()}{finding.problem[1:]}. {finding.advice}"
+                found.setdefault(text, []).append(model.name)
+        return [
+            text if len(names) == len(self.models) else f"{', '.join(names)}: {text}" for text, names in found.items()
+        ]
+
+    def scores(self) -> Table:
+        transform = self.study.output.transform
+        names = [
+            "Expensive runs",
+            "Cheap runs",
+            "Typical error (RMSE)",
+            "RMSE to four figures" if transform == "none" else f"RMSE on the {transform} scale",
+            "Score (higher is better)",
+            "Runs inside the 95% interval",
+            "Mahalanobis distance (usual range)",
+            "Weight of the cheap level (rho)",
+        ]
+        columns = []
+        for model in self.models:
+            emulator, validation = model.emulator, model.validation
+            columns.append(
+                [
+                    f"{len(emulator.runs[-1]):,}",
+                    " + ".join(f"{len(level):,}" for level in emulator.runs[:-1]) or "none",
+                    self.format.amount(validation.rmse_original),
+                    f"{validation.rmse:.4g}",
+                    f"{validation.score:,.1f}",
+                    f"{validation.coverage_95:.0%}",
+                    "{:,.0f} ({:,.0f} to {:,.0f})".format(validation.mahalanobis, *validation.mahalanobis_range),
+                    "–" if emulator.rho is None else f"{emulator.rho:.3g}",
+                ]
+            )
+        return Table(["", *(model.name for model in self.models)], list(zip(names, *columns, strict=True)))

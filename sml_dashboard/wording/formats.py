@@ -1,0 +1,88 @@
+"""Numbers as the room reads them: percent for shares, and no more digits than the range deserves."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..analysis.sensitivity.indices import Interval
+from ..analysis.sensitivity.plan import share_range
+from ..emulator.surface import Surface
+from ..study.study import Input
+from ..tables.cells import to_number
+
+
+def chance(value: float) -> str:
+    """Never 0% or 100%, which a normal tail cannot justify."""
+    return "under 1%" if value < 0.005 else "over 99%" if value >= 0.995 else f"{value:.0%}"
+
+
+def typed_number(text: str) -> float | None:
+    """With a decimal point or comma. None if it is blank, no number, or as doubtful as "1,500"."""
+    text = text.strip().removesuffix("%")
+    point, comma = to_number(text, "."), to_number(text, ",")
+    number = point if "," not in text or comma is None else comma if point is None else None
+    return number if number is not None and abs(number) < 1e100 else None
+
+
+def round_step(span: float, steps: float) -> float:
+    """The power of ten that cuts ``span`` into at least ``steps`` steps."""
+    return float(f"1e{math.floor(math.log10(span / steps))}")
+
+
+def rounded(value: float, step: float) -> float:
+    return round(float(value), -round(math.log10(step)))
+
+
+def input_step(item: Input) -> float:
+    return round_step(item.upper - item.lower, 100)
+
+
+def input_text(item: Input, value: float) -> str:
+    return f"{rounded(value, input_step(item)):,.12g} {item.unit}".strip()
+
+
+@dataclass(frozen=True)
+class OutputFormat:
+    title: str
+    unit: str
+    factor: float
+    """What the output is multiplied by to be shown."""
+    step: float
+    """The last digit shown."""
+
+    @classmethod
+    def of(cls, emulator: Surface) -> "OutputFormat":
+        output, y = emulator.study.output, emulator.runs[-1].y
+        factor, unit = (100.0, "%") if output.transform == "probit" else (1.0, output.unit)
+        span = np.ptp(y) if output.transform != "log" else np.median(y) - y.min() or np.ptp(y)
+        step = round_step(factor * span, 100)
+        return cls(output.title, unit, factor, min(step, 0.1) if unit == "%" else step)
+
+    @property
+    def axis(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+    @property
+    def suffix(self) -> str:
+        return self.unit if self.unit in ("", "%") else f" {self.unit}"
+
+    def number(self, value: float, sign: str = "") -> str:
+        decimals = max(0, -round(math.log10(self.step)))
+        style = f"z,.{decimals}f" if decimals < 6 and abs(value) < 1e12 else ".4g"
+        return f"{value * self.factor:{sign}{style}}".replace("-", "−")
+
+    def __call__(self, value: float) -> str:
+        return self.number(value) + self.suffix
+
+    def between(self, low: float, high: float) -> str:
+        return f"{self.number(low)} to {self(high)}"
+
+    def amount(self, value: float, sign: str = "") -> str:
+        """A difference: of percentages, that is in points."""
+        return self.number(value, sign) + (" points" if self.unit == "%" else self.suffix)
+
+
+def share_text(share: Interval) -> str:
+    reach = share_range(share)
+    return f"{share.median:.0%} ({reach})" if "–" in reach else reach

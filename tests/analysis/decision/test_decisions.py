@@ -1,0 +1,105 @@
+"""On y = 2a + b + noise with normal inputs, everything has a closed form."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import sml_dashboard as sml
+from sml_dashboard.analysis.decision.decisions import decide
+from sml_dashboard.analysis.decision.propagation import propagate
+from sml_dashboard.study.decision import Decision
+from tests.support import box_study, sampled
+
+BELIEFS = {"a": stats.norm(0, 1), "b": stats.norm(0, 1)}
+NOVEL = {"lower": -6, "upper": 6, "values": stats.norm(0.5, 0.75).ppf([0.25, 0.5, 0.75]).tolist(), "family": "normal"}
+OPTIONS = [{"name": "proven", "cost": 1, "inputs": {"a": 0.5}}, {"name": "novel", "cost": 1.5, "inputs": {"a": NOVEL}}]
+
+
+@pytest.fixture(scope="module")
+def linear():
+    """With pairs of opposite noise, so that the fit is exact."""
+    points = sampled(lambda x: 2 * x[:, 0] + x[:, 1], 30, 2, lower=-6, upper=6)
+    runs = points.loc[points.index.repeat(2000)]
+    return sml.fit(runs.assign(y=runs.y + np.tile([-0.5, 0.5], 30_000)), study=box_study(2, -6, 6))
+
+
+def close(estimate, expected, slack=0.003):
+    assert estimate.error < 0.02
+    assert estimate.value == pytest.approx(expected, abs=4 * estimate.error + slack)
+
+
+def test_a_neutral_choice_has_the_normal_loss_integral(linear):
+    advice = decide(linear, Decision(value=1, target=0, options=OPTIONS), BELIEFS)
+    proven, novel = advice.prospects
+    close(proven.worth, 0)
+    close(novel.utility, -0.5)
+    close(novel.best, stats.norm.cdf(-0.5 / 1.5))
+    close(proven.miss, stats.norm.cdf(-1 / np.sqrt(1.25)))
+    close(novel.miss, stats.norm.cdf(-1 / np.sqrt(3.5)))
+    information = 1.5 * (stats.norm.pdf(1 / 3) - stats.norm.sf(1 / 3) / 3)
+    own, shared = advice.questions
+    assert (advice.choice, own.input, own.option, shared.input, shared.option) == (proven, "a", "novel", "b", None)
+    for estimate in (advice.all_inputs, advice.everything, own.value):
+        close(estimate, information)
+    close(shared.value, 0)
+
+
+@pytest.mark.parametrize(("attitude", "sign"), [("averse", 1), ("seeking", -1)])
+def test_exponential_utility_has_the_normal_certainty_equivalent(linear, attitude, sign):
+    advice = decide(linear, Decision(value=1, target=0, attitude=attitude, risk_tolerance=4, options=OPTIONS), BELIEFS)
+    for prospect, mean, variance in zip(advice.prospects, (0, -0.5), (1.25, 3.5), strict=True):
+        worth = mean - sign * variance / 8
+        close(prospect.worth, worth)
+        close(prospect.utility, -4 * sign * np.expm1(-sign * worth / 4))
+    gap = stats.norm(-0.5, 1.5)
+    informed = -4 * sign * np.log(gap.cdf(0) + gap.expect(lambda d: np.exp(-sign * d / 4), lb=0, ub=20))
+    close(advice.questions[0].value, informed - max(0, -0.5 - sign * 2.25 / 8))
+
+
+def test_a_penalty_costs_its_size_times_the_chance_of_missing(linear):
+    advice = decide(linear, Decision(value=0, penalty=3, target=0.4, options=OPTIONS), BELIEFS)
+    close(advice.prospects[0].worth, -1 - 3 * stats.norm.cdf(-0.6 / np.sqrt(1.25)))
+
+
+def test_the_stated_error_matches_the_spread_over_seeds(linear):
+    estimates = [
+        decide(linear, Decision(value=1, target=0, options=OPTIONS), BELIEFS, seed).all_inputs for seed in range(8)
+    ]
+    values, errors = np.transpose(estimates)
+    assert 1 / 3 < values.std(ddof=1) / errors.mean() < 3
+
+
+def test_the_emulators_error_is_shared_between_options(emulator):
+    x = np.array([[2.0, 2, 2], [2.0, 2, 3]])
+    options = [{"name": str(k), "inputs": dict(zip(emulator.study.names, row, strict=True))} for k, row in enumerate(x)]
+    covariance = emulator.posterior.covariance(x)
+    np.testing.assert_allclose(emulator.posterior.joint_moments([x[:1], x[1:]])[1][0], covariance, atol=1e-10)
+    p = emulator.at(x)
+    draws = np.random.default_rng(0).multivariate_normal(p.latent_mean, covariance, 400_000) / np.sqrt(
+        1 + p.noise_variance
+    )
+    advice = decide(emulator, Decision(value=1, target=0.9, options=options), {})
+    close(advice.prospects[0].best, np.mean(draws[:, 0] > draws[:, 1]))
+    assert advice.all_inputs.value == pytest.approx(0, abs=1e-9) and advice.everything.value > 0.01
+
+
+def test_a_tiny_risk_tolerance_is_refused(linear):
+    with pytest.raises(sml.InputError, match="Give at least"):
+        decide(linear, Decision(value=1, target=0, attitude="averse", risk_tolerance=0.01, options=OPTIONS), BELIEFS)
+
+
+def test_propagation_matches_simulation(emulator):
+    rng, belief, count = np.random.default_rng(0), stats.norm(1, 0.5), 200_000
+    x = rng.uniform(0.5, 4, (count, 3))
+    x[:, 0] = belief.rvs(count, random_state=rng).clip(0.5, 4)
+    p = emulator.at(x)
+    truth = rng.normal(p.latent_mean, np.sqrt(p.latent_variance))
+    given_truth, runs = (
+        stats.norm.cdf(truth / np.sqrt(1 + p.noise_variance)),
+        stats.norm.cdf(rng.normal(truth, np.sqrt(p.noise_variance))),
+    )
+    outcome = propagate(emulator, {"pump": belief})
+    expected = [p.mean.var(), (given_truth - p.mean).var(), (runs - given_truth).var()]
+    assert list(outcome.variances.values()) == pytest.approx(expected, rel=0.02)
+    assert outcome.ppf([0.05, 0.5, 0.95]) == pytest.approx(np.quantile(runs, [0.05, 0.5, 0.95]), abs=0.003)
+    assert outcome.outside == pytest.approx(belief.cdf(0.5), abs=1e-6)

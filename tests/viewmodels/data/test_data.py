@@ -1,0 +1,95 @@
+import asyncio
+
+import numpy as np
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.store.library import ModelLibrary
+from sml_dashboard.viewmodels.data.fit_job import FitJob
+from sml_dashboard.viewmodels.data.saved_models import SavedModels
+from sml_dashboard.viewmodels.data.uploads import Uploads
+from tests.support import STUDY, known_runs, sampled
+
+RUNS = known_runs(25, seed=1)
+
+
+def uploaded(**tables):
+    uploads = Uploads()
+    for name, table in tables.items():
+        uploads.add(f"{name}.csv", table.to_csv(index=False, header=not name.startswith(("x_", "y_"))).encode())
+    return uploads
+
+
+def test_roles_are_guessed_and_edits_outlast_later_files():
+    uploads = uploaded(mine=RUNS.assign(note=np.arange(25) ** 2))
+    uploads.edit(0, label="Main pump", upper=9.0)
+    uploads.edit(3, use="ignore")
+    uploads.add("cheap.csv", known_runs(40, seed=2).to_csv(index=False).encode())
+    uploads.add("test.csv", known_runs(10, seed=3).to_csv(index=False).encode())
+    prepared = uploads.prepare()
+    assert ([len(level) for level in prepared.runs], len(prepared.validation)) == ([40, 25], 10)
+    assert (prepared.study.names, prepared.study.inputs[0].label, prepared.study.upper[0]) == (
+        STUDY.names,
+        "Main pump",
+        9,
+    )
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_inputs_and_outputs_in_separate_files_pair_up(order):
+    cheap = known_runs(25, seed=2)
+    tables = {
+        "x_e": RUNS[STUDY.names],
+        "y_e": RUNS[["availability"]],
+        "x_c": cheap[STUDY.names],
+        "y_c": cheap[["availability"]],
+    }
+    uploads = uploaded(**dict(list(tables.items())[::order]))
+    uploads.edit(1, use="ignore")
+    for runs, table in zip(uploads.prepare().runs, (cheap, RUNS), strict=True):
+        np.testing.assert_array_equal(np.column_stack([runs.x, runs.y]), table.drop(columns="valve"))
+
+
+def test_wrong_choices_are_explained():
+    uploads = uploaded(cheap=RUNS)
+    assert uploads.problem == "Mark one file as the expensive runs."
+    uploads.assign("cheap.csv", "expensive")
+    uploads.edit(0, lower=50.0)
+    with pytest.raises(sml.InputError, match="lower limit of 'pump'"):
+        uploads.prepare()
+    uploads.edit(0, use="output")
+    assert [choice.use for choice in uploads.columns] == ["output", "input", "input", "ignore"]
+
+
+def test_an_uploaded_study_cannot_read_the_servers_files():
+    uploads = Uploads()
+    study = 'inputs = [{name = "a", lower = 0, upper = 1}]\noutput = {name = "y"}\n'
+    uploads.add("s.toml", (study + 'simulator = {name = "wind-farm", file = "README.md"}').encode())
+    assert uploads.given.simulator is None
+
+
+def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
+    job = FitJob(ModelLibrary(tmp_path / "models"))
+    asyncio.run(job.run(uploaded(runs=RUNS).prepare(), "auto"))
+    key = job.key
+    np.testing.assert_allclose(
+        sml.load(job.library.path(key)).predict(RUNS)["mean"], sml.fit(RUNS).predict(RUNS)["mean"]
+    )
+    asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=0.5)).prepare(), "auto"))
+    assert "constant 'availability'" in job.problem
+    assert list(SavedModels(ModelLibrary(tmp_path / "models")).options.values()) == [key] == [job.key]
+
+
+def test_a_fit_can_be_cancelled(tmp_path):
+    job = FitJob(ModelLibrary(tmp_path))
+    job.param.watch(lambda event: event.new.startswith("Choosing") and job.cancel(), "message")
+    asyncio.run(job.run(uploaded(runs=sampled(lambda x: x.sum(axis=1), 2000, 20, noise=0.1)).prepare(), "auto"))
+    assert (job.problem, job.busy, job.result, list(tmp_path.iterdir())) == ("The fit was cancelled.", False, None, [])
+
+
+def test_a_model_that_cannot_be_saved_can_still_be_downloaded(tmp_path):
+    (tmp_path / "file").touch()
+    job = FitJob(ModelLibrary(tmp_path / "file" / "models"))
+    asyncio.run(job.run(uploaded(runs=RUNS).prepare(), "paper"))
+    assert job.result.study.names == STUDY.names
+    assert job.problem.startswith("Could not write") and job.problem.endswith("Download the model to keep it.")

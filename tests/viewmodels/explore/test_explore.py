@@ -1,0 +1,114 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.viewmodels.diagnostics.tab import Diagnostics
+from sml_dashboard.viewmodels.explore.scenarios import Scenarios
+from sml_dashboard.viewmodels.explore.tab import Explore
+from sml_dashboard.viewmodels.models import side_by_side
+from sml_dashboard.viewmodels.sensitivity.tab import SensitivityModel
+from sml_dashboard.wording.formats import typed_number
+from tests.support import sampled
+
+
+def test_everything_follows_the_sliders(models):
+    explore = Explore(models)
+    explore.set_value(0, 0.8)
+    for model, outlook in zip(models, explore.outlooks, strict=True):
+        expected = model.emulator.predict([0.8, 2.25, 2.25]).iloc[0]
+        assert (outlook.mean, *outlook.run_interval) == pytest.approx(expected[["mean", "lower", "upper"]].tolist())
+        along = model.emulator.predict({"pump": 0.8, "valve": explore.grid[:, 1], "seal": 2.25})
+        np.testing.assert_allclose(outlook.profiles["run_low"][1], along.lower)
+        assert (outlook.profiles["run_low"] < outlook.profiles["mean_low"]).all()
+    explore.set_target(100 * explore.outlooks[0].run_interval[0])
+    assert explore.outlooks[0].chance == pytest.approx(0.975)
+    assert f"{explore.outlooks[0].mean:.1%}" in explore.sentence
+
+
+def test_the_map_has_its_first_input_across(models):
+    explore = Explore(models)
+    assert explore.map_axes == (0, 1)
+    surface = explore.maps()[0]
+    half = 3.5 / len(surface) / 2
+    assert surface[0, -1] == pytest.approx(models[0].emulator.predict([4 - half, 0.5 + half, 2.25])["mean"][0])
+
+
+def test_the_url_holds_the_sliders_and_reset_restores_them(models):
+    explore = Explore(models)
+    start = explore.values, explore.target
+    explore.set_value(2, 3.21)
+    explore.set_target(91.5)
+    other = Explore(models, explore.query())
+    assert (other.values, other.target) == ((2.25, 2.25, 3.21), 0.915)
+    other.reset()
+    assert (other.values, other.target) == start
+
+
+@pytest.mark.parametrize("text", ["nan", "inf", "-1", "1e9", "<b>", ""])
+def test_a_bad_value_in_the_url_is_named_and_not_used(models, text):
+    explore = Explore(models, {"pump": text, "valve": "1.5", "target": text})
+    assert explore.values == (2.25, 1.5, 2.25)
+    assert "pump and target" in explore.problem
+
+
+def test_a_typed_value_beyond_the_runs_is_warned_of(models):
+    explore = Explore(models)
+    for value in (0.5, 4.0):
+        explore.set_value(1, value)
+        assert not explore.warning
+    explore.set_value(1, 5)
+    assert explore.warning.startswith("Valve is outside the range of the runs")
+
+
+def test_scenarios_are_compared_with_the_baseline(models):
+    explore = Explore(models)
+    scenarios = Scenarios(explore)
+    scenarios.pin("")
+    explore.set_value(0, 1.0)
+    scenarios.pin("=worse")
+    with pytest.raises(sml.InputError, match="already a scenario"):
+        scenarios.pin("=worse")
+    table = pd.read_csv(io.StringIO(scenarios.csv()))
+    assert table.scenario.tolist() == ["Scenario 1", "Scenario 1", "'=worse", "'=worse"]
+    assert table.pump.tolist() == [2.25, 2.25, 1, 1]
+    assert table.difference[2] == pytest.approx(table["mean"][2] - table["mean"][0])
+    assert table.difference_lower[2] < table.difference[2] < table.difference_upper[2] < 0
+    scenarios.recall("Scenario 1")
+    scenarios.remove("Scenario 1")
+    assert (explore.values[0], scenarios.baseline) == (2.25, "=worse")
+
+
+def test_models_side_by_side_are_checked_on_the_same_runs(models):
+    assert [model.name for model in models] == ["SML", "HetGP"]
+    assert models[1].validation.runs is models[0].validation.runs
+    assert Diagnostics(models).scores().header == ["", "SML", "HetGP"]
+
+
+def test_models_of_different_studies_are_refused(emulator):
+    other = sml.fit(sampled(lambda x: x[:, 0], 12, 1, noise=0.1), preset="paper")
+    with pytest.raises(sml.InputError, match=r"b\.json and a\.json differ"):
+        side_by_side([emulator, other], ["a.json", "b.json"])
+
+
+def test_boxes_are_ordered_by_importance_with_the_noise_last(models):
+    view = SensitivityModel(models)
+    assert view.labels == ["Pump", "Valve", "Seal", "Noise"]
+    assert view.boxes(models[0])[0, 2] == pytest.approx(
+        100 * sml.sensitivity(models[0].emulator).first_order["pump"].median
+    )
+    view.surface = "noise"
+    assert view.boxes(models[0])[-1, 2] == pytest.approx(
+        100 * sml.sensitivity(models[0].emulator).log_noise.noise.median
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [("2.5", 2.5), (" 2,5 ", 2.5), ("0,125", 0.125), ("1,500.5", 1500.5), ("3e-6", 3e-6), ("95%", 95)]
+    + [(text, None) for text in ("1,500", "", "nan", "inf", "two")],
+)
+def test_typed_numbers_are_read_or_refused_but_never_misread(text, number):
+    assert typed_number(text) == number
