@@ -89,6 +89,16 @@ def write_failure(path: FilePath, error: OSError) -> InputError:
     return InputError(f"Could not write {path}: {cause}. What was stored before is unchanged.")
 
 
+def sync_folder(folder: Path) -> None:
+    """Put a folder's list of names on the disk. Windows and some file systems cannot, which is no failure."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 @contextmanager
 def replacing(path: FilePath, *, private: bool = False) -> Iterator[BinaryIO]:
     """A stream that becomes ``path`` only once it is whole and on the disk."""
@@ -104,6 +114,7 @@ def replacing(path: FilePath, *, private: bool = False) -> Iterator[BinaryIO]:
             stream.flush()
             os.fsync(stream.fileno())
         scratch.replace(path)
+        sync_folder(path.parent)
     except OSError as error:
         raise write_failure(path, error) from None
     finally:
