@@ -10,6 +10,12 @@ from typing import Literal
 Mark = Literal[".", ","]
 
 _BLANKS = {"", "na", "nan", "-nan", "n/a", "#n/a", "#nv", "<na>", "null", "none", "missing", "-", "–", "—"}
+_ERROR = re.compile(
+    # Excel's error values in English, German, French, Spanish and Italian, and LibreOffice's codes.
+    r"#(?:[¡¿]?(?:div/0|value|num|ref|name|null|spill|calc|field|blocked|connect|busy|unknown|python|error"
+    r"|wert|zahl|bezug|valeur|nombre|nom|nul|valor|nulo|valore|rif|nome)[!?]|n/?a|nv|n/d|getting_data)|err:\d{3}"
+)
+_PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?(?:[eE][+-]?[0-9]{{1,3}})?") for mark in ".,"}
 _SHAPE = re.compile(r"[+-]?(?=[.,]?\d)([\d.,' ]+)([ed][+-]?\d{1,3})? ?(%?)")
 _GROUPED = r"[1-9]\d{0,2}(?:[%s' ]\d{3})+"
 _NUMBER = {
@@ -25,8 +31,18 @@ def tidy(cell: object) -> str:
     return text.removeprefix("=").strip("\"'").strip().lower()
 
 
+def is_error(cell: object) -> bool:
+    return _ERROR.fullmatch(tidy(cell)) is not None
+
+
 def is_blank(cell: object) -> bool:
-    return tidy(cell) in _BLANKS
+    """Whether the cell holds no value: nothing, a word for nothing, or a spreadsheet's error."""
+    text = tidy(cell)
+    return text in _BLANKS or _ERROR.fullmatch(text) is not None
+
+
+def is_truth(cell: object) -> bool:
+    return tidy(cell) in ("true", "false")
 
 
 def looks_numeric(cell: object) -> bool:
@@ -37,9 +53,11 @@ def to_number(cell: object, mark: Mark) -> float | None:
     """The cell's value with ``mark`` as the decimal mark: NaN if blank, None if it is no number."""
     if isinstance(cell, float | int):
         return float(cell)
-    text = tidy(cell)
-    if text in _BLANKS:
+    if isinstance(cell, str) and _PLAIN[mark].fullmatch(cell):
+        return float(cell.replace(",", "."))
+    if is_blank(cell):
         return math.nan
+    text = tidy(cell)
     if text.lstrip("+-") in ("inf", "infinity"):
         return float(text)
     match = _NUMBER[mark].fullmatch(text)

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from .cells import is_blank, looks_numeric
+from .cells import is_blank, is_error, looks_numeric
 
 HEAD_LINES = 200
 
@@ -27,9 +27,9 @@ def filled(row: Sequence[Any]) -> list[Any]:
 
 
 def is_data(row: Sequence[Any]) -> bool:
-    """A row of numbers, perhaps with a label or a note among them."""
+    """A row of numbers, perhaps with a label or a note among them; or of nothing but errors."""
     cells = [cell for cell in row if not is_blank(cell)]
-    return bool(cells) and 2 * sum(map(looks_numeric, cells)) >= len(cells)
+    return 2 * sum(map(looks_numeric, cells)) >= len(cells) if cells else any(map(is_error, row))
 
 
 def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None, int]:

@@ -119,7 +119,8 @@ def column_values(table: pd.DataFrame, name: Any, source: str, *, allow_blank: b
     wrong = ~(np.abs(values) < 1e100) & ~(blank & allow_blank)
     if wrong.any():
         position = int(wrong.argmax())
-        problem = "the value is blank" if blank[position] else f"'{column.iloc[position]}' is no usable number"
+        cell = column.iloc[position]
+        problem = "the value is blank or an error" if blank[position] else f"'{cell}' is no usable number"
         raise InputError(
             f"{source}, row {row_number(table, position)}, column '{name}': {problem}. Correct it or remove the row."
         )

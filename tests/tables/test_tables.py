@@ -158,7 +158,7 @@ def test_a_crashed_run_is_left_out_with_its_row_named(tmp_path, cell, row):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (with_cell(0, 0, "#DIV/0!"), "row 2, column 'pump': '#DIV/0!' is not a number"),
+        (with_cell(0, 0, "#DIV/0!"), "row 2, column 'pump': the value is blank or an error"),
         (with_cell(2, 1, "about 2"), "row 4, column 'valve': 'about 2'"),
         (with_cell(2, 1, ""), "row 4, column 'valve': the value is blank"),
         (with_cell(2, 3, "inf"), "row 4, column 'availability'"),
