@@ -4,13 +4,21 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 
-.PHONY: run test lint bench models pins
+.PHONY: run test lowest lint bench models pins
 
 run: $(VENV)/.run
 	$(BIN)/sml-dashboard serve $(ARGS)
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+# The lowest versions that pyproject.toml allows. The second install adds the test tools and keeps the rest.
+lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m pip install --quiet uv
+	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable '.[cluster]'
+	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --editable '.[test]'
+	.venv-lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
