@@ -69,7 +69,8 @@ class Database:
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
         make_folder(self.path.parent)
-        connection = connect(self.path, _APPLICATION, _MIGRATIONS, ["foreign_keys = ON", "synchronous = FULL"])
+        # A commit is the removal of the rollback journal, and only EXTRA syncs the folder after that.
+        connection = connect(self.path, _APPLICATION, _MIGRATIONS, ["foreign_keys = ON", "synchronous = EXTRA"])
         with closing(connection), explained(self.path), connection:
             yield connection
 
@@ -169,7 +170,8 @@ class Database:
         self._write("UPDATE experts SET weight = ? WHERE workshop = ? AND name = ?", expert.weight, key, expert.name)
 
     def put_round(self, key: str, each: Round) -> None:
-        query = "INSERT INTO rounds VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET revealed = excluded.revealed"
+        query = """INSERT INTO rounds VALUES (?, ?, ?, ?)
+            ON CONFLICT (workshop, input, number) DO UPDATE SET revealed = excluded.revealed"""
         self._write(query, key, each.input, each.number, each.revealed)
 
     @staticmethod

@@ -19,8 +19,7 @@ _MIGRATIONS = [
     CREATE TABLE written (digest TEXT PRIMARY KEY);
     """
 ]
-# The exclusive lock keeps a second command out, and lets the log work on a network drive.
-_PRAGMAS = ["locking_mode = EXCLUSIVE", "journal_mode = WAL", "synchronous = NORMAL", "cache_size = -500"]
+_PRAGMAS = ["journal_mode = WAL", "synchronous = NORMAL", "cache_size = -500"]
 
 
 class Journal:
@@ -31,7 +30,8 @@ class Journal:
             check_target(path, sources=[])
             if path.exists() and not self.path.exists():
                 raise _unrelated(path)
-        self._db = connect(self.path, _APPLICATION, _MIGRATIONS, _PRAGMAS)
+        # The exclusive lock keeps a second command out, and lets the log work on a network drive.
+        self._db = connect(self.path, _APPLICATION, _MIGRATIONS, _PRAGMAS, exclusive=True)
         try:
             with explained(self.path), self._db:
                 self._claim(fingerprint, out)
@@ -56,8 +56,11 @@ class Journal:
         if path.exists():
             if path.is_dir():
                 raise _unrelated(path)
-            with path.open("rb") as stream:
-                digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            try:
+                with path.open("rb") as stream:
+                    digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            except OSError as error:
+                raise _held(path, "read", error) from None
             if not self._db.execute("SELECT 1 FROM written WHERE digest = ?", [digest]).fetchone():
                 raise _unrelated(path)
 
@@ -75,7 +78,8 @@ class Journal:
     def missing(self, count: int, *, retry: bool, trajectories: bool) -> np.ndarray:
         """For each run, whether it is still to be made."""
         wanted = np.ones(count, dtype=bool)
-        query = "SELECT number FROM runs WHERE iif(output IS NULL, NOT ?, NOT ? OR trajectory IS NOT NULL)"
+        query = """SELECT number FROM runs
+            WHERE CASE WHEN output IS NULL THEN NOT ? ELSE NOT ? OR trajectory IS NOT NULL END"""
         with explained(self.path):
             for (number,) in self._db.execute(query, [retry, trajectories]):
                 wanted[number] = False
@@ -105,7 +109,17 @@ class Journal:
 
     def remove(self, path: Path) -> None:
         self._check_ours(path)
-        path.unlink(missing_ok=True)
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise _held(path, "remove", error) from None
+
+
+def _held(path: Path, verb: str, error: OSError) -> InputError:
+    return InputError(
+        f"Could not {verb} {path}: {error.strerror}. Finished runs are stored. "
+        "Close any program that has it open, or check its permissions, then repeat the command."
+    )
 
 
 def _unrelated(path: Path) -> InputError:

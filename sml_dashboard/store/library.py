@@ -9,7 +9,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from ..errors import InputError
-from ..system.files import write_failure
+from ..system.files import sync_folder, write_failure
 from .model_file import ModelRecord, model_key, read_model, write_model
 
 
@@ -18,9 +18,12 @@ def data_folder(given: Path | None = None) -> Path:
 
 
 def make_folder(folder: Path) -> None:
-    """Folders are made only when there is something to store, so the app runs where nothing can be written."""
+    """Make a folder and any parents that it lacks, and put their names on the disk."""
     try:
+        new = [each for each in (folder, *folder.parents) if not each.exists()]
         folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        for each in new:
+            sync_folder(each.parent)
     except OSError as error:
         raise write_failure(folder, error) from None
 

@@ -1,6 +1,10 @@
-"""What our SQLite files share: a versioned schema, and failures put into plain words."""
+"""What our SQLite files share: a versioned schema, and failures put into plain words.
+
+All SQL must run on SQLite 3.26, which Red Hat 8 and the clusters built on it have.
+"""
 
 import errno
+import re
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +13,8 @@ from pathlib import Path
 from ..errors import InputError
 from ..system.files import write_failure
 from .versions import check_version
+
+_MISSING = re.compile("no such (table|column)|has no column named")
 
 
 @contextmanager
@@ -19,7 +25,7 @@ def explained(path: Path) -> Iterator[None]:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise InputError(f"{path} is in use by another command. Wait for it to end.") from None
-        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or "no such" in str(error):
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or _MISSING.search(str(error)):
             raise InputError(f"{path} is cut short, damaged or not ours. Restore a copy, or move it aside.") from None
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             raise write_failure(path, OSError(errno.ENOSPC, "")) from None
@@ -32,11 +38,15 @@ def explained(path: Path) -> Iterator[None]:
         raise write_failure(path, error) from None
 
 
-def connect(path: Path, application: int, migrations: Sequence[str], pragmas: Sequence[str] = ()) -> sqlite3.Connection:
+def connect(
+    path: Path, application: int, migrations: Sequence[str], pragmas: Sequence[str] = (), *, exclusive: bool = False
+) -> sqlite3.Connection:
     """Open a file and bring it up to date. Script n takes version n to n + 1; a released one never changes."""
     with explained(path):
         connection = sqlite3.connect(path, timeout=2, check_same_thread=False)
         try:
+            if exclusive:  # Set after the first read, it would leave a write-ahead log using shared memory.
+                connection.execute("PRAGMA locking_mode = EXCLUSIVE")
             version, owner, tables = (
                 connection.execute(query).fetchone()[0]
                 for query in ("PRAGMA user_version", "PRAGMA application_id", "SELECT count(*) FROM sqlite_master")
