@@ -4,7 +4,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from statistics import median
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 
 import psutil
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -99,6 +99,7 @@ def memory(browser: Browser, server: Server) -> None:
         page = context.new_page()
         page.goto(server.url)
         page.locator(".answer").first.wait_for()
+        page.wait_for_function("Bokeh.documents[0].is_idle")
         page.close()
         if number % 50 == 0:
             time.sleep(25)  # Until the server has let their sessions go.
@@ -119,7 +120,7 @@ def run() -> None:
         browser = launch(playwright)
 
         def started(**options: object) -> Server:
-            stack.callback((server := Server(folder, **options)).kill)
+            stack.callback((server := Server(mkdtemp(dir=folder), **options)).kill)
             return server
 
         bare = started(command=("panel", "serve", "benchmarks/bare_app.py", "--address", "127.0.0.1"), path="bare_app")

@@ -7,6 +7,7 @@ import socket
 import sys
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -24,28 +25,47 @@ from ..views.parts import markup
 from ..views.parts.text import Text
 from .access import Visit, is_loopback
 from .gate import Gate
+from .lock import lock_folder
 from .routing import page_for
 
 _EVERYWHERE = ("0.0.0.0", "::", "")
+_USUAL_PORTS = {"http": 80, "https": 443}
+_LOADING_MILLISECONDS = 120_000
+"""How long a session waits for its browser, which must first fetch every script."""
 _starting = threading.Lock()
+_locks: list[ExitStack] = []
 
 
 def _page(gate: Gate) -> pn.Template:
     # Bokeh's own view of the request takes headers from a token that the client can write. This is Tornado's.
-    request = pn.state.curdoc.session_context.request._request
+    document = pn.state.curdoc
+    request = document.session_context.request._request
+    arguments, path = request.arguments, request.path
+    if path.endswith("/ws"):  # The session expired while its page loaded, and only the token has the page's query.
+        arguments, path = {**document.session_context.request.arguments, **arguments}, path.removesuffix("/ws") or "/"
+    # A page that has loaded never reconnects, so its session need not outlast its connection.
+    document.on_event("document_ready", lambda _: document.session_context.session.request_expiration())
     visit = Visit(
         address=request.remote_ip or "",
         headers={name.lower(): value for name, value in request.headers.get_all()},
-        query={name: values[0].decode(errors="replace") for name, values in request.arguments.items() if values},
+        query={name: values[0].decode(errors="replace") for name, values in arguments.items() if values},
         cookies={name: cookie.value for name, cookie in request.cookies.items()},
     )
-    return page_for(gate, visit, f"{request.protocol}://{request.host}{request.path}")
+    return page_for(gate, visit, f"{request.protocol}://{request.host}{path}")
 
 
 def _checked_url(url: str) -> str:
-    if urlsplit(url).scheme not in ("http", "https") or not urlsplit(url).hostname or "?" in url:
-        raise InputError(f"The public URL is '{url}'. Give one like https://workshop.example.org/.")
-    return url if urlsplit(url).path else f"{url}/"
+    with suppress(ValueError):
+        if urlsplit(url).scheme in _USUAL_PORTS and _origin(url) and "?" not in url:
+            return url if urlsplit(url).path else f"{url}/"
+    raise InputError(f"The public URL is '{url}'. Give one like https://workshop.example.org/.")
+
+
+def _origin(url: str) -> str:
+    """A URL's host as a browser gives it: in lower-case ASCII, and without its scheme's usual port."""
+    parts = urlsplit(url)
+    host = (parts.hostname or "").encode("idna").decode()
+    return host if not host or parts.port in (None, _USUAL_PORTS[parts.scheme]) else f"{host}:{parts.port}"
 
 
 @cache
@@ -60,6 +80,7 @@ def _panel_gate(arguments: tuple[str, ...]) -> Gate:
         raise InputError(f"After --args: {error}.") from None
     url = given.public_url and _checked_url(given.public_url)
     models = open_models(model_paths(given.models + unknown))
+    _locks.append(lock_folder(data_folder(given.data_dir)))
     gate = Gate(Workspace(models, data_folder(given.data_dir), shared_url=url), proxied=bool(url))
     if url:
         print(f"The facilitator's page is at {url}?key={gate.key}", file=sys.stderr)
@@ -101,6 +122,7 @@ def serve(
 ) -> None:
     """``ready`` is given the facilitator's URL, and the experts' if the app is shared."""
     models, public_url = open_models(model_paths(paths)), public_url and _checked_url(public_url)
+    _locks.append(lock_folder(data_folder(folder)))
     try:
         if not port:
             with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -109,10 +131,13 @@ def serve(
         hosts = [f"[{host}]" if ":" in host else host for host in hosts]
         shared = public_url or (None if is_loopback(address) else f"http://{hosts[0]}:{port}/")
         gate = Gate(Workspace(models, data_folder(folder), shared_url=shared), proxied=bool(public_url))
-        origins = [f"{host}:{port}" for host in ("localhost", "127.0.0.1", *hosts) if not host.startswith("[")]
-        origins += [urlsplit(public_url).netloc] if public_url else []
+        urls = [f"http://{host}:{port}" for host in ("localhost", "127.0.0.1", *hosts) if host]
+        origins = [_origin(url) for url in (*urls, public_url) if url and "[" not in url]
         options = {"websocket_origin": origins, "show": False, "start": False, "verbose": False}
+        options["unused_session_lifetime_milliseconds"] = _LOADING_MILLISECONDS
         server = pn.serve(lambda: _page(gate), port=port, address=address, **options)
+    except ValueError:
+        raise InputError(f"Cannot listen on {address}, which is not an address. Check --address.") from None
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 import panel as pn
 from bokeh.models import CustomJS
+from panel.io.resources import get_dist_path
 
 from ..system.resources import bundled
 from .parts.background import Deferred
@@ -59,6 +60,8 @@ def framed(content: Any, title: str, source: str = "") -> pn.Template:
     document = pn.state.curdoc
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.js_on_event("connection_lost", CustomJS(code="window.reloadWhenBack()"))
+    # Panel sets this only as it sends the HTML, so a session rebuilt from the websocket would use a CDN.
+    document.template_variables["dist_url"] = get_dist_path(cdn=False)
     page = pn.Template(bundled("assets", "page.html").read_text(encoding="utf-8"), location=True)
     page.add_panel("content", content)
     page.add_variable("page_title", title)

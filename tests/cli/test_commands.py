@@ -63,7 +63,7 @@ def test_bad_input_exits_2_with_one_message(command, runs, model_path, tmp_path)
     assert runs.read_text() == before
 
 
-def test_a_taken_port_gets_a_clear_message(model_path):
+def test_a_taken_port_gets_a_clear_message(model_path, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         arguments = [
@@ -75,6 +75,8 @@ def test_a_taken_port_gets_a_clear_message(model_path):
             "--no-browser",
             "--port",
             str(port),
+            "--data-dir",
+            tmp_path,
         ]
         result = subprocess.run(arguments, capture_output=True, text=True, timeout=60)
     assert (result.returncode, result.stderr.count("\n")) == (2, 1)
