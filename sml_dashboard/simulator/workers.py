@@ -23,15 +23,21 @@ class Result(NamedTuple):
     failure: str | None = None
 
 
-def perform(call: str, request: dict[str, Any], seconds: float | None, attempt: str) -> Result:
-    """One run. It crashes, hangs or leaks in the child, never in the caller."""
+def own_child() -> Child:
+    """The calling thread's."""
     if not hasattr(_local, "child"):
         _local.child = Child(_ONE_THREAD)
+    return _local.child
+
+
+def perform(call: str, request: dict[str, Any], seconds: float | None, attempt: str) -> Result:
+    """One run. It crashes, hangs or leaks in the child, never in the caller."""
+    child = own_child()
     if getattr(_local, "attempt", attempt) != attempt:
-        _local.child.stop()  # A cluster's threads outlive a command, and the user's code may since have changed.
+        child.stop()  # A cluster's threads outlive a command, and the user's code may since have changed.
     _local.attempt = attempt
     try:
-        return Result(*_local.child.call(f"{__package__}.calls:{call}", request, seconds=seconds))
+        return Result(*child.call(f"{__package__}.calls:{call}", request, seconds=seconds))
     except ChildFailure as failure:
         return Result(None, failure=str(failure))
 
@@ -43,6 +49,7 @@ class Workers:
     """How many runs are handed out at once. Keeping this small keeps memory flat."""
     losses: tuple[type[Exception], ...] = ()
     """Errors by which the executor gives up on one run, not on all."""
+    perform: Callable[..., Result] = perform
 
     def results(
         self, campaign: Campaign, numbers: Iterator[int], seconds: float | None = None
@@ -52,7 +59,7 @@ class Workers:
         running: dict[Future[Result], int] = {}
         while True:
             for number, request in islice(requests, max(self.ahead() - len(running), 0)):
-                running[self.executor.submit(perform, campaign.simulator.call, request, seconds, attempt)] = number
+                running[self.executor.submit(self.perform, campaign.simulator.call, request, seconds, attempt)] = number
             if not running:
                 return
             # The timeout lets Ctrl+C through on Windows.
@@ -71,12 +78,7 @@ def core_count() -> int:
 @contextmanager
 def local_workers(count: int) -> Iterator[Workers]:
     children: list[Child] = []
-
-    def adopt() -> None:
-        _local.child = Child(_ONE_THREAD)
-        children.append(_local.child)
-
-    executor = ThreadPoolExecutor(count, initializer=adopt)
+    executor = ThreadPoolExecutor(count, initializer=lambda: children.append(own_child()))
     try:
         yield Workers(executor, lambda: 4 * count)
     finally:

@@ -113,6 +113,8 @@ def serve() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), encoding="ascii"), os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    if hasattr(sys.stdout, "reconfigure"):  # What the code page lacks is escaped, as on standard error.
+        sys.stdout.reconfigure(encoding=sys.stderr.encoding, errors="backslashreplace")
     requests: queue.SimpleQueue[str] = queue.SimpleQueue()
 
     def leave() -> None:

@@ -1,3 +1,4 @@
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -29,6 +30,17 @@ def faulty(inputs, seed):
         return x
     return [lambda: 1 / 0, lambda: os._exit(3), lambda: time.sleep(600), lambda: "soon", lambda: float("nan")][int(x)]()
 
+def greek(inputs, seed):
+    print("\\u03bb")
+    if inputs["x"] == 5:
+        raise ValueError("no \\u03bb")
+    return 1
+
+def endless(inputs, seed):
+    with open("calls.log", "a") as log:
+        print(os.getpid(), file=log)
+    time.sleep(600)
+
 def by_level(inputs, seed, level):
     return inputs["x"] ** 2 * (0.8 if level == "cheap" else 1) + random.Random(seed).gauss(0, 0.05)
 """
@@ -46,8 +58,8 @@ def folder(tmp_path, monkeypatch):
 def start():
     processes = []
 
-    def begin(*arguments):
-        processes.append(subprocess.Popen([sys.executable, "-m", *map(str, arguments)], stderr=subprocess.DEVNULL))
+    def begin(*arguments, stderr=subprocess.DEVNULL):
+        processes.append(subprocess.Popen([sys.executable, "-m", *map(str, arguments)], stderr=stderr))
         return processes[-1]
 
     yield begin
@@ -103,15 +115,20 @@ def test_a_killed_command_is_finished_by_repeating_it(command, start, expected):
     assert "Made 0 runs" in command(*RUN, "--out", "runs.csv")[2]
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_table(start, expected):
+def cluster(start, size):
     address = f"tcp://127.0.0.1:{free_port()}"
     quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    start("dask", "scheduler", "--port", address.rpartition(":")[2], *quiet)
-    workers = [start("dask", "worker", address, "--nthreads", 1, "--no-nanny", *quiet) for _ in range(2)]
+    scheduler = start("dask", "scheduler", "--port", address.rpartition(":")[2], *quiet)
+    workers = [start("dask", "worker", address, "--nthreads", 1, "--no-nanny", *quiet) for _ in range(size)]
     from distributed import Client
 
     with Client(address, timeout=90, set_as_default=False) as client:
-        client.wait_for_workers(2, timeout=90)
+        client.wait_for_workers(size, timeout=90)
+    return address, scheduler, workers
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_table(start, expected):
+    address, _, workers = cluster(start, 2)
     process = start("sml_dashboard", *RUN, "--scheduler", address, "--out", "runs.csv")
     wait_until(lambda: Counter(call[2] for call in calls())[str(workers[0].pid)] >= 4)
     workers[0].kill()
@@ -119,6 +136,64 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(start, expected):
     assert process.wait(120) == 0
     assert Path("runs.csv").read_text() == expected
     assert {call[2] for call in calls()} == {str(worker.pid) for worker in workers}
+
+
+def test_a_stopped_command_ends_its_runs_on_a_cluster_and_a_lost_scheduler_gets_one_message(start):
+    address, scheduler, _ = cluster(start, 1)
+    arguments = "sml_dashboard", *RUN, "--function", "model:endless", "--scheduler", address, "--out", "runs.csv"
+    # A test run in the background would pass on its habit of ignoring Ctrl+C.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = start(*arguments, stderr=subprocess.PIPE)
+    signal.signal(signal.SIGINT, before)
+    wait_until(calls)
+    process.send_signal(signal.SIGINT)
+    err = process.communicate(timeout=90)[1].decode()
+    assert (process.returncode, err.count("\n")) == (130, 1), err
+    wait_until(lambda: not any(psutil.pid_exists(int(pid)) for (pid,) in calls()))
+
+    Path("calls.log").unlink()
+    process = start(*arguments, stderr=subprocess.PIPE)
+    wait_until(calls)
+    scheduler.kill()
+    err = process.communicate(timeout=90)[1].decode()
+    assert (process.returncode, err.count("\n"), "was lost" in err) == (2, 1, True), err
+
+
+def test_a_scheduler_of_another_version_gets_one_message(command, monkeypatch):
+    async def refuse(*_, **__):
+        raise TypeError("Scheduler.identity() got an unexpected keyword argument 'n_workers'")
+
+    monkeypatch.setattr("distributed.Client._ensure_connected", refuse)
+    code, _, err = command(*RUN, "--scheduler", f"tcp://127.0.0.1:{free_port()}", "--out", "runs.csv")
+    assert (code, err.count("\n"), "versions probably differ" in err) == (2, 1, True), err
+
+
+def test_letters_that_the_code_page_lacks_fail_no_run_and_no_message(start, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    arguments = "simulate", "points.csv", "--function", "model:greek", "--workers", 1, "--out", "runs.csv"
+    err = start("sml_dashboard", *arguments, stderr=subprocess.PIPE).communicate(timeout=90)[1]
+    assert rb"1 failed. The first reason: ValueError: no \u03bb" in err
+
+
+@pytest.mark.parametrize("refused", ["open", "unlink"])
+def test_a_locked_failures_file_gets_one_message_and_loses_nothing(command, monkeypatch, refused):
+    pd.DataFrame({"x": [0]}).to_csv("points.csv", index=False)
+    arguments = "simulate", "points.csv", "--function", "model:faulty", "--retry", "--out", "runs.csv"
+    assert command(*arguments)[0] == 1
+    Path("mended").touch()
+    usual = getattr(Path, refused)
+
+    def locked(path, *given, **options):
+        if path.name == "runs.failures.csv":
+            raise PermissionError(13, "The file is being used by another process")
+        return usual(path, *given, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, refused, locked)
+        code, _, err = command(*arguments)
+    assert (code, "Close any program that has it open" in err) == (2, True), err
+    assert f"Made {'1 run' if refused == 'open' else '0 runs'};" in command(*arguments)[2]
+    assert not Path("runs.failures.csv").exists()
 
 
 def test_failures_are_recorded_with_their_reasons_and_can_be_retried(command):
