@@ -1,6 +1,7 @@
 """Making runs on a Dask cluster that is already running."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -83,6 +84,8 @@ def cluster_workers(address: str) -> Iterator[Workers]:
     client = _connect(address)
     from distributed import KilledWorker
 
+    threads, counted_at = 0, -math.inf
+
     def ahead() -> int:
         """Workers come and go, and an adaptive cluster grows only if it sees work waiting."""
         nonlocal threads, counted_at
@@ -91,8 +94,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         return max(32, 4 * threads)
 
     try:
-        threads, counted_at = sum(client.nthreads().values()), time.monotonic()
-        if not threads:
+        if not client.nthreads():
             warn(
                 f"The scheduler at {address} has no workers yet. "
                 f"Runs will start when one joins, which needs Dask {version('distributed')}."
