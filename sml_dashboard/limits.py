@@ -1,8 +1,11 @@
 """Sizes past which work is refused at once, rather than run out of memory later."""
 
 FILE_BYTES = 256 * 2**20
+"""As stored, and again once unpacked."""
 ROWS = 2_000_000
 COLUMNS = 200
+CELLS = 20_000_000
+"""Rows times columns, empty cells included."""
 INPUTS = 50
 DISTINCT_POINTS = 6_000
 """Over all levels. A fit holds about five square matrices of this side."""

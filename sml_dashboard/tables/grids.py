@@ -3,7 +3,7 @@
 from typing import BinaryIO
 
 from .layout import Grid
-from .matlab import matlab_grid
+from .matlab import is_matlab, matlab_grid
 from .text import HEAD_BYTES, text_grid
 from .workbooks import workbook_grid
 
@@ -14,6 +14,6 @@ def read_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     stream.seek(0)
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return workbook_grid(stream, source, part)
-    if head.startswith(b"MATLAB ") and b"MAT-file" in head[:30]:
+    if is_matlab(head):
         return matlab_grid(stream, source, part)
     return text_grid(stream, head, source)

@@ -1,46 +1,108 @@
 """Tables in MATLAB files."""
 
-from typing import BinaryIO
+import io
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing
 from .layout import Grid
+from .sizes import check_shape, check_unpacked, excess
+
+_COMPRESSED = 15
+_NUMERIC = ("double", "single", "logical", "int", "uint")
+Shape = tuple[int, int]
+
+
+def is_matlab(head: bytes) -> bool:
+    if head.startswith(b"MATLAB ") and b"MAT-file" in head[:30]:
+        return True
+    # Version 4 has no signature, only its first matrix's type, rows, columns, complexity and name.
+    for order, types in (("<", range(53)), (">", range(1000, 1053))):
+        kind, _, _, imaginary, length = struct.unpack_from(f"{order}5I", head.ljust(20, b"\xff"))
+        if kind in types and imaginary < 2 and 1 < length < 256 and head[19 + length : 20 + length] == b"\0":
+            return head[20:21].isalpha()
+    return False
+
+
+def _variables(stream: BinaryIO) -> Iterator[tuple[str, tuple[int, ...], str, int, BinaryIO]]:
+    """Each variable's name, shape, class and unpacked size, and a stream to load it from."""
+    from scipy.io.matlab import matfile_version, varmats_from_mat, whosmat
+
+    if matfile_version(stream)[0] != 1:
+        yield from ((name, shape, kind, 0, stream) for name, shape, kind in whosmat(stream))
+        return
+    for _, single in varmats_from_mat(stream):
+        head = single.read(4096)
+        order = "<" if head[126:128] == b"IM" else ">"
+        tag, size = struct.unpack_from(f"{order}2I", head, 128)
+        if tag == _COMPRESSED:
+            size = struct.unpack(f"{order}2I", zlib.decompressobj().decompress(head[136:], 8))[1]
+        with suppress(TypeError):  # An object, such as a table or a string, has no shape.
+            yield *whosmat(io.BytesIO(head))[0], size, single
+
+
+def _as_table(shape: tuple[int, ...]) -> Shape | None:
+    """Rows and columns, a vector being a column; or None for what cannot be a table."""
+    sides = [int(side) for side in shape if side != 1]
+    return (sides[0], [*sides, 1][1]) if 0 < len(sides) < 3 and all(sides) else None
+
+
+def _contents(stream: BinaryIO, source: str, names: set[str]) -> tuple[dict[str, Shape], dict[str, Any]]:
+    """The shape of each matrix, even in a structure, and the values of those that are wanted and within limits."""
+    from scipy.io import loadmat
+
+    variables = [variable for variable in _variables(stream) if not variable[0].startswith("__")]
+    plain = names and names <= {name for name, _, kind, _, _ in variables if kind.startswith(_NUMERIC)}
+    shapes, matrices, unpacked = {}, {}, 0
+    for name, sides, kind, size, single in variables:
+        shape = _as_table(sides)
+        if shape and kind.startswith(_NUMERIC):
+            if excess(*shape) or (names and name not in names):
+                shapes[name] = shape
+                continue
+        elif plain or kind not in ("struct", "cell") or set(sides) != {1}:
+            continue
+        unpacked += size
+        check_unpacked(f"{source}, with '{name}',", unpacked)
+        value = loadmat(single, variable_names=[name], simplify_cells=True)[name]
+        for key, item in value.items() if isinstance(value, dict) else [(name, value)]:
+            if isinstance(item, np.ndarray) and item.dtype.kind in "fiub" and (shape := _as_table(item.shape)):
+                shapes[key], matrices[key] = shape, item.reshape(shape)
+    return shapes, matrices
 
 
 def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
-    from scipy.io import loadmat
-
     try:
-        content = loadmat(stream, simplify_cells=True)
+        shapes, matrices = _contents(stream, source, set(part.split(",") if part else ()))
+    except InputError:
+        raise
     except NotImplementedError:
         raise InputError(f"{source} is a version 7.3 MAT-file. Save it again with save(..., '-v7').") from None
     except Exception:  # SciPy reports a damaged file with whatever error it first meets.
         raise InputError(f"{source} is cut short or damaged. Save it again from MATLAB.") from None
-    for structure in [value for value in content.values() if isinstance(value, dict)]:
-        content |= structure
-    matrices = {
-        name: value.reshape(len(value), -1).astype(float)
-        for name, value in content.items()
-        if isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and value.size > 1 and value.ndim < 3
-        if not name.startswith("__")
-    }
-    if not matrices:
+    if not shapes:
         raise InputError(f"{source} holds no numeric matrix. Convert a table with table2array before saving.")
     # Inputs come first: a matrix before a vector, and otherwise the order of saving.
-    chosen = part.split(",") if part else sorted(matrices, key=lambda name: matrices[name].shape[1] == 1)
-    wide = [name for name in chosen if name in matrices and matrices[name].shape[1] > 1]
+    chosen = part.split(",") if part else sorted(shapes, key=lambda name: shapes[name][1] == 1)
+    wide = [name for name in chosen if name in shapes and shapes[name][1] > 1]
     if (
-        not set(chosen) <= set(matrices)
-        or len({len(matrices[name]) for name in chosen}) > 1
+        not set(chosen) <= set(shapes)
+        or len({shapes[name][0] for name in chosen}) > 1
         or (not part and wide and (len(wide) > 1 or len(chosen) > 2))
     ):
-        shapes = listing(f"{name} ({' x '.join(map(str, value.shape))})" for name, value in matrices.items())
+        found = listing(f"{name} ({rows} x {columns})" for name, (rows, columns) in shapes.items())
         raise InputError(
-            f"{source} holds {shapes}. Name the inputs and then the output, with a row for each run, "
+            f"{source} holds {found}. Name the inputs and then the output, with a row for each run, "
             f"as in '{source}#X,y'."
         )
-    body = pd.DataFrame(np.hstack([matrices[name] for name in chosen]))
+    rows, columns = shapes[chosen[0]][0], sum(shapes[name][1] for name in chosen)
+    check_shape(f"{source} ({rows:,} x {columns:,})", rows, columns)
+    body = pd.DataFrame(np.hstack([matrices[name] for name in chosen], dtype=float), copy=False)
     body.index += 1
     return Grid(None if wide or len(chosen) == 1 else chosen, body)
