@@ -1,33 +1,137 @@
 """Tables in Excel and OpenDocument workbooks."""
 
-from typing import BinaryIO
+import struct
+import zlib
+from typing import Any, BinaryIO, NoReturn
+from xml.etree.ElementTree import ParseError
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 
 from .. import limits
-from ..errors import InputError, listing
+from ..errors import InputError, listing, warn
+from .cells import looks_numeric
 from .layout import HEAD_LINES, Grid, is_data, locate
+from .sheets.ods import survey_ods
+from .sheets.survey import Survey, cell_name
+from .sheets.xls import survey_xls
+from .sheets.xlsb import survey_xlsb
+from .sheets.xlsx import survey_xlsx
+from .sizes import check_unpacked, excess
+
+_DAMAGE = (
+    BadZipFile,
+    EOFError,
+    ExpatError,
+    LookupError,
+    ParseError,
+    RuntimeError,
+    ValueError,
+    struct.error,
+    zlib.error,
+)
 
 
 def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        book = CalamineWorkbook.from_filelike(stream)
-        if part is not None and part not in book.sheet_names:
-            raise InputError(f"{source} has no sheet '{part}'. Its sheets are {listing(book.sheet_names)}.")
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=limits.ROWS + 1)
-            for name in ([part] if part else book.sheet_names)
-        }
-    except CalamineError as error:
+        surveys = _surveys(stream, source)
+        stream.seek(0)
+        with CalamineWorkbook.from_filelike(stream) as book:
+            survey, rows = _chosen(book, dict(zip(book.sheet_names, surveys, strict=True)), source, part)
+    except InputError:
+        raise
+    except (CalamineError, *_DAMAGE) as error:
         raise InputError(f"{source} cannot be opened as a workbook ({error}). Save it as CSV.") from None
-    tables = [name for name, rows in sheets.items() if sum(map(is_data, rows[:HEAD_LINES])) > 1]
-    if len(tables) > 1:
-        raise InputError(
-            f"{source} has tables on the sheets {listing(tables)}. Name one, as in '{source}#{tables[0]}', "
-            "or save that sheet as a file of its own."
-        )
-    rows = sheets[tables[0] if tables else next(iter(sheets))]
+    _check_formulas(survey, rows, source)
+    for row, column in survey.errors:
+        # Calamine gives an error as an empty cell, and leaves some out at the sheet's edges.
+        rows += ([] for _ in range(row - len(rows)))
+        rows[row - 1] += [""] * (column - len(rows[row - 1]))
+        rows[row - 1][column - 1] = "#VALUE!"
     header, start = locate(rows[:HEAD_LINES], source)
-    return Grid(header, pd.DataFrame(rows[start:], index=range(start + 1, len(rows) + 1)).infer_objects())
+    used = [number for number, row in enumerate(rows, 1) if number > start and row.count("") < len(row)]
+    body = pd.DataFrame([rows[number - 1] for number in used], index=used).infer_objects()
+    return Grid(header, body)
+
+
+def _surveys(stream: BinaryIO, source: str) -> list[Survey]:
+    if stream.read(2) != b"PK":
+        stream.seek(0)
+        return _loadable_together(survey_xls(stream.read()), source)
+    with ZipFile(stream) as archive:
+        parts = [item for item in archive.infolist() if item.filename.lower().endswith((".xml", ".bin", ".rels"))]
+        check_unpacked(source, sum(item.file_size for item in parts))
+        for item in parts:
+            archive.read(item)  # Fails if the entry is longer than it says.
+        for name in (item.filename.replace("\\", "/").lower() for item in parts):
+            if name == "content.xml":
+                return _loadable_together(survey_ods(archive), source)
+            if name.rpartition("/")[2] in ("workbook.xml", "workbook.bin"):
+                return (survey_xlsx if name.endswith(".xml") else survey_xlsb)(archive, name)
+    raise ValueError("it holds no sheets")
+
+
+def _loadable_together(surveys: list[Survey], source: str) -> list[Survey]:
+    """For the formats whose sheets are all loaded when the workbook is opened."""
+    if sum(survey.area for survey in surveys) > limits.CELLS:
+        _refuse(max(surveys, key=lambda survey: survey.area), source)
+    return surveys
+
+
+def _refuse(survey: Survey, source: str) -> NoReturn:
+    problem = excess(survey.rows, survey.columns) or f"more than {limits.CELLS:,} cells over all sheets, the limit"
+    cell = cell_name(*(survey.rightmost if survey.columns > limits.COLUMNS else survey.lowest))
+    raise InputError(
+        f"{source}: sheet '{survey.name}' reaches cell {cell}, which makes {problem}. "
+        "Delete any stray cells, or save only the inputs and the output in a file of their own."
+    )
+
+
+def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None) -> tuple[Survey, list[list[Any]]]:
+    """The sheet that is named, or else the one that holds a table, and its rows."""
+    if part and part not in surveys:
+        raise InputError(f"{source} has no sheet '{part}'. Its sheets are {listing(surveys)}.")
+    names = [part] if part else list(surveys)
+    if len(names) > 1:
+        tables = [name for name in names if _holds_table(book, name, surveys[name], source)]
+        if len(tables) > 1:
+            raise InputError(
+                f"{source} has tables on the sheets {listing(tables)}. Name one, as in '{source}#{tables[0]}', "
+                "or save that sheet as a file of its own."
+            )
+        names = tables or [name for name in names if surveys[name].uncalculated] or names
+    survey = surveys[names[0]]
+    if excess(survey.rows, survey.columns):
+        _refuse(survey, source)
+    return survey, book.get_sheet_by_name(names[0]).to_python(skip_empty_area=False)
+
+
+def _holds_table(book: Any, name: str, survey: Survey, source: str) -> bool:
+    if not survey.loadable:
+        if survey.numbers > 1:
+            _refuse(survey, source)
+        return False
+    rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=HEAD_LINES)
+    return sum(is_data([cell for cell in row if cell != ""]) for row in rows) > 1
+
+
+def _check_formulas(survey: Survey, rows: list[list[Any]], source: str) -> None:
+    """Formulas with no saved values are refused among the runs, and only mentioned elsewhere."""
+    if not survey.uncalculated:
+        return
+    among = (
+        (row, column)
+        for row, column in survey.uncalculated
+        if row <= len(rows) and any(map(looks_numeric, rows[row - 1]))
+    )
+    place = next(among, None)
+    message = (
+        f"{source} has formulas with no saved values, as in cell {cell_name(*place or survey.uncalculated[0])} of "
+        f"sheet '{survey.name}'. Open it in a spreadsheet, recalculate it and save it again."
+    )
+    if place or not any(map(is_data, rows[:HEAD_LINES])):
+        raise InputError(message)
+    warn(message)
