@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 from typing import Literal
 
@@ -46,7 +47,7 @@ def is_truth(cell: object) -> bool:
 
 
 def looks_numeric(cell: object) -> bool:
-    return _SHAPE.fullmatch(tidy(cell)) is not None
+    return bool(_SHAPE.fullmatch(str(cell)) or _SHAPE.fullmatch(tidy(cell)))
 
 
 def to_number(cell: object, mark: Mark) -> float | None:
@@ -66,6 +67,15 @@ def to_number(cell: object, mark: Mark) -> float | None:
     sign, whole, fraction, exponent, percent = match.groups()
     power = int(exponent or 0) - (2 if percent else 0)
     return float(Decimal(f"{sign}0{re.sub('[^0-9]', '', whole)}.{fraction or 0}e{power}"))
+
+
+def plain_numbers(cells: list[str], mark: Mark) -> list[float] | None:
+    """The values of many cells at once, or None unless all are spelled in the plainest way."""
+    text = ";".join(cells)
+    if re.fullmatch(rf"[-+0-9eE;{mark}]+", text) and text.count(";") == len(cells) - 1:
+        with suppress(ValueError):
+            return list(map(float, text.replace(",", ".").split(";")))
+    return None
 
 
 def decimal_marks(cells: Iterable[object]) -> set[Mark]:

@@ -1,5 +1,6 @@
 """Reading a table of runs, whichever program saved it."""
 
+import re
 from collections import Counter
 from pathlib import Path
 from typing import BinaryIO
@@ -7,14 +8,15 @@ from typing import BinaryIO
 import numpy as np
 import pandas as pd
 
-from .. import limits
 from ..aliases import FilePath
 from ..errors import InputError, warn
 from ..system.files import reading
-from .cells import Mark, decimal_marks, is_blank, looks_numeric, to_number
+from .cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric, plain_numbers, to_number
 from .grids import read_grid
 from .layout import Grid
 from .names import is_bookkeeping, plain
+
+_MOST_REMARKS = 10
 
 
 def read_runs(path: FilePath, *, outputs: FilePath | None = None) -> pd.DataFrame:
@@ -33,10 +35,10 @@ def read_runs(path: FilePath, *, outputs: FilePath | None = None) -> pd.DataFram
 
 def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> pd.DataFrame:
     grid = read_grid(stream, source, part)
-    if len(grid.body) > limits.ROWS:
-        raise InputError(f"{source} has more than {limits.ROWS:,} rows, which is the limit. Use fewer runs.")
     body = _named(grid, _without_asides(grid, source), source)
     texts = [name for name in body if body[name].dtype.kind not in "fiub"]
+    for name in texts:
+        body[name] = _without_currency(body[name])
     mark = _decimal_mark(body, texts, grid.separator, source) if texts else "."
     for name in texts:
         body[name] = _numbers(body[name], mark, source)
@@ -91,24 +93,31 @@ def join_outputs(inputs: pd.DataFrame, outputs: pd.DataFrame) -> pd.DataFrame:
 def _without_asides(grid: Grid, source: str) -> pd.DataFrame:
     """The body less its empty rows, comments, repeated headers and closing remarks."""
     body = grid.body
+    empty = body.isna().all(axis=1)
+    body = body[~empty] if empty.any() else body
     texts = [name for name in body if body[name].dtype.kind not in "fiub"]
     if not texts:
-        empty = body.isna().all(axis=1)
-        return body[~empty] if empty.any() else body
+        return body
     numeric = body.drop(columns=texts).notna().any(axis=1)
     for name in texts:
         numeric[~numeric] = body.loc[~numeric, name].map(looks_numeric).astype(bool)
     header = [plain(name) for name in grid.header or () if name]
-    keep = numeric | ~body[body.columns[0]].astype(str).str.match(r"\s*(#(?![A-Z/0]+[!?]?$)|%|//)", na=False)
-    for row, cells in body[keep & ~numeric].iterrows():
+    last, asides, remarks = numeric[numeric].index.max(), [], []
+    for row, *cells in body[~numeric].itertuples(name=None):
+        if re.match(r"\s*(#(?![A-Z/0]+[!?]?$)|%|//)", str(cells[0])) and not is_error(cells[0]):
+            asides.append(row)
+            continue
+        cells = [cell for cell in cells if pd.notna(cell) and str(cell).strip()]
         words = [cell for cell in cells if not is_blank(cell)]
-        crashed = cells.notna().any() and not words and any(str(cell).strip() for cell in cells.dropna())
-        remark = len(words) == 1 and len(header) != 1 and row > numeric[numeric].index.max()
-        if remark:
-            warn(f"{source}, row {row}: '{words[0]}' is a remark below the table, and is left out.")
-        if remark or not (words or crashed) or [plain(word) for word in words] == header:
-            keep[row] = False
-    return body[keep]
+        if remark := len(words) == 1 and len(header) != 1 and row > last:
+            remarks.append((row, words[0]))
+        if remark or not cells or (words and [plain(word) for word in words] == header):
+            asides.append(row)
+    for row, word in remarks[:_MOST_REMARKS]:
+        warn(f"{source}, row {row}: '{word}' is a remark below the table, and is left out.")
+    if len(remarks) > _MOST_REMARKS:
+        warn(f"{source}: the remarks go on to row {remarks[-1][0]}, and are all left out.")
+    return body.drop(index=asides) if asides else body
 
 
 def _named(grid: Grid, body: pd.DataFrame, source: str) -> pd.DataFrame:
@@ -123,7 +132,7 @@ def _named(grid: Grid, body: pd.DataFrame, source: str) -> pd.DataFrame:
     header = list(grid.header)
     while not header[-1]:
         header.pop()
-    if used[-1] == len(header) and _is_row_names(body[0]) and body[used[-1]].count() > len(body) / 2:
+    if used and used[-1] == len(header) and _is_row_names(body[0]) and body[used[-1]].count() > len(body) / 2:
         header.insert(0, "")
     header += [""] * (body.shape[1] - len(header))
     for position in used:
@@ -150,6 +159,16 @@ def _is_row_names(column: pd.Series) -> bool:
     return bool(column.is_unique and (numbers.isna().all() or (numbers % 1 == 0).all()))
 
 
+def _without_currency(column: pd.Series) -> pd.Series:
+    """Amounts such as "$3.50" less their sign, if every one has the same."""
+    first = next((str(cell) for cell in column.head(2000) if not is_blank(cell)), "")
+    if not (sign := re.search("[$€£¥₹]", first)):
+        return column
+    bare = column.map(lambda cell: cell.replace(sign[0], "", 1) if isinstance(cell, str) else cell)
+    amounts = (is_blank(old) or (old != new and looks_numeric(new)) for old, new in zip(column, bare, strict=True))
+    return bare if all(amounts) else column
+
+
 def _decimal_mark(body: pd.DataFrame, texts: list[str], separator: str, source: str) -> Mark:
     cells = [cell for name in texts for cell in body[name].head(2000) if isinstance(cell, str)]
     marks = decimal_marks(cells)
@@ -172,9 +191,13 @@ def _decimal_mark(body: pd.DataFrame, texts: list[str], separator: str, source: 
 
 def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
     """A column as numbers; or untouched, if it is a column of notes."""
-    values = [to_number(cell, mark) for cell in column]
-    wrong = [position for position, value in enumerate(values) if value is None]
-    if not wrong:
+    present = column.dropna()
+    if column.dtype == "str" and (quick := plain_numbers(present.tolist(), mark)):
+        return pd.Series(np.array(quick), index=present.index).reindex(column.index)
+    cells = column.tolist()
+    values = [to_number(cell, mark) for cell in cells]
+    wrong = [position for position, value in enumerate(values) if value is None or isinstance(cells[position], bool)]
+    if None not in values and not (wrong and any(map(looks_numeric, cells))):
         percent = column.map(lambda cell: isinstance(cell, str) and "%" in cell).astype(bool)
         numbers = pd.Series(values, index=column.index, dtype=float)
         if percent.any() and (bare := ~percent & (numbers > 1)).any():
@@ -183,7 +206,9 @@ def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
                 "sign, though others in the column do. Write them all one way."
             )
         return numbers
-    if is_bookkeeping(column.name) or 2 * sum(map(looks_numeric, column)) < column.count():
+    count = sum(map(looks_numeric, cells))
+    mixed = count and all(is_truth(cells[position]) for position in wrong)
+    if is_bookkeeping(column.name) or (2 * count < column.count() and not mixed):
         return column
     raise InputError(
         f"{source}, row {column.index[wrong[0]]}, column '{column.name}': '{column.iloc[wrong[0]]}' is not a "

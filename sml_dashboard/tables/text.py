@@ -4,17 +4,19 @@ import csv
 import io
 import re
 import warnings
-from typing import BinaryIO
+from typing import BinaryIO, TextIO
 
 import pandas as pd
 
 from .. import limits
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..system.files import detect_encoding
-from .cells import looks_numeric
+from .cells import is_error, looks_numeric
 from .layout import HEAD_LINES, Grid, is_data, locate
+from .sizes import check_shape
 
 HEAD_BYTES = 2**18
+_LONGEST_LINE = 2**20
 _SPACES = " "
 _SEPARATORS = (";", "\t", "|", ",", _SPACES)
 
@@ -47,28 +49,60 @@ def _separator(lines: list[str]) -> str:
     return best if 2 * merit(best)[1] >= sum(any(c.isdigit() for c in line) for line in lines) else ";"
 
 
+def _uncommented(line: str, separator: str) -> list[str]:
+    """A line's cells, less the mark that NumPy or MATLAB puts before a header."""
+    cells = _split(line, separator)
+    return cells if cells and is_error(cells[0]) else _split(re.sub(r"^[#%]+ *(?=[^\W\d_])", "", line), separator)
+
+
+def _check_lines(text: TextIO, start: int, width: int, separator: str, source: str) -> None:
+    """Hold the lines to the limits, one at a time. The first ``start`` of them lie above the data."""
+    most, number = start + min(limits.ROWS, limits.CELLS // width), 0
+    garbled = False
+    while number <= most and (line := text.readline(_LONGEST_LINE)):
+        number += 1
+        if len(line) == _LONGEST_LINE:
+            raise InputError(
+                f"{source}, row {number} is over a million characters long. "
+                f"Put each run in a row of at most {limits.COLUMNS} columns."
+            )
+        if number > start and len(line) > limits.COLUMNS:
+            # Within quotation marks, a separator is text.
+            bare = re.sub(r'"[^"]*("|$)', "x", line) if '"' in line else line
+            count = len(bare.split()) if separator == _SPACES else bare.rstrip().rstrip(separator).count(separator) + 1
+            check_shape(f"{source}, row {number}", 1, count)
+        if not garbled and (garbled := "\ufffd" in line):
+            warn(f"{source}, row {number}: some letters could not be read. Save the file as UTF-8.")
+    check_shape(source, number - start, width)
+
+
 def text_grid(stream: BinaryIO, head: bytes, source: str) -> Grid:
     encoding = detect_encoding(head)
     sample = head.decode(encoding, errors="replace")
     if "\x00" in sample.rstrip("\x00"):
         raise InputError(f"{source} is not a table. Save it as CSV, as an Excel workbook or as a .mat file.")
-    lines = re.split(r"\r\n|\r|\n", sample)
-    lines = (lines[:-1] if len(head) == HEAD_BYTES else lines)[:HEAD_LINES]
-    lines = [line[:20_000] for line in lines]
-    separator = _separator(lines)
-    rows = [_split(re.sub(r"^[#%]+ *(?=[^\W\d_])", "", line), separator) for line in lines]
+    if not encoding.startswith("utf"):
+        warn(f"{source} is not UTF-8, so its encoding is a guess: {encoding}. If letters look wrong, save it as UTF-8.")
+    text = io.TextIOWrapper(stream, encoding, errors="replace")
+    try:
+        return _grid(text, source)
+    finally:
+        text.detach()
+
+
+def _grid(text: TextIO, source: str) -> Grid:
+    lines = [text.readline(_LONGEST_LINE).rstrip("\n")[:20_000] for _ in range(HEAD_LINES)]
+    separator = _separator([line[:2_000] for line in lines] if sum(map(len, lines)) > HEAD_BYTES else lines)
+    rows = [_uncommented(line, separator) for line in lines]
     header, start = locate(rows, source)
     if header and separator == _SPACES and len(header) > max(map(len, rows[start:])):
         # Aligned columns whose names have single spaces within them.
         line = next(line for line in reversed(lines[:start]) if any(map(str.isalpha, line)))
         header = re.split(r"\s{2,}|\t", line.strip("#% "))
     width = max(len(header or ()), *(len(row) for row in rows[start:] if is_data(row) or row is rows[start]))
-    if width > limits.COLUMNS:
-        raise InputError(
-            f"{source} has {width:,} columns, past the limit of {limits.COLUMNS}. "
-            "Put each run in a row, and keep only the inputs and the output."
-        )
-    text = io.TextIOWrapper(stream, encoding, errors="replace")
+    text.seek(0)
+    _check_lines(text, start, width, separator, source)
+    text.seek(0)
     for _ in range(start):
         text.readline()
     try:
@@ -83,7 +117,6 @@ def text_grid(stream: BinaryIO, head: bytes, source: str) -> Grid:
                 skipinitialspace=True,
                 # Where the separator leaves room for decimal commas, "1.234" may be a grouped integer.
                 dtype=str if separator != "," and any("," in "".join(row) for row in rows[start:]) else None,
-                nrows=limits.ROWS + 1,
             )
     except pd.errors.ParserError as error:
         found = re.search(r"in line (\d+)|at row (\d+)", str(error))
@@ -91,7 +124,5 @@ def text_grid(stream: BinaryIO, head: bytes, source: str) -> Grid:
         raise InputError(
             f"{source}{row}: a row has more cells than the others, or a quotation mark is left open. Correct that row."
         ) from None
-    finally:
-        text.detach()
     body.index += start + 1
     return Grid(header, body, separator)
