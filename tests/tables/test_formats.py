@@ -1,0 +1,119 @@
+"""What a cell means is the same in every format."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import loadmat, savemat
+
+import sml_dashboard as sml
+from sml_dashboard.tables.inference import infer_study
+from sml_dashboard.tables.matching import to_runs
+from tests.tables import books
+
+CASES = Path(__file__).parent / "cases"
+ROWS = [["a", "b", "y"], *([n / 8, n * n / 4, n + 0.5] for n in range(1, 7))]
+every_format = pytest.mark.parametrize("write", [books.csv, books.xlsx, books.xlsb, books.xls, books.ods])
+
+
+def read(tmp_path, write, changes, rows=ROWS, **options):
+    write(tmp_path / "runs", {"Runs": books.cells(rows) | changes}, **options)
+    return sml.read_runs(tmp_path / "runs")
+
+
+def runs_of(table):
+    return to_runs(table, infer_study(table))
+
+
+@every_format
+@pytest.mark.parametrize("row", [2, 7])
+def test_an_error_is_a_crash_in_the_output_and_refused_in_an_input(tmp_path, write, row):
+    for columns in ([3], [1, 2, 3]):
+        with pytest.warns(sml.DataWarning, match=f"row {row}: no value for 'y'"):
+            runs = runs_of(read(tmp_path, write, {(row, column): books.ERROR for column in columns}))
+        assert runs.y.tolist() == [line[2] for line in ROWS[1 : row - 1] + ROWS[row:]]
+    with pytest.raises(sml.InputError, match=f"row {row}, column 'a': the value is blank or an error"):
+        runs_of(read(tmp_path, write, {(row, 1): books.ERROR}))
+
+
+@every_format
+def test_errors_keep_their_places_in_a_file_of_outputs(tmp_path, write):
+    table = read(tmp_path, write, {}, [[books.ERROR], [1.5], [2.5], [books.ERROR]])
+    np.testing.assert_array_equal(table.x1, [np.nan, 1.5, 2.5, np.nan])
+
+
+@pytest.mark.parametrize("error", ["#VALUE!", "#NUM!", "#NAME?", "#REF!", "#ZAHL!", "#¡VALOR!", "Err:502"])
+def test_other_errors(tmp_path, error):
+    assert read(tmp_path, books.csv, {(3, 3): error}).y.isna().tolist() == [False, True, *[False] * 4]
+
+
+@every_format
+@pytest.mark.parametrize("last", [3, 7])
+def test_true_among_numbers_is_refused(tmp_path, write, last):
+    with pytest.raises(sml.InputError, match="row 3, column 'b': 'True' is not a number"):
+        read(tmp_path, write, {(row, 2): True for row in range(3, last + 1)})
+
+
+@every_format
+def test_a_column_wholly_of_truths_is_read(tmp_path, write):
+    column = read(tmp_path, write, {(row, 2): True for row in range(2, 8)}).b
+    assert column.dtype == bool and column.all()
+
+
+@pytest.mark.parametrize(
+    ("write", "options"),
+    [(books.ods, {}), (books.xlsx, {}), (books.xlsx, {"placed": False}), (books.xlsx, {"formula": "<v>0</v>"})],
+)
+def test_formulas_with_no_saved_values_are_refused(tmp_path, write, options):
+    with pytest.raises(sml.InputError, match="no saved values, as in cell C4"):
+        read(tmp_path, write, {(4, 3): books.FORMULA}, **options)
+
+
+def test_other_formulas_do_no_harm(tmp_path):
+    assert read(tmp_path, books.xlsx, {(4, 3): books.FORMULA}, formula="<v>2</v>").y[2] == 2
+    with pytest.warns(sml.DataWarning, match="no saved values, as in cell C9"):
+        assert read(tmp_path, books.xlsx, {(9, 3): books.FORMULA}).to_numpy().tolist() == ROWS[1:]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("true_among_numbers.xlsx", "row 5, column 'a': 'True' is not a number"),
+        ("uncalculated_formulas.xlsx", "formulas with no saved values, as in cell C2"),
+        ("too_wide.xlsx", "300 columns, past the limit of 200"),
+    ],
+)
+def test_saved_files_that_are_refused(name, message):
+    with pytest.raises(sml.InputError, match=message):
+        sml.read_runs(CASES / name)
+
+
+def test_saved_files_that_are_read_with_a_warning():
+    with pytest.warns(sml.DataWarning, match="encoding is a guess"):
+        sml.read_runs(CASES / "header_gbk.csv")
+    with pytest.warns(sml.DataWarning, match="row 5: no value for 'y'"):
+        runs_of(sml.read_runs(CASES / "error_cell.csv"))
+
+
+def test_a_code_page_that_shows_only_late_gets_a_warning(tmp_path):
+    (tmp_path / "runs.csv").write_bytes(b"a,y,note\n" + b"1,2,fine\n" * 40_000 + b"1,2,d\xe9j\xe0\n")
+    with pytest.warns(sml.DataWarning, match="row 40002: some letters could not be read"):
+        sml.read_runs(tmp_path / "runs.csv")
+
+
+@pytest.mark.parametrize("amounts", [("$1,200.50", "-$4.75"), ("1.200,50 €", "-4,75 €")])
+def test_amounts_of_money_are_numbers(tmp_path, amounts):
+    (tmp_path / "runs.csv").write_text("a;b;cost\n1;2;{}\n3;4;{}\n".format(*amounts), "utf-8")
+    assert sml.read_runs(tmp_path / "runs.csv").cost.tolist() == [1200.5, -4.75]
+
+
+def test_matlab_version_4():
+    saved = loadmat(CASES / "version_4.mat")
+    np.testing.assert_array_equal(sml.read_runs(CASES / "version_4.mat"), np.hstack([saved["X"], saved["y"]]))
+
+
+def test_variables_can_be_named_beside_one_that_is_too_large(tmp_path):
+    values = np.array(ROWS[1:])
+    content = {"field": np.zeros((9, 900)), "X": values[:, :2], "results": {"y": values[:, 2]}, "note": "text"}
+    savemat(tmp_path / "runs.mat", content, do_compression=True)
+    np.testing.assert_array_equal(sml.read_runs(tmp_path / "runs.mat#X,y"), values)

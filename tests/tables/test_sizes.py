@@ -1,0 +1,120 @@
+"""Files past the limits are answered within 3 GB."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from tests.tables import books
+
+CASES = Path(__file__).parent / "cases"
+TABLE = books.cells([["a", "b", "y"], *([n / 8, n * n / 4, n + 0.5] for n in range(1, 7))])
+SCRIPT = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9, 3 * 10**9))
+import sml_dashboard as sml
+for path in sys.argv[1:]:
+    try:
+        print(sml.read_runs(path).shape)
+    except sml.InputError as error:
+        print(error)
+"""
+
+
+@pytest.fixture
+def check():
+    """Read each file under the cap, and find the given words in its shape or its refusal."""
+    if sys.platform != "linux":
+        pytest.skip("Only Linux enforces RLIMIT_AS")
+
+    def run(expected):
+        environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        done = subprocess.run([sys.executable, "-c", SCRIPT, *expected], capture_output=True, env=environment)
+        assert done.returncode == 0, done.stderr
+        for answer, words in zip(done.stdout.decode().splitlines(), expected.values(), strict=True):
+            assert words in answer
+
+    return run
+
+
+@pytest.mark.parametrize("write", [books.xlsx, books.xlsb, books.ods])
+def test_stray_cells(tmp_path, check, write):
+    corner = {(2**20, 2**14): "x"}
+    write(tmp_path / "corner", {"Runs": TABLE | corner})
+    write(tmp_path / "right", {"Runs": TABLE | {(2, 2**14): 1}})
+    write(tmp_path / "area", {"Runs": TABLE | {(2**20, 200): 1}})
+    write(tmp_path / "below", {"Runs": TABLE | {(2**20, 19): "x"}})
+    write(tmp_path / "other", {"Notes": {(1, 1): "Notes"} | corner, "Runs": TABLE})
+    write(tmp_path / "two", {"Old": TABLE | corner, "Runs": TABLE})
+    check(
+        {
+            tmp_path / "corner": "sheet 'Runs' reaches cell XFD1048576",
+            tmp_path / "right": "cell XFD2, which makes 16,384 columns",
+            tmp_path / "area": "cell GR1048576, which makes 1,048,576 rows of 200 columns",
+            tmp_path / "below": "(6, 3)",
+            tmp_path / "other": "sheet 'Notes' reaches" if write is books.ods else "(6, 3)",
+            tmp_path / "two": "sheet 'Old' reaches",
+            tmp_path / "two#Runs": "sheet 'Old' reaches" if write is books.ods else "(6, 3)",
+        }
+    )
+
+
+def test_workbooks_that_are_larger_or_smaller_than_they_seem(tmp_path, check):
+    books.xls(tmp_path / "corner.xls", {"Runs": TABLE | {(2**16, 256): "x"}})
+    books.xls(tmp_path / "many.xls", {f"S{number}": TABLE | {(2**16, 200): "x"} for number in range(9)})
+    books.ods(tmp_path / "repeated.ods", {"Runs": TABLE}, repeat=10**8)
+    books.xlsx(tmp_path / "boast.xlsx", {"Runs": TABLE}, dimension='<dimension ref="A1:XFD1048576"/>')
+    books.xlsx(tmp_path / "silent.xlsx", {"Runs": TABLE | {(2**20, 2**14): 1}}, dimension="")
+    books.xlsx(tmp_path / "packed.xlsx", {"Runs": TABLE})
+    with (
+        zipfile.ZipFile(tmp_path / "packed.xlsx", "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/sharedStrings.xml", "w") as entry,
+    ):
+        entry.writelines([b" " * 2**20] * 300)
+    check(
+        {
+            CASES / "stray_cell.xlsx": "cell Z1048576",
+            tmp_path / "corner.xls": "cell IV65536",
+            tmp_path / "many.xls": "cells over all sheets",
+            tmp_path / "repeated.ods": "more than 2,000,000 rows",
+            tmp_path / "boast.xlsx": "(6, 3)",
+            tmp_path / "silent.xlsx": "cell XFD1048576",
+            tmp_path / "packed.xlsx": "unpacks to 300 MiB",
+        }
+    )
+
+
+def test_matlab_files(tmp_path, check):
+    savemat(tmp_path / "wide.mat", {"X": np.ones((5, 200)), "y": np.ones(5)}, format="4")
+    savemat(tmp_path / "area.mat", {"X": np.zeros((200_000, 150), "u1")}, do_compression=True)
+    savemat(tmp_path / "field.mat", {"runs": {"X": np.zeros((3_000_000, 2), "u1")}}, do_compression=True)
+    savemat(tmp_path / "struct.mat", {"runs": {"X": np.zeros((2**20, 40), order="F")}}, do_compression=True)
+    check(
+        {
+            CASES / "too_tall.mat": "(3,000,000 x 100) has more than 2,000,000 rows",
+            tmp_path / "wide.mat": "201 columns",
+            tmp_path / "area.mat": "20,000,000 cells",
+            tmp_path / "field.mat": "more than 2,000,000 rows",
+            tmp_path / "struct.mat": "unpacks to 320 MiB",
+        }
+    )
+
+
+def test_text_files(tmp_path, check):
+    start = "a,b,y\n" + "1,2,3\n" * 300
+    files = {
+        "tall": (start + "1,2,3\n" * 3_000_000, "more than 2,000,000 rows"),
+        "area": (("1," * 199 + "1\n") * 300 + "1\n" * 1_900_000, "20,000,000 cells"),
+        "late": (start + "1," * 5000 + "1\n", "row 302 has 5,001 columns"),
+        "long": (start + "1," * 10**7, "row 302 is over a million characters"),
+        "gap": (start + "\n" * 1_900_000 + "end\n", "(300, 3)"),
+        "note": ("a,y,note\n1,2,x\n" + f'3,4,"{"word," * 300}"\n', "(2, 3)"),
+    }
+    for name, (content, _) in files.items():
+        (tmp_path / name).write_text(content)
+    check({tmp_path / name: words for name, (_, words) in files.items()})
