@@ -4,8 +4,10 @@ FILE_BYTES = 256 * 2**20
 """As stored, and again once unpacked."""
 ROWS = 2_000_000
 COLUMNS = 200
-CELLS = 20_000_000
+CELLS = 50_000_000
 """Rows times columns, empty cells included."""
+SHEET_CELLS = 20_000_000
+"""A workbook takes memory for every cell up to its furthest, however few are filled."""
 INPUTS = 50
 DISTINCT_POINTS = 6_000
 """Over all levels. A fit holds about five square matrices of this side."""

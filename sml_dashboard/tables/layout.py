@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from .cells import is_blank, is_error, looks_numeric
+from .cells import Mark, is_blank, is_error, looks_numeric
 
 HEAD_LINES = 200
 
@@ -20,6 +20,8 @@ class Grid:
     body: pd.DataFrame
     """Indexed by row number in the file, counting from 1."""
     separator: str = ""
+    mark: Mark | None = None
+    """The decimal mark, if the columns of numbers were read with it."""
 
 
 def filled(row: Sequence[Any]) -> list[Any]:

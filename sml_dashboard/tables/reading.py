@@ -39,7 +39,7 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> pd.Da
     texts = [name for name in body if body[name].dtype.kind not in "fiub"]
     for name in texts:
         body[name] = _without_currency(body[name])
-    mark = _decimal_mark(body, texts, grid.separator, source) if texts else "."
+    mark = grid.mark or (_decimal_mark(body, texts, grid.separator, source) if texts else ".")
     for name in texts:
         body[name] = _numbers(body[name], mark, source)
     rows = body.index.to_numpy()

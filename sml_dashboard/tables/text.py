@@ -11,7 +11,7 @@ import pandas as pd
 from .. import limits
 from ..errors import InputError, warn
 from ..system.files import detect_encoding
-from .cells import is_error, looks_numeric
+from .cells import Mark, decimal_marks, is_error, looks_numeric
 from .layout import HEAD_LINES, Grid, is_data, locate
 from .sizes import check_shape
 
@@ -100,6 +100,10 @@ def _grid(text: TextIO, source: str) -> Grid:
         line = next(line for line in reversed(lines[:start]) if any(map(str.isalpha, line)))
         header = re.split(r"\s{2,}|\t", line.strip("#% "))
     width = max(len(header or ()), *(len(row) for row in rows[start:] if is_data(row) or row is rows[start]))
+    # Where the separator leaves room for decimal commas, "1.234" may be a grouped integer.
+    cells = [cell for row in rows[start:] for cell in row]
+    commas = separator != "," and "," in "".join(cells)
+    mark: Mark | None = "," if commas and decimal_marks(cells) == {","} else None
     text.seek(0)
     _check_lines(text, start, width, separator, source)
     text.seek(0)
@@ -115,8 +119,8 @@ def _grid(text: TextIO, source: str) -> Grid:
                 index_col=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
-                # Where the separator leaves room for decimal commas, "1.234" may be a grouped integer.
-                dtype=str if separator != "," and any("," in "".join(row) for row in rows[start:]) else None,
+                decimal=mark or ".",
+                dtype=str if commas and not mark else None,
             )
     except pd.errors.ParserError as error:
         found = re.search(r"in line (\d+)|at row (\d+)", str(error))
@@ -125,4 +129,4 @@ def _grid(text: TextIO, source: str) -> Grid:
             f"{source}{row}: a row has more cells than the others, or a quotation mark is left open. Correct that row."
         ) from None
     body.index += start + 1
-    return Grid(header, body, separator)
+    return Grid(header, body, separator, mark)

@@ -76,13 +76,13 @@ def _surveys(stream: BinaryIO, source: str) -> list[Survey]:
 
 def _loadable_together(surveys: list[Survey], source: str) -> list[Survey]:
     """For the formats whose sheets are all loaded when the workbook is opened."""
-    if sum(survey.area for survey in surveys) > limits.CELLS:
+    if sum(survey.area for survey in surveys) > limits.SHEET_CELLS:
         _refuse(max(surveys, key=lambda survey: survey.area), source)
     return surveys
 
 
 def _refuse(survey: Survey, source: str) -> NoReturn:
-    problem = excess(survey.rows, survey.columns) or f"more than {limits.CELLS:,} cells over all sheets, the limit"
+    problem = excess(survey.rows, survey.columns) or f"more than {limits.SHEET_CELLS:,} cells, the limit for a workbook"
     cell = cell_name(*(survey.rightmost if survey.columns > limits.COLUMNS else survey.lowest))
     raise InputError(
         f"{source}: sheet '{survey.name}' reaches cell {cell}, which makes {problem}. "
@@ -104,7 +104,7 @@ def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None
             )
         names = tables or [name for name in names if surveys[name].uncalculated] or names
     survey = surveys[names[0]]
-    if excess(survey.rows, survey.columns):
+    if excess(survey.rows, survey.columns) or not survey.loadable:
         _refuse(survey, source)
     return survey, book.get_sheet_by_name(names[0]).to_python(skip_empty_area=False)
 

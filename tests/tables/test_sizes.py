@@ -80,7 +80,7 @@ def test_workbooks_that_are_larger_or_smaller_than_they_seem(tmp_path, check):
         {
             CASES / "stray_cell.xlsx": "cell Z1048576",
             tmp_path / "corner.xls": "cell IV65536",
-            tmp_path / "many.xls": "cells over all sheets",
+            tmp_path / "many.xls": "the limit for a workbook",
             tmp_path / "repeated.ods": "more than 2,000,000 rows",
             tmp_path / "boast.xlsx": "(6, 3)",
             tmp_path / "silent.xlsx": "cell XFD1048576",
@@ -91,14 +91,14 @@ def test_workbooks_that_are_larger_or_smaller_than_they_seem(tmp_path, check):
 
 def test_matlab_files(tmp_path, check):
     savemat(tmp_path / "wide.mat", {"X": np.ones((5, 200)), "y": np.ones(5)}, format="4")
-    savemat(tmp_path / "area.mat", {"X": np.zeros((200_000, 150), "u1")}, do_compression=True)
+    savemat(tmp_path / "area.mat", {"X": np.zeros((400_000, 150), "u1")}, do_compression=True)
     savemat(tmp_path / "field.mat", {"runs": {"X": np.zeros((3_000_000, 2), "u1")}}, do_compression=True)
     savemat(tmp_path / "struct.mat", {"runs": {"X": np.zeros((2**20, 40), order="F")}}, do_compression=True)
     check(
         {
             CASES / "too_tall.mat": "(3,000,000 x 100) has more than 2,000,000 rows",
             tmp_path / "wide.mat": "201 columns",
-            tmp_path / "area.mat": "20,000,000 cells",
+            tmp_path / "area.mat": "50,000,000 cells",
             tmp_path / "field.mat": "more than 2,000,000 rows",
             tmp_path / "struct.mat": "unpacks to 320 MiB",
         }
@@ -109,7 +109,7 @@ def test_text_files(tmp_path, check):
     start = "a,b,y\n" + "1,2,3\n" * 300
     files = {
         "tall": (start + "1,2,3\n" * 3_000_000, "more than 2,000,000 rows"),
-        "area": (("1," * 199 + "1\n") * 300 + "1\n" * 1_900_000, "20,000,000 cells"),
+        "area": (("1," * 199 + "1\n") * 300 + "1\n" * 1_900_000, "50,000,000 cells"),
         "late": (start + "1," * 5000 + "1\n", "row 302 has 5,001 columns"),
         "long": (start + "1," * 10**7, "row 302 is over a million characters"),
         "gap": (start + "\n" * 1_900_000 + "end\n", "(300, 3)"),

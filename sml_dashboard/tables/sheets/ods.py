@@ -51,7 +51,7 @@ class _Walk:
         """Some programs save an error as the number 0, so that only its text gives it away."""
         if self._formula and is_error(text):
             self._marked += len(self._rows) * len(self._columns)
-            if self._marked <= limits.CELLS:
+            if self._marked <= limits.SHEET_CELLS:
                 self.surveys[-1].errors += product(self._rows, self._columns)
 
 

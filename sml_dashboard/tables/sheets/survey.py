@@ -42,4 +42,4 @@ class Survey:
 
     @property
     def loadable(self) -> bool:
-        return self.area <= limits.CELLS and self.rows <= limits.ROWS
+        return self.area <= limits.SHEET_CELLS and self.rows <= limits.ROWS
