@@ -99,7 +99,7 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         found = listing(f"{name} ({rows} x {columns})" for name, (rows, columns) in shapes.items())
         raise InputError(
             f"{source} holds {found}. Name the inputs and then the output, with a row for each run, "
-            f"as in '{source}#X,y'."
+            f"as in '{source}#X,y'. Transpose a matrix that has a column for each run."
         )
     rows, columns = shapes[chosen[0]][0], sum(shapes[name][1] for name in chosen)
     check_shape(f"{source} ({rows:,} x {columns:,})", rows, columns)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -169,8 +170,26 @@ def _without_currency(column: pd.Series) -> pd.Series:
     return bare if all(amounts) else column
 
 
+def _has_mark(cell: object) -> bool:
+    return isinstance(cell, str) and ("," in cell or "." in cell)
+
+
+def _check_grouping(column: pd.Series, numbers: pd.Series, mark: Mark, source: str) -> None:
+    """Among decimal commas, 1.375 may be a grouped thousand, or a slip that makes it 1,000 times too large."""
+    other = "," if mark == "." else "."
+    doubtful = column.astype(str).str.fullmatch(rf"\s*-?[1-9]\d{{0,2}}[{other}]\d{{3}}\s*", na=False)
+    if not doubtful.any():
+        return
+    rest, row = numbers[~doubtful].abs().max(), numbers[doubtful].abs().idxmin()
+    where = f"{source}, row {row}, column '{column.name}': in '{column[row]}' the '{other}'"
+    if abs(numbers[row]) > 30 * rest:
+        raise InputError(f"{where} would mark thousands, unlike the rest. Write every decimal mark as '{mark}'.")
+    if np.isnan(rest):
+        warn(f"{where} is read as marking thousands. If it marks decimals, write it as '{mark}'.")
+
+
 def _decimal_mark(body: pd.DataFrame, texts: list[str], separator: str, source: str) -> Mark:
-    cells = [cell for name in texts for cell in body[name].head(2000) if isinstance(cell, str)]
+    cells = [cell for name in texts for cell in islice(filter(_has_mark, body[name]), 2000)]
     marks = decimal_marks(cells)
     if len(marks) == 1:
         return marks.pop()
@@ -200,6 +219,7 @@ def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
     if None not in values and not (wrong and any(map(looks_numeric, cells))):
         percent = column.map(lambda cell: isinstance(cell, str) and "%" in cell).astype(bool)
         numbers = pd.Series(values, index=column.index, dtype=float)
+        _check_grouping(column, numbers, mark, source)
         if percent.any() and (bare := ~percent & (numbers > 1)).any():
             raise InputError(
                 f"{source}, row {bare.idxmax()}, column '{column.name}': '{column[bare.idxmax()]}' has no % "
@@ -213,5 +233,5 @@ def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
     raise InputError(
         f"{source}, row {column.index[wrong[0]]}, column '{column.name}': '{column.iloc[wrong[0]]}' is not a "
         f"number{' with a decimal comma, as the others are' if mark == ',' else ''}. "
-        "Correct it, or leave the output of a crashed run blank."
+        "Correct it; if it is the output of a crashed run, leave it blank."
     )

@@ -207,3 +207,16 @@ def test_the_output_is_the_one_named_then_availability_then_the_last():
     assert infer_study(table).output.name == "availability"
     study = infer_study(table.drop(columns="availability"))
     assert (study.output.name, study.output.transform, study.names, study.upper) == ("cost", "none", ["a"], [3])
+
+
+@pytest.mark.parametrize("rows", ["1,5;0,951\n2,5;1.000\n3,5;0,873", "1.5;1.125\n2.5;1,375\n3.5;2.250"])
+def test_a_slip_of_the_decimal_mark_is_no_thousand(tmp_path, rows):
+    with pytest.raises(sml.InputError, match=r"row 3, column 'y'.*would mark thousands"):
+        read(tmp_path, f"a;y\n{rows}\n")
+
+
+def test_grouped_thousands_and_a_late_decimal_comma(tmp_path):
+    assert read(tmp_path, "a;y\n1,5;950\n2,5;1.375\n").y.tolist() == [950, 1375]
+    with pytest.warns(sml.DataWarning, match="read as marking thousands"):
+        assert read(tmp_path, "a;y\n1,5;1.125\n2,5;1.375\n").y.tolist() == [1125, 1375]
+    assert read(tmp_path, "a;y\n" + "1;2\n" * 2500 + "4,5;2\n").a.iloc[-1] == 4.5
