@@ -1,13 +1,14 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.viewmodels.workspace import Workspace
-from tests.support import STUDY, known_runs
+from tests.support import STUDY, box_study, known_runs, sampled, split_runs
 
 ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
 
@@ -88,3 +89,10 @@ def workspace(models, tmp_path):
 @pytest.fixture
 def room(workspace):
     return workspace.room(Workshops(workspace).start("Pumps", workspace.models))
+
+
+@pytest.fixture(scope="session")
+def split():
+    """The default preset, with a cheap level and two regimes."""
+    cheap = sampled(lambda x: np.sin(5 * x[:, 0]), 50, 2, seed=5, noise=0.1)
+    return sml.fit(split_runs(50, seed=0, replicates=3), cheap=[cheap], study=box_study(2))

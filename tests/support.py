@@ -6,6 +6,7 @@ from scipy.special import ndtr
 from scipy.stats import qmc
 
 from sml_dashboard import Study
+from sml_dashboard.gp.scaling import bend
 
 STUDY = Study(
     title="Known function",
@@ -44,15 +45,40 @@ def box_study(inputs, lower=0.0, upper=1.0, **settings):
 
 
 def dense_process(process, scaling, a, b):
-    d = np.abs(scaling(a)[:, None] - scaling(b)[None]) / process.lengthscales
+    za, zb = bend(scaling(a), process.warp), bend(scaling(b), process.warp)
+    d = np.abs(za[:, None] - zb[None]) / process.lengthscales
     r = np.sqrt(10) * d
     factors = np.exp(-(d**2)) if process.kernel == "squared-exponential" else (1 + r + r**2 / 3) * np.exp(-r)
 
-    def basis(x):
-        varying = {"log": np.log, "linear": scaling, "constant": lambda x: x[:, :0]}[process.basis](x)
+    def basis(x, z):
+        varying = np.log(x) if process.basis == "log" else z if process.basis == "linear" else x[:, :0]
         return np.column_stack([np.ones(len(x)), varying])
 
-    return process.sigma**2 * factors.prod(axis=2) + basis(a) @ np.diag(process.coefficient_sd**2) @ basis(b).T
+    matrix = (
+        process.sigma**2 * factors.prod(axis=2) + basis(a, za) @ np.diag(process.coefficient_sd**2) @ basis(b, zb).T
+    )
+    for k, (size, length) in enumerate(
+        zip(process.parts.sizes, process.parts.lengthscales, strict=True) if process.parts else ()
+    ):
+        frequency = np.arange(1, process.parts.waves + 1) * np.pi / 6
+        w = (frequency * length) ** 2
+        density = np.exp(-w / 4) if process.kernel == "squared-exponential" else (1 + w / 10) ** -3
+        left, right = (np.cos(np.outer(z[:, k].clip(-3, 3) + 3, frequency)) for z in (za, zb))
+        matrix += 2 * size**2 * (left * density / density.sum()) @ right.T
+    return matrix
+
+
+def covariance_at(emulator, x):
+    """Of the mean, for an emulator with one draw of its hyperparameters."""
+    (covariance,) = emulator.covariances(x)
+    return covariance
+
+
+def split_runs(count, *, seed, replicates=1):
+    """A wave, from which one run in four jumps by 1.5."""
+    runs = sampled(lambda x: np.sin(5 * x[:, 0]) + x[:, 1], count, 2, seed=seed)
+    runs, rng = runs.loc[runs.index.repeat(replicates)].reset_index(drop=True), np.random.default_rng([seed, 1])
+    return runs.assign(y=runs.y + 1.5 * (rng.random(len(runs)) < 0.25) + 0.15 * rng.standard_normal(len(runs)))
 
 
 def dense_covariance(levels, scaling, a, level_a, b, level_b):

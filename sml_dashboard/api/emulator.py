@@ -1,33 +1,63 @@
 """The public emulator: a fitted surface that also takes users' tables, and can be saved."""
 
+import numpy as np
 import pandas as pd
 
-from ..aliases import FilePath
+from ..aliases import Array, FilePath
+from ..emulator.predictive import Predictive
 from ..emulator.surface import Surface
+from ..emulator.transforms import to_latent
+from ..errors import InputError
 from ..store import model_records as records
 from ..store.model_file import ModelRecord, write_model
 from ..tables.matching import Points, to_points
+
+_AT_ONCE = 5000
 
 
 class Emulator(Surface):
     """An immutable, fitted emulator, made by `fit` or `load`.
 
-    ``study``, ``rho``, ``choices``, `predict` and `save` are public. The rest serves the package.
+    ``study``, ``rho``, ``choices``, `predict`, `distribution` and `save` are public. The rest serves the package.
     """
 
-    def predict(self, points: Points) -> pd.DataFrame:
+    def _checked(self, points: Points) -> Array:
+        x = to_points(points, self.study)
+        self.check_points(x)
+        return x
+
+    def distribution(self, points: Points) -> Predictive:
+        """One run's distribution at each point, in the output's own units. Points are as for `predict`.
+
+        Like SciPy's distributions it has ``mean()``, ``cdf(y)``, ``ppf(q)``, ``logpdf(y)`` and ``rvs(size)``.
+        Arguments broadcast against the points, which are the last axis.
+        """
+        return self.at(self._checked(points))
+
+    def _summary(self, x: Array, target: float | None) -> dict[str, Array]:
+        run = self.at(x)
+        results = {"mean": run.mean(), "median": run.median()} | dict(
+            zip(("lower", "upper"), run.interval(), strict=True)
+        )
+        results |= {name: getattr(run, name) for name in ("latent_mean", "latent_variance", "noise_variance")}
+        return (
+            results if target is None else results | {"chance": run.chance_of_meeting(target, self.study.output.goal)}
+        )
+
+    def predict(self, points: Points, *, target: float | None = None) -> pd.DataFrame:
         """Predict at a table of points, a mapping from names to values, or an array in the study's order.
 
         The result has the inputs; ``mean``, ``median``, ``lower`` and ``upper`` (one run, 95%) in the
         output's units; and ``latent_mean``, ``latent_variance`` and ``noise_variance`` on the transformed scale.
+        A ``target`` adds the ``chance`` that one run meets it: at least, or at most if the study's goal is low.
         """
-        x = to_points(points, self.study)
-        self.check_points(x)
-        result = self.at(x)
-        lower, upper = result.run_interval()
-        results = {"mean": result.mean, "median": result.median, "lower": lower, "upper": upper} | {
-            name: getattr(result, name) for name in ("latent_mean", "latent_variance", "noise_variance")
-        }
+        if target is not None and not np.isfinite(to_latent(self.study.output.transform, np.array(target))):
+            hint = {"probit": "a share between 0 and 1, such as 0.95 for 95%", "log": "a number above 0"}
+            wanted = hint.get(self.study.output.transform, "a finite number")
+            raise InputError(f"The target of {target:g} is not a value that the output can take. Give {wanted}.")
+        x = self._checked(points)
+        parts = [self._summary(x[start : start + _AT_ONCE], target) for start in range(0, max(len(x), 1), _AT_ONCE)]
+        results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         names = [f"{name} (input)" if name in results else name for name in self.study.names]
         index = points.index if isinstance(points, pd.DataFrame) else None
         return pd.DataFrame(dict(zip(names, x.T, strict=True)) | results, index=index, copy=False)
@@ -42,11 +72,11 @@ class Emulator(Surface):
             provenance=self.provenance,
             runs=[records.from_runs(level) for level in self.runs],
             validation=records.from_runs(self.validation) if self.validation else None,
-            **records.from_hyperparameters(self.hyperparameters),
+            **records.from_draws(self.draws),
         )
 
     @classmethod
     def from_record(cls, record: ModelRecord) -> "Emulator":
         runs = tuple(records.to_runs(level) for level in record.runs)
         validation = records.to_runs(record.validation) if record.validation else None
-        return cls(record.study, runs, records.to_hyperparameters(record), record.provenance, validation)
+        return cls(record.study, runs, records.to_draws(record), record.provenance, validation)

@@ -6,8 +6,9 @@ import pandas as pd
 
 from ..aliases import FilePath, Progress, quiet
 from ..analysis.beliefs import Beliefs
+from ..analysis.sensitivity.draws import draw
 from ..analysis.sensitivity.expansion import Uncertainty
-from ..analysis.sensitivity.indices import Sensitivity, draw
+from ..analysis.sensitivity.indices import Sensitivity
 from ..analysis.validation.diagnostics import Validation, check
 from ..emulator.fitting import fit_runs
 from ..errors import InputError, listing, warn

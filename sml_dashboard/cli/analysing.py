@@ -1,5 +1,6 @@
 """``validate`` and ``sensitivity``."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -31,10 +32,18 @@ def validate(
     checked = Checked(emulator.kind, emulator, held_out)
     diagnostics = CheckText([checked])
     if as_json:
-        words = {"verdict": diagnostics.sentence, "advice": diagnostics.advice, "rho": emulator.rho}
+        words: dict[str, object] = {"verdict": diagnostics.sentence, "advice": diagnostics.advice, "rho": emulator.rho}
+        verdict = checked.verdict
+        words |= {
+            "trusted": verdict.trusted,
+            "findings": list(map(asdict, verdict.findings)),
+            "explained": verdict.explained,
+        }
         print_json(words | checked.validation.to_dict())
     else:
         print(printable("\n".join([diagnostics.sentence, diagnostics.basis, *diagnostics.advice, ""])))
+        print_table(*diagnostics.answers())
+        print()
         print_table(*diagnostics.scores())
 
 

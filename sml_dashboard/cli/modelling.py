@@ -43,6 +43,7 @@ def fit(
     from .. import api
     from ..api.extending import refit
     from ..system.files import check_target
+    from ..wording.checks import Checked, CheckText
     from ..wording.summaries import describe_study
 
     cheap, cheap_outputs = cheap or [], cheap_outputs or []
@@ -74,17 +75,24 @@ def fit(
     emulator.save(out)
     for line in [*describe_study(emulator), *emulator.choices]:
         print(printable(line))
+    checked = Checked(emulator.kind, emulator, emulator.validation)
+    if not checked.verdict.trusted:
+        text = CheckText([checked])
+        say("\n".join([f"Warning: {text.sentence}", *text.advice]))
     say(f"Saved {out}")
 
 
 def predict(
     model: ModelPath,
     points: Annotated[Path, Argument(metavar="POINTS", help="A table with a column for each input.")],
+    target: Annotated[
+        float | None, Option(metavar="X", help="Add the chance that a run meets this. A share is written 0.95.")
+    ] = None,
 ) -> None:
     """Print predictions at some points, as CSV."""
     from .. import api
     from ..tables.export import to_csv
 
-    table = api.load(model).predict(api.read_runs(points))
+    table = api.load(model).predict(api.read_runs(points), target=target)
     for start in range(0, len(table), _ROWS_AT_ONCE):
         sys.stdout.write(to_csv(table[start : start + _ROWS_AT_ONCE], header=not start))

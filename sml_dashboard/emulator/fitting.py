@@ -14,11 +14,13 @@ from ..gp.replicates import Groups
 from ..gp.threads import blas_threads
 from ..study.runs import Runs
 from ..study.study import Study
+from .presets.auto import fit_auto
 from .presets.choices import describe_choices
 from .presets.paper import fit_paper
-from .presets.selection import fit_auto
 from .provenance import Provenance
 from .surface import Surface, grouped
+from .suspects import copies
+from .transforms import observed_latent
 
 Fitted = TypeVar("Fitted", bound=Surface)
 
@@ -40,28 +42,23 @@ def fit_runs(
         raise InputError(f"There is no preset '{preset}'. Choose 'auto' or 'paper'.")
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number that is not negative.")
+    runs = [_without_copies(level, _name(index, len(runs))) for index, level in enumerate(runs)]
     groups = [grouped(level, study.output.transform) for level in runs]
     _check(study, runs, groups)
     rng = np.random.default_rng(seed)
+    provenance = Provenance(
+        preset="paper" if preset == "paper" else "auto", seed=seed, software=version("sml-dashboard")
+    )
     try:
         with blas_threads(sum(map(len, groups))):
             if preset == "paper":
-                basis, cheap = _basis(study, groups, "log"), None
-                hyperparameters = fit_paper(groups, basis, study.emulator, rng, progress)
+                draws = [fit_paper(groups, _basis(study, groups, "log"), study.emulator, rng, progress)]
             else:
-                hyperparameters, cheap = fit_auto(
-                    groups, _basis(study, groups, "linear"), study.emulator, rng, progress
-                )
-        choices = describe_choices(study, groups, hyperparameters, preset, cheap)
-        provenance = Provenance(
-            preset="paper" if preset == "paper" else "auto",
-            seed=seed,
-            software=version("sml-dashboard"),
-            choices=choices,
-            cheap=cheap,
-        )
-        emulator = kind(study, tuple(runs), hyperparameters, provenance, validation)
-        emulator.at(groups[-1].x[:1])  # A fit that cannot predict must fail now, not when it is first used.
+                latent = [Runs(level.x, observed_latent(study.output.transform, level.y, level.y)) for level in runs]
+                draws = fit_auto(latent, groups, _basis(study, groups, "linear"), study.emulator, rng, progress)
+        emulator = kind(study, tuple(runs), tuple(draws), provenance, validation)
+        # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.
+        emulator = emulator.with_choices(describe_choices(emulator))
     except NotPositiveDefinite:
         raise InputError(
             "These runs could not be fitted: the priors do not suit the scale of the output. "
@@ -71,6 +68,21 @@ def fit_runs(
         emulator.check_domain(validation.x)
     progress(1.0, "Fitted")
     return emulator
+
+
+def _name(index: int, levels: int) -> str:
+    return "The runs" if index == levels - 1 else f"The runs of cheap level {index + 1}"
+
+
+def _without_copies(runs: Runs, name: str) -> Runs:
+    """Copies would pass for replicates that agree exactly, and so for a simulator with no noise."""
+    if not (copied := copies(runs.x, runs.y)).any():
+        return runs
+    warn(
+        f"{name} have {counted(int(copied.sum()), 'copied row')}, the same as another in every input and in the "
+        "output. Each counts once. If they were meant as replicates, give each its own seed."
+    )
+    return Runs(runs.x[~copied], runs.y[~copied])
 
 
 def _basis(study: Study, groups: Sequence[Groups], default: BasisName) -> BasisName:
@@ -93,7 +105,7 @@ def _check(study: Study, runs: Sequence[Runs], groups: Sequence[Groups]) -> None
             "Use fewer points; replicates at a point do not count."
         )
     for index, (level, points) in enumerate(zip(runs, groups, strict=True)):
-        name = "The runs" if points is top else f"The runs of cheap level {index + 1}"
+        name = _name(index, len(runs))
         if len(points) < _FEWEST_POINTS:
             raise InputError(
                 f"{name} are at only {counted(len(points), 'distinct point')}, too few to fit. At least "

@@ -1,4 +1,4 @@
-"""Everything a fit decides, in the units of the transformed output."""
+"""One setting of everything that a fit decides, in the units of the transformed output."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..aliases import Array
-from ..gp.posterior import Posterior
+from ..gp.posterior import Base, Posterior
 from ..gp.process import Process
+from ..gp.regimes import Regimes
 from ..gp.replicates import Groups
 from ..gp.scaling import Scaling
 
@@ -17,17 +18,25 @@ class Level:
     """``offset + rho * (the level below, less its offset) + process``, observed with noise."""
 
     runs: int
-    """Which set of runs it explains. A fit may pass over cheap runs that do not help."""
+    """Which set of runs it explains. Models of format 1 may pass over cheap runs."""
     process: Process
     rho: float
     offset: float
     log_noise: Array
-    """At each distinct point; or one value, where the noise is constant."""
+    """Of a run at each distinct point; or one value, where the noise is constant."""
+    shift: Array | None = None
+    """With regimes: what taking off its runs' offsets does to each point's mean."""
+
+    def posterior(self, scaling: Scaling, groups: Sequence[Groups], base: Base | None) -> Posterior:
+        runs = groups[self.runs]
+        values = runs.mean if self.shift is None else runs.mean + self.shift
+        variances = np.exp(self.log_noise) / runs.count
+        return Posterior(scaling, self.process, runs.x, values, variances, offset=self.offset, base=base, rho=self.rho)
 
 
 @dataclass(frozen=True, eq=False)
 class NoiseSurface:
-    """The log noise of the last level: a process conditioned on a value at each distinct point."""
+    """The paper's normal noise: its log variance is a process conditioned on a value at each distinct point."""
 
     process: Process
     offset: float
@@ -37,25 +46,20 @@ class NoiseSurface:
     """The variance of the log noise about the surface."""
 
     def posterior(self, scaling: Scaling, x: Array) -> Posterior:
-        values = self.values - self.offset
-        return Posterior(scaling, [self.process], [0.0], [x], values, self.variances, self.offset)
-
-
-def mean_posterior(scaling: Scaling, levels: Sequence[Level], groups: Sequence[Groups]) -> Posterior:
-    used = [(level, groups[level.runs]) for level in levels]
-    return Posterior(
-        scaling,
-        [level.process for level in levels],
-        [level.rho for level in levels],
-        [runs.x for _, runs in used],
-        np.concatenate([runs.mean - level.offset for level, runs in used]),
-        np.concatenate([np.exp(level.log_noise) / runs.count for level, runs in used]),
-        levels[-1].offset,
-    )
+        return Posterior(scaling, self.process, x, self.values, self.variances, offset=self.offset)
 
 
 @dataclass(frozen=True, eq=False)
 class Hyperparameters:
     scaling: Scaling
     levels: tuple[Level, ...]
-    noise: NoiseSurface
+    """Draws that have the same cheap `Level` objects share the work on them."""
+    noise: NoiseSurface | Regimes
+
+
+def base_of(scaling: Scaling, cheaper: Sequence[Level], groups: Sequence[Groups], x: Array) -> Base | None:
+    """What the cheaper levels, if there are any, say at the next level's points ``x``."""
+    if not cheaper:
+        return None
+    *rest, last = cheaper
+    return Base(last.posterior(scaling, groups, base_of(scaling, rest, groups, groups[last.runs].x)), x)

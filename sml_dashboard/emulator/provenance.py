@@ -6,7 +6,7 @@ from ..study.record import Record
 
 
 class CheapVerdict(Record):
-    """Cross-validation on the expensive runs, with the cheap runs and without."""
+    """What fits in model format 1 kept: cross-validation on the expensive runs, with the cheap runs and without."""
 
     helped: bool
     score_with: float

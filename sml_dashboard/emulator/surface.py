@@ -1,63 +1,33 @@
 """What a fit knows of one output."""
 
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
+from typing import Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.special import ndtr
 
 from ..aliases import Array
 from ..errors import InputError, counted, listing, warn
-from ..gp.posterior import Posterior
+from ..gp.posterior import Posterior, Seen
+from ..gp.regimes import Mixture
 from ..gp.replicates import Groups, group, point_labels
+from ..gp.scaling import bend
 from ..gp.threads import blas_threads
 from ..study.runs import Runs
 from ..study.study import Study, TransformName
-from .hyperparameters import Hyperparameters, mean_posterior
+from .hyperparameters import Hyperparameters, NoiseSurface
+from .member import Member, members_of
+from .predictive import Predictive
 from .provenance import Provenance
-from .transforms import Z95, expected_output, observed_latent, to_latent, to_output
+from .transforms import observed_latent
 
-
-@dataclass(frozen=True, eq=False)
-class Prediction:
-    """At each point, on the transformed scale: the mean, what is not known of it, and one run's noise."""
-
-    transform: TransformName
-    latent_mean: Array
-    latent_variance: Array
-    noise_variance: Array
-
-    @property
-    def run_variance(self) -> Array:
-        return self.latent_variance + self.noise_variance
-
-    @property
-    def mean(self) -> Array:
-        return expected_output(self.transform, self.latent_mean, self.run_variance)
-
-    @property
-    def median(self) -> Array:
-        return to_output(self.transform, self.latent_mean)
-
-    def run_interval(self, reach: float = Z95) -> tuple[Array, Array]:
-        """Where one more run falls: 19 times in 20, or within ``reach`` standard deviations."""
-        half = reach * np.sqrt(self.run_variance)
-        return to_output(self.transform, self.latent_mean - half), to_output(self.transform, self.latent_mean + half)
-
-    def mean_interval(self) -> tuple[Array, Array]:
-        """The 95% interval for the average of very many runs."""
-        reach = Z95 * np.sqrt(self.latent_variance)
-        return (
-            expected_output(self.transform, self.latent_mean - reach, self.noise_variance),
-            expected_output(self.transform, self.latent_mean + reach, self.noise_variance),
-        )
-
-    def chance_of_meeting(self, target: Array | float, goal: str) -> Array:
-        """The chance that one run is at least the target if the goal is "high", and otherwise at most."""
-        margin = self.latent_mean - to_latent(self.transform, np.asarray(target))
-        return ndtr((margin if goal == "high" else -margin) / np.sqrt(self.run_variance))
-
+_MOST_LEFT_OUT = 400_000
+"""Runs times draws. So many runs leave little doubt about the hyperparameters, and fewer draws serve."""
 
 _grouped: WeakKeyDictionary[Runs, dict[TransformName, Groups]] = WeakKeyDictionary()
 
@@ -77,7 +47,8 @@ class Surface:
     study: Study
     runs: tuple[Runs, ...]
     """Cheapest first; the expensive runs are last."""
-    hyperparameters: Hyperparameters
+    draws: tuple[Hyperparameters, ...]
+    """From the posterior, all equally likely. The ``paper`` preset has one: the mode."""
     provenance: Provenance
     validation: Runs | None = None
 
@@ -91,27 +62,31 @@ class Surface:
 
     @property
     def rho(self) -> float | None:
-        """The weight of the next cheaper level: 0 if cheap runs were set aside, None if there are none."""
-        return self.hyperparameters.levels[-1].rho if len(self.runs) > 1 else None
+        """The weight of the next cheaper level, or None if there is none."""
+        return float(np.mean([draw.levels[-1].rho for draw in self.draws])) if len(self.runs) > 1 else None
 
     @property
     def choices(self) -> tuple[str, ...]:
         """What the fit chose, in sentences."""
         return self.provenance.choices
 
+    def with_choices(self, choices: tuple[str, ...]) -> Self:
+        """A copy that keeps what has been worked out so far."""
+        described = copy(self)
+        vars(described)["provenance"] = self.provenance.model_copy(update={"choices": choices})
+        return described
+
     @cached_property
     def groups(self) -> list[Groups]:
         return [grouped(level, self.study.output.transform) for level in self.runs]
 
     @cached_property
-    def posterior(self) -> Posterior:
-        with blas_threads(sum(map(len, self.groups))):
-            return mean_posterior(self.hyperparameters.scaling, self.hyperparameters.levels, self.groups)
+    def members(self) -> list[Member]:
+        with self._threads():
+            return members_of(self.draws, self.groups)
 
-    @cached_property
-    def log_noise(self) -> Posterior:
-        with blas_threads(len(self.groups[-1])):
-            return self.hyperparameters.noise.posterior(self.hyperparameters.scaling, self.groups[-1].x)
+    def _threads(self) -> AbstractContextManager[object]:
+        return blas_threads(sum(map(len, self.groups)))
 
     @cached_property
     def span(self) -> tuple[Array, Array]:
@@ -120,7 +95,7 @@ class Surface:
         A design never quite reaches the ends of its range, so each end is allowed twice the average gap
         between points, as far as the study's limits.
         """
-        x = self.posterior.x
+        x = np.vstack([self.groups[level.runs].x for level in self.draws[0].levels])
         low, high = x.min(axis=0), x.max(axis=0)
         gap = 2 * (high - low) / max(len(self.groups[-1]), 20)
         return (
@@ -134,7 +109,7 @@ class Surface:
         return (x < low) | (x > high)
 
     def check_domain(self, x: Array) -> None:
-        if any(process.basis == "log" for process in self.posterior.processes) and (x <= 0).any():
+        if self.draws[0].levels[-1].process.basis == "log" and (x <= 0).any():
             row, column = np.argwhere(x <= 0)[0]
             raise InputError(
                 f"Point {row + 1} has {self.study.names[column]} = {x[row, column]:g}, but this emulator's "
@@ -155,13 +130,76 @@ class Surface:
                 f"the range of the runs in {listing(ranges)}."
             )
 
-    def noise_variance(self, x: Array) -> Array:
-        return np.exp(np.clip(self.log_noise.mean(x), -500, 500))
+    def spread(self, unit: Array, *, warped: float = 1.0) -> Array:
+        """Values (points, inputs) that lie the shares ``unit`` of the way across the ranges, as the kernels see them.
 
-    def at(self, x: Array) -> Prediction:
-        """The prediction at points (points, inputs) that have been checked."""
-        with blas_threads(len(self.posterior.x)):
-            return Prediction(self.study.output.transform, *self.posterior.moments(x), self.noise_variance(x))
+        ``warped`` blends that view with the inputs' own units, which are at 0.
+        """
+        fine = np.linspace(*self.study.box, 400)
+        z = np.mean([bend(draw.scaling(fine), draw.levels[-1].process.warp) for draw in self.draws], axis=0)
+        shares = warped * (z - z[0]) / (z[-1] - z[0]) + (1 - warped) * np.linspace(0, 1, len(fine))[:, None]
+        return np.column_stack([np.interp(*each) for each in zip(unit.T, shares.T, fine.T, strict=True)])
+
+    def _seen(self, x: Array) -> Iterator[tuple[Posterior, Seen]]:
+        for _, family in groupby((member.posterior for member in self.members), lambda posterior: posterior.base):
+            posteriors = list(family)
+            under = posteriors[0].under(x)
+            yield from ((posterior, posterior.see(x, under)) for posterior in posteriors)
+
+    def _predictive(self, moments: Iterable[tuple[Array, Array, Mixture]]) -> Predictive:
+        means, variances, noises = zip(*moments, strict=True)
+        weights, offsets, spreads, _ = (np.array(part) for part in zip(*noises, strict=True))
+        offsets, spreads = offsets.transpose(2, 0, 1), spreads.transpose(2, 0, 1)
+        weights = np.broadcast_to(weights, offsets.shape)
+        return Predictive(
+            self.study.output.transform, np.transpose(means), np.transpose(variances), weights, offsets, spreads
+        )
+
+    def at(self, x: Array) -> Predictive:
+        """One run's distribution at points (points, inputs) that have been checked."""
+
+        def moments(x: Array) -> Iterator[tuple[Array, Array, Mixture]]:
+            for member, (posterior, seen) in zip(self.members, self._seen(x), strict=True):
+                mean = seen.mean + posterior.offset
+                yield mean, seen.variance, member.noise_at(x, mean)
+
+        with self._threads():
+            parts = [self._predictive(moments(x[rows])) for rows in self.members[0].posterior.chunks(len(x))]
+        return Predictive.joined(parts, 0)
+
+    @cached_property
+    def noise_varies(self) -> bool:
+        """Whether the runs show that the size of the noise depends on the inputs."""
+        if isinstance(noise := self.draws[0].noise, NoiseSurface):
+            return noise.process.basis != "constant"
+        sizes = np.log(self.at(self.groups[-1].x[:500]).noise_variances)
+        sizes -= sizes.mean(axis=0)
+        # The pattern that the draws agree on must stand clear of their disagreement, and be large enough to matter.
+        return bool(sizes.mean(axis=1).var() > max(2 * sizes.var(axis=1).mean(), 0.02))
+
+    def leave_one_out(self) -> Predictive:
+        """Each expensive run's distribution given all the others, its own replicates included."""
+        runs = self.runs[-1]
+        point, latent = point_labels(runs.x), observed_latent(self.study.output.transform, runs.y, runs.y)
+        members = self.members[:: 1 + len(runs) * len(self.members) // _MOST_LEFT_OUT]
+        return self._predictive(member.leave_one_out(point, latent) for member in members)
+
+    def covariances(self, x: Array) -> Iterator[Array]:
+        """Under each draw, the covariance of the mean between the points."""
+        return (posterior.covariance(seen, seen) for posterior, seen in self._seen(x))
+
+    def paired_covariances(self, sets: Sequence[Array]) -> Array:
+        """For sets of as many points, their covariance row by row (points, sets, sets).
+
+        Row n is under draw n, in rotation, as in `Predictive.one_draw_each`.
+        """
+        result = np.empty((len(sets[0]), len(sets), len(sets)))
+        for number, member in enumerate(self.members):
+            posterior, own = member.posterior, np.arange(number, len(result), len(self.members))
+            for rows in (own[chunk] for chunk in posterior.chunks(len(own))):
+                seen = [posterior.see(x[rows]) for x in sets]
+                result[rows] = np.transpose([[posterior.paired(a, b) for a in seen] for b in seen])
+        return result
 
 
 def repeats(known: Runs, new: Runs) -> np.ndarray:

@@ -1,12 +1,10 @@
-"""The scale on which the output is taken to be Gaussian."""
+"""The scale on which the output is modelled."""
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..aliases import Array
 from ..study.study import TransformName
-
-Z95 = float(ndtri(0.975))
 
 
 def to_latent(transform: TransformName, y: Array) -> Array:
@@ -32,6 +30,13 @@ def to_output(transform: TransformName, latent: Array) -> Array:
     if transform == "probit":
         return ndtr(latent)
     return np.exp(np.minimum(latent, 700)) if transform == "log" else latent
+
+
+def log_slope(transform: TransformName, latent: Array) -> Array:
+    """The log of the output's derivative by its transform."""
+    if transform == "probit":
+        return -0.5 * (latent**2 + np.log(2 * np.pi))
+    return latent if transform == "log" else np.zeros_like(latent)
 
 
 def expected_output(transform: TransformName, mean: Array, variance: Array | float) -> Array:

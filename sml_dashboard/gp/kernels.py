@@ -14,6 +14,9 @@ class Kernel(Protocol):
     def factor(self, distance: Array) -> Array:
         """The correlation along one input."""
 
+    def spectrum(self, frequency: Array) -> tuple[Array, Array]:
+        """A factor's log spectral density, up to a constant, and its derivative by the log frequency."""
+
     def matrix(self, a: Array, b: Array) -> Array:
         """Correlations (n, m) between points a (n, d) and b (m, d)."""
 
@@ -29,6 +32,9 @@ class SquaredExponential:
 
     def factor(self, distance: Array) -> Array:
         return np.exp(-np.minimum(distance**2, 200))
+
+    def spectrum(self, frequency: Array) -> tuple[Array, Array]:
+        return -(frequency**2) / 4, -(frequency**2) / 2
 
     @staticmethod
     def _sides(a: Array, b: Array) -> tuple[Array, Array]:
@@ -67,6 +73,10 @@ class Matern52:
         r = np.minimum(self._RATE * np.abs(distance), 200)
         return (1 + r + r * r / 3) * np.exp(-r)
 
+    def spectrum(self, frequency: Array) -> tuple[Array, Array]:
+        ratio = (frequency / self._RATE) ** 2
+        return -3 * np.log1p(ratio), -6 * ratio / (1 + ratio)
+
     def _block(self, a: Array, b: Array) -> Array:
         """Here points are columns, and are multiplied by the rate."""
         polynomial, total = np.ones((a.shape[1], b.shape[1])), np.zeros((a.shape[1], b.shape[1]))
@@ -97,7 +107,7 @@ class Matern52:
     def lower(self, a: Array) -> Array:
         scaled = np.ascontiguousarray(self._RATE * a.T)
         result = np.zeros((len(a), len(a)))
-        step = max(1, _BLOCK // len(a))
+        step = min(max(1, _BLOCK // len(a)), max(len(a) // 2, 40))
         with np.errstate(over="ignore"):
             for start in range(0, len(a), step):
                 rows = slice(start, start + step)
@@ -107,7 +117,7 @@ class Matern52:
     def pull_back(self, weighted: Array, a: Array, gains: Array) -> tuple[Array, Array]:
         scaled = np.ascontiguousarray(self._RATE * a.T)
         slopes = np.zeros_like(scaled)
-        step = max(1, _BLOCK // len(a))
+        step = min(max(1, _BLOCK // len(a)), max(len(a) // 2, 40))
         for start in range(0, len(a), step):
             rows = slice(start, start + step)
             block = np.ascontiguousarray(weighted.T[rows, start:])

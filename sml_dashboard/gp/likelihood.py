@@ -1,4 +1,4 @@
-"""The marginal likelihood of a list of levels, and its analytic gradient.
+"""The joint marginal likelihood of a list of levels with no warps, and its analytic gradient.
 
 Rows are ordered by level, cheapest first. Process l reaches every row from its own level on, multiplied by
 the gain c of that row's level, so
@@ -28,10 +28,8 @@ class NotPositiveDefinite(ArithmeticError):
 class Gradient:
     log_sigma: list[float]
     log_lengthscales: list[Array]
-    log_coefficient_sd: list[Array]
     rhos: Array
     """For the levels after the first."""
-    z: Array
     values: Array
     variances: Array
 
@@ -52,7 +50,7 @@ class Covariance:
         self.starts = np.cumsum([0, *sizes[:-1]])
         self.level_gains = level_gains(rhos)
         self.gains = [np.repeat(row[index:], sizes[index:]) for index, row in enumerate(self.level_gains)]
-        self.features = [p.features(x[s:], z[s:]) for p, s in zip(processes, self.starts, strict=True)]
+        self.features = [p.place(x[s:], z[s:]).features for p, s in zip(processes, self.starts, strict=True)]
         self.correlations = [
             KERNELS[p.kernel].lower(z[s:] / p.lengthscales) for p, s in zip(processes, self.starts, strict=True)
         ]
@@ -88,7 +86,7 @@ class Covariance:
         inverse = lapack.dpotri(self.factor, lower=1, overwrite_c=1)[0]
         minus_w = blas.dsyr(-1.0, alpha, a=inverse, lower=1, overwrite_a=1)
         count = len(self.processes)
-        gradient = Gradient([], [], [], np.zeros(count - 1), np.zeros_like(self.z), -alpha, -0.5 * minus_w.diagonal())
+        gradient = Gradient([], [], np.zeros(count - 1), -alpha, -0.5 * minus_w.diagonal())
         by_gain = np.zeros((count, count))
         for level, (process, start) in enumerate(zip(self.processes, self.starts, strict=True)):
             gains, features = self.gains[level], self.features[level]
@@ -100,13 +98,8 @@ class Covariance:
             sums = -(process.sigma**2) * sums
             by_a = -(process.sigma**2) * gains[:, None] * slopes
             pulled = blas.dsymm(-1.0, block, gains[:, None] * features, lower=1)
-            by_feature = gains[:, None] * pulled
             gradient.log_sigma.append(float(gains @ sums))
             gradient.log_lengthscales.append(-(by_a * a).sum(axis=0))
-            gradient.log_coefficient_sd.append((by_feature * features).sum(axis=0))
-            gradient.z[start:] += by_a / process.lengthscales
-            if process.basis == "linear":
-                gradient.z[start:] += by_feature[:, 1:] * process.coefficient_sd[1:]
             by_row = sums + (pulled * features).sum(axis=1)
             by_gain[level, level:] = np.add.reduceat(by_row, self.starts[level:] - start)
         for level in range(1, count):

@@ -1,6 +1,7 @@
 """Maximising a log posterior over named blocks of parameters."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +15,6 @@ LogLikelihood = Callable[[Values], tuple[float, Values]]
 Prior = Callable[[Array], tuple[float, Array]]
 """A log density, up to a constant, and its gradient."""
 Start = Mapping[str, Array | float]
-
-_PROBE = 0.01
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,7 @@ class Objective:
         self._slices = {name: slice(edges[index], edges[index + 1]) for index, name in enumerate(blocks)}
         self._steps = np.repeat([block.step for block in blocks.values()], sizes)
         self._bounds = np.repeat([block.bounds for block in blocks.values()], sizes, axis=0)
+        self._middle, self._half_width = self._bounds.mean(axis=1), np.ptp(self._bounds, axis=1) / 2 + 1e-9
 
     def pack(self, values: Start) -> Array:
         parts = [np.broadcast_to(values[name], block.size) for name, block in self.blocks.items()]
@@ -57,19 +57,12 @@ class Objective:
             gradient[self._slices[name]] = slopes[name] + slope
         return -total, -gradient * self._steps
 
-    def sharpness(self, values: Values, names: Iterable[str]) -> Array:
-        """At a mode, the posterior's precision over the prior's, along each principal direction of these blocks."""
-        chosen = np.concatenate([np.arange(len(self._steps))[self._slices[name]] for name in names])
-        prior_only = Objective(self.blocks, lambda _: (0.0, dict.fromkeys(self.blocks, np.zeros(1))))
-        centre = self.pack(values)
-
-        def curvature(objective: Objective) -> Array:
-            moves, at_centre = _PROBE * np.eye(len(centre))[chosen], objective(centre)[1]
-            rows = np.array([objective(centre + move)[1] - at_centre for move in moves])[:, chosen] / _PROBE
-            return (rows + rows.T) / 2
-
-        prior = np.sqrt(np.maximum(curvature(prior_only).diagonal(), 1e-9))
-        return np.maximum(np.linalg.eigvalsh(curvature(self) / np.outer(prior, prior)), 1)
+    def attempt(self, vector: Array) -> tuple[float, Array]:
+        """As a call, but infinite beyond the bounds or where the covariance is singular."""
+        if (np.abs(vector * self._steps - self._middle) <= self._half_width).all():
+            with suppress(NotPositiveDefinite):
+                return self(vector)
+        return np.inf, np.zeros(len(vector))
 
     def maximise(self, start: Start, *, tolerance: float = 1e-3, evaluations: int = 400) -> tuple[float, Values]:
         """The log posterior and the parameters at the mode nearest ``start``; minus infinity if it fails."""

@@ -1,12 +1,29 @@
-"""One Gaussian process: a basis mean with its coefficients integrated out, plus a kernel."""
+"""One Gaussian process: a basis with its coefficients integrated out, plus a product kernel."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import blas
 
 from ..aliases import Array, BasisName, KernelName
 from .kernels import KERNELS
+from .parts import Parts
+from .scaling import bend
+
+
+class Placed(NamedTuple):
+    """Points as one process sees them."""
+
+    scaled: Array
+    """Warped, and divided by the lengthscales: (points, inputs). Empty for what the kernel has no part in."""
+    features: Array
+    """The basis (points, coefficients), scaled so that its coefficients are standard normal.
+
+    After the constant it comes in blocks with a column for each input: any slopes, then each wave of the parts.
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,18 +33,46 @@ class Process:
     lengthscales: Array
     basis: BasisName
     coefficient_sd: Array
-    """Prior standard deviation of each basis coefficient, the constant's first."""
+    """Prior standard deviation of the constant, and of any slopes."""
+    warp: Array = field(default_factory=lambda: np.zeros(0))
+    """For each input, or empty."""
+    parts: Parts | None = None
 
-    def features(self, x: Array, z: Array) -> Array:
-        """The basis (points, coefficients), scaled so that its coefficients are standard normal."""
-        varying = {"constant": z[:, :0], "linear": z}[self.basis] if self.basis != "log" else np.log(x)
-        return np.column_stack([np.ones(len(x)), varying]) * self.coefficient_sd
+    @cached_property
+    def spreads(self) -> Array:
+        """Prior standard deviation of every coefficient."""
+        waves = self.parts.spreads(KERNELS[self.kernel])[0].ravel() if self.parts else np.zeros(0)
+        return np.concatenate([self.coefficient_sd, waves])
 
-    def kernel_matrix(self, a: Array, b: Array) -> Array:
-        """The kernel's part of the covariance between scaled inputs a and b."""
-        matrix = KERNELS[self.kernel].matrix(a / self.lengthscales, b / self.lengthscales)
-        matrix *= self.sigma**2
-        return matrix
+    def place(self, x: Array, z: Array) -> Placed:
+        """``x`` is in the inputs' own units, and ``z`` is standardised."""
+        bent = bend(z, self.warp)
+        rows = [np.ones((1, len(x)))]
+        if self.basis != "constant":
+            rows.append((np.log(x) if self.basis == "log" else bent).T)
+        if self.parts:
+            rows.append(self.parts.harmonics(bent).real.reshape(self.parts.waves * x.shape[1], len(x)))
+        features = np.vstack(rows)
+        features *= self.spreads[:, None]
+        return Placed(bent / self.lengthscales, features.T)
+
+    def covariance(self, a: Placed, b: Placed) -> Array:
+        if not (a.scaled.size and b.scaled.size and self.sigma):
+            return a.features @ b.features.T
+        matrix = KERNELS[self.kernel].matrix(a.scaled, b.scaled)
+        return blas.dgemm(1.0, b.features, a.features, self.sigma**2, matrix.T, trans_b=1, overwrite_c=1).T
+
+    def variance(self, a: Placed) -> Array:
+        return np.einsum("nf,nf->n", a.features, a.features) + (self.sigma**2 if a.scaled.size else 0)
+
+    def paired(self, a: Placed, b: Placed) -> Array:
+        """The covariance of each point of ``a`` with the same row of ``b``."""
+        correlation = KERNELS[self.kernel].factor(a.scaled - b.scaled).prod(axis=1)
+        return np.einsum("nf,nf->n", a.features, b.features) + self.sigma**2 * correlation
+
+    def times(self, factor: float) -> "Process":
+        parts = self.parts and replace(self.parts, sizes=factor * self.parts.sizes)
+        return replace(self, sigma=factor * self.sigma, coefficient_sd=factor * self.coefficient_sd, parts=parts)
 
 
 def basis_size(basis: BasisName, inputs: int) -> int:

@@ -1,9 +1,10 @@
-"""The model file: sealed JSON holding the study, the runs and the hyperparameters."""
+"""The model file: sealed JSON holding the study, the runs and draws of the hyperparameters."""
 
 import hashlib
-from typing import Self
+from copy import deepcopy
+from typing import Any, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
 from ..aliases import BasisName, FilePath, KernelName
 from ..emulator.provenance import Provenance
@@ -12,7 +13,7 @@ from ..study.study import Study
 from ..system.files import read_text, write_text
 from .versions import seal, unseal
 
-VERSION = 1
+VERSION = 2
 
 
 class RunsRecord(Record):
@@ -23,7 +24,12 @@ class RunsRecord(Record):
 class ScalingRecord(Record):
     centre: list[float]
     scale: list[PositiveFloat]
-    warp: list[float]
+
+
+class PartsRecord(Record):
+    sizes: list[NonNegativeFloat]
+    lengthscales: list[PositiveFloat]
+    waves: int = Field(ge=1, le=1000)
 
 
 class ProcessRecord(Record):
@@ -32,6 +38,8 @@ class ProcessRecord(Record):
     lengthscales: list[PositiveFloat]
     basis: BasisName
     coefficient_sd: list[NonNegativeFloat]
+    warp: list[float]
+    parts: PartsRecord | None = None
 
 
 class LevelRecord(Record):
@@ -41,6 +49,7 @@ class LevelRecord(Record):
     rho: float
     offset: float
     log_noise: list[float]
+    shift: list[float] | None = None
 
 
 class NoiseRecord(Record):
@@ -51,12 +60,29 @@ class NoiseRecord(Record):
     nugget: NonNegativeFloat
 
 
+class RegimesRecord(Record):
+    weights: list[PositiveFloat]
+    offsets: list[float]
+    tilts: list[float]
+    variances: list[PositiveFloat]
+    log_gap: list[float]
+    log_spread: list[float]
+    means: list[float]
+
+
+class DrawRecord(Record):
+    cheaper: NonNegativeInt
+    """Which of the file's draws of the cheaper levels it stands on."""
+    level: LevelRecord
+    noise: NoiseRecord | RegimesRecord
+
+
 class ModelRecord(Record):
     study: Study
     provenance: Provenance
     scaling: ScalingRecord
-    levels: list[LevelRecord] = Field(min_length=1)
-    noise: NoiseRecord
+    cheaper: list[list[LevelRecord]]
+    draws: list[DrawRecord] = Field(min_length=1)
     runs: list[RunsRecord] = Field(min_length=1)
     """Cheapest first; the expensive runs are last."""
     validation: RunsRecord | None = None
@@ -82,8 +108,19 @@ def write_model(path: FilePath, record: ModelRecord) -> None:
     write_text(path, model_text(record))
 
 
+def upgraded(content: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 has one setting of the hyperparameters, and one warp that all its processes share."""
+    if "levels" not in content:
+        return content
+    content = deepcopy(content)
+    (*cheaper, level), noise, warp = content.pop("levels"), content.pop("noise"), content["scaling"].pop("warp")
+    for each in (*cheaper, level, noise):
+        each["process"]["warp"] = warp
+    return content | {"cheaper": [cheaper], "draws": [{"cheaper": 0, "level": level, "noise": noise}]}
+
+
 def parse_model(text: str, source: str) -> ModelRecord:
-    return parse(ModelRecord, unseal(text, "model", VERSION, source), source)
+    return parse(ModelRecord, upgraded(unseal(text, "model", VERSION, source)), source)
 
 
 def read_model(path: FilePath) -> ModelRecord:

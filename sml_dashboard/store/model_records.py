@@ -1,16 +1,28 @@
 """Between the engine's arrays and the model file's records, whose fields have the same names."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ..emulator.hyperparameters import Hyperparameters, Level, NoiseSurface
+from ..gp.parts import Parts
 from ..gp.process import Process
+from ..gp.regimes import Regimes
 from ..gp.scaling import Scaling
 from ..study.record import Record
 from ..study.runs import Runs
-from .model_file import ModelRecord, RunsRecord
+from .model_file import (
+    LevelRecord,
+    ModelRecord,
+    NoiseRecord,
+    PartsRecord,
+    ProcessRecord,
+    RegimesRecord,
+    RunsRecord,
+    ScalingRecord,
+)
 
 
 def from_runs(runs: Runs) -> RunsRecord:
@@ -21,20 +33,44 @@ def to_runs(record: RunsRecord) -> Runs:
     return Runs(np.array(record.x), np.array(record.y))
 
 
-def from_hyperparameters(hyperparameters: Hyperparameters) -> dict[str, Any]:
+_KINDS: dict[type, Any] = {
+    ScalingRecord: Scaling,
+    PartsRecord: Parts,
+    ProcessRecord: Process,
+    LevelRecord: Level,
+    NoiseRecord: NoiseSurface,
+    RegimesRecord: Regimes,
+}
+
+
+def _plain(item: Any) -> dict[str, Any]:
     def listed(fields: list[tuple[str, Any]]) -> dict[str, Any]:
         return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in fields}
 
-    return asdict(hyperparameters, dict_factory=listed)
+    return asdict(item, dict_factory=listed)
 
 
-def _fields(record: Record) -> dict[str, Any]:
-    fields: dict[str, Any] = {name: np.array(value) if isinstance(value, list) else value for name, value in record}
-    if "process" in fields:
-        fields["process"] = Process(**_fields(fields["process"]))
-    return fields
+def _built(value: Any) -> Any:
+    if isinstance(value, Record):
+        return _KINDS[type(value)](**{name: _built(field) for name, field in value})
+    return np.array(value) if isinstance(value, list) else value
 
 
-def to_hyperparameters(record: ModelRecord) -> Hyperparameters:
-    levels = tuple(Level(**_fields(level)) for level in record.levels)
-    return Hyperparameters(Scaling(**_fields(record.scaling)), levels, NoiseSurface(**_fields(record.noise)))
+def from_draws(draws: Sequence[Hyperparameters]) -> dict[str, Any]:
+    cheaper = list(dict.fromkeys(draw.levels[:-1] for draw in draws))
+    return {
+        "scaling": _plain(draws[0].scaling),
+        "cheaper": [list(map(_plain, levels)) for levels in cheaper],
+        "draws": [
+            {"cheaper": cheaper.index(draw.levels[:-1]), "level": _plain(draw.levels[-1]), "noise": _plain(draw.noise)}
+            for draw in draws
+        ],
+    }
+
+
+def to_draws(record: ModelRecord) -> tuple[Hyperparameters, ...]:
+    scaling, cheaper = _built(record.scaling), [list(map(_built, levels)) for levels in record.cheaper]
+    return tuple(
+        Hyperparameters(scaling, (*cheaper[draw.cheaper], _built(draw.level)), _built(draw.noise))
+        for draw in record.draws
+    )

@@ -6,10 +6,11 @@ from pydantic import Field, model_validator
 
 from ..study.record import Record, parse
 from ..study.workshop import Pinned, Workshop
-from .model_file import ModelRecord
+from .model_file import ModelRecord, upgraded
 from .versions import seal, unseal
 
-VERSION = 1
+VERSION = 2
+"""It differs from version 1 only in holding models of version 2."""
 
 
 class WorkshopFile(Record):
@@ -39,4 +40,5 @@ def workshop_text(content: WorkshopFile) -> str:
 
 
 def parse_workshop(text: str, source: str) -> WorkshopFile:
-    return parse(WorkshopFile, unseal(text, "workshop", VERSION, source), source)
+    content = unseal(text, "workshop", VERSION, source)
+    return parse(WorkshopFile, content | {"models": [upgraded(model) for model in content.get("models", ())]}, source)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..emulator.suspects import sentinels
 from ..errors import InputError, counted, listing, warn
 from ..study.runs import Runs
 from ..study.study import Column, Output, Study
@@ -171,6 +172,11 @@ def to_runs(table: pd.DataFrame, study: Study, role: str = "the runs") -> Runs:
     if crashed.any():
         warn(f"{source}, {_rows(table, crashed)}: no value for '{output}', so left out as crashed.")
         table, y = table[~crashed], y[~crashed]
+    if (coded := sentinels(y)).any():
+        warn(
+            f"{source}, {_rows(table, coded)}: {listing(f'{value:g}' for value in np.unique(y[coded]))} is far from "
+            f"every other '{output}', like a code for a missing value. If it is one, leave those cells blank."
+        )
     x = np.column_stack([column_values(table, name, source) for name in inputs])
     return Runs(x, y.copy())
 

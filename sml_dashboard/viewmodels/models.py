@@ -8,7 +8,8 @@ from pathlib import Path
 from ..aliases import FilePath
 from ..analysis.decision.decisions import Advice, decide
 from ..analysis.decision.propagation import Outcome, propagate
-from ..analysis.sensitivity.indices import PosteriorDraws, Sensitivity, draw
+from ..analysis.sensitivity.draws import PosteriorDraws, draw
+from ..analysis.sensitivity.indices import Sensitivity
 from ..analysis.sensitivity.plan import Plan, make_plan
 from ..api.emulator import Emulator
 from ..elicitation.distribution import Distribution

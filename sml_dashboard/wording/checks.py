@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..analysis.validation.diagnostics import Validation, check
+from ..analysis.validation.findings import Topic
 from ..analysis.validation.verdict import Verdict, judge
 from ..emulator.surface import Surface
 from ..errors import counted
@@ -26,6 +27,13 @@ class Checked:
     @cached_property
     def verdict(self) -> Verdict:
         return judge(self.emulator, self.validation)
+
+
+def _answer(verdict: Verdict, topic: Topic, sound: str) -> str:
+    found = [finding for finding in verdict.findings if finding.topic == topic]
+    if serious := [finding.problem for finding in found if finding.serious]:
+        return f"No: {', and '.join(serious)}"
+    return f"Yes, though {', and '.join(finding.problem for finding in found)}" if found else f"Yes: {sound}"
 
 
 class CheckText:
@@ -52,6 +60,19 @@ class CheckText:
             "rest. That flatters a fit a little, and the errors are not independent of each other."
         )
 
+    def answers(self) -> Table:
+        """The three things that the verdict rests on."""
+        questions = ["Are the bands honest?", "How much do the inputs explain?", "Can these runs show what is claimed?"]
+        columns = [
+            [
+                _answer(model.verdict, "bands", "its errors are the size it says"),
+                f"{model.verdict.explained:.0%} of the variation between runs",
+                _answer(model.verdict, "design", "no blind spot was found"),
+            ]
+            for model in self.models
+        ]
+        return Table(["", *(model.name for model in self.models)], list(zip(questions, *columns, strict=True)))
+
     @property
     def advice(self) -> list[str]:
         """Each finding once, with the models it applies to."""
@@ -72,6 +93,8 @@ class CheckText:
             "Typical error (RMSE)",
             "RMSE to four figures" if transform == "none" else f"RMSE on the {transform} scale",
             "Score (higher is better)",
+            "Log score of a run (higher is better)",
+            "Distance from what happened (CRPS; lower is better)",
             "Runs inside the 95% interval",
             "Mahalanobis distance (usual range)",
             "Weight of the cheap level (rho)",
@@ -86,6 +109,8 @@ class CheckText:
                     self.format.amount(validation.rmse_original),
                     f"{validation.rmse:.4g}",
                     f"{validation.score:,.1f}",
+                    f"{validation.log_score:.3f}",
+                    f"{validation.crps:.3g}",
                     f"{validation.coverage_95:.0%}",
                     "{:,.0f} ({:,.0f} to {:,.0f})".format(validation.mahalanobis, *validation.mahalanobis_range),
                     "–" if emulator.rho is None else f"{emulator.rho:.3g}",

@@ -3,18 +3,14 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize
+from scipy import stats
 
 import sml_dashboard as sml
 from sml_dashboard import limits
 from sml_dashboard.analysis.validation.verdict import judge
-from sml_dashboard.emulator.hyperparameters import mean_posterior
-from sml_dashboard.emulator.presets.noise import Scatter, fit_surface
-from sml_dashboard.gp.likelihood import Covariance
-from sml_dashboard.gp.process import Process
-from sml_dashboard.gp.replicates import scatter_likelihood
+from sml_dashboard.emulator.presets import auto
 from sml_dashboard.simulator import one_input
-from tests.support import dense_process, sampled
+from tests.support import box_study, sampled, split_runs
 
 pytestmark = pytest.mark.filterwarnings("ignore:Extrapolating")
 
@@ -28,16 +24,53 @@ def error(emulator, function, inputs=2):
     return np.sqrt(np.mean((emulator.predict(points).latent_mean - points.y) ** 2))
 
 
-def test_results_do_not_depend_on_units_or_offsets():
-    runs, cheap = sampled(wavy, 30, 2, noise=0.1), sampled(wavy, 80, 2, seed=1, noise=0.1)
+def test_units_order_and_direction_change_nothing_beyond_sampling_error():
+    runs, cheap = sampled(wavy, 30, 2, noise=0.1), sampled(wavy, 60, 2, seed=1, noise=0.1)
 
     def converted(table):
-        return table.assign(a=1e6 * table.a - 3e7, b=1e-5 * table.b + 2, y=4e4 * table.y - 1e9)
+        return table.assign(a=3e7 - 1e6 * table.a, b=1e-5 * table.b + 2, y=4e4 * table.y - 1e9)[["b", "a", "y"]]
 
     plain = sml.fit(runs, cheap=[cheap]).predict(cheap)
     other = sml.fit(converted(runs), cheap=[converted(cheap.assign(y=cheap.y / 7 + 2))]).predict(converted(cheap))
-    np.testing.assert_allclose((other["mean"] + 1e9) / 4e4, plain["mean"], atol=2e-3)
-    np.testing.assert_allclose((other.upper - other.lower) / 4e4, plain.upper - plain.lower, rtol=0.01)
+    assert np.std(((other["mean"] + 1e9) / 4e4 - plain["mean"]) / np.sqrt(plain.latent_variance)) < 0.5
+    assert np.mean((other.upper - other.lower) / 4e4 / (plain.upper - plain.lower)) == pytest.approx(1, abs=0.1)
+
+
+def test_the_same_seed_gives_the_same_fit_and_draws_differ():
+    first, second = (sml.fit(sampled(wavy, 12, 2, noise=0.1), seed=3) for _ in range(2))
+    assert first.to_record() == second.to_record()
+    assert np.log([draw.levels[0].process.sigma for draw in first.draws]).std() > 0.3
+
+
+@pytest.mark.parametrize("median", [1e-3, 0.5])
+def test_a_prior_on_the_noise_is_used(median):
+    runs, prior = sampled(wavy, 25, 2, noise=0.1), {"family": "lognormal", "median": median, "log_sd": 0.01}
+    emulator = sml.fit(runs, study=box_study(2, priors={"nugget_variance": prior}))
+    typical = np.exp(np.log(emulator.distribution(runs).noise_variances).mean())
+    assert typical == pytest.approx(median * runs.y.var(ddof=0), rel=0.1)
+
+
+def test_regimes_are_found_with_replicates_and_a_cheap_level(split):
+    assert "two regimes" in split.choices[-1]
+    run, centre = split.distribution([0.3, 0.5]), np.sin(1.5) + 0.5
+    assert run.cdf(centre + np.array([-0.5, 0.6, 0.9, 2.1])) == pytest.approx([0, 0.75, 0.75, 1], abs=0.07)
+
+
+def test_three_regimes_are_found_in_single_runs():
+    runs = sampled(lambda x: 3 * x[:, 0] ** 2, 120, 1, noise=0.08)
+    emulator = sml.fit(runs.assign(y=runs.y + np.random.default_rng(1).choice([-1, 0, 1], 120)))
+    assert "three regimes" in emulator.choices[-1]
+    assert emulator.distribution([0.5]).cdf([0.25, 1.25]) == pytest.approx([1 / 3, 2 / 3], abs=0.1)
+
+
+def test_skewed_noise_gets_its_shape():
+    runs, noise = (
+        sampled(lambda x: 3 * x[:, 0], 40, 1).sample(400, replace=True, random_state=0),
+        stats.gamma(1.5, scale=0.3),
+    )
+    emulator = sml.fit(runs.assign(y=runs.y + noise.rvs(400, random_state=0)))
+    chances = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+    assert emulator.distribution([0.5]).cdf(1.5 + noise.ppf(chances)) == pytest.approx(chances, abs=0.06)
 
 
 def test_it_warps_where_change_is_quick_and_says_so():
@@ -61,47 +94,25 @@ def test_noise_varies_only_where_the_runs_show_it():
     assert spread.tolist() == pytest.approx(0.05 * np.exp([0.25, 2.25]), rel=0.3)
     assert emulator.choices[2].startswith("The noise varies")
     assert sml.sensitivity(emulator, draws=0).log_noise.first_order["b"].median > 0.8
-    constant = [sml.fit(sampled(wavy, 100, 2, seed=seed, noise=0.2)).choices[2] for seed in range(5)]
-    assert all(choice.startswith("The noise is the same everywhere") for choice in constant)
-
-
-def test_scatter_has_the_gradient_of_the_exact_likelihood(emulator):
-    p, top = emulator.posterior, emulator.groups[-1]
-    levels = emulator.hyperparameters.levels
-    covariance = Covariance(p.processes, [level.rho for level in levels], [90, 45], p.x, p.z, p.variances)
-    exact = (covariance.log_density_and_gradient(p.values)[1].variances * p.variances)[90:]
-    exact += scatter_likelihood(top.count, top.squares, levels[-1].log_noise)[1]
-    scatter = Scatter.about(mean_posterior(p.scaling, levels, emulator.groups), top)
-    np.testing.assert_allclose(
-        (scatter.squares * np.exp(-levels[-1].log_noise) - scatter.freedom) / 2, exact, atol=1e-9
-    )
-
-
-def test_the_noise_surface_is_the_posterior_mode(emulator):
-    rng, scaling, x = np.random.default_rng(0), emulator.posterior.scaling, emulator.groups[-1].x[:15]
-    scatter = Scatter(x, rng.chisquare(3, 15) * x[:, 0], np.full(15, 3.0))
-    process = Process("matern52", 0.7, np.ones(3), "linear", np.array([2, 0.3, 0.3, 0.3]))
-    root = np.linalg.cholesky(dense_process(process, scaling, x, x))
-    best = optimize.minimize(lambda w: w @ w / 2 - scatter.log_likelihood(scatter.pooled + root @ w), np.zeros(15))
-    np.testing.assert_allclose(
-        fit_surface(scatter, scaling, process).log_noise, scatter.pooled + root @ best.x, atol=3e-3
-    )
+    assert not any("regime" in choice for choice in emulator.choices)
+    constant = sml.fit(sampled(wavy, 80, 2, noise=0.2))
+    assert constant.choices[-1].startswith("The noise is the same everywhere")
+    assert sml.sensitivity(constant, draws=0).log_noise.noise.median == pytest.approx(1)
 
 
 def test_informative_cheap_runs_help_on_the_papers_example():
-    tables, x = one_input.paper_runs(seed=1), np.linspace(0.01, 0.99, 200)
-    both, alone = sml.fit(tables["expensive"], cheap=[tables["cheap"]]), sml.fit(tables["equal_cost"])
+    tables, x = one_input.paper_runs(seed=0), np.linspace(0.01, 0.99, 200)
+    both, alone = sml.fit(tables["expensive"], cheap=[tables["cheap"][:200]]), sml.fit(tables["equal_cost"])
     errors = [np.std(emulator.predict(x).latent_mean - one_input.true_mean(x)) for emulator in (both, alone)]
     assert both.choices[0].startswith("The cheap runs helped")
     assert errors[0] < errors[1]
 
 
 @pytest.mark.parametrize("cheap", [lambda x: 0 * x[:, 0], lambda x: 3 * np.sin(14 * x[:, 1] + 5 * x[:, 0])])
-def test_useless_cheap_runs_leave_the_one_level_fit(cheap):
-    runs = sampled(wavy, 50, 2, noise=0.1)
-    emulator = sml.fit(runs, cheap=[sampled(cheap, 100, 2, seed=1, noise=0.3)])
-    assert (emulator.rho, "set aside" in emulator.choices[0]) == (0, True)
-    pd.testing.assert_frame_equal(emulator.predict(runs), sml.fit(runs).predict(runs))
+def test_useless_cheap_runs_do_no_harm(cheap):
+    emulator = sml.fit(sampled(wavy, 50, 2, noise=0.1), cheap=[sampled(cheap, 60, 2, seed=1, noise=0.3)])
+    assert emulator.choices[0].startswith("The cheap runs did not clearly help")
+    assert error(emulator, wavy) < 0.08
 
 
 def test_three_levels_that_are_not_nested(tmp_path):
@@ -113,23 +124,18 @@ def test_three_levels_that_are_not_nested(tmp_path):
 
     runs, second = sampled(top, 12, 2, noise=0.05), sampled(middle, 30, 2, seed=1, noise=0.03)
     emulator = sml.fit(runs, cheap=[sampled(wavy, 120, 2, seed=2, noise=0.05), second])
-    assert len(emulator.hyperparameters.levels) == 3
+    assert len(emulator.draws[0].levels) == 3
     assert emulator.rho == pytest.approx(-2, abs=0.2)
-    assert error(emulator, top) < error(sml.fit(runs), top) / 4
-    emulator = sml.fit(
-        runs,
-        cheap=[
-            sampled(middle, 120, 2, seed=2, noise=0.05),
-            sampled(lambda x: 3 * np.cos(11 * x[:, 0] * x[:, 1]), 60, 2, seed=1, noise=0.05),
-        ],
-    )
-    assert "with cheap2 set aside" in emulator.choices[0]
     emulator.save(tmp_path / "m.json")
-    assert error(sml.load(tmp_path / "m.json"), top) < 0.3
+    assert error(sml.load(tmp_path / "m.json"), top) < error(sml.fit(runs), top) / 3
 
 
-def test_many_points_are_searched_on_a_subset_and_fitted_on_all():
-    assert error(sml.fit(sampled(wavy, 700, 2, noise=0.2)), wavy) < 0.05
+def test_many_runs_are_searched_and_sampled_in_part_and_then_all_used(monkeypatch):
+    monkeypatch.setattr(auto, "_SEARCHED", (40, 100))
+    monkeypatch.setattr(auto, "_SAMPLED", (60, 150))
+    emulator = sml.fit(split_runs(300, seed=0, replicates=2))
+    assert "two regimes" in emulator.choices[-1]
+    assert error(emulator, lambda x: np.sin(5 * x[:, 0]) + x[:, 1] + 0.375) < 0.06
 
 
 def repeated(runs):
@@ -180,8 +186,17 @@ def test_impossible_runs_get_a_message(runs, message):
         sml.fit(runs)
 
 
-def test_it_beats_the_paper_on_the_real_runs_and_reveals_two_peaks(athena, real_runs, real_models):
-    emulator = sml.fit(real_runs["expensive"], cheap=[real_runs["cheap"]], study=athena / "study.toml")
-    checked, paper = sml.validate(emulator, real_runs["validation"]), sml.validate(real_models[0])
-    assert checked.rmse < paper.rmse - 0.008 and checked.score > paper.score + 10
-    assert "the noise has two peaks" in judge(emulator, checked).summary
+@pytest.mark.parametrize(
+    ("training", "test"), [("expensive_100", "validation"), ("validation", "replicates_expensive")]
+)
+def test_the_chances_are_true_on_the_real_runs(athena, training, test):
+    runs, held_out = (sml.read_runs(athena / f"{name}.csv") for name in (training, test))
+    runs, held_out = (table.assign(blades=5.1 - table.blades) for table in (runs, held_out))
+    emulator = sml.fit(runs, study=athena / "study.toml")
+    checked = sml.validate(emulator, held_out)
+    assert checked.log_score > 0.75 and checked.rmse < 0.145
+    assert judge(emulator, checked).trusted
+    late = held_out.query("blades < 3.1 and generator > 2")
+    targets = np.linspace(0.94, 0.975, 8)[:, None]
+    said, seen = 1 - emulator.distribution(late).cdf(targets), late.availability.to_numpy() >= targets
+    assert np.abs(said.mean(axis=1) - seen.mean(axis=1)).max() < (0.1 if training == "validation" else 0.15)

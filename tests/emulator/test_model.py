@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, stats
 
 import sml_dashboard as sml
-from sml_dashboard.emulator.surface import Prediction
+from sml_dashboard.emulator.predictive import Predictive
 from tests.support import STUDY, box_study, known_mean, known_runs, sampled
 
 POINT = {"pump": 2.0, "valve": 1.0, "seal": 3.0}
@@ -47,10 +47,10 @@ def test_replicates_shrink_what_is_unknown_but_not_the_noise():
 
 @pytest.mark.parametrize(("transform", "inverse"), [("probit", stats.norm.cdf), ("log", np.exp), ("none", lambda t: t)])
 def test_summaries_in_the_outputs_units_match_integration(transform, inverse):
-    prediction = Prediction(transform, np.array([0.7]), np.array([0.1]), np.array([0.3]))
+    prediction = Predictive.normal(transform, np.array([[0.7]]), np.array([[0.1]]), np.array([[0.3]]))
     latent = stats.norm(0.7, np.sqrt(0.4))
-    assert prediction.mean[0] == pytest.approx(integrate.quad(lambda t: inverse(t) * latent.pdf(t), -9, 9)[0])
-    assert np.ravel(prediction.run_interval()) == pytest.approx(inverse(latent.ppf([0.025, 0.975])))
+    assert prediction.mean()[0] == pytest.approx(integrate.quad(lambda t: inverse(t) * latent.pdf(t), -9, 9)[0])
+    assert np.ravel(prediction.interval()) == pytest.approx(inverse(latent.ppf([0.025, 0.975])))
     assert prediction.chance_of_meeting(inverse(1.0), "high")[0] == pytest.approx(latent.sf(1.0))
     assert prediction.chance_of_meeting(inverse(1.0), "low")[0] == pytest.approx(latent.cdf(1.0))
 
@@ -93,7 +93,7 @@ def test_priors_basis_and_kernel_can_be_set(preset):
     priors = {"lengthscale": {"family": "lognormal", "median": 0.7, "log_sd": 0.001}}
     study = box_study(2, basis="constant", kernel="matern52", priors=priors)
     fitted = sml.fit(sampled(lambda x: x.sum(axis=1), 30, 2, noise=0.1), study=study, preset=preset)
-    process = fitted.hyperparameters.levels[0].process
+    process = fitted.draws[0].levels[0].process
     assert (process.basis, process.kernel) == ("constant", "matern52")
     assert process.lengthscales == pytest.approx([0.7, 0.7], rel=0.01)
 

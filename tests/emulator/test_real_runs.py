@@ -34,7 +34,7 @@ def with_hyperparameters(fitted, given):
         levels = (Level(0, process("mean"), 0.0, 0.0, latent),)
     noise = NoiseSurface(process("log_noise", "linear"), 0.0, latent, np.full(len(latent), nugget), nugget)
     hyperparameters = Hyperparameters(Scaling.standardising(fitted.runs[-1].x, np.ones(len(latent))), levels, noise)
-    return sml.Emulator(fitted.study, fitted.runs, hyperparameters, fitted.provenance)
+    return sml.Emulator(fitted.study, fitted.runs, (hyperparameters,), fitted.provenance)
 
 
 @pytest.mark.parametrize(("index", "name"), [(0, "sml"), (1, "hetgp")])

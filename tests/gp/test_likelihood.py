@@ -1,14 +1,17 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from sml_dashboard.emulator.hyperparameters import mean_posterior
-from sml_dashboard.emulator.presets.mean_model import MeanModel
+from sml_dashboard.emulator.hyperparameters import base_of
 from sml_dashboard.emulator.presets.paper import PaperModel
+from sml_dashboard.emulator.presets.paper_likelihood import MeanModel
 from sml_dashboard.emulator.presets.priors import log_prior
 from sml_dashboard.gp.optimise import Block, Objective
+from sml_dashboard.gp.parts import Parts
 from sml_dashboard.gp.replicates import group, point_labels
-from sml_dashboard.gp.scaling import Scaling
+from sml_dashboard.gp.scaling import Scaling, bend
 from sml_dashboard.study.settings import GammaPrior, InverseGammaPrior, LogNormalPrior, Settings
 from tests.support import dense_covariance, dense_joint
 
@@ -29,10 +32,9 @@ def problem(levels, kernel, basis):
     ys = [rng.standard_normal(len(x)) for x in xs]
     groups = [group(x, y) for x, y in zip(xs, ys, strict=True)]
     model = MeanModel(groups, Scaling.spanning(np.vstack(xs)), kernel, basis, 1.3)
-    blocks = {"rho": levels - 1, "warp": 2, "shared warp": 1}
+    blocks = {"rho": levels - 1}
     for n in range(levels):
         blocks |= {f"sigma {n}": 1, f"lengthscales {n}": 2, f"noise {n}": sizes[n] if n == levels - 1 else 1}
-        blocks |= {f"slopes {n}": 1 + n % 2} if basis != "constant" else {}
     objective = Objective(
         {name: Block(size, None, (-9, 9), 0.5) for name, size in blocks.items()}, model.log_likelihood
     )
@@ -53,7 +55,7 @@ def test_reduced_likelihood_equals_the_dense_one_over_every_run(case):
     xs, ys, model, objective, vector = problem(*case)
     values = objective.unpack(vector)
     levels = model.levels_at(values)
-    covariance = dense_joint(levels, model.scaling_at(values), xs) + np.diag(run_noise(levels, xs))
+    covariance = dense_joint(levels, model.scaling, xs) + np.diag(run_noise(levels, xs))
     expected = stats.multivariate_normal(cov=covariance).logpdf(np.concatenate(ys))
     assert model.log_likelihood(values)[0] == pytest.approx(expected, rel=1e-10)
 
@@ -68,16 +70,27 @@ def test_gradient_matches_finite_differences(case):
 def test_posterior_equals_dense_conditioning_on_every_run(case):
     xs, ys, model, objective, vector = problem(*case)
     values = objective.unpack(vector)
-    levels, scaling, top = model.levels_at(values), model.scaling_at(values), len(xs) - 1
+    levels, scaling, top = model.levels_at(values), model.scaling, len(xs) - 1
+    parts = Parts(np.array([0.4, 0.9]), np.array([0.7, 2.0]), 12)
+    levels = [
+        replace(level, process=replace(level.process, warp=np.array([n - 1.0, 2]), parts=parts))
+        for n, level in enumerate(levels)
+    ]
     new = np.random.default_rng(0).uniform(0.3, 3.5, (6, 2))
     joint = dense_joint(levels, scaling, xs) + np.diag(run_noise(levels, xs))
     cross = np.hstack([dense_covariance(levels, scaling, new, top, x, n) for n, x in enumerate(xs)])
     covariance = dense_covariance(levels, scaling, new, top, new, top) - cross @ np.linalg.solve(joint, cross.T)
-    posterior = mean_posterior(scaling, levels, model.groups)
-    mean, variance = posterior.moments(new)
+    posterior = levels[-1].posterior(
+        scaling, model.groups, base_of(scaling, levels[:-1], model.groups, model.groups[-1].x)
+    )
+    mean, variance, *_ = seen = posterior.see(new)
     np.testing.assert_allclose(mean, cross @ np.linalg.solve(joint, np.concatenate(ys)), atol=1e-9)
     np.testing.assert_allclose(variance, covariance.diagonal(), atol=1e-9)
-    np.testing.assert_allclose(posterior.covariance(new), covariance, atol=1e-9)
+    np.testing.assert_allclose(posterior.covariance(seen, seen), covariance, atol=1e-9)
+    cheapest = posterior.see_cheaper(posterior.levels[0], posterior.levels[0].see(new))
+    below = np.hstack([dense_covariance(levels, scaling, new, 0, x, n) for n, x in enumerate(xs)])
+    expected = dense_covariance(levels, scaling, new, 0, new, top) - below @ np.linalg.solve(joint, cross.T)
+    np.testing.assert_allclose(posterior.covariance(cheapest, seen), expected, atol=1e-9)
 
 
 def test_paper_posterior_gradient_matches_finite_differences():
@@ -105,6 +118,6 @@ def test_priors_match_scipy_up_to_a_constant(prior, reference):
 def test_a_warp_can_be_the_logarithm_and_its_negative_is_the_mirror_image():
     x = np.linspace(0.1, 5, 20)[:, None]
     plain = Scaling.spanning(x)
-    warped, mirrored = (Scaling(plain.centre, plain.scale, np.array([sign * np.log(50)])) for sign in (1, -1))
-    assert np.corrcoef(warped(x)[:, 0], np.log(x[:, 0]))[0, 1] == pytest.approx(1, abs=1e-12)
-    np.testing.assert_allclose(mirrored(x), -warped(x)[::-1], atol=1e-12)
+    warped, mirrored = (bend(plain(x), np.array([sign * np.log(50)])) for sign in (1, -1))
+    assert np.corrcoef(warped[:, 0], np.log(x[:, 0]))[0, 1] == pytest.approx(1, abs=1e-12)
+    np.testing.assert_allclose(mirrored, -warped[::-1], atol=1e-12)

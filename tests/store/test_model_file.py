@@ -8,7 +8,7 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.store.study_file import read_study
 from sml_dashboard.tables.export import to_csv
-from tests.support import known_runs
+from tests.support import known_runs, split_runs
 
 
 def test_a_saved_model_predicts_exactly_the_same(emulator, model_path):
@@ -22,7 +22,7 @@ def test_a_saved_model_predicts_exactly_the_same(emulator, model_path):
     [
         (lambda text: text[: len(text) // 2], "cut short"),
         (lambda text: text.replace('"rho":0.', '"rho":1.'), "edited or damaged"),
-        (lambda text: text.replace('"version":1', '"version":99', 1), "version 99, from a newer"),
+        (lambda text: text.replace('"version":2', '"version":99', 1), "version 99, from a newer"),
         (lambda text: "[1, 2]", "not an SML Dashboard model file"),
         (lambda text: "", "not an SML Dashboard model file"),
     ],
@@ -91,3 +91,10 @@ def test_text_in_a_csv_cannot_become_a_formula():
         "'-2,3.0",
         "plain,4.0",
     ]
+
+
+def test_a_saved_model_keeps_its_draws_and_regimes(split, tmp_path):
+    split.save(tmp_path / "m.json")
+    points, loaded = split_runs(5, seed=1), sml.load(tmp_path / "m.json")
+    pd.testing.assert_frame_equal(loaded.predict(points), split.predict(points), check_exact=True)
+    assert len({member.posterior.base for member in loaded.members}) == 3

@@ -15,7 +15,8 @@ from scipy.special import ndtr, ndtri
 
 from ...aliases import Array
 from ...elicitation.judgements import fit_statement
-from ...emulator.surface import Prediction, Surface
+from ...emulator.predictive import Predictive
+from ...emulator.surface import Surface
 from ...emulator.transforms import to_latent
 from ...errors import InputError
 from ...gp.threads import blas_threads
@@ -120,6 +121,17 @@ def _own_beliefs(option: Option) -> Beliefs:
     return beliefs
 
 
+def _with_the_mean_known(
+    emulator: Surface, points: list[Array], predictions: list[Predictive], normals: Array
+) -> list[Predictive]:
+    """Each option's predictions, given a joint draw of the emulator's error from ``normals`` (points, options)."""
+    with blas_threads():
+        values, vectors = np.linalg.eigh(emulator.paired_covariances(points))
+    root = vectors * np.sqrt(np.where(values > 1e-9 * values[:, -1:], values, 0))[:, None] @ vectors.mT
+    drawn, errors = [each.one_draw_each() for each in predictions], np.einsum("njk,nk->jn", root, normals)
+    return [each.given(each.centres + error[:, None]) for each, error in zip(drawn, errors, strict=True)]
+
+
 def decide(emulator: Surface, decision: Decision, beliefs: Beliefs, seed: int = 0) -> Advice:
     study, options = emulator.study, decision.options
     if not np.isfinite(to_latent(study.output.transform, np.array(decision.target))):
@@ -134,18 +146,14 @@ def decide(emulator: Surface, decision: Decision, beliefs: Beliefs, seed: int = 
     for option, distributions in zip(options, inputs, strict=True):
         keys = [(name, option.name if name in option.inputs else None) for name in study.names]
         points.append(distributions.quantiles(unit[:, [unknowns.index(key) if key in unknowns else 0 for key in keys]]))
-    with blas_threads():
-        mean, covariance = emulator.posterior.joint_moments(points)
-        noise = np.array([emulator.noise_variance(x) for x in points])
-    predictions = Prediction(study.output.transform, mean, np.einsum("nkk->kn", covariance).clip(0), noise)
-    values, vectors = np.linalg.eigh(covariance)
-    root = vectors * np.sqrt(np.where(values > 1e-9 * values[:, -1:], values, 0))[:, None] @ vectors.transpose(0, 2, 1)
-    truth = mean + np.einsum("njk,nk->jn", root, ndtri(unit[:, len(unknowns) :]))
-
+    predictions = [emulator.at(x) for x in points]
     utility, costs = Utility(decision, study.output), np.array([option.cost for option in options])
-    utility.settle(mean, predictions.run_variance, costs)
-    given_inputs = np.array(list(map(utility.expected, mean, predictions.run_variance, costs)))
-    given_all = np.array(list(map(utility.expected, truth, noise, costs)))
+    utility.settle(predictions, costs)
+    known = _with_the_mean_known(emulator, points, predictions, ndtri(unit[:, len(unknowns) :]))
+    given_inputs = np.array(
+        [utility.expected(each.averaged(), cost) for each, cost in zip(predictions, costs, strict=True)]
+    )
+    given_all = np.array(list(map(utility.expected, known, costs)))
 
     def of_means(samples: Array, statistic: Callable[[Array], Array] = np.asarray) -> list[Estimate]:
         return _jackknife(_batch_means(samples), statistic)
@@ -156,11 +164,11 @@ def decide(emulator: Surface, decision: Decision, beliefs: Beliefs, seed: int = 
 
     winners = np.isclose(given_all, given_all.max(axis=0), rtol=1e-7, atol=0)
     columns = (
-        of_means(predictions.mean),
+        of_means(np.array([each.mean() for each in predictions])),
         of_means(given_inputs, utility.utility),
         of_means(given_inputs, utility.worth),
         of_means(winners / winners.sum(axis=0)),
-        of_means(1 - predictions.chance_of_meeting(decision.target, study.output.goal)),
+        of_means(1 - np.array([each.chance_of_meeting(decision.target, study.output.goal) for each in predictions])),
         [distributions.any_outside() for distributions in inputs],
     )
     questions = [

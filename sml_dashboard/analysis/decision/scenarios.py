@@ -5,7 +5,6 @@ from scipy.special import ndtri
 
 from ...aliases import Array
 from ...emulator.surface import Surface
-from ...emulator.transforms import expected_output
 from ..beliefs import sobol
 
 
@@ -14,17 +13,12 @@ def differences(emulator: Surface, x: Array, baseline: int) -> Array:
 
     Errors at nearby points move together and largely cancel, so this uses their joint distribution.
     """
-    prediction, covariance = emulator.at(x), emulator.posterior.covariance(x)
-    normals = ndtri(sobol(4096, 2))
-    rows = []
-    for index in range(len(x)):
-        pair = [index, baseline]
-        if (x[index] == x[baseline]).all():
-            rows.append([0.0, 0.0, 0.0])
-            continue
-        values, vectors = np.linalg.eigh(covariance[np.ix_(pair, pair)])
-        latent = prediction.latent_mean[pair] + normals * np.sqrt(np.maximum(values, 0)) @ vectors.T
-        outputs = expected_output(prediction.transform, latent, prediction.noise_variance[pair])
-        expected = prediction.mean[pair]
-        rows.append([expected[0] - expected[1], *np.quantile(outputs[:, 0] - outputs[:, 1], [0.025, 0.975])])
-    return np.array(rows)
+    prediction, covariances = emulator.at(x), np.array(list(emulator.covariances(x)))
+    normals, rows = ndtri(sobol(4096 if len(covariances) == 1 else 256, 2)), np.zeros((len(x), 3))
+    for index in np.flatnonzero((x != x[baseline]).any(axis=1)):
+        pair = [int(index), baseline]
+        values, vectors = np.linalg.eigh(covariances[:, pair][:, :, pair])
+        errors = np.einsum("dpk,dk,nk->npd", vectors, np.sqrt(np.maximum(values, 0)), normals)
+        outputs, expected = prediction[pair].averages(prediction.centres[pair] + errors), prediction[pair].mean()
+        rows[index] = expected[0] - expected[1], *np.quantile(outputs[:, 0] - outputs[:, 1], [0.025, 0.975])
+    return rows

@@ -1,9 +1,12 @@
 """What an outcome is worth, and its expectation over the simulator's noise."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import ndtr
 
 from ...aliases import Array
+from ...emulator.predictive import Predictive
 from ...emulator.transforms import to_latent, to_output
 from ...errors import InputError
 from ...study.decision import Decision
@@ -48,9 +51,14 @@ class Utility:
         exponent = np.minimum(-self.worth(held) / (self.tolerance or 1), 600)
         return -self.tolerance * np.expm1(exponent) if self.tolerance else held
 
-    def expected(self, mean: Array, variance: Array, cost: float) -> Array:
-        """Over a normal on the transformed scale, integrating each side of the target's jump apart."""
-        spread, (nodes, weights) = np.sqrt(variance), np.polynomial.legendre.leggauss(32)
+    def expected(self, run: Predictive, cost: float) -> Array:
+        """At each point, over the components of a run's distribution."""
+        parts = zip(*(array.T for array in run.latent), strict=True)
+        return np.sum([weight * self._over_normal(mean, spread, cost) for weight, mean, spread in parts], axis=0)
+
+    def _over_normal(self, mean: Array, spread: Array, cost: float) -> Array:
+        """On the transformed scale, integrating each side of the target's jump apart."""
+        nodes, weights = np.polynomial.legendre.leggauss(32)
         cut = np.clip(
             (to_latent(self.output.transform, np.array(self.decision.target)) - mean) / spread, -_REACH, _REACH
         )
@@ -62,8 +70,9 @@ class Utility:
             total += ndtr(-np.sign(end) * cut) * (density * held).sum(axis=0) / density.sum(axis=0)
         return total
 
-    def settle(self, mean: Array, variance: Array, costs: Array) -> None:
-        """Choose the base from the options' predictions (options, points), and refuse a tolerance too small."""
+    def settle(self, predictions: Sequence[Predictive], costs: Array) -> None:
+        """Choose the base from the options' predictions, and refuse a tolerance too small."""
+        mean, variance = np.array([(each.latent_mean, each.run_variance) for each in predictions]).transpose(1, 0, 2)
         middle, *ends = (self.money(mean + step * np.sqrt(variance), costs[:, None]) for step in (0, -1, 1))
         self.base = float(middle.mean(axis=1).max())
         least = max(float(np.abs(ends[1] - ends[0]).max()) / 2, float(middle.std(axis=1).max())) / _STEEPEST

@@ -1,136 +1,145 @@
 """Posterior draws of a function, each a weighted sum of products of one-input functions.
 
-A draw is the posterior mean given the runs and given a random value of some extra quantity: the basis
-coefficients, or the function at a set of anchor points. That is linear in the quantity, so every draw shares
-the same terms and only their weights change.
+A draw is the posterior mean given the runs and given a random value of some extra quantities: the basis
+coefficients, and perhaps the function at a set of anchor points. That is linear in the quantities, so every draw
+shares the same terms and only their weights change.
 """
 
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.stats import qmc
+from scipy.linalg import lapack, solve_triangular
 
 from ...aliases import Array, Positions
 from ...gp.kernels import KERNELS
-from ...gp.posterior import Posterior
+from ...gp.posterior import Posterior, Seen
+from ...gp.scaling import bend
 
 Uncertainty = Literal["function", "coefficients"]
 
-_CANDIDATES = 1024
-_ANCHORS = 256
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """One level's share of the draws."""
+
+    level: Posterior
+    centres: Array
+    """Of its kernels, scaled as the process scales points: (centres, inputs)."""
+    weights: Array
+    """(centres, draws)"""
+    coefficients: Array
+    """Of its features (features, draws)."""
 
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """Draw j has the weights ``directions @ normals[:, j]``.
+    """Draws that are a constant, plus a function of each input alone, plus weighted product kernels."""
 
-    Terms are, in order: each process's kernel at each of its centres; the constant; each process's slopes.
-    """
+    constant: Array
+    """(draws,)"""
+    alone: Callable[[Array], Array]
+    """From values (points, inputs) to each input's own function of them (inputs, points, draws)."""
+    terms: Sequence[Terms]
+    scale: float = 1.0
+    """Multiplies the kernels."""
 
-    posterior: Posterior
-    centres: list[Array]
-    """For each process, scaled inputs (centres, inputs)."""
-    directions: Array
-    """(terms, 1 + quantities). The first column is the posterior mean."""
-    normals: Array
-    """(1 + quantities, draws). The first row is ones."""
+    @property
+    def weights(self) -> Array:
+        return self.scale * np.vstack([part.weights for part in self.terms])
 
-    def factors(self, x: Array) -> list[Array]:
-        """For each input k, every term's factor (points, terms) at the values ``x[:, k]``."""
-        z, inputs = self.posterior.scaling(x), x.shape[1]
-        tables = []
-        for k in range(inputs):
-            kernels, slopes = [], [np.ones((len(x), 1))]
-            for process, centres in zip(self.posterior.processes, self.centres, strict=True):
-                distance = (z[:, k, None] - centres[:, k]) / process.lengthscales[k]
-                kernels.append(KERNELS[process.kernel].factor(distance))
-                if process.basis != "constant":
-                    slopes.append(np.ones((len(x), inputs)))
-                    slopes[-1][:, k] = np.log(x[:, k]) if process.basis == "log" else z[:, k]
-            tables.append(np.hstack(kernels + slopes))
-        return tables
+    def _scaled(self, x: Array) -> Iterator[tuple[Terms, Array]]:
+        for part in self.terms:
+            process = part.level.process
+            yield part, bend(part.level.scaling(x), process.warp) / process.lengthscales
 
-    def terms(self, x: Array) -> Array:
-        """Every term (points, terms) at the points ``x``."""
-        z = self.posterior.scaling(x)
-        kernels, slopes = [], [np.ones((len(x), 1))]
-        for process, centres in zip(self.posterior.processes, self.centres, strict=True):
-            kernels.append(KERNELS[process.kernel].matrix(z / process.lengthscales, centres / process.lengthscales))
-            if process.basis != "constant":
-                slopes.append(np.log(x) if process.basis == "log" else z)
-        return np.hstack(kernels + slopes)
+    def factors(self, x: Array) -> Array:
+        """Every kernel's factor (inputs, points, centres) at the values ``x[:, k]`` of each input k."""
+        return np.concatenate(
+            [
+                KERNELS[part.level.process.kernel].factor(scaled.T[:, :, None] - part.centres.T[:, None])
+                for part, scaled in self._scaled(x)
+            ],
+            axis=2,
+        )
 
     def values(self, x: Array) -> Array:
         """Each draw (points, draws) at the points ``x``."""
-        return self.terms(x) @ self.directions @ self.normals
+        kernels = [KERNELS[part.level.process.kernel].matrix(scaled, part.centres) for part, scaled in self._scaled(x)]
+        return self.constant + self.alone(x).sum(axis=0) + np.hstack(kernels) @ self.weights
 
 
-def expand(
-    posterior: Posterior,
-    lower: Array,
-    upper: Array,
-    *,
-    uncertainty: Uncertainty,
-    draws: int,
-    rng: np.random.Generator,
-) -> Expansion:
-    """``draws=0`` gives one draw, the posterior mean. Anchors lie between ``lower`` and ``upper``."""
-    anchors, coefficients = np.empty((0, len(lower))), posterior.design.shape[1]
-    # With the quantity q = mean + factor @ normal, a draw adds Cov(f, q) inv(factor)' @ normal to the mean.
-    if draws == 0:
-        factor, with_values, with_coefficients = (
-            np.eye(0),
-            np.empty((len(posterior.x), 0)),
-            np.empty((coefficients, 0)),
+def by_input(features: Array, coefficients: Array, inputs: int) -> Array:
+    """Features (points, blocks * inputs) times their coefficients, summed for each input: (inputs, points, draws)."""
+    blocks = features.shape[1] // inputs
+    tables = features.reshape(len(features), blocks, inputs).transpose(2, 0, 1)
+    return np.ascontiguousarray(tables) @ coefficients.reshape(blocks, inputs, coefficients.shape[1]).transpose(1, 0, 2)
+
+
+def _terms(level: Posterior, loads: list[tuple[Seen, Array]], gain: float, draws: int) -> Iterator[Terms]:
+    """Of ``gain`` times a level's mean, plus its posterior covariance with some quantities times their loads."""
+    explained = sum((seen.whitened @ load for seen, load in loads), np.zeros((len(level.x), draws)))
+    own = gain * level.alpha[:, None] - level.whitener.T @ explained
+    placed = [(level.placed, own), *((seen.placed, load) for seen, load in loads if seen.placed)]
+    kernels = [(each.scaled, load) for each, load in placed if each.scaled.size]
+    yield Terms(
+        level,
+        np.vstack([centres for centres, _ in kernels]),
+        level.process.sigma**2 * np.vstack([load for _, load in kernels]),
+        np.sum([each.features.T @ load for each, load in placed], axis=0),
+    )
+    if level.base:
+        below = [(seen.below, level.rho * seen.gain * load) for seen, load in loads if seen.below]
+        yield from _terms(
+            level.base.posterior, [(level.base.seen, level.rho**2 * own), *below], gain * level.rho, draws
         )
-    elif uncertainty == "coefficients":
-        with_values, with_coefficients = posterior.design, np.eye(coefficients)
-        chosen, factor = _pivoted(with_coefficients - with_values.T @ posterior.solve(with_values), coefficients)
-        with_values, with_coefficients = with_values[:, chosen], with_coefficients[:, chosen]
-    else:
-        unit = qmc.Sobol(len(lower), rng=rng).random(_CANDIDATES)
-        # The stretch puts some candidates on the faces of the box, where least is known.
-        candidates = lower + (upper - lower) * np.clip(1.06 * unit - 0.03, 0, 1)
-        chosen, factor = _pivoted(
-            posterior.covariance(candidates), _ANCHORS, posterior.prior_variance(candidates).max()
-        )
-        anchors = candidates[chosen]
-        with_values = posterior.cross(anchors).T
-        with_coefficients = posterior.features(anchors, posterior.scaling(anchors)).T
-
-    loadings = np.column_stack([np.zeros(len(factor)), solve_triangular(factor.T, np.eye(len(factor)))])
-    alpha = -posterior.solve(with_values @ loadings)
-    alpha[:, 0] = posterior.alpha
-    beta = posterior.design.T @ alpha + with_coefficients @ loadings
-
-    centres, kernels, slopes = [], [], []
-    constant = np.zeros((1, alpha.shape[1]))
-    constant[0, 0] = posterior.offset
-    for index, (process, start) in enumerate(zip(posterior.processes, posterior.starts, strict=True)):
-        gain = posterior.level_gains[index, -1]
-        centres.append(np.vstack([posterior.z[start:], posterior.scaling(anchors)]))
-        weights = np.vstack([posterior.gains[index][:, None] * alpha[start:], gain * loadings[: len(anchors)]])
-        kernels.append(gain * process.sigma**2 * weights)
-        own, beta = np.split(beta, [len(process.coefficient_sd)])
-        own = gain * process.coefficient_sd[:, None] * own
-        constant += own[:1]
-        slopes.append(own[1:])
-    normals = np.vstack([np.ones(max(draws, 1)), rng.standard_normal((len(factor), max(draws, 1)))])
-    return Expansion(posterior, centres, np.vstack([*kernels, constant, *slopes]), normals)
 
 
-def _pivoted(covariance: Array, most: int, prior_variance: float = 1.0) -> tuple[Positions, Array]:
-    """The entries that explain the most variance, greedily, and the Cholesky factor of their covariance."""
-    left = covariance.diagonal().copy()
-    # Stop when little is left, or before rounding in the prior's scale takes over.
-    enough = max(1e-5 * left.max(), 1e-10 * prior_variance)
-    rows = np.zeros((most, len(left)))
-    chosen: list[int] = []
-    while len(chosen) < most and left.max() > enough:
-        best, done = int(left.argmax()), len(chosen)
-        rows[done] = (covariance[best] - rows[:done, best] @ rows[:done]) / np.sqrt(left[best])
-        left -= rows[done] ** 2
-        chosen.append(best)
-    return np.array(chosen, dtype=np.intp), np.tril(rows[: len(chosen), chosen].T)
+def _merged(terms: Terms) -> Terms:
+    """Nested designs and anchors repeat centres, and the analysis costs the square of their number."""
+    centres, places = np.unique(terms.centres, axis=0, return_inverse=True)
+    weights = np.zeros((len(centres), terms.weights.shape[1]))
+    np.add.at(weights, places.ravel(), terms.weights)
+    return Terms(terms.level, centres, weights, terms.coefficients)
+
+
+def expand(posterior: Posterior, candidates: Array, anchors: int, draws: int, rng: np.random.Generator) -> Expansion:
+    """Draw the coefficients, and the function at up to ``anchors`` of the candidates, where it is least known.
+
+    ``draws=0`` gives one draw, the posterior mean.
+    """
+    loads: list[tuple[Seen, Array]] = []
+    if draws:
+        groups = [posterior.see_cheaper(level, level.see_coefficients()) for level in posterior.levels]
+        if anchors:
+            seen = posterior.see(candidates)
+            chosen = _pivoted(posterior.covariance(seen, seen), anchors, seen.prior_variance.max(), 1e-5)[0]
+            groups.append(posterior.see(candidates[chosen]))
+        covariance = np.block([[posterior.covariance(a, b) for b in groups] for a in groups])
+        # With q = mean + factor @ normal, a draw adds Cov(f, q) inv(factor)' @ normal to the mean.
+        units = np.sqrt(np.concatenate([seen.prior_variance for seen in groups]))
+        chosen, factor = _pivoted(covariance / np.outer(units, units), len(units), 1.0, 0.0)
+        load = np.zeros((len(units), draws))
+        load[chosen] = solve_triangular(factor.T, rng.standard_normal((len(chosen), draws))) / units[chosen, None]
+        loads = list(zip(groups, np.split(load, np.cumsum([len(seen.mean) for seen in groups[:-1]])), strict=True))
+    terms = [_merged(each) for each in _terms(posterior, loads, 1.0, max(draws, 1))]
+
+    def alone(x: Array) -> Array:
+        z = posterior.scaling(x)
+        tables = [(part.level.process.place(x, z).features[:, 1:], part.coefficients[1:]) for part in terms]
+        return np.sum([by_input(*each, x.shape[1]) for each in tables], axis=0)
+
+    constant = np.sum([part.level.process.coefficient_sd[0] * part.coefficients[0] for part in terms], axis=0)
+    return Expansion(posterior.offset + constant, alone, terms)
+
+
+def _pivoted(covariance: Array, most: int, prior_variance: float, share: float) -> tuple[Positions, Array]:
+    """The entries that explain the most variance, greedily, and the Cholesky factor of their covariance.
+
+    This stops at a small ``share`` of the greatest variance, or before rounding in the prior's scale takes over.
+    """
+    enough = max(share * covariance.diagonal().max(), 1e-10 * prior_variance)
+    factor, pivots, rank, _ = lapack.dpstrf(covariance, tol=enough, lower=1)
+    count = min(rank, most)
+    return pivots[:count] - 1, np.tril(factor[:count, :count])

@@ -1,22 +1,17 @@
 """Which inputs matter: Sobol' indices of the mean and of the log noise, over posterior draws."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...aliases import Array
-from ...emulator.surface import Surface
-from ...errors import InputError
-from ...gp.posterior import Posterior
 from ...gp.threads import blas_threads
 from ..beliefs import Beliefs, InputDistributions
-from .anova import Anova
-from .expansion import Expansion, Uncertainty, expand
-
-_NOISE_POINTS = 2048
+from .anova import Anova, Anovas
+from .draws import PosteriorDraws
+from .expansion import Expansion
 
 
 class Interval(NamedTuple):
@@ -34,7 +29,7 @@ class Interval(NamedTuple):
 class Indices:
     """Shares of the total variance, which is that of the surface plus the noise about it (Marrel et al.)."""
 
-    def __init__(self, names: list[str], anova: Anova, noise_variance: Array) -> None:
+    def __init__(self, names: list[str], anova: Anovas, noise_variance: Array) -> None:
         self.names, self.anova, self.noise_variance = names, anova, noise_variance
 
     @cached_property
@@ -85,39 +80,12 @@ class Indices:
         }
 
 
-@dataclass(frozen=True, eq=False)
-class PosteriorDraws:
-    """Draws of an emulator's two surfaces. They serve any number of input distributions."""
-
-    emulator: Surface
-    uncertainty: Uncertainty
-    mean: Expansion
-    log_noise: Expansion
-    seed: int
-
-
-def draw(
-    emulator: Surface, *, draws: int = 1000, seed: int = 0, uncertainty: Uncertainty | None = None
-) -> PosteriorDraws:
-    """By default the ``paper`` preset draws the coefficients alone, as the paper does."""
-    uncertainty = uncertainty or ("coefficients" if emulator.provenance.preset == "paper" else "function")
-    if uncertainty not in ("function", "coefficients"):
-        raise InputError(f"There is no uncertainty '{uncertainty}'. Choose 'function' or 'coefficients'.")
-    if not 0 <= draws <= 100_000 or seed < 0:
-        raise InputError("Give from 0 to 100,000 draws, and a seed that is not negative.")
-    rng, box = np.random.default_rng(seed), emulator.study.box
-    with blas_threads():
-        mean, log_noise = (
-            expand(surface, *box, uncertainty=uncertainty, draws=draws, rng=rng)
-            for surface in (emulator.posterior, emulator.log_noise)
-        )
-    return PosteriorDraws(emulator, uncertainty, mean, log_noise, seed)
-
-
-def _nodes(posterior: Posterior) -> int:
-    """Enough quadrature nodes to resolve the shortest lengthscale."""
-    shortest = min(process.lengthscales.min() for process in posterior.processes)
-    return int(np.clip(12 / shortest, 48, 400))
+def _nodes(expansion: Expansion) -> int:
+    """Enough quadrature nodes to resolve the shortest lengthscale, and the quickest wave."""
+    processes = [part.level.process for part in expansion.terms]
+    shortest = min(process.lengthscales.min() for process in processes)
+    waves = max(process.parts.waves if process.parts else 0 for process in processes)
+    return int(np.clip(max(12 / shortest, 3 * waves), 48, 400))
 
 
 class Sensitivity(Indices):
@@ -128,22 +96,21 @@ class Sensitivity(Indices):
 
     def __init__(self, draws: PosteriorDraws, beliefs: Beliefs | None = None) -> None:
         self.draws, self.inputs = draws, InputDistributions(draws.emulator.study, beliefs or {})
-        sample = self.inputs.sample(_NOISE_POINTS)
-        if draws.uncertainty == "function":
-            noise = np.exp(np.clip(draws.log_noise.values(sample), -500, 500)).mean(axis=0)
-        else:
-            noise = draws.emulator.noise_variance(sample).mean(keepdims=True)
-        super().__init__(draws.emulator.study.names, self._anova(draws.mean), noise)
+        sample = self.inputs.sample(2048 if len(draws.members) == 1 else 512)
+        with blas_threads():
+            noise = np.concatenate([each.noise_variance(sample) for each in draws.members])
+            super().__init__(draws.emulator.study.names, self._anova([each.mean for each in draws.members]), noise)
 
-    def _anova(self, expansion: Expansion) -> Anova:
-        return Anova(expansion, *self.inputs.quadrature(_nodes(expansion.posterior)))
+    def _anova(self, expansions: list[Expansion]) -> Anovas:
+        nodes = self.inputs.quadrature(max(map(_nodes, expansions)))
+        return Anovas([Anova(expansion, *nodes) for expansion in expansions])
 
     @cached_property
     def log_noise(self) -> Indices:
-        noise = self.draws.emulator.hyperparameters.noise
-        # Constant noise has no variance to share out, so all of it is counted as unexplained.
-        nugget = 1.0 if noise.process.basis == "constant" else noise.nugget
-        return Indices(self.names, self._anova(self.draws.log_noise), np.array([nugget]))
+        members = self.draws.members
+        nugget = np.concatenate([np.full(len(each.mean.constant), each.nugget) for each in members])
+        with blas_threads():
+            return Indices(self.names, self._anova([each.log_noise for each in members]), nugget)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything ``sml-dashboard sensitivity --json`` prints."""

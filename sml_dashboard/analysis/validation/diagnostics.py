@@ -1,6 +1,12 @@
-"""Checking an emulator against runs it did not see (Bastos and O'Hagan, 2009)."""
+"""Checking an emulator against runs it did not see (Bastos and O'Hagan, 2009).
+
+A run's error is its normal score: the standard normal value with as much chance below it as the run had. For
+one normal that is the usual standardised error, and for a mixture it is standard normal if the mixture is right.
+Cholesky errors decorrelate the scores by the runs' predictive correlation.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -8,9 +14,9 @@ from scipy.linalg import lapack, solve_triangular
 from scipy.special import bdtr, chdtri, ndtri
 
 from ...aliases import Array, Positions
-from ...emulator.surface import Prediction, Surface, repeats
+from ...emulator.predictive import Predictive
+from ...emulator.surface import Surface, repeats
 from ...emulator.transforms import observed_latent
-from ...gp.replicates import point_labels
 from ...gp.threads import blas_threads
 from ...study.runs import Runs
 
@@ -25,7 +31,7 @@ class Validation:
     method: Literal["validation", "leave-one-out"]
     runs: Runs
     latent: Array
-    prediction: Prediction
+    prediction: Predictive
     cholesky_errors: Array
     """In the order of the runs. Leaving one out, these are the standardised errors."""
     pivoted_errors: Array
@@ -34,23 +40,48 @@ class Validation:
     seen: int = 0
     """How many of the validation runs are in fact training runs."""
 
-    @property
+    @cached_property
     def standardised_errors(self) -> Array:
-        return (self.latent - self.prediction.latent_mean) / np.sqrt(self.prediction.run_variance)
+        return self.prediction.latent.scores(self.latent)
 
     @property
     def rmse(self) -> float:
         return float(np.sqrt(np.mean((self.latent - self.prediction.latent_mean) ** 2)))
 
-    @property
+    @cached_property
     def rmse_original(self) -> float:
         """Of the predicted median, in the output's own units."""
-        return float(np.sqrt(np.mean((self.runs.y - self.prediction.median) ** 2)))
+        return float(np.sqrt(np.mean((self.runs.y - self.prediction.median()) ** 2)))
 
     @property
     def score(self) -> float:
         """Gneiting and Raftery's equation 27, summed over runs. Higher is better."""
-        return float(-np.sum(self.standardised_errors**2 + np.log(self.prediction.run_variance)))
+        variance = self.prediction.run_variance
+        return float(-np.sum((self.latent - self.prediction.latent_mean) ** 2 / variance + np.log(variance)))
+
+    @cached_property
+    def log_score(self) -> float:
+        """The mean log density of a run. Higher is better."""
+        return float(self.prediction.latent.logpdf(self.latent).mean())
+
+    @cached_property
+    def crps(self) -> float:
+        """The mean continuous ranked probability score. Lower is better."""
+        return float(self.prediction.latent.crps(self.latent).mean())
+
+    def reliability(self) -> tuple[Array, Array, Positions]:
+        """Chances said of passing targets across the runs' range, in tenths: their mean, the share seen, the count."""
+        rows = slice(None, None, 1 + len(self.runs) // 5000)
+        ordered = np.unique(self.latent)
+        # Targets between runs, so that none is a tie.
+        targets = np.quantile(
+            (ordered[1:] + ordered[:-1]) / 2 if len(ordered) > 1 else ordered, np.linspace(0.025, 0.975, 39)
+        )[:, None]
+        said, seen = (1 - self.prediction[rows].latent.cdf(targets)).ravel(), (self.latent[rows] > targets).ravel()
+        tenth = np.minimum(10 * said, 9).astype(int)
+        count = np.bincount(tenth)
+        used = count > 0
+        return np.bincount(tenth, said)[used] / count[used], np.bincount(tenth, seen)[used] / count[used], count[used]
 
     @property
     def coverage_95(self) -> float:
@@ -74,11 +105,11 @@ class Validation:
 
     @property
     def mahalanobis_range(self) -> tuple[float, float]:
-        """The central 95% of its chi-squared distribution, taking hyperparameters as known."""
+        """The central 95% of its chi-squared distribution."""
         return float(chdtri(len(self.runs), 0.975)), float(chdtri(len(self.runs), 0.025))
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("method", "rmse", "rmse_original", "score", "coverage_95", "mahalanobis")
+        names = ("method", "rmse", "rmse_original", "score", "log_score", "crps", "coverage_95", "mahalanobis")
         return {name: getattr(self, name) for name in names} | {
             "mahalanobis_range": list(self.mahalanobis_range),
             "runs": len(self.runs),
@@ -97,18 +128,21 @@ def check(emulator: Surface, runs: Runs | None = None) -> Validation:
 def _against(emulator: Surface, runs: Runs) -> Validation:
     latent = observed_latent(emulator.study.output.transform, runs.y, emulator.runs[-1].y)
     prediction = emulator.at(runs.x)
-    residuals = latent - prediction.latent_mean
-    plain, pivoted, order = [], [], []
+    scores, plain, pivoted, order = prediction.latent.scores(latent), [], [], []
     for start in range(0, len(runs), _JOINT_RUNS):
         rows = slice(start, start + _JOINT_RUNS)
-        covariance = emulator.posterior.covariance(runs.x[rows])
-        # The last term covers rounding in the subtraction, which matters only where there is no noise.
-        rounding = 1e-13 * emulator.posterior.prior_variance(runs.x[rows])
-        covariance[np.diag_indices_from(covariance)] = prediction.run_variance[rows] + rounding
-        plain.append(solve_triangular(np.linalg.cholesky(covariance), residuals[rows], lower=True))
+        part = prediction[rows]
+        disagreement = part.centres - part.latent_mean[:, None]
+        covariance = sum(emulator.covariances(runs.x[rows]), disagreement @ disagreement.T) / part.centres.shape[1]
+        # The second term covers rounding in the subtraction, which matters only where there is no noise.
+        np.fill_diagonal(
+            covariance, part.run_variance + 1e-13 * emulator.members[0].posterior.see(runs.x[rows]).prior_variance
+        )
+        residuals = scores[rows] * np.sqrt(part.run_variance)
+        plain.append(solve_triangular(np.linalg.cholesky(covariance), residuals, lower=True))
         factor, pivots, *_ = lapack.dpstrf(covariance, tol=0.0, lower=1)
         order.append(start + pivots - 1)
-        pivoted.append(solve_triangular(factor, residuals[order[-1]], lower=True))
+        pivoted.append(solve_triangular(factor, residuals[pivots - 1], lower=True))
     in_order, by_pivot, pivots = map(np.concatenate, (plain, pivoted, order))
     seen = int(repeats(emulator.runs[-1], runs).sum())
     return Validation("validation", runs, latent, prediction, in_order, by_pivot, pivots, seen)
@@ -116,18 +150,8 @@ def _against(emulator: Surface, runs: Runs) -> Validation:
 
 def leave_one_out(emulator: Surface) -> Validation:
     """Predict each expensive run from all the others, its own replicates included, in closed form."""
-    runs, groups, transform = emulator.runs[-1], emulator.groups[-1], emulator.study.output.transform
-    latent, point = observed_latent(transform, runs.y, runs.y), point_labels(runs.x)
-    mean, variance = (moment[point] for moment in emulator.posterior.leave_one_out())
-    # A run's own size must not set the noise it is judged by, so that is left out too.
-    replicated = groups.count > 3
-    noise = np.where(replicated, emulator.noise_variance(groups.x), np.exp(emulator.log_noise.leave_one_out()[0]))[
-        point
-    ]
-    others = groups.count[point] - 1
-    surplus = groups.count[point] * groups.mean[point] - latent - others * mean
-    shrink = variance / (noise + others * variance)
-    prediction = Prediction(transform, mean + shrink * surplus, shrink * noise, noise)
-    errors = (latent - prediction.latent_mean) / np.sqrt(prediction.run_variance)
+    runs, prediction = emulator.runs[-1], emulator.leave_one_out()
+    latent = observed_latent(emulator.study.output.transform, runs.y, runs.y)
+    errors = prediction.latent.scores(latent)
     order = np.argsort(-prediction.run_variance, kind="stable")
     return Validation("leave-one-out", runs, latent, prediction, errors, errors[order], order)

@@ -1,4 +1,4 @@
-"""What the diagnostics mean, in plain words, and what to do about it."""
+"""What the diagnostics mean, in plain words, and what to do about it. Each finding has one of three topics."""
 
 from dataclasses import dataclass
 
@@ -7,18 +7,25 @@ from scipy import stats
 
 from ...aliases import Array
 from ...emulator.surface import Surface
+from ...emulator.suspects import sentinels
+from ...errors import counted, listing
+from .blind_spots import blind_spots
 from .diagnostics import Validation, leave_one_out
+from .findings import Finding
 from .shapes import shape_of
 
 _LEVEL = 0.01
 _FEWEST = 10
+_WRONG_CHANCE = 0.1
+_EXACT = 1e-3
+"""Errors under this share of the runs' spread are too small for their pattern to matter."""
 
 _SHAPES = {
     "two-peaked": (
         "the noise has two peaks",
         "Runs at the same inputs fall into two groups, as when a chance event hits some runs and spares "
-        "others. Averages and rankings hold, but the chance of meeting a target is approximate. "
-        "If you can, make that event an input.",
+        "others, and this fit does not follow them. Averages and rankings hold, but not the chance of meeting a "
+        "target. Refit with the automatic method, on more runs if it was used already.",
     ),
     "skewed": (
         "the noise is skewed",
@@ -33,15 +40,10 @@ _SHAPES = {
 
 
 @dataclass(frozen=True)
-class Finding:
-    problem: str
-    advice: str
-    serious: bool
-
-
-@dataclass(frozen=True)
 class Verdict:
     findings: tuple[Finding, ...]
+    explained: float
+    """The share of the variance of left-out training runs that the inputs predict."""
 
     @property
     def trusted(self) -> bool:
@@ -57,22 +59,59 @@ class Verdict:
 
 
 def judge(emulator: Surface, validation: Validation) -> Verdict:
-    errors = validation.cholesky_errors
+    own = leave_one_out(emulator) if validation.method == "validation" else validation
+    explained = max(0.0, 1 - own.rmse**2 / float(own.latent.var()))
+    findings = [*_codes(emulator, validation), *_bands(emulator, validation, own), *_signal(emulator, explained)]
+    return Verdict((*findings, *blind_spots(emulator)), explained)
+
+
+def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
+    coded = [runs.y[sentinels(runs.y)] for runs in dict.fromkeys((*emulator.runs, validation.runs))]
+    if not len(values := np.concatenate(coded)):
+        return []
+    problem = (
+        f"an output of {listing(f'{value:g}' for value in np.unique(values))} looks like a code for a missing value"
+    )
+    advice = (
+        f"It is in {counted(len(values), 'run')}, whose rows are named on reading. Leave those cells blank and refit."
+    )
+    return [Finding("design", problem, advice, True)]
+
+
+def _signal(emulator: Surface, explained: float) -> list[Finding]:
+    # Very many runs can pin down a mean that is small beside the noise.
+    if explained < 0.15 and explained * len(emulator.runs[-1]) < 12:
+        advice = (
+            f"Check that '{emulator.study.output.name}' is the output (--output chooses another column), and that "
+            "no input is missing. If so, more runs are needed to see through the noise."
+        )
+        return [Finding("signal", "the inputs explain nothing, or next to nothing", advice, True)]
+    if explained < 0.3:
+        advice = "Most of the variation is noise, or comes from something that is not among the inputs."
+        return [Finding("signal", f"the inputs explain only {explained:.0%} of the variation", advice, False)]
+    return []
+
+
+def _bands(emulator: Surface, validation: Validation, own: Validation) -> list[Finding]:
+    errors, findings = validation.cholesky_errors, []
     if len(errors) < _FEWEST:
         advice = f"Only {len(errors)} runs could be checked. Make at least 20 more."
-        return Verdict((Finding("there are too few runs to check it", advice, True),))
-    findings = [*_size(errors), *_patterns(emulator, validation)]
+        return [Finding("bands", "there are too few runs to check it", advice, True)]
     if validation.seen:
         advice = f"{validation.seen:,} of these runs were used in the fit. Check against other runs, or against none."
-        findings.insert(0, Finding("this check flatters it", advice, True))
+        findings.append(Finding("bands", "this check flatters it", advice, True))
+    if validation.rmse < _EXACT * own.latent.std():
+        return findings
+    findings += [*_size(errors), *_patterns(emulator, validation)]
+    if np.median(validation.prediction.noise_variance / validation.prediction.run_variance) < 0.2:
+        return findings
     # The shape of the noise shows in the training runs too, and it takes many runs to see.
-    pooled = validation.standardised_errors
-    if validation.method == "validation":
-        pooled = np.concatenate([pooled, leave_one_out(emulator).standardised_errors])
-    noisy = np.median(validation.prediction.noise_variance / validation.prediction.run_variance) > 0.2
-    if noisy and (shape := shape_of(pooled)) != "normal":
-        findings.append(Finding(*_SHAPES[shape], serious=False))
-    return Verdict(tuple(findings))
+    pooled = np.concatenate([each.standardised_errors for each in dict.fromkeys((validation, own))])
+    if (shape := shape_of(pooled)) != "normal":
+        # The largest gap between a chance said and the share seen, once bias and size are allowed for.
+        gap = stats.kstest(stats.zscore(pooled), "norm").statistic
+        findings.append(Finding("bands", *_SHAPES[shape], serious=bool(gap > _WRONG_CHANCE)))
+    return findings
 
 
 def _size(errors: Array) -> list[Finding]:
@@ -85,16 +124,16 @@ def _size(errors: Array) -> list[Finding]:
             f"Errors are {ratio:.1f} times the size it claims. Add runs where the errors are largest and "
             "refit; until then, read its intervals as that much wider."
         )
-        findings.append(Finding("its bands are too narrow", advice, True))
+        findings.append(Finding("bands", "its bands are too narrow", advice, True))
     elif chance_of_less < _LEVEL / 2 and ratio < 0.9:
         advice = (
             f"Errors are {ratio:.0%} of the size it claims, which errs on the safe side. "
             "Repeated runs at a few points would pin down the noise."
         )
-        findings.append(Finding("its bands are wider than they need be", advice, False))
+        findings.append(Finding("bands", "its bands are wider than they need be", advice, False))
     if abs(mean) > max(0.25, stats.norm.isf(_LEVEL / 2) * max(ratio, 1) / np.sqrt(count)):
         advice = "Check that these runs come from the same simulator settings as the training runs, then refit."
-        findings.append(Finding(f"it predicts too {'low' if mean > 0 else 'high'}", advice, True))
+        findings.append(Finding("bands", f"it predicts too {'low' if mean > 0 else 'high'}", advice, True))
     return findings
 
 
@@ -114,8 +153,8 @@ def _patterns(emulator: Surface, validation: Validation) -> list[Finding]:
     for item, x in zip(inputs, validation.runs.x.T, strict=True):
         if _trend(x, errors) < _LEVEL / len(inputs):
             advice = f"It misses part of the effect of {item.title}. Add runs across that input's range and refit."
-            findings.append(Finding(f"its errors follow a pattern in {item.title}", advice, True))
+            findings.append(Finding("bands", f"its errors follow a pattern in {item.title}", advice, True))
         elif _trend(x, size) < _LEVEL / len(inputs):
             advice = f"Its bands fit some values of {item.title} better than others. Add repeated runs along it."
-            findings.append(Finding(f"the size of its errors changes with {item.title}", advice, False))
+            findings.append(Finding("bands", f"the size of its errors changes with {item.title}", advice, False))
     return findings

@@ -1,68 +1,65 @@
-"""What a fit chose, in sentences."""
-
-from collections.abc import Sequence
+"""What a fit found, in sentences."""
 
 import numpy as np
 
 from ...errors import listing
-from ...gp.replicates import Groups
-from ...study.levels import level_names
+from ...gp.regimes import Regimes
 from ...study.settings import Priors
-from ...study.study import Study
-from ..hyperparameters import Hyperparameters
-from ..provenance import CheapVerdict
+from ..surface import Surface
 
 _KERNELS = {
     "squared-exponential": "The response is very smooth (a squared exponential kernel).",
     "matern52": "The response has sharper bends (a Matérn 5/2 kernel).",
 }
 _NOTICEABLE_WARP = 1.0
+_CLEAR = 3.0
+"""Posterior standard deviations from zero. For rho, that is odds of about ten to one against no weight at all."""
 
 
-def describe_choices(
-    study: Study, groups: Sequence[Groups], fit: Hyperparameters, preset: str, cheap: CheapVerdict | None
-) -> tuple[str, ...]:
-    process = fit.levels[-1].process
-    if preset == "paper":
-        priors = (
-            "The paper's priors" if study.emulator.priors == Priors() else "The paper's model with the study's priors"
-        )
+def describe_choices(surface: Surface) -> tuple[str, ...]:
+    process, sizes = surface.draws[0].levels[-1].process, _noise(surface)
+    if surface.provenance.preset == "paper":
+        own = surface.study.emulator.priors != Priors()
+        priors = "The paper's model with the study's priors" if own else "The paper's priors"
         return (f"{priors}, a {process.basis} basis and a {process.kernel} kernel.",)
-    sentences = _KERNELS[process.kernel], _warping(study, fit), _noise(groups[-1], fit)
-    return (_cheap(len(groups), fit, cheap), *sentences) if cheap else sentences
+    return (*_cheap(surface), _KERNELS[process.kernel], _warping(surface), sizes, *_regimes(surface))
 
 
-def _warping(study: Study, fit: Hyperparameters) -> str:
-    parts = []
+def _warping(surface: Surface) -> str:
+    inputs, parts = surface.study.inputs, []
+    warps = np.array([draw.levels[-1].process.warp for draw in surface.draws])
     for end, sign in (("low", 1), ("high", -1)):
-        if names := [
-            item.title
-            for item, warp in zip(study.inputs, fit.scaling.warp, strict=True)
-            if sign * warp > _NOTICEABLE_WARP
-        ]:
-            parts.append(f"the {end} end of {'every input' if len(names) == len(study.inputs) > 1 else listing(names)}")
+        clear = sign * warps.mean(axis=0) > np.maximum(_NOTICEABLE_WARP, 1.5 * warps.std(axis=0))
+        if names := [item.title for item, warped in zip(inputs, clear, strict=True) if warped]:
+            parts.append(f"the {end} end of {'every input' if len(names) == len(inputs) > 1 else listing(names)}")
     if parts:
         return f"Inputs are warped, to follow quick change at {', and at '.join(parts)}."
-    return "Inputs are slightly warped." if fit.scaling.warp.any() else "Inputs are not warped."
+    return "No input clearly needs warping."
 
 
-def _noise(top: Groups, fit: Hyperparameters) -> str:
-    spread = np.exp(fit.levels[-1].log_noise / 2)
+def _noise(surface: Surface) -> str:
+    top = surface.groups[-1]
+    spread = np.sqrt(surface.at(top.x[:500]).noise_variance)
     if spread.max() < 0.003 * top.mean.std():
         return "The runs have next to no noise."
-    if fit.noise.process.basis == "constant":
-        return "The noise is the same everywhere: the runs show no clear sign that it varies."
-    return f"The noise varies: it is {spread.max() / spread.min():,.1f} times as wide in some places as in others."
+    if not surface.noise_varies:
+        return "The noise is the same everywhere, or nearly: the runs show no clear sign that it varies."
+    ratio = f"{spread.max() / spread.min():.1f}" if spread.max() < 100 * spread.min() else "over 100"
+    return f"The noise varies: it is {ratio} times as wide in some places as in others."
 
 
-def _cheap(count: int, fit: Hyperparameters, cheap: CheapVerdict) -> str:
-    figures = (
-        f"in cross-validation the score (higher is better) is {cheap.score_with:,.1f} with them and "
-        f"{cheap.score_without:,.1f} without"
-    )
-    if not cheap.helped:
-        return f"The cheap runs did not clearly help, so they are set aside: {figures}."
-    unused = [
-        name for index, name in enumerate(level_names(count)) if index not in {level.runs for level in fit.levels}
-    ]
-    return f"The cheap runs helped{f', with {listing(unused)} set aside' if unused else ''}: {figures}."
+def _regimes(surface: Surface) -> list[str]:
+    weights = np.mean([draw.noise.weights for draw in surface.draws if isinstance(draw.noise, Regimes)], axis=0)
+    if len(weights) == 1:
+        return []
+    shares = listing(f"{weight:.0%}" for weight in sorted(weights, reverse=True))
+    count = "two" if len(weights) == 2 else "three"
+    return [f"The noise is no bell curve: it has {count} regimes, with about {shares} of the runs."]
+
+
+def _cheap(surface: Surface) -> list[str]:
+    if len(surface.runs) == 1:
+        return []
+    rhos = np.array([draw.levels[-1].rho for draw in surface.draws])
+    verb = "helped" if abs(rhos.mean()) > _CLEAR * rhos.std() else "did not clearly help"
+    return [f"The cheap runs {verb}: the weight they earned is {rhos.mean():.2g} ± {2 * rhos.std():.2g}."]

@@ -12,7 +12,7 @@ from ...gp.replicates import Groups
 from ...gp.scaling import Scaling
 from ...study.settings import GammaPrior, InverseGammaPrior, NormalPrior, Settings
 from ..hyperparameters import Hyperparameters, NoiseSurface
-from .mean_model import MeanModel, thinned
+from .paper_likelihood import MeanModel, thinned
 from .priors import block
 
 _SEARCH_POINTS = 700
@@ -82,10 +82,12 @@ class PaperModel:
             starts.append(start)
         return starts
 
-    def hyperparameters(self, values: Values) -> Hyperparameters:
+    def noise_surface(self, values: Values) -> NoiseSurface:
         nugget, latent = float(np.exp(values["noise g"][0])), values[self.latent]
-        noise = NoiseSurface(self._noise_process(values), 0.0, latent, np.full(len(latent), nugget), nugget)
-        return Hyperparameters(self.mean.scaling, tuple(self.mean.levels_at(values)), noise)
+        return NoiseSurface(self._noise_process(values), 0.0, latent, np.full(len(latent), nugget), nugget)
+
+    def hyperparameters(self, values: Values) -> Hyperparameters:
+        return Hyperparameters(self.mean.scaling, tuple(self.mean.levels_at(values)), self.noise_surface(values))
 
 
 def fit_paper(
@@ -108,7 +110,7 @@ def fit_paper(
     progress(len(starts) / (len(starts) + 1), "Refining the best start")
     if sum(map(len, sample)) == sum(map(len, groups)):
         return model.hyperparameters(model.objective.maximise(values)[1])
-    surface = model.hyperparameters(values).noise.posterior(scaling, sample[-1].x)
+    surface = model.noise_surface(values).posterior(scaling, sample[-1].x)
     model = PaperModel(groups, scaling, basis, settings)
     values[model.latent] = surface.mean(groups[-1].x)
     return model.hyperparameters(model.objective.maximise(values, tolerance=0.02, evaluations=70)[1])

@@ -1,5 +1,6 @@
 """Log prior densities, up to constants, with their derivatives."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -30,3 +31,23 @@ def log_prior(prior: Prior, free: Array) -> tuple[float, Array]:
     mean, sd = (prior.mean, prior.sd) if isinstance(prior, NormalPrior) else (np.log(prior.median), prior.log_sd)
     deviation = (free - mean) / sd
     return float(-0.5 * deviation @ deviation), -deviation / sd
+
+
+def sampled_block(size: int, prior: Prior, bounds: tuple[float, float], step: float) -> Block:
+    """For sampling, which needs the density of what is moved, and so the Jacobian that `log_prior` leaves out."""
+
+    def density(free: Array) -> tuple[float, Array]:
+        value, slope = log_prior(prior, free)
+        return (value + free.sum(), slope + 1) if isinstance(prior, GammaPrior | InverseGammaPrior) else (value, slope)
+
+    return Block(size, density, bounds, step)
+
+
+def normal(mean: float, sd: float) -> Callable[[Array], tuple[float, Array]]:
+    return partial(log_prior, NormalPrior(mean=mean, sd=sd))
+
+
+def student(scale: float, free: Array) -> tuple[float, Array]:
+    """Student's t with two degrees of freedom: near zero, unless the runs insist."""
+    room = 2 * scale**2 + free**2
+    return float(-1.5 * np.log(room).sum()), -3 * free / room

@@ -58,9 +58,16 @@ class Diagnostics(param.Parameterized, CheckText):
 
     def observed_and_predicted(self, model: Checked) -> tuple[Array, ...]:
         """Observed, predicted, and the ends of the interval, as shown."""
-        validation = model.validation
-        columns = validation.runs.y, validation.prediction.median, *validation.prediction.run_interval()
-        return tuple(self.format.factor * column[drawn(len(column))] for column in columns)
+        rows = drawn(len(model.validation.runs))
+        prediction = model.validation.prediction[rows]
+        return tuple(
+            self.format.factor * y for y in (model.validation.runs.y[rows], prediction.median(), *prediction.interval())
+        )
+
+    def said_and_seen(self, model: Checked) -> tuple[Array, Array]:
+        """In percent, leaving out chances that were hardly ever given."""
+        said, seen, count = model.validation.reliability()
+        return 100 * said[count >= 20], 100 * seen[count >= 20]
 
     def shared_points(self) -> SharedPoints | None:
         """For the two most accurate levels of the first model that has cheap runs; None if none has."""

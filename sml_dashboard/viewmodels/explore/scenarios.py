@@ -71,8 +71,8 @@ class Scenarios(param.Parameterized):
         for model in self.explore.models:
             prediction = model.emulator.at(x)
             change = differences(model.emulator, x, list(self.pinned).index(self.baseline))
-            columns = {"scenario": list(self.pinned), "model": model.name, "mean": prediction.mean}
-            columns |= dict(zip(("lower", "upper"), prediction.run_interval(), strict=True))
+            columns = {"scenario": list(self.pinned), "model": model.name, "mean": prediction.mean()}
+            columns |= dict(zip(("lower", "upper"), prediction.interval(), strict=True))
             columns["target"] = self.explore.target
             columns["chance_of_target"] = prediction.chance_of_meeting(
                 self.explore.target, self.explore.study.output.goal

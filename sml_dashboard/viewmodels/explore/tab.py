@@ -3,14 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import param
 
 from ...aliases import Array
-from ...emulator.surface import Prediction
+from ...emulator.predictive import Predictive
 from ...errors import InputError, listing
 from ...wording.formats import OutputFormat, chance, input_step, input_text, rounded
+from ...wording.shapes import describe_shape
 from ..models import Model, Models
 
 _DENSITY_BINS = 160
@@ -29,7 +31,7 @@ class Outlook:
     chance: float
     profiles: dict[str, Array]
     """``mean``, ``mean_low``, ``mean_high``, ``run_low`` and ``run_high``, each (inputs, grid)."""
-    prediction: Prediction
+    prediction: Predictive
     """At the sliders alone."""
 
 
@@ -82,7 +84,7 @@ class Explore(param.Parameterized):
         """Values (grid, inputs) along each input, closer together where its warp makes change quick."""
         even = np.linspace(0, 1, 160 if len(self.study.inputs) < 3 else 36)
         unit = np.tile(even[:, None], len(self.study.inputs))
-        return self.models[0].emulator.posterior.scaling.spread(unit, *self.study.box, warped=0.5)
+        return self.models[0].emulator.spread(unit, warped=0.5)
 
     def set_value(self, index: int, value: float | None) -> None:
         item, values = self.study.inputs[index], list(self.values)
@@ -149,9 +151,9 @@ class Explore(param.Parameterized):
     def _outlook(self, model: Model, x: Array) -> Outlook:
         p = model.emulator.at(x)
         names = ("mean", "mean_low", "mean_high", "run_low", "run_high")
-        curves = dict(zip(names, (p.mean, *p.mean_interval(), *p.run_interval()), strict=True))
+        curves = dict(zip(names, (p.mean(), *p.long_run().interval(), *p.interval()), strict=True))
         mean, mean_low, mean_high, run_low, run_high = (float(curve[-1]) for curve in curves.values())
-        here = Prediction(p.transform, p.latent_mean[-1:], p.latent_variance[-1:], p.noise_variance[-1:])
+        here = p[-1:]
         profiles = {name: curve[:-1].reshape(len(self.values), -1) for name, curve in curves.items()}
         met = float(here.chance_of_meeting(self.target, self.study.output.goal)[0])
         return Outlook(model.name, mean, (mean_low, mean_high), (run_low, run_high), met, profiles, here)
@@ -168,6 +170,19 @@ class Explore(param.Parameterized):
             f"{self.format.title} is predicted to be {self.format(first.mean)}; "
             f"the chance of {self.target_text} is {chance(first.chance)}."
         )
+
+    @property
+    def shape(self) -> str:
+        return describe_shape(self.outlooks[0].prediction, self.format)
+
+    @cached_property
+    def doubts(self) -> str:
+        """The serious findings of the diagnostics, which must not wait for anyone to open that tab."""
+        doubted = [model for model in self.models if not model.verdict.trusted]
+        named = (
+            f"{model.name if len(self.models) > 1 else 'This emulator'} {model.verdict.summary}." for model in doubted
+        )
+        return f"{' '.join(named)} Diagnostics says what to do." if doubted else ""
 
     @property
     def warning(self) -> str:
@@ -193,14 +208,14 @@ class Explore(param.Parameterized):
             self.profile_axis.show(
                 *outlook.run_interval, outlook.profiles["mean"].min(), outlook.profiles["mean"].max()
             )
-            self.density_axis.show(*np.ravel(outlook.prediction.run_interval(reach=3.0)))
+            self.density_axis.show(*np.ravel(outlook.prediction.interval(0.997)))
         return self.profile_axis.limits, self.density_axis.limits
 
     def densities(self) -> tuple[Array, list[Array]]:
         """Each model's distribution of a single run along the output's axis, scaled so the tallest is 1."""
         low, high = self.axes()[1]
         edges = (np.geomspace if self.density_axis.kind == "log" else np.linspace)(low, high, _DENSITY_BINS + 1)
-        masses = [np.diff(outlook.prediction.chance_of_meeting(edges, "low")) for outlook in self.outlooks]
+        masses = [np.diff(outlook.prediction.cdf(edges)) for outlook in self.outlooks]
         return (edges[1:] + edges[:-1]) / 2, [mass / np.max(masses) for mass in masses]
 
     def maps(self) -> list[Array]:
@@ -210,4 +225,4 @@ class Explore(param.Parameterized):
         for index, unit in zip(self.map_axes, (centres[None, :], centres[:, None]), strict=True):
             item = self.study.inputs[index]
             x[:, :, index] = item.lower + (item.upper - item.lower) * unit
-        return [model.emulator.at(x.reshape(_MAP_SIDE**2, -1)).mean.reshape(_MAP_SIDE, -1) for model in self.models]
+        return [model.emulator.at(x.reshape(_MAP_SIDE**2, -1)).mean().reshape(_MAP_SIDE, -1) for model in self.models]

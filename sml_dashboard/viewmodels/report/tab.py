@@ -105,9 +105,7 @@ class Report:
             fitted = f"{describe_runs(model.emulator)}; preset {p.preset}, seed {p.seed}, SML Dashboard {p.software}"
             rows.append([model.name, f"{fitted}; model {model_key(model.emulator.to_record())}"])
         draws = self.models[0].draws
-        rows.append(
-            ["Sensitivity", f"{draws.mean.normals.shape[1]:,} draws of the {draws.uncertainty}, seed {draws.seed}"]
-        )
+        rows.append(["Sensitivity", f"{len(draws):,} draws of the {draws.uncertainty}, seed {draws.seed}"])
         if isinstance(self.advice, AdviceText):
             rows.append(["Decision", f"Seed {self.advice.advice.seed}"])
         software = ", ".join(f"{name} {version(name)}" for name in ("sml-dashboard", "numpy", "scipy", "pandas"))

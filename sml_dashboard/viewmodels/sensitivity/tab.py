@@ -14,6 +14,14 @@ from ..models import Model, Models
 _BOX = [0.025, 0.25, 0.5, 0.75, 0.975]
 
 
+def _covered(model: Model) -> str:
+    if model.draws.uncertainty == "coefficients":
+        return "the uncertainty in the trend's coefficients alone, as in the paper"
+    if len(model.emulator.draws) == 1:
+        return "what is not known of the function, but not of the fit's own settings: refit to include those"
+    return "what is not known of the function, of its noise, and of the fit's own settings"
+
+
 class SensitivityModel(param.Parameterized):
     surface = param.Selector(
         objects=["mean", "noise"], doc="Whose variance is shared out: the output's, or its log noise's."
@@ -36,11 +44,7 @@ class SensitivityModel(param.Parameterized):
 
     @property
     def basis(self) -> str:
-        sources = {
-            "function": "everything the emulator does not know about the function",
-            "coefficients": "the uncertainty in the trend's coefficients alone, as in the paper",
-        }
-        kinds = {model.name: sources[model.draws.uncertainty] for model in self.models}
+        kinds = {model.name: _covered(model) for model in self.models}
         same = len(set(kinds.values())) == 1
         covers = (
             next(iter(kinds.values())) if same else "; ".join(f"for {name}, {kind}" for name, kind in kinds.items())
@@ -50,7 +54,7 @@ class SensitivityModel(param.Parameterized):
     @property
     def flat(self) -> str:
         """Why a model has nothing to show for the noise, if so."""
-        names = [model.name for model in self.models if model.emulator.log_noise.processes[0].basis == "constant"]
+        names = [model.name for model in self.models if not model.emulator.noise_varies]
         return (
             f"{listing(names)} found the same noise everywhere, so no input has a share in it."
             if names and self.surface == "noise"

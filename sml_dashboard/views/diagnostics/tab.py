@@ -63,7 +63,15 @@ class DiagnosticsView(pn.viewable.Viewer):
         d = self.diagnostics
         layers = [charts.dots(*d.quantiles(model), colour) for model, colour in zip(d.models, MODELS, strict=False)]
         layers = [charts.diagonal((-3, 3)), *layers[::-1]]
-        return charts.chart(layers, "Expected if normal", d.error_name, title="Shape of the errors (QQ plot)")
+        return charts.chart(layers, "Expected if sound", d.error_name, title="Shape of the errors (QQ plot)")
+
+    def _chances(self) -> pn.pane.Bokeh:
+        d, layers = self.diagnostics, [charts.diagonal((0, 100))]
+        for model, colour in reversed(list(zip(d.models, MODELS, strict=False))):
+            said, seen = d.said_and_seen(model)
+            layers += [charts.line(said, seen, colour), charts.dots(said, seen, colour, 8)]
+        limits: dict[str, Any] = {"xlim": (0, 100), "ylim": (-1, 101)}
+        return charts.chart(layers, "Chance said (%)", "Share seen (%)", title="Chances of passing a target", **limits)
 
     def _levels(self) -> list[Any]:
         shared, unit = self.diagnostics.shared_points(), self.diagnostics.format.unit
@@ -102,14 +110,19 @@ class DiagnosticsView(pn.viewable.Viewer):
             )
             for k, item in enumerate(inputs)
         ]
-        overview = [self._predicted(), self._quantiles(), *self._levels()]
+        overview = [self._predicted(), self._chances(), self._quantiles(), *self._levels()]
         choices = markup.join(
             markup.tag("b", model.name) + markup.bullets(model.emulator.choices) for model in d.models
         )
         keys = markup.model_keys(d.models, "dot")
         reading = "Sound errors are a shapeless cloud, with about 19 in 20 between the lines."
         return column(
-            Text(markup.answer(d.sentence, d.basis) + (markup.bullets(d.advice) if d.advice else "") + keys),
+            Text(
+                markup.answer(d.sentence, d.basis)
+                + markup.table(d.answers())
+                + (markup.bullets(d.advice) if d.advice else "")
+                + keys
+            ),
             charts.grid(overview, len(overview)),
             row(
                 Text(markup.heading("Scores") + markup.table(d.scores())),

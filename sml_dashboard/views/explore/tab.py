@@ -102,7 +102,10 @@ class ExploreView(pn.viewable.Viewer):
     def _draw(self) -> None:
         explore, factor = self.explore, self.explore.format.factor
         self._answer.show(
-            markup.answer(explore.sentence) + markup.warning(explore.problem) + markup.warning(explore.warning)
+            markup.answer(explore.sentence, explore.shape)
+            + markup.warning(explore.doubts)
+            + markup.warning(explore.problem)
+            + markup.warning(explore.warning)
         )
         self._cards.show(markup.tag("div", markup.join(map(self._card, explore.outlooks, MODELS)), "cards"))
         for axis, (low, high) in zip((self._axis, self._distribution.x_range), explore.axes(), strict=True):

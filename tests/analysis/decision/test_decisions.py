@@ -1,5 +1,7 @@
 """On y = 2a + b + noise with normal inputs, everything has a closed form."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,7 +10,7 @@ import sml_dashboard as sml
 from sml_dashboard.analysis.decision.decisions import decide
 from sml_dashboard.analysis.decision.propagation import propagate
 from sml_dashboard.study.decision import Decision
-from tests.support import box_study, sampled
+from tests.support import box_study, covariance_at, sampled
 
 BELIEFS = {"a": stats.norm(0, 1), "b": stats.norm(0, 1)}
 NOVEL = {"lower": -6, "upper": 6, "values": stats.norm(0.5, 0.75).ppf([0.25, 0.5, 0.75]).tolist(), "family": "normal"}
@@ -17,10 +19,13 @@ OPTIONS = [{"name": "proven", "cost": 1, "inputs": {"a": 0.5}}, {"name": "novel"
 
 @pytest.fixture(scope="module")
 def linear():
-    """With pairs of opposite noise, so that the fit is exact."""
+    """With evenly spread quantiles for noise, so that the fit is exact."""
     points = sampled(lambda x: 2 * x[:, 0] + x[:, 1], 30, 2, lower=-6, upper=6)
     runs = points.loc[points.index.repeat(2000)]
-    return sml.fit(runs.assign(y=runs.y + np.tile([-0.5, 0.5], 30_000)), study=box_study(2, -6, 6))
+    return sml.fit(
+        runs.assign(y=runs.y + np.tile(0.5 * stats.zscore(stats.norm.ppf((np.arange(2000) + 0.5) / 2000)), 30)),
+        study=box_study(2, -6, 6),
+    )
 
 
 def close(estimate, expected, slack=0.003):
@@ -72,8 +77,8 @@ def test_the_stated_error_matches_the_spread_over_seeds(linear):
 def test_the_emulators_error_is_shared_between_options(emulator):
     x = np.array([[2.0, 2, 2], [2.0, 2, 3]])
     options = [{"name": str(k), "inputs": dict(zip(emulator.study.names, row, strict=True))} for k, row in enumerate(x)]
-    covariance = emulator.posterior.covariance(x)
-    np.testing.assert_allclose(emulator.posterior.joint_moments([x[:1], x[1:]])[1][0], covariance, atol=1e-10)
+    covariance = covariance_at(emulator, x)
+    np.testing.assert_allclose(emulator.paired_covariances([x[:1], x[1:]])[0], covariance, atol=1e-10)
     p = emulator.at(x)
     draws = np.random.default_rng(0).multivariate_normal(p.latent_mean, covariance, 400_000) / np.sqrt(
         1 + p.noise_variance
@@ -99,7 +104,30 @@ def test_propagation_matches_simulation(emulator):
         stats.norm.cdf(rng.normal(truth, np.sqrt(p.noise_variance))),
     )
     outcome = propagate(emulator, {"pump": belief})
-    expected = [p.mean.var(), (given_truth - p.mean).var(), (runs - given_truth).var()]
+    expected = [p.mean().var(), (given_truth - p.mean()).var(), (runs - given_truth).var()]
     assert list(outcome.variances.values()) == pytest.approx(expected, rel=0.02)
     assert outcome.ppf([0.05, 0.5, 0.95]) == pytest.approx(np.quantile(runs, [0.05, 0.5, 0.95]), abs=0.003)
     assert outcome.outside == pytest.approx(belief.cdf(0.5), abs=1e-6)
+
+
+def test_propagation_keeps_its_quantiles_under_a_very_skewed_output():
+    def steep(x):
+        return np.exp(8 * x[:, 0])
+
+    emulator = sml.fit(sampled(steep, 40, 1, noise=0.05), study=box_study(1))
+    quartiles = np.array([0.25, 0.5, 0.75])
+    assert propagate(emulator, {}).ppf(quartiles) == pytest.approx(np.exp(8 * quartiles), rel=0.02)
+
+
+@pytest.mark.parametrize("goal", ["high", "low"])
+def test_decisions_and_propagation_follow_the_regimes(split, goal):
+    point, target = {"a": 0.3, "b": 0.5}, np.sin(1.5) + 0.5 + 0.6
+    study = split.study.model_copy(update={"output": split.study.output.model_copy(update={"goal": goal})})
+    options = [{"name": "here", "inputs": point}, {"name": "dear", "cost": 9, "inputs": point}]
+    decision = Decision(value=1, penalty=2, target=target, attitude="averse", risk_tolerance=3, options=options)
+    here = decide(dataclasses.replace(split, study=study), decision, {}).prospects[0]
+    runs = split.distribution(point).rvs(400_000, random_state=0)[:, 0]
+    margin = (runs - target) * (1 if goal == "high" else -1)
+    close(here.miss, np.mean(margin < 0))
+    close(here.worth, -3 * np.log(np.mean(np.exp(-(margin - 2 * (margin < 0)) / 3))), slack=0.01)
+    assert propagate(split, point).cdf(target) == pytest.approx(0.75, abs=0.07)

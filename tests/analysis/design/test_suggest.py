@@ -14,13 +14,13 @@ from tests.support import STUDY, box_study, dense_covariance, dense_joint, sampl
 
 def integrated_variance(emulator, table):
     """By dense algebra, with the table's runs added under the same hyperparameters."""
-    levels, scaling = emulator.hyperparameters.levels, emulator.hyperparameters.scaling
+    levels, scaling = emulator.draws[0].levels, emulator.draws[0].scaling
     new = [table[table.level == name][STUDY.names].to_numpy(dtype=float) for name in ("cheap", "expensive")]
     points = [np.vstack([runs.x, x]) for runs, x in zip(emulator.runs, new, strict=True)]
     noise = [
         np.repeat(np.exp(levels[0].log_noise), len(points[0])),
         np.exp(levels[1].log_noise),
-        emulator.noise_variance(new[1]),
+        emulator.at(new[1]).noise_variance,
     ]
     reference = InputDistributions(STUDY, {}).sample(512)
     cross = np.hstack([dense_covariance(levels, scaling, reference, 1, x, n) for n, x in enumerate(points)])
@@ -69,9 +69,9 @@ def test_noisy_runs_are_replicated_and_exact_ones_are_not():
 
 
 def test_cheap_runs_that_were_set_aside_are_not_offered(one_level, emulator):
-    level = dataclasses.replace(one_level.hyperparameters.levels[0], runs=1)
-    hyperparameters = dataclasses.replace(one_level.hyperparameters, levels=(level,))
-    aside = dataclasses.replace(one_level, runs=(emulator.runs[0], *one_level.runs), hyperparameters=hyperparameters)
+    level = dataclasses.replace(one_level.draws[0].levels[0], runs=1)
+    hyperparameters = dataclasses.replace(one_level.draws[0], levels=(level,))
+    aside = dataclasses.replace(one_level, runs=(emulator.runs[0], *one_level.runs), draws=(hyperparameters,))
     assert suggest(aside, 50, [1, 10]).counts == {"expensive": 5, "cheap": 0}
 
 

@@ -1,11 +1,14 @@
+import dataclasses
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.sensitivity.indices import draw
+from sml_dashboard.analysis.sensitivity.draws import draw
 from sml_dashboard.analysis.sensitivity.plan import make_plan
-from tests.support import STUDY, box_study, known_runs, sampled
+from tests.support import STUDY, box_study, covariance_at, dense_process, known_runs, sampled
 
 
 def medians(shares):
@@ -50,31 +53,63 @@ def test_quadrature_equals_brute_force_under_other_distributions(emulator):
     np.testing.assert_allclose(effects[0, :, 0], f.mean(1), atol=1e-4)
 
     g = np.log(predicted.noise_variance).reshape(400, 400)
-    nugget = emulator.hyperparameters.noise.nugget
+    nugget = emulator.draws[0].noise.nugget
     assert result.log_noise.noise.median == pytest.approx(nugget / (nugget + g.var()), abs=2e-3)
     assert result.log_noise.first_order["valve"].median == pytest.approx(g.mean(0).var() / (nugget + g.var()), abs=2e-3)
 
 
 def test_draws_of_the_function_have_the_posteriors_mean_and_covariance(emulator):
     x = known_runs(30, seed=8).to_numpy()[:, :3]
-    expansion = draw(emulator, draws=10, uncertainty="function").mean
-    loadings = expansion.terms(x) @ expansion.directions
-    covariance = emulator.posterior.covariance(x)
-    np.testing.assert_allclose(loadings[:, 0], emulator.posterior.mean(x), atol=1e-9)
-    np.testing.assert_allclose(loadings[:, 1:] @ loadings[:, 1:].T, covariance, atol=0.02 * covariance.max())
+    mean = draw(emulator, draws=0).members[0].mean.values(x)
+    values, covariance = (
+        draw(emulator, draws=40_000, uncertainty="function").members[0].mean.values(x),
+        covariance_at(emulator, x),
+    )
+    np.testing.assert_allclose(mean[:, 0], emulator.at(x).latent_mean, atol=1e-9)
+    np.testing.assert_allclose(np.cov(values), covariance, atol=0.03 * covariance.max())
 
 
 def test_draws_of_the_coefficients_are_the_papers(one_level):
     """The paper draws beta from its posterior, then takes the kernel's mean given the residuals."""
-    p, x = one_level.posterior, known_runs(10, seed=8).to_numpy()[:, :3]
-    kernel = p.processes[0].kernel_matrix
+    p, x = one_level.members[0].posterior, known_runs(10, seed=8).to_numpy()[:, :3]
+    kernel = partial(dense_process, dataclasses.replace(p.process, coefficient_sd=np.zeros(4)), p.scaling)
     basis, new = (np.column_stack([np.ones(len(v)), np.log(v)]) for v in (p.x, x))
-    precision = np.linalg.inv(kernel(p.z, p.z) + np.diag(p.variances))
-    effect = new - kernel(p.scaling(x), p.z) @ precision @ basis
+    precision = np.linalg.inv(kernel(p.x, p.x) + np.diag(p.variances))
+    effect = new - kernel(x, p.x) @ precision @ basis
     expected = effect @ np.linalg.inv(basis.T @ precision @ basis + np.eye(4)) @ effect.T
-    expansion = draw(one_level, draws=10).mean
-    loadings = (expansion.terms(x) @ expansion.directions)[:, 1:]
-    np.testing.assert_allclose(loadings @ loadings.T, expected, atol=1e-10)
+    values = draw(one_level, draws=100_000).members[0].mean.values(x)
+    np.testing.assert_allclose(np.cov(values), expected, atol=0.02 * expected.max())
+
+
+def test_draws_over_the_hyperparameters_have_the_predicted_moments(split):
+    x = np.random.default_rng(0).random((20, 2))
+    values, run = np.hstack([each.mean.values(x) for each in draw(split, draws=24_000).members]), split.at(x)
+    np.testing.assert_allclose(values.mean(axis=1), run.latent_mean, atol=0.003)
+    np.testing.assert_allclose(values.var(axis=1), run.latent_variance, rtol=0.08)
+
+
+def test_quadrature_equals_brute_force_with_parts_warps_and_levels(split):
+    grid = (np.arange(300) + 0.5) / 300
+    x = np.stack(np.meshgrid(grid, grid, indexing="ij"), axis=-1).reshape(-1, 2)
+    one = dataclasses.replace(split, draws=split.draws[:1])
+    result, run = sml.sensitivity(one, draws=0), one.at(x)
+    f = run.latent_mean.reshape(300, 300)
+    total = f.var() + run.noise_variance.mean()
+    assert medians(result.first_order) == pytest.approx(np.array([f.mean(1).var(), f.mean(0).var()]) / total, abs=3e-4)
+    assert medians(result.total) == pytest.approx(np.array([f.var(0).mean(), f.var(1).mean()]) / total, abs=3e-4)
+    np.testing.assert_allclose(result.anova.main_effects(np.column_stack([grid, grid]))[1, :, 0], f.mean(0), atol=1e-4)
+
+
+def test_the_default_presets_indices_of_ishigami():
+    def ishigami(x):
+        return np.sin(x[:, 0]) + 7 * np.sin(x[:, 1]) ** 2 + 0.1 * x[:, 2] ** 4 * np.sin(x[:, 0])
+
+    runs = sampled(ishigami, 150, 3, noise=0.3, lower=-np.pi, upper=np.pi)
+    result, scale = sml.sensitivity(sml.fit(runs, study=box_study(3, -np.pi, np.pi))), 13.845 / (13.845 + 0.09)
+    assert medians(result.first_order) == pytest.approx(scale * np.array([0.3139, 0.4424, 0]), abs=0.025)
+    assert medians(result.total) == pytest.approx(scale * np.array([0.5576, 0.4424, 0.2437]), abs=0.025)
+    assert medians(result.second_order) == pytest.approx([0, scale * 0.2437, 0], abs=0.025)
+    assert result.total["b"].lower < scale * 0.4424 < result.total["b"].upper < result.total["b"].lower + 0.1
 
 
 def test_belief_beyond_the_range_is_reported(emulator):

@@ -9,12 +9,12 @@ from sml_dashboard.analysis.decision.scenarios import differences
 from sml_dashboard.analysis.validation.shapes import shape_of
 from sml_dashboard.analysis.validation.verdict import judge
 from sml_dashboard.gp.replicates import point_labels
-from tests.support import STUDY, dense_joint, known_runs
+from tests.support import STUDY, covariance_at, dense_joint, known_runs, split_runs
 
 
 def test_both_kinds_of_cholesky_error_give_the_mahalanobis_distance(emulator):
     result = sml.validate(emulator)
-    covariance = emulator.posterior.covariance(result.runs.x) + np.diag(result.prediction.noise_variance)
+    covariance = covariance_at(emulator, result.runs.x) + np.diag(result.prediction.noise_variance)
     residuals = result.latent - result.prediction.latent_mean
     distance = residuals @ np.linalg.solve(covariance, residuals)
     assert result.mahalanobis == pytest.approx(distance)
@@ -34,9 +34,9 @@ def test_coverage_counts_runs_inside_the_predicted_intervals(emulator):
 def test_leave_one_out_equals_removing_each_run(replicates):
     cheap = known_runs(15, seed=2, cheap=True)
     fitted = sml.fit(known_runs(12, seed=1, replicates=replicates), cheap=[cheap], study=STUDY, preset="paper")
-    result, levels = sml.validate(fitted), fitted.hyperparameters.levels
+    result, levels = sml.validate(fitted), fitted.draws[0].levels
     assert result.method == "leave-one-out"
-    joint = dense_joint(levels, fitted.hyperparameters.scaling, [level.x for level in fitted.runs])
+    joint = dense_joint(levels, fitted.draws[0].scaling, [level.x for level in fitted.runs])
     point = point_labels(fitted.runs[-1].x)
     y = stats.norm.ppf(np.concatenate([level.y for level in fitted.runs]))
     for run in range(len(point)):
@@ -55,12 +55,12 @@ def test_the_interval_for_a_difference_uses_the_covariance(emulator):
     x = np.array([[2.0, 2, 2], [2.05, 2, 2], [2.0, 2, 2]])
     prediction = emulator.at(x)
     draws = np.random.default_rng(0).multivariate_normal(
-        prediction.latent_mean[:2], emulator.posterior.covariance(x[:2]), 200_000
+        prediction.latent_mean[:2], covariance_at(emulator, x[:2]), 200_000
     )
     change = np.diff(stats.norm.cdf(draws / np.sqrt(1 + prediction.noise_variance[:2])))
     result = differences(emulator, x, 0)
     assert result[1] == pytest.approx([change.mean(), *np.quantile(change, [0.025, 0.975])], abs=2e-5)
-    assert result[1, 2] - result[1, 1] < np.diff(prediction.mean_interval(), axis=0)[0, 0] / 5
+    assert result[1, 2] - result[1, 1] < np.diff(prediction.long_run().interval(), axis=0)[0, 0] / 5
     assert not result[[0, 2]].any()
 
 
@@ -96,3 +96,33 @@ def test_the_verdict_names_what_is_wrong(emulator, distort, problem):
 )
 def test_the_shape_of_the_noise_is_told_nine_times_in_ten(shape, draw):
     assert [shape_of(draw(np.random.default_rng(seed))) for seed in range(30)].count(shape) >= 27
+
+
+def test_scores_of_a_mixture_match_integration(split):
+    runs = split_runs(12, seed=7)
+    result, run = sml.validate(split, runs), split.distribution(runs)
+    grid = np.linspace(-4, 7, 20_001)[:, None]
+    cdf = run.cdf(grid)
+    assert result.crps == pytest.approx(
+        np.trapezoid((cdf - (grid >= runs.y.to_numpy())) ** 2, grid[:, 0], axis=0).mean(), rel=1e-3
+    )
+    assert result.log_score == pytest.approx(
+        np.log((run.cdf(runs.y + 1e-6) - run.cdf(runs.y - 1e-6)) / 2e-6).mean(), abs=1e-4
+    )
+    np.testing.assert_allclose(result.standardised_errors, stats.norm.ppf(run.cdf(runs.y)), atol=1e-8)
+
+
+def test_chances_said_match_those_seen_only_with_regimes(split):
+    runs = split_runs(1500, seed=8)
+    normal = sml.fit(split_runs(50, seed=0, replicates=3), study=split.study, preset="paper")
+    results = [sml.validate(each, runs) for each in (split, normal)]
+    good, bad = (np.abs(said - seen).max() for said, seen, _ in (result.reliability() for result in results))
+    assert good < 0.1 < bad
+    assert judge(split, sml.validate(split, runs[:200])).trusted
+    assert "needs care: the noise has two peaks" in judge(normal, results[1]).summary
+
+
+def test_left_out_runs_of_a_mixture_are_predicted_as_well_as_new_ones(split):
+    assert sml.validate(split).log_score == pytest.approx(
+        sml.validate(split, split_runs(1000, seed=9)).log_score, abs=0.2
+    )

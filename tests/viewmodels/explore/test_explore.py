@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.sensitivity.tab import SensitivityModel
 from sml_dashboard.wording.formats import typed_number
+from sml_dashboard.wording.shapes import runs_in
 from tests.support import sampled
 
 
@@ -112,3 +114,20 @@ def test_boxes_are_ordered_by_importance_with_the_noise_last(models):
 )
 def test_typed_numbers_are_read_or_refused_but_never_misread(text, number):
     assert typed_number(text) == number
+
+
+def test_the_shape_of_a_run_is_said_and_drawn(split, models):
+    explore = Explore(side_by_side([split], ["m.json"]))
+    found = re.fullmatch(r"About three runs in four fall near (.*), the rest near (.*)\.", explore.shape)
+    assert list(map(float, found.groups())) == pytest.approx(np.sin(2.5) + np.array([0.5, 2]), abs=0.1)
+    x, (height,) = explore.densities()
+    assert np.interp(np.sin(2.5) + 1.25, x, height) < 0.01
+    assert Explore(models).shape.startswith("Half of all runs fall from")
+
+
+@pytest.mark.parametrize(
+    ("share", "words"),
+    [(0.79, "four runs in five"), (0.52, "one run in two"), (0.89, "nine runs in ten"), (0.96, "96 runs in 100")],
+)
+def test_shares_in_words(share, words):
+    assert runs_in(share) == words

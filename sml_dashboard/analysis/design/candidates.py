@@ -1,0 +1,88 @@
+"""What one more run would teach under one draw of the hyperparameters, as runs are added."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import blas
+
+from ...aliases import Array
+from ...emulator.member import Member
+from ...gp.posterior import Base, Posterior, Seen
+from ...gp.process import Process
+
+_DETAIL_VARIANCE = 0.15
+"""As a share of the noise variance."""
+
+
+def _above(below: Posterior | None, like: Posterior, x: Array, variances: Array) -> Posterior:
+    """A level like another, with runs of these variances at ``x``. Their values do not matter here."""
+    base = Base(below, x) if below else None
+    return Posterior(like.scaling, like.process, x, np.zeros(len(x)), variances, base=base, rho=like.rho)
+
+
+def _noise(member: Member, level: Posterior, counts: Array, x: Array) -> Array:
+    """The variance of one run at each of ``x``. ``counts`` are of the runs at the level's own points."""
+    if level is member.posterior:
+        return member.noise_at(x, level.mean(x)).variance
+    return np.full(len(x), level.variances[0] * counts[0])
+
+
+def _wary(fitted: Posterior, counts: Array) -> Posterior:
+    """The fitted process, plus detail too small and too fine for the runs so far to have shown.
+
+    Trusting the fit outright piles runs on a few points, such as the ends of what looks like a straight line,
+    and so never finds out that it is wrong. The detail is one more level, which takes over the expensive runs.
+    """
+    x, process = fitted.x, fitted.process
+    # Twice the spacing of the points along the input that matters most, and in proportion along the others.
+    spacing = np.ptp(fitted.scaling(x), axis=0) * len(x) ** (-1 / x.shape[1])
+    lengthscales = 2 * spacing * process.lengthscales / process.lengthscales.min()
+    sigma = float(np.sqrt(_DETAIL_VARIANCE * np.mean(fitted.variances * counts)))
+    detail = Process("matern52", sigma, lengthscales, "constant", np.zeros(1), process.warp)
+    unobserved = _above(fitted.base.posterior if fitted.base else None, fitted, x[:1], np.array([1e200]))
+    return Posterior(fitted.scaling, detail, x, np.zeros(len(x)), fitted.variances, base=Base(unobserved, x), rho=1.0)
+
+
+class Candidates:
+    """Points on offer at each level, cheapest first, and their covariance with the reference points."""
+
+    def __init__(self, member: Member, counts: Sequence[Array], sets: Sequence[Array], reference: Array) -> None:
+        self._member, self._counts, self._reference = member, counts, reference
+        self._posterior, levels = _wary(member.posterior, counts[-1]), member.posterior.levels
+        self._levels = [*levels[:-1], self._posterior]
+        self._seen = [self._see(number, x) for number, x in enumerate(sets)]
+        self._variance = np.concatenate([seen.variance for seen in self._seen])
+        self._noise = np.concatenate([_noise(member, *each) for each in zip(levels, counts, sets, strict=True)])
+        # Where there is no noise, rounding must not pass for information.
+        self._noise += 1e-12 * np.concatenate([seen.prior_variance for seen in self._seen])
+        self._shared = np.asfortranarray(self._covariance(self._posterior.see(reference)))
+        self._updates: list[Array] = []
+
+    def _see(self, number: int, x: Array) -> Seen:
+        return self._posterior.see_cheaper(self._levels[number], self._levels[number].see(x))
+
+    def _covariance(self, seen: Seen) -> Array:
+        return np.hstack([self._posterior.covariance(seen, each) for each in self._seen])
+
+    def gains(self) -> Array:
+        """By how much one run at each would lower the mean variance over the reference points."""
+        return np.einsum("rc,rc->c", self._shared, self._shared) / len(self._shared) / (self._variance + self._noise)
+
+    def add(self, index: int, level: int, x: Array) -> None:
+        column = self._covariance(self._see(level, x[None]))[0]
+        for earlier in self._updates:
+            column -= earlier[index] * earlier
+        root = np.sqrt(self._variance[index] + self._noise[index])
+        self._updates.append(update := column / root)
+        self._shared = blas.dger(-1.0, self._shared[:, index] / root, update, a=self._shared, overwrite_a=1)
+        self._variance = np.maximum(self._variance - update**2, 0)
+
+    def variance_after(self, new: Sequence[Array]) -> float:
+        """The mean variance over the reference points under the fitted process, with these runs at each level."""
+        later = None
+        for level, counts, x in zip(self._member.posterior.levels, self._counts, new, strict=True):
+            distinct, repeats = np.unique(x, axis=0, return_counts=True)
+            noise = _noise(self._member, level, counts, distinct) / repeats
+            later = _above(later, level, np.vstack([level.x, distinct]), np.append(level.variances, noise))
+        assert later
+        return float(later.see(self._reference).variance.mean())

@@ -1,0 +1,98 @@
+"""Posterior draws of an emulator's mean and of its noise, shared out among the draws of its hyperparameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import qmc
+
+from ...aliases import Array
+from ...emulator.hyperparameters import NoiseSurface
+from ...emulator.member import Member
+from ...emulator.surface import Surface
+from ...errors import InputError
+from ...gp.regimes import Regimes
+from ...gp.threads import blas_threads
+from .expansion import Expansion, Uncertainty, by_input, expand
+
+_UNEXPLAINED = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class MemberDraws:
+    member: Member
+    mean: Expansion
+    log_noise: Expansion
+    nugget: float
+    """The variance of the log noise that no input explains."""
+    draws_noise: bool
+    """Whether the noise variance is that of each draw of ``log_noise``, or else the member's own."""
+
+    def noise_variance(self, x: Array) -> Array:
+        """For each draw, averaged over the points."""
+        if self.draws_noise:
+            return np.exp(self.log_noise.values(x).clip(-500, 500)).mean(axis=0)
+        variance = self.member.noise_at(x, self.member.posterior.mean(x)).variance.mean()
+        return np.full(len(self.mean.constant), variance)
+
+
+@dataclass(frozen=True, eq=False)
+class PosteriorDraws:
+    """They serve any number of input distributions."""
+
+    emulator: Surface
+    uncertainty: Uncertainty
+    members: list[MemberDraws]
+    seed: int
+
+    def __len__(self) -> int:
+        return sum(len(each.mean.constant) for each in self.members)
+
+
+def _log_noise(member: Member, noise: Regimes, mean: Expansion) -> Expansion:
+    """The log noise variance is linear in the mean and in cosines of each input; with regimes, to first order."""
+    centre = noise.covariates(member.posterior.scaling(member.posterior.x), member.posterior.values).mean(axis=1)
+    weights, offsets, variances, gains = (np.ravel(part) for part in noise.at(centre[:, None], centre[1:2]))
+    total = weights @ (offsets**2 + variances)
+    slopes = (2 * weights @ offsets**2 * noise.log_gap + weights @ variances * noise.log_spread) / total
+    slopes[1] += 2 * weights @ (offsets * (gains - 1)) / total
+    constant = np.log(total) - slopes[1:] @ centre[1:]
+
+    def alone(x: Array) -> Array:
+        cosines = noise.covariates(member.posterior.scaling(x), np.zeros(len(x)))[2:].T
+        return slopes[1] * mean.alone(x) + by_input(cosines, slopes[2:, None], x.shape[1])
+
+    return Expansion(constant + slopes[1] * mean.constant, alone, mean.terms, slopes[1])
+
+
+def draw(
+    emulator: Surface, *, draws: int = 1000, seed: int = 0, uncertainty: Uncertainty | None = None
+) -> PosteriorDraws:
+    """By default the ``paper`` preset draws the coefficients alone, as the paper does."""
+    uncertainty = uncertainty or ("coefficients" if emulator.provenance.preset == "paper" else "function")
+    if uncertainty not in ("function", "coefficients"):
+        raise InputError(f"There is no uncertainty '{uncertainty}'. Choose 'function' or 'coefficients'.")
+    if not 0 <= draws <= 100_000 or seed < 0:
+        raise InputError("Give from 0 to 100,000 draws, and a seed that is not negative.")
+    rng, (lower, upper), members = np.random.default_rng(seed), emulator.study.box, []
+    counts = [len(share) for share in np.array_split(range(draws), len(emulator.draws))]
+    # Each member has anchors of its own, so together they can do with fewer.
+    anchors = 0 if uncertainty == "coefficients" else 256 if len(counts) == 1 else 64
+    flat = not emulator.noise_varies
+    with blas_threads():
+        for member, hyperparameters, count in zip(emulator.members, emulator.draws, counts, strict=True):
+            if draws and not count:
+                break
+            unit = qmc.Sobol(len(lower), rng=rng).random(4 * anchors)
+            # The stretch puts some candidates on the faces of the box, where least is known.
+            candidates = lower + (upper - lower) * np.clip(1.06 * unit - 0.03, 0, 1)
+            mean, noise = expand(member.posterior, candidates, anchors, count, rng), member.noise
+            drawn = not isinstance(noise, Regimes)
+            log_noise = (
+                _log_noise(member, noise, mean)
+                if isinstance(noise, Regimes)
+                else expand(noise, candidates, anchors, count, rng)
+            )
+            own = hyperparameters.noise.nugget if isinstance(hyperparameters.noise, NoiseSurface) else 0.0
+            # Noise that is the same everywhere has no variance to share out, so all of it counts as unexplained.
+            members.append(MemberDraws(member, mean, log_noise, _UNEXPLAINED if flat else own, drawn and bool(anchors)))
+    return PosteriorDraws(emulator, uncertainty, members, seed)

@@ -1,0 +1,161 @@
+"""The distribution of one run at each of some points: a mixture of normals on the transformed scale.
+
+Each draw of the hyperparameters gives a normal belief about the mean f, and noise with one or more regimes. A
+run is f plus noise, so the mixture has a component for each draw and regime. One normal is the simplest case.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import logsumexp, ndtr, ndtri
+
+from ..aliases import Array
+from ..gp.mixtures import Normals
+from ..study.study import TransformName
+from .transforms import expected_output, log_slope, to_latent, to_output
+
+
+@dataclass(frozen=True, eq=False)
+class Predictive:
+    """Quantities are in the output's own units, unless named ``latent``. Arguments broadcast against the points."""
+
+    transform: TransformName
+    centres: Array
+    """The mean of f (points, draws)."""
+    unknowns: Array
+    """Its variance (points, draws)."""
+    weights: Array
+    """Of the regimes (points, draws, regimes), as are the next two."""
+    offsets: Array
+    variances: Array
+
+    _ARRAYS = ("centres", "unknowns", "weights", "offsets", "variances")
+
+    @classmethod
+    def normal(cls, transform: TransformName, centres: Array, unknowns: Array, noise: Array) -> "Predictive":
+        """With one regime. Each array is (points, draws)."""
+        ones = np.ones((*centres.shape, 1))
+        return cls(transform, centres, unknowns, ones, 0 * ones, noise[..., None] * ones)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Predictive"], axis: int) -> "Predictive":
+        """Along the points (0) or the draws (1)."""
+        arrays = (np.concatenate([getattr(part, name) for part in parts], axis) for name in cls._ARRAYS)
+        return cls(parts[0].transform, *arrays)
+
+    def _with(self, change: Callable[[Array], Array]) -> "Predictive":
+        return Predictive(self.transform, *(change(getattr(self, name)) for name in self._ARRAYS))
+
+    def __len__(self) -> int:
+        return len(self.centres)
+
+    def __getitem__(self, rows: Any) -> "Predictive":
+        return self._with(lambda array: array[rows])
+
+    def one_draw_each(self) -> "Predictive":
+        """Point n keeps draw n alone, in rotation. Averaged over many points, the draws are then averaged too."""
+        rows = np.arange(len(self))
+        return self._with(lambda array: array[rows, rows % array.shape[1], None])
+
+    def averaged(self) -> "Predictive":
+        """As one draw, in which each regime has the weight, mean and variance that it has over all the draws."""
+        weights = self.weights.mean(axis=1, keepdims=True)
+        offsets = (self.weights * self.offsets).mean(axis=1, keepdims=True) / weights
+        variances = (self.weights * (self.variances + (self.offsets - offsets) ** 2)).mean(
+            axis=1, keepdims=True
+        ) / weights
+        centres, unknowns = self.latent_mean[:, None], self.latent_variance[:, None]
+        return Predictive(self.transform, centres, unknowns, weights, offsets, variances)
+
+    def pooled(self) -> "Predictive":
+        """A run at one of the points, picked at random."""
+        return self._with(lambda array: array.reshape(1, -1, *array.shape[2:]))
+
+    def given(self, f: Array) -> "Predictive":
+        """Were the mean known to be ``f`` (points, draws)."""
+        return replace(self, centres=f, unknowns=np.zeros_like(f))
+
+    @cached_property
+    def latent(self) -> Normals:
+        means, variances = self.centres[..., None] + self.offsets, self.unknowns[..., None] + self.variances
+        shape = len(self), self.weights.shape[1] * self.weights.shape[2]
+        weights = self.weights.reshape(shape) / self.centres.shape[1]
+        return Normals(weights, means.reshape(shape), np.sqrt(variances).reshape(shape))
+
+    @cached_property
+    def latent_mean(self) -> Array:
+        return self.centres.mean(axis=1)
+
+    @cached_property
+    def latent_variance(self) -> Array:
+        """What the emulator does not know about the mean."""
+        return self.unknowns.mean(axis=1) + self.centres.var(axis=1)
+
+    @cached_property
+    def noise_variances(self) -> Array:
+        """(points, draws)"""
+        return (self.weights * (self.offsets**2 + self.variances)).sum(axis=2)
+
+    @property
+    def noise_variance(self) -> Array:
+        return self.noise_variances.mean(axis=1)
+
+    @property
+    def run_variance(self) -> Array:
+        return self.latent_variance + self.noise_variance
+
+    def mean(self) -> Array:
+        weights, means, spreads = self.latent
+        return (weights * expected_output(self.transform, means, spreads**2)).sum(axis=1)
+
+    def median(self) -> Array:
+        return self.ppf(0.5)
+
+    def cdf(self, y: Any) -> Array:
+        return self.latent.cdf(to_latent(self.transform, np.asarray(y, dtype=float)))
+
+    def ppf(self, q: Any) -> Array:
+        return to_output(self.transform, self.latent.ppf(np.asarray(q, dtype=float)))
+
+    def logpdf(self, y: Any) -> Array:
+        latent = to_latent(self.transform, np.asarray(y, dtype=float))
+        beyond = np.isinf(latent)
+        latent = np.where(beyond, 0, latent)
+        return np.where(beyond, -np.inf, self.latent.logpdf(latent) - log_slope(self.transform, latent))
+
+    def rvs(self, size: int | None = None, random_state: Any = None) -> Array:
+        """Independent runs: one at each point, or an array (size, points). ``random_state`` is a seed or generator."""
+        shape = (len(self),) if size is None else (*np.atleast_1d(size), len(self))
+        return to_output(self.transform, self.latent.draw(shape, np.random.default_rng(random_state)))
+
+    def interval(self, share: float = 0.95) -> Array:
+        """The ends (2, points) of the central interval that holds this share of runs."""
+        return self.ppf([[(1 - share) / 2], [(1 + share) / 2]])
+
+    def chance_of_meeting(self, target: Any, goal: str) -> Array:
+        """The chance that one run is at least the target if the goal is "high", and otherwise at most."""
+        latent = to_latent(self.transform, np.asarray(target, dtype=float))
+        return self.latent.mirrored().cdf(-latent) if goal == "high" else self.latent.cdf(latent)
+
+    def averages(self, f: Array) -> Array:
+        """The average of very many runs, were the mean ``f``. Both are (..., points, draws)."""
+        return (self.weights * expected_output(self.transform, f[..., None] + self.offsets, self.variances)).sum(-1)
+
+    def long_run(self) -> "Predictive":
+        """What is known of the average of very many runs.
+
+        The transform of that average is linear in f. For a probit with regimes it is nearly so, and is made
+        exact at the mean of f.
+        """
+        centres, unknowns = self.centres, self.unknowns
+        if self.transform == "log":
+            centres = centres + logsumexp(self.offsets + self.variances / 2, b=self.weights, axis=2)
+        elif self.transform == "probit":
+            side = np.where(centres > 0, -1, 1)  # The nearer tail keeps its digits.
+            tails = ndtr(side[..., None] * (centres[..., None] + self.offsets) / np.sqrt(1 + self.variances))
+            centres = side * ndtri(np.maximum((self.weights * tails).sum(axis=2), 1e-300))
+            unknowns = unknowns / (1 + self.noise_variances)
+        return Predictive.normal(self.transform, centres, unknowns, np.full_like(centres, 1e-300))

@@ -1,0 +1,200 @@
+"""The ``auto`` preset's posterior for one level of standardised runs, given the levels below it.
+
+The level below arrives as a mean m and a covariance C at these points, so their values are normal with
+
+    mean = rho m,   K = rho^2 C + sigma^2 R + F F' + diag(variances).
+
+With alpha = inv(K) (values - mean) and W = alpha alpha' - inv(K), a derivative in the covariance is
+tr(W dK) / 2 (Rasmussen and Williams, equation 5.9). One in the noise is the expectation, over f at the points,
+of the derivative for the runs given f (Fisher's identity).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from ...aliases import Array, BasisName, KernelName
+from ...gp.kernels import KERNELS
+from ...gp.likelihood import NotPositiveDefinite
+from ...gp.optimise import Block, Objective, Values
+from ...gp.parts import Parts
+from ...gp.process import Placed, Process
+from ...gp.regimes import Mixture, Tally
+from ...gp.replicates import Groups
+from ...gp.scaling import bend_gradient
+from ...study.settings import LogNormalPrior, NormalPrior, Priors
+from .noise_model import NoiseModel
+from .priors import normal, sampled_block
+
+_MOST_WARP = 6.0
+
+
+class Below(NamedTuple):
+    """What the cheaper runs say of their own function, at this level's points."""
+
+    mean: Array
+    covariance: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A level's points under one setting of the parameters. Matrices hold their lower triangles."""
+
+    process: Process
+    placed: Placed
+    correlation: Array
+    noise: Mixture
+    shift: Array
+    """From the mean of each point's runs to the one value that they amount to."""
+    variances: Array
+    alpha: Array
+    precision: Array
+    log_density: float
+
+    @property
+    def fitted(self) -> Array:
+        """The posterior mean of f, less the mean of each point's runs."""
+        return self.shift - self.variances * self.alpha
+
+    def left_out(self) -> tuple[Array, Array]:
+        """The same from the other points alone, and its variance (Rasmussen and Williams, equation 5.12)."""
+        diagonal = self.precision.diagonal()
+        return self.shift - self.alpha / diagonal, np.maximum(1 / diagonal - self.variances, 0)
+
+    def covariance(self) -> Array:
+        """Of f at the points, in the posterior."""
+        precision = self.precision + np.tril(self.precision, -1).T
+        return np.diag(self.variances) - self.variances[:, None] * precision * self.variances
+
+
+@dataclass(frozen=True, eq=False)
+class LevelModel:
+    """Positive parameters are held as logarithms."""
+
+    groups: Groups
+    below: Below | None
+    kernel: KernelName
+    basis: BasisName
+    priors: Priors
+    noise: NoiseModel
+    tally: Tally
+
+    @property
+    def usual_length(self) -> float:
+        """With more inputs, points are further apart and each input is less likely to matter."""
+        return 2 * self.groups.x.shape[1] ** 0.75
+
+    @cached_property
+    def objective(self) -> Objective:
+        priors, inputs = self.priors, self.groups.x.shape[1]
+        length = priors.lengthscale or LogNormalPrior(median=self.usual_length, log_sd=1.5)
+        size = priors.sigma or LogNormalPrior(median=0.12 / inputs**0.5, log_sd=1.4)
+        part_length = priors.lengthscale or LogNormalPrior(median=1.7, log_sd=0.9)
+        blocks = {
+            "sigma": sampled_block(1, priors.sigma or LogNormalPrior(median=0.2, log_sd=1.5), (-12, 6), 1.0),
+            "lengthscales": sampled_block(inputs, length, (-5, 10), 1.2),
+            "part sizes": sampled_block(inputs, size, (-12, 6), 1.1),
+            "part lengthscales": sampled_block(inputs, part_length, (-4, 6), 0.8),
+            # Inputs are often of one kind, so their warps share a size; but not a sign, since any may be reversed.
+            "warps": Block(inputs, normal(0, 1), (-4, 4), 0.9),
+            "warp size": Block(1, normal(0, 1), (-6, 1.8), 0.8),
+        }
+        if self.basis != "constant" and not priors.coefficient_sd:
+            blocks["slope sizes"] = Block(inputs, normal(np.log(0.08 / inputs**0.5), 1.7), (-14, 5), 1.3)
+        if self.below:
+            blocks["rho"] = sampled_block(1, priors.rho or NormalPrior(mean=0, sd=1.5), (-30, 30), 0.7)
+        return Objective(blocks | self.noise.blocks, self.log_likelihood)
+
+    def process(self, values: Values) -> Process:
+        sizes, given = np.exp(values["part sizes"]), self.priors.coefficient_sd
+        slopes = (
+            sizes[:0]
+            if self.basis == "constant"
+            else np.full(len(sizes), given)
+            if given
+            else np.exp(values["slope sizes"])
+        )
+        parts = Parts(
+            sizes, np.exp(values["part lengthscales"]), 32 if len(sizes) < 3 else 16 if len(sizes) < 9 else 12
+        )
+        sigma, lengthscales = float(np.exp(values["sigma"][0])), np.exp(values["lengthscales"])
+        return Process(
+            self.kernel,
+            sigma,
+            lengthscales,
+            self.basis,
+            np.append(given or 1.0, slopes),
+            _MOST_WARP * np.tanh(values["warps"] * np.exp(values["warp size"]) / _MOST_WARP),
+            parts,
+        )
+
+    def solve(self, values: Values) -> Solved:
+        process, noise = self.process(values), self.noise.mixture(values)
+        placed, (shift, variances) = process.place(self.groups.x, self.noise.z), self.tally.pooled(noise)
+        correlation, residuals = KERNELS[self.kernel].lower(placed.scaled), self.groups.mean + shift
+        matrix = blas.dsyrk(1.0, placed.features, beta=process.sigma**2, c=correlation, lower=1)
+        if self.below:
+            matrix += values["rho"] ** 2 * self.below.covariance.T
+            residuals = residuals - values["rho"] * self.below.mean
+        matrix.T.flat[:: len(matrix) + 1] += variances
+        factor, failed = lapack.dpotrf(matrix, lower=1, overwrite_a=1)
+        if failed:
+            raise NotPositiveDefinite
+        alpha = lapack.dpotrs(factor, residuals, lower=1)[0]
+        between = -0.5 * residuals @ alpha - np.log(factor.diagonal()).sum() + 0.5 * np.log(variances).sum()
+        by_regime = self.tally.counts * (np.log(noise.weights)[:, None] - 0.5 * np.log(2 * np.pi * noise.variances))
+        within = (by_regime - 0.5 * self.tally.errors(noise, shift)[1] / noise.variances).sum()
+        precision = lapack.dpotri(factor, lower=1, overwrite_c=1)[0]
+        return Solved(process, placed, correlation, noise, shift, variances, alpha, precision, float(between + within))
+
+    def log_likelihood(self, values: Values) -> tuple[float, Values]:
+        solved = self.solve(values)
+        slopes = self._noise_slopes(values, solved)
+        minus_w = blas.dsyr(-1.0, solved.alpha, a=solved.precision, lower=1, overwrite_a=1)
+        if self.below:
+            mean, covariance = self.below
+            trace = 2 * np.vdot(minus_w.T, covariance) - minus_w.diagonal() @ covariance.diagonal()
+            slopes["rho"] = solved.alpha @ mean - values["rho"] * trace
+        return solved.log_density, slopes | self._process_slopes(values, solved, minus_w)
+
+    def _noise_slopes(self, values: Values, solved: Solved) -> Values:
+        noise, count = solved.noise, self.tally.counts
+        unknown = solved.variances * (1 - solved.variances * solved.precision.diagonal())
+        sums, squares = self.tally.errors(noise, solved.fitted)
+        by_variance = ((squares + count * noise.gains**2 * unknown) / noise.variances - count) / (2 * noise.variances)
+        by_gain = (sums * solved.fitted - count * noise.gains * unknown) / noise.variances
+        return self.noise.pull_back(
+            values, noise, Mixture(count.sum(axis=1), sums / noise.variances, by_variance, by_gain)
+        )
+
+    def _process_slopes(self, values: Values, solved: Solved, minus_w: Array) -> Values:
+        process, (scaled, features), kernel = solved.process, solved.placed, KERNELS[self.kernel]
+        parts, (points, inputs), fixed = process.parts, scaled.shape, len(process.coefficient_sd)
+        assert parts
+        sums, by_scaled = kernel.pull_back(solved.correlation * minus_w, scaled, np.ones(points))
+        by_scaled *= -(process.sigma**2)
+        by_feature = blas.dsymm(-1.0, minus_w, features, lower=1).T
+        by_log_spread = np.einsum("fn,fn->f", by_feature, features.T)
+        by_wave, (spreads, by_length) = by_log_spread[fixed:].reshape(-1, inputs), parts.spreads(kernel)
+
+        sines = parts.harmonics(scaled * process.lengthscales).imag
+        waves = by_feature[fixed:].reshape(sines.shape)
+        by_bent = by_scaled / process.lengthscales - np.einsum(
+            "wkn,wkn,wk->nk", waves, sines, spreads * parts.frequencies
+        )
+        if self.basis == "linear":
+            by_bent += by_feature[1:fixed].T * process.coefficient_sd[1:]
+        by_warp = (by_bent * bend_gradient(self.noise.z, process.warp)).sum(axis=0)
+        by_warp *= (1 - (process.warp / _MOST_WARP) ** 2) * np.exp(values["warp size"])
+        return {
+            "sigma": -(process.sigma**2) * sums.sum(keepdims=True),
+            "lengthscales": -(by_scaled * scaled).sum(axis=0),
+            "part sizes": by_wave.sum(axis=0),
+            "slope sizes": by_log_spread[1:fixed],
+            "part lengthscales": (by_wave * by_length).sum(axis=0),
+            "warps": by_warp,
+            "warp size": np.array([by_warp @ values["warps"]]),
+        }

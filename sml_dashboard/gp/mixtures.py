@@ -1,0 +1,88 @@
+"""Mixtures of normal distributions, one at each of some points."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp
+
+from ..aliases import Array
+
+_ROOT_TAU = np.sqrt(2 * np.pi)
+_PAIRS_AT_ONCE = 2**19
+
+
+class Normals(NamedTuple):
+    """Each array is (points, components). Arguments broadcast against the points."""
+
+    weights: Array
+    means: Array
+    spreads: Array
+
+    def mirrored(self) -> "Normals":
+        return Normals(self.weights, -self.means, self.spreads)
+
+    def _standardised(self, t: Array) -> Array:
+        return (t[..., None] - self.means) / self.spreads
+
+    def cdf(self, t: Array) -> Array:
+        return np.minimum((self.weights * ndtr(self._standardised(t))).sum(axis=-1), 1)
+
+    def logpdf(self, t: Array) -> Array:
+        return logsumexp(-0.5 * self._standardised(t) ** 2, b=self.weights / (_ROOT_TAU * self.spreads), axis=-1)
+
+    def scores(self, t: Array) -> Array:
+        """The standard normal values that have the same chance below them, accurate far into either tail."""
+        z = self._standardised(t)
+        below, above = (logsumexp(log_ndtr(side * z), b=self.weights, axis=-1) for side in (1, -1))
+        return np.where(below < above, 1, -1) * ndtri_exp(np.minimum(below, above))
+
+    def ppf(self, q: Array) -> Array:
+        """By Newton's method on the normal score, which is nearly linear, kept within a bracket by bisection."""
+        score, point = np.broadcast_arrays(ndtri(q), np.arange(len(self.means)))
+        result, todo = score.flatten(), np.flatnonzero(np.isfinite(score))
+        # An upper quantile is a lower one of the mirror image, where small chances keep their digits.
+        side, wanted, point = np.where(result[todo] > 0, -1, 1), -np.abs(result[todo]), point.ravel()[todo]
+        weights, means, spreads = self.weights[point], side[:, None] * self.means[point], self.spreads[point]
+        ends = means + wanted[:, None] * spreads
+        low, high, t = ends.min(axis=1), ends.max(axis=1), (weights * ends).sum(axis=1)
+        tolerance = 1e-13 * np.abs(t) + 1e-7 * spreads.min(axis=1)
+        live = np.flatnonzero(high > low)
+        for _ in range(100):
+            if not len(live):
+                break
+            here, share, spread = t[live], weights[live], spreads[live]
+            z = (here[:, None] - means[live]) / spread
+            found = ndtri((share * ndtr(z)).sum(axis=1).clip(1e-300, 1 - 1e-16))
+            density = (share / spread * np.exp(-0.5 * np.minimum(z * z, 1400))).sum(axis=1)
+            miss = wanted[live] - found
+            low[live], high[live] = np.where(miss > 0, here, low[live]), np.where(miss > 0, high[live], here)
+            step = here + miss * np.exp(-0.5 * found**2) / np.maximum(density, 1e-300)
+            inside = (step >= low[live]) & (step <= high[live]) & (np.abs(step - here) <= (high - low)[live] * 0.9)
+            t[live] = np.where(inside, step, (low[live] + high[live]) / 2)
+            live = live[np.abs(t[live] - here) > tolerance[live]]
+        result[todo] = side * t
+        return result.reshape(score.shape)
+
+    def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        """``shape`` ends in the number of points."""
+        points, count = self.means.shape
+        # Shifting each point's running total by its number lets one search serve all the points.
+        totals = (np.minimum(self.weights.cumsum(axis=1), 1) + np.arange(points)[:, None]).ravel()
+        first = count * np.arange(points)
+        chosen = np.searchsorted(totals, rng.random(shape) + np.arange(points)).clip(first, first + count - 1)
+        return self.means.ravel()[chosen] + self.spreads.ravel()[chosen] * rng.standard_normal(shape)
+
+    def crps(self, t: Array) -> Array:
+        """The continuous ranked probability score at each point: ``E|X - t| - E|X - X'| / 2``. Lower is better."""
+
+        def distance(mean: Array, spread: Array) -> Array:
+            z = mean / spread
+            return mean * (2 * ndtr(z) - 1) + 2 * spread * np.exp(-0.5 * np.minimum(z * z, 1400)) / _ROOT_TAU
+
+        result = (self.weights * distance(t[:, None] - self.means, self.spreads)).sum(axis=1)
+        step = max(1, _PAIRS_AT_ONCE // self.means.shape[1] ** 2)
+        for start in range(0, len(t), step):
+            weights, means, spreads = (array[start : start + step, :, None] for array in self)
+            pairs = distance(means - means.mT, np.hypot(spreads, spreads.mT))
+            result[start : start + step] -= (weights * weights.mT * pairs).sum(axis=(1, 2)) / 2
+        return result

@@ -1,0 +1,172 @@
+"""Noise that is a mixture of normals, or regimes, and whose size follows the mean and the inputs.
+
+    run = f(x) + offset_c (1 + tilt f(x)) gap(x) + noise of variance variance_c spread(x),   c drawn by the weights
+
+The offsets average zero, so f is the mean. ``log gap`` and ``log spread`` are linear in some covariates: one,
+an estimate of the mean, and a few cosines of each input. Given its regime, a run is linear in f. So a point's runs
+amount to one value with a known variance, and the Gaussian process is conditioned just as with normal noise.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..aliases import Array, Positions
+from .parts import harmonics
+
+_REACH = 2.0
+_IN_TURN = 300
+
+
+class Mixture(NamedTuple):
+    """The noise at some points."""
+
+    weights: Array
+    """(regimes,)"""
+    offsets: Array
+    """At some value of f for each point: (regimes, points), as are the next two."""
+    variances: Array
+    gains: Array
+    """How far a run moves for each unit that f does."""
+
+    def take(self, point: Positions) -> "Mixture":
+        return Mixture(self.weights, self.offsets[:, point], self.variances[:, point], self.gains[:, point])
+
+    @property
+    def variance(self) -> Array:
+        return self.weights @ (self.offsets**2 + self.variances)
+
+
+def covariates(z: Array, mean: Array, waves: int) -> Array:
+    """(2 + waves * inputs, points), the cosines in blocks with a row for each input."""
+    cosines = harmonics(z, waves, _REACH).real.reshape(waves * z.shape[1], len(z))
+    return np.vstack([np.ones(len(z)), mean, cosines])
+
+
+@dataclass(frozen=True, eq=False)
+class Regimes:
+    weights: Array
+    offsets: Array
+    tilts: Array
+    """What each offset gains for a unit of the mean."""
+    variances: Array
+    log_gap: Array
+    """A coefficient for each covariate."""
+    log_spread: Array
+    means: Array
+    """The least and greatest mean that the runs showed. Beyond them the noise stops following the mean."""
+
+    def covariates(self, z: Array, mean: Array) -> Array:
+        return covariates(z, mean.clip(*self.means), (len(self.log_spread) - 2) // z.shape[1])
+
+    def at(self, table: Array, mean: Array) -> Mixture:
+        """At points with these covariates, were f equal to ``mean``."""
+        gap, spread = (np.exp((slopes @ table).clip(-30, 30)) for slopes in (self.log_gap, self.log_spread))
+        tilts = self.tilts[:, None] * gap
+        return Mixture(
+            self.weights, self.offsets[:, None] * gap + tilts * mean, self.variances[:, None] * spread, 1 + tilts
+        )
+
+
+class Tally(NamedTuple):
+    """For each regime and point: how many runs, and the sum and the sum of squares of their deviations."""
+
+    counts: Array
+    sums: Array
+    squares: Array
+
+    @classmethod
+    def of(cls, point: Positions, deviations: Array, shares: Array) -> "Tally":
+        """``shares`` (regimes, runs) says how far each run belongs to each regime."""
+        return cls(*(by_point(point, shares * deviations**power) for power in range(3)))
+
+    def pooled(self, noise: Mixture) -> tuple[Array, Array]:
+        """The deviation and the variance of the one value that each point's runs amount to."""
+        weights = noise.gains / noise.variances
+        variance = 1 / (self.counts * noise.gains * weights).sum(axis=0)
+        return variance * ((self.sums - self.counts * noise.offsets) * weights).sum(axis=0), variance
+
+    def errors(self, noise: Mixture, centre: Array) -> tuple[Array, Array]:
+        """The sum and the sum of squares of the runs' errors, were f at the deviations ``centre``."""
+        expected = noise.gains * centre + noise.offsets
+        sums = self.sums - self.counts * expected
+        return sums, self.squares - expected * (self.sums + sums)
+
+
+def by_point(point: Positions, values: Array) -> Array:
+    """Sums (regimes, points) of values (regimes, runs)."""
+    return np.array([np.bincount(point, row) for row in values])
+
+
+def memberships(weights: Array, errors: Array, variances: Array) -> tuple[Array, Array]:
+    """Each run's chance of each regime (regimes, runs), and its log density."""
+    logs = np.log(weights)[:, None] - 0.5 * (errors**2 / variances + np.log(2 * np.pi * variances))
+    highest = logs.max(axis=0)
+    shares = np.exp(logs - highest)
+    total = shares.sum(axis=0)
+    return shares / total, highest + np.log(total)
+
+
+def given_other_runs(
+    mean: Array, variance: Array, point: Positions, deviations: Array, shares: Array, noise: Mixture
+) -> tuple[Array, Array]:
+    """From what other points say of f at each point, to what all other runs say of it at each run.
+
+    Means and deviations are from the value of f at which ``noise`` is given.
+    """
+    _, offsets, variances, gains = noise.take(point)
+    weights, errors = shares * gains / variances, deviations - gains * mean[point] - offsets
+    own = np.array([(weights * gains).sum(axis=0), (weights * errors).sum(axis=0)])
+    precision, surplus = by_point(point, own)[:, point] - own
+    remaining = variance[point] / (1 + variance[point] * precision)
+    return mean[point] + remaining * surplus, remaining
+
+
+def resample(
+    labels: Positions,
+    point: Positions,
+    deviations: Array,
+    noise: Mixture,
+    mean: Array,
+    covariance: Array,
+    rng: np.random.Generator,
+) -> Positions:
+    """A Gibbs sweep over the runs' regimes, given the posterior of f at the points under the present ``labels``.
+
+    Many runs are drawn at once, given a draw of f. That hardly ever moves a run to which f has bent, so a few runs
+    are taken in turn with f integrated out: each is judged by the others, and a change updates the posterior.
+    """
+    weights, offsets, variances, gains = noise.take(point)
+    noise_of_choice = rng.gumbel(size=offsets.shape) + np.log(weights)[:, None]
+    if len(labels) > _IN_TURN:
+        values, vectors = np.linalg.eigh(covariance)
+        f = mean + vectors @ (np.sqrt(values.clip(0)) * rng.standard_normal(len(mean)))
+        return (
+            noise_of_choice - ((deviations - gains * f[point] - offsets) ** 2 / variances + np.log(variances)) / 2
+        ).argmax(axis=0)
+
+    # What each run says of f under each regime: a precision, and that times a value.
+    precisions, pulls = gains**2 / variances, gains * (deviations - offsets) / variances
+    labels, mean, covariance, runs = labels.copy(), mean.copy(), covariance.copy(), np.arange(len(labels))
+    while len(runs):
+        at, held = point[runs], (labels[runs], runs)
+        own = covariance[at, at].clip(1e-300)
+        unknown = own / np.maximum(1 - own * precisions[held], 1e-9)
+        others = unknown * (mean[at] / own - pulls[held])
+        errors, total = (
+            deviations[runs] - gains[:, runs] * others - offsets[:, runs],
+            gains[:, runs] ** 2 * unknown + variances[:, runs],
+        )
+        chosen = (noise_of_choice[:, runs] - (errors**2 / total + np.log(total)) / 2).argmax(axis=0)
+        # Every choice up to the first change stands. The rest are made again after it.
+        if not len(changes := np.flatnonzero(chosen != labels[runs])):
+            break
+        run, new = runs[changes[0]], chosen[changes[0]]
+        more, pull = precisions[new, run] - precisions[labels[run], run], pulls[new, run] - pulls[labels[run], run]
+        column = covariance[point[run]].copy()
+        share = column / max(1 + more * column[point[run]], 1e-9)
+        mean += share * (pull - more * mean[point[run]])
+        covariance -= more * np.outer(share, column)
+        labels[run], runs = new, runs[changes[0] + 1 :]
+    return labels

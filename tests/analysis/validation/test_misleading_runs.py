@@ -1,0 +1,112 @@
+"""Runs that once gave a confident wrong answer."""
+
+import itertools
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.analysis.validation.blind_spots import blind_spots
+from sml_dashboard.emulator.suspects import copies, sentinels
+from sml_dashboard.viewmodels.explore.tab import Explore
+from sml_dashboard.viewmodels.models import open_models
+
+CASES = Path(__file__).parent / "cases"
+
+
+@pytest.fixture
+def fitted(command, tmp_path):
+    def fit(name):
+        code, _, err = command("fit", CASES / f"{name}.csv", "--out", tmp_path / "m.json")
+        assert code == 0, err
+        return tmp_path / "m.json", err, json.loads(command("validate", tmp_path / "m.json", "--json")[1])
+
+    return fit
+
+
+@pytest.mark.parametrize(
+    ("name", "topic", "words"),
+    [
+        ("one_at_a_time", "design", "cannot show interactions"),
+        ("two_level_factorial", "design", "cannot show curvature"),
+        ("sum_to_one", "design", "are tied together"),
+        ("sentinel_999", "design", "-999 looks like a code"),
+        ("variance_column", "signal", "the inputs explain nothing"),
+    ],
+)
+def test_the_verdict_says_no_in_every_place(fitted, name, topic, words):
+    path, err, result = fitted(name)
+    assert not result["trusted"]
+    assert any(f["serious"] and f["topic"] == topic and words in f["problem"] for f in result["findings"])
+    assert words in err and words in Explore(open_models([path])).doubts
+    if name == "sentinel_999":
+        first, second = 2 + np.flatnonzero(pd.read_csv(CASES / f"{name}.csv").iloc[:, -1] == -999)
+        assert f"rows {first} and {second}: -999" in err and "leave those cells blank" in err
+
+
+def test_copied_rows_count_once(fitted):
+    path, err, _ = fitted("rows_twice")
+    table, emulator = pd.read_csv(CASES / "rows_twice.csv"), sml.load(path)
+    assert f"{len(table) // 2} copied rows" in err and len(emulator.runs[0]) == len(table) // 2
+    assert np.sqrt(emulator.predict(table).noise_variance.mean()) == pytest.approx(0.3, abs=0.08)
+
+
+def test_an_exact_fit_is_trusted(fitted):
+    _, err, result = fitted("exact_linear")
+    assert (result["trusted"], result["findings"], "Warning" in err) == (True, [], False)
+
+
+def test_no_runs_are_suggested_where_none_is_needed(fitted, command):
+    code, out, err = command("suggest", fitted("dense_noiseless")[0], "--budget", 10)
+    assert (code, out.count("\n"), err.startswith("No runs are needed")) == (0, 1, True)
+
+
+X = np.random.default_rng(0).random((40, 2))
+
+
+@pytest.mark.parametrize("replicates", [2, 5, 60])
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda rng, x: rng.poisson(1 + 3 * x).astype(float),
+        lambda rng, x: rng.poisson(300 * x).astype(float),
+        lambda rng, x: rng.binomial(20, x) / 20,
+        lambda rng, x: rng.normal(5 * x, 0.1).round(1),
+        lambda rng, x: rng.normal(5 * x, 0.1).round(2),
+        lambda rng, x: rng.normal(x, 0.3).clip(0, 1),
+    ],
+)
+def test_runs_that_are_equal_by_chance_are_no_copies(draw, replicates):
+    x = np.repeat(X, replicates, axis=0)
+    assert not any(copies(x, draw(np.random.default_rng(seed), x[:, 0])).any() for seed in range(10))
+
+
+@pytest.mark.parametrize("replicates", [1, 3])
+@pytest.mark.parametrize("again", [1, 10, 40])
+def test_rows_pasted_again_are_copies(replicates, again):
+    x = np.repeat(X, replicates, axis=0)
+    y = np.random.default_rng(0).normal(x[:, 0], 0.3).round(6)
+    assert copies(np.vstack([x, x[:again]]), np.append(y, y[:again])).tolist() == [False] * len(y) + [True] * again
+
+
+def test_codes_are_told_from_long_tails():
+    rng = np.random.default_rng(0)
+    for code, count in ((-999, 1), (9999, 3), (-1, 4), (1e30, 1), (0, 2)):
+        assert sentinels(np.append(rng.normal(100, 3, 50), [code] * count)).sum() == count
+    assert not any(sentinels(rng.lognormal(0, 1.5, 100)).any() for _ in range(100))
+
+
+@pytest.mark.parametrize(
+    ("x", "problems"),
+    [
+        (np.random.default_rng(0).random((15, 3)), []),
+        (list(itertools.product([0, 0.5, 1], repeat=3)), []),
+        ([*itertools.product([0, 1], repeat=3), (0.5, 0.5, 0.5)], ["this design cannot show curvature in a, b and c"]),
+    ],
+)
+def test_blind_spots_of_other_designs(x, problems):
+    runs = pd.DataFrame(x, columns=list("abc")).eval("y = a + 2 * b + c * c")
+    assert [finding.problem for finding in blind_spots(sml.fit(runs, preset="paper"))] == problems
