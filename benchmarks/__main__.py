@@ -4,7 +4,18 @@ from importlib import import_module
 
 from .measure import machine
 
-PARTS = ("paper", "simulator", "accuracy", "workshop", "suggestions", "campaigns", "speed", "app")
+PARTS = (
+    "paper",
+    "simulator",
+    "accuracy",
+    "chances",
+    "intervals",
+    "workshop",
+    "suggestions",
+    "campaigns",
+    "speed",
+    "app",
+)
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or PARTS

@@ -3,14 +3,20 @@
 import os
 import platform
 import time
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from importlib.metadata import version
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import pandas as pd
 
 import sml_dashboard as sml
+from sml_dashboard.gp.threads import blas_threads
 
 ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
 
@@ -76,3 +82,15 @@ def ratio_row(work: str, ours: float, other: str, theirs: float, most: float) ->
         f"at most {most:g}×",
         met(ratio <= most),
     )
+
+
+def _on_one_thread(work: Callable[[Any], Any], item: Any) -> Any:
+    warnings.simplefilter("ignore")
+    with blas_threads():
+        return work(item)
+
+
+def in_parallel(work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    """For accuracy, never for timing."""
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        return list(pool.map(partial(_on_one_thread, work), items))

@@ -52,3 +52,18 @@ def smt(runs: pd.DataFrame, cheap: list[pd.DataFrame]) -> Predictor:
         return model.predict_values(points).ravel(), model.predict_variances(points).ravel() + noise
 
     return predict
+
+
+def bass(runs: pd.DataFrame, seed: int = 0) -> Predictor:
+    """Bayesian adaptive splines, with their default 10,000 iterations."""
+    import pyBASS
+
+    np.random.seed(seed)
+    with contextlib.redirect_stdout(io.StringIO()):
+        model = pyBASS.bass(*split(runs), verbose=False)
+
+    def predict(test: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        draws = model.predict(split(test)[0])
+        return draws.mean(axis=0), draws.var(axis=0) + model.samples.s2.mean()
+
+    return predict

@@ -110,3 +110,25 @@ PROBLEMS: dict[str, Callable[[int], Data]] = {
         2, 40, branin, 5.0, 1, 120, lambda x: 50 * np.sin(9 * x.sum(axis=1)), 5.0
     ),
 }
+
+
+def sobol_g(x: np.ndarray) -> np.ndarray:
+    a = np.array([0, 1, 4.5, 9])
+    return ((np.abs(4 * x - 2) + a) / (1 + a)).prod(axis=1)
+
+
+INDEX_PROBLEMS = {
+    "Ishigami (3, 100)": Problem(3, 100, ishigami, 1.0),
+    "Sobol's g (4, 100)": Problem(4, 100, sobol_g, 0.15),
+    "Friedman (5, 100)": Problem(5, 100, friedman, 1.0),
+    "Borehole (8, 80)": Problem(8, 80, borehole, 10.0),
+}
+
+
+def true_indices(problem: Problem) -> np.ndarray:
+    """First-order and total indices and the noise's share, by Jansen's estimators on the function itself."""
+    a, b = np.split(qmc.Sobol(2 * problem.inputs, rng=0).random(2**18), 2, axis=1)
+    at_a, at_b = problem.mean(a), problem.mean(b)
+    mixed = np.array([problem.mean(np.where(np.arange(problem.inputs) == k, b, a)) for k in range(problem.inputs)])
+    first, total = at_a.var() - np.mean((at_b - mixed) ** 2, axis=1) / 2, np.mean((at_a - mixed) ** 2, axis=1) / 2
+    return np.array([*first, *total, problem.noise**2]) / (at_a.var() + problem.noise**2)

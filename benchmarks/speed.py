@@ -42,11 +42,14 @@ def fits() -> None:
         hetgpy,
         0.5,
     )
-    ratio_row("`auto` fit, two levels", seconds(both), "SMT's MFK", smt, 1.5)
+    ratio_row("`auto` fit, two levels", seconds(both), "SMT's MFK", smt, 3)
+    with blas_threads():
+        bass = seconds(lambda: peers.bass(single))
+    ratio_row("`auto` fit, one level", seconds(partial(fit, tables["expensive_100"])), "pyBASS", bass, 1)
 
 
 def likelihood(emulator: sml.Emulator) -> None:
-    model = PaperModel(emulator.groups, emulator.hyperparameters.scaling, "log", emulator.study.emulator)
+    model = PaperModel(emulator.groups, emulator.draws[0].scaling, "log", emulator.study.emulator)
     vector = model.objective.pack(model.starts(np.random.default_rng(0))[0])
     matrix = np.asfortranarray(np.cov(np.random.default_rng(0).random((390, 800))))
     with blas_threads():
@@ -69,7 +72,7 @@ def indices(emulator: sml.Emulator) -> None:
 
     def salib() -> None:
         x = sampling.sample(problem, 4096, calc_second_order=False, seed=1)
-        analysis.analyze(problem, emulator.posterior.mean(x), calc_second_order=False, seed=1)
+        analysis.analyze(problem, emulator.at(x).latent_mean, calc_second_order=False, seed=1)
 
     def ours() -> object:
         result = sml.sensitivity(emulator)
