@@ -41,9 +41,8 @@ class Predictive:
         return cls(transform, centres, unknowns, ones, 0 * ones, noise[..., None] * ones)
 
     @classmethod
-    def joined(cls, parts: Sequence["Predictive"], axis: int) -> "Predictive":
-        """Along the points (0) or the draws (1)."""
-        arrays = (np.concatenate([getattr(part, name) for part in parts], axis) for name in cls._ARRAYS)
+    def joined(cls, parts: Sequence["Predictive"]) -> "Predictive":
+        arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in cls._ARRAYS)
         return cls(parts[0].transform, *arrays)
 
     def _with(self, change: Callable[[Array], Array]) -> "Predictive":

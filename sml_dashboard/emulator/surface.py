@@ -13,7 +13,7 @@ import numpy as np
 
 from ..aliases import Array
 from ..errors import InputError, counted, listing, warn
-from ..gp.posterior import Posterior, Seen
+from ..gp.posterior import Posterior, Reached
 from ..gp.regimes import Mixture
 from ..gp.replicates import Groups, group, point_labels
 from ..gp.scaling import bend
@@ -21,7 +21,7 @@ from ..gp.threads import blas_threads
 from ..study.runs import Runs
 from ..study.study import Study, TransformName
 from .hyperparameters import Hyperparameters, NoiseSurface
-from .member import Member, members_of
+from .member import Member, members_of, noises_at
 from .predictive import Predictive
 from .provenance import Provenance
 from .transforms import observed_latent
@@ -140,32 +140,37 @@ class Surface:
         shares = warped * (z - z[0]) / (z[-1] - z[0]) + (1 - warped) * np.linspace(0, 1, len(fine))[:, None]
         return np.column_stack([np.interp(*each) for each in zip(unit.T, shares.T, fine.T, strict=True)])
 
-    def _seen(self, x: Array) -> Iterator[tuple[Posterior, Seen]]:
+    def with_cheaper(self, x: Array) -> Iterator[tuple[Posterior, Reached | None]]:
+        """Each draw's posterior, with what its cheaper levels say at the points. Draws share that where they can."""
         for _, family in groupby((member.posterior for member in self.members), lambda posterior: posterior.base):
             posteriors = list(family)
             under = posteriors[0].under(x)
-            yield from ((posterior, posterior.see(x, under)) for posterior in posteriors)
+            yield from ((posterior, under) for posterior in posteriors)
 
-    def _predictive(self, moments: Iterable[tuple[Array, Array, Mixture]]) -> Predictive:
-        means, variances, noises = zip(*moments, strict=True)
+    def predictive(self, means: Array, variances: Array, noises: Iterable[Mixture]) -> Predictive:
+        """From the mean and variance of f (draws, points), and each draw's noise."""
         weights, offsets, spreads, _ = (np.array(part) for part in zip(*noises, strict=True))
         offsets, spreads = offsets.transpose(2, 0, 1), spreads.transpose(2, 0, 1)
         weights = np.broadcast_to(weights, offsets.shape)
-        return Predictive(
-            self.study.output.transform, np.transpose(means), np.transpose(variances), weights, offsets, spreads
-        )
+        return Predictive(self.study.output.transform, means.T, variances.T, weights, offsets, spreads)
 
     def at(self, x: Array) -> Predictive:
         """One run's distribution at points (points, inputs) that have been checked."""
 
-        def moments(x: Array) -> Iterator[tuple[Array, Array, Mixture]]:
-            for member, (posterior, seen) in zip(self.members, self._seen(x), strict=True):
-                mean = seen.mean + posterior.offset
-                yield mean, seen.variance, member.noise_at(x, mean)
+        def part(x: Array) -> Predictive:
+            seen = ((posterior.see(x, under), posterior.offset) for posterior, under in self.with_cheaper(x))
+            means, variances = np.array([(each.mean + offset, each.variance) for each, offset in seen]).transpose(
+                1, 0, 2
+            )
+            return self.predictive(means, variances, noises_at(self.members, x, means))
 
         with self._threads():
-            parts = [self._predictive(moments(x[rows])) for rows in self.members[0].posterior.chunks(len(x))]
-        return Predictive.joined(parts, 0)
+            return Predictive.joined([part(x[rows]) for rows in self.members[0].posterior.chunks(len(x))])
+
+    @cached_property
+    def sketch(self) -> "Surface":
+        """With a few of the draws: quick, and close enough for a picture that is read by its colours."""
+        return Surface(self.study, self.runs, self.draws[:4], self.provenance) if len(self.draws) > 4 else self
 
     @cached_property
     def noise_varies(self) -> bool:
@@ -182,11 +187,14 @@ class Surface:
         runs = self.runs[-1]
         point, latent = point_labels(runs.x), observed_latent(self.study.output.transform, runs.y, runs.y)
         members = self.members[:: 1 + len(runs) * len(self.members) // _MOST_LEFT_OUT]
-        return self._predictive(member.leave_one_out(point, latent) for member in members)
+        means, variances, noises = zip(*(member.leave_one_out(point, latent) for member in members), strict=True)
+        return self.predictive(np.array(means), np.array(variances), noises)
 
     def covariances(self, x: Array) -> Iterator[Array]:
         """Under each draw, the covariance of the mean between the points."""
-        return (posterior.covariance(seen, seen) for posterior, seen in self._seen(x))
+        for posterior, under in self.with_cheaper(x):
+            seen = posterior.see(x, under)
+            yield posterior.covariance(seen, seen)
 
     def paired_covariances(self, sets: Sequence[Array]) -> Array:
         """For sets of as many points, their covariance row by row (points, sets, sets).

@@ -45,7 +45,7 @@ class Normals(NamedTuple):
         weights, means, spreads = self.weights[point], side[:, None] * self.means[point], self.spreads[point]
         ends = means + wanted[:, None] * spreads
         low, high, t = ends.min(axis=1), ends.max(axis=1), (weights * ends).sum(axis=1)
-        tolerance = 1e-13 * np.abs(t) + 1e-7 * spreads.min(axis=1)
+        tolerance = 1e-15 * np.abs(t) + 1e-7 * spreads.min(axis=1)
         live = np.flatnonzero(high > low)
         for _ in range(100):
             if not len(live):
@@ -59,7 +59,8 @@ class Normals(NamedTuple):
             step = here + miss * np.exp(-0.5 * found**2) / np.maximum(density, 1e-300)
             inside = (step >= low[live]) & (step <= high[live]) & (np.abs(step - here) <= (high - low)[live] * 0.9)
             t[live] = np.where(inside, step, (low[live] + high[live]) / 2)
-            live = live[np.abs(t[live] - here) > tolerance[live]]
+            # Newton's error is the square of its last step.
+            live = live[np.abs(t[live] - here) > np.where(inside, 300, 1) * tolerance[live]]
         result[todo] = side * t
         return result.reshape(score.shape)
 

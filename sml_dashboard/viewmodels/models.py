@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
 
-from ..aliases import FilePath
+import numpy as np
+
+from ..aliases import Array, FilePath
 from ..analysis.decision.decisions import Advice, decide
 from ..analysis.decision.propagation import Outcome, propagate
 from ..analysis.sensitivity.draws import PosteriorDraws, draw
@@ -13,6 +15,7 @@ from ..analysis.sensitivity.indices import Sensitivity
 from ..analysis.sensitivity.plan import Plan, make_plan
 from ..api.emulator import Emulator
 from ..elicitation.distribution import Distribution
+from ..emulator.profiles import Profiler
 from ..errors import InputError
 from ..gp.threads import blas_threads
 from ..simulator.simulators import simulator_of
@@ -33,6 +36,18 @@ class Model(Checked):
     """`outcome`, `plan_under` and `advice` take `frozen` beliefs, and remember their answers."""
 
     emulator: Emulator
+
+    @cached_property
+    def grid(self) -> Array:
+        """Values (points, inputs) along each input, closer together where its warp makes change quick."""
+        inputs = len(self.emulator.study.inputs)
+        even = np.linspace(0, 1, 160 if inputs < 3 else 36 if inputs < 6 else 24)
+        return self.emulator.spread(np.tile(even[:, None], inputs), warped=0.5)
+
+    @cached_property
+    def profiler(self) -> Callable[..., Profiler]:
+        """On the grid of the model that it is given."""
+        return lru_cache(maxsize=1)(lambda first: Profiler(self.emulator, first.grid))
 
     @cached_property
     def draws(self) -> PosteriorDraws:

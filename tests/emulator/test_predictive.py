@@ -7,6 +7,7 @@ from scipy import stats
 
 import sml_dashboard as sml
 from sml_dashboard.emulator.predictive import Predictive
+from sml_dashboard.emulator.profiles import Profiler
 from sml_dashboard.gp.mixtures import Normals
 
 INVERSES = {"probit": stats.norm.cdf, "log": np.exp, "none": lambda t: t}
@@ -61,3 +62,13 @@ def test_predict_adds_the_chance_of_a_target(command, split, tmp_path, model_pat
     assert table.chance.tolist() == pytest.approx([0.25, 0], abs=0.07)
     with pytest.raises(sml.InputError, match=r"such as 0\.95 for 95%"):
         sml.load(model_path).predict([2, 2, 2], target=95)
+
+
+@pytest.mark.parametrize("name", ["split", "emulator", "one_level"])
+def test_profiles_equal_plain_predictions(name, request):
+    emulator = request.getfixturevalue(name)
+    point, *grid = np.random.default_rng(0).uniform(*emulator.study.box, (6, len(emulator.study.inputs)))
+    x = [np.where(np.arange(len(point)) == k, row, point) for k in range(len(point)) for row in grid]
+    quick, plain = Profiler(emulator, np.array(grid)).at(point), emulator.at(np.array([*x, point]))
+    for array in ("centres", "unknowns", "offsets", "variances"):
+        np.testing.assert_allclose(getattr(quick, array), getattr(plain, array), atol=1e-9)

@@ -16,7 +16,7 @@ from ...wording.shapes import describe_shape
 from ..models import Model, Models
 
 _DENSITY_BINS = 160
-_MAP_SIDE = 36
+_MAP_SIDE = 30
 _RESERVED = {"target", "tab", "model", "workshop", "join", "me", "key"}
 
 
@@ -72,19 +72,13 @@ class Explore(param.Parameterized):
             typical = float(np.clip(np.median(first.runs[-1].y), 1e-9, None))
         self._usual_target = typical if self.study.output.target is None else self.study.output.target
         super().__init__(values=self._middle, target=self._usual_target)
-        self.grid = self._profile_grid()
+        self.grid = models[0].grid
         self._cached: tuple[object, list[Outlook]] = (None, [])
         # The map opens on the two inputs that move the prediction most.
         leading = np.argsort(-np.ptp(self.outlooks[0].profiles["mean"], axis=1), kind="stable")
         self.map_axes = (int(leading[0]), int(leading[min(1, len(leading) - 1)]))
         self._fit_axes()
         self._read_query(query or {})
-
-    def _profile_grid(self) -> Array:
-        """Values (grid, inputs) along each input, closer together where its warp makes change quick."""
-        even = np.linspace(0, 1, 160 if len(self.study.inputs) < 3 else 36)
-        unit = np.tile(even[:, None], len(self.study.inputs))
-        return self.models[0].emulator.spread(unit, warped=0.5)
 
     def set_value(self, index: int, value: float | None) -> None:
         item, values = self.study.inputs[index], list(self.values)
@@ -141,15 +135,11 @@ class Explore(param.Parameterized):
     @property
     def outlooks(self) -> list[Outlook]:
         if self._cached[0] != (key := (self.values, self.target)):
-            inputs, size = len(self.values), len(self.grid)
-            x = np.tile(self.values, (inputs * size + 1, 1))
-            for k in range(inputs):
-                x[k * size : (k + 1) * size, k] = self.grid[:, k]
-            self._cached = key, [self._outlook(model, x) for model in self.models]
+            self._cached = key, [self._outlook(model) for model in self.models]
         return self._cached[1]
 
-    def _outlook(self, model: Model, x: Array) -> Outlook:
-        p = model.emulator.at(x)
+    def _outlook(self, model: Model) -> Outlook:
+        p = model.profiler(self.models[0]).at(np.array(self.values))
         names = ("mean", "mean_low", "mean_high", "run_low", "run_high")
         curves = dict(zip(names, (p.mean(), *p.long_run().interval(), *p.interval()), strict=True))
         mean, mean_low, mean_high, run_low, run_high = (float(curve[-1]) for curve in curves.values())
@@ -225,4 +215,6 @@ class Explore(param.Parameterized):
         for index, unit in zip(self.map_axes, (centres[None, :], centres[:, None]), strict=True):
             item = self.study.inputs[index]
             x[:, :, index] = item.lower + (item.upper - item.lower) * unit
-        return [model.emulator.at(x.reshape(_MAP_SIDE**2, -1)).mean().reshape(_MAP_SIDE, -1) for model in self.models]
+        return [
+            model.emulator.sketch.at(x.reshape(_MAP_SIDE**2, -1)).mean().reshape(_MAP_SIDE, -1) for model in self.models
+        ]

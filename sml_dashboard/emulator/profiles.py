@@ -1,0 +1,86 @@
+"""Predictions along each input through one point, fast enough to follow a slider.
+
+On such a line only one input moves. So a covariance with a run is that input's factor, which is tabulated once,
+times the factors of the other inputs at the point, plus a sum of the same kind for the basis. Treating every
+draw's inputs as further inputs of one process gives all the draws' factors at once.
+"""
+
+import numpy as np
+from scipy.linalg import blas
+
+from ..aliases import Array
+from ..gp.kernels import KERNELS
+from ..gp.parts import Parts
+from ..gp.process import Placed, Process
+from ..gp.threads import blas_threads
+from .member import noises_at
+from .predictive import Predictive
+from .surface import Surface
+
+
+def _side_by_side(processes: list[Process]) -> Process:
+    first, parts = processes[0], [each.parts for each in processes if each.parts]
+    return Process(
+        first.kernel,
+        1.0,
+        np.concatenate([each.lengthscales for each in processes]),
+        first.basis,
+        np.concatenate([[0.0], *(each.coefficient_sd[1:] for each in processes)]),
+        np.concatenate([each.warp for each in processes]),
+        Parts(np.concatenate([p.sizes for p in parts]), np.concatenate([p.lengthscales for p in parts]), parts[0].waves)
+        if parts
+        else None,
+    )
+
+
+class Profiler:
+    def __init__(self, surface: Surface, grid: Array) -> None:
+        """``grid`` (points, inputs) has the values along each input."""
+        self._surface, self._grid = surface, grid
+        self._posteriors = [member.posterior for member in surface.members]
+        processes = [posterior.process for posterior in self._posteriors]
+        self._process = _side_by_side(processes)
+        self._sizes = np.array([(each.sigma**2, each.coefficient_sd[0] ** 2) for each in processes]).T[..., None]
+        self._runs = self._place(surface.groups[-1].x)
+        self._along = self._tables(grid)
+
+    def _place(self, x: Array) -> Placed:
+        """Scaled points (draws, inputs, points), and features (draws, inputs, points, blocks)."""
+        draws, inputs = len(self._posteriors), x.shape[1]
+        scaled, features = self._process.place(np.tile(x, draws), np.tile(self._posteriors[0].scaling(x), draws))
+        blocks = features[:, 1:].reshape(len(x), -1, draws, inputs).transpose(2, 3, 0, 1)
+        return Placed(scaled.T.reshape(draws, inputs, len(x)), np.ascontiguousarray(blocks))
+
+    def _tables(self, x: Array) -> tuple[Array, Array, Array]:
+        """Each input's factor and its basis's covariance (draws, inputs, points, runs), and that basis's variance."""
+        scaled, features = self._place(x)
+        factors = KERNELS[self._process.kernel].factor(scaled[..., None] - self._runs.scaled[:, :, None])
+        return factors, features @ self._runs.features.mT, (features**2).sum(axis=-1)
+
+    def at(self, point: Array) -> Predictive:
+        """Along the first input, then along each of the others, and last at the point itself."""
+        size, inputs = self._grid.shape
+        x = np.tile(point, (inputs * size + 1, 1))
+        x[np.arange(inputs * size), np.repeat(np.arange(inputs), size)] = self._grid.T.ravel()
+        with blas_threads():
+            factors, sums, spreads = (table[:, :, 0] for table in self._tables(point[None]))
+            ones, (sigmas, constants) = np.ones_like(factors[:, :1]), self._sizes
+            before = np.cumprod(np.concatenate([ones * sigmas[..., None], factors], axis=1), axis=1)
+            others = before[:, :-1] * np.cumprod(np.concatenate([ones, factors[:, :0:-1]], axis=1), axis=1)[:, ::-1]
+            total, prior = constants + sums.sum(axis=1), sigmas + constants + spreads.sum(axis=1, keepdims=True)
+            variances = np.hstack([(self._along[2] - spreads[..., None]).reshape(len(prior), -1) + prior, prior])
+            means, cross = np.empty_like(variances), np.empty((len(x), total.shape[1]))
+            lines = cross[:-1].reshape(inputs, size, -1)
+            for draw, (posterior, under) in enumerate(self._surface.with_cheaper(x)):
+                np.multiply(self._along[0][draw], others[draw, :, None], out=lines)
+                lines += self._along[1][draw]
+                lines += (total[draw] - sums[draw])[:, None]
+                cross[-1], means[draw] = before[draw, -1] + total[draw], posterior.offset
+                if under:
+                    cross += posterior.rho**2 * under.cross
+                    means[draw] += posterior.rho * under.seen.mean
+                    variances[draw] += posterior.rho**2 * under.seen.variance
+                means[draw] += cross @ posterior.alpha
+                whitened = blas.dtrmm(1.0, posterior.whitener, cross.T, lower=1, overwrite_b=1)
+                variances[draw] -= np.einsum("ij,ij->j", whitened, whitened)
+            return self._surface.predictive(means, variances.clip(0), noises_at(self._surface.members, x, means))
