@@ -48,7 +48,11 @@ class Profiler:
         """Scaled points (draws, inputs, points), and features (draws, inputs, points, blocks)."""
         draws, inputs = len(self._posteriors), x.shape[1]
         scaled, features = self._process.place(np.tile(x, draws), np.tile(self._posteriors[0].scaling(x), draws))
-        blocks = features[:, 1:].reshape(len(x), -1, draws, inputs).transpose(2, 3, 0, 1)
+        blocks = (
+            features[:, 1:]
+            .reshape(len(x), (features.shape[1] - 1) // (draws * inputs), draws, inputs)
+            .transpose(2, 3, 0, 1)
+        )
         return Placed(scaled.T.reshape(draws, inputs, len(x)), np.ascontiguousarray(blocks))
 
     def _tables(self, x: Array) -> tuple[Array, Array, Array]:
@@ -68,9 +72,11 @@ class Profiler:
             before = np.cumprod(np.concatenate([ones * sigmas[..., None], factors], axis=1), axis=1)
             others = before[:, :-1] * np.cumprod(np.concatenate([ones, factors[:, :0:-1]], axis=1), axis=1)[:, ::-1]
             total, prior = constants + sums.sum(axis=1), sigmas + constants + spreads.sum(axis=1, keepdims=True)
-            variances = np.hstack([(self._along[2] - spreads[..., None]).reshape(len(prior), -1) + prior, prior])
+            variances = np.hstack(
+                [(self._along[2] - spreads[..., None]).reshape(len(prior), inputs * size) + prior, prior]
+            )
             means, cross = np.empty_like(variances), np.empty((len(x), total.shape[1]))
-            lines = cross[:-1].reshape(inputs, size, -1)
+            lines = cross[:-1].reshape(inputs, size, cross.shape[1])
             for draw, (posterior, under) in enumerate(self._surface.with_cheaper(x)):
                 np.multiply(self._along[0][draw], others[draw, :, None], out=lines)
                 lines += self._along[1][draw]

@@ -15,6 +15,7 @@ from ..analysis.sensitivity.indices import Sensitivity
 from ..analysis.sensitivity.plan import Plan, make_plan
 from ..api.emulator import Emulator
 from ..elicitation.distribution import Distribution
+from ..emulator.predictive import Predictive
 from ..emulator.profiles import Profiler
 from ..errors import InputError
 from ..gp.threads import blas_threads
@@ -46,8 +47,14 @@ class Model(Checked):
 
     @cached_property
     def profiler(self) -> Callable[..., Profiler]:
-        """On the grid of the model that it is given."""
-        return lru_cache(maxsize=1)(lambda first: Profiler(self.emulator, first.grid))
+        """On the grid of the model that it is given, with every draw or with the sketch's few."""
+        return lru_cache(maxsize=2)(
+            lambda first, quick: Profiler(self.emulator.sketch if quick else self.emulator, first.grid)
+        )
+
+    @cached_property
+    def at_point(self) -> Callable[[Array], Predictive]:
+        return Profiler(self.emulator, self.grid[:0]).at
 
     @cached_property
     def draws(self) -> PosteriorDraws:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +16,8 @@ from ...wording.shapes import describe_shape
 from ..models import Model, Models
 
 _DENSITY_BINS = 160
-_MAP_SIDE = 30
+_MAP_SIDE = 24
+_CURVES = ("mean", "mean_low", "mean_high", "run_low", "run_high")
 _RESERVED = {"target", "tab", "model", "workshop", "join", "me", "key"}
 
 
@@ -33,6 +34,11 @@ class Outlook:
     """``mean``, ``mean_low``, ``mean_high``, ``run_low`` and ``run_high``, each (inputs, grid)."""
     prediction: Predictive
     """At the sliders alone."""
+
+
+def _summary(run: Predictive) -> Array:
+    """The `_CURVES` at each point."""
+    return np.array([run.mean(), *run.long_run().interval(), *run.interval()])
 
 
 class Axis:
@@ -61,6 +67,9 @@ class Explore(param.Parameterized):
     values = param.Parameter(doc="A tuple of the inputs' values, in the study's order.")
     target = param.Number(doc="In the output's own units.")
     map_axes = param.NumericTuple((0, 1), doc="The inputs across and up the map.")
+    moving = param.Boolean(
+        False, doc="While a slider moves, profiles are sketched from a few draws. Numbers never are."
+    )
     problem = param.String(doc="Why the last thing typed was refused.")
 
     def __init__(self, models: Models, query: Mapping[str, str] | None = None) -> None:
@@ -134,17 +143,18 @@ class Explore(param.Parameterized):
 
     @property
     def outlooks(self) -> list[Outlook]:
-        if self._cached[0] != (key := (self.values, self.target)):
+        if self._cached[0] != (key := (self.values, self.target, self.moving)):
             self._cached = key, [self._outlook(model) for model in self.models]
         return self._cached[1]
 
     def _outlook(self, model: Model) -> Outlook:
-        p = model.profiler(self.models[0]).at(np.array(self.values))
-        names = ("mean", "mean_low", "mean_high", "run_low", "run_high")
-        curves = dict(zip(names, (p.mean(), *p.long_run().interval(), *p.interval()), strict=True))
-        mean, mean_low, mean_high, run_low, run_high = (float(curve[-1]) for curve in curves.values())
-        here = p[-1:]
-        profiles = {name: curve[:-1].reshape(len(self.values), -1) for name, curve in curves.items()}
+        point, quick = np.array(self.values), self.moving and model.emulator.sketch is not model.emulator
+        along = model.profiler(self.models[0], quick).at(point)
+        here = model.at_point(point) if quick else along[-1:]
+        # A sketch is moved to pass through the exact prediction.
+        along = replace(along, centres=along.centres + here.latent_mean - along.latent_mean[-1])[:-1]
+        profiles = dict(zip(_CURVES, _summary(along).reshape(len(_CURVES), len(point), -1), strict=True))
+        mean, mean_low, mean_high, run_low, run_high = _summary(here)[:, 0].tolist()
         met = float(here.chance_of_meeting(self.target, self.study.output.goal)[0])
         return Outlook(model.name, mean, (mean_low, mean_high), (run_low, run_high), met, profiles, here)
 

@@ -25,7 +25,7 @@ from .scenarios import ScenarioForm, ScenarioTable
 from .simulation import SimulationView
 from .sliders import Sliders
 
-_SETTLE_MS = 200
+_SETTLE_MS = 150
 
 _CARD = Markup(
     '<div class="card" style="border-color:{colour}"><div class="who">{name}</div>'
@@ -118,15 +118,19 @@ class ExploreView(pn.viewable.Viewer):
             profile.update()
 
     def _moved(self, *_: object) -> None:
+        self.explore.moving = True
         with pn.io.hold():
             self._draw()
-        # The map and the URL wait for the slider to come to rest.
+        # The exact profiles, the map and the URL wait for the slider to come to rest.
         if self._timer in self._document.session_callbacks:
             self._document.remove_timeout_callback(self._timer)
         self._timer = self._document.add_timeout_callback(self._settled, _SETTLE_MS)
 
     def _settled(self) -> None:
         with pn.io.hold(self._document):
+            self.explore.moving = False
+            for profile in self._rows:
+                profile.update()
             self._remember(**self.explore.query())
             if self._map:
                 self._map.update()

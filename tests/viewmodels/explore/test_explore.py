@@ -131,3 +131,18 @@ def test_the_shape_of_a_run_is_said_and_drawn(split, models):
 )
 def test_shares_in_words(share, words):
     assert runs_in(share) == words
+
+
+def test_a_moving_slider_changes_no_number(split):
+    explore = Explore(side_by_side([split], ["m.json"]))
+    (exact,), explore.moving = explore.outlooks, True
+    (quick,) = explore.outlooks
+    assert (quick.mean, quick.chance, *quick.run_interval) == pytest.approx(
+        (exact.mean, exact.chance, *exact.run_interval)
+    )
+    assert (exact.profiles["mean_low"] < quick.profiles["mean"]).all() and (
+        quick.profiles["mean"] < exact.profiles["mean_high"]
+    ).all()
+    assert exact.profiles["run_low"][0] == pytest.approx(
+        split.predict({"a": explore.grid[:, 0], "b": 0.5}).lower.tolist()
+    )
