@@ -69,7 +69,8 @@ class Child:
             with suppress(OSError):
                 print(json.dumps([function, request]), file=process.stdin, flush=True)
             for line in process.stdout:
-                if not line.endswith("\n"):
+                # Once late, a report may only be of the programs that were killed before the child was.
+                if late.is_set() or not line.endswith("\n"):
                     break
                 kind, content = json.loads(line)
                 if kind == "result":
