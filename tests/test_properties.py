@@ -64,9 +64,7 @@ def test_a_mangled_table_gives_finite_runs_or_a_message(edits):
 @given(title=st.text(), x=arrays(float, (4, 3), elements=numbers), y=arrays(float, 4, elements=st.floats(0, 1)))
 def test_any_text_and_numbers_survive_saving(one_level, title, x, y):
     study = one_level.study.model_copy(update={"title": title})
-    record = sml.Emulator(
-        study, one_level.runs, one_level.hyperparameters, one_level.provenance, Runs(x, y)
-    ).to_record()
+    record = sml.Emulator(study, one_level.runs, one_level.draws, one_level.provenance, Runs(x, y)).to_record()
     assert parse_model(model_text(record), "model.json") == record
 
 

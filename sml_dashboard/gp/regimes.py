@@ -15,6 +15,8 @@ import numpy as np
 from ..aliases import Array, Positions
 from .parts import harmonics
 
+SWING = 5.0
+"""How far the log spread may stray. Exact runs with a kink would otherwise drive it to absurd sizes at the edges."""
 _REACH = 2.0
 _IN_TURN = 300
 
@@ -62,7 +64,10 @@ class Regimes:
 
     def at(self, table: Array, mean: Array) -> Mixture:
         """At points with these covariates, were f equal to ``mean``."""
-        gap, spread = (np.exp((slopes @ table).clip(-30, 30)) for slopes in (self.log_gap, self.log_spread))
+        gap, spread = (
+            np.exp((self.log_gap @ table).clip(-SWING / 2, SWING / 2)),
+            np.exp((self.log_spread @ table).clip(-SWING, SWING)),
+        )
         tilts = self.tilts[:, None] * gap
         return Mixture(
             self.weights, self.offsets[:, None] * gap + tilts * mean, self.variances[:, None] * spread, 1 + tilts

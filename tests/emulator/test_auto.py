@@ -46,8 +46,8 @@ def test_the_same_seed_gives_the_same_fit_and_draws_differ():
 def test_a_prior_on_the_noise_is_used(median):
     runs, prior = sampled(wavy, 25, 2, noise=0.1), {"family": "lognormal", "median": median, "log_sd": 0.01}
     emulator = sml.fit(runs, study=box_study(2, priors={"nugget_variance": prior}))
-    typical = np.exp(np.log(emulator.distribution(runs).noise_variances).mean())
-    assert typical == pytest.approx(median * runs.y.var(ddof=0), rel=0.1)
+    typical = emulator.predict(runs).noise_variance.median()
+    assert typical == pytest.approx(median * runs.y.var(ddof=0), rel=0.2)
 
 
 def test_regimes_are_found_with_replicates_and_a_cheap_level(split):

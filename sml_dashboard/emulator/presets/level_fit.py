@@ -10,6 +10,7 @@ from ...aliases import Array, Positions
 from ...gp.optimise import Objective, Start, Values
 from ...gp.regimes import Mixture, Tally, by_point, given_other_runs, memberships, resample
 from ...gp.replicates import Groups
+from ...gp.sampling import Chain
 from .level_model import Below, LevelModel
 
 
@@ -141,3 +142,18 @@ class LevelFit:
         for _ in range(0 if self.model.noise.guide is None else self.model.noise.regimes):
             fit = fit.explaining(fit.left_out(), self.model.noise.regimes)
         return fit
+
+
+class Walk:
+    """A Markov chain over a level's parameters and its runs' regimes, shaped by the curvature where it starts."""
+
+    def __init__(self, fit: LevelFit, rng: np.random.Generator) -> None:
+        self.fit, self._rng, objective = fit, rng, fit.model.objective
+        self._chain = Chain(objective.attempt, objective.pack(fit.values), rng)
+
+    def step(self, moves: int) -> LevelFit:
+        for _ in range(moves):
+            objective = self.fit.model.objective
+            self._chain.move(objective.attempt)
+            self.fit = replace(self.fit, values=objective.unpack(self._chain.position)).relabelled(self._rng)
+        return self.fit

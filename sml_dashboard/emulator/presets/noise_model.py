@@ -13,7 +13,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...gp.optimise import Block, Values
-from ...gp.regimes import Mixture, Regimes, covariates
+from ...gp.regimes import SWING, Mixture, Regimes, covariates
 from ...study.settings import LogNormalPrior, Priors
 from .priors import normal, sampled_block, student
 
@@ -115,14 +115,16 @@ class NoiseModel:
         slopes = {"noise": by_level}
         if self.guide is None:
             return slopes
-        by_gap, by_spread = (self._table[1:] @ each - self._centre * each.sum() for each in (by_log_gap, by_log_spread))
+        (gap, spread), centred = self._slopes(values), self._table[1:] - self._centre[:, None]
+        by_gap = centred @ (by_log_gap * (np.abs(gap @ centred) < SWING / 2))
+        by_spread = centred @ (by_log_spread * (np.abs(spread @ centred) < SWING))
         by_input = (by_spread[1:] + values.get("follows", 0.0) * by_gap[1:] / 2) * self._scales(values)
         by_size = (by_input * values["by inputs"]).reshape(len(self._decay), -1).sum(axis=0)
         slopes |= {"by mean": by_spread[:1], "by inputs": by_input, "sizes by input": by_size}
         if self.regimes == 1:
             return slopes
-        (weights, offsets, variances, total), (gap, spread) = self._shape(values), self._slopes(values)
-        size = np.exp(values["noise"] / 2 + (gap @ self._table[1:] - gap @ self._centre).clip(-30, 30))
+        weights, offsets, variances, total = self._shape(values)
+        size = np.exp(values["noise"] / 2 + (gap @ centred).clip(-SWING / 2, SWING / 2))
         by_tilted = (by.offsets * self.means + by.gains) @ size
         by_shape = by.offsets @ size + values["tilt"] * by_tilted
         # Dividing by the total variance acts as a change of level does, and centring as a common shift.
