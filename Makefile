@@ -10,7 +10,7 @@ run: $(VENV)/.run
 	$(BIN)/sml-dashboard serve $(ARGS)
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 # The lowest versions that pyproject.toml allows. The second install adds the test tools and keeps the rest.
 lowest:

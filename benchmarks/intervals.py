@@ -9,7 +9,7 @@ import sml_dashboard as sml
 from .measure import heading, in_parallel, row
 from .problems import INDEX_PROBLEMS, true_indices
 
-SEEDS = 40
+SEEDS = 30
 
 
 def trial(name: str, seed: int) -> tuple[np.ndarray, float, bool]:

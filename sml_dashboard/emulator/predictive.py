@@ -5,14 +5,17 @@ run is f plus noise, so the mixture has a component for each draw and regime. On
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, ndtri
+from scipy.special import logsumexp, ndtr, ndtri, softmax
 
 from ..aliases import Array
+from ..errors import InputError
 from ..gp.mixtures import Normals
 from ..study.study import TransformName
 from .transforms import expected_output, log_slope, to_latent, to_output
@@ -113,21 +116,38 @@ class Predictive:
     def median(self) -> Array:
         return self.ppf(0.5)
 
+    def _argument(self, given: Any, noun: str) -> Array:
+        with suppress(TypeError, ValueError):
+            values = np.asarray(given, dtype=float)
+            np.broadcast_shapes(values.shape, (len(self),))
+            if not np.isnan(values).any():
+                return values
+        raise InputError(
+            f"Give a number as the {noun}, or one for each of the {len(self):,} points. For several {noun}s at every "
+            "point, give a column, as in [[0.1], [0.9]]."
+        )
+
     def cdf(self, y: Any) -> Array:
-        return self.latent.cdf(to_latent(self.transform, np.asarray(y, dtype=float)))
+        return self.latent.cdf(to_latent(self.transform, self._argument(y, "value")))
 
     def ppf(self, q: Any) -> Array:
-        return to_output(self.transform, self.latent.ppf(np.asarray(q, dtype=float)))
+        chances = self._argument(q, "chance")
+        if ((chances < 0) | (chances > 1)).any():
+            raise InputError("A chance must be from 0 to 1: write 0.95 for 95%.")
+        latent = self.latent.ppf(chances)
+        return np.where((latent == np.inf) & (self.transform == "log"), np.inf, to_output(self.transform, latent))
 
     def logpdf(self, y: Any) -> Array:
-        latent = to_latent(self.transform, np.asarray(y, dtype=float))
+        latent = to_latent(self.transform, self._argument(y, "value"))
         beyond = np.isinf(latent)
         latent = np.where(beyond, 0, latent)
         return np.where(beyond, -np.inf, self.latent.logpdf(latent) - log_slope(self.transform, latent))
 
     def rvs(self, size: int | None = None, random_state: Any = None) -> Array:
         """Independent runs: one at each point, or an array (size, points). ``random_state`` is a seed or generator."""
-        shape = (len(self),) if size is None else (*np.atleast_1d(size), len(self))
+        if size is not None and not (isinstance(size, Integral) and size >= 0):
+            raise InputError(f"The size is {size!r}. Give a whole number of runs to draw at each point.")
+        shape = (len(self),) if size is None else (size, len(self))
         return to_output(self.transform, self.latent.draw(shape, np.random.default_rng(random_state)))
 
     def interval(self, share: float = 0.95) -> Array:
@@ -138,6 +158,12 @@ class Predictive:
         """The chance that one run is at least the target if the goal is "high", and otherwise at most."""
         latent = to_latent(self.transform, np.asarray(target, dtype=float))
         return self.latent.mirrored().cdf(-latent) if goal == "high" else self.latent.cdf(latent)
+
+    def memberships(self, latent: Array) -> Array:
+        """For a run at each point, the chance (regimes, points) that it came from each regime."""
+        weights, means, spreads = self.latent
+        shares = softmax(np.log(weights / spreads) - 0.5 * ((latent[:, None] - means) / spreads) ** 2, axis=1)
+        return shares.reshape(self.weights.shape).sum(axis=1).T
 
     def averages(self, f: Array) -> Array:
         """The average of very many runs, were the mean ``f``. Both are (..., points, draws)."""

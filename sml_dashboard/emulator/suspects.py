@@ -39,8 +39,11 @@ def copies(x: Array, y: Array) -> np.ndarray:
     return (np.arange(len(y)) != first[kind]) & (whole_table | (tied[kind] & (unlikely and pasted)))
 
 
-def sentinels(y: Array) -> np.ndarray:
-    """Which outputs lie so far from all the rest that they look like a code for a missing value, such as -999."""
+def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
+    """Which values lie so far from all the rest that they look like a code for a missing one, such as -999.
+
+    ``nines`` keeps to codes of that form, as suits inputs, which may be far apart on purpose.
+    """
     values, counts = np.unique(y, return_counts=True)
     suspect = np.zeros(len(y), dtype=bool)
     if len(values) < 8:
@@ -48,7 +51,8 @@ def sentinels(y: Array) -> np.ndarray:
     for end, inner in ((0, 1), (-1, -2)):
         # The range leaves out the other end too, which may be another code.
         distance = abs(values[end] - values[inner]) / (values[-2] - values[1])
-        clues = int(counts[end] > 1) + bool(_NINES.fullmatch(f"{values[end]:.15g}"))
-        if counts[end] < 0.4 * len(y) and distance > (50, 3, 0.5)[clues]:
+        coded = bool(_NINES.fullmatch(f"{values[end]:.15g}"))
+        clues = int(counts[end] > 1) + coded
+        if (coded or not nines) and counts[end] < 0.4 * len(y) and distance > (50, 3, 0.5)[clues]:
             suspect |= y == values[end]
     return suspect

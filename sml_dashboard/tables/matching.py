@@ -172,12 +172,14 @@ def to_runs(table: pd.DataFrame, study: Study, role: str = "the runs") -> Runs:
     if crashed.any():
         warn(f"{source}, {_rows(table, crashed)}: no value for '{output}', so left out as crashed.")
         table, y = table[~crashed], y[~crashed]
-    if (coded := sentinels(y)).any():
-        warn(
-            f"{source}, {_rows(table, coded)}: {listing(f'{value:g}' for value in np.unique(y[coded]))} is far from "
-            f"every other '{output}', like a code for a missing value. If it is one, leave those cells blank."
-        )
     x = np.column_stack([column_values(table, name, source) for name in inputs])
+    for name, values in zip([*inputs, output], [*x.T, y], strict=True):
+        if (coded := sentinels(values, nines=name != output)).any():
+            remedy = "leave those cells blank" if name == output else "remove those rows"
+            warn(
+                f"{source}, {_rows(table, coded)}: {listing(f'{value:g}' for value in np.unique(values[coded]))} is "
+                f"far from every other '{name}', like a code for a missing value. If it is one, {remedy}."
+            )
     return Runs(x, y.copy())
 
 

@@ -90,8 +90,8 @@ class CheckText:
         names = [
             "Expensive runs",
             "Cheap runs",
-            "Typical error (RMSE)",
-            "RMSE to four figures" if transform == "none" else f"RMSE on the {transform} scale",
+            "Typical error (RMSE of the median)",
+            "RMSE of the mean" if transform == "none" else f"RMSE on the {transform} scale",
             "Score (higher is better)",
             "Log score of a run (higher is better)",
             "Distance from what happened (CRPS; lower is better)",

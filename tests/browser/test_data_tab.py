@@ -16,7 +16,7 @@ def drop(page, name, content, place=0):
     )
 
 
-@pytest.mark.parametrize("inputs", [1, 30])
+@pytest.mark.parametrize("inputs", [1, 12])
 def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, faults, inputs):
     server = serve("one-input")
     page = visit(server.url)

@@ -72,3 +72,11 @@ def test_profiles_equal_plain_predictions(name, request):
     quick, plain = Profiler(emulator, np.array(grid)).at(point), emulator.at(np.array([*x, point]))
     for array in ("centres", "unknowns", "offsets", "variances"):
         np.testing.assert_allclose(getattr(quick, array), getattr(plain, array), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("method", "argument"), [("ppf", 95), ("cdf", None), ("cdf", [1, 2, 3]), ("logpdf", "x"), ("rvs", 2.5)]
+)
+def test_bad_arguments_are_refused(method, argument):
+    with pytest.raises(sml.InputError):
+        getattr(mixture("log"), method)(argument)

@@ -21,8 +21,12 @@ def test_a_version_1_model_predicts_as_it_did():
     assert emulator.study == read_study(SAMPLES / "study-v1.toml")
 
 
-@pytest.mark.parametrize("name", ["Sample", str(SAMPLES / "workshop-v1.json")], ids=["database", "export"])
-def test_a_version_1_workshop_opens_whole(tmp_path, name):
+@pytest.mark.parametrize(
+    "name",
+    ["Sample", *(str(SAMPLES / f"workshop-v{n}.json") for n in (1, 2))],
+    ids=["database", "export 1", "export 2"],
+)
+def test_a_workshop_opens_whole(tmp_path, name):
     shutil.copy(SAMPLES / "workshops-v1.sqlite", Database.within(tmp_path).path)
     content = find_workshop(name, tmp_path)
     workshop = content.workshop
@@ -61,3 +65,8 @@ def test_version_1_auto_models_give_the_answers_they_gave(name, tmp_path):
     assert {key: share.median for key, share in shares.items()} == pytest.approx(expected["first_order"], abs=1e-6)
     for key, interval in sml.sensitivity(emulator).first_order.items():
         assert list(interval) == pytest.approx(expected["intervals"][key], abs=0.02)
+
+
+def test_a_version_2_model_predicts_as_it_did():
+    expected = pd.read_csv(SAMPLES / "model-v2-predictions.csv")
+    pd.testing.assert_frame_equal(sml.load(SAMPLES / "model-v2.json").predict(expected, target=1), expected, rtol=1e-7)

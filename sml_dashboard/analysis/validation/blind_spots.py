@@ -3,7 +3,7 @@
 An effect is hidden when, at the design's points, it equals a combination of simpler ones.
 """
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -29,7 +29,14 @@ def blind_spots(emulator: Surface) -> list[Finding]:
     # With too few points every effect is a combination of the others, and the bands show it by their width.
     roomy, every = len(u) > len(inputs) + 4, range(len(inputs))
 
-    if roomy and (tied := [titles[k] for k in every if _hidden(u[:, k], np.delete(u, k, axis=1))]):
+    linear = {k for k in every if roomy and _hidden(u[:, k], np.delete(u, k, axis=1))}
+    curved = {
+        k
+        for pair in permutations(every, 2)
+        if len(u) > 10 and _hidden(u[:, pair[0]], np.vander(u[:, pair[1]], 5))
+        for k in pair
+    }
+    if tied := [titles[k] for k in sorted(linear | curved)]:
         advice = "One follows from the others, so their effects cannot be told apart. Leave one out, or vary it freely."
         return [Finding("design", f"the inputs {listing(tied)} are tied together", advice, True)]
 

@@ -61,19 +61,23 @@ class Verdict:
 def judge(emulator: Surface, validation: Validation) -> Verdict:
     own = leave_one_out(emulator) if validation.method == "validation" else validation
     explained = max(0.0, 1 - own.rmse**2 / float(own.latent.var()))
-    findings = [*_codes(emulator, validation), *_bands(emulator, validation, own), *_signal(emulator, explained)]
+    if coded := _codes(emulator, validation):  # All else that is wrong would follow from those.
+        return Verdict(tuple(coded), explained)
+    findings = [*_bands(emulator, validation, own), *_signal(emulator, explained)]
     return Verdict((*findings, *blind_spots(emulator)), explained)
 
 
 def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
-    coded = [runs.y[sentinels(runs.y)] for runs in dict.fromkeys((*emulator.runs, validation.runs))]
+    every = dict.fromkeys((*emulator.runs, validation.runs))
+    coded = [runs.y[sentinels(runs.y)] for runs in every] + [
+        x[sentinels(x, nines=True)] for runs in every for x in runs.x.T
+    ]
     if not len(values := np.concatenate(coded)):
         return []
-    problem = (
-        f"an output of {listing(f'{value:g}' for value in np.unique(values))} looks like a code for a missing value"
-    )
+    problem = f"the value {listing(f'{value:g}' for value in np.unique(values))} looks like a code for a missing value"
     advice = (
-        f"It is in {counted(len(values), 'run')}, whose rows are named on reading. Leave those cells blank and refit."
+        f"It is in {counted(len(values), 'run')}, whose rows are named on reading. Leave those outputs blank, or "
+        "remove the rows, and refit."
     )
     return [Finding("design", problem, advice, True)]
 
@@ -102,7 +106,7 @@ def _bands(emulator: Surface, validation: Validation, own: Validation) -> list[F
         findings.append(Finding("bands", "this check flatters it", advice, True))
     if validation.rmse < _EXACT * own.latent.std():
         return findings
-    findings += [*_size(errors), *_patterns(emulator, validation)]
+    findings += [*_size(errors), *(_shifting_regimes(emulator, validation, own) or _patterns(emulator, validation))]
     if np.median(validation.prediction.noise_variance / validation.prediction.run_variance) < 0.2:
         return findings
     # The shape of the noise shows in the training runs too, and it takes many runs to see.
@@ -112,6 +116,25 @@ def _bands(emulator: Surface, validation: Validation, own: Validation) -> list[F
         gap = stats.kstest(stats.zscore(pooled), "norm").statistic
         findings.append(Finding("bands", *_SHAPES[shape], serious=bool(gap > _WRONG_CHANCE)))
     return findings
+
+
+def _shifting_regimes(emulator: Surface, validation: Validation, own: Validation) -> list[Finding]:
+    """The model gives a regime the same chance everywhere. So which regime a run is in must not follow an input."""
+    if own.prediction.weights.shape[2] == 1:
+        return []
+    checks, inputs = dict.fromkeys((validation, own)), emulator.study.inputs
+    shares = np.hstack([each.prediction.memberships(each.latent) for each in checks])
+    shares, x = shares[: 1 if len(shares) == 2 else None], np.vstack([each.runs.x for each in checks])
+    titles = [
+        item.title
+        for item, values in zip(inputs, x.T, strict=True)
+        if min(_trend(values, share, degree, 0.02) for share in shares for degree in (1, 3)) < _LEVEL / len(inputs)
+    ]
+    advice = (
+        "This emulator gives a regime one chance everywhere, so its means and chances are wrong along that input. "
+        "Make the event that sets the regime an input, or fit narrower ranges apart."
+    )
+    return [Finding("bands", f"the chance of a regime changes with {listing(titles)}", advice, True)] if titles else []
 
 
 def _size(errors: Array) -> list[Finding]:
@@ -137,12 +160,12 @@ def _size(errors: Array) -> list[Finding]:
     return findings
 
 
-def _trend(x: Array, y: Array) -> float:
-    """The p-value of a cubic in the rank of x, or 1 if it explains under a twentieth of y."""
-    design = np.vander(stats.rankdata(x) / len(x) - 0.5, 4)
+def _trend(x: Array, y: Array, degree: int = 3, least: float = 0.05) -> float:
+    """The p-value of a polynomial in the rank of x, or 1 if it explains under the ``least`` share of y."""
+    design = np.vander(stats.rankdata(x) / len(x) - 0.5, degree + 1)
     coefficients, _, rank, _ = np.linalg.lstsq(design, y)
     left, total = float(np.sum((y - design @ coefficients) ** 2)), float(np.sum((y - y.mean()) ** 2))
-    if rank < 2 or left >= 0.95 * total:
+    if rank < 2 or left >= (1 - least) * total:
         return 1.0
     return float(stats.beta.cdf(left / total, (len(y) - rank) / 2, (rank - 1) / 2))
 

@@ -10,6 +10,7 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.analysis.validation.blind_spots import blind_spots
+from sml_dashboard.analysis.validation.verdict import judge
 from sml_dashboard.emulator.suspects import copies, sentinels
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import open_models
@@ -103,6 +104,7 @@ def test_codes_are_told_from_long_tails():
     ("x", "problems"),
     [
         (np.random.default_rng(0).random((15, 3)), []),
+        (np.column_stack([X, X[:, 0] ** 3]), ["the inputs a and c are tied together"]),
         (list(itertools.product([0, 0.5, 1], repeat=3)), []),
         ([*itertools.product([0, 1], repeat=3), (0.5, 0.5, 0.5)], ["this design cannot show curvature in a, b and c"]),
     ],
@@ -110,3 +112,21 @@ def test_codes_are_told_from_long_tails():
 def test_blind_spots_of_other_designs(x, problems):
     runs = pd.DataFrame(x, columns=list("abc")).eval("y = a + 2 * b + c * c")
     assert [finding.problem for finding in blind_spots(sml.fit(runs, preset="paper"))] == problems
+
+
+def test_a_regime_whose_chance_follows_an_input_is_not_trusted():
+    rng = np.random.default_rng(3)
+    runs = pd.DataFrame(rng.random((100, 2)), columns=["a", "b"])
+    emulator = sml.fit(runs.assign(y=4 * runs.b + 0.2 * rng.normal(size=100) - 3 * (rng.random(100) < 0.6 * runs.a)))
+    assert judge(emulator, sml.validate(emulator)).summary == "needs care: the chance of a regime changes with a"
+
+
+def test_a_code_in_an_input_is_named_and_is_the_only_finding():
+    runs = pd.DataFrame(X, columns=["a", "b"]).eval("y = a + b")
+    runs.loc[4, "a"] = -999
+    with pytest.warns(sml.DataWarning, match="row 5: -999 is far from every other 'a'"):
+        emulator = sml.fit(runs, preset="paper")
+    assert (
+        judge(emulator, sml.validate(emulator)).summary
+        == "needs care: the value -999 looks like a code for a missing value"
+    )
