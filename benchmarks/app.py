@@ -129,7 +129,7 @@ def run() -> None:
             floor = slider_to_paint(page)
         with opened(browser, server.url) as page:
             page.wait_for_timeout(6000)
-            ratio_row("Slider to paint, median", slider_to_paint(page), "a bare slider and text", floor, 3.5)
+            ratio_row("Slider to paint, median", slider_to_paint(page), "a bare slider and text", floor, 2)
             settled = settling(page)
         row("Settled after a drag", duration(settled), "", "within 0.5 s", met(settled < 0.5))
         paint, bare_paint = first_paint(browser, server.url), first_paint(browser, bare.url)

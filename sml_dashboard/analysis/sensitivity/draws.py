@@ -15,6 +15,7 @@ from ...gp.threads import blas_threads
 from .expansion import Expansion, Uncertainty, by_input, expand
 
 _UNEXPLAINED = 1e6
+"""Noise that is the same everywhere has no variance to share out: this nugget leaves all of it unexplained."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +94,5 @@ def draw(
                 else expand(noise, candidates, anchors, count, rng)
             )
             own = hyperparameters.noise.nugget if isinstance(hyperparameters.noise, NoiseSurface) else 0.0
-            # Noise that is the same everywhere has no variance to share out, so all of it counts as unexplained.
             members.append(MemberDraws(member, mean, log_noise, _UNEXPLAINED if flat else own, drawn and bool(anchors)))
     return PosteriorDraws(emulator, uncertainty, members, seed)
