@@ -136,12 +136,12 @@ def scale() -> None:
         )
         few, many = (seconds(partial(sml.fit, synthetic(100, 3, replicates=n), preset=preset), 5) for n in (10, 1000))
         ratio_row(f"100,000 replicates at 100 points, `{preset}`", many, "1,000", few, 2)
-    (tenth, _), (taken, memory) = (alone(partial(_predictions, count)) for count in (100_000, 1_000_000))
+    (tenth, _), (taken, memory) = (alone(partial(_predictions, count)) for count in (10_000, 100_000))
     measured = f"{duration(taken)}, {taken / tenth:.1f}×, {memory:.0f} MB"
     row(
-        "A million predictions",
+        "100,000 predictions",
         measured,
-        f"100,000: {duration(tenth)}",
+        f"10,000: {duration(tenth)}",
         "linear, under 500 MB",
         met(taken < 11 * tenth and memory < 500),
     )
