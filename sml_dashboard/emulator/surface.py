@@ -173,11 +173,16 @@ class Surface:
         return Surface(self.study, self.runs, self.draws[:4], self.provenance) if len(self.draws) > 4 else self
 
     @cached_property
+    def noise_at_runs(self) -> Array:
+        """Its variance (points, draws), at up to 500 of the expensive points."""
+        return self.at(self.groups[-1].x[:500]).noise_variances
+
+    @cached_property
     def noise_varies(self) -> bool:
         """Whether the runs show that the size of the noise depends on the inputs."""
         if isinstance(noise := self.draws[0].noise, NoiseSurface):
             return noise.process.basis != "constant"
-        sizes = np.log(self.at(self.groups[-1].x[:500]).noise_variances)
+        sizes = np.log(self.noise_at_runs)
         sizes -= sizes.mean(axis=0)
         # The pattern that the draws agree on must stand clear of their disagreement, and be large enough to matter.
         return bool(sizes.mean(axis=1).var() > max(2 * sizes.var(axis=1).mean(), 0.02))

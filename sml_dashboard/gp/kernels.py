@@ -77,6 +77,11 @@ class Matern52:
         ratio = (frequency / self._RATE) ** 2
         return -3 * np.log1p(ratio), -6 * ratio / (1 + ratio)
 
+    @staticmethod
+    def _rows_at_once(count: int) -> int:
+        """For a triangle. Unless it is small it takes at least two blocks, so that part of the square is skipped."""
+        return min(max(1, _BLOCK // count), max(count // 2, 40))
+
     def _block(self, a: Array, b: Array) -> Array:
         """Here points are columns, and are multiplied by the rate."""
         polynomial, total = np.ones((a.shape[1], b.shape[1])), np.zeros((a.shape[1], b.shape[1]))
@@ -107,7 +112,7 @@ class Matern52:
     def lower(self, a: Array) -> Array:
         scaled = np.ascontiguousarray(self._RATE * a.T)
         result = np.zeros((len(a), len(a)))
-        step = min(max(1, _BLOCK // len(a)), max(len(a) // 2, 40))
+        step = self._rows_at_once(len(a))
         with np.errstate(over="ignore"):
             for start in range(0, len(a), step):
                 rows = slice(start, start + step)
@@ -117,7 +122,7 @@ class Matern52:
     def pull_back(self, weighted: Array, a: Array, gains: Array) -> tuple[Array, Array]:
         scaled = np.ascontiguousarray(self._RATE * a.T)
         slopes = np.zeros_like(scaled)
-        step = min(max(1, _BLOCK // len(a)), max(len(a) // 2, 40))
+        step = self._rows_at_once(len(a))
         for start in range(0, len(a), step):
             rows = slice(start, start + step)
             block = np.ascontiguousarray(weighted.T[rows, start:])

@@ -18,7 +18,6 @@ from ..elicitation.distribution import Distribution
 from ..emulator.predictive import Predictive
 from ..emulator.profiles import Profiler
 from ..errors import InputError
-from ..gp.threads import blas_threads
 from ..simulator.simulators import simulator_of
 from ..store.model_file import ModelRecord, read_model
 from ..wording.checks import Checked
@@ -72,8 +71,7 @@ class Model(Checked):
     def plan_under(self) -> Callable[..., Plan]:
         @lru_cache(maxsize=256)
         def plan(beliefs: Frozen) -> Plan:
-            with blas_threads():
-                return make_plan(self.emulator.study, Sensitivity(self.draws, dict(beliefs))) if beliefs else self.plan
+            return make_plan(self.emulator.study, Sensitivity(self.draws, dict(beliefs))) if beliefs else self.plan
 
         return plan
 

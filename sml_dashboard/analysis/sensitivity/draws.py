@@ -20,20 +20,10 @@ _UNEXPLAINED = 1e6
 
 @dataclass(frozen=True, eq=False)
 class MemberDraws:
-    member: Member
     mean: Expansion
     log_noise: Expansion
     nugget: float
     """The variance of the log noise that no input explains."""
-    draws_noise: bool
-    """Whether the noise variance is that of each draw of ``log_noise``, or else the member's own."""
-
-    def noise_variance(self, x: Array) -> Array:
-        """For each draw, averaged over the points."""
-        if self.draws_noise:
-            return np.exp(self.log_noise.values(x).clip(-500, 500)).mean(axis=0)
-        variance = self.member.noise_at(x, self.member.posterior.mean(x)).variance.mean()
-        return np.full(len(self.mean.constant), variance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +37,13 @@ class PosteriorDraws:
 
     def __len__(self) -> int:
         return sum(len(each.mean.constant) for each in self.members)
+
+    def noise_variance(self, x: Array) -> Array:
+        """For each draw, averaged over the points. Only the paper's noise is a function to be drawn."""
+        if self.uncertainty == "function" and isinstance(self.emulator.draws[0].noise, NoiseSurface):
+            return np.hstack([np.exp(each.log_noise.values(x).clip(-500, 500)).mean(axis=0) for each in self.members])
+        counts = [len(each.mean.constant) for each in self.members]
+        return np.repeat(self.emulator.at(x).noise_variances.mean(axis=0)[: len(counts)], counts)
 
 
 def _log_noise(member: Member, noise: Regimes, mean: Expansion) -> Expansion:
@@ -87,12 +84,11 @@ def draw(
             # The stretch puts some candidates on the faces of the box, where least is known.
             candidates = lower + (upper - lower) * np.clip(1.06 * unit - 0.03, 0, 1)
             mean, noise = expand(member.posterior, candidates, anchors, count, rng), member.noise
-            drawn = not isinstance(noise, Regimes)
             log_noise = (
                 _log_noise(member, noise, mean)
                 if isinstance(noise, Regimes)
                 else expand(noise, candidates, anchors, count, rng)
             )
             own = hyperparameters.noise.nugget if isinstance(hyperparameters.noise, NoiseSurface) else 0.0
-            members.append(MemberDraws(member, mean, log_noise, _UNEXPLAINED if flat else own, drawn and bool(anchors)))
+            members.append(MemberDraws(mean, log_noise, _UNEXPLAINED if flat else own))
     return PosteriorDraws(emulator, uncertainty, members, seed)

@@ -98,7 +98,7 @@ class Sensitivity(Indices):
         self.draws, self.inputs = draws, InputDistributions(draws.emulator.study, beliefs or {})
         sample = self.inputs.sample(2048 if len(draws.members) == 1 else 512)
         with blas_threads():
-            noise = np.concatenate([each.noise_variance(sample) for each in draws.members])
+            noise = draws.noise_variance(sample)
             super().__init__(draws.emulator.study.names, self._anova([each.mean for each in draws.members]), noise)
 
     def _anova(self, expansions: list[Expansion]) -> Anovas:

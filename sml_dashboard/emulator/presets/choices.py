@@ -38,9 +38,8 @@ def _warping(surface: Surface) -> str:
 
 
 def _noise(surface: Surface) -> str:
-    top = surface.groups[-1]
-    spread = np.sqrt(surface.at(top.x[:500]).noise_variance)
-    if spread.max() < 0.003 * top.mean.std():
+    spread = np.sqrt(surface.noise_at_runs.mean(axis=1))
+    if spread.max() < 0.003 * surface.groups[-1].mean.std():
         return "The runs have next to no noise."
     if not surface.noise_varies:
         return "The noise is the same everywhere, or nearly: the runs show no clear sign that it varies."
