@@ -26,6 +26,7 @@ from .predictive import Predictive
 from .provenance import Provenance
 from .transforms import observed_latent
 
+_SKETCHED = 3
 _MOST_LEFT_OUT = 400_000
 """Runs times draws. So many runs leave little doubt about the hyperparameters, and fewer draws serve."""
 
@@ -170,7 +171,11 @@ class Surface:
     @cached_property
     def sketch(self) -> "Surface":
         """With a few of the draws: quick, and close enough for a picture that is read by its colours."""
-        return Surface(self.study, self.runs, self.draws[:4], self.provenance) if len(self.draws) > 4 else self
+        if len(self.draws) <= _SKETCHED:
+            return self
+        sketch = Surface(self.study, self.runs, self.draws[:_SKETCHED], self.provenance)
+        vars(sketch)["members"] = self.members[:_SKETCHED]
+        return sketch
 
     @cached_property
     def noise_at_runs(self) -> Array:

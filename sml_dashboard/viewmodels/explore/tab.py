@@ -18,6 +18,7 @@ from ..models import Model, Models
 _DENSITY_BINS = 160
 _MAP_SIDE = 24
 _CURVES = ("mean", "mean_low", "mean_high", "run_low", "run_high")
+_CHANCES = np.array([[0.025], [0.975], [0.0015], [0.9985]])
 _RESERVED = {"target", "tab", "model", "workshop", "join", "me", "key"}
 
 
@@ -29,16 +30,13 @@ class Outlook:
     mean: float
     mean_interval: tuple[float, float]
     run_interval: tuple[float, float]
+    reach: list[float]
+    """The ends of nearly all of a run's distribution."""
     chance: float
     profiles: dict[str, Array]
     """``mean``, ``mean_low``, ``mean_high``, ``run_low`` and ``run_high``, each (inputs, grid)."""
     prediction: Predictive
     """At the sliders alone."""
-
-
-def _summary(run: Predictive) -> Array:
-    """The `_CURVES` at each point."""
-    return np.array([run.mean(), *run.long_run().interval(), *run.interval()])
 
 
 class Axis:
@@ -151,12 +149,13 @@ class Explore(param.Parameterized):
         point, quick = np.array(self.values), self.moving and model.emulator.sketch is not model.emulator
         along = model.profiler(self.models[0], quick).at(point)
         here = model.at_point(point) if quick else along[-1:]
-        # A sketch is moved to pass through the exact prediction.
-        along = replace(along, centres=along.centres + here.latent_mean - along.latent_mean[-1])[:-1]
-        profiles = dict(zip(_CURVES, _summary(along).reshape(len(_CURVES), len(point), -1), strict=True))
-        mean, mean_low, mean_high, run_low, run_high = _summary(here)[:, 0].tolist()
+        if quick:  # A sketch is moved to pass through the exact prediction.
+            along = replace(along, centres=along.centres + here.latent_mean - along.latent_mean[-1]).averaged()
+        curves = np.array([along.mean(), *along.long_run().interval(), *along.interval()])[:, :-1]
+        profiles = dict(zip(_CURVES, curves.reshape(len(_CURVES), len(point), -1), strict=True))
+        (low, high), (run_low, run_high, *reach) = here.long_run().interval()[:, 0], here.ppf(_CHANCES)[:, 0]
         met = float(here.chance_of_meeting(self.target, self.study.output.goal)[0])
-        return Outlook(model.name, mean, (mean_low, mean_high), (run_low, run_high), met, profiles, here)
+        return Outlook(model.name, here.mean()[0], (low, high), (run_low, run_high), reach, met, profiles, here)
 
     @property
     def target_text(self) -> str:
@@ -208,7 +207,7 @@ class Explore(param.Parameterized):
             self.profile_axis.show(
                 *outlook.run_interval, outlook.profiles["mean"].min(), outlook.profiles["mean"].max()
             )
-            self.density_axis.show(*np.ravel(outlook.prediction.interval(0.997)))
+            self.density_axis.show(*outlook.reach)
         return self.profile_axis.limits, self.density_axis.limits
 
     def densities(self) -> tuple[Array, list[Array]]:

@@ -11,7 +11,7 @@ from ...study.study import Input
 from ...viewmodels.explore.tab import Explore
 from ...wording.formats import round_step
 from ..parts import markup
-from ..parts.figures import FONT, live_figure
+from ..parts.figures import FONT, LIVE, live_figure
 from ..parts.palette import INK, MODELS, TARGET
 
 _PER_ROW = 5
@@ -68,23 +68,19 @@ class ProfileRow:
             ColumnDataSource(self._curves(), name=f"profiles {inputs[0]}"),
             ColumnDataSource(self._marks()),
         )
-        for number, colour in reversed(list(enumerate(MODELS[: len(explore.models)]))):
+        colours = list(enumerate(MODELS[: len(explore.models)]))
+        for number, colour in colours:
             # The first model's bands are filled. Others are outlined, since overlapping fills turn to mud.
             for name, opacity, dash in (("run", RUN_OPACITY, "dashed"), ("mean", MEAN_OPACITY, "dotted")):
                 style: dict[str, Any] = {"line_color": colour, "line_dash": dash, "fill_color": None}
                 if number == 0:
                     style = {"line_color": None, "fill_color": colour, "fill_alpha": opacity}
-                plot.patch(
-                    "loop",
-                    f"{name} {number}",
-                    source=self.curves,
-                    level="underlay" if number == 0 else "glyph",
-                    **style,
-                )
-            plot.line("x", f"line {number}", source=self.curves, color=colour, line_width=2.5)
+                plot.patch("loop", f"{name} {number}", source=self.curves, **style, **LIVE)
+        for number, colour in reversed(colours):
+            plot.line("x", f"line {number}", source=self.curves, color=colour, line_width=2.5, **LIVE)
         self.target = Span(dimension="width", line_color=TARGET, line_dash="dashed", line_width=1.5)
         plot.add_layout(self.target)
-        plot.scatter("x", "y", source=self.marks, size=11, color=INK, line_color="white", line_width=1.5)
+        plot.scatter("x", "y", source=self.marks, size=11, color=INK, line_color="white", line_width=1.5, **LIVE)
         plot.text(
             self._left + 0.5,
             0.02,

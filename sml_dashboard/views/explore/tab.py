@@ -15,7 +15,7 @@ from ...viewmodels.explore.tab import Explore, Outlook
 from ...wording.formats import chance
 from ..parts import markup
 from ..parts.background import on_page
-from ..parts.figures import live_figure
+from ..parts.figures import LIVE, live_figure
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK, MODELS, TARGET
 from ..parts.text import Text
@@ -78,10 +78,10 @@ class ExploreView(pn.viewable.Viewer):
         )
         plot.yaxis.visible = plot.ygrid.visible = False
         for number, colour in reversed(list(enumerate(MODELS[: len(self.explore.models)]))):
-            plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2)
-            plot.line("x", str(number), source=self._density, color=colour, line_width=2.5)
+            plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2, **LIVE)
+            plot.line("x", str(number), source=self._density, color=colour, line_width=2.5, **LIVE)
         plot.add_layout(self._target)
-        plot.scatter("x", "y", source=self._runs, size=9, color=INK, line_color="white")
+        plot.scatter("x", "y", source=self._runs, size=9, color=INK, line_color="white", **LIVE)
         return plot
 
     def _density_columns(self) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from .markup import literal
 from .palette import GRID, INK, MUTED
 
 FONT = "Segoe UI, Helvetica Neue, Arial, sans-serif"
+LIVE: dict[str, Any] = {"level": "overlay"}
+"""For marks that follow a slider. That level has a canvas of its own, so the axes are not painted again."""
 
 
 def dress(plot: Any) -> Any:
