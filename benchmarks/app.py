@@ -59,12 +59,22 @@ def first_paint(browser: Browser, url: str) -> float:
     return median(times)
 
 
-def slider_to_paint(page: Page) -> float:
-    times = []
+def slider_to_paint(*pages: Page) -> list[float]:
+    """The pages take turns, so that a change in the machine's speed falls on all alike."""
+    times: list[list[float]] = [[] for _ in pages]
     for number in range(30):
-        times.append(page.evaluate(_MOVE, 0.4 + 0.5 * (number % 2) + number / 100))
-        page.wait_for_timeout(500)
-    return median(times)
+        for page, own in zip(pages, times, strict=True):
+            page.bring_to_front()
+            own.append(page.evaluate(_MOVE, 0.4 + 0.5 * (number % 2) + number / 100))
+            page.wait_for_timeout(500)
+    return [median(own) for own in times]
+
+
+def wait_until_idle(server: Server) -> None:
+    """A server works ahead for the other tabs once its first page is up."""
+    process = psutil.Process(server.process.pid)
+    while process.cpu_percent(2) > 20:
+        pass
 
 
 def settling(page: Page) -> float:
@@ -125,11 +135,10 @@ def run() -> None:
 
         bare = started(command=("panel", "serve", "benchmarks/bare_app.py", "--address", "127.0.0.1"), path="bare_app")
         server = started()
-        with opened(browser, bare.url, plots=False) as page:
-            floor = slider_to_paint(page)
-        with opened(browser, server.url) as page:
-            page.wait_for_timeout(6000)
-            ratio_row("Slider to paint, median", slider_to_paint(page), "a bare slider and text", floor, 2)
+        with opened(browser, bare.url, plots=False) as plain, opened(browser, server.url) as page:
+            wait_until_idle(server)
+            floor, taken = slider_to_paint(plain, page)
+            ratio_row("Slider to paint, median", taken, "a bare slider and text", floor, 2)
             settled = settling(page)
         row("Settled after a drag", duration(settled), "", "within 0.5 s", met(settled < 0.5))
         paint, bare_paint = first_paint(browser, server.url), first_paint(browser, bare.url)

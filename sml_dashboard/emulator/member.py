@@ -1,6 +1,6 @@
 """The emulator under one draw of its hyperparameters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,10 @@ class Member:
     """A posterior is that of the log variance of normal noise."""
 
     def noise_at(self, x: Array, mean: Array) -> Mixture:
-        return next(noises_at([self], x, [mean]))
+        if isinstance(self.noise, Posterior):
+            return _normal(self.noise.mean(x))
+        table = self.noise.covariates(self.posterior.scaling(x), mean)
+        return self.noise.at(table, table[1])
 
     def leave_one_out(self, point: Positions, y: Array) -> tuple[Array, Array, Mixture]:
         """For each expensive run, from all the others: the mean and variance of f, and the noise at its point."""
@@ -33,18 +36,6 @@ class Member:
         shares = memberships(own.weights, deviations - own.gains * fitted - own.offsets, own.variances)[0]
         change, variance = given_other_runs(0 * mean, variance, point, deviations, shares, noise)
         return mean[point] + change, variance, own._replace(offsets=own.offsets + (own.gains - 1) * change)
-
-
-def noises_at(members: Sequence[Member], x: Array, means: Sequence[Array] | Array) -> Iterator[Mixture]:
-    """Each member's noise, given its mean. They share the work on the covariates."""
-    table = None
-    for member, mean in zip(members, means, strict=True):
-        if isinstance(noise := member.noise, Regimes):
-            table = noise.covariates(member.posterior.scaling(x), mean) if table is None else table
-            table[1] = mean.clip(*noise.means)
-            yield noise.at(table, table[1])
-        else:
-            yield _normal(noise.mean(x))
 
 
 def _normal(log_variance: Array) -> Mixture:

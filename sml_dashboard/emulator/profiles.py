@@ -13,7 +13,6 @@ from ..gp.kernels import KERNELS
 from ..gp.parts import Parts
 from ..gp.process import Placed, Process
 from ..gp.threads import blas_threads
-from .member import noises_at
 from .predictive import Predictive
 from .surface import Surface
 
@@ -36,7 +35,7 @@ def _side_by_side(processes: list[Process]) -> Process:
 class Profiler:
     def __init__(self, surface: Surface, grid: Array) -> None:
         """``grid`` (points, inputs) has the values along each input."""
-        self._surface, self._grid = surface, grid
+        self._surface, self.grid = surface, grid
         self._posteriors = [member.posterior for member in surface.members]
         processes = [posterior.process for posterior in self._posteriors]
         self._process = _side_by_side(processes)
@@ -63,9 +62,9 @@ class Profiler:
 
     def at(self, point: Array) -> Predictive:
         """Along the first input, then along each of the others, and last at the point itself."""
-        size, inputs = self._grid.shape
+        size, inputs = self.grid.shape
         x = np.tile(point, (inputs * size + 1, 1))
-        x[np.arange(inputs * size), np.repeat(np.arange(inputs), size)] = self._grid.T.ravel()
+        x[np.arange(inputs * size), np.repeat(np.arange(inputs), size)] = self.grid.T.ravel()
         with blas_threads():
             factors, sums, spreads = (table[:, :, 0] for table in self._tables(point[None]))
             ones, (sigmas, constants) = np.ones_like(factors[:, :1]), self._sizes
@@ -89,4 +88,4 @@ class Profiler:
                 means[draw] += cross @ posterior.alpha
                 whitened = blas.dtrmm(1.0, posterior.whitener, cross.T, lower=1, overwrite_b=1)
                 variances[draw] -= np.einsum("ij,ij->j", whitened, whitened)
-            return self._surface.predictive(means, variances.clip(0), noises_at(self._surface.members, x, means))
+            return self._surface.predictive(x, means, variances.clip(0))

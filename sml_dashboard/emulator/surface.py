@@ -14,19 +14,19 @@ import numpy as np
 from ..aliases import Array
 from ..errors import InputError, counted, listing, warn
 from ..gp.posterior import Posterior, Reached
-from ..gp.regimes import Mixture
+from ..gp.regimes import Mixture, Regimes
 from ..gp.replicates import Groups, group, point_labels
 from ..gp.scaling import bend
 from ..gp.threads import blas_threads
 from ..study.runs import Runs
 from ..study.study import Study, TransformName
 from .hyperparameters import Hyperparameters, NoiseSurface
-from .member import Member, members_of, noises_at
+from .member import Member, members_of
 from .predictive import Predictive
 from .provenance import Provenance
 from .transforms import observed_latent
 
-_SKETCHED = 3
+_SKETCHED = 2
 _MOST_LEFT_OUT = 400_000
 """Runs times draws. So many runs leave little doubt about the hyperparameters, and fewer draws serve."""
 
@@ -39,6 +39,10 @@ def grouped(runs: Runs, transform: TransformName) -> Groups:
     if transform not in known:
         known[transform] = group(runs.x, observed_latent(transform, runs.y, runs.y))
     return known[transform]
+
+
+def _stacked(noises: Iterable[Mixture]) -> Mixture:
+    return Mixture(*map(np.array, zip(*noises, strict=True)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,12 +152,23 @@ class Surface:
             under = posteriors[0].under(x)
             yield from ((posterior, under) for posterior in posteriors)
 
-    def predictive(self, means: Array, variances: Array, noises: Iterable[Mixture]) -> Predictive:
-        """From the mean and variance of f (draws, points), and each draw's noise."""
-        weights, offsets, spreads, _ = (np.array(part) for part in zip(*noises, strict=True))
-        offsets, spreads = offsets.transpose(2, 0, 1), spreads.transpose(2, 0, 1)
-        weights = np.broadcast_to(weights, offsets.shape)
+    @cached_property
+    def _regimes(self) -> Regimes | None:
+        noises = [draw.noise for draw in self.draws if isinstance(draw.noise, Regimes)]
+        return Regimes.stacked(noises) if noises else None
+
+    def _with_noise(self, means: Array, variances: Array, noise: Mixture) -> Predictive:
+        """Each array has a first axis of draws."""
+        offsets, spreads = noise.offsets.transpose(2, 0, 1), noise.variances.transpose(2, 0, 1)
+        weights = np.broadcast_to(noise.weights, offsets.shape)
         return Predictive(self.study.output.transform, means.T, variances.T, weights, offsets, spreads)
+
+    def predictive(self, x: Array, means: Array, variances: Array) -> Predictive:
+        """From the mean and variance of f (draws, points) at the points ``x``."""
+        if self._regimes:
+            return self._with_noise(means, variances, self._regimes.of_draws(self.draws[0].scaling(x), means))
+        noises = (member.noise_at(x, mean) for member, mean in zip(self.members, means, strict=True))
+        return self._with_noise(means, variances, _stacked(noises))
 
     def at(self, x: Array) -> Predictive:
         """One run's distribution at points (points, inputs) that have been checked."""
@@ -163,19 +178,26 @@ class Surface:
             means, variances = np.array([(each.mean + offset, each.variance) for each, offset in seen]).transpose(
                 1, 0, 2
             )
-            return self.predictive(means, variances, noises_at(self.members, x, means))
+            return self.predictive(x, means, variances)
 
         with self._threads():
             return Predictive.joined([part(x[rows]) for rows in self.members[0].posterior.chunks(len(x))])
 
+    def in_rotation(self, x: Array, first: int = 0) -> Predictive:
+        """Point n under draw ``first + n`` alone, in rotation. Averaged over many points, so are the draws."""
+        draw = (first + np.arange(len(x))) % len(self.draws)
+        parts = [self._under(slice(n, n + 1)).at(x[draw == n]) for n in np.unique(draw)]
+        return Predictive.joined(parts)[np.argsort(np.argsort(draw, kind="stable"))]
+
+    def _under(self, draws: slice) -> "Surface":
+        surface = Surface(self.study, self.runs, self.draws[draws], self.provenance)
+        vars(surface)["members"] = self.members[draws]
+        return surface
+
     @cached_property
     def sketch(self) -> "Surface":
         """With a few of the draws: quick, and close enough for a picture that is read by its colours."""
-        if len(self.draws) <= _SKETCHED:
-            return self
-        sketch = Surface(self.study, self.runs, self.draws[:_SKETCHED], self.provenance)
-        vars(sketch)["members"] = self.members[:_SKETCHED]
-        return sketch
+        return self._under(slice(_SKETCHED)) if len(self.draws) > _SKETCHED else self
 
     @cached_property
     def noise_at_runs(self) -> Array:
@@ -198,7 +220,7 @@ class Surface:
         point, latent = point_labels(runs.x), observed_latent(self.study.output.transform, runs.y, runs.y)
         members = self.members[:: 1 + len(runs) * len(self.members) // _MOST_LEFT_OUT]
         means, variances, noises = zip(*(member.leave_one_out(point, latent) for member in members), strict=True)
-        return self.predictive(np.array(means), np.array(variances), noises)
+        return self._with_noise(np.array(means), np.array(variances), _stacked(noises))
 
     def covariances(self, x: Array) -> Iterator[Array]:
         """Under each draw, the covariance of the mean between the points."""

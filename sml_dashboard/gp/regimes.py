@@ -7,7 +7,8 @@ an estimate of the mean, and a few cosines of each input. Given its regime, a ru
 amount to one value with a known variance, and the Gaussian process is conditioned just as with normal noise.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -64,14 +65,25 @@ class Regimes:
 
     def at(self, table: Array, mean: Array) -> Mixture:
         """At points with these covariates, were f equal to ``mean``."""
-        gap, spread = (
-            np.exp((self.log_gap @ table).clip(-SWING / 2, SWING / 2)),
-            np.exp((self.log_spread @ table).clip(-SWING, SWING)),
-        )
-        tilts = self.tilts[:, None] * gap
-        return Mixture(
-            self.weights, self.offsets[:, None] * gap + tilts * mean, self.variances[:, None] * spread, 1 + tilts
-        )
+        return self._sized(self.log_gap @ table, self.log_spread @ table, mean)
+
+    def _sized(self, log_gap: Array, log_spread: Array, mean: Array) -> Mixture:
+        gap, spread = np.exp(log_gap.clip(-SWING / 2, SWING / 2)), np.exp(log_spread.clip(-SWING, SWING))
+        tilts = self.tilts[..., None] * gap
+        offsets = self.offsets[..., None] * gap + tilts * mean
+        return Mixture(self.weights, offsets, self.variances[..., None] * spread, 1 + tilts)
+
+    @classmethod
+    def stacked(cls, draws: Sequence["Regimes"]) -> "Regimes":
+        """Every array gains a first axis of draws."""
+        return cls(*(np.array([getattr(draw, field.name) for draw in draws]) for field in fields(cls)))
+
+    def of_draws(self, z: Array, means: Array) -> Mixture:
+        """For `stacked` draws, each with its own mean (draws, points). They share the work on the cosines."""
+        table = covariates(z, np.zeros(len(z)), (self.log_spread.shape[1] - 2) // z.shape[1])
+        held = means.clip(self.means[:, :1], self.means[:, 1:])
+        gap, spread = (line @ table + line[:, 1:2] * held for line in (self.log_gap, self.log_spread))
+        return self._sized(gap[:, None], spread[:, None], held[:, None])
 
 
 class Tally(NamedTuple):

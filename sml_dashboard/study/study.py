@@ -1,6 +1,6 @@
 """The study: what the inputs and the output are, and any settings of the emulator."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -33,6 +33,10 @@ class Input(Column):
     upper: float
     phrase: str = ""
     """What comes between "one chance in ten that" and a value, such as "blades degrade before"."""
+
+    def position(self, x: Any) -> Any:
+        """How far across the range a value lies, from 0 to 1."""
+        return (x - self.lower) / (self.upper - self.lower)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

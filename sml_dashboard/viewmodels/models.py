@@ -37,23 +37,26 @@ class Model(Checked):
 
     emulator: Emulator
 
-    @cached_property
-    def grid(self) -> Array:
+    def grid(self, *, quick: bool = False) -> Array:
         """Values (points, inputs) along each input, closer together where its warp makes change quick."""
         inputs = len(self.emulator.study.inputs)
-        even = np.linspace(0, 1, 160 if inputs < 3 else 36 if inputs < 6 else 24)
+        even = np.linspace(0, 1, (160 if inputs < 3 else 36 if inputs < 6 else 24) // (2 if quick else 1))
         return self.emulator.spread(np.tile(even[:, None], inputs), warped=0.5)
 
     @cached_property
     def profiler(self) -> Callable[..., Profiler]:
-        """On the grid of the model that it is given, with every draw or with the sketch's few."""
+        """On the grid of the model that it is given; if ``quick``, a coarser one, and with the sketch's few draws."""
         return lru_cache(maxsize=2)(
-            lambda first, quick: Profiler(self.emulator.sketch if quick else self.emulator, first.grid)
+            lambda first, quick: Profiler(self.emulator.sketch if quick else self.emulator, first.grid(quick=quick))
         )
 
     @cached_property
     def at_point(self) -> Callable[[Array], Predictive]:
-        return Profiler(self.emulator, self.grid[:0]).at
+        return Profiler(self.emulator, np.empty((0, len(self.emulator.study.inputs)))).at
+
+    def warm_up(self, first: "Model") -> None:
+        """Do the shared work that the first drag, and the other tabs, would otherwise wait for."""
+        _ = self.profiler(first, True), self.at_point, self.verdict, self.plan
 
     @cached_property
     def draws(self) -> PosteriorDraws:

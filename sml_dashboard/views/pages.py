@@ -36,9 +36,10 @@ def _view(module: str, name: str) -> Any:
     return getattr(import_module(f".{module}", __package__), name)
 
 
-def _warm_up(models: Models) -> object:
-    """Once a page is up, do the shared work that the other tabs would otherwise keep the room waiting for."""
-    return _view("parts.charts", "chart"), [(model.verdict, model.plan) for model in models]
+def _warm_up(models: Models) -> None:
+    for model in models:
+        model.warm_up(models[0])
+    _view("parts.charts", "chart")
 
 
 def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:

@@ -43,7 +43,8 @@ def describe_shape(run: Predictive, shown: OutputFormat) -> str:
     """Of the distribution at a single point. Groups are named only where the density dips between them."""
     low, first, median, third, high = run.latent.ppf(np.array([0.002, 0.25, 0.5, 0.75, 0.998]))
     grid = np.linspace(low, high, 300)
-    density = np.exp(run.latent.logpdf(grid))
+    weights, means, spreads = (array[0] for array in run.latent)
+    density = np.exp(-0.5 * ((grid[:, None] - means) / spreads) ** 2) @ (weights / spreads)
     peaks = _peaks(density)
     places = [shown(value) for value in to_output(run.transform, grid[peaks])]
     if run.weights.shape[2] > 1 and len(set(places)) == len(places) > 1:

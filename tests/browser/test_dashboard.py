@@ -37,15 +37,17 @@ def blades_in(url):
 
 def first_band(page):
     """The lower edge of the first model's single-run band along the first input, as the browser holds it."""
-    columns = page.evaluate(
+    *columns, labels = page.evaluate(
         """() => {
-            const source = [...Bokeh.documents[0].all_models].find(model => model.name == "profiles 0")
-            return [Array.from(source.data["x"]), Array.from(source.data["run 0"])]
+            const models = [...Bokeh.documents[0].all_models], source = models.find(model => model.name == "profiles")
+            const axis = models.find(model => model.major_label_overrides?.size)
+            return [Array.from(source.data["x"]), Array.from(source.data["run 0"]), [...axis.major_label_overrides]]
         }"""
     )
     unit, band = np.array(columns, dtype=float)
-    count = np.isnan(unit).argmax()
-    return unit[:count], band[:count]
+    count = np.isnan(unit).argmax() // 2
+    top_row = np.array(sorted(labels)[-2:], dtype=float)
+    return unit[:count], np.polyval(np.polyfit(*top_row.T, 1), band[:count])
 
 
 def test_dragging_a_slider_on_the_real_runs(serve, visit, real_models, tmp_path):

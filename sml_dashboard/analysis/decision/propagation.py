@@ -34,15 +34,19 @@ class Outcome:
 
 def propagate(emulator: Surface, beliefs: Beliefs) -> Outcome:
     inputs = InputDistributions(emulator.study, beliefs)
-    prediction = emulator.at(inputs.sample(_POINTS))
-    means, each = prediction.mean(), prediction.one_draw_each()
+    # Each point is taken under two draws of the hyperparameters, so that their disagreement can be told apart.
+    x = inputs.sample(_POINTS)
+    each, other = (emulator.in_rotation(x, first) for first in (0, len(emulator.draws) // 2))
+    own, others = each.mean(), other.mean()
+    mean, between = float(own.mean() + others.mean()) / 2, float(np.mean((own - others) ** 2)) / 2
 
     # The law of total variance, twice: over the inputs, then the emulator's error, then the noise.
     nodes, weights = np.polynomial.hermite_e.hermegauss(20)
     nodes, weights = nodes[:, None, None], weights / weights.sum()
     averages = each.averages(each.centres + np.sqrt(each.unknowns) * nodes)[..., 0]
     runs = to_output(each.transform, each.latent.means + each.latent.spreads * nodes)
-    unknown = float(np.mean(weights @ (averages - means) ** 2))
-    noise = float(np.mean(weights @ ((each.latent.weights * (runs - means[:, None]) ** 2).sum(axis=2)))) - unknown
-    variances = {"inputs": float(means.var()), "emulator": unknown, "noise": max(noise, 0.0)}
-    return Outcome(float(means.mean()), each.pooled(), variances, inputs.any_outside())
+    unknown = float(np.mean(weights @ (averages - own) ** 2))
+    noise = float(np.mean(weights @ ((each.latent.weights * (runs - own[:, None]) ** 2).sum(axis=2)))) - unknown
+    shared = float(np.mean((own - mean) * (others - mean)))
+    variances = {"inputs": max(shared, 0.0), "emulator": unknown + between, "noise": max(noise, 0.0)}
+    return Outcome(mean, each.pooled(), variances, inputs.any_outside())

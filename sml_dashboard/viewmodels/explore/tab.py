@@ -1,7 +1,7 @@
 """The sliders, and everything that follows from where they stand."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -60,6 +60,12 @@ class Axis:
             float(min(above, self._domain[1]) if high > self.limits[1] else high),
         )
 
+    def position(self, values: Array | float) -> Array:
+        """From 0 to 1. What lies beyond the limits is held at them."""
+        scaled: Callable[..., Array] = np.log if self.kind == "log" else np.asarray
+        low, high = scaled(self.limits)
+        return (scaled(np.clip(values, *self.limits)) - low) / (high - low)
+
 
 class Explore(param.Parameterized):
     values = param.Parameter(doc="A tuple of the inputs' values, in the study's order.")
@@ -79,7 +85,6 @@ class Explore(param.Parameterized):
             typical = float(np.clip(np.median(first.runs[-1].y), 1e-9, None))
         self._usual_target = typical if self.study.output.target is None else self.study.output.target
         super().__init__(values=self._middle, target=self._usual_target)
-        self.grid = models[0].grid
         self._cached: tuple[object, list[Outlook]] = (None, [])
         # The map opens on the two inputs that move the prediction most.
         leading = np.argsort(-np.ptp(self.outlooks[0].profiles["mean"], axis=1), kind="stable")
@@ -141,12 +146,21 @@ class Explore(param.Parameterized):
 
     @property
     def outlooks(self) -> list[Outlook]:
-        if self._cached[0] != (key := (self.values, self.target, self.moving)):
+        if self._cached[0] != (key := (self.values, self.target, self._quick)):
             self._cached = key, [self._outlook(model) for model in self.models]
         return self._cached[1]
 
+    @property
+    def _quick(self) -> bool:
+        return self.moving and any(len(model.emulator.draws) > 1 for model in self.models)
+
+    @property
+    def grid(self) -> Array:
+        """Where the profiles are: (points, inputs)."""
+        return self.models[0].profiler(self.models[0], self._quick).grid
+
     def _outlook(self, model: Model) -> Outlook:
-        point, quick = np.array(self.values), self.moving and model.emulator.sketch is not model.emulator
+        point, quick = np.array(self.values), self._quick
         along = model.profiler(self.models[0], quick).at(point)
         here = model.at_point(point) if quick else along[-1:]
         if quick:  # A sketch is moved to pass through the exact prediction.

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.layouts import column as stack
 from bokeh.models import ColumnDataSource, Range1d, Span
 from markupsafe import Markup
 
@@ -15,7 +14,7 @@ from ...viewmodels.explore.tab import Explore, Outlook
 from ...wording.formats import chance
 from ..parts import markup
 from ..parts.background import on_page
-from ..parts.figures import LIVE, live_figure
+from ..parts.figures import live, live_figure
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK, MODELS, TARGET
 from ..parts.text import Text
@@ -50,8 +49,7 @@ class ExploreView(pn.viewable.Viewer):
             Text(),
             Text(margin=(0, 0, 0, 10), styles={"flex": f"0 1 {245 * len(explore.models)}px"}),
         )
-        self._axis = Range1d(0, 1)
-        self._rows = profiles.profile_rows(explore, self._axis)
+        self._profiles = profiles.Profiles(explore)
         self._density = ColumnDataSource(self._density_columns())
         self._target = Span(dimension="height", line_color=TARGET, line_dash="dashed", line_width=2)
         self.simulation, self._runs = simulation, ColumnDataSource({"x": [], "y": []}, name="simulated runs")
@@ -78,10 +76,10 @@ class ExploreView(pn.viewable.Viewer):
         )
         plot.yaxis.visible = plot.ygrid.visible = False
         for number, colour in reversed(list(enumerate(MODELS[: len(self.explore.models)]))):
-            plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2, **LIVE)
-            plot.line("x", str(number), source=self._density, color=colour, line_width=2.5, **LIVE)
+            live(plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2))
+            live(plot.line("x", str(number), source=self._density, color=colour, line_width=2.5))
         plot.add_layout(self._target)
-        plot.scatter("x", "y", source=self._runs, size=9, color=INK, line_color="white", **LIVE)
+        live(plot.scatter("x", "y", source=self._runs, size=9, color=INK, line_color="white"))
         return plot
 
     def _density_columns(self) -> dict[str, Any]:
@@ -108,14 +106,13 @@ class ExploreView(pn.viewable.Viewer):
             + markup.warning(explore.warning)
         )
         self._cards.show(markup.tag("div", markup.join(map(self._card, explore.outlooks, MODELS)), "cards"))
-        for axis, (low, high) in zip((self._axis, self._distribution.x_range), explore.axes(), strict=True):
-            axis.update(start=factor * low, end=factor * high)
+        low, high = explore.axes()[1]
+        self._distribution.x_range.update(start=factor * low, end=factor * high)
         self._density.data = self._density_columns()
         self._target.location = factor * explore.target
         if self.simulation and (len(outputs := self.simulation.outputs) or len(self._runs.data["x"])):
             self._runs.data = {"x": factor * outputs, "y": np.linspace(0.07, 0.5, len(outputs))}
-        for profile in self._rows:
-            profile.update()
+        self._profiles.update()
 
     def _moved(self, *_: object) -> None:
         self.explore.moving = True
@@ -129,8 +126,7 @@ class ExploreView(pn.viewable.Viewer):
     def _settled(self) -> None:
         with pn.io.hold(self._document):
             self.explore.moving = False
-            for profile in self._rows:
-                profile.update()
+            self._profiles.update()
             self._remember(**self.explore.query())
             if self._map:
                 self._map.update()
@@ -150,7 +146,7 @@ class ExploreView(pn.viewable.Viewer):
             wrapping(self._cards, side(pn.pane.Bokeh(self._distribution, **WIDE), least=260), align_items="flex-start"),
             *checks,
             Text(title + profiles.legend(self.explore)),
-            pn.pane.Bokeh(stack([profile.figure for profile in self._rows], **WIDE), **WIDE),
+            pn.pane.Bokeh(self._profiles.figure, **WIDE),
             ScenarioTable(self.scenarios),
             self._map_place,
         )

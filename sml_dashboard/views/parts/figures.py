@@ -9,8 +9,6 @@ from .markup import literal
 from .palette import GRID, INK, MUTED
 
 FONT = "Segoe UI, Helvetica Neue, Arial, sans-serif"
-LIVE: dict[str, Any] = {"level": "overlay"}
-"""For marks that follow a slider. That level has a canvas of its own, so the axes are not painted again."""
 
 
 def dress(plot: Any) -> Any:
@@ -43,3 +41,8 @@ def live_figure(height: int, x_label: str = "", y_label: str = "", **options: An
     plot = figure(height=height, sizing_mode="stretch_width", tools=[], **options)
     plot.xaxis.axis_label, plot.yaxis.axis_label = literal(x_label) or None, literal(y_label) or None
     return dress(plot)
+
+
+def live(renderer: Any) -> None:
+    """Make marks cheap to update. Their level has a canvas of its own, so the axes are not painted again."""
+    renderer.update(level="overlay", selection_glyph=None, nonselection_glyph=None, muted_glyph=None)

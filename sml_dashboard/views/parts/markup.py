@@ -60,7 +60,7 @@ def table(content: Table) -> Markup:
 
 
 def key(label: str, colour: str, shape: str = "line", opacity: float = 1.0) -> Markup:
-    """One entry of a legend. The shape is "line", "dashes", "band" or "dot"."""
+    """One entry of a legend. The shape is "line", "thin", "dashes", "band" or "dot"."""
     swatch = Markup('<i class="{}" style="color:{};opacity:{}"></i>').format(shape, colour, opacity)
     return tag("span", swatch + label, "key")
 

@@ -135,14 +135,11 @@ def test_shares_in_words(share, words):
 
 def test_a_moving_slider_changes_no_number(split):
     explore = Explore(side_by_side([split], ["m.json"]))
-    (exact,), explore.moving = explore.outlooks, True
+    (exact,), grid, explore.moving = explore.outlooks, explore.grid, True
     (quick,) = explore.outlooks
     assert (quick.mean, quick.chance, *quick.run_interval) == pytest.approx(
         (exact.mean, exact.chance, *exact.run_interval)
     )
-    assert (exact.profiles["mean_low"] < quick.profiles["mean"]).all() and (
-        quick.profiles["mean"] < exact.profiles["mean_high"]
-    ).all()
-    assert exact.profiles["run_low"][0] == pytest.approx(
-        split.predict({"a": explore.grid[:, 0], "b": 0.5}).lower.tolist()
-    )
+    low, high = (np.interp(explore.grid[:, 0], grid[:, 0], exact.profiles[end][0]) for end in ("mean_low", "mean_high"))
+    assert ((low < quick.profiles["mean"][0]) & (quick.profiles["mean"][0] < high)).all()
+    assert exact.profiles["run_low"][0] == pytest.approx(split.predict({"a": grid[:, 0], "b": 0.5}).lower.tolist())
