@@ -30,11 +30,11 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 models: $(VENV)/.run
-	$(BIN)/python models/rebuild.py
+	$(BIN)/python models/rebuild.py $(ARGS)
 
 pins: $(VENV)/.run
 	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+	$(BIN)/uv pip compile pyproject.toml --extra bench --extra cluster --extra test --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.txt
 
 $(BIN)/python:

@@ -1,5 +1,7 @@
-"""Rebuild the bundled studies' runs and emulators: `make models`."""
+"""Rebuild the bundled studies' runs and emulators: `make models`, or `make models ARGS=wombat`."""
 
+import sys
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,7 @@ import sml_dashboard as sml
 from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.simulator import one_input
 from sml_dashboard.simulator.jobs import plan_campaign
-from sml_dashboard.simulator.simulators import simulator_of
+from sml_dashboard.simulator.simulators import PythonFunction, simulator_of
 from sml_dashboard.simulator.workers import core_count, local_workers
 from sml_dashboard.store.study_file import read_study
 from sml_dashboard.system.files import write_text
@@ -45,6 +47,22 @@ def wind_farm_runs(study: sml.Study) -> dict[str, pd.DataFrame]:
     return tables | {"validation": simulate(nested_design(study, [100], seed=3), replicates=1)}
 
 
+def build_wombat(folder: Path) -> None:
+    """It needs the ``wombat`` extra, and takes about ten seconds of one core for each run."""
+    study, tables = read_study(folder / "study.toml"), {}
+    for name, count, seed in (("runs", 160, 1), ("validation", 100, 2)):
+        points = nested_design(study, [count], seed=seed).round(4)
+        campaign = plan_campaign(PythonFunction("wombat_farm:run", "y"), points)
+        with chdir(folder), local_workers(core_count()) as workers:
+            results = sorted(workers.results(campaign, iter(range(count))))
+        tables[name] = points.join(pd.DataFrame([result.outputs for _, result in results]))
+        write_text(folder / f"{name}.csv", to_csv(tables[name]))
+    sml.fit(tables["runs"], study=study, validation=tables["validation"]).save(folder / "hetgp.json")
+
+
 if __name__ == "__main__":
-    build(HERE / "wind-farm", wind_farm_runs(read_study(HERE / "wind-farm" / "study.toml")))
-    build(HERE / "one-input", one_input.paper_runs(seed=0))
+    if sys.argv[1:] == ["wombat"]:
+        build_wombat(HERE / "wombat")
+    else:
+        build(HERE / "wind-farm", wind_farm_runs(read_study(HERE / "wind-farm" / "study.toml")))
+        build(HERE / "one-input", one_input.paper_runs(seed=0))

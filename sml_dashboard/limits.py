@@ -9,5 +9,10 @@ CELLS = 50_000_000
 SHEET_CELLS = 20_000_000
 """A workbook takes memory for every cell up to its furthest, however few are filled."""
 INPUTS = 50
+OUTPUTS = 8
+CATEGORIES = 30
+"""The values of one input."""
+KERNEL_COLUMNS = 100
+"""One for each input, and for each value of a category with more than two."""
 DISTINCT_POINTS = 6_000
 """Over all levels. A fit holds about five square matrices of this side."""

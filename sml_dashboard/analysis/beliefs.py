@@ -2,20 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.stats import qmc
 
 from ..aliases import Array
+from ..elicitation.chances import Chances
 from ..elicitation.distribution import Distribution
 from ..errors import InputError, listing
 from ..study.study import Study
+from ..study.variables import Input, Value
 
 _NODES = 64
+_MOST_SUMMED = 400
+"""Whole numbers with more values than this are integrated as real ones are, and rounded."""
 
 
-Beliefs = Mapping[str, Distribution | float]
+Beliefs = Mapping[str, Distribution | Value | Mapping[Any, float]]
 
 
 @lru_cache(maxsize=64)
@@ -25,10 +30,26 @@ def sobol(points: int, dimensions: int, seed: int = 0) -> Array:
     return unit
 
 
+def _checked(item: Input, belief: Any) -> Distribution | float:
+    if hasattr(belief, "ppf"):
+        if np.isnan(belief.ppf(0.5)):
+            raise InputError(f"The distribution of '{item.name}' has no quantiles. Check its parameters.")
+        return belief
+    named = belief if isinstance(belief, Mapping) and item.values else None
+    for value in named or [belief]:
+        if np.isnan(item.code(value)):
+            raise InputError(f"'{item.name}' cannot be {value!r}. Give {item.allowed}, or a distribution.")
+    if named is None:
+        return item.code(belief)
+    chances = {item.code(value): chance for value, chance in named.items()}
+    return Chances.of([chances.get(k, 0) for k in range(len(item.values))])
+
+
 @dataclass(frozen=True, eq=False)
 class InputDistributions:
-    """An input left out of ``beliefs`` is uniform on its range, and a number fixes it.
+    """An input left out of ``beliefs`` is uniform on its range, and a value fixes it.
 
+    A category may have a mapping from its values to their chances. A whole number has the belief that rounds to it.
     Belief beyond the range is held at the nearest limit, and `outside` says how much there is.
     """
 
@@ -41,23 +62,42 @@ class InputDistributions:
                 f"There is no input {listing(unknown)}. Choose among {listing(self.study.names, most=50)}."
             )
 
+    @cached_property
+    def _given(self) -> dict[str, Distribution | float]:
+        return {name: _checked(self.study.input(name), each) for name, each in self.beliefs.items() if each is not None}
+
+    def _support(self, item: Input) -> tuple[Array, Array] | None:
+        """The values of an uncertain input that has few, and the chance of being at most each but the last."""
+        belief = self._given.get(item.name)
+        if not item.discrete or isinstance(belief, float) or item.upper - item.lower >= _MOST_SUMMED:
+            return None
+        values = np.arange(item.lower, item.upper + 1)
+        return values, (item.position if belief is None else belief.cdf)(values[:-1] + 0.5)
+
+    def _quantiles(self, item: Input, unit: Array) -> Array:
+        belief = self._given.get(item.name)
+        if belief is None:
+            return item.at(unit)
+        if isinstance(belief, float):
+            return np.full(len(unit), np.clip(belief, item.lower, item.upper))
+        if support := self._support(item):
+            return support[0][np.searchsorted(support[1], unit.clip(1e-12, 1 - 1e-12))]
+        return item.nearest(belief.ppf(unit))
+
     def quantiles(self, unit: Array) -> Array:
         """Inputs (points, inputs) at the probabilities ``unit``."""
-        x = np.empty(unit.shape)
-        for k, item in enumerate(self.study.inputs):
-            belief = self.beliefs.get(item.name)
-            if belief is None:
-                x[:, k] = item.lower + (item.upper - item.lower) * unit[:, k]
-            else:
-                x[:, k] = belief.ppf(unit[:, k]) if hasattr(belief, "ppf") else belief
-            if np.isnan(x[:, k]).any():
-                raise InputError(f"The distribution of '{item.name}' has no quantiles. Check its parameters.")
-        return np.clip(x, self.study.lower, self.study.upper)
+        return np.column_stack([self._quantiles(*each) for each in zip(self.study.inputs, unit.T, strict=True)])
 
-    def quadrature(self, nodes: int = _NODES) -> tuple[Array, Array]:
-        """Gauss-Legendre in probability: nodes (nodes, inputs) and the weights they share."""
-        roots, weights = np.polynomial.legendre.leggauss(nodes)
-        return self.quantiles(np.repeat((roots[:, None] + 1) / 2, len(self.study.inputs), axis=1)), weights / 2
+    def quadrature(self, count: int = _NODES) -> tuple[Array, Array]:
+        """Nodes and weights, each (nodes, inputs): Gauss-Legendre in probability, or a sum over an input's values."""
+        sums = {k: support for k, item in enumerate(self.study.inputs) if (support := self._support(item))}
+        roots, shared = np.polynomial.legendre.leggauss(max([count, *(len(values) for values, _ in sums.values())]))
+        roots, weights = (np.repeat(each[:, None], len(self.study.inputs), axis=1) for each in (roots, shared / 2))
+        nodes = self.quantiles((roots + 1) / 2)
+        for k, (values, below) in sums.items():
+            weights[:, k] = 0
+            nodes[: len(values), k], weights[: len(values), k] = values, np.diff([0, *below, 1]).clip(0)
+        return nodes, weights
 
     def sample(self, points: int) -> Array:
         """The same space-filling sample every time; ``points`` is a power of two."""
@@ -67,11 +107,11 @@ class InputDistributions:
         """For each input that has any, the share of belief beyond its range."""
         shares = {}
         for item in self.study.inputs:
-            belief = self.beliefs.get(item.name)
-            if isinstance(belief, int | float | np.number):
+            belief, (low, high) = self._given.get(item.name), item.edges
+            if isinstance(belief, float):
                 shares[item.name] = float(not item.lower <= belief <= item.upper)
             elif belief is not None:
-                shares[item.name] = float(belief.cdf(np.nextafter(item.lower, -np.inf)) + 1 - belief.cdf(item.upper))
+                shares[item.name] = float(belief.cdf(np.nextafter(low, -np.inf)) + 1 - belief.cdf(high))
         return {name: share for name, share in shares.items() if share > 1e-9}
 
     def any_outside(self) -> float:

@@ -1,25 +1,50 @@
 """The public emulator: a fitted surface that also takes users' tables, and can be saved."""
 
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import asdict, dataclass
+
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array, FilePath
+from ..emulator.bounds import Bounds
 from ..emulator.predictive import Predictive
 from ..emulator.surface import Surface
 from ..emulator.transforms import to_latent
-from ..errors import InputError
+from ..errors import InputError, listing
 from ..store import model_records as records
-from ..store.model_file import ModelRecord, write_model
+from ..store.model_file import BoundsRecord, ModelRecord, write_model
 from ..tables.matching import Points, to_points
 
 _AT_ONCE = 5000
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Emulator(Surface):
     """An immutable, fitted emulator, made by `fit` or `load`.
 
     ``study``, ``rho``, ``choices``, `predict`, `distribution` and `save` are public. The rest serves the package.
+    They are about the study's first output, and ``emulator[name]`` is the emulator of any one.
     """
+
+    others: tuple["Emulator", ...] = ()
+
+    @property
+    def each(self) -> tuple["Emulator", ...]:
+        """One for each output."""
+        return (self, *self.others)
+
+    def __getitem__(self, output: str) -> "Emulator":
+        if output not in (names := self.study.output_names):
+            raise InputError(f"This model has no output {output!r}. Choose among {listing(map(repr, names))}.")
+        return self.each[names.index(output)]
+
+    def with_others(self, others: Sequence["Emulator"]) -> "Emulator":
+        """A copy that keeps what has been worked out so far."""
+        whole = copy(self)
+        vars(whole)["others"] = tuple(others)
+        return whole
 
     def _checked(self, points: Points) -> Array:
         x = to_points(points, self.study)
@@ -58,9 +83,14 @@ class Emulator(Surface):
         x = self._checked(points)
         parts = [self._summary(x[start : start + _AT_ONCE], target) for start in range(0, max(len(x), 1), _AT_ONCE)]
         results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        names = [f"{name} (input)" if name in results else name for name in self.study.names]
+        given = (
+            pair
+            for pair, values in zip(self.study.columns(x).items(), x.T, strict=True)
+            if not np.isnan(values[:1]).any()
+        )
+        inputs = {f"{name} (input)" if name in results else name: values for name, values in given}
         index = points.index if isinstance(points, pd.DataFrame) else None
-        return pd.DataFrame(dict(zip(names, x.T, strict=True)) | results, index=index, copy=False)
+        return pd.DataFrame(inputs | results, index=index, copy=False)
 
     def save(self, path: FilePath) -> None:
         """Write a model file. An existing file is replaced only once the new one is whole."""
@@ -72,6 +102,8 @@ class Emulator(Surface):
             provenance=self.provenance,
             runs=[records.from_runs(level) for level in self.runs],
             validation=records.from_runs(self.validation) if self.validation else None,
+            bounds=BoundsRecord(**asdict(self.bounds)),
+            others=[other.to_record() for other in self.others],
             **records.from_draws(self.draws),
         )
 
@@ -79,4 +111,5 @@ class Emulator(Surface):
     def from_record(cls, record: ModelRecord) -> "Emulator":
         runs = tuple(records.to_runs(level) for level in record.runs)
         validation = records.to_runs(record.validation) if record.validation else None
-        return cls(record.study, runs, records.to_draws(record), record.provenance, validation)
+        bounds, others = Bounds(**record.bounds.model_dump()), tuple(map(cls.from_record, record.others))
+        return cls(record.study, runs, records.to_draws(record), record.provenance, validation, bounds, others)

@@ -2,9 +2,7 @@
 
 import pandas as pd
 
-from ..aliases import Progress, quiet
-from ..emulator.fitting import fit_runs
-from ..emulator.surface import repeats
+from ..emulator.suspects import repeats
 from ..errors import InputError, counted, listing, warn
 from ..study.levels import level_names
 from ..study.runs import Runs
@@ -12,16 +10,17 @@ from ..tables.levels import split_levels
 from ..tables.matching import to_runs
 from ..tables.reading import source_of
 from .emulator import Emulator
+from .preparing import Prepared, roles_in
 
 
-def extended_runs(emulator: Emulator, table: pd.DataFrame) -> list[Runs]:
-    """The runs of each level with the table's added. A table with no ``level`` column is all expensive."""
-    runs, source = dict(zip(level_names(len(emulator.runs)), emulator.runs, strict=True)), source_of(table, "The table")
+def _extended_runs(whole: Emulator, index: int, table: pd.DataFrame) -> list[Runs]:
+    known = whole.each[index].runs
+    runs, source = dict(zip(level_names(len(known)), known, strict=True)), source_of(table, "The table")
     added = 0
     for name, part in split_levels(table).items():
         if name not in runs:
             raise InputError(f"{source} has runs at the level {name}, but the model has {listing(runs)}. Correct them.")
-        new = to_runs(part, emulator.study)
+        new = to_runs(part, whole.study, index=index, like=known[-1])
         # Adding one file twice would pass its runs off as replicates that agree exactly.
         if (old := repeats(runs[name], new)).any():
             warn(f"{source}: {counted(int(old.sum()), f'{name} run')} that the model already has will be left out.")
@@ -31,14 +30,7 @@ def extended_runs(emulator: Emulator, table: pd.DataFrame) -> list[Runs]:
     return list(runs.values())
 
 
-def refit(emulator: Emulator, table: pd.DataFrame, progress: Progress = quiet) -> Emulator:
-    runs, made = extended_runs(emulator, table), emulator.provenance
-    return fit_runs(
-        Emulator,
-        emulator.study,
-        runs,
-        preset=made.preset,
-        seed=made.seed,
-        validation=emulator.validation,
-        progress=progress,
-    )
+def extended(emulator: Emulator, table: pd.DataFrame) -> Prepared:
+    """The runs of each output and level with the table's added. A table with no ``level`` column is all expensive."""
+    runs = [_extended_runs(emulator, index, table) for index in range(len(emulator.each))]
+    return Prepared(emulator.study, runs, [each.validation for each in emulator.each], roles_in(emulator.study, table))

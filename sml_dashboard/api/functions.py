@@ -1,6 +1,6 @@
 """Fitting, loading, validating and analysing an emulator."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -10,19 +10,17 @@ from ..analysis.sensitivity.draws import draw
 from ..analysis.sensitivity.expansion import Uncertainty
 from ..analysis.sensitivity.indices import Sensitivity
 from ..analysis.validation.diagnostics import Validation, check
-from ..emulator.fitting import fit_runs
-from ..errors import InputError, listing, warn
+from ..errors import listing, warn
 from ..store.model_file import read_model
 from ..store.study_file import read_study
-from ..study.levels import EXPENSIVE
-from ..study.record import parse
 from ..study.runs import Runs
-from ..study.study import Study, TransformName
+from ..study.study import Study
+from ..study.variables import TransformName
 from ..system.resources import model_paths
-from ..tables.inference import infer_study
-from ..tables.levels import split_levels
-from ..tables.matching import check_same_columns, to_runs
+from ..tables.matching import to_runs
+from ..tables.roles import Wishes
 from .emulator import Emulator
+from .preparing import fit_outputs, prepare
 
 
 def fit(
@@ -32,49 +30,32 @@ def fit(
     study: Study | FilePath | None = None,
     preset: str = "auto",
     seed: int = 0,
-    output: str | None = None,
-    transform: TransformName | None = None,
+    inputs: Sequence[str] | None = None,
+    output: str | Sequence[str] | None = None,
+    transform: TransformName | Sequence[TransformName] | None = None,
+    kinds: Mapping[str, str] | None = None,
     validation: pd.DataFrame | None = None,
     progress: Progress = quiet,
 ) -> Emulator:
     """Fit an emulator to expensive ``runs`` and any ``cheap`` levels, cheapest first.
 
     Levels may instead be marked in a ``level`` column of ``runs``, as ``cheap`` or ``expensive``.
-    With no ``study``, one is inferred from the tables. ``output`` and ``transform`` override the study's.
-    ``validation`` runs are stored for the diagnostics, and play no part in the fit.
+    With no ``study``, one is inferred from the tables, and ``kinds`` may map an input's name to ``real``, ``log``,
+    ``integer`` or ``category``. ``inputs``, ``output`` and ``transform`` override the study's; the last two may be
+    lists. ``validation`` runs are stored for the diagnostics, and play no part in the fit.
     """
     cheap = [cheap] if isinstance(cheap, pd.DataFrame) else list(cheap)
-    if not all(isinstance(table, pd.DataFrame) for table in [runs, *cheap]):
-        raise InputError("Give runs as DataFrames, such as read_runs(path) returns.")
-    if len(parts := split_levels(runs)) > 1 and (cheap or EXPENSIVE not in parts):
-        raise InputError("The runs have a column of levels. Mark some as expensive, and give no other cheap runs.")
-    *lower, runs = parts.values()
-    cheap = cheap or lower
-    if study is None:
-        study = infer_study(runs, cheap, output=output, transform=transform)
-        for table in cheap:
-            check_same_columns(table, runs, study)
-    else:
-        study = _with_output(study if isinstance(study, Study) else read_study(study), output, transform)
-    expensive = to_runs(runs, study)
-    levels = [to_runs(table, study, f"cheap level {number + 1}") for number, table in enumerate(cheap)]
-    held_out = None if validation is None else to_runs(validation, study, "the validation runs")
-    return fit_runs(
-        Emulator, study, [*levels, expensive], preset=preset, seed=seed, validation=held_out, progress=progress
-    )
+    wishes = Wishes(_listed(inputs), _listed(output), _listed(transform), kinds or {})
+    given = study if study is None or isinstance(study, Study) else read_study(study)
+    return fit_outputs(prepare(runs, cheap, given, wishes, validation), preset, seed, progress)
 
 
-def _with_output(study: Study, name: str | None, transform: TransformName | None) -> Study:
-    content = study.model_dump()
-    if name and name != study.output.name:
-        content["output"] = {"name": name, "transform": study.output.transform}
-    if transform:
-        content["output"]["transform"] = transform
-    return parse(Study, content, "The study")
+def _listed(names: str | Sequence[str] | None) -> list[str]:
+    return [] if names is None else list(filter(None, [names])) if isinstance(names, str) else list(names)
 
 
 def load(path: FilePath) -> Emulator:
-    """Open a model file; or a bundled SML, by the name ``"wind-farm"`` or ``"one-input"``."""
+    """Open a model file; or a bundled model, by the name ``"wind-farm"``, ``"wombat"`` or ``"one-input"``."""
     return Emulator.from_record(read_model(model_paths([path])[0]))
 
 
@@ -82,7 +63,7 @@ def checked_runs(emulator: Emulator, runs: pd.DataFrame | None) -> Runs | None:
     """The runs to check an emulator against: these, else its own, if it has any."""
     if runs is None:
         return emulator.validation
-    held_out = to_runs(runs, emulator.study, "the validation runs")
+    held_out = to_runs(runs, emulator.study, "the validation runs", like=emulator.runs[-1], whole=False)
     emulator.check_points(held_out.x)
     return held_out
 
@@ -105,8 +86,9 @@ def sensitivity(
 ) -> Sensitivity:
     """Sobol' indices by quadrature, with intervals over posterior draws.
 
-    ``distributions`` maps an input's name to a fixed value, or to anything with ``cdf`` and ``ppf``. Other
-    inputs are uniform on their ranges. ``draws=0`` analyses the posterior mean alone.
+    ``distributions`` maps an input's name to a fixed value, or to anything with ``cdf`` and ``ppf``; or,
+    for a category, to a mapping from its values to their chances. Other inputs are uniform on their ranges.
+    ``draws=0`` analyses the posterior mean alone.
     """
     result = Sensitivity(draw(emulator, draws=draws, seed=seed, uncertainty=uncertainty), distributions)
     if outside := result.inputs.outside():

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from ..errors import InputError
-from .console import AsJson, ModelPath, Seed, print_json, print_table, printable
+from .console import AsJson, ModelPath, OutputName, Seed, load, print_json, print_table, printable
 from .modelling import outputs_option
 
 
@@ -18,6 +18,7 @@ def validate(
         Argument(metavar="[RUNS]", help="Runs the model has not seen. Else its own, else leave-one-out."),
     ] = None,
     outputs: Annotated[Path | None, outputs_option("RUNS")] = None,
+    output: OutputName = None,
     as_json: AsJson = False,
 ) -> None:
     """Check whether an emulator can be trusted."""
@@ -27,7 +28,7 @@ def validate(
 
     if outputs and not runs:
         raise InputError("--outputs goes with RUNS. Give the file of inputs too.")
-    emulator = api.load(model)
+    emulator = load(model, output)
     held_out = checked_runs(emulator, api.read_runs(runs, outputs=outputs) if runs else None)
     checked = Checked(emulator.kind, emulator, held_out)
     diagnostics = CheckText([checked])
@@ -57,20 +58,28 @@ def sensitivity(
         Literal["function", "coefficients"] | None,
         Option(help="What the intervals cover. The default is function; for the paper preset, coefficients."),
     ] = None,
+    output: OutputName = None,
     as_json: AsJson = False,
 ) -> None:
     """Share out the output's variance among the inputs and the noise."""
     from .. import api
-    from ..analysis.sensitivity.plan import make_plan
+    from ..analysis.sensitivity.indices import Sensitivity
+    from ..analysis.sensitivity.plan import make_plan, ranked
     from ..wording.formats import share_text
 
-    emulator = api.load(model)
+    emulator = load(model, output)
     result = api.sensitivity(emulator, draws=draws, seed=seed, uncertainty=uncertainty)
-    plan = make_plan(emulator.study, result)
+    choices = emulator.study.choices
+    plan = make_plan(emulator.study, Sensitivity(result.draws, choices) if choices else result)
     if as_json:
         print_json({"plan": plan.sentence} | result.to_dict())
         return
     print(printable(f"{plan.sentence}\n{plan.noise_sentence}\n"))
+    if choices:
+        print("With the choices varied too:")
     totals = result.total
-    rows = [[item.title, share_text(share), share_text(totals[item.name])] for item, share in plan.ranking]
-    print_table(["Input", "Alone (95%)", "With interactions (95%)"], [*rows, ["Noise", share_text(plan.noise), ""]])
+    rows = [
+        [item.title, share_text(share), share_text(totals[item.name])]
+        for item, share in ranked(emulator.study.inputs, result)
+    ]
+    print_table(["Input", "Alone (95%)", "With interactions (95%)"], [*rows, ["Noise", share_text(result.noise), ""]])

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from ..errors import InputError
-from .console import DataDir, ModelPath, Seed, say
+from .console import DataDir, ModelPath, OutputName, Seed, say
 
 PointsOut = Annotated[Path | None, Option(metavar="POINTS", help="The table to write. Else standard output.")]
 Costs = Annotated[str | None, Option(metavar="C,C", help="The cost of a run at each level, cheapest first.")]
@@ -67,6 +67,7 @@ def suggest(
     costs: Costs = None,
     workshop: Annotated[str | None, Option(metavar="FILE|TITLE", help="Weight by this workshop's beliefs.")] = None,
     data_dir: DataDir = None,
+    output: OutputName = None,
     seed: Seed = 0,
     out: PointsOut = None,
 ) -> None:
@@ -82,6 +83,7 @@ def suggest(
     beliefs = Opinions(find_workshop(workshop, data_folder(data_dir)).workshop).room if workshop else {}
     if workshop and not beliefs:
         raise InputError(f"{workshop} has no revealed judgement to weight by. Leave out --workshop.")
-    batch = choose(emulator, budget, numbers(costs, "--costs") if costs else [1], beliefs, seed)
+    aim, names = emulator[output] if output else emulator, emulator.study.output_names
+    batch = choose(aim, budget, numbers(costs, "--costs") if costs else [1], beliefs, seed, names)
     emit(to_csv(batch.table), out)
     say(batch.sentence)

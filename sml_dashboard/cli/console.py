@@ -7,18 +7,29 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+if TYPE_CHECKING:
+    from ..api import Emulator
+
 ModelPath = Annotated[
-    Path, typer.Argument(metavar="MODEL", help="A model file, or a bundled study: wind-farm or one-input.")
+    Path, typer.Argument(metavar="MODEL", help="A model file, or a bundled study: wind-farm, wombat or one-input.")
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, metavar="N", help="The same seed gives the same result.")]
 DataDir = Annotated[Path | None, typer.Option(metavar="DIR", help="Where models and workshops are kept.")]
+OutputName = Annotated[str | None, typer.Option(metavar="NAME", help="Which of the model's outputs. Else the first.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")]
 
 _LOG_SECONDS = 2.0
+
+
+def load(model: Path, output: str | None) -> "Emulator":
+    from .. import api
+
+    emulator = api.load(model)
+    return emulator[output] if output else emulator
 
 
 def printable(text: str) -> str:

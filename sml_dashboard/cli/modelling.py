@@ -2,14 +2,21 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from ..errors import InputError
-from .console import ModelPath, Seed, printable, progress_bar, say
+from .console import ModelPath, OutputName, Seed, load, print_table, printable, progress_bar, say
+
+if TYPE_CHECKING:
+    from ..api import Emulator
 
 _ROWS_AT_ONCE = 20_000
+_TO_CHANGE = (
+    "To change a role, name each --input and --output. To change a kind, give --kind COLUMN=real, log, integer or "
+    "category; for an output, --transform none, log or probit."
+)
 
 
 def outputs_option(of: str) -> Any:
@@ -23,11 +30,18 @@ def fit(
         list[Path] | None, Option(metavar="RUNS", help="A cheaper level. Repeat it, cheapest first.")
     ] = None,
     study: Annotated[Path | None, Option(metavar="TOML", help="Names, labels and ranges. Inferred if absent.")] = None,
+    inputs: Annotated[
+        list[str] | None, Option("--input", metavar="COLUMN", help="An input. Repeat it: only those named are used.")
+    ] = None,
     output: Annotated[
-        str | None, Option(metavar="COLUMN", help="The output. Else 'availability', else the last.")
+        list[str] | None,
+        Option(metavar="COLUMN", help="An output; repeat it for several. Else 'availability', else the last."),
+    ] = None,
+    kind: Annotated[
+        list[str] | None, Option(metavar="COLUMN=KIND", help="An input's kind: real, log, integer or category.")
     ] = None,
     transform: Annotated[
-        Literal["probit", "log", "none"] | None, Option(help="The scale to fit the output on.")
+        list[str] | None, Option(metavar="probit|log|none", help="The scale to fit on: one, or one for each --output.")
     ] = None,
     validation: Annotated[Path | None, Option(metavar="RUNS", help="Runs to keep for the diagnostics only.")] = None,
     preset: Annotated[Literal["auto", "paper"], Option(help="Choose from the runs, or follow the paper.")] = "auto",
@@ -41,45 +55,53 @@ def fit(
 ) -> None:
     """Fit an emulator to simulator runs."""
     from .. import api
-    from ..api.extending import refit
+    from ..api.extending import extended
+    from ..api.preparing import fit_outputs, prepare
+    from ..store.study_file import read_study
     from ..system.files import check_target
-    from ..wording.checks import Checked, CheckText
-    from ..wording.summaries import describe_study
+    from ..tables.roles import Wishes
+    from ..wording.summaries import roles_table
 
     cheap, cheap_outputs = cheap or [], cheap_outputs or []
     if (cheap_outputs and len(cheap_outputs) != len(cheap)) or (validation_outputs and not validation):
         raise InputError("Give one --cheap-outputs for each --cheap, and --validation-outputs only with --validation.")
     given = [runs, *cheap, *cheap_outputs, study, validation, outputs, validation_outputs]
     check_target(out, sources=[path for path in given if path], suffix=".json")
-    if extend and (cheap or study or output or transform or validation or preset != "auto" or seed):
+    if extend and (cheap or study or inputs or output or kind or transform or validation or preset != "auto" or seed):
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
     expensive = api.read_runs(runs, outputs=outputs)
     levels = [api.read_runs(path, outputs=cheap_outputs[k] if cheap_outputs else None) for k, path in enumerate(cheap)]
     held_out = api.read_runs(validation, outputs=validation_outputs) if validation else None
+    method: str = preset
+    if extend:
+        model = api.load(extend)
+        prepared, method, seed = extended(model, expensive), model.provenance.preset, model.provenance.seed
+    else:
+        kinds = dict(each.rpartition("=")[::2] for each in kind or ())
+        if "" in kinds:
+            raise InputError("Give --kind as COLUMN=KIND, as in --kind crews=integer.")
+        wishes = Wishes(inputs or (), output or (), transform or (), kinds)
+        prepared = prepare(expensive, levels, read_study(study) if study else None, wishes, held_out)
+    print_table(*roles_table(prepared.study, prepared.roles))
+    if any(role.guessed for role in prepared.roles):
+        print(_TO_CHANGE, flush=True)
     with progress_bar() as progress:
-        emulator = (
-            refit(api.load(extend), expensive, progress)
-            if extend
-            else api.fit(
-                expensive,
-                cheap=levels,
-                study=study,
-                preset=preset,
-                seed=seed,
-                output=output,
-                transform=transform,
-                validation=held_out,
-                progress=progress,
-            )
-        )
+        emulator = fit_outputs(prepared, method, seed, progress)
     emulator.save(out)
-    for line in [*describe_study(emulator), *emulator.choices]:
-        print(printable(line))
+    for each in emulator.each:
+        _describe(each, f"{each.study.output.title}: " if emulator.others else "")
+    say(f"Saved {out}")
+
+
+def _describe(emulator: "Emulator", prefix: str) -> None:
+    from ..wording.checks import Checked, CheckText
+    from ..wording.summaries import describe_runs
+
+    print(printable("\n".join(["", f"{prefix}{describe_runs(emulator)}.", *emulator.choices])), flush=True)
     checked = Checked(emulator.kind, emulator, emulator.validation)
     if not checked.verdict.trusted:
         text = CheckText([checked])
-        say("\n".join([f"Warning: {text.sentence}", *text.advice]))
-    say(f"Saved {out}")
+        say("\n".join([f"Warning: {prefix}{text.sentence}", *text.advice]))
 
 
 def predict(
@@ -88,11 +110,12 @@ def predict(
     target: Annotated[
         float | None, Option(metavar="X", help="Add the chance that a run meets this. A share is written 0.95.")
     ] = None,
+    output: OutputName = None,
 ) -> None:
     """Print predictions at some points, as CSV."""
     from .. import api
     from ..tables.export import to_csv
 
-    table = api.load(model).predict(api.read_runs(points), target=target)
+    table = load(model, output).predict(api.read_runs(points), target=target)
     for start in range(0, len(table), _ROWS_AT_ONCE):
         sys.stdout.write(to_csv(table[start : start + _ROWS_AT_ONCE], header=not start))

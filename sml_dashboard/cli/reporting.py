@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..errors import InputError
-from .console import DataDir, say
+from .console import DataDir, OutputName, say
 
 
 def report(
@@ -18,6 +18,7 @@ def report(
         str | None, Option(metavar="FILE|TITLE", help="In place of models: an exported workshop, or a saved one.")
     ] = None,
     data_dir: DataDir = None,
+    output: OutputName = None,
 ) -> None:
     """Write a report: one HTML file that prints well."""
     from ..system.files import check_target, write_text
@@ -26,5 +27,5 @@ def report(
     if workshop and models:
         raise InputError("A workshop has its own models. Give either MODEL or --workshop.")
     check_target(out, sources=[*(models or ()), *([Path(workshop)] if workshop else ())], suffix=".html")
-    write_text(out, report_on(models or (), workshop, data_dir))
+    write_text(out, report_on(models or (), workshop, data_dir, output))
     say(f"Saved {out}")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..errors import InputError, counted
+from ..errors import InputError, counted, listing, warn
 from .console import Seed, progress_bar, say
 
 
@@ -38,9 +38,7 @@ def simulate(
         str | None, Option(metavar="MODULE:NAME", help="Run this function(inputs, seed) instead.")
     ] = None,
     command: Annotated[str | None, Option(metavar="TEXT", help="Run this program instead: 'sim {x} {seed}'.")] = None,
-    output: Annotated[
-        str | None, Option(metavar="COLUMN", help="What to call a function's or program's result.")
-    ] = None,
+    output: Annotated[str | None, Option(metavar="COLUMN", help="What to call a result that is a lone number.")] = None,
     workers: Annotated[int | None, Option(min=1, max=1024, metavar="N", help="Runs at once. Else every core.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask cluster, not local cores.")] = None,
     timeout: Annotated[
@@ -65,6 +63,12 @@ def simulate(
     simulator = choose_simulator(table, farm=farm, function=function, command=command, output=output)
     campaign = plan_campaign(simulator, table, replicates=replicates, seed=seed, time_step=time_step)
     with closing(Journal(out, [failures_path(out), *filter(None, [trajectories])], campaign.fingerprint)) as journal:
+        if journal.drops_text and campaign.further:
+            warn(
+                f"This campaign began without giving the simulator {listing(map(repr, campaign.further))}, and goes "
+                "on that way. To use every column, choose another --out."
+            )
+            campaign = campaign.without_further()
         try:
             with (
                 cluster_workers(scheduler) if scheduler else local_workers(workers or core_count()) as pool,

@@ -14,6 +14,8 @@ from scipy.special import ndtri
 from ..aliases import Array
 from ..errors import InputError, listing
 from ..study.statements import Statement
+from ..study.variables import Input
+from .chances import Chances
 from .families import FAMILIES, Family
 
 
@@ -138,7 +140,7 @@ def fit_judgements(
 
 
 @lru_cache(maxsize=4096)
-def fit_statement(statement: Statement) -> FittedDistribution:
+def fit_curve(statement: Statement) -> FittedDistribution:
     if statement.method == "roulette" and (used := np.count_nonzero(statement.chips)) < 3:
         raise InputError(
             (
@@ -152,3 +154,17 @@ def fit_statement(statement: Statement) -> FittedDistribution:
             "that, narrow the limits."
         )
     return fit_judgements(*statement.points(), lower=statement.lower, upper=statement.upper, family=statement.family)
+
+
+def fit_statement(statement: Statement) -> FittedDistribution | Chances:
+    return Chances.of(statement.values) if statement.method == "chances" else fit_curve(statement)
+
+
+def belief_about(item: Input, statement: Statement) -> FittedDistribution | Chances:
+    """Refuses a statement that does not suit the input."""
+    if len(item.values) != (len(statement.values) if statement.method == "chances" else 0):
+        wanted = (
+            f"a chance for each of {listing(item.labels, most=30)}" if item.values else "quartiles, tertiles or chips"
+        )
+        raise InputError(f"That judgement does not suit {item.title}. Give {wanted}.")
+    return fit_statement(statement)

@@ -8,14 +8,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..aliases import Array
-from .judgements import FittedDistribution
+from .distribution import Distribution
 
 
 @dataclass(frozen=True)
 class LinearPool:
     """The weighted mean of some distributions' CDFs."""
 
-    members: tuple[FittedDistribution, ...]
+    members: tuple[Distribution, ...]
     weights: tuple[float, ...]
 
     def cdf(self, x: Any) -> Any:

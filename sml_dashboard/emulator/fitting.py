@@ -1,26 +1,30 @@
 """From checked runs to a fitted emulator."""
 
 from collections.abc import Sequence
+from functools import partial
 from importlib.metadata import version
 from typing import TypeVar
 
 import numpy as np
 
 from .. import limits
-from ..aliases import BasisName, Progress, quiet
+from ..aliases import Array, BasisName, Progress, quiet
 from ..errors import InputError, counted, listing, warn
 from ..gp.likelihood import NotPositiveDefinite
 from ..gp.replicates import Groups
 from ..gp.threads import blas_threads
 from ..study.runs import Runs
 from ..study.study import Study
+from ..study.variables import Output, TransformName
+from .bounds import UNBOUNDED, Bounds
+from .hyperparameters import coding_of
 from .presets.auto import fit_auto
 from .presets.choices import describe_choices
 from .presets.paper import fit_paper
 from .provenance import Provenance
 from .surface import Surface, grouped
 from .suspects import copies
-from .transforms import observed_latent
+from .transforms import observed_latent, to_latent
 
 Fitted = TypeVar("Fitted", bound=Surface)
 
@@ -45,6 +49,12 @@ def fit_runs(
     runs = [_without_copies(level, _name(index, len(runs))) for index, level in enumerate(runs)]
     groups = [grouped(level, study.output.transform) for level in runs]
     _check(study, runs, groups)
+    coding, output = (
+        coding_of(study),
+        study.output if preset == "auto" else study.output.model_copy(update={"bounded": False}),
+    )
+    bounds = [Bounds.seen(output, level.y) for level in runs]
+    _check_ends(output, runs, bounds)
     rng = np.random.default_rng(seed)
     provenance = Provenance(
         preset="paper" if preset == "paper" else "auto", seed=seed, software=version("sml-dashboard")
@@ -52,11 +62,13 @@ def fit_runs(
     try:
         with blas_threads(sum(map(len, groups))):
             if preset == "paper":
-                draws = [fit_paper(groups, _basis(study, groups, "log"), study.emulator, rng, progress)]
+                draws = [fit_paper(groups, coding, _basis(study, groups, "log"), study.emulator, rng, progress)]
             else:
-                latent = [Runs(level.x, observed_latent(study.output.transform, level.y, level.y)) for level in runs]
-                draws = fit_auto(latent, groups, _basis(study, groups, "linear"), study.emulator, rng, progress)
-        emulator = kind(study, tuple(runs), tuple(draws), provenance, validation)
+                latent, cells = zip(*map(partial(_latent, output.transform), runs, bounds), strict=True)
+                draws = fit_auto(
+                    latent, cells, groups, coding, _basis(study, groups, "linear"), study.emulator, rng, progress
+                )
+        emulator = kind(study, tuple(runs), tuple(draws), provenance, validation, bounds[-1])
         # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.
         emulator = emulator.with_choices(describe_choices(emulator))
     except NotPositiveDefinite:
@@ -68,6 +80,37 @@ def fit_runs(
         emulator.check_domain(validation.x)
     progress(1.0, "Fitted")
     return emulator
+
+
+def _latent(transform: TransformName, runs: Runs, bounds: Bounds) -> tuple[Runs, Array]:
+    """The runs on the transformed scale, and the least and greatest value (2, runs) that each stands for there."""
+    y = observed_latent(transform, runs.y, runs.y)
+    cells = np.where(bounds.loose(runs.y), to_latent(transform, np.array(bounds.cell(runs.y))), y)
+    return Runs(runs.x, y.clip(*cells)), cells
+
+
+def _check_ends(output: Output, runs: Sequence[Runs], bounds: Sequence[Bounds]) -> None:
+    ends = {"probit": [0, 1], "log": [0], "none": []}[output.transform]
+    for index, (level, own) in enumerate(zip(runs, bounds, strict=True)):
+        if own == UNBOUNDED and (count := int(np.isin(level.y, ends).sum())):
+            warn(
+                f"{_name(index, len(runs))} have '{output.name}' of exactly {' or '.join(map(str, ends))} in "
+                f"{counted(count, 'row')}. The {output.transform} scale has no such value, so each is moved a "
+                "little inside, and no prediction reaches it."
+            )
+
+
+def _check_inputs(study: Study, x: Array) -> None:
+    if (columns := sum(coding_of(study).widths)) > limits.KERNEL_COLUMNS:
+        raise InputError(
+            f"Counting each value of a category, there are {columns} inputs, past the limit of "
+            f"{limits.KERNEL_COLUMNS}. Merge some values, or keep the inputs that matter."
+        )
+    for item, values in zip(study.inputs, x.T, strict=True):
+        if unrun := [f"'{label}'" for k, label in enumerate(item.labels) if k not in values]:
+            raise InputError(f"No run has '{item.name}' at {listing(unrun)}. Add some, or take it out of the study.")
+        if item.scale == "log" and values.min() <= 0:
+            raise InputError(f"'{item.name}' is on a log scale, but a run has {values.min():g}. Correct one of them.")
 
 
 def _name(index: int, levels: int) -> str:
@@ -116,12 +159,8 @@ def _check(study: Study, runs: Sequence[Runs], groups: Sequence[Groups]) -> None
                 f"{name} have a constant '{output}' of {level.y[0]:g}, so there is nothing to learn from "
                 "them. Check that this is the right column."
             )
-        if study.output.transform == "probit" and (ends := int(np.isin(level.y, (0, 1)).sum())):
-            warn(
-                f"{name} have '{output}' of exactly 0 or 1 in {counted(ends, 'row')}. The probit scale has no "
-                "such value, so each is moved halfway to the nearest other run."
-            )
     x = np.vstack([level.x for level in groups])
+    _check_inputs(study, x)
     for item, low, high, spread in zip(study.inputs, x.min(axis=0), x.max(axis=0), np.ptp(top.x, axis=0), strict=True):
         if spread == 0:
             raise InputError(

@@ -10,7 +10,8 @@ from ..gp.posterior import Base, Posterior
 from ..gp.process import Process
 from ..gp.regimes import Regimes
 from ..gp.replicates import Groups
-from ..gp.scaling import Scaling
+from ..gp.scaling import Coding, Scaling
+from ..study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,8 @@ class Level:
     log_noise: Array
     """Of a run at each distinct point; or one value, where the noise is constant."""
     shift: Array | None = None
-    """With regimes: what taking off its runs' offsets does to each point's mean."""
+    """With regimes: what taking off its runs' offsets does to each point's mean. So too for moving
+    runs at a bound to the values drawn for them."""
 
     def posterior(self, scaling: Scaling, groups: Sequence[Groups], base: Base | None) -> Posterior:
         runs = groups[self.runs]
@@ -63,3 +65,9 @@ def base_of(scaling: Scaling, cheaper: Sequence[Level], groups: Sequence[Groups]
         return None
     *rest, last = cheaper
     return Base(last.posterior(scaling, groups, base_of(scaling, rest, groups, groups[last.runs].x)), x)
+
+
+def coding_of(study: Study) -> Coding:
+    widths = tuple(len(item.values) if len(item.values) > 2 else 1 for item in study.inputs)
+    logs = tuple(k for k, item in enumerate(study.inputs) if item.scale == "log")
+    return Coding(logs, widths if max(widths) > 1 else ())

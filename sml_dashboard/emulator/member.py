@@ -24,9 +24,14 @@ class Member:
         table = self.noise.covariates(self.posterior.scaling(x), mean)
         return self.noise.at(table, table[1])
 
-    def leave_one_out(self, point: Positions, y: Array) -> tuple[Array, Array, Mixture]:
-        """For each expensive run, from all the others: the mean and variance of f, and the noise at its point."""
+    def leave_one_out(self, point: Positions, y: Array, cut: np.ndarray) -> tuple[Array, Array, Mixture]:
+        """For each expensive run, from all the others: the mean and variance of f, and the noise at its point.
+
+        Runs that are ``cut``, and so had their values drawn, share evenly what this draw added to their point's values.
+        """
         posterior, count = self.posterior, np.bincount(point)
+        added = (count * posterior.values - np.bincount(point, y)) / np.maximum(np.bincount(point, cut), 1)
+        y = y + cut * added[point]
         mean, variance = posterior.leave_one_out()
         noise = self.noise_at(posterior.x, mean)
         if isinstance(self.noise, Posterior):  # A run's own size must not set the noise that it is judged by.

@@ -17,8 +17,9 @@ from scipy.special import logsumexp, ndtr, ndtri, softmax
 from ..aliases import Array
 from ..errors import InputError
 from ..gp.mixtures import Normals
-from ..study.study import TransformName
-from .transforms import expected_output, log_slope, to_latent, to_output
+from ..study.variables import TransformName
+from .bounds import UNBOUNDED, Bounds
+from .transforms import log_slope, to_latent, to_output
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Predictive:
     """Of the regimes (points, draws, regimes), as are the next two."""
     offsets: Array
     variances: Array
+    bounds: Bounds = UNBOUNDED
 
     _ARRAYS = ("centres", "unknowns", "weights", "offsets", "variances")
 
@@ -45,11 +47,12 @@ class Predictive:
 
     @classmethod
     def joined(cls, parts: Sequence["Predictive"]) -> "Predictive":
-        arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in cls._ARRAYS)
-        return cls(parts[0].transform, *arrays)
+        arrays: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in cls._ARRAYS}
+        return replace(parts[0], **arrays)
 
     def _with(self, change: Callable[[Array], Array]) -> "Predictive":
-        return Predictive(self.transform, *(change(getattr(self, name)) for name in self._ARRAYS))
+        arrays: dict[str, Any] = {name: change(getattr(self, name)) for name in self._ARRAYS}
+        return replace(self, **arrays)
 
     def __len__(self) -> int:
         return len(self.centres)
@@ -70,7 +73,18 @@ class Predictive:
             axis=1, keepdims=True
         ) / weights
         centres, unknowns = self.latent_mean[:, None], self.latent_variance[:, None]
-        return Predictive(self.transform, centres, unknowns, weights, offsets, variances)
+        return Predictive(self.transform, centres, unknowns, weights, offsets, variances, self.bounds)
+
+    def merged(self, count: int) -> "Predictive":
+        """A run at one of each ``count`` points in a row, picked at random. Their differences become noise."""
+        centres, unknowns, weights, offsets, variances = (
+            np.moveaxis(array.reshape(-1, count, *array.shape[1:]), 1, 2)
+            for array in (getattr(self, name) for name in self._ARRAYS)
+        )
+        centre, least = centres.mean(axis=2, keepdims=True), unknowns.min(axis=2, keepdims=True)
+        parts = weights / count, offsets + (centres - centre)[..., None], variances + (unknowns - least)[..., None]
+        weights, offsets, variances = (part.reshape(*part.shape[:2], -1) for part in parts)
+        return Predictive(self.transform, centre[..., 0], least[..., 0], weights, offsets, variances, self.bounds)
 
     def pooled(self) -> "Predictive":
         """A run at one of the points, picked at random."""
@@ -111,7 +125,7 @@ class Predictive:
 
     def mean(self) -> Array:
         weights, means, spreads = self.latent
-        return (weights * expected_output(self.transform, means, spreads**2)).sum(axis=1)
+        return (weights * self.bounds.expected(self.transform, means, spreads**2)).sum(axis=1)
 
     def median(self) -> Array:
         return self.ppf(0.5)
@@ -127,28 +141,39 @@ class Predictive:
             "point, give a column, as in [[0.1], [0.9]]."
         )
 
+    def cell(self, y: Array) -> Array:
+        """The latent values (2, ...) between which a run is y. They differ only for a count, or at a bound."""
+        return to_latent(self.transform, np.array(self.bounds.cell(y)))
+
+    def outputs(self, latent: Array) -> Array:
+        return self.bounds.run(to_output(self.transform, latent))
+
     def cdf(self, y: Any) -> Array:
-        return self.latent.cdf(to_latent(self.transform, self._argument(y, "value")))
+        return self.latent.cdf(self.cell(self._argument(y, "value"))[1])
 
     def ppf(self, q: Any) -> Array:
         chances = self._argument(q, "chance")
         if ((chances < 0) | (chances > 1)).any():
             raise InputError("A chance must be from 0 to 1: write 0.95 for 95%.")
         latent = self.latent.ppf(chances)
-        return np.where((latent == np.inf) & (self.transform == "log"), np.inf, to_output(self.transform, latent))
+        return np.where((latent == np.inf) & (self.transform == "log"), np.inf, self.outputs(latent))
 
     def logpdf(self, y: Any) -> Array:
-        latent = to_latent(self.transform, self._argument(y, "value"))
-        beyond = np.isinf(latent)
-        latent = np.where(beyond, 0, latent)
-        return np.where(beyond, -np.inf, self.latent.logpdf(latent) - log_slope(self.transform, latent))
+        """For a count, or at a bound, this is the log of the chance of exactly y."""
+        least, most = self.cell(self._argument(y, "value"))
+        latent = np.where(np.isinf(most), 0, most)
+        density = np.where(np.isinf(most), -np.inf, self.latent.logpdf(latent) - log_slope(self.transform, latent))
+        if self.bounds == UNBOUNDED:
+            return density
+        smooth = (least == most) & (not self.bounds.whole) & (self.bounds.held(np.asarray(y)) == y)
+        return np.where(smooth, density, self.latent.log_chance(least, most))
 
     def rvs(self, size: int | None = None, random_state: Any = None) -> Array:
         """Independent runs: one at each point, or an array (size, points). ``random_state`` is a seed or generator."""
         if size is not None and not (isinstance(size, Integral) and size >= 0):
             raise InputError(f"The size is {size!r}. Give a whole number of runs to draw at each point.")
         shape = (len(self),) if size is None else (size, len(self))
-        return to_output(self.transform, self.latent.draw(shape, np.random.default_rng(random_state)))
+        return self.outputs(self.latent.draw(shape, np.random.default_rng(random_state)))
 
     def interval(self, share: float = 0.95) -> Array:
         """The ends (2, points) of the central interval that holds this share of runs."""
@@ -156,8 +181,8 @@ class Predictive:
 
     def chance_of_meeting(self, target: Any, goal: str) -> Array:
         """The chance that one run is at least the target if the goal is "high", and otherwise at most."""
-        latent = to_latent(self.transform, np.asarray(target, dtype=float))
-        return self.latent.mirrored().cdf(-latent) if goal == "high" else self.latent.cdf(latent)
+        least, most = self.cell(np.asarray(target, dtype=float))
+        return self.latent.mirrored().cdf(-least) if goal == "high" else self.latent.cdf(most)
 
     def memberships(self, latent: Array) -> Array:
         """For a run at each point, the chance (regimes, points) that it came from each regime."""
@@ -167,14 +192,18 @@ class Predictive:
 
     def averages(self, f: Array) -> Array:
         """The average of very many runs, were the mean ``f``. Both are (..., points, draws)."""
-        return (self.weights * expected_output(self.transform, f[..., None] + self.offsets, self.variances)).sum(-1)
+        each = self.bounds.expected(self.transform, f[..., None] + self.offsets, self.variances)
+        return (self.weights * each).sum(-1)
 
-    def long_run(self) -> "Predictive":
-        """What is known of the average of very many runs.
+    def mean_interval(self) -> Array:
+        """The ends (2, points) of a 95% interval for the average of very many runs.
 
         The transform of that average is linear in f. For a probit with regimes it is nearly so, and is made
-        exact at the mean of f.
+        exact at the mean of f. With a floor at 0, the average is taken at the ends of the interval for f.
         """
+        if self.bounds.low is not None and self.transform != "probit":
+            f = Predictive.normal("none", self.centres, self.unknowns, np.full_like(self.centres, 1e-300)).interval()
+            return self.averages(f[..., None]).mean(axis=-1)
         centres, unknowns = self.centres, self.unknowns
         if self.transform == "log":
             centres = centres + logsumexp(self.offsets + self.variances / 2, b=self.weights, axis=2)
@@ -183,4 +212,4 @@ class Predictive:
             tails = ndtr(side[..., None] * (centres[..., None] + self.offsets) / np.sqrt(1 + self.variances))
             centres = side * ndtri(np.maximum((self.weights * tails).sum(axis=2), 1e-300))
             unknowns = unknowns / (1 + self.noise_variances)
-        return Predictive.normal(self.transform, centres, unknowns, np.full_like(centres, 1e-300))
+        return Predictive.normal(self.transform, centres, unknowns, np.full_like(centres, 1e-300)).interval()

@@ -44,9 +44,10 @@ class Profiler:
         self._along = self._tables(grid)
 
     def _place(self, x: Array) -> Placed:
-        """Scaled points (draws, inputs, points), and features (draws, inputs, points, blocks)."""
-        draws, inputs = len(self._posteriors), x.shape[1]
-        scaled, features = self._process.place(np.tile(x, draws), np.tile(self._posteriors[0].scaling(x), draws))
+        """Scaled points (draws, columns, points), and features (draws, columns, points, blocks)."""
+        z = self._posteriors[0].scaling(x)
+        draws, inputs = len(self._posteriors), z.shape[1]
+        scaled, features = self._process.place(np.tile(x, draws), np.tile(z, draws))
         blocks = (
             features[:, 1:]
             .reshape(len(x), (features.shape[1] - 1) // (draws * inputs), draws, inputs)
@@ -58,7 +59,9 @@ class Profiler:
         """Each input's factor and its basis's covariance (draws, inputs, points, runs), and that basis's variance."""
         scaled, features = self._place(x)
         factors = KERNELS[self._process.kernel].factor(scaled[..., None] - self._runs.scaled[:, :, None])
-        return factors, features @ self._runs.features.mT, (features**2).sum(axis=-1)
+        by_input = self._posteriors[0].scaling.coding.by_input
+        sums, spreads = features @ self._runs.features.mT, (features**2).sum(axis=-1)
+        return by_input(factors, np.multiply, 1), by_input(sums, axis=1), by_input(spreads, axis=1)
 
     def at(self, point: Array) -> Predictive:
         """Along the first input, then along each of the others, and last at the point itself."""

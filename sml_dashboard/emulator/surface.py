@@ -19,7 +19,9 @@ from ..gp.replicates import Groups, group, point_labels
 from ..gp.scaling import bend
 from ..gp.threads import blas_threads
 from ..study.runs import Runs
-from ..study.study import Study, TransformName
+from ..study.study import Study
+from ..study.variables import TransformName
+from .bounds import UNBOUNDED, Bounds
 from .hyperparameters import Hyperparameters, NoiseSurface
 from .member import Member, members_of
 from .predictive import Predictive
@@ -56,6 +58,7 @@ class Surface:
     """From the posterior, all equally likely. The ``paper`` preset has one: the mode."""
     provenance: Provenance
     validation: Runs | None = None
+    bounds: Bounds = UNBOUNDED
 
     def __repr__(self) -> str:
         sizes = " + ".join(str(len(level)) for level in reversed(self.runs))
@@ -102,11 +105,12 @@ class Surface:
         """
         x = np.vstack([self.groups[level.runs].x for level in self.draws[0].levels])
         low, high = x.min(axis=0), x.max(axis=0)
-        gap = 2 * (high - low) / max(len(self.groups[-1]), 20)
-        return (
-            np.minimum(low, np.maximum(low - gap, self.study.lower)),
-            np.maximum(high, np.minimum(high + gap, self.study.upper)),
-        )
+        first, last = np.array(
+            [item.position(np.array(ends)) for item, *ends in zip(self.study.inputs, low, high, strict=True)]
+        ).T
+        gap = 2 * (last - first) / max(len(self.groups[-1]), 20)
+        below, above = self.study.at(np.array([first - gap, last + gap]))
+        return np.minimum(low, below), np.maximum(high, above)
 
     def outside(self, x: Array) -> np.ndarray:
         """Which values (points, inputs) lie beyond the range of the runs."""
@@ -114,11 +118,12 @@ class Surface:
         return (x < low) | (x > high)
 
     def check_domain(self, x: Array) -> None:
-        if self.draws[0].levels[-1].process.basis == "log" and (x <= 0).any():
-            row, column = np.argwhere(x <= 0)[0]
+        everywhere = self.draws[0].levels[-1].process.basis == "log"
+        if (wrong := (x <= 0) & [everywhere or item.scale == "log" for item in self.study.inputs]).any():
+            row, column = np.argwhere(wrong)[0]
             raise InputError(
                 f"Point {row + 1} has {self.study.names[column]} = {x[row, column]:g}, but this emulator's "
-                "log basis needs positive inputs. Stay within the range of the runs."
+                f"log {'basis' if everywhere else 'scale'} needs positive inputs. Stay within the range of the runs."
             )
 
     def check_points(self, x: Array) -> None:
@@ -140,10 +145,18 @@ class Surface:
 
         ``warped`` blends that view with the inputs' own units, which are at 0.
         """
-        fine = np.linspace(*self.study.box, 400)
-        z = np.mean([bend(draw.scaling(fine), draw.levels[-1].process.warp) for draw in self.draws], axis=0)
-        shares = warped * (z - z[0]) / (z[-1] - z[0]) + (1 - warped) * np.linspace(0, 1, len(fine))[:, None]
-        return np.column_stack([np.interp(*each) for each in zip(unit.T, shares.T, fine.T, strict=True)])
+        fine, scaling = np.linspace(0, 1, 400), self.draws[0].scaling
+        z = scaling(self.study.at(np.tile(fine[:, None], unit.shape[1])))
+        z = scaling.coding.by_input(
+            np.mean([bend(z, draw.levels[-1].process.warp) for draw in self.draws], axis=0), axis=1
+        )
+        positions = [
+            own
+            if item.discrete
+            else np.interp(own, warped * (bent - bent[0]) / np.ptp(bent) + (1 - warped) * fine, fine)
+            for item, own, bent in zip(self.study.inputs, unit.T, z.T, strict=True)
+        ]
+        return self.study.at(np.column_stack(positions))
 
     def with_cheaper(self, x: Array) -> Iterator[tuple[Posterior, Reached | None]]:
         """Each draw's posterior, with what its cheaper levels say at the points. Draws share that where they can."""
@@ -161,7 +174,7 @@ class Surface:
         """Each array has a first axis of draws."""
         offsets, spreads = noise.offsets.transpose(2, 0, 1), noise.variances.transpose(2, 0, 1)
         weights = np.broadcast_to(noise.weights, offsets.shape)
-        return Predictive(self.study.output.transform, means.T, variances.T, weights, offsets, spreads)
+        return Predictive(self.study.output.transform, means.T, variances.T, weights, offsets, spreads, self.bounds)
 
     def predictive(self, x: Array, means: Array, variances: Array) -> Predictive:
         """From the mean and variance of f (draws, points) at the points ``x``."""
@@ -171,7 +184,15 @@ class Surface:
         return self._with_noise(means, variances, _stacked(noises))
 
     def at(self, x: Array) -> Predictive:
-        """One run's distribution at points (points, inputs) that have been checked."""
+        """One run's distribution at points (points, inputs) that have been checked.
+
+        A category that is NaN throughout takes each of its values with equal chance.
+        """
+        for k in np.flatnonzero(np.isnan(x[:1])):
+            count = len(self.study.inputs[k].values)
+            each = np.repeat(x, count, axis=0)
+            each[:, k] = np.tile(np.arange(count), len(x))
+            return self.at(each).merged(count)
 
         def part(x: Array) -> Predictive:
             seen = ((posterior.see(x, under), posterior.offset) for posterior, under in self.with_cheaper(x))
@@ -190,7 +211,7 @@ class Surface:
         return Predictive.joined(parts)[np.argsort(np.argsort(draw, kind="stable"))]
 
     def _under(self, draws: slice) -> "Surface":
-        surface = Surface(self.study, self.runs, self.draws[draws], self.provenance)
+        surface = Surface(self.study, self.runs, self.draws[draws], self.provenance, None, self.bounds)
         vars(surface)["members"] = self.members[draws]
         return surface
 
@@ -218,8 +239,9 @@ class Surface:
         """Each expensive run's distribution given all the others, its own replicates included."""
         runs = self.runs[-1]
         point, latent = point_labels(runs.x), observed_latent(self.study.output.transform, runs.y, runs.y)
+        cut = self.bounds.loose(runs.y)
         members = self.members[:: 1 + len(runs) * len(self.members) // _MOST_LEFT_OUT]
-        means, variances, noises = zip(*(member.leave_one_out(point, latent) for member in members), strict=True)
+        means, variances, noises = zip(*(member.leave_one_out(point, latent, cut) for member in members), strict=True)
         return self._with_noise(np.array(means), np.array(variances), _stacked(noises))
 
     def covariances(self, x: Array) -> Iterator[Array]:
@@ -240,10 +262,3 @@ class Surface:
                 seen = [posterior.see(x[rows]) for x in sets]
                 result[rows] = np.transpose([[posterior.paired(a, b) for a in seen] for b in seen])
         return result
-
-
-def repeats(known: Runs, new: Runs) -> np.ndarray:
-    """Which of the new runs are among the known, in inputs and output alike."""
-    both = Runs.joined([known, new])
-    labels = point_labels(np.column_stack([both.x, both.y]))
-    return np.isin(labels[len(known) :], labels[: len(known)])

@@ -4,11 +4,14 @@ import re
 
 import numpy as np
 
-from ..aliases import Array
+from ..aliases import Array, Positions
 from ..gp.replicates import group, point_labels
+from ..study.runs import Runs
 
 _NINES = re.compile(r"-?9{2,}(\.9+)?")
 _MOST_COPIES = 5
+_MOST_STARTS = 1000
+_BLOCK = 20
 
 
 def copies(x: Array, y: Array) -> np.ndarray:
@@ -56,3 +59,32 @@ def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
         if (coded or not nines) and counts[end] < 0.4 * len(y) and distance > (50, 3, 0.5)[clues]:
             suspect |= y == values[end]
     return suspect
+
+
+def _shared_start(known: Positions, new: Positions) -> int:
+    """How many of the first of ``new`` stand in ``known``, in order and side by side."""
+    starts = np.arange(len(known))
+    for length, label in enumerate(new):
+        starts = starts[starts + length < len(known)]
+        if not len(starts := starts[known[starts + length] == label][:_MOST_STARTS]):
+            return length
+    return len(new)
+
+
+def repeats(known: Runs, new: Runs) -> np.ndarray:
+    """Which of the new runs are among the known, in inputs and output alike, where chance cannot account for it.
+
+    A fresh count or rounded output often equals an old one. Those are copies only as a block of the same rows.
+    """
+    both = Runs.joined([known, new])
+    labels = point_labels(np.column_stack([np.nan_to_num(both.x, nan=-1), both.y]))
+    old, fresh = labels[: len(known)], labels[len(known) :]
+    y = both.y[np.unique(labels, return_index=True)[1]]
+    y = y[~np.isin(y, (0, 1))]
+    coarse = len(np.unique(y)) < 0.9 * len(y) or ((both.y % 1 == 0).all() and np.ptp(both.y) < 1000)
+    length = len(new) if np.array_equal(np.sort(old), np.sort(fresh)) else _shared_start(old, fresh)
+    convincing = (
+        length >= (_BLOCK // 4 if length == len(new) else min(_BLOCK, len(known))) and np.ptp(new.y[:length]) > 0
+    )
+    block = np.arange(len(new)) < length * convincing
+    return block if coarse else block | (np.isin(fresh, old) & ~np.isin(new.y, (0, 1)))

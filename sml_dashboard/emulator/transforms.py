@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..aliases import Array
-from ..study.study import TransformName
+from ..study.variables import TransformName
 
 
 def to_latent(transform: TransformName, y: Array) -> Array:
@@ -17,12 +17,19 @@ def to_latent(transform: TransformName, y: Array) -> Array:
     return np.asarray(y, dtype=float)
 
 
+def moved_inside(transform: TransformName, y: Array) -> tuple[float, float]:
+    """Where runs of exactly 0 and 1 are put: halfway to the nearest other run, and for a share within 0.01."""
+    if transform != "probit":
+        return float(y[y > 0].min(initial=1e100) / 2), np.inf
+    inside = y[(y > 0) & (y < 1)]
+    return float(inside.min(initial=0.02) / 2), min(float(1 + inside.max(initial=0.98)) / 2, 1 - 1e-15)
+
+
 def observed_latent(transform: TransformName, y: Array, reference: Array) -> Array:
-    """Like `to_latent`, with a share of exactly 0 or 1 moved halfway to the nearest in ``reference``."""
-    if transform == "probit":
-        inside = reference[(reference > 0) & (reference < 1)]
-        low, high = inside.min(initial=0.02) / 2, (1 + inside.max(initial=0.98)) / 2
-        y = np.where(y <= 0, low, np.where(y >= 1, min(high, 1 - 1e-15), y))
+    """Like `to_latent`, with values that have none moved inside, as the runs in ``reference`` suggest."""
+    if transform != "none":
+        low, high = moved_inside(transform, reference)
+        y = np.where(y <= 0, low, np.where(y >= 1, high, y) if transform == "probit" else y)
     return to_latent(transform, y)
 
 

@@ -30,6 +30,14 @@ class Normals(NamedTuple):
     def logpdf(self, t: Array) -> Array:
         return logsumexp(-0.5 * self._standardised(t) ** 2, b=self.weights / (_ROOT_TAU * self.spreads), axis=-1)
 
+    def log_chance(self, low: Array, high: Array) -> Array:
+        """Of falling between two values. Each component uses its nearer tail, which keeps its digits."""
+        a, b = self._standardised(low), self._standardised(high)
+        inner, outer = log_ndtr(np.where(a > 0, -a, b)), log_ndtr(np.where(a > 0, -b, a))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs = np.where(outer < inner, inner + np.log(-np.expm1(outer - inner)), -np.inf)
+            return logsumexp(logs, b=self.weights, axis=-1)
+
     def scores(self, t: Array) -> Array:
         """The standard normal values that have the same chance below them, accurate far into either tail."""
         z = self._standardised(t)

@@ -51,7 +51,7 @@ class Process:
         if self.basis != "constant":
             rows.append((np.log(x) if self.basis == "log" else bent).T)
         if self.parts:
-            rows.append(self.parts.harmonics(bent).real.reshape(self.parts.waves * x.shape[1], len(x)))
+            rows.append(self.parts.harmonics(bent).real.reshape(self.parts.waves * z.shape[1], len(x)))
         features = np.vstack(rows)
         features *= self.spreads[:, None]
         return Placed(bent / self.lengthscales, features.T)

@@ -1,30 +1,36 @@
 """One run of each kind of simulator, as made inside a child process.
 
 Each takes a request with ``inputs``, ``seed``, ``level`` and ``time_step``, calls ``started`` once it is
-set up, and returns the output and perhaps a trajectory.
+set up, and returns the output, perhaps a trajectory, and perhaps several outputs by name.
 """
 
 import inspect
+import json
 import math
 import os
 import re
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from numbers import Integral, Real
 from operator import attrgetter
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
 
+from .. import limits
 from ..errors import InputError
 from ..system.children import ChildFailure
 
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 
 Request = dict[str, Any]
-Answer = tuple[float, list[float] | None]
+Answer = tuple[float, list[float] | None, dict[str, Any] | None]
+
+_LONGEST_LINE = 2**16
 
 
 def must_be_told(levels: list[str], time_step: float | None) -> list[str]:
@@ -40,7 +46,7 @@ def wind_farm(request: Request, started: Callable[[], None]) -> Answer:
     started()
     step = request["time_step"] or farm.time_steps[request["level"]]
     mean, trajectory = run_farm(farm, request["inputs"], step, request["seed"])
-    return mean, trajectory.tolist()
+    return mean, trajectory.tolist(), None
 
 
 def _number(answer: Any, verb: str) -> float:
@@ -51,6 +57,33 @@ def _number(answer: Any, verb: str) -> float:
     if not math.isfinite(number):
         raise ChildFailure(f"{verb} {repr(answer)[:120]}, which is not a finite number")
     return number
+
+
+def _cell(name: str, value: Any, verb: str) -> Any:
+    """One of several outputs. A missing one is None, and does not fail the run."""
+    value = value.item() if getattr(value, "size", None) == 1 else value
+    if isinstance(value, Real):
+        return None if not math.isfinite(value) else int(value) if isinstance(value, Integral) else float(value)
+    if value is None or isinstance(value, str):
+        return value
+    raise ChildFailure(f"{verb} {repr(value)[:80]} as '{name}', where one number is needed")
+
+
+def _answer(answer: Any, verb: str, request: Request) -> Answer:
+    if not isinstance(answer, Mapping):
+        return _number(answer, verb), None, None
+    outputs = {str(name): _cell(name, value, verb) for name, value in answer.items()}
+    given = {"level": request["level"]} | request["kept"] | request["inputs"]
+    for name in given.keys() & outputs.keys():
+        if outputs.pop(name) != given[name]:  # An input that is merely echoed does no harm.
+            raise InputError(f"The simulator {verb} '{name}', which is a column of the points. Rename one of them.")
+    if len(given) + len(outputs) > limits.COLUMNS:
+        raise InputError(
+            f"The simulator {verb} {len(outputs):,} outputs, but a table has at most {limits.COLUMNS} columns."
+        )
+    if not (numbers := [value for value in outputs.values() if isinstance(value, int | float)]):
+        raise ChildFailure(f"{verb} {repr(answer)[:120]}, which has no finite number")
+    return float(numbers[0]), None, outputs
 
 
 @cache
@@ -80,19 +113,24 @@ def function(request: Request, started: Callable[[], None]) -> Answer:
         raise InputError(f"{request['target']} cannot be told the {unheard[0]}. Give it an argument of that name.")
     started()
     options = {name: request[name] for name in optional if request[name] is not None}
-    return _number(simulate(request["inputs"], request["seed"], **options), "returned"), None
+    return _answer(simulate(dict(request["inputs"]), request["seed"], **options), "returned", request)
 
 
 def _last_line(stream: IO[bytes]) -> str:
-    stream.seek(max(0, stream.seek(0, os.SEEK_END) - 2000))
+    stream.seek(max(0, stream.seek(0, os.SEEK_END) - _LONGEST_LINE))
     lines = stream.read().decode(errors="replace").strip().splitlines()
     return lines[-1].strip() if lines else ""
 
 
 def program(request: Request, started: Callable[[], None]) -> Answer:
-    values = {name: request[name] for name in ("seed", "level", "time_step")} | request["inputs"]
-    # Whole numbers are written without ".0", for programs that read counts.
-    texts = {name: str(value).removesuffix(".0") for name, value in values.items()}
+    values = {name: request[name] for name in ("seed", "level", "time_step")} | request["kept"] | request["inputs"]
+    # Whole numbers are written without ".0", for programs that read counts; and true and false as 1 and 0.
+    texts = {
+        name: value
+        if isinstance(value, str)
+        else str(int(value) if isinstance(value, bool) else value).removesuffix(".0")
+        for name, value in values.items()
+    }
     arguments = [PLACEHOLDER.sub(lambda match: texts.get(match[1], match[0]), each) for each in request["arguments"]]
     folder = request["folder"] if Path(request["folder"]).is_dir() else None
     started()
@@ -104,4 +142,7 @@ def program(request: Request, started: Callable[[], None]) -> Answer:
             raise InputError(f"'{arguments[0]}' cannot be started: {error.strerror}. Give its full path.") from None
         if code:
             raise ChildFailure(f"exited with code {code}: {(_last_line(err) or _last_line(out))[:200]}".rstrip(": "))
-        return _number(_last_line(out), "printed"), None
+        line: Any = _last_line(out)
+        with suppress(ValueError):
+            line = json.loads(line) if line.startswith("{") else line
+        return _answer(line, "printed", request)

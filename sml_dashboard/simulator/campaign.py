@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,9 @@ def run_campaign(
     wanted = journal.missing(len(campaign), retry=retry, trajectories=trajectories)
     total, made, failed, start, told = int(wanted.sum()), 0, 0, time.monotonic(), 0.0
     for number, result in workers.results(campaign, (n for n in range(len(wanted)) if wanted[n]), seconds):
-        journal.store(number, result.output, result.failure, result.trajectory if trajectories else None)
+        journal.store(
+            number, result.output, result.failure, result.trajectory if trajectories else None, result.outputs
+        )
         made, failed, now = made + 1, failed + (result.output is None), time.monotonic()
         if now - told > 0.1 or made == total:
             told, done = now, len(campaign) - total + made
@@ -58,9 +61,7 @@ def write_tables(campaign: Campaign, journal: Journal, out: Path, trajectories: 
     def tables(column: str) -> Iterator[pd.DataFrame]:
         for numbers, values in journal.read(column, _ROWS_AT_ONCE):
             table = campaign.rows(np.array(numbers))
-            if column == "output":
-                yield table.assign(**{campaign.simulator.output: np.array(values, dtype=float)})
-            elif column == "failure":
+            if column == "failure":
                 yield table.assign(reason=values)[pd.notna(values)]
             else:
                 assert isinstance(campaign.simulator, WindFarm)
@@ -68,7 +69,16 @@ def write_tables(campaign: Campaign, journal: Journal, out: Path, trajectories: 
                 blank = np.full(len(times), np.nan)
                 yield pd.DataFrame([blank if v is None else np.frombuffer(v) for v in values], columns=times).round(8)
 
-    journal.write(out, _csv(tables("output")))
+    def outputs() -> Iterator[pd.DataFrame]:
+        stored = partial(journal.outputs, campaign.simulator.output, _ROWS_AT_ONCE)
+        names = list(dict.fromkeys(name for _, rows in stored() for row in rows for name in row))
+        for numbers, rows in stored():
+            results = pd.DataFrame(
+                rows, columns=names or [campaign.simulator.output], index=range(len(rows)), dtype=object
+            )
+            yield pd.concat([campaign.rows(np.array(numbers)), results], axis=1)
+
+    journal.write(out, _csv(outputs()))
     if trajectories:
         journal.write(trajectories, _csv(tables("trajectory")))
     if journal.counts()[1]:

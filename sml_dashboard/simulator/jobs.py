@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,14 +12,22 @@ import pandas as pd
 
 from .. import limits
 from ..errors import InputError, listing, warn
+from ..store.journal import TEXT_PART
 from ..study.levels import EXPENSIVE
-from ..tables.levels import read_levels
+from ..tables.clues import is_run_number
+from ..tables.levels import level_column, read_levels
 from ..tables.matching import column_values, matching_columns
 from ..tables.names import is_bookkeeping, plain
 from ..tables.reading import row_number, source_of
-from .simulators import Simulator
+from .simulators import Points, Simulator
 
 REPLICATE = "replicate"
+
+
+def _cell(cell: Any) -> Any:
+    """As JSON can carry it. A blank is empty text."""
+    cell = cell.item() if isinstance(cell, np.generic) and cell.dtype.kind in "fiub" else cell
+    return "" if pd.isna(cell) else cell if isinstance(cell, bool | int | float) else str(cell).strip()
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +36,11 @@ class Campaign:
 
     simulator: Simulator
     points: pd.DataFrame
+    """The inputs that are numbers, from which a run's seed is made."""
+    shown: pd.DataFrame
+    """Every column but the level, as the table of runs will have it."""
+    passed: list[str]
+    """Those of them that the simulator is given as inputs."""
     levels: pd.Series | None
     first_replicates: np.ndarray
     """For each row, a number that sets its runs apart from others at the same point and level."""
@@ -38,6 +51,14 @@ class Campaign:
     def __len__(self) -> int:
         return len(self.points) * self.replicates
 
+    @property
+    def further(self) -> list[str]:
+        """Inputs that play no part in a run's seed, such as text."""
+        return [name for name in self.passed if name not in self.points]
+
+    def without_further(self) -> "Campaign":
+        return replace(self, shown=self.shown.drop(columns=self.further), passed=list(self.points))
+
     @cached_property
     def fingerprint(self) -> dict[str, str]:
         """What makes this campaign the one it is, in parts that a message can name."""
@@ -46,6 +67,7 @@ class Campaign:
         parts = {
             "simulator": [self.simulator.call, self.simulator.identity, self.simulator.output],
             "points": [hashlib.sha256(rows).hexdigest(), list(self.points), levels],
+            TEXT_PART: self.shown[self.further].to_csv() if self.further else None,
             "replicates": self.replicates,
             "seed": self.seed,
             "time step": self.time_step,
@@ -55,6 +77,7 @@ class Campaign:
     def requests(self, numbers: Iterator[int]) -> Iterator[tuple[int, dict[str, Any]]]:
         names, values, settings = list(self.points), self.points.to_numpy(), self.simulator.settings
         levels = None if self.levels is None else self.levels.to_numpy()
+        columns = {name: self.shown[name].to_numpy() for name in self.shown}
         for number in numbers:
             row, extra = divmod(number, self.replicates)
             inputs = dict(zip(names, values[row].tolist(), strict=True))
@@ -69,12 +92,18 @@ class Campaign:
             ]
             # 31 bits, which MATLAB and R both accept.
             seed = int.from_bytes(hashlib.sha256(json.dumps(identity).encode()).digest()[:4]) >> 1
-            yield number, settings | {"inputs": inputs, "seed": seed, "level": level, "time_step": self.time_step}
+            kept = {name: _cell(column[row]) for name, column in columns.items()}
+            inputs = {name: kept.pop(name) for name in self.passed}
+            kept = {name: value for name, value in kept.items() if name not in ("seed", "time_step")}
+            yield (
+                number,
+                settings | {"inputs": inputs, "kept": kept, "seed": seed, "level": level, "time_step": self.time_step},
+            )
 
     def rows(self, numbers: np.ndarray) -> pd.DataFrame:
-        """The inputs, and any level, of these runs."""
+        """The points' columns, and any level, of these runs."""
         chosen = numbers // self.replicates
-        table = self.points.iloc[chosen].reset_index(drop=True)
+        table = self.shown.iloc[chosen].reset_index(drop=True)
         return table if self.levels is None else table.assign(level=self.levels.to_numpy()[chosen])
 
 
@@ -89,11 +118,29 @@ def plan_campaign(
         columns = {str(name): name for name in numeric}
     else:
         columns = dict(zip((item.name for item in wanted), matching_columns(table, wanted, source), strict=True))
-        if unused := [name for name in numeric if name not in columns.values()]:
-            warn(f"{source}: the simulator has no input {listing(map(repr, unused))}, so that is left out.")
-    if not columns:
-        raise InputError(f"{source} has no column of inputs. Give a column of numbers for each.")
-    points = pd.DataFrame({name: column_values(table, found, source) + 0.0 for name, found in columns.items()})
+    points = pd.DataFrame(
+        {name: column_values(table, found, source) + 0.0 for name, found in columns.items()}, index=range(len(table))
+    )
+    shown = table[
+        [
+            name
+            for name in table
+            if name != level_column(table) and plain(name) != plain(simulator.output) and table[name].notna().any()
+        ]
+    ]
+    shown = shown.reset_index(drop=True).rename(columns=str)
+    passed = [name for name in shown if name in columns or not is_run_number(shown[name])]
+    if wanted is not None:
+        shown = pd.concat([points, shown.drop(columns=list(map(str, columns.values())))], axis=1)
+        if unused := [name for name in passed if name not in map(str, columns.values())]:
+            warn(
+                f"{source}: the simulator has no input {listing(map(repr, unused))}, so that is only kept in the table."
+            )
+        passed = list(points)
+    if not passed:
+        raise InputError(f"{source} has no column of inputs. Give a column for each.")
+    if seeds := [name for name in shown if "seed" in plain(name) and name not in passed]:
+        warn(f"{source}: '{seeds[0]}' is kept in the table, but is not the runs' seed. Those come from --seed.")
     levels = read_levels(table)
     names = [EXPENSIVE] if levels is None else list(levels.unique())
     if time_step is not None and not 0 < time_step < np.inf:
@@ -104,7 +151,10 @@ def plan_campaign(
         raise InputError(
             f"That makes {len(points) * replicates:,} runs, past the limit of {limits.ROWS:,}. Ask for fewer."
         )
-    simulator.check(points, names, time_step, lambda position: f"{source}, row {row_number(table, position)}")
+    simulator.check(
+        Points(points, [name for name in passed if name not in points], list(shown), names, time_step),
+        lambda position: f"{source}, row {row_number(table, position)}",
+    )
 
     given = next((name for name in table if plain(name) == REPLICATE), None)
     first = np.zeros(len(points)) if given is None else column_values(table, given, source) - 1
@@ -112,4 +162,4 @@ def plan_campaign(
     # Rows that repeat one another are further replicates; the large step keeps them clear of numbered ones.
     repeats = points.groupby(keys, sort=False).cumcount().to_numpy()
     first_replicates = first.astype(np.int64) * replicates + repeats.astype(np.int64) * 2**40
-    return Campaign(simulator, points, levels, first_replicates, replicates, seed, time_step)
+    return Campaign(simulator, points, shown, passed, levels, first_replicates, replicates, seed, time_step)

@@ -5,19 +5,31 @@ import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing, warn
-from ..study.study import Column, Study
+from ..study.study import Study
+from ..study.variables import Column
 from ..system.files import read_text
 from .calls import PLACEHOLDER, must_be_told
 from .wind_farm.farm import SAMPLES, bundled_farm_text, parse_farm
 
 _MOST_WORK = 2e10
 """Parts times steps: a few minutes for one run."""
+
+
+class Points(NamedTuple):
+    """What a campaign would ask of a simulator."""
+
+    numbers: pd.DataFrame
+    further: list[str]
+    """The other inputs, such as text."""
+    columns: list[str]
+    levels: list[str]
+    time_step: float | None
 
 
 class Simulator(Protocol):
@@ -40,9 +52,7 @@ class Simulator(Protocol):
     def inputs(self) -> list[Column] | None:
         """The columns it needs, or None if it takes whatever it is given."""
 
-    def check(
-        self, points: pd.DataFrame, levels: list[str], time_step: float | None, where: Callable[[int], str]
-    ) -> None:
+    def check(self, points: Points, where: Callable[[int], str]) -> None:
         """Refuse what cannot be run. ``where`` names a row of ``points`` in a message."""
 
 
@@ -71,14 +81,13 @@ class WindFarm:
         """When a trajectory's values are taken, in years."""
         return (np.arange(SAMPLES) + 0.5) / SAMPLES * parse_farm(self.text, self.source).years
 
-    def check(
-        self, points: pd.DataFrame, levels: list[str], time_step: float | None, where: Callable[[int], str]
-    ) -> None:
+    def check(self, points: Points, where: Callable[[int], str]) -> None:
         farm = parse_farm(self.text, self.source)
-        if (wrong := (points <= 0).to_numpy()).any():
+        levels, time_step = points.levels, points.time_step
+        if (wrong := (points.numbers <= 0).to_numpy()).any():
             row, column = np.argwhere(wrong)[0]
             raise InputError(
-                f"{where(row)}, column '{points.columns[column]}': an onset must be above 0 years. Correct it."
+                f"{where(row)}, column '{points.numbers.columns[column]}': an onset must be above 0 years. Correct it."
             )
         if time_step is None and (unknown := [level for level in levels if level not in farm.time_steps]):
             raise InputError(f"{self.source} has no time step for {listing(unknown)}. Add it under [time_steps].")
@@ -106,9 +115,7 @@ class PythonFunction:
         """Its name alone, so that a function can be mended and its failed runs retried."""
         return self.target
 
-    def check(
-        self, points: pd.DataFrame, levels: list[str], time_step: float | None, where: Callable[[int], str]
-    ) -> None:
+    def check(self, points: Points, where: Callable[[int], str]) -> None:
         if not re.fullmatch(r"[\w.]+:[\w.]+", self.target) or self.target.partition(":")[0].endswith(".py"):
             raise InputError(
                 f"--function is '{self.target}'. Give module:function, as in my_model:run for my_model.py."
@@ -138,17 +145,19 @@ class Program:
     def settings(self) -> dict[str, Any]:
         return {"arguments": self.identity, "folder": str(Path.cwd())}
 
-    def check(
-        self, points: pd.DataFrame, levels: list[str], time_step: float | None, where: Callable[[int], str]
-    ) -> None:
+    def check(self, points: Points, where: Callable[[int], str]) -> None:
         named = {name for argument in self.identity for name in PLACEHOLDER.findall(argument)}
-        needed = [*points, *must_be_told(levels, time_step)]
+        needed = [*points.numbers, *must_be_told(points.levels, points.time_step)]
         if missing := [f"{{{name}}}" for name in needed if name not in named]:
             raise InputError(f"--command never passes {listing(missing)}. Add each to it, or remove its column.")
-        if unknown := sorted(f"{{{name}}}" for name in named - {*needed, "seed", "level"} if name.isidentifier()):
+        if unknown := sorted(
+            f"{{{name}}}" for name in named - {*needed, *points.columns, "seed", "level"} if name.isidentifier()
+        ):
             raise InputError(
                 f"--command has {listing(unknown)}, for which there is no value. Check it against the columns."
             )
+        if unpassed := [f"{{{name}}}" for name in points.further if name not in named]:
+            warn(f"--command never passes {listing(unpassed)}, so that is only kept in the table.")
         if "seed" not in named:
             warn("--command never passes {seed}, so runs may not be repeatable, or replicates may be identical.")
 

@@ -20,6 +20,8 @@ _local = threading.local()
 class Result(NamedTuple):
     output: float | None
     trajectory: list[float] | None = None
+    outputs: dict[str, Any] | None = None
+    """By name, if there are several. ``output`` is then the first."""
     failure: str | None = None
 
 

@@ -37,7 +37,8 @@ _MIGRATIONS = [
         round INTEGER NOT NULL, after_reveal INTEGER NOT NULL, saved TEXT NOT NULL, statement TEXT NOT NULL,
         FOREIGN KEY (workshop, expert) REFERENCES experts (workshop, name) ON DELETE CASCADE);
     CREATE TABLE scenarios (scope TEXT NOT NULL, name TEXT NOT NULL, point TEXT NOT NULL, UNIQUE (scope, name));
-    """
+    """,
+    "",  # The same tables. Their judgements and decisions may be about categories, which version 1 cannot read.
 ]
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that can be misread across a room
 _CODE_LENGTH = 8

@@ -1,6 +1,7 @@
 """A campaign's journal: every finished run, stored at once in a SQLite file beside the table."""
 
 import hashlib
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,19 @@ from ..system.files import check_target, replacing
 from .sqlite import connect, explained
 
 _APPLICATION = 0x534D4C43
+TEXT_PART = "text columns"
+_DROPPED = "dropped"
+"""Version 1 gave a simulator only the columns of numbers, and a campaign goes on as it began."""
 _MIGRATIONS = [
     """
     CREATE TABLE campaign (part TEXT PRIMARY KEY, digest TEXT NOT NULL);
     CREATE TABLE runs (number INTEGER PRIMARY KEY, output REAL, failure TEXT, trajectory BLOB);
     CREATE TABLE written (digest TEXT PRIMARY KEY);
-    """
+    """,
+    f"""
+    ALTER TABLE runs ADD COLUMN outputs TEXT;
+    INSERT INTO campaign SELECT '{TEXT_PART}', '{_DROPPED}' FROM runs WHERE output IS NOT NULL LIMIT 1;
+    """,
 ]
 _PRAGMAS = ["journal_mode = WAL", "synchronous = NORMAL", "cache_size = -500"]
 
@@ -43,6 +51,8 @@ class Journal:
 
     def _claim(self, fingerprint: Mapping[str, str], out: Path) -> None:
         stored = dict(self._db.execute("SELECT part, digest FROM campaign"))
+        self.drops_text = stored.get(TEXT_PART) == _DROPPED
+        fingerprint = {**fingerprint, TEXT_PART: _DROPPED} if self.drops_text else fingerprint
         if changed := [part for part, digest in fingerprint.items() if stored.get(part) != digest]:
             if self.counts()[0]:
                 raise InputError(
@@ -85,16 +95,31 @@ class Journal:
                 wanted[number] = False
         return wanted
 
-    def store(self, number: int, output: float | None, failure: str | None, trajectory: list[float] | None) -> None:
+    def store(
+        self,
+        number: int,
+        output: float | None,
+        failure: str | None,
+        trajectory: list[float] | None,
+        outputs: Mapping[str, Any] | None = None,
+    ) -> None:
         blob = None if trajectory is None else np.array(trajectory, dtype="<f8").tobytes()
         with explained(self.path), self._db:
-            self._db.execute("REPLACE INTO runs VALUES (?, ?, ?, ?)", [number, output, failure, blob])
+            self._db.execute(
+                "REPLACE INTO runs VALUES (?, ?, ?, ?, ?)",
+                [number, output, failure, blob, outputs and json.dumps(outputs)],
+            )
 
     def read(self, column: str, rows: int) -> Iterator[tuple[list[int], list[Any]]]:
         """The numbers of the stored runs, with their output, failure or trajectory, some rows at a time."""
         cursor = self._db.execute(f"SELECT number, {column} FROM runs ORDER BY number")
         while batch := cursor.fetchmany(rows):
             yield [row[0] for row in batch], [row[1] for row in batch]
+
+    def outputs(self, name: str, rows: int) -> Iterator[tuple[list[int], list[dict[str, Any]]]]:
+        """As `read`, with each run's outputs by name. A lone number is called ``name``, and a failure has none."""
+        for numbers, values in self.read("coalesce(outputs, output)", rows):
+            yield numbers, [json.loads(v) if isinstance(v, str) else {} if v is None else {name: v} for v in values]
 
     def write(self, path: Path, texts: Iterable[str]) -> None:
         """Write a table, noting its checksum first so that it is known as ours even after a crash."""

@@ -13,7 +13,8 @@ from ..study.study import Study
 from ..system.files import read_text, write_text
 from .versions import seal, unseal
 
-VERSION = 2
+VERSION = 3
+"""Version 3 adds bounds, other outputs and studies of version 2, and reads version 2 as it is."""
 
 
 class RunsRecord(Record):
@@ -77,6 +78,12 @@ class DrawRecord(Record):
     noise: NoiseRecord | RegimesRecord
 
 
+class BoundsRecord(Record):
+    low: PositiveFloat | None = None
+    high: PositiveFloat | None = None
+    whole: bool = False
+
+
 class ModelRecord(Record):
     study: Study
     provenance: Provenance
@@ -86,12 +93,17 @@ class ModelRecord(Record):
     runs: list[RunsRecord] = Field(min_length=1)
     """Cheapest first; the expensive runs are last."""
     validation: RunsRecord | None = None
+    bounds: BoundsRecord = BoundsRecord()
+    others: list["ModelRecord"] = []
+    """One for each of the study's other outputs."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         for runs in [*self.runs, *filter(None, [self.validation])]:
             if len(runs.x) != len(runs.y) or {len(row) for row in runs.x} != {len(self.study.inputs)}:
                 raise ValueError("the runs do not match the study. Fit the model again")
+        if [other.study.output for other in self.others] != list(self.study.other_outputs):
+            raise ValueError("the outputs do not match the study. Fit the model again")
         return self
 
 

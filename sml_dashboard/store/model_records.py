@@ -1,12 +1,12 @@
 """Between the engine's arrays and the model file's records, whose fields have the same names."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
-from ..emulator.hyperparameters import Hyperparameters, Level, NoiseSurface
+from ..emulator.hyperparameters import Hyperparameters, Level, NoiseSurface, coding_of
 from ..gp.parts import Parts
 from ..gp.process import Process
 from ..gp.regimes import Regimes
@@ -59,7 +59,7 @@ def _built(value: Any) -> Any:
 def from_draws(draws: Sequence[Hyperparameters]) -> dict[str, Any]:
     cheaper = list(dict.fromkeys(draw.levels[:-1] for draw in draws))
     return {
-        "scaling": _plain(draws[0].scaling),
+        "scaling": {"centre": draws[0].scaling.centre.tolist(), "scale": draws[0].scaling.scale.tolist()},
         "cheaper": [list(map(_plain, levels)) for levels in cheaper],
         "draws": [
             {"cheaper": cheaper.index(draw.levels[:-1]), "level": _plain(draw.levels[-1]), "noise": _plain(draw.noise)}
@@ -69,7 +69,8 @@ def from_draws(draws: Sequence[Hyperparameters]) -> dict[str, Any]:
 
 
 def to_draws(record: ModelRecord) -> tuple[Hyperparameters, ...]:
-    scaling, cheaper = _built(record.scaling), [list(map(_built, levels)) for levels in record.cheaper]
+    scaling = replace(_built(record.scaling), coding=coding_of(record.study))
+    cheaper = [list(map(_built, levels)) for levels in record.cheaper]
     return tuple(
         Hyperparameters(scaling, (*cheaper[draw.cheaper], _built(draw.level)), _built(draw.noise))
         for draw in record.draws

@@ -2,13 +2,17 @@
 
 from pathlib import Path
 
+import tomli_w
+
 from ..aliases import FilePath
 from ..study.record import parse
+from ..study.settings import Settings
 from ..study.study import Study
 from ..system.files import read_text
 from .versions import parse_toml
 
-VERSION = 1
+VERSION = 2
+"""Version 2 adds kinds of input and several outputs, and reads version 1 as it is."""
 
 
 def parse_study(text: str, source: str, folder: Path | None = None) -> Study:
@@ -25,3 +29,20 @@ def parse_study(text: str, source: str, folder: Path | None = None) -> Study:
 
 def read_study(path: FilePath) -> Study:
     return parse_study(read_text(path), str(path), Path(path).parent)
+
+
+def study_text(study: Study) -> str:
+    """A study file, with only the settings that differ from the usual."""
+    content = study.model_dump(mode="json", exclude_defaults=True, exclude={"version", "emulator"})
+    if study.emulator != Settings():
+        content["emulator"] = study.emulator.model_dump(mode="json", exclude_none=True)
+    unwritten = ("inferred",), ("inferred", "lower", "upper")
+    tables = {
+        "outputs": [content.pop("output"), *content.pop("other_outputs", ())],
+        "inputs": [
+            {key: value for key, value in item.items() if key not in unwritten["values" in item]}
+            for item in content.pop("inputs")
+        ],
+    }
+    blocks = (f"[[{name}]]\n{tomli_w.dumps(each)}" for name, items in tables.items() for each in items)
+    return "\n".join([tomli_w.dumps({"version": VERSION} | content), *blocks])

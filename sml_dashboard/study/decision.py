@@ -13,7 +13,7 @@ MOST_OPTIONS = 6
 class Option(Record):
     name: str = Field(min_length=1, max_length=80)
     cost: float = 0
-    inputs: dict[str, float | Statement] = {}
+    inputs: dict[str, bool | float | str | Statement] = {}
     """The inputs that this option sets, each to a value or to an uncertain quantity of its own."""
 
     def __hash__(self) -> int:
@@ -27,6 +27,8 @@ class Decision(Record):
     """
 
     title: str = Field(default="", max_length=200)
+    output: str | None = None
+    """None stands for the study's first."""
     example: bool = False
     currency: str = Field(default="", max_length=30)
     value: NonNegativeFloat

@@ -1,13 +1,13 @@
 """What someone said about one uncertain quantity."""
 
 from itertools import accumulate
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .record import Record
 
-Method = Literal["quartiles", "tertiles", "roulette"]
+Method = Literal["quartiles", "tertiles", "roulette", "chances"]
 FamilyName = Literal["beta", "gamma", "lognormal", "mirror-gamma", "mirror-lognormal", "normal", "t"]
 
 PROBABILITIES = {"quartiles": (0.25, 0.5, 0.75), "tertiles": (1 / 3, 0.5, 2 / 3)}
@@ -18,12 +18,20 @@ class Statement(Record):
     lower: float
     upper: float
     values: tuple[float, ...] = ()
-    """The lower quartile or tertile, the median, and the upper."""
+    """The lower quartile or tertile, the median, and the upper. For a category, the chance of each of its values."""
     chips: tuple[Annotated[int, Field(ge=0, le=1000)], ...] = Field(default=(), max_length=100)
     """For roulette: the chips in each of equal bins between the limits."""
     family: FamilyName | None = None
     """None takes the best fit."""
     reasoning: str = Field(default="", max_length=5000)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _numbered(cls, content: Any) -> Any:
+        if isinstance(content, dict) and content.get("method") == "chances":
+            values = content.get("values")
+            return content | {"lower": 0, "upper": len(values) - 1 if isinstance(values, list | tuple) else 0}
+        return content
 
     def points(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """Values, and the chance of being below each. Roulette gives them at the bins' right edges."""

@@ -10,51 +10,8 @@ from ..aliases import Array
 from .decision import Decision
 from .record import Record
 from .settings import Settings
-
-TransformName = Literal["probit", "log", "none"]
-
-
-class Column(Record):
-    name: str = Field(min_length=1)
-    label: str = ""
-    unit: str = ""
-
-    @property
-    def title(self) -> str:
-        return self.label or self.name
-
-    @property
-    def title_with_unit(self) -> str:
-        return f"{self.title} ({self.unit})" if self.unit else self.title
-
-
-class Input(Column):
-    lower: float
-    upper: float
-    phrase: str = ""
-    """What comes between "one chance in ten that" and a value, such as "blades degrade before"."""
-
-    def position(self, x: Any) -> Any:
-        """How far across the range a value lies, from 0 to 1."""
-        return (x - self.lower) / (self.upper - self.lower)
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if not self.lower < self.upper:
-            raise ValueError(f"the lower limit of '{self.name}' must be below its upper limit")
-        return self
-
-
-class Output(Column):
-    transform: TransformName = "none"
-    target: float | None = None
-    goal: Literal["high", "low"] = "high"
-
-    @model_validator(mode="after")
-    def _reachable(self) -> Self:
-        if self.target is not None and self.transform == "probit" and not 0 < self.target < 1:
-            raise ValueError("the target of a probit output is a share: write 0.95 for 95%")
-        return self
+from .statements import Statement
+from .variables import Input, Output, Value
 
 
 class SimulatorLink(Record):
@@ -66,28 +23,86 @@ class SimulatorLink(Record):
 
 
 class Study(Record):
-    """Names, labels, units and ranges of a simulator's inputs and output."""
+    """Names, labels, units and ranges of a simulator's inputs and outputs. ``outputs`` may replace ``output``."""
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     title: str = "Untitled study"
     source: str = ""
     """A sentence on where the runs come from, shown on every page."""
     output: Output
+    other_outputs: tuple[Output, ...] = ()
     inputs: tuple[Input, ...] = Field(min_length=1, max_length=limits.INPUTS)
     emulator: Settings = Settings()
     simulator: SimulatorLink | None = None
     decision: Decision | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _first_and_others(cls, content: Any) -> Any:
+        if not isinstance(content, dict) or "outputs" not in content:
+            return content
+        rest = dict(content)
+        outputs = rest.pop("outputs")
+        if "output" in rest or not isinstance(outputs, list | tuple) or not outputs:
+            raise ValueError("give either one [output], or one [[outputs]] for each output")
+        return rest | {"output": outputs[0], "other_outputs": outputs[1:]}
+
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        names = [*self.names, self.output.name]
+        names = [*self.names, *self.output_names]
         for name in names:
             if names.count(name) > 1:
                 raise ValueError(f"the name '{name}' is used twice. Give each column its own")
+        if len(self.outputs) > limits.OUTPUTS:
+            raise ValueError(f"there are {len(self.outputs)} outputs, past the limit of {limits.OUTPUTS}. Give fewer")
+        if self.decision and self.decision.output not in (None, *self.output_names):
+            raise ValueError(f"the decision is about '{self.decision.output}', which is no output. Correct it")
         for option in self.decision.options if self.decision else ():
             if unknown := set(option.inputs) - set(self.names):
                 raise ValueError(f"the option '{option.name}' sets '{min(unknown)}', which is no input. Correct it")
+            for name, given in option.inputs.items():
+                if (
+                    self.input(name).values
+                    and not isinstance(given, Statement)
+                    and np.isnan(self.input(name).code(given))
+                ):
+                    raise ValueError(
+                        f"the option '{option.name}' sets '{name}' to {given!r}. Give {self.input(name).allowed}"
+                    )
         return self
+
+    @property
+    def outputs(self) -> tuple[Output, ...]:
+        return (self.output, *self.other_outputs)
+
+    @property
+    def output_names(self) -> list[str]:
+        return [output.name for output in self.outputs]
+
+    def about(self, output: Output) -> "Study":
+        """The study of one of the other outputs alone."""
+        decision = self.decision if self.decision and self.decision.output == output.name else None
+        return self.model_copy(update={"output": output, "other_outputs": (), "simulator": None, "decision": decision})
+
+    def input(self, name: str) -> Input:
+        return self.inputs[self.names.index(name)]
+
+    @property
+    def unknowns(self) -> list[Input]:
+        return [item for item in self.inputs if item.role == "unknown"]
+
+    @property
+    def choices(self) -> dict[str, Value]:
+        """Each choice's stated value."""
+        return {item.name: item.value(item.usual) for item in self.inputs if item.role == "choice"}
+
+    def at(self, positions: Array) -> Array:
+        """Points from their positions (points, inputs), which run from 0 to 1 across each range."""
+        return np.column_stack([item.at(column) for item, column in zip(self.inputs, positions.T, strict=True)])
+
+    def columns(self, x: Array) -> dict[str, np.ndarray]:
+        """Points as a table has them."""
+        return {item.name: item.column(column) for item, column in zip(self.inputs, x.T, strict=True)}
 
     @property
     def names(self) -> list[str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..aliases import FilePath
 
-STUDIES = ("wind-farm", "one-input")
+STUDIES = {"wind-farm": ("sml", "hetgp"), "wombat": ("hetgp",), "one-input": ("sml", "hetgp")}
 
 
 def bundled(*parts: str) -> Path:
@@ -15,12 +15,16 @@ def bundled(*parts: str) -> Path:
     return (root if root.is_dir() else package.parent).joinpath(*parts)
 
 
+def bundled_models(study: str) -> list[FilePath]:
+    return [bundled("models", study, f"{kind}.json") for kind in STUDIES[study]]
+
+
 def model_paths(given: Sequence[FilePath]) -> list[FilePath]:
-    """The name of a bundled study stands for its SML and HetGP, and nothing at all for the first study's."""
+    """The name of a bundled study stands for its models, and nothing at all for the first study's."""
     paths: list[FilePath] = []
-    for name in given or STUDIES[:1]:
+    for name in given or ["wind-farm"]:
         if str(name) in STUDIES and not Path(name).is_file():
-            paths += [bundled("models", str(name), f"{kind}.json") for kind in ("sml", "hetgp")]
+            paths += bundled_models(str(name))
         else:
             paths.append(name)
     return paths

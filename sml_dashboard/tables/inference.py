@@ -1,7 +1,6 @@
 """The study that tables imply, when no study file is given."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,84 +10,99 @@ import pandas as pd
 from .. import limits
 from ..errors import InputError, listing, warn
 from ..study.record import parse
-from ..study.study import Column, Study, TransformName
-from .levels import level_column
-from .matching import find_column, number_columns
-from .names import is_bookkeeping, plain, split_unit
-from .reading import source_of
+from ..study.study import Study
+from ..study.variables import Column
+from . import clues
+from .matching import find_column, matching_columns
+from .names import split_unit
+from .reading import is_headless, source_of
+from .roles import Role, Wishes, assign_roles
+from .shares import in_percent
 
-_SHARE = re.compile(r"availab|uptime|share|fraction|proportion|probabilit|reliabilit|efficienc|percent|%")
+
+def infer_study(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame] = (), *, output: str | None = None) -> Study:
+    """With every role and kind guessed, unless the ``output`` is named."""
+    return study_of(runs, cheap, assign_roles(runs, cheap, Wishes(outputs=[output] if output else [])))
 
 
-def infer_study(
-    runs: pd.DataFrame,
-    cheap: Sequence[pd.DataFrame] = (),
-    *,
-    output: str | None = None,
-    transform: TransformName | None = None,
-) -> Study:
-    """The output is ``output``, else ``availability``, else the last column; the other numbers are inputs."""
+def raise_queries(roles: Sequence[Role], source: str) -> None:
+    """One warning for the columns that share a doubt."""
+    for remark, use in dict.fromkeys((role.remark, role.use) for role in roles if role.query):
+        names = [f"'{role.source}'" for role in roles if (role.remark, role.use) == (remark, use)]
+        subject = f"column {names[0]}" if len(names) == 1 else f"each of the columns {listing(names, most=5)}"
+        done = "is taken as an input" if use == "input" else "is left out"
+        warn(f"{source}: {subject} {remark}. It {done}. To set the roles, name each --input and --output.")
+
+
+def study_of(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], roles: Sequence[Role]) -> Study:
     source = source_of(runs, "the runs")
-    if not runs.columns.is_unique:
-        raise InputError(f"{source} has two columns with one name. Give each its own.")
-    candidates = number_columns(runs)
-    target = output_column(runs, output)
-    names = [name for name in candidates if name != target]
-    for name in runs.columns:
-        if name not in candidates and name != target and not is_bookkeeping(name) and name != level_column(runs):
-            _check_not_numbers(runs[name], source)
-            warn(f"{source}: column '{name}' holds text, row numbers or nothing, so it is not an input.")
-    if len(names) > limits.INPUTS:
+    inputs, outputs = ([role for role in roles if role.use == use] for use in ("input", "output"))
+    if len(inputs) > limits.INPUTS:
         raise InputError(
-            f"{source} has {len(names)} inputs, past the limit of {limits.INPUTS}. Keep those that matter."
+            f"{source} has {len(inputs)} inputs, past the limit of {limits.INPUTS}. Keep those that matter."
         )
-    inputs = []
-    for name in names:
-        column = _describe(name)
-        found = [(table, find_column(table, Column(**column), source)) for table in cheap]
-        parts = [runs[name], *(table[match] for table, match in found if match is not None)]
-        values = np.concatenate([pd.to_numeric(part, errors="coerce").astype(float) for part in parts])
-        values = values[np.abs(values) < 1e100]
-        if len(values) and values.min() < values.max():
-            inputs.append(column | _range(float(values.min()), float(values.max())))
-        else:
-            warn(f"{source}: '{name}' is the same in every run, so its effect is unknown and it is left out.")
     if not inputs:
-        raise InputError(f"{source} has no input that varies. Give at least one column beside '{target}'.")
-    headless = bool(runs.attrs.get("headless"))
-    if headless and len(inputs) < len(names):
-        raise InputError(f"{source} has no header and a column that never varies. Remove it or add a header.")
-    description = _describe("y" if headless and target == f"x{runs.shape[1]}" else target)
-    description["transform"] = transform or _transform(runs[target], headless)
-    if description["transform"] == "probit":
-        description["unit"] = ""
-    return parse(Study, {"title": description["label"], "output": description, "inputs": inputs}, source)
+        raise InputError(f"{source} has no input that varies. Give at least one column beside '{outputs[0].source}'.")
+    described = [describe_output(role.source, role.kind) for role in outputs]
+    columns, used = list(runs.columns), [role.source for role in (*inputs, *outputs)]
+    # A table that is simply inputs and then an output is matched by position. Any other keeps its made-up names.
+    simple = used == columns or (used == columns[1:] and clues.counts_rows(runs[columns[0]]))
+    if is_headless(runs) and simple and len(outputs) == 1 and used[-1] == f"x{len(columns)}":
+        described[0] |= {"name": "y", "label": "y"}
+    content = {
+        "title": listing(each["label"] for each in described),
+        "outputs": described,
+        "inputs": [
+            describe_input(runs, cheap, role.source, role.kind)
+            | {"inferred": "kind" in role.guessed and role.kind in ("integer", "category")}
+            for role in inputs
+        ],
+    }
+    return parse(Study, content, source)
 
 
-def output_column(runs: pd.DataFrame, output: str | None) -> Any:
-    source = source_of(runs, "the runs")
-    found = find_column(runs, Column(name=output or "availability"), source)
-    if found is not None:
-        return found
-    if output:
-        columns = listing((f"'{name}'" for name in runs.columns), most=limits.INPUTS)
-        raise InputError(f"{source} has no column '{output}' for the output. Choose among {columns}.")
-    candidates = number_columns(runs)
-    if not candidates:
-        raise InputError(f"{source} has no column of numbers. Give a column for each input and the output.")
-    last = [name for name in runs.columns if not is_bookkeeping(name)][-1]
-    # An output column with nothing in it yet must be reported, not passed over for an input.
-    return last if runs[last].isna().all() else candidates[-1]
+def describe_input(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], name: Any, kind: str) -> dict[str, Any]:
+    """The fields of an input of this kind, which spans the values in all the tables."""
+    source, fields = source_of(runs, "the runs"), describe(name)
+    found = [(table, find_column(table, Column(**fields), source)) for table in cheap]
+    column = pd.concat([runs[name], *(table[match] for table, match in found if match is not None)])
+    if kind == "category":
+        if len(values := clues.categories(column)) > limits.CATEGORIES:
+            raise InputError(
+                f"{source}: '{name}' has {len(values):,} values, and a category at most {limits.CATEGORIES}. "
+                "Merge some."
+            )
+        return fields | {"type": "category", "values": values}
+    numbers = clues.finite(column)
+    if not len(numbers) or not np.ptp(numbers):
+        raise InputError(f"{source}: '{name}' has no numbers that vary. Leave it out, or make it a category.")
+    low, high = float(numbers.min()), float(numbers.max())
+    if kind == "integer":
+        scale = "log" if clues.spans_decades(numbers) else "linear"
+        return fields | {"type": "integer", "lower": math.floor(low), "upper": math.ceil(high), "scale": scale}
+    if kind == "log" and low > 0:
+        return fields | {
+            "scale": "log",
+            "lower": _range(low, 2 * low)["lower"],
+            "upper": _range(high / 2, high)["upper"],
+        }
+    return fields | _range(low, high) | {"scale": "log" if kind == "log" else "linear"}
 
 
-def _check_not_numbers(column: pd.Series, source: str) -> None:
-    """Refuse a column that is mostly numbers but is stored as text, rather than pass over an input."""
-    if column.dtype.kind in "fiub":
-        return
-    wrong = pd.to_numeric(column.astype(object), errors="coerce").isna()
-    if wrong.mean() < 0.5:
-        row = f", row {int(wrong.to_numpy().argmax()) + 1}" if wrong.any() else ""
-        raise InputError(f"{source}{row}, column '{column.name}': there is text where a number should be.")
+def describe_output(name: Any, transform: str) -> dict[str, Any]:
+    return describe(name) | {"transform": transform} | ({"unit": ""} if transform == "probit" else {})
+
+
+def with_scales(study: Study, runs: pd.DataFrame) -> Study:
+    """The study, noting which of its shares the table gives as percentages."""
+    columns = matching_columns(runs, study.inputs, source_of(runs, "the runs"), study.outputs)[len(study.inputs) :]
+    first, *others = (
+        output.model_copy(update={"percent": in_percent(clues.finite(runs[name]), runs, name, output, None)})
+        if output.transform == "probit"
+        else output
+        for output, name in zip(study.outputs, columns, strict=True)
+    )
+    return study.model_copy(update={"output": first, "other_outputs": tuple(others)})
 
 
 def _range(low: float, high: float) -> dict[str, float]:
@@ -100,19 +114,9 @@ def _range(low: float, high: float) -> dict[str, float]:
     return {"lower": low if low > 0 >= lower else lower, "upper": upper}
 
 
-def _describe(name: Any) -> dict[str, Any]:
+def describe(name: Any) -> dict[str, Any]:
     label, unit = split_unit(str(name))
     label = label.replace("_", " ").strip() or label
     if len(label) > 2 and label.isascii() and label.islower():
         label = label.capitalize()
     return {"name": str(name), "label": label, "unit": unit}
-
-
-def _transform(column: pd.Series, headless: bool) -> TransformName:
-    """Probit for what is evidently a share. Anything else is left alone, so that units cannot matter."""
-    values = pd.to_numeric(column, errors="coerce").dropna()
-    named = _SHARE.search(plain(column.name)) is not None
-    if "availab" in plain(column.name):
-        # One impossible value is a mistake to report, not a sign that this is no share.
-        return "probit" if values.between(0, 100).mean() > 0.8 else "none"
-    return "probit" if (named or headless) and values.between(0, 100 if named else 1).all() else "none"

@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
 from ..errors import InputError
-from .cells import Mark, is_blank, is_error, looks_numeric
+from .cells import Mark, is_blank, is_error, is_truth, looks_numeric
 
 HEAD_LINES = 200
 
@@ -31,7 +32,22 @@ def filled(row: Sequence[Any]) -> list[Any]:
 def is_data(row: Sequence[Any]) -> bool:
     """A row of numbers, perhaps with a label or a note among them; or of nothing but errors."""
     cells = [cell for cell in row if not is_blank(cell)]
-    return 2 * sum(map(looks_numeric, cells)) >= len(cells) if cells else any(map(is_error, row))
+    return (
+        2 * sum(looks_numeric(cell) or is_truth(cell) for cell in cells) >= len(cells)
+        if cells
+        else any(map(is_error, row))
+    )
+
+
+def _preamble(rows: Sequence[Sequence[Any]], data: list[int]) -> int:
+    """How many rows of numbers are a small table of settings above the real one, as NetLogo writes."""
+    for count, (last, first) in enumerate(pairwise(data[:3]), 1):
+        header, earlier = filled(rows[first - 1]), [filled(row) for row in rows[: data[0]]]
+        words = not any(looks_numeric(cell) or is_blank(cell) for cell in header)
+        fits = len(header) == len(filled(rows[first])) > 1 and not _is_rule(header)
+        if first > last + 1 and words and fits and earlier and header not in earlier and len(data) > 3 * count:
+            return count
+    return 0
 
 
 def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None, int]:
@@ -42,6 +58,7 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
         data = [index for index, row in enumerate(rows) if any(map(looks_numeric, row))]
     if not data:
         raise InputError(f"{source} holds no rows of numbers. Give a table with one run in each row.")
+    data = data[_preamble(rows, data) :]
     width = Counter(len(filled(rows[index])) for index in data).most_common(1)[0][0]
 
     def is_header(index: int) -> bool:

@@ -10,10 +10,13 @@ from ..aliases import Array
 from ..emulator.suspects import sentinels
 from ..errors import InputError, counted, listing, warn
 from ..study.runs import Runs
-from ..study.study import Column, Output, Study
+from ..study.study import Study
+from ..study.variables import Column, Input, Output, value_text
+from .clues import counts_rows, is_run_number
 from .levels import read_levels
-from .names import is_bookkeeping, plain, split_unit
-from .reading import row_number, source_of
+from .names import plain, split_unit
+from .reading import is_headless, row_number, source_of
+from .shares import as_shares
 
 Points: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Any] | Array
 
@@ -57,32 +60,49 @@ def _quoted(names: Sequence[Any]) -> str:
     return listing((f"'{name}'" for name in names), most=12)
 
 
+def _by_position(table: pd.DataFrame, wanted: Sequence[Column], outputs: Sequence[Column]) -> bool:
+    """A table with no header is matched by position, unless the study was made from the names given to its like."""
+    if not is_headless(table):
+        return bool(table.attrs.get("headless")) and all(find_column(table, item, "") is None for item in wanted)
+    names = list(map(str, table.columns))
+    untouched = names == [f"x{number + 1}" for number in range(len(names))]
+    return not all(item.name in names for item in [*wanted, *(outputs if untouched else ())])
+
+
 def matching_columns(
-    table: pd.DataFrame, inputs: Sequence[Column], source: str, output: Column | None = None
+    table: pd.DataFrame, inputs: Sequence[Column], source: str, outputs: Sequence[Column] = (), *, needed: bool = True
 ) -> list[Any]:
-    """The table's column for each input and then any output: by name, or by position if it has no header."""
-    wanted = [*inputs, output] if output else inputs
-    if table.attrs.get("headless") or isinstance(table.columns, pd.RangeIndex):
-        columns = list(table.columns)
+    """The table's column for each input, and then each output if those are ``needed``.
+
+    They match by name, or by position if there is no header. An inferred category may have None.
+    """
+    wanted = [*inputs, *outputs] if needed else list(inputs)
+    optional = [item for item in inputs if isinstance(item, Input) and item.inferred and item.values]
+    if _by_position(table, wanted, outputs):
+        columns, numbers = list(table.columns), [item for item in wanted if item not in optional]
         if len(columns) > len(wanted) and counts_rows(table[columns[0]]):
             columns = columns[1:]
-        if len(columns) in (len(wanted), len(inputs) + 1):
+        if len(columns) in (len(wanted), len(inputs) + max(len(outputs), 1)):
             return columns[: len(wanted)]
+        if len(columns) == len(numbers):
+            return [None if item in optional else columns[numbers.index(item)] for item in wanted]
         raise InputError(
             f"{source} has no header and {counted(len(columns), 'column')}, but {len(wanted)} are needed: "
             f"{_quoted([item.name for item in wanted])}. Add a header"
-            f"{', or give the file of outputs too (--outputs)' if output else ''}."
+            f"{', or give the file of outputs too (--outputs)' if outputs and needed else ''}."
         )
     found = [find_column(table, item, source) for item in wanted]
-    if output and found[-1] is None:
+    if needed and len(outputs) == 1 and found[-1] is None:
         found[-1] = table.attrs.get("output")
-    if missing := [item.name for item, name in zip(wanted, found, strict=True) if name is None]:
+    if missing := [
+        item.name for item, name in zip(wanted, found, strict=True) if name is None and item not in optional
+    ]:
         raise InputError(
             f"{source} has no column for {_quoted(missing)}. Its columns are {_quoted(list(table.columns))}. "
             "Add or rename columns to match."
         )
     for name in found:
-        if found.count(name) > 1:
+        if name is not None and found.count(name) > 1:
             raise InputError(f"{source}: column '{name}' fits more than one name. Use the study's names.")
     return found
 
@@ -90,7 +110,7 @@ def matching_columns(
 def check_same_columns(table: pd.DataFrame, expensive: pd.DataFrame, study: Study) -> None:
     """Refuse a level with a varying column that the expensive runs lack: it may be an input they omit."""
     source, known = source_of(table, "The cheap runs"), {plain(split_unit(str(name))[0]) for name in expensive}
-    used = matching_columns(table, study.inputs, source, study.output)
+    used = matching_columns(table, study.inputs, source, study.outputs)
     extra = [name for name in number_columns(table) if name not in used and table[name].nunique() > 1]
     if extra := [name for name in extra if plain(split_unit(str(name))[0]) not in known]:
         raise InputError(
@@ -104,12 +124,7 @@ def number_columns(table: pd.DataFrame) -> list[Any]:
     names = [name for name in table.columns if table[name].dtype.kind in "fiub" and table[name].notna().any()]
     if len(names) > 2 and names[0] == table.columns[0] and counts_rows(table[names[0]]):
         names = names[1:]
-    return [name for name in names if not is_bookkeeping(name)]
-
-
-def counts_rows(column: pd.Series) -> bool:
-    values = column.to_numpy()
-    return len(values) > 2 and values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values)))
+    return [name for name in names if not is_run_number(table[name])]
 
 
 def column_values(table: pd.DataFrame, name: Any, source: str, *, allow_blank: bool = False) -> Array:
@@ -134,7 +149,31 @@ def _rows(table: pd.DataFrame, chosen: Any) -> str:
     return f"row{'s' if len(positions) > 1 else ''} {listing([*shown, *positions[10:]])}"
 
 
-def _output(table: pd.DataFrame, name: Any, output: Output, source: str) -> Array:
+def input_values(table: pd.DataFrame, name: Any, item: Input, source: str) -> Array:
+    """As arrays hold them. With no column, they are NaN."""
+    if name is None:
+        warn(f"{source} has no column '{item.name}', so predictions are averaged over {listing(item.labels)}.")
+        return np.full(len(table), np.nan)
+    if item.values:
+        kinds, cells = pd.factorize(table[name], use_na_sentinel=False)
+        values = np.array([np.nan if pd.isna(cell) else item.code(cell) for cell in cells.tolist()])[kinds]
+    else:
+        values = column_values(table, name, source)
+    fractions = (values % 1 > 0) & item.discrete
+    if (wrong := np.isnan(values) | (fractions & (not item.takes_fractions))).any():
+        cell = table[name].iloc[position := int(wrong.argmax())]
+        problem = (
+            "the value is blank" if pd.isna(cell) or not str(cell).strip() else f"'{value_text(cell)}' cannot be used"
+        )
+        raise InputError(
+            f"{source}, row {row_number(table, position)}, column '{name}': {problem}. Give {item.allowed}."
+        )
+    if fractions.any():
+        warn(f"{source}, {_rows(table, fractions)}: '{name}' is a fraction, though in the runs it is always whole.")
+    return values
+
+
+def _output(table: pd.DataFrame, name: Any, output: Output, source: str, typical: float | None) -> Array:
     """The outputs in the study's units, NaN where a run crashed."""
     y = column_values(table, name, source, allow_blank=True)
 
@@ -145,34 +184,42 @@ def _output(table: pd.DataFrame, name: Any, output: Output, source: str) -> Arra
             raise InputError(f"{where}: {y[position]:g} {remedy}.")
 
     if output.transform == "log":
-        refuse(y <= 0, "has no logarithm. Correct it, or use the transform 'none'")
-    if output.transform != "probit":
-        return y
-    refuse((y < 0) | (y > 100), "is neither a share nor a percentage. Correct it, or use the transform 'none'")
-    if np.count_nonzero(y > 1) <= np.count_nonzero((y > 0) & (y <= 1)):
-        refuse(y > 1, "is above 1, though the others are shares. Write them all as shares or as percentages")
-        return y
-    if split_unit(str(name))[1] != "%" and np.nanmedian(y) > 50:
-        refuse((y > 0) & (y <= 1), "could be a share among percentages. Write them all one way")
-    return y / 100
+        refuse(y < 0, "has no logarithm. Correct it, or use the transform 'none'")
+    return as_shares(y, table, name, output, typical, refuse) if output.transform == "probit" else y
 
 
-def to_runs(table: pd.DataFrame, study: Study, role: str = "the runs") -> Runs:
-    """``role`` names a table in messages, where it did not come from a file."""
+def to_runs(
+    table: pd.DataFrame,
+    study: Study,
+    role: str = "the runs",
+    *,
+    index: int = 0,
+    like: Runs | None = None,
+    whole: bool = True,
+) -> Runs:
+    """Of the study's output at ``index``. ``role`` names a table in messages, where it did not come from a file.
+
+    Runs that it is ``like`` tell shares from percentages. Unless it must be ``whole``, it may lack what
+    `matching_columns` allows, and the other outputs.
+    """
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"Give {role} as a DataFrame, such as read_runs(path) returns.")
     source = source_of(table, role)
     if (levels := read_levels(table)) is not None and levels.nunique() > 1:
         raise InputError(f"{source} holds several levels, where one is needed. Keep the rows of one level.")
-    *inputs, output = matching_columns(table, study.inputs, source, study.output)
-    y = _output(table, output, study.output, source)
+    outputs = study.outputs if whole or is_headless(table) else study.outputs[index : index + 1]
+    found = matching_columns(table, study.inputs, source, outputs)
+    inputs, output = found[: len(study.inputs)], found[len(study.inputs) + outputs.index(study.outputs[index])]
+    if whole and None in inputs:
+        raise InputError(f"{source} has no column for '{study.names[inputs.index(None)]}', which is an input. Add it.")
+    y = _output(table, output, study.outputs[index], source, float(np.median(like.y)) if like else None)
     crashed = np.isnan(y)
     if crashed.all():
         raise InputError(f"{source} has no run with a value for '{output}'. Add the simulator's results.")
     if crashed.any():
         warn(f"{source}, {_rows(table, crashed)}: no value for '{output}', so left out as crashed.")
         table, y = table[~crashed], y[~crashed]
-    x = np.column_stack([column_values(table, name, source) for name in inputs])
+    x = np.column_stack([input_values(table, *each, source) for each in zip(inputs, study.inputs, strict=True)])
     for name, values in zip([*inputs, output], [*x.T, y], strict=True):
         if (coded := sentinels(values, nines=name != output)).any():
             remedy = "leave those cells blank" if name == output else "remove those rows"
@@ -185,6 +232,7 @@ def to_runs(table: pd.DataFrame, study: Study, role: str = "the runs") -> Runs:
 
 def to_points(points: Points, study: Study) -> Array:
     """Points (points, inputs) from a table, a mapping of names to values, or an array in the study's order."""
+    numbers = sum(not (item.inferred and item.values) for item in study.inputs)
     try:
         if isinstance(points, pd.Series):
             points = points.to_dict()
@@ -196,16 +244,19 @@ def to_points(points: Points, study: Study) -> Array:
         elif len(points) and isinstance(points[0], Mapping):
             table = pd.DataFrame(points)
         else:
-            array = np.asarray(points, dtype=float)
-            array = array.reshape(-1, 1) if array.ndim < 2 and len(study.inputs) == 1 else np.atleast_2d(array)
-            if array.shape[1] != len(study.inputs):
+            array = np.asarray(points, dtype=object if any(item.values for item in study.inputs) else float)
+            single = len(study.inputs) == 1 or (
+                numbers == 1 and not any(isinstance(cell, str | bool) for cell in array.flat)
+            )
+            array = array.reshape(-1, 1) if array.ndim < 2 and single else np.atleast_2d(array)
+            if array.shape[1] not in (len(study.inputs), numbers):
                 raise ValueError(f"they have {counted(array.shape[1], 'column')}")
             table = pd.DataFrame(array, copy=False)
     except (TypeError, ValueError) as error:
         raise InputError(f"The points are no table of {_quoted(study.names)}: {error}.") from None
     source = source_of(table, "the points")
-    names = matching_columns(table, study.inputs, source)
+    names = matching_columns(table, study.inputs, source, study.outputs, needed=False)
     x = np.empty((len(table), len(names)))
     for index, name in enumerate(names):
-        x[:, index] = column_values(table, name, source)
+        x[:, index] = input_values(table, name, study.inputs[index], source)
     return x

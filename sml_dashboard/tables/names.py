@@ -26,3 +26,19 @@ def split_unit(name: str) -> tuple[str, str]:
 def is_bookkeeping(name: object) -> bool:
     """Whether the name is that of a run number or a seed."""
     return _BOOKKEEPING.fullmatch(plain(name)) is not None
+
+
+def says_percent(name: object) -> bool:
+    """Whether its unit is percent, in brackets or as a word of the name."""
+    label, unit = split_unit(str(name))
+    return (
+        re.search(
+            r"(^|_)(%|pct|percent|percentage)(_|$)|^%" if not unit else r"^(%|pct|per_?cent)", plain(unit or label)
+        )
+        is not None
+    )
+
+
+def is_availability(name: object) -> bool:
+    """It is the usual output, and is known to be a share."""
+    return re.search(r"availability$", plain(split_unit(str(name))[0])) is not None

@@ -9,10 +9,11 @@ from typing import BinaryIO
 import numpy as np
 import pandas as pd
 
+from .. import limits
 from ..aliases import FilePath
 from ..errors import InputError, warn
 from ..system.files import reading
-from .cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric, plain_numbers, to_number
+from .cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric, plain_numbers, tidy, to_number
 from .grids import read_grid
 from .layout import Grid
 from .names import is_bookkeeping, plain
@@ -41,8 +42,10 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> pd.Da
     for name in texts:
         body[name] = _without_currency(body[name])
     mark = grid.mark or (_decimal_mark(body, texts, grid.separator, source) if texts else ".")
+    signed = [name for name in texts if body[name].head(2000).astype(str).str.contains("%").any()]
     for name in texts:
-        body[name] = _numbers(body[name], mark, source)
+        if name == body.columns[-1] or not _are_grades(body[name]):
+            body[name] = _numbers(body[name], mark, source)
     rows = body.index.to_numpy()
     table = body.reset_index(drop=True)
     # Where each run stood in the file, as (position, row) wherever the count jumps.
@@ -51,12 +54,19 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> pd.Da
         "source": source,
         "rows": [[int(position), int(rows[position])] for position in jumps],
         "headless": grid.header is None,
+        "shares": signed,  # Their cells have % signs, and have been divided by 100.
     }
     return table
 
 
 def source_of(table: pd.DataFrame, default: str) -> str:
     return str(table.attrs.get("source", default))
+
+
+def is_headless(table: pd.DataFrame) -> bool:
+    """Whether its columns still have the names that were made up for them."""
+    made_up = all(re.fullmatch(r"x\d+", str(name)) or name == table.attrs.get("output") for name in table.columns)
+    return isinstance(table.columns, pd.RangeIndex) or (bool(table.attrs.get("headless")) and made_up)
 
 
 def row_number(table: pd.DataFrame, position: int) -> int:
@@ -70,7 +80,7 @@ def row_number(table: pd.DataFrame, position: int) -> int:
 
 def join_outputs(inputs: pd.DataFrame, outputs: pd.DataFrame) -> pd.DataFrame:
     first, second = source_of(inputs, "the inputs"), source_of(outputs, "the outputs")
-    columns = [name for name in outputs if not is_bookkeeping(name)]
+    columns = [name for name in outputs if not is_bookkeeping(name)] or list(outputs)
     if len(columns) != 1:
         raise InputError(f"{second} has {len(columns)} columns. A file of outputs must have exactly one.")
     values = outputs[columns[0]]
@@ -88,6 +98,8 @@ def join_outputs(inputs: pd.DataFrame, outputs: pd.DataFrame) -> pd.DataFrame:
     table = inputs.copy()
     table["y" if unnamed else columns[0]] = values.to_numpy()
     table.attrs |= {"source": f"{first} with {second}", "output": table.columns[-1]}
+    if columns[0] in outputs.attrs.get("shares", ()):
+        table.attrs["shares"] = [*table.attrs.get("shares", ()), table.columns[-1]]
     return table
 
 
@@ -208,12 +220,25 @@ def _decimal_mark(body: pd.DataFrame, texts: list[str], separator: str, source: 
     )
 
 
+def _are_grades(column: pd.Series) -> bool:
+    """A category such as 304, 316 and 316L: a few values that all recur, so that none is a slip."""
+    counts = column.head(2000).value_counts()
+    if not (1 < len(counts) <= limits.CATEGORIES and counts.min() >= max(3, counts.max() / 4)):
+        return False
+    return any(
+        re.fullmatch(r"(?=.*\d)(?=.*[^\W\d]).+", str(cell)) and not looks_numeric(cell) and not is_blank(cell)
+        for cell in counts.index
+    )
+
+
 def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
     """A column as numbers; or untouched, if it is a column of notes."""
     present = column.dropna()
     if column.dtype == "str" and (quick := plain_numbers(present.tolist(), mark)):
         return pd.Series(np.array(quick), index=present.index).reindex(column.index)
     cells = column.tolist()
+    if cells and all(map(is_truth, cells)):
+        return pd.Series([tidy(cell) == "true" for cell in cells], index=column.index)
     values = [to_number(cell, mark) for cell in cells]
     wrong = [position for position, value in enumerate(values) if value is None or isinstance(cells[position], bool)]
     if None not in values and not (wrong and any(map(looks_numeric, cells))):

@@ -18,6 +18,23 @@ from .sizes import check_shape
 HEAD_BYTES = 2**18
 _LONGEST_LINE = 2**20
 _SPACES = " "
+_NOT_NUMBERS = [
+    "",
+    "NA",
+    "N/A",
+    "n/a",
+    "#N/A",
+    "#NA",
+    "<NA>",
+    "NaN",
+    "nan",
+    "-NaN",
+    "-nan",
+    "1.#IND",
+    "-1.#IND",
+    "1.#QNAN",
+]
+"""Unlike pandas's own, these leave out "None" and "null", which may be values of a category."""
 _SEPARATORS = (";", "\t", "|", ",", _SPACES)
 
 
@@ -117,6 +134,8 @@ def _grid(text: TextIO, source: str) -> Grid:
                 sep=r"\s+" if separator == _SPACES else separator,
                 names=range(width + 1),  # the spare column catches a stray separator
                 index_col=False,
+                keep_default_na=False,
+                na_values=_NOT_NUMBERS,
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 decimal=mark or ".",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,7 @@ from ..emulator.profiles import Profiler
 from ..errors import InputError
 from ..simulator.simulators import simulator_of
 from ..store.model_file import ModelRecord, read_model
+from ..study.study import Study
 from ..wording.checks import Checked
 
 MOST_MODELS = 3
@@ -36,11 +37,14 @@ class Model(Checked):
     """`outcome`, `plan_under` and `advice` take `frozen` beliefs, and remember their answers."""
 
     emulator: Emulator
+    others: tuple["Model", ...] = ()
+    """Of the study's other outputs."""
 
     def grid(self, *, quick: bool = False) -> Array:
         """Values (points, inputs) along each input, closer together where its warp makes change quick."""
         inputs = len(self.emulator.study.inputs)
-        even = np.linspace(0, 1, (160 if inputs < 3 else 36 if inputs < 6 else 24) // (2 if quick else 1))
+        count = (160 if inputs < 3 else 36 if inputs < 6 else 24) // (2 if quick else 1)
+        even = np.linspace(0, 1, max(count, *(2 * len(item.values) + 1 for item in self.emulator.study.inputs)))
         return self.emulator.spread(np.tile(even[:, None], inputs), warped=0.5)
 
     @cached_property
@@ -74,7 +78,8 @@ class Model(Checked):
     def plan_under(self) -> Callable[..., Plan]:
         @lru_cache(maxsize=256)
         def plan(beliefs: Frozen) -> Plan:
-            return make_plan(self.emulator.study, Sensitivity(self.draws, dict(beliefs))) if beliefs else self.plan
+            given = {**self.emulator.study.choices, **dict(beliefs)}
+            return make_plan(self.emulator.study, Sensitivity(self.draws, given) if given else self.sensitivity)
 
         return plan
 
@@ -84,11 +89,15 @@ class Model(Checked):
 
     @cached_property
     def plan(self) -> Plan:
-        return make_plan(self.emulator.study, self.sensitivity)
+        return self.plan_under(())
 
 
 Models = Sequence[Model]
 """Of one study. The first gives the headline answers."""
+
+
+def _layout(study: Study) -> object:
+    return [(item.name, item.values) for item in study.inputs], [(each.name, each.transform) for each in study.outputs]
 
 
 def side_by_side(emulators: Sequence[Emulator], labels: Sequence[str]) -> Models:
@@ -97,12 +106,7 @@ def side_by_side(emulators: Sequence[Emulator], labels: Sequence[str]) -> Models
         raise InputError(f"At most {MOST_MODELS} models fit side by side, not {len(emulators)}. Give fewer.")
     first = emulators[0].study
     for emulator, label in zip(emulators, labels, strict=True):
-        study = emulator.study
-        if (study.names, study.output.name, study.output.transform) != (
-            first.names,
-            first.output.name,
-            first.output.transform,
-        ):
+        if _layout(emulator.study) != _layout(first):
             raise InputError(
                 f"{label} and {labels[0]} differ in their inputs, output or transform. "
                 "Open models of one study together, or each alone."
@@ -113,8 +117,16 @@ def side_by_side(emulators: Sequence[Emulator], labels: Sequence[str]) -> Models
         stems = [Path(label).stem for label in labels]
         marks = stems if len(set(stems)) == len(stems) else range(1, len(stems) + 1)
         names = [f"{name} ({mark})" for name, mark in zip(names, marks, strict=True)]
-    held_out = next((emulator.validation for emulator in emulators if emulator.validation), None)
-    return tuple(Model(name, emulator, held_out) for name, emulator in zip(names, emulators, strict=True))
+    outputs = zip(*(emulator.each for emulator in emulators), strict=True)
+    held_out, *rest = (next((each.validation for each in same if each.validation), None) for same in outputs)
+    return tuple(
+        Model(name, emulator, held_out, tuple(map(partial(Model, name), emulator.others, rest)))
+        for name, emulator in zip(names, emulators, strict=True)
+    )
+
+
+def by_output(models: Models) -> list[Models]:
+    return list(zip(*((model, *model.others) for model in models), strict=True))
 
 
 def open_models(paths: Sequence[FilePath]) -> Models:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from ..store.database import Database
 from ..store.library import ModelLibrary
-from .models import Models, stored_models
+from ..system.resources import STUDIES, bundled_models
+from .models import Models, open_models, stored_models
 from .workshop.room import Room
 
 
@@ -20,10 +21,12 @@ class Workspace:
         self._lock = threading.Lock()  # Newer Bokeh builds pages in threads, and all must get the same room.
 
     def _open(self, key: str) -> Models:
-        return stored_models([self.library.read(key)])
+        return open_models(bundled_models(key)) if key in STUDIES else stored_models([self.library.read(key)])
 
     def saved_models(self, key: str) -> Models:
-        self.library.path(key)  # It may have been deleted since it was opened.
+        """``key`` may be the name of a bundled study."""
+        if key not in STUDIES:
+            self.library.path(key)  # It may have been deleted since it was opened.
         return self._opened(key)
 
     def room(self, key: str) -> Room:

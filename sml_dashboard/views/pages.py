@@ -13,7 +13,7 @@ from ..viewmodels.elicit.consequences import Consequences
 from ..viewmodels.explore.scenarios import Scenarios
 from ..viewmodels.explore.simulation import Simulation
 from ..viewmodels.explore.tab import Explore
-from ..viewmodels.models import Models
+from ..viewmodels.models import Models, by_output
 from ..viewmodels.report.tab import Report
 from ..viewmodels.sensitivity.tab import SensitivityModel
 from ..viewmodels.workshop.seat import Seat
@@ -25,6 +25,7 @@ from .elicit.expert import ExpertView, JoinView
 from .elicit.tab import ElicitView, plan_only
 from .explore.tab import ExploreView
 from .frame import Address, framed, lazy_tabs
+from .outputs import OutputSwitch
 from .parts.background import in_background
 from .parts.layout import column
 from .report.tab import report_view
@@ -37,8 +38,9 @@ def _view(module: str, name: str) -> Any:
 
 
 def _warm_up(models: Models) -> None:
-    for model in models:
-        model.warm_up(models[0])
+    for same in by_output(models):
+        for model in same:
+            model.warm_up(same[0])
     _view("parts.charts", "chart")
 
 
@@ -46,28 +48,39 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
     query = address.query
     room = workspace.room(query["workshop"]) if "workshop" in query else None
     models = room.models if room else workspace.saved_models(query["model"]) if "model" in query else workspace.models
-    explore, decide = Explore(models, query), Decide(models[0], room)
+    explore, outputs = Explore(models, query), by_output(models)
+    decides, switch = [Decide(same[0], room, explore.study) for same in outputs], OutputSwitch(explore.study, address)
     scenarios = Scenarios(explore, workspace.database, room.key if room else "")
     simulator = simulator_of(explore.study)
 
-    def report() -> Report:
+    def report(k: int) -> Report:
         scenarios.load()
-        return Report(models, room.workshop if room else None, scenarios.pinned, None if room else decide.decision)
+        return Report(
+            models, room.workshop if room else None, scenarios.pinned, None if room else decides[k].decision, k
+        )
 
     def open_workshop_tab() -> None:
         tabs.active = list(builders).index("Workshop")
+
+    def elicit(k: int) -> Any:
+        consequences = Consequences(outputs[k][0])
+        return (
+            ElicitView(room, consequences)
+            if room and room.study.unknowns
+            else plan_only(consequences, open_workshop_tab)
+        )
 
     builders = {
         "Explore": lambda: ExploreView(
             explore, scenarios, Simulation(explore, simulator) if simulator else None, address.remember
         ),
-        "Diagnostics": lambda: _view("diagnostics.tab", "DiagnosticsView")(Diagnostics(models)),
-        "Coverage": lambda: _view("diagnostics.coverage", "CoverageView")(Diagnostics(models)),
-        "Sensitivity": lambda: _view("sensitivity.tab", "SensitivityView")(SensitivityModel(models)),
+        "Diagnostics": switch.tab(lambda k: _view("diagnostics.tab", "DiagnosticsView")(Diagnostics(outputs[k]))),
+        "Coverage": switch.tab(lambda k: _view("diagnostics.coverage", "CoverageView")(Diagnostics(outputs[k]))),
+        "Sensitivity": switch.tab(lambda k: _view("sensitivity.tab", "SensitivityView")(SensitivityModel(outputs[k]))),
         "Workshop": lambda: WorkshopView(Workshops(workspace), models, room, own_url, address.go_to),
-        "Elicit": lambda: ElicitView(room) if room else plan_only(Consequences(models[0]), open_workshop_tab),
-        "Decide": lambda: DecideView(decide),
-        "Report": lambda: report_view(report, in_workshop=bool(room)),
+        "Elicit": switch.tab(elicit),
+        "Decide": switch.tab(lambda k: DecideView(decides[k])),
+        "Report": switch.tab(lambda k: report_view(partial(report, k), in_workshop=bool(room))),
         "Data": lambda: DataView(workspace, models, room, lambda key: address.go_to(model=key)),
     }
     tabs = lazy_tabs(builders, address)

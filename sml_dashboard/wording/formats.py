@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.sensitivity.indices import Interval
 from ..analysis.sensitivity.plan import share_range
 from ..emulator.surface import Surface
-from ..study.study import Input
+from ..study.variables import Input, value_text
 from ..tables.cells import to_number
 
 
@@ -35,11 +35,23 @@ def rounded(value: float, step: float) -> float:
 
 
 def input_step(item: Input) -> float:
-    return round_step(item.upper - item.lower, 100)
+    """The last digit of its range that matters."""
+    step = round_step(item.upper - item.lower, 100)
+    return max(step, 1.0) if item.type == "integer" else step
+
+
+def neatened(item: Input, value: float) -> float:
+    """With no more digits than its range deserves; on a log scale, three."""
+    if item.discrete:
+        return float(value)
+    return float(f"{value:.3g}") if item.scale == "log" else rounded(value, input_step(item))
 
 
 def input_text(item: Input, value: float) -> str:
-    return f"{rounded(value, input_step(item)):,.12g} {item.unit}".strip()
+    if item.values:
+        return value_text(item.value(value))
+    shown = round(value, 1) if item.discrete else neatened(item, value)
+    return f"{shown:,.12g} {item.unit}".strip()
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,8 @@ class OutputFormat:
     """What the output is multiplied by to be shown."""
     step: float
     """The last digit shown."""
+    relative: bool = False
+    """Whether it varies by ratios, so that small values are given three digits."""
 
     @classmethod
     def of(cls, emulator: Surface) -> "OutputFormat":
@@ -57,7 +71,13 @@ class OutputFormat:
         factor, unit = (100.0, "%") if output.transform == "probit" else (1.0, output.unit)
         span = np.ptp(y) if output.transform != "log" else np.median(y) - y.min() or np.ptp(y)
         step = round_step(factor * span, 100)
-        return cls(output.title, unit, factor, min(step, 0.1) if unit == "%" else step)
+        return cls(
+            output.title,
+            unit,
+            factor,
+            min(step, 0.1) if unit == "%" else step,
+            output.transform == "log" and y.max() > 10 * y.min(),
+        )
 
     @property
     def axis(self) -> str:
@@ -68,7 +88,8 @@ class OutputFormat:
         return self.unit if self.unit in ("", "%") else f" {self.unit}"
 
     def number(self, value: float, sign: str = "") -> str:
-        decimals = max(0, -round(math.log10(self.step)))
+        step = round_step(abs(value), 100) if self.relative and 0 < abs(value) < math.inf else self.step
+        decimals = max(0, -round(math.log10(step)))
         style = f"z,.{decimals}f" if decimals < 6 and abs(value) < 1e12 else ".4g"
         return f"{value * self.factor:{sign}{style}}".replace("-", "−")
 

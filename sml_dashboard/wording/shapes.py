@@ -7,7 +7,6 @@ import numpy as np
 
 from ..aliases import Array
 from ..emulator.predictive import Predictive
-from ..emulator.transforms import to_output
 from ..errors import listing
 from .formats import OutputFormat
 
@@ -41,12 +40,16 @@ def _peaks(density: Array) -> list[int]:
 
 def describe_shape(run: Predictive, shown: OutputFormat) -> str:
     """Of the distribution at a single point. Groups are named only where the density dips between them."""
+    for end, name, goal in ((run.bounds.low, 0, "low"), (run.bounds.high, 1, "high")):
+        if end is not None and (share := run.chance_of_meeting(name, goal)[0]) > 0.1:
+            count = "Nearly all runs" if share > 0.99 else f"About {runs_in(share)}"
+            return f"{count} give{'s' * count.startswith('About one ')} exactly {name * shown.factor:g}{shown.suffix}."
     low, first, median, third, high = run.latent.ppf(np.array([0.002, 0.25, 0.5, 0.75, 0.998]))
     grid = np.linspace(low, high, 300)
     weights, means, spreads = (array[0] for array in run.latent)
     density = np.exp(-0.5 * ((grid[:, None] - means) / spreads) ** 2) @ (weights / spreads)
     peaks = _peaks(density)
-    places = [shown(value) for value in to_output(run.transform, grid[peaks])]
+    places = [shown(value) for value in run.outputs(grid[peaks])]
     if run.weights.shape[2] > 1 and len(set(places)) == len(places) > 1:
         dips = np.array([grid[left + density[left:right].argmin()] for left, right in pairwise(peaks)])
         shares = np.diff([0, *run.latent.cdf(dips), 1])
@@ -55,4 +58,4 @@ def describe_shape(run: Predictive, shown: OutputFormat) -> str:
         return f"About {runs_in(shares[most])} fall near {places[most]}, the rest near {rest}."
     lean = (high - median) / (median - low)
     tail = ", and a few far above" if lean > 1.5 else ", and a few far below" if lean < 1 / 1.5 else ""
-    return f"Half of all runs fall from {shown.between(*to_output(run.transform, np.array([first, third])))}{tail}."
+    return f"Half of all runs fall from {shown.between(*run.outputs(np.array([first, third])))}{tail}."

@@ -37,7 +37,7 @@ def test_every_summary_agrees_with_simulation_from_the_definition(transform):
     np.testing.assert_allclose(run.chance_of_meeting(at, "high"), 1 - np.tile(q, 2), atol=1e-9)
     np.testing.assert_allclose(np.exp(run.logpdf(at)), (run.cdf(at + 1e-6) - run.cdf(at - 1e-6)) / 2e-6, rtol=1e-5)
     averages = [INVERSES[transform](end + noise).mean() for end in np.quantile(f[:, 0], [0.025, 0.975])]
-    assert run.long_run().interval()[:, 0] == pytest.approx(averages, rel=0.005)
+    assert run.mean_interval()[:, 0] == pytest.approx(averages, rel=0.005)
 
 
 def test_the_ends_of_the_range():

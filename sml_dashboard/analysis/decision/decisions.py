@@ -1,6 +1,7 @@
 """Expected utility, and the value of learning each input before choosing.
 
-Inputs that no option sets are the same unknowns under every option. An input that an option sets to a
+A choice that an option does not set stays at its stated value.
+Other inputs that no option sets are the same unknowns under every option. An input that an option sets to a
 distribution is a separate unknown of that option. Noise is integrated out, and the rest is randomised
 quasi-Monte Carlo in independent batches, whose jackknife gives the errors.
 """
@@ -14,7 +15,8 @@ from scipy.interpolate import BSpline
 from scipy.special import ndtr, ndtri
 
 from ...aliases import Array
-from ...elicitation.judgements import fit_statement
+from ...elicitation.distribution import Distribution
+from ...elicitation.judgements import belief_about
 from ...emulator.predictive import Predictive
 from ...emulator.surface import Surface
 from ...emulator.transforms import to_latent
@@ -22,6 +24,8 @@ from ...errors import InputError
 from ...gp.threads import blas_threads
 from ...study.decision import Decision, Option
 from ...study.statements import Statement
+from ...study.study import Study
+from ...study.variables import Value
 from ..beliefs import Beliefs, InputDistributions, sobol
 from .utility import Utility
 
@@ -111,11 +115,11 @@ def _value_of_learning(utility: Utility, held: Array, unit: Array) -> Estimate:
     return _jackknife(moments, value)[0]
 
 
-def _own_beliefs(option: Option) -> Beliefs:
-    beliefs = {}
+def _own_beliefs(option: Option, study: Study) -> Beliefs:
+    beliefs: dict[str, Distribution | Value] = {}
     for name, given in option.inputs.items():
         try:
-            beliefs[name] = fit_statement(given) if isinstance(given, Statement) else given
+            beliefs[name] = belief_about(study.input(name), given) if isinstance(given, Statement) else given
         except InputError as error:
             raise InputError(f"{option.name}, {name}: {error}") from None
     return beliefs
@@ -136,18 +140,22 @@ def decide(emulator: Surface, decision: Decision, beliefs: Beliefs, seed: int = 
     study, options = emulator.study, decision.options
     if not np.isfinite(to_latent(study.output.transform, np.array(decision.target))):
         raise InputError("The target is not a value that the output can take. Correct it.")
-    unknowns: list[tuple[str, str | None]] = [(n, None) for n in study.names if any(n not in o.inputs for o in options)]
+    unknowns: list[tuple[str, str | None]] = [
+        (item.name, None) for item in study.unknowns if any(item.name not in o.inputs for o in options)
+    ]
     unknowns += [(name, o.name) for o in options for name, given in o.inputs.items() if isinstance(given, Statement)]
     unit = np.vstack([sobol(BATCH_SIZE, len(unknowns) + len(options), BATCHES * seed + n) for n in range(BATCHES)])
     unit = np.clip(unit, 1e-12, 1 - 1e-12)
 
-    inputs = [InputDistributions(study, {**beliefs, **_own_beliefs(option)}) for option in options]
+    inputs = [
+        InputDistributions(study, {**study.choices, **beliefs, **_own_beliefs(option, study)}) for option in options
+    ]
     points = []
     for option, distributions in zip(options, inputs, strict=True):
         keys = [(name, option.name if name in option.inputs else None) for name in study.names]
         points.append(distributions.quantiles(unit[:, [unknowns.index(key) if key in unknowns else 0 for key in keys]]))
     predictions = [emulator.at(x) for x in points]
-    utility, costs = Utility(decision, study.output), np.array([option.cost for option in options])
+    utility, costs = Utility(decision, study.output, emulator.bounds), np.array([option.cost for option in options])
     utility.settle(predictions, costs)
     known = _with_the_mean_known(emulator, points, predictions, ndtri(unit[:, len(unknowns) :]))
     given_inputs = np.array(

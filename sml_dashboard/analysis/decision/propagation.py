@@ -33,7 +33,7 @@ class Outcome:
 
 
 def propagate(emulator: Surface, beliefs: Beliefs) -> Outcome:
-    inputs = InputDistributions(emulator.study, beliefs)
+    inputs = InputDistributions(emulator.study, {**emulator.study.choices, **beliefs})
     # Each point is taken under two draws of the hyperparameters, so that their disagreement can be told apart.
     x = inputs.sample(_POINTS)
     each, other = (emulator.in_rotation(x, first) for first in (0, len(emulator.draws) // 2))
@@ -44,7 +44,7 @@ def propagate(emulator: Surface, beliefs: Beliefs) -> Outcome:
     nodes, weights = np.polynomial.hermite_e.hermegauss(20)
     nodes, weights = nodes[:, None, None], weights / weights.sum()
     averages = each.averages(each.centres + np.sqrt(each.unknowns) * nodes)[..., 0]
-    runs = to_output(each.transform, each.latent.means + each.latent.spreads * nodes)
+    runs = each.bounds.held(to_output(each.transform, each.latent.means + each.latent.spreads * nodes))
     unknown = float(np.mean(weights @ (averages - own) ** 2))
     noise = float(np.mean(weights @ ((each.latent.weights * (runs - own[:, None]) ** 2).sum(axis=2)))) - unknown
     shared = float(np.mean((own - mean) * (others - mean)))

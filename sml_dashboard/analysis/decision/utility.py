@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...aliases import Array
+from ...emulator.bounds import Bounds
 from ...emulator.predictive import Predictive
 from ...emulator.transforms import to_latent, to_output
 from ...errors import InputError
 from ...study.decision import Decision
-from ...study.study import Output
+from ...study.variables import Output
 
 _REACH = 7.5
 _STEEPEST = 3.0
@@ -23,7 +24,9 @@ class Utility:
     Sums are held as ``-R exp(-(money - base) / R)``, which orders alike and keeps its digits when far from zero.
     """
 
-    def __init__(self, decision: Decision, output: Output) -> None:
+    def __init__(self, decision: Decision, output: Output, bounds: Bounds) -> None:
+        self._bounds, cell = bounds, bounds.cell(np.array(decision.target))
+        self._jump = to_latent(output.transform, cell[output.goal == "low"])
         self.decision, self.output, self.base = decision, output, 0.0
         sign = {"neutral": 0, "averse": 1, "seeking": -1}[decision.attitude]
         self.tolerance = sign * (decision.risk_tolerance or 0)
@@ -33,7 +36,7 @@ class Utility:
 
     def money(self, latent: Array, cost: Array | float) -> Array:
         """Before any penalty."""
-        return self.slope * (to_output(self.output.transform, latent) - self.decision.target) - cost
+        return self.slope * (self._bounds.held(to_output(self.output.transform, latent)) - self.decision.target) - cost
 
     def _held(self, money: Array) -> Array:
         return (
@@ -59,9 +62,7 @@ class Utility:
     def _over_normal(self, mean: Array, spread: Array, cost: float) -> Array:
         """On the transformed scale, integrating each side of the target's jump apart."""
         nodes, weights = np.polynomial.legendre.leggauss(32)
-        cut = np.clip(
-            (to_latent(self.output.transform, np.array(self.decision.target)) - mean) / spread, -_REACH, _REACH
-        )
+        cut = np.clip((self._jump - mean) / spread, -_REACH, _REACH)
         total = np.zeros(len(mean))
         for end, missed in ((-_REACH, self.output.goal == "high"), (_REACH, self.output.goal == "low")):
             z = (cut + end) / 2 + (cut - end) / 2 * nodes[:, None]

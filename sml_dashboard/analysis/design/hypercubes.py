@@ -55,7 +55,7 @@ def nested_design(study: Study, counts: Sequence[int], seed: int) -> pd.DataFram
     rng, unit, tables = np.random.default_rng(seed), np.empty((0, len(study.inputs))), []
     for name, count in reversed(list(zip(level_names(len(counts)), counts, strict=True))):
         unit = np.vstack([unit, maximin_hypercube(count - len(unit), len(study.inputs), rng)])
-        table = pd.DataFrame(qmc.scale(unit, study.lower, study.upper), columns=study.names)
+        table = pd.DataFrame(study.columns(study.at(unit)))
         if len(counts) > 1:
             table.insert(len(study.inputs), "level", name, allow_duplicates=True)
         tables.append(table)

@@ -16,6 +16,7 @@ from ...errors import InputError, counted, listing
 from ...gp.replicates import Groups
 from ...gp.threads import blas_threads
 from ...study.levels import level_names
+from ...study.variables import Input
 from ..beliefs import Beliefs, InputDistributions, sobol
 from .candidates import Candidates
 from .hypercubes import check_costs
@@ -34,7 +35,7 @@ _REPLICATE_BONUS = 1.02
 @dataclass(frozen=True, eq=False)
 class Batch:
     table: pd.DataFrame
-    """The inputs, any ``level``, the number of each run's ``replicate``, and a blank column for the output."""
+    """The inputs, any ``level``, the number of each run's ``replicate``, and a blank column for each output."""
     counts: dict[str, int]
     replicates: int
     cost: float
@@ -64,14 +65,20 @@ def _fresh_points(emulator: Surface, inputs: InputDistributions, seed: int) -> A
     )[:3]
     points = np.vstack(
         [
-            InputDistributions(study, {}).quantiles(even),
+            study.at(even),
             inputs.quantiles(believed.clip(1e-4, 1 - 1e-4)),
             emulator.spread(warped),
         ]
     )
-    digits = 4 - np.floor(np.log10(np.subtract(study.upper, study.lower))).astype(int)
-    rounded = np.column_stack([np.round(column, places) for column, places in zip(points.T, digits, strict=True)])
-    return np.unique(np.clip(rounded, study.lower, study.upper), axis=0)
+    ranges = zip(study.inputs, points.T, strict=True)
+    return np.unique(np.column_stack([item.nearest(_shortened(item, values)) for item, values in ranges]), axis=0)
+
+
+def _shortened(item: Input, values: Array) -> Array:
+    """To five digits of the range, or of the value itself on a log scale."""
+    if item.scale == "log":
+        return np.array([float(f"{value:.5g}") for value in values])
+    return np.round(values, 4 - int(np.floor(np.log10(item.upper - item.lower))))
 
 
 def _greedily(
@@ -110,9 +117,17 @@ def _greedily(
 
 
 def suggest(
-    emulator: Surface, budget: float, costs: Sequence[float], beliefs: Beliefs | None = None, seed: int = 0
+    emulator: Surface,
+    budget: float,
+    costs: Sequence[float],
+    beliefs: Beliefs | None = None,
+    seed: int = 0,
+    outputs: Sequence[str] = (),
 ) -> Batch:
-    """``costs`` has one for each level of the emulator's runs, cheapest first. ``beliefs`` weight the integral."""
+    """``costs`` has one for each level of the emulator's runs, cheapest first. ``beliefs`` weight the integral.
+
+    ``outputs`` name the blank columns, where the model has others than this emulator's.
+    """
     names, study = level_names(len(emulator.runs)), emulator.study
     if len(costs) != len(names):
         raise InputError(f"This model has {counted(len(names), 'level')}. Give a cost for each: {listing(names)}.")
@@ -134,8 +149,10 @@ def suggest(
             new = [chosen[chosen[:, 0] == n, 1:-1] for n in used]
             before, after = (sum(each.variance_after(runs) for each in offers) for runs in ([x[:0] for x in new], new))
         gain = max(0.0, 1 - float(np.sqrt(after / before)))
-    table, levels = pd.DataFrame(chosen[:, 1:-1], columns=study.names), np.array(names)[chosen[:, 0].astype(int)]
+    table, levels = pd.DataFrame(study.columns(chosen[:, 1:-1])), np.array(names)[chosen[:, 0].astype(int)]
     extra = {"level": levels} if len(names) > 1 else {}
-    extra |= {"replicate": chosen[:, -1].astype(int), study.output.name: np.full(len(table), np.nan)}
+    extra |= {"replicate": chosen[:, -1].astype(int)} | dict.fromkeys(
+        outputs or study.output_names, np.full(len(table), np.nan)
+    )
     counts = {name: int(np.sum(levels == name)) for name in reversed(names)}
     return Batch(pd.concat([table, pd.DataFrame(extra)], axis=1), counts, int(np.sum(chosen[:, -1] > 1)), spent, gain)

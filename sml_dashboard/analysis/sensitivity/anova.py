@@ -12,7 +12,7 @@ from .expansion import Expansion
 
 
 class Anova:
-    """Variances under independent inputs, given as ``nodes`` (nodes, inputs) with ``weights`` (nodes,).
+    """Variances under independent inputs, given as ``nodes`` with ``weights``, each (nodes, inputs).
 
     For each input the kernels' factors have a mean vector m and a centred Gram matrix C. Their variances are
     quadratic forms in the weights, whose matrix is an elementwise product of C, m m' or C + m m'. A function of
@@ -20,15 +20,19 @@ class Anova:
     """
 
     def __init__(self, expansion: Expansion, nodes: Array, weights: Array) -> None:
-        self.expansion, self._nodes, self._weights, self._draws = expansion, nodes, weights, expansion.weights
-        self._means = weights @ expansion.factors(nodes)
+        self.expansion, self._nodes, self._weights, self._draws = expansion, nodes, weights.T, expansion.weights
+        self._means = self._average(expansion.factors(nodes))
         self._inputs = range(nodes.shape[1])
         alone = expansion.alone(nodes)
-        self._alone_means = weights @ alone
+        self._alone_means = self._average(alone)
         of_kernels = np.array([table @ self._others(k) for k, table in enumerate(self._centred())])
-        self.first_order = weights @ (of_kernels + alone - self._alone_means[:, None]) ** 2
+        self.first_order = self._average((of_kernels + alone - self._alone_means[:, None]) ** 2)
         """(inputs, draws)"""
-        self._added = self.first_order - weights @ of_kernels**2
+        self._added = self.first_order - self._average(of_kernels**2)
+
+    def _average(self, tables: Array) -> Array:
+        """Over the nodes of (inputs, nodes, any)."""
+        return (self._weights[:, None] @ tables)[:, 0]
 
     def _centred(self) -> Array:
         """(inputs, nodes, centres). It is made afresh, being large and quick to make."""
@@ -38,8 +42,8 @@ class Anova:
         """The weights, with every input but these averaged out."""
         return np.delete(self._means, inputs, axis=0).prod(axis=0)[:, None] * self._draws
 
-    def _gram(self, table: Array) -> Array:
-        rooted = np.sqrt(self._weights)[:, None] * table
+    def _gram(self, k: int, table: Array) -> Array:
+        rooted = np.sqrt(self._weights[k])[:, None] * table
         return rooted.T @ rooted
 
     @staticmethod
@@ -54,10 +58,10 @@ class Anova:
     def variance(self) -> Array:
         # Adding one input at a time keeps every part centred, so no large numbers cancel.
         centred = self._centred()
-        matrix, mean = self._gram(centred[0]), self._means[0]
+        matrix, mean = self._gram(0, centred[0]), self._means[0]
         for k in self._inputs[1:]:
-            matrix *= self._gram(centred[k] + self._means[k])
-            matrix += self._gram(centred[k] * mean)
+            matrix *= self._gram(k, centred[k] + self._means[k])
+            matrix += self._gram(k, centred[k] * mean)
             mean = mean * self._means[k]
         return np.maximum(self._form(matrix, self._draws) + self._added.sum(axis=0), self.first_order.sum(axis=0))
 
@@ -69,12 +73,12 @@ class Anova:
         def descend(inputs: range, outside: Array | float) -> list[Array]:
             # Halving the inputs gives each one's product over the others in d log d steps.
             if len(inputs) == 1:
-                return [self._form(outside * self._gram(centred[inputs[0]]), self._draws)]
+                return [self._form(outside * self._gram(inputs[0], centred[inputs[0]]), self._draws)]
             halves, results = (inputs[: len(inputs) // 2], inputs[len(inputs) // 2 :]), []
             for half, other in (halves, halves[::-1]):
-                product = outside * self._gram(centred[other[0]] + self._means[other[0]])
+                product = outside * self._gram(other[0], centred[other[0]] + self._means[other[0]])
                 for k in other[1:]:
-                    product *= self._gram(centred[k] + self._means[k])
+                    product *= self._gram(k, centred[k] + self._means[k])
                 results += descend(half, product)
             return results
 
@@ -84,9 +88,9 @@ class Anova:
     def second_order(self) -> dict[tuple[int, int], Array]:
         """The variance of each pair's interaction, beyond their main effects."""
         roots = []
-        for table in self._centred():
+        for own, table in zip(self._weights, self._centred(), strict=True):
             # Smooth factors span few dimensions, so a short square root stands for the Gram matrix.
-            _, values, vectors = np.linalg.svd(np.sqrt(self._weights)[:, None] * table, full_matrices=False)
+            _, values, vectors = np.linalg.svd(np.sqrt(own)[:, None] * table, full_matrices=False)
             roots.append((values[:, None] * vectors)[values >= 1e-6 * values[0]])
         results = {}
         for i, j in combinations(self._inputs, 2):

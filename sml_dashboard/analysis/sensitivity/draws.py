@@ -57,7 +57,7 @@ def _log_noise(member: Member, noise: Regimes, mean: Expansion) -> Expansion:
 
     def alone(x: Array) -> Array:
         cosines = noise.covariates(member.posterior.scaling(x), np.zeros(len(x)))[2:].T
-        return slopes[1] * mean.alone(x) + by_input(cosines, slopes[2:, None], x.shape[1])
+        return slopes[1] * mean.alone(x) + by_input(cosines, slopes[2:, None], member.posterior.scaling)
 
     return Expansion(constant + slopes[1] * mean.constant, alone, mean.terms, slopes[1])
 
@@ -71,7 +71,7 @@ def draw(
         raise InputError(f"There is no uncertainty '{uncertainty}'. Choose 'function' or 'coefficients'.")
     if not 0 <= draws <= 100_000 or seed < 0:
         raise InputError("Give from 0 to 100,000 draws, and a seed that is not negative.")
-    rng, (lower, upper), members = np.random.default_rng(seed), emulator.study.box, []
+    rng, study, members = np.random.default_rng(seed), emulator.study, []
     counts = [len(share) for share in np.array_split(range(draws), len(emulator.draws))]
     # Each member has anchors of its own, so together they can do with fewer.
     anchors = 0 if uncertainty == "coefficients" else 256 if len(counts) == 1 else 64
@@ -80,9 +80,9 @@ def draw(
         for member, hyperparameters, count in zip(emulator.members, emulator.draws, counts, strict=True):
             if draws and not count:
                 break
-            unit = qmc.Sobol(len(lower), rng=rng).random(4 * anchors)
+            unit = qmc.Sobol(len(study.inputs), rng=rng).random(4 * anchors)
             # The stretch puts some candidates on the faces of the box, where least is known.
-            candidates = lower + (upper - lower) * np.clip(1.06 * unit - 0.03, 0, 1)
+            candidates = study.at(1.06 * unit - 0.03)
             mean, noise = expand(member.posterior, candidates, anchors, count, rng), member.noise
             log_noise = (
                 _log_noise(member, noise, mean)

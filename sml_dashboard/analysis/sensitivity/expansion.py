@@ -15,7 +15,7 @@ from scipy.linalg import lapack, solve_triangular
 from ...aliases import Array, Positions
 from ...gp.kernels import KERNELS
 from ...gp.posterior import Posterior, Seen
-from ...gp.scaling import bend
+from ...gp.scaling import Scaling, bend
 
 Uncertainty = Literal["function", "coefficients"]
 
@@ -56,13 +56,14 @@ class Expansion:
 
     def factors(self, x: Array) -> Array:
         """Every kernel's factor (inputs, points, centres) at the values ``x[:, k]`` of each input k."""
-        return np.concatenate(
+        by_column = np.concatenate(
             [
                 KERNELS[part.level.process.kernel].factor(scaled.T[:, :, None] - part.centres.T[:, None])
                 for part, scaled in self._scaled(x)
             ],
             axis=2,
         )
+        return self.terms[0].level.scaling.coding.by_input(by_column, np.multiply)
 
     def values(self, x: Array) -> Array:
         """Each draw (points, draws) at the points ``x``."""
@@ -70,11 +71,14 @@ class Expansion:
         return self.constant + self.alone(x).sum(axis=0) + np.hstack(kernels) @ self.weights
 
 
-def by_input(features: Array, coefficients: Array, inputs: int) -> Array:
-    """Features (points, blocks * inputs) times their coefficients, summed for each input: (inputs, points, draws)."""
-    blocks = features.shape[1] // inputs
-    tables = features.reshape(len(features), blocks, inputs).transpose(2, 0, 1)
-    return np.ascontiguousarray(tables) @ coefficients.reshape(blocks, inputs, coefficients.shape[1]).transpose(1, 0, 2)
+def by_input(features: Array, coefficients: Array, scaling: Scaling) -> Array:
+    """Features (points, blocks * columns) times their coefficients, summed for each input: (inputs, points, draws)."""
+    columns = len(scaling.centre)
+    blocks = features.shape[1] // columns
+    tables = np.ascontiguousarray(features.reshape(len(features), blocks, columns).transpose(2, 0, 1))
+    return scaling.coding.by_input(
+        tables @ coefficients.reshape(blocks, columns, coefficients.shape[1]).transpose(1, 0, 2)
+    )
 
 
 def _terms(level: Posterior, loads: list[tuple[Seen, Array]], gain: float, draws: int) -> Iterator[Terms]:
@@ -128,7 +132,7 @@ def expand(posterior: Posterior, candidates: Array, anchors: int, draws: int, rn
     def alone(x: Array) -> Array:
         z = posterior.scaling(x)
         tables = [(part.level.process.place(x, z).features[:, 1:], part.coefficients[1:]) for part in terms]
-        return np.sum([by_input(*each, x.shape[1]) for each in tables], axis=0)
+        return np.sum([by_input(*each, posterior.scaling) for each in tables], axis=0)
 
     constant = np.sum([part.level.process.coefficient_sd[0] * part.coefficients[0] for part in terms], axis=0)
     return Expansion(posterior.offset + constant, alone, terms)

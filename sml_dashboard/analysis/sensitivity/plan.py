@@ -1,11 +1,11 @@
 """The elicitation plan: which inputs are worth the room's time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...errors import listing
-from ...study.study import Input, Study
+from ...study.study import Study
+from ...study.variables import Input, value_text
 from .indices import Indices, Interval
 
 WORTH_ASKING = 0.05
@@ -20,27 +20,42 @@ def share_range(interval: Interval) -> str:
 @dataclass(frozen=True)
 class Plan:
     ranking: tuple[tuple[Input, Interval], ...]
-    """Every input with its first-order index, which is the variance that knowing it would remove."""
+    """Every unknown with its first-order index, which is the variance that knowing it would remove."""
     worth: tuple[Input, ...]
     together: Interval
     noise: Interval
+    setting: str
+    """The values of the choices at which it holds, in words; or nothing, if there are none."""
 
     @property
     def sentence(self) -> str:
+        if not self.ranking:
+            return "Every input is a choice, so there is nothing to ask about."
         if not self.worth:
-            return f"No single input carries {WORTH_ASKING:.0%} of the variance, so none is worth asking about."
+            share = f"{WORTH_ASKING:.0%} of the variance{self.setting}"
+            return f"No single input carries {share}, so none is worth asking about."
         verb, pronoun = ("carries", "it") if len(self.worth) == 1 else ("carry", "these")
         names = listing(item.title for item in self.worth)
-        return f"{names} {verb} {share_range(self.together)} of the variance: ask about {pronoun} first."
+        return f"{names} {verb} {share_range(self.together)} of the variance{self.setting}: ask about {pronoun} first."
 
     @property
     def noise_sentence(self) -> str:
         return f"The simulator's own noise is {share_range(self.noise)} of the variance, and no elicitation removes it."
 
 
-def make_plan(study: Study, indices: Indices) -> Plan:
+def ranked(inputs: Sequence[Input], indices: Indices) -> tuple[tuple[Input, Interval], ...]:
     shares = indices.first_order
-    order = np.argsort([-shares[name].median for name in study.names], kind="stable")
-    ranking = tuple((study.inputs[k], shares[study.names[k]]) for k in order)
+    return tuple(sorted(((item, shares[item.name]) for item in inputs), key=lambda pair: -pair[1].median))
+
+
+def stated_choices(study: Study) -> str:
+    return listing(f"{study.input(name).title}: {value_text(value)}" for name, value in study.choices.items())
+
+
+def make_plan(study: Study, indices: Indices) -> Plan:
+    """``indices`` are with the study's choices at their stated values."""
+    ranking = ranked(study.unknowns, indices)
     worth = tuple(item for item, share in ranking if share.median >= WORTH_ASKING)
-    return Plan(ranking, worth, indices.together(item.name for item in worth), indices.noise)
+    stated = stated_choices(study)
+    together = indices.together(item.name for item in worth)
+    return Plan(ranking, worth, together, indices.noise, stated and f" ({stated})")

@@ -10,10 +10,13 @@ import numpy as np
 from ...aliases import Array
 from ...emulator.surface import Surface
 from ...errors import listing
+from ...gp.regression import explained
+from ...study.variables import Input
 from .findings import Finding
 
 _HIDDEN = 0.02
 """What is left of an effect, as a standard deviation, for inputs scaled to run from -1 to 1."""
+_FOLLOWS = 0.9
 _SPREAD_OUT = "Add runs that vary all the inputs at once, such as those that `sml-dashboard design` makes."
 
 
@@ -22,46 +25,78 @@ def _hidden(effect: Array, simpler: Array) -> bool:
     return bool(np.std(effect - basis @ np.linalg.lstsq(basis, effect)[0]) < _HIDDEN)
 
 
-def blind_spots(emulator: Surface) -> list[Finding]:
-    inputs, x = emulator.study.inputs, emulator.groups[-1].x
-    low, high = x.min(axis=0), x.max(axis=0)
-    u, titles, findings = 2 * (x - low) / (high - low) - 1, [item.title for item in inputs], []
-    # With too few points every effect is a combination of the others, and the bands show it by their width.
-    roomy, every = len(u) > len(inputs) + 4, range(len(inputs))
+def _columns(item: Input, values: Array) -> Array:
+    """From -1 to 1: one column for a number, and for a category one for each value that was run but the first."""
+    if item.values:
+        return 2.0 * (values[:, None] == np.unique(values)[1:]) - 1
+    positions = item.position(values[:, None])
+    return 2 * (positions - positions.min()) / np.ptp(positions) - 1
 
-    linear = {k for k in every if roomy and _hidden(u[:, k], np.delete(u, k, axis=1))}
+
+def _ties(titles: list[str], columns: list[Array], numbers: list[int]) -> list[Finding]:
+    count, every = len(columns[0]), range(len(columns))
+    others = [np.hstack([np.empty((count, 0)), *columns[:k], *columns[k + 1 :]]) for k in every]
+    # With too few points every effect is a combination of the others, and the bands show it by their width.
+    roomy = count > sum(each.shape[1] for each in columns) + 4
+    linear = {k for k in every if roomy and all(_hidden(own, others[k]) for own in columns[k].T)}
     curved = {
         k
-        for pair in permutations(every, 2)
-        if len(u) > 10 and _hidden(u[:, pair[0]], np.vander(u[:, pair[1]], 5))
-        for k in pair
+        for i, j in permutations(numbers, 2)
+        if count > 10 and _hidden(columns[i][:, 0], np.vander(columns[j][:, 0], 5))
+        for k in (i, j)
     }
+    advice = "One follows from the others, so their effects cannot be told apart. Leave one out, or vary it freely."
     if tied := [titles[k] for k in sorted(linear | curved)]:
-        advice = "One follows from the others, so their effects cannot be told apart. Leave one out, or vary it freely."
-        return [Finding("design", f"the inputs {listing(tied)} are tied together", advice, True)]
+        subject = f"the inputs {listing(tied)} are tied together" if tied[1:] else f"{tied[0]} is tied to other inputs"
+        return [Finding("design", subject, advice, True)]
+    following = [k for k in numbers if count >= 20 and explained(columns[k][:, 0], others[k]) > _FOLLOWS]
+    problem = f"{titles[following[-1]]} nearly follows from the other inputs, as an output would" if following else ""
+    return [Finding("design", problem, advice, True)] if following else []
 
-    two_valued = [_hidden(u[:, k] ** 2, u[:, k]) for k in every]
+
+def blind_spots(emulator: Surface) -> list[Finding]:
+    inputs, x = emulator.study.inputs, emulator.groups[-1].x
+    columns = [_columns(item, values) for item, values in zip(inputs, x.T, strict=True)]
+    titles, every = [item.title for item in inputs], range(len(inputs))
+    numbers = [k for k in every if not inputs[k].values]
+    if findings := _ties(titles, columns, numbers):
+        return findings
+
+    u, low, high = np.column_stack([each[:, 0] for each in columns]), x.min(axis=0), x.max(axis=0)
+    two_valued = {k for k in numbers if _hidden(u[:, k] ** 2, u[:, k])}
     # Centre points alone show that something curves, but not along which input.
-    shared = [len(u) > 2 * len(inputs) + 1 and _hidden(u[:, k] ** 2, np.delete(u, k, axis=1) ** 2) for k in every]
-    if flat := [k for k in every if two_valued[k] or shared[k]]:
-        switches = len(flat) < len(inputs) and all(two_valued[k] and (low[k], high[k]) == (0, 1) for k in flat)
+    shared = {
+        k for k in numbers if len(u) > 2 * len(inputs) + 1 and _hidden(u[:, k] ** 2, np.delete(u, k, axis=1) ** 2)
+    }
+    # Nothing lies between neighbouring whole numbers; but a guess that every input is such a switch is not relied on.
+    factorial = len(two_valued) == len(inputs)
+    switches = {
+        k for k in two_valued if high[k] - low[k] == 1 and inputs[k].discrete and not (inputs[k].inferred and factorial)
+    }
+    if flat := sorted((two_valued | shared) - switches):
+        likely_switches = not factorial and all(k in two_valued and (low[k], high[k]) == (0, 1) for k in flat)
         advice = "Predictions between the values that were run are guesses. Add runs at values in between."
         problem = f"this design cannot show curvature in {listing(titles[k] for k in flat)}"
-        findings.append(Finding("design", problem, advice, not switches))
+        findings.append(Finding("design", problem, advice, not likely_switches))
 
     pairs = [
         f"{titles[i]} with {titles[j]}"
         for i, j in combinations(every, 2)
-        if len(u) > 4 and _hidden(u[:, i] * u[:, j], u[:, [i, j]])
+        if len(u) > 4
+        and all(_hidden(a * b, np.hstack([columns[i], columns[j]])) for a in columns[i].T for b in columns[j].T)
     ]
     if pairs:
         which = "" if len(pairs) == len(inputs) * (len(inputs) - 1) // 2 else f" of {listing(pairs, most=3)}"
         advice = f"Predictions where several inputs move together are guesses. {_SPREAD_OUT}"
         findings.append(Finding("design", f"this design cannot show interactions{which}", advice, True))
 
-    (reached_low, reached_high), (lower, upper) = emulator.span, emulator.study.box
-    covered = (np.minimum(reached_high, upper) - np.maximum(reached_low, lower)) / (upper - lower)
-    if short := [titles[k] for k in every if covered[k] < 0.6]:
+    reached = (
+        item.position(np.clip(ends, item.lower, item.upper)) for item, *ends in zip(inputs, *emulator.span, strict=True)
+    )
+    whole = (item.position(np.array([item.lower, item.upper])) for item in inputs)
+    if short := [
+        title for title, part, full in zip(titles, reached, whole, strict=True) if np.ptp(part) < 0.6 * np.ptp(full)
+    ]:
         advice = "Sensitivity and decisions extrapolate over the rest. Narrow the study's range, or add runs there."
         findings.append(Finding("design", f"the runs cover only part of the range of {listing(short)}", advice, True))
     return findings

@@ -2,7 +2,8 @@
 
 A run's error is its normal score: the standard normal value with as much chance below it as the run had. For
 one normal that is the usual standardised error, and for a mixture it is standard normal if the mixture is right.
-Cholesky errors decorrelate the scores by the runs' predictive correlation.
+Cholesky errors decorrelate the scores by the runs' predictive correlation. A count, or a run at a bound, stands
+for a range of values, and is given one drawn from the prediction within that range (Dunn and Smyth, 1996).
 """
 
 from dataclasses import dataclass
@@ -14,11 +15,15 @@ from scipy.linalg import lapack, solve_triangular
 from scipy.special import bdtr, chdtri, ndtri
 
 from ...aliases import Array, Positions
+from ...emulator.bounds import UNBOUNDED
 from ...emulator.predictive import Predictive
-from ...emulator.surface import Surface, repeats
-from ...emulator.transforms import observed_latent
+from ...emulator.surface import Surface
+from ...emulator.suspects import repeats
+from ...emulator.transforms import observed_latent, to_latent
 from ...gp.threads import blas_threads
 from ...study.runs import Runs
+
+Method = Literal["validation", "leave-one-out"]
 
 _JOINT_RUNS = 2000
 """Cholesky errors take a square matrix, so more validation runs are decorrelated in blocks of this many."""
@@ -28,7 +33,7 @@ _JOINT_RUNS = 2000
 class Validation:
     """Predictions beside runs. Errors and scores are on the transformed scale unless named otherwise."""
 
-    method: Literal["validation", "leave-one-out"]
+    method: Method
     runs: Runs
     latent: Array
     prediction: Predictive
@@ -46,7 +51,25 @@ class Validation:
 
     @property
     def rmse(self) -> float:
-        return float(np.sqrt(np.mean((self.latent - self.prediction.latent_mean) ** 2)))
+        return float(np.sqrt(np.mean((self.observed - self.predicted) ** 2)))
+
+    def _within_limits(self, latent: Array) -> Array:
+        run = self.prediction
+        ends = (run.bounds.low or -np.inf, run.bounds.high or np.inf) if not run.bounds.binary else (0, 1)
+        return latent if run.bounds == UNBOUNDED else np.clip(latent, *to_latent(run.transform, np.array(ends)))
+
+    @cached_property
+    def observed(self) -> Array:
+        """The runs with nothing drawn: one at a bound is at its limit."""
+        if self.prediction.bounds == UNBOUNDED:
+            return self.latent
+        latent = self._within_limits(to_latent(self.prediction.transform, self.runs.y))
+        return np.where(np.isfinite(latent), latent, self.latent)
+
+    @property
+    def predicted(self) -> Array:
+        run = self.prediction
+        return run.mean() if run.bounds.binary else self._within_limits(run.latent_mean)
 
     @cached_property
     def rmse_original(self) -> float:
@@ -61,18 +84,25 @@ class Validation:
 
     @cached_property
     def log_score(self) -> float:
-        """The mean log density of a run. Higher is better."""
-        return float(self.prediction.latent.logpdf(self.latent).mean())
+        """The mean log density of a run; for a count or a run at a bound, its log chance. Higher is better."""
+        run, (least, most) = self.prediction.latent, self.prediction.cell(self.runs.y)
+        return float(np.where(least < most, run.log_chance(least, most), run.logpdf(self.latent)).mean())
 
     @cached_property
     def crps(self) -> float:
         """The mean continuous ranked probability score. Lower is better."""
-        return float(self.prediction.latent.crps(self.latent).mean())
+        if self.prediction.bounds == UNBOUNDED:
+            return float(self.prediction.latent.crps(self.latent).mean())
+        # It is twice the mean, over all chances, of the loss by which that quantile is judged.
+        chances, rows = (np.arange(50)[:, None] + 0.5) / 50, slice(None, None, 1 + len(self.runs) // 2000)
+        quantiles = to_latent(self.prediction.transform, self.prediction[rows].ppf(chances))
+        errors = self.observed[rows] - self._within_limits(quantiles).clip(-1e100, 1e100)
+        return float(2 * np.mean(errors * (chances - (errors < 0))))
 
     def reliability(self) -> tuple[Array, Array, Positions]:
         """Chances said of passing targets across the runs' range, in tenths: their mean, the share seen, the count."""
         rows = slice(None, None, 1 + len(self.runs) // 5000)
-        ordered = np.unique(self.latent)
+        ordered = np.unique(self.observed)
         # Targets between runs, so that none is a tie.
         targets = np.quantile(
             (ordered[1:] + ordered[:-1]) / 2 if len(ordered) > 1 else ordered, np.linspace(0.025, 0.975, 39)
@@ -125,9 +155,22 @@ def check(emulator: Surface, runs: Runs | None = None) -> Validation:
         return _against(emulator, runs) if runs else leave_one_out(emulator)
 
 
+def _latent(emulator: Surface, runs: Runs, prediction: Predictive) -> Array:
+    latent = observed_latent(prediction.transform, runs.y, emulator.runs[-1].y)
+    least, most = prediction.cell(runs.y)
+    if len(rows := np.flatnonzero(least < most)):
+        run, least, most = prediction[rows].latent, least[rows], most[rows]
+        chances = np.random.default_rng(0).uniform(run.cdf(least), np.maximum(run.cdf(most), run.cdf(least)))
+        latent = latent.copy()
+        latent[rows] = run.ppf(chances.clip(1e-15, 1 - 1e-15)).clip(least, most)
+    return latent
+
+
 def _against(emulator: Surface, runs: Runs) -> Validation:
-    latent = observed_latent(emulator.study.output.transform, runs.y, emulator.runs[-1].y)
     prediction = emulator.at(runs.x)
+    latent = _latent(emulator, runs, prediction)
+    if np.isnan(runs.x).any():  # Without a category's values, how the runs are correlated is not known.
+        return _uncorrelated("validation", runs, latent, prediction)
     scores, plain, pivoted, order = prediction.latent.scores(latent), [], [], []
     for start in range(0, len(runs), _JOINT_RUNS):
         rows = slice(start, start + _JOINT_RUNS)
@@ -151,7 +194,9 @@ def _against(emulator: Surface, runs: Runs) -> Validation:
 def leave_one_out(emulator: Surface) -> Validation:
     """Predict each expensive run from all the others, its own replicates included, in closed form."""
     runs, prediction = emulator.runs[-1], emulator.leave_one_out()
-    latent = observed_latent(emulator.study.output.transform, runs.y, runs.y)
-    errors = prediction.latent.scores(latent)
-    order = np.argsort(-prediction.run_variance, kind="stable")
-    return Validation("leave-one-out", runs, latent, prediction, errors, errors[order], order)
+    return _uncorrelated("leave-one-out", runs, _latent(emulator, runs, prediction), prediction)
+
+
+def _uncorrelated(method: Method, runs: Runs, latent: Array, prediction: Predictive) -> Validation:
+    errors, order = prediction.latent.scores(latent), np.argsort(-prediction.run_variance, kind="stable")
+    return Validation(method, runs, latent, prediction, errors, errors[order], order)

@@ -9,6 +9,7 @@ from ...aliases import Array
 from ...emulator.surface import Surface
 from ...emulator.suspects import sentinels
 from ...errors import counted, listing
+from ...study.variables import Input
 from .blind_spots import blind_spots
 from .diagnostics import Validation, leave_one_out
 from .findings import Finding
@@ -60,7 +61,7 @@ class Verdict:
 
 def judge(emulator: Surface, validation: Validation) -> Verdict:
     own = leave_one_out(emulator) if validation.method == "validation" else validation
-    explained = max(0.0, 1 - own.rmse**2 / float(own.latent.var()))
+    explained = max(0.0, 1 - own.rmse**2 / float(own.observed.var()))
     if coded := _codes(emulator, validation):  # All else that is wrong would follow from those.
         return Verdict(tuple(coded), explained)
     findings = [*_bands(emulator, validation, own), *_signal(emulator, explained)]
@@ -70,7 +71,7 @@ def judge(emulator: Surface, validation: Validation) -> Verdict:
 def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
     every = dict.fromkeys((*emulator.runs, validation.runs))
     coded = [runs.y[sentinels(runs.y)] for runs in every] + [
-        x[sentinels(x, nines=True)] for runs in every for x in runs.x.T
+        x[sentinels(x, nines=True)] for runs in every for x in runs.x.T if not np.isnan(x[0])
     ]
     if not len(values := np.concatenate(coded)):
         return []
@@ -104,7 +105,7 @@ def _bands(emulator: Surface, validation: Validation, own: Validation) -> list[F
     if validation.seen:
         advice = f"{validation.seen:,} of these runs were used in the fit. Check against other runs, or against none."
         findings.append(Finding("bands", "this check flatters it", advice, True))
-    if validation.rmse < _EXACT * own.latent.std():
+    if validation.rmse < _EXACT * own.observed.std():
         return findings
     findings += [*_size(errors), *(_shifting_regimes(emulator, validation, own) or _patterns(emulator, validation))]
     if np.median(validation.prediction.noise_variance / validation.prediction.run_variance) < 0.2:
@@ -128,7 +129,8 @@ def _shifting_regimes(emulator: Surface, validation: Validation, own: Validation
     titles = [
         item.title
         for item, values in zip(inputs, x.T, strict=True)
-        if min(_trend(values, share, degree, 0.02) for share in shares for degree in (1, 3)) < _LEVEL / len(inputs)
+        if min(_trend(item, values, share, degree, 0.02) for share in shares for degree in (1, 3))
+        < _LEVEL / len(inputs)
     ]
     advice = (
         "This emulator gives a regime one chance everywhere, so its means and chances are wrong along that input. "
@@ -160,12 +162,19 @@ def _size(errors: Array) -> list[Finding]:
     return findings
 
 
-def _trend(x: Array, y: Array, degree: int = 3, least: float = 0.05) -> float:
-    """The p-value of a polynomial in the rank of x, or 1 if it explains under the ``least`` share of y."""
-    design = np.vander(stats.rankdata(x) / len(x) - 0.5, degree + 1)
+def _trend(item: Input, x: Array, y: Array, degree: int = 3, least: float = 0.05) -> float:
+    """The p-value of a polynomial in the rank of x, or 1 if it explains under the ``least`` share of y.
+
+    A category has a mean for each value instead.
+    """
+    if np.isnan(x).any():
+        return 1.0
+    design = (
+        1.0 * (x[:, None] == np.unique(x)) if item.values else np.vander(stats.rankdata(x) / len(x) - 0.5, degree + 1)
+    )
     coefficients, _, rank, _ = np.linalg.lstsq(design, y)
     left, total = float(np.sum((y - design @ coefficients) ** 2)), float(np.sum((y - y.mean()) ** 2))
-    if rank < 2 or left >= (1 - least) * total:
+    if not 2 <= rank < len(y) or left >= (1 - least) * total:
         return 1.0
     return float(stats.beta.cdf(left / total, (len(y) - rank) / 2, (rank - 1) / 2))
 
@@ -174,10 +183,10 @@ def _patterns(emulator: Surface, validation: Validation) -> list[Finding]:
     errors, inputs, findings = validation.cholesky_errors, emulator.study.inputs, []
     size = stats.rankdata(np.abs(errors))
     for item, x in zip(inputs, validation.runs.x.T, strict=True):
-        if _trend(x, errors) < _LEVEL / len(inputs):
+        if _trend(item, x, errors) < _LEVEL / len(inputs):
             advice = f"It misses part of the effect of {item.title}. Add runs across that input's range and refit."
             findings.append(Finding("bands", f"its errors follow a pattern in {item.title}", advice, True))
-        elif _trend(x, size) < _LEVEL / len(inputs):
+        elif _trend(item, x, size) < _LEVEL / len(inputs):
             advice = f"Its bands fit some values of {item.title} better than others. Add repeated runs along it."
             findings.append(Finding("bands", f"the size of its errors changes with {item.title}", advice, False))
     return findings

@@ -5,7 +5,8 @@ give them, through rho, and are never bent to suit those. For each level:
 
 1. Climb to a mode from several starts, under each kernel, with normal noise of one size.
 2. For the last level, let the noise vary, and add regimes while they predict left-out runs clearly better.
-3. Sample about that mode: Hamiltonian moves of the parameters, in turn with draws of each run's regime.
+3. Sample about that mode: Hamiltonian moves of the parameters, in turn with draws of each run's regime,
+   and of the values of runs that are cut off at a bound.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,12 +18,12 @@ from ...aliases import Array, BasisName, Progress
 from ...gp.optimise import Values
 from ...gp.regimes import Regimes
 from ...gp.replicates import Groups, point_labels
-from ...gp.scaling import Scaling
+from ...gp.scaling import Coding, Scaling
 from ...gp.threads import blas_threads
 from ...study.runs import Runs
 from ...study.settings import Settings
 from ..hyperparameters import Hyperparameters, Level, base_of
-from .level_fit import Sample, Walk
+from .level_fit import LevelFit, Sample, Walk
 from .level_model import Below, LevelModel
 from .search import find_mode, learn_noise
 
@@ -35,6 +36,13 @@ _WARMING = 15
 def _budget(points: int, last: bool) -> tuple[int, int]:
     """How many draws, and how many moves between them. Many points cost more, and leave less in doubt."""
     return (int(np.clip(12_000 // points, 3, 24)), 4) if last else (3 if points < 1000 else 1, 5)
+
+
+def _extended(fit: LevelFit, sample: Sample, rng: np.random.Generator) -> LevelFit:
+    fit = fit.moved_to(sample)
+    for _ in range(_WARMING):
+        fit = fit.completed(rng)
+    return fit
 
 
 def _sample(
@@ -50,24 +58,29 @@ def _sample(
     seed = rng.integers(2**63)
     samples = [replace(whole, below=below).thinned(*_SAMPLED, np.random.default_rng(seed)) for below in belows]
     report(0.0, "Choosing the kernel and warping")
-    fit = find_mode(samples[0].thinned(*_SEARCHED, rng), basis, settings)
+    searched = samples[0].thinned(*_SEARCHED, rng)
+    fit = find_mode(searched, basis, settings)
+    if searched.cuts is not None:  # The first mode has bent to runs that all sit at their limit.
+        fit = find_mode(Walk(fit, rng).step(2 * _WARMING, completing=True).sample, basis, settings)
     if last:
         report(0.25, "Learning the noise")
         fit = learn_noise(fit, rng)
-    if fit.sample is not samples[0]:
-        fit = fit.moved_to(samples[0]).climbed(None, 30)
-    everything = None if samples[0].groups is whole.groups else fit.moved_to(whole).model
+    if searched is not samples[0]:
+        fit = _extended(fit, samples[0], rng).climbed(None, 30)
+    everything = None if samples[0].groups is whole.groups else _extended(fit, whole, rng).model
     walk, (count, moves) = Walk(fit, rng), _budget(len(whole.groups), last)
-    walk.step(_WARMING)
+    walk.step(_WARMING, completing=True)
     for number in range(count):
         report(0.5 + 0.5 * number / count, "Sampling the hyperparameters")
         under = number * len(belows) // count
         walk.fit = replace(walk.fit, model=replace(walk.fit.model, below=samples[under].below))
-        fit = walk.step(moves)
+        fit = walk.step(moves, completing=True)
         yield under, everything or fit.model, fit.values
 
 
-def _in_own_units(model: LevelModel, values: Values, index: int, y: Sequence[Array]) -> tuple[Level, Regimes]:
+def _in_own_units(
+    model: LevelModel, values: Values, index: int, y: Sequence[Array], cut: bool
+) -> tuple[Level, Regimes]:
     offset, scale = float(y[index].mean()), float(y[index].std())
     shift, variances = model.tally.pooled(model.noise.mixture(values))
     log_noise = np.log(variances * model.groups.count * scale**2)
@@ -77,22 +90,27 @@ def _in_own_units(model: LevelModel, values: Values, index: int, y: Sequence[Arr
         rho=float(values["rho"][0] * scale / y[index - 1].std()) if index else 0.0,
         offset=offset,
         log_noise=log_noise[:1] if model.noise.guide is None else log_noise,
-        shift=scale * shift if model.noise.regimes > 1 else None,
+        shift=scale * shift if cut or model.noise.regimes > 1 else None,
     )
     return level, model.noise.regimes_at(values, offset, scale)
 
 
 def fit_auto(
     runs: Sequence[Runs],
+    cells: Sequence[Array],
     groups: Sequence[Groups],
+    coding: Coding,
     basis: BasisName,
     settings: Settings,
     rng: np.random.Generator,
     progress: Progress,
 ) -> list[Hyperparameters]:
-    """``runs`` are on the transformed scale, cheapest first, and ``groups`` are their distinct points."""
+    """``runs`` are on the transformed scale, cheapest first, and ``groups`` are their distinct points.
+
+    ``cells`` (2, runs) are the least and greatest value that each run stands for.
+    """
     # A warp is steepest at the end of the span, so that lies where the design's range is likely to: a gap further out.
-    scaling = Scaling.spanning(np.vstack([level.x for level in groups]), 1 / max(*map(len, groups), 20))
+    scaling = Scaling.spanning(np.vstack([level.x for level in groups]), coding, 1 / max(*map(len, groups), 20))
     y, draws = [level.y for level in runs], list[Hyperparameters]()
     for index, points in enumerate(groups):
         last, cheaper, unit = index == len(groups) - 1, [draw.levels for draw in draws] or [()], y[index - 1].std()
@@ -104,12 +122,13 @@ def fit_auto(
         belows = [Below(base.seen.mean / unit, base.covariance / unit**2) if base else None for base in bases]
         point, scale = point_labels(runs[index].x), y[index].std()
         deviations = (y[index] - points.mean[point]) / scale
+        cuts = (cells[index] - points.mean[point]) / scale if np.less(*cells[index]).any() else None
         whole, draws = (
-            Sample(points.rescaled(y[index].mean(), scale), scaling(points.x), point, deviations, belows[0]),
+            Sample(points.rescaled(y[index].mean(), scale), scaling(points.x), point, deviations, belows[0], cuts),
             [],
         )
         with blas_threads():
             for under, model, values in _sample(whole, belows, last, basis, settings, rng, report):
-                level, noise = _in_own_units(model, values, index, y)
+                level, noise = _in_own_units(model, values, index, y, cuts is not None)
                 draws.append(Hyperparameters(scaling, (*cheaper[under], level), noise))
     return draws

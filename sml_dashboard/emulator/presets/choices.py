@@ -22,15 +22,37 @@ def describe_choices(surface: Surface) -> tuple[str, ...]:
         own = surface.study.emulator.priors != Priors()
         priors = "The paper's model with the study's priors" if own else "The paper's priors"
         return (f"{priors}, a {process.basis} basis and a {process.kernel} kernel.",)
-    return (*_cheap(surface), _KERNELS[process.kernel], _warping(surface), sizes, *_regimes(surface))
+    return (*_scales(surface), *_cheap(surface), _KERNELS[process.kernel], _warping(surface), sizes, *_regimes(surface))
+
+
+def _scales(surface: Surface) -> list[str]:
+    output, bounds, said = surface.study.output, surface.bounds, []
+    logged = [output] * (output.transform == "log") + [item for item in surface.study.inputs if item.scale == "log"]
+    if logged:
+        said.append(
+            f"{listing(each.title for each in logged)} {'is' if len(logged) == 1 else 'are'} taken on the log scale."
+        )
+    ends = [end for end, limit in (("0", bounds.low), ("1", bounds.high)) if limit is not None]
+    if bounds.binary:
+        said.append(f"{output.title} is taken as 0 or 1, so its mean is the chance of 1.")
+    elif bounds.whole:
+        said.append(f"{output.title} is taken as a count: a run is a whole number, and never below 0.")
+    elif ends:
+        said.append(f"{output.title} stops at {' and at '.join(ends)}: runs there are taken as cut off.")
+    if np.mean(np.isinf(bounds.cell(surface.runs[-1].y)).any(axis=0)) > 0.1:
+        said.append("Sensitivity indices are of the smooth quantity behind it, before that is cut off.")
+    return said
 
 
 def _warping(surface: Surface) -> str:
     inputs, parts = surface.study.inputs, []
     warps = np.array([draw.levels[-1].process.warp for draw in surface.draws])
+    warps = surface.draws[0].scaling.coding.by_input(warps, axis=1) * [
+        item.upper - item.lower > 1 or not item.discrete for item in inputs
+    ]
     for end, sign in (("low", 1), ("high", -1)):
         clear = sign * warps.mean(axis=0) > np.maximum(_NOTICEABLE_WARP, 1.5 * warps.std(axis=0))
-        if names := [item.title for item, warped in zip(inputs, clear, strict=True) if warped]:
+        if names := [item.title for item, warped in zip(inputs, clear, strict=True) if warped and not item.values]:
             parts.append(f"the {end} end of {'every input' if len(names) == len(inputs) > 1 else listing(names)}")
     if parts:
         return f"Inputs are warped, to follow quick change at {', and at '.join(parts)}."

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...aliases import Array, Positions
+from ...gp.censoring import redraw
 from ...gp.optimise import Objective, Start, Values
 from ...gp.regimes import Mixture, Tally, by_point, given_other_runs, memberships, resample
 from ...gp.replicates import Groups
@@ -23,6 +24,8 @@ class Sample:
     point: Positions
     deviations: Array
     below: Below | None
+    cuts: Array | None = None
+    """If some runs stand for a range of values: the least and greatest deviation of each run (2, runs)."""
 
     def thinned(self, points: int, runs: int, rng: np.random.Generator) -> "Sample":
         """At most so many points, and about so many runs, picked at random."""
@@ -39,10 +42,13 @@ class Sample:
             self.groups.x[chosen], count, self.groups.mean[chosen] + centre, by_point(point, deviations[None] ** 2)[0]
         )
         below = self.below and Below(self.below.mean[chosen], self.below.covariance[np.ix_(chosen, chosen)])
-        return Sample(groups, self.z[chosen], point, deviations, below)
+        cuts = None if self.cuts is None else self.cuts[:, rows] - centre[point]
+        return Sample(groups, self.z[chosen], point, deviations, below, cuts)
 
     @property
     def one_regime(self) -> Tally:
+        if self.cuts is not None:
+            return Tally.of(self.point, self.deviations, np.ones((1, len(self.point))))
         return Tally(self.groups.count[None], np.zeros((1, len(self.groups))), self.groups.squares[None])
 
 
@@ -132,6 +138,18 @@ class LevelFit:
         )
         return self._sharing(regimes[:, labels])
 
+    def completed(self, rng: np.random.Generator) -> "LevelFit":
+        """With the values of runs that stand for a range drawn afresh."""
+        if (sample := self.sample).cuts is None:
+            return self
+        solved = self.model.solve(self.values)
+        shares = np.ones((1, len(sample.point))) if self.shares is None else self.shares
+        offsets, variances, gains = ((shares * part).sum(axis=0) for part in solved.noise.take(sample.point)[1:])
+        noise, posterior = (offsets, variances, gains), (solved.fitted, solved.covariance())
+        deviations = redraw(sample.deviations, sample.cuts, sample.point, noise, *posterior, rng)
+        model = replace(self.model, tally=Tally.of(sample.point, deviations, shares))
+        return replace(self, sample=replace(sample, deviations=deviations), model=model)
+
     def moved_to(self, sample: Sample) -> "LevelFit":
         """The same parameters for more runs. Their regimes and their mean are found in turn, from normal noise."""
         if sample is self.sample:
@@ -151,9 +169,11 @@ class Walk:
         self.fit, self._rng, objective = fit, rng, fit.model.objective
         self._chain = Chain(objective.attempt, objective.pack(fit.values), rng)
 
-    def step(self, moves: int) -> LevelFit:
+    def step(self, moves: int, *, completing: bool = False) -> LevelFit:
         for _ in range(moves):
             objective = self.fit.model.objective
             self._chain.move(objective.attempt)
             self.fit = replace(self.fit, values=objective.unpack(self._chain.position)).relabelled(self._rng)
+            if completing:
+                self.fit = self.fit.completed(self._rng)
         return self.fit

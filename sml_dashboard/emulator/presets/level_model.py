@@ -85,11 +85,11 @@ class LevelModel:
     @property
     def usual_length(self) -> float:
         """With more inputs, points are further apart and each input is less likely to matter."""
-        return 2 * self.groups.x.shape[1] ** 0.75
+        return 2 * self.noise.z.shape[1] ** 0.75
 
     @cached_property
     def objective(self) -> Objective:
-        priors, inputs = self.priors, self.groups.x.shape[1]
+        priors, inputs = self.priors, self.noise.z.shape[1]
         length = priors.lengthscale or LogNormalPrior(median=self.usual_length, log_sd=1.5)
         size = priors.sigma or LogNormalPrior(median=0.12 / inputs**0.5, log_sd=1.4)
         part_length = priors.lengthscale or LogNormalPrior(median=1.7, log_sd=0.9)

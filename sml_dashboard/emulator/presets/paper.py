@@ -9,7 +9,7 @@ from ...gp.likelihood import Covariance, NotPositiveDefinite
 from ...gp.optimise import Block, Objective, Start, Values
 from ...gp.process import Process
 from ...gp.replicates import Groups
-from ...gp.scaling import Scaling
+from ...gp.scaling import Coding, Scaling
 from ...study.settings import GammaPrior, InverseGammaPrior, NormalPrior, Settings
 from ..hyperparameters import Hyperparameters, NoiseSurface
 from .paper_likelihood import MeanModel, thinned
@@ -92,12 +92,13 @@ class PaperModel:
 
 def fit_paper(
     groups: Sequence[Groups],
+    coding: Coding,
     basis: BasisName,
     settings: Settings,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Hyperparameters:
-    scaling = Scaling.standardising(groups[-1].x, groups[-1].count)
+    scaling = Scaling.standardising(groups[-1].x, groups[-1].count, coding)
     sample = thinned(groups, _SEARCH_POINTS, rng)
     model = PaperModel(sample, scaling, basis, settings)
     starts, modes = model.starts(rng), []

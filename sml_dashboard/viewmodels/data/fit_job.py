@@ -8,24 +8,22 @@ import param
 import psutil
 
 from ...aliases import Progress
-from ...api.emulator import Emulator
-from ...emulator.fitting import fit_runs
+from ...api.preparing import Prepared, collected, fit_outputs
 from ...errors import InputError
 from ...store import model_records as records
 from ...store.library import ModelLibrary
 from ...store.model_file import ModelRecord, RunsRecord
 from ...study.study import Study
 from ...system.children import Child, ChildFailure
-from .uploads import Prepared, collected
 
 
 def fit_in_child(request: dict[str, Any], progress: Progress) -> dict[str, Any]:
     with suppress(psutil.Error):  # The sliders come first.
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
-    *runs, validation = (each and records.to_runs(RunsRecord(**each)) for each in request["runs"])
+    runs = [[each and records.to_runs(RunsRecord(**each)) for each in output] for output in request["runs"]]
+    prepared = Prepared(Study(**request["study"]), [each[:-1] for each in runs], [each[-1] for each in runs])
     with collected() as notes:
-        options = {"preset": request["preset"], "seed": request["seed"], "validation": validation}
-        emulator = fit_runs(Emulator, Study(**request["study"]), runs, progress=progress, **options)
+        emulator = fit_outputs(prepared, request["preset"], request["seed"], progress)
     return {"model": emulator.to_record().model_dump(mode="json"), "notes": notes}
 
 
@@ -56,10 +54,17 @@ class FitJob(param.Parameterized):
             loop.call_soon_threadsafe(lambda: self.param.update(share=share, message=message))
 
         def work() -> dict[str, Any]:
-            runs = [each and records.from_runs(each).model_dump() for each in (*prepared.runs, prepared.validation)]
+            runs = [
+                [each and records.from_runs(each).model_dump() for each in (*levels, validation)]
+                for levels, validation in zip(prepared.runs, prepared.validation, strict=True)
+            ]
             request = {"study": prepared.study.model_dump(mode="json"), "runs": runs, "preset": preset, "seed": seed}
             answer = child.call(f"{__name__}:fit_in_child", request, progress=progress)
-            outcome = {"result": ModelRecord(**answer["model"]), "notes": prepared.notes + answer["notes"], "key": ""}
+            outcome = {
+                "result": ModelRecord(**answer["model"]),
+                "notes": [*prepared.notes, *answer["notes"]],
+                "key": "",
+            }
             try:
                 return outcome | {"key": self.library.add(outcome["result"])}
             except InputError as error:

@@ -1,22 +1,25 @@
 """Proposing a batch for the model on show, and taking its results back."""
 
 import io
+from dataclasses import replace
 
 import param
 
 from ...analysis.design.suggest import Batch, suggest
 from ...api.emulator import Emulator
-from ...api.extending import extended_runs
+from ...api.extending import extended
+from ...api.preparing import Prepared, collected
 from ...errors import InputError
 from ...study.levels import level_names
 from ...tables.reading import parse_table
 from ...wording.table import Table
 from ..workshop.room import Room
-from .uploads import Prepared, collected, preview
+from .uploads import preview
 
 
 class NextRuns(param.Parameterized):
     budget = param.Number(allow_None=True)
+    output = param.Integer(0, doc="Which of the outputs the runs should teach most about.")
     weighted = param.Boolean(False, doc="Whether to aim at where the room believes the inputs lie.")
 
     def __init__(self, emulator: Emulator, room: Room | None) -> None:
@@ -34,7 +37,9 @@ class NextRuns(param.Parameterized):
         beliefs = self.room.opinions.room if self.room and self.weighted else {}
         if self.weighted and not beliefs:
             raise InputError("No judgement has been revealed yet, so there is nothing to weight by.")
-        self.batch = suggest(self.emulator, self.budget, costs, beliefs)
+        self.batch = suggest(
+            self.emulator.each[self.output], self.budget, costs, beliefs, outputs=self.emulator.study.output_names
+        )
         return self.batch
 
     def preview(self) -> Table:
@@ -43,5 +48,5 @@ class NextRuns(param.Parameterized):
 
     def with_results(self, name: str, content: bytes) -> Prepared:
         with collected() as notes:
-            runs = extended_runs(self.emulator, parse_table(io.BytesIO(content), name))
-        return Prepared(self.emulator.study, runs, self.emulator.validation, notes)
+            prepared = extended(self.emulator, parse_table(io.BytesIO(content), name))
+        return replace(prepared, notes=notes)

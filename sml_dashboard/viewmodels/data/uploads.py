@@ -2,28 +2,25 @@
 
 import io
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import param
 
-from ...errors import DataWarning, InputError, listing
-from ...store.study_file import parse_study
+from ...api.preparing import Prepared, checked_levels, collected
+from ...errors import InputError
+from ...store.study_file import parse_study, study_text
 from ...study.levels import EXPENSIVE, cheapest_first
-from ...study.record import parse
-from ...study.runs import Runs
 from ...study.study import Study
 from ...system.files import check_size, decode
-from ...tables.inference import infer_study
+from ...tables.inference import with_scales
 from ...tables.levels import split_levels
-from ...tables.matching import check_same_columns, matching_columns, to_runs
+from ...tables.matching import check_same_columns
 from ...tables.names import is_bookkeeping, plain
-from ...tables.reading import join_outputs, parse_table
+from ...tables.reading import is_headless, join_outputs, parse_table
 from ...wording.table import Table
+from .columns import ColumnChoice, Tables
 
 VALIDATION = "validation"
 ROLES = {
@@ -35,36 +32,7 @@ ROLES = {
 }
 _OUTPUTS = "outputs of "
 _MOST_FILES = 20
-
-
-@dataclass(frozen=True)
-class ColumnChoice:
-    source: Any
-    """The column of the expensive runs."""
-    use: Literal["input", "output", "ignore"]
-    name: str
-    label: str
-    unit: str
-    lower: float | None
-    upper: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class Prepared:
-    study: Study
-    runs: list[Runs]
-    validation: Runs | None
-    notes: list[str]
-
-
-@contextmanager
-def collected() -> Iterator[list[str]]:
-    """A list that, on leaving, holds the warnings raised within."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
-        yield notes
-    notes += [str(warning.message) for warning in caught if warning.category is DataWarning]
+_MOST_NOTES = 5
 
 
 def preview(table: pd.DataFrame, rows: int = 4) -> Table:
@@ -76,10 +44,8 @@ def preview(table: pd.DataFrame, rows: int = 4) -> Table:
 
 class Uploads(param.Parameterized):
     roles = param.Dict(doc="From a file's name to a key of ROLES, or to the file whose outputs it holds.")
-    columns = param.List(doc="A ColumnChoice for each column of numbers.")
+    columns = param.List(doc="A ColumnChoice for each column.")
     title = param.String()
-    transform = param.Selector(objects=["none", "probit", "log"])
-    goal = param.Selector(objects=["high", "low"])
     problem = param.String(doc="Why the files do not make a study yet.")
 
     def __init__(self) -> None:
@@ -87,6 +53,7 @@ class Uploads(param.Parameterized):
         self.tables: dict[str, pd.DataFrame] = {}
         self.given: Study | None = None
         self._notes: dict[str, list[str]] = {}
+        self._runs: Tables | None = None
         self._proposed: list[ColumnChoice] = []
 
     def add(self, name: str, content: bytes) -> None:
@@ -164,7 +131,9 @@ class Uploads(param.Parameterized):
         try:
             parts = self._by_role(roles)
             if EXPENSIVE in parts:
-                changes |= self._propose(parts)
+                self._runs = self._tables(parts)
+                title = self.given.title if self.given else str(parts[EXPENSIVE][0].attrs["source"])
+                changes |= {"columns": self._runs.propose(), "title": title}
                 same = [c.source for c in changes["columns"]] == [c.source for c in self.columns]
                 if same and not afresh:
                     edited = [
@@ -182,73 +151,45 @@ class Uploads(param.Parameterized):
             self.param.update(roles=roles, **changes)
             self.param.trigger("roles")
 
-    def _propose(self, parts: dict[str, list[pd.DataFrame]]) -> dict[str, Any]:
-        table = parts[EXPENSIVE][0]
-        others = [each for role, tables in parts.items() if role != VALIDATION for each in tables if each is not table]
-        with collected():
-            study = self.given or infer_study(table, others)
-        *inputs, output = matching_columns(table, study.inputs, str(table.attrs["source"]), study.output)
-        choices = {
-            source: ColumnChoice(source, "input", item.name, item.title, item.unit, item.lower, item.upper)
-            for source, item in zip(inputs, study.inputs, strict=True)
-        }
-        for source in table:
-            if source not in choices and table[source].dtype.kind in "fiub" and table[source].notna().any():
-                limits = float(table[source].min()), float(table[source].max())
-                choices[source] = ColumnChoice(source, "ignore", str(source), str(source), "", *limits)
-        if output not in choices:
-            raise InputError(f"{table.attrs['source']} has no numbers under '{output}'. Add the simulator's results.")
-        choices[output] = replace(
-            choices[output], use="output", name=study.output.name, label=study.output.title, unit=study.output.unit
-        )
-        return {
-            "columns": list(choices.values()),
-            "title": study.title if self.given else str(table.attrs["source"]),
-            "transform": study.output.transform,
-            "goal": study.output.goal,
-        }
+    def _tables(self, parts: dict[str, list[pd.DataFrame]]) -> Tables:
+        first = parts[EXPENSIVE][0]
+        others = [each for role, tables in parts.items() if role != VALIDATION for each in tables if each is not first]
+        return Tables(first, others, parts.get(VALIDATION, []), self.given)
 
     def edit(self, index: int, **changes: Any) -> None:
-        """Making a column the output sets the last one aside."""
-        columns = [replace(c, use="ignore") if c.use == changes.get("use") == "output" else c for c in self.columns]
-        columns[index] = replace(columns[index], **changes)
+        assert self._runs
+        columns = list(self.columns)
+        columns[index] = self._runs.edited(columns, index, **changes)
         self.columns = columns
 
     def study(self) -> Study:
-        inputs, outputs = ([c for c in self.columns if c.use == use] for use in ("input", "output"))
-        if not inputs or not outputs:
-            raise InputError(self.problem or "Choose one column as the output, and at least one as an input.")
-        if blank := [c.label or c.name for c in inputs if c.lower is None or c.upper is None]:
-            raise InputError(f"The range of {listing(blank)} is blank. Fill in both limits.")
-        content = self.given.model_dump() if self.given else {"output": {}}
-        before = {item["name"]: item for item in content.get("inputs", ())}
-        kept = content["output"] if self.given and self.given.output.name == outputs[0].name else {}
-        content |= {
-            "title": self.title.strip() or outputs[0].label,
-            "inputs": [
-                before.get(c.name, {}) | {key: getattr(c, key) for key in ("name", "label", "unit", "lower", "upper")}
-                for c in inputs
-            ],
-            "output": kept
-            | {key: getattr(outputs[0], key) for key in ("name", "label", "unit")}
-            | {"transform": self.transform, "goal": self.goal},
-        }
-        return parse(Study, content, "The columns")
+        if not (self._runs and self.columns):
+            raise InputError(self.problem or "Add a file of runs first.")
+        return self._runs.study(self.columns, self.title)
+
+    def study_file(self) -> str:
+        study = self.study()
+        return study_text(with_scales(study, self._chosen(self._by_role(self.roles)[EXPENSIVE][0])))
+
+    def _chosen(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table with no header is put into the study's order."""
+        if not (self._runs and is_headless(table) and list(table) == list(self._runs.runs)):
+            return table
+        return table[[c.source for uses in (("input", "choice"), ("output",)) for c in self.columns if c.use in uses]]
 
     def prepare(self) -> Prepared:
         """Everything a fit needs, checked."""
         study, parts = self.study(), self._by_role(self.roles)
-        chosen = [c.source for use in ("input", "output") for c in self.columns if c.use == use]
-
-        def runs(table: pd.DataFrame) -> Runs:
-            if table.attrs["headless"] and list(table) == list(parts[EXPENSIVE][0]):
-                table = table[chosen]
-            elif not self.given:
+        for table in (table for tables in parts.values() for table in tables if not self.given):
+            if not is_headless(table):
                 check_same_columns(table, parts[EXPENSIVE][0], study)
-            return to_runs(table, study)
-
+        parts = {role: list(map(self._chosen, tables)) for role, tables in parts.items()}
+        held_out = parts.pop(VALIDATION, [])
         with collected() as notes:
-            joined = {role: Runs.joined([runs(table) for table in tables]) for role, tables in parts.items()}
-        notes += [note for each in self._notes.values() for note in each]
-        validation = joined.pop(VALIDATION, None)
-        return Prepared(study, [joined[level] for level in cheapest_first(joined)], validation, notes)
+            prepared = checked_levels(study, [parts[level] for level in cheapest_first(parts)], held_out)
+        notes += [
+            f"{c.source} is {'left out' if c.use == 'ignore' else 'an input'}. {c.remark}"
+            for c in self.columns
+            if c.query
+        ][:_MOST_NOTES]
+        return replace(prepared, notes=notes + [note for each in self._notes.values() for note in each])

@@ -3,6 +3,7 @@
 import math
 
 from ...analysis.decision.decisions import BATCH_SIZE, BATCHES, Advice, Estimate, Question
+from ...analysis.sensitivity.plan import stated_choices
 from ...study.decision import Option
 from ...study.statements import Statement
 from ...study.study import Study
@@ -17,6 +18,8 @@ class AdviceText:
     def __init__(self, advice: Advice, study: Study, shown: OutputFormat) -> None:
         self.advice, self.decision, self.format = advice, advice.decision, shown
         self._inputs = {item.name: item for item in study.inputs}
+        stated = stated_choices(study)
+        self._choices = stated and f" A choice that it does not set stays as stated: {stated}."
         self._goal = study.output.goal
         sizes = [abs(p.worth.value) for p in advice.prospects] + [advice.everything.value]
         self._step = round_step(max(*sizes, 1e-9), 300)
@@ -74,14 +77,15 @@ class AdviceText:
         return (
             f"± is the Monte Carlo standard error, from {BATCHES * BATCH_SIZE:,} points; for the chances it is at most "
             f"{max(100 * error, 0.1):.1f} points. Worth is the sure sum that would be as good as the option. Inputs "
-            "that an option does not set follow the room's belief, or else their whole range."
+            f"that an option does not set follow the room's belief, or else their whole range.{self._choices}"
         )
 
     def _settings(self, option: Option) -> str:
+        settings = ((self._inputs[name], given) for name, given in option.inputs.items())
         return "\n".join(
-            f"{self._inputs[name].title}: "
-            + (describe_statement(given) if isinstance(given, Statement) else input_text(self._inputs[name], given))
-            for name, given in option.inputs.items()
+            f"{item.title}: "
+            + (describe_statement(item, given) if isinstance(given, Statement) else input_text(item, item.code(given)))
+            for item, given in settings
         )
 
     def _money_header(self, title: str) -> str:

@@ -10,7 +10,9 @@ from ...analysis.decision.decisions import Advice
 from ...errors import InputError
 from ...study.decision import MOST_OPTIONS, Decision, Option
 from ...study.record import parse
-from ...wording.formats import OutputFormat, input_step, rounded
+from ...study.statements import Statement
+from ...study.study import Study
+from ...wording.formats import OutputFormat, neatened
 from ..models import Model, frozen
 from ..workshop.room import Room
 
@@ -19,14 +21,24 @@ class Decide(param.Parameterized):
     decision = param.Parameter(doc="The last Decision that was worked out, or None.")
     layout = param.Event(doc="Options or their settings were added or removed.")
 
-    def __init__(self, model: Model, room: Room | None) -> None:
+    def __init__(self, model: Model, room: Room | None, whole: Study | None = None) -> None:
+        """``whole`` is the study of all the outputs, if the model is of another than its first."""
         self.model, self.room, self.study = model, room, model.emulator.study
-        self.format = OutputFormat.of(model.emulator)
-        super().__init__(decision=(room and room.workshop.decision) or self.study.decision)
-        target = self.study.output.target or float(f"{np.median(model.emulator.runs[-1].y):.3g}")
-        blank = Decision(value=1, target=target, options=(Option(name="Option A"), Option(name="Option B")))
-        self.draft: dict[str, Any] = (self.decision or blank).model_dump(mode="json")
-        """The decision as it is being typed. A setting is a number, or a Statement's fields."""
+        self.format, whole = OutputFormat.of(model.emulator), whole or self.study
+        self._output = None if whole.output.name == self.study.output.name else self.study.output.name
+        known = (room and room.workshop.decision) or whole.decision
+        about = known and (known.output or whole.output.name)
+        super().__init__(decision=known if about == self.study.output.name else None)
+        self.replaces = about if room and room.workshop.decision and not self.decision else None
+        """The output that the workshop's decision is about, if it is another."""
+        target = self.study.output.target or float(
+            f"{np.median(model.emulator.runs[-1].y) or np.mean(model.emulator.runs[-1].y):.3g}"
+        )
+        options = known.options if known else (Option(name="Option A"), Option(name="Option B"))
+        self.draft: dict[str, Any] = (self.decision or Decision(value=1, target=target, options=options)).model_dump(
+            mode="json"
+        )
+        """The decision as it is being typed. A setting is a value, or a Statement's fields."""
         self.draft["target"] = float(f"{self.draft['target'] * self.format.factor:.12g}")
 
     def add_option(self) -> None:
@@ -45,14 +57,18 @@ class Decide(param.Parameterized):
 
     def set_input(self, index: int, name: str, *, uncertain: bool | None) -> None:
         """Give an option its own value of an input, or its own quartiles; or, with None, the room's belief again."""
-        item, inputs = self.study.inputs[self.study.names.index(name)], self.draft["options"][index]["inputs"]
-        quartiles = [rounded(value, input_step(item)) for value in np.linspace(item.lower, item.upper, 5)[1:-1]]
+        item, inputs = self.study.input(name), self.draft["options"][index]["inputs"]
         if uncertain is None:
             del inputs[name]
+        elif not uncertain:
+            inputs[name] = item.value(neatened(item, item.usual))
+        elif item.values:
+            chances = [round(1 / len(item.values), 3)] * len(item.values)
+            inputs[name] = Statement.model_validate({"method": "chances", "values": chances}).model_dump(mode="json")
         else:
-            inputs[name] = (
-                {"lower": item.lower, "upper": item.upper, "values": quartiles} if uncertain else quartiles[1]
-            )
+            (lower, upper), smooth = item.edges, item.model_copy(update={"type": "real"})
+            quartiles = [neatened(smooth, value) for value in smooth.at(np.array([0.25, 0.5, 0.75]))]
+            inputs[name] = {"lower": lower, "upper": upper, "values": quartiles}
         self.layout = True
 
     def _checked_draft(self) -> Decision:
@@ -69,7 +85,7 @@ class Decide(param.Parameterized):
                 if None in ([given["lower"], given["upper"], *given["values"]] if isinstance(given, dict) else [given]):
                     raise InputError(f"{option['name']} has a blank value for {name}. Fill it in.")
         content["target"] = float(f"{content['target'] / self.format.factor:.14g}")
-        decision = parse(Decision, content, "The decision")
+        decision = parse(Decision, content | {"output": self._output}, "The decision")
         # Numbers that still come from the example stay marked as such until it is given a title of its own.
         example = self.study.decision
         return decision.model_copy(

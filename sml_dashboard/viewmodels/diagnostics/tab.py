@@ -48,7 +48,8 @@ class Diagnostics(param.Parameterized, CheckText):
 
     def errors_by_input(self, model: Checked, index: int) -> tuple[Array, Array]:
         rows = drawn(len(model.validation.runs))
-        return model.validation.runs.x[rows, index], model.validation.cholesky_errors[rows]
+        positions = self.study.inputs[index].position(model.validation.runs.x[rows, index])
+        return positions, model.validation.cholesky_errors[rows]
 
     def quantiles(self, model: Checked) -> tuple[Array, Array]:
         """Normal quantiles, and the errors'."""

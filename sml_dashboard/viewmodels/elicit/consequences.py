@@ -14,14 +14,17 @@ from .curves import Curve, densities
 
 
 class Consequences:
-    HELD = (
-        "Belief beyond the emulator's range is held at the nearest end of it. Inputs that nobody has judged are "
-        "equally likely anywhere in their range."
-    )
-
     def __init__(self, model: Model) -> None:
         self.model, self.study, self.format = model, model.emulator.study, OutputFormat.of(model.emulator)
         self.outcome, self.plan = model.outcome, model.plan_under
+
+    @property
+    def assumptions(self) -> str:
+        setting = self.plan(()).setting if self.study.choices else ""
+        return (
+            "Belief beyond the emulator's range is held at the nearest end of it. Unknowns that nobody has judged are "
+            f"equally likely anywhere in their range{setting}."
+        )
 
     def room_plan(self, opinions: Opinions) -> Plan:
         return self.plan(frozen(opinions.room))
@@ -36,7 +39,8 @@ class Consequences:
         if not left:
             return "Every input that is worth the room's time is agreed."
         verb = "input is" if len(left) == 1 else "inputs are"
-        return f"{len(left)} {'more ' if opinions.agreed else ''}{verb} worth the room's time: {listing(left)}."
+        more = "more " if opinions.agreed else ""
+        return f"{len(left)} {more}{verb} worth the room's time: {listing(left)}{plan.setting}."
 
     def plan_table(self, opinions: Opinions, party: Opinion | None = None) -> Table:
         """Under the room's belief, or one party's."""

@@ -7,14 +7,18 @@ import numpy as np
 import param
 
 from ...aliases import Array
+from ...elicitation.chances import Chances
+from ...elicitation.distribution import Distribution
 from ...elicitation.families import FAMILIES
-from ...elicitation.judgements import FittedDistribution, fit_statement
+from ...elicitation.judgements import FittedDistribution, fit_curve
 from ...errors import InputError
 from ...study.record import parse
 from ...study.statements import Statement
-from ...study.study import Input
+from ...study.variables import Input
 from ...wording.formats import chance, input_text, round_step, rounded
 from ...wording.table import Table
+from .chances_form import ChancesForm
+from .form import Form
 
 BIN_COUNTS = (5, 8, 10, 12)
 MOST_CHIPS = 20
@@ -31,21 +35,27 @@ def in_words(item: Input, fit: FittedDistribution) -> list[str]:
     return [f"{odds} that {phrase} {input_text(item, fit.ppf(q))}." for q, odds in _FEEDBACK.items()]
 
 
-def describe_fit(fit: FittedDistribution) -> str:
+def describe_fit(fit: FittedDistribution | Chances) -> str:
+    if isinstance(fit, Chances):
+        return "As stated"
     return f"{FAMILIES[fit.family].title} ({fit.first:.3g}, {fit.second:.3g})"
 
 
-def describe_statement(statement: Statement) -> str:
+def describe_statement(item: Input, statement: Statement) -> str:
+    if statement.method == "chances":
+        return ", ".join(
+            f"{label} {100 * share:.3g}%" for label, share in zip(item.labels, statement.values, strict=True)
+        )
     numbers = statement.chips if statement.method == "roulette" else statement.values
     kind = "Chips" if statement.method == "roulette" else statement.method.capitalize()
     return f"{kind} {', '.join(f'{number:g}' for number in numbers)}; limits {statement.lower:g} to {statement.upper:g}"
 
 
-def beyond(fit: FittedDistribution, lower: float, upper: float) -> float:
+def beyond(fit: Distribution, lower: float, upper: float) -> float:
     return float(fit.cdf(lower) + 1 - fit.cdf(upper))
 
 
-class JudgementForm(param.Parameterized):
+class JudgementForm(Form):
     lower = param.Number(allow_None=True)
     upper = param.Number(allow_None=True)
     method = param.Selector(objects=["quartiles", "tertiles", "roulette"])
@@ -55,7 +65,6 @@ class JudgementForm(param.Parameterized):
     bins = param.Integer(8)
     chips = param.Parameter((0,) * 8)
     family = param.Selector(objects=["", *FAMILIES], doc="Empty for the best fit.")
-    reasoning = param.String()
     notice = param.String(doc="What a change of the bins did to the chips.")
 
     FIELDS = ("lower", "upper", "method", "low", "median", "high", "chips", "family", "reasoning")
@@ -68,8 +77,7 @@ class JudgementForm(param.Parameterized):
             )
             start["family"] = saved.family or ""
             start |= {"chips": saved.chips, "bins": len(saved.chips)} if saved.chips else {}
-        super().__init__(**start)
-        self.item = item
+        super().__init__(item, **start)
 
     @param.depends("bins", watch=True)
     def _rebinned(self) -> None:
@@ -109,14 +117,8 @@ class JudgementForm(param.Parameterized):
         content["family"] = self.family or None
         return parse(Statement, content | {"values": values, "chips": () if values else self.chips}, "The judgement")
 
-    def matches(self, saved: Statement) -> bool:
-        try:
-            return self.statement() == saved
-        except InputError:
-            return False
-
     def fit(self) -> FittedDistribution:
-        return fit_statement(self.statement())
+        return fit_curve(self.statement())
 
     def cautions(self) -> list[str]:
         fit, item, cautions = self.fit(), self.item, []
@@ -125,7 +127,7 @@ class JudgementForm(param.Parameterized):
             cautions.append(f"The curve misses what you said by up to {100 * miss:.0f} points. Try another shape.")
         if (share := beyond(fit, self.lower, self.upper)) > _NOTICEABLE:
             cautions.append(f"This shape puts {chance(share)} beyond your limits. Beta keeps within them.")
-        if (share := beyond(fit, item.lower, item.upper)) > _NOTICEABLE:
+        if (share := beyond(fit, *item.edges)) > _NOTICEABLE:
             limits = f"{item.lower:g} to {input_text(item, item.upper)}"
             cautions.append(f"{chance(share)} lies outside the emulator's range of {limits}, and is held at its ends.")
         return cautions
@@ -142,3 +144,7 @@ class JudgementForm(param.Parameterized):
     def curve(self) -> tuple[Array, Array]:
         x = np.linspace(self.lower, self.upper, 120)
         return x, self.fit().cdf(x)
+
+
+def form_for(item: Input, saved: Statement | None) -> JudgementForm | ChancesForm:
+    return ChancesForm(item, saved) if item.values else JudgementForm(item, saved)

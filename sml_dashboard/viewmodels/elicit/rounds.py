@@ -1,11 +1,13 @@
 """The revealed judgements on an input, as the room and the report show them."""
 
+import numpy as np
+
 from ...aliases import Array
 from ...elicitation.distribution import Distribution
 from ...elicitation.judgements import fit_statement
 from ...elicitation.opinions import CONSENSUS, POOL, Opinions
 from ...errors import listing
-from ...study.study import Input
+from ...study.variables import Input
 from ...study.workshop import Judgement, Workshop
 from ...wording.formats import chance
 from ...wording.table import Table
@@ -20,6 +22,10 @@ def overlay(opinions: Opinions, item: Input) -> tuple[Array, list[Curve]] | None
     said = [each.statement for (_, name), each in opinions.latest.items() if name == item.name]
     if not named:
         return None
+    if item.values:  # A step for each value.
+        edges = np.arange(len(item.values) + 1) - 0.5
+        steps = [Curve(name, np.repeat(np.diff(belief.cdf(edges)), 2)) for name, belief in named]
+        return np.repeat(edges, 2)[1:-1], steps
     return densities(named, (min(item.lower, *(s.lower for s in said)), max(item.upper, *(s.upper for s in said))))
 
 
@@ -33,12 +39,12 @@ def history(workshop: Workshop, item: Input) -> Table:
     rows = []
     for each in sorted((j for j in on_record(workshop) if j.input == item.name), key=lambda j: -j.round):
         fit = fit_statement(each.statement)
-        outside = beyond(fit, item.lower, item.upper)
+        outside = beyond(fit, *item.edges)
         rows.append(
             [
                 f"{each.round or '–'}{', after the reveal' if each.after_reveal and each.expert else ''}",
                 each.expert or CONSENSUS,
-                describe_statement(each.statement),
+                describe_statement(item, each.statement),
                 describe_fit(fit),
                 chance(outside) if outside > 1e-9 else "none",
                 each.statement.reasoning,

@@ -16,6 +16,8 @@ from ...study.workshop import Pinned
 from ...tables.export import to_csv
 from ...wording.formats import chance, input_text
 from ...wording.table import Table
+from ..models import Model
+from .response import Response
 from .tab import Explore
 
 _MOST = 50
@@ -23,7 +25,10 @@ _MOST = 50
 
 def study_scope(study: Study) -> str:
     """Scenarios pinned outside a workshop belong to the study, whichever of its models is open."""
-    return hashlib.sha256(json.dumps([study.title, study.names, study.lower, study.upper]).encode()).hexdigest()
+    values = [item.labels for item in study.inputs if item.values]
+    return hashlib.sha256(
+        json.dumps([study.title, study.names, study.lower, study.upper, *values]).encode()
+    ).hexdigest()
 
 
 class Scenarios(param.Parameterized):
@@ -63,53 +68,63 @@ class Scenarios(param.Parameterized):
     def recall(self, name: str) -> None:
         self.explore.param.update(values=self.pinned[name], problem="")
 
+    def _compared(self, response: Response, model: Model) -> pd.DataFrame:
+        x = np.array(list(self.pinned.values()))
+        prediction, change = (
+            model.emulator.at(x),
+            differences(model.emulator, x, list(self.pinned).index(self.baseline)),
+        )
+        columns: dict[str, object] = {"scenario": list(self.pinned), "model": model.name, "mean": prediction.mean()}
+        columns |= dict(zip(("lower", "upper"), prediction.interval(), strict=True))
+        columns["target"] = response.target
+        columns["chance_of_target"] = prediction.chance_of_meeting(response.target, response.study.output.goal)
+        columns["baseline"] = self.baseline
+        columns |= dict(zip(("difference", "difference_lower", "difference_upper"), change.T, strict=True))
+        columns["extrapolated"] = model.emulator.outside(x).any(axis=1)
+        return pd.DataFrame(columns | {"output": response.study.output.name})
+
     def comparison(self) -> pd.DataFrame:
-        """A row for each scenario and model, in the output's own units."""
+        """A row for each scenario, output and model, in the output's own units."""
         if not self.pinned:
             return pd.DataFrame()
-        x, parts = np.array(list(self.pinned.values())), []
-        for model in self.explore.models:
-            prediction = model.emulator.at(x)
-            change = differences(model.emulator, x, list(self.pinned).index(self.baseline))
-            columns = {"scenario": list(self.pinned), "model": model.name, "mean": prediction.mean()}
-            columns |= dict(zip(("lower", "upper"), prediction.interval(), strict=True))
-            columns["target"] = self.explore.target
-            columns["chance_of_target"] = prediction.chance_of_meeting(
-                self.explore.target, self.explore.study.output.goal
-            )
-            columns["baseline"] = self.baseline
-            columns |= dict(zip(("difference", "difference_lower", "difference_upper"), change.T, strict=True))
-            parts.append(pd.DataFrame(columns | {"extrapolated": model.emulator.outside(x).any(axis=1)}))
+        parts = [self._compared(response, model) for response in self.explore.responses for model in response.models]
         return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
     def table(self) -> Table:
-        shown, rows = self.explore.format, []
+        study, rows = self.explore.study, []
+        responses, several = (
+            dict(zip(study.output_names, self.explore.responses, strict=True)),
+            bool(study.other_outputs),
+        )
         for row in self.comparison().itertuples():
-            pairs = zip(self.explore.study.inputs, self.pinned[row.scenario], self.pinned[self.baseline], strict=True)
+            response = responses[row.output]
+            shown, pairs = (
+                response.format,
+                zip(study.inputs, self.pinned[row.scenario], self.pinned[self.baseline], strict=True),
+            )
             changes = "; ".join(
                 f"{item.title} {input_text(item, value)}" for item, value, base in pairs if value != base
             )
             interval = f"{shown.number(row.difference_lower, '+')} to {shown.number(row.difference_upper, '+')}"
-            repeat = row.model != self.explore.models[0].name
+            repeat = (row.model, row.output) != (self.explore.models[0].name, study.output.name)
             rows.append(
                 [
                     "" if repeat else row.scenario,
                     "" if repeat else changes,
-                    row.model,
+                    f"{shown.title} ({row.model})" if several else row.model,
                     shown(row.mean) + (" (extrapolated)" if row.extrapolated else ""),
                     shown.between(row.lower, row.upper),
-                    chance(row.chance_of_target),
+                    chance(row.chance_of_target) + (f" of {response.target_text}" if several else ""),
                     "baseline"
                     if row.scenario == self.baseline
                     else f"{shown.amount(row.difference, '+')} ({interval})",
                 ]
             )
-        header = ["Scenario", "Differs in", "Emulator", "Predicted", "A single run (95%)"]
-        return Table([*header, f"Chance of {self.explore.target_text}", "Difference in the mean (95%)"], rows)
+        header = ["Scenario", "Differs in", "Output" if several else "Emulator", "Predicted", "A single run (95%)"]
+        target = "Chance" if several else f"Chance of {self.explore.responses[0].target_text}"
+        return Table([*header, target, "Difference in the mean (95%)"], rows)
 
     def csv(self) -> str:
-        table = self.comparison()
-        values = pd.DataFrame(
-            [self.pinned[name] for name in table.get("scenario", [])], columns=self.explore.study.names
-        )
-        return to_csv(pd.concat([table.iloc[:, :2], values, table.iloc[:, 2:]], axis=1))
+        table, study = self.comparison(), self.explore.study
+        x = np.reshape([self.pinned[name] for name in table.get("scenario", [])], (-1, len(study.inputs)))
+        return to_csv(pd.concat([table.iloc[:, :2], pd.DataFrame(study.columns(x)), table.iloc[:, 2:]], axis=1))

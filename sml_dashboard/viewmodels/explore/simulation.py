@@ -25,7 +25,7 @@ class Simulation(param.Parameterized):
 
     def __init__(self, explore: Explore, simulator: WindFarm) -> None:
         super().__init__()
-        self.explore, self.simulator = explore, simulator
+        self.explore, self.response, self.simulator = explore, explore.responses[0], simulator
         self._values: tuple[float, ...] = ()
 
     async def run(self) -> None:
@@ -39,7 +39,7 @@ class Simulation(param.Parameterized):
             self.param.update(busy=False, problem=str(error))
         else:
             self._values = values
-            self.explore.density_axis.show(*(result.output for result in results if result.output is not None))
+            self.response.density_axis.show(*(result.output for result in results if result.output is not None))
             self.param.update(busy=False, results=results)
 
     def _simulate(self, values: tuple[float, ...]) -> list[Result]:
@@ -63,12 +63,12 @@ class Simulation(param.Parameterized):
 
     @property
     def sentence(self) -> str:
-        outputs, shown = self.outputs, self.explore.format
+        outputs, shown = self.outputs, self.response.format
         if not len(outputs):
             return "The sliders have moved since these runs were made."
-        low, high = self.explore.outlooks[0].run_interval
+        low, high = self.response.outlooks[0].run_interval
         inside = np.count_nonzero((low <= outputs) & (outputs <= high))
         return (
             f"{inside} of {len(outputs)} new runs fell inside the predicted interval. They average "
-            f"{shown(outputs.mean())}, against {shown(self.explore.outlooks[0].mean)} predicted."
+            f"{shown(outputs.mean())}, against {shown(self.response.outlooks[0].mean)} predicted."
         )

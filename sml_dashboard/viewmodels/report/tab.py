@@ -8,12 +8,12 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from ...elicitation.judgements import fit_statement
+from ...elicitation.judgements import FittedDistribution, fit_statement
 from ...elicitation.opinions import CONSENSUS, Opinions
-from ...errors import InputError
+from ...errors import InputError, listing
 from ...store.model_file import model_key
 from ...study.decision import Decision
-from ...study.study import Input
+from ...study.variables import Input
 from ...study.workshop import Pinned, Workshop
 from ...wording.summaries import describe_runs
 from ...wording.table import Table
@@ -22,16 +22,34 @@ from ..elicit import rounds
 from ..elicit.consequences import Consequences
 from ..explore.scenarios import Scenarios
 from ..explore.tab import Explore
-from ..models import Models, frozen
+from ..models import Models, by_output, frozen
+
+
+def _parameters(fit: FittedDistribution) -> dict[str, object]:
+    return {
+        "family": fit.family,
+        "parameter_1": fit.first,
+        "parameter_2": fit.second,
+        "sum_of_squares": fit.sum_of_squares,
+    }
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    models: Models
+    whole: Models
     workshop: Workshop | None
     pinned: Pinned
     decision: Decision | None = None
     """In place of the workshop's or the study's."""
+    output: int = 0
+
+    @cached_property
+    def models(self) -> Models:
+        return by_output(self.whole)[self.output]
+
+    @property
+    def other_outputs(self) -> str:
+        return listing(each.title for k, each in enumerate(self.whole[0].emulator.study.outputs) if k != self.output)
 
     @cached_property
     def consequences(self) -> Consequences:
@@ -55,7 +73,7 @@ class Report:
         """The decision's analysis; or why there is none, which is empty if there is no decision."""
         study = self.consequences.study
         decision = self.decision or (self.workshop and self.workshop.decision) or study.decision
-        if not decision:
+        if not decision or (decision.output or self.whole[0].emulator.study.output.name) != study.output.name:
             return ""
         try:
             advice = self.models[0].advice(decision, frozen(self.opinions.room if self.opinions else {}))
@@ -65,15 +83,22 @@ class Report:
 
     @cached_property
     def scenarios(self) -> Scenarios:
-        scenarios = Scenarios(Explore(self.models))
+        scenarios = Scenarios(Explore(self.whole))
         scenarios.show(self.pinned)
         return scenarios
 
     def inputs_table(self) -> Table:
         rows = [
-            [item.title, f"{item.lower:g}", f"{item.upper:g}", item.unit] for item in self.consequences.study.inputs
+            [
+                item.title,
+                item.role.capitalize(),
+                f"{item.allowed[0].upper()}{item.allowed[1:]}{', on a log scale' * (item.scale == 'log')}",
+                item.unit,
+                item.definition,
+            ]
+            for item in self.consequences.study.inputs
         ]
-        return Table(["Input", "From", "To", "Unit"], rows)
+        return Table(["Input", "Role", "Takes", "Unit", "Definition"], rows)
 
     def experts_table(self) -> Table:
         experts = self.workshop.experts if self.workshop else ()
@@ -89,12 +114,7 @@ class Report:
                 | {"expert": each.expert or CONSENSUS}
                 | said.model_dump()
                 | {name: " ".join(map(str, getattr(said, name))) for name in ("values", "chips")}
-                | {
-                    "family": fit.family,
-                    "parameter_1": fit.first,
-                    "parameter_2": fit.second,
-                    "sum_of_squares": fit.sum_of_squares,
-                }
+                | (_parameters(fit) if isinstance(fit, FittedDistribution) else {})
             )
         return pd.DataFrame(rows)
 

@@ -5,6 +5,7 @@ import param
 
 from ...aliases import Array
 from ...analysis.sensitivity.indices import Indices
+from ...analysis.sensitivity.plan import ranked, share_range
 from ...emulator.transforms import to_output
 from ...errors import listing
 from ...wording.formats import OutputFormat, share_text
@@ -35,10 +36,17 @@ class SensitivityModel(param.Parameterized):
 
     @property
     def sentence(self) -> str:
-        return self.models[0].plan.sentence
+        if not self.study.choices:
+            return self.models[0].plan.sentence
+        item, share = ranked(self.study.inputs, self.models[0].sensitivity)[0]
+        return (
+            f"With the choices varied too, {item.title} matters most: it carries {share_range(share)} of the variance."
+        )
 
     @property
     def detail(self) -> str:
+        if self.study.choices:
+            return f"Among the unknowns: {self.models[0].plan.sentence}"
         others = [f"{model.name} says: {model.plan.sentence}" for model in self.models[1:]]
         return " ".join([self.models[0].plan.noise_sentence, *others])
 
@@ -49,7 +57,12 @@ class SensitivityModel(param.Parameterized):
         covers = (
             next(iter(kinds.values())) if same else "; ".join(f"for {name}, {kind}" for name, kind in kinds.items())
         )
-        return f"Each input is taken as equally likely anywhere in its range. Intervals cover {covers}."
+        logs = (
+            ", or in its logarithm if it is on a log scale"
+            if any(item.scale == "log" for item in self.study.inputs)
+            else ""
+        )
+        return f"Each input is taken as equally likely anywhere in its range{logs}. Intervals cover {covers}."
 
     @property
     def flat(self) -> str:
@@ -64,7 +77,7 @@ class SensitivityModel(param.Parameterized):
     @property
     def order(self) -> list[int]:
         """The inputs, most important first."""
-        return [self.study.names.index(item.name) for item, _ in self.models[0].plan.ranking]
+        return [self.study.names.index(item.name) for item, _ in ranked(self.study.inputs, self.models[0].sensitivity)]
 
     @property
     def labels(self) -> list[str]:
@@ -86,17 +99,16 @@ class SensitivityModel(param.Parameterized):
     def effect_axis(self) -> str:
         return self.format.axis if self.surface == "mean" else "Size of the noise (% of usual)"
 
-    def main_effects(self, model: Model) -> tuple[Array, Array]:
-        """A grid (points, inputs), and the 95% band with its median (3, inputs, points), as shown."""
-        unit = np.linspace(0, 1, 160 if len(self.study.inputs) < 3 else 60)[:, None]
+    def main_effects(self, model: Model) -> Array:
+        """The 95% band with its median (3, inputs, points), as shown, at even positions across each range."""
+        unit = np.linspace(0, 1, 160 if len(self.study.inputs) < 3 else 61)[:, None]
         grid = model.sensitivity.inputs.quantiles(np.tile(unit, len(self.study.inputs)))
         anova = self._indices(model).anova
         effects = anova.main_effects(grid)
         if self.surface == "noise":
-            return grid, 100 * np.exp(np.quantile(effects - anova.mean, _BOX[::2], axis=2) / 2)
-        return grid, self.format.factor * to_output(
-            self.study.output.transform, np.quantile(effects, _BOX[::2], axis=2)
-        )
+            return 100 * np.exp(np.quantile(effects - anova.mean, _BOX[::2], axis=2) / 2)
+        outputs = to_output(self.study.output.transform, np.quantile(effects, _BOX[::2], axis=2))
+        return self.format.factor * model.emulator.bounds.held(outputs)
 
     def table(self) -> Table:
         header, columns = ["Input"], [self.labels]

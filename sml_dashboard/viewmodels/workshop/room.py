@@ -4,12 +4,13 @@ import threading
 from collections.abc import Callable
 from datetime import datetime
 
-from ...elicitation.judgements import fit_statement
+from ...elicitation.judgements import belief_about
 from ...elicitation.opinions import CONSENSUS, POOL, Opinions
 from ...errors import InputError
 from ...store.database import Database
 from ...study.decision import Decision
 from ...study.statements import Statement
+from ...study.variables import Input
 from ...study.workshop import Expert, Judgement, Round
 from ..elicit.consequences import Consequences
 from ..models import stored_models
@@ -84,8 +85,14 @@ class Room:
             raise InputError(f"The weight of {name} was not saved. Give a number from 0 to 1000.")
         self._change(self.database.weigh, Expert(name=name, weight=weight))
 
+    def _unknown(self, name: str) -> Input:
+        if (item := self.study.input(name)).role == "choice":
+            raise InputError(f"{item.title} is a choice, so nobody is asked about it. Compare its values in Decide.")
+        return item
+
     def ask(self, name: str) -> None:
         """Open the next round on an input."""
+        self._unknown(name)
         last = self.workshop.latest_round(name)
         if last and not last.revealed:
             raise InputError("That round is still open. Reveal it before starting another.")
@@ -97,7 +104,7 @@ class Room:
 
     def judge(self, expert: str | None, name: str, statement: Statement) -> None:
         """``expert`` is None for the consensus, which needs no round."""
-        fit_statement(statement)
+        belief_about(self._unknown(name), statement)
         last = self.workshop.latest_round(name)
         if expert is not None and last is None:
             raise InputError("The facilitator has not asked about that input yet.")

@@ -2,7 +2,7 @@
 
 from ...errors import InputError
 from ...study.statements import Statement
-from ...study.study import Input
+from ...study.variables import Input
 from ...study.workshop import Judgement, Round
 from .room import Room
 
@@ -24,7 +24,7 @@ class Seat:
         """The inputs asked about, with their latest rounds; the most recently asked first."""
         latest = {each.input: each for each in self.room.workshop.rounds}
         order = dict.fromkeys(each.input for each in reversed(self.room.workshop.rounds))
-        return [(self.room.study.inputs[self.room.study.names.index(name)], latest[name]) for name in order]
+        return [(self.room.study.input(name), latest[name]) for name in order]
 
     def own(self, item: Input) -> Judgement | None:
         name = self.name

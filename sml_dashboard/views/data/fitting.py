@@ -32,7 +32,9 @@ class FitView(pn.viewable.Viewer):
         text = markup.join(map(markup.warning, [job.problem, *job.notes]))
         if done:
             emulator = Emulator.from_record(job.result)
-            text += markup.tag("b", f"Ready: {describe_runs(emulator)}.") + markup.bullets(emulator.choices)
+            for each in emulator.each:
+                which = f", for {each.study.output.title}" if emulator.others else ""
+                text += markup.tag("b", f"Ready: {describe_runs(each)}{which}.") + markup.bullets(each.choices)
         self._text.show(text)
 
     def __panel__(self) -> pn.Column:

@@ -15,12 +15,12 @@ from ..parts.dropper import Dropper
 from ..parts.layout import column, wrapping
 from ..parts.number_box import NumberBox
 from ..parts.text import Text
-from ..parts.widgets import button, download, linked, number_box, switch
+from ..parts.widgets import button, download, linked, number_box, output_switch, switch
 from .fitting import FitView
 
 _ABOUT = "Give costs and a budget in any one unit, such as minutes. Runs go where they teach the emulator most."
 _AFTER = (
-    "Run the batch with sml-dashboard simulate, or fill in its last column yourself. Drop the results here to refit."
+    "Run the batch with sml-dashboard simulate, or fill in its blank columns yourself. Drop the results here to refit."
 )
 
 
@@ -60,6 +60,8 @@ class NextRunsView(pn.viewable.Viewer):
             )
             boxes[-1].param.watch(lambda event, name=name: model.costs.update({name: event.new}), "value")
         boxes.append(linked(NumberBox, "Budget", model, "budget", width=130))
+        if model.emulator.others:
+            boxes.append(output_switch(model, "output", model.emulator.study))
         if model.room:
             boxes.append(switch(model, "weighted", {"Whole ranges": False, "Where the room believes": True}))
         return column(

@@ -1,6 +1,7 @@
 """The Data tab: from a user's files to a fitted model."""
 
 from collections.abc import Callable
+from functools import partial
 
 import panel as pn
 
@@ -14,17 +15,23 @@ from ...viewmodels.workspace import Workspace
 from ...wording.summaries import describe_runs
 from ..parts import markup
 from ..parts.dropper import Dropper
-from ..parts.layout import column, row
+from ..parts.layout import column, row, wrapping
 from ..parts.text import Text
 from ..parts.widgets import button, widget
+from .columns import ColumnsView
 from .fitting import FitView, SavedModelsView
 from .next_runs import NextRunsView
-from .uploads import ColumnsView, FilesView
+from .uploads import FilesView
 
 _FORMS = (
-    "CSV, text, Excel or MATLAB files, with a row for each run and a column for each input and the output. "
+    "CSV, text, Excel or MATLAB files, with a row for each run and a column for each input and output. "
     "You can also drop a study file (.toml) or a model (.json)."
 )
+_COLUMNS = (
+    "With no study file, each role and kind is a guess. Experts are asked about an unknown; a choice is yours to "
+    "make. Ranges become the sliders' limits."
+)
+_BUNDLED = {"wind-farm": "Wind farm: wear", "wombat": "Wind farm in WOMBAT: vessels and cost", "one-input": "One input"}
 
 
 class DataView(pn.viewable.Viewer):
@@ -38,9 +45,9 @@ class DataView(pn.viewable.Viewer):
         self._dropped, self._refused = Text(), Text()
         presets = {"Automatic (recommended)": "auto", "The paper's priors": "paper"}
         self._preset = widget(pn.widgets.Select, "Method", options=presets, width=260)
-        self._fit = button("Fit", self._start, primary=True, width=110)
+        self._fit = button("Fit", self._start, primary=True, width=110, css_classes=["after-uploads"])
         self._steps = column(
-            Text(markup.heading("2. Check the columns", "Ranges become the sliders' limits.")),
+            Text(markup.heading("2. Check the columns", _COLUMNS)),
             ColumnsView(self.uploads),
             Text(markup.heading("3. Fit")),
             row(self._preset, self._fit),
@@ -67,6 +74,10 @@ class DataView(pn.viewable.Viewer):
                 markup.answer(
                     "Drop your simulator's runs here to fit an emulator of your own.", f"On show now: {showing}."
                 )
+            ),
+            wrapping(
+                Text(markup.note("Or open a bundled study:"), width=190, align="end"),
+                *(button(title, partial(self.open_model, name)) for name, title in _BUNDLED.items()),
             ),
             Text(markup.heading("1. Add files", _FORMS)),
             Dropper(self._receive, self._dropped),

@@ -43,8 +43,14 @@ class DecisionForm(pn.viewable.Viewer):
             action(*arguments)
 
     def _setting(self, index: int, inputs: dict[str, Any], name: str) -> pn.Row:
-        item, given = self.decide.study.inputs[self.decide.study.names.index(name)], inputs[name]
-        if not isinstance(given, dict):
+        item, given = self.decide.study.input(name), inputs[name]
+        if item.values and isinstance(given, dict):
+            boxes = [_number(f"{label} (0 to 1)", given["values"], k) for k, label in enumerate(item.labels)]
+        elif item.values:
+            inputs[name] = item.value(item.code(given))
+            options = dict(zip(item.labels, item.values, strict=True))
+            boxes = [_field(pn.widgets.Select, "Value", inputs, name, 200, options=options)]
+        elif not isinstance(given, dict):
             boxes = [_number("Value", inputs, name)]
         else:
             labels = _POINTS.get(given.get("method", "quartiles"), ())
@@ -59,10 +65,9 @@ class DecisionForm(pn.viewable.Viewer):
         choices: dict[str, Any] = {"Choose…": ""}
         for k, item in enumerate(self.decide.study.inputs):
             if item.name not in option["inputs"]:
-                choices |= {
-                    f"{k + 1}. {item.title}: uncertain": (item.name, True),
-                    f"{k + 1}. {item.title}: fixed": (item.name, False),
-                }
+                if item.role == "unknown":
+                    choices[f"{k + 1}. {item.title}: uncertain"] = item.name, True
+                choices[f"{k + 1}. {item.title}: fixed"] = item.name, False
         adding = widget(pn.widgets.Select, "Set an input", options=choices, width=260)
         adding.param.watch(lambda event: self.decide.set_input(index, event.new[0], uncertain=event.new[1]), "value")
         head = wrapping(

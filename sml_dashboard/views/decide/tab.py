@@ -11,6 +11,8 @@ from ..parts.text import Text
 from ..parts.widgets import button
 from .form import DecisionForm
 
+_REPLACES = "The workshop's decision is about '{}'. Working this one out replaces it."
+
 
 class DecideView(pn.viewable.Viewer):
     def __init__(self, decide: Decide) -> None:
@@ -26,6 +28,7 @@ class DecideView(pn.viewable.Viewer):
         if decide.decision is None:
             return Text(
                 markup.answer("Describe the options below to see which is best, and which question could change that.")
+                + markup.warning(_REPLACES.format(decide.replaces) if decide.replaces else "")
             )
         text = AdviceText(decide.advise(decide.decision), decide.study, decide.format)
         return Text(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from ...study.variables import Input
 from ...viewmodels.diagnostics.tab import Diagnostics
 from ..parts import charts, markup
 from ..parts.background import Deferred
@@ -27,12 +28,13 @@ class DiagnosticsView(pn.viewable.Viewer):
             *(m.validation.pivoted_errors for m in diagnostics.models),
         )
 
-    def _error_chart(self, series: Iterable[tuple[Any, Any]], x: str, y: str, **options: Any) -> pn.pane.Bokeh:
+    def _error_chart(self, series: Iterable[tuple[Any, Any]], x: str | Input, y: str, **options: Any) -> pn.pane.Bokeh:
         series = list(series)
-        limits = charts.padded(*(values for values, _ in series))
+        limits = charts.padded(*(values for values, _ in series), *([] if isinstance(x, str) else [0, 1]))
         layers = [charts.dots(*points, colour, 5) for points, colour in zip(series, MODELS, strict=False)]
         bounds = charts.strokes(limits[0], _LIMITS, limits[1], _LIMITS, MUTED, width=1.5)
-        return charts.chart([bounds, *layers[::-1]], x, y, xlim=limits, ylim=self._errors, **options)
+        layers, options = [bounds, *layers[::-1]], options | {"xlim": limits, "ylim": self._errors}
+        return charts.chart(layers, x, y, **options) if isinstance(x, str) else charts.along(x, layers, y, **options)
 
     def _in_order(self) -> pn.pane.Bokeh:
         d = self.diagnostics
@@ -104,7 +106,7 @@ class DiagnosticsView(pn.viewable.Viewer):
         by_input = [
             self._error_chart(
                 (d.errors_by_input(model, k) for model in d.models),
-                item.title_with_unit,
+                item,
                 "" if k % across else d.error_name,
                 height=190,
             )

@@ -6,9 +6,10 @@ from typing import Any
 
 import panel as pn
 
-from ...study.study import Input
+from ...study.variables import Input
 from ...viewmodels.elicit import rounds
-from ...viewmodels.elicit.judgement_form import JudgementForm
+from ...viewmodels.elicit.chances_form import ChancesForm
+from ...viewmodels.elicit.judgement_form import JudgementForm, form_for
 from ...viewmodels.workshop.seat import Seat
 from ..parts import markup
 from ..parts.background import follow
@@ -16,7 +17,7 @@ from ..parts.layout import WIDE, column, row
 from ..parts.overlay import overlay
 from ..parts.text import Text
 from ..parts.widgets import button, widget
-from .judgement import JudgementView
+from .judgement import form_view
 
 
 class JoinView(pn.viewable.Viewer):
@@ -48,7 +49,7 @@ class ExpertView(pn.viewable.Viewer):
         self._question = widget(pn.widgets.Select, "Question", max_width=360, **WIDE)
         self._question.param.watch(self._show_question, "value")
         # A form outlasts a change of question, so that nothing half typed is lost.
-        self._forms: dict[str, JudgementForm] = {}
+        self._forms: dict[str, JudgementForm | ChancesForm] = {}
         self._newest: object = None
         self._shown: object = None
         self._drawn: object = None
@@ -83,14 +84,15 @@ class ExpertView(pn.viewable.Viewer):
         )
         self._title.show(
             markup.answer(
-                f"{name}, what do you believe about {item.title_with_unit}?", f"Round {current.number} {stage}."
+                f"{name}, what do you believe about {item.title_with_unit}?",
+                f"{item.definition} Round {current.number} {stage}.".strip(),
             )
         )
         if self._shown != (item.name, current.number):
             self._shown, own = (item.name, current.number), self.seat.own(item)
-            form = self._forms.setdefault(item.name, JudgementForm(item, own.statement if own else None))
+            form = self._forms.setdefault(item.name, form_for(item, own.statement if own else None))
             saved = bool(own and own.round == current.number and form.matches(own.statement))
-            self._form.objects = [JudgementView(form, "Save", partial(self.seat.save, item), saved=saved)]
+            self._form.objects = [form_view(form, "Save", partial(self.seat.save, item), saved=saved)]
         self._show_revealed(item)
 
     def _show_revealed(self, item: Input) -> None:
@@ -102,7 +104,11 @@ class ExpertView(pn.viewable.Viewer):
         curves = rounds.overlay(room.opinions, item)
         table = markup.table(rounds.history(room.workshop, item))
         parts = (
-            [Text(markup.heading("What has been revealed")), overlay(*curves, item.title_with_unit), Text(table)]
+            [
+                Text(markup.heading("What has been revealed")),
+                overlay(*curves, item.title_with_unit, labels=item.labels),
+                Text(table),
+            ]
             if curves
             else []
         )

@@ -10,6 +10,7 @@ from bokeh.models import ColumnDataSource, NumeralTickFormatter
 from ...elicitation.families import FAMILIES
 from ...errors import InputError
 from ...study.statements import Statement
+from ...viewmodels.elicit.chances_form import ChancesForm
 from ...viewmodels.elicit.judgement_form import BIN_COUNTS, QUESTIONS, JudgementForm, describe_fit, in_words
 from ..parts import markup
 from ..parts.figures import live_figure
@@ -18,6 +19,7 @@ from ..parts.number_box import NumberBox
 from ..parts.palette import INK, MUTED
 from ..parts.text import Text
 from ..parts.widgets import button, linked, switch
+from .chances import ChancesView
 
 _METHODS = {"Quartiles": "quartiles", "Tertiles": "tertiles", "Chips": "roulette"}
 
@@ -133,3 +135,9 @@ class JudgementView(pn.viewable.Viewer):
             self._status,
         )
         return wrapping(entry, side(self._words, self._picture, self._detail), align_items="flex-start")
+
+
+def form_view(form: JudgementForm | ChancesForm, label: str, save: Callable[[Statement], None], *, saved: bool) -> Any:
+    if isinstance(form, ChancesForm):
+        return ChancesView(form, label, save, saved=saved)
+    return JudgementView(form, label, save, saved=saved)

@@ -7,11 +7,11 @@ from typing import Any
 import panel as pn
 
 from ...elicitation.opinions import Opinions
-from ...study.study import Input
+from ...study.variables import Input
 from ...study.workshop import Workshop
 from ...viewmodels.elicit import rounds
 from ...viewmodels.elicit.consequences import Consequences
-from ...viewmodels.elicit.judgement_form import JudgementForm
+from ...viewmodels.elicit.judgement_form import form_for
 from ...viewmodels.workshop.room import Room
 from ..parts import markup
 from ..parts.background import Deferred, follow
@@ -19,7 +19,7 @@ from ..parts.layout import column, row
 from ..parts.overlay import overlay
 from ..parts.text import Text
 from ..parts.widgets import button, widget
-from .judgement import JudgementView
+from .judgement import form_view
 
 
 def plan_only(consequences: Consequences, start: Callable[[], None]) -> pn.Column:
@@ -31,10 +31,11 @@ def plan_only(consequences: Consequences, start: Callable[[], None]) -> pn.Colum
 
 
 class ElicitView(pn.viewable.Viewer):
-    def __init__(self, room: Room) -> None:
+    def __init__(self, room: Room, consequences: Consequences) -> None:
         super().__init__()
+        self.consequences = consequences
         self.room, self._status, self._progress, self._consensus = room, Text(), Text(), column()
-        study, ranking = room.study, room.consequences.room_plan(room.opinions).ranking
+        study, ranking = room.study, consequences.room_plan(room.opinions).ranking
         options = {f"{study.names.index(item.name) + 1}. {item.title}": item.name for item, _ in ranking}
         current = room.workshop.rounds[-1].input if room.workshop.rounds else ranking[0][0].name
         self._input = widget(pn.widgets.Select, "Input", options=options, value=current, width=240)
@@ -54,7 +55,7 @@ class ElicitView(pn.viewable.Viewer):
 
     @property
     def _item(self) -> Input:
-        return self.room.study.inputs[self.room.study.names.index(self._input.value)]
+        return self.room.study.input(self._input.value)
 
     def _do(self, action: Callable[[str], None]) -> None:
         with self._status.reporting():
@@ -71,9 +72,9 @@ class ElicitView(pn.viewable.Viewer):
 
     def _show_form(self) -> None:
         agreed = self.room.opinions.latest.get((None, self._input.value))
-        form = JudgementForm(self._item, agreed.statement if agreed else None)
+        form = form_for(self._item, agreed.statement if agreed else None)
         about = "What would an impartial observer believe, having heard everyone? It takes the place of the pool."
-        view = JudgementView(
+        view = form_view(
             form, "Save the consensus", partial(self.room.judge, None, self._input.value), saved=bool(agreed)
         )
         self._consensus.objects = [Text(markup.heading(f"The group's consensus on {self._item.title}", about)), view]
@@ -91,26 +92,26 @@ class ElicitView(pn.viewable.Viewer):
             part.refresh()
 
     def _build_headline(self) -> Text:
-        c, opinions = self.room.consequences, self._opinions
+        c, opinions = self.consequences, self._opinions
         return Text(markup.answer(c.plan_sentence(opinions), c.room_plan(opinions).noise_sentence))
 
     def _build_plan(self) -> Text:
         party = next((each for each in self._opinions.parties() if each.name == self._party.value), None)
-        return Text(markup.table(self.room.consequences.plan_table(self._opinions, party)))
+        return Text(markup.table(self.consequences.plan_table(self._opinions, party)))
 
     def _build_judgements(self) -> Any:
         curves, item = rounds.overlay(self._opinions, self._item), self._item
         if curves is None:
             return Text(markup.note("Judgements appear here once they are revealed."))
-        return overlay(*curves, item.title_with_unit)
+        return overlay(*curves, item.title_with_unit, labels=item.labels)
 
     def _build_outcomes(self) -> pn.Column:
-        c, opinions = self.room.consequences, self._opinions
+        c, opinions = self.consequences, self._opinions
         history = rounds.history(opinions.workshop, self._item)
         return column(
             Text(markup.heading(c.outcome_sentence(opinions), f"By the {c.model.name} emulator.")),
             overlay(*c.outcome_curves(opinions), f"A single run: {c.format.axis}", 200),
-            Text(markup.table(c.outcome_table(opinions)) + markup.note(c.HELD)),
+            Text(markup.table(c.outcome_table(opinions)) + markup.note(c.assumptions)),
             Text(
                 markup.heading(f"What was said about {self._item.title}") + markup.table(history)
                 if history.rows

@@ -6,8 +6,9 @@ from bokeh.models import ColorBar, ColumnDataSource, LinearColorMapper
 from bokeh.palettes import Viridis256
 
 from ...viewmodels.explore.tab import Explore
+from ...wording.ticks import placed_ticks
 from ..parts import markup
-from ..parts.figures import FONT, live_figure
+from ..parts.figures import FONT, label_axis, live_figure
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK
 from ..parts.text import Text
@@ -25,24 +26,28 @@ class InputMap(pn.viewable.Viewer):
         ]
         for select in self._axes:
             select.param.watch(self._chosen, "value")
-        self._colours = LinearColorMapper(palette=Viridis256)
+        self._colours = [LinearColorMapper(palette=Viridis256) for _ in explore.responses]
         self._here = ColumnDataSource({"x": [], "y": []})
         self._images, self._figures = [], []
-        for model in explore.models:
-            plot = live_figure(330, title=markup.literal(f"{model.name}: {explore.format.axis}"))
-            self._images.append(ColumnDataSource({name: [] for name in ("image", "x", "y", "dw", "dh")}))
-            plot.image("image", "x", "y", "dw", "dh", source=self._images[-1], color_mapper=self._colours)
-            plot.scatter("x", "y", source=self._here, size=13, color=INK, line_color="white", line_width=2)
-            plot.grid.visible = False
-            bar = ColorBar(
-                color_mapper=self._colours,
-                width=14,
-                major_label_text_font=FONT,
-                major_label_text_font_size="13px",
-            )
-            plot.add_layout(bar, "right")
-            self._figures.append(plot)
+        for response, colours in zip(explore.responses, self._colours, strict=True):
+            for model in response.models:
+                plot = live_figure(330, title=markup.literal(f"{model.name}: {response.format.axis}"))
+                self._images.append(ColumnDataSource({"image": []}))
+                plot.image("image", 0, 0, 1, 1, source=self._images[-1], color_mapper=colours)
+                plot.scatter("x", "y", source=self._here, size=13, color=INK, line_color="white", line_width=2)
+                plot.grid.visible = False
+                style = {"major_label_text_font": FONT, "major_label_text_font_size": "13px"}
+                plot.add_layout(ColorBar(color_mapper=colours, width=14, **style), "right")
+                self._figures.append(plot)
+        self._label()
         self.update()
+
+    def _label(self) -> None:
+        across, up = (self.explore.study.inputs[index] for index in self.explore.map_axes)
+        for plot in self._figures:
+            for item, axis, room in ((across, plot.xaxis, 50), (up, plot.yaxis, 16 * len(up.values) or 50)):
+                label_axis(axis, placed_ticks(item, room))
+                axis.axis_label = markup.literal(item.title_with_unit)
 
     def _chosen(self, event: object) -> None:
         across, up = (select.value for select in self._axes)
@@ -51,25 +56,20 @@ class InputMap(pn.viewable.Viewer):
         with pn.io.hold():
             for select, index in zip(self._axes, self.explore.map_axes, strict=True):
                 select.value = index
+            self._label()
             self.update()
 
     def update(self) -> None:
-        explore = self.explore
-        across, up = (explore.study.inputs[index] for index in explore.map_axes)
-        surfaces = explore.format.factor * np.array(explore.maps())
-        self._colours.update(low=surfaces.min(), high=max(surfaces.max(), surfaces.min() + explore.format.step))
-        self._here.data = {name: [explore.values[k]] for name, k in zip("xy", explore.map_axes, strict=True)}
-        box = {
-            "x": [across.lower],
-            "y": [up.lower],
-            "dw": [across.upper - across.lower],
-            "dh": [up.upper - up.lower],
+        explore, images = self.explore, iter(self._images)
+        for response, colours in zip(explore.responses, self._colours, strict=True):
+            surfaces = response.format.factor * np.array(response.maps(explore.map_axes))
+            colours.update(low=surfaces.min(), high=max(surfaces.max(), surfaces.min() + response.format.step))
+            for surface in surfaces:
+                next(images).data = {"image": [surface]}
+        self._here.data = {
+            name: [explore.study.inputs[k].position(explore.values[k])]
+            for name, k in zip("xy", explore.map_axes, strict=True)
         }
-        for plot, source, surface in zip(self._figures, self._images, surfaces, strict=True):
-            source.data = box | {"image": [surface]}
-            for item, limits, axis in ((across, plot.x_range, plot.xaxis), (up, plot.y_range, plot.yaxis)):
-                limits.update(start=item.lower, end=item.upper)
-                axis.axis_label = markup.literal(item.title_with_unit)
 
     def __panel__(self) -> pn.Column:
         title = Text(markup.heading("Two inputs at once", "The other inputs stay where their sliders are."))

@@ -6,13 +6,15 @@ A panel is a unit square in the figure's own coordinates, and values are placed 
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, Range1d
+from bokeh.models import ColumnDataSource, Range1d
 
 from ...aliases import Array
+from ...study.variables import Input
+from ...viewmodels.explore.response import Response
 from ...viewmodels.explore.tab import Explore
 from ...wording.ticks import input_ticks, ticks
 from ..parts import markup
-from ..parts.figures import FONT, live, live_figure
+from ..parts.figures import FONT, label_axis, live, live_figure
 from ..parts.palette import INK, MODELS, MUTED, TARGET
 
 _PER_ROW = 5
@@ -24,27 +26,35 @@ _PANEL = "#f4f6f9"
 MEAN_OPACITY, RUN_OPACITY = 0.38, 0.14
 
 
+def _stepped(item: Input, values: Array) -> Array:
+    """Positions that take each value's first and last repeat to the edges of its cell."""
+    first, last = np.diff(values, prepend=np.nan) != 0, np.diff(values, append=np.nan) != 0
+    return item.position(values + 0.5 * last - 0.5 * first)
+
+
 class Profiles:
-    def __init__(self, explore: Explore) -> None:
-        self.explore, self._limits = explore, (0.0, 0.0)
+    def __init__(self, explore: Explore, response: Response) -> None:
+        self.explore, self.response, self._limits = explore, response, (0.0, 0.0)
         count = len(explore.study.inputs)
         rows = -(-count // _PER_ROW)
-        slots, height = -(-count // rows), 314 if rows == 1 else 164
+        slots, height = (
+            -(-count // rows),
+            314 if rows == len(explore.responses) == 1 else 164 if len(explore.responses) == 1 else 130,
+        )
         rise, (row, slot) = 1 + _LABELS / height, np.divmod(np.arange(count), slots)
         self._left, self._bottom = _PITCH * slot, rise * (rows - 1 - row)
         self.figure = plot = live_figure(
             rows * (height + _LABELS),
             "",
-            explore.format.unit,
+            markup.shortened(response.format.axis, 22 * rows) if len(explore.responses) > 1 else response.format.unit,
             x_range=Range1d(-0.03, _PITCH * (slots - 1) + 1.08),
             y_range=Range1d(1 - rise, rise * (rows - 1) + 1.03),
             x_axis_location=None,
-            min_border_left=50,
+            min_border_left=66,
             min_border_top=2,
             min_border_bottom=0,
         )
         plot.xgrid.visible = False
-        plot.yaxis.ticker = plot.ygrid.ticker = self._ticker = FixedTicker()
         plot.yaxis.axis_line_color = None
         plot.quad(self._left, self._left + 1, self._bottom + 1, self._bottom, color=_PANEL, level="image")
         self._label(slots)
@@ -81,7 +91,7 @@ class Profiles:
 
     def _heights(self, values: Any) -> Array:
         """Of outputs (inputs, any)."""
-        return self._bottom[:, None] + self.explore.profile_axis.position(values)
+        return self._bottom[:, None] + self.response.profile_axis.position(values)
 
     def _across(self, values: Array) -> Array:
         """From inputs (any, inputs) to (inputs, any)."""
@@ -93,9 +103,13 @@ class Profiles:
             """A band goes out along its lower edge and back along its upper. NaN parts the panels."""
             return np.hstack([forward, back[:, ::-1], np.nan * back[:, :1]]).ravel().astype(np.float32)
 
-        x = self._across(self.explore.grid)
+        grid = self.response.grid
+        x = self._across(grid)
+        for k, item in enumerate(self.explore.study.inputs):
+            if item.discrete and item.upper - item.lower < len(grid) - 1:  # A step for each value.
+                x[k] = self._left[k] + _stepped(item, grid[:, k])
         columns = {"x": loop(x, x)}
-        for number, outlook in enumerate(self.explore.outlooks):
+        for number, outlook in enumerate(self.response.outlooks):
             shown = {name: self._heights(curve) for name, curve in outlook.profiles.items()}
             columns[f"line {number}"] = loop(shown["mean"], np.nan * x)
             columns[f"mean {number}"] = loop(shown["mean_low"], shown["mean_high"])
@@ -103,26 +117,25 @@ class Profiles:
         return columns
 
     def _show_axis(self) -> None:
-        axis, factor = self.explore.profile_axis, self.explore.format.factor
+        axis, factor = self.response.profile_axis, self.response.format.factor
         marks = ticks(factor * axis.limits[0], factor * axis.limits[1], 4, log=axis.kind == "log")
         labels = {
             float(bottom + axis.position(value / factor)): text
             for bottom in set(self._bottom)
             for value, text in marks.items()
         }
-        self._ticker.ticks = sorted(labels)
-        self.figure.yaxis.major_label_overrides = {int(at) if at.is_integer() else at: s for at, s in labels.items()}
+        label_axis(self.figure.yaxis, labels)
 
     def update(self) -> None:
-        explore = self.explore
-        if self._limits != (limits := explore.axes()[0]):
+        response = self.response
+        if self._limits != (limits := response.axes()[0]):
             self._limits = limits
             self._show_axis()
-        target = self._heights(explore.target if limits[0] <= explore.target <= limits[1] else np.nan)[:, 0]
+        target = self._heights(response.target if limits[0] <= response.target <= limits[1] else np.nan)[:, 0]
         if not np.array_equal(target, self._target.data["y"], equal_nan=True):
             self._target.data["y"] = target
         self.curves.data = self._curves()
-        x, y = self._across(np.array([explore.values])), self._heights(explore.outlooks[0].mean)
+        x, y = self._across(np.array([self.explore.values])), self._heights(response.outlooks[0].mean)
         self.marks.data = {"x": x[:, 0].tolist(), "y": y[:, 0].tolist()}
 
 

@@ -41,7 +41,8 @@ class ScenarioTable(pn.viewable.Viewer):
             download("Download CSV", "scenarios.csv", scenarios.csv),
         )
         scenarios.param.watch(self._update, ["pinned", "baseline"])
-        scenarios.explore.param.watch(self._update, "target")
+        for response in scenarios.explore.responses:
+            response.param.watch(self._update, "target")
         self._update()
         with self._status.reporting():
             scenarios.load()

@@ -23,7 +23,7 @@ class SimulationView(pn.viewable.Viewer):
         self._place = column(visible=False)
         self._runs = ColumnDataSource({"x": [], "y": []})
         self._average = ColumnDataSource({"x": [], "y": []})
-        self._figure = live_figure(240, simulation.simulator.time_axis, simulation.explore.format.unit)
+        self._figure = live_figure(240, simulation.simulator.time_axis, simulation.response.format.unit)
         self._figure.multi_line("x", "y", source=self._runs, color=INK, alpha=0.22)
         self._figure.line("x", "y", source=self._average, color=INK, line_width=3)
         simulation.param.watch(self._show_state, ["busy", "problem"])
@@ -44,7 +44,7 @@ class SimulationView(pn.viewable.Viewer):
     def _show_runs(self) -> None:
         times, runs = (
             self.simulation.simulator.times,
-            self.simulation.explore.format.factor * self.simulation.trajectories,
+            self.simulation.response.format.factor * self.simulation.trajectories,
         )
         with pn.io.hold():
             self._runs.data = {"x": [times] * len(runs), "y": list(runs)}

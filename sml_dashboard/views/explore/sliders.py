@@ -1,68 +1,93 @@
-"""A slider and a typed value for each input, and the target."""
+"""A control for each input, and the targets."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
 
+from ...study.variables import Input
 from ...viewmodels.explore.tab import Explore
-from ...wording.formats import input_step
-from ..parts.layout import WIDE, column, row
-from ..parts.widgets import button, number_box, widget
+from ...wording.formats import input_step, neatened
+from ..parts.layout import WIDE, column, row, wrapping
+from ..parts.widgets import button, number_box, numbered, widget
+
+_LOG_STEPS = 200
+
+
+class Control(pn.viewable.Viewer):
+    """A list for a category; else a slider, which on a log scale moves over positions, and a box to type in."""
+
+    def __init__(self, item: Input, edited: Callable[[float | None], None]) -> None:
+        super().__init__()
+        self.item, self._log = item, item.scale == "log"
+        title = item.title_with_unit
+        if item.values:
+            self._slider, self._box = (
+                None,
+                widget(pn.widgets.Select, title, options=numbered(item.labels), margin=(0, 6, 0, 10), **WIDE),
+            )
+        else:
+            limits: dict[str, Any] = {"start": item.lower, "end": item.upper, "step": input_step(item)}
+            if self._log:
+                limits = {"start": 0, "end": 1, "step": 1 / _LOG_STEPS, "tooltips": False}
+            options = {"show_value": False, "margin": (4, 14, 4, 10), **limits, **WIDE}
+            self._slider = widget(pn.widgets.FloatSlider, title, **options)
+            self._slider.param.watch(lambda event: edited(self._value(event.new)), "value")
+            self._box = number_box(title, item.lower, hide_label=True, width=84, margin=(4, 6, 0, 0), align="center")
+        self._box.param.watch(lambda event: edited(event.new), "value")
+
+    def _value(self, slid: float) -> float:
+        return float(self.item.nearest(neatened(self.item, self.item.at(slid)) if self._log else slid))
+
+    def show(self, value: float) -> None:
+        self._box.value = int(value) if self.item.values else value
+        # Echoing a dragged slider's own value back, rounded, would make its handle jump.
+        if self._slider is not None and abs(self._value(self._slider.value) - value) > 1e-9 * abs(value):
+            place = self.item.position(value) if self._log else value
+            self._slider.value = min(max(place, self._slider.start), self._slider.end)
+
+    def __panel__(self) -> pn.Row:
+        return row(self._box, height=62) if self._slider is None else row(self._slider, self._box, height=54)
 
 
 class Sliders(pn.viewable.Viewer):
     def __init__(self, explore: Explore) -> None:
         super().__init__()
         self.explore, self._syncing = explore, False
-        self._sliders, self._boxes = [], []
-        for index, item in enumerate(explore.study.inputs):
-            limits: dict[str, Any] = {"start": item.lower, "end": item.upper, "step": input_step(item)}
-            slider = widget(
-                pn.widgets.FloatSlider,
-                item.title_with_unit,
-                show_value=False,
-                margin=(4, 14, 4, 10),
-                **limits,
-                **WIDE,
+        self._controls = [
+            Control(item, partial(self._edited, partial(explore.set_value, k)))
+            for k, item in enumerate(explore.study.inputs)
+        ]
+        self._targets = []
+        for k, response in enumerate(explore.responses):
+            shown, alone = response.format, len(explore.responses) == 1
+            label = f"Target{f' ({shown.unit})' if shown.unit else ''}" if alone else f"Target for {shown.axis}"
+            self._targets.append(number_box(label, response.target, width=150 if alone else 300))
+            self._targets[-1].param.watch(
+                lambda event, k=k: self._edited(partial(explore.set_target, output=k), event.new), "value"
             )
-            box = number_box(
-                item.title_with_unit,
-                item.lower,
-                hide_label=True,
-                width=84,
-                margin=(4, 6, 0, 0),
-                align="center",
-            )
-            for control in (slider, box):
-                control.param.watch(lambda event, index=index: self._edited(event, index), "value")
-            self._sliders.append(slider)
-            self._boxes.append(box)
-        unit = f" ({explore.format.unit})" if explore.format.unit else ""
-        self._target = number_box(f"Target{unit}", explore.target, width=150)
-        self._target.param.watch(self._edited, "value")
-        explore.param.watch(self._sync, ["values", "target"])
+            response.param.watch(self._sync, "target")
+        explore.param.watch(self._sync, "values")
         self._sync()
 
-    def _edited(self, event: Any, index: int | None = None) -> None:
+    def _edited(self, change: Callable[[float | None], None], value: float | None) -> None:
         if self._syncing:
             return
         with pn.io.hold():
-            self.explore.set_target(event.new) if index is None else self.explore.set_value(index, event.new)
+            change(value)
             if self.explore.problem:
                 self._sync()
 
     def _sync(self, *_: object) -> None:
         self._syncing = True
         try:
-            for slider, box, value in zip(self._sliders, self._boxes, self.explore.values, strict=True):
-                # Echoing a dragged slider's own value back, rounded, would make its handle jump.
-                if abs(slider.value - value) > 1e-6 * slider.step:
-                    slider.value = min(max(value, slider.start), slider.end)
-                box.value = value
-            self._target.value = float(f"{self.explore.target * self.explore.format.factor:.12g}")
+            for control, value in zip(self._controls, self.explore.values, strict=True):
+                control.show(value)
+            for box, response in zip(self._targets, self.explore.responses, strict=True):
+                box.value = float(f"{response.target * response.format.factor:.12g}")
         finally:
             self._syncing = False
 
     def __panel__(self) -> pn.Column:
-        rows = [row(slider, box, height=54) for slider, box in zip(self._sliders, self._boxes, strict=True)]
-        return column(*rows, row(self._target, button("Reset", self.explore.reset)))
+        return column(*self._controls, wrapping(*self._targets, button("Reset", self.explore.reset)))

@@ -9,7 +9,9 @@ import numpy as np
 import panel as pn
 
 from ...aliases import Array
-from .figures import dress
+from ...study.variables import Input
+from ...wording.ticks import placed_ticks
+from .figures import dress, label_axis
 from .layout import WIDE
 from .markup import literal, shortened
 from .palette import MUTED
@@ -68,6 +70,13 @@ def chart(
             plot.xaxis.ticker.desired_num_ticks = 2
     plot.toolbar.update(active_drag=None, active_scroll=None)
     return pn.pane.Bokeh(dress(plot), margin=(0, 10), **WIDE)
+
+
+def along(item: Input, layers: Sequence[hv.Element], y: str, **options: Any) -> pn.pane.Bokeh:
+    """A chart whose layers run across by position in an input's range."""
+    pane = chart(layers, item.title_with_unit, y, **options)
+    label_axis(pane.object.xaxis, placed_ticks(item, 30))
+    return pane
 
 
 def grid(charts: Sequence[Any], columns: int) -> pn.Column:

@@ -1,8 +1,9 @@
 """The look that all plots share."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from bokeh.models import Range1d
+from bokeh.models import FixedTicker, Range1d
 from bokeh.plotting import figure
 
 from .markup import literal
@@ -46,3 +47,10 @@ def live_figure(height: int, x_label: str = "", y_label: str = "", **options: An
 def live(renderer: Any) -> None:
     """Make marks cheap to update. Their level has a canvas of its own, so the axes are not painted again."""
     renderer.update(level="overlay", selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+
+
+def label_axis(axis: Any, labels: Mapping[float, str]) -> None:
+    """Put these ticks, and no others, on an axis."""
+    axis.ticker = FixedTicker(ticks=list(map(float, labels)))
+    # Bokeh looks a whole number up by its own spelling.
+    axis.major_label_overrides = {int(at) if at % 1 == 0 else float(at): literal(text) for at, text in labels.items()}

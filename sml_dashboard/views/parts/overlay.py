@@ -7,15 +7,17 @@ import panel as pn
 from ...aliases import Array
 from ...viewmodels.elicit.curves import Curve
 from . import markup
-from .figures import live_figure
+from .figures import label_axis, live_figure
 from .layout import WIDE, column
 from .palette import party_styles
 from .text import Text
 
 
-def overlay(x: Array, curves: Sequence[Curve], axis: str, height: int = 260) -> pn.Column:
+def overlay(x: Array, curves: Sequence[Curve], axis: str, height: int = 260, labels: Sequence[str] = ()) -> pn.Column:
     plot, keys = live_figure(height, axis), []
     plot.x_range.update(start=x[0], end=x[-1])
+    if labels:
+        label_axis(plot.xaxis, dict(enumerate(labels)))
     plot.y_range.end, plot.yaxis.visible, plot.ygrid.visible = 1.12, False, False
     for curve, (colour, width, dash) in zip(curves, party_styles([curve.name for curve in curves]), strict=True):
         plot.line(x, curve.height, color=colour, line_width=width, line_dash=list(dash))

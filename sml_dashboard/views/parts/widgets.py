@@ -1,12 +1,13 @@
 """Buttons, boxes and switches in the app's style."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import panel as pn
 
+from ...study.study import Study
 from . import markup
 from .background import in_background
 from .layout import stylesheet
@@ -20,7 +21,7 @@ def widget(kind: Any, label: str, *, hide_label: bool = False, **options: Any) -
 
     A hidden label is still read out by a screen reader.
     """
-    options["css_classes"] = ["unlabelled"] if hide_label else []
+    options["css_classes"] = [*options.get("css_classes", ()), *["unlabelled"] * hide_label]
     return kind(label=markup.literal(label), stylesheets=[stylesheet("widgets")], **options)
 
 
@@ -62,6 +63,17 @@ def linked(kind: Any, label: str, owner: Any, name: str, **options: Any) -> Any:
 
 def switch(owner: Any, name: str, options: dict[str, Any], **layout: Any) -> pn.widgets.RadioButtonGroup:
     return linked(pn.widgets.RadioButtonGroup, "", owner, name, options=options, align="end", **layout)
+
+
+def numbered(titles: Sequence[str]) -> dict[str, int]:
+    """Options for choosing by position. Titles that are the same are told apart by a number."""
+    return {title if titles.count(title) == 1 else f"{k + 1}. {title}": k for k, title in enumerate(titles)}
+
+
+def output_switch(owner: Any, name: str, study: Study) -> Any:
+    return linked(
+        pn.widgets.Select, "Output", owner, name, options=numbered([each.title for each in study.outputs]), width=240
+    )
 
 
 def confirming(label: str, action: Callable[[], None]) -> pn.Row:

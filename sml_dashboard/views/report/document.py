@@ -54,9 +54,12 @@ def report_html(report: Report) -> str:
     )
 
 
-def report_on(paths: Sequence[Path], workshop: str | None, folder: Path | None) -> str:
+def report_on(paths: Sequence[Path], workshop: str | None, folder: Path | None, output: str | None = None) -> str:
     """Of an exported or saved workshop, or else of some model files."""
-    if not workshop:
-        return report_html(Report(open_models(model_paths(paths)), None, {}))
-    found = find_workshop(workshop, data_folder(folder))
-    return report_html(Report(stored_models(found.models), found.workshop, found.scenarios))
+    found = find_workshop(workshop, data_folder(folder)) if workshop else None
+    models = stored_models(found.models) if found else open_models(model_paths(paths))
+    first = models[0].emulator
+    index = first.each.index(first[output]) if output else 0
+    return report_html(
+        Report(models, found.workshop if found else None, found.scenarios if found else {}, output=index)
+    )

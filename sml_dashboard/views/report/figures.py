@@ -14,6 +14,7 @@ from ...aliases import Array
 from ...viewmodels.diagnostics.tab import NOMINAL, Diagnostics
 from ...viewmodels.elicit.curves import Curve
 from ...viewmodels.sensitivity.tab import SensitivityModel
+from ...wording.ticks import placed_ticks
 from ..parts import markup
 from ..parts.palette import GRID, MODELS, MUTED, party_styles
 
@@ -72,17 +73,19 @@ def main_effects(s: SensitivityModel, most: int = 4) -> Markup:
     figure, leading = Figure((8, 2.3), layout="constrained"), s.order[:most]
     panels = figure.subplots(1, len(leading), sharey=True, squeeze=False)[0]
     for model, colour in reversed(list(zip(s.models, MODELS, strict=False))):
-        grid, (low, median, high) = s.main_effects(model)
+        low, median, high = s.main_effects(model)
+        x = np.linspace(0, 1, median.shape[1])
         for axes, k in zip(panels, leading, strict=True):
-            axes.fill_between(grid[:, k], low[k], high[k], color=colour, alpha=0.25, linewidth=0)
-            axes.plot(grid[:, k], median[k], color=colour)
+            axes.fill_between(x, low[k], high[k], color=colour, alpha=0.25, linewidth=0)
+            axes.plot(x, median[k], color=colour)
             axes.set_xlabel(s.study.inputs[k].title_with_unit[:32])
+            axes.set_xticks(*zip(*placed_ticks(s.study.inputs[k], 30).items(), strict=True))
     panels[0].set_ylabel(s.format.unit)
     return _svg(figure)
 
 
 @mpl.rc_context(_STYLE)
-def overlay(x: Array, curves: Sequence[Curve], axis: str) -> Markup:
+def overlay(x: Array, curves: Sequence[Curve], axis: str, labels: Sequence[str] = ()) -> Markup:
     figure = Figure((8, 2.0), layout="constrained")
     axes, keys = figure.subplots(), []
     for curve, (colour, width, dash) in zip(curves, party_styles([curve.name for curve in curves]), strict=True):
@@ -91,5 +94,7 @@ def overlay(x: Array, curves: Sequence[Curve], axis: str) -> Markup:
         )
         keys.append(markup.stroke_key(curve.name, colour, width, dash))
     axes.set(xlabel=axis, yticks=[], xlim=(x[0], x[-1]), ylim=(0, 1.12))
+    if labels:
+        axes.set_xticks(range(len(labels)), labels)
     axes.spines.left.set_visible(False)
     return markup.join(keys) + _svg(figure)

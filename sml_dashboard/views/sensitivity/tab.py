@@ -45,19 +45,19 @@ class SensitivityView(pn.viewable.Viewer):
     def _detail(self) -> pn.Column:
         s = self.sensitivity
         effects = [s.main_effects(model) for model in s.models]
-        limits, plots = charts.padded(*(bands for _, bands in effects)), []
+        limits, plots = charts.padded(*effects), []
         for k in s.order:
             layers = []
-            for (grid, bands), colour in reversed(list(zip(effects, MODELS, strict=False))):
-                low, median, high = bands[:, k]
+            for bands, colour in reversed(list(zip(effects, MODELS, strict=False))):
+                x, (low, median, high) = np.linspace(0, 1, bands.shape[2]), bands[:, k]
                 layers += [
-                    charts.band(grid[:, k], low, high, colour),
-                    charts.line(grid[:, k], median, colour),
+                    charts.band(x, low, high, colour),
+                    charts.line(x, median, colour),
                 ]
             plots.append(
-                charts.chart(
+                charts.along(
+                    s.study.inputs[k],
                     layers,
-                    s.study.inputs[k].title_with_unit,
                     "",
                     height=200 if len(s.order) > 2 else 300,
                     ylim=limits,

@@ -8,7 +8,7 @@ from scipy import stats
 import sml_dashboard as sml
 from sml_dashboard.analysis.beliefs import InputDistributions
 from sml_dashboard.analysis.design.suggest import suggest
-from sml_dashboard.api.extending import extended_runs
+from sml_dashboard.api.extending import extended
 from tests.support import STUDY, box_study, dense_covariance, dense_joint, sampled
 
 
@@ -78,10 +78,10 @@ def test_cheap_runs_that_were_set_aside_are_not_offered(one_level, emulator):
 def test_results_join_their_own_levels_only_once(emulator):
     batch = suggest(emulator, 100, [1, 30])
     results = batch.table.assign(availability=np.linspace(0.8, 0.9, len(batch.table)))
-    runs = extended_runs(emulator, results)
+    (runs,) = extended(emulator, results).runs
     assert [len(level) for level in runs] == [90 + batch.counts["cheap"], 45 + batch.counts["expensive"]]
     with (
         pytest.warns(sml.DataWarning, match="already has"),
         pytest.raises(sml.InputError, match="no run that the model lacks"),
     ):
-        extended_runs(dataclasses.replace(emulator, runs=tuple(runs)), results)
+        extended(dataclasses.replace(emulator, runs=tuple(runs)), results)

@@ -60,7 +60,7 @@ def test_the_interval_for_a_difference_uses_the_covariance(emulator):
     change = np.diff(stats.norm.cdf(draws / np.sqrt(1 + prediction.noise_variance[:2])))
     result = differences(emulator, x, 0)
     assert result[1] == pytest.approx([change.mean(), *np.quantile(change, [0.025, 0.975])], abs=2e-5)
-    assert result[1, 2] - result[1, 1] < np.diff(prediction.long_run().interval(), axis=0)[0, 0] / 5
+    assert result[1, 2] - result[1, 1] < np.diff(prediction.mean_interval(), axis=0)[0, 0] / 5
     assert not result[[0, 2]].any()
 
 

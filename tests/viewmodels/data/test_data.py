@@ -23,11 +23,11 @@ def uploaded(**tables):
 def test_roles_are_guessed_and_edits_outlast_later_files():
     uploads = uploaded(mine=RUNS.assign(note=np.arange(25) ** 2))
     uploads.edit(0, label="Main pump", upper=9.0)
-    uploads.edit(3, use="ignore")
+    assert (uploads.columns[3].source, uploads.columns[4].use) == ("availability", "ignore")
     uploads.add("cheap.csv", known_runs(40, seed=2).to_csv(index=False).encode())
     uploads.add("test.csv", known_runs(10, seed=3).to_csv(index=False).encode())
     prepared = uploads.prepare()
-    assert ([len(level) for level in prepared.runs], len(prepared.validation)) == ([40, 25], 10)
+    assert ([len(level) for level in prepared.runs[0]], len(prepared.validation[0])) == ([40, 25], 10)
     assert (prepared.study.names, prepared.study.inputs[0].label, prepared.study.upper[0]) == (
         STUDY.names,
         "Main pump",
@@ -46,7 +46,7 @@ def test_inputs_and_outputs_in_separate_files_pair_up(order):
     }
     uploads = uploaded(**dict(list(tables.items())[::order]))
     uploads.edit(1, use="ignore")
-    for runs, table in zip(uploads.prepare().runs, (cheap, RUNS), strict=True):
+    for runs, table in zip(uploads.prepare().runs[0], (cheap, RUNS), strict=True):
         np.testing.assert_array_equal(np.column_stack([runs.x, runs.y]), table.drop(columns="valve"))
 
 
@@ -58,7 +58,7 @@ def test_wrong_choices_are_explained():
     with pytest.raises(sml.InputError, match="lower limit of 'pump'"):
         uploads.prepare()
     uploads.edit(0, use="output")
-    assert [choice.use for choice in uploads.columns] == ["output", "input", "input", "ignore"]
+    assert uploads.study().output_names == ["pump", "availability"]
 
 
 def test_an_uploaded_study_cannot_read_the_servers_files():

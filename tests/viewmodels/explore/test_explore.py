@@ -19,34 +19,34 @@ from tests.support import sampled
 def test_everything_follows_the_sliders(models):
     explore = Explore(models)
     explore.set_value(0, 0.8)
-    for model, outlook in zip(models, explore.outlooks, strict=True):
+    for model, outlook in zip(models, explore.responses[0].outlooks, strict=True):
         expected = model.emulator.predict([0.8, 2.25, 2.25]).iloc[0]
         assert (outlook.mean, *outlook.run_interval) == pytest.approx(expected[["mean", "lower", "upper"]].tolist())
-        along = model.emulator.predict({"pump": 0.8, "valve": explore.grid[:, 1], "seal": 2.25})
+        along = model.emulator.predict({"pump": 0.8, "valve": explore.responses[0].grid[:, 1], "seal": 2.25})
         np.testing.assert_allclose(outlook.profiles["run_low"][1], along.lower)
         assert (outlook.profiles["run_low"] < outlook.profiles["mean_low"]).all()
-    explore.set_target(100 * explore.outlooks[0].run_interval[0])
-    assert explore.outlooks[0].chance == pytest.approx(0.975)
-    assert f"{explore.outlooks[0].mean:.1%}" in explore.sentence
+    explore.set_target(100 * explore.responses[0].outlooks[0].run_interval[0])
+    assert explore.responses[0].outlooks[0].chance == pytest.approx(0.975)
+    assert f"{explore.responses[0].outlooks[0].mean:.1%}" in explore.responses[0].sentence
 
 
 def test_the_map_has_its_first_input_across(models):
     explore = Explore(models)
     assert explore.map_axes == (0, 1)
-    surface = explore.maps()[0]
+    surface = explore.responses[0].maps((0, 1))[0]
     half = 3.5 / len(surface) / 2
     assert surface[0, -1] == pytest.approx(models[0].emulator.predict([4 - half, 0.5 + half, 2.25])["mean"][0])
 
 
 def test_the_url_holds_the_sliders_and_reset_restores_them(models):
     explore = Explore(models)
-    start = explore.values, explore.target
+    start = explore.values, explore.responses[0].target
     explore.set_value(2, 3.21)
     explore.set_target(91.5)
     other = Explore(models, explore.query())
-    assert (other.values, other.target) == ((2.25, 2.25, 3.21), 0.915)
+    assert (other.values, other.responses[0].target) == ((2.25, 2.25, 3.21), 0.915)
     other.reset()
-    assert (other.values, other.target) == start
+    assert (other.values, other.responses[0].target) == start
 
 
 @pytest.mark.parametrize("text", ["nan", "inf", "-1", "1e9", "<b>", ""])
@@ -118,11 +118,11 @@ def test_typed_numbers_are_read_or_refused_but_never_misread(text, number):
 
 def test_the_shape_of_a_run_is_said_and_drawn(split, models):
     explore = Explore(side_by_side([split], ["m.json"]))
-    found = re.fullmatch(r"About three runs in four fall near (.*), the rest near (.*)\.", explore.shape)
+    found = re.fullmatch(r"About three runs in four fall near (.*), the rest near (.*)\.", explore.responses[0].shape)
     assert list(map(float, found.groups())) == pytest.approx(np.sin(2.5) + np.array([0.5, 2]), abs=0.1)
-    x, (height,) = explore.densities()
+    x, (height,) = explore.responses[0].densities()
     assert np.interp(np.sin(2.5) + 1.25, x, height) < 0.01
-    assert Explore(models).shape.startswith("Half of all runs fall from")
+    assert Explore(models).responses[0].shape.startswith("Half of all runs fall from")
 
 
 @pytest.mark.parametrize(
@@ -135,11 +135,14 @@ def test_shares_in_words(share, words):
 
 def test_a_moving_slider_changes_no_number(split):
     explore = Explore(side_by_side([split], ["m.json"]))
-    (exact,), grid, explore.moving = explore.outlooks, explore.grid, True
-    (quick,) = explore.outlooks
+    (exact,), grid, explore.moving = explore.responses[0].outlooks, explore.responses[0].grid, True
+    (quick,) = explore.responses[0].outlooks
     assert (quick.mean, quick.chance, *quick.run_interval) == pytest.approx(
         (exact.mean, exact.chance, *exact.run_interval)
     )
-    low, high = (np.interp(explore.grid[:, 0], grid[:, 0], exact.profiles[end][0]) for end in ("mean_low", "mean_high"))
+    low, high = (
+        np.interp(explore.responses[0].grid[:, 0], grid[:, 0], exact.profiles[end][0])
+        for end in ("mean_low", "mean_high")
+    )
     assert ((low < quick.profiles["mean"][0]) & (quick.profiles["mean"][0] < high)).all()
     assert exact.profiles["run_low"][0] == pytest.approx(split.predict({"a": grid[:, 0], "b": 0.5}).lower.tolist())

@@ -1,0 +1,99 @@
+"""Outputs that are whole numbers, or that stop at 0 or 1.
+
+The emulator models a smooth quantity, and a run is that quantity rounded or cut off. So a run of exactly 0 stands
+for anything below a limit, and a count stands for everything that rounds to it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..aliases import Array
+from ..study.variables import Output, TransformName
+from .transforms import expected_output, moved_inside, to_latent
+
+_SMALL_COUNT = 10
+_SUMMED = 4
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """In the output's own units."""
+
+    low: float | None = None
+    """Below this a run is 0."""
+    high: float | None = None
+    """Above this a run is 1."""
+    whole: bool = False
+
+    @classmethod
+    def seen(cls, output: Output, y: Array) -> "Bounds":
+        """What the runs ``y`` show."""
+        if not output.bounded or y.min() < 0:
+            return cls()
+        zeros, (low, high) = np.count_nonzero(y == 0), moved_inside(output.transform, y)
+        if output.transform == "probit":
+            return cls(low if zeros else None, high if y.max() == 1 else None)
+        if output.transform == "none" and np.isin(y, (0, 1)).all():
+            return cls(0.5, 0.5, whole=True)
+        if (y % 1 == 0).all() and y.max() < 1e9:
+            return cls(0.5 if zeros or output.transform == "none" else None, whole=True)
+        return cls(low) if zeros > (output.transform == "none") else cls()
+
+    @property
+    def binary(self) -> bool:
+        return self.whole and self.high is not None
+
+    def loose(self, y: Array) -> np.ndarray:
+        """Which runs stand for a range that is too wide to pass over: those at a bound, and small counts."""
+        least, most = self.cell(y)
+        return (least < most) & (y <= _SMALL_COUNT)
+
+    def held(self, y: Array) -> Array:
+        """Cut off, but not rounded."""
+        if self.low is not None:
+            y = np.where(y < self.low, 0.0, y)
+        return y if self.high is None else np.where(y > self.high, 1.0, y)
+
+    def run(self, y: Array) -> Array:
+        return np.round(self.held(y)) if self.whole else self.held(y)
+
+    def expected(self, transform: TransformName, mean: Array, variance: Array) -> Array:
+        """The mean of runs whose smooth quantity is normal on the transformed scale.
+
+        A cut hardly moves the mean of a share, whose limits are within 0.01 of its ends; nor does rounding move
+        that of a large count. The first few counts are summed, as the chances of reaching each.
+        """
+        if transform == "probit" or (self.low is None and not self.whole):
+            return expected_output(transform, mean, variance)
+        spread = np.sqrt(variance)
+
+        def score(y: float) -> Array:
+            return ((mean - to_latent(transform, np.array(y))) / spread).clip(-38, 38)
+
+        def part_above(y: float) -> Array:
+            if transform == "log":
+                return expected_output("log", mean, variance) * ndtr((mean + variance - np.log(y)) / spread)
+            return mean * ndtr(z := score(y)) + spread * np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
+
+        if self.binary:
+            return ndtr(score(0.5))
+        if not self.whole:
+            return part_above(self.low or 0.0)
+        first = np.sum([ndtr(score(count + 0.5)) for count in range(_SUMMED)], axis=0)
+        return first + np.maximum(part_above(_SUMMED) - _SUMMED * ndtr(score(_SUMMED)), 0)
+
+    def cell(self, y: Array) -> tuple[Array, Array]:
+        """The least smooth value whose run is at least y, and the greatest whose run is at most y."""
+        least, most = (np.ceil(y) - 0.5, np.floor(y) + 0.5) if self.whole else (y, y)
+        if self.low is not None:
+            least = np.where(y <= 0, -np.inf, np.maximum(least, self.low))
+            most = np.where(y < 0, -np.inf, np.maximum(most, self.low))
+        if self.high is not None:
+            least = np.where(y > 1, np.inf, np.minimum(least, self.high))
+            most = np.where(y >= 1, np.inf, np.minimum(most, self.high))
+        return least, most
+
+
+UNBOUNDED = Bounds()

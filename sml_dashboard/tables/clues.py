@@ -1,0 +1,139 @@
+"""What a column's name and values suggest it is. Each is a guess, to be said as one."""
+
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy.special import kolmogorov
+
+from .. import limits
+from ..aliases import Array
+from ..gp.regression import left_out_errors
+from ..study.variables import Value, value_text
+from .cells import is_truth, tidy
+from .names import is_bookkeeping, plain, split_unit
+
+_TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
+_DURATION = re.compile(r"(^|_)(elapsed|wall_?(clock|time)|cpu(_?time)?|run_?time|(exec|execution|compute)_?time)(_|$)")
+_STATISTIC = re.compile(r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci|mean)(?=_|$)")
+_LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
+_DECADES = 100
+
+
+def is_numeric(column: pd.Series) -> bool:
+    return column.dtype.kind in "fiub" and bool(column.notna().any())
+
+
+def finite(column: pd.Series) -> Array:
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    return values[np.abs(values) < 1e100]
+
+
+def counts_rows(column: pd.Series) -> bool:
+    values = column.to_numpy()
+    if column.dtype.kind not in "fiu" or len(values) < 3:
+        return False
+    return bool(values[0] in (0, 1)) and np.array_equal(values, values[0] + np.arange(len(values)))
+
+
+def is_run_number(column: pd.Series) -> bool:
+    """Named as a run number or a seed is, and with values to match. An inner diameter may be called ID too."""
+    name = plain(str(column.name).strip("[]() "))
+    if not is_bookkeeping(name):
+        return False
+    values = np.unique(finite(column))
+    if not is_numeric(column) or "seed" in name or len(values) < 2:
+        return True
+    # Numbers of runs are all different, or repeat without gaps.
+    return not (values % 1).any() and (len(values) == column.count() or np.ptp(values) < 2 * len(values))
+
+
+def is_time_stamp(column: pd.Series) -> bool:
+    if column.dtype.kind in "mM":
+        return True
+    if is_numeric(column):
+        values = finite(column)
+        rising = len(values) > 4 and np.mean(np.diff(values) > 0) > 0.8
+        narrow = rising and np.ptp(values) < 0.02 * values.min()  # Seconds since 1970, or a spreadsheet's days.
+        return bool(narrow and (values.min() > 1e9 or _TIME.search(plain(split_unit(str(column.name))[0]))))
+    cells = column.dropna().head(50).astype(str)
+    dated = cells.str.contains(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d:\d\d:\d\d")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return bool(
+            len(cells)
+            and dated.all()
+            and pd.to_datetime(cells, errors="coerce", format="mixed", utc=True).notna().all()
+        )
+
+
+def is_duration(name: object) -> bool:
+    """Named as the time that a run took."""
+    return _DURATION.search(plain(split_unit(str(name))[0])) is not None
+
+
+def is_statistic_of(name: object, other: object) -> bool:
+    """Such as ``y_var`` of ``y``, or of ``y_mean``."""
+    first, second = (_STATISTIC.sub("", plain(split_unit(str(each))[0])).strip("_") for each in (name, other))
+    return bool(first) and first == second
+
+
+def may_mark_levels(column: pd.Series) -> bool:
+    return is_numeric(column) and _LEVELS.fullmatch(plain(column.name)) is not None and column.nunique() <= 4
+
+
+def categories(column: pd.Series) -> list[Value]:
+    """Its distinct values, in order."""
+    cells = column.dropna().unique().tolist()
+    if all(map(is_truth, cells)):
+        return sorted({tidy(cell) == "true" for cell in cells})
+    if is_numeric(column):
+        return [cell if cell % 1 else int(cell) for cell in sorted(cells)]
+    texts = sorted({value_text(cell) for cell in cells} - {""}, key=lambda text: (text.casefold(), text))
+    return [*texts]
+
+
+def is_category(column: pd.Series) -> bool:
+    """Text with few values, each of them run several times on average."""
+    return 1 < len(values := categories(column)) <= limits.CATEGORIES and 3 * len(values) <= len(column)
+
+
+def unevenness(values: Array) -> float:
+    """Kolmogorov's distance from an even spread over their range."""
+    if np.ptp(values) == 0:
+        return 0.0
+    shares = (np.sort(values) - values.min()) / np.ptp(values)
+    return float(np.abs(shares - np.linspace(0, 1, len(values))).max())
+
+
+def spans_decades(values: Array) -> bool:
+    """Positive, and spread far more evenly as logarithms."""
+    values = np.unique(values)
+    if len(values) < 3 or values.min() <= 0 or values.max() < _DECADES / 2 * values.min():
+        return False
+    return unevenness(values) > max(0.3, 1.5 * unevenness(np.log(values)))
+
+
+def looks_designed(values: Array) -> bool:
+    """As someone would have chosen them: a few values used alike, or an even spread, perhaps of logarithms."""
+    distinct, counts = np.unique(values, return_counts=True)
+    if 3 * len(distinct) <= len(values) and counts.max() <= 3 * counts.min():
+        return True
+    distance = unevenness(np.log(distinct) if spans_decades(distinct) else distinct)
+    return bool(len(distinct) > len(values) / 20 and kolmogorov(distance * np.sqrt(len(distinct))) > 0.3)
+
+
+def varies_by_ratios(y: Array, x: Array) -> bool:
+    """Whether an output spans decades, and its logarithm is clearly the easier to predict from ``x`` (runs, any).
+
+    The two scales are compared as Box and Cox would, by the likelihood of the runs in their own units.
+    """
+    rows = np.flatnonzero((y > 0) & np.isfinite(x).all(axis=1))
+    rows = rows[:: 1 + len(rows) // 2000]
+    if np.nanmin(y) < 0 or len(rows) < 10 or y[rows].max() < _DECADES * y[rows].min():
+        return False
+    plain_error, log_error = (
+        np.sqrt(np.mean(left_out_errors(each, x[rows]) ** 2)) for each in (y[rows], np.log(y[rows]))
+    )
+    return bool(plain_error > 1.5 * log_error * np.exp(np.log(y[rows]).mean()))

@@ -1,0 +1,284 @@
+"""The role and the kind of each column of a table: as the user gave them, or guessed and said to be so."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .. import limits
+from ..aliases import Array
+from ..errors import InputError, listing
+from ..gp.regression import explained
+from ..study.variables import Column
+from . import clues
+from .levels import level_column
+from .matching import find_column
+from .names import is_availability, plain, says_percent, split_unit
+from .reading import is_headless, source_of
+
+INPUT_KINDS = {
+    "real": "a real number",
+    "log": "a real number on a log scale",
+    "integer": "a whole number",
+    "category": "a category",
+}
+OUTPUT_KINDS = {"none": "a number", "log": "a number on a log scale", "probit": "a share"}
+
+_SHARE = re.compile(r"availab|uptime|share|fraction|proportion|probabilit|reliabilit|efficienc")
+_LIKELY_OUTPUT = "looks like another output"
+
+
+@dataclass(frozen=True)
+class Role:
+    source: Any
+    """The table's column."""
+    use: Literal["input", "output", "ignore"]
+    kind: str
+    """A key of `INPUT_KINDS`; for an output, of `OUTPUT_KINDS`."""
+    guessed: tuple[str, ...] = ()
+    """Which of "role" and "kind" nobody gave."""
+    remark: str = ""
+    """What follows the column's name in a sentence."""
+    query: bool = False
+    """Whether the remark calls for a look."""
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the user said of the columns, by name."""
+
+    inputs: Sequence[str] = ()
+    outputs: Sequence[str] = ()
+    transforms: Sequence[str] = ()
+    """One for all the outputs, or one for each."""
+    kinds: Mapping[str, str] = field(default_factory=dict)
+
+    def transform(self, index: int, count: int) -> str | None:
+        if len(self.transforms) not in (0, 1, count):
+            raise InputError(f"There are {len(self.transforms)} transforms. Give one, or one for each output.")
+        if wrong := set(self.transforms) - set(OUTPUT_KINDS):
+            raise InputError(f"There is no transform '{wrong.pop()}'. Choose among {listing(OUTPUT_KINDS)}.")
+        return self.transforms[index % len(self.transforms)] if self.transforms else None
+
+
+def named_column(table: pd.DataFrame, name: str, purpose: str) -> Any:
+    source = source_of(table, "the runs")
+    if (found := find_column(table, Column(name=str(name) or "?"), source)) is None:
+        columns = listing((f"'{name}'" for name in table.columns), most=limits.INPUTS)
+        raise InputError(f"{source} has no column '{name}' for {purpose}. Choose among {columns}.")
+    return found
+
+
+def _usual_output(table: pd.DataFrame, inputs: list[Any]) -> Any:
+    """``availability``, else the last column of numbers."""
+    source, table = source_of(table, "the runs"), table.drop(columns=inputs)
+    if (found := find_column(table, Column(name="availability"), source)) is not None:
+        return found
+    names = [name for name in table if not (clues.is_run_number(table[name]) or clues.is_time_stamp(table[name]))]
+    if not (numbers := [name for name in names if clues.is_numeric(table[name])]):
+        raise InputError(f"{source} has no column of numbers. Give a column for each input and the output.")
+    # An output column with nothing in it yet must be reported, not passed over for an input.
+    if table[names[-1]].isna().all():
+        return names[-1]
+    return numbers[-2] if len(numbers) > 2 and clues.is_duration(numbers[-1]) else numbers[-1]
+
+
+def input_kind(column: pd.Series) -> str:
+    if column.dtype.kind not in "fiu":
+        return "category"
+    values = np.unique(clues.finite(column))
+    if clues.may_mark_levels(column) and (np.diff(values) != 1).any():
+        return "category"
+    coded = len(values) and set(values) <= {-1, 0, 1} and values[0] == -1  # The ends of a range, in a factorial design.
+    if len(values) and not (values % 1).any() and not coded and np.abs(values).max() < 2**53:
+        return "integer"
+    return "log" if clues.spans_decades(values) else "real"
+
+
+def _columns(table: pd.DataFrame, names: Sequence[Any]) -> Array:
+    """As numbers for a regression: (runs, any)."""
+    parts = [np.empty((len(table), 0))]
+    for name in names:
+        if not clues.is_numeric(column := table[name]):
+            parts.append(
+                pd.get_dummies(column.astype(str), drop_first=True, dtype=float).to_numpy()[:, : limits.CATEGORIES]
+            )
+            continue
+        values = column.to_numpy(dtype=float, na_value=np.nan)
+        values = np.where(np.abs(values) < 1e100, values, np.nan)
+        parts.append((np.log(values) if clues.spans_decades(values[np.isfinite(values)]) else values)[:, None])
+    return np.hstack(parts)
+
+
+def _follows(table: pd.DataFrame, name: Any, others: Sequence[Any]) -> float:
+    """The share of a column's variance that others predict."""
+    own, known = _columns(table, [name]), _columns(table, others)
+    return max((explained(values, known) for values in own.T[:5]), default=0.0)
+
+
+def output_kind(table: pd.DataFrame, name: Any, inputs: Sequence[Any]) -> str:
+    """From its unit and its values. A word in its name can bound it, but only availability is ever rescaled by one."""
+    values, unit = clues.finite(table[name]), split_unit(str(name))[1]
+    if not len(values):
+        return "none"
+    percent = says_percent(name) and name not in table.attrs.get("shares", ())
+    if is_availability(name) and (percent or not unit or says_percent(name)):
+        # One impossible value is a mistake to report, not a sign that this is no share.
+        return "probit" if np.mean((values >= 0) & (values <= 100)) > 0.8 else "none"
+    if values.min() >= 0 and values.max() <= (100 if percent else 1) and (says_percent(name) or not unit):
+        hinted = says_percent(name) or name in table.attrs.get("shares", ()) or _SHARE.search(plain(name))
+        if hinted or is_headless(table) or (np.count_nonzero(values == 1) > 2 and (values % 1).any()):
+            return "probit"
+    y = pd.to_numeric(table[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    return "log" if clues.varies_by_ratios(np.where(np.abs(y) < 1e100, y, np.nan), _columns(table, inputs)) else "none"
+
+
+def _check_not_numbers(column: pd.Series, source: str) -> None:
+    """Refuse a column that is mostly numbers but is stored as text, rather than pass over an input."""
+    wrong = pd.to_numeric(column.astype(object), errors="coerce").isna()
+    if wrong.mean() < 0.5 and not (wrong.sum() > 2 and clues.is_category(column)):
+        row = f", row {int(wrong.to_numpy().argmax()) + 1}" if wrong.any() else ""
+        raise InputError(f"{source}{row}, column '{column.name}': there is text where a number should be.")
+
+
+def _no_input(column: pd.Series, others: Sequence[pd.DataFrame], source: str) -> tuple[str, bool] | None:
+    """Why a column, on its own, is taken for no input; and whether that calls for a look."""
+    if column.isna().all():
+        return "is empty", True
+    if clues.is_run_number(column):
+        return "looks like a run number or a seed", plain(column.name) in ("id", "no", "nr") and not clues.counts_rows(
+            column.sort_values()
+        )
+    if clues.is_time_stamp(column):
+        return "looks like a time stamp", True
+    if clues.is_numeric(column):
+        if clues.is_duration(column.name) and not clues.looks_designed(clues.finite(column)):
+            return "looks like the time that a run took", True
+        found = [(table, find_column(table, Column(name=str(column.name)), source)) for table in others]
+        values = np.concatenate(
+            [clues.finite(column), *(clues.finite(t[name]) for t, name in found if name is not None)]
+        )
+        return None if len(np.unique(values)) > 1 else ("is the same in every run, so its effect is unknown", True)
+    _check_not_numbers(column, source)
+    if column.nunique() == 1 and column.notna().all():
+        return "is the same in every run, so its effect is unknown", True
+    if not clues.is_category(column):
+        return "holds text that hardly repeats, as notes do", True
+    if column.isna().any():
+        return "holds text, but is blank in some runs", True
+    lacking = [table for table in others if find_column(table, Column(name=str(column.name)), source) is None]
+    return (f"holds text, but is not in {source_of(lacking[0], 'every table')}", True) if lacking else None
+
+
+def _is_swept(table: pd.DataFrame, name: Any, output: Any, others: list[Any]) -> bool:
+    """Whether a column that counts the rows is an input: it is needed to predict the output, and free of the rest."""
+    with_it, without = (1 - _follows(table, output, names) for names in ([name, *others], others))
+    return not others or (with_it < 0.7 * without and _follows(table, name, others) < 0.5)
+
+
+def _is_output_too(table: pd.DataFrame, name: Any, inputs: list[Any], outputs: list[Any], after: bool) -> bool:
+    """``inputs`` are those to its left, and ``after`` says that an output is too."""
+    if any(clues.is_statistic_of(name, output) for output in outputs):
+        return True
+    if not inputs or len(table) < 12:
+        return False
+    share = _follows(table, name, inputs)
+    if not after:  # A column that follows exactly is more likely a part of a whole.
+        return 0.5 < share < 0.99999 and clues.is_numeric(table[name]) and (table[name].nunique() > 10)
+    numbers = [clues.finite(table[each]) for each in (*inputs, name) if clues.is_numeric(table[each])]
+    odd_one = clues.is_numeric(table[name]) and numbers[1:] and [*map(clues.looks_designed, numbers)].count(False) == 1
+    return share > 0.25 or bool(odd_one and not clues.looks_designed(numbers[-1]))
+
+
+def _is_reversed(table: pd.DataFrame, inputs: list[Any], output: Any) -> bool:
+    """Whether the first column looks like the output, and the last like an input."""
+    first, *rest = inputs
+    if len(table) < 12 or not clues.is_numeric(table[first]) or _follows(table, output, rest) > 0.1:
+        return False
+    own, last = clues.finite(table[first]), clues.finite(table[output])
+    hint = _follows(table, first, rest) > 0.1 or (clues.looks_designed(last) and not clues.looks_designed(own))
+    return hint and _follows(table, first, [*rest, output]) > 0.5
+
+
+def _guess_inputs(
+    table: pd.DataFrame, others: Sequence[pd.DataFrame], outputs: list[Any], wanted: set[Any]
+) -> dict[Any, tuple[bool, str, bool]]:
+    """For each column: whether it is an input, a remark, and whether that is a query. The ``wanted`` are inputs."""
+    source, names = source_of(table, "the runs"), [name for name in table if name not in outputs]
+    reasons = {name: None if name in wanted else _no_input(table[name], others, source) for name in names}
+    first = table.columns[0]
+    if first in reasons and not reasons[first] and first not in wanted and clues.counts_rows(table[first]):
+        rest = [name for name in names[1:] if not reasons[name]]
+        if (is_headless(table) and rest) or not _is_swept(table, first, outputs[0], rest):
+            reasons[first] = "counts the rows, as a run number does", True
+    guesses: dict[Any, tuple[bool, str, bool]] = {}
+    inputs: list[Any] = []
+    for name in names:
+        after = bool(inputs) and table.columns.get_loc(name) > min(map(table.columns.get_loc, outputs))
+        if reason := reasons[name]:
+            guesses[name] = False, *reason
+        elif name not in wanted and _is_output_too(table, name, inputs, outputs, after):
+            guesses[name] = not after, _LIKELY_OUTPUT, True
+        elif name not in wanted and clues.may_mark_levels(table[name]):
+            guesses[name] = True, "may mark levels of accuracy; if it does, write cheap and expensive in it", True
+        else:
+            guesses[name] = True, "", False
+            inputs.append(name)
+    return guesses
+
+
+def assign_roles(
+    table: pd.DataFrame, others: Sequence[pd.DataFrame], wishes: Wishes, held_out: Sequence[pd.DataFrame] = ()
+) -> list[Role]:
+    """Inputs first, then outputs, then the rest. ``others`` are tables of further runs, such as the cheap ones.
+
+    Of the ``held_out`` tables, only the names of the columns count.
+    """
+    if not table.columns.is_unique:
+        raise InputError(f"{source_of(table, 'the runs')} has two columns with one name. Give each its own.")
+    table = table.drop(columns=[name for name in [level_column(table)] if name])
+    inputs = [named_column(table, name, "an input") for name in wishes.inputs]
+    kinds = {named_column(table, name, "a kind"): kind for name, kind in wishes.kinds.items()}
+    if wrong := set(kinds.values()) - set(INPUT_KINDS):
+        raise InputError(f"There is no kind '{wrong.pop()}'. Choose among {listing(INPUT_KINDS)}.")
+    outputs = [named_column(table, name, "the output") for name in wishes.outputs] or [
+        _usual_output(table, [*{*inputs, *kinds}])
+    ]
+    if twice := [name for name in inputs + outputs if (inputs + outputs).count(name) > 1]:
+        raise InputError(f"The column '{twice[0]}' is named twice. Give it one role.")
+    if (ran := table[outputs].notna().any(axis=1)).any():
+        table = table[ran]
+    if inputs:
+        guesses = {name: (name in inputs, "", False) for name in [*inputs, *table] if name not in outputs}
+    else:
+        guesses = _guess_inputs(table, [*others, *(each[:0] for each in held_out)], outputs, set(kinds))
+    used = [name for name, (is_input, *_) in guesses.items() if is_input]
+    if idle := set(kinds) - set(used):
+        raise InputError(f"'{idle.pop()}' is given a kind, but is no input. For an output, give a transform.")
+    roles = []
+    for name, (is_input, remark, query) in guesses.items():
+        guessed = ("role",) * (not inputs and name not in kinds) + ("kind",) * (is_input and name not in kinds)
+        roles.append(
+            Role(
+                name,
+                "input" if is_input else "ignore",
+                kinds.get(name) or input_kind(table[name]),
+                guessed,
+                remark,
+                query,
+            )
+        )
+    if used and not (inputs or wishes.outputs or is_availability(outputs[0])) and _is_reversed(table, used, outputs[0]):
+        place, remark = (
+            list(guesses).index(used[0]),
+            f"looks like the output, and '{outputs[0]}' like an input: the roles look wrong",
+        )
+        roles[place] = replace(roles[place], remark=remark, query=True)
+    for index, name in enumerate(outputs):
+        transform = wishes.transform(index, len(outputs))
+        guessed = ("role",) * (not wishes.outputs) + ("kind",) * (not transform)
+        roles.append(Role(name, "output", transform or output_kind(table, name, used), guessed))
+    return sorted(roles, key=lambda role: ("input", "output", "ignore").index(role.use))

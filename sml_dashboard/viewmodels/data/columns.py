@@ -1,0 +1,130 @@
+"""Each column of the uploaded runs with its role, and the study that they make."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import pandas as pd
+
+from ...api.preparing import roles_in
+from ...errors import InputError, listing
+from ...study.record import parse
+from ...study.study import Study
+from ...study.variables import value_text
+from ...tables import clues
+from ...tables.inference import describe, describe_input
+from ...tables.roles import Role, Wishes, assign_roles, output_kind
+
+Use = Literal["input", "choice", "output", "ignore"]
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    source: Any
+    """The column of the expensive runs."""
+    use: Use
+    name: str
+    label: str
+    unit: str
+    kind: str
+    """As an input."""
+    lower: float | None = None
+    upper: float | None = None
+    values: str = ""
+    """A category's, in words."""
+    transform: str = "none"
+    goal: str = "high"
+    remark: str = ""
+    query: bool = False
+    guessed: bool = False
+    """Whether its kind is still a guess."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """The first table of expensive runs, the other tables of runs, and any study file."""
+
+    runs: pd.DataFrame
+    others: Sequence[pd.DataFrame]
+    held_out: Sequence[pd.DataFrame]
+    given: Study | None
+
+    def _spanned(self, choice: ColumnChoice) -> ColumnChoice:
+        """With the range or the values that its kind implies."""
+        if choice.kind == "category":
+            values = clues.categories(self.runs[choice.source])
+            return replace(choice, lower=None, upper=None, values=listing(map(value_text, values), most=4))
+        try:
+            fields = describe_input(self.runs, self.others, choice.source, choice.kind)
+        except InputError:  # It is said again if the column is used.
+            return replace(choice, lower=None, upper=None, values="")
+        return replace(choice, lower=fields["lower"], upper=fields["upper"], values="")
+
+    def _proposed(self, role: Role) -> ColumnChoice:
+        remark = role.remark and f"It {role.remark}."
+        choice = ColumnChoice(
+            role.source, role.use, **describe(role.source), kind="real", remark=remark, query=role.query
+        )
+        if role.use == "output":
+            return replace(
+                self._spanned(choice), transform=role.kind, unit="" if role.kind == "probit" else choice.unit
+            )
+        return self._spanned(replace(choice, kind=role.kind, guessed=not self.given))
+
+    def propose(self) -> list[ColumnChoice]:
+        roles = (
+            roles_in(self.given, self.runs)
+            if self.given
+            else assign_roles(self.runs, self.others, Wishes(), self.held_out)
+        )
+        if lacking := [k for k, role in enumerate(roles) if role.source is None]:
+            assert self.given
+            raise InputError(f"{self.runs.attrs['source']} has no column for '{self.given.names[lacking[0]]}'. Add it.")
+        choices = list(map(self._proposed, roles))
+        for k, item in enumerate(self.given.inputs if self.given else ()):
+            fields: dict[str, Any] = {"lower": item.lower, "upper": item.upper, "values": listing(item.labels, most=4)}
+            use: Use = "choice" if item.role == "choice" else "input"
+            choices[k] = replace(choices[k], use=use, name=item.name, label=item.title, unit=item.unit, **fields)
+        for k, output in enumerate(self.given.outputs, len(self.given.inputs)) if self.given else ():
+            choices[k] = replace(choices[k], name=output.name, label=output.title, unit=output.unit, goal=output.goal)
+        return choices
+
+    def edited(self, columns: Sequence[ColumnChoice], index: int, **changes: Any) -> ColumnChoice:
+        before = columns[index]
+        choice = replace(before, **changes)
+        if choice.use != before.use:
+            choice = replace(choice, remark="", query=False)
+        if choice.use == "output" != before.use and "transform" not in changes:
+            inputs = [each.source for each in columns if each.use in ("input", "choice") and each is not before]
+            choice = replace(choice, transform=output_kind(self.runs, choice.source, inputs))
+        return self._spanned(replace(choice, guessed=False)) if choice.kind != before.kind else choice
+
+    def _input(self, choice: ColumnChoice) -> dict[str, Any]:
+        known = self.given.input(choice.name) if self.given and choice.name in self.given.names else None
+        fields = known.model_dump() if known else {}
+        if not known or choice.kind != known.kind:
+            fields = {key: value for key, value in fields.items() if key in ("phrase", "definition")}
+            fields |= describe_input(self.runs, self.others, choice.source, choice.kind)
+            fields["inferred"] = choice.guessed and choice.kind in ("integer", "category")
+        if choice.kind != "category":
+            if choice.lower is None or choice.upper is None:
+                raise InputError(f"The range of {choice.label or choice.name} is blank. Fill in both limits.")
+            fields |= {"lower": choice.lower, "upper": choice.upper}
+        role = "choice" if choice.use == "choice" else "unknown"
+        return fields | {"name": choice.name, "label": choice.label, "unit": choice.unit, "role": role}
+
+    def study(self, columns: Sequence[ColumnChoice], title: str) -> Study:
+        inputs = [self._input(choice) for choice in columns if choice.use in ("input", "choice")]
+        known = {output.name: output.model_dump() for output in self.given.outputs} if self.given else {}
+        outputs = [
+            known.get(c.name, {}) | {key: getattr(c, key) for key in ("name", "label", "unit", "transform", "goal")}
+            for c in columns
+            if c.use == "output"
+        ]
+        if not inputs or not outputs:
+            raise InputError("Choose at least one column as an output, and one as an input.")
+        content = self.given.model_dump(exclude={"output", "other_outputs"}) if self.given else {}
+        if self.given and (decision := content["decision"]) and outputs[0]["name"] != self.given.output.name:
+            decision["output"] = decision["output"] or self.given.output.name
+        content |= {"title": title.strip() or outputs[0]["label"], "inputs": inputs, "outputs": outputs}
+        return parse(Study, content, "The columns")

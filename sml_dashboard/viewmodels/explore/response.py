@@ -1,0 +1,176 @@
+"""What the models say of one output, where the sliders stand."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import param
+
+from ...aliases import Array
+from ...emulator.predictive import Predictive
+from ...errors import InputError
+from ...wording.formats import OutputFormat, chance, rounded
+from ...wording.shapes import describe_shape
+from ..models import Model, Models
+from .axis import Axis
+
+_DENSITY_BINS = 160
+_MAP_SIDE = 24
+_CURVES = ("mean", "mean_low", "mean_high", "run_low", "run_high")
+_CHANCES = np.array([[0.025], [0.975], [0.0015], [0.9985]])
+
+
+class Setting(param.Parameterized):
+    values = param.Parameter(doc="A tuple of the inputs' values, in the study's order.")
+    moving = param.Boolean(
+        False, doc="While a slider moves, profiles are sketched from a few draws. Numbers never are."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """One model's answer at the sliders, in the output's own units."""
+
+    name: str
+    mean: float
+    mean_interval: tuple[float, float]
+    run_interval: tuple[float, float]
+    reach: list[float]
+    """The ends of nearly all of a run's distribution."""
+    chance: float
+    profiles: dict[str, Array]
+    """``mean``, ``mean_low``, ``mean_high``, ``run_low`` and ``run_high``, each (inputs, grid)."""
+    prediction: Predictive
+    """At the sliders alone."""
+
+
+class Response(param.Parameterized):
+    target = param.Number(doc="In the output's own units.")
+
+    def __init__(self, models: Models, setting: Setting) -> None:
+        self.models, self._setting, first = models, setting, models[0].emulator
+        self.study, self.format = first.study, OutputFormat.of(first)
+        y, transform = first.runs[-1].y, self.study.output.transform
+        typical = rounded(np.median(y), max(10 * self.format.step / self.format.factor, first.bounds.whole))
+        if transform != "none" and not 0 < typical < (1 if transform == "probit" else math.inf):
+            typical = float(f"{y.mean():.2g}") if 0 < float(f"{y.mean():.2g}") != 1 else float(y.mean())
+        self._usual_target = typical if self.study.output.target is None else self.study.output.target
+        super().__init__(target=self._usual_target)
+        self._cached: tuple[object, list[Outlook]] = (None, [])
+        self._fit_axes()
+
+    def set_target(self, shown: float | None) -> None:
+        """``shown`` is in the units on the page."""
+        low, high = {"probit": (0, 100), "log": (0, 1e100), "none": (-1e100, 1e100)}[self.study.output.transform]
+        if shown is None or not low < shown < high:
+            allowed = " between 0 and 100" if high == 100 else " above 0" if low == 0 else ""
+            raise InputError(f"That target cannot be used. Give a number{allowed}.")
+        self.target = shown / self.format.factor
+
+    def reset(self) -> None:
+        self.target = self._usual_target
+        self._fit_axes()
+
+    @property
+    def outlooks(self) -> list[Outlook]:
+        if self._cached[0] != (key := (self._setting.values, self.target, self._quick)):
+            self._cached = key, [self._outlook(model) for model in self.models]
+        return self._cached[1]
+
+    @property
+    def _quick(self) -> bool:
+        return self._setting.moving and any(len(model.emulator.draws) > 1 for model in self.models)
+
+    @property
+    def grid(self) -> Array:
+        """Where the profiles are: (points, inputs)."""
+        return self.models[0].profiler(self.models[0], self._quick).grid
+
+    def _outlook(self, model: Model) -> Outlook:
+        point, quick = np.array(self._setting.values), self._quick
+        along = model.profiler(self.models[0], quick).at(point)
+        here = model.at_point(point) if quick else along[-1:]
+        if quick:  # A sketch is moved to pass through the exact prediction.
+            along = replace(along, centres=along.centres + here.latent_mean - along.latent_mean[-1]).averaged()
+        curves = np.array([along.mean(), *along.mean_interval(), *along.interval()])[:, :-1]
+        profiles = dict(zip(_CURVES, curves.reshape(len(_CURVES), len(point), -1), strict=True))
+        (low, high), (run_low, run_high, *reach) = here.mean_interval()[:, 0], here.ppf(_CHANCES)[:, 0]
+        met = float(here.chance_of_meeting(self.target, self.study.output.goal)[0])
+        return Outlook(model.name, here.mean()[0], (low, high), (run_low, run_high), reach, met, profiles, here)
+
+    @property
+    def target_text(self) -> str:
+        bound = "at least" if self.study.output.goal == "high" else "at most"
+        return f"{bound} {self.target * self.format.factor:,.10g}{self.format.suffix}"
+
+    @property
+    def sentence(self) -> str:
+        first = self.outlooks[0]
+        return (
+            f"{self.format.title} is predicted to be {self.format(first.mean)}; "
+            f"the chance of {self.target_text} is {chance(first.chance)}."
+        )
+
+    @property
+    def shape(self) -> str:
+        return describe_shape(self.outlooks[0].prediction, self.format)
+
+    @cached_property
+    def doubts(self) -> str:
+        """The serious findings of the diagnostics, which must not wait for anyone to open that tab."""
+        doubted = [model for model in self.models if not model.verdict.trusted]
+        named = (
+            f"{model.name if len(self.models) > 1 else 'This emulator'} {model.verdict.summary}." for model in doubted
+        )
+        return f"{' '.join(named)} Diagnostics says what to do." if doubted else ""
+
+    def _fit_axes(self) -> None:
+        runs, first = self.models[0].emulator.runs[-1].y, self.outlooks[0]
+        # With many inputs the widest bands belong to far corners, and would flatten every panel.
+        low, high = ("run_low", "run_high") if len(self._setting.values) < 3 else ("mean", "mean")
+        emulator = self.models[0].emulator
+        self.profile_axis = Axis(
+            emulator, runs.min(), runs.max(), first.profiles[low].min(), first.profiles[high].max()
+        )
+        self.density_axis = Axis(emulator, *np.quantile(runs, [0.15, 0.85]), self.target)
+
+    def axes(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The limits of the output's axis in the profiles, and in the distribution."""
+        for outlook in self.outlooks:
+            self.profile_axis.show(
+                *outlook.run_interval, outlook.profiles["mean"].min(), outlook.profiles["mean"].max()
+            )
+            self.density_axis.show(*outlook.reach)
+        return self.profile_axis.limits, self.density_axis.limits
+
+    def densities(self) -> tuple[Array, list[Array]]:
+        """Each model's distribution of a single run along the output's axis, scaled so the tallest is about 1."""
+        (low, high), log = self.axes()[1], self.density_axis.kind == "log"
+        edges, bounds = (
+            (np.geomspace if log else np.linspace)(low, high, _DENSITY_BINS + 1),
+            self.models[0].emulator.bounds,
+        )
+        if bounds.whole and high - low < _DENSITY_BINS and not log:  # A step for each count.
+            counts = np.arange(math.floor(low), math.ceil(high) + 1.0)
+            masses = np.exp([outlook.prediction.logpdf(counts) for outlook in self.outlooks])
+            return np.add.outer(counts, [-0.5, 0.5]).ravel(), list(np.repeat(masses, 2, axis=1) / masses.max())
+        runs = (replace(each.prediction, bounds=replace(bounds, whole=False)) for each in self.outlooks)
+        # Runs at a bound make a spike, which must not flatten the rest.
+        masses = np.diff([run.cdf(np.append(np.nextafter(low, -np.inf) if not log else -1, edges[1:])) for run in runs])
+        tallest = max(masses[:, 1:-1].max(), masses.max() / 50)
+        return (edges[1:] + edges[:-1]) / 2, list(np.minimum(masses / tallest, 1.05))
+
+    def maps(self, axes: tuple[int, int]) -> list[Array]:
+        """Each model's expected output (up, across) at the centres of a grid of cells over two inputs."""
+        items = [self.study.inputs[index] for index in axes]
+        counts = [item.upper - item.lower + 1 if item.discrete else math.inf for item in items]
+        across, up = (
+            item.at((np.arange(side) + 0.5) / side)
+            for item, side in zip(items, (int(n) if n <= 2 * _MAP_SIDE else _MAP_SIDE for n in counts), strict=True)
+        )
+        x = np.tile(self._setting.values, (len(up), len(across), 1))
+        x[:, :, axes[0]], x[:, :, axes[1]] = across, up[:, None]
+        return [
+            model.emulator.sketch.at(x.reshape(-1, x.shape[2])).mean().reshape(len(up), -1) for model in self.models
+        ]

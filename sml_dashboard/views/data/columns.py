@@ -1,0 +1,82 @@
+"""Each column of the runs, with its role and kind to change."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from ...viewmodels.data.columns import ColumnChoice
+from ...viewmodels.data.uploads import Uploads
+from ..parts import markup
+from ..parts.layout import WIDE, column, row
+from ..parts.text import Text
+from ..parts.widgets import download, linked, number_box, widget
+
+_USES = {"Unknown input": "input", "Choice input": "choice", "Output": "output", "Leave out": "ignore"}
+_KINDS = {"Real number": "real", "Real, on a log scale": "log", "Whole number": "integer", "Category": "category"}
+_TRANSFORMS = {"Any number": "none", "A share or percentage": "probit", "Positive, varying by ratios": "log"}
+_GOALS = {"Higher is better": "high", "Lower is better": "low"}
+_WIDTHS = {"Column": 170, "Use as": 160, "Kind": 230, "Label": 220, "Unit": 110, "Range, values or goal": 240}
+
+
+def _shown(choice: ColumnChoice) -> set[str]:
+    if choice.use in ("output", "ignore"):
+        return {"use", *(("transform", "label", "unit", "goal") if choice.use == "output" else ())}
+    return {"use", "kind", "label", "unit", *(() if choice.kind == "category" else ("lower", "upper"))}
+
+
+class ColumnsView(pn.viewable.Viewer):
+    def __init__(self, uploads: Uploads) -> None:
+        super().__init__()
+        self.uploads, self._rows, self._syncing = uploads, column(), False
+        self._controls: list[tuple[dict[str, Any], Text, Text]] = []
+        self._sources: list[Any] = []
+        uploads.param.watch(self._update, "columns")
+
+    def _row(self, index: int, choice: ColumnChoice) -> pn.Column:
+        sizes: list[dict[str, Any]] = [{"width": width, "margin": (2, 10)} for width in _WIDTHS.values()]
+        first, use, kind, label, unit, last = sizes
+        name, half = choice.source, last | {"width": last["width"] // 2 - 10}
+        select, text = (partial(widget, each, hide_label=True) for each in (pn.widgets.Select, pn.widgets.TextInput))
+        controls = {
+            "use": select(f"Use {name} as", options=_USES, **use),
+            "kind": select(f"Kind of {name}", options=_KINDS, **kind),
+            "transform": select(f"Scale of {name}", options=_TRANSFORMS, **kind),
+            "label": text(f"Label of {name}", max_length=120, **label),
+            "unit": text(f"Unit of {name}", max_length=30, **unit),
+            "lower": number_box(f"{name} from", None, hide_label=True, **half),
+            "upper": number_box(f"{name} to", None, hide_label=True, **half),
+            "goal": select(f"Goal of {name}", options=_GOALS, **last),
+        }
+        for field, control in controls.items():
+            control.param.watch(partial(self._edited, index, field), "value")
+        beside, below = Text(align="center"), Text(margin=(0, 10, 0, first["width"] + 30), max_width=1040)
+        self._controls.append((controls, beside, below))
+        return column(row(Text(str(name), align="center", **first), *controls.values(), beside), below)
+
+    def _edited(self, index: int, field: str, event: Any) -> None:
+        if not self._syncing:
+            self.uploads.edit(index, **{field: event.new})
+
+    def _update(self, *_: object) -> None:
+        choices, rows, self._syncing = self.uploads.columns, None, True
+        try:
+            if self._sources != (sources := [choice.source for choice in choices]):
+                self._sources, self._controls = sources, []
+                rows = [self._row(index, choice) for index, choice in enumerate(choices)]
+            for choice, (controls, beside, below) in zip(choices, self._controls, strict=True):
+                for field, control in controls.items():
+                    control.param.update(value=getattr(choice, field), visible=field in _shown(choice))
+                remark = (markup.warning if choice.query else markup.note)(choice.remark) if choice.remark else ""
+                beside.show(remark if choice.use == "ignore" else choice.values if choice.use != "output" else "")
+                below.show("" if choice.use == "ignore" else remark)
+            if rows is not None:
+                self._rows.objects = rows
+        finally:
+            self._syncing = False
+
+    def __panel__(self) -> pn.Column:
+        header = row(*(Text(markup.tag("b", name), width=width) for name, width in _WIDTHS.items()))
+        title = linked(pn.widgets.TextInput, "Title of the study", self.uploads, "title", max_length=120, **WIDE)
+        save = download("Save as a study file", "study.toml", self.uploads.study_file)
+        return column(header, self._rows, row(title, save, max_width=900))

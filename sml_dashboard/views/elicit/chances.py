@@ -1,0 +1,36 @@
+"""The form for a judgement about a category."""
+
+from collections.abc import Callable
+
+import panel as pn
+
+from ...study.statements import Statement
+from ...viewmodels.elicit.chances_form import ChancesForm
+from ..parts import markup
+from ..parts.layout import WIDE, column, row, wrapping
+from ..parts.text import Text
+from ..parts.widgets import button, linked, number_box
+
+
+class ChancesView(pn.viewable.Viewer):
+    def __init__(self, form: ChancesForm, label: str, save: Callable[[Statement], None], *, saved: bool) -> None:
+        super().__init__()
+        self.form, self._save, self._label = form, save, label
+        self._status = Text(markup.done("Saved.") if saved else "")
+        form.param.watch(self._changed, ["percents", "reasoning"])
+
+    def _changed(self, *_: object) -> None:
+        self._status.show(markup.note(f"Not saved yet. The chances add up to {self.form.total:.4g}%."))
+
+    def _pressed(self) -> None:
+        with self._status.reporting("Saved."):
+            self._save(self.form.statement())
+
+    def __panel__(self) -> pn.Column:
+        form, boxes = self.form, []
+        for k, (label, percent) in enumerate(zip(form.item.labels, form.percents, strict=True)):
+            boxes.append(number_box(f"Chance of {label} (%)", percent, width=220))
+            boxes[-1].param.watch(lambda event, k=k: form.set_percent(k, event.new), "value")
+        reasoning = linked(pn.widgets.TextAreaInput, "Reasoning", form, "reasoning", rows=3, max_length=5000, **WIDE)
+        save = row(button(self._label, self._pressed, primary=True))
+        return column(wrapping(*boxes), reasoning, save, self._status, max_width=740)

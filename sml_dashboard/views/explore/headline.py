@@ -1,0 +1,83 @@
+"""One output's answer: a sentence, a card for each model, and the distribution of a run."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import ColumnDataSource, Range1d, Span
+from markupsafe import Markup
+
+from ...aliases import Array
+from ...viewmodels.explore.response import Outlook, Response
+from ...wording.formats import chance
+from ..parts import markup
+from ..parts.figures import live, live_figure
+from ..parts.layout import WIDE, side, wrapping
+from ..parts.palette import INK, MODELS, TARGET
+from ..parts.text import Text
+
+_CARD = Markup(
+    '<div class="card" style="border-color:{colour}"><div class="who">{name}</div>'
+    '<div class="big">{mean}</div><dl><dt>Single run</dt><dd>{run}</dd><dt>The mean</dt><dd>{band}</dd>'
+    "<dt>Meets target</dt><dd>{chance}</dd></dl></div>"
+)
+
+
+class Headline(pn.viewable.Viewer):
+    def __init__(self, response: Response, *, alone: bool) -> None:
+        super().__init__()
+        self.response, self._alone, self._answer = response, alone, Text()
+        self._cards = Text(margin=(0, 0, 0, 10), styles={"flex": f"0 1 {245 * len(response.models)}px"})
+        self._density = ColumnDataSource(self._density_columns())
+        self._target = Span(dimension="height", line_color=TARGET, line_dash="dashed", line_width=2)
+        self._runs = ColumnDataSource({"x": [], "y": []}, name="simulated runs")
+        self._distribution = self._distribution_figure()
+
+    def _distribution_figure(self) -> Any:
+        plot = live_figure(
+            160,
+            f"A single run: {self.response.format.axis}" if self._alone else "A single run",
+            y_range=Range1d(0, 1.08),
+            x_axis_type=self.response.density_axis.kind,
+        )
+        plot.yaxis.visible = plot.ygrid.visible = False
+        for number, colour in reversed(list(enumerate(MODELS[: len(self.response.models)]))):
+            live(plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2))
+            live(plot.line("x", str(number), source=self._density, color=colour, line_width=2.5))
+        plot.add_layout(self._target)
+        live(plot.scatter("x", "y", source=self._runs, size=9, color=INK, line_color="white"))
+        return plot
+
+    def _density_columns(self) -> dict[str, Any]:
+        x, heights = self.response.densities()
+        return {"x": self.response.format.factor * x} | {str(n): h.astype(np.float32) for n, h in enumerate(heights)}
+
+    def _card(self, outlook: Outlook, colour: str) -> Markup:
+        shown = self.response.format
+        return _CARD.format(
+            colour=colour,
+            name=f"{outlook.name}, with 95% intervals",
+            mean=shown(outlook.mean),
+            run=shown.between(*outlook.run_interval),
+            band=shown.between(*outlook.mean_interval),
+            chance=chance(outlook.chance),
+        )
+
+    def update(self, warnings: list[str], runs: Array) -> None:
+        """``runs`` are the simulator's, made where the sliders stand."""
+        response, factor = self.response, self.response.format.factor
+        words = markup.answer(response.sentence, response.shape) + markup.join(
+            map(markup.warning, [response.doubts, *warnings])
+        )
+        self._answer.show(words if self._alone else markup.tag("div", words, "several"))
+        self._cards.show(markup.tag("div", markup.join(map(self._card, response.outlooks, MODELS)), "cards"))
+        self._density.data = self._density_columns()
+        low, high = response.axes()[1]
+        self._distribution.x_range.update(start=factor * low, end=factor * high)
+        self._target.location = factor * response.target
+        if len(runs) or len(self._runs.data["x"]):
+            self._runs.data = {"x": factor * runs, "y": np.linspace(0.07, 0.5, len(runs))}
+
+    def __panel__(self) -> pn.Column:
+        plot = side(pn.pane.Bokeh(self._distribution, **WIDE), least=260 if self._alone else 200)
+        return side(self._answer, wrapping(self._cards, plot, align_items="flex-start"), least=470)

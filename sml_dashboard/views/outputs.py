@@ -1,0 +1,37 @@
+"""The one switch between a study's outputs, which every tab but Explore follows."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import panel as pn
+import param
+
+from ..study.study import Study
+from .frame import Address
+from .parts.background import Deferred
+from .parts.layout import column
+from .parts.widgets import output_switch
+
+_KEY = "tab.output"
+
+
+class OutputSwitch(param.Parameterized):
+    index = param.Integer(0)
+
+    def __init__(self, study: Study, address: Address) -> None:
+        names = study.output_names
+        super().__init__(index=names.index(address.query[_KEY]) if address.query.get(_KEY) in names else 0)
+        self._study = study
+        self.param.watch(lambda event: address.remember(**{_KEY: names[event.new]}), "index")
+
+    def tab(self, build: Callable[[int], Any]) -> Callable[[], Any]:
+        """What builds a tab, given what builds it for one output. Each is built once, so nothing typed is lost."""
+
+        def switched() -> pn.Column:
+            built = cache(lambda index: pn.panel(build(index)))
+            place = Deferred(lambda: built(self.index), now=True)
+            self.param.watch(place.refresh, "index")
+            return column(output_switch(self, "index", self._study), place)
+
+        return switched if self._study.other_outputs else lambda: build(0)
