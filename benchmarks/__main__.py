@@ -8,6 +8,7 @@ PARTS = (
     "paper",
     "simulator",
     "accuracy",
+    "mixed",
     "chances",
     "intervals",
     "workshop",

@@ -8,7 +8,7 @@ import sml_dashboard as sml
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.viewmodels.workspace import Workspace
-from tests.support import STUDY, box_study, known_runs, sampled, split_runs
+from tests.support import MIXED, STUDY, box_study, known_runs, mixed_runs, sampled, split_runs
 
 ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
 
@@ -96,3 +96,9 @@ def split():
     """The default preset, with a cheap level and two regimes."""
     cheap = sampled(lambda x: np.sin(5 * x[:, 0]), 50, 2, seed=5, noise=0.1)
     return sml.fit(split_runs(50, seed=0, replicates=3), cheap=[cheap], study=box_study(2))
+
+
+@pytest.fixture(scope="session")
+def mixed():
+    """The default preset, with an input of each kind and two outputs."""
+    return sml.fit(mixed_runs(48, seed=0), study=MIXED, validation=mixed_runs(40, seed=1))

@@ -1,11 +1,14 @@
 """A small study with a known answer, and a dense Gaussian process that shares no code with the engine."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 from scipy.stats import qmc
 
 from sml_dashboard import Study
+from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.gp.scaling import bend
 
 STUDY = Study(
@@ -96,3 +99,27 @@ def dense_joint(levels, scaling, points):
     return np.block(
         [[dense_covariance(levels, scaling, a, i, b, j) for j, b in enumerate(points)] for i, a in enumerate(points)]
     )
+
+
+CASES = Path(__file__).parent / "cases"
+
+MIXED = Study(
+    title="Mixed",
+    outputs=[{"name": "life", "unit": "years"}, {"name": "cost", "transform": "log", "goal": "low", "target": 20}],
+    inputs=[
+        {"name": "load", "lower": 0.01, "upper": 100, "scale": "log"},
+        {"name": "crews", "type": "integer", "lower": 1, "upper": 4, "role": "choice", "default": 2},
+        {"name": "metal", "type": "category", "values": ["steel", "None", "=tin"]},
+    ],
+)
+METALS = {"steel": 0.0, "None": 2.0, "=tin": 0.5}
+
+
+def mixed_life(load, crews, metal):
+    return 0.5 * np.log10(load) * (1 + metal) + 0.3 * crews**2 + metal
+
+
+def mixed_runs(count, *, seed):
+    rng, table = np.random.default_rng(seed), nested_design(MIXED, [count], seed)
+    life = mixed_life(table.load, table.crews, table.metal.map(METALS)) + 0.05 * rng.standard_normal(count)
+    return table.assign(life=life, cost=np.exp(table.crews + 0.1 * rng.standard_normal(count)))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 from ..errors import InputError
-from .console import ModelPath, OutputName, Seed, load, print_table, printable, progress_bar, say
+from .console import ModelPath, OutputName, Seed, load, printable, progress_bar, say
 
 if TYPE_CHECKING:
     from ..api import Emulator
@@ -60,7 +60,7 @@ def fit(
     from ..store.study_file import read_study
     from ..system.files import check_target
     from ..tables.roles import Wishes
-    from ..wording.summaries import roles_table
+    from ..wording.summaries import describe_roles
 
     cheap, cheap_outputs = cheap or [], cheap_outputs or []
     if (cheap_outputs and len(cheap_outputs) != len(cheap)) or (validation_outputs and not validation):
@@ -82,7 +82,7 @@ def fit(
             raise InputError("Give --kind as COLUMN=KIND, as in --kind crews=integer.")
         wishes = Wishes(inputs or (), output or (), transform or (), kinds)
         prepared = prepare(expensive, levels, read_study(study) if study else None, wishes, held_out)
-    print_table(*roles_table(prepared.study, prepared.roles))
+    print(printable("\n".join(describe_roles(prepared.study, prepared.roles))), flush=True)
     if any(role.guessed for role in prepared.roles):
         print(_TO_CHANGE, flush=True)
     with progress_bar() as progress:

@@ -56,6 +56,9 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     if not data:
         # A table that is mostly notes still has a number in each row of data.
         data = [index for index, row in enumerate(rows) if any(map(looks_numeric, row))]
+    used = [index for index, row in enumerate(rows) if filled(row)]
+    if not data and len(used) > 1 and len({len(filled(rows[index])) for index in used}) == 1:
+        return [str(cell).strip() for cell in rows[used[0]]], used[1]  # Points whose inputs are all categories.
     if not data:
         raise InputError(f"{source} holds no rows of numbers. Give a table with one run in each row.")
     data = data[_preamble(rows, data) :]

@@ -237,6 +237,8 @@ def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
     if column.dtype == "str" and (quick := plain_numbers(present.tolist(), mark)):
         return pd.Series(np.array(quick), index=present.index).reindex(column.index)
     cells = column.tolist()
+    if len(present) and all(tidy(cell) == "none" for cell in present):
+        return column  # With no number beside it, this is more likely a value of a category than a blank.
     if cells and all(map(is_truth, cells)):
         return pd.Series([tidy(cell) == "true" for cell in cells], index=column.index)
     values = [to_number(cell, mark) for cell in cells]

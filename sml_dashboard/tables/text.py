@@ -63,6 +63,10 @@ def _separator(lines: list[str]) -> str:
         return sum(all(flags) for flags in numeric), sum(any(flags) for flags in numeric)
 
     best = max(_SEPARATORS, key=lambda separator: merit(separator)[::-1])
+    if not merit(best)[1] and not any(map(looks_numeric, lines)):  # There are only words.
+        return max(
+            _SEPARATORS[:-1], key=lambda separator: min((line.count(separator) for line in lines if line), default=0)
+        )
     return best if 2 * merit(best)[1] >= sum(any(c.isdigit() for c in line) for line in lines) else ";"
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ..emulator.surface import Surface
 from ..errors import counted, listing
 from ..study.study import Study
+from ..study.variables import Input, Output
 from ..tables.roles import INPUT_KINDS, OUTPUT_KINDS, Role
-from .table import Table
 
 
 def describe_runs(emulator: Surface) -> str:
@@ -15,25 +15,23 @@ def describe_runs(emulator: Surface) -> str:
     return f"{emulator.kind}, fitted to {runs}{f' and {cheap} cheap ones' if cheap else ''}"
 
 
-def _kind(role: Role, study: Study, position: int) -> str:
-    if role.use == "ignore":
-        return f"it {role.remark}" if role.remark else ""
-    if role.use == "output":
-        percent = study.outputs[position - len(study.inputs)].percent
-        return f"{OUTPUT_KINDS[role.kind]}{', in percent' if percent else ''} (transform: {role.kind})"
-    item = study.inputs[position]
+def _input_line(item: Input) -> str:
+    role = "; a choice" if item.role == "choice" else ""
     if item.values:
-        return f"a category: {listing(item.labels, most=6)}"
+        return f"Input: {item.name}, a category of {listing(item.labels, most=6)}{role}"
+    span = f"from {item.lower:.6g} to {item.upper:.6g} {item.unit}".strip()
     scale = " on a log scale" if item.discrete and item.scale == "log" else ""
-    return f"{INPUT_KINDS[role.kind]}{scale}, from {item.lower:.6g} to {item.upper:.6g} {item.unit}".strip()
+    return f"Input: {item.name}, {span}; {INPUT_KINDS[item.kind]}{scale}{role}"
 
 
-def roles_table(study: Study, roles: Sequence[Role]) -> Table:
+def _output_line(output: Output) -> str:
+    scale = ", written in percent" if output.percent else ""
+    return f"Output: {output.name} (transform: {output.transform}); {OUTPUT_KINDS[output.transform]}{scale}"
+
+
+def describe_roles(study: Study, roles: Sequence[Role]) -> list[str]:
     """What each column was taken for, so that a wrong guess is seen. ``roles`` are in the study's order."""
-    uses = [{"unknown": "input", "choice": "input, a choice"}[item.role] for item in study.inputs]
-    uses += ["output"] * len(study.outputs) + ["left out"] * len(roles)
-    rows = [
-        [str(role.source), use, listing(role.guessed) or "no", _kind(role, study, position)]
-        for position, (role, use) in enumerate(zip(roles, uses, strict=False))
-    ]
-    return Table(["Column", "Role", "Guessed", "Kind"], rows)
+    lines = [*map(_input_line, study.inputs), *map(_output_line, study.outputs)]
+    lines += [f"Left out: {role.source}{role.remark and f', which {role.remark}'}" for role in roles[len(lines) :]]
+    guesses = (f"  [guessed: {listing(role.guessed)}]" if role.guessed else "" for role in roles)
+    return [line + guess for line, guess in zip(lines, guesses, strict=True)]

@@ -42,15 +42,13 @@ def visit(browser, faults):
     """Opens pages, and fails the test on any console error or request to another machine."""
     contexts = []
 
-    def outside(route):
-        faults.append(f"Outside request: {route.request.url}")
-        route.abort()
+    def check(request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:", "file:")):
+            faults.append(f"Outside request: {request.url}")
 
     def open_page(url, width=1366, height=768, **options):
         contexts.append(browser.new_context(viewport={"width": width, "height": height}, **options))
-        contexts[-1].route(
-            lambda address: not address.startswith(("http://127.0.0.1:", "data:", "blob:", "file:")), outside
-        )
+        contexts[-1].on("request", check)
         page = contexts[-1].new_page()
         page.set_default_timeout(45_000)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))

@@ -24,6 +24,8 @@ def launch(playwright):
         "--disable-component-update",
         "--disable-sync",
         "--disable-quic",
+        "--disable-gpu",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     ]
     return playwright.chromium.launch(executable_path=path, args=quiet)
 

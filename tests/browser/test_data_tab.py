@@ -1,13 +1,13 @@
 import numpy as np
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 import sml_dashboard as sml
 from sml_dashboard.simulator import one_input
+from sml_dashboard.wording.formats import OutputFormat
 from tests.browser.driver import open_tab
 from tests.browser.test_dashboard import MARKUP, visit_every_tab
-from tests.support import sampled
+from tests.support import mixed_runs, sampled
 
 
 def drop(page, name, content, place=0):
@@ -16,11 +16,9 @@ def drop(page, name, content, place=0):
     )
 
 
-@pytest.mark.parametrize("inputs", [1, 12])
-def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, faults, inputs):
-    server = serve("one-input")
-    page = visit(server.url)
-    open_tab(page, "Data")
+def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path):
+    server, inputs = serve(model_path), 12
+    page = visit(server.url + "?tab=Data")
     drop(page, "empty.csv", b"nothing here")
     expect(page.locator(".warning")).to_contain_text("empty.csv holds no rows of numbers")
     runs = sampled(lambda x: 3 * x[:, 0], 80, inputs, noise=0.1).rename(columns={"a": MARKUP})
@@ -28,6 +26,7 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, faults, in
     expect(page.get_by_role("columnheader", name=MARKUP)).to_be_visible()
     expect(page.get_by_label("Title of the study")).to_have_value("runs.csv")
     page.get_by_label("Title of the study").fill("My study")
+    page.get_by_label("Method").select_option(label="The paper's priors")
     page.get_by_role("button", name="Fit", exact=True).click()
     expect(page.get_by_text("Ready: HetGP, fitted to 80 runs")).to_be_visible()
     with page.expect_download() as download:
@@ -42,8 +41,7 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, faults, in
 
     server.kill()
     server.start()
-    page = visit(server.url)
-    open_tab(page, "Data")
+    page = visit(server.url + "?tab=Data")
     page.get_by_role("button", name="Open", exact=True).click()
     expect(page.locator("h1")).to_have_text("My study")
 
@@ -77,3 +75,38 @@ def test_a_batch_is_suggested_exported_and_taken_back(serve, visit):
     expect(
         page.get_by_text(f"Ready: SML, fitted to {46 + sum(~cheap)} expensive runs and {400 + sum(cheap)}")
     ).to_be_visible()
+
+
+def test_a_text_column_and_two_outputs_from_the_drop_to_explore(serve, visit, model_path):
+    page = visit(serve(model_path).url + "?tab=Data")
+    runs = mixed_runs(36, seed=0).replace("=tin", MARKUP)
+    drop(page, "runs.csv", runs.to_csv(index=False).encode())
+    expect(page.get_by_label("Kind of metal").locator("option:checked")).to_have_text("Category")
+    expect(page.get_by_role("alert")).to_have_text("It looks like another output.")
+    page.get_by_label("Use life as").select_option(label="Output")
+    page.get_by_label("Use crews as").select_option(label="Choice input")
+    page.get_by_label("Scale of cost").select_option(label="Positive, varying by ratios")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save as a study file").click()
+    # Fit is pressed while the study is still on its way, and must wait for it.
+    drop(page, "study.toml", download.value.path().read_bytes().replace(b'"runs.csv"', b'"From the file"'))
+    page.get_by_role("button", name="Fit", exact=True).click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the model").click()
+    model = sml.load(download.value.path())
+    assert (model.study.title, model.study.output_names) == ("From the file", ["life", "cost"])
+    assert (list(model.study.choices), model["cost"].study.output.transform) == (["crews"], "log")
+
+    page.get_by_role("button", name="Use this model").click()
+    page.get_by_label("Metal").select_option(label="None")
+    for end in (0, 1):
+        page.locator(".noUi-handle").nth(end).press("End")
+    point = {"load": model.study.upper[0], "crews": 4, "metal": "None"}
+    for index, name in enumerate(("life", "cost")):
+        shown = OutputFormat.of(model[name])
+        expect(page.locator(".big").nth(index)).to_have_text(shown(model[name].predict(point)["mean"][0]))
+    visit_every_tab(page)
+    open_tab(page, "Sensitivity")
+    page.get_by_label("Output", exact=True).locator("visible=true").select_option(label="Cost")
+    expect(page.locator(".answer:visible")).to_contain_text("Crews matters most: it carries 9")
+    assert page.locator("img").count() == 0

@@ -1,7 +1,5 @@
 """What a cell means is the same in every format."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy.io import loadmat, savemat
@@ -9,9 +7,9 @@ from scipy.io import loadmat, savemat
 import sml_dashboard as sml
 from sml_dashboard.tables.inference import infer_study
 from sml_dashboard.tables.matching import to_runs
+from tests.support import CASES
 from tests.tables import books
 
-CASES = Path(__file__).parent / "cases"
 ROWS = [["a", "b", "y"], *([n / 8, n * n / 4, n + 0.5] for n in range(1, 7))]
 every_format = pytest.mark.parametrize("write", [books.csv, books.xlsx, books.xlsb, books.xls, books.ods])
 

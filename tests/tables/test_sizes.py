@@ -4,15 +4,14 @@ import os
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.io import savemat
 
+from tests.support import CASES
 from tests.tables import books
 
-CASES = Path(__file__).parent / "cases"
 TABLE = books.cells([["a", "b", "y"], *([n / 8, n * n / 4, n + 0.5] for n in range(1, 7))])
 SCRIPT = """
 import resource, sys

@@ -60,7 +60,7 @@ class FitJob(param.Parameterized):
             ]
             request = {"study": prepared.study.model_dump(mode="json"), "runs": runs, "preset": preset, "seed": seed}
             answer = child.call(f"{__name__}:fit_in_child", request, progress=progress)
-            outcome = {
+            outcome: dict[str, Any] = {
                 "result": ModelRecord(**answer["model"]),
                 "notes": [*prepared.notes, *answer["notes"]],
                 "key": "",

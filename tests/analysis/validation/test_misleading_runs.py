@@ -2,7 +2,6 @@
 
 import itertools
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,8 +13,7 @@ from sml_dashboard.analysis.validation.verdict import judge
 from sml_dashboard.emulator.suspects import copies, sentinels
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import open_models
-
-CASES = Path(__file__).parent / "cases"
+from tests.support import CASES
 
 
 @pytest.fixture

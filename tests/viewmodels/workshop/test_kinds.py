@@ -1,0 +1,80 @@
+"""Categories, choices and several outputs, on the pages."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.viewmodels.decide.tab import Decide
+from sml_dashboard.viewmodels.elicit import rounds
+from sml_dashboard.viewmodels.elicit.judgement_form import form_for
+from sml_dashboard.viewmodels.explore.scenarios import Scenarios
+from sml_dashboard.viewmodels.explore.tab import Explore
+from sml_dashboard.viewmodels.models import by_output, side_by_side
+from sml_dashboard.viewmodels.report.tab import Report
+from sml_dashboard.viewmodels.workshop.tab import Workshops
+from sml_dashboard.views.report.document import report_html
+from tests.support import MIXED
+
+
+@pytest.fixture(scope="module")
+def models(mixed):
+    return side_by_side([mixed], ["m.json"])
+
+
+def judged(room, expert, percents):
+    form = form_for(MIXED.input("metal"), None)
+    form.percents = percents
+    room.judge(expert, "metal", form.statement())
+
+
+def test_every_output_follows_the_controls_and_the_url(models, mixed):
+    explore = Explore(models, {"metal": "=tin", "load": "0.1", "target.cost": "8", "crews": "2.5"})
+    assert explore.values == (0.1, 2, 2) and "crews" in explore.problem
+    assert Explore(models, explore.query()).query() == explore.query()
+    for name, response in zip(("life", "cost"), explore.responses, strict=True):
+        expected = mixed[name].predict([0.1, 2, "=tin"], target=response.target).iloc[0]
+        assert (response.outlooks[0].mean, response.outlooks[0].chance) == pytest.approx(
+            (expected["mean"], expected.chance)
+        )
+    assert explore.responses[1].target == 8
+    cells = mixed.predict([{"load": 0.1, "crews": n, "metal": "None"} for n in (1, 2, 3, 4)])["mean"]
+    np.testing.assert_allclose(explore.responses[0].maps((1, 2))[0][1], cells, atol=0.1)
+    scenarios = Scenarios(explore)
+    scenarios.pin("")
+    table = pd.read_csv(io.StringIO(scenarios.csv()))
+    assert (table.output.tolist(), table.metal.tolist()) == (["life", "cost"], ["'=tin"] * 2)
+
+
+def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
+    plan = room.consequences.room_plan(room.opinions)
+    assert [item.name for item, _ in plan.ranking] == ["load", "metal"] and "(crews: 2)" in plan.sentence
+    # With two crews the variances are 121/108 from the load, 13/18 from the metal, and 13/54 from both.
+    assert plan.ranking[1][1].median == pytest.approx((13 / 18) / (121 / 108 + 13 / 18 + 13 / 54), abs=0.02)
+    with pytest.raises(sml.InputError, match="is a choice"):
+        room.ask("crews")
+    room.ask("metal")
+    for expert, percents in (("Example A", (100, 0, 0)), ("Example B", (0, 50, 50))):
+        room.join(expert)
+        judged(room, expert, percents)
+    with pytest.raises(sml.InputError, match="add up to 90%"):
+        judged(room, "Example A", (30, 30, 30))
+    room.reveal("metal")
+    assert rounds.overlay(room.opinions, MIXED.input("metal"))[1][-1].height[::2].tolist() == [0.5, 0.25, 0.25]
+    assert room.consequences.outcomes(room.opinions)[-1][1].mean == pytest.approx(1.2 + 0.625, abs=0.05)
+
+    decide = Decide(by_output(room.models)[1][0], room, room.study)
+    decide.set_input(0, "metal", uncertain=True)
+    decide.set_input(1, "crews", uncertain=False)
+    decide.draft["options"][1]["inputs"]["crews"] = 1
+    decide.adopt(decide.check())
+    assert Decide(room.models[0], room).replaces == "cost"
+
+    workshops = Workshops(workspace)
+    again = workspace.room(workshops.import_file("w.json", workshops.export(room).encode()))
+    assert again.workshop == room.workshop
+    report = report_html(Report(again.models, again.workshop, {"Usual": (1, 2, 1)}, output=1))
+    assert "steel 0%, None 50%, =tin 50%" in report and "Choose Option B" in report
+    assert Report(again.models, again.workshop, {}).advice == ""
