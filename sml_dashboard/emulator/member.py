@@ -45,7 +45,7 @@ class Member:
 
 def _normal(log_variance: Array) -> Mixture:
     return Mixture(
-        np.ones(1),
+        np.ones((1, len(log_variance))),
         np.zeros((1, len(log_variance))),
         np.exp(log_variance.clip(-500, 500))[None],
         np.ones((1, len(log_variance))),

@@ -172,8 +172,9 @@ class Surface:
 
     def _with_noise(self, means: Array, variances: Array, noise: Mixture) -> Predictive:
         """Each array has a first axis of draws."""
-        offsets, spreads = noise.offsets.transpose(2, 0, 1), noise.variances.transpose(2, 0, 1)
-        weights = np.broadcast_to(noise.weights, offsets.shape)
+        shift = noise.mean
+        weights, offsets, spreads = (part.transpose(2, 0, 1) for part in noise[:3])
+        means, offsets = means + shift, offsets - shift.T[..., None]
         return Predictive(self.study.output.transform, means.T, variances.T, weights, offsets, spreads, self.bounds)
 
     def predictive(self, x: Array, means: Array, variances: Array) -> Predictive:
@@ -207,18 +208,19 @@ class Surface:
     def in_rotation(self, x: Array, first: int = 0) -> Predictive:
         """Point n under draw ``first + n`` alone, in rotation. Averaged over many points, so are the draws."""
         draw = (first + np.arange(len(x))) % len(self.draws)
-        parts = [self._under(slice(n, n + 1)).at(x[draw == n]) for n in np.unique(draw)]
+        parts = [self.under(slice(n, n + 1)).at(x[draw == n]) for n in np.unique(draw)]
         return Predictive.joined(parts)[np.argsort(np.argsort(draw, kind="stable"))]
 
-    def _under(self, draws: slice) -> "Surface":
+    def under(self, draws: slice) -> "Surface":
+        """With only some of the draws."""
         surface = Surface(self.study, self.runs, self.draws[draws], self.provenance, None, self.bounds)
         vars(surface)["members"] = self.members[draws]
         return surface
 
     @cached_property
     def sketch(self) -> "Surface":
-        """With a few of the draws: quick, and close enough for a picture that is read by its colours."""
-        return self._under(slice(_SKETCHED)) if len(self.draws) > _SKETCHED else self
+        """With a few of the draws: quick, and close enough for a picture in motion."""
+        return self.under(slice(_SKETCHED)) if len(self.draws) > _SKETCHED else self
 
     @cached_property
     def noise_at_runs(self) -> Array:

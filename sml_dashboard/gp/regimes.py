@@ -5,10 +5,13 @@
 The offsets average zero, so f is the mean. ``log gap`` and ``log spread`` are linear in some covariates: one,
 an estimate of the mean, and a few cosines of each input. Given its regime, a run is linear in f. So a point's runs
 amount to one value with a known variance, and the Gaussian process is conditioned just as with normal noise.
+
+The chances of the regimes may lean with the inputs: each weight is multiplied by ``exp(lean_c odds(x))``, where
+the odds are linear in the cosines. The offsets then average `Mixture.mean`, which is part of a run's mean.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +21,7 @@ from .parts import harmonics
 
 SWING = 5.0
 """How far the log spread may stray. Exact runs with a kink would otherwise drive it to absurd sizes at the edges."""
+_SURE = 100.0
 _REACH = 2.0
 _IN_TURN = 300
 
@@ -26,19 +30,23 @@ class Mixture(NamedTuple):
     """The noise at some points."""
 
     weights: Array
-    """(regimes,)"""
+    """(regimes, points), as are the others."""
     offsets: Array
-    """At some value of f for each point: (regimes, points), as are the next two."""
+    """At some value of f for each point."""
     variances: Array
     gains: Array
     """How far a run moves for each unit that f does."""
 
     def take(self, point: Positions) -> "Mixture":
-        return Mixture(self.weights, self.offsets[:, point], self.variances[:, point], self.gains[:, point])
+        return Mixture(*(part[:, point] for part in self))
+
+    @property
+    def mean(self) -> Array:
+        return (self.weights * self.offsets).sum(axis=-2)
 
     @property
     def variance(self) -> Array:
-        return self.weights @ (self.offsets**2 + self.variances)
+        return (self.weights * (self.offsets**2 + self.variances)).sum(axis=-2) - self.mean**2
 
 
 def covariates(z: Array, mean: Array, waves: int) -> Array:
@@ -59,31 +67,39 @@ class Regimes:
     log_spread: Array
     means: Array
     """The least and greatest mean that the runs showed. Beyond them the noise stops following the mean."""
+    leans: Array = field(default_factory=lambda: np.zeros(0))
+    """For each regime; or empty, if their chances are the same everywhere."""
+    odds: Array = field(default_factory=lambda: np.zeros(0))
+    """A coefficient for each cosine."""
 
     def covariates(self, z: Array, mean: Array) -> Array:
         return covariates(z, mean.clip(*self.means), (len(self.log_spread) - 2) // z.shape[1])
 
     def at(self, table: Array, mean: Array) -> Mixture:
         """At points with these covariates, were f equal to ``mean``."""
-        return self._sized(self.log_gap @ table, self.log_spread @ table, mean)
+        return self._sized(self.log_gap @ table, self.log_spread @ table, table[2:], mean)
 
-    def _sized(self, log_gap: Array, log_spread: Array, mean: Array) -> Mixture:
+    def _sized(self, log_gap: Array, log_spread: Array, cosines: Array, mean: Array) -> Mixture:
         gap, spread = np.exp(log_gap.clip(-SWING / 2, SWING / 2)), np.exp(log_spread.clip(-SWING, SWING))
         tilts = self.tilts[..., None] * gap
         offsets = self.offsets[..., None] * gap + tilts * mean
-        return Mixture(self.weights, offsets, self.variances[..., None] * spread, 1 + tilts)
+        weights = self.weights[..., None] + 0 * offsets
+        if self.leans.size:
+            weights *= np.exp((self.leans[..., None] * (self.odds @ cosines)[..., None, :]).clip(-_SURE, _SURE))
+            weights /= weights.sum(axis=-2, keepdims=True)
+        return Mixture(weights, offsets, self.variances[..., None] * spread, 1 + tilts)
 
     @classmethod
     def stacked(cls, draws: Sequence["Regimes"]) -> "Regimes":
         """Every array gains a first axis of draws."""
-        return cls(*(np.array([getattr(draw, field.name) for draw in draws]) for field in fields(cls)))
+        return cls(*(np.array([getattr(draw, each.name) for draw in draws]) for each in fields(cls)))
 
     def of_draws(self, z: Array, means: Array) -> Mixture:
         """For `stacked` draws, each with its own mean (draws, points). They share the work on the cosines."""
         table = covariates(z, np.zeros(len(z)), (self.log_spread.shape[1] - 2) // z.shape[1])
         held = means.clip(self.means[:, :1], self.means[:, 1:])
         gap, spread = (line @ table + line[:, 1:2] * held for line in (self.log_gap, self.log_spread))
-        return self._sized(gap[:, None], spread[:, None], held[:, None])
+        return self._sized(gap[:, None], spread[:, None], table[2:], held[:, None])
 
 
 class Tally(NamedTuple):
@@ -118,7 +134,7 @@ def by_point(point: Positions, values: Array) -> Array:
 
 def memberships(weights: Array, errors: Array, variances: Array) -> tuple[Array, Array]:
     """Each run's chance of each regime (regimes, runs), and its log density."""
-    logs = np.log(weights)[:, None] - 0.5 * (errors**2 / variances + np.log(2 * np.pi * variances))
+    logs = np.log(weights) - 0.5 * (errors**2 / variances + np.log(2 * np.pi * variances))
     highest = logs.max(axis=0)
     shares = np.exp(logs - highest)
     total = shares.sum(axis=0)
@@ -155,7 +171,7 @@ def resample(
     are taken in turn with f integrated out: each is judged by the others, and a change updates the posterior.
     """
     weights, offsets, variances, gains = noise.take(point)
-    noise_of_choice = rng.gumbel(size=offsets.shape) + np.log(weights)[:, None]
+    noise_of_choice = rng.gumbel(size=offsets.shape) + np.log(weights)
     if len(labels) > _IN_TURN:
         values, vectors = np.linalg.eigh(covariance)
         f = mean + vectors @ (np.sqrt(values.clip(0)) * rng.standard_normal(len(mean)))

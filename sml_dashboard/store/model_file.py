@@ -14,7 +14,7 @@ from ..system.files import read_text, write_text
 from .versions import seal, unseal
 
 VERSION = 3
-"""Version 3 adds bounds, other outputs and studies of version 2, and reads version 2 as it is."""
+"""Version 3 adds bounds, leaning regimes, other outputs and studies of version 2, and reads version 2 as it is."""
 
 
 class RunsRecord(Record):
@@ -69,6 +69,8 @@ class RegimesRecord(Record):
     log_gap: list[float]
     log_spread: list[float]
     means: list[float]
+    leans: list[float] = []
+    odds: list[float] = []
 
 
 class DrawRecord(Record):

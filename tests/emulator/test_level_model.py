@@ -17,17 +17,22 @@ from sml_dashboard.gp.scaling import Scaling
 from sml_dashboard.study.settings import Priors
 from tests.support import dense_process
 
-CASES = [(1, "matern52", "constant", False), (2, "squared-exponential", "linear", True), (3, "matern52", "log", True)]
+CASES = [
+    (1, "matern52", "constant", False),
+    (2, "squared-exponential", "linear", True),
+    (3, "matern52", "log", True),
+    (3, "matern52", "linear", False, True),
+]
 
 
-def problem(regimes, kernel, basis, cheaper, counts=(1, 3, 1, 2, 1, 1, 4, 1)):
+def problem(regimes, kernel, basis, cheaper, leaning=False, counts=(1, 3, 1, 2, 1, 1, 4, 1)):
     rng = np.random.default_rng(regimes)
     x = np.repeat(rng.uniform(0.5, 3, (len(counts), 2)), counts, axis=0)
     y, point, scaling = rng.standard_normal(len(x)), point_labels(x), Scaling.spanning(x)
     groups, root = group(x, y), rng.standard_normal((len(counts), 3))
     below = Below(rng.standard_normal(len(counts)), root @ root.T / 9) if cheaper else None
     sample = Sample(groups, scaling(groups.x), point, y - groups.mean[point], below)
-    noise = NoiseModel(sample.z, groups.mean, Priors(), rng.standard_normal(len(counts)), regimes)
+    noise = NoiseModel(sample.z, groups.mean, Priors(), rng.standard_normal(len(counts)), regimes, leaning)
     shares = np.eye(regimes)[:, rng.integers(regimes, size=len(y))]
     model = LevelModel(groups, below, kernel, basis, Priors(), noise, Tally.of(point, sample.deviations, shares))
     values = {name: 0.6 * rng.standard_normal(block.size) for name, block in model.objective.blocks.items()}
@@ -43,12 +48,14 @@ def dense(fit, x, scaling, labels):
         covariance += fit.values["rho"] ** 2 * model.below.covariance[np.ix_(point, point)]
     table = regimes.covariates(scaling(x), model.noise.guide[point])
     gap, spread = np.exp(regimes.log_gap @ table), np.exp(regimes.log_spread @ table)
+    tilted = np.outer(regimes.odds @ table[2:], regimes.leans) if model.noise.leaning else np.zeros((len(x), 1))
+    chances = softmax(np.log(regimes.weights) + tilted, axis=1)[np.arange(len(x)), labels]
     gains = 1 + regimes.tilts[labels] * gap
     runs = np.outer(gains, gains) * covariance + np.diag(regimes.variances[labels] * spread)
     return (
         gains * mean + regimes.offsets[labels] * gap,
         runs,
-        np.log(regimes.weights[labels]).sum(),
+        np.log(chances).sum(),
         mean,
         covariance * gains,
     )

@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...gp.regimes import Regimes
 from ...gp.threads import blas_threads
 from .expansion import Expansion, Uncertainty, by_input, expand
+from .leaning import with_leaning
 
 _UNEXPLAINED = 1e6
 """Noise that is the same everywhere has no variance to share out: this nugget leaves all of it unexplained."""
@@ -50,9 +51,12 @@ def _log_noise(member: Member, noise: Regimes, mean: Expansion) -> Expansion:
     """The log noise variance is linear in the mean and in cosines of each input; with regimes, to first order."""
     centre = noise.covariates(member.posterior.scaling(member.posterior.x), member.posterior.values).mean(axis=1)
     weights, offsets, variances, gains = (np.ravel(part) for part in noise.at(centre[:, None], centre[1:2]))
+    offsets, gains = offsets - weights @ offsets, gains - weights @ (gains - 1)
     total = weights @ (offsets**2 + variances)
     slopes = (2 * weights @ offsets**2 * noise.log_gap + weights @ variances * noise.log_spread) / total
     slopes[1] += 2 * weights @ (offsets * (gains - 1)) / total
+    if noise.leans.size:
+        slopes[2:] += weights @ ((noise.leans - weights @ noise.leans) * (offsets**2 + variances)) / total * noise.odds
     constant = np.log(total) - slopes[1:] @ centre[1:]
 
     def alone(x: Array) -> Array:
@@ -89,6 +93,10 @@ def draw(
                 if isinstance(noise, Regimes)
                 else expand(noise, candidates, anchors, count, rng)
             )
+            if isinstance(noise, Regimes) and noise.leans.size:
+                mean = with_leaning(
+                    mean, member.posterior, noise, study.at(qmc.Sobol(len(study.inputs), rng=rng).random(256))
+                )
             own = hyperparameters.noise.nugget if isinstance(hyperparameters.noise, NoiseSurface) else 0.0
             members.append(MemberDraws(mean, log_noise, _UNEXPLAINED if flat else own))
     return PosteriorDraws(emulator, uncertainty, members, seed)

@@ -49,7 +49,7 @@ def ranked(inputs: Sequence[Input], indices: Indices) -> tuple[tuple[Input, Inte
 
 
 def stated_choices(study: Study) -> str:
-    return listing(f"{study.input(name).title}: {value_text(value)}" for name, value in study.choices.items())
+    return "; ".join(f"{study.input(name).title}: {value_text(value)}" for name, value in study.choices.items())
 
 
 def make_plan(study: Study, indices: Indices) -> Plan:

@@ -120,11 +120,13 @@ def _bands(emulator: Surface, validation: Validation, own: Validation) -> list[F
 
 
 def _shifting_regimes(emulator: Surface, validation: Validation, own: Validation) -> list[Finding]:
-    """The model gives a regime the same chance everywhere. So which regime a run is in must not follow an input."""
+    """Which regime a run is in must not follow an input, beyond what the model says."""
     if own.prediction.weights.shape[2] == 1:
         return []
     checks, inputs = dict.fromkeys((validation, own)), emulator.study.inputs
-    shares = np.hstack([each.prediction.memberships(each.latent) for each in checks])
+    shares = np.hstack(
+        [each.prediction.memberships(each.latent) - each.prediction.weights.mean(axis=1).T for each in checks]
+    )
     shares, x = shares[: 1 if len(shares) == 2 else None], np.vstack([each.runs.x for each in checks])
     titles = [
         item.title
@@ -133,7 +135,7 @@ def _shifting_regimes(emulator: Surface, validation: Validation, own: Validation
         < _LEVEL / len(inputs)
     ]
     advice = (
-        "This emulator gives a regime one chance everywhere, so its means and chances are wrong along that input. "
+        "This emulator does not follow that, so its means and chances are wrong along that input. "
         "Make the event that sets the regime an input, or fit narrower ranges apart."
     )
     return [Finding("bands", f"the chance of a regime changes with {listing(titles)}", advice, True)] if titles else []

@@ -4,7 +4,8 @@ A level is fitted to its own runs, given the cheaper levels. So cheap runs count
 give them, through rho, and are never bent to suit those. For each level:
 
 1. Climb to a mode from several starts, under each kernel, with normal noise of one size.
-2. For the last level, let the noise vary, and add regimes while they predict left-out runs clearly better.
+2. For the last level, let the noise vary, and add regimes while they predict left-out runs clearly better;
+   and likewise let their chances follow the inputs.
 3. Sample about that mode: Hamiltonian moves of the parameters, in turn with draws of each run's regime,
    and of the values of runs that are cut off at a bound.
 """

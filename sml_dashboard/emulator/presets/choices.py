@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...errors import listing
-from ...gp.regimes import Regimes
 from ...study.settings import Priors
 from ..surface import Surface
 
@@ -70,12 +69,16 @@ def _noise(surface: Surface) -> str:
 
 
 def _regimes(surface: Surface) -> list[str]:
-    weights = np.mean([draw.noise.weights for draw in surface.draws if isinstance(draw.noise, Regimes)], axis=0)
-    if len(weights) == 1:
+    weights = surface.at(surface.groups[-1].x[:500]).weights.mean(axis=1)
+    if weights.shape[1] == 1:
         return []
-    shares = listing(f"{weight:.0%}" for weight in sorted(weights, reverse=True))
-    count = "two" if len(weights) == 2 else "three"
-    return [f"The noise is no bell curve: it has {count} regimes, with about {shares} of the runs."]
+    shares = listing(f"{weight:.0%}" for weight in sorted(weights.mean(axis=0), reverse=True))
+    count = "two" if weights.shape[1] == 2 else "three"
+    said = [f"The noise is no bell curve: it has {count} regimes, with about {shares} of the runs."]
+    if (ranges := np.ptp(weights, axis=0)).max() > 0.01:
+        own = weights[:, ranges.argmax()]
+        said.append(f"The chance of a regime follows the inputs: it goes from {own.min():.0%} to {own.max():.0%}.")
+    return said
 
 
 def _cheap(surface: Surface) -> list[str]:

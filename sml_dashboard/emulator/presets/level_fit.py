@@ -95,10 +95,12 @@ class LevelFit:
         mean, variance = given_other_runs(*at_points, point, deviations, shares, solved.noise)
         return LeftOut(self.sample.groups.mean + at_points[0], mean, variance)
 
-    def explaining(self, left_out: LeftOut, regimes: int, start: Start | None = None) -> "LevelFit":
+    def explaining(
+        self, left_out: LeftOut, regimes: int, start: Start | None = None, *, leaning: bool = False
+    ) -> "LevelFit":
         """With the noise that best explains the runs, so predicted. The height is their log density, with its prior."""
         (guide, predicted, unknown), point = left_out, self.sample.point
-        model = replace(self.model.noise, guide=guide, regimes=regimes)
+        model = replace(self.model.noise, guide=guide, regimes=regimes, leaning=leaning)
 
         def weigh(values: Values) -> tuple[float, Values, Array]:
             noise = model.mixture(values)
@@ -109,13 +111,20 @@ class LevelFit:
             stretch = (pull**2 - 1 / total) / 2
             slopes = (
                 by_point(point, shares * each)
-                for each in (pull, stretch, pull * predicted + 2 * gains * unknown * stretch)
+                for each in (1, pull, stretch, pull * predicted + 2 * gains * unknown * stretch)
             )
-            return densities.sum(), model.pull_back(values, noise, Mixture(shares.sum(axis=1), *slopes)), shares
+            return densities.sum(), model.pull_back(values, noise, Mixture(*slopes)), shares
 
         objective = Objective(model.blocks, lambda values: weigh(values)[:2])
         height, values = objective.maximise(
-            {"by mean": 0.0, "by inputs": 0.0, "sizes by input": -1.5, **self.values, **(start or {})},
+            {
+                "odds by input": 0.0,
+                "by mean": 0.0,
+                "by inputs": 0.0,
+                "sizes by input": -1.5,
+                **self.values,
+                **(start or {}),
+            },
             tolerance=0.05,
             evaluations=40,
         )
@@ -154,11 +163,11 @@ class LevelFit:
         """The same parameters for more runs. Their regimes and their mean are found in turn, from normal noise."""
         if sample is self.sample:
             return self
-        noise = replace(self.model.noise, z=sample.z, means=sample.groups.mean, guide=None, regimes=1)
+        noise = replace(self.model.noise, z=sample.z, means=sample.groups.mean, guide=None, regimes=1, leaning=False)
         model = replace(self.model, groups=sample.groups, below=sample.below, noise=noise, tally=sample.one_regime)
         fit = LevelFit(sample, model, self.values)
         for _ in range(0 if self.model.noise.guide is None else self.model.noise.regimes):
-            fit = fit.explaining(fit.left_out(), self.model.noise.regimes)
+            fit = fit.explaining(fit.left_out(), self.model.noise.regimes, leaning=self.model.noise.leaning)
         return fit
 
 

@@ -145,7 +145,7 @@ class LevelModel:
             raise NotPositiveDefinite
         alpha = lapack.dpotrs(factor, residuals, lower=1)[0]
         between = -0.5 * residuals @ alpha - np.log(factor.diagonal()).sum() + 0.5 * np.log(variances).sum()
-        by_regime = self.tally.counts * (np.log(noise.weights)[:, None] - 0.5 * np.log(2 * np.pi * noise.variances))
+        by_regime = self.tally.counts * (np.log(noise.weights) - 0.5 * np.log(2 * np.pi * noise.variances))
         within = (by_regime - 0.5 * self.tally.errors(noise, shift)[1] / noise.variances).sum()
         precision = lapack.dpotri(factor, lower=1, overwrite_c=1)[0]
         return Solved(process, placed, correlation, noise, shift, variances, alpha, precision, float(between + within))
@@ -166,9 +166,7 @@ class LevelModel:
         sums, squares = self.tally.errors(noise, solved.fitted)
         by_variance = ((squares + count * noise.gains**2 * unknown) / noise.variances - count) / (2 * noise.variances)
         by_gain = (sums * solved.fitted - count * noise.gains * unknown) / noise.variances
-        return self.noise.pull_back(
-            values, noise, Mixture(count.sum(axis=1), sums / noise.variances, by_variance, by_gain)
-        )
+        return self.noise.pull_back(values, noise, Mixture(count, sums / noise.variances, by_variance, by_gain))
 
     def _process_slopes(self, values: Values, solved: Solved, minus_w: Array) -> Values:
         process, (scaled, features), kernel = solved.process, solved.placed, KERNELS[self.kernel]

@@ -4,6 +4,7 @@
 a shape, since the mixture is centred and scaled to unit variance. ``by mean`` and ``by inputs`` make its size
 vary, the second times ``sizes by input`` that are mostly tiny.
 The gap between regimes ``follows`` the second to some power, and has a ``tilt`` with the mean.
+If their chances are leaning, each leans by its offset, on ``odds by input`` that are mostly tiny.
 """
 
 from dataclasses import dataclass
@@ -30,6 +31,7 @@ class NoiseModel:
     guide: Array | None = None
     """An estimate of the mean at each point. With none, the noise is the same everywhere."""
     regimes: int = 1
+    leaning: bool = False
 
     @cached_property
     def _decay(self) -> Array:
@@ -42,6 +44,10 @@ class NoiseModel:
     @cached_property
     def _table(self) -> Array:
         return covariates(self.z, np.zeros(len(self.z)) if self.guide is None else self.guide, len(self._decay))
+
+    @property
+    def cosines(self) -> Array:
+        return self._table[2:]
 
     @cached_property
     def _centre(self) -> Array:
@@ -66,7 +72,15 @@ class NoiseModel:
                 "follows": Block(1, normal(0.5, 0.5), (-3, 4), 0.5),
                 "tilt": Block(1, normal(0, 0.35), (-3, 3), 0.3),
             }
+        if self.leaning:
+            blocks["odds by input"] = Block(
+                self._decay.size * self.z.shape[1], partial(student, 0.4 / self.z.shape[1] ** 0.5), (-30, 30), 0.15
+            )
         return blocks
+
+    @cached_property
+    def _odds_scales(self) -> Array:
+        return np.repeat(self._decay[:, 0], self.z.shape[1])
 
     def _shape(self, values: Values) -> tuple[Array, Array, Array, float]:
         """Weights, offsets and variances, and the total variance by which they were scaled."""
@@ -98,9 +112,10 @@ class NoiseModel:
 
         means = offset + scale * np.array([self._table[1].min(), self._table[1].max()])
         gap, spread = map(line, self._slopes(values))
+        leaning = (offsets, values["odds by input"] * self._odds_scales) if self.leaning else ()
         offsets = np.sqrt(level) * offsets
         tilts = offsets * values["tilt"] / scale if self.regimes > 1 else offsets
-        return Regimes(weights, offsets - tilts * offset, tilts, level * variances, gap, spread, means)
+        return Regimes(weights, offsets - tilts * offset, tilts, level * variances, gap, spread, means, *leaning)
 
     def mixture(self, values: Values) -> Mixture:
         noise = self.regimes_at(values).at(self._table, self.means)
@@ -127,8 +142,13 @@ class NoiseModel:
         size = np.exp(values["noise"] / 2 + (gap @ centred).clip(-SWING / 2, SWING / 2))
         by_tilted = (by.offsets * self.means + by.gains) @ size
         by_shape = by.offsets @ size + values["tilt"] * by_tilted
+        by_logit = by.weights - noise.weights * by.weights.sum(axis=0)
+        if self.leaning:
+            by_lean = by_logit @ ((values["odds by input"] * self._odds_scales) @ self.cosines)
+            by_shape, by_level = by_shape + by_lean, by_level + by_lean @ offsets / 2
+            slopes["odds by input"] = self.cosines @ (offsets @ by_logit) * self._odds_scales
         # Dividing by the total variance acts as a change of level does, and centring as a common shift.
-        by_weight = by.weights - weights * (by_shape.sum() * offsets + by_level * (offsets**2 + variances))
+        by_weight = by_logit.sum(axis=1) - weights * (by_shape.sum() * offsets + by_level * (offsets**2 + variances))
         return slopes | {
             "odds": by_weight - weights * by_weight.sum(),
             "offsets": (by_shape - weights * (by_shape.sum() + 2 * by_level * offsets)) / np.sqrt(total),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from ...aliases import BasisName, KernelName
 from ...gp.likelihood import NotPositiveDefinite
@@ -17,6 +18,8 @@ _KERNELS: tuple[KernelName, ...] = ("squared-exponential", "matern52")
 _SETTLING = 24
 _HINT, _REGIME_GAIN = 2.5, 7.0
 """In log density of left-out runs: what one more regime must add to be tried, and to be kept."""
+_LEANING_LEVEL = 0.03
+"""How often regimes whose chances are the same everywhere may be taken to follow the inputs."""
 _NEW_REGIMES = ((-1.5, 3.0, 0.0), (-1.5, -3.0, 0.0), (0.0, 3.0, 0.0), (-2.0, 0.0, 2.0))
 """Starting odds, offsets and widths, beside the commonest regime's: rare and high, rare and low, even, and wide."""
 
@@ -81,8 +84,22 @@ def _stiffened(mode: LevelFit, left_out: LeftOut) -> LevelFit:
     )
 
 
+def _leans(fit: LevelFit) -> bool:
+    """Whether the regime that a run is in goes with any cosine of an input, allowing for how many are tried."""
+    if fit.shares is None:
+        return False
+    shares, cosines = (
+        rows - rows.mean(axis=1, keepdims=True) for rows in (fit.shares, fit.model.noise.cosines[:, fit.sample.point])
+    )
+    scores = (shares @ cosines.T) / np.sqrt(shares**2 @ cosines.T**2 + 1e-300)
+    return bool(2 * ndtr(-np.abs(scores).max()) * len(cosines) * (len(shares) - 1) < _LEANING_LEVEL)
+
+
 def learn_noise(mode: LevelFit, rng: np.random.Generator) -> LevelFit:
-    """Noise that may vary, with one more regime for as long as there is a hint of it and a walk bears that out."""
+    """Noise that may vary, with one more regime for as long as there is a hint of it and a walk bears that out.
+
+    Last, the regimes' chances may follow the inputs.
+    """
     best, left_out = _settled(mode.explaining(mode.left_out(), 1), rng)
     start = _stiffened(mode, left_out)
     left_out = start.left_out()
@@ -97,5 +114,5 @@ def learn_noise(mode: LevelFit, rng: np.random.Generator) -> LevelFit:
         fewer = trial.explaining(left_out, regimes, {name: fewer.values[name] for name in fewer.model.noise.blocks})
         if trial.height < fewer.height + _REGIME_GAIN:
             break
-        best = start = trial
-    return best
+        best, start, seen = trial, trial, left_out
+    return best.explaining(seen, best.model.noise.regimes, leaning=True) if _leans(best) else best

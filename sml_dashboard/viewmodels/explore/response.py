@@ -16,7 +16,7 @@ from ..models import Model, Models
 from .axis import Axis
 
 _DENSITY_BINS = 160
-_MAP_SIDE = 24
+_MAP_SIDE, _MAP_DRAWS = 20, 6
 _CURVES = ("mean", "mean_low", "mean_high", "run_low", "run_high")
 _CHANCES = np.array([[0.025], [0.975], [0.0015], [0.9985]])
 
@@ -172,5 +172,6 @@ class Response(param.Parameterized):
         x = np.tile(self._setting.values, (len(up), len(across), 1))
         x[:, :, axes[0]], x[:, :, axes[1]] = across, up[:, None]
         return [
-            model.emulator.sketch.at(x.reshape(-1, x.shape[2])).mean().reshape(len(up), -1) for model in self.models
+            model.emulator.under(slice(_MAP_DRAWS)).at(x.reshape(-1, x.shape[2])).mean().reshape(len(up), -1)
+            for model in self.models
         ]

@@ -1,5 +1,6 @@
 """One output's answer: a sentence, a card for each model, and the distribution of a run."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -53,13 +54,14 @@ class Headline(pn.viewable.Viewer):
         return {"x": self.response.format.factor * x} | {str(n): h.astype(np.float32) for n, h in enumerate(heights)}
 
     def _card(self, outlook: Outlook, colour: str) -> Markup:
-        shown = self.response.format
+        short = len((shown := self.response.format).unit) < 2
+        bare = shown if short else replace(shown, unit="")
         return _CARD.format(
             colour=colour,
             name=f"{outlook.name}, with 95% intervals",
-            mean=shown(outlook.mean),
-            run=shown.between(*outlook.run_interval),
-            band=shown.between(*outlook.mean_interval),
+            mean=shown(outlook.mean) if short else shown.number(outlook.mean) + markup.tag("small", shown.suffix),
+            run=bare.between(*outlook.run_interval),
+            band=bare.between(*outlook.mean_interval),
             chance=chance(outlook.chance),
         )
 

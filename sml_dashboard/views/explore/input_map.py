@@ -12,14 +12,14 @@ from ..parts.figures import FONT, label_axis, live_figure
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK
 from ..parts.text import Text
-from ..parts.widgets import widget
+from ..parts.widgets import numbered, widget
 
 
 class InputMap(pn.viewable.Viewer):
     def __init__(self, explore: Explore) -> None:
         super().__init__()
         self.explore = explore
-        options = {f"{k + 1}. {item.title}": k for k, item in enumerate(explore.study.inputs)}
+        options = numbered([item.title for item in explore.study.inputs])
         self._axes = [
             widget(pn.widgets.Select, label, options=options, value=index, width=220)
             for label, index in zip(("Across", "Up"), explore.map_axes, strict=True)

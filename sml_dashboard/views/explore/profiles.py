@@ -46,8 +46,8 @@ class Profiles:
         self.figure = plot = live_figure(
             rows * (height + _LABELS),
             "",
-            markup.shortened(response.format.axis, 22 * rows) if len(explore.responses) > 1 else response.format.unit,
-            x_range=Range1d(-0.03, _PITCH * (slots - 1) + 1.08),
+            markup.shortened(response.format.title, 18 * rows) if len(explore.responses) > 1 else response.format.unit,
+            x_range=Range1d(-0.02 * slots, _PITCH * (slots - 1) + 1.08),
             y_range=Range1d(1 - rise, rise * (rows - 1) + 1.03),
             x_axis_location=None,
             min_border_left=66,

@@ -76,6 +76,7 @@ def along(item: Input, layers: Sequence[hv.Element], y: str, **options: Any) -> 
     """A chart whose layers run across by position in an input's range."""
     pane = chart(layers, item.title_with_unit, y, **options)
     label_axis(pane.object.xaxis, placed_ticks(item, 30))
+    pane.object.xgrid.visible = False
     return pane
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -112,11 +113,22 @@ def test_blind_spots_of_other_designs(x, problems):
     assert [finding.problem for finding in blind_spots(sml.fit(runs, preset="paper"))] == problems
 
 
-def test_a_regime_whose_chance_follows_an_input_is_not_trusted():
-    rng = np.random.default_rng(3)
+def test_a_regime_whose_chance_follows_an_input_is_modelled_or_else_not_trusted():
+    rng, a = np.random.default_rng(3), np.array([0.1, 0.9])
     runs = pd.DataFrame(rng.random((100, 2)), columns=["a", "b"])
     emulator = sml.fit(runs.assign(y=4 * runs.b + 0.2 * rng.normal(size=100) - 3 * (rng.random(100) < 0.6 * runs.a)))
-    assert judge(emulator, sml.validate(emulator)).summary == "needs care: the chance of a regime changes with a"
+    run = emulator.distribution({"a": a, "b": 0.5})
+    assert run.cdf(0.5) == pytest.approx(0.6 * a, abs=0.15) and run.mean() == pytest.approx(2 - 1.8 * a, abs=0.45)
+    assert judge(emulator, sml.validate(emulator)).trusted
+
+    grid = np.linspace(0.01, 0.99, 25)
+    means = emulator.at(np.stack(np.meshgrid(grid, grid, indexing="ij"), axis=-1).reshape(-1, 2)).mean().reshape(25, 25)
+    effects = sml.sensitivity(emulator, draws=0).anova.main_effects(np.column_stack([grid, grid])).mean(axis=2)
+    np.testing.assert_allclose(effects, [means.mean(axis=1), means.mean(axis=0)], atol=0.04)
+
+    level = [replace(draw, noise=replace(draw.noise, odds=0 * draw.noise.odds)) for draw in emulator.draws]
+    blind = replace(emulator, draws=tuple(level))
+    assert judge(blind, sml.validate(blind)).summary == "needs care: the chance of a regime changes with a"
 
 
 def test_a_code_in_an_input_is_named_and_is_the_only_finding():

@@ -1,0 +1,38 @@
+"""The part of the mean that comes from regimes whose chances follow the inputs.
+
+It is no sum of products, so quadrature cannot take it as it is. It is interpolated by one more product kernel,
+whose lengthscale along each column is longer the less that column moves it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...aliases import Array
+from ...gp.posterior import Posterior
+from ...gp.process import Process
+from ...gp.regimes import Regimes
+from .expansion import Expansion, Terms
+
+_STEP = 0.5
+_SMOOTHNESS = 3.0
+
+
+def with_leaning(mean: Expansion, posterior: Posterior, noise: Regimes, x: Array) -> Expansion:
+    """``x`` are points spread over the study's ranges."""
+    z, f = posterior.scaling(x), posterior.mean(x)
+
+    def added(z: Array) -> Array:
+        table = noise.covariates(z, f)
+        return noise.at(table, table[1]).mean
+
+    values = added(z)
+    spread = max(float(values.std()), 1e-100)
+    slopes = np.array(
+        [np.sqrt(np.mean((added(z - step * np.sign(z)) - values) ** 2)) / _STEP for step in _STEP * np.eye(z.shape[1])]
+    )
+    process = Process("squared-exponential", 3 * spread, _SMOOTHNESS / (slopes / spread + 0.1), "constant", np.zeros(1))
+    fitted = Posterior(posterior.scaling, process, x, values, np.full(len(x), 1e-3 * spread**2), offset=values.mean())
+    weights = np.tile(process.sigma**2 * fitted.alpha[:, None], len(mean.constant))
+    terms = Terms(fitted, fitted.placed.scaled, weights, np.zeros((1, len(mean.constant))))
+    return replace(mean, constant=mean.constant + fitted.offset, terms=[*mean.terms, terms])
