@@ -1,15 +1,13 @@
 """From users' tables and wishes to everything that a fit needs, checked; and the fit of each output."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from ..aliases import Progress, quiet
 from ..emulator.fitting import fit_runs
-from ..errors import DataWarning, InputError, warn
+from ..errors import InputError
 from ..study.levels import EXPENSIVE
 from ..study.record import parse
 from ..study.runs import Runs
@@ -17,6 +15,7 @@ from ..study.study import Study
 from ..tables.inference import describe_input, describe_output, raise_queries, study_of, with_scales
 from ..tables.levels import split_levels
 from ..tables.matching import check_same_columns, matching_columns, to_runs
+from ..tables.names import split_unit
 from ..tables.reading import source_of
 from ..tables.roles import Role, Wishes, assign_roles, input_kind, named_column, output_kind
 from .emulator import Emulator
@@ -33,16 +32,6 @@ class Prepared:
     """What was left out or adjusted, where it is shown later and not as warnings."""
 
 
-@contextmanager
-def collected() -> Iterator[list[str]]:
-    """A list that, on leaving, holds the warnings raised within, each once."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
-        yield notes
-    notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is DataWarning)
-
-
 def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wishes: Wishes) -> Study:
     """What the user says of the columns overrides the study, and may add to it."""
     content = study.model_dump(exclude={"output", "other_outputs"})
@@ -57,18 +46,11 @@ def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wi
     for index, name in enumerate(names):
         if name in study.output_names:
             output = study.outputs[study.output_names.index(name)].model_dump()
-        elif len(names) == len(study.outputs) == 1 and (study.output.transform != "probit" or name not in runs):
+        elif len(names) == len(study.outputs) == 1 and split_unit(name)[1] in ("", "%"):
             output = {"name": name, "transform": study.output.transform}
         else:
             column, inputs = named_column(runs, name, "the output"), matching_columns(runs, study.inputs, "the runs")
-            kind = output_kind(runs, column, list(filter(None, inputs)))
-            within = (
-                len(names) == 1
-                and study.output.transform == "probit"
-                and runs[column].dtype.kind == "f"
-                and runs[column].dropna().between(0, 1).all()
-            )
-            output = describe_output(column, "probit" if within else kind)
+            output = describe_output(column, output_kind(runs, column, list(filter(None, inputs))))
         outputs.append(output | {"transform": wishes.transform(index, len(names)) or output["transform"]})
     if study.decision and (about := study.decision.output or study.output.name) != names[0]:
         content["decision"] = content["decision"] | {"output": about} if about in names else None
@@ -98,24 +80,21 @@ def checked_levels(
     """Each of the ``levels``, cheapest first, may come in several tables."""
     study, runs, held_out = with_scales(study, levels[-1][0]), [], []
     roles = [*(f"cheap level {number}" for number in range(1, len(levels))), "the runs"]
-    with collected() as notes:
-        for index in range(len(study.outputs)):
-            like = to_runs(levels[-1][0], study, index=index)
-            runs.append(
-                [
-                    Runs.joined(
-                        [
-                            like if table is levels[-1][0] else to_runs(table, study, role, index=index, like=like)
-                            for table in tables
-                        ]
-                    )
-                    for tables, role in zip(levels, roles, strict=True)
-                ]
-            )
-            parts = [to_runs(table, study, "the validation runs", index=index, like=like) for table in validation]
-            held_out.append(Runs.joined(parts) if parts else None)
-    for note in notes:
-        warn(note)
+    for index in range(len(study.outputs)):
+        like = to_runs(levels[-1][0], study, index=index)
+        runs.append(
+            [
+                Runs.joined(
+                    [
+                        like if table is levels[-1][0] else to_runs(table, study, role, index=index, like=like)
+                        for table in tables
+                    ]
+                )
+                for tables, role in zip(levels, roles, strict=True)
+            ]
+        )
+        parts = [to_runs(table, study, "the validation runs", index=index, like=like) for table in validation]
+        held_out.append(Runs.joined(parts) if parts else None)
     return Prepared(study, runs, held_out)
 
 
@@ -144,19 +123,16 @@ def prepare(
 
 def fit_outputs(prepared: Prepared, preset: str, seed: int, progress: Progress = quiet) -> Emulator:
     study, emulators = prepared.study, []
-    with collected() as notes:
-        for index, (output, runs, validation) in enumerate(
-            zip(study.outputs, prepared.runs, prepared.validation, strict=True)
-        ):
+    for index, (output, runs, validation) in enumerate(
+        zip(study.outputs, prepared.runs, prepared.validation, strict=True)
+    ):
 
-            def report(share: float, message: str, index: int = index) -> None:
-                named = f"{study.outputs[index].title}: " if study.other_outputs else ""
-                progress((index + share) / len(study.outputs), named + message)
+        def report(share: float, message: str, index: int = index) -> None:
+            named = f"{study.outputs[index].title}: " if study.other_outputs else ""
+            progress((index + share) / len(study.outputs), named + message)
 
-            own = study.about(output) if index else study
-            emulators.append(
-                fit_runs(Emulator, own, runs, preset=preset, seed=seed, validation=validation, progress=report)
-            )
-    for note in notes:
-        warn(note)
+        own = study.about(output) if index else study
+        emulators.append(
+            fit_runs(Emulator, own, runs, preset=preset, seed=seed, validation=validation, progress=report)
+        )
     return emulators[0].with_others(emulators[1:])

@@ -3,6 +3,7 @@
 import os
 import sys
 import warnings
+from functools import cache
 
 import typer
 
@@ -36,7 +37,8 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(encoding="utf-8")
     with warnings.catch_warnings():
         warnings.simplefilter("always", DataWarning)
-        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+        say_once = cache(say)  # Several outputs may each give the same warning.
+        warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
         try:
             app(arguments, prog_name="sml-dashboard")
         except InputError as error:

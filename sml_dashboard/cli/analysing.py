@@ -66,6 +66,7 @@ def sensitivity(
     from ..analysis.sensitivity.indices import Sensitivity
     from ..analysis.sensitivity.plan import make_plan, ranked
     from ..wording.formats import share_text
+    from ..wording.summaries import scale_of_indices
 
     emulator = load(model, output)
     result = api.sensitivity(emulator, draws=draws, seed=seed, uncertainty=uncertainty)
@@ -74,7 +75,7 @@ def sensitivity(
     if as_json:
         print_json({"plan": plan.sentence} | result.to_dict())
         return
-    print(printable(f"{plan.sentence}\n{plan.noise_sentence}\n"))
+    print(printable(f"{plan.sentence}\n{plan.noise_sentence} {scale_of_indices(emulator)}".strip()), end="\n\n")
     if choices:
         print("With the choices varied too:")
     totals = result.total

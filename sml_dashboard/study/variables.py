@@ -3,6 +3,7 @@
 In arrays, a category is the number of its value, from 0. Everything else is in its own units.
 """
 
+import unicodedata
 from contextlib import suppress
 from typing import Any, Literal, Self
 
@@ -20,7 +21,7 @@ Value = bool | int | float | str
 def value_text(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
-    return f"{value:.15g}" if isinstance(value, float) else " ".join(str(value).split())
+    return f"{value:.15g}" if isinstance(value, float) else unicodedata.normalize("NFC", " ".join(str(value).split()))
 
 
 def _loosely(value: Any) -> str:

@@ -37,16 +37,31 @@ def counts_rows(column: pd.Series) -> bool:
     return bool(values[0] in (0, 1)) and np.array_equal(values, values[0] + np.arange(len(values)))
 
 
+def has_short_name(column: pd.Series) -> bool:
+    """One that a run number may have, but so may an inner diameter or nitric oxide."""
+    return plain(column.name) in ("id", "no", "nr", "index", "point", "sample", "case", "row")
+
+
 def is_run_number(column: pd.Series) -> bool:
-    """Named as a run number or a seed is, and with values to match. An inner diameter may be called ID too."""
+    """Named as a run number or a seed is, and with values to match."""
     name = plain(str(column.name).strip("[]() "))
     if not is_bookkeeping(name):
         return False
     values = np.unique(finite(column))
-    if not is_numeric(column) or "seed" in name or len(values) < 2:
+    if not is_numeric(column):
+        return not (has_short_name(column) and is_category(column))
+    if "seed" in name or len(values) < 2:
         return True
-    # Numbers of runs are all different, or repeat without gaps.
-    return not (values % 1).any() and (len(values) == column.count() or np.ptp(values) < 2 * len(values))
+    # Numbers of runs have few gaps, or are all different.
+    apart = len(values) == column.count() and (len(values) > 20 or not has_short_name(column))
+    return not (values % 1).any() and (apart or np.ptp(values) < 2 * len(values))
+
+
+def odd_values(column: pd.Series) -> list[str]:
+    """A category's values that look like slips: those run only once, or that differ from another only in case."""
+    counts = column.dropna().map(value_text).value_counts()
+    twins = counts.index.str.casefold().duplicated() & ~counts.index.map(is_truth).to_numpy(dtype=bool)
+    return list(counts.index[(counts == 1) | twins])
 
 
 def is_time_stamp(column: pd.Series) -> bool:

@@ -149,7 +149,7 @@ def _no_input(column: pd.Series, others: Sequence[pd.DataFrame], source: str) ->
     if column.isna().all():
         return "is empty", True
     if clues.is_run_number(column):
-        return "looks like a run number or a seed", plain(column.name) in ("id", "no", "nr") and not clues.counts_rows(
+        return "looks like a run number or a seed", clues.has_short_name(column) and not clues.counts_rows(
             column.sort_values()
         )
     if clues.is_time_stamp(column):
@@ -209,11 +209,12 @@ def _guess_inputs(
     """For each column: whether it is an input, a remark, and whether that is a query. The ``wanted`` are inputs."""
     source, names = source_of(table, "the runs"), [name for name in table if name not in outputs]
     reasons = {name: None if name in wanted else _no_input(table[name], others, source) for name in names}
-    first = table.columns[0]
-    if first in reasons and not reasons[first] and first not in wanted and clues.counts_rows(table[first]):
-        rest = [name for name in names[1:] if not reasons[name]]
-        if (is_headless(table) and rest) or not _is_swept(table, first, outputs[0], rest):
-            reasons[first] = "counts the rows, as a run number does", True
+    for name in (name for name in names if name not in wanted and clues.is_numeric(table[name])):
+        counter = name == table.columns[0] and not reasons[name] and clues.counts_rows(table[name])
+        if counter or (clues.has_short_name(table[name]) and clues.is_run_number(table[name])):
+            rest = [other for other in names if other != name and not reasons[other]]
+            swept = not (rest and is_headless(table)) and _is_swept(table, name, outputs[0], rest)
+            reasons[name] = None if swept else reasons[name] or ("counts the rows, as a run number does", True)
     guesses: dict[Any, tuple[bool, str, bool]] = {}
     inputs: list[Any] = []
     for name in names:
@@ -225,7 +226,8 @@ def _guess_inputs(
         elif name not in wanted and clues.may_mark_levels(table[name]):
             guesses[name] = True, "may mark levels of accuracy; if it does, write cheap and expensive in it", True
         else:
-            guesses[name] = True, "", False
+            odd = [] if clues.is_numeric(table[name]) else clues.odd_values(table[name])
+            guesses[name] = True, f"has the value '{odd[0]}', which may be a slip for another" if odd else "", bool(odd)
             inputs.append(name)
     return guesses
 

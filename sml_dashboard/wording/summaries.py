@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..emulator.surface import Surface
 from ..errors import counted, listing
 from ..study.study import Study
@@ -35,3 +37,10 @@ def describe_roles(study: Study, roles: Sequence[Role]) -> list[str]:
     lines += [f"Left out: {role.source}{role.remark and f', which {role.remark}'}" for role in roles[len(lines) :]]
     guesses = (f"  [guessed: {listing(role.guessed)}]" if role.guessed else "" for role in roles)
     return [line + guess for line, guess in zip(lines, guesses, strict=True)]
+
+
+def scale_of_indices(emulator: Surface) -> str:
+    """A caution, if many runs are at a bound."""
+    share = np.isinf(emulator.bounds.cell(emulator.runs[-1].y)).any(axis=0).mean()
+    caution = f"{share:.0%} of the runs are at a bound. The shares are of the smooth quantity that is cut off there."
+    return caution if share > 0.1 else ""

@@ -121,6 +121,8 @@ def test_intervals_reach_their_bounds_and_stop_there(fit, command, tmp_path, nam
     assert ends[1] is None or at_ends.upper[1] == at_runs.upper.max() == 1
     assert runs.iloc[:, -1].between(at_runs.lower, at_runs.upper).mean() > 0.92
     assert json.loads(command("validate", tmp_path / "m.json", "--json")[1])["trusted"]
+    batch = pd.read_csv(io.StringIO(command("suggest", tmp_path / "m.json", "--budget", 8)[1]))
+    assert (emulator.predict(batch).upper > 0).mean() > 0.8
 
 
 def test_flags_overrule_every_guess(fit):
@@ -151,6 +153,7 @@ RUNS = sampled(lambda x: x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05)
         ("ID", np.linspace(0.02, 0.3, 30)[np.argsort(RUNS.a)], "real"),
         ("ID", np.tile([50, 65, 80], 10), "integer"),
         ("ID", 1000 + 7 * np.arange(30), None),
+        ("ID", np.argsort(np.argsort(RUNS.y - RUNS.a - 2 * RUNS.b)), "integer"),
         ("Versuch", np.arange(30), None),
         ("when", pd.date_range("2025-01-01", periods=30, freq="h").astype(str), None),
         ("day", np.repeat(["2025-01-01", "2025-01-02"], 15), None),

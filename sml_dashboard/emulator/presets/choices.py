@@ -38,8 +38,6 @@ def _scales(surface: Surface) -> list[str]:
         said.append(f"{output.title} is taken as a count: a run is a whole number, and never below 0.")
     elif ends:
         said.append(f"{output.title} stops at {' and at '.join(ends)}: runs there are taken as cut off.")
-    if np.mean(np.isinf(bounds.cell(surface.runs[-1].y)).any(axis=0)) > 0.1:
-        said.append("Sensitivity indices are of the smooth quantity behind it, before that is cut off.")
     return said
 
 

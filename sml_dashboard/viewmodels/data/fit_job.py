@@ -8,13 +8,14 @@ import param
 import psutil
 
 from ...aliases import Progress
-from ...api.preparing import Prepared, collected, fit_outputs
+from ...api.preparing import Prepared, fit_outputs
 from ...errors import InputError
 from ...store import model_records as records
 from ...store.library import ModelLibrary
 from ...store.model_file import ModelRecord, RunsRecord
 from ...study.study import Study
 from ...system.children import Child, ChildFailure
+from .uploads import collected
 
 
 def fit_in_child(request: dict[str, Any], progress: Progress) -> dict[str, Any]:

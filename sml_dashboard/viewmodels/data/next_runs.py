@@ -8,13 +8,13 @@ import param
 from ...analysis.design.suggest import Batch, suggest
 from ...api.emulator import Emulator
 from ...api.extending import extended
-from ...api.preparing import Prepared, collected
+from ...api.preparing import Prepared
 from ...errors import InputError
 from ...study.levels import level_names
 from ...tables.reading import parse_table
 from ...wording.table import Table
 from ..workshop.room import Room
-from .uploads import preview
+from .uploads import collected, preview
 
 
 class NextRuns(param.Parameterized):

@@ -2,14 +2,17 @@
 
 import io
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import param
 
-from ...api.preparing import Prepared, checked_levels, collected
-from ...errors import InputError
+from ...api.preparing import Prepared, checked_levels
+from ...errors import DataWarning, InputError
 from ...store.study_file import parse_study, study_text
 from ...study.levels import EXPENSIVE, cheapest_first
 from ...study.study import Study
@@ -33,6 +36,16 @@ ROLES = {
 _OUTPUTS = "outputs of "
 _MOST_FILES = 20
 _MOST_NOTES = 5
+
+
+@contextmanager
+def collected() -> Iterator[list[str]]:
+    """A list that, on leaving, holds the warnings raised within, each once."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        yield notes
+    notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is DataWarning)
 
 
 def preview(table: pd.DataFrame, rows: int = 4) -> Table:

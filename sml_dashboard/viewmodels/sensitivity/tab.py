@@ -9,6 +9,7 @@ from ...analysis.sensitivity.plan import ranked, share_range
 from ...emulator.transforms import to_output
 from ...errors import listing
 from ...wording.formats import OutputFormat, share_text
+from ...wording.summaries import scale_of_indices
 from ...wording.table import Table
 from ..models import Model, Models
 
@@ -57,12 +58,14 @@ class SensitivityModel(param.Parameterized):
         covers = (
             next(iter(kinds.values())) if same else "; ".join(f"for {name}, {kind}" for name, kind in kinds.items())
         )
+        caution = scale_of_indices(self.models[0].emulator)
         logs = (
             ", or in its logarithm if it is on a log scale"
             if any(item.scale == "log" for item in self.study.inputs)
             else ""
         )
-        return f"Each input is taken as equally likely anywhere in its range{logs}. Intervals cover {covers}."
+        taken = f"Each input is taken as equally likely anywhere in its range{logs}."
+        return f"{taken} Intervals cover {covers}. {caution}".strip()
 
     @property
     def flat(self) -> str:

@@ -14,7 +14,7 @@ from sml_dashboard.analysis.validation.verdict import judge
 from sml_dashboard.emulator.suspects import copies, sentinels
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import open_models
-from tests.support import CASES
+from tests.support import CASES, box_study
 
 
 @pytest.fixture
@@ -115,10 +115,13 @@ def test_blind_spots_of_other_designs(x, problems):
 
 def test_a_regime_whose_chance_follows_an_input_is_modelled_or_else_not_trusted():
     rng, a = np.random.default_rng(3), np.array([0.1, 0.9])
-    runs = pd.DataFrame(rng.random((100, 2)), columns=["a", "b"])
-    emulator = sml.fit(runs.assign(y=4 * runs.b + 0.2 * rng.normal(size=100) - 3 * (rng.random(100) < 0.6 * runs.a)))
+    runs = pd.DataFrame(rng.random((50, 2)).repeat(8, axis=0), columns=["a", "b"])
+    emulator = sml.fit(
+        runs.assign(y=4 * runs.b + 0.2 * rng.normal(size=400) - 3 * (rng.random(400) < 0.6 * runs.a)),
+        study=box_study(2),
+    )
     run = emulator.distribution({"a": a, "b": 0.5})
-    assert run.cdf(0.5) == pytest.approx(0.6 * a, abs=0.15) and run.mean() == pytest.approx(2 - 1.8 * a, abs=0.45)
+    assert run.cdf(0.5) == pytest.approx(0.6 * a, abs=0.1) and run.mean() == pytest.approx(2 - 1.8 * a, abs=0.3)
     assert judge(emulator, sml.validate(emulator)).trusted
 
     grid = np.linspace(0.01, 0.99, 25)
