@@ -19,5 +19,5 @@ with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as server:
     finally:
         server.kill()
 assert "<h1>Offshore wind farm" in page
-subprocess.run([command, "report", "--out", "report.html"], check=True)
+subprocess.run([command, "report", "one-input", "--out", "report.html"], check=True)
 print(f"The installed copy serves the bundled study on Python {sys.version.split()[0]}.")

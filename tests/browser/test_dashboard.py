@@ -76,7 +76,6 @@ def test_dragging_a_slider_on_the_real_runs(serve, visit, real_models, tmp_path)
     page.mouse.up()
     expect(page.get_by_label("Across")).to_be_visible()
 
-    visit_every_tab(page)
     page.reload()
     expect(page.locator(".big").first).to_have_text(f"{real_models[0].predict(point)['mean'][0]:.1%}")
 

@@ -46,19 +46,18 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     expect(page.locator("h1")).to_have_text("My study")
 
 
-def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(serve, visit):
-    server = serve("one-input")
-    page, other = visit(server.url), visit(server.url)
-    open_tab(page, "Data")
+def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(serve, visit, model_path):
+    server = serve(model_path)
+    page, other = visit(server.url + "?tab=Data"), visit(server.url)
     drop(page, "runs.csv", sampled(lambda x: x.sum(axis=1), 5000, 12, noise=0.1).to_csv(index=False).encode())
     page.get_by_role("button", name="Fit", exact=True).click()
     expect(page.get_by_text("Choosing the kernel")).to_be_visible()
     before = other.locator(".big").first.inner_text()
-    other.locator(".noUi-handle").press("End")
+    other.locator(".noUi-handle").first.press("End")
     expect(other.locator(".big").first).not_to_have_text(before)
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator(".warning")).to_have_text("The fit was cancelled.")
-    expect(page.locator("h1")).to_contain_text("one-input example")
+    expect(page.locator("h1")).to_have_text("Known function")
 
 
 def test_a_batch_is_suggested_exported_and_taken_back(serve, visit):
@@ -82,7 +81,7 @@ def test_a_text_column_and_two_outputs_from_the_drop_to_explore(serve, visit, mo
     runs = mixed_runs(36, seed=0).replace("=tin", MARKUP)
     drop(page, "runs.csv", runs.to_csv(index=False).encode())
     expect(page.get_by_label("Kind of metal").locator("option:checked")).to_have_text("Category")
-    expect(page.get_by_role("alert")).to_have_text("It looks like another output.")
+    expect(page.locator(".warning")).to_have_text("It looks like another output.")
     page.get_by_label("Use life as").select_option(label="Output")
     page.get_by_label("Use crews as").select_option(label="Choice input")
     page.get_by_label("Scale of cost").select_option(label="Positive, varying by ratios")

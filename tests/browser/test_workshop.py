@@ -6,6 +6,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+import sml_dashboard as sml
+from sml_dashboard.system.resources import bundled
 from tests.browser.driver import open_tab
 from tests.browser.test_dashboard import MARKUP
 
@@ -27,7 +29,9 @@ def give(page, labels, values, reasoning="", button="Save"):
 
 
 def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, faults, tmp_path):
-    server = serve()
+    farm = bundled("models", "wind-farm")
+    sml.fit(sml.read_runs(farm / "equal_cost.csv"), study=farm / "study.toml", preset="paper").save(tmp_path / "m.json")
+    server = serve(tmp_path / "m.json")
     host = visit(server.url + "?tab=Workshop")
     host.get_by_label("Title of a new workshop").fill(MARKUP)
     press(host, "Start")
@@ -138,8 +142,8 @@ def test_a_visitor_passed_on_by_a_proxy_gets_only_the_box_for_a_code(serve, visi
     assert (title({})[:8], title({"Host": "rebound.example"})) == ("Offshore", "SML Dashboard")
 
 
-def test_with_a_public_url_the_key_makes_the_facilitator_and_leaves_the_address_bar(serve, visit, tmp_path):
-    server = serve("one-input", "--public-url", "https://workshop.example.org/")
+def test_with_a_public_url_the_key_makes_the_facilitator_and_leaves_the_address_bar(serve, visit, tmp_path, model_path):
+    server = serve(model_path, "--public-url", "https://workshop.example.org/")
     expect(visit(server.url).locator(".answer")).to_contain_text("Type the join code")
     key = (tmp_path / "data" / "facilitator.key").read_text()
     page = visit(f"{server.url}?key={key}")
