@@ -23,7 +23,7 @@ WORDY_TABS = {
 def visit_every_tab(page):
     for name, answer in (TABS | WORDY_TABS).items():
         open_tab(page, name)
-        expect(page.locator(".answer:visible")).to_contain_text(re.compile(answer))
+        expect(page.locator(".answer:visible").first).to_contain_text(re.compile(answer))
         if name in TABS:
             expect(page.locator("canvas:visible").first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name

@@ -97,7 +97,7 @@ def test_a_text_column_and_two_outputs_from_the_drop_to_explore(serve, visit, mo
     assert (list(model.study.choices), model["cost"].study.output.transform) == (["crews"], "log")
 
     page.get_by_role("button", name="Use this model").click()
-    page.get_by_label("Metal").select_option(label="None")
+    page.get_by_label("Metal", exact=True).select_option(label="None")
     for end in (0, 1):
         page.locator(".noUi-handle").nth(end).press("End")
     point = {"load": model.study.upper[0], "crews": 4, "metal": "None"}
