@@ -76,7 +76,12 @@ class Emulator(Surface):
         output's units; and ``latent_mean``, ``latent_variance`` and ``noise_variance`` on the transformed scale.
         A ``target`` adds the ``chance`` that one run meets it: at least, or at most if the study's goal is low.
         """
-        if target is not None and not np.isfinite(to_latent(self.study.output.transform, np.array(target))):
+        if (
+            target is not None
+            and not np.isfinite(
+                to_latent(self.study.output.transform, np.array(self.bounds.cell(np.array(target))))
+            ).any()
+        ):
             hint = {"probit": "a share between 0 and 1, such as 0.95 for 95%", "log": "a number above 0"}
             wanted = hint.get(self.study.output.transform, "a finite number")
             raise InputError(f"The target of {target:g} is not a value that the output can take. Give {wanted}.")

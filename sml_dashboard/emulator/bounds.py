@@ -1,10 +1,10 @@
-"""Outputs that are whole numbers, or that stop at 0 or 1.
+"""Outputs that are whole numbers, or that stop at 0, at 1 or at some ceiling.
 
 The emulator models a smooth quantity, and a run is that quantity rounded or cut off. So a run of exactly 0 stands
 for anything below a limit, and a count stands for everything that rounds to it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -24,37 +24,49 @@ class Bounds:
     low: float | None = None
     """Below this a run is 0."""
     high: float | None = None
-    """Above this a run is 1."""
+    """Above this a run is the ``top``."""
     whole: bool = False
+    top: float = 1.0
 
     @classmethod
     def seen(cls, output: Output, y: Array) -> "Bounds":
         """What the runs ``y`` show."""
-        if not output.bounded or y.min() < 0:
+        if not output.bounded:
             return cls()
         zeros, (low, high) = np.count_nonzero(y == 0), moved_inside(output.transform, y)
         if output.transform == "probit":
             return cls(low if zeros else None, high if y.max() == 1 else None)
         if output.transform == "none" and np.isin(y, (0, 1)).all():
             return cls(0.5, 0.5, whole=True)
-        if (y % 1 == 0).all() and y.max() < 1e9:
-            return cls(0.5 if zeros or output.transform == "none" else None, whole=True)
-        return cls(low) if zeros > (output.transform == "none") else cls()
+        values, counts = np.unique(y, return_counts=True)
+        whole = bool(values[0] >= 0 and values[-1] < 1e9 and not (values % 1).any())
+        floored = (
+            zeros > 0 or output.transform == "none"
+            if whole
+            else values[0] == 0 and zeros > (output.transform == "none")
+        )
+        bounds = cls((0.5 if whole else low) if floored else None, whole=whole)
+        piled = len(values) > _SMALL_COUNT and counts[-1] > max(3 * counts[1:-1].max(), len(y) / 20)
+        return (
+            replace(bounds, high=float(values[-1] - (0.5 if whole else np.diff(values)[-1] / 2)), top=float(values[-1]))
+            if piled
+            else bounds
+        )
 
     @property
     def binary(self) -> bool:
-        return self.whole and self.high is not None
+        return self.whole and self.high is not None and self.top == 1
 
     def loose(self, y: Array) -> np.ndarray:
         """Which runs stand for a range that is too wide to pass over: those at a bound, and small counts."""
         least, most = self.cell(y)
-        return (least < most) & (y <= _SMALL_COUNT)
+        return (least < most) & ((y <= _SMALL_COUNT) | np.isinf(most))
 
     def held(self, y: Array) -> Array:
         """Cut off, but not rounded."""
         if self.low is not None:
             y = np.where(y < self.low, 0.0, y)
-        return y if self.high is None else np.where(y > self.high, 1.0, y)
+        return y if self.high is None else np.where(y > self.high, self.top, y)
 
     def run(self, y: Array) -> Array:
         return np.round(self.held(y)) if self.whole else self.held(y)
@@ -65,7 +77,7 @@ class Bounds:
         A cut hardly moves the mean of a share, whose limits are within 0.01 of its ends; nor does rounding move
         that of a large count. The first few counts are summed, as the chances of reaching each.
         """
-        if transform == "probit" or (self.low is None and not self.whole):
+        if transform == "probit" or self == UNBOUNDED:
             return expected_output(transform, mean, variance)
         spread = np.sqrt(variance)
 
@@ -79,10 +91,11 @@ class Bounds:
 
         if self.binary:
             return ndtr(score(0.5))
+        excess = 0.0 if self.high is None else part_above(self.high) - self.top * ndtr(score(self.high))
         if not self.whole:
-            return part_above(self.low or 0.0)
+            return (expected_output(transform, mean, variance) if self.low is None else part_above(self.low)) - excess
         first = np.sum([ndtr(score(count + 0.5)) for count in range(_SUMMED)], axis=0)
-        return first + np.maximum(part_above(_SUMMED) - _SUMMED * ndtr(score(_SUMMED)), 0)
+        return first + np.maximum(part_above(_SUMMED) - _SUMMED * ndtr(score(_SUMMED)), 0) - excess
 
     def cell(self, y: Array) -> tuple[Array, Array]:
         """The least smooth value whose run is at least y, and the greatest whose run is at most y."""
@@ -91,8 +104,8 @@ class Bounds:
             least = np.where(y <= 0, -np.inf, np.maximum(least, self.low))
             most = np.where(y < 0, -np.inf, np.maximum(most, self.low))
         if self.high is not None:
-            least = np.where(y > 1, np.inf, np.minimum(least, self.high))
-            most = np.where(y >= 1, np.inf, np.minimum(most, self.high))
+            least = np.where(y > self.top, np.inf, np.minimum(least, self.high))
+            most = np.where(y >= self.top, np.inf, np.minimum(most, self.high))
         return least, most
 
 

@@ -199,9 +199,9 @@ class Predictive:
         """The ends (2, points) of a 95% interval for the average of very many runs.
 
         The transform of that average is linear in f. For a probit with regimes it is nearly so, and is made
-        exact at the mean of f. With a floor at 0, the average is taken at the ends of the interval for f.
+        exact at the mean of f. With bounds, the average is taken at the ends of the interval for f.
         """
-        if self.bounds.low is not None and self.transform != "probit":
+        if self.bounds != UNBOUNDED and self.transform != "probit":
             f = Predictive.normal("none", self.centres, self.unknowns, np.full_like(self.centres, 1e-300)).interval()
             return self.averages(f[..., None]).mean(axis=-1)
         centres, unknowns = self.centres, self.unknowns

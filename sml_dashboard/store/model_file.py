@@ -82,8 +82,9 @@ class DrawRecord(Record):
 
 class BoundsRecord(Record):
     low: PositiveFloat | None = None
-    high: PositiveFloat | None = None
+    high: float | None = None
     whole: bool = False
+    top: float = 1
 
 
 class ModelRecord(Record):

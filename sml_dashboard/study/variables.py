@@ -3,6 +3,7 @@
 In arrays, a category is the number of its value, from 0. Everything else is in its own units.
 """
 
+import re
 import unicodedata
 from contextlib import suppress
 from typing import Any, Literal, Self
@@ -16,6 +17,8 @@ from .record import Record
 
 TransformName = Literal["probit", "log", "none"]
 Value = bool | int | float | str
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def value_text(value: Any) -> str:
@@ -85,6 +88,9 @@ class Input(Column):
             raise ValueError(f"'{self.name}' is on a log scale, so it must be a number with limits above 0")
         if len(set(self.labels) - {""}) < len(self.values):
             raise ValueError(f"a value of '{self.name}' is blank or repeated. Give each once")
+        texts = [value for value in self.values if isinstance(value, str)]
+        if all(_NUMBER.fullmatch(label) for label in self.labels) and (odd := [t for t in texts if _loosely(t) != t]):
+            raise ValueError(f"a table would read the value '{odd[0]}' as {_loosely(odd[0])}. Add a letter to it")
         if self.default is not None and not self.lower <= self.code(self.default) <= self.upper:
             raise ValueError(f"the default of '{self.name}' is not a value that it takes. Correct it")
         return self

@@ -17,6 +17,7 @@ from .names import is_bookkeeping, plain, split_unit
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _DURATION = re.compile(r"(^|_)(elapsed|wall_?(clock|time)|cpu(_?time)?|run_?time|(exec|execution|compute)_?time)(_|$)")
 _STATISTIC = re.compile(r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci|mean)(?=_|$)")
+_STATUS = re.compile(r"status|converged|success|exit_?(code|flag|status)?|host(_?name)?|node|machine|worker|\[step\]")
 _LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
 _DECADES = 100
 
@@ -45,7 +46,7 @@ def has_short_name(column: pd.Series) -> bool:
 def is_run_number(column: pd.Series) -> bool:
     """Named as a run number or a seed is, and with values to match."""
     name = plain(str(column.name).strip("[]() "))
-    if not is_bookkeeping(name):
+    if not is_bookkeeping(name := "seed" if name in ("rng", "random_state") else name):
         return False
     values = np.unique(finite(column))
     if not is_numeric(column):
@@ -71,7 +72,14 @@ def is_time_stamp(column: pd.Series) -> bool:
         values = finite(column)
         rising = len(values) > 4 and np.mean(np.diff(values) > 0) > 0.8
         narrow = rising and np.ptp(values) < 0.02 * values.min()  # Seconds since 1970, or a spreadsheet's days.
-        return bool(narrow and (values.min() > 1e9 or _TIME.search(plain(split_unit(str(column.name))[0]))))
+        return bool(
+            narrow
+            and (
+                values.min() > 1e9
+                or (36_000 < values.min() < 60_000 and (values % 1).any())
+                or _TIME.search(plain(split_unit(str(column.name))[0]))
+            )
+        )
     cells = column.dropna().head(50).astype(str)
     dated = cells.str.contains(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d:\d\d:\d\d")
     with warnings.catch_warnings():
@@ -88,6 +96,11 @@ def is_duration(name: object) -> bool:
     return _DURATION.search(plain(split_unit(str(name))[0])) is not None
 
 
+def is_status(name: object) -> bool:
+    """Named as a note on how or where a run went."""
+    return _STATUS.fullmatch(plain(name)) is not None
+
+
 def is_statistic_of(name: object, other: object) -> bool:
     """Such as ``y_var`` of ``y``, or of ``y_mean``."""
     first, second = (_STATISTIC.sub("", plain(split_unit(str(each))[0])).strip("_") for each in (name, other))
@@ -95,7 +108,7 @@ def is_statistic_of(name: object, other: object) -> bool:
 
 
 def may_mark_levels(column: pd.Series) -> bool:
-    return is_numeric(column) and _LEVELS.fullmatch(plain(column.name)) is not None and column.nunique() <= 4
+    return _LEVELS.fullmatch(plain(column.name)) is not None and column.nunique() <= 4
 
 
 def categories(column: pd.Series) -> list[Value]:
@@ -131,24 +144,29 @@ def spans_decades(values: Array) -> bool:
 
 
 def looks_designed(values: Array) -> bool:
-    """As someone would have chosen them: a few values used alike, or an even spread, perhaps of logarithms."""
+    """Whether someone might have chosen them: a few values used alike, or an even spread, perhaps of logarithms."""
     distinct, counts = np.unique(values, return_counts=True)
-    if 3 * len(distinct) <= len(values) and counts.max() <= 3 * counts.min():
+    if len(distinct) < 3 or (3 * len(distinct) <= len(values) and counts.max() <= 3 * counts.min()):
         return True
-    distance = unevenness(np.log(distinct) if spans_decades(distinct) else distinct)
-    return bool(len(distinct) > len(values) / 20 and kolmogorov(distance * np.sqrt(len(distinct))) > 0.3)
+    values = np.log(values) if spans_decades(values) else values
+    # An even spread has a variance of a twelfth of its squared range, and a bell has about half of that.
+    bell = values.var() / np.ptp(values) ** 2 < 1 / 12 - 0.17 / np.sqrt(min(len(values), 200))
+    return not (bell or kolmogorov(unevenness(values) * np.sqrt(min(len(distinct), 200))) < 0.01)
 
 
 def varies_by_ratios(y: Array, x: Array) -> bool:
-    """Whether an output spans decades, and its logarithm is clearly the easier to predict from ``x`` (runs, any).
+    """Whether an output's logarithm is clearly the easier to predict from ``x`` (runs, any), and it needs one.
+
+    It does if it spans decades, or if its errors would otherwise reach below 0.
 
     The two scales are compared as Box and Cox would, by the likelihood of the runs in their own units.
     """
     rows = np.flatnonzero((y > 0) & np.isfinite(x).all(axis=1))
     rows = rows[:: 1 + len(rows) // 2000]
-    if np.nanmin(y) < 0 or len(rows) < 10 or y[rows].max() < _DECADES * y[rows].min():
+    if np.nanmin(y) < 0 or len(rows) < 10 or y[rows].max() < 10 * y[rows].min():
         return False
     plain_error, log_error = (
         np.sqrt(np.mean(left_out_errors(each, x[rows]) ** 2)) for each in (y[rows], np.log(y[rows]))
     )
-    return bool(plain_error > 1.5 * log_error * np.exp(np.log(y[rows]).mean()))
+    needed = y[rows].max() > _DECADES * y[rows].min() or 2 * plain_error > np.quantile(y[rows], 0.1)
+    return bool(needed and plain_error > 1.25 * log_error * np.exp(np.log(y[rows]).mean()))

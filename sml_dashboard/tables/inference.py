@@ -30,8 +30,8 @@ def raise_queries(roles: Sequence[Role], source: str) -> None:
     for remark, use in dict.fromkeys((role.remark, role.use) for role in roles if role.query):
         names = [f"'{role.source}'" for role in roles if (role.remark, role.use) == (remark, use)]
         subject = f"column {names[0]}" if len(names) == 1 else f"each of the columns {listing(names, most=5)}"
-        done = "is taken as an input" if use == "input" else "is left out"
-        warn(f"{source}: {subject} {remark}. It {done}. To set the roles, name each --input and --output.")
+        done = "but is taken as an input" if use == "input" else "and is left out"
+        warn(f"{source}: {subject} {remark}, {done}. To set the roles, name each --input and --output.")
 
 
 def study_of(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], roles: Sequence[Role]) -> Study:

@@ -40,7 +40,7 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> pd.Da
     body = _named(grid, _without_asides(grid, source), source)
     texts = [name for name in body if body[name].dtype.kind not in "fiub"]
     for name in texts:
-        body[name] = _without_currency(body[name])
+        body[name] = _without_currency(_unquoted(body[name]))
     mark = grid.mark or (_decimal_mark(body, texts, grid.separator, source) if texts else ".")
     signed = [name for name in texts if body[name].head(2000).astype(str).str.contains("%").any()]
     for name in texts:
@@ -221,14 +221,17 @@ def _decimal_mark(body: pd.DataFrame, texts: list[str], separator: str, source: 
 
 
 def _are_grades(column: pd.Series) -> bool:
-    """A category such as 304, 316 and 316L: a few values that all recur, so that none is a slip."""
+    """A category such as 1, 2 and unlimited: a few values that all recur, so that none is a slip."""
     counts = column.head(2000).value_counts()
     if not (1 < len(counts) <= limits.CATEGORIES and counts.min() >= max(3, counts.max() / 4)):
         return False
-    return any(
-        re.fullmatch(r"(?=.*\d)(?=.*[^\W\d]).+", str(cell)) and not looks_numeric(cell) and not is_blank(cell)
-        for cell in counts.index
-    )
+    return not all(looks_numeric(cell) or is_blank(cell) or is_truth(cell) for cell in counts.index)
+
+
+def _unquoted(column: pd.Series) -> pd.Series:
+    """NetLogo keeps the quotation marks of its strings."""
+    quoted = column.dtype == "str" and column.notna().any() and column.dropna().str.fullmatch('".*"').all()
+    return column.str[1:-1] if quoted else column
 
 
 def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:

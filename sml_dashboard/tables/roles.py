@@ -78,6 +78,7 @@ def _usual_output(table: pd.DataFrame, inputs: list[Any]) -> Any:
     if (found := find_column(table, Column(name="availability"), source)) is not None:
         return found
     names = [name for name in table if not (clues.is_run_number(table[name]) or clues.is_time_stamp(table[name]))]
+    names = [name for name in names if not clues.is_status(name)] if len(names) > 2 else names
     if not (numbers := [name for name in names if clues.is_numeric(table[name])]):
         raise InputError(f"{source} has no column of numbers. Give a column for each input and the output.")
     # An output column with nothing in it yet must be reported, not passed over for an input.
@@ -130,7 +131,8 @@ def output_kind(table: pd.DataFrame, name: Any, inputs: Sequence[Any]) -> str:
         return "probit" if np.mean((values >= 0) & (values <= 100)) > 0.8 else "none"
     if values.min() >= 0 and values.max() <= (100 if percent else 1) and (says_percent(name) or not unit):
         hinted = says_percent(name) or name in table.attrs.get("shares", ()) or _SHARE.search(plain(name))
-        if hinted or is_headless(table) or (np.count_nonzero(values == 1) > 2 and (values % 1).any()):
+        crowded = np.mean(values > 0.95) > 0.2 or np.count_nonzero(values == 1) > 2
+        if hinted or is_headless(table) or (crowded and (values % 1).any()):
             return "probit"
     y = pd.to_numeric(table[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     return "log" if clues.varies_by_ratios(np.where(np.abs(y) < 1e100, y, np.nan), _columns(table, inputs)) else "none"
@@ -154,6 +156,8 @@ def _no_input(column: pd.Series, others: Sequence[pd.DataFrame], source: str) ->
         )
     if clues.is_time_stamp(column):
         return "looks like a time stamp", True
+    if clues.is_status(column.name) and column.nunique() > 1:
+        return "looks like a note on how or where a run went", True
     if clues.is_numeric(column):
         if clues.is_duration(column.name) and not clues.looks_designed(clues.finite(column)):
             return "looks like the time that a run took", True
@@ -174,23 +178,30 @@ def _no_input(column: pd.Series, others: Sequence[pd.DataFrame], source: str) ->
 
 
 def _is_swept(table: pd.DataFrame, name: Any, output: Any, others: list[Any]) -> bool:
-    """Whether a column that counts the rows is an input: it is needed to predict the output, and free of the rest."""
+    """Whether a column that may be mere bookkeeping is an input: it is needed to predict the output, and free of the rest."""
     with_it, without = (1 - _follows(table, output, names) for names in ([name, *others], others))
     return not others or (with_it < 0.7 * without and _follows(table, name, others) < 0.5)
 
 
 def _is_output_too(table: pd.DataFrame, name: Any, inputs: list[Any], outputs: list[Any], after: bool) -> bool:
     """``inputs`` are those to its left, and ``after`` says that an output is too."""
-    if any(clues.is_statistic_of(name, output) for output in outputs):
+    if any(clues.is_statistic_of(name, output) for output in outputs) or (
+        after and ("[step]" in table or clues.is_duration(name))
+    ):
         return True
     if not inputs or len(table) < 12:
         return False
     share = _follows(table, name, inputs)
-    if not after:  # A column that follows exactly is more likely a part of a whole.
-        return 0.5 < share < 0.99999 and clues.is_numeric(table[name]) and (table[name].nunique() > 10)
-    numbers = [clues.finite(table[each]) for each in (*inputs, name) if clues.is_numeric(table[each])]
-    odd_one = clues.is_numeric(table[name]) and numbers[1:] and [*map(clues.looks_designed, numbers)].count(False) == 1
-    return share > 0.25 or bool(odd_one and not clues.looks_designed(numbers[-1]))
+    numbers = [clues.finite(table[each]) for each in inputs if clues.is_numeric(table[each])]
+    own = clues.finite(table[name]) if clues.is_numeric(table[name]) else np.zeros(0)
+    odd_one = bool(numbers) and all(map(clues.looks_designed, numbers)) and not clues.looks_designed(own)
+    if after:
+        return share > 0.25 or odd_one
+    # Two outputs may share little but their noise. A column that follows exactly is more likely a part of a whole.
+    twin = (odd_one or share > 0.2) and _follows(table, outputs[0], [name]) > max(
+        0.5, _follows(table, outputs[0], inputs)
+    )
+    return (twin or share > 0.5) and share < 0.99999 and len(np.unique(own)) > 10
 
 
 def _is_reversed(table: pd.DataFrame, inputs: list[Any], output: Any) -> bool:
@@ -209,22 +220,31 @@ def _guess_inputs(
     """For each column: whether it is an input, a remark, and whether that is a query. The ``wanted`` are inputs."""
     source, names = source_of(table, "the runs"), [name for name in table if name not in outputs]
     reasons = {name: None if name in wanted else _no_input(table[name], others, source) for name in names}
-    for name in (name for name in names if name not in wanted and clues.is_numeric(table[name])):
-        counter = name == table.columns[0] and not reasons[name] and clues.counts_rows(table[name])
-        if counter or (clues.has_short_name(table[name]) and clues.is_run_number(table[name])):
+    for name in (name for name in names[: min(map(table.columns.get_loc, outputs))] if name not in wanted):
+        column = table[name]
+        counter = name == table.columns[0] and not reasons[name] and clues.counts_rows(column)
+        # A name is weak evidence against a column that stands among the inputs and is needed to predict the output.
+        weakly = clues.has_short_name(column) or (clues.is_status(name) and name != "[step]")
+        if counter or (weakly and reasons[name] and (clues.is_numeric(column) or clues.is_category(column))):
             rest = [other for other in names if other != name and not reasons[other]]
-            swept = not (rest and is_headless(table)) and _is_swept(table, name, outputs[0], rest)
+            swept = (
+                column.nunique() > 1 and not (rest and is_headless(table)) and _is_swept(table, name, outputs[0], rest)
+            )
             reasons[name] = None if swept else reasons[name] or ("counts the rows, as a run number does", True)
+    # In NetLogo's tables, all that follows the step is a result.
+    first_output = min(table.columns.get_loc(name) for name in [*outputs, "[step]"] if name in table)
     guesses: dict[Any, tuple[bool, str, bool]] = {}
     inputs: list[Any] = []
     for name in names:
-        after = bool(inputs) and table.columns.get_loc(name) > min(map(table.columns.get_loc, outputs))
+        after = bool(inputs) and table.columns.get_loc(name) > first_output
         if reason := reasons[name]:
             guesses[name] = False, *reason
         elif name not in wanted and _is_output_too(table, name, inputs, outputs, after):
             guesses[name] = not after, _LIKELY_OUTPUT, True
         elif name not in wanted and clues.may_mark_levels(table[name]):
-            guesses[name] = True, "may mark levels of accuracy; if it does, write cheap and expensive in it", True
+            guesses[name] = True, "may mark levels of accuracy (if so, write cheap and expensive in it)", True
+        elif after and name not in wanted:
+            guesses[name] = True, "stands after an output, as another output might", True
         else:
             odd = [] if clues.is_numeric(table[name]) else clues.odd_values(table[name])
             guesses[name] = True, f"has the value '{odd[0]}', which may be a slip for another" if odd else "", bool(odd)
@@ -273,10 +293,13 @@ def assign_roles(
                 query,
             )
         )
-    if used and not (inputs or wishes.outputs or is_availability(outputs[0])) and _is_reversed(table, used, outputs[0]):
+    settled = (
+        inputs or wishes.outputs or is_availability(outputs[0]) or any(role.remark == _LIKELY_OUTPUT for role in roles)
+    )
+    if used and not settled and _is_reversed(table, used, outputs[0]):
         place, remark = (
             list(guesses).index(used[0]),
-            f"looks like the output, and '{outputs[0]}' like an input: the roles look wrong",
+            f"looks more like the output than '{outputs[0]}' does (the roles look wrong)",
         )
         roles[place] = replace(roles[place], remark=remark, query=True)
     for index, name in enumerate(outputs):

@@ -4,6 +4,8 @@ import csv
 import io
 import re
 import warnings
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import BinaryIO, TextIO
 
 import pandas as pd
@@ -11,8 +13,8 @@ import pandas as pd
 from .. import limits
 from ..errors import InputError, warn
 from ..system.files import detect_encoding
-from .cells import Mark, decimal_marks, is_error, looks_numeric
-from .layout import HEAD_LINES, Grid, is_data, locate
+from .cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric
+from .layout import HEAD_LINES, Grid, filled, is_data, locate
 from .sizes import check_shape
 
 HEAD_BYTES = 2**18
@@ -111,6 +113,10 @@ def text_grid(stream: BinaryIO, head: bytes, source: str) -> Grid:
         text.detach()
 
 
+def _are_words(cells: Sequence[str]) -> bool:
+    return not any(looks_numeric(cell) or is_truth(cell) for cell in cells) and not all(map(is_blank, cells))
+
+
 def _grid(text: TextIO, source: str) -> Grid:
     lines = [text.readline(_LONGEST_LINE).rstrip("\n")[:20_000] for _ in range(HEAD_LINES)]
     separator = _separator([line[:2_000] for line in lines] if sum(map(len, lines)) > HEAD_BYTES else lines)
@@ -125,6 +131,9 @@ def _grid(text: TextIO, source: str) -> Grid:
     cells = [cell for row in rows[start:] for cell in row]
     commas = separator != "," and "," in "".join(cells)
     mark: Mark | None = "," if commas and decimal_marks(cells) == {","} else None
+    # Among words, "NA" may be a region.
+    columns = enumerate(zip_longest(*filter(filled, rows[start:]), fillvalue=""))
+    wordy = {k for k, cells in columns if _are_words(cells)}
     text.seek(0)
     _check_lines(text, start, width, separator, source)
     text.seek(0)
@@ -139,7 +148,7 @@ def _grid(text: TextIO, source: str) -> Grid:
                 names=range(width + 1),  # the spare column catches a stray separator
                 index_col=False,
                 keep_default_na=False,
-                na_values=_NOT_NUMBERS,
+                na_values={k: [""] if k in wordy else _NOT_NUMBERS for k in range(width + 1)},
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 decimal=mark or ".",

@@ -55,9 +55,8 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
 
     def report(k: int) -> Report:
         scenarios.load()
-        return Report(
-            models, room.workshop if room else None, scenarios.pinned, None if room else decides[k].decision, k
-        )
+        decisions = (each.decision for each in (decides[k], *decides) if each.decision and not room)
+        return Report(models, room.workshop if room else None, scenarios.pinned, next(decisions, None), k)
 
     def open_workshop_tab() -> None:
         tabs.active = list(builders).index("Workshop")

@@ -40,7 +40,7 @@ def _peaks(density: Array) -> list[int]:
 
 def describe_shape(run: Predictive, shown: OutputFormat) -> str:
     """Of the distribution at a single point. Groups are named only where the density dips between them."""
-    for end, name, goal in ((run.bounds.low, 0, "low"), (run.bounds.high, 1, "high")):
+    for end, name, goal in ((run.bounds.low, 0, "low"), (run.bounds.high, run.bounds.top, "high")):
         if end is not None and (share := run.chance_of_meeting(name, goal)[0]) > 0.1:
             count = "Nearly all runs" if share > 0.99 else f"About {runs_in(share)}"
             return f"{count} give{'s' * count.startswith('About one ')} exactly {name * shown.factor:g}{shown.suffix}."

@@ -44,6 +44,9 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     page = visit(server.url + "?tab=Data")
     page.get_by_role("button", name="Open", exact=True).click()
     expect(page.locator("h1")).to_have_text("My study")
+    open_tab(page, "Data")
+    page.get_by_role("button", name="WOMBAT").click()
+    expect(page.locator("header")).to_contain_text("NREL's WOMBAT")
 
 
 def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(serve, visit, model_path):

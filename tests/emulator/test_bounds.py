@@ -17,6 +17,8 @@ from tests.support import sampled
         ("none", Bounds(0.2), 0),
         ("log", Bounds(0.5, whole=True), 2),
         ("log", Bounds(0.4), 0),
+        ("none", Bounds(0.2, 1.9, top=2), 2),
+        ("log", Bounds(0.5, 11.5, True, 12), 12),
         ("probit", Bounds(0.01, 0.99), 1),
     ],
 )
@@ -59,3 +61,9 @@ def test_small_counts_get_about_their_true_chances():
     run, truth = emulator.distribution(a), stats.poisson(0.1 + 5 * a**2)
     np.testing.assert_allclose(run.cdf([[0], [2], [5]]), truth.cdf([[0], [2], [5]]), atol=0.13)
     assert 0.88 < sml.validate(emulator).coverage_95 < 1
+
+
+def test_runs_that_pile_up_at_a_ceiling_stop_there():
+    runs = sampled(lambda x: 90 + 16 * x[:, 0], 50, 1, noise=1)
+    prediction = sml.fit(runs.assign(y=runs.y.clip(upper=100))).predict([0.3, 0.95], target=100)
+    assert prediction.chance.tolist() == pytest.approx([0, 1], abs=0.05) and prediction.upper[1] == 100

@@ -14,6 +14,7 @@ from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.emulator.profiles import Profiler
 from sml_dashboard.store.study_file import parse_study, study_text
 from sml_dashboard.study.decision import Decision
+from sml_dashboard.system.resources import bundled
 from tests.support import METALS, MIXED, mixed_life, mixed_runs
 
 POINT = {"load": 1.0, "crews": 2, "metal": "None"}
@@ -134,6 +135,7 @@ def test_a_written_study_reads_back(name):
     [
         ('type = "category"\nvalues = ["a"]', "at least two values"),
         ('type = "category"\nvalues = ["a", "a"]', "blank or repeated"),
+        ('type = "category"\nvalues = ["1.1", "1.10"]', "would read the value '1.10' as 1.1"),
         ('values = ["a", "b"]', "only a category has values"),
         ('type = "integer"\nlower = 0.5\nupper = 3', "limits must be too"),
         ('scale = "log"\nlower = 0\nupper = 3', "limits above 0"),
@@ -143,3 +145,10 @@ def test_a_written_study_reads_back(name):
 def test_an_impossible_input_gets_a_clear_message(lines, message):
     with pytest.raises(sml.InputError, match=f"s.toml, inputs > entry 1: .*{message}"):
         parse_study(f'[output]\nname = "y"\n[[inputs]]\nname = "x"\n{lines}', "s.toml")
+
+
+def test_the_wombat_study_holds_its_fresh_runs_and_keeps_their_months():
+    model, runs = sml.load("wombat"), sml.read_runs(bundled("models", "wombat", "runs.csv"))
+    assert [0.9 <= sml.validate(each).coverage_95 <= 0.99 for each in model.each] == [True, True]
+    np.testing.assert_array_equal(model["cost"].runs[0].y, runs.cost)
+    np.testing.assert_allclose(runs.filter(like="month_").mean(axis=1), runs.availability, atol=0.005)

@@ -63,7 +63,7 @@ def test_the_command_and_the_data_tab_agree_on_the_right_study(fit, name):
     (emulator, out, err), prepared = fit(name, "--preset", "paper"), uploaded(name).prepare()
     for study, said in ((emulator.study, err), (prepared.study, " ".join(prepared.notes))):
         assert (kinds(study), study.output.transform) == (inputs, transform)
-        assert query in said if query else "is left out" not in said and "looks like" not in said
+        assert query in said if query else "left out" not in said and "looks like" not in said
     assert (prepared.study.inputs, prepared.study.output) == (
         tuple(item.model_copy(update={"label": item.title}) for item in emulator.study.inputs),
         emulator.study.output,
@@ -161,6 +161,11 @@ RUNS = sampled(lambda x: x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05)
         ("note", [f"run {n}" for n in range(30)], None),
         ("grade", np.tile(["304", "316", "316L"], 10), "category"),
         ("upkeep", np.tile(["None", "yearly"], 15), "category"),
+        ("region", np.tile(["NA", "EU"], 15), "category"),
+        ("crews", np.tile(["1", "2", "unlimited"], 10), "category"),
+        ("level", np.tile(["low", "high"], 15), "category"),
+        ("host", np.tile(["node1", "node2"], 15), None),
+        ("t0", 45000 + np.arange(30) / 70, None),
         ("spare", np.tile(["TRUE", "false"], 15), "category"),
         ("coded", np.tile([-1, 0, 1], 10), "real"),
     ],
@@ -226,3 +231,16 @@ def test_every_input_may_be_a_category(tmp_path, command):
     assert pd.read_csv(io.StringIO(command("predict", tmp_path / "m.json", tmp_path / "p.csv")[1]))["mean"][
         0
     ] == pytest.approx(1, abs=0.2)
+
+
+def test_an_output_that_shares_only_its_noise_is_queried():
+    runs, noise = sampled(lambda x: x[:, 0], 60, 2), np.random.default_rng(0).standard_normal(60)
+    table = runs.assign(y=runs.a + noise, cost=10 * (runs.a + noise) + runs.b)
+    with pytest.warns(sml.DataWarning, match="'y' looks like another output, but is taken as an input"):
+        sml.fit(table, preset="paper")
+
+
+def test_a_skewed_positive_output_is_logged_and_a_smooth_one_is_not():
+    runs = sampled(lambda x: 2.5 * x[:, 0], 60, 2, noise=0.4)
+    assert infer_study(runs.assign(y=np.exp(runs.y))).output.transform == "log"
+    assert infer_study(runs.assign(y=np.exp(3 * runs.a))).output.transform == "none"

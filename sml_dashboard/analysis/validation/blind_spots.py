@@ -47,10 +47,18 @@ def _ties(titles: list[str], columns: list[Array], numbers: list[int]) -> list[F
     }
     advice = "One follows from the others, so their effects cannot be told apart. Leave one out, or vary it freely."
     if tied := [titles[k] for k in sorted(linear | curved)]:
-        subject = f"the inputs {listing(tied)} are tied together" if tied[1:] else f"{tied[0]} is tied to other inputs"
+        subject = (
+            f"the inputs {listing(tied)} are tied together"
+            if tied[1:]
+            else f"the input {tied[0]} is tied to other inputs"
+        )
         return [Finding("design", subject, advice, True)]
     following = [k for k in numbers if count >= 20 and explained(columns[k][:, 0], others[k]) > _FOLLOWS]
-    problem = f"{titles[following[-1]]} nearly follows from the other inputs, as an output would" if following else ""
+    problem = (
+        f"the input {titles[following[-1]]} nearly follows from the other inputs, as an output would"
+        if following
+        else ""
+    )
     return [Finding("design", problem, advice, True)] if following else []
 
 

@@ -55,7 +55,11 @@ class Validation:
 
     def _within_limits(self, latent: Array) -> Array:
         run = self.prediction
-        ends = (run.bounds.low or -np.inf, run.bounds.high or np.inf) if not run.bounds.binary else (0, 1)
+        ends = (
+            (run.bounds.low or -np.inf, np.inf if run.bounds.high is None else run.bounds.high)
+            if not run.bounds.binary
+            else (0, 1)
+        )
         return latent if run.bounds == UNBOUNDED else np.clip(latent, *to_latent(run.transform, np.array(ends)))
 
     @cached_property

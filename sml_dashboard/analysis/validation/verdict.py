@@ -64,7 +64,7 @@ def judge(emulator: Surface, validation: Validation) -> Verdict:
     explained = max(0.0, 1 - own.rmse**2 / float(own.observed.var()))
     if coded := _codes(emulator, validation):  # All else that is wrong would follow from those.
         return Verdict(tuple(coded), explained)
-    findings = [*_bands(emulator, validation, own), *_signal(emulator, explained)]
+    findings = [*_bands(emulator, validation, own), *_below_zero(own), *_signal(emulator, explained)]
     return Verdict((*findings, *blind_spots(emulator)), explained)
 
 
@@ -81,6 +81,13 @@ def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
         "remove the rows, and refit."
     )
     return [Finding("design", problem, advice, True)]
+
+
+def _below_zero(own: Validation) -> list[Finding]:
+    if own.runs.y.min() <= 0 or np.mean(own.prediction[:2000].cdf(0) > 0.025) < 0.1:
+        return []
+    advice = "If the output cannot be negative, fit it on the log scale (--transform log)."
+    return [Finding("bands", "its bands reach below 0, where no run has been", advice, False)]
 
 
 def _signal(emulator: Surface, explained: float) -> list[Finding]:

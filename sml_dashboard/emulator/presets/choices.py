@@ -31,12 +31,16 @@ def _scales(surface: Surface) -> list[str]:
         said.append(
             f"{listing(each.title for each in logged)} {'is' if len(logged) == 1 else 'are'} taken on the log scale."
         )
-    ends = [end for end, limit in (("0", bounds.low), ("1", bounds.high)) if limit is not None]
+    ends = [
+        end
+        for end, limit in (("0", None if bounds.whole else bounds.low), (f"{bounds.top:g}", bounds.high))
+        if limit is not None
+    ]
     if bounds.binary:
         said.append(f"{output.title} is taken as 0 or 1, so its mean is the chance of 1.")
     elif bounds.whole:
         said.append(f"{output.title} is taken as a count: a run is a whole number, and never below 0.")
-    elif ends:
+    if ends and not bounds.binary:
         said.append(f"{output.title} stops at {' and at '.join(ends)}: runs there are taken as cut off.")
     return said
 

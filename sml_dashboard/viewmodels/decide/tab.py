@@ -29,8 +29,6 @@ class Decide(param.Parameterized):
         known = (room and room.workshop.decision) or whole.decision
         about = known and (known.output or whole.output.name)
         super().__init__(decision=known if about == self.study.output.name else None)
-        self.replaces = about if room and room.workshop.decision and not self.decision else None
-        """The output that the workshop's decision is about, if it is another."""
         target = self.study.output.target or float(
             f"{np.median(model.emulator.runs[-1].y) or np.mean(model.emulator.runs[-1].y):.3g}"
         )
@@ -40,6 +38,13 @@ class Decide(param.Parameterized):
         )
         """The decision as it is being typed. A setting is a value, or a Statement's fields."""
         self.draft["target"] = float(f"{self.draft['target'] * self.format.factor:.12g}")
+
+    @property
+    def replaces(self) -> str | None:
+        """The output that the workshop's decision is about, if that is another."""
+        if self.room and (saved := self.room.workshop.decision) and saved.output != self._output:
+            return saved.output or self.room.study.output.name
+        return None
 
     def add_option(self) -> None:
         if len(options := self.draft["options"]) >= MOST_OPTIONS:

@@ -15,6 +15,7 @@ from ...store.model_file import model_key
 from ...study.decision import Decision
 from ...study.variables import Input
 from ...study.workshop import Pinned, Workshop
+from ...wording.formats import OutputFormat
 from ...wording.summaries import describe_runs
 from ...wording.table import Table
 from ..decide.advice import AdviceText
@@ -71,15 +72,16 @@ class Report:
     @cached_property
     def advice(self) -> AdviceText | str:
         """The decision's analysis; or why there is none, which is empty if there is no decision."""
-        study = self.consequences.study
+        study = self.whole[0].emulator.study
         decision = self.decision or (self.workshop and self.workshop.decision) or study.decision
-        if not decision or (decision.output or self.whole[0].emulator.study.output.name) != study.output.name:
+        if not decision:
             return ""
+        model = by_output(self.whole)[study.output_names.index(decision.output or study.output.name)][0]
         try:
-            advice = self.models[0].advice(decision, frozen(self.opinions.room if self.opinions else {}))
+            advice = model.advice(decision, frozen(self.opinions.room if self.opinions else {}))
         except InputError as error:
             return str(error)
-        return AdviceText(advice, study, self.consequences.format)
+        return AdviceText(advice, model.emulator.study, OutputFormat.of(model.emulator))
 
     @cached_property
     def scenarios(self) -> Scenarios:

@@ -33,6 +33,7 @@ class DecideView(pn.viewable.Viewer):
         text = AdviceText(decide.advise(decide.decision), decide.study, decide.format)
         return Text(
             markup.answer(text.sentence, text.question_sentence)
+            + markup.warning(_REPLACES.format(decide.replaces) if decide.replaces else "")
             + markup.warning(EXAMPLE if text.decision.example else "")
             + markup.table(text.options_table())
             + markup.note(text.terms)

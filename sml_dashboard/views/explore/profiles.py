@@ -46,7 +46,11 @@ class Profiles:
         self.figure = plot = live_figure(
             rows * (height + _LABELS),
             "",
-            markup.shortened(response.format.title, 18 * rows) if len(explore.responses) > 1 else response.format.unit,
+            markup.shortened(
+                response.format.axis if len(response.format.axis) <= 18 * rows else response.format.title, 18 * rows
+            )
+            if len(explore.responses) > 1
+            else response.format.unit,
             x_range=Range1d(-0.02 * slots, _PITCH * (slots - 1) + 1.08),
             y_range=Range1d(1 - rise, rise * (rows - 1) + 1.03),
             x_axis_location=None,
@@ -83,7 +87,7 @@ class Profiles:
         marks = [
             (left + item.position(value), bottom, text)
             for item, left, bottom in zip(items, self._left, self._bottom, strict=True)
-            for value, text in input_ticks(item, 140 // slots).items()
+            for value, text in input_ticks(item, 150 // slots).items()
         ]
         x, y, texts = zip(*marks, strict=True)
         self.figure.scatter(x, y, marker="dash", angle=np.pi / 2, size=6, color=MUTED)

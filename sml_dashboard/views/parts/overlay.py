@@ -18,7 +18,9 @@ def overlay(x: Array, curves: Sequence[Curve], axis: str, height: int = 260, lab
     plot.x_range.update(start=x[0], end=x[-1])
     if labels:
         label_axis(plot.xaxis, dict(enumerate(labels)))
-    plot.y_range.end, plot.yaxis.visible, plot.ygrid.visible = 1.12, False, False
+        label_axis(plot.yaxis, {share / 4: f"{share / 4:.0%}" for share in range(5)})
+    plot.y_range.end, plot.yaxis.visible, plot.grid.visible = 1.12, bool(labels), not labels
+    plot.ygrid.visible = False
     for curve, (colour, width, dash) in zip(curves, party_styles([curve.name for curve in curves]), strict=True):
         plot.line(x, curve.height, color=colour, line_width=width, line_dash=list(dash))
         keys.append(markup.stroke_key(curve.name, colour, width, dash))

@@ -96,5 +96,6 @@ def overlay(x: Array, curves: Sequence[Curve], axis: str, labels: Sequence[str] 
     axes.set(xlabel=axis, yticks=[], xlim=(x[0], x[-1]), ylim=(0, 1.12))
     if labels:
         axes.set_xticks(range(len(labels)), labels)
+        axes.set_yticks([0, 0.5, 1], ["0%", "50%", "100%"])
     axes.spines.left.set_visible(False)
     return markup.join(keys) + _svg(figure)

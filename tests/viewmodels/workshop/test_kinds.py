@@ -77,4 +77,4 @@ def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
     assert again.workshop == room.workshop
     report = report_html(Report(again.models, again.workshop, {"Usual": (1, 2, 1)}, output=1))
     assert "steel 0%, None 50%, =tin 50%" in report and "Choose Option B" in report
-    assert Report(again.models, again.workshop, {}).advice == ""
+    assert "Choose Option B" in Report(again.models, again.workshop, {}).advice.sentence
