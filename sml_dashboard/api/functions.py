@@ -17,8 +17,8 @@ from ..study.runs import Runs
 from ..study.study import Study
 from ..study.variables import TransformName
 from ..system.resources import model_paths
+from ..tables.columns.roles import Wishes
 from ..tables.matching import to_runs
-from ..tables.roles import Wishes
 from .emulator import Emulator
 from .preparing import fit_outputs, prepare
 

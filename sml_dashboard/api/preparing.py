@@ -12,12 +12,13 @@ from ..study.levels import EXPENSIVE
 from ..study.record import parse
 from ..study.runs import Runs
 from ..study.study import Study
-from ..tables.inference import describe_input, describe_output, raise_queries, study_of, with_scales
+from ..tables.columns.inference import describe_input, describe_output, raise_queries, study_of, with_scales
+from ..tables.columns.kinds import input_kind, output_kind
+from ..tables.columns.roles import Role, Wishes, assign_roles, named_column
 from ..tables.levels import split_levels
 from ..tables.matching import check_same_columns, matching_columns, to_runs
 from ..tables.names import split_unit
 from ..tables.reading import source_of
-from ..tables.roles import Role, Wishes, assign_roles, input_kind, named_column, output_kind
 from .emulator import Emulator
 
 

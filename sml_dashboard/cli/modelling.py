@@ -59,7 +59,7 @@ def fit(
     from ..api.preparing import fit_outputs, prepare
     from ..store.study_file import read_study
     from ..system.files import check_target
-    from ..tables.roles import Wishes
+    from ..tables.columns.roles import Wishes
     from ..wording.summaries import describe_roles
 
     cheap, cheap_outputs = cheap or [], cheap_outputs or []

@@ -14,7 +14,7 @@ from .. import limits
 from ..errors import InputError, listing, warn
 from ..store.journal import TEXT_PART
 from ..study.levels import EXPENSIVE
-from ..tables.clues import is_run_number
+from ..tables.columns.clues import is_run_number
 from ..tables.levels import level_column, read_levels
 from ..tables.matching import column_values, matching_columns
 from ..tables.names import is_bookkeeping, plain

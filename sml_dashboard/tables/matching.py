@@ -12,11 +12,11 @@ from ..errors import InputError, counted, listing, warn
 from ..study.runs import Runs
 from ..study.study import Study
 from ..study.variables import Column, Input, Output, value_text
-from .clues import counts_rows, is_run_number
+from .columns.clues import counts_rows, is_run_number
+from .columns.shares import as_shares
 from .levels import read_levels
 from .names import plain, split_unit
 from .reading import is_headless, row_number, source_of
-from .shares import as_shares
 
 Points: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Any] | Array
 

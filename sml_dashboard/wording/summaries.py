@@ -8,7 +8,8 @@ from ..emulator.surface import Surface
 from ..errors import counted, listing
 from ..study.study import Study
 from ..study.variables import Input, Output
-from ..tables.roles import INPUT_KINDS, OUTPUT_KINDS, Role
+from ..tables.columns.kinds import INPUT_KINDS, OUTPUT_KINDS
+from ..tables.columns.roles import Role
 
 
 def describe_runs(emulator: Surface) -> str:

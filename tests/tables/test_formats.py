@@ -5,7 +5,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 import sml_dashboard as sml
-from sml_dashboard.tables.inference import infer_study
+from sml_dashboard.tables.columns.inference import infer_study
 from sml_dashboard.tables.matching import to_runs
 from tests.support import CASES
 from tests.tables import books

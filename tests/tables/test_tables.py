@@ -10,7 +10,7 @@ from scipy.io import savemat
 
 import sml_dashboard as sml
 from sml_dashboard import limits
-from sml_dashboard.tables.inference import infer_study
+from sml_dashboard.tables.columns.inference import infer_study
 from sml_dashboard.tables.matching import to_runs
 from tests.support import STUDY, known_runs
 

@@ -11,9 +11,10 @@ from ...errors import InputError, listing
 from ...study.record import parse
 from ...study.study import Study
 from ...study.variables import value_text
-from ...tables import clues
-from ...tables.inference import describe, describe_input
-from ...tables.roles import Role, Wishes, assign_roles, output_kind
+from ...tables.columns import clues
+from ...tables.columns.inference import describe, describe_input
+from ...tables.columns.kinds import output_kind
+from ...tables.columns.roles import Role, Wishes, assign_roles
 
 Use = Literal["input", "choice", "output", "ignore"]
 

@@ -17,7 +17,7 @@ from ...store.study_file import parse_study, study_text
 from ...study.levels import EXPENSIVE, cheapest_first
 from ...study.study import Study
 from ...system.files import check_size, decode
-from ...tables.inference import with_scales
+from ...tables.columns.inference import with_scales
 from ...tables.levels import split_levels
 from ...tables.matching import check_same_columns
 from ...tables.names import is_bookkeeping, plain

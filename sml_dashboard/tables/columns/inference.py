@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import limits
-from ..errors import InputError, listing, warn
-from ..study.record import parse
-from ..study.study import Study
-from ..study.variables import Column
+from ... import limits
+from ...errors import InputError, listing, warn
+from ...study.record import parse
+from ...study.study import Study
+from ...study.variables import Column
+from ..matching import find_column, matching_columns
+from ..names import split_unit
+from ..reading import is_headless, source_of
 from . import clues
-from .matching import find_column, matching_columns
-from .names import split_unit
-from .reading import is_headless, source_of
 from .roles import Role, Wishes, assign_roles
 from .shares import in_percent
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import kolmogorov
 
-from .. import limits
-from ..aliases import Array
-from ..gp.regression import left_out_errors
-from ..study.variables import Value, value_text
-from .cells import is_truth, tidy
-from .names import is_bookkeeping, plain, split_unit
+from ... import limits
+from ...aliases import Array
+from ...gp.regression import left_out_errors
+from ...study.variables import Value, value_text
+from ..cells import is_truth, tidy
+from ..names import is_bookkeeping, plain, split_unit
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _DURATION = re.compile(r"(^|_)(elapsed|wall_?(clock|time)|cpu(_?time)?|run_?time|(exec|execution|compute)_?time)(_|$)")

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
-from ..errors import warn
-from ..study.variables import Output
-from .names import is_availability, says_percent
-from .reading import source_of
+from ...aliases import Array
+from ...errors import warn
+from ...study.variables import Output
+from ..names import is_availability, says_percent
+from ..reading import source_of
 
 _USUAL_AVAILABILITY = 0.9
 

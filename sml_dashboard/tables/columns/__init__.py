@@ -1,0 +1,1 @@
+"""What a table's columns mean: their roles, kinds and scales."""
