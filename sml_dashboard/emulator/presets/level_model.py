@@ -84,8 +84,8 @@ class LevelModel:
 
     @property
     def usual_length(self) -> float:
-        """With more inputs, points are further apart and each input is less likely to matter."""
-        return 2 * self.noise.z.shape[1] ** 0.75
+        """With more inputs, points are further apart and each is less likely to matter. A category counts as one."""
+        return 2 * self.groups.x.shape[1] ** 0.75
 
     @cached_property
     def objective(self) -> Objective:

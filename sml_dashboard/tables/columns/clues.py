@@ -55,7 +55,7 @@ def is_run_number(column: pd.Series) -> bool:
         return True
     # Numbers of runs have few gaps, or are all different.
     apart = len(values) == column.count() and (len(values) > 20 or not has_short_name(column))
-    return not (values % 1).any() and (apart or np.ptp(values) < 2 * len(values))
+    return not (values % 1).any() and bool(apart or np.ptp(values) < 2 * len(values))
 
 
 def odd_values(column: pd.Series) -> list[str]:

@@ -98,6 +98,7 @@ def guess_inputs(
     """For each column: whether it is an input, a remark, and whether that is a query. The ``wanted`` are inputs."""
     source, names = source_of(table, "the runs"), [name for name in table if name not in outputs]
     reasons = {name: None if name in wanted else _no_input(table[name], others, source) for name in names}
+    kept: list[Any] = []
     for name in (name for name in names[: min(map(table.columns.get_loc, outputs))] if name not in wanted):
         column = table[name]
         counter = name == table.columns[0] and not reasons[name] and clues.counts_rows(column)
@@ -108,6 +109,7 @@ def guess_inputs(
             swept = (
                 column.nunique() > 1 and not (rest and is_headless(table)) and _is_swept(table, name, outputs[0], rest)
             )
+            kept += [name] * swept
             reasons[name] = None if swept else reasons[name] or ("counts the rows, as a run number does", True)
     # In NetLogo's tables, all that follows the step is a result.
     first_output = min(table.columns.get_loc(name) for name in [*outputs, "[step]"] if name in table)
@@ -121,6 +123,9 @@ def guess_inputs(
             guesses[name] = not after, LIKELY_OUTPUT, True
         elif name not in wanted and clues.may_mark_levels(table[name]):
             guesses[name] = True, "may mark levels of accuracy (if so, write cheap and expensive in it)", True
+        elif name in kept:
+            guesses[name] = True, "may only be a label for the run, though it helps to predict the output", True
+            inputs.append(name)
         elif after and name not in wanted:
             guesses[name] = True, "stands after an output, as another output might", True
         else:
