@@ -10,7 +10,7 @@ run: $(VENV)/.run
 	$(BIN)/sml-dashboard serve $(ARGS)
 
 test: $(VENV)/.test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 # The lowest versions that pyproject.toml allows. The second install adds the test tools and keeps the rest.
 lowest:
@@ -18,7 +18,7 @@ lowest:
 	.venv-lowest/bin/python -m pip install --quiet uv
 	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable '.[cluster]'
 	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --editable '.[test]'
-	.venv-lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
+	.venv-lowest/bin/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -11,7 +11,7 @@ from sml_dashboard.analysis.design.hypercubes import nested_design
 
 from .measure import heading, in_parallel, met, row
 
-SEEDS = 5
+SEEDS = 10
 UNIT = {"lower": 0, "upper": 1}
 
 

@@ -4,7 +4,7 @@ The emulator models a smooth quantity, and a run is that quantity rounded or cut
 for anything below a limit, and a count stands for everything that rounds to it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr
@@ -40,18 +40,13 @@ class Bounds:
             return cls(0.5, 0.5, whole=True)
         values, counts = np.unique(y, return_counts=True)
         whole = bool(values[0] >= 0 and values[-1] < 1e9 and not (values % 1).any())
-        floored = (
-            zeros > 0 or output.transform == "none"
-            if whole
-            else values[0] == 0 and zeros > (output.transform == "none")
-        )
-        bounds = cls((0.5 if whole else low) if floored else None, whole=whole)
-        piled = len(values) > _SMALL_COUNT and counts[-1] > max(3 * counts[1:-1].max(), len(y) / 20)
-        return (
-            replace(bounds, high=float(values[-1] - (0.5 if whole else np.diff(values)[-1] / 2)), top=float(values[-1]))
-            if piled
-            else bounds
-        )
+        # One 0 among untransformed real numbers may be chance, but a logarithm cannot reach it without a floor.
+        floored = zeros > 0 if output.transform == "log" else whole or (values[0] == 0 and zeros > 1)
+        floor = (0.5 if whole else low) if floored else None
+        if len(values) <= _SMALL_COUNT or counts[-1] <= max(3 * counts[1:-1].max(), len(y) / 20):
+            return cls(floor, whole=whole)
+        top, below = float(values[-1]), float(values[-2])
+        return cls(floor, top - 0.5 if whole else (top + below) / 2, whole, top)
 
     @property
     def binary(self) -> bool:

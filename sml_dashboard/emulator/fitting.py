@@ -49,10 +49,8 @@ def fit_runs(
     runs = [_without_copies(level, _name(index, len(runs))) for index, level in enumerate(runs)]
     groups = [grouped(level, study.output.transform) for level in runs]
     _check(study, runs, groups)
-    coding, output = (
-        coding_of(study),
-        study.output if preset == "auto" else study.output.model_copy(update={"bounded": False}),
-    )
+    coding = coding_of(study)
+    output = study.output if preset == "auto" else study.output.model_copy(update={"bounded": False})
     bounds = [Bounds.seen(output, level.y) for level in runs]
     _check_ends(output, runs, bounds)
     rng = np.random.default_rng(seed)

@@ -13,14 +13,10 @@ from .reading import row_number, source_of
 _LEVEL = re.compile(r"expensive|cheap(?:_?(\d+))?")
 
 
-def _names_levels(column: pd.Series) -> bool:
-    return column.isna().all() or any(re.search("cheap|expens", plain(text)) for text in column.dropna().unique())
-
-
 def level_column(table: pd.DataFrame) -> Any | None:
-    """A column named "level" that names no level is an ordinary input, such as a water level."""
+    """A column of numbers named "level" is an ordinary input, such as a water level."""
     named = (name for name in table.columns if plain(name) == "level")
-    return next((name for name in named if table[name].dtype.kind not in "fiub" and _names_levels(table[name])), None)
+    return next((name for name in named if table[name].dtype.kind not in "fiub"), None)
 
 
 def read_levels(table: pd.DataFrame) -> pd.Series | None:
@@ -36,7 +32,7 @@ def read_levels(table: pd.DataFrame) -> pd.Series | None:
         raise InputError(
             f"{source_of(table, 'The table')}, row {row_number(table, position)}, column '{name}': "
             f"'{table[name].iloc[position]}' is no level. Write expensive or cheap; or cheap1, cheap2 and so "
-            "on, from the cheapest."
+            "on, from the cheapest. If the column is an input, rename it."
         )
     return levels
 

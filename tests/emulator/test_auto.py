@@ -162,12 +162,14 @@ def test_hard_runs_give_a_usable_fit(runs, tolerance):
     assert all(0 <= share.median <= 1.001 for share in sml.sensitivity(emulator, draws=50).total.values())
 
 
-def test_a_constant_input_and_shares_at_the_ends_are_warned_of():
+def test_a_constant_input_and_shares_at_the_ends_are_reported():
     runs = sampled(lambda x: np.clip(1.2 * x[:, 0] - 0.1, 0, 1), 40, 1).rename(columns={"y": "availability"})
     with pytest.warns(sml.DataWarning) as caught:
         emulator = sml.fit(runs.assign(depth=3.0))
     assert "'depth' is the same in every run" in str(caught[0].message)
-    assert "exactly 0 or 1" in str(caught[1].message)
+    assert "Availability stops at 0 and at 1: runs there are taken as cut off." in emulator.choices
+    with pytest.warns(sml.DataWarning, match="exactly 0 or 1"):
+        sml.fit(runs, preset="paper")
     assert emulator.predict([0.02, 0.5, 0.98])["mean"].tolist() == pytest.approx([0, 0.5, 1], abs=0.03)
 
 

@@ -163,7 +163,6 @@ RUNS = sampled(lambda x: x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05)
         ("upkeep", np.tile(["None", "yearly"], 15), "category"),
         ("region", np.tile(["NA", "EU"], 15), "category"),
         ("crews", np.tile(["1", "2", "unlimited"], 10), "category"),
-        ("level", np.tile(["low", "high"], 15), "category"),
         ("host", np.tile(["node1", "node2"], 15), None),
         ("t0", 45000 + np.arange(30) / 70, None),
         ("spare", np.tile(["TRUE", "false"], 15), "category"),
@@ -244,3 +243,8 @@ def test_a_skewed_positive_output_is_logged_and_a_smooth_one_is_not():
     runs = sampled(lambda x: 2.5 * x[:, 0], 60, 2, noise=0.4)
     assert infer_study(runs.assign(y=np.exp(runs.y))).output.transform == "log"
     assert infer_study(runs.assign(y=np.exp(3 * runs.a))).output.transform == "none"
+
+
+def test_a_column_of_lists_is_left_out():
+    with pytest.warns(sml.DataWarning, match="'path' holds text"):
+        assert sml.fit(RUNS.assign(path=[[n, n] for n in range(30)]), preset="paper").study.names == ["a", "b"]

@@ -108,7 +108,7 @@ def is_statistic_of(name: object, other: object) -> bool:
 
 
 def may_mark_levels(column: pd.Series) -> bool:
-    return _LEVELS.fullmatch(plain(column.name)) is not None and column.nunique() <= 4
+    return is_numeric(column) and _LEVELS.fullmatch(plain(column.name)) is not None and column.nunique() <= 4
 
 
 def categories(column: pd.Series) -> list[Value]:

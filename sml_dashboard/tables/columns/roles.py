@@ -84,6 +84,9 @@ def assign_roles(
     if not table.columns.is_unique:
         raise InputError(f"{source_of(table, 'the runs')} has two columns with one name. Give each its own.")
     table = table.drop(columns=[name for name in [level_column(table)] if name])
+    # Python's tables may hold anything, such as a list in each cell.
+    odd = [name for name in table if table[name].dtype == object and not all(map(pd.api.types.is_scalar, table[name]))]
+    table = table.astype(dict.fromkeys(odd, str))
     inputs = [named_column(table, name, "an input") for name in wishes.inputs]
     kinds = {named_column(table, name, "a kind"): kind for name, kind in wishes.kinds.items()}
     if wrong := set(kinds.values()) - set(INPUT_KINDS):

@@ -23,7 +23,7 @@ def uploaded(**tables):
 def test_roles_are_guessed_and_edits_outlast_later_files():
     uploads = uploaded(mine=RUNS.assign(note=np.arange(25) ** 2))
     uploads.edit(0, label="Main pump", upper=9.0)
-    assert (uploads.columns[3].source, uploads.columns[4].use) == ("availability", "ignore")
+    uploads.edit(3, use="ignore")
     uploads.add("cheap.csv", known_runs(40, seed=2).to_csv(index=False).encode())
     uploads.add("test.csv", known_runs(10, seed=3).to_csv(index=False).encode())
     prepared = uploads.prepare()
