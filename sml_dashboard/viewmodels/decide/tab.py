@@ -26,6 +26,7 @@ class Decide(param.Parameterized):
         self.model, self.room, self.study = model, room, model.emulator.study
         self.format, whole = OutputFormat.of(model.emulator), whole or self.study
         self._output = None if whole.output.name == self.study.output.name else self.study.output.name
+        self._example = whole.decision
         known = (room and room.workshop.decision) or whole.decision
         about = known and (known.output or whole.output.name)
         super().__init__(decision=known if about == self.study.output.name else None)
@@ -33,9 +34,9 @@ class Decide(param.Parameterized):
             f"{np.median(model.emulator.runs[-1].y) or np.mean(model.emulator.runs[-1].y):.3g}"
         )
         options = known.options if known else (Option(name="Option A"), Option(name="Option B"))
-        self.draft: dict[str, Any] = (self.decision or Decision(value=1, target=target, options=options)).model_dump(
-            mode="json"
-        )
+        self.draft: dict[str, Any] = (
+            self.decision or Decision(title=known.title if known else "", value=1, target=target, options=options)
+        ).model_dump(mode="json")
         """The decision as it is being typed. A setting is a value, or a Statement's fields."""
         self.draft["target"] = float(f"{self.draft['target'] * self.format.factor:.12g}")
 
@@ -92,7 +93,7 @@ class Decide(param.Parameterized):
         content["target"] = float(f"{content['target'] / self.format.factor:.14g}")
         decision = parse(Decision, content | {"output": self._output}, "The decision")
         # Numbers that still come from the example stay marked as such until it is given a title of its own.
-        example = self.study.decision
+        example = self._example
         return decision.model_copy(
             update={"example": bool(example and example.example and example.title == decision.title)}
         )
