@@ -36,8 +36,9 @@ def propagate(emulator: Surface, beliefs: Beliefs) -> Outcome:
     inputs = InputDistributions(emulator.study, {**emulator.study.choices, **beliefs})
     # Each point is taken under two draws of the hyperparameters, so that their disagreement can be told apart.
     x = inputs.sample(_POINTS)
-    each, other = (emulator.in_rotation(x, first) for first in (0, len(emulator.draws) // 2))
-    own, others = each.mean(), other.mean()
+    each, half = emulator.in_rotation(x), len(emulator.draws) // 2
+    own = each.mean()
+    others = emulator.in_rotation(x, half).mean() if half else own
     mean, between = float(own.mean() + others.mean()) / 2, float(np.mean((own - others) ** 2)) / 2
 
     # The law of total variance, twice: over the inputs, then the emulator's error, then the noise.

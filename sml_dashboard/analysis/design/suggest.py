@@ -138,13 +138,13 @@ def suggest(
         raise InputError(f"A budget of {budget:g} does not pay for one run at {costs[used[0]]:g}.{aside} Raise it.")
     inputs, rng = InputDistributions(study, beliefs or {}), np.random.default_rng(seed)
     reference, fresh, groups = inputs.sample(_REFERENCE), _fresh_points(emulator, inputs, seed), emulator.groups
-    ends = emulator.at(reference).interval()
+    run = emulator.at(reference)
     # Where every run will be at one bound, nothing is left to learn.
-    if (open_ := ~np.isinf(emulator.bounds.cell(ends)).all(axis=1).any(axis=0)).any():
-        reference = reference[open_]
+    if (open_ := ~np.isinf(emulator.bounds.cell(run.interval())).all(axis=1).any(axis=0)).any():
+        reference, run = reference[open_], run[open_]
     sets = [np.unique(np.vstack([fresh, rng.permutation(groups[n].x)[:_MOST_EXISTING]]), axis=0) for n in used]
     members = emulator.members[:: -(-len(emulator.members) // _MOST_DRAWS)]
-    if emulator.at(reference).latent_variance.mean() < _KNOWN**2 * groups[-1].mean.var():
+    if run.latent_variance.mean() < _KNOWN**2 * groups[-1].mean.var():
         chosen, spent, gain = np.empty((0, len(study.inputs) + 2)), 0.0, 0.0
     else:
         with blas_threads():

@@ -52,10 +52,14 @@ def stated_choices(study: Study) -> str:
     return "; ".join(f"{study.input(name).title}: {value_text(value)}" for name, value in study.choices.items())
 
 
+def setting_of(study: Study) -> str:
+    """The values of the choices, to end a sentence with; or nothing, if there are none."""
+    return f" ({stated})" if (stated := stated_choices(study)) else ""
+
+
 def make_plan(study: Study, indices: Indices) -> Plan:
     """``indices`` are with the study's choices at their stated values."""
     ranking = ranked(study.unknowns, indices)
     worth = tuple(item for item, share in ranking if share.median >= WORTH_ASKING)
-    stated = stated_choices(study)
     together = indices.together(item.name for item in worth)
-    return Plan(ranking, worth, together, indices.noise, stated and f" ({stated})")
+    return Plan(ranking, worth, together, indices.noise, setting_of(study))

@@ -53,13 +53,10 @@ def _ties(titles: list[str], columns: list[Array], numbers: list[int]) -> list[F
             else f"the input {tied[0]} is tied to other inputs"
         )
         return [Finding("design", subject, advice, True)]
-    following = [k for k in numbers if count >= 20 and explained(columns[k][:, 0], others[k]) > _FOLLOWS]
-    problem = (
-        f"the input {titles[following[-1]]} nearly follows from the other inputs, as an output would"
-        if following
-        else ""
-    )
-    return [Finding("design", problem, advice, True)] if following else []
+    if following := [k for k in numbers if count >= 20 and explained(columns[k][:, 0], others[k]) > _FOLLOWS]:
+        problem = f"the input {titles[following[-1]]} nearly follows from the other inputs, as an output would"
+        return [Finding("design", problem, advice, True)]
+    return []
 
 
 def blind_spots(emulator: Surface) -> list[Finding]:

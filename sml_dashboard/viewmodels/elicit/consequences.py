@@ -4,7 +4,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...analysis.decision.propagation import Outcome
-from ...analysis.sensitivity.plan import Plan
+from ...analysis.sensitivity.plan import Plan, setting_of
 from ...elicitation.opinions import Opinion, Opinions
 from ...errors import listing
 from ...wording.formats import OutputFormat, chance, share_text
@@ -20,10 +20,9 @@ class Consequences:
 
     @property
     def assumptions(self) -> str:
-        setting = self.plan(()).setting if self.study.choices else ""
         return (
             "Belief beyond the emulator's range is held at the nearest end of it. Unknowns that nobody has judged are "
-            f"equally likely anywhere in their range{setting}."
+            f"equally likely anywhere in their range{setting_of(self.study)}."
         )
 
     def room_plan(self, opinions: Opinions) -> Plan:
