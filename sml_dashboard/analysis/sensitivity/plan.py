@@ -54,7 +54,7 @@ def stated_choices(study: Study) -> str:
 
 def setting_of(study: Study) -> str:
     """The values of the choices, to end a sentence with; or nothing, if there are none."""
-    return f" ({stated})" if (stated := stated_choices(study)) else ""
+    return f" (assuming {stated})" if (stated := stated_choices(study)) else ""
 
 
 def make_plan(study: Study, indices: Indices) -> Plan:

@@ -50,7 +50,7 @@ def test_every_output_follows_the_controls_and_the_url(models, mixed):
 
 def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
     plan = room.consequences.room_plan(room.opinions)
-    assert [item.name for item, _ in plan.ranking] == ["load", "metal"] and "(crews: 2)" in plan.sentence
+    assert [item.name for item, _ in plan.ranking] == ["load", "metal"] and "(assuming crews: 2)" in plan.sentence
     # With two crews the variances are 121/108 from the load, 13/18 from the metal, and 13/54 from both.
     assert plan.ranking[1][1].median == pytest.approx((13 / 18) / (121 / 108 + 13 / 18 + 13 / 54), abs=0.02)
     with pytest.raises(sml.InputError, match="is a choice"):
