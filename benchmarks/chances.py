@@ -64,7 +64,12 @@ def real_runs() -> None:
 def bundled(runs: int = 400, others: int = 20, runs_at_others: int = 100) -> None:
     emulator = sml.load("wind-farm")
     study, target = emulator.study, emulator.study.output.target
-    x = np.vstack([np.mean(study.box, axis=0), qmc.scale(qmc.LatinHypercube(9, rng=1).random(others), *study.box)])
+    x = np.vstack(
+        [
+            np.mean([study.lower, study.upper], axis=0),
+            qmc.scale(qmc.LatinHypercube(9, rng=1).random(others), study.lower, study.upper),
+        ]
+    )
     jobs = [(row_, range(10**6 * n, 10**6 * n + (runs_at_others if n else runs))) for n, row_ in enumerate(x)]
     seen = np.array(in_parallel(partial(_share, study.names, target), jobs))
     said = emulator.predict(x, target=target).chance.to_numpy()

@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 from sml_dashboard.study.statements import Statement
 from sml_dashboard.system.resources import model_paths
+from sml_dashboard.viewmodels.elicit.consequences import Consequences
 from sml_dashboard.viewmodels.models import open_models
 from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.viewmodels.workspace import Workspace
@@ -32,9 +33,9 @@ def run() -> None:
 
         def change() -> None:
             judge("A", "blades")
-            room.consequences.outcome_table(room.opinions)
-            room.consequences.outcome_curves(room.opinions)
-            room.consequences.plan_table(room.opinions)
+            Consequences(room.models[0]).outcome_table(room.opinions)
+            Consequences(room.models[0]).outcome_curves(room.opinions)
+            Consequences(room.models[0]).plan_table(room.opinions)
 
         change()
         taken = seconds(change, 7)

@@ -17,13 +17,19 @@ from sml_dashboard.store.study_file import read_study
 from sml_dashboard.system.files import write_text
 from sml_dashboard.tables.export import to_csv
 from sml_dashboard.tables.levels import split_levels
+from sml_dashboard.tables.series.columns import JOINED, without_series
+from sml_dashboard.tables.series.joining import join_series
 
 HERE = Path(__file__).parent
 
 
 def build(folder: Path, tables: dict[str, pd.DataFrame]) -> None:
     for name, table in tables.items():
-        write_text(folder / f"{name}.csv", to_csv(table))
+        bare = without_series(table, None)
+        write_text(folder / f"{name}.csv", to_csv(bare))
+        if name in ("expensive", "validation") and bare is not table:
+            series = table.drop(columns=bare.columns).rename(columns=lambda name: name.removeprefix(JOINED))
+            write_text(folder / f"{name}_trajectories.csv", to_csv(series))
     shared = {"study": folder / "study.toml", "validation": tables["validation"]}
     sml.fit(tables["expensive"], cheap=[tables["cheap"]], **shared).save(folder / "sml.json")
     sml.fit(tables["equal_cost"], **shared).save(folder / "hetgp.json")
@@ -40,7 +46,9 @@ def wind_farm_runs(study: sml.Study) -> dict[str, pd.DataFrame]:
         campaign = plan_campaign(simulator_of(study), points.round(4), replicates=replicates)
         with local_workers(core_count()) as workers:
             results = sorted(workers.results(campaign, iter(range(len(campaign)))))
-        return campaign.rows(np.arange(len(campaign))).assign(availability=[round(r.output, 6) for _, r in results])
+        runs = campaign.rows(np.arange(len(campaign))).assign(availability=[round(r.output, 6) for _, r in results])
+        series = pd.DataFrame([r.trajectory for _, r in results], columns=simulator_of(study).times.round(6))
+        return join_series(runs, series.round(4))
 
     tables = split_levels(simulate(nested_design(study, [295, 95], seed=1)))
     tables["equal_cost"] = pd.concat([tables["expensive"], simulate(nested_design(study, [5], seed=2))])

@@ -4,6 +4,14 @@ FILE_BYTES = 256 * 2**20
 """As stored, and again once unpacked."""
 ROWS = 2_000_000
 COLUMNS = 200
+"""Besides those of a series."""
+TIMES = 1_000
+"""The values of one run's series."""
+SERIES_VALUES = 2_000_000
+"""Over all runs."""
+PERIODS = 12
+SAMPLED_VALUES = 200_000_000
+FILE_COLUMNS = COLUMNS + TIMES
 CELLS = 50_000_000
 """Rows times columns, empty cells included."""
 SHEET_CELLS = 20_000_000

@@ -8,7 +8,7 @@ import sml_dashboard as sml
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.viewmodels.workspace import Workspace
-from tests.support import MIXED, STUDY, box_study, known_runs, mixed_runs, sampled, split_runs
+from tests.support import MIXED, STUDY, TIMED, box_study, dip_runs, known_runs, mixed_runs, sampled, split_runs
 
 ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
 
@@ -102,3 +102,10 @@ def split():
 def mixed():
     """The default preset, with an input of each kind and two outputs."""
     return sml.fit(mixed_runs(48, seed=0), study=MIXED, validation=mixed_runs(40, seed=1))
+
+
+@pytest.fixture(scope="session")
+def timed():
+    """The default preset, with series in two regimes and two periods."""
+    runs, series = dip_runs(30, seed=0, replicates=3)
+    return sml.fit(runs, trajectories=series, study=TIMED)

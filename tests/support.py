@@ -4,12 +4,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import gaussian_filter1d
 from scipy.special import ndtr
 from scipy.stats import qmc
 
 from sml_dashboard import Study
 from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.gp.scaling import bend
+from sml_dashboard.tables.columns.inference import study_of
+from sml_dashboard.tables.columns.roles import Wishes, assign_roles
 
 STUDY = Study(
     title="Known function",
@@ -123,3 +126,30 @@ def mixed_runs(count, *, seed):
     rng, table = np.random.default_rng(seed), nested_design(MIXED, [count], seed)
     life = mixed_life(table.load, table.crews, table.metal.map(METALS)) + 0.05 * rng.standard_normal(count)
     return table.assign(life=life, cost=np.exp(table.crews + 0.1 * rng.standard_normal(count)))
+
+
+def infer_study(runs, output=None):
+    return study_of(runs, (), assign_roles(runs, (), Wishes(outputs=[output] if output else [])))
+
+
+TIMES = (np.arange(48) + 0.5) / 12
+TIMED = Study(
+    title="A dip",
+    output={"name": "availability", "label": "Availability", "transform": "probit", "target": 0.85},
+    inputs=[{"name": "onset", "lower": 0.5, "upper": 3.5}, {"name": "wear", "lower": 0, "upper": 1}],
+    time={"unit": "weeks", "duration": 4, "period": 2, "period_name": "fortnight"},
+)
+
+
+def dip(x):
+    """The mean path (points, times): a narrow dip at the onset, and late wear."""
+    return 0.9 - 0.4 * np.exp(-(((TIMES - x[:, :1]) / 0.2) ** 2)) - 0.15 * x[:, 1:] * (TIMES > 3)
+
+
+def dip_runs(count, *, seed, replicates=1):
+    """Runs and their series. One in four is 0.1 higher than the rest throughout its first half."""
+    rng, x = np.random.default_rng(seed), nested_design(TIMED, [count], seed).to_numpy().repeat(replicates, axis=0)
+    noise = gaussian_filter1d(rng.standard_normal((len(x), len(TIMES))), 1, mode="wrap")
+    series = dip(x) + 0.015 * noise + 0.1 * ((rng.random((len(x), 1)) < 0.25) - 0.25) * (TIMES < 2)
+    series = series.clip(0, 1)
+    return pd.DataFrame(x, columns=TIMED.names).assign(availability=series.mean(axis=1)), series

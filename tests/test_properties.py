@@ -14,10 +14,9 @@ from hypothesis.extra.numpy import arrays
 import sml_dashboard as sml
 from sml_dashboard.store.model_file import model_text, parse_model
 from sml_dashboard.study.runs import Runs
-from sml_dashboard.tables.columns.inference import infer_study
 from sml_dashboard.tables.matching import to_runs
 from sml_dashboard.tables.reading import parse_table
-from tests.support import known_runs
+from tests.support import infer_study, known_runs
 
 quick = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 numbers = st.floats(-1e30, 1e30, allow_subnormal=False)

@@ -2,8 +2,7 @@
 
 from ..elicitation.judgements import fit_judgements
 from ..study.study import Study
-from ..tables.reading import read_runs
 from .emulator import Emulator
-from .functions import fit, load, sensitivity, validate
+from .functions import fit, load, read_runs, sensitivity, validate
 
 __all__ = ["Emulator", "Study", "fit", "fit_judgements", "load", "read_runs", "sensitivity", "validate"]

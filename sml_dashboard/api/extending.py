@@ -4,7 +4,7 @@ import pandas as pd
 
 from ..emulator.suspects import repeats
 from ..errors import InputError, counted, listing, warn
-from ..study.levels import level_names
+from ..study.levels import EXPENSIVE, level_names
 from ..study.runs import Runs
 from ..tables.levels import split_levels
 from ..tables.matching import to_runs
@@ -14,17 +14,19 @@ from .preparing import Prepared, roles_in
 
 
 def _extended_runs(whole: Emulator, index: int, table: pd.DataFrame) -> list[Runs]:
-    known = whole.each[index].runs
+    known = whole.stated[index].runs
     runs, source = dict(zip(level_names(len(known)), known, strict=True)), source_of(table, "The table")
     added = 0
     for name, part in split_levels(table).items():
         if name not in runs:
             raise InputError(f"{source} has runs at the level {name}, but the model has {listing(runs)}. Correct them.")
-        new = to_runs(part, whole.study, index=index, like=known[-1])
+        new = to_runs(part, whole.study, index=index, like=known[-1], cheap=name != EXPENSIVE)
+        if name == EXPENSIVE and known[-1].series and not new.series:
+            warn(f"{source} comes with no series, so the path through time learns nothing from it.")
         # Adding one file twice would pass its runs off as replicates that agree exactly.
         if (old := repeats(runs[name], new)).any():
             warn(f"{source}: {counted(int(old.sum()), f'{name} run')} that the model already has will be left out.")
-        runs[name], added = Runs.joined([runs[name], Runs(new.x[~old], new.y[~old])]), added + int((~old).sum())
+        runs[name], added = Runs.joined([runs[name], new.take(~old)]), added + int((~old).sum())
     if not added:
         raise InputError(f"{source} holds no run that the model lacks. Give the results of a new batch.")
     return list(runs.values())
@@ -32,5 +34,7 @@ def _extended_runs(whole: Emulator, index: int, table: pd.DataFrame) -> list[Run
 
 def extended(emulator: Emulator, table: pd.DataFrame) -> Prepared:
     """The runs of each output and level with the table's added. A table with no ``level`` column is all expensive."""
-    runs = [_extended_runs(emulator, index, table) for index in range(len(emulator.each))]
-    return Prepared(emulator.study, runs, [each.validation for each in emulator.each], roles_in(emulator.study, table))
+    runs = [_extended_runs(emulator, index, table) for index in range(len(emulator.stated))]
+    return Prepared(
+        emulator.study, runs, [each.validation for each in emulator.stated], roles_in(emulator.study, table)
+    )

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from ..aliases import FilePath, Progress, quiet
+from ..aliases import Array, FilePath, Progress, quiet
 from ..analysis.beliefs import Beliefs
 from ..analysis.sensitivity.draws import draw
 from ..analysis.sensitivity.expansion import Uncertainty
@@ -19,8 +19,21 @@ from ..study.variables import TransformName
 from ..system.resources import model_paths
 from ..tables.columns.roles import Wishes
 from ..tables.matching import to_runs
+from ..tables.reading import join_outputs, read_table
+from ..tables.series.joining import join_series
 from .emulator import Emulator
 from .preparing import fit_outputs, prepare
+
+
+def read_runs(path: FilePath, *, outputs: FilePath | None = None, trajectories: FilePath | None = None) -> pd.DataFrame:
+    """Read a table with a run in each row: CSV, TSV, spaced text, an Excel workbook or a MATLAB file.
+
+    ``outputs`` is a second file with one column, and ``trajectories`` one with a column for each time. Both are
+    joined row for row. ``"book.xlsx#Sheet"`` picks a sheet and ``"runs.mat#X,y"`` picks variables. Columns with
+    no header are named ``x1``, ``x2`` and so on.
+    """
+    table = read_table(path) if outputs is None else join_outputs(read_table(path), read_table(outputs))
+    return table if trajectories is None else join_series(table, read_table(trajectories))
 
 
 def fit(
@@ -35,6 +48,7 @@ def fit(
     transform: TransformName | Sequence[TransformName] | None = None,
     kinds: Mapping[str, str] | None = None,
     validation: pd.DataFrame | None = None,
+    trajectories: pd.DataFrame | Array | None = None,
     progress: Progress = quiet,
 ) -> Emulator:
     """Fit an emulator to expensive ``runs`` and any ``cheap`` levels, cheapest first.
@@ -43,7 +57,12 @@ def fit(
     With no ``study``, one is inferred from the tables, and ``kinds`` may map an input's name to ``real``, ``log``,
     ``integer`` or ``category``. ``inputs``, ``output`` and ``transform`` override the study's; the last two may be
     lists. ``validation`` runs are stored for the diagnostics, and play no part in the fit.
+
+    ``trajectories`` has each run's series, row for row, with a header of times or none. Numbered columns of
+    ``runs``, such as ``month_1`` to ``month_24``, serve too.
     """
+    if trajectories is not None and isinstance(runs, pd.DataFrame):
+        runs = join_series(runs, trajectories)
     cheap = [cheap] if isinstance(cheap, pd.DataFrame) else list(cheap)
     wishes = Wishes(_listed(inputs), _listed(output), _listed(transform), kinds or {})
     given = study if study is None or isinstance(study, Study) else read_study(study)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
 from ..aliases import Progress, quiet
 from ..emulator.fitting import fit_runs
+from ..emulator.trajectories.fitting import fit_series, outputs_of
 from ..errors import InputError
 from ..study.levels import EXPENSIVE
 from ..study.record import parse
@@ -19,6 +21,8 @@ from ..tables.levels import split_levels
 from ..tables.matching import check_same_columns, matching_columns, to_runs
 from ..tables.names import split_unit
 from ..tables.reading import source_of
+from ..tables.series.columns import series_prefix, without_series
+from ..tables.series.owners import with_average, with_timing
 from .emulator import Emulator
 
 
@@ -53,8 +57,11 @@ def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wi
             column, inputs = named_column(runs, name, "the output"), matching_columns(runs, study.inputs, "the runs")
             output = describe_output(column, output_kind(runs, column, list(filter(None, inputs))))
         outputs.append(output | {"transform": wishes.transform(index, len(names)) or output["transform"]})
+    if study.time and study.time.output not in (None, *names):
+        content["time"] = None
     if study.decision and (about := study.decision.output or study.output.name) != names[0]:
-        content["decision"] = content["decision"] | {"output": about} if about in names else None
+        kept = about in names or (content["time"] and study.time and study.time.has_output(about))
+        content["decision"] = content["decision"] | {"output": about} if kept else None
     if study.names != [item["name"] for item in content["inputs"]]:
         content |= {"simulator": None, "decision": None}
     return parse(Study, content | {"outputs": outputs}, "The study")
@@ -62,6 +69,7 @@ def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wi
 
 def roles_in(study: Study, runs: pd.DataFrame) -> list[Role]:
     """Of a table's columns, as the study has them."""
+    runs = without_series(runs, study.time.columns if study.time else None)
     columns = matching_columns(runs, study.inputs, source_of(runs, "the runs"), study.outputs)
     roles = [Role(name, "input", item.kind) for name, item in zip(columns, study.inputs, strict=False)]
     roles += [
@@ -79,22 +87,21 @@ def checked_levels(
     study: Study, levels: Sequence[Sequence[pd.DataFrame]], validation: Sequence[pd.DataFrame]
 ) -> Prepared:
     """Each of the ``levels``, cheapest first, may come in several tables."""
-    study, runs, held_out = with_scales(study, levels[-1][0]), [], []
+    study, runs, held_out = with_timing(study, levels[-1][0]), [], []
+    study = with_scales(study, without_series(levels[-1][0], study.time.columns if study.time else None))
     roles = [*(f"cheap level {number}" for number in range(1, len(levels))), "the runs"]
     for index in range(len(study.outputs)):
         like = to_runs(levels[-1][0], study, index=index)
+        read = partial(to_runs, study=study, index=index, like=like)
         runs.append(
             [
                 Runs.joined(
-                    [
-                        like if table is levels[-1][0] else to_runs(table, study, role, index=index, like=like)
-                        for table in tables
-                    ]
+                    [like if t is levels[-1][0] else read(t, role=role, cheap=tables is not levels[-1]) for t in tables]
                 )
                 for tables, role in zip(levels, roles, strict=True)
             ]
         )
-        parts = [to_runs(table, study, "the validation runs", index=index, like=like) for table in validation]
+        parts = [read(table, role="the validation runs") for table in validation]
         held_out.append(Runs.joined(parts) if parts else None)
     return Prepared(study, runs, held_out)
 
@@ -109,31 +116,53 @@ def prepare(
         raise InputError("The runs have a column of levels. Mark some as expensive, and give no other cheap runs.")
     *lower, runs = parts.values()
     cheap = cheap or lower
+    timing = study.time if study else None
+    taken = [*wishes.inputs, *wishes.outputs, *wishes.kinds, *([*study.names, *study.output_names] if study else ())]
+    if study is None and not wishes.outputs:
+        runs, *held_out = (with_average(table, timing, taken) for table in (runs, *held_out))
+    prefix = series_prefix(runs, timing, taken)
+    bare, *bare_cheap = (without_series(table, prefix) for table in (runs, *cheap))
     if study is None:
-        roles = assign_roles(runs, cheap, wishes, held_out)
+        roles = assign_roles(bare, bare_cheap, wishes, held_out)
         raise_queries(roles, source_of(runs, "the runs"))
-        study = study_of(runs, cheap, roles)
-        for table in [] if wishes.inputs else cheap:
-            check_same_columns(table, runs, study)
+        study = study_of(bare, bare_cheap, roles)
+        for table in [] if wishes.inputs else bare_cheap:
+            check_same_columns(table, bare, study)
     else:
-        study = _amended(study, runs, cheap, wishes)
-        roles = roles_in(study, runs)
+        study = _amended(study, bare, bare_cheap, wishes)
+        roles = roles_in(study, bare)
     prepared = checked_levels(study, [[table] for table in (*cheap, runs)], held_out)
     return replace(prepared, roles=roles)
 
 
 def fit_outputs(prepared: Prepared, preset: str, seed: int, progress: Progress = quiet) -> Emulator:
-    study, emulators = prepared.study, []
-    for index, (output, runs, validation) in enumerate(
-        zip(study.outputs, prepared.runs, prepared.validation, strict=True)
-    ):
+    study, emulators, done = prepared.study, [], 0
+    derived = [
+        outputs_of(study.time, output, levels[-1]) if study.time and levels[-1].series else None
+        for output, levels in zip(study.outputs, prepared.runs, strict=True)
+    ]
+    names = [*study.names, *study.output_names]
+    if clash := next((each.name for own in derived for each in own or () if each.name in names), None):
+        raise InputError(f"'{clash}' is a column, and also the name of a mean of the series. Rename the column.")
+    total = sum(1 if own is None else 2 + len(own) for own in derived)
 
-        def report(share: float, message: str, index: int = index) -> None:
-            named = f"{study.outputs[index].title}: " if study.other_outputs else ""
-            progress((index + share) / len(study.outputs), named + message)
+    def report(start: int, fits: int, prefix: str, share: float, message: str) -> None:
+        progress((start + fits * share) / total, prefix + message)
 
-        own = study.about(output) if index else study
-        emulators.append(
-            fit_runs(Emulator, own, runs, preset=preset, seed=seed, validation=validation, progress=report)
+    for index, (output, own) in enumerate(zip(study.outputs, derived, strict=True)):
+        emulator = fit_runs(
+            Emulator,
+            study.about(output) if index else study,
+            prepared.runs[index],
+            preset=preset,
+            seed=seed,
+            validation=prepared.validation[index],
+            progress=partial(report, done, 1, f"{output.title}: " if total > 1 else ""),
         )
-    return emulators[0].with_others(emulators[1:])
+        done += 1
+        if own is not None:
+            parts, mode = fit_series(emulator, own, partial(report, done, len(own) + 1, ""))
+            emulator, done = emulator.with_parts(derived=tuple(parts), path_mode=mode), done + len(own) + 1
+        emulators.append(emulator)
+    progress(1.0, "Fitted")
+    return emulators[0].with_parts(others=tuple(emulators[1:]))

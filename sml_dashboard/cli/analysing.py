@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from ..errors import InputError
 from .console import AsJson, ModelPath, OutputName, Seed, load, print_json, print_table, printable
-from .modelling import outputs_option
+from .modelling import outputs_option, trajectories_option
 
 
 def validate(
@@ -18,20 +18,24 @@ def validate(
         Argument(metavar="[RUNS]", help="Runs the model has not seen. Else its own, else leave-one-out."),
     ] = None,
     outputs: Annotated[Path | None, outputs_option("RUNS")] = None,
+    trajectories: Annotated[Path | None, trajectories_option("RUNS")] = None,
     output: OutputName = None,
     as_json: AsJson = False,
 ) -> None:
     """Check whether an emulator can be trusted."""
     from .. import api
+    from ..analysis.validation.through_time import check_paths
     from ..api.functions import checked_runs
     from ..wording.checks import Checked, CheckText
+    from ..wording.through_time import coverage_basis, coverage_sentence
 
-    if outputs and not runs:
-        raise InputError("--outputs goes with RUNS. Give the file of inputs too.")
+    if (outputs or trajectories) and not runs:
+        raise InputError(f"--{'outputs' if outputs else 'trajectories'} goes with RUNS. Give the file of inputs too.")
     emulator = load(model, output)
-    held_out = checked_runs(emulator, api.read_runs(runs, outputs=outputs) if runs else None)
+    held_out = checked_runs(emulator, api.read_runs(runs, outputs=outputs, trajectories=trajectories) if runs else None)
     checked = Checked(emulator.kind, emulator, held_out)
     diagnostics = CheckText([checked])
+    over_time = emulator.paths and check_paths(emulator.paths, held_out)
     if as_json:
         words: dict[str, object] = {"verdict": diagnostics.sentence, "advice": diagnostics.advice, "rho": emulator.rho}
         verdict = checked.verdict
@@ -40,12 +44,16 @@ def validate(
             "findings": list(map(asdict, verdict.findings)),
             "explained": verdict.explained,
         }
+        if over_time:
+            words["over_time"] = over_time.to_dict()
         print_json(words | checked.validation.to_dict())
     else:
         print(printable("\n".join([diagnostics.sentence, diagnostics.basis, *diagnostics.advice, ""])))
         print_table(*diagnostics.answers())
         print()
         print_table(*diagnostics.scores())
+        if over_time:
+            print(printable(f"\n{coverage_sentence(over_time)} {coverage_basis(over_time)}"))
 
 
 def sensitivity(

@@ -23,6 +23,10 @@ def outputs_option(of: str) -> Any:
     return Option(metavar="FILE", help=f"The outputs of {of}, if they are in a file of their own.")
 
 
+def trajectories_option(of: str) -> Any:
+    return Option(metavar="FILE", help=f"The series of {of} through time, row for row, with a header of times or none.")
+
+
 def fit(
     runs: Annotated[Path, Argument(metavar="RUNS", help="The expensive runs: a column for each input and the output.")],
     out: Annotated[Path, Option(metavar="MODEL", help="The model file to write.")],
@@ -52,6 +56,8 @@ def fit(
     outputs: Annotated[Path | None, outputs_option("RUNS")] = None,
     cheap_outputs: Annotated[list[Path] | None, outputs_option("each --cheap")] = None,
     validation_outputs: Annotated[Path | None, outputs_option("--validation")] = None,
+    trajectories: Annotated[Path | None, trajectories_option("RUNS")] = None,
+    validation_trajectories: Annotated[Path | None, trajectories_option("--validation")] = None,
 ) -> None:
     """Fit an emulator to simulator runs."""
     from .. import api
@@ -65,16 +71,32 @@ def fit(
     cheap, cheap_outputs = cheap or [], cheap_outputs or []
     if (cheap_outputs and len(cheap_outputs) != len(cheap)) or (validation_outputs and not validation):
         raise InputError("Give one --cheap-outputs for each --cheap, and --validation-outputs only with --validation.")
-    given = [runs, *cheap, *cheap_outputs, study, validation, outputs, validation_outputs]
+    if validation_trajectories and not validation:
+        raise InputError("--validation-trajectories goes with --validation. Give those runs too.")
+    given = [
+        trajectories,
+        validation_trajectories,
+        runs,
+        *cheap,
+        *cheap_outputs,
+        study,
+        validation,
+        outputs,
+        validation_outputs,
+    ]
     check_target(out, sources=[path for path in given if path], suffix=".json")
     if extend and (cheap or study or inputs or output or kind or transform or validation or preset != "auto" or seed):
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
-    expensive = api.read_runs(runs, outputs=outputs)
+    expensive = api.read_runs(runs, outputs=outputs, trajectories=trajectories)
     levels = [api.read_runs(path, outputs=cheap_outputs[k] if cheap_outputs else None) for k, path in enumerate(cheap)]
-    held_out = api.read_runs(validation, outputs=validation_outputs) if validation else None
+    held_out = validation and api.read_runs(
+        validation, outputs=validation_outputs, trajectories=validation_trajectories
+    )
     method: str = preset
     if extend:
         model = api.load(extend)
+        if trajectories and not any(each.path_mode for each in model.stated):
+            raise InputError(f"{extend} has no series to add to. Leave out --trajectories, or fit all the runs afresh.")
         prepared, method, seed = extended(model, expensive), model.provenance.preset, model.provenance.seed
     else:
         kinds = dict(each.rpartition("=")[::2] for each in kind or ())
@@ -89,15 +111,17 @@ def fit(
         emulator = fit_outputs(prepared, method, seed, progress)
     emulator.save(out)
     for each in emulator.each:
-        _describe(each, f"{each.study.output.title}: " if emulator.others else "")
+        _describe(each, f"{each.study.output.title}: " if len(emulator.each) > 1 else "")
     say(f"Saved {out}")
 
 
 def _describe(emulator: "Emulator", prefix: str) -> None:
     from ..wording.checks import Checked, CheckText
-    from ..wording.summaries import describe_runs
+    from ..wording.summaries import describe_runs, describe_series
 
-    print(printable("\n".join(["", f"{prefix}{describe_runs(emulator)}.", *emulator.choices])), flush=True)
+    if not emulator.study.output.period:
+        lines = ["", f"{prefix}{describe_runs(emulator)}.", *emulator.choices, *describe_series(emulator)]
+        print(printable("\n".join(lines)), flush=True)
     checked = Checked(emulator.kind, emulator, emulator.validation)
     if not checked.verdict.trusted:
         text = CheckText([checked])
@@ -111,11 +135,18 @@ def predict(
         float | None, Option(metavar="X", help="Add the chance that a run meets this. A share is written 0.95.")
     ] = None,
     output: OutputName = None,
+    over_time: Annotated[bool, Option("--over-time", help="Print the mean path and its band at each time.")] = False,
+    band: Annotated[
+        Literal["run", "mean"] | None, Option(help="With --over-time: whose 95% band to give. Else one run's.")
+    ] = None,
 ) -> None:
     """Print predictions at some points, as CSV."""
     from .. import api
     from ..tables.export import to_csv
 
-    table = load(model, output).predict(api.read_runs(points), target=target)
+    if target is not None if over_time else band:
+        raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
+    emulator, asked = load(model, output), api.read_runs(points)
+    table = emulator.trajectory(asked, band=band or "run") if over_time else emulator.predict(asked, target=target)
     for start in range(0, len(table), _ROWS_AT_ONCE):
         sys.stdout.write(to_csv(table[start : start + _ROWS_AT_ONCE], header=not start))

@@ -32,7 +32,7 @@ def simulate(
         bool, Option("--print-farm", help="Print the bundled farm, to edit.", is_eager=True, callback=_print_farm)
     ] = False,
     trajectories: Annotated[
-        Path | None, Option(metavar="FILE", help="Also write the wind farm's trajectories.")
+        Path | None, Option(metavar="FILE", help="Write each run's series through time here.")
     ] = None,
     function: Annotated[
         str | None, Option(metavar="MODULE:NAME", help="Run this function(inputs, seed) instead.")
@@ -53,13 +53,13 @@ def simulate(
     from ..simulator.simulators import choose_simulator
     from ..simulator.workers import core_count, local_workers
     from ..store.journal import Journal
-    from ..tables.reading import read_runs
+    from ..tables.reading import read_table
 
     if scheduler and workers:
         raise InputError("A cluster has its own workers. Give either --scheduler or --workers.")
-    if trajectories and (function or command or trajectories.resolve() == out.resolve()):
-        raise InputError("--trajectories is for the wind farm, and needs a file of its own.")
-    table = read_runs(points)
+    if trajectories and trajectories.resolve() == out.resolve():
+        raise InputError("--trajectories needs a file of its own. Choose another name.")
+    table = read_table(points)
     simulator = choose_simulator(table, farm=farm, function=function, command=command, output=output)
     campaign = plan_campaign(simulator, table, replicates=replicates, seed=seed, time_step=time_step)
     with closing(Journal(out, [failures_path(out), *filter(None, [trajectories])], campaign.fingerprint)) as journal:

@@ -29,6 +29,8 @@ from .transforms import observed_latent, to_latent
 Fitted = TypeVar("Fitted", bound=Surface)
 
 _FEWEST_POINTS = 3
+_DRAWS, _PERIOD_DRAWS = 24, 8
+"""Of the hyperparameters, at most. Every period follows a slider, so each has fewer."""
 
 
 def fit_runs(
@@ -46,13 +48,16 @@ def fit_runs(
         raise InputError(f"There is no preset '{preset}'. Choose 'auto' or 'paper'.")
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number that is not negative.")
-    runs = [_without_copies(level, _name(index, len(runs))) for index, level in enumerate(runs)]
+    checked = study.output.period is not None  # The runs that a period's means come from have been already.
+    runs = [level if checked else _without_copies(level, _name(index, len(runs))) for index, level in enumerate(runs)]
     groups = [grouped(level, study.output.transform) for level in runs]
-    _check(study, runs, groups)
+    if not checked:
+        _check(study, runs, groups)
     coding = coding_of(study)
     output = study.output if preset == "auto" else study.output.model_copy(update={"bounded": False})
     bounds = [Bounds.seen(output, level.y) for level in runs]
-    _check_ends(output, runs, bounds)
+    if not checked:
+        _check_ends(output, runs, bounds)
     rng = np.random.default_rng(seed)
     provenance = Provenance(
         preset="paper" if preset == "paper" else "auto", seed=seed, software=version("sml-dashboard")
@@ -63,9 +68,8 @@ def fit_runs(
                 draws = [fit_paper(groups, coding, _basis(study, groups, "log"), study.emulator, rng, progress)]
             else:
                 latent, cells = zip(*map(partial(_latent, output.transform), runs, bounds), strict=True)
-                draws = fit_auto(
-                    latent, cells, groups, coding, _basis(study, groups, "linear"), study.emulator, rng, progress
-                )
+                basis, most = _basis(study, groups, "linear"), _PERIOD_DRAWS if checked else _DRAWS
+                draws = fit_auto(latent, cells, groups, coding, basis, study.emulator, most, rng, progress)
         emulator = kind(study, tuple(runs), tuple(draws), provenance, validation, bounds[-1])
         # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.
         emulator = emulator.with_choices(describe_choices(emulator))
@@ -76,7 +80,6 @@ def fit_runs(
         ) from None
     if validation:
         emulator.check_domain(validation.x)
-    progress(1.0, "Fitted")
     return emulator
 
 
@@ -123,7 +126,7 @@ def _without_copies(runs: Runs, name: str) -> Runs:
         f"{name} have {counted(int(copied.sum()), 'copied row')}, the same as another in every input and in the "
         "output. Each counts once. If they were meant as replicates, give each its own seed."
     )
-    return Runs(runs.x[~copied], runs.y[~copied])
+    return runs.take(~copied)
 
 
 def _basis(study: Study, groups: Sequence[Groups], default: BasisName) -> BasisName:

@@ -18,6 +18,7 @@ from importlib import import_module
 from numbers import Integral, Real
 from operator import attrgetter
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryFile
 from typing import IO, Any
 
@@ -66,10 +67,29 @@ def _cell(name: str, value: Any, verb: str) -> Any:
         return None if not math.isfinite(value) else int(value) if isinstance(value, Integral) else float(value)
     if value is None or isinstance(value, str):
         return value
-    raise ChildFailure(f"{verb} {repr(value)[:80]} as '{name}', where one number is needed")
+    if _is_series(value):
+        return _series(value, verb)
+    raise ChildFailure(f"{verb} {repr(value)[:80]} as '{name}', where one number or a series is needed")
+
+
+def _is_series(value: Any) -> bool:
+    return (isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1) and len(value) > 2
+
+
+def _series(values: Any, verb: str) -> list[float]:
+    if len(values) > limits.TIMES:
+        raise InputError(
+            f"The simulator {verb} a series of {len(values):,} values, past the limit of {limits.TIMES:,}. "
+            "Average neighbouring times."
+        )
+    return [_number(value, f"{verb} a series with") for value in values]
 
 
 def _answer(answer: Any, verb: str, request: Request) -> Answer:
+    if isinstance(answer, list | tuple) and len(answer) == 2 and _is_series(answer[1]):
+        return _number(answer[0], verb), _series(answer[1], verb), None
+    if _is_series(answer):
+        return fmean(series := _series(answer, verb)), series, None
     if not isinstance(answer, Mapping):
         return _number(answer, verb), None, None
     outputs = {str(name): _cell(name, value, verb) for name, value in answer.items()}
@@ -81,9 +101,14 @@ def _answer(answer: Any, verb: str, request: Request) -> Answer:
         raise InputError(
             f"The simulator {verb} {len(outputs):,} outputs, but a table has at most {limits.COLUMNS} columns."
         )
+    if len(names := [name for name, value in outputs.items() if isinstance(value, list)]) > 1:
+        raise InputError(f"The simulator {verb} both '{names[0]}' and '{names[1]}' as series. A run may have one.")
+    trajectory = outputs.pop(names[0]) if names else None
+    if trajectory and not any(isinstance(value, int | float) for value in outputs.values()):
+        outputs = {names[0]: fmean(trajectory)} | outputs
     if not (numbers := [value for value in outputs.values() if isinstance(value, int | float)]):
         raise ChildFailure(f"{verb} {repr(answer)[:120]}, which has no finite number")
-    return float(numbers[0]), None, outputs
+    return float(numbers[0]), trajectory, outputs
 
 
 @cache
@@ -144,5 +169,5 @@ def program(request: Request, started: Callable[[], None]) -> Answer:
             raise ChildFailure(f"exited with code {code}: {(_last_line(err) or _last_line(out))[:200]}".rstrip(": "))
         line: Any = _last_line(out)
         with suppress(ValueError):
-            line = json.loads(line) if line.startswith("{") else line
+            line = json.loads(line) if line.startswith(("{", "[")) else line
         return _answer(line, "printed", request)

@@ -3,14 +3,17 @@
 import time
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ..aliases import Progress, quiet
+from ..errors import warn
 from ..store.journal import Journal
 from ..tables.export import to_csv
+from ..tables.series.columns import JOINED
 from .jobs import Campaign
 from .simulators import WindFarm
 from .workers import Workers
@@ -36,11 +39,16 @@ def run_campaign(
     progress: Progress = quiet,
 ) -> int:
     """Make the runs that the journal lacks, storing each as it ends. Returns how many were made."""
-    wanted = journal.missing(len(campaign), retry=retry, trajectories=trajectories)
+    built_in = isinstance(campaign.simulator, WindFarm)  # Its series are many and quick to make again.
+    wanted = journal.missing(len(campaign), retry=retry, trajectories=trajectories and built_in)
     total, made, failed, start, told = int(wanted.sum()), 0, 0, time.monotonic(), 0.0
     for number, result in workers.results(campaign, (n for n in range(len(wanted)) if wanted[n]), seconds):
         journal.store(
-            number, result.output, result.failure, result.trajectory if trajectories else None, result.outputs
+            number,
+            result.output,
+            result.failure,
+            result.trajectory if trajectories or not built_in else None,
+            result.outputs,
         )
         made, failed, now = made + 1, failed + (result.output is None), time.monotonic()
         if now - told > 0.1 or made == total:
@@ -55,34 +63,52 @@ def _csv(tables: Iterator[pd.DataFrame]) -> Iterator[str]:
     return (to_csv(table, header=not index) for index, table in enumerate(tables))
 
 
-def write_tables(campaign: Campaign, journal: Journal, out: Path, trajectories: Path | None) -> None:
-    """The runs so far, in the order of the points. A failed run has a blank output."""
+def _series(campaign: Campaign, journal: Journal, prefix: str) -> Iterator[pd.DataFrame]:
+    """A series that is shorter than the longest ends in blanks, for which a fit refuses it."""
+    simulator, count = campaign.simulator, max(journal.lengths(), default=0)
+    times = simulator.times if isinstance(simulator, WindFarm) else range(1, count + 1)
+    for _, blobs in journal.read("trajectory", _ROWS_AT_ONCE):
+        rows = np.full((len(blobs), len(times)), np.nan)
+        for row, blob in zip(rows, blobs, strict=True):
+            row[: len(blob or b"") // 8] = np.frombuffer(blob or b"")
+        table = pd.DataFrame(rows, columns=[f"{prefix}{time:.6g}" for time in times])
+        yield table.round(8) if isinstance(simulator, WindFarm) else table
 
-    def tables(column: str) -> Iterator[pd.DataFrame]:
-        for numbers, values in journal.read(column, _ROWS_AT_ONCE):
-            table = campaign.rows(np.array(numbers))
-            if column == "failure":
-                yield table.assign(reason=values)[pd.notna(values)]
-            else:
-                assert isinstance(campaign.simulator, WindFarm)
-                times = [f"{time:.6g}" for time in campaign.simulator.times]
-                blank = np.full(len(times), np.nan)
-                yield pd.DataFrame([blank if v is None else np.frombuffer(v) for v in values], columns=times).round(8)
+
+def write_tables(campaign: Campaign, journal: Journal, out: Path, trajectories: Path | None) -> None:
+    """The runs so far, in the order of the points. A failed run has a blank output.
+
+    The series of a user's simulator go into numbered columns, unless they have a file of their own.
+    """
+    lengths, built_in = journal.lengths(), isinstance(campaign.simulator, WindFarm)
 
     def outputs() -> Iterator[pd.DataFrame]:
         stored = partial(journal.outputs, campaign.simulator.output, _ROWS_AT_ONCE)
         names = list(dict.fromkeys(name for _, rows in stored() for row in rows for name in row))
+        series = _series(campaign, journal, JOINED) if lengths and not (trajectories or built_in) else iter(())
         for numbers, rows in stored():
             results = pd.DataFrame(
                 rows, columns=names or [campaign.simulator.output], index=range(len(rows)), dtype=object
             )
-            yield pd.concat([campaign.rows(np.array(numbers)), results], axis=1)
+            yield pd.concat([campaign.rows(np.array(numbers)), results, *islice(series, 1)], axis=1)
+
+    def failures() -> Iterator[pd.DataFrame]:
+        for numbers, reasons in journal.read("failure", _ROWS_AT_ONCE):
+            yield campaign.rows(np.array(numbers)).assign(reason=reasons)[pd.notna(reasons)]
 
     journal.write(out, _csv(outputs()))
-    if trajectories:
-        journal.write(trajectories, _csv(tables("trajectory")))
+    if trajectories and (lengths or built_in):
+        journal.write(trajectories, _csv(_series(campaign, journal, "")))
+    elif trajectories:
+        warn(f"No run gave a series, so {trajectories} is not written. Have the simulator return a list of values.")
+    if len(lengths) > 1:
+        (usual, _), (odd, number), *_ = lengths.items()
+        warn(
+            f"{out}, row {number + 2}: that run's series has {odd:,} values, and most have {usual:,}. "
+            "A fit needs one length."
+        )
     if journal.counts()[1]:
-        journal.write(failures_path(out), _csv(tables("failure")))
+        journal.write(failures_path(out), _csv(failures()))
     else:
         journal.remove(failures_path(out))
 

@@ -82,6 +82,13 @@ class Journal:
         with explained(self.path):
             return self._db.execute("SELECT count(output), count(failure) FROM runs").fetchone()
 
+    def lengths(self) -> dict[int, int]:
+        """Each length of series, commonest first, with the number of the first run that has it."""
+        query = """SELECT length(trajectory) / 8 AS size, min(number) FROM runs WHERE trajectory IS NOT NULL
+            GROUP BY size ORDER BY count(*) DESC"""
+        with explained(self.path):
+            return dict(self._db.execute(query))
+
     def first_failure(self) -> str:
         return self._db.execute("SELECT failure FROM runs WHERE failure IS NOT NULL ORDER BY number").fetchone()[0]
 

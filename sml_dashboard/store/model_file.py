@@ -13,13 +13,25 @@ from ..study.study import Study
 from ..system.files import read_text, write_text
 from .versions import seal, unseal
 
-VERSION = 3
-"""Version 3 adds bounds, leaning regimes, other outputs and studies of version 2, and reads version 2 as it is."""
+VERSION = 4
+"""Version 3 adds bounds, leaning regimes and other outputs, and version 4 series. Each reads version 2 as it is."""
+
+
+class SeriesRecord(Record):
+    times: list[float] = Field(min_length=3)
+    values: str
+    """Run after run, as little-endian doubles in Base64. A run with no series has NaN."""
+
+
+class ModeRecord(Record):
+    moving: tuple[NonNegativeInt, ...]
+    values: dict[str, list[float]]
 
 
 class RunsRecord(Record):
     x: list[list[float]]
     y: list[float] = Field(min_length=1)
+    series: SeriesRecord | None = None
 
 
 class ScalingRecord(Record):
@@ -99,6 +111,9 @@ class ModelRecord(Record):
     bounds: BoundsRecord = BoundsRecord()
     others: list["ModelRecord"] = []
     """One for each of the study's other outputs."""
+    derived: list["ModelRecord"] | None = None
+    """One for each output that is worked out from the series."""
+    path: ModeRecord | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,5 +1,6 @@
 """Between the engine's arrays and the model file's records, whose fields have the same names."""
 
+from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
@@ -7,30 +8,49 @@ from typing import Any
 import numpy as np
 
 from ..emulator.hyperparameters import Hyperparameters, Level, NoiseSurface, coding_of
+from ..emulator.trajectories.search import Mode
 from ..gp.parts import Parts
 from ..gp.process import Process
 from ..gp.regimes import Regimes
 from ..gp.scaling import Scaling
 from ..study.record import Record
-from ..study.runs import Runs
+from ..study.runs import Runs, Series
 from .model_file import (
     LevelRecord,
     ModelRecord,
+    ModeRecord,
     NoiseRecord,
     PartsRecord,
     ProcessRecord,
     RegimesRecord,
     RunsRecord,
     ScalingRecord,
+    SeriesRecord,
 )
 
 
+def _from_series(series: Series) -> SeriesRecord:
+    return SeriesRecord(times=series.times.tolist(), values=b64encode(series.values.astype("<f8").tobytes()).decode())
+
+
+def _to_series(record: SeriesRecord) -> Series:
+    return Series(np.array(record.times), np.frombuffer(b64decode(record.values), "<f8").reshape(-1, len(record.times)))
+
+
 def from_runs(runs: Runs) -> RunsRecord:
-    return RunsRecord(x=runs.x.tolist(), y=runs.y.tolist())
+    return RunsRecord(x=runs.x.tolist(), y=runs.y.tolist(), series=_from_series(runs.series) if runs.series else None)
 
 
 def to_runs(record: RunsRecord) -> Runs:
-    return Runs(np.array(record.x), np.array(record.y))
+    return Runs(np.array(record.x), np.array(record.y), _to_series(record.series) if record.series else None)
+
+
+def from_mode(mode: Mode) -> ModeRecord:
+    return ModeRecord(moving=mode.moving, values={name: values.tolist() for name, values in mode.values.items()})
+
+
+def to_mode(record: ModeRecord) -> Mode:
+    return Mode(record.moving, {name: np.array(values) for name, values in record.values.items()})
 
 
 _KINDS: dict[type, Any] = {

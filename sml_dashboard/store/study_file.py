@@ -11,8 +11,8 @@ from ..study.study import Study
 from ..system.files import read_text
 from .versions import parse_toml
 
-VERSION = 2
-"""Version 2 adds kinds of input and several outputs, and reads version 1 as it is."""
+VERSION = 3
+"""Version 2 adds kinds of input and several outputs, and version 3 time. Each reads the older ones as they are."""
 
 
 def parse_study(text: str, source: str, folder: Path | None = None) -> Study:

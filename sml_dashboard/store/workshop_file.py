@@ -9,8 +9,8 @@ from ..study.workshop import Pinned, Workshop
 from .model_file import ModelRecord, upgraded
 from .versions import seal, unseal
 
-VERSION = 3
-"""Each version holds models of that version. Version 3 also has chances for a category."""
+VERSION = 4
+"""Each version holds models of that version. From version 3 it also has chances for a category."""
 
 
 class WorkshopFile(Record):

@@ -9,11 +9,32 @@ from ..aliases import Array
 
 
 @dataclass(frozen=True, eq=False)
+class Series:
+    """Each run's ``values`` (runs, times). A run that came with none has a row of NaN."""
+
+    times: Array
+    values: Array
+
+    @property
+    def present(self) -> np.ndarray:
+        return ~np.isnan(self.values[:, 0])
+
+    @property
+    def weights(self) -> Array:
+        """Each time's share of the whole: it stands for the stretch that is nearest to it."""
+        return (widths := np.gradient(self.times)) / widths.sum()
+
+    def take(self, rows: np.ndarray) -> "Series":
+        return Series(self.times, self.values[rows])
+
+
+@dataclass(frozen=True, eq=False)
 class Runs:
     """Inputs ``x`` (runs, inputs) and outputs ``y`` (runs,), in the study's order and units."""
 
     x: Array
     y: Array
+    series: Series | None = None
 
     def __post_init__(self) -> None:
         self.x.setflags(write=False)
@@ -22,6 +43,14 @@ class Runs:
     def __len__(self) -> int:
         return len(self.y)
 
+    def take(self, rows: np.ndarray) -> "Runs":
+        return Runs(self.x[rows], self.y[rows], self.series and self.series.take(rows))
+
     @classmethod
     def joined(cls, parts: Sequence["Runs"]) -> "Runs":
-        return cls(np.vstack([part.x for part in parts]), np.concatenate([part.y for part in parts]))
+        """Any series are at the same times."""
+        if series := next((part.series for part in parts if part.series), None):
+            blank = np.full(len(series.times), np.nan)
+            values = [part.series.values if part.series else np.tile(blank, (len(part), 1)) for part in parts]
+            series = Series(series.times, np.vstack(values))
+        return cls(np.vstack([part.x for part in parts]), np.concatenate([part.y for part in parts]), series)

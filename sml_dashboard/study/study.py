@@ -11,6 +11,7 @@ from .decision import Decision
 from .record import Record
 from .settings import Settings
 from .statements import Statement
+from .timing import Timing
 from .variables import Input, Output, Value
 
 
@@ -25,13 +26,14 @@ class SimulatorLink(Record):
 class Study(Record):
     """Names, labels, units and ranges of a simulator's inputs and outputs. ``outputs`` may replace ``output``."""
 
-    version: Literal[1, 2] = 1
+    version: Literal[1, 2, 3] = 1
     title: str = "Untitled study"
     source: str = ""
     """A sentence on where the runs come from, shown on every page."""
     output: Output
     other_outputs: tuple[Output, ...] = ()
     inputs: tuple[Input, ...] = Field(min_length=1, max_length=limits.INPUTS)
+    time: Timing | None = None
     emulator: Settings = Settings()
     simulator: SimulatorLink | None = None
     decision: Decision | None = None
@@ -55,7 +57,15 @@ class Study(Record):
                 raise ValueError(f"the name '{name}' is used twice. Give each column its own")
         if len(self.outputs) > limits.OUTPUTS:
             raise ValueError(f"there are {len(self.outputs)} outputs, past the limit of {limits.OUTPUTS}. Give fewer")
-        if self.decision and self.decision.output not in (None, *self.output_names):
+        if self.time and self.time.output not in (None, *self.output_names):
+            raise ValueError(f"the series are of '{self.time.output}', which is no output. Correct it")
+        about = self.decision and self.decision.output
+        if (
+            self.decision
+            and about
+            and about not in self.output_names
+            and not (self.time and self.time.has_output(about))
+        ):
             raise ValueError(f"the decision is about '{self.decision.output}', which is no output. Correct it")
         for option in self.decision.options if self.decision else ():
             if unknown := set(option.inputs) - set(self.names):
@@ -82,7 +92,10 @@ class Study(Record):
     def about(self, output: Output) -> "Study":
         """The study of one of the other outputs alone."""
         decision = self.decision if self.decision and self.decision.output == output.name else None
-        return self.model_copy(update={"output": output, "other_outputs": (), "simulator": None, "decision": decision})
+        keeps = self.time and (output.period or self.time.output == output.name)
+        time = self.time.model_copy(update={"output": output.name}) if self.time and keeps else None
+        changes = {"output": output, "other_outputs": (), "simulator": None, "decision": decision, "time": time}
+        return self.model_copy(update=changes)
 
     def input(self, name: str) -> Input:
         return self.inputs[self.names.index(name)]
@@ -115,7 +128,3 @@ class Study(Record):
     @property
     def upper(self) -> list[float]:
         return [item.upper for item in self.inputs]
-
-    @property
-    def box(self) -> tuple[Array, Array]:
-        return np.array(self.lower), np.array(self.upper)

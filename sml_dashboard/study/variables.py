@@ -181,6 +181,8 @@ class Output(Column):
     """Whether its tables give a share as a percentage."""
     bounded: bool = True
     """Whether predictions keep to what the runs show: whole numbers, or many at exactly 0 or 1."""
+    period: int | Literal["all", "worst"] | None = None
+    """For an output that is worked out from a run's series: what it is the mean of."""
 
     @model_validator(mode="after")
     def _reachable(self) -> Self:

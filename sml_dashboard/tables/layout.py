@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from .cells import Mark, is_blank, is_error, is_truth, looks_numeric
+from .cells import Mark, is_blank, is_error, is_truth, looks_numeric, to_number
 
 HEAD_LINES = 200
 
@@ -56,6 +56,8 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     if not data:
         # A table that is mostly notes still has a number in each row of data.
         data = [index for index, row in enumerate(rows) if any(map(looks_numeric, row))]
+    if len(data) > 1 and _is_names_and_times(rows[data[0]], rows[data[1]]):
+        return [str(cell).strip() for cell in rows[data[0]]], data[0] + 1
     used = [index for index, row in enumerate(rows) if filled(row)]
     if not data and len(used) > 1 and len({len(filled(rows[index])) for index in used}) == 1:
         return [str(cell).strip() for cell in rows[used[0]]], used[1]  # Points whose inputs are all categories.
@@ -84,6 +86,17 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     while _is_rule(rows[start]):
         start += 1
     return header, start
+
+
+def _is_names_and_times(row: Sequence[Any], below: Sequence[Any]) -> bool:
+    """A header whose later names are the rising times of a series. A run with a mistyped cell hardly rises so."""
+    times = [to_number(cell, ".") or to_number(cell, ",") or 0.0 for cell in row if looks_numeric(cell)]
+    named = (
+        not (looks_numeric(name) or is_blank(name)) and looks_numeric(cell)
+        for name, cell in zip(row, below, strict=False)
+    )
+    steps = {round(later - time, 9) for time, later in pairwise(times)}
+    return len(times) >= (4 if len(steps) == 1 else 10) and min(steps) > 0 and any(named)
 
 
 def _is_label_and_value(row: Sequence[Any]) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..aliases import Array
 from ..emulator.suspects import sentinels
 from ..errors import InputError, counted, listing, warn
-from ..study.runs import Runs
+from ..study.runs import Runs, Series
 from ..study.study import Study
 from ..study.variables import Column, Input, Output, value_text
 from .columns.clues import counts_rows, is_run_number
@@ -17,6 +17,8 @@ from .columns.shares import as_shares
 from .levels import read_levels
 from .names import plain, split_unit
 from .reading import is_headless, row_number, source_of
+from .series.columns import without_series
+from .series.values import to_series
 
 Points: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Any] | Array
 
@@ -196,17 +198,22 @@ def to_runs(
     index: int = 0,
     like: Runs | None = None,
     whole: bool = True,
+    cheap: bool = False,
 ) -> Runs:
     """Of the study's output at ``index``. ``role`` names a table in messages, where it did not come from a file.
 
     Runs that it is ``like`` tell shares from percentages. Unless it must be ``whole``, it may lack what
-    `matching_columns` allows, and the other outputs.
+    `matching_columns` allows, and the other outputs. The series of ``cheap`` runs are passed over.
     """
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"Give {role} as a DataFrame, such as read_runs(path) returns.")
     source = source_of(table, role)
     if (levels := read_levels(table)) is not None and levels.nunique() > 1:
         raise InputError(f"{source} holds several levels, where one is needed. Keep the rows of one level.")
+    timing, own, full = study.time, study.outputs[index], table
+    table = without_series(table, timing.columns if timing else None)
+    if timing and own.period and find_column(table, own, source) is None:
+        return _summarised(full, table, study, source)
     outputs = study.outputs if whole or is_headless(table) else study.outputs[index : index + 1]
     found = matching_columns(table, study.inputs, source, outputs)
     inputs, output = found[: len(study.inputs)], found[len(study.inputs) + outputs.index(study.outputs[index])]
@@ -218,7 +225,7 @@ def to_runs(
         raise InputError(f"{source} has no run with a value for '{output}'. Add the simulator's results.")
     if crashed.any():
         warn(f"{source}, {_rows(table, crashed)}: no value for '{output}', so left out as crashed.")
-        table, y = table[~crashed], y[~crashed]
+        table, full, y = table[~crashed], full[~crashed], y[~crashed]
     x = np.column_stack([input_values(table, *each, source) for each in zip(inputs, study.inputs, strict=True)])
     for name, values in zip([*inputs, output], [*x.T, y], strict=True):
         if (coded := sentinels(values, nines=name != output)).any():
@@ -227,7 +234,27 @@ def to_runs(
                 f"{source}, {_rows(table, coded)}: {listing(f'{value:g}' for value in np.unique(values[coded]))} is "
                 f"far from every other '{name}', like a code for a missing value. If it is one, {remedy}."
             )
-    return Runs(x, y.copy())
+    wanted = timing and timing.output == own.name and not cheap and (like is None or like.series)
+    series = to_series(full, timing, own, y, source) if timing and wanted else None
+    if series and like and like.series:
+        known = like.series.times
+        if len(known) != len(series.times) or not np.allclose(known, series.times, 0, 0.01 * np.diff(known).min()):
+            raise InputError(
+                f"{source} has series of {len(series.times)} values, from time {series.times[0]:g} to "
+                f"{series.times[-1]:g}; the other runs have {len(known)}, from {known[0]:g} to {known[-1]:g}. "
+                "Give them all at the same times."
+            )
+        series = Series(known, series.values)
+    return Runs(x, y.copy(), series)
+
+
+def _summarised(full: pd.DataFrame, table: pd.DataFrame, study: Study, source: str) -> Runs:
+    """Of an output that is worked out from the series, which the ``full`` table has."""
+    assert study.time
+    if not (series := to_series(full, study.time, study.output, None, source)):
+        raise InputError(f"{source} has no series, from which '{study.output.name}' is worked out. Give those too.")
+    x = to_points(table, study)[series.present]
+    return Runs(x, study.time.summary(study.output, series.take(series.present)))
 
 
 def to_points(points: Points, study: Study) -> Array:

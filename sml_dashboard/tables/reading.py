@@ -21,18 +21,13 @@ from .names import is_bookkeeping, plain
 _MOST_REMARKS = 10
 
 
-def read_runs(path: FilePath, *, outputs: FilePath | None = None) -> pd.DataFrame:
-    """Read a table with a run in each row: CSV, TSV, spaced text, an Excel workbook or a MATLAB file.
-
-    ``outputs`` is a second file with one column, joined row for row. ``"book.xlsx#Sheet"`` picks a sheet
-    and ``"runs.mat#X,y"`` picks variables. Columns with no header are named ``x1``, ``x2`` and so on.
-    """
+def read_table(path: FilePath) -> pd.DataFrame:
+    """What follows a ``#`` in the name picks a workbook's sheet, or a MATLAB file's variables."""
     name, part = str(path), None
     if "#" in Path(name).name and not Path(name).exists():
         name, part = name.rsplit("#", 1)
     with reading(name) as stream:
-        table = parse_table(stream, name, part)
-    return table if outputs is None else join_outputs(table, read_runs(outputs))
+        return parse_table(stream, name, part)
 
 
 def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> pd.DataFrame:

@@ -6,8 +6,8 @@ from ..errors import InputError
 
 def excess(rows: int, columns: int) -> str | None:
     """Which limit a table of this shape is past, if any."""
-    if columns > limits.COLUMNS:
-        return f"{columns:,} columns, past the limit of {limits.COLUMNS}"
+    if columns > limits.FILE_COLUMNS:
+        return f"{columns:,} columns, past the limit of {limits.FILE_COLUMNS:,}"
     if rows > limits.ROWS:
         return f"more than {limits.ROWS:,} rows, which is the limit"
     if rows * columns > limits.CELLS:

@@ -87,9 +87,9 @@ def _check_lines(text: TextIO, start: int, width: int, separator: str, source: s
         if len(line) == _LONGEST_LINE:
             raise InputError(
                 f"{source}, row {number} is over a million characters long. "
-                f"Put each run in a row of at most {limits.COLUMNS} columns."
+                f"Put each run in a row of at most {limits.FILE_COLUMNS:,} columns."
             )
-        if number > start and len(line) > limits.COLUMNS:
+        if number > start and len(line) > limits.FILE_COLUMNS:
             # Within quotation marks, a separator is text.
             bare = re.sub(r'"[^"]*("|$)', "x", line) if '"' in line else line
             count = len(bare.split()) if separator == _SPACES else bare.rstrip().rstrip(separator).count(separator) + 1
@@ -118,7 +118,7 @@ def _are_words(cells: Sequence[str]) -> bool:
 
 
 def _grid(text: TextIO, source: str) -> Grid:
-    lines = [text.readline(_LONGEST_LINE).rstrip("\n")[:20_000] for _ in range(HEAD_LINES)]
+    lines = [text.readline(_LONGEST_LINE).rstrip("\n")[:40_000] for _ in range(HEAD_LINES)]
     separator = _separator([line[:2_000] for line in lines] if sum(map(len, lines)) > HEAD_BYTES else lines)
     rows = [_uncommented(line, separator) for line in lines]
     header, start = locate(rows, source)

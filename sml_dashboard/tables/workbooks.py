@@ -83,7 +83,7 @@ def _loadable_together(surveys: list[Survey], source: str) -> list[Survey]:
 
 def _refuse(survey: Survey, source: str) -> NoReturn:
     problem = excess(survey.rows, survey.columns) or f"more than {limits.SHEET_CELLS:,} cells, the limit for a workbook"
-    cell = cell_name(*(survey.rightmost if survey.columns > limits.COLUMNS else survey.lowest))
+    cell = cell_name(*(survey.rightmost if survey.columns > limits.FILE_COLUMNS else survey.lowest))
     raise InputError(
         f"{source}: sheet '{survey.name}' reaches cell {cell}, which makes {problem}. "
         "Delete any stray cells, or save only the inputs and the output in a file of their own."

@@ -1,8 +1,8 @@
 """The emulators on show, each with the analyses that all browsers share."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,8 @@ from ..analysis.decision.propagation import Outcome, propagate
 from ..analysis.sensitivity.draws import PosteriorDraws, draw
 from ..analysis.sensitivity.indices import Sensitivity
 from ..analysis.sensitivity.plan import Plan, make_plan
+from ..analysis.sensitivity.through_time import swings
+from ..analysis.validation.through_time import PathCheck, check_paths
 from ..api.emulator import Emulator
 from ..elicitation.distribution import Distribution
 from ..emulator.predictive import Predictive
@@ -20,6 +22,7 @@ from ..emulator.profiles import Profiler
 from ..errors import InputError
 from ..simulator.simulators import simulator_of
 from ..store.model_file import ModelRecord, read_model
+from ..study.runs import Runs
 from ..study.study import Study
 from ..wording.checks import Checked
 
@@ -38,7 +41,17 @@ class Model(Checked):
 
     emulator: Emulator
     others: tuple["Model", ...] = ()
-    """Of the study's other outputs."""
+    """Of the study's other outputs, and of those that come from series."""
+
+    @cached_property
+    def path_check(self) -> PathCheck:
+        assert self.emulator.paths
+        return check_paths(self.emulator.paths, self.held_out)
+
+    @cached_property
+    def swings(self) -> Array:
+        assert self.emulator.paths
+        return swings(self.emulator.paths)
 
     def grid(self, *, quick: bool = False) -> Array:
         """Values (points, inputs) along each input, closer together where its warp makes change quick."""
@@ -117,16 +130,29 @@ def side_by_side(emulators: Sequence[Emulator], labels: Sequence[str]) -> Models
         stems = [Path(label).stem for label in labels]
         marks = stems if len(set(stems)) == len(stems) else range(1, len(stems) + 1)
         names = [f"{name} ({mark})" for name, mark in zip(names, marks, strict=True)]
-    outputs = zip(*(emulator.each for emulator in emulators), strict=True)
-    held_out, *rest = (next((each.validation for each in same if each.validation), None) for same in outputs)
-    return tuple(
-        Model(name, emulator, held_out, tuple(map(partial(Model, name), emulator.others, rest)))
-        for name, emulator in zip(names, emulators, strict=True)
-    )
+
+    def model(name: str, emulator: Emulator, others: Sequence[Emulator] = ()) -> Model:
+        same = (each for whole in emulators for each in whole.each if _name(each) == _name(emulator))
+        held_out = next((each.validation for each in same if each.validation), None)
+        if held_out and held_out.series and emulator.path_mode and not _same_times(held_out, emulator.runs[-1]):
+            held_out = replace(held_out, series=None)
+        return Model(name, emulator, held_out, tuple(model(name, other) for other in others))
+
+    return tuple(model(name, emulator, emulator.each[1:]) for name, emulator in zip(names, emulators, strict=True))
+
+
+def _name(emulator: Emulator) -> str:
+    return emulator.study.output.name
+
+
+def _same_times(held_out: Runs, runs: Runs) -> bool:
+    return bool(held_out.series and runs.series and np.array_equal(held_out.series.times, runs.series.times))
 
 
 def by_output(models: Models) -> list[Models]:
-    return list(zip(*((model, *model.others) for model in models), strict=True))
+    """For each output of the first, the models that have it."""
+    every = [each for model in models for each in (model, *model.others)]
+    return [[each for each in every if _name(each.emulator) == _name(own)] for own in models[0].emulator.each]
 
 
 def open_models(paths: Sequence[FilePath]) -> Models:

@@ -38,7 +38,7 @@ def _view(module: str, name: str) -> Any:
 
 
 def _warm_up(models: Models) -> None:
-    for same in by_output(models):
+    for same in by_output(models)[: len(models[0].emulator.stated)]:
         for model in same:
             model.warm_up(same[0])
     _view("parts.charts", "chart")
@@ -49,7 +49,13 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
     room = workspace.room(query["workshop"]) if "workshop" in query else None
     models = room.models if room else workspace.saved_models(query["model"]) if "model" in query else workspace.models
     explore, outputs = Explore(models, query), by_output(models)
-    decides, switch = [Decide(same[0], room, explore.study) for same in outputs], OutputSwitch(explore.study, address)
+    decides, switch = (
+        [Decide(same[0], room, explore.study) for same in outputs],
+        OutputSwitch(models[0].emulator, address),
+    )
+    explore.focus = switch.index
+    explore.param.watch(lambda event: setattr(switch, "index", event.new), "focus")
+    switch.param.watch(lambda event: setattr(explore, "focus", event.new), "index")
     scenarios = Scenarios(explore, workspace.database, room.key if room else "")
     simulator = simulator_of(explore.study)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..api.emulator import Emulator
 from ..emulator.surface import Surface
 from ..errors import counted, listing
 from ..study.study import Study
@@ -45,3 +46,26 @@ def scale_of_indices(emulator: Surface) -> str:
     share = np.isinf(emulator.bounds.cell(emulator.runs[-1].y)).any(axis=0).mean()
     caution = f"{share:.0%} of the runs are at a bound. The shares are of the smooth quantity that is cut off there."
     return caution if share > 0.1 else ""
+
+
+def describe_series(emulator: Emulator) -> list[str]:
+    """What the fit made of any series, in sentences."""
+    if not (paths := emulator.paths):
+        return []
+    study, times = emulator.study, paths.times
+    span = f"{times[0]:.3g} to {times[-1]:.3g} {study.time.unit if study.time else ''}".strip()
+    said = [
+        f"{len(paths.data.rows):,} runs have a series of {len(times):,} values, from time {span}. The inputs explain "
+        f"{paths.explained:.0%} of their variation."
+    ]
+    owners = np.repeat(np.arange(len(study.inputs)), emulator.draws[0].scaling.coding.widths or 1)
+    if moving := dict.fromkeys(study.inputs[owners[column]].title for column in paths.mode.moving):
+        said.append(f"Features of the path move in time with {listing(moving)}.")
+    if paths.anchor.study.output.period:
+        said.append(f"{study.output.title} is not the mean of its series, so that mean is an output of its own.")
+    if emulator.derived:
+        names = listing((each.study.output.name for each in emulator.derived), most=len(emulator.derived))
+        said.append(f"Outputs from the series: {names}.")
+    if not (study.time and study.time.period):
+        said.append("For each period's mean and the worst of them, name a period in the study.")
+    return said

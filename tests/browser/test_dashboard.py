@@ -3,6 +3,7 @@ from urllib.parse import parse_qsl, urlparse
 
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import sml_dashboard as sml
@@ -10,6 +11,7 @@ from tests.browser.driver import drag, open_tab
 from tests.support import STUDY, known_runs
 
 MARKUP = "<img src=x onerror=alert(1)>$$x$${y}"
+SOURCE = "[...Bokeh.documents[0].all_models].find(model => model.name == '{}').data"
 TABS = {"Diagnostics": "can be trusted|needs care", "Coverage": "intervals hold", "Sensitivity": "of the variance"}
 WORDY_TABS = {
     "Workshop": "Start a workshop",
@@ -110,14 +112,30 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     expect(page.locator(".card")).to_have_count(2)
     expect(page.locator(".noUi-handle")).to_have_count(9)
     expect(page.locator("header")).to_contain_text("own simulator, not from Athena")
+    page.get_by_role("button", name="Pin").click()
+    model, troughs = sml.load("wind-farm"), []
+    for pixels in (-55, -14):
+        before = blades_in(page.url)
+        drag(page, 5, pixels)
+        page.wait_for_url(lambda url, before=before: blades_in(url) < np.fmin(before, 2))
+        point = dict.fromkeys(model.study.names, 2.55) | {"blades": blades_in(page.url)}
+        expected = model.trajectory(point).set_index("time")["mean"]
+        expect(page.get_by_text("The mean path is lowest")).to_contain_text(f"{expected.min():.1%}")
+        drawn = np.array(page.evaluate(f"Array.from({SOURCE.format('path')}.mean)"))
+        np.testing.assert_allclose(drawn, 100 * expected, atol=1e-3)
+        troughs.append(expected.index[(drawn < 80).argmax()] / point["blades"])
+        expect(page.locator(".periods")).to_contain_text(f"{model['year_2'].predict(point)['mean'][0]:.1%}")
+    assert troughs == pytest.approx([2, 2], abs=0.4)  # The fall starts at about twice the onset.
     page.get_by_role("button", name="Run the simulator").click()
     expect(page.get_by_role("button", name="Running")).to_be_disabled()
     expect(page.get_by_text("of 10 new runs fell inside the predicted interval")).to_be_visible()
-    shown = "[...Bokeh.documents[0].all_models].find(model => model.name == 'simulated runs').data.x.length"
-    page.wait_for_function(f"{shown} == 10")
+    shown = f"{SOURCE.format('simulated runs')}.x.length + {SOURCE.format('simulated paths')}.x.length"
+    page.wait_for_function(f"{shown} == 20")
     drag(page, 0, 30)
     expect(page.get_by_text("The sliders have moved")).to_be_visible()
     page.wait_for_function(f"{shown} == 0")
+    page.get_by_label("Output").select_option(label="Availability in the worst year")
+    expect(page.locator(".answer:visible")).to_contain_text("Availability in the worst year is predicted")
     visit_every_tab(page)
 
 

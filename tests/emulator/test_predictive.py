@@ -67,7 +67,9 @@ def test_predict_adds_the_chance_of_a_target(command, split, tmp_path, model_pat
 @pytest.mark.parametrize("name", ["split", "emulator", "one_level"])
 def test_profiles_equal_plain_predictions(name, request):
     emulator = request.getfixturevalue(name)
-    point, *grid = np.random.default_rng(0).uniform(*emulator.study.box, (6, len(emulator.study.inputs)))
+    point, *grid = np.random.default_rng(0).uniform(
+        emulator.study.lower, emulator.study.upper, (6, len(emulator.study.inputs))
+    )
     x = [np.where(np.arange(len(point)) == k, row, point) for k in range(len(point)) for row in grid]
     quick, plain = Profiler(emulator, np.array(grid)).at(point), emulator.at(np.array([*x, point]))
     for array in ("centres", "unknowns", "offsets", "variances"):

@@ -5,9 +5,8 @@ import pytest
 from scipy.io import loadmat, savemat
 
 import sml_dashboard as sml
-from sml_dashboard.tables.columns.inference import infer_study
 from sml_dashboard.tables.matching import to_runs
-from tests.support import CASES
+from tests.support import CASES, infer_study
 from tests.tables import books
 
 ROWS = [["a", "b", "y"], *([n / 8, n * n / 4, n + 0.5] for n in range(1, 7))]

@@ -10,9 +10,8 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.api.extending import extended
 from sml_dashboard.store.study_file import parse_study
-from sml_dashboard.tables.columns.inference import infer_study
 from sml_dashboard.viewmodels.data.uploads import Uploads
-from tests.support import CASES, sampled
+from tests.support import CASES, infer_study, sampled
 
 AB = "a:real b:real"
 STUDIES = {

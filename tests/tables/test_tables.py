@@ -10,9 +10,8 @@ from scipy.io import savemat
 
 import sml_dashboard as sml
 from sml_dashboard import limits
-from sml_dashboard.tables.columns.inference import infer_study
 from sml_dashboard.tables.matching import to_runs
-from tests.support import STUDY, known_runs
+from tests.support import STUDY, infer_study, known_runs
 
 CLEAN = known_runs(12, seed=0).round(5)
 CSV = CLEAN.to_csv(index=False)

@@ -34,9 +34,9 @@ _SAMPLED = 600, 20_000
 _WARMING = 15
 
 
-def _budget(points: int, last: bool) -> tuple[int, int]:
+def _budget(points: int, last: bool, most: int) -> tuple[int, int]:
     """How many draws, and how many moves between them. Many points cost more, and leave less in doubt."""
-    return (int(np.clip(12_000 // points, 3, 24)), 4) if last else (3 if points < 1000 else 1, 5)
+    return (int(np.clip(12_000 // points, 3, most)), 4) if last else (3 if points < 1000 else 1, 5)
 
 
 def _extended(fit: LevelFit, sample: Sample, rng: np.random.Generator) -> LevelFit:
@@ -52,6 +52,7 @@ def _sample(
     last: bool,
     basis: BasisName,
     settings: Settings,
+    most: int,
     rng: np.random.Generator,
     report: Progress,
 ) -> Iterator[tuple[int, LevelModel, Values]]:
@@ -69,7 +70,7 @@ def _sample(
     if searched is not samples[0]:
         fit = _extended(fit, samples[0], rng).climbed(None, 30)
     everything = None if samples[0].groups is whole.groups else _extended(fit, whole, rng).model
-    walk, (count, moves) = Walk(fit, rng), _budget(len(whole.groups), last)
+    walk, (count, moves) = Walk(fit, rng), _budget(len(whole.groups), last, most)
     walk.step(_WARMING, completing=True)
     for number in range(count):
         report(0.5 + 0.5 * number / count, "Sampling the hyperparameters")
@@ -103,12 +104,13 @@ def fit_auto(
     coding: Coding,
     basis: BasisName,
     settings: Settings,
+    most: int,
     rng: np.random.Generator,
     progress: Progress,
 ) -> list[Hyperparameters]:
     """``runs`` are on the transformed scale, cheapest first, and ``groups`` are their distinct points.
 
-    ``cells`` (2, runs) are the least and greatest value that each run stands for.
+    ``cells`` (2, runs) are the least and greatest value that each run stands for. There are ``most`` draws, or fewer.
     """
     # A warp is steepest at the end of the span, so that lies where the design's range is likely to: a gap further out.
     scaling = Scaling.spanning(np.vstack([level.x for level in groups]), coding, 1 / max(*map(len, groups), 20))
@@ -129,7 +131,7 @@ def fit_auto(
             [],
         )
         with blas_threads():
-            for under, model, values in _sample(whole, belows, last, basis, settings, rng, report):
+            for under, model, values in _sample(whole, belows, last, basis, settings, most, rng, report):
                 level, noise = _in_own_units(model, values, index, y, cuts is not None)
                 draws.append(Hyperparameters(scaling, (*cheaper[under], level), noise))
     return draws

@@ -16,13 +16,8 @@ from ..matching import find_column, matching_columns
 from ..names import split_unit
 from ..reading import is_headless, source_of
 from . import clues
-from .roles import Role, Wishes, assign_roles
+from .roles import Role
 from .shares import in_percent
-
-
-def infer_study(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame] = (), *, output: str | None = None) -> Study:
-    """With every role and kind guessed, unless the ``output`` is named."""
-    return study_of(runs, cheap, assign_roles(runs, cheap, Wishes(outputs=[output] if output else [])))
 
 
 def raise_queries(roles: Sequence[Role], source: str) -> None:

@@ -83,6 +83,11 @@ def assign_roles(
     """
     if not table.columns.is_unique:
         raise InputError(f"{source_of(table, 'the runs')} has two columns with one name. Give each its own.")
+    if table.shape[1] > limits.COLUMNS:
+        raise InputError(
+            f"{source_of(table, 'the runs')} has {table.shape[1]:,} columns, past the limit of {limits.COLUMNS}. "
+            "Put each run in a row, and keep only the inputs and the output. Series go in a file of trajectories."
+        )
     table = table.drop(columns=[name for name in [level_column(table)] if name])
     # Python's tables may hold anything, such as a list in each cell.
     odd = [name for name in table if table[name].dtype == object and not all(map(pd.api.types.is_scalar, table[name]))]

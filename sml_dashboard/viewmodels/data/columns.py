@@ -114,7 +114,7 @@ class Tables:
         role = "choice" if choice.use == "choice" else "unknown"
         return fields | {"name": choice.name, "label": choice.label, "unit": choice.unit, "role": role}
 
-    def study(self, columns: Sequence[ColumnChoice], title: str) -> Study:
+    def study(self, columns: Sequence[ColumnChoice], title: str, timing: dict[str, Any] | None) -> Study:
         inputs = [self._input(choice) for choice in columns if choice.use in ("input", "choice")]
         known = {output.name: output.model_dump() for output in self.given.outputs} if self.given else {}
         outputs = [
@@ -127,5 +127,8 @@ class Tables:
         content = self.given.model_dump(exclude={"output", "other_outputs"}) if self.given else {}
         if self.given and (decision := content["decision"]) and outputs[0]["name"] != self.given.output.name:
             decision["output"] = decision["output"] or self.given.output.name
+        if timing:
+            owner = timing["output"] if timing["output"] in [output["name"] for output in outputs] else None
+            content["time"] = timing | {"output": owner, "period_name": timing["period_name"].strip() or "period"}
         content |= {"title": title.strip() or outputs[0]["label"], "inputs": inputs, "outputs": outputs}
         return parse(Study, content, "The columns")

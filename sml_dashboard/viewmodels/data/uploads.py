@@ -11,17 +11,22 @@ from typing import Any
 import pandas as pd
 import param
 
+from ... import limits
 from ...api.preparing import Prepared, checked_levels
 from ...errors import DataWarning, InputError
 from ...store.study_file import parse_study, study_text
 from ...study.levels import EXPENSIVE, cheapest_first
 from ...study.study import Study
+from ...study.timing import Timing
 from ...system.files import check_size, decode
 from ...tables.columns.inference import with_scales
 from ...tables.levels import split_levels
 from ...tables.matching import check_same_columns
 from ...tables.names import is_bookkeeping, plain
 from ...tables.reading import is_headless, join_outputs, parse_table
+from ...tables.series.columns import FEWEST_TIMES, families, is_timely, series_prefix, unit_in, without_series
+from ...tables.series.joining import join_series
+from ...tables.series.owners import with_average
 from ...wording.table import Table
 from .columns import ColumnChoice, Tables
 
@@ -33,9 +38,11 @@ ROLES = {
     "cheap3": "Cheap runs, third level",
     VALIDATION: "Validation runs",
 }
-_OUTPUTS = "outputs of "
+_OUTPUTS, _SERIES = "outputs of ", "series of "
+_ATTACHED = _OUTPUTS, _SERIES
 _MOST_FILES = 20
 _MOST_NOTES = 5
+_MOST_SHOWN = 16
 
 
 @contextmanager
@@ -52,13 +59,16 @@ def preview(table: pd.DataFrame, rows: int = 4) -> Table:
     def text(cell: object) -> str:
         return "" if pd.isna(cell) else f"{cell:.6g}" if isinstance(cell, float) else str(cell)
 
-    return Table(list(map(str, table)), [list(map(text, row)) for row in table.head(rows).itertuples(index=False)])
+    more = ["…"] * (table.shape[1] > _MOST_SHOWN)
+    cells = table.iloc[:rows, :_MOST_SHOWN]
+    return Table([*map(str, cells), *more], [[*map(text, row), *more] for row in cells.itertuples(index=False)])
 
 
 class Uploads(param.Parameterized):
-    roles = param.Dict(doc="From a file's name to a key of ROLES, or to the file whose outputs it holds.")
+    roles = param.Dict(doc="From a file's name to a key of ROLES, or to the file whose outputs or series it holds.")
     columns = param.List(doc="A ColumnChoice for each column.")
     title = param.String()
+    timing = param.Dict(None, doc="The fields of a Timing, if the runs come with series.")
     problem = param.String(doc="Why the files do not make a study yet.")
 
     def __init__(self) -> None:
@@ -67,6 +77,7 @@ class Uploads(param.Parameterized):
         self.given: Study | None = None
         self._notes: dict[str, list[str]] = {}
         self._runs: Tables | None = None
+        self._prefix: str | None = None
         self._proposed: list[ColumnChoice] = []
 
     def add(self, name: str, content: bytes) -> None:
@@ -83,7 +94,7 @@ class Uploads(param.Parameterized):
         roles = self.roles | {name: self.roles.get(name) or self._guess(name)}
         # Either half of a pair may arrive first.
         for other, role in roles.items():
-            if not role.startswith(_OUTPUTS) and (other == name or self._is_wide(name)):
+            if not role.startswith(_ATTACHED) and (other == name or self._is_wide(name)):
                 roles[other] = self._partner(other, roles) or role
         self._reconsider(roles, afresh=roles[name] == EXPENSIVE)
 
@@ -96,27 +107,39 @@ class Uploads(param.Parameterized):
     def _is_wide(self, name: str) -> bool:
         return sum(not is_bookkeeping(column) for column in self.tables[name]) > 1
 
+    def _holds_series(self, name: str) -> bool:
+        """By its name, or by having only numbered columns, and more of them than there can be inputs."""
+        table = self.tables[name]
+        numbered = max(map(len, families(table).values()), default=0) + sum(map(is_bookkeeping, table))
+        named = re.search("traject|series", plain(name)) and numbered >= FEWEST_TIMES
+        return numbered == table.shape[1] and bool(named or numbered > limits.INPUTS + 1 or is_timely(table))
+
     def _partner(self, name: str, roles: dict[str, str]) -> str | None:
-        """A file of one column holds the outputs of a wider file of as many rows."""
-        if self._is_wide(name):
+        """A file of one column holds the outputs of a wider file of as many rows, and likewise for series."""
+        kind = _SERIES if self._holds_series(name) else _OUTPUTS
+        if kind == _OUTPUTS and self._is_wide(name):
             return None
-        free = [other for other in roles if self._is_wide(other) and _OUTPUTS + other not in roles.values()]
-        free = [other for other in free if len(self.tables[other]) == len(self.tables[name])]
-        free.sort(key=lambda other: roles[other] != self._guess(name))
-        return _OUTPUTS + free[0] if free else None
+        free = [other for other in roles if self._is_wide(other) and kind + other not in roles.values()]
+        free = [other for other in free if not self._holds_series(other)]
+        gaps = {other: abs(len(self.tables[other]) - len(self.tables[name])) for other in free}
+        free = [other for other in free if gaps[other] <= (kind == _SERIES) * (1 + len(self.tables[other]) // 10)]
+        free.sort(key=lambda other: (roles[other] != self._guess(name), gaps[other]))
+        return kind + free[0] if free else None
 
     def role_options(self, name: str) -> dict[str, str]:
-        others = [] if self._is_wide(name) else [other for other in self.tables if other != name]
-        return {label: role for role, label in ROLES.items()} | {
-            f"Outputs of {other}": _OUTPUTS + other for other in others
-        }
+        noun, kind = ("Trajectories", _SERIES) if self._is_wide(name) else ("Outputs", _OUTPUTS)
+        attached = {f"{noun} of {other}": kind + other for other in self.tables if other != name}
+        return {label: role for role, label in ROLES.items()} | attached
 
     def assign(self, name: str, role: str) -> None:
         self._reconsider(self.roles | {name: role})
 
     def remove(self, name: str) -> None:
         del self.tables[name], self._notes[name]
-        roles = {other: self._guess(other) if role == _OUTPUTS + name else role for other, role in self.roles.items()}
+        roles = {
+            other: self._guess(other) if role in (_OUTPUTS + name, _SERIES + name) else role
+            for other, role in self.roles.items()
+        }
         self._reconsider({other: role for other, role in roles.items() if other != name})
 
     def forget_study(self) -> None:
@@ -127,13 +150,16 @@ class Uploads(param.Parameterized):
         """Tables with their outputs joined on. A ``level`` column overrides the role given to its file."""
         parts: dict[str, list[pd.DataFrame]] = {}
         for name, role in roles.items():
-            if role.startswith(_OUTPUTS):
+            if role.startswith(_ATTACHED):
                 continue
             table = self.tables[name]
             for other in roles:
                 if roles[other] == _OUTPUTS + name:
                     table = join_outputs(table, self.tables[other])
-            split = split_levels(table)
+            for other in roles:
+                if roles[other] == _SERIES + name:
+                    table = join_series(table, self.tables[other])
+            split = split_levels(table if self.given else with_average(table, None))
             for level, part in ({role: table} if role == VALIDATION or list(split) == [EXPENSIVE] else split).items():
                 parts.setdefault(level, []).append(part)
         return parts
@@ -141,10 +167,13 @@ class Uploads(param.Parameterized):
     def _reconsider(self, roles: dict[str, str], *, afresh: bool = False) -> None:
         """Work out the columns again. Choices made already are kept while the columns stay the same."""
         changes: dict[str, Any] = {"columns": [], "problem": ""}
+        timing = None
         try:
             parts = self._by_role(roles)
             if EXPENSIVE in parts:
                 self._runs = self._tables(parts)
+                if self._prefix is not None:
+                    timing = (not afresh and self.timing) or self._proposed_timing(self._prefix)
                 title = self.given.title if self.given else str(parts[EXPENSIVE][0].attrs["source"])
                 changes |= {"columns": self._runs.propose(), "title": title}
                 same = [c.source for c in changes["columns"]] == [c.source for c in self.columns]
@@ -161,13 +190,24 @@ class Uploads(param.Parameterized):
         except InputError as error:
             changes["problem"] = str(error)
         with param.parameterized.batch_call_watchers(self):
-            self.param.update(roles=roles, **changes)
+            self.param.update(roles=roles, timing=timing, **changes)
             self.param.trigger("roles")
 
     def _tables(self, parts: dict[str, list[pd.DataFrame]]) -> Tables:
+        given = self.given
+        taken = [*given.names, *given.output_names] if given else []
+        self._prefix = series_prefix(parts[EXPENSIVE][0], given.time if given else None, taken)
+        parts = {role: list(map(self._bare, tables)) for role, tables in parts.items()}
         first = parts[EXPENSIVE][0]
         others = [each for role, tables in parts.items() if role != VALIDATION for each in tables if each is not first]
         return Tables(first, others, parts.get(VALIDATION, []), self.given)
+
+    def _bare(self, table: pd.DataFrame) -> pd.DataFrame:
+        return without_series(table, self._prefix)
+
+    def _proposed_timing(self, prefix: str) -> dict[str, Any]:
+        timing = (self.given and self.given.time) or Timing()
+        return timing.model_dump() | {"unit": timing.unit or unit_in(prefix)}
 
     def edit(self, index: int, **changes: Any) -> None:
         assert self._runs
@@ -178,24 +218,26 @@ class Uploads(param.Parameterized):
     def study(self) -> Study:
         if not (self._runs and self.columns):
             raise InputError(self.problem or "Add a file of runs first.")
-        return self._runs.study(self.columns, self.title)
+        return self._runs.study(self.columns, self.title, self.timing)
 
     def study_file(self) -> str:
         study = self.study()
-        return study_text(with_scales(study, self._chosen(self._by_role(self.roles)[EXPENSIVE][0])))
+        return study_text(with_scales(study, self._bare(self._chosen(self._by_role(self.roles)[EXPENSIVE][0]))))
 
     def _chosen(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table with no header is put into the study's order."""
-        if not (self._runs and is_headless(table) and list(table) == list(self._runs.runs)):
+        bare = self._bare(table)
+        if not (self._runs and is_headless(bare) and list(bare) == list(self._runs.runs)):
             return table
-        return table[[c.source for uses in (("input", "choice"), ("output",)) for c in self.columns if c.use in uses]]
+        order = [c.source for uses in (("input", "choice"), ("output",)) for c in self.columns if c.use in uses]
+        return table[[*order, *(name for name in table if name not in bare)]]
 
     def prepare(self) -> Prepared:
         """Everything a fit needs, checked."""
         study, parts = self.study(), self._by_role(self.roles)
         for table in (table for tables in parts.values() for table in tables if not self.given):
-            if not is_headless(table):
-                check_same_columns(table, parts[EXPENSIVE][0], study)
+            if not is_headless(bare := self._bare(table)):
+                check_same_columns(bare, parts[EXPENSIVE][0], study)
         parts = {role: list(map(self._chosen, tables)) for role, tables in parts.items()}
         held_out = parts.pop(VALIDATION, [])
         with collected() as notes:

@@ -12,6 +12,7 @@ from ...gp.replicates import point_labels
 from ...wording.checks import Checked, CheckText
 from ...wording.table import Table
 from ..models import Models
+from .through_time import TimeCoverage
 
 _MOST_DRAWN = 1000
 NOMINAL = np.linspace(0.05, 0.95, 19)
@@ -36,6 +37,7 @@ class Diagnostics(param.Parameterized, CheckText):
     def __init__(self, models: Models) -> None:
         param.Parameterized.__init__(self)
         CheckText.__init__(self, models)
+        self.through_time = TimeCoverage(models)
 
     @property
     def error_name(self) -> str:

@@ -12,11 +12,11 @@ from ...emulator.surface import Surface
 class Axis:
     """Limits that hold still while a slider is dragged, and widen only if something would be cut off."""
 
-    def __init__(self, emulator: Surface, *values: float) -> None:
+    def __init__(self, emulator: Surface, *values: float, linear: bool = False) -> None:
         transform, floor = emulator.study.output.transform, emulator.bounds.low
-        self.kind = "log" if transform == "log" else "linear"
+        self.kind = "log" if transform == "log" and not linear else "linear"
         # A log axis shows runs of exactly 0 at its foot.
-        least = (floor or 1e-300) if transform == "log" else 0.0 if transform == "probit" or floor else -math.inf
+        least = (floor or 1e-300) if self.kind == "log" else 0.0 if transform != "none" or floor else -math.inf
         self._domain = least, 1.0 if transform == "probit" else math.inf
         self.limits = (math.inf, -math.inf)
         self.show(*values)

@@ -87,15 +87,13 @@ class Scenarios(param.Parameterized):
         """A row for each scenario, output and model, in the output's own units."""
         if not self.pinned:
             return pd.DataFrame()
-        parts = [self._compared(response, model) for response in self.explore.responses for model in response.models]
+        parts = [self._compared(response, model) for response in self.explore.shown for model in response.models]
         return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
     def table(self) -> Table:
         study, rows = self.explore.study, []
-        responses, several = (
-            dict(zip(study.output_names, self.explore.responses, strict=True)),
-            bool(study.other_outputs),
-        )
+        responses = {each.study.output.name: each for each in self.explore.shown}
+        several = list(responses) != [study.output.name]
         for row in self.comparison().itertuples():
             response = responses[row.output]
             shown, pairs = (
@@ -106,7 +104,7 @@ class Scenarios(param.Parameterized):
                 f"{item.title} {input_text(item, value)}" for item, value, base in pairs if value != base
             )
             interval = f"{shown.number(row.difference_lower, '+')} to {shown.number(row.difference_upper, '+')}"
-            repeat = (row.model, row.output) != (self.explore.models[0].name, study.output.name)
+            repeat = (row.model, row.output) != (self.explore.models[0].name, next(iter(responses)))
             rows.append(
                 [
                     "" if repeat else row.scenario,

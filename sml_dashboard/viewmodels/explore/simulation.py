@@ -62,6 +62,12 @@ class Simulation(param.Parameterized):
         return np.array([result.trajectory for result in self.results])
 
     @property
+    def overlaid(self) -> bool:
+        """Whether the page has a path of the same times, over which the runs can be laid."""
+        course = self.explore.course
+        return bool(course and course.average is self.response and len(course.times) == len(self.simulator.times))
+
+    @property
     def sentence(self) -> str:
         outputs, shown = self.outputs, self.response.format
         if not len(outputs):

@@ -6,28 +6,56 @@ from contextlib import suppress
 import numpy as np
 import param
 
+from ...emulator.trajectories.fitting import anchor_of
 from ...errors import InputError, listing
 from ...study.variables import value_text
 from ...wording.formats import neatened
-from ..models import Models, by_output
+from ..models import Model, Models, by_output
+from .course import Course
 from .response import Response, Setting
 
 _RESERVED = {"target", "tab", "model", "workshop", "join", "me", "key"}
 
 
+def _is_period(model: Model) -> bool:
+    return model.emulator.study.output.period not in (None, "all")
+
+
 class Explore(Setting):
     map_axes = param.NumericTuple((0, 1), doc="The inputs across and up the map.")
+    focus = param.Integer(0, doc="Among all the outputs. A period takes the place of the average that it is part of.")
     problem = param.String(doc="Why the last thing typed was refused.")
 
     def __init__(self, models: Models, query: Mapping[str, str] | None = None) -> None:
         self.models, self.study = models, models[0].emulator.study
         self._usual = tuple(item.usual if item.default else neatened(item, item.usual) for item in self.study.inputs)
         super().__init__(values=self._usual)
-        self.responses = [Response(same, self) for same in by_output(models)]
+        self.outputs, self._focused = by_output(models), dict[int, Response]()
+        self.responses = [Response(same, self) for same in self.outputs if not _is_period(same[0])]
+        self.course = self._course()
         # The map opens on the two inputs that move the first output most.
         leading = np.argsort(-np.ptp(self.responses[0].outlooks[0].profiles["mean"], axis=1), kind="stable")
         self.map_axes = (int(leading[0]), int(leading[min(1, len(leading) - 1)]))
         self._read_query(query or {})
+
+    def _course(self) -> Course | None:
+        firsts = [same[0] for same in self.outputs]
+        if not (owner := next((model for model in firsts if model.emulator.path_mode), None)):
+            return None
+        anchor = anchor_of(owner.emulator, owner.emulator.derived)
+        average = next(each for each in self.responses if each.models[0].emulator is anchor)
+        return Course(owner, average, list(filter(_is_period, firsts)), self)
+
+    @property
+    def shown(self) -> list[Response]:
+        if not (self.course and _is_period(self.outputs[self.focus][0])):
+            return self.responses
+        average = self.course.average
+        if self.focus not in self._focused:
+            self._focused[self.focus] = period = Response(self.outputs[self.focus], self)
+            period.target = average.target
+            average.param.watch(lambda event: setattr(period, "target", event.new), "target", precedence=0)
+        return [self._focused[self.focus] if each is average else each for each in self.responses]
 
     def set_value(self, index: int, value: float | None) -> None:
         """For a category, the number of its value. Others may go a range's width beyond either end."""
@@ -66,7 +94,7 @@ class Explore(Setting):
     def _keys(self) -> list[str]:
         """The URL's parameter for each input, and then for each target."""
         inputs = [f"input.{name}" if name in _RESERVED else name for name in self.study.names]
-        return [*inputs, "target", *(f"target.{output.name}" for output in self.study.other_outputs)]
+        return [*inputs, "target", *(f"target.{each.study.output.name}" for each in self.responses[1:])]
 
     def query(self) -> dict[str, str]:
         values = [value_text(item.value(value)) for item, value in zip(self.study.inputs, self.values, strict=True)]

@@ -50,7 +50,9 @@ class Report:
 
     @property
     def other_outputs(self) -> str:
-        return listing(each.title for k, each in enumerate(self.whole[0].emulator.study.outputs) if k != self.output)
+        return listing(
+            each.study.output.title for k, each in enumerate(self.whole[0].emulator.stated) if k != self.output
+        )
 
     @cached_property
     def consequences(self) -> Consequences:
@@ -76,8 +78,9 @@ class Report:
         decision = self.decision or (self.workshop and self.workshop.decision) or study.decision
         if not decision:
             return ""
-        model = by_output(self.whole)[study.output_names.index(decision.output or study.output.name)][0]
         try:
+            first = self.whole[0].emulator
+            model = by_output(self.whole)[first.each.index(first[decision.output or study.output.name])][0]
             advice = model.advice(decision, frozen(self.opinions.room if self.opinions else {}))
         except InputError as error:
             return str(error)

@@ -1,5 +1,7 @@
 """What the Sensitivity tab says and plots."""
 
+from typing import NamedTuple
+
 import numpy as np
 import param
 
@@ -11,6 +13,7 @@ from ...errors import listing
 from ...wording.formats import OutputFormat, share_text
 from ...wording.summaries import scale_of_indices
 from ...wording.table import Table
+from ...wording.through_time import leaders_sentence
 from ..models import Model, Models
 
 _BOX = [0.025, 0.25, 0.5, 0.75, 0.975]
@@ -22,6 +25,17 @@ def _covered(model: Model) -> str:
     if len(model.emulator.draws) == 1:
         return "what is not known of the function, but not of the fit's own settings: refit to include those"
     return "what is not known of the function, of its noise, and of the fit's own settings"
+
+
+class Swings(NamedTuple):
+    """Which input matters when."""
+
+    sentence: str
+    across: str
+    up: str
+    times: Array
+    curves: list[tuple[str, Array]]
+    """For each input, the standard deviation that it causes in the mean path."""
 
 
 class SensitivityModel(param.Parameterized):
@@ -112,6 +126,19 @@ class SensitivityModel(param.Parameterized):
             return 100 * np.exp(np.quantile(effects - anova.mean, _BOX[::2], axis=2) / 2)
         outputs = to_output(self.study.output.transform, np.quantile(effects, _BOX[::2], axis=2))
         return self.format.factor * model.emulator.bounds.held(outputs)
+
+    def through_time(self) -> Swings | None:
+        model = self.models[0]
+        if not (paths := model.emulator.paths) or not self.study.time:
+            return None
+        unit = "points" if self.format.unit == "%" else self.format.unit
+        return Swings(
+            leaders_sentence(self.study, paths.times, model.swings),
+            self.study.time.axis,
+            f"Typical swing{f' ({unit})' if unit else ''}",
+            paths.times,
+            [(self.study.inputs[k].title, self.format.factor * model.swings[k]) for k in self.order],
+        )
 
     def table(self) -> Table:
         header, columns = ["Input"], [self.labels]

@@ -12,7 +12,6 @@ from ...study.decision import Decision
 from ...study.statements import Statement
 from ...study.variables import Input
 from ...study.workshop import Expert, Judgement, Round
-from ..elicit.consequences import Consequences
 from ..models import stored_models
 
 _MOST_EXPERTS = 60
@@ -32,7 +31,7 @@ class Room:
         self.workshop = database.workshop(key)
         self.code = next(listed.code for listed in database.workshops() if listed.id == key)
         self.models = stored_models(database.models(key))
-        self.study, self.consequences = self.models[0].emulator.study, Consequences(self.models[0])
+        self.study = self.models[0].emulator.study
         self.opinions, self.closed = Opinions(self.workshop), False
         self._lock = threading.Lock()
         self._listeners: list[Callable[[], None]] = []

@@ -8,15 +8,20 @@ import panel as pn
 from ...viewmodels.data.columns import ColumnChoice
 from ...viewmodels.data.uploads import Uploads
 from ..parts import markup
-from ..parts.layout import WIDE, column, row
+from ..parts.layout import WIDE, column, row, wrapping
+from ..parts.number_box import NumberBox
 from ..parts.text import Text
-from ..parts.widgets import download, linked, number_box, widget
+from ..parts.widgets import download, field, linked, number_box, widget
 
 _USES = {"Unknown input": "input", "Choice input": "choice", "Output": "output", "Leave out": "ignore"}
 _KINDS = {"Real number": "real", "Real, on a log scale": "log", "Whole number": "integer", "Category": "category"}
 _TRANSFORMS = {"Any number": "none", "A share or percentage": "probit", "Positive, varying by ratios": "log"}
 _GOALS = {"Higher is better": "high", "Lower is better": "low"}
 _WIDTHS = {"Column": 170, "Use as": 160, "Kind": 230, "Label": 220, "Unit": 110, "Range, values or goal": 240}
+_TIME = (
+    "Give the length of a run if the series have no header of times. With a period, each period's mean and the "
+    "worst of them become outputs."
+)
 
 
 def _shown(choice: ColumnChoice) -> set[str]:
@@ -31,7 +36,24 @@ class ColumnsView(pn.viewable.Viewer):
         self.uploads, self._rows, self._syncing = uploads, column(), False
         self._controls: list[tuple[dict[str, Any], Text, Text]] = []
         self._sources: list[Any] = []
+        self._time = column()
         uploads.param.watch(self._update, "columns")
+        uploads.param.watch(self._show_time, "timing")
+
+    def _show_time(self, event: Any) -> None:
+        if not (timing := event.new):
+            self._time.objects = []
+            return
+        boxes = [
+            field(pn.widgets.TextInput, "Unit of time", timing, "unit", 150, max_length=30),
+            field(NumberBox, "Length of a run", timing, "duration", 150),
+            field(NumberBox, "Length of a period", timing, "period", 150),
+            field(pn.widgets.TextInput, "A period is a", timing, "period_name", 150, max_length=30),
+        ]
+        self._time.objects = [
+            Text(markup.tag("b", "Each run has a series through time.") + markup.note(_TIME)),
+            wrapping(*boxes),
+        ]
 
     def _row(self, index: int, choice: ColumnChoice) -> pn.Column:
         sizes: list[dict[str, Any]] = [{"width": width, "margin": (2, 10)} for width in _WIDTHS.values()]
@@ -48,15 +70,15 @@ class ColumnsView(pn.viewable.Viewer):
             "upper": number_box(f"{name} to", None, hide_label=True, **half),
             "goal": select(f"Goal of {name}", options=_GOALS, **last),
         }
-        for field, control in controls.items():
-            control.param.watch(partial(self._edited, index, field), "value")
+        for key, control in controls.items():
+            control.param.watch(partial(self._edited, index, key), "value")
         beside, below = Text(align="center"), Text(margin=(0, 10, 0, first["width"] + 30), max_width=1040)
         self._controls.append((controls, beside, below))
         return column(row(Text(str(name), align="center", **first), *controls.values(), beside), below)
 
-    def _edited(self, index: int, field: str, event: Any) -> None:
+    def _edited(self, index: int, key: str, event: Any) -> None:
         if not self._syncing:
-            self.uploads.edit(index, **{field: event.new})
+            self.uploads.edit(index, **{key: event.new})
 
     def _update(self, *_: object) -> None:
         choices, rows, self._syncing = self.uploads.columns, None, True
@@ -65,8 +87,8 @@ class ColumnsView(pn.viewable.Viewer):
                 self._sources, self._controls = sources, []
                 rows = [self._row(index, choice) for index, choice in enumerate(choices)]
             for choice, (controls, beside, below) in zip(choices, self._controls, strict=True):
-                for field, control in controls.items():
-                    control.param.update(value=getattr(choice, field), visible=field in _shown(choice))
+                for key, control in controls.items():
+                    control.param.update(value=getattr(choice, key), visible=key in _shown(choice))
                 remark = (markup.warning if choice.query else markup.note)(choice.remark) if choice.remark else ""
                 beside.show(remark if choice.use == "ignore" else choice.values if choice.use != "output" else "")
                 below.show("" if choice.use == "ignore" else remark)
@@ -79,4 +101,4 @@ class ColumnsView(pn.viewable.Viewer):
         header = row(*(Text(markup.tag("b", name), width=width) for name, width in _WIDTHS.items()))
         title = linked(pn.widgets.TextInput, "Title of the study", self.uploads, "title", max_length=120, **WIDE)
         save = download("Save as a study file", "study.toml", self.uploads.study_file)
-        return column(header, self._rows, row(title, save, max_width=900))
+        return column(header, self._rows, self._time, row(title, save, max_width=900))

@@ -8,7 +8,7 @@ from ...api.emulator import Emulator
 from ...store.model_file import model_text
 from ...viewmodels.data.fit_job import FitJob
 from ...viewmodels.data.saved_models import SavedModels
-from ...wording.summaries import describe_runs
+from ...wording.summaries import describe_runs, describe_series
 from ..parts import markup
 from ..parts.layout import WIDE, column, row
 from ..parts.text import Text
@@ -32,9 +32,10 @@ class FitView(pn.viewable.Viewer):
         text = markup.join(map(markup.warning, [job.problem, *job.notes]))
         if done:
             emulator = Emulator.from_record(job.result)
-            for each in emulator.each:
+            for each in emulator.stated:
+                said = [*each.choices, *describe_series(each)]
                 which = f", for {each.study.output.title}" if emulator.others else ""
-                text += markup.tag("b", f"Ready: {describe_runs(each)}{which}.") + markup.bullets(each.choices)
+                text += markup.tag("b", f"Ready: {describe_runs(each)}{which}.") + markup.bullets(said)
         self._text.show(text)
 
     def __panel__(self) -> pn.Column:

@@ -60,8 +60,8 @@ class NextRunsView(pn.viewable.Viewer):
             )
             boxes[-1].param.watch(lambda event, name=name: model.costs.update({name: event.new}), "value")
         boxes.append(linked(NumberBox, "Budget", model, "budget", width=130))
-        if model.emulator.others:
-            boxes.append(output_switch(model, "output", model.emulator.study))
+        if len(model.emulator.each) > 1:
+            boxes.append(output_switch(model, "output", model.emulator))
         if model.room:
             boxes.append(switch(model, "weighted", {"Whole ranges": False, "Where the room believes": True}))
         return column(

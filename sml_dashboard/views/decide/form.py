@@ -11,7 +11,7 @@ from ..parts import markup
 from ..parts.layout import column, wrapping
 from ..parts.number_box import NumberBox
 from ..parts.text import Text
-from ..parts.widgets import button, widget
+from ..parts.widgets import button, field, widget
 
 _ATTITUDES = {"Neutral": "neutral", "Averse to risk": "averse", "Seeks risk": "seeking"}
 _POINTS = {
@@ -20,15 +20,8 @@ _POINTS = {
 }
 
 
-def _field(kind: Any, label: str, holder: Any, key: Any, width: int = 125, **options: Any) -> Any:
-    """A widget that edits one entry of the draft."""
-    control = widget(kind, label, value=holder[key], width=width, **options)
-    control.param.watch(lambda event: holder.__setitem__(key, event.new), "value")
-    return control
-
-
-_number = partial(_field, NumberBox)
-_text = partial(_field, pn.widgets.TextInput)
+_number = partial(field, NumberBox)
+_text = partial(field, pn.widgets.TextInput)
 
 
 class DecisionForm(pn.viewable.Viewer):
@@ -49,7 +42,7 @@ class DecisionForm(pn.viewable.Viewer):
         elif item.values:
             inputs[name] = item.value(item.code(given))
             options = dict(zip(item.labels, item.values, strict=True))
-            boxes = [_field(pn.widgets.Select, "Value", inputs, name, 200, options=options)]
+            boxes = [field(pn.widgets.Select, "Value", inputs, name, 200, options=options)]
         elif not isinstance(given, dict):
             boxes = [_number("Value", inputs, name)]
         else:
@@ -92,7 +85,7 @@ class DecisionForm(pn.viewable.Viewer):
             _number("Value of a point" if shown.unit == "%" else "Value of a unit", draft, "value"),
             _number(f"Target ({shown.unit})" if shown.unit else "Target", draft, "target"),
             _number("Penalty if missed", draft, "penalty"),
-            _field(pn.widgets.Select, "Attitude", draft, "attitude", 150, options=_ATTITUDES),
+            field(pn.widgets.Select, "Attitude", draft, "attitude", 150, options=_ATTITUDES),
             _number("Risk tolerance", draft, "risk_tolerance"),
         )
         about = "Risk tolerance is about the largest sum for which you would toss a coin to win it or lose half of it."

@@ -98,6 +98,17 @@ class DiagnosticsView(pn.viewable.Viewer):
             )
         ]
 
+    def _through_time(self) -> list[Any]:
+        coverage = self.diagnostics.through_time
+        if not coverage.models:
+            return []
+        curves = coverage.curves()
+        layers = [charts.line(*curve, colour) for curve, colour in zip(curves, MODELS, strict=False)]
+        layers.append(charts.line(curves[0][0][[0, -1]], [95, 95], MUTED, width=1.5, dash="dashed"))
+        limits = min(75, *(shares.min() - 2 for _, shares in curves)), 100.5
+        plot = charts.chart(layers[::-1], coverage.axis, "Inside the band (%)", height=230, ylim=limits)
+        return [Text(markup.heading("Coverage through time", coverage.sentence)), plot]
+
     def __panel__(self) -> pn.Column:
         d, inputs = self.diagnostics, self.diagnostics.study.inputs
         in_order = Deferred(self._in_order, now=True)
@@ -126,6 +137,7 @@ class DiagnosticsView(pn.viewable.Viewer):
                 + keys
             ),
             charts.grid(overview, len(overview)),
+            *self._through_time(),
             row(
                 Text(markup.heading("Scores") + markup.table(d.scores())),
                 Text(markup.heading("What the fit chose") + choices),

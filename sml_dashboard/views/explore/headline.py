@@ -13,7 +13,7 @@ from ...viewmodels.explore.response import Outlook, Response
 from ...wording.formats import chance
 from ..parts import markup
 from ..parts.figures import live, live_figure
-from ..parts.layout import WIDE, side, wrapping
+from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK, MODELS, TARGET
 from ..parts.text import Text
 
@@ -79,6 +79,13 @@ class Headline(pn.viewable.Viewer):
         self._target.location = factor * response.target
         if len(runs) or len(self._runs.data["x"]):
             self._runs.data = {"x": factor * runs, "y": np.linspace(0.07, 0.5, len(runs))}
+
+    def beside(self, picture: Any) -> pn.Column:
+        """With a picture in the first place, and the cards and the distribution stacked beside it."""
+        self._cards.pane.styles, self._distribution.height = {}, 150
+        stacked = column(self._cards, pn.pane.Bokeh(self._distribution, **WIDE), styles={"flex": "1 1 270px"})
+        row = wrapping(column(picture, styles={"flex": "6 1 480px"}), stacked, align_items="flex-start")
+        return column(self._answer, row)
 
     def __panel__(self) -> pn.Column:
         plot = side(pn.pane.Bokeh(self._distribution, **WIDE), least=260 if self._alone else 200)

@@ -26,10 +26,10 @@ class InputMap(pn.viewable.Viewer):
         ]
         for select in self._axes:
             select.param.watch(self._chosen, "value")
-        self._colours = [LinearColorMapper(palette=Viridis256) for _ in explore.responses]
+        self._colours = [LinearColorMapper(palette=Viridis256) for _ in explore.shown]
         self._here = ColumnDataSource({"x": [], "y": []})
         self._images, self._figures = [], []
-        for response, colours in zip(explore.responses, self._colours, strict=True):
+        for response, colours in zip(explore.shown, self._colours, strict=True):
             for model in response.models:
                 plot = live_figure(330, title=markup.literal(f"{model.name}: {response.format.axis}"))
                 self._images.append(ColumnDataSource({"image": []}))
@@ -61,7 +61,7 @@ class InputMap(pn.viewable.Viewer):
 
     def update(self) -> None:
         explore, images = self.explore, iter(self._images)
-        for response, colours in zip(explore.responses, self._colours, strict=True):
+        for response, colours in zip(explore.shown, self._colours, strict=True):
             surfaces = response.format.factor * np.array(response.maps(explore.map_axes))
             colours.update(low=surfaces.min(), high=max(surfaces.max(), surfaces.min() + response.format.step))
             for surface in surfaces:

@@ -15,15 +15,13 @@ from ...viewmodels.explore.tab import Explore
 from ...wording.ticks import input_ticks, ticks
 from ..parts import markup
 from ..parts.figures import FONT, label_axis, live, live_figure
-from ..parts.palette import INK, MODELS, MUTED, TARGET
+from ..parts.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET
 
 _PER_ROW = 5
 _PITCH = 1.14
 """From one panel's left edge to the next, in panel widths."""
 _LABELS = 26
 """Pixels under each row."""
-_PANEL = "#f4f6f9"
-MEAN_OPACITY, RUN_OPACITY = 0.38, 0.14
 
 
 def _stepped(item: Input, values: Array) -> Array:
@@ -60,14 +58,14 @@ class Profiles:
         )
         plot.xgrid.visible = False
         plot.yaxis.axis_line_color = None
-        plot.quad(self._left, self._left + 1, self._bottom + 1, self._bottom, color=_PANEL, level="image")
+        plot.quad(self._left, self._left + 1, self._bottom + 1, self._bottom, color=PANEL, level="image")
         self._label(slots)
         self._target = ColumnDataSource({"y": 0 * self._left, "left": self._left, "right": self._left + 1})
         plot.segment("left", "y", "right", "y", source=self._target, color=TARGET, line_dash=[6, 5], line_width=2)
 
         self.curves, self.marks = ColumnDataSource(name="profiles"), ColumnDataSource()
         self.update()
-        colours = list(enumerate(MODELS[: len(explore.models)]))
+        colours = list(enumerate(MODELS[: len(response.models)]))
         for number, colour in colours:
             # The first model's bands are filled. Others are outlined, since overlapping fills turn to mud.
             for name, opacity in (("run", RUN_OPACITY), ("mean", MEAN_OPACITY)):
@@ -146,13 +144,11 @@ class Profiles:
 def legend(explore: Explore) -> str:
     keys = [
         markup.model_keys(explore.models) if len(explore.models) > 1 else "",
-        markup.key("The mean (95%)", MODELS[0], "band", MEAN_OPACITY + RUN_OPACITY),
-        markup.key("A single run (95%)", MODELS[0], "band", RUN_OPACITY),
+        markup.band_keys(),
         *(
             markup.key(f"The same for {m.name}", c, "thin")
             for m, c in zip(explore.models[1:], MODELS[1:], strict=False)
         ),
-        markup.key("Target", TARGET, "dashes"),
         markup.key("Sliders", INK, "dot"),
     ]
     return markup.join(keys)

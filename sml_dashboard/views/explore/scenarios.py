@@ -41,8 +41,9 @@ class ScenarioTable(pn.viewable.Viewer):
             download("Download CSV", "scenarios.csv", scenarios.csv),
         )
         scenarios.param.watch(self._update, ["pinned", "baseline"])
+        scenarios.explore.param.watch(self._update, "focus")
         for response in scenarios.explore.responses:
-            response.param.watch(self._update, "target")
+            response.param.watch(self._update, "target", precedence=1)
         self._update()
         with self._status.reporting():
             scenarios.load()

@@ -38,10 +38,15 @@ class SimulationView(pn.viewable.Viewer):
 
     def _show_title(self, *_: object) -> None:
         if self.simulation.results:
-            keys = markup.key("One run", INK, opacity=0.25) + markup.key("Their average", INK)
+            keys = markup.key("One run", INK, opacity=0.25)
+            keys += "" if self.simulation.overlaid else markup.key("Their average", INK)
             self._title.show(markup.tag("b", self.simulation.sentence, "key") + keys)
 
     def _show_runs(self) -> None:
+        if self.simulation.overlaid:
+            self._show_title()
+            self._place.param.update(objects=[self._title], visible=True)
+            return
         times, runs = (
             self.simulation.simulator.times,
             self.simulation.response.format.factor * self.simulation.trajectories,

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from ...wording.checks import Checked
 from ...wording.table import Bar, Table
-from .palette import MODELS
+from .palette import MEAN_OPACITY, MODELS, RUN_OPACITY, TARGET
 
 
 def tag(name: str, content: str, css: str = "") -> Markup:
@@ -70,6 +70,14 @@ def stroke_key(label: str, colour: str, width: float, dash: Iterable[int]) -> Ma
         '<svg width="34" height="8"><path d="M0 4h34" stroke="{}" stroke-width="{}" stroke-dasharray="{}"/></svg> '
     )
     return tag("span", line.format(colour, width, " ".join(map(str, dash)) or "none") + label, "key")
+
+
+def band_keys() -> Markup:
+    return (
+        key("The mean (95%)", MODELS[0], "band", MEAN_OPACITY + RUN_OPACITY)
+        + key("A single run (95%)", MODELS[0], "band", RUN_OPACITY)
+        + key("Target", TARGET, "dashes")
+    )
 
 
 def model_keys(models: Sequence[Checked], shape: str = "line") -> Markup:

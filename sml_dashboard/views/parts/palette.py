@@ -13,6 +13,9 @@ INK = "#1d2733"
 MUTED = "#55626f"
 """Lines of reference."""
 GRID = "#e3e7ec"
+PANEL = "#f4f6f9"
+MEAN_OPACITY, RUN_OPACITY = 0.38, 0.14
+"""Of the 95% bands."""
 
 _PARTIES = {POOL: ("#56B4E9", 4.0, ()), CONSENSUS: ("#D55E00", 4.0, ())}
 _DASHES: tuple[tuple[int, ...], ...] = ((), (9, 4), (2, 3), (10, 3, 2, 3), (5, 5), (16, 4), (8, 3, 2, 3, 2, 3))
@@ -22,3 +25,8 @@ def party_styles(names: Sequence[str]) -> list[tuple[str, float, tuple[int, ...]
     """Colour, width and dashes. Experts are told apart by dashes, which survive a black-and-white print."""
     experts = ((colour, 2.0, dash) for colour in cycle((INK, "#8a96a3")) for dash in _DASHES)
     return [_PARTIES.get(name) or next(experts) for name in names]
+
+
+def scenario_dashes(names: Sequence[str]) -> dict[str, str]:
+    """For the last few that were pinned; more could not be told apart."""
+    return {name: " ".join(map(str, dash)) for name, dash in zip(names[-4:], _DASHES[1:], strict=False)}

@@ -7,7 +7,7 @@ from typing import Any
 
 import panel as pn
 
-from ...study.study import Study
+from ...api.emulator import Emulator
 from . import markup
 from .background import in_background
 from .layout import stylesheet
@@ -61,6 +61,13 @@ def linked(kind: Any, label: str, owner: Any, name: str, **options: Any) -> Any:
     return control
 
 
+def field(kind: Any, label: str, holder: Any, key: Any, width: int = 125, **options: Any) -> Any:
+    """A widget that edits one entry of a draft."""
+    control = widget(kind, label, value=holder[key], width=width, **options)
+    control.param.watch(lambda event: holder.__setitem__(key, event.new), "value")
+    return control
+
+
 def switch(owner: Any, name: str, options: dict[str, Any], **layout: Any) -> pn.widgets.RadioButtonGroup:
     return linked(pn.widgets.RadioButtonGroup, "", owner, name, options=options, align="end", **layout)
 
@@ -70,10 +77,9 @@ def numbered(titles: Sequence[str]) -> dict[str, int]:
     return {title if titles.count(title) == 1 else f"{k + 1}. {title}": k for k, title in enumerate(titles)}
 
 
-def output_switch(owner: Any, name: str, study: Study) -> Any:
-    return linked(
-        pn.widgets.Select, "Output", owner, name, options=numbered([each.title for each in study.outputs]), width=240
-    )
+def output_switch(owner: Any, name: str, emulator: Emulator, width: int = 280) -> Any:
+    options = numbered([each.study.output.title for each in emulator.each])
+    return linked(pn.widgets.Select, "Output", owner, name, options=options, width=width)
 
 
 def confirming(label: str, action: Callable[[], None]) -> pn.Row:

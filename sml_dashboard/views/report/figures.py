@@ -11,12 +11,14 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from ...aliases import Array
+from ...study.workshop import Pinned
 from ...viewmodels.diagnostics.tab import NOMINAL, Diagnostics
 from ...viewmodels.elicit.curves import Curve
+from ...viewmodels.explore.course import Course
 from ...viewmodels.sensitivity.tab import SensitivityModel
 from ...wording.ticks import placed_ticks
 from ..parts import markup
-from ..parts.palette import GRID, MODELS, MUTED, party_styles
+from ..parts.palette import GRID, MEAN_OPACITY, MODELS, MUTED, RUN_OPACITY, TARGET, party_styles, scenario_dashes
 
 # Labels stay text, escaped by the SVG writer, and dollar signs are not taken for mathematics.
 _STYLE: Any = {
@@ -65,6 +67,25 @@ def checks(d: Diagnostics) -> Markup:
         axes.axline((middle, middle), slope=1, color=MUTED, linestyle="--", linewidth=1)
         axes.set(xlabel=across, ylabel=up)
     return _svg(figure)
+
+
+@mpl.rc_context(_STYLE)
+def course(course: Course, pinned: Pinned) -> Markup:
+    figure, factor, bands = Figure((8, 2.6), layout="constrained"), course.format.factor, course.bands
+    axes, keys = figure.subplots(), []
+    for low, high, opacity in (
+        (bands.run_low, bands.run_high, RUN_OPACITY),
+        (bands.mean_low, bands.mean_high, MEAN_OPACITY),
+    ):
+        axes.fill_between(course.times, factor * low, factor * high, color=MODELS[0], alpha=opacity, linewidth=0)
+    axes.plot(course.times, factor * bands.mean, color=MODELS[0], linewidth=2)
+    axes.axhline(factor * course.average.target, color=TARGET, linestyle="--")
+    for name, dash in scenario_dashes(list(pinned)).items():
+        steps = list(map(int, dash.split()))
+        axes.plot(course.times, factor * course.mean_at(pinned[name]), color=MUTED, dashes=[step / 2 for step in steps])
+        keys.append(markup.stroke_key(name, MUTED, 2, steps))
+    axes.set(xlabel=course.timing.axis, ylabel=course.format.unit, xlim=course.edges[[0, -1]], yscale=course.axis.kind)
+    return markup.band_keys() + markup.join(keys) + _svg(figure)
 
 
 @mpl.rc_context(_STYLE)

@@ -1,6 +1,7 @@
 """The Sensitivity tab."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import panel as pn
@@ -75,6 +76,30 @@ class SensitivityView(pn.viewable.Viewer):
             ),
         )
 
+    def _through_time(self) -> list[Any]:
+        if not (swings := self.sensitivity.through_time()):
+            return []
+        limits, across = (
+            (0, 1.05 * max(curve.max() for _, curve in swings.curves)),
+            charts.columns_for(len(swings.curves)),
+        )
+        plots = [
+            charts.chart(
+                [charts.band(swings.times, 0 * curve, curve, MODELS[0]), charts.line(swings.times, curve, MODELS[0])],
+                swings.across,
+                "" if k % across else swings.up,
+                title=title[:26],
+                height=190,
+                ylim=limits,
+            )
+            for k, (title, curve) in enumerate(swings.curves)
+        ]
+        about = "A swing is the standard deviation that an input causes in the mean path, with its interactions."
+        return [
+            Text(markup.heading("Which input matters when", f"{swings.sentence} {about}")),
+            charts.grid(plots, across),
+        ]
+
     def __panel__(self) -> pn.Column:
         s = self.sensitivity
         boxes, detail = Deferred(self._boxes, now=True), Deferred(self._detail, now=True)
@@ -92,5 +117,6 @@ class SensitivityView(pn.viewable.Viewer):
             ),
             boxes,
             Text(markup.note(s.basis)),
+            *self._through_time(),
             detail,
         )

@@ -146,3 +146,17 @@ def test_a_moving_slider_changes_no_number(split):
     )
     assert ((low < quick.profiles["mean"][0]) & (quick.profiles["mean"][0] < high)).all()
     assert exact.profiles["run_low"][0] == pytest.approx(split.predict({"a": grid[:, 0], "b": 0.5}).lower.tolist())
+
+
+def test_the_path_and_the_periods_follow_the_sliders_and_the_target(timed):
+    explore = Explore(side_by_side([timed], ["m.json"]))
+    explore.set_value(0, 1.2)
+    explore.set_target(84)
+    np.testing.assert_allclose(explore.course.bands.run_low, timed.trajectory(explore.values).lower)
+    assert "lowest at 1.2 weeks" in explore.course.sentence
+    worst = timed["worst_fortnight"].predict(explore.values, target=0.84).iloc[0]
+    assert explore.course.periods[-1] == ("Worst fortnight", pytest.approx(worst["mean"]), pytest.approx(worst.chance))
+    explore.focus = 3
+    assert explore.shown[0].outlooks[0].chance == pytest.approx(worst.chance)
+    explore.set_target(80)
+    assert "in the worst fortnight" in explore.shown[0].sentence and "at least 80%" in explore.shown[0].sentence

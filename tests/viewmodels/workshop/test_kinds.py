@@ -9,6 +9,7 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.viewmodels.decide.tab import Decide
 from sml_dashboard.viewmodels.elicit import rounds
+from sml_dashboard.viewmodels.elicit.consequences import Consequences
 from sml_dashboard.viewmodels.elicit.judgement_form import form_for
 from sml_dashboard.viewmodels.explore.scenarios import Scenarios
 from sml_dashboard.viewmodels.explore.tab import Explore
@@ -49,7 +50,7 @@ def test_every_output_follows_the_controls_and_the_url(models, mixed):
 
 
 def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
-    plan = room.consequences.room_plan(room.opinions)
+    plan = Consequences(room.models[0]).room_plan(room.opinions)
     assert [item.name for item, _ in plan.ranking] == ["load", "metal"] and "(assuming crews: 2)" in plan.sentence
     # With two crews the variances are 121/108 from the load, 13/18 from the metal, and 13/54 from both.
     assert plan.ranking[1][1].median == pytest.approx((13 / 18) / (121 / 108 + 13 / 18 + 13 / 54), abs=0.02)
@@ -63,7 +64,7 @@ def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
         judged(room, "Example A", (30, 30, 30))
     room.reveal("metal")
     assert rounds.overlay(room.opinions, MIXED.input("metal"))[1][-1].height[::2].tolist() == [0.5, 0.25, 0.25]
-    assert room.consequences.outcomes(room.opinions)[-1][1].mean == pytest.approx(1.2 + 0.625, abs=0.05)
+    assert Consequences(room.models[0]).outcomes(room.opinions)[-1][1].mean == pytest.approx(1.2 + 0.625, abs=0.05)
 
     decide = Decide(by_output(room.models)[1][0], room, room.study)
     decide.set_input(0, "metal", uncertain=True)

@@ -7,6 +7,7 @@ import sml_dashboard as sml
 from sml_dashboard.study.statements import Statement
 from sml_dashboard.viewmodels.decide.tab import Decide
 from sml_dashboard.viewmodels.elicit import rounds
+from sml_dashboard.viewmodels.elicit.consequences import Consequences
 from sml_dashboard.viewmodels.elicit.judgement_form import JudgementForm, in_words
 from sml_dashboard.viewmodels.explore.scenarios import Scenarios
 from sml_dashboard.viewmodels.explore.tab import Explore
@@ -43,7 +44,7 @@ def test_judgements_count_for_nothing_until_revealed(room):
     assert rounds.progress(room.workshop, "pump") == "Round 1 is open and hidden: 2 of 2 experts answered."
     room.reveal("pump")
     assert [party.name for party in room.opinions.parties()] == ["A", "B", "The pool"]
-    means = [outcome.mean for _, outcome in room.consequences.outcomes(room.opinions)]
+    means = [outcome.mean for _, outcome in Consequences(room.models[0]).outcomes(room.opinions)]
     assert means[1] < means[2] and means[3] == pytest.approx((means[1] + means[2]) / 2, abs=1e-3)
 
 
@@ -61,12 +62,18 @@ def test_weights_rounds_and_the_consensus(room):
 
     room.judge(None, "pump", said(2))
     assert room.opinions.room["pump"].ppf(0.5) == pytest.approx(2, abs=0.01)
-    assert room.consequences.plan_sentence(room.opinions).startswith("1 more input is worth the room's time: Valve")
-    assert room.consequences.room_plan(room.opinions).ranking[0][0].name == "valve"
+    assert (
+        Consequences(room.models[0])
+        .plan_sentence(room.opinions)
+        .startswith("1 more input is worth the room's time: Valve")
+    )
+    assert Consequences(room.models[0]).room_plan(room.opinions).ranking[0][0].name == "valve"
     room.ask("pump")
     room.reveal("pump")
-    assert room.consequences.plan_sentence(room.opinions).startswith(
-        "The consensus on Pump is older than the last round"
+    assert (
+        Consequences(room.models[0])
+        .plan_sentence(room.opinions)
+        .startswith("The consensus on Pump is older than the last round")
     )
 
 

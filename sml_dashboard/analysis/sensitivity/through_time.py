@@ -1,0 +1,25 @@
+"""Which input matters when: each one's total effect on the mean path, at each time.
+
+It is half the mean square of the change when that input alone is drawn afresh (Jansen, 1999), and is given as a
+standard deviation. A share would mislead, being as large where nothing happens as where much does.
+"""
+
+import numpy as np
+
+from ...aliases import Array
+from ...emulator.trajectories.paths import Paths
+from ...gp.threads import blas_threads
+from ..beliefs import Beliefs, InputDistributions, sobol
+
+_POINTS = 512
+
+
+def swings(paths: Paths, beliefs: Beliefs | None = None) -> Array:
+    """(inputs, times), in the output's own units."""
+    inputs = InputDistributions(paths.anchor.study, beliefs or {})
+    count = len(inputs.study.inputs)
+    first, second = map(inputs.quantiles, np.hsplit(sobol(_POINTS, 2 * count), 2))
+    with blas_threads():
+        base = paths.outputs(paths.latent_paths(first))
+        changed = (paths.latent_paths(np.where(np.arange(count) == k, second, first)) for k in range(count))
+        return np.sqrt([np.mean((paths.outputs(each) - base) ** 2, axis=0) / 2 for each in changed])

@@ -1,0 +1,171 @@
+"""Whole runs through time, tied to the emulator of their average.
+
+    run(t) = path(x, t) + spread(x, t) (level * shape(t) + detail(t))
+
+The path is the posterior mean of `Waves`. The errors of left-out runs, divided by the spread, are split into a
+level times one shape, and the detail that is left. A new run picks a chance. The average of its series is the
+quantile of the average's own emulator at that chance, which fixes its level; and it borrows the detail of the run
+whose level has that rank. So it is in one regime throughout, and has the errors of the emulator as well as noise.
+Bands are quantiles over a fixed set of such runs. A positive output that varies by ratios is taken as logarithms.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...aliases import Array
+from ...gp.threads import blas_threads
+from ..predictive import Predictive
+from ..transforms import to_output
+from .data import PathData, point_means
+from .search import Mode
+from .spread import Spread, smoothed
+
+_MEMBERS = 320
+_AT_ONCE = 256
+_ENOUGH_REPLICATES = 20
+
+
+class Bands(NamedTuple):
+    """Each is (times,), in the output's own units. They hold 95%."""
+
+    mean: Array
+    mean_low: Array
+    mean_high: Array
+    run_low: Array
+    run_high: Array
+
+
+def _traits(average: Predictive) -> Array:
+    return np.column_stack([average.latent_mean, np.log(average.noise_variance + 1e-300)])
+
+
+def _quantiles(average: Predictive, chances: Array) -> Array:
+    """At one point. Reading them off a table of the distribution is many times quicker than solving for each."""
+    run = average.latent
+    grid = np.linspace((run.means - 4.5 * run.spreads).min(), (run.means + 4.5 * run.spreads).max(), 200)
+    return average.bounds.held(to_output(average.transform, np.interp(chances, run.cdf(grid), grid)))
+
+
+class Paths:
+    def __init__(self, data: PathData, mode: Mode) -> None:
+        self.data, self.mode, self.anchor, self.times = data, mode, data.anchor, data.series.times
+        self._weights, self._waves = data.series.weights, replace(data.waves, moving=mode.moving)
+        self._varies = np.ptp(data.latent, axis=0) > 0
+        with blas_threads():
+            self._alpha, precision = self._waves.solve(mode.values)
+            self._left_out = self._as_paths(self._waves.waves - self._alpha / precision)
+            paths, traits = self._left_out[data.point], _traits(data.at_points)[data.point]
+            self._spread = Spread.fitted(paths, traits, errors := data.latent - paths)
+        self.explained = max(0.0, 1 - float(np.mean(errors**2) / (data.latent.var(axis=0).mean() + 1e-300)))
+        """The share of the variance between left-out runs, over all times, that the inputs predict."""
+        spread = self._spread(paths, traits)
+        levels, errors = (errors @ self._weights) / (spread @ self._weights), errors / spread
+        levels, errors = levels - levels.mean(), errors - errors.mean(axis=0)
+        shape = smoothed(levels @ errors, 0.01).clip(0)
+        self._shape = self._varies * (shape / (shape.mean() + 1e-300) + 0.02)
+        self._order = np.argsort(levels, kind="stable")
+        details = errors - np.outer(levels, self._shape)
+        self._details, self._unknown = details[self._order], self._own_share(details, precision)
+        self._chances = (np.arange(_MEMBERS) + 0.5) / _MEMBERS
+        self._members = self._detail(self._details, self._chances, np.random.default_rng(0))
+
+    def _own_share(self, details: Array, precision: Array) -> float:
+        """The share of the details' variance that is the emulator's error: what replicates have in common.
+
+        With too few of them, it is what the Gaussian process expects.
+        """
+        point, counts = self.data.point, np.bincount(self.data.point)
+        if len(point) - len(counts) >= _ENOUGH_REPLICATES:
+            within = np.sum((details - point_means(details, point)[point]) ** 2) / (len(point) - len(counts))
+            return max(0.05, 1 - float(within / (np.sum(details**2) / len(point) + 1e-300)))
+        noise, power = self._waves.noise(self.mode.values), self.data.spectrum.sizes[:, None] ** 2
+        unknown = (power * (1 / precision - noise).clip(0)).sum(axis=0)
+        return float(np.mean(unknown / (unknown + (power * noise).sum(axis=0) * counts + 1e-300)))
+
+    def _as_paths(self, waves: np.ndarray) -> Array:
+        return np.where(self._varies, self.data.spectrum.paths(waves), self.data.latent[0])
+
+    def latent_paths(self, x: Array) -> Array:
+        """(points, times), before they are tied to the average."""
+        z, v = self.anchor.draws[0].scaling(x), self.mode.values
+        parts = (self._waves.mean(v, self._alpha, z[k : k + _AT_ONCE]) for k in range(0, max(len(x), 1), _AT_ONCE))
+        return np.vstack(list(map(self._as_paths, parts)))
+
+    def outputs(self, latent: Array) -> Array:
+        return to_output("log", latent) if self.data.logged else latent.clip(*self.data.limits)
+
+    @staticmethod
+    def _detail(details: Array, chances: Array, rng: np.random.Generator) -> Array:
+        """A little of a second run's is added, the more the fewer runs there are, as in a kernel density."""
+        count = len(details)
+        second = details[rng.integers(count, size=len(chances))]
+        return details[(chances * count).astype(int)] + 0.8 * count**-0.2 * second
+
+    def _tied(self, latent: Array, lever: Array, averages: Array) -> Array:
+        """Runs (runs, times) moved along the ``lever`` until they have these averages, by Newton's method."""
+        runs, weighted = self.outputs(latent), lever * self._weights
+        for _ in range(12):
+            now = runs @ self._weights
+            if np.abs(averages - now).max(initial=0) <= 1e-3 * weighted.sum() * (now.min() if self.data.logged else 1):
+                break
+            if self.data.logged:
+                step = np.log(np.maximum(averages, 1e-300) / now) * now / (runs @ weighted)
+            else:
+                step = (averages - now) / np.maximum((runs == latent) @ weighted, 0.2 * weighted.sum())
+            runs = self.outputs(latent := latent + step[:, None] * lever)
+        return runs
+
+    def _runs(self, path: Array, spread: Array, average: Predictive, chances: Array, details: Array) -> Array:
+        return self._tied(path + spread * details, spread * self._shape, _quantiles(average, chances))
+
+    def _bands(self, path: Array, average: Predictive, details: Array) -> Bands:
+        spread = self._spread(path[None], _traits(average))[0]
+        runs = self._runs(path, spread, average, self._chances, details)
+        ranks = [round(0.025 * (_MEMBERS + 1)) - 1, -round(0.025 * (_MEMBERS + 1))]
+        mean, ends = runs.mean(axis=0), np.sort(runs.T)[:, ranks].T
+        centre, ends = (np.log(mean), np.log(ends)) if self.data.logged else (mean, ends)
+        low, high = centre + self._varies * spread * smoothed((ends - centre) / spread, 0.004)
+        # The mean's error has two parts: in the detail, and in the average.
+        lever, reach = spread * self._shape, average.mean_interval()[:, 0]
+        width = np.diff(np.log(np.maximum(reach, 1e-300)) if self.data.logged else reach)[0] / 2
+        half = np.hypot(
+            1.96 * np.sqrt(self._unknown) * spread * details.std(axis=0), width * lever / (lever @ self._weights)
+        )
+        return Bands(mean, *self.outputs(np.array([centre - half, centre + half, low, high])))
+
+    def _each(self, x: Array, average: Predictive | None = None) -> Iterator[tuple[Array, Predictive]]:
+        for start in range(0, len(x), _AT_ONCE):
+            part = x[start : start + _AT_ONCE]
+            averages = self.anchor.at(part) if average is None else average
+            yield from ((path, averages[k : k + 1]) for k, path in enumerate(self.latent_paths(part)))
+
+    def bands(self, x: Array, average: Predictive | None = None) -> list[Bands]:
+        """At each point. For one point, the prediction of its ``average`` may be given, to save working it out."""
+        with blas_threads():
+            return [self._bands(*each, self._members) for each in self._each(x, average)]
+
+    def left_out(self, most: int) -> tuple[Array, list[Bands]]:
+        """Up to so many series, each with its bands from a path and details that never saw its point."""
+        data, averages, bands = self.data, self.anchor.leave_one_out(), []
+        assert data.runs.series
+        rows = data.rows if len(averages) == len(data.runs) else data.runs.series.present.cumsum()[data.rows] - 1
+        chosen = np.unique(np.linspace(0, len(rows) - 1, most).astype(int))
+        with blas_threads():
+            for run in chosen:
+                others = self._details[data.point[self._order] != data.point[run]]
+                details = self._detail(others, self._chances, np.random.default_rng(0))
+                bands.append(self._bands(self._left_out[data.point[run]], averages[rows[run : run + 1]], details))
+        return data.series.values[chosen], bands
+
+    def sample(self, x: Array, count: int, rng: np.random.Generator) -> Array:
+        """(points, count, times). Runs at different points are independent."""
+        result = np.empty((len(x), count, len(self.times)))
+        with blas_threads():
+            for k, (path, average) in enumerate(self._each(x)):
+                chances, spread = rng.random(count), self._spread(path[None], _traits(average))[0]
+                result[k] = self._runs(path, spread, average, chances, self._detail(self._details, chances, rng))
+        whole = self.anchor.study.output.bounded and not (self.data.series.values % 1).any()
+        return np.round(result) + 0.0 if whole else result

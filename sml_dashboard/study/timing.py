@@ -1,0 +1,85 @@
+"""What a study says of time: its unit, and the periods whose means are outputs."""
+
+import re
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+
+from .. import limits
+from ..aliases import Array, Positions
+from ..errors import InputError
+from .record import Record
+from .runs import Series
+from .variables import Output
+
+OVERALL = "mean_over_time"
+
+
+class Timing(Record):
+    output: str | None = None
+    """The output that the series belong to. None stands for the one that they sum up to, or else the first."""
+    label: str = ""
+    """What a series shows, if that is not the output's label."""
+    unit: str = ""
+    duration: PositiveFloat | None = None
+    """Where times are only counted: how long a run is. Each value then stands in the middle of its stretch."""
+    period: PositiveFloat | None = None
+    period_name: str = Field(default="period", min_length=1, max_length=30)
+    columns: str | None = None
+    """What comes before the number in the names of a series' columns."""
+
+    @property
+    def axis(self) -> str:
+        return f"Time ({self.unit})" if self.unit else "Time"
+
+    def times(self, numbers: Array) -> Array:
+        counted = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
+        return (np.arange(len(numbers)) + 0.5) * self.duration / len(numbers) if self.duration and counted else numbers
+
+    def periods(self, times: Array) -> Positions:
+        """Each time's period, from 0. They start with the series, and a lone last time joins the one before."""
+        if self.period is None:
+            return np.zeros(0, dtype=np.intp)
+        numbers = np.floor((times - times[0] + min((times[1] - times[0]) / 2, self.period / 2)) / self.period)
+        if numbers[-1] > numbers[-2] == numbers[-3]:
+            numbers[-1] = numbers[-2]
+        if not 0 < numbers[-1] < limits.PERIODS or np.diff(numbers).max() > 1:
+            raise InputError(
+                f"The series go from time {times[0]:g} to {times[-1]:g} in {len(times)} values, which does not suit a "
+                f"period of {self.period:g}. Give a period that makes 2 to {limits.PERIODS} of them, none empty."
+            )
+        return numbers.astype(np.intp)
+
+    @property
+    def _stem(self) -> str:
+        return "_".join(self.period_name.lower().split())
+
+    def has_output(self, name: str) -> bool:
+        pattern = rf"{re.escape(self._stem)}_\d+|worst_{re.escape(self._stem)}"
+        return name == OVERALL or bool(self.period and re.fullmatch(pattern, name))
+
+    def outputs(self, parent: Output, times: Array, *, is_average: bool) -> list[Output]:
+        """The series' average, unless the ``parent`` is that already; each period's mean; and the worst of those."""
+        title, count = self.label or parent.title, len(set(self.periods(times).tolist()))
+        named: dict[int | str, tuple[str, str]] = {} if is_average else {"all": (OVERALL, f"{title}, mean over time")}
+        named |= {k: (f"{self._stem}_{k}", f"{title} in {self.period_name} {k}") for k in range(1, count + 1)}
+        if count:
+            named["worst"] = f"worst_{self._stem}", f"{title} in the worst {self.period_name}"
+        shared = {"target": parent.target if is_average else None}
+        return [
+            parent.model_copy(update=shared | {"name": name, "label": label, "period": period})
+            for period, (name, label) in named.items()
+        ]
+
+    def summary(self, output: Output, series: Series) -> Array:
+        """Each run's value of one of the `outputs`."""
+        numbers = self.periods(series.times) if output.period != "all" else np.zeros(len(series.times), dtype=np.intp)
+        weights = series.weights[:, None] * (numbers[:, None] == np.arange(numbers.max() + 1))
+        means = series.values @ (weights / weights.sum(axis=0))
+        # Rounding must not take the mean of equal values past them, where a bound may lie.
+        means = means.clip(series.values.min(axis=1, keepdims=True), series.values.max(axis=1, keepdims=True))
+        if not isinstance(output.period, int):
+            return means.min(axis=1) if output.goal == "high" else means.max(axis=1)
+        if output.period > means.shape[1]:
+            raise InputError(f"The series end before {self.period_name} {output.period}. Give whole series.")
+        return means[:, output.period - 1]

@@ -1,0 +1,1 @@
+"""Each run's series through time, which a table holds as numbered columns."""

@@ -1,0 +1,31 @@
+"""The bands' coverage through time."""
+
+from collections.abc import Sequence
+
+from ...aliases import Array
+from ...emulator.trajectories.spread import smoothed
+from ...wording.through_time import coverage_basis, coverage_sentence
+from ..models import Model
+
+
+class TimeCoverage:
+    def __init__(self, models: Sequence[Model]) -> None:
+        self.models = [model for model in models if model.emulator.path_mode]
+
+    @property
+    def axis(self) -> str:
+        timing = self.models[0].emulator.study.time
+        assert timing
+        return timing.axis
+
+    @property
+    def sentence(self) -> str:
+        named = (
+            f"{model.name}: " * (len(self.models) > 1) + coverage_sentence(model.path_check) for model in self.models
+        )
+        return f"{' '.join(named)} {coverage_basis(self.models[0].path_check)}"
+
+    def curves(self) -> list[tuple[Array, Array]]:
+        """Each model's times, and the percentage of runs inside its band, smoothed a little."""
+        checks = (model.path_check for model in self.models)
+        return [(check.times, 100 * smoothed(check.inside.mean(axis=0), 0.015)) for check in checks]

@@ -1,0 +1,93 @@
+"""The path through time, with its bands, the target, pinned scenarios and the periods."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.core.property.vectorization import field
+from bokeh.models import ColumnDataSource, HoverTool, Range1d, Span
+
+from ...aliases import Array
+from ...viewmodels.explore.course import Course
+from ...viewmodels.explore.scenarios import Scenarios
+from ..parts import markup
+from ..parts.figures import live, live_figure
+from ..parts.layout import WIDE, column
+from ..parts.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET, scenario_dashes
+from ..parts.text import Text
+
+
+class CourseView(pn.viewable.Viewer):
+    def __init__(self, course: Course, scenarios: Scenarios) -> None:
+        super().__init__()
+        self.course, self.scenarios, self._keys, self._table = course, scenarios, Text(), Text()
+        self._path = ColumnDataSource(self._columns(), name="path")
+        self._runs, self._pinned = ColumnDataSource({"x": [], "y": []}, name="simulated paths"), ColumnDataSource()
+        self._target = Span(dimension="width", line_color=TARGET, line_dash="dashed", line_width=2, level="overlay")
+        self._show_pinned()
+        self._figure = self._plot()
+        scenarios.param.watch(self._show_pinned, "pinned")
+
+    def _plot(self) -> Any:
+        course, edges = self.course, self.course.edges
+        label = f"{course.title} ({course.format.unit})" if course.format.unit else course.title
+        options = {"x_range": Range1d(edges[0], edges[-1]), "y_axis_type": course.axis.kind}
+        plot = live_figure(250, course.timing.axis, markup.shortened(label, 30), **options)
+        if len(edges) > 2:
+            plot.xgrid.visible = False
+            plot.vstrip(x0=edges[1:-1:2], x1=edges[2::2], color=PANEL, level="image")
+        for band, opacity in (("run", RUN_OPACITY), ("mean", MEAN_OPACITY)):
+            live(plot.varea("time", f"{band}_low", f"{band}_high", source=self._path, color=MODELS[0], alpha=opacity))
+        live(plot.multi_line("x", "y", source=self._runs, color=INK, alpha=0.35))
+        live(plot.multi_line("x", "y", source=self._pinned, color=MUTED, line_width=2, line_dash=field("dash")))
+        live(line := plot.line("time", "mean", source=self._path, color=MODELS[0], line_width=3))
+        digits = "{0,0.0[00]}" if course.format.unit != "%" else "{0.0}%"
+        tips = [
+            ("Time", "@time{0,0.[00]}"),
+            ("Mean", f"@mean{digits}"),
+            ("A run", f"@run_low{digits} to @run_high{digits}"),
+        ]
+        plot.add_tools(HoverTool(renderers=[line], mode="vline", tooltips=tips))
+        plot.add_layout(self._target)
+        return plot
+
+    def _columns(self) -> dict[str, Array]:
+        course = self.course
+        curves = {
+            name: (course.format.factor * curve).astype(np.float32) for name, curve in course.bands._asdict().items()
+        }
+        return {"time": course.times} | curves
+
+    def _show_pinned(self, *_: object) -> None:
+        course, styles = self.course, scenario_dashes(list(self.scenarios.pinned))
+        paths = [course.mean_at(self.scenarios.pinned[name]) for name in styles]
+        self._pinned.data = {
+            "x": [course.times] * len(paths),
+            "y": [course.format.factor * path for path in paths],
+            "dash": list(styles.values()),
+        }
+        for path in paths:
+            course.axis.show(path.min(), path.max())
+        keys = markup.join(markup.stroke_key(name, MUTED, 2, map(int, dash.split())) for name, dash in styles.items())
+        self._keys.show(markup.tag("b", "Through time:", "key") + markup.band_keys() + keys)
+        if self._target.location is not None:
+            self._show_axis()
+
+    def _show_axis(self) -> None:
+        low, high = (self.course.format.factor * limit for limit in self.course.axis.limits)
+        self._figure.y_range.update(start=low, end=high)
+
+    def update(self, runs: Array) -> None:
+        """``runs`` (runs, times) are the simulator's, made where the sliders stand."""
+        course, factor, table = self.course, self.course.format.factor, self.course.table()
+        self._path.data = self._columns()
+        if len(runs) or self._runs.data["x"]:
+            self._runs.data = {"x": [course.times] * len(runs), "y": list(factor * runs)}
+        course.axis.show(course.average.target, *([runs.min(), runs.max()] if len(runs) else []))
+        self._target.location = factor * course.average.target
+        self._show_axis()
+        periods = markup.tag("div", markup.table(table), "periods") if table.rows else ""
+        self._table.show(periods + markup.note(course.sentence) + markup.warning(course.doubts))
+
+    def __panel__(self) -> pn.Column:
+        return column(self._keys, pn.pane.Bokeh(self._figure, **WIDE), self._table)

@@ -1,0 +1,170 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.analysis.sensitivity.through_time import swings
+from sml_dashboard.analysis.validation.through_time import check_paths
+from sml_dashboard.emulator.trajectories.search import _objective
+from sml_dashboard.emulator.trajectories.waves import Spectrum, Waves
+from sml_dashboard.study.runs import Runs, Series
+from sml_dashboard.study.timing import Timing
+from tests.support import TIMES, box_study, dip, dip_runs, sampled
+
+
+def curves(emulator, points, **options):
+    table = emulator.trajectory(points, **options)
+    return table[["mean", "lower", "upper"]].to_numpy().T.reshape(3, table.point.nunique(), -1)
+
+
+@pytest.fixture
+def waves():
+    rng = np.random.default_rng(0)
+    spectrum = Spectrum.of(rng.normal(size=(9, 8)))
+    model = Waves(
+        rng.uniform(-1.7, 1.7, (9, 3)),
+        spectrum.waves,
+        spectrum.frequencies,
+        1 + rng.random(9),
+        rng.normal(size=9),
+        (2, 0),
+    )
+    objective = _objective(model)
+    return model, {name: 0.4 * rng.normal(size=block.size) for name, block in objective.blocks.items()}
+
+
+def test_the_gradient_matches_finite_differences(waves):
+    model, values = waves
+    objective = _objective(model)
+    vector = objective.pack(values)
+    steps = 1e-5 * np.eye(len(vector))
+    expected = [(objective(vector + step)[0] - objective(vector - step)[0]) / 2e-5 for step in steps]
+    np.testing.assert_allclose(objective(vector)[1], expected, rtol=1e-4, atol=1e-6)
+
+
+def test_left_out_waves_match_a_fit_without_that_point(waves):
+    model, values = waves
+    alpha, precision = model.solve(values)
+    rest = model.take(np.arange(len(alpha)), np.arange(1, 9))
+    expected = rest.mean(values, rest.solve(values)[0], model.z[:1])[:, 0]
+    np.testing.assert_allclose((model.waves - alpha / precision)[:, 0], expected, atol=1e-6)
+
+
+def test_the_spectrum_gives_back_the_paths():
+    paths = np.random.default_rng(0).normal(size=(5, 33)).cumsum(axis=1)
+    spectrum = Spectrum.of(paths)
+    np.testing.assert_allclose(spectrum.paths(spectrum.waves), paths, atol=1e-10)
+
+
+def test_a_moving_dip_is_followed_and_its_bands_hold(timed):
+    runs, series = dip_runs(120, seed=1)
+    x = runs.to_numpy()[:, :2]
+    (mean, low, high), (_, mean_low, mean_high) = curves(timed, x), curves(timed, x, band="mean")
+    assert timed.paths.mode.moving[0] == 0
+    assert np.sqrt(np.mean((mean - dip(x)) ** 2)) < 0.015
+    assert np.abs(TIMES[mean.argmin(axis=1)] - x[:, 0]).max() < 0.1
+    assert 0.93 < np.mean((low <= series) & (series <= high)) < 0.99
+    assert np.mean((mean_low <= dip(x)) & (dip(x) <= mean_high)) > 0.88
+    assert np.mean(mean_high - mean_low) < 0.6 * np.mean(high - low)
+    np.testing.assert_allclose(mean.mean(axis=1), timed.predict(x)["mean"], atol=3e-4)
+
+
+def test_sample_runs_keep_to_one_regime_and_to_the_prediction_of_their_average(timed):
+    (runs,) = timed.sample_trajectories([2.9, 0.5], 2000, seed=1)
+    assert runs.shape == (2000, 48) and runs.min() >= 0 and runs.max() <= 1
+    chances = timed.distribution([2.9, 0.5]).cdf(np.sort(runs.mean(axis=1))[:, None])[:, 0]
+    assert np.abs(chances - np.linspace(0, 1, 2000)).max() < 0.04
+    early, later = runs[:, :10].mean(axis=1) > 0.925, runs[:, 12:22].mean(axis=1) > 0.925
+    assert 0.12 < early.mean() < 0.38 and np.mean(early == later) > 0.95
+    assert np.corrcoef(runs[:, 44], runs[:, 45])[0, 1] > 0.5
+    np.testing.assert_array_equal(runs, timed.sample_trajectories([2.9, 0.5], 2000, seed=1)[0])
+
+
+def test_periods_are_outputs_and_survive_saving(timed, tmp_path):
+    timed.save(tmp_path / "m.json")
+    model, (runs, series) = sml.load(tmp_path / "m.json"), dip_runs(60, seed=2)
+    pd.testing.assert_frame_equal(model.trajectory(runs[:2]), timed.trajectory(runs[:2]))
+    halves = series.reshape(60, 2, -1).mean(axis=2)
+    for name, expected in (
+        ("fortnight_1", halves[:, 0]),
+        ("fortnight_2", halves[:, 1]),
+        ("worst_fortnight", halves.min(1)),
+    ):
+        table = runs.join(pd.DataFrame(series).add_prefix("trajectory_t"))
+        result = sml.validate(model[name], table)
+        np.testing.assert_allclose(result.runs.y, expected)
+        assert result.coverage_95 > 0.83
+    assert sml.sensitivity(model["fortnight_1"], draws=0).total["wear"].median < 0.05
+
+
+def test_each_input_matters_when_it_acts(timed):
+    onset, wear = swings(timed.paths)
+    assert wear[TIMES > 3.2].mean() == pytest.approx(0.15 / np.sqrt(12), rel=0.2)
+    assert wear[TIMES < 2.8].max() < 0.015
+    assert onset[24] == pytest.approx(dip(np.linspace([0.5, 0], [3.5, 0], 500))[:, 24].std(), rel=0.15)
+
+
+def test_bands_that_miss_in_one_stretch_are_not_trusted(timed):
+    runs, series = dip_runs(40, seed=3)
+    held_out = Runs(runs.to_numpy()[:, :2], runs.availability.to_numpy(), Series(TIMES, series))
+    assert check_paths(timed.paths, held_out).trusted and check_paths(timed.paths, None).trusted
+    late = check_paths(timed.paths, replace(held_out, series=Series(TIMES, series - 0.05 * (TIMES > 3.7))))
+    assert not late.trusted and late.weakest[-1] == 47
+
+
+def test_growth_over_decades_with_an_output_that_is_not_the_mean():
+    runs, times = sampled(lambda x: x[:, 0], 30, 2), np.array([0, 1, 2, 3, 4, 6, 8, 12, 16.0])
+    noise = 0.05 * np.random.default_rng(0).normal(size=(30, 9)) * (times > 0)
+    series = pd.DataFrame(2 * np.exp(np.outer(runs.a, times) / 2 + noise), columns=times)
+    study = box_study(2).model_copy(update={"time": Timing()})
+    model = sml.fit(runs.assign(y=series[16]), trajectories=series, study=study, transform="log", preset="paper")
+    assert [each.study.output.name for each in model.derived] == ["mean_over_time"]
+    (mean,), (low,), (high,) = curves(model, [0.5, 0.5])
+    np.testing.assert_allclose(mean, 2 * np.exp(times / 4), rtol=0.12)
+    assert (low[0], high[0]) == pytest.approx((2, 2)) and model.sample_trajectories([0.5, 0.5], 50).min() > 0
+
+
+@pytest.mark.parametrize(
+    ("times", "period", "sizes"),
+    [
+        (TIMES, 1, [12] * 4),
+        (np.arange(1, 25), 12, [12, 12]),
+        (np.arange(24), 12, [12, 12]),
+        (np.linspace(0, 2, 21), 1, [10, 11]),
+        (np.arange(2021, 2031), 4, [4, 4, 2]),
+        (np.arange(3), 1, [1, 1, 1]),
+    ],
+)
+def test_periods_start_with_the_series(times, period, sizes):
+    assert np.bincount(Timing(period=period).periods(times + 0.0)).tolist() == sizes
+
+
+def test_the_worst_period_of_a_cost_is_its_highest(timed):
+    timing, cost = Timing(period=2), timed.study.output.model_copy(update={"goal": "low"})
+    series = Series(np.arange(4.0), np.array([[0.1, 0.3, 0.5, 0.9]]))
+    assert timing.summary(timing.outputs(cost, series.times, is_average=True)[-1], series) == pytest.approx(0.7)
+
+
+def test_what_cannot_be_given_is_refused(timed, one_level):
+    for call, words in (
+        (lambda: one_level.trajectory([1, 1, 1]), "no series"),
+        (lambda: timed.sample_trajectories([1, 0.5], 2.5), "whole numbers"),
+        (lambda: timed.sample_trajectories([1, 0.5], 10**8), "fewer"),
+        (lambda: Timing(period=0.01).periods(TIMES), "2 to 12"),
+    ):
+        with pytest.raises(sml.InputError, match=words):
+            call()
+    with pytest.warns(sml.DataWarning, match="Extrapolating"):
+        timed.trajectory([5, 0.5])
+
+
+def test_the_real_trajectories_in_one_fold(athena):
+    """`benchmarks/trajectories.py` has all four."""
+    runs = sml.read_runs(athena / "replicates_expensive.csv", trajectories=athena / "trajectories_expensive.csv")
+    held = np.arange(400) // 4 % 4 == 1
+    model, series = sml.fit(runs[~held], study=athena / "study.toml"), runs[held].to_numpy()[:, 10:]
+    mean, low, high = curves(model, runs[held])
+    assert np.mean((mean - series) ** 2) < 1.2**2 * series.reshape(25, 4, -1).var(axis=1, ddof=1).mean()
+    assert 0.91 < np.mean((low <= series) & (series <= high)) < 0.98

@@ -1,0 +1,155 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.api.preparing import prepare
+from sml_dashboard.tables.columns.roles import Wishes
+from sml_dashboard.tables.series.joining import join_series
+from sml_dashboard.viewmodels.data.uploads import Uploads
+from tests.support import TIMED, TIMES, dip_runs, sampled
+
+RUNS, SERIES = dip_runs(20, seed=0)
+TABLE = pd.DataFrame(SERIES, columns=TIMES.round(6))
+
+
+def prepared(runs, study=None, **wishes):
+    return prepare(runs, [], study, Wishes(**wishes), None)
+
+
+def from_files(tmp_path, text, runs=RUNS):
+    runs.to_csv(tmp_path / "runs.csv", index=False)
+    (tmp_path / "series.csv").write_text(text)
+    table = sml.read_runs(tmp_path / "runs.csv", trajectories=tmp_path / "series.csv")
+    return prepared(table, TIMED).runs[0][-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TABLE.to_csv(index=False),
+        TABLE.to_csv(index=False, header=False),
+        TABLE.to_csv(header=False),
+        (100 * TABLE).to_csv(index=False, sep=";", decimal=","),
+        TABLE.add_prefix("t=").rename_axis("run").to_csv(),
+        pd.DataFrame(SERIES).add_prefix("month_").to_csv(),
+        RUNS.join(TABLE.add_prefix("t")).to_csv(index=False),
+        TABLE.set_axis([f"Week {letter}" for letter in map(chr, range(0x410, 0x440))], axis=1).to_csv(index=False),
+    ],
+    ids=["times", "bare", "numbered rows", "percent", "run column", "counted", "with the runs", "words"],
+)
+def test_every_layout_gives_the_same_series(tmp_path, text):
+    series = from_files(tmp_path, text).series
+    np.testing.assert_allclose(series.values, SERIES)
+    np.testing.assert_allclose(series.times, TIMES, atol=1e-5)
+
+
+def changed(row, change):
+    lines = TABLE.to_csv(index=False).splitlines()
+    return "\n".join([*lines[: row - 1], *change(lines[row - 1]), *lines[row:]])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (changed(5, lambda line: [line.rpartition(",")[0]]), "row 5: this series has 47 values, where 48"),
+        (changed(5, lambda line: [line + ",0.9"]), "row 5: this row has more cells"),
+        (changed(5, lambda line: ["," + line.partition(",")[2]]), "row 5, column '1': the value is blank"),
+        (changed(5, lambda line: ["1.4," + line.partition(",")[2]]), "row 5: .* has 1.4 at value 1"),
+        (changed(5, lambda line: []), "19 series but .* 20 runs"),
+        (changed(5, lambda line: [line, line]), "row 22 has no run"),
+        (TABLE.T.to_csv(index=False, header=False), "turn it round"),
+        (TABLE[::-1].to_csv(index=False), "row 2: its series in .*series.csv has a mean of .* out of step"),
+        (TABLE.iloc[[*range(6), 9, 7, 8, 6, *range(10, 20)]].to_csv(index=False), "row 8: .* in 2 rows"),
+        (RUNS[["onset"]].join(TABLE.add_prefix("t"))[::-1].to_csv(index=False), "row 2, column 'onset'"),
+        (pd.DataFrame(np.full((20, 1001), 0.5)).to_csv(index=False, header=False), "3 to 1,000 values"),
+    ],
+    ids=range(11),
+)
+def test_faulty_series_are_refused_by_row(tmp_path, text, words):
+    with pytest.raises(sml.InputError, match=words):
+        from_files(tmp_path, text)
+
+
+@pytest.mark.parametrize("crashed", [0, 7, 19])
+def test_a_crashed_run_has_an_empty_line(tmp_path, crashed):
+    kept = np.arange(20) != crashed
+    with pytest.warns(sml.DataWarning, match="crashed"):
+        runs = from_files(
+            tmp_path,
+            TABLE[kept].reindex(range(20)).to_csv(index=False),
+            RUNS.assign(availability=RUNS.availability[kept]),
+        )
+    np.testing.assert_allclose(runs.series.values, SERIES[kept])
+
+
+@pytest.mark.parametrize("prefix", ["month_", "availability ", ""])
+def test_numbered_columns_are_a_series(tmp_path, prefix):
+    RUNS.join(pd.DataFrame(SERIES, columns=range(1, 49)).add_prefix(prefix)).to_csv(tmp_path / "r.csv", index=False)
+    result = prepared(sml.read_runs(tmp_path / "r.csv"))
+    assert (result.study.names, result.study.output_names) == (["onset", "wear"], ["availability"])
+    assert result.study.time.unit == ("months" if prefix == "month_" else "")
+    np.testing.assert_allclose(result.runs[0][-1].series.values, SERIES)
+
+
+def test_series_go_with_the_output_that_they_sum_up_to():
+    table = RUNS.assign(cost=np.exp(RUNS.wear)).join(TABLE.add_prefix("t"))
+    inputs = {"inputs": ["onset", "wear"]}
+    cost, availability = prepared(table, outputs=["cost", "availability"], **inputs).runs
+    assert availability[-1].series and not cost[-1].series
+    assert prepared(table, outputs=["cost"], **inputs).study.time is None
+    assert prepared(table.drop(columns=["cost", "availability"])).study.output_names == ["mean_over_time"]
+
+
+@pytest.mark.parametrize("prefix", ["t", "x", "step_"])
+def test_numbered_inputs_stay_inputs(prefix):
+    runs = sampled(lambda x: x.mean(axis=1), 60, 9).set_axis(["a", *(f"{prefix}{k}" for k in range(8)), "y"], axis=1)
+    assert len(prepared(runs).study.inputs) == 9
+
+
+def test_validation_runs_must_share_the_times():
+    with pytest.raises(sml.InputError, match="the other runs have 48"):
+        prepare(join_series(RUNS, TABLE), [], TIMED, Wishes(), join_series(RUNS, TABLE.iloc[:, ::2]))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_data_tab_pairs_a_file_of_series_with_its_runs(order):
+    uploads = Uploads()
+    for name, table in [("runs.csv", RUNS), ("trajectories.csv", TABLE)][::order]:
+        uploads.add(name, table.to_csv(index=False).encode())
+    assert [column.name for column in uploads.columns] == list(RUNS)
+    uploads.timing.update(period=1, period_name="week")
+    result = uploads.prepare()
+    np.testing.assert_allclose(result.runs[0][-1].series.values, SERIES)
+    assert result.study.time.period == 1 and 'period_name = "week"' in uploads.study_file()
+
+
+SIMULATOR = """
+import math, random
+def series(inputs, seed):
+    rng = random.Random(seed)
+    return [inputs["a"] * math.sin(time / 3) + rng.gauss(0, 0.1) for time in range(9)]
+def pair(inputs, seed):
+    return max(series(inputs, seed)), series(inputs, seed)
+def named(inputs, seed):
+    return {"y": sum(series(inputs, seed)), "level_of_water": series(inputs, seed)}
+"""
+
+
+@pytest.mark.parametrize(("function", "apart"), [("series", False), ("pair", True), ("named", False)])
+def test_from_a_campaign_to_a_path(command, tmp_path, monkeypatch, function, apart):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "waves.py").write_text(SIMULATOR)
+    pd.DataFrame({"a": np.linspace(1, 2, 14)}).to_csv("points.csv", index=False)
+    file = ["--trajectories", "series.csv"] * apart
+    assert (
+        command("simulate", "points.csv", "--function", f"waves:{function}", "--out", "r.csv", "--workers", 1, *file)[0]
+        == 0
+    )
+    assert "series of 9 values" in command("fit", "r.csv", "--out", "m.json", "--preset", "paper", *file)[1]
+    table = pd.read_csv(io.StringIO(command("predict", "m.json", "points.csv", "--over-time")[1]))
+    assert list(table) == ["point", "time", "mean", "lower", "upper"]
+    np.testing.assert_allclose(table["mean"][table.point == 7], 1.54 * np.sin(np.arange(9) / 3), atol=0.25)
+    assert "Through time" in command("validate", "m.json")[1]
