@@ -10,6 +10,7 @@ PARTS = (
     "accuracy",
     "mixed",
     "chances",
+    "trajectories",
     "intervals",
     "workshop",
     "suggestions",

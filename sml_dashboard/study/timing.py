@@ -1,6 +1,7 @@
 """What a study says of time: its unit, and the periods whose means are outputs."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from pydantic import Field, PositiveFloat
@@ -71,15 +72,19 @@ class Timing(Record):
             for period, (name, label) in named.items()
         ]
 
-    def summary(self, output: Output, series: Series) -> Array:
-        """Each run's value of one of the `outputs`."""
-        numbers = self.periods(series.times) if output.period != "all" else np.zeros(len(series.times), dtype=np.intp)
-        weights = series.weights[:, None] * (numbers[:, None] == np.arange(numbers.max() + 1))
-        means = series.values @ (weights / weights.sum(axis=0))
+    def summaries(self, outputs: Sequence[Output], series: Series) -> list[Array]:
+        """Each run's value of some of the `outputs`."""
+        numbers, values = self.periods(series.times), series.values
+        within = [numbers == k for k in range(numbers.max(initial=-1) + 1)] + [np.ones(len(series.times), dtype=bool)]
+        weights = series.weights * within
         # Rounding must not take the mean of equal values past them, where a bound may lie.
-        means = means.clip(series.values.min(axis=1, keepdims=True), series.values.max(axis=1, keepdims=True))
-        if not isinstance(output.period, int):
-            return means.min(axis=1) if output.goal == "high" else means.max(axis=1)
-        if output.period > means.shape[1]:
-            raise InputError(f"The series end before {self.period_name} {output.period}. Give whole series.")
-        return means[:, output.period - 1]
+        *means, overall = ((weights / weights.sum(axis=1, keepdims=True)) @ values.T).clip(values.min(1), values.max(1))
+
+        def summary(output: Output) -> Array:
+            if output.period == "worst":
+                return np.min(means, axis=0) if output.goal == "high" else np.max(means, axis=0)
+            if isinstance(output.period, int) and output.period > len(means):
+                raise InputError(f"The series end before {self.period_name} {output.period}. Give whole series.")
+            return means[output.period - 1] if isinstance(output.period, int) else overall
+
+        return list(map(summary, outputs))

@@ -124,7 +124,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
         drawn = np.array(page.evaluate(f"Array.from({SOURCE.format('path')}.mean)"))
         np.testing.assert_allclose(drawn, 100 * expected, atol=1e-3)
         troughs.append(expected.index[(drawn < 80).argmax()] / point["blades"])
-        expect(page.locator(".periods")).to_contain_text(f"{model['year_2'].predict(point)['mean'][0]:.1%}")
+        expect(page.locator(".periods")).to_contain_text(f"{expected[1.0:2.0].mean():.1%}")
     assert troughs == pytest.approx([2, 2], abs=0.4)  # The fall starts at about twice the onset.
     page.get_by_role("button", name="Run the simulator").click()
     expect(page.get_by_role("button", name="Running")).to_be_disabled()

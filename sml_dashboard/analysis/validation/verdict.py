@@ -93,6 +93,8 @@ def _below_zero(own: Validation) -> list[Finding]:
 def _signal(emulator: Surface, explained: float) -> list[Finding]:
     # Very many runs can pin down a mean that is small beside the noise.
     if explained < 0.15 and explained * len(emulator.runs[-1]) < 12:
+        if isinstance(emulator.study.output.period, int):
+            return [Finding("signal", "no input affects it", "The inputs act at other times, if at all.", False)]
         advice = (
             f"Check that '{emulator.study.output.name}' is the output (--output chooses another column), and that "
             "no input is missing. If so, more runs are needed to see through the noise."

@@ -47,7 +47,7 @@ def _summarised(timing: Timing, output: Output, runs: Runs | None) -> Runs | Non
     if not (runs and runs.series):
         return None
     present = runs.series.present
-    return Runs(runs.x[present], timing.summary(output, runs.series.take(present)))
+    return Runs(runs.x[present], timing.summaries([output], runs.series.take(present))[0])
 
 
 def anchor_of(surface: Surface, derived: Sequence[Surface]) -> Surface:

@@ -26,6 +26,8 @@ from .spread import Spread, smoothed
 _MEMBERS = 320
 _AT_ONCE = 256
 _ENOUGH_REPLICATES = 20
+_BORNE_OUT = 0.8
+"""A prediction of which this much is borne out is kept whole: leaving points out makes it look weaker than it is."""
 
 
 class Bands(NamedTuple):
@@ -42,6 +44,15 @@ def _traits(average: Predictive) -> Array:
     return np.column_stack([average.latent_mean, np.log(average.noise_variance + 1e-300)])
 
 
+def _gain(predicted: Array, seen: Array) -> Array:
+    """How much of the predicted departure from the average is borne out at each time, by left-out points.
+
+    Waves are as strong at one time as another, so they leave ripples where the inputs do nothing.
+    """
+    products = smoothed(np.array([predicted * (seen - seen.mean(axis=0)), predicted**2]).sum(axis=1), 0.04)
+    return (products[0] / (products[1] + 1e-300) / _BORNE_OUT).clip(0, 1)
+
+
 def _quantiles(average: Predictive, chances: Array) -> Array:
     """At one point. Reading them off a table of the distribution is many times quicker than solving for each."""
     run = average.latent
@@ -56,7 +67,9 @@ class Paths:
         self._varies = np.ptp(data.latent, axis=0) > 0
         with blas_threads():
             self._alpha, precision = self._waves.solve(mode.values)
-            self._left_out = self._as_paths(self._waves.waves - self._alpha / precision)
+            left_out = self._waves.waves - self._alpha / precision
+            self._gain = _gain(data.spectrum.departures(left_out), point_means(data.latent, data.point))
+            self._left_out = self._as_paths(left_out)
             paths, traits = self._left_out[data.point], _traits(data.at_points)[data.point]
             self._spread = Spread.fitted(paths, traits, errors := data.latent - paths)
         self.explained = max(0.0, 1 - float(np.mean(errors**2) / (data.latent.var(axis=0).mean() + 1e-300)))
@@ -86,7 +99,8 @@ class Paths:
         return float(np.mean(unknown / (unknown + (power * noise).sum(axis=0) * counts + 1e-300)))
 
     def _as_paths(self, waves: np.ndarray) -> Array:
-        return np.where(self._varies, self.data.spectrum.paths(waves), self.data.latent[0])
+        paths = self.data.spectrum.average + self._gain * self.data.spectrum.departures(waves)
+        return np.where(self._varies, paths, self.data.latent[0])
 
     def latent_paths(self, x: Array) -> Array:
         """(points, times), before they are tied to the average."""
@@ -121,7 +135,7 @@ class Paths:
     def _runs(self, path: Array, spread: Array, average: Predictive, chances: Array, details: Array) -> Array:
         return self._tied(path + spread * details, spread * self._shape, _quantiles(average, chances))
 
-    def _bands(self, path: Array, average: Predictive, details: Array) -> Bands:
+    def _bands(self, path: Array, average: Predictive, details: Array) -> tuple[Bands, Array]:
         spread = self._spread(path[None], _traits(average))[0]
         runs = self._runs(path, spread, average, self._chances, details)
         ranks = [round(0.025 * (_MEMBERS + 1)) - 1, -round(0.025 * (_MEMBERS + 1))]
@@ -134,18 +148,21 @@ class Paths:
         half = np.hypot(
             1.96 * np.sqrt(self._unknown) * spread * details.std(axis=0), width * lever / (lever @ self._weights)
         )
-        return Bands(mean, *self.outputs(np.array([centre - half, centre + half, low, high])))
+        return Bands(mean, *self.outputs(np.array([centre - half, centre + half, low, high]))), runs
 
-    def _each(self, x: Array, average: Predictive | None = None) -> Iterator[tuple[Array, Predictive]]:
+    def _each(self, x: Array) -> Iterator[tuple[Array, Predictive]]:
         for start in range(0, len(x), _AT_ONCE):
-            part = x[start : start + _AT_ONCE]
-            averages = self.anchor.at(part) if average is None else average
+            averages = self.anchor.at(part := x[start : start + _AT_ONCE])
             yield from ((path, averages[k : k + 1]) for k, path in enumerate(self.latent_paths(part)))
 
-    def bands(self, x: Array, average: Predictive | None = None) -> list[Bands]:
-        """At each point. For one point, the prediction of its ``average`` may be given, to save working it out."""
+    def bands(self, x: Array) -> list[Bands]:
         with blas_threads():
-            return [self._bands(*each, self._members) for each in self._each(x, average)]
+            return [self._bands(*each, self._members)[0] for each in self._each(x)]
+
+    def at_point(self, point: Array, average: Predictive) -> tuple[Bands, Array]:
+        """Given the prediction of the ``average`` there: the bands, and the runs (runs, times) that they come from."""
+        with blas_threads():
+            return self._bands(self.latent_paths(point[None])[0], average, self._members)
 
     def left_out(self, most: int) -> tuple[Array, list[Bands]]:
         """Up to so many series, each with its bands from a path and details that never saw its point."""
@@ -157,7 +174,7 @@ class Paths:
             for run in chosen:
                 others = self._details[data.point[self._order] != data.point[run]]
                 details = self._detail(others, self._chances, np.random.default_rng(0))
-                bands.append(self._bands(self._left_out[data.point[run]], averages[rows[run : run + 1]], details))
+                bands.append(self._bands(self._left_out[data.point[run]], averages[rows[run : run + 1]], details)[0])
         return data.series.values[chosen], bands
 
     def sample(self, x: Array, count: int, rng: np.random.Generator) -> Array:

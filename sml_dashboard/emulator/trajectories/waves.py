@@ -70,10 +70,11 @@ class Spectrum:
     def frequencies(self) -> Array:
         return 2 * np.pi * self.cycles * len(self.average) / self._length
 
-    def paths(self, waves: np.ndarray) -> Array:
+    def departures(self, waves: np.ndarray) -> Array:
+        """From the average (points, times)."""
         whole = np.zeros((waves.shape[1], self._length // 2 + 1), dtype=complex)
         whole[:, self.cycles] = waves.T * self.sizes
-        return self.average + np.fft.irfft(whole, self._length)[:, : len(self.average)]
+        return np.fft.irfft(whole, self._length)[:, : len(self.average)]
 
 
 class Kernels(NamedTuple):

@@ -1,6 +1,5 @@
 """The path through time where the sliders stand, and each period's mean and chance."""
 
-from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -8,11 +7,11 @@ import numpy as np
 
 from ...aliases import Array
 from ...emulator.trajectories.paths import Bands
-from ...errors import listing
+from ...study.runs import Series
 from ...study.timing import Timing
 from ...wording.formats import OutputFormat, chance
 from ...wording.table import Table
-from ...wording.through_time import time_text
+from ...wording.through_time import coverage_sentence, time_text
 from ..models import Model
 from .axis import Axis
 from .response import Response, Setting
@@ -25,27 +24,25 @@ class Period(NamedTuple):
 
 
 class Course:
-    def __init__(self, model: Model, average: Response, periods: Sequence[Model], setting: Setting) -> None:
+    def __init__(self, model: Model, average: Response, setting: Setting) -> None:
         """``model`` has the series, and ``average`` is the response of their mean, whose target they share."""
         paths = model.emulator.paths
         assert paths
-        self.model, self.average, self._periods, self._setting, self._paths = model, average, periods, setting, paths
+        self.model, self.average, self._setting, self._paths = model, average, setting, paths
         self.timing, self.times, values = model.emulator.study.time or Timing(), paths.times, paths.data.series.values
         self.format: OutputFormat = average.format
         self.title = self.timing.label or model.emulator.study.output.title
         self.axis = Axis(
             paths.anchor, *np.quantile(values, [0.03, 0.999]), average.target, linear=not paths.data.logged
         )
-        self._cached: tuple[object, Bands | None] = None, None
+        self._periods = [each.study.output for each in model.emulator.derived if each.study.output.period != "all"]
+        self._at = lru_cache(maxsize=1)(lambda values: paths.at_point(np.array(values), average.outlooks[0].prediction))
         self.mean_at = lru_cache(maxsize=64)(lambda values: paths.bands(np.array([values]))[0].mean)
 
     @property
     def bands(self) -> Bands:
-        values, bands = self._cached
-        if bands is None or values != self._setting.values:
-            (bands,) = self._paths.bands(np.array([self._setting.values]), self.average.outlooks[0].prediction)
-            self._cached = self._setting.values, bands
-            self.axis.show(bands.run_low.min(), bands.run_high.max())
+        bands: Bands = self._at(self._setting.values)[0]
+        self.axis.show(bands.run_low.min(), bands.run_high.max())
         return bands
 
     @cached_property
@@ -59,11 +56,12 @@ class Course:
 
     @property
     def periods(self) -> list[Period]:
-        point, noun, rows = np.array(self._setting.values), self.timing.period_name, []
-        for model in self._periods:
-            output, here = model.emulator.study.output, model.at_point(point)
+        """From the same runs as the picture, so that they agree with it and with each other."""
+        runs, noun, rows = Series(self.times, self._at(self._setting.values)[1]), self.timing.period_name, []
+        for output, means in zip(self._periods, self.timing.summaries(self._periods, runs), strict=True):
             title = f"Worst {noun}" if output.period == "worst" else f"{noun[0].upper()}{noun[1:]} {output.period}"
-            rows.append(Period(title, here.mean()[0], here.chance_of_meeting(self.average.target, output.goal)[0]))
+            met = means >= self.average.target if output.goal == "high" else means <= self.average.target
+            rows.append(Period(title, means.mean(), met.mean()))
         return rows
 
     def table(self) -> Table:
@@ -84,6 +82,4 @@ class Course:
 
     @cached_property
     def doubts(self) -> str:
-        titles = [model.emulator.study.output.title for model in self._periods if not model.verdict.trusted]
-        titles = ["the path through time"] * (not self.model.path_check.trusted) + titles
-        return f"Take care with {listing(titles, most=3)}: Diagnostics says why." if titles else ""
+        return "" if self.model.path_check.trusted else coverage_sentence(self.model.path_check)

@@ -44,11 +44,15 @@ class Explore(Setting):
             return None
         anchor = anchor_of(owner.emulator, owner.emulator.derived)
         average = next(each for each in self.responses if each.models[0].emulator is anchor)
-        return Course(owner, average, list(filter(_is_period, firsts)), self)
+        return Course(owner, average, self)
+
+    @property
+    def on_period(self) -> bool:
+        return _is_period(self.outputs[self.focus][0])
 
     @property
     def shown(self) -> list[Response]:
-        if not (self.course and _is_period(self.outputs[self.focus][0])):
+        if not (self.course and self.on_period):
             return self.responses
         average = self.course.average
         if self.focus not in self._focused:

@@ -155,7 +155,10 @@ def test_the_path_and_the_periods_follow_the_sliders_and_the_target(timed):
     np.testing.assert_allclose(explore.course.bands.run_low, timed.trajectory(explore.values).lower)
     assert "lowest at 1.2 weeks" in explore.course.sentence
     worst = timed["worst_fortnight"].predict(explore.values, target=0.84).iloc[0]
-    assert explore.course.periods[-1] == ("Worst fortnight", pytest.approx(worst["mean"]), pytest.approx(worst.chance))
+    first, second, least = explore.course.periods
+    assert least == ("Worst fortnight", pytest.approx(worst["mean"], abs=0.015), pytest.approx(worst.chance, abs=0.15))
+    assert least.mean <= min(first.mean, second.mean) and least.chance <= min(first.chance, second.chance)
+    assert (first.mean + second.mean) / 2 == pytest.approx(explore.responses[0].outlooks[0].mean, abs=3e-4)
     explore.focus = 3
     assert explore.shown[0].outlooks[0].chance == pytest.approx(worst.chance)
     explore.set_target(80)
