@@ -12,6 +12,7 @@ PARTS = (
     "chances",
     "trajectories",
     "intervals",
+    "questions",
     "workshop",
     "suggestions",
     "campaigns",

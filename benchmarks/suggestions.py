@@ -12,7 +12,8 @@ from scipy.special import ndtri
 import sml_dashboard as sml
 from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.analysis.design.suggest import suggest
-from sml_dashboard.api.extending import refit
+from sml_dashboard.api.extending import extended
+from sml_dashboard.api.preparing import fit_outputs
 from sml_dashboard.simulator import one_input
 from sml_dashboard.simulator.wind_farm.farm import bundled_farm_text, parse_farm
 from sml_dashboard.simulator.wind_farm.model import run_farm
@@ -48,7 +49,10 @@ def errors(name: str, points: pd.DataFrame, truth: np.ndarray, blur: float, seed
     left = float(np.dot(counts, costs) - np.dot(first, costs))
     for number in range(BATCHES):
         batch = suggest(chosen, left / (BATCHES - number), costs, seed=seed)
-        chosen, left = refit(chosen, simulate(name, batch.table, [seed, number])), left - batch.cost
+        chosen, left = (
+            fit_outputs(extended(chosen, simulate(name, batch.table, [seed, number])), "auto", 0),
+            left - batch.cost,
+        )
     return [
         np.sqrt(max(np.mean((each.predict(points).latent_mean - truth) ** 2) - blur, 0)) for each in (plain, chosen)
     ]

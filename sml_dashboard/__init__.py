@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING, Any
 from .errors import DataWarning, InputError
 
 if TYPE_CHECKING:
-    from .api import Emulator, Study, fit, fit_judgements, load, read_runs, sensitivity, validate
+    from .api import Emulator, Study, decide, fit, fit_judgements, load, read_runs, require, sensitivity, validate
 
 __all__ = [
     "DataWarning",
     "Emulator",
     "InputError",
     "Study",
+    "decide",
     "fit",
     "fit_judgements",
     "load",
     "read_runs",
+    "require",
     "sensitivity",
     "validate",
 ]

@@ -18,7 +18,6 @@ from ..emulator.trajectories.data import PathData
 from ..emulator.trajectories.fitting import anchor_of
 from ..emulator.trajectories.paths import Paths
 from ..emulator.trajectories.search import Mode
-from ..emulator.transforms import to_latent
 from ..errors import InputError, listing
 from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
@@ -124,12 +123,6 @@ class Emulator(Surface):
             results if target is None else results | {"chance": run.chance_of_meeting(target, self.study.output.goal)}
         )
 
-    def _can_be(self, target: Array) -> bool:
-        """A share can be 0 or 1 only if runs are."""
-        return bool(
-            np.isfinite(to_latent(self.study.output.transform, np.array([target, *self.bounds.cell(target)]))).any()
-        )
-
     def predict(self, points: Points, *, target: float | None = None) -> pd.DataFrame:
         """Predict at a table of points, a mapping from names to values, or an array in the study's order.
 
@@ -137,10 +130,8 @@ class Emulator(Surface):
         output's units; and ``latent_mean``, ``latent_variance`` and ``noise_variance`` on the transformed scale.
         A ``target`` adds the ``chance`` that one run meets it: at least, or at most if the study's goal is low.
         """
-        if target is not None and not self._can_be(np.array(target)):
-            hint = {"probit": "a share between 0 and 1, such as 0.95 for 95%", "log": "a number above 0"}
-            wanted = hint.get(self.study.output.transform, "a finite number")
-            raise InputError(f"The target of {target:g} is not a value that the output can take. Give {wanted}.")
+        if target is not None:
+            self.check_target(target)
         x = self._checked(points)
         parts = [self._summary(x[start : start + _AT_ONCE], target) for start in range(0, max(len(x), 1), _AT_ONCE)]
         results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

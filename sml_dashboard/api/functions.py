@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from ..aliases import Array, FilePath, Progress, quiet
-from ..analysis.beliefs import Beliefs
+from ..analysis.beliefs import Beliefs, InputDistributions
 from ..analysis.sensitivity.draws import draw
 from ..analysis.sensitivity.expansion import Uncertainty
 from ..analysis.sensitivity.indices import Sensitivity
@@ -110,7 +110,11 @@ def sensitivity(
     ``draws=0`` analyses the posterior mean alone.
     """
     result = Sensitivity(draw(emulator, draws=draws, seed=seed, uncertainty=uncertainty), distributions)
-    if outside := result.inputs.outside():
+    warn_of_belief_outside(result.inputs)
+    return result
+
+
+def warn_of_belief_outside(inputs: InputDistributions) -> None:
+    if outside := inputs.outside():
         shares = listing(f"{share:.2%} for {name}" for name, share in outside.items())
         warn(f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}.")
-    return result

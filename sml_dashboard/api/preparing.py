@@ -62,6 +62,8 @@ def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wi
     if study.decision and (about := study.decision.output or study.output.name) != names[0]:
         kept = about in names or (content["time"] and study.time and study.time.has_output(about))
         content["decision"] = content["decision"] | {"output": about} if kept else None
+    if study.decision and study.decision.cost_output not in (None, *names):
+        content["decision"] = None
     if study.names != [item["name"] for item in content["inputs"]]:
         content |= {"simulator": None, "decision": None}
     return parse(Study, content | {"outputs": outputs}, "The study")

@@ -8,7 +8,7 @@ from functools import cache
 import typer
 
 from ..errors import DataWarning, InputError
-from . import analysing, choosing, modelling, reporting, serving, simulating
+from . import analysing, choosing, deciding, modelling, reporting, serving, simulating
 from .console import say
 
 app = typer.Typer(
@@ -26,6 +26,8 @@ for command in (
     modelling.predict,
     analysing.validate,
     analysing.sensitivity,
+    deciding.require,
+    deciding.decide,
     choosing.suggest,
     reporting.report,
 ):

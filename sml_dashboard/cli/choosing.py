@@ -8,6 +8,7 @@ from typer import Option
 
 from ..errors import InputError
 from .console import DataDir, ModelPath, OutputName, Seed, say
+from .deciding import Fixed, WorkshopName, beliefs_of, open_workshop
 
 PointsOut = Annotated[Path | None, Option(metavar="POINTS", help="The table to write. Else standard output.")]
 Costs = Annotated[str | None, Option(metavar="C,C", help="The cost of a run at each level, cheapest first.")]
@@ -65,25 +66,42 @@ def suggest(
     model: ModelPath,
     budget: Annotated[float, Option(metavar="B", help="The total cost of the batch; with no --costs, its runs.")],
     costs: Costs = None,
-    workshop: Annotated[str | None, Option(metavar="FILE|TITLE", help="Weight by this workshop's beliefs.")] = None,
+    workshop: WorkshopName = None,
     data_dir: DataDir = None,
     output: OutputName = None,
+    input_name: Annotated[
+        str | None, Option("--input", metavar="NAME", help="Aim at what this must be, with --target and --chance.")
+    ] = None,
+    target: Annotated[float | None, Option(metavar="X", help="As for require.")] = None,
+    chance: Annotated[float | None, Option(metavar="P", help="As for require.")] = None,
+    fixed: Fixed = None,
+    decision: Annotated[bool, Option("--decision", help="Aim at the study's decision, or the workshop's.")] = False,
     seed: Seed = 0,
     out: PointsOut = None,
 ) -> None:
-    """Choose the next runs: the points, levels and replicates that teach a model most."""
+    """Choose the next runs: the points, levels and replicates that teach a model most, or that settle a question."""
     from .. import api
+    from ..analysis.design.aims import at_decision, at_requirement
     from ..analysis.design.suggest import suggest as choose
-    from ..elicitation.opinions import Opinions
-    from ..store.database import find_workshop
-    from ..store.library import data_folder
+    from ..api.deciding import problem_of, stated_decision
     from ..tables.export import to_csv
 
-    emulator = api.load(model)
-    beliefs = Opinions(find_workshop(workshop, data_folder(data_dir)).workshop).room if workshop else {}
-    if workshop and not beliefs:
+    whole, room, aim = api.load(model), open_workshop(workshop, data_dir), None
+    emulator, beliefs = whole[output] if output else whole, beliefs_of(room, fixed, whole)
+    if (input_name, target, chance) != (None, None, None):
+        if input_name is None or target is None or chance is None or decision:
+            raise InputError(
+                "Aim at a requirement with all of --input, --target and --chance; or give --decision alone."
+            )
+        aim = at_requirement(emulator, input_name, target, chance, beliefs)
+    elif decision:
+        if output:
+            raise InputError("A decision names its own output. Leave out --output.")
+        problem = problem_of(whole, stated_decision(whole, room.decision if room else None))
+        emulator, aim = whole[problem.emulator.study.output.name], at_decision(problem, beliefs, seed)
+    elif room and not any(beliefs.values()):
         raise InputError(f"{workshop} has no revealed judgement to weight by. Leave out --workshop.")
-    aim, names = emulator[output] if output else emulator, emulator.study.output_names
-    batch = choose(aim, budget, numbers(costs, "--costs") if costs else [1], beliefs, seed, names)
+    prices = numbers(costs, "--costs") if costs else [1]
+    batch = choose(emulator, budget, prices, beliefs, seed, whole.study.output_names, aim)
     emit(to_csv(batch.table), out)
     say(batch.sentence)

@@ -46,6 +46,7 @@ def print_json(content: dict[str, Any]) -> None:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    rows = [[cell.replace("\n", ", ") for cell in cells] for cells in rows]
     widths = [max(map(len, cells)) for cells in zip(header, *rows, strict=True)]
     for cells in (header, *rows):
         print(printable("  ".join(map(str.ljust, cells, widths)).rstrip()))

@@ -65,6 +65,10 @@ class Predictive:
         rows = np.arange(len(self))
         return self._with(lambda array: array[rows, rows % array.shape[1], None])
 
+    def under(self, draws: Any) -> "Predictive":
+        """With the draw of this number alone, or those of these numbers."""
+        return self._with(lambda array: array[:, np.atleast_1d(draws)])
+
     def averaged(self) -> "Predictive":
         """As one draw, in which each regime has the weight, mean and variance that it has over all the draws."""
         weights = self.weights.mean(axis=1, keepdims=True)
@@ -183,6 +187,11 @@ class Predictive:
         """The chance that one run is at least the target if the goal is "high", and otherwise at most."""
         least, most = self.cell(np.asarray(target, dtype=float))
         return self.latent.mirrored().cdf(-least) if goal == "high" else self.latent.cdf(most)
+
+    def chances_by_draw(self, target: float, goal: str) -> Array:
+        """As `chance_of_meeting`, under each draw alone: (points, draws)."""
+        each = self._with(lambda array: array.reshape(-1, 1, *array.shape[2:]))
+        return each.chance_of_meeting(target, goal).reshape(self.centres.shape)
 
     def memberships(self, latent: Array) -> Array:
         """For a run at each point, the chance (regimes, points) that it came from each regime."""

@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from numbers import Real
 from typing import Self
 from weakref import WeakKeyDictionary
 
@@ -26,7 +27,7 @@ from .hyperparameters import Hyperparameters, NoiseSurface
 from .member import Member, members_of
 from .predictive import Predictive
 from .provenance import Provenance
-from .transforms import observed_latent
+from .transforms import observed_latent, to_latent
 
 _SKETCHED = 2
 _MOST_LEFT_OUT = 400_000
@@ -139,6 +140,18 @@ class Surface:
                 f"Extrapolating at {counted(len(rows), 'point')} (number {listing(rows + 1, most=5)}), outside "
                 f"the range of the runs in {listing(ranges)}."
             )
+
+    def check_target(self, target: float) -> None:
+        """A share can be 0 or 1 only if runs are."""
+        transform = self.study.output.transform
+        if isinstance(target, Real) and np.isfinite(target):
+            ends = np.array([target, *self.bounds.cell(np.array(target))])
+            if np.isfinite(to_latent(transform, ends)).any():
+                return
+        hint = {"probit": "a share between 0 and 1, such as 0.95 for 95%", "log": "a number above 0"}
+        shown = f"{target:g}" if isinstance(target, Real) else repr(target)
+        wanted = hint.get(transform, "a finite number")
+        raise InputError(f"The target of {shown} is not a value that the output can take. Give {wanted}.")
 
     def spread(self, unit: Array, *, warped: float = 1.0) -> Array:
         """Values (points, inputs) that lie the shares ``unit`` of the way across the ranges, as the kernels see them.

@@ -81,7 +81,10 @@ def _panel_gate(arguments: tuple[str, ...]) -> Gate:
     url = given.public_url and _checked_url(given.public_url)
     models = open_models(model_paths(given.models + unknown))
     _locks.append(lock_folder(data_folder(given.data_dir)))
-    gate = Gate(Workspace(models, data_folder(given.data_dir), shared_url=url), proxied=bool(url))
+    gate = Gate(
+        Workspace(models, data_folder(given.data_dir), shared_url=url, compared=bool(given.models + unknown)),
+        proxied=bool(url),
+    )
     if url:
         print(f"The facilitator's page is at {url}?key={gate.key}", file=sys.stderr)
     return gate
@@ -130,7 +133,9 @@ def serve(
         hosts = [*_own_addresses(), socket.gethostname()] if address in _EVERYWHERE else [address]
         hosts = [f"[{host}]" if ":" in host else host for host in hosts]
         shared = public_url or (None if is_loopback(address) else f"http://{hosts[0]}:{port}/")
-        gate = Gate(Workspace(models, data_folder(folder), shared_url=shared), proxied=bool(public_url))
+        gate = Gate(
+            Workspace(models, data_folder(folder), shared_url=shared, compared=bool(paths)), proxied=bool(public_url)
+        )
         urls = [f"http://{host}:{port}" for host in ("localhost", "127.0.0.1", *hosts) if host]
         origins = [_origin(url) for url in (*urls, public_url) if url and "[" not in url]
         options = {"websocket_origin": origins, "show": False, "start": False, "verbose": False}

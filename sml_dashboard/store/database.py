@@ -39,6 +39,7 @@ _MIGRATIONS = [
     CREATE TABLE scenarios (scope TEXT NOT NULL, name TEXT NOT NULL, point TEXT NOT NULL, UNIQUE (scope, name));
     """,
     "",  # The same tables. Their judgements and decisions may be about categories, which version 1 cannot read.
+    "",  # The same tables. A decision may give its worth from parts.
 ]
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that can be misread across a room
 _CODE_LENGTH = 8

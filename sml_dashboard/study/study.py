@@ -67,6 +67,8 @@ class Study(Record):
             and not (self.time and self.time.has_output(about))
         ):
             raise ValueError(f"the decision is about '{self.decision.output}', which is no output. Correct it")
+        if self.decision and self.decision.cost_output not in (None, *self.output_names):
+            raise ValueError(f"the decision's cost is '{self.decision.cost_output}', which is no output. Correct it")
         for option in self.decision.options if self.decision else ():
             if unknown := set(option.inputs) - set(self.names):
                 raise ValueError(f"the option '{option.name}' sets '{min(unknown)}', which is no input. Correct it")

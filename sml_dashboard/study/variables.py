@@ -54,6 +54,8 @@ class Input(Column):
     upper: float
     phrase: str = ""
     """What comes between "one chance in ten that" and a value, such as "blades degrade before"."""
+    demand: str = ""
+    """What comes before "at least" and a value in a requirement, such as "blades must last"."""
     type: Literal["real", "integer", "category"] = "real"
     values: tuple[Value, ...] = Field(default=(), max_length=limits.CATEGORIES)
     scale: Literal["linear", "log"] = "linear"

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ..aliases import Array, FilePath
-from ..analysis.decision.decisions import Advice, decide
 from ..analysis.decision.propagation import Outcome, propagate
 from ..analysis.sensitivity.draws import PosteriorDraws, draw
 from ..analysis.sensitivity.indices import Sensitivity
 from ..analysis.sensitivity.plan import Plan, make_plan
 from ..analysis.sensitivity.through_time import swings
 from ..analysis.validation.through_time import PathCheck, check_paths
+from ..api.deciding import Conclusion, conclude
 from ..api.emulator import Emulator
 from ..elicitation.distribution import Distribution
 from ..emulator.predictive import Predictive
@@ -37,7 +37,7 @@ def frozen(beliefs: dict[str, Distribution]) -> Frozen:
 
 @dataclass(frozen=True, eq=False)
 class Model(Checked):
-    """`outcome`, `plan_under` and `advice` take `frozen` beliefs, and remember their answers."""
+    """`outcome`, `plan_under` and `conclusion` take `frozen` beliefs, and remember their answers."""
 
     emulator: Emulator
     others: tuple["Model", ...] = ()
@@ -76,6 +76,11 @@ class Model(Checked):
         _ = self.profiler(first, True), self.at_point, self.verdict, self.plan
 
     @cached_property
+    def influence(self) -> Array:
+        """Each input's total index, roughly and at once: enough to lay out a page by."""
+        return Sensitivity(draw(self.emulator.sketch, draws=0)).total_draws.mean(axis=1)
+
+    @cached_property
     def draws(self) -> PosteriorDraws:
         return draw(self.emulator)
 
@@ -97,8 +102,9 @@ class Model(Checked):
         return plan
 
     @cached_property
-    def advice(self) -> Callable[..., Advice]:
-        return lru_cache(maxsize=32)(lambda decision, beliefs: decide(self.emulator, decision, dict(beliefs)))
+    def conclusion(self) -> Callable[..., Conclusion]:
+        """Of a decision about any output. Only the model of the first knows them all."""
+        return lru_cache(maxsize=32)(lambda decision, beliefs: conclude(self.emulator, decision, dict(beliefs)))
 
     @cached_property
     def plan(self) -> Plan:

@@ -12,8 +12,12 @@ from .workshop.room import Room
 
 
 class Workspace:
-    def __init__(self, models: Models, folder: Path, *, shared_url: str | None = None) -> None:
-        """``models`` are those the server was started with. ``shared_url`` is where other machines reach it."""
+    def __init__(self, models: Models, folder: Path, *, shared_url: str | None = None, compared: bool = True) -> None:
+        """``models`` are those the server was started with. ``shared_url`` is where other machines reach it.
+
+        Unless they are to be ``compared``, pages open on the first model alone.
+        """
+        self.compared = compared
         self.models, self.folder, self.shared_url = models, folder, shared_url
         self.library, self.database = ModelLibrary(folder / "models"), Database.within(folder)
         self._opened = lru_cache(maxsize=8)(self._open)

@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
+import param
 from bokeh.models import CustomJS
 from panel.io.resources import get_dist_path
 
@@ -13,22 +14,24 @@ from .parts.background import Deferred
 from .parts.layout import SHRINKS, WIDE, stylesheet
 
 
-class Address:
+class Address(param.Parameterized):
     """The page's URL."""
 
+    query = param.Dict()
+
     def __init__(self, query: Mapping[str, str]) -> None:
-        self.query = {key: value for key, value in query.items() if key != "key"}
+        super().__init__(query={key: value for key, value in query.items() if key != "key"})
         self._location = pn.state.location
 
     def remember(self, **values: str) -> None:
-        self.query |= values
+        self.query = self.query | values
         self._location.search = f"?{urlencode(self.query)}"
 
     def go_to(self, **query: str) -> None:
         self._location.param.update(search=f"?{urlencode(query)}", reload=True)
 
 
-def lazy_tabs(builders: Mapping[str, Callable[[], Any]], address: Address) -> pn.Tabs:
+def lazy_tabs(builders: Mapping[str, Callable[[], Any]], address: Address, *styles: str) -> pn.Tabs:
     """``dynamic`` spares the browser the hidden tabs; this spares the server too. The first is built at once."""
     names = list(builders)
     active = names.index(address.query["tab"]) if address.query.get("tab") in names else 0
@@ -39,7 +42,7 @@ def lazy_tabs(builders: Mapping[str, Callable[[], Any]], address: Address) -> pn
         active=active,
         dynamic=True,
         styles=SHRINKS,
-        stylesheets=[stylesheet("widgets")],
+        stylesheets=list(map(stylesheet, ("widgets", *styles))),
         **WIDE,
     )
 

@@ -5,9 +5,8 @@ from functools import cache
 from typing import Any
 
 import panel as pn
-import param
 
-from ..api.emulator import Emulator
+from ..viewmodels.explore.tab import Explore
 from .frame import Address
 from .parts.background import Deferred
 from .parts.layout import column
@@ -16,22 +15,30 @@ from .parts.widgets import output_switch
 _KEY = "tab.output"
 
 
-class OutputSwitch(param.Parameterized):
-    index = param.Integer(0)
+class OutputSwitch:
+    def __init__(self, explore: Explore, address: Address) -> None:
+        self._explore, self._emulator, self._address = explore, explore.models[0].emulator, address
+        names = [each.study.output.name for each in self._emulator.each]
+        explore.focus = names.index(address.query[_KEY]) if address.query.get(_KEY) in names else 0
+        explore.param.watch(lambda event: address.remember(**{_KEY: names[event.new]}), "focus")
 
-    def __init__(self, emulator: Emulator, address: Address) -> None:
-        names = [each.study.output.name for each in emulator.each]
-        super().__init__(index=names.index(address.query[_KEY]) if address.query.get(_KEY) in names else 0)
-        self._emulator = emulator
-        self.param.watch(lambda event: address.remember(**{_KEY: names[event.new]}), "index")
-
-    def tab(self, build: Callable[[int], Any]) -> Callable[[], Any]:
+    def tab(self, name: str, build: Callable[[int], Any]) -> Callable[[], Any]:
         """What builds a tab, given what builds it for one output. Each is built once, so nothing typed is lost."""
 
         def switched() -> pn.Column:
-            built = cache(lambda index: pn.panel(build(index)))
-            place = Deferred(lambda: built(self.index), now=True)
-            self.param.watch(place.refresh, "index")
-            return column(output_switch(self, "index", self._emulator), place)
+            built, shown = cache(lambda index: pn.panel(build(index))), [-1]
+
+            def content() -> Any:
+                shown[0] = self._explore.focus
+                return built(shown[0])
+
+            def catch_up(*_: object) -> None:  # A hidden tab waits, or one switch would set off every analysis.
+                if self._address.query.get("tab") == name and shown[0] != self._explore.focus:
+                    place.refresh()
+
+            place = Deferred(content, now=True)
+            self._explore.param.watch(catch_up, "focus")
+            self._address.param.watch(catch_up, "query")
+            return column(output_switch(self._explore, "focus", self._emulator), place)
 
         return switched if len(self._emulator.each) > 1 else lambda: build(0)

@@ -6,15 +6,16 @@ from typing import Any
 
 import panel as pn
 
+from ..errors import listing
 from ..simulator.simulators import simulator_of
-from ..viewmodels.decide.tab import Decide
 from ..viewmodels.diagnostics.tab import Diagnostics
 from ..viewmodels.elicit.consequences import Consequences
+from ..viewmodels.explore.demand import Demand
 from ..viewmodels.explore.scenarios import Scenarios
 from ..viewmodels.explore.simulation import Simulation
 from ..viewmodels.explore.tab import Explore
 from ..viewmodels.models import Models, by_output
-from ..viewmodels.report.tab import Report
+from ..viewmodels.page import COMPARE, Page
 from ..viewmodels.sensitivity.tab import SensitivityModel
 from ..viewmodels.workshop.seat import Seat
 from ..viewmodels.workshop.tab import Workshops
@@ -26,10 +27,18 @@ from .elicit.tab import ElicitView, plan_only
 from .explore.tab import ExploreView
 from .frame import Address, framed, lazy_tabs
 from .outputs import OutputSwitch
+from .parts import markup
 from .parts.background import in_background
 from .parts.layout import column
-from .report.tab import report_view
+from .parts.text import Text
+from .parts.widgets import widget
+from .report.tab import ReportView
 from .workshop.tab import WorkshopView
+
+_KINDS = {
+    "SML": "SML is an emulator that learns from cheap runs as well as expensive ones.",
+    "HetGP": "HetGP is an emulator that learns from expensive runs alone.",
+}
 
 
 def _view(module: str, name: str) -> Any:
@@ -44,28 +53,38 @@ def _warm_up(models: Models) -> None:
     _view("parts.charts", "chart")
 
 
-def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:
-    query = address.query
-    room = workspace.room(query["workshop"]) if "workshop" in query else None
-    models = room.models if room else workspace.saved_models(query["model"]) if "model" in query else workspace.models
-    explore, outputs = Explore(models, query), by_output(models)
-    decides, switch = (
-        [Decide(same[0], room, explore.study) for same in outputs],
-        OutputSwitch(models[0].emulator, address),
+def _comparison(page: Page, address: Address) -> Any:
+    """The switch between one emulator and all of them, with a line on what they are."""
+    kinds = {model.emulator.kind for model in page.available}
+    about = Text(
+        markup.note(" ".join(gloss for kind, gloss in _KINDS.items() if kind in kinds)), styles={"font-size": "13px"}
     )
-    explore.focus = switch.index
-    explore.param.watch(lambda event: setattr(switch, "index", event.new), "focus")
-    switch.param.watch(lambda event: setattr(explore, "focus", event.new), "index")
-    scenarios = Scenarios(explore, workspace.database, room.key if room else "")
-    simulator = simulator_of(explore.study)
+    if len(page.available) == 1:
+        return about
+    first, *others = (model.name for model in page.available)
+    box = widget(pn.widgets.Checkbox, f"Compare {first} with {listing(others)}", value=page.compared)
 
-    def report(k: int) -> Report:
-        scenarios.load()
-        decisions = (each.decision for each in (decides[k], *decides) if each.decision and not room)
-        return Report(models, room.workshop if room else None, scenarios.pinned, next(decisions, None), k)
+    def switched(event: Any) -> None:
+        address.go_to(**address.query | page.explore.query() | {COMPARE: str(int(event.new))})
+
+    box.param.watch(switched, "value")
+    return column(box, about)
+
+
+def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:
+    page = Page(workspace, address.query)
+    room, explore, outputs = page.room, page.explore, page.explore.outputs
+    switch, simulator = OutputSwitch(explore, address), simulator_of(explore.study)
 
     def open_workshop_tab() -> None:
         tabs.active = list(builders).index("Workshop")
+
+    def explore_view() -> ExploreView:
+        simulation = Simulation(explore, simulator) if simulator else None
+        return ExploreView(page.demand, page.scenarios, simulation, address, room, _comparison(page, address))
+
+    def diagnostics(k: int) -> Any:
+        return _view("diagnostics.tab", "DiagnosticsView")(Diagnostics(outputs[k]), _comparison(page, address))
 
     def elicit(k: int) -> Any:
         consequences = Consequences(outputs[k][0])
@@ -75,21 +94,28 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
             else plan_only(consequences, open_workshop_tab)
         )
 
+    def report(k: int) -> ReportView:
+        view = ReportView(partial(page.report, k), in_workshop=bool(room))
+        tabs.param.watch(lambda event: list(builders)[event.new] == "Report" and view.refresh(), "active")
+        return view
+
     builders = {
-        "Explore": lambda: ExploreView(
-            explore, scenarios, Simulation(explore, simulator) if simulator else None, address.remember
+        "Explore": explore_view,
+        "Diagnostics": switch.tab("Diagnostics", diagnostics),
+        "Coverage": switch.tab(
+            "Coverage", lambda k: _view("diagnostics.coverage", "CoverageView")(Diagnostics(outputs[k]))
         ),
-        "Diagnostics": switch.tab(lambda k: _view("diagnostics.tab", "DiagnosticsView")(Diagnostics(outputs[k]))),
-        "Coverage": switch.tab(lambda k: _view("diagnostics.coverage", "CoverageView")(Diagnostics(outputs[k]))),
-        "Sensitivity": switch.tab(lambda k: _view("sensitivity.tab", "SensitivityView")(SensitivityModel(outputs[k]))),
-        "Workshop": lambda: WorkshopView(Workshops(workspace), models, room, own_url, address.go_to),
-        "Elicit": switch.tab(elicit),
-        "Decide": switch.tab(lambda k: DecideView(decides[k])),
-        "Report": switch.tab(lambda k: report_view(partial(report, k), in_workshop=bool(room))),
-        "Data": lambda: DataView(workspace, models, room, lambda key: address.go_to(model=key)),
+        "Sensitivity": switch.tab(
+            "Sensitivity", lambda k: _view("sensitivity.tab", "SensitivityView")(SensitivityModel(outputs[k]))
+        ),
+        "Workshop": lambda: WorkshopView(Workshops(workspace), page.available, room, own_url, address.go_to),
+        "Elicit": switch.tab("Elicit", elicit),
+        "Decide": switch.tab("Decide", lambda k: DecideView(page.decide(k))),
+        "Report": switch.tab("Report", report),
+        "Data": lambda: DataView(workspace, page.models, page.next_runs(), lambda key: address.go_to(model=key)),
     }
-    tabs = lazy_tabs(builders, address)
-    pn.state.onload(partial(in_background, partial(_warm_up, models)))
+    tabs = lazy_tabs(builders, address, "steps")
+    pn.state.onload(partial(in_background, partial(_warm_up, page.models)))
     return framed(tabs, room.workshop.title if room else explore.study.title, explore.study.source)
 
 
@@ -97,8 +123,8 @@ def expert_page(seat: Seat, address: Address) -> pn.Template:
     room, place = seat.room, column()
 
     def explore_view() -> ExploreView:
-        explore = Explore(room.models, address.query)
-        return ExploreView(explore, Scenarios(explore), None, address.remember)
+        explore = Explore(room.models[:1], address.query)
+        return ExploreView(Demand(explore, lambda: room.opinions.room), Scenarios(explore), None, address, room)
 
     def show() -> None:
         place.objects = [lazy_tabs({"Your judgement": lambda: ExpertView(seat), "Explore": explore_view}, address)]

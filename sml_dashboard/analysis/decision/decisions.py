@@ -6,39 +6,32 @@ distribution is a separate unknown of that option. Noise is integrated out, and 
 quasi-Monte Carlo in independent batches, whose jackknife gives the errors.
 """
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import BSpline
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from ...aliases import Array
 from ...elicitation.distribution import Distribution
 from ...elicitation.judgements import belief_about
 from ...emulator.predictive import Predictive
 from ...emulator.surface import Surface
-from ...emulator.transforms import to_latent
 from ...errors import InputError
 from ...gp.threads import blas_threads
-from ...study.decision import Decision, Option
+from ...study.decision import Option
 from ...study.statements import Statement
 from ...study.study import Study
 from ...study.variables import Value
 from ..beliefs import Beliefs, InputDistributions, sobol
+from .estimates import BATCH_SIZE, BATCHES, Estimate, of_means, value_of_learning
+from .problem import Problem
 from .utility import Utility
 
-BATCHES, BATCH_SIZE = 8, 1024
+BOX = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
-class Estimate(NamedTuple):
-    value: float
-    error: float
-    """The Monte Carlo standard error."""
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Prospect:
     option: Option
     output: Estimate
@@ -49,6 +42,11 @@ class Prospect:
     """The chance that it would be chosen, were the inputs and the emulator's error known."""
     miss: Estimate
     outside: float
+    cost: float
+    """Its own, with what other outputs are expected to add."""
+    outputs: Array
+    """At the chances `BOX`, as is the next."""
+    sums: Array
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,6 @@ class Question:
 
 @dataclass(frozen=True)
 class Advice:
-    decision: Decision
     prospects: list[Prospect]
     questions: list[Question]
     """The most valuable first."""
@@ -76,43 +73,6 @@ class Advice:
     @property
     def choice(self) -> Prospect:
         return max(self.prospects, key=lambda prospect: prospect.worth.value)
-
-
-def _jackknife(batches: Array, statistic: Callable[[Array], Array]) -> list[Estimate]:
-    """For a function of the mean over batches (the first axis)."""
-    total, count = batches.sum(axis=0), len(batches)
-    without = np.array([np.atleast_1d(statistic((total - batch) / (count - 1))) for batch in batches])
-    values = np.atleast_1d(statistic(total / count))
-    return [
-        Estimate(*pair)
-        for pair in zip(values.tolist(), (np.sqrt(count - 1) * without.std(axis=0)).tolist(), strict=True)
-    ]
-
-
-def _batch_means(values: Array) -> Array:
-    """From (..., points) to (batches, ...)."""
-    return np.moveaxis(values.reshape(*values.shape[:-1], BATCHES, BATCH_SIZE).mean(axis=-1), -1, 0)
-
-
-def _splines(unit: Array) -> Array:
-    """Cubic B-splines in an input's probability, with knots closer together in the tails."""
-    knots = np.concatenate([np.zeros(4), ndtr(np.linspace(-2.2, 2.2, 11)), np.ones(4)])
-    return BSpline.design_matrix(unit, knots, 3).toarray()
-
-
-def _value_of_learning(utility: Utility, held: Array, unit: Array) -> Estimate:
-    """Regress each option's utility on one input (Strong, Oakley and Brennan), and choose on the fitted curves."""
-    basis = _splines(unit).reshape(BATCHES, BATCH_SIZE, -1)
-    # Differences from one option decide the choice, and what the options share cancels in them.
-    gaps = (held - held[held.mean(axis=1).argmax()]).T.reshape(BATCHES, BATCH_SIZE, -1)
-    moments = basis.transpose(0, 2, 1) @ np.concatenate([basis, gaps], axis=2)
-    size, grid, best = basis.shape[2], _splines((np.arange(2000) + 0.5) / 2000), held.mean(axis=1).max()
-
-    def value(pooled: Array) -> Array:
-        curves = grid @ np.linalg.solve(pooled[:, :size], pooled[:, size:])
-        return utility.worth(best + curves.max(axis=1).mean() - curves.mean(axis=0).max()) - utility.worth(best)
-
-    return _jackknife(moments, value)[0]
 
 
 def _own_beliefs(option: Option, study: Study) -> Beliefs:
@@ -136,35 +96,71 @@ def _with_the_mean_known(
     return [each.given(each.centres + error[:, None]) for each, error in zip(drawn, errors, strict=True)]
 
 
-def decide(emulator: Surface, decision: Decision, beliefs: Beliefs, seed: int = 0) -> Advice:
-    study, options = emulator.study, decision.options
-    if not np.isfinite(to_latent(study.output.transform, np.array(decision.target))):
-        raise InputError("The target is not a value that the output can take. Correct it.")
-    unknowns: list[tuple[str, str | None]] = [
-        (item.name, None) for item in study.unknowns if any(item.name not in o.inputs for o in options)
-    ]
-    unknowns += [(name, o.name) for o in options for name, given in o.inputs.items() if isinstance(given, Statement)]
-    unit = np.vstack([sobol(BATCH_SIZE, len(unknowns) + len(options), BATCHES * seed + n) for n in range(BATCHES)])
-    unit = np.clip(unit, 1e-12, 1 - 1e-12)
+@dataclass(frozen=True, eq=False)
+class Futures:
+    """What the inputs may turn out to be, under each option."""
 
-    inputs = [
-        InputDistributions(study, {**study.choices, **beliefs, **_own_beliefs(option, study)}) for option in options
-    ]
-    points = []
-    for option, distributions in zip(options, inputs, strict=True):
-        keys = [(name, option.name if name in option.inputs else None) for name in study.names]
-        points.append(distributions.quantiles(unit[:, [unknowns.index(key) if key in unknowns else 0 for key in keys]]))
-    predictions = [emulator.at(x) for x in points]
-    utility, costs = Utility(decision, study.output, emulator.bounds), np.array([option.cost for option in options])
-    utility.settle(predictions, costs)
-    known = _with_the_mean_known(emulator, points, predictions, ndtri(unit[:, len(unknowns) :]))
-    given_inputs = np.array(
-        [utility.expected(each.averaged(), cost) for each, cost in zip(predictions, costs, strict=True)]
-    )
-    given_all = np.array(list(map(utility.expected, known, costs)))
+    unknowns: list[tuple[str, str | None]]
+    """Each is an input, and the option that it belongs to if it is not shared."""
+    unit: Array
+    """Their chances (points, unknowns)."""
+    points: list[Array]
+    outside: list[float]
 
-    def of_means(samples: Array, statistic: Callable[[Array], Array] = np.asarray) -> list[Estimate]:
-        return _jackknife(_batch_means(samples), statistic)
+    @classmethod
+    def of(cls, study: Study, options: Sequence[Option], beliefs: Beliefs, seed: int) -> "Futures":
+        unknowns: list[tuple[str, str | None]] = [
+            (item.name, None) for item in study.unknowns if any(item.name not in o.inputs for o in options)
+        ]
+        unknowns += [(name, o.name) for o in options for name, said in o.inputs.items() if isinstance(said, Statement)]
+        unit, points, outside = _unit(max(len(unknowns), 1), seed), [], []
+        for option in options:
+            inputs = InputDistributions(study, {**study.choices, **beliefs, **_own_beliefs(option, study)})
+            keys = [(name, option.name if name in option.inputs else None) for name in study.names]
+            points.append(inputs.quantiles(unit[:, [unknowns.index(key) if key in unknowns else 0 for key in keys]]))
+            outside.append(inputs.any_outside())
+        return cls(unknowns, unit, points, outside)
+
+
+def _unit(dimensions: int, seed: int) -> Array:
+    batches = [sobol(BATCH_SIZE, dimensions, BATCHES * seed + number) for number in range(BATCHES)]
+    return np.vstack(batches).clip(1e-12, 1 - 1e-12)
+
+
+def _errors(options: int, rng: np.random.Generator) -> Array:
+    """Standard normals (points, options), spread evenly within each batch but in no order."""
+    batches = _unit(options, int(rng.integers(2**20))).reshape(BATCHES, BATCH_SIZE, options)
+    return ndtri(np.vstack([rng.permutation(batch) for batch in batches]))
+
+
+def _costs(problem: Problem, points: list[Array], rng: np.random.Generator) -> tuple[Array, Array]:
+    """Each (options, points): given the inputs, and given the emulators' errors too."""
+    expected = np.array([np.full(len(points[0]), option.cost) for option in problem.decision.options])
+    known = expected.copy()
+    for surface, charge in problem.charges:
+        predictions = [surface.at(x) for x in points]
+        expected += list(map(charge, predictions))
+        known += list(map(charge, _with_the_mean_known(surface, points, predictions, _errors(len(points), rng))))
+    return expected, known
+
+
+def _boxes(utility: Utility, run: Predictive, cost: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    outputs, decision = run.rvs(4, rng), utility.decision
+    missed = outputs < decision.target if utility.output.goal == "high" else outputs > decision.target
+    sums = utility.slope * (outputs - decision.target) - cost - decision.penalty * missed
+    return np.quantile(outputs, BOX), np.quantile(sums, BOX)
+
+
+def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
+    emulator, options, utility = problem.emulator, problem.decision.options, problem.utility()
+    futures, rng = Futures.of(emulator.study, options, beliefs, seed), np.random.default_rng(seed)
+    predictions = [emulator.at(x) for x in futures.points]
+    costs, known_costs = _costs(problem, futures.points, rng)
+    utility.settle(predictions, list(costs))
+    known = _with_the_mean_known(emulator, futures.points, predictions, _errors(len(options), rng))
+    brief = [each.averaged() if utility.tolerance else each for each in predictions]
+    given_inputs = np.array(list(map(utility.expected, brief, costs)))
+    given_all = np.array(list(map(utility.expected, known, known_costs)))
 
     def of_knowing(held: Array) -> Estimate:
         stacked = np.vstack([held.max(axis=0), held])
@@ -176,14 +172,16 @@ def decide(emulator: Surface, decision: Decision, beliefs: Beliefs, seed: int = 
         of_means(given_inputs, utility.utility),
         of_means(given_inputs, utility.worth),
         of_means(winners / winners.sum(axis=0)),
-        of_means(1 - np.array([each.chance_of_meeting(decision.target, study.output.goal) for each in predictions])),
-        [distributions.any_outside() for distributions in inputs],
+        of_means(np.array(list(map(utility.misses, predictions)))),
+        futures.outside,
+        costs.mean(axis=1).tolist(),
+        *zip(*(_boxes(utility, *each, rng) for each in zip(predictions, costs, strict=True)), strict=True),
     )
     questions = [
-        Question(*key, _value_of_learning(utility, given_inputs, unit[:, k])) for k, key in enumerate(unknowns)
+        Question(*key, value_of_learning(utility, given_inputs, futures.unit[:, k]))
+        for k, key in enumerate(futures.unknowns)
     ]
     return Advice(
-        decision,
         [Prospect(*fields) for fields in zip(options, *columns, strict=True)],
         sorted(questions, key=lambda question: -question.value.value),
         of_knowing(given_inputs),

@@ -14,6 +14,10 @@ from ...study.decision import Decision
 from ...study.variables import Output
 
 _REACH = 7.5
+"""Standard deviations. A run is taken never to stray further."""
+_NEVER = 1e-7
+_FREAK = 1e-4
+"""A miss that is less likely than the first of these is taken as impossible. One under the second must not decide."""
 _STEEPEST = 3.0
 """The most that noise may move the exponent of utility, in standard deviations, for the quadrature to hold."""
 
@@ -30,15 +34,13 @@ class Utility:
         self.decision, self.output, self.base = decision, output, 0.0
         sign = {"neutral": 0, "averse": 1, "seeking": -1}[decision.attitude]
         self.tolerance = sign * (decision.risk_tolerance or 0)
-        self.slope = (
-            decision.value * (100 if output.transform == "probit" else 1) * (1 if output.goal == "high" else -1)
-        )
+        self.slope = decision.rate(output) * (1 if output.goal == "high" else -1)
 
     def money(self, latent: Array, cost: Array | float) -> Array:
         """Before any penalty."""
         return self.slope * (self._bounds.held(to_output(self.output.transform, latent)) - self.decision.target) - cost
 
-    def _held(self, money: Array) -> Array:
+    def held(self, money: Array) -> Array:
         return (
             -self.tolerance * np.exp(np.clip((self.base - money) / self.tolerance, -600, 600))
             if self.tolerance
@@ -54,31 +56,60 @@ class Utility:
         exponent = np.minimum(-self.worth(held) / (self.tolerance or 1), 600)
         return -self.tolerance * np.expm1(exponent) if self.tolerance else held
 
-    def expected(self, run: Predictive, cost: float) -> Array:
-        """At each point, over the components of a run's distribution."""
-        parts = zip(*(array.T for array in run.latent), strict=True)
-        return np.sum([weight * self._over_normal(mean, spread, cost) for weight, mean, spread in parts], axis=0)
+    def misses(self, run: Predictive) -> Array:
+        chances = 1 - run.chance_of_meeting(self.decision.target, self.output.goal)
+        return np.where(chances < _NEVER, 0, chances)
 
-    def _over_normal(self, mean: Array, spread: Array, cost: float) -> Array:
+    def expected(self, run: Predictive, cost: Array | float) -> Array:
+        """At each point, over the components of a run's distribution."""
+        if not self.tolerance:
+            return self.slope * (run.mean() - self.decision.target) - cost - self.decision.penalty * self.misses(run)
+        parts, penalty = (
+            zip(*(array.T for array in run.latent), strict=True),
+            self.decision.penalty * (self.misses(run) > 0),
+        )
+        return np.sum(
+            [weight * self._over_normal(mean, spread, cost, penalty) for weight, mean, spread in parts], axis=0
+        )
+
+    def _over_normal(self, mean: Array, spread: Array, cost: Array | float, penalty: Array) -> Array:
         """On the transformed scale, integrating each side of the target's jump apart."""
         nodes, weights = np.polynomial.legendre.leggauss(32)
-        cut = np.clip((self._jump - mean) / spread, -_REACH, _REACH)
+        jump = (self._jump - mean) / spread
+        cut = jump.clip(-_REACH, _REACH)
         total = np.zeros(len(mean))
         for end, missed in ((-_REACH, self.output.goal == "high"), (_REACH, self.output.goal == "low")):
             z = (cut + end) / 2 + (cut - end) / 2 * nodes[:, None]
             density = weights[:, None] * np.exp(-0.5 * z * z)
-            held = self._held(self.money(mean + spread * z, cost) - missed * self.decision.penalty)
-            total += ndtr(-np.sign(end) * cut) * (density * held).sum(axis=0) / density.sum(axis=0)
+            held = self.held(self.money(mean + spread * z, cost) - missed * penalty)
+            total += ndtr(-np.sign(end) * jump) * (density * held).sum(axis=0) / density.sum(axis=0)
         return total
 
-    def settle(self, predictions: Sequence[Predictive], costs: Array) -> None:
+    def _far_slope(self, run: Predictive) -> float:
+        """Money for one standard deviation at the end of the reach, on the side where utility grows without limit.
+
+        A log output's own tail grows exponentially, so there the expectation is infinite. It may be cut off only if
+        what is cut off is negligible.
+        """
+        (_, means, spreads), side = run.averaged().latent, -np.sign(self.slope * self.tolerance)
+        far, near = (self.money(means + side * steps * spreads, 0) for steps in (_REACH, _REACH - 1))
+        return float(np.abs(far - near).max())
+
+    def settle(self, predictions: Sequence[Predictive], costs: Sequence[Array]) -> None:
         """Choose the base from the options' predictions, and refuse a tolerance too small."""
         mean, variance = np.array([(each.latent_mean, each.run_variance) for each in predictions]).transpose(1, 0, 2)
-        middle, *ends = (self.money(mean + step * np.sqrt(variance), costs[:, None]) for step in (0, -1, 1))
+        middle, *ends = (self.money(mean + step * np.sqrt(variance), np.array(costs)) for step in (0, -1, 1))
         self.base = float(middle.mean(axis=1).max())
-        least = max(float(np.abs(ends[1] - ends[0]).max()) / 2, float(middle.std(axis=1).max())) / _STEEPEST
-        if self.tolerance and abs(self.tolerance) < least:
+        if not self.tolerance:
+            return
+        slopes = [np.abs(ends[1] - ends[0]).max() / 2, middle.std(axis=1).max(), *map(self._far_slope, predictions)]
+        least = float(max(slopes)) / _STEEPEST
+        rare = [chance for each in predictions if 0 < (chance := self.misses(each).mean()) < _FREAK]
+        if rare and self.tolerance > 0:
+            least = max(least, self.decision.penalty / np.log(0.1 / max(rare)))
+        if abs(self.tolerance) < least:
             raise InputError(
                 f"A risk tolerance of {abs(self.tolerance):g} is so small that the choice would rest on freak "
-                f"outcomes, which the emulator cannot vouch for. Give at least {1.05 * least:.2g}."
+                f"outcomes, which the emulator cannot vouch for. Give at least {1.05 * least:.2g}, or be "
+                "neutral to risk."
             )

@@ -9,6 +9,7 @@ from ...aliases import Array
 from ...emulator.member import Member
 from ...gp.posterior import Base, Posterior, Seen
 from ...gp.process import Process
+from .aims import Aim
 
 _DETAIL_VARIANCE = 0.15
 """As a share of the noise variance."""
@@ -44,10 +45,10 @@ def _wary(fitted: Posterior, counts: Array) -> Posterior:
 
 
 class Candidates:
-    """Points on offer at each level, cheapest first, and their covariance with the reference points."""
+    """Points on offer at each level, cheapest first, and their covariance with what is to be learnt."""
 
-    def __init__(self, member: Member, counts: Sequence[Array], sets: Sequence[Array], reference: Array) -> None:
-        self._member, self._counts, self._reference = member, counts, reference
+    def __init__(self, member: Member, counts: Sequence[Array], sets: Sequence[Array], aim: Aim) -> None:
+        self._member, self._counts, self._aim = member, counts, aim
         self._posterior, levels = _wary(member.posterior, counts[-1]), member.posterior.levels
         self._levels = [*levels[:-1], self._posterior]
         self._seen = [self._see(number, x) for number, x in enumerate(sets)]
@@ -55,7 +56,7 @@ class Candidates:
         self._noise = np.concatenate([_noise(member, *each) for each in zip(levels, counts, sets, strict=True)])
         # Where there is no noise, rounding must not pass for information.
         self._noise += 1e-12 * np.concatenate([seen.prior_variance for seen in self._seen])
-        self._shared = np.asfortranarray(self._covariance(self._posterior.see(reference)))
+        self._shared = np.asfortranarray(aim.of(self._covariance(self._posterior.see(aim.points))))
         self._updates: list[Array] = []
 
     def _see(self, number: int, x: Array) -> Seen:
@@ -65,7 +66,7 @@ class Candidates:
         return np.hstack([self._posterior.covariance(seen, each) for each in self._seen])
 
     def gains(self) -> Array:
-        """By how much one run at each would lower the mean variance over the reference points."""
+        """By how much one run at each would lower the mean variance of what is to be learnt."""
         return np.einsum("rc,rc->c", self._shared, self._shared) / len(self._shared) / (self._variance + self._noise)
 
     def add(self, index: int, level: int, x: Array) -> None:
@@ -78,11 +79,14 @@ class Candidates:
         self._variance = np.maximum(self._variance - update**2, 0)
 
     def variance_after(self, new: Sequence[Array]) -> float:
-        """The mean variance over the reference points under the fitted process, with these runs at each level."""
+        """The mean variance of what is to be learnt under the fitted process, with these runs at each level."""
         later = None
         for level, counts, x in zip(self._member.posterior.levels, self._counts, new, strict=True):
             distinct, repeats = np.unique(x, axis=0, return_counts=True)
             noise = _noise(self._member, level, counts, distinct) / repeats
             later = _above(later, level, np.vstack([level.x, distinct]), np.append(level.variances, noise))
         assert later
-        return float(later.see(self._reference).variance.mean())
+        seen = later.see(self._aim.points)
+        if self._aim.sums is None:
+            return float(seen.variance.mean())
+        return float(self._aim.of(self._aim.of(later.covariance(seen, seen)).T).diagonal().mean())

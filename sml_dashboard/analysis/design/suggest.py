@@ -18,10 +18,10 @@ from ...gp.threads import blas_threads
 from ...study.levels import level_names
 from ...study.variables import Input
 from ..beliefs import Beliefs, InputDistributions, sobol
+from .aims import Aim, everywhere
 from .candidates import Candidates
 from .hypercubes import check_costs
 
-_REFERENCE = 512
 _FRESH = 256
 _MOST_EXISTING = 300
 _MOST_RUNS = 3000
@@ -41,23 +41,25 @@ class Batch:
     cost: float
     gain: float
     """The share by which the root of the integrated variance is expected to fall."""
+    subject: str
 
     @property
     def sentence(self) -> str:
         if self.table.empty:
-            return f"No runs are needed: the emulator's error in the mean is under {_KNOWN:.1%} of the output's spread."
+            return f"No runs are needed: the error in {self.subject} is under {_KNOWN:.1%} of the output's spread."
         runs = listing(
             counted(count, f"{name} run" if len(self.counts) > 1 else "run")
             for name, count in self.counts.items()
             if count
         )
         return (
-            f"{runs}, costing {self.cost:,.6g} in all, should cut the emulator's error in the mean by {self.gain:.0%}."
+            f"{runs}, costing {self.cost:,.6g} in all, should cut the emulator's error in {self.subject} "
+            f"by {self.gain:.0%}."
             + (f" Repeats of a point make up {self.replicates:,} of them." if self.replicates else "")
         )
 
 
-def _fresh_points(emulator: Surface, inputs: InputDistributions, seed: int) -> Array:
+def _fresh_points(emulator: Surface, inputs: InputDistributions, aim: Aim, seed: int) -> Array:
     """Spread evenly, as the beliefs are, and as the warping is; the stretch puts some on the ends of ranges."""
     study = emulator.study
     even, believed, warped = np.clip(1.1 * sobol(4 * _FRESH, len(study.inputs), seed + 1) - 0.05, 0, 1).reshape(
@@ -68,6 +70,7 @@ def _fresh_points(emulator: Surface, inputs: InputDistributions, seed: int) -> A
             study.at(even),
             inputs.quantiles(believed.clip(1e-4, 1 - 1e-4)),
             emulator.spread(warped),
+            aim.points if aim.offered else aim.points[:0],
         ]
     )
     ranges = zip(study.inputs, points.T, strict=True)
@@ -123,12 +126,16 @@ def suggest(
     beliefs: Beliefs | None = None,
     seed: int = 0,
     outputs: Sequence[str] = (),
+    aim: Aim | None = None,
 ) -> Batch:
-    """``costs`` has one for each level of the emulator's runs, cheapest first. ``beliefs`` weight the integral.
+    """``costs`` has one for each level of the emulator's runs, cheapest first. ``beliefs`` weight the integral,
+    unless there is another ``aim``.
 
     ``outputs`` name the blank columns, where the model has others than this emulator's.
     """
     names, study = level_names(len(emulator.runs)), emulator.study
+    if study.output.period:  # Only the expensive runs have series.
+        costs = costs[-1:]
     if len(costs) != len(names):
         raise InputError(f"This model has {counted(len(names), 'level')}. Give a cost for each: {listing(names)}.")
     check_costs(budget, costs)
@@ -137,18 +144,15 @@ def suggest(
         aside = " The cheaper runs did not help this model, so none is proposed." if used[0] else ""
         raise InputError(f"A budget of {budget:g} does not pay for one run at {costs[used[0]]:g}.{aside} Raise it.")
     inputs, rng = InputDistributions(study, beliefs or {}), np.random.default_rng(seed)
-    reference, fresh, groups = inputs.sample(_REFERENCE), _fresh_points(emulator, inputs, seed), emulator.groups
-    run = emulator.at(reference)
-    # Where every run will be at one bound, nothing is left to learn.
-    if (open_ := ~np.isinf(emulator.bounds.cell(run.interval())).all(axis=1).any(axis=0)).any():
-        reference, run = reference[open_], run[open_]
+    aim = aim or everywhere(emulator, beliefs or {})
+    run, fresh, groups = emulator.at(aim.points), _fresh_points(emulator, inputs, aim, seed), emulator.groups
     sets = [np.unique(np.vstack([fresh, rng.permutation(groups[n].x)[:_MOST_EXISTING]]), axis=0) for n in used]
     members = emulator.members[:: -(-len(emulator.members) // _MOST_DRAWS)]
     if run.latent_variance.mean() < _KNOWN**2 * groups[-1].mean.var():
         chosen, spent, gain = np.empty((0, len(study.inputs) + 2)), 0.0, 0.0
     else:
         with blas_threads():
-            offers = [Candidates(member, [groups[n].count for n in used], sets, reference) for member in members]
+            offers = [Candidates(member, [groups[n].count for n in used], sets, aim) for member in members]
             chosen, spent = _greedily(offers, sets, used, groups, np.asarray(costs), budget)
             new = [chosen[chosen[:, 0] == n, 1:-1] for n in used]
             before, after = (sum(each.variance_after(runs) for each in offers) for runs in ([x[:0] for x in new], new))
@@ -159,4 +163,11 @@ def suggest(
         outputs or study.output_names, np.full(len(table), np.nan)
     )
     counts = {name: int(np.sum(levels == name)) for name in reversed(names)}
-    return Batch(pd.concat([table, pd.DataFrame(extra)], axis=1), counts, int(np.sum(chosen[:, -1] > 1)), spent, gain)
+    return Batch(
+        pd.concat([table, pd.DataFrame(extra)], axis=1),
+        counts,
+        int(np.sum(chosen[:, -1] > 1)),
+        spent,
+        gain,
+        aim.subject,
+    )

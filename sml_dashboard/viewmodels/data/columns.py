@@ -104,7 +104,7 @@ class Tables:
         known = self.given.input(choice.name) if self.given and choice.name in self.given.names else None
         fields = known.model_dump() if known else {}
         if not known or choice.kind != known.kind:
-            fields = {key: value for key, value in fields.items() if key in ("phrase", "definition")}
+            fields = {key: value for key, value in fields.items() if key in ("phrase", "demand", "definition")}
             fields |= describe_input(self.runs, self.others, choice.source, choice.kind)
             fields["inferred"] = choice.guessed and choice.kind in ("integer", "category")
         if choice.kind != "category":

@@ -1,51 +1,88 @@
 """The decision being edited, and the advice that follows from it."""
 
 from copy import deepcopy
-from typing import Any
 
 import numpy as np
 import param
 
-from ...analysis.decision.decisions import Advice
+from ...api.deciding import Conclusion, periods_of
 from ...errors import InputError
 from ...study.decision import MOST_OPTIONS, Decision, Option
-from ...study.record import parse
 from ...study.statements import Statement
-from ...study.study import Study
 from ...wording.formats import OutputFormat, neatened
+from ...wording.targets import usual_target
 from ..models import Model, frozen
 from ..workshop.room import Room
+from .draft import Draft, from_draft, to_draft
 
 
 class Decide(param.Parameterized):
     decision = param.Parameter(doc="The last Decision that was worked out, or None.")
-    layout = param.Event(doc="Options or their settings were added or removed.")
+    layout = param.Event(doc="The form must be drawn afresh.")
+    stale = param.Boolean(False, doc="Whether the form has changed since the answer was worked out.")
 
-    def __init__(self, model: Model, room: Room | None, whole: Study | None = None) -> None:
-        """``whole`` is the study of all the outputs, if the model is of another than its first."""
-        self.model, self.room, self.study = model, room, model.emulator.study
-        self.format, whole = OutputFormat.of(model.emulator), whole or self.study
-        self._output = None if whole.output.name == self.study.output.name else self.study.output.name
-        self._example = whole.decision
-        known = (room and room.workshop.decision) or whole.decision
-        about = known and (known.output or whole.output.name)
-        super().__init__(decision=known if about == self.study.output.name else None)
-        target = self.study.output.target or float(
-            f"{np.median(model.emulator.runs[-1].y) or np.mean(model.emulator.runs[-1].y):.3g}"
+    def __init__(self, whole: Model, room: Room | None, index: int = 0, target: float | None = None) -> None:
+        """Of the output at ``index``. A new decision starts from the ``target``, else from the usual one."""
+        super().__init__()
+        self.whole, self.room, self.emulator = whole, room, whole.emulator.each[index]
+        self.study, self.format = self.emulator.study, OutputFormat.of(self.emulator)
+        self._output = self.study.output.name if index else None
+        self._target = usual_target(self.emulator) if target is None else target
+        self.has_periods = bool(periods_of(whole.emulator, self.emulator))
+        self.cost_outputs = [each for each in whole.emulator.study.outputs if each.name != self.study.output.name]
+        self._saved: Decision | None = None
+        """The workshop's decision, as this page last knew it."""
+        self.draft: Draft = {}
+        self.start_again()
+
+    def start_again(self) -> None:
+        """From the workshop's decision, else from the study's."""
+        first = self.whole.emulator.study
+        self._saved = self.room.workshop.decision if self.room else None
+        known = self._saved or first.decision
+        own = known if known and (known.output or first.output.name) == self.study.output.name else None
+        options = (
+            known.options if known else () if first.choices else (Option(name="Option A"), Option(name="Option B"))
         )
-        options = known.options if known else (Option(name="Option A"), Option(name="Option B"))
-        self.draft: dict[str, Any] = (
-            self.decision or Decision(title=known.title if known else "", value=1, target=target, options=options)
-        ).model_dump(mode="json")
-        """The decision as it is being typed. A setting is a value, or a Statement's fields."""
-        self.draft["target"] = float(f"{self.draft['target'] * self.format.factor:.12g}")
+        fresh = Decision(title=known.title if known else "", value=1, target=self._target, options=options)
+        self.draft = to_draft(own or fresh, self.format.factor)
+        self._answered = deepcopy(self.draft)
+        self.param.update(decision=own, stale=False)
+        self.layout = True
+
+    def edited(self, *_: object) -> None:
+        self.stale = self.draft != self._answered
+
+    def _restructured(self) -> None:
+        self.edited()
+        self.layout = True
+
+    @property
+    def overtaken(self) -> bool:
+        """Whether another page has saved a decision since this one last looked."""
+        return bool(self.room and self.room.workshop.decision != self._saved)
+
+    def catch_up(self) -> None:
+        if self.overtaken and not self.stale:
+            self.start_again()
 
     @property
     def replaces(self) -> str | None:
         """The output that the workshop's decision is about, if that is another."""
-        if self.room and (saved := self.room.workshop.decision) and saved.output != self._output:
-            return saved.output or self.room.study.output.name
+        if self.room and (saved := self.room.workshop.decision):
+            about = saved.output or self.room.study.output.name
+            return about if about != self.study.output.name else None
         return None
+
+    def value_from_parts(self, wanted: bool) -> None:
+        worth = {"parts": [["", None], ["", None]], "unit": "", "price": None, "scale": 1.0}
+        value = self.decision.rate(self.study.output) / self.format.factor if self.decision else 1
+        self.draft |= {"worth": worth if wanted else None, "value": float(f"{value:.6g}")}
+        self._restructured()
+
+    def add_part(self) -> None:
+        self.draft["worth"]["parts"].append(["", None])
+        self._restructured()
 
     def add_option(self) -> None:
         if len(options := self.draft["options"]) >= MOST_OPTIONS:
@@ -53,13 +90,15 @@ class Decide(param.Parameterized):
         names = {option["name"] for option in options}
         name = next(f"Option {letter}" for letter in "ABCDEFG" if f"Option {letter}" not in names)
         options.append({"name": name, "cost": 0.0, "inputs": {}})
-        self.layout = True
+        if len(options) == 1:
+            self.add_option()
+        self._restructured()
 
     def remove_option(self, index: int) -> None:
-        if len(self.draft["options"]) <= 2:
+        if len(self.draft["options"]) <= 2 and not self.study.choices:
             raise InputError("A decision needs at least two options. Add another first.")
         del self.draft["options"][index]
-        self.layout = True
+        self._restructured()
 
     def set_input(self, index: int, name: str, *, uncertain: bool | None) -> None:
         """Give an option its own value of an input, or its own quartiles; or, with None, the room's belief again."""
@@ -75,40 +114,33 @@ class Decide(param.Parameterized):
             (lower, upper), smooth = item.edges, item.model_copy(update={"type": "real"})
             quartiles = [neatened(smooth, value) for value in smooth.at(np.array([0.25, 0.5, 0.75]))]
             inputs[name] = {"lower": lower, "upper": upper, "values": quartiles}
-        self.layout = True
+        self._restructured()
 
-    def _checked_draft(self) -> Decision:
-        content = deepcopy(self.draft)
-        for key, name in {"value": "value of the output", "target": "target", "penalty": "penalty"}.items():
-            if content[key] is None or (key != "target" and content[key] < 0):
-                raise InputError(
-                    f"The {name} cannot be used. Give a number{'' if key == 'target' else ' of 0 or more'}."
-                )
-        for number, option in enumerate(content["options"], 1):
-            if not option["name"].strip() or option["cost"] is None:
-                raise InputError(f"Option {number} needs a name, and a number for its cost. Fill them in.")
-            for name, given in option["inputs"].items():
-                if None in ([given["lower"], given["upper"], *given["values"]] if isinstance(given, dict) else [given]):
-                    raise InputError(f"{option['name']} has a blank value for {name}. Fill it in.")
-        content["target"] = float(f"{content['target'] / self.format.factor:.14g}")
-        decision = parse(Decision, content | {"output": self._output}, "The decision")
-        # Numbers that still come from the example stay marked as such until it is given a title of its own.
-        example = self._example
-        return decision.model_copy(
-            update={"example": bool(example and example.example and example.title == decision.title)}
-        )
-
-    def advise(self, decision: Decision) -> Advice:
-        return self.model.advice(decision, frozen(self.room.opinions.room if self.room else {}))
+    def conclude(self, decision: Decision) -> Conclusion:
+        return self.whole.conclusion(decision, frozen(self.room.opinions.room if self.room else {}))
 
     def check(self) -> Decision:
         """The draft, once it is known to give an answer. This takes a moment."""
-        self.advise(decision := self._checked_draft())
+        draft, example = deepcopy(self.draft), self.whole.emulator.study.decision
+        decision = from_draft(draft, self.format.factor, self._output)
+        # Numbers that still come from the example stay marked as such until it is given a title of its own.
+        marked = bool(example and example.example and example.title == decision.title)
+        self.conclude(decision := decision.model_copy(update={"example": marked}))
+        self._checked = draft
         return decision
 
     def adopt(self, decision: Decision) -> None:
+        """The one that `check` gave."""
+        if self.room and self.overtaken:
+            self._saved = self.room.workshop.decision
+            raise InputError(
+                "Another page has saved a different decision since this one was opened, so nothing was saved. Press "
+                "Work it out again to replace theirs, or Start again to see it."
+            )
         if self.room:
             self.room.put_decision(decision)
+            self._saved = self.room.workshop.decision
         with param.parameterized.discard_events(self):
-            self.decision = decision
+            self.decision, self._answered = decision, self._checked
         self.param.trigger("decision")
+        self.edited()

@@ -41,16 +41,6 @@ def describe_fit(fit: FittedDistribution | Chances) -> str:
     return f"{FAMILIES[fit.family].title} ({fit.first:.3g}, {fit.second:.3g})"
 
 
-def describe_statement(item: Input, statement: Statement) -> str:
-    if statement.method == "chances":
-        return ", ".join(
-            f"{label} {100 * share:.3g}%" for label, share in zip(item.labels, statement.values, strict=True)
-        )
-    numbers = statement.chips if statement.method == "roulette" else statement.values
-    kind = "Chips" if statement.method == "roulette" else statement.method.capitalize()
-    return f"{kind} {', '.join(f'{number:g}' for number in numbers)}; limits {statement.lower:g} to {statement.upper:g}"
-
-
 def beyond(fit: Distribution, lower: float, upper: float) -> float:
     return float(fit.cdf(lower) + 1 - fit.cdf(upper))
 

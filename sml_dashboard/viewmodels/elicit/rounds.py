@@ -10,9 +10,10 @@ from ...errors import listing
 from ...study.variables import Input
 from ...study.workshop import Judgement, Workshop
 from ...wording.formats import chance
+from ...wording.statements import describe_statement
 from ...wording.table import Table
 from .curves import Curve, densities
-from .judgement_form import beyond, describe_fit, describe_statement
+from .judgement_form import beyond, describe_fit
 
 
 def overlay(opinions: Opinions, item: Input) -> tuple[Array, list[Curve]] | None:

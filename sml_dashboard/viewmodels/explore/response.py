@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import param
@@ -10,13 +10,14 @@ import param
 from ...aliases import Array
 from ...emulator.predictive import Predictive
 from ...errors import InputError
-from ...wording.formats import OutputFormat, chance, rounded
+from ...wording.formats import OutputFormat, chance
 from ...wording.shapes import describe_shape
+from ...wording.targets import usual_target
 from ..models import Model, Models
 from .axis import Axis
 
 _DENSITY_BINS = 160
-_MAP_SIDE, _MAP_DRAWS = 20, 6
+_MAP_SIDE = 20
 _CURVES = ("mean", "mean_low", "mean_high", "run_low", "run_high")
 _CHANCES = np.array([[0.025], [0.975], [0.0015], [0.9985]])
 
@@ -51,13 +52,10 @@ class Response(param.Parameterized):
     def __init__(self, models: Models, setting: Setting) -> None:
         self.models, self._setting, first = models, setting, models[0].emulator
         self.study, self.format = first.study, OutputFormat.of(first)
-        y, transform = first.runs[-1].y, self.study.output.transform
-        typical = rounded(np.median(y), max(10 * self.format.step / self.format.factor, first.bounds.whole))
-        if transform != "none" and not 0 < typical < (1 if transform == "probit" else math.inf):
-            typical = float(f"{y.mean():.2g}") if 0 < float(f"{y.mean():.2g}") != 1 else float(y.mean())
-        self._usual_target = typical if self.study.output.target is None else self.study.output.target
+        self._usual_target = usual_target(first)
         super().__init__(target=self._usual_target)
         self._cached: tuple[object, list[Outlook]] = (None, [])
+        self._map_at = lru_cache(maxsize=1)(self._map_predictions)
         self._fit_axes()
 
     def set_target(self, shown: float | None) -> None:
@@ -113,6 +111,11 @@ class Response(param.Parameterized):
         )
 
     @property
+    def in_brief(self) -> str:
+        first = self.outlooks[0]
+        return f"{self.format(first.mean)}; {chance(first.chance)} chance of {self.target_text}"
+
+    @property
     def shape(self) -> str:
         return describe_shape(self.outlooks[0].prediction, self.format)
 
@@ -161,17 +164,19 @@ class Response(param.Parameterized):
         tallest = max(masses[:, 1:-1].max(), masses.max() / 50)
         return (edges[1:] + edges[:-1]) / 2, list(np.minimum(masses / tallest, 1.05))
 
-    def maps(self, axes: tuple[int, int]) -> list[Array]:
-        """Each model's expected output (up, across) at the centres of a grid of cells over two inputs."""
+    def _map_predictions(self, axes: tuple[int, int], others: tuple[float, ...]) -> tuple[int, list[Predictive]]:
         items = [self.study.inputs[index] for index in axes]
         counts = [item.upper - item.lower + 1 if item.discrete else math.inf for item in items]
         across, up = (
             item.at((np.arange(side) + 0.5) / side)
             for item, side in zip(items, (int(n) if n <= 2 * _MAP_SIDE else _MAP_SIDE for n in counts), strict=True)
         )
-        x = np.tile(self._setting.values, (len(up), len(across), 1))
+        x = np.tile(others, (len(up), len(across), 1))
         x[:, :, axes[0]], x[:, :, axes[1]] = across, up[:, None]
-        return [
-            model.emulator.under(slice(_MAP_DRAWS)).at(x.reshape(-1, x.shape[2])).mean().reshape(len(up), -1)
-            for model in self.models
-        ]
+        return len(up), [model.emulator.at(x.reshape(-1, x.shape[2])) for model in self.models]
+
+    def maps(self, axes: tuple[int, int]) -> list[Array]:
+        """Each model's chance of meeting the target, and its mean (2, up, across), over a grid of two inputs."""
+        rows, runs = self._map_at(axes, tuple(0.0 if k in axes else x for k, x in enumerate(self._setting.values)))
+        goal = self.study.output.goal
+        return [np.reshape([run.chance_of_meeting(self.target, goal), run.mean()], (2, rows, -1)) for run in runs]

@@ -15,6 +15,7 @@ from ...study.study import Study
 from ...study.workshop import Pinned
 from ...tables.export import to_csv
 from ...wording.formats import chance, input_text
+from ...wording.money import significant, yield_text
 from ...wording.table import Table
 from ..models import Model
 from .response import Response
@@ -94,6 +95,7 @@ class Scenarios(param.Parameterized):
         study, rows = self.explore.study, []
         responses = {each.study.output.name: each for each in self.explore.shown}
         several = list(responses) != [study.output.name]
+        compared = len(self.explore.models) > 1
         for row in self.comparison().itertuples():
             response = responses[row.output]
             shown, pairs = (
@@ -104,23 +106,32 @@ class Scenarios(param.Parameterized):
                 f"{item.title} {input_text(item, value)}" for item, value, base in pairs if value != base
             )
             interval = f"{shown.number(row.difference_lower, '+')} to {shown.number(row.difference_upper, '+')}"
+            decision, change = study.decision, f"{shown.amount(row.difference, '+')} ({interval})"
+            if decision and decision.worth and row.output == (decision.output or study.output.name):
+                gain = (
+                    row.difference
+                    * decision.rate(response.study.output)
+                    * (1 if response.study.output.goal == "high" else -1)
+                )
+                example = " in the example" * decision.example
+                change += f"\n{yield_text(decision.worth, row.difference)}, {significant(gain, '+')} {decision.currency}{example}"
             repeat = (row.model, row.output) != (self.explore.models[0].name, next(iter(responses)))
             rows.append(
                 [
                     "" if repeat else row.scenario,
                     "" if repeat else changes,
-                    f"{shown.title} ({row.model})" if several else row.model,
+                    (f"{shown.title} ({row.model})" if compared else shown.title) if several else row.model,
                     shown(row.mean) + (" (extrapolated)" if row.extrapolated else ""),
                     shown.between(row.lower, row.upper),
                     chance(row.chance_of_target) + (f" of {response.target_text}" if several else ""),
-                    "baseline"
-                    if row.scenario == self.baseline
-                    else f"{shown.amount(row.difference, '+')} ({interval})",
+                    "baseline" if row.scenario == self.baseline else change,
                 ]
             )
         header = ["Scenario", "Differs in", "Output" if several else "Emulator", "Predicted", "A single run (95%)"]
         target = "Chance" if several else f"Chance of {self.explore.responses[0].target_text}"
-        return Table([*header, target, "Difference in the mean (95%)"], rows)
+        header += [target, "Difference in the mean (95%)"]
+        header, *rows = ([*row[:2], *row[2 if several or compared else 3 :]] for row in (header, *rows))
+        return Table(header, rows)
 
     def csv(self) -> str:
         table, study = self.comparison(), self.explore.study

@@ -14,6 +14,8 @@ from ..models import Model, Models, by_output
 from .course import Course
 from .response import Response, Setting
 
+MATTERS, _LEADS = 0.025, 0.25
+"""Total indices."""
 _RESERVED = {"target", "tab", "model", "workshop", "join", "me", "key"}
 
 
@@ -34,7 +36,7 @@ class Explore(Setting):
         self.responses = [Response(same, self) for same in self.outputs if not _is_period(same[0])]
         self.course = self._course()
         # The map opens on the two inputs that move the first output most.
-        leading = np.argsort(-np.ptp(self.responses[0].outlooks[0].profiles["mean"], axis=1), kind="stable")
+        leading = np.argsort(-models[0].influence, kind="stable")
         self.map_axes = (int(leading[0]), int(leading[min(1, len(leading) - 1)]))
         self._read_query(query or {})
 
@@ -60,6 +62,17 @@ class Explore(Setting):
             period.target = average.target
             average.param.watch(lambda event: setattr(period, "target", event.new), "target", precedence=0)
         return [self._focused[self.focus] if each is average else each for each in self.responses]
+
+    @property
+    def focused(self) -> Response:
+        """The response that the requirement is about."""
+        return next(each for each in self.shown if each.models[0] is self.outputs[self.focus][0])
+
+    @property
+    def influence(self) -> list[int]:
+        """For each input, from 1 to 3, by the most that it does to any output."""
+        shares = np.max([each.models[0].influence for each in self.responses], axis=0)
+        return [1 + int(share >= MATTERS) + int(share >= _LEADS) for share in shares]
 
     def set_value(self, index: int, value: float | None) -> None:
         """For a category, the number of its value. Others may go a range's width beyond either end."""

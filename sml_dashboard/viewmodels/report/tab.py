@@ -1,10 +1,11 @@
 """What goes into the report."""
 
 import platform
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
+from typing import Any
 
 import pandas as pd
 
@@ -15,12 +16,13 @@ from ...store.model_file import model_key
 from ...study.decision import Decision
 from ...study.variables import Input
 from ...study.workshop import Pinned, Workshop
-from ...wording.formats import OutputFormat
+from ...wording.conclusions import ConclusionText
+from ...wording.formats import input_text
 from ...wording.summaries import describe_runs
 from ...wording.table import Table
-from ..decide.advice import AdviceText
 from ..elicit import rounds
 from ..elicit.consequences import Consequences
+from ..explore.demand import Demand
 from ..explore.scenarios import Scenarios
 from ..explore.tab import Explore
 from ..models import Models, by_output, frozen
@@ -43,6 +45,10 @@ class Report:
     decision: Decision | None = None
     """In place of the workshop's or the study's."""
     output: int = 0
+    sliders: Mapping[str, str] = field(default_factory=dict)
+    """As in a link."""
+    question: Mapping[str, Any] = field(default_factory=dict)
+    """The parameters of a `Demand`."""
 
     @cached_property
     def models(self) -> Models:
@@ -72,23 +78,41 @@ class Report:
         return sum(not each.revealed for each in self.workshop.rounds) if self.workshop else 0
 
     @cached_property
-    def advice(self) -> AdviceText | str:
+    def advice(self) -> ConclusionText | str:
         """The decision's analysis; or why there is none, which is empty if there is no decision."""
-        study = self.whole[0].emulator.study
-        decision = self.decision or (self.workshop and self.workshop.decision) or study.decision
+        decision = self.decision or (self.workshop and self.workshop.decision) or self.whole[0].emulator.study.decision
         if not decision:
             return ""
         try:
-            first = self.whole[0].emulator
-            model = by_output(self.whole)[first.each.index(first[decision.output or study.output.name])][0]
-            advice = model.advice(decision, frozen(self.opinions.room if self.opinions else {}))
+            return ConclusionText(self.whole[0].conclusion(decision, frozen(self.beliefs)))
         except InputError as error:
             return str(error)
-        return AdviceText(advice, model.emulator.study, OutputFormat.of(model.emulator))
+
+    @property
+    def beliefs(self) -> dict[str, Any]:
+        return self.opinions.room if self.opinions else {}
+
+    @cached_property
+    def explore(self) -> Explore:
+        explore = Explore(self.whole, self.sliders)
+        explore.focus = self.output
+        return explore
+
+    @property
+    def setting(self) -> str:
+        pairs = zip(self.explore.study.inputs, self.explore.values, strict=True)
+        return "; ".join(f"{item.title} {input_text(item, value)}" for item, value in pairs)
+
+    @cached_property
+    def demand(self) -> Demand:
+        demand = Demand(self.explore, lambda: self.beliefs)
+        demand.param.update(**self.question)
+        demand.percent = demand.percent if 1 <= (demand.percent or 0) < 100 else 90
+        return demand
 
     @cached_property
     def scenarios(self) -> Scenarios:
-        scenarios = Scenarios(Explore(self.whole))
+        scenarios = Scenarios(self.explore)
         scenarios.show(self.pinned)
         return scenarios
 
@@ -131,7 +155,7 @@ class Report:
             rows.append([model.name, f"{fitted}; model {model_key(model.emulator.to_record())}"])
         draws = self.models[0].draws
         rows.append(["Sensitivity", f"{len(draws):,} draws of the {draws.uncertainty}, seed {draws.seed}"])
-        if isinstance(self.advice, AdviceText):
-            rows.append(["Decision", f"Seed {self.advice.advice.seed}"])
+        if isinstance(self.advice, ConclusionText):
+            rows.append(["Decision", "Seed 0"])
         software = ", ".join(f"{name} {version(name)}" for name in ("sml-dashboard", "numpy", "scipy", "pandas"))
         return Table(["Part", "Made with"], [*rows, ["Software", f"{software}, Python {platform.python_version()}"]])

@@ -10,7 +10,6 @@ from ...viewmodels.data.next_runs import NextRuns
 from ...viewmodels.data.saved_models import SavedModels
 from ...viewmodels.data.uploads import Uploads
 from ...viewmodels.models import Models
-from ...viewmodels.workshop.room import Room
 from ...viewmodels.workspace import Workspace
 from ...wording.summaries import describe_runs
 from ..parts import markup
@@ -36,12 +35,12 @@ _BUNDLED = {"wind-farm": "Wind farm: wear", "wombat": "Wind farm in WOMBAT: vess
 
 class DataView(pn.viewable.Viewer):
     def __init__(
-        self, workspace: Workspace, models: Models, room: Room | None, open_model: Callable[[str], None]
+        self, workspace: Workspace, models: Models, next_runs: NextRuns, open_model: Callable[[str], None]
     ) -> None:
         super().__init__()
         self.models, self.open_model = models, open_model
         self.uploads, self.job, self.saved = Uploads(), FitJob(workspace.library), SavedModels(workspace.library)
-        self.next_runs, self.refit = NextRuns(models[0].emulator, room), FitJob(workspace.library)
+        self.next_runs, self.refit = next_runs, FitJob(workspace.library)
         self._dropped, self._refused = Text(), Text()
         presets = {"Automatic (recommended)": "auto", "The paper's priors": "paper"}
         self._preset = widget(pn.widgets.Select, "Method", options=presets, width=260)

@@ -20,39 +20,47 @@ _POINTS = {
 }
 
 
-_number = partial(field, NumberBox)
-_text = partial(field, pn.widgets.TextInput)
-
-
 class DecisionForm(pn.viewable.Viewer):
     def __init__(self, decide: Decide, status: Text) -> None:
         super().__init__()
-        self.decide, self._status, self._options = decide, status, column()
+        self.decide, self._status, self._place = decide, status, column()
         decide.param.watch(self._lay_out, "layout")
         self._lay_out()
+
+    def _field(self, kind: Any, label: str, holder: Any, key: Any, width: int = 112, **options: Any) -> Any:
+        control = field(kind, label, holder, key, width, **options)
+        control.param.watch(self.decide.edited, "value")
+        return control
+
+    def _number(self, *arguments: Any, **options: Any) -> Any:
+        return self._field(NumberBox, *arguments, **options)
+
+    def _text(self, *arguments: Any, **options: Any) -> Any:
+        return self._field(pn.widgets.TextInput, *arguments, **options)
 
     def _do(self, action: Callable[..., None], *arguments: Any) -> None:
         with self._status.reporting():
             action(*arguments)
 
-    def _setting(self, index: int, inputs: dict[str, Any], name: str) -> pn.Row:
+    def _setting(self, index: int, inputs: dict[str, Any], name: str) -> pn.Column:
         item, given = self.decide.study.input(name), inputs[name]
         if item.values and isinstance(given, dict):
-            boxes = [_number(f"{label} (0 to 1)", given["values"], k) for k, label in enumerate(item.labels)]
+            boxes = [self._number(f"{label} (0 to 1)", given["values"], k) for k, label in enumerate(item.labels)]
         elif item.values:
             inputs[name] = item.value(item.code(given))
             options = dict(zip(item.labels, item.values, strict=True))
-            boxes = [field(pn.widgets.Select, "Value", inputs, name, 200, options=options)]
+            boxes = [self._field(pn.widgets.Select, "Value", inputs, name, 200, options=options)]
         elif not isinstance(given, dict):
-            boxes = [_number("Value", inputs, name)]
+            boxes = [self._number("Value", inputs, name)]
         else:
             labels = _POINTS.get(given.get("method", "quartiles"), ())
-            middle = [_number(label, given["values"], k) for k, label in enumerate(labels)] or [
+            middle = [self._number(label, given["values"], k) for k, label in enumerate(labels)] or [
                 Text(f"Chips: {given['chips']}", width=260)
             ]
-            boxes = [_number("Lower limit", given, "lower"), *middle, _number("Upper limit", given, "upper")]
-        label = Text(item.title_with_unit, width=210, align="end", margin=(0, 10, 12, 30))
-        return wrapping(label, *boxes, button("Unset", partial(self.decide.set_input, index, name, uncertain=None)))
+            boxes = [self._number("Lower limit", given, "lower"), *middle, self._number("Upper limit", given, "upper")]
+        label = Text(markup.tag("i", item.title_with_unit), margin=(6, 10, 0, 10))
+        unset = button("Unset", partial(self.decide.set_input, index, name, uncertain=None))
+        return column(label, wrapping(*boxes, unset))
 
     def _option(self, index: int, option: dict[str, Any]) -> pn.Column:
         choices: dict[str, Any] = {"Choose…": ""}
@@ -61,32 +69,75 @@ class DecisionForm(pn.viewable.Viewer):
                 if item.role == "unknown":
                     choices[f"{k + 1}. {item.title}: uncertain"] = item.name, True
                 choices[f"{k + 1}. {item.title}: fixed"] = item.name, False
-        adding = widget(pn.widgets.Select, "Set an input", options=choices, width=260)
+        adding = widget(pn.widgets.Select, "Set an input", options=choices, width=244)
         adding.param.watch(lambda event: self.decide.set_input(index, event.new[0], uncertain=event.new[1]), "value")
         head = wrapping(
-            _text("Option", option, "name", 230, max_length=80),
-            _number("Cost", option, "cost"),
+            self._text("Option", option, "name", 244, max_length=80),
+            self._number("Cost", option, "cost"),
             adding,
-            button("Remove option", partial(self._do, self.decide.remove_option, index)),
+            button("Remove", partial(self._do, self.decide.remove_option, index)),
         )
         settings = (self._setting(index, option["inputs"], name) for name in option["inputs"])
         return column(head, *settings, margin=(8, 0, 0, 0), styles={"border-top": "1px solid #e3e7ec"})
 
-    def _lay_out(self, *_: object) -> None:
-        self._options.objects = [
-            self._option(index, option) for index, option in enumerate(self.decide.draft["options"])
+    def _worth(self) -> list[Any]:
+        decide, unit = self.decide, "point" if self.decide.format.unit == "%" else "unit"
+        if not (worth := decide.draft["worth"]):
+            parts = button("Give its parts", partial(decide.value_from_parts, True))
+            return [wrapping(self._number(f"Value of a {unit}", decide.draft, "value"), parts)]
+        whole = "100%" if unit == "point" else "One unit"
+        return [
+            Text(markup.note(f"{whole} of the output yields the product of these parts."), margin=(8, 10, 0, 10)),
+            *(
+                wrapping(
+                    self._text(f"Part {k}", part, 0, 244, max_length=60, hide_label=True),
+                    self._number(f"Value of part {k}", part, 1, hide_label=True),
+                )
+                for k, part in enumerate(worth["parts"], 1)
+            ),
+            wrapping(
+                self._text("Unit of yield", worth, "unit", max_length=30),
+                self._number("Price of one", worth, "price"),
+                self._number("Divide money by", worth, "scale"),
+            ),
+            wrapping(
+                button("Add a part", decide.add_part), button("Give one value", partial(decide.value_from_parts, False))
+            ),
         ]
 
-    def __panel__(self) -> pn.Column:
-        draft, shown = self.decide.draft, self.decide.format
-        terms = wrapping(
-            _text("Title", draft, "title", 280, max_length=200),
-            _text("Currency", draft, "currency", 90, max_length=30),
-            _number("Value of a point" if shown.unit == "%" else "Value of a unit", draft, "value"),
-            _number(f"Target ({shown.unit})" if shown.unit else "Target", draft, "target"),
-            _number("Penalty if missed", draft, "penalty"),
-            field(pn.widgets.Select, "Attitude", draft, "attitude", 150, options=_ATTITUDES),
-            _number("Risk tolerance", draft, "risk_tolerance"),
-        )
+    def _terms(self) -> list[Any]:
+        decide, draft, shown = self.decide, self.decide.draft, self.decide.format
+        misses = [
+            self._number(f"Target ({shown.unit})" if shown.unit else "Target", draft, "target"),
+            self._number("Penalty if missed", draft, "penalty"),
+        ]
+        if decide.has_periods and (timing := decide.whole.emulator.study.time):
+            misses.append(self._number(f"For each {timing.period_name}", draft, "period_penalty"))
+        costs = {"None": None} | {f"{each.title} ": each.name for each in decide.cost_outputs}
+        cost = [
+            self._field(pn.widgets.Select, "An output that is a cost", draft, "cost_output", 244, options=costs),
+            self._number("Times", draft, "cost_factor"),
+        ]
         about = "Risk tolerance is about the largest sum for which you would toss a coin to win it or lose half of it."
-        return column(Text(markup.heading("The decision", about)), terms, self._options)
+        return [
+            wrapping(
+                self._text("Title", draft, "title", 244, max_length=200),
+                self._text("Currency", draft, "currency", max_length=30),
+            ),
+            wrapping(*misses),
+            *[wrapping(*cost)] * bool(decide.cost_outputs),
+            *self._worth(),
+            wrapping(
+                self._field(pn.widgets.Select, "Attitude", draft, "attitude", 244, options=_ATTITUDES),
+                self._number("Risk tolerance", draft, "risk_tolerance"),
+            ),
+            Text(markup.note(about)),
+        ]
+
+    def _lay_out(self, *_: object) -> None:
+        options = [self._option(index, option) for index, option in enumerate(self.decide.draft["options"])]
+        add = button("Add an option", partial(self._do, self.decide.add_option), align="start")
+        self._place.objects = [*options, add, Text(markup.heading("What the outcome is worth")), *self._terms()]
+
+    def __panel__(self) -> pn.Column:
+        return self._place

@@ -1,62 +1,100 @@
 """The Decide tab."""
 
+from typing import Any
+
 import panel as pn
 
-from ...viewmodels.decide.advice import EXAMPLE, AdviceText
 from ...viewmodels.decide.tab import Decide
+from ...wording.conclusions import ConclusionText
+from ...wording.money import EXAMPLE
+from ...wording.options import OptionsText
+from ...wording.settings import SettingsText
 from ..parts import markup
 from ..parts.background import Deferred, follow, in_background
-from ..parts.layout import column, row
+from ..parts.layout import column, row, wrapping
 from ..parts.text import Text
 from ..parts.widgets import button
+from . import charts
 from .form import DecisionForm
 
+_STALE = "The form has changed, so this answer is out of date. Press Work it out."
 _REPLACES = "The workshop's decision is about '{}'. Working this one out replaces it."
+
+
+def _options(text: OptionsText) -> list[Any]:
+    return [charts.outcomes(text), Text(markup.table(text.table()))]
+
+
+def _settings(text: SettingsText, *, first: bool) -> list[Any]:
+    title = [] if first else [Text(markup.heading(text.sentence, text.rivals))]
+    return [*title, charts.settings(text), Text(markup.table(text.table()) + markup.note(text.method))]
+
+
+def _workings(text: OptionsText) -> Text:
+    about = "The most it could be worth paying for a sure answer before choosing."
+    return Text(
+        markup.heading("What more knowledge is worth", about)
+        + markup.table(text.information_table())
+        + markup.folded("How this was worked out", markup.table(text.details()) + markup.note(text.method))
+    )
 
 
 class DecideView(pn.viewable.Viewer):
     def __init__(self, decide: Decide) -> None:
         super().__init__()
-        self.decide, self._status = decide, Text()
+        self.decide, self._status, self._stale = decide, Text(), Text()
         self._advice = Deferred(self._build_advice, now=True)
+        self._answer = column(self._advice)
         decide.param.watch(self._advice.refresh, "decision")
+        decide.param.watch(self._mark, "stale")
         if decide.room:
-            follow(decide.room, self._advice.refresh)
+            follow(decide.room, self._room_changed)
 
-    def _build_advice(self) -> Text:
+    def _room_changed(self) -> None:
+        self.decide.catch_up()
+        self._advice.refresh()
+
+    def _mark(self, *_: object) -> None:
+        stale = self.decide.stale and self.decide.decision is not None
+        self._stale.show(markup.warning(_STALE if stale else ""))
+        self._answer.styles = self._answer.styles | {"opacity": "0.45" if stale else "1"}
+        if stale:
+            self._status.show("")
+
+    def _build_advice(self) -> Any:
         decide = self.decide
+        replaces = markup.warning(_REPLACES.format(decide.replaces) if decide.replaces else "")
         if decide.decision is None:
-            return Text(
-                markup.answer("Describe the options below to see which is best, and which question could change that.")
-                + markup.warning(_REPLACES.format(decide.replaces) if decide.replaces else "")
+            what = "Say what the output is worth to see the best setting of the choices."
+            what = (
+                what
+                if decide.study.choices
+                else "Describe the options to see which is best, and what could change that."
             )
-        text = AdviceText(decide.advise(decide.decision), decide.study, decide.format)
-        return Text(
-            markup.answer(text.sentence, text.question_sentence)
-            + markup.warning(_REPLACES.format(decide.replaces) if decide.replaces else "")
-            + markup.warning(EXAMPLE if text.decision.example else "")
-            + markup.table(text.options_table())
-            + markup.note(text.terms)
-            + markup.heading(
-                "What more knowledge is worth", "The most it could be worth paying for a sure answer before choosing."
-            )
-            + markup.tag("div", markup.table(text.information_table()), "narrow")
-            + markup.note(f"{text.method} Predictions are by the {decide.model.name} emulator.")
+            return Text(markup.answer(what) + replaces)
+        text = ConclusionText(decide.conclude(decide.decision))
+        example = markup.warning(EXAMPLE if text.decision.example else "")
+        return column(
+            Text(markup.answer(text.sentence, text.detail) + replaces + example),
+            *(_options(text.options) if text.options else ()),
+            *(_settings(text.settings, first=not text.options) if text.settings else ()),
+            Text(markup.note(text.terms)),
+            *([_workings(text.options)] if text.options else ()),
         )
 
     async def _work_out(self) -> None:
         self._status.show(markup.note("Working…"))
-        with self._status.reporting(
-            "Saved. The answer is at the top."
-            if self.decide.room
-            else "The answer is at the top. Start a workshop to keep it."
-        ):
+        with self._status.reporting("Saved." if self.decide.room else "Start a workshop to keep this decision."):
             self.decide.adopt(await in_background(self.decide.check))
 
-    def _add(self) -> None:
+    def _start_again(self) -> None:
         with self._status.reporting():
-            self.decide.add_option()
+            self.decide.start_again()
 
-    def __panel__(self) -> pn.Column:
-        actions = row(button("Work it out", self._work_out, primary=True), button("Add an option", self._add))
-        return column(self._advice, DecisionForm(self.decide, self._status), actions, self._status)
+    def __panel__(self) -> pn.Row:
+        actions = row(button("Work it out", self._work_out, primary=True), button("Start again", self._start_again))
+        form = column(
+            actions, self._status, DecisionForm(self.decide, self._status), styles={"flex": "1 1 400px"}, max_width=520
+        )
+        answer = column(self._stale, self._answer, styles={"flex": "100 1 600px"})
+        return wrapping(answer, form, align_items="flex-start")

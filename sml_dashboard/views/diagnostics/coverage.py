@@ -4,7 +4,7 @@ import panel as pn
 
 from ...viewmodels.diagnostics.tab import NOMINAL, Diagnostics
 from ..parts import charts, markup
-from ..parts.layout import column, row
+from ..parts.layout import column, side, wrapping
 from ..parts.palette import MODELS, MUTED
 from ..parts.text import Text
 
@@ -29,4 +29,7 @@ class CoverageView(pn.viewable.Viewer):
         plot = charts.chart(layers, "Interval (%)", "Runs inside it (%)", height=520, xlim=(0, 100), ylim=(0, 101))
         keys = markup.model_keys(d.models) + markup.key("What chance allows (95%)", MUTED, "band", 0.18)
         detail = markup.table(d.coverage_table()) + markup.note(_READING)
-        return column(Text(markup.answer(d.coverage_sentence(), d.basis) + keys), row(plot, Text(detail, width=460)))
+        return column(
+            Text(markup.answer(d.coverage_sentence(), d.basis) + keys),
+            wrapping(side(plot, least=600), side(Text(detail)), align_items="flex-start"),
+        )

@@ -10,7 +10,7 @@ from ...study.variables import Input
 from ...viewmodels.diagnostics.tab import Diagnostics
 from ..parts import charts, markup
 from ..parts.background import Deferred
-from ..parts.layout import column, row
+from ..parts.layout import column, side, wrapping
 from ..parts.palette import INK, MODELS, MUTED
 from ..parts.text import Text
 from ..parts.widgets import switch
@@ -19,9 +19,9 @@ _LIMITS = np.array([-1.96, 1.96])
 
 
 class DiagnosticsView(pn.viewable.Viewer):
-    def __init__(self, diagnostics: Diagnostics) -> None:
+    def __init__(self, diagnostics: Diagnostics, comparison: Any) -> None:
         super().__init__()
-        self.diagnostics = diagnostics
+        self.diagnostics, self._comparison = diagnostics, comparison
         self._errors = charts.padded(
             [-3, 3],
             *(m.validation.cholesky_errors for m in diagnostics.models),
@@ -128,7 +128,8 @@ class DiagnosticsView(pn.viewable.Viewer):
             markup.tag("b", model.name) + markup.bullets(model.emulator.choices) for model in d.models
         )
         keys = markup.model_keys(d.models, "dot")
-        reading = "Sound errors are a shapeless cloud, with about 19 in 20 between the lines."
+        reading = "These are the runs' errors on a common scale. Sound ones are a shapeless cloud, with about "
+        reading += "19 in 20 between the lines."
         return column(
             Text(
                 markup.answer(d.sentence, d.basis)
@@ -136,16 +137,18 @@ class DiagnosticsView(pn.viewable.Viewer):
                 + (markup.bullets(d.advice) if d.advice else "")
                 + keys
             ),
+            self._comparison,
             charts.grid(overview, len(overview)),
             *self._through_time(),
-            row(
-                Text(markup.heading("Scores") + markup.table(d.scores())),
-                Text(markup.heading("What the fit chose") + choices),
+            wrapping(
+                side(Text(markup.heading("Scores") + markup.table(d.scores()))),
+                side(Text(markup.heading("What the fit chose") + choices)),
+                align_items="flex-start",
             ),
-            Text(markup.heading("Errors against each input", reading) + keys + markup.key("±1.96", MUTED)),
+            Text(markup.heading(f"{d.error_name}s against each input", reading) + keys + markup.key("±1.96", MUTED)),
             charts.grid(by_input, across),
-            row(
-                Text(markup.heading("Errors in order")),
+            wrapping(
+                side(Text(markup.heading(f"{d.error_name}s in order"))),
                 switch(d, "pivoted", {"As given": False, "Pivoted": True}),
             ),
             in_order,

@@ -58,7 +58,7 @@ class Headline(pn.viewable.Viewer):
         bare = shown if short else replace(shown, unit="")
         return _CARD.format(
             colour=colour,
-            name=f"{outlook.name}, with 95% intervals",
+            name=f"{outlook.name}, with 95% intervals" if len(self.response.models) > 1 else "With 95% intervals",
             mean=shown(outlook.mean) if short else shown.number(outlook.mean) + markup.tag("small", shown.suffix),
             run=bare.between(*outlook.run_interval),
             band=bare.between(*outlook.mean_interval),

@@ -1,11 +1,16 @@
-"""The prediction over two inputs at once."""
+"""The chance of meeting the target, over two inputs at once."""
+
+from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColorBar, ColumnDataSource, LinearColorMapper
+from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper
 from bokeh.palettes import Viridis256
+from contourpy import contour_generator
 
-from ...viewmodels.explore.tab import Explore
+from ...aliases import Array
+from ...viewmodels.explore.demand import Demand
+from ...viewmodels.explore.response import Response
 from ...wording.ticks import placed_ticks
 from ..parts import markup
 from ..parts.figures import FONT, label_axis, live_figure
@@ -15,10 +20,16 @@ from ..parts.text import Text
 from ..parts.widgets import numbered, widget
 
 
+def _contour(cells: Array, level: float) -> list[Any]:
+    """Through the cells' centres, and on to the edges."""
+    y, x = (np.concatenate([[0], (np.arange(count) + 0.5) / count, [1]]) for count in cells.shape)
+    return list(contour_generator(x, y, np.pad(cells, 1, mode="edge")).lines(level))
+
+
 class InputMap(pn.viewable.Viewer):
-    def __init__(self, explore: Explore) -> None:
+    def __init__(self, demand: Demand) -> None:
         super().__init__()
-        self.explore = explore
+        self.demand, self.explore = demand, (explore := demand.explore)
         options = numbered([item.title for item in explore.study.inputs])
         self._axes = [
             widget(pn.widgets.Select, label, options=options, value=index, width=220)
@@ -26,21 +37,35 @@ class InputMap(pn.viewable.Viewer):
         ]
         for select in self._axes:
             select.param.watch(self._chosen, "value")
-        self._colours = [LinearColorMapper(palette=Viridis256) for _ in explore.shown]
-        self._here = ColumnDataSource({"x": [], "y": []})
-        self._images, self._figures = [], []
-        for response, colours in zip(explore.shown, self._colours, strict=True):
+        self._here, self._title = ColumnDataSource({"x": [], "y": []}), Text()
+        self._sources, self._figures = [], []
+        for response in explore.shown:
             for model in response.models:
-                plot = live_figure(330, title=markup.literal(f"{model.name}: {response.format.axis}"))
-                self._images.append(ColumnDataSource({"image": []}))
-                plot.image("image", 0, 0, 1, 1, source=self._images[-1], color_mapper=colours)
-                plot.scatter("x", "y", source=self._here, size=13, color=INK, line_color="white", line_width=2)
-                plot.grid.visible = False
-                style = {"major_label_text_font": FONT, "major_label_text_font_size": "13px"}
-                plot.add_layout(ColorBar(color_mapper=colours, width=14, **style), "right")
-                self._figures.append(plot)
+                self._sources.append(
+                    (ColumnDataSource({"image": [], "mean": []}), ColumnDataSource({"x": [], "y": []}))
+                )
+                self._figures.append(self._figure(model.name, response, *self._sources[-1]))
         self._label()
         self.update()
+
+    def _figure(self, name: str, response: Response, image: ColumnDataSource, contour: ColumnDataSource) -> Any:
+        title = response.format.title + f" ({name})" * (len(response.models) > 1)
+        plot, colours = (
+            live_figure(340, title=markup.literal(title)),
+            LinearColorMapper(palette=Viridis256, low=0, high=100),
+        )
+        cells = plot.image("image", 0, 0, 1, 1, source=image, color_mapper=colours)
+        for colour, width in (("white", 5), (INK, 2)):
+            plot.multi_line("x", "y", source=contour, color=colour, line_width=width)
+        plot.scatter("x", "y", source=self._here, size=13, color=INK, line_color="white", line_width=2)
+        plot.add_tools(HoverTool(renderers=[cells], tooltips=[("Chance", "@image{0}%"), ("Mean", "@mean{0,0.0[00]}")]))
+        plot.grid.visible = False
+        style = {"major_label_text_font": FONT, "major_label_text_font_size": "13px", "title_text_font": FONT}
+        plot.add_layout(
+            ColorBar(color_mapper=colours, width=14, title="Chance (%)", title_text_font_style="normal", **style),
+            "right",
+        )
+        return plot
 
     def _label(self) -> None:
         across, up = (self.explore.study.inputs[index] for index in self.explore.map_axes)
@@ -60,18 +85,22 @@ class InputMap(pn.viewable.Viewer):
             self.update()
 
     def update(self) -> None:
-        explore, images = self.explore, iter(self._images)
-        for response, colours in zip(explore.shown, self._colours, strict=True):
-            surfaces = response.format.factor * np.array(response.maps(explore.map_axes))
-            colours.update(low=surfaces.min(), high=max(surfaces.max(), surfaces.min() + response.format.step))
-            for surface in surfaces:
-                next(images).data = {"image": [surface]}
+        explore, sources, percent = self.explore, iter(self._sources), self.demand.percent
+        for response in explore.shown:
+            for chances, means in response.maps(explore.map_axes):
+                image, contour = next(sources)
+                image.data = {"image": [100 * chances], "mean": [response.format.factor * means]}
+                lines = _contour(100 * chances, percent) if percent else []
+                contour.data = {"x": [line[:, 0] for line in lines], "y": [line[:, 1] for line in lines]}
+        line = f" The line is at {percent:g}%." if percent else ""
+        self._title.show(
+            markup.heading("The chance of meeting the target", f"The other inputs stay at their sliders.{line}")
+        )
         self._here.data = {
             name: [explore.study.inputs[k].position(explore.values[k])]
             for name, k in zip("xy", explore.map_axes, strict=True)
         }
 
     def __panel__(self) -> pn.Column:
-        title = Text(markup.heading("Two inputs at once", "The other inputs stay where their sliders are."))
         maps = (side(pn.pane.Bokeh(plot, **WIDE), least=300) for plot in self._figures)
-        return column(wrapping(side(title, least=260), *self._axes), wrapping(*maps))
+        return column(wrapping(side(self._title, least=260), *self._axes), wrapping(*maps))

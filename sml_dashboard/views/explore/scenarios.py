@@ -3,10 +3,13 @@
 import panel as pn
 
 from ...viewmodels.explore.scenarios import Scenarios
+from ..frame import Address
 from ..parts import markup
 from ..parts.layout import column, row, wrapping
 from ..parts.text import Text
 from ..parts.widgets import button, download, widget
+
+_BASELINE = "tab.baseline"
 
 
 class ScenarioForm(pn.viewable.Viewer):
@@ -29,14 +32,14 @@ class ScenarioForm(pn.viewable.Viewer):
 
 
 class ScenarioTable(pn.viewable.Viewer):
-    def __init__(self, scenarios: Scenarios) -> None:
+    def __init__(self, scenarios: Scenarios, address: Address) -> None:
         super().__init__()
         self.scenarios, self._table, self._status = scenarios, Text(), Text()
         self._chosen = widget(pn.widgets.Select, "Scenario", width=220)
         self._controls = wrapping(
             self._chosen,
             button("Move sliders there", lambda: scenarios.recall(self._chosen.value)),
-            button("Make baseline", lambda: setattr(scenarios, "baseline", self._chosen.value)),
+            button("Make baseline", self._make_baseline),
             button("Remove", self._remove),
             download("Download CSV", "scenarios.csv", scenarios.csv),
         )
@@ -44,9 +47,14 @@ class ScenarioTable(pn.viewable.Viewer):
         scenarios.explore.param.watch(self._update, "focus")
         for response in scenarios.explore.responses:
             response.param.watch(self._update, "target", precedence=1)
-        self._update()
+        self._address, scenarios.baseline = address, address.query.get(_BASELINE, "")
         with self._status.reporting():
             scenarios.load()
+        self._update()
+
+    def _make_baseline(self) -> None:
+        self.scenarios.baseline = self._chosen.value
+        self._address.remember(**{_BASELINE: self._chosen.value})
 
     def _remove(self) -> None:
         with self._status.reporting():
@@ -54,7 +62,9 @@ class ScenarioTable(pn.viewable.Viewer):
 
     def _update(self, *_: object) -> None:
         names = list(self.scenarios.pinned)
-        self._controls.visible, self._chosen.options = bool(names), names
+        chosen = self._chosen.value if self._chosen.value in names else next(iter(names), None)
+        self._controls.visible = bool(names)
+        self._chosen.param.update(options=names, value=chosen)
         empty = markup.note("Set the sliders and press Pin. Pin a second setting to see the difference.")
         self._table.show(markup.heading("Scenarios") + (markup.table(self.scenarios.table()) if names else empty))
 

@@ -9,7 +9,9 @@ import panel as pn
 from ...study.variables import Input
 from ...viewmodels.explore.tab import Explore
 from ...wording.formats import input_step, neatened
+from ..parts import markup
 from ..parts.layout import WIDE, column, row, wrapping
+from ..parts.text import Text
 from ..parts.widgets import button, number_box, numbered, widget
 
 _LOG_STEPS = 200
@@ -18,23 +20,30 @@ _LOG_STEPS = 200
 class Control(pn.viewable.Viewer):
     """A list for a category; else a slider, which on a log scale moves over positions, and a box to type in."""
 
-    def __init__(self, item: Input, edited: Callable[[float | None], None]) -> None:
+    def __init__(self, item: Input, influence: int, edited: Callable[[float | None], None]) -> None:
         super().__init__()
         self.item, self._log = item, item.scale == "log"
-        title = item.title_with_unit
+        title, marks = item.title_with_unit, [f"influence-{influence}"]
         if item.values:
             self._slider, self._box = (
                 None,
-                widget(pn.widgets.Select, title, options=numbered(item.labels), margin=(0, 6, 0, 10), **WIDE),
+                widget(
+                    pn.widgets.Select,
+                    title,
+                    options=numbered(item.labels),
+                    margin=(0, 6, 0, 10),
+                    css_classes=marks,
+                    **WIDE,
+                ),
             )
         else:
             limits: dict[str, Any] = {"start": item.lower, "end": item.upper, "step": input_step(item)}
             if self._log:
                 limits = {"start": 0, "end": 1, "step": 1 / _LOG_STEPS, "tooltips": False}
-            options = {"show_value": False, "margin": (4, 14, 4, 10), **limits, **WIDE}
+            options = {"show_value": False, "margin": (2, 10, 2, 10), "css_classes": marks, **limits, **WIDE}
             self._slider = widget(pn.widgets.FloatSlider, title, **options)
             self._slider.param.watch(lambda event: edited(self._value(event.new)), "value")
-            self._box = number_box(title, item.lower, hide_label=True, width=84, margin=(4, 6, 0, 0), align="center")
+            self._box = number_box(title, item.lower, hide_label=True, width=72, margin=(2, 6, 0, 0), align="center")
         self._box.param.watch(lambda event: edited(event.new), "value")
 
     def _value(self, slid: float) -> float:
@@ -48,7 +57,7 @@ class Control(pn.viewable.Viewer):
             self._slider.value = min(max(place, self._slider.start), self._slider.end)
 
     def __panel__(self) -> pn.Row:
-        return row(self._box, height=62) if self._slider is None else row(self._slider, self._box, height=54)
+        return row(self._box, height=62) if self._slider is None else row(self._slider, self._box, height=46)
 
 
 class Sliders(pn.viewable.Viewer):
@@ -56,8 +65,8 @@ class Sliders(pn.viewable.Viewer):
         super().__init__()
         self.explore, self._syncing = explore, False
         self._controls = [
-            Control(item, partial(self._edited, partial(explore.set_value, k)))
-            for k, item in enumerate(explore.study.inputs)
+            Control(item, influence, partial(self._edited, partial(explore.set_value, k)))
+            for k, (item, influence) in enumerate(zip(explore.study.inputs, explore.influence, strict=True))
         ]
         self._targets = []
         for k, response in enumerate(explore.responses):
@@ -90,4 +99,7 @@ class Sliders(pn.viewable.Viewer):
             self._syncing = False
 
     def __panel__(self) -> pn.Column:
-        return column(*self._controls, wrapping(*self._targets, button("Reset", self.explore.reset)))
+        key = [Text(markup.note("More dots, more influence."), styles={"font-size": "13px"})] * (
+            len(self._controls) > 1
+        )
+        return column(*key, *self._controls, wrapping(*self._targets, button("Reset", self.explore.reset)))

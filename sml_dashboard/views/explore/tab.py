@@ -1,20 +1,23 @@
 """The Explore tab. Its plots are plain Bokeh, updated in place, so that they keep up with a drag."""
 
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import panel as pn
 
+from ...viewmodels.explore.demand import Demand
 from ...viewmodels.explore.scenarios import Scenarios
 from ...viewmodels.explore.simulation import Simulation
-from ...viewmodels.explore.tab import Explore
+from ...viewmodels.workshop.room import Room
+from ..frame import Address
 from ..parts import markup
-from ..parts.background import on_page
-from ..parts.layout import WIDE, column, side, wrapping
+from ..parts.background import follow, on_page
+from ..parts.layout import WIDE, column, side, staying, stylesheet, wrapping
 from ..parts.text import Text
 from ..parts.widgets import output_switch
 from . import profiles
 from .course import CourseView
+from .demand import DemandView
 from .headline import Headline
 from .input_map import InputMap
 from .scenarios import ScenarioForm, ScenarioTable
@@ -22,29 +25,39 @@ from .simulation import SimulationView
 from .sliders import Sliders
 
 _SETTLE_MS = 150
+_NARROW = 620
+"""Pixels across the profiles."""
 
 
 class ExploreView(pn.viewable.Viewer):
     def __init__(
         self,
-        explore: Explore,
+        demand: Demand,
         scenarios: Scenarios,
         simulation: Simulation | None,
-        remember: Callable[..., None],
+        address: Address,
+        room: Room | None,
+        *extras: Any,
     ) -> None:
-        """``remember`` puts values into the URL."""
+        """``extras`` go under the controls."""
         super().__init__()
-        self.explore, self.scenarios, self._remember = explore, scenarios, remember
-        self._document, self._timer = pn.state.curdoc, None
-        self.simulation, self._answers, self._profile_place, self._map_place = simulation, column(), column(), column()
-        self._course = explore.course and CourseView(explore.course, scenarios)
+        self.explore, self.scenarios, self.simulation = (explore := demand.explore), scenarios, simulation
+        self._address, self._extras, self._document, self._timer = address, extras, pn.state.curdoc, None
+        self._answers, self._profile_place, self._map_place = column(), column(), column()
+        self._course, self._demand = explore.course and CourseView(explore.course, scenarios), DemandView(demand)
+        self._strip = Text(visible=False, margin=0, css_classes=["strip"])
+        self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
         self._map: InputMap | None = None
+        self._narrow = False
         self._lay_out()
         if simulation:
             simulation.param.watch(on_page(self._moved), "results")
-        pn.state.onload(on_page(self._add_map))  # It is below the fold, so the first paint need not wait for it.
+        if room:
+            follow(room, self._demand.update)
+        pn.state.onload(on_page(self._add_the_rest))  # The first paint need not wait for these.
         explore.param.watch(self._moved, ["values", "problem"])
         explore.param.watch(self._refocused, "focus")
+        demand.param.watch(self._asked, ["input", "percent", "by_beliefs"])
         for response in explore.responses:
             response.param.watch(self._moved, "target", precedence=1)
 
@@ -53,21 +66,37 @@ class ExploreView(pn.viewable.Viewer):
         lead = explore.responses.index(course.average) if course else -1
         alone = len(explore.responses) - bool(course) <= 1
         self._headlines = [Headline(each, alone=alone or k == lead) for k, each in enumerate(explore.shown)]
-        self._profiles = [profiles.Profiles(explore, each) for each in explore.shown]
+        self._lay_out_profiles()
         self._draw()
         rest = [each for k, each in enumerate(self._headlines) if k != lead]
         first = [self._headlines[lead].beside(self._course)] if course else []
         self._answers.objects = [*first, *([wrapping(*rest, align_items="flex-start")] if rest else [])]
+
+    def _lay_out_profiles(self) -> None:
+        self._profiles = [profiles.Profiles(self.explore, each, narrow=self._narrow) for each in self.explore.shown]
+        self._profiles[0].figure.on_change("outer_width", self._resized)
         self._profile_place.objects = [pn.pane.Bokeh(each.figure, **WIDE) for each in self._profiles]
+
+    def _resized(self, attribute: str, old: object, width: int | None) -> None:
+        if width and self._narrow != (width < _NARROW):
+            self._narrow = self._strip.pane.visible = width < _NARROW
+            self._lay_out_profiles()
+            self._draw()
+
+    def _asked(self, *_: object) -> None:
+        self._demand.update()
+        if self._map:
+            self._map.update()
 
     def _refocused(self, *_: object) -> None:
         with pn.io.hold():
             self._lay_out()
-            self._add_map()
+            self._add_the_rest()
 
-    def _add_map(self) -> None:
+    def _add_the_rest(self) -> None:
+        self._demand.update()
         if len(self.explore.study.inputs) > 1:
-            self._map = InputMap(self.explore)
+            self._map = InputMap(self._demand.demand)
             self._map_place.objects = [self._map]
 
     def _draw(self) -> None:
@@ -76,6 +105,8 @@ class ExploreView(pn.viewable.Viewer):
         for k, headline in enumerate(self._headlines):
             runs = fresh.outputs if fresh and headline.response is fresh.response else none
             headline.update([] if k else [explore.problem, explore.warning], runs)
+        if self._narrow:
+            self._strip.show(markup.tag("p", explore.focused.in_brief, "strip"))
         if self._course:
             self._course.update(fresh.trajectories if fresh and fresh.overlaid else none)
         for each in self._profiles:
@@ -85,7 +116,7 @@ class ExploreView(pn.viewable.Viewer):
         self.explore.moving = True
         with pn.io.hold():
             self._draw()
-        # The exact profiles, the map and the URL wait for the slider to come to rest.
+        # The exact profiles, the requirement, the map and the URL wait for the slider to come to rest.
         if self._timer in self._document.session_callbacks:
             self._document.remove_timeout_callback(self._timer)
         self._timer = self._document.add_timeout_callback(self._settled, _SETTLE_MS)
@@ -95,28 +126,26 @@ class ExploreView(pn.viewable.Viewer):
             self.explore.moving = False
             for each in self._profiles:
                 each.update()
-            self._remember(**self.explore.query())
-            if self._map:
-                self._map.update()
+                each.describe()
+            self._address.remember(**self.explore.query())
+            self._asked()
 
     def __panel__(self) -> pn.Row:
         explore, title = self.explore, markup.tag("b", "Along each input:", "key")
         checks = [SimulationView(self.simulation)] if self.simulation else []
-        controls = column(
-            Sliders(explore),
-            ScenarioForm(self.scenarios),
-            *(view.controls for view in checks),
-            width=320,
-            margin=(10, 6, 0, 0),
-        )
-        if len(explore.outputs) > len(explore.responses):
-            controls.insert(1, output_switch(explore, "focus", explore.models[0].emulator, width=300))
+        controls = [self._strip, Sliders(explore), ScenarioForm(self.scenarios), *(view.controls for view in checks)]
+        if len(explore.outputs) > 1:
+            controls.insert(2, output_switch(explore, "focus", explore.models[0].emulator, width=290))
         results = side(
             self._answers,
             *checks,
+            self._demand,
             Text(title + profiles.legend(explore)),
             self._profile_place,
-            ScenarioTable(self.scenarios),
+            ScenarioTable(self.scenarios, self._address),
             self._map_place,
+            least=440,
         )
-        return wrapping(controls, results, align_items="flex-start")
+        return wrapping(
+            staying(*controls, *self._extras, width=324, margin=(6, 2, 0, 0)), results, align_items="flex-start"
+        )

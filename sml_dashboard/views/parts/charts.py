@@ -83,7 +83,7 @@ def along(item: Input, layers: Sequence[hv.Element], y: str, **options: Any) -> 
 def grid(charts: Sequence[Any], columns: int) -> pn.Column:
     styles = {
         "display": "grid",
-        "grid-template-columns": f"repeat({columns}, minmax(0, 1fr))",
+        "grid-template-columns": f"repeat(auto-fill, minmax(max({170 if columns > 4 else 260}px, {100 // columns - 1}%), 1fr))",
         "row-gap": "8px",
     }
     return pn.Column(*charts, styles=styles, **WIDE)

@@ -34,6 +34,11 @@ def wrapping(*items: Any, align_items: str = "flex-end") -> pn.Row:
     return row(*items, styles={"flex-wrap": "wrap", "align-items": align_items})
 
 
+def staying(*items: Any, **options: Any) -> pn.Column:
+    """A column at the side that stays in view."""
+    return column(*items, css_classes=["stays"], stylesheets=[stylesheet("layout")], **options)
+
+
 def side(*items: Any, least: int = 330) -> pn.Column:
     """A column within `wrapping` that drops below its neighbour on a narrow screen."""
     return column(*items, align="start", styles={"flex": f"1 1 {least}px"})

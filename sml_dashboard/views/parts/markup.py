@@ -43,6 +43,15 @@ def progress(share: float, message: str) -> Markup:
     return Markup('<progress value="{}" aria-label="Progress"></progress>').format(share) + note(message)
 
 
+def folded(title: str, content: str) -> Markup:
+    return tag("details", tag("summary", title) + content)
+
+
+def preview(document: str, title: str) -> Markup:
+    """A whole page, which can run no script."""
+    return Markup('<iframe sandbox title="{}" srcdoc="{}"></iframe>').format(title, str(document))
+
+
 def bullets(items: Iterable[str]) -> Markup:
     return tag("ul", join(tag("li", item) for item in items))
 

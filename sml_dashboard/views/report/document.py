@@ -13,12 +13,12 @@ from ...store.database import find_workshop
 from ...store.library import data_folder
 from ...system.resources import bundled, model_paths
 from ...tables.export import to_csv
-from ...viewmodels.decide.advice import EXAMPLE
 from ...viewmodels.diagnostics.tab import Diagnostics
 from ...viewmodels.elicit import rounds
 from ...viewmodels.models import open_models, stored_models
 from ...viewmodels.report.tab import Report
 from ...viewmodels.sensitivity.tab import SensitivityModel
+from ...wording.money import EXAMPLE
 from ...wording.table import Table
 from ..parts import markup
 from . import figures as report_figures
@@ -58,6 +58,7 @@ def report_on(paths: Sequence[Path], workshop: str | None, folder: Path | None, 
     """Of an exported or saved workshop, or else of some model files."""
     found = find_workshop(workshop, data_folder(folder)) if workshop else None
     models = stored_models(found.models) if found else open_models(model_paths(paths))
+    models = models if found or paths else models[:1]
     first = models[0].emulator
     index = first.each.index(first[output]) if output else 0
     return report_html(

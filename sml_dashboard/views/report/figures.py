@@ -16,9 +16,11 @@ from ...viewmodels.diagnostics.tab import NOMINAL, Diagnostics
 from ...viewmodels.elicit.curves import Curve
 from ...viewmodels.explore.course import Course
 from ...viewmodels.sensitivity.tab import SensitivityModel
+from ...wording.options import OptionsText
+from ...wording.settings import SettingsText
 from ...wording.ticks import placed_ticks
 from ..parts import markup
-from ..parts.palette import GRID, MEAN_OPACITY, MODELS, MUTED, RUN_OPACITY, TARGET, party_styles, scenario_dashes
+from ..parts.palette import GRID, INK, MEAN_OPACITY, MODELS, MUTED, RUN_OPACITY, TARGET, party_styles, scenario_dashes
 
 # Labels stay text, escaped by the SVG writer, and dollar signs are not taken for mathematics.
 _STYLE: Any = {
@@ -120,3 +122,35 @@ def overlay(x: Array, curves: Sequence[Curve], axis: str, labels: Sequence[str] 
         axes.set_yticks([0, 0.5, 1], ["0%", "50%", "100%"])
     axes.spines.left.set_visible(False)
     return markup.join(keys) + _svg(figure)
+
+
+@mpl.rc_context(_STYLE)
+def outcomes(text: OptionsText) -> Markup:
+    prospects, money, factor = text.advice.prospects, text.money, text.money.format.factor
+    figure, y = Figure((8, 0.8 + 0.4 * len(prospects)), layout="constrained"), -np.arange(len(prospects))
+    output, sums = figure.subplots(1, 2, sharey=True)
+    for axes, boxes in (
+        (output, factor * np.array([p.outputs for p in prospects])),
+        (sums, np.array([p.sums for p in prospects])),
+    ):
+        axes.hlines(y, boxes[:, 0], boxes[:, 4], color=MODELS[0])
+        axes.barh(y, boxes[:, 3] - boxes[:, 1], 0.45, boxes[:, 1], color=MODELS[0])
+        axes.vlines(boxes[:, 2], y - 0.3, y + 0.3, color=INK)
+    output.axvline(factor * money.decision.target, color=TARGET, linestyle="--")
+    output.set(xlabel=money.format.axis, ylim=(0.4 - len(y), 0.6))
+    output.set_yticks(y, [p.option.name[:30] for p in prospects])
+    sums.set_xlabel(money.header("The outcome, after costs"))
+    return _svg(figure)
+
+
+@mpl.rc_context(_STYLE)
+def settings(text: SettingsText) -> Markup:
+    figure, search, money = Figure((8, 2.4), layout="constrained"), text.search, text.money
+    axes, costed = figure.subplots(), bool(search.cost.any())
+    x, y = money.format.factor * search.output, search.cost if costed else search.worth[0] - search.worth
+    axes.plot(x[~search.plausible], y[~search.plausible], "o", color=MUTED, alpha=0.35)
+    axes.plot(x[search.plausible], y[search.plausible], "o", color=MODELS[0])
+    axes.plot(x[0], y[0], "o", markersize=13, markerfacecolor="none", color=INK)
+    axes.set(xlabel=money.format.axis, ylabel=money.header("Costs" if costed else "Behind the best"))
+    axes.margins(0.1)
+    return _svg(figure)

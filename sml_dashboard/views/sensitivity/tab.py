@@ -10,7 +10,7 @@ from ...aliases import Array
 from ...viewmodels.sensitivity.tab import SensitivityModel
 from ..parts import charts, markup
 from ..parts.background import Deferred
-from ..parts.layout import column, row
+from ..parts.layout import column, side, wrapping
 from ..parts.palette import INK, MODELS
 from ..parts.text import Text
 from ..parts.widgets import switch
@@ -110,8 +110,8 @@ class SensitivityView(pn.viewable.Viewer):
         )
         return column(
             Text(markup.answer(s.sentence, s.detail)),
-            row(
-                Text(keys, align="center"),
+            wrapping(
+                side(Text(keys)),
                 switch(s, "surface", {"The output": "mean", "Its noise": "noise"}),
                 switch(s, "index", {"Each input alone": "first", "With interactions": "total"}),
             ),

@@ -1,13 +1,13 @@
 """On y = 2a + b + noise with normal inputs, everything has a closed form."""
 
 import dataclasses
+import re
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.decision.decisions import decide
 from sml_dashboard.analysis.decision.propagation import propagate
 from sml_dashboard.study.decision import Decision
 from tests.support import box_study, covariance_at, sampled
@@ -15,6 +15,13 @@ from tests.support import box_study, covariance_at, sampled
 BELIEFS = {"a": stats.norm(0, 1), "b": stats.norm(0, 1)}
 NOVEL = {"lower": -6, "upper": 6, "values": stats.norm(0.5, 0.75).ppf([0.25, 0.5, 0.75]).tolist(), "family": "normal"}
 OPTIONS = [{"name": "proven", "cost": 1, "inputs": {"a": 0.5}}, {"name": "novel", "cost": 1.5, "inputs": {"a": NOVEL}}]
+
+
+def decide(emulator, decision, beliefs, seed=0):
+    return sml.decide(emulator, decision, beliefs, seed=seed).advice
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:Some belief lies beyond")
 
 
 @pytest.fixture(scope="module")
@@ -131,3 +138,64 @@ def test_decisions_and_propagation_follow_the_regimes(split, goal):
     close(here.miss, np.mean(margin < 0))
     close(here.worth, -3 * np.log(np.mean(np.exp(-(margin - 2 * (margin < 0)) / 3))), slack=0.01)
     assert propagate(split, point).cdf(target) == pytest.approx(0.75, abs=0.07)
+
+
+def test_a_miss_that_cannot_happen_costs_nothing(linear):
+    options = [{"name": "sure", "inputs": {"a": 4, "b": 2}}, {"name": "dear", "cost": 5, "inputs": {"a": 4, "b": 2}}]
+    terms = {"value": 10, "penalty": 500, "attitude": "averse", "risk_tolerance": 10, "options": options}
+    close(decide(linear, Decision(target=0, **terms), {}).prospects[0].worth, 100 - 25 / 20, slack=0.1)
+    with pytest.raises(sml.InputError, match="freak"):  # One in a hundred thousand would decide it.
+        decide(linear, Decision(target=7.85, **terms), {})
+
+
+@pytest.fixture(scope="module")
+def costly():
+    """A log output with a low goal: at a = 0 it is about 40 and wild, at 1 about 100 and steady."""
+    runs = sampled(lambda x: 3.7 + 0.9 * x[:, 0], 150, 1, noise=lambda x: 0.5 * np.exp(-2.3 * x[:, 0]))
+    study = sml.Study(output={"name": "y", "transform": "log", "goal": "low"}, inputs=box_study(1).inputs)
+    return sml.fit(runs.assign(y=np.exp(runs.y)), study=study)
+
+
+def test_a_low_goal_on_a_log_output_is_answered_only_where_the_tail_does_not_decide(costly):
+    options = [{"name": "cheap", "inputs": {"a": 0.02}}, {"name": "steady", "inputs": {"a": 0.98}}]
+    terms = {"value": 1, "target": 60, "penalty": 10, "options": options}
+    runs = costly.distribution([0.02]).rvs(400_000, random_state=0)[:, 0]
+    sums = 60 - runs - 10 * (runs > 60)
+    neutral = decide(costly, Decision(**terms), {})
+    close(neutral.prospects[0].worth, sums.mean(), slack=0.2)
+    assert neutral.choice.option.name == "cheap"
+    assert neutral.choice.sums == pytest.approx(np.quantile(sums, [0.05, 0.25, 0.5, 0.75, 0.95]), abs=2)
+    with pytest.raises(sml.InputError, match="freak") as refusal:
+        decide(costly, Decision(attitude="averse", risk_tolerance=30, **terms), {})
+    least = float(re.search(r"at least ([\d.e+]+),", str(refusal.value))[1]) * 1.05
+    averse = decide(costly, Decision(attitude="averse", risk_tolerance=least, **terms), {})
+    close(averse.prospects[0].worth, -least * np.log(np.mean(np.exp(-sums / least))), slack=0.2)
+
+
+def test_worth_from_parts_and_a_penalty_for_each_period(timed):
+    point = {"onset": 1.0, "wear": 0.2}
+    options = [{"name": "here", "inputs": point}, {"name": "dear", "cost": 9, "inputs": point}]
+    worth = {"parts": {"MW": 10, "hours": 600}, "unit": "MWh", "price": 50, "scale": 1000}
+    here = decide(timed, Decision(worth=worth, target=0.85, period_penalty=3, options=options), {}).prospects[0]
+    misses = sum(1 - timed[f"fortnight_{k}"].predict(point, target=0.85).chance[0] for k in (1, 2))
+    close(here.worth, 300 * (timed.predict(point)["mean"][0] - 0.85) - 3 * misses)
+    assert 0.3 < misses < 1.5 and here.cost == pytest.approx(3 * misses)
+
+
+def test_the_search_finds_the_best_choice_with_a_cost_that_is_an_output(mixed):
+    """Life gains 0.3 crews², worth 10 a year, and costs exp(crews): 3 crews are worth 6.9, and 2 are worth 4.6."""
+    result = sml.decide(mixed, {"value": 10, "target": 0, "cost_output": "cost"}).to_dict()
+    assert result["best_setting"] == {"crews": 3} and result["options"] == []
+    worths = {each["setting"]["crews"]: each["worth"] for each in result["settings"]}
+    for crews in (1, 2, 4):
+        assert worths[3] - worths[crews] == pytest.approx(3 * (9 - crews**2) - np.exp(3) + np.exp(crews), abs=2.5)
+    assert [each["plausible"] for each in result["settings"]][2:] == [False, False]
+
+
+def test_the_set_holds_a_smooth_optimum_and_rules_out_the_rest():
+    study = box_study(2).model_dump()
+    study["inputs"][0]["role"] = "choice"
+    runs = sampled(lambda x: x[:, 1] - 8 * (x[:, 0] - 0.63) ** 2, 50, 2, noise=0.1)
+    found = sml.decide(sml.fit(runs, study=sml.Study(**study)), {"value": 1, "target": 0}).search
+    kept = found.settings[found.plausible, 0]
+    assert kept.min() < 0.63 < kept.max() and np.ptp(kept) < 0.3 and abs(found.settings[0, 0] - 0.63) < 0.05

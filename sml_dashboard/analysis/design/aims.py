@@ -1,0 +1,86 @@
+"""What further runs are to teach: the mean everywhere, a requirement's threshold, or which choice is best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...aliases import Array
+from ...emulator.surface import Surface
+from ...emulator.transforms import log_slope
+from ...errors import InputError
+from ..beliefs import Beliefs, InputDistributions
+from ..decision.decisions import Futures
+from ..decision.problem import Problem
+from ..decision.requirement import along, futures_of, require
+from ..decision.search import placed, search
+
+_REFERENCE = 512
+_FUTURES = 32
+_STEPS, _MARGIN = 12, 0.05
+_MOST_CONTENDERS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """Runs lower the mean variance of the emulator's mean at the ``points``, or of weighted sums of it there."""
+
+    subject: str
+    points: Array
+    sums: Array | None = None
+    """(sums, points)"""
+    offered: bool = True
+    """Whether the points are themselves worth offering as runs."""
+
+    def of(self, covariances: Array) -> Array:
+        """From rows for the points to rows for what is to be learnt."""
+        return covariances if self.sums is None else self.sums @ covariances
+
+
+def everywhere(emulator: Surface, beliefs: Beliefs) -> Aim:
+    points = InputDistributions(emulator.study, beliefs).sample(_REFERENCE)
+    # Where every run will be at one bound, nothing is left to learn.
+    open_ = ~np.isinf(emulator.bounds.cell(emulator.at(points).interval())).all(axis=1).any(axis=0)
+    return Aim("the mean", points[open_] if open_.any() else points, offered=False)
+
+
+def at_requirement(emulator: Surface, name: str, target: float, chance: float, others: Beliefs | None = None) -> Aim:
+    """Across the interval of the threshold, and a little beyond. With no threshold, about the most hopeful value."""
+    found, futures = require(emulator, name, target, chance, others), futures_of(emulator, name, others)[:_FUTURES]
+    item = emulator.study.input(name)
+    if found.kind in ("any", "none") and found.certain:
+        raise InputError(
+            f"The emulator is sure that {'any' if found.ranges else 'no'} value will do. No runs are needed."
+        )
+    ends = [found.lower, found.upper] if found.lower is not None else [item.code(found.best[0])] * 2
+    low, high = (0, 1) if item.values else item.position(np.array(ends))
+    if (
+        found.value is not None and not item.values
+    ):  # An interval that runs off to a plateau must not spread the runs thin.
+        middle = item.position(item.code(found.value))
+        reach = 2 * max(min(middle - low, high - middle), _MARGIN)
+        low, high = max(low, middle - reach), min(high, middle + reach)
+    values = np.unique(
+        item.at(np.linspace(low - _MARGIN, high + _MARGIN, max(_STEPS, 2 * len(item.values))).clip(0, 1))
+    )
+    points = along(futures, emulator.study.names.index(name), values)
+    return Aim(
+        "the mean near the requirement", points, np.kron(np.eye(len(values)), np.full(len(futures), 1 / len(futures)))
+    )
+
+
+def at_decision(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Aim:
+    """The differences in the expected output between the settings that cannot be ruled out, or else the options."""
+    emulator = problem.emulator
+    if emulator.study.choices:
+        found = search(problem, beliefs, seed)
+        if found.plausible.sum() == 1:
+            raise InputError("Every setting but the best is ruled out already. No runs are needed.")
+        rivals = found.settings[found.plausible]
+        rivals = rivals[:: -(-len(rivals) // _MOST_CONTENDERS)]
+        count, points = len(rivals), placed(emulator, found.futures[:_FUTURES], rivals)
+    else:
+        sets = Futures.of(emulator.study, problem.decision.options, beliefs, seed).points
+        count, points = len(sets), np.vstack([x[: 2 * _FUTURES] for x in sets])
+    slopes = np.exp(log_slope(emulator.study.output.transform, emulator.at(points).latent_mean))
+    means = np.kron(np.eye(count), np.ones(len(points) // count)) * slopes / slopes.sum() * count
+    return Aim("the differences between the choices", points, means - means.mean(axis=0))

@@ -1,0 +1,136 @@
+"""What an input must be, and what to choose."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..analysis.beliefs import Beliefs, InputDistributions
+from ..analysis.decision import requirement
+from ..analysis.decision.decisions import Advice, compare
+from ..analysis.decision.problem import Problem
+from ..analysis.decision.requirement import Requirement
+from ..analysis.decision.search import Search, search
+from ..emulator.trajectories.fitting import anchor_of
+from ..errors import InputError, warn
+from ..study.decision import Decision
+from ..study.record import parse
+from ..study.study import Study
+from .emulator import Emulator
+from .functions import warn_of_belief_outside
+
+
+def require(
+    emulator: Emulator, input: str, *, target: float, chance: float, others: Beliefs | None = None
+) -> Requirement:
+    """What the ``input`` must be, for one run to meet the ``target`` with this ``chance``.
+
+    ``others`` maps other inputs to values or distributions. Those left out are at their defaults, or else mid-range.
+    """
+    found = requirement.require(emulator, input, target, chance, others)
+    if found.extrapolated:
+        warn("This requirement lies outside the range of the runs, so it is an extrapolation.")
+    if any(hasattr(belief, "cdf") for belief in (others or {}).values()):
+        warn_of_belief_outside(InputDistributions(emulator.study, others or {}))
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Conclusion:
+    """A decision's options compared, if it has any; and the search over the study's choices, if it has those."""
+
+    problem: Problem
+    advice: Advice | None
+    search: Search | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything that ``sml-dashboard decide --json`` prints, but the sentences."""
+        advice, found = self.advice, self.search
+        options = [
+            {"name": each.option.name, "cost": each.cost, "outside_range": each.outside}
+            | {key: getattr(each, own).value for key, own in _KEYS.items()}
+            for each in (advice.prospects if advice else ())
+        ]
+        settings = (
+            [
+                {"setting": {item.name: item.value(value) for item, value in zip(found.choices, row, strict=True)}}
+                | {
+                    key: getattr(found, key)[k].item()
+                    for key in ("worth", "shortfall_sd", "plausible", "output", "cost")
+                }
+                for k, row in enumerate(found.settings)
+            ]
+            if found
+            else []
+        )
+        questions = [
+            {"input": each.input, "option": each.option, "worth": each.value.value}
+            for each in (advice.questions if advice else ())
+        ]
+        return {
+            "choice": advice.choice.option.name if advice else None,
+            "options": options,
+            "questions": questions,
+            "best_setting": settings[0]["setting"] if settings else None,
+            "settings": settings,
+        }
+
+
+_KEYS = {"worth": "worth", "output": "output", "chance_best": "best", "chance_of_missing": "miss"}
+
+
+def problem_of(whole: Emulator, decision: Decision) -> Problem:
+    emulator = whole[decision.output] if decision.output else whole
+    if not (decision.options or whole.study.choices):
+        raise InputError("There is nothing to choose between. Give at least two options, or mark an input as a choice.")
+    if decision.cost_output == emulator.study.output.name:
+        raise InputError(f"'{decision.cost_output}' is what the decision is about, so it cannot be its cost as well.")
+    periods = periods_of(whole, emulator)
+    if decision.period_penalty and not periods:
+        raise InputError(f"{emulator.study.output.title} has no periods. Set the penalty for each period to 0.")
+    return Problem(emulator, decision, whole[decision.cost_output] if decision.cost_output else None, periods)
+
+
+def periods_of(whole: Emulator, emulator: Emulator) -> list[Emulator]:
+    """The periods that the emulator's output is the average over."""
+    owners = (owner for owner in whole.stated if anchor_of(owner, owner.derived) is emulator)
+    return [each for owner in owners for each in owner.derived if isinstance(each.study.output.period, int)]
+
+
+def conclude(whole: Emulator, decision: Decision, beliefs: Beliefs, seed: int = 0) -> Conclusion:
+    problem = problem_of(whole, decision)
+    advice = compare(problem, beliefs, seed) if decision.options else None
+    return Conclusion(problem, advice, search(problem, beliefs, seed) if whole.study.choices else None)
+
+
+def stated_decision(emulator: Emulator, decision: Decision | dict[str, Any] | None) -> Decision:
+    """Checked against the study."""
+    if (decision := emulator.study.decision if decision is None else decision) is None:
+        raise InputError("This model's study has no [decision]. Add one to the study, or give a decision.")
+    study = emulator.study
+    if (
+        isinstance(decision, dict)
+        and "target" not in decision
+        and decision.get("output") is None
+        and study.output.target is not None
+    ):
+        decision = decision | {"target": study.output.target}
+    checked = parse(Study, dict(study) | {"decision": parse(Decision, decision, "The decision")}, "The decision")
+    assert checked.decision
+    return checked.decision
+
+
+def decide(
+    emulator: Emulator,
+    decision: Decision | dict[str, Any] | None = None,
+    distributions: Beliefs | None = None,
+    *,
+    seed: int = 0,
+) -> Conclusion:
+    """Compare a decision's options, and search over the study's choices.
+
+    ``decision`` has the fields of a study's ``[decision]``, which is the default. ``distributions`` are as for
+    `sensitivity`.
+    """
+    if seed < 0:
+        raise InputError(f"The seed is {seed}. Give a whole number that is not negative.")
+    warn_of_belief_outside(InputDistributions(emulator.study, distributions or {}))
+    return conclude(emulator, stated_decision(emulator, decision), distributions or {}, seed)

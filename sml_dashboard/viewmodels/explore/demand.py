@@ -1,0 +1,69 @@
+"""The question turned round: what must an input be?"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import param
+
+from ...analysis.decision.requirement import Requirement, require
+from ...analysis.design.aims import Aim, at_requirement
+from ...errors import InputError
+from ...wording.requirements import requirement_sentence, setting
+from ..models import Frozen, frozen
+from .tab import Explore
+
+
+class Demand(param.Parameterized):
+    input = param.Integer(0)
+    percent = param.Number(90, allow_None=True, doc="The chance wanted.")
+    by_beliefs = param.Boolean(False, doc="Whether the other unknowns follow the room's beliefs, not their sliders.")
+
+    def __init__(self, explore: Explore, beliefs: Callable[[], dict[str, Any]] | None = None) -> None:
+        """``beliefs`` gives the room's, where there is a room."""
+        super().__init__(input=int(explore.models[0].influence.argmax()))
+        self.explore, self.beliefs = explore, beliefs
+        self._require = lru_cache(maxsize=4)(lambda *question: require(*question[:-1], dict(question[-1])))
+
+    @property
+    def chance(self) -> float:
+        if self.percent is None or not 1 <= self.percent < 100:
+            raise InputError("Give the chance in percent, from 1 to under 100.")
+        return self.percent / 100
+
+    def _question(self) -> tuple[Any, str, float, float, Frozen]:
+        study, response = self.explore.study, self.explore.focused
+        others: dict[str, Any] = {
+            item.name: item.value(x) for item, x in zip(study.inputs, self.explore.values, strict=True)
+        }
+        if self.by_beliefs and self.beliefs:
+            others |= dict.fromkeys(item.name for item in study.unknowns) | self.beliefs()
+        del others[name := study.names[self.input]]
+        return response.models[0].emulator, name, response.target, self.chance, frozen(others)
+
+    @property
+    def found(self) -> Requirement:
+        return self._require(*self._question())
+
+    def aim(self) -> Aim:
+        emulator, name, target, chance, others = self._question()
+        return at_requirement(emulator, name, target, chance, dict(others))
+
+    @property
+    def sentence(self) -> str:
+        response = self.explore.focused
+        said = requirement_sentence(response.study, response.format, self.found)
+        return f"{response.format.title}: {said}" if self.explore.focus or len(self.explore.responses) > 1 else said
+
+    @property
+    def basis(self) -> str:
+        if len(self.explore.study.inputs) == 1:
+            return ""
+        if self.by_beliefs and self.beliefs:
+            return "The other unknowns follow the room's beliefs, or else their whole ranges."
+        return "The other inputs stay at their sliders."
+
+    @property
+    def setting(self) -> float | None:
+        """Where the input's slider would just meet the requirement."""
+        return setting(self.explore.study.inputs[self.input], self.found)

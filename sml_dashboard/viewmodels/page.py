@@ -1,0 +1,68 @@
+"""The state of one facilitator's page, which its tabs share."""
+
+from collections.abc import Mapping
+
+from ..analysis.design.aims import Aim, at_decision
+from ..api.deciding import problem_of
+from ..emulator.surface import Surface
+from ..errors import InputError
+from ..study.decision import Decision
+from .data.next_runs import NextRuns
+from .decide.tab import Decide
+from .explore.demand import Demand
+from .explore.scenarios import Scenarios
+from .explore.tab import Explore
+from .report.tab import Report
+from .workspace import Workspace
+
+COMPARE = "tab.compare"
+
+
+class Page:
+    def __init__(self, workspace: Workspace, query: Mapping[str, str]) -> None:
+        self.room = room = workspace.room(query["workshop"]) if "workshop" in query else None
+        self.available = (
+            room.models if room else workspace.saved_models(query["model"]) if "model" in query else workspace.models
+        )
+        self.compared = query[COMPARE] == "1" if COMPARE in query else workspace.compared and "model" not in query
+        self.models = self.available if self.compared else self.available[:1]
+        self.explore = Explore(self.models, query)
+        self.demand = Demand(self.explore, (lambda: room.opinions.room) if room else None)
+        self.scenarios = Scenarios(self.explore, workspace.database, room.key if room else "")
+        self._decides: dict[int, Decide] = {}
+
+    def decide(self, index: int) -> Decide:
+        """It starts from the target that Explore has when it is first opened."""
+        if index not in self._decides:
+            target = next(
+                (each.target for each in self.explore.shown if each.models[0] is self.explore.outputs[index][0]), None
+            )
+            self._decides[index] = Decide(self.models[0], self.room, index, target)
+        return self._decides[index]
+
+    def _decision(self, index: int) -> Decision | None:
+        """The workshop's; else the one worked out here, for this output before any other; else the study's."""
+        own = (each.decision for _, each in sorted(self._decides.items(), key=lambda pair: pair[0] != index))
+        saved = self.room.workshop.decision if self.room else next(filter(None, own), None)
+        return saved or self.explore.study.decision
+
+    def report(self, index: int) -> Report:
+        self.scenarios.load()
+        question = {name: getattr(self.demand, name) for name in ("input", "percent", "by_beliefs")}
+        workshop = self.room.workshop if self.room else None
+        return Report(
+            self.models, workshop, self.scenarios.pinned, self._decision(index), index, self.explore.query(), question
+        )
+
+    def _at_requirement(self) -> tuple[Surface, Aim]:
+        return self.explore.focused.models[0].emulator, self.demand.aim()
+
+    def _at_decision(self) -> tuple[Surface, Aim]:
+        if not (decision := self._decision(self.explore.focus)):
+            raise InputError("There is no decision to aim at yet. Work one out in Decide first.")
+        problem = problem_of(self.models[0].emulator, decision)
+        return problem.emulator, at_decision(problem, self.room.opinions.room if self.room else {})
+
+    def next_runs(self) -> NextRuns:
+        aims = {"The requirement in Explore": self._at_requirement, "The decision in Decide": self._at_decision}
+        return NextRuns(self.models[0].emulator, self.room, aims)

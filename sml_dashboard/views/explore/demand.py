@@ -1,0 +1,47 @@
+"""The strip that asks what an input must be."""
+
+import panel as pn
+
+from ...errors import InputError
+from ...viewmodels.explore.demand import Demand
+from ..parts import markup
+from ..parts.layout import column, wrapping
+from ..parts.number_box import NumberBox
+from ..parts.palette import PANEL
+from ..parts.text import Text
+from ..parts.widgets import button, linked, numbered, switch
+
+
+class DemandView(pn.viewable.Viewer):
+    def __init__(self, demand: Demand) -> None:
+        super().__init__()
+        self.demand, self._answer = demand, Text(markup.tag("p", "Working…", "demand"))
+        self._move = button("Move its slider there", self._go, disabled=True)
+
+    def _go(self) -> None:
+        self.demand.explore.set_value(self.demand.input, self.demand.setting)
+
+    def update(self) -> None:
+        try:
+            words = markup.tag("p", self.demand.sentence, "demand") + markup.note(self.demand.basis)
+            self._move.disabled = self.demand.setting is None
+        except InputError as error:
+            words, self._move.disabled = markup.warning(str(error)), True
+        self._answer.show(words)
+
+    def __panel__(self) -> pn.Column:
+        demand = self.demand
+        inputs = numbered([item.title for item in demand.explore.study.inputs])
+        controls = [
+            linked(pn.widgets.Select, "What must this be?", demand, "input", options=inputs, width=190),
+            linked(NumberBox, "Chance (%)", demand, "percent", width=90),
+            self._move,
+        ]
+        if demand.beliefs:
+            controls.insert(2, switch(demand, "by_beliefs", {"Others at sliders": False, "As the room believes": True}))
+        words = column(self._answer, styles={"flex": "1 1 430px"})
+        return column(
+            wrapping(words, *controls, align_items="center"),
+            margin=(4, 10, 8, 10),
+            styles={"background": PANEL, "border-radius": "4px"},
+        )

@@ -1,0 +1,112 @@
+"""A decision's options compared, in words and tables."""
+
+from ..analysis.decision.decisions import Advice, Question
+from ..analysis.decision.estimates import BATCH_SIZE, BATCHES, Estimate
+from ..analysis.decision.problem import Problem
+from ..analysis.sensitivity.plan import stated_choices
+from ..study.decision import Option
+from ..study.statements import Statement
+from .formats import chance, input_text
+from .money import Money
+from .statements import describe_statement
+from .table import Bar, Table
+
+
+class OptionsText:
+    def __init__(self, problem: Problem, advice: Advice) -> None:
+        self.advice, study = advice, problem.emulator.study
+        self.money = Money(problem, max(advice.everything.value, *(abs(p.worth.value) for p in advice.prospects)))
+        self._inputs, stated = {item.name: item for item in study.inputs}, stated_choices(study)
+        self._choices = stated and f" A choice that it does not set stays as stated: {stated}."
+
+    def _with_error(self, estimate: Estimate) -> str:
+        return (
+            f"{self.money.number(estimate.value)}\u00a0±\u00a0{self.money.number(max(estimate.error, self.money.step))}"
+        )
+
+    def _question(self, question: Question) -> str:
+        title = self._inputs[question.input].title
+        return f"{title}, under {question.option}" if question.option else title
+
+    @property
+    def sentence(self) -> str:
+        advice, choice = self.advice, self.advice.choice
+        if advice.margin.value <= max(2 * advice.margin.error, self.money.step / 2):
+            return "The leading options are too close to call."
+        if choice.best.value < max(prospect.best.value for prospect in advice.prospects):
+            return (
+                f"Choose {choice.option.name}: it is worth {self.money(advice.margin.value)} more than the next "
+                "option. Another is best more often, but loses more when it is not."
+            )
+        return (
+            f"Choose {choice.option.name}: it is worth {self.money(advice.margin.value)} more than the next "
+            f"option, and the chance that it is best is {chance(choice.best.value)}."
+        )
+
+    @property
+    def question_sentence(self) -> str:
+        first = next(iter(self.advice.questions), None)
+        if first is None or first.value.value <= max(2 * first.value.error, self.money.step):
+            return "Learning any one input would not change the choice."
+        worth = self.money(first.value.value)
+        return f"The question most worth asking is {self._question(first)}: a sure answer is worth {worth}."
+
+    @property
+    def method(self) -> str:
+        error = max(max(p.best.error, p.miss.error) for p in self.advice.prospects)
+        return (
+            f"± is the Monte Carlo standard error, from {BATCHES * BATCH_SIZE:,} points; for the chances it is at most "
+            f"{max(100 * error, 0.1):.1f} points. Worth is the sure sum that would be as good as the option. Inputs "
+            f"that an option does not set follow the room's belief, or else their whole range.{self._choices}"
+        )
+
+    def _settings(self, option: Option) -> str:
+        settings = ((self._inputs[name], given) for name, given in option.inputs.items())
+        return "\n".join(
+            f"{item.title}: "
+            + (describe_statement(item, given) if isinstance(given, Statement) else input_text(item, item.code(given)))
+            for item, given in settings
+        )
+
+    def table(self) -> Table:
+        money, chosen = self.money, self.advice.choice
+        rows = [
+            [
+                p.option.name,
+                money.number(p.cost),
+                money.format(p.output.value),
+                "–" if p is chosen else money.difference(p.output.value - chosen.output.value),
+                money.number(p.worth.value),
+                Bar(chance(p.best.value), p.best.value),
+                Bar(chance(p.miss.value), p.miss.value),
+            ]
+            for p in self.advice.prospects
+        ]
+        header = ["Option", money.header("Costs"), "Expected", "Output beside the best's", money.header("Worth")]
+        return Table([*header, "Chance it is best", "Chance of a miss"], rows)
+
+    def details(self) -> Table:
+        rows = [
+            [
+                p.option.name,
+                self._settings(p.option),
+                self._with_error(p.utility),
+                self._with_error(p.worth),
+                chance(p.outside) if p.outside else "none",
+            ]
+            for p in self.advice.prospects
+        ]
+        return Table(
+            ["Option", "It sets", "Expected utility", self.money.header("Worth"), "Belief beyond the range"], rows
+        )
+
+    def information_table(self) -> Table:
+        advice = self.advice
+        rows = [
+            ("Everything: all inputs, and the emulator's error", advice.everything),
+            ("All inputs", advice.all_inputs),
+        ]
+        rows += [(self._question(question), question.value) for question in advice.questions]
+        most = max(self.money.step, *(estimate.value for _, estimate in rows))
+        cells = [[name, Bar(self._with_error(estimate), estimate.value / most)] for name, estimate in rows]
+        return Table(["Learning for sure", self.money.header("Is worth")], cells)

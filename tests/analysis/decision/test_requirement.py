@@ -1,0 +1,90 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import sml_dashboard as sml
+from sml_dashboard.wording.formats import OutputFormat
+from sml_dashboard.wording.requirements import requirement_sentence
+from tests.support import box_study, sampled
+
+
+def sentence(emulator, found):
+    return requirement_sentence(emulator.study, OutputFormat.of(emulator), found)
+
+
+@pytest.fixture(scope="module")
+def wavy():
+    return sml.fit(sampled(lambda x: 2 * x[:, 0] + np.cos(10 * x[:, 1]), 120, 2, noise=0.1), study=box_study(2))
+
+
+def test_the_threshold_is_where_the_predicted_chance_is_met_and_its_interval_holds_the_truth(wavy):
+    found = sml.require(wavy, "a", target=1.2, chance=0.9)
+    truth = (1.2 + 0.1 * stats.norm.ppf(0.9) - np.cos(5)) / 2
+    assert found.kind == "at least" and found.lower < truth < found.upper < found.lower + 0.1
+    assert found.lower < found.value < found.upper
+    assert wavy.predict({"a": found.value, "b": 0.5}, target=1.2).chance[0] == pytest.approx(0.9, abs=2e-3)
+    assert sentence(wavy, found).startswith("For a 90% chance of at least 1.2, a must be at least 0.5")
+
+
+def test_other_inputs_may_be_uncertain(wavy):
+    belief = stats.norm(0.5, 0.03)
+    found = sml.require(wavy, "a", target=1.2, chance=0.9, others={"b": belief})
+    chances = wavy.predict({"a": found.value, "b": belief.ppf((np.arange(200) + 0.5) / 200)}, target=1.2).chance
+    assert chances.mean() == pytest.approx(0.9, abs=0.015) and found.lower < found.value < found.upper
+
+
+def test_any_none_and_several(wavy):
+    every, none = (sml.require(wavy, "a", target=target, chance=0.8) for target in (-2, 5))
+    assert (every.kind, every.value, none.kind, none.value, none.lower) == ("any", 0, "none", None, None)
+    assert sentence(wavy, every).startswith("Any value of a gives an 80%") and "No value of a" in sentence(wavy, none)
+    several = sml.require(wavy, "b", target=1.5, chance=0.5)
+    edges = np.array([0, np.pi / 3, 5 * np.pi / 3, 7 * np.pi / 3]) / 10
+    assert np.ravel(several.ranges) == pytest.approx(edges, abs=0.015) and ", or from" in sentence(wavy, several)
+    assert several.lower <= several.value <= several.upper
+
+
+def test_a_low_goal_a_whole_number_a_log_scale_and_a_category(mixed):
+    crews = sml.require(mixed["cost"], "crews", target=30, chance=0.9)
+    assert (crews.kind, crews.value) == ("at most", 3) and "at most 3" in sentence(mixed["cost"], crews)
+    assert sml.require(mixed, "load", target=1.7, chance=0.5).value == pytest.approx(10, rel=0.35)
+    metal = sml.require(mixed, "metal", target=1.5, chance=0.8)
+    assert sentence(mixed, metal).endswith("metal must be None, or =tin.")
+
+
+def test_bad_questions_are_refused_and_extrapolation_is_said(wavy):
+    for name, options, words in (
+        ("c", {}, "no input 'c'"),
+        ("a", {"chance": 90}, "0.9 for 90%"),
+        ("a", {"others": {"z": 1}}, "no input z"),
+    ):
+        with pytest.raises(sml.InputError, match=words):
+            sml.require(wavy, name, **{"target": 1, "chance": 0.9} | options)
+    with pytest.warns(sml.DataWarning, match="extrapolation"):
+        sml.require(wavy, "a", target=1, chance=0.9, others={"b": 1.3})
+
+
+def test_the_commands(wavy, mixed, command, tmp_path):
+    wavy.save(path := tmp_path / "m.json")
+    question = "--input", "a", "--target", 1.2, "--chance", 0.9, "--set", "b=0.7"
+    found = json.loads(command("require", path, *question, "--json")[1])
+    assert found["value"] == sml.require(wavy, "a", target=1.2, chance=0.9, others={"b": 0.7}).value
+    assert command("suggest", path, "--budget", 10, *question, "--out", tmp_path / "b.csv")[0] == 0
+    batch = pd.read_csv(tmp_path / "b.csv")
+    assert np.median(np.hypot(batch.a - found["value"], batch.b - 0.7)) < 0.12
+    assert "no [decision]" in command("decide", path)[2]
+    code, out, err = command("decide", "wombat")
+    assert code == 0 and "The best setting is Crew vessels" in out and "MWh" in out and "is an example" in err
+
+
+def test_runs_aimed_at_a_decision_go_where_its_options_differ(wavy):
+    from sml_dashboard.analysis.design.aims import at_decision
+    from sml_dashboard.analysis.design.suggest import suggest
+    from sml_dashboard.api.deciding import problem_of, stated_decision
+
+    options = [{"name": str(b), "inputs": {"b": b}} for b in (0.2, 0.8)]
+    aim = at_decision(problem_of(wavy, stated_decision(wavy, {"value": 1, "target": 0, "options": options})), {})
+    batch = suggest(wavy, 12, [1], aim=aim)
+    assert np.median(np.abs(np.abs(batch.table.b - 0.5) - 0.3)) < 0.03 and batch.gain > suggest(wavy, 12, [1]).gain
