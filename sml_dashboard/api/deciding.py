@@ -9,7 +9,7 @@ from ..analysis.decision.decisions import Advice, compare
 from ..analysis.decision.problem import Problem
 from ..analysis.decision.requirement import Requirement
 from ..analysis.decision.search import Search, search
-from ..emulator.trajectories.fitting import anchor_of
+from ..emulator.trajectories.data import average_of
 from ..errors import InputError, warn
 from ..study.decision import Decision
 from ..study.record import parse
@@ -91,7 +91,7 @@ def problem_of(whole: Emulator, decision: Decision) -> Problem:
 
 def periods_of(whole: Emulator, emulator: Emulator) -> list[Emulator]:
     """The periods that the emulator's output is the average over."""
-    owners = (owner for owner in whole.stated if anchor_of(owner, owner.derived) is emulator)
+    owners = (owner for owner in whole.stated if average_of(owner, owner.derived) is emulator)
     return [each for owner in owners for each in owner.derived if isinstance(each.study.output.period, int)]
 
 

@@ -15,7 +15,6 @@ from ..emulator.bounds import Bounds
 from ..emulator.predictive import Predictive
 from ..emulator.surface import Surface
 from ..emulator.trajectories.data import PathData
-from ..emulator.trajectories.fitting import anchor_of
 from ..emulator.trajectories.paths import Paths
 from ..emulator.trajectories.search import Mode
 from ..errors import InputError, listing
@@ -65,12 +64,13 @@ class Emulator(Surface):
 
     @cached_property
     def paths(self) -> Paths | None:
-        return Paths(PathData(anchor_of(self, self.derived), self.runs[-1]), self.path_mode) if self.path_mode else None
+        return Paths(PathData.of(self, self.derived), self.path_mode) if self.path_mode else None
 
     def _through_time(self, points: Points) -> tuple[Paths, Array]:
         if not self.paths:
             owners = [each.study.output.name for each in self.others if each.path_mode]
             remedy = f"Choose the output '{owners[0]}'" if owners else "Fit it to runs that come with trajectories"
+            remedy = "It is a mean of the series: choose their own output" if self.study.output.period else remedy
             raise InputError(f"This model has no series of '{self.study.output.name}' through time. {remedy}.")
         if np.isnan(x := self._checked(points)).any():
             raise InputError(f"A trajectory needs every input. Add '{self.study.names[np.isnan(x[0]).argmax()]}'.")

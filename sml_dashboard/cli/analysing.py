@@ -24,7 +24,6 @@ def validate(
 ) -> None:
     """Check whether an emulator can be trusted."""
     from .. import api
-    from ..analysis.validation.through_time import check_paths
     from ..api.functions import checked_runs
     from ..wording.checks import Checked, CheckText
     from ..wording.through_time import coverage_basis, coverage_sentence
@@ -35,7 +34,7 @@ def validate(
     held_out = checked_runs(emulator, api.read_runs(runs, outputs=outputs, trajectories=trajectories) if runs else None)
     checked = Checked(emulator.kind, emulator, held_out)
     diagnostics = CheckText([checked])
-    over_time = emulator.paths and check_paths(emulator.paths, held_out)
+    over_time = checked.path_check
     if as_json:
         words: dict[str, object] = {"verdict": diagnostics.sentence, "advice": diagnostics.advice, "rho": emulator.rho}
         verdict = checked.verdict

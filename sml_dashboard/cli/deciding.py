@@ -59,12 +59,12 @@ def require(
     """Find what an input must be, for a run to meet a target. Other inputs are mid-range, unless set."""
     from .. import api
     from ..wording.formats import OutputFormat
-    from ..wording.requirements import requirement_sentence
+    from ..wording.requirements import caveats, requirement_sentence
 
     emulator = load(model, output)
     others = beliefs_of(open_workshop(workshop, data_dir), fixed, emulator)
     found = api.require(emulator, input_name, target=target, chance=chance, others=others)
-    sentence = requirement_sentence(emulator.study, OutputFormat.of(emulator), found)
+    sentence = f"{requirement_sentence(emulator.study, OutputFormat.of(emulator), found)} {caveats(found)}".strip()
     _warn_of_doubts(emulator)
     if as_json:
         print_json({"sentence": sentence} | found.to_dict())

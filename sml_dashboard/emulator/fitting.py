@@ -30,7 +30,7 @@ Fitted = TypeVar("Fitted", bound=Surface)
 
 _FEWEST_POINTS = 3
 _DRAWS, _PERIOD_DRAWS = 24, 8
-"""Of the hyperparameters, at most. Every period follows a slider, so each has fewer."""
+"""Of the hyperparameters, at most. Periods are many, so each has fewer."""
 
 
 def fit_runs(
@@ -68,7 +68,10 @@ def fit_runs(
                 draws = [fit_paper(groups, coding, _basis(study, groups, "log"), study.emulator, rng, progress)]
             else:
                 latent, cells = zip(*map(partial(_latent, output.transform), runs, bounds), strict=True)
-                basis, most = _basis(study, groups, "linear"), _PERIOD_DRAWS if checked else _DRAWS
+                basis, most = (
+                    _basis(study, groups, "linear"),
+                    _DRAWS if output.period in (None, "all") else _PERIOD_DRAWS,
+                )
                 draws = fit_auto(latent, cells, groups, coding, basis, study.emulator, most, rng, progress)
         emulator = kind(study, tuple(runs), tuple(draws), provenance, validation, bounds[-1])
         # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.

@@ -21,8 +21,11 @@ class Series:
 
     @property
     def weights(self) -> Array:
-        """Each time's share of the whole: it stands for the stretch that is nearest to it."""
-        return (widths := np.gradient(self.times)) / widths.sum()
+        """Each time's share of the whole: alike if the times are about even, and else by the trapezoid rule."""
+        steps, widths = np.diff(self.times), np.gradient(self.times)
+        if steps.max() > 1.15 * steps.min():
+            widths[[0, -1]] /= 2
+        return widths / widths.sum()
 
     def take(self, rows: np.ndarray) -> "Series":
         return Series(self.times, self.values[rows])

@@ -20,7 +20,7 @@ class Timing(Record):
     output: str | None = None
     """The output that the series belong to. None stands for the one that they sum up to, or else the first."""
     label: str = ""
-    """What a series shows, if that is not the output's label."""
+    """What a series shows, if that is not what the output's label says."""
     unit: str = ""
     duration: PositiveFloat | None = None
     """Where times are only counted: how long a run is. Each value then stands in the middle of its stretch."""
@@ -61,7 +61,10 @@ class Timing(Record):
 
     def outputs(self, parent: Output, times: Array, *, is_average: bool) -> list[Output]:
         """The series' average, unless the ``parent`` is that already; each period's mean; and the worst of those."""
-        title, count = self.label or parent.title, len(set(self.periods(times).tolist()))
+        title, count = (
+            self.label or (parent.title if is_average else "The series"),
+            len(set(self.periods(times).tolist())),
+        )
         named: dict[int | str, tuple[str, str]] = {} if is_average else {"all": (OVERALL, f"{title}, mean over time")}
         named |= {k: (f"{self._stem}_{k}", f"{title} in {self.period_name} {k}") for k in range(1, count + 1)}
         if count:

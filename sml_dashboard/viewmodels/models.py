@@ -13,7 +13,6 @@ from ..analysis.sensitivity.draws import PosteriorDraws, draw
 from ..analysis.sensitivity.indices import Sensitivity
 from ..analysis.sensitivity.plan import Plan, make_plan
 from ..analysis.sensitivity.through_time import swings
-from ..analysis.validation.through_time import PathCheck, check_paths
 from ..api.deciding import Conclusion, conclude
 from ..api.emulator import Emulator
 from ..elicitation.distribution import Distribution
@@ -42,11 +41,6 @@ class Model(Checked):
     emulator: Emulator
     others: tuple["Model", ...] = ()
     """Of the study's other outputs, and of those that come from series."""
-
-    @cached_property
-    def path_check(self) -> PathCheck:
-        assert self.emulator.paths
-        return check_paths(self.emulator.paths, self.held_out)
 
     @cached_property
     def swings(self) -> Array:

@@ -39,6 +39,6 @@ class OutputSwitch:
             place = Deferred(content, now=True)
             self._explore.param.watch(catch_up, "focus")
             self._address.param.watch(catch_up, "query")
-            return column(output_switch(self._explore, "focus", self._emulator), place)
+            return column(output_switch(self._explore, "focus", self._emulator, css_classes=["inline"]), place)
 
         return switched if len(self._emulator.each) > 1 else lambda: build(0)

@@ -1,17 +1,20 @@
 """Emulators' verdicts and scores, side by side."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..analysis.validation.diagnostics import Validation, check
-from ..analysis.validation.findings import Topic
+from ..analysis.validation.findings import Finding, Topic
+from ..analysis.validation.through_time import PathCheck, check_paths
 from ..analysis.validation.verdict import Verdict, judge
+from ..api.emulator import Emulator
 from ..emulator.surface import Surface
 from ..errors import counted
 from ..study.runs import Runs
 from .formats import OutputFormat
 from .table import Table
+from .through_time import coverage_sentence
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +28,17 @@ class Checked:
         return check(self.emulator, self.held_out)
 
     @cached_property
+    def path_check(self) -> PathCheck | None:
+        paths = self.emulator.paths if isinstance(self.emulator, Emulator) else None
+        return check_paths(paths, self.held_out) if paths else None
+
+    @cached_property
     def verdict(self) -> Verdict:
-        return judge(self.emulator, self.validation)
+        verdict = judge(self.emulator, self.validation)
+        if not self.path_check or self.path_check.trusted:
+            return verdict
+        finding = Finding("bands", "its bands through time are too narrow", coverage_sentence(self.path_check), True)
+        return replace(verdict, findings=(*verdict.findings, finding))
 
 
 def _answer(verdict: Verdict, topic: Topic, sound: str) -> str:

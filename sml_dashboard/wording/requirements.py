@@ -35,24 +35,27 @@ def _stretch(item: Input, start: Value, end: Value) -> str:
     return input_text(item, low) if low >= high else f"from {_number(item, low)} to {input_text(item, high)}"
 
 
+def caveats(found: Requirement) -> str:
+    doubt = "There is some chance that no value is enough. " * (not found.certain and found.kind not in ("any", "none"))
+    return (doubt + "This is outside the range of the runs." * found.extrapolated).strip()
+
+
 def requirement_sentence(study: Study, shown: OutputFormat, found: Requirement) -> str:
     item, bound = study.input(found.input), "at least" if study.output.goal == "high" else "at most"
     percent = f"{100 * found.chance:.10g}%"
     article = "an" if percent.startswith("8") or percent.split(".")[0].rstrip("%") in ("11", "18") else "a"
     aim = f"{article} {percent} chance of {bound} {found.target * shown.factor:,.10g}{shown.suffix}"
-    caution = " This is outside the range of the runs." * found.extrapolated
     if found.kind == "none":
         best = f"The best is {chance(found.best[1])}, at {input_text(item, item.code(found.best[0]))}"
         hope = "" if found.certain else ", though the emulator cannot rule it out"
-        return f"No value of {item.title} gives {aim}. {best}{hope}.{caution}"
+        return f"No value of {item.title} gives {aim}. {best}{hope}."
     if found.kind == "any":
         doubt = "" if found.certain else ", though the emulator cannot be sure of that"
-        return f"Any value of {item.title} gives {aim}: the least is {chance(found.least)}{doubt}.{caution}"
+        return f"Any value of {item.title} gives {aim}: the least is {chance(found.least)}{doubt}."
     demand = item.demand or f"{item.title} must be"
-    doubt = "" if found.certain else " There is some chance that no value is enough."
     if found.kind == "within":
         stretches = ", or ".join(_stretch(item, *each) for each in found.ranges)
-        return f"For {aim}, {demand} {stretches}.{doubt}{caution}"
+        return f"For {aim}, {demand} {stretches}."
     assert found.lower is not None and found.upper is not None
     value, ends = (
         input_text(item, setting(item, found) or 0),
@@ -61,4 +64,4 @@ def requirement_sentence(study: Study, shown: OutputFormat, found: Requirement) 
     reach = " to ".join(dict.fromkeys(ends))
     if not found.certain:
         reach = f"{ends[0]} or more" if found.kind == "at least" else f"{ends[1]} or less"
-    return f"For {aim}, {demand} {found.kind} {value} ({reach}).{doubt}{caution}"
+    return f"For {aim}, {demand} {found.kind} {value} ({reach})."

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..api.emulator import Emulator
 from ..emulator.surface import Surface
+from ..emulator.trajectories.data import average_of
 from ..errors import counted, listing
 from ..study.study import Study
 from ..study.variables import Input, Output
@@ -61,7 +62,7 @@ def describe_series(emulator: Emulator) -> list[str]:
     owners = np.repeat(np.arange(len(study.inputs)), emulator.draws[0].scaling.coding.widths or 1)
     if moving := dict.fromkeys(study.inputs[owners[column]].title for column in paths.mode.moving):
         said.append(f"Features of the path move in time with {listing(moving)}.")
-    if paths.anchor.study.output.period:
+    if average_of(emulator, emulator.derived) is not emulator:
         said.append(f"{study.output.title} is not the mean of its series, so that mean is an output of its own.")
     if emulator.derived:
         names = listing((each.study.output.name for each in emulator.derived), most=len(emulator.derived))

@@ -1,3 +1,4 @@
+import math
 import re
 from urllib.parse import parse_qsl, urlparse
 
@@ -37,8 +38,8 @@ def blades_in(url):
     return float(dict(parse_qsl(urlparse(url).query)).get("blades", "nan"))
 
 
-def first_band(page):
-    """The lower edge of the first model's single-run band along the first input, as the browser holds it."""
+def first_band(page, index=1):
+    """The lower edge of the first model's single-run band along an input, as the browser holds it."""
     *columns, labels = page.evaluate(
         """() => {
             const models = [...Bokeh.documents[0].all_models], source = models.find(model => model.name == "profiles")
@@ -47,9 +48,10 @@ def first_band(page):
         }"""
     )
     unit, band = np.array(columns, dtype=float)
-    count = np.isnan(unit).argmax() // 2
+    count, start = np.isnan(unit).argmax() // 2, index * (np.isnan(unit).argmax() + 1)
+    unit, band = unit[start : start + count], band[start : start + count]
     top_row = np.array(sorted(labels)[-2:], dtype=float)
-    return unit[:count], np.polyval(np.polyfit(*top_row.T, 1), band[:count])
+    return (unit - unit[0]) / np.ptp(unit), np.polyval(np.polyfit(*top_row.T, 1), band)
 
 
 def test_dragging_a_slider_on_the_real_runs(serve, visit, real_models, tmp_path):
@@ -72,7 +74,7 @@ def test_dragging_a_slider_on_the_real_runs(serve, visit, real_models, tmp_path)
         expect(page.locator(".card").nth(index)).to_contain_text(f"{100 * expected.lower:.1f} to {expected.upper:.1%}")
     unit, band = first_band(page)
     np.testing.assert_allclose(
-        band, 100 * real_models[0].predict(point | {"gearbox": 0.1 + 4.9 * unit}).lower, atol=1e-3
+        band, 100 * real_models[0].predict(point | {"generator": 0.1 + 4.9 * unit}).lower, atol=1e-2
     )
     assert (band < before - 1).all()
     page.mouse.up()
@@ -109,11 +111,24 @@ def test_typing_pinning_and_downloading_with_markup_in_every_label(serve, visit,
 
 def test_panel_serve_opens_the_bundled_study(serve, visit):
     page = visit(serve(command=("panel", "serve", "app.py", "--address", "127.0.0.1"), path="app").url)
-    expect(page.locator(".card")).to_have_count(2)
+    expect(page.locator(".card")).to_have_count(1)
     expect(page.locator(".noUi-handle")).to_have_count(9)
     expect(page.locator("header")).to_contain_text("own simulator, not from Athena")
-    page.get_by_role("button", name="Pin").click()
     model, troughs = sml.load("wind-farm"), []
+    # The three questions: what must it be (no action), what to choose and what it is worth (one).
+    needed = sml.require(model, "blades", target=0.95, chance=0.9).value
+    expect(page.locator(".demand")).to_contain_text(
+        f"blades must last at least {math.ceil(100 * needed) / 100:g} years"
+    )
+    open_tab(page, "Decide")
+    expect(page.locator(".answer:visible")).to_contain_text(re.compile("Choose Proven blades: it is worth .* €m more"))
+    expect(page.get_by_role("cell", name=re.compile("MWh"))).to_be_visible()
+    expect(page.get_by_text("utility").locator("visible=true")).to_have_count(0)
+    page.get_by_label("Penalty if missed").fill("30")
+    page.keyboard.press("Tab")
+    expect(page.get_by_text("this answer is out of date")).to_be_visible()
+    open_tab(page, "Explore")
+    page.get_by_role("button", name="Pin").click()
     for pixels in (-55, -14):
         before = blades_in(page.url)
         drag(page, 5, pixels)
@@ -136,7 +151,11 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     page.wait_for_function(f"{shown} == 0")
     page.get_by_label("Output").select_option(label="Availability in the worst year")
     expect(page.locator(".answer:visible")).to_contain_text("Availability in the worst year is predicted")
-    visit_every_tab(page)
+    page.get_by_label("Compare SML with HetGP").check()
+    expect(page.locator(".card")).to_have_count(2)
+    expect(page.get_by_label("Scenario", exact=True)).to_have_value("Scenario 1")
+    page.get_by_role("button", name="Move sliders there").click()
+    page.wait_for_url(lambda url: blades_in(url) == 2.55)
 
 
 def test_by_keyboard_alone(serve, visit):

@@ -170,3 +170,18 @@ def test_the_real_trajectories_in_one_fold(athena):
     mean, low, high = curves(model, runs[held])
     assert np.mean((mean - series) ** 2) < 1.3**2 * series.reshape(25, 4, -1).var(axis=1, ddof=1).mean()
     assert 0.91 < np.mean((low <= series) & (series <= high)) < 0.98
+
+
+def test_a_running_total_only_rises_and_ends_at_its_output():
+    runs, rng = sampled(lambda x: x[:, 0], 30, 2), np.random.default_rng(0)
+    rates = (1 + 5 * runs.a) * (1 + 5 * runs.b)
+    totals = np.column_stack([0 * rates, (rates.to_numpy()[:, None] * rng.gamma(8, 1 / 8, (30, 20))).cumsum(axis=1)])
+    model = sml.fit(runs.assign(y=totals[:, -1]), trajectories=totals, transform="none")
+    (mean,), samples = curves(model, [0.7, 0.7])[0], model.sample_trajectories([0.7, 0.7], 200)
+    np.testing.assert_allclose(mean, 4.5**2 * np.arange(21), rtol=0.15)
+    assert (np.diff(samples) >= 0).all() and mean[-1] == pytest.approx(model.predict([0.7, 0.7])["mean"][0], rel=0.05)
+
+
+def test_uneven_times_are_averaged_by_the_trapezoid_rule():
+    times = np.array([0, 1, 2, 10.0])
+    assert times**2 @ Series(times, np.zeros((1, 4))).weights == pytest.approx(np.trapezoid(times**2, times) / 10)

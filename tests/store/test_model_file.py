@@ -22,7 +22,7 @@ def test_a_saved_model_predicts_exactly_the_same(emulator, model_path):
     [
         (lambda text: text[: len(text) // 2], "cut short"),
         (lambda text: text.replace('"rho":0.', '"rho":1.'), "edited or damaged"),
-        (lambda text: text.replace('"version":3', '"version":99', 1), "version 99, from a newer"),
+        (lambda text: text.replace('"version":4', '"version":99', 1), "version 99, from a newer"),
         (lambda text: "[1, 2]", "not an SML Dashboard model file"),
         (lambda text: "", "not an SML Dashboard model file"),
     ],
@@ -73,7 +73,7 @@ def test_a_guessed_code_page_is_warned_of(tmp_path):
         (GOOD.replace('"x"', '"y"'), "'y' is used twice"),
         (GOOD.replace("= 0", "= nan"), "lower: input should be a finite number"),
         (GOOD.replace('"y"', '"y'), "not valid TOML.*line 2"),
-        ("version = 3\n" + GOOD, "from a newer"),
+        ("version = 99\n" + GOOD, "from a newer"),
     ],
 )
 def test_a_bad_study_gets_a_clear_message(tmp_path, text, message):

@@ -32,13 +32,26 @@ def from_files(tmp_path, text, runs=RUNS):
         TABLE.to_csv(index=False),
         TABLE.to_csv(index=False, header=False),
         TABLE.to_csv(header=False),
+        TABLE.to_csv(),
+        TABLE.add_prefix("At ").add_suffix(" weeks").to_csv(index=False),
         (100 * TABLE).to_csv(index=False, sep=";", decimal=","),
         TABLE.add_prefix("t=").rename_axis("run").to_csv(),
         pd.DataFrame(SERIES).add_prefix("month_").to_csv(),
         RUNS.join(TABLE.add_prefix("t")).to_csv(index=False),
         TABLE.set_axis([f"Week {letter}" for letter in map(chr, range(0x410, 0x440))], axis=1).to_csv(index=False),
     ],
-    ids=["times", "bare", "numbered rows", "percent", "run column", "counted", "with the runs", "words"],
+    ids=[
+        "times",
+        "bare",
+        "numbered rows",
+        "an index",
+        "units",
+        "percent",
+        "run column",
+        "counted",
+        "with the runs",
+        "words",
+    ],
 )
 def test_every_layout_gives_the_same_series(tmp_path, text):
     series = from_files(tmp_path, text).series
@@ -58,6 +71,7 @@ def changed(row, change):
         (changed(5, lambda line: [line + ",0.9"]), "row 5: this row has more cells"),
         (changed(5, lambda line: ["," + line.partition(",")[2]]), "row 5, column '1': the value is blank"),
         (changed(5, lambda line: ["1.4," + line.partition(",")[2]]), "row 5: .* has 1.4 at value 1"),
+        (changed(5, lambda line: ["-999," + line.partition(",")[2]]), "row 5: .* has -999 at value 1"),
         (changed(5, lambda line: []), "19 series but .* 20 runs"),
         (changed(5, lambda line: [line, line]), "row 22 has no run"),
         (TABLE.T.to_csv(index=False, header=False), "turn it round"),
@@ -66,7 +80,7 @@ def changed(row, change):
         (RUNS[["onset"]].join(TABLE.add_prefix("t"))[::-1].to_csv(index=False), "row 2, column 'onset'"),
         (pd.DataFrame(np.full((20, 1001), 0.5)).to_csv(index=False, header=False), "3 to 1,000 values"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_faulty_series_are_refused_by_row(tmp_path, text, words):
     with pytest.raises(sml.InputError, match=words):
@@ -117,7 +131,7 @@ def test_validation_runs_must_share_the_times():
 @pytest.mark.parametrize("order", [1, -1])
 def test_the_data_tab_pairs_a_file_of_series_with_its_runs(order):
     uploads = Uploads()
-    for name, table in [("runs.csv", RUNS), ("trajectories.csv", TABLE)][::order]:
+    for name, table in [("runs.csv", RUNS), ("more.csv", TABLE)][::order]:
         uploads.add(name, table.to_csv(index=False).encode())
     assert [column.name for column in uploads.columns] == list(RUNS)
     uploads.timing.update(period=1, period_name="week")
@@ -153,3 +167,12 @@ def test_from_a_campaign_to_a_path(command, tmp_path, monkeypatch, function, apa
     assert list(table) == ["point", "time", "mean", "lower", "upper"]
     np.testing.assert_allclose(table["mean"][table.point == 7], 1.54 * np.sin(np.arange(9) / 3), atol=0.25)
     assert "Through time" in command("validate", "m.json")[1]
+
+
+def test_times_that_cannot_be_read_and_a_code_for_a_missing_value_are_named():
+    with pytest.warns(sml.DataWarning, match="counted from 1"):
+        join_series(RUNS, pd.DataFrame(SERIES[:, :3], columns=["30min", "1h", "1d"]))
+    coded = SERIES - 1
+    coded[3, 5] = -999
+    with pytest.raises(sml.InputError, match=r"row 4: .* like a code"):
+        prepared(join_series(RUNS.assign(availability=coded[:, -1]), coded))

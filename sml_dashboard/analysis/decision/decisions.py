@@ -8,6 +8,7 @@ quasi-Monte Carlo in independent batches, whose jackknife gives the errors.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -167,7 +168,7 @@ def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
         return of_means(stacked, lambda means: utility.worth(means[0]) - utility.worth(means[1:].max()))[0]
 
     winners = np.isclose(given_all, given_all.max(axis=0), rtol=1e-7, atol=0)
-    columns = (
+    columns: tuple[Sequence[Any], ...] = (
         of_means(np.array([each.mean() for each in predictions])),
         of_means(given_inputs, utility.utility),
         of_means(given_inputs, utility.worth),

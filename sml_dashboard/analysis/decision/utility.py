@@ -66,7 +66,7 @@ class Utility:
             return self.slope * (run.mean() - self.decision.target) - cost - self.decision.penalty * self.misses(run)
         parts, penalty = (
             zip(*(array.T for array in run.latent), strict=True),
-            self.decision.penalty * (self.misses(run) > 0),
+            np.where(self.misses(run) > 0, self.decision.penalty, 0.0),
         )
         return np.sum(
             [weight * self._over_normal(mean, spread, cost, penalty) for weight, mean, spread in parts], axis=0

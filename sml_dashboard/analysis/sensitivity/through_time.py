@@ -20,6 +20,6 @@ def swings(paths: Paths, beliefs: Beliefs | None = None) -> Array:
     count = len(inputs.study.inputs)
     first, second = map(inputs.quantiles, np.hsplit(sobol(_POINTS, 2 * count), 2))
     with blas_threads():
-        base = paths.outputs(paths.latent_paths(first))
+        base = paths.data.to_output(paths.latent_paths(first))
         changed = (paths.latent_paths(np.where(np.arange(count) == k, second, first)) for k in range(count))
-        return np.sqrt([np.mean((paths.outputs(each) - base) ** 2, axis=0) / 2 for each in changed])
+        return np.sqrt([np.mean((paths.data.to_output(each) - base) ** 2, axis=0) / 2 for each in changed])

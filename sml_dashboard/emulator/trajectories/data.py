@@ -1,5 +1,6 @@
 """The runs' series, on the scale and in the form that the model of the mean path takes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,17 +11,42 @@ from ...gp.replicates import point_labels
 from ...study.runs import Runs, Series
 from ..predictive import Predictive
 from ..surface import Surface
+from ..transforms import to_output
 from .waves import Spectrum, Waves
 
 MOST_POINTS = 600
 """Each frequency takes a square matrix of this side. The average and the periods use every run."""
+_ENOUGH_STEPS = 40
+
+
+def agrees(summary: Array, y: Array) -> bool:
+    return bool(np.sqrt(np.mean((summary - y) ** 2)) <= 0.05 * y.std())
+
+
+def average_of(surface: Surface, derived: Sequence[Surface]) -> Surface:
+    """The emulator of the mean of the surface's series."""
+    return next((each for each in derived if each.study.output.period == "all"), surface)
 
 
 @dataclass(frozen=True, eq=False)
 class PathData:
     anchor: Surface
-    """The emulator of a series' average."""
+    """The emulator that the paths are tied to. Its output, times the ``factor``, is a weighted mean of a series."""
     runs: Runs
+    weights: Array
+    factor: float = 1.0
+
+    @classmethod
+    def of(cls, surface: Surface, derived: Sequence[Surface]) -> "PathData":
+        """Tied to the output itself if that is the series' mean, sum or last value, and else to their mean."""
+        runs, average = surface.runs[-1], average_of(surface, derived)
+        assert runs.series
+        count, present = len(runs.series.times), runs.series.present
+        if average is not surface and surface.bounds.loose(runs.y).mean() < 0.2:
+            for weights, factor in ((np.full(count, 1 / count), 1 / count), (np.eye(count)[-1], 1.0)):
+                if agrees(runs.series.values[present] @ weights / factor, runs.y[present]):
+                    return cls(surface, runs, weights, factor)
+        return cls(average, runs, runs.series.weights)
 
     @cached_property
     def rows(self) -> Positions:
@@ -44,18 +70,69 @@ class PathData:
         return self.runs.x[self.rows[np.unique(self.point, return_index=True)[1]]]
 
     @cached_property
+    def varies(self) -> np.ndarray:
+        """At which times the runs differ."""
+        return np.ptp(self.series.values, axis=0) > 0
+
+    @cached_property
+    def direction(self) -> int:
+        """1 if no series ever falls, as with a running total; -1 if none ever rises; else 0."""
+        steps = np.diff(self.series.values)
+        return int((steps >= 0).all()) - int((steps <= 0).all()) if steps.size >= _ENOUGH_STEPS else 0
+
+    @cached_property
+    def shift(self) -> float | None:
+        """What is added before taking logarithms; or None, if the series are modelled in their own units.
+
+        Logarithms suit a series that spans a factor of ten, and whose spread between runs they even out.
+        """
+        transform, values = self.anchor.study.output.transform, self.series.values[:, self.varies]
+        if transform == "probit" or not values.size or values.min() < 0:
+            return None
+        if values.min() > 0 and transform == "log":
+            return 0.0
+        shift = 0.0 if values.min() > 0 else 0.1 * float(values.mean())
+        if values.max() + shift < 10 * (values.min() + shift):
+            return None
+        own, logged = (np.log(each.std(axis=0) + 1e-300).std() for each in (values, np.log(values + shift)))
+        return shift if logged < own else None
+
+    @property
     def logged(self) -> bool:
-        return self.anchor.study.output.transform == "log" and bool(self.series.values.min() > 0)
+        return self.shift is not None
 
     @cached_property
     def limits(self) -> tuple[float, float]:
         output, values = self.anchor.study.output, self.series.values
-        floored = output.transform != "none" or (output.bounded and values.min() == 0)
+        floored = output.transform != "none" or self.logged or (output.bounded and values.min() == 0)
         return 0.0 if floored else -np.inf, 1.0 if output.transform == "probit" else np.inf
 
     @cached_property
     def latent(self) -> Array:
-        return np.log(self.series.values) if self.logged else self.series.values
+        return self.to_latent(self.series.values)
+
+    def to_latent(self, values: Array) -> Array:
+        if self.shift is None:
+            return values
+        return np.log(np.maximum(values + self.shift, self._least))
+
+    @cached_property
+    def _least(self) -> float:
+        """For what has no logarithm, such as the 0 that every running total starts from."""
+        shifted = self.series.values + (self.shift or 0)
+        return float(shifted[shifted > 0].min()) / 100
+
+    @cached_property
+    def _whole(self) -> bool:
+        return self.anchor.study.output.bounded and not (self.series.values % 1).any()
+
+    def rounded(self, runs: Array) -> Array:
+        """If the series are whole numbers."""
+        return np.round(runs) + 0.0 if self._whole else runs
+
+    def to_output(self, latent: Array) -> Array:
+        values = (latent if self.shift is None else to_output("log", latent) - self.shift).clip(*self.limits)
+        return values if self.varies.all() else np.where(self.varies, values, self.series.values[0])
 
     @cached_property
     def spectrum(self) -> Spectrum:

@@ -16,20 +16,12 @@ from ...study.timing import Timing
 from ...study.variables import Output
 from ..fitting import fit_runs
 from ..surface import Surface
-from .data import MOST_POINTS, PathData
+from .data import MOST_POINTS, PathData, agrees
 from .search import Mode, find_mode
 
 Fitted = TypeVar("Fitted", bound=Surface)
 
 _FEWEST_POINTS = 8
-
-
-def _is_average(runs: Runs) -> bool:
-    """Whether the output is its series' mean, to within a small share of the noise and of its spread."""
-    assert runs.series
-    y = runs.y[runs.series.present]
-    gaps = runs.series.values[runs.series.present] @ runs.series.weights - y
-    return bool(np.sqrt(np.mean(gaps**2)) <= 0.05 * y.std())
 
 
 def outputs_of(timing: Timing, parent: Output, runs: Runs) -> list[Output]:
@@ -40,7 +32,8 @@ def outputs_of(timing: Timing, parent: Output, runs: Runs) -> list[Output]:
             f"There are series at only {counted(points, 'distinct point')}, and at least {_FEWEST_POINTS} are needed. "
             "Add runs, or leave the series out."
         )
-    return timing.outputs(parent, runs.series.times, is_average=_is_average(runs))
+    means = runs.series.values[runs.series.present] @ runs.series.weights
+    return timing.outputs(parent, runs.series.times, is_average=agrees(means, runs.y[runs.series.present]))
 
 
 def _summarised(timing: Timing, output: Output, runs: Runs | None) -> Runs | None:
@@ -48,10 +41,6 @@ def _summarised(timing: Timing, output: Output, runs: Runs | None) -> Runs | Non
         return None
     present = runs.series.present
     return Runs(runs.x[present], timing.summaries([output], runs.series.take(present))[0])
-
-
-def anchor_of(surface: Surface, derived: Sequence[Surface]) -> Surface:
-    return next((each for each in derived if each.study.output.period == "all"), surface)
 
 
 def fit_series(surface: Fitted, outputs: Sequence[Output], progress: Progress) -> tuple[list[Fitted], Mode]:
@@ -72,7 +61,7 @@ def fit_series(surface: Fitted, outputs: Sequence[Output], progress: Progress) -
         options = {"preset": provenance.preset, "seed": provenance.seed, "validation": validation}
         told = partial(report, index, f"{output.title}: ")
         derived.append(fit_runs(type(surface), surface.study.about(output), [runs], progress=told, **options))  # type: ignore[arg-type]
-    data = PathData(anchor_of(surface, derived), surface.runs[-1])
+    data = PathData.of(surface, derived)
     if len(data.x) == MOST_POINTS:
         warn(f"The path through time is learnt from {MOST_POINTS} of the points. Its average uses them all.")
     try:

@@ -1,4 +1,4 @@
-"""Whole runs through time, tied to the emulator of their average.
+"""Whole runs, tied to the emulator of their average; or of their sum or last value, if that is the output.
 
     run(t) = path(x, t) + spread(x, t) (level * shape(t) + detail(t))
 
@@ -6,7 +6,8 @@ The path is the posterior mean of `Waves`. The errors of left-out runs, divided 
 level times one shape, and the detail that is left. A new run picks a chance. The average of its series is the
 quantile of the average's own emulator at that chance, which fixes its level; and it borrows the detail of the run
 whose level has that rank. So it is in one regime throughout, and has the errors of the emulator as well as noise.
-Bands are quantiles over a fixed set of such runs. A positive output that varies by ratios is taken as logarithms.
+Bands are quantiles over a fixed set of such runs.
+Series that only rise or only fall are put in order.
 """
 
 from collections.abc import Iterator
@@ -63,8 +64,8 @@ def _quantiles(average: Predictive, chances: Array) -> Array:
 class Paths:
     def __init__(self, data: PathData, mode: Mode) -> None:
         self.data, self.mode, self.anchor, self.times = data, mode, data.anchor, data.series.times
-        self._weights, self._waves = data.series.weights, replace(data.waves, moving=mode.moving)
-        self._varies = np.ptp(data.latent, axis=0) > 0
+        self._weights, self._waves = data.weights, replace(data.waves, moving=mode.moving)
+        self._varies = data.varies
         with blas_threads():
             self._alpha, precision = self._waves.solve(mode.values)
             left_out = self._waves.waves - self._alpha / precision
@@ -75,7 +76,8 @@ class Paths:
         self.explained = max(0.0, 1 - float(np.mean(errors**2) / (data.latent.var(axis=0).mean() + 1e-300)))
         """The share of the variance between left-out runs, over all times, that the inputs predict."""
         spread = self._spread(paths, traits)
-        levels, errors = (errors @ self._weights) / (spread @ self._weights), errors / spread
+        shares = self._shares(paths)
+        levels, errors = (errors * shares).sum(axis=1) / (spread * shares).sum(axis=1), errors / spread
         levels, errors = levels - levels.mean(), errors - errors.mean(axis=0)
         shape = smoothed(levels @ errors, 0.01).clip(0)
         self._shape = self._varies * (shape / (shape.mean() + 1e-300) + 0.02)
@@ -98,6 +100,13 @@ class Paths:
         unknown = (power * (1 / precision - noise).clip(0)).sum(axis=0)
         return float(np.mean(unknown / (unknown + (power * noise).sum(axis=0) * counts + 1e-300)))
 
+    def _shares(self, paths: Array) -> Array:
+        """How much of a change in the average comes from each time. Of logarithms, most is where the path is high."""
+        parts = self._weights * (
+            np.exp(paths - paths.max(axis=-1, keepdims=True)) if self.data.logged else 1 + 0 * paths
+        )
+        return parts / parts.sum(axis=-1, keepdims=True)
+
     def _as_paths(self, waves: np.ndarray) -> Array:
         paths = self.data.spectrum.average + self._gain * self.data.spectrum.departures(waves)
         return np.where(self._varies, paths, self.data.latent[0])
@@ -108,9 +117,6 @@ class Paths:
         parts = (self._waves.mean(v, self._alpha, z[k : k + _AT_ONCE]) for k in range(0, max(len(x), 1), _AT_ONCE))
         return np.vstack(list(map(self._as_paths, parts)))
 
-    def outputs(self, latent: Array) -> Array:
-        return to_output("log", latent) if self.data.logged else latent.clip(*self.data.limits)
-
     @staticmethod
     def _detail(details: Array, chances: Array, rng: np.random.Generator) -> Array:
         """A little of a second run's is added, the more the fewer runs there are, as in a kernel density."""
@@ -120,35 +126,39 @@ class Paths:
 
     def _tied(self, latent: Array, lever: Array, averages: Array) -> Array:
         """Runs (runs, times) moved along the ``lever`` until they have these averages, by Newton's method."""
-        runs, weighted = self.outputs(latent), lever * self._weights
+        data, weighted = self.data, lever * self._weights
+        runs, wanted = data.to_output(latent), data.to_latent(averages)
         for _ in range(12):
             now = runs @ self._weights
-            if np.abs(averages - now).max(initial=0) <= 1e-3 * weighted.sum() * (now.min() if self.data.logged else 1):
+            if np.abs(gaps := wanted - data.to_latent(now)).max(initial=0) <= 2e-3 * weighted.sum():
                 break
-            if self.data.logged:
-                step = np.log(np.maximum(averages, 1e-300) / now) * now / (runs @ weighted)
+            if data.shift is None:
+                slopes = np.maximum((runs == latent) @ weighted, 0.2 * weighted.sum())
             else:
-                step = (averages - now) / np.maximum((runs == latent) @ weighted, 0.2 * weighted.sum())
-            runs = self.outputs(latent := latent + step[:, None] * lever)
-        return runs
+                slopes = (runs + data.shift) @ weighted / (now + data.shift) + 1e-300
+            runs = data.to_output(latent := latent + (gaps / slopes)[:, None] * lever)
+        return np.sort(runs)[:, :: data.direction] if data.direction else runs
 
     def _runs(self, path: Array, spread: Array, average: Predictive, chances: Array, details: Array) -> Array:
-        return self._tied(path + spread * details, spread * self._shape, _quantiles(average, chances))
+        return self._tied(
+            path + spread * details, spread * self._shape, self.data.factor * _quantiles(average, chances)
+        )
 
     def _bands(self, path: Array, average: Predictive, details: Array) -> tuple[Bands, Array]:
         spread = self._spread(path[None], _traits(average))[0]
         runs = self._runs(path, spread, average, self._chances, details)
         ranks = [round(0.025 * (_MEMBERS + 1)) - 1, -round(0.025 * (_MEMBERS + 1))]
         mean, ends = runs.mean(axis=0), np.sort(runs.T)[:, ranks].T
-        centre, ends = (np.log(mean), np.log(ends)) if self.data.logged else (mean, ends)
-        low, high = centre + self._varies * spread * smoothed((ends - centre) / spread, 0.004)
+        centre, ends = self.data.to_latent(mean), self.data.to_latent(ends)
+        low, high = centre + spread * smoothed((ends - centre) / spread, 0.004)
         # The mean's error has two parts: in the detail, and in the average.
-        lever, reach = spread * self._shape, average.mean_interval()[:, 0]
-        width = np.diff(np.log(np.maximum(reach, 1e-300)) if self.data.logged else reach)[0] / 2
+        lever, reach = spread * self._shape, self.data.factor * average.mean_interval()[:, 0]
+        width = np.diff(self.data.to_latent(reach))[0] / 2
         half = np.hypot(
-            1.96 * np.sqrt(self._unknown) * spread * details.std(axis=0), width * lever / (lever @ self._weights)
+            1.96 * np.sqrt(self._unknown) * spread * details.std(axis=0), width * lever / (lever @ self._shares(path))
         )
-        return Bands(mean, *self.outputs(np.array([centre - half, centre + half, low, high]))), runs
+        ends = self.data.to_output(np.array([centre - half, centre + half, low, high]))
+        return Bands(mean, *ends[:2], *self.data.rounded(ends[2:])), runs
 
     def _each(self, x: Array) -> Iterator[tuple[Array, Predictive]]:
         for start in range(0, len(x), _AT_ONCE):
@@ -184,5 +194,4 @@ class Paths:
             for k, (path, average) in enumerate(self._each(x)):
                 chances, spread = rng.random(count), self._spread(path[None], _traits(average))[0]
                 result[k] = self._runs(path, spread, average, chances, self._detail(self._details, chances, rng))
-        whole = self.anchor.study.output.bounded and not (self.data.series.values % 1).any()
-        return np.round(result) + 0.0 if whole else result
+        return self.data.rounded(result)

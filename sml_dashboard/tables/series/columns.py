@@ -17,7 +17,9 @@ JOINED = "trajectory_t"
 """What the columns of a separate file of series are called, once they are joined to the runs."""
 FEWEST_TIMES = 3
 
-_NUMBERED = re.compile(r"(.*?)((?:(?:^|(?<=[t=]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?)")
+NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
+
+_NUMBERED = re.compile(rf"(.*?)({NUMBER})")
 _UNITS = "second|minute|hour|day|week|month|quarter|year|step|period"
 _TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_UNITS})s?_?=?$|^$")
 

@@ -1,16 +1,17 @@
 """A separate table of series, joined row for row to the runs."""
 
+import re
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, counted
+from ...errors import InputError, counted, warn
 from ..columns.clues import counts_rows
 from ..names import is_bookkeeping
 from ..reading import is_headless, read_table, row_number, source_of
-from .columns import JOINED, check_size, families
+from .columns import JOINED, NUMBER, check_size
 from .values import series_values
 
 
@@ -25,7 +26,7 @@ def _as_table(given: Any) -> pd.DataFrame:
         raise InputError("Give the trajectories as a table or an array, with a row for each run.") from None
 
 
-def _rises(row: pd.Series) -> bool:
+def rises(row: pd.Series) -> bool:
     return bool((np.diff(pd.to_numeric(row, errors="coerce").to_numpy(dtype=float)) > 0).all())
 
 
@@ -33,19 +34,24 @@ def _times(table: pd.DataFrame, runs: int, source: str) -> tuple[np.ndarray, pd.
     """The times, or a count in their place; and the rows below any header of times."""
     count = np.arange(1.0, table.shape[1] + 1)
     if not is_headless(table):
-        numbered = next((own for own in families(table).values() if len(own) == len(count)), None)
-        if numbered and (list(numbered) != list(table) or len(set(numbered.values())) < len(count)):
+        parts = [re.split(f"({NUMBER})", str(name), maxsplit=1) for name in table]
+        if any(len(each) < 3 for each in parts) or len({(each[0], each[2].rstrip("s")) for each in parts}) > 1:
+            if any(len(each) == 3 for each in parts):
+                warn(f"{source}: its header gives no times in one unit, so they are taken as even, and counted from 1.")
+            return count, table
+        times = np.array([float(each[1].replace(",", ".")) for each in parts])
+        if not (np.diff(times) > 0).all():
             raise InputError(f"{source}: the times in its header do not rise from left to right. Correct them.")
-        return np.array(list(numbered.values())) if numbered else count, table
+        return times, table
     # Every series may rise, as a running total does. Then only a row too many shows that the first is a header.
-    if len(table) > 1 and _rises(table.iloc[0]) and (len(table) > runs or _is_even(table.iloc[0], table.iloc[1])):
+    if len(table) > 1 and rises(table.iloc[0]) and (len(table) > runs or _is_even(table.iloc[0], table.iloc[1])):
         return table.iloc[0].to_numpy(dtype=float), table.iloc[1:]
     return count, table
 
 
 def _is_even(row: pd.Series, below: pd.Series) -> bool:
     steps = np.diff(row.to_numpy(dtype=float))
-    return bool(np.ptp(steps) < 0.01 * steps.mean()) and not _rises(below)
+    return bool(np.ptp(steps) < 0.01 * steps.mean()) and not rises(below)
 
 
 def _row_for_row(table: pd.DataFrame, whole: pd.DataFrame, runs: pd.DataFrame, source: str) -> np.ndarray:
@@ -76,13 +82,24 @@ def join_series(runs: pd.DataFrame, given: Any) -> pd.DataFrame:
     source, named = source_of(whole, "The trajectories"), not is_headless(whole)
     shared = [name for name in whole if named and name in runs]
     labels = [name for name in whole if is_bookkeeping(name) or name in shared]
-    if not named and whole.shape[1] and counts_rows(whole.iloc[:, 0]):
+    if (
+        not named
+        and whole.shape[1]
+        and (counts_rows(first := whole.iloc[:, 0]) or (first[:1].isna().all() and counts_rows(first[1:])))
+    ):
         labels = [whole.columns[0]]
     bare = whole.drop(columns=labels)
     bare = bare if named else bare.set_axis(pd.RangeIndex(bare.shape[1]), axis=1)
     times, table = _times(bare, len(runs), source)
     check_size(source, len(runs), len(times))
     places, values = _row_for_row(table, bare, runs, source), np.full((len(runs), len(times)), np.nan)
+    # A run that crashed part of the way has a blank among its outputs, and its series does not count.
+    table = table.mask(
+        np.outer(
+            runs.iloc[places].isna().any(axis=1).to_numpy() & table.isna().any(axis=1).to_numpy(),
+            np.ones(len(times), bool),
+        )
+    )
     values[places] = series_values(table if named else table.rename(columns=lambda k: k + 1), source)
     for name in shared:
         ours, theirs = runs[name].to_numpy()[places], whole[name].to_numpy()

@@ -43,6 +43,11 @@ def with_timing(study: Study, runs: pd.DataFrame) -> Study:
                 f"{source}: the series are those of '{sums[0]}'. Name that as an output, or leave them out."
             )
         return study.model_copy(update={"time": None})
+    if not sums:
+        warn(
+            f"{source}: no output is the mean, sum, last, least or greatest value of its series, so it cannot be "
+            f"checked that they are in step. They are taken to be in the units of '{owner or study.output.name}'."
+        )
     changes = {"output": owner or study.output.name, "unit": timing.unit or unit_in(prefix)}
     changes |= {} if prefix == JOINED else {"columns": prefix}
     return study.model_copy(update={"time": timing.model_copy(update=changes)})

@@ -25,7 +25,7 @@ from ...tables.matching import check_same_columns
 from ...tables.names import is_bookkeeping, plain
 from ...tables.reading import is_headless, join_outputs, parse_table
 from ...tables.series.columns import FEWEST_TIMES, families, is_timely, series_prefix, unit_in, without_series
-from ...tables.series.joining import join_series
+from ...tables.series.joining import join_series, rises
 from ...tables.series.owners import with_average
 from ...wording.table import Table
 from .columns import ColumnChoice, Tables
@@ -108,11 +108,12 @@ class Uploads(param.Parameterized):
         return sum(not is_bookkeeping(column) for column in self.tables[name]) > 1
 
     def _holds_series(self, name: str) -> bool:
-        """By its name, or by having only numbered columns, and more of them than there can be inputs."""
+        """By its name, by a header of times, or by having more numbered columns than there can be inputs."""
         table = self.tables[name]
         numbered = max(map(len, families(table).values()), default=0) + sum(map(is_bookkeeping, table))
         named = re.search("traject|series", plain(name)) and numbered >= FEWEST_TIMES
-        return numbered == table.shape[1] and bool(named or numbered > limits.INPUTS + 1 or is_timely(table))
+        timed = is_headless(table) and numbered >= 8 and rises(table.iloc[0].dropna())
+        return numbered == table.shape[1] and bool(named or timed or numbered > limits.INPUTS + 1 or is_timely(table))
 
     def _partner(self, name: str, roles: dict[str, str]) -> str | None:
         """A file of one column holds the outputs of a wider file of as many rows, and likewise for series."""

@@ -10,7 +10,8 @@ from ..models import Model
 
 class TimeCoverage:
     def __init__(self, models: Sequence[Model]) -> None:
-        self.models = [model for model in models if model.emulator.path_mode]
+        self.models = [model for model in models if model.path_check]
+        self._checks = [model.path_check for model in models if model.path_check]
 
     @property
     def axis(self) -> str:
@@ -20,12 +21,10 @@ class TimeCoverage:
 
     @property
     def sentence(self) -> str:
-        named = (
-            f"{model.name}: " * (len(self.models) > 1) + coverage_sentence(model.path_check) for model in self.models
-        )
-        return f"{' '.join(named)} {coverage_basis(self.models[0].path_check)}"
+        names = [f"{model.name}: " * (len(self.models) > 1) for model in self.models]
+        said = (name + coverage_sentence(check) for name, check in zip(names, self._checks, strict=True))
+        return f"{' '.join(said)} {coverage_basis(self._checks[0])}"
 
     def curves(self) -> list[tuple[Array, Array]]:
         """Each model's times, and the percentage of runs inside its band, smoothed a little."""
-        checks = (model.path_check for model in self.models)
-        return [(check.times, 100 * smoothed(check.inside.mean(axis=0), 0.015)) for check in checks]
+        return [(check.times, 100 * smoothed(check.inside.mean(axis=0), 0.015)) for check in self._checks]

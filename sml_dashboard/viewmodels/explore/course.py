@@ -9,9 +9,10 @@ from ...aliases import Array
 from ...emulator.trajectories.paths import Bands
 from ...study.runs import Series
 from ...study.timing import Timing
+from ...study.variables import Output
 from ...wording.formats import OutputFormat, chance
 from ...wording.table import Table
-from ...wording.through_time import coverage_sentence, time_text
+from ...wording.through_time import time_text
 from ..models import Model
 from .axis import Axis
 from .response import Response, Setting
@@ -24,19 +25,22 @@ class Period(NamedTuple):
 
 
 class Course:
-    def __init__(self, model: Model, average: Response, setting: Setting) -> None:
-        """``model`` has the series, and ``average`` is the response of their mean, whose target they share."""
+    def __init__(self, model: Model, average: Response, tied: Response, setting: Setting) -> None:
+        """``model`` has the series, and ``average`` is the response of their mean, whose target they share.
+
+        ``tied`` is the response of the output that the paths are tied to.
+        """
         paths = model.emulator.paths
         assert paths
         self.model, self.average, self._setting, self._paths = model, average, setting, paths
         self.timing, self.times, values = model.emulator.study.time or Timing(), paths.times, paths.data.series.values
         self.format: OutputFormat = average.format
-        self.title = self.timing.label or model.emulator.study.output.title
+        self.title = self.timing.label or ("The series" if average.study.output.period else average.format.title)
         self.axis = Axis(
-            paths.anchor, *np.quantile(values, [0.03, 0.999]), average.target, linear=not paths.data.logged
+            average.models[0].emulator, *np.quantile(values, [0.03, 0.999]), average.target, linear=values.min() <= 0
         )
         self._periods = [each.study.output for each in model.emulator.derived if each.study.output.period != "all"]
-        self._at = lru_cache(maxsize=1)(lambda values: paths.at_point(np.array(values), average.outlooks[0].prediction))
+        self._at = lru_cache(maxsize=1)(lambda values: paths.at_point(np.array(values), tied.outlooks[0].prediction))
         self.mean_at = lru_cache(maxsize=64)(lambda values: paths.bands(np.array([values]))[0].mean)
 
     @property
@@ -53,6 +57,10 @@ class Course:
             [[1.5 * times[0] - 0.5 * times[1]], (times[1:] + times[:-1]) / 2, [1.5 * times[-1] - 0.5 * times[-2]]]
         )
         return cuts[[0, *(np.flatnonzero(np.diff(self.timing.periods(times))) + 1), -1]]
+
+    def stretch(self, output: Output) -> Array | None:
+        """The times that an output is the mean over, if it is one period."""
+        return self.edges[output.period - 1 : output.period + 1] if isinstance(output.period, int) else None
 
     @property
     def periods(self) -> list[Period]:
@@ -79,7 +87,3 @@ class Course:
         when = f"{time_text(self.times[worst], self.times)} {self.timing.unit}".strip()
         extreme = f"{'lowest' if high else 'highest'} at {'' if self.timing.unit else 'time '}{when}"
         return f"The mean path is {extreme}, where it is {self.format(mean[worst])}."
-
-    @cached_property
-    def doubts(self) -> str:
-        return "" if self.model.path_check.trusted else coverage_sentence(self.model.path_check)

@@ -9,8 +9,8 @@ import param
 from ...analysis.decision.requirement import Requirement, require
 from ...analysis.design.aims import Aim, at_requirement
 from ...errors import InputError
-from ...wording.requirements import requirement_sentence, setting
-from ..models import Frozen, frozen
+from ...wording.requirements import caveats, requirement_sentence, setting
+from ..models import frozen
 from .tab import Explore
 
 
@@ -23,7 +23,9 @@ class Demand(param.Parameterized):
         """``beliefs`` gives the room's, where there is a room."""
         super().__init__(input=int(explore.models[0].influence.argmax()))
         self.explore, self.beliefs = explore, beliefs
-        self._require = lru_cache(maxsize=4)(lambda *question: require(*question[:-1], dict(question[-1])))
+        self._require = lru_cache(maxsize=4)(
+            lambda emulator, name, target, chance, others: require(emulator, name, target, chance, dict(others))
+        )
 
     @property
     def chance(self) -> float:
@@ -31,7 +33,7 @@ class Demand(param.Parameterized):
             raise InputError("Give the chance in percent, from 1 to under 100.")
         return self.percent / 100
 
-    def _question(self) -> tuple[Any, str, float, float, Frozen]:
+    def _question(self) -> tuple[Any, str, float, float, Any]:
         study, response = self.explore.study, self.explore.focused
         others: dict[str, Any] = {
             item.name: item.value(x) for item, x in zip(study.inputs, self.explore.values, strict=True)
@@ -50,10 +52,18 @@ class Demand(param.Parameterized):
         return at_requirement(emulator, name, target, chance, dict(others))
 
     @property
-    def sentence(self) -> str:
+    def answer(self) -> str:
         response = self.explore.focused
         said = requirement_sentence(response.study, response.format, self.found)
         return f"{response.format.title}: {said}" if self.explore.focus or len(self.explore.responses) > 1 else said
+
+    @property
+    def caveats(self) -> str:
+        return caveats(self.found)
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.answer} {self.caveats}".strip()
 
     @property
     def basis(self) -> str:

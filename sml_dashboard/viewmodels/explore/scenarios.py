@@ -114,7 +114,8 @@ class Scenarios(param.Parameterized):
                     * (1 if response.study.output.goal == "high" else -1)
                 )
                 example = " in the example" * decision.example
-                change += f"\n{yield_text(decision.worth, row.difference)}, {significant(gain, '+')} {decision.currency}{example}"
+                money = f"{significant(gain, '+')} {decision.currency}"
+                change += f"\n{yield_text(decision.worth, row.difference)}, {money}{example}"
             repeat = (row.model, row.output) != (self.explore.models[0].name, next(iter(responses)))
             rows.append(
                 [

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 import param
 
-from ...emulator.trajectories.fitting import anchor_of
+from ...emulator.trajectories.data import average_of
 from ...errors import InputError, listing
 from ...study.variables import value_text
 from ...wording.formats import neatened
@@ -44,9 +44,10 @@ class Explore(Setting):
         firsts = [same[0] for same in self.outputs]
         if not (owner := next((model for model in firsts if model.emulator.path_mode), None)):
             return None
-        anchor = anchor_of(owner.emulator, owner.emulator.derived)
-        average = next(each for each in self.responses if each.models[0].emulator is anchor)
-        return Course(owner, average, self)
+        assert owner.emulator.paths
+        wanted = average_of(owner.emulator, owner.emulator.derived), owner.emulator.paths.anchor
+        average, tied = (next(each for each in self.responses if each.models[0].emulator is own) for own in wanted)
+        return Course(owner, average, tied, self)
 
     @property
     def on_period(self) -> bool:

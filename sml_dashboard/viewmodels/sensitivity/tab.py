@@ -32,7 +32,7 @@ class Swings(NamedTuple):
 
     sentence: str
     across: str
-    up: str
+    unit: str
     times: Array
     curves: list[tuple[str, Array]]
     """For each input, the standard deviation that it causes in the mean path."""
@@ -135,7 +135,7 @@ class SensitivityModel(param.Parameterized):
         return Swings(
             leaders_sentence(self.study, paths.times, model.swings),
             self.study.time.axis,
-            f"Typical swing{f' ({unit})' if unit else ''}",
+            f", in {unit}" if unit else "",
             paths.times,
             [(self.study.inputs[k].title, self.format.factor * model.swings[k]) for k in self.order],
         )

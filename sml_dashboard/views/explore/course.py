@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.core.property.vectorization import field
-from bokeh.models import ColumnDataSource, HoverTool, Range1d, Span
+from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d, Span
 
 from ...aliases import Array
 from ...viewmodels.explore.course import Course
@@ -24,9 +24,9 @@ class CourseView(pn.viewable.Viewer):
         self._path = ColumnDataSource(self._columns(), name="path")
         self._runs, self._pinned = ColumnDataSource({"x": [], "y": []}, name="simulated paths"), ColumnDataSource()
         self._target = Span(dimension="width", line_color=TARGET, line_dash="dashed", line_width=2, level="overlay")
-        self._show_pinned()
+        self._chosen = BoxAnnotation(visible=False, fill_alpha=0, line_color=INK, line_alpha=1, line_width=2)
+        self.show_pinned()
         self._figure = self._plot()
-        scenarios.param.watch(self._show_pinned, "pinned")
 
     def _plot(self) -> Any:
         course, edges = self.course, self.course.edges
@@ -49,6 +49,7 @@ class CourseView(pn.viewable.Viewer):
         ]
         plot.add_tools(HoverTool(renderers=[line], mode="vline", tooltips=tips))
         plot.add_layout(self._target)
+        plot.add_layout(self._chosen)
         return plot
 
     def _columns(self) -> dict[str, Array]:
@@ -58,7 +59,7 @@ class CourseView(pn.viewable.Viewer):
         }
         return {"time": course.times} | curves
 
-    def _show_pinned(self, *_: object) -> None:
+    def show_pinned(self) -> None:
         course, styles = self.course, scenario_dashes(list(self.scenarios.pinned))
         paths = [course.mean_at(self.scenarios.pinned[name]) for name in styles]
         self._pinned.data = {
@@ -81,6 +82,10 @@ class CourseView(pn.viewable.Viewer):
         """``runs`` (runs, times) are the simulator's, made where the sliders stand."""
         course, factor, table = self.course, self.course.format.factor, self.course.table()
         self._path.data = self._columns()
+        stretch = course.stretch(self.scenarios.explore.focused.study.output)
+        self._chosen.update(
+            visible=stretch is not None, **({} if stretch is None else {"left": stretch[0], "right": stretch[1]})
+        )
         if len(runs) or self._runs.data["x"]:
             self._runs.data = {"x": [course.times] * len(runs), "y": list(factor * runs)}
         course.axis.show(course.average.target, *([runs.min(), runs.max()] if len(runs) else []))
@@ -91,7 +96,7 @@ class CourseView(pn.viewable.Viewer):
             if table.rows and not self.scenarios.explore.on_period
             else ""
         )
-        self._table.show(periods + markup.note(course.sentence) + markup.warning(course.doubts))
+        self._table.show(periods + markup.note(course.sentence))
 
     def __panel__(self) -> pn.Column:
         return column(self._keys, pn.pane.Bokeh(self._figure, **WIDE), self._table)

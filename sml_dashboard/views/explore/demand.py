@@ -23,7 +23,9 @@ class DemandView(pn.viewable.Viewer):
 
     def update(self) -> None:
         try:
-            words = markup.tag("p", self.demand.sentence, "demand") + markup.note(self.demand.basis)
+            words = markup.tag("p", self.demand.answer, "demand") + markup.note(
+                f"{self.demand.caveats} {self.demand.basis}"
+            )
             self._move.disabled = self.demand.setting is None
         except InputError as error:
             words, self._move.disabled = markup.warning(str(error)), True
@@ -41,7 +43,7 @@ class DemandView(pn.viewable.Viewer):
             controls.insert(2, switch(demand, "by_beliefs", {"Others at sliders": False, "As the room believes": True}))
         words = column(self._answer, styles={"flex": "1 1 430px"})
         return column(
-            wrapping(words, *controls, align_items="center"),
+            wrapping(words, *controls),
             margin=(4, 10, 8, 10),
             styles={"background": PANEL, "border-radius": "4px"},
         )

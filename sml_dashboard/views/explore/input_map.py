@@ -102,5 +102,5 @@ class InputMap(pn.viewable.Viewer):
         }
 
     def __panel__(self) -> pn.Column:
-        maps = (side(pn.pane.Bokeh(plot, **WIDE), least=300) for plot in self._figures)
+        maps = (side(pn.pane.Bokeh(plot, max_width=720, **WIDE), least=300) for plot in self._figures)
         return column(wrapping(side(self._title, least=260), *self._axes), wrapping(*maps))

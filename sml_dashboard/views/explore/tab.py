@@ -1,5 +1,6 @@
 """The Explore tab. Its plots are plain Bokeh, updated in place, so that they keep up with a drag."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -44,11 +45,11 @@ class ExploreView(pn.viewable.Viewer):
         self.explore, self.scenarios, self.simulation = (explore := demand.explore), scenarios, simulation
         self._address, self._extras, self._document, self._timer = address, extras, pn.state.curdoc, None
         self._answers, self._profile_place, self._map_place = column(), column(), column()
-        self._course, self._demand = explore.course and CourseView(explore.course, scenarios), DemandView(demand)
+        self._demand = DemandView(demand)
         self._strip = Text(visible=False, margin=0, css_classes=["strip"])
         self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
         self._map: InputMap | None = None
-        self._narrow = False
+        self._narrow, self._watched = False, None
         self._lay_out()
         if simulation:
             simulation.param.watch(on_page(self._moved), "results")
@@ -56,6 +57,7 @@ class ExploreView(pn.viewable.Viewer):
             follow(room, self._demand.update)
         pn.state.onload(on_page(self._add_the_rest))  # The first paint need not wait for these.
         explore.param.watch(self._moved, ["values", "problem"])
+        scenarios.param.watch(lambda _: self._course and self._course.show_pinned(), "pinned")
         explore.param.watch(self._refocused, "focus")
         demand.param.watch(self._asked, ["input", "percent", "by_beliefs"])
         for response in explore.responses:
@@ -63,25 +65,31 @@ class ExploreView(pn.viewable.Viewer):
 
     def _lay_out(self) -> None:
         explore, course = self.explore, self.explore.course
-        lead = explore.responses.index(course.average) if course else -1
+        lead = [each.models[0] for each in explore.responses].index(course.model) if course else -1
         alone = len(explore.responses) - bool(course) <= 1
         self._headlines = [Headline(each, alone=alone or k == lead) for k, each in enumerate(explore.shown)]
+        self._course = CourseView(course, self.scenarios) if course else None
         self._lay_out_profiles()
-        self._draw()
         rest = [each for k, each in enumerate(self._headlines) if k != lead]
         first = [self._headlines[lead].beside(self._course)] if course else []
         self._answers.objects = [*first, *([wrapping(*rest, align_items="flex-start")] if rest else [])]
 
     def _lay_out_profiles(self) -> None:
         self._profiles = [profiles.Profiles(self.explore, each, narrow=self._narrow) for each in self.explore.shown]
-        self._profiles[0].figure.on_change("outer_width", self._resized)
+        self._draw()
         self._profile_place.objects = [pn.pane.Bokeh(each.figure, **WIDE) for each in self._profiles]
 
-    def _resized(self, attribute: str, old: object, width: int | None) -> None:
+    def _fit_width(self) -> None:
+        """Only the browser knows the width. Panel drops what is changed before a page has loaded, so this waits."""
+        width = 0
+        with suppress(ValueError):  # It is unset until the figure has been drawn.
+            width = self._profiles[0].figure.outer_width
         if width and self._narrow != (width < _NARROW):
             self._narrow = self._strip.pane.visible = width < _NARROW
             self._lay_out_profiles()
-            self._draw()
+        if self._watched is not (figure := self._profiles[0].figure):
+            self._watched, later = figure, on_page(self._fit_width)
+            figure.on_change("outer_width", lambda attribute, old, new: later())
 
     def _asked(self, *_: object) -> None:
         self._demand.update()
@@ -89,11 +97,11 @@ class ExploreView(pn.viewable.Viewer):
             self._map.update()
 
     def _refocused(self, *_: object) -> None:
-        with pn.io.hold():
-            self._lay_out()
-            self._add_the_rest()
+        self._lay_out()
+        self._add_the_rest()
 
     def _add_the_rest(self) -> None:
+        self._fit_width()
         self._demand.update()
         if len(self.explore.study.inputs) > 1:
             self._map = InputMap(self._demand.demand)

@@ -69,7 +69,8 @@ def chart(
         if not 0.1 <= max(abs(plot.x_range.start), abs(plot.x_range.end)) < 1000:
             plot.xaxis.ticker.desired_num_ticks = 2
     plot.toolbar.update(active_drag=None, active_scroll=None)
-    return pn.pane.Bokeh(dress(plot), margin=(0, 10), **WIDE)
+    dress(plot).title.text_font_size = "13px" if height < 220 else "15px"
+    return pn.pane.Bokeh(plot, margin=(0, 10), **WIDE)
 
 
 def along(item: Input, layers: Sequence[hv.Element], y: str, **options: Any) -> pn.pane.Bokeh:
@@ -81,9 +82,10 @@ def along(item: Input, layers: Sequence[hv.Element], y: str, **options: Any) -> 
 
 
 def grid(charts: Sequence[Any], columns: int) -> pn.Column:
+    least = f"max({170 if columns > 4 else 260}px, {100 // columns - 1}%)"
     styles = {
         "display": "grid",
-        "grid-template-columns": f"repeat(auto-fill, minmax(max({170 if columns > 4 else 260}px, {100 // columns - 1}%), 1fr))",
+        "grid-template-columns": f"repeat(auto-fill, minmax({least}, 1fr))",
         "row-gap": "8px",
     }
     return pn.Column(*charts, styles=styles, **WIDE)

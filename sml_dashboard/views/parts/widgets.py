@@ -77,9 +77,9 @@ def numbered(titles: Sequence[str]) -> dict[str, int]:
     return {title if titles.count(title) == 1 else f"{k + 1}. {title}": k for k, title in enumerate(titles)}
 
 
-def output_switch(owner: Any, name: str, emulator: Emulator, width: int = 280) -> Any:
+def output_switch(owner: Any, name: str, emulator: Emulator, width: int = 340, **layout: Any) -> Any:
     options = numbered([each.study.output.title for each in emulator.each])
-    return linked(pn.widgets.Select, "Output", owner, name, options=options, width=width)
+    return linked(pn.widgets.Select, "Output", owner, name, options=options, width=width, **layout)
 
 
 def confirming(label: str, action: Callable[[], None]) -> pn.Row:

@@ -28,7 +28,7 @@ def boxplot(labels: Sequence[str], series: Sequence[Array], colours: Sequence[st
         ]
     ticks = [(int(y), markup.shortened(label, 30)) for y, label in zip(rows, labels, strict=True)]
     across, up = (-0.5, 1.05 * max(float(np.max(series)), 1)), (0.4 - len(labels), 0.6)
-    return charts.chart(layers, axis, "", height=70 + 36 * len(labels), yticks=ticks, xlim=across, ylim=up)
+    return charts.chart(layers, axis, "", height=max(70 + 36 * len(labels), 220), yticks=ticks, xlim=across, ylim=up)
 
 
 class SensitivityView(pn.viewable.Viewer):
@@ -87,14 +87,14 @@ class SensitivityView(pn.viewable.Viewer):
             charts.chart(
                 [charts.band(swings.times, 0 * curve, curve, MODELS[0]), charts.line(swings.times, curve, MODELS[0])],
                 swings.across,
-                "" if k % across else swings.up,
+                "",
                 title=title[:26],
                 height=190,
                 ylim=limits,
             )
-            for k, (title, curve) in enumerate(swings.curves)
+            for title, curve in swings.curves
         ]
-        about = "A swing is the standard deviation that an input causes in the mean path, with its interactions."
+        about = f"Each plot has the standard deviation that an input causes in the mean path{swings.unit}."
         return [
             Text(markup.heading("Which input matters when", f"{swings.sentence} {about}")),
             charts.grid(plots, across),

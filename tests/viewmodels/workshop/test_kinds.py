@@ -13,7 +13,7 @@ from sml_dashboard.viewmodels.elicit.consequences import Consequences
 from sml_dashboard.viewmodels.elicit.judgement_form import form_for
 from sml_dashboard.viewmodels.explore.scenarios import Scenarios
 from sml_dashboard.viewmodels.explore.tab import Explore
-from sml_dashboard.viewmodels.models import by_output, side_by_side
+from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.report.tab import Report
 from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.views.report.document import report_html
@@ -42,7 +42,7 @@ def test_every_output_follows_the_controls_and_the_url(models, mixed):
         )
     assert explore.responses[1].target == 8
     cells = mixed.predict([{"load": 0.1, "crews": n, "metal": "None"} for n in (1, 2, 3, 4)])["mean"]
-    np.testing.assert_allclose(explore.responses[0].maps((1, 2))[0][1], cells, atol=0.1)
+    np.testing.assert_allclose(explore.responses[0].maps((1, 2))[0][1][1], cells, atol=0.1)
     scenarios = Scenarios(explore)
     scenarios.pin("")
     table = pd.read_csv(io.StringIO(scenarios.csv()))
@@ -66,7 +66,8 @@ def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
     assert rounds.overlay(room.opinions, MIXED.input("metal"))[1][-1].height[::2].tolist() == [0.5, 0.25, 0.25]
     assert Consequences(room.models[0]).outcomes(room.opinions)[-1][1].mean == pytest.approx(1.2 + 0.625, abs=0.05)
 
-    decide = Decide(by_output(room.models)[1][0], room, room.study)
+    decide = Decide(room.models[0], room, 1)
+    decide.add_option()
     decide.set_input(0, "metal", uncertain=True)
     decide.set_input(1, "crews", uncertain=False)
     decide.draft["options"][1]["inputs"]["crews"] = 1
