@@ -1,6 +1,8 @@
 """Requirements against the simulator's own thresholds, the set of choices, and runs aimed at a requirement."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,8 +41,9 @@ def _threshold(values: np.ndarray, passed: np.ndarray, chance: float) -> float:
     return float(values[np.convolve(np.pad(rises, 20, mode="edge"), np.ones(41), "valid").argmin()])
 
 
-def requirements() -> None:
-    model, rng = sml.load("wind-farm"), np.random.default_rng(0)
+def requirements() -> list[float]:
+    """Returns the simulator's thresholds."""
+    model, rng, truths = sml.load("wind-farm"), np.random.default_rng(0), []
     runs = {name: np.array(in_parallel(partial(_farm_run, name), enumerate(_LINE))) for name in ("blades", "generator")}
     heading(
         "Requirements on the bundled study",
@@ -49,6 +52,7 @@ def requirements() -> None:
     for name, target, chance in REQUIREMENTS:
         ask, passed = partial(sml.require, model, name, target=target, chance=chance), runs[name] >= target
         found, truth = ask(), _threshold(_LINE, passed, chance)
+        truths.append(truth)
         resampled = (np.sort(rng.integers(len(_LINE), size=len(_LINE))) for _ in range(200))
         error = np.std([_threshold(_LINE[rows], passed[rows], chance) for rows in resampled])
         row(
@@ -59,6 +63,7 @@ def requirements() -> None:
             "yes" if found.lower <= truth <= found.upper else "no",
             duration(seconds(ask)),
         )
+    return truths
 
 
 _CHOICES = sml.Study(
@@ -107,42 +112,57 @@ def _life(t: pd.DataFrame) -> pd.Series:
     return 3 * (1 - np.exp(-4 * t.a * (0.5 + t.b))) + np.sin(5 * t.c) * t.a + t.d**2
 
 
-def _aimed(seed: int) -> list[float]:
-    """The error in the threshold after 80 runs: one hypercube; or 40, and two batches with each criterion."""
-    rng, question = np.random.default_rng(seed), {"target": 2.3, "chance": 0.9}
-    middle = dict.fromkeys("bcde", 0.5)
-    truth = brentq(lambda a: _life(pd.DataFrame(middle | {"a": [a]}))[0] - 2.3 - 0.25 * stats.norm.ppf(0.9), 0, 1)
-
-    def run(points: pd.DataFrame) -> pd.DataFrame:
-        return points[_WEAR.names].assign(y=_life(points) + rng.normal(0, 0.25, len(points)))
-
-    first = run(nested_design(_WEAR, [40], 100 + seed))
-    models, start = [sml.fit(run(nested_design(_WEAR, [80], seed)), study=_WEAR)], sml.fit(first, study=_WEAR)
-    for aimed in (False, True):
-        runs, model = first, start
-        for _ in range(2):
-            batch = suggest(model, 20, [1], seed=seed, aim=at_requirement(model, "a", **question) if aimed else None)
-            model = sml.fit(runs := pd.concat([runs, run(batch.table)]), study=_WEAR)
-        models.append(model)
-    return [(sml.require(model, "a", **question).value or 1) - truth for model in models]
+def _test_runs(points: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    return points[_WEAR.names].assign(y=_life(points) + rng.normal(0, 0.25, len(points)))
 
 
-def aimed_runs() -> None:
-    errors = np.array(in_parallel(_aimed, range(SEEDS)))
-    plain, usual, aimed = np.sqrt(np.mean(errors**2, axis=0))
-    resampled = np.sqrt(np.mean(np.random.default_rng(0).choice(errors**2, (2000, SEEDS)), axis=1))
-    low, high = np.quantile(1 - resampled[:, 2] / resampled[:, 0], [0.025, 0.975])
-    heading("RMSE of a threshold after 80 runs", ["Latin hypercube", "Suggested", "Aimed", "Lower by (95%)", "Result"])
-    row(
-        f"{plain:.4f}",
-        f"{usual:.4f}",
-        f"{aimed:.4f}",
-        f"{1 - aimed / plain:.0%} ({low:.0%} to {high:.0%})",
-        met(aimed <= 0.7 * plain),
+def _farm_runs(points: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    farm = parse_farm(bundled_farm_text())
+    points, step = points[list(farm.inputs)], farm.time_steps["expensive"]
+    return points.assign(
+        availability=[run_farm(farm, each, step, rng.integers(2**31))[0] for each in points.to_dict("records")]
     )
 
 
+def _aimed(
+    study: sml.Study, run: Callable[..., pd.DataFrame], question: tuple[str, float, float], seed: int
+) -> list[float]:
+    """The threshold after 80 runs: of one hypercube; and of 40, then two aimed batches."""
+    rng, name = np.random.default_rng(seed), question[0]
+    runs = run(nested_design(study, [40], 100 + seed), rng)
+    plain, model = sml.fit(run(nested_design(study, [80], seed), rng), study=study), sml.fit(runs, study=study)
+    for _ in range(2):
+        batch = suggest(model, 20, [1], seed=seed, aim=at_requirement(model, *question))
+        model = sml.fit(runs := pd.concat([runs, run(batch.table, rng)]), study=study)
+    found = (sml.require(each, name, target=question[1], chance=question[2]) for each in (plain, model))
+    return [each.best[0] if each.value is None else each.value for each in found]
+
+
+def aimed_runs(title: str, truth: float, *problem: Any) -> None:
+    errors = np.array(in_parallel(partial(_aimed, *problem), range(SEEDS))) - truth
+    plain, aimed = np.sqrt(np.mean(errors**2, axis=0))
+    resampled = np.sqrt(np.mean(np.random.default_rng(0).choice(errors**2, (2000, SEEDS)), axis=1))
+    low, high = np.quantile(1 - resampled[:, 1] / resampled[:, 0], [0.025, 0.975])
+    gain, won = f"{1 - aimed / plain:.0%} ({low:.0%} to {high:.0%})", np.sum(np.diff(np.abs(errors)) < 0)
+    row(title, f"{plain:.3g}", f"{aimed:.3g}", gain, won, met(aimed <= 0.7 * plain))
+
+
+def on_the_farm(truth: float) -> None:
+    aimed_runs("Wind farm, years", truth, sml.load("wind-farm").study, _farm_runs, REQUIREMENTS[1])
+
+
+def on_a_function() -> None:
+    needed = 2.3 + 0.25 * stats.norm.ppf(0.9)
+    truth = brentq(lambda a: _life(pd.DataFrame(dict.fromkeys("bcde", 0.5) | {"a": [a]}))[0] - needed, 0, 1)
+    aimed_runs("A smooth function of five inputs", truth, _WEAR, _test_runs, ("a", 2.3, 0.9))
+
+
 def run() -> None:
-    requirements()
+    truths = requirements()
     choices()
-    aimed_runs()
+    heading(
+        "RMSE of a threshold after 80 runs",
+        ["Problem", "Latin hypercube", "Aimed", "Lower by (95%)", "Seeds won", "Result"],
+    )
+    on_the_farm(truths[1])
+    on_a_function()

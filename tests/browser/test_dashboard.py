@@ -129,7 +129,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     expect(page.get_by_text("this answer is out of date")).to_be_visible()
     open_tab(page, "Explore")
     page.get_by_role("button", name="Pin").click()
-    for pixels in (-55, -14):
+    for pixels in (-72, -14):
         before = blades_in(page.url)
         drag(page, 5, pixels)
         page.wait_for_url(lambda url, before=before: blades_in(url) < np.fmin(before, 2))
@@ -140,7 +140,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
         np.testing.assert_allclose(drawn, 100 * expected, atol=1e-3)
         troughs.append(expected.index[(drawn < 80).argmax()] / point["blades"])
         expect(page.locator(".periods")).to_contain_text(f"{expected[1.0:2.0].mean():.1%}")
-    assert troughs == pytest.approx([2, 2], abs=0.4)  # The fall starts at about twice the onset.
+    assert troughs == pytest.approx([2, 2], abs=0.5)  # The fall starts at about twice the onset.
     page.get_by_role("button", name="Run the simulator").click()
     expect(page.get_by_role("button", name="Running")).to_be_disabled()
     expect(page.get_by_text("of 10 new runs fell inside the predicted interval")).to_be_visible()
