@@ -1,4 +1,4 @@
-"""Fitting distributions to judgements by least squares on the CDF, as SHELF does."""
+"""From judgements to a distribution: the curve through them, or a family fitted by least squares as SHELF does."""
 
 import math
 import re
@@ -12,11 +12,13 @@ from scipy.optimize import least_squares
 from scipy.special import ndtri
 
 from ..aliases import Array
-from ..errors import InputError, listing
+from ..errors import InputError, listing, warn
 from ..study.statements import Statement
 from ..study.variables import Input
 from .chances import Chances
+from .distribution import Distribution
 from .families import FAMILIES, Family
+from .stated import StatedCurve
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,11 @@ class FittedDistribution:
         family = FAMILIES[self.family]
         standard = family.ppf(family.oriented(np.asarray(q, dtype=float)), self.first, self.second)
         return family.unstandard(standard, self.lower, self.upper)[()]
+
+
+Fitted = FittedDistribution | StatedCurve
+NOTICEABLE = 0.005
+"""A share of belief."""
 
 
 def _fit(name: str, family: Family, x: Array, p: Array, lower: float, upper: float) -> FittedDistribution:
@@ -114,20 +121,43 @@ def fit_judgements(
     lower: float | None,
     upper: float | None,
     family: str | None = None,
-) -> FittedDistribution:
+) -> Fitted:
     """Fit a distribution to judgements that the chance of being below each value is its probability.
 
-    ``family`` is beta, gamma, lognormal, mirror-gamma, mirror-lognormal, normal or t; None takes the one with
-    the least sum of squares. A limit may be None or infinite, which rules out the families that need it.
+    By default the curve passes through them and keeps within the limits. ``family`` may instead be one of SHELF's:
+    beta, gamma, lognormal, mirror-gamma, mirror-lognormal, normal or t; or "best", for the one of those with the least
+    sum of squares. A limit may be None or infinite, which rules out the families that need it.
     """
+    fit = _fitted(values, probabilities, lower, upper, family)
+    if (share := beyond(fit, fit.lower, fit.upper)) > NOTICEABLE:
+        warn(f"The {fit.family} curve puts {share:.1%} beyond the limits. Leave out the family to keep within them.")
+    return fit
+
+
+def beyond(fit: Distribution, lower: float, upper: float) -> float:
+    return float(fit.cdf(lower) + 1 - fit.cdf(upper))
+
+
+def _fitted(
+    values: Sequence[float],
+    probabilities: Sequence[float],
+    lower: float | None,
+    upper: float | None,
+    family: str | None,
+) -> Fitted:
     lower, upper = -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)
     x, p = _checked(values, probabilities, lower, upper)
+    if family in (None, StatedCurve.family):
+        # A chance of 0 or 1, as empty bins give, is a closer limit.
+        said = list(zip(map(float, values), probabilities, strict=True))
+        low, high = max([lower, *(v for v, q in said if q == 0)]), min([upper, *(v for v, q in said if q == 1)])
+        return StatedCurve(tuple(x.tolist()), tuple(p.tolist()), low, high)
     possible = {
         name: each
         for name, each in FAMILIES.items()
         if (math.isfinite(lower) or not each.uses_lower) and (math.isfinite(upper) or not each.uses_upper)
     }
-    if family is not None:
+    if family is not None and family != "best":
         named = [name for name in possible if name.replace("-", "") == re.sub(r"[-_ ]|ed(?=.[gl])", "", family.lower())]
         if not named:
             raise InputError(
@@ -140,7 +170,7 @@ def fit_judgements(
 
 
 @lru_cache(maxsize=4096)
-def fit_curve(statement: Statement) -> FittedDistribution:
+def fit_curve(statement: Statement) -> Fitted:
     if statement.method == "roulette" and (used := np.count_nonzero(statement.chips)) < 3:
         raise InputError(
             (
@@ -153,14 +183,14 @@ def fit_curve(statement: Statement) -> FittedDistribution:
             + ", which is too little to fit a shape to. Put chips in at least three bins; if you are surer than "
             "that, narrow the limits."
         )
-    return fit_judgements(*statement.points(), lower=statement.lower, upper=statement.upper, family=statement.family)
+    return _fitted(*statement.points(), statement.lower, statement.upper, statement.family)
 
 
-def fit_statement(statement: Statement) -> FittedDistribution | Chances:
+def fit_statement(statement: Statement) -> Fitted | Chances:
     return Chances.of(statement.values) if statement.method == "chances" else fit_curve(statement)
 
 
-def belief_about(item: Input, statement: Statement) -> FittedDistribution | Chances:
+def belief_about(item: Input, statement: Statement) -> Fitted | Chances:
     """Refuses a statement that does not suit the input."""
     if len(item.values) != (len(statement.values) if statement.method == "chances" else 0):
         wanted = (

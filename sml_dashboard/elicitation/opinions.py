@@ -22,11 +22,14 @@ class Opinion:
 @dataclass(frozen=True, eq=False)
 class Opinions:
     workshop: Workshop
+    practice: bool = False
+    """Whether these are about the practice questions, in place of the inputs."""
 
     @cached_property
     def latest(self) -> dict[tuple[str | None, str], Judgement]:
         """By expert and input. An expert who sits out a round keeps their last judgement."""
-        return {(each.expert, each.input): each for each in self.workshop.revealed()}
+        standing = (each for each in self.workshop.revealed() if not each.withdrawn)
+        return {(j.expert, j.input): j for j in standing if bool(self.workshop.practice(j.input)) == self.practice}
 
     def of(self, expert: str | None) -> dict[str, Distribution]:
         return {name: fit_statement(each.statement) for (who, name), each in self.latest.items() if who == expert}
@@ -59,6 +62,13 @@ class Opinions:
     def room(self) -> dict[str, Distribution]:
         """The consensus where there is one, and otherwise the pool."""
         return self.pools | self.agreed
+
+    @property
+    def basis(self) -> str:
+        """What the room's belief is, to follow "on"."""
+        if self.agreed and self.pools.keys() - self.agreed.keys():
+            return "the consensus and the pool"
+        return "the consensus" if self.agreed else "the pool" if self.pools else "the inputs' whole ranges"
 
     def parties(self) -> list[Opinion]:
         """Each expert, the pool and the consensus, where they exist. Gaps are filled with the room's belief."""

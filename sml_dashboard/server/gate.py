@@ -15,6 +15,10 @@ from ..viewmodels.workspace import Workspace
 from .access import Throttle, Visit
 
 
+def _code(visit: Visit) -> str:
+    return re.sub(r"[\s-]", "", visit.query.get("join", "")).upper()
+
+
 class Gate:
     def __init__(self, workspace: Workspace, *, proxied: bool = False) -> None:
         self.workspace, self.proxied, self.throttle = workspace, proxied, Throttle()
@@ -36,14 +40,18 @@ class Gate:
         local = visit.local and not self.proxied
         return not visit.steered and (local or (self.workspace.shared_url is not None and visit.has_key(self.key)))
 
+    def token(self, visit: Visit) -> str:
+        """Of a personal link, even a blank one; else the one that this browser joined this workshop with."""
+        return visit.query.get("me", visit.cookies.get(f"sml_seat_{_code(visit)}", ""))
+
     def admit(self, visit: Visit) -> Room:
         """The workshop that a visitor's link or join code opens."""
         if visit.steered:
             raise InputError("That link cannot be used. Type the join code.")
         # A personal link is too long to guess, so others' wrong codes never lock an expert out.
-        if seat := self.workspace.database.seated(visit.query.get("me", "")):
+        if seat := self.workspace.database.seated(self.token(visit)):
             return self.workspace.room(seat[0])
-        code = re.sub(r"[\s-]", "", visit.query.get("join", "")).upper().encode()
+        code = _code(visit).encode()
         with self._lock:
             self.throttle.check(visit.origin)
             for listed in self.workspace.database.workshops():

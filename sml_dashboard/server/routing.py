@@ -25,7 +25,7 @@ def page_for(gate: Gate, visit: Visit, own_url: str) -> pn.Template:
         if facilitator:
             return facilitator_page(gate.workspace, address, own_url)
         if joining:
-            return expert_page(Seat(gate.admit(visit), visit.query.get("me", "")), address)
+            return expert_page(Seat(gate.admit(visit), gate.token(visit)), address)
     except InputError as error:
         problem = str(error)
     if facilitator:

@@ -12,35 +12,24 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, listing
 from ..study.decision import Decision
-from ..study.record import parse
-from ..study.workshop import Expert, Judgement, Pinned, Round, Workshop
+from ..study.record import Record, parse
+from ..study.workshop import Brief, Correction, Expert, Judgement, Pinned, Practice, Round, Workshop
 from ..system.files import read_text
 from .library import make_folder
 from .model_file import ModelRecord, model_text, parse_model
+from .schema import APPLICATION, MIGRATIONS
 from .sqlite import connect, explained
 from .workshop_file import WorkshopFile, parse_workshop
 
-_APPLICATION = 0x534D4C57
-_MIGRATIONS = [
-    """
-    CREATE TABLE workshops (
-        id TEXT PRIMARY KEY, code TEXT NOT NULL UNIQUE, title TEXT NOT NULL, created TEXT NOT NULL, decision TEXT);
-    CREATE TABLE models (workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, file TEXT NOT NULL);
-    CREATE TABLE experts (
-        workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, name TEXT NOT NULL, weight REAL NOT NULL,
-        token TEXT UNIQUE, UNIQUE (workshop, name));
-    CREATE TABLE rounds (
-        workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, input TEXT NOT NULL, number INTEGER NOT NULL,
-        revealed INTEGER NOT NULL, UNIQUE (workshop, input, number));
-    CREATE TABLE judgements (
-        workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, expert TEXT, input TEXT NOT NULL,
-        round INTEGER NOT NULL, after_reveal INTEGER NOT NULL, saved TEXT NOT NULL, statement TEXT NOT NULL,
-        FOREIGN KEY (workshop, expert) REFERENCES experts (workshop, name) ON DELETE CASCADE);
-    CREATE TABLE scenarios (scope TEXT NOT NULL, name TEXT NOT NULL, point TEXT NOT NULL, UNIQUE (scope, name));
-    """,
-    "",  # The same tables. Their judgements and decisions may be about categories, which version 1 cannot read.
-    "",  # The same tables. A decision may give its worth from parts.
-]
+_TABLES: dict[str, type[Record]] = {
+    "experts": Expert,
+    "rounds": Round,
+    "judgements": Judgement,
+    "briefs": Brief,
+    "practices": Practice,
+    "corrections": Correction,
+}
+"""Each has a column for every field."""
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that can be misread across a room
 _CODE_LENGTH = 8
 
@@ -54,6 +43,14 @@ class Listed(NamedTuple):
 
 def _new_code() -> str:
     return "".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH))
+
+
+def _insert(db: sqlite3.Connection, key: str, record: Record, verb: str = "INSERT") -> None:
+    table = next(name for name, kind in _TABLES.items() if isinstance(record, kind))
+    fields = {name: value.model_dump_json() if isinstance(value, Record) else value for name, value in record}
+    db.execute(
+        f"{verb} INTO {table} (workshop, {', '.join(fields)}) VALUES (?{', ?' * len(fields)})", [key, *fields.values()]
+    )
 
 
 def _hashed(token: str) -> str:
@@ -72,7 +69,7 @@ class Database:
     def _transaction(self) -> Iterator[sqlite3.Connection]:
         make_folder(self.path.parent)
         # A commit is the removal of the rollback journal, and only EXTRA syncs the folder after that.
-        connection = connect(self.path, _APPLICATION, _MIGRATIONS, ["foreign_keys = ON", "synchronous = EXTRA"])
+        connection = connect(self.path, APPLICATION, MIGRATIONS, ["foreign_keys = ON", "synchronous = EXTRA"])
         with closing(connection), explained(self.path), connection:
             yield connection
 
@@ -110,15 +107,8 @@ class Database:
                 [key, _new_code(), workshop.title, workshop.created, decision],
             )
             db.executemany("INSERT INTO models VALUES (?, ?)", [(key, model_text(model)) for model in content.models])
-            db.executemany(
-                "INSERT INTO experts VALUES (?, ?, ?, NULL)", [(key, e.name, e.weight) for e in workshop.experts]
-            )
-            db.executemany(
-                "INSERT INTO rounds VALUES (?, ?, ?, ?)",
-                [(key, r.input, r.number, r.revealed) for r in workshop.rounds],
-            )
-            for judgement in workshop.judgements:
-                self._insert_judgement(db, key, judgement)
+            for record in (record for table in _TABLES for record in getattr(workshop, table)):
+                _insert(db, key, record)
             pinned = [(key, name, json.dumps(point)) for name, point in content.scenarios.items()]
             db.executemany("INSERT INTO scenarios VALUES (?, ?, ?)", pinned)
         return key
@@ -128,7 +118,7 @@ class Database:
         if not found:
             raise InputError("That workshop is not in this computer's data folder. It may have been deleted.")
         content = found[0] | {"decision": found[0]["decision"] and self._decoded(found[0]["decision"])}
-        for table, kind in (("experts", Expert), ("rounds", Round), ("judgements", Judgement)):
+        for table, kind in _TABLES.items():
             columns = ", ".join(kind.model_fields)
             content[table] = self._read(f"SELECT {columns} FROM {table} WHERE workshop = ? ORDER BY rowid", key)
         for judgement in content["judgements"]:
@@ -166,7 +156,50 @@ class Database:
         self._write("UPDATE experts SET token = NULL WHERE workshop = ? AND name = ?", key, name)
 
     def remove_expert(self, key: str, name: str) -> None:
-        self._write("DELETE FROM experts WHERE workshop = ? AND name = ?", key, name)
+        with self._transaction() as db:
+            db.execute("DELETE FROM experts WHERE workshop = ? AND name = ?", [key, name])
+            db.execute("DELETE FROM drafts WHERE workshop = ? AND expert = ?", [key, name])
+
+    def rename_expert(self, key: str, old: str, new: str, note: Correction) -> None:
+        with self._transaction() as db:
+            _insert(db, key, note)
+            db.execute("PRAGMA defer_foreign_keys = ON")
+            for table, column in (("experts", "name"), ("judgements", "expert"), ("drafts", "expert")):
+                db.execute(f"UPDATE {table} SET {column} = ? WHERE workshop = ? AND {column} = ?", [new, key, old])
+
+    def rename(self, key: str, title: str, note: Correction) -> None:
+        with self._transaction() as db:
+            _insert(db, key, note)
+            db.execute("UPDATE workshops SET title = ? WHERE id = ?", [title, key])
+
+    def withdraw(self, key: str, name: str, note: Correction) -> None:
+        """Every consensus on an input, or an earlier one would stand again."""
+        with self._transaction() as db:
+            _insert(db, key, note)
+            query = """UPDATE judgements SET withdrawn = ?
+                WHERE workshop = ? AND input = ? AND expert IS NULL AND withdrawn IS NULL"""
+            db.execute(query, [note.saved, key, name])
+
+    def put_brief(self, key: str, brief: Brief) -> None:
+        with self._transaction() as db:
+            _insert(db, key, brief, "REPLACE")
+
+    def add_practice(self, key: str, practice: Practice) -> None:
+        with self._transaction() as db:
+            _insert(db, key, practice)
+            _insert(db, key, Round(input=practice.name, number=1))
+
+    def drafts(self, key: str) -> dict[tuple[str, str], Any]:
+        """By expert and input. The consensus has an empty name."""
+        rows = self._read("SELECT expert, input, fields FROM drafts WHERE workshop = ?", key)
+        return {(row["expert"], row["input"]): self._decoded(row["fields"]) for row in rows}
+
+    def put_drafts(self, key: str, drafts: dict[tuple[str, str], Any]) -> None:
+        with self._transaction() as db:
+            db.executemany(
+                "REPLACE INTO drafts VALUES (?, ?, ?, ?)",
+                [(key, *who, json.dumps(each)) for who, each in drafts.items()],
+            )
 
     def weigh(self, key: str, expert: Expert) -> None:
         self._write("UPDATE experts SET weight = ? WHERE workshop = ? AND name = ?", expert.weight, key, expert.name)
@@ -176,22 +209,13 @@ class Database:
             ON CONFLICT (workshop, input, number) DO UPDATE SET revealed = excluded.revealed"""
         self._write(query, key, each.input, each.number, each.revealed)
 
-    @staticmethod
-    def _insert_judgement(db: sqlite3.Connection, key: str, each: Judgement) -> None:
-        values = (
-            key,
-            each.expert,
-            each.input,
-            each.round,
-            each.after_reveal,
-            each.saved,
-            each.statement.model_dump_json(),
-        )
-        db.execute("INSERT INTO judgements VALUES (?, ?, ?, ?, ?, ?, ?)", values)
-
     def add_judgement(self, key: str, judgement: Judgement) -> None:
         with self._transaction() as db:
-            self._insert_judgement(db, key, judgement)
+            _insert(db, key, judgement)
+            db.execute(
+                "DELETE FROM drafts WHERE workshop = ? AND expert = ? AND input = ?",
+                [key, judgement.expert or "", judgement.input],
+            )
 
     def put_decision(self, key: str, decision: Decision) -> None:
         self._write("UPDATE workshops SET decision = ? WHERE id = ?", decision.model_dump_json(), key)

@@ -1,7 +1,6 @@
 """The model file: sealed JSON holding the study, the runs and draws of the hyperparameters."""
 
 import hashlib
-from copy import deepcopy
 from typing import Any, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
@@ -11,10 +10,11 @@ from ..emulator.provenance import Provenance
 from ..study.record import Record, parse
 from ..study.study import Study
 from ..system.files import read_text, write_text
+from .curves import pin_decision
 from .versions import seal, unseal
 
 VERSION = 4
-"""Version 3 adds bounds, leaning regimes and other outputs, and version 4 series. Each reads version 2 as it is."""
+"""Version 3 adds bounds, leaning regimes and other outputs, and version 4 series."""
 
 
 class SeriesRecord(Record):
@@ -138,11 +138,12 @@ def write_model(path: FilePath, record: ModelRecord) -> None:
     write_text(path, model_text(record))
 
 
-def upgraded(content: dict[str, Any]) -> dict[str, Any]:
+def upgraded(content: dict[str, Any], version: int) -> dict[str, Any]:
     """Version 1 has one setting of the hyperparameters, and one warp that all its processes share."""
+    for model in (content, *content.get("others", ())) if version < 4 else ():
+        pin_decision(model.get("study", {}))
     if "levels" not in content:
         return content
-    content = deepcopy(content)
     (*cheaper, level), noise, warp = content.pop("levels"), content.pop("noise"), content["scaling"].pop("warp")
     for each in (*cheaper, level, noise):
         each["process"]["warp"] = warp
@@ -150,7 +151,7 @@ def upgraded(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def parse_model(text: str, source: str) -> ModelRecord:
-    return parse(ModelRecord, upgraded(unseal(text, "model", VERSION, source)), source)
+    return parse(ModelRecord, upgraded(*unseal(text, "model", VERSION, source)), source)
 
 
 def read_model(path: FilePath) -> ModelRecord:

@@ -9,15 +9,18 @@ from ..study.record import parse
 from ..study.settings import Settings
 from ..study.study import Study
 from ..system.files import read_text
+from .curves import pin_decision
 from .versions import parse_toml
 
 VERSION = 3
-"""Version 2 adds kinds of input and several outputs, and version 3 time. Each reads the older ones as they are."""
+"""Version 2 adds kinds of input and several outputs, and version 3 time, worth and the stated curve."""
 
 
 def parse_study(text: str, source: str, folder: Path | None = None) -> Study:
     """A study that came with no ``folder``, as an upload does, cannot reach other files, so has no simulator."""
     content = parse_toml(text, VERSION, source)
+    if content.get("version", 1) in (1, 2):
+        pin_decision(content)
     link = content.get("simulator")
     if isinstance(link, dict) and "file" in link:
         if folder is None:

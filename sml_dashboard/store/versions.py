@@ -38,8 +38,8 @@ def seal(record: Record, kind: str, version: int) -> str:
     return json.dumps(head | content, separators=(",", ":")) + "\n"
 
 
-def unseal(text: str, kind: str, newest: int, source: str) -> dict[str, Any]:
-    """The content of sealed text, once its format, version and checksum are found good."""
+def unseal(text: str, kind: str, newest: int, source: str) -> tuple[dict[str, Any], int]:
+    """The content of sealed text and its version, once its format and checksum are found good."""
     name = f"sml-dashboard {kind}"
     try:
         content = json.loads(text)
@@ -53,4 +53,4 @@ def unseal(text: str, kind: str, newest: int, source: str) -> dict[str, Any]:
     body = {key: value for key, value in content.items() if key not in ("format", "version", "sha256")}
     if content.get("sha256") != _digest(body) or content.get("version") not in range(1, newest + 1):
         raise InputError(f"{source} was edited or damaged after it was saved. Use an intact copy.")
-    return body
+    return body, content["version"]

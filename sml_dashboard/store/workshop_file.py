@@ -6,11 +6,13 @@ from pydantic import Field, model_validator
 
 from ..study.record import Record, parse
 from ..study.workshop import Pinned, Workshop
+from .curves import pin_decision, pin_statement
 from .model_file import ModelRecord, upgraded
 from .versions import seal, unseal
 
 VERSION = 4
-"""Each version holds models of that version. From version 3 it also has chances for a category."""
+"""Each version holds models of that version. Version 3 adds chances for a category; and version 4 briefs,
+practice questions, corrections and the stated curve."""
 
 
 class WorkshopFile(Record):
@@ -23,12 +25,15 @@ class WorkshopFile(Record):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         names, experts = self.models[0].study.names, [expert.name for expert in self.workshop.experts]
+        asked = [*names, *(each.name for each in self.workshop.practices)]
         rounds = [(each.input, each.number) for each in self.workshop.rounds]
         if (
             len(set(experts)) < len(experts)
+            or len(set(asked)) < len(asked)
+            or any(each.input not in names for each in self.workshop.briefs)
             or len(set(rounds)) < len(rounds)
-            or any(each.input not in names for each in self.workshop.rounds)
-            or any(each.input not in names or each.expert not in (None, *experts) for each in self.workshop.judgements)
+            or any(each.input not in asked for each in self.workshop.rounds)
+            or any(each.input not in asked or each.expert not in (None, *experts) for each in self.workshop.judgements)
             or any(len(values) != len(names) for values in self.scenarios.values())
         ):
             raise ValueError("its parts do not belong together. Export it again")
@@ -40,5 +45,10 @@ def workshop_text(content: WorkshopFile) -> str:
 
 
 def parse_workshop(text: str, source: str) -> WorkshopFile:
-    content = unseal(text, "workshop", VERSION, source)
-    return parse(WorkshopFile, content | {"models": [upgraded(model) for model in content.get("models", ())]}, source)
+    content, version = unseal(text, "workshop", VERSION, source)
+    if version < 4:
+        pin_decision(workshop := content.get("workshop", {}))
+        for judgement in workshop.get("judgements", ()):
+            pin_statement(judgement.get("statement"))
+    models = [upgraded(model, version) for model in content.get("models", ())]
+    return parse(WorkshopFile, content | {"models": models}, source)

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from .record import Record
 
 Method = Literal["quartiles", "tertiles", "roulette", "chances"]
-FamilyName = Literal["beta", "gamma", "lognormal", "mirror-gamma", "mirror-lognormal", "normal", "t"]
+FamilyName = Literal["beta", "gamma", "lognormal", "mirror-gamma", "mirror-lognormal", "normal", "t", "best"]
 
 PROBABILITIES = {"quartiles": (0.25, 0.5, 0.75), "tertiles": (1 / 3, 0.5, 2 / 3)}
 
@@ -20,9 +20,11 @@ class Statement(Record):
     values: tuple[float, ...] = ()
     """The lower quartile or tertile, the median, and the upper. For a category, the chance of each of its values."""
     chips: tuple[Annotated[int, Field(ge=0, le=1000)], ...] = Field(default=(), max_length=100)
-    """For roulette: the chips in each of equal bins between the limits."""
+    """For roulette: the chips in each bin between the limits."""
+    edges: tuple[float, ...] = Field(default=(), max_length=100)
+    """Between those bins; or none, if the bins are equal."""
     family: FamilyName | None = None
-    """None takes the best fit."""
+    """None is the curve through the stated points, and "best" the best fit among the others."""
     reasoning: str = Field(default="", max_length=5000)
 
     @model_validator(mode="before")
@@ -38,5 +40,5 @@ class Statement(Record):
         if self.method != "roulette":
             return self.values, PROBABILITIES[self.method]
         bins, total = len(self.chips), sum(self.chips) or 1
-        edges = (self.lower + (self.upper - self.lower) * number / bins for number in range(1, bins))
+        edges = self.edges or (self.lower + (self.upper - self.lower) * number / bins for number in range(1, bins))
         return (*edges, self.upper), tuple(count / total for count in accumulate(self.chips))

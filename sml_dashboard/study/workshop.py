@@ -7,6 +7,7 @@ from pydantic import Field
 from .decision import Decision
 from .record import Record
 from .statements import Statement
+from .variables import Input
 
 Name = Annotated[str, Field(min_length=1, max_length=120)]
 Pinned = dict[str, tuple[float, ...]]
@@ -31,6 +32,39 @@ class Judgement(Record):
     after_reveal: bool
     saved: str
     statement: Statement
+    withdrawn: str | None = None
+    """When, if it is a consensus that no longer stands."""
+
+
+class Brief(Record):
+    """What the experts are told about an input."""
+
+    input: str
+    definition: str = Field(default="", max_length=2000)
+    """In place of the study's."""
+    evidence: str = Field(default="", max_length=10_000)
+
+
+class Practice(Record):
+    """A question with a known answer. It enters no result."""
+
+    name: str
+    """What its round and judgements give as their input."""
+    question: str = Field(min_length=1, max_length=300)
+    unit: str = Field(default="", max_length=30)
+    answer: float
+
+    @property
+    def item(self) -> Input:
+        """As an input, for the forms. Its range means nothing, so that it gives nothing away."""
+        return Input(
+            name=self.name, label=self.question, unit=self.unit, lower=0, upper=1, phrase="the answer is below"
+        )
+
+
+class Correction(Record):
+    saved: str
+    text: str
 
 
 class Workshop(Record):
@@ -41,6 +75,16 @@ class Workshop(Record):
     judgements: tuple[Judgement, ...] = ()
     """Oldest first. A changed judgement is added; none is overwritten."""
     decision: Decision | None = None
+    briefs: tuple[Brief, ...] = ()
+    practices: tuple[Practice, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+
+    def brief(self, item: Input) -> Brief:
+        own = next((each for each in self.briefs if each.input == item.name), Brief(input=item.name))
+        return own.model_copy(update={"definition": own.definition or item.definition})
+
+    def practice(self, name: str) -> Practice | None:
+        return next((each for each in self.practices if each.name == name), None)
 
     def latest_round(self, name: str) -> Round | None:
         return max((each for each in self.rounds if each.input == name), key=lambda each: each.number, default=None)

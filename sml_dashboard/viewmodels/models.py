@@ -1,9 +1,10 @@
 """The emulators on show, each with the analyses that all browsers share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,6 @@ from ..analysis.sensitivity.plan import Plan, make_plan
 from ..analysis.sensitivity.through_time import swings
 from ..api.deciding import Conclusion, conclude
 from ..api.emulator import Emulator
-from ..elicitation.distribution import Distribution
 from ..emulator.predictive import Predictive
 from ..emulator.profiles import Profiler
 from ..errors import InputError
@@ -27,25 +27,26 @@ from ..wording.checks import Checked
 
 MOST_MODELS = 3
 
-Frozen = tuple[tuple[str, Distribution], ...]
+Frozen = tuple[tuple[str, Any], ...]
 
 
-def frozen(beliefs: dict[str, Distribution]) -> Frozen:
+def frozen(beliefs: Mapping[str, Any]) -> Frozen:
     return tuple(sorted(beliefs.items()))
 
 
 @dataclass(frozen=True, eq=False)
 class Model(Checked):
-    """`outcome`, `plan_under` and `conclusion` take `frozen` beliefs, and remember their answers."""
+    """The analyses that take beliefs take them `frozen`, and remember their answers."""
 
     emulator: Emulator
     others: tuple["Model", ...] = ()
     """Of the study's other outputs, and of those that come from series."""
 
     @cached_property
-    def swings(self) -> Array:
-        assert self.emulator.paths
-        return swings(self.emulator.paths)
+    def swings(self) -> Callable[[Frozen], Array]:
+        paths = self.emulator.paths
+        assert paths
+        return lru_cache(maxsize=4)(lambda beliefs: swings(paths, dict(beliefs)))
 
     def grid(self, *, quick: bool = False) -> Array:
         """Values (points, inputs) along each input, closer together where its warp makes change quick."""
@@ -79,8 +80,8 @@ class Model(Checked):
         return draw(self.emulator)
 
     @cached_property
-    def sensitivity(self) -> Sensitivity:
-        return Sensitivity(self.draws)
+    def sensitivity(self) -> Callable[[Frozen], Sensitivity]:
+        return lru_cache(maxsize=4)(lambda beliefs: Sensitivity(self.draws, dict(beliefs)))
 
     @cached_property
     def outcome(self) -> Callable[..., Outcome]:
@@ -91,7 +92,7 @@ class Model(Checked):
         @lru_cache(maxsize=256)
         def plan(beliefs: Frozen) -> Plan:
             given = {**self.emulator.study.choices, **dict(beliefs)}
-            return make_plan(self.emulator.study, Sensitivity(self.draws, given) if given else self.sensitivity)
+            return make_plan(self.emulator.study, self.sensitivity(frozen(given)))
 
         return plan
 

@@ -26,18 +26,22 @@ class Page:
         )
         self.compared = query[COMPARE] == "1" if COMPARE in query else workspace.compared and "model" not in query
         self.models = self.available if self.compared else self.available[:1]
-        self.explore = Explore(self.models, query)
-        self.demand = Demand(self.explore, (lambda: room.opinions.room) if room else None)
+        self.explore = Explore(self.models, query, (lambda: room.opinions) if room else None)
+        self.demand = Demand(self.explore)
         self.scenarios = Scenarios(self.explore, workspace.database, room.key if room else "")
         self._decides: dict[int, Decide] = {}
+
+    def target(self, index: int) -> float:
+        """Explore's, for the output at ``index``. A period has that of the average."""
+        own = (each for each in self.explore.responses if each.models[0] is self.explore.outputs[index][0])
+        response = next(own, None) or (self.explore.course and self.explore.course.average)
+        assert response
+        return response.target
 
     def decide(self, index: int) -> Decide:
         """It starts from the target that Explore has when it is first opened."""
         if index not in self._decides:
-            target = next(
-                (each.target for each in self.explore.shown if each.models[0] is self.explore.outputs[index][0]), None
-            )
-            self._decides[index] = Decide(self.models[0], self.room, index, target)
+            self._decides[index] = Decide(self.models[0], self.room, index, self.target(index))
         return self._decides[index]
 
     def _decision(self, index: int) -> Decision | None:
@@ -61,7 +65,7 @@ class Page:
         if not (decision := self._decision(self.explore.focus)):
             raise InputError("There is no decision to aim at yet. Work one out in Decide first.")
         problem = problem_of(self.models[0].emulator, decision)
-        return problem.emulator, at_decision(problem, self.room.opinions.room if self.room else {})
+        return problem.emulator, at_decision(problem, self.explore.beliefs)
 
     def next_runs(self) -> NextRuns:
         aims = {"The requirement in Explore": self._at_requirement, "The decision in Decide": self._at_decision}

@@ -14,7 +14,7 @@ from ..viewmodels.explore.demand import Demand
 from ..viewmodels.explore.scenarios import Scenarios
 from ..viewmodels.explore.simulation import Simulation
 from ..viewmodels.explore.tab import Explore
-from ..viewmodels.models import Models, by_output
+from ..viewmodels.models import Models, by_output, frozen
 from ..viewmodels.page import COMPARE, Page
 from ..viewmodels.sensitivity.tab import SensitivityModel
 from ..viewmodels.workshop.seat import Seat
@@ -74,7 +74,7 @@ def _comparison(page: Page, address: Address) -> Any:
 def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:
     page = Page(workspace, address.query)
     room, explore, outputs = page.room, page.explore, page.explore.outputs
-    switch, simulator = OutputSwitch(explore, address), simulator_of(explore.study)
+    switch, simulator = OutputSwitch(explore, address, room), simulator_of(explore.study)
 
     def open_workshop_tab() -> None:
         tabs.active = list(builders).index("Workshop")
@@ -86,8 +86,13 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
     def diagnostics(k: int) -> Any:
         return _view("diagnostics.tab", "DiagnosticsView")(Diagnostics(outputs[k]), _comparison(page, address))
 
+    def sensitivity(k: int) -> Any:
+        return _view("sensitivity.tab", "SensitivityView")(
+            SensitivityModel(outputs[k], room.opinions if room else None)
+        )
+
     def elicit(k: int) -> Any:
-        consequences = Consequences(outputs[k][0])
+        consequences = Consequences(outputs[k][0], partial(page.target, k))
         return (
             ElicitView(room, consequences)
             if room and room.study.unknowns
@@ -106,10 +111,10 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
             "Coverage", lambda k: _view("diagnostics.coverage", "CoverageView")(Diagnostics(outputs[k]))
         ),
         "Sensitivity": switch.tab(
-            "Sensitivity", lambda k: _view("sensitivity.tab", "SensitivityView")(SensitivityModel(outputs[k]))
+            "Sensitivity", sensitivity, lambda: room and (frozen(room.opinions.room), tuple(room.opinions.agreed))
         ),
         "Workshop": lambda: WorkshopView(Workshops(workspace), page.available, room, own_url, address.go_to),
-        "Elicit": switch.tab("Elicit", elicit),
+        "Elicit": switch.tab("Elicit", elicit, lambda: page.target(explore.focus)),
         "Decide": switch.tab("Decide", lambda k: DecideView(page.decide(k))),
         "Report": switch.tab("Report", report),
         "Data": lambda: DataView(workspace, page.models, page.next_runs(), lambda key: address.go_to(model=key)),
@@ -123,14 +128,14 @@ def expert_page(seat: Seat, address: Address) -> pn.Template:
     room, place = seat.room, column()
 
     def explore_view() -> ExploreView:
-        explore = Explore(room.models[:1], address.query)
-        return ExploreView(Demand(explore, lambda: room.opinions.room), Scenarios(explore), None, address, room)
+        explore = Explore(room.models[:1], address.query, lambda: room.opinions)
+        return ExploreView(Demand(explore), Scenarios(explore), None, address, room)
 
     def show() -> None:
         place.objects = [lazy_tabs({"Your judgement": lambda: ExpertView(seat), "Explore": explore_view}, address)]
 
     def joined() -> None:
-        address.remember(me=seat.token)
+        address.remember(join=room.code, me=seat.token)
         show()
 
     if seat.name:

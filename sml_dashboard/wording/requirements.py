@@ -6,6 +6,7 @@ from ..analysis.decision.requirement import Requirement
 from ..study.study import Study
 from ..study.variables import Input, Value, value_text
 from .formats import OutputFormat, chance, input_step, input_text, neatened, round_step
+from .targets import target_text
 
 
 def on_the_safe_side(item: Input, value: float, side: int) -> float:
@@ -41,10 +42,10 @@ def caveats(found: Requirement) -> str:
 
 
 def requirement_sentence(study: Study, shown: OutputFormat, found: Requirement) -> str:
-    item, bound = study.input(found.input), "at least" if study.output.goal == "high" else "at most"
+    item = study.input(found.input)
     percent = f"{100 * found.chance:.10g}%"
     article = "an" if percent.startswith("8") or percent.split(".")[0].rstrip("%") in ("11", "18") else "a"
-    aim = f"{article} {percent} chance of {bound} {found.target * shown.factor:,.10g}{shown.suffix}"
+    aim = f"{article} {percent} chance of {target_text(study.output, shown, found.target)}"
     if found.kind == "none":
         best = f"The best is {chance(found.best[1])}, at {input_text(item, item.code(found.best[0]))}"
         hope = "" if found.certain else ", though the emulator cannot rule it out"

@@ -11,4 +11,6 @@ def describe_statement(item: Input, statement: Statement) -> str:
         )
     numbers = statement.chips if statement.method == "roulette" else statement.values
     kind = "Chips" if statement.method == "roulette" else statement.method.capitalize()
-    return f"{kind} {', '.join(f'{number:g}' for number in numbers)}; limits {statement.lower:g} to {statement.upper:g}"
+    bins = f"; bins cut at {', '.join(f'{edge:g}' for edge in statement.edges)}" * bool(statement.edges)
+    said = ", ".join(f"{number:g}" for number in numbers)
+    return f"{kind} {said}{bins}; limits {statement.lower:g} to {statement.upper:g}"

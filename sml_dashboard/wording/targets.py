@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..emulator.surface import Surface
+from ..study.variables import Output
 from .formats import OutputFormat, rounded
 
 
@@ -20,3 +21,7 @@ def usual_target(emulator: Surface) -> float:
     if output.transform != "none" and not 0 < typical < (1 if output.transform == "probit" else math.inf):
         return float(f"{y.mean():.2g}") if 0 < float(f"{y.mean():.2g}") != 1 else float(y.mean())
     return typical
+
+
+def target_text(output: Output, shown: OutputFormat, target: float) -> str:
+    return f"{'at least' if output.goal == 'high' else 'at most'} {target * shown.factor:,.10g}{shown.suffix}"

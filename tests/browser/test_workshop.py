@@ -7,12 +7,14 @@ import pytest
 from playwright.sync_api import expect
 
 import sml_dashboard as sml
+from sml_dashboard.store.study_file import read_study
 from sml_dashboard.system.resources import bundled
 from tests.browser.driver import open_tab
 from tests.browser.test_dashboard import MARKUP
 
-QUARTILES = ("One chance in four below", "Even chance below", "One chance in four above")
-TERTILES = ("One chance in three below", "Even chance below", "One chance in three above")
+LIMITS = ("Lower limit", "Upper limit")
+QUARTILES = (*LIMITS, "Even chance below", "One chance in four below", "One chance in four above")
+TERTILES = ("Even chance below", "One chance in three below", "One chance in three above")
 SECRET = "because of the hailstorms " + MARKUP
 
 
@@ -20,17 +22,23 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
-def give(page, labels, values, reasoning="", button="Save"):
+def fill(page, labels, values):
     for label, value in zip(labels, values, strict=True):
         page.get_by_label(label).fill(str(value))
+
+
+def give(page, labels, values, reasoning="", button="Save"):
+    fill(page, labels, values)
     page.get_by_label("Reasoning").fill(reasoning)
     press(page, button)
-    expect(page.locator(".done:visible")).to_have_text("Saved.")
+    expect(page.locator(".done:visible").first).to_have_text("Saved.")
 
 
 def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, faults, tmp_path):
     farm = bundled("models", "wind-farm")
-    sml.fit(sml.read_runs(farm / "equal_cost.csv"), study=farm / "study.toml", preset="paper").save(tmp_path / "m.json")
+    study = read_study(farm / "study.toml")
+    study = study.model_copy(update={"decision": study.decision.model_copy(update={"period_penalty": 0})})
+    sml.fit(sml.read_runs(farm / "equal_cost.csv"), study=study, preset="paper").save(tmp_path / "m.json")
     server = serve(tmp_path / "m.json")
     host = visit(server.url + "?tab=Workshop")
     host.get_by_label("Title of a new workshop").fill(MARKUP)
@@ -50,19 +58,46 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
 
     open_tab(host, "Elicit")
     expect(host.locator(".answer:visible")).to_contain_text("worth the room's time: Blades")
+    press(host, "Set a practice question")
+    fill(host, ("Practice question", "True answer"), ("How far?", 7351))
+    press(host, "Ask it")
+    give(phone, QUARTILES, (1000, 9000, 7000, 6000, 8000), "From the map")
+    press(host, "Reveal")
+    expect(host.get_by_role("alert")).to_contain_text("Expert B have not answered")
+    assert "How far?" in "".join(received) and not re.search(r"\b7,?351\b|From the map", "".join(received))
+    press(host, "Reveal anyway")
+    expect(phone.get_by_text("The answer is 7,351. It is between the quartiles for 1 of 1")).to_be_in_viewport()
+    expect(phone.locator(".said")).to_contain_text("From the map")
+
+    host.get_by_label("Input").select_option(label="6. Blades")
+    press(host, "Edit the definition and evidence")
+    fill(host, ("Definition", "Evidence"), (f"Defined {MARKUP}", f"Shown {MARKUP}"))
+    press(host, "Show these to the experts")
     press(host, "Ask the experts")
-    give(first, QUARTILES, ("0,61357", 0.9, 1.4), SECRET)
+    expect(first.locator(".lines")).to_have_text([f"Definition: Defined {MARKUP}", f"Evidence: Shown {MARKUP}"])
+    expect(first.get_by_label("Lower limit")).to_have_value("")
+    expect(first.get_by_label("Even chance below")).to_be_hidden()
+    fill(first, QUARTILES[:4], (0.1, 5, 0.9, "0,61357"))
+    first.get_by_label("Reasoning").press_sequentially("drafty")  # The box is never left.
+    first.wait_for_timeout(300)
+    first.goto(link)
+    expect(first.get_by_label("Reasoning")).to_have_value("drafty")
+    expect(first.get_by_label(QUARTILES[3])).to_have_value("0.61357")
+    give(first, QUARTILES[4:], [1.4], SECRET)
     frames = (
         "[...Bokeh.index.all_views()].filter(view => view.model.type == 'Figure').map(view => view.frame.bbox.width)"
     )
     first.wait_for_function(f"{frames}[0] > 300")
     expect(first.get_by_text("One chance in ten that blades degrade before")).to_be_visible()
+    fill(second, LIMITS, (0.1, 5))  # A draft, which must outlast the server.
+    fill(phone, LIMITS, (0, 4))
     phone.get_by_role("button", name="Chips").tap()
     for index in (1, 1, 1):
         phone.get_by_role("button", name="+").nth(index).tap()
     expect(phone.locator(".warning")).to_contain_text("All the chips are in one bin")
     for index in (0, 2, 2, 3):
         phone.get_by_role("button", name="+").nth(index).tap()
+    expect(phone.get_by_text("7 chips placed")).to_be_visible()
     give(phone, (), ())
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
     expect(host.get_by_text("2 of 3 experts answered. Waiting for Expert B.")).to_be_visible()
@@ -80,22 +115,30 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     faults[:] = [fault for fault in faults if not re.search("ERR_CONNECTION|ERR_EMPTY|[Ww]eb[Ss]ocket", fault)]
 
     press(second, "Tertiles")
-    give(second, TERTILES, (1.8, 2.2, 2.7))
+    give(second, TERTILES, (2.2, 1.8, 2.7))
     expect(host.get_by_text("3 of 3 experts answered")).to_be_visible()
     traffic = "".join(received) + second.content() + host.locator("main").aria_snapshot()
-    assert "Expert B" in traffic and "hailstorms" not in traffic and "0.61357" not in traffic
+    assert (
+        "Expert B" in traffic and "hailstorms" not in traffic and "0.61357" not in traffic and "drafty" not in traffic
+    )
     press(host, "Reveal")
-    for page in (host, second):
-        expect(page.get_by_role("cell", name=SECRET)).to_be_visible()
+    expect(host.get_by_role("cell", name=SECRET)).to_be_visible()
+    expect(second.locator(".said").first).to_contain_text(SECRET)
     assert "hailstorms" in "".join(received)
     expect(host.get_by_role("cell", name="The pool")).to_be_visible()
 
-    give(host, QUARTILES, (0.7, 1.1, 1.8), "Agreed", "Save the consensus")
+    give(host, QUARTILES, (0.1, 5, 3, 2, 4), "Too hasty", "Save the consensus")
+    press(host, "Withdraw the consensus")
+    press(host, "Yes, withdraw the consensus")
+    expect(host.get_by_role("cell", name="The consensus, withdrawn")).to_be_visible()
+    expect(host.get_by_text("on the pool")).to_be_visible()
+    give(host, QUARTILES, (0.1, 5, 1.1, 0.7, 1.8), "Agreed", "Save the consensus")
     expect(host.get_by_role("cell", name="Agreed").first).to_be_visible()
     expect(host.get_by_text("on the consensus")).to_be_visible()
 
     open_tab(phone, "Explore")
-    expect(phone.locator(".card").first).to_be_visible()
+    expect(phone.get_by_text("With the room's uncertainty")).to_be_visible()
+    expect(phone.locator("p.strip")).to_be_in_viewport()
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
 
     open_tab(host, "Decide")
@@ -112,6 +155,9 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     report = visit((tmp_path / "report.html").as_uri())
     for text in (
         SECRET,
+        f"Shown {MARKUP}",
+        "The answer is 7,351",
+        "Too hasty",
         "Quartiles 0.61357, 0.9",
         "Chips 1, 3, 2, 1",
         "Tertiles 1.8, 2.2, 2.7",

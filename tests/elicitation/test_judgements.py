@@ -9,6 +9,8 @@ from sml_dashboard.study.statements import Statement
 
 QUARTILES = [0.25, 0.5, 0.75]
 
+pytestmark = pytest.mark.filterwarnings("ignore:The .* curve puts")
+
 
 @pytest.mark.parametrize(
     ("values", "upper", "expected"),
@@ -32,7 +34,7 @@ def test_shelfs_sums_of_squares_and_best_fit():
     }.items():
         fit = sml.fit_judgements([30, 35, 50], QUARTILES, lower=0, upper=100, family=family)
         assert fit.sum_of_squares == pytest.approx(expected, rel=1e-4)
-    assert sml.fit_judgements([30, 35, 50], QUARTILES, lower=0, upper=100).family == "lognormal"
+    assert sml.fit_judgements([30, 35, 50], QUARTILES, lower=0, upper=100, family="best").family == "lognormal"
 
 
 @pytest.mark.parametrize(
@@ -50,7 +52,7 @@ def test_shelfs_sums_of_squares_and_best_fit():
 @pytest.mark.parametrize("unit", [1, 1e-6, 1e7])
 def test_each_family_recovers_itself_in_any_units(family, ppf, unit):
     said, check = np.array([0.1, 0.3, 0.5, 0.9]), np.array([0.01, 0.6, 0.99])
-    fit = sml.fit_judgements(unit * ppf(said), said, lower=2 * unit, upper=20 * unit)
+    fit = sml.fit_judgements(unit * ppf(said), said, lower=2 * unit, upper=20 * unit, family="best")
     assert fit.family == family
     np.testing.assert_allclose(fit.ppf(check), unit * ppf(check), rtol=1e-6)
     np.testing.assert_allclose(fit.cdf(unit * ppf(check)), check, rtol=1e-5)
@@ -64,14 +66,16 @@ def test_probabilities_of_zero_and_one_are_dropped():
 
 
 def test_an_open_limit_rules_out_the_families_that_need_it():
-    assert sml.fit_judgements([1, 2, 5], QUARTILES, lower=0, upper=np.inf).family == "lognormal"
+    assert sml.fit_judgements([1, 2, 5], QUARTILES, lower=0, upper=np.inf, family="best").family == "lognormal"
     with pytest.raises(sml.InputError, match="Choose among normal and t"):
         sml.fit_judgements([1, 2, 5], QUARTILES, lower=None, upper=None, family="beta")
 
 
 def test_roulette_uses_the_cumulative_share_at_right_edges():
     fit = fit_statement(Statement(method="roulette", lower=0, upper=10, chips=(1, 0, 5, 4, 0)))
-    assert fit == sml.fit_judgements([2, 4, 6], [0.1, 0.1, 0.6], lower=0, upper=10)
+    assert fit.cdf([0, 2, 4, 6, 8]) == pytest.approx([0, 0.1, 0.1, 0.6, 1]) and 4 < fit.ppf(0.11) < 6
+    uneven = fit_statement(Statement(method="roulette", lower=0.1, upper=5, chips=(1, 2, 1), edges=(1, 2)))
+    assert uneven.ppf([0.25, 0.75]) == pytest.approx([1, 2])
 
 
 @pytest.mark.parametrize(
@@ -100,3 +104,37 @@ def test_a_pool_is_the_weighted_mean_of_cdfs():
     pool, chances = LinearPool((a, b), (1, 3)), np.linspace(0.001, 0.999, 50)
     assert pool.cdf(8.0) == pytest.approx(0.25 + 0.75 * stats.norm.cdf(-1))
     np.testing.assert_allclose(pool.cdf(pool.ppf(chances)), chances, atol=1e-4)
+
+
+@pytest.mark.parametrize("chances", [QUARTILES, [1 / 3, 0.5, 2 / 3]])
+def test_the_default_curve_passes_through_what_was_said_and_keeps_within_the_limits(chances):
+    rng, grid = np.random.default_rng(0), np.linspace(0, 1, 201)
+    for _ in range(300):
+        lower, *values, upper = rng.normal(0, 50) + 10 ** rng.uniform(-3, 3) * np.cumsum(rng.gamma(0.7, size=5) + 1e-3)
+        fit = sml.fit_judgements(values, chances, lower=lower, upper=upper)
+        assert fit.cdf([lower, *values, upper]) == pytest.approx([0, *chances, 1], abs=1e-6)
+        quantiles = fit.ppf(grid)
+        assert (np.diff(quantiles) >= 0).all() and lower <= quantiles[0] and quantiles[-1] <= upper
+        assert fit.cdf(quantiles[50:151]) == pytest.approx(grid[50:151], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("known", "limits"),
+    [(stats.norm(3, 2), (None, None)), (stats.lognorm(0.7, 1, 2), (1, None)), (stats.uniform(2, 5), (2, 7))],
+)
+def test_the_default_curve_is_a_familiar_one_where_that_fits(known, limits):
+    fit, chances = (
+        sml.fit_judgements(known.ppf(QUARTILES), QUARTILES, lower=limits[0], upper=limits[1]),
+        [0.01, 0.4, 0.95],
+    )
+    assert fit.ppf(chances) == pytest.approx(known.ppf(chances))
+    mirrored = sml.fit_judgements(
+        -known.isf(QUARTILES), QUARTILES, lower=limits[1] and -limits[1], upper=limits[0] and -limits[0]
+    )
+    assert mirrored.ppf(chances) == pytest.approx(-known.isf(chances))
+
+
+def test_a_named_family_that_spills_says_so():
+    with pytest.warns(sml.DataWarning, match="beyond the limits"):
+        assert sml.fit_judgements([1, 2, 2.8], QUARTILES, lower=0.1, upper=5, family="best").ppf(0.1) < 0.1
+    assert 0.1 < sml.fit_judgements([1, 2, 2.8], QUARTILES, lower=0.1, upper=5).ppf(0.1) < 1

@@ -28,15 +28,19 @@ class Plan:
     """The values of the choices at which it holds, in words; or nothing, if there are none."""
 
     @property
+    def shares(self) -> str:
+        if not self.worth:
+            return f"no single input carries {WORTH_ASKING:.0%} of the variance{self.setting}"
+        names, verb = listing(item.title for item in self.worth), "carries" if len(self.worth) == 1 else "carry"
+        return f"{names} {verb} {share_range(self.together)} of the variance{self.setting}"
+
+    @property
     def sentence(self) -> str:
         if not self.ranking:
             return "Every input is a choice, so there is nothing to ask about."
         if not self.worth:
-            share = f"{WORTH_ASKING:.0%} of the variance{self.setting}"
-            return f"No single input carries {share}, so none is worth asking about."
-        verb, pronoun = ("carries", "it") if len(self.worth) == 1 else ("carry", "these")
-        names = listing(item.title for item in self.worth)
-        return f"{names} {verb} {share_range(self.together)} of the variance{self.setting}: ask about {pronoun} first."
+            return f"N{self.shares[1:]}, so none is worth asking about."
+        return f"{self.shares}: ask about {'it' if len(self.worth) == 1 else 'these'} first."
 
     @property
     def noise_sentence(self) -> str:

@@ -1,5 +1,8 @@
 """What beliefs about the inputs mean for the output."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ...aliases import Array
@@ -9,13 +12,15 @@ from ...elicitation.opinions import Opinion, Opinions
 from ...errors import listing
 from ...wording.formats import OutputFormat, chance, share_text
 from ...wording.table import Bar, Table
+from ...wording.targets import target_text, usual_target
 from ..models import Model, frozen
-from .curves import Curve, densities
+from .curves import Curve, densities, seated
 
 
 class Consequences:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, target: Callable[[], float] | None = None) -> None:
         self.model, self.study, self.format = model, model.emulator.study, OutputFormat.of(model.emulator)
+        self.target = target or partial(usual_target, model.emulator)
         self.outcome, self.plan = model.outcome, model.plan_under
 
     @property
@@ -59,23 +64,33 @@ class Consequences:
         parties = [Opinion("Before any judgement", ()), *opinions.parties()]
         return [(party.name, self.outcome(party.beliefs)) for party in parties]
 
+    def _chance(self, outcome: Outcome) -> float:
+        return float(outcome.run.chance_of_meeting(self.target(), self.study.output.goal)[0])
+
+    @property
+    def _target_text(self) -> str:
+        return target_text(self.study.output, self.format, self.target())
+
     def outcome_sentence(self, opinions: Opinions) -> str:
         outcome = self.outcome(frozen(opinions.room))
-        basis = "the consensus" if opinions.agreed else "the pool" if opinions.pools else "the inputs' whole ranges"
         interval = self.format.between(*outcome.ppf(np.array([0.025, 0.975])))
-        return f"{self.format.title} is expected to be {self.format(outcome.mean)} on {basis} (95%: {interval})."
+        return (
+            f"{self.format.title} is expected to be {self.format(outcome.mean)} on {opinions.basis} (95%: {interval}); "
+            f"the chance of {self._target_text} is {chance(self._chance(outcome))}."
+        )
 
     def outcome_table(self, opinions: Opinions) -> Table:
+        """The noise's share is the plan's to give."""
         rows = []
         for name, outcome in self.outcomes(opinions):
-            shares = np.array(list(outcome.variances.values())) / sum(outcome.variances.values())
-            interval = self.format.between(*outcome.ppf(np.array([0.025, 0.975])))
+            interval, met = self.format.between(*outcome.ppf(np.array([0.025, 0.975]))), self._chance(outcome)
+            unknown = outcome.variances["emulator"] / sum(outcome.variances.values())
             beyond = chance(outcome.outside) if outcome.outside else "none"
-            rows.append([name, self.format(outcome.mean), interval, *(Bar(f"{s:.0%}", s) for s in shares), beyond])
-        sources = [f"Variance from {source}" for source in ("the inputs", "the emulator", "noise")]
-        return Table(["Whose belief", "Expected", "95% interval", *sources, "Belief beyond the range"], rows)
+            rows.append([name, self.format(outcome.mean), interval, Bar(chance(met), met), f"{unknown:.0%}", beyond])
+        header = ["Whose belief", "Expected", "95% interval", f"Chance of {self._target_text}"]
+        return Table([*header, "Variance that more runs could remove", "Belief beyond the range"], rows)
 
     def outcome_curves(self, opinions: Opinions) -> tuple[Array, list[Curve]]:
         named = self.outcomes(opinions)
         x, curves = densities(named[1:] or named)
-        return self.format.factor * x, curves
+        return self.format.factor * x, seated(curves, opinions.workshop)

@@ -7,12 +7,20 @@ import numpy as np
 
 from ...aliases import Array
 from ...elicitation.distribution import Distribution
+from ...study.workshop import Workshop
 
 
 class Curve(NamedTuple):
     name: str
     height: Array
     """The density, on a scale where the tallest of the curves is 1."""
+    seat: int | None = None
+    """An expert's place in the workshop, which gives them one colour throughout."""
+
+
+def seated(curves: Sequence[Curve], workshop: Workshop) -> list[Curve]:
+    seats = {expert.name: number for number, expert in enumerate(workshop.experts)}
+    return [curve._replace(seat=seats.get(curve.name)) for curve in curves]
 
 
 def densities(

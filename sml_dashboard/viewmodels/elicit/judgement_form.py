@@ -8,9 +8,8 @@ import param
 
 from ...aliases import Array
 from ...elicitation.chances import Chances
-from ...elicitation.distribution import Distribution
 from ...elicitation.families import FAMILIES
-from ...elicitation.judgements import FittedDistribution, fit_curve
+from ...elicitation.judgements import NOTICEABLE, Fitted, FittedDistribution, beyond, fit_curve
 from ...errors import InputError
 from ...study.record import parse
 from ...study.statements import Statement
@@ -20,66 +19,92 @@ from ...wording.table import Table
 from .chances_form import ChancesForm
 from .form import Form
 
-BIN_COUNTS = (5, 8, 10, 12)
+BIN_COUNTS = {"Few": 5, "Some": 8, "Many": 14}
 MOST_CHIPS = 20
 QUESTIONS = {
     "quartiles": ("One chance in four below", "Even chance below (median)", "One chance in four above"),
     "tertiles": ("One chance in three below", "Even chance below (median)", "One chance in three above"),
 }
 _FEEDBACK = {0.1: "One chance in ten", 0.5: "An even chance", 0.9: "Nine chances in ten"}
-_NOTICEABLE = 0.005
 
 
-def in_words(item: Input, fit: FittedDistribution) -> list[str]:
+def in_words(item: Input, fit: Fitted) -> list[str]:
     phrase = item.phrase or f"{item.title} is below"
     return [f"{odds} that {phrase} {input_text(item, fit.ppf(q))}." for q, odds in _FEEDBACK.items()]
 
 
-def describe_fit(fit: FittedDistribution | Chances) -> str:
-    if isinstance(fit, Chances):
+def describe_fit(fit: Fitted | Chances) -> str:
+    if not isinstance(fit, FittedDistribution):
         return "As stated"
     return f"{FAMILIES[fit.family].title} ({fit.first:.3g}, {fit.second:.3g})"
 
 
-def beyond(fit: Distribution, lower: float, upper: float) -> float:
-    return float(fit.cdf(lower) + 1 - fit.cdf(upper))
+def round_edges(lower: float, upper: float, bins: int) -> tuple[float, ...]:
+    """Round values that cut the range into about so many bins. The outer bins end at the limits, and are no slivers."""
+    steps = round_step(upper - lower, bins) * np.array([1, 2, 2.5, 5, 10])
+    step = steps[np.abs(np.log((upper - lower) / steps / bins)).argmin()]
+    multiples = np.arange(np.ceil(lower / step + 0.3), np.floor(upper / step - 0.3) + 1)
+    return tuple(float(f"{multiple * step:z.12g}") for multiple in multiples)
 
 
 class JudgementForm(Form):
-    lower = param.Number(allow_None=True)
-    upper = param.Number(allow_None=True)
+    lower = param.Number(None, allow_None=True, doc="The limits start empty, since filled ones would anchor people.")
+    upper = param.Number(None, allow_None=True)
     method = param.Selector(objects=["quartiles", "tertiles", "roulette"])
     low = param.Number(None, allow_None=True)
     median = param.Number(None, allow_None=True)
     high = param.Number(None, allow_None=True)
-    bins = param.Integer(8)
-    chips = param.Parameter((0,) * 8)
-    family = param.Selector(objects=["", *FAMILIES], doc="Empty for the best fit.")
+    bins = param.Integer(8, doc="About how many are wanted.")
+    edges = param.Parameter((), doc="As in a Statement.")
+    chips = param.Parameter(())
+    family = param.Selector(objects=["", "best", *FAMILIES], doc="Empty for the curve through the stated points.")
     notice = param.String(doc="What a change of the bins did to the chips.")
 
-    FIELDS = ("lower", "upper", "method", "low", "median", "high", "chips", "family", "reasoning")
+    FIELDS = ("lower", "upper", "method", "low", "median", "high", "bins", "edges", "chips", "family", "reasoning")
 
-    def __init__(self, item: Input, saved: Statement | None = None) -> None:
-        start: dict[str, Any] = {"lower": item.lower, "upper": item.upper}
+    def __init__(self, item: Input, saved: Statement | None = None, *, ranged: bool = True) -> None:
+        """Unless the input is ``ranged``, its own limits mean nothing."""
+        start: dict[str, Any] = {}
         if saved:
             start = saved.model_dump(exclude={"values", "chips"}) | dict(
                 zip(("low", "median", "high"), saved.values, strict=False)
             )
             start["family"] = saved.family or ""
-            start |= {"chips": saved.chips, "bins": len(saved.chips)} if saved.chips else {}
+            start["chips"] = saved.chips
         super().__init__(item, **start)
+        self.ranged = ranged
+        if not self.chips:
+            self._rebinned()
 
-    @param.depends("bins", watch=True)
+    @property
+    def limited(self) -> bool:
+        return self.lower is not None and self.upper is not None and self.lower < self.upper
+
+    @property
+    def shown(self) -> Input:
+        """The input, with the range by which values are rounded."""
+        narrower = not self.ranged or self.upper - self.lower < (self.item.upper - self.item.lower) / 10
+        return self.item.model_copy(update={"lower": self.lower, "upper": self.upper}) if narrower else self.item
+
+    @property
+    def next_step(self) -> str:
+        """SHELF's order: the limits, then the median, then the rest."""
+        if not self.limited:
+            return "First the limits: the least and the most that you think possible. Imagine what could lead to each."
+        if self.method == "roulette":
+            return "Now spread about 20 chips over the bins. Each stands for an equal chance."
+        if self.median is None:
+            return "Now the median: the value that the truth is as likely to be below as above."
+        return f"Now the {self.method}." if None in (self.low, self.high) else ""
+
+    @param.depends("bins", "lower", "upper", watch=True)
     def _rebinned(self) -> None:
-        notice = (
-            "The bins changed, so the chips were cleared. What you saved before is kept." if any(self.chips) else ""
-        )
-        self.param.update(chips=(0,) * self.bins, notice=notice)
-
-    @param.depends("lower", "upper", watch=True)
-    def _moved_limits(self) -> None:
-        if self.method == "roulette" and any(self.chips):
-            self.notice = "The limits changed, so each bin now covers other values. Check your chips."
+        if not self.limited:
+            return
+        edges = round_edges(self.lower, self.upper, self.bins)
+        if edges != self.edges or len(self.chips) != len(edges) + 1:
+            notice = "The bins changed, so the chips were cleared. What you saved before is kept." * any(self.chips)
+            self.param.update(edges=edges, chips=(0,) * (len(edges) + 1), notice=notice)
 
     def add_chip(self, index: int, change: int) -> None:
         chips = list(self.chips)
@@ -87,27 +112,33 @@ class JudgementForm(Form):
         self.param.update(chips=tuple(chips), notice="")
 
     def bin_labels(self) -> list[str]:
-        if self.lower is None or self.upper is None or self.lower >= self.upper:
+        if not self.limited:
             return [""] * len(self.chips)
-        edges = [
-            rounded(edge, round_step(self.upper - self.lower, 100))
-            for edge in np.linspace(self.lower, self.upper, len(self.chips) + 1)
-        ]
+        step, equal = round_step(self.upper - self.lower, 100), np.linspace(self.lower, self.upper, len(self.chips) + 1)
+        edges = [self.lower, *(self.edges or [rounded(edge, step) for edge in equal[1:-1]]), self.upper]
         return [f"{left:.12g} to {right:.12g}" for left, right in pairwise(edges)]
 
     @property
     def begun(self) -> bool:
+        if None not in (self.lower, self.upper) and not self.limited:
+            return True
         return any(self.chips) if self.method == "roulette" else None not in (self.low, self.median, self.high)
 
     def statement(self) -> Statement:
+        if None not in (self.lower, self.upper) and not self.limited:
+            raise InputError(f"The lower limit, {self.lower:g}, must be below the upper limit, {self.upper:g}.")
         values = () if self.method == "roulette" else (self.low, self.median, self.high)
         if None in (self.lower, self.upper, *values):
             raise InputError(f"Give both limits{' and all three values' if values else ''} as numbers, such as 1.5.")
         content = {name: getattr(self, name) for name in ("lower", "upper", "method", "family", "reasoning")}
         content["family"] = self.family or None
-        return parse(Statement, content | {"values": values, "chips": () if values else self.chips}, "The judgement")
+        return parse(
+            Statement,
+            content | {"values": values, "chips": () if values else self.chips, "edges": () if values else self.edges},
+            "The judgement",
+        )
 
-    def fit(self) -> FittedDistribution:
+    def fit(self) -> Fitted:
         return fit_curve(self.statement())
 
     def cautions(self) -> list[str]:
@@ -115,9 +146,11 @@ class JudgementForm(Form):
         values, said = self.statement().points()
         if (miss := np.abs(fit.cdf(values) - said).max()) > 0.05:
             cautions.append(f"The curve misses what you said by up to {100 * miss:.0f} points. Try another shape.")
-        if (share := beyond(fit, self.lower, self.upper)) > _NOTICEABLE:
-            cautions.append(f"This shape puts {chance(share)} beyond your limits. Beta keeps within them.")
-        if (share := beyond(fit, *item.edges)) > _NOTICEABLE:
+        if (share := beyond(fit, self.lower, self.upper)) > NOTICEABLE:
+            cautions.append(
+                f"This shape puts {chance(share)} beyond your limits. The shape 'As stated' keeps within them."
+            )
+        if self.ranged and (share := beyond(fit, *item.edges)) > NOTICEABLE:
             limits = f"{item.lower:g} to {input_text(item, item.upper)}"
             cautions.append(f"{chance(share)} lies outside the emulator's range of {limits}, and is held at its ends.")
         return cautions
@@ -125,7 +158,7 @@ class JudgementForm(Form):
     def comparison(self) -> Table:
         fit, (values, said) = self.fit(), self.statement().points()
         rows = [
-            [input_text(self.item, x), f"{p:.0%}", f"{fit.cdf(x):.0%}"]
+            [input_text(self.shown, x), f"{p:.0%}", f"{fit.cdf(x):.0%}"]
             for x, p in zip(values, said, strict=True)
             if 0 < p < 1
         ]
@@ -136,5 +169,5 @@ class JudgementForm(Form):
         return x, self.fit().cdf(x)
 
 
-def form_for(item: Input, saved: Statement | None) -> JudgementForm | ChancesForm:
-    return ChancesForm(item, saved) if item.values else JudgementForm(item, saved)
+def form_for(item: Input, saved: Statement | None, *, ranged: bool = True) -> JudgementForm | ChancesForm:
+    return ChancesForm(item, saved) if item.values else JudgementForm(item, saved, ranged=ranged)

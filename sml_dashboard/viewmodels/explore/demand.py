@@ -1,6 +1,5 @@
 """The question turned round: what must an input be?"""
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -19,10 +18,9 @@ class Demand(param.Parameterized):
     percent = param.Number(90, allow_None=True, doc="The chance wanted.")
     by_beliefs = param.Boolean(False, doc="Whether the other unknowns follow the room's beliefs, not their sliders.")
 
-    def __init__(self, explore: Explore, beliefs: Callable[[], dict[str, Any]] | None = None) -> None:
-        """``beliefs`` gives the room's, where there is a room."""
-        super().__init__(input=int(explore.models[0].influence.argmax()))
-        self.explore, self.beliefs = explore, beliefs
+    def __init__(self, explore: Explore) -> None:
+        super().__init__(input=int(explore.models[0].influence.argmax()), by_beliefs=bool(explore.beliefs))
+        self.explore = explore
         self._require = lru_cache(maxsize=4)(
             lambda emulator, name, target, chance, others: require(emulator, name, target, chance, dict(others))
         )
@@ -38,8 +36,8 @@ class Demand(param.Parameterized):
         others: dict[str, Any] = {
             item.name: item.value(x) for item, x in zip(study.inputs, self.explore.values, strict=True)
         }
-        if self.by_beliefs and self.beliefs:
-            others |= dict.fromkeys(item.name for item in study.unknowns) | self.beliefs()
+        if self.by_beliefs:
+            others |= dict.fromkeys(item.name for item in study.unknowns) | self.explore.beliefs
         del others[name := study.names[self.input]]
         return response.models[0].emulator, name, response.target, self.chance, frozen(others)
 
@@ -69,7 +67,7 @@ class Demand(param.Parameterized):
     def basis(self) -> str:
         if len(self.explore.study.inputs) == 1:
             return ""
-        if self.by_beliefs and self.beliefs:
+        if self.by_beliefs:
             return "The other unknowns follow the room's beliefs, or else their whole ranges."
         return "The other inputs stay at their sliders."
 

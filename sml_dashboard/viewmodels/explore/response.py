@@ -12,7 +12,7 @@ from ...emulator.predictive import Predictive
 from ...errors import InputError
 from ...wording.formats import OutputFormat, chance
 from ...wording.shapes import describe_shape
-from ...wording.targets import usual_target
+from ...wording.targets import target_text, usual_target
 from ..models import Model, Models
 from .axis import Axis
 
@@ -99,8 +99,7 @@ class Response(param.Parameterized):
 
     @property
     def target_text(self) -> str:
-        bound = "at least" if self.study.output.goal == "high" else "at most"
-        return f"{bound} {self.target * self.format.factor:,.10g}{self.format.suffix}"
+        return target_text(self.study.output, self.format, self.target)
 
     @property
     def sentence(self) -> str:

@@ -1,15 +1,18 @@
 """The sliders, and the response of every output to them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import param
 
+from ...elicitation.opinions import Opinions
 from ...emulator.trajectories.data import average_of
 from ...errors import InputError, listing
 from ...study.variables import value_text
 from ...wording.formats import neatened
+from ..elicit.consequences import Consequences
 from ..models import Model, Models, by_output
 from .course import Course
 from .response import Response, Setting
@@ -28,9 +31,12 @@ class Explore(Setting):
     focus = param.Integer(0, doc="Among all the outputs. A period takes the place of the average that it is part of.")
     problem = param.String(doc="Why the last thing typed was refused.")
 
-    def __init__(self, models: Models, query: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, models: Models, query: Mapping[str, str] | None = None, opinions: Callable[[], Opinions] | None = None
+    ) -> None:
+        """``opinions`` gives the room's as they stand, where there is a room."""
         self.models, self.study = models, models[0].emulator.study
-        self._usual = tuple(item.usual if item.default else neatened(item, item.usual) for item in self.study.inputs)
+        self.opinions = opinions
         super().__init__(values=self._usual)
         self.outputs, self._focused = by_output(models), dict[int, Response]()
         self.responses = [Response(same, self) for same in self.outputs if not _is_period(same[0])]
@@ -39,6 +45,31 @@ class Explore(Setting):
         leading = np.argsort(-models[0].influence, kind="stable")
         self.map_axes = (int(leading[0]), int(leading[min(1, len(leading) - 1)]))
         self._read_query(query or {})
+
+    @property
+    def beliefs(self) -> dict[str, Any]:
+        return self.opinions().room if self.opinions else {}
+
+    @property
+    def _usual(self) -> tuple[float, ...]:
+        """The room's median of an input, or its likeliest category; else the input's default."""
+        beliefs, values = self.beliefs, []
+        for item in self.study.inputs:
+            if (belief := beliefs.get(item.name)) is None:
+                values.append(item.usual if item.default else neatened(item, item.usual))
+            elif item.values:
+                values.append(float(np.diff(belief.cdf(np.arange(len(item.values) + 1) - 0.5)).argmax()))
+            else:
+                values.append(float(item.nearest(neatened(item, item.nearest(belief.ppf(0.5))))))
+        return tuple(values)
+
+    def room_sentence(self) -> str:
+        """What the room's beliefs make of the output on show. This takes a moment."""
+        if not (self.opinions and (opinions := self.opinions()).room):
+            return ""
+        response, judged = self.focused, listing(item.title for item in self.study.inputs if item.name in opinions.room)
+        said = Consequences(response.models[0], lambda: response.target).outcome_sentence(opinions)
+        return f"With the room's uncertainty: {said} Reset puts {judged} at the room's middle value."
 
     def _course(self) -> Course | None:
         firsts = [same[0] for same in self.outputs]

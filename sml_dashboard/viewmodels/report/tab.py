@@ -3,7 +3,7 @@
 import platform
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from importlib.metadata import version
 from typing import Any
 
@@ -22,6 +22,7 @@ from ...wording.summaries import describe_runs
 from ...wording.table import Table
 from ..elicit import rounds
 from ..elicit.consequences import Consequences
+from ..elicit.practice import Marks, marks
 from ..explore.demand import Demand
 from ..explore.scenarios import Scenarios
 from ..explore.tab import Explore
@@ -62,16 +63,21 @@ class Report:
 
     @cached_property
     def consequences(self) -> Consequences:
-        return Consequences(self.models[0])
+        return Consequences(self.models[0], lambda: self.explore.focused.target)
 
     @cached_property
     def opinions(self) -> Opinions | None:
-        return Opinions(self.workshop) if self.workshop and self.workshop.revealed() else None
+        return opinions if self.workshop and (opinions := Opinions(self.workshop)).room else None
 
     def judged_inputs(self) -> Iterator[tuple[Input, Table]]:
         for item in self.consequences.study.inputs:
             if self.workshop and (table := rounds.history(self.workshop, item)).rows:
                 yield item, table
+
+    def practices(self) -> Iterator[tuple[str, Marks]]:
+        for each in self.workshop.practices if self.workshop else ():
+            if self.workshop and (found := marks(self.workshop, each.name)):
+                yield each.question, found
 
     @property
     def hidden_rounds(self) -> int:
@@ -94,7 +100,7 @@ class Report:
 
     @cached_property
     def explore(self) -> Explore:
-        explore = Explore(self.whole, self.sliders)
+        explore = Explore(self.whole, self.sliders, partial(Opinions, self.workshop) if self.workshop else None)
         explore.focus = self.output
         return explore
 
@@ -105,7 +111,7 @@ class Report:
 
     @cached_property
     def demand(self) -> Demand:
-        demand = Demand(self.explore, lambda: self.beliefs)
+        demand = Demand(self.explore)
         demand.param.update(**self.question)
         demand.percent = demand.percent if 1 <= (demand.percent or 0) < 100 else 90
         return demand
@@ -123,27 +129,38 @@ class Report:
                 item.role.capitalize(),
                 f"{item.allowed[0].upper()}{item.allowed[1:]}{', on a log scale' * (item.scale == 'log')}",
                 item.unit,
-                item.definition,
+                self.workshop.brief(item).definition if self.workshop else item.definition,
             ]
             for item in self.consequences.study.inputs
         ]
         return Table(["Input", "Role", "Takes", "Unit", "Definition"], rows)
 
     def experts_table(self) -> Table:
-        experts = self.workshop.experts if self.workshop else ()
-        return Table(["Expert", "Weight in the pool"], [[expert.name, f"{expert.weight:g}"] for expert in experts])
+        assert self.workshop
+        said, inputs = {(each.expert, each.input) for each in self.workshop.revealed()}, self.explore.study.inputs
+        rows = [
+            [
+                expert.name,
+                f"{expert.weight:g}",
+                listing((i.title for i in inputs if (expert.name, i.name) in said), most=50),
+            ]
+            for expert in self.workshop.experts
+        ]
+        return Table(["Expert", "Weight in the pool", "Gave judgements on"], rows)
 
     def judgements_data(self) -> pd.DataFrame:
         """Every revealed judgement, changes included, with its fit to full precision."""
         rows = []
         for each in self.workshop.revealed() if self.workshop else ():
+            if self.workshop and self.workshop.practice(each.input):
+                continue
             said, fit = each.statement, fit_statement(each.statement)
             rows.append(
                 each.model_dump(exclude={"statement"})
                 | {"expert": each.expert or CONSENSUS}
                 | said.model_dump()
-                | {name: " ".join(map(str, getattr(said, name))) for name in ("values", "chips")}
-                | (_parameters(fit) if isinstance(fit, FittedDistribution) else {})
+                | {name: " ".join(map(str, getattr(said, name))) for name in ("values", "chips", "edges")}
+                | (_parameters(fit) if isinstance(fit, FittedDistribution) else {"family": "stated"})
             )
         return pd.DataFrame(rows)
 

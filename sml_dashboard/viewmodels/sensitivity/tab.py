@@ -6,15 +6,17 @@ import numpy as np
 import param
 
 from ...aliases import Array
-from ...analysis.sensitivity.indices import Indices
+from ...analysis.sensitivity.indices import Indices, Sensitivity
 from ...analysis.sensitivity.plan import ranked, share_range
+from ...elicitation.opinions import Opinions
 from ...emulator.transforms import to_output
 from ...errors import listing
 from ...wording.formats import OutputFormat, share_text
 from ...wording.summaries import scale_of_indices
 from ...wording.table import Table
 from ...wording.through_time import leaders_sentence
-from ..models import Model, Models
+from ..elicit.consequences import Consequences
+from ..models import Model, Models, frozen
 
 _BOX = [0.025, 0.25, 0.5, 0.75, 0.975]
 
@@ -44,16 +46,29 @@ class SensitivityModel(param.Parameterized):
     )
     index = param.Selector(objects=["first", "total"])
 
-    def __init__(self, models: Models) -> None:
+    def __init__(self, models: Models, opinions: Opinions | None = None) -> None:
         super().__init__()
         self.models, self.study = models, models[0].emulator.study
-        self.format = OutputFormat.of(models[0].emulator)
+        self.format, self.opinions = (
+            OutputFormat.of(models[0].emulator),
+            opinions if opinions and opinions.room else None,
+        )
+        self._beliefs = frozen(opinions.room if opinions else {})
+
+    def _shares(self, model: Model) -> Sensitivity:
+        return model.sensitivity(self._beliefs)
+
+    def _plan(self, model: Model) -> str:
+        plan = model.plan_under(self._beliefs)
+        if not self.opinions:
+            return plan.sentence
+        return f"On {self.opinions.basis}, {plan.shares}. {Consequences(model).plan_sentence(self.opinions)}"
 
     @property
     def sentence(self) -> str:
         if not self.study.choices:
-            return self.models[0].plan.sentence
-        item, share = ranked(self.study.inputs, self.models[0].sensitivity)[0]
+            return self._plan(self.models[0])
+        item, share = ranked(self.study.inputs, self._shares(self.models[0]))[0]
         return (
             f"With the choices varied too, {item.title} matters most: it carries {share_range(share)} of the variance."
         )
@@ -61,9 +76,9 @@ class SensitivityModel(param.Parameterized):
     @property
     def detail(self) -> str:
         if self.study.choices:
-            return f"Among the unknowns: {self.models[0].plan.sentence}"
-        others = [f"{model.name} says: {model.plan.sentence}" for model in self.models[1:]]
-        return " ".join([self.models[0].plan.noise_sentence, *others])
+            return f"Among the unknowns: {self._plan(self.models[0])}"
+        others = [f"{model.name} says: {self._plan(model)}" for model in self.models[1:]]
+        return " ".join([self.models[0].plan_under(self._beliefs).noise_sentence, *others])
 
     @property
     def basis(self) -> str:
@@ -79,6 +94,9 @@ class SensitivityModel(param.Parameterized):
             else ""
         )
         taken = f"Each input is taken as equally likely anywhere in its range{logs}."
+        if self.opinions:
+            judged = listing(item.title for item in self.study.inputs if item.name in self.opinions.room)
+            taken = f"These shares follow the room's beliefs about {judged}. Each other{taken.removeprefix('Each')}"
         return f"{taken} Intervals cover {covers}. {caution}".strip()
 
     @property
@@ -94,7 +112,9 @@ class SensitivityModel(param.Parameterized):
     @property
     def order(self) -> list[int]:
         """The inputs, most important first."""
-        return [self.study.names.index(item.name) for item, _ in ranked(self.study.inputs, self.models[0].sensitivity)]
+        return [
+            self.study.names.index(item.name) for item, _ in ranked(self.study.inputs, self._shares(self.models[0]))
+        ]
 
     @property
     def labels(self) -> list[str]:
@@ -104,7 +124,7 @@ class SensitivityModel(param.Parameterized):
         ]
 
     def _indices(self, model: Model) -> Indices:
-        return model.sensitivity if self.surface == "mean" else model.sensitivity.log_noise
+        return self._shares(model) if self.surface == "mean" else self._shares(model).log_noise
 
     def boxes(self, model: Model) -> Array:
         """In percent, (labels, 5): the 95% interval's ends, the quartiles and the median, in rising order."""
@@ -119,7 +139,7 @@ class SensitivityModel(param.Parameterized):
     def main_effects(self, model: Model) -> Array:
         """The 95% band with its median (3, inputs, points), as shown, at even positions across each range."""
         unit = np.linspace(0, 1, 160 if len(self.study.inputs) < 3 else 61)[:, None]
-        grid = model.sensitivity.inputs.quantiles(np.tile(unit, len(self.study.inputs)))
+        grid = self.study.at(np.tile(unit, len(self.study.inputs)))
         anova = self._indices(model).anova
         effects = anova.main_effects(grid)
         if self.surface == "noise":
@@ -133,11 +153,11 @@ class SensitivityModel(param.Parameterized):
             return None
         unit = "points" if self.format.unit == "%" else self.format.unit
         return Swings(
-            leaders_sentence(self.study, paths.times, model.swings),
+            leaders_sentence(self.study, paths.times, model.swings(self._beliefs)),
             self.study.time.axis,
             f", in {unit}" if unit else "",
             paths.times,
-            [(self.study.inputs[k].title, self.format.factor * model.swings[k]) for k in self.order],
+            [(self.study.inputs[k].title, self.format.factor * model.swings(self._beliefs)[k]) for k in self.order],
         )
 
     def table(self) -> Table:

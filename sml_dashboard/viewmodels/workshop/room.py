@@ -3,16 +3,19 @@
 import threading
 from collections.abc import Callable
 from datetime import datetime
+from itertools import count
 
 from ...elicitation.judgements import belief_about
 from ...elicitation.opinions import CONSENSUS, POOL, Opinions
 from ...errors import InputError
 from ...store.database import Database
 from ...study.decision import Decision
+from ...study.record import parse
 from ...study.statements import Statement
 from ...study.variables import Input
-from ...study.workshop import Expert, Judgement, Round
+from ...study.workshop import Brief, Correction, Expert, Judgement, Practice, Round
 from ..models import stored_models
+from .drafts import Drafts
 
 _MOST_EXPERTS = 60
 _MOST_JUDGEMENTS = 500
@@ -21,6 +24,13 @@ _MOST_JUDGEMENTS = 500
 
 def now() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def _checked_name(typed: str) -> str:
+    name = " ".join(typed.split())
+    if not 0 < len(name) <= 80 or name.casefold() in (POOL.casefold(), CONSENSUS.casefold()):
+        raise InputError("Type a person's name, in at most 80 characters.")
+    return name
 
 
 class Room:
@@ -33,7 +43,7 @@ class Room:
         self.models = stored_models(database.models(key))
         self.study = self.models[0].emulator.study
         self.opinions, self.closed = Opinions(self.workshop), False
-        self._lock = threading.Lock()
+        self._lock, self.drafts = threading.Lock(), Drafts(database, key)
         self._listeners: list[Callable[[], None]] = []
 
     def subscribe(self, listener: Callable[[], None]) -> Callable[[], None]:
@@ -48,7 +58,8 @@ class Room:
     def _change(self, write: Callable[..., None], *what: object) -> None:
         if self.closed:
             raise InputError("This workshop has been deleted, so nothing was saved.")
-        write(self.key, *what)
+        with self.drafts.written():
+            write(self.key, *what)
         self._reload()
 
     def _reload(self) -> None:
@@ -63,10 +74,7 @@ class Room:
 
     def join(self, name: str) -> str:
         """Returns the secret of the expert's own link."""
-        name = " ".join(name.split())
-        known = {expert.name.casefold(): expert.name for expert in self.workshop.experts}
-        if not 0 < len(name) <= 80 or name.casefold() in (POOL.casefold(), CONSENSUS.casefold()):
-            raise InputError("Type your own name, in at most 80 characters.")
+        name, known = _checked_name(name), {expert.name.casefold(): expert.name for expert in self.workshop.experts}
         if self.closed or (len(known) >= _MOST_EXPERTS and name.casefold() not in known):
             raise InputError("This workshop is closed or full. Ask the facilitator.")
         token = self.database.seat(self.key, known.get(name.casefold(), name))
@@ -79,13 +87,55 @@ class Room:
     def remove_expert(self, name: str) -> None:
         self._change(self.database.remove_expert, name)
 
+    def rename_expert(self, old: str, typed: str) -> None:
+        if (new := _checked_name(typed)) == old:
+            return
+        if any(expert.name.casefold() == new.casefold() for expert in self.workshop.experts if expert.name != old):
+            raise InputError(f"There is already an expert called {new}. Choose another name.")
+        self._change(self.database.rename_expert, old, new, Correction(saved=now(), text=f"{old} was renamed {new}."))
+
+    def rename(self, typed: str) -> None:
+        old, title = self.workshop.title, " ".join(typed.split())
+        if not 0 < len(title) <= 120:
+            raise InputError("Give the workshop a title of at most 120 characters.")
+        if title != old:
+            self._change(
+                self.database.rename,
+                title,
+                Correction(saved=now(), text=f"The workshop '{old}' was renamed '{title}'."),
+            )
+
+    def withdraw(self, name: str) -> None:
+        if name not in self.opinions.agreed:
+            raise InputError("There is no consensus on that input to withdraw.")
+        note = Correction(saved=now(), text=f"The consensus on {self.item(name).title} was withdrawn.")
+        self._change(self.database.withdraw, name, note)
+
+    def put_brief(self, name: str, definition: str, evidence: str) -> None:
+        content = {"input": self.study.input(name).name, "definition": definition.strip(), "evidence": evidence.strip()}
+        self._change(self.database.put_brief, parse(Brief, content, "The brief"))
+
+    def add_practice(self, question: str, unit: str, answer: float | None) -> str:
+        """It is put to the experts at once. Returns its name."""
+        if not question.strip() or answer is None:
+            raise InputError("Give the practice question, and its true answer as a number.")
+        names = (f"practice {number}" for number in count(1))
+        name = next(name for name in names if name not in self.study.names and not self.workshop.practice(name))
+        content = {"name": name, "question": " ".join(question.split()), "unit": unit.strip(), "answer": answer}
+        self._change(self.database.add_practice, parse(Practice, content, "The practice question"))
+        return name
+
+    def item(self, name: str) -> Input:
+        """An input, or a practice question."""
+        return practice.item if (practice := self.workshop.practice(name)) else self.study.input(name)
+
     def weigh(self, name: str, weight: float | None) -> None:
         if weight is None or not 0 <= weight <= 1000:
             raise InputError(f"The weight of {name} was not saved. Give a number from 0 to 1000.")
         self._change(self.database.weigh, Expert(name=name, weight=weight))
 
     def _unknown(self, name: str) -> Input:
-        if (item := self.study.input(name)).role == "choice":
+        if (item := self.item(name)).role == "choice":
             raise InputError(f"{item.title} is a choice, so nobody is asked about it. Compare its values in Decide.")
         return item
 
@@ -93,6 +143,8 @@ class Room:
         """Open the next round on an input."""
         self._unknown(name)
         last = self.workshop.latest_round(name)
+        if self.workshop.practice(name):
+            raise InputError("A practice question has one round. Set another question.")
         if last and not last.revealed:
             raise InputError("That round is still open. Reveal it before starting another.")
         self._change(self.database.put_round, Round(input=name, number=last.number + 1 if last else 1))
@@ -107,6 +159,8 @@ class Room:
         last = self.workshop.latest_round(name)
         if expert is not None and last is None:
             raise InputError("The facilitator has not asked about that input yet.")
+        if self.workshop.practice(name) and (expert is None or (last and last.revealed)):
+            raise InputError("The answer to this practice question has been shown, so nothing was saved.")
         if sum(each.expert == expert for each in self.workshop.judgements) >= _MOST_JUDGEMENTS:
             raise InputError(f"{_MOST_JUDGEMENTS} judgements are saved under this name, which is the limit.")
         stage = {"round": last.number if last else 0, "after_reveal": bool(last and last.revealed)}

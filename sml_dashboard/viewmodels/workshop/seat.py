@@ -1,9 +1,14 @@
 """All that an expert's page can see and do."""
 
+from functools import partial
+from typing import Any
+
 from ...errors import InputError
 from ...study.statements import Statement
 from ...study.variables import Input
 from ...study.workshop import Judgement, Round
+from ..elicit.chances_form import ChancesForm
+from ..elicit.judgement_form import JudgementForm, form_for
 from .room import Room
 
 
@@ -24,7 +29,7 @@ class Seat:
         """The inputs asked about, with their latest rounds; the most recently asked first."""
         latest = {each.input: each for each in self.room.workshop.rounds}
         order = dict.fromkeys(each.input for each in reversed(self.room.workshop.rounds))
-        return [(self.room.study.input(name), latest[name]) for name in order]
+        return [(self.room.item(name), latest[name]) for name in order]
 
     def own(self, item: Input) -> Judgement | None:
         name = self.name
@@ -32,6 +37,17 @@ class Seat:
             each for each in self.room.workshop.judgements if name and (each.expert, each.input) == (name, item.name)
         ]
         return mine[-1] if mine else None
+
+    def form(self, item: Input) -> JudgementForm | ChancesForm:
+        """With their last answer, and over it whatever they had typed since."""
+        own = self.own(item)
+        form = form_for(item, own.statement if own else None, ranged=not self.room.workshop.practice(item.name))
+        form.keep(self.room.drafts.get((name, item.name)) if (name := self.name) else None, partial(self._keep, item))
+        return form
+
+    def _keep(self, item: Input, fields: dict[str, Any]) -> None:
+        if name := self.name:
+            self.room.drafts.put((name, item.name), fields)
 
     def save(self, item: Input, statement: Statement) -> None:
         if (name := self.name) is None:

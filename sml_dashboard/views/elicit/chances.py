@@ -9,7 +9,7 @@ from ...viewmodels.elicit.chances_form import ChancesForm
 from ..parts import markup
 from ..parts.layout import WIDE, column, row, wrapping
 from ..parts.text import Text
-from ..parts.widgets import button, linked, number_box
+from ..parts.widgets import button, drafted, number_box
 
 
 class ChancesView(pn.viewable.Viewer):
@@ -31,6 +31,7 @@ class ChancesView(pn.viewable.Viewer):
         for k, (label, percent) in enumerate(zip(form.item.labels, form.percents, strict=True)):
             boxes.append(number_box(f"Chance of {label} (%)", percent, width=220))
             boxes[-1].param.watch(lambda event, k=k: form.set_percent(k, event.new), "value")
-        reasoning = linked(pn.widgets.TextAreaInput, "Reasoning", form, "reasoning", rows=3, max_length=5000, **WIDE)
+            boxes[-1].param.watch(lambda event, k=k: form.typing("percents", form.with_percent(k, event.new)), "typing")
+        reasoning = drafted(pn.widgets.TextAreaInput, "Reasoning", form, "reasoning", rows=3, max_length=5000, **WIDE)
         save = row(button(self._label, self._pressed, primary=True))
         return column(wrapping(*boxes), reasoning, save, self._status, max_width=740)

@@ -5,18 +5,20 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from markupsafe import Markup
 
 from ...study.variables import Input
-from ...viewmodels.elicit import rounds
+from ...study.workshop import Round
 from ...viewmodels.elicit.chances_form import ChancesForm
-from ...viewmodels.elicit.judgement_form import JudgementForm, form_for
+from ...viewmodels.elicit.judgement_form import JudgementForm
 from ...viewmodels.workshop.seat import Seat
 from ..parts import markup
 from ..parts.background import follow
 from ..parts.layout import WIDE, column, row
-from ..parts.overlay import overlay
+from ..parts.scroller import Scroller
 from ..parts.text import Text
 from ..parts.widgets import button, widget
+from . import revealed
 from .judgement import form_view
 
 
@@ -49,17 +51,18 @@ class ExpertView(pn.viewable.Viewer):
         self._question = widget(pn.widgets.Select, "Question", max_width=360, **WIDE)
         self._question.param.watch(self._show_question, "value")
         # A form outlasts a change of question, so that nothing half typed is lost.
+        self._scroller, self._earlier = Scroller(), column()
         self._forms: dict[str, JudgementForm | ChancesForm] = {}
         self._newest: object = None
         self._shown: object = None
-        self._drawn: object = None
+        self._drawn: tuple[Round, object, object] | None = None
         follow(seat.room, self._update)
         self._update()
 
     def _update(self) -> None:
         questions = self.seat.questions() if self.seat.name else []
         changes: dict[str, Any] = {
-            "options": {f"{len(questions) - k}. {item.title}": item.name for k, (item, _) in enumerate(questions)}
+            "options": {f"{len(questions) - k}. {item.title[:60]}": item.name for k, (item, _) in enumerate(questions)}
         }
         if questions and self._newest != (newest := (questions[0][1].input, questions[0][1].number)):
             self._newest, changes["value"] = newest, newest[0]
@@ -74,7 +77,8 @@ class ExpertView(pn.viewable.Viewer):
             self._title.show(
                 markup.answer(f"Welcome, {name}. The facilitator's question will appear here." if name else gone)
             )
-            self._form.objects, self._revealed.objects, self._shown, self._drawn = [], [], None, None
+            self._form.objects, self._revealed.objects, self._earlier.objects = [], [], []
+            self._shown, self._drawn = None, None
             return
         item, current = asked
         stage = (
@@ -82,37 +86,45 @@ class ExpertView(pn.viewable.Viewer):
             if current.revealed
             else "is hidden from the others until the facilitator reveals it"
         )
-        self._title.show(
-            markup.answer(
-                f"{name}, what do you believe about {item.title_with_unit}?",
-                f"{item.definition} Round {current.number} {stage}.".strip(),
+        workshop, unit = self.seat.room.workshop, f" ({item.unit})" if item.unit else ""
+        if practice := workshop.practice(item.name):
+            stage = "It enters no result." if current.revealed else "Nobody sees your answer until all are revealed."
+            words = markup.answer(f"{name}, for practice: {item.title}{unit}", stage)
+        else:
+            words = markup.answer(
+                f"{name}, what do you believe about {item.title}{unit}?", f"Round {current.number} {stage}."
             )
-        )
-        if self._shown != (item.name, current.number):
-            self._shown, own = (item.name, current.number), self.seat.own(item)
-            form = self._forms.setdefault(item.name, form_for(item, own.statement if own else None))
+        self._title.show(words + revealed.brief(workshop, item))
+        if self._shown != (shown := (item.name, current.number, bool(practice and current.revealed))):
+            self._shown, own = shown, self.seat.own(item)
+            form = self._forms[item.name] = self._forms.get(item.name) or self.seat.form(item)
             saved = bool(own and own.round == current.number and form.matches(own.statement))
-            self._form.objects = [form_view(form, "Save", partial(self.seat.save, item), saved=saved)]
-        self._show_revealed(item)
+            self._form.objects = (
+                [] if shown[2] else [form_view(form, "Save", partial(self.seat.save, item), saved=saved)]
+            )
+        self._show_revealed(item, current)
 
-    def _show_revealed(self, item: Input) -> None:
-        room = self.seat.room
+    def _show_revealed(self, item: Input, current: Round) -> None:
+        room, before = self.seat.room, self._drawn
+        own = [each for each in room.workshop.revealed() if each.input == item.name]
         # Most changes are others' hidden judgements, which must not redraw every phone in the room.
-        if self._drawn == (drawn := (item, room.workshop.revealed(), room.workshop.experts)):
+        if before == (drawn := (current, own, room.workshop.experts)):
             return
-        self._drawn = drawn
-        curves = rounds.overlay(room.opinions, item)
-        table = markup.table(rounds.history(room.workshop, item))
-        parts = (
-            [
+        self._drawn, parts = drawn, revealed.picture(room.opinions, item)
+        if parts:
+            parts = [
                 Text(markup.heading("What has been revealed")),
-                overlay(*curves, item.title_with_unit, labels=item.labels),
-                Text(table),
+                *parts,
+                Text(revealed.sayings(room.workshop, item)),
             ]
-            if curves
-            else []
-        )
-        self._revealed.objects = parts
+        # What was just revealed comes before the form; an earlier round, after it.
+        self._revealed.objects, self._earlier.objects = (parts, []) if current.revealed else ([], parts)
+        if before and before[0] != current:
+            self._scroller.to_top()
 
     def __panel__(self) -> pn.Column:
-        return column(self._title, self._question, self._form, self._revealed, max_width=1100)
+        other = Markup('<a href="?join={}&amp;me=">Someone else? Join under your own name</a>').format(
+            self.seat.room.code
+        )
+        parts = self._title, self._question, self._revealed, self._form, self._earlier
+        return column(*parts, Text(other, margin=(24, 10)), self._scroller, max_width=1100)

@@ -8,7 +8,7 @@ import panel as pn
 from bokeh.models import ColumnDataSource, NumeralTickFormatter
 
 from ...elicitation.families import FAMILIES
-from ...errors import InputError
+from ...errors import InputError, counted
 from ...study.statements import Statement
 from ...viewmodels.elicit.chances_form import ChancesForm
 from ...viewmodels.elicit.judgement_form import BIN_COUNTS, QUESTIONS, JudgementForm, describe_fit, in_words
@@ -18,7 +18,7 @@ from ..parts.layout import WIDE, column, row, side, wrapping
 from ..parts.number_box import NumberBox
 from ..parts.palette import INK, MUTED
 from ..parts.text import Text
-from ..parts.widgets import button, linked, switch
+from ..parts.widgets import button, drafted, linked, switch
 from .chances import ChancesView
 
 _METHODS = {"Quartiles": "quartiles", "Tertiles": "tertiles", "Chips": "roulette"}
@@ -30,6 +30,7 @@ class Roulette(pn.viewable.Viewer):
     def __init__(self, form: JudgementForm) -> None:
         super().__init__()
         self.form, self._rows, self._notice = form, column(), Text()
+        self._total = Text(align="end", margin=(0, 10, 12, 10))
         self._texts: list[Text] = []
         form.param.watch(self._update, ["chips", "lower", "upper", "notice"])
         self._update()
@@ -52,16 +53,12 @@ class Roulette(pn.viewable.Viewer):
             ]
         for text, label, count in zip(self._texts, form.bin_labels(), form.chips, strict=True):
             text.show(markup.tag("div", markup.tag("span", label) + markup.tag("b", "●" * count), "chips"))
+        self._total.show(markup.tag("b", f"{counted(sum(form.chips), 'chip')} placed"))
         self._notice.show(markup.warning(form.notice))
 
     def __panel__(self) -> pn.Column:
-        about = Text(markup.note("Spread about 20 chips over the bins. Each stands for an equal chance."), align="end")
-        counts = sorted({*BIN_COUNTS, self.form.bins})
-        return column(
-            row(about, linked(pn.widgets.Select, "Bins", self.form, "bins", options=counts, width=70)),
-            self._notice,
-            self._rows,
-        )
+        bins = linked(pn.widgets.Select, "Bins", self.form, "bins", options=BIN_COUNTS, width=90)
+        return column(self._notice, self._rows, row(self._total, bins))
 
 
 class JudgementView(pn.viewable.Viewer):
@@ -70,20 +67,34 @@ class JudgementView(pn.viewable.Viewer):
         self.form, self._save, self._label = form, save, label
         self._status, self._words, self._detail = Text(markup.done("Saved.") if saved else ""), Text(), Text()
         self._numbers = {name: self._box("", name) for name in ("low", "median", "high")}
-        self._quantiles, self._roulette = column(*self._numbers.values()), column(Roulette(form))
+        self._step, self._methods = Text(), switch(form, "method", _METHODS, **WIDE)
+        self._outer = column(self._numbers["low"], self._numbers["high"])
+        self._quantiles, self._roulette = column(self._numbers["median"], self._outer), column(Roulette(form))
         self._curve, self._said = (ColumnDataSource({"x": [], "y": []}) for _ in range(2))
-        self._plot = plot = live_figure(200, form.item.title_with_unit, "Chance below")
-        plot.x_range.update(start=form.item.lower, end=form.item.upper)
+        self._plot = plot = live_figure(200, markup.shortened(form.item.title_with_unit, 45), "Chance below")
         plot.y_range.end = 1.04
         plot.yaxis.formatter = NumeralTickFormatter(format="0%")
         plot.line("x", "y", source=self._curve, color=MUTED, line_width=3)
         plot.scatter("x", "y", source=self._said, color=INK, size=11)
         self._picture = pn.pane.Bokeh(plot, margin=(0, 10), **WIDE)
+        self._methods.visible = self._outer.visible = False
+        self._limits = [
+            self._box(f"{end.capitalize()} limit{f' ({form.item.unit})' if form.item.unit else ''}", end)
+            for end in ("lower", "upper")
+        ]
+        self._limits[1].param.watch(lambda _: self._show(self._methods), "typing")
+        self._numbers["median"].param.watch(lambda _: self._show(self._outer), "typing")
         form.param.watch(self._changed, list(form.FIELDS))
         self._feed_back()
 
     def _box(self, label: str, name: str) -> NumberBox:
-        return linked(NumberBox, label, self.form, name, **WIDE)
+        return drafted(NumberBox, label, self.form, name, **WIDE)
+
+    def _show(self, step: Any) -> None:
+        """Before the box is left, so that the Tab key leads into the next step."""
+        if not step.visible:
+            step.visible = True
+            self._feed_back()
 
     def _changed(self, *_: object) -> None:
         with pn.io.hold():
@@ -92,21 +103,30 @@ class JudgementView(pn.viewable.Viewer):
 
     def _feed_back(self) -> None:
         form, roulette = self.form, self.form.method == "roulette"
-        self._quantiles.visible, self._roulette.visible = not roulette, roulette
+        # A step appears as soon as the one before is being typed, and never goes away under anyone's hand.
+        self._methods.visible |= form.limited
+        self._outer.visible |= form.median is not None
+        self._quantiles.visible, self._roulette.visible = (
+            self._methods.visible and not roulette,
+            form.limited and roulette,
+        )
+        self._step.show(markup.note(form.next_step))
         for box, question in zip(self._numbers.values(), QUESTIONS.get(form.method, ()), strict=False):
             box.label = question
         try:
             fit = form.fit()
         except InputError as error:
             self._words.show(
-                markup.warning(str(error)) if form.begun else markup.note("The fitted curve will appear here.")
+                markup.warning(str(error)) if form.begun else markup.note("What your answer implies will appear here.")
             )
             self._curve.data, self._said.data = ({"x": [], "y": []} for _ in range(2))
             self._detail.show("")
+            self._picture.visible = False
             return
         self._words.show(
-            markup.tag("b", "Does this match what you believe?") + markup.bullets(in_words(form.item, fit))
+            markup.tag("b", "Does this match what you believe?") + markup.bullets(in_words(form.shown, fit))
         )
+        self._picture.visible = True
         self._curve.data = dict(zip("xy", form.curve(), strict=True))
         self._said.data = dict(zip("xy", map(list, form.statement().points()), strict=True))
         self._plot.x_range.update(start=form.lower, end=form.upper)
@@ -119,22 +139,14 @@ class JudgementView(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Row:
         form = self.form
-        unit = f" ({form.item.unit})" if form.item.unit else ""
-        shapes = {"Best fit": ""} | {family.title: name for name, family in FAMILIES.items()}
-        reasoning = linked(pn.widgets.TextAreaInput, "Reasoning", form, "reasoning", rows=3, max_length=5000, **WIDE)
-        entry = side(
-            row(self._box(f"Lower limit{unit}", "lower"), self._box(f"Upper limit{unit}", "upper")),
-            switch(form, "method", _METHODS, **WIDE),
-            self._quantiles,
-            self._roulette,
-            reasoning,
-            row(
-                linked(pn.widgets.Select, "Shape", form, "family", options=shapes, **WIDE),
-                button(self._label, self._pressed, primary=True),
-            ),
-            self._status,
+        shapes = {"As stated": "", "SHELF's best fit": "best"} | {each.title: name for name, each in FAMILIES.items()}
+        reasoning = drafted(pn.widgets.TextAreaInput, "Reasoning", form, "reasoning", rows=3, max_length=5000, **WIDE)
+        entry = side(self._step, row(*self._limits), self._methods, self._quantiles, self._roulette, reasoning)
+        shape = linked(pn.widgets.Select, "Shape of the curve", form, "family", options=shapes, **WIDE)
+        saving = row(shape, button(self._label, self._pressed, primary=True))
+        return wrapping(
+            entry, side(self._words, self._picture, self._detail, saving, self._status), align_items="flex-start"
         )
-        return wrapping(entry, side(self._words, self._picture, self._detail), align_items="flex-start")
 
 
 def form_view(form: JudgementForm | ChancesForm, label: str, save: Callable[[Statement], None], *, saved: bool) -> Any:

@@ -15,10 +15,12 @@ from ...viewmodels.elicit.judgement_form import form_for
 from ...viewmodels.workshop.room import Room
 from ..parts import markup
 from ..parts.background import Deferred, follow
-from ..parts.layout import column, row
+from ..parts.layout import column, side, wrapping
 from ..parts.overlay import overlay
 from ..parts.text import Text
-from ..parts.widgets import button, widget
+from ..parts.widgets import button, confirming, widget
+from . import revealed
+from .asking import Asking
 from .judgement import form_view
 
 
@@ -33,63 +35,66 @@ def plan_only(consequences: Consequences, start: Callable[[], None]) -> pn.Colum
 class ElicitView(pn.viewable.Viewer):
     def __init__(self, room: Room, consequences: Consequences) -> None:
         super().__init__()
-        self.consequences = consequences
-        self.room, self._status, self._progress, self._consensus = room, Text(), Text(), column()
-        study, ranking = room.study, consequences.room_plan(room.opinions).ranking
-        options = {f"{study.names.index(item.name) + 1}. {item.title}": item.name for item, _ in ranking}
-        current = room.workshop.rounds[-1].input if room.workshop.rounds else ranking[0][0].name
-        self._input = widget(pn.widgets.Select, "Input", options=options, value=current, width=240)
+        self.room, self.consequences, self._opinions = room, consequences, room.opinions
+        self._asking = Asking(room, [item.name for item, _ in consequences.room_plan(room.opinions).ranking])
         self._party = widget(pn.widgets.Select, "Shares under the belief of", width=240)
-        self._ask = button("Ask the experts", partial(self._do, room.ask), primary=True)
-        self._reveal = button("Reveal", partial(self._do, room.reveal), primary=True)
-        self._opinions = room.opinions
+        self._consensus, self._status = column(), Text()
+        self._withdraw = confirming("Withdraw the consensus", self._withdrawn)
         self._show_stage()
         self._headline, self._plan, self._judgements, self._outcomes = (
             Deferred(build, now=True)
             for build in (self._build_headline, self._build_plan, self._build_judgements, self._build_outcomes)
         )
         self._show_form()
-        self._input.param.watch(self._input_chosen, "value")
+        self._asking.chosen.param.watch(self._input_chosen, "value")
         self._party.param.watch(self._plan.refresh, "value")
         follow(room, self._update)
 
     @property
     def _item(self) -> Input:
-        return self.room.study.input(self._input.value)
+        return self.room.item(self._asking.chosen.value)
 
-    def _do(self, action: Callable[[str], None]) -> None:
-        with self._status.reporting():
-            action(self._input.value)
+    def _withdrawn(self) -> None:
+        with self._status.reporting("Withdrawn. It stays on the record, and the pool stands in its place."):
+            self.room.withdraw(self._item.name)
+            self._show_form()
 
     def _show_stage(self) -> None:
-        last = self.room.workshop.latest_round(self._input.value)
-        hidden = bool(last and not last.revealed)
-        self._ask.param.update(visible=not hidden, label="Ask again, in a new round" if last else "Ask the experts")
-        self._reveal.visible = hidden
-        self._progress.show(markup.tag("p", rounds.progress(self.room.workshop, self._input.value)))
         parties = {"The room": ""} | {f"{party.name} ": party.name for party in self._opinions.parties()}
         self._party.param.update(options=parties, visible=len(parties) > 1)
+        self._withdraw.visible = self._item.name in self._opinions.agreed
 
     def _show_form(self) -> None:
-        agreed = self.room.opinions.latest.get((None, self._input.value))
-        form = form_for(self._item, agreed.statement if agreed else None)
+        room, item = self.room, self._item
+        if room.workshop.practice(item.name):
+            self._consensus.objects = []
+            return
+        agreed = room.opinions.latest.get((None, item.name))
+        form = form_for(item, agreed.statement if agreed else None)
+        form.keep(room.drafts.get(("", item.name)), partial(room.drafts.put, ("", item.name)))
         about = "What would an impartial observer believe, having heard everyone? It takes the place of the pool."
-        view = form_view(
-            form, "Save the consensus", partial(self.room.judge, None, self._input.value), saved=bool(agreed)
-        )
-        self._consensus.objects = [Text(markup.heading(f"The group's consensus on {self._item.title}", about)), view]
+        saved = bool(agreed and form.matches(agreed.statement))
+        view = form_view(form, "Save the consensus", partial(room.judge, None, item.name), saved=saved)
+        self._consensus.objects = [Text(markup.heading(f"The group's consensus on {item.title}", about)), view]
 
     def _input_chosen(self, *_: object) -> None:
+        self._status.show("")
         self._show_stage()
         self._show_form()
         self._judgements.refresh()
         self._outcomes.refresh()
 
     def _update(self) -> None:
-        self._opinions = self.room.opinions
+        before, self._opinions = self._opinions.workshop, self.room.opinions
+        self._asking.update()
         self._show_stage()
-        for part in (self._outcomes, self._plan, self._headline, self._judgements):
-            part.refresh()
+        self._plan.refresh()
+        if (now := self._opinions.workshop).revealed() != before.revealed() or (now.experts, now.rounds) != (
+            before.experts,
+            before.rounds,
+        ):
+            for part in (self._judgements, self._outcomes, self._headline):
+                part.refresh()
 
     def _build_headline(self) -> Text:
         c, opinions = self.consequences, self._opinions
@@ -100,16 +105,16 @@ class ElicitView(pn.viewable.Viewer):
         return Text(markup.table(self.consequences.plan_table(self._opinions, party)))
 
     def _build_judgements(self) -> Any:
-        curves, item = rounds.overlay(self._opinions, self._item), self._item
-        if curves is None:
-            return Text(markup.note("Judgements appear here once they are revealed."))
-        return overlay(*curves, item.title_with_unit, labels=item.labels)
+        return column(
+            *revealed.picture(self._opinions, self._item)
+            or [Text(markup.note("Judgements appear here once they are revealed."))]
+        )
 
     def _build_outcomes(self) -> pn.Column:
         c, opinions = self.consequences, self._opinions
         history = rounds.history(opinions.workshop, self._item)
         return column(
-            Text(markup.heading(c.outcome_sentence(opinions), f"By the {c.model.name} emulator.")),
+            Text(markup.heading(c.outcome_sentence(opinions))),
             overlay(*c.outcome_curves(opinions), f"A single run: {c.format.axis}", 200),
             Text(markup.table(c.outcome_table(opinions)) + markup.note(c.assumptions)),
             Text(
@@ -120,10 +125,14 @@ class ElicitView(pn.viewable.Viewer):
         )
 
     def __panel__(self) -> pn.Column:
-        asking = column(row(self._input, self._ask, self._reveal), self._progress, self._status, self._judgements)
+        halves = wrapping(
+            side(self._asking, self._judgements, least=460),
+            side(self._plan, self._party, least=420),
+            align_items="flex-start",
+        )
         return column(
             self._headline,
-            row(column(self._plan, self._party), asking),
+            halves,
             self._outcomes,
-            column(self._consensus, max_width=1100),
+            column(self._consensus, self._withdraw, self._status, max_width=1100),
         )

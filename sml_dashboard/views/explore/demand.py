@@ -39,7 +39,7 @@ class DemandView(pn.viewable.Viewer):
             linked(NumberBox, "Chance (%)", demand, "percent", width=90),
             self._move,
         ]
-        if demand.beliefs:
+        if demand.explore.opinions:
             controls.insert(2, switch(demand, "by_beliefs", {"Others at sliders": False, "As the room believes": True}))
         words = column(self._answer, styles={"flex": "1 1 430px"})
         return column(

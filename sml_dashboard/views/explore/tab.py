@@ -45,7 +45,7 @@ class ExploreView(pn.viewable.Viewer):
         self.explore, self.scenarios, self.simulation = (explore := demand.explore), scenarios, simulation
         self._address, self._extras, self._document, self._timer = address, extras, pn.state.curdoc, None
         self._answers, self._profile_place, self._map_place = column(), column(), column()
-        self._demand = DemandView(demand)
+        self._demand, self._room_words, self._room_said = DemandView(demand), Text(), object()
         self._strip = Text(visible=False, margin=0, css_classes=["strip"])
         self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
         self._map: InputMap | None = None
@@ -54,10 +54,10 @@ class ExploreView(pn.viewable.Viewer):
         if simulation:
             simulation.param.watch(on_page(self._moved), "results")
         if room:
-            follow(room, self._demand.update)
+            follow(room, self._asked)
         pn.state.onload(on_page(self._add_the_rest))  # The first paint need not wait for these.
         explore.param.watch(self._moved, ["values", "problem"])
-        scenarios.param.watch(lambda _: self._course and self._course.show_pinned(), "pinned")
+        scenarios.param.watch(self._pinned, "pinned")
         explore.param.watch(self._refocused, "focus")
         demand.param.watch(self._asked, ["input", "percent", "by_beliefs"])
         for response in explore.responses:
@@ -91,7 +91,18 @@ class ExploreView(pn.viewable.Viewer):
             self._watched, later = figure, on_page(self._fit_width)
             figure.on_change("outer_width", lambda attribute, old, new: later())
 
+    def _pinned(self, *_: object) -> None:
+        if self._course:
+            self._course.show_pinned()
+
+    def _say_the_rooms(self) -> None:
+        explore = self.explore
+        if self._room_said != (said := (explore.beliefs, explore.focus, explore.focused.target)):
+            self._room_said = said
+            self._room_words.show(markup.done(explore.room_sentence()))
+
     def _asked(self, *_: object) -> None:
+        self._say_the_rooms()
         self._demand.update()
         if self._map:
             self._map.update()
@@ -102,6 +113,7 @@ class ExploreView(pn.viewable.Viewer):
 
     def _add_the_rest(self) -> None:
         self._fit_width()
+        self._say_the_rooms()
         self._demand.update()
         if len(self.explore.study.inputs) > 1:
             self._map = InputMap(self._demand.demand)
@@ -146,6 +158,7 @@ class ExploreView(pn.viewable.Viewer):
             controls.insert(2, output_switch(explore, "focus", explore.models[0].emulator, width=290))
         results = side(
             self._answers,
+            self._room_words,
             *checks,
             self._demand,
             Text(title + profiles.legend(explore)),

@@ -11,6 +11,7 @@ from ...wording.formats import typed_number
 
 class NumberBox(pn.viewable.Viewer):
     value = param.Number(None, allow_None=True, doc="None while the box is blank or holds no number.")
+    typing = param.Number(None, allow_None=True, doc="The same, at every key pressed.")
     label = param.String()
     visible = param.Boolean(True)
 
@@ -18,6 +19,7 @@ class NumberBox(pn.viewable.Viewer):
         self._input, self._classes = pn.widgets.TextInput(**options), list(options["css_classes"])
         super().__init__(label=label, value=value)
         self._input.param.watch(self._typed, "value")
+        self._input.param.watch(lambda event: setattr(self, "typing", typed_number(event.new or "")), "value_input")
 
     def _typed(self, event: Any) -> None:
         number = typed_number(event.new)

@@ -9,11 +9,18 @@ from ...viewmodels.elicit.curves import Curve
 from . import markup
 from .figures import label_axis, live_figure
 from .layout import WIDE, column
-from .palette import party_styles
+from .palette import INK, party_style
 from .text import Text
 
 
-def overlay(x: Array, curves: Sequence[Curve], axis: str, height: int = 260, labels: Sequence[str] = ()) -> pn.Column:
+def overlay(
+    x: Array,
+    curves: Sequence[Curve],
+    axis: str,
+    height: int = 260,
+    labels: Sequence[str] = (),
+    truth: float | None = None,
+) -> pn.Column:
     plot, keys = live_figure(height, axis), []
     plot.x_range.update(start=x[0], end=x[-1])
     if labels:
@@ -21,7 +28,11 @@ def overlay(x: Array, curves: Sequence[Curve], axis: str, height: int = 260, lab
         label_axis(plot.yaxis, {share / 4: f"{share / 4:.0%}" for share in range(5)})
     plot.y_range.end, plot.yaxis.visible, plot.grid.visible = 1.12, bool(labels), not labels
     plot.ygrid.visible = False
-    for curve, (colour, width, dash) in zip(curves, party_styles([curve.name for curve in curves]), strict=True):
+    for curve in curves:
+        colour, width, dash = party_style(curve.name, curve.seat)
         plot.line(x, curve.height, color=colour, line_width=width, line_dash=list(dash))
         keys.append(markup.stroke_key(curve.name, colour, width, dash))
+    if truth is not None:
+        plot.line([truth, truth], [0, 1.12], color=INK, line_width=4)
+        keys.append(markup.key("The answer", INK))
     return column(Text(markup.join(keys)), pn.pane.Bokeh(plot, margin=(0, 10), **WIDE))

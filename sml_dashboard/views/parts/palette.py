@@ -1,7 +1,6 @@
 """Okabe and Ito's colour-blind-safe colours, each with one meaning."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 from ...elicitation.opinions import CONSENSUS, POOL
 
@@ -18,13 +17,16 @@ MEAN_OPACITY, RUN_OPACITY = 0.38, 0.14
 """Of the 95% bands."""
 
 _PARTIES = {POOL: ("#56B4E9", 4.0, ()), CONSENSUS: ("#D55E00", 4.0, ())}
+_EXPERTS = ("#332288", "#882255", "#117733", "#999933", "#AA4499", "#44AA99", "#CC6677", "#661100")
+"""From Paul Tol's muted scheme."""
 _DASHES: tuple[tuple[int, ...], ...] = ((), (9, 4), (2, 3), (10, 3, 2, 3), (5, 5), (16, 4), (8, 3, 2, 3, 2, 3))
 
 
-def party_styles(names: Sequence[str]) -> list[tuple[str, float, tuple[int, ...]]]:
-    """Colour, width and dashes. Experts are told apart by dashes, which survive a black-and-white print."""
-    experts = ((colour, 2.0, dash) for colour in cycle((INK, "#8a96a3")) for dash in _DASHES)
-    return [_PARTIES.get(name) or next(experts) for name in names]
+def party_style(name: str, seat: int | None) -> tuple[str, float, tuple[int, ...]]:
+    """Colour, width and dashes. Experts differ in dashes too, which survive a black-and-white print."""
+    if seat is None:
+        return _PARTIES.get(name, (INK, 2.0, ()))
+    return _EXPERTS[seat % len(_EXPERTS)], 2.5, _DASHES[seat % len(_DASHES)]
 
 
 def scenario_dashes(names: Sequence[str]) -> dict[str, str]:

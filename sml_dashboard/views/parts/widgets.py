@@ -8,6 +8,7 @@ from typing import Any
 import panel as pn
 
 from ...api.emulator import Emulator
+from ...viewmodels.elicit.form import Form
 from . import markup
 from .background import in_background
 from .layout import stylesheet
@@ -58,6 +59,13 @@ def linked(kind: Any, label: str, owner: Any, name: str, **options: Any) -> Any:
     control = widget(kind, label, value=getattr(owner, name), **options)
     control.param.watch(lambda event: setattr(owner, name, event.new), "value")
     owner.param.watch(lambda event: setattr(control, "value", event.new), name)
+    return control
+
+
+def drafted(kind: Any, label: str, form: Form, name: str, **options: Any) -> Any:
+    """A `linked` box of a form, whose draft hears of every key pressed."""
+    control = linked(kind, label, form, name, **options)
+    control.param.watch(lambda event: form.typing(name, event.new), "typing" if kind is NumberBox else "value_input")
     return control
 
 

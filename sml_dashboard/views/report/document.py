@@ -42,7 +42,7 @@ def report_html(report: Report) -> str:
         report=report,
         study=report.consequences.study,
         diagnostics=Diagnostics(report.models),
-        sensitivity=SensitivityModel(report.models),
+        sensitivity=SensitivityModel(report.models, report.opinions),
         style=Markup(style),
         today=date.today(),
         example=EXAMPLE,

@@ -20,7 +20,7 @@ from ...wording.options import OptionsText
 from ...wording.settings import SettingsText
 from ...wording.ticks import placed_ticks
 from ..parts import markup
-from ..parts.palette import GRID, INK, MEAN_OPACITY, MODELS, MUTED, RUN_OPACITY, TARGET, party_styles, scenario_dashes
+from ..parts.palette import GRID, INK, MEAN_OPACITY, MODELS, MUTED, RUN_OPACITY, TARGET, party_style, scenario_dashes
 
 # Labels stay text, escaped by the SVG writer, and dollar signs are not taken for mathematics.
 _STYLE: Any = {
@@ -111,7 +111,8 @@ def main_effects(s: SensitivityModel, most: int = 4) -> Markup:
 def overlay(x: Array, curves: Sequence[Curve], axis: str, labels: Sequence[str] = ()) -> Markup:
     figure = Figure((8, 2.0), layout="constrained")
     axes, keys = figure.subplots(), []
-    for curve, (colour, width, dash) in zip(curves, party_styles([curve.name for curve in curves]), strict=True):
+    for curve in curves:
+        colour, width, dash = party_style(curve.name, curve.seat)
         axes.plot(
             x, curve.height, color=colour, linewidth=0.7 * width, dashes=[step / width for step in dash] or [1, 0]
         )

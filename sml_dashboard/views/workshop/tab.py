@@ -15,7 +15,7 @@ from ...viewmodels.workshop.tab import Workshops
 from ..parts import markup
 from ..parts.background import follow
 from ..parts.dropper import Dropper
-from ..parts.layout import WIDE, column, row
+from ..parts.layout import WIDE, column, row, side, wrapping
 from ..parts.text import Text
 from ..parts.widgets import button, confirming, download, number_box, widget
 
@@ -43,8 +43,10 @@ class ExpertsView(pn.viewable.Viewer):
         weight.param.watch(lambda event: self._do(room.weigh, "Weight saved.", name, event.new), "value")
         rejoin = partial(self._do, room.release, f"The old link is void. {name} can join again by that name.", name)
         remove = partial(self._do, room.remove_expert, f"{name} is removed, with their judgements.", name)
-        return row(
-            Text(markup.tag("b", name), align="end", margin=(0, 10, 12, 10)),
+        named = widget(pn.widgets.TextInput, "Name", value=name, max_length=80, width=220)
+        named.param.watch(lambda event: self._do(room.rename_expert, "Renamed.", name, event.new), "value")
+        return wrapping(
+            named,
             weight,
             button("Let them rejoin", rejoin),
             confirming("Remove", remove),
@@ -68,6 +70,7 @@ class WorkshopView(pn.viewable.Viewer):
     ) -> None:
         super().__init__()
         self.workshops, self.models, self.room, self._go_to = workshops, models, room, go_to
+        self._renamed = Text()
         self._own_url, self._status, self._imported = own_url, Text(), Text()
         self._title = widget(pn.widgets.TextInput, "Title of a new workshop", max_length=120, **WIDE)
 
@@ -77,6 +80,11 @@ class WorkshopView(pn.viewable.Viewer):
     def _start(self) -> None:
         with self._status.reporting():
             self._open(self.workshops.start(self._title.value_input or self._title.value, self.models))
+
+    def _rename(self, room: Room, event: Any) -> None:
+        with self._renamed.reporting():
+            room.rename(event.new)
+            self._open(room.key)  # The page's header has the title.
 
     def _delete(self, room: Room) -> None:
         with self._status.reporting():
@@ -93,7 +101,11 @@ class WorkshopView(pn.viewable.Viewer):
             "" if shared else _NOT_SHARED
         )
         anchor = Markup('<a href="{0}" target="_blank" rel="noopener">{0}</a>').format(link)
-        keeping = row(
+        title = widget(
+            pn.widgets.TextInput, "Title of this workshop", value=room.workshop.title, max_length=120, **WIDE
+        )
+        title.param.watch(partial(self._rename, room), "value")
+        keeping = wrapping(
             download("Export this workshop", "workshop.json", lambda: self.workshops.export(room)),
             confirming("Delete this workshop", lambda: self._delete(room)),
         )
@@ -102,7 +114,11 @@ class WorkshopView(pn.viewable.Viewer):
         )
         return [
             Text(words),
-            row(Text(code + markup.tag("p", anchor), width=330), column(ExpertsView(room), Text(about), keeping)),
+            wrapping(
+                Text(code + markup.tag("p", anchor), width=330),
+                side(ExpertsView(room), Text(about), row(title, max_width=700), self._renamed, keeping),
+                align_items="flex-start",
+            ),
         ]
 
     def __panel__(self) -> pn.Column:

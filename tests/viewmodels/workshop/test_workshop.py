@@ -123,9 +123,10 @@ def test_the_form_feeds_back_and_explains_changed_bins():
     for index in (1, 2, 2, 3):
         form.add_chip(index, 1)
     form.upper = 6
-    assert "limits changed" in form.notice and form.statement().points()[0][:2] == (-1, 0)
-    form.bins = 5
-    assert "chips were cleared" in form.notice and form.chips == (0,) * 5
+    assert "chips were cleared" in form.notice and form.bin_labels()[:2] == ["-2 to -1", "-1 to 0"]
+    form.add_chip(0, 1)
+    form.upper = 6.2
+    assert form.chips[0] == 1 and form.bin_labels()[-1] == "5 to 6.2"
 
 
 def test_the_report_keeps_text_as_text_and_leaves_out_hidden_rounds(workspace, room, command, tmp_path):
