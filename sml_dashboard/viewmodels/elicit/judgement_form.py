@@ -1,5 +1,6 @@
 """A judgement being entered, and the fit that is fed back as it changes."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -74,6 +75,11 @@ class JudgementForm(Form):
         super().__init__(item, **start)
         self.ranged = ranged
         if not self.chips:
+            self._rebinned()
+
+    def keep(self, draft: dict[str, Any] | None, store: Callable[[dict[str, Any]], None]) -> None:
+        super().keep(draft, store)
+        if draft and (self.edges or not self.chips):  # A limit may have been half typed, and the bins not yet redrawn.
             self._rebinned()
 
     @property

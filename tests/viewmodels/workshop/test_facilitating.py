@@ -109,3 +109,11 @@ def test_the_join_link_leads_a_browser_back_to_its_seat(workspace, room):
     for query, name in (({"join": room.code.lower()}, "A"), ({"join": room.code, "me": ""}, None)):
         visit = Visit("192.0.2.1", {}, query, cookies)
         assert Seat(gate.admit(visit), gate.token(visit)).name == name
+
+
+def test_a_limit_that_was_being_typed_comes_back_with_its_bins(room):
+    seat = Seat(room, room.join("A"))
+    form = seat.form(PUMP)
+    form.lower = 0
+    form.typing("upper", 4)
+    assert len(seat.form(PUMP).bin_labels()) == len(seat.form(PUMP).chips) == 8
