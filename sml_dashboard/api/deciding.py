@@ -41,6 +41,16 @@ class Conclusion:
     advice: Advice | None
     search: Search | None
 
+    @property
+    def cautions(self) -> list[str]:
+        return [
+            f"{each.option.name}: "
+            + ("an input is" if each.outside > 0.995 else f"{each.outside:.0%} of the belief lies")
+            + " beyond the study's range, and is held at its limit. That option's figures may be far out."
+            for each in (self.advice.prospects if self.advice else ())
+            if each.outside > _FAR_OUT
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         """Everything that ``sml-dashboard decide --json`` prints, but the sentences."""
         advice, found = self.advice, self.search
@@ -74,6 +84,7 @@ class Conclusion:
         }
 
 
+_FAR_OUT = 0.02
 _KEYS = {"worth": "worth", "output": "output", "chance_best": "best", "chance_of_missing": "miss"}
 
 
@@ -133,4 +144,7 @@ def decide(
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number that is not negative.")
     warn_of_belief_outside(InputDistributions(emulator.study, distributions or {}))
-    return conclude(emulator, stated_decision(emulator, decision), distributions or {}, seed)
+    conclusion = conclude(emulator, stated_decision(emulator, decision), distributions or {}, seed)
+    for caution in conclusion.cautions:
+        warn(caution)
+    return conclusion

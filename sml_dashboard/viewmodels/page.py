@@ -27,7 +27,7 @@ class Page:
         self.compared = query[COMPARE] == "1" if COMPARE in query else workspace.compared and "model" not in query
         self.models = self.available if self.compared else self.available[:1]
         self.explore = Explore(self.models, query, (lambda: room.opinions) if room else None)
-        self.demand = Demand(self.explore)
+        self.demand = Demand(self.explore, query)
         self.scenarios = Scenarios(self.explore, workspace.database, room.key if room else "")
         self._decides: dict[int, Decide] = {}
 

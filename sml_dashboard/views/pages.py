@@ -129,7 +129,7 @@ def expert_page(seat: Seat, address: Address) -> pn.Template:
 
     def explore_view() -> ExploreView:
         explore = Explore(room.models[:1], address.query, lambda: room.opinions)
-        return ExploreView(Demand(explore), Scenarios(explore), None, address, room)
+        return ExploreView(Demand(explore, address.query), Scenarios(explore), None, address, room)
 
     def show() -> None:
         place.objects = [lazy_tabs({"Your judgement": lambda: ExpertView(seat), "Explore": explore_view}, address)]

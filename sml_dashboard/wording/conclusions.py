@@ -10,6 +10,7 @@ class ConclusionText:
         problem, self.decision = conclusion.problem, conclusion.problem.decision
         self.options = OptionsText(problem, conclusion.advice) if conclusion.advice else None
         self.settings = SettingsText(problem, conclusion.search) if conclusion.search else None
+        self.cautions, self.subject = conclusion.cautions, problem.emulator.study.output.title
         first = self.options or self.settings
         assert first
         self.sentence, self.terms = first.sentence, first.money.terms

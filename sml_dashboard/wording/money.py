@@ -40,7 +40,9 @@ class Money:
         """In the output, in what that yields, and in money."""
         gain = change if self.output.goal == "high" else -change
         yields = [yield_text(self.decision.worth, change)] if self.decision.worth else []
-        return "\n".join([self.format.amount(change, "+"), *yields, self(gain * self.decision.rate(self.output), "+")])
+        return "\n".join(
+            [self.format.amount(change, "+"), *yields, f"worth {self(gain * self.decision.rate(self.output), '+')}"]
+        )
 
     @property
     def terms(self) -> str:

@@ -73,17 +73,17 @@ class OptionsText:
         rows = [
             [
                 p.option.name,
-                money.number(p.cost),
-                money.format(p.output.value),
-                "–" if p is chosen else money.difference(p.output.value - chosen.output.value),
                 money.number(p.worth.value),
                 Bar(chance(p.best.value), p.best.value),
                 Bar(chance(p.miss.value), p.miss.value),
+                money.number(p.cost),
+                money.format(p.output.value),
+                "–" if p is chosen else money.difference(p.output.value - chosen.output.value),
             ]
             for p in self.advice.prospects
         ]
-        header = ["Option", money.header("Costs"), "Expected", "Output beside the best's", money.header("Worth")]
-        return Table([*header, "Chance it is best", "Chance of a miss"], rows)
+        header = ["Option", money.header("Worth"), "Chance it is best", "Chance of a miss", money.header("Costs")]
+        return Table([*header, "Expected output", "Beside the best option's"], rows)
 
     def details(self) -> Table:
         rows = [

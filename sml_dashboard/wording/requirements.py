@@ -56,7 +56,10 @@ def requirement_sentence(study: Study, shown: OutputFormat, found: Requirement) 
     demand = item.demand or f"{item.title} must be"
     if found.kind == "within":
         stretches = ", or ".join(_stretch(item, *each) for each in found.ranges)
-        return f"For {aim}, {demand} {stretches}."
+        if found.lower is None or found.upper is None or found.lower == found.upper or found.value is None:
+            return f"For {aim}, {demand} {stretches}."
+        edge, low, high = (_number(item, float(each)) for each in (setting(item, found) or 0, found.lower, found.upper))
+        return f"For {aim}, {demand} {stretches} (the edge at {edge} may be from {low} to {high})."
     assert found.lower is not None and found.upper is not None
     value, ends = (
         input_text(item, setting(item, found) or 0),
@@ -65,4 +68,5 @@ def requirement_sentence(study: Study, shown: OutputFormat, found: Requirement) 
     reach = " to ".join(dict.fromkeys(ends))
     if not found.certain:
         reach = f"{ends[0]} or more" if found.kind == "at least" else f"{ends[1]} or less"
-    return f"For {aim}, {demand} {found.kind} {value} ({reach})."
+    plain = reach.removesuffix(" or more").removesuffix(" or less") == _number(item, setting(item, found) or 0)
+    return f"For {aim}, {demand} {found.kind} {value}{'' if plain else f' ({reach})'}."

@@ -1,5 +1,7 @@
 """The search over a study's choices, in words and a table."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..aliases import Array
@@ -11,6 +13,8 @@ from .money import Money
 from .table import Bar, Table
 
 _MOST_ROWS = 10
+_ALIKE = 0.1
+"""A share of a choice's range."""
 
 
 class SettingsText:
@@ -19,6 +23,40 @@ class SettingsText:
             search,
             Money(problem, float(np.abs(search.worth[search.plausible]).max() + np.ptp(search.worth[:3]))),
         )
+
+    @cached_property
+    def _groups(self) -> list[list[int]]:
+        """The settings, the best first, with those that hardly differ from a better one put with it."""
+        search, groups = self.search, list[list[int]]()
+        positions = np.column_stack(
+            [item.position(x) for item, x in zip(search.choices, search.settings.T, strict=True)]
+        )
+        room = np.array([1e-9 if item.discrete and item.upper - item.lower < 12 else _ALIKE for item in search.choices])
+        for k, position in enumerate(positions):
+            alike = next((group for group in groups if (np.abs(positions[group[0]] - position) < room).all()), None)
+            if alike is None or search.complete:
+                groups.append([k])
+            else:
+                alike.append(k)
+        return groups
+
+    def axes(self) -> tuple[Array, str, Array, str, float | None]:
+        """Across and up, their titles and any target across: cost against the output, or else worth by a choice."""
+        search, money = self.search, self.money
+        if search.cost.any():
+            factor = money.format.factor
+            return (
+                factor * search.output,
+                money.format.axis,
+                search.cost,
+                money.header("Costs"),
+                factor * money.decision.target,
+            )
+        numbers = [k for k, item in enumerate(search.choices) if not item.values]
+        if not numbers:
+            return money.format.factor * search.output, money.format.axis, search.worth, money.header("Worth"), None
+        k = max(numbers, key=lambda k: len(np.unique(search.settings[:, k])))
+        return search.settings[:, k], search.choices[k].title_with_unit, search.worth, money.header("Worth"), None
 
     def describe(self, setting: Array) -> str:
         pairs = zip(self.search.choices, setting, strict=True)
@@ -43,11 +81,13 @@ class SettingsText:
             texts = dict.fromkeys(input_text(item, value) for value in shown)
             spans.append(f"{item.title}: {(' or ' if item.values else ' to ').join(texts)}")
         rivals = f"{counted(others, 'other setting')} of {among} cannot be ruled out."
+        rivals = rivals if search.complete else "Other settings cannot be ruled out."
         return f"{rivals} In the running: {'; '.join(spans)}."
 
     def table(self) -> Table:
         search, money, rows = self.search, self.money, []
-        for k, setting in enumerate(search.settings[:_MOST_ROWS]):
+        for group in self._groups[:_MOST_ROWS]:
+            k, setting, best = group[0], search.settings[group[0]], search.best[group].sum()
             gap = (
                 f"{money.number(search.worth[0] - search.worth[k])}\u00a0±\u00a0{money.number(search.shortfall_sd[k])}"
             )
@@ -57,7 +97,7 @@ class SettingsText:
                     money.format(search.output[k]),
                     *([money.number(search.cost[k])] if search.cost.any() else []),
                     gap if k else "–",
-                    Bar(chance(search.best[k]), search.best[k]) if search.plausible[k] else "Ruled out",
+                    Bar(chance(best), best) if search.plausible[group].any() else "Ruled out",
                 ]
             )
         header = [
@@ -69,7 +109,8 @@ class SettingsText:
 
     @property
     def method(self) -> str:
-        shown = f"The table has the best {_MOST_ROWS}. " * (len(self.search.settings) > _MOST_ROWS)
+        shown = f"The table has the best {_MOST_ROWS}. " * (len(self._groups) > _MOST_ROWS)
+        shown += "Each row stands for the settings near it. " * (not self.search.complete)
         return (
             f"{shown}± is the standard deviation due to what the emulator does not know; a setting is ruled "
             "out when it is three of those behind. The options' own costs play no part in this search."

@@ -127,6 +127,9 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     page.get_by_label("Penalty if missed").fill("30")
     page.keyboard.press("Tab")
     expect(page.get_by_text("this answer is out of date")).to_be_visible()
+    for output, answer in (("Availability in year 2", "Describe"), ("Five-year availability", "Choose")):
+        page.get_by_label("Output").locator("visible=true").select_option(label=output)
+        expect(page.locator(".answer:visible")).to_contain_text(answer)
     open_tab(page, "Explore")
     page.get_by_role("button", name="Pin").click()
     for pixels in (-72, -14):

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.decision.decisions import decide
 from sml_dashboard.analysis.decision.propagation import propagate
 from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.emulator.profiles import Profiler
@@ -111,7 +110,7 @@ def test_designs_and_suggestions_keep_to_each_kind(mixed, tmp_path, command):
 def test_choices_stay_at_their_stated_values(mixed):
     assert propagate(mixed, {}).mean == pytest.approx(1.2 + 2.5 / 3, abs=0.05)
     options = [{"name": "Two", "inputs": {"metal": "=tin"}}, {"name": "Three", "inputs": {"crews": 3}}]
-    advice = decide(mixed, Decision(value=1, target=0, options=options), {})
+    advice = sml.decide(mixed, Decision(value=1, target=0, options=options)).advice
     assert [each.output.value for each in advice.prospects] == pytest.approx([1.7, 2.7 + 2.5 / 3], abs=0.05)
     assert {question.input for question in advice.questions} == {"load", "metal"}
 

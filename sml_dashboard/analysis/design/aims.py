@@ -69,14 +69,18 @@ def at_requirement(emulator: Surface, name: str, target: float, chance: float, o
 
 
 def at_decision(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Aim:
-    """The differences in the expected output between the settings that cannot be ruled out, or else the options."""
+    """The differences in the expected output between the settings that may be best, or else the options."""
     emulator = problem.emulator
     if emulator.study.choices:
         found = search(problem, beliefs, seed)
         if found.plausible.sum() == 1:
-            raise InputError("Every setting but the best is ruled out already. No runs are needed.")
-        rivals = found.settings[found.plausible]
-        rivals = rivals[:: -(-len(rivals) // _MOST_CONTENDERS)]
+            raise InputError("Every setting but the best is ruled out already. So there is nothing to aim at.")
+        # Each counts by its chance of being best, since a poor setting can stay in the running by being little known.
+        chances = np.where(found.plausible, found.best + 1e-3, 0)
+        drawn = np.searchsorted(
+            np.cumsum(chances / chances.sum()), (np.arange(_MOST_CONTENDERS) + 0.5) / _MOST_CONTENDERS
+        )
+        rivals = found.settings[np.union1d(drawn, np.argsort(-chances)[:2])]
         count, points = len(rivals), placed(emulator, found.futures[:_FUTURES], rivals)
     else:
         sets = Futures.of(emulator.study, problem.decision.options, beliefs, seed).points

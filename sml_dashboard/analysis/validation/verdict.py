@@ -84,7 +84,7 @@ def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
 
 
 def _below_zero(own: Validation) -> list[Finding]:
-    if own.runs.y.min() <= 0 or np.mean(own.prediction[:2000].cdf(0) > 0.025) < 0.1:
+    if own.runs.y.min() <= 0 or own.prediction.bounds.low or np.mean(own.prediction[:2000].cdf(0) > 0.025) < 0.1:
         return []
     advice = "If the output cannot be negative, fit it on the log scale (--transform log)."
     return [Finding("bands", "its bands reach below 0, where no run has been", advice, False)]

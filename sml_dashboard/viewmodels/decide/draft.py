@@ -17,7 +17,7 @@ def to_draft(decision: Decision, factor: float) -> Draft:
     draft = decision.model_dump(mode="json")
     if draft["worth"]:
         draft["worth"]["parts"] = [list(pair) for pair in draft["worth"]["parts"].items()]
-    return draft | {"target": float(f"{decision.target * factor:.12g}")}
+    return draft | {"cost_output": decision.cost_output or "", "target": float(f"{decision.target * factor:.12g}")}
 
 
 def _worth(worth: Draft) -> Draft:
@@ -39,11 +39,14 @@ def from_draft(draft: Draft, factor: float, output: str | None) -> Decision:
     if content["target"] is None:
         raise InputError("The target cannot be used. Give a number.")
     for number, option in enumerate(content["options"], 1):
-        if not option["name"].strip() or option["cost"] is None:
-            raise InputError(f"Option {number} needs a name, and a number for its cost. Fill them in.")
+        if not option["name"].strip():
+            raise InputError(f"Option {number} has no name. Give it one.")
+        if option["cost"] is None:
+            raise InputError(f"The cost of {option['name']} cannot be read. Give a number, such as 1500 or 2.5.")
         for name, given in option["inputs"].items():
             if None in ([given["lower"], given["upper"], *given["values"]] if isinstance(given, dict) else [given]):
                 raise InputError(f"{option['name']} has a blank value for {name}. Fill it in.")
+    content["cost_output"] = content["cost_output"] or None
     if content["worth"]:
         content |= {"worth": _worth(content["worth"]), "value": None}
     return parse(

@@ -1,5 +1,6 @@
 """The question turned round: what must an input be?"""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -8,9 +9,12 @@ import param
 from ...analysis.decision.requirement import Requirement, require
 from ...analysis.design.aims import Aim, at_requirement
 from ...errors import InputError
+from ...wording.formats import typed_number
 from ...wording.requirements import caveats, requirement_sentence, setting
 from ..models import frozen
 from .tab import Explore
+
+_INPUT, _CHANCE = "tab.input", "tab.chance"
 
 
 class Demand(param.Parameterized):
@@ -18,16 +22,25 @@ class Demand(param.Parameterized):
     percent = param.Number(90, allow_None=True, doc="The chance wanted.")
     by_beliefs = param.Boolean(False, doc="Whether the other unknowns follow the room's beliefs, not their sliders.")
 
-    def __init__(self, explore: Explore) -> None:
+    def __init__(self, explore: Explore, query: Mapping[str, str] | None = None) -> None:
         super().__init__(input=int(explore.models[0].influence.argmax()), by_beliefs=bool(explore.beliefs))
-        self.explore = explore
+        self.explore, query, names = explore, query or {}, explore.study.names
+        self.input = names.index(query[_INPUT]) if query.get(_INPUT) in names else self.input
+        self.percent = typed_number(query.get(_CHANCE, "")) or self.percent
         self._require = lru_cache(maxsize=4)(
             lambda emulator, name, target, chance, others: require(emulator, name, target, chance, dict(others))
         )
 
+    def query(self) -> dict[str, str]:
+        return {_INPUT: self.explore.study.names[self.input], _CHANCE: f"{self.percent:.10g}" if self.usable else ""}
+
+    @property
+    def usable(self) -> bool:
+        return self.percent is not None and 1 <= self.percent < 100
+
     @property
     def chance(self) -> float:
-        if self.percent is None or not 1 <= self.percent < 100:
+        if not self.usable:
             raise InputError("Give the chance in percent, from 1 to under 100.")
         return self.percent / 100
 

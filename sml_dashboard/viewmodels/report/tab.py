@@ -113,7 +113,7 @@ class Report:
     def demand(self) -> Demand:
         demand = Demand(self.explore)
         demand.param.update(**self.question)
-        demand.percent = demand.percent if 1 <= (demand.percent or 0) < 100 else 90
+        demand.percent = demand.percent if demand.usable else 90
         return demand
 
     @cached_property

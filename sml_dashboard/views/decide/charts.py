@@ -17,8 +17,8 @@ from ..parts.palette import INK, MODELS, MUTED, TARGET
 from ..parts.text import Text
 
 
-def _target(location: float, dimension: str = "height") -> Span:
-    return Span(location=location, dimension=dimension, line_color=TARGET, line_dash="dashed", line_width=2)
+def _target(location: float) -> Span:
+    return Span(location=location, dimension="height", line_color=TARGET, line_dash="dashed", line_width=2)
 
 
 def _boxes(names: Sequence[str], boxes: Array, axis: str, best: int) -> Any:
@@ -51,14 +51,8 @@ def outcomes(text: OptionsText) -> pn.Column:
 
 
 def settings(text: SettingsText) -> pn.Column:
-    """Cost against the output; with no cost, how far each setting is behind the best."""
-    search, money, factor = text.search, text.money, text.money.format.factor
-    costed = bool(search.cost.any())
-    up = money.header("Costs" if costed else "Behind the best")
-    plot = live_figure(
-        290, money.format.axis, up, x_range=DataRange1d(range_padding=0.2), y_range=DataRange1d(range_padding=0.25)
-    )
-    x, y = factor * search.output, search.cost if costed else search.worth[0] - search.worth
+    search, (x, across, y, up, target) = text.search, text.axes()
+    plot = live_figure(290, across, up, x_range=DataRange1d(range_padding=0.3), y_range=DataRange1d(range_padding=0.25))
     source = ColumnDataSource(
         {
             "x": x,
@@ -84,8 +78,11 @@ def settings(text: SettingsText) -> pn.Column:
             text_color=MUTED,
         )
     plot.add_tools(HoverTool(renderers=[dots], tooltips="@setting"))
-    plot.add_layout(_target(factor * money.decision.target))
+    if target is not None:
+        plot.add_layout(_target(target))
     keys = markup.key("Cannot be ruled out; the best is ringed", MODELS[0], "dot") + markup.key(
         "Ruled out", MUTED, "dot", 0.35
     )
-    return column(Text(keys + markup.key("Target", TARGET, "dashes")), pn.pane.Bokeh(plot, **WIDE))
+    return column(
+        Text(keys + (markup.key("Target", TARGET, "dashes") if target is not None else "")), pn.pane.Bokeh(plot, **WIDE)
+    )

@@ -113,7 +113,7 @@ class DecisionForm(pn.viewable.Viewer):
         ]
         if decide.has_periods and (timing := decide.whole.emulator.study.time):
             misses.append(self._number(f"For each {timing.period_name}", draft, "period_penalty"))
-        costs = {"None": None} | {f"{each.title} ": each.name for each in decide.cost_outputs}
+        costs = {"None": ""} | {f"{each.title} ": each.name for each in decide.cost_outputs}
         cost = [
             self._field(pn.widgets.Select, "An output that is a cost", draft, "cost_output", 244, options=costs),
             self._number("Times", draft, "cost_factor"),

@@ -26,7 +26,7 @@ def _options(text: OptionsText) -> list[Any]:
 
 
 def _settings(text: SettingsText, *, first: bool) -> list[Any]:
-    title = [] if first else [Text(markup.heading(text.sentence, text.rivals))]
+    title = [] if first else [Text(markup.heading(f"Beyond these options: {text.sentence}", text.rivals))]
     return [*title, charts.settings(text), Text(markup.table(text.table()) + markup.note(text.method))]
 
 
@@ -44,20 +44,24 @@ class DecideView(pn.viewable.Viewer):
         super().__init__()
         self.decide, self._status, self._stale = decide, Text(), Text()
         self._advice = Deferred(self._build_advice, now=True)
+        self._advice.param.watch(self._mark, "behind")
         self._answer = column(self._advice)
         decide.param.watch(self._advice.refresh, "decision")
         decide.param.watch(self._mark, "stale")
         if decide.room:
+            self._beliefs = decide.room.opinions.room
             follow(decide.room, self._room_changed)
 
     def _room_changed(self) -> None:
         self.decide.catch_up()
-        self._advice.refresh()
+        if self.decide.room and self._beliefs != (beliefs := self.decide.room.opinions.room):
+            self._beliefs = beliefs
+            self._advice.refresh()
 
     def _mark(self, *_: object) -> None:
-        stale = self.decide.stale and self.decide.decision is not None
-        self._stale.show(markup.warning(_STALE if stale else ""))
-        self._answer.styles = self._answer.styles | {"opacity": "0.45" if stale else "1"}
+        stale, behind = self.decide.stale and self.decide.decision is not None, self._advice.behind
+        self._stale.show(markup.warning(_STALE if stale else "Working out a new answer…" if behind else ""))
+        self._answer.styles = self._answer.styles | {"opacity": "0.45" if stale or behind else "1"}
         if stale:
             self._status.show("")
 
@@ -73,9 +77,9 @@ class DecideView(pn.viewable.Viewer):
             )
             return Text(markup.answer(what) + replaces)
         text = ConclusionText(decide.conclude(decide.decision))
-        example = markup.warning(EXAMPLE if text.decision.example else "")
+        warnings = markup.join(map(markup.warning, [*text.cautions, EXAMPLE if text.decision.example else ""]))
         return column(
-            Text(markup.answer(text.sentence, text.detail) + replaces + example),
+            Text(markup.answer(text.sentence, text.detail) + replaces + warnings),
             *(_options(text.options) if text.options else ()),
             *(_settings(text.settings, first=not text.options) if text.settings else ()),
             Text(markup.note(text.terms)),

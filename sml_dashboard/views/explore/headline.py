@@ -41,6 +41,7 @@ class Headline(pn.viewable.Viewer):
             y_range=Range1d(0, 1.08),
             x_axis_type=self.response.density_axis.kind,
         )
+        plot.xaxis.ticker.desired_num_ticks = 3 if self.response.density_axis.kind == "log" else 5
         plot.yaxis.visible = plot.ygrid.visible = False
         for number, colour in reversed(list(enumerate(MODELS[: len(self.response.models)]))):
             live(plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2))

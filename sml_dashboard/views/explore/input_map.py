@@ -85,7 +85,7 @@ class InputMap(pn.viewable.Viewer):
             self.update()
 
     def update(self) -> None:
-        explore, sources, percent = self.explore, iter(self._sources), self.demand.percent
+        explore, sources, percent = self.explore, iter(self._sources), self.demand.usable and self.demand.percent
         for response in explore.shown:
             for chances, means in response.maps(explore.map_axes):
                 image, contour = next(sources)

@@ -33,7 +33,8 @@ class Profiles:
     def __init__(self, explore: Explore, response: Response, *, narrow: bool) -> None:
         self.explore, self.response, self._limits = explore, response, (0.0, 0.0)
         shares, alone = response.models[0].influence, len(explore.responses) == 1
-        large = (shares >= min(MATTERS, shares.max())) | (len(shares) < 4)
+        large = shares >= min(MATTERS, shares.max())
+        large |= len(shares) < 4 or (len(shares) < 6 and (~large).sum() == 1)
         tall = 130 if narrow or not alone or large.sum() > 5 else 170 if explore.course or not large.all() else 300
         self._panels = panels = Panels.arranged(large, tall, narrow=narrow)
         self.figure = plot = live_figure(

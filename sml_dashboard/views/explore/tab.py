@@ -49,7 +49,7 @@ class ExploreView(pn.viewable.Viewer):
         self._strip = Text(visible=False, margin=0, css_classes=["strip"])
         self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
         self._map: InputMap | None = None
-        self._narrow, self._watched = False, None
+        self._narrow, self._watched, self._focus, self._catch_up = False, None, explore.focus, on_page(self._refocus)
         self._lay_out()
         if simulation:
             simulation.param.watch(on_page(self._moved), "results")
@@ -59,6 +59,8 @@ class ExploreView(pn.viewable.Viewer):
         explore.param.watch(self._moved, ["values", "problem"])
         scenarios.param.watch(self._pinned, "pinned")
         explore.param.watch(self._refocused, "focus")
+        address.param.watch(self._refocused, "query")
+        demand.param.watch(lambda *_: address.remember(**demand.query()), ["input", "percent"])
         demand.param.watch(self._asked, ["input", "percent", "by_beliefs"])
         for response in explore.responses:
             response.param.watch(self._moved, "target", precedence=1)
@@ -108,6 +110,12 @@ class ExploreView(pn.viewable.Viewer):
             self._map.update()
 
     def _refocused(self, *_: object) -> None:
+        """While the tab is hidden this waits, since Panel would fetch the new parts' styles from outside."""
+        if self._focus != self.explore.focus and self._address.query.get("tab", "Explore") == "Explore":
+            self._focus = self.explore.focus
+            self._catch_up()
+
+    def _refocus(self) -> None:
         self._lay_out()
         self._add_the_rest()
 

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import panel as pn
+import param
 
 from ...errors import InputError
 from ...viewmodels.workshop.room import Room
@@ -45,6 +46,8 @@ async def in_background(work: Callable[[], T]) -> T:
 class Deferred(pn.viewable.Viewer):
     """A place whose content is built off the server's main thread, so that other browsers never wait for it."""
 
+    behind = param.Boolean(False, doc="Whether newer content is on its way.")
+
     def __init__(self, build: Callable[[], Any], *, now: bool = False) -> None:
         """``now`` builds the first content at once, for callers that are off the main thread already."""
         super().__init__()
@@ -52,7 +55,7 @@ class Deferred(pn.viewable.Viewer):
         self._place = column(self._built() if now else Text(markup.note("Working…"), margin=20))
 
     def refresh(self, *_: object) -> None:
-        self._turn += 1
+        self._turn, self.behind = self._turn + 1, True
         pn.state.execute(self._fill)
 
     def _built(self) -> Any:
@@ -69,7 +72,7 @@ class Deferred(pn.viewable.Viewer):
         # When changes come faster than they are built, only the newest is.
         content = await in_background(lambda: self._built() if turn == self._turn else None)
         if turn == self._turn:
-            self._place.objects = [content]
+            self._place.objects, self.behind = [content], False
 
     def __panel__(self) -> pn.Column:
         return self._place

@@ -146,12 +146,11 @@ def outcomes(text: OptionsText) -> Markup:
 
 @mpl.rc_context(_STYLE)
 def settings(text: SettingsText) -> Markup:
-    figure, search, money = Figure((8, 2.4), layout="constrained"), text.search, text.money
-    axes, costed = figure.subplots(), bool(search.cost.any())
-    x, y = money.format.factor * search.output, search.cost if costed else search.worth[0] - search.worth
+    figure, search, (x, across, y, up, _) = Figure((8, 2.4), layout="constrained"), text.search, text.axes()
+    axes = figure.subplots()
     axes.plot(x[~search.plausible], y[~search.plausible], "o", color=MUTED, alpha=0.35)
     axes.plot(x[search.plausible], y[search.plausible], "o", color=MODELS[0])
     axes.plot(x[0], y[0], "o", markersize=13, markerfacecolor="none", color=INK)
-    axes.set(xlabel=money.format.axis, ylabel=money.header("Costs" if costed else "Behind the best"))
+    axes.set(xlabel=across, ylabel=up)
     axes.margins(0.1)
     return _svg(figure)

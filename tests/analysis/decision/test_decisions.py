@@ -199,3 +199,8 @@ def test_the_set_holds_a_smooth_optimum_and_rules_out_the_rest():
     found = sml.decide(sml.fit(runs, study=sml.Study(**study)), {"value": 1, "target": 0}).search
     kept = found.settings[found.plausible, 0]
     assert kept.min() < 0.63 < kept.max() and np.ptp(kept) < 0.3 and abs(found.settings[0, 0] - 0.63) < 0.05
+
+
+def test_an_option_beyond_the_range_is_warned_of(linear):
+    with pytest.warns(sml.DataWarning, match="far: an input is beyond the study's range"):
+        decide(linear, Decision(value=1, target=0, options=[OPTIONS[0], {"name": "far", "inputs": {"a": 40}}]), {})
