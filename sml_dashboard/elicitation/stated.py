@@ -1,8 +1,11 @@
 """The curve that passes through every stated point, and keeps within the limits.
 
 A value's position between the limits, and its chance, are both taken as normal scores. Johnson's bounded
-distributions are straight lines on such scales. This curve is a rising cubic spline through the points, and straight
-beyond them. With one limit, the position is the logarithm of the distance from it; with none, the value itself.
+distributions are straight lines on such scales. This curve is a rising cubic spline through the points. Beyond them,
+the chance is a power of the distance from the limit, and never below the first power: belief does not pile up there.
+
+With one limit, the position is the logarithm of the distance from it; with none, the value itself. The spline then
+goes on straight, which gives lognormal or normal tails.
 """
 
 import math
@@ -64,11 +67,34 @@ class StatedCurve:
         positions = np.concatenate([[u[0] - (z[0] + _FAR) / first], fine, [u[-1] + (_FAR - z[-1]) / last]])
         return positions, np.maximum.accumulate(np.concatenate([[-_FAR], spline(fine), [_FAR]]))
 
+    @cached_property
+    def _tails(self) -> list[tuple[float, float, float, float]]:
+        """Each tail's limit, signed width, chance and power. Where it can, the power keeps the density continuous."""
+        if math.isinf(self.upper - self.lower):
+            return []
+        x, p = self._value(self._table[0][1:-1]), ndtr(self._table[1][1:-1])
+        tails = []
+        for limit, end, inner, mass in ((self.lower, 0, 1, p[0]), (self.upper, -1, -2, 1 - p[-1])):
+            width, step = self.values[end] - limit, x[inner] - x[end]
+            power = abs(p[inner] - p[end]) * width / (step * mass) if step else 1
+            tails.append((limit, width, mass, max(power, 1)))
+        return tails
+
     def cdf(self, x: Any) -> Any:
-        return ndtr(np.interp(self._position(np.asarray(x, dtype=float)), *self._table))[()]
+        x = np.asarray(x, dtype=float)
+        below = ndtr(np.interp(self._position(x), *self._table))
+        for limit, width, mass, power in self._tails:
+            way = (x - limit) / width
+            outer = mass * way.clip(0, 1) ** power
+            below = np.where(way < 1, outer if width > 0 else 1 - outer, below)
+        return below[()]
 
     def ppf(self, q: Any) -> Any:
         positions, scores = self._table
-        wanted = ndtri(np.asarray(q, dtype=float))
+        q = np.asarray(q, dtype=float)
+        wanted = ndtri(q)
         x = self._value(np.interp(wanted, scores, positions)).clip(self.lower, self.upper)
+        for limit, width, mass, power in self._tails:
+            share = (q if width > 0 else 1 - q) / mass
+            x = np.where((share >= 0) & (share < 1), limit + width * np.abs(share) ** (1 / power), x)
         return np.where(np.isinf(wanted), np.where(wanted < 0, self.lower, self.upper), x)[()]

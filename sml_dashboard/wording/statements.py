@@ -1,5 +1,7 @@
 """What someone said of an input, in words."""
 
+from itertools import pairwise
+
 from ..study.statements import Statement
 from ..study.variables import Input
 
@@ -9,8 +11,8 @@ def describe_statement(item: Input, statement: Statement) -> str:
         return ", ".join(
             f"{label} {100 * share:.3g}%" for label, share in zip(item.labels, statement.values, strict=True)
         )
-    numbers = statement.chips if statement.method == "roulette" else statement.values
-    kind = "Chips" if statement.method == "roulette" else statement.method.capitalize()
-    bins = f"; bins cut at {', '.join(f'{edge:g}' for edge in statement.edges)}" * bool(statement.edges)
-    said = ", ".join(f"{number:g}" for number in numbers)
-    return f"{kind} {said}{bins}; limits {statement.lower:g} to {statement.upper:g}"
+    limits = f"limits {statement.lower:g} to {statement.upper:g}"
+    if statement.method != "roulette":
+        return f"{statement.method.capitalize()} {', '.join(f'{value:g}' for value in statement.values)}; {limits}"
+    bins = zip(statement.chips, pairwise([statement.lower, *statement.points()[0]]), strict=True)
+    return f"Chips: {', '.join(f'{n} from {left:g} to {right:g}' for n, (left, right) in bins if n)}; {limits}"

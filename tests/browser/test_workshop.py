@@ -72,7 +72,6 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     host.get_by_label("Input").select_option(label="6. Blades")
     press(host, "Edit the definition and evidence")
     fill(host, ("Definition", "Evidence"), (f"Defined {MARKUP}", f"Shown {MARKUP}"))
-    press(host, "Show these to the experts")
     press(host, "Ask the experts")
     expect(first.locator(".lines")).to_have_text([f"Definition: Defined {MARKUP}", f"Evidence: Shown {MARKUP}"])
     expect(first.get_by_label("Lower limit")).to_have_value("")
@@ -159,7 +158,7 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
         "The answer is 7,351",
         "Too hasty",
         "Quartiles 0.61357, 0.9",
-        "Chips 1, 3, 2, 1",
+        "Chips: 1 from 0 to 0.5, 3 from 0.5 to 1, 2 from",
         "Tertiles 1.8, 2.2, 2.7",
         "Quartiles 0.7, 1.1, 1.8",
         f"Choose {MARKUP}",

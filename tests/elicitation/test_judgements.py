@@ -119,6 +119,17 @@ def test_the_default_curve_passes_through_what_was_said_and_keeps_within_the_lim
 
 
 @pytest.mark.parametrize(
+    ("values", "chances"), [([10, 15, 60], QUARTILES), ([10, 20, 30], [0.2, 0.25, 0.7]), ([45, 50, 55], QUARTILES)]
+)
+def test_the_default_curve_piles_no_belief_against_a_limit(values, chances):
+    fit, tails = sml.fit_judgements(values, chances, lower=0, upper=100), np.array([0.001, 0.05, 0.95, 0.999])
+    for limit, value in ((0, values[0]), (100, values[-1])):
+        masses = np.abs(np.diff(fit.cdf(np.linspace(limit, value, 50))))
+        assert (np.diff(masses) > -1e-12).all()
+    assert fit.cdf(fit.ppf(tails)) == pytest.approx(tails)
+
+
+@pytest.mark.parametrize(
     ("known", "limits"),
     [(stats.norm(3, 2), (None, None)), (stats.lognorm(0.7, 1, 2), (1, None)), (stats.uniform(2, 5), (2, 7))],
 )

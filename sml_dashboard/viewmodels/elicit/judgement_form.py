@@ -1,5 +1,6 @@
 """A judgement being entered, and the fit that is fed back as it changes."""
 
+import math
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
@@ -40,10 +41,17 @@ def describe_fit(fit: Fitted | Chances) -> str:
     return f"{FAMILIES[fit.family].title} ({fit.first:.3g}, {fit.second:.3g})"
 
 
-def round_edges(lower: float, upper: float, bins: int) -> tuple[float, ...]:
-    """Round values that cut the range into about so many bins. The outer bins end at the limits, and are no slivers."""
+def round_edges(lower: float, upper: float, bins: int, *, whole: bool = False) -> tuple[float, ...]:
+    """Round values that cut the range into about so many bins. The outer bins end at the limits, and are no slivers.
+
+    Bins of ``whole`` numbers are cut halfway between two.
+    """
     steps = round_step(upper - lower, bins) * np.array([1, 2, 2.5, 5, 10])
     step = steps[np.abs(np.log((upper - lower) / steps / bins)).argmin()]
+    if whole:
+        step = 1 if upper - lower <= 1.5 * bins else 2 if step == 2.5 else max(step, 2)
+        cuts = np.arange(np.floor(lower / step), np.ceil(upper / step) + 1) * step - 0.5
+        return tuple(cut for cut in cuts.tolist() if lower < cut < upper)
     multiples = np.arange(np.ceil(lower / step + 0.3), np.floor(upper / step - 0.3) + 1)
     return tuple(float(f"{multiple * step:z.12g}") for multiple in multiples)
 
@@ -99,15 +107,16 @@ class JudgementForm(Form):
             return "First the limits: the least and the most that you think possible. Imagine what could lead to each."
         if self.method == "roulette":
             return "Now spread about 20 chips over the bins. Each stands for an equal chance."
+        cells = " Fractions will do: 3 stands for all from 2.5 to 3.5." * self.item.discrete
         if self.median is None:
-            return "Now the median: the value that the truth is as likely to be below as above."
-        return f"Now the {self.method}." if None in (self.low, self.high) else ""
+            return f"Now the median: the value that the truth is as likely to be below as above.{cells}"
+        return (f"Now the {self.method}." * (None in (self.low, self.high)) + cells).strip()
 
     @param.depends("bins", "lower", "upper", watch=True)
     def _rebinned(self) -> None:
         if not self.limited:
             return
-        edges = round_edges(self.lower, self.upper, self.bins)
+        edges = round_edges(self.lower, self.upper, self.bins, whole=self.item.discrete)
         if edges != self.edges or len(self.chips) != len(edges) + 1:
             notice = "The bins changed, so the chips were cleared. What you saved before is kept." * any(self.chips)
             self.param.update(edges=edges, chips=(0,) * (len(edges) + 1), notice=notice)
@@ -122,6 +131,9 @@ class JudgementForm(Form):
             return [""] * len(self.chips)
         step, equal = round_step(self.upper - self.lower, 100), np.linspace(self.lower, self.upper, len(self.chips) + 1)
         edges = [self.lower, *(self.edges or [rounded(edge, step) for edge in equal[1:-1]]), self.upper]
+        if self.item.discrete and all(edge % 1 == 0.5 for edge in edges[1:-1]):
+            ends = [(math.ceil(left - 0.499), math.floor(right + 0.499)) for left, right in pairwise(edges)]
+            return [f"{first}" if first == last else f"{first} to {last}" for first, last in ends]
         return [f"{left:.12g} to {right:.12g}" for left, right in pairwise(edges)]
 
     @property
@@ -135,7 +147,8 @@ class JudgementForm(Form):
             raise InputError(f"The lower limit, {self.lower:g}, must be below the upper limit, {self.upper:g}.")
         values = () if self.method == "roulette" else (self.low, self.median, self.high)
         if None in (self.lower, self.upper, *values):
-            raise InputError(f"Give both limits{' and all three values' if values else ''} as numbers, such as 1.5.")
+            wanted = "both limits" if None in (self.lower, self.upper) else "all three values"
+            raise InputError(f"Give {wanted} as numbers, such as 1.5 or 2000, with no comma between thousands.")
         content = {name: getattr(self, name) for name in ("lower", "upper", "method", "family", "reasoning")}
         content["family"] = self.family or None
         return parse(

@@ -31,5 +31,5 @@ def marks(workshop: Workshop, name: str) -> Marks | None:
             f" It is between the quartiles for {middle} of {len(rows)}, as it should be for about half; and within the "
             f"limits for {limits} of {len(rows)}, as it should be for all."
         )
-    header = ["Who", "Between their quartiles", "Within their limits", "Their chance of less than the answer"]
+    header = ["Who", "Within quartiles", "Within limits", "Said chance of less"]
     return Marks(practice.answer, sentence, Table(header, rows))

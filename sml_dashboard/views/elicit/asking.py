@@ -62,10 +62,15 @@ class Asking(pn.viewable.Viewer):
         brief, area = self.room.workshop.brief(self.room.item(self.chosen.value)), pn.widgets.TextAreaInput
         definition = widget(area, "Definition", value=brief.definition, rows=3, max_length=2000, **WIDE)
         evidence = widget(area, "Evidence", value=brief.evidence, rows=5, max_length=10_000, **WIDE)
-        save = button(
-            "Show these to the experts", lambda: self._do(self.room.put_brief, definition.value, evidence.value)
-        )
-        self._editor.objects = [definition, evidence, wrapping(save, button("Cancel", self._close))]
+
+        def put(_: object) -> None:
+            with self._status.reporting():
+                self.room.put_brief(brief.input, definition.value, evidence.value)
+
+        for box in (definition, evidence):
+            box.param.watch(put, "value")
+        about = Text(markup.note("Each is saved, and shown to the experts, as you leave its box."))
+        self._editor.objects = [about, definition, evidence, wrapping(button("Done", self._close))]
 
     def _open_practice(self) -> None:
         question = widget(pn.widgets.TextInput, "Practice question", max_length=300, **WIDE)

@@ -17,7 +17,7 @@ from ..parts.background import follow
 from ..parts.layout import WIDE, column, row
 from ..parts.scroller import Scroller
 from ..parts.text import Text
-from ..parts.widgets import button, widget
+from ..parts.widgets import button, numbered, widget
 from . import revealed
 from .judgement import form_view
 
@@ -61,9 +61,8 @@ class ExpertView(pn.viewable.Viewer):
 
     def _update(self) -> None:
         questions = self.seat.questions() if self.seat.name else []
-        changes: dict[str, Any] = {
-            "options": {f"{len(questions) - k}. {item.title[:60]}": item.name for k, (item, _) in enumerate(questions)}
-        }
+        titles = numbered([item.title[:60] for item, _ in questions])
+        changes: dict[str, Any] = {"options": {title: questions[k][0].name for title, k in titles.items()}}
         if questions and self._newest != (newest := (questions[0][1].input, questions[0][1].number)):
             self._newest, changes["value"] = newest, newest[0]
         self._question.param.update(visible=len(questions) > 1, **changes)
@@ -88,7 +87,7 @@ class ExpertView(pn.viewable.Viewer):
         )
         workshop, unit = self.seat.room.workshop, f" ({item.unit})" if item.unit else ""
         if practice := workshop.practice(item.name):
-            stage = "It enters no result." if current.revealed else "Nobody sees your answer until all are revealed."
+            stage = "This was only practice." if current.revealed else "Nobody sees your answer until all are revealed."
             words = markup.answer(f"{name}, for practice: {item.title}{unit}", stage)
         else:
             words = markup.answer(

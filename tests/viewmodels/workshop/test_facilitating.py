@@ -6,6 +6,7 @@ import sml_dashboard as sml
 from sml_dashboard.server.access import Visit
 from sml_dashboard.server.gate import Gate
 from sml_dashboard.study.statements import Statement
+from sml_dashboard.study.variables import Input
 from sml_dashboard.viewmodels.elicit import rounds
 from sml_dashboard.viewmodels.elicit.consequences import Consequences
 from sml_dashboard.viewmodels.elicit.judgement_form import JudgementForm, round_edges
@@ -25,6 +26,11 @@ def test_the_form_starts_empty_and_asks_in_order():
         form.param.update(**change)
         steps.append(form.next_step[:16])
     assert steps == ["First the limits", "Now the median: ", "Now the quartile", ""]
+    crews = JudgementForm(Input(name="crews", type="integer", lower=1, upper=60))
+    crews.param.update(lower=2, upper=6)
+    assert (crews.edges, crews.bin_labels()) == ((2.5, 3.5, 4.5, 5.5), ["2", "3", "4", "5", "6"])
+    crews.upper = 42
+    assert crews.bin_labels()[:2] == ["2 to 4", "5 to 9"] and crews.bin_labels()[-1] == "40 to 42"
     assert round_edges(0.1, 5, 5) == (1, 2, 3, 4) and round_edges(-130, 1020, 8)[:3] == (0, 200, 400)
 
 

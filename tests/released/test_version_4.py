@@ -1,0 +1,71 @@
+"""Samples of study 3, model 4, workshop export 4 and workshop database 3, and what came with them.
+
+Never regenerate the samples.
+"""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.elicitation.judgements import fit_statement
+from sml_dashboard.store.database import Database, find_workshop
+from sml_dashboard.store.study_file import read_study
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+FLAGS = {
+    "fit": "trajectories validation-trajectories",
+    "predict": "over-time band",
+    "require": "input target chance set workshop",
+    "decide": "workshop",
+    "suggest": "input target chance set decision",
+}
+
+
+@pytest.fixture(scope="module")
+def model():
+    return sml.load(SAMPLES / "model-v4.json")
+
+
+def test_a_model_with_series_predicts_as_it_did(model):
+    worst, paths = (pd.read_csv(SAMPLES / f"model-v4-{name}.csv") for name in ("worst", "paths"))
+    pd.testing.assert_frame_equal(model["worst_shift"].predict(worst, target=5), worst, rtol=1e-7)
+    pd.testing.assert_frame_equal(model.trajectory(worst, band="run"), paths, rtol=1e-6)
+    assert model.sample_trajectories(worst, n=3, seed=0).shape == (2, 3, 6)
+    study = read_study(SAMPLES / "study-v3.toml")
+    assert (model.study.decision, model.study.time.period) == (study.decision, study.time.period)
+
+
+def test_its_questions_are_answered(model):
+    # The sample's flow averages 4 + pump, and a run's scatters by about 0.05.
+    found = sml.require(model, input="pump", target=5, chance=0.5, others={"valve": 1})
+    assert found.kind == "at least" and found.lower < found.value < found.upper
+    assert found.value == pytest.approx(1, abs=0.05)
+    assert sml.decide(model, decision=None, distributions=None).to_dict()["choice"] == "Renew"
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_every_flag_is_offered(command, name):
+    assert {f"--{flag}" for flag in FLAGS[name].split()} <= set(command(name, "--help")[1].split())
+
+
+@pytest.mark.parametrize("name", ["Sample", str(SAMPLES / "workshop-v4.json")], ids=["database", "export"])
+def test_a_corrected_workshop_opens_whole(tmp_path, model, name):
+    shutil.copy(SAMPLES / "workshops-v3.sqlite", Database.within(tmp_path).path)
+    content = find_workshop(name, tmp_path)
+    workshop = content.workshop
+    curves = [value for each in workshop.judgements for value in fit_statement(each.statement).ppf([0.1, 0.9])]
+    assert curves == pytest.approx([0.35334239, 1.5, 0.30773734, 1.65781692, 0.33475121, 1.38377597], rel=1e-6)
+    assert [each.withdrawn is not None for each in workshop.judgements] == [False, True, False]
+    assert [each.text for each in workshop.corrections] == ["Renamed the workshop.", "Withdrew the consensus."]
+    assert (workshop.briefs[0].evidence, workshop.practices[0].answer) == ("Example notes.", 168)
+    assert workshop.decision == model.study.decision
+    assert content.models[0] == model.to_record()
+
+
+def test_a_draft_is_kept(tmp_path):
+    database = Database.within(tmp_path)
+    shutil.copy(SAMPLES / "workshops-v3.sqlite", database.path)
+    assert database.drafts(database.workshops()[0].id) == {("Expert A", "valve"): {"reasoning": "Half typed"}}
