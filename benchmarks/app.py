@@ -125,7 +125,7 @@ def memory(browser: Browser, server: Server) -> None:
 
 
 def run() -> None:
-    targets("The app, on the bundled study with both models")
+    targets("The app, on the bundled study")
     with TemporaryDirectory() as folder, sync_playwright() as playwright, ExitStack() as stack:
         browser = launch(playwright)
 

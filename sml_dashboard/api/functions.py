@@ -20,6 +20,7 @@ from ..system.resources import model_paths
 from ..tables.columns.roles import Wishes
 from ..tables.matching import to_runs
 from ..tables.reading import join_outputs, read_table
+from ..tables.series.columns import check_width
 from ..tables.series.joining import join_series
 from .emulator import Emulator
 from .preparing import fit_outputs, prepare
@@ -33,6 +34,7 @@ def read_runs(path: FilePath, *, outputs: FilePath | None = None, trajectories: 
     no header are named ``x1``, ``x2`` and so on.
     """
     table = read_table(path) if outputs is None else join_outputs(read_table(path), read_table(outputs))
+    check_width(table, str(path))
     return table if trajectories is None else join_series(table, read_table(trajectories))
 
 

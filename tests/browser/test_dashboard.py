@@ -17,7 +17,7 @@ TABS = {"Diagnostics": "can be trusted|needs care", "Coverage": "intervals hold"
 WORDY_TABS = {
     "Workshop": "Start a workshop",
     "Elicit": "worth",
-    "Decide": "Choose|Describe",
+    "Decide": "Choose|Describe|Say what",
     "Report": "one file",
     "Data": "Drop",
 }
@@ -128,7 +128,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     page.keyboard.press("Tab")
     expect(page.get_by_text("this answer is out of date")).to_be_visible()
     for output, answer in (("Availability in year 2", "Describe"), ("Five-year availability", "Choose")):
-        page.get_by_label("Output").locator("visible=true").select_option(label=output)
+        page.get_by_label("Output", exact=True).locator("visible=true").select_option(label=output)
         expect(page.locator(".answer:visible")).to_contain_text(answer)
     open_tab(page, "Explore")
     page.get_by_role("button", name="Pin").click()
@@ -152,7 +152,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     drag(page, 0, 30)
     expect(page.get_by_text("The sliders have moved")).to_be_visible()
     page.wait_for_function(f"{shown} == 0")
-    page.get_by_label("Output").select_option(label="Availability in the worst year")
+    page.get_by_label("Output", exact=True).select_option(label="Availability in the worst year")
     expect(page.locator(".answer:visible")).to_contain_text("Availability in the worst year is predicted")
     page.get_by_label("Compare SML with HetGP").check()
     expect(page.locator(".card")).to_have_count(2)

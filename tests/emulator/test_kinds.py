@@ -126,7 +126,7 @@ def test_the_order_of_a_category_s_values_does_not_matter(mixed):
 @pytest.mark.parametrize("name", ["wind-farm", "wombat"])
 def test_a_written_study_reads_back(name):
     for study in (MIXED, sml.load(name).study):
-        assert parse_study(study_text(study), "s.toml") == study.model_copy(update={"version": 2})
+        assert parse_study(study_text(study), "s.toml") == study.model_copy(update={"version": 3})
 
 
 @pytest.mark.parametrize(
@@ -148,6 +148,6 @@ def test_an_impossible_input_gets_a_clear_message(lines, message):
 
 def test_the_wombat_study_holds_its_fresh_runs_and_keeps_their_months():
     model, runs = sml.load("wombat"), sml.read_runs(bundled("models", "wombat", "runs.csv"))
-    assert [0.9 <= sml.validate(each).coverage_95 <= 0.99 for each in model.each] == [True, True]
+    assert [0.9 <= sml.validate(each).coverage_95 <= 0.99 for each in model.each] == [True] * 5
     np.testing.assert_array_equal(model["cost"].runs[0].y, runs.cost)
     np.testing.assert_allclose(runs.filter(like="month_").mean(axis=1), runs.availability, atol=0.005)

@@ -42,7 +42,7 @@ def test_a_program_may_print_a_line_of_json(command):
 
 @pytest.mark.parametrize(
     ("result", "message"),
-    [("{'a': [1, 2]}", "where one number is needed"), ("{'a': None}", "no finite number"), ("{'x': 9}", "Rename")],
+    [("{'a': [1, 2]}", "or a series is needed"), ("{'a': None}", "no finite number"), ("{'x': 9}", "Rename")],
 )
 def test_results_that_are_no_outputs_are_explained(command, result, message):
     Path("mine.py").write_text(f"def run(inputs, seed): return {result}")

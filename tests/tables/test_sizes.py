@@ -78,7 +78,7 @@ def test_workbooks_that_are_larger_or_smaller_than_they_seem(tmp_path, check):
     check(
         {
             CASES / "stray_cell.xlsx": "cell Z1048576",
-            tmp_path / "corner.xls": "cell IV65536",
+            tmp_path / "corner.xls": "(6, 3)",
             tmp_path / "many.xls": "the limit for a workbook",
             tmp_path / "repeated.ods": "more than 2,000,000 rows",
             tmp_path / "boast.xlsx": "(6, 3)",

@@ -55,6 +55,26 @@ def summed_up_by(table: pd.DataFrame, names: Collection[Any]) -> list[Any]:
     ]
 
 
+def _alike(table: pd.DataFrame, names: Collection[Any]) -> float:
+    """The mean correlation of neighbouring columns."""
+    values = table[list(names)].select_dtypes("number").dropna().to_numpy(dtype=float)
+    values = values - values.sum(axis=0) / max(len(values), 1)
+    values /= np.sqrt((values**2).sum(axis=0)) + 1e-300
+    return float((values[:, 1:] * values[:, :-1]).sum() / max(values.shape[1] - 1, 1))
+
+
+def check_width(table: pd.DataFrame, source: str) -> None:
+    """Only what may be a series takes a table past the usual limit on columns."""
+    if table.shape[1] > limits.COLUMNS:
+        found = families(table).items()
+        series = [len(own) for prefix, own in found if _TIMELY.search(plain(prefix)) or _alike(table, own) > 0.4]
+        if table.shape[1] - max(series, default=0) > limits.COLUMNS:
+            raise InputError(
+                f"{source} has {table.shape[1]:,} columns, past the limit of {limits.COLUMNS}. Put each run in a row, "
+                "and keep only the inputs and the output. Name a series' columns after time, as t1, t2 and so on."
+            )
+
+
 def _is_series(table: pd.DataFrame, prefix: str, names: Collection[Any]) -> bool:
     """Inputs are numbered too, as t1 to t8 for thicknesses; but a design does not make neighbours move together."""
     if (
@@ -63,10 +83,7 @@ def _is_series(table: pd.DataFrame, prefix: str, names: Collection[Any]) -> bool
         or any(table[n].dtype.kind not in "fiu" for n in names)
     ):
         return False
-    values = table[list(names)].dropna().to_numpy(dtype=float)
-    values = values - values.sum(axis=0) / max(len(values), 1)
-    values /= np.sqrt((values**2).sum(axis=0)) + 1e-300
-    alike = (values[:, 1:] * values[:, :-1]).sum(axis=0).mean()
+    alike = _alike(table, names)
     if _TIMELY.search(plain(prefix)):
         return bool(alike > 0.4 or (len(names) > limits.INPUTS) or (alike > 0.1 and summed_up_by(table, names)))
     return bool(len(names) >= 8 and alike > 0.4 and plain(prefix) != "x" and summed_up_by(table, names))
