@@ -31,7 +31,7 @@ from .parts import markup
 from .parts.background import in_background
 from .parts.layout import column
 from .parts.text import Text
-from .parts.widgets import widget
+from .parts.widgets import button
 from .report.tab import ReportView
 from .workshop.tab import WorkshopView
 
@@ -62,13 +62,12 @@ def _comparison(page: Page, address: Address) -> Any:
     if len(page.available) == 1:
         return about
     first, *others = (model.name for model in page.available)
-    box = widget(pn.widgets.Checkbox, f"Compare {first} with {listing(others)}", value=page.compared)
 
-    def switched(event: Any) -> None:
-        address.go_to(**address.query | page.explore.query() | {COMPARE: str(int(event.new))})
+    def switch() -> None:
+        address.go_to(**address.query | page.explore.query() | {COMPARE: str(int(not page.compared))})
 
-    box.param.watch(switched, "value")
-    return column(box, about)
+    label = f"Show {first} alone" if page.compared else f"Compare {first} with {listing(others)}"
+    return column(button(label, switch, align="start"), about)
 
 
 def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:

@@ -154,7 +154,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     page.wait_for_function(f"{shown} == 0")
     page.get_by_label("Output", exact=True).select_option(label="Availability in the worst year")
     expect(page.locator(".answer:visible")).to_contain_text("Availability in the worst year is predicted")
-    page.get_by_label("Compare SML with HetGP").check()
+    page.get_by_role("button", name="Compare SML with HetGP").click()
     expect(page.locator(".card")).to_have_count(2)
     expect(page.get_by_label("Scenario", exact=True)).to_have_value("Scenario 1")
     page.get_by_role("button", name="Move sliders there").click()
