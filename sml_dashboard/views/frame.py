@@ -7,11 +7,20 @@ from urllib.parse import urlencode
 import panel as pn
 import param
 from bokeh.models import CustomJS
-from panel.io.resources import get_dist_path
+from panel import reactive
+from panel.io import resources
 
 from ..system.resources import bundled
 from .parts.background import Deferred
 from .parts.layout import SHRINKS, WIDE, stylesheet
+
+
+def _local_styles(sheet: Any, dist_url: str, patch: Callable[[Any, str], None] = resources.patch_stylesheet) -> None:
+    """A part that changes in a hidden tab has no document, and Panel would then point the page's styles at a CDN."""
+    patch(sheet, resources.get_dist_path(cdn=False) if dist_url == resources.CDN_DIST else dist_url)
+
+
+resources.patch_stylesheet = reactive.patch_stylesheet = _local_styles
 
 
 class Address(param.Parameterized):
@@ -64,7 +73,7 @@ def framed(content: Any, title: str, source: str = "") -> pn.Template:
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.js_on_event("connection_lost", CustomJS(code="window.reloadWhenBack()"))
     # Panel sets this only as it sends the HTML, so a session rebuilt from the websocket would use a CDN.
-    document.template_variables["dist_url"] = get_dist_path(cdn=False)
+    document.template_variables["dist_url"] = resources.get_dist_path(cdn=False)
     page = pn.Template(bundled("assets", "page.html").read_text(encoding="utf-8"), location=True)
     page.add_panel("content", content)
     page.add_variable("page_title", title)

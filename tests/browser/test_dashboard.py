@@ -131,7 +131,9 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
         page.get_by_label("Output", exact=True).locator("visible=true").select_option(label=output)
         expect(page.locator(".answer:visible")).to_contain_text(answer)
     open_tab(page, "Explore")
+    page.get_by_label("Scenario name").fill("Usual")
     page.get_by_role("button", name="Pin").click()
+    expect(page.get_by_label("Scenario name")).to_have_value("")
     for pixels in (-72, -14):
         before = blades_in(page.url)
         drag(page, 5, pixels)
@@ -156,7 +158,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     expect(page.locator(".answer:visible")).to_contain_text("Availability in the worst year is predicted")
     page.get_by_role("button", name="Compare SML with HetGP").click()
     expect(page.locator(".card")).to_have_count(2)
-    expect(page.get_by_label("Scenario", exact=True)).to_have_value("Scenario 1")
+    expect(page.get_by_label("Scenario", exact=True)).to_have_value("Usual")
     page.get_by_role("button", name="Move sliders there").click()
     page.wait_for_url(lambda url: blades_in(url) == 2.55)
 

@@ -126,6 +126,9 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     assert "hailstorms" in "".join(received)
     expect(host.get_by_role("cell", name="The pool")).to_be_visible()
 
+    open_tab(phone, "Explore")  # It is hidden while the room's beliefs change, and must fetch nothing from outside.
+    expect(phone.locator("p.strip")).to_be_visible()
+    open_tab(phone, "Your judgement")
     give(host, QUARTILES, (0.1, 5, 3, 2, 4), "Too hasty", "Save the consensus")
     press(host, "Withdraw the consensus")
     press(host, "Yes, withdraw the consensus")

@@ -57,7 +57,7 @@ class ExploreView(pn.viewable.Viewer):
             follow(room, self._asked)
         pn.state.onload(on_page(self._add_the_rest))  # The first paint need not wait for these.
         explore.param.watch(self._moved, ["values", "problem"])
-        scenarios.param.watch(self._pinned, "pinned")
+        scenarios.param.watch(on_page(self._pinned), "pinned")
         explore.param.watch(self._refocused, "focus")
         address.param.watch(self._refocused, "query")
         demand.param.watch(lambda *_: address.remember(**demand.query()), ["input", "percent"])
@@ -110,7 +110,7 @@ class ExploreView(pn.viewable.Viewer):
             self._map.update()
 
     def _refocused(self, *_: object) -> None:
-        """While the tab is hidden this waits, since Panel would fetch the new parts' styles from outside."""
+        """While the tab is hidden this waits, so as not to slow the one on show."""
         if self._focus != self.explore.focus and self._address.query.get("tab", "Explore") == "Explore":
             self._focus = self.explore.focus
             self._catch_up()
