@@ -1,4 +1,7 @@
-"""Emulators for slow, noisy simulators. The names in ``__all__`` are the whole public interface."""
+"""Emulators for slow, noisy simulators. The names in ``__all__`` are the whole public interface.
+
+Examples in the docstrings take ``sml``, ``np``, ``pd``, SciPy's ``stats`` and ``Path`` as imported.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,7 +9,21 @@ from typing import TYPE_CHECKING, Any
 from .errors import DataWarning, InputError
 
 if TYPE_CHECKING:
-    from .api import Emulator, Study, decide, fit, fit_judgements, load, read_runs, require, sensitivity, validate
+    from .public import (
+        Emulator,
+        Study,
+        decide,
+        design,
+        fit,
+        fit_judgements,
+        load,
+        propagate,
+        read_runs,
+        require,
+        sensitivity,
+        suggest,
+        validate,
+    )
 
 __all__ = [
     "DataWarning",
@@ -14,12 +31,15 @@ __all__ = [
     "InputError",
     "Study",
     "decide",
+    "design",
     "fit",
     "fit_judgements",
     "load",
+    "propagate",
     "read_runs",
     "require",
     "sensitivity",
+    "suggest",
     "validate",
 ]
 
@@ -27,7 +47,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # NumPy and pandas load on first use, so that `--help` answers at once.
     if name in __all__:
-        return getattr(import_module(".api", __name__), name)
+        return getattr(import_module(".public", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,19 +1,36 @@
 """The two ways of telling users about their data, and the wording they share."""
 
+import inspect
 import warnings
 from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used. The message names the cause and a remedy."""
+    """Something the user gave cannot be used. The message names the cause and a remedy.
+
+    >>> sml.load("one-input")["cost"]
+    Traceback (most recent call last):
+    sml_dashboard.errors.InputError: This model has no output 'cost'. Choose among 'y'.
+    """
 
 
 class DataWarning(UserWarning):
-    """The work went on, but something was left out, adjusted or extrapolated."""
+    """The work went on, but something was left out, adjusted or extrapolated.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=sml.DataWarning):
+    ...     sml.load("one-input").predict([3.0])
+    Traceback (most recent call last):
+    sml_dashboard.errors.DataWarning: Extrapolating at 1 point (number 1), outside the range of the runs in x ...
+    """
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=3)
+    """It points at the caller's own line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DataWarning, stacklevel=level)
 
 
 def listing(items: Iterable[object], *, most: int = 10) -> str:

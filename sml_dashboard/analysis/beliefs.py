@@ -1,8 +1,10 @@
 """Beliefs about the inputs: independent distributions, held within the range that the study covers."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from reprlib import repr as brief
 from typing import Any
 
 import numpy as np
@@ -30,15 +32,36 @@ def sobol(points: int, dimensions: int, seed: int = 0) -> Array:
     return unit
 
 
+class _Renamed:
+    """One of SciPy's newer distributions, such as ``Normal``, in the manner of the older ones."""
+
+    def __init__(self, belief: Any) -> None:
+        self._belief, self.ppf = belief, belief.icdf
+        self._whole = not (belief.icdf(sobol(8, 1)) % 1).any()
+
+    def cdf(self, x: Any) -> Any:
+        # A discrete one draws a smooth curve between its whole numbers.
+        return self._belief.cdf(np.floor(x) if self._whole else x)
+
+
+def _distribution(item: Input, belief: Any) -> Distribution:
+    with suppress(TypeError, AttributeError, ValueError):
+        belief = belief if hasattr(belief, "ppf") else _Renamed(belief)
+        if np.ndim(median := belief.ppf(0.5)) == 0 and np.isfinite(belief.cdf(median)):
+            return belief
+    raise InputError(
+        f"The distribution of '{item.name}' has no quantiles. Check its parameters, and give one value for each, "
+        "as in stats.norm(2, 0.5)."
+    )
+
+
 def _checked(item: Input, belief: Any) -> Distribution | float:
-    if hasattr(belief, "ppf"):
-        if np.isnan(belief.ppf(0.5)):
-            raise InputError(f"The distribution of '{item.name}' has no quantiles. Check its parameters.")
-        return belief
+    if hasattr(belief, "ppf") or hasattr(belief, "icdf"):
+        return _distribution(item, belief)
     named = belief if isinstance(belief, Mapping) and item.values else None
     for value in named or [belief]:
         if np.isnan(item.code(value)):
-            raise InputError(f"'{item.name}' cannot be {value!r}. Give {item.allowed}, or a distribution.")
+            raise InputError(f"'{item.name}' cannot be {brief(value)}. Give {item.allowed}, or a distribution.")
     if named is None:
         return item.code(belief)
     chances = {item.code(value): chance for value, chance in named.items()}

@@ -1,36 +1,18 @@
-"""What an input must be, and what to choose."""
+"""A decision, joined to the emulators of the outputs that it names."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from ..analysis.beliefs import Beliefs, InputDistributions
-from ..analysis.decision import requirement
+from ..analysis.beliefs import Beliefs
 from ..analysis.decision.decisions import Advice, compare
 from ..analysis.decision.problem import Problem
-from ..analysis.decision.requirement import Requirement
 from ..analysis.decision.search import Search, search
 from ..emulator.trajectories.data import average_of
-from ..errors import InputError, warn
+from ..errors import InputError
 from ..study.decision import Decision
 from ..study.record import parse
 from ..study.study import Study
 from .emulator import Emulator
-from .functions import warn_of_belief_outside
-
-
-def require(
-    emulator: Emulator, input: str, *, target: float, chance: float, others: Beliefs | None = None
-) -> Requirement:
-    """What the ``input`` must be, for one run to meet the ``target`` with this ``chance``.
-
-    ``others`` maps other inputs to values or distributions. Those left out are at their defaults, or else mid-range.
-    """
-    found = requirement.require(emulator, input, target, chance, others)
-    if found.extrapolated:
-        warn("This requirement lies outside the range of the runs, so it is an extrapolation.")
-    if any(hasattr(belief, "cdf") for belief in (others or {}).values()):
-        warn_of_belief_outside(InputDistributions(emulator.study, others or {}))
-    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +34,6 @@ class Conclusion:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything that ``sml-dashboard decide --json`` prints, but the sentences."""
         advice, found = self.advice, self.search
         options = [
             {"name": each.option.name, "cost": each.cost, "outside_range": each.outside}
@@ -127,24 +108,3 @@ def stated_decision(emulator: Emulator, decision: Decision | dict[str, Any] | No
     checked = parse(Study, dict(study) | {"decision": parse(Decision, decision, "The decision")}, "The decision")
     assert checked.decision
     return checked.decision
-
-
-def decide(
-    emulator: Emulator,
-    decision: Decision | dict[str, Any] | None = None,
-    distributions: Beliefs | None = None,
-    *,
-    seed: int = 0,
-) -> Conclusion:
-    """Compare a decision's options, and search over the study's choices.
-
-    ``decision`` has the fields of a study's ``[decision]``, which is the default. ``distributions`` are as for
-    `sensitivity`.
-    """
-    if seed < 0:
-        raise InputError(f"The seed is {seed}. Give a whole number that is not negative.")
-    warn_of_belief_outside(InputDistributions(emulator.study, distributions or {}))
-    conclusion = conclude(emulator, stated_decision(emulator, decision), distributions or {}, seed)
-    for caution in conclusion.cautions:
-        warn(caution)
-    return conclusion

@@ -1,37 +1,76 @@
 """The public emulator: a fitted surface that also takes users' tables, and can be saved."""
 
+from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from numbers import Integral
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .. import limits
-from ..aliases import Array, FilePath
+from ..aliases import Array, FilePath, Progress, quiet
 from ..emulator.bounds import Bounds
 from ..emulator.predictive import Predictive
 from ..emulator.surface import Surface
 from ..emulator.trajectories.data import PathData
 from ..emulator.trajectories.paths import Paths
 from ..emulator.trajectories.search import Mode
-from ..errors import InputError, listing
+from ..errors import InputError, counted, listing
 from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
+from ..study.study import Study
+from ..study.variables import Value
 from ..tables.matching import Points, to_points
+from .arguments import check_path, expect, generator, whole
 
-_AT_ONCE = 5000
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_AT_ONCE = 2000
+
+
+def _typical(run: Predictive) -> dict[str, Array]:
+    median, lower, upper = run.ppf([[0.5], [0.025], [0.975]])
+    return {"mean": run.mean(), "median": median, "lower": lower, "upper": upper}
+
+
+def beside_inputs(study: Study, x: Array, results: dict[str, Array], index: pd.Index | None = None) -> pd.DataFrame:
+    given = (pair for pair, values in zip(study.columns(x).items(), x.T, strict=True) if not np.isnan(values[:1]).any())
+    inputs = {f"{name} (input)" if name in results else name: values for name, values in given}
+    return pd.DataFrame(inputs | results, index=index, copy=False)
+
+
+class RunDistribution(Predictive):
+    """What `Emulator.distribution` gives."""
+
+    def rvs(self, size: int | None = None, random_state: Any = None) -> Array:
+        """Independent runs: one at each point, or an array (size, points). ``random_state`` is a seed or generator."""
+        return super().rvs(size, generator(random_state))
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each point, with a run's ``mean``, ``median``, and ``lower`` and ``upper`` (95%)."""
+        return pd.DataFrame(_typical(self))
+
+    def __repr__(self) -> str:
+        return f"One run's distribution at {counted(len(self), 'point')}\n{self[:5].to_frame()}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>One run's distribution at {counted(len(self), 'point')}</p>{self[:5].to_frame().to_html()}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Emulator(Surface):
     """An immutable, fitted emulator, made by `fit` or `load`.
 
-    ``study``, ``rho``, ``choices``, `predict`, `distribution`, `trajectory`, `sample_trajectories` and `save` are
-    public, and the rest serves the package. They are about the study's first output, and
-    ``emulator[name]`` is the emulator of any one.
+    ``study``, ``rho``, ``choices``, `predict`, `distribution`, `trajectory`, `sample_trajectories`, `plot` and `save`
+    are public, and the rest serves the package. They are about the study's first output, and ``emulator[name]`` is
+    the emulator of any one.
+
+    >>> farm = sml.load("wind-farm")
+    >>> farm["year_2"].study.output.title
+    'Availability in year 2'
     """
 
     others: tuple["Emulator", ...] = ()
@@ -50,7 +89,8 @@ class Emulator(Surface):
         return (*self.stated, *(each for owner in self.stated for each in owner.derived))
 
     def __getitem__(self, output: str) -> "Emulator":
-        if output not in (names := [each.study.output.name for each in self.each]):
+        names = [each.study.output.name for each in self.each]
+        if not isinstance(output, str) or output not in names:
             raise InputError(
                 f"This model has no output {output!r}. Choose among {listing(map(repr, names), most=len(names))}."
             )
@@ -58,9 +98,9 @@ class Emulator(Surface):
 
     def with_parts(self, **parts: object) -> "Emulator":
         """A copy with other fields, that keeps what has been worked out so far."""
-        whole = copy(self)
-        vars(whole).update(parts)
-        return whole
+        changed = copy(self)
+        vars(changed).update(parts)
+        return changed
 
     @cached_property
     def paths(self) -> Paths | None:
@@ -80,8 +120,11 @@ class Emulator(Surface):
         """The mean path at each point, with a 95% ``band`` for one run or for the mean. Points are as for `predict`.
 
         There is a row for each point and time, with ``point`` (from 0), ``time``, ``mean``, ``lower`` and ``upper``.
+
+        >>> sml.load("wind-farm").trajectory(np.full((2, 9), 2.5)).shape
+        (480, 5)
         """
-        if band not in ("run", "mean"):
+        if not isinstance(band, str) or band not in ("run", "mean"):
             raise InputError(f"There is no band {band!r}. Choose 'run' or 'mean'.")
         paths, x = self._through_time(points)
         rows = [(each.mean, getattr(each, f"{band}_low"), getattr(each, f"{band}_high")) for each in paths.bands(x)]
@@ -90,10 +133,12 @@ class Emulator(Surface):
         return pd.DataFrame(index | dict(zip(("mean", "lower", "upper"), curves, strict=True)))
 
     def sample_trajectories(self, points: Points, n: int, seed: int = 0) -> Array:
-        """An array (points, n, times) of whole, independent runs. They include the emulator's own error."""
-        paths, x = self._through_time(points)
-        if not (isinstance(n, Integral) and isinstance(seed, Integral) and n >= 0 and seed >= 0):
-            raise InputError(f"n is {n!r} and the seed is {seed!r}. Give whole numbers that are not negative.")
+        """An array (points, n, times) of whole, independent runs. They include the emulator's own error.
+
+        >>> sml.load("wind-farm").sample_trajectories(np.full((2, 9), 2.5), 10).shape
+        (2, 10, 240)
+        """
+        (paths, x), n, seed = self._through_time(points), whole("number of runs", n), whole("seed", seed)
         if len(x) * n * len(paths.times) > limits.SAMPLED_VALUES:
             raise InputError(
                 f"That makes over {limits.SAMPLED_VALUES:,} values. Ask for fewer runs or points at a time."
@@ -105,47 +150,73 @@ class Emulator(Surface):
         self.check_points(x)
         return x
 
-    def distribution(self, points: Points) -> Predictive:
+    def distribution(self, points: Points) -> "RunDistribution":
         """One run's distribution at each point, in the output's own units. Points are as for `predict`.
 
         Like SciPy's distributions it has ``mean()``, ``cdf(y)``, ``ppf(q)``, ``logpdf(y)`` and ``rvs(size)``.
         Arguments broadcast against the points, which are the last axis.
+
+        >>> run = sml.load("one-input").distribution([0.2, 0.5, 0.8])
+        >>> run.mean().shape, run.ppf([[0.1], [0.9]]).shape, run.rvs(100, random_state=0).shape
+        ((3,), (2, 3), (100, 3))
         """
-        return self.at(self._checked(points))
+        return RunDistribution(**vars(self.at(self._checked(points))))
 
     def _summary(self, x: Array, target: float | None) -> dict[str, Array]:
         run = self.at(x)
-        results = {"mean": run.mean(), "median": run.median()} | dict(
-            zip(("lower", "upper"), run.interval(), strict=True)
-        )
+        results = _typical(run)
         results |= {name: getattr(run, name) for name in ("latent_mean", "latent_variance", "noise_variance")}
         return (
             results if target is None else results | {"chance": run.chance_of_meeting(target, self.study.output.goal)}
         )
 
-    def predict(self, points: Points, *, target: float | None = None) -> pd.DataFrame:
-        """Predict at a table of points, a mapping from names to values, or an array in the study's order.
+    def predict(self, points: Points, *, target: float | None = None, progress: Progress = quiet) -> pd.DataFrame:
+        """Predict at a table, a mapping from names to values, or an array (points, inputs) in the study's order.
 
-        The result has the inputs; ``mean``, ``median``, ``lower`` and ``upper`` (one run, 95%) in the
+        A row for each point has the inputs; ``mean``, ``median``, ``lower`` and ``upper`` (one run, 95%) in the
         output's units; and ``latent_mean``, ``latent_variance`` and ``noise_variance`` on the transformed scale.
         A ``target`` adds the ``chance`` that one run meets it: at least, or at most if the study's goal is low.
+
+        >>> table = sml.load("wind-farm").predict(np.full((2, 9), 2.5), target=0.95)
+        >>> table.shape, bool(table["chance"].gt(0.5).all())
+        ((2, 17), True)
         """
+        expect("progress", progress, Callable, "a function that takes a share and a message")
         if target is not None:
             self.check_target(target)
         x = self._checked(points)
-        parts = [self._summary(x[start : start + _AT_ONCE], target) for start in range(0, max(len(x), 1), _AT_ONCE)]
-        results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        given = (
-            pair
-            for pair, values in zip(self.study.columns(x).items(), x.T, strict=True)
-            if not np.isnan(values[:1]).any()
-        )
-        inputs = {f"{name} (input)" if name in results else name: values for name, values in given}
-        index = points.index if isinstance(points, pd.DataFrame) else None
-        return pd.DataFrame(inputs | results, index=index, copy=False)
+        results = {name: np.empty(len(x)) for name in self._summary(x[:0], target)}
+        for start in range(0, len(x), _AT_ONCE):
+            progress(start / len(x), f"Predicting at {len(x):,} points")
+            for name, values in self._summary(x[start : start + _AT_ONCE], target).items():
+                results[name][start : start + _AT_ONCE] = values
+        return beside_inputs(self.study, x, results, points.index if isinstance(points, pd.DataFrame) else None)
+
+    def plot(self, at: Mapping[str, Value] | None = None) -> "Figure":
+        """The Explore tab's picture: any path through time, and the prediction along each input through one point.
+
+        Inputs that ``at`` leaves out are at their defaults, or else mid-range.
+
+        >>> len(sml.load("wind-farm").plot({"blades": 0.8}).axes)
+        10
+        """
+        from ..public.emulators import picture_of
+
+        return picture_of(self, at)
+
+    def _repr_html_(self) -> str:
+        from ..public.emulators import html_of
+
+        return html_of(self)
 
     def save(self, path: FilePath) -> None:
-        """Write a model file. An existing file is replaced only once the new one is whole."""
+        """Write a model file. An existing file is replaced only once the new one is whole.
+
+        >>> sml.load("one-input").save("model.json")
+        >>> sml.load("model.json").study.names
+        ['x']
+        """
+        check_path("model", path)
         write_model(path, self.to_record())
 
     def to_record(self) -> ModelRecord:

@@ -1,38 +1,40 @@
-"""Fitting, loading, validating and analysing an emulator."""
+"""Reading runs, and fitting and loading an emulator."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Integral
+from typing import Any
 
 import pandas as pd
 
 from ..aliases import Array, FilePath, Progress, quiet
-from ..analysis.beliefs import Beliefs, InputDistributions
-from ..analysis.sensitivity.draws import draw
-from ..analysis.sensitivity.expansion import Uncertainty
-from ..analysis.sensitivity.indices import Sensitivity
-from ..analysis.validation.diagnostics import Validation, check
-from ..errors import listing, warn
 from ..store.model_file import read_model
-from ..store.study_file import read_study
-from ..study.runs import Runs
 from ..study.study import Study
 from ..study.variables import TransformName
 from ..system.resources import model_paths
 from ..tables.columns.roles import Wishes
-from ..tables.matching import to_runs
 from ..tables.reading import join_outputs, read_table
 from ..tables.series.columns import check_width
 from ..tables.series.joining import join_series
+from .arguments import check_path, expect, listed, study_of, whole
 from .emulator import Emulator
 from .preparing import fit_outputs, prepare
 
+A_TABLE = "a DataFrame, such as read_runs(path) returns"
+
 
 def read_runs(path: FilePath, *, outputs: FilePath | None = None, trajectories: FilePath | None = None) -> pd.DataFrame:
-    """Read a table with a run in each row: CSV, TSV, spaced text, an Excel workbook or a MATLAB file.
+    """Read a table (runs, columns) from CSV, TSV, spaced text, an Excel workbook or a MATLAB file.
 
     ``outputs`` is a second file with one column, and ``trajectories`` one with a column for each time. Both are
     joined row for row. ``"book.xlsx#Sheet"`` picks a sheet and ``"runs.mat#X,y"`` picks variables. Columns with
     no header are named ``x1``, ``x2`` and so on.
+
+    >>> _ = Path("runs.csv").write_text("load;life\\n1,5;20\\n2,5;14\\n")
+    >>> sml.read_runs("runs.csv")["load"].tolist()
+    [1.5, 2.5]
     """
+    for each in (path, *(other for other in (outputs, trajectories) if other is not None)):
+        check_path("table", each)
     table = read_table(path) if outputs is None else join_outputs(read_table(path), read_table(outputs))
     check_width(table, str(path))
     return table if trajectories is None else join_series(table, read_table(trajectories))
@@ -42,7 +44,7 @@ def fit(
     runs: pd.DataFrame,
     *,
     cheap: Sequence[pd.DataFrame] | pd.DataFrame = (),
-    study: Study | FilePath | None = None,
+    study: Study | Mapping[str, Any] | FilePath | None = None,
     preset: str = "auto",
     seed: int = 0,
     inputs: Sequence[str] | None = None,
@@ -53,70 +55,47 @@ def fit(
     trajectories: pd.DataFrame | Array | None = None,
     progress: Progress = quiet,
 ) -> Emulator:
-    """Fit an emulator to expensive ``runs`` and any ``cheap`` levels, cheapest first.
+    """Fit an emulator to expensive ``runs`` and any ``cheap`` levels, cheapest first. Each is (runs, columns).
 
     Levels may instead be marked in a ``level`` column of ``runs``, as ``cheap`` or ``expensive``.
     With no ``study``, one is inferred from the tables, and ``kinds`` may map an input's name to ``real``, ``log``,
     ``integer`` or ``category``. ``inputs``, ``output`` and ``transform`` override the study's; the last two may be
     lists. ``validation`` runs are stored for the diagnostics, and play no part in the fit.
 
-    ``trajectories`` has each run's series, row for row, with a header of times or none. Numbered columns of
-    ``runs``, such as ``month_1`` to ``month_24``, serve too.
+    ``trajectories`` (runs, times) has each run's series, row for row, with a header of times or none. Numbered
+    columns of ``runs``, such as ``month_1`` to ``month_24``, serve too.
+
+    >>> rng = np.random.default_rng(0)
+    >>> load = rng.uniform(1, 3, 30)
+    >>> runs = pd.DataFrame({"load": load, "life": 30 - 6 * load + rng.normal(0, 0.5, 30)})
+    >>> emulator = sml.fit(runs, inputs=["load"], output="life")
+    >>> round(emulator.predict({"load": 2})["mean"].item())
+    18
     """
-    if trajectories is not None and isinstance(runs, pd.DataFrame):
+    expect("runs", runs, pd.DataFrame, A_TABLE)
+    expect("validation runs", validation, pd.DataFrame | None, A_TABLE)
+    expect("preset", preset, str, "'auto' or 'paper'")
+    expect("kinds", kinds, Mapping | None, "a mapping such as {'crews': 'integer'}")
+    listed("kinds", list((kinds or {}).values()), str, "real, log, integer or category for each input")
+    expect("progress", progress, Callable, "a function that takes a share and a message")
+    levels, seed = listed("cheap runs", cheap, pd.DataFrame, f"{A_TABLE}, or a list of them"), whole("seed", seed)
+    wishes = Wishes(_names("inputs", inputs), _names("output", output), _names("transform", transform), kinds or {})
+    if trajectories is not None:
         runs = join_series(runs, trajectories)
-    cheap = [cheap] if isinstance(cheap, pd.DataFrame) else list(cheap)
-    wishes = Wishes(_listed(inputs), _listed(output), _listed(transform), kinds or {})
-    given = study if study is None or isinstance(study, Study) else read_study(study)
-    return fit_outputs(prepare(runs, cheap, given, wishes, validation), preset, seed, progress)
+    given = None if study is None else study_of(study)
+    return fit_outputs(prepare(runs, levels, given, wishes, validation), preset, seed, progress)
 
 
-def _listed(names: str | Sequence[str] | None) -> list[str]:
-    return [] if names is None else list(filter(None, [names])) if isinstance(names, str) else list(names)
+def _names(name: str, given: str | Sequence[str] | None) -> list[str]:
+    """A DataFrame's columns may be named by numbers."""
+    return [each for each in listed(name, given, str | Integral, "a name, or a list of names") if each != ""]
 
 
 def load(path: FilePath) -> Emulator:
-    """Open a model file; or a bundled model, by the name ``"wind-farm"``, ``"wombat"`` or ``"one-input"``."""
-    return Emulator.from_record(read_model(model_paths([path])[0]))
+    """Open a model file; or a bundled model, by the name ``"wind-farm"``, ``"wombat"`` or ``"one-input"``.
 
-
-def checked_runs(emulator: Emulator, runs: pd.DataFrame | None) -> Runs | None:
-    """The runs to check an emulator against: these, else its own, if it has any."""
-    if runs is None:
-        return emulator.validation
-    held_out = to_runs(runs, emulator.study, "the validation runs", like=emulator.runs[-1], whole=False)
-    emulator.check_points(held_out.x)
-    return held_out
-
-
-def validate(emulator: Emulator, runs: pd.DataFrame | None = None) -> Validation:
-    """Check against ``runs``, else the model's own validation runs, else by leaving one run out at a time."""
-    result = check(emulator, checked_runs(emulator, runs))
-    if runs is not None and result.seen:
-        warn(f"{result.seen:,} of these runs were used in the fit, so this check flatters it.")
-    return result
-
-
-def sensitivity(
-    emulator: Emulator,
-    distributions: Beliefs | None = None,
-    *,
-    draws: int = 1000,
-    seed: int = 0,
-    uncertainty: Uncertainty | None = None,
-) -> Sensitivity:
-    """Sobol' indices by quadrature, with intervals over posterior draws.
-
-    ``distributions`` maps an input's name to a fixed value, or to anything with ``cdf`` and ``ppf``; or,
-    for a category, to a mapping from its values to their chances. Other inputs are uniform on their ranges.
-    ``draws=0`` analyses the posterior mean alone.
+    >>> sml.load("wind-farm")
+    <Emulator SML of 'availability', 190 + 590 runs>
     """
-    result = Sensitivity(draw(emulator, draws=draws, seed=seed, uncertainty=uncertainty), distributions)
-    warn_of_belief_outside(result.inputs)
-    return result
-
-
-def warn_of_belief_outside(inputs: InputDistributions) -> None:
-    if outside := inputs.outside():
-        shares = listing(f"{share:.2%} for {name}" for name, share in outside.items())
-        warn(f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}.")
+    check_path("model", path)
+    return Emulator.from_record(read_model(model_paths([path])[0]))

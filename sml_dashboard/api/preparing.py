@@ -112,8 +112,6 @@ def prepare(
     runs: pd.DataFrame, cheap: list[pd.DataFrame], study: Study | None, wishes: Wishes, validation: pd.DataFrame | None
 ) -> Prepared:
     held_out = [] if validation is None else [validation]
-    if not all(isinstance(table, pd.DataFrame) for table in [runs, *cheap, *held_out]):
-        raise InputError("Give runs as DataFrames, such as read_runs(path) returns.")
     if len(parts := split_levels(runs)) > 1 and (cheap or EXPENSIVE not in parts):
         raise InputError("The runs have a column of levels. Mark some as expensive, and give no other cheap runs.")
     *lower, runs = parts.values()

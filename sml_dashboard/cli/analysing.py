@@ -1,13 +1,12 @@
 """``validate`` and ``sensitivity``."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from ..errors import InputError
-from .console import AsJson, ModelPath, OutputName, Seed, load, print_json, print_table, printable
+from .console import AsJson, ModelPath, OutputName, Seed, load, print_json, printable
 from .modelling import outputs_option, trajectories_option
 
 
@@ -23,36 +22,22 @@ def validate(
     as_json: AsJson = False,
 ) -> None:
     """Check whether an emulator can be trusted."""
-    from .. import api
-    from ..api.functions import checked_runs
-    from ..wording.checks import Checked, CheckText
+    from .. import public
     from ..wording.through_time import coverage_basis, coverage_sentence
 
     if (outputs or trajectories) and not runs:
         raise InputError(f"--{'outputs' if outputs else 'trajectories'} goes with RUNS. Give the file of inputs too.")
     emulator = load(model, output)
-    held_out = checked_runs(emulator, api.read_runs(runs, outputs=outputs, trajectories=trajectories) if runs else None)
-    checked = Checked(emulator.kind, emulator, held_out)
-    diagnostics = CheckText([checked])
-    over_time = checked.path_check
+    held_out = public.read_runs(runs, outputs=outputs, trajectories=trajectories) if runs else None
+    result = public.validate(emulator, held_out)
     if as_json:
-        words: dict[str, object] = {"verdict": diagnostics.sentence, "advice": diagnostics.advice, "rho": emulator.rho}
-        verdict = checked.verdict
-        words |= {
-            "trusted": verdict.trusted,
-            "findings": list(map(asdict, verdict.findings)),
-            "explained": verdict.explained,
-        }
-        if over_time:
-            words["over_time"] = over_time.to_dict()
-        print_json(words | checked.validation.to_dict())
-    else:
-        print(printable("\n".join([diagnostics.sentence, diagnostics.basis, *diagnostics.advice, ""])))
-        print_table(*diagnostics.answers())
-        print()
-        print_table(*diagnostics.scores())
-        if over_time:
-            print(printable(f"\n{coverage_sentence(over_time)} {coverage_basis(over_time)}"))
+        print_json(result.to_dict())
+        return
+    text = result._text
+    print(printable("\n".join([text.sentence, text.basis, *text.advice])))
+    print(f"\n{text.answers().text()}\n\n{text.scores().text()}")
+    if over_time := text.models[0].path_check:
+        print(printable(f"\n{coverage_sentence(over_time)} {coverage_basis(over_time)}"))
 
 
 def sensitivity(
@@ -69,25 +54,10 @@ def sensitivity(
     as_json: AsJson = False,
 ) -> None:
     """Share out the output's variance among the inputs and the noise."""
-    from .. import api
-    from ..analysis.sensitivity.indices import Sensitivity
-    from ..analysis.sensitivity.plan import make_plan, ranked
-    from ..wording.formats import share_text
-    from ..wording.summaries import scale_of_indices
+    from .. import public
 
-    emulator = load(model, output)
-    result = api.sensitivity(emulator, draws=draws, seed=seed, uncertainty=uncertainty)
-    choices = emulator.study.choices
-    plan = make_plan(emulator.study, Sensitivity(result.draws, choices) if choices else result)
+    result = public.sensitivity(load(model, output), draws=draws, seed=seed, uncertainty=uncertainty)
     if as_json:
-        print_json({"plan": plan.sentence} | result.to_dict())
-        return
-    print(printable(f"{plan.sentence}\n{plan.noise_sentence} {scale_of_indices(emulator)}".strip()), end="\n\n")
-    if choices:
-        print("With the choices varied too:")
-    totals = result.total
-    rows = [
-        [item.title, share_text(share), share_text(totals[item.name])]
-        for item, share in ranked(emulator.study.inputs, result)
-    ]
-    print_table(["Input", "Alone (95%)", "With interactions (95%)"], [*rows, ["Noise", share_text(result.noise), ""]])
+        print_json(result.to_dict())
+    else:
+        print(printable("\n".join(result._sentences())), result._table().text(), sep="\n\n")

@@ -1,15 +1,16 @@
 """Results go to standard output; progress and messages to standard error."""
 
 import json
-import re
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from ..wording.table import printable
 
 if TYPE_CHECKING:
     from ..api import Emulator
@@ -32,11 +33,6 @@ def load(model: Path, output: str | None) -> "Emulator":
     return emulator[output] if output else emulator
 
 
-def printable(text: str) -> str:
-    """Users' text must not steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
-
-
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
@@ -45,16 +41,9 @@ def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
 
 
-def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    rows = [[cell.replace("\n", ", ") for cell in cells] for cells in rows]
-    widths = [max(map(len, cells)) for cells in zip(header, *rows, strict=True)]
-    for cells in (header, *rows):
-        print(printable("  ".join(map(str.ljust, cells, widths)).rstrip()))
-
-
 @contextmanager
-def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """A live bar on a terminal, and an occasional line in a log."""
+def progress_bar(after: float = 0.0) -> Iterator[Callable[[float, str], None]]:
+    """A live bar on a terminal, and an occasional line in a log, the first ``after`` so many seconds."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
@@ -64,7 +53,7 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
             task = bar.add_task("", total=1)
             yield lambda share, message: bar.update(task, completed=share, description=message)
         return
-    last = -_LOG_SECONDS
+    last = time.monotonic() + after - _LOG_SECONDS
 
     def log(share: float, message: str) -> None:
         nonlocal last

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from ..errors import InputError
-from .console import AsJson, DataDir, ModelPath, OutputName, Seed, load, print_json, print_table, printable, say
+from .console import AsJson, DataDir, ModelPath, OutputName, Seed, load, print_json, printable, say
 
 if TYPE_CHECKING:
     from ..emulator.surface import Surface
@@ -36,15 +36,6 @@ def beliefs_of(workshop: "Workshop | None", fixed: list[str] | None, emulator: "
     return {**room, **dict(each.split("=", 1) for each in fixed or ())}
 
 
-def _warn_of_doubts(emulator: "Surface") -> None:
-    from ..wording.checks import Checked
-
-    if not (verdict := Checked(emulator.kind, emulator, emulator.validation).verdict).trusted:
-        say(
-            f"Warning: the emulator of {emulator.study.output.title} {verdict.summary}. Run validate to see what to do."
-        )
-
-
 def require(
     model: ModelPath,
     input_name: Annotated[str, Option("--input", metavar="NAME", help="The input to find a requirement on.")],
@@ -57,19 +48,18 @@ def require(
     as_json: AsJson = False,
 ) -> None:
     """Find what an input must be, for a run to meet a target. Other inputs are mid-range, unless set."""
-    from .. import api
-    from ..wording.formats import OutputFormat
-    from ..wording.requirements import caveats, requirement_sentence
+    from .. import public
+    from ..public.results import doubt_about
 
     emulator = load(model, output)
     others = beliefs_of(open_workshop(workshop, data_dir), fixed, emulator)
-    found = api.require(emulator, input_name, target=target, chance=chance, others=others)
-    sentence = f"{requirement_sentence(emulator.study, OutputFormat.of(emulator), found)} {caveats(found)}".strip()
-    _warn_of_doubts(emulator)
+    found = public.require(emulator, input_name, target=target, chance=chance, others=others)
+    if doubt := doubt_about(emulator):
+        say(doubt)
     if as_json:
-        print_json({"sentence": sentence} | found.to_dict())
+        print_json(found.to_dict())
     else:
-        print(printable(sentence))
+        print(printable(found.sentence))
 
 
 def decide(
@@ -81,30 +71,22 @@ def decide(
     as_json: AsJson = False,
 ) -> None:
     """Compare the options of the study's decision, or a workshop's, and search over the study's choices."""
-    from .. import api
+    from .. import public
     from ..store.study_file import read_study
-    from ..wording.conclusions import ConclusionText
-    from ..wording.money import EXAMPLE
 
-    emulator, room = api.load(model), open_workshop(workshop, data_dir)
+    emulator, room = public.load(model), open_workshop(workshop, data_dir)
     decision = read_study(study).decision if study else room.decision if room else None
     if study and not decision:
         raise InputError(f"{study} has no [decision]. Add one.")
-    conclusion = api.decide(emulator, decision, beliefs_of(room, None, emulator), seed=seed)
-    text = ConclusionText(conclusion)
-    for each in filter(None, (conclusion.problem.emulator, conclusion.problem.cost)):
-        _warn_of_doubts(each)
-    if text.decision.example:
-        say(EXAMPLE)
+    conclusion = public.decide(emulator, decision, beliefs_of(room, None, emulator), seed=seed)
+    for each in conclusion._warnings():
+        say(each)
     if as_json:
-        print_json({"sentence": text.sentence, "example": text.decision.example} | conclusion.to_dict())
+        print_json(conclusion.to_dict())
         return
+    text = conclusion._text
     if options := text.options:
-        print(printable(f"{options.sentence}\n{options.question_sentence}\n"))
-        print_table(*options.table())
-        print()
+        print(printable(f"{options.sentence}\n{options.question_sentence}\n\n{options.table().text()}\n"))
     if settings := text.settings:
-        print(printable(f"{settings.sentence}\n{settings.rivals}\n"))
-        print_table(*settings.table())
-        print()
+        print(printable(f"{settings.sentence}\n{settings.rivals}\n\n{settings.table().text()}\n"))
     print(printable(text.terms))

@@ -147,6 +147,10 @@ def predict(
     if target is not None if over_time else band:
         raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
     emulator, asked = load(model, output), api.read_runs(points)
-    table = emulator.trajectory(asked, band=band or "run") if over_time else emulator.predict(asked, target=target)
+    with progress_bar(after=2.0) as progress:
+        if over_time:
+            table = emulator.trajectory(asked, band=band or "run")
+        else:
+            table = emulator.predict(asked, target=target, progress=progress)
     for start in range(0, len(table), _ROWS_AT_ONCE):
         sys.stdout.write(to_csv(table[start : start + _ROWS_AT_ONCE], header=not start))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ class Chances:
 
     @classmethod
     def of(cls, chances: Sequence[float]) -> "Chances":
-        if not all(0 <= chance <= 1 for chance in chances):
+        if not all(isinstance(chance, Real) and 0 <= chance <= 1 for chance in chances):
             raise InputError("Each chance must be from 0 to 100%. Correct them.")
         if abs((total := sum(chances)) - 1) > _SLACK:
             raise InputError(f"The chances add up to {total:.0%}. Make them add up to 100%.")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from ..aliases import Array
 
@@ -22,6 +22,7 @@ class Family:
     parameters: tuple[str, str]
     cdf: Formula
     ppf: Formula
+    pdf: Formula
     from_moments: Callable[[float, float], tuple[float, float]]
     """Parameters for roughly this median and spread: where a search starts."""
     uses_lower: bool = False
@@ -60,6 +61,7 @@ def _gamma(title: str, **limit: bool) -> Family:
         ("shape", "rate"),
         lambda t, shape, rate: special.gammainc(shape, rate * t),
         lambda q, shape, rate: special.gammaincinv(shape, q) / rate,
+        lambda t, shape, rate: stats.gamma.pdf(t, shape, scale=1 / rate),
         lambda mean, sd: ((mean / sd) ** 2, mean / sd**2),
         **limit,
     )
@@ -71,6 +73,7 @@ def _lognormal(title: str, **limit: bool) -> Family:
         ("log_mean", "log_sd"),
         lambda t, mean, sd: np.where(t > 0, special.ndtr((np.log(np.maximum(t, 1e-300)) - mean) / sd), 0.0),
         lambda q, mean, sd: np.exp(np.minimum(mean + sd * special.ndtri(q), 700)),
+        lambda t, mean, sd: stats.lognorm.pdf(t, sd, scale=np.exp(mean)),
         lambda median, sd: (np.log(median), min(sd / median, 3)),
         **limit,
     )
@@ -83,6 +86,7 @@ FAMILIES = {
         ("alpha", "beta"),
         lambda t, a, b: special.betainc(a, b, t),
         lambda q, a, b: special.betaincinv(a, b, q),
+        stats.beta.pdf,
         _beta_start,
         uses_lower=True,
         uses_upper=True,
@@ -96,6 +100,7 @@ FAMILIES = {
         ("mean", "sd"),
         lambda t, mean, sd: special.ndtr((t - mean) / sd),
         lambda q, mean, sd: mean + sd * special.ndtri(q),
+        stats.norm.pdf,
         lambda mean, sd: (mean, sd),
     ),
     "t": Family(
@@ -103,6 +108,7 @@ FAMILIES = {
         ("location", "scale"),
         lambda t, location, scale: special.stdtr(T_FREEDOM, (t - location) / scale),
         lambda q, location, scale: location + scale * np.copysign(special.stdtrit(T_FREEDOM, q), q - 0.5),
+        lambda t, location, scale: stats.t.pdf(t, T_FREEDOM, location, scale),
         lambda mean, sd: (mean, sd),
     ),
 }

@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 from scipy.special import ndtri
 
 from ..aliases import Array
-from ..errors import InputError, listing, warn
+from ..errors import InputError, listing
 from ..study.statements import Statement
 from ..study.variables import Input
 from .chances import Chances
@@ -23,8 +23,6 @@ from .stated import StatedCurve
 
 @dataclass(frozen=True)
 class FittedDistribution:
-    """``family``, ``parameters``, ``sum_of_squares``, `cdf` and `ppf` are public."""
-
     family: str
     first: float
     second: float
@@ -41,6 +39,12 @@ class FittedDistribution:
         family = FAMILIES[self.family]
         standard = family.standard(np.asarray(x, dtype=float), self.lower, self.upper)
         return family.oriented(family.cdf(standard, self.first, self.second))[()]
+
+    def pdf(self, x: Any) -> Any:
+        family, x = FAMILIES[self.family], np.asarray(x, dtype=float).clip(-1e100, 1e100)
+        start, end = family.unstandard(np.array([0.0, 1.0]), self.lower, self.upper)
+        density = family.pdf(family.standard(x, self.lower, self.upper), self.first, self.second) / abs(end - start)
+        return np.where((family.uses_lower & (x < self.lower)) | (family.uses_upper & (x > self.upper)), 0, density)[()]
 
     def ppf(self, q: Any) -> Any:
         family = FAMILIES[self.family]
@@ -114,31 +118,11 @@ def _checked(
     return x[inner], p[inner]
 
 
-def fit_judgements(
-    values: Sequence[float],
-    probabilities: Sequence[float],
-    *,
-    lower: float | None,
-    upper: float | None,
-    family: str | None = None,
-) -> Fitted:
-    """Fit a distribution to judgements that the chance of being below each value is its probability.
-
-    By default the curve passes through them and keeps within the limits. ``family`` may instead be one of SHELF's:
-    beta, gamma, lognormal, mirror-gamma, mirror-lognormal, normal or t; or "best", for the one of those with the least
-    sum of squares. A limit may be None or infinite, which rules out the families that need it.
-    """
-    fit = _fitted(values, probabilities, lower, upper, family)
-    if (share := beyond(fit, fit.lower, fit.upper)) > NOTICEABLE:
-        warn(f"The {fit.family} curve puts {share:.1%} beyond the limits. Leave out the family to keep within them.")
-    return fit
-
-
 def beyond(fit: Distribution, lower: float, upper: float) -> float:
     return float(fit.cdf(lower) + 1 - fit.cdf(upper))
 
 
-def _fitted(
+def fit_points(
     values: Sequence[float],
     probabilities: Sequence[float],
     lower: float | None,
@@ -183,7 +167,7 @@ def fit_curve(statement: Statement) -> Fitted:
             + ", which is too little to fit a shape to. Put chips in at least three bins; if you are surer than "
             "that, narrow the limits."
         )
-    return _fitted(*statement.points(), statement.lower, statement.upper, statement.family)
+    return fit_points(*statement.points(), statement.lower, statement.upper, statement.family)
 
 
 def fit_statement(statement: Statement) -> Fitted | Chances:

@@ -89,6 +89,23 @@ class StatedCurve:
             below = np.where(way < 1, outer if width > 0 else 1 - outer, below)
         return below[()]
 
+    def pdf(self, x: Any) -> Any:
+        """The derivative of `cdf`, by the chain rule through the position and the score."""
+        x, (positions, scores) = np.asarray(x, dtype=float), self._table
+        position = self._position(x).clip(positions[0], positions[-1])
+        piece = np.searchsorted(positions[1:-1], position)
+        log_density = -(np.interp(position, positions, scores) ** 2) / 2
+        if self._tails:
+            stretch = np.exp(np.minimum(log_density + position**2 / 2, 700)) / (self.upper - self.lower)
+        else:
+            side = math.isfinite(self.upper) - math.isfinite(self.lower)
+            stretch = np.exp(np.minimum(log_density + side * position, 700)) / math.sqrt(math.tau)
+        density = stretch * (np.diff(scores) / np.diff(positions))[piece]
+        for limit, width, mass, power in self._tails:
+            way = (x - limit) / width
+            density = np.where(way < 1, mass * power * way.clip(0, 1) ** (power - 1) / abs(width), density)
+        return np.where((x < self.lower) | (x > self.upper), 0, density)[()]
+
     def ppf(self, q: Any) -> Any:
         positions, scores = self._table
         q = np.asarray(q, dtype=float)

@@ -46,8 +46,6 @@ def fit_runs(
     """Fit a surface of this ``kind``. ``runs`` go from the cheapest level to the expensive one."""
     if preset not in ("auto", "paper"):
         raise InputError(f"There is no preset '{preset}'. Choose 'auto' or 'paper'.")
-    if seed < 0:
-        raise InputError(f"The seed is {seed}. Give a whole number that is not negative.")
     checked = study.output.period is not None  # The runs that a period's means come from have been already.
     runs = [level if checked else _without_copies(level, _name(index, len(runs))) for index, level in enumerate(runs)]
     groups = [grouped(level, study.output.transform) for level in runs]

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import logsumexp, ndtr, ndtri, softmax
@@ -50,14 +50,14 @@ class Predictive:
         arrays: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in cls._ARRAYS}
         return replace(parts[0], **arrays)
 
-    def _with(self, change: Callable[[Array], Array]) -> "Predictive":
+    def _with(self, change: Callable[[Array], Array]) -> Self:
         arrays: dict[str, Any] = {name: change(getattr(self, name)) for name in self._ARRAYS}
         return replace(self, **arrays)
 
     def __len__(self) -> int:
         return len(self.centres)
 
-    def __getitem__(self, rows: Any) -> "Predictive":
+    def __getitem__(self, rows: Any) -> Self:
         return self._with(lambda array: array[rows])
 
     def one_draw_each(self) -> "Predictive":

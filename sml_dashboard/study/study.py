@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 
 from .. import limits
 from ..aliases import Array
+from ..errors import listing
 from .decision import Decision
-from .record import Record
+from .record import Record, parse
 from .settings import Settings
 from .statements import Statement
 from .timing import Timing
@@ -23,8 +24,19 @@ class SimulatorLink(Record):
     """The text of its settings file. A study file gives ``file``, a path from its own folder, in its place."""
 
 
-class Study(Record):
-    """Names, labels, units and ranges of a simulator's inputs and outputs. ``outputs`` may replace ``output``."""
+class _Explaining(type(Record)):  # type: ignore[misc]
+    def __call__(cls, **fields: Any) -> Any:
+        """A study that is built in Python is refused in the same words as one from a file."""
+        return parse(cls, fields, "The study")
+
+
+class Study(Record, metaclass=_Explaining):
+    """Names, labels, units and ranges of a simulator's inputs and outputs. Its fields are those of a study file.
+
+    >>> study = sml.Study(output={"name": "life"}, inputs=[{"name": "load", "lower": 1, "upper": 3}])
+    >>> study
+    <Study 'Untitled study' of life, from load>
+    """
 
     version: Literal[1, 2, 3] = 1
     title: str = "Untitled study"
@@ -82,6 +94,11 @@ class Study(Record):
                         f"the option '{option.name}' sets '{name}' to {given!r}. Give {self.input(name).allowed}"
                     )
         return self
+
+    def __repr__(self) -> str:
+        return f"<Study {self.title!r} of {listing(self.output_names)}, from {listing(self.names)}>"
+
+    __str__ = __repr__
 
     @property
     def outputs(self) -> tuple[Output, ...]:

@@ -1,12 +1,29 @@
 """A table of text, ready to be shown on a page or in the report."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
+
+
+def printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+
+    def head(self, most: int) -> "Table":
+        """A last row counts those left out."""
+        more = [f"and {len(self.rows) - most:,} more", *[""] * (len(self.header) - 1)]
+        return Table(self.header, [*self.rows[:most], more]) if len(self.rows) > most + 1 else self
+
+    def text(self) -> str:
+        """In columns, for a terminal."""
+        rows = [[cell.replace("\n", ", ") for cell in cells] for cells in (self.header, *self.rows)]
+        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+        return printable("\n".join("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in rows))
 
 
 class Bar(str):

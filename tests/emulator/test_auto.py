@@ -47,8 +47,9 @@ def test_the_same_seed_gives_the_same_fit_and_draws_differ():
 def test_a_prior_on_the_noise_is_used(median):
     runs, prior = sampled(wavy, 25, 2, noise=0.1), {"family": "lognormal", "median": median, "log_sd": 0.01}
     emulator = sml.fit(runs, study=box_study(2, priors={"nugget_variance": prior}))
-    typical = emulator.predict(runs).noise_variance.median()
-    assert typical == pytest.approx(median * runs.y.var(ddof=0), rel=0.35)  # The truth is 12 times the first.
+    # The prior is on the geometric mean: the noise may still vary about it. The truth is 12 times the first.
+    typical = np.exp(np.log(emulator.noise_at_runs).mean())
+    assert typical == pytest.approx(median * runs.y.var(ddof=0), rel=0.35)
 
 
 def test_regimes_are_found_with_replicates_and_a_cheap_level(split):

@@ -152,7 +152,7 @@ def test_the_worst_period_of_a_cost_is_its_highest(timed):
 def test_what_cannot_be_given_is_refused(timed, one_level):
     for call, words in (
         (lambda: one_level.trajectory([1, 1, 1]), "no series"),
-        (lambda: timed.sample_trajectories([1, 0.5], 2.5), "whole numbers"),
+        (lambda: timed.sample_trajectories([1, 0.5], 2.5), "whole number"),
         (lambda: timed.sample_trajectories([1, 0.5], 10**8), "fewer"),
         (lambda: Timing(period=0.01).periods(TIMES), "2 to 12"),
     ):

@@ -114,7 +114,8 @@ def _stretches(item: Input, values: Array, excess: Array) -> list[tuple[float, f
     return [(edge(start, start - 1), edge(end - 1, end)) for start, end in zip(starts, ends, strict=True)]
 
 
-def _curves(emulator: Surface, futures: Array, index: int, target: float, chance: float) -> tuple[Array, Array]:
+def curves_along(emulator: Surface, futures: Array, index: int, target: float, chance: float) -> tuple[Array, Array]:
+    """Values of the input, and the chance there with the top and the bottom of its band (3, values)."""
     item = emulator.study.inputs[index]
     if item.discrete and item.upper - item.lower < _MOST_LISTED:
         values = np.arange(item.lower, item.upper + 1)
@@ -150,7 +151,7 @@ def require(emulator: Surface, name: str, target: float, chance: float, others: 
     futures = futures_of(emulator, name, others)
     emulator.check_domain(futures)
     index, item = emulator.study.names.index(name), emulator.study.input(name)
-    values, curves = _curves(emulator, futures, index, target, chance)
+    values, curves = curves_along(emulator, futures, index, target, chance)
     found, hoped, sure = (_stretches(item, values, curve - chance) for curve in curves)
     kind: Kind = "none" if not found else "any" if curves[0].min() >= chance else "within"
     edges: tuple[float | None, ...] = None, None, None

@@ -167,7 +167,7 @@ def suggest(
         pd.concat([table, pd.DataFrame(extra)], axis=1),
         counts,
         int(np.sum(chosen[:, -1] > 1)),
-        spent,
+        float(spent),
         gain,
         aim.subject,
     )

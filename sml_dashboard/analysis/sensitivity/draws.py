@@ -73,8 +73,8 @@ def draw(
     uncertainty = uncertainty or ("coefficients" if emulator.provenance.preset == "paper" else "function")
     if uncertainty not in ("function", "coefficients"):
         raise InputError(f"There is no uncertainty '{uncertainty}'. Choose 'function' or 'coefficients'.")
-    if not 0 <= draws <= 100_000 or seed < 0:
-        raise InputError("Give from 0 to 100,000 draws, and a seed that is not negative.")
+    if draws > 100_000:
+        raise InputError("Give from 0 to 100,000 draws.")
     rng, study, members = np.random.default_rng(seed), emulator.study, []
     counts = [len(share) for share in np.array_split(range(draws), len(emulator.draws))]
     # Each member has anchors of its own, so together they can do with fewer.

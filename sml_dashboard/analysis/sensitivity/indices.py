@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...aliases import Array
+from ...errors import InputError, listing
 from ...gp.threads import blas_threads
 from ..beliefs import Beliefs, InputDistributions
 from .anova import Anova, Anovas
@@ -69,6 +70,9 @@ class Indices:
 
     def together(self, names: Iterable[str]) -> Interval:
         """The sum of these inputs' first-order indices."""
+        names = list(dict.fromkeys(names))
+        if unknown := [repr(name) for name in names if name not in self.names]:
+            raise InputError(f"There is no input {listing(unknown)}. Choose among {listing(self.names, most=50)}.")
         return Interval.of(self.first_order_draws[[self.names.index(name) for name in names]].sum(axis=0))
 
     def to_dict(self) -> dict[str, Any]:
@@ -113,7 +117,6 @@ class Sensitivity(Indices):
             return Indices(self.names, self._anova([each.log_noise for each in members]), nugget)
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything ``sml-dashboard sensitivity --json`` prints."""
         with blas_threads():
             return super().to_dict() | {
                 "log_noise": self.log_noise.to_dict(),

@@ -21,7 +21,7 @@ def _as_table(given: Any) -> pd.DataFrame:
     if isinstance(given, str | PathLike):
         return read_table(given)
     try:
-        return pd.DataFrame([list(row) for row in given])
+        return pd.DataFrame([dict(enumerate(row)) for row in given])
     except (TypeError, ValueError):
         raise InputError("Give the trajectories as a table or an array, with a row for each run.") from None
 

@@ -2,14 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import param
 
 from ...aliases import Array
 from ...analysis.sensitivity.indices import Indices, Sensitivity
 from ...analysis.sensitivity.plan import ranked, share_range
 from ...elicitation.opinions import Opinions
-from ...emulator.transforms import to_output
 from ...errors import listing
 from ...wording.formats import OutputFormat, share_text
 from ...wording.summaries import scale_of_indices
@@ -17,8 +15,7 @@ from ...wording.table import Table
 from ...wording.through_time import leaders_sentence
 from ..elicit.consequences import Consequences
 from ..models import Model, Models, frozen
-
-_BOX = [0.025, 0.25, 0.5, 0.75, 0.975]
+from .shares import Shares
 
 
 def _covered(model: Model) -> str:
@@ -112,40 +109,21 @@ class SensitivityModel(param.Parameterized):
     @property
     def order(self) -> list[int]:
         """The inputs, most important first."""
-        return [
-            self.study.names.index(item.name) for item, _ in ranked(self.study.inputs, self._shares(self.models[0]))
-        ]
+        return Shares(self.models[0].emulator, self._shares(self.models[0])).order
+
+    @property
+    def each(self) -> list[Shares]:
+        return [Shares(model.emulator, self._indices(model), self.surface == "noise") for model in self.models]
 
     @property
     def labels(self) -> list[str]:
-        return [
-            *(self.study.inputs[k].title for k in self.order),
-            "Noise" if self.surface == "mean" else "Unexplained",
-        ]
+        return self.each[0].labels(self.order)
 
     def _indices(self, model: Model) -> Indices:
         return self._shares(model) if self.surface == "mean" else self._shares(model).log_noise
 
-    def boxes(self, model: Model) -> Array:
-        """In percent, (labels, 5): the 95% interval's ends, the quartiles and the median, in rising order."""
-        indices = self._indices(model)
-        draws = indices.first_order_draws if self.index == "first" else indices.total_draws
-        return 100 * np.quantile(np.vstack([draws[self.order], indices.noise_draws]), _BOX, axis=1).T
-
-    @property
-    def effect_axis(self) -> str:
-        return self.format.axis if self.surface == "mean" else "Size of the noise (% of usual)"
-
-    def main_effects(self, model: Model) -> Array:
-        """The 95% band with its median (3, inputs, points), as shown, at even positions across each range."""
-        unit = np.linspace(0, 1, 160 if len(self.study.inputs) < 3 else 61)[:, None]
-        grid = self.study.at(np.tile(unit, len(self.study.inputs)))
-        anova = self._indices(model).anova
-        effects = anova.main_effects(grid)
-        if self.surface == "noise":
-            return 100 * np.exp(np.quantile(effects - anova.mean, _BOX[::2], axis=2) / 2)
-        outputs = to_output(self.study.output.transform, np.quantile(effects, _BOX[::2], axis=2))
-        return self.format.factor * model.emulator.bounds.held(outputs)
+    def boxes(self) -> list[Array]:
+        return [each.boxes(self.order, total=self.index == "total") for each in self.each]
 
     def through_time(self) -> Swings | None:
         model = self.models[0]

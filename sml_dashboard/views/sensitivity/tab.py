@@ -39,13 +39,11 @@ class SensitivityView(pn.viewable.Viewer):
     def _boxes(self) -> pn.Column:
         s = self.sensitivity
         axis = f"Share of the variance of {'the output' if s.surface == 'mean' else 'the log noise'} (%)"
-        return column(
-            Text(markup.warning(s.flat)), boxplot(s.labels, [s.boxes(model) for model in s.models], MODELS, axis)
-        )
+        return column(Text(markup.warning(s.flat)), boxplot(s.labels, s.boxes(), MODELS, axis))
 
     def _detail(self) -> pn.Column:
         s = self.sensitivity
-        effects = [s.main_effects(model) for model in s.models]
+        effects = [each.main_effects() for each in s.each]
         limits, plots = charts.padded(*effects), []
         for k in s.order:
             layers = []
@@ -64,7 +62,7 @@ class SensitivityView(pn.viewable.Viewer):
                     ylim=limits,
                 )
             )
-        about = f"{s.effect_axis} as one input changes and the others are averaged over, with a 95% band."
+        about = f"{s.each[0].effect_axis} as one input changes and the others are averaged over, with a 95% band."
         pairs = s.interactions()
         return column(
             Text(markup.heading("Main effects", about)),

@@ -99,13 +99,9 @@ def test_models_of_different_studies_are_refused(emulator):
 def test_boxes_are_ordered_by_importance_with_the_noise_last(models):
     view = SensitivityModel(models)
     assert view.labels == ["Pump", "Valve", "Seal", "Noise"]
-    assert view.boxes(models[0])[0, 2] == pytest.approx(
-        100 * sml.sensitivity(models[0].emulator).first_order["pump"].median
-    )
+    assert view.boxes()[0][0, 2] == pytest.approx(100 * sml.sensitivity(models[0].emulator).first_order["pump"].median)
     view.surface = "noise"
-    assert view.boxes(models[0])[-1, 2] == pytest.approx(
-        100 * sml.sensitivity(models[0].emulator).log_noise.noise.median
-    )
+    assert view.boxes()[0][-1, 2] == pytest.approx(100 * sml.sensitivity(models[0].emulator).log_noise.noise.median)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,145 @@
+import io
+import json
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, stats
+
+import sml_dashboard as sml
+from tests.support import STUDY, known_runs
+
+MARKUP = "<img src=x>$a$\x1b[2J"
+DECISION = {"value": 100, "target": 0.9, "options": [{"name": MARKUP}, {"name": "B", "inputs": {"pump": 2}}]}
+QUARTILES = [0.25, 0.5, 0.75]
+
+
+@pytest.fixture(scope="module")
+def results():
+    inputs = [item.model_copy(update={"label": MARKUP + item.name}) for item in STUDY.inputs]
+    study = STUDY.model_copy(
+        update={"inputs": tuple(inputs), "output": STUDY.output.model_copy(update={"label": MARKUP})}
+    )
+    emulator = sml.fit(known_runs(40, seed=1), study=study, preset="paper")
+    shares = sml.sensitivity(emulator, draws=50)
+    return {
+        "emulator": emulator,
+        "distribution": emulator.distribution(known_runs(500, seed=1)[:40]),
+        "validation": sml.validate(emulator),
+        "sensitivity": shares,
+        "noise": shares.log_noise,
+        "requirement": sml.require(emulator, "pump", target=0.9, chance=0.5),
+        "conclusion": sml.decide(emulator, DECISION),
+        "outcome": sml.propagate(emulator),
+        "batch": sml.suggest(emulator, 3),
+        "judgement": sml.fit_judgements([1, 2, 4], QUARTILES, lower=0, upper=9, family="beta"),
+    }
+
+
+@pytest.mark.filterwarnings("ignore:Glyph", "ignore::sml_dashboard.DataWarning")
+def test_results_print_briefly_keep_users_text_as_text_and_draw(results):
+    for name, result in results.items():
+        text, html = repr(result), result._repr_html_()
+        assert len(text) < 2000 and " at 0x" not in text and "\x1b" not in text, name
+        assert "<img" not in html and len(html) < 6000, name
+        assert name == "emulator" or len(result.to_frame())
+        if name not in ("distribution", "batch"):
+            assert result.plot()._repr_png_().startswith(b"\x89PNG")
+    assert "&lt;img" in results["conclusion"]._repr_html_()
+
+
+def test_frames_hold_the_results_own_numbers(results):
+    check, shares, outcome = (results[name] for name in ("validation", "sensitivity", "outcome"))
+    table = check.to_frame()
+    assert table.observed.between(table.lower, table.upper).mean() == check.coverage_95
+    assert np.sqrt(np.mean((table.observed - table["median"]) ** 2)) == pytest.approx(check.rmse_original)
+    assert tuple(shares.to_frame().loc["valve"]) == (*shares.first_order["valve"], *shares.total["valve"])
+    assert outcome.cdf(outcome.to_frame().upper.item()) == pytest.approx(0.975)
+    assert results["conclusion"].to_frame().set_index("name").worth.idxmax() == results["conclusion"].choice
+    assert results["requirement"].to_frame().value.item() == results["requirement"].value
+
+
+def test_pictures_draw_the_results_own_numbers(results):
+    found, emulator = results["requirement"], results["emulator"]
+    item = emulator.study.input("pump")
+    x, percent = found.plot().axes[0].lines[0].get_data()
+    assert np.interp(item.position(found.value), x, percent) == pytest.approx(50)
+    point = {each.name: each.usual for each in emulator.study.inputs} | {"valve": 1}
+    x, means = emulator.plot({"valve": 1}).axes[0].lines[0].get_data()
+    np.testing.assert_allclose(means[3:-3], 100 * emulator.predict(point | {"pump": item.at(x[3:-3])})["mean"])
+    widest = max(bar.get_x() for bar in results["sensitivity"].plot().axes[0].patches[:3])
+    assert widest == pytest.approx(100 * np.quantile(results["sensitivity"].first_order_draws, 0.25, axis=1).max())
+
+
+def test_a_search_over_choices_has_a_table_and_a_picture(mixed):
+    result = sml.decide(mixed, {"value": 10, "target": 0, "cost_output": "cost"})
+    assert result.choice is None
+    assert result.to_frame().iloc[0][list(result.best_setting)].to_dict() == result.best_setting
+    assert len(result.plot().axes) == 1 and "The best setting is" in repr(result)
+
+
+def test_an_answer_from_an_emulator_that_fails_its_checks_says_so(one_level):
+    others = known_runs(60, seed=3)
+    others["availability"] *= 0.8
+    poor = sml.fit(known_runs(50, seed=1), study=STUDY, preset="paper", validation=others)
+    check = sml.validate(poor)
+    assert not check.trusted and "needs care" in check.verdict and any(each.serious for each in check.findings)
+    for emulator, warned in ((poor, True), (one_level, False)):
+        found = sml.require(emulator, "pump", target=0.9, chance=0.5)
+        for result in (found, sml.propagate(emulator), sml.decide(emulator, DECISION), sml.sensitivity(emulator)):
+            assert ("needs care" in " ".join(repr(result).split())) == warned
+
+
+def test_python_and_the_commands_agree(emulator, model_path, command):
+    def table(*arguments):
+        return pd.read_csv(io.StringIO(command(*arguments)[1]))
+
+    assert json.loads(command("validate", model_path, "--json")[1]) == sml.validate(emulator).to_dict()
+    found = sml.require(emulator, "pump", target=0.9, chance=0.5)
+    asked = ["--budget", 20, "--costs", "1,5", "--input", "pump", "--target", 0.9, "--chance", 0.5]
+    batch = sml.suggest(emulator, 20, costs=[1, 5], aim=found)
+    pd.testing.assert_frame_equal(table("suggest", model_path, *asked), batch.to_frame(), check_dtype=False)
+    ours = sml.design(sml.load("wind-farm").study, budget=60, costs=[1, 10], cheap_share=0.2, seed=3)
+    theirs = table("design", "--budget", 60, "--costs", "1,10", "--cheap-share", 0.2, "--seed", 3)
+    pd.testing.assert_frame_equal(theirs, ours, check_dtype=False)
+
+
+def test_an_outcome_matches_runs_drawn_at_sampled_inputs(one_level):
+    rng, belief = np.random.default_rng(0), stats.uniform(0.5, 1)
+    points = one_level.study.at(rng.random((20_000, 3)))
+    points[:, 0] = belief.rvs(len(points), rng)
+    runs, outcome = one_level.distribution(points).rvs(None, rng), sml.propagate(one_level, {"pump": belief})
+    assert outcome.chance(np.quantile(runs, 0.3)) == pytest.approx(0.7, abs=0.015)
+    assert stats.ks_2samp(outcome.rvs(5000, 1), runs).statistic < 0.03
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(
+    ("family", "limits"),
+    [(None, ends) for ends in ((0.5, 9), (0.5, None), (None, 9), (None, None))]
+    + [(name, (0.5, 9)) for name in ("beta", "gamma", "lognormal", "mirror-gamma", "mirror-lognormal", "normal", "t")],
+)
+def test_a_judgements_density_and_draws_agree_with_its_cdf(family, limits):
+    fit = sml.fit_judgements([2, 3, 5], QUARTILES, lower=limits[0], upper=limits[1], family=family)
+    x = np.linspace(*fit.ppf([0.01, 0.99]), 20_001)
+    np.testing.assert_allclose(0.01 + integrate.cumulative_trapezoid(fit.pdf(x), x), fit.cdf(x[1:]), atol=1e-4)
+    assert stats.kstest(fit.rvs(4000, random_state=0), fit.cdf).pvalue > 0.01
+    assert fit.pdf([-np.inf, np.inf]).max() < 1e-100
+    assert np.ndim(fit.rvs()) == np.ndim(fit.pdf(3)) == 0 and fit.rvs((2, 3)).shape == (2, 3)
+    assert pickle.loads(pickle.dumps(fit)) == fit
+
+
+def test_nothing_that_draws_is_imported_until_a_plot_is_asked_for():
+    program = """
+import sys, sml_dashboard as sml
+assert "numpy" not in sys.modules
+check = sml.validate(sml.load("one-input"))
+check._repr_html_()
+assert not {"matplotlib", "panel", "bokeh", "numba"} & set(sys.modules)
+check.plot()
+assert not {"matplotlib.pyplot", "panel", "bokeh", "numba"} & set(sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
