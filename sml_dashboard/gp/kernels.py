@@ -31,7 +31,8 @@ class SquaredExponential:
     """``exp(-sum(d^2))``, with no factor of a half, as in the paper."""
 
     def factor(self, distance: Array) -> Array:
-        return np.exp(-np.minimum(distance**2, 200))
+        exponent = np.square(distance)
+        return np.exp(np.maximum(np.negative(exponent, out=exponent), -200, out=exponent), out=exponent)
 
     def spectrum(self, frequency: Array) -> tuple[Array, Array]:
         return -(frequency**2) / 4, -(frequency**2) / 2

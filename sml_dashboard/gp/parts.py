@@ -16,15 +16,19 @@ _REACH = 3.0
 """Half the interval, in standardised inputs. The runs lie within sqrt(3)."""
 
 
-def harmonics(z: Array, count: int, reach: float) -> np.ndarray:
-    """``exp(i j angle)`` for j from 1 to ``count``, where the angle goes from 0 to pi: (count, inputs, points)."""
-    powers = np.empty((count, *z.T.shape), dtype=complex)
+def harmonics(z: Array, count: int, reach: float = _REACH, wave: np.ufunc = np.cos) -> Array:
+    """``wave(j angle)`` for j from 1 to ``count``, where the angle goes from 0 to pi: (count * inputs, points).
+
+    Cosines and sines both follow Chebyshev's recurrence.
+    """
     angle = (z.T.clip(-reach, reach) + reach) * (np.pi / (2 * reach))
-    powers[0].real, powers[0].imag, done = np.cos(angle), np.sin(angle), 1
-    while done < count:
-        np.multiply(powers[: min(done, count - done)], powers[done - 1], out=powers[done : 2 * done])
-        done *= 2
-    return powers
+    table = np.empty((count + 1, *angle.shape))
+    table[0], table[1] = wave(0.0), wave(angle)
+    twice = 2 * (table[1] if wave is np.cos else np.cos(angle))
+    for j in range(2, count + 1):
+        np.multiply(twice, table[j - 1], out=table[j])
+        table[j] -= table[j - 2]
+    return table[1:].reshape(count * z.shape[1], len(z))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +41,6 @@ class Parts:
     @property
     def frequencies(self) -> Array:
         return np.arange(1, self.waves + 1, dtype=float)[:, None] * (np.pi / (2 * _REACH))
-
-    def harmonics(self, z: Array) -> np.ndarray:
-        return harmonics(z, self.waves, _REACH)
 
     def spreads(self, kernel: Kernel) -> tuple[Array, Array]:
         """Each coefficient's sd (waves, inputs), and the derivative of its log by the log lengthscale."""

@@ -10,7 +10,7 @@ from scipy.linalg import blas
 
 from ..aliases import Array, BasisName, KernelName
 from .kernels import KERNELS
-from .parts import Parts
+from .parts import Parts, harmonics
 from .scaling import bend
 
 
@@ -51,7 +51,7 @@ class Process:
         if self.basis != "constant":
             rows.append((np.log(x) if self.basis == "log" else bent).T)
         if self.parts:
-            rows.append(self.parts.harmonics(bent).real.reshape(self.parts.waves * z.shape[1], len(x)))
+            rows.append(harmonics(bent, self.parts.waves))
         features = np.vstack(rows)
         features *= self.spreads[:, None]
         return Placed(bent / self.lengthscales, features.T)

@@ -51,8 +51,7 @@ class Mixture(NamedTuple):
 
 def covariates(z: Array, mean: Array, waves: int) -> Array:
     """(2 + waves * inputs, points), the cosines in blocks with a row for each input."""
-    cosines = harmonics(z, waves, _REACH).real.reshape(waves * z.shape[1], len(z))
-    return np.vstack([np.ones(len(z)), mean, cosines])
+    return np.vstack([np.ones(len(z)), mean, harmonics(z, waves, _REACH)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,13 +56,11 @@ class Expansion:
 
     def factors(self, x: Array) -> Array:
         """Every kernel's factor (inputs, points, centres) at the values ``x[:, k]`` of each input k."""
-        by_column = np.concatenate(
-            [
-                KERNELS[part.level.process.kernel].factor(scaled.T[:, :, None] - part.centres.T[:, None])
-                for part, scaled in self._scaled(x)
-            ],
-            axis=2,
-        )
+        ends = np.cumsum([0, *(len(part.centres) for part in self.terms)])
+        by_column = np.empty((self.terms[0].centres.shape[1], len(x), ends[-1]))
+        for (part, scaled), start, end in zip(self._scaled(x), ends, ends[1:], strict=False):
+            for table, values, centres in zip(by_column, scaled.T, part.centres.T.copy(), strict=True):
+                table[:, start:end] = KERNELS[part.level.process.kernel].factor(values[:, None] - centres)
         return self.terms[0].level.scaling.coding.by_input(by_column, np.multiply)
 
     def values(self, x: Array) -> Array:

@@ -20,7 +20,7 @@ from ...aliases import Array, BasisName, KernelName
 from ...gp.kernels import KERNELS
 from ...gp.likelihood import NotPositiveDefinite
 from ...gp.optimise import Block, Objective, Values
-from ...gp.parts import Parts
+from ...gp.parts import Parts, harmonics
 from ...gp.process import Placed, Process
 from ...gp.regimes import Mixture, Tally
 from ...gp.replicates import Groups
@@ -178,7 +178,7 @@ class LevelModel:
         by_log_spread = np.einsum("fn,fn->f", by_feature, features.T)
         by_wave, (spreads, by_length) = by_log_spread[fixed:].reshape(-1, inputs), parts.spreads(kernel)
 
-        sines = parts.harmonics(scaled * process.lengthscales).imag
+        sines = harmonics(scaled * process.lengthscales, parts.waves, wave=np.sin).reshape(parts.waves, *scaled.T.shape)
         waves = by_feature[fixed:].reshape(sines.shape)
         by_bent = by_scaled / process.lengthscales - np.einsum(
             "wkn,wkn,wk->nk", waves, sines, spreads * parts.frequencies

@@ -2,6 +2,7 @@ import dataclasses
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -129,3 +130,21 @@ def test_the_plan_names_the_inputs_that_matter(emulator):
     plan = make_plan(STUDY, sml.sensitivity(emulator))
     assert plan.sentence.startswith("Pump and Valve carry ")
     assert plan.sentence.endswith("% of the variance: ask about these first.")
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("preset", ["auto", "paper"])
+def test_runs_with_no_noise_give_the_true_indices_in_every_draw(preset):
+    def function(a, b, c):
+        return np.sin(2 * a) * b + c**2 * a
+
+    x = np.random.default_rng(0).uniform(0.01, 1, (120, 3))
+    inputs = [{"name": name, "lower": 0.01, "upper": 1} for name in "abc"]
+    runs = pd.DataFrame(x, columns=list("abc")).assign(y=function(*x.T))
+    result = sml.sensitivity(sml.fit(runs, study={"output": {"name": "y"}, "inputs": inputs}, preset=preset))
+    y = function(*np.ix_(*[0.01 + 0.99 * (np.arange(100) + 0.5) / 100] * 3))
+    first = np.array([y.mean(axis=others).var() for others in ((1, 2), (0, 2), (0, 1))]) / y.var()
+    total = np.array([y.var(axis=k).mean() for k in range(3)]) / y.var()
+    assert np.abs(result.first_order_draws.T - first).max() < 0.005
+    assert np.abs(result.total_draws.T - total).max() < 0.005
+    assert result.second_order["a", "b"] == pytest.approx([total[1] - first[1]] * 3, abs=0.005)
