@@ -1,4 +1,5 @@
 import sys
+import time
 import warnings
 from importlib import import_module
 
@@ -27,4 +28,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     print(machine())
     for part in chosen:
+        start = time.monotonic()
         import_module(f"benchmarks.{part}").run()
+        print(f"\n({part} took {(time.monotonic() - start) / 60:.1f} minutes)", flush=True)

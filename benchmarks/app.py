@@ -17,14 +17,14 @@ from .speed import synthetic
 
 # Timed inside the page: from setting the slider to the second frame after the text changes, by when the plots,
 # which come in the same message, have been painted too.
-_MOVE = """async (value) => {
+_MOVE = """async (share) => {
     const models = [...Bokeh.documents[0].all_models]
     const sliders = models.filter(model => model.type == "Slider")
     const slider = sliders.find(model => model.title.startsWith("Blades")) ?? sliders[0]
     const text = models.find(model => model.text?.includes?.("answer"))
     const frame = () => new Promise(requestAnimationFrame)
     const before = text.text, start = performance.now()
-    slider.value = value
+    slider.value = slider.start + share * (slider.end - slider.start)
     while (text.text == before) await frame()
     await frame()
     await new Promise(resolve => setTimeout(resolve))
@@ -65,7 +65,7 @@ def slider_to_paint(*pages: Page) -> list[float]:
     for number in range(30):
         for page, own in zip(pages, times, strict=True):
             page.bring_to_front()
-            own.append(page.evaluate(_MOVE, 0.4 + 0.5 * (number % 2) + number / 100))
+            own.append(page.evaluate(_MOVE, 0.06 + 0.1 * (number % 2) + number / 500))
             page.wait_for_timeout(500)
     return [median(own) for own in times]
 
@@ -88,7 +88,8 @@ def settling(page: Page) -> float:
     return median(times)
 
 
-def crowd(browser: Browser, server: Server) -> None:
+def crowd(browser: Browser, server: Server) -> tuple[float, float]:
+    """The 95th percentile wait in a crowd during a fit, and alone."""
     with ThreadPoolExecutor(1) as thread:  # Playwright has this thread's event loop.
         lone = thread.submit(slowest_waits, server.url, 1, 1).result()
         page = opened(browser, server.url)
@@ -100,7 +101,8 @@ def crowd(browser: Browser, server: Server) -> None:
         crowded = thread.submit(slowest_waits, server.url, 20, 5).result()
     page.get_by_role("button", name="Cancel").click(timeout=2000)  # This fails if the fit ended too soon.
     page.close()
-    ratio_row("p95 wait: 20 clients, 5 moving, during a fit", crowded, "a lone client", lone, 3)
+    time.sleep(25)  # Until the server has let their sessions go.
+    return crowded, lone
 
 
 def memory(browser: Browser, server: Server) -> None:
@@ -129,8 +131,8 @@ def run() -> None:
     with TemporaryDirectory() as folder, sync_playwright() as playwright, ExitStack() as stack:
         browser = launch(playwright)
 
-        def started(**options: object) -> Server:
-            stack.callback((server := Server(mkdtemp(dir=folder), **options)).kill)
+        def started(*arguments: str, **options: object) -> Server:
+            stack.callback((server := Server(mkdtemp(dir=folder), *arguments, **options)).kill)
             return server
 
         bare = started(command=("panel", "serve", "benchmarks/bare_app.py", "--address", "127.0.0.1"), path="bare_app")
@@ -142,12 +144,13 @@ def run() -> None:
             settled = settling(page)
         row("Settled after a drag", duration(settled), "", "within 0.5 s", met(settled < 0.5))
         paint, bare_paint = first_paint(browser, server.url), first_paint(browser, bare.url)
-        row(
-            "First paint, with an empty browser cache",
-            duration(paint),
-            f"bare: {duration(bare_paint)}",
-            "under 3 s",
-            met(paint < 3),
-        )
-        crowd(browser, server)
+        ratio_row("First paint, with an empty browser cache", paint, "the bare page", bare_paint, 2.5)
+        other = started("wombat")
+        with opened(browser, bare.url, plots=False) as plain, opened(browser, other.url) as page:
+            wait_until_idle(other)
+            floor, taken = slider_to_paint(plain, page)
+            ratio_row("Slider to paint, with WOMBAT's two outputs", taken, "a bare slider and text", floor, 2)
+        waits = sorted((crowd(browser, server) for _ in range(3)), key=lambda pair: pair[0] / pair[1])
+        ratios = ", ".join(f"{crowded / lone:.1f}×" for crowded, lone in waits)
+        ratio_row(f"p95 wait: 20 clients, 5 moving, during a fit ({ratios})", waits[1][0], "alone", waits[1][1], 2.5)
         memory(browser, started())

@@ -6,8 +6,11 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -42,7 +45,7 @@ def fits() -> None:
         hetgpy,
         0.5,
     )
-    ratio_row("`auto` fit, two levels", seconds(both), "SMT's MFK", smt, 3)
+    ratio_row("`auto` fit, two levels", seconds(both), "SMT's MFK", smt, 2)
     with blas_threads():
         bass = seconds(lambda: peers.bass(single))
     ratio_row("`auto` fit, one level", seconds(partial(fit, tables["expensive_100"])), "pyBASS", bass, 1)
@@ -100,8 +103,39 @@ def _large_fit(preset: str) -> None:
     sml.fit(synthetic(950, 1), cheap=[synthetic(2950, 2, cheap=True)], preset=preset)
 
 
-def _predictions(count: int) -> None:
-    sml.load("wind-farm").predict(np.random.default_rng(0).uniform(0.2, 4.9, (count, 9)))
+def _large_fit_with_paths() -> None:
+    """Ten times the bundled study: 950 points run twice, and 2,950 cheap ones, with a trough that moves."""
+    runs, times = synthetic(950, 1, replicates=2), (np.arange(240) + 0.5) / 48
+    trough = np.exp(-(((times - 2 * runs.x5.to_numpy()[:, None] - 0.4) / 0.5) ** 2))
+    noise = 0.05 * np.random.default_rng(0).standard_normal(trough.shape)
+    series = ndtr(ndtri(runs.availability.to_numpy())[:, None] + 0.3 - trough + noise)
+    study = {
+        "output": {"name": "availability", "transform": "probit"},
+        "inputs": [{"name": name, "lower": 0.1, "upper": 5} for name in runs.columns[:-1]],
+        "time": {"duration": 5, "period": 1},
+    }
+    cheap = synthetic(2950, 2, replicates=2, cheap=True)
+    sml.fit(runs.assign(availability=series.mean(axis=1)), cheap=cheap, study=study, trajectories=series)
+
+
+def _predictions(count: int) -> tuple[float, float, int]:
+    """From the command line: seconds, peak MB, and lines of progress."""
+    with TemporaryDirectory() as folder:
+        points, log = Path(folder, "points.csv"), Path(folder, "log")
+        x = np.random.default_rng(0).uniform(0.2, 4.9, (count, 9)).round(4)
+        pd.DataFrame(x, columns=sml.load("wind-farm").study.names).to_csv(points, index=False)
+        arguments, start, peak = (
+            [sys.executable, "-m", "sml_dashboard", "predict", "wind-farm", points],
+            time.perf_counter(),
+            0,
+        )
+        with log.open("w") as errors, psutil.Popen(arguments, stdout=subprocess.DEVNULL, stderr=errors) as process:
+            while process.poll() is None:
+                with suppress(psutil.Error):
+                    peak = max(peak, process.memory_info().rss)
+                time.sleep(0.01)
+        assert process.returncode == 0, log.read_text()
+        return time.perf_counter() - start, peak / 1e6, log.read_text().count("Predicting")
 
 
 def _watched(work: Callable[[], None]) -> tuple[float, float]:
@@ -136,14 +170,19 @@ def scale() -> None:
         )
         few, many = (seconds(partial(sml.fit, synthetic(100, 3, replicates=n), preset=preset), 5) for n in (10, 1000))
         ratio_row(f"100,000 replicates at 100 points, `{preset}`", many, "1,000", few, 2)
-    (tenth, _), (taken, memory) = (alone(partial(_predictions, count)) for count in (10_000, 100_000))
-    measured = f"{duration(taken)}, {taken / tenth:.1f}×, {memory:.0f} MB"
+    taken, memory = alone(_large_fit_with_paths)
+    work, measured = "1,900 + 5,900 runs, with trajectories", f"{duration(taken)}, {memory:,.0f} MB"
+    row(work, measured, "", "under 5 minutes and 2 GB", met(taken < 300 and memory < 2000))
+
+
+def predictions() -> None:
+    (tenth, small, _), (taken, memory, lines) = map(_predictions, (100_000, 1_000_000))
     row(
-        "100,000 predictions",
-        measured,
-        f"10,000: {duration(tenth)}",
-        "linear, under 500 MB",
-        met(taken < 11 * tenth and memory < 500),
+        "A million predictions, from the command line",
+        f"{duration(taken)}, {taken / tenth:.1f}×, {memory:.0f} MB, {lines} lines of progress",
+        f"100,000: {duration(tenth)}, {small:.0f} MB",
+        "linear, under 1 GB, with progress",
+        met(taken < 11 * tenth and memory < 1000 and lines > 0),
     )
 
 
@@ -164,4 +203,5 @@ def run() -> None:
         indices(emulator)
     indices(sml.load("wind-farm"))
     scale()
+    predictions()
     start_up()
