@@ -11,6 +11,7 @@ SERIES_VALUES = 2_000_000
 """Over all runs."""
 PERIODS = 12
 SAMPLED_VALUES = 200_000_000
+PATH_ROWS = 10_000_000
 FILE_COLUMNS = COLUMNS + TIMES
 CELLS = 50_000_000
 """Rows times columns, empty cells included."""

@@ -17,7 +17,7 @@ from ..study.study import Study
 
 
 def wrong(name: str, given: object, wanted: str) -> InputError:
-    shown = brief(given) if isinstance(given, str | Real | list | tuple | None) else f"a {type(given).__name__}"
+    shown = brief(given) if isinstance(given, str | Real | list | tuple | None) else f"of type {type(given).__name__}"
     return InputError(f"The {name} cannot be {shown}. Give {wanted}.")
 
 

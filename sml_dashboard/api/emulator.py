@@ -127,6 +127,8 @@ class Emulator(Surface):
         if not isinstance(band, str) or band not in ("run", "mean"):
             raise InputError(f"There is no band {band!r}. Choose 'run' or 'mean'.")
         paths, x = self._through_time(points)
+        if len(x) * len(paths.times) > limits.PATH_ROWS:
+            raise InputError(f"That makes over {limits.PATH_ROWS:,} rows. Ask for fewer points at a time.")
         rows = [(each.mean, getattr(each, f"{band}_low"), getattr(each, f"{band}_high")) for each in paths.bands(x)]
         curves = np.reshape(rows, (len(x), 3, len(paths.times))).transpose(1, 0, 2).reshape(3, -1)
         index = {"point": np.repeat(np.arange(len(x)), len(paths.times)), "time": np.tile(paths.times, len(x))}

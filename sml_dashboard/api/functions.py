@@ -19,7 +19,7 @@ from .arguments import check_path, expect, listed, study_of, whole
 from .emulator import Emulator
 from .preparing import fit_outputs, prepare
 
-A_TABLE = "a DataFrame, such as read_runs(path) returns"
+A_TABLE = "a DataFrame, such as read_runs(path) or to_frame() returns"
 
 
 def read_runs(path: FilePath, *, outputs: FilePath | None = None, trajectories: FilePath | None = None) -> pd.DataFrame:
@@ -50,6 +50,7 @@ def fit(
     inputs: Sequence[str] | None = None,
     output: str | Sequence[str] | None = None,
     transform: TransformName | Sequence[TransformName] | None = None,
+    goal: str | Sequence[str] | None = None,
     kinds: Mapping[str, str] | None = None,
     validation: pd.DataFrame | None = None,
     trajectories: pd.DataFrame | Array | None = None,
@@ -59,8 +60,9 @@ def fit(
 
     Levels may instead be marked in a ``level`` column of ``runs``, as ``cheap`` or ``expensive``.
     With no ``study``, one is inferred from the tables, and ``kinds`` may map an input's name to ``real``, ``log``,
-    ``integer`` or ``category``. ``inputs``, ``output`` and ``transform`` override the study's; the last two may be
-    lists. ``validation`` runs are stored for the diagnostics, and play no part in the fit.
+    ``integer`` or ``category``. ``inputs``, ``output``, ``transform`` and ``goal`` override the study's; the last three
+    may be lists. The goal is "high" unless it is given as "low", as for a cost.
+    ``validation`` runs are stored for the diagnostics, and play no part in the fit.
 
     ``trajectories`` (runs, times) has each run's series, row for row, with a header of times or none. Numbered
     columns of ``runs``, such as ``month_1`` to ``month_24``, serve too.
@@ -79,7 +81,8 @@ def fit(
     listed("kinds", list((kinds or {}).values()), str, "real, log, integer or category for each input")
     expect("progress", progress, Callable, "a function that takes a share and a message")
     levels, seed = listed("cheap runs", cheap, pd.DataFrame, f"{A_TABLE}, or a list of them"), whole("seed", seed)
-    wishes = Wishes(_names("inputs", inputs), _names("output", output), _names("transform", transform), kinds or {})
+    names = _names("inputs", inputs), _names("output", output), _names("transform", transform)
+    wishes = Wishes(*names, kinds or {}, _names("goal", goal))
     if trajectories is not None:
         runs = join_series(runs, trajectories)
     given = None if study is None else study_of(study)

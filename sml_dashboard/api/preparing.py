@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import cycle
 
 import pandas as pd
 
@@ -69,6 +70,13 @@ def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wi
     return parse(Study, content | {"outputs": outputs}, "The study")
 
 
+def _with_goals(study: Study, goals: Sequence[str]) -> Study:
+    if len(goals) not in (1, len(study.outputs)) or set(goals) - {"high", "low"}:
+        raise InputError("A goal is 'high' or 'low'. Give one, or one for each output.")
+    first, *rest = (each.model_copy(update={"goal": goal}) for each, goal in zip(study.outputs, cycle(goals)))
+    return study.model_copy(update={"output": first, "other_outputs": tuple(rest)})
+
+
 def roles_in(study: Study, runs: pd.DataFrame) -> list[Role]:
     """Of a table's columns, as the study has them."""
     runs = without_series(runs, study.time.columns if study.time else None)
@@ -131,6 +139,7 @@ def prepare(
     else:
         study = _amended(study, bare, bare_cheap, wishes)
         roles = roles_in(study, bare)
+    study = _with_goals(study, wishes.goals) if wishes.goals else study
     prepared = checked_levels(study, [[table] for table in (*cheap, runs)], held_out)
     return replace(prepared, roles=roles)
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _ROWS_AT_ONCE = 20_000
 _TO_CHANGE = (
     "To change a role, name each --input and --output. To change a kind, give --kind COLUMN=real, log, integer or "
-    "category; for an output, --transform none, log or probit."
+    "category; for an output, --transform none, log or probit, and --goal low if less is better."
 )
 
 
@@ -46,6 +46,10 @@ def fit(
     ] = None,
     transform: Annotated[
         list[str] | None, Option(metavar="probit|log|none", help="The scale to fit on: one, or one for each --output.")
+    ] = None,
+    goal: Annotated[
+        list[str] | None,
+        Option(metavar="high|low", help="Which way is better: one, or one for each --output. Else high."),
     ] = None,
     validation: Annotated[Path | None, Option(metavar="RUNS", help="Runs to keep for the diagnostics only.")] = None,
     preset: Annotated[Literal["auto", "paper"], Option(help="Choose from the runs, or follow the paper.")] = "auto",
@@ -85,7 +89,7 @@ def fit(
         validation_outputs,
     ]
     check_target(out, sources=[path for path in given if path], suffix=".json")
-    if extend and (cheap or study or inputs or output or kind or transform or validation or preset != "auto" or seed):
+    if extend and any([cheap, study, inputs, output, kind, transform, goal, validation, preset != "auto", seed]):
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
     expensive = api.read_runs(runs, outputs=outputs, trajectories=trajectories)
     levels = [api.read_runs(path, outputs=cheap_outputs[k] if cheap_outputs else None) for k, path in enumerate(cheap)]
@@ -102,7 +106,7 @@ def fit(
         kinds = dict(each.rpartition("=")[::2] for each in kind or ())
         if "" in kinds:
             raise InputError("Give --kind as COLUMN=KIND, as in --kind crews=integer.")
-        wishes = Wishes(inputs or (), output or (), transform or (), kinds)
+        wishes = Wishes(inputs or (), output or (), transform or (), kinds, goal or ())
         prepared = prepare(expensive, levels, read_study(study) if study else None, wishes, held_out)
     print(printable("\n".join(describe_roles(prepared.study, prepared.roles))), flush=True)
     if any(role.guessed for role in prepared.roles):

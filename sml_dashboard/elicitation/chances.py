@@ -22,7 +22,7 @@ class Chances:
     @classmethod
     def of(cls, chances: Sequence[float]) -> "Chances":
         if not all(isinstance(chance, Real) and 0 <= chance <= 1 for chance in chances):
-            raise InputError("Each chance must be from 0 to 100%. Correct them.")
+            raise InputError("Each chance must be from 0 to 100%, and 50% is 0.5 in Python or a file. Correct them.")
         if abs((total := sum(chances)) - 1) > _SLACK:
             raise InputError(f"The chances add up to {total:.0%}. Make them add up to 100%.")
         return cls(tuple(chance / total for chance in chances))

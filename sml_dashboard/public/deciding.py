@@ -13,8 +13,9 @@ from ..analysis.design.aims import Aim, at_decision, at_requirement
 from ..api import deciding
 from ..api.arguments import expect, whole, wrong
 from ..api.emulator import Emulator
-from ..errors import warn
+from ..errors import listing, warn
 from ..study.decision import Decision
+from ..study.statements import Statement
 from ..study.variables import Value
 from ..wording.conclusions import ConclusionText
 from ..wording.formats import OutputFormat
@@ -163,6 +164,28 @@ class Conclusion(Result, deciding.Conclusion):
         return settings(self._text.settings)
 
 
+def _stated(emulator: Emulator, decision: Mapping[str, Any]) -> Decision:
+    """Here an option may also hold beliefs that no file could. They are set aside while the rest is checked."""
+    study, given = emulator.study, decision.get("options")
+    if not (isinstance(given, list | tuple) and all(isinstance(each, Mapping) for each in given)):
+        return deciding.stated_decision(emulator, dict(decision))
+
+    def is_belief(said: object) -> bool:
+        return not set(said) <= set(Statement.model_fields) if isinstance(said, Mapping) else hasattr(said, "cdf")
+
+    options, beliefs = [], []
+    for option in given:
+        inputs = option.get("inputs")
+        own = {name: said for name, said in inputs.items() if is_belief(said)} if isinstance(inputs, Mapping) else {}
+        beliefs.append(checked_beliefs(emulator, own))
+        usual = {name: study.input(name).value(study.input(name).usual) for name in own}
+        options.append({**option, "inputs": {**inputs, **usual}} if own else dict(option))
+    stated = deciding.stated_decision(emulator, {**decision, "options": options})
+    pairs = zip(stated.options, beliefs, strict=True)
+    whole = tuple(option.model_copy(update={"inputs": {**option.inputs, **own}}) for option, own in pairs)
+    return stated.model_copy(update={"options": whole})
+
+
 def decide(
     emulator: Emulator,
     decision: Decision | Mapping[str, Any] | None = None,
@@ -173,7 +196,7 @@ def decide(
     """Compare a decision's options, and search over the study's choices.
 
     ``decision`` has the fields of a study's ``[decision]``, which is the default. Its ``value`` is of one unit of
-    the output, or of one point of a share. ``distributions`` are as for `sensitivity`.
+    the output, or of one point of a share. ``distributions``, and an option's ``inputs``, are as for `sensitivity`.
     The result has the ``choice`` and the ``best_setting``; ``to_frame()`` is (options, 7).
 
     >>> options = [{"name": "Cheap", "inputs": {"blades": 0.5}}, {"name": "Tough", "cost": 9, "inputs": {"blades": 3}}]
@@ -184,7 +207,11 @@ def decide(
     beliefs, seed = checked_beliefs(emulator, distributions), whole("seed", seed)
     expect("decision", decision, Decision | Mapping | None, "a mapping with the fields of a study's [decision]")
     warn_of_belief_outside(emulator, beliefs)
-    stated = deciding.stated_decision(emulator, dict(decision) if isinstance(decision, Mapping) else decision)
+    stated = (
+        _stated(emulator, decision) if isinstance(decision, Mapping) else deciding.stated_decision(emulator, decision)
+    )
+    if searched := [name for name in emulator.study.choices if name in beliefs and not stated.options]:
+        warn(f"The search tries every value of {listing(searched)}, so what was given for that plays no part.")
     found = deciding.conclude(emulator, stated, beliefs, seed)
     for caution in found.cautions:
         warn(caution)

@@ -9,7 +9,7 @@ from ..api.emulator import Emulator
 from ..errors import InputError, listing
 from ..study.variables import Value
 from ..tables.matching import to_points
-from ..wording.summaries import describe_runs, describe_series
+from ..wording.summaries import describe_runs, describe_series, goal_text
 from ..wording.table import Table
 from .results import as_html
 
@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 def html_of(emulator: Emulator) -> str:
     study = emulator.study
     others = listing(each.study.output.name for each in emulator.others)
-    said = [f"{study.output.title}: {describe_runs(emulator)}.", study.source, *emulator.choices]
+    said = [
+        f"{study.output.title} ({goal_text(study.output)}): {describe_runs(emulator)}.",
+        study.source,
+        *emulator.choices,
+    ]
     rows = [[item.name, item.role, item.allowed, item.unit] for item in study.inputs]
     return as_html(
         [*said, others and f"Other outputs: {others}.", *describe_series(emulator)],

@@ -10,7 +10,7 @@ from ..analysis.beliefs import Beliefs
 from ..analysis.sensitivity import indices
 from ..analysis.sensitivity.draws import draw
 from ..analysis.sensitivity.expansion import Uncertainty
-from ..analysis.sensitivity.plan import Plan, make_plan, ranked
+from ..analysis.sensitivity.plan import Plan, leader_sentence, make_plan, ranked
 from ..api.arguments import expect, listed, whole
 from ..api.emulator import Emulator
 from ..emulator.surface import Surface
@@ -84,12 +84,17 @@ class Sensitivity(_Shares, indices.Sensitivity):
     def _plan(self) -> Plan:
         study, beliefs = self._emulator.study, self.inputs.beliefs
         held = indices.Sensitivity(self.draws, {**study.choices, **beliefs}) if study.choices else self
-        return make_plan(study, held)
+        return make_plan(study, held, beliefs)
 
     def _sentences(self) -> list[str]:
-        noise = f"{self._plan.noise_sentence} {scale_of_indices(self._emulator)}".strip()
-        varied = set(self._emulator.study.choices) - set(self.inputs.beliefs)
-        return [self._plan.sentence, noise, *["In the table, the choices vary too."] * bool(varied)]
+        study, plan = self._emulator.study, self._plan
+        varied = set(study.choices) - set(self.inputs.beliefs)
+        said = (
+            [leader_sentence(study, self), f"Among the unknowns: {plan.sentence}"]
+            if varied
+            else [plan.sentence, plan.noise_sentence]
+        )
+        return list(filter(None, [*said, scale_of_indices(self._emulator)]))
 
     def _summary(self) -> tuple[Sequence[str], Table]:
         return [*self._sentences(), doubt_about(self._emulator)], self._table()

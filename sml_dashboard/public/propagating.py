@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ..analysis.beliefs import Beliefs
@@ -11,6 +12,7 @@ from ..analysis.decision import propagation
 from ..analysis.sensitivity.plan import stated_choices
 from ..api.arguments import chances, generator, numbers
 from ..api.emulator import Emulator
+from ..errors import InputError
 from ..wording.formats import OutputFormat, chance
 from ..wording.table import Table
 from ..wording.targets import target_text
@@ -31,7 +33,10 @@ class Outcome(Result, propagation.Outcome):
 
     def cdf(self, y: Any) -> Any:
         """The chance that one run is at most ``y``."""
-        return super().cdf(numbers("value", y))[()]
+        values = numbers("value", y)
+        if self.run.transform == "probit" and (np.isfinite(values) & (values > 1)).any():
+            raise InputError("The output is a share, from 0 to 1: write 0.95 for 95%.")
+        return super().cdf(values)[()]
 
     def ppf(self, q: Any) -> Any:
         """The value with the chance ``q`` below it."""
@@ -55,8 +60,7 @@ class Outcome(Result, propagation.Outcome):
         notes = [
             "Unknowns with no distribution are equally likely anywhere in their range."
             * any(self._beliefs.get(item.name) is None for item in study.unknowns),
-            f"Choices that are not given stay as stated: {stated_choices(study)}."
-            * any(name not in self._beliefs for name in study.choices),
+            f"The choices are: {stated_choices(study, self._beliefs)}." * bool(study.choices),
             f"{self.outside:.1%} of the belief lies beyond the study's range." * (self.outside >= 0.001),
         ]
         total = max(sum(self.variances.values()), 1e-300)
@@ -74,7 +78,8 @@ class Outcome(Result, propagation.Outcome):
         from ..views.pictures.beliefs import density
 
         shown, target = OutputFormat.of(self._emulator), self._emulator.study.output.target
-        return density(self, f"A single run: {shown.axis}", factor=shown.factor, target=target)
+        axis = f"A single run: {shown.axis}"
+        return density(self, axis, factor=shown.factor, target=target, whole=self.run.bounds.whole)
 
 
 def propagate(emulator: Emulator, distributions: Beliefs | None = None) -> Outcome:

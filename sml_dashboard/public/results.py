@@ -13,6 +13,8 @@ from markupsafe import Markup
 from ..analysis.beliefs import Beliefs, InputDistributions
 from ..api.arguments import expect
 from ..api.emulator import Emulator
+from ..elicitation.chances import Chances
+from ..elicitation.pooling import LinearPool
 from ..emulator.surface import Surface
 from ..errors import listing, warn
 from ..wording.checks import Checked
@@ -79,10 +81,23 @@ def check_emulator(emulator: object) -> None:
 def checked_beliefs(emulator: Emulator, given: Beliefs | None) -> Beliefs:
     check_emulator(emulator)
     expect("distributions", given, Mapping | pd.Series | None, "a mapping from inputs' names, such as {'load': 2.5}")
-    return {} if given is None else dict(given)
+    beliefs = InputDistributions(emulator.study, {} if given is None else dict(given)).beliefs
+    for item in emulator.study.inputs:
+        said = beliefs.get(item.name)
+        if (
+            item.values
+            and not item.takes_fractions
+            and hasattr(said, "cdf")
+            and not isinstance(said, Chances | LinearPool)
+        ):
+            warn(
+                f"'{item.name}' is a category, so its distribution is taken to be of the numbers from 0 that stand for "
+                f"{listing(item.labels)}. To be sure, give a mapping from those values to their chances."
+            )
+    return beliefs
 
 
 def warn_of_belief_outside(emulator: Surface, beliefs: Beliefs) -> None:
-    if outside := InputDistributions(emulator.study, beliefs).outside():
-        shares = listing(f"{share:.2%} for {name}" for name, share in outside.items())
+    outside = InputDistributions(emulator.study, beliefs).outside()
+    if shares := listing(f"{share:.2%} for {name}" for name, share in outside.items() if share >= 5e-5):
         warn(f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}.")

@@ -25,6 +25,8 @@ def parse(kind: type[R], content: Any, source: str) -> R:
         problem = {
             "extra_forbidden": "this is not a known setting. Check its spelling or remove it",
             "missing": "this is missing. Add it",
+            "tuple_type": "give a list here",
+            "model_type": "give a table of settings here; in Python, a dict",
         }.get(first["type"], first["msg"].removeprefix("Value error, "))
         where = f"{source}, {place}" if place else source
         raise InputError(f"{where}: {problem[0].lower()}{problem[1:]}.") from None

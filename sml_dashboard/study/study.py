@@ -83,7 +83,10 @@ class Study(Record, metaclass=_Explaining):
             raise ValueError(f"the decision's cost is '{self.decision.cost_output}', which is no output. Correct it")
         for option in self.decision.options if self.decision else ():
             if unknown := set(option.inputs) - set(self.names):
-                raise ValueError(f"the option '{option.name}' sets '{min(unknown)}', which is no input. Correct it")
+                raise ValueError(
+                    f"the option '{option.name}' sets '{min(unknown)}', which is no input. "
+                    f"Choose among {listing(self.names)}"
+                )
             for name, given in option.inputs.items():
                 if (
                     self.input(name).values

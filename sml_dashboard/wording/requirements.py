@@ -48,6 +48,7 @@ def requirement_sentence(study: Study, shown: OutputFormat, found: Requirement) 
     aim = f"{article} {percent} chance of {target_text(study.output, shown, found.target)}"
     if found.kind == "none":
         best = f"The best is {chance(found.best[1])}, at {input_text(item, item.code(found.best[0]))}"
+        best = "It is under 1% at every value" if found.best[1] < 0.005 else best
         hope = "" if found.certain else ", though the emulator cannot rule it out"
         return f"No value of {item.title} gives {aim}. {best}{hope}."
     if found.kind == "any":

@@ -29,9 +29,14 @@ def _input_line(item: Input) -> str:
     return f"Input: {item.name}, {span}; {INPUT_KINDS[item.kind]}{scale}{role}"
 
 
+def goal_text(output: Output) -> str:
+    return f"{'more' if output.goal == 'high' else 'less'} is better"
+
+
 def _output_line(output: Output) -> str:
     scale = ", written in percent" if output.percent else ""
-    return f"Output: {output.name} (transform: {output.transform}); {OUTPUT_KINDS[output.transform]}{scale}"
+    kind = f"{OUTPUT_KINDS[output.transform]}{scale}; {goal_text(output)}"
+    return f"Output: {output.name} (transform: {output.transform}); {kind}"
 
 
 def describe_roles(study: Study, roles: Sequence[Role]) -> list[str]:
@@ -43,10 +48,11 @@ def describe_roles(study: Study, roles: Sequence[Role]) -> list[str]:
 
 
 def scale_of_indices(emulator: Surface) -> str:
-    """A caution, if many runs are at a bound."""
+    """A caution, if the output is logged, or many runs are at a bound."""
     share = np.isinf(emulator.bounds.cell(emulator.runs[-1].y)).any(axis=0).mean()
     caution = f"{share:.0%} of the runs are at a bound. The shares are of the smooth quantity that is cut off there."
-    return caution if share > 0.1 else ""
+    logged = "The shares are of the variance of the output's logarithm." * (emulator.study.output.transform == "log")
+    return f"{logged} {caution if share > 0.1 else ''}".strip()
 
 
 def describe_series(emulator: Emulator) -> list[str]:

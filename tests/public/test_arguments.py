@@ -21,7 +21,9 @@ def ignore(share, message):
 def calls(emulator, timed):
     on = {"emulator": emulator}
     belief = sml.fit_judgements([1, 2], [0.3, 0.6], lower=0, upper=4)
-    fitting = dict.fromkeys(["cheap", "study", "inputs", "output", "transform", "kinds", "validation", "trajectories"])
+    fitting = dict.fromkeys(
+        ["cheap", "study", "inputs", "output", "transform", "goal", "kinds", "validation", "trajectories"]
+    )
     at = {"points": timed.study.at(np.full((1, len(timed.study.inputs)), 0.5))}
     return {
         "read_runs": (sml.read_runs, {"path": "runs.csv", "outputs": None, "trajectories": None}),

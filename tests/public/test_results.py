@@ -143,3 +143,51 @@ check.plot()
 assert not {"matplotlib.pyplot", "panel", "bokeh", "numba"} & set(sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_sentences_name_the_choices_that_were_given(mixed):
+    name = next(iter(mixed.study.choices))
+    item = mixed.study.input(name)
+    other = item.value(item.upper if item.usual != item.upper else item.lower)
+    for result in (sml.propagate(mixed, {name: other}), sml.sensitivity(mixed, {name: other}, draws=24)):
+        assert f"{item.title}: {other}" in " ".join(repr(result).split())
+    with pytest.warns(sml.DataWarning, match="tries every value"):
+        sml.decide(mixed, {"value": 1, "target": 0}, {name: other})
+
+
+def test_a_goal_given_to_the_fit_turns_requirements_and_decisions_round(command, tmp_path):
+    rng = np.random.default_rng(0)
+    runs = pd.DataFrame({"load": (load := rng.uniform(1, 3, 30)), "cost": 10 * load + rng.normal(0, 0.3, 30)})
+    options = [{"name": "Light", "inputs": {"load": 1.5}}, {"name": "Heavy", "inputs": {"load": 2.5}}]
+    for goal, kind, choice, worst in (("low", "at most", "Light", "upper"), ("high", "at least", "Heavy", "lower")):
+        emulator = sml.fit(runs, output="cost", goal=goal, transform="none", preset="paper")
+        assert sml.require(emulator, "load", target=20, chance=0.5).kind == kind
+        assert sml.decide(emulator, {"value": 1, "target": 20, "options": options}).choice == choice
+        easy, hopeless = (
+            sml.require(emulator, "load", target=t, chance=0.9) for t in (999, -999)[:: 1 if goal == "low" else -1]
+        )
+        assert easy.value == getattr(emulator.study.inputs[0], worst) != hopeless.best[0]
+        assert "under 1% at every value" in hopeless.sentence
+    runs.to_csv(tmp_path / "runs.csv", index=False)
+    _, out, _ = command(
+        "fit", tmp_path / "runs.csv", "--goal", "low", "--preset", "paper", "--out", tmp_path / "m.json"
+    )
+    assert "less is better" in out and sml.load(tmp_path / "m.json").study.output.goal == "low"
+
+
+def test_an_option_takes_a_fitted_judgement_as_it_takes_the_statement(one_level):
+    def decided(pump):
+        options = [{"name": "A"}, {"name": "B", "inputs": {"pump": pump, "seal": 1}}]
+        return sml.decide(one_level, DECISION | {"options": options}).to_dict()
+
+    stated = {"lower": 0.5, "values": [1, 2, 3], "upper": 4}
+    assert decided(sml.fit_judgements([1, 2, 3], QUARTILES, lower=0.5, upper=4)) == decided(stated)
+    assert decided(stats.Uniform(a=1, b=2))["questions"] != decided(1.5)["questions"]
+
+
+def test_a_count_is_drawn_as_bars_that_add_up():
+    rng = np.random.default_rng(0)
+    runs = pd.DataFrame({"load": (load := rng.uniform(1, 3, 40)), "faults": rng.poisson(load)})
+    bars = sml.propagate(sml.fit(runs, output="faults")).plot().axes[0].patches
+    assert bars[0].get_center()[0] == 0 and sum(bar.get_height() for bar in bars) == pytest.approx(100, abs=0.2)

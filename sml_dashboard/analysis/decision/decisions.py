@@ -113,7 +113,7 @@ class Futures:
         unknowns: list[tuple[str, str | None]] = [
             (item.name, None) for item in study.unknowns if any(item.name not in o.inputs for o in options)
         ]
-        unknowns += [(name, o.name) for o in options for name, said in o.inputs.items() if isinstance(said, Statement)]
+        unknowns += [(name, o.name) for o in options for name, said in o.inputs.items() if not isinstance(said, Value)]
         unit, points, outside = _unit(max(len(unknowns), 1), seed), [], []
         for option in options:
             inputs = InputDistributions(study, {**study.choices, **beliefs, **_own_beliefs(option, study)})

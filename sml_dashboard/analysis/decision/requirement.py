@@ -155,11 +155,14 @@ def require(emulator: Surface, name: str, target: float, chance: float, others: 
     found, hoped, sure = (_stretches(item, values, curve - chance) for curve in curves)
     kind: Kind = "none" if not found else "any" if curves[0].min() >= chance else "within"
     edges: tuple[float | None, ...] = None, None, None
+    # Where the chance is 0 or 1 to many digits, the mean tells values apart.
+    means = emulator.at(along(futures[:1], index, values)).latent_mean
+    ranks = np.lexsort((means if emulator.study.output.goal == "high" else -means, curves[0].round(6))).argsort()
     if found and item.values:
-        edges = values[curves[0].argmin() if kind == "any" else curves[0].argmax()], None, None
+        edges = values[ranks.argmin() if kind == "any" else ranks.argmax()], None, None
     elif kind == "any":
         start, end = (sure[0][0], sure[-1][1]) if sure else (item.upper, item.lower)
-        edges = (item.upper, end, item.upper) if curves[0, -1] < curves[0, 0] else (item.lower, item.lower, start)
+        edges = (item.upper, end, item.upper) if ranks[-1] < ranks[0] else (item.lower, item.lower, start)
     elif found:
         edges = _interval(item, max(found, key=lambda each: each[1] - each[0]), hoped, sure)
         if len(found) == 1:
@@ -176,7 +179,7 @@ def require(emulator: Surface, name: str, target: float, chance: float, others: 
         None if upper is None else float(upper),
         tuple((item.value(start), item.value(end)) for start, end in found),
         bool(curves[2].min() >= chance) if kind == "any" else bool(sure) if found else not hoped,
-        (item.value(values[curves[0].argmax()]), float(curves[0].max())),
+        (item.value(values[ranks.argmax()]), float(curves[0].max())),
         float(curves[0].min()),
         bool(emulator.outside(checked)[0, index if len(futures) > 1 else slice(None)].any()),
     )

@@ -87,4 +87,5 @@ def at_decision(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Aim:
         count, points = len(sets), np.vstack([x[: 2 * _FUTURES] for x in sets])
     slopes = np.exp(log_slope(emulator.study.output.transform, emulator.at(points).latent_mean))
     means = np.kron(np.eye(count), np.ones(len(points) // count)) * slopes / slopes.sum() * count
-    return Aim("the differences between the choices", points, means - means.mean(axis=0))
+    subject = f"the differences between the {'leading settings' if emulator.study.choices else 'options'}"
+    return Aim(subject, points, means - means.mean(axis=0))

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...errors import listing
 from ...study.study import Study
-from ...study.variables import Input, value_text
+from ...study.variables import Input, Value, value_text
+from ..beliefs import Beliefs
 from .indices import Indices, Interval
 
 WORTH_ASKING = 0.05
@@ -52,18 +55,29 @@ def ranked(inputs: Sequence[Input], indices: Indices) -> tuple[tuple[Input, Inte
     return tuple(sorted(((item, shares[item.name]) for item in inputs), key=lambda pair: -pair[1].median))
 
 
-def stated_choices(study: Study) -> str:
-    return "; ".join(f"{study.input(name).title}: {value_text(value)}" for name, value in study.choices.items())
+def stated_choices(study: Study, given: Beliefs | None = None) -> str:
+    """Those that are ``given`` a value or a distribution have that instead."""
+    values = {name: (given or {}).get(name, value) for name, value in study.choices.items()}
+    texts = {
+        name: value_text(own) if isinstance(own, Value | np.generic) else "as given" for name, own in values.items()
+    }
+    return "; ".join(f"{study.input(name).title}: {text}" for name, text in texts.items())
 
 
-def setting_of(study: Study) -> str:
+def setting_of(study: Study, given: Beliefs | None = None) -> str:
     """The values of the choices, to end a sentence with; or nothing, if there are none."""
-    return f" (assuming {stated})" if (stated := stated_choices(study)) else ""
+    return f" (assuming {stated})" if (stated := stated_choices(study, given)) else ""
 
 
-def make_plan(study: Study, indices: Indices) -> Plan:
-    """``indices`` are with the study's choices at their stated values."""
+def make_plan(study: Study, indices: Indices, given: Beliefs | None = None) -> Plan:
+    """``indices`` are with the study's choices at their stated values, or as ``given``."""
     ranking = ranked(study.unknowns, indices)
     worth = tuple(item for item, share in ranking if share.median >= WORTH_ASKING)
     together = indices.together(item.name for item in worth)
-    return Plan(ranking, worth, together, indices.noise, setting_of(study))
+    return Plan(ranking, worth, together, indices.noise, setting_of(study, given))
+
+
+def leader_sentence(study: Study, indices: Indices) -> str:
+    """``indices`` are with the choices varied."""
+    item, share = ranked(study.inputs, indices)[0]
+    return f"With the choices varied too, {item.title} matters most: it carries {share_range(share)} of the variance."

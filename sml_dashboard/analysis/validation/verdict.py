@@ -161,6 +161,11 @@ def _size(errors: Array) -> list[Finding]:
             "refit; until then, read its intervals as that much wider."
         )
         findings.append(Finding("bands", "its bands are too narrow", advice, True))
+    elif chance_of_less > 0.975 and ratio > 1.1:
+        advice = (
+            f"Errors are {ratio:.2f} times the size it claims, which may be chance. More runs to check on would tell."
+        )
+        findings.append(Finding("bands", "its bands may be a little narrow", advice, False))
     elif chance_of_less < _LEVEL / 2 and ratio < 0.9:
         advice = (
             f"Errors are {ratio:.0%} of the size it claims, which errs on the safe side. "

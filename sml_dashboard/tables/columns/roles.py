@@ -42,6 +42,8 @@ class Wishes:
     transforms: Sequence[str] = ()
     """One for all the outputs, or one for each."""
     kinds: Mapping[str, str] = field(default_factory=dict)
+    goals: Sequence[str] = ()
+    """One for all the outputs, or one for each."""
 
     def transform(self, index: int, count: int) -> str | None:
         if len(self.transforms) not in (0, 1, count):

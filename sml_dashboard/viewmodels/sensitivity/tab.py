@@ -6,7 +6,7 @@ import param
 
 from ...aliases import Array
 from ...analysis.sensitivity.indices import Indices, Sensitivity
-from ...analysis.sensitivity.plan import ranked, share_range
+from ...analysis.sensitivity.plan import leader_sentence
 from ...elicitation.opinions import Opinions
 from ...errors import listing
 from ...wording.formats import OutputFormat, share_text
@@ -65,10 +65,7 @@ class SensitivityModel(param.Parameterized):
     def sentence(self) -> str:
         if not self.study.choices:
             return self._plan(self.models[0])
-        item, share = ranked(self.study.inputs, self._shares(self.models[0]))[0]
-        return (
-            f"With the choices varied too, {item.title} matters most: it carries {share_range(share)} of the variance."
-        )
+        return leader_sentence(self.study, self._shares(self.models[0]))
 
     @property
     def detail(self) -> str:

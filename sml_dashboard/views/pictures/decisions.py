@@ -38,7 +38,7 @@ def chance_along(emulator: Surface, found: Requirement, values: Array, curves: A
 @styled()
 def outcomes(text: OptionsText) -> Picture:
     prospects, money, factor = text.advice.prospects, text.money, text.money.format.factor
-    figure, y = Picture(0.8 + 0.4 * len(prospects)), -np.arange(len(prospects))
+    figure, y = Picture(1.0 + 0.4 * len(prospects)), -np.arange(len(prospects))
     output, sums = figure.subplots(1, 2, sharey=True)
     for axes, boxes in (
         (output, factor * np.array([p.outputs for p in prospects])),
@@ -49,6 +49,9 @@ def outcomes(text: OptionsText) -> Picture:
     output.set(xlabel=money.format.axis, ylim=(0.4 - len(y), 0.6))
     output.set_yticks(y, [p.option.name[:30] for p in prospects])
     sums.set_xlabel(money.header("The outcome, after costs"))
+    for axes in (output, sums):
+        axes.locator_params("x", nbins=5)
+    figure.supxlabel("Boxes hold half of the outcomes, and lines nine in ten.", fontsize="medium", color=MUTED)
     return figure
 
 
