@@ -2,12 +2,12 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from statistics import median
 from tempfile import TemporaryDirectory, mkdtemp
 
 import psutil
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Error, Page, sync_playwright
 
 from tests.browser.driver import Server, drag, launch, open_tab
 
@@ -96,10 +96,18 @@ def crowd(browser: Browser, server: Server) -> tuple[float, float]:
         open_tab(page, "Data")
         runs = {"name": "runs.csv", "mimeType": "text/csv", "buffer": synthetic(5500, 0).to_csv(index=False).encode()}
         page.locator("input[type=file]").first.set_input_files(runs)
-        page.get_by_role("button", name="Fit", exact=True).click()
+        fit, cancel = page.get_by_role("button", name="Fit", exact=True), page.get_by_role("button", name="Cancel")
+        fit.click()
         page.get_by_text("Choosing the kernel").wait_for()
-        crowded = thread.submit(slowest_waits, server.url, 20, 5).result()
-    page.get_by_role("button", name="Cancel").click(timeout=2000)  # This fails if the fit ended too soon.
+        waits = thread.submit(slowest_waits, server.url, 20, 5)
+        while not waits.done():  # A quick machine needs several fits to stay busy.
+            if not cancel.is_visible():
+                fit.click()
+                cancel.wait_for()
+            page.wait_for_timeout(200)
+        crowded = waits.result()
+    with suppress(Error):
+        cancel.click(timeout=500)
     page.close()
     time.sleep(25)  # Until the server has let their sessions go.
     return crowded, lone
