@@ -37,6 +37,9 @@ class Client:
         await self._send(
             "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]}
         )
+        while "The chance of meeting the target" not in str(frame := await self._socket.read_message()):
+            if frame is None:  # The map is the last part of a page to come.
+                raise ConnectionError("The server closed the connection")
         self._reader = asyncio.create_task(self._read())
         return self
 

@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import ipaddress
 import socket
 import sys
@@ -149,6 +150,7 @@ def serve(
                 f"Port {port} is taken, perhaps by another dashboard. Choose another with --port."
             ) from None
         raise InputError(f"Cannot listen on {address}:{port}: {error.strerror}. Check --address and --port.") from None
+    gc.freeze()  # Each full collection stops every page, and need not look through the libraries again.
     server.start()
     local = not public_url and (address in _EVERYWHERE or is_loopback(address))
     own = "127.0.0.1" if address in _EVERYWHERE else "localhost" if ":" in address else address

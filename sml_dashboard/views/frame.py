@@ -23,6 +23,12 @@ def _local_styles(sheet: Any, dist_url: str, patch: Callable[[Any, str], None] =
 resources.patch_stylesheet = reactive.patch_stylesheet = _local_styles
 
 
+class _Page(pn.Template):
+    def __repr__(self) -> str:
+        """Panel writes this out for each new page, and its own walks every part."""
+        return "Page"
+
+
 class Address(param.Parameterized):
     """The page's URL."""
 
@@ -74,7 +80,7 @@ def framed(content: Any, title: str, source: str = "") -> pn.Template:
     document.js_on_event("connection_lost", CustomJS(code="window.reloadWhenBack()"))
     # Panel sets this only as it sends the HTML, so a session rebuilt from the websocket would use a CDN.
     document.template_variables["dist_url"] = resources.get_dist_path(cdn=False)
-    page = pn.Template(bundled("assets", "page.html").read_text(encoding="utf-8"), location=True)
+    page = _Page(bundled("assets", "page.html").read_text(encoding="utf-8"), location=True)
     page.add_panel("content", content)
     page.add_variable("page_title", title)
     page.add_variable("page_source", source)

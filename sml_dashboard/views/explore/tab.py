@@ -22,10 +22,10 @@ from .demand import DemandView
 from .headline import Headline
 from .input_map import InputMap
 from .scenarios import ScenarioForm, ScenarioTable
+from .settling import Settling
 from .simulation import SimulationView
 from .sliders import Sliders
 
-_SETTLE_MS = 150
 _NARROW = 620
 """Pixels across the profiles."""
 
@@ -43,13 +43,14 @@ class ExploreView(pn.viewable.Viewer):
         """``extras`` go under the controls."""
         super().__init__()
         self.explore, self.scenarios, self.simulation = (explore := demand.explore), scenarios, simulation
-        self._address, self._extras, self._document, self._timer = address, extras, pn.state.curdoc, None
+        self._address, self._extras = address, extras
         self._answers, self._profile_place, self._map_place = column(), column(), column()
         self._demand, self._room_words, self._room_said = DemandView(demand), Text(), object()
         self._strip = Text(visible=False, margin=0, css_classes=["strip"])
         self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
         self._map: InputMap | None = None
         self._narrow, self._watched, self._focus, self._catch_up = False, None, explore.focus, on_page(self._refocus)
+        self._settling = Settling(self._come_to_rest, self._say_the_rooms, self._demand.update, self._draw_map)
         self._lay_out()
         if simulation:
             simulation.param.watch(on_page(self._moved), "results")
@@ -106,6 +107,9 @@ class ExploreView(pn.viewable.Viewer):
     def _asked(self, *_: object) -> None:
         self._say_the_rooms()
         self._demand.update()
+        self._draw_map()
+
+    def _draw_map(self) -> None:
         if self._map:
             self._map.update()
 
@@ -144,19 +148,14 @@ class ExploreView(pn.viewable.Viewer):
         self.explore.moving = True
         with pn.io.hold():
             self._draw()
-        # The exact profiles, the requirement, the map and the URL wait for the slider to come to rest.
-        if self._timer in self._document.session_callbacks:
-            self._document.remove_timeout_callback(self._timer)
-        self._timer = self._document.add_timeout_callback(self._settled, _SETTLE_MS)
+        self._settling.restart()
 
-    def _settled(self) -> None:
-        with pn.io.hold(self._document):
-            self.explore.moving = False
-            for each in self._profiles:
-                each.update()
-                each.describe()
-            self._address.remember(**self.explore.query())
-            self._asked()
+    def _come_to_rest(self) -> None:
+        self.explore.moving = False
+        for each in self._profiles:
+            each.update()
+            each.describe()
+        self._address.remember(**self.explore.query())
 
     def __panel__(self) -> pn.Row:
         explore, title = self.explore, markup.tag("b", "Along each input:", "key")

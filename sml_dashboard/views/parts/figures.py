@@ -51,6 +51,8 @@ def live(renderer: Any) -> None:
 
 def label_axis(axis: Any, labels: Mapping[float, str]) -> None:
     """Put these ticks, and no others, on an axis."""
-    axis.ticker = FixedTicker(ticks=list(map(float, labels)))
+    if not isinstance(axis.ticker, FixedTicker):  # A new model makes Bokeh look through the whole page again.
+        axis.ticker = FixedTicker()
+    axis.ticker.ticks = list(map(float, labels))
     # Bokeh looks a whole number up by its own spelling.
     axis.major_label_overrides = {int(at) if at % 1 == 0 else float(at): literal(text) for at, text in labels.items()}
