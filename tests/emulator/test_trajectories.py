@@ -8,6 +8,7 @@ import sml_dashboard as sml
 from sml_dashboard.analysis.sensitivity.through_time import swings
 from sml_dashboard.analysis.validation.through_time import check_paths
 from sml_dashboard.emulator.trajectories.search import _objective
+from sml_dashboard.emulator.trajectories.spread import Spread
 from sml_dashboard.emulator.trajectories.waves import Spectrum, Waves
 from sml_dashboard.study.runs import Runs, Series
 from sml_dashboard.study.timing import Timing
@@ -185,3 +186,66 @@ def test_a_running_total_only_rises_and_ends_at_its_output():
 def test_uneven_times_are_averaged_by_the_trapezoid_rule():
     times = np.array([0, 1, 2, 10.0])
     assert times**2 @ Series(times, np.zeros((1, 4))).weights == pytest.approx(np.trapezoid(times**2, times) / 10)
+
+
+def test_the_likelihood_is_that_of_the_covariance_written_out(waves):
+    (model, v), total = waves, 0.0
+    z, size = model.z, {name: np.exp(value) for name, value in waves[1].items()}
+
+    def matern(k, length):
+        r, envelope = (
+            np.abs(z[:, k, None] - z[:, k]) / length,
+            np.exp(v["tilts"][k] * z[:, k] + v["curves"][k] * (z[:, k] ** 2 - 1)),
+        )
+        return np.outer(envelope, envelope) * (1 + r) * np.exp(-r)
+
+    for w, y in zip(model.frequencies, model.waves, strict=True):
+        pitch, gaps = (w + 5) / 30, z[:, None] - z
+        matrix = 1 + pitch ** v["power"] * sum(size["sizes"][k] * matern(k, size["lengths"][k]) for k in range(3))
+        matrix += size["joint size"] * pitch ** v["joint power"] * np.exp(-((gaps / size["joint lengths"]) ** 2).sum(2))
+        matrix += np.diag(size["noise"] * pitch ** v["noise power"] * size["by mean"] ** model.guide / model.counts)
+        for j, k in enumerate(model.moving):
+            moving = size["moving sizes"][j] * pitch ** v["moving powers"][j] * matern(k, size["moving lengths"][j])
+            matrix = matrix + moving * np.exp(-1j * w * v["slopes"][j] * gaps[..., k])
+        total -= (y.conj() @ np.linalg.solve(matrix, y)).real + np.linalg.slogdet(matrix)[1]
+    assert model.log_likelihood(v)[0] == pytest.approx(total, rel=1e-6)
+
+
+def test_the_spread_follows_the_height_of_the_path():
+    rng = np.random.default_rng(0)
+    paths, traits = rng.random((200, 1)) + np.linspace(0, 0.1, 30), np.zeros((200, 1))
+    truth = np.exp(-2 * paths)
+    fitted = Spread.fitted(paths, traits, truth * rng.standard_normal(paths.shape))
+    assert np.median(np.abs(np.log(fitted(paths, traits) / truth))) < 0.08
+
+
+@pytest.fixture(scope="module")
+def rough():
+    """The input acts in the second half alone. Each run has a level of its own, and high ones are rough."""
+    runs, rng = sampled(lambda x: x[:, 0], 30, 1), np.random.default_rng(0)
+    levels = rng.standard_normal((30, 1))
+    series = 8 * np.outer(runs.a, np.arange(40) >= 20) + levels
+    series += np.where(levels > 0, 0.3, 0.03) * rng.standard_normal(series.shape)
+    return sml.fit(runs.assign(y=series.mean(axis=1)), trajectories=series, study=box_study(1), preset="paper")
+
+
+def test_a_sample_run_has_the_detail_of_runs_that_ranked_like_it(rough):
+    (runs,) = rough.sample_trajectories([0.5], 1000)
+    roughness = np.diff(runs[np.argsort(runs.mean(axis=1)), :15]).var(axis=1)
+    assert np.median(roughness[-300:]) > 3 * np.median(roughness[:300])
+
+
+def test_the_band_of_the_mean_path_is_as_wide_as_that_of_its_average(rough):
+    _, low, high = curves(rough, [0.5], band="mean")
+    assert np.mean(high - low) > 0.97 * np.ptp(rough.distribution([0.5]).mean_interval())
+
+
+def test_the_path_is_still_where_left_out_points_show_no_effect(rough):
+    early = rough.paths.latent_paths(np.linspace(0, 1, 21)[:, None])[:, 2:14]
+    assert early.std(axis=0).mean() < 0.12
+
+
+def test_a_left_out_run_lends_nothing_to_its_own_band():
+    runs, series = sampled(lambda x: x[:, 0], 10, 1), np.random.default_rng(0).standard_normal((10, 200))
+    model = sml.fit(runs.assign(y=series.mean(axis=1)), trajectories=series, study=box_study(1), preset="paper")
+    assert 0.85 < check_paths(model.paths, None).inside.mean() < 0.96

@@ -204,3 +204,61 @@ def test_the_set_holds_a_smooth_optimum_and_rules_out_the_rest():
 def test_an_option_beyond_the_range_is_warned_of(linear):
     with pytest.warns(sml.DataWarning, match="far: an input is beyond the study's range"):
         decide(linear, Decision(value=1, target=0, options=[OPTIONS[0], {"name": "far", "inputs": {"a": 40}}]), {})
+
+
+def with_choices(study, **kind):
+    return study.model_dump() | {"inputs": [item.model_dump() | {"role": "choice"} | kind for item in study.inputs]}
+
+
+def test_a_setting_is_ruled_out_at_three_deviations_of_its_difference_from_the_best():
+    runs = sampled(lambda x: -(((x[:, 0] - 11) / 8) ** 2), 40, 1, noise=0.3, lower=1, upper=20).round({"a": 0})
+    emulator = sml.fit(runs, study=with_choices(box_study(1, 1, 20), type="integer"), preset="paper")
+    found = sml.decide(emulator, {"value": 1, "target": 0}).search
+    covariance, means = covariance_at(emulator, found.settings), emulator.at(found.settings).latent_mean
+    deviations = np.sqrt(covariance[0, 0] + covariance.diagonal() - 2 * covariance[0])[1:]
+    np.testing.assert_allclose(found.shortfall_sd[1:], deviations, rtol=0.15)
+    behind, kept = (means[0] - means[1:]) / deviations, found.plausible[1:]
+    assert (
+        kept[behind < 2.6].all() and not kept[behind > 3.5].any() and ((behind > 1.3) & kept).any() and not kept.all()
+    )
+
+
+def test_the_best_of_several_real_choices_is_found_between_the_grids_points():
+    best = np.array([0.375, 0.625, 0.375])
+    runs = sampled(lambda x: -8 * ((x - best) ** 2).sum(axis=1), 60, 3, noise=0.02)
+    found = sml.decide(sml.fit(runs, study=with_choices(box_study(3)), preset="paper"), {"value": 1, "target": 0})
+    assert list(found.best_setting.values()) == pytest.approx(best, abs=0.07)
+
+
+def test_a_cost_that_is_an_output_counts_as_many_times_as_is_said(mixed):
+    options = [{"name": str(crews), "cost": 1, "inputs": {"crews": crews}} for crews in (1, 3)]
+    advice = decide(mixed, {"value": 1, "target": 0, "cost_output": "cost", "cost_factor": 2.5, "options": options}, {})
+    assert [each.cost for each in advice.prospects] == pytest.approx(1 + 2.5 * np.exp([1, 3]), rel=0.06)
+
+
+def test_with_a_low_goal_it_is_the_high_periods_that_are_penalised(timed):
+    study = timed.study.model_copy(update={"output": timed.study.output.model_copy(update={"goal": "low"})})
+    options = [{"name": "a"}, {"name": "b", "cost": 1}]
+    for target, misses in ((0.99, 0), (0.5, 2)):
+        decision = {"value": 1, "target": target, "period_penalty": 3, "options": options}
+        assert decide(timed.with_parts(study=study), decision, {}).prospects[0].cost == pytest.approx(
+            3 * misses, abs=0.05
+        )
+
+
+def test_a_count_that_equals_a_low_target_pays_no_penalty():
+    runs = sampled(lambda x: 1 + 3 * x[:, 0], 40, 1, noise=0.7)
+    emulator = sml.fit(runs.assign(y=runs.y.round().clip(0)), study=box_study(1), goal="low")
+    options = [{"name": "a", "inputs": {"a": 0.4}}, {"name": "b", "cost": 1, "inputs": {"a": 0.4}}]
+    terms = {"value": 0, "target": 2, "penalty": 5, "attitude": "averse", "risk_tolerance": 5, "options": options}
+    missed = emulator.distribution([0.4]).rvs(200_000, random_state=0) > 2
+    close(decide(emulator, terms, {}).prospects[0].worth, -5 * np.log(np.exp(missed * 1.0).mean()), slack=0.05)
+
+
+def test_the_emulators_share_of_the_variance_includes_its_draws_disagreement(one_level):
+    (level,) = (draw := one_level.draws[0]).levels
+    levels = (dataclasses.replace(level, shift=np.array(shift)) for shift in (0.2, 0, 0, -0.2))
+    emulator = dataclasses.replace(one_level, draws=tuple(dataclasses.replace(draw, levels=(own,)) for own in levels))
+    point = {"pump": 1, "valve": 1, "seal": 1}
+    outcome, runs = propagate(emulator, point), emulator.distribution(point).rvs(400_000, random_state=0)
+    assert sum(outcome.variances.values()) == pytest.approx(runs.var(), rel=0.02) and outcome.variances["inputs"] < 1e-6

@@ -88,3 +88,10 @@ def test_runs_aimed_at_a_decision_go_where_its_options_differ(wavy):
     aim = at_decision(problem_of(wavy, stated_decision(wavy, {"value": 1, "target": 0, "options": options})), {})
     batch = suggest(wavy, 12, [1], aim=aim)
     assert np.median(np.abs(np.abs(batch.table.b - 0.5) - 0.3)) < 0.03 and batch.gain > suggest(wavy, 12, [1]).gain
+
+
+def test_the_ends_of_the_interval_are_where_the_means_own_band_would_just_do(one_level):
+    found = sml.require(one_level, "pump", target=0.9, chance=0.8)
+    at = one_level.predict({"pump": [found.lower, found.upper], "valve": 2.25, "seal": 2.25})
+    means = at.latent_mean + np.array([1.96, -1.96]) * np.sqrt(at.latent_variance)
+    assert stats.norm.sf(stats.norm.ppf(0.9), means, np.sqrt(at.noise_variance)) == pytest.approx([0.8, 0.8], abs=0.01)

@@ -9,7 +9,7 @@ import sml_dashboard as sml
 from sml_dashboard.analysis.beliefs import InputDistributions
 from sml_dashboard.analysis.design.suggest import suggest
 from sml_dashboard.api.extending import extended
-from tests.support import STUDY, box_study, dense_covariance, dense_joint, sampled
+from tests.support import STUDY, box_study, covariance_at, dense_covariance, dense_joint, sampled
 
 
 def integrated_variance(emulator, table):
@@ -85,3 +85,24 @@ def test_results_join_their_own_levels_only_once(emulator):
         pytest.raises(sml.InputError, match="no run that the model lacks"),
     ):
         extended(dataclasses.replace(emulator, runs=tuple(runs)), results)
+
+
+def test_a_straight_line_is_not_trusted_so_far_that_runs_pile_at_its_ends():
+    line = sml.fit(
+        sampled(lambda x: 3 * x[:, 0], 12, 1, noise=0.1),
+        study=box_study(1, basis="linear", priors={"sigma": {"family": "lognormal", "median": 0.001, "log_sd": 0.01}}),
+    )
+    assert suggest(line, 20, [1]).table.a.between(0.15, 0.85).sum() >= 6
+
+
+def test_runs_aimed_at_a_decision_are_credited_with_the_difference_alone():
+    emulator = sml.fit(sampled(lambda x: np.sin(3 * x[:, 0]), 15, 1, noise=0.3), study=box_study(1), preset="paper")
+    options = [{"name": str(a), "inputs": {"a": a}} for a in (0.4, 0.6)]
+    batch = sml.suggest(emulator, 6, aim=sml.decide(emulator, {"value": 1, "target": 0, "options": options}))
+    new = batch.table[["a"]].to_numpy()
+    covariance = covariance_at(emulator, np.vstack([[[0.4], [0.6]], new]))
+    difference = covariance[0] - covariance[1]
+    learnt = difference[2:] @ np.linalg.solve(
+        covariance[2:, 2:] + np.diag(emulator.at(new).noise_variance), difference[2:]
+    )
+    assert batch.gain == pytest.approx(1 - np.sqrt(1 - learnt / (difference[0] - difference[1])), rel=1e-4)
