@@ -37,7 +37,7 @@ def validate(
     print(printable("\n".join([text.sentence, text.basis, *text.advice])))
     print(f"\n{text.answers().text()}\n\n{text.scores().text()}")
     if over_time := text.models[0].path_check:
-        print(printable(f"\n{coverage_sentence(over_time)} {coverage_basis(over_time)}"))
+        print(printable(f"\n{coverage_sentence(emulator.study, over_time)} {coverage_basis(over_time)}"))
 
 
 def sensitivity(

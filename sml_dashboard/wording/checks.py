@@ -37,7 +37,12 @@ class Checked:
         verdict = judge(self.emulator, self.validation)
         if not self.path_check or self.path_check.trusted:
             return verdict
-        finding = Finding("bands", "its bands through time are too narrow", coverage_sentence(self.path_check), True)
+        finding = Finding(
+            "bands",
+            "its bands through time are too narrow",
+            coverage_sentence(self.emulator.study, self.path_check),
+            True,
+        )
         return replace(verdict, findings=(*verdict.findings, finding))
 
 
@@ -77,7 +82,7 @@ class CheckText:
         questions = ["Are the bands honest?", "How much do the inputs explain?", "Can these runs show what is claimed?"]
         columns = [
             [
-                _answer(model.verdict, "bands", "its errors are the size it says"),
+                _answer(model.verdict, "bands", model.verdict.errors),
                 f"{model.verdict.explained:.0%} of the variation between runs",
                 _answer(model.verdict, "design", "no blind spot was found"),
             ]
@@ -96,6 +101,14 @@ class CheckText:
         return [
             text if len(names) == len(self.models) else f"{', '.join(names)}: {text}" for text, names in found.items()
         ]
+
+    def _error(self, size: float) -> str:
+        shown = self.format
+        return (
+            f"under {shown.amount(shown.step / shown.factor)}"
+            if size * shown.factor < shown.step / 2 and not shown.relative
+            else shown.amount(size)
+        )
 
     def scores(self) -> Table:
         transform = self.study.output.transform
@@ -118,7 +131,7 @@ class CheckText:
                 [
                     f"{len(emulator.runs[-1]):,}",
                     " + ".join(f"{len(level):,}" for level in emulator.runs[:-1]) or "none",
-                    self.format.amount(validation.rmse_original),
+                    self._error(validation.rmse_original),
                     f"{validation.rmse:.4g}",
                     f"{validation.score:,.1f}",
                     f"{validation.log_score:.3f}",

@@ -65,7 +65,11 @@ class Money:
         if self.problem.cost:
             times = f" {d.cost_factor:g} times" * (d.cost_factor != 1)
             costs.append(f"{self.problem.cost.study.output.title} counts{times} as a cost")
-        risk = "neutral" if d.attitude == "neutral" else f"{d.attitude}, with a tolerance of {d.risk_tolerance:g}"
+        risk = (
+            "neutral"
+            if d.attitude == "neutral"
+            else f"{d.attitude}, with a tolerance of {exactly(d.risk_tolerance or 0)}"
+        )
         return " ".join(
             [*said, *([f"Besides, {listing(costs)}."] if costs else []), f"The attitude to risk is {risk}."]
         )

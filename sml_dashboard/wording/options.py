@@ -33,10 +33,10 @@ class OptionsText:
         advice, choice = self.advice, self.advice.choice
         if advice.margin.value <= max(2 * advice.margin.error, self.money.step / 2):
             return "The leading options are too close to call."
-        if choice.best.value < max(prospect.best.value for prospect in advice.prospects):
+        if choice.best.value < (often := max(advice.prospects, key=lambda each: each.best.value)).best.value:
             return (
                 f"Choose {choice.option.name}: it is worth {self.money(advice.margin.value)} more than the next "
-                "option. Another is best more often, but loses more when it is not."
+                f"option. {often.option.name} is best more often, but loses more when it is not."
             )
         return (
             f"Choose {choice.option.name}: it is worth {self.money(advice.margin.value)} more than the next "

@@ -38,6 +38,7 @@ def _stretch(item: Input, start: Value, end: Value) -> str:
 
 def caveats(found: Requirement) -> str:
     doubt = "There is some chance that no value is enough. " * (not found.certain and found.kind not in ("any", "none"))
+    doubt += "The emulator cannot tell whether the values between these ranges really fail. " * found.doubtful_gaps
     return (doubt + "This is outside the range of the runs." * found.extrapolated).strip()
 
 
@@ -68,6 +69,6 @@ def requirement_sentence(study: Study, shown: OutputFormat, found: Requirement) 
     )
     reach = " to ".join(dict.fromkeys(ends))
     if not found.certain:
-        reach = f"{ends[0]} or more" if found.kind == "at least" else f"{ends[1]} or less"
-    plain = reach.removesuffix(" or more").removesuffix(" or less") == _number(item, setting(item, found) or 0)
+        reach = f"perhaps only {ends[0]}" if found.kind == "at least" else f"perhaps up to {ends[1]}"
+    plain = ends[0] == ends[1] or (not found.certain and reach.split()[-1] == _number(item, setting(item, found) or 0))
     return f"For {aim}, {demand} {found.kind} {value}{'' if plain else f' ({reach})'}."

@@ -16,9 +16,10 @@ def time_text(time: float, times: Array) -> str:
     return f"{rounded(time, round_step(np.ptp(times), 20)):z,.10g}".replace("-", "−")
 
 
-def coverage_sentence(check: PathCheck) -> str:
+def coverage_sentence(study: Study, check: PathCheck) -> str:
     start, end = (time_text(time, check.times) for time in check.times[check.weakest[[0, -1]]])
-    weakest = f"{check.inside[:, check.weakest].mean():.0%} from time {start} to {end}"
+    stretch = f"{start} to {end} {study.time.unit}" if study.time and study.time.unit else f"time {start} to {end}"
+    weakest = f"{check.inside[:, check.weakest].mean():.0%} from {stretch}"
     held = f"Through time, the 95% bands hold {check.coverage:.0%} of the values, and at their weakest {weakest}"
     return f"{held}." if check.trusted else f"{held}: too few. Read them as wider than they are, and add runs."
 

@@ -1,6 +1,7 @@
 import io
 import json
 import pickle
+import re
 import subprocess
 import sys
 
@@ -10,7 +11,7 @@ import pytest
 from scipy import integrate, stats
 
 import sml_dashboard as sml
-from tests.support import STUDY, known_runs
+from tests.support import STUDY, box_study, known_runs, sampled
 
 MARKUP = "<img src=x>$a$\x1b[2J"
 DECISION = {"value": 100, "target": 0.9, "options": [{"name": MARKUP}, {"name": "B", "inputs": {"pump": 2}}]}
@@ -191,3 +192,16 @@ def test_a_count_is_drawn_as_bars_that_add_up():
     runs = pd.DataFrame({"load": (load := rng.uniform(1, 3, 40)), "faults": rng.poisson(load)})
     bars = sml.propagate(sml.fit(runs, output="faults")).plot().axes[0].patches
     assert bars[0].get_center()[0] == 0 and sum(bar.get_height() for bar in bars) == pytest.approx(100, abs=0.2)
+
+
+def test_an_exact_fit_says_so_and_an_input_that_only_interacts_is_asked_about():
+    runs = sampled(lambda x: 500 + 60 * x[:, 0] + 90 * x[:, 0] * x[:, 1], 50, 3, lower=-1)
+    emulator = sml.fit(runs, study=box_study(3, -1, 1))
+    assert (
+        sml.sensitivity(emulator)
+        .to_dict()["plan"]
+        .endswith("first. b matters through interactions, so ask about it too.")
+    )
+    check = sml.validate(emulator)
+    assert check.verdict.endswith("too small to matter.") and re.search(r"median\) +under ", repr(check))
+    assert "(" not in sml.require(emulator, "a", target=520, chance=0.9).sentence

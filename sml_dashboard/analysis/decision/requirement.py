@@ -48,6 +48,8 @@ class Requirement:
     least: float
     """The least chance over the range."""
     extrapolated: bool
+    doubtful_gaps: bool
+    """Whether there are several ranges that, for all that the emulator knows, may be one."""
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {
@@ -182,4 +184,5 @@ def require(emulator: Surface, name: str, target: float, chance: float, others: 
         (item.value(values[ranks.argmax()]), float(curves[0].max())),
         float(curves[0].min()),
         bool(emulator.outside(checked)[0, index if len(futures) > 1 else slice(None)].any()),
+        len(found) > 1 and any(start <= found[0][0] and found[-1][1] <= end for start, end in hoped),
     )

@@ -13,6 +13,8 @@ from .indices import Indices, Interval
 
 WORTH_ASKING = 0.05
 """The share of the variance that knowing an input must remove."""
+_JOINTLY = 0.1
+"""Or the share that its interactions must carry."""
 
 
 def share_range(interval: Interval) -> str:
@@ -29,6 +31,12 @@ class Plan:
     noise: Interval
     setting: str
     """The values of the choices at which it holds, in words; or nothing, if there are none."""
+    jointly: tuple[Input, ...]
+    """Those that matter only through interactions, so that knowing one pays once another is known."""
+
+    @property
+    def to_ask(self) -> tuple[Input, ...]:
+        return (*self.worth, *self.jointly)
 
     @property
     def shares(self) -> str:
@@ -41,9 +49,18 @@ class Plan:
     def sentence(self) -> str:
         if not self.ranking:
             return "Every input is a choice, so there is nothing to ask about."
-        if not self.worth:
+        if not self.to_ask:
             return f"N{self.shares[1:]}, so none is worth asking about."
-        return f"{self.shares}: ask about {'it' if len(self.worth) == 1 else 'these'} first."
+        if not self.worth:
+            return f"N{self.shares[1:]}. {self.interactions}"
+        first = f"{self.shares}: ask about {'it' if len(self.worth) == 1 else 'these'} first."
+        return f"{first} {self.interactions}".strip()
+
+    @property
+    def interactions(self) -> str:
+        names, one = listing(item.title for item in self.jointly), len(self.jointly) == 1
+        said = f"{names} {'matters' if one else 'matter'} through interactions, so ask about {'it' if one else 'them'}"
+        return f"{said}{' too' * bool(self.worth)}." if self.jointly else ""
 
     @property
     def noise_sentence(self) -> str:
@@ -74,7 +91,14 @@ def make_plan(study: Study, indices: Indices, given: Beliefs | None = None) -> P
     ranking = ranked(study.unknowns, indices)
     worth = tuple(item for item, share in ranking if share.median >= WORTH_ASKING)
     together = indices.together(item.name for item in worth)
-    return Plan(ranking, worth, together, indices.noise, setting_of(study, given))
+    jointly: tuple[Input, ...] = ()
+    # Total indices take time, and cannot tell unless the interactions together are large enough.
+    if np.median(1 - indices.first_order_draws.sum(axis=0) - indices.noise_draws) >= _JOINTLY:
+        shared = dict(
+            zip(indices.names, np.median(indices.total_draws - indices.first_order_draws, axis=1), strict=True)
+        )
+        jointly = tuple(item for item, _ in ranking if item not in worth and shared[item.name] >= _JOINTLY)
+    return Plan(ranking, worth, together, indices.noise, setting_of(study, given), jointly)
 
 
 def leader_sentence(study: Study, indices: Indices) -> str:

@@ -45,6 +45,13 @@ class Verdict:
     findings: tuple[Finding, ...]
     explained: float
     """The share of the variance of left-out training runs that the inputs predict."""
+    exact: bool = False
+    """Whether the errors are so small that the bands were not judged."""
+
+    @property
+    def errors(self) -> str:
+        """What is said of them when nothing is wrong."""
+        return "its errors are too small to matter" if self.exact else "its errors are the size it says"
 
     @property
     def trusted(self) -> bool:
@@ -55,7 +62,7 @@ class Verdict:
         """What follows the emulator's name in a sentence."""
         problems = [f.problem for f in self.findings if f.serious or self.trusted]
         if not problems:
-            return "can be trusted: its errors are the size it says, with no pattern"
+            return f"can be trusted: {self.errors}{'' if self.exact else ', with no pattern'}"
         return f"{'can be trusted, though' if self.trusted else 'needs care:'} {', and '.join(problems)}"
 
 
@@ -64,8 +71,9 @@ def judge(emulator: Surface, validation: Validation) -> Verdict:
     explained = max(0.0, 1 - own.rmse**2 / float(own.observed.var()))
     if coded := _codes(emulator, validation):  # All else that is wrong would follow from those.
         return Verdict(tuple(coded), explained)
-    findings = [*_bands(emulator, validation, own), *_below_zero(own), *_signal(emulator, explained)]
-    return Verdict((*findings, *blind_spots(emulator)), explained)
+    exact = bool(validation.rmse < _EXACT * own.observed.std())
+    findings = [*_bands(emulator, validation, own, exact), *_below_zero(own), *_signal(emulator, explained)]
+    return Verdict((*findings, *blind_spots(emulator)), explained, exact)
 
 
 def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
@@ -106,7 +114,7 @@ def _signal(emulator: Surface, explained: float) -> list[Finding]:
     return []
 
 
-def _bands(emulator: Surface, validation: Validation, own: Validation) -> list[Finding]:
+def _bands(emulator: Surface, validation: Validation, own: Validation, exact: bool) -> list[Finding]:
     errors, findings = validation.cholesky_errors, []
     if len(errors) < _FEWEST:
         advice = f"Only {len(errors)} runs could be checked. Make at least 20 more."
@@ -114,7 +122,7 @@ def _bands(emulator: Surface, validation: Validation, own: Validation) -> list[F
     if validation.seen:
         advice = f"{validation.seen:,} of these runs were used in the fit. Check against other runs, or against none."
         findings.append(Finding("bands", "this check flatters it", advice, True))
-    if validation.rmse < _EXACT * own.observed.std():
+    if exact:
         return findings
     findings += [*_size(errors), *(_shifting_regimes(emulator, validation, own) or _patterns(emulator, validation))]
     if np.median(validation.prediction.noise_variance / validation.prediction.run_variance) < 0.2:

@@ -92,6 +92,9 @@ class Diagnostics(param.Parameterized, CheckText):
             judgement = "too few" if share < low else "more than they need" if share > high else "as they should"
             owner = "The" if len(self.models) == 1 else f"{model.name}'s"
             parts.append(f"{owner} 95% intervals hold {share:.0%} of the runs: {judgement}.")
+            held, (least, most) = model.validation.coverage(NOMINAL), model.validation.coverage_band(NOMINAL)
+            if low <= share <= high and max(few := np.sum(held < least), np.sum(held > most)) >= 3:
+                parts.append(f"Some narrower ones hold {'too few' if few >= 3 else 'more than they need'}.")
         return " ".join(parts)
 
     def coverage_table(self) -> Table:

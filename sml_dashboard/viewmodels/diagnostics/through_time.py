@@ -22,7 +22,8 @@ class TimeCoverage:
     @property
     def sentence(self) -> str:
         names = [f"{model.name}: " * (len(self.models) > 1) for model in self.models]
-        said = (name + coverage_sentence(check) for name, check in zip(names, self._checks, strict=True))
+        study = self.models[0].emulator.study
+        said = (name + coverage_sentence(study, check) for name, check in zip(names, self._checks, strict=True))
         return f"{' '.join(said)} {coverage_basis(self._checks[0])}"
 
     def curves(self) -> list[tuple[Array, Array]]:

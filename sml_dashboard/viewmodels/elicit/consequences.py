@@ -35,10 +35,10 @@ class Consequences:
 
     def plan_sentence(self, opinions: Opinions) -> str:
         plan = self.room_plan(opinions)
-        left = [item.title for item in plan.worth if item.name not in opinions.agreed]
+        left = [item.title for item in plan.to_ask if item.name not in opinions.agreed]
         if stale := [item.title for item in self.study.inputs if item.name in opinions.outdated]:
             return f"The consensus on {listing(stale)} is older than the last round. Save it again, or change it."
-        if not plan.worth:
+        if not plan.to_ask:
             return plan.sentence
         if not left:
             return "Every input that is worth the room's time is agreed."
@@ -51,7 +51,7 @@ class Consequences:
         plan, rows = self.plan(party.beliefs) if party else self.room_plan(opinions), []
         for item, share in plan.ranking:
             last = opinions.workshop.latest_round(item.name)
-            stage = "Worth asking" if item in plan.worth else ""
+            stage = "Worth asking" * (item in plan.to_ask) + ", for its interactions" * (item in plan.jointly)
             if item.name in opinions.agreed:
                 stage = "Agreed before the last round" if item.name in opinions.outdated else "Agreed"
             elif last:

@@ -58,7 +58,15 @@ class InputMap(pn.viewable.Viewer):
         for colour, width in (("white", 5), (INK, 2)):
             plot.multi_line("x", "y", source=contour, color=colour, line_width=width)
         plot.scatter("x", "y", source=self._here, size=13, color=INK, line_color="white", line_width=2)
-        plot.add_tools(HoverTool(renderers=[cells], tooltips=[("Chance", "@image{0}%"), ("Mean", "@mean{0,0.0[00]}")]))
+        plot.add_tools(
+            HoverTool(
+                renderers=[cells],
+                tooltips=[
+                    ("Chance", "@image{0}%"),
+                    ("Mean", "@mean{0.0}%" if response.format.unit == "%" else "@mean{0,0.0[00]}"),
+                ],
+            )
+        )
         plot.grid.visible = False
         style = {"major_label_text_font": FONT, "major_label_text_font_size": "13px", "title_text_font": FONT}
         plot.add_layout(

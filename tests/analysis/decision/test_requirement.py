@@ -43,7 +43,12 @@ def test_any_none_and_several(wavy):
     several = sml.require(wavy, "b", target=1.5, chance=0.5)
     edges = np.array([0, np.pi / 3, 5 * np.pi / 3, 7 * np.pi / 3]) / 10
     assert np.ravel(several.ranges) == pytest.approx(edges, abs=0.015) and ", or from" in sentence(wavy, several)
-    assert several.lower <= several.value <= several.upper
+    assert several.lower <= several.value <= several.upper and not several.doubtful_gaps
+
+
+def test_a_gap_that_the_emulator_is_unsure_of_is_not_passed_off_as_a_fact():
+    found = sml.require(sml.load("wind-farm"), "blades", target=0.95, chance=0.9, others={"gearbox": 0.8})
+    assert len(found.ranges) == 2 and "cannot tell whether the values between" in found.sentence
 
 
 def test_a_low_goal_a_whole_number_a_log_scale_and_a_category(mixed):
