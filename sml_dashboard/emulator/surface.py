@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..aliases import Array
+from ..aliases import Array, Positions
 from ..errors import InputError, counted, listing, warn
 from ..gp.posterior import Posterior, Reached
 from ..gp.regimes import Mixture, Regimes
@@ -218,9 +218,8 @@ class Surface:
         with self._threads():
             return Predictive.joined([part(x[rows]) for rows in self.members[0].posterior.chunks(len(x))])
 
-    def in_rotation(self, x: Array, first: int = 0) -> Predictive:
-        """Point n under draw ``first + n`` alone, in rotation. Averaged over many points, so are the draws."""
-        draw = (first + np.arange(len(x))) % len(self.draws)
+    def each_under(self, x: Array, draw: Positions) -> Predictive:
+        """Point n under the draw of number ``draw[n]`` alone."""
         parts = [self.under(slice(n, n + 1)).at(x[draw == n]) for n in np.unique(draw)]
         return Predictive.joined(parts)[np.argsort(np.argsort(draw, kind="stable"))]
 

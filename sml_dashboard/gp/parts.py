@@ -6,6 +6,7 @@ functions, not a matrix for each input. Beyond the interval they hold still.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,15 +20,16 @@ _REACH = 3.0
 def harmonics(z: Array, count: int, reach: float = _REACH, wave: np.ufunc = np.cos) -> Array:
     """``wave(j angle)`` for j from 1 to ``count``, where the angle goes from 0 to pi: (count * inputs, points).
 
-    Cosines and sines both follow Chebyshev's recurrence.
+    The table doubles at each step, since ``wave((m + j) a) = 2 cos(m a) wave(j a) ∓ wave((m - j) a)``.
     """
     angle = (z.T.clip(-reach, reach) + reach) * (np.pi / (2 * reach))
-    table = np.empty((count + 1, *angle.shape))
+    table, combine, done = np.empty((count + 1, *angle.shape)), np.subtract if wave is np.cos else np.add, 1
     table[0], table[1] = wave(0.0), wave(angle)
     twice = 2 * (table[1] if wave is np.cos else np.cos(angle))
-    for j in range(2, count + 1):
-        np.multiply(twice, table[j - 1], out=table[j])
-        table[j] -= table[j - 2]
+    while done < count:
+        new = table[done + 1 : 2 * done + 1]
+        combine(np.multiply(twice, table[1 : len(new) + 1], out=new), table[done - 1 :: -1][: len(new)], out=new)
+        twice, done = twice * twice - 2, 2 * done
     return table[1:].reshape(count * z.shape[1], len(z))
 
 
@@ -38,7 +40,7 @@ class Parts:
     lengthscales: Array
     waves: int
 
-    @property
+    @cached_property
     def frequencies(self) -> Array:
         return np.arange(1, self.waves + 1, dtype=float)[:, None] * (np.pi / (2 * _REACH))
 

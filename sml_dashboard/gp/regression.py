@@ -4,7 +4,7 @@ import numpy as np
 
 from ..aliases import Array
 
-_MOST_ROWS = 2000
+MOST_ROWS = 2000
 _FEWEST_ROWS = 10
 
 
@@ -28,7 +28,7 @@ def left_out_errors(y: Array, x: Array) -> Array:
 
 def explained(y: Array, x: Array) -> float:
     """The share of the variance of y that ``x`` (rows, columns) predicts. Rows that repeat count once."""
-    rows = np.column_stack([y, x])[:: 1 + len(y) // _MOST_ROWS]
+    rows = np.column_stack([y, x])[:: 1 + len(y) // MOST_ROWS]
     rows = np.unique(rows[np.isfinite(rows).all(axis=1)], axis=0)
     if len(rows) < _FEWEST_ROWS or not x.shape[1] or not np.ptp(rows[:, 0]):
         return 0.0

@@ -35,10 +35,10 @@ class Outcome:
 def propagate(emulator: Surface, beliefs: Beliefs) -> Outcome:
     inputs = InputDistributions(emulator.study, {**emulator.study.choices, **beliefs})
     # Each point is taken under two draws of the hyperparameters, so that their disagreement can be told apart.
-    x = inputs.sample(_POINTS)
-    each, half = emulator.in_rotation(x), len(emulator.draws) // 2
-    own = each.mean()
-    others = emulator.in_rotation(x, half).mean() if half else own
+    x, count = inputs.sample(_POINTS), len(emulator.draws)
+    turns = np.arange(_POINTS) + np.unique([0, count // 2])[:, None]
+    both = emulator.each_under(np.tile(x, (len(turns), 1)), turns.ravel() % count)
+    each, (own, others) = both[:_POINTS], both.mean().reshape(turns.shape)[[0, -1]]
     mean, between = float(own.mean() + others.mean()) / 2, float(np.mean((own - others) ** 2)) / 2
 
     # The law of total variance, twice: over the inputs, then the emulator's error, then the noise.

@@ -11,7 +11,7 @@ from ...study.variables import Column
 from ..matching import find_column
 from ..reading import is_headless, source_of
 from . import clues
-from .kinds import follows
+from .kinds import follows, thinned
 
 LIKELY_OUTPUT = "looks like another output"
 
@@ -69,6 +69,7 @@ def _is_output_too(table: pd.DataFrame, name: Any, inputs: list[Any], outputs: l
         return True
     if not inputs or len(table) < 12:
         return False
+    table = thinned(table)
     share = follows(table, name, inputs)
     numbers = [clues.finite(table[each]) for each in inputs if clues.is_numeric(table[each])]
     own = clues.finite(table[name]) if clues.is_numeric(table[name]) else np.zeros(0)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ... import limits
 from ...aliases import Array
-from ...gp.regression import explained
+from ...gp.regression import MOST_ROWS, explained
 from ..names import is_availability, plain, says_percent, split_unit
 from ..reading import is_headless
 from . import clues
@@ -52,8 +52,14 @@ def _columns(table: pd.DataFrame, names: Sequence[Any]) -> Array:
     return np.hstack(parts)
 
 
+def thinned(table: pd.DataFrame) -> pd.DataFrame:
+    """Enough rows to guess from."""
+    return table.iloc[:: 1 + len(table) // MOST_ROWS]
+
+
 def follows(table: pd.DataFrame, name: Any, others: Sequence[Any]) -> float:
     """The share of a column's variance that others predict."""
+    table = thinned(table)
     own, known = _columns(table, [name]), _columns(table, others)
     return max((explained(values, known) for values in own.T[:5]), default=0.0)
 
