@@ -47,8 +47,10 @@ def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
 
     ``nines`` keeps to codes of that form, as suits inputs, which may be far apart on purpose.
     """
-    values, counts = np.unique(y, return_counts=True)
     suspect = np.zeros(len(y), dtype=bool)
+    if nines and not any(_NINES.fullmatch(f"{end:.15g}") for end in (y.min(initial=np.inf), y.max(initial=-np.inf))):
+        return suspect
+    values, counts = np.unique(y, return_counts=True)
     if len(values) < 8:
         return suspect
     for end, inner in ((0, 1), (-1, -2)):

@@ -1,5 +1,6 @@
 """Log prior densities, up to constants, with their derivatives."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -28,23 +29,32 @@ def log_prior(prior: Prior, free: Array) -> tuple[float, Array]:
     if isinstance(prior, InverseGammaPrior):
         pull = prior.scale * np.exp(-free)
         return float((-(prior.shape + 1) * free - pull).sum()), pull - prior.shape - 1
-    mean, sd = (prior.mean, prior.sd) if isinstance(prior, NormalPrior) else (np.log(prior.median), prior.log_sd)
-    deviation = (free - mean) / sd
-    return float(-0.5 * deviation @ deviation), -deviation / sd
+    return _normal(*_moments(prior), free)
+
+
+def _moments(prior: NormalPrior | LogNormalPrior) -> tuple[float, float]:
+    return (prior.mean, prior.sd) if isinstance(prior, NormalPrior) else (math.log(prior.median), prior.log_sd)
+
+
+def _normal(mean: float, sd: float, free: Array) -> tuple[float, Array]:
+    slope = (mean - free) / sd**2
+    return -0.5 * sd**2 * float(slope.dot(slope)), slope
 
 
 def sampled_block(size: int, prior: Prior, bounds: tuple[float, float], step: float) -> Block:
     """For sampling, which needs the density of what is moved, and so the Jacobian that `log_prior` leaves out."""
+    if isinstance(prior, NormalPrior | LogNormalPrior):
+        return Block(size, normal(*_moments(prior)), bounds, step)
 
     def density(free: Array) -> tuple[float, Array]:
         value, slope = log_prior(prior, free)
-        return (value + free.sum(), slope + 1) if isinstance(prior, GammaPrior | InverseGammaPrior) else (value, slope)
+        return value + free.sum(), slope + 1
 
     return Block(size, density, bounds, step)
 
 
 def normal(mean: float, sd: float) -> Callable[[Array], tuple[float, Array]]:
-    return partial(log_prior, NormalPrior(mean=mean, sd=sd))
+    return partial(_normal, mean, sd)
 
 
 def student(scale: float, free: Array) -> tuple[float, Array]:

@@ -43,7 +43,7 @@ def _no_input(column: pd.Series, others: Sequence[pd.DataFrame], source: str) ->
         values = np.concatenate(
             [clues.finite(column), *(clues.finite(t[name]) for t, name in found if name is not None)]
         )
-        return None if len(np.unique(values)) > 1 else ("is the same in every run, so its effect is unknown", True)
+        return None if (values != values[:1]).any() else ("is the same in every run, so its effect is unknown", True)
     _check_not_numbers(column, source)
     if column.nunique() == 1 and column.notna().all():
         return "is the same in every run, so its effect is unknown", True

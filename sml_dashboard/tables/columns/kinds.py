@@ -28,7 +28,7 @@ _SHARE = re.compile(r"availab|uptime|share|fraction|proportion|probabilit|reliab
 def input_kind(column: pd.Series) -> str:
     if column.dtype.kind not in "fiu":
         return "category"
-    values = np.unique(clues.finite(column))
+    values = np.sort(clues.finite(pd.Series(column.unique())))
     if clues.may_mark_levels(column) and (np.diff(values) != 1).any():
         return "category"
     coded = len(values) and set(values) <= {-1, 0, 1} and values[0] == -1  # The ends of a range, in a factorial design.
