@@ -1,4 +1,4 @@
-"""Suggested runs beside a Latin hypercube of equal total cost. This is the slowest part: about ten minutes."""
+"""Suggested runs beside a Latin hypercube of equal total cost."""
 
 import warnings
 from concurrent.futures import ProcessPoolExecutor
