@@ -26,14 +26,9 @@ from ..tables.matching import Points, to_points
 from .arguments import check_path, expect, generator, whole
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..public.emulators import Picture
 
 _AT_ONCE = 2000
-
-
-def _typical(run: Predictive) -> dict[str, Array]:
-    median, lower, upper = run.ppf([[0.5], [0.025], [0.975]])
-    return {"mean": run.mean(), "median": median, "lower": lower, "upper": upper}
 
 
 def beside_inputs(study: Study, x: Array, results: dict[str, Array], index: pd.Index | None = None) -> pd.DataFrame:
@@ -51,7 +46,7 @@ class RunDistribution(Predictive):
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each point, with a run's ``mean``, ``median``, and ``lower`` and ``upper`` (95%)."""
-        return pd.DataFrame(_typical(self))
+        return pd.DataFrame(self.summary())
 
     def __repr__(self) -> str:
         return f"One run's distribution at {counted(len(self), 'point')}\n{self[:5].to_frame()}"
@@ -166,7 +161,7 @@ class Emulator(Surface):
 
     def _summary(self, x: Array, target: float | None) -> dict[str, Array]:
         run = self.at(x)
-        results = _typical(run)
+        results = run.summary()
         results |= {name: getattr(run, name) for name in ("latent_mean", "latent_variance", "noise_variance")}
         return (
             results if target is None else results | {"chance": run.chance_of_meeting(target, self.study.output.goal)}
@@ -194,7 +189,7 @@ class Emulator(Surface):
                 results[name][start : start + _AT_ONCE] = values
         return beside_inputs(self.study, x, results, points.index if isinstance(points, pd.DataFrame) else None)
 
-    def plot(self, at: Mapping[str, Value] | None = None) -> "Figure":
+    def plot(self, at: Mapping[str, Value] | None = None) -> "Picture":
         """The Explore tab's picture: any path through time, and the prediction along each input through one point.
 
         Inputs that ``at`` leaves out are at their defaults, or else mid-range.

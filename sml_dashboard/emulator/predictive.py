@@ -183,6 +183,11 @@ class Predictive:
         """The ends (2, points) of the central interval that holds this share of runs."""
         return self.ppf([[(1 - share) / 2], [(1 + share) / 2]])
 
+    def summary(self) -> dict[str, Array]:
+        """A run's ``mean`` and ``median``, and the ``lower`` and ``upper`` ends of its 95% interval."""
+        median, lower, upper = self.ppf([[0.5], [0.025], [0.975]])
+        return {"mean": self.mean(), "median": median, "lower": lower, "upper": upper}
+
     def chance_of_meeting(self, target: Any, goal: str) -> Array:
         """The chance that one run is at least the target if the goal is "high", and otherwise at most."""
         least, most = self.cell(np.asarray(target, dtype=float))

@@ -1,5 +1,7 @@
 """The public interface: a function for each question, and results that print and plot themselves."""
 
+# ruff: noqa: F401 (the package's own ``__all__`` lists these)
+
 from ..api import Emulator, fit, load, read_runs
 from ..study.study import Study
 from .checking import validate
@@ -8,19 +10,3 @@ from .deciding import decide, require
 from .indices import sensitivity
 from .judging import fit_judgements
 from .propagating import propagate
-
-__all__ = [
-    "Emulator",
-    "Study",
-    "decide",
-    "design",
-    "fit",
-    "fit_judgements",
-    "load",
-    "propagate",
-    "read_runs",
-    "require",
-    "sensitivity",
-    "suggest",
-    "validate",
-]

@@ -18,7 +18,7 @@ from ..wording.table import Table
 from .results import Result, check_emulator, fields_of
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..views.pictures.picture import Picture
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,18 +69,17 @@ class Validation(Result, diagnostics.Validation):
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each run: its inputs, what was ``observed``, the prediction, and the two kinds of error."""
-        median, lower, upper = self.prediction.ppf([[0.5], [0.025], [0.975]])
-        results = {"observed": self.runs.y, "median": median, "lower": lower, "upper": upper}
+        predicted = self.prediction.summary()
+        results = {"observed": self.runs.y} | {name: predicted[name] for name in ("median", "lower", "upper")}
         results |= {"standardised_error": self.standardised_errors, "cholesky_error": self.cholesky_errors}
         return beside_inputs(self._checked.emulator.study, self.runs.x, results)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Picture":
         """Observed against predicted, chances said against seen, the errors' quantiles, and coverage."""
         from ..viewmodels.diagnostics.tab import Diagnostics
-        from ..viewmodels.models import Model
         from ..views.pictures.checks import checks
 
-        return checks(Diagnostics([Model(**fields_of(self._checked))]))
+        return checks(Diagnostics([self._checked]))
 
 
 def validate(emulator: Emulator, runs: pd.DataFrame | None = None) -> Validation:

@@ -25,7 +25,7 @@ from ..wording.table import Table
 from .results import Result, checked_beliefs, doubt_about, fields_of, warn_of_belief_outside
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..views.pictures.picture import Picture
 
 _ROW = ("input", "target", "chance", "kind", "value", "lower", "upper", "certain", "extrapolated")
 
@@ -61,7 +61,7 @@ class Requirement(Result, requirement.Requirement):
         """One row, so that several requirements can be joined with ``pd.concat``."""
         return pd.DataFrame([{name: getattr(self, name) for name in _ROW}])
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Picture":
         """The chance of meeting the target along the input, with its 95% band, and the values that will do."""
         from ..views.pictures.decisions import chance_along
 
@@ -154,7 +154,7 @@ class Conclusion(Result, deciding.Conclusion):
         choices = pd.DataFrame(list(table.pop("setting")))
         return choices.rename(columns={name: f"{name} (input)" for name in table}).join(table)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Picture":
         """The options' outcomes; or, if there are none, the settings tried."""
         from ..views.pictures.decisions import outcomes, settings
 

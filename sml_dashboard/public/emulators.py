@@ -14,7 +14,7 @@ from ..wording.table import Table
 from .results import as_html
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..views.pictures.picture import Picture
 
 
 def html_of(emulator: Emulator) -> str:
@@ -32,7 +32,7 @@ def html_of(emulator: Emulator) -> str:
     )
 
 
-def picture_of(emulator: Emulator, at: Mapping[str, Value] | None) -> "Figure":
+def picture_of(emulator: Emulator, at: Mapping[str, Value] | None) -> "Picture":
     from ..views.pictures.predictions import prediction
 
     study = emulator.study

@@ -20,7 +20,7 @@ from ..wording.table import Table
 from .results import Result, checked_beliefs, doubt_about, warn_of_belief_outside
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..views.pictures.picture import Picture
 
 
 class _Shares(Result, indices.Indices):
@@ -45,7 +45,7 @@ class _Shares(Result, indices.Indices):
         rows = [(*first[name], *total[name]) for name in self.names]
         return pd.DataFrame(rows, index=pd.Index(self.names, name="input"), columns=columns)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Picture":
         """Boxplots of the indices, and the main effects of the leading inputs."""
         from ..viewmodels.sensitivity.shares import Shares
         from ..views.pictures.sensitivity import shares

@@ -14,7 +14,7 @@ from ..wording.table import Table
 from .results import Result
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..views.pictures.picture import Picture
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,7 +70,7 @@ class Judgement(Result):
         said = f"{kind}: its median is {median:.4g}, and 90% lies from {low:.4g} to {high:.4g}."
         return [said], Table(["Below", "Stated", "Fitted"], rows)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Picture":
         """The density, with the stated values marked."""
         from ..views.pictures.beliefs import density
 

@@ -19,7 +19,7 @@ from ..wording.targets import target_text
 from .results import Result, checked_beliefs, doubt_about, fields_of, warn_of_belief_outside
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..views.pictures.picture import Picture
 
 _SOURCES = {"inputs": "The uncertain inputs", "emulator": "The emulator's own error", "noise": "The simulator's noise"}
 
@@ -69,11 +69,11 @@ class Outcome(Result, propagation.Outcome):
 
     def to_frame(self) -> pd.DataFrame:
         """One row: ``mean``, ``median``, ``lower``, ``upper`` (95%), each source's variance, and ``outside``."""
-        row = dict(zip(("mean", "median", "lower", "upper"), [self.mean, *self.ppf([0.5, 0.025, 0.975])], strict=True))
+        row = {name: values[0] for name, values in self.run.summary().items()} | {"mean": self.mean}
         row |= {f"{name}_variance": variance for name, variance in self.variances.items()}
         return pd.DataFrame([row | {"outside": self.outside}])
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Picture":
         """The density of one run."""
         from ..views.pictures.beliefs import density
 

@@ -63,12 +63,11 @@ def requirement_sentence(study: Study, shown: OutputFormat, found: Requirement) 
         edge, low, high = (_number(item, float(each)) for each in (setting(item, found) or 0, found.lower, found.upper))
         return f"For {aim}, {demand} {stretches} (the edge at {edge} may be from {low} to {high})."
     assert found.lower is not None and found.upper is not None
-    value, ends = (
-        input_text(item, setting(item, found) or 0),
-        [_number(item, end) for end in (found.lower, found.upper)],
-    )
-    reach = " to ".join(dict.fromkeys(ends))
-    if not found.certain:
-        reach = f"perhaps only {ends[0]}" if found.kind == "at least" else f"perhaps up to {ends[1]}"
-    plain = ends[0] == ends[1] or (not found.certain and reach.split()[-1] == _number(item, setting(item, found) or 0))
-    return f"For {aim}, {demand} {found.kind} {value}{'' if plain else f' ({reach})'}."
+    value, (low, high) = setting(item, found) or 0, (_number(item, end) for end in (found.lower, found.upper))
+    said = f"For {aim}, {demand} {found.kind} {input_text(item, value)}"
+    if low == high:
+        return f"{said}."
+    if found.certain:
+        return f"{said} ({low} to {high})."
+    words, end = ("only", low) if found.kind == "at least" else ("up to", high)
+    return f"{said}." if end == _number(item, value) else f"{said} (perhaps {words} {end})."

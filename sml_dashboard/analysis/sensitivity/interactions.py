@@ -17,7 +17,7 @@ from ..beliefs import sobol
 Gram = Callable[[Array], Array]
 """From a root R to some part of R'R."""
 
-ROUNDING = 1e-15
+_ROUNDING = 1e-15
 _ROWS_AT_ONCE = 96
 _SAMPLED = 2048
 
@@ -25,7 +25,7 @@ _SAMPLED = 2048
 def _short_root(table: Array) -> Array:
     """Few rows with the same Gram matrix as the table's, to rounding. Smooth factors span few dimensions."""
     square = table @ table.T
-    factor, pivots, rank, _ = lapack.dpstrf(square, tol=ROUNDING * square.trace(), lower=1)
+    factor, pivots, rank, _ = lapack.dpstrf(square, tol=_ROUNDING * square.trace(), lower=1)
     return np.linalg.qr(np.tril(factor[:, :rank])[np.argsort(pivots)])[0].T @ table
 
 
@@ -78,7 +78,7 @@ class Interactions:
     @property
     def rounding(self) -> Array:
         """About the most that a quadratic form may be out by (draws,)."""
-        return ROUNDING * sum(np.vdot(root, root) for root in self._roots) * (self._weights**2).sum(axis=0)
+        return _ROUNDING * sum(np.vdot(root, root) for root in self._roots) * (self._weights**2).sum(axis=0)
 
     def variance(self) -> Array:
         """Of all the interactions (draws,)."""
@@ -127,7 +127,7 @@ class SampledInteractions(Interactions):
     @cached_property
     def _roots(self) -> list[Array]:
         parts = (np.linalg.svd(table, full_matrices=False) for table in self._rooted())
-        return [(values[:, None] * vectors)[values > ROUNDING * values[0]] for _, values, vectors in parts]
+        return [(values[:, None] * vectors)[values > _ROUNDING * values[0]] for _, values, vectors in parts]
 
     @cached_property
     def _samples(self) -> list[np.ndarray]:

@@ -1,5 +1,6 @@
 """What the Diagnostics and Coverage tabs say and plot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,6 @@ from ...emulator.transforms import to_output
 from ...gp.replicates import point_labels
 from ...wording.checks import Checked, CheckText
 from ...wording.table import Table
-from ..models import Models
 from .through_time import TimeCoverage
 
 _MOST_DRAWN = 1000
@@ -34,7 +34,7 @@ class SharedPoints:
 class Diagnostics(param.Parameterized, CheckText):
     pivoted = param.Boolean(False, doc="Whether errors in order are the pivoted ones.")
 
-    def __init__(self, models: Models) -> None:
+    def __init__(self, models: Sequence[Checked]) -> None:
         param.Parameterized.__init__(self)
         CheckText.__init__(self, models)
         self.through_time = TimeCoverage(models)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from ...aliases import Array
 from ...emulator.trajectories.spread import smoothed
+from ...wording.checks import Checked
 from ...wording.through_time import coverage_basis, coverage_sentence
-from ..models import Model
 
 
 class TimeCoverage:
-    def __init__(self, models: Sequence[Model]) -> None:
+    def __init__(self, models: Sequence[Checked]) -> None:
         self.models = [model for model in models if model.path_check]
         self._checks = [model.path_check for model in models if model.path_check]
 

@@ -9,7 +9,6 @@ from ...aliases import Array
 from ...api.emulator import Emulator
 from ...emulator.profiles import Profiler
 from ...emulator.trajectories.data import average_of
-from ...emulator.trajectories.paths import Bands
 from ...viewmodels.models import Model
 from ...wording.formats import OutputFormat
 from ..parts.palette import INK, MEAN_OPACITY, MODELS, RUN_OPACITY, TARGET
@@ -19,17 +18,13 @@ _MOST_PROFILES = 15
 
 
 def draw_bands(axes: Axes, x: Array, curves: Array, target: float | None) -> None:
-    """``curves`` (5, points) are the mean, the ends of its band, and the ends of a run's."""
+    """``curves`` (5, points) are in the order of `Bands`."""
     mean, mean_low, mean_high, run_low, run_high = curves
     axes.fill_between(x, run_low, run_high, color=MODELS[0], alpha=RUN_OPACITY, linewidth=0, label="A single run (95%)")
     axes.fill_between(x, mean_low, mean_high, color=MODELS[0], alpha=MEAN_OPACITY, linewidth=0, label="The mean (95%)")
     axes.plot(x, mean, color=MODELS[0], linewidth=2)
     if target is not None:
         axes.axhline(target, color=TARGET, linestyle="--", label="Target")
-
-
-def curves_of(bands: Bands) -> Array:
-    return np.array([bands.mean, bands.mean_low, bands.mean_high, bands.run_low, bands.run_high])
 
 
 @styled()
@@ -48,7 +43,7 @@ def prediction(emulator: Emulator, point: Array) -> Picture:
     if emulator.paths and study.time:
         average = average_of(emulator, emulator.derived)
         axes, own = top[0].subplots(), OutputFormat.of(average)
-        path = own.factor * curves_of(emulator.paths.bands(point[None])[0])
+        path = own.factor * np.array(emulator.paths.bands(point[None])[0])
         draw_bands(axes, emulator.paths.times, path, target if average is emulator else None)
         axes.set(xlabel=study.time.axis, ylabel=replace(own, title=study.time.label or own.title).axis, xmargin=0)
     for number, k in enumerate(leading):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from markupsafe import Markup
 
 from ...aliases import Array
@@ -14,7 +15,7 @@ from ..pictures import beliefs
 from ..pictures.checks import checks
 from ..pictures.decisions import outcomes, settings
 from ..pictures.picture import Picture, styled
-from ..pictures.predictions import curves_of, draw_bands
+from ..pictures.predictions import draw_bands
 from ..pictures.sensitivity import main_effects
 
 __all__ = ["checks", "course", "main_effects", "outcomes", "overlay", "settings"]
@@ -24,7 +25,7 @@ __all__ = ["checks", "course", "main_effects", "outcomes", "overlay", "settings"
 def course(course: Course, pinned: Pinned) -> Markup:
     figure, factor = Picture(2.6), course.format.factor
     axes, keys = figure.subplots(), []
-    draw_bands(axes, course.times, factor * curves_of(course.bands), factor * course.average.target)
+    draw_bands(axes, course.times, factor * np.array(course.bands), factor * course.average.target)
     for name, dash in scenario_dashes(list(pinned)).items():
         steps = list(map(int, dash.split()))
         axes.plot(course.times, factor * course.mean_at(pinned[name]), color=MUTED, dashes=[step / 2 for step in steps])
