@@ -46,9 +46,13 @@ def fits() -> None:
         0.5,
     )
     ratio_row("`auto` fit, two levels", seconds(both), "SMT's MFK", smt, 2)
-    with blas_threads():
-        bass = seconds(lambda: peers.bass(single))
-    ratio_row("`auto` fit, one level", seconds(partial(fit, tables["expensive_100"])), "pyBASS", bass, 1)
+    pairs = []
+    for seed in range(7):  # In turn, so that a busy spell slows both.
+        with blas_threads():
+            bass = seconds(partial(peers.bass, single, seed), 1)
+        pairs.append((seconds(partial(fit, tables["expensive_100"], seed=seed), 1), bass))
+    ours, bass = np.median(pairs, axis=0)
+    ratio_row("`auto` fit, one level", ours, "pyBASS", bass, 1)
 
 
 def likelihood(emulator: sml.Emulator) -> None:

@@ -40,13 +40,15 @@ class SquaredExponential:
     @staticmethod
     def _sides(a: Array, b: Array) -> tuple[Array, Array]:
         """Two matrices whose product is ``-|a - b|^2``."""
-        left = np.column_stack([2 * a, -(a * a).sum(axis=1), np.ones(len(a))])
-        return left, np.column_stack([b, np.ones(len(b)), -(b * b).sum(axis=1)]).T
+        left, right = np.ones((a.shape[1] + 2, len(a))), np.ones((b.shape[1] + 2, len(b)))
+        left[:-2], left[-2] = 2 * a.T, -np.einsum("nk,nk->n", a, a)
+        right[:-2], right[-1] = b.T, left[-2] if b is a else -np.einsum("nk,nk->n", b, b)
+        return left.T, right
 
     @staticmethod
     def _exp(exponent: Array, out: Array) -> Array:
         # The floor keeps later products clear of slow subnormal numbers.
-        return np.exp(np.clip(exponent, -100, 0, out=exponent), out=out)
+        return np.exp(exponent.clip(-100, 0, out=exponent), out=out)
 
     def matrix(self, a: Array, b: Array) -> Array:
         exponent = np.matmul(*self._sides(a, b))

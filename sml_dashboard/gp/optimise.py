@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -17,10 +18,17 @@ Prior = Callable[[Array], tuple[float, Array]]
 Start = Mapping[str, Array | float]
 
 
+class Normal(NamedTuple):
+    """The commonest prior. An objective works all of these out in one step."""
+
+    mean: float
+    sd: float
+
+
 @dataclass(frozen=True)
 class Block:
     size: int
-    prior: Prior | None
+    prior: Normal | Prior | None
     bounds: tuple[float, float]
     step: float = 1.0
     """Roughly the posterior standard deviation. Measuring in steps saves most of the iterations."""
@@ -37,6 +45,9 @@ class Objective:
         self._steps = np.repeat([block.step for block in blocks.values()], sizes)
         self._bounds = np.repeat([block.bounds for block in blocks.values()], sizes, axis=0)
         self._middle, self._half_width = self._bounds.mean(axis=1), np.ptp(self._bounds, axis=1) / 2 + 1e-9
+        normals = [block.prior if isinstance(block.prior, Normal) else (0, np.inf) for block in blocks.values()]
+        self._means, self._sds = np.repeat(normals, sizes, axis=0).T.copy()
+        self._other_priors = {name: block.prior for name, block in blocks.items() if callable(block.prior)}
 
     def pack(self, values: Start) -> Array:
         parts = [np.broadcast_to(values[name], block.size) for name, block in self.blocks.items()]
@@ -50,11 +61,13 @@ class Objective:
         """The negative log posterior and its gradient."""
         values = self.unpack(vector)
         total, slopes = self.log_likelihood(values)
-        gradient = np.empty(len(vector))
-        for name, block in self.blocks.items():
-            density, slope = block.prior(values[name]) if block.prior else (0.0, 0.0)
+        scores = (self._means - vector * self._steps) / self._sds
+        total -= scores @ scores / 2
+        gradient = np.concatenate([slopes[name] for name in self.blocks], axis=None) + scores / self._sds
+        for name, prior in self._other_priors.items():
+            density, slope = prior(values[name])
             total += density
-            gradient[self._slices[name]] = slopes[name] + slope
+            gradient[self._slices[name]] += slope
         return -total, -gradient * self._steps
 
     def attempt(self, vector: Array) -> tuple[float, Array]:

@@ -6,7 +6,7 @@ functions, not a matrix for each input. Beyond the interval they hold still.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 
 import numpy as np
 
@@ -17,20 +17,37 @@ _REACH = 3.0
 """Half the interval, in standardised inputs. The runs lie within sqrt(3)."""
 
 
-def harmonics(z: Array, count: int, reach: float = _REACH, wave: np.ufunc = np.cos) -> Array:
-    """``wave(j angle)`` for j from 1 to ``count``, where the angle goes from 0 to pi: (count * inputs, points).
+def harmonics(z: Array, count: int, reach: float = _REACH) -> Array:
+    """``cos(j angle)`` for j from 1 to ``count``, where the angle goes from 0 to pi: (count * inputs, points).
 
-    The table doubles at each step, since ``wave((m + j) a) = 2 cos(m a) wave(j a) ∓ wave((m - j) a)``.
+    The table doubles at each step, since ``cos((m + j) a) = 2 cos(m a) cos(j a) - cos((m - j) a)``.
     """
-    angle = (z.T.clip(-reach, reach) + reach) * (np.pi / (2 * reach))
-    table, combine, done = np.empty((count + 1, *angle.shape)), np.subtract if wave is np.cos else np.add, 1
-    table[0], table[1] = wave(0.0), wave(angle)
-    twice = 2 * (table[1] if wave is np.cos else np.cos(angle))
+    table, done = np.empty((count + 1, *z.T.shape)), 1
+    table[0], table[1] = 1, np.cos((z.T.clip(-reach, reach) + reach) * (np.pi / (2 * reach)))
     while done < count:
         new = table[done + 1 : 2 * done + 1]
-        combine(np.multiply(twice, table[1 : len(new) + 1], out=new), table[done - 1 :: -1][: len(new)], out=new)
-        twice, done = twice * twice - 2, 2 * done
+        np.multiply(2 * table[done], table[1 : len(new) + 1], out=new)
+        new -= table[done - 1 :: -1][: len(new)]
+        done *= 2
     return table[1:].reshape(count * z.shape[1], len(z))
+
+
+@cache
+def _frequencies(waves: int) -> Array:
+    return np.arange(1, waves + 1, dtype=float)[:, None] * (np.pi / (2 * _REACH))
+
+
+def pull_back_waves(waves: Array, by_wave: Array, spreads: Array) -> Array:
+    """The gradient by z (points, inputs), from that by ``waves``, which are the harmonics times their ``spreads``.
+
+    The spreads are (waves, inputs), and the other two (waves, inputs, points). No sine need be worked out, since
+    ``sin(j a) sin(a) = cos((j - 1) a) - cos(a) cos(j a)``; and within the runs' span, sin(a) is above 0.6.
+    """
+    frequencies = _frequencies(len(spreads))
+    gains, first = frequencies * spreads, waves[0] / spreads[0, :, None]
+    own = np.einsum("wkn,wkn,w->kn", by_wave, waves, frequencies[:, 0])
+    before = np.einsum("wkn,wkn,wk->kn", by_wave[1:], waves[:-1], gains[1:] / spreads[:-1])
+    return ((first * own - before - gains[0, :, None] * by_wave[0]) / np.sqrt(1 - first**2)).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +57,9 @@ class Parts:
     lengthscales: Array
     waves: int
 
-    @cached_property
-    def frequencies(self) -> Array:
-        return np.arange(1, self.waves + 1, dtype=float)[:, None] * (np.pi / (2 * _REACH))
-
     def spreads(self, kernel: Kernel) -> tuple[Array, Array]:
         """Each coefficient's sd (waves, inputs), and the derivative of its log by the log lengthscale."""
-        log_density, slope = kernel.spectrum(self.frequencies * self.lengthscales)
+        log_density, slope = kernel.spectrum(_frequencies(self.waves) * self.lengthscales)
         shares = np.exp(np.maximum(log_density - log_density[0], -80))
         shares /= shares.sum(axis=0)
         return self.sizes * np.sqrt(2 * shares), (slope - (shares * slope).sum(axis=0)) / 2

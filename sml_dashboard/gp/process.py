@@ -39,10 +39,14 @@ class Process:
     parts: Parts | None = None
 
     @cached_property
+    def wave_spreads(self) -> tuple[Array, Array]:
+        """As `Parts.spreads` gives them; or empty."""
+        return self.parts.spreads(KERNELS[self.kernel]) if self.parts else (np.zeros(0), np.zeros(0))
+
+    @cached_property
     def spreads(self) -> Array:
         """Prior standard deviation of every coefficient."""
-        waves = self.parts.spreads(KERNELS[self.kernel])[0].ravel() if self.parts else np.zeros(0)
-        return np.concatenate([self.coefficient_sd, waves])
+        return np.concatenate([self.coefficient_sd, self.wave_spreads[0].ravel()])
 
     def place(self, x: Array, z: Array) -> Placed:
         """``x`` is in the inputs' own units, and ``z`` is standardised."""
@@ -52,7 +56,7 @@ class Process:
             rows.append((np.log(x) if self.basis == "log" else bent).T)
         if self.parts:
             rows.append(harmonics(bent, self.parts.waves))
-        features = np.vstack(rows)
+        features = np.concatenate(rows)
         features *= self.spreads[:, None]
         return Placed(bent / self.lengthscales, features.T)
 

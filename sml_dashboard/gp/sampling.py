@@ -24,18 +24,22 @@ def curvature(energy: Energy, centre: Array) -> tuple[Array, Array]:
 
 
 class Chain:
-    """The energy may change between moves, as it does when a Gibbs step updates something else."""
+    """Each move may be given another energy, as it is when a Gibbs step has updated something else."""
 
     def __init__(self, energy: Energy, mode: Array, rng: np.random.Generator) -> None:
         values, vectors = curvature(energy, mode)
         self.position, self._root, self._rng = mode, vectors / np.sqrt(values), rng
         self._step, self._tunings = 0.8 * len(mode) ** -0.25, 0
+        self._known: tuple[Energy, tuple[float, Array]] | None = None
+        """The last move's energy, and what it gave at the present position."""
 
     def move(self, energy: Energy) -> None:
         """One proposal. The step is then tuned, less and less, so that the chain keeps its limit."""
         # Steps of varied size keep the path from resonating, and let it into narrow places.
         step, momentum = self._step * self._rng.uniform(0.5, 1.3), self._rng.standard_normal(len(self.position))
-        position, (value, gradient) = self.position, energy(self.position)
+        if not self._known or self._known[0] != energy:
+            self._known = energy, energy(self.position)
+        position, (value, gradient) = self.position, self._known[1]
         start, error = value + momentum @ momentum / 2, np.inf
         for _ in range(_LEAPS):
             momentum = momentum - step / 2 * (gradient @ self._root)
@@ -47,6 +51,6 @@ class Chain:
                 break
         chance = float(np.exp(-max(error, 0)))
         if self._rng.random() < chance:
-            self.position = position
+            self.position, self._known = position, (energy, (value, gradient))
         self._tunings += 1
         self._step *= np.exp(1.5 * (chance - _ACCEPTANCE) / (self._tunings + 1) ** 0.7)

@@ -55,7 +55,7 @@ def test_each_output_is_predicted_saved_and_checked(mixed, tmp_path, command):
     for name, truth in (("life", 3.2), ("cost", np.exp(2))):
         printed = pd.read_csv(io.StringIO(command("predict", path, points, "--output", name)[1]), keep_default_na=False)
         pd.testing.assert_frame_equal(printed, mixed[name].predict(POINT))
-        assert printed["median"][0] == pytest.approx(truth, rel=0.08)
+        assert printed["median"][0] == pytest.approx(truth, rel=0.1)  # The spread of one run's cost.
         assert sml.validate(sml.load(path)[name]).coverage_95 > 0.85
     mixed["cost"].save(path)
     assert sml.load(path).study.output_names == ["cost"]

@@ -32,3 +32,20 @@ def test_a_regression_with_unknown_variance_has_its_conjugate_posterior():
     assert stats.kstest(slopes, slope.cdf).statistic < 0.035
     assert stats.kstest(np.exp(variances), stats.invgamma(shape, scale=scale).cdf).statistic < 0.035
     assert np.mean(np.diff(slopes) != 0) == pytest.approx(0.72, abs=0.06)
+
+
+def test_a_chain_reuses_its_energy_only_while_that_is_the_same():
+    def about(centre):
+        def energy(position):
+            visited.append(position[0])
+            return (position - centre) @ (position - centre) / 2, position - centre
+
+        return energy
+
+    visited, first, second = [], about(0.0), about(1.0)
+    chain = Chain(first, np.zeros(1), np.random.default_rng(0))
+    for energy, afresh in ((first, True), (first, False), (second, True), (second, False), (first, True)):
+        visited.clear()
+        start = chain.position[0]
+        chain.move(energy)
+        assert (start in visited) == afresh

@@ -75,7 +75,8 @@ def _sample(
     for number in range(count):
         report(0.5 + 0.5 * number / count, "Sampling the hyperparameters")
         under = number * len(belows) // count
-        walk.fit = replace(walk.fit, model=replace(walk.fit.model, below=samples[under].below))
+        if (below := samples[under].below) is not walk.fit.model.below:
+            walk.fit = replace(walk.fit, model=replace(walk.fit.model, below=below))
         fit = walk.step(moves, completing=True)
         yield under, everything or fit.model, fit.values
 

@@ -19,15 +19,15 @@ from scipy.linalg import blas, lapack
 from ...aliases import Array, BasisName, KernelName
 from ...gp.kernels import KERNELS
 from ...gp.likelihood import NotPositiveDefinite
-from ...gp.optimise import Block, Objective, Values
-from ...gp.parts import Parts, harmonics
+from ...gp.optimise import Block, Normal, Objective, Values
+from ...gp.parts import Parts, pull_back_waves
 from ...gp.process import Placed, Process
 from ...gp.regimes import Mixture, Tally
 from ...gp.replicates import Groups
 from ...gp.scaling import bend_gradient
 from ...study.settings import LogNormalPrior, NormalPrior, Priors
 from .noise_model import NoiseModel
-from .priors import normal, sampled_block
+from .priors import sampled_block
 
 _MOST_WARP = 6.0
 
@@ -99,11 +99,11 @@ class LevelModel:
             "part sizes": sampled_block(inputs, size, (-12, 6), 1.1),
             "part lengthscales": sampled_block(inputs, part_length, (-4, 6), 0.8),
             # Inputs are often of one kind, so their warps share a size; but not a sign, since any may be reversed.
-            "warps": Block(inputs, normal(0, 1), (-4, 4), 0.9),
-            "warp size": Block(1, normal(0, 1), (-6, 1.8), 0.8),
+            "warps": Block(inputs, Normal(0, 1), (-4, 4), 0.9),
+            "warp size": Block(1, Normal(0, 1), (-6, 1.8), 0.8),
         }
         if self.basis != "constant" and not priors.coefficient_sd:
-            blocks["slope sizes"] = Block(inputs, normal(np.log(0.08 / inputs**0.5), 1.7), (-14, 5), 1.3)
+            blocks["slope sizes"] = Block(inputs, Normal(np.log(0.08 / inputs**0.5), 1.7), (-14, 5), 1.3)
         if self.below:
             blocks["rho"] = sampled_block(1, priors.rho or NormalPrior(mean=0, sd=1.5), (-30, 30), 0.7)
         return Objective(blocks | self.noise.blocks, self.log_likelihood)
@@ -126,7 +126,7 @@ class LevelModel:
             sigma,
             lengthscales,
             self.basis,
-            np.append(given or 1.0, slopes),
+            np.concatenate([[given or 1.0], slopes]),
             _MOST_WARP * np.tanh(values["warps"] * np.exp(values["warp size"]) / _MOST_WARP),
             parts,
         )
@@ -170,19 +170,14 @@ class LevelModel:
 
     def _process_slopes(self, values: Values, solved: Solved, minus_w: Array) -> Values:
         process, (scaled, features), kernel = solved.process, solved.placed, KERNELS[self.kernel]
-        parts, (points, inputs), fixed = process.parts, scaled.shape, len(process.coefficient_sd)
-        assert parts
+        (points, inputs), fixed, (spreads, by_length) = scaled.shape, len(process.coefficient_sd), process.wave_spreads
         sums, by_scaled = kernel.pull_back(solved.correlation * minus_w, scaled, np.ones(points))
         by_scaled *= -(process.sigma**2)
         by_feature = blas.dsymm(-1.0, minus_w, features, lower=1).T
         by_log_spread = np.einsum("fn,fn->f", by_feature, features.T)
-        by_wave, (spreads, by_length) = by_log_spread[fixed:].reshape(-1, inputs), parts.spreads(kernel)
-
-        sines = harmonics(scaled * process.lengthscales, parts.waves, wave=np.sin).reshape(parts.waves, *scaled.T.shape)
-        waves = by_feature[fixed:].reshape(sines.shape)
-        by_bent = by_scaled / process.lengthscales - np.einsum(
-            "wkn,wkn,wk->nk", waves, sines, spreads * parts.frequencies
-        )
+        by_wave = by_log_spread[fixed:].reshape(spreads.shape)
+        waves, by_waves = (each[fixed:].reshape(-1, inputs, points) for each in (features.T, by_feature))
+        by_bent = by_scaled / process.lengthscales + pull_back_waves(waves, by_waves, spreads)
         if self.basis == "linear":
             by_bent += by_feature[1:fixed].T * process.coefficient_sd[1:]
         by_warp = (by_bent * bend_gradient(self.noise.z, process.warp)).sum(axis=0)

@@ -13,10 +13,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...aliases import Array
-from ...gp.optimise import Block, Values
+from ...gp.optimise import Block, Normal, Values
 from ...gp.regimes import SWING, Mixture, Regimes, covariates
 from ...study.settings import LogNormalPrior, Priors
-from .priors import normal, sampled_block, student
+from .priors import sampled_block, student
 
 FLOOR = 1e-9
 """The least noise variance, for an output of unit variance. It keeps the covariance of exact runs regular."""
@@ -61,16 +61,16 @@ class NoiseModel:
             inputs = self.z.shape[1]
             blocks |= {
                 "by mean": Block(1, partial(student, 0.25), (-8, 8), 0.35),
-                "by inputs": Block(self._decay.size * inputs, normal(0, 1), (-30, 30), 1.0),
-                "sizes by input": Block(inputs, normal(np.log(0.25 / inputs), 1.2), (-12, 2.5), 1.0),
+                "by inputs": Block(self._decay.size * inputs, Normal(0, 1), (-30, 30), 1.0),
+                "sizes by input": Block(inputs, Normal(np.log(0.25 / inputs), 1.2), (-12, 2.5), 1.0),
             }
         if self.regimes > 1:
             blocks |= {
-                "odds": Block(self.regimes, normal(0, 1), (-8, 8), 0.8),
-                "offsets": Block(self.regimes, normal(0, 2.5), (-40, 40), 1.5),
-                "widths": Block(self.regimes, normal(0, 0.7), (-8, 8), 0.6),
-                "follows": Block(1, normal(0.5, 0.5), (-3, 4), 0.5),
-                "tilt": Block(1, normal(0, 0.35), (-3, 3), 0.3),
+                "odds": Block(self.regimes, Normal(0, 1), (-8, 8), 0.8),
+                "offsets": Block(self.regimes, Normal(0, 2.5), (-40, 40), 1.5),
+                "widths": Block(self.regimes, Normal(0, 0.7), (-8, 8), 0.6),
+                "follows": Block(1, Normal(0.5, 0.5), (-3, 4), 0.5),
+                "tilt": Block(1, Normal(0, 0.35), (-3, 3), 0.3),
             }
         if self.leaning:
             blocks["odds by input"] = Block(

@@ -1,13 +1,12 @@
 """Log prior densities, up to constants, with their derivatives."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from ...aliases import Array
-from ...gp.optimise import Block
+from ...gp.optimise import Block, Normal
 from ...study.settings import GammaPrior, InverseGammaPrior, LogNormalPrior, NormalPrior
 
 Prior = GammaPrior | InverseGammaPrior | LogNormalPrior | NormalPrior
@@ -29,32 +28,26 @@ def log_prior(prior: Prior, free: Array) -> tuple[float, Array]:
     if isinstance(prior, InverseGammaPrior):
         pull = prior.scale * np.exp(-free)
         return float((-(prior.shape + 1) * free - pull).sum()), pull - prior.shape - 1
-    return _normal(*_moments(prior), free)
+    mean, sd = _as_normal(prior)
+    return -0.5 * float(np.sum((free - mean) ** 2)) / sd**2, (mean - free) / sd**2
 
 
-def _moments(prior: NormalPrior | LogNormalPrior) -> tuple[float, float]:
-    return (prior.mean, prior.sd) if isinstance(prior, NormalPrior) else (math.log(prior.median), prior.log_sd)
-
-
-def _normal(mean: float, sd: float, free: Array) -> tuple[float, Array]:
-    slope = (mean - free) / sd**2
-    return -0.5 * sd**2 * float(slope.dot(slope)), slope
+def _as_normal(prior: NormalPrior | LogNormalPrior) -> Normal:
+    if isinstance(prior, NormalPrior):
+        return Normal(prior.mean, prior.sd)
+    return Normal(math.log(prior.median), prior.log_sd)
 
 
 def sampled_block(size: int, prior: Prior, bounds: tuple[float, float], step: float) -> Block:
     """For sampling, which needs the density of what is moved, and so the Jacobian that `log_prior` leaves out."""
     if isinstance(prior, NormalPrior | LogNormalPrior):
-        return Block(size, normal(*_moments(prior)), bounds, step)
+        return Block(size, _as_normal(prior), bounds, step)
 
     def density(free: Array) -> tuple[float, Array]:
         value, slope = log_prior(prior, free)
         return value + free.sum(), slope + 1
 
     return Block(size, density, bounds, step)
-
-
-def normal(mean: float, sd: float) -> Callable[[Array], tuple[float, Array]]:
-    return partial(_normal, mean, sd)
 
 
 def student(scale: float, free: Array) -> tuple[float, Array]:

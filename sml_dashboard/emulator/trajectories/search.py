@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...aliases import Array, Progress
-from ...gp.optimise import Block, Objective, Values
-from ..presets.priors import normal
+from ...gp.optimise import Block, Normal, Objective, Values
 from .waves import Waves, matern
 
 _POINTS = 110
@@ -44,7 +43,7 @@ def _objective(waves: Waves) -> Objective:
         "slopes": (moving, 0, 1, 0.005),
     }
     blocks = {
-        name: Block(count, normal(mean, sd), (mean - 5 * sd, mean + 5 * sd), step)
+        name: Block(count, Normal(mean, sd), (mean - 5 * sd, mean + 5 * sd), step)
         for name, (count, mean, sd, step) in priors.items()
     }
     return Objective(blocks, waves.log_likelihood)
