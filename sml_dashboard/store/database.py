@@ -10,15 +10,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pydantic import ValidationError
+
 from ..errors import InputError, listing
 from ..study.decision import Decision
-from ..study.record import Record, parse
+from ..study.record import R, Record
 from ..study.workshop import Brief, Correction, Expert, Judgement, Pinned, Practice, Round, Workshop
 from ..system.files import read_text
 from .library import make_folder
 from .model_file import ModelRecord, model_text, parse_model
 from .schema import APPLICATION, MIGRATIONS
-from .sqlite import connect, explained
+from .sqlite import check_whole, connect, damaged, explained
 from .workshop_file import WorkshopFile, parse_workshop
 
 _TABLES: dict[str, type[Record]] = {
@@ -39,6 +41,10 @@ class Listed(NamedTuple):
     code: str
     title: str
     created: str
+
+
+class _Scenarios(Record):
+    pinned: Pinned
 
 
 def _new_code() -> str:
@@ -77,11 +83,13 @@ class Database:
         with self._transaction() as connection:
             connection.execute(query, values)
 
-    def _read(self, query: str, *values: Any) -> list[dict[str, Any]]:
+    def _read(self, query: str, *values: Any, checked: bool = False) -> list[dict[str, Any]]:
         with explained(self.path):
             if not self.path.is_file():
                 return []
         with self._transaction() as connection:
+            if checked:
+                check_whole(connection, self.path)
             connection.row_factory = sqlite3.Row
             return [dict(row) for row in connection.execute(query, values)]
 
@@ -89,13 +97,21 @@ class Database:
         try:
             return json.loads(text)
         except (TypeError, ValueError):
-            raise InputError(f"{self.path} was edited or damaged. Restore a copy, or import an export.") from None
+            raise damaged(self.path) from None
+
+    def _parsed(self, kind: type[R], content: dict[str, Any]) -> R:
+        """Everything was valid when it was stored."""
+        try:
+            return kind.model_validate(content)
+        except ValidationError:
+            raise damaged(self.path) from None
 
     def workshops(self) -> list[Listed]:
-        """Newest first."""
-        return [
-            Listed(**row) for row in self._read("SELECT id, code, title, created FROM workshops ORDER BY rowid DESC")
-        ]
+        """Newest first. The file is checked here, which is on the way to every workshop."""
+        rows = self._read("SELECT id, code, title, created FROM workshops ORDER BY rowid DESC", checked=True)
+        if not all(isinstance(cell, str) for row in rows for cell in row.values()):
+            raise damaged(self.path)
+        return [Listed(*row.values()) for row in rows]
 
     def add(self, content: WorkshopFile) -> str:
         """Store a new or imported workshop, under a new id and join code."""
@@ -123,14 +139,15 @@ class Database:
             content[table] = self._read(f"SELECT {columns} FROM {table} WHERE workshop = ? ORDER BY rowid", key)
         for judgement in content["judgements"]:
             judgement["statement"] = self._decoded(judgement["statement"])
-        return parse(Workshop, content, str(self.path))
+        return self._parsed(Workshop, content)
 
     def models(self, key: str) -> list[ModelRecord]:
         rows = self._read("SELECT file FROM models WHERE workshop = ? ORDER BY rowid", key)
-        return [parse_model(row["file"], f"The workshop's model in {self.path}") for row in rows]
+        return [parse_model(str(row["file"]), f"The workshop's model in {self.path}") for row in rows]
 
     def export(self, key: str) -> WorkshopFile:
-        return WorkshopFile(workshop=self.workshop(key), scenarios=self.scenarios(key), models=tuple(self.models(key)))
+        parts = {"workshop": self.workshop(key), "scenarios": self.scenarios(key), "models": self.models(key)}
+        return self._parsed(WorkshopFile, parts)
 
     def delete(self, key: str) -> None:
         with self._transaction() as db:
@@ -223,7 +240,7 @@ class Database:
     def scenarios(self, scope: str) -> Pinned:
         """``scope`` is a workshop's id, or else stands for a study."""
         rows = self._read("SELECT name, point FROM scenarios WHERE scope = ? ORDER BY rowid", scope)
-        return {row["name"]: tuple(self._decoded(row["point"])) for row in rows}
+        return self._parsed(_Scenarios, {"pinned": {row["name"]: self._decoded(row["point"]) for row in rows}}).pinned
 
     def pin(self, scope: str, name: str, point: tuple[float, ...]) -> None:
         self._write("INSERT INTO scenarios VALUES (?, ?, ?)", scope, name, json.dumps(point))

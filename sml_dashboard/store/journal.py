@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError, listing
 from ..system.files import check_target, replacing
-from .sqlite import connect, explained
+from .sqlite import check_whole, connect, damaged, explained
 
 _APPLICATION = 0x534D4C43
 TEXT_PART = "text columns"
@@ -42,12 +42,21 @@ class Journal:
         self._db = connect(self.path, _APPLICATION, _MIGRATIONS, _PRAGMAS, exclusive=True)
         try:
             with explained(self.path), self._db:
+                self._check_runs()
                 self._claim(fingerprint, out)
                 for path in (out, *others):
                     self._check_ours(path)
         except InputError:
             self._db.close()
             raise
+
+    def _check_runs(self) -> None:
+        check_whole(self._db, self.path)
+        sound = """typeof(number) = 'integer' AND typeof(outputs) IN ('text', 'null')
+            AND (typeof(output), typeof(failure)) IN (VALUES ('real', 'null'), ('null', 'text'))
+            AND (trajectory IS NULL OR typeof(trajectory) = 'blob' AND length(trajectory) % 8 = 0)"""
+        if self._db.execute(f"SELECT 1 FROM runs WHERE NOT ({sound})").fetchone():
+            raise damaged(self.path)
 
     def _claim(self, fingerprint: Mapping[str, str], out: Path) -> None:
         stored = dict(self._db.execute("SELECT part, digest FROM campaign"))
@@ -90,7 +99,9 @@ class Journal:
             return dict(self._db.execute(query))
 
     def first_failure(self) -> str:
-        return self._db.execute("SELECT failure FROM runs WHERE failure IS NOT NULL ORDER BY number").fetchone()[0]
+        query = "SELECT failure FROM runs WHERE failure IS NOT NULL ORDER BY number"
+        with explained(self.path):
+            return self._db.execute(query).fetchone()[0]
 
     def missing(self, count: int, *, retry: bool, trajectories: bool) -> np.ndarray:
         """For each run, whether it is still to be made."""
@@ -98,6 +109,8 @@ class Journal:
         query = """SELECT number FROM runs
             WHERE CASE WHEN output IS NULL THEN NOT ? ELSE NOT ? OR trajectory IS NOT NULL END"""
         with explained(self.path):
+            if self._db.execute("SELECT 1 FROM runs WHERE number < 0 OR number >= ?", [count]).fetchone():
+                raise damaged(self.path)
             for (number,) in self._db.execute(query, [retry, trajectories]):
                 wanted[number] = False
         return wanted
@@ -114,28 +127,31 @@ class Journal:
         with explained(self.path), self._db:
             self._db.execute(
                 "REPLACE INTO runs VALUES (?, ?, ?, ?, ?)",
-                [number, output, failure, blob, outputs and json.dumps(outputs)],
+                [number, output, failure and _encoded(failure).decode(), blob, outputs and json.dumps(outputs)],
             )
 
     def read(self, column: str, rows: int) -> Iterator[tuple[list[int], list[Any]]]:
         """The numbers of the stored runs, with their output, failure or trajectory, some rows at a time."""
-        cursor = self._db.execute(f"SELECT number, {column} FROM runs ORDER BY number")
-        while batch := cursor.fetchmany(rows):
-            yield [row[0] for row in batch], [row[1] for row in batch]
+        with explained(self.path):
+            cursor = self._db.execute(f"SELECT number, {column} FROM runs ORDER BY number")
+            while batch := cursor.fetchmany(rows):
+                yield [row[0] for row in batch], [row[1] for row in batch]
 
     def outputs(self, name: str, rows: int) -> Iterator[tuple[list[int], list[dict[str, Any]]]]:
         """As `read`, with each run's outputs by name. A lone number is called ``name``, and a failure has none."""
         for numbers, values in self.read("coalesce(outputs, output)", rows):
-            yield numbers, [json.loads(v) if isinstance(v, str) else {} if v is None else {name: v} for v in values]
+            with explained(self.path):
+                named = [json.loads(v) if isinstance(v, str) else {} if v is None else {name: v} for v in values]
+            yield numbers, named
 
     def write(self, path: Path, texts: Iterable[str]) -> None:
         """Write a table, noting its checksum first so that it is known as ours even after a crash."""
         self._check_ours(path)
         digest = hashlib.sha256()
         with explained(self.path), replacing(path) as stream:
-            for text in texts:
-                digest.update(text.encode())
-                stream.write(text.encode())
+            for content in map(_encoded, texts):
+                digest.update(content)
+                stream.write(content)
             with self._db:
                 self._db.execute("REPLACE INTO written VALUES (?)", [digest.hexdigest()])
 
@@ -145,6 +161,11 @@ class Journal:
             path.unlink(missing_ok=True)
         except OSError as error:
             raise _held(path, "remove", error) from None
+
+
+def _encoded(text: str) -> bytes:
+    """A simulator's words may quote a file's name that is not UTF-8."""
+    return text.encode(errors="backslashreplace")
 
 
 def _held(path: Path, verb: str, error: OSError) -> InputError:

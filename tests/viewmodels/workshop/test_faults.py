@@ -61,7 +61,7 @@ def executing(script):
         (executing("PRAGMA user_version = 9"), "from a newer"),
         (executing("PRAGMA application_id = 1"), "other program"),
         (executing("DROP TABLE rounds"), "damaged"),
-        (executing("UPDATE judgements SET statement = '{'"), "edited or damaged"),
+        (executing("UPDATE judgements SET statement = '{'"), "damaged or not ours"),
         (executing("UPDATE models SET file = replace(file, 'Pump', 'Sump')"), "edited or damaged"),
     ],
 )
