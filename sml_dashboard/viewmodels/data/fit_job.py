@@ -15,6 +15,7 @@ from ...store.library import ModelLibrary
 from ...store.model_file import ModelRecord, RunsRecord
 from ...study.study import Study
 from ...system.children import Child, ChildFailure
+from ...wording.summaries import describe_runs, describe_series
 from .uploads import collected
 
 
@@ -25,7 +26,11 @@ def fit_in_child(request: dict[str, Any], progress: Progress) -> dict[str, Any]:
     prepared = Prepared(Study(**request["study"]), [each[:-1] for each in runs], [each[-1] for each in runs])
     with collected() as notes:
         emulator = fit_outputs(prepared, request["preset"], request["seed"], progress)
-    return {"model": emulator.to_record().model_dump(mode="json"), "notes": notes}
+    found = [
+        (describe_runs(each), each.study.output.title, [*each.choices, *describe_series(each)])
+        for each in emulator.stated
+    ]
+    return {"model": emulator.to_record().model_dump(mode="json"), "notes": notes, "found": found}
 
 
 class FitJob(param.Parameterized):
@@ -33,8 +38,10 @@ class FitJob(param.Parameterized):
     share = param.Number(0.0)
     message = param.String(doc="What is under way.")
     problem = param.String()
-    notes = param.List(doc="What was left out or adjusted.")
     result = param.Parameter(doc="The ModelRecord of the last fit that worked.")
+    earlier = param.Boolean(False, doc="Whether another fit has been tried since.")
+    notes = param.List(doc="What it left out or adjusted.")
+    found = param.List(doc="For each of its outputs: the runs in words, its title, and what the fit chose.")
     key = param.String(doc="Its key in the library; empty if it could not be saved.")
 
     def __init__(self, library: ModelLibrary) -> None:
@@ -46,7 +53,7 @@ class FitJob(param.Parameterized):
         if self.busy:
             return
         self._child = child = Child()
-        self.param.update(busy=True, share=0.0, message="Starting", problem="", notes=[])
+        self.param.update(busy=True, share=0.0, message="Starting", problem="", earlier=True)
         loop = asyncio.get_running_loop()
 
         def progress(share: float, message: str) -> None:
@@ -64,6 +71,8 @@ class FitJob(param.Parameterized):
             outcome: dict[str, Any] = {
                 "result": ModelRecord(**answer["model"]),
                 "notes": [*prepared.notes, *answer["notes"]],
+                "found": answer["found"],
+                "earlier": False,
                 "key": "",
             }
             try:

@@ -99,8 +99,8 @@ class Uploads(param.Parameterized):
         self._reconsider(roles, afresh=roles[name] == EXPENSIVE)
 
     def _guess(self, name: str) -> str:
-        words = plain(name.rsplit(".", 1)[0])
-        if re.search(r"valid|test|hold|(^|_)val($|_)", words):
+        words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name.rsplit(".", 1)[0]))
+        if re.search(r"(^[xy]?|[^a-z])(valid|test|hold|held|val(?![a-z]))", words):
             return VALIDATION
         return "cheap" if re.search(r"cheap|coarse|(^|_)(low|lf|c)($|_)", words) else EXPENSIVE
 

@@ -4,11 +4,9 @@ from collections.abc import Callable
 
 import panel as pn
 
-from ...api.emulator import Emulator
 from ...store.model_file import model_text
 from ...viewmodels.data.fit_job import FitJob
 from ...viewmodels.data.saved_models import SavedModels
-from ...wording.summaries import describe_runs, describe_series
 from ..parts import markup
 from ..parts.layout import WIDE, column, row
 from ..parts.text import Text
@@ -29,13 +27,12 @@ class FitView(pn.viewable.Viewer):
         job, done = self.job, self.job.result is not None and not self.job.busy
         self._running.visible, self._finished.visible, self._use.visible = job.busy, done, bool(job.key)
         self._progress.show(markup.progress(job.share, job.message))
-        text = markup.join(map(markup.warning, [job.problem, *job.notes]))
+        text, state = markup.warning(job.problem), "Still here from the fit before" if job.earlier else "Ready"
         if done:
-            emulator = Emulator.from_record(job.result)
-            for each in emulator.stated:
-                said = [*each.choices, *describe_series(each)]
-                which = f", for {each.study.output.title}" if emulator.others else ""
-                text += markup.tag("b", f"Ready: {describe_runs(each)}{which}.") + markup.bullets(said)
+            text += markup.join(map(markup.warning, job.notes))
+            for runs, title, said in job.found:
+                which = f", for {title}" if len(job.found) > 1 else ""
+                text += markup.tag("b", f"{state}: {runs}{which}.") + markup.bullets(said)
         self._text.show(text)
 
     def __panel__(self) -> pn.Column:

@@ -72,11 +72,12 @@ def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
     job = FitJob(ModelLibrary(tmp_path / "models"))
     asyncio.run(job.run(uploaded(runs=RUNS).prepare(), "auto"))
     key = job.key
+    assert not job.earlier and job.found[0][0] == "HetGP, fitted to 25 runs"
     np.testing.assert_allclose(
         sml.load(job.library.path(key)).predict(RUNS)["mean"], sml.fit(RUNS).predict(RUNS)["mean"]
     )
     asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=0.5)).prepare(), "auto"))
-    assert "constant 'availability'" in job.problem
+    assert "constant 'availability'" in job.problem and job.earlier
     assert list(SavedModels(ModelLibrary(tmp_path / "models")).options.values()) == [key] == [job.key]
 
 
@@ -93,3 +94,14 @@ def test_a_model_that_cannot_be_saved_can_still_be_downloaded(tmp_path):
     asyncio.run(job.run(uploaded(runs=RUNS).prepare(), "paper"))
     assert job.result.study.names == STUDY.names
     assert job.problem.startswith("Could not write") and job.problem.endswith("Download the model to keep it.")
+
+
+@pytest.mark.parametrize(
+    ("role", "names"),
+    [
+        ("validation", ["Validation runs", "Xtest", "myTest2", "x-val", "held_out", "holdout"]),
+        ("expensive", ["latest", "threshold", "household", "invalid_removed", "valves"]),
+    ],
+)
+def test_a_file_is_held_out_for_a_word_in_its_name_and_not_for_part_of_one(role, names):
+    assert {name: uploaded(**{name: RUNS}).roles[f"{name}.csv"] for name in names} == dict.fromkeys(names, role)
