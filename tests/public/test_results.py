@@ -205,3 +205,14 @@ def test_an_exact_fit_says_so_and_an_input_that_only_interacts_is_asked_about():
     check = sml.validate(emulator)
     assert check.verdict.endswith("too small to matter.") and re.search(r"median\) +under ", repr(check))
     assert "(" not in sml.require(emulator, "a", target=520, chance=0.9).sentence
+
+
+@pytest.mark.parametrize(
+    ("values", "lower", "upper", "scale"),
+    [([1e-3, 4e-3, 2e-2], 1e-5, 1, "log"), ([1e-3, 4e-3, 2e-2], 0, 1, "log"), ([1, 2, 3], 0, 9, "linear")],
+)
+def test_a_judgement_over_decades_is_drawn_by_ratios(values, lower, upper, scale):
+    (axes,) = sml.fit_judgements(values, [0.25, 0.5, 0.75], lower=lower, upper=upper).plot().axes
+    x, height = axes.lines[0].get_data()
+    assert axes.get_xscale() == scale
+    assert height[x < values[1]].sum() / height.sum() == pytest.approx(0.5, abs=0.03)

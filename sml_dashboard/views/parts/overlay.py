@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import panel as pn
 
 from ...aliases import Array
-from ...viewmodels.elicit.curves import Curve
+from ...viewmodels.elicit.curves import Curve, axis_kind
 from . import markup
 from .figures import label_axis, live_figure
 from .layout import WIDE, column
@@ -21,7 +21,7 @@ def overlay(
     labels: Sequence[str] = (),
     truth: float | None = None,
 ) -> pn.Column:
-    plot, keys = live_figure(height, axis), []
+    plot, keys = live_figure(height, axis, x_axis_type=axis_kind(x)), []
     plot.x_range.update(start=x[0], end=x[-1])
     if labels:
         label_axis(plot.xaxis, dict(enumerate(labels)))

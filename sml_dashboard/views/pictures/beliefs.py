@@ -6,7 +6,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...elicitation.distribution import Distribution
-from ...viewmodels.elicit.curves import Curve, densities
+from ...viewmodels.elicit.curves import Curve, axis_kind, densities
 from ..parts.palette import MODELS, MUTED, RUN_OPACITY, TARGET, party_style
 from .picture import Picture, styled
 
@@ -22,7 +22,7 @@ def overlay(x: Array, curves: Sequence[Curve], axis: str, labels: Sequence[str] 
         axes.plot(
             x, curve.height, color=colour, linewidth=0.7 * width, dashes=[step / width for step in dash] or [1, 0]
         )
-    axes.set(xlabel=axis, yticks=[], xlim=(x[0], x[-1]), ylim=(0, 1.12))
+    axes.set(xlabel=axis, xscale=axis_kind(x), yticks=[], xlim=(x[0], x[-1]), ylim=(0, 1.12))
     if labels:
         axes.set_xticks(range(len(labels)), labels)
         axes.set_yticks([0, 0.5, 1], ["0%", "50%", "100%"])
