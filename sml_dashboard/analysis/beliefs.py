@@ -13,9 +13,9 @@ from scipy.stats import qmc
 from ..aliases import Array
 from ..elicitation.chances import Chances
 from ..elicitation.distribution import Distribution
-from ..errors import InputError, listing
+from ..errors import InputError
 from ..study.study import Study
-from ..study.variables import Input, Value
+from ..study.variables import Input, Value, check_names
 
 _NODES = 64
 _MOST_SUMMED = 400
@@ -80,10 +80,7 @@ class InputDistributions:
     beliefs: Beliefs
 
     def __post_init__(self) -> None:
-        if unknown := [name for name in self.beliefs if name not in self.study.names]:
-            raise InputError(
-                f"There is no input {listing(unknown)}. Choose among {listing(self.study.names, most=50)}."
-            )
+        check_names(self.beliefs, self.study.names)
 
     @cached_property
     def _given(self) -> dict[str, Distribution | float]:

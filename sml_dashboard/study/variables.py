@@ -5,6 +5,7 @@ In arrays, a category is the number of its value, from 0. Everything else is in 
 
 import re
 import unicodedata
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, Literal, Self
 
@@ -13,6 +14,7 @@ from pydantic import Field, model_validator
 
 from .. import limits
 from ..aliases import Array
+from ..errors import InputError, listing
 from .record import Record
 
 TransformName = Literal["probit", "log", "none"]
@@ -191,3 +193,9 @@ class Output(Column):
         if self.target is not None and self.transform == "probit" and not 0 < self.target < 1:
             raise ValueError("the target of a probit output is a share: write 0.95 for 95%")
         return self
+
+
+def check_names(given: Iterable[object], known: Sequence[str]) -> None:
+    """Refuse any name that is no input's."""
+    if unknown := [repr(name) for name in given if name not in known]:
+        raise InputError(f"There is no input {listing(unknown)}. Choose among {listing(known, most=limits.INPUTS)}.")

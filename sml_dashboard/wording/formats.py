@@ -11,6 +11,8 @@ from ..emulator.surface import Surface
 from ..study.variables import Input, value_text
 from ..tables.cells import to_number
 
+_COUNTED_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds")
+
 
 def chance(value: float) -> str:
     """Never 0% or 100%, which a normal tail cannot justify."""
@@ -51,7 +53,8 @@ def input_text(item: Input, value: float) -> str:
     if item.values:
         return value_text(item.value(value))
     shown = round(value, 1) if item.discrete else neatened(item, value)
-    return f"{shown:,.12g} {item.unit}".strip()
+    unit = item.unit.removesuffix("s") if shown == 1 and item.unit in _COUNTED_UNITS else item.unit
+    return f"{shown:,.12g} {unit}".strip()
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,7 @@ class OutputFormat:
         return self.number(value) + self.suffix
 
     def between(self, low: float, high: float) -> str:
-        return f"{self.number(low)} to {self(high)}"
+        return self(high) if self.number(low) == self.number(high) else f"{self.number(low)} to {self(high)}"
 
     def amount(self, value: float, sign: str = "") -> str:
         """A difference: of percentages, that is in points."""

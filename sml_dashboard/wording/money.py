@@ -54,9 +54,8 @@ class Money:
         unit = "point" if shown.unit == "%" else f"unit ({shown.unit})" if shown.unit else "unit"
         rate = exactly(float(f"{d.rate(self.output) / shown.factor:.3g}") if d.worth else d.value or 0)
         if d.worth:
-            rate = (
-                f"{significant(d.worth.amount / shown.factor)} {d.worth.unit} at {d.worth.price:,.12g} each, or {rate}"
-            )
+            amount = f"{significant(d.worth.amount / shown.factor)} {d.worth.unit}".strip()
+            rate = f"{rate} ({amount}, at a price of {d.worth.price:,.12g})"
         side = "above" if self.output.goal == "high" else "below"
         said = [f"{shown.title}: each {unit} {side} the target of {shown(d.target)} is worth {rate}."]
         costs = [f"missing the target costs {exactly(d.penalty)}"] * bool(d.penalty)

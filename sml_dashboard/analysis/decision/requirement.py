@@ -15,8 +15,8 @@ from scipy.special import ndtri
 from ...aliases import Array
 from ...emulator.predictive import Predictive
 from ...emulator.surface import Surface
-from ...errors import InputError, listing
-from ...study.variables import Input, Value
+from ...errors import InputError
+from ...study.variables import Input, Value, check_names
 from ..beliefs import Beliefs, InputDistributions
 
 Kind = Literal["at least", "at most", "within", "any", "none"]
@@ -61,8 +61,7 @@ class Requirement:
 def futures_of(emulator: Surface, name: str, others: Beliefs | None) -> Array:
     """A sample of the inputs, or their one setting. Those not given are at their defaults, or mid-range."""
     study = emulator.study
-    if name not in study.names:
-        raise InputError(f"There is no input {name!r}. Choose among {listing(study.names, most=50)}.")
+    check_names([name], study.names)
     given = {item.name: item.value(item.usual) for item in study.inputs} | dict(others or {})
     inputs = InputDistributions(study, given | {name: study.input(name).value(study.input(name).usual)})
     sample = inputs.sample(_FUTURES)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...aliases import Array
-from ...errors import InputError, listing
 from ...gp.threads import blas_threads
+from ...study.variables import check_names
 from ..beliefs import Beliefs, InputDistributions
 from .anova import Anova, Anovas
 from .draws import PosteriorDraws
@@ -70,9 +70,7 @@ class Indices:
 
     def together(self, names: Iterable[str]) -> Interval:
         """The sum of these inputs' first-order indices."""
-        names = list(dict.fromkeys(names))
-        if unknown := [repr(name) for name in names if name not in self.names]:
-            raise InputError(f"There is no input {listing(unknown)}. Choose among {listing(self.names, most=50)}.")
+        check_names(names := list(dict.fromkeys(names)), self.names)
         return Interval.of(self.first_order_draws[[self.names.index(name) for name in names]].sum(axis=0))
 
     def to_dict(self) -> dict[str, Any]:

@@ -33,6 +33,7 @@ class Decide(param.Parameterized):
         self._saved: Decision | None = None
         """The workshop's decision, as this page last knew it."""
         self.draft: Draft = {}
+        self._checked: Draft = {}
         self.start_again()
 
     def start_again(self) -> None:

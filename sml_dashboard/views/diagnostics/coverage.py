@@ -10,7 +10,8 @@ from ..parts.text import Text
 
 _READING = (
     "An honest 80% interval holds about 80% of the runs, and so on along the diagonal. Points below the grey "
-    "band mean the emulator is too sure of itself; points above it mean it is too cautious."
+    "band mean the emulator is too sure of itself; points above it mean it is too cautious. One or two may stray "
+    "there by chance."
 )
 
 

@@ -30,7 +30,10 @@ class ReportView(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         sentence = "The report is one file that opens in any browser, offline, and prints well."
-        about = "It follows the sliders in Explore. Judgements that are not yet revealed are left out."
+        about = (
+            "It follows the sliders in Explore, and the decision last worked out in Decide. Judgements that are not "
+            "yet revealed are left out."
+        )
         buttons = [download("Download the report", "report.html", lambda: _html(self._current()), primary=True)]
         if self._in_workshop:
             buttons.append(
