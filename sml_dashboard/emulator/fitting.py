@@ -76,7 +76,7 @@ def fit_runs(
         emulator = emulator.with_choices(describe_choices(emulator))
     except NotPositiveDefinite:
         raise InputError(
-            "These runs could not be fitted: the priors do not suit the scale of the output. "
+            "These runs could not be fitted: the priors do not suit the scale of the output, or runs with no noise. "
             "Use the 'auto' preset with its own priors."
         ) from None
     if validation:

@@ -16,7 +16,7 @@ from sml_dashboard.store.study_file import read_study
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 FLAGS = {
-    "fit": "trajectories validation-trajectories",
+    "fit": "trajectories validation-trajectories goal",
     "predict": "over-time band",
     "require": "input target chance set workshop",
     "decide": "workshop",
@@ -44,6 +44,29 @@ def test_its_questions_are_answered(model):
     assert found.kind == "at least" and found.lower < found.value < found.upper
     assert found.value == pytest.approx(1, abs=0.05)
     assert sml.decide(model, decision=None, distributions=None).to_dict()["choice"] == "Renew"
+
+
+def test_a_notebook_written_against_it_runs(model):
+    study = {"output": {"name": "cost"}, "inputs": [{"name": "load", "lower": 1, "upper": 3}]}
+    points = sml.design(study=study, counts=12, seed=1)
+    assert len(sml.design(study, budget=20, costs=[1, 5], cheap_share=0.5)) == 12
+    assert sml.fit(points.assign(cost=points.load**2), goal="low").study.output.goal == "low"
+    beliefs = {"valve": sml.fit_judgements([0.8, 1, 1.2], [0.25, 0.5, 0.75], lower=0.5, upper=1.5)}
+    found = sml.require(emulator=model, input="pump", target=5, chance=0.5)
+    batch = sml.suggest(emulator=model, budget=2, costs=[1], distributions=None, aim=found, seed=1)
+    offered = [
+        (beliefs["valve"], "pdf rvs plot"),
+        (found, "sentence value lower upper kind ranges certain best to_dict plot"),
+        (sml.validate(model), "verdict trusted findings explained log_score crps plot"),
+        (sml.sensitivity(model, draws=5), "plot"),
+        (sml.decide(emulator=model, seed=1), "sentence choice best_setting to_dict plot"),
+        (sml.propagate(emulator=model, distributions=beliefs), "chance cdf ppf rvs variances outside plot"),
+        (batch, "cost counts gain sentence"),
+    ]
+    for result, names in offered:
+        assert all(hasattr(result, name) for name in names.split()) and len(result.to_frame())
+    assert sml.propagate(model).mean == pytest.approx(5, abs=0.1)
+    assert model.plot(at={"pump": 1}).axes
 
 
 @pytest.mark.parametrize("name", FLAGS)
