@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import struct
+import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -26,6 +28,7 @@ _MIGRATIONS = [
     ALTER TABLE runs ADD COLUMN outputs TEXT;
     INSERT INTO campaign SELECT '{TEXT_PART}', '{_DROPPED}' FROM runs WHERE output IS NOT NULL LIMIT 1;
     """,
+    "ALTER TABLE runs ADD COLUMN checksum INTEGER;",  # Runs that were stored before it have none.
 ]
 _PRAGMAS = ["journal_mode = WAL", "synchronous = NORMAL", "cache_size = -500"]
 
@@ -56,6 +59,9 @@ class Journal:
             AND (typeof(output), typeof(failure)) IN (VALUES ('real', 'null'), ('null', 'text'))
             AND (trajectory IS NULL OR typeof(trajectory) = 'blob' AND length(trajectory) % 8 = 0)"""
         if self._db.execute(f"SELECT 1 FROM runs WHERE NOT ({sound})").fetchone():
+            raise damaged(self.path)
+        query = "SELECT number, output, failure, trajectory, outputs, checksum FROM runs WHERE checksum IS NOT NULL"
+        if any(_checksum(*run) != stored for *run, stored in self._db.execute(query)):
             raise damaged(self.path)
 
     def _claim(self, fingerprint: Mapping[str, str], out: Path) -> None:
@@ -124,11 +130,9 @@ class Journal:
         outputs: Mapping[str, Any] | None = None,
     ) -> None:
         blob = None if trajectory is None else np.array(trajectory, dtype="<f8").tobytes()
+        run = number, output, failure and _encoded(failure).decode(), blob, json.dumps(outputs) if outputs else None
         with explained(self.path), self._db:
-            self._db.execute(
-                "REPLACE INTO runs VALUES (?, ?, ?, ?, ?)",
-                [number, output, failure and _encoded(failure).decode(), blob, outputs and json.dumps(outputs)],
-            )
+            self._db.execute("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", [*run, _checksum(*run)])
 
     def read(self, column: str, rows: int) -> Iterator[tuple[list[int], list[Any]]]:
         """The numbers of the stored runs, with their output, failure or trajectory, some rows at a time."""
@@ -161,6 +165,12 @@ class Journal:
             path.unlink(missing_ok=True)
         except OSError as error:
             raise _held(path, "remove", error) from None
+
+
+def _checksum(number: int, output: float | None, failure: str | None, blob: bytes | None, outputs: str | None) -> int:
+    """SQLite keeps no sign on a zero, so neither does this."""
+    head = struct.pack("<qd", number, output or 0.0) + f"{failure}{outputs}".encode()
+    return zlib.crc32(head + (blob or b""))
 
 
 def _encoded(text: str) -> bytes:

@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import struct
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -173,7 +174,7 @@ finished = st.tuples(
 failed = st.tuples(st.none(), words, st.none(), st.none())
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @settings(quick, max_examples=15)
 @given(st.lists(st.lists(st.tuples(st.integers(0, 19), finished | failed), max_size=8), min_size=1, max_size=3))
 def test_a_journal_gives_back_each_runs_last_result_and_asks_for_the_rest(version, tmp_path_factory, commands):
@@ -233,11 +234,11 @@ def damages(content, rng):
     ("name", "records"),
     [
         *((f"workshops-v{version}.sqlite", workshop_records) for version in (1, 2, 3)),
-        *((f"campaign-v{version}.csv.campaign", journal_records) for version in (1, 2)),
+        *((f"campaign-v{version}.csv.campaign", journal_records) for version in (1, 2, 3)),
     ],
 )
 def test_a_damaged_file_is_refused_or_has_every_record(name, records, tmp_path):
-    """With no checksum on values, a changed byte may alter the one record that it is in."""
+    """Where values have no checksum, a changed byte may alter the one record that it is in."""
     whole, refused = records(Path(shutil.copy(SAMPLES / name, tmp_path)), SAMPLES / name), []
     for number, content in enumerate(damages((SAMPLES / name).read_bytes(), np.random.default_rng(0))):
         (path := tmp_path / f"{number}-{name}").write_bytes(content)
@@ -246,5 +247,14 @@ def test_a_damaged_file_is_refused_or_has_every_record(name, records, tmp_path):
         except InputError as error:
             refused.append(path.stem in str(error))
         else:
-            assert len(found) == len(whole) and sum(a != b for a, b in zip(found, whole, strict=True)) <= 1
+            assert sum(a != b for a, b in zip(found, whole, strict=True)) <= ("campaign-v3" not in name)
     assert len(refused) > 20 and all(refused)
+
+
+def test_a_blanked_result_is_noticed(tmp_path):
+    sample = SAMPLES / "campaign-v3.csv.campaign"
+    outputs, _, series = journal_records(Path(shutil.copy(sample, tmp_path)), sample)[0]
+    for stored in (struct.pack(">d", outputs["y"]), struct.pack("<d", series[-1])):
+        (tmp_path / sample.name).write_bytes(sample.read_bytes().replace(stored, bytes(8)))
+        with pytest.raises(InputError, match="damaged"):
+            journal_records(tmp_path / sample.name, sample)
