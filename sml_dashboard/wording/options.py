@@ -33,6 +33,11 @@ class OptionsText:
         advice, choice = self.advice, self.advice.choice
         if advice.margin.value <= max(2 * advice.margin.error, self.money.step / 2):
             return "The leading options are too close to call."
+        if advice.margin.value < 2 * advice.margin_sd:
+            return (
+                f"{choice.option.name} leads by {self.money(advice.margin.value)}, but the emulator may be out by "
+                f"{self.money(2 * advice.margin_sd)} on that. More runs could change the choice."
+            )
         if choice.best.value < (often := max(advice.prospects, key=lambda each: each.best.value)).best.value:
             return (
                 f"Choose {choice.option.name}: it is worth {self.money(advice.margin.value)} more than the next "
@@ -83,7 +88,7 @@ class OptionsText:
             for p in self.advice.prospects
         ]
         header = ["Option", money.header("Worth"), "Chance it is best", "Chance of a miss", money.header("Costs")]
-        return Table([*header, "Expected output", "Beside the best option's"], rows)
+        return Table([*header, "Expected output", "Difference from the best"], rows)
 
     def details(self) -> Table:
         rows = [

@@ -25,6 +25,7 @@ from ...study.statements import Statement
 from ...study.study import Study
 from ...study.variables import Value
 from ..beliefs import Beliefs, InputDistributions, sobol
+from .doubt import lead_sd
 from .estimates import BATCH_SIZE, BATCHES, Estimate, of_means, value_of_learning
 from .problem import Problem
 from .utility import Utility
@@ -69,6 +70,8 @@ class Advice:
     """Of learning all the inputs and the emulator's error too."""
     margin: Estimate
     """By how much the best option is worth more than the next."""
+    margin_sd: float
+    """Of that, for what the emulators do not know."""
     seed: int
 
     @property
@@ -136,7 +139,7 @@ def _errors(options: int, rng: np.random.Generator) -> Array:
 
 def _costs(problem: Problem, points: list[Array], rng: np.random.Generator) -> tuple[Array, Array]:
     """Each (options, points): given the inputs, and given the emulators' errors too."""
-    expected = np.array([np.full(len(points[0]), option.cost) for option in problem.decision.options])
+    expected = np.array([np.full(len(points[0]), option.cost, dtype=float) for option in problem.decision.options])
     known = expected.copy()
     for surface, charge in problem.charges:
         predictions = [surface.at(x) for x in points]
@@ -182,11 +185,15 @@ def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
         Question(*key, value_of_learning(utility, given_inputs, futures.unit[:, k]))
         for k, key in enumerate(futures.unknowns)
     ]
+    leaders = np.argsort(given_inputs.mean(axis=1))[-2:]
+    with blas_threads():
+        margin_sd = lead_sd(problem, utility, np.array(futures.points)[leaders], given_inputs[leaders])
     return Advice(
         [Prospect(*fields) for fields in zip(options, *columns, strict=True)],
         sorted(questions, key=lambda question: -question.value.value),
         of_knowing(given_inputs),
         of_knowing(given_all),
         of_means(given_inputs, lambda means: np.diff(np.sort(utility.worth(means))[-2:]))[0],
+        margin_sd,
         seed,
     )

@@ -18,6 +18,7 @@ from ...gp.threads import blas_threads
 from ...study.variables import Input
 from ..beliefs import Beliefs, InputDistributions, sobol
 from ..sensitivity.draws import draw
+from .doubt import slope_of
 from .problem import Problem
 
 _MOST_SETTINGS, _FINEST = 128, 41
@@ -79,12 +80,10 @@ def _drawn(surface: Surface, x: Array, run: Predictive, value: Callable[[Predict
     parts = []
     for number, member in enumerate(draw(surface, draws=_DRAWS, seed=seed, uncertainty="function").members):
         own = run.under(number)
-        step = np.sqrt(own.unknowns) + 1e-6 * np.sqrt(own.noise_variances)
-        slope = (value(own.given(own.centres + step)) - value(own.given(own.centres - step))) / (2 * step[:, 0])
         means = member.mean.values(x)
         # Centring a few draws on their own mean narrows them, which the root makes up for.
         errors = (means - means.mean(axis=1, keepdims=True)) * np.sqrt(means.shape[1] / max(means.shape[1] - 1, 1))
-        parts.append(value(own)[:, None] + slope[:, None] * errors)
+        parts.append(value(own)[:, None] + slope_of(value, own)[:, None] * errors)
     return np.hstack(parts)
 
 
@@ -127,7 +126,7 @@ def search(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Search:
             costs += np.random.default_rng(seed + number).permutation(drawn, axis=1)
         cost = costs.mean(axis=1).reshape(shape)
         utility.settle([run[rows] for rows in np.arange(len(x)).reshape(shape)], list(cost))
-        sums = _drawn(emulator, x, run, lambda own: utility.worth(utility.expected(own, 0.0)), seed) - costs
+        sums = _drawn(emulator, x, run, utility.sure_sum, seed) - costs
     held = utility.held(sums).reshape(*shape, -1).mean(axis=1)
     order = np.argsort(-held.mean(axis=1), kind="stable")
     held = held[order]

@@ -72,6 +72,10 @@ class Utility:
             [weight * self._over_normal(mean, spread, cost, penalty) for weight, mean, spread in parts], axis=0
         )
 
+    def sure_sum(self, run: Predictive) -> Array:
+        """What a run at each point is worth, before costs."""
+        return self.worth(self.expected(run, 0.0))
+
     def _over_normal(self, mean: Array, spread: Array, cost: Array | float, penalty: Array) -> Array:
         """On the transformed scale, integrating each side of the target's jump apart."""
         nodes, weights = np.polynomial.legendre.leggauss(32)

@@ -262,3 +262,37 @@ def test_the_emulators_share_of_the_variance_includes_its_draws_disagreement(one
     point = {"pump": 1, "valve": 1, "seal": 1}
     outcome, runs = propagate(emulator, point), emulator.distribution(point).rvs(400_000, random_state=0)
     assert sum(outcome.variances.values()) == pytest.approx(runs.var(), rel=0.02) and outcome.variances["inputs"] < 1e-6
+
+
+@pytest.fixture(scope="module")
+def doubtful():
+    runs = sampled(lambda x: np.sin(3 * x[:, 0]) + x[:, 1], 25, 2, noise=0.3)
+    return sml.fit(runs.assign(bill=runs.a + np.random.default_rng(0).normal(0, 0.3, 25)), output=["y", "bill"])
+
+
+@pytest.mark.parametrize("risk", [{}, {"attitude": "averse", "risk_tolerance": 3}])
+def test_the_doubt_in_a_lead_is_its_spread_over_draws_of_both_emulators(doubtful, risk):
+    options = [{"name": name, "inputs": {"a": a}} for name, a in (("low", 0.2), ("high", 0.7))]
+    decision = {"value": 2, "target": 0, "cost_output": "bill", "cost_factor": 3, "options": options} | risk
+    found, rng = sml.decide(doubtful, decision), np.random.default_rng(0)
+    b = doubtful.study.inputs[1].at((np.arange(40) + 0.5) / 40)
+    x = np.array([[a, each] for a in (0.2, 0.7) for each in b])
+
+    def drawn(emulator):
+        moments = zip(emulator.at(x).centres.T, emulator.covariances(x), strict=True)
+        return np.reshape([rng.multivariate_normal(*each, 200) for each in moments], (-1, 2, 40))
+
+    y, bill = map(drawn, doubtful.each)
+    money = 2 * y - 3 * rng.permutation(bill)
+    worths = -3 * np.log(np.exp(-money / 3).mean(axis=2)) if risk else money.mean(axis=2)
+    assert found.advice.margin_sd == pytest.approx(np.diff(worths).std(), rel=0.08)
+
+
+def test_a_lead_within_the_emulators_error_is_not_called_a_choice(doubtful):
+    def sentence(handicap):
+        options = [{"name": "low", "inputs": {"a": 0.2}}, {"name": "high", "cost": handicap, "inputs": {"a": 0.8}}]
+        return sml.decide(doubtful, {"value": 1, "target": 0, "options": options}).sentence
+
+    gap = np.diff([sml.propagate(doubtful, {"a": a}).mean for a in (0.2, 0.8)])[0]
+    assert re.match("low leads by 0.05.*More runs could change", sentence(gap + 0.05))
+    assert sentence(gap + 2).startswith("Choose low")
