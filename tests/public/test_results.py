@@ -214,5 +214,5 @@ def test_an_exact_fit_says_so_and_an_input_that_only_interacts_is_asked_about():
 def test_a_judgement_over_decades_is_drawn_by_ratios(values, lower, upper, scale):
     (axes,) = sml.fit_judgements(values, [0.25, 0.5, 0.75], lower=lower, upper=upper).plot().axes
     x, height = axes.lines[0].get_data()
-    assert axes.get_xscale() == scale
+    assert axes.get_xscale() == scale and "$" not in axes.figure.svg()
     assert height[x < values[1]].sum() / height.sum() == pytest.approx(0.5, abs=0.03)

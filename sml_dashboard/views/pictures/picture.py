@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ...aliases import Array
 from ...study.variables import Input
-from ...wording.ticks import placed_ticks
+from ...wording.ticks import placed_ticks, ticks
 from ..parts.palette import GRID, INK, MODELS
 
 # Labels stay text, escaped by the SVG writer, and dollar signs are not taken for mathematics.
@@ -37,6 +37,10 @@ class Picture(Figure):
         super().__init__((8, height), layout="constrained")
 
     def draw(self, renderer: Any) -> None:
+        for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis) if axis.get_scale() == "log"):
+            marks = ticks(*axis.get_view_interval(), 8, log=True)  # Matplotlib's own are written as mathematics.
+            axis.set_ticks(list(marks), list(marks.values()))
+            axis.set_ticks([], minor=True)
         with styled():  # Ticks are made only now.
             super().draw(renderer)
 

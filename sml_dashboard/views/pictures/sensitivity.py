@@ -21,7 +21,7 @@ def _draw_effects(figure: FigureBase, models: Sequence[Shares], order: Sequence[
         for axes, k in zip(panels, leading, strict=True):
             axes.fill_between(x, low[k], high[k], color=colour, alpha=0.25, linewidth=0)
             axes.plot(x, median[k], color=colour)
-            along(axes, first.emulator.study.inputs[k], 32)
+            along(axes, first.emulator.study.inputs[k], 96 // max(len(leading), 3))
     panels[0].set_ylabel(first.effect_axis)
 
 
