@@ -80,7 +80,7 @@ def _with_goals(study: Study, goals: Sequence[str]) -> Study:
 def roles_in(study: Study, runs: pd.DataFrame) -> list[Role]:
     """Of a table's columns, as the study has them."""
     runs = without_series(runs, study.time.columns if study.time else None)
-    columns = matching_columns(runs, study.inputs, source_of(runs, "the runs"), study.outputs)
+    columns = matching_columns(runs, study.inputs, source_of(runs, "the table of runs"), study.outputs)
     roles = [Role(name, "input", item.kind) for name, item in zip(columns, study.inputs, strict=False)]
     roles += [
         Role(name, "output", output.transform)
@@ -132,7 +132,7 @@ def prepare(
     bare, *bare_cheap = (without_series(table, prefix) for table in (runs, *cheap))
     if study is None:
         roles = assign_roles(bare, bare_cheap, wishes, held_out)
-        raise_queries(roles, source_of(runs, "the runs"))
+        raise_queries(roles, source_of(runs, "the table of runs"))
         study = study_of(bare, bare_cheap, roles)
         for table in [] if wishes.inputs else bare_cheap:
             check_same_columns(table, bare, study)

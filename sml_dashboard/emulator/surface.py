@@ -151,7 +151,8 @@ class Surface:
         hint = {"probit": "a share between 0 and 1, such as 0.95 for 95%", "log": "a number above 0"}
         shown = f"{target:g}" if isinstance(target, Real) else repr(target)
         wanted = hint.get(transform, "a finite number")
-        raise InputError(f"The target of {shown} is not a value that the output can take. Give {wanted}.")
+        problem = "a value that the output can take" if isinstance(target, Real) else "one number"
+        raise InputError(f"The target of {shown} is not {problem}. Give {wanted}.")
 
     def spread(self, unit: Array, *, warped: float = 1.0) -> Array:
         """Values (points, inputs) that lie the shares ``unit`` of the way across the ranges, as the kernels see them.

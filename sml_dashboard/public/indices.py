@@ -64,7 +64,7 @@ class NoiseSensitivity(_Shares):
 
     def _summary(self) -> tuple[Sequence[str], Table | None]:
         if not self._emulator.noise_varies:
-            return ["The noise was found to be the same everywhere, so no input has a share in it."], None
+            return ["The runs show no clear sign that the noise varies, so no input is given a share in it."], None
         return ["Shares of the variation in the size of the noise."], self._table()
 
 

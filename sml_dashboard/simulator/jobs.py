@@ -111,7 +111,7 @@ def plan_campaign(
     simulator: Simulator, table: pd.DataFrame, *, replicates: int = 1, seed: int = 0, time_step: float | None = None
 ) -> Campaign:
     """``table`` has the inputs, and may have a ``level`` and the number of each row's first ``replicate``."""
-    source = source_of(table, "The points")
+    source = source_of(table, "The table of points")
     numeric = [name for name in table if table[name].dtype.kind in "fiub" and not is_bookkeeping(name)]
     numeric = [name for name in numeric if plain(name) != plain(simulator.output) and table[name].notna().any()]
     if (wanted := simulator.inputs) is None:

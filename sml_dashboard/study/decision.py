@@ -3,7 +3,7 @@
 import math
 from typing import Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
 from .record import Record
 from .statements import Statement
@@ -74,6 +74,13 @@ class Decision(Record):
         if self.worth:
             return self.worth.amount * self.worth.price / self.worth.scale
         return (self.value or 0) * (100 if output.transform == "probit" else 1)
+
+    @field_validator("value", mode="before")
+    @classmethod
+    def _unsigned(cls, value: object) -> object:
+        if isinstance(value, int | float) and value < 0:
+            raise ValueError("give it with no minus sign. If less is better, set the output's goal to low")
+        return value
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -28,5 +28,7 @@ def parse(kind: type[R], content: Any, source: str) -> R:
             "tuple_type": "give a list here",
             "model_type": "give a table of settings here; in Python, a dict",
         }.get(first["type"], first["msg"].removeprefix("Value error, "))
+        if first["type"] == "extra_forbidden" and first["loc"][-3:-2] == ("options",):
+            problem += ". An input's value goes under 'inputs'"
         where = f"{source}, {place}" if place else source
         raise InputError(f"{where}: {problem[0].lower()}{problem[1:]}.") from None

@@ -69,8 +69,9 @@ class Study(Record, metaclass=_Explaining):
                 raise ValueError(f"the name '{name}' is used twice. Give each column its own")
         if len(self.outputs) > limits.OUTPUTS:
             raise ValueError(f"there are {len(self.outputs)} outputs, past the limit of {limits.OUTPUTS}. Give fewer")
+        among = f"Choose among {listing(self.output_names)}"
         if self.time and self.time.output not in (None, *self.output_names):
-            raise ValueError(f"the series are of '{self.time.output}', which is no output. Correct it")
+            raise ValueError(f"the series are of '{self.time.output}', which is no output. {among}")
         about = self.decision and self.decision.output
         if (
             self.decision
@@ -78,9 +79,9 @@ class Study(Record, metaclass=_Explaining):
             and about not in self.output_names
             and not (self.time and self.time.has_output(about))
         ):
-            raise ValueError(f"the decision is about '{self.decision.output}', which is no output. Correct it")
+            raise ValueError(f"the decision is about '{about}', which is no output. {among}")
         if self.decision and self.decision.cost_output not in (None, *self.output_names):
-            raise ValueError(f"the decision's cost is '{self.decision.cost_output}', which is no output. Correct it")
+            raise ValueError(f"the decision's cost is '{self.decision.cost_output}', which is no output. {among}")
         for option in self.decision.options if self.decision else ():
             if unknown := set(option.inputs) - set(self.names):
                 raise ValueError(

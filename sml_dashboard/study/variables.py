@@ -73,6 +73,8 @@ class Input(Column):
     def _numbered(cls, content: Any) -> Any:
         if not isinstance(content, dict):
             return content
+        if content.get("type") == "log":
+            raise ValueError('log is a scale, not a type. Write scale = "log"')
         values = content.get("values")
         if content.get("type") != "category":
             if values:

@@ -111,7 +111,7 @@ def matching_columns(
 
 def check_same_columns(table: pd.DataFrame, expensive: pd.DataFrame, study: Study) -> None:
     """Refuse a level with a varying column that the expensive runs lack: it may be an input they omit."""
-    source, known = source_of(table, "The cheap runs"), {plain(split_unit(str(name))[0]) for name in expensive}
+    source, known = source_of(table, "The table of cheap runs"), {plain(split_unit(str(name))[0]) for name in expensive}
     used = matching_columns(table, study.inputs, source, study.outputs)
     extra = [name for name in number_columns(table) if name not in used and table[name].nunique() > 1]
     if extra := [name for name in extra if plain(split_unit(str(name))[0]) not in known]:
@@ -207,7 +207,7 @@ def to_runs(
     """
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"Give {role} as a DataFrame, such as read_runs(path) returns.")
-    source = source_of(table, role)
+    source = source_of(table, role.replace("the ", "the table of ", 1))
     if (levels := read_levels(table)) is not None and levels.nunique() > 1:
         raise InputError(f"{source} holds several levels, where one is needed. Keep the rows of one level.")
     timing, own, full = study.time, study.outputs[index], table
@@ -281,7 +281,7 @@ def to_points(points: Points, study: Study) -> Array:
             table = pd.DataFrame(array, copy=False)
     except (TypeError, ValueError) as error:
         raise InputError(f"The points are no table of {_quoted(study.names)}: {error}.") from None
-    source = source_of(table, "the points")
+    source = source_of(table, "the table of points")
     names = matching_columns(table, study.inputs, source, study.outputs, needed=False)
     x = np.empty((len(table), len(names)))
     for index, name in enumerate(names):

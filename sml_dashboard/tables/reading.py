@@ -74,7 +74,7 @@ def row_number(table: pd.DataFrame, position: int) -> int:
 
 
 def join_outputs(inputs: pd.DataFrame, outputs: pd.DataFrame) -> pd.DataFrame:
-    first, second = source_of(inputs, "the inputs"), source_of(outputs, "the outputs")
+    first, second = source_of(inputs, "the table of inputs"), source_of(outputs, "the table of outputs")
     columns = [name for name in outputs if not is_bookkeeping(name)] or list(outputs)
     if len(columns) != 1:
         raise InputError(f"{second} has {len(columns)} columns. A file of outputs must have exactly one.")

@@ -97,7 +97,7 @@ def guess_inputs(
     table: pd.DataFrame, others: Sequence[pd.DataFrame], outputs: list[Any], wanted: set[Any]
 ) -> dict[Any, tuple[bool, str, bool]]:
     """For each column: whether it is an input, a remark, and whether that is a query. The ``wanted`` are inputs."""
-    source, names = source_of(table, "the runs"), [name for name in table if name not in outputs]
+    source, names = source_of(table, "the table of runs"), [name for name in table if name not in outputs]
     reasons = {name: None if name in wanted else _no_input(table[name], others, source) for name in names}
     kept: list[Any] = []
     for name in (name for name in names[: min(map(table.columns.get_loc, outputs))] if name not in wanted):

@@ -26,11 +26,11 @@ def raise_queries(roles: Sequence[Role], source: str) -> None:
         names = [f"'{role.source}'" for role in roles if (role.remark, role.use) == (remark, use)]
         subject = f"column {names[0]}" if len(names) == 1 else f"each of the columns {listing(names, most=5)}"
         done = "but is taken as an input" if use == "input" else "and is left out"
-        warn(f"{source}: {subject} {remark}, {done}. To set the roles, name each --input and --output.")
+        warn(f"{source}: {subject} {remark}, {done}. To set the roles, name each input and output (--input, --output).")
 
 
 def study_of(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], roles: Sequence[Role]) -> Study:
-    source = source_of(runs, "the runs")
+    source = source_of(runs, "the table of runs")
     inputs, outputs = ([role for role in roles if role.use == use] for use in ("input", "output"))
     if len(inputs) > limits.INPUTS:
         raise InputError(
@@ -58,7 +58,7 @@ def study_of(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], roles: Sequence[
 
 def describe_input(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], name: Any, kind: str) -> dict[str, Any]:
     """The fields of an input of this kind, which spans the values in all the tables."""
-    source, fields = source_of(runs, "the runs"), describe(name)
+    source, fields = source_of(runs, "the table of runs"), describe(name)
     found = [(table, find_column(table, Column(**fields), source)) for table in cheap]
     column = pd.concat([runs[name], *(table[match] for table, match in found if match is not None)])
     if kind == "category":
@@ -90,7 +90,8 @@ def describe_output(name: Any, transform: str) -> dict[str, Any]:
 
 def with_scales(study: Study, runs: pd.DataFrame) -> Study:
     """The study, noting which of its shares the table gives as percentages."""
-    columns = matching_columns(runs, study.inputs, source_of(runs, "the runs"), study.outputs)[len(study.inputs) :]
+    source = source_of(runs, "the table of runs")
+    columns = matching_columns(runs, study.inputs, source, study.outputs)[len(study.inputs) :]
     first, *others = (
         output.model_copy(update={"percent": in_percent(clues.finite(runs[name]), runs, name, output, None)})
         if output.transform == "probit"

@@ -54,7 +54,7 @@ class Wishes:
 
 
 def named_column(table: pd.DataFrame, name: str, purpose: str) -> Any:
-    source = source_of(table, "the runs")
+    source = source_of(table, "the table of runs")
     if (found := find_column(table, Column(name=str(name) or "?"), source)) is None:
         columns = listing((f"'{name}'" for name in table.columns), most=limits.INPUTS)
         raise InputError(f"{source} has no column '{name}' for {purpose}. Choose among {columns}.")
@@ -63,7 +63,7 @@ def named_column(table: pd.DataFrame, name: str, purpose: str) -> Any:
 
 def _usual_output(table: pd.DataFrame, inputs: list[Any]) -> Any:
     """``availability``, else the last column of numbers."""
-    source, table = source_of(table, "the runs"), table.drop(columns=inputs)
+    source, table = source_of(table, "the table of runs"), table.drop(columns=inputs)
     if (found := find_column(table, Column(name="availability"), source)) is not None:
         return found
     names = [name for name in table if not (clues.is_run_number(table[name]) or clues.is_time_stamp(table[name]))]
@@ -83,11 +83,12 @@ def assign_roles(
 
     Of the ``held_out`` tables, only the names of the columns count.
     """
+    source = source_of(table, "the table of runs")
     if not table.columns.is_unique:
-        raise InputError(f"{source_of(table, 'the runs')} has two columns with one name. Give each its own.")
+        raise InputError(f"{source} has two columns with one name. Give each its own.")
     if table.shape[1] > limits.COLUMNS:
         raise InputError(
-            f"{source_of(table, 'the runs')} has {table.shape[1]:,} columns, past the limit of {limits.COLUMNS}. "
+            f"{source} has {table.shape[1]:,} columns, past the limit of {limits.COLUMNS}. "
             "Put each run in a row, and keep only the inputs and the output. Series go in a file of trajectories."
         )
     table = table.drop(columns=[name for name in [level_column(table)] if name])

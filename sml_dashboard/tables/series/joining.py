@@ -79,7 +79,7 @@ def _row_for_row(table: pd.DataFrame, whole: pd.DataFrame, runs: pd.DataFrame, s
 def join_series(runs: pd.DataFrame, given: Any) -> pd.DataFrame:
     """The runs, with a numbered column for each time. Columns that the two tables share must agree."""
     whole = _as_table(given)
-    source, named = source_of(whole, "The trajectories"), not is_headless(whole)
+    source, named = source_of(whole, "The table of trajectories"), not is_headless(whole)
     shared = [name for name in whole if named and name in runs]
     labels = [name for name in whole if is_bookkeeping(name) or name in shared]
     if (

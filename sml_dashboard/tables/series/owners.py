@@ -29,7 +29,7 @@ def with_average(table: pd.DataFrame, timing: Timing | None, taken: Collection[A
 
 def with_timing(study: Study, runs: pd.DataFrame) -> Study:
     """The study, noting where the table has any series and whose they are."""
-    timing, source = study.time or Timing(), source_of(runs, "the runs")
+    timing, source = study.time or Timing(), source_of(runs, "the table of runs")
     if (prefix := series_prefix(runs, timing, [*study.names, *study.output_names])) is None:
         if study.time and timing.columns not in (None, JOINED):
             warn(f"{source} has no columns numbered as '{timing.columns}1' is, so no series is fitted.")
@@ -42,6 +42,7 @@ def with_timing(study: Study, runs: pd.DataFrame) -> Study:
             raise InputError(
                 f"{source}: the series are those of '{sums[0]}'. Name that as an output, or leave them out."
             )
+        warn(f"{source}: '{prefix}1' and so on are left out, as the series of '{sums[0]}', which is no output.")
         return study.model_copy(update={"time": None})
     if not sums:
         warn(

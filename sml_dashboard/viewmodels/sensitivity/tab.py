@@ -98,7 +98,7 @@ class SensitivityModel(param.Parameterized):
         """Why a model has nothing to show for the noise, if so."""
         names = [model.name for model in self.models if not model.emulator.noise_varies]
         return (
-            f"{listing(names)} found the same noise everywhere, so no input has a share in it."
+            f"{listing(names)} found no clear sign that the noise varies, so no input is given a share in it."
             if names and self.surface == "noise"
             else ""
         )
