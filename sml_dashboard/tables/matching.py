@@ -186,7 +186,7 @@ def _output(table: pd.DataFrame, name: Any, output: Output, source: str, typical
             raise InputError(f"{where}: {y[position]:g} {remedy}.")
 
     if output.transform == "log":
-        refuse(y < 0, "has no logarithm. Correct it, or use the transform 'none'")
+        refuse(y < 0, "has no logarithm. Correct it, or take it as any number (the transform 'none')")
     return as_shares(y, table, name, output, typical, refuse) if output.transform == "probit" else y
 
 

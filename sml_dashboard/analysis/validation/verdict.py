@@ -9,6 +9,7 @@ from ...aliases import Array
 from ...emulator.surface import Surface
 from ...emulator.suspects import sentinels
 from ...errors import counted, listing
+from ...gp.regression import log_advantage
 from ...study.variables import Input
 from .blind_spots import blind_spots
 from .diagnostics import Validation, leave_one_out
@@ -18,6 +19,7 @@ from .shapes import shape_of
 _LEVEL = 0.01
 _FEWEST = 10
 _WRONG_CHANCE = 0.1
+_STEEP_NOISE, _EASIER_AS_LOGS = 5, 1.5
 _EXACT = 1e-3
 """Errors under this share of the runs' spread are too small for their pattern to matter."""
 
@@ -72,7 +74,8 @@ def judge(emulator: Surface, validation: Validation) -> Verdict:
     if coded := _codes(emulator, validation):  # All else that is wrong would follow from those.
         return Verdict(tuple(coded), explained)
     exact = bool(validation.rmse < _EXACT * own.observed.std())
-    findings = [*_bands(emulator, validation, own, exact), *_below_zero(own), *_signal(emulator, explained)]
+    findings = [*_bands(emulator, validation, own, exact), *(_by_ratios(emulator, own) or _below_zero(own))]
+    findings += _signal(emulator, explained)
     return Verdict((*findings, *blind_spots(emulator)), explained, exact)
 
 
@@ -89,6 +92,26 @@ def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
         "remove the rows, and refit."
     )
     return [Finding("design", problem, advice, True)]
+
+
+def _by_ratios(emulator: Surface, own: Validation) -> list[Finding]:
+    """Where a positive output rises steeply, a fit in its own units can pass the rise off as noise.
+
+    Its bands for a run then pass every check, while its mean is far out. Noise that outgrows the mean gives it away.
+    """
+    runs, means, spreads = own.runs, own.prediction.latent_mean, np.sqrt(own.prediction.noise_variance)
+    if emulator.study.output.transform != "none" or runs.y.min() <= 0 or len(runs) < 3 * _FEWEST:
+        return []
+    if own.rmse < _EXACT * runs.y.std() or (growth := spreads[means.argmax()] / spreads.min()) < _STEEP_NOISE:
+        return []
+    if log_advantage(runs.y, emulator.draws[0].scaling(runs.x))[0] < _EASIER_AS_LOGS:
+        return []
+    outgrown = growth > means.max() / runs.y.min()
+    advice = (
+        "The output varies by ratios, and this fit may take part of its rise for noise. Fit it on the log scale "
+        "(--transform log; in the Data tab, 'Positive, varying by ratios')."
+    )
+    return [Finding("bands", "its highest predictions may be far out", advice, bool(outgrown))]
 
 
 def _below_zero(own: Validation) -> list[Finding]:

@@ -9,7 +9,7 @@ from scipy.special import kolmogorov
 
 from ... import limits
 from ...aliases import Array
-from ...gp.regression import left_out_errors
+from ...gp.regression import log_advantage
 from ...study.variables import Value, value_text
 from ..cells import is_truth, tidy
 from ..names import is_bookkeeping, plain, split_unit
@@ -158,15 +158,10 @@ def varies_by_ratios(y: Array, x: Array) -> bool:
     """Whether an output's logarithm is clearly the easier to predict from ``x`` (runs, any), and it needs one.
 
     It does if it spans decades, or if its errors would otherwise reach below 0.
-
-    The two scales are compared as Box and Cox would, by the likelihood of the runs in their own units.
     """
     rows = np.flatnonzero((y > 0) & np.isfinite(x).all(axis=1))
-    rows = rows[:: 1 + len(rows) // 2000]
     if np.nanmin(y) < 0 or len(rows) < 10 or y[rows].max() < 10 * y[rows].min():
         return False
-    plain_error, log_error = (
-        np.sqrt(np.mean(left_out_errors(each, x[rows]) ** 2)) for each in (y[rows], np.log(y[rows]))
-    )
+    advantage, plain_error = log_advantage(y[rows], x[rows])
     needed = y[rows].max() > _DECADES * y[rows].min() or 2 * plain_error > np.quantile(y[rows], 0.1)
-    return bool(needed and plain_error > 1.25 * log_error * np.exp(np.log(y[rows]).mean()))
+    return bool(needed and advantage > 1.25)

@@ -34,7 +34,8 @@ def as_shares(
     y: Array, table: pd.DataFrame, name: Any, output: Output, typical: float | None, refuse: Callable[[Any, str], None]
 ) -> Array:
     """``refuse`` is given the rows that are wrong, and why."""
-    refuse((y < 0) | (y > 100), "is neither a share nor a percentage. Correct it, or use the transform 'none'")
+    remedy = "Correct it, or take it as any number (the transform 'none')"
+    refuse((y < 0) | (y > 100), f"is neither a share nor a percentage. {remedy}")
     if not in_percent(y, table, name, output, typical):
         refuse(y > 1, "is above 1, though the others are shares. Write them all as shares or as percentages")
         if says_percent(name) and name not in table.attrs.get("shares", ()):

@@ -14,7 +14,7 @@ from sml_dashboard.analysis.validation.verdict import judge
 from sml_dashboard.emulator.suspects import copies, sentinels
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import open_models
-from tests.support import CASES, box_study
+from tests.support import CASES, box_study, sampled
 
 
 @pytest.fixture
@@ -143,3 +143,19 @@ def test_a_code_in_an_input_is_named_and_is_the_only_finding():
         judge(emulator, sml.validate(emulator)).summary
         == "needs care: the value -999 looks like a code for a missing value"
     )
+
+
+def test_a_steep_rise_that_is_taken_for_noise_is_not_trusted():
+    def truth(x):
+        return 100 + 1500 * 1000 ** (x[:, 0] - 1) * (0.1 + x[:, 1]) * 5 ** -x[:, 2] / (1 + 2 * x[:, 3])
+
+    def findings(y, **options):
+        return sml.validate(sml.fit(runs.assign(y=y), **options)).findings
+
+    runs, scatter = sampled(truth, 120, 4, noise=0), np.random.default_rng(0).standard_normal(120)
+    (finding,) = [each for each in findings(runs.y * np.exp(0.04 * scatter), transform="none") if each.serious]
+    assert "highest predictions" in finding.problem and "--transform log" in finding.advice
+    # Not once that is done; nor for a straight line, however its noise grows.
+    assert not any(each.serious for each in findings(runs.y * np.exp(0.04 * scatter), transform="log"))
+    line = 1 + 20 * runs.a * (1 + 0.1 * scatter)
+    assert not any("highest" in each.problem for each in findings(line, transform="none"))
