@@ -1,10 +1,12 @@
 """Who may enter a workspace, and as what."""
 
 import hmac
+import logging
 import re
 import secrets
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property
 
 from ..errors import InputError
@@ -17,6 +19,16 @@ from .access import Throttle, Visit
 
 def _code(visit: Visit) -> str:
     return re.sub(r"[\s-]", "", visit.query.get("join", "")).upper()
+
+
+@contextmanager
+def _discreetly() -> Iterator[None]:
+    """What is wrong with the server's files is not for a visitor to read, or to mend."""
+    try:
+        yield
+    except InputError as error:
+        logging.getLogger(__name__).warning("An expert could not join: %s", error)
+        raise InputError("The workshop cannot be opened just now. Tell the facilitator.") from None
 
 
 class Gate:
@@ -49,13 +61,15 @@ class Gate:
         if visit.steered:
             raise InputError("That link cannot be used. Type the join code.")
         # A personal link is too long to guess, so others' wrong codes never lock an expert out.
-        if seat := self.workspace.database.seated(self.token(visit)):
-            return self.workspace.room(seat[0])
+        with _discreetly():
+            if seat := self.workspace.database.seated(self.token(visit)):
+                return self.workspace.room(seat[0])
         code = _code(visit).encode()
         with self._lock:
             self.throttle.check(visit.origin)
-            for listed in self.workspace.database.workshops():
-                if hmac.compare_digest(listed.code.encode(), code):
-                    return self.workspace.room(listed.id)
+            with _discreetly():
+                for listed in self.workspace.database.workshops():
+                    if hmac.compare_digest(listed.code.encode(), code):
+                        return self.workspace.room(listed.id)
             self.throttle.fail(visit.origin)
         raise InputError("That code opens no workshop. Check it against the facilitator's screen.")

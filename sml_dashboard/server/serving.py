@@ -49,7 +49,12 @@ def _page(gate: Gate) -> pn.Template:
     visit = Visit(
         address=request.remote_ip or "",
         headers={name.lower(): value for name, value in request.headers.get_all()},
-        query={name: values[0].decode(errors="replace") for name, values in arguments.items() if values},
+        # Tornado takes the bytes of a name for Latin-1.
+        query={
+            name.encode("latin-1", "replace").decode(errors="replace"): values[0].decode(errors="replace")
+            for name, values in arguments.items()
+            if values
+        },
         cookies={name: cookie.value for name, cookie in request.cookies.items()},
     )
     return page_for(gate, visit, f"{request.protocol}://{request.host}{path}")

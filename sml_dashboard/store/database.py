@@ -243,7 +243,9 @@ class Database:
         return self._parsed(_Scenarios, {"pinned": {row["name"]: self._decoded(row["point"]) for row in rows}}).pinned
 
     def pin(self, scope: str, name: str, point: tuple[float, ...]) -> None:
-        self._write("INSERT INTO scenarios VALUES (?, ?, ?)", scope, name, json.dumps(point))
+        with self._transaction() as db:
+            check_whole(db, self.path)  # Outside a workshop, nothing else has.
+            db.execute("INSERT INTO scenarios VALUES (?, ?, ?)", [scope, name, json.dumps(point)])
 
     def unpin(self, scope: str, name: str) -> None:
         self._write("DELETE FROM scenarios WHERE scope = ? AND name = ?", scope, name)

@@ -58,3 +58,10 @@ def test_guessing_is_slowed_without_locking_out_those_who_joined(workspace, room
             assert gate.admit(visit("192.0.2.8", right.query)) is room
         now[0] += wait
     assert gate.admit(right) is room
+
+
+def test_an_expert_is_not_shown_the_path_of_a_damaged_database(workspace, room, caplog):
+    workspace.database.path.write_bytes(b"damaged" * 999)
+    with pytest.raises(sml.InputError, match=r"^The workshop cannot be opened just now\. Tell the facilitator\.$"):
+        Gate(workspace).admit(visit(ELSEWHERE, query={"join": room.code}))
+    assert "workshops.sqlite" in caplog.text

@@ -47,9 +47,11 @@ class ScenarioTable(pn.viewable.Viewer):
         scenarios.explore.param.watch(self._update, "focus")
         for response in scenarios.explore.responses:
             response.param.watch(self._update, "target", precedence=1)
-        self._address, scenarios.baseline = address, address.query.get(_BASELINE, "")
+        self._address = address
         with self._status.reporting():
             scenarios.load()
+        if address.query.get(_BASELINE) in scenarios.pinned:
+            scenarios.baseline = address.query[_BASELINE]
         self._update()
 
     def _make_baseline(self) -> None:
