@@ -10,6 +10,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 import sml_dashboard as sml
+from sml_dashboard.analysis.design.aims import everywhere
+from sml_dashboard.analysis.design.candidates import Candidates
 from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.analysis.design.suggest import suggest
 from sml_dashboard.api.extending import extended
@@ -24,6 +26,7 @@ SEEDS = 20
 # The paper's counts and cost ratios, and the first design of the sequential arm: about half the budget.
 PLANS = {"one-input": ([400, 46], [1, one_input.COST_RATIO], [300, 24]), "wind-farm": ([295, 95], [1, 60], [150, 48])}
 BATCHES = 2
+LEVELS = "cheap", "expensive"
 
 
 def simulate(name: str, points: pd.DataFrame, seed: object) -> pd.DataFrame:
@@ -38,6 +41,18 @@ def simulate(name: str, points: pd.DataFrame, seed: object) -> pd.DataFrame:
     )
 
 
+def foreseen(name: str, half: sml.Emulator, seed: int) -> float:
+    """The gain on a second hypercube, were the fit to the first half exactly right. It takes no more runs."""
+    counts, costs, first = PLANS[name]
+    rest, aim = np.subtract(counts, first), everywhere(half, {})
+    tables = nested_design(half.study, rest.tolist(), 200 + seed), suggest(half, rest @ costs, costs, seed=seed).table
+    groups = [each.count for each in half.groups], [each.x[:1] for each in half.groups]
+    offers = [Candidates(member, *groups, aim) for member in half.members[::4]]
+    points = ([table.loc[table.level == level, half.study.names].to_numpy() for level in LEVELS] for table in tables)
+    plain, chosen = (sum(each.variance_after(new) for each in offers) for new in points)
+    return 1 - np.sqrt(chosen / plain)
+
+
 def errors(name: str, points: pd.DataFrame, truth: np.ndarray, blur: float, seed: int) -> list[float]:
     """``blur`` is the variance of ``truth`` about the real mean, which is taken off the squared error."""
     warnings.simplefilter("ignore")
@@ -46,20 +61,19 @@ def errors(name: str, points: pd.DataFrame, truth: np.ndarray, blur: float, seed
         sml.fit(simulate(name, nested_design(study, sizes, 100 + seed), [seed, len(PLANS) + sizes[0]]), study=study)
         for sizes in (counts, first)
     )
-    left = float(np.dot(counts, costs) - np.dot(first, costs))
+    left, hope = float(np.dot(counts, costs) - np.dot(first, costs)), foreseen(name, chosen, seed)
     for number in range(BATCHES):
         batch = suggest(chosen, left / (BATCHES - number), costs, seed=seed)
         chosen, left = (
             fit_outputs(extended(chosen, simulate(name, batch.table, [seed, number])), "auto", 0),
             left - batch.cost,
         )
-    return [
-        np.sqrt(max(np.mean((each.predict(points).latent_mean - truth) ** 2) - blur, 0)) for each in (plain, chosen)
-    ]
+    squares = (np.mean((each.predict(points).latent_mean - truth) ** 2) for each in (plain, chosen))
+    return [*(np.sqrt(max(each - blur, 0)) for each in squares), hope]
 
 
 def run() -> None:
-    columns = ["Problem", "Latin hypercube", "Suggested", "Lower by (95%)", "Seeds won", "Aim", "Result"]
+    columns = ["Problem", "Latin hypercube", "Suggested", "Lower by (95%)", "Seeds won", "Foreseen", "Aim", "Result"]
     heading(f"RMSE of the mean at equal cost, averaged over {SEEDS} seeds", columns)
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         for name in PLANS:
@@ -72,7 +86,7 @@ def run() -> None:
                 )
                 truth, blur = runs.mean(axis=0), runs.var(axis=0, ddof=1).mean() / len(runs)
             table = np.array(list(pool.map(partial(errors, name, points, truth, blur), range(SEEDS))))
-            plain, chosen = table.mean(axis=0)
+            plain, chosen, hope = table.mean(axis=0)
             resampled = np.random.default_rng(0).choice(table, (2000, SEEDS)).mean(axis=1)
             low, high = np.quantile(1 - resampled[:, 1] / resampled[:, 0], [0.025, 0.975])
             gain, won = 1 - chosen / plain, np.sum(table[:, 1] < table[:, 0])
@@ -82,6 +96,7 @@ def run() -> None:
                 f"{chosen:.3g}",
                 f"{gain:.0%} ({low:.0%} to {high:.0%})",
                 won,
+                f"{hope:.0%}",
                 "20%",
                 met(gain >= 0.2),
             )

@@ -75,6 +75,9 @@ class SettingsText:
         among = f"the {len(search.settings)} {'possible' if search.complete else 'tried'}"
         if not others:
             return f"Every other setting of {among} is ruled out."
+        if search.complete and others < 4:
+            listed = ". ".join(map(self.describe, search.settings[search.plausible][1:]))
+            return f"{counted(others, 'other setting')} of {among} cannot be ruled out. {listed}."
         spans = []
         for item, values in zip(search.choices, search.settings[search.plausible].T, strict=True):
             shown = np.unique(values) if item.values else (values.min(), values.max())
@@ -82,7 +85,7 @@ class SettingsText:
             spans.append(f"{item.title}: {(' or ' if item.values else ' to ').join(texts)}")
         rivals = f"{counted(others, 'other setting')} of {among} cannot be ruled out."
         rivals = rivals if search.complete else "Other settings cannot be ruled out."
-        return f"{rivals} In the running: {'; '.join(spans)}."
+        return f"{rivals} They lie within {'; '.join(spans)}."
 
     def table(self) -> Table:
         search, money, rows = self.search, self.money, []
@@ -105,7 +108,7 @@ class SettingsText:
             "Expected",
             *[money.header("Costs")] * bool(search.cost.any()),
         ]
-        return Table([*header, money.header("Behind the best"), "Chance it is best"], rows)
+        return Table([*header, money.header("Behind the best"), "Chance it is best on average"], rows)
 
     @property
     def method(self) -> str:

@@ -58,7 +58,8 @@ class Consequences:
                 stage = f"Round {last.number} {'revealed' if last.revealed else 'open'}"
             rows.append([item.title, Bar(share_text(share), share.median), stage])
         rows.append(["Noise", Bar(share_text(plan.noise), plan.noise.median), "Cannot be removed"])
-        return Table(["Input", "Variance that knowing it would remove (95%)", "Stage"], rows)
+        variance = "Variance of the logarithm" if self.study.output.transform == "log" else "Variance"
+        return Table(["Input", f"{variance} that knowing it would remove (95%)", "Stage"], rows)
 
     def outcomes(self, opinions: Opinions) -> list[tuple[str, Outcome]]:
         parties = [Opinion("Before any judgement", ()), *opinions.parties()]

@@ -56,6 +56,17 @@ def round_edges(lower: float, upper: float, bins: int, *, whole: bool = False) -
     return tuple(float(f"{multiple * step:z.12g}") for multiple in multiples)
 
 
+def ratio_edges(lower: float, upper: float, bins: int) -> tuple[float, ...]:
+    """As `round_edges`, for limits that are decades apart: each bin is some times as wide as the one before."""
+    powers = range(math.floor(math.log10(lower)), math.ceil(math.log10(upper)))
+    choices = (
+        [edge for power in powers for lead in leads if 1.2 * lower < (edge := float(f"{lead}e{power}")) < upper / 1.2]
+        for leads in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7))
+    )
+    edges = min(choices, key=lambda each: abs(math.log((len(each) + 1) / bins)))
+    return tuple(edges[:: 1 + len(edges) // (2 * bins)])
+
+
 class JudgementForm(Form):
     lower = param.Number(None, allow_None=True, doc="The limits start empty, since filled ones would anchor people.")
     upper = param.Number(None, allow_None=True)
@@ -117,6 +128,10 @@ class JudgementForm(Form):
         if not self.limited:
             return
         edges = round_edges(self.lower, self.upper, self.bins, whole=self.item.discrete)
+        if self.item.kind == "log" and self.upper > 30 * (foot := self.lower or self.item.lower / 2) > 0:
+            # Chips that were placed in even bins stay in them.
+            kept = any(self.chips) and self.edges == edges
+            edges = edges if kept else ratio_edges(foot, self.upper, self.bins)
         if edges != self.edges or len(self.chips) != len(edges) + 1:
             notice = "The bins changed, so the chips were cleared. What you saved before is kept." * any(self.chips)
             self.param.update(edges=edges, chips=(0,) * (len(edges) + 1), notice=notice)
@@ -184,8 +199,12 @@ class JudgementForm(Form):
         return Table(["Chance below", "You said", "The curve"], rows)
 
     def curve(self) -> tuple[Array, Array]:
-        x = np.linspace(self.lower, self.upper, 120)
-        return x, self.fit().cdf(x)
+        """An input on a log scale has even ratios, and starts where its belief does if its limit is not above 0."""
+        fit, x = self.fit(), np.linspace(self.lower, self.upper, 120)
+        if self.item.kind == "log" and self.upper > 0:
+            foot = self.lower if self.lower > 0 else max(fit.ppf(0.01), min(self.item.lower, self.upper) / 100)
+            x = np.geomspace(foot, self.upper, 120)
+        return x, fit.cdf(x)
 
 
 def form_for(item: Input, saved: Statement | None, *, ranged: bool = True) -> JudgementForm | ChancesForm:

@@ -14,7 +14,7 @@ from ...wording.requirements import caveats, requirement_sentence, setting
 from ..models import frozen
 from .tab import Explore
 
-_INPUT, _CHANCE = "tab.input", "tab.chance"
+_INPUT, _CHANCE, _OTHERS = "tab.input", "tab.chance", "tab.others"
 
 
 class Demand(param.Parameterized):
@@ -27,12 +27,18 @@ class Demand(param.Parameterized):
         self.explore, query, names = explore, query or {}, explore.study.names
         self.input = names.index(query[_INPUT]) if query.get(_INPUT) in names else self.input
         self.percent = typed_number(query.get(_CHANCE, "")) or self.percent
+        if explore.opinions and _OTHERS in query:
+            self.by_beliefs = query[_OTHERS] == "room"
         self._require = lru_cache(maxsize=4)(
             lambda emulator, name, target, chance, others: require(emulator, name, target, chance, dict(others))
         )
 
     def query(self) -> dict[str, str]:
-        return {_INPUT: self.explore.study.names[self.input], _CHANCE: f"{self.percent:.10g}" if self.usable else ""}
+        return {
+            _INPUT: self.explore.study.names[self.input],
+            _CHANCE: f"{self.percent:.10g}" if self.usable else "",
+            _OTHERS: "room" if self.by_beliefs else "sliders",
+        }
 
     @property
     def usable(self) -> bool:

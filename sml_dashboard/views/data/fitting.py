@@ -20,7 +20,7 @@ class FitView(pn.viewable.Viewer):
         self._running = row(self._progress, button("Cancel", job.cancel), max_width=700)
         self._use = button("Use this model", lambda: open_model(job.key), primary=True)
         self._finished = row(self._use, download("Download the model", "model.json", lambda: model_text(job.result)))
-        job.param.watch(self._update, ["busy", "share", "message", "problem", "result"])
+        job.param.watch(self._update, ["busy", "share", "message", "problem", "result", "earlier"])
         self._update()
 
     def _update(self, *_: object) -> None:

@@ -63,6 +63,7 @@ class DataView(pn.viewable.Viewer):
 
     async def _start(self) -> None:
         self._refused.show("")
+        self.job.param.update(problem="", earlier=True)
         with self._refused.reporting():
             await self.job.run(self.uploads.prepare(), self._preset.value)
 

@@ -5,15 +5,16 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh.models import ColumnDataSource, NumeralTickFormatter
+from bokeh.models import ColumnDataSource, NumeralTickFormatter, Range1d
 
 from ...elicitation.families import FAMILIES
 from ...errors import InputError, counted
 from ...study.statements import Statement
 from ...viewmodels.elicit.chances_form import ChancesForm
 from ...viewmodels.elicit.judgement_form import BIN_COUNTS, QUESTIONS, JudgementForm, describe_fit, in_words
+from ...wording.ticks import ticks
 from ..parts import markup
-from ..parts.figures import live_figure
+from ..parts.figures import label_axis, live_figure
 from ..parts.layout import WIDE, column, row, side, wrapping
 from ..parts.number_box import NumberBox
 from ..parts.palette import INK, MUTED
@@ -71,7 +72,9 @@ class JudgementView(pn.viewable.Viewer):
         self._outer = column(self._numbers["low"], self._numbers["high"])
         self._quantiles, self._roulette = column(self._numbers["median"], self._outer), column(Roulette(form))
         self._curve, self._said = (ColumnDataSource({"x": [], "y": []}) for _ in range(2))
-        self._plot = plot = live_figure(200, markup.shortened(form.item.title_with_unit, 45), "Chance below")
+        self._log, title = form.item.kind == "log", markup.shortened(form.item.title_with_unit, 45)
+        scale = {"x_axis_type": "log", "x_range": Range1d(form.item.lower, form.item.upper)} if self._log else {}
+        self._plot = plot = live_figure(200, title, "Chance below", **scale)
         plot.y_range.end = 1.04
         plot.yaxis.formatter = NumeralTickFormatter(format="0%")
         plot.line("x", "y", source=self._curve, color=MUTED, line_width=3)
@@ -127,9 +130,12 @@ class JudgementView(pn.viewable.Viewer):
             markup.tag("b", "Does this match what you believe?") + markup.bullets(in_words(form.shown, fit))
         )
         self._picture.visible = True
-        self._curve.data = dict(zip("xy", form.curve(), strict=True))
+        x, below = form.curve()
+        self._curve.data = {"x": x, "y": below}
         self._said.data = dict(zip("xy", map(list, form.statement().points()), strict=True))
-        self._plot.x_range.update(start=form.lower, end=form.upper)
+        self._plot.x_range.update(start=x[0], end=x[-1])
+        if self._log and x[0] > 0:
+            label_axis(self._plot.xaxis, ticks(x[0], x[-1], 4, log=True))
         keys = markup.key("What you said", INK, "dot") + markup.key(describe_fit(fit), MUTED)
         self._detail.show(keys + markup.join(map(markup.warning, form.cautions())) + markup.table(form.comparison()))
 

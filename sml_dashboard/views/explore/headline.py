@@ -11,8 +11,9 @@ from markupsafe import Markup
 from ...aliases import Array
 from ...viewmodels.explore.response import Outlook, Response
 from ...wording.formats import chance
+from ...wording.ticks import ticks
 from ..parts import markup
-from ..parts.figures import live, live_figure
+from ..parts.figures import label_axis, live, live_figure
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK, MODELS, TARGET
 from ..parts.text import Text
@@ -41,7 +42,7 @@ class Headline(pn.viewable.Viewer):
             y_range=Range1d(0, 1.08),
             x_axis_type=self.response.density_axis.kind,
         )
-        plot.xaxis.ticker.desired_num_ticks = 3 if self.response.density_axis.kind == "log" else 5
+        plot.xaxis.ticker.desired_num_ticks = 5
         plot.yaxis.visible = plot.ygrid.visible = False
         for number, colour in reversed(list(enumerate(MODELS[: len(self.response.models)]))):
             live(plot.varea("x", 0, str(number), source=self._density, color=colour, alpha=0.2))
@@ -77,6 +78,8 @@ class Headline(pn.viewable.Viewer):
         self._density.data = self._density_columns()
         low, high = response.axes()[1]
         self._distribution.x_range.update(start=factor * low, end=factor * high)
+        if response.density_axis.kind == "log":
+            label_axis(self._distribution.xaxis, ticks(low, high, 4, log=True))
         self._target.location = factor * response.target
         if len(runs) or len(self._runs.data["x"]):
             self._runs.data = {"x": factor * runs, "y": np.linspace(0.07, 0.5, len(runs))}

@@ -43,7 +43,8 @@ class Control(pn.viewable.Viewer):
             options = {"show_value": False, "margin": (2, 10, 2, 10), "css_classes": marks, **limits, **WIDE}
             self._slider = widget(pn.widgets.FloatSlider, title, **options)
             self._slider.param.watch(lambda event: edited(self._value(event.new)), "value")
-            self._box = number_box(title, item.lower, hide_label=True, width=72, margin=(2, 6, 0, 0), align="center")
+            room = 96 if self._log else 72  # For an exponent.
+            self._box = number_box(title, item.lower, hide_label=True, width=room, margin=(2, 6, 0, 0), align="center")
         self._box.param.watch(lambda event: edited(event.new), "value")
 
     def _value(self, slid: float) -> float:

@@ -61,7 +61,7 @@ class ExploreView(pn.viewable.Viewer):
         scenarios.param.watch(on_page(self._pinned), "pinned")
         explore.param.watch(self._refocused, "focus")
         address.param.watch(self._refocused, "query")
-        demand.param.watch(lambda *_: address.remember(**demand.query()), ["input", "percent"])
+        demand.param.watch(lambda *_: address.remember(**demand.query()), ["input", "percent", "by_beliefs"])
         demand.param.watch(self._asked, ["input", "percent", "by_beliefs"])
         for response in explore.responses:
             response.param.watch(self._moved, "target", precedence=1)

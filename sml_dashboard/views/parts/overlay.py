@@ -6,6 +6,7 @@ import panel as pn
 
 from ...aliases import Array
 from ...viewmodels.elicit.curves import Curve, axis_kind
+from ...wording.ticks import ticks
 from . import markup
 from .figures import label_axis, live_figure
 from .layout import WIDE, column
@@ -23,6 +24,8 @@ def overlay(
 ) -> pn.Column:
     plot, keys = live_figure(height, axis, x_axis_type=axis_kind(x)), []
     plot.x_range.update(start=x[0], end=x[-1])
+    if axis_kind(x) == "log":
+        label_axis(plot.xaxis, ticks(x[0], x[-1], 6, log=True))
     if labels:
         label_axis(plot.xaxis, dict(enumerate(labels)))
         label_axis(plot.yaxis, {share / 4: f"{share / 4:.0%}" for share in range(5)})

@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.study.decision import Decision
 from sml_dashboard.viewmodels.decide.tab import Decide
 from sml_dashboard.viewmodels.elicit import rounds
 from sml_dashboard.viewmodels.elicit.consequences import Consequences
 from sml_dashboard.viewmodels.elicit.judgement_form import form_for
+from sml_dashboard.viewmodels.explore.demand import Demand
 from sml_dashboard.viewmodels.explore.scenarios import Scenarios
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import side_by_side
@@ -80,3 +82,32 @@ def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
     report = report_html(Report(again.models, again.workshop, {"Usual": (1, 2, 1)}, output=1))
     assert "steel 0%, None 50%, =tin 50%" in report and "Choose Option B" in report
     assert "Choose Option B" in Report(again.models, again.workshop, {}).advice.sentence
+
+
+def test_chips_on_a_log_scale_go_by_ratios_unless_they_were_placed_before():
+    rate = MIXED.input("load").model_copy(update={"lower": 1e-6, "upper": 1e-2, "scale": "log"})
+    form = form_for(rate, None)
+    form.param.update(lower=5e-6, upper=3e-3, method="roulette")
+    assert form.edges == (1e-5, 2e-5, 5e-5, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3)
+    form.param.update(lower=0, bins=5)
+    assert form.edges == (1e-6, 1e-5, 1e-4, 1e-3)
+    form.chips = (0, 1, 3, 1, 0)
+    x, below = form.curve()
+    assert np.interp(1e-4, x, below) == pytest.approx(0.8, abs=0.02) and x[0] > 0
+    even = form_for(rate.model_copy(update={"scale": "linear"}), None)
+    even.param.update(lower=0, upper=3e-3)
+    even.add_chip(1, 2)
+    form.keep({name: getattr(even, name) for name in even.FIELDS}, lambda _: None)
+    assert (form.edges, form.chips) == (even.edges, even.chips)
+
+
+def test_every_page_starts_from_the_rooms_target_and_keeps_whose_belief_it_asks_under(room):
+    room.put_decision(Decision(output="cost", value=1, target=11))
+    explore = Explore(room.models, {}, lambda: room.opinions)
+    assert explore.responses[1].target == Report(room.models, room.workshop, {}).explore.responses[1].target == 11
+    assert Explore(room.models, {"target.cost": "8"}, lambda: room.opinions).responses[1].target == 8
+    judged(room, None, (50, 25, 25))
+    demand = Demand(explore)
+    assert demand.by_beliefs
+    demand.by_beliefs = False
+    assert not Demand(explore, demand.query()).by_beliefs
