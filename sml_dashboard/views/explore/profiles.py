@@ -59,7 +59,7 @@ class Profiles:
         cells = plot.quad("left", "right", "top", "bottom", source=self._cells, alpha=0, line_color=None)
         tips = "<b>@at</b><br>Mean: @mean<br>A single run: @run"
         plot.add_tools(HoverTool(renderers=[cells], tooltips=tips, point_policy="follow_mouse"))
-        dashes = {"color": TARGET, "line_dash": [6, 5], "line_width": 2}
+        dashes = {"color": TARGET, "line_dash": "dashed", "line_width": 2}
         live(plot.segment("left", "target", "right", "target", source=self.marks, **dashes))
         colours = list(enumerate(MODELS[: len(response.models)]))
         for number, colour in colours:

@@ -54,5 +54,5 @@ def prediction(emulator: Emulator, point: Array) -> Picture:
         along(axes, item, 100 // across)
         axes.tick_params(labelleft=not number % across)
     bottom.supylabel(shown.axis, fontsize="medium")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower left", ncols=3, frameon=False)
+    bottom.legend(*axes.get_legend_handles_labels(), loc="outside lower left", ncols=3, frameon=False)
     return figure

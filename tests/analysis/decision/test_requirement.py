@@ -63,7 +63,7 @@ def test_bad_questions_are_refused_and_extrapolation_is_said(wavy):
     for name, options, words in (
         ("c", {}, "no input 'c'"),
         ("a", {"chance": 90}, "0.9 for 90%"),
-        ("a", {"others": {"z": 1}}, "no input z"),
+        ("a", {"others": {"z": 1}}, "no input 'z'"),
     ):
         with pytest.raises(sml.InputError, match=words):
             sml.require(wavy, name, **{"target": 1, "chance": 0.9} | options)

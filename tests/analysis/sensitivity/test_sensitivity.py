@@ -122,7 +122,7 @@ def test_the_default_presets_indices_of_ishigami():
 def test_belief_beyond_the_range_is_reported(emulator):
     with pytest.warns(sml.DataWarning, match="50.02% for pump"):
         sml.sensitivity(emulator, {"pump": stats.norm(4, 1)}, draws=0)
-    with pytest.raises(sml.InputError, match="no input rotor"):
+    with pytest.raises(sml.InputError, match="no input 'rotor'"):
         sml.sensitivity(emulator, {"rotor": 1.0})
 
 
