@@ -97,21 +97,20 @@ def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
 def _by_ratios(emulator: Surface, own: Validation) -> list[Finding]:
     """Where a positive output rises steeply, a fit in its own units can pass the rise off as noise.
 
-    Its bands for a run then pass every check, while its mean is far out. Noise that outgrows the mean gives it away.
+    Its bands for a run then pass every check, while its mean is far out. Noise that grows as steeply gives it away.
     """
     runs, means, spreads = own.runs, own.prediction.latent_mean, np.sqrt(own.prediction.noise_variance)
     if emulator.study.output.transform != "none" or runs.y.min() <= 0 or len(runs) < 3 * _FEWEST:
         return []
-    if own.rmse < _EXACT * runs.y.std() or (growth := spreads[means.argmax()] / spreads.min()) < _STEEP_NOISE:
+    if own.rmse < _EXACT * runs.y.std() or spreads[means.argmax()] < _STEEP_NOISE * spreads.min():
         return []
     if log_advantage(runs.y, emulator.draws[0].scaling(runs.x))[0] < _EASIER_AS_LOGS:
         return []
-    outgrown = growth > means.max() / runs.y.min()
     advice = (
         "The output varies by ratios, and this fit may take part of its rise for noise. Fit it on the log scale "
         "(--transform log; in the Data tab, 'Positive, varying by ratios')."
     )
-    return [Finding("bands", "its highest predictions may be far out", advice, bool(outgrown))]
+    return [Finding("bands", "its highest predictions may be far out", advice, True)]
 
 
 def _below_zero(own: Validation) -> list[Finding]:
