@@ -4,6 +4,7 @@ import argparse
 import errno
 import gc
 import ipaddress
+import logging
 import socket
 import sys
 import threading
@@ -35,6 +36,14 @@ _LOADING_MILLISECONDS = 120_000
 """How long a session waits for its browser, which must first fetch every script."""
 _starting = threading.Lock()
 _locks: list[ExitStack] = []
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A browser that leaves in the middle of a message is no fault."""
+    return not (record.exc_info and type(record.exc_info[1]).__name__ == "WebSocketClosedError")
+
+
+logging.getLogger("asyncio").addFilter(_worth_logging)
 
 
 def _page(gate: Gate) -> pn.Template:
