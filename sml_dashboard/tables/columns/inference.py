@@ -113,6 +113,6 @@ def _range(low: float, high: float) -> dict[str, float]:
 def describe(name: Any) -> dict[str, Any]:
     label, unit = split_unit(str(name))
     label = label.replace("_", " ").strip() or label
-    if len(label) > 2 and label.isascii() and label.islower():
+    if len(label) > 2 and label[0].isascii() and label.islower():
         label = label.capitalize()
     return {"name": str(name), "label": label, "unit": unit}

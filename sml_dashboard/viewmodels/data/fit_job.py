@@ -15,6 +15,7 @@ from ...store.library import ModelLibrary
 from ...store.model_file import ModelRecord, RunsRecord
 from ...study.study import Study
 from ...system.children import Child, ChildFailure
+from ...wording.checks import Checked, CheckText
 from ...wording.summaries import describe_runs, describe_series
 from .uploads import collected
 
@@ -26,6 +27,10 @@ def fit_in_child(request: dict[str, Any], progress: Progress) -> dict[str, Any]:
     prepared = Prepared(Study(**request["study"]), [each[:-1] for each in runs], [each[-1] for each in runs])
     with collected() as notes:
         emulator = fit_outputs(prepared, request["preset"], request["seed"], progress)
+    for each in emulator.stated:
+        if not (checked := Checked(each.kind, each, each.validation)).verdict.trusted:
+            text = CheckText([checked])
+            notes.append(" ".join([f"{each.study.output.title}: {text.sentence}", *text.advice]))
     found = [
         (describe_runs(each), each.study.output.title, [*each.choices, *describe_series(each)])
         for each in emulator.stated

@@ -41,7 +41,7 @@ class DataView(pn.viewable.Viewer):
         self.models, self.open_model = models, open_model
         self.uploads, self.job, self.saved = Uploads(), FitJob(workspace.library), SavedModels(workspace.library)
         self.next_runs, self.refit = next_runs, FitJob(workspace.library)
-        self._dropped, self._refused = Text(), Text()
+        self._dropped, self._added, self._refused = Text(), Text(), Text()
         presets = {"Automatic (recommended)": "auto", "The paper's priors": "paper"}
         self._preset = widget(pn.widgets.Select, "Method", options=presets, width=260)
         self._fit = button("Fit", self._start, primary=True, width=110, css_classes=["after-uploads"])
@@ -59,7 +59,12 @@ class DataView(pn.viewable.Viewer):
             job.param.watch(self.saved.refresh, "key")
 
     def _receive(self, name: str, content: bytes) -> None:
-        (self.saved if name.lower().endswith(".json") else self.uploads).add(name, content)
+        self._added.show("")
+        if name.lower().endswith(".json"):
+            self.saved.add(name, content)
+            self._added.show(markup.done(f"{name} is now under Saved models, below. Open it there."))
+        else:
+            self.uploads.add(name, content)
 
     async def _start(self) -> None:
         self._refused.show("")
@@ -82,6 +87,7 @@ class DataView(pn.viewable.Viewer):
             Text(markup.heading("1. Add files", _FORMS)),
             Dropper(self._receive, self._dropped),
             self._dropped,
+            self._added,
             FilesView(self.uploads),
             self._steps,
             FitView(self.job, self.open_model),

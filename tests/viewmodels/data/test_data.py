@@ -81,6 +81,12 @@ def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
     assert list(SavedModels(ModelLibrary(tmp_path / "models")).options.values()) == [key] == [job.key]
 
 
+def test_a_fit_that_is_not_trusted_says_so_at_once(tmp_path):
+    job, shuffled = FitJob(ModelLibrary(tmp_path)), np.random.default_rng(0).permutation(RUNS.availability)
+    asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=shuffled)).prepare(), "auto"))
+    assert job.notes[-1].startswith("Availability: The emulator needs care")
+
+
 def test_a_fit_can_be_cancelled(tmp_path):
     job = FitJob(ModelLibrary(tmp_path))
     job.param.watch(lambda event: event.new.startswith("Choosing") and job.cancel(), "message")
