@@ -28,7 +28,7 @@ from .explore.tab import ExploreView
 from .frame import Address, framed, lazy_tabs
 from .outputs import OutputSwitch
 from .parts import markup
-from .parts.background import in_background
+from .parts.background import follow, in_background
 from .parts.layout import column
 from .parts.text import Text
 from .parts.widgets import button
@@ -73,6 +73,8 @@ def _comparison(page: Page, address: Address) -> Any:
 def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:
     page = Page(workspace, address.query)
     room, explore, outputs = page.room, page.explore, page.explore.outputs
+    if room:
+        follow(room, explore.follow_decision)
     switch, simulator = OutputSwitch(explore, address, room), simulator_of(explore.study)
 
     def open_workshop_tab() -> None:
@@ -128,6 +130,7 @@ def expert_page(seat: Seat, address: Address) -> pn.Template:
 
     def explore_view() -> ExploreView:
         explore = Explore(room.models[:1], address.query, lambda: room.opinions)
+        follow(room, explore.follow_decision)
         return ExploreView(Demand(explore, address.query), Scenarios(explore), None, address, room)
 
     def show() -> None:

@@ -133,8 +133,16 @@ class JudgementForm(Form):
             kept = any(self.chips) and self.edges == edges
             edges = edges if kept else ratio_edges(foot, self.upper, self.bins)
         if edges != self.edges or len(self.chips) != len(edges) + 1:
-            notice = "The bins changed, so the chips were cleared. What you saved before is kept." * any(self.chips)
-            self.param.update(edges=edges, chips=(0,) * (len(edges) + 1), notice=notice)
+            chips, old = (0,) * (len(edges) + 1), self.edges
+            if (
+                old
+                and any(self.chips)
+                and old[0] in edges
+                and edges[(first := edges.index(old[0])) :][: len(old)] == old
+            ):
+                chips = (*chips[:first], *self.chips, *chips[first + len(old) + 1 :])  # Bins were only added outside.
+            notice = "The bins changed, so the chips were cleared. Any saved answer still stands."
+            self.param.update(edges=edges, chips=chips, notice=notice * (sum(chips) < sum(self.chips)))
 
     def add_chip(self, index: int, change: int) -> None:
         chips = list(self.chips)
@@ -153,13 +161,15 @@ class JudgementForm(Form):
 
     @property
     def begun(self) -> bool:
-        if None not in (self.lower, self.upper) and not self.limited:
+        if None not in (self.lower, self.upper) and (not self.limited or (self.item.scale == "log" and self.lower < 0)):
             return True
         return any(self.chips) if self.method == "roulette" else None not in (self.low, self.median, self.high)
 
     def statement(self) -> Statement:
         if None not in (self.lower, self.upper) and not self.limited:
             raise InputError(f"The lower limit, {self.lower:g}, must be below the upper limit, {self.upper:g}.")
+        if self.item.scale == "log" and (self.lower or 0) < 0:
+            raise InputError(f"{self.item.title} cannot be negative. Give a lower limit of 0 or more.")
         values = () if self.method == "roulette" else (self.low, self.median, self.high)
         if None in (self.lower, self.upper, *values):
             wanted = "both limits" if None in (self.lower, self.upper) else "all three values"

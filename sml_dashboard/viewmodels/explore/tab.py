@@ -44,16 +44,18 @@ class Explore(Setting):
         # The map opens on the two inputs that move the first output most.
         leading = np.argsort(-models[0].influence, kind="stable")
         self.map_axes = (int(leading[0]), int(leading[min(1, len(leading) - 1)]))
-        self._follow_decision()
+        self._followed: tuple[str, float] | None = None
+        self.follow_decision()
         self._read_query(query or {})
 
-    def _follow_decision(self) -> None:
-        """A workshop's decision has the target that the room chose."""
-        if decision := self.opinions().workshop.decision if self.opinions else None:
-            for response in self.responses:
-                if response.study.output.name == (decision.output or self.study.output.name):
-                    with suppress(InputError):  # Decide says what is wrong with it.
-                        response.set_target(decision.target * response.format.factor)
+    def follow_decision(self) -> None:
+        """Take the target of the workshop's decision, whenever the room saves another."""
+        decision = self.opinions().workshop.decision if self.opinions else None
+        if decision and self._followed != (chosen := (decision.output or self.study.output.name, decision.target)):
+            self._followed = chosen
+            for response in (each for each in self.responses if each.study.output.name == chosen[0]):
+                with suppress(InputError):  # Decide says what is wrong with it.
+                    response.set_target(decision.target * response.format.factor)
 
     @property
     def beliefs(self) -> dict[str, Any]:
@@ -146,7 +148,8 @@ class Explore(Setting):
             self.param.update(values=self._usual, problem="")
             for response in self.responses:
                 response.reset()
-            self._follow_decision()
+            self._followed = None
+            self.follow_decision()
             self.param.trigger("values")
 
     @property

@@ -106,7 +106,10 @@ class Report:
 
     @property
     def setting(self) -> str:
-        pairs = zip(self.explore.study.inputs, self.explore.values, strict=True)
+        return self.described(self.explore.values)
+
+    def described(self, values: tuple[float, ...]) -> str:
+        pairs = zip(self.explore.study.inputs, values, strict=True)
         return "; ".join(f"{item.title} {input_text(item, value)}" for item, value in pairs)
 
     @cached_property

@@ -65,4 +65,5 @@ def settings(text: SettingsText) -> Picture:
     figure.legend(loc="outside upper left", ncols=3, frameon=False)
     axes.set(xlabel=across, ylabel=up)
     axes.margins(0.1)
+    axes.locator_params("x", integer=not (x % 1).any())
     return figure

@@ -106,8 +106,26 @@ def test_every_page_starts_from_the_rooms_target_and_keeps_whose_belief_it_asks_
     explore = Explore(room.models, {}, lambda: room.opinions)
     assert explore.responses[1].target == Report(room.models, room.workshop, {}).explore.responses[1].target == 11
     assert Explore(room.models, {"target.cost": "8"}, lambda: room.opinions).responses[1].target == 8
+    explore.set_target(9, 1)
+    for saved, shown in ((11, 9), (12, 12)):
+        room.put_decision(Decision(output="cost", value=2, target=saved))
+        explore.follow_decision()
+        assert explore.responses[1].target == shown
     judged(room, None, (50, 25, 25))
     demand = Demand(explore)
     assert demand.by_beliefs
     demand.by_beliefs = False
     assert not Demand(explore, demand.query()).by_beliefs
+
+
+def test_chips_outlast_wider_limits_and_a_rate_cannot_be_negative():
+    form = form_for(MIXED.input("load").model_copy(update={"lower": 1e-6, "upper": 1, "scale": "log"}), None)
+    form.param.update(lower=1e-5, upper=0.1, method="roulette")
+    form.chips = (0, 1, 2, 3, 3, 2, 1, 1)
+    before = {label: count for label, count in zip(form.bin_labels(), form.chips, strict=True) if count}
+    form.param.update(lower=3e-6, upper=0.3)
+    assert {label: count for label, count in zip(form.bin_labels(), form.chips, strict=True) if count} == before
+    assert not form.notice
+    form.lower = -0.01
+    with pytest.raises(sml.InputError, match="cannot be negative"):
+        form.statement()

@@ -122,8 +122,10 @@ def test_the_form_feeds_back_and_explains_changed_bins():
     form.method = "roulette"
     for index in (1, 2, 2, 3):
         form.add_chip(index, 1)
-    form.upper = 6
-    assert "chips were cleared" in form.notice and form.bin_labels()[:2] == ["-2 to -1", "-1 to 0"]
+    form.bins = 14
+    assert "chips were cleared" in form.notice and not any(form.chips)
+    form.param.update(upper=6, bins=8)
+    assert form.bin_labels()[:2] == ["-2 to -1", "-1 to 0"]
     form.add_chip(0, 1)
     form.upper = 6.2
     assert form.chips[0] == 1 and form.bin_labels()[-1] == "5 to 6.2"
