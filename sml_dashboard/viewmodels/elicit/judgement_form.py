@@ -134,12 +134,8 @@ class JudgementForm(Form):
             edges = edges if kept else ratio_edges(foot, self.upper, self.bins)
         if edges != self.edges or len(self.chips) != len(edges) + 1:
             chips, old = (0,) * (len(edges) + 1), self.edges
-            if (
-                old
-                and any(self.chips)
-                and old[0] in edges
-                and edges[(first := edges.index(old[0])) :][: len(old)] == old
-            ):
+            first = edges.index(old[0]) if old and old[0] in edges else 0
+            if old and any(self.chips) and edges[first : first + len(old)] == old:
                 chips = (*chips[:first], *self.chips, *chips[first + len(old) + 1 :])  # Bins were only added outside.
             notice = "The bins changed, so the chips were cleared. Any saved answer still stands."
             self.param.update(edges=edges, chips=chips, notice=notice * (sum(chips) < sum(self.chips)))
