@@ -96,7 +96,7 @@ def _checked(
     if x.ndim != 1 or x.shape != p.shape or not (np.abs([x, p]) < 1e100).all():
         raise InputError("Give one probability for each value, all of them finite numbers.")
     if not lower < upper:
-        raise InputError(f"The lower limit, {lower:g}, must be below the upper limit, {upper:g}.")
+        raise InputError(f"The lower limit, {lower:.10g}, must be below the upper limit, {upper:.10g}.")
     if ((p < 0) | (p > 1)).any():
         raise InputError("Probabilities must be from 0 to 1: write 0.25 for 25%.")
     order = np.lexsort((x, p))
@@ -104,14 +104,14 @@ def _checked(
     if (wrong := np.flatnonzero(np.diff(x) <= 0)).size:
         k = wrong[0]
         raise InputError(
-            f"The values are out of order: {x[k + 1]:g} (with a {p[k + 1]:.0%} chance below it) must be larger "
-            f"than {x[k]:g} ({p[k]:.0%}). Correct one of them."
+            f"The values are out of order: {x[k + 1]:.10g} (with a {p[k + 1]:.0%} chance below it) must be larger "
+            f"than {x[k]:.10g} ({p[k]:.0%}). Correct one of them."
         )
     inner = (p > 0) & (p < 1)
     if (wrong := np.flatnonzero((x < lower) | (x > upper) | (inner & ((x == lower) | (x == upper))))).size:
         raise InputError(
-            f"{x[wrong[0]]:g} is on or beyond a limit, yet the limits say that the truth lies between "
-            f"{lower:g} and {upper:g}. Move the value inward, or widen the limits."
+            f"{x[wrong[0]]:.10g} is on or beyond a limit, yet the limits say that the truth lies between "
+            f"{lower:.10g} and {upper:.10g}. Move the value inward, or widen the limits."
         )
     if len(np.unique(p[inner])) < 2:
         raise InputError("A fit needs at least two different probabilities between 0 and 1. Add a judgement.")

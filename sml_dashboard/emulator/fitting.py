@@ -172,8 +172,8 @@ def _check(study: Study, runs: Sequence[Runs], groups: Sequence[Groups]) -> None
         margin = 1e-6 * (item.upper - item.lower)
         if low < item.lower - margin or high > item.upper + margin:
             warn(
-                f"'{item.name}' runs from {low:g} to {high:g}, beyond the study's range of {item.lower:g} to "
-                f"{item.upper:g}. Check its units; sliders and analyses keep to the study's range."
+                f"'{item.name}' runs from {low:.10g} to {high:.10g}, beyond the study's range of {item.lower:.10g} to "
+                f"{item.upper:.10g}. Check its units; sliders and analyses keep to the study's range."
             )
     if len(top) < 2 * len(study.inputs) + 3:
         warn(

@@ -10,6 +10,7 @@ import pandas as pd
 from ..api.arguments import chances, expect, generator, listed, numbers, whole
 from ..elicitation.judgements import NOTICEABLE, Fitted, beyond, fit_points
 from ..errors import warn
+from ..wording.formats import digits_to
 from ..wording.table import Table
 from .results import Result
 
@@ -64,10 +65,11 @@ class Judgement(Result):
 
     def _summary(self) -> tuple[Sequence[str], Table]:
         median, low, high = self.ppf([0.5, 0.05, 0.95])
-        named = ", ".join(f"{name} {value:.4g}" for name, value in self.parameters.items())
+        digits = digits_to(median, (high - low) / 100)
+        named = ", ".join(f"{name} {value:.{digits}g}" for name, value in self.parameters.items())
         kind = "The curve through the stated values" if self.family == "stated" else f"A {self.family} curve ({named})"
         rows = [[f"{value:.10g}", f"{said:.1%}", f"{fitted:.1%}"] for value, said, fitted in self.to_frame().to_numpy()]
-        said = f"{kind}: its median is {median:.4g}, and 90% lies from {low:.4g} to {high:.4g}."
+        said = f"{kind}: its median is {median:.{digits}g}, and 90% lies from {low:.{digits}g} to {high:.{digits}g}."
         return [said], Table(["Below", "Stated", "Fitted"], rows)
 
     def plot(self) -> "Picture":

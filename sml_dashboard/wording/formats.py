@@ -36,6 +36,19 @@ def rounded(value: float, step: float) -> float:
     return round(float(value), -round(math.log10(step)))
 
 
+def digits_to(value: float, step: float) -> int:
+    """How many significant digits reach the ``step``: from 4 to 12."""
+    reach = math.floor(math.log10(abs(value) / step)) + 1 if 0 < step < abs(value) < math.inf else 0
+    return min(max(reach, 4), 12)
+
+
+def to_step(value: float, step: float, sign: str = "") -> str:
+    """Down to the digit of ``step``, a power of ten; with an exponent where that would take a row of zeros."""
+    decimals = max(0, -round(math.log10(step)))
+    style = f"z,.{decimals}f" if decimals < 6 and abs(value) < 1e12 else f".{digits_to(value, step)}g"
+    return f"{value:{sign}{style}}".replace("-", "−")
+
+
 def input_step(item: Input) -> float:
     """The last digit of its range that matters."""
     step = round_step(item.upper - item.lower, 100)
@@ -67,6 +80,8 @@ class OutputFormat:
     """The last digit shown."""
     relative: bool = False
     """Whether it varies by ratios, so that small values are given three digits."""
+    finest: float | None = None
+    """For a share, the last digit that any run needs to be told from 0% and 100%."""
 
     @classmethod
     def of(cls, emulator: Surface) -> "OutputFormat":
@@ -74,12 +89,14 @@ class OutputFormat:
         factor, unit = (100.0, "%") if output.transform == "probit" else (1.0, output.unit)
         span = np.ptp(y) if output.transform != "log" else np.median(y) - y.min() or np.ptp(y)
         step = round_step(factor * span, 100)
+        gaps = np.minimum(y, 1 - y)[(y > 0) & (y < 1)]
         return cls(
             output.title,
             unit,
             factor,
             min(step, 0.1) if unit == "%" else step,
             output.transform == "log" and y.max() > 10 * y.min(),
+            round_step(100 * max(gaps.min(initial=1), 1e-11), 2) if output.transform == "probit" else None,
         )
 
     @property
@@ -92,15 +109,23 @@ class OutputFormat:
 
     def number(self, value: float, sign: str = "") -> str:
         step = round_step(abs(value), 100) if self.relative and 0 < abs(value) < math.inf else self.step
-        decimals = max(0, -round(math.log10(step)))
-        style = f"z,.{decimals}f" if decimals < 6 and abs(value) < 1e12 else ".4g"
-        return f"{value * self.factor:{sign}{style}}".replace("-", "−")
+        return to_step(value * self.factor, step, sign)
+
+    def level(self, value: float) -> str:
+        """A value of the output itself, with no unit. A share is not rounded to 0% or 100% where runs come nearer."""
+        if self.finest and (gap := min(value, 1 - value)) > 0:
+            return to_step(100 * value, min(self.step, max(round_step(100 * gap, 2), self.finest)))
+        return self.number(value)
+
+    def digits(self, value: float) -> int:
+        """How many significant digits outputs of about this size deserve."""
+        return 4 if self.relative else digits_to(value * self.factor, min(self.step, self.finest or math.inf))
 
     def __call__(self, value: float) -> str:
-        return self.number(value) + self.suffix
+        return self.level(value) + self.suffix
 
     def between(self, low: float, high: float) -> str:
-        return self(high) if self.number(low) == self.number(high) else f"{self.number(low)} to {self(high)}"
+        return self(high) if self.level(low) == self.level(high) else f"{self.level(low)} to {self(high)}"
 
     def amount(self, value: float, sign: str = "") -> str:
         """A difference: of percentages, that is in points."""

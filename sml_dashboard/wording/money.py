@@ -1,11 +1,9 @@
 """A decision's terms and sums in words."""
 
-import math
-
 from ..analysis.decision.problem import Problem
 from ..errors import listing
 from ..study.decision import Worth
-from .formats import OutputFormat, round_step
+from .formats import OutputFormat, round_step, to_step
 
 EXAMPLE = "This decision is an example. Its costs, values and judgements are made up, and come from no expert."
 
@@ -27,8 +25,7 @@ class Money:
         self.format, self.step = OutputFormat.of(problem.emulator), round_step(max(largest, 1e-9), 300)
 
     def number(self, value: float, sign: str = "") -> str:
-        decimals = max(0, -round(math.log10(self.step)))
-        return f"{value:{sign}{f'z,.{decimals}f' if decimals < 6 and abs(value) < 1e15 else '.3g'}}".replace("-", "−")
+        return to_step(value, self.step, sign)
 
     def __call__(self, value: float, sign: str = "") -> str:
         return f"{self.number(value, sign)} {self.decision.currency}".strip()

@@ -24,7 +24,7 @@ def _input_line(item: Input) -> str:
     role = "; a choice" if item.role == "choice" else ""
     if item.values:
         return f"Input: {item.name}, a category of {listing(item.labels, most=6)}{role}"
-    span = f"from {item.lower:.6g} to {item.upper:.6g} {item.unit}".strip()
+    span = f"from {item.lower:.10g} to {item.upper:.10g} {item.unit}".strip()
     scale = " on a log scale" if item.discrete and item.scale == "log" else ""
     return f"Input: {item.name}, {span}; {INPUT_KINDS[item.kind]}{scale}{role}"
 

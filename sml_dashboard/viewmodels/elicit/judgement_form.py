@@ -163,7 +163,7 @@ class JudgementForm(Form):
 
     def statement(self) -> Statement:
         if None not in (self.lower, self.upper) and not self.limited:
-            raise InputError(f"The lower limit, {self.lower:g}, must be below the upper limit, {self.upper:g}.")
+            raise InputError(f"The lower limit, {self.lower:.10g}, must be below the upper limit, {self.upper:.10g}.")
         if self.item.scale == "log" and (self.lower or 0) < 0:
             raise InputError(f"{self.item.title} cannot be negative. Give a lower limit of 0 or more.")
         values = () if self.method == "roulette" else (self.low, self.median, self.high)
@@ -191,7 +191,7 @@ class JudgementForm(Form):
                 f"This shape puts {chance(share)} beyond your limits. The shape 'As stated' keeps within them."
             )
         if self.ranged and (share := beyond(fit, *item.edges)) > NOTICEABLE:
-            limits = f"{item.lower:g} to {input_text(item, item.upper)}"
+            limits = f"{item.lower:.10g} to {input_text(item, item.upper)}"
             cautions.append(f"{chance(share)} lies outside the emulator's range of {limits}, and is held at its ends.")
         return cautions
 
