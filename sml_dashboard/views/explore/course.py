@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.core.property.vectorization import field
-from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d, Span
+from bokeh.models import BoxAnnotation, ColumnDataSource, Range1d, Span
 
 from ...aliases import Array
 from ...viewmodels.explore.course import Course
 from ...viewmodels.explore.scenarios import Scenarios
+from ...wording.formats import digits_to
 from ..parts import markup
-from ..parts.figures import live, live_figure
+from ..parts.figures import hover, live, live_figure
 from ..parts.layout import WIDE, column
 from ..parts.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET, scenario_dashes
 from ..parts.text import Text
@@ -21,6 +22,7 @@ class CourseView(pn.viewable.Viewer):
     def __init__(self, course: Course, scenarios: Scenarios) -> None:
         super().__init__()
         self.course, self.scenarios, self._keys, self._table = course, scenarios, Text(), Text()
+        self._digits = course.format.digits(np.abs(course.bands.mean).max())
         self._path = ColumnDataSource(self._columns(), name="path")
         self._runs, self._pinned = ColumnDataSource({"x": [], "y": []}, name="simulated paths"), ColumnDataSource()
         self._target = Span(dimension="width", line_color=TARGET, line_dash="dashed", line_width=2, level="overlay")
@@ -41,22 +43,20 @@ class CourseView(pn.viewable.Viewer):
         live(plot.multi_line("x", "y", source=self._runs, color=INK, alpha=0.35))
         live(plot.multi_line("x", "y", source=self._pinned, color=MUTED, line_width=2, line_dash=field("dash")))
         live(line := plot.line("time", "mean", source=self._path, color=MODELS[0], line_width=3))
-        digits = "{0,0.0[00]}" if course.format.unit != "%" else "{0.0}%"
+        digits = f"{{{self._digits}g}}{'%' * (course.format.unit == '%')}"
         tips = [
-            ("Time", "@time{0,0.[00]}"),
+            ("Time", f"@time{{{digits_to(np.abs(course.times).max(), np.diff(course.times).min())}g}}"),
             ("Mean", f"@mean{digits}"),
             ("A run", f"@run_low{digits} to @run_high{digits}"),
         ]
-        plot.add_tools(HoverTool(renderers=[line], mode="vline", tooltips=tips))
+        hover(plot, line, tips, mode="vline")
         plot.add_layout(self._target)
         plot.add_layout(self._chosen)
         return plot
 
     def _columns(self) -> dict[str, Array]:
-        course = self.course
-        curves = {
-            name: (course.format.factor * curve).astype(np.float32) for name, curve in course.bands._asdict().items()
-        }
+        course, kind = self.course, np.float32 if self._digits < 6 else np.float64
+        curves = {name: (course.format.factor * curve).astype(kind) for name, curve in course.bands._asdict().items()}
         return {"time": course.times} | curves
 
     def show_pinned(self) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper
+from bokeh.models import ColorBar, ColumnDataSource, LinearColorMapper
 from bokeh.palettes import Viridis256
 from contourpy import contour_generator
 
@@ -13,7 +13,7 @@ from ...viewmodels.explore.demand import Demand
 from ...viewmodels.explore.response import Response
 from ...wording.ticks import placed_ticks
 from ..parts import markup
-from ..parts.figures import FONT, label_axis, live_figure
+from ..parts.figures import FONT, hover, label_axis, live_figure
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK
 from ..parts.text import Text
@@ -58,15 +58,8 @@ class InputMap(pn.viewable.Viewer):
         for colour, width in (("white", 5), (INK, 2)):
             plot.multi_line("x", "y", source=contour, color=colour, line_width=width)
         plot.scatter("x", "y", source=self._here, size=13, color=INK, line_color="white", line_width=2)
-        plot.add_tools(
-            HoverTool(
-                renderers=[cells],
-                tooltips=[
-                    ("Chance", "@image{0}%"),
-                    ("Mean", "@mean{0.0}%" if response.format.unit == "%" else "@mean{0,0.0[00]}"),
-                ],
-            )
-        )
+        mean = f"@mean{{{response.format.digits(response.outlooks[0].mean)}g}}{'%' * (response.format.unit == '%')}"
+        hover(plot, cells, [("Chance", "@image{0}%"), ("Mean", mean)])
         plot.grid.visible = False
         style = {"major_label_text_font": FONT, "major_label_text_font_size": "13px", "title_text_font": FONT}
         plot.add_layout(

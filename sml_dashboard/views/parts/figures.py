@@ -1,9 +1,10 @@
 """The look that all plots share."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from bokeh.models import FixedTicker, Range1d
+from bokeh.models import CustomJSHover, FixedTicker, HoverTool, Range1d
 from bokeh.plotting import figure
 
 from .markup import literal
@@ -56,3 +57,10 @@ def label_axis(axis: Any, labels: Mapping[float, str]) -> None:
     axis.ticker.ticks = list(map(float, labels))
     # Bokeh looks a whole number up by its own spelling.
     axis.major_label_overrides = {int(at) if at % 1 == 0 else float(at): literal(text) for at, text in labels.items()}
+
+
+def hover(plot: Any, marks: Any, tips: Sequence[tuple[str, str]], **options: Any) -> None:
+    """In ``tips``, ``@mean{4g}`` is that column to four significant digits, however large or small it is."""
+    digits = CustomJSHover(code='return value.toLocaleString("en", {maximumSignificantDigits: parseInt(format)})')
+    columns = re.findall(r"(@\w+)\{\d+g\}", " ".join(text for _, text in tips))
+    plot.add_tools(HoverTool(renderers=[marks], tooltips=tips, formatters=dict.fromkeys(columns, digits), **options))
