@@ -3,6 +3,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.integrate import trapezoid
 
 import sml_dashboard as sml
 from sml_dashboard.api.preparing import prepare
@@ -176,3 +177,29 @@ def test_times_that_cannot_be_read_and_a_code_for_a_missing_value_are_named():
     coded[3, 5] = -999
     with pytest.raises(sml.InputError, match=r"row 4: .* like a code"):
         prepared(join_series(RUNS.assign(availability=coded[:, -1]), coded))
+
+
+UNEVEN = [0, 1, 2, 3, 4, 5, 6, 12, 24, 47]
+SPARSE = pd.DataFrame(SERIES[:, UNEVEN], columns=[f"month_{time}" for time in UNEVEN])
+MEANS = {"through time": trapezoid(SPARSE, UNEVEN) / 47, "of the values": SPARSE.mean(axis=1)}
+
+
+@pytest.mark.parametrize("kind", MEANS)
+@pytest.mark.filterwarnings("error")
+def test_either_mean_of_uneven_times_checks_that_the_series_are_in_step(kind):
+    runs = RUNS.assign(availability=MEANS[kind])
+    assert prepared(runs.join(SPARSE)).study.time.output == "availability"
+    with pytest.raises(sml.InputError, match="out of step"):
+        prepared(runs.join(SPARSE.iloc[[1, 0, *range(2, 20)]].reset_index(drop=True)))
+
+
+def test_series_at_uneven_times_alone_get_their_mean_through_time():
+    table = RUNS[TIMED.names].join(SPARSE)
+    np.testing.assert_allclose(sml.fit(table).runs[-1].y, MEANS["through time"])
+
+
+def test_a_gap_in_series_that_come_alone_is_named():
+    table = RUNS[TIMED.names].join(SPARSE)
+    table.loc[3, "month_5"] = np.nan
+    with pytest.raises(sml.InputError, match="column 'month_5': the value is blank"):
+        prepared(table)

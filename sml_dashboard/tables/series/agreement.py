@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...aliases import Array
+from ...study.runs import Series
 
 _FEWEST = 6
 
@@ -17,14 +18,16 @@ class Agreement(NamedTuple):
     """The runs whose output is not that summary of the series beside it."""
 
 
-def summary_of(series: Array, y: Array, weights: Array | None = None) -> Agreement | None:
+def summary_of(series: Series, y: Array) -> Agreement | None:
     """The summary that the outputs match: row by row in most runs, or else as a set, in another order."""
+    table = series.values
     summaries = {
-        "mean": np.average(series, axis=1, weights=weights),
-        "sum": series.sum(axis=1),
-        "last value": series[:, -1],
-        "least value": series.min(axis=1),
-        "greatest value": series.max(axis=1),
+        "mean": table @ series.weights,
+        "plain mean": table.mean(axis=1),  # It differs where the times are uneven.
+        "sum": table.sum(axis=1),
+        "last value": table[:, -1],
+        "least value": table.min(axis=1),
+        "greatest value": table.max(axis=1),
     }
     known = np.isfinite(y) & np.isfinite(summaries["sum"])
     # Runs at a bound agree with almost anything.

@@ -1,7 +1,8 @@
 """Which numbered columns of a table, such as month_1 to month_24, are a series."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from ... import limits
 from ...errors import InputError
+from ...study.runs import Series
 from ...study.timing import Timing
 from ..names import plain, split_unit
 from .agreement import summary_of
@@ -44,14 +46,21 @@ def is_timely(table: pd.DataFrame) -> bool:
     return any(_TIMELY.search(plain(prefix)) for prefix in families(table))
 
 
-def summed_up_by(table: pd.DataFrame, names: Collection[Any]) -> list[Any]:
+def unchecked_series(table: pd.DataFrame, times: Mapping[Any, float]) -> Series:
+    """Of one of the `families`. What is no number is NaN."""
+    values = table[list(times)].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
+    return Series(np.array(list(times.values())), values)
+
+
+def summed_up_by(table: pd.DataFrame, times: Mapping[Any, float]) -> list[Any]:
     """The other columns that are the mean of these, or their sum or the like."""
-    values = table[list(names)].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
-    others = [name for name in table if name not in names and table[name].dtype.kind in "fiu"]
+    series = unchecked_series(table, times)
+    scaled = [replace(series, values=scale * series.values) for scale in (1, 100, 0.01)]
+    others = [name for name in table if name not in times and table[name].dtype.kind in "fiu"]
     return [
         name
         for name in others[: limits.COLUMNS]
-        if any(summary_of(values * scale, table[name].to_numpy(dtype=float)) for scale in (1, 100, 0.01))
+        if any(summary_of(each, table[name].to_numpy(dtype=float)) for each in scaled)
     ]
 
 
@@ -75,7 +84,7 @@ def check_width(table: pd.DataFrame, source: str) -> None:
             )
 
 
-def _is_series(table: pd.DataFrame, prefix: str, names: Collection[Any]) -> bool:
+def _is_series(table: pd.DataFrame, prefix: str, names: Mapping[Any, float]) -> bool:
     """Inputs are numbered too, as t1 to t8 for thicknesses; but a design does not make neighbours move together."""
     if (
         len(names) == table.shape[1]

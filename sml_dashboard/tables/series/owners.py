@@ -11,18 +11,21 @@ from ...study.timing import OVERALL, Timing
 from ..columns import clues
 from ..matching import matching_columns
 from ..reading import source_of
-from .columns import JOINED, families, series_prefix, summed_up_by, unit_in, without_series
+from .columns import JOINED, families, series_prefix, summed_up_by, unchecked_series, unit_in, without_series
 
 
 def with_average(table: pd.DataFrame, timing: Timing | None, taken: Collection[Any] = ()) -> pd.DataFrame:
     """A table of nothing but inputs and series gets the series' mean as its output."""
     if (prefix := series_prefix(table, timing, taken)) is None:
         return table
-    names, rest = list(families(table)[prefix]), without_series(table, prefix)
+    times, rest = families(table)[prefix], without_series(table, prefix)
     numbers = [clues.finite(rest[name]) for name in rest if clues.is_numeric(rest[name])]
-    if OVERALL in table or summed_up_by(table, names) or not all(map(clues.looks_designed, numbers)):
+    if OVERALL in table or summed_up_by(table, times) or not all(map(clues.looks_designed, numbers)):
         return table
-    whole = pd.concat([table, table[names].mean(axis=1).rename(OVERALL)], axis=1)
+    series = unchecked_series(table, times)
+    # A series with a gap still gets a mean, so that the gap is reported and its run is not dropped as a crash.
+    means = (pd.DataFrame(series.values, table.index) * series.weights).sum(axis=1, min_count=1)
+    whole = pd.concat([table, means.rename(OVERALL)], axis=1)
     whole.attrs = table.attrs
     return whole
 

@@ -33,11 +33,11 @@ def series_values(table: pd.DataFrame, source: str) -> Array:
     return values
 
 
-def _in_own_units(values: Array, output: Output, y: Array | None, source: str) -> Array:
+def _in_own_units(times: Array, values: Array, output: Output, y: Array | None, source: str) -> Array:
     """Percentages are told by their size; and else by whether a factor of 100 brings the series to the output."""
     if output.transform == "probit" and np.count_nonzero(values > 1) > np.count_nonzero((values > 0) & (values <= 1)):
         return values / 100
-    factor = next((k for k in (1, 0.01, 100) if y is not None and summary_of(k * values, y)), 1)
+    factor = next((k for k in (1, 0.01, 100) if y is not None and summary_of(Series(times, k * values), y)), 1)
     if factor != 1 and output.transform != "probit":
         warn(f"{source}: the series are multiplied by {factor:g}, which brings them to the units of '{output.name}'.")
     return factor * values
@@ -52,7 +52,7 @@ def to_series(table: pd.DataFrame, timing: Timing, output: Output, y: Array | No
     if not np.diff(times := np.array(list(numbers.values()))).all():
         raise InputError(f"{source} has two columns for the time {times[np.diff(times).argmin()]:g}. Keep one.")
     values = series_values(table[list(numbers)], source)
-    series = Series(timing.times(times), _in_own_units(values, output, y, source))
+    series = Series(timing.times(times), _in_own_units(times, values, output, y, source))
     origin = f" in {table.attrs['series']}" if JOINED in found and "series" in table.attrs else ""
 
     def refuse(position: int, problem: str) -> None:
@@ -68,7 +68,7 @@ def to_series(table: pd.DataFrame, timing: Timing, output: Output, y: Array | No
         row, column = np.argwhere(coded)[0]
         problem = f"has {values[row, column]:g} at value {column + 1}, which is far from all the rest"
         refuse(row, f"{problem}, like a code for a missing value. Correct it, or blank the whole series")
-    agreement = None if y is None else summary_of(series.values, y, series.weights)
+    agreement = None if y is None else summary_of(series, y)
     if y is not None and agreement and agreement.wrong.any():
         row = int(agreement.wrong.argmax())
         refuse(
