@@ -20,7 +20,7 @@ from ...study.study import Study
 from ...study.timing import Timing
 from ...system.files import check_size, decode
 from ...tables.columns.inference import with_scales
-from ...tables.levels import split_levels
+from ...tables.levels import level_column, split_levels
 from ...tables.matching import check_same_columns
 from ...tables.names import is_bookkeeping, plain
 from ...tables.reading import is_headless, join_outputs, parse_table
@@ -160,8 +160,9 @@ class Uploads(param.Parameterized):
             for other in roles:
                 if roles[other] == _SERIES + name:
                     table = join_series(table, self.tables[other])
-            split = split_levels(table if self.given else with_average(table, None))
-            for level, part in ({role: table} if role == VALIDATION or list(split) == [EXPENSIVE] else split).items():
+            table = table if self.given else with_average(table, None)
+            split = {role: table} if role == VALIDATION or level_column(table) is None else split_levels(table)
+            for level, part in split.items():
                 parts.setdefault(level, []).append(part)
         return parts
 

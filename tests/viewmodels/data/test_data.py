@@ -111,3 +111,8 @@ def test_a_model_that_cannot_be_saved_can_still_be_downloaded(tmp_path):
 )
 def test_a_file_is_held_out_for_a_word_in_its_name_and_not_for_part_of_one(role, names):
     assert {name: uploaded(**{name: RUNS}).roles[f"{name}.csv"] for name in names} == dict.fromkeys(names, role)
+
+
+def test_a_column_of_levels_overrides_what_the_name_of_its_file_suggests():
+    tables = {"low_wind": RUNS.assign(level="expensive"), "more": known_runs(40, seed=2).assign(level="cheap")}
+    assert [len(level) for level in uploaded(**tables).prepare().runs[0]] == [40, 25]
