@@ -54,9 +54,8 @@ class Page:
         self.scenarios.load()
         question = {name: getattr(self.demand, name) for name in ("input", "percent", "by_beliefs")}
         workshop = self.room.workshop if self.room else None
-        return Report(
-            self.models, workshop, self.scenarios.pinned, self._decision(index), index, self.explore.query(), question
-        )
+        pinned, baseline, sliders = self.scenarios.pinned, self.scenarios.baseline, self.explore.query()
+        return Report(self.models, workshop, pinned, self._decision(index), index, sliders, question, baseline)
 
     def _at_requirement(self) -> tuple[Surface, Aim]:
         return self.explore.focused.models[0].emulator, self.demand.aim()

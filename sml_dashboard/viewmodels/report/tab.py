@@ -50,6 +50,8 @@ class Report:
     """As in a link."""
     question: Mapping[str, Any] = field(default_factory=dict)
     """The parameters of a `Demand`."""
+    baseline: str = ""
+    """The scenario that the others are compared with; else the first."""
 
     @cached_property
     def models(self) -> Models:
@@ -122,6 +124,7 @@ class Report:
     @cached_property
     def scenarios(self) -> Scenarios:
         scenarios = Scenarios(self.explore)
+        scenarios.baseline = self.baseline
         scenarios.show(self.pinned)
         return scenarios
 

@@ -80,3 +80,12 @@ def test_the_requirement_follows_the_sliders_or_the_room(workspace, room):
     runs = page.next_runs()
     runs.aim = "The requirement in Explore"
     assert "near the requirement" in runs.propose().sentence
+
+
+def test_the_report_compares_scenarios_with_the_baseline_chosen_in_explore(workspace):
+    page = Page(workspace, {})
+    for name, value in (("First", 1), ("Second", 2)):
+        page.explore.set_value(0, value)
+        page.scenarios.pin(name)
+    page.scenarios.baseline = "Second"
+    assert set(page.report(0).scenarios.comparison()["baseline"]) == {"Second"}
