@@ -10,7 +10,7 @@ import pandas as pd
 from ..aliases import Progress, quiet
 from ..emulator.fitting import fit_runs
 from ..emulator.trajectories.fitting import fit_series, outputs_of
-from ..errors import InputError
+from ..errors import InputError, listing, warn
 from ..study.levels import EXPENSIVE
 from ..study.record import parse
 from ..study.runs import Runs
@@ -20,7 +20,7 @@ from ..tables.columns.kinds import input_kind, output_kind
 from ..tables.columns.roles import Role, Wishes, assign_roles, named_column
 from ..tables.levels import split_levels
 from ..tables.matching import check_same_columns, matching_columns, to_runs
-from ..tables.names import split_unit
+from ..tables.names import is_harm, split_unit
 from ..tables.reading import source_of
 from ..tables.series.columns import series_prefix, without_series
 from ..tables.series.owners import with_average, with_timing
@@ -136,6 +136,11 @@ def prepare(
         study = study_of(bare, bare_cheap, roles)
         for table in [] if wishes.inputs else bare_cheap:
             check_same_columns(table, bare, study)
+        if not wishes.goals and (harms := [f"'{name}'" for name in study.output_names if is_harm(name)]):
+            warn(
+                f"More of {listing(harms)} is taken to be better, so a target is a floor. If less is better, say so "
+                "(--goal low). Give a goal for each output."
+            )
     else:
         study = _amended(study, bare, bare_cheap, wishes)
         roles = roles_in(study, bare)

@@ -9,6 +9,13 @@ _BOOKKEEPING = re.compile(
     r"(_?(id|no|nr|num|number|index|#))?"
     r"|(random_?|rng_?|run_?)?seed|id|index|idx|no|nr|#|unnamed:_\d+"
 )
+_HARM = re.compile(
+    r"(^|_)(cost|loss|losse|lost|down_?time|unavailability|outage|delay|wait|waiting|latency|error|damage|emission"
+    r"|failure|risk|opex|capex|lcoe)s?(_|$)"
+)
+_RELIEF = re.compile(
+    r"sav(ed|ing)|avoid|reduc|free|(^|_)(to|between|before|until|per)_(first_)?(fail|cost|error|outage)"
+)
 
 
 def plain(name: object) -> str:
@@ -42,3 +49,9 @@ def says_percent(name: object) -> bool:
 def is_availability(name: object) -> bool:
     """It is the usual output, and is known to be a share."""
     return re.search(r"availability$", plain(split_unit(str(name))[0])) is not None
+
+
+def is_harm(name: object) -> bool:
+    """Whether the name is that of something of which less is usually better."""
+    words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", split_unit(str(name))[0]))
+    return _HARM.search(words) is not None and _RELIEF.search(words) is None

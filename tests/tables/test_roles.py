@@ -9,7 +9,9 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.api.extending import extended
+from sml_dashboard.api.preparing import prepare
 from sml_dashboard.store.study_file import parse_study
+from sml_dashboard.tables.columns.roles import Wishes
 from sml_dashboard.viewmodels.data.uploads import Uploads
 from tests.support import CASES, infer_study, sampled
 
@@ -247,3 +249,27 @@ def test_a_skewed_positive_output_is_logged_and_a_smooth_one_is_not():
 def test_a_column_of_lists_is_left_out():
     with pytest.warns(sml.DataWarning, match="'path' holds text"):
         assert sml.fit(RUNS.assign(path=[[n, n] for n in range(30)]), preset="paper").study.names == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("name", "harm"),
+    [
+        ("cost", True),
+        ("Lost energy (MWh)", True),
+        ("totalDowntime", True),
+        ("cost_saving", False),
+        ("time_to_failure", False),
+        ("gloss", False),
+    ],
+)
+def test_more_of_a_cost_is_not_taken_to_be_better_in_silence(name, harm, recwarn):
+    runs = sampled(lambda x: 3 + x.sum(axis=1), 20, 2, noise=0.1).set_axis(["a", "b", name], axis=1)
+    assert prepare(runs, [], None, Wishes(goals=["high"]), None).study.output.goal == "high"
+    assert not recwarn.list
+    assert prepare(runs, [], None, Wishes(), None).study.output.goal == "high"
+    assert ["--goal low" in str(warning.message) for warning in recwarn] == [True] * harm
+    uploads = Uploads()
+    uploads.add("runs.csv", runs.to_csv(index=False).encode())
+    assert uploads.columns[2].goal_in_doubt == harm
+    uploads.edit(2, goal="low")
+    assert not uploads.columns[2].goal_in_doubt

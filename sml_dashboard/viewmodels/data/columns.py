@@ -15,6 +15,7 @@ from ...tables.columns import clues
 from ...tables.columns.inference import describe, describe_input
 from ...tables.columns.kinds import output_kind
 from ...tables.columns.roles import Role, Wishes, assign_roles
+from ...tables.names import is_harm
 
 Use = Literal["input", "choice", "output", "ignore"]
 
@@ -39,6 +40,10 @@ class ColumnChoice:
     query: bool = False
     guessed: bool = False
     """Whether its kind is still a guess."""
+
+    @property
+    def goal_in_doubt(self) -> bool:
+        return self.use == "output" and self.goal == "high" and is_harm(self.name)
 
 
 @dataclass(frozen=True, eq=False)

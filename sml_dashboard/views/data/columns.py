@@ -18,6 +18,7 @@ _KINDS = {"Real number": "real", "Real, on a log scale": "log", "Whole number": 
 _TRANSFORMS = {"Any number": "none", "A share or percentage": "probit", "Positive, varying by ratios": "log"}
 _GOALS = {"Higher is better": "high", "Lower is better": "low"}
 _WIDTHS = {"Column": 170, "Use as": 160, "Kind": 230, "Label": 220, "Unit": 110, "Range, values or goal": 240}
+_GOAL_DOUBT = "Its name suggests that less is better. Check its goal, on the right."
 _TIME = (
     "Give the length of a run if the series have no header of times. With a period, each period's mean and the "
     "worst of them become outputs."
@@ -91,7 +92,8 @@ class ColumnsView(pn.viewable.Viewer):
                     control.param.update(value=getattr(choice, key), visible=key in _shown(choice))
                 remark = (markup.warning if choice.query else markup.note)(choice.remark) if choice.remark else ""
                 beside.show(remark if choice.use == "ignore" else choice.values if choice.use != "output" else "")
-                below.show("" if choice.use == "ignore" else remark)
+                doubt = markup.warning(_GOAL_DOUBT) if choice.goal_in_doubt else ""
+                below.show("" if choice.use == "ignore" else markup.join([remark, doubt]))
             if rows is not None:
                 self._rows.objects = rows
         finally:
