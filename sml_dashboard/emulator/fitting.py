@@ -11,7 +11,7 @@ from .. import limits
 from ..aliases import Array, BasisName, Progress, quiet
 from ..errors import InputError, counted, listing, warn
 from ..gp.likelihood import NotPositiveDefinite
-from ..gp.replicates import Groups
+from ..gp.noise.replicates import Groups
 from ..gp.threads import blas_threads
 from ..study.runs import Runs
 from ..study.study import Study

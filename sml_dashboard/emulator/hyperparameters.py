@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..aliases import Array
+from ..gp.noise.regimes import Regimes
+from ..gp.noise.replicates import Groups
 from ..gp.posterior import Base, Posterior
 from ..gp.process import Process
-from ..gp.regimes import Regimes
-from ..gp.replicates import Groups
 from ..gp.scaling import Coding, Scaling
 from ..study.study import Study
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..aliases import Array, Positions
+from ..gp.noise.regimes import Mixture, Regimes, given_other_runs, memberships
+from ..gp.noise.replicates import Groups
 from ..gp.posterior import Base, Posterior
-from ..gp.regimes import Mixture, Regimes, given_other_runs, memberships
-from ..gp.replicates import Groups
 from .hyperparameters import Hyperparameters, Level, base_of
 
 

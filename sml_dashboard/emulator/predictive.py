@@ -16,7 +16,7 @@ from scipy.special import logsumexp, ndtr, ndtri, softmax
 
 from ..aliases import Array
 from ..errors import InputError
-from ..gp.mixtures import Normals
+from ..gp.noise.mixtures import Normals
 from ..study.variables import TransformName
 from .bounds import UNBOUNDED, Bounds
 from .transforms import log_slope, to_latent, to_output

@@ -14,9 +14,9 @@ import numpy as np
 
 from ..aliases import Array, Positions
 from ..errors import InputError, counted, listing, warn
+from ..gp.noise.regimes import Mixture, Regimes
+from ..gp.noise.replicates import Groups, group, point_labels
 from ..gp.posterior import Posterior, Reached
-from ..gp.regimes import Mixture, Regimes
-from ..gp.replicates import Groups, group, point_labels
 from ..gp.scaling import bend
 from ..gp.threads import blas_threads
 from ..study.runs import Runs

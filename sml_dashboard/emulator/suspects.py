@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..aliases import Array, Positions
-from ..gp.replicates import group, point_labels
+from ..gp.noise.replicates import group, point_labels
 from ..study.runs import Runs
 
 _NINES = re.compile(r"-?9{2,}(\.9+)?")

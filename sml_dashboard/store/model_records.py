@@ -9,9 +9,9 @@ import numpy as np
 
 from ..emulator.hyperparameters import Hyperparameters, Level, NoiseSurface, coding_of
 from ..emulator.trajectories.search import Mode
+from ..gp.noise.regimes import Regimes
 from ..gp.parts import Parts
 from ..gp.process import Process
-from ..gp.regimes import Regimes
 from ..gp.scaling import Scaling
 from ..study.record import Record
 from ..study.runs import Runs, Series

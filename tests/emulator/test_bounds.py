@@ -5,7 +5,7 @@ from scipy import stats
 import sml_dashboard as sml
 from sml_dashboard.emulator.bounds import Bounds
 from sml_dashboard.emulator.predictive import Predictive
-from sml_dashboard.gp.censoring import redraw
+from sml_dashboard.gp.noise.censoring import redraw
 from tests.support import sampled
 
 

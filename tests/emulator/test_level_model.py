@@ -11,8 +11,8 @@ from scipy.special import softmax
 from sml_dashboard.emulator.presets.level_fit import LevelFit, Sample
 from sml_dashboard.emulator.presets.level_model import Below, LevelModel
 from sml_dashboard.emulator.presets.noise_model import NoiseModel
-from sml_dashboard.gp.regimes import Tally
-from sml_dashboard.gp.replicates import group, point_labels
+from sml_dashboard.gp.noise.regimes import Tally
+from sml_dashboard.gp.noise.replicates import group, point_labels
 from sml_dashboard.gp.scaling import Scaling
 from sml_dashboard.study.settings import Priors
 from tests.support import dense_process

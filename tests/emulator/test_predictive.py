@@ -8,7 +8,7 @@ from scipy import stats
 import sml_dashboard as sml
 from sml_dashboard.emulator.predictive import Predictive
 from sml_dashboard.emulator.profiles import Profiler
-from sml_dashboard.gp.mixtures import Normals
+from sml_dashboard.gp.noise.mixtures import Normals
 
 INVERSES = {"probit": stats.norm.cdf, "log": np.exp, "none": lambda t: t}
 

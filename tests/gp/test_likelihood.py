@@ -8,9 +8,9 @@ from sml_dashboard.emulator.hyperparameters import base_of
 from sml_dashboard.emulator.presets.paper import PaperModel
 from sml_dashboard.emulator.presets.paper_likelihood import MeanModel
 from sml_dashboard.emulator.presets.priors import log_prior
+from sml_dashboard.gp.noise.replicates import group, point_labels
 from sml_dashboard.gp.optimise import Block, Objective
 from sml_dashboard.gp.parts import Parts
-from sml_dashboard.gp.replicates import group, point_labels
 from sml_dashboard.gp.scaling import Scaling, bend
 from sml_dashboard.study.settings import GammaPrior, InverseGammaPrior, LogNormalPrior, Settings
 from tests.support import dense_covariance, dense_joint

@@ -13,7 +13,7 @@ import pandas as pd
 from ...aliases import Array, Positions
 from ...emulator.surface import Surface
 from ...errors import InputError, counted, listing
-from ...gp.replicates import Groups
+from ...gp.noise.replicates import Groups
 from ...gp.threads import blas_threads
 from ...study.levels import level_names
 from ...study.variables import Input

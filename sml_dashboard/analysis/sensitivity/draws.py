@@ -10,7 +10,7 @@ from ...emulator.hyperparameters import NoiseSurface
 from ...emulator.member import Member
 from ...emulator.surface import Surface
 from ...errors import InputError
-from ...gp.regimes import Regimes
+from ...gp.noise.regimes import Regimes
 from ...gp.threads import blas_threads
 from .expansion import Expansion, Uncertainty, by_input, expand
 from .leaning import with_leaning

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...aliases import Array
+from ...gp.noise.regimes import Regimes
 from ...gp.posterior import Posterior
 from ...gp.process import Process
-from ...gp.regimes import Regimes
 from .expansion import Expansion, Terms
 
 _STEP = 0.5

@@ -16,9 +16,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...aliases import Array, BasisName, Progress
+from ...gp.noise.regimes import Regimes
+from ...gp.noise.replicates import Groups, point_labels
 from ...gp.optimise import Values
-from ...gp.regimes import Regimes
-from ...gp.replicates import Groups, point_labels
 from ...gp.scaling import Coding, Scaling
 from ...gp.threads import blas_threads
 from ...study.runs import Runs

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...aliases import Array, Positions
-from ...gp.censoring import redraw
+from ...gp.noise.censoring import redraw
+from ...gp.noise.regimes import Mixture, Tally, by_point, given_other_runs, memberships, resample
+from ...gp.noise.replicates import Groups
 from ...gp.optimise import Objective, Start, Values
-from ...gp.regimes import Mixture, Tally, by_point, given_other_runs, memberships, resample
-from ...gp.replicates import Groups
 from ...gp.sampling import Chain
 from .level_model import Below, LevelModel
 

@@ -19,11 +19,11 @@ from scipy.linalg import blas, lapack
 from ...aliases import Array, BasisName, KernelName
 from ...gp.kernels import KERNELS
 from ...gp.likelihood import NotPositiveDefinite
+from ...gp.noise.regimes import Mixture, Tally
+from ...gp.noise.replicates import Groups
 from ...gp.optimise import Block, Normal, Objective, Values
 from ...gp.parts import Parts, pull_back_waves
 from ...gp.process import Placed, Process
-from ...gp.regimes import Mixture, Tally
-from ...gp.replicates import Groups
 from ...gp.scaling import bend_gradient
 from ...study.settings import LogNormalPrior, NormalPrior, Priors
 from .noise_model import NoiseModel

@@ -13,8 +13,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...aliases import Array
+from ...gp.noise.regimes import SWING, Mixture, Regimes, covariates
 from ...gp.optimise import Block, Normal, Values
-from ...gp.regimes import SWING, Mixture, Regimes, covariates
 from ...study.settings import LogNormalPrior, Priors
 from .priors import sampled_block, student
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...aliases import BasisName, Progress
 from ...gp.likelihood import Covariance, NotPositiveDefinite
+from ...gp.noise.replicates import Groups
 from ...gp.optimise import Block, Objective, Start, Values
 from ...gp.process import Process
-from ...gp.replicates import Groups
 from ...gp.scaling import Coding, Scaling
 from ...study.settings import GammaPrior, InverseGammaPrior, NormalPrior, Settings
 from ..hyperparameters import Hyperparameters, NoiseSurface

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...aliases import BasisName, KernelName
 from ...gp.likelihood import Covariance
+from ...gp.noise.replicates import Groups, scatter_likelihood
 from ...gp.optimise import Values
 from ...gp.process import Process, basis_size
-from ...gp.replicates import Groups, scatter_likelihood
 from ...gp.scaling import Scaling
 from ..hyperparameters import Level
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...aliases import Array, Positions
-from ...gp.replicates import point_labels
+from ...gp.noise.replicates import point_labels
 from ...study.runs import Runs, Series
 from ..predictive import Predictive
 from ..surface import Surface

@@ -9,7 +9,7 @@ import numpy as np
 from ...aliases import Progress
 from ...errors import InputError, counted, warn
 from ...gp.likelihood import NotPositiveDefinite
-from ...gp.replicates import point_labels
+from ...gp.noise.replicates import point_labels
 from ...gp.threads import blas_threads
 from ...study.runs import Runs
 from ...study.timing import Timing

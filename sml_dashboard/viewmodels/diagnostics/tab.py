@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from ...aliases import Array, Positions
 from ...emulator.transforms import to_output
-from ...gp.replicates import point_labels
+from ...gp.noise.replicates import point_labels
 from ...wording.checks import Checked, CheckText
 from ...wording.table import Table
 from .through_time import TimeCoverage

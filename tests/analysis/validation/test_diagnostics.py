@@ -8,7 +8,7 @@ import sml_dashboard as sml
 from sml_dashboard.analysis.decision.scenarios import differences
 from sml_dashboard.analysis.validation.shapes import shape_of
 from sml_dashboard.analysis.validation.verdict import judge
-from sml_dashboard.gp.replicates import point_labels
+from sml_dashboard.gp.noise.replicates import point_labels
 from tests.support import STUDY, covariance_at, dense_joint, known_runs, split_runs
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array, Positions
+from ...aliases import Array, Positions
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ Such values are drawn in turn with the other unknowns (Chib, 1992). Given them, 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from ..aliases import Array, Positions
+from ...aliases import Array, Positions
 
 _IN_TURN = 300
 _SWEEPS = 2

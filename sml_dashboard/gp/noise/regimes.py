@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..aliases import Array, Positions
-from .parts import harmonics
+from ...aliases import Array, Positions
+from ..parts import harmonics
 
 SWING = 5.0
 """How far the log spread may stray. Exact runs with a kink would otherwise drive it to absurd sizes at the edges."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp
 
-from ..aliases import Array
+from ...aliases import Array
 
 _ROOT_TAU = np.sqrt(2 * np.pi)
 _PAIRS_AT_ONCE = 2**19
