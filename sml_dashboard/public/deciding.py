@@ -17,10 +17,10 @@ from ..errors import listing, warn
 from ..study.decision import Decision
 from ..study.statements import Statement
 from ..study.variables import Value
-from ..wording.conclusions import ConclusionText
+from ..wording.decision.conclusions import ConclusionText
+from ..wording.decision.money import EXAMPLE
+from ..wording.decision.requirements import caveats, requirement_sentence
 from ..wording.formats import OutputFormat
-from ..wording.money import EXAMPLE
-from ..wording.requirements import caveats, requirement_sentence
 from ..wording.table import Table
 from .results import Result, checked_beliefs, doubt_about, fields_of, warn_of_belief_outside
 

@@ -16,7 +16,7 @@ from ...store.model_file import model_key
 from ...study.decision import Decision
 from ...study.variables import Input
 from ...study.workshop import Pinned, Workshop
-from ...wording.conclusions import ConclusionText
+from ...wording.decision.conclusions import ConclusionText
 from ...wording.formats import input_text
 from ...wording.summaries import describe_runs
 from ...wording.table import Table

@@ -8,8 +8,8 @@ import panel as pn
 from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, Range1d, Span
 
 from ...aliases import Array
-from ...wording.options import OptionsText
-from ...wording.settings import SettingsText
+from ...wording.decision.options import OptionsText
+from ...wording.decision.settings import SettingsText
 from ..parts import markup
 from ..parts.figures import FONT, live_figure
 from ..parts.layout import WIDE, column, side, wrapping

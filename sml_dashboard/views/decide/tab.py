@@ -5,10 +5,10 @@ from typing import Any
 import panel as pn
 
 from ...viewmodels.decide.tab import Decide
-from ...wording.conclusions import ConclusionText
-from ...wording.money import EXAMPLE
-from ...wording.options import OptionsText
-from ...wording.settings import SettingsText
+from ...wording.decision.conclusions import ConclusionText
+from ...wording.decision.money import EXAMPLE
+from ...wording.decision.options import OptionsText
+from ...wording.decision.settings import SettingsText
 from ..parts import markup
 from ..parts.background import Deferred, follow, in_background
 from ..parts.layout import column, row, wrapping

@@ -18,7 +18,7 @@ from ...viewmodels.elicit import rounds
 from ...viewmodels.models import open_models, stored_models
 from ...viewmodels.report.tab import Report
 from ...viewmodels.sensitivity.tab import SensitivityModel
-from ...wording.money import EXAMPLE
+from ...wording.decision.money import EXAMPLE
 from ...wording.table import Table
 from ..parts import markup
 from . import figures as report_figures

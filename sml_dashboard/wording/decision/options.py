@@ -1,15 +1,15 @@
 """A decision's options compared, in words and tables."""
 
-from ..analysis.decision.decisions import Advice, Question
-from ..analysis.decision.estimates import BATCH_SIZE, BATCHES, Estimate
-from ..analysis.decision.problem import Problem
-from ..analysis.sensitivity.plan import stated_choices
-from ..study.decision import Option
-from ..study.statements import Statement
-from .formats import chance, input_text
+from ...analysis.decision.decisions import Advice, Question
+from ...analysis.decision.estimates import BATCH_SIZE, BATCHES, Estimate
+from ...analysis.decision.problem import Problem
+from ...analysis.sensitivity.plan import stated_choices
+from ...study.decision import Option
+from ...study.statements import Statement
+from ..formats import chance, input_text
+from ..statements import describe_statement
+from ..table import Bar, Table
 from .money import Money
-from .statements import describe_statement
-from .table import Bar, Table
 
 
 class OptionsText:

@@ -1,6 +1,6 @@
 """All that a decision comes to, in words."""
 
-from ..api.deciding import Conclusion
+from ...api.deciding import Conclusion
 from .options import OptionsText
 from .settings import SettingsText
 

@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..aliases import Array
-from ..analysis.decision.problem import Problem
-from ..analysis.decision.search import Search
-from ..errors import counted
-from .formats import chance, input_text
+from ...aliases import Array
+from ...analysis.decision.problem import Problem
+from ...analysis.decision.search import Search
+from ...errors import counted
+from ..formats import chance, input_text
+from ..table import Bar, Table
 from .money import Money
-from .table import Bar, Table
 
 _MOST_ROWS = 10
 _ALIKE = 0.1

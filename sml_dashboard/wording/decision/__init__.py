@@ -1,0 +1,1 @@
+"""Requirements and decisions in words and tables."""
