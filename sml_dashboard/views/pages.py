@@ -50,7 +50,7 @@ def _warm_up(models: Models) -> None:
     for same in by_output(models)[: len(models[0].emulator.stated)]:
         for model in same:
             model.warm_up(same[0])
-    _view("parts.charts", "chart")
+    _view("plots.charts", "chart")
 
 
 def _comparison(page: Page, address: Address) -> Any:

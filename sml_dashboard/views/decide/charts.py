@@ -11,10 +11,10 @@ from ...aliases import Array
 from ...wording.decision.options import OptionsText
 from ...wording.decision.settings import SettingsText
 from ..parts import markup
-from ..parts.figures import FONT, live_figure
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK, MODELS, MUTED, TARGET
 from ..parts.text import Text
+from ..plots.figures import FONT, live_figure
 
 
 def _target(location: float) -> Span:

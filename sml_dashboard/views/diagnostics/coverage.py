@@ -3,10 +3,11 @@
 import panel as pn
 
 from ...viewmodels.diagnostics.tab import NOMINAL, Diagnostics
-from ..parts import charts, markup
+from ..parts import markup
 from ..parts.layout import column, side, wrapping
 from ..parts.palette import MODELS, MUTED
 from ..parts.text import Text
+from ..plots import charts
 
 _READING = (
     "An honest 80% interval holds about 80% of the runs, and so on along the diagonal. Points below the grey "

@@ -8,12 +8,13 @@ import panel as pn
 
 from ...study.variables import Input
 from ...viewmodels.diagnostics.tab import Diagnostics
-from ..parts import charts, markup
+from ..parts import markup
 from ..parts.background import Deferred
 from ..parts.layout import column, side, wrapping
 from ..parts.palette import INK, MODELS, MUTED
 from ..parts.text import Text
 from ..parts.widgets import switch
+from ..plots import charts
 
 _LIMITS = np.array([-1.96, 1.96])
 

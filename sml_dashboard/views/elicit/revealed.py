@@ -10,9 +10,9 @@ from ...study.workshop import Workshop
 from ...viewmodels.elicit import rounds
 from ...viewmodels.elicit.practice import marks
 from ..parts import markup
-from ..parts.overlay import overlay
 from ..parts.palette import party_style
 from ..parts.text import Text
+from ..plots.overlay import overlay
 
 _SAID = Markup(
     '<div class="said" style="border-color:{}"><p><b>{}</b>, round {}</p>'

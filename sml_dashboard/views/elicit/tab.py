@@ -16,9 +16,9 @@ from ...viewmodels.workshop.room import Room
 from ..parts import markup
 from ..parts.background import Deferred, follow
 from ..parts.layout import column, side, wrapping
-from ..parts.overlay import overlay
 from ..parts.text import Text
 from ..parts.widgets import button, confirming, widget
+from ..plots.overlay import overlay
 from . import revealed
 from .asking import Asking
 from .judgement import form_view

@@ -12,10 +12,10 @@ from ...viewmodels.explore.course import Course
 from ...viewmodels.explore.scenarios import Scenarios
 from ...wording.formats import digits_to
 from ..parts import markup
-from ..parts.figures import hover, live, live_figure
 from ..parts.layout import WIDE, column
 from ..parts.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET, scenario_dashes
 from ..parts.text import Text
+from ..plots.figures import hover, live, live_figure
 
 
 class CourseView(pn.viewable.Viewer):

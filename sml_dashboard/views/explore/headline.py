@@ -13,10 +13,10 @@ from ...viewmodels.explore.response import Outlook, Response
 from ...wording.formats import chance
 from ...wording.ticks import ticks
 from ..parts import markup
-from ..parts.figures import label_axis, live, live_figure
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK, MODELS, TARGET
 from ..parts.text import Text
+from ..plots.figures import label_axis, live, live_figure
 
 _CARD = Markup(
     '<div class="card" style="border-color:{colour}"><div class="who">{name}</div>'

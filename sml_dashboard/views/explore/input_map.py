@@ -13,11 +13,11 @@ from ...viewmodels.explore.demand import Demand
 from ...viewmodels.explore.response import Response
 from ...wording.ticks import placed_ticks
 from ..parts import markup
-from ..parts.figures import FONT, hover, label_axis, live_figure
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.palette import INK
 from ..parts.text import Text
 from ..parts.widgets import numbered, widget
+from ..plots.figures import FONT, hover, label_axis, live_figure
 
 
 def _contour(cells: Array, level: float) -> list[Any]:

@@ -15,8 +15,8 @@ from ...viewmodels.explore.tab import MATTERS, Explore
 from ...wording.formats import input_text
 from ...wording.ticks import input_ticks, ticks
 from ..parts import markup
-from ..parts.figures import FONT, label_axis, live, live_figure
 from ..parts.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET
+from ..plots.figures import FONT, label_axis, live, live_figure
 from .panels import Panels
 
 _LETTERS, _NARROW_LETTERS = 135, 42

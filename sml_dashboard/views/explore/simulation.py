@@ -6,11 +6,11 @@ from bokeh.models import ColumnDataSource
 from ...viewmodels.explore.simulation import RUNS, Simulation
 from ..parts import markup
 from ..parts.background import on_page
-from ..parts.figures import live_figure
 from ..parts.layout import WIDE, column
 from ..parts.palette import INK
 from ..parts.text import Text
 from ..parts.widgets import button
+from ..plots.figures import live_figure
 
 
 class SimulationView(pn.viewable.Viewer):

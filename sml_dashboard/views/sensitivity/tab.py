@@ -8,12 +8,13 @@ import panel as pn
 
 from ...aliases import Array
 from ...viewmodels.sensitivity.tab import SensitivityModel
-from ..parts import charts, markup
+from ..parts import markup
 from ..parts.background import Deferred
 from ..parts.layout import column, side, wrapping
 from ..parts.palette import INK, MODELS
 from ..parts.text import Text
 from ..parts.widgets import switch
+from ..plots import charts
 
 
 def boxplot(labels: Sequence[str], series: Sequence[Array], colours: Sequence[str], axis: str) -> pn.pane.Bokeh:

@@ -11,10 +11,10 @@ import panel as pn
 from ...aliases import Array
 from ...study.variables import Input
 from ...wording.ticks import placed_ticks
+from ..parts.layout import WIDE
+from ..parts.markup import literal, shortened
+from ..parts.palette import MUTED
 from .figures import dress, label_axis
-from .layout import WIDE
-from .markup import literal, shortened
-from .palette import MUTED
 
 hv.Store.set_current_backend("bokeh")
 

@@ -7,11 +7,11 @@ import panel as pn
 from ...aliases import Array
 from ...viewmodels.elicit.curves import Curve, axis_kind
 from ...wording.ticks import ticks
-from . import markup
+from ..parts import markup
+from ..parts.layout import WIDE, column
+from ..parts.palette import INK, party_style
+from ..parts.text import Text
 from .figures import label_axis, live_figure
-from .layout import WIDE, column
-from .palette import INK, party_style
-from .text import Text
 
 
 def overlay(

@@ -1,0 +1,1 @@
+"""What the tabs' Bokeh and HoloViews plots share."""
