@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 from markupsafe import escape
+from panel.theme import Design
 
 from ...errors import InputError
 from . import markup
@@ -18,7 +19,8 @@ class Text(pn.viewable.Viewer):
     def __init__(self, content: str = "", **options: Any) -> None:
         super().__init__()
         options = {"margin": (0, 10)} | ({} if "width" in options else WIDE) | options
-        self.pane = pn.pane.HTML(disable_math=True, stylesheets=[stylesheet("text")], **options)
+        # With no design of its own, its first change swaps its styles, and Bokeh looks through the whole page again.
+        self.pane = pn.pane.HTML(design=Design, disable_math=True, stylesheets=[stylesheet("text")], **options)
         self.show(content)
 
     def show(self, content: str) -> None:
