@@ -15,6 +15,7 @@ from ..emulator.bounds import Bounds
 from ..emulator.predictive import Predictive
 from ..emulator.surface import Surface
 from ..emulator.trajectories.data import PathData
+from ..emulator.trajectories.fitting import with_true_periods
 from ..emulator.trajectories.paths import Paths
 from ..emulator.trajectories.search import Mode
 from ..errors import InputError, counted, listing
@@ -234,8 +235,6 @@ class Emulator(Surface):
         runs = tuple(records.to_runs(level) for level in record.runs)
         validation = records.to_runs(record.validation) if record.validation else None
         bounds, others = Bounds(**record.bounds.model_dump()), tuple(map(cls.from_record, record.others))
-        series = (
-            tuple(map(cls.from_record, record.derived or ())),
-            records.to_mode(record.path) if record.path else None,
-        )
-        return cls(record.study, runs, records.to_draws(record), record.provenance, validation, bounds, others, *series)
+        emulator = cls(record.study, runs, records.to_draws(record), record.provenance, validation, bounds, others)
+        derived = with_true_periods(emulator, list(map(cls.from_record, record.derived or ())))
+        return emulator.with_parts(derived=tuple(derived), path_mode=record.path and records.to_mode(record.path))

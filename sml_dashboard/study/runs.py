@@ -8,6 +8,12 @@ import numpy as np
 from ..aliases import Array
 
 
+def are_even(times: Array) -> bool:
+    """About so, as months are."""
+    steps = np.diff(times)
+    return bool(steps.max() <= 1.15 * steps.min())
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """Each run's ``values`` (runs, times). A run that came with none has a row of NaN."""
@@ -22,8 +28,8 @@ class Series:
     @property
     def weights(self) -> Array:
         """Each time's share of the whole: alike if the times are about even, and else by the trapezoid rule."""
-        steps, widths = np.diff(self.times), np.gradient(self.times)
-        if steps.max() > 1.15 * steps.min():
+        widths = np.gradient(self.times)
+        if not are_even(self.times):
             widths[[0, -1]] /= 2
         return widths / widths.sum()
 

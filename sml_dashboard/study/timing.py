@@ -7,13 +7,33 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from .. import limits
-from ..aliases import Array, Positions
+from ..aliases import Array
 from ..errors import InputError
 from .record import Record
-from .runs import Series
+from .runs import Series, are_even
 from .variables import Output
 
 OVERALL = "mean_over_time"
+
+_SLIVER = 0.1
+"""At uneven times, a last period no longer than this share of the others joins the one before."""
+
+
+def _numbered(times: Array, period: float) -> Array:
+    """Each even time's period, from 0. They start with the series, and a lone last time joins the one before."""
+    numbers = np.floor((times - times[0] + min(times[1] - times[0], period) / 2) / period)
+    if numbers[-1] > numbers[-2] == numbers[-3]:
+        numbers[-1] = numbers[-2]
+    return numbers
+
+
+def _integrals(times: Array, ends: Array) -> Array:
+    """Weights (ends, times) that integrate a series, joined by straight lines, up to each of the ``ends`` (ends, 1)."""
+    steps = np.diff(times)
+    covered, weights = ((ends - times[:-1]) / steps).clip(0, 1), np.zeros((len(ends), len(times)))
+    weights[:, 1:] = steps * covered**2 / 2
+    weights[:, :-1] += steps * (covered - covered**2 / 2)
+    return weights
 
 
 class Timing(Record):
@@ -37,19 +57,39 @@ class Timing(Record):
         counted = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
         return (np.arange(len(numbers)) + 0.5) * self.duration / len(numbers) if self.duration and counted else numbers
 
-    def periods(self, times: Array) -> Positions:
-        """Each time's period, from 0. They start with the series, and a lone last time joins the one before."""
-        if self.period is None:
-            return np.zeros(0, dtype=np.intp)
-        numbers = np.floor((times - times[0] + min((times[1] - times[0]) / 2, self.period / 2)) / self.period)
-        if numbers[-1] > numbers[-2] == numbers[-3]:
-            numbers[-1] = numbers[-2]
-        if not 0 < numbers[-1] < limits.PERIODS or np.diff(numbers).max() > 1:
+    def edges(self, times: Array) -> Array:
+        """Of the whole series, with those of any periods between. At even times, each value stands for a stretch."""
+        if are_even(times):
+            cuts = np.hstack([1.5 * times[0] - 0.5 * times[1], (times[1:] + times[:-1]) / 2])
+            numbers = _numbered(times, self.period) if self.period else 0 * times
+            return np.append(cuts[np.diff(numbers, prepend=-1) > 0], 1.5 * times[-1] - 0.5 * times[-2])
+        if not self.period:
+            return times[[0, -1]]
+        start = 0 if 0 < times[0] < self.period / 2 else times[0]
+        count = min((times[-1] - start) / self.period - _SLIVER, limits.PERIODS + 1)
+        return np.hstack([times[0], start + self.period * np.arange(1, count), times[-1]])
+
+    def shares(self, times: Array) -> Array:
+        """Each time's share in the mean of each period: (periods, times)."""
+        edges = self.edges(times)[:, None]
+        below = (times < edges) * np.gradient(times) if are_even(times) else _integrals(times, edges)
+        parts = np.diff(below, axis=0)[: None if self.period else 0]
+        return parts / parts.sum(axis=1, keepdims=True)
+
+    def check(self, times: Array) -> None:
+        if not self.period:
+            return
+        edges = self.edges(times)[:, None]
+        empty = (
+            np.diff(_numbered(times, self.period)).max() > 1
+            if are_even(times)
+            else not ((edges[:-1] <= times) & (times <= edges[1:])).any(axis=1).all()
+        )
+        if empty or not 2 <= len(edges) - 1 <= limits.PERIODS:
             raise InputError(
                 f"The series go from time {times[0]:g} to {times[-1]:g} in {len(times)} values, which does not suit a "
                 f"period of {self.period:g}. Give a period that makes 2 to {limits.PERIODS} of them, none empty."
             )
-        return numbers.astype(np.intp)
 
     @property
     def _stem(self) -> str:
@@ -61,10 +101,7 @@ class Timing(Record):
 
     def outputs(self, parent: Output, times: Array, *, is_average: bool) -> list[Output]:
         """The series' average, unless the ``parent`` is that already; each period's mean; and the worst of those."""
-        title, count = (
-            self.label or (parent.title if is_average else "The series"),
-            len(set(self.periods(times).tolist())),
-        )
+        title, count = self.label or (parent.title if is_average else "The series"), len(self.shares(times))
         named: dict[int | str, tuple[str, str]] = {} if is_average else {"all": (OVERALL, f"{title}, mean over time")}
         named |= {k: (f"{self._stem}_{k}", f"{title} in {self.period_name} {k}") for k in range(1, count + 1)}
         if count:
@@ -77,11 +114,9 @@ class Timing(Record):
 
     def summaries(self, outputs: Sequence[Output], series: Series) -> list[Array]:
         """Each run's value of some of the `outputs`."""
-        numbers, values = self.periods(series.times), series.values
-        within = [numbers == k for k in range(numbers.max(initial=-1) + 1)] + [np.ones(len(series.times), dtype=bool)]
-        weights = series.weights * within
+        weights, values = np.vstack([self.shares(series.times), series.weights]), series.values
         # Rounding must not take the mean of equal values past them, where a bound may lie.
-        *means, overall = ((weights / weights.sum(axis=1, keepdims=True)) @ values.T).clip(values.min(1), values.max(1))
+        *means, overall = (weights @ values.T).clip(values.min(1), values.max(1))
 
         def summary(output: Output) -> Array:
             if output.period == "worst":

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -139,7 +140,25 @@ def test_growth_over_decades_with_an_output_that_is_not_the_mean():
     ],
 )
 def test_periods_start_with_the_series(times, period, sizes):
-    assert np.bincount(Timing(period=period).periods(times + 0.0)).tolist() == sizes
+    assert np.count_nonzero(Timing(period=period).shares(times + 0.0), axis=1).tolist() == sizes
+
+
+@pytest.mark.parametrize(
+    ("times", "period", "edges"),
+    [
+        ([0, 0.1, 0.25, 0.5, 1, 2, 3, 5, 7, 10], 2.5, [0, 2.5, 5, 7.5, 10]),
+        ([0, 1, 2, 5, 10], 5, [0, 5, 10]),
+        ([1, 2, 3, 6, 12, 18, 24, 30], 12, [1, 12, 24, 30]),
+        ([2020, 2020.5, 2021, 2023, 2024.1], 2, [2020, 2022, 2024.1]),
+    ],
+)
+def test_at_uneven_times_a_period_is_the_mean_over_its_own_span(times, period, edges):
+    times, timing = np.array(times, dtype=float), Timing(period=period)
+    values = np.random.default_rng(0).random(len(times))
+    expected = [np.interp(np.linspace(*span, 100_001), times, values).mean() for span in pairwise(edges)]
+    timing.check(times)
+    assert timing.edges(times) == pytest.approx(edges)
+    assert timing.shares(times) @ values == pytest.approx(expected, abs=1e-4)
 
 
 def test_the_worst_period_of_a_cost_is_its_highest(timed):
@@ -155,7 +174,9 @@ def test_what_cannot_be_given_is_refused(timed, one_level):
         (lambda: one_level.trajectory([1, 1, 1]), "no series"),
         (lambda: timed.sample_trajectories([1, 0.5], 2.5), "whole number"),
         (lambda: timed.sample_trajectories([1, 0.5], 10**8), "fewer"),
-        (lambda: Timing(period=0.01).periods(TIMES), "2 to 12"),
+        (lambda: Timing(period=0.01).check(TIMES), "2 to 12"),
+        (lambda: Timing(period=1e-12).check(TIMES**2), "2 to 12"),
+        (lambda: Timing(period=3).check(np.array([0.0, 1, 2, 10])), "none empty"),
     ):
         with pytest.raises(sml.InputError, match=words):
             call()

@@ -92,3 +92,13 @@ def test_a_draft_is_kept(tmp_path):
     database = Database.within(tmp_path)
     shutil.copy(SAMPLES / "workshops-v3.sqlite", database.path)
     assert database.drafts(database.workshops()[0].id) == {("Expert A", "valve"): {"reasoning": "Half typed"}}
+
+
+def test_periods_that_were_averaged_wrongly_over_uneven_times_are_put_right(tmp_path, recwarn):
+    """The series are x + t, at the times 0, 1, 2, 5 and 10. The file has periods of 1.4, 5 and 10 at x = 0."""
+    model = sml.load(SAMPLES / "model-v4-uneven.json")
+    assert "fitted again" in str(recwarn.pop(sml.DataWarning).message)
+    model.save(tmp_path / "again.json")
+    means = {each.study.output.name: each.predict([0])["mean"][0] for each in sml.load(tmp_path / "again.json").each}
+    assert means == pytest.approx({"wear": 5, "period_1": 2.5, "period_2": 7.5, "worst_period": 7.5}, abs=0.05)
+    assert not recwarn.list

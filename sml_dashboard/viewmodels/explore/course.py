@@ -1,6 +1,6 @@
 """The path through time where the sliders stand, and each period's mean and chance."""
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,7 @@ class Course:
         assert paths
         self.model, self.average, self._setting, self._paths = model, average, setting, paths
         self.timing, self.times, values = model.emulator.study.time or Timing(), paths.times, paths.data.series.values
+        self.edges = self.timing.edges(self.times)
         self.format: OutputFormat = average.format
         self.title = self.timing.label or ("The series" if average.study.output.period else average.format.title)
         self.axis = Axis(
@@ -48,15 +49,6 @@ class Course:
         bands: Bands = self._at(self._setting.values)[0]
         self.axis.show(bands.run_low.min(), bands.run_high.max())
         return bands
-
-    @cached_property
-    def edges(self) -> Array:
-        """Of the whole series, with those of any periods between."""
-        times = self.times
-        cuts = np.concatenate(
-            [[1.5 * times[0] - 0.5 * times[1]], (times[1:] + times[:-1]) / 2, [1.5 * times[-1] - 0.5 * times[-2]]]
-        )
-        return cuts[[0, *(np.flatnonzero(np.diff(self.timing.periods(times))) + 1), -1]]
 
     def stretch(self, output: Output) -> Array | None:
         """The times that an output is the mean over, if it is one period."""
