@@ -18,7 +18,7 @@ from ..emulator.trajectories.data import PathData
 from ..emulator.trajectories.fitting import with_true_periods
 from ..emulator.trajectories.paths import Paths
 from ..emulator.trajectories.search import Mode
-from ..errors import InputError, counted, listing
+from ..errors import InputError, counted, listing, warn
 from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
 from ..study.study import Study
@@ -40,6 +40,12 @@ def beside_inputs(study: Study, x: Array, results: dict[str, Array], index: pd.I
 
 class RunDistribution(Predictive):
     """What `Emulator.distribution` gives."""
+
+    def cdf(self, y: Any) -> Array:
+        """The chance that one run is at most ``y``."""
+        if self.transform == "probit" and 1 < self._argument(y, "value").min(initial=np.inf) <= 100:
+            warn("The output is a share, from 0 to 1: write 0.95 for 95%.")
+        return super().cdf(y)
 
     def rvs(self, size: int | None = None, random_state: Any = None) -> Array:
         """Independent runs: one at each point, or an array (size, points). ``random_state`` is a seed or generator."""

@@ -20,7 +20,7 @@ from ..tables.columns.kinds import input_kind, output_kind
 from ..tables.columns.roles import Role, Wishes, assign_roles, named_column
 from ..tables.levels import split_levels
 from ..tables.matching import check_same_columns, matching_columns, to_runs
-from ..tables.names import is_harm, split_unit
+from ..tables.names import is_availability, is_harm, split_unit
 from ..tables.reading import source_of
 from ..tables.series.columns import series_prefix, without_series
 from ..tables.series.owners import with_average, with_timing
@@ -72,9 +72,18 @@ def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wi
 
 def _with_goals(study: Study, goals: Sequence[str]) -> Study:
     if len(goals) not in (1, len(study.outputs)) or set(goals) - {"high", "low"}:
-        raise InputError("A goal is 'high' or 'low'. Give one, or one for each output.")
+        raise InputError("A goal is 'high' or 'low'. Give one, or a list with one for each output.")
     first, *rest = (each.model_copy(update={"goal": goal}) for each, goal in zip(study.outputs, cycle(goals)))
     return study.model_copy(update={"output": first, "other_outputs": tuple(rest)})
+
+
+def _query_goals(names: Sequence[str], goals: Sequence[str]) -> None:
+    """Warn of a goal that was not given for that output itself, and goes against its name."""
+    if not goals and (harms := [f"'{name}'" for name in names if is_harm(name)]):
+        remedy = "give the goal low" if len(names) == 1 else "give a goal, high or low, for each output"
+        warn(f"More of {listing(harms)} is taken to be better. If less is, {remedy} (--goal).")
+    if list(goals) == ["low"] and len(names) > 1 and (good := next(filter(is_availability, names), None)):
+        warn(f"One goal serves all outputs, so less of '{good}' is taken to be better. Give a goal for each (--goal).")
 
 
 def roles_in(study: Study, runs: pd.DataFrame) -> list[Role]:
@@ -136,11 +145,7 @@ def prepare(
         study = study_of(bare, bare_cheap, roles)
         for table in [] if wishes.inputs else bare_cheap:
             check_same_columns(table, bare, study)
-        if not wishes.goals and (harms := [f"'{name}'" for name in study.output_names if is_harm(name)]):
-            warn(
-                f"More of {listing(harms)} is taken to be better, so a target is a floor. If less is better, say so "
-                "(--goal low). Give a goal for each output."
-            )
+        _query_goals(study.output_names, wishes.goals)
     else:
         study = _amended(study, bare, bare_cheap, wishes)
         roles = roles_in(study, bare)

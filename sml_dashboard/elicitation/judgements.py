@@ -144,9 +144,7 @@ def fit_points(
     if family is not None and family != "best":
         named = [name for name in possible if name.replace("-", "") == re.sub(r"[-_ ]|ed(?=.[gl])", "", family.lower())]
         if not named:
-            raise InputError(
-                f"The family '{family}' cannot be fitted with these limits. Choose among {listing(possible)}."
-            )
+            raise InputError(f"No family called '{family}' suits these limits. Choose among {listing(possible)}.")
         possible = {named[0]: possible[named[0]]}
     fits = [_fit(name, each, x, p, lower, upper) for name, each in possible.items()]
     least = np.nanmin([fit.sum_of_squares for fit in fits])

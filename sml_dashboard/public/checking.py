@@ -52,7 +52,8 @@ class Validation(Result, diagnostics.Validation):
         return self._checked.verdict.explained
 
     def _summary(self) -> tuple[Sequence[str], Table]:
-        return [self.verdict, self._text.basis, *self._text.advice], self._text.scores()
+        about = f"The output is {self._checked.emulator.study.output.title}. {self._text.basis}"
+        return [self.verdict, about, *self._text.advice], self._text.scores()
 
     def to_dict(self) -> dict[str, Any]:
         """Everything that ``sml-dashboard validate --json`` prints."""

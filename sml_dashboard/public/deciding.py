@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from ..analysis.beliefs import Beliefs
@@ -16,13 +17,13 @@ from ..api.emulator import Emulator
 from ..errors import listing, warn
 from ..study.decision import Decision
 from ..study.statements import Statement
-from ..study.variables import Value
+from ..study.variables import Input, Value
 from ..wording.decision.conclusions import ConclusionText
 from ..wording.decision.money import EXAMPLE
 from ..wording.decision.requirements import caveats, requirement_sentence
-from ..wording.formats import OutputFormat
+from ..wording.formats import OutputFormat, input_text
 from ..wording.table import Table
-from .results import Result, checked_beliefs, doubt_about, fields_of, warn_of_belief_outside
+from .results import Result, belief_outside, checked_beliefs, doubt_about, fields_of, warn_of_belief_outside
 
 if TYPE_CHECKING:
     from ..views.pictures.picture import Picture
@@ -42,12 +43,21 @@ class Requirement(Result, requirement.Requirement):
         said = requirement_sentence(self._emulator.study, OutputFormat.of(self._emulator), self)
         return f"{said} {caveats(self)}".strip()
 
+    @property
+    def _held(self) -> list[Input]:
+        """The inputs that nothing was said of, with categories first."""
+        items = (item for item in self._emulator.study.inputs if item.name not in (self.input, *self._beliefs))
+        return sorted(items, key=lambda item: not item.values)
+
+    @property
+    def _outside(self) -> str:
+        """Where all the others are fixed, they are extrapolated to instead."""
+        fixed = all(isinstance(each, Value | np.generic) for each in self._beliefs.values())
+        return "" if fixed else belief_outside(self._emulator, self._beliefs)
+
     def _summary(self) -> tuple[Sequence[str], None]:
-        rest = set(self._emulator.study.names) - {self.input, *self._beliefs}
-        basis = (
-            f"{'Inputs not given' if self._beliefs else 'The other inputs'} are at their defaults, or else mid-range."
-        )
-        return [self.sentence, basis if rest else "", doubt_about(self._emulator)], None
+        held = listing((f"{item.title} at {input_text(item, item.usual)}" for item in self._held), most=8)
+        return [self.sentence, held and f"This holds {held}.", self._outside, doubt_about(self._emulator)], None
 
     def _aim(self) -> tuple[Emulator, Aim]:
         return self._emulator, at_requirement(self._emulator, self.input, self.target, self.chance, self._beliefs)
@@ -90,11 +100,15 @@ def require(
     others = checked_beliefs(emulator, others)
     expect("input", input, str, "its name")
     found = requirement.require(emulator, input, target, chance, others)
-    if found.extrapolated:
+    result = Requirement(**fields_of(found), _emulator=emulator, _beliefs=others)
+    if result.extrapolated:
         warn("This requirement lies outside the range of the runs, so it is an extrapolation.")
-    if any(hasattr(belief, "cdf") for belief in others.values()):
-        warn_of_belief_outside(emulator, others)
-    return Requirement(**fields_of(found), _emulator=emulator, _beliefs=others)
+    if result._outside:
+        warn(result._outside)
+    for item in result._held:
+        if item.values and item.default is None:
+            warn(f"'{item.name}' has no default, so the answer is for its first value, {item.labels[0]}. Set it.")
+    return result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -210,8 +224,10 @@ def decide(
     stated = (
         _stated(emulator, decision) if isinstance(decision, Mapping) else deciding.stated_decision(emulator, decision)
     )
-    if searched := [name for name in emulator.study.choices if name in beliefs and not stated.options]:
-        warn(f"The search tries every value of {listing(searched)}, so what was given for that plays no part.")
+    if searched := [name for name in emulator.study.choices if name in beliefs]:
+        warn(f"The search tries every value of {listing(searched)}, so what was given for that plays no part in it.")
+    if stated.risk_tolerance and "attitude" not in stated.model_fields_set:
+        warn("The risk tolerance plays no part, since the attitude is neutral. Set the attitude to averse or seeking.")
     found = deciding.conclude(emulator, stated, beliefs, seed)
     for caution in found.cautions:
         warn(caution)

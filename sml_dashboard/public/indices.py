@@ -17,7 +17,7 @@ from ..emulator.surface import Surface
 from ..wording.formats import share_text
 from ..wording.summaries import scale_of_indices
 from ..wording.table import Table
-from .results import Result, checked_beliefs, doubt_about, warn_of_belief_outside
+from .results import Result, belief_outside, checked_beliefs, doubt_about, warn_of_belief_outside
 
 if TYPE_CHECKING:
     from ..views.pictures.picture import Picture
@@ -97,7 +97,8 @@ class Sensitivity(_Shares, indices.Sensitivity):
         return list(filter(None, [*said, scale_of_indices(self._emulator)]))
 
     def _summary(self) -> tuple[Sequence[str], Table]:
-        return [*self._sentences(), doubt_about(self._emulator)], self._table()
+        cautions = belief_outside(self._emulator, self.inputs.beliefs), doubt_about(self._emulator)
+        return [*self._sentences(), *cautions], self._table()
 
     def to_dict(self) -> dict[str, Any]:
         """Everything that ``sml-dashboard sensitivity --json`` prints."""

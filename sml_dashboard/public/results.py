@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 from markupsafe import Markup
+from scipy import stats
 
 from ..analysis.beliefs import Beliefs, InputDistributions
 from ..api.arguments import expect
@@ -84,6 +85,8 @@ def checked_beliefs(emulator: Emulator, given: Beliefs | None) -> Beliefs:
     beliefs = InputDistributions(emulator.study, {} if given is None else dict(given)).beliefs
     for item in emulator.study.inputs:
         said = beliefs.get(item.name)
+        if isinstance(said, stats.rv_continuous) and getattr(stats, family := getattr(said, "name", ""), None) is said:
+            warn(f"'{item.name}' is given stats.{family} with no parameters, so it has location 0 and scale 1.")
         if (
             item.values
             and not item.takes_fractions
@@ -97,7 +100,12 @@ def checked_beliefs(emulator: Emulator, given: Beliefs | None) -> Beliefs:
     return beliefs
 
 
-def warn_of_belief_outside(emulator: Surface, beliefs: Beliefs) -> None:
+def belief_outside(emulator: Surface, beliefs: Beliefs) -> str:
     outside = InputDistributions(emulator.study, beliefs).outside()
-    if shares := listing(f"{share:.2%} for {name}" for name, share in outside.items() if share >= 5e-5):
-        warn(f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}.")
+    shares = listing(f"{share:.2%} for {name}" for name, share in outside.items() if share >= 5e-5)
+    return shares and f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}."
+
+
+def warn_of_belief_outside(emulator: Surface, beliefs: Beliefs) -> None:
+    if caution := belief_outside(emulator, beliefs):
+        warn(caution)

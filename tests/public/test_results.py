@@ -216,3 +216,41 @@ def test_a_judgement_over_decades_is_drawn_by_ratios(values, lower, upper, scale
     x, height = axes.lines[0].get_data()
     assert axes.get_xscale() == scale and "$" not in axes.figure.svg()
     assert height[x < values[1]].sum() / height.sum() == pytest.approx(0.5, abs=0.03)
+
+
+def test_a_requirement_names_the_values_that_it_holds(mixed):
+    with pytest.warns(sml.DataWarning, match="'metal' has no default, so the answer is for its first value, steel"):
+        found = sml.require(mixed, "load", target=1.5, chance=0.5)
+    assert "This holds metal at steel and crews at 2." in repr(found)
+
+
+def test_results_say_when_belief_was_held_at_a_limit(one_level):
+    far = {"valve": stats.norm(100, 1)}
+    with pytest.warns(sml.DataWarning, match="beyond the study's range"):
+        results = (
+            sml.require(one_level, "pump", target=0.9, chance=0.5, others=far),
+            sml.sensitivity(one_level, far, draws=9),
+        )
+    assert all("100.00% for valve" in result._repr_html_() for result in results)
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        (lambda model: model.distribution([1, 1, 1]).cdf(95), "write 0.95"),
+        (lambda model: sml.propagate(model, {"pump": stats.uniform}), "no parameters"),
+        (lambda model: sml.decide(model, DECISION | {"risk_tolerance": 40}), "tolerance plays no part"),
+        (
+            lambda model: sml.fit(
+                known_runs(20, seed=1).assign(cost=range(20)),
+                output=["availability", "cost"],
+                goal="low",
+                preset="paper",
+            ),
+            "less of 'availability'",
+        ),
+    ],
+)
+def test_a_slip_that_still_gives_an_answer_gets_a_warning(one_level, slip, words):
+    with pytest.warns(sml.DataWarning, match=words):
+        slip(one_level)

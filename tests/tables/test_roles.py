@@ -267,7 +267,7 @@ def test_more_of_a_cost_is_not_taken_to_be_better_in_silence(name, harm, recwarn
     assert prepare(runs, [], None, Wishes(goals=["high"]), None).study.output.goal == "high"
     assert not recwarn.list
     assert prepare(runs, [], None, Wishes(), None).study.output.goal == "high"
-    assert ["--goal low" in str(warning.message) for warning in recwarn] == [True] * harm
+    assert ["give the goal low" in str(warning.message) for warning in recwarn] == [True] * harm
     uploads = Uploads()
     uploads.add("runs.csv", runs.to_csv(index=False).encode())
     assert uploads.columns[2].goal_in_doubt == harm

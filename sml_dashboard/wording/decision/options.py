@@ -88,7 +88,7 @@ class OptionsText:
             for p in self.advice.prospects
         ]
         header = ["Option", money.header("Worth"), "Chance it is best", "Chance of a miss", money.header("Costs")]
-        return Table([*header, "Expected output", "Difference from the best"], rows)
+        return Table([*header, "Expected output", "Output, against the best"], rows)
 
     def details(self) -> Table:
         rows = [
