@@ -96,8 +96,9 @@ class JudgementView(pn.viewable.Viewer):
     def _show(self, step: Any) -> None:
         """Before the box is left, so that the Tab key leads into the next step."""
         if not step.visible:
-            step.visible = True
-            self._feed_back()
+            with pn.io.hold():
+                step.visible = True
+                self._feed_back()
 
     def _changed(self, *_: object) -> None:
         with pn.io.hold():

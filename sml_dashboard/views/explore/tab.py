@@ -105,9 +105,10 @@ class ExploreView(pn.viewable.Viewer):
             self._room_words.show(markup.done(explore.room_sentence()))
 
     def _asked(self, *_: object) -> None:
-        self._say_the_rooms()
-        self._demand.update()
-        self._draw_map()
+        with pn.io.hold():
+            self._say_the_rooms()
+            self._demand.update()
+            self._draw_map()
 
     def _draw_map(self) -> None:
         if self._map:

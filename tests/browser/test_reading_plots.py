@@ -26,3 +26,11 @@ def test_hovering_gives_the_digits_of_a_tiny_output(serve, visit, tmp_path):
         page.mouse.move(x, y, steps=3)
         tip = page.locator(".bk-Tooltip:visible").filter(has_text=first)
         expect(tip).to_contain_text(re.compile(r"Mean:\s*0\.000000[4-9]\d"))
+
+
+def test_the_map_follows_a_chance_that_is_entered(serve, visit, model_path):
+    page = visit(serve(model_path).url)
+    expect(page.get_by_text("The line is at 90%")).to_be_visible()
+    page.get_by_label("Chance (%)").fill("10")
+    page.get_by_label("Chance (%)").press("Enter")
+    expect(page.get_by_text("The line is at 10%")).to_be_visible()
