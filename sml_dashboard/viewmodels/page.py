@@ -44,11 +44,21 @@ class Page:
             self._decides[index] = Decide(self.models[0], self.room, index, self.target(index))
         return self._decides[index]
 
-    def _decision(self, index: int) -> Decision | None:
-        """The workshop's; else the one worked out here, for this output before any other; else the study's."""
+    def _worked_out(self, index: int) -> Decision | None:
+        """On this page: for this output, before any other."""
         own = (each.decision for _, each in sorted(self._decides.items(), key=lambda pair: pair[0] != index))
-        saved = self.room.workshop.decision if self.room else next(filter(None, own), None)
+        return next(filter(None, own), None)
+
+    def _decision(self, index: int) -> Decision | None:
+        """The workshop's; else the one worked out here; else the study's."""
+        saved = self.room.workshop.decision if self.room else self._worked_out(index)
         return saved or self.explore.study.decision
+
+    @property
+    def unsaved_decision(self) -> Decision | None:
+        """What a new workshop takes over."""
+        own = None if self.room else self._worked_out(self.explore.focus)
+        return None if own == self.explore.study.decision else own
 
     def report(self, index: int) -> Report:
         self.scenarios.load()

@@ -38,11 +38,11 @@ class Address(param.Parameterized):
         super().__init__(query={key: value for key, value in query.items() if key != "key"})
         self._location = pn.state.location
 
-    def remember(self, **values: str) -> None:
+    def remember(self, /, **values: str) -> None:
         self.query = self.query | values
         self._location.search = f"?{urlencode(self.query)}"
 
-    def go_to(self, **query: str) -> None:
+    def go_to(self, /, **query: str) -> None:
         self._location.param.update(search=f"?{urlencode(query)}", reload=True)
 
 

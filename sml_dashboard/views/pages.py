@@ -114,7 +114,7 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
         "Sensitivity": switch.tab(
             "Sensitivity", sensitivity, lambda: room and (frozen(room.opinions.room), tuple(room.opinions.agreed))
         ),
-        "Workshop": lambda: WorkshopView(Workshops(workspace), page.available, room, own_url, address.go_to),
+        "Workshop": lambda: WorkshopView(Workshops(workspace), page, own_url, address),
         "Elicit": switch.tab("Elicit", elicit, lambda: page.target(explore.focus)),
         "Decide": switch.tab("Decide", lambda k: DecideView(page.decide(k))),
         "Report": switch.tab("Report", report),

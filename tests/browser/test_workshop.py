@@ -199,3 +199,18 @@ def test_with_a_public_url_the_key_makes_the_facilitator_and_leaves_the_address_
     press(page, "Start")
     expect(page.locator(".answer:visible")).to_contain_text("Go to https://workshop.example.org/")
     assert key not in page.url
+
+
+def test_a_new_workshop_keeps_the_target_and_the_decision(serve, visit, model_path):
+    page = visit(serve(model_path).url + "?target=87.5&tab=Decide")
+    page.get_by_label("Option", exact=True).first.fill("Overhaul")
+    page.get_by_label("Cost", exact=True).first.fill("7")
+    press(page, "Work it out")
+    expect(page.get_by_text("Start a workshop to keep this decision")).to_be_visible()
+    open_tab(page, "Workshop")
+    press(page, "Start")
+    expect(page.locator("a[href*='join=']")).to_be_visible()
+    assert "target=87.5" in page.url
+    other = visit(page.url.replace("target=87.5", "").replace("tab=Workshop", "tab=Decide"))
+    expect(other.get_by_label("Option", exact=True).first).to_have_value("Overhaul")
+    expect(other.get_by_label("Target (%)")).to_have_value("87.5")

@@ -1,6 +1,7 @@
 """Starting, opening, importing and exporting workshops."""
 
 from ...store.workshop_file import WorkshopFile, parse_workshop, workshop_text
+from ...study.decision import Decision
 from ...study.record import parse
 from ...study.workshop import Workshop
 from ...system.files import decode
@@ -18,12 +19,11 @@ class Workshops:
         listed = self.database.workshops()
         return {f"{each.title} ({each.created[:10]}, {each.id[:4]})": each.id for each in listed}
 
-    def start(self, title: str, models: Models) -> str:
+    def start(self, title: str, models: Models, decision: Decision | None = None) -> str:
         """The workshop keeps its own copy of the models, and of the scenarios pinned so far."""
         study = models[0].emulator.study
-        workshop = parse(
-            Workshop, {"title": " ".join(title.split()) or study.title[:120], "created": now()}, "The workshop"
-        )
+        content = {"title": " ".join(title.split()) or study.title[:120], "created": now(), "decision": decision}
+        workshop = parse(Workshop, content, "The workshop")
         records = tuple(model.emulator.to_record() for model in models)
         return self.database.add(
             WorkshopFile(workshop=workshop, scenarios=self.database.scenarios(study_scope(study)), models=records)

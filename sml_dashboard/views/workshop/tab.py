@@ -9,9 +9,10 @@ import segno
 from markupsafe import Markup
 
 from ...study.workshop import Expert
-from ...viewmodels.models import Models
+from ...viewmodels.page import Page
 from ...viewmodels.workshop.room import Room
 from ...viewmodels.workshop.tab import Workshops
+from ..frame import Address
 from ..parts import markup
 from ..parts.background import follow
 from ..parts.dropper import Dropper
@@ -65,31 +66,32 @@ class ExpertsView(pn.viewable.Viewer):
 
 
 class WorkshopView(pn.viewable.Viewer):
-    def __init__(
-        self, workshops: Workshops, models: Models, room: Room | None, own_url: str, go_to: Callable[..., None]
-    ) -> None:
+    def __init__(self, workshops: Workshops, page: Page, own_url: str, address: Address) -> None:
         super().__init__()
-        self.workshops, self.models, self.room, self._go_to = workshops, models, room, go_to
+        self.workshops, self.page, self.room, self._address = workshops, page, page.room, address
         self._renamed = Text()
         self._own_url, self._status, self._imported = own_url, Text(), Text()
         self._title = widget(pn.widgets.TextInput, "Title of a new workshop", max_length=120, **WIDE)
 
-    def _open(self, key: str) -> None:
-        self._go_to(workshop=key, tab="Workshop")
+    def _open(self, key: str, *, as_set: bool = False) -> None:
+        """``as_set`` keeps the sliders, targets and question as they are on this page."""
+        kept = {name: value for name, value in self._address.query.items() if as_set and name != "model"}
+        self._address.go_to(**kept | {"workshop": key, "tab": "Workshop"})
 
     def _start(self) -> None:
         with self._status.reporting():
-            self._open(self.workshops.start(self._title.value_input or self._title.value, self.models))
+            page, title = self.page, self._title.value_input or self._title.value
+            self._open(self.workshops.start(title, page.available, page.unsaved_decision), as_set=True)
 
     def _rename(self, room: Room, event: Any) -> None:
         with self._renamed.reporting():
             room.rename(event.new)
-            self._open(room.key)  # The page's header has the title.
+            self._open(room.key, as_set=True)  # The page's header has the title.
 
     def _delete(self, room: Room) -> None:
         with self._status.reporting():
             self.workshops.workspace.delete_workshop(room.key)
-            self._go_to(tab="Workshop")
+            self._address.go_to(tab="Workshop")
 
     def _invitation(self, room: Room) -> list[Any]:
         shared = self.workshops.workspace.shared_url
