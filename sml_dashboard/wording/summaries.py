@@ -48,11 +48,14 @@ def describe_roles(study: Study, roles: Sequence[Role]) -> list[str]:
 
 
 def scale_of_indices(emulator: Surface) -> str:
-    """A caution, if the output is logged, or many runs are at a bound."""
+    """A caution, if the output is a share or is logged, or many runs are at a bound."""
     share = np.isinf(emulator.bounds.cell(emulator.runs[-1].y)).any(axis=0).mean()
     caution = f"{share:.0%} of the runs are at a bound. The shares are of the smooth quantity that is cut off there."
-    logged = "The shares are of the variance of the output's logarithm." * (emulator.study.output.transform == "log")
-    return f"{logged} {caution if share > 0.1 else ''}".strip()
+    scale = {
+        "log": "The shares are of the variance of the output's logarithm.",
+        "probit": "Variance is measured on a scale that stretches out differences near 0% and 100%.",
+    }.get(emulator.study.output.transform, "")
+    return f"{scale} {caution if share > 0.1 else ''}".strip()
 
 
 def describe_series(emulator: Emulator) -> list[str]:

@@ -254,3 +254,9 @@ def test_results_say_when_belief_was_held_at_a_limit(one_level):
 def test_a_slip_that_still_gives_an_answer_gets_a_warning(one_level, slip, words):
     with pytest.warns(sml.DataWarning, match=words):
         slip(one_level)
+
+
+def test_the_sensitivity_of_a_share_says_what_scale_it_is_on(results):
+    assert "stretches out differences near 0% and 100%" in results["sensitivity"]._repr_html_()
+    assert "typical values, not means" in results["sensitivity"].plot().svg()
+    assert "typical values" not in results["noise"].plot().svg()

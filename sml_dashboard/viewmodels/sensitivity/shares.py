@@ -39,6 +39,15 @@ class Shares:
     def effect_axis(self) -> str:
         return "Size of the noise (% of usual)" if self.of_noise else OutputFormat.of(self.emulator).axis
 
+    @property
+    def effect_caution(self) -> str:
+        """Main effects are averaged on the scale of the fit."""
+        cautions = {
+            "log": "The average is geometric, so it lies below the ordinary mean.",
+            "probit": "These are typical values, not means. Close to 100%, the mean is lower; close to 0%, higher.",
+        }
+        return "" if self.of_noise else cautions.get(self.emulator.study.output.transform, "")
+
     def main_effects(self) -> Array:
         """The 95% band with its median (3, inputs, points), as shown, at even positions across each range."""
         study, anova = self.emulator.study, self.indices.anova

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import FigureBase
 
 from ...viewmodels.sensitivity.shares import Shares
-from ..parts.palette import MODELS
+from ..parts.palette import MODELS, MUTED
 from .picture import Picture, along, boxplot, styled
 
 _MOST_EFFECTS, _MOST_BOXES = 4, 15
@@ -23,6 +23,8 @@ def _draw_effects(figure: FigureBase, models: Sequence[Shares], order: Sequence[
             axes.plot(x, median[k], color=colour)
             along(axes, first.emulator.study.inputs[k], 96 // max(len(leading), 3))
     panels[0].set_ylabel(first.effect_axis)
+    if first.effect_caution:
+        figure.supxlabel(first.effect_caution, fontsize=8, color=MUTED)
 
 
 @styled()

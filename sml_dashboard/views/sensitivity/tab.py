@@ -64,8 +64,7 @@ class SensitivityView(pn.viewable.Viewer):
                 )
             )
         about = f"{s.each[0].effect_axis} as one input changes and the others are averaged over, with a 95% band."
-        if s.surface == "mean" and s.study.output.transform == "log":
-            about += " The average is geometric, so it lies below the ordinary mean."
+        about = f"{about} {s.each[0].effect_caution}"
         pairs = s.interactions()
         return column(
             Text(markup.heading("Main effects", about)),
