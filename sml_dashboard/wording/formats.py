@@ -96,7 +96,7 @@ class OutputFormat:
             factor,
             min(step, 0.1) if unit == "%" else step,
             output.transform == "log" and y.max() > 10 * y.min(),
-            round_step(100 * max(gaps.min(initial=1), 1e-11), 2) if output.transform == "probit" else None,
+            round_step(100 * max(gaps.min(initial=1), 1e-11), 10) if output.transform == "probit" else None,
         )
 
     @property
@@ -108,24 +108,21 @@ class OutputFormat:
         return self.unit if self.unit in ("", "%") else f" {self.unit}"
 
     def number(self, value: float, sign: str = "") -> str:
+        """A share near 0% or 100%, or a small difference of shares, has two digits of its gap if any run does."""
         step = round_step(abs(value), 100) if self.relative and 0 < abs(value) < math.inf else self.step
+        if self.finest and (gap := min(abs(value), abs(1 - value))) > 1e-300:
+            step = min(step, max(round_step(100 * min(gap, 1), 10), self.finest))
         return to_step(value * self.factor, step, sign)
-
-    def level(self, value: float) -> str:
-        """A value of the output itself, with no unit. A share is not rounded to 0% or 100% where runs come nearer."""
-        if self.finest and (gap := min(value, 1 - value)) > 0:
-            return to_step(100 * value, min(self.step, max(round_step(100 * gap, 2), self.finest)))
-        return self.number(value)
 
     def digits(self, value: float) -> int:
         """How many significant digits outputs of about this size deserve."""
         return 4 if self.relative else digits_to(value * self.factor, min(self.step, self.finest or math.inf))
 
     def __call__(self, value: float) -> str:
-        return self.level(value) + self.suffix
+        return self.number(value) + self.suffix
 
     def between(self, low: float, high: float) -> str:
-        return self(high) if self.level(low) == self.level(high) else f"{self.level(low)} to {self(high)}"
+        return self(high) if self.number(low) == self.number(high) else f"{self.number(low)} to {self(high)}"
 
     def amount(self, value: float, sign: str = "") -> str:
         """A difference: of percentages, that is in points."""

@@ -58,4 +58,6 @@ def describe_shape(run: Predictive, shown: OutputFormat) -> str:
         return f"About {runs_in(shares[most])} fall near {places[most]}, the rest near {rest}."
     lean = (high - median) / (median - low)
     tail = ", and a few far above" if lean > 1.5 else ", and a few far below" if lean < 1 / 1.5 else ""
-    return f"Half of all runs fall from {shown.between(*run.outputs(np.array([first, third])))}{tail}."
+    middle = run.outputs(np.array([first, third]))
+    where = "from" if shown.number(middle[0]) != shown.number(middle[1]) else "at"
+    return f"Half of all runs fall {where} {shown.between(*middle)}{tail}."

@@ -22,9 +22,9 @@ def format_of(y, transform):
         ([0.7, 0.98], "probit", 0.93456, "93.5%"),
         ([0.7, 0.98], "probit", 0.99996, "100.0%"),
         ([0.9999991, 0.9999999], "probit", 0.99999953, "99.999953%"),
-        ([0.6, 0.999999], "probit", 0.999973, "99.997%"),
+        ([0.6, 0.999999], "probit", 0.999973, "99.9973%"),
         ([0.6, 0.999999], "probit", 0.83456, "83.5%"),
-        ([0, 2e-6, 0.4], "probit", 3.1e-5, "0.003%"),
+        ([0, 2e-6, 0.4], "probit", 3.1e-5, "0.0031%"),
         ([0, 1], "probit", 0.0001, "0.0%"),
         ([50.00001, 50.00009], "none", 50.0000512, "50.0000512"),
         ([1e-9, 9e-9], "none", -4.56789e-9, "−4.568e−09"),
@@ -45,8 +45,9 @@ def test_any_prediction_reads_back_to_within_a_hundredth_of_the_spread_of_the_ru
         assert abs(float(text.replace(",", "").replace("−", "-")) - value) <= spread / 100
 
 
-def test_a_small_difference_of_shares_is_not_given_the_digits_of_a_share_near_zero():
-    assert format_of([2e-6, 0.4], "probit").amount(3.1e-5, "+") == "+0.0 points"
+def test_a_small_difference_of_shares_keeps_its_sign_where_runs_come_that_near_to_certainty():
+    assert format_of([0.9999, 0.9999999], "probit").amount(-1.85e-8, "+") == "−0.000002 points"
+    assert format_of([0.7, 0.98], "probit").amount(-1.85e-8, "+") == "+0.0 points"
 
 
 def test_judgements_in_a_narrow_range_keep_their_digits():

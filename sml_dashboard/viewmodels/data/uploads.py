@@ -57,7 +57,7 @@ def collected() -> Iterator[list[str]]:
 
 def preview(table: pd.DataFrame, rows: int = 4) -> Table:
     def text(cell: object) -> str:
-        return "" if pd.isna(cell) else f"{cell:.6g}" if isinstance(cell, float) else str(cell)
+        return "" if pd.isna(cell) else f"{cell:.10g}" if isinstance(cell, float) else str(cell)
 
     more = ["…"] * (table.shape[1] > _MOST_SHOWN)
     cells = table.iloc[:rows, :_MOST_SHOWN]

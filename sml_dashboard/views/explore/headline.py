@@ -61,7 +61,7 @@ class Headline(pn.viewable.Viewer):
         return _CARD.format(
             colour=colour,
             name=f"{outlook.name}, with 95% intervals" if len(self.response.models) > 1 else "With 95% intervals",
-            mean=shown(outlook.mean) if short else shown.level(outlook.mean) + markup.tag("small", shown.suffix),
+            mean=shown(outlook.mean) if short else shown.number(outlook.mean) + markup.tag("small", shown.suffix),
             run=bare.between(*outlook.run_interval),
             band=bare.between(*outlook.mean_interval),
             chance=chance(outlook.chance),
