@@ -203,3 +203,10 @@ def test_a_gap_in_series_that_come_alone_is_named():
     table.loc[3, "month_5"] = np.nan
     with pytest.raises(sml.InputError, match="column 'month_5': the value is blank"):
         prepared(table)
+
+
+def test_the_data_tab_knows_a_series_by_a_header_of_times_with_a_unit():
+    uploads = Uploads()
+    uploads.add("leak.csv", RUNS.to_csv(index=False).encode())
+    uploads.add("more.csv", TABLE.add_suffix(" h").to_csv(index=False).encode())
+    np.testing.assert_allclose(uploads.prepare().runs[0][-1].series.values, SERIES)

@@ -11,7 +11,7 @@ from ...errors import InputError, counted, warn
 from ..columns.clues import counts_rows
 from ..names import is_bookkeeping
 from ..reading import is_headless, read_table, row_number, source_of
-from .columns import JOINED, NUMBER, check_size
+from .columns import FEWEST_TIMES, JOINED, NUMBER, check_size
 from .values import series_values
 
 
@@ -28,6 +28,12 @@ def _as_table(given: Any) -> pd.DataFrame:
 
 def rises(row: pd.Series) -> bool:
     return bool((np.diff(pd.to_numeric(row, errors="coerce").to_numpy(dtype=float)) > 0).all())
+
+
+def is_in_one_unit(table: pd.DataFrame) -> bool:
+    """Whether its header is of numbers that share a unit, as 0 h, 0.5 h and 1 h do."""
+    found = [re.fullmatch(rf"{NUMBER}\s*([^\W\d]+?)s?", str(name)) for name in table if not is_bookkeeping(name)]
+    return len(found) >= FEWEST_TIMES and all(found) and len({match[1] for match in found if match}) == 1
 
 
 def _times(table: pd.DataFrame, runs: int, source: str) -> tuple[np.ndarray, pd.DataFrame]:

@@ -25,7 +25,7 @@ from ...tables.matching import check_same_columns
 from ...tables.names import is_bookkeeping, plain
 from ...tables.reading import is_headless, join_outputs, parse_table
 from ...tables.series.columns import FEWEST_TIMES, families, is_timely, series_prefix, unit_in, without_series
-from ...tables.series.joining import join_series, rises
+from ...tables.series.joining import is_in_one_unit, join_series, rises
 from ...tables.series.owners import with_average
 from ...wording.table import Table
 from .columns import ColumnChoice, Tables
@@ -109,7 +109,8 @@ class Uploads(param.Parameterized):
 
     def _holds_series(self, name: str) -> bool:
         """By its name, by a header of times, or by having more numbered columns than there can be inputs."""
-        table = self.tables[name]
+        if is_in_one_unit(table := self.tables[name]):
+            return True
         numbered = max(map(len, families(table).values()), default=0) + sum(map(is_bookkeeping, table))
         named = re.search("traject|series", plain(name)) and numbered >= FEWEST_TIMES
         timed = is_headless(table) and numbered >= 8 and rises(table.iloc[0].dropna())
