@@ -26,7 +26,7 @@ def _options(text: OptionsText) -> list[Any]:
 
 
 def _settings(text: SettingsText, *, first: bool) -> list[Any]:
-    title = [] if first else [Text(markup.heading(f"Beyond these options: {text.sentence}", text.rivals))]
+    title = [] if first else [Text(markup.heading(text.sentence, text.rivals))]
     return [*title, charts.settings(text), Text(markup.table(text.table()) + markup.note(text.method))]
 
 

@@ -67,7 +67,9 @@ class SettingsText:
 
     @property
     def sentence(self) -> str:
-        return f"The best setting is {self.describe(self.search.settings[0])}."
+        costed = any(option.cost for option in self.money.decision.options)
+        start = "Leaving out the options' own costs, the" if costed else "The"
+        return f"{start} best setting is {self.describe(self.search.settings[0])}."
 
     @property
     def rivals(self) -> str:
