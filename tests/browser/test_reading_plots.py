@@ -25,7 +25,7 @@ def test_hovering_gives_the_digits_of_a_tiny_output(serve, visit, tmp_path):
         page.mouse.move(x - 5, y)
         page.mouse.move(x, y, steps=3)
         tip = page.locator(".bk-Tooltip:visible").filter(has_text=first)
-        expect(tip).to_contain_text(re.compile(r"Mean:\s*0\.000000[4-9]\d"))
+        expect(tip).to_contain_text(re.compile(r"Mean:\s*[4-9]\.\d+e−7"))
 
 
 def test_the_map_follows_a_chance_that_is_entered(serve, visit, model_path):

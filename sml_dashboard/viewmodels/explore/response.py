@@ -118,6 +118,17 @@ class Response(param.Parameterized):
     def shape(self) -> str:
         return describe_shape(self.outlooks[0].prediction, self.format)
 
+    @property
+    def slip(self) -> str:
+        """A caution, if a share seems to have been typed where percent is wanted."""
+        if (
+            self.study.output.transform == "probit"
+            and self.target < 0.01
+            and self.models[0].emulator.runs[-1].y.min() > 0.1
+        ):
+            return f"The target is in percent, and far below every run. Did you mean {1e4 * self.target:.10g}?"
+        return ""
+
     @cached_property
     def doubts(self) -> str:
         """The serious findings of the diagnostics, which must not wait for anyone to open that tab."""

@@ -70,7 +70,8 @@ class CourseView(pn.viewable.Viewer):
         for path in paths:
             course.axis.show(path.min(), path.max())
         keys = markup.join(markup.stroke_key(name, MUTED, 2, map(int, dash.split())) for name, dash in styles.items())
-        self._keys.show(markup.tag("b", "Through time:", "key") + markup.band_keys() + keys)
+        target = "Target for the mean over time" if course.average.study.output.period else "Target"
+        self._keys.show(markup.tag("b", "Through time:", "key") + markup.band_keys(target) + keys)
         if self._target.location is not None:
             self._show_axis()
 

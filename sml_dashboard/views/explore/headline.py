@@ -20,7 +20,7 @@ from ..plots.figures import label_axis, live, live_figure
 
 _CARD = Markup(
     '<div class="card" style="border-color:{colour}"><div class="who">{name}</div>'
-    '<div class="big">{mean}</div><dl><dt>Single run</dt><dd>{run}</dd><dt>The mean</dt><dd>{band}</dd>'
+    '<div class="big{size}">{mean}</div><dl><dt>Single run</dt><dd>{run}</dd><dt>The mean</dt><dd>{band}</dd>'
     "<dt>Meets target</dt><dd>{chance}</dd></dl></div>"
 )
 
@@ -62,6 +62,7 @@ class Headline(pn.viewable.Viewer):
             colour=colour,
             name=f"{outlook.name}, with 95% intervals" if len(self.response.models) > 1 else "With 95% intervals",
             mean=shown(outlook.mean) if short else shown.number(outlook.mean) + markup.tag("small", shown.suffix),
+            size=" long" * (len(shown.number(outlook.mean)) > 8),
             run=bare.between(*outlook.run_interval),
             band=bare.between(*outlook.mean_interval),
             chance=chance(outlook.chance),
@@ -71,7 +72,7 @@ class Headline(pn.viewable.Viewer):
         """``runs`` are the simulator's, made where the sliders stand."""
         response, factor = self.response, self.response.format.factor
         words = markup.answer(response.sentence, response.shape) + markup.join(
-            map(markup.warning, [response.doubts, *warnings])
+            map(markup.warning, [response.doubts, response.slip, *warnings])
         )
         self._answer.show(words if self._alone else markup.tag("div", words, "several"))
         self._cards.show(markup.tag("div", markup.join(map(self._card, response.outlooks, MODELS)), "cards"))

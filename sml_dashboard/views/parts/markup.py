@@ -81,11 +81,11 @@ def stroke_key(label: str, colour: str, width: float, dash: Iterable[int]) -> Ma
     return tag("span", line.format(colour, width, " ".join(map(str, dash)) or "none") + label, "key")
 
 
-def band_keys() -> Markup:
+def band_keys(target: str = "Target") -> Markup:
     return (
         key("The mean (95%)", MODELS[0], "band", MEAN_OPACITY + RUN_OPACITY)
         + key("A single run (95%)", MODELS[0], "band", RUN_OPACITY)
-        + key("Target", TARGET, "dashes")
+        + key(target, TARGET, "dashes")
     )
 
 

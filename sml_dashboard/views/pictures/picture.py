@@ -22,6 +22,8 @@ _STYLE: Any = {
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 10),
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": GRID,

@@ -4,13 +4,30 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from bokeh.models import CustomJSHover, FixedTicker, HoverTool, Range1d
+from bokeh.models import BasicTickFormatter, CustomJSHover, CustomJSTickFormatter, FixedTicker, HoverTool, Range1d
 from bokeh.plotting import figure
 
 from ..parts.markup import literal
 from ..parts.palette import GRID, INK, MUTED
 
 FONT = "Segoe UI, Helvetica Neue, Arial, sans-serif"
+
+_WRITTEN = """
+function written(value, digits) {
+    const short = Number(value.toPrecision(digits)), size = Math.abs(short)
+    const plain = size == 0 || (size >= 1e-4 && size < 1e12), [whole, ...rest] = String(short).split(".")
+    const grouped = [size < 1e4 ? whole : whole.replace(/\\B(?=(\\d{3})+$)/g, ","), ...rest].join(".")
+    return (plain ? grouped : short.toExponential()).replaceAll("-", "−")
+}
+"""
+_TICK = f"""{_WRITTEN}
+const letters = ticks.map(each => written(each, 12)).join("  ").length
+return across && index % Math.ceil(letters / 40) ? "" : written(tick, 12)
+"""
+_HOVERED = f"""{_WRITTEN}
+if (format != "chance") return written(value, parseInt(format))
+return value < 0.5 ? "under 1%" : value >= 99.5 ? "over 99%" : Math.round(value) + "%"
+"""
 
 
 def dress(plot: Any) -> Any:
@@ -19,6 +36,8 @@ def dress(plot: Any) -> Any:
     plot.outline_line_color = None
     plot.grid.grid_line_color = GRID
     for axis in plot.axis:
+        if isinstance(axis.formatter, BasicTickFormatter):  # It writes 1.000e-7, and lets long labels overprint.
+            axis.formatter = CustomJSTickFormatter(code=_TICK, args={"across": axis in plot.xaxis})
         axis.update(
             axis_line_color=MUTED,
             major_tick_line_color=MUTED,
@@ -60,7 +79,6 @@ def label_axis(axis: Any, labels: Mapping[float, str]) -> None:
 
 
 def hover(plot: Any, marks: Any, tips: Sequence[tuple[str, str]], **options: Any) -> None:
-    """In ``tips``, ``@mean{4g}`` is that column to four significant digits, however large or small it is."""
-    digits = CustomJSHover(code='return value.toLocaleString("en", {maximumSignificantDigits: parseInt(format)})')
-    columns = re.findall(r"(@\w+)\{\d+g\}", " ".join(text for _, text in tips))
+    """In ``tips``, ``@mean{4g}`` is that column to four significant digits, and ``@met{chance}`` is a percentage."""
+    digits, columns = CustomJSHover(code=_HOVERED), re.findall(r"@\w+", " ".join(text for _, text in tips))
     plot.add_tools(HoverTool(renderers=[marks], tooltips=tips, formatters=dict.fromkeys(columns, digits), **options))

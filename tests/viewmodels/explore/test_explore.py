@@ -160,3 +160,10 @@ def test_the_path_and_the_periods_follow_the_sliders_and_the_target(timed):
     assert explore.shown[0].outlooks[0].chance == pytest.approx(worst.chance)
     explore.set_target(80)
     assert "in the worst fortnight" in explore.shown[0].sentence and "at least 80%" in explore.shown[0].sentence
+
+
+def test_a_share_typed_as_the_target_in_percent_is_queried(models):
+    explore = Explore(models)
+    assert explore.responses[0].slip == ""
+    explore.set_target(0.95)
+    assert explore.responses[0].slip.endswith("Did you mean 95?")
