@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
@@ -84,7 +86,7 @@ def test_a_text_column_and_two_outputs_from_the_drop_to_explore(serve, visit, mo
     runs = mixed_runs(36, seed=0).replace("=tin", MARKUP)
     drop(page, "runs.csv", runs.to_csv(index=False).encode())
     expect(page.get_by_label("Kind of metal").locator("option:checked")).to_have_text("Category")
-    expect(page.locator(".warning")).to_have_text("It looks like another output.")
+    expect(page.locator(".warning")).to_have_text(["It looks like another output.", re.compile("less is better")])
     page.get_by_label("Use life as").select_option(label="Output")
     page.get_by_label("Use crews as").select_option(label="Choice input")
     page.get_by_label("Scale of cost").select_option(label="Positive, varying by ratios")

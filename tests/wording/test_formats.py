@@ -46,7 +46,7 @@ def test_any_prediction_reads_back_to_within_a_hundredth_of_the_spread_of_the_ru
 
 
 def test_a_small_difference_of_shares_keeps_its_sign_where_runs_come_that_near_to_certainty():
-    assert format_of([0.9999, 0.9999999], "probit").amount(-1.85e-8, "+") == "−0.000002 points"
+    assert format_of([0.9999, 0.9999999], "probit").amount(-1.85e-8, "+") == "−1.85e−06 points"
     assert format_of([0.7, 0.98], "probit").amount(-1.85e-8, "+") == "+0.0 points"
 
 
