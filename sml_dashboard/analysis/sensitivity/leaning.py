@@ -1,7 +1,8 @@
 """The part of the mean that comes from regimes whose chances follow the inputs.
 
 It is no sum of products, so quadrature cannot take it as it is. It is interpolated by one more product kernel,
-whose lengthscale along each column is longer the less that column moves it.
+whose lengthscale along each column is longer the less that column moves it. Their common size is the one that best
+predicts each point from the others.
 """
 
 from dataclasses import replace
@@ -15,7 +16,7 @@ from ...gp.process import Process
 from .expansion import Expansion, Terms
 
 _STEP = 0.5
-_SMOOTHNESS = 3.0
+_SMOOTHNESS = 3.0, 1.5, 0.75
 
 
 def with_leaning(mean: Expansion, posterior: Posterior, noise: Regimes, x: Array) -> Expansion:
@@ -31,8 +32,14 @@ def with_leaning(mean: Expansion, posterior: Posterior, noise: Regimes, x: Array
     slopes = np.array(
         [np.sqrt(np.mean((added(z - step * np.sign(z)) - values) ** 2)) / _STEP for step in _STEP * np.eye(z.shape[1])]
     )
-    process = Process("squared-exponential", 3 * spread, _SMOOTHNESS / (slopes / spread + 0.1), "constant", np.zeros(1))
-    fitted = Posterior(posterior.scaling, process, x, values, np.full(len(x), 1e-3 * spread**2), offset=values.mean())
-    weights = np.tile(process.sigma**2 * fitted.alpha[:, None], len(mean.constant))
+
+    def interpolated(smoothness: float) -> Posterior:
+        process = Process(
+            "squared-exponential", 3 * spread, smoothness / (slopes / spread + 0.1), "constant", np.zeros(1)
+        )
+        return Posterior(posterior.scaling, process, x, values, np.full(len(x), 1e-3 * spread**2), offset=values.mean())
+
+    fitted = min(map(interpolated, _SMOOTHNESS), key=lambda each: np.var(each.leave_one_out()[0] - values))
+    weights = np.tile(fitted.process.sigma**2 * fitted.alpha[:, None], len(mean.constant))
     terms = Terms(fitted, fitted.placed.scaled, weights, np.zeros((1, len(mean.constant))))
     return replace(mean, constant=mean.constant + fitted.offset, terms=[*mean.terms, terms])

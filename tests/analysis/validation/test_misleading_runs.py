@@ -127,7 +127,7 @@ def test_a_regime_whose_chance_follows_an_input_is_modelled_or_else_not_trusted(
     grid = np.linspace(0.01, 0.99, 25)
     means = emulator.at(np.stack(np.meshgrid(grid, grid, indexing="ij"), axis=-1).reshape(-1, 2)).mean().reshape(25, 25)
     effects = sml.sensitivity(emulator, draws=0).anova.main_effects(np.column_stack([grid, grid])).mean(axis=2)
-    np.testing.assert_allclose(effects, [means.mean(axis=1), means.mean(axis=0)], atol=0.04)
+    np.testing.assert_allclose(effects, [means.mean(axis=1), means.mean(axis=0)], atol=0.02)
 
     level = [replace(draw, noise=replace(draw.noise, odds=0 * draw.noise.odds)) for draw in emulator.draws]
     blind = replace(emulator, draws=tuple(level))
