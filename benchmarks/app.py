@@ -47,16 +47,17 @@ def opened(browser: Browser, url: str, *, plots: bool = True) -> Page:
     return page
 
 
-def first_paint(browser: Browser, url: str) -> float:
-    """From the request until Bokeh has drawn the whole page, by the page's own clock."""
-    times = []
-    for _ in range(5):
-        with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
-            page.goto(url, wait_until="commit")
-            drawn = page.wait_for_function("window.Bokeh?.documents?.[0]?.is_idle && performance.now()")
-            times.append(drawn.json_value() / 1000)
-            page.wait_for_timeout(1000)
-    return median(times)
+def first_paints(browser: Browser, *urls: str) -> list[float]:
+    """From the request until Bokeh has drawn the whole page, by the page's own clock. The pages take turns."""
+    times: list[list[float]] = [[] for _ in urls]
+    for _ in range(9):
+        for url, own in zip(urls, times, strict=True):
+            with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
+                page.goto(url, wait_until="commit")
+                drawn = page.wait_for_function("window.Bokeh?.documents?.[0]?.is_idle && performance.now()")
+                own.append(drawn.json_value() / 1000)
+                page.wait_for_timeout(1000)
+    return [median(own) for own in times]
 
 
 def slider_to_paint(*pages: Page) -> list[float]:
@@ -151,7 +152,7 @@ def run() -> None:
             ratio_row("Slider to paint, median", taken, "a bare slider and text", floor, 2)
             settled = settling(page)
         row("Settled after a drag", duration(settled), "", "within 0.5 s", met(settled < 0.5))
-        paint, bare_paint = first_paint(browser, server.url), first_paint(browser, bare.url)
+        paint, bare_paint = first_paints(browser, server.url, bare.url)
         ratio_row("First paint, with an empty browser cache", paint, "the bare page", bare_paint, 2.5)
         other = started("wombat")
         with opened(browser, bare.url, plots=False) as plain, opened(browser, other.url) as page:
