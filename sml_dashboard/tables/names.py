@@ -24,6 +24,11 @@ def plain(name: object) -> str:
     return re.sub(r"[\s_.\-\u200b\ufeff]+", "_", folded).strip("_'")
 
 
+def plain_words(name: str) -> str:
+    """As `plain`, and a capital within a name starts a word: ``totalCost`` becomes ``total_cost``."""
+    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
+
+
 def split_unit(name: str) -> tuple[str, str]:
     """``"λ (1/yr)"`` becomes ``("λ", "1/yr")``."""
     match = _UNIT.fullmatch(name)
@@ -53,5 +58,5 @@ def is_availability(name: object) -> bool:
 
 def is_harm(name: object) -> bool:
     """Whether the name is that of something of which less is usually better."""
-    words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", split_unit(str(name))[0]))
+    words = plain_words(split_unit(str(name))[0])
     return _HARM.search(words) is not None and _RELIEF.search(words) is None

@@ -22,7 +22,7 @@ from ...system.files import check_size, decode
 from ...tables.columns.inference import with_scales
 from ...tables.levels import level_column, split_levels
 from ...tables.matching import check_same_columns
-from ...tables.names import is_bookkeeping, plain
+from ...tables.names import is_bookkeeping, plain, plain_words
 from ...tables.reading import is_headless, join_outputs, parse_table
 from ...tables.series.columns import FEWEST_TIMES, families, is_timely, series_prefix, unit_in, without_series
 from ...tables.series.joining import is_in_one_unit, join_series, rises
@@ -99,7 +99,7 @@ class Uploads(param.Parameterized):
         self._reconsider(roles, afresh=roles[name] == EXPENSIVE)
 
     def _guess(self, name: str) -> str:
-        words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name.rsplit(".", 1)[0]))
+        words = plain_words(name.rsplit(".", 1)[0])
         if re.search(r"(^[xy]?|[^a-z])(valid|test|hold|held|val(?![a-z]))", words):
             return VALIDATION
         return "cheap" if re.search(r"cheap|coarse|(^|_)(low|lf|c)($|_)", words) else EXPENSIVE

@@ -43,6 +43,7 @@ class Control(pn.viewable.Viewer):
             options = {"show_value": False, "margin": (2, 10, 2, 10), "css_classes": marks, **limits, **WIDE}
             self._slider = widget(pn.widgets.FloatSlider, title, **options)
             self._slider.param.watch(lambda event: edited(self._value(event.new)), "value")
+            # Places that are not round give values with all their digits.
             letters = max(len(f"{neatened(item, item.at(place)):.12g}") for place in (0.0371, 0.3719, 0.9371))
             room = min(max(72, 28 + 9 * letters), 130)
             self._box = number_box(title, item.lower, hide_label=True, width=room, margin=(2, 6, 0, 0), align="center")
