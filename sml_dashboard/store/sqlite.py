@@ -7,7 +7,7 @@ import errno
 import re
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from json import JSONDecodeError
 from pathlib import Path
 
@@ -56,29 +56,69 @@ def check_whole(connection: sqlite3.Connection, path: Path) -> None:
         raise damaged(path)
 
 
+def _run(connection: sqlite3.Connection, script: str) -> None:
+    """Within the open transaction, which ``executescript`` would commit."""
+    for statement in script.split(";"):
+        connection.execute(statement)
+
+
+def _columns(connection: sqlite3.Connection) -> set[tuple[str, str]]:
+    query = "SELECT t.name, c.name FROM sqlite_master AS t, pragma_table_info(t.name) AS c WHERE t.type = 'table'"
+    return set(connection.execute(query))
+
+
+def _version_of_tables(connection: sqlite3.Connection, migrations: Sequence[str]) -> int:
+    """The first version that has this file's tables and columns, or 0 if none has."""
+    found = _columns(connection)
+    with closing(sqlite3.connect(":memory:")) as blank:
+        for version, script in enumerate(migrations, 1):
+            _run(blank, script)
+            if _columns(blank) == found:
+                return version
+    return 0
+
+
+def _stamped_version(connection: sqlite3.Connection, path: Path, application: int, newest: int) -> int:
+    """One query, so that it sees the file either before another program's migration or after it."""
+    query = "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
+    version, owner, tables = connection.execute(query).fetchone()
+    if tables and owner != application:
+        raise InputError(f"{path} is some other program's database. Move it aside.")
+    check_version({"version": version}, newest, str(path))
+    return version
+
+
+def _migrate(connection: sqlite3.Connection, path: Path, application: int, migrations: Sequence[str]) -> None:
+    """All at once or not at all. The version is read under the write lock, since another page may have come first.
+
+    Earlier releases could stamp a version below that of the tables, when two migrated at once. So the tables count too.
+    """
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        stamped = _stamped_version(connection, path, application, len(migrations))
+        check_whole(connection, path)
+        for script in migrations[max(stamped, _version_of_tables(connection, migrations)) :]:
+            _run(connection, script)
+        _run(connection, f"PRAGMA user_version = {len(migrations)}; PRAGMA application_id = {application}")
+
+
 def connect(
     path: Path, application: int, migrations: Sequence[str], pragmas: Sequence[str] = (), *, exclusive: bool = False
 ) -> sqlite3.Connection:
-    """Open a file and bring it up to date. Script n takes version n to n + 1; a released one never changes."""
+    """Open a file and bring it up to date.
+
+    Script n takes version n to n + 1. A released one never changes, and none has a semicolon inside a statement.
+    """
     with explained(path):
         connection = sqlite3.connect(path, timeout=2, check_same_thread=False)
         try:
             if exclusive:  # Set after the first read, it would leave a write-ahead log using shared memory.
                 connection.execute("PRAGMA locking_mode = EXCLUSIVE")
-            version, owner, tables = (
-                connection.execute(query).fetchone()[0]
-                for query in ("PRAGMA user_version", "PRAGMA application_id", "SELECT count(*) FROM sqlite_master")
-            )
-            if tables and owner != application:
-                raise InputError(f"{path} is some other program's database. Move it aside.")
-            check_version({"version": version}, len(migrations), str(path))
-            if tables and version < len(migrations):
-                check_whole(connection, path)
+            outdated = _stamped_version(connection, path, application, len(migrations)) < len(migrations)
             for pragma in pragmas:
                 connection.execute(f"PRAGMA {pragma}")
-            for number, script in list(enumerate(migrations, 1))[max(version, 0) :]:
-                marks = f"PRAGMA user_version = {number}; PRAGMA application_id = {application};"
-                connection.executescript(f"BEGIN IMMEDIATE; {script} {marks} COMMIT;")
+            if outdated:
+                _migrate(connection, path, application, migrations)
         except BaseException:
             connection.close()
             raise
