@@ -47,8 +47,8 @@ def likeness(farm: Farm) -> None:
     a, b, c, d = (ndtri(each.mean(axis=2)) for each in (ours, theirs, cheap, their_cheap))
     rmse = np.sqrt(np.mean((a.mean(axis=1) - b.mean(axis=1)) ** 2))
     row("RMSE of the points' mean probit", f"{rmse:.3f}", "", "at most 0.11", met(rmse <= 0.11))
-    spreads = [np.sqrt(each.var(axis=1, ddof=1).mean()) for each in (a, b)]
-    row("Between replicates, probit", *(f"{s:.3f}" for s in spreads), "0.11 to 0.17", met(0.11 <= spreads[0] <= 0.17))
+    sds = [np.sqrt(each.var(axis=1, ddof=1).mean()) for each in (a, b)]
+    row("Between replicates, probit", *(f"{s:.3f}" for s in sds), "0.11 to 0.17", met(0.11 <= sds[0] <= 0.17))
     leaders = []
     for each in (ours, theirs):
         runs = real("replicates_expensive").assign(availability=each.mean(axis=2).ravel())

@@ -10,7 +10,7 @@ from scipy.stats import qmc
 
 from sml_dashboard import Study
 from sml_dashboard.analysis.design.hypercubes import nested_design
-from sml_dashboard.gp.scaling import bend
+from sml_dashboard.gp.scaling import warp_inputs
 from sml_dashboard.tables.columns.inference import study_of
 from sml_dashboard.tables.columns.roles import Wishes, assign_roles
 
@@ -51,7 +51,7 @@ def box_study(inputs, lower=0.0, upper=1.0, **settings):
 
 
 def dense_process(process, scaling, a, b):
-    za, zb = bend(scaling(a), process.warp), bend(scaling(b), process.warp)
+    za, zb = warp_inputs(scaling(a), process.warp), warp_inputs(scaling(b), process.warp)
     d = np.abs(za[:, None] - zb[None]) / process.lengthscales
     r = np.sqrt(10) * d
     factors = np.exp(-(d**2)) if process.kernel == "squared-exponential" else (1 + r + r**2 / 3) * np.exp(-r)
@@ -64,9 +64,9 @@ def dense_process(process, scaling, a, b):
         process.sigma**2 * factors.prod(axis=2) + basis(a, za) @ np.diag(process.coefficient_sd**2) @ basis(b, zb).T
     )
     for k, (size, length) in enumerate(
-        zip(process.parts.sizes, process.parts.lengthscales, strict=True) if process.parts else ()
+        zip(process.additive.sizes, process.additive.lengthscales, strict=True) if process.additive else ()
     ):
-        frequency = np.arange(1, process.parts.waves + 1) * np.pi / 6
+        frequency = np.arange(1, process.additive.harmonics + 1) * np.pi / 6
         w = (frequency * length) ** 2
         density = np.exp(-w / 4) if process.kernel == "squared-exponential" else (1 + w / 10) ** -3
         left, right = (np.cos(np.outer(z[:, k].clip(-3, 3) + 3, frequency)) for z in (za, zb))

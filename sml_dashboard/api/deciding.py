@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..analysis.beliefs import Beliefs
-from ..analysis.decision.decisions import Advice, compare
+from ..analysis.decision.options import Advice, compare
 from ..analysis.decision.problem import Problem
-from ..analysis.decision.search import Search, search
+from ..analysis.decision.settings import Search, search
 from ..emulator.trajectories.data import average_of
 from ..errors import InputError
 from ..study.decision import Decision

@@ -1,8 +1,7 @@
 """The public emulator: a fitted surface that also takes users' tables, and can be saved."""
 
 from collections.abc import Callable, Mapping
-from copy import copy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -16,8 +15,8 @@ from ..emulator.predictive import Predictive
 from ..emulator.surface import Surface
 from ..emulator.trajectories.data import PathData
 from ..emulator.trajectories.fitting import with_true_periods
+from ..emulator.trajectories.mode_search import Mode
 from ..emulator.trajectories.paths import Paths
-from ..emulator.trajectories.search import Mode
 from ..errors import InputError, counted, listing, warn
 from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
@@ -97,12 +96,6 @@ class Emulator(Surface):
                 f"This model has no output {output!r}. Choose among {listing(map(repr, names), most=len(names))}."
             )
         return self.each[names.index(output)]
-
-    def with_parts(self, **parts: object) -> "Emulator":
-        """A copy with other fields, that keeps what has been worked out so far."""
-        changed = copy(self)
-        vars(changed).update(parts)
-        return changed
 
     @cached_property
     def paths(self) -> Paths | None:
@@ -243,4 +236,6 @@ class Emulator(Surface):
         bounds, others = Bounds(**record.bounds.model_dump()), tuple(map(cls.from_record, record.others))
         emulator = cls(record.study, runs, records.to_draws(record), record.provenance, validation, bounds, others)
         derived = with_true_periods(emulator, list(map(cls.from_record, record.derived or ())))
-        return emulator.with_parts(derived=tuple(derived), path_mode=record.path and records.to_mode(record.path))
+        return replace(
+            emulator, derived=tuple(derived), path_mode=records.to_mode(record.path) if record.path else None
+        )

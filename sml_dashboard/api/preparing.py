@@ -181,7 +181,7 @@ def fit_outputs(prepared: Prepared, preset: str, seed: int, progress: Progress =
         done += 1
         if own is not None:
             parts, mode = fit_series(emulator, own, partial(report, done, len(own) + 1, ""))
-            emulator, done = emulator.with_parts(derived=tuple(parts), path_mode=mode), done + len(own) + 1
+            emulator, done = replace(emulator, derived=tuple(parts), path_mode=mode), done + len(own) + 1
         emulators.append(emulator)
     progress(1.0, "Fitted")
-    return emulators[0].with_parts(others=tuple(emulators[1:]))
+    return replace(emulators[0], others=tuple(emulators[1:]))

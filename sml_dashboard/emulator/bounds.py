@@ -29,7 +29,7 @@ class Bounds:
     top: float = 1.0
 
     @classmethod
-    def seen(cls, output: Output, y: Array) -> "Bounds":
+    def of_runs(cls, output: Output, y: Array) -> "Bounds":
         """What the runs ``y`` show."""
         if not output.bounded:
             return cls()

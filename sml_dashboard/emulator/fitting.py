@@ -1,6 +1,7 @@
 """From checked runs to a fitted emulator."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from typing import TypeVar
@@ -53,7 +54,7 @@ def fit_runs(
         _check(study, runs, groups)
     coding = coding_of(study)
     output = study.output if preset == "auto" else study.output.model_copy(update={"bounded": False})
-    bounds = [Bounds.seen(output, level.y) for level in runs]
+    bounds = [Bounds.of_runs(output, level.y) for level in runs]
     if not checked:
         _check_ends(output, runs, bounds)
     rng = np.random.default_rng(seed)
@@ -73,7 +74,7 @@ def fit_runs(
                 draws = fit_auto(latent, cells, groups, coding, basis, study.emulator, most, rng, progress)
         emulator = kind(study, tuple(runs), tuple(draws), provenance, validation, bounds[-1])
         # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.
-        emulator = emulator.with_choices(describe_choices(emulator))
+        emulator = replace(emulator, provenance=provenance.model_copy(update={"choices": describe_choices(emulator)}))
     except NotPositiveDefinite:
         raise InputError(
             "These runs could not be fitted: the priors do not suit the scale of the output, or runs with no noise. "

@@ -8,7 +8,7 @@ import numpy as np
 from ..aliases import Array
 from ..gp.noise.regimes import Regimes
 from ..gp.noise.replicates import Groups
-from ..gp.posterior import Base, Posterior
+from ..gp.posterior import CheaperLevels, Posterior
 from ..gp.process import Process
 from ..gp.scaling import Coding, Scaling
 from ..study.study import Study
@@ -29,7 +29,7 @@ class Level:
     """With regimes: what taking off its runs' offsets does to each point's mean. So too for moving
     runs at a bound to the values drawn for them."""
 
-    def posterior(self, scaling: Scaling, groups: Sequence[Groups], base: Base | None) -> Posterior:
+    def posterior(self, scaling: Scaling, groups: Sequence[Groups], base: CheaperLevels | None) -> Posterior:
         runs = groups[self.runs]
         values = runs.mean if self.shift is None else runs.mean + self.shift
         variances = np.exp(self.log_noise) / runs.count
@@ -59,12 +59,14 @@ class Hyperparameters:
     noise: NoiseSurface | Regimes
 
 
-def base_of(scaling: Scaling, cheaper: Sequence[Level], groups: Sequence[Groups], x: Array) -> Base | None:
+def cheaper_levels(
+    scaling: Scaling, cheaper: Sequence[Level], groups: Sequence[Groups], x: Array
+) -> CheaperLevels | None:
     """What the cheaper levels, if there are any, say at the next level's points ``x``."""
     if not cheaper:
         return None
     *rest, last = cheaper
-    return Base(last.posterior(scaling, groups, base_of(scaling, rest, groups, groups[last.runs].x)), x)
+    return CheaperLevels(last.posterior(scaling, groups, cheaper_levels(scaling, rest, groups, groups[last.runs].x)), x)
 
 
 def coding_of(study: Study) -> Coding:

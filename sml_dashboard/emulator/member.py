@@ -8,8 +8,8 @@ import numpy as np
 from ..aliases import Array, Positions
 from ..gp.noise.regimes import Mixture, Regimes, given_other_runs, memberships
 from ..gp.noise.replicates import Groups
-from ..gp.posterior import Base, Posterior
-from .hyperparameters import Hyperparameters, Level, base_of
+from ..gp.posterior import CheaperLevels, Posterior
+from .hyperparameters import Hyperparameters, Level, cheaper_levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +53,12 @@ def _normal(log_variance: Array) -> Mixture:
 
 
 def members_of(draws: Sequence[Hyperparameters], groups: Sequence[Groups]) -> list[Member]:
-    bases: dict[tuple[Level, ...], Base | None] = {}
+    bases: dict[tuple[Level, ...], CheaperLevels | None] = {}
     members, x = [], groups[-1].x
     for draw in draws:
         cheaper, noise = draw.levels[:-1], draw.noise
         if cheaper not in bases:
-            bases[cheaper] = base_of(draw.scaling, cheaper, groups, x)
+            bases[cheaper] = cheaper_levels(draw.scaling, cheaper, groups, x)
         posterior = draw.levels[-1].posterior(draw.scaling, groups, bases[cheaper])
         members.append(Member(posterior, noise if isinstance(noise, Regimes) else noise.posterior(draw.scaling, x)))
     return members

@@ -27,9 +27,9 @@ class Predictive:
     """Quantities are in the output's own units, unless named ``latent``. Arguments broadcast against the points."""
 
     transform: TransformName
-    centres: Array
+    latent_means: Array
     """The mean of f (points, draws)."""
-    unknowns: Array
+    latent_variances: Array
     """Its variance (points, draws)."""
     weights: Array
     """Of the regimes (points, draws, regimes), as are the next two."""
@@ -37,13 +37,15 @@ class Predictive:
     variances: Array
     bounds: Bounds = UNBOUNDED
 
-    _ARRAYS = ("centres", "unknowns", "weights", "offsets", "variances")
+    _ARRAYS = ("latent_means", "latent_variances", "weights", "offsets", "variances")
 
     @classmethod
-    def normal(cls, transform: TransformName, centres: Array, unknowns: Array, noise: Array) -> "Predictive":
+    def normal(
+        cls, transform: TransformName, latent_means: Array, latent_variances: Array, noise: Array
+    ) -> "Predictive":
         """With one regime. Each array is (points, draws)."""
-        ones = np.ones((*centres.shape, 1))
-        return cls(transform, centres, unknowns, ones, 0 * ones, noise[..., None] * ones)
+        ones = np.ones((*latent_means.shape, 1))
+        return cls(transform, latent_means, latent_variances, ones, 0 * ones, noise[..., None] * ones)
 
     @classmethod
     def joined(cls, parts: Sequence["Predictive"]) -> "Predictive":
@@ -55,7 +57,7 @@ class Predictive:
         return replace(self, **arrays)
 
     def __len__(self) -> int:
-        return len(self.centres)
+        return len(self.latent_means)
 
     def __getitem__(self, rows: Any) -> Self:
         return self._with(lambda array: array[rows])
@@ -65,28 +67,32 @@ class Predictive:
         rows = np.arange(len(self))
         return self._with(lambda array: array[rows, rows % array.shape[1], None])
 
-    def under(self, draws: Any) -> "Predictive":
+    def with_draws(self, draws: Any) -> "Predictive":
         """With the draw of this number alone, or those of these numbers."""
         return self._with(lambda array: array[:, np.atleast_1d(draws)])
 
-    def averaged(self) -> "Predictive":
+    def moment_matched(self) -> "Predictive":
         """As one draw, in which each regime has the weight, mean and variance that it has over all the draws."""
         weights = self.weights.mean(axis=1, keepdims=True)
         offsets = (self.weights * self.offsets).mean(axis=1, keepdims=True) / weights
         variances = (self.weights * (self.variances + (self.offsets - offsets) ** 2)).mean(
             axis=1, keepdims=True
         ) / weights
-        centres, unknowns = self.latent_mean[:, None], self.latent_variance[:, None]
-        return Predictive(self.transform, centres, unknowns, weights, offsets, variances, self.bounds)
+        latent_means, latent_variances = self.latent_mean[:, None], self.latent_variance[:, None]
+        return Predictive(self.transform, latent_means, latent_variances, weights, offsets, variances, self.bounds)
 
     def merged(self, count: int) -> "Predictive":
         """A run at one of each ``count`` points in a row, picked at random. Their differences become noise."""
-        centres, unknowns, weights, offsets, variances = (
+        latent_means, latent_variances, weights, offsets, variances = (
             np.moveaxis(array.reshape(-1, count, *array.shape[1:]), 1, 2)
             for array in (getattr(self, name) for name in self._ARRAYS)
         )
-        centre, least = centres.mean(axis=2, keepdims=True), unknowns.min(axis=2, keepdims=True)
-        parts = weights / count, offsets + (centres - centre)[..., None], variances + (unknowns - least)[..., None]
+        centre, least = latent_means.mean(axis=2, keepdims=True), latent_variances.min(axis=2, keepdims=True)
+        parts = (
+            weights / count,
+            offsets + (latent_means - centre)[..., None],
+            variances + (latent_variances - least)[..., None],
+        )
         weights, offsets, variances = (part.reshape(*part.shape[:2], -1) for part in parts)
         return Predictive(self.transform, centre[..., 0], least[..., 0], weights, offsets, variances, self.bounds)
 
@@ -94,25 +100,28 @@ class Predictive:
         """A run at one of the points, picked at random."""
         return self._with(lambda array: array.reshape(1, -1, *array.shape[2:]))
 
-    def given(self, f: Array) -> "Predictive":
+    def given_mean(self, f: Array) -> "Predictive":
         """Were the mean known to be ``f`` (points, draws)."""
-        return replace(self, centres=f, unknowns=np.zeros_like(f))
+        return replace(self, latent_means=f, latent_variances=np.zeros_like(f))
 
     @cached_property
     def latent(self) -> Normals:
-        means, variances = self.centres[..., None] + self.offsets, self.unknowns[..., None] + self.variances
+        means, variances = (
+            self.latent_means[..., None] + self.offsets,
+            self.latent_variances[..., None] + self.variances,
+        )
         shape = len(self), self.weights.shape[1] * self.weights.shape[2]
-        weights = self.weights.reshape(shape) / self.centres.shape[1]
+        weights = self.weights.reshape(shape) / self.latent_means.shape[1]
         return Normals(weights, means.reshape(shape), np.sqrt(variances).reshape(shape))
 
     @cached_property
     def latent_mean(self) -> Array:
-        return self.centres.mean(axis=1)
+        return self.latent_means.mean(axis=1)
 
     @cached_property
     def latent_variance(self) -> Array:
         """What the emulator does not know about the mean."""
-        return self.unknowns.mean(axis=1) + self.centres.var(axis=1)
+        return self.latent_variances.mean(axis=1) + self.latent_means.var(axis=1)
 
     @cached_property
     def noise_variances(self) -> Array:
@@ -128,8 +137,8 @@ class Predictive:
         return self.latent_variance + self.noise_variance
 
     def mean(self) -> Array:
-        weights, means, spreads = self.latent
-        return (weights * self.bounds.expected(self.transform, means, spreads**2)).sum(axis=1)
+        weights, means, sds = self.latent
+        return (weights * self.bounds.expected(self.transform, means, sds**2)).sum(axis=1)
 
     def median(self) -> Array:
         return self.ppf(0.5)
@@ -196,15 +205,15 @@ class Predictive:
     def chances_by_draw(self, target: float, goal: str) -> Array:
         """As `chance_of_meeting`, under each draw alone: (points, draws)."""
         each = self._with(lambda array: array.reshape(-1, 1, *array.shape[2:]))
-        return each.chance_of_meeting(target, goal).reshape(self.centres.shape)
+        return each.chance_of_meeting(target, goal).reshape(self.latent_means.shape)
 
     def memberships(self, latent: Array) -> Array:
         """For a run at each point, the chance (regimes, points) that it came from each regime."""
-        weights, means, spreads = self.latent
-        shares = softmax(np.log(weights / spreads) - 0.5 * ((latent[:, None] - means) / spreads) ** 2, axis=1)
+        weights, means, sds = self.latent
+        shares = softmax(np.log(weights / sds) - 0.5 * ((latent[:, None] - means) / sds) ** 2, axis=1)
         return shares.reshape(self.weights.shape).sum(axis=1).T
 
-    def averages(self, f: Array) -> Array:
+    def conditional_means(self, f: Array) -> Array:
         """The average of very many runs, were the mean ``f``. Both are (..., points, draws)."""
         each = self.bounds.expected(self.transform, f[..., None] + self.offsets, self.variances)
         return (self.weights * each).sum(-1)
@@ -216,14 +225,18 @@ class Predictive:
         exact at the mean of f. With bounds, the average is taken at the ends of the interval for f.
         """
         if self.bounds != UNBOUNDED and self.transform != "probit":
-            f = Predictive.normal("none", self.centres, self.unknowns, np.full_like(self.centres, 1e-300)).interval()
-            return self.averages(f[..., None]).mean(axis=-1)
-        centres, unknowns = self.centres, self.unknowns
+            f = Predictive.normal(
+                "none", self.latent_means, self.latent_variances, np.full_like(self.latent_means, 1e-300)
+            ).interval()
+            return self.conditional_means(f[..., None]).mean(axis=-1)
+        latent_means, latent_variances = self.latent_means, self.latent_variances
         if self.transform == "log":
-            centres = centres + logsumexp(self.offsets + self.variances / 2, b=self.weights, axis=2)
+            latent_means = latent_means + logsumexp(self.offsets + self.variances / 2, b=self.weights, axis=2)
         elif self.transform == "probit":
-            side = np.where(centres > 0, -1, 1)  # The nearer tail keeps its digits.
-            tails = ndtr(side[..., None] * (centres[..., None] + self.offsets) / np.sqrt(1 + self.variances))
-            centres = side * ndtri(np.maximum((self.weights * tails).sum(axis=2), 1e-300))
-            unknowns = unknowns / (1 + self.noise_variances)
-        return Predictive.normal(self.transform, centres, unknowns, np.full_like(centres, 1e-300)).interval()
+            side = np.where(latent_means > 0, -1, 1)  # The nearer tail keeps its digits.
+            tails = ndtr(side[..., None] * (latent_means[..., None] + self.offsets) / np.sqrt(1 + self.variances))
+            latent_means = side * ndtri(np.maximum((self.weights * tails).sum(axis=2), 1e-300))
+            latent_variances = latent_variances / (1 + self.noise_variances)
+        return Predictive.normal(
+            self.transform, latent_means, latent_variances, np.full_like(latent_means, 1e-300)
+        ).interval()

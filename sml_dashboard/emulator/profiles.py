@@ -9,16 +9,16 @@ import numpy as np
 from scipy.linalg import blas
 
 from ..aliases import Array
+from ..gp.additive import AdditiveKernel
 from ..gp.kernels import KERNELS
-from ..gp.parts import Parts
-from ..gp.process import Placed, Process
+from ..gp.process import Embedding, Process
 from ..gp.threads import blas_threads
 from .predictive import Predictive
 from .surface import Surface
 
 
 def _side_by_side(processes: list[Process]) -> Process:
-    first, parts = processes[0], [each.parts for each in processes if each.parts]
+    first, additive = processes[0], [each.additive for each in processes if each.additive]
     return Process(
         first.kernel,
         1.0,
@@ -26,8 +26,12 @@ def _side_by_side(processes: list[Process]) -> Process:
         first.basis,
         np.concatenate([[0.0], *(each.coefficient_sd[1:] for each in processes)]),
         np.concatenate([each.warp for each in processes]),
-        Parts(np.concatenate([p.sizes for p in parts]), np.concatenate([p.lengthscales for p in parts]), parts[0].waves)
-        if parts
+        AdditiveKernel(
+            np.concatenate([p.sizes for p in additive]),
+            np.concatenate([p.lengthscales for p in additive]),
+            additive[0].harmonics,
+        )
+        if additive
         else None,
     )
 
@@ -40,28 +44,28 @@ class Profiler:
         processes = [posterior.process for posterior in self._posteriors]
         self._process = _side_by_side(processes)
         self._sizes = np.array([(each.sigma**2, each.coefficient_sd[0] ** 2) for each in processes]).T[..., None]
-        self._runs = self._place(surface.groups[-1].x)
+        self._runs = self._embed(surface.groups[-1].x)
         self._along = self._tables(grid)
 
-    def _place(self, x: Array) -> Placed:
+    def _embed(self, x: Array) -> Embedding:
         """Scaled points (draws, columns, points), and features (draws, columns, points, blocks)."""
         z = self._posteriors[0].scaling(x)
         draws, inputs = len(self._posteriors), z.shape[1]
-        scaled, features = self._process.place(np.tile(x, draws), np.tile(z, draws))
+        scaled, features = self._process.embed(np.tile(x, draws), np.tile(z, draws))
         blocks = (
             features[:, 1:]
             .reshape(len(x), (features.shape[1] - 1) // (draws * inputs), draws, inputs)
             .transpose(2, 3, 0, 1)
         )
-        return Placed(scaled.T.reshape(draws, inputs, len(x)), np.ascontiguousarray(blocks))
+        return Embedding(scaled.T.reshape(draws, inputs, len(x)), np.ascontiguousarray(blocks))
 
     def _tables(self, x: Array) -> tuple[Array, Array, Array]:
         """Each input's factor and its basis's covariance (draws, inputs, points, runs), and that basis's variance."""
-        scaled, features = self._place(x)
+        scaled, features = self._embed(x)
         factors = KERNELS[self._process.kernel].factor(scaled[..., None] - self._runs.scaled[:, :, None])
         by_input = self._posteriors[0].scaling.coding.by_input
-        sums, spreads = features @ self._runs.features.mT, (features**2).sum(axis=-1)
-        return by_input(factors, np.multiply, 1), by_input(sums, axis=1), by_input(spreads, axis=1)
+        sums, sds = features @ self._runs.features.mT, (features**2).sum(axis=-1)
+        return by_input(factors, np.multiply, 1), by_input(sums, axis=1), by_input(sds, axis=1)
 
     def at(self, point: Array) -> Predictive:
         """Along the first input, then along each of the others, and last at the point itself."""
@@ -69,25 +73,23 @@ class Profiler:
         x = np.tile(point, (inputs * size + 1, 1))
         x[np.arange(inputs * size), np.repeat(np.arange(inputs), size)] = self.grid.T.ravel()
         with blas_threads():
-            factors, sums, spreads = (table[:, :, 0] for table in self._tables(point[None]))
+            factors, sums, sds = (table[:, :, 0] for table in self._tables(point[None]))
             ones, (sigmas, constants) = np.ones_like(factors[:, :1]), self._sizes
             before = np.cumprod(np.concatenate([ones * sigmas[..., None], factors], axis=1), axis=1)
             others = before[:, :-1] * np.cumprod(np.concatenate([ones, factors[:, :0:-1]], axis=1), axis=1)[:, ::-1]
-            total, prior = constants + sums.sum(axis=1), sigmas + constants + spreads.sum(axis=1, keepdims=True)
-            variances = np.hstack(
-                [(self._along[2] - spreads[..., None]).reshape(len(prior), inputs * size) + prior, prior]
-            )
+            total, prior = constants + sums.sum(axis=1), sigmas + constants + sds.sum(axis=1, keepdims=True)
+            variances = np.hstack([(self._along[2] - sds[..., None]).reshape(len(prior), inputs * size) + prior, prior])
             means, cross = np.empty_like(variances), np.empty((len(x), total.shape[1]))
             lines = cross[:-1].reshape(inputs, size, cross.shape[1])
-            for draw, (posterior, under) in enumerate(self._surface.with_cheaper(x)):
+            for draw, (posterior, cheaper) in enumerate(self._surface.with_cheaper(x)):
                 np.multiply(self._along[0][draw], others[draw, :, None], out=lines)
                 lines += self._along[1][draw]
                 lines += (total[draw] - sums[draw])[:, None]
                 cross[-1], means[draw] = before[draw, -1] + total[draw], posterior.offset
-                if under:
-                    cross += posterior.rho**2 * under.cross
-                    means[draw] += posterior.rho * under.seen.mean
-                    variances[draw] += posterior.rho**2 * under.seen.variance
+                if cheaper:
+                    cross += posterior.rho**2 * cheaper.matrix
+                    means[draw] += posterior.rho * cheaper.projection.mean
+                    variances[draw] += posterior.rho**2 * cheaper.projection.variance
                 means[draw] += cross @ posterior.alpha
                 whitened = blas.dtrmm(1.0, posterior.whitener, cross.T, lower=1, overwrite_b=1)
                 variances[draw] -= np.einsum("ij,ij->j", whitened, whitened)

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from numbers import Real
@@ -16,8 +15,8 @@ from ..aliases import Array, Positions
 from ..errors import InputError, counted, listing, warn
 from ..gp.noise.regimes import Mixture, Regimes
 from ..gp.noise.replicates import Groups, group, point_labels
-from ..gp.posterior import Posterior, Reached
-from ..gp.scaling import bend
+from ..gp.posterior import CrossCovariance, Posterior
+from ..gp.scaling import warp_inputs
 from ..gp.threads import blas_threads
 from ..study.runs import Runs
 from ..study.study import Study
@@ -30,10 +29,14 @@ from .provenance import Provenance
 from .transforms import observed_latent, to_latent
 
 _SKETCHED = 2
+_LEAST_NOISE_PATTERN = 0.02
+"""A variance of the log noise variance: the noise's width then varies by about 7%, which nobody would notice."""
 _MOST_LEFT_OUT = 400_000
 """Runs times draws. So many runs leave little doubt about the hyperparameters, and fewer draws serve."""
 
 _grouped: WeakKeyDictionary[Runs, dict[TransformName, Groups]] = WeakKeyDictionary()
+_members: WeakKeyDictionary[Hyperparameters, Member] = WeakKeyDictionary()
+"""A draw belongs to one set of runs, so copies of a surface share its factorisation."""
 
 
 def grouped(runs: Runs, transform: TransformName) -> Groups:
@@ -79,20 +82,16 @@ class Surface:
         """What the fit chose, in sentences."""
         return self.provenance.choices
 
-    def with_choices(self, choices: tuple[str, ...]) -> Self:
-        """A copy that keeps what has been worked out so far."""
-        described = copy(self)
-        vars(described)["provenance"] = self.provenance.model_copy(update={"choices": choices})
-        return described
-
     @cached_property
     def groups(self) -> list[Groups]:
         return [grouped(level, self.study.output.transform) for level in self.runs]
 
     @cached_property
     def members(self) -> list[Member]:
-        with self._threads():
-            return members_of(self.draws, self.groups)
+        if not all(draw in _members for draw in self.draws):
+            with self._threads():
+                _members.update(zip(self.draws, members_of(self.draws, self.groups), strict=True))
+        return [_members[draw] for draw in self.draws]
 
     def _threads(self) -> AbstractContextManager[object]:
         return blas_threads(sum(map(len, self.groups)))
@@ -155,29 +154,29 @@ class Surface:
         raise InputError(f"The target of {shown} is not {problem}. Give {wanted}.")
 
     def spread(self, unit: Array, *, warped: float = 1.0) -> Array:
-        """Values (points, inputs) that lie the shares ``unit`` of the way across the ranges, as the kernels see them.
+        """Values (points, inputs) that lie the shares ``unit`` of the way across the ranges, after the kernels' warps.
 
         ``warped`` blends that view with the inputs' own units, which are at 0.
         """
         fine, scaling = np.linspace(0, 1, 400), self.draws[0].scaling
         z = scaling(self.study.at(np.tile(fine[:, None], unit.shape[1])))
         z = scaling.coding.by_input(
-            np.mean([bend(z, draw.levels[-1].process.warp) for draw in self.draws], axis=0), axis=1
+            np.mean([warp_inputs(z, draw.levels[-1].process.warp) for draw in self.draws], axis=0), axis=1
         )
         positions = [
             own
             if item.discrete
-            else np.interp(own, warped * (bent - bent[0]) / np.ptp(bent) + (1 - warped) * fine, fine)
-            for item, own, bent in zip(self.study.inputs, unit.T, z.T, strict=True)
+            else np.interp(own, warped * (warped_z - warped_z[0]) / np.ptp(warped_z) + (1 - warped) * fine, fine)
+            for item, own, warped_z in zip(self.study.inputs, unit.T, z.T, strict=True)
         ]
         return self.study.at(np.column_stack(positions))
 
-    def with_cheaper(self, x: Array) -> Iterator[tuple[Posterior, Reached | None]]:
+    def with_cheaper(self, x: Array) -> Iterator[tuple[Posterior, CrossCovariance | None]]:
         """Each draw's posterior, with what its cheaper levels say at the points. Draws share that where they can."""
         for _, family in groupby((member.posterior for member in self.members), lambda posterior: posterior.base):
             posteriors = list(family)
-            under = posteriors[0].under(x)
-            yield from ((posterior, under) for posterior in posteriors)
+            cheaper = posteriors[0].cheaper_at(x)
+            yield from ((posterior, cheaper) for posterior in posteriors)
 
     @cached_property
     def _regimes(self) -> Regimes | None:
@@ -187,9 +186,9 @@ class Surface:
     def _with_noise(self, means: Array, variances: Array, noise: Mixture) -> Predictive:
         """Each array has a first axis of draws."""
         shift = noise.mean
-        weights, offsets, spreads = (part.transpose(2, 0, 1) for part in noise[:3])
+        weights, offsets, sds = (part.transpose(2, 0, 1) for part in noise[:3])
         means, offsets = means + shift, offsets - shift.T[..., None]
-        return Predictive(self.study.output.transform, means.T, variances.T, weights, offsets, spreads, self.bounds)
+        return Predictive(self.study.output.transform, means.T, variances.T, weights, offsets, sds, self.bounds)
 
     def predictive(self, x: Array, means: Array, variances: Array) -> Predictive:
         """From the mean and variance of f (draws, points) at the points ``x``."""
@@ -210,8 +209,10 @@ class Surface:
             return self.at(each).merged(count)
 
         def part(x: Array) -> Predictive:
-            seen = ((posterior.see(x, under), posterior.offset) for posterior, under in self.with_cheaper(x))
-            means, variances = np.array([(each.mean + offset, each.variance) for each, offset in seen]).transpose(
+            projection = (
+                (posterior.project(x, cheaper), posterior.offset) for posterior, cheaper in self.with_cheaper(x)
+            )
+            means, variances = np.array([(each.mean + offset, each.variance) for each, offset in projection]).transpose(
                 1, 0, 2
             )
             return self.predictive(x, means, variances)
@@ -221,19 +222,17 @@ class Surface:
 
     def each_under(self, x: Array, draw: Positions) -> Predictive:
         """Point n under the draw of number ``draw[n]`` alone."""
-        parts = [self.under(slice(n, n + 1)).at(x[draw == n]) for n in np.unique(draw)]
+        parts = [self.with_draws(slice(n, n + 1)).at(x[draw == n]) for n in np.unique(draw)]
         return Predictive.joined(parts)[np.argsort(np.argsort(draw, kind="stable"))]
 
-    def under(self, draws: slice) -> "Surface":
+    def with_draws(self, draws: slice) -> Self:
         """With only some of the draws."""
-        surface = Surface(self.study, self.runs, self.draws[draws], self.provenance, None, self.bounds)
-        vars(surface)["members"] = self.members[draws]
-        return surface
+        return replace(self, draws=self.draws[draws])
 
     @cached_property
-    def sketch(self) -> "Surface":
+    def sketch(self) -> Self:
         """With a few of the draws: quick, and close enough for a picture in motion."""
-        return self.under(slice(_SKETCHED)) if len(self.draws) > _SKETCHED else self
+        return self.with_draws(slice(_SKETCHED)) if len(self.draws) > _SKETCHED else self
 
     @cached_property
     def noise_at_runs(self) -> Array:
@@ -248,7 +247,7 @@ class Surface:
         sizes = np.log(self.noise_at_runs)
         sizes -= sizes.mean(axis=0)
         # The pattern that the draws agree on must stand clear of their disagreement, and be large enough to matter.
-        return bool(sizes.mean(axis=1).var() > max(2 * sizes.var(axis=1).mean(), 0.02))
+        return bool(sizes.mean(axis=1).var() > max(2 * sizes.var(axis=1).mean(), _LEAST_NOISE_PATTERN))
 
     def leave_one_out(self) -> Predictive:
         """Each expensive run's distribution given all the others, its own replicates included."""
@@ -261,9 +260,9 @@ class Surface:
 
     def covariances(self, x: Array) -> Iterator[Array]:
         """Under each draw, the covariance of the mean between the points."""
-        for posterior, under in self.with_cheaper(x):
-            seen = posterior.see(x, under)
-            yield posterior.covariance(seen, seen)
+        for posterior, cheaper in self.with_cheaper(x):
+            projection = posterior.project(x, cheaper)
+            yield posterior.covariance(projection, projection)
 
     def paired_covariances(self, sets: Sequence[Array]) -> Array:
         """For sets of as many points, their covariance row by row (points, sets, sets).
@@ -274,6 +273,6 @@ class Surface:
         for number, member in enumerate(self.members):
             posterior, own = member.posterior, np.arange(number, len(result), len(self.members))
             for rows in (own[chunk] for chunk in posterior.chunks(len(own))):
-                seen = [posterior.see(x[rows]) for x in sets]
-                result[rows] = np.transpose([[posterior.paired(a, b) for a in seen] for b in seen])
+                projection = [posterior.project(x[rows]) for x in sets]
+                result[rows] = np.transpose([[posterior.paired(a, b) for a in projection] for b in projection])
         return result

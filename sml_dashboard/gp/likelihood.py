@@ -50,7 +50,7 @@ class Covariance:
         self.starts = np.cumsum([0, *sizes[:-1]])
         self.level_gains = level_gains(rhos)
         self.gains = [np.repeat(row[index:], sizes[index:]) for index, row in enumerate(self.level_gains)]
-        self.features = [p.place(x[s:], z[s:]).features for p, s in zip(processes, self.starts, strict=True)]
+        self.features = [p.embed(x[s:], z[s:]).features for p, s in zip(processes, self.starts, strict=True)]
         self.correlations = [
             KERNELS[p.kernel].lower(z[s:] / p.lengthscales) for p, s in zip(processes, self.starts, strict=True)
         ]

@@ -13,14 +13,14 @@ from scipy.linalg import blas, lapack
 
 from ..aliases import Array
 from .likelihood import NotPositiveDefinite
-from .process import Placed, Process
+from .process import Embedding, Process
 from .scaling import Scaling
 
 _CHUNK = 2**19  # cross-covariances held at once
 
 
-class Seen(NamedTuple):
-    """Some quantities as a level's posterior sees them. Each is its process at ``placed``, plus ``gain * below``."""
+class Projection(NamedTuple):
+    """The posterior of some linear functionals: each is the level's process at ``embedding``, plus ``gain * below``."""
 
     mean: Array
     """Without the level's offset."""
@@ -28,29 +28,31 @@ class Seen(NamedTuple):
     prior_variance: Array
     whitened: Array
     """(the level's points, quantities): its Gram matrix is the covariance that the level's values explain."""
-    placed: Placed | None
+    embedding: Embedding | None
     gain: float
-    below: "Seen | None"
+    below: "Projection | None"
 
 
-class Reached(NamedTuple):
-    seen: Seen
-    cross: Array
-    """The covariance (quantities, the next level's points)."""
+class CrossCovariance(NamedTuple):
+    """A projection under the cheaper levels, and its covariance with their function at the next level's points."""
+
+    projection: Projection
+    matrix: Array
+    """(quantities, the next level's points)."""
 
 
-class Base:
+class CheaperLevels:
     """The cheaper levels' posterior, and what it says at the points of the next level."""
 
     def __init__(self, posterior: "Posterior", x: Array) -> None:
-        self.posterior, self.seen = posterior, posterior.see(x)
+        self.posterior, self.projection = posterior, posterior.project(x)
 
     @cached_property
     def covariance(self) -> Array:
-        return self.posterior.covariance(self.seen, self.seen)
+        return self.posterior.covariance(self.projection, self.projection)
 
-    def reach(self, seen: Seen) -> Reached:
-        return Reached(seen, self.posterior.covariance(seen, self.seen))
+    def cross_covariance(self, projection: Projection) -> CrossCovariance:
+        return CrossCovariance(projection, self.posterior.covariance(projection, self.projection))
 
 
 class Posterior:
@@ -65,16 +67,16 @@ class Posterior:
         variances: Array,
         *,
         offset: float = 0.0,
-        base: Base | None = None,
+        base: CheaperLevels | None = None,
         rho: float = 0.0,
     ) -> None:
         self.scaling, self.process, self.x, self.values, self.variances = scaling, process, x, values, variances
         self.offset, self.base, self.rho = offset, base, rho
-        self.placed = process.place(x, scaling(x))
-        matrix, residuals = process.covariance(self.placed, self.placed), values - offset
+        self.embedding = process.embed(x, scaling(x))
+        matrix, residuals = process.covariance(self.embedding, self.embedding), values - offset
         if base:
             matrix += rho**2 * base.covariance
-            residuals = residuals - rho * base.seen.mean
+            residuals = residuals - rho * base.projection.mean
         matrix[np.diag_indices(len(x))] += variances
         factor, failed = lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
         if failed:
@@ -88,50 +90,52 @@ class Posterior:
         """Cheapest first, and this one last."""
         return [*(self.base.posterior.levels if self.base else ()), self]
 
-    def _view(self, placed: Placed | None, gain: float, under: Reached | None) -> Seen:
-        count = len(placed.features) if placed else len(under.cross) if under else 0
-        cross = self.process.covariance(placed, self.placed) if placed else np.zeros((count, len(self.x)))
-        prior = self.process.variance(placed) if placed else np.zeros(count)
+    def _condition(self, embedding: Embedding | None, gain: float, cheaper: CrossCovariance | None) -> Projection:
+        count = len(embedding.features) if embedding else len(cheaper.matrix) if cheaper else 0
+        cross = self.process.covariance(embedding, self.embedding) if embedding else np.zeros((count, len(self.x)))
+        prior = self.process.variance(embedding) if embedding else np.zeros(count)
         mean, variance = np.zeros(count), prior
-        if under:
-            cross += gain * self.rho * under.cross
-            mean, variance = gain * under.seen.mean, prior + gain**2 * under.seen.variance
-            prior = prior + gain**2 * under.seen.prior_variance
+        if cheaper:
+            cross += gain * self.rho * cheaper.matrix
+            mean, variance = gain * cheaper.projection.mean, prior + gain**2 * cheaper.projection.variance
+            prior = prior + gain**2 * cheaper.projection.prior_variance
         mean = mean + cross @ self.alpha
         whitened = blas.dtrmm(1.0, self.whitener, cross.T, lower=1, overwrite_b=1)
         variance = np.maximum(variance - np.einsum("ij,ij->j", whitened, whitened), 0)
-        return Seen(mean, variance, prior, whitened, placed, gain, under.seen if under else None)
+        return Projection(mean, variance, prior, whitened, embedding, gain, cheaper.projection if cheaper else None)
 
-    def under(self, x: Array) -> Reached | None:
-        """What `see` needs of the cheaper levels. It serves every posterior that has this base."""
-        return self.base.reach(self.base.posterior.see(x)) if self.base else None
+    def cheaper_at(self, x: Array) -> CrossCovariance | None:
+        """What `project` needs of the cheaper levels. It serves every posterior that has this base."""
+        return self.base.cross_covariance(self.base.posterior.project(x)) if self.base else None
 
-    def see(self, x: Array, under: Reached | None = None) -> Seen:
+    def project(self, x: Array, cheaper: CrossCovariance | None = None) -> Projection:
         """This level's function at the points ``x``."""
-        return self._view(self.process.place(x, self.scaling(x)), self.rho, under or self.under(x))
+        return self._condition(self.process.embed(x, self.scaling(x)), self.rho, cheaper or self.cheaper_at(x))
 
-    def see_cheaper(self, level: "Posterior", seen: Seen) -> Seen:
-        """What one of `levels` has seen, in the light of the dearer levels too."""
+    def project_cheaper(self, level: "Posterior", projection: Projection) -> Projection:
+        """A projection under one of `levels`, conditioned on the dearer levels too."""
         if level is self or self.base is None:
-            return seen
-        return self._view(None, 1.0, self.base.reach(self.base.posterior.see_cheaper(level, seen)))
+            return projection
+        return self._condition(
+            None, 1.0, self.base.cross_covariance(self.base.posterior.project_cheaper(level, projection))
+        )
 
-    def see_coefficients(self) -> Seen:
+    def project_coefficients(self) -> Projection:
         """Those of this level's own basis, in units of their prior standard deviations."""
-        return self._view(Placed(np.zeros(0), np.eye(self.placed.features.shape[1])), 0.0, None)
+        return self._condition(Embedding(np.zeros(0), np.eye(self.embedding.features.shape[1])), 0.0, None)
 
-    def covariance(self, a: Seen, b: Seen) -> Array:
+    def covariance(self, a: Projection, b: Projection) -> Array:
         matrix = -(a.whitened.T @ b.whitened)
-        if a.placed and b.placed:
-            matrix += self.process.covariance(a.placed, b.placed)
+        if a.embedding and b.embedding:
+            matrix += self.process.covariance(a.embedding, b.embedding)
         if self.base and a.below and b.below:
             matrix += a.gain * b.gain * self.base.posterior.covariance(a.below, b.below)
         return matrix
 
-    def paired(self, a: Seen, b: Seen) -> Array:
+    def paired(self, a: Projection, b: Projection) -> Array:
         """The diagonal of `covariance`, for two sets of as many points."""
-        assert a.placed and b.placed
-        diagonal = self.process.paired(a.placed, b.placed) - np.einsum("ij,ij->j", a.whitened, b.whitened)
+        assert a.embedding and b.embedding
+        diagonal = self.process.paired(a.embedding, b.embedding) - np.einsum("ij,ij->j", a.whitened, b.whitened)
         if self.base and a.below and b.below:
             diagonal += a.gain * b.gain * self.base.posterior.paired(a.below, b.below)
         return diagonal
@@ -142,7 +146,7 @@ class Posterior:
         return (slice(start, start + step) for start in range(0, max(count, 1), step))
 
     def mean(self, x: Array) -> Array:
-        return np.concatenate([self.see(x[rows]).mean for rows in self.chunks(len(x))]) + self.offset
+        return np.concatenate([self.project(x[rows]).mean for rows in self.chunks(len(x))]) + self.offset
 
     def leave_one_out(self) -> tuple[Array, Array]:
         """The mean and variance of the function at each of this level's points, were it left out.

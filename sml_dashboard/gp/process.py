@@ -1,4 +1,4 @@
-"""One Gaussian process: a basis with its coefficients integrated out, plus a product kernel."""
+"""One Gaussian process: a basis with its coefficients integrated out, a product kernel, and an additive one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -9,20 +9,20 @@ import numpy as np
 from scipy.linalg import blas
 
 from ..aliases import Array, BasisName, KernelName
+from .additive import AdditiveKernel, harmonics
 from .kernels import KERNELS
-from .parts import Parts, harmonics
-from .scaling import bend
+from .scaling import warp_inputs
 
 
-class Placed(NamedTuple):
-    """Points as one process sees them."""
+class Embedding(NamedTuple):
+    """Points as a process takes them: the kernel's arguments, and the basis functions."""
 
     scaled: Array
     """Warped, and divided by the lengthscales: (points, inputs). Empty for what the kernel has no part in."""
     features: Array
     """The basis (points, coefficients), scaled so that its coefficients are standard normal.
 
-    After the constant it comes in blocks with a column for each input: any slopes, then each wave of the parts.
+    After the constant it comes in blocks with a column for each input: any slopes, then each harmonic.
     """
 
 
@@ -36,47 +36,47 @@ class Process:
     """Prior standard deviation of the constant, and of any slopes."""
     warp: Array = field(default_factory=lambda: np.zeros(0))
     """For each input, or empty."""
-    parts: Parts | None = None
+    additive: AdditiveKernel | None = None
 
     @cached_property
-    def wave_spreads(self) -> tuple[Array, Array]:
-        """As `Parts.spreads` gives them; or empty."""
-        return self.parts.spreads(KERNELS[self.kernel]) if self.parts else (np.zeros(0), np.zeros(0))
+    def harmonic_sds(self) -> tuple[Array, Array]:
+        """As `AdditiveKernel.sds` gives them; or empty."""
+        return self.additive.sds(KERNELS[self.kernel]) if self.additive else (np.zeros(0), np.zeros(0))
 
     @cached_property
-    def spreads(self) -> Array:
+    def sds(self) -> Array:
         """Prior standard deviation of every coefficient."""
-        return np.concatenate([self.coefficient_sd, self.wave_spreads[0].ravel()])
+        return np.concatenate([self.coefficient_sd, self.harmonic_sds[0].ravel()])
 
-    def place(self, x: Array, z: Array) -> Placed:
+    def embed(self, x: Array, z: Array) -> Embedding:
         """``x`` is in the inputs' own units, and ``z`` is standardised."""
-        bent = bend(z, self.warp)
+        warped_z = warp_inputs(z, self.warp)
         rows = [np.ones((1, len(x)))]
         if self.basis != "constant":
-            rows.append((np.log(x) if self.basis == "log" else bent).T)
-        if self.parts:
-            rows.append(harmonics(bent, self.parts.waves))
+            rows.append((np.log(x) if self.basis == "log" else warped_z).T)
+        if self.additive:
+            rows.append(harmonics(warped_z, self.additive.harmonics))
         features = np.concatenate(rows)
-        features *= self.spreads[:, None]
-        return Placed(bent / self.lengthscales, features.T)
+        features *= self.sds[:, None]
+        return Embedding(warped_z / self.lengthscales, features.T)
 
-    def covariance(self, a: Placed, b: Placed) -> Array:
+    def covariance(self, a: Embedding, b: Embedding) -> Array:
         if not (a.scaled.size and b.scaled.size and self.sigma):
             return a.features @ b.features.T
         matrix = KERNELS[self.kernel].matrix(a.scaled, b.scaled)
         return blas.dgemm(1.0, b.features, a.features, self.sigma**2, matrix.T, trans_b=1, overwrite_c=1).T
 
-    def variance(self, a: Placed) -> Array:
+    def variance(self, a: Embedding) -> Array:
         return np.einsum("nf,nf->n", a.features, a.features) + (self.sigma**2 if a.scaled.size else 0)
 
-    def paired(self, a: Placed, b: Placed) -> Array:
+    def paired(self, a: Embedding, b: Embedding) -> Array:
         """The covariance of each point of ``a`` with the same row of ``b``."""
         correlation = KERNELS[self.kernel].factor(a.scaled - b.scaled).prod(axis=1)
         return np.einsum("nf,nf->n", a.features, b.features) + self.sigma**2 * correlation
 
     def times(self, factor: float) -> "Process":
-        parts = self.parts and replace(self.parts, sizes=factor * self.parts.sizes)
-        return replace(self, sigma=factor * self.sigma, coefficient_sd=factor * self.coefficient_sd, parts=parts)
+        additive = self.additive and replace(self.additive, sizes=factor * self.additive.sizes)
+        return replace(self, sigma=factor * self.sigma, coefficient_sd=factor * self.coefficient_sd, additive=additive)
 
 
 def basis_size(basis: BasisName, inputs: int) -> int:

@@ -68,7 +68,7 @@ class Scaling:
         return (self.coding(x) - self.centre) / self.scale
 
 
-def bend(z: Array, warp: Array) -> Array:
+def warp_inputs(z: Array, warp: Array) -> Array:
     """Warp standardised inputs (points, inputs), keeping the ends of their span where they are.
 
     The position u in [0, 1] across the span becomes ``log(1 + (exp(warp) - 1) u) / warp``. A positive warp
@@ -81,12 +81,12 @@ def bend(z: Array, warp: Array) -> Array:
     inside = u.clip(0, 1)
     warp = np.where(np.abs(warp) < _STRAIGHT, _STRAIGHT, warp)
     growth = np.expm1(warp)
-    bent = (np.log1p(growth * inside) + (u - inside) * growth / (1 + growth * inside)) / warp
-    return _WIDTH * (bent - 0.5)
+    warped_z = (np.log1p(growth * inside) + (u - inside) * growth / (1 + growth * inside)) / warp
+    return _WIDTH * (warped_z - 0.5)
 
 
-def bend_gradient(z: Array, warp: Array) -> Array:
-    """The derivative of `bend` by each input's warp, for points within the span."""
+def warp_gradient(z: Array, warp: Array) -> Array:
+    """The derivative of `warp_inputs` by each input's warp, for points within the span."""
     u = (z / _WIDTH + 0.5).clip(0, 1)
     warp = np.where(np.abs(warp) < _STRAIGHT, _STRAIGHT, warp)
     stretched = np.expm1(warp) * u

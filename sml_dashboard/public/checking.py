@@ -100,6 +100,6 @@ def validate(emulator: Emulator, runs: pd.DataFrame | None = None) -> Validation
         held_out = to_runs(runs, emulator.study, "the validation runs", like=emulator.runs[-1], whole=False)
         emulator.check_points(held_out.x)
     checked = Checked(emulator.kind, emulator, held_out)
-    if runs is not None and checked.validation.seen:
-        warn(f"{checked.validation.seen:,} of these runs were used in the fit, so this check flatters it.")
+    if runs is not None and checked.validation.training_runs:
+        warn(f"{checked.validation.training_runs:,} of these runs were used in the fit, so this check flatters it.")
     return Validation(**fields_of(checked.validation), _checked=checked)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..emulator.hyperparameters import Hyperparameters, Level, NoiseSurface, coding_of
-from ..emulator.trajectories.search import Mode
+from ..emulator.trajectories.mode_search import Mode
+from ..gp.additive import AdditiveKernel
 from ..gp.noise.regimes import Regimes
-from ..gp.parts import Parts
 from ..gp.process import Process
 from ..gp.scaling import Scaling
 from ..study.record import Record
@@ -55,7 +55,7 @@ def to_mode(record: ModeRecord) -> Mode:
 
 _KINDS: dict[type, Any] = {
     ScalingRecord: Scaling,
-    PartsRecord: Parts,
+    PartsRecord: AdditiveKernel,
     ProcessRecord: Process,
     LevelRecord: Level,
     NoiseRecord: NoiseSurface,
@@ -63,16 +63,21 @@ _KINDS: dict[type, Any] = {
 }
 
 
+_STORED_AS = {"additive": "parts", "harmonics": "waves", "loadings": "leans", "log_odds": "odds"}
+"""The fields whose key in the file is not their name."""
+_FIELDS = {key: name for name, key in _STORED_AS.items()}
+
+
 def _plain(item: Any) -> dict[str, Any]:
     def listed(fields: list[tuple[str, Any]]) -> dict[str, Any]:
-        return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in fields}
+        return {_STORED_AS.get(name, name): v.tolist() if isinstance(v, np.ndarray) else v for name, v in fields}
 
     return asdict(item, dict_factory=listed)
 
 
 def _built(value: Any) -> Any:
     if isinstance(value, Record):
-        return _KINDS[type(value)](**{name: _built(field) for name, field in value})
+        return _KINDS[type(value)](**{_FIELDS.get(key, key): _built(field) for key, field in value})
     return np.array(value) if isinstance(value, list) else value
 
 

@@ -13,7 +13,7 @@ from ..analysis.decision.propagation import Outcome, propagate
 from ..analysis.sensitivity.draws import PosteriorDraws, draw
 from ..analysis.sensitivity.indices import Sensitivity
 from ..analysis.sensitivity.plan import Plan, make_plan
-from ..analysis.sensitivity.through_time import swings
+from ..analysis.sensitivity.through_time import total_effect_sd
 from ..api.deciding import Conclusion, conclude
 from ..api.emulator import Emulator
 from ..emulator.predictive import Predictive
@@ -46,7 +46,7 @@ class Model(Checked):
     def swings(self) -> Callable[[Frozen], Array]:
         paths = self.emulator.paths
         assert paths
-        return lru_cache(maxsize=4)(lambda beliefs: swings(paths, dict(beliefs)))
+        return lru_cache(maxsize=4)(lambda beliefs: total_effect_sd(paths, dict(beliefs)))
 
     def grid(self, *, quick: bool = False) -> Array:
         """Values (points, inputs) along each input, closer together where its warp makes change quick."""

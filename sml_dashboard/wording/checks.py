@@ -70,7 +70,7 @@ class CheckText:
         validation = self.models[0].validation
         runs = counted(len(validation.runs), "run")
         if validation.method == "validation":
-            seen = any(model.validation.seen for model in self.models)
+            seen = any(model.validation.training_runs for model in self.models)
             return f"Checked against {runs}{'' if seen else ' that played no part in the fit'}."
         return (
             f"There are no validation runs, so each of the {runs} was left out in turn and predicted from the "

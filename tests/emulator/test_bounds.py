@@ -5,7 +5,7 @@ from scipy import stats
 import sml_dashboard as sml
 from sml_dashboard.emulator.bounds import Bounds
 from sml_dashboard.emulator.predictive import Predictive
-from sml_dashboard.gp.noise.censoring import redraw
+from sml_dashboard.gp.noise.censoring import impute_censored
 from tests.support import sampled
 
 
@@ -45,7 +45,7 @@ def test_drawn_values_have_their_exact_posterior(copies):
     point, ones, variance, kept = np.repeat(np.arange(copies), 3), np.ones(3 * copies), 1 / (1 + 3 / noise), []
     for _ in range(max(3000 // copies, 40)):
         mean, each = variance * np.bincount(point, values) / noise, (0 * ones, noise * ones, ones)
-        values = redraw(values, limits, point, each, mean, variance * np.eye(copies), rng)
+        values = impute_censored(values, limits, point, each, mean, variance * np.eye(copies), rng)
         kept.append(values.reshape(-1, 3))
     kept = np.vstack(kept[5:])
     assert (kept[:, 0] == 0.6).all()

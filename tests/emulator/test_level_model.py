@@ -8,10 +8,10 @@ import pytest
 from scipy import stats
 from scipy.special import softmax
 
-from sml_dashboard.emulator.presets.level_fit import LevelFit, Sample
-from sml_dashboard.emulator.presets.level_model import Below, LevelModel
+from sml_dashboard.emulator.presets.level_fit import LevelFit, LevelRuns
+from sml_dashboard.emulator.presets.level_model import CheaperMoments, LevelModel
 from sml_dashboard.emulator.presets.noise_model import NoiseModel
-from sml_dashboard.gp.noise.regimes import Tally
+from sml_dashboard.gp.noise.regimes import SufficientStatistics
 from sml_dashboard.gp.noise.replicates import group, point_labels
 from sml_dashboard.gp.scaling import Scaling
 from sml_dashboard.study.settings import Priors
@@ -25,16 +25,20 @@ CASES = [
 ]
 
 
-def problem(regimes, kernel, basis, cheaper, leaning=False, counts=(1, 3, 1, 2, 1, 1, 4, 1)):
+def problem(regimes, kernel, basis, cheaper, input_dependent_weights=False, counts=(1, 3, 1, 2, 1, 1, 4, 1)):
     rng = np.random.default_rng(regimes)
     x = np.repeat(rng.uniform(0.5, 3, (len(counts), 2)), counts, axis=0)
     y, point, scaling = rng.standard_normal(len(x)), point_labels(x), Scaling.spanning(x)
     groups, root = group(x, y), rng.standard_normal((len(counts), 3))
-    below = Below(rng.standard_normal(len(counts)), root @ root.T / 9) if cheaper else None
-    sample = Sample(groups, scaling(groups.x), point, y - groups.mean[point], below)
-    noise = NoiseModel(sample.z, groups.mean, Priors(), rng.standard_normal(len(counts)), regimes, leaning)
+    below = CheaperMoments(rng.standard_normal(len(counts)), root @ root.T / 9) if cheaper else None
+    sample = LevelRuns(groups, scaling(groups.x), point, y - groups.mean[point], below)
+    noise = NoiseModel(
+        sample.z, groups.mean, Priors(), rng.standard_normal(len(counts)), regimes, input_dependent_weights
+    )
     shares = np.eye(regimes)[:, rng.integers(regimes, size=len(y))]
-    model = LevelModel(groups, below, kernel, basis, Priors(), noise, Tally.of(point, sample.deviations, shares))
+    model = LevelModel(
+        groups, below, kernel, basis, Priors(), noise, SufficientStatistics.of(point, sample.deviations, shares)
+    )
     values = {name: 0.6 * rng.standard_normal(block.size) for name, block in model.objective.blocks.items()}
     return LevelFit(sample, model, values, shares), x, y, scaling
 
@@ -46,9 +50,13 @@ def dense(fit, x, scaling, labels):
     if model.below:
         mean = fit.values["rho"] * model.below.mean[point]
         covariance += fit.values["rho"] ** 2 * model.below.covariance[np.ix_(point, point)]
-    table = regimes.covariates(scaling(x), model.noise.guide[point])
+    table = regimes.covariates(scaling(x), model.noise.loo_mean[point])
     gap, spread = np.exp(regimes.log_gap @ table), np.exp(regimes.log_spread @ table)
-    tilted = np.outer(regimes.odds @ table[2:], regimes.leans) if model.noise.leaning else np.zeros((len(x), 1))
+    tilted = (
+        np.outer(regimes.log_odds @ table[2:], regimes.loadings)
+        if model.noise.input_dependent_weights
+        else np.zeros((len(x), 1))
+    )
     chances = softmax(np.log(regimes.weights) + tilted, axis=1)[np.arange(len(x)), labels]
     gains = 1 + regimes.tilts[labels] * gap
     runs = np.outer(gains, gains) * covariance + np.diag(regimes.variances[labels] * spread)
@@ -81,7 +89,7 @@ def test_the_gradient_matches_finite_differences(case):
 def test_leaving_out_equals_removing_each_run(case):
     fit, x, y, scaling = problem(*case)
     mean, covariance, _, prior_mean, cross = dense(fit, x, scaling, fit.shares.argmax(axis=0))
-    predicted = fit.left_out().predicted + fit.sample.groups.mean[fit.sample.point]
+    predicted = fit.loo().predicted + fit.sample.groups.mean[fit.sample.point]
     for run in range(len(y)):
         keep = np.arange(len(y)) != run
         change = cross[run, keep] @ np.linalg.solve(covariance[np.ix_(keep, keep)], (y - mean)[keep])
@@ -96,6 +104,6 @@ def test_relabelling_visits_regimes_as_often_as_their_exact_posterior():
     exact = softmax([stats.multivariate_normal(*part[:2]).logpdf(y) + part[2] for part in parts]) @ every
     rng, seen = np.random.default_rng(0), []
     for _ in range(3000):
-        fit = fit.relabelled(rng)
+        fit = fit.with_regimes_drawn(rng)
         seen.append(fit.shares[1])
     np.testing.assert_allclose(np.mean(seen, axis=0), exact, atol=0.05)

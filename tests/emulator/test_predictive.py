@@ -24,7 +24,7 @@ def mixture(transform):
 def test_every_summary_agrees_with_simulation_from_the_definition(transform):
     run, rng, count = mixture(transform), np.random.default_rng(0), 400_000
     draw, high = rng.integers(2, size=count), rng.random(count) < 0.2
-    f = rng.normal(run.centres[:, draw], np.sqrt(run.unknowns[:, draw])).T
+    f = rng.normal(run.latent_means[:, draw], np.sqrt(run.latent_variances[:, draw])).T
     noise = rng.normal(np.where(high, 0.6, -0.15), np.where(high, 0.2, 0.1))
     y, q = INVERSES[transform](f + noise[:, None]), np.array([[0.01], [0.5], [0.8], [0.99]])
     assert run.mean() == pytest.approx(y.mean(axis=0), abs=0.004)

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.sensitivity.through_time import swings
+from sml_dashboard.analysis.sensitivity.through_time import total_effect_sd
 from sml_dashboard.analysis.validation.through_time import check_paths
-from sml_dashboard.emulator.trajectories.search import _objective
+from sml_dashboard.emulator.trajectories.mode_search import _objective
 from sml_dashboard.emulator.trajectories.spread import Spread
 from sml_dashboard.emulator.trajectories.waves import Spectrum, Waves
 from sml_dashboard.study.runs import Runs, Series
@@ -102,7 +102,7 @@ def test_periods_are_outputs_and_survive_saving(timed, tmp_path):
 
 
 def test_each_input_matters_when_it_acts(timed):
-    onset, wear = swings(timed.paths)
+    onset, wear = total_effect_sd(timed.paths)
     assert wear[TIMES > 3.2].mean() == pytest.approx(0.15 / np.sqrt(12), rel=0.2)
     assert wear[TIMES < 2.8].max() < 0.015
     assert onset[24] == pytest.approx(dip(np.linspace([0.5, 0], [3.5, 0], 500))[:, 24].std(), rel=0.15)
@@ -224,7 +224,9 @@ def test_the_likelihood_is_that_of_the_covariance_written_out(waves):
         pitch, gaps = (w + 5) / 30, z[:, None] - z
         matrix = 1 + pitch ** v["power"] * sum(size["sizes"][k] * matern(k, size["lengths"][k]) for k in range(3))
         matrix += size["joint size"] * pitch ** v["joint power"] * np.exp(-((gaps / size["joint lengths"]) ** 2).sum(2))
-        matrix += np.diag(size["noise"] * pitch ** v["noise power"] * size["by mean"] ** model.guide / model.counts)
+        matrix += np.diag(
+            size["noise"] * pitch ** v["noise power"] * size["by mean"] ** model.standardised_mean / model.counts
+        )
         for j, k in enumerate(model.moving):
             moving = size["moving sizes"][j] * pitch ** v["moving powers"][j] * matern(k, size["moving lengths"][j])
             matrix = matrix + moving * np.exp(-1j * w * v["slopes"][j] * gaps[..., k])

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sml_dashboard.emulator.hyperparameters import base_of
+from sml_dashboard.emulator.hyperparameters import cheaper_levels
 from sml_dashboard.emulator.presets.paper import PaperModel
 from sml_dashboard.emulator.presets.paper_likelihood import MeanModel
 from sml_dashboard.emulator.presets.priors import log_prior
+from sml_dashboard.gp.additive import AdditiveKernel
 from sml_dashboard.gp.noise.replicates import group, point_labels
 from sml_dashboard.gp.optimise import Block, Objective
-from sml_dashboard.gp.parts import Parts
-from sml_dashboard.gp.scaling import Scaling, bend
+from sml_dashboard.gp.scaling import Scaling, warp_inputs
 from sml_dashboard.study.settings import GammaPrior, InverseGammaPrior, LogNormalPrior, Settings
 from tests.support import dense_covariance, dense_joint
 
@@ -71,9 +71,9 @@ def test_posterior_equals_dense_conditioning_on_every_run(case):
     xs, ys, model, objective, vector = problem(*case)
     values = objective.unpack(vector)
     levels, scaling, top = model.levels_at(values), model.scaling, len(xs) - 1
-    parts = Parts(np.array([0.4, 0.9]), np.array([0.7, 2.0]), 12)
+    parts = AdditiveKernel(np.array([0.4, 0.9]), np.array([0.7, 2.0]), 12)
     levels = [
-        replace(level, process=replace(level.process, warp=np.array([n - 1.0, 2]), parts=parts))
+        replace(level, process=replace(level.process, warp=np.array([n - 1.0, 2]), additive=parts))
         for n, level in enumerate(levels)
     ]
     new = np.random.default_rng(0).uniform(0.3, 3.5, (6, 2))
@@ -81,13 +81,13 @@ def test_posterior_equals_dense_conditioning_on_every_run(case):
     cross = np.hstack([dense_covariance(levels, scaling, new, top, x, n) for n, x in enumerate(xs)])
     covariance = dense_covariance(levels, scaling, new, top, new, top) - cross @ np.linalg.solve(joint, cross.T)
     posterior = levels[-1].posterior(
-        scaling, model.groups, base_of(scaling, levels[:-1], model.groups, model.groups[-1].x)
+        scaling, model.groups, cheaper_levels(scaling, levels[:-1], model.groups, model.groups[-1].x)
     )
-    mean, variance, *_ = seen = posterior.see(new)
+    mean, variance, *_ = seen = posterior.project(new)
     np.testing.assert_allclose(mean, cross @ np.linalg.solve(joint, np.concatenate(ys)), atol=1e-9)
     np.testing.assert_allclose(variance, covariance.diagonal(), atol=1e-9)
     np.testing.assert_allclose(posterior.covariance(seen, seen), covariance, atol=1e-9)
-    cheapest = posterior.see_cheaper(posterior.levels[0], posterior.levels[0].see(new))
+    cheapest = posterior.project_cheaper(posterior.levels[0], posterior.levels[0].project(new))
     below = np.hstack([dense_covariance(levels, scaling, new, 0, x, n) for n, x in enumerate(xs)])
     expected = dense_covariance(levels, scaling, new, 0, new, top) - below @ np.linalg.solve(joint, cross.T)
     np.testing.assert_allclose(posterior.covariance(cheapest, seen), expected, atol=1e-9)
@@ -118,6 +118,6 @@ def test_priors_match_scipy_up_to_a_constant(prior, reference):
 def test_a_warp_can_be_the_logarithm_and_its_negative_is_the_mirror_image():
     x = np.linspace(0.1, 5, 20)[:, None]
     plain = Scaling.spanning(x)
-    warped, mirrored = (bend(plain(x), np.array([sign * np.log(50)])) for sign in (1, -1))
+    warped, mirrored = (warp_inputs(plain(x), np.array([sign * np.log(50)])) for sign in (1, -1))
     assert np.corrcoef(warped[:, 0], np.log(x[:, 0]))[0, 1] == pytest.approx(1, abs=1e-12)
     np.testing.assert_allclose(mirrored, -warped[::-1], atol=1e-12)

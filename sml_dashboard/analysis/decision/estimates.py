@@ -41,8 +41,8 @@ def _splines(unit: Array) -> Array:
     return BSpline.design_matrix(unit, knots, 3).toarray()
 
 
-def value_of_learning(utility: Utility, held: Array, unit: Array) -> Estimate:
-    """Regress each option's utility on one input (Strong, Oakley and Brennan), and choose on the fitted curves."""
+def evppi(utility: Utility, held: Array, unit: Array) -> Estimate:
+    """Regress each option's utility on one input, and choose on the fitted curves (Strong and others, 2014)."""
     basis = _splines(unit).reshape(BATCHES, BATCH_SIZE, -1)
     # Differences from one option decide the choice, and what the options share cancels in them.
     gaps = (held - held[held.mean(axis=1).argmax()]).T.reshape(BATCHES, BATCH_SIZE, -1)

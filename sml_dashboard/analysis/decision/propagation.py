@@ -44,8 +44,8 @@ def propagate(emulator: Surface, beliefs: Beliefs) -> Outcome:
     # The law of total variance, twice: over the inputs, then the emulator's error, then the noise.
     nodes, weights = np.polynomial.hermite_e.hermegauss(20)
     nodes, weights = nodes[:, None, None], weights / weights.sum()
-    averages = each.averages(each.centres + np.sqrt(each.unknowns) * nodes)[..., 0]
-    runs = each.bounds.held(to_output(each.transform, each.latent.means + each.latent.spreads * nodes))
+    averages = each.conditional_means(each.latent_means + np.sqrt(each.latent_variances) * nodes)[..., 0]
+    runs = each.bounds.held(to_output(each.transform, each.latent.means + each.latent.sds * nodes))
     unknown = float(np.mean(weights @ (averages - own) ** 2))
     noise = float(np.mean(weights @ ((each.latent.weights * (runs - own[:, None]) ** 2).sum(axis=2)))) - unknown
     shared = float(np.mean((own - mean) * (others - mean)))

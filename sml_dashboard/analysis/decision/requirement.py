@@ -89,12 +89,20 @@ def _chances(emulator: Surface, futures: Array, index: int, values: Array, targe
     # The normal quantiles of the mean's error are dealt out among the draws of the hyperparameters.
     errors = ndtri((np.arange(_ERRORS) + 0.5) / _ERRORS)
     draws = np.arange(_ERRORS) % len(emulator.draws)
-    means = run.centres[:, draws] + errors * np.sqrt(run.unknowns[:, draws])
-    known = run.under(draws).given(means).chances_by_draw(target, goal).reshape(len(values), len(few), -1).mean(axis=1)
+    means = run.latent_means[:, draws] + errors * np.sqrt(run.latent_variances[:, draws])
+    known = (
+        run.with_draws(draws)
+        .given_mean(means)
+        .chances_by_draw(target, goal)
+        .reshape(len(values), len(few), -1)
+        .mean(axis=1)
+    )
     curves = np.array([met(run), *np.quantile(known, [0.975, 0.025], axis=1, method="hazen")])
     if len(futures) > len(few):  # Each future keeps to one draw, so that the curve is smooth.
         shares = enumerate(np.array_split(futures, len(emulator.draws)))
-        total = sum(len(own) * met(emulator.under(slice(n, n + 1)).at(along(own, index, values))) for n, own in shares)
+        total = sum(
+            len(own) * met(emulator.with_draws(slice(n, n + 1)).at(along(own, index, values))) for n, own in shares
+        )
         curves += total / len(futures) - curves[0]
     return np.array([curves[0], curves.max(axis=0), curves.min(axis=0)]).clip(0, 1)
 

@@ -95,8 +95,8 @@ class Utility:
         A log output's own tail grows exponentially, so there the expectation is infinite. It may be cut off only if
         what is cut off is negligible.
         """
-        (_, means, spreads), side = run.averaged().latent, -np.sign(self.slope * self.tolerance)
-        far, near = (self.money(means + side * steps * spreads, 0) for steps in (_REACH, _REACH - 1))
+        (_, means, sds), side = run.moment_matched().latent, -np.sign(self.slope * self.tolerance)
+        far, near = (self.money(means + side * steps * sds, 0) for steps in (_REACH, _REACH - 1))
         return float(np.abs(far - near).max())
 
     def settle(self, predictions: Sequence[Predictive], costs: Sequence[Array]) -> None:

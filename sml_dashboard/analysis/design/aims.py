@@ -9,14 +9,16 @@ from ...emulator.surface import Surface
 from ...emulator.transforms import log_slope
 from ...errors import InputError
 from ..beliefs import Beliefs, InputDistributions
-from ..decision.decisions import Futures
+from ..decision.options import Futures
 from ..decision.problem import Problem
 from ..decision.requirement import along, futures_of, require
-from ..decision.search import placed, search
+from ..decision.settings import placed, search
 
 _REFERENCE = 512
 _FUTURES = 32
-_STEPS, _MARGIN = 12, 0.05
+_STEPS = 12
+_MARGIN = 0.05
+"""How far runs reach past a threshold's interval, as a share of the range: its slope is learnt from either side."""
 _MOST_CONTENDERS = 16
 
 

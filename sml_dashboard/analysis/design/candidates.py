@@ -7,17 +7,17 @@ from scipy.linalg import blas
 
 from ...aliases import Array
 from ...emulator.member import Member
-from ...gp.posterior import Base, Posterior, Seen
+from ...gp.posterior import CheaperLevels, Posterior, Projection
 from ...gp.process import Process
 from .aims import Aim
 
-_DETAIL_VARIANCE = 0.15
-"""As a share of the noise variance."""
+_DISCREPANCY_VARIANCE = 0.15
+"""As a share of the noise variance: about the most that the runs so far could have hidden."""
 
 
 def _above(below: Posterior | None, like: Posterior, x: Array, variances: Array) -> Posterior:
     """A level like another, with runs of these variances at ``x``. Their values do not matter here."""
-    base = Base(below, x) if below else None
+    base = CheaperLevels(below, x) if below else None
     return Posterior(like.scaling, like.process, x, np.zeros(len(x)), variances, base=base, rho=like.rho)
 
 
@@ -28,8 +28,8 @@ def _noise(member: Member, level: Posterior, counts: Array, x: Array) -> Array:
     return np.full(len(x), level.variances[0] * counts[0])
 
 
-def _wary(fitted: Posterior, counts: Array) -> Posterior:
-    """The fitted process, plus detail too small and too fine for the runs so far to have shown.
+def with_discrepancy(fitted: Posterior, counts: Array) -> Posterior:
+    """The fitted process, plus a discrepancy: detail too small and too fine for the runs so far to have shown.
 
     Trusting the fit outright piles runs on a few points, such as the ends of what looks like a straight line,
     and so never finds out that it is wrong. The detail is one more level, which takes over the expensive runs.
@@ -38,10 +38,12 @@ def _wary(fitted: Posterior, counts: Array) -> Posterior:
     # Twice the spacing of the points along the input that matters most, and in proportion along the others.
     spacing = np.ptp(fitted.scaling(x), axis=0) * len(x) ** (-1 / x.shape[1])
     lengthscales = 2 * spacing * process.lengthscales / process.lengthscales.min()
-    sigma = float(np.sqrt(_DETAIL_VARIANCE * np.mean(fitted.variances * counts)))
+    sigma = float(np.sqrt(_DISCREPANCY_VARIANCE * np.mean(fitted.variances * counts)))
     detail = Process("matern52", sigma, lengthscales, "constant", np.zeros(1), process.warp)
     unobserved = _above(fitted.base.posterior if fitted.base else None, fitted, x[:1], np.array([1e200]))
-    return Posterior(fitted.scaling, detail, x, np.zeros(len(x)), fitted.variances, base=Base(unobserved, x), rho=1.0)
+    return Posterior(
+        fitted.scaling, detail, x, np.zeros(len(x)), fitted.variances, base=CheaperLevels(unobserved, x), rho=1.0
+    )
 
 
 class Candidates:
@@ -49,28 +51,28 @@ class Candidates:
 
     def __init__(self, member: Member, counts: Sequence[Array], sets: Sequence[Array], aim: Aim) -> None:
         self._member, self._counts, self._aim = member, counts, aim
-        self._posterior, levels = _wary(member.posterior, counts[-1]), member.posterior.levels
+        self._posterior, levels = with_discrepancy(member.posterior, counts[-1]), member.posterior.levels
         self._levels = [*levels[:-1], self._posterior]
-        self._seen = [self._see(number, x) for number, x in enumerate(sets)]
-        self._variance = np.concatenate([seen.variance for seen in self._seen])
+        self._projections = [self._project(number, x) for number, x in enumerate(sets)]
+        self._variance = np.concatenate([projection.variance for projection in self._projections])
         self._noise = np.concatenate([_noise(member, *each) for each in zip(levels, counts, sets, strict=True)])
         # Where there is no noise, rounding must not pass for information.
-        self._noise += 1e-12 * np.concatenate([seen.prior_variance for seen in self._seen])
-        self._shared = np.asfortranarray(aim.of(self._covariance(self._posterior.see(aim.points))))
+        self._noise += 1e-12 * np.concatenate([projection.prior_variance for projection in self._projections])
+        self._shared = np.asfortranarray(aim.of(self._covariance(self._posterior.project(aim.points))))
         self._updates: list[Array] = []
 
-    def _see(self, number: int, x: Array) -> Seen:
-        return self._posterior.see_cheaper(self._levels[number], self._levels[number].see(x))
+    def _project(self, number: int, x: Array) -> Projection:
+        return self._posterior.project_cheaper(self._levels[number], self._levels[number].project(x))
 
-    def _covariance(self, seen: Seen) -> Array:
-        return np.hstack([self._posterior.covariance(seen, each) for each in self._seen])
+    def _covariance(self, projection: Projection) -> Array:
+        return np.hstack([self._posterior.covariance(projection, each) for each in self._projections])
 
     def gains(self) -> Array:
-        """By how much one run at each would lower the mean variance of what is to be learnt."""
+        """By how much one run at each would lower the IMSPE of what is to be learnt (Cohn's criterion)."""
         return np.einsum("rc,rc->c", self._shared, self._shared) / len(self._shared) / (self._variance + self._noise)
 
     def add(self, index: int, level: int, x: Array) -> None:
-        column = self._covariance(self._see(level, x[None]))[0]
+        column = self._covariance(self._project(level, x[None]))[0]
         for earlier in self._updates:
             column -= earlier[index] * earlier
         root = np.sqrt(self._variance[index] + self._noise[index])
@@ -86,7 +88,7 @@ class Candidates:
             noise = _noise(self._member, level, counts, distinct) / repeats
             later = _above(later, level, np.vstack([level.x, distinct]), np.append(level.variances, noise))
         assert later
-        seen = later.see(self._aim.points)
+        projection = later.project(self._aim.points)
         if self._aim.sums is None:
-            return float(seen.variance.mean())
-        return float(self._aim.of(self._aim.of(later.covariance(seen, seen)).T).diagonal().mean())
+            return float(projection.variance.mean())
+        return float(self._aim.of(self._aim.of(later.covariance(projection, projection)).T).diagonal().mean())

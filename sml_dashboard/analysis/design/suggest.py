@@ -1,4 +1,4 @@
-"""Choosing the next runs: greedily, by the fall in integrated variance of the expensive mean for each unit of cost.
+"""Sequential design: greedily, by the fall in integrated mean squared prediction error (IMSPE) for each unit of cost.
 
 A posterior variance does not depend on the outputs, so the whole batch and its gain are known before any run.
 """
@@ -40,7 +40,7 @@ class Batch:
     replicates: int
     cost: float
     gain: float
-    """The share by which the root of the integrated variance is expected to fall."""
+    """The share by which the root of the IMSPE is expected to fall."""
     subject: str
 
     @property

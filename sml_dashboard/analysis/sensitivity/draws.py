@@ -13,10 +13,16 @@ from ...errors import InputError
 from ...gp.noise.regimes import Regimes
 from ...gp.threads import blas_threads
 from .expansion import Expansion, Uncertainty, by_input, expand
-from .leaning import with_leaning
+from .regime_mean import with_regime_mean
 
 _UNEXPLAINED = 1e6
 """Noise that is the same everywhere has no variance to share out: this nugget leaves all of it unexplained."""
+_ANCHORS, _ANCHORS_EACH = 256, 64
+"""For a single draw of the hyperparameters, and for each of several: those have their own, and so need fewer."""
+_CANDIDATES_PER_ANCHOR = 4
+_OVERHANG = 0.03
+"""Candidates reach this far past each range and are clipped, which puts some on the faces, where least is known."""
+_REGIME_MEAN_POINTS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +61,10 @@ def _log_noise(member: Member, noise: Regimes, mean: Expansion) -> Expansion:
     total = weights @ (offsets**2 + variances)
     slopes = (2 * weights @ offsets**2 * noise.log_gap + weights @ variances * noise.log_spread) / total
     slopes[1] += 2 * weights @ (offsets * (gains - 1)) / total
-    if noise.leans.size:
-        slopes[2:] += weights @ ((noise.leans - weights @ noise.leans) * (offsets**2 + variances)) / total * noise.odds
+    if noise.loadings.size:
+        slopes[2:] += (
+            weights @ ((noise.loadings - weights @ noise.loadings) * (offsets**2 + variances)) / total * noise.log_odds
+        )
     constant = np.log(total) - slopes[1:] @ centre[1:]
 
     def alone(x: Array) -> Array:
@@ -77,26 +85,23 @@ def draw(
         raise InputError("Give from 0 to 100,000 draws.")
     rng, study, members = np.random.default_rng(seed), emulator.study, []
     counts = [len(share) for share in np.array_split(range(draws), len(emulator.draws))]
-    # Each member has anchors of its own, so together they can do with fewer.
-    anchors = 0 if uncertainty == "coefficients" else 256 if len(counts) == 1 else 64
+    anchors = 0 if uncertainty == "coefficients" else _ANCHORS if len(counts) == 1 else _ANCHORS_EACH
     flat = not emulator.noise_varies
     with blas_threads():
         for member, hyperparameters, count in zip(emulator.members, emulator.draws, counts, strict=True):
             if draws and not count:
                 break
-            unit = qmc.Sobol(len(study.inputs), rng=rng).random(4 * anchors)
-            # The stretch puts some candidates on the faces of the box, where least is known.
-            candidates = study.at(1.06 * unit - 0.03)
+            unit = qmc.Sobol(len(study.inputs), rng=rng).random(_CANDIDATES_PER_ANCHOR * anchors)
+            candidates = study.at((1 + 2 * _OVERHANG) * unit - _OVERHANG)
             mean, noise = expand(member.posterior, candidates, anchors, count, rng), member.noise
             log_noise = (
                 _log_noise(member, noise, mean)
                 if isinstance(noise, Regimes)
                 else expand(noise, candidates, anchors, count, rng)
             )
-            if isinstance(noise, Regimes) and noise.leans.size:
-                mean = with_leaning(
-                    mean, member.posterior, noise, study.at(qmc.Sobol(len(study.inputs), rng=rng).random(256))
-                )
+            if isinstance(noise, Regimes) and noise.loadings.size:
+                x = study.at(qmc.Sobol(len(study.inputs), rng=rng).random(_REGIME_MEAN_POINTS))
+                mean = with_regime_mean(mean, member.posterior, noise, x)
             own = hyperparameters.noise.nugget if isinstance(hyperparameters.noise, NoiseSurface) else 0.0
             members.append(MemberDraws(mean, log_noise, _UNEXPLAINED if flat else own))
     return PosteriorDraws(emulator, uncertainty, members, seed)

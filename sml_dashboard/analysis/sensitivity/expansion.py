@@ -1,6 +1,6 @@
 """Posterior draws of a function, each a weighted sum of products of one-input functions.
 
-A draw is the posterior mean given the runs and given a random value of some extra quantities: the basis
+A draw is the posterior mean given the runs and given a random value of some inducing variables: the basis
 coefficients, and perhaps the function at a set of anchor points. That is linear in the quantities, so every draw
 shares the same terms and only their weights change.
 """
@@ -14,8 +14,8 @@ from scipy.linalg import lapack, solve_triangular
 
 from ...aliases import Array, Positions
 from ...gp.kernels import KERNELS
-from ...gp.posterior import Posterior, Seen
-from ...gp.scaling import Scaling, bend
+from ...gp.posterior import Posterior, Projection
+from ...gp.scaling import Scaling, warp_inputs
 
 Uncertainty = Literal["function", "coefficients"]
 
@@ -52,7 +52,7 @@ class Expansion:
     def _scaled(self, x: Array) -> Iterator[tuple[Terms, Array]]:
         for part in self.terms:
             process = part.level.process
-            yield part, bend(part.level.scaling(x), process.warp) / process.lengthscales
+            yield part, warp_inputs(part.level.scaling(x), process.warp) / process.lengthscales
 
     def factors(self, x: Array) -> Array:
         """Every kernel's factor (inputs, points, centres) at the values ``x[:, k]`` of each input k."""
@@ -79,22 +79,27 @@ def by_input(features: Array, coefficients: Array, scaling: Scaling) -> Array:
     )
 
 
-def _terms(level: Posterior, loads: list[tuple[Seen, Array]], gain: float, draws: int) -> Iterator[Terms]:
+def _terms(level: Posterior, loads: list[tuple[Projection, Array]], gain: float, draws: int) -> Iterator[Terms]:
     """Of ``gain`` times a level's mean, plus its posterior covariance with some quantities times their loads."""
-    explained = sum((seen.whitened @ load for seen, load in loads), np.zeros((len(level.x), draws)))
+    explained = sum((projection.whitened @ load for projection, load in loads), np.zeros((len(level.x), draws)))
     own = gain * level.alpha[:, None] - level.whitener.T @ explained
-    placed = [(level.placed, own), *((seen.placed, load) for seen, load in loads if seen.placed)]
-    kernels = [(each.scaled, load) for each, load in placed if each.scaled.size]
+    embedding = [
+        (level.embedding, own),
+        *((projection.embedding, load) for projection, load in loads if projection.embedding),
+    ]
+    kernels = [(each.scaled, load) for each, load in embedding if each.scaled.size]
     yield Terms(
         level,
         np.vstack([centres for centres, _ in kernels]),
         level.process.sigma**2 * np.vstack([load for _, load in kernels]),
-        np.sum([each.features.T @ load for each, load in placed], axis=0),
+        np.sum([each.features.T @ load for each, load in embedding], axis=0),
     )
     if level.base:
-        below = [(seen.below, level.rho * seen.gain * load) for seen, load in loads if seen.below]
+        below = [
+            (projection.below, level.rho * projection.gain * load) for projection, load in loads if projection.below
+        ]
         yield from _terms(
-            level.base.posterior, [(level.base.seen, level.rho**2 * own), *below], gain * level.rho, draws
+            level.base.posterior, [(level.base.projection, level.rho**2 * own), *below], gain * level.rho, draws
         )
 
 
@@ -111,25 +116,29 @@ def expand(posterior: Posterior, candidates: Array, anchors: int, draws: int, rn
 
     ``draws=0`` gives one draw, the posterior mean.
     """
-    loads: list[tuple[Seen, Array]] = []
+    loads: list[tuple[Projection, Array]] = []
     if draws:
-        groups = [posterior.see_cheaper(level, level.see_coefficients()) for level in posterior.levels]
+        groups = [posterior.project_cheaper(level, level.project_coefficients()) for level in posterior.levels]
         if anchors:
-            seen = posterior.see(candidates)
-            chosen = _pivoted(posterior.covariance(seen, seen), anchors, seen.prior_variance.max(), 1e-5)[0]
-            groups.append(posterior.see(candidates[chosen]))
+            projection = posterior.project(candidates)
+            chosen = _pivoted(
+                posterior.covariance(projection, projection), anchors, projection.prior_variance.max(), 1e-5
+            )[0]
+            groups.append(posterior.project(candidates[chosen]))
         covariance = np.block([[posterior.covariance(a, b) for b in groups] for a in groups])
         # With q = mean + factor @ normal, a draw adds Cov(f, q) inv(factor)' @ normal to the mean.
-        units = np.sqrt(np.concatenate([seen.prior_variance for seen in groups]))
+        units = np.sqrt(np.concatenate([projection.prior_variance for projection in groups]))
         chosen, factor = _pivoted(covariance / np.outer(units, units), len(units), 1.0, 0.0)
         load = np.zeros((len(units), draws))
         load[chosen] = solve_triangular(factor.T, rng.standard_normal((len(chosen), draws))) / units[chosen, None]
-        loads = list(zip(groups, np.split(load, np.cumsum([len(seen.mean) for seen in groups[:-1]])), strict=True))
+        loads = list(
+            zip(groups, np.split(load, np.cumsum([len(projection.mean) for projection in groups[:-1]])), strict=True)
+        )
     terms = [_merged(each) for each in _terms(posterior, loads, 1.0, max(draws, 1))]
 
     def alone(x: Array) -> Array:
         z = posterior.scaling(x)
-        tables = [(part.level.process.place(x, z).features[:, 1:], part.coefficients[1:]) for part in terms]
+        tables = [(part.level.process.embed(x, z).features[:, 1:], part.coefficients[1:]) for part in terms]
         return np.sum([by_input(*each, posterior.scaling) for each in tables], axis=0)
 
     constant = np.sum([part.level.process.coefficient_sd[0] * part.coefficients[0] for part in terms], axis=0)

@@ -83,11 +83,11 @@ class Indices:
 
 
 def _nodes(expansion: Expansion) -> int:
-    """Enough quadrature nodes to resolve the shortest lengthscale, and the quickest wave."""
+    """Enough quadrature nodes to resolve the shortest lengthscale, and the highest harmonic."""
     processes = [part.level.process for part in expansion.terms]
     shortest = min(process.lengthscales.min() for process in processes)
-    waves = max(process.parts.waves if process.parts else 0 for process in processes)
-    return int(np.clip(max(12 / shortest, 3 * waves), 48, 400))
+    harmonics = max(process.additive.harmonics if process.additive else 0 for process in processes)
+    return int(np.clip(max(12 / shortest, 3 * harmonics), 48, 400))
 
 
 class Sensitivity(Indices):

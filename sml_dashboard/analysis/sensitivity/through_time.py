@@ -14,7 +14,7 @@ from ..beliefs import Beliefs, InputDistributions, sobol
 _POINTS = 512
 
 
-def swings(paths: Paths, beliefs: Beliefs | None = None) -> Array:
+def total_effect_sd(paths: Paths, beliefs: Beliefs | None = None) -> Array:
     """(inputs, times), in the output's own units."""
     inputs = InputDistributions(paths.anchor.study, beliefs or {})
     count = len(inputs.study.inputs)

@@ -1,9 +1,9 @@
 """Checking an emulator against runs it did not see (Bastos and O'Hagan, 2009).
 
-A run's error is its normal score: the standard normal value with as much chance below it as the run had. For
+A run's error is its quantile residual: the probability integral transform (PIT) of the run, as a normal score. For
 one normal that is the usual standardised error, and for a mixture it is standard normal if the mixture is right.
 Cholesky errors decorrelate the scores by the runs' predictive correlation. A count, or a run at a bound, stands
-for a range of values, and is given one drawn from the prediction within that range (Dunn and Smyth, 1996).
+for a range of values, and has a randomised PIT within that range (Dunn and Smyth, 1996).
 """
 
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class Validation:
     pivoted_errors: Array
     """In order of falling predictive variance: the runs at ``pivot_order``."""
     pivot_order: Positions
-    seen: int = 0
+    training_runs: int = 0
     """How many of the validation runs are in fact training runs."""
 
     @cached_property
@@ -104,7 +104,7 @@ class Validation:
         return float(2 * np.mean(errors * (chances - (errors < 0))))
 
     def reliability(self) -> tuple[Array, Array, Positions]:
-        """Chances said of passing targets across the runs' range, in tenths: their mean, the share seen, the count."""
+        """A reliability diagram over targets across the runs' range: by tenths, mean chance, share seen and count."""
         rows = slice(None, None, 1 + len(self.runs) // 5000)
         ordered = np.unique(self.observed)
         # Targets between runs, so that none is a tie.
@@ -179,11 +179,11 @@ def _against(emulator: Surface, runs: Runs) -> Validation:
     for start in range(0, len(runs), _JOINT_RUNS):
         rows = slice(start, start + _JOINT_RUNS)
         part = prediction[rows]
-        disagreement = part.centres - part.latent_mean[:, None]
-        covariance = sum(emulator.covariances(runs.x[rows]), disagreement @ disagreement.T) / part.centres.shape[1]
+        disagreement = part.latent_means - part.latent_mean[:, None]
+        covariance = sum(emulator.covariances(runs.x[rows]), disagreement @ disagreement.T) / part.latent_means.shape[1]
         # The second term covers rounding in the subtraction, which matters only where there is no noise.
         np.fill_diagonal(
-            covariance, part.run_variance + 1e-13 * emulator.members[0].posterior.see(runs.x[rows]).prior_variance
+            covariance, part.run_variance + 1e-13 * emulator.members[0].posterior.project(runs.x[rows]).prior_variance
         )
         residuals = scores[rows] * np.sqrt(part.run_variance)
         plain.append(solve_triangular(np.linalg.cholesky(covariance), residuals, lower=True))
@@ -191,8 +191,8 @@ def _against(emulator: Surface, runs: Runs) -> Validation:
         order.append(start + pivots - 1)
         pivoted.append(solve_triangular(factor, residuals[pivots - 1], lower=True))
     in_order, by_pivot, pivots = map(np.concatenate, (plain, pivoted, order))
-    seen = int(repeats(emulator.runs[-1], runs).sum())
-    return Validation("validation", runs, latent, prediction, in_order, by_pivot, pivots, seen)
+    training_runs = int(repeats(emulator.runs[-1], runs).sum())
+    return Validation("validation", runs, latent, prediction, in_order, by_pivot, pivots, training_runs)
 
 
 def leave_one_out(emulator: Surface) -> Validation:

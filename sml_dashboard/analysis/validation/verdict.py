@@ -99,10 +99,10 @@ def _by_ratios(emulator: Surface, own: Validation) -> list[Finding]:
 
     Its bands for a run then pass every check, while its mean is far out. Noise that grows as steeply gives it away.
     """
-    runs, means, spreads = own.runs, own.prediction.latent_mean, np.sqrt(own.prediction.noise_variance)
+    runs, means, sds = own.runs, own.prediction.latent_mean, np.sqrt(own.prediction.noise_variance)
     if emulator.study.output.transform != "none" or runs.y.min() <= 0 or len(runs) < 3 * _FEWEST:
         return []
-    if own.rmse < _EXACT * runs.y.std() or spreads[means.argmax()] < _STEEP_NOISE * spreads.min():
+    if own.rmse < _EXACT * runs.y.std() or sds[means.argmax()] < _STEEP_NOISE * sds.min():
         return []
     if log_advantage(runs.y, emulator.draws[0].scaling(runs.x))[0] < _EASIER_AS_LOGS:
         return []
@@ -141,8 +141,8 @@ def _bands(emulator: Surface, validation: Validation, own: Validation, exact: bo
     if len(errors) < _FEWEST:
         advice = f"Only {len(errors)} runs could be checked. Make at least 20 more."
         return [Finding("bands", "there are too few runs to check it", advice, True)]
-    if validation.seen:
-        advice = f"{validation.seen:,} of these runs were used in the fit. Check against other runs, or against none."
+    if used := validation.training_runs:
+        advice = f"{used:,} of these runs were used in the fit. Check against other runs, or against none."
         findings.append(Finding("bands", "this check flatters it", advice, True))
     if exact:
         return findings

@@ -17,22 +17,28 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ...aliases import Array, BasisName, KernelName
+from ...gp.additive import AdditiveKernel, pull_back_harmonics
 from ...gp.kernels import KERNELS
 from ...gp.likelihood import NotPositiveDefinite
-from ...gp.noise.regimes import Mixture, Tally
+from ...gp.noise.regimes import Mixture, SufficientStatistics
 from ...gp.noise.replicates import Groups
 from ...gp.optimise import Block, Normal, Objective, Values
-from ...gp.parts import Parts, pull_back_waves
-from ...gp.process import Placed, Process
-from ...gp.scaling import bend_gradient
+from ...gp.process import Embedding, Process
+from ...gp.scaling import warp_gradient
 from ...study.settings import LogNormalPrior, NormalPrior, Priors
 from .noise_model import NoiseModel
 from .priors import sampled_block
 
 _MOST_WARP = 6.0
+"""The slope at one end of a span is then 400 times that at the other."""
 
 
-class Below(NamedTuple):
+def _harmonics(columns: int) -> int:
+    """Of the additive kernel. With few inputs the runs lie close along each, and can show quicker change."""
+    return 32 if columns < 3 else 16 if columns < 9 else 12
+
+
+class CheaperMoments(NamedTuple):
     """What the cheaper runs say of their own function, at this level's points."""
 
     mean: Array
@@ -40,11 +46,11 @@ class Below(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
+class Conditioned:
     """A level's points under one setting of the parameters. Matrices hold their lower triangles."""
 
     process: Process
-    placed: Placed
+    embedding: Embedding
     correlation: Array
     noise: Mixture
     shift: Array
@@ -59,7 +65,7 @@ class Solved:
         """The posterior mean of f, less the mean of each point's runs."""
         return self.shift - self.variances * self.alpha
 
-    def left_out(self) -> tuple[Array, Array]:
+    def loo(self) -> tuple[Array, Array]:
         """The same from the other points alone, and its variance (Rasmussen and Williams, equation 5.12)."""
         diagonal = self.precision.diagonal()
         return self.shift - self.alpha / diagonal, np.maximum(1 / diagonal - self.variances, 0)
@@ -75,12 +81,12 @@ class LevelModel:
     """Positive parameters are held as logarithms."""
 
     groups: Groups
-    below: Below | None
+    below: CheaperMoments | None
     kernel: KernelName
     basis: BasisName
     priors: Priors
     noise: NoiseModel
-    tally: Tally
+    statistics: SufficientStatistics
 
     @property
     def usual_length(self) -> float:
@@ -117,9 +123,7 @@ class LevelModel:
             if given
             else np.exp(values["slope sizes"])
         )
-        parts = Parts(
-            sizes, np.exp(values["part lengthscales"]), 32 if len(sizes) < 3 else 16 if len(sizes) < 9 else 12
-        )
+        additive = AdditiveKernel(sizes, np.exp(values["part lengthscales"]), _harmonics(len(sizes)))
         sigma, lengthscales = float(np.exp(values["sigma"][0])), np.exp(values["lengthscales"])
         return Process(
             self.kernel,
@@ -128,14 +132,14 @@ class LevelModel:
             self.basis,
             np.concatenate([[given or 1.0], slopes]),
             _MOST_WARP * np.tanh(values["warps"] * np.exp(values["warp size"]) / _MOST_WARP),
-            parts,
+            additive,
         )
 
-    def solve(self, values: Values) -> Solved:
+    def solve(self, values: Values) -> Conditioned:
         process, noise = self.process(values), self.noise.mixture(values)
-        placed, (shift, variances) = process.place(self.groups.x, self.noise.z), self.tally.pooled(noise)
-        correlation, residuals = KERNELS[self.kernel].lower(placed.scaled), self.groups.mean + shift
-        matrix = blas.dsyrk(1.0, placed.features, beta=process.sigma**2, c=correlation, lower=1)
+        embedding, (shift, variances) = process.embed(self.groups.x, self.noise.z), self.statistics.pooled(noise)
+        correlation, residuals = KERNELS[self.kernel].lower(embedding.scaled), self.groups.mean + shift
+        matrix = blas.dsyrk(1.0, embedding.features, beta=process.sigma**2, c=correlation, lower=1)
         if self.below:
             matrix += values["rho"] ** 2 * self.below.covariance.T
             residuals = residuals - values["rho"] * self.below.mean
@@ -145,10 +149,12 @@ class LevelModel:
             raise NotPositiveDefinite
         alpha = lapack.dpotrs(factor, residuals, lower=1)[0]
         between = -0.5 * residuals @ alpha - np.log(factor.diagonal()).sum() + 0.5 * np.log(variances).sum()
-        by_regime = self.tally.counts * (np.log(noise.weights) - 0.5 * np.log(2 * np.pi * noise.variances))
-        within = (by_regime - 0.5 * self.tally.errors(noise, shift)[1] / noise.variances).sum()
+        by_regime = self.statistics.counts * (np.log(noise.weights) - 0.5 * np.log(2 * np.pi * noise.variances))
+        within = (by_regime - 0.5 * self.statistics.errors(noise, shift)[1] / noise.variances).sum()
         precision = lapack.dpotri(factor, lower=1, overwrite_c=1)[0]
-        return Solved(process, placed, correlation, noise, shift, variances, alpha, precision, float(between + within))
+        return Conditioned(
+            process, embedding, correlation, noise, shift, variances, alpha, precision, float(between + within)
+        )
 
     def log_likelihood(self, values: Values) -> tuple[float, Values]:
         solved = self.solve(values)
@@ -160,27 +166,29 @@ class LevelModel:
             slopes["rho"] = solved.alpha @ mean - values["rho"] * trace
         return solved.log_density, slopes | self._process_slopes(values, solved, minus_w)
 
-    def _noise_slopes(self, values: Values, solved: Solved) -> Values:
-        noise, count = solved.noise, self.tally.counts
-        unknown = solved.variances * (1 - solved.variances * solved.precision.diagonal())
-        sums, squares = self.tally.errors(noise, solved.fitted)
-        by_variance = ((squares + count * noise.gains**2 * unknown) / noise.variances - count) / (2 * noise.variances)
-        by_gain = (sums * solved.fitted - count * noise.gains * unknown) / noise.variances
+    def _noise_slopes(self, values: Values, solved: Conditioned) -> Values:
+        noise, count = solved.noise, self.statistics.counts
+        latent_variance = solved.variances * (1 - solved.variances * solved.precision.diagonal())
+        sums, squares = self.statistics.errors(noise, solved.fitted)
+        by_variance = ((squares + count * noise.gains**2 * latent_variance) / noise.variances - count) / (
+            2 * noise.variances
+        )
+        by_gain = (sums * solved.fitted - count * noise.gains * latent_variance) / noise.variances
         return self.noise.pull_back(values, noise, Mixture(count, sums / noise.variances, by_variance, by_gain))
 
-    def _process_slopes(self, values: Values, solved: Solved, minus_w: Array) -> Values:
-        process, (scaled, features), kernel = solved.process, solved.placed, KERNELS[self.kernel]
-        (points, inputs), fixed, (spreads, by_length) = scaled.shape, len(process.coefficient_sd), process.wave_spreads
+    def _process_slopes(self, values: Values, solved: Conditioned, minus_w: Array) -> Values:
+        process, (scaled, features), kernel = solved.process, solved.embedding, KERNELS[self.kernel]
+        (points, inputs), fixed, (sds, by_length) = scaled.shape, len(process.coefficient_sd), process.harmonic_sds
         sums, by_scaled = kernel.pull_back(solved.correlation * minus_w, scaled, np.ones(points))
         by_scaled *= -(process.sigma**2)
         by_feature = blas.dsymm(-1.0, minus_w, features, lower=1).T
         by_log_spread = np.einsum("fn,fn->f", by_feature, features.T)
-        by_wave = by_log_spread[fixed:].reshape(spreads.shape)
+        by_wave = by_log_spread[fixed:].reshape(sds.shape)
         waves, by_waves = (each[fixed:].reshape(-1, inputs, points) for each in (features.T, by_feature))
-        by_bent = by_scaled / process.lengthscales + pull_back_waves(waves, by_waves, spreads)
+        by_warped = by_scaled / process.lengthscales + pull_back_harmonics(waves, by_waves, sds)
         if self.basis == "linear":
-            by_bent += by_feature[1:fixed].T * process.coefficient_sd[1:]
-        by_warp = (by_bent * bend_gradient(self.noise.z, process.warp)).sum(axis=0)
+            by_warped += by_feature[1:fixed].T * process.coefficient_sd[1:]
+        by_warp = (by_warped * warp_gradient(self.noise.z, process.warp)).sum(axis=0)
         by_warp *= (1 - (process.warp / _MOST_WARP) ** 2) * np.exp(values["warp size"])
         return {
             "sigma": -(process.sigma**2) * sums.sum(keepdims=True),

@@ -4,7 +4,7 @@
 a shape, since the mixture is centred and scaled to unit variance. ``by mean`` and ``by inputs`` make its size
 vary, the second times ``sizes by input`` that are mostly tiny.
 The gap between regimes ``follows`` the second to some power, and has a ``tilt`` with the mean.
-If their chances are leaning, each leans by its offset, on ``odds by input`` that are mostly tiny.
+With input-dependent weights, each regime's loading is its offset, on ``odds by input`` that are mostly tiny.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...aliases import Array
-from ...gp.noise.regimes import SWING, Mixture, Regimes, covariates
+from ...gp.noise.regimes import MOST_LOG_RATIO, Mixture, Regimes, covariates
 from ...gp.optimise import Block, Normal, Values
 from ...study.settings import LogNormalPrior, Priors
 from .priors import sampled_block, student
@@ -28,14 +28,14 @@ class NoiseModel:
     means: Array
     """Of each point's runs. The mixture is given at these values of f."""
     priors: Priors
-    guide: Array | None = None
-    """An estimate of the mean at each point. With none, the noise is the same everywhere."""
+    loo_mean: Array | None = None
+    """The leave-one-out mean at each point. With none, the noise is the same everywhere."""
     regimes: int = 1
-    leaning: bool = False
+    input_dependent_weights: bool = False
 
     @cached_property
     def _decay(self) -> Array:
-        """The prior scale of each cosine's coefficient, beside the first's: (waves, 1). Fewer inputs get more waves."""
+        """The prior scale of each cosine's coefficient, beside the first's: (cosines, 1). Fewer inputs get more."""
         return np.arange(1, {1: 12, 2: 5, 3: 3}.get(self.z.shape[1], 2) + 1, dtype=float)[:, None] ** -1.5
 
     def _scales(self, values: Values) -> Array:
@@ -43,7 +43,7 @@ class NoiseModel:
 
     @cached_property
     def _table(self) -> Array:
-        return covariates(self.z, np.zeros(len(self.z)) if self.guide is None else self.guide, len(self._decay))
+        return covariates(self.z, np.zeros(len(self.z)) if self.loo_mean is None else self.loo_mean, len(self._decay))
 
     @property
     def cosines(self) -> Array:
@@ -57,7 +57,7 @@ class NoiseModel:
     def blocks(self) -> dict[str, Block]:
         level = self.priors.nugget_variance or LogNormalPrior(median=0.1, log_sd=2.5)
         blocks = {"noise": sampled_block(1, level, (-25, 5), 0.5)}
-        if self.guide is not None:
+        if self.loo_mean is not None:
             inputs = self.z.shape[1]
             blocks |= {
                 "by mean": Block(1, partial(student, 0.25), (-8, 8), 0.35),
@@ -72,7 +72,7 @@ class NoiseModel:
                 "follows": Block(1, Normal(0.5, 0.5), (-3, 4), 0.5),
                 "tilt": Block(1, Normal(0, 0.35), (-3, 3), 0.3),
             }
-        if self.leaning:
+        if self.input_dependent_weights:
             blocks["odds by input"] = Block(
                 self._decay.size * self.z.shape[1], partial(student, 0.4 / self.z.shape[1] ** 0.5), (-30, 30), 0.15
             )
@@ -94,7 +94,7 @@ class NoiseModel:
 
     def _slopes(self, values: Values) -> tuple[Array, Array]:
         """Of the log gap and the log spread, in each covariate after the first."""
-        if self.guide is None:
+        if self.loo_mean is None:
             return np.zeros(len(self._centre)), np.zeros(len(self._centre))
         spread = np.concatenate([values["by mean"], values["by inputs"] * self._scales(values)])
         gap = values.get("follows", 0.0) * spread / 2
@@ -112,10 +112,10 @@ class NoiseModel:
 
         means = offset + scale * np.array([self._table[1].min(), self._table[1].max()])
         gap, spread = map(line, self._slopes(values))
-        leaning = (offsets, values["odds by input"] * self._odds_scales) if self.leaning else ()
+        logits = (offsets, values["odds by input"] * self._odds_scales) if self.input_dependent_weights else ()
         offsets = np.sqrt(level) * offsets
         tilts = offsets * values["tilt"] / scale if self.regimes > 1 else offsets
-        return Regimes(weights, offsets - tilts * offset, tilts, level * variances, gap, spread, means, *leaning)
+        return Regimes(weights, offsets - tilts * offset, tilts, level * variances, gap, spread, means, *logits)
 
     def mixture(self, values: Values) -> Mixture:
         noise = self.regimes_at(values).at(self._table, self.means)
@@ -128,24 +128,24 @@ class NoiseModel:
         by_log_spread = by_log_variance.sum(axis=0)
         by_level = by_log_gap.sum(keepdims=True) / 2 + by_log_spread.sum()
         slopes = {"noise": by_level}
-        if self.guide is None:
+        if self.loo_mean is None:
             return slopes
         (gap, spread), centred = self._slopes(values), self._table[1:] - self._centre[:, None]
-        by_gap = centred @ (by_log_gap * (np.abs(gap @ centred) < SWING / 2))
-        by_spread = centred @ (by_log_spread * (np.abs(spread @ centred) < SWING))
+        by_gap = centred @ (by_log_gap * (np.abs(gap @ centred) < MOST_LOG_RATIO / 2))
+        by_spread = centred @ (by_log_spread * (np.abs(spread @ centred) < MOST_LOG_RATIO))
         by_input = (by_spread[1:] + values.get("follows", 0.0) * by_gap[1:] / 2) * self._scales(values)
         by_size = (by_input * values["by inputs"]).reshape(len(self._decay), -1).sum(axis=0)
         slopes |= {"by mean": by_spread[:1], "by inputs": by_input, "sizes by input": by_size}
         if self.regimes == 1:
             return slopes
         weights, offsets, variances, total = self._shape(values)
-        size = np.exp(values["noise"] / 2 + (gap @ centred).clip(-SWING / 2, SWING / 2))
+        size = np.exp(values["noise"] / 2 + (gap @ centred).clip(-MOST_LOG_RATIO / 2, MOST_LOG_RATIO / 2))
         by_tilted = (by.offsets * self.means + by.gains) @ size
         by_shape = by.offsets @ size + values["tilt"] * by_tilted
         by_logit = by.weights - noise.weights * by.weights.sum(axis=0)
-        if self.leaning:
-            by_lean = by_logit @ ((values["odds by input"] * self._odds_scales) @ self.cosines)
-            by_shape, by_level = by_shape + by_lean, by_level + by_lean @ offsets / 2
+        if self.input_dependent_weights:
+            by_loading = by_logit @ ((values["odds by input"] * self._odds_scales) @ self.cosines)
+            by_shape, by_level = by_shape + by_loading, by_level + by_loading @ offsets / 2
             slopes["odds by input"] = self.cosines @ (offsets @ by_logit) * self._odds_scales
         # Dividing by the total variance acts as a change of level does, and centring as a common shift.
         by_weight = by_logit.sum(axis=1) - weights * (by_shape.sum() * offsets + by_level * (offsets**2 + variances))

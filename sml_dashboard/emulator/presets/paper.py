@@ -105,8 +105,8 @@ def fit_paper(
     for number, start in enumerate(starts):
         progress(number / (len(starts) + 1), f"Trying start {number + 1} of {len(starts)}")
         modes.append(model.objective.maximise(start, tolerance=0.01))
-    height, values = max(modes, key=lambda mode: mode[0])
-    if not np.isfinite(height):
+    log_posterior, values = max(modes, key=lambda mode: mode[0])
+    if not np.isfinite(log_posterior):
         raise NotPositiveDefinite
     progress(len(starts) / (len(starts) + 1), "Refining the best start")
     if sum(map(len, sample)) == sum(map(len, groups)):

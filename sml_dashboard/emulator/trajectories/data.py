@@ -145,8 +145,8 @@ class PathData:
     @cached_property
     def waves(self) -> Waves:
         mean, counts = self.at_points.latent_mean, np.bincount(self.point)
-        guide, z = (mean - mean.mean()) / (mean.std() + 1e-300), self.anchor.draws[0].scaling(self.x)
-        return Waves(z, self.spectrum.waves, self.spectrum.frequencies, counts / counts.mean(), guide)
+        standardised_mean, z = (mean - mean.mean()) / (mean.std() + 1e-300), self.anchor.draws[0].scaling(self.x)
+        return Waves(z, self.spectrum.waves, self.spectrum.frequencies, counts / counts.mean(), standardised_mean)
 
 
 def point_means(values: Array, point: Positions) -> Array:

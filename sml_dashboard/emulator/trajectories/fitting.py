@@ -17,7 +17,7 @@ from ...study.variables import Output
 from ..fitting import fit_runs
 from ..surface import Surface
 from .data import MOST_POINTS, PathData, agrees
-from .search import Mode, find_mode
+from .mode_search import Mode, find_mode
 
 Fitted = TypeVar("Fitted", bound=Surface)
 

@@ -21,7 +21,7 @@ from ...gp.threads import blas_threads
 from ..predictive import Predictive
 from ..transforms import to_output
 from .data import PathData, point_means
-from .search import Mode
+from .mode_search import Mode
 from .spread import Spread, smoothed
 
 _MEMBERS = 320
@@ -45,19 +45,19 @@ def _traits(average: Predictive) -> Array:
     return np.column_stack([average.latent_mean, np.log(average.noise_variance + 1e-300)])
 
 
-def _gain(predicted: Array, seen: Array) -> Array:
+def _gain(predicted: Array, observed: Array) -> Array:
     """How much of the predicted departure from the average is borne out at each time, by left-out points.
 
     Waves are as strong at one time as another, so they leave ripples where the inputs do nothing.
     """
-    products = smoothed(np.array([predicted * (seen - seen.mean(axis=0)), predicted**2]).sum(axis=1), 0.04)
+    products = smoothed(np.array([predicted * (observed - observed.mean(axis=0)), predicted**2]).sum(axis=1), 0.04)
     return (products[0] / (products[1] + 1e-300) / _BORNE_OUT).clip(0, 1)
 
 
 def _quantiles(average: Predictive, chances: Array) -> Array:
     """At one point. Reading them off a table of the distribution is many times quicker than solving for each."""
     run = average.latent
-    grid = np.linspace((run.means - 4.5 * run.spreads).min(), (run.means + 4.5 * run.spreads).max(), 200)
+    grid = np.linspace((run.means - 4.5 * run.sds).min(), (run.means + 4.5 * run.sds).max(), 200)
     return average.bounds.held(to_output(average.transform, np.interp(chances, run.cdf(grid), grid)))
 
 

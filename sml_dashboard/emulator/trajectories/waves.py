@@ -94,13 +94,16 @@ class Waves:
     waves: np.ndarray
     frequencies: Array
     counts: Array
-    guide: Array
+    standardised_mean: Array
     """Each point's standardised mean, which the size of its noise may follow."""
     moving: tuple[int, ...] = ()
     """The columns that move features in time."""
 
     def take(self, frequencies: Positions, points: Positions) -> "Waves":
-        waves, at_points = self.waves[np.ix_(frequencies, points)], (self.counts[points], self.guide[points])
+        waves, at_points = (
+            self.waves[np.ix_(frequencies, points)],
+            (self.counts[points], self.standardised_mean[points]),
+        )
         return Waves(self.z[points], waves, self.frequencies[frequencies], *at_points, self.moving)
 
     def with_moving(self, column: int) -> "Waves":
@@ -144,7 +147,10 @@ class Waves:
 
     def noise(self, v: Values) -> Array:
         """Of each point's average (frequencies, points)."""
-        return np.exp(v["noise"] + v["noise power"] * self.pitch[:, None] + v["by mean"] * self.guide) / self.counts
+        return (
+            np.exp(v["noise"] + v["noise power"] * self.pitch[:, None] + v["by mean"] * self.standardised_mean)
+            / self.counts
+        )
 
     def _inverses(self, v: Values, kernels: Kernels) -> Iterator[tuple[np.ndarray, float, list[np.ndarray]]]:
         """At each frequency: the inverse of K, its log determinant, and its moving terms."""
@@ -217,7 +223,7 @@ class Waves:
             "joint lengths": 2 * (by_joint * scaled(self.gaps, "joint lengths") ** 2).sum(axis=(1, 2)),
             "noise": by_noise.sum(),
             "noise power": by_noise.sum(axis=1) @ self.pitch,
-            "by mean": by_noise.sum(axis=0) @ self.guide,
+            "by mean": by_noise.sum(axis=0) @ self.standardised_mean,
             "moving sizes": by_moving.sum(axis=(1, 2)),
             "moving powers": by_power,
             "moving lengths": (by_moving * _by_log_length(scaled(self.gaps[moving], "moving lengths"))).sum((1, 2)),

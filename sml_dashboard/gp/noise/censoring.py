@@ -1,14 +1,14 @@
 """Runs that were rounded or cut off, of which we know only that their value lies between two limits.
 
-Such values are drawn in turn with the other unknowns (Chib, 1992). Given them, the model is the usual one.
+Such values are imputed by data augmentation, as in a Tobit model (Chib, 1992). Given them, the model is the usual one.
 """
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from ...aliases import Array, Positions
+from .regimes import MOST_COLLAPSED
 
-_IN_TURN = 300
 _SWEEPS = 2
 
 
@@ -19,7 +19,7 @@ def _between(limits: Array, mean: Array, variance: Array, chance: Array) -> Arra
     return (mean + spread * ndtri_exp(inner + np.log(chance + (1 - chance) * np.exp(outer - inner)))).clip(*limits)
 
 
-def redraw(
+def impute_censored(
     values: Array,
     limits: Array,
     point: Positions,
@@ -34,7 +34,7 @@ def redraw(
     runs are taken in turn with f integrated out, which moves them further. Many are drawn at once, given f.
     """
     (offsets, variances, gains), values, runs = noise, values.copy(), np.flatnonzero(limits[0] < limits[1])
-    if len(runs) > _IN_TURN:
+    if len(runs) > MOST_COLLAPSED:
         sizes, vectors = np.linalg.eigh(covariance)
         f = mean + vectors @ (np.sqrt(sizes.clip(0)) * rng.standard_normal(len(mean)))
         expected, chances = (gains * f[point] + offsets)[runs], 1 - rng.random(len(runs))
@@ -45,9 +45,9 @@ def redraw(
         at, gain = point[run], gains[run]
         # Taking out the run's own pull on f leaves what the others say.
         room = max(1 - covariance[at, at] * gain * pulls[run], 1e-12)
-        unknown = max(covariance[at, at], 0) / room
+        latent_variance = max(covariance[at, at], 0) / room
         expected = values[run] - (values[run] - offsets[run] - gain * mean[at]) / room
-        new = _between(limits[:, run], expected, gain**2 * unknown + variances[run], chance)
+        new = _between(limits[:, run], expected, gain**2 * latent_variance + variances[run], chance)
         mean += covariance[at] * (pulls[run] * (new - values[run]))
         values[run] = new
     return values

@@ -16,19 +16,19 @@ class Normals(NamedTuple):
 
     weights: Array
     means: Array
-    spreads: Array
+    sds: Array
 
     def mirrored(self) -> "Normals":
-        return Normals(self.weights, -self.means, self.spreads)
+        return Normals(self.weights, -self.means, self.sds)
 
     def _standardised(self, t: Array) -> Array:
-        return (t[..., None] - self.means) / self.spreads
+        return (t[..., None] - self.means) / self.sds
 
     def cdf(self, t: Array) -> Array:
         return np.minimum((self.weights * ndtr(self._standardised(t))).sum(axis=-1), 1)
 
     def logpdf(self, t: Array) -> Array:
-        return logsumexp(-0.5 * self._standardised(t) ** 2, b=self.weights / (_ROOT_TAU * self.spreads), axis=-1)
+        return logsumexp(-0.5 * self._standardised(t) ** 2, b=self.weights / (_ROOT_TAU * self.sds), axis=-1)
 
     def log_chance(self, low: Array, high: Array) -> Array:
         """Of falling between two values. Each component uses its nearer tail, which keeps its digits."""
@@ -50,15 +50,15 @@ class Normals(NamedTuple):
         result, todo = score.flatten(), np.flatnonzero(np.isfinite(score))
         # An upper quantile is a lower one of the mirror image, where small chances keep their digits.
         side, wanted, point = np.where(result[todo] > 0, -1, 1), -np.abs(result[todo]), point.ravel()[todo]
-        weights, means, spreads = self.weights[point], side[:, None] * self.means[point], self.spreads[point]
-        ends = means + wanted[:, None] * spreads
+        weights, means, sds = self.weights[point], side[:, None] * self.means[point], self.sds[point]
+        ends = means + wanted[:, None] * sds
         low, high, t = ends.min(axis=1), ends.max(axis=1), (weights * ends).sum(axis=1)
-        tolerance = 1e-15 * np.abs(t) + 1e-7 * spreads.min(axis=1)
+        tolerance = 1e-15 * np.abs(t) + 1e-7 * sds.min(axis=1)
         live = np.flatnonzero(high > low)
         for _ in range(100):
             if not len(live):
                 break
-            here, share, spread = t[live], weights[live], spreads[live]
+            here, share, spread = t[live], weights[live], sds[live]
             z = (here[:, None] - means[live]) / spread
             found = ndtri((share * ndtr(z)).sum(axis=1).clip(1e-300, 1 - 1e-16))
             density = (share / spread * np.exp(-0.5 * np.minimum(z * z, 1400))).sum(axis=1)
@@ -79,7 +79,7 @@ class Normals(NamedTuple):
         totals = (np.minimum(self.weights.cumsum(axis=1), 1) + np.arange(points)[:, None]).ravel()
         first = count * np.arange(points)
         chosen = np.searchsorted(totals, rng.random(shape) + np.arange(points)).clip(first, first + count - 1)
-        return self.means.ravel()[chosen] + self.spreads.ravel()[chosen] * rng.standard_normal(shape)
+        return self.means.ravel()[chosen] + self.sds.ravel()[chosen] * rng.standard_normal(shape)
 
     def crps(self, t: Array) -> Array:
         """The continuous ranked probability score at each point: ``E|X - t| - E|X - X'| / 2``. Lower is better."""
@@ -88,10 +88,10 @@ class Normals(NamedTuple):
             z = mean / spread
             return mean * (2 * ndtr(z) - 1) + 2 * spread * np.exp(-0.5 * np.minimum(z * z, 1400)) / _ROOT_TAU
 
-        result = (self.weights * distance(t[:, None] - self.means, self.spreads)).sum(axis=1)
+        result = (self.weights * distance(t[:, None] - self.means, self.sds)).sum(axis=1)
         step = max(1, _PAIRS_AT_ONCE // self.means.shape[1] ** 2)
         for start in range(0, len(t), step):
-            weights, means, spreads = (array[start : start + step, :, None] for array in self)
-            pairs = distance(means - means.mT, np.hypot(spreads, spreads.mT))
+            weights, means, sds = (array[start : start + step, :, None] for array in self)
+            pairs = distance(means - means.mT, np.hypot(sds, sds.mT))
             result[start : start + step] -= (weights * weights.mT * pairs).sum(axis=(1, 2)) / 2
         return result

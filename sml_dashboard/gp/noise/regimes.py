@@ -6,8 +6,8 @@ The offsets average zero, so f is the mean. ``log gap`` and ``log spread`` are l
 an estimate of the mean, and a few cosines of each input. Given its regime, a run is linear in f. So a point's runs
 amount to one value with a known variance, and the Gaussian process is conditioned just as with normal noise.
 
-The chances of the regimes may lean with the inputs: each weight is multiplied by ``exp(lean_c odds(x))``, where
-the odds are linear in the cosines. The offsets then average `Mixture.mean`, which is part of a run's mean.
+The weights may depend on the inputs, as in a mixture of experts: each is multiplied by ``exp(loading_c log_odds(x))``,
+which is linear in the cosines. The offsets then average `Mixture.mean`, which is part of a run's mean.
 """
 
 from collections.abc import Sequence
@@ -17,13 +17,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...aliases import Array, Positions
-from ..parts import harmonics
+from ..additive import harmonics
 
-SWING = 5.0
+MOST_LOG_RATIO = 5.0
 """How far the log spread may stray. Exact runs with a kink would otherwise drive it to absurd sizes at the edges."""
-_SURE = 100.0
+_MOST_LOGIT = 100.0
+"""It keeps the exponential finite."""
 _REACH = 2.0
-_IN_TURN = 300
+"""Half the cosines' interval, in standardised inputs: a little beyond the runs, which lie within sqrt(3)."""
+MOST_COLLAPSED = 300
+"""A collapsed Gibbs sweep costs the square of the points for each run, so more runs than this are drawn given f."""
 
 
 class Mixture(NamedTuple):
@@ -49,9 +52,9 @@ class Mixture(NamedTuple):
         return (self.weights * (self.offsets**2 + self.variances)).sum(axis=-2) - self.mean**2
 
 
-def covariates(z: Array, mean: Array, waves: int) -> Array:
-    """(2 + waves * inputs, points), the cosines in blocks with a row for each input."""
-    return np.vstack([np.ones(len(z)), mean, harmonics(z, waves, _REACH)])
+def covariates(z: Array, mean: Array, count: int) -> Array:
+    """(2 + count * inputs, points): one, the mean, and cosines in blocks with a row for each input."""
+    return np.vstack([np.ones(len(z)), mean, harmonics(z, count, _REACH)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +69,9 @@ class Regimes:
     log_spread: Array
     means: Array
     """The least and greatest mean that the runs showed. Beyond them the noise stops following the mean."""
-    leans: Array = field(default_factory=lambda: np.zeros(0))
+    loadings: Array = field(default_factory=lambda: np.zeros(0))
     """For each regime; or empty, if their chances are the same everywhere."""
-    odds: Array = field(default_factory=lambda: np.zeros(0))
+    log_odds: Array = field(default_factory=lambda: np.zeros(0))
     """A coefficient for each cosine."""
 
     def covariates(self, z: Array, mean: Array) -> Array:
@@ -79,12 +82,17 @@ class Regimes:
         return self._sized(self.log_gap @ table, self.log_spread @ table, table[2:], mean)
 
     def _sized(self, log_gap: Array, log_spread: Array, cosines: Array, mean: Array) -> Mixture:
-        gap, spread = np.exp(log_gap.clip(-SWING / 2, SWING / 2)), np.exp(log_spread.clip(-SWING, SWING))
+        gap, spread = (
+            np.exp(log_gap.clip(-MOST_LOG_RATIO / 2, MOST_LOG_RATIO / 2)),
+            np.exp(log_spread.clip(-MOST_LOG_RATIO, MOST_LOG_RATIO)),
+        )
         tilts = self.tilts[..., None] * gap
         offsets = self.offsets[..., None] * gap + tilts * mean
         weights = self.weights[..., None] + 0 * offsets
-        if self.leans.size:
-            weights *= np.exp((self.leans[..., None] * (self.odds @ cosines)[..., None, :]).clip(-_SURE, _SURE))
+        if self.loadings.size:
+            weights *= np.exp(
+                (self.loadings[..., None] * (self.log_odds @ cosines)[..., None, :]).clip(-_MOST_LOGIT, _MOST_LOGIT)
+            )
             weights /= weights.sum(axis=-2, keepdims=True)
         return Mixture(weights, offsets, self.variances[..., None] * spread, 1 + tilts)
 
@@ -101,7 +109,7 @@ class Regimes:
         return self._sized(gap[:, None], spread[:, None], table[2:], held[:, None])
 
 
-class Tally(NamedTuple):
+class SufficientStatistics(NamedTuple):
     """For each regime and point: how many runs, and the sum and the sum of squares of their deviations."""
 
     counts: Array
@@ -109,7 +117,7 @@ class Tally(NamedTuple):
     squares: Array
 
     @classmethod
-    def of(cls, point: Positions, deviations: Array, shares: Array) -> "Tally":
+    def of(cls, point: Positions, deviations: Array, shares: Array) -> "SufficientStatistics":
         """``shares`` (regimes, runs) says how far each run belongs to each regime."""
         return cls(*(by_point(point, shares * deviations**power) for power in range(3)))
 
@@ -167,11 +175,11 @@ def resample(
     """A Gibbs sweep over the runs' regimes, given the posterior of f at the points under the present ``labels``.
 
     Many runs are drawn at once, given a draw of f. That hardly ever moves a run to which f has bent, so a few runs
-    are taken in turn with f integrated out: each is judged by the others, and a change updates the posterior.
+    are taken in turn with f integrated out (collapsed Gibbs): each is judged by the others.
     """
     weights, offsets, variances, gains = noise.take(point)
     noise_of_choice = rng.gumbel(size=offsets.shape) + np.log(weights)
-    if len(labels) > _IN_TURN:
+    if len(labels) > MOST_COLLAPSED:
         values, vectors = np.linalg.eigh(covariance)
         f = mean + vectors @ (np.sqrt(values.clip(0)) * rng.standard_normal(len(mean)))
         return (
@@ -184,11 +192,11 @@ def resample(
     while len(runs):
         at, held = point[runs], (labels[runs], runs)
         own = covariance[at, at].clip(1e-300)
-        unknown = own / np.maximum(1 - own * precisions[held], 1e-9)
-        others = unknown * (mean[at] / own - pulls[held])
+        latent_variance = own / np.maximum(1 - own * precisions[held], 1e-9)
+        others = latent_variance * (mean[at] / own - pulls[held])
         errors, total = (
             deviations[runs] - gains[:, runs] * others - offsets[:, runs],
-            gains[:, runs] ** 2 * unknown + variances[:, runs],
+            gains[:, runs] ** 2 * latent_variance + variances[:, runs],
         )
         chosen = (noise_of_choice[:, runs] - (errors**2 / total + np.log(total)) / 2).argmax(axis=0)
         # Every choice up to the first change stands. The rest are made again after it.

@@ -90,7 +90,9 @@ class Response(param.Parameterized):
         along = model.profiler(self.models[0], quick).at(point)
         here = model.at_point(point) if quick else along[-1:]
         if quick:  # A sketch is moved to pass through the exact prediction.
-            along = replace(along, centres=along.centres + here.latent_mean - along.latent_mean[-1]).averaged()
+            along = replace(
+                along, latent_means=along.latent_means + here.latent_mean - along.latent_mean[-1]
+            ).moment_matched()
         curves = np.array([along.mean(), *along.mean_interval(), *along.interval()])[:, :-1]
         profiles = dict(zip(_CURVES, curves.reshape(len(_CURVES), len(point), -1), strict=True))
         (low, high), (run_low, run_high, *reach) = here.mean_interval()[:, 0], here.ppf(_CHANCES)[:, 0]

@@ -1,7 +1,7 @@
 """A decision's options compared, in words and tables."""
 
-from ...analysis.decision.decisions import Advice, Question
 from ...analysis.decision.estimates import BATCH_SIZE, BATCHES, Estimate
+from ...analysis.decision.options import Advice, Question
 from ...analysis.decision.problem import Problem
 from ...analysis.sensitivity.plan import stated_choices
 from ...study.decision import Option

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...analysis.decision.problem import Problem
-from ...analysis.decision.search import Search
+from ...analysis.decision.settings import Search
 from ...errors import counted
 from ..formats import chance, input_text
 from ..table import Bar, Table

@@ -241,7 +241,7 @@ def test_with_a_low_goal_it_is_the_high_periods_that_are_penalised(timed):
     options = [{"name": "a"}, {"name": "b", "cost": 1}]
     for target, misses in ((0.99, 0), (0.5, 2)):
         decision = {"value": 1, "target": target, "period_penalty": 3, "options": options}
-        assert decide(timed.with_parts(study=study), decision, {}).prospects[0].cost == pytest.approx(
+        assert decide(dataclasses.replace(timed, study=study), decision, {}).prospects[0].cost == pytest.approx(
             3 * misses, abs=0.05
         )
 
@@ -279,7 +279,7 @@ def test_the_doubt_in_a_lead_is_its_spread_over_draws_of_both_emulators(doubtful
     x = np.array([[a, each] for a in (0.2, 0.7) for each in b])
 
     def drawn(emulator):
-        moments = zip(emulator.at(x).centres.T, emulator.covariances(x), strict=True)
+        moments = zip(emulator.at(x).latent_means.T, emulator.covariances(x), strict=True)
         return np.reshape([rng.multivariate_normal(*each, 200) for each in moments], (-1, 2, 40))
 
     y, bill = map(drawn, doubtful.each)

@@ -129,7 +129,7 @@ def test_a_regime_whose_chance_follows_an_input_is_modelled_or_else_not_trusted(
     effects = sml.sensitivity(emulator, draws=0).anova.main_effects(np.column_stack([grid, grid])).mean(axis=2)
     np.testing.assert_allclose(effects, [means.mean(axis=1), means.mean(axis=0)], atol=0.02)
 
-    level = [replace(draw, noise=replace(draw.noise, odds=0 * draw.noise.odds)) for draw in emulator.draws]
+    level = [replace(draw, noise=replace(draw.noise, log_odds=0 * draw.noise.log_odds)) for draw in emulator.draws]
     blind = replace(emulator, draws=tuple(level))
     assert judge(blind, sml.validate(blind)).summary == "needs care: the chance of a regime changes with a"
 

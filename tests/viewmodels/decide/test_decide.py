@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 import sml_dashboard as sml
@@ -39,7 +41,7 @@ def test_a_second_page_does_not_overwrite_the_saved_decision(room):
 @pytest.mark.parametrize("target", [0, None])
 def test_decide_and_explore_start_from_one_target(split, tmp_path, target):
     study = split.study.model_copy(update={"output": split.study.output.model_copy(update={"target": target})})
-    page = Page(Workspace(side_by_side([split.with_parts(study=study)], ["m"]), tmp_path), {})
+    page = Page(Workspace(side_by_side([replace(split, study=study)], ["m"]), tmp_path), {})
     assert Decide(page.models[0], None).draft["target"] == page.explore.responses[0].target
     assert target is None or page.explore.responses[0].target == 0
     page.explore.set_target(1.25)

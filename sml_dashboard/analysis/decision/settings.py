@@ -18,13 +18,14 @@ from ...gp.threads import blas_threads
 from ...study.variables import Input
 from ..beliefs import Beliefs, InputDistributions, sobol
 from ..sensitivity.draws import draw
-from .doubt import slope_of
+from .delta_method import slope_of
 from .problem import Problem
 
 _MOST_SETTINGS, _FINEST = 128, 41
 _POINTS, _FEWEST_FUTURES, _MOST_FUTURES = 2048, 32, 256
 _DRAWS = 240
 _RULED_OUT = 3.0
+"""Standard deviations. By Pukelsheim's rule, any distribution with one peak has 95% within three."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ def _drawn(surface: Surface, x: Array, run: Predictive, value: Callable[[Predict
     """A ``value`` of the prediction ``run`` (points, draws), under draws of what the emulator does not know."""
     parts = []
     for number, member in enumerate(draw(surface, draws=_DRAWS, seed=seed, uncertainty="function").members):
-        own = run.under(number)
+        own = run.with_draws(number)
         means = member.mean.values(x)
         # Centring a few draws on their own mean narrows them, which the root makes up for.
         errors = (means - means.mean(axis=1, keepdims=True)) * np.sqrt(means.shape[1] / max(means.shape[1] - 1, 1))
@@ -95,7 +96,7 @@ def _polished(
 
     def expected(tried: Array, *, first: bool = False) -> Array:
         x = placed(problem.emulator, futures, _values(choices, tried))
-        run = problem.emulator.at(x).averaged()
+        run = problem.emulator.at(x).moment_matched()
         cost = np.zeros(len(x)) + sum(charge(surface.at(x)) for surface, charge in problem.charges)
         utility.base = float(utility.money(run.latent_mean, cost).max()) if first else utility.base
         return utility.expected(run, cost).reshape(len(tried), -1).mean(axis=1)

@@ -1,4 +1,4 @@
-"""A Gaussian process in each input alone, as a short series of cosines.
+"""An additive kernel: a Gaussian process in each input alone, in its Hilbert-space approximation.
 
 On an interval, a stationary process is close to a sum of cosines whose independent coefficients have the
 kernel's spectral density as their variance (Solin and Särkkä, 2020). So these parts cost a few more basis
@@ -33,33 +33,33 @@ def harmonics(z: Array, count: int, reach: float = _REACH) -> Array:
 
 
 @cache
-def _frequencies(waves: int) -> Array:
-    return np.arange(1, waves + 1, dtype=float)[:, None] * (np.pi / (2 * _REACH))
+def _frequencies(count: int) -> Array:
+    return np.arange(1, count + 1, dtype=float)[:, None] * (np.pi / (2 * _REACH))
 
 
-def pull_back_waves(waves: Array, by_wave: Array, spreads: Array) -> Array:
-    """The gradient by z (points, inputs), from that by ``waves``, which are the harmonics times their ``spreads``.
+def pull_back_harmonics(features: Array, by_feature: Array, sds: Array) -> Array:
+    """The gradient by z (points, inputs), from that by ``features``, which are the harmonics times their ``sds``.
 
-    The spreads are (waves, inputs), and the other two (waves, inputs, points). No sine need be worked out, since
+    The sds are (harmonics, inputs), and the other two (harmonics, inputs, points). No sine need be worked out, since
     ``sin(j a) sin(a) = cos((j - 1) a) - cos(a) cos(j a)``; and within the runs' span, sin(a) is above 0.6.
     """
-    frequencies = _frequencies(len(spreads))
-    gains, first = frequencies * spreads, waves[0] / spreads[0, :, None]
-    own = np.einsum("wkn,wkn,w->kn", by_wave, waves, frequencies[:, 0])
-    before = np.einsum("wkn,wkn,wk->kn", by_wave[1:], waves[:-1], gains[1:] / spreads[:-1])
-    return ((first * own - before - gains[0, :, None] * by_wave[0]) / np.sqrt(1 - first**2)).T
+    frequencies = _frequencies(len(sds))
+    gains, first = frequencies * sds, features[0] / sds[0, :, None]
+    own = np.einsum("wkn,wkn,w->kn", by_feature, features, frequencies[:, 0])
+    before = np.einsum("wkn,wkn,wk->kn", by_feature[1:], features[:-1], gains[1:] / sds[:-1])
+    return ((first * own - before - gains[0, :, None] * by_feature[0]) / np.sqrt(1 - first**2)).T
 
 
 @dataclass(frozen=True, eq=False)
-class Parts:
+class AdditiveKernel:
     sizes: Array
     """The standard deviation of each input's part."""
     lengthscales: Array
-    waves: int
+    harmonics: int
 
-    def spreads(self, kernel: Kernel) -> tuple[Array, Array]:
-        """Each coefficient's sd (waves, inputs), and the derivative of its log by the log lengthscale."""
-        log_density, slope = kernel.spectrum(_frequencies(self.waves) * self.lengthscales)
+    def sds(self, kernel: Kernel) -> tuple[Array, Array]:
+        """Each coefficient's sd (harmonics, inputs), and the derivative of its log by the log lengthscale."""
+        log_density, slope = kernel.spectrum(_frequencies(self.harmonics) * self.lengthscales)
         shares = np.exp(np.maximum(log_density - log_density[0], -80))
         shares /= shares.sum(axis=0)
         return self.sizes * np.sqrt(2 * shares), (slope - (shares * slope).sum(axis=0)) / 2

@@ -1,4 +1,4 @@
-"""The part of the mean that comes from regimes whose chances follow the inputs.
+"""The part of the mean that comes from regimes whose weights depend on the inputs.
 
 It is no sum of products, so quadrature cannot take it as it is. It is interpolated by one more product kernel,
 whose lengthscale along each column is longer the less that column moves it. Their common size is the one that best
@@ -16,10 +16,12 @@ from ...gp.process import Process
 from .expansion import Expansion, Terms
 
 _STEP = 0.5
+"""In standardised inputs: the finite difference by which a column's effect is measured."""
 _SMOOTHNESS = 3.0, 1.5, 0.75
+"""The common sizes of the lengthscales that are tried."""
 
 
-def with_leaning(mean: Expansion, posterior: Posterior, noise: Regimes, x: Array) -> Expansion:
+def with_regime_mean(mean: Expansion, posterior: Posterior, noise: Regimes, x: Array) -> Expansion:
     """``x`` are points spread over the study's ranges."""
     z, f = posterior.scaling(x), posterior.mean(x)
 
@@ -41,5 +43,5 @@ def with_leaning(mean: Expansion, posterior: Posterior, noise: Regimes, x: Array
 
     fitted = min(map(interpolated, _SMOOTHNESS), key=lambda each: np.var(each.leave_one_out()[0] - values))
     weights = np.tile(fitted.process.sigma**2 * fitted.alpha[:, None], len(mean.constant))
-    terms = Terms(fitted, fitted.placed.scaled, weights, np.zeros((1, len(mean.constant))))
+    terms = Terms(fitted, fitted.embedding.scaled, weights, np.zeros((1, len(mean.constant))))
     return replace(mean, constant=mean.constant + fitted.offset, terms=[*mean.terms, terms])

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from sml_dashboard.emulator.presets.priors import sampled_block
+from sml_dashboard.gp.hmc import HMC
 from sml_dashboard.gp.optimise import Block, Objective
-from sml_dashboard.gp.sampling import Chain
 from sml_dashboard.study.settings import InverseGammaPrior
 
 
@@ -22,7 +22,7 @@ def test_a_regression_with_unknown_variance_has_its_conjugate_posterior():
 
     prior = sampled_block(1, InverseGammaPrior(shape=2, scale=1), (-9, 9), 1)
     objective = Objective({"beta": Block(2, None, (-200, 200), 10), "variance": prior}, log_likelihood)
-    chain, draws = Chain(objective.attempt, objective.pack(objective.maximise({"beta": 0, "variance": 0})[1]), rng), []
+    chain, draws = HMC(objective.attempt, objective.pack(objective.maximise({"beta": 0, "variance": 0})[1]), rng), []
     for _ in range(3000):
         chain.move(objective.attempt)
         draws.append(np.concatenate(list(objective.unpack(chain.position).values())))
@@ -43,7 +43,7 @@ def test_a_chain_reuses_its_energy_only_while_that_is_the_same():
         return energy
 
     visited, first, second = [], about(0.0), about(1.0)
-    chain = Chain(first, np.zeros(1), np.random.default_rng(0))
+    chain = HMC(first, np.zeros(1), np.random.default_rng(0))
     for energy, afresh in ((first, True), (first, False), (second, True), (second, False), (first, True)):
         visited.clear()
         start = chain.position[0]

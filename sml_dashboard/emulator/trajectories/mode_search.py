@@ -66,7 +66,7 @@ def find_mode(whole: Waves, rng: np.random.Generator, progress: Progress) -> Mod
     start = dict.fromkeys(_objective(waves).blocks, 0.0)
     start |= {"sizes": -3, "joint size": -3, "joint lengths": 1.5, "noise": -1.5}
     progress(0.0, "Learning the mean path")
-    height, v = _objective(waves).maximise(start, tolerance=0.1, evaluations=50)
+    log_posterior, v = _objective(waves).maximise(start, tolerance=0.1, evaluations=50)
     scores, untried = _scores(waves, v), np.ones((waves.z.shape[1], 1))
     for attempt in range(_TRIES):
         column, slope = divmod(int((untried * scores).argmax()), len(_SLOPES))
@@ -83,8 +83,8 @@ def find_mode(whole: Waves, rng: np.random.Generator, progress: Progress) -> Mod
         found = _objective(trial).maximise(
             v | {name: np.append(v[name], value) for name, value in new.items()}, tolerance=0.1, evaluations=22
         )
-        if found[0] > height + _GAIN:
-            waves, (height, v) = trial, found
+        if found[0] > log_posterior + _GAIN:
+            waves, (log_posterior, v) = trial, found
             scores = _scores(waves, v)
     progress(0.8, "Learning the mean path")
     return Mode(waves.moving, _objective(waves).maximise(v, tolerance=0.1, evaluations=25)[1])

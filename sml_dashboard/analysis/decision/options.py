@@ -1,4 +1,4 @@
-"""Expected utility, and the value of learning each input before choosing.
+"""Expected utility of each option, and the expected value of perfect information: in all (EVPI) and partial (EVPPI).
 
 A choice that an option does not set stays at its stated value.
 Other inputs that no option sets are the same unknowns under every option. An input that an option sets to a
@@ -25,8 +25,8 @@ from ...study.statements import Statement
 from ...study.study import Study
 from ...study.variables import Value
 from ..beliefs import Beliefs, InputDistributions, sobol
-from .doubt import lead_sd
-from .estimates import BATCH_SIZE, BATCHES, Estimate, of_means, value_of_learning
+from .delta_method import lead_sd
+from .estimates import BATCH_SIZE, BATCHES, Estimate, evppi, of_means
 from .problem import Problem
 from .utility import Utility
 
@@ -53,7 +53,7 @@ class Prospect:
 
 @dataclass(frozen=True)
 class Question:
-    """What it is worth, in money, to learn one input exactly before choosing."""
+    """An input's EVPPI: what it is worth, in money, to learn it exactly before choosing."""
 
     input: str
     option: str | None
@@ -67,7 +67,7 @@ class Advice:
     """The most valuable first."""
     all_inputs: Estimate
     everything: Estimate
-    """Of learning all the inputs and the emulator's error too."""
+    """The EVPI of all the inputs and the emulator's error too."""
     margin: Estimate
     """By how much the best option is worth more than the next."""
     margin_sd: float
@@ -97,7 +97,7 @@ def _with_the_mean_known(
         values, vectors = np.linalg.eigh(emulator.paired_covariances(points))
     root = vectors * np.sqrt(np.where(values > 1e-9 * values[:, -1:], values, 0))[:, None] @ vectors.mT
     drawn, errors = [each.one_draw_each() for each in predictions], np.einsum("njk,nk->jn", root, normals)
-    return [each.given(each.centres + error[:, None]) for each, error in zip(drawn, errors, strict=True)]
+    return [each.given_mean(each.latent_means + error[:, None]) for each, error in zip(drawn, errors, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,11 +162,11 @@ def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
     costs, known_costs = _costs(problem, futures.points, rng)
     utility.settle(predictions, list(costs))
     known = _with_the_mean_known(emulator, futures.points, predictions, _errors(len(options), rng))
-    brief = [each.averaged() if utility.tolerance else each for each in predictions]
+    brief = [each.moment_matched() if utility.tolerance else each for each in predictions]
     given_inputs = np.array(list(map(utility.expected, brief, costs)))
     given_all = np.array(list(map(utility.expected, known, known_costs)))
 
-    def of_knowing(held: Array) -> Estimate:
+    def evpi(held: Array) -> Estimate:
         stacked = np.vstack([held.max(axis=0), held])
         return of_means(stacked, lambda means: utility.worth(means[0]) - utility.worth(means[1:].max()))[0]
 
@@ -182,8 +182,7 @@ def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
         *zip(*(_boxes(utility, *each, rng) for each in zip(predictions, costs, strict=True)), strict=True),
     )
     questions = [
-        Question(*key, value_of_learning(utility, given_inputs, futures.unit[:, k]))
-        for k, key in enumerate(futures.unknowns)
+        Question(*key, evppi(utility, given_inputs, futures.unit[:, k])) for k, key in enumerate(futures.unknowns)
     ]
     leaders = np.argsort(given_inputs.mean(axis=1))[-2:]
     with blas_threads():
@@ -191,8 +190,8 @@ def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
     return Advice(
         [Prospect(*fields) for fields in zip(options, *columns, strict=True)],
         sorted(questions, key=lambda question: -question.value.value),
-        of_knowing(given_inputs),
-        of_knowing(given_all),
+        evpi(given_inputs),
+        evpi(given_all),
         of_means(given_inputs, lambda means: np.diff(np.sort(utility.worth(means))[-2:]))[0],
         margin_sd,
         seed,

@@ -1,0 +1,126 @@
+"""Where the ``auto`` preset starts sampling: a mode of a level's posterior, and how many regimes its noise has."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr
+
+from ...aliases import BasisName, KernelName
+from ...gp.likelihood import NotPositiveDefinite
+from ...gp.optimise import Start
+from ...study.settings import LogNormalPrior, Priors, Settings
+from .level_fit import GibbsHMC, LeaveOneOut, LevelFit, LevelRuns
+from .level_model import LevelModel
+from .noise_model import NoiseModel
+
+_KERNELS: tuple[KernelName, ...] = ("squared-exponential", "matern52")
+_PILOT_MOVES = 24
+_GAIN_TO_TRY, _GAIN_TO_KEEP = 2.5, 7.0
+"""What one more regime must add to the leave-one-out log density. The second is near BIC's charge for its three
+parameters with 100 runs; the first only spares a pilot chain where there is no hope."""
+_MOST_REGIMES = 3
+_SHRUNK_DOUBT = 10
+"""Trial regimes are sought with the mean's variance divided by this, or it would explain them away."""
+_SCORE_TEST_LEVEL = 0.03
+"""How often regimes whose chances are the same everywhere may be taken to follow the inputs."""
+_NEW_REGIMES = ((-1.5, 3.0, 0.0), (-1.5, -3.0, 0.0), (0.0, 3.0, 0.0), (-2.0, 0.0, 2.0))
+"""Starting odds, offsets and widths, beside the commonest regime's: rare and high, rare and low, even, and wide."""
+
+
+def _best(fits: Sequence[LevelFit]) -> LevelFit:
+    best = max(fits, key=lambda fit: fit.log_posterior)
+    if not np.isfinite(best.log_posterior):
+        raise NotPositiveDefinite
+    return best
+
+
+def find_mode(sample: LevelRuns, basis: BasisName, settings: Settings) -> LevelFit:
+    """With normal noise of one size."""
+    kernels = (settings.kernel,) if settings.kernel else _KERNELS
+    noise = NoiseModel(sample.z, sample.groups.mean, settings.priors)
+    model = LevelModel(sample.groups, sample.below, kernels[0], basis, settings.priors, noise, sample.one_regime)
+
+    def start(sigma: float, length: float, size: float, part_length: float, noise: float, rho: float) -> Start:
+        positive = {"sigma": sigma, "lengthscales": length * model.usual_length, "noise": noise, "slope sizes": 0.1}
+        positive |= {"part sizes": size / sample.z.shape[1] ** 0.5, "part lengthscales": part_length}
+        return {name: np.log(value) for name, value in positive.items()} | {"warps": 0.0, "warp size": 0.0, "rho": rho}
+
+    # Mostly additive; mostly the product, and exact; both, bending quickly; and mostly the cheaper level.
+    starts = [start(0.2, 1, 0.5, 2, 0.2, 0), start(1, 0.5, 0.1, 2, 0.003, 0), start(0.5, 0.25, 0.5, 0.6, 0.1, 0)]
+    if sample.below:
+        (slope,), *_ = np.linalg.lstsq((sample.below.mean - sample.below.mean.mean())[:, None], sample.groups.mean)
+        starts[1:2] = (start(0.1, 1, size, 2, noise, slope.clip(-2, 2)) for size, noise in ((0.1, 0.1), (0.3, 0.003)))
+    best = _best([LevelFit(sample, model, {}).maximised(each, 40) for each in starts])
+    return _best([replace(best, model=replace(model, kernel=kernel)).maximised(None, 30) for kernel in kernels])
+
+
+def _posterior_centre(fit: LevelFit, rng: np.random.Generator) -> tuple[LevelFit, LeaveOneOut]:
+    """The mean of a pilot chain, and its predictions. A mode would not do: the highest has often fitted the noise."""
+    chain = GibbsHMC(fit, rng)
+    states = [chain.step(1) for _ in range(_PILOT_MOVES)][_PILOT_MOVES // 2 :]
+    values = {name: np.mean([state.values[name] for state in states], axis=0) for name in states[0].values}
+    loo = LeaveOneOut.averaged([state.loo() for state in states])
+    return replace(states[-1], values=values).with_noise_fitted(loo, fit.model.noise.regimes), loo
+
+
+def _one_more_regime(fit: LevelFit, loo: LeaveOneOut) -> LevelFit:
+    known = [fit.values[name] if fit.model.noise.regimes > 1 else np.zeros(1) for name in ("odds", "offsets", "widths")]
+    starts = [
+        {"follows": 0.5, "tilt": 0.0}
+        | {
+            name: np.append(old, old[known[0].argmax()] + step) - step / 2
+            for name, old, step in zip(("odds", "offsets", "widths"), known, steps, strict=True)
+        }
+        for steps in _NEW_REGIMES
+    ]
+    return _best([fit.with_noise_fitted(loo, len(known[0]) + 1, start) for start in starts])
+
+
+def _smooth_mode(mode: LevelFit, loo: LeaveOneOut) -> LevelFit:
+    """The mode when all of the error is taken as noise. Otherwise a kernel can pass regimes off as fine detail."""
+    error = float(np.mean((mode.sample.deviations - loo.predicted) ** 2))
+    pinned = Priors(nugget_variance=LogNormalPrior(median=error, log_sd=0.02))
+    model = replace(mode.model, noise=replace(mode.model.noise, priors=pinned))
+    start = {"sigma": np.log(0.2), "lengthscales": np.log(model.usual_length), "noise": np.log(error)}
+    return replace(
+        replace(mode, model=model).maximised(start | {"warps": mode.values["warps"] / 2}, 40), model=mode.model
+    )
+
+
+def _weights_depend_on_inputs(fit: LevelFit) -> bool:
+    """A score test of the runs' regimes against each cosine of an input, with Bonferroni's correction."""
+    if fit.shares is None:
+        return False
+    shares, cosines = (
+        rows - rows.mean(axis=1, keepdims=True) for rows in (fit.shares, fit.model.noise.cosines[:, fit.sample.point])
+    )
+    scores = (shares @ cosines.T) / np.sqrt(shares**2 @ cosines.T**2 + 1e-300)
+    return bool(2 * ndtr(-np.abs(scores).max()) * len(cosines) * (len(shares) - 1) < _SCORE_TEST_LEVEL)
+
+
+def select_noise_model(mode: LevelFit, rng: np.random.Generator) -> LevelFit:
+    """Noise that may vary, with one more regime for as long as that predicts left-out runs clearly better.
+
+    Last, the regimes' weights may depend on the inputs.
+    """
+    best, loo = _posterior_centre(mode.with_noise_fitted(mode.loo(), 1), rng)
+    start = _smooth_mode(mode, loo)
+    loo = start.loo()
+    for regimes in range(1, _MOST_REGIMES):
+        plain = loo._replace(latent_variance=loo.latent_variance / _SHRUNK_DOUBT)
+        fewer = start.with_noise_fitted(plain, regimes)
+        trial = _one_more_regime(fewer, plain)
+        if trial.log_posterior < fewer.log_posterior + _GAIN_TO_TRY:
+            break
+        trial, loo = _posterior_centre(trial.maximised({"sigma": trial.values["sigma"] - 1}, 20), rng)
+        # Both are judged on the same predictions, since the chain may simply have found a better mean.
+        fewer = trial.with_noise_fitted(loo, regimes, {name: fewer.values[name] for name in fewer.model.noise.blocks})
+        if trial.log_posterior < fewer.log_posterior + _GAIN_TO_KEEP:
+            break
+        best, start, best_loo = trial, trial, loo
+    return (
+        best.with_noise_fitted(best_loo, best.model.noise.regimes, input_dependent_weights=True)
+        if _weights_depend_on_inputs(best)
+        else best
+    )
