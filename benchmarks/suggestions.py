@@ -14,8 +14,8 @@ from sml_dashboard.analysis.design.aims import everywhere
 from sml_dashboard.analysis.design.candidates import Candidates
 from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.analysis.design.suggest import suggest
-from sml_dashboard.api.extending import extended
-from sml_dashboard.api.preparing import fit_outputs
+from sml_dashboard.api.fit.extend import extended
+from sml_dashboard.api.fit.prepare import fit_outputs
 from sml_dashboard.simulator import one_input
 from sml_dashboard.simulator.wind_farm.farm import bundled_farm_text, parse_farm
 from sml_dashboard.simulator.wind_farm.model import run_farm

@@ -1,6 +1,1 @@
-"""Joins users' tables and our stored formats to the mathematics."""
-
-from .emulator import Emulator
-from .functions import fit, load, read_runs
-
-__all__ = ["Emulator", "fit", "load", "read_runs"]
+"""A function for each question, and its one result. Pages, commands, the report and notebooks only show results."""

@@ -5,9 +5,8 @@ from typing import Any
 
 from ..analysis.beliefs import Beliefs
 from ..analysis.decision.options import Advice, compare
-from ..analysis.decision.problem import Problem
+from ..analysis.decision.problem import Problem, problem_of
 from ..analysis.decision.settings import Search, search
-from ..emulator.trajectories.data import average_of
 from ..errors import InputError
 from ..study.decision import Decision
 from ..study.record import parse
@@ -67,24 +66,6 @@ class Conclusion:
 
 _FAR_OUT = 0.02
 _KEYS = {"worth": "worth", "output": "output", "chance_best": "best", "chance_of_missing": "miss"}
-
-
-def problem_of(whole: Emulator, decision: Decision) -> Problem:
-    emulator = whole[decision.output] if decision.output else whole
-    if not (decision.options or whole.study.choices):
-        raise InputError("There is nothing to choose between. Give at least two options, or mark an input as a choice.")
-    if decision.cost_output == emulator.study.output.name:
-        raise InputError(f"'{decision.cost_output}' is what the decision is about, so it cannot be its cost as well.")
-    periods = periods_of(whole, emulator)
-    if decision.period_penalty and not periods:
-        raise InputError(f"{emulator.study.output.title} has no periods. Set the penalty for each period to 0.")
-    return Problem(emulator, decision, whole[decision.cost_output] if decision.cost_output else None, periods)
-
-
-def periods_of(whole: Emulator, emulator: Emulator) -> list[Emulator]:
-    """The periods that the emulator's output is the average over."""
-    owners = (owner for owner in whole.stated if average_of(owner, owner.derived) is emulator)
-    return [each for owner in owners for each in owner.derived if isinstance(each.study.output.period, int)]
 
 
 def conclude(whole: Emulator, decision: Decision, beliefs: Beliefs, seed: int = 0) -> Conclusion:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -11,13 +10,11 @@ import pandas as pd
 from .. import limits
 from ..aliases import Array, FilePath, Progress, quiet
 from ..emulator.bounds import Bounds
+from ..emulator.model import FittedModel
 from ..emulator.predictive import Predictive
-from ..emulator.surface import Surface
-from ..emulator.trajectories.data import PathData
 from ..emulator.trajectories.fitting import with_true_periods
-from ..emulator.trajectories.mode_search import Mode
 from ..emulator.trajectories.paths import Paths
-from ..errors import InputError, counted, listing, warn
+from ..errors import InputError, counted, warn
 from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
 from ..study.study import Study
@@ -62,7 +59,7 @@ class RunDistribution(Predictive):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Emulator(Surface):
+class Emulator(FittedModel):
     """An immutable, fitted emulator, made by `fit` or `load`.
 
     ``study``, ``rho``, ``choices``, `predict`, `distribution`, `trajectory`, `sample_trajectories`, `plot` and `save`
@@ -73,33 +70,6 @@ class Emulator(Surface):
     >>> farm["year_2"].study.output.title
     'Availability in year 2'
     """
-
-    others: tuple["Emulator", ...] = ()
-    derived: tuple["Emulator", ...] = ()
-    """Of the outputs that are worked out from this one's series."""
-    path_mode: Mode | None = None
-
-    @property
-    def stated(self) -> tuple["Emulator", ...]:
-        """One for each of the study's outputs."""
-        return (self, *self.others)
-
-    @property
-    def each(self) -> tuple["Emulator", ...]:
-        """Those, and then any that come from series."""
-        return (*self.stated, *(each for owner in self.stated for each in owner.derived))
-
-    def __getitem__(self, output: str) -> "Emulator":
-        names = [each.study.output.name for each in self.each]
-        if not isinstance(output, str) or output not in names:
-            raise InputError(
-                f"This model has no output {output!r}. Choose among {listing(map(repr, names), most=len(names))}."
-            )
-        return self.each[names.index(output)]
-
-    @cached_property
-    def paths(self) -> Paths | None:
-        return Paths(PathData.of(self, self.derived), self.path_mode) if self.path_mode else None
 
     def _through_time(self, points: Points) -> tuple[Paths, Array]:
         if not self.paths:

@@ -8,7 +8,7 @@ from functools import cache
 import typer
 
 from ..errors import DataWarning, InputError
-from . import analysing, choosing, deciding, modelling, reporting, serving, simulating
+from . import analysing, deciding, design, fit, report, serve, simulate
 from .console import say
 
 app = typer.Typer(
@@ -19,17 +19,17 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    serving.serve,
-    choosing.design,
-    simulating.simulate,
-    modelling.fit,
-    modelling.predict,
+    serve.serve,
+    design.design,
+    simulate.simulate,
+    fit.fit,
+    fit.predict,
     analysing.validate,
     analysing.sensitivity,
     deciding.require,
     deciding.decide,
-    choosing.suggest,
-    reporting.report,
+    design.suggest,
+    report.report,
 ):
     app.command()(command)
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from ..errors import InputError
 from .console import AsJson, ModelPath, OutputName, Seed, load, print_json, printable
-from .modelling import outputs_option, trajectories_option
+from .fit import outputs_option, trajectories_option
 
 
 def validate(

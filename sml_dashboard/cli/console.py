@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..wording.table import printable
+from ..text.table import printable
 
 if TYPE_CHECKING:
-    from ..api import Emulator
+    from ..api.emulator import Emulator
 
 ModelPath = Annotated[
     Path, typer.Argument(metavar="MODEL", help="A model file, or a bundled study: wind-farm, wombat or one-input.")
@@ -27,9 +27,9 @@ _LOG_SECONDS = 2.0
 
 
 def load(model: Path, output: str | None) -> "Emulator":
-    from .. import api
+    from ..api.fit import functions
 
-    emulator = api.load(model)
+    emulator = functions.load(model)
     return emulator[output] if output else emulator
 
 

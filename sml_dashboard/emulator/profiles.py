@@ -36,6 +36,14 @@ def _side_by_side(processes: list[Process]) -> Process:
     )
 
 
+def profile_grid(surface: Surface, *, coarse: bool = False) -> Array:
+    """Values (points, inputs) along each input, closer together where its warp makes change quick."""
+    inputs = surface.study.inputs
+    count = (160 if len(inputs) < 3 else 36 if len(inputs) < 6 else 24) // (2 if coarse else 1)
+    even = np.linspace(0, 1, max(count, *(2 * len(item.values) + 1 for item in inputs)))
+    return surface.spread(np.tile(even[:, None], len(inputs)), warped=0.5)
+
+
 class Profiler:
     def __init__(self, surface: Surface, grid: Array) -> None:
         """``grid`` (points, inputs) has the values along each input."""

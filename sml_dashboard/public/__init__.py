@@ -2,7 +2,8 @@
 
 # ruff: noqa: F401 (the package's own ``__all__`` lists these)
 
-from ..api import Emulator, fit, load, read_runs
+from ..api.emulator import Emulator
+from ..api.fit.functions import fit, load, read_runs
 from ..study.study import Study
 from .checking import validate
 from .choosing import design, suggest

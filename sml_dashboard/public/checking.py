@@ -10,11 +10,11 @@ from ..analysis.validation import diagnostics
 from ..analysis.validation.findings import Finding
 from ..api.arguments import expect
 from ..api.emulator import Emulator, beside_inputs
-from ..api.functions import A_TABLE
+from ..api.fit.functions import A_TABLE
 from ..errors import warn
 from ..tables.matching import to_runs
+from ..text.table import Table
 from ..wording.checks import Checked, CheckText
-from ..wording.table import Table
 from .results import Result, check_emulator, fields_of
 
 if TYPE_CHECKING:

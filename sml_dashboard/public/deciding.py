@@ -18,11 +18,11 @@ from ..errors import listing, warn
 from ..study.decision import Decision
 from ..study.statements import Statement
 from ..study.variables import Input, Value
+from ..text.formats import OutputFormat, input_text
+from ..text.table import Table
 from ..wording.decision.conclusions import ConclusionText
 from ..wording.decision.money import EXAMPLE
 from ..wording.decision.requirements import caveats, requirement_sentence
-from ..wording.formats import OutputFormat, input_text
-from ..wording.table import Table
 from .results import Result, belief_outside, checked_beliefs, doubt_about, fields_of, warn_of_belief_outside
 
 if TYPE_CHECKING:

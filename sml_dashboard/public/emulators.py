@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from ..analysis.beliefs import InputDistributions
 from ..api.arguments import expect
 from ..api.emulator import Emulator
+from ..api.fit.describe import describe_runs, describe_series, goal_text
 from ..errors import InputError, listing
 from ..study.variables import Value
 from ..tables.matching import to_points
-from ..wording.summaries import describe_runs, describe_series, goal_text
-from ..wording.table import Table
+from ..text.table import Table
 from .results import as_html
 
 if TYPE_CHECKING:

@@ -13,10 +13,10 @@ from ..analysis.sensitivity.expansion import Uncertainty
 from ..analysis.sensitivity.plan import Plan, leader_sentence, make_plan, ranked
 from ..api.arguments import expect, listed, whole
 from ..api.emulator import Emulator
+from ..api.fit.describe import scale_of_indices
 from ..emulator.surface import Surface
-from ..wording.formats import share_text
-from ..wording.summaries import scale_of_indices
-from ..wording.table import Table
+from ..text.formats import share_text
+from ..text.table import Table
 from .results import Result, belief_outside, checked_beliefs, doubt_about, warn_of_belief_outside
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ import pandas as pd
 from ..api.arguments import chances, expect, generator, listed, numbers, whole
 from ..elicitation.judgements import NOTICEABLE, Fitted, beyond, fit_points
 from ..errors import warn
-from ..wording.formats import digits_to
-from ..wording.table import Table
+from ..text.formats import digits_to
+from ..text.table import Table
 from .results import Result
 
 if TYPE_CHECKING:

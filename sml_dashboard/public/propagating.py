@@ -13,8 +13,8 @@ from ..analysis.sensitivity.plan import stated_choices
 from ..api.arguments import chances, generator, numbers
 from ..api.emulator import Emulator
 from ..errors import InputError
-from ..wording.formats import OutputFormat, chance
-from ..wording.table import Table
+from ..text.formats import OutputFormat, chance
+from ..text.table import Table
 from ..wording.targets import target_text
 from .results import Result, checked_beliefs, doubt_about, fields_of, warn_of_belief_outside
 

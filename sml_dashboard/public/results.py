@@ -18,8 +18,8 @@ from ..elicitation.chances import Chances
 from ..elicitation.pooling import LinearPool
 from ..emulator.surface import Surface
 from ..errors import listing, warn
+from ..text.table import Table, printable
 from ..wording.checks import Checked
-from ..wording.table import Table, printable
 
 _MOST_ROWS = 11
 _doubts: WeakKeyDictionary[Surface, str] = WeakKeyDictionary()

@@ -17,7 +17,7 @@ from ..analysis.sensitivity.through_time import total_effect_sd
 from ..api.deciding import Conclusion, conclude
 from ..api.emulator import Emulator
 from ..emulator.predictive import Predictive
-from ..emulator.profiles import Profiler
+from ..emulator.profiles import Profiler, profile_grid
 from ..errors import InputError
 from ..simulator.simulators import simulator_of
 from ..store.model_file import ModelRecord, read_model
@@ -48,18 +48,13 @@ class Model(Checked):
         assert paths
         return lru_cache(maxsize=4)(lambda beliefs: total_effect_sd(paths, dict(beliefs)))
 
-    def grid(self, *, quick: bool = False) -> Array:
-        """Values (points, inputs) along each input, closer together where its warp makes change quick."""
-        inputs = len(self.emulator.study.inputs)
-        count = (160 if inputs < 3 else 36 if inputs < 6 else 24) // (2 if quick else 1)
-        even = np.linspace(0, 1, max(count, *(2 * len(item.values) + 1 for item in self.emulator.study.inputs)))
-        return self.emulator.spread(np.tile(even[:, None], inputs), warped=0.5)
-
     @cached_property
     def profiler(self) -> Callable[..., Profiler]:
         """On the grid of the model that it is given; if ``quick``, a coarser one, and with the sketch's few draws."""
         return lru_cache(maxsize=2)(
-            lambda first, quick: Profiler(self.emulator.sketch if quick else self.emulator, first.grid(quick=quick))
+            lambda first, quick: Profiler(
+                self.emulator.sketch if quick else self.emulator, profile_grid(first.emulator, coarse=quick)
+            )
         )
 
     @cached_property

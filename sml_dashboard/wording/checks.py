@@ -12,8 +12,8 @@ from ..api.emulator import Emulator
 from ..emulator.surface import Surface
 from ..errors import counted
 from ..study.runs import Runs
-from .formats import OutputFormat
-from .table import Table
+from ..text.formats import OutputFormat
+from ..text.table import Table
 from .through_time import coverage_sentence
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..emulator.surface import Surface
 from ..study.variables import Output
-from .formats import OutputFormat, rounded
+from ..text.formats import OutputFormat, rounded
 
 
 def usual_target(emulator: Surface) -> float:

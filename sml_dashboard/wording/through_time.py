@@ -6,7 +6,7 @@ from ..aliases import Array
 from ..analysis.validation.through_time import PathCheck
 from ..errors import listing
 from ..study.study import Study
-from .formats import round_step, rounded
+from ..text.formats import round_step, rounded
 
 _WORTH_NAMING = 0.25
 """Of the greatest swing at any time."""

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import sml_dashboard as sml
 from sml_dashboard.simulator import one_input
-from sml_dashboard.wording.formats import OutputFormat
+from sml_dashboard.text.formats import OutputFormat
 from tests.browser.driver import open_tab
 from tests.browser.test_dashboard import MARKUP, visit_every_tab
 from tests.support import mixed_runs, sampled

@@ -4,7 +4,7 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.analysis.design.suggest import suggest
-from sml_dashboard.api.preparing import fit_outputs
+from sml_dashboard.api.fit.prepare import fit_outputs
 from sml_dashboard.viewmodels.data.uploads import Uploads, collected
 from sml_dashboard.wording.checks import Checked
 from tests.support import CASES

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
-from sml_dashboard.api.extending import extended
-from sml_dashboard.api.preparing import prepare
+from sml_dashboard.api.fit.extend import extended
+from sml_dashboard.api.fit.prepare import prepare
 from sml_dashboard.store.study_file import parse_study
 from sml_dashboard.tables.columns.roles import Wishes
 from sml_dashboard.viewmodels.data.uploads import Uploads

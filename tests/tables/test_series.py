@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import trapezoid
 
 import sml_dashboard as sml
-from sml_dashboard.api.preparing import prepare
+from sml_dashboard.api.fit.prepare import prepare
 from sml_dashboard.tables.columns.roles import Wishes
 from sml_dashboard.tables.series.joining import join_series
 from sml_dashboard.viewmodels.data.uploads import Uploads

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from ...api.preparing import roles_in
+from ...api.fit.prepare import roles_in
 from ...errors import InputError, listing
 from ...study.record import parse
 from ...study.study import Study

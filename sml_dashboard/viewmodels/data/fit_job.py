@@ -8,7 +8,8 @@ import param
 import psutil
 
 from ...aliases import Progress
-from ...api.preparing import Prepared, fit_outputs
+from ...api.fit.describe import describe_runs, describe_series
+from ...api.fit.prepare import Prepared, fit_outputs
 from ...errors import InputError
 from ...store import model_records as records
 from ...store.library import ModelLibrary
@@ -16,7 +17,6 @@ from ...store.model_file import ModelRecord, RunsRecord
 from ...study.study import Study
 from ...system.children import Child, ChildFailure
 from ...wording.checks import Checked, CheckText
-from ...wording.summaries import describe_runs, describe_series
 from .uploads import collected
 
 

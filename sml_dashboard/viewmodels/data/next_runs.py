@@ -9,13 +9,13 @@ import param
 from ...analysis.design.aims import Aim
 from ...analysis.design.suggest import Batch, suggest
 from ...api.emulator import Emulator
-from ...api.extending import extended
-from ...api.preparing import Prepared
+from ...api.fit.extend import extended
+from ...api.fit.prepare import Prepared
 from ...emulator.surface import Surface
 from ...errors import InputError
 from ...study.levels import level_names
 from ...tables.reading import parse_table
-from ...wording.table import Table
+from ...text.table import Table
 from ..workshop.room import Room
 from .uploads import collected, preview
 

@@ -6,11 +6,11 @@ from functools import lru_cache
 import param
 
 from ...api.emulator import Emulator
+from ...api.fit.describe import describe_runs
 from ...errors import InputError
 from ...store.library import ModelLibrary
 from ...store.model_file import parse_model
 from ...system.files import decode, read_text
-from ...wording.summaries import describe_runs
 
 
 @lru_cache(maxsize=256)

@@ -12,7 +12,7 @@ import pandas as pd
 import param
 
 from ... import limits
-from ...api.preparing import Prepared, checked_levels
+from ...api.fit.prepare import Prepared, checked_levels
 from ...errors import DataWarning, InputError
 from ...store.study_file import parse_study, study_text
 from ...study.levels import EXPENSIVE, cheapest_first
@@ -27,7 +27,7 @@ from ...tables.reading import is_headless, join_outputs, parse_table
 from ...tables.series.columns import FEWEST_TIMES, families, is_timely, series_prefix, unit_in, without_series
 from ...tables.series.joining import is_in_one_unit, join_series, rises
 from ...tables.series.owners import with_average
-from ...wording.table import Table
+from ...text.table import Table
 from .columns import ColumnChoice, Tables
 
 VALIDATION = "validation"

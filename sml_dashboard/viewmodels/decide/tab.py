@@ -5,11 +5,11 @@ from copy import deepcopy
 import numpy as np
 import param
 
-from ...api.deciding import Conclusion, periods_of
+from ...api.deciding import Conclusion
 from ...errors import InputError
 from ...study.decision import MOST_OPTIONS, Decision, Option
 from ...study.statements import Statement
-from ...wording.formats import OutputFormat, neatened
+from ...text.formats import OutputFormat, neatened
 from ...wording.targets import usual_target
 from ..models import Model, frozen
 from ..workshop.room import Room
@@ -28,7 +28,7 @@ class Decide(param.Parameterized):
         self.study, self.format = self.emulator.study, OutputFormat.of(self.emulator)
         self._output = self.study.output.name if index else None
         self._target = usual_target(self.emulator) if target is None else target
-        self.has_periods = bool(periods_of(whole.emulator, self.emulator))
+        self.has_periods = bool(whole.emulator.periods_of(self.emulator))
         self.cost_outputs = [each for each in whole.emulator.study.outputs if each.name != self.study.output.name]
         self._saved: Decision | None = None
         """The workshop's decision, as this page last knew it."""

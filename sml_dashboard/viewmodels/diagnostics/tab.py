@@ -10,8 +10,8 @@ from scipy.special import ndtri
 from ...aliases import Array, Positions
 from ...emulator.transforms import to_output
 from ...gp.noise.replicates import point_labels
+from ...text.table import Table
 from ...wording.checks import Checked, CheckText
-from ...wording.table import Table
 from .through_time import TimeCoverage
 
 _MOST_DRAWN = 1000

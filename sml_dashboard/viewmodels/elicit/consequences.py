@@ -10,8 +10,8 @@ from ...analysis.decision.propagation import Outcome
 from ...analysis.sensitivity.plan import Plan, setting_of
 from ...elicitation.opinions import Opinion, Opinions
 from ...errors import listing
-from ...wording.formats import OutputFormat, chance, share_text
-from ...wording.table import Bar, Table
+from ...text.formats import OutputFormat, chance, share_text
+from ...text.table import Bar, Table
 from ...wording.targets import target_text, usual_target
 from ..models import Model, frozen
 from .curves import Curve, densities, seated

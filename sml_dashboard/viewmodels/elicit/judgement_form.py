@@ -16,8 +16,8 @@ from ...errors import InputError
 from ...study.record import parse
 from ...study.statements import Statement
 from ...study.variables import Input
-from ...wording.formats import chance, input_text, round_step, rounded
-from ...wording.table import Table
+from ...text.formats import chance, input_text, round_step, rounded
+from ...text.table import Table
 from .chances_form import ChancesForm
 from .form import Form
 

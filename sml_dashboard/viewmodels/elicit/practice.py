@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from ...elicitation.opinions import Opinions
 from ...study.workshop import Workshop
-from ...wording.formats import chance
-from ...wording.table import Table
+from ...text.formats import chance
+from ...text.table import Table
 
 
 class Marks(NamedTuple):

@@ -9,9 +9,9 @@ from ...elicitation.opinions import CONSENSUS, POOL, Opinions
 from ...errors import listing
 from ...study.variables import Input
 from ...study.workshop import Judgement, Workshop
-from ...wording.formats import chance
-from ...wording.statements import describe_statement
-from ...wording.table import Table
+from ...text.formats import chance
+from ...text.statements import describe_statement
+from ...text.table import Table
 from .curves import Curve, densities, seated
 from .judgement_form import describe_fit
 

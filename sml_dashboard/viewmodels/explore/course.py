@@ -10,8 +10,8 @@ from ...emulator.trajectories.paths import Bands
 from ...study.runs import Series
 from ...study.timing import Timing
 from ...study.variables import Output
-from ...wording.formats import OutputFormat, chance
-from ...wording.table import Table
+from ...text.formats import OutputFormat, chance
+from ...text.table import Table
 from ...wording.through_time import time_text
 from ..models import Model
 from .axis import Axis

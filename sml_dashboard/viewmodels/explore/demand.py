@@ -9,8 +9,8 @@ import param
 from ...analysis.decision.requirement import Requirement, require
 from ...analysis.design.aims import Aim, at_requirement
 from ...errors import InputError
+from ...text.formats import typed_number
 from ...wording.decision.requirements import caveats, requirement_sentence, setting
-from ...wording.formats import typed_number
 from ..models import frozen
 from .tab import Explore
 

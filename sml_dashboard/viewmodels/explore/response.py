@@ -10,8 +10,8 @@ import param
 from ...aliases import Array
 from ...emulator.predictive import Predictive
 from ...errors import InputError
-from ...wording.formats import OutputFormat, chance
-from ...wording.shapes import describe_shape
+from ...text.formats import OutputFormat, chance
+from ...text.shapes import describe_shape
 from ...wording.targets import target_text, usual_target
 from ..models import Model, Models
 from .axis import Axis

@@ -14,9 +14,9 @@ from ...store.database import Database
 from ...study.study import Study
 from ...study.workshop import Pinned
 from ...tables.export import to_csv
+from ...text.formats import chance, input_text
+from ...text.table import Table
 from ...wording.decision.money import significant, yield_text
-from ...wording.formats import chance, input_text
-from ...wording.table import Table
 from ..models import Model
 from .response import Response
 from .tab import Explore

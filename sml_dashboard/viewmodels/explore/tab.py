@@ -11,7 +11,7 @@ from ...elicitation.opinions import Opinions
 from ...emulator.trajectories.data import average_of
 from ...errors import InputError, listing
 from ...study.variables import value_text
-from ...wording.formats import neatened
+from ...text.formats import neatened
 from ..elicit.consequences import Consequences
 from ..models import Model, Models, by_output
 from .course import Course

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...api.fit.describe import describe_runs
 from ...elicitation.judgements import FittedDistribution, fit_statement
 from ...elicitation.opinions import CONSENSUS, Opinions
 from ...errors import InputError, listing
@@ -16,10 +17,9 @@ from ...store.model_file import model_key
 from ...study.decision import Decision
 from ...study.variables import Input
 from ...study.workshop import Pinned, Workshop
+from ...text.formats import input_text
+from ...text.table import Table
 from ...wording.decision.conclusions import ConclusionText
-from ...wording.formats import input_text
-from ...wording.summaries import describe_runs
-from ...wording.table import Table
 from ..elicit import rounds
 from ..elicit.consequences import Consequences
 from ..elicit.practice import Marks, marks

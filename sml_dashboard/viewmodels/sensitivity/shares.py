@@ -10,7 +10,7 @@ from ...analysis.sensitivity.indices import Indices
 from ...analysis.sensitivity.plan import ranked
 from ...emulator.surface import Surface
 from ...emulator.transforms import to_output
-from ...wording.formats import OutputFormat
+from ...text.formats import OutputFormat
 
 _BOX = [0.025, 0.25, 0.5, 0.75, 0.975]
 

@@ -7,11 +7,11 @@ import param
 from ...aliases import Array
 from ...analysis.sensitivity.indices import Indices, Sensitivity
 from ...analysis.sensitivity.plan import leader_sentence
+from ...api.fit.describe import scale_of_indices
 from ...elicitation.opinions import Opinions
 from ...errors import listing
-from ...wording.formats import OutputFormat, share_text
-from ...wording.summaries import scale_of_indices
-from ...wording.table import Table
+from ...text.formats import OutputFormat, share_text
+from ...text.table import Table
 from ...wording.through_time import leaders_sentence
 from ..elicit.consequences import Consequences
 from ..models import Model, Models, frozen

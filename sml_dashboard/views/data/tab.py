@@ -5,13 +5,13 @@ from functools import partial
 
 import panel as pn
 
+from ...api.fit.describe import describe_runs
 from ...viewmodels.data.fit_job import FitJob
 from ...viewmodels.data.next_runs import NextRuns
 from ...viewmodels.data.saved_models import SavedModels
 from ...viewmodels.data.uploads import Uploads
 from ...viewmodels.models import Models
 from ...viewmodels.workspace import Workspace
-from ...wording.summaries import describe_runs
 from ..parts import markup
 from ..parts.dropper import Dropper
 from ..parts.layout import column, row, wrapping

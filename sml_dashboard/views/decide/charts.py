@@ -8,11 +8,11 @@ import panel as pn
 from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, Range1d, Span
 
 from ...aliases import Array
+from ...plots.palette import INK, MODELS, MUTED, TARGET
 from ...wording.decision.options import OptionsText
 from ...wording.decision.settings import SettingsText
 from ..parts import markup
 from ..parts.layout import WIDE, column, side, wrapping
-from ..parts.palette import INK, MODELS, MUTED, TARGET
 from ..parts.text import Text
 from ..plots.figures import FONT, live_figure
 

@@ -2,10 +2,10 @@
 
 import panel as pn
 
+from ...plots.palette import MODELS, MUTED
 from ...viewmodels.diagnostics.tab import NOMINAL, Diagnostics
 from ..parts import markup
 from ..parts.layout import column, side, wrapping
-from ..parts.palette import MODELS, MUTED
 from ..parts.text import Text
 from ..plots import charts
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from ...plots.palette import INK, MODELS, MUTED
 from ...study.variables import Input
 from ...viewmodels.diagnostics.tab import Diagnostics
 from ..parts import markup
 from ..parts.background import Deferred
 from ..parts.layout import column, side, wrapping
-from ..parts.palette import INK, MODELS, MUTED
 from ..parts.text import Text
 from ..parts.widgets import switch
 from ..plots import charts

@@ -9,14 +9,14 @@ from bokeh.models import ColumnDataSource, NumeralTickFormatter, Range1d
 
 from ...elicitation.families import FAMILIES
 from ...errors import InputError, counted
+from ...plots.palette import INK, MUTED
 from ...study.statements import Statement
+from ...text.ticks import ticks
 from ...viewmodels.elicit.chances_form import ChancesForm
 from ...viewmodels.elicit.judgement_form import BIN_COUNTS, QUESTIONS, JudgementForm, describe_fit, in_words
-from ...wording.ticks import ticks
 from ..parts import markup
 from ..parts.layout import WIDE, column, row, side, wrapping
 from ..parts.number_box import NumberBox
-from ..parts.palette import INK, MUTED
 from ..parts.text import Text
 from ..parts.widgets import button, drafted, linked, switch
 from ..plots.figures import label_axis, live_figure

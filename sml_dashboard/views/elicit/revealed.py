@@ -5,12 +5,12 @@ from typing import Any
 from markupsafe import Markup
 
 from ...elicitation.opinions import Opinions
+from ...plots.palette import party_style
 from ...study.variables import Input
 from ...study.workshop import Workshop
 from ...viewmodels.elicit import rounds
 from ...viewmodels.elicit.practice import marks
 from ..parts import markup
-from ..parts.palette import party_style
 from ..parts.text import Text
 from ..plots.overlay import overlay
 

@@ -8,12 +8,12 @@ from bokeh.core.property.vectorization import field
 from bokeh.models import BoxAnnotation, ColumnDataSource, Range1d, Span
 
 from ...aliases import Array
+from ...plots.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET, scenario_dashes
+from ...text.formats import digits_to
 from ...viewmodels.explore.course import Course
 from ...viewmodels.explore.scenarios import Scenarios
-from ...wording.formats import digits_to
 from ..parts import markup
 from ..parts.layout import WIDE, column
-from ..parts.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET, scenario_dashes
 from ..parts.text import Text
 from ..plots.figures import hover, live, live_figure
 

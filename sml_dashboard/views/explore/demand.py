@@ -3,11 +3,11 @@
 import panel as pn
 
 from ...errors import InputError
+from ...plots.palette import PANEL
 from ...viewmodels.explore.demand import Demand
 from ..parts import markup
 from ..parts.layout import column, wrapping
 from ..parts.number_box import NumberBox
-from ..parts.palette import PANEL
 from ..parts.text import Text
 from ..parts.widgets import button, linked, numbered, switch
 

@@ -9,12 +9,12 @@ from bokeh.models import ColumnDataSource, Range1d, Span
 from markupsafe import Markup
 
 from ...aliases import Array
+from ...plots.palette import INK, MODELS, TARGET
+from ...text.formats import chance
+from ...text.ticks import ticks
 from ...viewmodels.explore.response import Outlook, Response
-from ...wording.formats import chance
-from ...wording.ticks import ticks
 from ..parts import markup
 from ..parts.layout import WIDE, column, side, wrapping
-from ..parts.palette import INK, MODELS, TARGET
 from ..parts.text import Text
 from ..plots.figures import label_axis, live, live_figure
 

@@ -9,12 +9,12 @@ from bokeh.palettes import Viridis256
 from contourpy import contour_generator
 
 from ...aliases import Array
+from ...plots.palette import INK
+from ...text.ticks import placed_ticks
 from ...viewmodels.explore.demand import Demand
 from ...viewmodels.explore.response import Response
-from ...wording.ticks import placed_ticks
 from ..parts import markup
 from ..parts.layout import WIDE, column, side, wrapping
-from ..parts.palette import INK
 from ..parts.text import Text
 from ..parts.widgets import numbered, widget
 from ..plots.figures import FONT, hover, label_axis, live_figure

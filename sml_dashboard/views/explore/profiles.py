@@ -9,13 +9,13 @@ import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from ...aliases import Array
+from ...plots.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET
 from ...study.variables import Input
+from ...text.formats import input_text
+from ...text.ticks import input_ticks, ticks
 from ...viewmodels.explore.response import Response
 from ...viewmodels.explore.tab import MATTERS, Explore
-from ...wording.formats import input_text
-from ...wording.ticks import input_ticks, ticks
 from ..parts import markup
-from ..parts.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET
 from ..plots.figures import FONT, label_axis, live, live_figure
 from .panels import Panels
 

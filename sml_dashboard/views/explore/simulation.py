@@ -3,11 +3,11 @@
 import panel as pn
 from bokeh.models import ColumnDataSource
 
+from ...plots.palette import INK
 from ...viewmodels.explore.simulation import RUNS, Simulation
 from ..parts import markup
 from ..parts.background import on_page
 from ..parts.layout import WIDE, column
-from ..parts.palette import INK
 from ..parts.text import Text
 from ..parts.widgets import button
 from ..plots.figures import live_figure

@@ -7,8 +7,8 @@ from typing import Any
 import panel as pn
 
 from ...study.variables import Input
+from ...text.formats import input_step, neatened
 from ...viewmodels.explore.tab import Explore
-from ...wording.formats import input_step, neatened
 from ..parts import markup
 from ..parts.layout import WIDE, column, row, wrapping
 from ..parts.text import Text

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
+from ...plots.palette import MEAN_OPACITY, MODELS, RUN_OPACITY, TARGET
+from ...text.table import Bar, Table
 from ...wording.checks import Checked
-from ...wording.table import Bar, Table
-from .palette import MEAN_OPACITY, MODELS, RUN_OPACITY, TARGET
 
 
 def tag(name: str, content: str, css: str = "") -> Markup:

@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 import param
 
-from ...wording.formats import typed_number
+from ...text.formats import typed_number
 
 
 class NumberBox(pn.viewable.Viewer):

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...aliases import Array
 from ...elicitation.distribution import Distribution
+from ...plots.palette import MODELS, MUTED, RUN_OPACITY, TARGET, party_style
 from ...viewmodels.elicit.curves import Curve, axis_kind, densities
-from ..parts.palette import MODELS, MUTED, RUN_OPACITY, TARGET, party_style
 from .picture import Picture, styled
 
 _MOST_BARS = 60

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...plots.palette import MODELS, MUTED
 from ...viewmodels.diagnostics.tab import NOMINAL, Diagnostics
-from ..parts.palette import MODELS, MUTED
 from .picture import Picture, styled
 
 

@@ -5,11 +5,11 @@ import numpy as np
 from ...aliases import Array
 from ...analysis.decision.requirement import Requirement
 from ...emulator.surface import Surface
+from ...plots.palette import INK, MEAN_OPACITY, MODELS, MUTED, TARGET
+from ...text.formats import OutputFormat
 from ...wording.decision.options import OptionsText
 from ...wording.decision.settings import SettingsText
-from ...wording.formats import OutputFormat
 from ...wording.targets import target_text
-from ..parts.palette import INK, MEAN_OPACITY, MODELS, MUTED, TARGET
 from .picture import Picture, along, boxplot, styled
 
 

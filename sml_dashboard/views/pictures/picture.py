@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...aliases import Array
+from ...plots.palette import GRID, INK, MODELS
 from ...study.variables import Input
-from ...wording.ticks import placed_ticks, ticks
-from ..parts.palette import GRID, INK, MODELS
+from ...text.ticks import placed_ticks, ticks
 
 # Labels stay text, escaped by the SVG writer, and dollar signs are not taken for mathematics.
 _STYLE: Any = {

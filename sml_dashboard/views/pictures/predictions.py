@@ -7,11 +7,10 @@ from matplotlib.axes import Axes
 
 from ...aliases import Array
 from ...api.emulator import Emulator
-from ...emulator.profiles import Profiler
+from ...emulator.profiles import Profiler, profile_grid
 from ...emulator.trajectories.data import average_of
-from ...viewmodels.models import Model
-from ...wording.formats import OutputFormat
-from ..parts.palette import INK, MEAN_OPACITY, MODELS, RUN_OPACITY, TARGET
+from ...plots.palette import INK, MEAN_OPACITY, MODELS, RUN_OPACITY, TARGET
+from ...text.formats import OutputFormat
 from .picture import Picture, along, styled
 
 _MOST_PROFILES = 15
@@ -30,7 +29,7 @@ def draw_bands(axes: Axes, x: Array, curves: Array, target: float | None) -> Non
 @styled()
 def prediction(emulator: Emulator, point: Array) -> Picture:
     """Of many inputs, only those that move the mean most are shown."""
-    study, shown, grid = emulator.study, OutputFormat.of(emulator), Model("", emulator, None).grid()
+    study, shown, grid = emulator.study, OutputFormat.of(emulator), profile_grid(emulator)
     run = Profiler(emulator, grid).at(point)[:-1]
     curves = shown.factor * np.array([run.mean(), *run.mean_interval(), *run.interval()]).reshape(5, len(point), -1)
     leading = np.sort(np.argsort(-np.ptp(curves[0], axis=1), kind="stable")[:_MOST_PROFILES])

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import FigureBase
 
+from ...plots.palette import MODELS, MUTED
 from ...viewmodels.sensitivity.shares import Shares
-from ..parts.palette import MODELS, MUTED
 from .picture import Picture, along, boxplot, styled
 
 _MOST_EFFECTS, _MOST_BOXES = 4, 15

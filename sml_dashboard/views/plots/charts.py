@@ -9,11 +9,11 @@ import numpy as np
 import panel as pn
 
 from ...aliases import Array
+from ...plots.palette import MUTED
 from ...study.variables import Input
-from ...wording.ticks import placed_ticks
+from ...text.ticks import placed_ticks
 from ..parts.layout import WIDE
 from ..parts.markup import literal, shortened
-from ..parts.palette import MUTED
 from .figures import dress, label_axis
 
 hv.Store.set_current_backend("bokeh")

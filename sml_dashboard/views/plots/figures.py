@@ -7,8 +7,8 @@ from typing import Any
 from bokeh.models import BasicTickFormatter, CustomJSHover, CustomJSTickFormatter, FixedTicker, HoverTool, Range1d
 from bokeh.plotting import figure
 
+from ...plots.palette import GRID, INK, MUTED
 from ..parts.markup import literal
-from ..parts.palette import GRID, INK, MUTED
 
 FONT = "Segoe UI, Helvetica Neue, Arial, sans-serif"
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import panel as pn
 
 from ...aliases import Array
+from ...plots.palette import INK, party_style
+from ...text.ticks import ticks
 from ...viewmodels.elicit.curves import Curve, axis_kind
-from ...wording.ticks import ticks
 from ..parts import markup
 from ..parts.layout import WIDE, column
-from ..parts.palette import INK, party_style
 from ..parts.text import Text
 from .figures import label_axis, live_figure
 

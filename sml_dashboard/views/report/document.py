@@ -13,13 +13,13 @@ from ...store.database import find_workshop
 from ...store.library import data_folder
 from ...system.resources import bundled, model_paths
 from ...tables.export import to_csv
+from ...text.table import Table
 from ...viewmodels.diagnostics.tab import Diagnostics
 from ...viewmodels.elicit import rounds
 from ...viewmodels.models import open_models, stored_models
 from ...viewmodels.report.tab import Report
 from ...viewmodels.sensitivity.tab import SensitivityModel
 from ...wording.decision.money import EXAMPLE
-from ...wording.table import Table
 from ..parts import markup
 from . import figures as report_figures
 

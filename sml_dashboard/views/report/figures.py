@@ -6,11 +6,11 @@ import numpy as np
 from markupsafe import Markup
 
 from ...aliases import Array
+from ...plots.palette import MUTED, party_style, scenario_dashes
 from ...study.workshop import Pinned
 from ...viewmodels.elicit.curves import Curve
 from ...viewmodels.explore.course import Course
 from ..parts import markup
-from ..parts.palette import MUTED, party_style, scenario_dashes
 from ..pictures import beliefs
 from ..pictures.checks import checks
 from ..pictures.decisions import outcomes, settings

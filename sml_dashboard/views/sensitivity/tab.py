@@ -7,11 +7,11 @@ import numpy as np
 import panel as pn
 
 from ...aliases import Array
+from ...plots.palette import INK, MODELS
 from ...viewmodels.sensitivity.tab import SensitivityModel
 from ..parts import markup
 from ..parts.background import Deferred
 from ..parts.layout import column, side, wrapping
-from ..parts.palette import INK, MODELS
 from ..parts.text import Text
 from ..parts.widgets import switch
 from ..plots import charts

@@ -3,7 +3,7 @@
 from ...analysis.decision.problem import Problem
 from ...errors import listing
 from ...study.decision import Worth
-from ..formats import OutputFormat, round_step, to_step
+from ...text.formats import OutputFormat, round_step, to_step
 
 EXAMPLE = "This decision is an example. Its costs, values and judgements are made up, and come from no expert."
 

@@ -6,9 +6,9 @@ from ...analysis.decision.problem import Problem
 from ...analysis.sensitivity.plan import stated_choices
 from ...study.decision import Option
 from ...study.statements import Statement
-from ..formats import chance, input_text
-from ..statements import describe_statement
-from ..table import Bar, Table
+from ...text.formats import chance, input_text
+from ...text.statements import describe_statement
+from ...text.table import Bar, Table
 from .money import Money
 
 

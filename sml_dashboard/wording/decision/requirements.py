@@ -5,7 +5,7 @@ import math
 from ...analysis.decision.requirement import Requirement
 from ...study.study import Study
 from ...study.variables import Input, Value, value_text
-from ..formats import OutputFormat, chance, input_step, input_text, neatened, round_step
+from ...text.formats import OutputFormat, chance, input_step, input_text, neatened, round_step
 from ..targets import target_text
 
 

@@ -8,8 +8,8 @@ from ...aliases import Array
 from ...analysis.decision.problem import Problem
 from ...analysis.decision.settings import Search
 from ...errors import counted
-from ..formats import chance, input_text
-from ..table import Bar, Table
+from ...text.formats import chance, input_text
+from ...text.table import Bar, Table
 from .money import Money
 
 _MOST_ROWS = 10

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import sml_dashboard as sml
+from sml_dashboard.text.formats import OutputFormat
 from sml_dashboard.wording.decision.requirements import requirement_sentence
-from sml_dashboard.wording.formats import OutputFormat
 from tests.support import box_study, sampled
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 import sml_dashboard as sml
 from sml_dashboard.analysis.beliefs import InputDistributions
 from sml_dashboard.analysis.design.suggest import suggest
-from sml_dashboard.api.extending import extended
+from sml_dashboard.api.fit.extend import extended
 from tests.support import STUDY, box_study, covariance_at, dense_covariance, dense_joint, sampled
 
 

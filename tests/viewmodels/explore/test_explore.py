@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.text.formats import typed_number
+from sml_dashboard.text.shapes import runs_in
 from sml_dashboard.viewmodels.diagnostics.tab import Diagnostics
 from sml_dashboard.viewmodels.explore.scenarios import Scenarios
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.sensitivity.tab import SensitivityModel
-from sml_dashboard.wording.formats import typed_number
-from sml_dashboard.wording.shapes import runs_in
 from tests.support import sampled
 
 

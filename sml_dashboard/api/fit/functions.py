@@ -6,18 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from ..aliases import Array, FilePath, Progress, quiet
-from ..store.model_file import read_model
-from ..study.study import Study
-from ..study.variables import TransformName
-from ..system.resources import model_paths
-from ..tables.columns.roles import Wishes
-from ..tables.reading import join_outputs, read_table
-from ..tables.series.columns import check_width
-from ..tables.series.joining import join_series
-from .arguments import check_path, expect, listed, study_of, whole
-from .emulator import Emulator
-from .preparing import fit_outputs, prepare
+from ...aliases import Array, FilePath, Progress, quiet
+from ...store.model_file import read_model
+from ...study.study import Study
+from ...study.variables import TransformName
+from ...system.resources import model_paths
+from ...tables.columns.roles import Wishes
+from ...tables.reading import join_outputs, read_table
+from ...tables.series.columns import check_width
+from ...tables.series.joining import join_series
+from ..arguments import check_path, expect, listed, study_of, whole
+from ..emulator import Emulator
+from .prepare import fit_outputs, prepare
 
 A_TABLE = "a DataFrame, such as read_runs(path) or to_frame() returns"
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..api.emulator import Emulator
-from ..emulator.surface import Surface
-from ..emulator.trajectories.data import average_of
-from ..errors import counted, listing
-from ..study.study import Study
-from ..study.variables import Input, Output
-from ..tables.columns.kinds import INPUT_KINDS, OUTPUT_KINDS
-from ..tables.columns.roles import Role
+from ...emulator.surface import Surface
+from ...emulator.trajectories.data import average_of
+from ...errors import counted, listing
+from ...study.study import Study
+from ...study.variables import Input, Output
+from ...tables.columns.kinds import INPUT_KINDS, OUTPUT_KINDS
+from ...tables.columns.roles import Role
+from ..emulator import Emulator
 
 
 def describe_runs(emulator: Surface) -> str:

@@ -10,7 +10,7 @@ from ..errors import InputError
 from .console import ModelPath, OutputName, Seed, load, printable, progress_bar, say
 
 if TYPE_CHECKING:
-    from ..api import Emulator
+    from ..api.emulator import Emulator
 
 _ROWS_AT_ONCE = 20_000
 _TO_CHANGE = (
@@ -64,13 +64,13 @@ def fit(
     validation_trajectories: Annotated[Path | None, trajectories_option("--validation")] = None,
 ) -> None:
     """Fit an emulator to simulator runs."""
-    from .. import api
-    from ..api.extending import extended
-    from ..api.preparing import fit_outputs, prepare
+    from ..api.fit import functions
+    from ..api.fit.describe import describe_roles
+    from ..api.fit.extend import extended
+    from ..api.fit.prepare import fit_outputs, prepare
     from ..store.study_file import read_study
     from ..system.files import check_target
     from ..tables.columns.roles import Wishes
-    from ..wording.summaries import describe_roles
 
     cheap, cheap_outputs = cheap or [], cheap_outputs or []
     if (cheap_outputs and len(cheap_outputs) != len(cheap)) or (validation_outputs and not validation):
@@ -91,14 +91,16 @@ def fit(
     check_target(out, sources=[path for path in given if path], suffix=".json")
     if extend and any([cheap, study, inputs, output, kind, transform, goal, validation, preset != "auto", seed]):
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
-    expensive = api.read_runs(runs, outputs=outputs, trajectories=trajectories)
-    levels = [api.read_runs(path, outputs=cheap_outputs[k] if cheap_outputs else None) for k, path in enumerate(cheap)]
-    held_out = validation and api.read_runs(
+    expensive = functions.read_runs(runs, outputs=outputs, trajectories=trajectories)
+    levels = [
+        functions.read_runs(path, outputs=cheap_outputs[k] if cheap_outputs else None) for k, path in enumerate(cheap)
+    ]
+    held_out = validation and functions.read_runs(
         validation, outputs=validation_outputs, trajectories=validation_trajectories
     )
     method: str = preset
     if extend:
-        model = api.load(extend)
+        model = functions.load(extend)
         if trajectories and not any(each.path_mode for each in model.stated):
             raise InputError(f"{extend} has no series to add to. Leave out --trajectories, or fit all the runs afresh.")
         prepared, method, seed = extended(model, expensive), model.provenance.preset, model.provenance.seed
@@ -120,8 +122,8 @@ def fit(
 
 
 def _describe(emulator: "Emulator", prefix: str) -> None:
+    from ..api.fit.describe import describe_runs, describe_series
     from ..wording.checks import Checked, CheckText
-    from ..wording.summaries import describe_runs, describe_series
 
     if not emulator.study.output.period:
         lines = ["", f"{prefix}{describe_runs(emulator)}.", *emulator.choices, *describe_series(emulator)]
@@ -145,12 +147,12 @@ def predict(
     ] = None,
 ) -> None:
     """Print predictions at some points, as CSV."""
-    from .. import api
+    from ..api.fit import functions
     from ..tables.export import to_csv
 
     if target is not None if over_time else band:
         raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
-    emulator, asked = load(model, output), api.read_runs(points)
+    emulator, asked = load(model, output), functions.read_runs(points)
     with progress_bar(after=2.0) as progress:
         if over_time:
             table = emulator.trajectory(asked, band=band or "run")

@@ -7,8 +7,8 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.study.statements import Statement
 from sml_dashboard.study.variables import Input, Output
-from sml_dashboard.wording.formats import OutputFormat
-from sml_dashboard.wording.statements import describe_statement
+from sml_dashboard.text.formats import OutputFormat
+from sml_dashboard.text.statements import describe_statement
 
 
 def format_of(y, transform):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...elicitation.opinions import CONSENSUS, POOL
+from ..elicitation.opinions import CONSENSUS, POOL
 
 MODELS = ("#0072B2", "#E69F00", "#CC79A7")
 """The emulators on show, in order."""

@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from ..emulator.suspects import repeats
-from ..errors import InputError, counted, listing, warn
-from ..study.levels import EXPENSIVE, level_names
-from ..study.runs import Runs
-from ..tables.levels import split_levels
-from ..tables.matching import to_runs
-from ..tables.reading import source_of
-from .emulator import Emulator
-from .preparing import Prepared, roles_in
+from ...emulator.suspects import repeats
+from ...errors import InputError, counted, listing, warn
+from ...study.levels import EXPENSIVE, level_names
+from ...study.runs import Runs
+from ...tables.levels import split_levels
+from ...tables.matching import to_runs
+from ...tables.reading import source_of
+from ..emulator import Emulator
+from .prepare import Prepared, roles_in
 
 
 def _extended_runs(whole: Emulator, index: int, table: pd.DataFrame) -> list[Runs]:

@@ -7,24 +7,24 @@ from itertools import cycle
 
 import pandas as pd
 
-from ..aliases import Progress, quiet
-from ..emulator.fitting import fit_runs
-from ..emulator.trajectories.fitting import fit_series, outputs_of
-from ..errors import InputError, listing, warn
-from ..study.levels import EXPENSIVE
-from ..study.record import parse
-from ..study.runs import Runs
-from ..study.study import Study
-from ..tables.columns.inference import describe_input, describe_output, raise_queries, study_of, with_scales
-from ..tables.columns.kinds import input_kind, output_kind
-from ..tables.columns.roles import Role, Wishes, assign_roles, named_column
-from ..tables.levels import split_levels
-from ..tables.matching import check_same_columns, matching_columns, to_runs
-from ..tables.names import is_availability, is_harm, split_unit
-from ..tables.reading import source_of
-from ..tables.series.columns import series_prefix, without_series
-from ..tables.series.owners import with_average, with_timing
-from .emulator import Emulator
+from ...aliases import Progress, quiet
+from ...emulator.fitting import fit_runs
+from ...emulator.trajectories.fitting import fit_series, outputs_of
+from ...errors import InputError, listing, warn
+from ...study.levels import EXPENSIVE
+from ...study.record import parse
+from ...study.runs import Runs
+from ...study.study import Study
+from ...tables.columns.inference import describe_input, describe_output, raise_queries, study_of, with_scales
+from ...tables.columns.kinds import input_kind, output_kind
+from ...tables.columns.roles import Role, Wishes, assign_roles, named_column
+from ...tables.levels import split_levels
+from ...tables.matching import check_same_columns, matching_columns, to_runs
+from ...tables.names import is_availability, is_harm, split_unit
+from ...tables.reading import source_of
+from ...tables.series.columns import series_prefix, without_series
+from ...tables.series.owners import with_average, with_timing
+from ..emulator import Emulator
 
 
 @dataclass(frozen=True, eq=False)

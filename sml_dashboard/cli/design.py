@@ -80,13 +80,13 @@ def suggest(
     out: PointsOut = None,
 ) -> None:
     """Choose the next runs: the points, levels and replicates that teach a model most, or that settle a question."""
-    from .. import api
     from ..analysis.design.aims import at_decision, at_requirement
     from ..analysis.design.suggest import suggest as choose
     from ..api.deciding import problem_of, stated_decision
+    from ..api.fit import functions
     from ..tables.export import to_csv
 
-    whole, room, aim = api.load(model), open_workshop(workshop, data_dir), None
+    whole, room, aim = functions.load(model), open_workshop(workshop, data_dir), None
     emulator, beliefs = whole[output] if output else whole, beliefs_of(room, fixed, whole)
     if (input_name, target, chance) != (None, None, None):
         if input_name is None or target is None or chance is None or decision:

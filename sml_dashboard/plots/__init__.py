@@ -1,0 +1,1 @@
+"""Plots as plain data, which Matplotlib draws here and the app draws in `views`."""
