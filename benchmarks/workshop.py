@@ -33,9 +33,8 @@ def run() -> None:
 
         def change() -> None:
             judge("A", "blades")
-            Consequences(room.models[0]).outcome_table(room.opinions)
-            Consequences(room.models[0]).outcome_curves(room.opinions)
-            Consequences(room.models[0]).plan_table(room.opinions)
+            Consequences(room.models[0]).outcome_card(room.opinions).plots()
+            Consequences(room.models[0]).plan_card(room.opinions)
 
         change()
         taken = seconds(change, 7)

@@ -9,22 +9,9 @@ from typing import TYPE_CHECKING, Any
 from .errors import DataWarning, InputError
 
 if TYPE_CHECKING:
-    from .public import (
-        Emulator,
-        Study,
-        decide,
-        design,
-        fit,
-        fit_judgements,
-        load,
-        propagate,
-        read_runs,
-        require,
-        sensitivity,
-        suggest,
-        validate,
-    )
+    from ._exports import *  # noqa: F403
 
+# ruff: noqa: F405
 __all__ = [
     "DataWarning",
     "Emulator",
@@ -47,7 +34,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # NumPy and pandas load on first use, so that `--help` answers at once.
     if name in __all__:
-        return getattr(import_module(".public", __name__), name)
+        return getattr(import_module("._exports", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -21,16 +21,17 @@ class DataWarning(UserWarning):
     >>> with warnings.catch_warnings(action="error", category=sml.DataWarning):
     ...     sml.load("one-input").predict([3.0])
     Traceback (most recent call last):
-    sml_dashboard.errors.DataWarning: Extrapolating at 1 point (number 1), outside the range of the runs in x ...
+    sml_dashboard.errors.DataWarning: Extrapolating at 1 point, outside the range of the runs in ...
     """
 
 
-def warn(message: str) -> None:
-    """It points at the caller's own line."""
+def warn(*messages: str) -> None:
+    """Of each message that is not empty. It points at the caller's own line."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, DataWarning, stacklevel=level)
+    for message in filter(None, messages):
+        warnings.warn(message, DataWarning, stacklevel=level)
 
 
 def listing(items: Iterable[object], *, most: int = 10) -> str:

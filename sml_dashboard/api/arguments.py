@@ -8,12 +8,20 @@ from reprlib import repr as brief
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy import stats
 
 from ..aliases import Array
-from ..errors import InputError
+from ..analysis.beliefs import Beliefs, InputDistributions
+from ..elicitation.chances import Chances
+from ..elicitation.pooling import LinearPool
+from ..emulator.model import FittedModel
+from ..errors import InputError, listing, warn
 from ..store.study_file import read_study
 from ..study.record import parse
 from ..study.study import Study
+
+A_TABLE = "a DataFrame, such as read_runs(path) or to_frame() returns"
 
 
 def wrong(name: str, given: object, wanted: str) -> InputError:
@@ -78,3 +86,24 @@ def study_of(given: Any) -> Study:
         return given if isinstance(given, Study) else parse(Study, dict(given), "The study")
     expect("study", given, str | PathLike, "the path of a study file, a Study, or a mapping with its fields")
     return read_study(given)
+
+
+def check_emulator(emulator: object) -> None:
+    expect("emulator", emulator, FittedModel, "what fit or load returns")
+
+
+def checked_beliefs(emulator: FittedModel, given: Beliefs | None) -> Beliefs:
+    check_emulator(emulator)
+    expect("distributions", given, Mapping | pd.Series | None, "a mapping from inputs' names, such as {'load': 2.5}")
+    beliefs = InputDistributions(emulator.study, {} if given is None else dict(given)).beliefs
+    for item in emulator.study.inputs:
+        said = beliefs.get(item.name)
+        if isinstance(said, stats.rv_continuous) and getattr(stats, family := getattr(said, "name", ""), None) is said:
+            warn(f"'{item.name}' is given stats.{family} with no parameters, so it has location 0 and scale 1.")
+        of_numbers = hasattr(said, "cdf") and not isinstance(said, Chances | LinearPool)
+        if of_numbers and item.values and not item.takes_fractions:
+            warn(
+                f"'{item.name}' is a category, so its distribution is taken to be of the numbers from 0 that stand for "
+                f"{listing(item.labels)}. To be sure, give a mapping from those values to their chances."
+            )
+    return beliefs

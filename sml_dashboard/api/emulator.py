@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,51 +11,22 @@ from .. import limits
 from ..aliases import Array, FilePath, Progress, quiet
 from ..emulator.bounds import Bounds
 from ..emulator.model import FittedModel
-from ..emulator.predictive import Predictive
 from ..emulator.trajectories.fitting import with_true_periods
 from ..emulator.trajectories.paths import Paths
-from ..errors import InputError, counted, warn
+from ..errors import InputError
 from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
-from ..study.study import Study
-from ..study.variables import Value
+from ..study.variables import Value, check_names
 from ..tables.matching import Points, to_points
-from .arguments import check_path, expect, generator, whole
+from .arguments import check_path, expect, whole
+from .fit.describe import fit_card, inputs_table
+from .predict import RunDistribution, beside_inputs, prediction_plots
+from .result import Card, as_html, picture
 
 if TYPE_CHECKING:
-    from ..public.emulators import Picture
+    from matplotlib.figure import Figure
 
 _AT_ONCE = 2000
-
-
-def beside_inputs(study: Study, x: Array, results: dict[str, Array], index: pd.Index | None = None) -> pd.DataFrame:
-    given = (pair for pair, values in zip(study.columns(x).items(), x.T, strict=True) if not np.isnan(values[:1]).any())
-    inputs = {f"{name} (input)" if name in results else name: values for name, values in given}
-    return pd.DataFrame(inputs | results, index=index, copy=False)
-
-
-class RunDistribution(Predictive):
-    """What `Emulator.distribution` gives."""
-
-    def cdf(self, y: Any) -> Array:
-        """The chance that one run is at most ``y``."""
-        if self.transform == "probit" and 1 < self._argument(y, "value").min(initial=np.inf) <= 100:
-            warn("The output is a share, from 0 to 1: write 0.95 for 95%.")
-        return super().cdf(y)
-
-    def rvs(self, size: int | None = None, random_state: Any = None) -> Array:
-        """Independent runs: one at each point, or an array (size, points). ``random_state`` is a seed or generator."""
-        return super().rvs(size, generator(random_state))
-
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each point, with a run's ``mean``, ``median``, and ``lower`` and ``upper`` (95%)."""
-        return pd.DataFrame(self.summary())
-
-    def __repr__(self) -> str:
-        return f"One run's distribution at {counted(len(self), 'point')}\n{self[:5].to_frame()}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>One run's distribution at {counted(len(self), 'point')}</p>{self[:5].to_frame().to_html()}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,7 +88,7 @@ class Emulator(FittedModel):
         self.check_points(x)
         return x
 
-    def distribution(self, points: Points) -> "RunDistribution":
+    def distribution(self, points: Points) -> RunDistribution:
         """One run's distribution at each point, in the output's own units. Points are as for `predict`.
 
         Like SciPy's distributions it has ``mean()``, ``cdf(y)``, ``ppf(q)``, ``logpdf(y)`` and ``rvs(size)``.
@@ -127,7 +98,7 @@ class Emulator(FittedModel):
         >>> run.mean().shape, run.ppf([[0.1], [0.9]]).shape, run.rvs(100, random_state=0).shape
         ((3,), (2, 3), (100, 3))
         """
-        return RunDistribution(**vars(self.at(self._checked(points))))
+        return RunDistribution.at(self, self._checked(points))
 
     def _summary(self, x: Array, target: float | None) -> dict[str, Array]:
         run = self.at(x)
@@ -159,7 +130,7 @@ class Emulator(FittedModel):
                 results[name][start : start + _AT_ONCE] = values
         return beside_inputs(self.study, x, results, points.index if isinstance(points, pd.DataFrame) else None)
 
-    def plot(self, at: Mapping[str, Value] | None = None) -> "Picture":
+    def plot(self, at: Mapping[str, Value] | None = None) -> "Figure":
         """The Explore tab's picture: any path through time, and the prediction along each input through one point.
 
         Inputs that ``at`` leaves out are at their defaults, or else mid-range.
@@ -167,14 +138,15 @@ class Emulator(FittedModel):
         >>> len(sml.load("wind-farm").plot({"blades": 0.8}).axes)
         10
         """
-        from ..public.emulators import picture_of
-
-        return picture_of(self, at)
+        expect("point", at, Mapping | None, "a mapping from inputs' names to values")
+        check_names(at or {}, self.study.names)
+        if len(x := self._checked(self.study.usual | dict(at or {}))) != 1:
+            raise InputError("The picture is of one point. Give one value for each input.")
+        return picture(prediction_plots(self, x[0]))
 
     def _repr_html_(self) -> str:
-        from ..public.emulators import html_of
-
-        return html_of(self)
+        inputs = Card("Inputs", table=inputs_table(self.study), notes=[self.study.source])
+        return as_html([*map(fit_card, self.stated), inputs])
 
     def save(self, path: FilePath) -> None:
         """Write a model file. An existing file is replaced only once the new one is whole.

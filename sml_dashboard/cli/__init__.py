@@ -8,7 +8,7 @@ from functools import cache
 import typer
 
 from ..errors import DataWarning, InputError
-from . import analysing, deciding, design, fit, report, serve, simulate
+from . import design, fit, questions, report, serve, simulate
 from .console import say
 
 app = typer.Typer(
@@ -24,10 +24,11 @@ for command in (
     simulate.simulate,
     fit.fit,
     fit.predict,
-    analysing.validate,
-    analysing.sensitivity,
-    deciding.require,
-    deciding.decide,
+    questions.validate,
+    questions.sensitivity,
+    questions.propagate,
+    questions.require,
+    questions.decide,
     design.suggest,
     report.report,
 ):

@@ -10,10 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import sml_dashboard as sml
+
+from ..errors import InputError, warn
 from ..text.table import printable
 
 if TYPE_CHECKING:
     from ..api.emulator import Emulator
+    from ..study.workshop import Workshop
 
 ModelPath = Annotated[
     Path, typer.Argument(metavar="MODEL", help="A model file, or a bundled study: wind-farm, wombat or one-input.")
@@ -22,23 +26,50 @@ Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, metavar="N", help="The 
 DataDir = Annotated[Path | None, typer.Option(metavar="DIR", help="Where models and workshops are kept.")]
 OutputName = Annotated[str | None, typer.Option(metavar="NAME", help="Which of the model's outputs. Else the first.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")]
+WorkshopName = Annotated[str | None, typer.Option(metavar="FILE|TITLE", help="Follow this workshop's beliefs.")]
+Fixed = Annotated[
+    list[str] | None, typer.Option("--set", metavar="INPUT=VALUE", help="Hold an input here. Repeat it for several.")
+]
 
 _LOG_SECONDS = 2.0
 
 
 def load(model: Path, output: str | None) -> "Emulator":
-    from ..api.fit import functions
-
-    emulator = functions.load(model)
+    emulator = sml.load(model)
     return emulator[output] if output else emulator
+
+
+def open_workshop(name: str | None, folder: Path | None) -> "Workshop | None":
+    from ..store.database import find_workshop
+    from ..store.library import data_folder
+
+    return find_workshop(name, data_folder(folder)).workshop if name else None
+
+
+def beliefs_of(workshop: "Workshop | None", fixed: list[str] | None, emulator: "Emulator") -> dict[str, Any]:
+    """With a workshop, an unknown that nobody has judged may be anywhere in its range."""
+    from ..elicitation.opinions import Opinions
+
+    if not all("=" in each for each in fixed or ()):
+        raise InputError("Give --set as INPUT=VALUE, as in --set generator=2.")
+    unknowns = dict.fromkeys(item.name for item in emulator.study.unknowns)
+    room = unknowns | Opinions(workshop).room if workshop else {}
+    return {**room, **dict(each.split("=", 1) for each in fixed or ())}
 
 
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
-def print_json(content: dict[str, Any]) -> None:
-    print(json.dumps(content, indent=2, allow_nan=False))
+def show(result: Any, *, as_json: bool = False) -> None:
+    """Its cautions go to standard error, and the rest of its cards to standard output."""
+    cards = result.cards
+    warn(*(caution for card in cards for caution in card.cautions))
+    print(
+        json.dumps(result.to_dict(), indent=2, allow_nan=False)
+        if as_json
+        else "\n\n".join(card.text() for card in cards)
+    )
 
 
 @contextmanager

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ..errors import InputError
-from .console import DataDir, ModelPath, OutputName, Seed, say
-from .deciding import Fixed, WorkshopName, beliefs_of, open_workshop
+import sml_dashboard as sml
+
+from ..errors import InputError, warn
+from .console import DataDir, Fixed, ModelPath, OutputName, Seed, WorkshopName, beliefs_of, open_workshop, say
 
 PointsOut = Annotated[Path | None, Option(metavar="POINTS", help="The table to write. Else standard output.")]
 Costs = Annotated[str | None, Option(metavar="C,C", help="The cost of a run at each level, cheapest first.")]
@@ -46,20 +47,16 @@ def design(
     out: PointsOut = None,
 ) -> None:
     """Choose the first runs: nested maximin Latin hypercubes."""
-    from ..analysis.design.hypercubes import counts_for_budget, nested_design
-    from ..store.study_file import read_study
-    from ..study.levels import level_names
     from ..system.resources import bundled
     from ..tables.export import to_csv
 
-    if counts and budget is None and not costs:
-        sizes = numbers(counts, "--counts", int)
-    elif budget is not None and costs and not counts:
-        sizes = counts_for_budget(budget, numbers(costs, "--costs"), cheap_share)
-    else:
+    if not ((counts and budget is None and not costs) or (budget is not None and costs and not counts)):
         raise InputError("Give either --counts, as in --counts 295,95, or both --budget and --costs.")
-    emit(to_csv(nested_design(read_study(study or bundled("models", "wind-farm", "study.toml")), sizes, seed)), out)
-    say(f"Designed {', '.join(f'{n:,} {name}' for n, name in zip(sizes, level_names(len(sizes)), strict=True))} runs.")
+    sizes, prices = numbers(counts, "--counts", int) if counts else None, numbers(costs, "--costs") if costs else None
+    study = study or bundled("models", "wind-farm", "study.toml")
+    table = sml.design(study, sizes, budget=budget, costs=prices, cheap_share=cheap_share, seed=seed)
+    emit(to_csv(table), out)
+    say(f"Designed {len(table):,} runs.")
 
 
 def suggest(
@@ -80,28 +77,28 @@ def suggest(
     out: PointsOut = None,
 ) -> None:
     """Choose the next runs: the points, levels and replicates that teach a model most, or that settle a question."""
-    from ..analysis.design.aims import at_decision, at_requirement
-    from ..analysis.design.suggest import suggest as choose
-    from ..api.deciding import problem_of, stated_decision
-    from ..api.fit import functions
+    from ..api.decide.conclusion import Conclusion, stated_decision
+    from ..api.design import Batch
+    from ..api.require import Requirement
     from ..tables.export import to_csv
 
-    whole, room, aim = functions.load(model), open_workshop(workshop, data_dir), None
+    whole, room = sml.load(model), open_workshop(workshop, data_dir)
     emulator, beliefs = whole[output] if output else whole, beliefs_of(room, fixed, whole)
+    about: sml.Emulator | Requirement | Conclusion = emulator
     if (input_name, target, chance) != (None, None, None):
         if input_name is None or target is None or chance is None or decision:
             raise InputError(
                 "Aim at a requirement with all of --input, --target and --chance; or give --decision alone."
             )
-        aim = at_requirement(emulator, input_name, target, chance, beliefs)
+        about = Requirement.of(emulator, input_name, target, chance, beliefs)
     elif decision:
         if output:
             raise InputError("A decision names its own output. Leave out --output.")
-        problem = problem_of(whole, stated_decision(whole, room.decision if room else None))
-        emulator, aim = whole[problem.emulator.study.output.name], at_decision(problem, beliefs, seed)
+        about = Conclusion(whole, stated_decision(whole, room.decision if room else None), beliefs, seed)
     elif room and not any(beliefs.values()):
         raise InputError(f"{workshop} has no revealed judgement to weight by. Leave out --workshop.")
     prices = numbers(costs, "--costs") if costs else [1]
-    batch = choose(emulator, budget, prices, beliefs, seed, whole.study.output_names, aim)
+    batch = Batch.of(about, budget, prices, beliefs, whole.study.output_names, seed)
     emit(to_csv(batch.table), out)
     say(batch.sentence)
+    warn(*batch.cards[0].cautions)

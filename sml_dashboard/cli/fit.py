@@ -2,15 +2,14 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from ..errors import InputError
-from .console import ModelPath, OutputName, Seed, load, printable, progress_bar, say
+import sml_dashboard as sml
 
-if TYPE_CHECKING:
-    from ..api.emulator import Emulator
+from ..errors import InputError, warn
+from .console import ModelPath, OutputName, Seed, load, printable, progress_bar, say
 
 _ROWS_AT_ONCE = 20_000
 _TO_CHANGE = (
@@ -64,8 +63,7 @@ def fit(
     validation_trajectories: Annotated[Path | None, trajectories_option("--validation")] = None,
 ) -> None:
     """Fit an emulator to simulator runs."""
-    from ..api.fit import functions
-    from ..api.fit.describe import describe_roles
+    from ..api.fit.describe import describe_roles, fit_card
     from ..api.fit.extend import extended
     from ..api.fit.prepare import fit_outputs, prepare
     from ..store.study_file import read_study
@@ -91,16 +89,14 @@ def fit(
     check_target(out, sources=[path for path in given if path], suffix=".json")
     if extend and any([cheap, study, inputs, output, kind, transform, goal, validation, preset != "auto", seed]):
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
-    expensive = functions.read_runs(runs, outputs=outputs, trajectories=trajectories)
-    levels = [
-        functions.read_runs(path, outputs=cheap_outputs[k] if cheap_outputs else None) for k, path in enumerate(cheap)
-    ]
-    held_out = validation and functions.read_runs(
+    expensive = sml.read_runs(runs, outputs=outputs, trajectories=trajectories)
+    levels = [sml.read_runs(path, outputs=cheap_outputs[k] if cheap_outputs else None) for k, path in enumerate(cheap)]
+    held_out = validation and sml.read_runs(
         validation, outputs=validation_outputs, trajectories=validation_trajectories
     )
     method: str = preset
     if extend:
-        model = functions.load(extend)
+        model = sml.load(extend)
         if trajectories and not any(each.path_mode for each in model.stated):
             raise InputError(f"{extend} has no series to add to. Leave out --trajectories, or fit all the runs afresh.")
         prepared, method, seed = extended(model, expensive), model.provenance.preset, model.provenance.seed
@@ -116,22 +112,10 @@ def fit(
     with progress_bar() as progress:
         emulator = fit_outputs(prepared, method, seed, progress)
     emulator.save(out)
-    for each in emulator.each:
-        _describe(each, f"{each.study.output.title}: " if len(emulator.each) > 1 else "")
+    for card in map(fit_card, emulator.stated):
+        print(f"\n{card.text()}", flush=True)
+        warn(*card.cautions)
     say(f"Saved {out}")
-
-
-def _describe(emulator: "Emulator", prefix: str) -> None:
-    from ..api.fit.describe import describe_runs, describe_series
-    from ..wording.checks import Checked, CheckText
-
-    if not emulator.study.output.period:
-        lines = ["", f"{prefix}{describe_runs(emulator)}.", *emulator.choices, *describe_series(emulator)]
-        print(printable("\n".join(lines)), flush=True)
-    checked = Checked(emulator.kind, emulator, emulator.validation)
-    if not checked.verdict.trusted:
-        text = CheckText([checked])
-        say("\n".join([f"Warning: {prefix}{text.sentence}", *text.advice]))
 
 
 def predict(
@@ -147,16 +131,19 @@ def predict(
     ] = None,
 ) -> None:
     """Print predictions at some points, as CSV."""
-    from ..api.fit import functions
+    from ..api.basis import distrust
     from ..tables.export import to_csv
 
     if target is not None if over_time else band:
         raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
-    emulator, asked = load(model, output), functions.read_runs(points)
+    emulator, asked = load(model, output), sml.read_runs(points)
     with progress_bar(after=2.0) as progress:
         if over_time:
             table = emulator.trajectory(asked, band=band or "run")
         else:
             table = emulator.predict(asked, target=target, progress=progress)
+    if len(table) == 1:
+        say(emulator.distribution(asked).card(target).text())
+    warn(distrust(emulator))
     for start in range(0, len(table), _ROWS_AT_ONCE):
         sys.stdout.write(to_csv(table[start : start + _ROWS_AT_ONCE], header=not start))

@@ -72,7 +72,7 @@ def _lognormal(title: str, **limit: bool) -> Family:
         title,
         ("log_mean", "log_sd"),
         lambda t, mean, sd: np.where(t > 0, special.ndtr((np.log(np.maximum(t, 1e-300)) - mean) / sd), 0.0),
-        lambda q, mean, sd: np.exp(np.minimum(mean + sd * special.ndtri(q), 700)),
+        lambda q, mean, sd: np.where(q == 1, np.inf, np.exp(np.minimum(mean + sd * special.ndtri(q), 700))),
         lambda t, mean, sd: stats.lognorm.pdf(t, sd, scale=np.exp(mean)),
         lambda median, sd: (np.log(median), min(sd / median, 3)),
         **limit,

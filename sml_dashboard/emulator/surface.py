@@ -126,19 +126,20 @@ class Surface:
                 f"log {'basis' if everywhere else 'scale'} needs positive inputs. Stay within the range of the runs."
             )
 
+    def extrapolation(self, x: Array) -> str:
+        """A caution, if any point lies beyond the range of the runs."""
+        beyond, (low, high) = self.outside(x), self.span
+        if not len(rows := np.flatnonzero(beyond.any(axis=1))):
+            return ""
+        inputs = np.flatnonzero(beyond.any(axis=0))
+        ranges = listing(f"{self.study.inputs[k].title} ({low[k]:.4g} to {high[k]:.4g})" for k in inputs)
+        where = f"{counted(len(rows), 'point')} (number {listing(rows + 1, most=5)})" if len(x) > 1 else "1 point"
+        return f"Extrapolating at {where}, outside the range of the runs in {ranges}."
+
     def check_points(self, x: Array) -> None:
         """Refuse points where the emulator is undefined, and warn of those where it extrapolates."""
         self.check_domain(x)
-        beyond, (low, high) = self.outside(x), self.span
-        if beyond.any():
-            rows = np.flatnonzero(beyond.any(axis=1))
-            ranges = [
-                f"{self.study.names[k]} ({low[k]:.4g} to {high[k]:.4g})" for k in np.flatnonzero(beyond.any(axis=0))
-            ]
-            warn(
-                f"Extrapolating at {counted(len(rows), 'point')} (number {listing(rows + 1, most=5)}), outside "
-                f"the range of the runs in {listing(ranges)}."
-            )
+        warn(self.extrapolation(x))
 
     def check_target(self, target: float) -> None:
         """A share can be 0 or 1 only if runs are."""

@@ -22,13 +22,14 @@ _EXPERTS = ("#332288", "#882255", "#117733", "#999933", "#AA4499", "#44AA99", "#
 _DASHES: tuple[tuple[int, ...], ...] = ((), (9, 4), (2, 3), (10, 3, 2, 3), (5, 5), (16, 4), (8, 3, 2, 3, 2, 3))
 
 
-def party_style(name: str, seat: int | None) -> tuple[str, float, tuple[int, ...]]:
+def party_style(name: str, experts: Sequence[str]) -> tuple[str, float, tuple[int, ...]]:
     """Colour, width and dashes. Experts differ in dashes too, which survive a black-and-white print."""
-    if seat is None:
+    if name not in experts:
         return _PARTIES.get(name, (INK, 2.0, ()))
+    seat = experts.index(name)
     return _EXPERTS[seat % len(_EXPERTS)], 2.5, _DASHES[seat % len(_DASHES)]
 
 
-def scenario_dashes(names: Sequence[str]) -> dict[str, str]:
+def scenario_dashes(names: Sequence[str]) -> dict[str, tuple[int, ...]]:
     """For the last few that were pinned; more could not be told apart."""
-    return {name: " ".join(map(str, dash)) for name, dash in zip(names[-4:], _DASHES[1:], strict=False)}
+    return dict(zip(names[-4:], _DASHES[1:], strict=False))

@@ -4,8 +4,10 @@ All SQL must run on SQLite 3.26, which Red Hat 8 and the clusters built on it ha
 """
 
 import errno
+import random
 import re
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from json import JSONDecodeError
@@ -15,11 +17,16 @@ from ..errors import InputError
 from ..system.files import write_failure
 from .versions import check_version
 
+_WAIT_SECONDS = 2
 _DAMAGE = re.compile(
     "no such (table|column)|has no column named|already exists|duplicate column"
     "|unsupported file format|Could not decode|foreign key mismatch"
 )
 """What SQLite says of a file that is not as its version promises, and has no error code for."""
+
+
+def _code(error: BaseException) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
 def damaged(path: Path) -> InputError:
@@ -31,7 +38,7 @@ def explained(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.DatabaseError as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        code = _code(error)
         if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise InputError(f"{path} is in use by another command. Wait for it to end.") from None
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or _DAMAGE.search(str(error)):
@@ -109,17 +116,22 @@ def connect(
 
     Script n takes version n to n + 1. A released one never changes, and none has a semicolon inside a statement.
     """
+    deadline = time.monotonic() + _WAIT_SECONDS
     with explained(path):
-        connection = sqlite3.connect(path, timeout=2, check_same_thread=False)
-        try:
-            if exclusive:  # Set after the first read, it would leave a write-ahead log using shared memory.
-                connection.execute("PRAGMA locking_mode = EXCLUSIVE")
-            outdated = _stamped_version(connection, path, application, len(migrations)) < len(migrations)
-            for pragma in pragmas:
-                connection.execute(f"PRAGMA {pragma}")
-            if outdated:
-                _migrate(connection, path, application, migrations)
-        except BaseException:
-            connection.close()
-            raise
-    return connection
+        while True:
+            # Exclusive connections never give up a lock, so two that waited for each other would both be refused.
+            connection = sqlite3.connect(path, timeout=0 if exclusive else _WAIT_SECONDS, check_same_thread=False)
+            try:
+                if exclusive:  # Set after the first read, it would leave a write-ahead log using shared memory.
+                    connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+                outdated = _stamped_version(connection, path, application, len(migrations)) < len(migrations)
+                for pragma in pragmas:
+                    connection.execute(f"PRAGMA {pragma}")
+                if outdated:
+                    _migrate(connection, path, application, migrations)
+                return connection
+            except BaseException as error:
+                connection.close()
+                if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+            time.sleep(random.SystemRandom().uniform(0, 0.05))

@@ -132,6 +132,11 @@ class Study(Record, metaclass=_Explaining):
         """Each choice's stated value."""
         return {item.name: item.value(item.usual) for item in self.inputs if item.role == "choice"}
 
+    @property
+    def usual(self) -> dict[str, Value]:
+        """Each input's default; else a category's first value, or the middle of the range."""
+        return {item.name: item.value(item.usual) for item in self.inputs}
+
     def at(self, positions: Array) -> Array:
         """Points from their positions (points, inputs), which run from 0 to 1 across each range."""
         return np.column_stack([item.at(column) for item, column in zip(self.inputs, positions.T, strict=True)])

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.sensitivity.indices import Interval
-from ..analysis.sensitivity.plan import share_range
+from ..aliases import Array
 from ..emulator.surface import Surface
 from ..study.variables import Input, value_text
 from ..tables.cells import to_number
@@ -78,6 +77,7 @@ class OutputFormat:
     """What the output is multiplied by to be shown."""
     step: float
     """The last digit shown."""
+    goal: str
     relative: bool = False
     """Whether it varies by ratios, so that small values are given three digits."""
     finest: float | None = None
@@ -95,6 +95,7 @@ class OutputFormat:
             unit,
             factor,
             min(step, 0.1) if unit == "%" else step,
+            output.goal,
             output.transform == "log" and y.max() > 10 * y.min(),
             round_step(100 * max(gaps.min(initial=1), 1e-11), 10) if output.transform == "probit" else None,
         )
@@ -124,11 +125,29 @@ class OutputFormat:
     def between(self, low: float, high: float) -> str:
         return self(high) if self.number(low) == self.number(high) else f"{self.number(low)} to {self(high)}"
 
+    def target(self, value: float) -> str:
+        return f"{'at least' if self.goal == 'high' else 'at most'} {value * self.factor:,.10g}{self.suffix}"
+
     def amount(self, value: float, sign: str = "") -> str:
         """A difference: of percentages, that is in points."""
         return self.number(value, sign) + (" points" if self.unit == "%" else self.suffix)
 
 
-def share_text(share: Interval) -> str:
+def time_text(time: float, times: Array) -> str:
+    return f"{rounded(time, round_step(np.ptp(times), 20)):z,.10g}".replace("-", "−")
+
+
+def significant(value: float, sign: str = "") -> str:
+    """To three digits, written out."""
+    return f"{float(f'{value:.3g}'):{sign}z,.12g}".replace("-", "−")
+
+
+def share_range(share: tuple[float, float, float]) -> str:
+    """From a median, and the ends of its interval."""
+    low, high = round(100 * share[1]), round(100 * share[2])
+    return "under 1%" if share[2] < 0.01 else f"{low}–{high}%" if low < high else f"{high}%"
+
+
+def share_text(share: tuple[float, float, float]) -> str:
     reach = share_range(share)
-    return f"{share.median:.0%} ({reach})" if "–" in reach else reach
+    return f"{share[0]:.0%} ({reach})" if "–" in reach else reach

@@ -2,7 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PREVIEW = 4, 16
+"""Rows and columns."""
 
 
 def printable(text: str) -> str:
@@ -35,3 +41,12 @@ class Bar(str):
         cell = super().__new__(cls, text)
         cell.share = float(share)
         return cell
+
+
+def preview(table: "pd.DataFrame") -> Table:
+    """Its top left corner."""
+    cells = table.iloc[: _PREVIEW[0], : _PREVIEW[1]].astype(object)
+    more = ["…"] if table.shape[1] > cells.shape[1] else []
+    rows = cells.mask(cells.isna(), "").itertuples(index=False)
+    texts = ([f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows)
+    return Table([*map(str, cells), *more], [[*row, *more] for row in texts])

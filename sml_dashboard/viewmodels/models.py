@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..aliases import Array, FilePath
-from ..analysis.decision.propagation import Outcome, propagate
 from ..analysis.sensitivity.draws import PosteriorDraws, draw
-from ..analysis.sensitivity.indices import Sensitivity
-from ..analysis.sensitivity.plan import Plan, make_plan
-from ..analysis.sensitivity.through_time import total_effect_sd
-from ..api.deciding import Conclusion, conclude
+from ..analysis.sensitivity.plan import Plan
+from ..api.basis import verdict_on
+from ..api.decide.conclusion import Conclusion
 from ..api.emulator import Emulator
+from ..api.propagate import Outcome
+from ..api.sensitivity.indices import Sensitivity
+from ..api.validate.checks import Checks
 from ..emulator.predictive import Predictive
 from ..emulator.profiles import Profiler, profile_grid
 from ..errors import InputError
@@ -23,7 +24,6 @@ from ..simulator.simulators import simulator_of
 from ..store.model_file import ModelRecord, read_model
 from ..study.runs import Runs
 from ..study.study import Study
-from ..wording.checks import Checked
 
 MOST_MODELS = 3
 
@@ -35,18 +35,16 @@ def frozen(beliefs: Mapping[str, Any]) -> Frozen:
 
 
 @dataclass(frozen=True, eq=False)
-class Model(Checked):
-    """The analyses that take beliefs take them `frozen`, and remember their answers."""
+class Model:
+    """It remembers the results of questions. Those that take beliefs take them `frozen`."""
 
+    name: str
     emulator: Emulator
+    """With the validation runs on which all the models on show are checked."""
+    stored: Emulator
+    """With its own."""
     others: tuple["Model", ...] = ()
     """Of the study's other outputs, and of those that come from series."""
-
-    @cached_property
-    def swings(self) -> Callable[[Frozen], Array]:
-        paths = self.emulator.paths
-        assert paths
-        return lru_cache(maxsize=4)(lambda beliefs: total_effect_sd(paths, dict(beliefs)))
 
     @cached_property
     def profiler(self) -> Callable[..., Profiler]:
@@ -63,7 +61,7 @@ class Model(Checked):
 
     def warm_up(self, first: "Model") -> None:
         """Do the shared work that the first drag, and the other tabs, would otherwise wait for."""
-        _ = self.profiler(first, True), self.at_point, self.verdict, self.plan
+        _ = self.profiler(first, True), self.at_point, verdict_on(self.emulator), self.plan(())
 
     @cached_property
     def influence(self) -> Array:
@@ -80,25 +78,17 @@ class Model(Checked):
 
     @cached_property
     def outcome(self) -> Callable[..., Outcome]:
-        return lru_cache(maxsize=256)(lambda beliefs: propagate(self.emulator, dict(beliefs)))
+        return lru_cache(maxsize=256)(lambda beliefs: Outcome.of(self.emulator, dict(beliefs)))
 
     @cached_property
-    def plan_under(self) -> Callable[..., Plan]:
-        @lru_cache(maxsize=256)
-        def plan(beliefs: Frozen) -> Plan:
-            given = {**self.emulator.study.choices, **dict(beliefs)}
-            return make_plan(self.emulator.study, self.sensitivity(frozen(given)))
-
-        return plan
+    def plan(self) -> Callable[..., Plan]:
+        choices = self.emulator.study.choices
+        return lru_cache(maxsize=256)(lambda beliefs: self.sensitivity(frozen(choices | dict(beliefs))).plan)
 
     @cached_property
     def conclusion(self) -> Callable[..., Conclusion]:
         """Of a decision about any output. Only the model of the first knows them all."""
-        return lru_cache(maxsize=32)(lambda decision, beliefs: conclude(self.emulator, decision, dict(beliefs)))
-
-    @cached_property
-    def plan(self) -> Plan:
-        return self.plan_under(())
+        return lru_cache(maxsize=32)(lambda decision, beliefs: Conclusion(self.emulator, decision, dict(beliefs)))
 
 
 Models = Sequence[Model]
@@ -126,15 +116,32 @@ def side_by_side(emulators: Sequence[Emulator], labels: Sequence[str]) -> Models
         stems = [Path(label).stem for label in labels]
         marks = stems if len(set(stems)) == len(stems) else range(1, len(stems) + 1)
         names = [f"{name} ({mark})" for name, mark in zip(names, marks, strict=True)]
+    models = []
+    for name, stored in zip(names, emulators, strict=True):
+        alike = _checked_alike(stored, emulators) if len(emulators) > 1 else stored
+        others = (Model(name, *pair) for pair in zip(alike.each[1:], stored.each[1:], strict=True))
+        models.append(Model(name, alike, stored, tuple(others)))
+    return tuple(models)
 
-    def model(name: str, emulator: Emulator, others: Sequence[Emulator] = ()) -> Model:
-        same = (each for whole in emulators for each in whole.each if _name(each) == _name(emulator))
-        held_out = next((each.validation for each in same if each.validation), None)
-        if held_out and held_out.series and emulator.path_mode and not _same_times(held_out, emulator.runs[-1]):
-            held_out = replace(held_out, series=None)
-        return Model(name, emulator, held_out, tuple(model(name, other) for other in others))
 
-    return tuple(model(name, emulator, emulator.each[1:]) for name, emulator in zip(names, emulators, strict=True))
+def _checked_alike(emulator: Emulator, emulators: Sequence[Emulator]) -> Emulator:
+    """Each output gets the validation runs of the first of the ``emulators`` that has any."""
+    same = (each for whole in emulators for each in whole.each if _name(each) == _name(emulator))
+    held_out = next((each.validation for each in same if each.validation), None)
+    if held_out and held_out.series and emulator.path_mode and not _same_times(held_out, emulator.runs[-1]):
+        held_out = replace(held_out, series=None)
+    others, derived = (
+        tuple(_checked_alike(each, emulators) for each in own) for own in (emulator.others, emulator.derived)
+    )
+    return replace(emulator, validation=held_out, others=others, derived=derived)
+
+
+def checks_of(models: Models) -> Checks:
+    return Checks({model.name: (model.emulator, verdict_on(model.emulator)) for model in models})
+
+
+def sensitivities_of(models: Models, beliefs: Mapping[str, Any]) -> dict[str, Sensitivity]:
+    return {model.name: model.sensitivity(frozen(beliefs)) for model in models}
 
 
 def _name(emulator: Emulator) -> str:

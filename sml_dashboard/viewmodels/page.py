@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping
 
-from ..analysis.design.aims import Aim, at_decision
-from ..api.deciding import problem_of
-from ..emulator.surface import Surface
+from ..api.decide.conclusion import Conclusion
 from ..errors import InputError
 from ..study.decision import Decision
-from .data.next_runs import NextRuns
+from .data.next_runs import Aims, NextRuns
 from .decide.tab import Decide
 from .explore.demand import Demand
 from .explore.scenarios import Scenarios
 from .explore.tab import Explore
+from .models import frozen
 from .report.tab import Report
 from .workspace import Workspace
 
@@ -67,15 +66,14 @@ class Page:
         pinned, baseline, sliders = self.scenarios.pinned, self.scenarios.baseline, self.explore.query()
         return Report(self.models, workshop, pinned, self._decision(index), index, sliders, question, baseline)
 
-    def _at_requirement(self) -> tuple[Surface, Aim]:
-        return self.explore.focused.models[0].emulator, self.demand.aim()
-
-    def _at_decision(self) -> tuple[Surface, Aim]:
+    def _conclusion(self) -> Conclusion:
         if not (decision := self._decision(self.explore.focus)):
             raise InputError("There is no decision to aim at yet. Work one out in Decide first.")
-        problem = problem_of(self.models[0].emulator, decision)
-        return problem.emulator, at_decision(problem, self.explore.beliefs)
+        return self.models[0].conclusion(decision, frozen(self.explore.beliefs))
 
     def next_runs(self) -> NextRuns:
-        aims = {"The requirement in Explore": self._at_requirement, "The decision in Decide": self._at_decision}
-        return NextRuns(self.models[0].emulator, self.room, aims)
+        aims: Aims = {
+            "The requirement in Explore": lambda: self.demand.found,
+            "The decision in Decide": self._conclusion,
+        }
+        return NextRuns(self.models[0], self.room, aims)

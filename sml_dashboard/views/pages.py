@@ -6,20 +6,20 @@ from typing import Any
 
 import panel as pn
 
+from ..api.fit.describe import choices_card
 from ..errors import listing
 from ..simulator.simulators import simulator_of
-from ..viewmodels.diagnostics.tab import Diagnostics
 from ..viewmodels.elicit.consequences import Consequences
 from ..viewmodels.explore.demand import Demand
 from ..viewmodels.explore.scenarios import Scenarios
 from ..viewmodels.explore.simulation import Simulation
 from ..viewmodels.explore.tab import Explore
-from ..viewmodels.models import Models, by_output, frozen
+from ..viewmodels.models import Models, by_output, checks_of, frozen, sensitivities_of
 from ..viewmodels.page import COMPARE, Page
-from ..viewmodels.sensitivity.tab import SensitivityModel
 from ..viewmodels.workshop.seat import Seat
 from ..viewmodels.workshop.tab import Workshops
 from ..viewmodels.workspace import Workspace
+from .cards import cards_view, sensitivity_view
 from .data.tab import DataView
 from .decide.tab import DecideView
 from .elicit.expert import ExpertView, JoinView
@@ -41,16 +41,11 @@ _KINDS = {
 }
 
 
-def _view(module: str, name: str) -> Any:
-    """HoloViews takes a second to import, so the tabs that need it are imported when first opened."""
-    return getattr(import_module(f".{module}", __package__), name)
-
-
 def _warm_up(models: Models) -> None:
     for same in by_output(models)[: len(models[0].emulator.stated)]:
         for model in same:
             model.warm_up(same[0])
-    _view("plots.charts", "chart")
+    import_module(".plots.elements", __package__)
 
 
 def _comparison(page: Page, address: Address) -> Any:
@@ -85,12 +80,12 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
         return ExploreView(page.demand, page.scenarios, simulation, address, room, _comparison(page, address))
 
     def diagnostics(k: int) -> Any:
-        return _view("diagnostics.tab", "DiagnosticsView")(Diagnostics(outputs[k]), _comparison(page, address))
+        checks = checks_of(outputs[k])
+        fits = [choices_card(model.emulator) for model in outputs[k]]
+        return cards_view([*checks.cards, *fits, *checks.workings], _comparison(page, address))
 
     def sensitivity(k: int) -> Any:
-        return _view("sensitivity.tab", "SensitivityView")(
-            SensitivityModel(outputs[k], room.opinions if room else None)
-        )
+        return sensitivity_view(sensitivities_of(outputs[k], explore.beliefs), room.opinions if room else None)
 
     def elicit(k: int) -> Any:
         consequences = Consequences(outputs[k][0], partial(page.target, k))
@@ -108,9 +103,7 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
     builders = {
         "Explore": explore_view,
         "Diagnostics": switch.tab("Diagnostics", diagnostics),
-        "Coverage": switch.tab(
-            "Coverage", lambda k: _view("diagnostics.coverage", "CoverageView")(Diagnostics(outputs[k]))
-        ),
+        "Coverage": switch.tab("Coverage", lambda k: cards_view([checks_of(outputs[k]).coverage])),
         "Sensitivity": switch.tab(
             "Sensitivity", sensitivity, lambda: room and (frozen(room.opinions.room), tuple(room.opinions.agreed))
         ),

@@ -152,7 +152,7 @@ def test_sentences_name_the_choices_that_were_given(mixed):
     item = mixed.study.input(name)
     other = item.value(item.upper if item.usual != item.upper else item.lower)
     for result in (sml.propagate(mixed, {name: other}), sml.sensitivity(mixed, {name: other}, draws=24)):
-        assert f"{item.title}: {other}" in " ".join(repr(result).split())
+        assert f"holds {item.title} at {other}" in " ".join(repr(result).split())
     with pytest.warns(sml.DataWarning, match="tries every value"):
         sml.decide(mixed, {"value": 1, "target": 0}, {name: other})
 
@@ -212,9 +212,10 @@ def test_an_exact_fit_says_so_and_an_input_that_only_interacts_is_asked_about():
     [([1e-3, 4e-3, 2e-2], 1e-5, 1, "log"), ([1e-3, 4e-3, 2e-2], 0, 1, "log"), ([1, 2, 3], 0, 9, "linear")],
 )
 def test_a_judgement_over_decades_is_drawn_by_ratios(values, lower, upper, scale):
-    (axes,) = sml.fit_judgements(values, [0.25, 0.5, 0.75], lower=lower, upper=upper).plot().axes
+    picture = sml.fit_judgements(values, [0.25, 0.5, 0.75], lower=lower, upper=upper).plot()
+    (axes,) = picture.axes
     x, height = axes.lines[0].get_data()
-    assert axes.get_xscale() == scale and "$" not in axes.figure.svg()
+    assert axes.get_xscale() == scale and "$" not in picture.svg()
     assert height[x < values[1]].sum() / height.sum() == pytest.approx(0.5, abs=0.03)
 
 

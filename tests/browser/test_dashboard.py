@@ -96,7 +96,7 @@ def test_typing_pinning_and_downloading_with_markup_in_every_label(serve, visit,
     box = page.locator("input.bk-input").first
     box.fill("5")
     box.press("Enter")
-    expect(page.get_by_role("alert")).to_contain_text(f"{MARKUP} is outside the range of the runs")
+    expect(page.get_by_role("alert")).to_contain_text(f"outside the range of the runs in {MARKUP}")
     page.get_by_label("Scenario name").fill(MARKUP)
     page.get_by_role("button", name="Pin").click()
     expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible()
@@ -135,9 +135,9 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     page.get_by_role("button", name="Pin").click()
     expect(page.get_by_label("Scenario name")).to_have_value("")
     for pixels in (-72, -14):
-        before = blades_in(page.url)
         drag(page, 5, pixels)
-        page.wait_for_url(lambda url, before=before: blades_in(url) < np.fmin(before, 2))
+        handle = float(page.locator(".noUi-handle").nth(5).get_attribute("aria-valuenow"))  # to one decimal
+        page.wait_for_url(lambda url, handle=handle: abs(blades_in(url) - handle) < 0.051)
         point = dict.fromkeys(model.study.names, 2.55) | {"blades": blades_in(page.url)}
         expected = model.trajectory(point).set_index("time")["mean"]
         expect(page.get_by_text("The mean path is lowest")).to_contain_text(f"{expected.min():.1%}")

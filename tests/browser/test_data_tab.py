@@ -30,7 +30,7 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     page.get_by_label("Title of the study").fill("My study")
     page.get_by_label("Method").select_option(label="The paper's priors")
     page.get_by_role("button", name="Fit", exact=True).click()
-    expect(page.get_by_text("Ready: HetGP, fitted to 80 runs")).to_be_visible()
+    expect(page.get_by_text("Ready: Y (more is better): HetGP, fitted to 80 runs")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the model").click()
     assert len(sml.load(download.value.path()).study.inputs) == inputs
@@ -77,7 +77,7 @@ def test_a_batch_is_suggested_exported_and_taken_back(serve, visit):
     batch["y"] = np.where(cheap, one_input.true_mean(batch.x, cheap=True), one_input.true_mean(batch.x))
     drop(page, "results.csv", batch.to_csv(index=False).encode(), place=1)
     expect(
-        page.get_by_text(f"Ready: SML, fitted to {46 + sum(~cheap)} expensive runs and {400 + sum(cheap)}")
+        page.locator(".demand").get_by_text(f"SML, fitted to {46 + sum(~cheap)} expensive runs and {400 + sum(cheap)}")
     ).to_be_visible()
 
 

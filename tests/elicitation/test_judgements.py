@@ -56,7 +56,7 @@ def test_each_family_recovers_itself_in_any_units(family, ppf, unit):
     assert fit.family == family
     np.testing.assert_allclose(fit.ppf(check), unit * ppf(check), rtol=1e-6)
     np.testing.assert_allclose(fit.cdf(unit * ppf(check)), check, rtol=1e-5)
-    assert fit.ppf(0.0) < fit.ppf(0.5) < fit.ppf(1.0)
+    np.testing.assert_allclose(fit.ppf([0.0, 1.0]), unit * ppf(np.array([0.0, 1.0])))
 
 
 def test_probabilities_of_zero_and_one_are_dropped():

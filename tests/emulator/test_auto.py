@@ -7,7 +7,6 @@ from scipy import stats
 
 import sml_dashboard as sml
 from sml_dashboard import limits
-from sml_dashboard.analysis.validation.verdict import judge
 from sml_dashboard.emulator.presets import auto
 from sml_dashboard.simulator import one_input
 from tests.support import box_study, sampled, split_runs
@@ -151,7 +150,6 @@ def repeated(runs):
         (repeated(sampled(wavy, 60, 2)), 0.01),
         (repeated(sampled(wavy, 60, 2, noise=0.05)), 0.4),
         (pd.concat([sampled(wavy, 60, 2, noise=0.05), sampled(wavy, 60, 2).eval("a = a + 1e-12")]), 0.1),
-        (sampled(wavy, 3, 2), 2),
     ],
 )
 def test_hard_runs_give_a_usable_fit(runs, tolerance):
@@ -159,8 +157,21 @@ def test_hard_runs_give_a_usable_fit(runs, tolerance):
         warnings.simplefilter("ignore", sml.DataWarning)
         emulator = sml.fit(runs)
         assert error(emulator, wavy) < tolerance
-        assert np.isfinite([sml.validate(emulator).score, sml.validate(emulator, runs).mahalanobis]).all()
-    assert all(0 <= share.median <= 1.001 for share in sml.sensitivity(emulator, draws=50).total.values())
+        left_out, own = sml.validate(emulator), sml.validate(emulator, runs)
+    assert left_out.rmse < 2 * tolerance and left_out.coverage_95 > 0.8 and own.rmse < left_out.rmse
+    assert own.mahalanobis < own.mahalanobis_range[1]
+    # The two inputs' terms are additive, so each one's total index is its share of the variance.
+    a, b = (wavy(np.outer(np.linspace(0, 1, 1000), axis)).var() for axis in np.eye(2))
+    totals = [share.median for share in sml.sensitivity(emulator, draws=50).total.values()]
+    assert totals == pytest.approx([a / (a + b), b / (a + b)], abs=0.03 + tolerance / 4)
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_three_runs_give_bands_that_are_wide_enough_and_no_trust():
+    emulator, points = sml.fit(sampled(wavy, 3, 2)), sampled(wavy, 400, 2, seed=99)
+    predicted = emulator.predict(points)
+    assert points.y.between(predicted.lower, predicted.upper).mean() > 0.85
+    assert "too few runs to check it" in sml.validate(emulator).verdict and not sml.validate(emulator).trusted
 
 
 def test_a_constant_input_and_shares_at_the_ends_are_reported():
@@ -199,7 +210,7 @@ def test_the_chances_are_true_on_the_real_runs(athena, training, test):
     emulator = sml.fit(runs, study=athena / "study.toml")
     checked = sml.validate(emulator, held_out)
     assert checked.log_score > 0.75 and checked.rmse < (0.145 if test == "validation" else 0.15)
-    assert judge(emulator, checked).trusted
+    assert checked.trusted
     late = held_out.query("blades < 3.1 and generator > 2")
     targets = np.linspace(0.94, 0.975, 8)[:, None]
     said, seen = 1 - emulator.distribution(late).cdf(targets), late.availability.to_numpy() >= targets

@@ -69,7 +69,7 @@ def test_points_come_in_any_usual_form(emulator):
 
 
 def test_bad_points_are_refused_and_extrapolation_is_warned_of(emulator):
-    with pytest.warns(sml.DataWarning, match="outside the range of the runs in valve"):
+    with pytest.warns(sml.DataWarning, match="outside the range of the runs in Valve"):
         emulator.predict(POINT | {"valve": 6})
     for points, message in [
         (POINT | {"valve": -1}, "valve = -1"),

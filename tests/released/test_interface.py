@@ -120,6 +120,9 @@ def test_validation_and_sensitivity(model):
             shares = [*part.first_order.values(), *part.second_order.values(), part.noise, part.together(names)]
             assert all(share.lower <= share.median <= share.upper for share in shares)
             assert set(part.to_dict()) >= INDICES
+            # The shares make up the whole, and a fixed input has none.
+            assert sum(share.median for share in shares[:-1]) == pytest.approx(1, abs=0.15)
+            assert len(names) == 1 or part.total[names[-1]].upper == pytest.approx(0, abs=1e-9)
 
 
 def test_judgements():

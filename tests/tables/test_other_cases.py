@@ -6,7 +6,6 @@ import sml_dashboard as sml
 from sml_dashboard.analysis.design.suggest import suggest
 from sml_dashboard.api.fit.prepare import fit_outputs
 from sml_dashboard.viewmodels.data.uploads import Uploads, collected
-from sml_dashboard.wording.checks import Checked
 from tests.support import CASES
 
 
@@ -20,7 +19,7 @@ def in_the_data_tab(name, preset="paper"):
             emulator = fit_outputs(prepared, preset, 0)
     except sml.InputError as error:
         return None, str(error)
-    summary = Checked("", emulator, None).verdict.summary
+    summary = sml.validate(emulator).verdict
     return emulator, " ".join([*prepared.notes, *notes, summary])
 
 
@@ -53,5 +52,5 @@ def test_both_ways_in_say_the_same(command, tmp_path, name, fitted, words):
 
 
 def test_exact_runs_from_the_data_tab_are_trusted_and_need_no_more():
-    assert in_the_data_tab("exact_linear.csv", "auto")[1].startswith("can be trusted")
+    assert in_the_data_tab("exact_linear.csv", "auto")[1].startswith("The emulator can be trusted")
     assert suggest(in_the_data_tab("dense_noiseless.csv", "auto")[0], 10, [1]).table.empty

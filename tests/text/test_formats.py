@@ -58,4 +58,6 @@ def test_judgements_in_a_narrow_range_keep_their_digits():
     assert "5 from 4999.997 to 5000.003" in describe_statement(item, chips)
     assert item.allowed == "a number from 4999.991 to 5000.009"
     curve = sml.fit_judgements(quartiles.values, [0.25, 0.5, 0.75], **limits)
-    assert float(re.search(r"median is ([\d.]+)", repr(curve))[1]) == pytest.approx(curve.ppf(0.5), abs=1e-4)
+    assert float(re.search(r"even chance that the value is below (\d+\.\d+)", repr(curve))[1]) == pytest.approx(
+        curve.ppf(0.5), abs=1e-4
+    )

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from ...aliases import Array
 from ...emulator.model import FittedModel
 from ...emulator.predictive import Predictive
-from ...emulator.surface import Surface
 from ...errors import InputError
 from ...study.decision import Decision
 from .utility import Utility
@@ -16,16 +15,16 @@ from .utility import Utility
 class Charge(NamedTuple):
     """A cost that another output brings. It counts at its expectation over that output's noise."""
 
-    surface: Surface
+    surface: FittedModel
     expected: Callable[[Predictive], Array]
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    emulator: Surface
+    emulator: FittedModel
     decision: Decision
-    cost: Surface | None = None
-    periods: Sequence[Surface] = ()
+    cost: FittedModel | None = None
+    periods: Sequence[FittedModel] = ()
 
     def utility(self) -> Utility:
         self.emulator.check_target(self.decision.target)

@@ -5,7 +5,7 @@ the mean and the hyperparameters known the chance would differ, and the crossing
 With other inputs uncertain, the emulator's errors over them are taken to move together, which errs on the wide side.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, Literal
 
@@ -52,7 +52,7 @@ class Requirement:
     """Whether there are several ranges that, for all that the emulator knows, may be one."""
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {
+        return {each.name: getattr(self, each.name) for each in fields(Requirement)} | {
             "ranges": list(map(list, self.ranges)),
             "best": dict(zip(("value", "chance"), self.best, strict=True)),
         }
@@ -62,8 +62,7 @@ def futures_of(emulator: Surface, name: str, others: Beliefs | None) -> Array:
     """A sample of the inputs, or their one setting. Those not given are at their defaults, or mid-range."""
     study = emulator.study
     check_names([name], study.names)
-    given = {item.name: item.value(item.usual) for item in study.inputs} | dict(others or {})
-    inputs = InputDistributions(study, given | {name: study.input(name).value(study.input(name).usual)})
+    inputs = InputDistributions(study, {**study.usual, **(others or {}), name: study.usual[name]})
     sample = inputs.sample(_FUTURES)
     if np.ptp(sample, axis=0).any():
         return sample

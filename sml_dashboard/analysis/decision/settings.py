@@ -12,6 +12,7 @@ from itertools import product
 import numpy as np
 
 from ...aliases import Array
+from ...emulator.model import FittedModel
 from ...emulator.predictive import Predictive
 from ...emulator.surface import Surface
 from ...gp.threads import blas_threads
@@ -76,7 +77,7 @@ def placed(surface: Surface, futures: Array, settings: Array) -> Array:
     return x
 
 
-def _drawn(surface: Surface, x: Array, run: Predictive, value: Callable[[Predictive], Array], seed: int) -> Array:
+def _drawn(surface: FittedModel, x: Array, run: Predictive, value: Callable[[Predictive], Array], seed: int) -> Array:
     """A ``value`` of the prediction ``run`` (points, draws), under draws of what the emulator does not know."""
     parts = []
     for number, member in enumerate(draw(surface, draws=_DRAWS, seed=seed, uncertainty="function").members):

@@ -26,7 +26,7 @@ _FRESH = 256
 _MOST_EXISTING = 300
 _MOST_RUNS = 3000
 _MOST_DRAWS = 4
-_KNOWN = 1e-3
+KNOWN = 1e-3
 """The error in the mean, as a share of the output's spread, below which more runs are of no use."""
 _REPLICATE_BONUS = 1.02
 """A replicate wins a near tie, since it adds nothing to the cost of a fit."""
@@ -42,21 +42,6 @@ class Batch:
     gain: float
     """The share by which the root of the IMSPE is expected to fall."""
     subject: str
-
-    @property
-    def sentence(self) -> str:
-        if self.table.empty:
-            return f"No runs are needed: the error in {self.subject} is under {_KNOWN:.1%} of the output's spread."
-        runs = listing(
-            counted(count, f"{name} run" if len(self.counts) > 1 else "run")
-            for name, count in self.counts.items()
-            if count
-        )
-        return (
-            f"{runs}, costing {self.cost:,.6g} in all, should cut the emulator's error in {self.subject} "
-            f"by {self.gain:.0%}."
-            + (f" Repeats of a point make up {self.replicates:,} of them." if self.replicates else "")
-        )
 
 
 def _fresh_points(emulator: Surface, inputs: InputDistributions, aim: Aim, seed: int) -> Array:
@@ -148,7 +133,7 @@ def suggest(
     run, fresh, groups = emulator.at(aim.points), _fresh_points(emulator, inputs, aim, seed), emulator.groups
     sets = [np.unique(np.vstack([fresh, rng.permutation(groups[n].x)[:_MOST_EXISTING]]), axis=0) for n in used]
     members = emulator.members[:: -(-len(emulator.members) // _MOST_DRAWS)]
-    if run.latent_variance.mean() < _KNOWN**2 * groups[-1].mean.var():
+    if run.latent_variance.mean() < KNOWN**2 * groups[-1].mean.var():
         chosen, spent, gain = np.empty((0, len(study.inputs) + 2)), 0.0, 0.0
     else:
         with blas_threads():

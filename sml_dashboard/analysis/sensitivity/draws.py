@@ -8,7 +8,7 @@ from scipy.stats import qmc
 from ...aliases import Array
 from ...emulator.hyperparameters import NoiseSurface
 from ...emulator.member import Member
-from ...emulator.surface import Surface
+from ...emulator.model import FittedModel
 from ...errors import InputError
 from ...gp.noise.regimes import Regimes
 from ...gp.threads import blas_threads
@@ -37,7 +37,7 @@ class MemberDraws:
 class PosteriorDraws:
     """They serve any number of input distributions."""
 
-    emulator: Surface
+    emulator: FittedModel
     uncertainty: Uncertainty
     members: list[MemberDraws]
     seed: int
@@ -75,7 +75,7 @@ def _log_noise(member: Member, noise: Regimes, mean: Expansion) -> Expansion:
 
 
 def draw(
-    emulator: Surface, *, draws: int = 1000, seed: int = 0, uncertainty: Uncertainty | None = None
+    emulator: FittedModel, *, draws: int = 1000, seed: int = 0, uncertainty: Uncertainty | None = None
 ) -> PosteriorDraws:
     """By default the ``paper`` preset draws the coefficients alone, as the paper does."""
     uncertainty = uncertainty or ("coefficients" if emulator.provenance.preset == "paper" else "function")

@@ -7,12 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...aliases import Array
-from ...gp.threads import blas_threads
 from ...study.variables import check_names
-from ..beliefs import Beliefs, InputDistributions
-from .anova import Anova, Anovas
-from .draws import PosteriorDraws
-from .expansion import Expansion
+from .anova import Anovas
 
 
 class Interval(NamedTuple):
@@ -80,44 +76,3 @@ class Indices:
             "second_order": [{"inputs": list(pair), **value._asdict()} for pair, value in self.second_order.items()],
             "noise": self.noise._asdict(),
         }
-
-
-def _nodes(expansion: Expansion) -> int:
-    """Enough quadrature nodes to resolve the shortest lengthscale, and the highest harmonic."""
-    processes = [part.level.process for part in expansion.terms]
-    shortest = min(process.lengthscales.min() for process in processes)
-    harmonics = max(process.additive.harmonics if process.additive else 0 for process in processes)
-    return int(np.clip(max(12 / shortest, 3 * harmonics), 48, 400))
-
-
-class Sensitivity(Indices):
-    """The indices of the transformed output. ``log_noise`` holds those of the logarithm of its noise variance.
-
-    ``first_order`` and ``total`` map an input's name to an `Interval`; ``second_order`` maps a pair of names.
-    """
-
-    def __init__(self, draws: PosteriorDraws, beliefs: Beliefs | None = None) -> None:
-        self.draws, self.inputs = draws, InputDistributions(draws.emulator.study, beliefs or {})
-        sample = self.inputs.sample(2048 if len(draws.members) == 1 else 512)
-        with blas_threads():
-            noise = draws.noise_variance(sample)
-            super().__init__(draws.emulator.study.names, self._anova([each.mean for each in draws.members]), noise)
-
-    def _anova(self, expansions: list[Expansion]) -> Anovas:
-        nodes = self.inputs.quadrature(max(map(_nodes, expansions)))
-        return Anovas([Anova(expansion, *nodes) for expansion in expansions])
-
-    @cached_property
-    def log_noise(self) -> Indices:
-        members = self.draws.members
-        nugget = np.concatenate([np.full(len(each.mean.constant), each.nugget) for each in members])
-        with blas_threads():
-            return Indices(self.names, self._anova([each.log_noise for each in members]), nugget)
-
-    def to_dict(self) -> dict[str, Any]:
-        with blas_threads():
-            return super().to_dict() | {
-                "log_noise": self.log_noise.to_dict(),
-                "uncertainty": self.draws.uncertainty,
-                "outside_range": self.inputs.outside(),
-            }

@@ -6,15 +6,18 @@ import numpy as np
 from scipy import stats
 
 from ...aliases import Array
+from ...emulator.model import FittedModel
 from ...emulator.surface import Surface
 from ...emulator.suspects import sentinels
 from ...errors import counted, listing
 from ...gp.regression import log_advantage
+from ...study.runs import Runs
 from ...study.variables import Input
 from .blind_spots import blind_spots
-from .diagnostics import Validation, leave_one_out
+from .diagnostics import Validation, check, leave_one_out
 from .findings import Finding
 from .shapes import shape_of
+from .through_time import PathCheck, check_paths
 
 _LEVEL = 0.01
 _FEWEST = 10
@@ -42,8 +45,10 @@ _SHAPES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Verdict:
+    validation: Validation
+    path_check: PathCheck | None
     findings: tuple[Finding, ...]
     explained: float
     """The share of the variance of left-out training runs that the inputs predict."""
@@ -51,32 +56,25 @@ class Verdict:
     """Whether the errors are so small that the bands were not judged."""
 
     @property
-    def errors(self) -> str:
-        """What is said of them when nothing is wrong."""
-        return "its errors are too small to matter" if self.exact else "its errors are the size it says"
-
-    @property
     def trusted(self) -> bool:
         return not any(finding.serious for finding in self.findings)
 
-    @property
-    def summary(self) -> str:
-        """What follows the emulator's name in a sentence."""
-        problems = [f.problem for f in self.findings if f.serious or self.trusted]
-        if not problems:
-            return f"can be trusted: {self.errors}{'' if self.exact else ', with no pattern'}"
-        return f"{'can be trusted, though' if self.trusted else 'needs care:'} {', and '.join(problems)}"
 
-
-def judge(emulator: Surface, validation: Validation) -> Verdict:
+def judge(emulator: FittedModel, runs: Runs | None = None) -> Verdict:
+    """On ``runs``, else on the emulator's own validation runs, else by leaving one out."""
+    validation = check(emulator, runs)
+    path_check = check_paths(emulator.paths, runs or emulator.validation) if emulator.paths else None
     own = leave_one_out(emulator) if validation.method == "validation" else validation
     explained = max(0.0, 1 - own.rmse**2 / float(own.observed.var()))
     if coded := _codes(emulator, validation):  # All else that is wrong would follow from those.
-        return Verdict(tuple(coded), explained)
+        return Verdict(validation, path_check, tuple(coded), explained)
     exact = bool(validation.rmse < _EXACT * own.observed.std())
     findings = [*_bands(emulator, validation, own, exact), *(_by_ratios(emulator, own) or _below_zero(own))]
-    findings += _signal(emulator, explained)
-    return Verdict((*findings, *blind_spots(emulator)), explained, exact)
+    findings += [*_signal(emulator, explained), *blind_spots(emulator)]
+    if path_check and not path_check.trusted:
+        advice = "Read them as wider than they are, and add runs."
+        findings.append(Finding("bands", "its bands through time are too narrow", advice, True))
+    return Verdict(validation, path_check, tuple(findings), explained, exact)
 
 
 def _codes(emulator: Surface, validation: Validation) -> list[Finding]:

@@ -1,17 +1,22 @@
 """A fitted model in a few lines."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ...emulator.model import FittedModel
 from ...emulator.surface import Surface
 from ...emulator.trajectories.data import average_of
 from ...errors import counted, listing
 from ...study.study import Study
 from ...study.variables import Input, Output
+from ...study.workshop import Workshop
 from ...tables.columns.kinds import INPUT_KINDS, OUTPUT_KINDS
 from ...tables.columns.roles import Role
-from ..emulator import Emulator
+from ...text.table import Table
+from ..basis import advice, distrust, verdict_on
+from ..result import Card
 
 
 def describe_runs(emulator: Surface) -> str:
@@ -29,13 +34,13 @@ def _input_line(item: Input) -> str:
     return f"Input: {item.name}, {span}; {INPUT_KINDS[item.kind]}{scale}{role}"
 
 
-def goal_text(output: Output) -> str:
+def _goal_text(output: Output) -> str:
     return f"{'more' if output.goal == 'high' else 'less'} is better"
 
 
 def _output_line(output: Output) -> str:
     scale = ", written in percent" if output.percent else ""
-    kind = f"{OUTPUT_KINDS[output.transform]}{scale}; {goal_text(output)}"
+    kind = f"{OUTPUT_KINDS[output.transform]}{scale}; {_goal_text(output)}"
     return f"Output: {output.name} (transform: {output.transform}); {kind}"
 
 
@@ -47,18 +52,7 @@ def describe_roles(study: Study, roles: Sequence[Role]) -> list[str]:
     return [line + guess for line, guess in zip(lines, guesses, strict=True)]
 
 
-def scale_of_indices(emulator: Surface) -> str:
-    """A caution, if the output is a share or is logged, or many runs are at a bound."""
-    share = np.isinf(emulator.bounds.cell(emulator.runs[-1].y)).any(axis=0).mean()
-    caution = f"{share:.0%} of the runs are at a bound. The shares are of the smooth quantity that is cut off there."
-    scale = {
-        "log": "The shares are of the variance of the output's logarithm.",
-        "probit": "Variance is measured on a scale that stretches out differences near 0% and 100%.",
-    }.get(emulator.study.output.transform, "")
-    return f"{scale} {caution if share > 0.1 else ''}".strip()
-
-
-def describe_series(emulator: Emulator) -> list[str]:
+def _describe_series(emulator: FittedModel) -> list[str]:
     """What the fit made of any series, in sentences."""
     if not (paths := emulator.paths):
         return []
@@ -79,3 +73,31 @@ def describe_series(emulator: Emulator) -> list[str]:
     if not (study.time and study.time.period):
         said.append("For each period's mean and the worst of them, name a period in the study.")
     return said
+
+
+def inputs_table(study: Study, workshop: Workshop | None = None) -> Table:
+    rows = [
+        [
+            item.title,
+            item.role.capitalize(),
+            f"{item.allowed[0].upper()}{item.allowed[1:]}{', on a log scale' if item.scale == 'log' else ''}",
+            item.unit,
+            workshop.brief(item).definition if workshop else item.definition,
+        ]
+        for item in study.inputs
+    ]
+    return Table(["Input", "Role", "Takes", "Unit", "Definition"], rows)
+
+
+def choices_card(emulator: FittedModel) -> Card:
+    """What the fit of one output found."""
+    output = emulator.study.output
+    sentence = f"{output.title} ({_goal_text(output)}): {describe_runs(emulator)}."
+    return Card(sentence, [*emulator.choices, *_describe_series(emulator)])
+
+
+def fit_card(emulator: FittedModel) -> Card:
+    """With what to do if that output, or a period of it, fails its checks."""
+    outputs: list[FittedModel] = [emulator, *emulator.derived]
+    cautions = [" ".join([distrust(each), *advice(verdict_on(each))]) for each in outputs if distrust(each)]
+    return replace(choices_card(emulator), cautions=cautions)

@@ -15,11 +15,9 @@ from ...tables.columns.roles import Wishes
 from ...tables.reading import join_outputs, read_table
 from ...tables.series.columns import check_width
 from ...tables.series.joining import join_series
-from ..arguments import check_path, expect, listed, study_of, whole
+from ..arguments import A_TABLE, check_path, expect, listed, study_of, whole
 from ..emulator import Emulator
 from .prepare import fit_outputs, prepare
-
-A_TABLE = "a DataFrame, such as read_runs(path) or to_frame() returns"
 
 
 def read_runs(path: FilePath, *, outputs: FilePath | None = None, trajectories: FilePath | None = None) -> pd.DataFrame:

@@ -8,15 +8,15 @@ import param
 import psutil
 
 from ...aliases import Progress
-from ...api.fit.describe import describe_runs, describe_series
+from ...api.fit.describe import fit_card
 from ...api.fit.prepare import Prepared, fit_outputs
+from ...api.result import Card
 from ...errors import InputError
 from ...store import model_records as records
 from ...store.library import ModelLibrary
 from ...store.model_file import ModelRecord, RunsRecord
 from ...study.study import Study
 from ...system.children import Child, ChildFailure
-from ...wording.checks import Checked, CheckText
 from .uploads import collected
 
 
@@ -27,14 +27,7 @@ def fit_in_child(request: dict[str, Any], progress: Progress) -> dict[str, Any]:
     prepared = Prepared(Study(**request["study"]), [each[:-1] for each in runs], [each[-1] for each in runs])
     with collected() as notes:
         emulator = fit_outputs(prepared, request["preset"], request["seed"], progress)
-    for each in emulator.stated:
-        if not (checked := Checked(each.kind, each, each.validation)).verdict.trusted:
-            text = CheckText([checked])
-            notes.append(" ".join([f"{each.study.output.title}: {text.sentence}", *text.advice]))
-    found = [
-        (describe_runs(each), each.study.output.title, [*each.choices, *describe_series(each)])
-        for each in emulator.stated
-    ]
+    found = [(card.sentence, card.details, card.cautions) for card in map(fit_card, emulator.stated)]
     return {"model": emulator.to_record().model_dump(mode="json"), "notes": notes, "found": found}
 
 
@@ -46,7 +39,7 @@ class FitJob(param.Parameterized):
     result = param.Parameter(doc="The ModelRecord of the last fit that worked.")
     earlier = param.Boolean(False, doc="Whether another fit has been tried since.")
     notes = param.List(doc="What it left out or adjusted.")
-    found = param.List(doc="For each of its outputs: the runs in words, its title, and what the fit chose.")
+    found = param.List(doc="A Card for each of its outputs.")
     key = param.String(doc="Its key in the library; empty if it could not be saved.")
 
     def __init__(self, library: ModelLibrary) -> None:
@@ -76,7 +69,7 @@ class FitJob(param.Parameterized):
             outcome: dict[str, Any] = {
                 "result": ModelRecord(**answer["model"]),
                 "notes": [*prepared.notes, *answer["notes"]],
-                "found": answer["found"],
+                "found": [Card(*each) for each in answer["found"]],
                 "earlier": False,
                 "key": "",
             }

@@ -6,18 +6,19 @@ from dataclasses import replace
 
 import param
 
-from ...analysis.design.aims import Aim
-from ...analysis.design.suggest import Batch, suggest
-from ...api.emulator import Emulator
+from ...api.decide.conclusion import Conclusion
+from ...api.design import Batch
 from ...api.fit.extend import extended
 from ...api.fit.prepare import Prepared
-from ...emulator.surface import Surface
+from ...api.require import Requirement
 from ...errors import InputError
 from ...study.levels import level_names
 from ...tables.reading import parse_table
-from ...text.table import Table
+from ..models import Model
 from ..workshop.room import Room
-from .uploads import collected, preview
+from .uploads import collected
+
+Aims = Mapping[str, Callable[[], Requirement | Conclusion]]
 
 
 class NextRuns(param.Parameterized):
@@ -26,15 +27,14 @@ class NextRuns(param.Parameterized):
     aim = param.String("", doc="Empty for the mean everywhere; else a key of the aims.")
     weighted = param.Boolean(False, doc="Whether to aim at where the room believes the inputs lie.")
 
-    def __init__(
-        self, emulator: Emulator, room: Room | None, aims: Mapping[str, Callable[[], tuple[Surface, Aim]]] | None = None
-    ) -> None:
+    def __init__(self, model: Model, room: Room | None, aims: Aims | None = None) -> None:
         """``aims`` are the questions on the page, by title."""
-        names = level_names(len(emulator.runs))
+        names = level_names(len(model.emulator.runs))
         self.costs: dict[str, float | None] = {name: 10.0**number for number, name in enumerate(names)}
         """Starting values only: the user knows what a run costs."""
         super().__init__(budget=20 * 10.0 ** (len(names) - 1))
-        self.emulator, self.room, self.aims = emulator, room, aims or {}
+        self.emulator, self._stored = model.emulator, model.stored
+        self.room, self.aims = room, aims or {}
         self.batch: Batch | None = None
 
     def propose(self) -> Batch:
@@ -44,15 +44,11 @@ class NextRuns(param.Parameterized):
         beliefs = self.room.opinions.room if self.room and self.weighted else {}
         if self.weighted and not beliefs:
             raise InputError("No judgement has been revealed yet, so there is nothing to weight by.")
-        surface, aim = self.aims[self.aim]() if self.aim else (self.emulator.each[self.output], None)
-        self.batch = suggest(surface, self.budget, costs, beliefs, outputs=self.emulator.study.output_names, aim=aim)
+        about = self.aims[self.aim]() if self.aim else self.emulator.each[self.output]
+        self.batch = Batch.of(about, self.budget, costs, beliefs, self.emulator.study.output_names)
         return self.batch
-
-    def preview(self) -> Table:
-        assert self.batch
-        return preview(self.batch.table)
 
     def with_results(self, name: str, content: bytes) -> Prepared:
         with collected() as notes:
-            prepared = extended(self.emulator, parse_table(io.BytesIO(content), name))
+            prepared = extended(self._stored, parse_table(io.BytesIO(content), name))
         return replace(prepared, notes=notes)

@@ -19,7 +19,7 @@ def _label(library: ModelLibrary, key: str, saved: datetime) -> str:
         emulator = Emulator.from_record(library.read(key))
     except InputError:
         return f"A file that cannot be opened ({saved:%Y-%m-%d %H:%M:%S}, {key[:4]})"
-    logged = ", on the log scale" * (emulator.study.output.transform == "log")
+    logged = ", on the log scale" if emulator.study.output.transform == "log" else ""
     return f"{emulator.study.title}: {describe_runs(emulator)}{logged} ({saved:%Y-%m-%d %H:%M:%S}, {key[:4]})"
 
 

@@ -27,7 +27,6 @@ from ...tables.reading import is_headless, join_outputs, parse_table
 from ...tables.series.columns import FEWEST_TIMES, families, is_timely, series_prefix, unit_in, without_series
 from ...tables.series.joining import is_in_one_unit, join_series, rises
 from ...tables.series.owners import with_average
-from ...text.table import Table
 from .columns import ColumnChoice, Tables
 
 VALIDATION = "validation"
@@ -42,7 +41,6 @@ _OUTPUTS, _SERIES = "outputs of ", "series of "
 _ATTACHED = _OUTPUTS, _SERIES
 _MOST_FILES = 20
 _MOST_NOTES = 5
-_MOST_SHOWN = 16
 
 
 @contextmanager
@@ -53,15 +51,6 @@ def collected() -> Iterator[list[str]]:
         warnings.simplefilter("always", DataWarning)
         yield notes
     notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is DataWarning)
-
-
-def preview(table: pd.DataFrame, rows: int = 4) -> Table:
-    def text(cell: object) -> str:
-        return "" if pd.isna(cell) else f"{cell:.10g}" if isinstance(cell, float) else str(cell)
-
-    more = ["…"] * (table.shape[1] > _MOST_SHOWN)
-    cells = table.iloc[:rows, :_MOST_SHOWN]
-    return Table([*map(str, cells), *more], [[*map(text, row), *more] for row in cells.itertuples(index=False)])
 
 
 class Uploads(param.Parameterized):

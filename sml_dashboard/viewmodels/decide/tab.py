@@ -5,12 +5,12 @@ from copy import deepcopy
 import numpy as np
 import param
 
-from ...api.deciding import Conclusion
+from ...api.basis import usual_target
+from ...api.decide.conclusion import Conclusion
 from ...errors import InputError
 from ...study.decision import MOST_OPTIONS, Decision, Option
 from ...study.statements import Statement
 from ...text.formats import OutputFormat, neatened
-from ...wording.targets import usual_target
 from ..models import Model, frozen
 from ..workshop.room import Room
 from .draft import Draft, from_draft, to_draft
@@ -126,7 +126,7 @@ class Decide(param.Parameterized):
         decision = from_draft(draft, self.format.factor, self._output)
         # Numbers that still come from the example stay marked as such until it is given a title of its own.
         marked = bool(example and example.example and example.title == decision.title)
-        self.conclude(decision := decision.model_copy(update={"example": marked}))
+        _ = self.conclude(decision := decision.model_copy(update={"example": marked})).cards
         self._checked = draft
         return decision
 

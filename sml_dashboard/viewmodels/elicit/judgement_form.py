@@ -9,15 +9,16 @@ import numpy as np
 import param
 
 from ...aliases import Array
+from ...api.elicit.judgements import Judgement
+from ...api.result import Card
 from ...elicitation.chances import Chances
 from ...elicitation.families import FAMILIES
-from ...elicitation.judgements import NOTICEABLE, Fitted, FittedDistribution, beyond, fit_curve
+from ...elicitation.judgements import Fitted, FittedDistribution, fit_curve
 from ...errors import InputError
 from ...study.record import parse
 from ...study.statements import Statement
 from ...study.variables import Input
-from ...text.formats import chance, input_text, round_step, rounded
-from ...text.table import Table
+from ...text.formats import round_step, rounded
 from .chances_form import ChancesForm
 from .form import Form
 
@@ -27,12 +28,6 @@ QUESTIONS = {
     "quartiles": ("One chance in four below", "Even chance below (median)", "One chance in four above"),
     "tertiles": ("One chance in three below", "Even chance below (median)", "One chance in three above"),
 }
-_FEEDBACK = {0.1: "One chance in ten", 0.5: "An even chance", 0.9: "Nine chances in ten"}
-
-
-def in_words(item: Input, fit: Fitted) -> list[str]:
-    phrase = item.phrase or f"{item.title} is below"
-    return [f"{odds} that {phrase} {input_text(item, fit.ppf(q))}." for q, odds in _FEEDBACK.items()]
 
 
 def describe_fit(fit: Fitted | Chances) -> str:
@@ -118,10 +113,10 @@ class JudgementForm(Form):
             return "First the limits: the least and the most that you think possible. Imagine what could lead to each."
         if self.method == "roulette":
             return "Now spread about 20 chips over the bins. Each stands for an equal chance."
-        cells = " Fractions will do: 3 stands for all from 2.5 to 3.5." * self.item.discrete
+        cells = " Fractions will do: 3 stands for all from 2.5 to 3.5." if self.item.discrete else ""
         if self.median is None:
             return f"Now the median: the value that the truth is as likely to be below as above.{cells}"
-        return (f"Now the {self.method}." * (None in (self.low, self.high)) + cells).strip()
+        return f"Now the {self.method}.{cells}" if None in (self.low, self.high) else cells.strip()
 
     @param.depends("bins", "lower", "upper", watch=True)
     def _rebinned(self) -> None:
@@ -181,28 +176,11 @@ class JudgementForm(Form):
     def fit(self) -> Fitted:
         return fit_curve(self.statement())
 
-    def cautions(self) -> list[str]:
-        fit, item, cautions = self.fit(), self.item, []
+    def feedback(self) -> Card:
         values, said = self.statement().points()
-        if (miss := np.abs(fit.cdf(values) - said).max()) > 0.05:
-            cautions.append(f"The curve misses what you said by up to {100 * miss:.0f} points. Try another shape.")
-        if (share := beyond(fit, self.lower, self.upper)) > NOTICEABLE:
-            cautions.append(
-                f"This shape puts {chance(share)} beyond your limits. The shape 'As stated' keeps within them."
-            )
-        if self.ranged and (share := beyond(fit, *item.edges)) > NOTICEABLE:
-            limits = f"{item.lower:.10g} to {input_text(item, item.upper)}"
-            cautions.append(f"{chance(share)} lies outside the emulator's range of {limits}, and is held at its ends.")
-        return cautions
-
-    def comparison(self) -> Table:
-        fit, (values, said) = self.fit(), self.statement().points()
-        rows = [
-            [input_text(self.shown, x), f"{p:.0%}", f"{fit.cdf(x):.0%}"]
-            for x, p in zip(values, said, strict=True)
-            if 0 < p < 1
+        return Judgement(self.fit(), tuple(values), tuple(said), self.shown, self.item if self.ranged else None).cards[
+            0
         ]
-        return Table(["Chance below", "You said", "The curve"], rows)
 
     def curve(self) -> tuple[Array, Array]:
         """An input on a log scale has even ratios, and starts where its belief does if its limit is not above 0."""

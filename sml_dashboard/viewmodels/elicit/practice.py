@@ -9,7 +9,6 @@ from ...text.table import Table
 
 
 class Marks(NamedTuple):
-    answer: float
     sentence: str
     table: Table
 
@@ -32,4 +31,4 @@ def marks(workshop: Workshop, name: str) -> Marks | None:
             f"limits for {limits} of {len(rows)}, as it should be for all."
         )
     header = ["Who", "Within quartiles", "Within limits", "Said chance of less"]
-    return Marks(practice.answer, sentence, Table(header, rows))
+    return Marks(sentence, Table(header, rows))

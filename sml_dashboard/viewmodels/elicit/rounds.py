@@ -1,39 +1,33 @@
 """The revealed judgements on an input, as the room and the report show them."""
 
-import numpy as np
-
-from ...aliases import Array
-from ...elicitation.distribution import Distribution
 from ...elicitation.judgements import beyond, fit_statement
 from ...elicitation.opinions import CONSENSUS, POOL, Opinions
 from ...errors import listing
+from ...plots.beliefs import categories_plot, parties_plot
+from ...plots.charts import Plot, padded
 from ...study.variables import Input
 from ...study.workshop import Judgement, Workshop
 from ...text.formats import chance
 from ...text.statements import describe_statement
 from ...text.table import Table
-from .curves import Curve, densities, seated
 from .judgement_form import describe_fit
 
 
-def overlay(opinions: Opinions, item: Input) -> tuple[Array, list[Curve]] | None:
+def overlay(opinions: Opinions, item: Input) -> Plot | None:
+    """Every party's belief about an input, or about a practice question with its answer."""
     if practice := opinions.workshop.practice(item.name):
         opinions = Opinions(opinions.workshop, practice=True)
-    parties = [(expert.name, opinions.of(expert.name)) for expert in opinions.workshop.experts]
-    parties += [(POOL, opinions.pools), (CONSENSUS, opinions.agreed)]
-    named: list[tuple[str, Distribution]] = [(name, own[item.name]) for name, own in parties if item.name in own]
-    said = [each.statement for (_, name), each in opinions.latest.items() if name == item.name]
-    if not named:
+    experts = [expert.name for expert in opinions.workshop.experts]
+    parties = {name: opinions.of(name) for name in experts} | {POOL: opinions.pools, CONSENSUS: opinions.agreed}
+    if not (beliefs := {name: own[item.name] for name, own in parties.items() if item.name in own}):
         return None
-    if item.values:  # A step for each value.
-        edges = np.arange(len(item.values) + 1) - 0.5
-        steps = [Curve(name, np.repeat(np.diff(belief.cdf(edges)), 2)) for name, belief in named]
-        return np.repeat(edges, 2)[1:-1], seated(steps, opinions.workshop)
-    ends = [practice.answer] if practice else [item.lower, item.upper]
-    ends += [end for statement in said for end in (statement.lower, statement.upper)]
-    margin = 0.03 * np.ptp(ends) * bool(practice)
-    x, curves = densities(named, (min(ends) - margin, max(ends) + margin))
-    return x, seated(curves, opinions.workshop)
+    if item.values:
+        return categories_plot(beliefs, experts, item.title_with_unit, item.labels)
+    said = [each.statement for (_, name), each in opinions.latest.items() if name == item.name]
+    ends = [end for statement in said for end in (statement.lower, statement.upper)]
+    if practice:
+        return parties_plot(beliefs, experts, item.unit, limits=padded(ends, practice.answer), answer=practice.answer)
+    return parties_plot(beliefs, experts, item.title_with_unit, limits=(min(item.lower, *ends), max(item.upper, *ends)))
 
 
 def on_record(workshop: Workshop) -> list[Judgement]:
@@ -50,7 +44,7 @@ def history(workshop: Workshop, item: Input) -> Table:
         rows.append(
             [
                 f"{each.round or '–'}{', after the reveal' if each.after_reveal and each.expert else ''}",
-                each.expert or CONSENSUS + ", withdrawn" * bool(each.withdrawn),
+                each.expert or (f"{CONSENSUS}, withdrawn" if each.withdrawn else CONSENSUS),
                 describe_statement(item, each.statement),
                 describe_fit(fit),
                 chance(outside) if outside > 1e-9 else "none",

@@ -7,12 +7,14 @@ import numpy as np
 
 from ...aliases import Array
 from ...emulator.trajectories.paths import Bands
+from ...plots import charts
+from ...plots.predictions import path_plot
 from ...study.runs import Series
 from ...study.timing import Timing
 from ...study.variables import Output
-from ...text.formats import OutputFormat, chance
+from ...study.workshop import Pinned
+from ...text.formats import OutputFormat, chance, time_text
 from ...text.table import Table
-from ...wording.through_time import time_text
 from ..models import Model
 from .axis import Axis
 from .response import Response, Setting
@@ -71,6 +73,12 @@ class Course:
             ["Meets target", *(chance(period.chance) for period in periods)],
         ]
         return Table(["", *(period.title for period in periods)], rows if periods else [])
+
+    def plot(self, pinned: Pinned) -> charts.Plot:
+        factor, y = self.format.factor, charts.Axis(self.format.unit, log=self.axis.kind == "log")
+        others = {name: factor * self.mean_at(values) for name, values in pinned.items()}
+        curves, target = factor * np.array(self.bands), factor * self.average.target
+        return path_plot(self.times, curves, target, self.timing.axis, y, others)
 
     @property
     def sentence(self) -> str:

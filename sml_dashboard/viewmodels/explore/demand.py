@@ -6,11 +6,10 @@ from typing import Any
 
 import param
 
-from ...analysis.decision.requirement import Requirement, require
-from ...analysis.design.aims import Aim, at_requirement
+from ...api.require import Requirement
+from ...api.result import Card
 from ...errors import InputError
 from ...text.formats import typed_number
-from ...wording.decision.requirements import caveats, requirement_sentence, setting
 from ..models import frozen
 from .tab import Explore
 
@@ -30,7 +29,7 @@ class Demand(param.Parameterized):
         if explore.opinions and _OTHERS in query:
             self.by_beliefs = query[_OTHERS] == "room"
         self._require = lru_cache(maxsize=4)(
-            lambda emulator, name, target, chance, others: require(emulator, name, target, chance, dict(others))
+            lambda emulator, name, target, chance, others: Requirement.of(emulator, name, target, chance, dict(others))
         )
 
     def query(self) -> dict[str, str]:
@@ -64,33 +63,8 @@ class Demand(param.Parameterized):
     def found(self) -> Requirement:
         return self._require(*self._question())
 
-    def aim(self) -> Aim:
-        emulator, name, target, chance, others = self._question()
-        return at_requirement(emulator, name, target, chance, dict(others))
-
     @property
-    def answer(self) -> str:
-        response = self.explore.focused
-        said = requirement_sentence(response.study, response.format, self.found)
-        return f"{response.format.title}: {said}" if self.explore.focus or len(self.explore.responses) > 1 else said
-
-    @property
-    def caveats(self) -> str:
-        return caveats(self.found)
-
-    @property
-    def sentence(self) -> str:
-        return f"{self.answer} {self.caveats}".strip()
-
-    @property
-    def basis(self) -> str:
-        if len(self.explore.study.inputs) == 1:
-            return ""
-        if self.by_beliefs:
-            return "The other unknowns follow the room's beliefs, or else their whole ranges."
-        return "The other inputs stay at their sliders."
-
-    @property
-    def setting(self) -> float | None:
-        """Where the input's slider would just meet the requirement."""
-        return setting(self.explore.study.inputs[self.input], self.found)
+    def card(self) -> Card:
+        (card,) = self.found.cards
+        several = self.explore.focus or len(self.explore.responses) > 1
+        return card.about(self.explore.focused.format.title) if several else card

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 import param
 
 from ...aliases import Array
+from ...api.basis import usual_target
+from ...api.predict import cautions_at, prediction_card
+from ...api.result import Card
 from ...emulator.predictive import Predictive
 from ...errors import InputError
 from ...text.formats import OutputFormat, chance
-from ...text.shapes import describe_shape
-from ...wording.targets import target_text, usual_target
 from ..models import Model, Models
 from .axis import Axis
 
@@ -100,25 +101,18 @@ class Response(param.Parameterized):
         return Outlook(model.name, here.mean()[0], (low, high), (run_low, run_high), reach, met, profiles, here)
 
     @property
-    def target_text(self) -> str:
-        return target_text(self.study.output, self.format, self.target)
-
-    @property
-    def sentence(self) -> str:
-        first = self.outlooks[0]
-        return (
-            f"{self.format.title} is predicted to be {self.format(first.mean)}; "
-            f"the chance of {self.target_text} is {chance(first.chance)}."
-        )
+    def card(self) -> Card:
+        """The first model's, with the cautions of all."""
+        first, *others = self.models
+        point = np.array(self._setting.values)
+        card = prediction_card(first.emulator, point, self.outlooks[0].prediction, self.target)
+        cautions = ((model.name, each) for model in others for each in cautions_at(model.emulator, point[None]))
+        return replace(card, cautions=[*card.cautions, *(f"{name}: {each}" for name, each in cautions if each)])
 
     @property
     def in_brief(self) -> str:
         first = self.outlooks[0]
-        return f"{self.format(first.mean)}; {chance(first.chance)} chance of {self.target_text}"
-
-    @property
-    def shape(self) -> str:
-        return describe_shape(self.outlooks[0].prediction, self.format)
+        return f"{self.format(first.mean)}; {chance(first.chance)} chance of {self.format.target(self.target)}"
 
     @property
     def slip(self) -> str:
@@ -130,15 +124,6 @@ class Response(param.Parameterized):
         ):
             return f"The target is in percent, and far below every run. Did you mean {1e4 * self.target:.10g}?"
         return ""
-
-    @cached_property
-    def doubts(self) -> str:
-        """The serious findings of the diagnostics, which must not wait for anyone to open that tab."""
-        doubted = [model for model in self.models if not model.verdict.trusted]
-        named = (
-            f"{model.name if len(self.models) > 1 else 'This emulator'} {model.verdict.summary}." for model in doubted
-        )
-        return f"{' '.join(named)} Diagnostics says what to do." if doubted else ""
 
     def _fit_axes(self) -> None:
         runs, first = self.models[0].emulator.runs[-1].y, self.outlooks[0]

@@ -12,8 +12,7 @@ from ...emulator.trajectories.data import average_of
 from ...errors import InputError, listing
 from ...study.variables import value_text
 from ...text.formats import neatened
-from ..elicit.consequences import Consequences
-from ..models import Model, Models, by_output
+from ..models import Model, Models, by_output, frozen
 from .course import Course
 from .response import Response, Setting
 
@@ -79,8 +78,9 @@ class Explore(Setting):
         if not (self.opinions and (opinions := self.opinions()).room):
             return ""
         response, judged = self.focused, listing(item.title for item in self.study.inputs if item.name in opinions.room)
-        said = Consequences(response.models[0], lambda: response.target).outcome_sentence(opinions)
-        return f"With the room's uncertainty: {said} Reset puts {judged} at the room's middle value."
+        card = response.models[0].outcome(frozen(opinions.room)).card(response.target)
+        said = card.about("With the room's uncertainty").sentence
+        return f"{said} Reset puts {judged} at the room's middle value."
 
     def _course(self) -> Course | None:
         firsts = [same[0] for same in self.outputs]
@@ -179,11 +179,3 @@ class Explore(Setting):
         self.problem = (
             f"The link's value of {listing(refused)} cannot be used, so the usual one is shown." if refused else ""
         )
-
-    @property
-    def warning(self) -> str:
-        x = np.array([self.values])
-        beyond = np.any([model.emulator.outside(x)[0] for model in self.models], axis=0)
-        names = [item.title for item, out in zip(self.study.inputs, beyond, strict=True) if out]
-        verb = "is" if len(names) == 1 else "are"
-        return f"{listing(names)} {verb} outside the range of the runs, so this is an extrapolation." if names else ""

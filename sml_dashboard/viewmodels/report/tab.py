@@ -9,24 +9,26 @@ from typing import Any
 
 import pandas as pd
 
+from ...api.decide.conclusion import Conclusion
 from ...api.fit.describe import describe_runs
+from ...api.sensitivity.shares import Shares
+from ...api.validate.checks import Checks
 from ...elicitation.judgements import FittedDistribution, fit_statement
 from ...elicitation.opinions import CONSENSUS, Opinions
 from ...errors import InputError, listing
 from ...store.model_file import model_key
 from ...study.decision import Decision
+from ...study.study import Study
 from ...study.variables import Input
 from ...study.workshop import Pinned, Workshop
-from ...text.formats import input_text
 from ...text.table import Table
-from ...wording.decision.conclusions import ConclusionText
 from ..elicit import rounds
 from ..elicit.consequences import Consequences
 from ..elicit.practice import Marks, marks
 from ..explore.demand import Demand
 from ..explore.scenarios import Scenarios
 from ..explore.tab import Explore
-from ..models import Models, by_output, frozen
+from ..models import Models, by_output, checks_of, frozen, sensitivities_of
 
 
 def _parameters(fit: FittedDistribution) -> dict[str, object]:
@@ -58,6 +60,18 @@ class Report:
         return by_output(self.whole)[self.output]
 
     @property
+    def study(self) -> Study:
+        return self.models[0].emulator.study
+
+    @cached_property
+    def checks(self) -> Checks:
+        return checks_of(self.models)
+
+    @cached_property
+    def shares(self) -> Shares:
+        return Shares(sensitivities_of(self.models, self.beliefs))
+
+    @property
     def other_outputs(self) -> str:
         return listing(
             each.study.output.title for k, each in enumerate(self.whole[0].emulator.stated) if k != self.output
@@ -72,7 +86,7 @@ class Report:
         return opinions if self.workshop and (opinions := Opinions(self.workshop)).room else None
 
     def judged_inputs(self) -> Iterator[tuple[Input, Table]]:
-        for item in self.consequences.study.inputs:
+        for item in self.study.inputs:
             if self.workshop and (table := rounds.history(self.workshop, item)).rows:
                 yield item, table
 
@@ -86,15 +100,17 @@ class Report:
         return sum(not each.revealed for each in self.workshop.rounds) if self.workshop else 0
 
     @cached_property
-    def advice(self) -> ConclusionText | str:
+    def advice(self) -> Conclusion | str:
         """The decision's analysis; or why there is none, which is empty if there is no decision."""
         decision = self.decision or (self.workshop and self.workshop.decision) or self.whole[0].emulator.study.decision
         if not decision:
             return ""
         try:
-            return ConclusionText(self.whole[0].conclusion(decision, frozen(self.beliefs)))
+            conclusion = self.whole[0].conclusion(decision, frozen(self.beliefs))
+            _ = conclusion.cards
         except InputError as error:
             return str(error)
+        return conclusion
 
     @property
     def beliefs(self) -> dict[str, Any]:
@@ -105,14 +121,6 @@ class Report:
         explore = Explore(self.whole, self.sliders, partial(Opinions, self.workshop) if self.workshop else None)
         explore.focus = self.output
         return explore
-
-    @property
-    def setting(self) -> str:
-        return self.described(self.explore.values)
-
-    def described(self, values: tuple[float, ...]) -> str:
-        pairs = zip(self.explore.study.inputs, values, strict=True)
-        return "; ".join(f"{item.title} {input_text(item, value)}" for item, value in pairs)
 
     @cached_property
     def demand(self) -> Demand:
@@ -127,19 +135,6 @@ class Report:
         scenarios.baseline = self.baseline
         scenarios.show(self.pinned)
         return scenarios
-
-    def inputs_table(self) -> Table:
-        rows = [
-            [
-                item.title,
-                item.role.capitalize(),
-                f"{item.allowed[0].upper()}{item.allowed[1:]}{', on a log scale' * (item.scale == 'log')}",
-                item.unit,
-                self.workshop.brief(item).definition if self.workshop else item.definition,
-            ]
-            for item in self.consequences.study.inputs
-        ]
-        return Table(["Input", "Role", "Takes", "Unit", "Definition"], rows)
 
     def experts_table(self) -> Table:
         assert self.workshop
@@ -175,10 +170,10 @@ class Report:
         for model in self.models:
             p = model.emulator.provenance
             fitted = f"{describe_runs(model.emulator)}; preset {p.preset}, seed {p.seed}, SML Dashboard {p.software}"
-            rows.append([model.name, f"{fitted}; model {model_key(model.emulator.to_record())}"])
+            rows.append([model.name, f"{fitted}; model {model_key(model.stored.to_record())}"])
         draws = self.models[0].draws
         rows.append(["Sensitivity", f"{len(draws):,} draws of the {draws.uncertainty}, seed {draws.seed}"])
-        if isinstance(self.advice, ConclusionText):
+        if isinstance(self.advice, Conclusion):
             rows.append(["Decision", "Seed 0"])
         software = ", ".join(f"{name} {version(name)}" for name in ("sml-dashboard", "numpy", "scipy", "pandas"))
         return Table(["Part", "Made with"], [*rows, ["Software", f"{software}, Python {platform.python_version()}"]])

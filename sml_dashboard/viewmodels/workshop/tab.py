@@ -24,7 +24,7 @@ class Workshops:
         study = models[0].emulator.study
         content = {"title": " ".join(title.split()) or study.title[:120], "created": now(), "decision": decision}
         workshop = parse(Workshop, content, "The workshop")
-        records = tuple(model.emulator.to_record() for model in models)
+        records = tuple(model.stored.to_record() for model in models)
         return self.database.add(
             WorkshopFile(workshop=workshop, scenarios=self.database.scenarios(study_scope(study)), models=records)
         )

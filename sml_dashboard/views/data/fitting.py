@@ -30,9 +30,7 @@ class FitView(pn.viewable.Viewer):
         text, state = markup.warning(job.problem), "Still here from the fit before" if job.earlier else "Ready"
         if done:
             text += markup.join(map(markup.warning, job.notes))
-            for runs, title, said in job.found:
-                which = f", for {title}" if len(job.found) > 1 else ""
-                text += markup.tag("b", f"{state}: {runs}{which}.") + markup.bullets(said)
+            text += markup.join(markup.words(card.about(state), "p", "demand") for card in job.found)
         self._text.show(text)
 
     def __panel__(self) -> pn.Column:

@@ -38,10 +38,8 @@ class NextRunsView(pn.viewable.Viewer):
     async def _propose(self) -> None:
         self._status.show(markup.note("Working…"))
         with self._status.reporting():
-            batch = await in_background(self.next_runs.propose)
-            self._answer.show(
-                markup.tag("b", batch.sentence) + markup.tag("div", markup.table(self.next_runs.preview()), "small")
-            )
+            (card,) = await in_background(lambda: self.next_runs.propose().cards)
+            self._answer.show(markup.words(card, "p", "demand") + markup.tag("div", markup.rest(card), "small"))
             self._download.visible = True
 
     def _receive(self, name: str, content: bytes) -> None:

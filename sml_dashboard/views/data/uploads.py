@@ -3,7 +3,8 @@
 import panel as pn
 
 from ...errors import counted
-from ...viewmodels.data.uploads import Uploads, preview
+from ...text.table import preview
+from ...viewmodels.data.uploads import Uploads
 from ..parts import markup
 from ..parts.layout import column, row
 from ..parts.text import Text

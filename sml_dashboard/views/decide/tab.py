@@ -5,38 +5,16 @@ from typing import Any
 import panel as pn
 
 from ...viewmodels.decide.tab import Decide
-from ...wording.decision.conclusions import ConclusionText
-from ...wording.decision.money import EXAMPLE
-from ...wording.decision.options import OptionsText
-from ...wording.decision.settings import SettingsText
+from ..cards import card_view
 from ..parts import markup
 from ..parts.background import Deferred, follow, in_background
 from ..parts.layout import column, row, wrapping
 from ..parts.text import Text
 from ..parts.widgets import button
-from . import charts
 from .form import DecisionForm
 
 _STALE = "The form has changed, so this answer is out of date. Press Work it out."
 _REPLACES = "The workshop's decision is about '{}'. Working this one out replaces it."
-
-
-def _options(text: OptionsText) -> list[Any]:
-    return [charts.outcomes(text), Text(markup.table(text.table()))]
-
-
-def _settings(text: SettingsText, *, first: bool) -> list[Any]:
-    title = [] if first else [Text(markup.heading(text.sentence, text.rivals))]
-    return [*title, charts.settings(text), Text(markup.table(text.table()) + markup.note(text.method))]
-
-
-def _workings(text: OptionsText) -> Text:
-    about = "The most it could be worth paying for a sure answer before choosing."
-    return Text(
-        markup.heading("What more knowledge is worth", about)
-        + markup.table(text.information_table())
-        + markup.folded("How this was worked out", markup.table(text.details()) + markup.note(text.method))
-    )
 
 
 class DecideView(pn.viewable.Viewer):
@@ -76,15 +54,11 @@ class DecideView(pn.viewable.Viewer):
                 else "Describe the options to see which is best, and what could change that."
             )
             return Text(markup.answer(what) + replaces)
-        text = ConclusionText(decide.conclude(decide.decision))
-        warnings = markup.join(map(markup.warning, [*text.cautions, EXAMPLE if text.decision.example else ""]))
-        return column(
-            Text(markup.answer(text.sentence, text.detail) + replaces + warnings),
-            *(_options(text.options) if text.options else ()),
-            *(_settings(text.settings, first=not text.options) if text.settings else ()),
-            Text(markup.note(text.terms)),
-            *([_workings(text.options)] if text.options else ()),
-        )
+        conclusion = decide.conclude(decide.decision)
+        first, *rest = conclusion.cards
+        folded = (markup.folded(card.sentence, markup.rest(card)) for card in conclusion.workings[1:])
+        others = map(card_view, [*rest, *conclusion.workings[:1]])
+        return column(card_view(first, Text(replaces), first=True), *others, Text(markup.join(folded)))
 
     async def _work_out(self) -> None:
         self._status.show(markup.note("Working…"))

@@ -13,7 +13,7 @@ from ...plots.palette import INK, MUTED
 from ...study.statements import Statement
 from ...text.ticks import ticks
 from ...viewmodels.elicit.chances_form import ChancesForm
-from ...viewmodels.elicit.judgement_form import BIN_COUNTS, QUESTIONS, JudgementForm, describe_fit, in_words
+from ...viewmodels.elicit.judgement_form import BIN_COUNTS, QUESTIONS, JudgementForm
 from ..parts import markup
 from ..parts.layout import WIDE, column, row, side, wrapping
 from ..parts.number_box import NumberBox
@@ -118,7 +118,7 @@ class JudgementView(pn.viewable.Viewer):
         for box, question in zip(self._numbers.values(), QUESTIONS.get(form.method, ()), strict=False):
             box.label = question
         try:
-            fit = form.fit()
+            card = form.feedback()
         except InputError as error:
             self._words.show(
                 markup.warning(str(error)) if form.begun else markup.note("What your answer implies will appear here.")
@@ -127,9 +127,7 @@ class JudgementView(pn.viewable.Viewer):
             self._detail.show("")
             self._picture.visible = False
             return
-        self._words.show(
-            markup.tag("b", "Does this match what you believe?") + markup.bullets(in_words(form.shown, fit))
-        )
+        self._words.show(markup.tag("b", "Does this match what you believe?") + markup.bullets(card.details))
         self._picture.visible = True
         x, below = form.curve()
         self._curve.data = {"x": x, "y": below}
@@ -137,8 +135,8 @@ class JudgementView(pn.viewable.Viewer):
         self._plot.x_range.update(start=x[0], end=x[-1])
         if self._log and x[0] > 0:
             label_axis(self._plot.xaxis, ticks(x[0], x[-1], 4, log=True))
-        keys = markup.key("What you said", INK, "dot") + markup.key(describe_fit(fit), MUTED)
-        self._detail.show(keys + markup.join(map(markup.warning, form.cautions())) + markup.table(form.comparison()))
+        keys = markup.key("What you said", INK, "dot") + markup.key(card.sentence, MUTED)
+        self._detail.show(keys + markup.join(map(markup.warning, card.cautions)) + markup.rest(card))
 
     def _pressed(self) -> None:
         with self._status.reporting("Saved."):

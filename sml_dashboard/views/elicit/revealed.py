@@ -12,7 +12,7 @@ from ...viewmodels.elicit import rounds
 from ...viewmodels.elicit.practice import marks
 from ..parts import markup
 from ..parts.text import Text
-from ..plots.overlay import overlay
+from ..plots.charts import lines_figure, plot_view
 
 _SAID = Markup(
     '<div class="said" style="border-color:{}"><p><b>{}</b>, round {}</p>'
@@ -28,9 +28,8 @@ def brief(workshop: Workshop, item: Input) -> Markup:
 
 def picture(opinions: Opinions, item: Input) -> list[Any]:
     """The revealed curves, if any; for a practice question, with the answer and the marks."""
-    curves, found = rounds.overlay(opinions, item), marks(opinions.workshop, item.name)
-    axis = item.unit if found else item.title_with_unit
-    plots = [overlay(*curves, axis, labels=item.labels, truth=found.answer if found else None)] if curves else []
+    plot, found = rounds.overlay(opinions, item), marks(opinions.workshop, item.name)
+    plots = [plot_view(plot, lines_figure)] if plot else []
     return (
         [Text(markup.tag("p", found.sentence, "demand")), *plots, Text(markup.table(found.table))] if found else plots
     )
@@ -38,8 +37,8 @@ def picture(opinions: Opinions, item: Input) -> list[Any]:
 
 def sayings(workshop: Workshop, item: Input) -> Markup:
     """One under another, so that the reasoning can be read on a phone."""
-    seats = {expert.name: number for number, expert in enumerate(workshop.experts)}
+    experts = [expert.name for expert in workshop.experts]
     return markup.join(
-        _SAID.format(party_style(who, seats.get(who))[0], who, number, said, reasoning)
+        _SAID.format(party_style(who, experts)[0], who, number, said, reasoning)
         for number, who, said, _, _, reasoning in rounds.history(workshop, item).rows
     )

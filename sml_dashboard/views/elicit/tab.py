@@ -18,7 +18,7 @@ from ..parts.background import Deferred, follow
 from ..parts.layout import column, side, wrapping
 from ..parts.text import Text
 from ..parts.widgets import button, confirming, widget
-from ..plots.overlay import overlay
+from ..plots.charts import lines_figure, plot_view
 from . import revealed
 from .asking import Asking
 from .judgement import form_view
@@ -27,8 +27,8 @@ from .judgement import form_view
 def plan_only(consequences: Consequences, start: Callable[[], None]) -> pn.Column:
     """What the tab shows when no workshop is open."""
     opinions = Opinions(Workshop(title="None", created=""))
-    words = markup.answer(consequences.plan_sentence(opinions), consequences.room_plan(opinions).noise_sentence)
-    table = Text(markup.table(consequences.plan_table(opinions)), max_width=800)
+    card = consequences.plan_card(opinions)
+    words, table = markup.words(card, "p", "answer"), Text(markup.rest(card), max_width=800)
     return column(Text(words), table, button("Start a workshop to ask the experts", start, primary=True, align="start"))
 
 
@@ -36,7 +36,7 @@ class ElicitView(pn.viewable.Viewer):
     def __init__(self, room: Room, consequences: Consequences) -> None:
         super().__init__()
         self.room, self.consequences, self._opinions = room, consequences, room.opinions
-        self._asking = Asking(room, [item.name for item, _ in consequences.room_plan(room.opinions).ranking])
+        self._asking = Asking(room, [item.name for item, _ in consequences.plan(room.opinions).ranking])
         self._party = widget(pn.widgets.Select, "Shares under the belief of", width=240)
         self._consensus, self._status = column(), Text()
         self._withdraw = confirming("Withdraw the consensus", self._withdrawn)
@@ -97,12 +97,11 @@ class ElicitView(pn.viewable.Viewer):
                 part.refresh()
 
     def _build_headline(self) -> Text:
-        c, opinions = self.consequences, self._opinions
-        return Text(markup.answer(c.plan_sentence(opinions), c.room_plan(opinions).noise_sentence))
+        return Text(markup.words(self.consequences.plan_card(self._opinions), "p", "answer"))
 
     def _build_plan(self) -> Text:
         party = next((each for each in self._opinions.parties() if each.name == self._party.value), None)
-        return Text(markup.table(self.consequences.plan_table(self._opinions, party)))
+        return Text(markup.rest(self.consequences.plan_card(self._opinions, party)))
 
     def _build_judgements(self) -> Any:
         return column(
@@ -112,11 +111,12 @@ class ElicitView(pn.viewable.Viewer):
 
     def _build_outcomes(self) -> pn.Column:
         c, opinions = self.consequences, self._opinions
+        card = c.outcome_card(opinions).after(c.plan_card(opinions))
         history = rounds.history(opinions.workshop, self._item)
         return column(
-            Text(markup.heading(c.outcome_sentence(opinions))),
-            overlay(*c.outcome_curves(opinions), f"A single run: {c.format.axis}", 200),
-            Text(markup.table(c.outcome_table(opinions)) + markup.note(c.assumptions)),
+            Text(markup.words(card)),
+            *(plot_view(plot, lines_figure) for plot in card.plots()),
+            Text(markup.rest(card)),
             Text(
                 markup.heading(f"What was said about {self._item.title}") + markup.table(history)
                 if history.rows

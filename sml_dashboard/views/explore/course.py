@@ -65,11 +65,11 @@ class CourseView(pn.viewable.Viewer):
         self._pinned.data = {
             "x": [course.times] * len(paths),
             "y": [course.format.factor * path for path in paths],
-            "dash": list(styles.values()),
+            "dash": [" ".join(map(str, dashes)) for dashes in styles.values()],
         }
         for path in paths:
             course.axis.show(path.min(), path.max())
-        keys = markup.join(markup.stroke_key(name, MUTED, 2, map(int, dash.split())) for name, dash in styles.items())
+        keys = markup.join(markup.stroke_key(name, MUTED, 2, dash) for name, dash in styles.items())
         target = "Target for the mean over time" if course.average.study.output.period else "Target"
         self._keys.show(markup.tag("b", "Through time:", "key") + markup.band_keys(target) + keys)
         if self._target.location is not None:

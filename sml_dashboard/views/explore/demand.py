@@ -16,20 +16,22 @@ class DemandView(pn.viewable.Viewer):
     def __init__(self, demand: Demand) -> None:
         super().__init__()
         self.demand, self._answer = demand, Text(markup.tag("p", "Working…", "demand"))
+        self._notes = Text(styles={"font-size": "13px"})
         self._move = button("Move its slider there", self._go, disabled=True)
 
     def _go(self) -> None:
-        self.demand.explore.set_value(self.demand.input, self.demand.setting)
+        self.demand.explore.set_value(self.demand.input, self.demand.found.setting)
 
     def update(self) -> None:
         try:
-            words = markup.tag("p", self.demand.answer, "demand") + markup.note(
-                f"{self.demand.caveats} {self.demand.basis}"
-            )
-            self._move.disabled = self.demand.setting is None
+            card = self.demand.card.after(self.demand.explore.focused.card)
+            words, notes = markup.words(card, "p", "demand"), markup.rest(card)
+            self._move.disabled = self.demand.found.setting is None
         except InputError as error:
-            words, self._move.disabled = markup.warning(str(error)), True
+            words, notes = markup.warning(str(error)), markup.note("")
+            self._move.disabled = True
         self._answer.show(words)
+        self._notes.show(notes)
 
     def __panel__(self) -> pn.Column:
         demand = self.demand
@@ -44,6 +46,7 @@ class DemandView(pn.viewable.Viewer):
         words = column(self._answer, styles={"flex": "1 1 430px"})
         return column(
             wrapping(words, *controls),
+            self._notes,
             margin=(4, 10, 8, 10),
             styles={"background": PANEL, "border-radius": "4px"},
         )

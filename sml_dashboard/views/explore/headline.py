@@ -9,6 +9,7 @@ from bokeh.models import ColumnDataSource, Range1d, Span
 from markupsafe import Markup
 
 from ...aliases import Array
+from ...api.result import Card
 from ...plots.palette import INK, MODELS, TARGET
 from ...text.formats import chance
 from ...text.ticks import ticks
@@ -62,18 +63,16 @@ class Headline(pn.viewable.Viewer):
             colour=colour,
             name=f"{outlook.name}, with 95% intervals" if len(self.response.models) > 1 else "With 95% intervals",
             mean=shown(outlook.mean) if short else shown.number(outlook.mean) + markup.tag("small", shown.suffix),
-            size=" long" * (len(shown.number(outlook.mean)) > 8),
+            size=" long" if len(shown.number(outlook.mean)) > 8 else "",
             run=bare.between(*outlook.run_interval),
             band=bare.between(*outlook.mean_interval),
             chance=chance(outlook.chance),
         )
 
-    def update(self, warnings: list[str], runs: Array) -> None:
+    def update(self, card: Card, problem: str, runs: Array) -> None:
         """``runs`` are the simulator's, made where the sliders stand."""
         response, factor = self.response, self.response.format.factor
-        words = markup.answer(response.sentence, response.shape) + markup.join(
-            map(markup.warning, [response.doubts, response.slip, *warnings])
-        )
+        words = markup.words(card, "p", "answer") + markup.warning(response.slip) + markup.warning(problem)
         self._answer.show(words if self._alone else markup.tag("div", words, "several"))
         self._cards.show(markup.tag("div", markup.join(map(self._card, response.outlooks, MODELS)), "cards"))
         self._density.data = self._density_columns()

@@ -49,7 +49,7 @@ class InputMap(pn.viewable.Viewer):
         self.update()
 
     def _figure(self, name: str, response: Response, image: ColumnDataSource, contour: ColumnDataSource) -> Any:
-        title = response.format.title + f" ({name})" * (len(response.models) > 1)
+        title = f"{response.format.title} ({name})" if len(response.models) > 1 else response.format.title
         plot, colours = (
             live_figure(340, title=markup.literal(title)),
             LinearColorMapper(palette=Viridis256, low=0, high=100),

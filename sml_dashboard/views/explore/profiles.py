@@ -170,7 +170,7 @@ class Profiles:
 
 def legend(explore: Explore) -> str:
     keys = [
-        markup.model_keys(explore.models) if len(explore.models) > 1 else "",
+        *(markup.key(m.name, c) for m, c in zip(explore.models, MODELS, strict=False) if len(explore.models) > 1),
         markup.band_keys(),
         *(
             markup.key(f"The same for {m.name}", c, "thin")

@@ -68,7 +68,9 @@ class ScenarioTable(pn.viewable.Viewer):
         self._controls.visible = bool(names)
         self._chosen.param.update(options=names, value=chosen)
         empty = markup.note("Set the sliders and press Pin. Pin a second setting to see the difference.")
-        self._table.show(markup.heading("Scenarios") + (markup.table(self.scenarios.table()) if names else empty))
+        self._table.show(
+            markup.heading("Scenarios") + (markup.rest(self.scenarios.comparison.cards[0]) if names else empty)
+        )
 
     def __panel__(self) -> pn.Column:
         return column(self._table, self._controls, self._status)

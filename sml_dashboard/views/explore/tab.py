@@ -135,9 +135,10 @@ class ExploreView(pn.viewable.Viewer):
     def _draw(self) -> None:
         explore, simulation, none = self.explore, self.simulation, np.zeros(0)
         fresh = simulation if simulation and len(simulation.outputs) else None
+        cards = [headline.response.card for headline in self._headlines]
         for k, headline in enumerate(self._headlines):
             runs = fresh.outputs if fresh and headline.response is fresh.response else none
-            headline.update([] if k else [explore.problem, explore.warning], runs)
+            headline.update(cards[k].after(*cards[:k]), "" if k else explore.problem, runs)
         if self._narrow:
             self._strip.show(markup.tag("p", explore.focused.in_brief, "strip"))
         if self._course:

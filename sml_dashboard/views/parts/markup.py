@@ -1,13 +1,14 @@
 """The one place where text becomes HTML. Everything put into a `Markup` by ``format`` or ``join`` is escaped."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from markupsafe import Markup
 
+from ...api.result import Card
+from ...plots.charts import Plot
 from ...plots.palette import MEAN_OPACITY, MODELS, RUN_OPACITY, TARGET
 from ...text.table import Bar, Table
-from ...wording.checks import Checked
 
 
 def tag(name: str, content: str, css: str = "") -> Markup:
@@ -20,15 +21,15 @@ def join(parts: Iterable[str]) -> Markup:
 
 def answer(sentence: str, detail: str = "") -> Markup:
     """The plain sentence that opens a tab."""
-    return tag("p", sentence, "answer") + (note(detail) if detail else "")
+    return tag("p", sentence, "answer") + note(detail)
 
 
 def heading(text: str, detail: str = "") -> Markup:
-    return tag("h2", text) + (note(detail) if detail else "")
+    return tag("h2", text) + note(detail)
 
 
 def note(text: str) -> Markup:
-    return tag("p", text, "note")
+    return tag("p", text, "note") if text else Markup()
 
 
 def warning(text: str) -> Markup:
@@ -89,8 +90,24 @@ def band_keys(target: str = "Target") -> Markup:
     )
 
 
-def model_keys(models: Sequence[Checked], shape: str = "line") -> Markup:
-    return join(key(model.name, colour, shape) for model, colour in zip(models, MODELS, strict=False))
+def keys(plot: Plot) -> Markup:
+    shapes = {"dots": "dot", "band": "band", "boxes": "band"}
+    return join(
+        key(each.name, each.colour, shapes[each.kind], each.opacity)
+        if each.kind in shapes
+        else stroke_key(each.name, each.colour, each.size, each.dashes)
+        for each in plot.keys
+    )
+
+
+def words(card: Card, name: str = "h2", css: str = "") -> Markup:
+    """What comes before a card's plots. Its sentence gets this tag and class."""
+    return tag(name, card.sentence, css) + join(map(note, card.details)) + join(map(warning, card.cautions))
+
+
+def rest(card: Card) -> Markup:
+    """What comes after them."""
+    return (table(card.table) if card.table else Markup()) + note(" ".join(card.notes))
 
 
 def literal(text: str) -> str:

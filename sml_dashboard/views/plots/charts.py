@@ -1,95 +1,60 @@
-"""HoloViews overlays, drawn in the app's look."""
+"""Plots from `plots`, drawn in the app's look."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
-import holoviews as hv
-import holoviews.plotting.bokeh
-import numpy as np
 import panel as pn
+from bokeh.models import HoverTool
 
-from ...aliases import Array
-from ...plots.palette import MUTED
-from ...study.variables import Input
-from ...text.ticks import placed_ticks
-from ..parts.layout import WIDE
-from ..parts.markup import literal, shortened
-from .figures import dress, label_axis
+from ...plots.charts import Chart, Plot
+from ..parts import markup
+from ..parts.layout import WIDE, column
+from ..parts.text import Text
+from .figures import dress, label_axis, live_figure
 
-hv.Store.set_current_backend("bokeh")
-
-Limits = tuple[float, float]
+_SMALL = 220
+"""Pixels. A lower chart is one of many, with room for few ticks and a short label."""
 
 
-def padded(*values: Any, share: float = 0.05) -> Limits:
-    low, high = min(np.min(each) for each in values), max(np.max(each) for each in values)
-    pad = share * ((high - low) or abs(high) or 1.0)
-    return float(low - pad), float(high + pad)
-
-
-def dots(x: Any, y: Any, colour: str, size: int = 6) -> hv.Element:
-    return hv.Scatter((x, y)).opts(color=colour, size=size, alpha=0.7, line_color=None)
-
-
-def line(x: Any, y: Any, colour: str, *, width: float = 2.5, dash: str = "solid") -> hv.Element:
-    return hv.Curve((x, y)).opts(color=colour, line_width=width, line_dash=dash)
-
-
-def diagonal(limits: Limits) -> hv.Element:
-    return line(limits, limits, MUTED, width=1.5, dash="dashed")
-
-
-def band(x: Array, low: Array, high: Array, colour: str, alpha: float = 0.25) -> hv.Element:
-    return hv.Area((x, low, high), vdims=["y", "y2"]).opts(color=colour, alpha=alpha, line_alpha=0)
-
-
-def strokes(x0: Any, y0: Any, x1: Any, y1: Any, colour: str, *, width: float = 2, alpha: float = 1) -> hv.Element:
-    ends = np.column_stack(np.broadcast_arrays(x0, y0, x1, y1))
-    return hv.Segments(ends, ["x", "y", "x1", "y1"]).opts(color=colour, line_width=width, alpha=alpha)
-
-
-def chart(
-    layers: Sequence[hv.Element], x: str, y: str, *, height: int = 300, title: str = "", **options: Any
-) -> pn.pane.Bokeh:
-    overlay = hv.Overlay(layers).opts(
-        xlabel=literal(x),
-        ylabel=literal(y),
-        height=height,
-        responsive=True,
-        show_grid=True,
-        show_legend=False,
-        shared_axes=False,
-        **options,
+def _dressed(figure: Any, chart: Chart, height: int, alone: bool) -> pn.pane.Bokeh:
+    small = height < _SMALL and not alone
+    figure.title.text, figure.tools = (
+        markup.shortened(chart.title, 32),
+        [t for t in figure.tools if isinstance(t, HoverTool)],
     )
-    plot = hv.render(overlay, backend="bokeh")
-    # Set here because HoloViews would take braces in a title for a format.
-    plot.title.text, plot.tools = literal(title), []
-    if height < 220:  # One of many small panels, with room for few ticks and a short label.
-        plot.xaxis.axis_label = shortened(x, 30)
-        if not 0.1 <= max(abs(plot.x_range.start), abs(plot.x_range.end)) < 1000:
-            plot.xaxis.ticker.desired_num_ticks = 2
-    plot.toolbar.update(active_drag=None, active_scroll=None)
-    dress(plot).title.text_font_size = "13px" if height < 220 else "15px"
-    return pn.pane.Bokeh(plot, margin=(0, 10), **WIDE)
+    figure.toolbar.update(active_drag=None, active_scroll=None)
+    dress(figure).title.text_font_size = "13px" if small else "15px"
+    for name, axis, grid in (("x", figure.xaxis, figure.xgrid), ("y", figure.yaxis, figure.ygrid)):
+        axis.axis_label = markup.shortened(getattr(chart, name).label, 30 if small else 90)
+        if (ticks := chart.ticks(name, 70 if alone else 30)) is not None:
+            label_axis(axis, {at: text[:30] for at, text in ticks.items()})
+            axis.visible, grid.visible = bool(ticks), False
+        elif small and name == "x" and not 0.1 <= max(map(abs, chart.limits("x"))) < 1000:
+            axis.ticker.desired_num_ticks = 2
+    return pn.pane.Bokeh(figure, margin=(0, 10), **WIDE)
 
 
-def along(item: Input, layers: Sequence[hv.Element], y: str, **options: Any) -> pn.pane.Bokeh:
-    """A chart whose layers run across by position in an input's range."""
-    pane = chart(layers, item.title_with_unit, y, **options)
-    label_axis(pane.object.xaxis, placed_ticks(item, 30))
-    pane.object.xgrid.visible = False
-    return pane
+def lines_figure(chart: Chart, height: int) -> Any:
+    """Of a chart that has only lines. Plain Bokeh is quick enough to redraw whenever a judgement changes."""
+    figure = live_figure(height, x_axis_type="log" if chart.x.log else "linear")
+    figure.x_range.start, figure.x_range.end = chart.limits("x")
+    figure.y_range.start, figure.y_range.end = chart.limits("y")
+    for marks in reversed(chart.marks):
+        figure.line(*chart.columns(marks), color=marks.colour, line_width=marks.size, line_dash=list(marks.dashes))
+    return figure
 
 
-def grid(charts: Sequence[Any], columns: int) -> pn.Column:
-    least = f"max({170 if columns > 4 else 260}px, {100 // columns - 1}%)"
-    styles = {
-        "display": "grid",
-        "grid-template-columns": f"repeat(auto-fill, minmax({least}, 1fr))",
-        "row-gap": "8px",
-    }
-    return pn.Column(*charts, styles=styles, **WIDE)
+def _holoviews_figure(chart: Chart, height: int) -> Any:
+    from .elements import figure_of  # HoloViews takes a second to import.
+
+    return figure_of(chart, height)
 
 
-def columns_for(count: int) -> int:
-    return count if count < 5 else 3 if count in (5, 6) else 5
+def plot_view(plot: Plot, figure_of: Callable[[Chart, int], Any] = _holoviews_figure) -> pn.Column:
+    count = len(plot.charts)
+    across = count if count < 5 else 3 if count in (5, 6) else 5
+    least = f"max({170 if across > 4 else 260}px, {100 // across - 1}%)"
+    grid = {"display": "grid", "grid-template-columns": f"repeat(auto-fill, minmax({least}, 1fr))", "row-gap": "8px"}
+    charts = [_dressed(figure_of(chart, plot.height), chart, plot.height, count == 1) for chart in plot.charts]
+    words = (markup.heading(plot.title) if plot.title else "") + markup.note(" ".join(plot.caption)) + markup.keys(plot)
+    return column(Text(words), pn.Column(*charts, styles=grid, **WIDE))

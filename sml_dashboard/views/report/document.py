@@ -9,19 +9,20 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
+from ...api.fit.describe import choices_card, inputs_table
+from ...api.result import Card
+from ...api.scenarios import describe_setting
+from ...plots.charts import Plot
+from ...plots.picture import Picture
 from ...store.database import find_workshop
 from ...store.library import data_folder
 from ...system.resources import bundled, model_paths
 from ...tables.export import to_csv
 from ...text.table import Table
-from ...viewmodels.diagnostics.tab import Diagnostics
 from ...viewmodels.elicit import rounds
 from ...viewmodels.models import open_models, stored_models
 from ...viewmodels.report.tab import Report
-from ...viewmodels.sensitivity.tab import SensitivityModel
-from ...wording.decision.money import EXAMPLE
 from ..parts import markup
-from . import figures as report_figures
 
 
 def _csv_link(text: str, name: str) -> Markup:
@@ -35,22 +36,35 @@ def _table(table: Table, name: str, csv: str | None = None) -> Markup:
     return markup.table(table) + _csv_link(csv or to_csv(pd.DataFrame(table.rows, columns=list(table.header))), name)
 
 
+def _figure(plot: Plot) -> Markup:
+    """Its words are HTML, so that any name can be set in the reader's own fonts."""
+    title, caption = (
+        markup.tag("h3", plot.title) if plot.title else "",
+        markup.tag("figcaption", " ".join(plot.caption)),
+    )
+    return title + markup.tag("figure", markup.keys(plot) + Picture([plot], words=False).svg() + caption)
+
+
+def _card(card: Card, name: str, csv: str | None = None, *, plots: bool = True) -> Markup:
+    """``name`` is that of its table's file."""
+    words, table = markup.words(card, "p", "answer"), _table(card.table, name, csv) if card.table else ""
+    return words + markup.join(map(_figure, card.plots() if plots else ())) + table + markup.note(" ".join(card.notes))
+
+
 def report_html(report: Report) -> str:
     template, style = (bundled("assets", name).read_text(encoding="utf-8") for name in ("report.html", "text.css"))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     return environment.from_string(template).render(
         report=report,
-        study=report.consequences.study,
-        diagnostics=Diagnostics(report.models),
-        sensitivity=SensitivityModel(report.models, report.opinions),
         style=Markup(style),
         today=date.today(),
-        example=EXAMPLE,
-        figures=report_figures,
-        overlay_of=rounds.overlay,
-        keys=markup.model_keys(report.models),
+        show=_card,
+        figure=_figure,
         table=_table,
-        to_csv=to_csv,
+        overlay_of=rounds.overlay,
+        choices_card=choices_card,
+        inputs_table=inputs_table,
+        describe_setting=describe_setting,
     )
 
 

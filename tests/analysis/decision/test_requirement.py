@@ -1,18 +1,14 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.optimize import brentq
 
 import sml_dashboard as sml
-from sml_dashboard.text.formats import OutputFormat
-from sml_dashboard.wording.decision.requirements import requirement_sentence
 from tests.support import box_study, sampled
-
-
-def sentence(emulator, found):
-    return requirement_sentence(emulator.study, OutputFormat.of(emulator), found)
 
 
 @pytest.fixture(scope="module")
@@ -26,37 +22,48 @@ def test_the_threshold_is_where_the_predicted_chance_is_met_and_its_interval_hol
     assert found.kind == "at least" and found.lower < truth < found.upper < found.lower + 0.1
     assert found.lower < found.value < found.upper
     assert wavy.predict({"a": found.value, "b": 0.5}, target=1.2).chance[0] == pytest.approx(0.9, abs=2e-3)
-    assert sentence(wavy, found).startswith("For a 90% chance of at least 1.2, a must be at least 0.5")
+    assert found.sentence.startswith("For a 90% chance of at least 1.2, a must be at least 0.5")
 
 
 def test_other_inputs_may_be_uncertain(wavy):
     belief = stats.norm(0.5, 0.03)
     found = sml.require(wavy, "a", target=1.2, chance=0.9, others={"b": belief})
     chances = wavy.predict({"a": found.value, "b": belief.ppf((np.arange(200) + 0.5) / 200)}, target=1.2).chance
-    assert chances.mean() == pytest.approx(0.9, abs=0.015) and found.lower < found.value < found.upper
+    assert chances.mean() == pytest.approx(0.9, abs=0.015)
+    waves = np.cos(10 * belief.ppf((np.arange(2000) + 0.5) / 2000))
+    truth = brentq(lambda a: stats.norm.sf(1.2, 2 * a + waves, 0.1).mean() - 0.9, 0, 1)
+    assert found.lower < truth < found.upper < found.lower + 0.1
 
 
 def test_any_none_and_several(wavy):
     every, none = (sml.require(wavy, "a", target=target, chance=0.8) for target in (-2, 5))
     assert (every.kind, every.value, none.kind, none.value, none.lower) == ("any", 0, "none", None, None)
-    assert sentence(wavy, every).startswith("Any value of a gives an 80%") and "No value of a" in sentence(wavy, none)
+    assert every.sentence.startswith("Any value of a gives an 80%") and "No value of a" in none.sentence
     several = sml.require(wavy, "b", target=1.5, chance=0.5)
     edges = np.array([0, np.pi / 3, 5 * np.pi / 3, 7 * np.pi / 3]) / 10
-    assert np.ravel(several.ranges) == pytest.approx(edges, abs=0.015) and ", or from" in sentence(wavy, several)
-    assert several.lower <= several.value <= several.upper and not several.doubtful_gaps
+    assert np.ravel(several.ranges) == pytest.approx(edges, abs=0.015) and ", or from" in several.sentence
+    assert several.lower < edges[2] < several.upper < several.lower + 0.02 and not several.doubtful_gaps
 
 
-def test_a_gap_that_the_emulator_is_unsure_of_is_not_passed_off_as_a_fact():
-    found = sml.require(sml.load("wind-farm"), "blades", target=0.95, chance=0.9, others={"gearbox": 0.8})
-    assert len(found.ranges) == 2 and "cannot tell whether the values between" in found.sentence
+@pytest.mark.parametrize(("depth", "doubtful"), [(0.5, True), (5, False)])
+def test_a_gap_that_the_emulator_is_unsure_of_is_not_passed_off_as_a_fact(wavy, depth, doubtful):
+    """The target cuts the trough along b at so many standard deviations of the emulator's own error there."""
+    along = wavy.predict({"a": 0.5, "b": np.linspace(0.2, 0.45, 200)})
+    trough = along.loc[along["mean"].idxmin()]
+    target = trough["mean"] + depth * np.sqrt(trough.latent_variance)
+    half = wavy.study.inputs[1].model_copy(update={"upper": 0.6})
+    emulator = replace(wavy, study=wavy.study.model_copy(update={"inputs": (wavy.study.inputs[0], half)}))
+    found = sml.require(emulator, "b", target=target, chance=0.5)
+    assert len(found.ranges) == 2 and found.doubtful_gaps == doubtful
+    assert ("cannot tell whether the values between" in found.sentence) == doubtful
 
 
 def test_a_low_goal_a_whole_number_a_log_scale_and_a_category(mixed):
     crews = sml.require(mixed["cost"], "crews", target=30, chance=0.9)
-    assert (crews.kind, crews.value) == ("at most", 3) and "at most 3" in sentence(mixed["cost"], crews)
+    assert (crews.kind, crews.value) == ("at most", 3) and "at most 3" in crews.sentence
     assert sml.require(mixed, "load", target=1.7, chance=0.5).value == pytest.approx(10, rel=0.35)
     metal = sml.require(mixed, "metal", target=1.5, chance=0.8)
-    assert sentence(mixed, metal).endswith("metal must be None, or =tin.")
+    assert metal.sentence.endswith("metal must be None, or =tin.")
 
 
 def test_bad_questions_are_refused_and_extrapolation_is_said(wavy):
@@ -85,14 +92,9 @@ def test_the_commands(wavy, mixed, command, tmp_path):
 
 
 def test_runs_aimed_at_a_decision_go_where_its_options_differ(wavy):
-    from sml_dashboard.analysis.design.aims import at_decision
-    from sml_dashboard.analysis.design.suggest import suggest
-    from sml_dashboard.api.deciding import problem_of, stated_decision
-
     options = [{"name": str(b), "inputs": {"b": b}} for b in (0.2, 0.8)]
-    aim = at_decision(problem_of(wavy, stated_decision(wavy, {"value": 1, "target": 0, "options": options})), {})
-    batch = suggest(wavy, 12, [1], aim=aim)
-    assert np.median(np.abs(np.abs(batch.table.b - 0.5) - 0.3)) < 0.03 and batch.gain > suggest(wavy, 12, [1]).gain
+    batch = sml.suggest(wavy, 12, aim=sml.decide(wavy, {"value": 1, "target": 0, "options": options}))
+    assert np.median(np.abs(np.abs(batch.table.b - 0.5) - 0.3)) < 0.03 and batch.gain > sml.suggest(wavy, 12).gain
 
 
 def test_the_ends_of_the_interval_are_where_the_means_own_band_would_just_do(one_level):

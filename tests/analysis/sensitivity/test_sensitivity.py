@@ -9,8 +9,7 @@ from scipy import stats
 import sml_dashboard as sml
 from sml_dashboard.analysis.sensitivity.draws import draw
 from sml_dashboard.analysis.sensitivity.expansion import expand
-from sml_dashboard.analysis.sensitivity.plan import make_plan
-from tests.support import STUDY, box_study, covariance_at, dense_process, known_runs, sampled
+from tests.support import box_study, covariance_at, dense_process, known_runs, sampled
 
 
 def medians(shares):
@@ -127,9 +126,8 @@ def test_belief_beyond_the_range_is_reported(emulator):
 
 
 def test_the_plan_names_the_inputs_that_matter(emulator):
-    plan = make_plan(STUDY, sml.sensitivity(emulator))
-    assert plan.sentence.startswith("Pump and Valve carry ")
-    assert plan.sentence.endswith("% of the variance: ask about these first.")
+    plan = sml.sensitivity(emulator).to_dict()["plan"]
+    assert plan.startswith("Pump and Valve carry ") and plan.endswith("% of the variance: ask about these first.")
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")

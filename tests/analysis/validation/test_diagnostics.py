@@ -75,13 +75,13 @@ def test_the_interval_for_a_difference_uses_the_covariance(emulator):
         (lambda errors, x: errors * (x[:, 2] / 2.6) ** 0.8, "the size of its errors changes with Seal"),
     ],
 )
-def test_the_verdict_names_what_is_wrong(emulator, distort, problem):
+def test_the_verdict_names_what_is_wrong(emulator, distort, problem, monkeypatch):
     result = sml.validate(emulator, known_runs(200, seed=6))
     errors = distort(np.random.default_rng(0).standard_normal(200), result.runs.x)
     latent = result.prediction.latent_mean + errors * np.sqrt(result.prediction.run_variance)
-    verdict = judge(
-        emulator, dataclasses.replace(result, method="leave-one-out", latent=latent, cholesky_errors=errors)
-    )
+    distorted = dataclasses.replace(result, method="leave-one-out", latent=latent, cholesky_errors=errors)
+    monkeypatch.setattr("sml_dashboard.analysis.validation.verdict.check", lambda *_: distorted)
+    verdict = judge(emulator)
     assert [finding.problem for finding in verdict.findings] == ([problem] if problem else [])
     assert all(finding.advice for finding in verdict.findings)
 
@@ -118,8 +118,8 @@ def test_chances_said_match_those_seen_only_with_regimes(split):
     results = [sml.validate(each, runs) for each in (split, normal)]
     good, bad = (np.abs(said - seen).max() for said, seen, _ in (result.reliability() for result in results))
     assert good < 0.1 < bad
-    assert judge(split, sml.validate(split, runs[:200])).trusted
-    assert "needs care: the noise has two peaks" in judge(normal, results[1]).summary
+    assert sml.validate(split, runs[:200]).trusted
+    assert "needs care: the noise has two peaks" in results[1].verdict
 
 
 def test_left_out_runs_of_a_mixture_are_predicted_as_well_as_new_ones(split):

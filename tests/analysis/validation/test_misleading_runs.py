@@ -10,7 +10,6 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.analysis.validation.blind_spots import blind_spots
-from sml_dashboard.analysis.validation.verdict import judge
 from sml_dashboard.emulator.suspects import copies, sentinels
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import open_models
@@ -41,7 +40,7 @@ def test_the_verdict_says_no_in_every_place(fitted, name, topic, words):
     path, err, result = fitted(name)
     assert not result["trusted"]
     assert any(f["serious"] and f["topic"] == topic and words in f["problem"] for f in result["findings"])
-    assert words in err and words in Explore(open_models([path])).responses[0].doubts
+    assert words in err and words in Explore(open_models([path])).responses[0].card.cautions[0]
     if name == "sentinel_999":
         first, second = 2 + np.flatnonzero(pd.read_csv(CASES / f"{name}.csv").iloc[:, -1] == -999)
         assert f"rows {first} and {second}: -999" in err and "leave those cells blank" in err
@@ -122,7 +121,7 @@ def test_a_regime_whose_chance_follows_an_input_is_modelled_or_else_not_trusted(
     )
     run = emulator.distribution({"a": a, "b": 0.5})
     assert run.cdf(0.5) == pytest.approx(0.6 * a, abs=0.1) and run.mean() == pytest.approx(2 - 1.8 * a, abs=0.3)
-    assert judge(emulator, sml.validate(emulator)).trusted
+    assert sml.validate(emulator).trusted
 
     grid = np.linspace(0.01, 0.99, 25)
     means = emulator.at(np.stack(np.meshgrid(grid, grid, indexing="ij"), axis=-1).reshape(-1, 2)).mean().reshape(25, 25)
@@ -131,7 +130,7 @@ def test_a_regime_whose_chance_follows_an_input_is_modelled_or_else_not_trusted(
 
     level = [replace(draw, noise=replace(draw.noise, log_odds=0 * draw.noise.log_odds)) for draw in emulator.draws]
     blind = replace(emulator, draws=tuple(level))
-    assert judge(blind, sml.validate(blind)).summary == "needs care: the chance of a regime changes with a"
+    assert sml.validate(blind).verdict == "The emulator needs care: the chance of a regime changes with a."
 
 
 def test_a_code_in_an_input_is_named_and_is_the_only_finding():
@@ -139,10 +138,7 @@ def test_a_code_in_an_input_is_named_and_is_the_only_finding():
     runs.loc[4, "a"] = -999
     with pytest.warns(sml.DataWarning, match="row 5: -999 is far from every other 'a'"):
         emulator = sml.fit(runs, preset="paper")
-    assert (
-        judge(emulator, sml.validate(emulator)).summary
-        == "needs care: the value -999 looks like a code for a missing value"
-    )
+    assert sml.validate(emulator).verdict.endswith("needs care: the value -999 looks like a code for a missing value.")
 
 
 def test_a_steep_rise_that_is_taken_for_noise_is_not_trusted():

@@ -72,7 +72,7 @@ def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
     job = FitJob(ModelLibrary(tmp_path / "models"))
     asyncio.run(job.run(uploaded(runs=RUNS).prepare(), "auto"))
     key = job.key
-    assert not job.earlier and job.found[0][0] == "HetGP, fitted to 25 runs"
+    assert not job.earlier and job.found[0].sentence.endswith("HetGP, fitted to 25 runs.")
     np.testing.assert_allclose(
         sml.load(job.library.path(key)).predict(RUNS)["mean"], sml.fit(RUNS).predict(RUNS)["mean"]
     )
@@ -84,7 +84,7 @@ def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
 def test_a_fit_that_is_not_trusted_says_so_at_once(tmp_path):
     job, shuffled = FitJob(ModelLibrary(tmp_path)), np.random.default_rng(0).permutation(RUNS.availability)
     asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=shuffled)).prepare(), "auto"))
-    assert job.notes[-1].startswith("Availability: The emulator needs care")
+    assert job.found[0].cautions[0].startswith("The emulator of Availability needs care")
 
 
 def test_a_fit_can_be_cancelled(tmp_path):

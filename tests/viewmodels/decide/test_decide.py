@@ -72,13 +72,13 @@ def test_the_requirement_follows_the_sliders_or_the_room(workspace, room):
 
     page = Page(workspace, {"workshop": room.key, "valve": "1", "target": "85"})
     ask = {"emulator": room.models[0].emulator, "input": "pump", "target": 0.85, "chance": 0.9}
-    assert page.demand.found.to_dict().items() <= sml.require(**ask, others={"valve": 1}).to_dict().items()
-    page.explore.set_value(0, page.demand.setting)
+    assert page.demand.found.to_dict() == sml.require(**ask, others={"valve": 1}).to_dict()
+    page.explore.set_value(0, page.demand.found.setting)
     assert 0.9 <= page.explore.responses[0].outlooks[0].chance < 0.91
     room.judge(None, "valve", said(3))
     page.demand.by_beliefs = True
     found = sml.require(**ask, others={"valve": room.opinions.room["valve"], "seal": None})
-    assert page.demand.found.to_dict().items() <= found.to_dict().items()
+    assert page.demand.found.to_dict() == found.to_dict()
     runs = page.next_runs()
     runs.aim = "The requirement in Explore"
     assert "near the requirement" in runs.propose().sentence
@@ -90,4 +90,4 @@ def test_the_report_compares_scenarios_with_the_baseline_chosen_in_explore(works
         page.explore.set_value(0, value)
         page.scenarios.pin(name)
     page.scenarios.baseline = "Second"
-    assert set(page.report(0).scenarios.comparison()["baseline"]) == {"Second"}
+    assert set(page.report(0).scenarios.comparison.to_frame()["baseline"]) == {"Second"}

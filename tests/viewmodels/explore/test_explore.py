@@ -6,13 +6,12 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.api.sensitivity.shares import Shares
 from sml_dashboard.text.formats import typed_number
 from sml_dashboard.text.shapes import runs_in
-from sml_dashboard.viewmodels.diagnostics.tab import Diagnostics
 from sml_dashboard.viewmodels.explore.scenarios import Scenarios
 from sml_dashboard.viewmodels.explore.tab import Explore
-from sml_dashboard.viewmodels.models import side_by_side
-from sml_dashboard.viewmodels.sensitivity.tab import SensitivityModel
+from sml_dashboard.viewmodels.models import checks_of, sensitivities_of, side_by_side
 from tests.support import sampled
 
 
@@ -27,7 +26,7 @@ def test_everything_follows_the_sliders(models):
         assert (outlook.profiles["run_low"] < outlook.profiles["mean_low"]).all()
     explore.set_target(100 * explore.responses[0].outlooks[0].run_interval[0])
     assert explore.responses[0].outlooks[0].chance == pytest.approx(0.975)
-    assert f"{explore.responses[0].outlooks[0].mean:.1%}" in explore.responses[0].sentence
+    assert f"{explore.responses[0].outlooks[0].mean:.1%}" in explore.responses[0].card.sentence
 
 
 def test_the_map_has_its_first_input_across(models):
@@ -58,12 +57,12 @@ def test_a_bad_value_in_the_url_is_named_and_not_used(models, text):
 
 
 def test_a_typed_value_beyond_the_runs_is_warned_of(models):
-    explore = Explore(models)
+    explore = Explore(models[:1])
     for value in (0.5, 4.0):
         explore.set_value(1, value)
-        assert not explore.warning
+        assert not explore.responses[0].card.cautions
     explore.set_value(1, 5)
-    assert explore.warning.startswith("Valve is outside the range of the runs")
+    assert explore.responses[0].card.cautions[0].endswith("outside the range of the runs in Valve (0.5 to 4).")
 
 
 def test_scenarios_are_compared_with_the_baseline(models):
@@ -86,8 +85,8 @@ def test_scenarios_are_compared_with_the_baseline(models):
 
 def test_models_side_by_side_are_checked_on_the_same_runs(models):
     assert [model.name for model in models] == ["SML", "HetGP"]
-    assert models[1].validation.runs is models[0].validation.runs
-    assert Diagnostics(models).scores().header == ["", "SML", "HetGP"]
+    assert models[1].emulator.validation is models[0].emulator.validation and models[1].stored.validation is None
+    assert checks_of(models).cards[-1].table.header == ["", "SML", "HetGP"]
 
 
 def test_models_of_different_studies_are_refused(emulator):
@@ -97,11 +96,11 @@ def test_models_of_different_studies_are_refused(emulator):
 
 
 def test_boxes_are_ordered_by_importance_with_the_noise_last(models):
-    view = SensitivityModel(models)
-    assert view.labels == ["Pump", "Valve", "Seal", "Noise"]
-    assert view.boxes()[0][0, 2] == pytest.approx(100 * sml.sensitivity(models[0].emulator).first_order["pump"].median)
-    view.surface = "noise"
-    assert view.boxes()[0][-1, 2] == pytest.approx(100 * sml.sensitivity(models[0].emulator).log_noise.noise.median)
+    expected = sml.sensitivity(models[0].emulator)
+    for of_noise, row, share in ((False, 0, expected.first_order["pump"]), (True, -1, expected.log_noise.noise)):
+        alone = Shares(sensitivities_of(models, {}), of_noise=of_noise).card().plots()[0].charts[0]
+        assert alone.marks[0].columns[0][row] == pytest.approx(100 * share.median)
+        assert of_noise or list(alone.y.marked.values()) == ["Pump", "Valve", "Seal", "Noise"]
 
 
 @pytest.mark.parametrize(
@@ -115,11 +114,13 @@ def test_typed_numbers_are_read_or_refused_but_never_misread(text, number):
 
 def test_the_shape_of_a_run_is_said_and_drawn(split, models):
     explore = Explore(side_by_side([split], ["m.json"]))
-    found = re.fullmatch(r"About three runs in four fall near (.*), the rest near (.*)\.", explore.responses[0].shape)
+    found = re.fullmatch(
+        r"About three runs in four fall near (.*), the rest near (.*)\.", explore.responses[0].card.details[0]
+    )
     assert list(map(float, found.groups())) == pytest.approx(np.sin(2.5) + np.array([0.5, 2]), abs=0.1)
     x, (height,) = explore.responses[0].densities()
     assert np.interp(np.sin(2.5) + 1.25, x, height) < 0.01
-    assert Explore(models).responses[0].shape.startswith("Half of all runs fall from")
+    assert Explore(models).responses[0].card.details[0].startswith("Half of all runs fall from")
 
 
 @pytest.mark.parametrize(
@@ -159,7 +160,9 @@ def test_the_path_and_the_periods_follow_the_sliders_and_the_target(timed):
     explore.focus = 3
     assert explore.shown[0].outlooks[0].chance == pytest.approx(worst.chance)
     explore.set_target(80)
-    assert "in the worst fortnight" in explore.shown[0].sentence and "at least 80%" in explore.shown[0].sentence
+    assert (
+        "in the worst fortnight" in explore.shown[0].card.sentence and "at least 80%" in explore.shown[0].card.sentence
+    )
 
 
 def test_a_share_typed_as_the_target_in_percent_is_queried(models):

@@ -3,6 +3,7 @@ import time
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.api.sensitivity.shares import Shares
 from sml_dashboard.server.access import Visit
 from sml_dashboard.server.gate import Gate
 from sml_dashboard.study.statements import Statement
@@ -11,8 +12,8 @@ from sml_dashboard.viewmodels.elicit import rounds
 from sml_dashboard.viewmodels.elicit.consequences import Consequences
 from sml_dashboard.viewmodels.elicit.judgement_form import JudgementForm, round_edges
 from sml_dashboard.viewmodels.elicit.practice import marks
+from sml_dashboard.viewmodels.models import sensitivities_of
 from sml_dashboard.viewmodels.page import Page
-from sml_dashboard.viewmodels.sensitivity.tab import SensitivityModel
 from sml_dashboard.viewmodels.workshop.seat import Seat
 from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.viewmodels.workspace import Workspace
@@ -43,12 +44,10 @@ def test_a_practice_question_is_marked_and_enters_no_result(room):
     room.reveal(name)
     found = marks(room.workshop, name)
     assert [row[1:3] for row in found.table.rows] == [["Yes", "Yes"], ["No", "Yes"], ["No", "No"]]
-    assert "1,230 km" in found.sentence and [curve.seat for curve in rounds.overlay(room.opinions, item)[1]] == [
-        0,
-        1,
-        2,
-        None,
-    ]
+    lines = rounds.overlay(room.opinions, item).keys
+    assert "1,230 km" in found.sentence and lines[-1].columns[0] == 1230
+    assert [line.name for line in lines] == [*(seat.name for seat in seats), "The pool", "The answer"]
+    assert len({line.colour for line in lines}) == 5
     assert room.opinions.room == {} and room.opinions.parties() == []
     with pytest.raises(sml.InputError, match="has been shown"):
         seats[0].save(item, Statement(lower=0, upper=4000, values=(1200, 1230, 1260)))
@@ -94,7 +93,7 @@ def test_corrections_keep_the_history_and_reach_the_export_and_the_report(worksp
         "The field data",
     ):
         assert text in html
-    assert "ask about these first" not in html and "follow the room&#39;s beliefs about Pump" in html
+    assert "ask about these first" not in html and "follows the stated beliefs about Pump" in html
 
 
 def test_explore_and_sensitivity_follow_the_room(workspace, room):
@@ -103,10 +102,10 @@ def test_explore_and_sensitivity_follow_the_room(workspace, room):
     assert page.explore.values[0] == pytest.approx(1, abs=0.02) and page.demand.by_beliefs
     outcome = room.models[0].outcome(tuple(room.opinions.room.items()))
     assert f"the chance of at least 85% is {1 - outcome.cdf(0.85):.0%}" in page.explore.room_sentence()
-    shares = SensitivityModel(room.models, room.opinions)
-    assert shares.labels[0] == "Valve" and "worth the room's time: Valve" in shares.sentence
-    noise = Consequences(room.models[0]).plan_table(room.opinions).rows[-1][1]
-    assert shares.table().rows[-1][1] == noise
+    shares = Shares(sensitivities_of(room.models, room.opinions.room)).card(room.opinions)
+    assert shares.table.rows[0][0] == "Valve" and "worth the room's time: Valve" in shares.sentence
+    noise = Consequences(room.models[0]).plan_card(room.opinions).table.rows[-1][1]
+    assert shares.table.rows[-1][1] == noise
 
 
 def test_the_join_link_leads_a_browser_back_to_its_seat(workspace, room):

@@ -52,8 +52,9 @@ def test_every_output_follows_the_controls_and_the_url(models, mixed):
 
 
 def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
-    plan = Consequences(room.models[0]).room_plan(room.opinions)
-    assert [item.name for item, _ in plan.ranking] == ["load", "metal"] and "(assuming crews: 2)" in plan.sentence
+    plan = Consequences(room.models[0]).plan(room.opinions)
+    assert [item.name for item, _ in plan.ranking] == ["load", "metal"]
+    assert "(assuming crews: 2)" in Consequences(room.models[0]).plan_card(room.opinions).sentence
     # With two crews the variances are 121/108 from the load, 13/18 from the metal, and 13/54 from both.
     assert plan.ranking[1][1].median == pytest.approx((13 / 18) / (121 / 108 + 13 / 18 + 13 / 54), abs=0.02)
     with pytest.raises(sml.InputError, match="is a choice"):
@@ -65,8 +66,8 @@ def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
     with pytest.raises(sml.InputError, match="add up to 90%"):
         judged(room, "Example A", (30, 30, 30))
     room.reveal("metal")
-    assert rounds.overlay(room.opinions, MIXED.input("metal"))[1][-1].height[::2].tolist() == [0.5, 0.25, 0.25]
-    assert Consequences(room.models[0]).outcomes(room.opinions)[-1][1].mean == pytest.approx(1.2 + 0.625, abs=0.05)
+    assert rounds.overlay(room.opinions, MIXED.input("metal")).keys[-1].columns[1][::2].tolist() == [0.5, 0.25, 0.25]
+    assert Consequences(room.models[0]).outcomes(room.opinions)["The pool"].mean == pytest.approx(1.2 + 0.625, abs=0.05)
 
     decide = Decide(room.models[0], room, 1)
     decide.add_option()

@@ -8,7 +8,7 @@ from sml_dashboard.study.statements import Statement
 from sml_dashboard.viewmodels.decide.tab import Decide
 from sml_dashboard.viewmodels.elicit import rounds
 from sml_dashboard.viewmodels.elicit.consequences import Consequences
-from sml_dashboard.viewmodels.elicit.judgement_form import JudgementForm, in_words
+from sml_dashboard.viewmodels.elicit.judgement_form import JudgementForm
 from sml_dashboard.viewmodels.explore.scenarios import Scenarios
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.workshop.seat import Seat
@@ -44,7 +44,7 @@ def test_judgements_count_for_nothing_until_revealed(room):
     assert rounds.progress(room.workshop, "pump") == "Round 1 is open and hidden: 2 of 2 experts answered."
     room.reveal("pump")
     assert [party.name for party in room.opinions.parties()] == ["A", "B", "The pool"]
-    means = [outcome.mean for _, outcome in Consequences(room.models[0]).outcomes(room.opinions)]
+    means = [outcome.mean for outcome in Consequences(room.models[0]).outcomes(room.opinions).values()]
     assert means[1] < means[2] and means[3] == pytest.approx((means[1] + means[2]) / 2, abs=1e-3)
 
 
@@ -64,16 +64,16 @@ def test_weights_rounds_and_the_consensus(room):
     assert room.opinions.room["pump"].ppf(0.5) == pytest.approx(2, abs=0.01)
     assert (
         Consequences(room.models[0])
-        .plan_sentence(room.opinions)
-        .startswith("1 more input is worth the room's time: Valve")
+        .plan_card(room.opinions)
+        .sentence.startswith("1 more input is worth the room's time: Valve")
     )
-    assert Consequences(room.models[0]).room_plan(room.opinions).ranking[0][0].name == "valve"
+    assert Consequences(room.models[0]).plan(room.opinions).ranking[0][0].name == "valve"
     room.ask("pump")
     room.reveal("pump")
     assert (
         Consequences(room.models[0])
-        .plan_sentence(room.opinions)
-        .startswith("The consensus on Pump is older than the last round")
+        .plan_card(room.opinions)
+        .sentence.startswith("The consensus on Pump is older than the last round")
     )
 
 
@@ -113,12 +113,9 @@ def test_everything_survives_a_restart_and_an_export(workspace, room, tmp_path):
 def test_the_form_feeds_back_and_explains_changed_bins():
     form = JudgementForm(PUMP.model_copy(update={"phrase": "pumps degrade before"}), said(1))
     assert form.matches(said(1))
-    assert (
-        in_words(form.item, form.fit())[0]
-        == f"One chance in ten that pumps degrade before {form.fit().ppf(0.1):.2f} years."
-    )
+    assert form.feedback().details[0] == f"One chance in ten that pumps degrade before {form.fit().ppf(0.1):.2f} years."
     form.param.update(lower=-2, family="normal", low=0.3)
-    assert any("outside the emulator's range" in caution for caution in form.cautions())
+    assert any("outside the emulator's range" in caution for caution in form.feedback().cautions)
     form.method = "roulette"
     for index in (1, 2, 2, 3):
         form.add_chip(index, 1)

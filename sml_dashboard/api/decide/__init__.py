@@ -1,0 +1,1 @@
+"""What should be chosen, and what is it worth?"""

@@ -1,0 +1,160 @@
+"""What must an input be?"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.beliefs import Beliefs
+from ..analysis.decision import requirement
+from ..analysis.design.aims import Aim, at_requirement
+from ..emulator.model import FittedModel
+from ..errors import warn
+from ..plots.charts import Plot
+from ..plots.decisions import chance_plot
+from ..study.variables import Input, Value, value_text
+from ..text.formats import OutputFormat, chance, input_step, input_text, neatened, round_step
+from .arguments import checked_beliefs, expect
+from .basis import assumed, belief_outside, distrust, is_fixed
+from .result import Card, PlottedResult, fields_of
+
+_ROW = ("input", "target", "chance", "kind", "value", "lower", "upper", "certain", "extrapolated")
+
+
+def _on_the_safe_side(item: Input, value: float, side: int) -> float:
+    """Rounded up if ``side`` is 1, and down if it is -1."""
+    step = round_step(value, 100) if item.kind == "log" else input_step(item)
+    return float(
+        item.nearest(value if item.discrete else neatened(item, side * math.ceil(side * value / step - 1e-6) * step))
+    )
+
+
+def _number(item: Input, value: float) -> str:
+    return input_text(item.model_copy(update={"unit": ""}), value)
+
+
+def _stretch(item: Input, start: Value, end: Value) -> str:
+    if item.values:
+        return value_text(start)
+    low, high = _on_the_safe_side(item, float(start), 1), _on_the_safe_side(item, float(end), -1)
+    return input_text(item, low) if low >= high else f"from {_number(item, low)} to {input_text(item, high)}"
+
+
+@dataclass(frozen=True, repr=False)
+class Requirement(PlottedResult, requirement.Requirement):
+    """What `require` gives."""
+
+    emulator: FittedModel = field(compare=False)
+    beliefs: Beliefs = field(compare=False)
+
+    @classmethod
+    def of(cls, emulator: FittedModel, name: str, target: float, chance: float, others: Beliefs) -> Self:
+        found = requirement.require(emulator, name, target, chance, others)
+        return cls(**fields_of(found), emulator=emulator, beliefs=others)
+
+    @property
+    def _item(self) -> Input:
+        return self.emulator.study.input(self.input)
+
+    @property
+    def setting(self) -> float | None:
+        """A round value that will do, as near to the edge as may be."""
+        if self.value is None or self.kind == "any":
+            return None
+        is_upper_edge = any(end == self.value != start for start, end in self.ranges)
+        return _on_the_safe_side(self._item, self._item.code(self.value), -1 if is_upper_edge else 1)
+
+    def _answer(self) -> str:
+        item, percent = self._item, f"{100 * self.chance:.10g}%"
+        article = "an" if percent.startswith("8") or percent.split(".")[0].rstrip("%") in ("11", "18") else "a"
+        aim = f"{article} {percent} chance of {OutputFormat.of(self.emulator).target(self.target)}"
+        if self.kind == "none":
+            best = f"The best is {chance(self.best[1])}, at {input_text(item, item.code(self.best[0]))}"
+            best = "It is under 1% at every value" if self.best[1] < 0.005 else best
+            hope = "" if self.certain else ", though the emulator cannot rule it out"
+            return f"No value of {item.title} gives {aim}. {best}{hope}."
+        if self.kind == "any":
+            doubt = "" if self.certain else ", though the emulator cannot be sure of that"
+            return f"Any value of {item.title} gives {aim}: the least is {chance(self.least)}{doubt}."
+        said, value = f"For {aim}, {item.demand or f'{item.title} must be'}", self.setting or 0
+        edge, low, high = (_number(item, each or 0) for each in (value, self.lower, self.upper))
+        if self.kind == "within":
+            interval = "" if self.lower == self.upper else f" (the edge at {edge} may be from {low} to {high})"
+            return f"{said} {', or '.join(_stretch(item, *each) for each in self.ranges)}{interval}."
+        said = f"{said} {self.kind} {input_text(item, value)}"
+        words, end = ("only", low) if self.kind == "at least" else ("up to", high)
+        if low == high or (end == edge and not self.certain):
+            return f"{said}."
+        return f"{said} ({low} to {high})." if self.certain else f"{said} (perhaps {words} {end})."
+
+    @property
+    def sentence(self) -> str:
+        caveats = {
+            "There is some chance that no value is enough.": not self.certain and self.kind not in ("any", "none"),
+            "The emulator cannot tell whether the values between these ranges really fail.": self.doubtful_gaps,
+            "This is outside the range of the runs.": self.extrapolated,
+        }
+        return " ".join([self._answer(), *(caveat for caveat, holds in caveats.items() if holds)])
+
+    @property
+    def adjustments(self) -> list[str]:
+        """The cautions that are also warnings in Python."""
+        said = (
+            ["This requirement lies outside the range of the runs, so it is an extrapolation."]
+            if self.extrapolated
+            else []
+        )
+        if not all(map(is_fixed, self.beliefs.values())):  # Where all are fixed, they are extrapolated to instead.
+            said.append(belief_outside(self.emulator.study, self.beliefs))
+        return said + [
+            f"'{item.name}' has no default, so the answer is for its first value, {item.labels[0]}. Set it."
+            for item in self.emulator.study.inputs
+            if item.values and item.default is None and item.name not in (self.input, *self.beliefs)
+        ]
+
+    def _plots(self) -> list[Plot]:
+        emulator, item = self.emulator, self._item
+        futures, index = requirement.futures_of(emulator, self.input, self.beliefs), emulator.study.inputs.index(item)
+        values, curves = requirement.curves_along(emulator, futures, index, self.target, self.chance)
+        ranges = np.array([list(map(item.code, stretch)) for stretch in self.ranges])
+        label = f"Chance of {OutputFormat.of(emulator).target(self.target)} (%)"
+        return [chance_plot(item, values, curves, self.chance, ranges, label)]
+
+    @property
+    def cards(self) -> Sequence[Card]:
+        study = self.emulator.study
+        notes = [assumed(study, {**study.usual, **self.beliefs}, besides=self.input)]
+        return [Card(self.sentence, (), [distrust(self.emulator), *self.adjustments], self._plots, None, notes)]
+
+    def aim(self) -> Aim:
+        return at_requirement(self.emulator, self.input, self.target, self.chance, self.beliefs)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything that ``sml-dashboard require --json`` prints."""
+        return {"sentence": self.sentence} | super().to_dict()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row, so that several requirements can be joined with ``pd.concat``."""
+        return pd.DataFrame([{name: getattr(self, name) for name in _ROW}])
+
+
+def require(
+    emulator: FittedModel, input: str, *, target: float, chance: float, others: Beliefs | None = None
+) -> Requirement:
+    """What the ``input`` must be, for one run to meet the ``target`` with this ``chance``.
+
+    ``beliefs`` maps other inputs to values or distributions. Those left out are at their defaults, or else mid-range.
+    The result has a ``value``, which is None if none will do, and ``lower`` and ``upper`` as its 95% interval.
+
+    >>> found = sml.require(sml.load("wind-farm"), "blades", target=0.93, chance=0.8)
+    >>> found.kind, round(found.value, 1), found.lower < found.value < found.upper
+    ('at least', 1.0, True)
+    """
+    others = checked_beliefs(emulator, others)
+    expect("input", input, str, "its name")
+    result = Requirement.of(emulator, input, target, chance, others)
+    warn(*result.adjustments)
+    return result

@@ -1,0 +1,1 @@
+"""Can the emulator be trusted?"""

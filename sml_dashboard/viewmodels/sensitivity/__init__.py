@@ -1,1 +1,0 @@
-"""The state and wording of the Sensitivity tab."""

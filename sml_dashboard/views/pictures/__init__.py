@@ -1,1 +1,0 @@
-"""Still pictures, for the report and for notebooks. They are Matplotlib's, which need no script and print sharply."""

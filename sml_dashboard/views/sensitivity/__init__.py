@@ -1,1 +1,0 @@
-"""The Sensitivity tab."""

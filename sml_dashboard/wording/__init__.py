@@ -1,1 +1,0 @@
-"""Numbers, tables and sentences that the command line and the app both show."""

@@ -1,1 +1,0 @@
-"""Requirements and decisions in words and tables."""
