@@ -4,10 +4,13 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 
-.PHONY: run test lowest lint bench models pins
+.PHONY: run quick test lowest lint bench models pins
 
 run: $(VENV)/.run
 	$(BIN)/sml-dashboard serve $(ARGS)
+
+quick: $(VENV)/.test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal --ignore tests/browser -m "not slow" $(ARGS)
 
 test: $(VENV)/.test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)

@@ -13,6 +13,11 @@ from tests.support import MIXED, STUDY, TIMED, box_study, dip_runs, known_runs, 
 ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
 
 
+def pytest_collection_modifyitems(items):
+    """The browser's tests are the longest, so they go first. One worker then makes nearly all the shared fits."""
+    items.sort(key=lambda item: item.path.parent.name != "browser")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

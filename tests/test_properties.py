@@ -42,6 +42,7 @@ def edited(text, edits):
     return text
 
 
+@pytest.mark.slow
 @quick
 @given(
     values=arrays(float, st.tuples(st.integers(2, 6), st.integers(2, 5)), elements=numbers),
@@ -61,6 +62,7 @@ def test_a_table_reads_back_exactly_or_is_called_ambiguous(values, dialect, enco
         pd.testing.assert_frame_equal(read.astype(float), table, check_exact=True)
 
 
+@pytest.mark.slow
 @settings(quick, max_examples=400)
 @given(edits_of(CSV, '0.,;e-%"#\n\t x\x00é'))
 def test_a_mangled_table_gives_finite_runs_or_a_message(edits):
@@ -156,6 +158,7 @@ PATHS = np.random.default_rng(0).uniform(0.5, 1, (10, 4)).round(3)
 PATHS_CSV = pd.DataFrame(PATHS).add_prefix("t").to_csv(index=False)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
 @quick
 @given(edits_of(PATHS_CSV, '09.,;e-%"\n x'))

@@ -40,6 +40,7 @@ def results():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Glyph", "ignore::sml_dashboard.DataWarning")
 def test_results_print_briefly_keep_users_text_as_text_and_draw(results):
     for name, result in results.items():
@@ -133,6 +134,7 @@ def test_a_judgements_density_and_draws_agree_with_its_cdf(family, limits):
     assert pickle.loads(pickle.dumps(fit)) == fit
 
 
+@pytest.mark.slow
 def test_nothing_that_draws_is_imported_until_a_plot_is_asked_for():
     program = """
 import sys, sml_dashboard as sml

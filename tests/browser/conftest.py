@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
+from sml_dashboard.store.library import ModelLibrary
 from tests.browser.driver import Server, launch
 
 expect.set_options(timeout=45_000)
@@ -30,6 +31,30 @@ def serve(tmp_path):
     for server in servers:
         server.kill()
         assert "Traceback" not in server.log.read_text(), server.log.read_text()
+
+
+@pytest.fixture(scope="session")
+def shared_server(tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("server"), "one-input")
+    yield server
+    server.kill()
+
+
+@pytest.fixture
+def link_to(shared_server):
+    """The link to a model on a server that tests share, since each takes seconds to start."""
+    earlier = len(shared_server.log.read_text())
+
+    def link(emulator):
+        key = (
+            emulator
+            if isinstance(emulator, str)
+            else ModelLibrary(shared_server.data / "models").add(emulator.to_record())
+        )
+        return f"{shared_server.url}?model={key}"
+
+    yield link
+    assert "Traceback" not in (log := shared_server.log.read_text()[earlier:]), log
 
 
 @pytest.fixture

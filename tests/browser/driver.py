@@ -33,9 +33,10 @@ def launch(playwright):
 class Server:
     def __init__(self, folder, *arguments, command=("sml_dashboard", "serve", "--no-browser"), path=""):
         self.port, self.log = free_port(), Path(folder) / "server.log"
+        self.data = Path(folder) / "data"
         self.url = f"http://127.0.0.1:{self.port}/{path}"
         self._command = [sys.executable, "-m", *command, "--port", str(self.port), *map(str, arguments)]
-        self._environment = os.environ | {"SML_DASHBOARD_DATA_DIR": str(Path(folder) / "data")}
+        self._environment = os.environ | {"SML_DASHBOARD_DATA_DIR": str(self.data)}
         self.start()
 
     def start(self):

@@ -84,12 +84,11 @@ def test_dragging_a_slider_on_the_real_runs(serve, visit, real_models, tmp_path)
     expect(page.locator(".big").first).to_have_text(f"{real_models[0].predict(point)['mean'][0]:.1%}")
 
 
-def test_typing_pinning_and_downloading_with_markup_in_every_label(serve, visit, tmp_path):
+def test_typing_pinning_and_downloading_with_markup_in_every_label(link_to, visit):
     content = STUDY.model_dump() | {"title": MARKUP, "source": MARKUP}
     for column in (content["output"], *content["inputs"]):
         column["label"] = MARKUP
-    sml.fit(known_runs(30, seed=1), study=sml.Study(**content), preset="paper").save(tmp_path / "m.json")
-    page = visit(serve(tmp_path / "m.json").url)
+    page = visit(link_to(sml.fit(known_runs(30, seed=1), study=sml.Study(**content), preset="paper")))
     expect(page.locator("h1")).to_have_text(MARKUP)
     page.get_by_role("button", name="Pin").click()
     expect(page.get_by_role("cell", name="Scenario 1")).to_be_visible()
@@ -163,8 +162,8 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     page.wait_for_url(lambda url: blades_in(url) == 2.55)
 
 
-def test_by_keyboard_alone(serve, visit):
-    page = visit(serve("one-input").url)
+def test_by_keyboard_alone(link_to, visit):
+    page = visit(link_to("one-input"))
     before = page.locator(".big").first.inner_text()
 
     def reach(locator):

@@ -51,9 +51,8 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     expect(page.locator("header")).to_contain_text("NREL's WOMBAT")
 
 
-def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(serve, visit, model_path):
-    server = serve(model_path)
-    page, other = visit(server.url + "?tab=Data"), visit(server.url)
+def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(link_to, visit, emulator):
+    page, other = visit(link_to(emulator) + "&tab=Data"), visit(link_to(emulator))
     drop(page, "runs.csv", sampled(lambda x: x.sum(axis=1), 5000, 12, noise=0.1).to_csv(index=False).encode())
     page.get_by_role("button", name="Fit", exact=True).click()
     expect(page.get_by_text("Choosing the kernel")).to_be_visible()
@@ -65,8 +64,8 @@ def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(serve, vis
     expect(page.locator("h1")).to_have_text("Known function")
 
 
-def test_a_batch_is_suggested_exported_and_taken_back(serve, visit):
-    page = visit(serve("one-input").url + "?tab=Data")
+def test_a_batch_is_suggested_exported_and_taken_back(link_to, visit):
+    page = visit(link_to("one-input") + "&tab=Data")
     page.get_by_label("Budget").fill("60")
     page.get_by_role("button", name="Suggest runs").click()
     expect(page.get_by_text("costing 60 in all, should cut the emulator's error")).to_be_visible()
@@ -81,8 +80,8 @@ def test_a_batch_is_suggested_exported_and_taken_back(serve, visit):
     ).to_be_visible()
 
 
-def test_a_text_column_and_two_outputs_from_the_drop_to_explore(serve, visit, model_path):
-    page = visit(serve(model_path).url + "?tab=Data")
+def test_a_text_column_and_two_outputs_from_the_drop_to_explore(link_to, visit, emulator):
+    page = visit(link_to(emulator) + "&tab=Data")
     runs = mixed_runs(36, seed=0).replace("=tin", MARKUP)
     drop(page, "runs.csv", runs.to_csv(index=False).encode())
     expect(page.get_by_label("Kind of metal").locator("option:checked")).to_have_text("Category")

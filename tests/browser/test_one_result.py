@@ -36,8 +36,10 @@ def lighter(model):
 
 
 @pytest.mark.parametrize("trusted", [True, False], ids=["trusted", "untrusted"])
-def test_every_question_is_answered_in_the_same_words_everywhere(serve, visit, command, tmp_path, trusted):
-    model, path, folder = lighter(sml.load(SAMPLE)), tmp_path / "m.json", tmp_path / "data"
+def test_every_question_is_answered_in_the_same_words_everywhere(
+    link_to, shared_server, visit, command, tmp_path, trusted
+):
+    model, path, folder = lighter(sml.load(SAMPLE)), tmp_path / "m.json", shared_server.data
     if not trusted:
         model = replace(model, validation=replace(model.validation, y=model.validation.y - 0.04))
     model.save(path)
@@ -45,14 +47,13 @@ def test_every_question_is_answered_in_the_same_words_everywhere(serve, visit, c
     workspace = Workspace(open_models([path]), folder)
     room = workspace.room(Workshops(workspace).start("Example", workspace.models))
     room.judge(None, "onset", Statement(lower=0, upper=4, values=(1, 1.6, 2.4)))
-    in_room = "--workshop", "Example", "--data-dir", folder
+    in_room = "--workshop", room.key, "--data-dir", folder
 
     def report(*arguments):
         assert command("report", *arguments, "--out", tmp_path / "r.html")[0] == 0
         return words_of((tmp_path / "r.html").read_text(encoding="utf-8"))
 
-    url = serve(path).url
-    page, alone, with_room = visit(url), report(path), report(*in_room)
+    page, alone, with_room = visit(link_to(model)), report(path), report(*in_room)
     name = workspace.models[0].emulator.study.names[workspace.models[0].influence.argmax()]
     others = {key: value for key, value in POINT.items() if key != name}
     asked = ["--input", name, "--target", 0.8, "--chance", 0.9, *(f"--set={k}={v}" for k, v in others.items())]
@@ -76,7 +77,7 @@ def test_every_question_is_answered_in_the_same_words_everywhere(serve, visit, c
         assert all(caution in err for card in result.cards for caution in card.cautions)
 
         if tab == "Elicit":
-            page.goto(f"{url}?workshop={room.key}&tab=Elicit")
+            page.goto(f"{shared_server.url}?workshop={room.key}&tab=Elicit")
         else:
             open_tab(page, tab)
         if tab == "Data":

@@ -14,11 +14,10 @@ MIDDLE = """column => {
 }""".replace("FIGURES", FIGURES)
 
 
-def test_hovering_gives_the_digits_of_a_tiny_output(serve, visit, tmp_path):
+def test_hovering_gives_the_digits_of_a_tiny_output(link_to, visit):
     runs, series = dip_runs(30, seed=0)
     runs = runs.assign(leak=1e-6 * runs.pop("availability"))
-    sml.fit(runs, output="leak", trajectories=1e-6 * series).save(tmp_path / "leak.sml")
-    page = visit(serve(tmp_path / "leak.sml").url)
+    page = visit(link_to(sml.fit(runs, output="leak", trajectories=1e-6 * series, preset="paper")))
     page.wait_for_function(f"window.Bokeh?.index && {FIGURES}.some(view => view.model.title?.text == 'Leak')")
     for column, first in (("run_low", "Time"), ("image", "Chance")):
         x, y = page.evaluate(MIDDLE, column)
@@ -28,8 +27,8 @@ def test_hovering_gives_the_digits_of_a_tiny_output(serve, visit, tmp_path):
         expect(tip).to_contain_text(re.compile(r"Mean:\s*[4-9]\.\d+e−7"))
 
 
-def test_the_map_follows_a_chance_that_is_entered(serve, visit, model_path):
-    page = visit(serve(model_path).url)
+def test_the_map_follows_a_chance_that_is_entered(link_to, visit, emulator):
+    page = visit(link_to(emulator))
     expect(page.get_by_text("The line is at 90%")).to_be_visible()
     page.get_by_label("Chance (%)").fill("10")
     page.get_by_label("Chance (%)").press("Enter")

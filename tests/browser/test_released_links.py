@@ -43,10 +43,11 @@ def test_every_parameter_of_the_url_and_every_flag_of_serve(serve, visit, tmp_pa
     expect(page.locator(".answer:visible")).to_contain_text("Example C")
 
 
-def test_the_parameters_that_choose_a_question(serve, visit):
-    url = serve(SAMPLES / "model-v4-whole.json", SAMPLES / "model-v4-whole.json").url
-    page = visit(f"{url}?metal=tin&crews=3&target.cost=7&tab.output=cost&tab.input=crews&tab.chance=80&tab.compare=0")
+def test_the_parameters_that_choose_a_question(link_to, visit):
+    url = link_to(sml.load(SAMPLES / "model-v4-whole.json"))
+    page = visit(f"{url}&metal=tin&crews=3&target.cost=7&tab.output=cost&tab.input=crews&tab.chance=80")
     expected = sml.load(SAMPLES / "model-v4-whole.json")["cost"].predict([2, 3, "tin"])["mean"][0]
     expect(page.locator(".answer:visible").nth(1)).to_contain_text(f"{expected:.2f} €m; the chance of at most 7 €m")
     expect(page.locator(".demand")).to_contain_text("Crews gives an 80% chance of at most 7 €m")
-    expect(page.get_by_role("button", name="Compare")).to_be_visible()
+    page.goto(f"{link_to('one-input')}&tab.compare=1")
+    expect(page.locator(".card")).to_have_count(2)

@@ -8,11 +8,10 @@ import sml_dashboard as sml
 from tests.browser.driver import open_tab
 
 
-def test_names_outside_ascii_and_pins_outlast_a_reload_on_the_report(serve, visit, tmp_path):
+def test_names_outside_ascii_and_pins_outlast_a_reload_on_the_report(link_to, visit):
     rng = np.random.default_rng(0)
     runs = pd.DataFrame({"heat (°C)": rng.uniform(0, 50, 30)})
-    sml.fit(runs.assign(y=runs["heat (°C)"] + rng.standard_normal(30))).save(tmp_path / "m.json")
-    page = visit(serve(tmp_path / "m.json").url)
+    page = visit(link_to(sml.fit(runs.assign(y=runs["heat (°C)"] + rng.standard_normal(30)), preset="paper")))
     box = page.get_by_role("textbox", name="Heat")
     for value in ("10", "35"):
         box.fill(value)

@@ -201,8 +201,8 @@ def test_with_a_public_url_the_key_makes_the_facilitator_and_leaves_the_address_
     assert key not in page.url
 
 
-def test_a_new_workshop_keeps_the_target_and_the_decision(serve, visit, model_path):
-    page = visit(serve(model_path).url + "?target=87.5&tab=Decide")
+def test_a_new_workshop_keeps_the_target_and_the_decision(link_to, visit, emulator):
+    page = visit(link_to(emulator) + "&target=87.5&tab=Decide")
     page.get_by_label("Option", exact=True).first.fill("Overhaul")
     page.get_by_label("Cost", exact=True).first.fill("7")
     press(page, "Work it out")

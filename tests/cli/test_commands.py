@@ -63,6 +63,7 @@ def test_bad_input_exits_2_with_one_message(command, runs, model_path, tmp_path)
     assert runs.read_text() == before
 
 
+@pytest.mark.slow
 def test_a_taken_port_gets_a_clear_message(model_path, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

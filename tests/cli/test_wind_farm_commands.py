@@ -4,6 +4,7 @@ import pytest
 import sml_dashboard as sml
 
 
+@pytest.mark.slow
 def test_design_simulate_and_fit_follow_on(command, tmp_path):
     points, runs, paths = (tmp_path / f"{name}.csv" for name in ("points", "runs", "paths"))
     (tmp_path / "farm.toml").write_text(

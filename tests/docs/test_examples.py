@@ -27,6 +27,7 @@ def test_each_public_docstring_has_an_example_that_works(name, tmp_path, monkeyp
     assert tried and not failed
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Extrapolating")
 def test_the_tutorial_runs_and_comes_to_what_it_says(monkeypatch):
     monkeypatch.chdir(ROOT)

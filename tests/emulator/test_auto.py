@@ -23,6 +23,7 @@ def error(emulator, function, inputs=2):
     return np.sqrt(np.mean((emulator.predict(points).latent_mean - points.y) ** 2))
 
 
+@pytest.mark.slow
 def test_units_order_and_direction_change_nothing_beyond_sampling_error():
     runs, cheap = sampled(wavy, 30, 2, noise=0.1), sampled(wavy, 60, 2, seed=1, noise=0.1)
 
@@ -36,12 +37,14 @@ def test_units_order_and_direction_change_nothing_beyond_sampling_error():
     assert np.mean((other.upper - other.lower) / 4e4 / (plain.upper - plain.lower)) == pytest.approx(1, abs=0.25)
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_fit_and_draws_differ():
     first, second = (sml.fit(sampled(wavy, 12, 2, noise=0.1), seed=3) for _ in range(2))
     assert first.to_record() == second.to_record()
     assert np.log([draw.levels[0].process.sigma for draw in first.draws]).std() > 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("median", [1e-3, 0.5])
 def test_a_prior_on_the_noise_is_used(median):
     runs, prior = sampled(wavy, 25, 2, noise=0.1), {"family": "lognormal", "median": median, "log_sd": 0.01}
@@ -57,6 +60,7 @@ def test_regimes_are_found_with_replicates_and_a_cheap_level(split):
     assert run.cdf(centre + np.array([-0.5, 0.6, 0.9, 2.1])) == pytest.approx([0, 0.75, 0.75, 1], abs=0.07)
 
 
+@pytest.mark.slow
 def test_three_regimes_are_found_in_single_runs():
     runs = sampled(lambda x: 3 * x[:, 0] ** 2, 120, 1, noise=0.08)
     emulator = sml.fit(runs.assign(y=runs.y + np.random.default_rng(1).choice([-1, 0, 1], 120)))
@@ -74,6 +78,7 @@ def test_skewed_noise_gets_its_shape():
     assert emulator.distribution([0.5]).cdf(1.5 + noise.ppf(chances)) == pytest.approx(chances, abs=0.06)
 
 
+@pytest.mark.slow
 def test_it_warps_where_change_is_quick_and_says_so():
     def steep(x):
         return np.log(x[:, 0] + 0.01) * (1 + np.log(x[:, 1] + 0.01) / 5)
@@ -84,11 +89,13 @@ def test_it_warps_where_change_is_quick_and_says_so():
     assert "the high end of" in sml.fit(sampled(lambda x: steep(1 - x), 60, 2, noise=0.05)).choices[1]
 
 
+@pytest.mark.slow
 def test_it_chooses_the_kernel_by_smoothness():
     assert "squared exponential" in sml.fit(sampled(lambda x: np.sin(12 * x[:, 0]), 60, 1, noise=0.01)).choices[0]
     assert "Matérn" in sml.fit(sampled(lambda x: np.abs(np.sin(7 * x[:, 0])), 80, 1, noise=0.003)).choices[0]
 
 
+@pytest.mark.slow
 def test_noise_varies_only_where_the_runs_show_it():
     emulator = sml.fit(sampled(wavy, 250, 2, noise=lambda x: 0.05 * np.exp(2.5 * x[:, 1])))
     spread = np.sqrt(emulator.predict([[0.5, 0.1], [0.5, 0.9]]).noise_variance)
@@ -101,6 +108,7 @@ def test_noise_varies_only_where_the_runs_show_it():
     assert sml.sensitivity(constant, draws=0).log_noise.noise.median == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_informative_cheap_runs_help_on_the_papers_example():
     tables, x = one_input.paper_runs(seed=0), np.linspace(0.01, 0.99, 200)
     both, alone = sml.fit(tables["expensive"], cheap=[tables["cheap"][:200]]), sml.fit(tables["equal_cost"])
@@ -109,6 +117,7 @@ def test_informative_cheap_runs_help_on_the_papers_example():
     assert errors[0] < errors[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cheap", [lambda x: 0 * x[:, 0], lambda x: 3 * np.sin(14 * x[:, 1] + 5 * x[:, 0])])
 def test_useless_cheap_runs_do_no_harm(cheap):
     emulator = sml.fit(sampled(wavy, 50, 2, noise=0.1), cheap=[sampled(cheap, 60, 2, seed=1, noise=0.3)])
@@ -116,6 +125,7 @@ def test_useless_cheap_runs_do_no_harm(cheap):
     assert error(emulator, wavy) < 0.08
 
 
+@pytest.mark.slow
 def test_three_levels_that_are_not_nested(tmp_path):
     def middle(x):
         return wavy(x) + np.sin(5 * x[:, 0] * x[:, 1] + 4 * x[:, 1])
@@ -131,6 +141,7 @@ def test_three_levels_that_are_not_nested(tmp_path):
     assert error(sml.load(tmp_path / "m.json"), top) < error(sml.fit(runs), top) / 3
 
 
+@pytest.mark.slow
 def test_many_runs_are_searched_and_sampled_in_part_and_then_all_used(monkeypatch):
     monkeypatch.setattr(auto, "_SEARCHED", (40, 100))
     monkeypatch.setattr(auto, "_SAMPLED", (60, 150))
@@ -143,6 +154,7 @@ def repeated(runs):
     return pd.concat([runs, runs, runs.assign(a=runs.a + 1e-13)], ignore_index=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("runs", "tolerance"),
     [
@@ -174,6 +186,7 @@ def test_three_runs_give_bands_that_are_wide_enough_and_no_trust():
     assert "too few runs to check it" in sml.validate(emulator).verdict and not sml.validate(emulator).trusted
 
 
+@pytest.mark.slow
 def test_a_constant_input_and_shares_at_the_ends_are_reported():
     runs = sampled(lambda x: np.clip(1.2 * x[:, 0] - 0.1, 0, 1), 40, 1).rename(columns={"y": "availability"})
     with pytest.warns(sml.DataWarning) as caught:
@@ -201,6 +214,7 @@ def test_impossible_runs_get_a_message(runs, message):
         sml.fit(runs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("training", "test"), [("expensive_100", "validation"), ("validation", "replicates_expensive")]
 )

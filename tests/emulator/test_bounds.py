@@ -54,6 +54,7 @@ def test_drawn_values_have_their_exact_posterior(copies):
     )
 
 
+@pytest.mark.slow
 def test_small_counts_get_about_their_true_chances():
     runs = sampled(lambda x: x[:, 0], 90, 1)
     emulator = sml.fit(runs.assign(y=np.random.default_rng(1).poisson(0.1 + 5 * runs.a**2)))
@@ -63,6 +64,7 @@ def test_small_counts_get_about_their_true_chances():
     assert 0.88 < sml.validate(emulator).coverage_95 < 1
 
 
+@pytest.mark.slow
 def test_runs_that_pile_up_at_a_ceiling_stop_there():
     runs = sampled(lambda x: 90 + 16 * x[:, 0], 50, 1, noise=1)
     prediction = sml.fit(runs.assign(y=runs.y.clip(upper=100))).predict([0.3, 0.95], target=100)

@@ -115,6 +115,7 @@ def test_choices_stay_at_their_stated_values(mixed):
     assert {question.input for question in advice.questions} == {"load", "metal"}
 
 
+@pytest.mark.slow
 def test_the_order_of_a_category_s_values_does_not_matter(mixed):
     content = MIXED.model_dump() | {"other_outputs": ()}
     content["inputs"][2]["values"] = ["None", "=tin", "steel"]

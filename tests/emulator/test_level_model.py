@@ -96,6 +96,7 @@ def test_leaving_out_equals_removing_each_run(case):
         assert predicted[run] == pytest.approx(prior_mean[run] + change, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_relabelling_visits_regimes_as_often_as_their_exact_posterior():
     fit, x, y, scaling = problem(*CASES[1], counts=(1, 2, 1, 2))
     fit = replace(fit, values=fit.values | {"offsets": np.array([-1.0, 1.0]), "noise": np.zeros(1)})

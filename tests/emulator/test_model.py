@@ -88,6 +88,7 @@ def test_an_emulator_cannot_be_changed(emulator):
         emulator.runs[0].y[0] = 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["paper", "auto"])
 def test_priors_basis_and_kernel_can_be_set(preset):
     priors = {"lengthscale": {"family": "lognormal", "median": 0.7, "log_sd": 0.001}}

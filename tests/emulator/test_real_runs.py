@@ -59,6 +59,7 @@ def test_the_authors_hyperparameters_give_the_reference_sensitivities(real_model
     assert result.anova.mean[0] == pytest.approx(expected["mean"], abs=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_any_seed_finds_the_better_mode(athena, real_runs, seed):
     options = {

@@ -184,6 +184,7 @@ def test_what_cannot_be_given_is_refused(timed, one_level):
         timed.trajectory([5, 0.5])
 
 
+@pytest.mark.slow
 def test_the_real_trajectories_in_one_fold(athena):
     """`benchmarks/trajectories.py` has all four. This one is the hardest."""
     runs = sml.read_runs(athena / "replicates_expensive.csv", trajectories=athena / "trajectories_expensive.csv")
@@ -194,6 +195,7 @@ def test_the_real_trajectories_in_one_fold(athena):
     assert 0.91 < np.mean((low <= series) & (series <= high)) < 0.98
 
 
+@pytest.mark.slow
 def test_a_running_total_only_rises_and_ends_at_its_output():
     runs, rng = sampled(lambda x: x[:, 0], 30, 2), np.random.default_rng(0)
     rates = (1 + 5 * runs.a) * (1 + 5 * runs.b)

@@ -69,6 +69,7 @@ def test_names():
     assert issubclass(sml.InputError, ValueError) and issubclass(sml.DataWarning, UserWarning)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["auto", "paper"])
 def test_fitting_and_predicting(preset):
     runs, reports = sml.read_runs(path="runs-x.csv", outputs="runs-y.csv"), []
@@ -104,6 +105,7 @@ def test_a_study_has_the_fields_of_its_file():
     assert [len(sml.load(name).study.inputs) for name in ("wind-farm", "one-input")] == [9, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["model.json", "one-input"])
 def test_validation_and_sensitivity(model):
     emulator = sml.load(model)
@@ -136,6 +138,7 @@ def test_every_flag_is_offered(run, name):
     assert {f"--{flag}" for flag in [*FLAGS[name].split(), "help"]} <= set(run(f"{name} --help").split())
 
 
+@pytest.mark.slow
 def test_commands_that_make_and_read_a_model(run):
     run(
         "fit runs-x.csv --outputs runs-y.csv --cheap cheap-x.csv --cheap-outputs cheap-y.csv --validation new-x.csv "
@@ -152,6 +155,7 @@ def test_commands_that_make_and_read_a_model(run):
     assert set(shares["second_order"][0]) >= {"inputs", "median", "lower", "upper"}
 
 
+@pytest.mark.slow
 def test_commands_that_choose_and_make_runs(run):
     run("design --counts 6,3 --study study.toml --seed 1 --out points.csv")
     assert list(pd.read_csv("points.csv")) == [*INPUTS, "level"]
@@ -172,6 +176,7 @@ def test_commands_that_choose_and_make_runs(run):
     assert pd.read_csv("a.csv").cost.tolist() == pd.read_csv("b.csv").cost.tolist() == [1743324849, 1286292134]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["model.json", "--workshop workshop.json", "--workshop Sample --data-dir data"])
 def test_reports(run, source):
     run(f"report {source} --out r.html")

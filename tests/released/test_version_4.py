@@ -46,6 +46,7 @@ def test_its_questions_are_answered(model):
     assert sml.decide(model, decision=None, distributions=None).to_dict()["choice"] == "Renew"
 
 
+@pytest.mark.slow
 def test_a_notebook_written_against_it_runs(model):
     study = {"output": {"name": "cost"}, "inputs": [{"name": "load", "lower": 1, "upper": 3}]}
     points = sml.design(study=study, counts=12, seed=1)

@@ -59,6 +59,7 @@ def test_the_app_runs_where_no_data_folder_can_be_made(options, tmp_path):
     assert options(folder=tmp_path / "file" / "data")
 
 
+@pytest.mark.slow
 def test_a_data_folder_has_one_server_until_that_is_killed(command, model_path, room, workspace, tmp_path):
     folder = workspace.folder
     server = Server(tmp_path, model_path)

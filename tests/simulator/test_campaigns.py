@@ -97,6 +97,7 @@ def test_the_table_depends_on_the_seed_but_not_on_workers_or_row_order(command, 
     assert not set(pd.read_csv("other.csv").y) & set(pd.read_csv("runs.csv").y)
 
 
+@pytest.mark.slow
 def test_a_killed_command_is_finished_by_repeating_it(command, start, expected):
     process = start("sml_dashboard", *RUN, "--workers", 2, "--out", "runs.csv")
     wait_until(lambda: len(calls()) >= 20)
@@ -127,6 +128,7 @@ def cluster(start, size):
     return address, scheduler, workers
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_table(start, expected):
     address, _, workers = cluster(start, 2)
     process = start("sml_dashboard", *RUN, "--scheduler", address, "--out", "runs.csv")
@@ -138,6 +140,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(start, expected):
     assert {call[2] for call in calls()} == {str(worker.pid) for worker in workers}
 
 
+@pytest.mark.slow
 def test_a_stopped_command_ends_its_runs_on_a_cluster_and_a_lost_scheduler_gets_one_message(start):
     address, scheduler, _ = cluster(start, 1)
     arguments = "sml_dashboard", *RUN, "--function", "model:endless", "--scheduler", address, "--out", "runs.csv"
@@ -196,6 +199,7 @@ def test_a_locked_failures_file_gets_one_message_and_loses_nothing(command, monk
     assert not Path("runs.failures.csv").exists()
 
 
+@pytest.mark.slow
 def test_failures_are_recorded_with_their_reasons_and_can_be_retried(command):
     arguments = ["simulate", "points.csv", "--function", "model:faulty", "--timeout", 2, "--out", "runs.csv"]
     code, _, err = command(*arguments)
@@ -210,6 +214,7 @@ def test_failures_are_recorded_with_their_reasons_and_can_be_retried(command):
     assert not Path("runs.failures.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_program_gets_its_arguments_with_no_shell(command):
     Path("my program.py").write_text(
         "import os, sys, time\n"
@@ -253,6 +258,7 @@ def test_other_campaigns_and_unrelated_files_are_refused(command, expected):
     assert command(*RUN, "--out", "expected.csv")[0] == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -277,6 +283,7 @@ def test_a_scheduler_that_is_not_there_gets_one_message(command, monkeypatch):
     assert (code, "No Dask scheduler answers" in err) == (2, True)
 
 
+@pytest.mark.slow
 def test_suggest_simulate_and_refit_follow_on(command):
     Path("study.toml").write_text('output = {name = "y"}\ninputs = [{name = "x", lower = 0, upper = 2}]')
     simulator = ["--function", "model:by_level"]

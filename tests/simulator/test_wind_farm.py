@@ -65,6 +65,7 @@ def test_early_blade_wear_lasts_until_its_retrofit():
     assert trajectory[:24].mean() > 0.94 and trajectory[48:96].mean() < 0.75 and trajectory[170:].mean() > 0.96
 
 
+@pytest.mark.slow
 def test_it_resembles_the_real_runs(athena):
     ours, cheap = (simulated_trajectories(FARM, level, replicates=4, seed=7) for level in ("expensive", "cheap"))
     real = real_trajectories("expensive")
@@ -77,6 +78,7 @@ def test_it_resembles_the_real_runs(athena):
     assert np.corrcoef(a.mean(axis=1), c.mean(axis=1))[0, 1] > 0.3
 
 
+@pytest.mark.slow
 def test_the_bundled_study_comes_from_the_bundled_farm(command, tmp_path):
     emulator = sml.load("wind-farm")
     assert emulator.study.simulator.settings == bundled_farm_text(), "Run `make models`"

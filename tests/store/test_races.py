@@ -66,6 +66,7 @@ def copies(folder, samples, name):
     return folders
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["threads", "processes"])
 def test_all_who_open_an_old_database_at_once_get_it_whole(tmp_path, kind):
     folders = copies(tmp_path, [None, "workshops-v1.sqlite", "workshops-v2.sqlite"], "workshops.sqlite")
@@ -79,6 +80,7 @@ def test_all_who_open_an_old_database_at_once_get_it_whole(tmp_path, kind):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["threads", "processes"])
 def test_commands_that_open_an_old_journal_at_once_get_it_whole_or_are_told_to_wait(tmp_path, kind):
     folders = copies(tmp_path, [None, "campaign-v1.csv.campaign", "campaign-v2.csv.campaign"], "runs.csv.campaign")

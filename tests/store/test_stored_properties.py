@@ -145,6 +145,7 @@ class Facilitating(RuleBasedStateMachine):
             assert (self.database.export(imported), self.database.export(self.bystander)) == (content, self.start)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_database_holds_whatever_was_done_to_it_and_exports_it_whole(version):
     run_state_machine_as_test(

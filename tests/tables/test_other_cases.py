@@ -23,6 +23,7 @@ def in_the_data_tab(name, preset="paper"):
     return emulator, " ".join([*prepared.notes, *notes, summary])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "fitted", "words"),
     [
@@ -51,6 +52,7 @@ def test_both_ways_in_say_the_same(command, tmp_path, name, fitted, words):
         assert emulator.runs[0].y.tolist() == sml.load(tmp_path / "m.json").runs[0].y.tolist()
 
 
+@pytest.mark.slow
 def test_exact_runs_from_the_data_tab_are_trusted_and_need_no_more():
     assert in_the_data_tab("exact_linear.csv", "auto")[1].startswith("The emulator can be trusted")
     assert suggest(in_the_data_tab("dense_noiseless.csv", "auto")[0], 10, [1]).table.empty

@@ -58,6 +58,7 @@ def fit(command, tmp_path):
     return fitted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_the_command_and_the_data_tab_agree_on_the_right_study(fit, name):
     inputs, transform, query = STUDIES[name]
@@ -73,6 +74,7 @@ def test_the_command_and_the_data_tab_agree_on_the_right_study(fit, name):
     assert out.count("[guessed: role") == sml.read_runs(CASES / f"{name}.csv").shape[1] and "--kind" in out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "value"), [("unit_hours_as_percent", 35), ("percentile_as_percent", 35), ("percent_below_one", 0.0045)]
 )
@@ -84,6 +86,7 @@ def test_the_scale_follows_the_unit(fit, name, value):
         assert sml.validate(emulator, later).rmse_original < value / 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options", "shares"),
     [
@@ -108,12 +111,14 @@ def test_nothing_is_suggested_between_values(fit, command, tmp_path, name, colum
     assert set(batch[column]) <= set(pd.read_csv(CASES / f"{name}.csv")[column])
 
 
+@pytest.mark.slow
 def test_decades_are_fitted_on_the_log_scale(fit):
     emulator, out, _ = fit("output_decades")
     assert "Leak is taken on the log scale" in out and sml.validate(emulator).rmse < 0.12
     assert sml.validate(fit("input_decades")[0]).rmse < 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "ends"), [("zero_counts", [0, None]), ("saturated_share", [0, 1])])
 def test_intervals_reach_their_bounds_and_stop_there(fit, command, tmp_path, name, ends):
     emulator, runs = fit(name)[0], sml.read_runs(CASES / f"{name}.csv")

@@ -12,6 +12,8 @@ from scipy.io import savemat
 from tests.support import CASES
 from tests.tables import books
 
+pytestmark = pytest.mark.slow
+
 TABLE = books.cells([["a", "b", "y"], *([n / 8, n * n / 4, n + 0.5] for n in range(1, 7))])
 SCRIPT = """
 import resource, sys

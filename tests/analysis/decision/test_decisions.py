@@ -73,6 +73,7 @@ def test_a_penalty_costs_its_size_times_the_chance_of_missing(linear):
     close(advice.prospects[0].worth, -1 - 3 * stats.norm.cdf(-0.6 / np.sqrt(1.25)))
 
 
+@pytest.mark.slow
 def test_the_stated_error_matches_the_spread_over_seeds(linear):
     estimates = [
         decide(linear, Decision(value=1, target=0, options=OPTIONS), BELIEFS, seed).all_inputs for seed in range(8)
@@ -156,6 +157,7 @@ def costly():
     return sml.fit(runs.assign(y=np.exp(runs.y)), study=study)
 
 
+@pytest.mark.slow
 def test_a_low_goal_on_a_log_output_is_answered_only_where_the_tail_does_not_decide(costly):
     options = [{"name": "cheap", "inputs": {"a": 0.02}}, {"name": "steady", "inputs": {"a": 0.98}}]
     terms = {"value": 1, "target": 60, "penalty": 10, "options": options}
@@ -246,6 +248,7 @@ def test_with_a_low_goal_it_is_the_high_periods_that_are_penalised(timed):
         )
 
 
+@pytest.mark.slow
 def test_a_count_that_equals_a_low_target_pays_no_penalty():
     runs = sampled(lambda x: 1 + 3 * x[:, 0], 40, 1, noise=0.7)
     emulator = sml.fit(runs.assign(y=runs.y.round().clip(0)), study=box_study(1), goal="low")

@@ -78,6 +78,7 @@ def test_bad_questions_are_refused_and_extrapolation_is_said(wavy):
         sml.require(wavy, "a", target=1, chance=0.9, others={"b": 1.3})
 
 
+@pytest.mark.slow
 def test_the_commands(wavy, mixed, command, tmp_path):
     wavy.save(path := tmp_path / "m.json")
     question = "--input", "a", "--target", 1.2, "--chance", 0.9, "--set", "b=0.7"

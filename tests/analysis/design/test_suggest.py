@@ -57,6 +57,7 @@ def test_beliefs_draw_the_runs_to_them(one_level):
     assert table.pump.min() > 2.8 > suggest(one_level, 10, [1]).table.pump.median()
 
 
+@pytest.mark.slow
 def test_noisy_runs_are_replicated_and_exact_ones_are_not():
     noisy, exact = (
         sml.fit(sampled(lambda x: np.sin(9 * x[:, 0]), n, 1, noise=s), study=box_study(1))
@@ -87,6 +88,7 @@ def test_results_join_their_own_levels_only_once(emulator):
         extended(dataclasses.replace(emulator, runs=tuple(runs)), results)
 
 
+@pytest.mark.slow
 def test_a_straight_line_is_not_trusted_so_far_that_runs_pile_at_its_ends():
     line = sml.fit(
         sampled(lambda x: 3 * x[:, 0], 12, 1, noise=0.1),

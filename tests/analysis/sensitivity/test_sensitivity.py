@@ -16,6 +16,7 @@ def medians(shares):
     return [share.median for share in shares.values()]
 
 
+@pytest.mark.slow
 def test_ishigami():
     def ishigami(x):
         return np.sin(x[:, 0]) + 7 * np.sin(x[:, 1]) ** 2 + 0.1 * x[:, 2] ** 4 * np.sin(x[:, 0])
@@ -27,6 +28,7 @@ def test_ishigami():
     assert medians(result.second_order) == pytest.approx([0, 0.2437, 0], abs=0.01)
 
 
+@pytest.mark.slow
 def test_sobols_g():
     a = np.array([0, 1, 4.5, 99])
     runs = sampled(lambda x: ((np.abs(4 * x - 2) + a) / (1 + a)).prod(axis=1), 300, 4, noise=0.01)
@@ -106,6 +108,7 @@ def test_quadrature_equals_brute_force_with_parts_warps_and_levels(split):
     np.testing.assert_allclose(result.anova.main_effects(np.column_stack([grid, grid]))[1, :, 0], f.mean(0), atol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_default_presets_indices_of_ishigami():
     def ishigami(x):
         return np.sin(x[:, 0]) + 7 * np.sin(x[:, 1]) ** 2 + 0.1 * x[:, 2] ** 4 * np.sin(x[:, 0])
@@ -130,6 +133,7 @@ def test_the_plan_names_the_inputs_that_matter(emulator):
     assert plan.startswith("Pump and Valve carry ") and plan.endswith("% of the variance: ask about these first.")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
 @pytest.mark.parametrize("preset", ["auto", "paper"])
 def test_runs_with_no_noise_give_the_true_indices_in_every_draw(preset):

@@ -112,6 +112,7 @@ def test_scores_of_a_mixture_match_integration(split):
     np.testing.assert_allclose(result.standardised_errors, stats.norm.ppf(run.cdf(runs.y)), atol=1e-8)
 
 
+@pytest.mark.slow
 def test_chances_said_match_those_seen_only_with_regimes(split):
     runs = split_runs(1500, seed=8)
     normal = sml.fit(split_runs(50, seed=0, replicates=3), study=split.study, preset="paper")

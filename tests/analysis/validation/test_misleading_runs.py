@@ -26,6 +26,7 @@ def fitted(command, tmp_path):
     return fit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "topic", "words"),
     [
@@ -112,6 +113,7 @@ def test_blind_spots_of_other_designs(x, problems):
     assert [finding.problem for finding in blind_spots(sml.fit(runs, preset="paper"))] == problems
 
 
+@pytest.mark.slow
 def test_a_regime_whose_chance_follows_an_input_is_modelled_or_else_not_trusted():
     rng, a = np.random.default_rng(3), np.array([0.1, 0.9])
     runs = pd.DataFrame(rng.random((50, 2)).repeat(8, axis=0), columns=["a", "b"])
@@ -141,6 +143,7 @@ def test_a_code_in_an_input_is_named_and_is_the_only_finding():
     assert sml.validate(emulator).verdict.endswith("needs care: the value -999 looks like a code for a missing value.")
 
 
+@pytest.mark.slow
 def test_a_steep_rise_that_is_taken_for_noise_is_not_trusted():
     def truth(x):
         return 100 + 1500 * 1000 ** (x[:, 0] - 1) * (0.1 + x[:, 1]) * 5 ** -x[:, 2] / (1 + 2 * x[:, 3])

@@ -68,6 +68,7 @@ def test_an_uploaded_study_cannot_read_the_servers_files():
     assert uploads.given.simulator is None
 
 
+@pytest.mark.slow
 def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
     job = FitJob(ModelLibrary(tmp_path / "models"))
     asyncio.run(job.run(uploaded(runs=RUNS).prepare(), "auto"))
@@ -81,12 +82,14 @@ def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
     assert list(SavedModels(ModelLibrary(tmp_path / "models")).options.values()) == [key] == [job.key]
 
 
+@pytest.mark.slow
 def test_a_fit_that_is_not_trusted_says_so_at_once(tmp_path):
     job, shuffled = FitJob(ModelLibrary(tmp_path)), np.random.default_rng(0).permutation(RUNS.availability)
     asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=shuffled)).prepare(), "auto"))
     assert job.found[0].cautions[0].startswith("The emulator of Availability needs care")
 
 
+@pytest.mark.slow
 def test_a_fit_can_be_cancelled(tmp_path):
     job = FitJob(ModelLibrary(tmp_path))
     job.param.watch(lambda event: event.new.startswith("Choosing") and job.cancel(), "message")
@@ -94,6 +97,7 @@ def test_a_fit_can_be_cancelled(tmp_path):
     assert (job.problem, job.busy, job.result, list(tmp_path.iterdir())) == ("The fit was cancelled.", False, None, [])
 
 
+@pytest.mark.slow
 def test_a_model_that_cannot_be_saved_can_still_be_downloaded(tmp_path):
     (tmp_path / "file").touch()
     job = FitJob(ModelLibrary(tmp_path / "file" / "models"))

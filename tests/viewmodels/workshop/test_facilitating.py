@@ -68,6 +68,7 @@ def test_a_draft_is_its_authors_alone_and_outlasts_a_rename_and_a_restart(worksp
     assert a.form(PUMP).matches(said(2))
 
 
+@pytest.mark.slow
 def test_corrections_keep_the_history_and_reach_the_export_and_the_report(workspace, room):
     first_round(room)
     room.reveal("pump")

@@ -51,6 +51,7 @@ def test_every_output_follows_the_controls_and_the_url(models, mixed):
     assert (table.output.tolist(), table.metal.tolist()) == (["life", "cost"], ["'=tin"] * 2)
 
 
+@pytest.mark.slow
 def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
     plan = Consequences(room.models[0]).plan(room.opinions)
     assert [item.name for item, _ in plan.ranking] == ["load", "metal"]

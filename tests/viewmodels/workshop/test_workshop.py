@@ -128,6 +128,7 @@ def test_the_form_feeds_back_and_explains_changed_bins():
     assert form.chips[0] == 1 and form.bin_labels()[-1] == "5 to 6.2"
 
 
+@pytest.mark.slow
 def test_the_report_keeps_text_as_text_and_leaves_out_hidden_rounds(workspace, room, command, tmp_path):
     markup = "<script>alert(1)</script>$x$"
     a, _ = first_round(room, (markup, "=1+1"))
@@ -152,6 +153,7 @@ def test_the_report_keeps_text_as_text_and_leaves_out_hidden_rounds(workspace, r
     assert code == 2 and "has 'Pumps'" in err
 
 
+@pytest.mark.slow
 def test_the_bundled_decision_is_marked_as_an_example(command, tmp_path):
     assert command("report", "--out", tmp_path / "r.html")[0] == 0
     html = (tmp_path / "r.html").read_text(encoding="utf-8")
