@@ -1,7 +1,7 @@
 """What every answer rests on, said in one way: an emulator that may fail its checks, beliefs, and a target."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import groupby
 from weakref import WeakKeyDictionary
 
@@ -62,9 +62,9 @@ def is_fixed(belief: object) -> bool:
     return isinstance(belief, Value | np.generic)
 
 
-def assumed(study: Study, beliefs: Beliefs, besides: str = "") -> str:
-    """How each input was taken, ``besides`` one. Any that ``beliefs`` leave out is uniform."""
-    inputs = sorted((item for item in study.inputs if item.name != besides), key=lambda item: not item.values)
+def assumed(study: Study, beliefs: Beliefs, besides: Collection[str] = ()) -> str:
+    """How each input was taken, ``besides`` some. Any that ``beliefs`` leave out is uniform."""
+    inputs = sorted((item for item in study.inputs if item.name not in besides), key=lambda item: not item.values)
     fixed = [item for item in inputs if is_fixed(beliefs.get(item.name))]
     uniform = [item for item in inputs if beliefs.get(item.name) is None]
     said = []

@@ -126,7 +126,7 @@ class Requirement(PlottedResult, requirement.Requirement):
     @property
     def cards(self) -> Sequence[Card]:
         study = self.emulator.study
-        notes = [assumed(study, {**study.usual, **self.beliefs}, besides=self.input)]
+        notes = [assumed(study, {**study.usual, **self.beliefs}, besides=[self.input])]
         return [Card(self.sentence, (), [distrust(self.emulator), *self.adjustments], self._plots, None, notes)]
 
     def aim(self) -> Aim:

@@ -31,6 +31,7 @@ class Marks(NamedTuple):
     """For the key."""
     texts: Sequence[str] = ()
     """The labels; or what each dot says when it is pointed at."""
+    align: Literal["left", "right"] = "left"
 
     @property
     def axes(self) -> str:
@@ -117,11 +118,11 @@ def against(marks: Sequence[Marks], x: str, y: str, limits: Limits, title: str =
     return Chart([*marks, diagonal], Axis(x, limits), Axis(y, limits), title)
 
 
-def box_and_whiskers(y: Array, quantiles: Array, colour: str, depth: float, name: str = "") -> list[Marks]:
+def box_and_whiskers(y: Array, quantiles: Array, colour: str, depth: float, **style: Any) -> list[Marks]:
     """Lying down, from five rising ``quantiles`` (rows, 5)."""
     low, first, median, third, high = quantiles.T
     return [
         Marks("strokes", (median, y - 0.65 * depth, median, y + 0.65 * depth), INK),
-        Marks("boxes", (first, y - depth / 2, third, y + depth / 2), colour, name=name),
+        Marks("boxes", (first, y - depth / 2, third, y + depth / 2), colour, **style),
         Marks("strokes", (low, y, high, y), colour, 2),
     ]

@@ -31,13 +31,16 @@ def chance_plot(item: Input, values: Array, curves: Array, wanted: float, ranges
     return Plot([Chart(marks, Axis.along(item), Axis(label, (-2, 102)))])
 
 
-def outcomes_plot(names: Sequence[str], outputs: Array, sums: Array, target: float, labels: Sequence[str]) -> Plot:
+def outcomes_plot(
+    names: Sequence[str], best: int, outputs: Array, sums: Array, target: float, labels: Sequence[str]
+) -> Plot:
     """From five quantiles (options, 5) of the output and of the money. Each option's name stands above its box."""
     y, charts = -np.arange(len(names), dtype=float), []
     for boxes, label, lines in zip((outputs, sums), labels, ([target_line("x", target)], []), strict=True):
         marks = [
             Marks("labels", (boxes.min(), y + 0.25), INK, 14, texts=[name[:44] for name in names]),
-            *box_and_whiskers(y, boxes, MODELS[0], 0.32),
+            *box_and_whiskers(y[[best]], boxes[[best]], MODELS[0], 0.32),
+            *box_and_whiskers(y, boxes, MODELS[0], 0.32, opacity=0.45),
             *lines,
         ]
         charts.append(Chart(marks, Axis(label), Axis(limits=(0.6 - len(names), 0.8), marked={})))
@@ -64,9 +67,11 @@ def settings_plot(
     ]
     marks.append(Marks("dots", (x[0], y[0]), INK, 20, name="The best"))
     if len(x) <= _MOST_LABELS:
-        marks.append(Marks("labels", (x, y + 0.04 * np.ptp(y)), MUTED, 12, texts=[text[:24] for text in brief]))
+        marks.append(
+            Marks("labels", (x, y + 0.04 * np.ptp(y)), MUTED, 12, texts=[text[:24] for text in brief], align="right")
+        )
     if target is not None:
         marks.append(target_line("x", target))
-    across, up = padded(x, x + 0.15 * np.ptp(x), x if target is None else target), padded(y, y + 0.12 * np.ptp(y))
+    across, up = padded(x, x - 0.15 * np.ptp(x), x if target is None else target), padded(y, y + 0.12 * np.ptp(y))
     marked = None if (x % 1).any() else ticks(*across, 10, whole=True)
     return Plot([Chart(marks, Axis(labels[0], across, marked), Axis(labels[1], up))])

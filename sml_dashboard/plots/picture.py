@@ -44,7 +44,7 @@ def _draw_marks(axes: Axes, marks: Marks, columns: list[Array], zorder: float) -
             axes.plot(x, y, "o", markersize=size, markeredgewidth=0, **style)
         case "labels", (x, y):
             for place in zip(x, y, marks.texts, strict=True):
-                axes.text(*place, fontsize=size, verticalalignment="bottom", **style)
+                axes.text(*place, fontsize=size, va="bottom", ha=marks.align, **style)
         case "band", (x, low, high):
             axes.fill_between(x, low, high, linewidth=0, **style)
         case "strokes", (x0, y0, x1, y1):

@@ -21,7 +21,7 @@ def indices_plot(labels: Sequence[str], shares: Mapping[str, Array]) -> Plot:
         for number, (name, boxes) in enumerate(shares.items()):
             heights = rows + 0.4 - pitch * (number + 0.5)
             marks += box_and_whiskers(
-                heights, boxes[kind], MODELS[number], 0.7 * pitch, name if len(shares) > 1 else ""
+                heights, boxes[kind], MODELS[number], 0.7 * pitch, name=name if len(shares) > 1 else ""
             )
         charts.append(Chart(marks, x._replace(label=label), y))
     caption = "Sobol' indices: each input's share of the variance. Boxes hold half the belief, and lines 95%."

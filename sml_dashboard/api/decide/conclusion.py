@@ -90,9 +90,9 @@ class Conclusion(PlottedResult):
         (first, *rest), study = self._parts, self.whole.study
         cautions = [distrust(each) for each in (self.emulator, self.problem.cost) if each]
         cautions += [*self.adjustments, _EXAMPLE if self.problem.decision.example else ""]
-        unknowns = study.model_copy(update={"inputs": study.unknowns})
-        basis = assumed(study, {**study.choices, **self.beliefs}) if self.advice else assumed(unknowns, self.beliefs)
-        basis += " What an option sets comes first." if self.advice else ""
+        basis = assumed(study, self.beliefs, besides=study.choices)
+        if self.advice:
+            basis = f"{assumed(study, {**study.choices, **self.beliefs})} That is unless an option sets it."
         return [replace(first, cautions=cautions, notes=[*first.notes, terms(self.problem), basis]), *rest]
 
     @property

@@ -121,10 +121,9 @@ class OptionCards:
     def _plots(self) -> list[Plot]:
         prospects, money, factor = self.advice.prospects, self.money, self.money.format.factor
         outputs, sums = factor * np.array([p.outputs for p in prospects]), np.array([p.sums for p in prospects])
+        names, best = [p.option.name for p in prospects], prospects.index(self.advice.choice)
         labels = money.format.axis, money.header("The outcome, after costs")
-        return [
-            outcomes_plot([p.option.name for p in prospects], outputs, sums, factor * money.decision.target, labels)
-        ]
+        return [outcomes_plot(names, best, outputs, sums, factor * money.decision.target, labels)]
 
     @property
     def card(self) -> Card:

@@ -9,7 +9,6 @@ from bokeh.models import HoverTool
 from ...aliases import Array
 from ...plots.charts import Chart, Marks
 from ..parts.markup import literal
-from .figures import FONT
 
 hv.Store.set_current_backend("bokeh")
 
@@ -27,9 +26,9 @@ def _element(marks: Marks, columns: list[Array]) -> hv.Element:
         case "dots":
             return hv.Scatter(tuple(columns)).opts(size=marks.size, line_color=None, **style)
         case "labels":
-            font = {"text_font": FONT, "text_font_size": f"{marks.size}px", "text_color": marks.colour}
+            font = {"text_font_size": f"{marks.size}px", "text_color": marks.colour}
             labels = hv.Labels((*columns, list(map(literal, marks.texts))))
-            return labels.opts(text_align="left", text_baseline="bottom", **font)
+            return labels.opts(text_align=marks.align, text_baseline="bottom", **font)
         case "band":
             return hv.Area(tuple(columns), vdims=["y", "y2"]).opts(line_alpha=0, **style)
         case "strokes":
