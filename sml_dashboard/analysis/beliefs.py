@@ -18,6 +18,7 @@ from ..study.study import Study
 from ..study.variables import Input, Value, check_names
 
 _NODES = 64
+"""Of Gauss-Legendre quadrature along an input, unless a short lengthscale asks for more."""
 _MOST_SUMMED = 400
 """Whole numbers with more values than this are integrated as real ones are, and rounded."""
 
@@ -30,6 +31,14 @@ def sobol(points: int, dimensions: int, seed: int = 0) -> Array:
     unit = qmc.Sobol(dimensions, rng=seed).random(points)
     unit.setflags(write=False)
     return unit
+
+
+def overhanging(unit: Array, share: float = 0.05) -> Array:
+    """Points of the unit cube, stretched past each face by this ``share`` and clipped, so that some lie on it.
+
+    The faces are where least is known, and where a best setting often is; an even design never reaches them.
+    """
+    return ((1 + 2 * share) * unit - share).clip(0, 1)
 
 
 class _Renamed:

@@ -22,6 +22,7 @@ from ..aliases import Array
 _STEPS = 64
 """Between two points. The spline is held as a table, so that `cdf` and `ppf` are each other's exact inverse."""
 _FAR = 40.0
+"""A normal score whose tail is 0 in double precision."""
 
 
 @dataclass(frozen=True)

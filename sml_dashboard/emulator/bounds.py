@@ -14,7 +14,9 @@ from ..study.variables import Output, TransformName
 from .transforms import expected_output, moved_inside, to_latent
 
 _SMALL_COUNT = 10
+"""Rounding adds a variance of 1/12, which above this is under 1% of a Poisson count's own."""
 _SUMMED = 4
+"""A count's expectation is summed exactly this far. Beyond, rounding up and down cancel."""
 
 
 @dataclass(frozen=True)

@@ -67,10 +67,8 @@ def fit_runs(
                 draws = [fit_paper(groups, coding, _basis(study, groups, "log"), study.emulator, rng, progress)]
             else:
                 latent, cells = zip(*map(partial(_latent, output.transform), runs, bounds), strict=True)
-                basis, most = (
-                    _basis(study, groups, "linear"),
-                    _DRAWS if output.period in (None, "all") else _PERIOD_DRAWS,
-                )
+                basis = _basis(study, groups, "linear")
+                most = _DRAWS if output.period in (None, "all") else _PERIOD_DRAWS
                 draws = fit_auto(latent, cells, groups, coding, basis, study.emulator, most, rng, progress)
         emulator = kind(study, tuple(runs), tuple(draws), provenance, validation, bounds[-1])
         # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.

@@ -106,10 +106,8 @@ class Predictive:
 
     @cached_property
     def latent(self) -> Normals:
-        means, variances = (
-            self.latent_means[..., None] + self.offsets,
-            self.latent_variances[..., None] + self.variances,
-        )
+        means = self.latent_means[..., None] + self.offsets
+        variances = self.latent_variances[..., None] + self.variances
         shape = len(self), self.weights.shape[1] * self.weights.shape[2]
         weights = self.weights.reshape(shape) / self.latent_means.shape[1]
         return Normals(weights, means.reshape(shape), np.sqrt(variances).reshape(shape))

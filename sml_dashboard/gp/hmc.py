@@ -10,7 +10,9 @@ Energy = Callable[[Array], tuple[float, Array]]
 """A negative log density, infinite where it is undefined, and its gradient."""
 
 _DIFFERENCE_STEP = 0.01
+"""In posterior standard deviations: small beside the curvature's own change, and large beside rounding."""
 _LEAPFROG_STEPS = 6
+"""With the usual step, that crosses about two standard deviations: enough for a nearly fresh draw."""
 _TARGET_ACCEPTANCE = 0.72
 """A little above the 0.65 that is best in high dimensions, since the Hessian is that of one point only."""
 _DIVERGENCE = 100

@@ -29,6 +29,14 @@ def path_plot(times: Array, curves: Array, target: float | None, x: str, y: Axis
     return Plot([Chart(_bands(times, curves, target) + others, Axis(x, (times[0], times[-1])), y)])
 
 
+def runs_plot(times: Array, runs: Array, x: str, y: str) -> Plot:
+    """A simulator's own series (runs, times)."""
+    each = [Marks("line", (times, run), INK, 1, 0.25, name="One run") for run in runs]
+    return Plot(
+        [Chart([Marks("line", (times, runs.mean(axis=0)), INK, 3, name="Their average"), *each], Axis(x), Axis(y))], 240
+    )
+
+
 def profiles_plot(
     inputs: Sequence[Input], grid: Array, curves: Array, point: Array, target: float | None, label: str
 ) -> Plot:

@@ -19,11 +19,9 @@ from .plots.charts import plot_view
 
 def card_view(card: Card, *controls: Any, first: bool = False) -> pn.Column:
     """A lone chart has its table beside it, where there is room."""
-    words, rest, plots = (
-        Text(markup.words(card, *(("p", "answer") if first else ("h2",)))),
-        Text(markup.rest(card)),
-        card.plots(),
-    )
+    words = Text(markup.words(card, *(("p", "answer") if first else ("h2",))))
+    rest = Text(markup.rest(card))
+    plots = card.plots()
     if card.table and [len(plot.charts) for plot in plots] == [1]:
         halves = side(plot_view(plots[0]), least=600), side(rest)
         return column(words, *controls, wrapping(*halves, align_items="flex-start"))

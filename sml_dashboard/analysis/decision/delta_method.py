@@ -14,6 +14,7 @@ from .problem import Problem
 from .utility import Utility
 
 _FUTURES = 128
+"""For each option. Their covariance is a square matrix under every draw."""
 
 
 def slope_of(value: Callable[[Predictive], Array], run: Predictive) -> Array:

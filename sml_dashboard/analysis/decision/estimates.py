@@ -11,6 +11,7 @@ from ...aliases import Array
 from .utility import Utility
 
 BATCHES, BATCH_SIZE = 8, 512
+"""Independent scramblings of Sobol' points: as few as will give a standard error, since size gains more."""
 
 
 class Estimate(NamedTuple):

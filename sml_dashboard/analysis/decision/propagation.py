@@ -11,6 +11,7 @@ from ...emulator.transforms import to_output
 from ..beliefs import Beliefs, InputDistributions
 
 _POINTS = 1024
+"""Sobol' points of equal weight, so a chance over the inputs of less than one in this many is not resolved."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,9 +22,13 @@ from ..beliefs import Beliefs, InputDistributions
 Kind = Literal["at least", "at most", "within", "any", "none"]
 
 _GRID, _FINER = 33, 5
+"""Values along the input, and across each step in which a curve crosses the chance wanted."""
 _MOST_LISTED = 200
+"""A whole number with fewer values than this is tried at every one."""
 _FUTURES, _FUTURES_FOR_THE_BAND = 256, 16
+"""The band needs every draw at each future, so it has fewer."""
 _ERRORS = 240
+"""Quantiles of the mean's error: ten for each of the usual 24 draws of the hyperparameters."""
 
 
 @dataclass(frozen=True)

@@ -19,9 +19,7 @@ def differences(emulator: Surface, x: Array, baseline: int) -> Array:
         pair = [int(index), baseline]
         values, vectors = np.linalg.eigh(covariances[:, pair][:, :, pair])
         errors = np.einsum("dpk,dk,nk->npd", vectors, np.sqrt(np.maximum(values, 0)), normals)
-        outputs, expected = (
-            prediction[pair].conditional_means(prediction.latent_means[pair] + errors),
-            prediction[pair].mean(),
-        )
+        outputs = prediction[pair].conditional_means(prediction.latent_means[pair] + errors)
+        expected = prediction[pair].mean()
         rows[index] = expected[0] - expected[1], *np.quantile(outputs[:, 0] - outputs[:, 1], [0.025, 0.975])
     return rows

@@ -17,14 +17,17 @@ from ...emulator.predictive import Predictive
 from ...emulator.surface import Surface
 from ...gp.threads import blas_threads
 from ...study.variables import Input
-from ..beliefs import Beliefs, InputDistributions, sobol
+from ..beliefs import Beliefs, InputDistributions, overhanging, sobol
 from ..sensitivity.draws import draw
 from .delta_method import slope_of
 from .problem import Problem
 
 _MOST_SETTINGS, _FINEST = 128, 41
+"""Settings tried, and values of one real choice: 2.5% of its range apart."""
 _POINTS, _FEWEST_FUTURES, _MOST_FUTURES = 2048, 32, 256
+"""Predictions in all, which the settings share out as futures."""
 _DRAWS = 240
+"""Of the emulator's mean: ten for each of the usual 24 draws of the hyperparameters."""
 _RULED_OUT = 3.0
 """Standard deviations. By Pukelsheim's rule, any distribution with one peak has 95% within three."""
 
@@ -63,7 +66,7 @@ def _grid(choices: list[Input]) -> tuple[Array, bool]:
                 for item, count, size in zip(choices, counts, sizes, strict=True)
             )
             return np.array(list(product(*axes))), bool((counts == sizes).all())
-    return (1.1 * sobol(_MOST_SETTINGS, len(choices)) - 0.05).clip(0, 1), False
+    return overhanging(sobol(_MOST_SETTINGS, len(choices))), False
 
 
 def _values(choices: list[Input], positions: Array) -> Array:

@@ -64,10 +64,8 @@ class Utility:
         """At each point, over the components of a run's distribution."""
         if not self.tolerance:
             return self.slope * (run.mean() - self.decision.target) - cost - self.decision.penalty * self.misses(run)
-        parts, penalty = (
-            zip(*(array.T for array in run.latent), strict=True),
-            np.where(self.misses(run) > 0, self.decision.penalty, 0.0),
-        )
+        parts = zip(*(array.T for array in run.latent), strict=True)
+        penalty = np.where(self.misses(run) > 0, self.decision.penalty, 0.0)
         return np.sum(
             [weight * self._over_normal(mean, spread, cost, penalty) for weight, mean, spread in parts], axis=0
         )

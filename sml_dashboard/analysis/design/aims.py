@@ -15,6 +15,7 @@ from ..decision.requirement import along, futures_of, require
 from ..decision.settings import placed, search
 
 _REFERENCE = 512
+"""Sobol' points over which the IMSPE is averaged. Memory grows as these times the candidates."""
 _FUTURES = 32
 _STEPS = 12
 _MARGIN = 0.05
@@ -55,9 +56,8 @@ def at_requirement(emulator: Surface, name: str, target: float, chance: float, o
         )
     ends = [found.lower, found.upper] if found.lower is not None else [item.code(found.best[0])] * 2
     low, high = (0, 1) if item.values else item.position(np.array(ends))
-    if (
-        found.value is not None and not item.values
-    ):  # An interval that runs off to a plateau must not spread the runs thin.
+    # An interval that runs off to a plateau must not spread the runs thin.
+    if found.value is not None and not item.values:
         middle = item.position(item.code(found.value))
         reach = 2 * max(min(middle - low, high - middle), _MARGIN)
         low, high = max(low, middle - reach), min(high, middle + reach)

@@ -14,6 +14,7 @@ from ...study.levels import level_names
 from ...study.study import Study
 
 _SWAPS = 3000
+"""Each costs one pass over the points, so the search stays quick for the largest design."""
 
 
 def maximin_hypercube(count: int, inputs: int, rng: np.random.Generator) -> Array:
@@ -52,7 +53,9 @@ def nested_design(study: Study, counts: Sequence[int], seed: int) -> pd.DataFram
             f"That makes {sum(counts):,} points, and at most {limits.DISTINCT_POINTS:,} can be fitted. "
             "Ask for fewer, and spend the rest on replicates."
         )
-    rng, unit, tables = np.random.default_rng(seed), np.empty((0, len(study.inputs))), []
+    rng = np.random.default_rng(seed)
+    unit = np.empty((0, len(study.inputs)))
+    tables = []
     for name, count in reversed(list(zip(level_names(len(counts)), counts, strict=True))):
         unit = np.vstack([unit, maximin_hypercube(count - len(unit), len(study.inputs), rng)])
         table = pd.DataFrame(study.columns(study.at(unit)))

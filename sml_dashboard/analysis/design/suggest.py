@@ -17,15 +17,17 @@ from ...gp.noise.replicates import Groups
 from ...gp.threads import blas_threads
 from ...study.levels import level_names
 from ...study.variables import Input
-from ..beliefs import Beliefs, InputDistributions, sobol
+from ..beliefs import Beliefs, InputDistributions, overhanging, sobol
 from .aims import Aim, everywhere
 from .candidates import Candidates
 from .hypercubes import check_costs
 
 _FRESH = 256
+"""New points of each kind on offer, and as many of the existing ones as `_MOST_EXISTING`."""
 _MOST_EXISTING = 300
 _MOST_RUNS = 3000
 _MOST_DRAWS = 4
+"""Of the hyperparameters. Each holds its own covariances with all the candidates."""
 KNOWN = 1e-3
 """The error in the mean, as a share of the output's spread, below which more runs are of no use."""
 _REPLICATE_BONUS = 1.02
@@ -45,11 +47,9 @@ class Batch:
 
 
 def _fresh_points(emulator: Surface, inputs: InputDistributions, aim: Aim, seed: int) -> Array:
-    """Spread evenly, as the beliefs are, and as the warping is; the stretch puts some on the ends of ranges."""
+    """Spread evenly, as the beliefs are, and as the warping is."""
     study = emulator.study
-    even, believed, warped = np.clip(1.1 * sobol(4 * _FRESH, len(study.inputs), seed + 1) - 0.05, 0, 1).reshape(
-        4, _FRESH, -1
-    )[:3]
+    even, believed, warped, _ = overhanging(sobol(4 * _FRESH, len(study.inputs), seed + 1)).reshape(4, _FRESH, -1)
     points = np.vstack(
         [
             study.at(even),
@@ -130,7 +130,9 @@ def suggest(
         raise InputError(f"A budget of {budget:g} does not pay for one run at {costs[used[0]]:g}.{aside} Raise it.")
     inputs, rng = InputDistributions(study, beliefs or {}), np.random.default_rng(seed)
     aim = aim or everywhere(emulator, beliefs or {})
-    run, fresh, groups = emulator.at(aim.points), _fresh_points(emulator, inputs, aim, seed), emulator.groups
+    run = emulator.at(aim.points)
+    fresh = _fresh_points(emulator, inputs, aim, seed)
+    groups = emulator.groups
     sets = [np.unique(np.vstack([fresh, rng.permutation(groups[n].x)[:_MOST_EXISTING]]), axis=0) for n in used]
     members = emulator.members[:: -(-len(emulator.members) // _MOST_DRAWS)]
     if run.latent_variance.mean() < KNOWN**2 * groups[-1].mean.var():

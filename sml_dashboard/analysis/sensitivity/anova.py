@@ -81,24 +81,15 @@ class Anovas:
 
     def __init__(self, parts: Sequence[Anova]) -> None:
         self._parts = parts
+        self.mean = self._joined(lambda part: part.mean)
+        self.variance = self._joined(lambda part: part.variance)
+        self.first_order = self._joined(lambda part: part.first_order)
 
     def _joined(self, get: Callable[[Anova], Array]) -> Array:
         with blas_threads():
             return np.concatenate([get(part) for part in self._parts], axis=-1)
 
-    @property
-    def mean(self) -> Array:
-        return self._joined(lambda part: part.mean)
-
-    @property
-    def variance(self) -> Array:
-        return self._joined(lambda part: part.variance)
-
-    @property
-    def first_order(self) -> Array:
-        return self._joined(lambda part: part.first_order)
-
-    @property
+    @cached_property
     def total(self) -> Array:
         return self._joined(lambda part: part.total)
 

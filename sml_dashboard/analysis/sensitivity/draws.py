@@ -12,6 +12,7 @@ from ...emulator.model import FittedModel
 from ...errors import InputError
 from ...gp.noise.regimes import Regimes
 from ...gp.threads import blas_threads
+from ..beliefs import overhanging
 from .expansion import Expansion, Uncertainty, by_input, expand
 from .regime_mean import with_regime_mean
 
@@ -21,7 +22,6 @@ _ANCHORS, _ANCHORS_EACH = 256, 64
 """For a single draw of the hyperparameters, and for each of several: those have their own, and so need fewer."""
 _CANDIDATES_PER_ANCHOR = 4
 _OVERHANG = 0.03
-"""Candidates reach this far past each range and are clipped, which puts some on the faces, where least is known."""
 _REGIME_MEAN_POINTS = 256
 
 
@@ -83,7 +83,9 @@ def draw(
         raise InputError(f"There is no uncertainty '{uncertainty}'. Choose 'function' or 'coefficients'.")
     if draws > 100_000:
         raise InputError("Give from 0 to 100,000 draws.")
-    rng, study, members = np.random.default_rng(seed), emulator.study, []
+    rng = np.random.default_rng(seed)
+    study = emulator.study
+    members = []
     counts = [len(share) for share in np.array_split(range(draws), len(emulator.draws))]
     anchors = 0 if uncertainty == "coefficients" else _ANCHORS if len(counts) == 1 else _ANCHORS_EACH
     flat = not emulator.noise_varies
@@ -92,7 +94,7 @@ def draw(
             if draws and not count:
                 break
             unit = qmc.Sobol(len(study.inputs), rng=rng).random(_CANDIDATES_PER_ANCHOR * anchors)
-            candidates = study.at((1 + 2 * _OVERHANG) * unit - _OVERHANG)
+            candidates = study.at(overhanging(unit, _OVERHANG))
             mean, noise = expand(member.posterior, candidates, anchors, count, rng), member.noise
             log_noise = (
                 _log_noise(member, noise, mean)

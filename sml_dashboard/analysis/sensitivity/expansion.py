@@ -19,6 +19,9 @@ from ...gp.scaling import Scaling, warp_inputs
 
 Uncertainty = Literal["function", "coefficients"]
 
+_LEAST_ANCHOR = 1e-5
+"""A share of the greatest posterior variance. An anchor with less left adds only rounding."""
+
 
 @dataclass(frozen=True, eq=False)
 class Terms:
@@ -122,7 +125,7 @@ def expand(posterior: Posterior, candidates: Array, anchors: int, draws: int, rn
         if anchors:
             projection = posterior.project(candidates)
             chosen = _pivoted(
-                posterior.covariance(projection, projection), anchors, projection.prior_variance.max(), 1e-5
+                posterior.covariance(projection, projection), anchors, projection.prior_variance.max(), _LEAST_ANCHOR
             )[0]
             groups.append(posterior.project(candidates[chosen]))
         covariance = np.block([[posterior.covariance(a, b) for b in groups] for a in groups])

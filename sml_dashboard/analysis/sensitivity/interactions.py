@@ -18,6 +18,7 @@ Gram = Callable[[Array], Array]
 """From a root R to some part of R'R."""
 
 _ROUNDING = 1e-15
+"""A few times the precision of a double."""
 _ROWS_AT_ONCE = 96
 _SAMPLED = 2048
 

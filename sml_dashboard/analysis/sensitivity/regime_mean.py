@@ -19,6 +19,8 @@ _STEP = 0.5
 """In standardised inputs: the finite difference by which a column's effect is measured."""
 _SMOOTHNESS = 3.0, 1.5, 0.75
 """The common sizes of the lengthscales that are tried."""
+_AMPLITUDE, _LEAST_SLOPE, _NUGGET = 3, 0.1, 1e-3
+"""In units of the part's spread. They leave the kernel room, keep lengthscales finite, and keep the weights small."""
 
 
 def with_regime_mean(mean: Expansion, posterior: Posterior, noise: Regimes, x: Array) -> Expansion:
@@ -37,9 +39,15 @@ def with_regime_mean(mean: Expansion, posterior: Posterior, noise: Regimes, x: A
 
     def interpolated(smoothness: float) -> Posterior:
         process = Process(
-            "squared-exponential", 3 * spread, smoothness / (slopes / spread + 0.1), "constant", np.zeros(1)
+            "squared-exponential",
+            _AMPLITUDE * spread,
+            smoothness / (slopes / spread + _LEAST_SLOPE),
+            "constant",
+            np.zeros(1),
         )
-        return Posterior(posterior.scaling, process, x, values, np.full(len(x), 1e-3 * spread**2), offset=values.mean())
+        return Posterior(
+            posterior.scaling, process, x, values, np.full(len(x), _NUGGET * spread**2), offset=values.mean()
+        )
 
     fitted = min(map(interpolated, _SMOOTHNESS), key=lambda each: np.var(each.leave_one_out()[0] - values))
     weights = np.tile(fitted.process.sigma**2 * fitted.alpha[:, None], len(mean.constant))

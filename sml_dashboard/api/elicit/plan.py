@@ -35,10 +35,8 @@ def plan_sentence(plan: Plan, opinions: Opinions | None = None) -> str:
     first = f": ask about {'it' if len(plan.worth) == 1 else 'these'} first" if plan.worth else ""
     if not plan.jointly:
         return f"{_shares(plan)}{first}."
-    names, (verb, them) = (
-        listing(item.title for item in plan.jointly),
-        ("matter", "them") if plan.jointly[1:] else ("matters", "it"),
-    )
+    names = listing(item.title for item in plan.jointly)
+    (verb, them) = ("matter", "them") if plan.jointly[1:] else ("matters", "it")
     return f"{_shares(plan)}{first}. {names} {verb} through interactions, so ask about {them}{' too' if first else ''}."
 
 

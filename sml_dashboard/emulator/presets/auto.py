@@ -123,7 +123,9 @@ def fit_auto(
     scaling = Scaling.spanning(np.vstack([level.x for level in groups]), coding, 1 / max(*map(len, groups), 20))
     y, draws = [level.y for level in runs], list[Hyperparameters]()
     for index, points in enumerate(groups):
-        last, cheaper, unit = index == len(groups) - 1, [draw.levels for draw in draws] or [()], y[index - 1].std()
+        last = index == len(groups) - 1
+        cheaper = [draw.levels for draw in draws] or [()]
+        unit = y[index - 1].std()
 
         def report(share: float, message: str, index: int = index, last: bool = last) -> None:
             progress((index + share) / len(groups), message if last else f"Cheap runs: {message.lower()}")
@@ -135,10 +137,10 @@ def fit_auto(
         point, scale = point_labels(runs[index].x), y[index].std()
         deviations = (y[index] - points.mean[point]) / scale
         cuts = (cells[index] - points.mean[point]) / scale if np.less(*cells[index]).any() else None
-        whole, draws = (
-            LevelRuns(points.rescaled(y[index].mean(), scale), scaling(points.x), point, deviations, belows[0], cuts),
-            [],
+        whole = LevelRuns(
+            points.rescaled(y[index].mean(), scale), scaling(points.x), point, deviations, belows[0], cuts
         )
+        draws = []
         with blas_threads():
             for under, model, values in _sample(whole, belows, last, basis, settings, most, rng, report):
                 level, noise = _in_own_units(model, values, index, y, cuts is not None)

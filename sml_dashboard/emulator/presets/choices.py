@@ -4,6 +4,7 @@ import numpy as np
 
 from ...errors import listing
 from ...study.settings import Priors
+from ...study.variables import Column
 from ..surface import Surface
 
 _KERNELS = {
@@ -11,6 +12,7 @@ _KERNELS = {
     "matern52": "The response has sharper bends (a Matérn 5/2 kernel).",
 }
 _NOTICEABLE_WARP = 1.0
+"""The slope at one end of the span is then 2.7 times that at the other."""
 _CLEAR = 3.0
 """Posterior standard deviations from zero. For rho, that is odds of about ten to one against no weight at all."""
 
@@ -25,8 +27,11 @@ def describe_choices(surface: Surface) -> tuple[str, ...]:
 
 
 def _scales(surface: Surface) -> list[str]:
-    output, bounds, said = surface.study.output, surface.bounds, []
-    logged = [output] * (output.transform == "log") + [item for item in surface.study.inputs if item.scale == "log"]
+    output = surface.study.output
+    bounds = surface.bounds
+    said = []
+    logged: list[Column] = [output] if output.transform == "log" else []
+    logged += [item for item in surface.study.inputs if item.scale == "log"]
     if logged:
         said.append(
             f"{listing(each.title for each in logged)} {'is' if len(logged) == 1 else 'are'} taken on the log scale."

@@ -94,7 +94,9 @@ class LevelFit:
         return replace(self, model=replace(self.model, statistics=statistics), shares=shares)
 
     def loo(self) -> LeaveOneOut:
-        solved, point, deviations = self.model.solve(self.values), self.sample.point, self.sample.deviations
+        solved = self.model.solve(self.values)
+        point = self.sample.point
+        deviations = self.sample.deviations
         shares, at_points = np.ones((1, len(point))) if self.shares is None else self.shares, solved.loo()
         mean, variance = given_other_runs(*at_points, point, deviations, shares, solved.noise)
         return LeaveOneOut(self.sample.groups.mean + at_points[0], mean, variance)

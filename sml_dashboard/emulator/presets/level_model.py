@@ -177,8 +177,12 @@ class LevelModel:
         return self.noise.pull_back(values, noise, Mixture(count, sums / noise.variances, by_variance, by_gain))
 
     def _process_slopes(self, values: Values, solved: Conditioned, minus_w: Array) -> Values:
-        process, (scaled, features), kernel = solved.process, solved.embedding, KERNELS[self.kernel]
-        (points, inputs), fixed, (sds, by_length) = scaled.shape, len(process.coefficient_sd), process.harmonic_sds
+        process = solved.process
+        (scaled, features) = solved.embedding
+        kernel = KERNELS[self.kernel]
+        (points, inputs) = scaled.shape
+        fixed = len(process.coefficient_sd)
+        (sds, by_length) = process.harmonic_sds
         sums, by_scaled = kernel.pull_back(solved.correlation * minus_w, scaled, np.ones(points))
         by_scaled *= -(process.sigma**2)
         by_feature = blas.dsymm(-1.0, minus_w, features, lower=1).T

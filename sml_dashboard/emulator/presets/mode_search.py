@@ -16,10 +16,12 @@ from .noise_model import NoiseModel
 
 _KERNELS: tuple[KernelName, ...] = ("squared-exponential", "matern52")
 _PILOT_MOVES = 24
+"""The first half is burn-in."""
 _GAIN_TO_TRY, _GAIN_TO_KEEP = 2.5, 7.0
 """What one more regime must add to the leave-one-out log density. The second is near BIC's charge for its three
 parameters with 100 runs; the first only spares a pilot chain where there is no hope."""
 _MOST_REGIMES = 3
+"""A few hundred runs can seldom tell more apart."""
 _SHRUNK_DOUBT = 10
 """Trial regimes are sought with the mean's variance divided by this, or it would explain them away."""
 _SCORE_TEST_LEVEL = 0.03

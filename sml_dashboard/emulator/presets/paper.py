@@ -16,6 +16,7 @@ from .paper_likelihood import MeanModel, thinned
 from .priors import block
 
 _SEARCH_POINTS = 700
+"""The starts are tried on no more, since each evaluation costs the cube of the points."""
 _LOG_BOUNDS = (-25.0, 25.0)
 
 

@@ -46,10 +46,8 @@ class Spread:
         count, steepness, size = paths.shape[1], _steepness(paths), float(np.mean(errors**2)) + 1e-300
         chosen = np.random.default_rng(0).permutation(paths.size)[:_MOST_VALUES]
         (run, time), knots = np.divmod(chosen, count), np.unique(np.quantile(paths, _HEIGHTS))
-        in_time, usual = (
-            _hats(np.arange(count, dtype=float), np.linspace(0, count - 1, min(count, 21))),
-            steepness.mean(),
-        )
+        in_time = _hats(np.arange(count, dtype=float), np.linspace(0, count - 1, min(count, 21)))
+        usual = steepness.mean()
         centre, scale = traits.mean(axis=0), np.maximum(traits.std(axis=0), 1e-6)
         steep = np.log1p(steepness[run, time] / (usual + 1e-300))
         design = np.vstack(
@@ -57,10 +55,8 @@ class Spread:
         )
         # A run's values are far from independent, so the prior counts for as much as a tenth of one run.
         ridge, squares = 0.1 * len(chosen) / len(paths), errors[run, time] ** 2 / size + 1e-6
-        step, beta = (
-            np.linalg.solve(design @ design.T + ridge * np.eye(len(design)), np.eye(len(design))),
-            0 * design[:, 0],
-        )
+        step = np.linalg.solve(design @ design.T + ridge * np.eye(len(design)), np.eye(len(design)))
+        beta = 0 * design[:, 0]
         for _ in range(30):
             change = step @ (design @ (squares * np.exp(-beta @ design) - 1) - ridge * beta)
             beta = beta + change / max(1.0, np.abs(change @ design).max())

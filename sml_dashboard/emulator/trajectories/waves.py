@@ -100,10 +100,8 @@ class Waves:
     """The columns that move features in time."""
 
     def take(self, frequencies: Positions, points: Positions) -> "Waves":
-        waves, at_points = (
-            self.waves[np.ix_(frequencies, points)],
-            (self.counts[points], self.standardised_mean[points]),
-        )
+        waves = self.waves[np.ix_(frequencies, points)]
+        at_points = (self.counts[points], self.standardised_mean[points])
         return Waves(self.z[points], waves, self.frequencies[frequencies], *at_points, self.moving)
 
     def with_moving(self, column: int) -> "Waves":

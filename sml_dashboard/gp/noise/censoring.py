@@ -10,6 +10,7 @@ from ...aliases import Array, Positions
 from .regimes import MOST_COLLAPSED
 
 _SWEEPS = 2
+"""Runs at one point hold each other back, and a sweep costs little beside the solve before it."""
 
 
 def _between(limits: Array, mean: Array, variance: Array, chance: Array) -> Array:

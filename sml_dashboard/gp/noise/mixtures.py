@@ -49,16 +49,24 @@ class Normals(NamedTuple):
         score, point = np.broadcast_arrays(ndtri(q), np.arange(len(self.means)))
         result, todo = score.flatten(), np.flatnonzero(np.isfinite(score))
         # An upper quantile is a lower one of the mirror image, where small chances keep their digits.
-        side, wanted, point = np.where(result[todo] > 0, -1, 1), -np.abs(result[todo]), point.ravel()[todo]
-        weights, means, sds = self.weights[point], side[:, None] * self.means[point], self.sds[point]
+        side = np.where(result[todo] > 0, -1, 1)
+        wanted = -np.abs(result[todo])
+        point = point.ravel()[todo]
+        weights = self.weights[point]
+        means = side[:, None] * self.means[point]
+        sds = self.sds[point]
         ends = means + wanted[:, None] * sds
-        low, high, t = ends.min(axis=1), ends.max(axis=1), (weights * ends).sum(axis=1)
+        low = ends.min(axis=1)
+        high = ends.max(axis=1)
+        t = (weights * ends).sum(axis=1)
         tolerance = 1e-15 * np.abs(t) + 1e-7 * sds.min(axis=1)
         live = np.flatnonzero(high > low)
         for _ in range(100):
             if not len(live):
                 break
-            here, share, spread = t[live], weights[live], sds[live]
+            here = t[live]
+            share = weights[live]
+            spread = sds[live]
             z = (here[:, None] - means[live]) / spread
             found = ndtri((share * ndtr(z)).sum(axis=1).clip(1e-300, 1 - 1e-16))
             density = (share / spread * np.exp(-0.5 * np.minimum(z * z, 1400))).sum(axis=1)

@@ -82,10 +82,8 @@ class Regimes:
         return self._sized(self.log_gap @ table, self.log_spread @ table, table[2:], mean)
 
     def _sized(self, log_gap: Array, log_spread: Array, cosines: Array, mean: Array) -> Mixture:
-        gap, spread = (
-            np.exp(log_gap.clip(-MOST_LOG_RATIO / 2, MOST_LOG_RATIO / 2)),
-            np.exp(log_spread.clip(-MOST_LOG_RATIO, MOST_LOG_RATIO)),
-        )
+        gap = np.exp(log_gap.clip(-MOST_LOG_RATIO / 2, MOST_LOG_RATIO / 2))
+        spread = np.exp(log_spread.clip(-MOST_LOG_RATIO, MOST_LOG_RATIO))
         tilts = self.tilts[..., None] * gap
         offsets = self.offsets[..., None] * gap + tilts * mean
         weights = self.weights[..., None] + 0 * offsets
@@ -194,10 +192,8 @@ def resample(
         own = covariance[at, at].clip(1e-300)
         latent_variance = own / np.maximum(1 - own * precisions[held], 1e-9)
         others = latent_variance * (mean[at] / own - pulls[held])
-        errors, total = (
-            deviations[runs] - gains[:, runs] * others - offsets[:, runs],
-            gains[:, runs] ** 2 * latent_variance + variances[:, runs],
-        )
+        errors = deviations[runs] - gains[:, runs] * others - offsets[:, runs]
+        total = gains[:, runs] ** 2 * latent_variance + variances[:, runs]
         chosen = (noise_of_choice[:, runs] - (errors**2 / total + np.log(total)) / 2).argmax(axis=0)
         # Every choice up to the first change stands. The rest are made again after it.
         if not len(changes := np.flatnonzero(chosen != labels[runs])):

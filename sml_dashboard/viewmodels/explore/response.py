@@ -147,10 +147,8 @@ class Response(param.Parameterized):
     def densities(self) -> tuple[Array, list[Array]]:
         """Each model's distribution of a single run along the output's axis, scaled so the tallest is about 1."""
         (low, high), log = self.axes()[1], self.density_axis.kind == "log"
-        edges, bounds = (
-            (np.geomspace if log else np.linspace)(low, high, _DENSITY_BINS + 1),
-            self.models[0].emulator.bounds,
-        )
+        edges = (np.geomspace if log else np.linspace)(low, high, _DENSITY_BINS + 1)
+        bounds = self.models[0].emulator.bounds
         if bounds.whole and high - low < _DENSITY_BINS and not log:  # A step for each count.
             counts = np.arange(math.floor(low), math.ceil(high) + 1.0)
             masses = np.exp([outlook.prediction.logpdf(counts) for outlook in self.outlooks])

@@ -9,6 +9,8 @@ import param
 
 from ...aliases import Array
 from ...errors import InputError
+from ...plots.charts import Plot
+from ...plots.predictions import runs_plot
 from ...simulator.jobs import plan_campaign
 from ...simulator.simulators import WindFarm
 from ...simulator.workers import Result, local_workers
@@ -66,6 +68,10 @@ class Simulation(param.Parameterized):
         """Whether the page has a path of the same times, over which the runs can be laid."""
         course = self.explore.course
         return bool(course and course.average is self.response and len(course.times) == len(self.simulator.times))
+
+    def plot(self) -> Plot:
+        shown = self.response.format
+        return runs_plot(self.simulator.times, shown.factor * self.trajectories, self.simulator.time_axis, shown.unit)
 
     @property
     def sentence(self) -> str:

@@ -46,14 +46,10 @@ class SavedModelsView(pn.viewable.Viewer):
             chosen,
             button("Open", lambda: open_model(chosen.value)),
             download("Download", "model.json", lambda: saved.text(chosen.value)),
-            confirming("Delete", self._delete),
+            confirming("Delete", self._status.reported(lambda: saved.remove(chosen.value), "Deleted.")),
         )
         saved.param.watch(self._update, "options")
         self._update()
-
-    def _delete(self) -> None:
-        with self._status.reporting("Deleted."):
-            self.saved.remove(self._chosen.value)
 
     def _update(self, *_: object) -> None:
         options = self.saved.options

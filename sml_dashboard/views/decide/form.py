@@ -1,6 +1,5 @@
 """Editing a decision's terms and options."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -38,10 +37,6 @@ class DecisionForm(pn.viewable.Viewer):
     def _text(self, *arguments: Any, **options: Any) -> Any:
         return self._field(pn.widgets.TextInput, *arguments, **options)
 
-    def _do(self, action: Callable[..., None], *arguments: Any) -> None:
-        with self._status.reporting():
-            action(*arguments)
-
     def _setting(self, index: int, inputs: dict[str, Any], name: str) -> pn.Column:
         item, given = self.decide.study.input(name), inputs[name]
         if item.values and isinstance(given, dict):
@@ -75,7 +70,7 @@ class DecisionForm(pn.viewable.Viewer):
             self._text("Option", option, "name", 244, max_length=80),
             self._number("Cost", option, "cost"),
             adding,
-            button("Remove", partial(self._do, self.decide.remove_option, index)),
+            button("Remove", self._status.reported(partial(self.decide.remove_option, index))),
         )
         settings = (self._setting(index, option["inputs"], name) for name in option["inputs"])
         return column(head, *settings, margin=(8, 0, 0, 0), styles={"border-top": "1px solid #e3e7ec"})
@@ -125,7 +120,7 @@ class DecisionForm(pn.viewable.Viewer):
                 self._text("Currency", draft, "currency", max_length=30),
             ),
             wrapping(*misses),
-            *[wrapping(*cost)] * bool(decide.cost_outputs),
+            *([wrapping(*cost)] if decide.cost_outputs else []),
             *self._worth(),
             wrapping(
                 self._field(pn.widgets.Select, "Attitude", draft, "attitude", 244, options=_ATTITUDES),
@@ -136,7 +131,7 @@ class DecisionForm(pn.viewable.Viewer):
 
     def _lay_out(self, *_: object) -> None:
         options = [self._option(index, option) for index, option in enumerate(self.decide.draft["options"])]
-        add = button("Add an option", partial(self._do, self.decide.add_option), align="start")
+        add = button("Add an option", self._status.reported(self.decide.add_option), align="start")
         self._place.objects = [*options, add, Text(markup.heading("What the outcome is worth")), *self._terms()]
 
     def __panel__(self) -> pn.Column:

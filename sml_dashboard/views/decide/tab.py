@@ -65,12 +65,9 @@ class DecideView(pn.viewable.Viewer):
         with self._status.reporting("Saved." if self.decide.room else "Start a workshop to keep this decision."):
             self.decide.adopt(await in_background(self.decide.check))
 
-    def _start_again(self) -> None:
-        with self._status.reporting():
-            self.decide.start_again()
-
     def __panel__(self) -> pn.Row:
-        actions = row(button("Work it out", self._work_out, primary=True), button("Start again", self._start_again))
+        again = button("Start again", self._status.reported(self.decide.start_again))
+        actions = row(button("Work it out", self._work_out, primary=True), again)
         form = column(
             actions, self._status, DecisionForm(self.decide, self._status), styles={"flex": "1 1 400px"}, max_width=520
         )

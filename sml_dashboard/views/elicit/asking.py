@@ -27,10 +27,8 @@ class Asking(pn.viewable.Viewer):
         self._reveal = button("Reveal", self._try_to_reveal, primary=True)
         anyway, wait = button("Reveal anyway", partial(self._do, room.reveal)), button("Wait", self._close)
         self._confirm = column(self._doubt, wrapping(anyway, wait), visible=False)
-        self._edit, self._practise = (
-            button("Edit the definition and evidence", self._open_brief),
-            button("Set a practice question", self._open_practice),
-        )
+        self._edit = button("Edit the definition and evidence", self._open_brief)
+        self._practise = button("Set a practice question", self._open_practice)
         self._editor = column()
         self.chosen.param.watch(self._close, "value")
         self.update()
@@ -74,10 +72,8 @@ class Asking(pn.viewable.Viewer):
 
     def _open_practice(self) -> None:
         question = widget(pn.widgets.TextInput, "Practice question", max_length=300, **WIDE)
-        unit, answer = (
-            widget(pn.widgets.TextInput, "Unit", max_length=30, width=110),
-            number_box("True answer", None, width=130),
-        )
+        unit = widget(pn.widgets.TextInput, "Unit", max_length=30, width=110)
+        answer = number_box("True answer", None, width=130)
 
         def put() -> None:
             with self._status.reporting():

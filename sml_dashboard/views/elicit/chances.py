@@ -15,16 +15,13 @@ from ..parts.widgets import button, drafted, number_box
 class ChancesView(pn.viewable.Viewer):
     def __init__(self, form: ChancesForm, label: str, save: Callable[[Statement], None], *, saved: bool) -> None:
         super().__init__()
-        self.form, self._save, self._label = form, save, label
+        self.form = form
         self._status = Text(markup.done("Saved.") if saved else "")
+        self._save = button(label, self._status.reported(lambda: save(form.statement()), "Saved."), primary=True)
         form.param.watch(self._changed, ["percents", "reasoning"])
 
     def _changed(self, *_: object) -> None:
         self._status.show(markup.note(f"Not saved yet. The chances add up to {self.form.total:.4g}%."))
-
-    def _pressed(self) -> None:
-        with self._status.reporting("Saved."):
-            self._save(self.form.statement())
 
     def __panel__(self) -> pn.Column:
         form, boxes = self.form, []
@@ -33,5 +30,4 @@ class ChancesView(pn.viewable.Viewer):
             boxes[-1].param.watch(lambda event, k=k: form.set_percent(k, event.new), "value")
             boxes[-1].param.watch(lambda event, k=k: form.typing("percents", form.with_percent(k, event.new)), "typing")
         reasoning = drafted(pn.widgets.TextAreaInput, "Reasoning", form, "reasoning", rows=3, max_length=5000, **WIDE)
-        save = row(button(self._label, self._pressed, primary=True))
-        return column(wrapping(*boxes), reasoning, save, self._status, max_width=740)
+        return column(wrapping(*boxes), reasoning, row(self._save), self._status, max_width=740)

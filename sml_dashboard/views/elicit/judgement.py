@@ -65,8 +65,9 @@ class Roulette(pn.viewable.Viewer):
 class JudgementView(pn.viewable.Viewer):
     def __init__(self, form: JudgementForm, label: str, save: Callable[[Statement], None], *, saved: bool) -> None:
         super().__init__()
-        self.form, self._save, self._label = form, save, label
+        self.form = form
         self._status, self._words, self._detail = Text(markup.done("Saved.") if saved else ""), Text(), Text()
+        self._save = button(label, self._status.reported(lambda: save(form.statement()), "Saved."), primary=True)
         self._numbers = {name: self._box("", name) for name in ("low", "median", "high")}
         self._step, self._methods = Text(), switch(form, "method", _METHODS, **WIDE)
         self._outer = column(self._numbers["low"], self._numbers["high"])
@@ -110,10 +111,8 @@ class JudgementView(pn.viewable.Viewer):
         # A step appears as soon as the one before is being typed, and never goes away under anyone's hand.
         self._methods.visible |= form.limited
         self._outer.visible |= form.median is not None
-        self._quantiles.visible, self._roulette.visible = (
-            self._methods.visible and not roulette,
-            form.limited and roulette,
-        )
+        self._quantiles.visible = self._methods.visible and not roulette
+        self._roulette.visible = form.limited and roulette
         self._step.show(markup.note(form.next_step))
         for box, question in zip(self._numbers.values(), QUESTIONS.get(form.method, ()), strict=False):
             box.label = question
@@ -138,19 +137,16 @@ class JudgementView(pn.viewable.Viewer):
         keys = markup.key("What you said", INK, "dot") + markup.key(card.sentence, MUTED)
         self._detail.show(keys + markup.join(map(markup.warning, card.cautions)) + markup.rest(card))
 
-    def _pressed(self) -> None:
-        with self._status.reporting("Saved."):
-            self._save(self.form.statement())
-
     def __panel__(self) -> pn.Row:
         form = self.form
         shapes = {"As stated": "", "SHELF's best fit": "best"} | {each.title: name for name, each in FAMILIES.items()}
         reasoning = drafted(pn.widgets.TextAreaInput, "Reasoning", form, "reasoning", rows=3, max_length=5000, **WIDE)
         entry = side(self._step, row(*self._limits), self._methods, self._quantiles, self._roulette, reasoning)
         shape = linked(pn.widgets.Select, "Shape of the curve", form, "family", options=shapes, **WIDE)
-        saving = row(shape, button(self._label, self._pressed, primary=True))
         return wrapping(
-            entry, side(self._words, self._picture, self._detail, saving, self._status), align_items="flex-start"
+            entry,
+            side(self._words, self._picture, self._detail, row(shape, self._save), self._status),
+            align_items="flex-start",
         )
 
 

@@ -50,10 +50,8 @@ class InputMap(pn.viewable.Viewer):
 
     def _figure(self, name: str, response: Response, image: ColumnDataSource, contour: ColumnDataSource) -> Any:
         title = f"{response.format.title} ({name})" if len(response.models) > 1 else response.format.title
-        plot, colours = (
-            live_figure(340, title=markup.literal(title)),
-            LinearColorMapper(palette=Viridis256, low=0, high=100),
-        )
+        plot = live_figure(340, title=markup.literal(title))
+        colours = LinearColorMapper(palette=Viridis256, low=0, high=100)
         cells = plot.image("image", 0, 0, 1, 1, source=image, color_mapper=colours)
         for colour, width in (("white", 5), (INK, 2)):
             plot.multi_line("x", "y", source=contour, color=colour, line_width=width)

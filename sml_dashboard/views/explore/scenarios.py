@@ -40,7 +40,7 @@ class ScenarioTable(pn.viewable.Viewer):
             self._chosen,
             button("Move sliders there", lambda: scenarios.recall(self._chosen.value)),
             button("Make baseline", self._make_baseline),
-            button("Remove", self._remove),
+            button("Remove", self._status.reported(lambda: scenarios.remove(self._chosen.value))),
             download("Download CSV", "scenarios.csv", scenarios.csv),
         )
         scenarios.param.watch(self._update, ["pinned", "baseline"])
@@ -57,10 +57,6 @@ class ScenarioTable(pn.viewable.Viewer):
     def _make_baseline(self) -> None:
         self.scenarios.baseline = self._chosen.value
         self._address.remember(**{_BASELINE: self._chosen.value})
-
-    def _remove(self) -> None:
-        with self._status.reporting():
-            self.scenarios.remove(self._chosen.value)
 
     def _update(self, *_: object) -> None:
         names = list(self.scenarios.pinned)

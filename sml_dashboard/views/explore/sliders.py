@@ -25,16 +25,14 @@ class Control(pn.viewable.Viewer):
         self.item, self._log = item, item.scale == "log"
         title, marks = item.title_with_unit, [f"influence-{influence}"]
         if item.values:
-            self._slider, self._box = (
-                None,
-                widget(
-                    pn.widgets.Select,
-                    title,
-                    options=numbered(item.labels),
-                    margin=(0, 6, 0, 10),
-                    css_classes=marks,
-                    **WIDE,
-                ),
+            self._slider = None
+            self._box = widget(
+                pn.widgets.Select,
+                title,
+                options=numbered(item.labels),
+                margin=(0, 6, 0, 10),
+                css_classes=marks,
+                **WIDE,
             )
         else:
             limits: dict[str, Any] = {"start": item.lower, "end": item.upper, "step": input_step(item)}

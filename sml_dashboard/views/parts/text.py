@@ -1,6 +1,6 @@
 """Showing words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -35,6 +35,10 @@ class Text(pn.viewable.Viewer):
             self.show(markup.warning(str(error)))
         else:
             self.show(markup.done(success))
+
+    def reported(self, action: Callable[[], object], success: str = "") -> Callable[[], object]:
+        """The ``action``, to be done within `reporting`."""
+        return self.reporting(success)(action)
 
     def __panel__(self) -> pn.pane.HTML:
         return self.pane

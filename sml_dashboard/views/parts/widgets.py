@@ -90,7 +90,7 @@ def output_switch(owner: Any, name: str, emulator: Emulator, width: int = 340, *
     return linked(pn.widgets.Select, "Output", owner, name, options=options, width=width, **layout)
 
 
-def confirming(label: str, action: Callable[[], None]) -> pn.Row:
+def confirming(label: str, action: Callable[[], object]) -> pn.Row:
     """A button for what cannot be undone: it asks first."""
 
     def ask(asking: bool) -> None:

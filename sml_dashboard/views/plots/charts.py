@@ -18,10 +18,8 @@ _SMALL = 220
 
 def _dressed(figure: Any, chart: Chart, height: int, alone: bool) -> pn.pane.Bokeh:
     small = height < _SMALL and not alone
-    figure.title.text, figure.tools = (
-        markup.shortened(chart.title, 32),
-        [t for t in figure.tools if isinstance(t, HoverTool)],
-    )
+    figure.title.text = markup.shortened(chart.title, 32)
+    figure.tools = [t for t in figure.tools if isinstance(t, HoverTool)]
     figure.toolbar.update(active_drag=None, active_scroll=None)
     dress(figure).title.text_font_size = "13px" if small else "15px"
     for name, axis, grid in (("x", figure.xaxis, figure.xgrid), ("y", figure.yaxis, figure.ygrid)):
@@ -40,7 +38,8 @@ def lines_figure(chart: Chart, height: int) -> Any:
     figure.x_range.start, figure.x_range.end = chart.limits("x")
     figure.y_range.start, figure.y_range.end = chart.limits("y")
     for marks in reversed(chart.marks):
-        figure.line(*chart.columns(marks), color=marks.colour, line_width=marks.size, line_dash=list(marks.dashes))
+        style = {"color": marks.colour, "alpha": marks.opacity, "line_width": marks.size}
+        figure.line(*chart.columns(marks), line_dash=list(marks.dashes), **style)
     return figure
 
 

@@ -38,10 +38,8 @@ def _table(table: Table, name: str, csv: str | None = None) -> Markup:
 
 def _figure(plot: Plot) -> Markup:
     """Its words are HTML, so that any name can be set in the reader's own fonts."""
-    title, caption = (
-        markup.tag("h3", plot.title) if plot.title else "",
-        markup.tag("figcaption", " ".join(plot.caption)),
-    )
+    title = markup.tag("h3", plot.title) if plot.title else ""
+    caption = markup.tag("figcaption", " ".join(plot.caption))
     return title + markup.tag("figure", markup.keys(plot) + Picture([plot], words=False).svg() + caption)
 
 
