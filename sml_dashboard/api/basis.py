@@ -1,7 +1,7 @@
 """What every answer rests on, said in one way: an emulator that may fail its checks, beliefs, and a target."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from itertools import groupby
 from weakref import WeakKeyDictionary
 
@@ -13,7 +13,7 @@ from ..emulator.model import FittedModel
 from ..emulator.surface import Surface
 from ..errors import listing
 from ..study.study import Study
-from ..study.variables import Value
+from ..study.variables import Input, Value
 from ..text.formats import OutputFormat, input_text, rounded
 
 _verdicts: WeakKeyDictionary[FittedModel, Verdict] = WeakKeyDictionary()
@@ -45,31 +45,39 @@ def distrust(emulator: FittedModel) -> str:
     return f"The emulator of {title} needs care: {problems(verdict)}. Diagnostics, or validate, says what to do."
 
 
-def cautions_on(emulators: Mapping[str, FittedModel]) -> list[str]:
-    """`distrust` of each that is on show, by its name if there are several."""
-    found = {name: caution for name, emulator in emulators.items() if (caution := distrust(emulator))}
-    return [f"{name}: {caution}" if len(emulators) > 1 else caution for name, caution in found.items()]
-
-
 def belief_outside(study: Study, beliefs: Beliefs) -> str:
-    """A caution, if any belief lies beyond the range of its input."""
+    """A caution, if any value or belief lies beyond the range of its input."""
     outside = InputDistributions(study, beliefs).outside()
-    shares = listing(f"{share:.2%} for {name}" for name, share in outside.items() if share >= _LEAST_OUTSIDE)
-    return shares and f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}."
+    said = [
+        f"{_value(item, beliefs)} is beyond the study's range, "
+        f"so {item.title} is held at {_value(item, beliefs, held=True)}."
+        for item in study.inputs
+        if item.name in outside and is_fixed(beliefs[item.name])
+    ]
+    uncertain = {name: share for name, share in outside.items() if not is_fixed(beliefs[name])}
+    if shares := listing(f"{share:.2%} for {name}" for name, share in uncertain.items() if share >= _LEAST_OUTSIDE):
+        said.append(f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}.")
+    return " ".join(said)
+
+
+def _value(item: Input, beliefs: Beliefs, *, held: bool = False) -> str:
+    """A fixed one as it was given, or as it is ``held`` within the range."""
+    value = item.code(beliefs[item.name])
+    return input_text(item, np.clip(value, item.lower, item.upper) if held else value)
 
 
 def is_fixed(belief: object) -> bool:
     return isinstance(belief, Value | np.generic)
 
 
-def assumed(study: Study, beliefs: Beliefs, besides: Collection[str] = ()) -> str:
+def assumed(study: Study, beliefs: Beliefs, besides: Collection[str] = (), *, extrapolating: bool = False) -> str:
     """How each input was taken, ``besides`` some. Any that ``beliefs`` leave out is uniform."""
     inputs = sorted((item for item in study.inputs if item.name not in besides), key=lambda item: not item.values)
     fixed = [item for item in inputs if is_fixed(beliefs.get(item.name))]
     uniform = [item for item in inputs if beliefs.get(item.name) is None]
     said = []
     if fixed:
-        alike = groupby(fixed, lambda item: input_text(item, item.code(beliefs[item.name])))
+        alike = groupby(fixed, lambda item: _value(item, beliefs, held=not extrapolating))
         values = (f"{listing(item.title for item in items)} at {value}" for value, items in alike)
         said.append(f"This holds {listing(values, most=8)}.")
     if believed := [item.title for item in inputs if item not in fixed + uniform]:

@@ -20,7 +20,7 @@ from ..study.variables import Value, check_names
 from ..tables.matching import Points, to_points
 from .arguments import check_path, expect, whole
 from .fit.describe import fit_card, inputs_table
-from .predict import RunDistribution, beside_inputs, prediction_plots
+from .predict import RunDistribution, beside_inputs, cautions_at, prediction_plots
 from .result import Card, as_html, picture
 
 if TYPE_CHECKING:
@@ -142,7 +142,7 @@ class Emulator(FittedModel):
         check_names(at or {}, self.study.names)
         if len(x := self._checked(self.study.usual | dict(at or {}))) != 1:
             raise InputError("The picture is of one point. Give one value for each input.")
-        return picture(prediction_plots(self, x[0]))
+        return picture(prediction_plots(self, x[0]), cautions_at(self, x))
 
     def _repr_html_(self) -> str:
         inputs = Card("Inputs", table=inputs_table(self.study), notes=[self.study.source])

@@ -83,7 +83,7 @@ class Outcome(PlottedResult, propagation.Outcome):
     def cards(self) -> Sequence[Card]:
         return [self.card(usual_target(self._emulator))]
 
-    def beside(self, parties: Mapping[str, "Outcome"], experts: Sequence[str], target: float) -> Card:
+    def parties_card(self, parties: Mapping[str, "Outcome"], experts: Sequence[str], target: float) -> Card:
         """Its card, with a table and a plot of what a workshop's ``parties`` believe. The first is before any did."""
         shown, rows = OutputFormat.of(self._emulator), []
         for name, each in parties.items():

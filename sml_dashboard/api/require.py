@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from ..aliases import Array
 from ..analysis.beliefs import Beliefs
 from ..analysis.decision import requirement
 from ..analysis.design.aims import Aim, at_requirement
@@ -59,6 +61,15 @@ class Requirement(PlottedResult, requirement.Requirement):
     def _item(self) -> Input:
         return self.emulator.study.input(self.input)
 
+    @cached_property
+    def _futures(self) -> Array:
+        return requirement.futures_of(self.emulator, self.input, self.beliefs)
+
+    @property
+    def _one_setting(self) -> bool:
+        """If so, a fixed value beyond its range is extrapolated to, and not held at the limit."""
+        return len(self._futures) == 1
+
     @property
     def setting(self) -> float | None:
         """A round value that will do, as near to the edge as may be."""
@@ -73,6 +84,7 @@ class Requirement(PlottedResult, requirement.Requirement):
         aim = f"{article} {percent} chance of {OutputFormat.of(self.emulator).target(self.target)}"
         if self.kind == "none":
             best = f"The best is {chance(self.best[1])}, at {input_text(item, item.code(self.best[0]))}"
+            best = best.replace(f"is {percent}", f"is just under {percent}")
             best = "It is under 1% at every value" if self.best[1] < 0.005 else best
             hope = "" if self.certain else ", though the emulator cannot rule it out"
             return f"No value of {item.title} gives {aim}. {best}{hope}."
@@ -95,7 +107,7 @@ class Requirement(PlottedResult, requirement.Requirement):
         caveats = {
             "There is some chance that no value is enough.": not self.certain and self.kind not in ("any", "none"),
             "The emulator cannot tell whether the values between these ranges really fail.": self.doubtful_gaps,
-            "This is outside the range of the runs.": self.extrapolated,
+            "This is an extrapolation.": self.extrapolated,
         }
         return " ".join([self._answer(), *(caveat for caveat, holds in caveats.items() if holds)])
 
@@ -107,8 +119,12 @@ class Requirement(PlottedResult, requirement.Requirement):
             if self.extrapolated
             else []
         )
-        if not all(map(is_fixed, self.beliefs.values())):  # Where all are fixed, they are extrapolated to instead.
-            said.append(belief_outside(self.emulator.study, self.beliefs))
+        held = {
+            name: belief
+            for name, belief in self.beliefs.items()
+            if name != self.input and not (self._one_setting and is_fixed(belief))
+        }
+        said.append(belief_outside(self.emulator.study, held))
         return said + [
             f"'{item.name}' has no default, so the answer is for its first value, {item.labels[0]}. Set it."
             for item in self.emulator.study.inputs
@@ -117,8 +133,8 @@ class Requirement(PlottedResult, requirement.Requirement):
 
     def _plots(self) -> list[Plot]:
         emulator, item = self.emulator, self._item
-        futures, index = requirement.futures_of(emulator, self.input, self.beliefs), emulator.study.inputs.index(item)
-        values, curves = requirement.curves_along(emulator, futures, index, self.target, self.chance)
+        index = emulator.study.inputs.index(item)
+        values, curves = requirement.curves_along(emulator, self._futures, index, self.target, self.chance)
         ranges = np.array([list(map(item.code, stretch)) for stretch in self.ranges])
         label = f"Chance of {OutputFormat.of(emulator).target(self.target)} (%)"
         return [chance_plot(item, values, curves, self.chance, ranges, label)]
@@ -126,7 +142,7 @@ class Requirement(PlottedResult, requirement.Requirement):
     @property
     def cards(self) -> Sequence[Card]:
         study = self.emulator.study
-        notes = [assumed(study, {**study.usual, **self.beliefs}, besides=[self.input])]
+        notes = [assumed(study, {**study.usual, **self.beliefs}, [self.input], extrapolating=self._one_setting)]
         return [Card(self.sentence, (), [distrust(self.emulator), *self.adjustments], self._plots, None, notes)]
 
     def aim(self) -> Aim:

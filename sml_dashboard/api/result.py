@@ -1,7 +1,7 @@
 """What every answer is made of. The page, the command, the report and the notebook each show the same cards."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
@@ -41,6 +41,11 @@ class Card:
         """For a page that has several like it."""
         return replace(self, sentence=f"{subject}: {self.sentence}")
 
+    def beside(self, others: Mapping[str, Sequence[str]]) -> "Card":
+        """With the cautions of other models that are on show, each under its name."""
+        named = (f"{name}: {caution}" for name, own in others.items() for caution in own if caution)
+        return replace(self, cautions=[*self.cautions, *named])
+
     def after(self, *shown: "Card") -> "Card":
         """Without the cautions that a page has given just above."""
         return replace(self, cautions=[each for each in self.cautions if not any(each in c.cautions for c in shown)])
@@ -51,10 +56,10 @@ class Card:
         return printable("\n".join([self.sentence, *self.details, *table, *self.notes])).strip()
 
 
-def picture(plots: Sequence[Plot]) -> "Figure":
+def picture(plots: Sequence[Plot], cautions: Sequence[str]) -> "Figure":
     from ..plots.picture import Picture  # Matplotlib takes half a second to import.
 
-    return Picture(plots)
+    return Picture(plots, [fill(f"Warning: {printable(caution)}", 120) for caution in cautions if caution])
 
 
 def _in_notebook(card: Card) -> tuple[list[str], Table | None, Sequence[str]]:
@@ -106,8 +111,9 @@ class Result(ABC):
 
 class PlottedResult(Result):
     def plot(self) -> "Figure":
-        """The answer's plots, as a Matplotlib figure."""
-        return picture(self.cards[0].plots())
+        """The answer's plots, under its cautions, as a Matplotlib figure."""
+        card = self.cards[0]
+        return picture(card.plots(), card.cautions)
 
 
 def fields_of(numbers: Any) -> dict[str, Any]:

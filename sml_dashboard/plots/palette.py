@@ -11,6 +11,7 @@ INK = "#1d2733"
 """Simulator runs, and where the sliders stand."""
 MUTED = "#55626f"
 """Lines of reference."""
+CAUTION = "#a84a00"
 GRID = "#e3e7ec"
 PANEL = "#f4f6f9"
 MEAN_OPACITY, RUN_OPACITY = 0.38, 0.14

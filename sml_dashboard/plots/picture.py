@@ -12,7 +12,7 @@ from matplotlib.figure import Figure, FigureBase
 
 from ..aliases import Array
 from .charts import Chart, Marks, Plot
-from .palette import GRID, MUTED
+from .palette import CAUTION, GRID, MUTED
 
 # Labels stay text, escaped by the SVG writer, and dollar signs are not taken for mathematics.
 _STYLE: Any = {
@@ -28,7 +28,7 @@ _STYLE: Any = {
     "axes.axisbelow": True,
     "grid.color": GRID,
 }
-_INCHES, _LETTERS = 8, 100
+_INCHES, _LETTERS = 8, 84
 """Across the figure."""
 _PIXELS_AN_INCH, _POINTS_A_PIXEL, _LINE_INCHES = 125, 0.7, 0.22
 _MOST_CHARTS = 15
@@ -57,9 +57,9 @@ def _draw_marks(axes: Axes, marks: Marks, columns: list[Array], zorder: float) -
 def _draw_chart(axes: Axes, chart: Chart, room: int) -> None:
     for number, marks in enumerate(chart.marks):
         _draw_marks(axes, marks, chart.columns(marks), 2 - number / len(chart.marks))
-    axes.set_title(chart.title[: room + 6])
+    axes.set_title(chart.title[: room + 10])
     for name, axis, own in (("x", chart.x, axes.xaxis), ("y", chart.y, axes.yaxis)):
-        axes.set(**{f"{name}scale": "log" if axis.log else "linear", f"{name}label": axis.label[: room + 6]})
+        axes.set(**{f"{name}scale": "log" if axis.log else "linear", f"{name}label": axis.label[: room + 10]})
         if (ticks := chart.ticks(name, room)) is not None:
             own.set_ticks(list(ticks), [label[:30] for label in ticks.values()])
             own.set_ticks([], minor=True)
@@ -94,14 +94,17 @@ class Picture(Figure):
     """It shows itself in a notebook."""
 
     @mpl.rc_context(_STYLE)
-    def __init__(self, plots: Sequence[Plot], *, words: bool = True) -> None:
+    def __init__(self, plots: Sequence[Plot], cautions: Sequence[str] = (), *, words: bool = True) -> None:
         """Without ``words``, the keys and captions are left to the page around it."""
         lines = [bool(plot.keys) + len(plot.caption) if words else 0 for plot in plots]
         heights = [
             _grid(plot)[0] * plot.height / _PIXELS_AN_INCH + count * _LINE_INCHES
             for plot, count in zip(plots, lines, strict=True)
         ]
-        super().__init__((_INCHES, sum(heights)), layout="constrained")
+        warning = "\n".join(cautions)
+        super().__init__((_INCHES, sum(heights) + len(warning.splitlines()) * _LINE_INCHES), layout="constrained")
+        if warning:
+            self.suptitle(warning, x=0.01, ha="left", fontsize=8.5, color=CAUTION)
         parts = self.subfigures(len(plots), height_ratios=heights, squeeze=False).ravel()
         for part, plot in zip(parts, plots, strict=True):
             _draw_plot(part, plot, words)

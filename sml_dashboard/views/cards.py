@@ -34,12 +34,19 @@ def cards_view(cards: Sequence[Card], *controls: Any) -> pn.Column:
 
 
 def sensitivity_view(results: Mapping[str, Sensitivity], opinions: Opinions | None) -> pn.Column:
-    switch = widget(pn.widgets.RadioButtonGroup, "", options={"The output": False, "Its noise": True}, value=False)
+    of_noise = False
+
+    def switched(event: Any) -> None:
+        nonlocal of_noise
+        of_noise = event.new
+        place.refresh()
 
     def content() -> pn.Column:
-        shares = Shares(results, of_noise=switch.value)
+        switch = widget(
+            pn.widgets.RadioButtonGroup, "", options={"The output": False, "Its noise": True}, value=of_noise
+        )
+        switch.param.watch(switched, "value")
+        shares = Shares(results, of_noise=of_noise)
         return cards_view([shares.card(opinions), *shares.workings], switch)
 
-    place = Deferred(content, now=True)
-    switch.param.watch(place.refresh, "value")
-    return column(place)
+    return column(place := Deferred(content, now=True))

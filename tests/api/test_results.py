@@ -4,6 +4,7 @@ import pickle
 import re
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -93,6 +94,25 @@ def test_an_answer_from_an_emulator_that_fails_its_checks_says_so(one_level):
         found = sml.require(emulator, "pump", target=0.9, chance=0.5)
         for result in (found, sml.propagate(emulator), sml.decide(emulator, DECISION), sml.sensitivity(emulator)):
             assert ("needs care" in " ".join(repr(result).split())) == warned
+        for picture in (found.plot(), emulator.plot()):
+            assert ("needs care" in picture.get_suptitle()) == warned
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_result_states_the_value_that_it_used_for_one_beyond_the_range(one_level):
+    def required(**others):
+        return sml.require(one_level, "pump", target=0.9, chance=0.5, others=others)
+
+    for ask, same in (
+        (partial(sml.propagate, one_level), "mean"),
+        (lambda given: required(seal=None, **given), "value"),
+    ):
+        beyond, (card,) = (result := ask({"valve": 5})), result.cards
+        assert getattr(beyond, same) == getattr(ask({"valve": 4}), same) and "Valve at 4 years" in card.notes[0]
+        assert card.cautions == ("5 years is beyond the study's range, so Valve is held at 4 years.",)
+    extrapolated = required(valve=5, pump=stats.norm(9, 1))  # The belief about the input itself plays no part.
+    assert extrapolated.value != required(valve=4).value and "Valve at 5 years" in repr(extrapolated)
+    assert "held" not in repr(extrapolated) and "extrapolation" in extrapolated.sentence
 
 
 def test_python_and_the_commands_agree(emulator, model_path, command):

@@ -16,7 +16,7 @@ from ...plots.charts import Plot
 from ...plots.sensitivity import effects_plot, indices_plot, through_time_plot
 from ...text.formats import OutputFormat, share_range, share_text, time_text
 from ...text.table import Table
-from ..basis import assumed, belief_outside, cautions_on
+from ..basis import assumed, belief_outside, distrust
 from ..elicit.plan import noise_sentence, plan_sentence
 from ..result import Card
 
@@ -50,6 +50,7 @@ class Shares:
         self._indices: dict[str, Indices] = {name: own.log_noise if of_noise else own for name, own in results.items()}
         self._inputs = [item for item, _ in ranked(self._study.inputs, next(iter(self._indices.values())))]
         self._order = [self._study.names.index(item.name) for item in self._inputs]
+        self._flat = of_noise and not any(own.draws.emulator.noise_varies for own in results.values())
         self._labels = [*(item.title for item in self._inputs), "Unexplained" if of_noise else "Noise"]
 
     def _boxes(self, indices: Indices) -> Array:
@@ -73,10 +74,11 @@ class Shares:
         quantity = "Size of the noise (% of usual)" if self._of_noise else OutputFormat.of(self._emulator).axis
         caption = [f"{quantity} as one input changes and the others are averaged over, with a 95% band."]
         caption += [] if self._of_noise else _AVERAGES.get(self._study.output.transform, [])
-        return [
-            indices_plot(self._labels, {name: self._boxes(own) for name, own in self._indices.items()}),
-            effects_plot(self._inputs, {name: self._main_effects(own) for name, own in self._indices.items()}, caption),
-        ]
+        boxes = indices_plot(self._labels, {name: self._boxes(own) for name, own in self._indices.items()})
+        if self._flat:
+            return [boxes]
+        effects = {name: self._main_effects(own) for name, own in self._indices.items()}
+        return [boxes, effects_plot(self._inputs, effects, caption)]
 
     def _table(self) -> Table:
         header, columns = ["Input"], [self._labels]
@@ -119,10 +121,9 @@ class Shares:
     def card(self, opinions: Opinions | None = None) -> Card:
         """``opinions`` are those of the room whose beliefs these are."""
         sentence, *details = self._of_the_noise() if self._of_noise else self._of_the_output(opinions)
-        cautions = cautions_on({name: result.draws.emulator for name, result in self._results.items()})
-        cautions.append(belief_outside(self._study, self._first.inputs.beliefs))
-        flat = self._of_noise and not any(result.draws.emulator.noise_varies for result in self._results.values())
-        return Card(sentence, details, cautions, self._plots, None if flat else self._table(), self._notes())
+        cautions = distrust(self._emulator), belief_outside(self._study, self._first.inputs.beliefs)
+        card = Card(sentence, details, cautions, self._plots, None if self._flat else self._table(), self._notes())
+        return card.beside({name: [distrust(own.draws.emulator)] for name, own in list(self._results.items())[1:]})
 
     def _through_time(self) -> list[Card]:
         paths, timing, shown = self._emulator.paths, self._study.time, OutputFormat.of(self._emulator)
@@ -145,6 +146,8 @@ class Shares:
     @property
     def workings(self) -> list[Card]:
         """More for the page and the report: which input matters when, and the pairs that do most together."""
+        if self._flat:
+            return []
         shares = [indices.second_order for indices in self._indices.values()]
         rows = [
             [" with ".join(self._study.input(name).title for name in pair), *(share_text(own[pair]) for own in shares)]

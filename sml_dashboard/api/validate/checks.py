@@ -102,7 +102,10 @@ class Checks:
         runs, title = counted(len(self._first.runs), "run"), self._study.output.title
         if self._first.method == "validation":
             used = any(each.training_runs for each in self._validations.values())
-            return f"{title} was checked against {runs}{'' if used else ' that played no part in the fit'}."
+            alike = (
+                " All the models share the validation runs of the first that has any." if len(self._models) > 1 else ""
+            )
+            return f"{title} was checked against {runs}{'' if used else ' that played no part in the fit'}.{alike}"
         return (
             f"There are no validation runs of {title}, so each of the {runs} was left out in turn and predicted from "
             "the rest. That flatters a fit a little, and the errors are not independent of each other."

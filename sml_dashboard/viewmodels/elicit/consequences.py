@@ -29,4 +29,4 @@ class Consequences:
 
     def outcome_card(self, opinions: Opinions) -> Card:
         room, experts = self.model.outcome(frozen(opinions.room)), [each.name for each in opinions.workshop.experts]
-        return room.beside(self.outcomes(opinions), experts, self.target()).about(f"On {opinions.basis}")
+        return room.parties_card(self.outcomes(opinions), experts, self.target()).about(f"On {opinions.basis}")

@@ -106,8 +106,7 @@ class Response(param.Parameterized):
         first, *others = self.models
         point = np.array(self._setting.values)
         card = prediction_card(first.emulator, point, self.outlooks[0].prediction, self.target)
-        cautions = ((model.name, each) for model in others for each in cautions_at(model.emulator, point[None]))
-        return replace(card, cautions=[*card.cautions, *(f"{name}: {each}" for name, each in cautions if each)])
+        return card.beside({model.name: cautions_at(model.emulator, point[None]) for model in others})
 
     @property
     def in_brief(self) -> str:

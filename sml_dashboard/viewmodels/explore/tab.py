@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import param
 
+from ...api.result import Card
 from ...elicitation.opinions import Opinions
 from ...emulator.trajectories.data import average_of
 from ...errors import InputError, listing
@@ -73,14 +75,15 @@ class Explore(Setting):
                 values.append(float(item.nearest(neatened(item, item.nearest(belief.ppf(0.5))))))
         return tuple(values)
 
-    def room_sentence(self) -> str:
+    def room_card(self) -> Card | None:
         """What the room's beliefs make of the output on show. This takes a moment."""
-        if not (self.opinions and (opinions := self.opinions()).room):
-            return ""
-        response, judged = self.focused, listing(item.title for item in self.study.inputs if item.name in opinions.room)
-        card = response.models[0].outcome(frozen(opinions.room)).card(response.target)
-        said = card.about("With the room's uncertainty").sentence
-        return f"{said} Reset puts {judged} at the room's middle value."
+        if not (beliefs := self.beliefs):
+            return None
+        response, judged = self.focused, listing(item.title for item in self.study.inputs if item.name in beliefs)
+        card = response.models[0].outcome(frozen(beliefs)).card(response.target).after(response.card)
+        return replace(
+            card.about("With the room's uncertainty"), details=[f"Reset puts {judged} at the room's middle value."]
+        )
 
     def _course(self) -> Course | None:
         firsts = [same[0] for same in self.outputs]

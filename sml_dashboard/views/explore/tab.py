@@ -102,7 +102,8 @@ class ExploreView(pn.viewable.Viewer):
         explore = self.explore
         if self._room_said != (said := (explore.beliefs, explore.focus, explore.focused.target)):
             self._room_said = said
-            self._room_words.show(markup.done(explore.room_sentence()))
+            card = explore.room_card()
+            self._room_words.show(markup.words(card, "p", "done") if card else "")
 
     def _asked(self, *_: object) -> None:
         with pn.io.hold():

@@ -12,12 +12,10 @@ from ..parts.layout import WIDE, column
 from ..parts.text import Text
 from .figures import dress, label_axis, live_figure
 
-_SMALL = 220
-"""Pixels. A lower chart is one of many, with room for few ticks and a short label."""
 
-
-def _dressed(figure: Any, chart: Chart, height: int, alone: bool) -> pn.pane.Bokeh:
-    small = height < _SMALL and not alone
+def _dressed(figure: Any, chart: Chart, count: int) -> pn.pane.Bokeh:
+    """As one of so many. Five to a row leave room for few ticks and a short label."""
+    small, alone = count > 4, count == 1
     figure.title.text = markup.shortened(chart.title, 32)
     figure.tools = [t for t in figure.tools if isinstance(t, HoverTool)]
     figure.toolbar.update(active_drag=None, active_scroll=None)
@@ -54,6 +52,6 @@ def plot_view(plot: Plot, figure_of: Callable[[Chart, int], Any] = _holoviews_fi
     across = count if count < 5 else 3 if count in (5, 6) else 5
     least = f"max({170 if across > 4 else 260}px, {100 // across - 1}%)"
     grid = {"display": "grid", "grid-template-columns": f"repeat(auto-fill, minmax({least}, 1fr))", "row-gap": "8px"}
-    charts = [_dressed(figure_of(chart, plot.height), chart, plot.height, count == 1) for chart in plot.charts]
+    charts = [_dressed(figure_of(chart, plot.height), chart, count) for chart in plot.charts]
     words = (markup.heading(plot.title) if plot.title else "") + markup.note(" ".join(plot.caption)) + markup.keys(plot)
     return column(Text(words), pn.Column(*charts, styles=grid, **WIDE))
