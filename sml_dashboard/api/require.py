@@ -162,7 +162,7 @@ def require(
 ) -> Requirement:
     """What the ``input`` must be, for one run to meet the ``target`` with this ``chance``.
 
-    ``beliefs`` maps other inputs to values or distributions. Those left out are at their defaults, or else mid-range.
+    ``others`` maps other inputs to values or distributions. Those left out are at their defaults, or else mid-range.
     The result has a ``value``, which is None if none will do, and ``lower`` and ``upper`` as its 95% interval.
 
     >>> found = sml.require(sml.load("wind-farm"), "blades", target=0.93, chance=0.8)
