@@ -5,13 +5,15 @@ from sml_dashboard.store.library import ModelLibrary
 from tests.browser.driver import Server, launch
 
 expect.set_options(timeout=45_000)
+# Chromium would draw its own toolbar as a web page, at a second of work for each visit.
+NO_TOOLBAR = "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI"
 
 
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
         try:
-            chromium = launch(playwright)
+            chromium = launch(playwright, NO_TOOLBAR)
         except Error:
             pytest.skip("Chromium was not found. Install it, or run `playwright install chromium`.")
         yield chromium

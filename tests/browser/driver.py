@@ -16,7 +16,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def launch(playwright):
+def launch(playwright, *flags):
     """Chromium from the CHROMIUM variable, from the path, or as `playwright install chromium` left it."""
     path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     quiet = [
@@ -27,7 +27,7 @@ def launch(playwright):
         "--disable-gpu",
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     ]
-    return playwright.chromium.launch(executable_path=path, args=quiet)
+    return playwright.chromium.launch(executable_path=path, args=[*quiet, *flags])
 
 
 class Server:

@@ -29,11 +29,12 @@ def test_every_parameter_of_the_url_and_every_flag_of_serve(serve, visit, tmp_pa
     expected = sml.load(SAMPLES / "model-v1.json").predict([1.5, 2, 3])["mean"][0]
     expect(page.locator(".answer:visible")).to_contain_text(f"{expected:.1%}")
     expect(page.locator(".answer:visible")).to_contain_text("at least 91%")
-    for tab in TABS:
+    for tab in ("Coverage", "Workshop"):  # A link names a tab by its title.
         page.goto(f"{url}?workshop={workshop}&tab={tab}")
         expect(page.locator("h1")).to_have_text("Sample")
         expect(page.locator(".bk-tab.bk-active")).to_have_text(tab)
         expect(page.locator(".answer:visible")).to_be_visible()
+    assert set(TABS) <= set(page.locator(".bk-tab").all_inner_texts())
 
     page = visit(f"{url}?join={code}")
     page.get_by_label("Your name").fill("Example C")

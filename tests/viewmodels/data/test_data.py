@@ -85,7 +85,7 @@ def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
 @pytest.mark.slow
 def test_a_fit_that_is_not_trusted_says_so_at_once(tmp_path):
     job, shuffled = FitJob(ModelLibrary(tmp_path)), np.random.default_rng(0).permutation(RUNS.availability)
-    asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=shuffled)).prepare(), "auto"))
+    asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=shuffled)).prepare(), "paper"))
     assert job.found[0].cautions[0].startswith("The emulator of Availability needs care")
 
 
