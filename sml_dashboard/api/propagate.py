@@ -62,7 +62,8 @@ class Outcome(PlottedResult, propagation.Outcome):
         return OutputFormat.of(self._emulator).between(*self.ppf([0.025, 0.975]))
 
     def _share(self, source: str) -> str:
-        return f"{self.variances[source] / max(sum(self.variances.values()), 1e-300):.0%}"
+        share = self.variances[source] / max(sum(self.variances.values()), 1e-300)
+        return "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
 
     def card(self, target: float) -> Card:
         study, shown = self._emulator.study, OutputFormat.of(self._emulator)

@@ -114,11 +114,8 @@ class Requirement(PlottedResult, requirement.Requirement):
     @property
     def adjustments(self) -> list[str]:
         """The cautions that are also warnings in Python."""
-        said = (
-            ["This requirement lies outside the range of the runs, so it is an extrapolation."]
-            if self.extrapolated
-            else []
-        )
+        beyond = "This requirement, or a value that it holds, lies outside the range of the runs: an extrapolation."
+        said = [beyond] if self.extrapolated else []
         held = {
             name: belief
             for name, belief in self.beliefs.items()

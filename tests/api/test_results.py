@@ -94,7 +94,7 @@ def test_an_answer_from_an_emulator_that_fails_its_checks_says_so(one_level):
         found = sml.require(emulator, "pump", target=0.9, chance=0.5)
         for result in (found, sml.propagate(emulator), sml.decide(emulator, DECISION), sml.sensitivity(emulator)):
             assert ("needs care" in " ".join(repr(result).split())) == warned
-        for picture in (found.plot(), emulator.plot()):
+        for picture in (found.plot(), emulator.plot(), sml.validate(emulator).plot()):
             assert ("needs care" in picture.get_suptitle()) == warned
 
 
