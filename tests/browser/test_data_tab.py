@@ -3,13 +3,13 @@ import re
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
+from scipy.special import ndtr
 
 import sml_dashboard as sml
-from sml_dashboard.simulator import one_input
 from sml_dashboard.text.formats import OutputFormat
 from tests.browser.driver import open_tab
 from tests.browser.test_dashboard import MARKUP, visit_every_tab
-from tests.support import mixed_runs, sampled
+from tests.support import known_mean, mixed_runs, sampled
 
 
 def drop(page, name, content, place=0):
@@ -64,8 +64,8 @@ def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(link_to, v
     expect(page.locator("h1")).to_have_text("Known function")
 
 
-def test_a_batch_is_suggested_exported_and_taken_back(link_to, visit):
-    page = visit(link_to("one-input") + "&tab=Data")
+def test_a_batch_is_suggested_exported_and_taken_back(link_to, visit, emulator):
+    page = visit(link_to(emulator) + "&tab=Data")
     page.get_by_label("Budget").fill("60")
     page.get_by_role("button", name="Suggest runs").click()
     expect(page.get_by_text("costing 60 in all, should cut the emulator's error")).to_be_visible()
@@ -73,10 +73,11 @@ def test_a_batch_is_suggested_exported_and_taken_back(link_to, visit):
         page.get_by_text("Download the batch").click()
     batch = pd.read_csv(download.value.path())
     cheap = batch.level == "cheap"
-    batch["y"] = np.where(cheap, one_input.true_mean(batch.x, cheap=True), one_input.true_mean(batch.x))
+    mean = known_mean(batch[emulator.study.names].to_numpy())
+    batch["availability"] = ndtr(np.where(cheap, 0.8 * mean + 0.1, mean))
     drop(page, "results.csv", batch.to_csv(index=False).encode(), place=1)
     expect(
-        page.locator(".demand").get_by_text(f"SML, fitted to {46 + sum(~cheap)} expensive runs and {400 + sum(cheap)}")
+        page.locator(".demand").get_by_text(f"SML, fitted to {45 + sum(~cheap)} expensive runs and {90 + sum(cheap)}")
     ).to_be_visible()
 
 
