@@ -14,7 +14,7 @@ from ..emulator.model import FittedModel
 from ..errors import InputError, warn
 from ..plots.beliefs import density_plot, parties_plot
 from ..plots.charts import Plot
-from ..text.formats import OutputFormat, chance
+from ..text.formats import OutputFormat, chance, share_range
 from ..text.table import Bar, Table
 from .arguments import chances, checked_beliefs, generator, numbers
 from .basis import assumed, belief_outside, distrust, usual_target
@@ -63,7 +63,7 @@ class Outcome(PlottedResult, propagation.Outcome):
 
     def _share(self, source: str) -> str:
         share = self.variances[source] / max(sum(self.variances.values()), 1e-300)
-        return "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
+        return share_range((share, share, share))
 
     def card(self, target: float) -> Card:
         study, shown = self._emulator.study, OutputFormat.of(self._emulator)

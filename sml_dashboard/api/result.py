@@ -32,6 +32,8 @@ class Card:
     table: Table | None = None
     notes: Sequence[str] = ()
     """What the answer rests on."""
+    warns: bool = False
+    """Whether the sentence is itself a caution, as a failed verdict is."""
 
     def __post_init__(self) -> None:
         for name in ("details", "cautions", "notes"):
@@ -113,7 +115,7 @@ class PlottedResult(Result):
     def plot(self) -> "Figure":
         """The answer's plots, under its cautions, as a Matplotlib figure."""
         card = self.cards[0]
-        return picture(card.plots(), card.cautions)
+        return picture(card.plots(), [card.sentence if card.warns else "", *card.cautions])
 
 
 def fields_of(numbers: Any) -> dict[str, Any]:

@@ -161,7 +161,9 @@ class Checks:
 
     @property
     def cards(self) -> list[Card]:
-        verdict = Card(self._sentence, [self._basis, *self._advice], plots=self._overview, table=self._table(_answers))
+        failed = not all(verdict.trusted for _, verdict in self._models.values())
+        details = [self._basis, *self._advice]
+        verdict = Card(self._sentence, details, plots=self._overview, table=self._table(_answers), warns=failed)
         return [verdict, *self._through_time(), Card("Scores", table=self._table(_scores))]
 
     def _levels(self) -> list[Card]:

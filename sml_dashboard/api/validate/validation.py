@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import pandas as pd
 
@@ -16,15 +16,12 @@ from ...tables.matching import to_runs
 from ..arguments import A_TABLE, check_emulator, expect
 from ..basis import advice, verdict_on
 from ..predict import beside_inputs
-from ..result import Card, Result, fields_of, picture
+from ..result import Card, PlottedResult, fields_of
 from .checks import Checks
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Validation(Result, diagnostics.Validation):
+class Validation(PlottedResult, diagnostics.Validation):
     """What `validate` gives."""
 
     emulator: FittedModel = field(kw_only=True)
@@ -58,10 +55,6 @@ class Validation(Result, diagnostics.Validation):
     def explained(self) -> float:
         """The share of the variation between runs that the inputs explain."""
         return self.judged.explained
-
-    def plot(self) -> "Figure":
-        """The checks as a Matplotlib figure, under the verdict if it is a warning."""
-        return picture(self.cards[0].plots(), [] if self.trusted else [self.verdict])
 
     def to_dict(self) -> dict[str, Any]:
         """Everything that ``sml-dashboard validate --json`` prints."""

@@ -56,6 +56,7 @@ class Response(param.Parameterized):
         self._usual_target = usual_target(first)
         super().__init__(target=self._usual_target)
         self._cached: tuple[object, list[Outlook]] = (None, [])
+        self._card = lru_cache(maxsize=1)(self._card_at)
         self._map_at = lru_cache(maxsize=1)(self._map_predictions)
         self._fit_axes()
 
@@ -100,13 +101,16 @@ class Response(param.Parameterized):
         met = float(here.chance_of_meeting(self.target, self.study.output.goal)[0])
         return Outlook(model.name, here.mean()[0], (low, high), (run_low, run_high), reach, met, profiles, here)
 
+    def _card_at(self, values: tuple[float, ...], target: float) -> Card:
+        first, *others = self.models
+        point = np.array(values)
+        card = prediction_card(first.emulator, point, self.outlooks[0].prediction, target)
+        return card.beside({model.name: cautions_at(model.emulator, point[None]) for model in others})
+
     @property
     def card(self) -> Card:
         """The first model's, with the cautions of all."""
-        first, *others = self.models
-        point = np.array(self._setting.values)
-        card = prediction_card(first.emulator, point, self.outlooks[0].prediction, self.target)
-        return card.beside({model.name: cautions_at(model.emulator, point[None]) for model in others})
+        return self._card(self._setting.values, self.target)
 
     @property
     def in_brief(self) -> str:
