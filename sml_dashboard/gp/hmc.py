@@ -15,8 +15,6 @@ _LEAPFROG_STEPS = 6
 """With the usual step, that crosses about two standard deviations: enough for a nearly fresh draw."""
 _TARGET_ACCEPTANCE = 0.72
 """A little above the 0.65 that is best in high dimensions, since the Hessian is that of one point only."""
-_DIVERGENCE = 100
-"""An error in the energy past which a trajectory is given up."""
 
 
 def hessian(energy: Energy, centre: Array) -> tuple[Array, Array]:
@@ -52,7 +50,7 @@ class HMC:
             value, gradient = energy(position)
             momentum = momentum - step / 2 * (gradient @ self._root)
             error = value + momentum @ momentum / 2 - start if np.isfinite(value) else np.inf
-            if not error < _DIVERGENCE:
+            if not np.isfinite(error):
                 break
         chance = float(np.exp(-max(error, 0)))
         if self._rng.random() < chance:

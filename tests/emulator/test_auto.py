@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.special import ndtri
 
 import sml_dashboard as sml
 from sml_dashboard import limits
@@ -106,6 +107,13 @@ def test_noise_varies_only_where_the_runs_show_it():
     constant = sml.fit(sampled(wavy, 80, 2, noise=0.2))
     assert constant.choices[-1].startswith("The noise is the same everywhere")
     assert sml.sensitivity(constant, draws=0).log_noise.noise.median == pytest.approx(1)
+
+
+def test_noise_that_surely_varies_by_a_few_percent_is_called_the_same_everywhere():
+    points, scores = sampled(lambda x: x[:, 0], 12, 1), ndtri((np.arange(3000) + 0.5) / 3000)
+    runs = points.loc[points.index.repeat(len(scores))]
+    emulator = sml.fit(runs.assign(y=runs.y + 0.1 * np.exp(0.1 * runs.a) * np.tile(scores, 12)))
+    assert emulator.choices[-1].startswith("The noise is the same everywhere")
 
 
 @pytest.mark.slow
