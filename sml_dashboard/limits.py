@@ -11,6 +11,8 @@ SERIES_VALUES = 2_000_000
 """Over all runs."""
 PERIODS = 12
 SAMPLED_VALUES = 200_000_000
+FUTURES = 1_000_000
+"""The rows of a sample of whole runs."""
 PATH_ROWS = 10_000_000
 FILE_COLUMNS = COLUMNS + TIMES
 CELLS = 50_000_000

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from reprlib import repr as brief
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.stats import qmc
@@ -23,7 +23,12 @@ _MOST_SUMMED = 400
 """Whole numbers with more values than this are integrated as real ones are, and rounded."""
 
 
-Beliefs = Mapping[str, Distribution | Value | Mapping[Any, float]]
+Distributions = Mapping[str, Distribution | Value | Mapping[Any, float] | None]
+LeftOut = Literal["uniform", "choices stay", "all stay"]
+"""An input that is left out is uniform on its range; but choices, or all inputs, may stay at their usual values.
+
+`sensitivity` and `suggest` have the first rule, `propagate` and `decide` the second, and `require` the third.
+"""
 
 
 @lru_cache(maxsize=64)
@@ -72,28 +77,64 @@ def _checked(item: Input, belief: Any) -> Distribution | float:
         if np.isnan(item.code(value)):
             raise InputError(f"'{item.name}' cannot be {brief(value)}. Give {item.allowed}, or a distribution.")
     if named is None:
-        return item.code(belief)
+        return float(item.code(belief))
     chances = {item.code(value): chance for value, chance in named.items()}
     return Chances.of([chances.get(k, 0) for k in range(len(item.values))])
 
 
 @dataclass(frozen=True, eq=False)
-class InputDistributions:
-    """An input left out of ``beliefs`` is uniform on its range, and a value fixes it.
+class Beliefs:
+    """What is ``stated`` of some inputs, and a rule for those ``left_out``. A value fixes an input, and None frees it.
 
     A category may have a mapping from its values to their chances. A whole number has the belief that rounds to it.
     Belief beyond the range is held at the nearest limit, and `outside` says how much there is.
     """
 
     study: Study
-    beliefs: Beliefs
+    stated: Distributions
+    left_out: LeftOut = "uniform"
 
     def __post_init__(self) -> None:
-        check_names(self.beliefs, self.study.names)
+        check_names(self.stated, self.study.names)
+
+    @cached_property
+    def defaults(self) -> dict[str, Value]:
+        """The inputs that the rule fixes. Any other that is left out is uniform on its range."""
+        held = {"uniform": {}, "choices stay": self.study.choices, "all stay": self.study.usual}[self.left_out]
+        return {name: value for name, value in held.items() if name not in self.stated}
+
+    @property
+    def marginals(self) -> Distributions:
+        return {**self.defaults, **self.stated}
+
+    def besides(self, own: Distributions) -> "Beliefs":
+        """With these in place of any that it has for the same inputs."""
+        return replace(self, stated={**self.stated, **own})
 
     @cached_property
     def _given(self) -> dict[str, Distribution | float]:
-        return {name: _checked(self.study.input(name), each) for name, each in self.beliefs.items() if each is not None}
+        return {
+            name: _checked(self.study.input(name), each) for name, each in self.marginals.items() if each is not None
+        }
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The code of each input that is fixed, as it was given."""
+        return {name: each for name, each in self._given.items() if isinstance(each, float)}
+
+    @property
+    def fixed(self) -> bool:
+        return len(self.values) == len(self.study.inputs)
+
+    @property
+    def extrapolates(self) -> bool:
+        """A requirement at one setting takes a value beyond the range as it is, as a prediction does."""
+        return self.left_out == "all stay" and self.fixed
+
+    def used(self, item: Input) -> float:
+        """The value of a fixed input."""
+        value = self.values[item.name]
+        return value if self.extrapolates else float(np.clip(value, item.lower, item.upper))
 
     def _support(self, item: Input) -> tuple[Array, Array] | None:
         """The values of an uncertain input that has few, and the chance of being at most each but the last."""
@@ -108,9 +149,9 @@ class InputDistributions:
         if belief is None:
             return item.at(unit)
         if isinstance(belief, float):
-            return np.full(len(unit), np.clip(belief, item.lower, item.upper))
+            return np.full(len(unit), self.used(item))
         if support := self._support(item):
-            return support[0][np.searchsorted(support[1], unit.clip(1e-12, 1 - 1e-12))]
+            return support[0][np.searchsorted(support[1], unit.clip(1e-14, 1 - 1e-14))]
         return item.nearest(belief.ppf(unit))
 
     def quantiles(self, unit: Array) -> Array:
@@ -138,7 +179,7 @@ class InputDistributions:
         for item in self.study.inputs:
             belief, (low, high) = self._given.get(item.name), item.edges
             if isinstance(belief, float):
-                shares[item.name] = float(not item.lower <= belief <= item.upper)
+                shares[item.name] = float(self.used(item) != belief)
             elif belief is not None:
                 shares[item.name] = float(belief.cdf(np.nextafter(low, -np.inf)) + 1 - belief.cdf(high))
         return {name: share for name, share in shares.items() if share > 1e-9}

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import stats
 
 from ..aliases import Array
-from ..analysis.beliefs import Beliefs, InputDistributions
+from ..analysis.beliefs import Beliefs, Distributions
 from ..elicitation.chances import Chances
 from ..elicitation.pooling import LinearPool
 from ..emulator.model import FittedModel
@@ -92,10 +92,10 @@ def check_emulator(emulator: object) -> None:
     expect("emulator", emulator, FittedModel, "what fit or load returns")
 
 
-def checked_beliefs(emulator: FittedModel, given: Beliefs | None) -> Beliefs:
+def checked_beliefs(emulator: FittedModel, given: Distributions | None) -> Distributions:
     check_emulator(emulator)
     expect("distributions", given, Mapping | pd.Series | None, "a mapping from inputs' names, such as {'load': 2.5}")
-    beliefs = InputDistributions(emulator.study, {} if given is None else dict(given)).beliefs
+    beliefs = Beliefs(emulator.study, {} if given is None else dict(given)).stated
     for item in emulator.study.inputs:
         said = beliefs.get(item.name)
         if isinstance(said, stats.rv_continuous) and getattr(stats, family := getattr(said, "name", ""), None) is said:

@@ -7,18 +7,21 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..analysis.beliefs import Beliefs, InputDistributions
+from ..analysis.beliefs import Beliefs
 from ..analysis.validation.verdict import Verdict, judge
 from ..emulator.model import FittedModel
 from ..emulator.surface import Surface
 from ..errors import listing
-from ..study.study import Study
 from ..study.variables import Input, Value
 from ..text.formats import OutputFormat, input_text, rounded
 
 _verdicts: WeakKeyDictionary[FittedModel, Verdict] = WeakKeyDictionary()
 _LEAST_OUTSIDE = 5e-5
 """A share of belief that would be shown as 0.00%."""
+_STAYS = {
+    "choices stay": "A choice that is not given stays at its stated value",
+    "all stay": "An input that is not given stays at its default, or else mid-range",
+}
 
 
 def verdict_on(emulator: FittedModel) -> Verdict:
@@ -45,43 +48,44 @@ def distrust(emulator: FittedModel) -> str:
     return f"The emulator of {title} needs care: {problems(verdict)}. Diagnostics, or validate, says what to do."
 
 
-def belief_outside(study: Study, beliefs: Beliefs) -> str:
+def belief_outside(beliefs: Beliefs) -> str:
     """A caution, if any value or belief lies beyond the range of its input."""
-    outside = InputDistributions(study, beliefs).outside()
+    outside, values = beliefs.outside(), beliefs.values
     said = [
-        f"{_value(item, beliefs)} is beyond the study's range, "
-        f"so {item.title} is held at {_value(item, beliefs, held=True)}."
-        for item in study.inputs
-        if item.name in outside and is_fixed(beliefs[item.name])
+        f"{input_text(item, values[item.name])} is beyond the study's range, "
+        f"so {item.title} is held at {input_text(item, beliefs.used(item))}."
+        for item in beliefs.study.inputs
+        if item.name in outside and item.name in values
     ]
-    uncertain = {name: share for name, share in outside.items() if not is_fixed(beliefs[name])}
+    uncertain = {name: share for name, share in outside.items() if name not in values}
     if shares := listing(f"{share:.2%} for {name}" for name, share in uncertain.items() if share >= _LEAST_OUTSIDE):
         said.append(f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}.")
     return " ".join(said)
-
-
-def _value(item: Input, beliefs: Beliefs, *, held: bool = False) -> str:
-    """A fixed one as it was given, or as it is ``held`` within the range."""
-    value = item.code(beliefs[item.name])
-    return input_text(item, np.clip(value, item.lower, item.upper) if held else value)
 
 
 def is_fixed(belief: object) -> bool:
     return isinstance(belief, Value | np.generic)
 
 
-def assumed(study: Study, beliefs: Beliefs, besides: Collection[str] = (), *, extrapolating: bool = False) -> str:
-    """How each input was taken, ``besides`` some. Any that ``beliefs`` leave out is uniform."""
-    inputs = sorted((item for item in study.inputs if item.name not in besides), key=lambda item: not item.values)
-    fixed = [item for item in inputs if is_fixed(beliefs.get(item.name))]
-    uniform = [item for item in inputs if beliefs.get(item.name) is None]
+def assumed(beliefs: Beliefs, besides: Collection[str] = ()) -> str:
+    """How each input was taken, ``besides`` some; and by which rule, if it was left out."""
+    inputs = sorted(
+        (item for item in beliefs.study.inputs if item.name not in besides), key=lambda item: not item.values
+    )
+    fixed = [item for item in inputs if item.name in beliefs.values]
+    uniform = [item for item in inputs if beliefs.marginals.get(item.name) is None]
+
+    def values(items: list[Input]) -> str:
+        alike = groupby(items, lambda item: input_text(item, beliefs.used(item)))
+        return listing((f"{listing(item.title for item in own)} at {value}" for value, own in alike), most=8)
+
     said = []
-    if fixed:
-        alike = groupby(fixed, lambda item: _value(item, beliefs, held=not extrapolating))
-        values = (f"{listing(item.title for item in items)} at {value}" for value, items in alike)
-        said.append(f"This holds {listing(values, most=8)}.")
+    if given := [item for item in fixed if item.name not in beliefs.defaults]:
+        said.append(f"This holds {values(given)}.")
     if believed := [item.title for item in inputs if item not in fixed + uniform]:
         said.append(f"{'It' if said else 'This'} follows the stated beliefs about {listing(believed)}.")
+    if left_out := [item for item in fixed if item not in given]:
+        said.append(f"{_STAYS[beliefs.left_out]}: {values(left_out)}.")
     if uniform:
         logs = ", or in its logarithm if it is on a log scale" if any(item.scale == "log" for item in uniform) else ""
         other = "other " if said or besides else ""

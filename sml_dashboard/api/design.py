@@ -8,10 +8,10 @@ from typing import Any, Self
 import pandas as pd
 
 from ..aliases import FilePath
-from ..analysis.beliefs import Beliefs
+from ..analysis.beliefs import Beliefs, Distributions
 from ..analysis.design import suggest as sequential
 from ..analysis.design.hypercubes import counts_for_budget, nested_design
-from ..emulator.model import FittedModel
+from ..emulator.model import FittedModel, Period
 from ..errors import InputError, counted, listing, warn
 from ..study.study import Study
 from ..text.table import preview
@@ -67,15 +67,15 @@ class Batch(Result, sequential.Batch):
         about: FittedModel | Requirement | Conclusion,
         budget: float,
         costs: Sequence[float],
-        beliefs: Beliefs,
+        beliefs: Distributions,
         outputs: Sequence[str],
         seed: int = 0,
     ) -> Self:
         """``about`` is an output, to be learnt where the ``beliefs`` lie; or an answer, which has its own."""
         emulator, aim = (about, None) if isinstance(about, FittedModel) else (about.emulator, about.aim())
-        beliefs = beliefs if isinstance(about, FittedModel) else about.beliefs
-        batch = sequential.suggest(emulator, budget, costs, beliefs, seed, outputs, aim)
-        return cls(**fields_of(batch), _emulator=emulator, _beliefs=beliefs)
+        own = Beliefs(emulator.study, beliefs) if isinstance(about, FittedModel) else about.beliefs
+        batch = sequential.suggest(emulator, budget, costs, own, seed, outputs, aim)
+        return cls(**fields_of(batch), _emulator=emulator, _beliefs=own)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -93,8 +93,12 @@ class Batch(Result, sequential.Batch):
 
     @property
     def cards(self) -> Sequence[Card]:
-        cautions = distrust(self._emulator), belief_outside(self._emulator.study, self._beliefs)
-        return [Card(self.sentence, (), cautions, table=preview(self.table) if len(self) else None)]
+        cautions = distrust(self._emulator), belief_outside(self._beliefs)
+        notes = []
+        if isinstance(self._emulator, Period):
+            anchor = self._emulator.anchor.study.output.title
+            notes = [f"The cut is that in the error of {anchor}, to which the series and their periods are tied."]
+        return [Card(self.sentence, (), cautions, table=preview(self.table) if len(self) else None, notes=notes)]
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each run: the inputs, any ``level``, its ``replicate`` number, and a blank for each output."""
@@ -106,7 +110,7 @@ def suggest(
     budget: float,
     *,
     costs: Sequence[float] | None = None,
-    distributions: Beliefs | None = None,
+    distributions: Distributions | None = None,
     aim: Requirement | Conclusion | None = None,
     seed: int = 0,
 ) -> Batch:
@@ -127,7 +131,7 @@ def suggest(
     expect("aim", aim, Requirement | Conclusion | None, "what require or decide returned")
     if aim and beliefs:
         raise InputError("An aim has beliefs of its own. Give the distributions to require or decide instead.")
-    if aim and (aim.whole if isinstance(aim, Conclusion) else aim.emulator) not in emulator.each:
+    if aim and aim.emulator.whole is not emulator.whole:
         raise InputError("That aim was worked out with another emulator. Ask require or decide again with this one.")
-    warn(belief_outside(emulator.study, beliefs))
+    warn(belief_outside(Beliefs(emulator.study, beliefs)))
     return Batch.of(aim or emulator, budget, prices, beliefs, emulator.study.output_names, seed)

@@ -1,7 +1,7 @@
 """The public emulator: a fitted surface that also takes users' tables, and can be saved."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -10,8 +10,8 @@ import pandas as pd
 from .. import limits
 from ..aliases import Array, FilePath, Progress, quiet
 from ..emulator.bounds import Bounds
-from ..emulator.model import FittedModel
-from ..emulator.trajectories.fitting import with_true_periods
+from ..emulator.model import FittedModel, Period
+from ..emulator.trajectories.fitting import with_series
 from ..emulator.trajectories.paths import Paths
 from ..errors import InputError
 from ..store import model_records as records
@@ -44,7 +44,7 @@ class Emulator(FittedModel):
 
     def _through_time(self, points: Points) -> tuple[Paths, Array]:
         if not self.paths:
-            owners = [each.study.output.name for each in self.others if each.path_mode]
+            owners = [each.study.output.name for each in self.others if each.paths]
             remedy = f"Choose the output '{owners[0]}'" if owners else "Fit it to runs that come with trajectories"
             remedy = "It is a mean of the series: choose their own output" if self.study.output.period else remedy
             raise InputError(f"This model has no series of '{self.study.output.name}' through time. {remedy}.")
@@ -65,7 +65,7 @@ class Emulator(FittedModel):
         paths, x = self._through_time(points)
         if len(x) * len(paths.times) > limits.PATH_ROWS:
             raise InputError(f"That makes over {limits.PATH_ROWS:,} rows. Ask for fewer points at a time.")
-        rows = [(each.mean, getattr(each, f"{band}_low"), getattr(each, f"{band}_high")) for each in paths.bands(x)]
+        rows = [(each.mean, getattr(each, f"{band}_low"), getattr(each, f"{band}_high")) for each in paths.bands_at(x)]
         curves = np.reshape(rows, (len(x), 3, len(paths.times))).transpose(1, 0, 2).reshape(3, -1)
         index = {"point": np.repeat(np.arange(len(x)), len(paths.times)), "time": np.tile(paths.times, len(x))}
         return pd.DataFrame(index | dict(zip(("mean", "lower", "upper"), curves, strict=True)))
@@ -166,8 +166,8 @@ class Emulator(FittedModel):
             validation=records.from_runs(self.validation) if self.validation else None,
             bounds=BoundsRecord(**asdict(self.bounds)),
             others=[other.to_record() for other in self.others],
-            derived=[each.to_record() for each in self.derived] or None,
-            path=records.from_mode(self.path_mode) if self.path_mode else None,
+            derived=[each.to_record() for each in self.derived if not isinstance(each, Period)] or None,
+            path=records.from_mode(self.paths.mode) if self.paths else None,
             **records.from_draws(self.draws),
         )
 
@@ -177,7 +177,15 @@ class Emulator(FittedModel):
         validation = records.to_runs(record.validation) if record.validation else None
         bounds, others = Bounds(**record.bounds.model_dump()), tuple(map(cls.from_record, record.others))
         emulator = cls(record.study, runs, records.to_draws(record), record.provenance, validation, bounds, others)
-        derived = with_true_periods(emulator, list(map(cls.from_record, record.derived or ())))
-        return replace(
-            emulator, derived=tuple(derived), path_mode=records.to_mode(record.path) if record.path else None
-        )
+        if not record.path:
+            return emulator
+        average = cls.from_record(record.derived[0]) if record.derived else None
+        return with_series(emulator, average, records.to_mode(record.path), PeriodEmulator)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PeriodEmulator(Period, Emulator):
+    """What ``emulator[name]`` is, for an output that is read off the series."""
+
+    def to_record(self) -> ModelRecord:
+        return self.whole.to_record().model_copy(update={"chosen": self.name})

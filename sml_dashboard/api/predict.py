@@ -1,7 +1,7 @@
 """What will a run give at these inputs?"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,8 +11,9 @@ from ..aliases import Array
 from ..emulator.model import FittedModel
 from ..emulator.predictive import Predictive
 from ..emulator.profiles import Profiler, profile_grid
-from ..emulator.trajectories.data import average_of
 from ..errors import counted, warn
+from ..gp.noise.mixtures import Normals
+from ..gp.noise.quantiles import Quantiles
 from ..plots.charts import Axis, Plot
 from ..plots.predictions import path_plot, profiles_plot
 from ..study.study import Study
@@ -21,7 +22,7 @@ from ..text.shapes import describe_shape
 from ..text.table import Table
 from .arguments import generator
 from .basis import distrust, usual_target
-from .result import Card, Result, fields_of
+from .result import Card, Result
 
 _MOST_SHOWN = 5
 
@@ -51,13 +52,13 @@ def prediction_plots(emulator: FittedModel, point: Array) -> list[Plot]:
     """Any path through time, and the prediction along each input."""
     study, shown, grid = emulator.study, OutputFormat.of(emulator), profile_grid(emulator)
     target = None if study.output.target is None else shown.factor * study.output.target
-    run = Profiler(emulator, grid).at(point)[:-1]
+    run = Profiler.of(emulator, grid).at(point)[:-1]
     curves = shown.factor * np.array([run.mean(), *run.mean_interval(), *run.interval()]).reshape(5, len(point), -1)
     plots = [profiles_plot(study.inputs, grid, curves, point, target, shown.axis)]
     if emulator.paths and study.time:
-        average = average_of(emulator, emulator.derived)
+        average = emulator.average
         own = OutputFormat.of(average)
-        path = own.factor * np.array(emulator.paths.bands(point[None])[0])
+        path = own.factor * np.array(emulator.paths.bands_at(point[None])[0])
         y = Axis(replace(own, title=study.time.label or own.title).axis)
         plots.insert(
             0, path_plot(emulator.paths.times, path, target if average is emulator else None, study.time.axis, y, {})
@@ -71,13 +72,26 @@ class RunDistribution(Result, Predictive):
 
     _emulator: FittedModel = field(kw_only=True)
     _x: Array = field(kw_only=True)
+    _run: Predictive = field(kw_only=True)
+    """It may know more of the shape than the arrays do."""
 
     @classmethod
     def at(cls, emulator: FittedModel, x: Array) -> Self:
-        return cls(**fields_of(emulator.at(x)), _emulator=emulator, _x=x)
+        run = emulator.at(x)
+        return cls(
+            **{each.name: getattr(run, each.name) for each in fields(Predictive)}, _emulator=emulator, _x=x, _run=run
+        )
 
     def __getitem__(self, rows: Any) -> Self:
-        return replace(super().__getitem__(rows), _x=self._x[rows])
+        return replace(super().__getitem__(rows), _x=self._x[rows], _run=self._run[rows])
+
+    @property
+    def latent(self) -> Normals | Quantiles:
+        return self._run.latent
+
+    def mean(self) -> Array:
+        """Of one run at each point."""
+        return self._run.mean()
 
     def cdf(self, y: Any) -> Array:
         """The chance that one run is at most ``y``."""

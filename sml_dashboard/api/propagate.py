@@ -1,100 +1,188 @@
 """What do beliefs about the inputs mean for the output?"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..analysis.beliefs import Beliefs
-from ..analysis.decision import propagation
-from ..emulator.model import FittedModel
-from ..errors import InputError, warn
+from .. import limits
+from ..aliases import Array
+from ..analysis.beliefs import Beliefs, Distributions
+from ..analysis.decision.propagation import Propagation
+from ..analysis.joint.futures import Estimate
+from ..emulator.model import FittedModel, Period
+from ..emulator.predictive import Predictive
+from ..errors import InputError, listing, warn
 from ..plots.beliefs import density_plot, parties_plot
 from ..plots.charts import Plot
-from ..text.formats import OutputFormat, chance, share_range
+from ..text.formats import OutputFormat, chance, fine_chance, one_in, share_range
 from ..text.table import Bar, Table
-from .arguments import chances, checked_beliefs, generator, numbers
+from .arguments import chances, checked_beliefs, generator, numbers, whole
 from .basis import assumed, belief_outside, distrust, usual_target
-from .result import Card, PlottedResult, fields_of
+from .predict import beside_inputs
+from .result import Card, PlottedResult
+
+Targets = Mapping[str, float]
 
 _SOURCES = {"inputs": "The uncertain inputs", "emulator": "The emulator's own error", "noise": "The simulator's noise"}
+_EXCEEDED = {"P50": 0.5, "P90": 0.9, "P99": 0.99}
+_BLUR = 0.01
+"""A share of the variance. A period's density is drawn from sample runs, each spread by this much."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Outcome(PlottedResult, propagation.Outcome):
+def _without_nan(noun: str, values: Array) -> Array:
+    if np.isnan(values).any():
+        raise InputError(f"A {noun} is NaN. Give a number for each.")
+    return values
+
+
+class _Drawn:
+    """One run's distribution as a plot takes it, which has no use for the far tails."""
+
+    def __init__(self, run: Predictive) -> None:
+        self._run = run
+
+    def cdf(self, y: Array) -> Array:
+        return self._run.cdf(y[..., None])[..., 0]
+
+    def ppf(self, q: Array) -> Array:
+        return self._run.ppf(q[..., None])[..., 0]
+
+
+class Outcome(PlottedResult, Propagation):
     """What `propagate` gives."""
 
-    _emulator: FittedModel
-    _beliefs: Beliefs
+    def __init__(self, emulator: FittedModel, distributions: Distributions, targets: Targets | None = None) -> None:
+        """Its cards are about the ``targets``, or else the output's usual one."""
+        super().__init__(emulator, Beliefs(emulator.study, distributions, "choices stay"))
+        self._targets, self._shown = self._checked(targets or usual_target(emulator)), OutputFormat.of(emulator)
 
-    @classmethod
-    def of(cls, emulator: FittedModel, beliefs: Beliefs) -> Self:
-        return cls(**fields_of(propagation.propagate(emulator, beliefs)), _emulator=emulator, _beliefs=beliefs)
+    def _checked(self, target: float | Targets) -> dict[str, float]:
+        targets = dict(target) if isinstance(target, Mapping | pd.Series) else {self.emulator.name: target}
+        if not targets:
+            raise InputError("There is no target. Map at least one output's name to its target.")
+        for name, value in targets.items():
+            output = self.emulator.whole[name]
+            try:
+                output.check_target(value)
+            except InputError as error:
+                raise InputError(f"{name}: {error}") if isinstance(target, Mapping) else error from None
+        return targets
 
     def cdf(self, y: Any) -> Any:
         """The chance that one run is at most ``y``."""
         values = numbers("value", y)
         if self.run.transform == "probit" and (np.isfinite(values) & (values > 1)).any():
             raise InputError("The output is a share, from 0 to 1: write 0.95 for 95%.")
-        return super().cdf(values)[()]
+        return super().cdf(_without_nan("value", values))[()]
 
     def ppf(self, q: Any) -> Any:
         """The value with the chance ``q`` below it."""
-        return super().ppf(chances(q))[()]
+        return super().ppf(_without_nan("chance", chances(q)))[()]
 
-    def chance(self, target: float) -> float:
-        """That one run is at least the target, or at most if the study's goal is low."""
-        self._emulator.check_target(target)
-        return self._met(target)
+    def chance(self, target: float | Targets) -> float:
+        """That one run is at least the target, or at most if the goal is low; or meets all of several, by name.
+
+        >>> outcome = sml.propagate(sml.load("wombat"))
+        >>> outcome.chance({"availability": 0.85, "cost": 3}) < min(outcome.chance(0.85), outcome.chance({"cost": 3}))
+        True
+        """
+        return self.meeting(self._checked(target)).value
+
+    def chance_error(self, target: float | Targets) -> float:
+        """The standard error that sampling leaves in `chance`."""
+        return self.meeting(self._checked(target)).error
 
     def rvs(self, size: int | None = None, random_state: Any = None) -> Any:
         """Independent runs, each with inputs of its own: one, or an array (size,)."""
         return self.run.rvs(size, generator(random_state))[..., 0][()]
 
-    def _met(self, target: float) -> float:
-        return float(self.run.chance_of_meeting(target, self._emulator.study.output.goal)[0])
+    def sample(self, n: int, seed: int = 0) -> pd.DataFrame:
+        """A table of ``n`` equally likely futures, each one whole run: the inputs, every output and every period.
+
+        >>> futures = sml.propagate(sml.load("wind-farm")).sample(100)
+        >>> futures.shape, bool(futures["worst_year"].le(futures["year_2"]).all())
+        ((100, 16), True)
+        """
+        if (n := whole("number of futures", n)) > limits.FUTURES:
+            raise InputError(
+                f"{n:,} futures are past the limit of {limits.FUTURES:,}. Ask for fewer, with other seeds."
+            )
+        parts = (beside_inputs(self.emulator.study, *part) for part in self.whole_runs(n, whole("seed", seed)))
+        return pd.concat(parts, ignore_index=True)
 
     @cached_property
     def _interval(self) -> str:
-        return OutputFormat.of(self._emulator).between(*self.ppf([0.025, 0.975]))
+        return self._shown.between(*self.ppf([0.025, 0.975]))
+
+    @cached_property
+    def _percentiles(self) -> dict[str, float]:
+        """Each is the target that a run meets with that chance."""
+        met = np.array(list(_EXCEEDED.values()))
+        return dict(zip(_EXCEEDED, self.ppf(1 - met if self._shown.goal == "high" else met).tolist(), strict=True))
+
+    @cached_property
+    def _drawn(self) -> _Drawn:
+        run, sampled = self.run, isinstance(self.emulator, Period) and not self.beliefs.fixed
+        return _Drawn(replace(run, variances=run.variances + _BLUR * run.run_variance) if sampled else run)
 
     def _share(self, source: str) -> str:
         share = self.variances[source] / max(sum(self.variances.values()), 1e-300)
         return share_range((share, share, share))
 
-    def card(self, target: float) -> Card:
-        study, shown = self._emulator.study, OutputFormat.of(self._emulator)
+    def _rare(self, targets: Targets, met: Estimate) -> str:
+        """What "under 1%" or "over 99%" leaves unsaid."""
+        if (rare := min(met.value, 1 - met.value)) >= 0.005:
+            return ""
+        event = f"The chance of {'meeting' if met.value < 0.5 else 'missing'} that is"
+        if rare < (least := self.least_chance(targets)) / 100 or rare < 2 * met.error or rare < least <= 1e-6:
+            size = f"under {one_in(max(least, rare + 2 * met.error))}"
+        else:
+            error = f", give or take {max(met.error / rare, 0.01):.0%} of that for sampling" if met.error else ""
+            size = f"about {fine_chance(rare, 0)}, or {one_in(rare)}{error}"
+        return f"{event} {size}. So far out, it rests on the tails that are assumed for the beliefs and the noise."
+
+    def card(self, target: float | Targets) -> Card:
+        targets, shown = self._checked(target), self._shown
+        met, outputs = self.meeting(targets), [self.emulator.whole[name] for name in targets]
+        wanted = [OutputFormat.of(each).target(targets[each.name]) for each in outputs]
+        if list(targets) != [self.emulator.name]:
+            wanted = [f"{each.study.output.title} {own}" for each, own in zip(outputs, wanted, strict=True)]
+        aim = listing(wanted, most=len(wanted)) + (" in the same run" if len(wanted) > 1 else "")
         sentence = (
             f"{shown.title} is expected to be {shown(self.mean)} (95% of runs: {self._interval}); "
-            f"the chance of {shown.target(target)} is {chance(self._met(target))}."
+            f"the chance of {aim} is {chance(met.value)}."
         )
+        percentiles = listing(f"{name} is {shown(value)}" for name, value in self._percentiles.items())
+        side = "at least" if shown.goal == "high" else "at most"
+        details = [self._rare(targets, met), f"{percentiles}: a run is {side} that, 50, 90 and 99 times in 100."]
 
         def plots() -> list[Plot]:
-            label = f"A single run: {shown.axis}"
-            return [density_plot(self, label, factor=shown.factor, target=target, whole=self.run.bounds.whole)]
+            label, line = f"A single run: {shown.axis}", targets.get(self.emulator.name)
+            return [density_plot(self._drawn, label, factor=shown.factor, target=line, whole=self.run.bounds.whole)]
 
-        cautions = distrust(self._emulator), belief_outside(study, self._beliefs)
+        cautions = *map(distrust, (self.emulator, *outputs)), belief_outside(self.beliefs)
         table = Table(["Source", "Share of the variance"], [[_SOURCES[each], self._share(each)] for each in _SOURCES])
-        return Card(sentence, (), cautions, plots, table, [assumed(study, {**study.choices, **self._beliefs})])
+        return Card(sentence, details, cautions, plots, table, [assumed(self.beliefs)])
 
     @property
     def cards(self) -> Sequence[Card]:
-        return [self.card(usual_target(self._emulator))]
+        return [self.card(self._targets)]
 
     def parties_card(self, parties: Mapping[str, "Outcome"], experts: Sequence[str], target: float) -> Card:
         """Its card, with a table and a plot of what a workshop's ``parties`` believe. The first is before any did."""
-        shown, rows = OutputFormat.of(self._emulator), []
+        shown, rows = self._shown, []
         for name, each in parties.items():
-            met, beyond = each._met(target), chance(each.outside) if each.outside else "none"
+            met, beyond = each.chance(target), chance(each.outside) if each.outside else "none"
             rows.append(
                 [name, shown(each.mean), each._interval, Bar(chance(met), met), each._share("emulator"), beyond]
             )
         header = ["Whose belief", "Expected", "95% of runs", f"Chance of {shown.target(target)}"]
         table = Table([*header, "Variance that more runs could remove", "Belief beyond the range"], rows)
-        drawn = dict(list(parties.items())[1:]) or parties
+        drawn = {name: each._drawn for name, each in list(parties.items())[len(parties) > 1 :]}
         plot = partial(parties_plot, drawn, experts, f"A single run: {shown.axis}", factor=shown.factor)
         return replace(self.card(target), plots=lambda: [plot()], table=table)
 
@@ -106,19 +194,21 @@ class Outcome(PlottedResult, propagation.Outcome):
 
     def to_dict(self) -> dict[str, Any]:
         """Everything that ``sml-dashboard propagate --json`` prints."""
-        return {"sentence": self.cards[0].sentence} | self.to_frame().iloc[0].to_dict()
+        met = self.meeting(self._targets)
+        asked = {"targets": self._targets, "chance": met.value, "chance_error": met.error}
+        return {"sentence": self.cards[0].sentence} | self.to_frame().iloc[0].to_dict() | self._percentiles | asked
 
 
-def propagate(emulator: FittedModel, distributions: Beliefs | None = None) -> Outcome:
+def propagate(emulator: FittedModel, distributions: Distributions | None = None) -> Outcome:
     """One run's distribution when the inputs are uncertain, with the emulator's own error and the noise.
 
     ``distributions`` are as for `sensitivity`, but choices that are left out stay at their stated values. The result
-    has a ``mean``, ``chance(target)``, and ``cdf(y)`` and ``ppf(q)``, which keep the shape of their argument.
+    has a ``mean``, ``chance(target)`` and ``sample(n)``; and ``cdf(y)`` and ``ppf(q)``, which take arrays.
 
     >>> outcome = sml.propagate(sml.load("wind-farm"), {"blades": stats.uniform(0.5, 1)})
     >>> outcome.ppf([0.05, 0.95]).shape, 0 < outcome.chance(0.95) < 0.6, list(outcome.variances)
     ((2,), True, ['inputs', 'emulator', 'noise'])
     """
-    beliefs = checked_beliefs(emulator, distributions)
-    warn(belief_outside(emulator.study, beliefs))
-    return Outcome.of(emulator, beliefs)
+    outcome = Outcome(emulator, checked_beliefs(emulator, distributions))
+    warn(belief_outside(outcome.beliefs))
+    return outcome

@@ -3,24 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
-from ..analysis.beliefs import Beliefs
+from ..analysis.beliefs import Beliefs, Distributions
 from ..analysis.decision import requirement
 from ..analysis.design.aims import Aim, at_requirement
+from ..analysis.joint.rare_events import LEAST
 from ..emulator.model import FittedModel
 from ..errors import warn
 from ..plots.charts import Plot
 from ..plots.decisions import chance_plot
 from ..study.variables import Input, Value, value_text
-from ..text.formats import OutputFormat, chance, input_step, input_text, neatened, round_step
+from ..text.formats import OutputFormat, chance, fine_chance, input_step, input_text, neatened, round_step
 from .arguments import checked_beliefs, expect
-from .basis import assumed, belief_outside, distrust, is_fixed
+from .basis import assumed, belief_outside, distrust
 from .result import Card, PlottedResult, fields_of
 
 _ROW = ("input", "target", "chance", "kind", "value", "lower", "upper", "certain", "extrapolated")
@@ -49,26 +48,24 @@ def _stretch(item: Input, start: Value, end: Value) -> str:
 class Requirement(PlottedResult, requirement.Requirement):
     """What `require` gives."""
 
-    emulator: FittedModel = field(compare=False)
-    beliefs: Beliefs = field(compare=False)
+    along: requirement.Chances = field(compare=False)
 
     @classmethod
-    def of(cls, emulator: FittedModel, name: str, target: float, chance: float, others: Beliefs) -> Self:
-        found = requirement.require(emulator, name, target, chance, others)
-        return cls(**fields_of(found), emulator=emulator, beliefs=others)
+    def of(cls, emulator: FittedModel, name: str, target: float, chance: float, others: Distributions) -> Self:
+        along = requirement.Chances(emulator, name, target, chance, others)
+        return cls(**fields_of(requirement.require(along)), along=along)
+
+    @property
+    def emulator(self) -> FittedModel:
+        return self.along.emulator
+
+    @property
+    def beliefs(self) -> Beliefs:
+        return self.along.beliefs
 
     @property
     def _item(self) -> Input:
-        return self.emulator.study.input(self.input)
-
-    @cached_property
-    def _futures(self) -> Array:
-        return requirement.futures_of(self.emulator, self.input, self.beliefs)
-
-    @property
-    def _one_setting(self) -> bool:
-        """If so, a fixed value beyond its range is extrapolated to, and not held at the limit."""
-        return len(self._futures) == 1
+        return self.along.item
 
     @property
     def setting(self) -> float | None:
@@ -78,19 +75,23 @@ class Requirement(PlottedResult, requirement.Requirement):
         is_upper_edge = any(end == self.value != start for start, end in self.ranges)
         return _on_the_safe_side(self._item, self._item.code(self.value), -1 if is_upper_edge else 1)
 
+    def _beside(self, found: float) -> str:
+        """Finely enough to compare with the chance wanted."""
+        return chance(found) if 0.005 <= self.chance <= 0.99 else fine_chance(found, LEAST)
+
     def _answer(self) -> str:
         item, percent = self._item, f"{100 * self.chance:.10g}%"
         article = "an" if percent.startswith("8") or percent.split(".")[0].rstrip("%") in ("11", "18") else "a"
         aim = f"{article} {percent} chance of {OutputFormat.of(self.emulator).target(self.target)}"
         if self.kind == "none":
-            best = f"The best is {chance(self.best[1])}, at {input_text(item, item.code(self.best[0]))}"
+            best = f"The best is {self._beside(self.best[1])}, at {input_text(item, item.code(self.best[0]))}"
             best = best.replace(f"is {percent}", f"is just under {percent}")
-            best = "It is under 1% at every value" if self.best[1] < 0.005 else best
+            best = "It is under 1% at every value" if self.best[1] < 0.005 <= self.chance else best
             hope = "" if self.certain else ", though the emulator cannot rule it out"
             return f"No value of {item.title} gives {aim}. {best}{hope}."
         if self.kind == "any":
             doubt = "" if self.certain else ", though the emulator cannot be sure of that"
-            return f"Any value of {item.title} gives {aim}: the least is {chance(self.least)}{doubt}."
+            return f"Any value of {item.title} gives {aim}: the least is {self._beside(self.least)}{doubt}."
         said, value = f"For {aim}, {item.demand or f'{item.title} must be'}", self.setting or 0
         edge, low, high = (_number(item, each or 0) for each in (value, self.lower, self.upper))
         if self.kind == "within":
@@ -115,35 +116,24 @@ class Requirement(PlottedResult, requirement.Requirement):
     def adjustments(self) -> list[str]:
         """The cautions that are also warnings in Python."""
         beyond = "This requirement, or a value that it holds, lies outside the range of the runs: an extrapolation."
-        said = [beyond] if self.extrapolated else []
-        held = {
-            name: belief
-            for name, belief in self.beliefs.items()
-            if name != self.input and not (self._one_setting and is_fixed(belief))
-        }
-        said.append(belief_outside(self.emulator.study, held))
-        return said + [
+        return [beyond if self.extrapolated else "", belief_outside(self.beliefs)] + [
             f"'{item.name}' has no default, so the answer is for its first value, {item.labels[0]}. Set it."
             for item in self.emulator.study.inputs
-            if item.values and item.default is None and item.name not in (self.input, *self.beliefs)
+            if item.values and item.default is None and item.name in self.beliefs.defaults
         ]
 
     def _plots(self) -> list[Plot]:
-        emulator, item = self.emulator, self._item
-        index = emulator.study.inputs.index(item)
-        values, curves = requirement.curves_along(emulator, self._futures, index, self.target, self.chance)
-        ranges = np.array([list(map(item.code, stretch)) for stretch in self.ranges])
-        label = f"Chance of {OutputFormat.of(emulator).target(self.target)} (%)"
-        return [chance_plot(item, values, curves, self.chance, ranges, label)]
+        ranges = np.array([list(map(self._item.code, stretch)) for stretch in self.ranges])
+        label = f"Chance of {OutputFormat.of(self.emulator).target(self.target)} (%)"
+        return [chance_plot(self._item, *self.along.curves, self.chance, ranges, label)]
 
     @property
     def cards(self) -> Sequence[Card]:
-        study = self.emulator.study
-        notes = [assumed(study, {**study.usual, **self.beliefs}, [self.input], extrapolating=self._one_setting)]
+        notes = [assumed(self.beliefs, [self.input])]
         return [Card(self.sentence, (), [distrust(self.emulator), *self.adjustments], self._plots, None, notes)]
 
     def aim(self) -> Aim:
-        return at_requirement(self.emulator, self.input, self.target, self.chance, self.beliefs)
+        return at_requirement(self.along, self)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything that ``sml-dashboard require --json`` prints."""
@@ -155,7 +145,7 @@ class Requirement(PlottedResult, requirement.Requirement):
 
 
 def require(
-    emulator: FittedModel, input: str, *, target: float, chance: float, others: Beliefs | None = None
+    emulator: FittedModel, input: str, *, target: float, chance: float, others: Distributions | None = None
 ) -> Requirement:
     """What the ``input`` must be, for one run to meet the ``target`` with this ``chance``.
 

@@ -16,6 +16,8 @@ from ..errors import InputError, warn
 from ..text.table import printable
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..api.emulator import Emulator
     from ..study.workshop import Workshop
 
@@ -32,6 +34,7 @@ Fixed = Annotated[
 ]
 
 _LOG_SECONDS = 2.0
+_ROWS_AT_ONCE = 20_000
 
 
 def load(model: Path, output: str | None) -> "Emulator":
@@ -59,6 +62,13 @@ def beliefs_of(workshop: "Workshop | None", fixed: list[str] | None, emulator: "
 
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def print_csv(table: "pd.DataFrame") -> None:
+    from ..tables.export import to_csv
+
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        sys.stdout.write(to_csv(table[start : start + _ROWS_AT_ONCE], header=not start))
 
 
 def show(result: Any, *, as_json: bool = False) -> None:

@@ -1,6 +1,5 @@
 """``fit`` and ``predict``."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,9 +8,8 @@ from typer import Argument, Option
 import sml_dashboard as sml
 
 from ..errors import InputError, warn
-from .console import ModelPath, OutputName, Seed, load, printable, progress_bar, say
+from .console import ModelPath, OutputName, Seed, load, print_csv, printable, progress_bar, say
 
-_ROWS_AT_ONCE = 20_000
 _TO_CHANGE = (
     "To change a role, name each --input and --output. To change a kind, give --kind COLUMN=real, log, integer or "
     "category; for an output, --transform none, log or probit, and --goal low if less is better."
@@ -96,8 +94,8 @@ def fit(
     )
     method: str = preset
     if extend:
-        model = sml.load(extend)
-        if trajectories and not any(each.path_mode for each in model.stated):
+        model = sml.load(extend).whole
+        if trajectories and not any(each.paths for each in model.stated):
             raise InputError(f"{extend} has no series to add to. Leave out --trajectories, or fit all the runs afresh.")
         prepared, method, seed = extended(model, expensive), model.provenance.preset, model.provenance.seed
     else:
@@ -132,7 +130,6 @@ def predict(
 ) -> None:
     """Print predictions at some points, as CSV."""
     from ..api.basis import distrust
-    from ..tables.export import to_csv
 
     if target is not None if over_time else band:
         raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
@@ -145,5 +142,4 @@ def predict(
     if len(table) == 1:
         say(emulator.distribution(asked).card(target).text())
     warn(distrust(emulator))
-    for start in range(0, len(table), _ROWS_AT_ONCE):
-        sys.stdout.write(to_csv(table[start : start + _ROWS_AT_ONCE], header=not start))
+    print_csv(table)

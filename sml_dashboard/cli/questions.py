@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import sml_dashboard as sml
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from .console import (
     AsJson,
     DataDir,
@@ -19,6 +19,7 @@ from .console import (
     beliefs_of,
     load,
     open_workshop,
+    print_csv,
     show,
 )
 from .fit import outputs_option, trajectories_option
@@ -60,17 +61,48 @@ def sensitivity(
     show(sml.sensitivity(load(model, output), draws=draws, seed=seed, uncertainty=uncertainty), as_json=as_json)
 
 
+def _targets(given: list[str], usual: str) -> dict[str, float]:
+    """A bare number is for the ``usual`` output."""
+    pairs = [each.rpartition("=")[::2] for each in given]
+    try:
+        targets = {name or usual: float(value) for name, value in pairs}
+    except ValueError:
+        raise InputError("Give --target as NAME=X, as in --target availability=0.95.") from None
+    if len(targets) < len(pairs):
+        raise InputError("An output has two targets. Give one for each.")
+    return targets
+
+
 def propagate(
     model: ModelPath,
+    target: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=X", help="An output's or a period's. Repeat it for the chance of meeting them all."),
+    ] = None,
+    sample: Annotated[
+        int | None, Option(min=1, metavar="N", help="Print so many equally likely whole runs instead, as CSV.")
+    ] = None,
     fixed: Fixed = None,
     workshop: WorkshopName = None,
     data_dir: DataDir = None,
     output: OutputName = None,
+    seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
     """Find one run's distribution when the inputs are uncertain: over their ranges, or as a workshop believes."""
+    from ..api.basis import belief_outside, distrust
+    from ..api.propagate import Outcome
+
+    if sample and (target or as_json):
+        raise InputError("--sample prints a table of runs. Leave out --target and --json, or leave out --sample.")
     emulator = load(model, output)
-    show(sml.propagate(emulator, beliefs_of(open_workshop(workshop, data_dir), fixed, emulator)), as_json=as_json)
+    beliefs = beliefs_of(open_workshop(workshop, data_dir), fixed, emulator)
+    outcome = Outcome(emulator, beliefs, _targets(target or [], emulator.name))
+    if sample:
+        warn(*map(distrust, emulator.whole.each), belief_outside(outcome.beliefs))
+        print_csv(outcome.sample(sample, seed))
+    else:
+        show(outcome, as_json=as_json)
 
 
 def require(

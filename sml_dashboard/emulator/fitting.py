@@ -30,8 +30,8 @@ from .transforms import observed_latent, to_latent
 Fitted = TypeVar("Fitted", bound=Surface)
 
 _FEWEST_POINTS = 3
-_DRAWS, _PERIOD_DRAWS = 24, 8
-"""Of the hyperparameters, at most. Periods are many, so each has fewer."""
+_DRAWS = 24
+"""Of the hyperparameters, at most."""
 
 
 def fit_runs(
@@ -47,7 +47,7 @@ def fit_runs(
     """Fit a surface of this ``kind``. ``runs`` go from the cheapest level to the expensive one."""
     if preset not in ("auto", "paper"):
         raise InputError(f"There is no preset '{preset}'. Choose 'auto' or 'paper'.")
-    checked = study.output.period is not None  # The runs that a period's means come from have been already.
+    checked = study.output.period is not None  # The runs that a series' means come from have been already.
     runs = [level if checked else _without_copies(level, _name(index, len(runs))) for index, level in enumerate(runs)]
     groups = [grouped(level, study.output.transform) for level in runs]
     if not checked:
@@ -68,8 +68,7 @@ def fit_runs(
             else:
                 latent, cells = zip(*map(partial(_latent, output.transform), runs, bounds), strict=True)
                 basis = _basis(study, groups, "linear")
-                most = _DRAWS if output.period in (None, "all") else _PERIOD_DRAWS
-                draws = fit_auto(latent, cells, groups, coding, basis, study.emulator, most, rng, progress)
+                draws = fit_auto(latent, cells, groups, coding, basis, study.emulator, _DRAWS, rng, progress)
         emulator = kind(study, tuple(runs), tuple(draws), provenance, validation, bounds[-1])
         # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.
         emulator = replace(emulator, provenance=provenance.model_copy(update={"choices": describe_choices(emulator)}))

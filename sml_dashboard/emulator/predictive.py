@@ -6,10 +6,10 @@ run is f plus noise, so the mixture has a component for each draw and regime. On
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.special import logsumexp, ndtr, ndtri, softmax
@@ -17,6 +17,7 @@ from scipy.special import logsumexp, ndtr, ndtri, softmax
 from ..aliases import Array
 from ..errors import InputError
 from ..gp.noise.mixtures import Normals
+from ..gp.noise.quantiles import SCORES, Quantiles, tabulate
 from ..study.variables import TransformName
 from .bounds import UNBOUNDED, Bounds
 from .transforms import log_slope, to_latent, to_output
@@ -37,7 +38,7 @@ class Predictive:
     variances: Array
     bounds: Bounds = UNBOUNDED
 
-    _ARRAYS = ("latent_means", "latent_variances", "weights", "offsets", "variances")
+    _ARRAYS: ClassVar[tuple[str, ...]] = ("latent_means", "latent_variances", "weights", "offsets", "variances")
 
     @classmethod
     def normal(
@@ -62,10 +63,9 @@ class Predictive:
     def __getitem__(self, rows: Any) -> Self:
         return self._with(lambda array: array[rows])
 
-    def one_draw_each(self) -> "Predictive":
-        """Point n keeps draw n alone, in rotation. Averaged over many points, the draws are then averaged too."""
-        rows = np.arange(len(self))
-        return self._with(lambda array: array[rows, rows % array.shape[1], None])
+    def by_draw(self) -> "Predictive":
+        """With a point for each point and draw."""
+        return self._with(lambda array: array.reshape(-1, 1, *array.shape[2:]))
 
     def with_draws(self, draws: Any) -> "Predictive":
         """With the draw of this number alone, or those of these numbers."""
@@ -85,7 +85,7 @@ class Predictive:
         """A run at one of each ``count`` points in a row, picked at random. Their differences become noise."""
         latent_means, latent_variances, weights, offsets, variances = (
             np.moveaxis(array.reshape(-1, count, *array.shape[1:]), 1, 2)
-            for array in (getattr(self, name) for name in self._ARRAYS)
+            for array in (getattr(self, name) for name in Predictive._ARRAYS)
         )
         centre, least = latent_means.mean(axis=2, keepdims=True), latent_variances.min(axis=2, keepdims=True)
         parts = (
@@ -96,21 +96,30 @@ class Predictive:
         weights, offsets, variances = (part.reshape(*part.shape[:2], -1) for part in parts)
         return Predictive(self.transform, centre[..., 0], least[..., 0], weights, offsets, variances, self.bounds)
 
-    def pooled(self) -> "Predictive":
-        """A run at one of the points, picked at random."""
-        return self._with(lambda array: array.reshape(1, -1, *array.shape[2:]))
+    def pooled(self, weights: Array) -> "Predictive":
+        """A run at one of the points, picked at random by ``weights`` that average 1."""
+        weighted = replace(self, weights=self.weights * weights[:, None, None])
+        return weighted._with(lambda array: array.reshape(1, -1, *array.shape[2:]))
+
+    def shifted(self, by: Array) -> "Predictive":
+        """On the transformed scale, and as one draw."""
+        return replace(self, latent_means=self.latent_means + by).moment_matched()
 
     def given_mean(self, f: Array) -> "Predictive":
         """Were the mean known to be ``f`` (points, draws)."""
         return replace(self, latent_means=f, latent_variances=np.zeros_like(f))
 
     @cached_property
-    def latent(self) -> Normals:
+    def normals(self) -> Normals:
         means = self.latent_means[..., None] + self.offsets
         variances = self.latent_variances[..., None] + self.variances
         shape = len(self), self.weights.shape[1] * self.weights.shape[2]
         weights = self.weights.reshape(shape) / self.latent_means.shape[1]
         return Normals(weights, means.reshape(shape), np.sqrt(variances).reshape(shape))
+
+    @property
+    def latent(self) -> Normals | Quantiles:
+        return self.normals
 
     @cached_property
     def latent_mean(self) -> Array:
@@ -135,7 +144,7 @@ class Predictive:
         return self.latent_variance + self.noise_variance
 
     def mean(self) -> Array:
-        weights, means, sds = self.latent
+        weights, means, sds = self.normals
         return (weights * self.bounds.expected(self.transform, means, sds**2)).sum(axis=1)
 
     def median(self) -> Array:
@@ -200,14 +209,9 @@ class Predictive:
         least, most = self.cell(np.asarray(target, dtype=float))
         return self.latent.mirrored().cdf(-least) if goal == "high" else self.latent.cdf(most)
 
-    def chances_by_draw(self, target: float, goal: str) -> Array:
-        """As `chance_of_meeting`, under each draw alone: (points, draws)."""
-        each = self._with(lambda array: array.reshape(-1, 1, *array.shape[2:]))
-        return each.chance_of_meeting(target, goal).reshape(self.latent_means.shape)
-
     def memberships(self, latent: Array) -> Array:
         """For a run at each point, the chance (regimes, points) that it came from each regime."""
-        weights, means, sds = self.latent
+        weights, means, sds = self.normals
         shares = softmax(np.log(weights / sds) - 0.5 * ((latent[:, None] - means) / sds) ** 2, axis=1)
         return shares.reshape(self.weights.shape).sum(axis=1).T
 
@@ -215,6 +219,16 @@ class Predictive:
         """The average of very many runs, were the mean ``f``. Both are (..., points, draws)."""
         each = self.bounds.expected(self.transform, f[..., None] + self.offsets, self.variances)
         return (self.weights * each).sum(-1)
+
+    def variances_of_a_run(self) -> tuple[Array, Array]:
+        """In the output's own units: what the emulator does not know of a run's mean, and the noise about that."""
+        nodes, chances = np.polynomial.hermite_e.hermegauss(20)
+        nodes, chances, mean = nodes[:, None, None], chances / chances.sum(), self.mean()[:, None]
+        averages = self.conditional_means(self.latent_means + np.sqrt(self.latent_variances) * nodes)
+        weights, means, sds = self.normals
+        runs = self.bounds.held(to_output(self.transform, means + sds * nodes))
+        doubt = chances @ ((averages - mean) ** 2).mean(axis=2)
+        return doubt, np.maximum(chances @ (weights * (runs - mean) ** 2).sum(axis=2) - doubt, 0)
 
     def mean_interval(self) -> Array:
         """The ends (2, points) of a 95% interval for the average of very many runs.
@@ -238,3 +252,49 @@ class Predictive:
         return Predictive.normal(
             self.transform, latent_means, latent_variances, np.full_like(latent_means, 1e-300)
         ).interval()
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated(Predictive):
+    """One that is known by sample runs. Its single normal has their moments, and its ``quantiles`` their shape."""
+
+    means: Array = field(kw_only=True)
+    quantiles: Array = field(kw_only=True)
+    """Latent (points, scores)."""
+
+    _ARRAYS = (*Predictive._ARRAYS, "means", "quantiles")
+
+    @classmethod
+    def of(cls, transform: TransformName, means: Array, *moments: Array, quantiles: Array, bounds: Bounds) -> Self:
+        """The latent ``moments`` are the mean, the emulator's variance and the noise's, each (points,)."""
+        normal = Predictive.normal(transform, *(each[:, None] for each in moments))
+        arrays = {name: getattr(normal, name) for name in Predictive._ARRAYS}
+        return cls(transform, **arrays, bounds=bounds, means=means, quantiles=quantiles)
+
+    @property
+    def latent(self) -> Quantiles:
+        return Quantiles(self.quantiles)
+
+    def mean(self) -> Array:
+        return self.means
+
+    def _moved_means(self, by: Array) -> Array:
+        """The mean, moved as far as that of the normal is when f is moved ``by`` (..., points)."""
+        f = self.latent_means + by[..., None]
+        return self.means + (self.conditional_means(f) - self.conditional_means(self.latent_means))[..., 0]
+
+    def shifted(self, by: Array) -> "Tabulated":
+        means = self._moved_means(by)
+        return replace(self, latent_means=self.latent_means + by, means=means, quantiles=self.quantiles + by)
+
+    def mean_interval(self) -> Array:
+        ends = self._moved_means(np.array([[-1.96], [1.96]]) * np.sqrt(self.latent_variance))
+        return ends if self.transform == "none" else ends.clip(0, 1 if self.transform == "probit" else np.inf)
+
+    def merged(self, count: int) -> "Tabulated":
+        normal, chances = super().merged(count), (np.arange(200)[:, None] + 0.5) / 200
+        samples = self.latent.ppf(chances).T.reshape(len(normal), -1)
+        quantiles = tabulate(samples) + 1e-7 * np.sqrt(normal.run_variance)[:, None] * SCORES
+        moments = normal.latent_mean, normal.latent_variance, normal.noise_variance
+        means = self.means.reshape(-1, count).mean(axis=1)
+        return self.of(self.transform, means, *moments, quantiles=quantiles, bounds=self.bounds)

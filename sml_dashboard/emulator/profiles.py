@@ -13,6 +13,7 @@ from ..gp.additive import AdditiveKernel
 from ..gp.kernels import KERNELS
 from ..gp.process import Embedding, Process
 from ..gp.threads import blas_threads
+from .model import Period
 from .predictive import Predictive
 from .surface import Surface
 
@@ -48,6 +49,25 @@ class Profiler:
     def __init__(self, surface: Surface, grid: Array) -> None:
         """``grid`` (points, inputs) has the values along each input."""
         self._surface, self.grid = surface, grid
+
+    @staticmethod
+    def of(surface: Surface, grid: Array) -> "Profiler":
+        return Profiler(surface, grid) if isinstance(surface, Period) else _Factored(surface, grid)
+
+    def _through(self, point: Array) -> Array:
+        size, inputs = self.grid.shape
+        x = np.tile(point, (inputs * size + 1, 1))
+        x[np.arange(inputs * size), np.repeat(np.arange(inputs), size)] = self.grid.T.ravel()
+        return x
+
+    def at(self, point: Array) -> Predictive:
+        """Along the first input, then along each of the others, and last at the point itself."""
+        return self._surface.at(self._through(point))
+
+
+class _Factored(Profiler):
+    def __init__(self, surface: Surface, grid: Array) -> None:
+        super().__init__(surface, grid)
         self._posteriors = [member.posterior for member in surface.members]
         processes = [posterior.process for posterior in self._posteriors]
         self._process = _side_by_side(processes)
@@ -76,10 +96,7 @@ class Profiler:
         return by_input(factors, np.multiply, 1), by_input(sums, axis=1), by_input(sds, axis=1)
 
     def at(self, point: Array) -> Predictive:
-        """Along the first input, then along each of the others, and last at the point itself."""
-        size, inputs = self.grid.shape
-        x = np.tile(point, (inputs * size + 1, 1))
-        x[np.arange(inputs * size), np.repeat(np.arange(inputs), size)] = self.grid.T.ravel()
+        (size, inputs), x = self.grid.shape, self._through(point)
         with blas_threads():
             factors, sums, sds = (table[:, :, 0] for table in self._tables(point[None]))
             ones, (sigmas, constants) = np.ones_like(factors[:, :1]), self._sizes

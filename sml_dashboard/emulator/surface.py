@@ -1,6 +1,6 @@
 """What a fit knows of one output."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +15,7 @@ from ..aliases import Array, Positions
 from ..errors import InputError, counted, listing, warn
 from ..gp.noise.regimes import Mixture, Regimes
 from ..gp.noise.replicates import Groups, group, point_labels
-from ..gp.posterior import CrossCovariance, Posterior
+from ..gp.posterior import CrossCovariance, Posterior, Projection
 from ..gp.scaling import warp_inputs
 from ..gp.threads import blas_threads
 from ..study.runs import Runs
@@ -27,6 +27,9 @@ from .member import Member, members_of
 from .predictive import Predictive
 from .provenance import Provenance
 from .transforms import observed_latent, to_latent
+
+Error = Callable[[int, Positions, Projection], Array]
+"""From a draw's number, some rows of the points and their projection, to the error (rows, 1) in its mean there."""
 
 _SKETCHED = 2
 _LEAST_NOISE_PATTERN = 0.02
@@ -89,12 +92,17 @@ class Surface:
     @cached_property
     def members(self) -> list[Member]:
         if not all(draw in _members for draw in self.draws):
-            with self._threads():
+            with self.threads():
                 _members.update(zip(self.draws, members_of(self.draws, self.groups), strict=True))
         return [_members[draw] for draw in self.draws]
 
-    def _threads(self) -> AbstractContextManager[object]:
+    def threads(self) -> AbstractContextManager[object]:
         return blas_threads(sum(map(len, self.groups)))
+
+    @property
+    def _points(self) -> Array:
+        """Those of all the runs that it learnt from."""
+        return np.vstack([self.groups[level.runs].x for level in self.draws[0].levels])
 
     @cached_property
     def span(self) -> tuple[Array, Array]:
@@ -103,7 +111,7 @@ class Surface:
         A design never quite reaches the ends of its range, so each end is allowed twice the average gap
         between points, as far as the study's limits.
         """
-        x = np.vstack([self.groups[level.runs].x for level in self.draws[0].levels])
+        x = self._points
         low, high = x.min(axis=0), x.max(axis=0)
         first, last = np.array(
             [item.position(np.array(ends)) for item, *ends in zip(self.study.inputs, low, high, strict=True)]
@@ -209,31 +217,41 @@ class Surface:
             each[:, k] = np.tile(np.arange(count), len(x))
             return self.at(each).merged(count)
 
+        return self._predicted(x)
+
+    def _predicted(self, x: Array) -> Predictive:
         def part(x: Array) -> Predictive:
-            projection = (
-                (posterior.project(x, cheaper), posterior.offset) for posterior, cheaper in self.with_cheaper(x)
-            )
-            means, variances = np.array([(each.mean + offset, each.variance) for each, offset in projection]).transpose(
-                1, 0, 2
-            )
-            return self.predictive(x, means, variances)
+            return self.projected(x, (posterior.project(x, cheaper) for posterior, cheaper in self.with_cheaper(x)))
 
-        with self._threads():
-            return Predictive.joined([part(x[rows]) for rows in self.members[0].posterior.chunks(len(x))])
+        return self.in_chunks(part, x)
 
-    def each_under(self, x: Array, draw: Positions) -> Predictive:
-        """Point n under the draw of number ``draw[n]`` alone."""
-        parts = [self.with_draws(slice(n, n + 1)).at(x[draw == n]) for n in np.unique(draw)]
-        return Predictive.joined(parts)[np.argsort(np.argsort(draw, kind="stable"))]
+    def projected(self, x: Array, projections: Iterable[Projection]) -> Predictive:
+        """From each draw's projection at the points."""
+        means, variances = np.array([(each.mean, each.variance) for each in projections]).transpose(1, 0, 2)
+        return self.predictive(x, means + [[member.posterior.offset] for member in self.members], variances)
 
-    def with_draws(self, draws: slice) -> Self:
-        """With only some of the draws."""
-        return replace(self, draws=self.draws[draws])
+    def in_chunks(self, predict: Callable[[Array], Predictive], x: Array) -> Predictive:
+        with self.threads():
+            return Predictive.joined([predict(x[rows]) for rows in self.members[0].posterior.chunks(len(x))])
+
+    def each_under(self, x: Array, draws: Positions, error: Error | None = None) -> Predictive:
+        """Point n under the draw of number ``draws[n]`` alone; and, were its ``error`` known, given that too."""
+        parts, order = [], np.argsort(draws, kind="stable")
+        with self.threads():
+            for number, member in enumerate(self.members):
+                own, posterior = np.flatnonzero(draws == number), member.posterior
+                for rows in (own[chunk] for chunk in posterior.chunks(len(own)) if len(own)):
+                    projection = posterior.project(x[rows])
+                    mean = projection.mean + posterior.offset
+                    noise = _stacked([member.noise_at(x[rows], mean)])
+                    run = self._with_noise(mean[None], projection.variance[None], noise)
+                    parts.append(run.given_mean(run.latent_means + error(number, rows, projection)) if error else run)
+        return Predictive.joined(parts)[order.argsort()]
 
     @cached_property
     def sketch(self) -> Self:
         """With a few of the draws: quick, and close enough for a picture in motion."""
-        return self.with_draws(slice(_SKETCHED)) if len(self.draws) > _SKETCHED else self
+        return replace(self, draws=self.draws[:_SKETCHED]) if len(self.draws) > _SKETCHED else self
 
     @cached_property
     def noise_at_runs(self) -> Array:
@@ -243,8 +261,11 @@ class Surface:
     @cached_property
     def noise_varies(self) -> bool:
         """Whether the runs show that the size of the noise depends on the inputs."""
-        if isinstance(noise := self.draws[0].noise, NoiseSurface):
-            return noise.process.basis != "constant"
+        noise = self.draws[0].noise
+        return noise.process.basis != "constant" if isinstance(noise, NoiseSurface) else self._noise_has_a_pattern
+
+    @property
+    def _noise_has_a_pattern(self) -> bool:
         sizes = np.log(self.noise_at_runs)
         sizes -= sizes.mean(axis=0)
         # The pattern that the draws agree on must stand clear of their disagreement, and be large enough to matter.
@@ -264,16 +285,3 @@ class Surface:
         for posterior, cheaper in self.with_cheaper(x):
             projection = posterior.project(x, cheaper)
             yield posterior.covariance(projection, projection)
-
-    def paired_covariances(self, sets: Sequence[Array]) -> Array:
-        """For sets of as many points, their covariance row by row (points, sets, sets).
-
-        Row n is under draw n, in rotation, as in `Predictive.one_draw_each`.
-        """
-        result = np.empty((len(sets[0]), len(sets), len(sets)))
-        for number, member in enumerate(self.members):
-            posterior, own = member.posterior, np.arange(number, len(result), len(self.members))
-            for rows in (own[chunk] for chunk in posterior.chunks(len(own))):
-                projection = [posterior.project(x[rows]) for x in sets]
-                result[rows] = np.transpose([[posterior.paired(a, b) for a in projection] for b in projection])
-        return result

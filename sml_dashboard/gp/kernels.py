@@ -17,6 +17,9 @@ class Kernel(Protocol):
     def spectrum(self, frequency: Array) -> tuple[Array, Array]:
         """A factor's log spectral density, up to a constant, and its derivative by the log frequency."""
 
+    def frequencies(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        """Independent draws from that density."""
+
     def matrix(self, a: Array, b: Array) -> Array:
         """Correlations (n, m) between points a (n, d) and b (m, d)."""
 
@@ -36,6 +39,9 @@ class SquaredExponential:
 
     def spectrum(self, frequency: Array) -> tuple[Array, Array]:
         return -(frequency**2) / 4, -(frequency**2) / 2
+
+    def frequencies(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        return np.sqrt(2) * rng.standard_normal(shape)
 
     @staticmethod
     def _sides(a: Array, b: Array) -> tuple[Array, Array]:
@@ -79,6 +85,9 @@ class Matern52:
     def spectrum(self, frequency: Array) -> tuple[Array, Array]:
         ratio = (frequency / self._RATE) ** 2
         return -3 * np.log1p(ratio), -6 * ratio / (1 + ratio)
+
+    def frequencies(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        return self._RATE / np.sqrt(5) * rng.standard_t(5, shape)
 
     @staticmethod
     def _rows_at_once(count: int) -> int:

@@ -132,14 +132,6 @@ class Posterior:
             matrix += a.gain * b.gain * self.base.posterior.covariance(a.below, b.below)
         return matrix
 
-    def paired(self, a: Projection, b: Projection) -> Array:
-        """The diagonal of `covariance`, for two sets of as many points."""
-        assert a.embedding and b.embedding
-        diagonal = self.process.paired(a.embedding, b.embedding) - np.einsum("ij,ij->j", a.whitened, b.whitened)
-        if self.base and a.below and b.below:
-            diagonal += a.gain * b.gain * self.base.posterior.paired(a.below, b.below)
-        return diagonal
-
     def chunks(self, count: int) -> Iterator[slice]:
         """Rows of new points, few enough at a time to keep memory flat."""
         step = max(64, _CHUNK // sum(len(level.x) for level in self.levels))

@@ -69,11 +69,6 @@ class Process:
     def variance(self, a: Embedding) -> Array:
         return np.einsum("nf,nf->n", a.features, a.features) + (self.sigma**2 if a.scaled.size else 0)
 
-    def paired(self, a: Embedding, b: Embedding) -> Array:
-        """The covariance of each point of ``a`` with the same row of ``b``."""
-        correlation = KERNELS[self.kernel].factor(a.scaled - b.scaled).prod(axis=1)
-        return np.einsum("nf,nf->n", a.features, b.features) + self.sigma**2 * correlation
-
     def times(self, factor: float) -> "Process":
         additive = self.additive and replace(self.additive, sizes=factor * self.additive.sizes)
         return replace(self, sigma=factor * self.sigma, coefficient_sd=factor * self.coefficient_sd, additive=additive)

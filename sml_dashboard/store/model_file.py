@@ -13,8 +13,9 @@ from ..system.files import read_text, write_text
 from .curves import pin_decision
 from .versions import seal, unseal
 
-VERSION = 4
-"""Version 3 adds bounds, leaning regimes and other outputs, and version 4 series."""
+VERSION = 5
+"""Version 3 adds bounds, leaning regimes and other outputs; version 4 series; and version 5 drops the periods' own
+emulators, and adds the path's envelope."""
 
 
 class SeriesRecord(Record):
@@ -26,6 +27,7 @@ class SeriesRecord(Record):
 class ModeRecord(Record):
     moving: tuple[NonNegativeInt, ...]
     values: dict[str, list[float]]
+    power: NonNegativeFloat = 0
 
 
 class RunsRecord(Record):
@@ -112,8 +114,10 @@ class ModelRecord(Record):
     others: list["ModelRecord"] = []
     """One for each of the study's other outputs."""
     derived: list["ModelRecord"] | None = None
-    """One for each output that is worked out from the series."""
+    """The emulator of the series' mean, where they are not tied to the output itself."""
     path: ModeRecord | None = None
+    chosen: str | None = None
+    """A period is saved as the whole model, with its name here."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -142,6 +146,9 @@ def upgraded(content: dict[str, Any], version: int) -> dict[str, Any]:
     """Version 1 has one setting of the hyperparameters, and one warp that all its processes share."""
     for model in (content, *content.get("others", ())) if version < 4 else ():
         pin_decision(model.get("study", {}))
+    for model in (content, *content.get("others", ())) if version < 5 else ():
+        means = [each for each in model.get("derived") or () if each["study"]["output"].get("period") == "all"]
+        model["derived"] = means or None
     if "levels" not in content:
         return content
     (*cheaper, level), noise, warp = content.pop("levels"), content.pop("noise"), content["scaling"].pop("warp")

@@ -46,11 +46,12 @@ def to_runs(record: RunsRecord) -> Runs:
 
 
 def from_mode(mode: Mode) -> ModeRecord:
-    return ModeRecord(moving=mode.moving, values={name: values.tolist() for name, values in mode.values.items()})
+    values = {name: values.tolist() for name, values in mode.values.items()}
+    return ModeRecord(moving=mode.moving, values=values, power=mode.power)
 
 
 def to_mode(record: ModeRecord) -> Mode:
-    return Mode(record.moving, {name: np.array(values) for name, values in record.values.items()})
+    return Mode(record.moving, {name: np.array(values) for name, values in record.values.items()}, record.power)
 
 
 _KINDS: dict[type, Any] = {

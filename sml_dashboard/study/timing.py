@@ -1,7 +1,7 @@
 """What a study says of time: its unit, and the periods whose means are outputs."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from pydantic import Field, PositiveFloat
@@ -112,17 +112,22 @@ class Timing(Record):
             for period, (name, label) in named.items()
         ]
 
-    def summaries(self, outputs: Sequence[Output], series: Series) -> list[Array]:
-        """Each run's value of some of the `outputs`."""
-        weights, values = np.vstack([self.shares(series.times), series.weights]), series.values
-        # Rounding must not take the mean of equal values past them, where a bound may lie.
-        *means, overall = (weights @ values.T).clip(values.min(1), values.max(1))
+    def summariser(self, outputs: Sequence[Output], times: Array) -> Callable[[Array], Array]:
+        """From series (..., times) to their values of some of the `outputs` (..., outputs)."""
+        weights = np.vstack([self.shares(times), Series(times, np.zeros(0)).weights]).T
+        count = weights.shape[1] - 1
+        if late := [each.period for each in outputs if isinstance(each.period, int) and each.period > count]:
+            raise InputError(f"The series end before {self.period_name} {late[0]}. Give whole series.")
 
-        def summary(output: Output) -> Array:
+        def summary(output: Output, means: Array) -> Array:
             if output.period == "worst":
-                return np.min(means, axis=0) if output.goal == "high" else np.max(means, axis=0)
-            if isinstance(output.period, int) and output.period > len(means):
-                raise InputError(f"The series end before {self.period_name} {output.period}. Give whole series.")
-            return means[output.period - 1] if isinstance(output.period, int) else overall
+                return means[..., :-1].min(axis=-1) if output.goal == "high" else means[..., :-1].max(axis=-1)
+            return means[..., output.period - 1 if isinstance(output.period, int) else -1]
 
-        return list(map(summary, outputs))
+        def summarise(values: Array) -> Array:
+            # Rounding must not take the mean of equal values past them, where a bound may lie.
+            means, first = values @ weights, values[..., :1]
+            means = np.where(np.abs(means - first) <= 1e-14 * np.abs(first), first, means)
+            return np.stack([summary(output, means) for output in outputs], axis=-1)
+
+        return summarise

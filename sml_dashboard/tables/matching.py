@@ -254,7 +254,7 @@ def _summarised(full: pd.DataFrame, table: pd.DataFrame, study: Study, source: s
     if not (series := to_series(full, study.time, study.output, None, source)):
         raise InputError(f"{source} has no series, from which '{study.output.name}' is worked out. Give those too.")
     x = to_points(table, study)[series.present]
-    return Runs(x, study.time.summaries([study.output], series.take(series.present))[0])
+    return Runs(x, study.time.summariser([study.output], series.times)(series.values[series.present])[:, 0])
 
 
 def to_points(points: Points, study: Study) -> Array:

@@ -18,6 +18,22 @@ def chance(value: float) -> str:
     return "under 1%" if value < 0.005 else "over 99%" if value >= 0.995 else f"{value:.0%}"
 
 
+def fine_chance(value: float, least: float) -> str:
+    """With two digits of its distance from 0 or 1, unless that is under the ``least`` that is known."""
+    gap = min(value, 1 - value)
+    if gap >= 0.1:
+        return chance(value)
+    shown = 100 * max(gap, least)
+    decimals = max(1 - math.floor(math.log10(shown)), 0)
+    number = f"{shown if value < 0.5 else 100 - shown:.{decimals}f}".rstrip("0").rstrip(".")
+    return f"{'' if gap >= least else 'under ' if value < 0.5 else 'over '}{number}%"
+
+
+def one_in(value: float) -> str:
+    """A small chance, to two digits."""
+    return f"1 in {float(f'{1 / value:.2g}'):,.0f}"
+
+
 def typed_number(text: str) -> float | None:
     """With a decimal point or comma. None if it is blank, no number, or as doubtful as "1,500"."""
     text = text.strip().removesuffix("%")

@@ -46,9 +46,7 @@ def describe_shape(run: Predictive, shown: OutputFormat) -> str:
             return f"{count} give{'s' * count.startswith('About one ')} exactly {name * shown.factor:g}{shown.suffix}."
     low, first, median, third, high = run.latent.ppf(np.array([0.002, 0.25, 0.5, 0.75, 0.998]))
     grid = np.linspace(low, high, 300)
-    weights, means, spreads = (array[0] for array in run.latent)
-    density = np.exp(-0.5 * ((grid[:, None] - means) / spreads) ** 2) @ (weights / spreads)
-    peaks = _peaks(density)
+    peaks = _peaks(density := np.exp(run.latent.logpdf(grid)))
     places = [shown(value) for value in run.outputs(grid[peaks])]
     if run.weights.shape[2] > 1 and len(set(places)) == len(places) > 1:
         dips = np.array([grid[left + density[left:right].argmin()] for left, right in pairwise(peaks)])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..aliases import Array, FilePath
+from ..analysis.beliefs import Beliefs
 from ..analysis.sensitivity.draws import PosteriorDraws, draw
 from ..analysis.sensitivity.plan import Plan
 from ..api.basis import verdict_on
@@ -50,14 +51,14 @@ class Model:
     def profiler(self) -> Callable[..., Profiler]:
         """On the grid of the model that it is given; if ``quick``, a coarser one, and with the sketch's few draws."""
         return lru_cache(maxsize=2)(
-            lambda first, quick: Profiler(
+            lambda first, quick: Profiler.of(
                 self.emulator.sketch if quick else self.emulator, profile_grid(first.emulator, coarse=quick)
             )
         )
 
     @cached_property
     def at_point(self) -> Callable[[Array], Predictive]:
-        return Profiler(self.emulator, np.empty((0, len(self.emulator.study.inputs)))).at
+        return Profiler.of(self.emulator, np.empty((0, len(self.emulator.study.inputs)))).at
 
     def warm_up(self, first: "Model") -> None:
         """Do the shared work that the first drag, and the other tabs, would otherwise wait for."""
@@ -78,12 +79,14 @@ class Model:
 
     @cached_property
     def outcome(self) -> Callable[..., Outcome]:
-        return lru_cache(maxsize=256)(lambda beliefs: Outcome.of(self.emulator, dict(beliefs)))
+        return lru_cache(maxsize=256)(lambda beliefs: Outcome(self.emulator, dict(beliefs)))
 
     @cached_property
     def plan(self) -> Callable[..., Plan]:
-        choices = self.emulator.study.choices
-        return lru_cache(maxsize=256)(lambda beliefs: self.sensitivity(frozen(choices | dict(beliefs))).plan)
+        def plan(beliefs: Frozen) -> Plan:
+            return self.sensitivity(frozen(Beliefs(self.emulator.study, dict(beliefs), "choices stay").marginals)).plan
+
+        return lru_cache(maxsize=256)(plan)
 
     @cached_property
     def conclusion(self) -> Callable[..., Conclusion]:
@@ -128,7 +131,7 @@ def _checked_alike(emulator: Emulator, emulators: Sequence[Emulator]) -> Emulato
     """Each output gets the validation runs of the first of the ``emulators`` that has any."""
     same = (each for whole in emulators for each in whole.each if _name(each) == _name(emulator))
     held_out = next((each.validation for each in same if each.validation), None)
-    if held_out and held_out.series and emulator.path_mode and not _same_times(held_out, emulator.runs[-1]):
+    if held_out and held_out.series and emulator.paths and not _same_times(held_out, emulator.runs[-1]):
         held_out = replace(held_out, series=None)
     others, derived = (
         tuple(_checked_alike(each, emulators) for each in own) for own in (emulator.others, emulator.derived)

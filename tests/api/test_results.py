@@ -244,7 +244,7 @@ def test_a_judgement_over_decades_is_drawn_by_ratios(values, lower, upper, scale
 def test_a_requirement_names_the_values_that_it_holds(mixed):
     with pytest.warns(sml.DataWarning, match="'metal' has no default, so the answer is for its first value, steel"):
         found = sml.require(mixed, "load", target=1.5, chance=0.5)
-    assert "This holds metal at steel and crews at 2." in repr(found)
+    assert found.cards[0].notes[0].endswith("stays at its default, or else mid-range: metal at steel and crews at 2.")
 
 
 def test_results_say_when_belief_was_held_at_a_limit(one_level):

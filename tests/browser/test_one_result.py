@@ -31,8 +31,7 @@ def words_of(page):
 
 def lighter(model):
     """With a few draws of the hyperparameters, which words the answers just as well."""
-    others, derived = (tuple(map(lighter, parts)) for parts in (model.others, model.derived))
-    return replace(model, draws=model.draws[::8], others=others, derived=derived)
+    return replace(model, draws=model.draws[::8], others=tuple(map(lighter, model.others)))
 
 
 @pytest.mark.parametrize("trusted", [True, False], ids=["trusted", "untrusted"])

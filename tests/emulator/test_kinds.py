@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.decision.propagation import propagate
 from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.emulator.profiles import Profiler
 from sml_dashboard.store.study_file import parse_study, study_text
@@ -45,7 +44,7 @@ def test_indices_match_their_known_values(mixed, chances):
 def test_profiles_agree_with_plain_predictions(mixed):
     grid, point = np.array([[0.1, 1, 0], [1, 3, 1], [30, 4, 2]]), np.array([2.0, 2, 1])
     x = [np.where(np.arange(3) == k, row, point) for k in range(3) for row in grid]
-    quick, plain = Profiler(mixed, grid).at(point), mixed.at(np.array([*x, point]))
+    quick, plain = Profiler.of(mixed, grid).at(point), mixed.at(np.array([*x, point]))
     np.testing.assert_allclose(quick.interval(), plain.interval(), atol=1e-6)
 
 
@@ -108,7 +107,7 @@ def test_designs_and_suggestions_keep_to_each_kind(mixed, tmp_path, command):
 
 
 def test_choices_stay_at_their_stated_values(mixed):
-    assert propagate(mixed, {}).mean == pytest.approx(1.2 + 2.5 / 3, abs=0.05)
+    assert sml.propagate(mixed, {}).mean == pytest.approx(1.2 + 2.5 / 3, abs=0.05)
     options = [{"name": "Two", "inputs": {"metal": "=tin"}}, {"name": "Three", "inputs": {"crews": 3}}]
     advice = sml.decide(mixed, Decision(value=1, target=0, options=options)).advice
     assert [each.output.value for each in advice.prospects] == pytest.approx([1.7, 2.7 + 2.5 / 3], abs=0.05)

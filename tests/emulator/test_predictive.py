@@ -71,7 +71,7 @@ def test_profiles_equal_plain_predictions(name, request):
         emulator.study.lower, emulator.study.upper, (6, len(emulator.study.inputs))
     )
     x = [np.where(np.arange(len(point)) == k, row, point) for k in range(len(point)) for row in grid]
-    quick, plain = Profiler(emulator, np.array(grid)).at(point), emulator.at(np.array([*x, point]))
+    quick, plain = Profiler.of(emulator, np.array(grid)).at(point), emulator.at(np.array([*x, point]))
     for array in ("latent_means", "latent_variances", "offsets", "variances"):
         np.testing.assert_allclose(getattr(quick, array), getattr(plain, array), atol=1e-9)
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.analysis.beliefs import Beliefs
 from sml_dashboard.analysis.sensitivity.through_time import total_effect_sd
 from sml_dashboard.analysis.validation.through_time import check_paths
 from sml_dashboard.emulator.trajectories.mode_search import _objective
@@ -102,7 +103,7 @@ def test_periods_are_outputs_and_survive_saving(timed, tmp_path):
 
 
 def test_each_input_matters_when_it_acts(timed):
-    onset, wear = total_effect_sd(timed.paths)
+    onset, wear = total_effect_sd(timed.paths, Beliefs(timed.study, {}))
     assert wear[TIMES > 3.2].mean() == pytest.approx(0.15 / np.sqrt(12), rel=0.2)
     assert wear[TIMES < 2.8].max() < 0.015
     assert onset[24] == pytest.approx(dip(np.linspace([0.5, 0], [3.5, 0], 500))[:, 24].std(), rel=0.15)
@@ -163,10 +164,8 @@ def test_at_uneven_times_a_period_is_the_mean_over_its_own_span(times, period, e
 
 def test_the_worst_period_of_a_cost_is_its_highest(timed):
     timing, cost = Timing(period=2), timed.study.output.model_copy(update={"goal": "low"})
-    series = Series(np.arange(4.0), np.array([[0.1, 0.3, 0.5, 0.9]]))
-    assert np.ravel(timing.summaries(timing.outputs(cost, series.times, is_average=True), series)) == pytest.approx(
-        [0.2, 0.7, 0.7]
-    )
+    summarise = timing.summariser(timing.outputs(cost, times := np.arange(4.0), is_average=True), times)
+    assert summarise(np.array([0.1, 0.3, 0.5, 0.9])) == pytest.approx([0.2, 0.7, 0.7])
 
 
 def test_what_cannot_be_given_is_refused(timed, one_level):
@@ -266,7 +265,7 @@ def test_the_band_of_the_mean_path_is_as_wide_as_that_of_its_average(rough):
 
 
 def test_the_path_is_still_where_left_out_points_show_no_effect(rough):
-    early = rough.paths.latent_paths(np.linspace(0, 1, 21)[:, None])[:, 2:14]
+    early = rough.paths.mean_path(np.linspace(0, 1, 21)[:, None])[:, 2:14]
     assert early.std(axis=0).mean() < 0.12
 
 

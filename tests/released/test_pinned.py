@@ -4,6 +4,7 @@ The model has series, a category, a choice and two outputs. Never regenerate the
 """
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,25 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 EXACT = {"rel": 1e-6, "abs": 1e-9}
 TOLERANCES = {"indices": {"abs": 0.02}, "decision": {"rel": 0.02, "abs": 0.02}, "batches": {"abs": 0.02}}
 """These rest on pivots, and on ties between them, that another processor may break another way."""
+SAMPLED = {
+    "series/periods/.*/latent_variance": {"rel": 1},
+    "series/periods/.*/noise_variance": {"rel": 0.3},
+    "series/periods/.*/chance": {"abs": 0.05},
+    "series/(periods|run)/.*(lower|upper)": {"abs": 0.007},
+    "series/periods/.*/latent_mean": {"abs": 0.004},
+    "series": {"abs": 0.0015},
+    "validation/.*/over_time/coverage_by_time": {"abs": 0.07},
+    "validation/.*/over_time": {"rel": 0.01},
+    "requirements/fixed": {"abs": 0.01},
+    "requirements/uncertain": {"abs": 0.03},
+    "decision/.*/(worth|cost)": {"rel": 0.03, "abs": 0.02},
+    "outcomes/.*/chance": {"abs": 0.004},
+    "outcomes/.*_variance": {"rel": 0.2},
+    "outcomes": {"rel": 0.003},
+}
+"""Places whose values come from sample runs or futures, and so hold only to the error of those that the release used.
+
+A period had an emulator of its own, which was another fit to the same runs. The first pattern that matches counts."""
 
 
 def sample(name):
@@ -37,8 +57,9 @@ def leaves(content, place=""):
 def test_the_model_answers_as_it_did(model, question):
     """An answer may gain parts."""
     expected, found = leaves(sample("model-v4-whole-answers")[question]), leaves(answers.answer(question, model))
-    tolerance = TOLERANCES.get(question, EXACT)
     for place, value in expected.items():
+        sampled = (own for pattern, own in SAMPLED.items() if re.match(pattern, question + place))
+        tolerance = next(sampled, TOLERANCES.get(question, EXACT))
         assert found[place] == (pytest.approx(value, **tolerance) if isinstance(value, float) else value), place
 
 

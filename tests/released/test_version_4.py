@@ -31,8 +31,12 @@ def model():
 
 def test_a_model_with_series_predicts_as_it_did(model):
     worst, paths = (pd.read_csv(SAMPLES / f"model-v4-{name}.csv") for name in ("worst", "paths"))
-    pd.testing.assert_frame_equal(model["worst_shift"].predict(worst, target=5), worst, rtol=1e-7)
-    pd.testing.assert_frame_equal(model.trajectory(worst, band="run"), paths, rtol=1e-6)
+    found, spread = model["worst_shift"].predict(worst, target=5), (worst.upper - worst.lower).min() / 4
+    assert list(found) == list(worst)
+    # The worst shift was a separate fit, and is now read off the series. The bands come from other sample runs.
+    columns = ["mean", "median", "lower", "upper", "chance"]
+    pd.testing.assert_frame_equal(found[columns], worst[columns], atol=spread)
+    pd.testing.assert_frame_equal(model.trajectory(worst, band="run"), paths, atol=spread / 2)
     assert model.sample_trajectories(worst, n=3, seed=0).shape == (2, 3, 6)
     study = read_study(SAMPLES / "study-v3.toml")
     assert (model.study.decision, model.study.time.period) == (study.decision, study.time.period)
@@ -95,11 +99,9 @@ def test_a_draft_is_kept(tmp_path):
     assert database.drafts(database.workshops()[0].id) == {("Expert A", "valve"): {"reasoning": "Half typed"}}
 
 
-def test_periods_that_were_averaged_wrongly_over_uneven_times_are_put_right(tmp_path, recwarn):
+def test_periods_that_were_averaged_wrongly_over_uneven_times_are_put_right(tmp_path):
     """The series are x + t, at the times 0, 1, 2, 5 and 10. The file has periods of 1.4, 5 and 10 at x = 0."""
     model = sml.load(SAMPLES / "model-v4-uneven.json")
-    assert "fitted again" in str(recwarn.pop(sml.DataWarning).message)
     model.save(tmp_path / "again.json")
     means = {each.study.output.name: each.predict([0])["mean"][0] for each in sml.load(tmp_path / "again.json").each}
     assert means == pytest.approx({"wear": 5, "period_1": 2.5, "period_2": 7.5, "worst_period": 7.5}, abs=0.05)
-    assert not recwarn.list

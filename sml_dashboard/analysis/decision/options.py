@@ -1,35 +1,38 @@
-"""Expected utility of each option, and the expected value of perfect information: in all (EVPI) and partial (EVPPI).
+"""Expected utility of each option, and what more knowledge would be worth.
 
-A choice that an option does not set stays at its stated value.
-Other inputs that no option sets are the same unknowns under every option. An input that an option sets to a
-distribution is a separate unknown of that option. Noise is integrated out, and the rest is randomised
-quasi-Monte Carlo in independent batches, whose jackknife gives the errors.
+Inputs that no option sets are the same unknowns under every option. An input that an option sets to a distribution is
+a separate unknown of that option. Where an option seldom misses its target, half the futures are drawn where it does.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from ...aliases import Array
-from ...elicitation.distribution import Distribution
 from ...elicitation.judgements import belief_about
-from ...emulator.predictive import Predictive
-from ...emulator.surface import Surface
+from ...emulator.model import FittedModel
 from ...errors import InputError
-from ...gp.threads import blas_threads
+from ...gp.noise.mixtures import Normals
 from ...study.decision import Option
 from ...study.statements import Statement
 from ...study.study import Study
 from ...study.variables import Value
-from ..beliefs import Beliefs, InputDistributions, sobol
-from .delta_method import lead_sd
-from .estimates import BATCH_SIZE, BATCHES, Estimate, evppi, of_means
+from ..beliefs import Beliefs, Distributions
+from ..joint.futures import Estimate, Futures
+from ..joint.rare_events import guarded, is_rare, stages
+from ..joint.sample import JointSample
+from .information import evpi, evppi
 from .problem import Problem
 from .utility import Utility
 
+FUTURES = 4096
+_DRAWS, _DRAWS_WITH_SERIES, _FUTURES_A_DRAW = 960, 240, 64
+"""For the doubt in the lead of one option over another."""
+_MOST_LISTED = 20
+"""A whole number with up to so many values is learnt value by value, as a category is."""
 BOX = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
@@ -79,8 +82,8 @@ class Advice:
         return max(self.prospects, key=lambda prospect: prospect.worth.value)
 
 
-def _own_beliefs(option: Option, study: Study) -> Beliefs:
-    beliefs: dict[str, Distribution | Value] = {}
+def _own_beliefs(option: Option, study: Study) -> Distributions:
+    beliefs: dict[str, Any] = {}
     for name, given in option.inputs.items():
         try:
             beliefs[name] = belief_about(study.input(name), given) if isinstance(given, Statement) else given
@@ -89,110 +92,104 @@ def _own_beliefs(option: Option, study: Study) -> Beliefs:
     return beliefs
 
 
-def _with_the_mean_known(
-    emulator: Surface, points: list[Array], predictions: list[Predictive], normals: Array
-) -> list[Predictive]:
-    """Each option's predictions, given a joint draw of the emulator's error from ``normals`` (points, options)."""
-    with blas_threads():
-        values, vectors = np.linalg.eigh(emulator.paired_covariances(points))
-    root = vectors * np.sqrt(np.where(values > 1e-9 * values[:, -1:], values, 0))[:, None] @ vectors.mT
-    drawn, errors = [each.one_draw_each() for each in predictions], np.einsum("njk,nk->jn", root, normals)
-    return [each.given_mean(each.latent_means + error[:, None]) for each, error in zip(drawn, errors, strict=True)]
+class Cases:
+    """The options, as cases of one joint sample."""
 
-
-@dataclass(frozen=True, eq=False)
-class Futures:
-    """What the inputs may turn out to be, under each option."""
-
-    unknowns: list[tuple[str, str | None]]
-    """Each is an input, and the option that it belongs to if it is not shared."""
-    unit: Array
-    """Their chances (points, unknowns)."""
-    points: list[Array]
-    outside: list[float]
-
-    @classmethod
-    def of(cls, study: Study, options: Sequence[Option], beliefs: Beliefs, seed: int) -> "Futures":
-        unknowns: list[tuple[str, str | None]] = [
-            (item.name, None) for item in study.unknowns if any(item.name not in o.inputs for o in options)
+    def __init__(self, problem: Problem, beliefs: Beliefs, seed: int) -> None:
+        self._problem, self._seed = problem, seed
+        study, options = problem.emulator.study, problem.decision.options
+        self.beliefs = [beliefs.besides(_own_beliefs(option, study)) for option in options]
+        shared = [item.name for item in study.inputs if item.role == "unknown" or item.name not in beliefs.values]
+        self.unknowns: list[tuple[str, str | None]] = [
+            (name, None) for name in shared if any(name not in option.inputs for option in options)
         ]
-        unknowns += [(name, o.name) for o in options for name, said in o.inputs.items() if not isinstance(said, Value)]
-        unit, points, outside = _unit(max(len(unknowns), 1), seed), [], []
-        for option in options:
-            inputs = InputDistributions(study, {**study.choices, **beliefs, **_own_beliefs(option, study)})
-            keys = [(name, option.name if name in option.inputs else None) for name in study.names]
-            points.append(inputs.quantiles(unit[:, [unknowns.index(key) if key in unknowns else 0 for key in keys]]))
-            outside.append(inputs.any_outside())
-        return cls(unknowns, unit, points, outside)
+        """Each is an input, and the option that it belongs to if it is not shared."""
+        self.unknowns += [
+            (name, o.name) for o in options for name, said in o.inputs.items() if not isinstance(said, Value)
+        ]
+        keys = ([(name, o.name if name in o.inputs else None) for name in study.names] for o in options)
+        self._columns = [[self.unknowns.index(key) if key in self.unknowns else 0 for key in own] for own in keys]
+        self.plain = self._sample(Futures.drawn(FUTURES, max(len(self.unknowns), 1), seed))
+
+    def _sample(self, futures: Futures, cases: slice = slice(None)) -> JointSample:
+        x = [
+            own.quantiles(futures.unit[:, columns])
+            for own, columns in zip(self.beliefs[cases], self._columns[cases], strict=True)
+        ]
+        return JointSample(self._problem.emulator, np.array(x), futures, seed=self._seed)
+
+    def _merit(self, case: int, output: FittedModel, futures: Futures) -> Normals:
+        return replace(self._sample(futures, slice(case, case + 1)), known="hyperparameters").merit(output)
+
+    def aimed(self, utility: Utility) -> JointSample:
+        """The plain sample, unless it would hardly see some option's misses."""
+        unknowns, target = self.plain.futures.unit.shape[1], utility.threshold
+        proposals = [
+            stages(partial(self._merit, case, output), unknowns, target=target)[-1]
+            for output in self._problem.at_risk
+            for case, miss in enumerate(self.plain.mean(self.plain.merit(output).cdf(np.array(target))))
+            if is_rare(miss, FUTURES) and not self.beliefs[case].fixed
+        ]
+        return (
+            self._sample(Futures.drawn(FUTURES, unknowns, self._seed, guarded(proposals, 1 / 2)))
+            if proposals
+            else self.plain
+        )
+
+    def listed_values(self, sample: JointSample, unknown: int) -> Array | None:
+        """Of an unknown in each future, if it has few."""
+        name, study = self.unknowns[unknown][0], self._problem.emulator.study
+        item, column = study.input(name), study.names.index(name)
+        if not (item.values or (item.discrete and item.upper - item.lower < _MOST_LISTED)):
+            return None
+        pairs = zip(self._problem.decision.options, sample.x, strict=True)
+        return next(
+            x[:, column] for o, x in pairs if (o.name if name in o.inputs else None) == self.unknowns[unknown][1]
+        )
 
 
-def _unit(dimensions: int, seed: int) -> Array:
-    batches = [sobol(BATCH_SIZE, dimensions, BATCHES * seed + number) for number in range(BATCHES)]
-    return np.vstack(batches).clip(1e-12, 1 - 1e-12)
+def _boxes(sample: JointSample, values: Array) -> list[Array]:
+    """Each option's quantiles of some values of the whole runs (rows, runs)."""
+    weights = np.repeat(sample.futures.weights, values.shape[1])
+    return [np.quantile(own, BOX, weights=weights, method="inverted_cdf") for own in values.reshape(len(sample.x), -1)]
 
 
-def _errors(options: int, rng: np.random.Generator) -> Array:
-    """Standard normals (points, options), spread evenly within each batch but in no order."""
-    batches = _unit(options, int(rng.integers(2**20))).reshape(BATCHES, BATCH_SIZE, options)
-    return ndtri(np.vstack([rng.permutation(batch) for batch in batches]))
-
-
-def _costs(problem: Problem, points: list[Array], rng: np.random.Generator) -> tuple[Array, Array]:
-    """Each (options, points): given the inputs, and given the emulators' errors too."""
-    expected = np.array([np.full(len(points[0]), option.cost, dtype=float) for option in problem.decision.options])
-    known = expected.copy()
-    for surface, charge in problem.charges:
-        predictions = [surface.at(x) for x in points]
-        expected += list(map(charge, predictions))
-        known += list(map(charge, _with_the_mean_known(surface, points, predictions, _errors(len(points), rng))))
-    return expected, known
-
-
-def _boxes(utility: Utility, run: Predictive, cost: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    outputs, decision = run.rvs(4, rng), utility.decision
-    missed = outputs < decision.target if utility.output.goal == "high" else outputs > decision.target
-    sums = utility.slope * (outputs - decision.target) - cost - decision.penalty * missed
-    return np.quantile(outputs, BOX), np.quantile(sums, BOX)
+def _margin_sd(problem: Problem, utility: Utility, sample: JointSample, leaders: np.ndarray) -> float:
+    draws = _DRAWS_WITH_SERIES if problem.needs_series else _DRAWS
+    grid = replace(sample, x=sample.x[leaders]).under_draws(draws, _FUTURES_A_DRAW)
+    return float(np.diff(utility.worth(grid.mean(problem.held(utility, grid))), axis=0).std())
 
 
 def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
-    emulator, options, utility = problem.emulator, problem.decision.options, problem.utility()
-    futures, rng = Futures.of(emulator.study, options, beliefs, seed), np.random.default_rng(seed)
-    predictions = [emulator.at(x) for x in futures.points]
-    costs, known_costs = _costs(problem, futures.points, rng)
-    utility.settle(predictions, list(costs))
-    known = _with_the_mean_known(emulator, futures.points, predictions, _errors(len(options), rng))
-    brief = [each.moment_matched() if utility.tolerance else each for each in predictions]
-    given_inputs = np.array(list(map(utility.expected, brief, costs)))
-    given_all = np.array(list(map(utility.expected, known, known_costs)))
-
-    def evpi(held: Array) -> Estimate:
-        stacked = np.vstack([held.max(axis=0), held])
-        return of_means(stacked, lambda means: utility.worth(means[0]) - utility.worth(means[1:].max()))[0]
-
+    options, utility, cases = problem.decision.options, problem.utility(), Cases(problem, beliefs, seed)
+    costs = np.repeat([float(option.cost) for option in options], FUTURES)
+    utility.settle(cases.plain, costs + problem.expected_charges(utility, cases.plain))
+    sample = cases.aimed(utility)
+    futures, run = sample.futures, sample.run()
+    given_inputs = sample.by_case(problem.held(utility, sample, costs))
+    given_all = sample.by_case(problem.held(utility, sample.given_the_function(), costs))
     winners = np.isclose(given_all, given_all.max(axis=0), rtol=1e-7, atol=0)
     columns: tuple[Sequence[Any], ...] = (
-        of_means(np.array([each.mean() for each in predictions])),
-        of_means(given_inputs, utility.utility),
-        of_means(given_inputs, utility.worth),
-        of_means(winners / winners.sum(axis=0)),
-        of_means(np.array(list(map(utility.misses, predictions)))),
-        futures.outside,
-        costs.mean(axis=1).tolist(),
-        *zip(*(_boxes(utility, *each, rng) for each in zip(predictions, costs, strict=True)), strict=True),
+        futures.estimates(sample.by_case(run.mean())),
+        futures.estimates(given_inputs, utility.utility),
+        futures.estimates(given_inputs, utility.worth),
+        futures.estimates(winners / winners.sum(axis=0)),
+        futures.estimates(sample.by_case(sample.merit().cdf(np.array(utility.threshold)))),
+        [own.any_outside() for own in cases.beliefs],
+        sample.mean(costs + problem.expected_charges(utility, sample)).tolist(),
+        _boxes(sample, sample.values()),
+        _boxes(sample, utility.sums(sample.values()) - costs[:, None] - problem.charges(utility, sample)),
     )
     questions = [
-        Question(*key, evppi(utility, given_inputs, futures.unit[:, k])) for k, key in enumerate(futures.unknowns)
+        Question(*key, evppi(utility, given_inputs, futures, k, cases.listed_values(sample, k)))
+        for k, key in enumerate(cases.unknowns)
     ]
-    leaders = np.argsort(given_inputs.mean(axis=1))[-2:]
-    with blas_threads():
-        margin_sd = lead_sd(problem, utility, np.array(futures.points)[leaders], given_inputs[leaders])
     return Advice(
         [Prospect(*fields) for fields in zip(options, *columns, strict=True)],
         sorted(questions, key=lambda question: -question.value.value),
-        evpi(given_inputs),
-        evpi(given_all),
-        of_means(given_inputs, lambda means: np.diff(np.sort(utility.worth(means))[-2:]))[0],
-        margin_sd,
+        evpi(utility, given_inputs, futures),
+        evpi(utility, given_all, futures),
+        futures.estimates(given_inputs, lambda means: np.diff(np.sort(utility.worth(means))[-2:]))[0],
+        _margin_sd(problem, utility, sample, np.argsort(given_inputs @ futures.weights)[-2:]),
         seed,
     )

@@ -1,22 +1,15 @@
-"""A decision, with the emulators that it needs."""
+"""A decision, and what each row of a joint sample is worth to it."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+
+import numpy as np
 
 from ...aliases import Array
-from ...emulator.model import FittedModel
-from ...emulator.predictive import Predictive
+from ...emulator.model import FittedModel, Period
 from ...errors import InputError
 from ...study.decision import Decision
+from ..joint.sample import JointSample
 from .utility import Utility
-
-
-class Charge(NamedTuple):
-    """A cost that another output brings. It counts at its expectation over that output's noise."""
-
-    surface: FittedModel
-    expected: Callable[[Predictive], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,30 +17,61 @@ class Problem:
     emulator: FittedModel
     decision: Decision
     cost: FittedModel | None = None
-    periods: Sequence[FittedModel] = ()
 
     def utility(self) -> Utility:
         self.emulator.check_target(self.decision.target)
         return Utility(self.decision, self.emulator.study.output, self.emulator.bounds)
 
     @property
-    def charges(self) -> list[Charge]:
-        decision, goal = self.decision, self.emulator.study.output.goal
+    def periods(self) -> list[FittedModel]:
+        """Those that are penalised."""
+        return self.emulator.periods if self.decision.period_penalty else []
 
-        def penalty(run: Predictive) -> Array:
-            return decision.period_penalty * (1 - run.chance_of_meeting(decision.target, goal))
+    @property
+    def needs_series(self) -> bool:
+        return bool(self.periods) or isinstance(self.emulator, Period) or isinstance(self.cost, Period)
 
-        costs = [Charge(self.cost, lambda run: decision.cost_factor * run.mean())] if self.cost else []
-        return costs + [Charge(period, penalty) for period in self.periods if decision.period_penalty]
+    @property
+    def at_risk(self) -> list[FittedModel]:
+        """The outputs that may miss the target: its own, and the worst period if periods are penalised."""
+        worst = (each for each in self.emulator.whole.each if self.periods and each.study.output.period == "worst")
+        return [self.emulator, *worst]
+
+    def _penalties(self, utility: Utility, sample: JointSample) -> Array:
+        """For periods, in each whole run (rows, runs)."""
+        return self.decision.period_penalty * np.sum(
+            [utility.missed(sample.values(each)) for each in self.periods], axis=0
+        )
+
+    def charges(self, utility: Utility, sample: JointSample) -> Array | float:
+        """What the cost output and the periods take from each whole run (rows, runs)."""
+        cost = self.decision.cost_factor * sample.values(self.cost) if self.cost else 0.0
+        return cost + (self._penalties(utility, sample) if self.periods else 0.0)
+
+    def expected_charges(self, utility: Utility, sample: JointSample) -> Array:
+        """(rows,)"""
+        cost = self.decision.cost_factor * sample.run(self.cost).mean() if self.cost else np.zeros(len(sample.run()))
+        return cost + (self._penalties(utility, sample).mean(axis=1) if self.periods else 0.0)
+
+    def held(self, utility: Utility, sample: JointSample, costs: Array | float = 0.0) -> Array:
+        """Each row's expected utility, less some sure ``costs``.
+
+        That of the output alone is exact. With an attitude to risk, the charges count as the sure sum that takes as
+        much from the row's whole runs: more than their mean, and more again if they are high when the output is poor.
+        """
+        run = sample.run().moment_matched() if utility.tolerance and sample.known == "inputs" else sample.run()
+        if not (utility.tolerance and (self.cost or self.periods)):
+            return utility.expected(run, costs + self.expected_charges(utility, sample))
+        sums = utility.sums(sample.values())
+        return utility.expected(run, costs + utility.sure(sums) - utility.sure(sums - self.charges(utility, sample)))
 
 
 def problem_of(whole: FittedModel, decision: Decision) -> Problem:
     emulator = whole[decision.output] if decision.output else whole
     if not (decision.options or whole.study.choices):
         raise InputError("There is nothing to choose between. Give at least two options, or mark an input as a choice.")
-    if decision.cost_output == emulator.study.output.name:
+    if decision.cost_output == emulator.name:
         raise InputError(f"'{decision.cost_output}' is what the decision is about, so it cannot be its cost as well.")
-    periods = whole.periods_of(emulator)
-    if decision.period_penalty and not periods:
+    if decision.period_penalty and not emulator.periods:
         raise InputError(f"{emulator.study.output.title} has no periods. Set the penalty for each period to 0.")
-    return Problem(emulator, decision, whole[decision.cost_output] if decision.cost_output else None, periods)
+    return Problem(emulator, decision, whole[decision.cost_output] if decision.cost_output else None)

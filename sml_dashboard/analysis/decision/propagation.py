@@ -1,54 +1,125 @@
-"""The distribution of the output when the inputs are uncertain."""
+"""The distribution of a run when the inputs are uncertain."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 
+from ...aliases import Array
+from ...emulator.model import FittedModel, Period
 from ...emulator.predictive import Predictive
-from ...emulator.surface import Surface
-from ...emulator.transforms import to_output
-from ..beliefs import Beliefs, InputDistributions
+from ...gp.noise.mixtures import Normals
+from ..beliefs import Beliefs
+from ..joint.futures import Estimate, Futures
+from ..joint.marginal import Marginal
+from ..joint.rare_events import LEAST
+from ..joint.sample import JointSample
 
-_POINTS = 1024
-"""Sobol' points of equal weight, so a chance over the inputs of less than one in this many is not resolved."""
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """One run's output, in its own units."""
-
-    mean: float
-    run: Predictive
-    """At a single point, which stands for all the values that the inputs may take."""
-    variances: dict[str, float]
-    """Due to the ``inputs``, the ``emulator`` and the ``noise``. They add up to the whole."""
-    outside: float
-    """The chance that some input is beyond its range, where it is held at the limit."""
-
-    def ppf(self, q: Any) -> Any:
-        return self.run.ppf(np.asarray(q)[..., None])[..., 0]
-
-    def cdf(self, y: Any) -> Any:
-        return self.run.cdf(np.asarray(y)[..., None])[..., 0]
+_FUTURES, _FUTURES_FOR_VARIANCES = 1024, 256
+_SAMPLED_AT_ONCE = 20_000
+_LEAST_OF_RUNS = 2e-3
+"""A chance that rests on some thousands of sample runs, and that none of them bears out, is under this."""
 
 
-def propagate(emulator: Surface, beliefs: Beliefs) -> Outcome:
-    inputs = InputDistributions(emulator.study, {**emulator.study.choices, **beliefs})
-    # Each point is taken under two draws of the hyperparameters, so that their disagreement can be told apart.
-    x, count = inputs.sample(_POINTS), len(emulator.draws)
-    turns = np.arange(_POINTS) + np.unique([0, count // 2])[:, None]
-    both = emulator.each_under(np.tile(x, (len(turns), 1)), turns.ravel() % count)
-    each, (own, others) = both[:_POINTS], both.mean().reshape(turns.shape)[[0, -1]]
-    mean, between = float(own.mean() + others.mean()) / 2, float(np.mean((own - others) ** 2)) / 2
+class Propagation:
+    """Of one output, in its own units."""
 
-    # The law of total variance, twice: over the inputs, then the emulator's error, then the noise.
-    nodes, weights = np.polynomial.hermite_e.hermegauss(20)
-    nodes, weights = nodes[:, None, None], weights / weights.sum()
-    averages = each.conditional_means(each.latent_means + np.sqrt(each.latent_variances) * nodes)[..., 0]
-    runs = each.bounds.held(to_output(each.transform, each.latent.means + each.latent.sds * nodes))
-    unknown = float(np.mean(weights @ (averages - own) ** 2))
-    noise = float(np.mean(weights @ ((each.latent.weights * (runs - own[:, None]) ** 2).sum(axis=2)))) - unknown
-    shared = float(np.mean((own - mean) * (others - mean)))
-    variances = {"inputs": max(shared, 0.0), "emulator": unknown + between, "noise": max(noise, 0.0)}
-    return Outcome(mean, each.pooled(), variances, inputs.any_outside())
+    def __init__(self, emulator: FittedModel, beliefs: Beliefs) -> None:
+        self.emulator, self.beliefs = emulator, beliefs
+        self._futures = Futures.drawn(1 if beliefs.fixed else _FUTURES, len(emulator.study.inputs))
+        self._sample, self._others = self._sample_in(self._futures), dict[str, Propagation]()
+        self.mean = float(self._sample.mean(self._sample.run().mean())[0])
+
+    def _sample_in(self, futures: Futures, seed: int = 0, runs: int = 0) -> JointSample:
+        x = self.beliefs.quantiles(futures.unit)[None]
+        return JointSample(self.emulator, x, futures, "hyperparameters", seed, runs=runs)
+
+    @cached_property
+    def run(self) -> Predictive:
+        """At a single point, which stands for all the futures. It does not resolve their far tails."""
+        return self._sample.run() if self.beliefs.fixed else self._sample.run().pooled(self._futures.weights)
+
+    @cached_property
+    def _marginal(self) -> Marginal:
+        return Marginal(
+            lambda futures: self._sample_in(futures).run().normals, self._futures, self._sample.run().normals
+        )
+
+    @cached_property
+    def variances(self) -> dict[str, float]:
+        """Due to the ``inputs``, the ``emulator`` and the ``noise``: the law of total variance, twice."""
+        run = self.emulator.at(self._sample.x[0, :_FUTURES_FOR_VARIANCES])
+        doubt, noise = run.variances_of_a_run()
+        return {"inputs": float(run.mean().var()), "emulator": float(doubt.mean()), "noise": float(noise.mean())}
+
+    @property
+    def outside(self) -> float:
+        """The chance that some input is beyond its range, where it is held at the limit."""
+        return self.beliefs.any_outside()
+
+    def ppf(self, q: Array) -> Array:
+        if self.beliefs.fixed or np.isin(q, (0, 1)).all():
+            return self.run.ppf(q[..., None])[..., 0]
+        return np.where(
+            np.isin(q, (0, 1)), self.run.ppf(q.round()[..., None])[..., 0], self.run.outputs(self._marginal.ppf(q))
+        )
+
+    def cdf(self, y: Array) -> Array:
+        return self.run.cdf(y[..., None])[..., 0] if self.beliefs.fixed else self._marginal.cdf(self.run.cell(y)[1])
+
+    def _of(self, name: str) -> "Propagation":
+        if name != self.emulator.name and name not in self._others:
+            self._others[name] = Propagation(self.emulator.whole[name], self.beliefs)
+        return self._others.get(name, self)
+
+    def _meeting(self, target: float) -> Estimate:
+        goal, (least, most) = self.emulator.study.output.goal, self.run.cell(np.array(target))
+        if self.beliefs.fixed:
+            return Estimate(float(self.run.chance_of_meeting(target, goal)[0]), 0.0)
+        return self._marginal.chance_below(-least, -1) if goal == "high" else self._marginal.chance_below(most)
+
+    def meeting(self, targets: Mapping[str, float]) -> Estimate:
+        """The chance that one run meets all the ``targets``.
+
+        For several, it is the chance that the least of their margins is not negative. That rests on sample runs, so it
+        is kept within the bounds that the targets' own chances set (Fréchet's).
+        """
+        alone = [self._of(name)._meeting(target) for name, target in targets.items()]
+        if len(alone) == 1:
+            return alone[0]
+        outputs = [self.emulator.whole[name] for name in targets]
+
+        def least_margin(futures: Futures) -> Normals:
+            sample = self._sample if futures is self._futures else self._sample_in(futures)
+            margins = np.min([_margin(each, sample.values(each), targets[each.name]) for each in outputs], axis=0)
+            return Normals(np.full_like(margins, 1 / margins.shape[1]), -margins - 1e-10, np.full_like(margins, 1e-12))
+
+        plain = least_margin(self._futures)
+        if self.beliefs.fixed:
+            share = float(plain.cdf(np.array(0.0))[0])
+            found = Estimate(share, float(np.sqrt(share * (1 - share) / plain.means.size)))
+        else:
+            found = Marginal(least_margin, self._futures, plain).chance_below(0.0)
+        chances = np.array([each.value for each in alone])
+        kept = float(np.clip(found.value, 1 - (1 - chances).sum(), chances.min()))
+        return found if kept == found.value else Estimate(kept, max(found.error, alone[chances.argmin()].error))
+
+    def least_chance(self, targets: Mapping[str, float]) -> float:
+        """A chance of meeting the ``targets``, or of missing, that comes out as next to nothing is under this."""
+        sampled = len(targets) > 1 or any(isinstance(self.emulator.whole[name], Period) for name in targets)
+        return _LEAST_OF_RUNS if sampled else LEAST
+
+    def whole_runs(self, count: int, seed: int) -> Iterator[tuple[Array, dict[str, Array]]]:
+        """Independent runs, some at a time: their inputs, and every output by name."""
+        rng = np.random.default_rng(seed)
+        for start in range(0, max(count, 1), _SAMPLED_AT_ONCE):
+            rows = min(count - start, _SAMPLED_AT_ONCE)
+            futures = Futures(rng.random((max(rows, 2), len(self.emulator.study.inputs))), np.ones(max(rows, 2)))
+            sample = self._sample_in(futures, int(rng.integers(2**62)), runs=1)
+            order = rng.permutation(len(futures))[:rows]
+            yield sample.x[0, order], {each.name: sample.values(each)[order, 0] for each in self.emulator.whole.each}
+
+
+def _margin(output: FittedModel, values: Array, target: float) -> Array:
+    """By how much runs beat a target, in units of the training runs' spread."""
+    return (values - target) / output.runs[-1].y.std() * (1 if output.study.output.goal == "high" else -1)

@@ -1,11 +1,12 @@
 """What one input must be, for a run to have some chance of meeting a target.
 
-Along that input, the predicted chance is found on a grid that is refined where it crosses the chance wanted. Were
-the mean and the hyperparameters known the chance would differ, and the crossings of its 95% band give the interval.
-With other inputs uncertain, the emulator's errors over them are taken to move together, which errs on the wide side.
+The input's values are cases of one joint sample: a grid, refined where the chance crosses the one wanted. Under each
+draw of the emulator the chance would differ, and the crossings of its 95% band give the interval. For a chance near 0
+or 1, half the futures are drawn where the exception happens, and the band has their sampling error too.
 """
 
 from dataclasses import dataclass, fields
+from functools import cached_property, partial
 from numbers import Real
 from typing import Any, Literal
 
@@ -13,11 +14,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...aliases import Array
-from ...emulator.predictive import Predictive
-from ...emulator.surface import Surface
+from ...emulator.functions import DRAWS
+from ...emulator.model import FittedModel, Period
 from ...errors import InputError
+from ...gp.noise.mixtures import Normals
 from ...study.variables import Input, Value, check_names
-from ..beliefs import Beliefs, InputDistributions
+from ..beliefs import Beliefs, Distributions
+from ..joint.futures import Futures
+from ..joint.rare_events import guarded, is_rare, stages
+from ..joint.sample import JointSample
 
 Kind = Literal["at least", "at most", "within", "any", "none"]
 
@@ -25,10 +30,11 @@ _GRID, _FINER = 33, 5
 """Values along the input, and across each step in which a curve crosses the chance wanted."""
 _MOST_LISTED = 200
 """A whole number with fewer values than this is tried at every one."""
-_FUTURES, _FUTURES_FOR_THE_BAND = 256, 16
-"""The band needs every draw at each future, so it has fewer."""
-_ERRORS = 240
-"""Quantiles of the mean's error: ten for each of the usual 24 draws of the hyperparameters."""
+_FUTURES, _AIMED_FUTURES = 256, 2048
+_FUTURES_FOR_THE_BAND = 1 / 16
+"""A share of them: the band needs every draw in each."""
+_FEWER_DRAWS, _DRAWS_WITH_SERIES = 240, 96
+"""With more than one future; and for a period."""
 
 
 @dataclass(frozen=True)
@@ -62,52 +68,99 @@ class Requirement:
         }
 
 
-def futures_of(emulator: Surface, name: str, others: Beliefs | None) -> Array:
-    """A sample of the inputs, or their one setting. Those not given are at their defaults, or mid-range."""
-    study = emulator.study
-    check_names([name], study.names)
-    inputs = InputDistributions(study, {**study.usual, **(others or {}), name: study.usual[name]})
-    sample = inputs.sample(_FUTURES)
-    if np.ptp(sample, axis=0).any():
-        return sample
-    # A fixed value beyond the range is extrapolated to, as a prediction there would be.
-    fixed = [item.code(inputs.beliefs[item.name]) for item in study.inputs]
-    return np.where(np.isnan(fixed), sample[0], fixed)[None]
+def _check_chance(chance: object) -> None:
+    if not (isinstance(chance, Real) and 0 < float(chance) < 1):
+        raise InputError(f"The chance is {chance!r}. Give one between 0 and 1, such as 0.9 for 90%.")
 
 
-def along(futures: Array, index: int, values: Array) -> Array:
-    x = np.tile(futures, (len(values), 1))
-    x[:, index] = np.repeat(values, len(futures))
-    return x
+class Chances:
+    """Of meeting a target, along one input. Other inputs that ``others`` leaves out stay at their usual values."""
+
+    def __init__(self, emulator: FittedModel, name: str, target: float, chance: float, others: Distributions) -> None:
+        emulator.check_target(target)
+        _check_chance(chance)
+        study = emulator.study
+        check_names([name], study.names)
+        self.emulator, self.target, self.chance = emulator, target, chance
+        self.item, self.index = study.input(name), study.names.index(name)
+        self.beliefs = Beliefs(study, {**others, name: study.usual[name]}, "all stay")
+        self._plain = Futures.drawn(1 if self.beliefs.fixed else _FUTURES, len(study.inputs))
+        emulator.check_domain(self.beliefs.quantiles(self._plain.unit))
+
+    def points(self, values: Array, futures: Futures) -> Array:
+        """(values, futures, inputs)"""
+        x = np.tile(self.beliefs.quantiles(futures.unit), (len(values), 1, 1))
+        x[..., self.index] = values[:, None]
+        return x
+
+    def _sample(self, values: Array, futures: Futures) -> JointSample:
+        return JointSample(self.emulator, self.points(values, futures), futures, "hyperparameters")
+
+    def _met(self, sample: JointSample) -> Array:
+        return sample.run().chance_of_meeting(self.target, self.emulator.study.output.goal)
+
+    @property
+    def _listed(self) -> bool:
+        return self.item.discrete and self.item.upper - self.item.lower < _MOST_LISTED
+
+    @cached_property
+    def _grid(self) -> Array:
+        item, inputs = self.item, len(self.emulator.study.inputs)
+        if self._listed:
+            return np.arange(item.lower, item.upper + 1)
+        unit = np.linspace(0, 1, _GRID if self.beliefs.fixed else _GRID // 2)[:, None]
+        values = self.emulator.spread(np.tile(unit, inputs), warped=0.5)[:, self.index]
+        return np.unique([item.lower, *values[1:-1], item.upper])
+
+    def _exception(self, value: float, futures: Futures) -> Normals:
+        """Low where a run does what it seldom should: miss, or for a small chance, meet."""
+        merit = self._sample(np.array([value]), futures).merit()
+        return merit if self.chance > 0.5 else merit.mirrored()
+
+    @cached_property
+    def futures(self) -> Futures:
+        """If need be, aimed at the values where the plain ones first see no exception, and where they see fewest."""
+        least, inputs = min(self.chance, 1 - self.chance), len(self.emulator.study.inputs)
+        if self.beliefs.fixed or not is_rare(least, _FUTURES):
+            return self._plain
+        sample = self._sample(self._grid, self._plain)
+        merits = sample.mean(sample.run().latent_mean)
+        crossings = np.flatnonzero(np.diff(sample.mean(self._met(sample)) >= self.chance))[:4]
+        values = self._grid[np.union1d(crossings, [merits.argmin(), merits.argmax()])]
+        proposals = [stages(partial(self._exception, value), inputs, least=least)[-1] for value in values]
+        return Futures.drawn(_AIMED_FUTURES, inputs, 0, guarded(proposals, 1 / 4))
+
+    def _at(self, values: Array) -> Array:
+        """(3, values): the predicted chance, and the top and the bottom of its band."""
+        sample, fixed = self._sample(values, self.futures), self.beliefs.fixed
+        met = sample.by_case(self._met(sample))
+        chances, errors = np.transpose(self.futures.estimates(met))
+        draws = _DRAWS_WITH_SERIES if isinstance(self.emulator, Period) else DRAWS if fixed else _FEWER_DRAWS
+        grid = sample.under_draws(draws, max(int(_FUTURES_FOR_THE_BAND * len(self.futures)), 1))
+        drawn = grid.mean(self._met(grid))
+        doubt = np.abs(np.quantile(drawn, [0.975, 0.025], axis=1, method="hazen") - drawn.mean(axis=1))
+        above, below = doubt if self.futures is self._plain else np.hypot(doubt, 2 * errors)
+        return np.array([chances, chances + above, chances - below]).clip(0, 1)
+
+    @cached_property
+    def curves(self) -> tuple[Array, Array]:
+        """Values of the input, and what `_at` gives there."""
+        item, values, curves = self.item, self._grid, self._at(self._grid)
+        for _ in range(0 if self._listed else 12 if item.discrete else 2 if self.beliefs.fixed else 1):
+            crossings = np.flatnonzero(np.diff(curves >= self.chance).any(axis=0))[:8]
+            finer = np.setdiff1d(
+                item.nearest(np.linspace(values[crossings], values[crossings + 1], _FINER)[1:-1]), values
+            )
+            if not len(finer):
+                break
+            order = np.argsort(values := np.append(values, finer))
+            values, curves = values[order], np.hstack([curves, self._at(finer)])[:, order]
+        return values, curves
 
 
-def _chances(emulator: Surface, futures: Array, index: int, values: Array, target: float) -> Array:
-    """(3, values): the predicted chance, and the top and the bottom of its band."""
-    goal, few = emulator.study.output.goal, futures[:_FUTURES_FOR_THE_BAND]
-
-    def met(run: Predictive) -> Array:
-        return run.chance_of_meeting(target, goal).reshape(len(values), -1).mean(axis=1)
-
-    run = emulator.at(along(few, index, values))
-    # The normal quantiles of the mean's error are dealt out among the draws of the hyperparameters.
-    errors = ndtri((np.arange(_ERRORS) + 0.5) / _ERRORS)
-    draws = np.arange(_ERRORS) % len(emulator.draws)
-    means = run.latent_means[:, draws] + errors * np.sqrt(run.latent_variances[:, draws])
-    known = (
-        run.with_draws(draws)
-        .given_mean(means)
-        .chances_by_draw(target, goal)
-        .reshape(len(values), len(few), -1)
-        .mean(axis=1)
-    )
-    curves = np.array([met(run), *np.quantile(known, [0.975, 0.025], axis=1, method="hazen")])
-    if len(futures) > len(few):  # Each future keeps to one draw, so that the curve is smooth.
-        shares = enumerate(np.array_split(futures, len(emulator.draws)))
-        total = sum(
-            len(own) * met(emulator.with_draws(slice(n, n + 1)).at(along(own, index, values))) for n, own in shares
-        )
-        curves += total / len(futures) - curves[0]
-    return np.array([curves[0], curves.max(axis=0), curves.min(axis=0)]).clip(0, 1)
+def _score(chance: Array | float) -> Array:
+    """A chance changes more evenly as a normal score, above all where it is near 0 or 1."""
+    return ndtri(np.clip(chance, 1e-15, 1 - 1e-15))
 
 
 def _stretches(item: Input, values: Array, excess: Array) -> list[tuple[float, float]]:
@@ -126,26 +179,6 @@ def _stretches(item: Input, values: Array, excess: Array) -> list[tuple[float, f
     return [(edge(start, start - 1), edge(end - 1, end)) for start, end in zip(starts, ends, strict=True)]
 
 
-def curves_along(emulator: Surface, futures: Array, index: int, target: float, chance: float) -> tuple[Array, Array]:
-    """Values of the input, and the chance there with the top and the bottom of its band (3, values)."""
-    item = emulator.study.inputs[index]
-    if item.discrete and item.upper - item.lower < _MOST_LISTED:
-        values = np.arange(item.lower, item.upper + 1)
-        return values, _chances(emulator, futures, index, values, target)
-    unit = np.linspace(0, 1, _GRID if len(futures) == 1 else _GRID // 2)[:, None]
-    values = emulator.spread(np.tile(unit, futures.shape[1]), warped=0.5)[:, index]
-    values = np.unique([item.lower, *values[1:-1], item.upper])
-    curves = _chances(emulator, futures, index, values, target)
-    for _ in range(12 if item.discrete else 2 if len(futures) == 1 else 1):
-        crossings = np.flatnonzero(np.diff(curves >= chance).any(axis=0))[:8]
-        finer = np.setdiff1d(item.nearest(np.linspace(values[crossings], values[crossings + 1], _FINER)[1:-1]), values)
-        if not len(finer):
-            break
-        order = np.argsort(values := np.append(values, finer))
-        values, curves = values[order], np.hstack([curves, _chances(emulator, futures, index, finer, target)])[:, order]
-    return values, curves
-
-
 def _interval(
     item: Input, found: tuple[float, float], hoped: list[tuple[float, float]], sure: list[tuple[float, float]]
 ) -> tuple[float, float, float]:
@@ -156,20 +189,14 @@ def _interval(
     return (found[1], max(inner), outer) if side else (found[0], outer, min(inner))
 
 
-def require(emulator: Surface, name: str, target: float, chance: float, others: Beliefs | None = None) -> Requirement:
-    emulator.check_target(target)
-    if not (isinstance(chance, Real) and 0 < chance < 1):
-        raise InputError(f"The chance is {chance!r}. Give one between 0 and 1, such as 0.9 for 90%.")
-    futures = futures_of(emulator, name, others)
-    emulator.check_domain(futures)
-    index, item = emulator.study.names.index(name), emulator.study.input(name)
-    values, curves = curves_along(emulator, futures, index, target, chance)
-    found, hoped, sure = (_stretches(item, values, curve - chance) for curve in curves)
+def require(along: Chances) -> Requirement:
+    emulator, item, chance, (values, curves) = along.emulator, along.item, along.chance, along.curves
+    found, hoped, sure = (_stretches(item, values, _score(curve) - _score(chance)) for curve in curves)
     kind: Kind = "none" if not found else "any" if curves[0].min() >= chance else "within"
     edges: tuple[float | None, ...] = None, None, None
     # Where the chance is 0 or 1 to many digits, the mean tells values apart.
-    means = emulator.at(along(futures[:1], index, values)).latent_mean
-    ranks = np.lexsort((means if emulator.study.output.goal == "high" else -means, curves[0].round(6))).argsort()
+    means = emulator.sketch.at(along.points(values, along.futures.first(1))[:, 0]).latent_mean
+    ranks = np.lexsort((means if emulator.study.output.goal == "high" else -means, curves[0].round(9))).argsort()
     if found and item.values:
         edges = values[ranks.argmin() if kind == "any" else ranks.argmax()], None, None
     elif kind == "any":
@@ -180,10 +207,10 @@ def require(emulator: Surface, name: str, target: float, chance: float, others: 
         if len(found) == 1:
             kind = "at least" if found[0][1] == item.upper else "at most" if found[0][0] == item.lower else kind
     value, lower, upper = edges
-    checked = along(futures[:1], index, np.array([item.usual if value is None else value]))
+    checked = along.points(np.array([item.usual if value is None else value]), along.futures.first(1))[0]
     return Requirement(
-        name,
-        float(target),
+        item.name,
+        float(along.target),
         float(chance),
         kind,
         None if value is None else item.value(value),
@@ -193,6 +220,6 @@ def require(emulator: Surface, name: str, target: float, chance: float, others: 
         bool(curves[2].min() >= chance) if kind == "any" else bool(sure) if found else not hoped,
         (item.value(values[ranks.argmax()]), float(curves[0].max())),
         float(curves[0].min()),
-        bool(emulator.outside(checked)[0, index if len(futures) > 1 else slice(None)].any()),
+        bool(emulator.outside(checked)[0, slice(None) if along.beliefs.fixed else along.index].any()),
         len(found) > 1 and any(start <= found[0][0] and found[-1][1] <= end for start, end in hoped),
     )

@@ -1,33 +1,31 @@
 """The best setting of a study's choices, and those that cannot be ruled out.
 
-Each setting's expected utility is averaged over one sample of the unknowns. What the emulators do not know enters
-through whole draws of their means, to first order, so errors that settings share cancel. A setting is ruled out
-when it is more than three standard deviations of its difference below the best (Kennedy's thesis).
+The settings are cases of one joint sample. Under a draw of the emulator they share its errors, which largely cancel. A
+setting is ruled out when it is more than three standard deviations of its difference below the best (Kennedy's thesis).
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from ...aliases import Array
-from ...emulator.model import FittedModel
-from ...emulator.predictive import Predictive
-from ...emulator.surface import Surface
-from ...gp.threads import blas_threads
 from ...study.variables import Input
-from ..beliefs import Beliefs, InputDistributions, overhanging, sobol
-from ..sensitivity.draws import draw
-from .delta_method import slope_of
+from ..beliefs import Beliefs, overhanging, sobol
+from ..joint.futures import Futures
+from ..joint.rare_events import guarded, stages
+from ..joint.sample import JointSample, Known
 from .problem import Problem
+from .utility import Utility
 
 _MOST_SETTINGS, _FINEST = 128, 41
 """Settings tried, and values of one real choice: 2.5% of its range apart."""
 _POINTS, _FEWEST_FUTURES, _MOST_FUTURES = 2048, 32, 256
 """Predictions in all, which the settings share out as futures."""
-_DRAWS = 240
-"""Of the emulator's mean: ten for each of the usual 24 draws of the hyperparameters."""
+_DRAWS, _DRAWS_WITH_SERIES = 240, 96
+_POLISHING_RUNS = 16
+_SELDOM, _AIMED_FUTURES = 0.05, 512
+"""If the best setting pays a penalty less often than this, there are more futures, and most are where it does."""
 _RULED_OUT = 3.0
 """Standard deviations. By Pukelsheim's rule, any distribution with one peak has 95% within three."""
 
@@ -50,8 +48,8 @@ class Search:
     """What other outputs are expected to cost."""
     complete: bool
     """Whether every possible setting was tried."""
-    futures: Array
-    """The sample of all inputs, in which the choices are to be set."""
+    points: Array
+    """The inputs (settings, futures, inputs)."""
 
 
 def _grid(choices: list[Input]) -> tuple[Array, bool]:
@@ -73,78 +71,82 @@ def _values(choices: list[Input], positions: Array) -> Array:
     return np.column_stack([item.at(column) for item, column in zip(choices, positions.T, strict=True)])
 
 
-def placed(surface: Surface, futures: Array, settings: Array) -> Array:
-    """Each setting in every one of the futures: (settings * futures, inputs)."""
-    x = np.tile(futures, (len(settings), 1))
-    x[:, [item.role == "choice" for item in surface.study.inputs]] = np.repeat(settings, len(futures), axis=0)
-    return x
+@dataclass(frozen=True, eq=False)
+class _Cases:
+    problem: Problem
+    beliefs: Beliefs
+    choices: list[Input]
+    seed: int
 
+    def sample(self, settings: Array, futures: Futures) -> JointSample:
+        study, emulator = self.beliefs.study, self.problem.emulator
+        x = np.tile(self.beliefs.quantiles(futures.unit), (len(settings), 1, 1))
+        x[..., [item.role == "choice" for item in study.inputs]] = settings[:, None]
+        known: Known = "hyperparameters" if len(futures) > _MOST_FUTURES else "inputs"
+        return JointSample(emulator, x, futures, known, self.seed)
 
-def _drawn(surface: FittedModel, x: Array, run: Predictive, value: Callable[[Predictive], Array], seed: int) -> Array:
-    """A ``value`` of the prediction ``run`` (points, draws), under draws of what the emulator does not know."""
-    parts = []
-    for number, member in enumerate(draw(surface, draws=_DRAWS, seed=seed, uncertainty="function").members):
-        own = run.with_draws(number)
-        means = member.mean.values(x)
-        # Centring a few draws on their own mean narrows them, which the root makes up for.
-        errors = (means - means.mean(axis=1, keepdims=True)) * np.sqrt(means.shape[1] / max(means.shape[1] - 1, 1))
-        parts.append(value(own)[:, None] + slope_of(value, own)[:, None] * errors)
-    return np.hstack(parts)
+    def polished(self, positions: Array, futures: Futures) -> Array:
+        """With more positions, ever closer about the best so far."""
+        problem, utility, count = self.problem, self.problem.utility(), len(self.choices)
+        radius, found, rng = 2 * len(positions) ** (-1 / count), positions, np.random.default_rng(self.seed)
 
+        def expected(sample: JointSample) -> Array:
+            return sample.mean(problem.held(utility, sample))
 
-def _polished(
-    problem: Problem, choices: list[Input], positions: Array, futures: Array, rng: np.random.Generator
-) -> Array:
-    """With more positions, ever closer about the best so far."""
-    utility, radius, found = problem.utility(), 2 * len(positions) ** (-1 / len(choices)), positions
+        first = replace(self.sample(_values(self.choices, positions), futures), runs=_POLISHING_RUNS)
+        utility.base = float(utility.money(first.run().latent_mean, problem.expected_charges(utility, first)).max())
+        scores = expected(first)
+        for _ in range(4):
+            radius /= 2
+            tried = (found[scores.argmax()] + radius * rng.uniform(-1, 1, (6 * count, count))).clip(0, 1)
+            sample = replace(self.sample(_values(self.choices, tried), futures), runs=_POLISHING_RUNS)
+            found, scores = np.vstack([found, tried]), np.append(scores, expected(sample))
+        near = len(positions) + np.argsort(-scores[len(positions) :])[: 12 * count : count]
+        return np.vstack([positions, found[near]])
 
-    def expected(tried: Array, *, first: bool = False) -> Array:
-        x = placed(problem.emulator, futures, _values(choices, tried))
-        run = problem.emulator.at(x).moment_matched()
-        cost = np.zeros(len(x)) + sum(charge(surface.at(x)) for surface, charge in problem.charges)
-        utility.base = float(utility.money(run.latent_mean, cost).max()) if first else utility.base
-        return utility.expected(run, cost).reshape(len(tried), -1).mean(axis=1)
-
-    scores = expected(positions, first=True)
-    for _ in range(4):
-        radius /= 2
-        tried = (found[scores.argmax()] + radius * rng.uniform(-1, 1, (6 * len(choices), len(choices)))).clip(0, 1)
-        found, scores = np.vstack([found, tried]), np.append(scores, expected(tried))
-    near = len(positions) + np.argsort(-scores[len(positions) :])[: 12 * len(choices) : len(choices)]
-    return np.vstack([positions, found[near]])
+    def aimed(self, utility: Utility, plain: JointSample, settings: Array) -> Futures | None:
+        """Futures all through the tail of the best setting so far, if a penalty lies there."""
+        problem, unknowns = self.problem, plain.x.shape[2]
+        best, target = int(plain.mean(problem.held(utility, plain)).argmax()), np.array(utility.threshold)
+        found = [
+            stages(lambda futures, own=output: self.sample(settings[[best]], futures).merit(own), unknowns)  # type: ignore[misc]
+            for output in problem.at_risk[not problem.decision.penalty :]
+            if np.ptp(plain.x[best], axis=0).any() and plain.mean(plain.merit(output).cdf(target))[best] < _SELDOM
+        ]
+        proposals = [each for own in found for each in own]
+        return Futures.drawn(_AIMED_FUTURES, unknowns, 0, guarded(proposals, 1 / 4)) if proposals else None
 
 
 def search(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Search:
-    emulator, utility = problem.emulator, problem.utility()
-    choices = [item for item in emulator.study.inputs if item.role == "choice"]
+    utility, study = problem.utility(), problem.emulator.study
+    cases = _Cases(problem, beliefs, choices := [item for item in study.inputs if item.role == "choice"], seed)
     positions, complete = _grid(choices)
     count = int(np.clip(2 ** (_POINTS // len(positions)).bit_length() // 2, _FEWEST_FUTURES, _MOST_FUTURES))
-    futures = InputDistributions(emulator.study, beliefs).sample(count if emulator.study.unknowns else 1)
-    with blas_threads():
-        if not complete:
-            positions = _polished(problem, choices, positions, futures[:16], np.random.default_rng(seed))
-        settings = np.unique(_values(choices, positions), axis=0)
-        x, shape = placed(emulator, futures, settings), (len(settings), len(futures))
-        run, costs = emulator.at(x), np.zeros((len(x), _DRAWS))
-        for number, (surface, charge) in enumerate(problem.charges, 1):
-            drawn = _drawn(surface, x, surface.at(x), charge, seed + number)
-            costs += np.random.default_rng(seed + number).permutation(drawn, axis=1)
-        cost = costs.mean(axis=1).reshape(shape)
-        utility.settle([run[rows] for rows in np.arange(len(x)).reshape(shape)], list(cost))
-        sums = _drawn(emulator, x, run, utility.sure_sum, seed) - costs
-    held = utility.held(sums).reshape(*shape, -1).mean(axis=1)
-    order = np.argsort(-held.mean(axis=1), kind="stable")
-    held = held[order]
-    gaps, worths = held[0] - held, utility.worth(held)
+    futures = Futures.drawn(count if study.unknowns else 2, len(study.inputs))
+
+    def tried(futures: Futures, to_polish: Futures) -> tuple[Array, JointSample]:
+        settings = np.unique(_values(choices, positions if complete else cases.polished(positions, to_polish)), axis=0)
+        return settings, cases.sample(settings, futures)
+
+    settings, sample = tried(futures, futures.first(16))
+    utility.settle(sample, problem.expected_charges(utility, sample))
+    if aimed := cases.aimed(utility, sample, settings):
+        settings, sample = tried(aimed, aimed)
+    worth = utility.worth(sample.mean(problem.held(utility, sample)))
+    order, draws = np.argsort(-worth, kind="stable"), _DRAWS_WITH_SERIES if problem.needs_series else _DRAWS
+    grid = sample.under_draws(draws, (2 if aimed else 1) * max(count // 2, 16) if study.unknowns else 1)
+    drawn = utility.worth(grid.mean(problem.held(utility, grid)))
+    worths = (worth[:, None] + drawn - drawn.mean(axis=1, keepdims=True))[order]
+    spread = (worths[0] - worths).std(axis=1)
     return Search(
         choices,
         settings[order],
-        utility.worth(held.mean(axis=1)),
-        (worths[0] - worths).std(axis=1),
-        gaps.mean(axis=1) <= _RULED_OUT * gaps.std(axis=1),
-        np.bincount(held.argmax(axis=0), minlength=len(held)) / _DRAWS,
-        run.mean().reshape(shape).mean(axis=1)[order],
-        cost.mean(axis=1)[order],
+        worth[order],
+        spread,
+        worth.max() - worth[order] <= _RULED_OUT * spread,
+        np.bincount(worths.argmax(axis=0), minlength=len(worths)) / draws,
+        sample.mean(sample.run().mean())[order],
+        sample.mean(problem.expected_charges(utility, sample))[order],
         complete,
-        futures,
+        sample.x[order],
     )

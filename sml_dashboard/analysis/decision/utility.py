@@ -1,9 +1,7 @@
 """What an outcome is worth, and its expectation over the simulator's noise."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import logsumexp, ndtr
 
 from ...aliases import Array
 from ...emulator.bounds import Bounds
@@ -12,6 +10,7 @@ from ...emulator.transforms import to_latent, to_output
 from ...errors import InputError
 from ...study.decision import Decision
 from ...study.variables import Output
+from ..joint.sample import JointSample
 
 _REACH = 7.5
 """Standard deviations. A run is taken never to stray further."""
@@ -64,15 +63,27 @@ class Utility:
         """At each point, over the components of a run's distribution."""
         if not self.tolerance:
             return self.slope * (run.mean() - self.decision.target) - cost - self.decision.penalty * self.misses(run)
-        parts = zip(*(array.T for array in run.latent), strict=True)
+        parts = zip(*(array.T for array in run.normals), strict=True)
         penalty = np.where(self.misses(run) > 0, self.decision.penalty, 0.0)
         return np.sum(
             [weight * self._over_normal(mean, spread, cost, penalty) for weight, mean, spread in parts], axis=0
         )
 
-    def sure_sum(self, run: Predictive) -> Array:
-        """What a run at each point is worth, before costs."""
-        return self.worth(self.expected(run, 0.0))
+    def missed(self, outputs: Array) -> np.ndarray:
+        return outputs < self.decision.target if self.output.goal == "high" else outputs > self.decision.target
+
+    def sums(self, outputs: Array) -> Array:
+        """What runs with these outputs are worth, with any penalty and before costs."""
+        return self.slope * (outputs - self.decision.target) - self.decision.penalty * self.missed(outputs)
+
+    def sure(self, sums: Array) -> Array:
+        """With an attitude to risk, the certainty equivalent of equally likely ``sums`` (..., runs)."""
+        return -self.tolerance * logsumexp(-sums / self.tolerance, b=1 / sums.shape[-1], axis=-1)
+
+    @property
+    def threshold(self) -> float:
+        """On the scale of `JointSample.merit`, the value below which a run misses."""
+        return float(self._jump if self.output.goal == "high" else -self._jump)
 
     def _over_normal(self, mean: Array, spread: Array, cost: Array | float, penalty: Array) -> Array:
         """On the transformed scale, integrating each side of the target's jump apart."""
@@ -93,20 +104,22 @@ class Utility:
         A log output's own tail grows exponentially, so there the expectation is infinite. It may be cut off only if
         what is cut off is negligible.
         """
-        (_, means, sds), side = run.moment_matched().latent, -np.sign(self.slope * self.tolerance)
+        (_, means, sds), side = run.moment_matched().normals, -np.sign(self.slope * self.tolerance)
         far, near = (self.money(means + side * steps * sds, 0) for steps in (_REACH, _REACH - 1))
         return float(np.abs(far - near).max())
 
-    def settle(self, predictions: Sequence[Predictive], costs: Sequence[Array]) -> None:
-        """Choose the base from the options' predictions, and refuse a tolerance too small."""
-        mean, variance = np.array([(each.latent_mean, each.run_variance) for each in predictions]).transpose(1, 0, 2)
-        middle, *ends = (self.money(mean + step * np.sqrt(variance), np.array(costs)) for step in (0, -1, 1))
+    def settle(self, sample: JointSample, costs: Array) -> None:
+        """Choose the base from plain futures with each row's ``costs``, and refuse a tolerance too small."""
+        run = sample.run()
+        steps = (run.latent_mean + step * np.sqrt(run.run_variance) for step in (0, -1, 1))
+        middle, *ends = (sample.by_case(self.money(latent, costs)) for latent in steps)
         self.base = float(middle.mean(axis=1).max())
         if not self.tolerance:
             return
-        slopes = [np.abs(ends[1] - ends[0]).max() / 2, middle.std(axis=1).max(), *map(self._far_slope, predictions)]
-        least = float(max(slopes)) / _STEEPEST
-        rare = [chance for each in predictions if 0 < (chance := self.misses(each).mean()) < _FREAK]
+        least = (
+            float(max(np.abs(ends[1] - ends[0]).max() / 2, middle.std(axis=1).max(), self._far_slope(run))) / _STEEPEST
+        )
+        rare = [chance for chance in sample.mean(self.misses(run)) if 0 < chance < _FREAK]
         if rare and self.tolerance > 0:
             least = max(least, self.decision.penalty / np.log(0.1 / max(rare)))
         if abs(self.tolerance) < least:

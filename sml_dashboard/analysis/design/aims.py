@@ -8,11 +8,11 @@ from ...aliases import Array
 from ...emulator.surface import Surface
 from ...emulator.transforms import log_slope
 from ...errors import InputError
-from ..beliefs import Beliefs, InputDistributions
-from ..decision.options import Futures
+from ..beliefs import Beliefs
+from ..decision.options import Cases
 from ..decision.problem import Problem
-from ..decision.requirement import along, futures_of, require
-from ..decision.settings import placed, search
+from ..decision.requirement import Chances, Requirement
+from ..decision.settings import Search
 
 _REFERENCE = 512
 """Sobol' points over which the IMSPE is averaged. Memory grows as these times the candidates."""
@@ -40,16 +40,15 @@ class Aim:
 
 
 def everywhere(emulator: Surface, beliefs: Beliefs) -> Aim:
-    points = InputDistributions(emulator.study, beliefs).sample(_REFERENCE)
+    points = beliefs.sample(_REFERENCE)
     # Where every run will be at one bound, nothing is left to learn.
     open_ = ~np.isinf(emulator.bounds.cell(emulator.at(points).interval())).all(axis=1).any(axis=0)
     return Aim("the mean", points[open_] if open_.any() else points, offered=False)
 
 
-def at_requirement(emulator: Surface, name: str, target: float, chance: float, others: Beliefs | None = None) -> Aim:
+def at_requirement(along: Chances, found: Requirement) -> Aim:
     """Across the interval of the threshold, and a little beyond. With no threshold, about the most hopeful value."""
-    found, futures = require(emulator, name, target, chance, others), futures_of(emulator, name, others)[:_FUTURES]
-    item = emulator.study.input(name)
+    item, futures = along.item, along.futures.first(_FUTURES)
     if found.kind in ("any", "none") and found.certain:
         raise InputError(
             f"The emulator is sure that {'any' if found.ranges else 'no'} value will do. No runs are needed."
@@ -64,17 +63,16 @@ def at_requirement(emulator: Surface, name: str, target: float, chance: float, o
     values = np.unique(
         item.at(np.linspace(low - _MARGIN, high + _MARGIN, max(_STEPS, 2 * len(item.values))).clip(0, 1))
     )
-    points = along(futures, emulator.study.names.index(name), values)
+    points = np.vstack(list(along.points(values, futures)))
     return Aim(
         "the mean near the requirement", points, np.kron(np.eye(len(values)), np.full(len(futures), 1 / len(futures)))
     )
 
 
-def at_decision(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Aim:
+def at_decision(problem: Problem, beliefs: Beliefs, found: Search | None, seed: int = 0) -> Aim:
     """The differences in the expected output between the settings that may be best, or else the options."""
     emulator = problem.emulator
-    if emulator.study.choices:
-        found = search(problem, beliefs, seed)
+    if found:
         if found.plausible.sum() == 1:
             raise InputError("Every setting but the best is ruled out already. So there is nothing to aim at.")
         # Each counts by its chance of being best, since a poor setting can stay in the running by being little known.
@@ -82,11 +80,11 @@ def at_decision(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Aim:
         drawn = np.searchsorted(
             np.cumsum(chances / chances.sum()), (np.arange(_MOST_CONTENDERS) + 0.5) / _MOST_CONTENDERS
         )
-        rivals = found.settings[np.union1d(drawn, np.argsort(-chances)[:2])]
-        count, points = len(rivals), placed(emulator, found.futures[:_FUTURES], rivals)
+        sets = found.points[np.union1d(drawn, np.argsort(-chances)[:2]), :_FUTURES]
     else:
-        sets = Futures.of(emulator.study, problem.decision.options, beliefs, seed).points
-        count, points = len(sets), np.vstack([x[: 2 * _FUTURES] for x in sets])
+        cases = Cases(problem, beliefs, seed)
+        sets = (cases.aimed(problem.utility()) if problem.decision.penalty else cases.plain).x[:, : 2 * _FUTURES]
+    count, points = len(sets), np.vstack(list(sets))
     slopes = np.exp(log_slope(emulator.study.output.transform, emulator.at(points).latent_mean))
     means = np.kron(np.eye(count), np.ones(len(points) // count)) * slopes / slopes.sum() * count
     subject = f"the differences between the {'leading settings' if emulator.study.choices else 'options'}"

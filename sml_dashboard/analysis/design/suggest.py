@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Positions
+from ...emulator.model import FittedModel, Period
 from ...emulator.surface import Surface
 from ...errors import InputError, counted, listing
 from ...gp.noise.replicates import Groups
 from ...gp.threads import blas_threads
 from ...study.levels import level_names
 from ...study.variables import Input
-from ..beliefs import Beliefs, InputDistributions, overhanging, sobol
+from ..beliefs import Beliefs, overhanging, sobol
 from .aims import Aim, everywhere
 from .candidates import Candidates
 from .hypercubes import check_costs
@@ -46,7 +47,7 @@ class Batch:
     subject: str
 
 
-def _fresh_points(emulator: Surface, inputs: InputDistributions, aim: Aim, seed: int) -> Array:
+def _fresh_points(emulator: Surface, inputs: Beliefs, aim: Aim, seed: int) -> Array:
     """Spread evenly, as the beliefs are, and as the warping is."""
     study = emulator.study
     even, believed, warped, _ = overhanging(sobol(4 * _FRESH, len(study.inputs), seed + 1)).reshape(4, _FRESH, -1)
@@ -105,7 +106,7 @@ def _greedily(
 
 
 def suggest(
-    emulator: Surface,
+    about: FittedModel,
     budget: float,
     costs: Sequence[float],
     beliefs: Beliefs | None = None,
@@ -118,20 +119,23 @@ def suggest(
 
     ``outputs`` name the blank columns, where the model has others than this emulator's.
     """
-    names, study = level_names(len(emulator.runs)), emulator.study
+    names, study = level_names(len(about.runs)), about.study
     if study.output.period:  # Only the expensive runs have series.
         costs = costs[-1:]
     if len(costs) != len(names):
         raise InputError(f"This model has {counted(len(names), 'level')}. Give a cost for each: {listing(names)}.")
     check_costs(budget, costs)
-    used = np.array([level.runs for level in emulator.draws[0].levels])
-    if budget < costs[used[0]]:
-        aside = " The cheaper runs did not help this model, so none is proposed." if used[0] else ""
-        raise InputError(f"A budget of {budget:g} does not pay for one run at {costs[used[0]]:g}.{aside} Raise it.")
-    inputs, rng = InputDistributions(study, beliefs or {}), np.random.default_rng(seed)
-    aim = aim or everywhere(emulator, beliefs or {})
+    # A period is read off series that are tied to another output, so it is that output's error which runs lower.
+    emulator, rng = about.anchor if isinstance(about, Period) else about, np.random.default_rng(seed)
+    used, unoffered = np.array([level.runs for level in emulator.draws[0].levels]), len(emulator.runs) - len(names)
+    prices = np.array([*[np.inf] * unoffered, *costs])
+    if budget < (least := prices[max(used[0], unoffered)]):
+        aside = " The cheaper runs did not help this model, so none is proposed." if used[0] > unoffered else ""
+        raise InputError(f"A budget of {budget:g} does not pay for one run at {least:g}.{aside} Raise it.")
+    beliefs = beliefs or Beliefs(study, {})
+    aim = aim or everywhere(about, beliefs)
     run = emulator.at(aim.points)
-    fresh = _fresh_points(emulator, inputs, aim, seed)
+    fresh = _fresh_points(emulator, beliefs, aim, seed)
     groups = emulator.groups
     sets = [np.unique(np.vstack([fresh, rng.permutation(groups[n].x)[:_MOST_EXISTING]]), axis=0) for n in used]
     members = emulator.members[:: -(-len(emulator.members) // _MOST_DRAWS)]
@@ -140,11 +144,11 @@ def suggest(
     else:
         with blas_threads():
             offers = [Candidates(member, [groups[n].count for n in used], sets, aim) for member in members]
-            chosen, spent = _greedily(offers, sets, used, groups, np.asarray(costs), budget)
+            chosen, spent = _greedily(offers, sets, used, groups, prices, budget)
             new = [chosen[chosen[:, 0] == n, 1:-1] for n in used]
             before, after = (sum(each.variance_after(runs) for each in offers) for runs in ([x[:0] for x in new], new))
         gain = max(0.0, 1 - float(np.sqrt(after / before)))
-    table, levels = pd.DataFrame(study.columns(chosen[:, 1:-1])), np.array(names)[chosen[:, 0].astype(int)]
+    table, levels = pd.DataFrame(study.columns(chosen[:, 1:-1])), np.array(names)[chosen[:, 0].astype(int) - unoffered]
     extra = {"level": levels} if len(names) > 1 else {}
     extra |= {"replicate": chosen[:, -1].astype(int)} | dict.fromkeys(
         outputs or study.output_names, np.full(len(table), np.nan)

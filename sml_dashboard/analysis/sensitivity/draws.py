@@ -8,12 +8,13 @@ from scipy.stats import qmc
 from ...aliases import Array
 from ...emulator.hyperparameters import NoiseSurface
 from ...emulator.member import Member
-from ...emulator.model import FittedModel
+from ...emulator.model import FittedModel, Period
 from ...errors import InputError
 from ...gp.noise.regimes import Regimes
 from ...gp.threads import blas_threads
 from ..beliefs import overhanging
 from .expansion import Expansion, Uncertainty, by_input, expand
+from .periods import expand_period
 from .regime_mean import with_regime_mean
 
 _UNEXPLAINED = 1e6
@@ -47,7 +48,8 @@ class PosteriorDraws:
 
     def noise_variance(self, x: Array) -> Array:
         """For each draw, averaged over the points. Only the paper's noise is a function to be drawn."""
-        if self.uncertainty == "function" and isinstance(self.emulator.draws[0].noise, NoiseSurface):
+        drawn = self.uncertainty == "function" and isinstance(self.emulator.draws[0].noise, NoiseSurface)
+        if drawn or isinstance(self.emulator, Period):
             return np.hstack([np.exp(each.log_noise.values(x).clip(-500, 500)).mean(axis=0) for each in self.members])
         counts = [len(each.mean.constant) for each in self.members]
         return np.repeat(self.emulator.at(x).noise_variances.mean(axis=0)[: len(counts)], counts)
@@ -83,12 +85,15 @@ def draw(
         raise InputError(f"There is no uncertainty '{uncertainty}'. Choose 'function' or 'coefficients'.")
     if draws > 100_000:
         raise InputError("Give from 0 to 100,000 draws.")
+    flat = not emulator.noise_varies
+    if isinstance(emulator, Period):
+        only = MemberDraws(*expand_period(emulator, draws, seed), _UNEXPLAINED if flat else 0.0)
+        return PosteriorDraws(emulator, "function", [only], seed)
     rng = np.random.default_rng(seed)
     study = emulator.study
     members = []
     counts = [len(share) for share in np.array_split(range(draws), len(emulator.draws))]
     anchors = 0 if uncertainty == "coefficients" else _ANCHORS if len(counts) == 1 else _ANCHORS_EACH
-    flat = not emulator.noise_varies
     with blas_threads():
         for member, hyperparameters, count in zip(emulator.members, emulator.draws, counts, strict=True):
             if draws and not count:

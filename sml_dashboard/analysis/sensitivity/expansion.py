@@ -137,7 +137,11 @@ def expand(posterior: Posterior, candidates: Array, anchors: int, draws: int, rn
         loads = list(
             zip(groups, np.split(load, np.cumsum([len(projection.mean) for projection in groups[:-1]])), strict=True)
         )
-    terms = [_merged(each) for each in _terms(posterior, loads, 1.0, max(draws, 1))]
+    return summed(posterior, [_merged(each) for each in _terms(posterior, loads, 1.0, max(draws, 1))])
+
+
+def summed(posterior: Posterior, terms: Sequence[Terms]) -> Expansion:
+    """The ``posterior``'s offset, plus the terms of each level."""
 
     def alone(x: Array) -> Array:
         z = posterior.scaling(x)

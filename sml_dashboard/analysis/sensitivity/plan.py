@@ -8,7 +8,7 @@ import numpy as np
 
 from ...study.study import Study
 from ...study.variables import Input
-from ..beliefs import Beliefs
+from ..beliefs import Distributions
 from .indices import Indices, Interval
 
 WORTH_ASKING = 0.05
@@ -39,7 +39,7 @@ def ranked(inputs: Sequence[Input], indices: Indices) -> tuple[tuple[Input, Inte
     return tuple(sorted(((item, shares[item.name]) for item in inputs), key=lambda pair: -pair[1].median))
 
 
-def make_plan(study: Study, indices: Indices, beliefs: Beliefs) -> Plan:
+def make_plan(study: Study, indices: Indices, beliefs: Distributions) -> Plan:
     """``indices`` are under ``beliefs`` that name every choice."""
     ranking = ranked(study.unknowns, indices)
     worth = tuple(item for item, share in ranking if share.median >= WORTH_ASKING)

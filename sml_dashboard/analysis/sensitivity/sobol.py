@@ -1,5 +1,6 @@
 """One emulator's sensitivity under one set of beliefs."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...gp.threads import blas_threads
-from ..beliefs import Beliefs, InputDistributions
+from ..beliefs import Beliefs, Distributions
 from .anova import Anova, Anovas
 from .draws import PosteriorDraws
 from .expansion import Expansion
@@ -30,8 +31,8 @@ class Sensitivity(Indices):
     ``first_order`` and ``total`` map an input's name to an `Interval`; ``second_order`` maps a pair of names.
     """
 
-    def __init__(self, draws: PosteriorDraws, beliefs: Beliefs | None = None) -> None:
-        self.draws, self.inputs = draws, InputDistributions(draws.emulator.study, beliefs or {})
+    def __init__(self, draws: PosteriorDraws, beliefs: Distributions | None = None) -> None:
+        self.draws, self.inputs = draws, Beliefs(draws.emulator.study, beliefs or {})
         sample = self.inputs.sample(2048 if len(draws.members) == 1 else 512)
         with blas_threads():
             noise = draws.noise_variance(sample)
@@ -51,15 +52,15 @@ class Sensitivity(Indices):
     @cached_property
     def plan(self) -> Plan:
         """It holds the study's choices at their stated values, unless the beliefs say otherwise."""
-        beliefs = {**self.inputs.study.choices, **self.inputs.beliefs}
-        held = self if len(beliefs) == len(self.inputs.beliefs) else Sensitivity(self.draws, beliefs)
-        return make_plan(self.inputs.study, held, beliefs)
+        beliefs = replace(self.inputs, left_out="choices stay")
+        held = Sensitivity(self.draws, beliefs.marginals) if beliefs.defaults else self
+        return make_plan(self.inputs.study, held, beliefs.marginals)
 
     @cached_property
     def through_time(self) -> Array:
         """Of an emulator with series: each input's total effect on the mean path (inputs, times)."""
         assert self.draws.emulator.paths
-        return total_effect_sd(self.draws.emulator.paths, self.inputs.beliefs)
+        return total_effect_sd(self.draws.emulator.paths, self.inputs)
 
     def to_dict(self) -> dict[str, Any]:
         with blas_threads():

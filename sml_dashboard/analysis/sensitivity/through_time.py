@@ -9,17 +9,16 @@ import numpy as np
 from ...aliases import Array
 from ...emulator.trajectories.paths import Paths
 from ...gp.threads import blas_threads
-from ..beliefs import Beliefs, InputDistributions, sobol
+from ..beliefs import Beliefs, sobol
 
 _POINTS = 512
 
 
-def total_effect_sd(paths: Paths, beliefs: Beliefs | None = None) -> Array:
+def total_effect_sd(paths: Paths, inputs: Beliefs) -> Array:
     """(inputs, times), in the output's own units."""
-    inputs = InputDistributions(paths.anchor.study, beliefs or {})
     count = len(inputs.study.inputs)
     first, second = map(inputs.quantiles, np.hsplit(sobol(_POINTS, 2 * count), 2))
     with blas_threads():
-        base = paths.data.to_output(paths.latent_paths(first))
-        changed = (paths.latent_paths(np.where(np.arange(count) == k, second, first)) for k in range(count))
+        base = paths.data.to_output(paths.mean_path(first))
+        changed = (paths.mean_path(np.where(np.arange(count) == k, second, first)) for k in range(count))
         return np.sqrt([np.mean((paths.data.to_output(each) - base) ** 2, axis=0) / 2 for each in changed])

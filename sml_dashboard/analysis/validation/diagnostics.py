@@ -6,20 +6,23 @@ Cholesky errors decorrelate the scores by the runs' predictive correlation. A co
 for a range of values, and has a randomised PIT within that range (Dunn and Smyth, 1996).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import lapack, solve_triangular
 from scipy.special import bdtr, chdtri, ndtri
 
 from ...aliases import Array, Positions
 from ...emulator.bounds import UNBOUNDED
+from ...emulator.model import Period
 from ...emulator.predictive import Predictive
 from ...emulator.surface import Surface
 from ...emulator.suspects import repeats
 from ...emulator.transforms import observed_latent, to_latent
+from ...gp.noise.replicates import point_labels
 from ...gp.threads import blas_threads
 from ...study.runs import Runs
 
@@ -175,6 +178,9 @@ def _against(emulator: Surface, runs: Runs) -> Validation:
     latent = _latent(emulator, runs, prediction)
     if np.isnan(runs.x).any():  # Without a category's values, how the runs are correlated is not known.
         return _uncorrelated("validation", runs, latent, prediction)
+    training_runs = int(repeats(emulator.runs[-1], runs).sum())
+    if isinstance(emulator, Period):
+        return replace(_by_points("validation", runs, latent, prediction), training_runs=training_runs)
     scores, plain, pivoted, order = prediction.latent.scores(latent), [], [], []
     for start in range(0, len(runs), _JOINT_RUNS):
         rows = slice(start, start + _JOINT_RUNS)
@@ -191,14 +197,27 @@ def _against(emulator: Surface, runs: Runs) -> Validation:
         order.append(start + pivots - 1)
         pivoted.append(solve_triangular(factor, residuals[pivots - 1], lower=True))
     in_order, by_pivot, pivots = map(np.concatenate, (plain, pivoted, order))
-    training_runs = int(repeats(emulator.runs[-1], runs).sum())
     return Validation("validation", runs, latent, prediction, in_order, by_pivot, pivots, training_runs)
 
 
 def leave_one_out(emulator: Surface) -> Validation:
     """Predict each expensive run from all the others, its own replicates included, in closed form."""
     runs, prediction = emulator.runs[-1], emulator.leave_one_out()
-    return _uncorrelated("leave-one-out", runs, _latent(emulator, runs, prediction), prediction)
+    checked = _by_points if isinstance(emulator, Period) else _uncorrelated
+    return checked("leave-one-out", runs, _latent(emulator, runs, prediction), prediction)
+
+
+def _by_points(method: Method, runs: Runs, latent: Array, prediction: Predictive) -> Validation:
+    """For a period, whose errors at different points are taken as independent. Replicates share the emulator's."""
+    plain, shared = (
+        _uncorrelated(method, runs, latent, prediction),
+        prediction.latent_variance / prediction.run_variance,
+    )
+    by_point = pd.Series(errors := plain.cholesky_errors).groupby(point_labels(runs.x))
+    count, before = by_point.cumcount().to_numpy(), by_point.cumsum().to_numpy() - errors
+    gain = (shared := shared.clip(0, 0.999)) / (1 + (count - 1) * shared)
+    errors = (errors - gain * before) / np.sqrt(1 - count * gain * shared)
+    return replace(plain, cholesky_errors=errors, pivoted_errors=errors[plain.pivot_order])
 
 
 def _uncorrelated(method: Method, runs: Runs, latent: Array, prediction: Predictive) -> Validation:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...emulator.trajectories.paths import Paths
+from ...gp.threads import blas_threads
 from ...study.runs import Runs
 from .diagnostics import Method
 
@@ -62,9 +63,11 @@ def check_paths(paths: Paths, runs: Runs | None) -> PathCheck:
     if runs and runs.series and not np.isnan(runs.x).any():
         rows = np.flatnonzero(runs.series.present)
         rows, method = rows[:: 1 + len(rows) // (2 * _MOST_RUNS + 1)], "validation"
-        values, bands = runs.series.values[rows], paths.bands(runs.x[rows])
+        values, bands = runs.series.values[rows], paths.bands_at(runs.x[rows])
     else:
-        values, bands = paths.left_out(_MOST_RUNS)
+        rows = np.unique(np.linspace(0, len(paths.data.rows) - 1, _MOST_RUNS).astype(int))
+        with blas_threads():
+            values, bands = paths.data.series.values[rows], list(map(paths.bands, paths.left_out(rows)))
     mean, _, _, low, high = np.array(bands).transpose(1, 0, 2)
     slack = 1e-9 * np.abs(values)
     inside = (low - slack <= values) & (values <= high + slack)

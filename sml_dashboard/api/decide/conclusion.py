@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from ...analysis.beliefs import Beliefs
+from ...analysis.beliefs import Beliefs, Distributions
 from ...analysis.decision.options import Advice, compare
 from ...analysis.decision.problem import problem_of
 from ...analysis.decision.settings import Search, search
@@ -35,8 +35,8 @@ _KEYS = {"worth": "worth", "output": "output", "chance_best": "best", "chance_of
 class Conclusion(PlottedResult):
     """What `decide` gives. Its parts are worked out when they are first asked for."""
 
-    def __init__(self, whole: FittedModel, decision: Decision, beliefs: Beliefs, seed: int = 0) -> None:
-        self.whole, self.beliefs, self._seed = whole, beliefs, seed
+    def __init__(self, whole: FittedModel, decision: Decision, beliefs: Distributions, seed: int = 0) -> None:
+        self.whole, self.beliefs, self._seed = whole, Beliefs(whole.study, beliefs, "choices stay"), seed
         self.problem = problem_of(whole, decision)
         self.emulator = self.problem.emulator
 
@@ -73,8 +73,8 @@ class Conclusion(PlottedResult):
     def adjustments(self) -> list[str]:
         """The cautions that are also warnings in Python."""
         study, decision = self.whole.study, self.problem.decision
-        said = [belief_outside(study, self.beliefs)]
-        if searched := listing(name for name in study.choices if name in self.beliefs):
+        said = [belief_outside(self.beliefs)]
+        if searched := listing(name for name in study.choices if name in self.beliefs.stated):
             said.append(f"The search tries every value of {searched}, so what was given for that plays no part in it.")
         if decision.risk_tolerance and "attitude" not in decision.model_fields_set:
             said.append("The risk tolerance plays no part, since the attitude is neutral. Set it to averse or seeking.")
@@ -90,9 +90,9 @@ class Conclusion(PlottedResult):
         (first, *rest), study = self._parts, self.whole.study
         cautions = [distrust(each) for each in (self.emulator, self.problem.cost) if each]
         cautions += [*self.adjustments, _EXAMPLE if self.problem.decision.example else ""]
-        basis = assumed(study, self.beliefs, besides=study.choices)
+        basis = assumed(self.beliefs, besides=study.choices)
         if self.advice:
-            basis = f"{assumed(study, {**study.choices, **self.beliefs})} That is unless an option sets it."
+            basis = f"{assumed(self.beliefs)} That is unless an option sets it."
         return [replace(first, cautions=cautions, notes=[*first.notes, terms(self.problem), basis]), *rest]
 
     @property
@@ -101,7 +101,7 @@ class Conclusion(PlottedResult):
         return OptionCards(self.problem, self.advice).workings if self.advice else []
 
     def aim(self) -> Aim:
-        return at_decision(self.problem, self.beliefs, self._seed)
+        return at_decision(self.problem, self.beliefs, self.search, self._seed)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything that ``sml-dashboard decide --json`` prints."""
@@ -192,7 +192,7 @@ def _stated(emulator: FittedModel, decision: Mapping[str, Any]) -> Decision:
 def decide(
     emulator: FittedModel,
     decision: Decision | Mapping[str, Any] | None = None,
-    distributions: Beliefs | None = None,
+    distributions: Distributions | None = None,
     *,
     seed: int = 0,
 ) -> Conclusion:

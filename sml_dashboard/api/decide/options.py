@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ...analysis.decision.estimates import BATCH_SIZE, BATCHES, Estimate
-from ...analysis.decision.options import Advice, Question
+from ...analysis.decision.options import FUTURES, Advice, Question
 from ...analysis.decision.problem import Problem
+from ...analysis.joint.futures import Estimate
+from ...analysis.joint.rare_events import LEAST
 from ...plots.charts import Plot
 from ...plots.decisions import outcomes_plot
 from ...study.decision import Option
 from ...study.statements import Statement
-from ...text.formats import chance, input_text
+from ...text.formats import chance, fine_chance, input_text
 from ...text.statements import describe_statement
 from ...text.table import Bar, Table
 from ..result import Card
@@ -63,7 +64,7 @@ class OptionCards:
     def _method(self) -> str:
         error = max(max(p.best.error, p.miss.error) for p in self.advice.prospects)
         return (
-            f"± is the Monte Carlo standard error, from {BATCHES * BATCH_SIZE:,} points; for the chances it is at most "
+            f"± is the Monte Carlo standard error, from {FUTURES:,} futures; for the chances it is at most "
             f"{max(100 * error, 0.1):.1f} points. Worth is the sure sum that would be as good as the option."
         )
 
@@ -75,6 +76,12 @@ class OptionCards:
             for item, given in settings
         )
 
+    def _miss(self, miss: Estimate) -> str:
+        """A rare one is given finely if it carries a penalty."""
+        return (
+            fine_chance(miss.value, LEAST) if miss.value < 0.005 and self.money.decision.penalty else chance(miss.value)
+        )
+
     def _table(self) -> Table:
         money, chosen = self.money, self.advice.choice
         rows = [
@@ -82,7 +89,7 @@ class OptionCards:
                 p.option.name,
                 money.number(p.worth.value),
                 Bar(chance(p.best.value), p.best.value),
-                Bar(chance(p.miss.value), p.miss.value),
+                Bar(self._miss(p.miss), p.miss.value),
                 money.number(p.cost),
                 money.format(p.output.value),
                 "–" if p is chosen else money.difference(p.output.value - chosen.output.value),

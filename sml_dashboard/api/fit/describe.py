@@ -7,7 +7,6 @@ import numpy as np
 
 from ...emulator.model import FittedModel
 from ...emulator.surface import Surface
-from ...emulator.trajectories.data import average_of
 from ...errors import counted, listing
 from ...study.study import Study
 from ...study.variables import Input, Output
@@ -60,12 +59,12 @@ def _describe_series(emulator: FittedModel) -> list[str]:
     span = f"{times[0]:.3g} to {times[-1]:.3g} {study.time.unit if study.time else ''}".strip()
     said = [
         f"{len(paths.data.rows):,} runs have a series of {len(times):,} values, from time {span}. The inputs explain "
-        f"{paths.explained:.0%} of their variation."
+        f"{max(paths.explained, 0):.0%} of their variation."
     ]
     owners = np.repeat(np.arange(len(study.inputs)), emulator.draws[0].scaling.coding.widths or 1)
     if moving := dict.fromkeys(study.inputs[owners[column]].title for column in paths.mode.moving):
         said.append(f"Features of the path move in time with {listing(moving)}.")
-    if average_of(emulator, emulator.derived) is not emulator:
+    if emulator.average is not emulator:
         said.append(f"{study.output.title} is not the mean of its series, so that mean is an output of its own.")
     if emulator.derived:
         names = listing((each.study.output.name for each in emulator.derived), most=len(emulator.derived))
@@ -98,6 +97,6 @@ def choices_card(emulator: FittedModel) -> Card:
 
 def fit_card(emulator: FittedModel) -> Card:
     """With what to do if that output, or a period of it, fails its checks."""
-    outputs: list[FittedModel] = [emulator, *emulator.derived]
+    outputs: list[FittedModel] = [emulator, *(emulator.whole[each.name] for each in emulator.derived)]
     cautions = [" ".join([distrust(each), *advice(verdict_on(each))]) for each in outputs if distrust(each)]
     return replace(choices_card(emulator), cautions=cautions)

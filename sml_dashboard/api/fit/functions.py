@@ -99,4 +99,5 @@ def load(path: FilePath) -> Emulator:
     <Emulator SML of 'availability', 190 + 590 runs>
     """
     check_path("model", path)
-    return Emulator.from_record(read_model(model_paths([path])[0]))
+    whole = Emulator.from_record(record := read_model(model_paths([path])[0]))
+    return whole[record.chosen] if record.chosen else whole

@@ -24,7 +24,7 @@ from ...tables.names import is_availability, is_harm, split_unit
 from ...tables.reading import source_of
 from ...tables.series.columns import series_prefix, without_series
 from ...tables.series.owners import with_average, with_timing
-from ..emulator import Emulator
+from ..emulator import Emulator, PeriodEmulator
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,10 +163,10 @@ def fit_outputs(prepared: Prepared, preset: str, seed: int, progress: Progress =
     names = [*study.names, *study.output_names]
     if clash := next((each.name for own in derived for each in own or () if each.name in names), None):
         raise InputError(f"'{clash}' is a column, and also the name of a mean of the series. Rename the column.")
-    total = sum(1 if own is None else 2 + len(own) for own in derived)
+    total = sum(1 if own is None else 2 for own in derived)
 
-    def report(start: int, fits: int, prefix: str, share: float, message: str) -> None:
-        progress((start + fits * share) / total, prefix + message)
+    def report(start: int, prefix: str, share: float, message: str) -> None:
+        progress((start + share) / total, prefix + message)
 
     for index, (output, own) in enumerate(zip(study.outputs, derived, strict=True)):
         emulator = fit_runs(
@@ -176,12 +176,11 @@ def fit_outputs(prepared: Prepared, preset: str, seed: int, progress: Progress =
             preset=preset,
             seed=seed,
             validation=prepared.validation[index],
-            progress=partial(report, done, 1, f"{output.title}: " if total > 1 else ""),
+            progress=partial(report, done, f"{output.title}: " if total > 1 else ""),
         )
         done += 1
         if own is not None:
-            parts, mode = fit_series(emulator, own, partial(report, done, len(own) + 1, ""))
-            emulator, done = replace(emulator, derived=tuple(parts), path_mode=mode), done + len(own) + 1
+            emulator, done = fit_series(emulator, PeriodEmulator, partial(report, done, "")), done + 1
         emulators.append(emulator)
     progress(1.0, "Fitted")
     return replace(emulators[0], others=tuple(emulators[1:]))

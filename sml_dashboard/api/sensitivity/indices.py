@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...analysis.beliefs import Beliefs
+from ...analysis.beliefs import Beliefs, Distributions
 from ...analysis.sensitivity import indices, sobol
 from ...analysis.sensitivity.draws import draw
 from ...analysis.sensitivity.expansion import Uncertainty
@@ -63,7 +63,7 @@ class Sensitivity(_Indices, sobol.Sensitivity):
 
 def sensitivity(
     emulator: FittedModel,
-    distributions: Beliefs | None = None,
+    distributions: Distributions | None = None,
     *,
     draws: int = 1000,
     seed: int = 0,
@@ -86,6 +86,6 @@ def sensitivity(
     """
     beliefs = checked_beliefs(emulator, distributions)
     expect("uncertainty", uncertainty, str | None, "'function' or 'coefficients'")
-    warn(belief_outside(emulator.study, beliefs))
+    warn(belief_outside(Beliefs(emulator.study, beliefs)))
     made = draw(emulator, draws=whole("number of draws", draws), seed=whole("seed", seed), uncertainty=uncertainty)
     return Sensitivity(made, beliefs)

@@ -10,6 +10,7 @@ from ...analysis.sensitivity.indices import Indices
 from ...analysis.sensitivity.plan import ranked
 from ...analysis.sensitivity.sobol import Sensitivity
 from ...elicitation.opinions import Opinions
+from ...emulator.model import Period
 from ...emulator.transforms import to_output
 from ...errors import listing
 from ...plots.charts import Plot
@@ -37,6 +38,8 @@ _AVERAGES = {
 def _covered(result: Sensitivity) -> str:
     if result.draws.uncertainty == "coefficients":
         return "the uncertainty in the trend's coefficients alone, as in the paper"
+    if isinstance(result.draws.emulator, Period):
+        return "what is not known of the series that this is read off, but not of their noise"
     if len(result.draws.emulator.draws) == 1:
         return "what is not known of the function, but not of the fit's own settings: refit to include those"
     return "what is not known of the function, of its noise, and of the fit's own settings"
@@ -92,7 +95,7 @@ class Shares:
         covered = {name: _covered(result) for name, result in self._results.items()}
         covers = "; ".join(f"for {name}, {kind}" for name, kind in covered.items())
         covers = _covered(self._first) if len(set(covered.values())) == 1 else covers
-        notes = [assumed(self._study, self._first.inputs.beliefs), f"Intervals cover {covers}."]
+        notes = [assumed(self._first.inputs), f"Intervals cover {covers}."]
         notes.append(_SCALES.get(self._study.output.transform, ""))
         at_bound = np.isinf(self._emulator.bounds.cell(self._emulator.runs[-1].y)).any(axis=0).mean()
         if at_bound > 0.1:
@@ -110,7 +113,7 @@ class Shares:
     def _of_the_output(self, opinions: Opinions | None) -> list[str]:
         (_, plan), *others = ((name, result.plan) for name, result in self._results.items())
         others_say = [f"{name} says: {plan_sentence(own, opinions)}" for name, own in others]
-        if self._study.choices.keys() <= self._first.inputs.beliefs.keys():
+        if self._study.choices.keys() <= self._first.inputs.stated.keys():
             return [plan_sentence(plan, opinions), noise_sentence(plan), *others_say]
         item, share = ranked(self._study.inputs, self._first)[0]
         leader = (
@@ -121,7 +124,7 @@ class Shares:
     def card(self, opinions: Opinions | None = None) -> Card:
         """``opinions`` are those of the room whose beliefs these are."""
         sentence, *details = self._of_the_noise() if self._of_noise else self._of_the_output(opinions)
-        cautions = distrust(self._emulator), belief_outside(self._study, self._first.inputs.beliefs)
+        cautions = distrust(self._emulator), belief_outside(self._first.inputs)
         card = Card(sentence, details, cautions, self._plots, None if self._flat else self._table(), self._notes())
         return card.beside({name: [distrust(own.draws.emulator)] for name, own in list(self._results.items())[1:]})
 

@@ -1,7 +1,6 @@
 """The runs' series, on the scale and in the form that the model of the mean path takes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,20 +11,16 @@ from ...study.runs import Runs, Series
 from ..predictive import Predictive
 from ..surface import Surface
 from ..transforms import to_output
+from .spread import smoothed
 from .waves import Spectrum, Waves
 
 MOST_POINTS = 600
-"""Each frequency takes a square matrix of this side. The average and the periods use every run."""
+"""Each frequency takes a square matrix of this side. The average uses every run."""
 _ENOUGH_STEPS = 40
 
 
 def agrees(summary: Array, y: Array) -> bool:
     return bool(np.sqrt(np.mean((summary - y) ** 2)) <= 0.05 * y.std())
-
-
-def average_of(surface: Surface, derived: Sequence[Surface]) -> Surface:
-    """The emulator of the mean of the surface's series."""
-    return next((each for each in derived if each.study.output.period == "all"), surface)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,18 +30,30 @@ class PathData:
     runs: Runs
     weights: Array
     factor: float = 1.0
+    power: float = 0.0
+    """Of the `envelope`, in the `scale`."""
 
     @classmethod
-    def of(cls, surface: Surface, derived: Sequence[Surface]) -> "PathData":
-        """Tied to the output itself if that is the series' mean, sum or last value, and else to their mean."""
-        runs, average = surface.runs[-1], average_of(surface, derived)
+    def tied_to(cls, surface: Surface) -> "PathData | None":
+        """If its output is the sum or the last value of its series."""
+        runs = surface.runs[-1]
         assert runs.series
         count, present = len(runs.series.times), runs.series.present
-        if average is not surface and surface.bounds.loose(runs.y).mean() < 0.2:
+        if surface.bounds.loose(runs.y).mean() < 0.2:
             for weights, factor in ((np.full(count, 1 / count), 1 / count), (np.eye(count)[-1], 1.0)):
                 if agrees(runs.series.values[present] @ weights / factor, runs.y[present]):
                     return cls(surface, runs, weights, factor)
-        return cls(average, runs, runs.series.weights)
+        return None
+
+    @classmethod
+    def of(cls, surface: Surface, average: Surface | None, power: float) -> "PathData":
+        """Tied to the output itself if that is the series' mean, sum or last value, and else to their ``average``."""
+        runs = surface.runs[-1]
+        assert runs.series
+        present = runs.series.present
+        is_mean = agrees(runs.series.values[present] @ runs.series.weights, runs.y[present])
+        tied = None if is_mean else cls.tied_to(surface)
+        return replace(tied or cls(average or surface, runs, runs.series.weights), power=power)
 
     @cached_property
     def rows(self) -> Positions:
@@ -123,20 +130,33 @@ class PathData:
         return float(shifted[shifted > 0].min()) / 100
 
     @cached_property
-    def _whole(self) -> bool:
+    def whole(self) -> bool:
         return self.anchor.study.output.bounded and not (self.series.values % 1).any()
 
     def rounded(self, runs: Array) -> Array:
-        """If the series are whole numbers."""
-        return np.round(runs) + 0.0 if self._whole else runs
+        """If the series are whole numbers. What rounding takes from one time goes to the next, so sums are kept."""
+        if not self.whole:
+            return runs
+        return (np.round(runs) if self.direction else np.diff(np.floor(runs.cumsum(axis=-1) + 0.5), prepend=0)) + 0.0
 
     def to_output(self, latent: Array) -> Array:
         values = (latent if self.shift is None else to_output("log", latent) - self.shift).clip(*self.limits)
         return values if self.varies.all() else np.where(self.varies, values, self.series.values[0])
 
     @cached_property
+    def envelope(self) -> Array:
+        """How far the points' paths differ at each time."""
+        spread = smoothed(point_means(self.latent, self.point).std(axis=0), 0.01)
+        return self.varies * (spread / (spread.mean() + 1e-300) + 0.02)
+
+    @cached_property
+    def scale(self) -> Array:
+        """Waves are as strong at one time as at another, so they model the paths divided by this."""
+        return np.where(self.varies, self.envelope, 1) ** self.power
+
+    @cached_property
     def spectrum(self) -> Spectrum:
-        return Spectrum.of(point_means(self.latent, self.point))
+        return Spectrum.of(point_means(self.latent, self.point) / self.scale)
 
     @cached_property
     def at_points(self) -> Predictive:

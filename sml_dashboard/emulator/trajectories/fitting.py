@@ -1,27 +1,35 @@
-"""From a fitted output whose runs have series, to the outputs that those give and the model of their path."""
+"""From a fitted output whose runs have series, to the model of their path and the outputs that they give."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
-from ...aliases import Progress, quiet
+from ...aliases import Progress
 from ...errors import InputError, counted, warn
 from ...gp.likelihood import NotPositiveDefinite
 from ...gp.noise.replicates import point_labels
 from ...gp.threads import blas_threads
-from ...study.runs import Runs, are_even
+from ...study.runs import Runs
 from ...study.timing import Timing
 from ...study.variables import Output
 from ..fitting import fit_runs
-from ..surface import Surface
+from ..model import FittedModel, Period
 from .data import MOST_POINTS, PathData, agrees
-from .mode_search import Mode, find_mode
+from .mode_search import Mode, find_mode, mode_near
+from .paths import Paths
+from .periods import Periods
 
-Fitted = TypeVar("Fitted", bound=Surface)
+Fitted = TypeVar("Fitted", bound=FittedModel)
 
 _FEWEST_POINTS = 8
+_POWER = 0.75
+"""Of the envelope. At 1, times when the inputs hardly act would count for as much as those when they do.
+
+An envelope suits inputs that act at some times only, but distorts a feature that moves and keeps its shape. So the path
+is fitted with one and without, and left-out points decide."""
+_READ_OFF = "It is read off the model's series, and has no emulator of its own."
 
 
 def outputs_of(timing: Timing, parent: Output, runs: Runs) -> list[Output]:
@@ -37,62 +45,66 @@ def outputs_of(timing: Timing, parent: Output, runs: Runs) -> list[Output]:
     return timing.outputs(parent, runs.series.times, is_average=agrees(means, runs.y[runs.series.present]))
 
 
-def _summarised(timing: Timing, output: Output, runs: Runs | None) -> Runs | None:
-    if not (runs and runs.series):
+def _summarised(model: FittedModel, output: Output, runs: Runs | None) -> Runs | None:
+    if not (runs and runs.series and model.study.time):
         return None
-    present = runs.series.present
-    return Runs(runs.x[present], timing.summaries([output], runs.series.take(present))[0])
+    present, summarise = runs.series.present, model.study.time.summariser([output], runs.series.times)
+    return Runs(runs.x[present], summarise(runs.series.values[present])[:, 0])
 
 
-def _fit_each(surface: Fitted, outputs: Sequence[Output], progress: Progress = quiet) -> list[Fitted]:
-    timing, provenance, derived = surface.study.time, surface.provenance, []
-    assert timing
+def _constant(model: FittedModel, output: Output) -> float | None:
+    runs = _summarised(model, output, model.runs[-1])
+    return runs.y[0] if runs and np.ptp(runs.y) <= 1e-12 * np.abs(runs.y).max() else None
 
-    def report(index: int, title: str, share: float, message: str) -> None:
-        progress((index + share) / len(outputs), title + message)
 
-    for index, output in enumerate(outputs):
-        runs, validation = (_summarised(timing, output, each) for each in (surface.runs[-1], surface.validation))
-        assert runs
-        if np.ptp(runs.y) <= 1e-12 * np.abs(runs.y).max():
-            if output.period == "all":
-                raise InputError(f"Every series has the same mean, {runs.y[0]:g}. Give them before they are rescaled.")
-            warn(f"{output.title} is {runs.y[0]:g} in every run, so it is no output.")
+def _outputs(model: FittedModel) -> list[Output]:
+    assert model.study.time
+    return outputs_of(model.study.time, model.study.output, model.runs[-1])
+
+
+def with_series(model: Fitted, average: Fitted | None, mode: Mode, kind: type[Period]) -> Fitted:
+    """With its paths, and its periods of this ``kind``. ``average`` is any emulator of the series' mean."""
+    paths, timing = Paths(PathData.of(model, average, mode.power), mode), model.study.time
+    derived: list[FittedModel] = [average] if average and paths.anchor is average else []
+    outputs = [each for each in _outputs(model)[len(derived) :] if _constant(model, each) is None]
+    if outputs and timing:
+        source, x = Periods(paths, timing, outputs), paths.data.runs.x[paths.data.rows]
+        shared = paths.anchor.draws, model.provenance.model_copy(update={"choices": (_READ_OFF,)})
+        for output, y in zip(outputs, source.observed.T, strict=True):
+            study, validation = model.study.about(output), _summarised(model, output, model.validation)
+            derived.append(kind(study, (Runs(x, y),), *shared, validation, source.bounds, source=source))
+    return replace(model, paths=paths, derived=tuple(derived))
+
+
+def _fit_average(model: Fitted, outputs: Sequence[Output], progress: Progress) -> Fitted | None:
+    """The series' mean needs an emulator only if the output is neither that, nor their sum or last value."""
+    if not (outputs and outputs[0].period == "all") or PathData.tied_to(model):
+        return None
+    runs, validation = (_summarised(model, outputs[0], each) for each in (model.runs[-1], model.validation))
+    assert runs
+    study, made = model.study.about(outputs[0]), model.provenance
+    return fit_runs(
+        type(model), study, [runs], preset=made.preset, seed=made.seed, validation=validation, progress=progress
+    )
+
+
+def fit_series(model: Fitted, kind: type[Period], progress: Progress) -> Fitted:
+    for output in (outputs := _outputs(model)):
+        if (value := _constant(model, output)) is None:
             continue
-        options = {"preset": provenance.preset, "seed": provenance.seed, "validation": validation}
-        told = partial(report, index, f"{output.title}: ")
-        derived.append(fit_runs(type(surface), surface.study.about(output), [runs], progress=told, **options))  # type: ignore[arg-type]
-    return derived
-
-
-def with_true_periods(surface: Fitted, derived: Sequence[Fitted]) -> list[Fitted]:
-    """A stored model may have periods at uneven times that were averaged by another rule. Those are fitted again."""
-    timing, series = surface.study.time, surface.runs[-1].series
-    if not (timing and series) or are_even(series.times):
-        return list(derived)
-    means = timing.shares(series.times) @ series.values[series.present].T
-    stored = ((each.study.output.period, each.runs[-1].y) for each in derived)
-    if all(
-        number <= len(means) and np.abs(y - means[number - 1]).max() <= 1e-9 * np.abs(means).max()
-        for number, y in stored
-        if isinstance(number, int)
-    ):
-        return list(derived)
-    warn("This model's periods were averaged wrongly over its uneven times, so they are being fitted again.")
-    overall = [each for each in derived if each.study.output.period == "all"]
-    outputs = timing.outputs(surface.study.output, series.times, is_average=not overall)
-    return overall + _fit_each(surface, outputs[len(overall) :])
-
-
-def fit_series(surface: Fitted, outputs: Sequence[Output], progress: Progress) -> tuple[list[Fitted], Mode]:
-    first = len(outputs) / (len(outputs) + 1)
-    derived = _fit_each(surface, outputs, lambda share, message: progress(first * share, message))
-    data, rng = PathData.of(surface, derived), np.random.default_rng(surface.provenance.seed)
+        if output.period == "all":
+            raise InputError(f"Every series has the same mean, {value:g}. Give them before they are rescaled.")
+        warn(f"{output.title} is {value:g} in every run, so it is no output.")
+    average = _fit_average(model, outputs, lambda share, message: progress(share / 2, message))
+    data, done = PathData.of(model, average, 0.0), 0.5 if average else 0.0
     if len(data.x) == MOST_POINTS:
-        warn(f"The path through time is learnt from {MOST_POINTS} of the points. Its average uses them all.")
+        warn(f"The path and its periods are learnt from {MOST_POINTS} of the points. Its average uses them all.")
     try:
         with blas_threads():
-            mode = find_mode(data.waves, rng, lambda share, message: progress(first + (1 - first) * share, message))
+            seed = model.provenance.seed
+            plain = find_mode(data.waves, seed, lambda share, message: progress(done + (1 - done) * share, message))
+            enveloped = mode_near(replace(plain, power=_POWER), replace(data, power=_POWER).waves, seed)
+        models = [with_series(model, average, mode, kind) for mode in (plain, enveloped)]
+        return max(models, key=lambda each: each.paths.explained if each.paths else 0)
     except NotPositiveDefinite:
         raise InputError("The series could not be fitted. Check them for values that are far out.") from None
-    return derived, mode

@@ -1,6 +1,6 @@
 """The parameters of `Waves`: their posterior mode, with one more moving input for as long as that clearly helps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,8 @@ _TRIES, _HINT, _GAIN = 6, 3.0, 10.0
 class Mode:
     moving: tuple[int, ...]
     values: Values
+    power: float = 0.0
+    """Of the envelope that the series were divided by."""
 
 
 def _objective(waves: Waves) -> Objective:
@@ -60,9 +62,18 @@ def _scores(waves: Waves, v: Values) -> Array:
     return (np.abs(_SLOPES) > 0.02) * rises / (1.48 * np.median(np.abs(rises), axis=1, keepdims=True) + 1e-300)
 
 
-def find_mode(whole: Waves, rng: np.random.Generator, progress: Progress) -> Mode:
-    frequencies = np.r_[:12, 12:32:2]
-    waves = whole.take(frequencies[frequencies < len(whole.frequencies)], rng.permutation(len(whole.z))[:_POINTS])
+def _searched(whole: Waves, seed: int) -> Waves:
+    frequencies, points = np.r_[:12, 12:32:2], np.random.default_rng(seed).permutation(len(whole.z))
+    return whole.take(frequencies[frequencies < len(whole.frequencies)], points[:_POINTS])
+
+
+def mode_near(start: Mode, whole: Waves, seed: int) -> Mode:
+    waves = replace(_searched(whole, seed), moving=start.moving)
+    return replace(start, values=_objective(waves).maximise(start.values, tolerance=0.1, evaluations=30)[1])
+
+
+def find_mode(whole: Waves, seed: int, progress: Progress) -> Mode:
+    waves = _searched(whole, seed)
     start = dict.fromkeys(_objective(waves).blocks, 0.0)
     start |= {"sizes": -3, "joint size": -3, "joint lengths": 1.5, "noise": -1.5}
     progress(0.0, "Learning the mean path")

@@ -1,34 +1,35 @@
-"""Whole runs, tied to the emulator of their average; or of their sum or last value, if that is the output.
+"""Whole series, tied to the emulator of their average; or of their sum or last value, if that is the output.
 
     run(t) = path(x, t) + spread(x, t) (level * shape(t) + detail(t))
 
-The path is the posterior mean of `Waves`. The errors of left-out runs, divided by the spread, are split into a
-level times one shape, and the detail that is left. A new run picks a chance. The average of its series is the
-quantile of the average's own emulator at that chance, which fixes its level; and it borrows the detail of the run
-whose level has that rank. So it is in one regime throughout, and has the errors of the emulator as well as noise.
-Bands are quantiles over a fixed set of such runs.
-Series that only rise or only fall are put in order.
+The errors of left-out runs about the `MeanPath`, divided by the `Spread`, are split into a level times one shape, and
+the detail that is left. A new run picks a chance. Its output is the quantile of the output's own emulator at that
+chance, which fixes its level; and it borrows the `Details` of the run whose level has that rank. So it is in one regime
+throughout, and has the errors of the emulator as well as noise. Series that only rise or only fall are put in order.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...aliases import Array
+from ...aliases import Array, Positions
 from ...gp.threads import blas_threads
+from ...study.timing import Timing
 from ..predictive import Predictive
-from ..transforms import to_output
+from ..surface import Surface
 from .data import PathData, point_means
+from .details import Details, thinned
+from .mean_path import MeanPath
 from .mode_search import Mode
 from .spread import Spread, smoothed
 
-_MEMBERS = 320
 _AT_ONCE = 256
 _ENOUGH_REPLICATES = 20
-_BORNE_OUT = 0.8
-"""A prediction of which this much is borne out is kept whole: leaving points out makes it look weaker than it is."""
+_LEFT_OUT_IN_FULL = 300
+"""Beyond so many runs, each that is left out is judged by fewer sample runs."""
 
 
 class Bands(NamedTuple):
@@ -41,157 +42,188 @@ class Bands(NamedTuple):
     run_high: Array
 
 
-def _traits(average: Predictive) -> Array:
-    return np.column_stack([average.latent_mean, np.log(average.noise_variance + 1e-300)])
+class Ensemble(NamedTuple):
+    """The fixed set of runs (runs, times) that stands for one point's distribution, and what it was made from."""
+
+    runs: Array
+    path: Array
+    anchor: Predictive
 
 
-def _gain(predicted: Array, observed: Array) -> Array:
-    """How much of the predicted departure from the average is borne out at each time, by left-out points.
+class _Errors(NamedTuple):
+    spread: Spread
+    shape: Array
+    path_sd: Array
+    """Of the mean path's error at each time, in units of the spread."""
+    details: Details
+    ranked: Array
+    """Every run's detail, and its point's number, in the order of their levels."""
+    points: Positions
 
-    Waves are as strong at one time as another, so they leave ripples where the inputs do nothing.
-    """
-    products = smoothed(np.array([predicted * (observed - observed.mean(axis=0)), predicted**2]).sum(axis=1), 0.04)
-    return (products[0] / (products[1] + 1e-300) / _BORNE_OUT).clip(0, 1)
+
+def _traits(anchor: Predictive) -> Array:
+    return np.column_stack([anchor.latent_mean, np.log(anchor.noise_variance + 1e-300)])
 
 
-def _quantiles(average: Predictive, chances: Array) -> Array:
+def _quantiles(anchor: Predictive, chances: Array) -> Array:
     """At one point. Reading them off a table of the distribution is many times quicker than solving for each."""
-    run = average.latent
+    run = anchor.normals
     grid = np.linspace((run.means - 4.5 * run.sds).min(), (run.means + 4.5 * run.sds).max(), 200)
-    return average.bounds.held(to_output(average.transform, np.interp(chances, run.cdf(grid), grid)))
+    return anchor.outputs(np.interp(chances, run.cdf(grid), grid))
 
 
+@dataclass(frozen=True, eq=False)
 class Paths:
-    def __init__(self, data: PathData, mode: Mode) -> None:
-        self.data, self.mode, self.anchor, self.times = data, mode, data.anchor, data.series.times
-        self._weights, self._waves = data.weights, replace(data.waves, moving=mode.moving)
-        self._varies = data.varies
+    """The work is done when it is first needed."""
+
+    data: PathData
+    mode: Mode
+
+    @property
+    def anchor(self) -> Surface:
+        return self.data.anchor
+
+    @property
+    def times(self) -> Array:
+        return self.data.series.times
+
+    @cached_property
+    def mean_path(self) -> MeanPath:
         with blas_threads():
-            self._alpha, precision = self._waves.solve(mode.values)
-            left_out = self._waves.waves - self._alpha / precision
-            self._gain = _gain(data.spectrum.departures(left_out), point_means(data.latent, data.point))
-            self._left_out = self._as_paths(left_out)
-            paths, traits = self._left_out[data.point], _traits(data.at_points)[data.point]
-            self._spread = Spread.fitted(paths, traits, errors := data.latent - paths)
-        self.explained = max(0.0, 1 - float(np.mean(errors**2) / (data.latent.var(axis=0).mean() + 1e-300)))
+            return MeanPath(self.data, self.mode)
+
+    @cached_property
+    def explained(self) -> float:
         """The share of the variance between left-out runs, over all times, that the inputs predict."""
-        spread = self._spread(paths, traits)
-        shares = self._shares(paths)
+        errors = self.data.latent - self.mean_path.left_out[self.data.point]
+        return 1 - float(np.mean(errors**2) / (self.data.latent.var(axis=0).mean() + 1e-300))
+
+    @cached_property
+    def _errors(self) -> _Errors:
+        data = self.data
+        paths, traits = self.mean_path.left_out[data.point], _traits(data.at_points)[data.point]
+        with blas_threads():
+            fitted = Spread.fitted(paths, traits, errors := data.latent - paths)
+        spread, shares = fitted(paths, traits), self._shares(paths)
         levels, errors = (errors * shares).sum(axis=1) / (spread * shares).sum(axis=1), errors / spread
         levels, errors = levels - levels.mean(), errors - errors.mean(axis=0)
         shape = smoothed(levels @ errors, 0.01).clip(0)
-        self._shape = self._varies * (shape / (shape.mean() + 1e-300) + 0.02)
-        self._order = np.argsort(levels, kind="stable")
-        details = errors - np.outer(levels, self._shape)
-        self._details, self._unknown = details[self._order], self._own_share(details, precision)
-        self._chances = (np.arange(_MEMBERS) + 0.5) / _MEMBERS
-        self._members = self._detail(self._details, self._chances, np.random.default_rng(0))
+        shape = data.varies * (shape / (shape.mean() + 1e-300) + 0.02)
+        order, details = np.argsort(levels, kind="stable"), errors - np.outer(levels, shape)
+        share = self._unknown_share(details)
+        kept = Details(
+            thinned(details[order]), self._shares_by_period(details, share), self.mean_path.error_frequencies
+        )
+        return _Errors(fitted, shape, np.sqrt(share) * details.std(axis=0), kept, details[order], data.point[order])
 
-    def _own_share(self, details: Array, precision: Array) -> float:
-        """The share of the details' variance that is the emulator's error: what replicates have in common.
+    @property
+    def details(self) -> Details:
+        return self._errors.details
 
-        With too few of them, it is what the Gaussian process expects.
-        """
-        point, counts = self.data.point, np.bincount(self.data.point)
-        if len(point) - len(counts) >= _ENOUGH_REPLICATES:
-            within = np.sum((details - point_means(details, point)[point]) ** 2) / (len(point) - len(counts))
-            return max(0.05, 1 - float(within / (np.sum(details**2) / len(point) + 1e-300)))
-        noise, power = self._waves.noise(self.mode.values), self.data.spectrum.sizes[:, None] ** 2
-        unknown = (power * (1 / precision - noise).clip(0)).sum(axis=0)
-        return float(np.mean(unknown / (unknown + (power * noise).sum(axis=0) * counts + 1e-300)))
+    def _unknown_share(self, details: Array) -> float:
+        """Of the details' variance, the mean path's error: what replicates have in common, if there are enough."""
+        point, count = self.data.point, len(self.data.x)
+        if len(point) - count < _ENOUGH_REPLICATES:
+            return self.mean_path.unknown_share
+        within = np.sum((details - point_means(details, point)[point]) ** 2) / (len(point) - count)
+        return max(0.05, 1 - float(within / (np.sum(details**2) / len(point) + 1e-300)))
+
+    def _shares_by_period(self, details: Array, least: float) -> Array:
+        """At each time, that share of its period's mean. Noise averages out over a period, more than the error does."""
+        periods = (self.anchor.study.time or Timing()).shares(self.times)
+        shares = [self._unknown_share(details @ period[:, None]) for period in periods]
+        return np.max([np.full(len(self.times), least), *((periods > 0) * np.reshape(shares, (-1, 1)))], axis=0)
 
     def _shares(self, paths: Array) -> Array:
         """How much of a change in the average comes from each time. Of logarithms, most is where the path is high."""
-        parts = self._weights * (
-            np.exp(paths - paths.max(axis=-1, keepdims=True)) if self.data.logged else 1 + 0 * paths
-        )
-        return parts / parts.sum(axis=-1, keepdims=True)
+        heights = np.exp(paths - paths.max(axis=-1, keepdims=True)) if self.data.logged else np.ones_like(paths)
+        return self.data.weights * heights / (heights @ self.data.weights)[..., None]
 
-    def _as_paths(self, waves: np.ndarray) -> Array:
-        paths = self.data.spectrum.average + self._gain * self.data.spectrum.departures(waves)
-        return np.where(self._varies, paths, self.data.latent[0])
+    def _tie(self, latent: Array, paths: Array, lever: Array, outputs: Array) -> Array:
+        """Move series (points, runs, times) along each point's ``lever``, in place, until they give these ``outputs``.
 
-    def latent_paths(self, x: Array) -> Array:
-        """(points, times), before they are tied to the average."""
-        z, v = self.anchor.draws[0].scaling(x), self.mode.values
-        parts = (self._waves.mean(v, self._alpha, z[k : k + _AT_ONCE]) for k in range(0, max(len(x), 1), _AT_ONCE))
-        return np.vstack(list(map(self._as_paths, parts)))
-
-    @staticmethod
-    def _detail(details: Array, chances: Array, rng: np.random.Generator) -> Array:
-        """A little of a second run's is added, the more the fewer runs there are, as in a kernel density."""
-        count = len(details)
-        second = details[rng.integers(count, size=len(chances))]
-        return details[(chances * count).astype(int)] + 0.8 * count**-0.2 * second
-
-    def _tied(self, latent: Array, lever: Array, averages: Array) -> Array:
-        """Runs (runs, times) moved along the ``lever`` until they have these averages, by Newton's method."""
-        data, weighted = self.data, lever * self._weights
-        runs, wanted = data.to_output(latent), data.to_latent(averages)
+        This is the secant method, from the slope at the ``paths``. It returns the series in the output's own units.
+        """
+        data = self.data
+        wanted, first = data.to_latent(data.factor * outputs), (lever * self._shares(paths)).sum(axis=1, keepdims=True)
+        slopes, steps, before = first + 1e-300, np.zeros(0), wanted
         for _ in range(12):
-            now = runs @ self._weights
-            if np.abs(gaps := wanted - data.to_latent(now)).max(initial=0) <= 2e-3 * weighted.sum():
+            now = data.to_latent((runs := data.to_output(latent)) @ data.weights)
+            if (np.abs(wanted - now) <= 1e-3 * first).all():
                 break
-            if data.shift is None:
-                slopes = np.maximum((runs == latent) @ weighted, 0.2 * weighted.sum())
-            else:
-                slopes = (runs + data.shift) @ weighted / (now + data.shift) + 1e-300
-            runs = data.to_output(latent := latent + (gaps / slopes)[:, None] * lever)
-        return np.sort(runs)[:, :: data.direction] if data.direction else runs
+            if steps.size:
+                slopes = np.maximum((now - before) / np.where(steps == 0, np.inf, steps), 0.2 * first + 1e-300)
+            steps, before = (wanted - now) / slopes, now
+            latent += steps[..., None] * lever[:, None]
+        return runs
 
-    def _runs(self, path: Array, spread: Array, average: Predictive, chances: Array, details: Array) -> Array:
-        return self._tied(
-            path + spread * details, spread * self._shape, self.data.factor * _quantiles(average, chances)
-        )
+    def _centred(self, paths: Array, anchor: Predictive) -> tuple[Array, Array]:
+        """Mean paths (points, times), moved to agree with the ``anchor``'s mean; and the spread of runs about them."""
+        if self.data.power:
+            lever, paths = np.broadcast_to(self.data.envelope, paths.shape), paths.copy()
+            self._tie(paths[:, None], paths, lever, anchor.mean()[:, None])
+        return paths, self._errors.spread(paths, _traits(anchor))
 
-    def _bands(self, path: Array, average: Predictive, details: Array) -> tuple[Bands, Array]:
-        spread = self._spread(path[None], _traits(average))[0]
-        runs = self._runs(path, spread, average, self._chances, details)
-        ranks = [round(0.025 * (_MEMBERS + 1)) - 1, -round(0.025 * (_MEMBERS + 1))]
-        mean, ends = runs.mean(axis=0), np.sort(runs.T)[:, ranks].T
-        centre, ends = self.data.to_latent(mean), self.data.to_latent(ends)
-        low, high = centre + spread * smoothed((ends - centre) / spread, 0.004)
-        # The mean's error has two parts: in the detail, and in the average.
-        lever, reach = spread * self._shape, self.data.factor * average.mean_interval()[:, 0]
-        width = np.diff(self.data.to_latent(reach))[0] / 2
-        half = np.hypot(
-            1.96 * np.sqrt(self._unknown) * spread * details.std(axis=0), width * lever / (lever @ self._shares(path))
-        )
-        ends = self.data.to_output(np.array([centre - half, centre + half, low, high]))
-        return Bands(mean, *ends[:2], *self.data.rounded(ends[2:])), runs
+    def runs(self, paths: Array, anchor: Predictive, outputs: Array, details: Array) -> Array:
+        """Series (points, runs, times) about the mean ``paths``, with these ``outputs`` (points, runs)."""
+        paths, spread = self._centred(paths, anchor)
+        latent = spread[:, None] * details
+        latent += paths[:, None]
+        runs, direction = self._tie(latent, paths, spread * self._errors.shape, outputs), self.data.direction
+        return self.data.rounded(np.sort(runs)[..., ::direction] if direction else runs)
 
-    def _each(self, x: Array) -> Iterator[tuple[Array, Predictive]]:
+    @cached_property
+    def _members(self) -> tuple[Array, Array]:
+        return self.details.members()
+
+    def _ensemble(self, path: Array, anchor: Predictive, chances: Array, details: Array) -> Ensemble:
+        return Ensemble(self.runs(path[None], anchor, _quantiles(anchor, chances)[None], details)[0], path, anchor)
+
+    def _each(self, x: Array, anchor: Predictive | None = None) -> Iterator[tuple[Array, Predictive]]:
         for start in range(0, len(x), _AT_ONCE):
-            averages = self.anchor.at(part := x[start : start + _AT_ONCE])
-            yield from ((path, averages[k : k + 1]) for k, path in enumerate(self.latent_paths(part)))
+            rows = slice(start, start + _AT_ONCE)
+            at = self.anchor.at(x[rows]) if anchor is None else anchor[rows]
+            yield from ((path, at[k : k + 1]) for k, path in enumerate(self.mean_path(x[rows])))
 
-    def bands(self, x: Array) -> list[Bands]:
-        with blas_threads():
-            return [self._bands(*each, self._members)[0] for each in self._each(x)]
+    def ensembles(self, x: Array, anchor: Predictive | None = None, stride: int = 1) -> Iterator[Ensemble]:
+        """At each point. The ``anchor``'s prediction there may be given, and a ``stride`` makes do with fewer runs."""
+        members = self._members if stride == 1 else self.details.members(stride)
+        return (self._ensemble(*each, *members) for each in self._each(x, anchor))
 
-    def at_point(self, point: Array, average: Predictive) -> tuple[Bands, Array]:
-        """Given the prediction of the ``average`` there: the bands, and the runs (runs, times) that they come from."""
-        with blas_threads():
-            return self._bands(self.latent_paths(point[None])[0], average, self._members)
-
-    def left_out(self, most: int) -> tuple[Array, list[Bands]]:
-        """Up to so many series, each with its bands from a path and details that never saw its point."""
-        data, averages, bands = self.data, self.anchor.leave_one_out(), []
+    def left_out(self, chosen: Positions) -> Iterator[Ensemble]:
+        """For each of these runs of the `PathData`, from a path and details that never saw its point."""
+        data, errors, anchor = self.data, self._errors, self.anchor.leave_one_out()
         assert data.runs.series
-        rows = data.rows if len(averages) == len(data.runs) else data.runs.series.present.cumsum()[data.rows] - 1
-        chosen = np.unique(np.linspace(0, len(rows) - 1, most).astype(int))
+        rows = data.rows if len(anchor) == len(data.runs) else data.runs.series.present.cumsum()[data.rows] - 1
+        for run, point in zip(chosen, data.point[chosen], strict=True):
+            others = replace(errors.details, values=thinned(errors.ranked[errors.points != point]))
+            members = others.members(2 + len(chosen) // _LEFT_OUT_IN_FULL)
+            yield self._ensemble(self.mean_path.left_out[point], anchor[rows[run : run + 1]], *members)
+
+    def bands(self, ensemble: Ensemble) -> Bands:
+        """A run's band is from quantiles at each time. The mean's error is in the detail, and in the average."""
+        data, runs, anchor = self.data, ensemble.runs, ensemble.anchor
+        (path,), (spread,) = self._centred(ensemble.path[None], anchor)
+        rank = max(round(0.025 * (len(runs) + 1)), 1)
+        mean, ends = runs.mean(axis=0), np.sort(runs.T)[:, [rank - 1, -rank]].T
+        centre = data.to_latent(mean)
+        run_ends = centre + spread * smoothed((data.to_latent(ends) - centre) / spread, 0.004)
+        lever, reach = spread * self._errors.shape, data.to_latent(data.factor * anchor.mean_interval()[:, 0])
+        half = np.hypot(1.96 * spread * self._errors.path_sd, np.ptp(reach) / 2 * lever / (lever @ self._shares(path)))
+        low, high = np.round(data.to_output(run_ends)) + 0.0 if data.whole else data.to_output(run_ends)
+        return Bands(mean, data.to_output(centre - half), data.to_output(centre + half), low, high)
+
+    def bands_at(self, x: Array) -> list[Bands]:
         with blas_threads():
-            for run in chosen:
-                others = self._details[data.point[self._order] != data.point[run]]
-                details = self._detail(others, self._chances, np.random.default_rng(0))
-                bands.append(self._bands(self._left_out[data.point[run]], averages[rows[run : run + 1]], details)[0])
-        return data.series.values[chosen], bands
+            return list(map(self.bands, self.ensembles(x)))
 
     def sample(self, x: Array, count: int, rng: np.random.Generator) -> Array:
-        """(points, count, times). Runs at different points are independent."""
+        """(points, count, times). All the runs are independent."""
         result = np.empty((len(x), count, len(self.times)))
         with blas_threads():
-            for k, (path, average) in enumerate(self._each(x)):
-                chances, spread = rng.random(count), self._spread(path[None], _traits(average))[0]
-                result[k] = self._runs(path, spread, average, chances, self._detail(self._details, chances, rng))
-        return self.data.rounded(result)
+            for point, (path, anchor) in enumerate(self._each(x)):
+                for start in range(0, count, 4 * _AT_ONCE):
+                    chances = (uniforms := rng.random((min(4 * _AT_ONCE, count - start), 4)))[:, 0]
+                    made = self._ensemble(path, anchor, chances, self.details.independent(chances, uniforms[:, 1:]))
+                    result[point, start : start + len(chances)] = made.runs
+        return result

@@ -28,7 +28,7 @@ class Decide(param.Parameterized):
         self.study, self.format = self.emulator.study, OutputFormat.of(self.emulator)
         self._output = self.study.output.name if index else None
         self._target = usual_target(self.emulator) if target is None else target
-        self.has_periods = bool(whole.emulator.periods_of(self.emulator))
+        self.has_periods = bool(self.emulator.periods)
         self.cost_outputs = [each for each in whole.emulator.study.outputs if each.name != self.study.output.name]
         self._saved: Decision | None = None
         """The workshop's decision, as this page last knew it."""

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...aliases import Array
+from ...emulator.predictive import Predictive
 from ...emulator.trajectories.paths import Bands
+from ...gp.threads import blas_threads
 from ...plots import charts
 from ...plots.predictions import path_plot
-from ...study.runs import Series
 from ...study.timing import Timing
 from ...study.variables import Output
 from ...study.workshop import Pinned
@@ -20,7 +21,7 @@ from .axis import Axis
 from .response import Response, Setting
 
 
-class Period(NamedTuple):
+class Row(NamedTuple):
     title: str
     mean: float
     chance: float
@@ -42,13 +43,18 @@ class Course:
         self.axis = Axis(
             average.models[0].emulator, *np.quantile(values, [0.03, 0.999]), average.target, linear=values.min() <= 0
         )
-        self._periods = [each.study.output for each in model.emulator.derived if each.study.output.period != "all"]
-        self._at = lru_cache(maxsize=1)(lambda values: paths.at_point(np.array(values), tied.outlooks[0].prediction))
-        self.mean_at = lru_cache(maxsize=64)(lambda values: paths.bands(np.array([values]))[0].mean)
+        self._periods = model.emulator.read_off
+        self._tied, self._at = tied, lru_cache(maxsize=1)(self._worked_out)
+        self.mean_at = lru_cache(maxsize=64)(lambda values: paths.bands_at(np.array([values]))[0].mean)
+
+    def _worked_out(self, values: tuple[float, ...]) -> tuple[Bands, list[Predictive]]:
+        with blas_threads():
+            (ensemble,) = self._paths.ensembles(np.array([values]), self._tied.outlooks[0].prediction)
+            return self._paths.bands(ensemble), self._periods.of([ensemble]) if self._periods else []
 
     @property
     def bands(self) -> Bands:
-        bands: Bands = self._at(self._setting.values)[0]
+        bands = self._at(self._setting.values)[0]
         self.axis.show(bands.run_low.min(), bands.run_high.max())
         return bands
 
@@ -57,13 +63,15 @@ class Course:
         return self.edges[output.period - 1 : output.period + 1] if isinstance(output.period, int) else None
 
     @property
-    def periods(self) -> list[Period]:
-        """From the same runs as the picture, so that they agree with it and with each other."""
-        runs, noun, rows = Series(self.times, self._at(self._setting.values)[1]), self.timing.period_name, []
-        for output, means in zip(self._periods, self.timing.summaries(self._periods, runs), strict=True):
-            title = f"Worst {noun}" if output.period == "worst" else f"{noun[0].upper()}{noun[1:]} {output.period}"
-            met = means >= self.average.target if output.goal == "high" else means <= self.average.target
-            rows.append(Period(title, means.mean(), met.mean()))
+    def periods(self) -> list[Row]:
+        """What each period says when it is the output on show."""
+        noun, rows = self.timing.period_name, []
+        for output, run in zip(
+            self._periods.outputs if self._periods else (), self._at(self._setting.values)[1], strict=True
+        ):
+            if output.period != "all":
+                title = f"Worst {noun}" if output.period == "worst" else f"{noun[0].upper()}{noun[1:]} {output.period}"
+                rows.append(Row(title, run.mean()[0], run.chance_of_meeting(self.average.target, output.goal)[0]))
         return rows
 
     def table(self) -> Table:

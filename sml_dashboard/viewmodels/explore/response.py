@@ -80,7 +80,7 @@ class Response(param.Parameterized):
 
     @property
     def _quick(self) -> bool:
-        return self._setting.moving and any(len(model.emulator.draws) > 1 for model in self.models)
+        return self._setting.moving and any(model.emulator.sketch is not model.emulator for model in self.models)
 
     @property
     def grid(self) -> Array:
@@ -92,9 +92,7 @@ class Response(param.Parameterized):
         along = model.profiler(self.models[0], quick).at(point)
         here = model.at_point(point) if quick else along[-1:]
         if quick:  # A sketch is moved to pass through the exact prediction.
-            along = replace(
-                along, latent_means=along.latent_means + here.latent_mean - along.latent_mean[-1]
-            ).moment_matched()
+            along = along.shifted(here.latent_mean - along.latent_mean[-1])
         curves = np.array([along.mean(), *along.mean_interval(), *along.interval()])[:, :-1]
         profiles = dict(zip(_CURVES, curves.reshape(len(_CURVES), len(point), -1), strict=True))
         (low, high), (run_low, run_high, *reach) = here.mean_interval()[:, 0], here.ppf(_CHANCES)[:, 0]

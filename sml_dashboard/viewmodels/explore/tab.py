@@ -10,7 +10,6 @@ import param
 
 from ...api.result import Card
 from ...elicitation.opinions import Opinions
-from ...emulator.trajectories.data import average_of
 from ...errors import InputError, listing
 from ...study.variables import value_text
 from ...text.formats import neatened
@@ -87,11 +86,11 @@ class Explore(Setting):
 
     def _course(self) -> Course | None:
         firsts = [same[0] for same in self.outputs]
-        if not (owner := next((model for model in firsts if model.emulator.path_mode), None)):
+        if not (owner := next((model for model in firsts if model.emulator.paths), None)):
             return None
         assert owner.emulator.paths
-        wanted = average_of(owner.emulator, owner.emulator.derived), owner.emulator.paths.anchor
-        average, tied = (next(each for each in self.responses if each.models[0].emulator is own) for own in wanted)
+        wanted = owner.emulator.average.name, owner.emulator.paths.anchor.study.output.name
+        average, tied = (next(each for each in self.responses if each.study.output.name == own) for own in wanted)
         return Course(owner, average, tied, self)
 
     @property

@@ -92,11 +92,7 @@ class CourseView(pn.viewable.Viewer):
         course.axis.show(course.average.target, *([runs.min(), runs.max()] if len(runs) else []))
         self._target.location = factor * course.average.target
         self._show_axis()
-        periods = (
-            markup.tag("div", markup.table(table), "periods")
-            if table.rows and not self.scenarios.explore.on_period
-            else ""
-        )
+        periods = markup.tag("div", markup.table(table), "periods") if table.rows else ""
         self._table.show(periods + markup.note(course.sentence))
 
     def __panel__(self) -> pn.Column:

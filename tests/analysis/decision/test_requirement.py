@@ -101,5 +101,6 @@ def test_runs_aimed_at_a_decision_go_where_its_options_differ(wavy):
 def test_the_ends_of_the_interval_are_where_the_means_own_band_would_just_do(one_level):
     found = sml.require(one_level, "pump", target=0.9, chance=0.8)
     at = one_level.predict({"pump": [found.lower, found.upper], "valve": 2.25, "seal": 2.25})
-    means = at.latent_mean + np.array([1.96, -1.96]) * np.sqrt(at.latent_variance)
-    assert stats.norm.sf(stats.norm.ppf(0.9), means, np.sqrt(at.noise_variance)) == pytest.approx([0.8, 0.8], abs=0.01)
+    needed = stats.norm.ppf(0.9) + stats.norm.ppf(0.8) * np.sqrt(at.noise_variance)
+    # An end that is read off 960 draws has a standard error of 0.085 standard deviations.
+    assert list((needed - at.latent_mean) / np.sqrt(at.latent_variance)) == pytest.approx([1.96, -1.96], abs=0.25)

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.beliefs import InputDistributions
+from sml_dashboard.analysis.beliefs import Beliefs
 from sml_dashboard.analysis.design.suggest import suggest
 from sml_dashboard.api.fit.extend import extended
 from tests.support import STUDY, box_study, covariance_at, dense_covariance, dense_joint, sampled
@@ -22,7 +22,7 @@ def integrated_variance(emulator, table):
         np.exp(levels[1].log_noise),
         emulator.at(new[1]).noise_variance,
     ]
-    reference = InputDistributions(STUDY, {}).sample(512)
+    reference = Beliefs(STUDY, {}).sample(512)
     cross = np.hstack([dense_covariance(levels, scaling, reference, 1, x, n) for n, x in enumerate(points)])
     joint = dense_joint(levels, scaling, points) + np.diag(np.concatenate(noise))
     return np.mean(
@@ -53,7 +53,7 @@ def test_the_level_follows_the_costs(emulator):
 
 
 def test_beliefs_draw_the_runs_to_them(one_level):
-    table = suggest(one_level, 10, [1], {"pump": stats.norm(3.5, 0.1)}).table
+    table = suggest(one_level, 10, [1], Beliefs(STUDY, {"pump": stats.norm(3.5, 0.1)})).table
     assert table.pump.min() > 2.8 > suggest(one_level, 10, [1]).table.pump.median()
 
 

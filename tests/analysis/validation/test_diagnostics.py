@@ -59,7 +59,9 @@ def test_the_interval_for_a_difference_uses_the_covariance(emulator):
     )
     change = np.diff(stats.norm.cdf(draws / np.sqrt(1 + prediction.noise_variance[:2])))
     result = differences(emulator, x, 0)
-    assert result[1] == pytest.approx([change.mean(), *np.quantile(change, [0.025, 0.975])], abs=2e-5)
+    assert result[1, 0] == pytest.approx(change.mean(), abs=2e-5)
+    # An end that is read off 960 draws has a standard error of 0.085 standard deviations.
+    assert result[1, 1:] == pytest.approx(np.quantile(change, [0.025, 0.975]), abs=0.25 * change.std())
     assert result[1, 2] - result[1, 1] < np.diff(prediction.mean_interval(), axis=0)[0, 0] / 5
     assert not result[[0, 2]].any()
 

@@ -1,0 +1,1 @@
+"""The joint sample, by which every question averages over beliefs and carries the emulator's doubt."""

@@ -1,0 +1,96 @@
+"""The outputs that a series gives: each period's mean, the worst of those, and perhaps the mean over all time.
+
+None has an emulator of its own. A point's distribution of each is read off one set of sample runs, so they agree with
+the path, with the output that it is tied to, and with each other.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ...aliases import Array
+from ...gp.noise.quantiles import SCORES, tabulate
+from ...gp.threads import blas_threads
+from ...study.timing import Timing
+from ...study.variables import Output
+from ..bounds import Bounds
+from ..predictive import Predictive, Tabulated
+from ..transforms import moved_inside, to_latent
+from .paths import Ensemble, Paths
+
+_SKETCH_STRIDE = 12
+
+
+class Periods:
+    def __init__(self, paths: Paths, timing: Timing, outputs: Sequence[Output]) -> None:
+        self.paths, self.outputs, self._transform = paths, outputs, outputs[0].transform
+        self.summarise = timing.summariser(outputs, paths.times)
+        """From series (..., times) to their values of the outputs (..., outputs)."""
+        self.observed = self.summarise(paths.data.series.values)
+        found = Bounds.of_runs(outputs[0], self.observed.ravel())
+        low = found.low if paths.data.limits[0] == 0 else None
+        self.bounds = Bounds(low, found.high if self._transform == "probit" else None, found.whole)
+        self._inside = moved_inside(self._transform, self.observed)
+        self._remembered = lru_cache(maxsize=2)(self._at)
+
+    def to_latent(self, values: Array) -> Array:
+        """A value at a bound is put a little past the limit that stands for it."""
+        low, high = self._inside
+        if self._transform != "none":
+            values = np.where(values <= 0, low / 2, values)
+        return to_latent(self._transform, np.where(values >= 1, (1 + high) / 2, values) if high < 1 else values)
+
+    @cached_property
+    def resolution(self) -> float:
+        """On the latent scale: a difference too small to matter, so that exact runs still have some spread."""
+        latent = self.to_latent(self.observed)
+        return float(1e-7 * np.ptp(latent) + 1e-13 * np.abs(latent).max() + 1e-100)
+
+    @cached_property
+    def _unknown_shares(self) -> Array:
+        shares = self.paths.details.unknown_shares
+        return np.where([output.period == "worst" for output in self.outputs], shares.mean(), self.summarise(shares))
+
+    def _summary(self, ensemble: Ensemble) -> Array:
+        """(outputs, ...): the mean; the latent mean, the emulator's and the noise's variance; and the quantiles.
+
+        The level's variance is the emulator's error as far as the anchor's is, and the rest as far as the details' is.
+        """
+        values, anchor = self.summarise(ensemble.runs).T, ensemble.anchor
+        latent, level = self.to_latent(values), ensemble.runs @ self.paths.data.weights
+        variance, level = latent.var(axis=1) + self.resolution**2, level - level.mean()
+        by_level = ((latent - latent.mean(axis=1, keepdims=True)) @ level) ** 2 / (len(level) * level @ level + 1e-300)
+        doubt = by_level * anchor.latent_variance / anchor.run_variance
+        doubt += (variance - by_level) * self._unknown_shares
+        quantiles = tabulate(latent)
+        for own, output in zip(quantiles, self.outputs, strict=True):
+            if output.period == "worst":  # Only the far tails, which are carried on from a few runs, could cross.
+                own[:] = quantiles.min(axis=0) if output.goal == "high" else quantiles.max(axis=0)
+        noise = np.maximum(variance - doubt, self.resolution**2)
+        moments = values.mean(axis=1), latent.mean(axis=1), doubt.clip(0), noise
+        return np.column_stack([*moments, quantiles + self.resolution * SCORES])
+
+    def of(self, ensembles: Iterable[Ensemble]) -> list[Predictive]:
+        """Each output's distribution, at the points of the ``ensembles``."""
+        with blas_threads():
+            rows = np.reshape(list(map(self._summary, ensembles)), (-1, len(self.outputs), 4 + len(SCORES)))
+        return [
+            Tabulated.of(self._transform, *own[:, :4].T, quantiles=own[:, 4:], bounds=self.bounds)
+            for own in rows.transpose(1, 0, 2)
+        ]
+
+    def _at(self, points: bytes, rough: bool) -> list[Predictive]:
+        x = np.frombuffer(points).reshape(-1, self.paths.data.x.shape[1])
+        if not rough:
+            return self.of(self.paths.ensembles(x))
+        return self.of(self.paths.ensembles(x, self.paths.anchor.sketch.at(x), _SKETCH_STRIDE))
+
+    def at(self, x: Array, *, rough: bool = False) -> list[Predictive]:
+        """The outputs are often asked for in turn, so the last answers are kept."""
+        return self._remembered(x.astype(float).tobytes(), rough)
+
+    @cached_property
+    def left_out(self) -> list[Predictive]:
+        """For each run that the path learnt from."""
+        return self.of(self.paths.left_out(np.arange(len(self.observed))))

@@ -1,0 +1,48 @@
+"""Whole functions drawn from a posterior, to be evaluated anywhere: Matheron's rule (Wilson and others, 2020).
+
+Draw g from the prior, and noise e at the runs X. Then ``g(x) - K(x, X) inv(K) (g(X) + e)`` is a draw of the posterior's
+error: the function less its mean. The basis is drawn exactly, and the product kernel as a sum of cosines with
+frequencies from its spectrum (random Fourier features). A level's prior holds rho times the error of the one below.
+"""
+
+import numpy as np
+from scipy.special import expit
+
+from ..aliases import Array
+from .kernels import KERNELS
+from .posterior import Posterior, Projection
+
+_STRETCH = 2.5
+"""Half the frequencies are so much higher, with weights to match. Where runs are dense, only those are left unknown."""
+
+
+class PathwiseErrors:
+    def __init__(self, posterior: Posterior, count: int, features: int, rng: np.random.Generator) -> None:
+        """``count`` draws, which share the frequencies of so many Fourier ``features``."""
+        process, embedding = posterior.process, posterior.embedding
+        kernel, columns = KERNELS[process.kernel], embedding.scaled.shape[1]
+        stretches = np.where(np.arange(features) % 2, _STRETCH, 1)
+        self._frequencies = stretches * kernel.frequencies((columns, features), rng)
+        own, stretched = (kernel.spectrum(self._frequencies / by)[0].sum(axis=0) for by in (1, _STRETCH))
+        importance = 2 * expit(own - stretched + columns * np.log(_STRETCH))
+        self._phases = rng.uniform(0, 2 * np.pi, features)
+        sizes = process.sigma * np.sqrt(2 * importance / importance.sum())
+        self._amplitudes = sizes[:, None] * rng.standard_normal((features, count))
+        self._coefficients = rng.standard_normal((embedding.features.shape[1], count))
+
+        base, self._rho = posterior.base, posterior.rho
+        self._below = PathwiseErrors(base.posterior, count, features, rng) if base else None
+        at_runs = self._prior(embedding.scaled, embedding.features, base.projection if base else None, slice(None))
+        noise = np.sqrt(posterior.variances)[:, None] * rng.standard_normal(at_runs.shape)
+        self._update = posterior.whitener @ (at_runs + noise)
+
+    def _prior(self, scaled: Array, basis: Array, below: Projection | None, draws: slice) -> Array:
+        cosines = np.cos(scaled @ self._frequencies + self._phases)
+        own = basis @ self._coefficients[:, draws] + cosines @ self._amplitudes[:, draws]
+        return own + self._rho * self._below(below, draws) if self._below and below else own
+
+    def __call__(self, projection: Projection, draws: slice = slice(None)) -> Array:
+        """(points, draws), at the points of what `Posterior.project` gave."""
+        assert projection.embedding
+        prior = self._prior(*projection.embedding, projection.below, draws)
+        return prior - projection.whitened.T @ self._update[:, draws]
