@@ -11,6 +11,7 @@ from .. import limits
 from ..aliases import Array, FilePath, Progress, quiet
 from ..emulator.bounds import Bounds
 from ..emulator.model import FittedModel, Period
+from ..emulator.trajectories.data import PathData
 from ..emulator.trajectories.fitting import with_series
 from ..emulator.trajectories.paths import Paths
 from ..errors import InputError
@@ -167,7 +168,7 @@ class Emulator(FittedModel):
             bounds=BoundsRecord(**asdict(self.bounds)),
             others=[other.to_record() for other in self.others],
             derived=[each.to_record() for each in self.derived if not isinstance(each, Period)] or None,
-            path=records.from_mode(self.paths.mode) if self.paths else None,
+            path=records.from_paths(self.paths) if self.paths else None,
             **records.from_draws(self.draws),
         )
 
@@ -180,7 +181,8 @@ class Emulator(FittedModel):
         if not record.path:
             return emulator
         average = cls.from_record(record.derived[0]) if record.derived else None
-        return with_series(emulator, average, records.to_mode(record.path), PeriodEmulator)
+        mode, form = records.to_mode(record.path)
+        return with_series(emulator, Paths(PathData.of(emulator, average, form), mode), average, PeriodEmulator)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,7 +15,7 @@ from .versions import seal, unseal
 
 VERSION = 5
 """Version 3 adds bounds, leaning regimes and other outputs; version 4 series; and version 5 drops the periods' own
-emulators, and adds the path's envelope."""
+emulators, and adds the path's noise shape and envelope."""
 
 
 class SeriesRecord(Record):
@@ -27,6 +27,7 @@ class SeriesRecord(Record):
 class ModeRecord(Record):
     moving: tuple[NonNegativeInt, ...]
     values: dict[str, list[float]]
+    noise_shape: list[NonNegativeFloat] | None = None
     power: NonNegativeFloat = 0
 
 

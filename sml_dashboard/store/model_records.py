@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..emulator.hyperparameters import Hyperparameters, Level, NoiseSurface, coding_of
+from ..emulator.trajectories.data import Form
 from ..emulator.trajectories.mode_search import Mode
+from ..emulator.trajectories.paths import Paths
 from ..gp.additive import AdditiveKernel
 from ..gp.noise.regimes import Regimes
 from ..gp.process import Process
@@ -45,13 +47,15 @@ def to_runs(record: RunsRecord) -> Runs:
     return Runs(np.array(record.x), np.array(record.y), _to_series(record.series) if record.series else None)
 
 
-def from_mode(mode: Mode) -> ModeRecord:
-    values = {name: values.tolist() for name, values in mode.values.items()}
-    return ModeRecord(moving=mode.moving, values=values, power=mode.power)
+def from_paths(paths: Paths) -> ModeRecord:
+    values, form = {name: values.tolist() for name, values in paths.mode.values.items()}, paths.data.form
+    shape = None if form.noise_shape is None else form.noise_shape.tolist()
+    return ModeRecord(moving=paths.mode.moving, values=values, noise_shape=shape, power=form.power)
 
 
-def to_mode(record: ModeRecord) -> Mode:
-    return Mode(record.moving, {name: np.array(values) for name, values in record.values.items()}, record.power)
+def to_mode(record: ModeRecord) -> tuple[Mode, Form]:
+    form = Form(None if record.noise_shape is None else np.array(record.noise_shape), record.power)
+    return Mode(record.moving, {name: np.array(values) for name, values in record.values.items()}), form
 
 
 _KINDS: dict[type, Any] = {

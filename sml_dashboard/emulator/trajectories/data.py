@@ -24,14 +24,27 @@ def agrees(summary: Array, y: Array) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
+class Form:
+    """How the series are prepared for the mean path. Models before format 5 have the plain form."""
+
+    noise_shape: Array | None = None
+    """How a run's level is spread over time. The anchor knows the mean level better than the runs at a point do, so
+    each run is moved along this to that mean. The path then has far less noise to see through."""
+    power: float = 0.0
+    """Of the envelope by which they are divided."""
+
+
+PLAIN = Form()
+
+
+@dataclass(frozen=True, eq=False)
 class PathData:
     anchor: Surface
     """The emulator that the paths are tied to. Its output, times the ``factor``, is a weighted mean of a series."""
     runs: Runs
     weights: Array
     factor: float = 1.0
-    power: float = 0.0
-    """Of the `envelope`, in the `scale`."""
+    form: Form = PLAIN
 
     @classmethod
     def tied_to(cls, surface: Surface) -> "PathData | None":
@@ -46,14 +59,14 @@ class PathData:
         return None
 
     @classmethod
-    def of(cls, surface: Surface, average: Surface | None, power: float) -> "PathData":
+    def of(cls, surface: Surface, average: Surface | None, form: Form = PLAIN) -> "PathData":
         """Tied to the output itself if that is the series' mean, sum or last value, and else to their ``average``."""
         runs = surface.runs[-1]
         assert runs.series
         present = runs.series.present
         is_mean = agrees(runs.series.values[present] @ runs.series.weights, runs.y[present])
         tied = None if is_mean else cls.tied_to(surface)
-        return replace(tied or cls(average or surface, runs, runs.series.weights), power=power)
+        return replace(tied or cls(average or surface, runs, runs.series.weights), form=form)
 
     @cached_property
     def rows(self) -> Positions:
@@ -143,6 +156,28 @@ class PathData:
         values = (latent if self.shift is None else to_output("log", latent) - self.shift).clip(*self.limits)
         return values if self.varies.all() else np.where(self.varies, values, self.series.values[0])
 
+    def shares(self, paths: Array) -> Array:
+        """How much of a change in the average comes from each time. Of logarithms, most is where the path is high."""
+        heights = np.exp(paths - paths.max(axis=-1, keepdims=True)) if self.logged else np.ones_like(paths)
+        return self.weights * heights / (heights @ self.weights)[..., None]
+
+    def tie(self, latent: Array, paths: Array, lever: Array, outputs: Array) -> Array:
+        """Move series (points, runs, times) along each point's ``lever``, in place, until they give these ``outputs``.
+
+        This is the secant method, from the slope at the ``paths``. It returns the series in the output's own units.
+        """
+        wanted, first = self.to_latent(self.factor * outputs), (lever * self.shares(paths)).sum(axis=1, keepdims=True)
+        slopes, steps, before = first + 1e-300, np.zeros(0), wanted
+        for _ in range(12):
+            now = self.to_latent((runs := self.to_output(latent)) @ self.weights)
+            if (np.abs(wanted - now) <= 1e-3 * first).all():
+                break
+            if steps.size:
+                slopes = np.maximum((now - before) / np.where(steps == 0, np.inf, steps), 0.2 * first + 1e-300)
+            steps, before = (wanted - now) / slopes, now
+            latent += steps[..., None] * lever[:, None]
+        return runs
+
     @cached_property
     def envelope(self) -> Array:
         """How far the points' paths differ at each time."""
@@ -152,11 +187,15 @@ class PathData:
     @cached_property
     def scale(self) -> Array:
         """Waves are as strong at one time as at another, so they model the paths divided by this."""
-        return np.where(self.varies, self.envelope, 1) ** self.power
+        return np.where(self.varies, self.envelope, 1) ** self.form.power
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return Spectrum.of(point_means(self.latent, self.point) / self.scale)
+        latent = self.latent
+        if (shape := self.form.noise_shape) is not None:
+            latent, means = latent.copy(), self.at_points.mean()[self.point, None]
+            self.tie(latent[:, None], self.latent, np.broadcast_to(shape, latent.shape), means)
+        return Spectrum.of(point_means(latent, self.point) / self.scale)
 
     @cached_property
     def at_points(self) -> Predictive:

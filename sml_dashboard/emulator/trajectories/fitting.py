@@ -16,8 +16,8 @@ from ...study.timing import Timing
 from ...study.variables import Output
 from ..fitting import fit_runs
 from ..model import FittedModel, Period
-from .data import MOST_POINTS, PathData, agrees
-from .mode_search import Mode, find_mode, mode_near
+from .data import MOST_POINTS, Form, PathData, agrees
+from .mode_search import find_mode, mode_near
 from .paths import Paths
 from .periods import Periods
 
@@ -29,6 +29,8 @@ _POWER = 0.75
 
 An envelope suits inputs that act at some times only, but distorts a feature that moves and keeps its shape. So the path
 is fitted with one and without, and left-out points decide."""
+_CLEAR = 0.02
+"""The envelope is dropped if that lowers their squared error by this share. Less is within the luck of the runs."""
 _READ_OFF = "It is read off the model's series, and has no emulator of its own."
 
 
@@ -62,9 +64,9 @@ def _outputs(model: FittedModel) -> list[Output]:
     return outputs_of(model.study.time, model.study.output, model.runs[-1])
 
 
-def with_series(model: Fitted, average: Fitted | None, mode: Mode, kind: type[Period]) -> Fitted:
+def with_series(model: Fitted, paths: Paths, average: Fitted | None, kind: type[Period]) -> Fitted:
     """With its paths, and its periods of this ``kind``. ``average`` is any emulator of the series' mean."""
-    paths, timing = Paths(PathData.of(model, average, mode.power), mode), model.study.time
+    timing = model.study.time
     derived: list[FittedModel] = [average] if average and paths.anchor is average else []
     outputs = [each for each in _outputs(model)[len(derived) :] if _constant(model, each) is None]
     if outputs and timing:
@@ -96,15 +98,17 @@ def fit_series(model: Fitted, kind: type[Period], progress: Progress) -> Fitted:
             raise InputError(f"Every series has the same mean, {value:g}. Give them before they are rescaled.")
         warn(f"{output.title} is {value:g} in every run, so it is no output.")
     average = _fit_average(model, outputs, lambda share, message: progress(share / 2, message))
-    data, done = PathData.of(model, average, 0.0), 0.5 if average else 0.0
+    data, done = PathData.of(model, average), 0.5 if average else 0.0
     if len(data.x) == MOST_POINTS:
         warn(f"The path and its periods are learnt from {MOST_POINTS} of the points. Its average uses them all.")
     try:
         with blas_threads():
             seed = model.provenance.seed
             plain = find_mode(data.waves, seed, lambda share, message: progress(done + (1 - done) * share, message))
-            enveloped = mode_near(replace(plain, power=_POWER), replace(data, power=_POWER).waves, seed)
-        models = [with_series(model, average, mode, kind) for mode in (plain, enveloped)]
-        return max(models, key=lambda each: each.paths.explained if each.paths else 0)
+            shape = Paths(data, plain).noise_shape
+            forms = replace(data, form=Form(shape)), replace(data, form=Form(shape, _POWER))
+            without, enveloped = (Paths(each, mode_near(plain, each.waves, seed)) for each in forms)
+            clearly_better = 1 - without.explained < (1 - _CLEAR) * (1 - enveloped.explained)
     except NotPositiveDefinite:
         raise InputError("The series could not be fitted. Check them for values that are far out.") from None
+    return with_series(model, without if clearly_better else enveloped, average, kind)

@@ -20,8 +20,6 @@ _TRIES, _HINT, _GAIN = 6, 3.0, 10.0
 class Mode:
     moving: tuple[int, ...]
     values: Values
-    power: float = 0.0
-    """Of the envelope that the series were divided by."""
 
 
 def _objective(waves: Waves) -> Objective:
@@ -98,4 +96,4 @@ def find_mode(whole: Waves, seed: int, progress: Progress) -> Mode:
             waves, (log_posterior, v) = trial, found
             scores = _scores(waves, v)
     progress(0.8, "Learning the mean path")
-    return Mode(waves.moving, _objective(waves).maximise(v, tolerance=0.1, evaluations=25)[1])
+    return Mode(waves.moving, v)

@@ -104,7 +104,7 @@ class Paths:
         paths, traits = self.mean_path.left_out[data.point], _traits(data.at_points)[data.point]
         with blas_threads():
             fitted = Spread.fitted(paths, traits, errors := data.latent - paths)
-        spread, shares = fitted(paths, traits), self._shares(paths)
+        spread, shares = fitted(paths, traits), self.data.shares(paths)
         levels, errors = (errors * shares).sum(axis=1) / (spread * shares).sum(axis=1), errors / spread
         levels, errors = levels - levels.mean(), errors - errors.mean(axis=0)
         shape = smoothed(levels @ errors, 0.01).clip(0)
@@ -120,6 +120,12 @@ class Paths:
     def details(self) -> Details:
         return self._errors.details
 
+    @property
+    def noise_shape(self) -> Array:
+        """How a run's level is spread over time, on average over the points."""
+        spread = self._errors.spread(self.mean_path.left_out, _traits(self.data.at_points))
+        return spread.mean(axis=0) * self._errors.shape
+
     def _unknown_share(self, details: Array) -> float:
         """Of the details' variance, the mean path's error: what replicates have in common, if there are enough."""
         point, count = self.data.point, len(self.data.x)
@@ -134,34 +140,11 @@ class Paths:
         shares = [self._unknown_share(details @ period[:, None]) for period in periods]
         return np.max([np.full(len(self.times), least), *((periods > 0) * np.reshape(shares, (-1, 1)))], axis=0)
 
-    def _shares(self, paths: Array) -> Array:
-        """How much of a change in the average comes from each time. Of logarithms, most is where the path is high."""
-        heights = np.exp(paths - paths.max(axis=-1, keepdims=True)) if self.data.logged else np.ones_like(paths)
-        return self.data.weights * heights / (heights @ self.data.weights)[..., None]
-
-    def _tie(self, latent: Array, paths: Array, lever: Array, outputs: Array) -> Array:
-        """Move series (points, runs, times) along each point's ``lever``, in place, until they give these ``outputs``.
-
-        This is the secant method, from the slope at the ``paths``. It returns the series in the output's own units.
-        """
-        data = self.data
-        wanted, first = data.to_latent(data.factor * outputs), (lever * self._shares(paths)).sum(axis=1, keepdims=True)
-        slopes, steps, before = first + 1e-300, np.zeros(0), wanted
-        for _ in range(12):
-            now = data.to_latent((runs := data.to_output(latent)) @ data.weights)
-            if (np.abs(wanted - now) <= 1e-3 * first).all():
-                break
-            if steps.size:
-                slopes = np.maximum((now - before) / np.where(steps == 0, np.inf, steps), 0.2 * first + 1e-300)
-            steps, before = (wanted - now) / slopes, now
-            latent += steps[..., None] * lever[:, None]
-        return runs
-
     def _centred(self, paths: Array, anchor: Predictive) -> tuple[Array, Array]:
         """Mean paths (points, times), moved to agree with the ``anchor``'s mean; and the spread of runs about them."""
-        if self.data.power:
+        if self.data.form.noise_shape is not None:
             lever, paths = np.broadcast_to(self.data.envelope, paths.shape), paths.copy()
-            self._tie(paths[:, None], paths, lever, anchor.mean()[:, None])
+            self.data.tie(paths[:, None], paths, lever, anchor.mean()[:, None])
         return paths, self._errors.spread(paths, _traits(anchor))
 
     def runs(self, paths: Array, anchor: Predictive, outputs: Array, details: Array) -> Array:
@@ -169,7 +152,7 @@ class Paths:
         paths, spread = self._centred(paths, anchor)
         latent = spread[:, None] * details
         latent += paths[:, None]
-        runs, direction = self._tie(latent, paths, spread * self._errors.shape, outputs), self.data.direction
+        runs, direction = self.data.tie(latent, paths, spread * self._errors.shape, outputs), self.data.direction
         return self.data.rounded(np.sort(runs)[..., ::direction] if direction else runs)
 
     @cached_property
@@ -209,7 +192,9 @@ class Paths:
         centre = data.to_latent(mean)
         run_ends = centre + spread * smoothed((data.to_latent(ends) - centre) / spread, 0.004)
         lever, reach = spread * self._errors.shape, data.to_latent(data.factor * anchor.mean_interval()[:, 0])
-        half = np.hypot(1.96 * spread * self._errors.path_sd, np.ptp(reach) / 2 * lever / (lever @ self._shares(path)))
+        half = np.hypot(
+            1.96 * spread * self._errors.path_sd, np.ptp(reach) / 2 * lever / (lever @ self.data.shares(path))
+        )
         low, high = np.round(data.to_output(run_ends)) + 0.0 if data.whole else data.to_output(run_ends)
         return Bands(mean, data.to_output(centre - half), data.to_output(centre + half), low, high)
 
