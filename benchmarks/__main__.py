@@ -12,6 +12,7 @@ PARTS = (
     "mixed",
     "chances",
     "trajectories",
+    "joint",
     "intervals",
     "questions",
     "workshop",

@@ -10,9 +10,7 @@ from scipy import stats
 from scipy.optimize import brentq
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.design.aims import at_requirement
 from sml_dashboard.analysis.design.hypercubes import nested_design
-from sml_dashboard.analysis.design.suggest import suggest
 from sml_dashboard.simulator.wind_farm.farm import bundled_farm_text, parse_farm
 from sml_dashboard.simulator.wind_farm.model import run_farm
 
@@ -132,7 +130,7 @@ def _aimed(
     runs = run(nested_design(study, [40], 100 + seed), rng)
     plain, model = sml.fit(run(nested_design(study, [80], seed), rng), study=study), sml.fit(runs, study=study)
     for _ in range(2):
-        batch = suggest(model, 20, [1], seed=seed, aim=at_requirement(model, *question))
+        batch = sml.suggest(model, 20, seed=seed, aim=sml.require(model, name, target=question[1], chance=question[2]))
         model = sml.fit(runs := pd.concat([runs, run(batch.table, rng)]), study=study)
     found = (sml.require(each, name, target=question[1], chance=question[2]) for each in (plain, model))
     return [each.best[0] if each.value is None else each.value for each in found]

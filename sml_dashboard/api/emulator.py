@@ -15,6 +15,7 @@ from ..emulator.trajectories.data import PathData
 from ..emulator.trajectories.fitting import with_series
 from ..emulator.trajectories.paths import Paths
 from ..errors import InputError
+from ..gp.threads import on_all_cores
 from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
 from ..study.variables import Value, check_names
@@ -27,7 +28,7 @@ from .result import Card, as_html, picture
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_AT_ONCE = 2000
+_AT_ONCE = 1250
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,10 +126,14 @@ class Emulator(FittedModel):
             self.check_target(target)
         x = self._checked(points)
         results = {name: np.empty(len(x)) for name in self._summary(x[:0], target)}
-        for start in range(0, len(x), _AT_ONCE):
-            progress(start / len(x), f"Predicting at {len(x):,} points")
+
+        def fill(start: int) -> int:
             for name, values in self._summary(x[start : start + _AT_ONCE], target).items():
                 results[name][start : start + _AT_ONCE] = values
+            return start
+
+        for start in on_all_cores(fill, range(0, len(x), _AT_ONCE)):
+            progress(start / len(x), f"Predicting at {len(x):,} points")
         return beside_inputs(self.study, x, results, points.index if isinstance(points, pd.DataFrame) else None)
 
     def plot(self, at: Mapping[str, Value] | None = None) -> "Figure":

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -40,16 +40,16 @@ def _without_nan(noun: str, values: Array) -> Array:
 
 
 class _Drawn:
-    """One run's distribution as a plot takes it, which has no use for the far tails."""
+    """One run's distribution as a plot takes it: without the far tails, and again and again in a workshop."""
 
     def __init__(self, run: Predictive) -> None:
-        self._run = run
+        self._cdf, self._ppf = (lru_cache(maxsize=1)(each) for each in (run.cdf, run.ppf))
 
     def cdf(self, y: Array) -> Array:
-        return self._run.cdf(y[..., None])[..., 0]
+        return self._cdf(tuple(y.tolist()))
 
     def ppf(self, q: Array) -> Array:
-        return self._run.ppf(q[..., None])[..., 0]
+        return self._ppf(tuple(q.tolist()))
 
 
 class Outcome(PlottedResult, Propagation):

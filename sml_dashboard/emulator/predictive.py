@@ -22,6 +22,9 @@ from ..study.variables import TransformName
 from .bounds import UNBOUNDED, Bounds
 from .transforms import log_slope, to_latent, to_output
 
+_MANY_POINTS = 50
+"""From here it pays to start the search for a quantile at that of the draws taken as one."""
+
 
 @dataclass(frozen=True, eq=False)
 class Predictive:
@@ -175,7 +178,12 @@ class Predictive:
         chances = self._argument(q, "chance")
         if ((chances < 0) | (chances > 1)).any():
             raise InputError("A chance must be from 0 to 1: write 0.95 for 95%.")
-        latent = self.latent.ppf(chances)
+        run, many = self.latent, self.latent_means.shape[1] > 1 and len(self) > _MANY_POINTS
+        latent = (
+            run.ppf(chances, self.moment_matched().normals.ppf(chances))
+            if many and isinstance(run, Normals)
+            else run.ppf(chances)
+        )
         return np.where((latent == np.inf) & (self.transform == "log"), np.inf, self.outputs(latent))
 
     def logpdf(self, y: Any) -> Array:
@@ -222,7 +230,7 @@ class Predictive:
 
     def variances_of_a_run(self) -> tuple[Array, Array]:
         """In the output's own units: what the emulator does not know of a run's mean, and the noise about that."""
-        nodes, chances = np.polynomial.hermite_e.hermegauss(20)
+        nodes, chances = np.polynomial.hermite_e.hermegauss(12)
         nodes, chances, mean = nodes[:, None, None], chances / chances.sum(), self.mean()[:, None]
         averages = self.conditional_means(self.latent_means + np.sqrt(self.latent_variances) * nodes)
         weights, means, sds = self.normals

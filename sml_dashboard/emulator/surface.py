@@ -17,7 +17,7 @@ from ..gp.noise.regimes import Mixture, Regimes
 from ..gp.noise.replicates import Groups, group, point_labels
 from ..gp.posterior import CrossCovariance, Posterior, Projection
 from ..gp.scaling import warp_inputs
-from ..gp.threads import blas_threads
+from ..gp.threads import blas_threads, on_all_cores
 from ..study.runs import Runs
 from ..study.study import Study
 from ..study.variables import TransformName
@@ -32,6 +32,8 @@ Error = Callable[[int, Positions, Projection], Array]
 """From a draw's number, some rows of the points and their projection, to the error (rows, 1) in its mean there."""
 
 _SKETCHED = 2
+_WORTH_SHARING = 200
+"""Points. Fewer are mostly work for the interpreter, which threads cannot share."""
 _LEAST_NOISE_PATTERN = 0.02
 """A variance of the log noise variance: the noise's width then varies by about 7%, which nobody would notice."""
 _MOST_LEFT_OUT = 400_000
@@ -231,22 +233,28 @@ class Surface:
         return self.predictive(x, means + [[member.posterior.offset] for member in self.members], variances)
 
     def in_chunks(self, predict: Callable[[Array], Predictive], x: Array) -> Predictive:
+        """Few enough points at a time to keep memory flat, and enough chunks to share out."""
+        chunks = [x[rows] for rows in self.members[0].posterior.chunks(len(x))]
+        chunks = np.array_split(x, 2) if len(chunks) == 1 and len(x) >= _WORTH_SHARING else chunks
         with self.threads():
-            return Predictive.joined([predict(x[rows]) for rows in self.members[0].posterior.chunks(len(x))])
+            return Predictive.joined(list(on_all_cores(predict, chunks)))
 
     def each_under(self, x: Array, draws: Positions, error: Error | None = None) -> Predictive:
         """Point n under the draw of number ``draws[n]`` alone; and, were its ``error`` known, given that too."""
-        parts, order = [], np.argsort(draws, kind="stable")
+
+        def part(job: tuple[int, Positions]) -> Predictive:
+            number, rows = job
+            member = self.members[number]
+            projection = member.posterior.project(x[rows])
+            mean = projection.mean + member.posterior.offset
+            run = self._with_noise(mean[None], projection.variance[None], _stacked([member.noise_at(x[rows], mean)]))
+            return run.given_mean(run.latent_means + error(number, rows, projection)) if error else run
+
+        owned = ((number, np.flatnonzero(draws == number)) for number in np.unique(draws))
+        jobs = [(number, own[rows]) for number, own in owned for rows in self.members[0].posterior.chunks(len(own))]
         with self.threads():
-            for number, member in enumerate(self.members):
-                own, posterior = np.flatnonzero(draws == number), member.posterior
-                for rows in (own[chunk] for chunk in posterior.chunks(len(own)) if len(own)):
-                    projection = posterior.project(x[rows])
-                    mean = projection.mean + posterior.offset
-                    noise = _stacked([member.noise_at(x[rows], mean)])
-                    run = self._with_noise(mean[None], projection.variance[None], noise)
-                    parts.append(run.given_mean(run.latent_means + error(number, rows, projection)) if error else run)
-        return Predictive.joined(parts)[order.argsort()]
+            parts = list((on_all_cores if len(x) >= _WORTH_SHARING * len(jobs) else map)(part, jobs))
+        return Predictive.joined(parts)[np.argsort(draws, kind="stable").argsort()]
 
     @cached_property
     def sketch(self) -> Self:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from ..aliases import Array
 from .likelihood import NotPositiveDefinite
@@ -90,6 +90,13 @@ class Posterior:
         """Cheapest first, and this one last."""
         return [*(self.base.posterior.levels if self.base else ()), self]
 
+    def _whitened(self, cross: Array) -> Array:
+        """``whitener @ cross.T``, a band of the triangle at a time. SciPy's own product would hold up other threads."""
+        result, step = np.empty(cross.shape[::-1]), max(len(self.x) // 8, 48)
+        for end in range(step, len(self.x) + step, step):
+            np.matmul(self.whitener[end - step : end, :end], cross[:, :end].T, out=result[end - step : end])
+        return result
+
     def _condition(self, embedding: Embedding | None, gain: float, cheaper: CrossCovariance | None) -> Projection:
         count = len(embedding.features) if embedding else len(cheaper.matrix) if cheaper else 0
         cross = self.process.covariance(embedding, self.embedding) if embedding else np.zeros((count, len(self.x)))
@@ -100,7 +107,7 @@ class Posterior:
             mean, variance = gain * cheaper.projection.mean, prior + gain**2 * cheaper.projection.variance
             prior = prior + gain**2 * cheaper.projection.prior_variance
         mean = mean + cross @ self.alpha
-        whitened = blas.dtrmm(1.0, self.whitener, cross.T, lower=1, overwrite_b=1)
+        whitened = self._whitened(cross)
         variance = np.maximum(variance - np.einsum("ij,ij->j", whitened, whitened), 0)
         return Projection(mean, variance, prior, whitened, embedding, gain, cheaper.projection if cheaper else None)
 

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas
 
 from ..aliases import Array, BasisName, KernelName
 from .additive import AdditiveKernel, harmonics
@@ -50,21 +49,22 @@ class Process:
 
     def embed(self, x: Array, z: Array) -> Embedding:
         """``x`` is in the inputs' own units, and ``z`` is standardised."""
-        warped_z = warp_inputs(z, self.warp)
-        rows = [np.ones((1, len(x)))]
+        warped_z, sds, count = warp_inputs(z, self.warp), self.sds[:, None], len(self.coefficient_sd)
+        features = np.empty((len(sds), len(x)))
+        features[0] = sds[0]
         if self.basis != "constant":
-            rows.append((np.log(x) if self.basis == "log" else warped_z).T)
+            features[1:count] = sds[1:count] * (np.log(x) if self.basis == "log" else warped_z).T
         if self.additive:
-            rows.append(harmonics(warped_z, self.additive.harmonics))
-        features = np.concatenate(rows)
-        features *= self.sds[:, None]
+            np.multiply(sds[count:], harmonics(warped_z, self.additive.harmonics), out=features[count:])
         return Embedding(warped_z / self.lengthscales, features.T)
 
     def covariance(self, a: Embedding, b: Embedding) -> Array:
         if not (a.scaled.size and b.scaled.size and self.sigma):
             return a.features @ b.features.T
         matrix = KERNELS[self.kernel].matrix(a.scaled, b.scaled)
-        return blas.dgemm(1.0, b.features, a.features, self.sigma**2, matrix.T, trans_b=1, overwrite_c=1).T
+        matrix *= self.sigma**2
+        matrix += a.features @ b.features.T
+        return matrix
 
     def variance(self, a: Embedding) -> Array:
         return np.einsum("nf,nf->n", a.features, a.features) + (self.sigma**2 if a.scaled.size else 0)

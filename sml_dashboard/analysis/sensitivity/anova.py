@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ...aliases import Array
-from ...gp.threads import blas_threads
+from ...gp.threads import blas_threads, on_all_cores
 from .expansion import Expansion
 from .interactions import Interactions, SampledInteractions
 
@@ -58,17 +58,17 @@ class Anova:
     def mean(self) -> Array:
         return self.expansion.constant + self._alone_means.sum(axis=0) + self._others().sum(axis=0)
 
-    @cached_property
     def total(self) -> Array:
         """(inputs, draws)."""
         shared = self.variance - self.first_order.sum(axis=0)
         return self.first_order + np.minimum(self._interactions().by_input(), shared)
 
-    @cached_property
-    def second_order(self) -> dict[tuple[int, int], Array]:
-        """The variance of each pair's interaction, beyond their main effects."""
+    def second_order(self) -> Array:
+        """The variance of each pair's interaction, beyond their main effects: (pairs, draws)."""
         interactions, pairs = self._interactions(), combinations(range(len(self._means)), 2)
-        return {pair: interactions.of_pair(*pair, self._others(*pair)) for pair in pairs}
+        return np.reshape(
+            [interactions.of_pair(*pair, self._others(*pair)) for pair in pairs], (-1, len(self.variance))
+        )
 
     def main_effects(self, grid: Array) -> Array:
         """The mean given each input's value (inputs, points, draws), along the columns of ``grid``."""
@@ -81,23 +81,22 @@ class Anovas:
 
     def __init__(self, parts: Sequence[Anova]) -> None:
         self._parts = parts
-        self.mean = self._joined(lambda part: part.mean)
-        self.variance = self._joined(lambda part: part.variance)
-        self.first_order = self._joined(lambda part: part.first_order)
+        self.mean = np.concatenate([part.mean for part in parts])
+        self.variance = np.concatenate([part.variance for part in parts])
+        self.first_order = np.hstack([part.first_order for part in parts])
 
     def _joined(self, get: Callable[[Anova], Array]) -> Array:
         with blas_threads():
-            return np.concatenate([get(part) for part in self._parts], axis=-1)
+            return np.concatenate(list(on_all_cores(get, self._parts)), axis=-1)
 
     @cached_property
     def total(self) -> Array:
-        return self._joined(lambda part: part.total)
+        return self._joined(Anova.total)
 
-    @property
+    @cached_property
     def second_order(self) -> dict[tuple[int, int], Array]:
-        """The variance of each pair's interaction."""
-        variances = self._joined(lambda part: np.reshape(list(part.second_order.values()), (-1, len(part.mean))))
-        return dict(zip(self._parts[0].second_order, variances, strict=True))
+        pairs = combinations(range(len(self.first_order)), 2)
+        return dict(zip(pairs, self._joined(Anova.second_order), strict=True))
 
     def main_effects(self, grid: Array) -> Array:
         return self._joined(lambda part: part.main_effects(grid))

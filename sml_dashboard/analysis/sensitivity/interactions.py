@@ -23,13 +23,6 @@ _ROWS_AT_ONCE = 96
 _SAMPLED = 2048
 
 
-def _short_root(table: Array) -> Array:
-    """Few rows with the same Gram matrix as the table's, to rounding. Smooth factors span few dimensions."""
-    square = table @ table.T
-    factor, pivots, rank, _ = lapack.dpstrf(square, tol=_ROUNDING * square.trace(), lower=1)
-    return np.linalg.qr(np.tril(factor[:, :rank])[np.argsort(pivots)])[0].T @ table
-
-
 def _band(start: int, end: int, root: Array) -> Array:
     return root[:, start:end].T @ root[:, :end]
 
@@ -62,19 +55,17 @@ class Interactions:
     def __init__(self, centred: Array, chances: Array, means: Array, weights: Array, effects: Array) -> None:
         self._centred, self._chances, self._means, self._weights = centred, chances, means, weights
         self._effects, self._alone = effects, (chances[:, None] @ effects**2)[:, 0]
-
-    def _rooted(self) -> Iterator[Array]:
-        return map(np.multiply, np.sqrt(self._chances)[..., None], self._centred)
-
-    @cached_property
-    def _roots(self) -> list[Array]:
+        self._roots = [self._root(np.sqrt(own)[:, None] * table) for own, table in zip(chances, centred, strict=True)]
         """For each input, R (rank, centres) with C = R'R."""
-        return list(map(_short_root, self._rooted()))
-
-    @cached_property
-    def _wholes(self) -> list[Array]:
+        self._wholes = [np.vstack(pair) for pair in zip(self._roots, means, strict=True)]
         """The roots of C + m m'."""
-        return [np.vstack(pair) for pair in zip(self._roots, self._means, strict=True)]
+
+    @staticmethod
+    def _root(table: Array) -> Array:
+        """Few rows with the same Gram matrix as the table's, to rounding. Smooth factors span few dimensions."""
+        square = table @ table.T
+        factor, pivots, rank, _ = lapack.dpstrf(square, tol=_ROUNDING * square.trace(), lower=1)
+        return np.linalg.qr(np.tril(factor[:, :rank])[np.argsort(pivots)])[0].T @ table
 
     @property
     def rounding(self) -> Array:
@@ -125,10 +116,10 @@ class Interactions:
 class SampledInteractions(Interactions):
     """What is left after the main effects is found at quasi-random nodes. Totals are Jansen's (1999)."""
 
-    @cached_property
-    def _roots(self) -> list[Array]:
-        parts = (np.linalg.svd(table, full_matrices=False) for table in self._rooted())
-        return [(values[:, None] * vectors)[values > _ROUNDING * values[0]] for _, values, vectors in parts]
+    @staticmethod
+    def _root(table: Array) -> Array:
+        _, values, vectors = np.linalg.svd(table, full_matrices=False)
+        return (values[:, None] * vectors)[values > _ROUNDING * values[0]]
 
     @cached_property
     def _samples(self) -> list[np.ndarray]:

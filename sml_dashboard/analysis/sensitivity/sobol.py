@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...aliases import Array
-from ...gp.threads import blas_threads
+from ...gp.threads import blas_threads, on_all_cores
 from ..beliefs import Beliefs, Distributions
 from .anova import Anova, Anovas
 from .draws import PosteriorDraws
@@ -40,7 +40,7 @@ class Sensitivity(Indices):
 
     def _anova(self, expansions: list[Expansion]) -> Anovas:
         nodes = self.inputs.quadrature(max(map(_nodes, expansions)))
-        return Anovas([Anova(expansion, *nodes) for expansion in expansions])
+        return Anovas(list(on_all_cores(lambda expansion: Anova(expansion, *nodes), expansions)))
 
     @cached_property
     def log_noise(self) -> Indices:

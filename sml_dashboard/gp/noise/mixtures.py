@@ -11,6 +11,16 @@ _ROOT_TAU = np.sqrt(2 * np.pi)
 _PAIRS_AT_ONCE = 2**19
 
 
+def _score_and_slopes(t: Array, weights: Array, means: Array, sds: Array) -> tuple[Array, Array, Array]:
+    """A mixture's normal score at ``t`` (points,), its slope there, and the slope of that slope's logarithm."""
+    z = (t[:, None] - means) / sds
+    score = ndtri(np.einsum("nc,nc->n", weights, ndtr(z)).clip(1e-300, 1 - 1e-16))
+    densities = weights / sds * np.exp(-0.5 * np.minimum(z * z, 1400))
+    density = np.maximum(densities.sum(axis=1), 1e-300)
+    slope = (density * np.exp(np.minimum(0.5 * score**2, 600))).clip(1e-100, 1e100)
+    return score, slope, score * slope - np.einsum("nc,nc->n", densities, z / sds) / density
+
+
 class Normals(NamedTuple):
     """Each array is (points, components). Arguments broadcast against the points."""
 
@@ -44,8 +54,11 @@ class Normals(NamedTuple):
         below, above = (logsumexp(log_ndtr(side * z), b=self.weights, axis=-1) for side in (1, -1))
         return np.where(below < above, 1, -1) * ndtri_exp(np.minimum(below, above))
 
-    def ppf(self, q: Array) -> Array:
-        """By Newton's method on the normal score, which is nearly linear, kept within a bracket by bisection."""
+    def ppf(self, q: Array, near: Array | None = None) -> Array:
+        """By Halley's method on the normal score, which is nearly linear, kept within a bracket by bisection.
+
+        A guess that is ``near`` the answer saves steps.
+        """
         score, point = np.broadcast_arrays(ndtri(q), np.arange(len(self.means)))
         result, todo = score.flatten(), np.flatnonzero(np.isfinite(score))
         # An upper quantile is a lower one of the mirror image, where small chances keep their digits.
@@ -58,25 +71,25 @@ class Normals(NamedTuple):
         ends = means + wanted[:, None] * sds
         low = ends.min(axis=1)
         high = ends.max(axis=1)
-        t = (weights * ends).sum(axis=1)
-        tolerance = 1e-15 * np.abs(t) + 1e-7 * sds.min(axis=1)
+        t = (np.einsum("nc,nc->n", weights, ends) if near is None else side * near.ravel()[todo]).clip(low, high)
+        narrowest = sds.min(axis=1)
         live = np.flatnonzero(high > low)
         for _ in range(100):
             if not len(live):
                 break
             here = t[live]
-            share = weights[live]
-            spread = sds[live]
-            z = (here[:, None] - means[live]) / spread
-            found = ndtri((share * ndtr(z)).sum(axis=1).clip(1e-300, 1 - 1e-16))
-            density = (share / spread * np.exp(-0.5 * np.minimum(z * z, 1400))).sum(axis=1)
+            found, slope, bend = _score_and_slopes(
+                here, *(a if len(live) == len(a) else a[live] for a in (weights, means, sds))
+            )
             miss = wanted[live] - found
             low[live], high[live] = np.where(miss > 0, here, low[live]), np.where(miss > 0, high[live], here)
-            step = here + miss * np.exp(-0.5 * found**2) / np.maximum(density, 1e-300)
+            newton = miss / slope
+            step = here + newton / (1 + (newton * bend / 2).clip(-0.5, 0.5))
             inside = (step >= low[live]) & (step <= high[live]) & (np.abs(step - here) <= (high - low)[live] * 0.9)
             t[live] = np.where(inside, step, (low[live] + high[live]) / 2)
-            # Newton's error is the square of its last step.
-            live = live[np.abs(t[live] - here) > np.where(inside, 300, 1) * tolerance[live]]
+            # Halley's error is the cube of its last step.
+            enough = np.where(inside, 2e-3, 1e-7) * narrowest[live] + 1e-15 * np.abs(here)
+            live = live[np.abs(t[live] - here) > enough]
         result[todo] = side * t
         return result.reshape(score.shape)
 
