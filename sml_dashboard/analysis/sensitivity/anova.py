@@ -3,16 +3,21 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import combinations
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...aliases import Array
 from ...gp.threads import blas_threads, on_all_cores
 from .expansion import Expansion
-from .interactions import Interactions, SampledInteractions
+from .interactions import Interactions, Margin, SampledInteractions
 
 _NEGLIGIBLE = 1e-4
 """A share of the variance."""
+_MOST_KEPT = 300_000
+"""Factors, for each draw of the hyperparameters: 60 MB for the usual 24."""
+
+_last: WeakKeyDictionary[Expansion, dict[tuple[int, bytes, bytes], Margin]] = WeakKeyDictionary()
 
 
 class Anova:
@@ -24,12 +29,12 @@ class Anova:
 
     def __init__(self, expansion: Expansion, nodes: Array, weights: Array) -> None:
         self.expansion, self._nodes, self._chances, self._draws = expansion, nodes, weights.T, expansion.weights
-        alone, tables = expansion.alone(nodes), expansion.factors(nodes)
-        self._means, self._alone_means = self._average(tables), self._average(alone)
-        centred, effects = self._centred(tables)
+        alone, margins = expansion.alone(nodes), self._margins()
+        self._means, self._alone_means = np.array([each.means for each in margins]), self._average(alone)
+        effects = self._effects([each.centred for each in margins])
         self.first_order = self._average((effects + alone - self._alone_means[:, None]) ** 2)
         """(inputs, draws)"""
-        parts = centred, self._chances, self._means, self._draws, effects
+        parts = margins, self._chances, self._draws, effects
         interactions, self._method = Interactions(*parts), Interactions
         self.variance = self.first_order.sum(axis=0) + interactions.variance()
         if (interactions.rounding > _NEGLIGIBLE * self.variance).any():
@@ -44,15 +49,23 @@ class Anova:
         """The weights, with every input but these averaged out."""
         return np.delete(self._means, inputs, axis=0).prod(axis=0)[:, None] * self._draws
 
-    def _centred(self, tables: Array) -> tuple[Array, Array]:
-        """Centre factors (inputs, points, centres) in place, and give the kernels' main effects there too."""
-        tables -= self._means[:, None]
-        return tables, np.array([table @ self._others(k) for k, table in enumerate(tables)])
+    def _effects(self, centred: Sequence[Array]) -> Array:
+        """The kernels' main effects (inputs, points, draws), from each input's centred factors (points, centres)."""
+        return np.array([table @ self._others(k) for k, table in enumerate(centred)])
+
+    def _margins(self) -> list[Margin]:
+        """A judgement changes one input's, so those of the last analysis are used again."""
+        expansion, scaled, last = self.expansion, self.expansion.scaled(self._nodes), _last.get(self.expansion, {})
+        keys = [(k, self._nodes[:, k].tobytes(), chances.tobytes()) for k, chances in enumerate(self._chances)]
+        margins = [last.get(key) or Margin.of(expansion.factors(scaled, key[0]), self._chances[key[0]]) for key in keys]
+        if len(margins) * margins[0].centred.size <= _MOST_KEPT:
+            _last[expansion] = dict(zip(keys, margins, strict=True))
+        return margins
 
     def _interactions(self) -> Interactions:
         """Made afresh, being large and quick to make."""
-        centred, effects = self._centred(self.expansion.factors(self._nodes))
-        return self._method(centred, self._chances, self._means, self._draws, effects)
+        margins = self._margins()
+        return self._method(margins, self._chances, self._draws, self._effects([each.centred for each in margins]))
 
     @cached_property
     def mean(self) -> Array:
@@ -72,7 +85,8 @@ class Anova:
 
     def main_effects(self, grid: Array) -> Array:
         """The mean given each input's value (inputs, points, draws), along the columns of ``grid``."""
-        of_kernels = self._centred(self.expansion.factors(grid))[1]
+        scaled = self.expansion.scaled(grid)
+        of_kernels = self._effects([self.expansion.factors(scaled, k) - means for k, means in enumerate(self._means)])
         return self.mean + of_kernels + self.expansion.alone(grid) - self._alone_means[:, None]
 
 

@@ -52,23 +52,28 @@ class Expansion:
     def weights(self) -> Array:
         return self.scale * np.vstack([part.weights for part in self.terms])
 
-    def _scaled(self, x: Array) -> Iterator[tuple[Terms, Array]]:
-        for part in self.terms:
-            process = part.level.process
-            yield part, warp_inputs(part.level.scaling(x), process.warp) / process.lengthscales
+    def scaled(self, x: Array) -> list[Array]:
+        """Points as each term's kernels take them."""
+        processes = ((part.level.scaling, part.level.process) for part in self.terms)
+        return [warp_inputs(scaling(x), process.warp) / process.lengthscales for scaling, process in processes]
 
-    def factors(self, x: Array) -> Array:
-        """Every kernel's factor (inputs, points, centres) at the values ``x[:, k]`` of each input k."""
-        ends = np.cumsum([0, *(len(part.centres) for part in self.terms)])
-        by_column = np.empty((self.terms[0].centres.shape[1], len(x), ends[-1]))
-        for (part, scaled), start, end in zip(self._scaled(x), ends, ends[1:], strict=False):
-            for table, values, centres in zip(by_column, scaled.T, part.centres.T.copy(), strict=True):
-                table[:, start:end] = KERNELS[part.level.process.kernel].factor(values[:, None] - centres)
-        return self.terms[0].level.scaling.coding.by_input(by_column, np.multiply)
+    def factors(self, scaled: list[Array], k: int) -> Array:
+        """Every kernel's factor for input k (points, centres), at its values among the `scaled` points."""
+        widths = self.terms[0].level.scaling.coding.widths or (1,) * (k + 1)
+        columns = slice(sum(widths[:k]), sum(widths[: k + 1]))
+        gaps = (
+            own.T[columns, :, None] - part.centres.T[columns, None]
+            for part, own in zip(self.terms, scaled, strict=True)
+        )
+        tables = (KERNELS[part.level.process.kernel].factor(gap) for part, gap in zip(self.terms, gaps, strict=True))
+        return np.hstack([table.prod(axis=0) for table in tables])
 
     def values(self, x: Array) -> Array:
         """Each draw (points, draws) at the points ``x``."""
-        kernels = [KERNELS[part.level.process.kernel].matrix(scaled, part.centres) for part, scaled in self._scaled(x)]
+        kernels = [
+            KERNELS[part.level.process.kernel].matrix(scaled, part.centres)
+            for part, scaled in zip(self.terms, self.scaled(x), strict=True)
+        ]
         return self.constant + self.alone(x).sum(axis=0) + np.hstack(kernels) @ self.weights
 
 

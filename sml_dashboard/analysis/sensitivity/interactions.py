@@ -5,8 +5,9 @@ forms in the weights, whose matrix is an elementwise product of C, m m' or C + m
 so large that rounding in such a matrix swamps the answer. Then the function is summed first and squared after.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
@@ -21,6 +22,25 @@ _ROUNDING = 1e-15
 """A few times the precision of a double."""
 _ROWS_AT_ONCE = 96
 _SAMPLED = 2048
+
+
+class Margin(NamedTuple):
+    """The kernels' factors for one input, under its distribution."""
+
+    means: Array
+    """(centres,)"""
+    centred: Array
+    """(nodes, centres)"""
+    root: Array
+    """R (rank, centres), with C = R'R to rounding. Smooth factors span few dimensions."""
+
+    @classmethod
+    def of(cls, factors: Array, chances: Array) -> "Margin":
+        centred = factors - (means := chances @ factors)
+        table = np.sqrt(chances)[:, None] * centred
+        square = table @ table.T
+        factor, pivots, rank, _ = lapack.dpstrf(square, tol=_ROUNDING * square.trace(), lower=1)
+        return cls(means, centred, np.linalg.qr(np.tril(factor[:, :rank])[np.argsort(pivots)])[0].T @ table)
 
 
 def _band(start: int, end: int, root: Array) -> Array:
@@ -47,25 +67,18 @@ def _direct(first: Array, second: Array, weights: Array) -> Array:
 
 
 class Interactions:
-    """``centred`` factors are (inputs, nodes, centres), with the nodes' ``chances`` (inputs, nodes).
+    """``chances`` are (inputs, nodes), ``weights`` (centres, draws), and main ``effects`` (inputs, nodes, draws)."""
 
-    ``means`` are (inputs, centres), ``weights`` (centres, draws), and the main ``effects`` (inputs, nodes, draws).
-    """
-
-    def __init__(self, centred: Array, chances: Array, means: Array, weights: Array, effects: Array) -> None:
-        self._centred, self._chances, self._means, self._weights = centred, chances, means, weights
+    def __init__(self, margins: Sequence[Margin], chances: Array, weights: Array, effects: Array) -> None:
+        self._margins, self._chances, self._weights = margins, chances, weights
         self._effects, self._alone = effects, (chances[:, None] @ effects**2)[:, 0]
-        self._roots = [self._root(np.sqrt(own)[:, None] * table) for own, table in zip(chances, centred, strict=True)]
-        """For each input, R (rank, centres) with C = R'R."""
-        self._wholes = [np.vstack(pair) for pair in zip(self._roots, means, strict=True)]
+        self._means, self._roots = np.array([each.means for each in margins]), list(map(self._root, margins, chances))
+        self._wholes = [np.vstack(pair) for pair in zip(self._roots, self._means, strict=True)]
         """The roots of C + m m'."""
 
     @staticmethod
-    def _root(table: Array) -> Array:
-        """Few rows with the same Gram matrix as the table's, to rounding. Smooth factors span few dimensions."""
-        square = table @ table.T
-        factor, pivots, rank, _ = lapack.dpstrf(square, tol=_ROUNDING * square.trace(), lower=1)
-        return np.linalg.qr(np.tril(factor[:, :rank])[np.argsort(pivots)])[0].T @ table
+    def _root(margin: Margin, chances: Array) -> Array:
+        return margin.root
 
     @property
     def rounding(self) -> Array:
@@ -117,8 +130,8 @@ class SampledInteractions(Interactions):
     """What is left after the main effects is found at quasi-random nodes. Totals are Jansen's (1999)."""
 
     @staticmethod
-    def _root(table: Array) -> Array:
-        _, values, vectors = np.linalg.svd(table, full_matrices=False)
+    def _root(margin: Margin, chances: Array) -> Array:
+        _, values, vectors = np.linalg.svd(np.sqrt(chances)[:, None] * margin.centred, full_matrices=False)
         return (values[:, None] * vectors)[values > _ROUNDING * values[0]]
 
     @cached_property
@@ -131,8 +144,8 @@ class SampledInteractions(Interactions):
     def _left(self, nodes: np.ndarray) -> Array:
         """(points, draws)"""
         product = np.ones((nodes.shape[1], len(self._weights)))
-        for table, mean, own in zip(self._centred, self._means, nodes, strict=True):
-            product *= (table + mean)[own]
+        for margin, own in zip(self._margins, nodes, strict=True):
+            product *= (margin.centred + margin.means)[own]
         effects = sum(effect[own] for effect, own in zip(self._effects, nodes, strict=True))
         return (product - self._means.prod(axis=0)) @ self._weights - effects
 
