@@ -49,6 +49,6 @@ $(VENV)/.run: pyproject.toml requirements.txt | $(BIN)/python
 	$(INSTALL) .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.bench: $(VENV)/.%: $(VENV)/.run
+$(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml requirements.txt | $(BIN)/python
 	$(INSTALL) '.[$*]'
-	@touch $@
+	@touch $@ $(VENV)/.run

@@ -58,7 +58,8 @@ class Outcome(PlottedResult, Propagation):
     def __init__(self, emulator: FittedModel, distributions: Distributions, targets: Targets | None = None) -> None:
         """Its cards are about the ``targets``, or else the output's usual one."""
         super().__init__(emulator, Beliefs(emulator.study, distributions, "choices stay"))
-        self._targets, self._shown = self._checked(targets or usual_target(emulator)), OutputFormat.of(emulator)
+        self._targets = self._checked(targets) if targets else {emulator.name: usual_target(emulator)}
+        self._shown = OutputFormat.of(emulator)
 
     def _checked(self, target: float | Targets) -> dict[str, float]:
         targets = dict(target) if isinstance(target, Mapping | pd.Series) else {self.emulator.name: target}
@@ -138,15 +139,15 @@ class Outcome(PlottedResult, Propagation):
         if (rare := min(met.value, 1 - met.value)) >= 0.005:
             return ""
         event = f"The chance of {'meeting' if met.value < 0.5 else 'missing'} that is"
-        if rare < (least := self.least_chance(targets)) / 100 or rare < 2 * met.error or rare < least <= 1e-6:
-            size = f"under {one_in(max(least, rare + 2 * met.error))}"
+        if bound := self.bound_on(Estimate(rare, met.error), targets):
+            size = f"under {one_in(bound)}"
         else:
             error = f", give or take {max(met.error / rare, 0.01):.0%} of that for sampling" if met.error else ""
             size = f"about {fine_chance(rare, 0)}, or {one_in(rare)}{error}"
         return f"{event} {size}. So far out, it rests on the tails that are assumed for the beliefs and the noise."
 
     def card(self, target: float | Targets) -> Card:
-        targets, shown = self._checked(target), self._shown
+        targets, shown = target if isinstance(target, Mapping) else {self.emulator.name: target}, self._shown
         met, outputs = self.meeting(targets), [self.emulator.whole[name] for name in targets]
         wanted = [OutputFormat.of(each).target(targets[each.name]) for each in outputs]
         if list(targets) != [self.emulator.name]:
@@ -176,7 +177,10 @@ class Outcome(PlottedResult, Propagation):
         """Its card, with a table and a plot of what a workshop's ``parties`` believe. The first is before any did."""
         shown, rows = self._shown, []
         for name, each in parties.items():
-            met, beyond = each.chance(target), chance(each.outside) if each.outside else "none"
+            met, beyond = (
+                each.meeting({each.emulator.name: target}).value,
+                chance(each.outside) if each.outside else "none",
+            )
             rows.append(
                 [name, shown(each.mean), each._interval, Bar(chance(met), met), each._share("emulator"), beyond]
             )

@@ -7,9 +7,13 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.analysis.beliefs import Beliefs
+from sml_dashboard.analysis.joint.futures import Futures
+from sml_dashboard.analysis.joint.sample import JointSample
 from sml_dashboard.analysis.sensitivity.through_time import total_effect_sd
 from sml_dashboard.analysis.validation.through_time import check_paths
+from sml_dashboard.emulator.trajectories.data import PLAIN
 from sml_dashboard.emulator.trajectories.mode_search import _objective
+from sml_dashboard.emulator.trajectories.paths import Paths
 from sml_dashboard.emulator.trajectories.spread import Spread
 from sml_dashboard.emulator.trajectories.waves import Spectrum, Waves
 from sml_dashboard.study.runs import Runs, Series
@@ -66,7 +70,7 @@ def test_a_moving_dip_is_followed_and_its_bands_hold(timed):
     x = runs.to_numpy()[:, :2]
     (mean, low, high), (_, mean_low, mean_high) = curves(timed, x), curves(timed, x, band="mean")
     assert timed.paths.mode.moving[0] == 0
-    assert np.sqrt(np.mean((mean - dip(x)) ** 2)) < 0.015
+    assert np.sqrt(np.mean((mean - dip(x)) ** 2)) < 0.0036  # With the runs' levels left in, it is 0.004.
     assert np.abs(TIMES[mean.argmin(axis=1)] - x[:, 0]).max() < 0.1
     assert 0.93 < np.mean((low <= series) & (series <= high)) < 0.99
     assert np.mean((mean_low <= dip(x)) & (dip(x) <= mean_high)) > 0.88
@@ -264,8 +268,25 @@ def test_the_band_of_the_mean_path_is_as_wide_as_that_of_its_average(rough):
     assert np.mean(high - low) > 0.97 * np.ptp(rough.distribution([0.5]).mean_interval())
 
 
+def test_the_envelope_is_kept_where_inputs_act_at_some_times_and_dropped_where_a_feature_moves(rough, timed):
+    assert rough.paths.data.form.power > 0 == timed.paths.data.form.power
+
+
+def test_a_periods_doubt_is_the_size_of_its_errors(timed):
+    x = dip_runs(60, seed=4)[0].to_numpy()[:, :2]
+    for period, truth in zip(timed.periods, dip(x).reshape(60, 2, -1).mean(axis=2).T, strict=True):
+        run, grid = period.at(x), JointSample(period, x[:, None], Futures.drawn(1, 1)).under_draws(48, 1)
+        drawn, stated = (
+            grid.mean(grid.run().mean()).std(axis=1).mean(),
+            np.ptp(run.mean_interval(), axis=0).mean() / 3.92,
+        )
+        assert 0.35 < np.sqrt(np.mean((run.mean() - truth) ** 2)) / stated < 1.5 and 0.7 < drawn / stated < 1.3
+
+
 def test_the_path_is_still_where_left_out_points_show_no_effect(rough):
-    early = rough.paths.mean_path(np.linspace(0, 1, 21)[:, None])[:, 2:14]
+    early = Paths(replace(rough.paths.data, form=PLAIN), rough.paths.mode).mean_path(np.linspace(0, 1, 21)[:, None])[
+        :, 2:14
+    ]
     assert early.std(axis=0).mean() < 0.12
 
 

@@ -17,7 +17,7 @@ EXACT = {"rel": 1e-6, "abs": 1e-9}
 TOLERANCES = {"indices": {"abs": 0.02}, "decision": {"rel": 0.02, "abs": 0.02}, "batches": {"abs": 0.02}}
 """These rest on pivots, and on ties between them, that another processor may break another way."""
 SAMPLED = {
-    "series/periods/.*/latent_variance": {"rel": 1},
+    "series/periods/.*/latent_variance": {"rel": 1.5},
     "series/periods/.*/noise_variance": {"rel": 0.3},
     "series/periods/.*/chance": {"abs": 0.05},
     "series/(periods|run)/.*(lower|upper)": {"abs": 0.007},

@@ -42,6 +42,13 @@ def test_a_model_with_series_predicts_as_it_did(model):
     assert (model.study.decision, model.study.time.period) == (study.decision, study.time.period)
 
 
+def test_a_period_that_was_saved_alone_keeps_its_own_emulator():
+    worst, period = pd.read_csv(SAMPLES / "model-v4-worst.csv"), sml.load(SAMPLES / "model-v4-period.json")
+    pd.testing.assert_frame_equal(period.predict(worst, target=5), worst, rtol=1e-7)
+    assert sml.propagate(period).mean == pytest.approx(sml.propagate(period).sample(2000).worst_shift.mean(), abs=0.05)
+    assert len(sml.suggest(period, 2)) == 2
+
+
 def test_its_questions_are_answered(model):
     # The sample's flow averages 4 + pump, and a run's scatters by about 0.05.
     found = sml.require(model, input="pump", target=5, chance=0.5, others={"valve": 1})

@@ -126,7 +126,7 @@ class Cases:
         unknowns, target = self.plain.futures.unit.shape[1], utility.threshold
         proposals = [
             stages(partial(self._merit, case, output), unknowns, target=target)[-1]
-            for output in self._problem.at_risk
+            for output in dict.fromkeys([self._problem.emulator, *self._problem.penalised])
             for case, miss in enumerate(self.plain.mean(self.plain.merit(output).cdf(np.array(target))))
             if is_rare(miss, FUTURES) and not self.beliefs[case].fixed
         ]

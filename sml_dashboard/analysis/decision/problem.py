@@ -32,10 +32,10 @@ class Problem:
         return bool(self.periods) or isinstance(self.emulator, Period) or isinstance(self.cost, Period)
 
     @property
-    def at_risk(self) -> list[FittedModel]:
-        """The outputs that may miss the target: its own, and the worst period if periods are penalised."""
-        worst = (each for each in self.emulator.whole.each if self.periods and each.study.output.period == "worst")
-        return [self.emulator, *worst]
+    def penalised(self) -> list[FittedModel]:
+        """The outputs whose misses cost something. The worst period stands for all the periods."""
+        worst = [each for each in self.emulator.whole.each if self.periods and each.study.output.period == "worst"]
+        return [self.emulator, *worst] if self.decision.penalty else worst
 
     def _penalties(self, utility: Utility, sample: JointSample) -> Array:
         """For periods, in each whole run (rows, runs)."""

@@ -16,6 +16,7 @@ from ..joint.rare_events import LEAST
 from ..joint.sample import JointSample
 
 _FUTURES, _FUTURES_FOR_VARIANCES = 1024, 256
+_RUNS = 8192
 _SAMPLED_AT_ONCE = 20_000
 _LEAST_OF_RUNS = 2e-3
 """A chance that rests on some thousands of sample runs, and that none of them bears out, is under this."""
@@ -27,7 +28,8 @@ class Propagation:
     def __init__(self, emulator: FittedModel, beliefs: Beliefs) -> None:
         self.emulator, self.beliefs = emulator, beliefs
         self._futures = Futures.drawn(1 if beliefs.fixed else _FUTURES, len(emulator.study.inputs))
-        self._sample, self._others = self._sample_in(self._futures), dict[str, Propagation]()
+        self._sample = self._sample_in(self._futures, runs=_RUNS // len(self._futures))
+        self._others: dict[str, Propagation] = {}
         self.mean = float(self._sample.mean(self._sample.run().mean())[0])
 
     def _sample_in(self, futures: Futures, seed: int = 0, runs: int = 0) -> JointSample:
@@ -104,10 +106,12 @@ class Propagation:
         kept = float(np.clip(found.value, 1 - (1 - chances).sum(), chances.min()))
         return found if kept == found.value else Estimate(kept, max(found.error, alone[chances.argmin()].error))
 
-    def least_chance(self, targets: Mapping[str, float]) -> float:
-        """A chance of meeting the ``targets``, or of missing, that comes out as next to nothing is under this."""
+    def bound_on(self, rare: Estimate, targets: Mapping[str, float]) -> float | None:
+        """What a ``rare`` chance of meeting the ``targets``, or of missing, is under; None if it is known better."""
         sampled = len(targets) > 1 or any(isinstance(self.emulator.whole[name], Period) for name in targets)
-        return _LEAST_OF_RUNS if sampled else LEAST
+        least = _LEAST_OF_RUNS if sampled else LEAST
+        known = rare.value >= max(2 * rare.error, least if self.beliefs.fixed else LEAST)
+        return None if known else max(least, rare.value + 2 * rare.error)
 
     def whole_runs(self, count: int, seed: int) -> Iterator[tuple[Array, dict[str, Array]]]:
         """Independent runs, some at a time: their inputs, and every output by name."""

@@ -19,4 +19,4 @@ def differences(emulator: FittedModel, x: Array, baseline: int) -> Array:
     expected, drawn = sample.run().mean(), grid.mean(grid.run().mean())
     gaps, errors = expected - expected[baseline], drawn - drawn[baseline]
     ends = gaps + np.quantile(errors, [0.025, 0.975], axis=1) - errors.mean(axis=1)
-    return np.column_stack([gaps, *ends])
+    return np.column_stack([gaps, *ends]) * (x != x[baseline]).any(axis=1, keepdims=True) + 0.0

@@ -5,11 +5,14 @@ setting is ruled out when it is more than three standard deviations of its diffe
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from ...aliases import Array
+from ...emulator.model import FittedModel
+from ...gp.noise.mixtures import Normals
 from ...study.variables import Input
 from ..beliefs import Beliefs, overhanging, sobol
 from ..joint.futures import Futures
@@ -108,12 +111,16 @@ class _Cases:
         """Futures all through the tail of the best setting so far, if a penalty lies there."""
         problem, unknowns = self.problem, plain.x.shape[2]
         best, target = int(plain.mean(problem.held(utility, plain)).argmax()), np.array(utility.threshold)
-        found = [
-            stages(lambda futures, own=output: self.sample(settings[[best]], futures).merit(own), unknowns)  # type: ignore[misc]
-            for output in problem.at_risk[not problem.decision.penalty :]
+
+        def merit(output: FittedModel, futures: Futures) -> Normals:
+            return self.sample(settings[[best]], futures).merit(output)
+
+        proposals = [
+            proposal
+            for output in problem.penalised
             if np.ptp(plain.x[best], axis=0).any() and plain.mean(plain.merit(output).cdf(target))[best] < _SELDOM
+            for proposal in stages(partial(merit, output), unknowns)
         ]
-        proposals = [each for own in found for each in own]
         return Futures.drawn(_AIMED_FUTURES, unknowns, 0, guarded(proposals, 1 / 4)) if proposals else None
 
 

@@ -8,6 +8,7 @@ from ...emulator.bounds import Bounds
 from ...emulator.predictive import Predictive
 from ...emulator.transforms import to_latent, to_output
 from ...errors import InputError
+from ...gp.threads import on_all_cores
 from ...study.decision import Decision
 from ...study.variables import Output
 from ..joint.sample import JointSample
@@ -19,6 +20,8 @@ _FREAK = 1e-4
 """A miss that is less likely than the first of these is taken as impossible. One under the second must not decide."""
 _STEEPEST = 3.0
 """The most that noise may move the exponent of utility, in standard deviations, for the quadrature to hold."""
+_AT_ONCE = 2048
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
 class Utility:
@@ -63,11 +66,16 @@ class Utility:
         """At each point, over the components of a run's distribution."""
         if not self.tolerance:
             return self.slope * (run.mean() - self.decision.target) - cost - self.decision.penalty * self.misses(run)
-        parts = zip(*(array.T for array in run.normals), strict=True)
-        penalty = np.where(self.misses(run) > 0, self.decision.penalty, 0.0)
-        return np.sum(
-            [weight * self._over_normal(mean, spread, cost, penalty) for weight, mean, spread in parts], axis=0
-        )
+        penalty, costs = np.where(self.misses(run) > 0, self.decision.penalty, 0.0), np.broadcast_to(cost, len(run))
+
+        def over_components(rows: slice) -> Array:
+            parts = zip(*(array[rows].T for array in run.normals), strict=True)
+            return np.sum(
+                [own * self._over_normal(mean, sd, costs[rows], penalty[rows]) for own, mean, sd in parts], axis=0
+            )
+
+        chunks = [slice(start, start + _AT_ONCE) for start in range(0, len(run), _AT_ONCE)]
+        return np.concatenate(list(on_all_cores(over_components, chunks)))
 
     def missed(self, outputs: Array) -> np.ndarray:
         return outputs < self.decision.target if self.output.goal == "high" else outputs > self.decision.target
@@ -87,13 +95,12 @@ class Utility:
 
     def _over_normal(self, mean: Array, spread: Array, cost: Array | float, penalty: Array) -> Array:
         """On the transformed scale, integrating each side of the target's jump apart."""
-        nodes, weights = np.polynomial.legendre.leggauss(32)
         jump = (self._jump - mean) / spread
         cut = jump.clip(-_REACH, _REACH)
         total = np.zeros(len(mean))
         for end, missed in ((-_REACH, self.output.goal == "high"), (_REACH, self.output.goal == "low")):
-            z = (cut + end) / 2 + (cut - end) / 2 * nodes[:, None]
-            density = weights[:, None] * np.exp(-0.5 * z * z)
+            z = (cut + end) / 2 + (cut - end) / 2 * _NODES[:, None]
+            density = _WEIGHTS[:, None] * np.exp(-0.5 * z * z)
             held = self.held(self.money(mean + spread * z, cost) - missed * penalty)
             total += ndtr(-np.sign(end) * jump) * (density * held).sum(axis=0) / density.sum(axis=0)
         return total

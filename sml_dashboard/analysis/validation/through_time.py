@@ -7,7 +7,6 @@ import numpy as np
 
 from ...aliases import Array
 from ...emulator.trajectories.paths import Paths
-from ...gp.threads import blas_threads
 from ...study.runs import Runs
 from .diagnostics import Method
 
@@ -66,8 +65,7 @@ def check_paths(paths: Paths, runs: Runs | None) -> PathCheck:
         values, bands = runs.series.values[rows], paths.bands_at(runs.x[rows])
     else:
         rows = np.unique(np.linspace(0, len(paths.data.rows) - 1, _MOST_RUNS).astype(int))
-        with blas_threads():
-            values, bands = paths.data.series.values[rows], list(map(paths.bands, paths.left_out(rows)))
+        values, bands = paths.data.series.values[rows], paths.read_left_out(paths.bands, rows)
     mean, _, _, low, high = np.array(bands).transpose(1, 0, 2)
     slack = 1e-9 * np.abs(values)
     inside = (low - slack <= values) & (values <= high + slack)

@@ -8,15 +8,15 @@ chance, which fixes its level; and it borrows the `Details` of the run whose lev
 throughout, and has the errors of the emulator as well as noise. Series that only rise or only fall are put in order.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...aliases import Array, Positions
-from ...gp.threads import blas_threads
+from ...gp.threads import blas_threads, on_all_cores
 from ...study.timing import Timing
 from ..predictive import Predictive
 from ..surface import Surface
@@ -26,7 +26,10 @@ from .mean_path import MeanPath
 from .mode_search import Mode
 from .spread import Spread, smoothed
 
+Read = TypeVar("Read")
+
 _AT_ONCE = 256
+_SKETCH_STRIDE = 12
 _ENOUGH_REPLICATES = 20
 _LEFT_OUT_IN_FULL = 300
 """Beyond so many runs, each that is left out is judged by fewer sample runs."""
@@ -43,11 +46,12 @@ class Bands(NamedTuple):
 
 
 class Ensemble(NamedTuple):
-    """The fixed set of runs (runs, times) that stands for one point's distribution, and what it was made from."""
+    """The fixed set of runs (runs, times) that stands for one point's distribution, and how sure it is."""
 
     runs: Array
-    path: Array
-    anchor: Predictive
+    spread: Array
+    reach: Array
+    """How far the latent mean path may be out at each time (95%), for what is not known of the anchor's mean."""
 
 
 class _Errors(NamedTuple):
@@ -147,66 +151,77 @@ class Paths:
             self.data.tie(paths[:, None], paths, lever, anchor.mean()[:, None])
         return paths, self._errors.spread(paths, _traits(anchor))
 
-    def runs(self, paths: Array, anchor: Predictive, outputs: Array, details: Array) -> Array:
-        """Series (points, runs, times) about the mean ``paths``, with these ``outputs`` (points, runs)."""
-        paths, spread = self._centred(paths, anchor)
+    def _runs(self, paths: Array, spread: Array, outputs: Array, details: Array) -> Array:
         latent = spread[:, None] * details
         latent += paths[:, None]
         runs, direction = self.data.tie(latent, paths, spread * self._errors.shape, outputs), self.data.direction
         return self.data.rounded(np.sort(runs)[..., ::direction] if direction else runs)
+
+    def runs(self, paths: Array, anchor: Predictive, outputs: Array, details: Array) -> Array:
+        """Series (points, runs, times) about the mean ``paths``, with these ``outputs`` (points, runs)."""
+        return self._runs(*self._centred(paths, anchor), outputs, details)
 
     @cached_property
     def _members(self) -> tuple[Array, Array]:
         return self.details.members()
 
     def _ensemble(self, path: Array, anchor: Predictive, chances: Array, details: Array) -> Ensemble:
-        return Ensemble(self.runs(path[None], anchor, _quantiles(anchor, chances)[None], details)[0], path, anchor)
+        data, (paths, spread) = self.data, self._centred(path[None], anchor)
+        lever = spread[0] * self._errors.shape if data.form.noise_shape is None else data.envelope
+        width = np.ptp(data.to_latent(data.factor * anchor.mean_interval()))
+        runs = self._runs(paths, spread, _quantiles(anchor, chances)[None], details)
+        return Ensemble(runs[0], spread[0], width / 2 * lever / (lever @ data.shares(paths[0])))
 
-    def _each(self, x: Array, anchor: Predictive | None = None) -> Iterator[tuple[Array, Predictive]]:
+    def _each(self, x: Array, anchor: Surface) -> Iterator[tuple[Array, Predictive]]:
         for start in range(0, len(x), _AT_ONCE):
-            rows = slice(start, start + _AT_ONCE)
-            at = self.anchor.at(x[rows]) if anchor is None else anchor[rows]
-            yield from ((path, at[k : k + 1]) for k, path in enumerate(self.mean_path(x[rows])))
+            at = anchor.at(part := x[start : start + _AT_ONCE])
+            yield from ((path, at[k : k + 1]) for k, path in enumerate(self.mean_path(part)))
 
-    def ensembles(self, x: Array, anchor: Predictive | None = None, stride: int = 1) -> Iterator[Ensemble]:
-        """At each point. The ``anchor``'s prediction there may be given, and a ``stride`` makes do with fewer runs."""
-        members = self._members if stride == 1 else self.details.members(stride)
-        return (self._ensemble(*each, *members) for each in self._each(x, anchor))
+    def ensemble(self, point: Array, anchor: Predictive) -> Ensemble:
+        """At one point, given the ``anchor``'s prediction there."""
+        return self._ensemble(self.mean_path(point[None])[0], anchor, *self._members)
 
-    def left_out(self, chosen: Positions) -> Iterator[Ensemble]:
-        """For each of these runs of the `PathData`, from a path and details that never saw its point."""
+    def read(self, reader: Callable[[Ensemble], Read], x: Array, *, rough: bool = False) -> list[Read]:
+        """What the ``reader`` makes of each point's ensemble. A ``rough`` one has few runs, for a moving picture."""
+        chances, details = self.details.members(_SKETCH_STRIDE) if rough else self._members
+        with blas_threads():
+            points = list(self._each(x, self.anchor.sketch if rough else self.anchor))
+            return list(on_all_cores(lambda each: reader(self._ensemble(each[0], each[1], chances, details)), points))
+
+    def read_left_out(self, reader: Callable[[Ensemble], Read], chosen: Positions) -> list[Read]:
+        """The same for these runs of the `PathData`, each from a path and details that never saw its point."""
         data, errors, anchor = self.data, self._errors, self.anchor.leave_one_out()
         assert data.runs.series
         rows = data.rows if len(anchor) == len(data.runs) else data.runs.series.present.cumsum()[data.rows] - 1
-        for run, point in zip(chosen, data.point[chosen], strict=True):
-            others = replace(errors.details, values=thinned(errors.ranked[errors.points != point]))
+
+        def read(run: int) -> Read:
+            others = replace(errors.details, values=thinned(errors.ranked[errors.points != data.point[run]]))
             members = others.members(2 + len(chosen) // _LEFT_OUT_IN_FULL)
-            yield self._ensemble(self.mean_path.left_out[point], anchor[rows[run : run + 1]], *members)
+            return reader(
+                self._ensemble(self.mean_path.left_out[data.point[run]], anchor[rows[run : run + 1]], *members)
+            )
+
+        return list(on_all_cores(read, chosen.tolist()))
 
     def bands(self, ensemble: Ensemble) -> Bands:
         """A run's band is from quantiles at each time. The mean's error is in the detail, and in the average."""
-        data, runs, anchor = self.data, ensemble.runs, ensemble.anchor
-        (path,), (spread,) = self._centred(ensemble.path[None], anchor)
+        data, (runs, spread, reach) = self.data, ensemble
         rank = max(round(0.025 * (len(runs) + 1)), 1)
         mean, ends = runs.mean(axis=0), np.sort(runs.T)[:, [rank - 1, -rank]].T
         centre = data.to_latent(mean)
         run_ends = centre + spread * smoothed((data.to_latent(ends) - centre) / spread, 0.004)
-        lever, reach = spread * self._errors.shape, data.to_latent(data.factor * anchor.mean_interval()[:, 0])
-        half = np.hypot(
-            1.96 * spread * self._errors.path_sd, np.ptp(reach) / 2 * lever / (lever @ self.data.shares(path))
-        )
+        half = np.hypot(1.96 * spread * self._errors.path_sd, reach)
         low, high = np.round(data.to_output(run_ends)) + 0.0 if data.whole else data.to_output(run_ends)
         return Bands(mean, data.to_output(centre - half), data.to_output(centre + half), low, high)
 
     def bands_at(self, x: Array) -> list[Bands]:
-        with blas_threads():
-            return list(map(self.bands, self.ensembles(x)))
+        return self.read(self.bands, x)
 
     def sample(self, x: Array, count: int, rng: np.random.Generator) -> Array:
         """(points, count, times). All the runs are independent."""
         result = np.empty((len(x), count, len(self.times)))
         with blas_threads():
-            for point, (path, anchor) in enumerate(self._each(x)):
+            for point, (path, anchor) in enumerate(self._each(x, self.anchor)):
                 for start in range(0, count, 4 * _AT_ONCE):
                     chances = (uniforms := rng.random((min(4 * _AT_ONCE, count - start), 4)))[:, 0]
                     made = self._ensemble(path, anchor, chances, self.details.independent(chances, uniforms[:, 1:]))

@@ -4,22 +4,19 @@ None has an emulator of its own. A point's distribution of each is read off one 
 the path, with the output that it is tied to, and with each other.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ...aliases import Array
 from ...gp.noise.quantiles import SCORES, tabulate
-from ...gp.threads import blas_threads
 from ...study.timing import Timing
 from ...study.variables import Output
 from ..bounds import Bounds
 from ..predictive import Predictive, Tabulated
 from ..transforms import moved_inside, to_latent
 from .paths import Ensemble, Paths
-
-_SKETCH_STRIDE = 12
 
 
 class Periods:
@@ -55,14 +52,15 @@ class Periods:
     def _summary(self, ensemble: Ensemble) -> Array:
         """(outputs, ...): the mean; the latent mean, the emulator's and the noise's variance; and the quantiles.
 
-        The level's variance is the emulator's error as far as the anchor's is, and the rest as far as the details' is.
+        The emulator's is from the anchor's mean, and from a share of what varies apart from the runs' level.
         """
-        values, anchor = self.summarise(ensemble.runs).T, ensemble.anchor
-        latent, level = self.to_latent(values), ensemble.runs @ self.paths.data.weights
+        data, runs = self.paths.data, ensemble.runs
+        latent, level = self.to_latent(values := self.summarise(runs).T), runs @ data.weights
         variance, level = latent.var(axis=1) + self.resolution**2, level - level.mean()
         by_level = ((latent - latent.mean(axis=1, keepdims=True)) @ level) ** 2 / (len(level) * level @ level + 1e-300)
-        doubt = by_level * anchor.latent_variance / anchor.run_variance
-        doubt += (variance - by_level) * self._unknown_shares
+        ends = data.to_output(data.to_latent(runs.mean(axis=0)) + np.outer([-1, 1], ensemble.reach / 1.96))
+        doubt = np.ptp(self.to_latent(self.summarise(ends)), axis=0) ** 2 / 4
+        doubt = np.minimum(doubt + (variance - by_level) * self._unknown_shares, variance)
         quantiles = tabulate(latent)
         for own, output in zip(quantiles, self.outputs, strict=True):
             if output.period == "worst":  # Only the far tails, which are carried on from a few runs, could cross.
@@ -71,20 +69,17 @@ class Periods:
         moments = values.mean(axis=1), latent.mean(axis=1), doubt.clip(0), noise
         return np.column_stack([*moments, quantiles + self.resolution * SCORES])
 
-    def of(self, ensembles: Iterable[Ensemble]) -> list[Predictive]:
-        """Each output's distribution, at the points of the ``ensembles``."""
-        with blas_threads():
-            rows = np.reshape(list(map(self._summary, ensembles)), (-1, len(self.outputs), 4 + len(SCORES)))
-        return [
-            Tabulated.of(self._transform, *own[:, :4].T, quantiles=own[:, 4:], bounds=self.bounds)
-            for own in rows.transpose(1, 0, 2)
-        ]
+    def _tabulated(self, summaries: list[Array]) -> list[Predictive]:
+        rows = np.reshape(summaries, (-1, len(self.outputs), 4 + len(SCORES))).transpose(1, 0, 2)
+        return [Tabulated.of(self._transform, *own[:, :4].T, quantiles=own[:, 4:], bounds=self.bounds) for own in rows]
+
+    def of(self, ensemble: Ensemble) -> list[Predictive]:
+        """Each output's distribution, at the point of the ``ensemble``."""
+        return self._tabulated([self._summary(ensemble)])
 
     def _at(self, points: bytes, rough: bool) -> list[Predictive]:
         x = np.frombuffer(points).reshape(-1, self.paths.data.x.shape[1])
-        if not rough:
-            return self.of(self.paths.ensembles(x))
-        return self.of(self.paths.ensembles(x, self.paths.anchor.sketch.at(x), _SKETCH_STRIDE))
+        return self._tabulated(self.paths.read(self._summary, x, rough=rough))
 
     def at(self, x: Array, *, rough: bool = False) -> list[Predictive]:
         """The outputs are often asked for in turn, so the last answers are kept."""
@@ -93,4 +88,4 @@ class Periods:
     @cached_property
     def left_out(self) -> list[Predictive]:
         """For each run that the path learnt from."""
-        return self.of(self.paths.left_out(np.arange(len(self.observed))))
+        return self._tabulated(self.paths.read_left_out(self._summary, np.arange(len(self.observed))))

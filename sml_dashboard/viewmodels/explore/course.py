@@ -49,8 +49,8 @@ class Course:
 
     def _worked_out(self, values: tuple[float, ...]) -> tuple[Bands, list[Predictive]]:
         with blas_threads():
-            (ensemble,) = self._paths.ensembles(np.array([values]), self._tied.outlooks[0].prediction)
-            return self._paths.bands(ensemble), self._periods.of([ensemble]) if self._periods else []
+            ensemble = self._paths.ensemble(np.array(values), self._tied.outlooks[0].prediction)
+            return self._paths.bands(ensemble), self._periods.of(ensemble) if self._periods else []
 
     @property
     def bands(self) -> Bands:

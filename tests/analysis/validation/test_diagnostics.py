@@ -51,6 +51,14 @@ def test_leave_one_out_equals_removing_each_run(replicates):
         )
 
 
+def test_a_periods_replicates_are_decorrelated_as_a_dense_cholesky_factor_would(timed):
+    checked = sml.validate(timed["fortnight_2"])
+    errors, run = checked.standardised_errors[:3], checked.prediction[:3]
+    shared = np.mean(run.latent_variance / run.run_variance)
+    factor = np.linalg.cholesky(np.full((3, 3), shared) + (1 - shared) * np.eye(3))
+    assert shared > 0.1 and checked.cholesky_errors[:3] == pytest.approx(np.linalg.solve(factor, errors), abs=0.02)
+
+
 def test_the_interval_for_a_difference_uses_the_covariance(emulator):
     x = np.array([[2.0, 2, 2], [2.05, 2, 2], [2.0, 2, 2]])
     prediction = emulator.at(x)
