@@ -6,12 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 import param
+from scipy.ndimage import gaussian_filter1d
 
 from ...aliases import Array
 from ...api.basis import usual_target
 from ...api.predict import cautions_at, prediction_card
 from ...api.result import Card
-from ...emulator.predictive import Predictive
+from ...emulator.predictive import Predictive, Tabulated
 from ...errors import InputError
 from ...text.formats import OutputFormat, chance
 from ..models import Model, Models
@@ -157,6 +158,8 @@ class Response(param.Parameterized):
         runs = (replace(each.prediction, bounds=replace(bounds, whole=False)) for each in self.outlooks)
         # Runs at a bound make a spike, which must not flatten the rest.
         masses = np.diff([run.cdf(np.append(np.nextafter(low, -np.inf) if not log else -1, edges[1:])) for run in runs])
+        if isinstance(self.outlooks[0].prediction, Tabulated):  # Its ripples are those of its sample runs.
+            masses[:, 1:-1] = gaussian_filter1d(masses[:, 1:-1], _DENSITY_BINS / 50, mode="nearest")
         tallest = max(masses[:, 1:-1].max(), masses.max() / 50)
         return (edges[1:] + edges[:-1]) / 2, list(np.minimum(masses / tallest, 1.05))
 
