@@ -66,7 +66,7 @@ class Outcome(PlottedResult, Propagation):
         if not targets:
             raise InputError("There is no target. Map at least one output's name to its target.")
         for name, value in targets.items():
-            output = self.emulator.whole[name]
+            output = self.emulator[name]
             try:
                 output.check_target(value)
             except InputError as error:
@@ -148,7 +148,7 @@ class Outcome(PlottedResult, Propagation):
 
     def card(self, target: float | Targets) -> Card:
         targets, shown = target if isinstance(target, Mapping) else {self.emulator.name: target}, self._shown
-        met, outputs = self.meeting(targets), [self.emulator.whole[name] for name in targets]
+        met, outputs = self.meeting(targets), [self.emulator[name] for name in targets]
         wanted = [OutputFormat.of(each).target(targets[each.name]) for each in outputs]
         if list(targets) != [self.emulator.name]:
             wanted = [f"{each.study.output.title} {own}" for each, own in zip(outputs, wanted, strict=True)]

@@ -67,7 +67,9 @@ def _targets(given: list[str], usual: str) -> dict[str, float]:
     try:
         targets = {name or usual: float(value) for name, value in pairs}
     except ValueError:
-        raise InputError("Give --target as NAME=X, as in --target availability=0.95.") from None
+        raise InputError(
+            "Give --target as NAME=X, with a plain number for X. A share is written availability=0.95."
+        ) from None
     if len(targets) < len(pairs):
         raise InputError("An output has two targets. Give one for each.")
     return targets

@@ -96,7 +96,9 @@ class Bounds:
 
     def cell(self, y: Array) -> tuple[Array, Array]:
         """The least smooth value whose run is at least y, and the greatest whose run is at most y."""
-        least, most = (np.ceil(y) - 0.5, np.floor(y) + 0.5) if self.whole else (y, y)
+        return self._cut(y, np.ceil(y) - 0.5, np.floor(y) + 0.5) if self.whole else self._cut(y, y, y)
+
+    def _cut(self, y: Array, least: Array, most: Array) -> tuple[Array, Array]:
         if self.low is not None:
             least = np.where(y <= 0, -np.inf, np.maximum(least, self.low))
             most = np.where(y < 0, -np.inf, np.maximum(most, self.low))
@@ -104,6 +106,20 @@ class Bounds:
             least = np.where(y > self.top, np.inf, np.minimum(least, self.high))
             most = np.where(y >= self.top, np.inf, np.minimum(most, self.high))
         return least, most
+
+
+@dataclass(frozen=True)
+class Lattice(Bounds):
+    """Of the mean of so many whole numbers, which falls on a fraction and so may equal a target."""
+
+    count: int = 1
+
+    def run(self, y: Array) -> Array:
+        return np.round(self.count * self.held(y)) / self.count
+
+    def cell(self, y: Array) -> tuple[Array, Array]:
+        steps = np.round(self.count * np.asarray(y), 9)
+        return self._cut(y, (np.ceil(steps) - 0.5) / self.count, (np.floor(steps) + 0.5) / self.count)
 
 
 UNBOUNDED = Bounds()

@@ -46,25 +46,23 @@ class FittedModel(Surface):
         return self.each[: 1 + len(self.others)]
 
     def __getitem__(self, output: str) -> Self:
-        names = [each.name for each in self.each]
+        names = [each.name for each in self.whole.each]
         if not isinstance(output, str) or output not in names:
             raise InputError(
                 f"This model has no output {output!r}. Choose among {listing(map(repr, names), most=len(names))}."
             )
-        return self.each[names.index(output)]
+        return self if output == self.name else self.whole.each[names.index(output)]
 
     @property
     def average(self) -> Self:
         """Of an output with series: the one that is their mean, which may be itself."""
-        return next((self.whole[each.name] for each in self.derived if each.study.output.period == "all"), self)
+        return next((self[each.name] for each in self.derived if each.study.output.period == "all"), self)
 
     @property
     def periods(self) -> list[Self]:
         """Those that this output is the average over."""
         owners = (owner for owner in self.whole.stated if owner.average.name == self.name)
-        return [
-            self.whole[each.name] for own in owners for each in own.derived if isinstance(each.study.output.period, int)
-        ]
+        return [self[each.name] for own in owners for each in own.derived if isinstance(each.study.output.period, int)]
 
     @property
     def read_off(self) -> Periods | None:
@@ -98,7 +96,7 @@ class Period(FittedModel):
 
     @property
     def anchor(self) -> FittedModel:
-        return self.whole[self.source.paths.anchor.study.output.name]
+        return self[self.source.paths.anchor.study.output.name]
 
     @property
     def kind(self) -> str:

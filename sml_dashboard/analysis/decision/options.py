@@ -163,7 +163,7 @@ def _margin_sd(problem: Problem, utility: Utility, sample: JointSample, leaders:
 def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
     options, utility, cases = problem.decision.options, problem.utility(), Cases(problem, beliefs, seed)
     costs = np.repeat([float(option.cost) for option in options], FUTURES)
-    utility.settle(cases.plain, costs + problem.expected_charges(utility, cases.plain))
+    problem.settle(utility, cases.plain, costs)
     sample = cases.aimed(utility)
     futures, run = sample.futures, sample.run()
     given_inputs = sample.by_case(problem.held(utility, sample, costs))

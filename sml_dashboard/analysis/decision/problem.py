@@ -53,6 +53,15 @@ class Problem:
         cost = self.decision.cost_factor * sample.run(self.cost).mean() if self.cost else np.zeros(len(sample.run()))
         return cost + (self._penalties(utility, sample).mean(axis=1) if self.periods else 0.0)
 
+    def settle(self, utility: Utility, sample: JointSample, costs: Array | float = 0.0) -> None:
+        """`Utility.settle`, with what the cost output adds from three standard deviations of its noise to four."""
+        step = 0.0
+        if self.cost and utility.tolerance:
+            run, side = sample.run(self.cost), np.sign(utility.tolerance)
+            near, far = (run.outputs(run.latent_mean + side * count * np.sqrt(run.run_variance)) for count in (3, 4))
+            step = self.decision.cost_factor * float(np.abs(far - near).max())
+        utility.settle(sample, costs + self.expected_charges(utility, sample), step)
+
     def held(self, utility: Utility, sample: JointSample, costs: Array | float = 0.0) -> Array:
         """Each row's expected utility, less some sure ``costs``.
 
@@ -73,5 +82,7 @@ def problem_of(whole: FittedModel, decision: Decision) -> Problem:
     if decision.cost_output == emulator.name:
         raise InputError(f"'{decision.cost_output}' is what the decision is about, so it cannot be its cost as well.")
     if decision.period_penalty and not emulator.periods:
-        raise InputError(f"{emulator.study.output.title} has no periods. Set the penalty for each period to 0.")
+        title, mean = emulator.study.output.title, emulator.average
+        remedy = f"Decide on the output '{mean.name}', which is, or set" if mean.periods else "Set"
+        raise InputError(f"{title} is not the mean of any periods. {remedy} the penalty for each period to 0.")
     return Problem(emulator, decision, whole[decision.cost_output] if decision.cost_output else None)

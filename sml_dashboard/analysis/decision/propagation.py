@@ -71,7 +71,7 @@ class Propagation:
 
     def _of(self, name: str) -> "Propagation":
         if name != self.emulator.name and name not in self._others:
-            self._others[name] = Propagation(self.emulator.whole[name], self.beliefs)
+            self._others[name] = Propagation(self.emulator[name], self.beliefs)
         return self._others.get(name, self)
 
     def _meeting(self, target: float) -> Estimate:
@@ -89,7 +89,7 @@ class Propagation:
         alone = [self._of(name)._meeting(target) for name, target in targets.items()]
         if len(alone) == 1:
             return alone[0]
-        outputs = [self.emulator.whole[name] for name in targets]
+        outputs = [self.emulator[name] for name in targets]
 
         def least_margin(futures: Futures) -> Normals:
             sample = self._sample if futures is self._futures else self._sample_in(futures)
@@ -108,7 +108,7 @@ class Propagation:
 
     def bound_on(self, rare: Estimate, targets: Mapping[str, float]) -> float | None:
         """What a ``rare`` chance of meeting the ``targets``, or of missing, is under; None if it is known better."""
-        sampled = len(targets) > 1 or any(isinstance(self.emulator.whole[name], Period) for name in targets)
+        sampled = len(targets) > 1 or any(isinstance(self.emulator[name], Period) for name in targets)
         least = _LEAST_OF_RUNS if sampled else LEAST
         known = rare.value >= max(2 * rare.error, least if self.beliefs.fixed else LEAST)
         return None if known else max(least, rare.value + 2 * rare.error)

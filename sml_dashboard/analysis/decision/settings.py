@@ -136,7 +136,7 @@ def search(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Search:
         return settings, cases.sample(settings, futures)
 
     settings, sample = tried(futures, futures.first(16))
-    utility.settle(sample, problem.expected_charges(utility, sample))
+    problem.settle(utility, sample)
     if aimed := cases.aimed(utility, sample, settings):
         settings, sample = tried(aimed, aimed)
     worth = utility.worth(sample.mean(problem.held(utility, sample)))

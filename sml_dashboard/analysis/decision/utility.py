@@ -18,8 +18,8 @@ _REACH = 7.5
 _NEVER = 1e-7
 _FREAK = 1e-4
 """A miss that is less likely than the first of these is taken as impossible. One under the second must not decide."""
-_STEEPEST = 3.0
-"""The most that noise may move the exponent of utility, in standard deviations, for the quadrature to hold."""
+_STEEPEST, _STEEPEST_SAMPLED = 3.0, 2.0
+"""The most that noise may move the exponent of utility, in standard deviations, for quadrature and sampling."""
 _AT_ONCE = 2048
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
@@ -115,8 +115,11 @@ class Utility:
         far, near = (self.money(means + side * steps * sds, 0) for steps in (_REACH, _REACH - 1))
         return float(np.abs(far - near).max())
 
-    def settle(self, sample: JointSample, costs: Array) -> None:
-        """Choose the base from plain futures with each row's ``costs``, and refuse a tolerance too small."""
+    def settle(self, sample: JointSample, costs: Array, sampled_noise: float) -> None:
+        """Choose the base from plain futures with each row's ``costs``, and refuse a tolerance too small.
+
+        ``sampled_noise`` is the money for one standard deviation of noise that is sampled, and not integrated.
+        """
         run = sample.run()
         steps = (run.latent_mean + step * np.sqrt(run.run_variance) for step in (0, -1, 1))
         middle, *ends = (sample.by_case(self.money(latent, costs)) for latent in steps)
@@ -126,6 +129,7 @@ class Utility:
         least = (
             float(max(np.abs(ends[1] - ends[0]).max() / 2, middle.std(axis=1).max(), self._far_slope(run))) / _STEEPEST
         )
+        least = max(least, sampled_noise / _STEEPEST_SAMPLED)
         rare = [chance for chance in sample.mean(self.misses(run)) if 0 < chance < _FREAK]
         if rare and self.tolerance > 0:
             least = max(least, self.decision.penalty / np.log(0.1 / max(rare)))

@@ -92,7 +92,7 @@ class Conclusion(PlottedResult):
         cautions += [*self.adjustments, _EXAMPLE if self.problem.decision.example else ""]
         basis = assumed(self.beliefs, besides=study.choices)
         if self.advice:
-            basis = f"{assumed(self.beliefs)} That is unless an option sets it."
+            basis = f"{assumed(self.beliefs)} What an option sets takes the place of this."
         return [replace(first, cautions=cautions, notes=[*first.notes, terms(self.problem), basis]), *rest]
 
     @property

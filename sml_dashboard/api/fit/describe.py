@@ -97,6 +97,6 @@ def choices_card(emulator: FittedModel) -> Card:
 
 def fit_card(emulator: FittedModel) -> Card:
     """With what to do if that output, or a period of it, fails its checks."""
-    outputs: list[FittedModel] = [emulator, *(emulator.whole[each.name] for each in emulator.derived)]
+    outputs: list[FittedModel] = [emulator, *(emulator[each.name] for each in emulator.derived)]
     cautions = [" ".join([distrust(each), *advice(verdict_on(each))]) for each in outputs if distrust(each)]
     return replace(choices_card(emulator), cautions=cautions)

@@ -17,6 +17,8 @@ from .waves import Spectrum, Waves
 MOST_POINTS = 600
 """Each frequency takes a square matrix of this side. The average uses every run."""
 _ENOUGH_STEPS = 40
+_INTERMITTENT = 0.12
+"""The share of steps that go to or from 0. A curve that starts and ends there has fewer, from 17 values on."""
 
 
 def agrees(summary: Array, y: Array) -> bool:
@@ -52,10 +54,12 @@ class PathData:
         runs = surface.runs[-1]
         assert runs.series
         count, present = len(runs.series.times), runs.series.present
-        if surface.bounds.loose(runs.y).mean() < 0.2:
-            for weights, factor in ((np.full(count, 1 / count), 1 / count), (np.eye(count)[-1], 1.0)):
-                if agrees(runs.series.values[present] @ weights / factor, runs.y[present]):
-                    return cls(surface, runs, weights, factor)
+        ties = [(np.full(count, 1 / count), 1 / count)]
+        if surface.bounds.loose(runs.y).mean() < 0.2:  # A last value that is often at a bound says little of the rest.
+            ties.append((np.eye(count)[-1], 1.0))
+        for weights, factor in ties:
+            if agrees(runs.series.values[present] @ weights / factor, runs.y[present]):
+                return cls(surface, runs, weights, factor)
         return None
 
     @classmethod
@@ -104,10 +108,13 @@ class PathData:
     def shift(self) -> float | None:
         """What is added before taking logarithms; or None, if the series are modelled in their own units.
 
-        Logarithms suit a series that spans a factor of ten, and whose spread between runs they even out.
+        Logarithms suit a series that spans a factor of ten, and whose spread between runs they even out; but not one
+        that keeps dropping to 0, as counts of rare failures do.
         """
         transform, values = self.anchor.study.output.transform, self.series.values[:, self.varies]
         if transform == "probit" or not values.size or values.min() < 0:
+            return None
+        if np.count_nonzero(np.diff(values == 0)) > _INTERMITTENT * values.size:
             return None
         if values.min() > 0 and transform == "log":
             return 0.0
@@ -171,11 +178,15 @@ class PathData:
         for _ in range(12):
             now = self.to_latent((runs := self.to_output(latent)) @ self.weights)
             if (np.abs(wanted - now) <= 1e-3 * first).all():
-                break
+                return runs
             if steps.size:
                 slopes = np.maximum((now - before) / np.where(steps == 0, np.inf, steps), 0.2 * first + 1e-300)
             steps, before = (wanted - now) / slopes, now
             latent += steps[..., None] * lever[:, None]
+        if self.limits == (0, np.inf):  # A run that is nearly all at the floor converges slowly, but can be scaled.
+            runs *= ((self.factor * outputs).clip(0) / np.maximum(runs @ self.weights, 1e-300))[..., None].clip(
+                0, 1e100
+            )
         return runs
 
     @cached_property

@@ -72,9 +72,9 @@ def with_series(model: Fitted, paths: Paths, average: Fitted | None, kind: type[
     if outputs and timing:
         source, x = Periods(paths, timing, outputs), paths.data.runs.x[paths.data.rows]
         shared = paths.anchor.draws, model.provenance.model_copy(update={"choices": (_READ_OFF,)})
-        for output, y in zip(outputs, source.observed.T, strict=True):
+        for output, y, bounds in zip(outputs, source.observed.T, source.bounds, strict=True):
             study, validation = model.study.about(output), _summarised(model, output, model.validation)
-            derived.append(kind(study, (Runs(x, y),), *shared, validation, source.bounds, source=source))
+            derived.append(kind(study, (Runs(x, y),), *shared, validation, bounds, source=source))
     return replace(model, paths=paths, derived=tuple(derived))
 
 

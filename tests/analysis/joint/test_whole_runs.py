@@ -158,14 +158,39 @@ def test_a_period_is_saved_with_the_series_that_it_is_read_off(timed, tmp_path):
     )
 
 
-def test_counts_through_time_add_up_to_their_total():
-    runs, rng = sampled(lambda x: x[:, 0], 40, 1), np.random.default_rng(0)
-    series = rng.poisson(2 + 6 * runs[["a"]].to_numpy(), (40, 8))
-    study = box_study(1).model_dump() | {"time": {"period": 4}}
-    model = sml.fit(runs.assign(y=series.sum(axis=1)), trajectories=series, study=study)
-    futures = sml.propagate(model).sample(500)
-    assert (4 * (futures.period_1 + futures.period_2)).tolist() == pytest.approx(futures.y.tolist())
-    assert (8 * futures.mean_over_time).tolist() == pytest.approx(futures.y.tolist())
+def failures(a, rng):
+    """Rare, and more so early on."""
+    return rng.poisson(0.1 + 0.6 * np.outer(a, np.arange(1, 25) / 24))
+
+
+@pytest.fixture(scope="module")
+def counted():
+    runs = sampled(lambda x: x[:, 0], 100, 1)
+    series = failures(runs.a, np.random.default_rng(1))
+    study = box_study(1).model_dump() | {"time": {"period": 6}}
+    return sml.fit(runs.assign(y=series.sum(axis=1)), trajectories=series, study=study, goal="low")
+
+
+def test_rare_failures_add_up_to_their_total_and_fall_in_the_right_periods(counted):
+    futures, rng = sml.propagate(counted).sample(5000), np.random.default_rng(0)
+    periods, truth = futures.filter(regex="^period").to_numpy(), failures(rng.random(50_000), rng).reshape(-1, 4, 6)
+    assert 6 * periods.sum(axis=1) == pytest.approx(
+        futures.y
+    ) and 24 * futures.mean_over_time.to_numpy() == pytest.approx(futures.y)
+    assert periods.mean(axis=0) == pytest.approx(truth.mean(axis=(0, 2)), abs=0.05)
+    assert np.mean(periods == 0, axis=0) == pytest.approx(np.mean(truth.sum(axis=2) == 0, axis=0), abs=0.1)
+
+
+def test_a_period_of_counts_that_equals_its_target_meets_it(counted):
+    outcome, worst = sml.propagate(counted), counted["worst_period"]
+    futures, (series,) = outcome.sample(10_000), counted.sample_trajectories(POINT, 10_000)
+    assert np.mean(futures.worst_period == 0.5) > 0.15
+    assert outcome.chance({"worst_period": 0.5}) == pytest.approx(np.mean(futures.worst_period <= 0.5), abs=0.02)
+    seen = np.mean(series.reshape(-1, 4, 6).sum(axis=2).max(axis=1) <= 3)
+    assert worst.predict(POINT, target=0.5).chance[0] == pytest.approx(seen, abs=0.03)
+    options = [{"name": "a"}, {"name": "b"}]
+    with pytest.raises(sml.InputError, match="Decide on the output 'mean_over_time'"):
+        sml.decide(counted, {"value": 1, "target": 0.5, "period_penalty": 1, "options": options})
 
 
 def test_the_value_of_knowing_a_category_has_no_regard_to_the_order_of_its_values():
@@ -215,3 +240,10 @@ def test_the_command(correlated, command, tmp_path):
     ):
         code, _, said = command("propagate", path, *arguments)
         assert code == 2 and words in said
+
+
+def test_a_tolerance_too_small_for_a_costs_noise_is_refused(correlated):
+    options = [{"name": "here", "inputs": POINT}, {"name": "dear", "cost": 9, "inputs": POINT}]
+    terms = {"value": 0, "target": 0, "cost_output": "bill", "attitude": "averse", "options": options}
+    with pytest.raises(sml.InputError, match=r"Give at least 0\.1[5-7]"):
+        sml.decide(correlated, terms | {"risk_tolerance": 0.1})
