@@ -209,6 +209,14 @@ def test_a_running_total_only_rises_and_ends_at_its_output():
     assert (np.diff(samples) >= 0).all() and mean[-1] == pytest.approx(model.predict([0.7, 0.7])["mean"][0], rel=0.05)
 
 
+def test_a_period_before_an_outbreak_has_no_cases():
+    runs, rng, times = sampled(lambda x: x[:, 0], 50, 1), np.random.default_rng(0), (np.arange(24) + 0.5) / 24
+    series = rng.poisson(300 * np.exp(-(((times - 0.25 - 0.5 * runs[["a"]].to_numpy()) / 0.08) ** 2)))
+    study = box_study(1).model_copy(update={"time": Timing(period=8)})
+    model = sml.fit(runs.assign(y=series.sum(axis=1)), trajectories=series, study=study)
+    assert model["period_1"].distribution(np.linspace(0.75, 0.95, 9)).cdf(0).min() > 0.8
+
+
 def test_uneven_times_are_averaged_by_the_trapezoid_rule():
     times = np.array([0, 1, 2, 10.0])
     assert times**2 @ Series(times, np.zeros((1, 4))).weights == pytest.approx(np.trapezoid(times**2, times) / 10)

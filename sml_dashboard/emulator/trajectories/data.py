@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from ...aliases import Array, Positions
 from ...gp.noise.replicates import point_labels
@@ -17,6 +18,7 @@ from .waves import Spectrum, Waves
 MOST_POINTS = 600
 """Each frequency takes a square matrix of this side. The average uses every run."""
 _ENOUGH_STEPS = 40
+_STEPS_PAST = 2
 _INTERMITTENT = 0.12
 """The share of steps that go to or from 0. A curve that starts and ends there has fewer, from 17 values on."""
 
@@ -104,17 +106,19 @@ class PathData:
         steps = np.diff(self.series.values)
         return int((steps >= 0).all()) - int((steps <= 0).all()) if steps.size >= _ENOUGH_STEPS else 0
 
+    @property
+    def _intermittent(self) -> bool:
+        """Whether the series keep dropping to 0 by chance, as counts of rare failures do."""
+        return bool(np.count_nonzero(np.diff(self.series.values == 0)) > _INTERMITTENT * self.series.values.size)
+
     @cached_property
     def shift(self) -> float | None:
         """What is added before taking logarithms; or None, if the series are modelled in their own units.
 
-        Logarithms suit a series that spans a factor of ten, and whose spread between runs they even out; but not one
-        that keeps dropping to 0, as counts of rare failures do.
+        Logarithms suit a series that spans a factor of ten, and whose spread between runs they even out.
         """
         transform, values = self.anchor.study.output.transform, self.series.values[:, self.varies]
-        if transform == "probit" or not values.size or values.min() < 0:
-            return None
-        if np.count_nonzero(np.diff(values == 0)) > _INTERMITTENT * values.size:
+        if transform == "probit" or not values.size or values.min() < 0 or self._intermittent:
             return None
         if values.min() > 0 and transform == "log":
             return 0.0
@@ -136,7 +140,16 @@ class PathData:
 
     @cached_property
     def latent(self) -> Array:
-        return self.to_latent(self.series.values)
+        """A series that stays at a limit is taken to carry on past it, for a few steps at its usual pace.
+
+        As in a Tobit model, the mean path then lies beyond the limit there, and its ripples are cut off with it.
+        """
+        latent = plain = self.to_latent(self.series.values)
+        for limit, side in zip(self.limits, (-1, 1), strict=True):
+            if (crossings := np.diff(held := self.series.values == limit)).any() and not self._intermittent:
+                steps = (distance_transform_edt(held, sampling=(held.shape[1], 1)) - 1).clip(0, _STEPS_PAST)
+                latent = latent + side * np.median(np.abs(np.diff(plain))[crossings]) * steps * self.varies
+        return latent
 
     def to_latent(self, values: Array) -> Array:
         if self.shift is None:
