@@ -82,9 +82,13 @@ def seconds_to_predict(count: int) -> float:
     return time.perf_counter() - start
 
 
-def run() -> None:
-    agreement()
-    against_the_simulator()
+def predictions() -> None:
     targets("Predictions")
     ours, theirs = np.median([both(seconds_to_predict, 30_000) for _ in range(5)], axis=0)
     ratio_row("30,000 by the bundled SML", ours, RELEASE, theirs, 0.5)
+
+
+def run() -> None:
+    agreement()
+    against_the_simulator()
+    predictions()

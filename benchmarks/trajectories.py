@@ -79,7 +79,8 @@ def _scores(got: dict[str, np.ndarray], source: str) -> tuple[np.ndarray, np.nda
 def _compare_periods(title: str, ours: dict[str, np.ndarray], theirs: dict[str, np.ndarray]) -> None:
     heading(title, ["Period", "CRPS", f"{RELEASE}'s sample paths", "Its own emulators", "95% bands hold", "Result"])
     (crps, held), paths, own = _scores(ours, "asked"), _scores(theirs, "sampled")[0], _scores(theirs, "asked")[0]
-    for k, name in enumerate(_PERIODS):
+    crps, held, paths, own = (np.append(each, each[:-1].mean()) for each in (crps, held, paths, own))
+    for k, name in enumerate([*_PERIODS, "The five years"]):
         good = crps[k] <= paths[k] and 0.92 <= held[k] <= 0.98
         row(name, *(f"{each[k]:.3f}" for each in (crps, paths, own)), f"{held[k]:.1%}", met(good))
 
