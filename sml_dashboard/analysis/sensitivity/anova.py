@@ -14,8 +14,8 @@ from .interactions import Interactions, Margin, SampledInteractions
 
 _NEGLIGIBLE = 1e-4
 """A share of the variance."""
-_MOST_KEPT = 300_000
-"""Factors, for each draw of the hyperparameters: 60 MB for the usual 24."""
+_MOST_KEPT = 400_000
+"""Factors, for each draw of the hyperparameters: up to 80 MB for the usual 24."""
 
 _last: WeakKeyDictionary[Expansion, dict[tuple[int, bytes, bytes], Margin]] = WeakKeyDictionary()
 
