@@ -5,12 +5,27 @@ import numpy as np
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.emulator import fitting
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.viewmodels.workspace import Workspace
 from tests.support import MIXED, STUDY, TIMED, box_study, dip_runs, known_runs, mixed_runs, sampled, split_runs
 
 ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
+
+
+ALL_DRAWS, FEW_DRAWS = fitting._DRAWS, 6
+fitting._DRAWS = FEW_DRAWS
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Fits keep a quarter of the usual draws, which halves the tests' time, unless a test is about their accuracy."""
+    fitting._DRAWS = ALL_DRAWS if item.get_closest_marker("all_draws") else FEW_DRAWS
+    try:
+        return (yield)
+    finally:
+        fitting._DRAWS = FEW_DRAWS
 
 
 def pytest_collection_modifyitems(items):

@@ -6,7 +6,7 @@ run is f plus noise, so the mixture has a component for each draw and regime. On
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any, ClassVar, Self
@@ -17,7 +17,7 @@ from scipy.special import logsumexp, ndtr, ndtri, softmax
 from ..aliases import Array
 from ..errors import InputError
 from ..gp.noise.mixtures import Normals
-from ..gp.noise.quantiles import SCORES, Quantiles, tabulate
+from ..gp.noise.quantiles import Quantiles
 from ..study.variables import TransformName
 from .bounds import UNBOUNDED, Bounds
 from .transforms import log_slope, to_latent, to_output
@@ -178,12 +178,10 @@ class Predictive:
         chances = self._argument(q, "chance")
         if ((chances < 0) | (chances > 1)).any():
             raise InputError("A chance must be from 0 to 1: write 0.95 for 95%.")
-        run, many = self.latent, self.latent_means.shape[1] > 1 and len(self) > _MANY_POINTS
-        latent = (
-            run.ppf(chances, self.moment_matched().normals.ppf(chances))
-            if many and isinstance(run, Normals)
-            else run.ppf(chances)
-        )
+        if self.latent_means.shape[1] > 1 and len(self) > _MANY_POINTS:
+            latent = self.normals.ppf(chances, near=self.moment_matched().normals.ppf(chances))
+        else:
+            latent = self.latent.ppf(chances)
         return np.where((latent == np.inf) & (self.transform == "log"), np.inf, self.outputs(latent))
 
     def logpdf(self, y: Any) -> Array:
@@ -260,49 +258,3 @@ class Predictive:
         return Predictive.normal(
             self.transform, latent_means, latent_variances, np.full_like(latent_means, 1e-300)
         ).interval()
-
-
-@dataclass(frozen=True, eq=False)
-class Tabulated(Predictive):
-    """One that is known by sample runs. Its single normal has their moments, and its ``quantiles`` their shape."""
-
-    means: Array = field(kw_only=True)
-    quantiles: Array = field(kw_only=True)
-    """Latent (points, scores)."""
-
-    _ARRAYS = (*Predictive._ARRAYS, "means", "quantiles")
-
-    @classmethod
-    def of(cls, transform: TransformName, means: Array, *moments: Array, quantiles: Array, bounds: Bounds) -> Self:
-        """The latent ``moments`` are the mean, the emulator's variance and the noise's, each (points,)."""
-        normal = Predictive.normal(transform, *(each[:, None] for each in moments))
-        arrays = {name: getattr(normal, name) for name in Predictive._ARRAYS}
-        return cls(transform, **arrays, bounds=bounds, means=means, quantiles=quantiles)
-
-    @property
-    def latent(self) -> Quantiles:
-        return Quantiles(self.quantiles)
-
-    def mean(self) -> Array:
-        return self.means
-
-    def _moved_means(self, by: Array) -> Array:
-        """The mean, moved as far as that of the normal is when f is moved ``by`` (..., points)."""
-        f = self.latent_means + by[..., None]
-        return self.means + (self.conditional_means(f) - self.conditional_means(self.latent_means))[..., 0]
-
-    def shifted(self, by: Array) -> "Tabulated":
-        means = self._moved_means(by)
-        return replace(self, latent_means=self.latent_means + by, means=means, quantiles=self.quantiles + by)
-
-    def mean_interval(self) -> Array:
-        ends = self._moved_means(np.array([[-1.96], [1.96]]) * np.sqrt(self.latent_variance))
-        return ends if self.transform == "none" else ends.clip(0, 1 if self.transform == "probit" else np.inf)
-
-    def merged(self, count: int) -> "Tabulated":
-        normal, chances = super().merged(count), (np.arange(200)[:, None] + 0.5) / 200
-        samples = self.latent.ppf(chances).T.reshape(len(normal), -1)
-        quantiles = tabulate(samples) + 1e-7 * np.sqrt(normal.run_variance)[:, None] * SCORES
-        moments = normal.latent_mean, normal.latent_variance, normal.noise_variance
-        means = self.means.reshape(-1, count).mean(axis=1)
-        return self.of(self.transform, means, *moments, quantiles=quantiles, bounds=self.bounds)

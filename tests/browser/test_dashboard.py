@@ -23,8 +23,10 @@ WORDY_TABS = {
 }
 
 
-def visit_every_tab(page):
+def visit_every_tab(page, *, only=None):
     for name, answer in (TABS | WORDY_TABS).items():
+        if only and name not in only:
+            continue
         open_tab(page, name)
         expect(page.locator(".answer:visible").first).to_contain_text(re.compile(answer))
         if name in TABS:
@@ -153,8 +155,6 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     drag(page, 0, 30)
     expect(page.get_by_text("The sliders have moved")).to_be_visible()
     page.wait_for_function(f"{shown} == 0")
-    page.get_by_label("Output", exact=True).select_option(label="Availability in the worst year")
-    expect(page.locator(".answer:visible")).to_contain_text("Availability in the worst year is predicted")
     page.get_by_role("button", name="Compare SML with HetGP").click()
     expect(page.locator(".card")).to_have_count(2)
     expect(page.get_by_label("Scenario", exact=True)).to_have_value("Usual")

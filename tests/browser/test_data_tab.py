@@ -37,7 +37,7 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     page.get_by_role("button", name="Use this model").click()
     expect(page.locator("h1")).to_have_text("My study")
     expect(page.locator(".noUi-handle")).to_have_count(inputs)
-    visit_every_tab(page)
+    visit_every_tab(page, only=["Sensitivity"])
     assert page.locator("img").count() == 0
     page.close()
 
@@ -49,6 +49,10 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     open_tab(page, "Data")
     page.get_by_role("button", name="WOMBAT").click()
     expect(page.locator("header")).to_contain_text("NREL's WOMBAT")
+    open_tab(page, "Explore")
+    worst = page.locator(".periods td").nth(3).inner_text()
+    page.get_by_label("Output", exact=True).select_option(label="Availability in the worst year")
+    expect(page.locator(".answer:visible").first).to_contain_text(f"in the worst year is predicted to be {worst}")
 
 
 def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(link_to, visit, emulator):

@@ -42,6 +42,7 @@ def test_every_question_is_answered_in_the_same_words_everywhere(
     if not trusted:
         model = replace(model, validation=replace(model.validation, y=model.validation.y - 0.04))
     model.save(path)
+    model = sml.load(path)
     pd.DataFrame([POINT]).to_csv(tmp_path / "point.csv", index=False)
     workspace = Workspace(open_models([path]), folder)
     room = workspace.room(Workshops(workspace).start("Example", workspace.models))

@@ -29,6 +29,7 @@ def test_each_public_docstring_has_an_example_that_works(name, tmp_path, monkeyp
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Extrapolating")
+@pytest.mark.all_draws
 def test_the_tutorial_runs_and_comes_to_what_it_says(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {}

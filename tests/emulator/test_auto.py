@@ -226,6 +226,7 @@ def test_impossible_runs_get_a_message(runs, message):
 @pytest.mark.parametrize(
     ("training", "test"), [("expensive_100", "validation"), ("validation", "replicates_expensive")]
 )
+@pytest.mark.all_draws
 def test_the_chances_are_true_on_the_real_runs(athena, training, test):
     runs, held_out = (sml.read_runs(athena / f"{name}.csv") for name in (training, test))
     runs, held_out = (table.assign(blades=5.1 - table.blades) for table in (runs, held_out))

@@ -188,6 +188,7 @@ def test_what_cannot_be_given_is_refused(timed, one_level):
 
 
 @pytest.mark.slow
+@pytest.mark.all_draws
 def test_the_real_trajectories_in_one_fold(athena):
     """`benchmarks/trajectories.py` has all four. This one is the hardest."""
     runs = sml.read_runs(athena / "replicates_expensive.csv", trajectories=athena / "trajectories_expensive.csv")

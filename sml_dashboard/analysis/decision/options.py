@@ -107,15 +107,17 @@ class Cases:
         self.unknowns += [
             (name, o.name) for o in options for name, said in o.inputs.items() if not isinstance(said, Value)
         ]
-        keys = ([(name, o.name if name in o.inputs else None) for name in study.names] for o in options)
-        self._columns = [[self.unknowns.index(key) if key in self.unknowns else 0 for key in own] for own in keys]
+        self._keys = [[(name, o.name if name in o.inputs else None) for name in study.names] for o in options]
+        """For each option, the unknown that each input would be."""
         self.plain = self._sample(Futures.drawn(FUTURES, max(len(self.unknowns), 1), seed))
 
     def _sample(self, futures: Futures, cases: slice = slice(None)) -> JointSample:
-        x = [
-            own.quantiles(futures.unit[:, columns])
-            for own, columns in zip(self.beliefs[cases], self._columns[cases], strict=True)
-        ]
+        def inputs(beliefs: Beliefs, keys: list[tuple[str, str | None]]) -> Array:
+            return beliefs.quantiles(
+                futures.unit[:, [self.unknowns.index(k) if k in self.unknowns else 0 for k in keys]]
+            )
+
+        x = list(map(inputs, self.beliefs[cases], self._keys[cases]))
         return JointSample(self._problem.emulator, np.array(x), futures, seed=self._seed)
 
     def _merit(self, case: int, output: FittedModel, futures: Futures) -> Normals:
@@ -130,22 +132,16 @@ class Cases:
             for case, miss in enumerate(self.plain.mean(self.plain.merit(output).cdf(np.array(target))))
             if is_rare(miss, FUTURES) and not self.beliefs[case].fixed
         ]
-        return (
-            self._sample(Futures.drawn(FUTURES, unknowns, self._seed, guarded(proposals, 1 / 2)))
-            if proposals
-            else self.plain
-        )
+        if not proposals:
+            return self.plain
+        return self._sample(Futures.drawn(FUTURES, unknowns, self._seed, guarded(proposals, 1 / 2)))
 
     def listed_values(self, sample: JointSample, unknown: int) -> Array | None:
         """Of an unknown in each future, if it has few."""
-        name, study = self.unknowns[unknown][0], self._problem.emulator.study
-        item, column = study.input(name), study.names.index(name)
+        item = self._problem.emulator.study.input((key := self.unknowns[unknown])[0])
         if not (item.values or (item.discrete and item.upper - item.lower < _MOST_LISTED)):
             return None
-        pairs = zip(self._problem.decision.options, sample.x, strict=True)
-        return next(
-            x[:, column] for o, x in pairs if (o.name if name in o.inputs else None) == self.unknowns[unknown][1]
-        )
+        return next(x[:, keys.index(key)] for x, keys in zip(sample.x, self._keys, strict=True) if key in keys)
 
 
 def _boxes(sample: JointSample, values: Array) -> list[Array]:

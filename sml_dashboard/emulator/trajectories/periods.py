@@ -15,7 +15,8 @@ from ...gp.noise.quantiles import SCORES, tabulate
 from ...study.timing import Timing
 from ...study.variables import Output
 from ..bounds import Bounds, Lattice
-from ..predictive import Predictive, Tabulated
+from ..predictive import Predictive
+from ..tabulated import Tabulated
 from ..transforms import moved_inside, to_latent
 from .paths import Ensemble, Paths
 

@@ -12,7 +12,8 @@ from ...aliases import Array
 from ...api.basis import usual_target
 from ...api.predict import cautions_at, prediction_card
 from ...api.result import Card
-from ...emulator.predictive import Predictive, Tabulated
+from ...emulator.predictive import Predictive
+from ...emulator.tabulated import Tabulated
 from ...errors import InputError
 from ...text.formats import OutputFormat, chance
 from ..models import Model, Models
