@@ -20,7 +20,7 @@ fitting._DRAWS = FEW_DRAWS
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
-    """Fits keep a quarter of the usual draws, which halves the tests' time, unless a test is about their accuracy."""
+    """Fits keep a quarter of the usual draws, to save time, unless a test is about their accuracy."""
     fitting._DRAWS = ALL_DRAWS if item.get_closest_marker("all_draws") else FEW_DRAWS
     try:
         return (yield)
@@ -115,7 +115,9 @@ def room(workspace):
 def split():
     """The default preset, with a cheap level and two regimes."""
     cheap = sampled(lambda x: np.sin(5 * x[:, 0]), 50, 2, seed=5, noise=0.1)
-    return sml.fit(split_runs(50, seed=0, replicates=3), cheap=[cheap], study=box_study(2))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fitting, "_DRAWS", ALL_DRAWS)
+        return sml.fit(split_runs(50, seed=0, replicates=3), cheap=[cheap], study=box_study(2))
 
 
 @pytest.fixture(scope="session")

@@ -40,7 +40,8 @@ class Address(param.Parameterized):
 
     def remember(self, /, **values: str) -> None:
         self.query = self.query | values
-        self._location.search = f"?{urlencode(self.query)}"
+        if not self._location.reload:  # Sliders that come to rest late must not redirect a page that is leaving.
+            self._location.search = f"?{urlencode(self.query)}"
 
     def go_to(self, /, **query: str) -> None:
         self._location.param.update(search=f"?{urlencode(query)}", reload=True)

@@ -137,8 +137,10 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     expect(page.get_by_label("Scenario name")).to_have_value("")
     for pixels in (-72, -14):
         drag(page, 5, pixels)
-        handle = float(page.locator(".noUi-handle").nth(5).get_attribute("aria-valuenow"))  # to one decimal
-        page.wait_for_url(lambda url, handle=handle: abs(blades_in(url) - handle) < 0.051)
+        # A busy server may come to rest on the way, so wait for the very value at which the drag ended.
+        values = "[...Bokeh.documents[0].all_models].filter(model => model.type == 'Slider').map(model => model.value)"
+        ended = min(page.evaluate(values))
+        page.wait_for_url(lambda url, ended=ended: abs(blades_in(url) - ended) < 1e-6)
         point = dict.fromkeys(model.study.names, 2.55) | {"blades": blades_in(page.url)}
         expected = model.trajectory(point).set_index("time")["mean"]
         expect(page.get_by_text("The mean path is lowest")).to_contain_text(f"{expected.min():.1%}")

@@ -210,6 +210,7 @@ def test_a_running_total_only_rises_and_ends_at_its_output():
     assert (np.diff(samples) >= 0).all() and mean[-1] == pytest.approx(model.predict([0.7, 0.7])["mean"][0], rel=0.05)
 
 
+@pytest.mark.all_draws
 def test_a_period_before_an_outbreak_has_no_cases():
     runs, rng, times = sampled(lambda x: x[:, 0], 50, 1), np.random.default_rng(0), (np.arange(24) + 0.5) / 24
     series = rng.poisson(300 * np.exp(-(((times - 0.25 - 0.5 * runs[["a"]].to_numpy()) / 0.08) ** 2)))

@@ -247,6 +247,7 @@ def test_with_a_low_goal_it_is_the_high_periods_that_are_penalised(timed):
 
 
 @pytest.mark.slow
+@pytest.mark.all_draws
 def test_a_count_that_equals_a_low_target_pays_no_penalty():
     runs = sampled(lambda x: 1 + 3 * x[:, 0], 40, 1, noise=0.7)
     emulator = sml.fit(runs.assign(y=runs.y.round().clip(0)), study=box_study(1), goal="low")

@@ -69,6 +69,7 @@ def test_an_uploaded_study_cannot_read_the_servers_files():
 
 
 @pytest.mark.slow
+@pytest.mark.all_draws
 def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
     job = FitJob(ModelLibrary(tmp_path / "models"))
     asyncio.run(job.run(uploaded(runs=RUNS).prepare(), "auto"))
