@@ -18,7 +18,7 @@ _REACH = 7.5
 _NEVER = 1e-7
 _FREAK = 1e-4
 """A miss that is less likely than the first of these is taken as impossible. One under the second must not decide."""
-_STEEPEST, _STEEPEST_SAMPLED = 3.0, 2.0
+_STEEPEST = 3.0
 """The most that noise may move the exponent of utility, in standard deviations, for quadrature and sampling."""
 _AT_ONCE = 2048
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
@@ -129,7 +129,7 @@ class Utility:
         least = (
             float(max(np.abs(ends[1] - ends[0]).max() / 2, middle.std(axis=1).max(), self._far_slope(run))) / _STEEPEST
         )
-        least = max(least, sampled_noise / _STEEPEST_SAMPLED)
+        least = max(least, sampled_noise / _STEEPEST)
         rare = [chance for chance in sample.mean(self.misses(run)) if 0 < chance < _FREAK]
         if rare and self.tolerance > 0:
             least = max(least, self.decision.penalty / np.log(0.1 / max(rare)))

@@ -245,5 +245,5 @@ def test_the_command(correlated, command, tmp_path):
 def test_a_tolerance_too_small_for_a_costs_noise_is_refused(correlated):
     options = [{"name": "here", "inputs": POINT}, {"name": "dear", "cost": 9, "inputs": POINT}]
     terms = {"value": 0, "target": 0, "cost_output": "bill", "attitude": "averse", "options": options}
-    with pytest.raises(sml.InputError, match=r"Give at least 0\.1[4-7]"):
-        sml.decide(correlated, terms | {"risk_tolerance": 0.1})
+    with pytest.raises(sml.InputError, match=r"Give at least 0\.(09\d?|1[01]?),"):
+        sml.decide(correlated, terms | {"risk_tolerance": 0.05})
