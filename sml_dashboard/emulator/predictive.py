@@ -99,10 +99,9 @@ class Predictive:
         weights, offsets, variances = (part.reshape(*part.shape[:2], -1) for part in parts)
         return Predictive(self.transform, centre[..., 0], least[..., 0], weights, offsets, variances, self.bounds)
 
-    def pooled(self, weights: Array) -> "Predictive":
-        """A run at one of the points, picked at random by ``weights`` that average 1."""
-        weighted = replace(self, weights=self.weights * weights[:, None, None])
-        return weighted._with(lambda array: array.reshape(1, -1, *array.shape[2:]))
+    def pooled(self) -> "Predictive":
+        """A run at one of the points, picked at random."""
+        return self._with(lambda array: array.reshape(1, -1, *array.shape[2:]))
 
     def shifted(self, by: Array) -> "Predictive":
         """On the transformed scale, and as one draw."""

@@ -39,7 +39,7 @@ class Propagation:
     @cached_property
     def run(self) -> Predictive:
         """At a single point, which stands for all the futures. It does not resolve their far tails."""
-        return self._sample.run() if self.beliefs.fixed else self._sample.run().pooled(self._futures.weights)
+        return self._sample.run() if self.beliefs.fixed else self._sample.run().pooled()
 
     @cached_property
     def _marginal(self) -> Marginal:
@@ -60,7 +60,7 @@ class Propagation:
         return self.beliefs.any_outside()
 
     def ppf(self, q: Array) -> Array:
-        if self.beliefs.fixed or np.isin(q, (0, 1)).all():
+        if self.beliefs.fixed:
             return self.run.ppf(q[..., None])[..., 0]
         return np.where(
             np.isin(q, (0, 1)), self.run.ppf(q.round()[..., None])[..., 0], self.run.outputs(self._marginal.ppf(q))

@@ -2,7 +2,7 @@
 
 The input's values are cases of one joint sample: a grid, refined where the chance crosses the one wanted. Under each
 draw of the emulator the chance would differ, and the crossings of its 95% band give the interval. For a chance near 0
-or 1, half the futures are drawn where the exception happens, and the band has their sampling error too.
+or 1, most futures are drawn where the exception happens, and the band has their sampling error too.
 """
 
 from dataclasses import dataclass, fields

@@ -110,6 +110,8 @@ class _Cases:
     def aimed(self, utility: Utility, plain: JointSample, settings: Array) -> Futures | None:
         """Futures all through the tail of the best setting so far, if a penalty lies there."""
         problem, unknowns = self.problem, plain.x.shape[2]
+        if not problem.penalised:
+            return None
         best, target = int(plain.mean(problem.held(utility, plain)).argmax()), np.array(utility.threshold)
 
         def merit(output: FittedModel, futures: Futures) -> Normals:

@@ -126,10 +126,8 @@ class Utility:
         self.base = float(middle.mean(axis=1).max())
         if not self.tolerance:
             return
-        least = (
-            float(max(np.abs(ends[1] - ends[0]).max() / 2, middle.std(axis=1).max(), self._far_slope(run))) / _STEEPEST
-        )
-        least = max(least, sampled_noise / _STEEPEST)
+        slopes = np.abs(ends[1] - ends[0]).max() / 2, middle.std(axis=1).max(), self._far_slope(run), sampled_noise
+        least = float(max(slopes)) / _STEEPEST
         rare = [chance for chance in sample.mean(self.misses(run)) if 0 < chance < _FREAK]
         if rare and self.tolerance > 0:
             least = max(least, self.decision.penalty / np.log(0.1 / max(rare)))

@@ -51,10 +51,10 @@ class JointSample:
     def given_the_function(self) -> Self:
         return replace(self, known="function")
 
-    def under_draws(self, draws: int, futures: int, runs: int = 2) -> Self:
+    def under_draws(self, draws: int, futures: int) -> Self:
         """The first ``futures`` under each of the ``draws``. Their means differ by what the emulator does not know."""
         few = self.futures.first(futures)
-        runs = max(runs, 16 // len(few))
+        runs = max(16 // len(few), 2)
         return replace(self, x=self.x[:, :futures], futures=few, known="function", grid=draws, runs=runs)
 
     def by_case(self, values: Array) -> Array:
