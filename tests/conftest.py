@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -31,6 +32,11 @@ def pytest_runtest_call(item):
 def pytest_collection_modifyitems(items):
     """The browser's tests are the longest, so they go first. One worker then makes nearly all the shared fits."""
     items.sort(key=lambda item: item.path.parent.name != "browser")
+
+
+def pytest_collection_finish():
+    """Collections of garbage need not look through the libraries again and again."""
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -33,7 +33,7 @@ class Functions:
         own, members = np.divmod(draws, len(self._errors))
 
         def error(member: int, rows: Positions, projection: Projection) -> Array:
-            return np.take_along_axis(self._errors[member](projection), own[rows, None], axis=1)
+            return self._errors[member](projection, own[rows])
 
         return self._surface.each_under(x, members, error)
 

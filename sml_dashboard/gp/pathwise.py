@@ -8,12 +8,22 @@ frequencies from its spectrum (random Fourier features). A level's prior holds r
 import numpy as np
 from scipy.special import expit
 
-from ..aliases import Array
+from ..aliases import Array, Positions
 from .kernels import KERNELS
 from .posterior import Posterior, Projection
 
 _STRETCH = 2.5
 """Half the frequencies are so much higher, with weights to match. Where runs are dense, only those are left unknown."""
+_SINGLE_PRECISION = 1e-4
+"""Cosines are ten times as quick in single precision. That serves where the noise is over this share of the kernel's
+size, since its rounding then acts as far smaller noise would."""
+
+
+def _weighted(table: Array, weights: Array, draws: slice | Positions) -> Array:
+    """A table (points, terms) times its ``weights`` (terms, draws)."""
+    if isinstance(draws, slice):
+        return table @ weights[:, draws]
+    return np.einsum("nt,nt->n", table, weights.T[draws])[:, None]
 
 
 class PathwiseErrors:
@@ -25,9 +35,11 @@ class PathwiseErrors:
         self._frequencies = stretches * kernel.frequencies((columns, features), rng)
         own, stretched = (kernel.spectrum(self._frequencies / by)[0].sum(axis=0) for by in (1, _STRETCH))
         importance = 2 * expit(own - stretched + columns * np.log(_STRETCH))
+        coarse = np.sqrt(posterior.variances.min()) > _SINGLE_PRECISION * process.sigma
+        self._precision = np.float32 if coarse else np.float64
         self._phases = rng.uniform(0, 2 * np.pi, features)
         sizes = process.sigma * np.sqrt(2 * importance / importance.sum())
-        self._amplitudes = sizes[:, None] * rng.standard_normal((features, count))
+        self._amplitudes = np.asfortranarray(sizes[:, None] * rng.standard_normal((features, count)))
         self._coefficients = rng.standard_normal((embedding.features.shape[1], count))
 
         base, self._rho = posterior.base, posterior.rho
@@ -36,13 +48,13 @@ class PathwiseErrors:
         noise = np.sqrt(posterior.variances)[:, None] * rng.standard_normal(at_runs.shape)
         self._update = posterior.whitener @ (at_runs + noise)
 
-    def _prior(self, scaled: Array, basis: Array, below: Projection | None, draws: slice) -> Array:
-        cosines = np.cos(scaled @ self._frequencies + self._phases)
-        own = basis @ self._coefficients[:, draws] + cosines @ self._amplitudes[:, draws]
+    def _prior(self, scaled: Array, basis: Array, below: Projection | None, draws: slice | Positions) -> Array:
+        cosines = np.cos(scaled @ self._frequencies + self._phases, dtype=self._precision)
+        own = _weighted(basis, self._coefficients, draws) + _weighted(cosines, self._amplitudes, draws)
         return own + self._rho * self._below(below, draws) if self._below and below else own
 
-    def __call__(self, projection: Projection, draws: slice = slice(None)) -> Array:
-        """(points, draws), at the points of what `Posterior.project` gave."""
+    def __call__(self, projection: Projection, draws: slice | Positions = slice(None)) -> Array:
+        """At the points of what `Posterior.project` gave: (points, draws); or (points, 1), given a draw for each."""
         assert projection.embedding
         prior = self._prior(*projection.embedding, projection.below, draws)
-        return prior - projection.whitened.T @ self._update[:, draws]
+        return prior - _weighted(projection.whitened.T, self._update, draws)
