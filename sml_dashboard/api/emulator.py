@@ -170,6 +170,7 @@ class Emulator(FittedModel):
             provenance=self.provenance,
             runs=[records.from_runs(level) for level in self.runs],
             validation=records.from_runs(self.validation) if self.validation else None,
+            held_out=records.from_held_out(self.held_out) if self.held_out else None,
             bounds=BoundsRecord(**asdict(self.bounds)),
             others=[other.to_record() for other in self.others],
             derived=[each.to_record() for each in self.derived if not isinstance(each, Period)] or None,
@@ -182,7 +183,9 @@ class Emulator(FittedModel):
         runs = tuple(records.to_runs(level) for level in record.runs)
         validation = records.to_runs(record.validation) if record.validation else None
         bounds, others = Bounds(**record.bounds.model_dump()), tuple(map(cls.from_record, record.others))
-        emulator = cls(record.study, runs, records.to_draws(record), record.provenance, validation, bounds, others)
+        draws, transform = records.to_draws(record), record.study.output.transform
+        held_out = records.to_held_out(record.held_out, transform, bounds) if record.held_out else None
+        emulator = cls(record.study, runs, draws, record.provenance, validation, bounds, others, held_out=held_out)
         if not record.path:
             return emulator
         average = cls.from_record(record.derived[0]) if record.derived else None

@@ -18,11 +18,13 @@ from ..study.runs import Runs
 from ..study.study import Study
 from ..study.variables import Output, TransformName
 from .bounds import UNBOUNDED, Bounds
+from .cross_validation import folds_of, held_out
 from .hyperparameters import coding_of
 from .presets.auto import fit_auto
 from .presets.choices import describe_choices
 from .presets.paper import fit_paper
 from .provenance import Provenance
+from .sampling import sampling_of, unsettled
 from .surface import Surface, grouped
 from .suspects import copies
 from .transforms import observed_latent, to_latent
@@ -57,26 +59,29 @@ def fit_runs(
     bounds = [Bounds.of_runs(output, level.y) for level in runs]
     if not checked:
         _check_ends(output, runs, bounds)
-    rng = np.random.default_rng(seed)
+    rng, folds = np.random.default_rng(seed), folds_of(groups)
     provenance = Provenance(
         preset="paper" if preset == "paper" else "auto", seed=seed, software=version("sml-dashboard")
     )
     try:
         with blas_threads(sum(map(len, groups))):
             if preset == "paper":
-                draws = [fit_paper(groups, coding, _basis(study, groups, "log"), study.emulator, rng, progress)]
+                fits = fit_paper(groups, folds, coding, _basis(study, groups, "log"), study.emulator, rng, progress)
             else:
                 latent, cells = zip(*map(partial(_latent, output.transform), runs, bounds), strict=True)
                 basis = _basis(study, groups, "linear")
-                draws = fit_auto(latent, cells, groups, coding, basis, study.emulator, _DRAWS, rng, progress)
-        emulator = kind(study, tuple(runs), tuple(draws), provenance, validation, bounds[-1])
+                fits = fit_auto(latent, cells, groups, folds, study, basis, _DRAWS, rng, progress)
+        emulator = kind(study, tuple(runs), tuple(fits.draws), provenance, validation, bounds[-1])
+        predictions = held_out(emulator, folds, fits.refits)
         # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.
-        emulator = replace(emulator, provenance=provenance.model_copy(update={"choices": describe_choices(emulator)}))
+        found = {"choices": describe_choices(emulator), "sampling": sampling_of(emulator, fits.traces)}
+        emulator = replace(emulator, provenance=provenance.model_copy(update=found), held_out=predictions)
     except NotPositiveDefinite:
         raise InputError(
             "These runs could not be fitted: the priors do not suit the scale of the output, or runs with no noise. "
             "Use the 'auto' preset with its own priors."
         ) from None
+    warn(unsettled(emulator))
     if validation:
         emulator.check_domain(validation.x)
     return emulator

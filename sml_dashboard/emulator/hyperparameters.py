@@ -1,11 +1,12 @@
 """One setting of everything that a fit decides, in the units of the transformed output."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..aliases import Array
+from ..aliases import Array, Positions
+from ..gp.curve import Curve
 from ..gp.noise.regimes import Regimes
 from ..gp.noise.replicates import Groups
 from ..gp.posterior import CheaperLevels, Posterior
@@ -16,7 +17,7 @@ from ..study.study import Study
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """``offset + rho * (the level below, less its offset) + process``, observed with noise."""
+    """``offset + rho * m + curve(m) + process``, observed with noise, where m is the level below less its offset."""
 
     runs: int
     """Which set of runs it explains. Models of format 1 may pass over cheap runs."""
@@ -28,12 +29,28 @@ class Level:
     shift: Array | None = None
     """With regimes: what taking off its runs' offsets does to each point's mean. So too for moving
     runs at a bound to the values drawn for them."""
+    curve: Curve | None = None
+
+    def take(self, rows: Positions) -> "Level":
+        """For some of its points."""
+        log_noise = self.log_noise[rows] if len(self.log_noise) > 1 else self.log_noise
+        return replace(self, log_noise=log_noise, shift=None if self.shift is None else self.shift[rows])
 
     def posterior(self, scaling: Scaling, groups: Sequence[Groups], base: CheaperLevels | None) -> Posterior:
         runs = groups[self.runs]
         values = runs.mean if self.shift is None else runs.mean + self.shift
         variances = np.exp(self.log_noise) / runs.count
-        return Posterior(scaling, self.process, runs.x, values, variances, offset=self.offset, base=base, rho=self.rho)
+        return Posterior(
+            scaling,
+            self.process,
+            runs.x,
+            values,
+            variances,
+            offset=self.offset,
+            base=base,
+            rho=self.rho,
+            curve=self.curve,
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, ndtri, softmax
+from scipy.special import logsumexp, ndtr, ndtri
 
 from ..aliases import Array
 from ..errors import InputError
@@ -214,11 +214,11 @@ class Predictive:
         least, most = self.cell(np.asarray(target, dtype=float))
         return self.latent.mirrored().cdf(-least) if goal == "high" else self.latent.cdf(most)
 
-    def memberships(self, latent: Array) -> Array:
-        """For a run at each point, the chance (regimes, points) that it came from each regime."""
-        weights, means, sds = self.normals
-        shares = softmax(np.log(weights / sds) - 0.5 * ((latent[:, None] - means) / sds) ** 2, axis=1)
-        return shares.reshape(self.weights.shape).sum(axis=1).T
+    def crps(self, y: Array, scale: Callable[[Array], Array] = np.asarray) -> Array:
+        """Twice the mean pinball loss of the quantiles, once those are put on the ``scale`` of the runs ``y``."""
+        chances = (np.arange(50)[:, None] + 0.5) / 50
+        errors = y - scale(self.ppf(chances))
+        return 2 * np.mean(errors * (chances - (errors < 0)), axis=0)
 
     def conditional_means(self, f: Array) -> Array:
         """The average of very many runs, were the mean ``f``. Both are (..., points, draws)."""

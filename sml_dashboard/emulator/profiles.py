@@ -112,9 +112,10 @@ class _Factored(Profiler):
                 lines += (total[draw] - sums[draw])[:, None]
                 cross[-1], means[draw] = before[draw, -1] + total[draw], posterior.offset
                 if cheaper:
-                    cross += posterior.rho**2 * cheaper.matrix
-                    means[draw] += posterior.rho * cheaper.projection.mean
-                    variances[draw] += posterior.rho**2 * cheaper.projection.variance
+                    inherited, gain = posterior.link(x, cheaper.projection.mean)
+                    cross += gain * posterior.gain.T * cheaper.matrix
+                    means[draw] += inherited
+                    variances[draw] += gain[:, 0] ** 2 * cheaper.projection.variance
                 means[draw] += cross @ posterior.alpha
                 whitened = blas.dtrmm(1.0, posterior.whitener, cross.T, lower=1, overwrite_b=1)
                 variances[draw] -= np.einsum("ij,ij->j", whitened, whitened)

@@ -13,6 +13,16 @@ class CheapVerdict(Record):
     score_without: float
 
 
+class Sampling(Record):
+    """How well the chains of a sampled fit agree."""
+
+    chains: int
+    r_hat: float
+    effective_size: float
+    drift: float
+    """How far another seed may move a chance: the 95th percentile, over points and targets."""
+
+
 class Provenance(Record):
     """How a fit came about."""
 
@@ -20,4 +30,5 @@ class Provenance(Record):
     seed: int
     software: str
     choices: tuple[str, ...] = ()
+    sampling: Sampling | None = None
     cheap: CheapVerdict | None = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
 from numbers import Real
@@ -68,6 +68,8 @@ class Surface:
     provenance: Provenance
     validation: Runs | None = None
     bounds: Bounds = UNBOUNDED
+    held_out: Predictive | None = field(default=None, kw_only=True)
+    """At each expensive point, by a fit that had not seen it. Models before format 6 have none."""
 
     def __repr__(self) -> str:
         sizes = " + ".join(str(len(level)) for level in reversed(self.runs))
@@ -83,11 +85,16 @@ class Surface:
         return float(np.mean([draw.levels[-1].rho for draw in self.draws])) if len(self.runs) > 1 else None
 
     @property
+    def curved(self) -> bool:
+        """Whether some level follows the one below along a curve."""
+        return any(level.curve for level in self.draws[0].levels)
+
+    @property
     def choices(self) -> tuple[str, ...]:
         """What the fit chose, in sentences."""
         return self.provenance.choices
 
-    @cached_property
+    @property
     def groups(self) -> list[Groups]:
         return [grouped(level, self.study.output.transform) for level in self.runs]
 

@@ -36,6 +36,10 @@ class HMC:
         self._known: tuple[Energy, tuple[float, Array]] | None = None
         """The last move's energy, and what it gave at the present position."""
 
+    def retune(self) -> None:
+        """Let the step adapt quickly again, as it must when the energy has changed much."""
+        self._tunings = min(self._tunings, 4)
+
     def move(self, energy: Energy) -> None:
         """One proposal. The step is then adapted by Robbins and Monro's rule, whose gain dies away."""
         # Steps of varied size keep the path from resonating, and let it into narrow places.

@@ -2,7 +2,7 @@
 
 Draw g from the prior, and noise e at the runs X. Then ``g(x) - K(x, X) inv(K) (g(X) + e)`` is a draw of the posterior's
 error: the function less its mean. The basis is drawn exactly, and the product kernel as a sum of cosines with
-frequencies from its spectrum (random Fourier features). A level's prior holds rho times the error of the one below.
+frequencies from its spectrum (random Fourier features). A level inherits the error of the one below, times its gain.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy.special import expit
 from ..aliases import Array, Positions
 from .kernels import KERNELS
 from .posterior import Posterior, Projection
+from .process import Embedding
 
 _STRETCH = 2.5
 """Half the frequencies are so much higher, with weights to match. Where runs are dense, only those are left unknown."""
@@ -42,19 +43,23 @@ class PathwiseErrors:
         self._amplitudes = np.asfortranarray(sizes[:, None] * rng.standard_normal((features, count)))
         self._coefficients = rng.standard_normal((embedding.features.shape[1], count))
 
-        base, self._rho = posterior.base, posterior.rho
+        base = posterior.base
         self._below = PathwiseErrors(base.posterior, count, features, rng) if base else None
-        at_runs = self._prior(embedding.scaled, embedding.features, base.projection if base else None, slice(None))
+        at_runs = self._prior(embedding, slice(None))
+        if base and self._below:
+            at_runs += posterior.gain * self._below(base.projection)
         noise = np.sqrt(posterior.variances)[:, None] * rng.standard_normal(at_runs.shape)
         self._update = posterior.whitener @ (at_runs + noise)
 
-    def _prior(self, scaled: Array, basis: Array, below: Projection | None, draws: slice | Positions) -> Array:
-        cosines = np.cos(scaled @ self._frequencies + self._phases, dtype=self._precision)
-        own = _weighted(basis, self._coefficients, draws) + _weighted(cosines, self._amplitudes, draws)
-        return own + self._rho * self._below(below, draws) if self._below and below else own
+    def _prior(self, at: Embedding, draws: slice | Positions) -> Array:
+        """Of the level's own process."""
+        cosines = np.cos(at.scaled @ self._frequencies + self._phases, dtype=self._precision)
+        return _weighted(at.features, self._coefficients, draws) + _weighted(cosines, self._amplitudes, draws)
 
     def __call__(self, projection: Projection, draws: slice | Positions = slice(None)) -> Array:
         """At the points of what `Posterior.project` gave: (points, draws); or (points, 1), given a draw for each."""
         assert projection.embedding
-        prior = self._prior(*projection.embedding, projection.below, draws)
+        prior = self._prior(projection.embedding, draws)
+        if projection.below and self._below:
+            prior += projection.gain * self._below(projection.below, draws)
         return prior - _weighted(projection.whitened.T, self._update, draws)

@@ -1,7 +1,7 @@
 """A multilevel Gaussian process conditioned on values with known noise, one level at a time.
 
-Given the cheaper levels, a level is ``rho`` times their posterior plus a process of its own. Conditioning that
-on its values is exact, and lets many fits of the last level share the work on the cheaper ones.
+Given the cheaper levels, a level is ``rho`` times their posterior, plus any `Curve` of it, plus a process of its own.
+Conditioning that on its values is exact, and lets many fits of the last level share the work on the cheaper ones.
 """
 
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..aliases import Array
+from .curve import Curve
 from .likelihood import NotPositiveDefinite
 from .process import Embedding, Process
 from .scaling import Scaling
@@ -29,7 +30,8 @@ class Projection(NamedTuple):
     whitened: Array
     """(the level's points, quantities): its Gram matrix is the covariance that the level's values explain."""
     embedding: Embedding | None
-    gain: float
+    gain: Array
+    """(quantities, 1), or (1, 1) if it is the same for all."""
     below: "Projection | None"
 
 
@@ -69,14 +71,16 @@ class Posterior:
         offset: float = 0.0,
         base: CheaperLevels | None = None,
         rho: float = 0.0,
+        curve: Curve | None = None,
     ) -> None:
         self.scaling, self.process, self.x, self.values, self.variances = scaling, process, x, values, variances
-        self.offset, self.base, self.rho = offset, base, rho
+        self.offset, self.base, self.rho, self.curve = offset, base, rho, curve
         self.embedding = process.embed(x, scaling(x))
         matrix, residuals = process.covariance(self.embedding, self.embedding), values - offset
         if base:
-            matrix += rho**2 * base.covariance
-            residuals = residuals - rho * base.projection.mean
+            inherited, self.gain = self.link(x, base.projection.mean)
+            matrix += self.gain * self.gain.T * base.covariance
+            residuals = residuals - inherited
         matrix[np.diag_indices(len(x))] += variances
         factor, failed = lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
         if failed:
@@ -90,6 +94,13 @@ class Posterior:
         """Cheapest first, and this one last."""
         return [*(self.base.posterior.levels if self.base else ()), self]
 
+    def link(self, x: Array, cheaper_mean: Array) -> tuple[Array, Array]:
+        """What this level takes from the cheaper one's mean at some points, and the `Projection.gain` of its error."""
+        if not self.curve:
+            return self.rho * cheaper_mean, np.full((1, 1), self.rho)
+        values, slopes = self.curve(cheaper_mean, self.scaling(x))
+        return self.rho * cheaper_mean + values, self.rho + slopes[:, None]
+
     def _whitened(self, cross: Array) -> Array:
         """``whitener @ cross.T``, a band of the triangle at a time. SciPy's own product would hold up other threads."""
         result, step = np.empty(cross.shape[::-1]), max(len(self.x) // 8, 48)
@@ -97,15 +108,19 @@ class Posterior:
             np.matmul(self.whitener[end - step : end, :end], cross[:, :end].T, out=result[end - step : end])
         return result
 
-    def _condition(self, embedding: Embedding | None, gain: float, cheaper: CrossCovariance | None) -> Projection:
+    def _condition(
+        self, embedding: Embedding | None, cheaper: CrossCovariance | None = None, x: Array | None = None
+    ) -> Projection:
+        """Of the process at ``embedding``, plus the ``cheaper`` quantities: linked, if they are values at ``x``."""
         count = len(embedding.features) if embedding else len(cheaper.matrix) if cheaper else 0
         cross = self.process.covariance(embedding, self.embedding) if embedding else np.zeros((count, len(self.x)))
         prior = self.process.variance(embedding) if embedding else np.zeros(count)
-        mean, variance = np.zeros(count), prior
+        mean, variance, gain = np.zeros(count), prior, np.ones((1, 1))
         if cheaper:
-            cross += gain * self.rho * cheaper.matrix
-            mean, variance = gain * cheaper.projection.mean, prior + gain**2 * cheaper.projection.variance
-            prior = prior + gain**2 * cheaper.projection.prior_variance
+            mean, gain = (cheaper.projection.mean, gain) if x is None else self.link(x, cheaper.projection.mean)
+            cross += gain * self.gain.T * cheaper.matrix
+            variance = prior + gain[:, 0] ** 2 * cheaper.projection.variance
+            prior = prior + gain[:, 0] ** 2 * cheaper.projection.prior_variance
         mean = mean + cross @ self.alpha
         whitened = self._whitened(cross)
         variance = np.maximum(variance - np.einsum("ij,ij->j", whitened, whitened), 0)
@@ -117,26 +132,24 @@ class Posterior:
 
     def project(self, x: Array, cheaper: CrossCovariance | None = None) -> Projection:
         """This level's function at the points ``x``."""
-        return self._condition(self.process.embed(x, self.scaling(x)), self.rho, cheaper or self.cheaper_at(x))
+        return self._condition(self.process.embed(x, self.scaling(x)), cheaper or self.cheaper_at(x), x)
 
     def project_cheaper(self, level: "Posterior", projection: Projection) -> Projection:
         """A projection under one of `levels`, conditioned on the dearer levels too."""
         if level is self or self.base is None:
             return projection
-        return self._condition(
-            None, 1.0, self.base.cross_covariance(self.base.posterior.project_cheaper(level, projection))
-        )
+        return self._condition(None, self.base.cross_covariance(self.base.posterior.project_cheaper(level, projection)))
 
     def project_coefficients(self) -> Projection:
         """Those of this level's own basis, in units of their prior standard deviations."""
-        return self._condition(Embedding(np.zeros(0), np.eye(self.embedding.features.shape[1])), 0.0, None)
+        return self._condition(Embedding(np.zeros(0), np.eye(self.embedding.features.shape[1])))
 
     def covariance(self, a: Projection, b: Projection) -> Array:
         matrix = -(a.whitened.T @ b.whitened)
         if a.embedding and b.embedding:
             matrix += self.process.covariance(a.embedding, b.embedding)
         if self.base and a.below and b.below:
-            matrix += a.gain * b.gain * self.base.posterior.covariance(a.below, b.below)
+            matrix += a.gain * b.gain.T * self.base.posterior.covariance(a.below, b.below)
         return matrix
 
     def chunks(self, count: int) -> Iterator[slice]:

@@ -33,13 +33,3 @@ def explained(y: Array, x: Array) -> float:
     if len(rows) < _FEWEST_ROWS or not x.shape[1] or not np.ptp(rows[:, 0]):
         return 0.0
     return max(0.0, 1 - float(np.mean(left_out_errors(rows[:, 0], rows[:, 1:]) ** 2) / rows[:, 0].var()))
-
-
-def log_advantage(y: Array, x: Array) -> tuple[float, float]:
-    """How many times smaller the errors in a positive y are if its logarithm is predicted; and their size if not.
-
-    The two scales are compared as Box and Cox would, by the likelihood of the runs in their own units.
-    """
-    y, x = (each[:: 1 + len(y) // MOST_ROWS] for each in (y, x))
-    plain, logged = (float(np.sqrt(np.mean(left_out_errors(each, x) ** 2))) for each in (y, np.log(y)))
-    return plain / (logged * float(np.exp(np.log(y).mean())) + 1e-300), plain

@@ -3,7 +3,7 @@
 import hashlib
 from typing import Any, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from ..aliases import BasisName, FilePath, KernelName
 from ..emulator.provenance import Provenance
@@ -13,9 +13,10 @@ from ..system.files import read_text, write_text
 from .curves import pin_decision
 from .versions import seal, unseal
 
-VERSION = 5
-"""Version 3 adds bounds, leaning regimes and other outputs; version 4 series; and version 5 drops the periods' own
-emulators, and adds the path's noise shape and envelope."""
+VERSION = 6
+"""Version 3 adds bounds, leaning regimes and other outputs; version 4 series; version 5 drops the periods' own
+emulators, and adds the path's noise shape and envelope; and version 6 adds held-out predictions, the chains' agreement,
+seeds, and curves between levels."""
 
 
 class SeriesRecord(Record):
@@ -35,6 +36,7 @@ class RunsRecord(Record):
     x: list[list[float]]
     y: list[float] = Field(min_length=1)
     series: SeriesRecord | None = None
+    seeds: list[int | None] | None = None
 
 
 class ScalingRecord(Record):
@@ -58,6 +60,11 @@ class ProcessRecord(Record):
     parts: PartsRecord | None = None
 
 
+class CurveRecord(Record):
+    span: list[float] = Field(min_length=2, max_length=2)
+    coefficients: list[float]
+
+
 class LevelRecord(Record):
     runs: int
     """Which of the file's sets of runs this level explains."""
@@ -66,6 +73,7 @@ class LevelRecord(Record):
     offset: float
     log_noise: list[float]
     shift: list[float] | None = None
+    curve: CurveRecord | None = None
 
 
 class NoiseRecord(Record):
@@ -102,6 +110,16 @@ class BoundsRecord(Record):
     top: float = 1
 
 
+class HeldOutRecord(Record):
+    """A `Predictive` at each expensive point."""
+
+    draws: PositiveInt
+    regimes: PositiveInt
+    values: str
+    """For each point and draw: the latent mean and variance, and the regimes' weights, offsets and variances. They are
+    little-endian doubles in Base64."""
+
+
 class ModelRecord(Record):
     study: Study
     provenance: Provenance
@@ -111,6 +129,7 @@ class ModelRecord(Record):
     runs: list[RunsRecord] = Field(min_length=1)
     """Cheapest first; the expensive runs are last."""
     validation: RunsRecord | None = None
+    held_out: HeldOutRecord | None = None
     bounds: BoundsRecord = BoundsRecord()
     others: list["ModelRecord"] = []
     """One for each of the study's other outputs."""

@@ -7,17 +7,24 @@ from typing import Any
 
 import numpy as np
 
+from ..aliases import Array
+from ..emulator.bounds import Bounds
 from ..emulator.hyperparameters import Hyperparameters, Level, NoiseSurface, coding_of
+from ..emulator.predictive import Predictive
 from ..emulator.trajectories.data import Form
 from ..emulator.trajectories.mode_search import Mode
 from ..emulator.trajectories.paths import Paths
 from ..gp.additive import AdditiveKernel
+from ..gp.curve import Curve
 from ..gp.noise.regimes import Regimes
 from ..gp.process import Process
 from ..gp.scaling import Scaling
 from ..study.record import Record
 from ..study.runs import Runs, Series
+from ..study.variables import TransformName
 from .model_file import (
+    CurveRecord,
+    HeldOutRecord,
     LevelRecord,
     ModelRecord,
     ModeRecord,
@@ -31,20 +38,35 @@ from .model_file import (
 )
 
 
-def _from_series(series: Series) -> SeriesRecord:
-    return SeriesRecord(times=series.times.tolist(), values=b64encode(series.values.astype("<f8").tobytes()).decode())
+def _packed(values: Array) -> str:
+    return b64encode(values.astype("<f8").tobytes()).decode()
 
 
-def _to_series(record: SeriesRecord) -> Series:
-    return Series(np.array(record.times), np.frombuffer(b64decode(record.values), "<f8").reshape(-1, len(record.times)))
+def _unpacked(text: str, *shape: int) -> Array:
+    return np.frombuffer(b64decode(text), "<f8").reshape(-1, *shape)
 
 
 def from_runs(runs: Runs) -> RunsRecord:
-    return RunsRecord(x=runs.x.tolist(), y=runs.y.tolist(), series=_from_series(runs.series) if runs.series else None)
+    series = SeriesRecord(times=runs.series.times.tolist(), values=_packed(runs.series.values)) if runs.series else None
+    seeds = None if runs.seeds is None else [None if np.isnan(seed) else int(seed) for seed in runs.seeds]
+    return RunsRecord(x=runs.x.tolist(), y=runs.y.tolist(), series=series, seeds=seeds)
 
 
 def to_runs(record: RunsRecord) -> Runs:
-    return Runs(np.array(record.x), np.array(record.y), _to_series(record.series) if record.series else None)
+    own, seeds = record.series, np.array(record.seeds, dtype=float) if record.seeds else None
+    series = Series(np.array(own.times), _unpacked(own.values, len(own.times))) if own else None
+    return Runs(np.array(record.x), np.array(record.y), series, seeds)
+
+
+def from_held_out(run: Predictive) -> HeldOutRecord:
+    values = np.dstack([run.latent_means, run.latent_variances, run.weights, run.offsets, run.variances])
+    return HeldOutRecord(draws=run.weights.shape[1], regimes=run.weights.shape[2], values=_packed(values))
+
+
+def to_held_out(record: HeldOutRecord, transform: TransformName, bounds: Bounds) -> Predictive:
+    values = _unpacked(record.values, record.draws, 2 + 3 * record.regimes)
+    weights, offsets, variances = np.dsplit(values[..., 2:], 3)
+    return Predictive(transform, values[..., 0], values[..., 1], weights, offsets, variances, bounds)
 
 
 def from_paths(paths: Paths) -> ModeRecord:
@@ -62,6 +84,7 @@ _KINDS: dict[type, Any] = {
     ScalingRecord: Scaling,
     PartsRecord: AdditiveKernel,
     ProcessRecord: Process,
+    CurveRecord: Curve,
     LevelRecord: Level,
     NoiseRecord: NoiseSurface,
     RegimesRecord: Regimes,

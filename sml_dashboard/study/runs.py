@@ -44,6 +44,8 @@ class Runs:
     x: Array
     y: Array
     series: Series | None = None
+    seeds: Array | None = None
+    """If the table gave them. NaN is a seed that no other run has."""
 
     def __post_init__(self) -> None:
         self.x.setflags(write=False)
@@ -53,7 +55,8 @@ class Runs:
         return len(self.y)
 
     def take(self, rows: np.ndarray) -> "Runs":
-        return Runs(self.x[rows], self.y[rows], self.series and self.series.take(rows))
+        seeds = None if self.seeds is None else self.seeds[rows]
+        return Runs(self.x[rows], self.y[rows], self.series and self.series.take(rows), seeds)
 
     @classmethod
     def joined(cls, parts: Sequence["Runs"]) -> "Runs":
@@ -62,4 +65,6 @@ class Runs:
             blank = np.full(len(series.times), np.nan)
             values = [part.series.values if part.series else np.tile(blank, (len(part), 1)) for part in parts]
             series = Series(series.times, np.vstack(values))
-        return cls(np.vstack([part.x for part in parts]), np.concatenate([part.y for part in parts]), series)
+        seeds = np.concatenate([np.full(len(part), np.nan) if part.seeds is None else part.seeds for part in parts])
+        x, y = np.vstack([part.x for part in parts]), np.concatenate([part.y for part in parts])
+        return cls(x, y, series, None if np.isnan(seeds).all() else seeds)

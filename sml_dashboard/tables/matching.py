@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
+from zlib import crc32
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from ..study.variables import Column, Input, Output, value_text
 from .columns.clues import counts_rows, is_run_number
 from .columns.shares import as_shares
 from .levels import read_levels
-from .names import plain, split_unit
+from .names import is_seed, plain, split_unit
 from .reading import is_headless, row_number, source_of
 from .series.columns import without_series
 from .series.values import to_series
@@ -245,7 +246,16 @@ def to_runs(
                 "Give them all at the same times."
             )
         series = Series(known, series.values)
-    return Runs(x, y.copy(), series)
+    return Runs(x, y.copy(), series, _seeds(table, found))
+
+
+def _seeds(table: pd.DataFrame, used: Sequence[Any]) -> Array | None:
+    """As checksums of their text, since a seed may be a word, or have more digits than a float."""
+    if (name := next((each for each in table if is_seed(each) and each not in used), None)) is None:
+        return None
+    labels, seeds = pd.factorize(table[name])
+    texts = (str(seed).removesuffix(".0").encode() for seed in seeds)
+    return np.append(np.fromiter(map(crc32, texts), float), np.nan)[labels]
 
 
 def _summarised(full: pd.DataFrame, table: pd.DataFrame, study: Study, source: str) -> Runs:

@@ -7,8 +7,9 @@ _UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|(%))\s*")
 _BOOKKEEPING = re.compile(
     r"(run|row|case|sample|trial|sim|simulation|job|point|replicate|rep|replication)"
     r"(_?(id|no|nr|num|number|index|#))?"
-    r"|(random_?|rng_?|run_?)?seed|id|index|idx|no|nr|#|unnamed:_\d+"
+    r"|id|index|idx|no|nr|#|unnamed:_\d+"
 )
+_SEED = re.compile(r"(random_?|rand_?|rng_?|run_?|sim_?)?seed|rng|random_state")
 _HARM = re.compile(
     r"(^|_)(cost|loss|losse|lost|down_?time|unavailability|outage|delay|wait|waiting|latency|error|damage|emission"
     r"|failure|risk|opex|capex|lcoe)s?(_|$)"
@@ -35,9 +36,13 @@ def split_unit(name: str) -> tuple[str, str]:
     return (match[1], (match[2] or match[3] or match[4] or "").strip()) if match else (name, "")
 
 
+def is_seed(name: object) -> bool:
+    return _SEED.fullmatch(plain(str(name).strip("[]() "))) is not None
+
+
 def is_bookkeeping(name: object) -> bool:
     """Whether the name is that of a run number or a seed."""
-    return _BOOKKEEPING.fullmatch(plain(name)) is not None
+    return is_seed(name) or _BOOKKEEPING.fullmatch(plain(name)) is not None
 
 
 def says_percent(name: object) -> bool:

@@ -15,17 +15,19 @@ _DISCREPANCY_VARIANCE = 0.15
 """As a share of the noise variance: about the most that the runs so far could have hidden."""
 
 
-def _above(below: Posterior | None, like: Posterior, x: Array, variances: Array) -> Posterior:
-    """A level like another, with runs of these variances at ``x``. Their values do not matter here."""
+def _above(below: Posterior | None, like: Posterior, x: Array, values: Array, variances: Array) -> Posterior:
+    """A level like another, with other runs."""
     base = CheaperLevels(below, x) if below else None
-    return Posterior(like.scaling, like.process, x, np.zeros(len(x)), variances, base=base, rho=like.rho)
+    return Posterior(
+        like.scaling, like.process, x, values - like.offset, variances, base=base, rho=like.rho, curve=like.curve
+    )
 
 
 def _noise(member: Member, level: Posterior, counts: Array, x: Array) -> Array:
     """The variance of one run at each of ``x``. ``counts`` are of the runs at the level's own points."""
     if level is member.posterior:
         return member.noise_at(x, level.mean(x)).variance
-    return np.full(len(x), level.variances[0] * counts[0])
+    return np.full(len(x), np.mean(level.variances * counts))
 
 
 def with_discrepancy(fitted: Posterior, counts: Array) -> Posterior:
@@ -40,7 +42,7 @@ def with_discrepancy(fitted: Posterior, counts: Array) -> Posterior:
     lengthscales = 2 * spacing * process.lengthscales / process.lengthscales.min()
     sigma = float(np.sqrt(_DISCREPANCY_VARIANCE * np.mean(fitted.variances * counts)))
     detail = Process("matern52", sigma, lengthscales, "constant", np.zeros(1), process.warp)
-    unobserved = _above(fitted.base.posterior if fitted.base else None, fitted, x[:1], np.array([1e200]))
+    unobserved = _above(fitted.base.posterior if fitted.base else None, fitted, x[:1], np.zeros(1), np.array([1e200]))
     return Posterior(
         fitted.scaling, detail, x, np.zeros(len(x)), fitted.variances, base=CheaperLevels(unobserved, x), rho=1.0
     )
@@ -86,7 +88,8 @@ class Candidates:
         for level, counts, x in zip(self._member.posterior.levels, self._counts, new, strict=True):
             distinct, repeats = np.unique(x, axis=0, return_counts=True)
             noise = _noise(self._member, level, counts, distinct) / repeats
-            later = _above(later, level, np.vstack([level.x, distinct]), np.append(level.variances, noise))
+            values = np.append(level.values, level.mean(distinct))
+            later = _above(later, level, np.vstack([level.x, distinct]), values, np.append(level.variances, noise))
         assert later
         projection = later.project(self._aim.points)
         if self._aim.sums is None:

@@ -14,7 +14,7 @@ from ...gp.noise.regimes import Regimes
 from ...gp.threads import blas_threads
 from ..beliefs import overhanging
 from .expansion import Expansion, Uncertainty, by_input, expand
-from .periods import expand_period
+from .interpolated import expand_interpolated
 from .regime_mean import with_regime_mean
 
 _UNEXPLAINED = 1e6
@@ -24,6 +24,10 @@ _ANCHORS, _ANCHORS_EACH = 256, 64
 _CANDIDATES_PER_ANCHOR = 4
 _OVERHANG = 0.03
 _REGIME_MEAN_POINTS = 256
+
+
+def _is_interpolated(emulator: FittedModel) -> bool:
+    return isinstance(emulator, Period) or emulator.curved
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,7 @@ class PosteriorDraws:
     def noise_variance(self, x: Array) -> Array:
         """For each draw, averaged over the points. Only the paper's noise is a function to be drawn."""
         drawn = self.uncertainty == "function" and isinstance(self.emulator.draws[0].noise, NoiseSurface)
-        if drawn or isinstance(self.emulator, Period):
+        if drawn or _is_interpolated(self.emulator):
             return np.hstack([np.exp(each.log_noise.values(x).clip(-500, 500)).mean(axis=0) for each in self.members])
         counts = [len(each.mean.constant) for each in self.members]
         return np.repeat(self.emulator.at(x).noise_variances.mean(axis=0)[: len(counts)], counts)
@@ -86,8 +90,8 @@ def draw(
     if draws > 100_000:
         raise InputError("Give from 0 to 100,000 draws.")
     flat = not emulator.noise_varies
-    if isinstance(emulator, Period):
-        only = MemberDraws(*expand_period(emulator, draws, seed), _UNEXPLAINED if flat else 0.0)
+    if _is_interpolated(emulator):
+        only = MemberDraws(*expand_interpolated(emulator, draws, seed), _UNEXPLAINED if flat else 0.0)
         return PosteriorDraws(emulator, "function", [only], seed)
     rng = np.random.default_rng(seed)
     study = emulator.study

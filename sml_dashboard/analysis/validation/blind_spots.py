@@ -10,13 +10,13 @@ import numpy as np
 from ...aliases import Array
 from ...emulator.surface import Surface
 from ...errors import listing
-from ...gp.regression import explained
 from ...study.variables import Input
 from .findings import Finding
 
 _HIDDEN = 0.02
 """What is left of an effect, as a standard deviation, for inputs scaled to run from -1 to 1."""
-_FOLLOWS = 0.9
+_CORRELATED, _FEWEST_TO_TELL = 0.5, 20
+_FEW_LEVELS, _PROBES = 6, 200
 _SPREAD_OUT = "Add runs that vary all the inputs at once, such as those that `sml-dashboard design` makes."
 
 
@@ -53,10 +53,50 @@ def _ties(titles: list[str], columns: list[Array], numbers: list[int]) -> list[F
             else f"the input {tied[0]} is tied to other inputs"
         )
         return [Finding("design", subject, advice, True)]
-    if following := [k for k in numbers if count >= 20 and explained(columns[k][:, 0], others[k]) > _FOLLOWS]:
-        problem = f"the input {titles[following[-1]]} nearly follows from the other inputs, as an output would"
-        return [Finding("design", problem, advice, True)]
     return []
+
+
+def _not_a_design(titles: list[str], u: Array) -> list[Finding]:
+    """In a sample of beliefs, the inputs ``u`` (points, numbers) are correlated, or bunched within their ranges."""
+    assumed = (
+        "Unless it is given beliefs, each answer takes the inputs as independent, and equally likely anywhere in "
+        "their ranges, and so leans on places that have few runs."
+    )
+    if len(u) < _FEWEST_TO_TELL or not titles:
+        return []
+    correlations = np.triu(np.atleast_2d(np.corrcoef(u.T)), 1)
+    i, j = np.unravel_index(np.abs(correlations).argmax(), correlations.shape)
+    if abs(correlations[i, j]) > max(_CORRELATED, 4 / np.sqrt(len(u))):
+        problem = f"{titles[i]} and {titles[j]} are correlated in these runs ({correlations[i, j]:.2f})"
+        advice = f"The check is only of inputs that go together so. {assumed} If one is an output, leave it out."
+        return [Finding("design", problem, advice, False)]
+    # An even spread from -1 to 1 has a variance of a third, and a bell has about half of that.
+    if bunched := [
+        title for title, own in zip(titles, u.T, strict=True) if own.var() < 1 / 3 - 0.9 / np.sqrt(min(len(u), 200))
+    ]:
+        return [
+            Finding("design", f"the runs are bunched in {listing(bunched)}, as a sample of beliefs is", assumed, False)
+        ]
+    return []
+
+
+def _between_levels(emulator: Surface, numbers: list[int]) -> list[Finding]:
+    """On a grid, as in Morris's design, a held-out point still has other runs at each of its values."""
+    inputs, x = emulator.study.inputs, emulator.groups[-1].x
+    between, gridded = x[:_PROBES].copy(), []
+    for k in numbers:
+        levels, place = np.unique(x[:, k], return_inverse=True)
+        gaps = np.diff(levels)
+        if 2 < len(levels) <= min(_FEW_LEVELS, len(x) / 2) and not (inputs[k].discrete and gaps.max() == 1):
+            between[:, k] = (levels[:-1] + gaps / 2)[place[:_PROBES].clip(0, len(gaps) - 1)]
+            gridded.append(inputs[k].title)
+    if not gridded:
+        return []
+    run = emulator.at(between)
+    matters = run.latent_variance.mean() > max(run.noise_variance.mean(), 1e-4 * emulator.groups[-1].mean.var())
+    advice = f"The check is only of the few values that were run; the rest is assumed to be smooth. {_SPREAD_OUT}"
+    problem = f"these runs cannot show what lies between the levels of {listing(gridded)}"
+    return [Finding("design", problem, advice, bool(matters))]
 
 
 def blind_spots(emulator: Surface) -> list[Finding]:
@@ -104,4 +144,5 @@ def blind_spots(emulator: Surface) -> list[Finding]:
     ]:
         advice = "Sensitivity and decisions extrapolate over the rest. Narrow the study's range, or add runs there."
         findings.append(Finding("design", f"the runs cover only part of the range of {listing(short)}", advice, True))
-    return findings
+    spread = [k for k in numbers if len(np.unique(u[:, k])) > _FEW_LEVELS]
+    return findings or _between_levels(emulator, numbers) + _not_a_design([titles[k] for k in spread], u[:, spread])

@@ -26,7 +26,7 @@ from ...gp.noise.replicates import point_labels
 from ...gp.threads import blas_threads
 from ...study.runs import Runs
 
-Method = Literal["validation", "leave-one-out"]
+Method = Literal["validation", "cross-validation", "leave-one-out"]
 
 _JOINT_RUNS = 2000
 """Cholesky errors take a square matrix, so more validation runs are decorrelated in blocks of this many."""
@@ -41,7 +41,7 @@ class Validation:
     latent: Array
     prediction: Predictive
     cholesky_errors: Array
-    """In the order of the runs. Leaving one out, these are the standardised errors."""
+    """In the order of the runs. With no validation runs, only a point's replicates are decorrelated."""
     pivoted_errors: Array
     """In order of falling predictive variance: the runs at ``pivot_order``."""
     pivot_order: Positions
@@ -100,11 +100,12 @@ class Validation:
         """The mean continuous ranked probability score. Lower is better."""
         if self.prediction.bounds == UNBOUNDED:
             return float(self.prediction.latent.crps(self.latent).mean())
-        # It is twice the mean, over all chances, of the loss by which that quantile is judged.
-        chances, rows = (np.arange(50)[:, None] + 0.5) / 50, slice(None, None, 1 + len(self.runs) // 2000)
-        quantiles = to_latent(self.prediction.transform, self.prediction[rows].ppf(chances))
-        errors = self.observed[rows] - self._within_limits(quantiles).clip(-1e100, 1e100)
-        return float(2 * np.mean(errors * (chances - (errors < 0))))
+        rows = slice(None, None, 1 + len(self.runs) // 2000)
+
+        def latent(y: Array) -> Array:
+            return self._within_limits(to_latent(self.prediction.transform, y)).clip(-1e100, 1e100)
+
+        return float(self.prediction[rows].crps(self.observed[rows], latent).mean())
 
     def reliability(self) -> tuple[Array, Array, Positions]:
         """A reliability diagram over targets across the runs' range: by tenths, mean chance, share seen and count."""
@@ -156,10 +157,10 @@ class Validation:
 
 
 def check(emulator: Surface, runs: Runs | None = None) -> Validation:
-    """Against ``runs``, else the emulator's own validation runs, else by leaving one out."""
+    """Against ``runs``, else the emulator's own validation runs, else its own training runs."""
     runs = runs or emulator.validation
     with blas_threads():
-        return _against(emulator, runs) if runs else leave_one_out(emulator)
+        return _against(emulator, runs) if runs else on_its_own_runs(emulator)
 
 
 def _latent(emulator: Surface, runs: Runs, prediction: Predictive) -> Array:
@@ -171,6 +172,14 @@ def _latent(emulator: Surface, runs: Runs, prediction: Predictive) -> Array:
         latent = latent.copy()
         latent[rows] = run.ppf(chances.clip(1e-15, 1 - 1e-15)).clip(least, most)
     return latent
+
+
+def _positive_definite(covariance: Array, noise: float) -> Array:
+    """For exact runs, rounding can leave a direction with less variance than the ``noise``. It gets that back."""
+    if not lapack.dpotrf(covariance - noise / 2 * np.eye(len(covariance)))[1]:
+        return covariance
+    values, vectors = np.linalg.eigh(covariance)
+    return vectors * values.clip(max(noise, -2 * values[0], 1e-12 * values[-1])) @ vectors.T
 
 
 def _against(emulator: Surface, runs: Runs) -> Validation:
@@ -187,10 +196,8 @@ def _against(emulator: Surface, runs: Runs) -> Validation:
         part = prediction[rows]
         disagreement = part.latent_means - part.latent_mean[:, None]
         covariance = sum(emulator.covariances(runs.x[rows]), disagreement @ disagreement.T) / part.latent_means.shape[1]
-        # The second term covers rounding in the subtraction, which matters only where there is no noise.
-        np.fill_diagonal(
-            covariance, part.run_variance + 1e-13 * emulator.members[0].posterior.project(runs.x[rows]).prior_variance
-        )
+        np.fill_diagonal(covariance, part.run_variance)
+        covariance = _positive_definite(covariance, part.noise_variance.min())
         residuals = scores[rows] * np.sqrt(part.run_variance)
         plain.append(solve_triangular(np.linalg.cholesky(covariance), residuals, lower=True))
         factor, pivots, *_ = lapack.dpstrf(covariance, tol=0.0, lower=1)
@@ -200,15 +207,19 @@ def _against(emulator: Surface, runs: Runs) -> Validation:
     return Validation("validation", runs, latent, prediction, in_order, by_pivot, pivots, training_runs)
 
 
-def leave_one_out(emulator: Surface) -> Validation:
-    """Predict each expensive run from all the others, its own replicates included, in closed form."""
-    runs, prediction = emulator.runs[-1], emulator.leave_one_out()
+def on_its_own_runs(emulator: Surface) -> Validation:
+    """By the fit's cross-validation. With none, each run is predicted from all the others, in closed form."""
+    runs = emulator.runs[-1]
+    if emulator.held_out:
+        prediction = emulator.held_out[point_labels(runs.x)]
+        return _by_points("cross-validation", runs, _latent(emulator, runs, prediction), prediction)
+    prediction = emulator.leave_one_out()
     checked = _by_points if isinstance(emulator, Period) else _uncorrelated
     return checked("leave-one-out", runs, _latent(emulator, runs, prediction), prediction)
 
 
 def _by_points(method: Method, runs: Runs, latent: Array, prediction: Predictive) -> Validation:
-    """For a period, whose errors at different points are taken as independent. Replicates share the emulator's."""
+    """Errors at different points are taken as independent. Replicates share the emulator's."""
     plain, shared = (
         _uncorrelated(method, runs, latent, prediction),
         prediction.latent_variance / prediction.run_variance,

@@ -56,7 +56,7 @@ def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wi
             output = {"name": name, "transform": study.output.transform}
         else:
             column, inputs = named_column(runs, name, "the output"), matching_columns(runs, study.inputs, "the runs")
-            output = describe_output(column, output_kind(runs, column, list(filter(None, inputs))))
+            output = describe_output(column, output_kind(runs, column, list(filter(None, inputs)), cheap))
         outputs.append(output | {"transform": wishes.transform(index, len(names)) or output["transform"]})
     if study.time and study.time.output not in (None, *names):
         content["time"] = None

@@ -3,146 +3,205 @@
 A level is fitted to its own runs, given the cheaper levels. So cheap runs count for as much as the dearer ones
 give them, through rho, and are never bent to suit those. For each level:
 
-1. Maximise the posterior from several starts, under each kernel, with normal noise of one size.
-2. For the last level, let the noise vary, and add regimes while they predict left-out runs clearly better;
-   and likewise let their weights depend on the inputs.
+1. Maximise the posterior from several starts, under each kernel, with normal noise of one size; and with a curve
+   in its link to the level below, if that earns its place.
+2. Let the noise vary. For the last level, add regimes while they predict left-out runs clearly better; and likewise
+   let their weights depend on the inputs.
 3. Sample about that mode: HMC moves of the parameters, in turn with draws of each run's regime,
    and of the values of runs that are cut off at a bound.
+
+The first two steps settle the model's form, and are the same for every seed.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ...aliases import Array, BasisName, Progress
+from ...aliases import Array, BasisName, Positions, Progress
+from ...gp.curve import Curve
 from ...gp.noise.regimes import Regimes
-from ...gp.noise.replicates import Groups, point_labels
+from ...gp.noise.replicates import Groups
 from ...gp.optimise import Values
-from ...gp.scaling import Coding, Scaling
+from ...gp.scaling import Scaling
 from ...gp.threads import blas_threads
 from ...study.runs import Runs
-from ...study.settings import Settings
-from ..hyperparameters import Hyperparameters, Level, cheaper_levels
+from ...study.study import Study
+from ..cross_validation import Fits, Fold
+from ..hyperparameters import Hyperparameters, Level, cheaper_levels, coding_of
+from .chains import BURN_IN, CHAINS, run_chain
 from .level_fit import GibbsHMC, LevelFit, LevelRuns
 from .level_model import CheaperMoments, LevelModel
-from .mode_search import find_mode, select_noise_model
+from .mode_search import find_mode, select_noise_model, with_cheap_noise
 
 _SEARCHED = 300, 2000
 _SAMPLED = 600, 20_000
 """The most points and runs on which modes are sought, and hyperparameters drawn. Every draw then uses all runs."""
-_BURN_IN = 15
-"""Moves. So few serve because the chain starts at a mode, with the Hessian as its mass matrix."""
 _POINTS_TIMES_DRAWS = 12_000
 """Each draw holds a square matrix of the points, and many points leave little doubt about the hyperparameters."""
-_FEWEST_DRAWS = 3
-
-
-def _budget(points: int, last: bool, most: int) -> tuple[int, int]:
-    """How many draws, and the thinning: how many moves there are between them."""
-    if last:
-        return int(np.clip(_POINTS_TIMES_DRAWS // points, _FEWEST_DRAWS, most)), 4
-    return _FEWEST_DRAWS if points < 1000 else 1, 5
+_MANY_CHEAP_POINTS = 1000
+"""From here one draw of a cheap level serves all the chains above it."""
+_TAIL_WIDENING = 2.5
+"""Noise that is no bell curve may have a tail that no run has reached. One more run is there with chance
+1 / (runs + 1), so that much of the widest regime is made so much wider. On the log scale the tail is heavy already,
+and the mean would rest on it."""
 
 
 def _extended(fit: LevelFit, sample: LevelRuns, rng: np.random.Generator) -> LevelFit:
     fit = fit.extended_to(sample)
-    for _ in range(_BURN_IN):
+    for _ in range(2 * BURN_IN):
         fit = fit.imputed(rng)
     return fit
 
 
-def _sample(
-    whole: LevelRuns,
-    belows: Sequence[CheaperMoments | None],
-    last: bool,
-    basis: BasisName,
-    settings: Settings,
-    most: int,
-    rng: np.random.Generator,
-    report: Progress,
-) -> Iterator[tuple[int, LevelModel, Values]]:
-    """Draws of one level's parameters, each with the number of its cheaper levels' draw, and a model of all runs."""
-    seed = rng.integers(2**63)
-    samples = [replace(whole, below=below).thinned(*_SAMPLED, np.random.default_rng(seed)) for below in belows]
-    report(0.0, "Choosing the kernel and warping")
-    searched = samples[0].thinned(*_SEARCHED, rng)
-    fit = find_mode(searched, basis, settings)
-    if searched.cuts is not None:  # The first mode has bent to runs that all sit at their limit.
-        fit = find_mode(GibbsHMC(fit, rng).step(2 * _BURN_IN, impute=True).sample, basis, settings)
-    if last:
-        report(0.25, "Learning the noise")
-        fit = select_noise_model(fit, rng)
-    if searched is not samples[0]:
-        fit = _extended(fit, samples[0], rng).maximised(None, 30)
-    everything = None if samples[0].groups is whole.groups else _extended(fit, whole, rng).model
-    chain, (count, moves) = GibbsHMC(fit, rng), _budget(len(whole.groups), last, most)
-    chain.step(_BURN_IN, impute=True)
-    for number in range(count):
-        report(0.5 + 0.5 * number / count, "Sampling the hyperparameters")
-        under = number * len(belows) // count
-        if (below := samples[under].below) is not chain.fit.model.below:
-            chain.fit = replace(chain.fit, model=replace(chain.fit.model, below=below))
-        fit = chain.step(moves, impute=True)
-        yield under, everything or fit.model, fit.values
+@dataclass(frozen=True, eq=False)
+class _LevelFitter:
+    index: int
+    runs: Sequence[Runs]
+    cells: Array
+    groups: Sequence[Groups]
+    scaling: Scaling
+    study: Study
+    basis: BasisName
+    cheaper: Sequence[tuple[Level, ...]]
+    """Draws of the levels below."""
+    progress: Progress
 
+    @property
+    def _last(self) -> bool:
+        return self.index == len(self.groups) - 1
 
-def _in_own_units(
-    model: LevelModel, values: Values, index: int, y: Sequence[Array], cut: bool
-) -> tuple[Level, Regimes]:
-    offset, scale = float(y[index].mean()), float(y[index].std())
-    shift, variances = model.statistics.pooled(model.noise.mixture(values))
-    log_noise = np.log(variances * model.groups.count * scale**2)
-    level = Level(
-        runs=index,
-        process=model.process(values).times(scale),
-        rho=float(values["rho"][0] * scale / y[index - 1].std()) if index else 0.0,
-        offset=offset,
-        log_noise=log_noise[:1] if model.noise.loo_mean is None else log_noise,
-        shift=scale * shift if cut or model.noise.regimes > 1 else None,
-    )
-    return level, model.noise.regimes_at(values, offset, scale)
+    def _report(self, share: float, message: str) -> None:
+        self.progress(
+            (self.index + share) / len(self.groups), message if self._last else f"Cheap runs: {message.lower()}"
+        )
+
+    @cached_property
+    def _belows(self) -> list[CheaperMoments | None]:
+        if not self.index:
+            return [None]
+        x, unit = self.groups[self.index].x, self.runs[self.index - 1].y.std()
+        bases = list(filter(None, (cheaper_levels(self.scaling, each, self.groups, x) for each in self.cheaper)))
+        own = bases[0].posterior
+        means = np.append(own.values - own.variances * own.alpha - own.offset, bases[0].projection.mean) / unit
+        span = np.array([means.min(), means.max() + 1e-6])
+        return [CheaperMoments(base.projection.mean / unit, base.covariance / unit**2, span) for base in bases]
+
+    @cached_property
+    def _whole(self) -> LevelRuns:
+        points = self.groups[self.index]
+        return LevelRuns.of(self.runs[self.index], self.cells, points, self.scaling(points.x), self._belows[0])
+
+    @cached_property
+    def _sampled(self) -> tuple[LevelRuns, Positions]:
+        return self._whole.thinned(*_SAMPLED)
+
+    @cached_property
+    def _start(self) -> LevelFit:
+        rng, sample, settings = np.random.default_rng(0), self._sampled[0], self.study.emulator
+        self._report(0.0, "Choosing the kernel and warping")
+        searched = sample.thinned(*_SEARCHED)[0]
+        fit = find_mode(searched, self.basis, settings)
+        if searched.cuts is not None:  # The first mode has bent to runs that all sit at their limit.
+            fit = find_mode(GibbsHMC(fit, rng).step(4 * BURN_IN, impute=True).sample, self.basis, settings)
+        self._report(0.2, "Learning the noise")
+        fit = select_noise_model(fit, rng) if self._last else with_cheap_noise(fit)
+        return fit if searched is sample else _extended(fit, sample, rng).maximised(None, 30)
+
+    @cached_property
+    def _everything(self) -> LevelFit | None:
+        """If only some of the runs are sampled on."""
+        thinned = self._sampled[0] is not self._whole
+        return _extended(self._start, self._whole, np.random.default_rng(0)) if thinned else None
+
+    def _on(self, under: int, fit: LevelFit) -> LevelFit:
+        """Standing on the draw of the cheaper levels that has this number."""
+        below = self._belows[under]
+        below = below and below.take(self._sampled[1])
+        return replace(fit, sample=replace(fit.sample, below=below), model=replace(fit.model, below=below))
+
+    def _noise(self, model: LevelModel, values: Values) -> Regimes:
+        y = self.runs[self.index].y
+        noise = model.noise.regimes_at(values, float(y.mean()), float(y.std()))
+        if model.noise.regimes == 1 or self.study.output.transform == "log":
+            return noise
+        return noise.with_tail(int(self._start.values["widths"].argmax()), 1 / (len(y) + 1), _TAIL_WIDENING)
+
+    def _in_own_units(self, model: LevelModel, values: Values, cheaper: Sequence[Level]) -> Hyperparameters:
+        y, unit = self.runs[self.index].y, self.runs[self.index - 1].y.std()
+        scale, (shift, variances) = float(y.std()), model.statistics.pooled(model.noise.mixture(values))
+        below = model.below
+        level = Level(
+            runs=self.index,
+            process=model.process(values).times(scale),
+            rho=float(values["rho"][0] * scale / unit) if below else 0.0,
+            offset=float(y.mean()),
+            log_noise=np.log(variances * model.groups.count * scale**2),
+            shift=scale * shift if self._whole.cuts is not None or model.noise.regimes > 1 else None,
+            curve=Curve(unit * below.span, scale * model.curve_sds * values["curve"])
+            if below and model.curved
+            else None,
+        )
+        return Hyperparameters(self.scaling, (*cheaper, level), self._noise(model, values))
+
+    def _refits(self, fold: Fold, states: Sequence[LevelFit], cheaper: Sequence[Level]) -> list[Hyperparameters]:
+        cheaper = [level.take(rows) for level, rows in zip(cheaper, fold.kept, strict=False)]
+        everything = self._everything and self._everything.take(fold.kept[-1])
+        return [self._in_own_units((everything or each).model, each.values, cheaper) for each in states]
+
+    def sample_cheap(self, rng: np.random.Generator) -> Fits:
+        """A draw for each chain of the level above."""
+        sampler, draws = GibbsHMC(self._start, rng), []
+        self._report(0.5, "Sampling")
+        sampler.step(BURN_IN, impute=True)
+        for number in range(CHAINS if len(self.groups[self.index]) < _MANY_CHEAP_POINTS else 1):
+            under = number % len(self.cheaper)
+            fit = sampler.turn_to(self._on(under, sampler.fit)).step(BURN_IN, impute=True)
+            draws.append(self._in_own_units((self._everything or fit).model, fit.values, self.cheaper[under]))
+        return Fits(draws, [])
+
+    def sample(self, most: int, folds: Sequence[Fold], rng: np.random.Generator) -> Fits:
+        """Of the expensive level."""
+        sampled, count = self._sampled[1], max(min(_POINTS_TIMES_DRAWS // len(self.groups[-1]), most) // CHAINS, 1)
+        sampler, draws, refits, traces = GibbsHMC(self._start, rng), [], [], []
+        for number, own in enumerate(np.array_split(range(len(folds)), CHAINS)):
+            self._report(0.5 + 0.5 * number / CHAINS, "Sampling, and checking at held-out points")
+            under = number % len(self.cheaper)
+            cheaper = self.cheaper[under]
+            subsets = [np.flatnonzero(np.isin(sampled, folds[k].kept[-1])) for k in own]
+            chain = run_chain(sampler.forked(), self._on(under, self._start), count, subsets)
+            draws += [
+                self._in_own_units((self._everything or each).model, each.values, cheaper) for each in chain.draws
+            ]
+            refits += [self._refits(folds[k], states, cheaper) for k, states in zip(own, chain.refits, strict=True)]
+            traces.append(chain.trace)
+        return Fits(draws, refits, np.stack(traces, axis=1))
 
 
 def fit_auto(
     runs: Sequence[Runs],
     cells: Sequence[Array],
     groups: Sequence[Groups],
-    coding: Coding,
+    folds: Sequence[Fold],
+    study: Study,
     basis: BasisName,
-    settings: Settings,
     most: int,
     rng: np.random.Generator,
     progress: Progress,
-) -> list[Hyperparameters]:
+) -> Fits:
     """``runs`` are on the transformed scale, cheapest first, and ``groups`` are their distinct points.
 
     ``cells`` (2, runs) are the least and greatest value that each run stands for. There are ``most`` draws, or fewer.
     """
     # A warp is steepest at the end of the span, so that lies where the design's range is likely to: a gap further out.
-    scaling = Scaling.spanning(np.vstack([level.x for level in groups]), coding, 1 / max(*map(len, groups), 20))
-    y, draws = [level.y for level in runs], list[Hyperparameters]()
-    for index, points in enumerate(groups):
-        last = index == len(groups) - 1
-        cheaper = [draw.levels for draw in draws] or [()]
-        unit = y[index - 1].std()
-
-        def report(share: float, message: str, index: int = index, last: bool = last) -> None:
-            progress((index + share) / len(groups), message if last else f"Cheap runs: {message.lower()}")
-
-        bases = (cheaper_levels(scaling, levels, groups, points.x) for levels in cheaper)
-        belows = [
-            CheaperMoments(base.projection.mean / unit, base.covariance / unit**2) if base else None for base in bases
-        ]
-        point, scale = point_labels(runs[index].x), y[index].std()
-        deviations = (y[index] - points.mean[point]) / scale
-        cuts = (cells[index] - points.mean[point]) / scale if np.less(*cells[index]).any() else None
-        whole = LevelRuns(
-            points.rescaled(y[index].mean(), scale), scaling(points.x), point, deviations, belows[0], cuts
-        )
-        draws = []
+    scaling = Scaling.spanning(
+        np.vstack([level.x for level in groups]), coding_of(study), 1 / max(*map(len, groups), 20)
+    )
+    fits = Fits([], [])
+    for index, own in enumerate(cells):
+        cheaper = [draw.levels for draw in fits.draws] or [()]
+        level = _LevelFitter(index, runs, own, groups, scaling, study, basis, cheaper, progress)
         with blas_threads():
-            for under, model, values in _sample(whole, belows, last, basis, settings, most, rng, report):
-                level, noise = _in_own_units(model, values, index, y, cuts is not None)
-                draws.append(Hyperparameters(scaling, (*cheaper[under], level), noise))
-    return draws
+            fits = level.sample(most, folds, rng) if index == len(groups) - 1 else level.sample_cheap(rng)
+    return fits

@@ -76,7 +76,10 @@ def _noise(surface: Surface) -> str:
 
 
 def _regimes(surface: Surface) -> list[str]:
-    weights = surface.at(surface.groups[-1].x[:500]).weights.mean(axis=1)
+    run = surface.at(surface.groups[-1].x[:500])
+    # A regime's tail has that regime's offset, and counts with it.
+    offsets = run.offsets[0, 0]
+    weights = run.weights.mean(axis=1) @ (offsets[:, None] == np.unique(offsets))
     if weights.shape[1] == 1:
         return []
     shares = listing(f"{weight:.0%}" for weight in sorted(weights.mean(axis=0), reverse=True))
@@ -91,6 +94,8 @@ def _regimes(surface: Surface) -> list[str]:
 def _cheap(surface: Surface) -> list[str]:
     if len(surface.runs) == 1:
         return []
+    if surface.draws[0].levels[-1].curve:
+        return ["The cheap runs helped: the expensive ones follow them along a curve, and not in proportion."]
     rhos = np.array([draw.levels[-1].rho for draw in surface.draws])
     verb = "helped" if abs(rhos.mean()) > _CLEAR * rhos.std() else "did not clearly help"
     return [f"The cheap runs {verb}: the weight they earned is {rhos.mean():.2g} ± {2 * rhos.std():.2g}."]

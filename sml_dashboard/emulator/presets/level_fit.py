@@ -1,6 +1,7 @@
 """One level's runs with a model of them: the steps from which the ``auto`` preset is built."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,8 +11,9 @@ from ...aliases import Array, Positions
 from ...gp.hmc import HMC
 from ...gp.noise.censoring import impute_censored
 from ...gp.noise.regimes import Mixture, SufficientStatistics, by_point, given_other_runs, memberships, resample
-from ...gp.noise.replicates import Groups
+from ...gp.noise.replicates import Groups, point_labels
 from ...gp.optimise import Objective, Start, Values
+from ...study.runs import Runs
 from .level_model import CheaperMoments, LevelModel
 
 _TOLERANCE = 0.05
@@ -31,10 +33,18 @@ class LevelRuns:
     cuts: Array | None = None
     """If some runs stand for a range of values: the least and greatest deviation of each run (2, runs)."""
 
-    def thinned(self, points: int, runs: int, rng: np.random.Generator) -> "LevelRuns":
-        """At most so many points, and about so many runs, picked at random."""
+    @classmethod
+    def of(cls, runs: Runs, cells: Array, points: Groups, z: Array, below: CheaperMoments | None) -> "LevelRuns":
+        """From runs on the transformed scale, and the least and greatest value (2, runs) that each stands for."""
+        point, scale = point_labels(runs.x), runs.y.std()
+        cuts = (cells - points.mean[point]) / scale if np.less(*cells).any() else None
+        return cls(points.rescaled(runs.y.mean(), scale), z, point, (runs.y - points.mean[point]) / scale, below, cuts)
+
+    def thinned(self, points: int, runs: int) -> tuple["LevelRuns", Positions]:
+        """At most so many points, and about so many runs, picked at random; and which points those are."""
         if len(self.groups) <= points and len(self.point) <= runs:
-            return self
+            return self, np.arange(len(self.groups))
+        rng = np.random.default_rng(0)
         chosen = np.sort(rng.permutation(len(self.groups))[:points])
         rows = rng.permutation(np.flatnonzero(np.isin(self.point, chosen)))
         rows = np.union1d(rows[:runs], rows[np.unique(self.point[rows], return_index=True)[1]])
@@ -45,9 +55,10 @@ class LevelRuns:
         groups = Groups(
             self.groups.x[chosen], count, self.groups.mean[chosen] + centre, by_point(point, deviations[None] ** 2)[0]
         )
-        below = self.below and CheaperMoments(self.below.mean[chosen], self.below.covariance[np.ix_(chosen, chosen)])
         cuts = None if self.cuts is None else self.cuts[:, rows] - centre[point]
-        return LevelRuns(groups, self.z[chosen], point, deviations, below, cuts)
+        return LevelRuns(
+            groups, self.z[chosen], point, deviations, self.below and self.below.take(chosen), cuts
+        ), chosen
 
     @property
     def one_regime(self) -> SufficientStatistics:
@@ -88,6 +99,24 @@ class LevelFit:
             {**self.values, **(start or {})}, tolerance=_TOLERANCE, evaluations=evaluations
         )
         return replace(self, values=values, log_posterior=log_posterior)
+
+    def take(self, points: Positions) -> "LevelFit":
+        """The same state for some of the ``points``, which are in order."""
+        whole, noise = self.sample, self.model.noise
+        rows = np.isin(whole.point, points)
+        sample = LevelRuns(
+            whole.groups.take(points),
+            whole.z[points],
+            np.searchsorted(points, whole.point[rows]),
+            whole.deviations[rows],
+            whole.below and whole.below.take(points),
+            None if whole.cuts is None else whole.cuts[:, rows],
+        )
+        loo_mean = None if noise.loo_mean is None else noise.loo_mean[points]
+        noise = replace(noise, z=sample.z, means=sample.groups.mean, loo_mean=loo_mean)
+        statistics = SufficientStatistics(*(each[:, points] for each in self.model.statistics))
+        model = replace(self.model, groups=sample.groups, below=sample.below, noise=noise, statistics=statistics)
+        return LevelFit(sample, model, self.values, None if self.shares is None else self.shares[:, rows])
 
     def _sharing(self, shares: Array) -> "LevelFit":
         statistics = SufficientStatistics.of(self.sample.point, self.sample.deviations, shares)
@@ -186,6 +215,18 @@ class GibbsHMC:
     def __init__(self, fit: LevelFit, rng: np.random.Generator) -> None:
         self.fit, self._rng, objective = fit, rng, fit.model.objective
         self._chain = HMC(objective.attempt, objective.pack(fit.values), rng)
+
+    def forked(self) -> "GibbsHMC":
+        """Another chain from this state, with the same mass matrix."""
+        fork = copy(self)
+        fork._chain = copy(self._chain)
+        return fork
+
+    def turn_to(self, fit: LevelFit) -> "GibbsHMC":
+        """Go on with the runs of another fit."""
+        self.fit = replace(fit, values=self.fit.values)
+        self._chain.retune()
+        return self
 
     def step(self, moves: int, *, impute: bool = False) -> LevelFit:
         for _ in range(moves):

@@ -2,7 +2,7 @@
 
 The level below arrives as a mean m and a covariance C at these points, so their values are normal with
 
-    mean = rho m,   K = rho^2 C + sigma^2 R + F F' + diag(variances).
+    mean = rho m + curve(m),   K = (g g') ∘ C + sigma^2 R + F F' + diag(variances),   g = rho + curve'(m).
 
 With alpha = inv(K) (values - mean) and W = alpha alpha' - inv(K), a derivative in the covariance is
 tr(W dK) / 2 (Rasmussen and Williams, equation 5.9). One in the noise is the expectation, over f at the points,
@@ -16,8 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ...aliases import Array, BasisName, KernelName
+from ...aliases import Array, BasisName, KernelName, Positions
 from ...gp.additive import AdditiveKernel, pull_back_harmonics
+from ...gp.curve import DEGREE, TILTED, curve_basis
 from ...gp.kernels import KERNELS
 from ...gp.likelihood import NotPositiveDefinite
 from ...gp.noise.regimes import Mixture, SufficientStatistics
@@ -43,6 +44,11 @@ class CheaperMoments(NamedTuple):
 
     mean: Array
     covariance: Array
+    span: Array
+    """Of that function, over the points of all levels."""
+
+    def take(self, rows: Positions) -> "CheaperMoments":
+        return CheaperMoments(self.mean[rows], self.covariance[np.ix_(rows, rows)], self.span)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +93,7 @@ class LevelModel:
     priors: Priors
     noise: NoiseModel
     statistics: SufficientStatistics
+    curved: bool = False
 
     @property
     def usual_length(self) -> float:
@@ -112,7 +119,29 @@ class LevelModel:
             blocks["slope sizes"] = Block(inputs, Normal(np.log(0.08 / inputs**0.5), 1.7), (-14, 5), 1.3)
         if self.below:
             blocks["rho"] = sampled_block(1, priors.rho or NormalPrior(mean=0, sd=1.5), (-30, 30), 0.7)
+        if self.curved:
+            blocks["curve"] = Block(len(self.curve_sds), Normal(0, 1), (-30, 30), 0.3)
         return Objective(blocks | self.noise.blocks, self.log_likelihood)
+
+    @cached_property
+    def curve_sds(self) -> Array:
+        """The prior scale of each coefficient. Higher degrees add less, and the tilts are shared among the inputs."""
+        inputs = self.noise.z.shape[1]
+        return np.append(0.7 * 0.35 ** np.arange(DEGREE - 1), np.full(TILTED * inputs, 0.25 / inputs))
+
+    @cached_property
+    def link_basis(self) -> tuple[Array, Array]:
+        """What rho, and then each parameter of any curve, adds to the mean and to the gain g: (points, parameters)."""
+        assert self.below
+        terms, slopes = self.below.mean[:, None], np.ones((len(self.groups), 1))
+        if not self.curved:
+            return terms, slopes
+        more, steeper = curve_basis(self.below.span, self.below.mean, self.noise.z)
+        return np.hstack([terms, more * self.curve_sds]), np.hstack([slopes, steeper * self.curve_sds])
+
+    def _link(self, values: Values) -> tuple[Array, Array]:
+        parameters = np.append(values["rho"], values["curve"] if self.curved else ())
+        return self.link_basis[0] @ parameters, self.link_basis[1] @ parameters
 
     def process(self, values: Values) -> Process:
         sizes, given = np.exp(values["part sizes"]), self.priors.coefficient_sd
@@ -141,8 +170,9 @@ class LevelModel:
         correlation, residuals = KERNELS[self.kernel].lower(embedding.scaled), self.groups.mean + shift
         matrix = blas.dsyrk(1.0, embedding.features, beta=process.sigma**2, c=correlation, lower=1)
         if self.below:
-            matrix += values["rho"] ** 2 * self.below.covariance.T
-            residuals = residuals - values["rho"] * self.below.mean
+            inherited, gains = self._link(values)
+            matrix += (gains[:, None] * self.below.covariance * gains).T
+            residuals = residuals - inherited
         matrix.T.flat[:: len(matrix) + 1] += variances
         factor, failed = lapack.dpotrf(matrix, lower=1, overwrite_a=1)
         if failed:
@@ -161,9 +191,9 @@ class LevelModel:
         slopes = self._noise_slopes(values, solved)
         minus_w = blas.dsyr(-1.0, solved.alpha, a=solved.precision, lower=1, overwrite_a=1)
         if self.below:
-            mean, covariance = self.below
-            trace = 2 * np.vdot(minus_w.T, covariance) - minus_w.diagonal() @ covariance.diagonal()
-            slopes["rho"] = solved.alpha @ mean - values["rho"] * trace
+            by_gain = blas.dsymv(-1.0, minus_w * self.below.covariance.T, self._link(values)[1], lower=1)
+            by_link = solved.alpha @ self.link_basis[0] + by_gain @ self.link_basis[1]
+            slopes |= {"rho": by_link[:1], "curve": by_link[1:]}
         return solved.log_density, slopes | self._process_slopes(values, solved, minus_w)
 
     def _noise_slopes(self, values: Values, solved: Conditioned) -> Values:

@@ -1,9 +1,11 @@
-"""Where the ``auto`` preset starts sampling: a mode of a level's posterior, and how many regimes its noise has."""
+"""Where the ``auto`` preset starts sampling: a level's mode, its link to the one below, and its noise's regimes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from scipy.linalg import blas
 from scipy.special import ndtr
 
 from ...aliases import BasisName, KernelName
@@ -37,24 +39,56 @@ def _best(fits: Sequence[LevelFit]) -> LevelFit:
     return best
 
 
+def _plain(sample: LevelRuns, kernel: KernelName, basis: BasisName, priors: Priors) -> LevelFit:
+    """With normal noise of one size."""
+    noise = NoiseModel(sample.z, sample.groups.mean, priors)
+    return LevelFit(
+        sample, LevelModel(sample.groups, sample.below, kernel, basis, priors, noise, sample.one_regime), {}
+    )
+
+
+def _start(
+    model: LevelModel, sigma: float, length: float, size: float, part_length: float, noise: float, rho: float
+) -> Start:
+    positive = {"sigma": sigma, "lengthscales": length * model.usual_length, "noise": noise, "slope sizes": 0.1}
+    positive |= {"part sizes": size / model.noise.z.shape[1] ** 0.5, "part lengthscales": part_length}
+    return {name: np.log(value) for name, value in positive.items()} | {"warps": 0.0, "warp size": 0.0, "rho": rho}
+
+
+def quick_fit(sample: LevelRuns) -> LevelFit:
+    """From one start, with normal noise that may vary."""
+    plain = _plain(sample, _KERNELS[0], "linear", Priors())
+    mode = _best([plain.maximised(_start(plain.model, 0.5, 1, 0.5, 2, 0.05, 0), 30)])
+    return mode.with_noise_fitted(mode.loo(), 1)
+
+
 def find_mode(sample: LevelRuns, basis: BasisName, settings: Settings) -> LevelFit:
     """With normal noise of one size."""
     kernels = (settings.kernel,) if settings.kernel else _KERNELS
-    noise = NoiseModel(sample.z, sample.groups.mean, settings.priors)
-    model = LevelModel(sample.groups, sample.below, kernels[0], basis, settings.priors, noise, sample.one_regime)
-
-    def start(sigma: float, length: float, size: float, part_length: float, noise: float, rho: float) -> Start:
-        positive = {"sigma": sigma, "lengthscales": length * model.usual_length, "noise": noise, "slope sizes": 0.1}
-        positive |= {"part sizes": size / sample.z.shape[1] ** 0.5, "part lengthscales": part_length}
-        return {name: np.log(value) for name, value in positive.items()} | {"warps": 0.0, "warp size": 0.0, "rho": rho}
-
+    plain = _plain(sample, kernels[0], basis, settings.priors)
+    start = partial(_start, plain.model)
     # Mostly additive; mostly the product, and exact; both, bending quickly; and mostly the cheaper level.
     starts = [start(0.2, 1, 0.5, 2, 0.2, 0), start(1, 0.5, 0.1, 2, 0.003, 0), start(0.5, 0.25, 0.5, 0.6, 0.1, 0)]
     if sample.below:
         (slope,), *_ = np.linalg.lstsq((sample.below.mean - sample.below.mean.mean())[:, None], sample.groups.mean)
         starts[1:2] = (start(0.1, 1, size, 2, noise, slope.clip(-2, 2)) for size, noise in ((0.1, 0.1), (0.3, 0.003)))
-    best = _best([LevelFit(sample, model, {}).maximised(each, 40) for each in starts])
-    return _best([replace(best, model=replace(model, kernel=kernel)).maximised(None, 30) for kernel in kernels])
+    best = _best([plain.maximised(each, 40) for each in starts])
+    best = _curved_if_likelier(best, starts[1]) if sample.below else best
+    return _best([replace(best, model=replace(best.model, kernel=each)).maximised(None, 30) for each in kernels])
+
+
+def _curved_if_likelier(straight: LevelFit, start: Start) -> LevelFit:
+    """The search starts from a ridge regression. The evidence is by Laplace's method in the curve's coefficients."""
+    model, sample = replace(straight.model, curved=True), straight.sample
+    terms = model.link_basis[0]
+    design = np.column_stack([terms, np.ones(len(terms)), sample.z])
+    linked = np.linalg.solve(design.T @ design + 0.01 * np.eye(design.shape[1]), design.T @ sample.groups.mean)
+    curved = LevelFit(sample, model, {}).maximised({**start, "rho": linked[0], "curve": linked[1 : terms.shape[1]]}, 60)
+    if curved.log_posterior < straight.log_posterior:
+        return straight
+    information = terms[:, 1:].T @ blas.dsymm(1.0, model.solve(curved.values).precision, terms[:, 1:], lower=1)
+    occam = np.linalg.slogdet(np.eye(len(information)) + information)[1] / 2
+    return curved if curved.log_posterior - occam > straight.log_posterior else straight
 
 
 def _posterior_centre(fit: LevelFit, rng: np.random.Generator) -> tuple[LevelFit, LeaveOneOut]:
@@ -99,6 +133,12 @@ def _weights_depend_on_inputs(fit: LevelFit) -> bool:
     )
     scores = (shares @ cosines.T) / np.sqrt(shares**2 @ cosines.T**2 + 1e-300)
     return bool(2 * ndtr(-np.abs(scores).max()) * len(cosines) * (len(shares) - 1) < _SCORE_TEST_LEVEL)
+
+
+def with_cheap_noise(mode: LevelFit) -> LevelFit:
+    """It is normal, and its size may vary with the inputs."""
+    model = replace(mode.model, noise=replace(mode.model.noise, by_mean=False))
+    return replace(mode, model=model).with_noise_fitted(mode.loo(), 1)
 
 
 def select_noise_model(mode: LevelFit, rng: np.random.Generator) -> LevelFit:

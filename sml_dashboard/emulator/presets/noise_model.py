@@ -32,6 +32,8 @@ class NoiseModel:
     """The leave-one-out mean at each point. With none, the noise is the same everywhere."""
     regimes: int = 1
     input_dependent_weights: bool = False
+    by_mean: bool = True
+    """Whether its size may follow the mean. A cheap level's may not: it would pass off that level's peaks as noise."""
 
     @cached_property
     def _decay(self) -> Array:
@@ -43,7 +45,9 @@ class NoiseModel:
 
     @cached_property
     def _table(self) -> Array:
-        return covariates(self.z, np.zeros(len(self.z)) if self.loo_mean is None else self.loo_mean, len(self._decay))
+        return covariates(
+            self.z, self.loo_mean if self.by_mean and self.loo_mean is not None else 0 * self.means, len(self._decay)
+        )
 
     @property
     def cosines(self) -> Array:

@@ -11,12 +11,15 @@ from ...gp.optimise import Block, Objective, Start, Values
 from ...gp.process import Process
 from ...gp.scaling import Coding, Scaling
 from ...study.settings import GammaPrior, InverseGammaPrior, NormalPrior, Settings
+from ..cross_validation import Fits, Fold
 from ..hyperparameters import Hyperparameters, NoiseSurface
 from .paper_likelihood import MeanModel, thinned
 from .priors import block
 
 _SEARCH_POINTS = 700
 """The starts are tried on no more, since each evaluation costs the cube of the points."""
+_REFIT_EVALUATIONS = 15
+"""For each fold. With more points than starts are tried on, a fold would hardly move the mode, and has none."""
 _LOG_BOUNDS = (-25.0, 25.0)
 
 
@@ -93,12 +96,13 @@ class PaperModel:
 
 def fit_paper(
     groups: Sequence[Groups],
+    folds: Sequence[Fold],
     coding: Coding,
     basis: BasisName,
     settings: Settings,
     rng: np.random.Generator,
     progress: Progress,
-) -> Hyperparameters:
+) -> Fits:
     scaling = Scaling.standardising(groups[-1].x, groups[-1].count, coding)
     sample = thinned(groups, _SEARCH_POINTS, rng)
     model = PaperModel(sample, scaling, basis, settings)
@@ -110,9 +114,19 @@ def fit_paper(
     if not np.isfinite(log_posterior):
         raise NotPositiveDefinite
     progress(len(starts) / (len(starts) + 1), "Refining the best start")
-    if sum(map(len, sample)) == sum(map(len, groups)):
-        return model.hyperparameters(model.objective.maximise(values)[1])
-    surface = model.noise_surface(values).posterior(scaling, sample[-1].x)
-    model = PaperModel(groups, scaling, basis, settings)
-    values[model.latent] = surface.mean(groups[-1].x)
-    return model.hyperparameters(model.objective.maximise(values, tolerance=0.02, evaluations=70)[1])
+    if small := sum(map(len, sample)) == sum(map(len, groups)):
+        values = model.objective.maximise(values)[1]
+    else:
+        surface = model.noise_surface(values).posterior(scaling, sample[-1].x)
+        model = PaperModel(groups, scaling, basis, settings)
+        values[model.latent] = surface.mean(groups[-1].x)
+        values = model.objective.maximise(values, tolerance=0.02, evaluations=70)[1]
+
+    def refit(fold: Fold) -> Hyperparameters:
+        part = PaperModel(fold.of(groups), scaling, basis, settings)
+        start = values | {part.latent: values[part.latent][fold.kept[-1]]}
+        return part.hyperparameters(
+            part.objective.maximise(start, evaluations=_REFIT_EVALUATIONS)[1] if small else start
+        )
+
+    return Fits([model.hyperparameters(values)], [[refit(fold)] for fold in folds])

@@ -71,7 +71,7 @@ def with_series(model: Fitted, paths: Paths, average: Fitted | None, kind: type[
     outputs = [each for each in _outputs(model)[len(derived) :] if _constant(model, each) is None]
     if outputs and timing:
         source, x = Periods(paths, timing, outputs), paths.data.runs.x[paths.data.rows]
-        shared = paths.anchor.draws, model.provenance.model_copy(update={"choices": (_READ_OFF,)})
+        shared = paths.anchor.draws, model.provenance.model_copy(update={"choices": (_READ_OFF,), "sampling": None})
         for output, y, bounds in zip(outputs, source.observed.T, source.bounds, strict=True):
             study, validation = model.study.about(output), _summarised(model, output, model.validation)
             derived.append(kind(study, (Runs(x, y),), *shared, validation, bounds, source=source))

@@ -9,9 +9,6 @@ from scipy.special import log_ndtr, ndtri_exp
 from ...aliases import Array, Positions
 from .regimes import MOST_COLLAPSED
 
-_SWEEPS = 2
-"""Runs at one point hold each other back, and a sweep costs little beside the solve before it."""
-
 
 def _between(limits: Array, mean: Array, variance: Array, chance: Array) -> Array:
     """A quantile of a normal that is cut at two limits. It is worked out in the lower tail, which keeps its digits."""
@@ -42,7 +39,7 @@ def impute_censored(
         values[runs] = _between(limits[:, runs], expected, variances[runs], chances)
         return values
     mean, pulls = mean.copy(), gains / variances
-    for run, chance in zip(np.tile(runs, _SWEEPS), 1 - rng.random(_SWEEPS * len(runs)), strict=True):
+    for run, chance in zip(runs, 1 - rng.random(len(runs)), strict=True):
         at, gain = point[run], gains[run]
         # Taking out the run's own pull on f leaves what the others say.
         room = max(1 - covariance[at, at] * gain * pulls[run], 1e-12)

@@ -11,7 +11,7 @@ which is linear in the cosines. The offsets then average `Mixture.mean`, which i
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -93,6 +93,23 @@ class Regimes:
             )
             weights /= weights.sum(axis=-2, keepdims=True)
         return Mixture(weights, offsets, self.variances[..., None] * spread, 1 + tilts)
+
+    def with_tail(self, regime: int, weight: float, widening: float) -> "Regimes":
+        """One ``regime`` gives some ``weight`` to a wider copy of itself, which comes last. The mean is as it was."""
+        each = np.append(np.arange(len(self.weights)), regime)
+        weights, variances = self.weights[each], self.variances[each]
+        weights[-1] = min(weight, weights[regime] / 4)
+        weights[regime] -= weights[-1]
+        variances[-1] *= widening**2
+        loadings = self.loadings[each] if self.loadings.size else self.loadings
+        return replace(
+            self,
+            weights=weights,
+            offsets=self.offsets[each],
+            tilts=self.tilts[each],
+            variances=variances,
+            loadings=loadings,
+        )
 
     @classmethod
     def stacked(cls, draws: Sequence["Regimes"]) -> "Regimes":

@@ -9,10 +9,9 @@ from scipy.special import kolmogorov
 
 from ... import limits
 from ...aliases import Array
-from ...gp.regression import log_advantage
 from ...study.variables import Value, value_text
 from ..cells import is_truth, tidy
-from ..names import is_bookkeeping, plain, split_unit
+from ..names import is_bookkeeping, is_seed, plain, split_unit
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _DURATION = re.compile(r"(^|_)(elapsed|wall_?(clock|time)|cpu(_?time)?|run_?time|(exec|execution|compute)_?time)(_|$)")
@@ -46,12 +45,12 @@ def has_short_name(column: pd.Series) -> bool:
 def is_run_number(column: pd.Series) -> bool:
     """Named as a run number or a seed is, and with values to match."""
     name = plain(str(column.name).strip("[]() "))
-    if not is_bookkeeping(name := "seed" if name in ("rng", "random_state") else name):
+    if not is_bookkeeping(name):
         return False
     values = np.unique(finite(column))
     if not is_numeric(column):
         return not (has_short_name(column) and is_category(column))
-    if "seed" in name or len(values) < 2:
+    if is_seed(name) or len(values) < 2:
         return True
     # Numbers of runs have few gaps, or are all different.
     apart = len(values) == column.count() and (len(values) > 20 or not has_short_name(column))
@@ -152,16 +151,3 @@ def looks_designed(values: Array) -> bool:
     # An even spread has a variance of a twelfth of its squared range, and a bell has about half of that.
     bell = values.var() / np.ptp(values) ** 2 < 1 / 12 - 0.17 / np.sqrt(min(len(values), 200))
     return not (bell or kolmogorov(unevenness(values) * np.sqrt(min(len(distinct), 200))) < 0.01)
-
-
-def varies_by_ratios(y: Array, x: Array) -> bool:
-    """Whether an output's logarithm is clearly the easier to predict from ``x`` (runs, any), and it needs one.
-
-    It does if it spans decades, or if its errors would otherwise reach below 0.
-    """
-    rows = np.flatnonzero((y > 0) & np.isfinite(x).all(axis=1))
-    if np.nanmin(y) < 0 or len(rows) < 10 or y[rows].max() < 10 * y[rows].min():
-        return False
-    advantage, plain_error = log_advantage(y[rows], x[rows])
-    needed = y[rows].max() > _DECADES * y[rows].min() or 2 * plain_error > np.quantile(y[rows], 0.1)
-    return bool(needed and advantage > 1.25)

@@ -9,7 +9,10 @@ import pandas as pd
 
 from ... import limits
 from ...aliases import Array
+from ...emulator.scale import varies_by_ratios
 from ...gp.regression import MOST_ROWS, explained
+from ...study.variables import Column
+from ..matching import find_column
 from ..names import is_availability, plain, says_percent, split_unit
 from ..reading import is_headless
 from . import clues
@@ -64,8 +67,11 @@ def follows(table: pd.DataFrame, name: Any, others: Sequence[Any]) -> float:
     return max((explained(values, known) for values in own.T[:5]), default=0.0)
 
 
-def output_kind(table: pd.DataFrame, name: Any, inputs: Sequence[Any]) -> str:
-    """From its unit and its values. A word in its name can bound it, but only availability is ever rescaled by one."""
+def output_kind(table: pd.DataFrame, name: Any, inputs: Sequence[Any], others: Sequence[pd.DataFrame] = ()) -> str:
+    """From its unit and its values. A word in its name can bound it, but only availability is ever rescaled by one.
+
+    A guess from its values must suit the ``others``, which are tables of further runs, too.
+    """
     values, unit = clues.finite(table[name]), split_unit(str(name))[1]
     if not len(values):
         return "none"
@@ -73,10 +79,14 @@ def output_kind(table: pd.DataFrame, name: Any, inputs: Sequence[Any]) -> str:
     if is_availability(name) and (percent or not unit or says_percent(name)):
         # One impossible value is a mistake to report, not a sign that this is no share.
         return "probit" if np.mean((values >= 0) & (values <= 100)) > 0.8 else "none"
-    if values.min() >= 0 and values.max() <= (100 if percent else 1) and (says_percent(name) or not unit):
+    found = ((each, find_column(each, Column(name=str(name) or "?"), "the other runs")) for each in others)
+    further = np.concatenate([values, *(clues.finite(each[own]) for each, own in found if own is not None)])
+    if further.min() >= 0 and values.max() <= (100 if percent else 1) and (says_percent(name) or not unit):
         hinted = says_percent(name) or name in table.attrs.get("shares", ()) or _SHARE.search(plain(name))
         crowded = np.mean(values > 0.95) > 0.2 or np.count_nonzero(values == 1) > 2
         if hinted or is_headless(table) or (crowded and (values % 1).any()):
             return "probit"
+    if further.min() < 0:
+        return "none"
     y = pd.to_numeric(table[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    return "log" if clues.varies_by_ratios(np.where(np.abs(y) < 1e100, y, np.nan), _columns(table, inputs)) else "none"
+    return "log" if varies_by_ratios(np.where(np.abs(y) < 1e100, y, np.nan), _columns(table, inputs)) else "none"

@@ -138,5 +138,5 @@ def assign_roles(
     for index, name in enumerate(outputs):
         transform = wishes.transform(index, len(outputs))
         guessed = ("role",) * (not wishes.outputs) + ("kind",) * (not transform)
-        roles.append(Role(name, "output", transform or output_kind(table, name, used), guessed))
+        roles.append(Role(name, "output", transform or output_kind(table, name, used, others), guessed))
     return sorted(roles, key=lambda role: ("input", "output", "ignore").index(role.use))

@@ -102,7 +102,7 @@ class Tables:
             choice = replace(choice, remark="", query=False)
         if choice.use == "output" != before.use and "transform" not in changes:
             inputs = [each.source for each in columns if each.use in ("input", "choice") and each is not before]
-            choice = replace(choice, transform=output_kind(self.runs, choice.source, inputs))
+            choice = replace(choice, transform=output_kind(self.runs, choice.source, inputs, self.others))
         return self._spanned(replace(choice, guessed=False)) if choice.kind != before.kind else choice
 
     def _input(self, choice: ColumnChoice) -> dict[str, Any]:

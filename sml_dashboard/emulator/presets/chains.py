@@ -1,0 +1,47 @@
+"""One of the chains that sample the expensive level's parameters about a mode.
+
+A chain first visits some folds, and so samples their refits. That also carries it away from
+the start which the chains share, so they come to the whole posterior from different sides.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...aliases import Array, Positions
+from .level_fit import GibbsHMC, LevelFit
+
+CHAINS = 3
+BURN_IN = 8
+"""Moves, whenever the runs change. So few serve because a chain starts near a mode, with the Hessian as its mass."""
+_THINNING = 4
+_FEWEST_MOVES = 8
+"""R-hat needs some."""
+_TRACED = 50
+"""Points."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    draws: list[LevelFit]
+    refits: list[list[LevelFit]]
+    trace: Array
+    """A run's mean and log variance at some points, were each left out: (2, moves, points)."""
+
+
+def _watched(fit: LevelFit) -> Array:
+    solved = fit.model.solve(fit.values)
+    mean, variance = solved.loo()
+    return np.array([mean, np.log(variance + solved.noise.variance)])[:, :_TRACED]
+
+
+def run_chain(sampler: GibbsHMC, whole: LevelFit, count: int, subsets: Sequence[Positions]) -> Chain:
+    """``count`` draws, after half as many for each of the ``subsets`` of the points."""
+    refits = []
+    for rows in subsets:
+        sampler.turn_to(whole.take(rows)).step(BURN_IN, impute=True)
+        refits.append([sampler.step(_THINNING // 2, impute=True) for _ in range(-(-count // 2))])
+    sampler.turn_to(whole).step(BURN_IN, impute=True)
+    states = [sampler.step(1, impute=True) for _ in range(max(_THINNING * count, _FEWEST_MOVES))]
+    return Chain(states[::-_THINNING][:count], refits, np.stack(list(map(_watched, states)), axis=1))

@@ -1,0 +1,66 @@
+"""Whether an output is better modelled on the log scale, by the evidence of its runs in their own units.
+
+A quick Gaussian process, whose noise may vary, is fitted on each scale, and predicts each point from the others. The
+logarithm must give the runs a clearly higher density. That alone rewards small values, and cannot see a mean that
+explodes; so it must also be about as near in CRPS, and keep the mean.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..aliases import Array
+from ..gp.likelihood import NotPositiveDefinite
+from ..gp.noise.replicates import group, point_labels
+from ..gp.scaling import Scaling
+from ..gp.threads import blas_threads
+from ..study.runs import Runs
+from ..study.variables import Output, TransformName
+from .bounds import Bounds
+from .predictive import Predictive
+from .presets.level_fit import LevelRuns
+from .presets.mode_search import quick_fit
+from .transforms import observed_latent
+
+_FEWEST_RUNS, _MOST_POINTS, _MOST_RUNS = 10, 120, 1000
+_LEAST_RATIO = 10
+"""Of the greatest run to the least above 0. Over a narrower span, the logarithm is nearly a straight line."""
+_CLEARLY_DENSER, _ABOUT_AS_NEAR, _MEAN_KEPT = 0.15, 1.1, 1.5
+"""A gain in a run's mean log density; and the most, as ratios, by which the CRPS and the mean may be too large."""
+_DOUBT_ELSEWHERE = 2
+"""The variance of the mean at new points, under all the hyperparameters' draws, is up to so many times this fit's."""
+
+
+def _left_out(transform: TransformName, x: Array, y: Array) -> Predictive:
+    latent = observed_latent(transform, y, y)
+    points = group(x, latent)
+    sample = LevelRuns.of(Runs(x, latent), np.array([latent, latent]), points, Scaling.spanning(x)(points.x), None)
+    fit = quick_fit(sample)
+    solved, scale = fit.model.solve(fit.values), latent.std()
+    (change, variance), noise = solved.loo(), solved.noise.variance
+    moments = points.mean + scale * change, scale**2 * variance, scale**2 * noise
+    run = Predictive.normal(transform, *(each[sample.point, None] for each in moments))
+    return replace(run, bounds=Bounds.of_runs(Output(name="y", transform=transform), y))
+
+
+def varies_by_ratios(y: Array, x: Array) -> bool:
+    """``x`` is (runs, any), and rows with NaN are passed over."""
+    rows = np.flatnonzero(np.isfinite(y) & np.isfinite(x).all(axis=1))
+    if len(rows) < _FEWEST_RUNS or not x.shape[1] or y[rows].min() < 0:
+        return False
+    point, rng = point_labels(x[rows]), np.random.default_rng(0)
+    rows = rng.permutation(rows[rng.permutation(point.max() + 1)[point] < _MOST_POINTS])[:_MOST_RUNS]
+    x, y = x[rows], y[rows]
+    if point.max() < 2 or y.max() < _LEAST_RATIO * y[y > 0].min(initial=np.inf):
+        return False
+    try:
+        with blas_threads():
+            plain, logged = _left_out("none", x, y), _left_out("log", x, y)
+    except NotPositiveDefinite:
+        return False
+    mean = replace(logged, latent_variances=_DOUBT_ELSEWHERE * logged.latent_variances).mean().mean()
+    return bool(
+        np.mean(logged.logpdf(y).clip(-1e6) - plain.logpdf(y).clip(-1e6)) > _CLEARLY_DENSER
+        and logged.crps(y).mean() < _ABOUT_AS_NEAR * plain.crps(y).mean()
+        and mean < _MEAN_KEPT * y.mean()
+    )
