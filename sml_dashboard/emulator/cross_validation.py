@@ -1,33 +1,32 @@
 """Cross-validation: what the fit would have said at a point that it had never seen.
 
-The expensive points are dealt into folds. A fold's points are held out whole, with their replicates and any cheap runs
-there, since a new point has neither. The hyperparameters are refitted briefly to the rest.
+The expensive points are dealt into folds, and the hyperparameters are refitted briefly without each fold. Under those,
+each of its points is predicted from all the other points, in closed form. It is held out whole, with its replicates
+and any cheap runs there, since a new point has neither.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..aliases import Array, Positions
 from ..gp.noise.replicates import Groups, point_labels
-from .hyperparameters import Hyperparameters
+from .hyperparameters import Hyperparameters, NoiseSurface
 from .predictive import Predictive
 from .surface import Surface
 
 FOLDS = 6
-"""Each fit then has five sixths of the points, so its errors are a little larger than the whole fit's."""
+_UNSEEN = 1e100
+"""A variance with which a value counts for nothing."""
 
 
 class Fold(NamedTuple):
     held: Positions
     """Among the expensive points."""
-    kept: list[Positions]
-    """Among the points of each level, cheapest first."""
-
-    def of(self, groups: Sequence[Groups]) -> list[Groups]:
-        return [level.take(rows) for level, rows in zip(groups, self.kept, strict=True)]
+    kept: list[np.ndarray]
+    """For each level, cheapest first: whether each point lies elsewhere."""
 
 
 class Fits(NamedTuple):
@@ -36,37 +35,39 @@ class Fits(NamedTuple):
     draws: list[Hyperparameters]
     """Chain after chain."""
     refits: list[list[Hyperparameters]]
-    """For each fold, draws for the points that it keeps."""
+    """For each fold, draws that have not seen it."""
     traces: Array | None = None
     """Of a sampled fit: (kinds of quantity, chains, moves, points)."""
 
 
 def folds_of(groups: Sequence[Groups]) -> list[Fold]:
     """They are the same for every seed."""
-    labels = np.split(point_labels(np.vstack([level.x for level in groups])), np.cumsum(list(map(len, groups[:-1]))))
+    edges = np.cumsum([len(level) for level in groups[:-1]], dtype=int)
+    labels = np.split(point_labels(np.vstack([level.x for level in groups])), edges)
     dealt = np.array_split(np.random.default_rng(0).permutation(len(groups[-1])), min(FOLDS, len(groups[-1])))
-
-    def kept(own: Positions, held: Positions) -> Positions:
-        rows = np.flatnonzero(~np.isin(own, labels[-1][held]))
-        return rows if len(rows) > 1 else np.arange(len(own))  # A cheap level must not be left with nothing.
-
-    return [Fold(held, [kept(own, held) for own in labels]) for held in dealt]
+    return [Fold(held, [~np.isin(own, labels[-1][held]) for own in labels]) for held in dealt]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class _Refit(Surface):
-    kept: list[Groups] = field(kw_only=True)
+def _blind_to(fold: Fold, draws: Sequence[Hyperparameters]) -> tuple[Hyperparameters, ...]:
+    """To the cheap runs at its points, which a fold's draws share; and to what those points say of the noise."""
+    cheaper = [
+        level if kept.all() else replace(level, log_noise=np.where(kept, level.log_noise, np.log(_UNSEEN)))
+        for level, kept in zip(draws[0].levels[:-1], fold.kept[:-1], strict=True)
+    ]
 
-    @property
-    def groups(self) -> list[Groups]:
-        return self.kept
+    def blind(draw: Hyperparameters) -> Hyperparameters:
+        if isinstance(noise := draw.noise, NoiseSurface):
+            noise = replace(noise, variances=np.where(fold.kept[-1], noise.variances, _UNSEEN))
+        return Hyperparameters(draw.scaling, (*cheaper, draw.levels[-1]), noise)
+
+    return tuple(map(blind, draws))
 
 
-def held_out(whole: Surface, folds: Sequence[Fold], refits: list[list[Hyperparameters]]) -> Predictive:
-    """At each expensive point, by the fit that had not seen it. ``refits`` is emptied, to free each one's matrices."""
+def held_out(whole: Surface, folds: Sequence[Fold], refits: Sequence[Sequence[Hyperparameters]]) -> Predictive:
+    """At each expensive point."""
     parts = []
-    for fold in folds:
-        draws, kept = tuple(refits.pop(0)), fold.of(whole.groups)
-        refit = _Refit(whole.study, whole.runs, draws, whole.provenance, bounds=whole.bounds, kept=kept)
-        parts.append(refit.at(whole.groups[-1].x[fold.held]))
+    for fold, draws in zip(folds, refits, strict=True):
+        refit = replace(whole, draws=_blind_to(fold, draws))
+        means, variances = np.stack([member.posterior.leave_one_out() for member in refit.members], axis=1)
+        parts.append(refit.predictive(whole.groups[-1].x, means, variances)[fold.held])
     return Predictive.joined(parts)[np.concatenate([fold.held for fold in folds]).argsort()]

@@ -1,11 +1,11 @@
 """One setting of everything that a fit decides, in the units of the transformed output."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..aliases import Array, Positions
+from ..aliases import Array
 from ..gp.curve import Curve
 from ..gp.noise.regimes import Regimes
 from ..gp.noise.replicates import Groups
@@ -30,11 +30,6 @@ class Level:
     """With regimes: what taking off its runs' offsets does to each point's mean. So too for moving
     runs at a bound to the values drawn for them."""
     curve: Curve | None = None
-
-    def take(self, rows: Positions) -> "Level":
-        """For some of its points."""
-        log_noise = self.log_noise[rows] if len(self.log_noise) > 1 else self.log_noise
-        return replace(self, log_noise=log_noise, shift=None if self.shift is None else self.shift[rows])
 
     def posterior(self, scaling: Scaling, groups: Sequence[Groups], base: CheaperLevels | None) -> Posterior:
         runs = groups[self.runs]

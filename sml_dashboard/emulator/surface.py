@@ -94,7 +94,7 @@ class Surface:
         """What the fit chose, in sentences."""
         return self.provenance.choices
 
-    @property
+    @cached_property
     def groups(self) -> list[Groups]:
         return [grouped(level, self.study.output.transform) for level in self.runs]
 

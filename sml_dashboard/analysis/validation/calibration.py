@@ -14,41 +14,44 @@ from .diagnostics import Validation
 from .findings import Finding
 
 _LEVEL = 0.01
-_LEAST_HELD, _COVERAGE_LEVEL = 0.92, 0.1
-"""Of runs, by the 95% bands. This test is the most suspicious, since false trust costs more than false doubt."""
-_NARROW, _WIDE, _BIASED = 1.2, 0.8, 0.25
-"""The size and the mean of standardised errors, from which they matter."""
+_NARROW_LEVEL = 0.025
+"""The test for narrow bands is the most suspicious, since false trust costs more than false doubt."""
+_LEAST_HELD = 0.9
+_NARROW, _WIDE, _BIASED = 1.14, 0.8, 0.25
+"""The size and the mean of standardised errors, from which they matter. At the first, 95% bands hold 91%."""
+_FAR_OUT = 3.5
+"""An error counts for no more than this, so that no one run decides."""
 _WRONG_CHANCE = 0.1
 _LILLIEFORS = 1.06
 """The 1% point of Kolmogorov's distance, times the root of the count, for errors whose mean and size are fitted."""
 _WRONG_MEAN = 1.5
 
 
+def _errors(validation: Validation) -> Array:
+    return validation.standardised_errors.clip(-_FAR_OUT, _FAR_OUT)
+
+
 def worth(validation: Validation) -> float:
     """The count of runs over Kish's design effect, which grows with the correlation of errors at one point."""
-    errors, point = validation.standardised_errors.clip(-5, 5), point_labels(np.nan_to_num(validation.runs.x))
+    errors, point = _errors(validation), point_labels(np.nan_to_num(validation.runs.x))
     if (count := np.bincount(point)).max() == 1:
         return len(errors)
-    # A mean's design effect is that correlation's; and for the size of errors it is its square, which is less.
     pairs = (np.bincount(point, errors) ** 2).sum() - errors @ errors
     return float(np.clip(len(errors) / max(1 + pairs / (errors @ errors), 1), len(count), len(errors)))
 
 
 def _width(validation: Validation, count: float) -> list[Finding]:
-    held, ratio = validation.coverage_95, float(np.sqrt(np.mean(validation.standardised_errors**2)))
-    chance_of_as_few = stats.beta.cdf(0.05, max((1 - held) * count, 1e-9), held * count + 1)
+    held, ratio = validation.coverage_95, float(np.sqrt(np.mean(_errors(validation) ** 2)))
     chance_of_less = stats.chi2.cdf(count * ratio**2, count)
-    few, large = held < _LEAST_HELD and chance_of_as_few < _COVERAGE_LEVEL, ratio > _NARROW
-    if few or (large and chance_of_less > 1 - _LEVEL / 2):
+    few = held < _LEAST_HELD and stats.beta.cdf(0.05, (1 - held) * count, held * count + 1) < _NARROW_LEVEL
+    if few or (ratio > _NARROW and chance_of_less > 1 - _NARROW_LEVEL):
         advice = (
             f"Its 95% intervals held {held:.0%} of the runs, and errors were {ratio:.1f} times the size it claims. Add "
             "runs where the errors are largest and refit; until then, read its intervals as wider than they are."
         )
         return [Finding("bands", "its bands are too narrow", advice, True)]
-    if large and chance_of_less > 0.975:
-        advice = (
-            f"Errors are {ratio:.2f} times the size it claims, which may be chance. More runs to check on would tell."
-        )
+    if held < _LEAST_HELD:
+        advice = f"Its 95% intervals held {held:.0%} of the runs, which may be chance. More runs would tell."
         return [Finding("bands", "its bands may be a little narrow", advice, False)]
     if ratio < _WIDE and chance_of_less < _LEVEL / 2:
         advice = (

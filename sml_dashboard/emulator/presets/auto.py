@@ -10,12 +10,13 @@ give them, through rho, and are never bent to suit those. For each level:
 3. Sample about that mode: HMC moves of the parameters, in turn with draws of each run's regime,
    and of the values of runs that are cut off at a bound.
 
-The first two steps settle the model's form, and are the same for every seed.
+The seed drives only the expensive level's chains. So the model's form rests on the runs alone, and the chains' spread
+shows all that another seed can change.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -128,7 +129,9 @@ class _LevelFitter:
             return noise
         return noise.with_tail(int(self._start.values["widths"].argmax()), 1 / (len(y) + 1), _TAIL_WIDENING)
 
-    def _in_own_units(self, model: LevelModel, values: Values, cheaper: Sequence[Level]) -> Hyperparameters:
+    def _in_own_units(self, state: LevelFit, values: Values, cheaper: Sequence[Level]) -> Hyperparameters:
+        """The ``state`` has the runs' regimes, and the values of those that are cut off."""
+        model = (self._everything or state).model
         y, unit = self.runs[self.index].y, self.runs[self.index - 1].y.std()
         scale, (shift, variances) = float(y.std()), model.statistics.pooled(model.noise.mixture(values))
         below = model.below
@@ -145,20 +148,15 @@ class _LevelFitter:
         )
         return Hyperparameters(self.scaling, (*cheaper, level), self._noise(model, values))
 
-    def _refits(self, fold: Fold, states: Sequence[LevelFit], cheaper: Sequence[Level]) -> list[Hyperparameters]:
-        cheaper = [level.take(rows) for level, rows in zip(cheaper, fold.kept, strict=False)]
-        everything = self._everything and self._everything.take(fold.kept[-1])
-        return [self._in_own_units((everything or each).model, each.values, cheaper) for each in states]
-
-    def sample_cheap(self, rng: np.random.Generator) -> Fits:
+    def sample_cheap(self) -> Fits:
         """A draw for each chain of the level above."""
-        sampler, draws = GibbsHMC(self._start, rng), []
+        sampler, draws = GibbsHMC(self._start, np.random.default_rng(0)), []
         self._report(0.5, "Sampling")
         sampler.step(BURN_IN, impute=True)
         for number in range(CHAINS if len(self.groups[self.index]) < _MANY_CHEAP_POINTS else 1):
             under = number % len(self.cheaper)
             fit = sampler.turn_to(self._on(under, sampler.fit)).step(BURN_IN, impute=True)
-            draws.append(self._in_own_units((self._everything or fit).model, fit.values, self.cheaper[under]))
+            draws.append(self._in_own_units(fit, fit.values, self.cheaper[under]))
         return Fits(draws, [])
 
     def sample(self, most: int, folds: Sequence[Fold], rng: np.random.Generator) -> Fits:
@@ -169,12 +167,12 @@ class _LevelFitter:
             self._report(0.5 + 0.5 * number / CHAINS, "Sampling, and checking at held-out points")
             under = number % len(self.cheaper)
             cheaper = self.cheaper[under]
-            subsets = [np.flatnonzero(np.isin(sampled, folds[k].kept[-1])) for k in own]
+            subsets = [np.flatnonzero(folds[k].kept[-1][sampled]) for k in own]
             chain = run_chain(sampler.forked(), self._on(under, self._start), count, subsets)
-            draws += [
-                self._in_own_units((self._everything or each).model, each.values, cheaper) for each in chain.draws
+            draws += [self._in_own_units(each, each.values, cheaper) for each in chain.draws]
+            refits += [
+                list(map(partial(self._in_own_units, cheaper=cheaper), chain.draws, each)) for each in chain.refits
             ]
-            refits += [self._refits(folds[k], states, cheaper) for k, states in zip(own, chain.refits, strict=True)]
             traces.append(chain.trace)
         return Fits(draws, refits, np.stack(traces, axis=1))
 
@@ -203,5 +201,5 @@ def fit_auto(
         cheaper = [draw.levels for draw in fits.draws] or [()]
         level = _LevelFitter(index, runs, own, groups, scaling, study, basis, cheaper, progress)
         with blas_threads():
-            fits = level.sample(most, folds, rng) if index == len(groups) - 1 else level.sample_cheap(rng)
+            fits = level.sample(most, folds, rng) if index == len(groups) - 1 else level.sample_cheap()
     return fits

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...aliases import Array, Positions
+from ...gp.optimise import Values
 from .level_fit import GibbsHMC, LevelFit
 
 CHAINS = 3
@@ -25,7 +26,7 @@ _TRACED = 50
 @dataclass(frozen=True, eq=False)
 class Chain:
     draws: list[LevelFit]
-    refits: list[list[LevelFit]]
+    refits: list[list[Values]]
     trace: Array
     """A run's mean and log variance at some points, were each left out: (2, moves, points)."""
 
@@ -37,11 +38,11 @@ def _watched(fit: LevelFit) -> Array:
 
 
 def run_chain(sampler: GibbsHMC, whole: LevelFit, count: int, subsets: Sequence[Positions]) -> Chain:
-    """``count`` draws, after half as many for each of the ``subsets`` of the points."""
+    """``count`` draws, after as many for each of the ``subsets`` of the points."""
     refits = []
     for rows in subsets:
         sampler.turn_to(whole.take(rows)).step(BURN_IN, impute=True)
-        refits.append([sampler.step(_THINNING // 2, impute=True) for _ in range(-(-count // 2))])
+        refits.append([sampler.step(1, impute=True).values for _ in range(count)])
     sampler.turn_to(whole).step(BURN_IN, impute=True)
     states = [sampler.step(1, impute=True) for _ in range(max(_THINNING * count, _FEWEST_MOVES))]
     return Chain(states[::-_THINNING][:count], refits, np.stack(list(map(_watched, states)), axis=1))

@@ -123,10 +123,13 @@ def fit_paper(
         values = model.objective.maximise(values, tolerance=0.02, evaluations=70)[1]
 
     def refit(fold: Fold) -> Hyperparameters:
-        part = PaperModel(fold.of(groups), scaling, basis, settings)
-        start = values | {part.latent: values[part.latent][fold.kept[-1]]}
-        return part.hyperparameters(
-            part.objective.maximise(start, evaluations=_REFIT_EVALUATIONS)[1] if small else start
-        )
+        if not small:
+            return model.hyperparameters(values)
+        kept = [np.flatnonzero(own) if own.any() else np.arange(len(own)) for own in fold.kept]
+        part = PaperModel(list(map(Groups.take, groups, kept)), scaling, basis, settings)
+        latent = values[model.latent].copy()
+        own = part.objective.maximise(values | {model.latent: latent[kept[-1]]}, evaluations=_REFIT_EVALUATIONS)[1]
+        latent[kept[-1]] = own[model.latent]
+        return model.hyperparameters(own | {model.latent: latent})
 
     return Fits([model.hyperparameters(values)], [[refit(fold)] for fold in folds])

@@ -83,6 +83,20 @@ def _is_output_too(table: pd.DataFrame, name: Any, inputs: list[Any], outputs: l
     return (twin or share > 0.5) and share < 0.99999 and len(np.unique(own)) > 10
 
 
+def _correlation(table: pd.DataFrame, name: Any, inputs: list[Any]) -> str:
+    """A remark, if one input accounts for all that they do of a column, and is itself no design's: as in a sample."""
+    numbers = [each for each in (name, *inputs) if clues.is_numeric(table[each])]
+    if name not in numbers or len(numbers) < 2:
+        return ""
+    correlations = thinned(table)[numbers].corr()[name].drop(name).fillna(0)
+    nearest = correlations.abs().idxmax()
+    if correlations[nearest] ** 2 < follows(table, name, inputs) - 0.05 or clues.looks_designed(
+        clues.finite(table[nearest])
+    ):
+        return ""
+    return f"has a correlation of {correlations[nearest]:.2f} with '{nearest}'"
+
+
 def is_reversed(table: pd.DataFrame, inputs: list[Any], output: Any) -> bool:
     """Whether the first column looks like the output, and the last like an input."""
     first, *rest = inputs
@@ -121,7 +135,7 @@ def guess_inputs(
         if reason := reasons[name]:
             guesses[name] = False, *reason
         elif name not in wanted and _is_output_too(table, name, inputs, outputs, after):
-            guesses[name] = not after, LIKELY_OUTPUT, True
+            guesses[name] = not after, (not after and _correlation(table, name, inputs)) or LIKELY_OUTPUT, True
         elif name not in wanted and clues.may_mark_levels(table[name]):
             guesses[name] = True, "may mark levels of accuracy (if so, write cheap and expensive in it)", True
         elif name in kept:
