@@ -7,11 +7,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ..aliases import Array
 from ..analysis.beliefs import Beliefs
+from ..analysis.joint.marginal import UNTHINKABLE
 from ..analysis.validation.verdict import Verdict, judge
 from ..emulator.model import FittedModel
 from ..emulator.surface import Surface
-from ..errors import listing
+from ..errors import counted, listing
 from ..study.variables import Input, Value
 from ..text.formats import OutputFormat, input_text, rounded
 
@@ -25,7 +27,7 @@ _STAYS = {
 
 
 def verdict_on(emulator: FittedModel) -> Verdict:
-    """On its own validation runs, or by leaving one out. It is worked out once."""
+    """On its own validation runs, or else its training runs. It is worked out once."""
     if emulator not in _verdicts:
         _verdicts[emulator] = judge(emulator)
     return _verdicts[emulator]
@@ -46,6 +48,21 @@ def distrust(emulator: FittedModel) -> str:
         return ""
     title = emulator.study.output.title
     return f"The emulator of {title} needs care: {problems(verdict)}. Diagnostics, or validate, says what to do."
+
+
+def assumed_shape(emulator: Surface) -> str:
+    """A caution for a chance that comes from the noise's far tail."""
+    runs, title = counted(len(emulator.runs[-1]), "run"), emulator.study.output.title
+    return (
+        f"{title}: a chance within {emulator.rarest:.2g} of 0 or 1 rests on the shape that is assumed for the noise, "
+        f"and not on runs. {runs} cannot tell its far tail, so the true chance may be many times as large."
+    )
+
+
+def in_far_tail(emulator: Surface, chances: Array) -> str:
+    """That caution, for one run's ``chances`` at known inputs. It passes over what is out of the question."""
+    rare = np.minimum(chances, 1 - chances)
+    return assumed_shape(emulator) if ((rare > UNTHINKABLE) & (rare < emulator.rarest)).any() else ""
 
 
 def belief_outside(beliefs: Beliefs) -> str:

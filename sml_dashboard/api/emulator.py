@@ -14,13 +14,14 @@ from ..emulator.model import FittedModel, Period
 from ..emulator.trajectories.data import PathData
 from ..emulator.trajectories.fitting import with_series
 from ..emulator.trajectories.paths import Paths
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..gp.threads import on_all_cores
 from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
 from ..study.variables import Value, check_names
 from ..tables.matching import Points, to_points
 from .arguments import check_path, expect, whole
+from .basis import in_far_tail
 from .fit.describe import fit_card, inputs_table
 from .predict import RunDistribution, beside_inputs, cautions_at, prediction_plots
 from .result import Card, as_html, picture
@@ -134,6 +135,8 @@ class Emulator(FittedModel):
 
         for start in on_all_cores(fill, range(0, len(x), _AT_ONCE)):
             progress(start / len(x), f"Predicting at {len(x):,} points")
+        if target is not None:
+            warn(in_far_tail(self, results["chance"]))
         return beside_inputs(self.study, x, results, points.index if isinstance(points, pd.DataFrame) else None)
 
     def plot(self, at: Mapping[str, Value] | None = None) -> "Figure":

@@ -21,7 +21,7 @@ from ..text.formats import OutputFormat, chance
 from ..text.shapes import describe_shape
 from ..text.table import Table
 from .arguments import generator
-from .basis import distrust, usual_target
+from .basis import distrust, in_far_tail, usual_target
 from .result import Card, Result
 
 _MOST_SHOWN = 5
@@ -97,7 +97,14 @@ class RunDistribution(Result, Predictive):
         """The chance that one run is at most ``y``."""
         if self.transform == "probit" and 1 < self._argument(y, "value").min(initial=np.inf) <= 100:
             warn("The output is a share, from 0 to 1: write 0.95 for 95%.")
-        return super().cdf(y)
+        warn(in_far_tail(self._emulator, chances := super().cdf(y)))
+        return chances
+
+    def ppf(self, q: Any) -> Array:
+        """The value with the chance ``q`` below it."""
+        values = super().ppf(q)
+        warn(in_far_tail(self._emulator, self._argument(q, "chance")))
+        return values
 
     def rvs(self, size: int | None = None, random_state: Any = None) -> Array:
         """Independent runs: one at each point, or an array (size, points). ``random_state`` is a seed or generator."""

@@ -21,7 +21,7 @@ from ..plots.charts import Plot
 from ..text.formats import OutputFormat, chance, fine_chance, one_in, share_range
 from ..text.table import Bar, Table
 from .arguments import chances, checked_beliefs, generator, numbers, whole
-from .basis import assumed, belief_outside, distrust, usual_target
+from .basis import assumed, assumed_shape, belief_outside, distrust, usual_target
 from .predict import beside_inputs
 from .result import Card, PlottedResult
 
@@ -78,11 +78,26 @@ class Outcome(PlottedResult, Propagation):
         values = numbers("value", y)
         if self.run.transform == "probit" and (np.isfinite(values) & (values > 1)).any():
             raise InputError("The output is a share, from 0 to 1: write 0.95 for 95%.")
-        return super().cdf(_without_nan("value", values))[()]
+        found = super().cdf(_without_nan("value", values))
+        self._warn_of_tails(values, found)
+        return found[()]
 
     def ppf(self, q: Any) -> Any:
         """The value with the chance ``q`` below it."""
-        return super().ppf(_without_nan("chance", chances(q)))[()]
+        values = super().ppf(_without_nan("chance", chances(q)))
+        self._warn_of_tails(values, chances(q))
+        return values[()]
+
+    def _warn_of_tails(self, values: Array, below: Array) -> None:
+        """Of the rare ones, the least rare decides."""
+        rare = np.minimum(below, 1 - below)
+        if (rare := np.where(rare < self.emulator.rarest, rare, 0)).any():
+            warn(self._far_tail({self.emulator.name: float(values.flat[rare.argmax()])}))
+
+    def _far_tail(self, targets: Targets) -> str:
+        """A joint chance is left to the caution on sample runs."""
+        (name, target), *others = targets.items()
+        return assumed_shape(self.emulator[name]) if not others and self._of(name).rests_on_shape(target) else ""
 
     def chance(self, target: float | Targets) -> float:
         """That one run is at least the target, or at most if the goal is low; or meets all of several, by name.
@@ -91,7 +106,8 @@ class Outcome(PlottedResult, Propagation):
         >>> outcome.chance({"availability": 0.85, "cost": 3}) < min(outcome.chance(0.85), outcome.chance({"cost": 3}))
         True
         """
-        return self.meeting(self._checked(target)).value
+        warn(self._far_tail(targets := self._checked(target)))
+        return self.meeting(targets).value
 
     def chance_error(self, target: float | Targets) -> float:
         """The standard error that sampling leaves in `chance`."""
@@ -165,7 +181,7 @@ class Outcome(PlottedResult, Propagation):
             label, line = f"A single run: {shown.axis}", targets.get(self.emulator.name)
             return [density_plot(self._drawn, label, factor=shown.factor, target=line, whole=self.run.bounds.whole)]
 
-        cautions = *map(distrust, (self.emulator, *outputs)), belief_outside(self.beliefs)
+        cautions = *map(distrust, (self.emulator, *outputs)), belief_outside(self.beliefs), self._far_tail(targets)
         table = Table(["Source", "Share of the variance"], [[_SOURCES[each], self._share(each)] for each in _SOURCES])
         return Card(sentence, details, cautions, plots, table, [assumed(self.beliefs)])
 

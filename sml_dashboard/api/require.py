@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from ..analysis.beliefs import Beliefs, Distributions
 from ..analysis.decision import requirement
+from ..analysis.decision.propagation import Propagation
 from ..analysis.design.aims import Aim, at_requirement
 from ..analysis.joint.rare_events import LEAST
 from ..emulator.model import FittedModel
@@ -19,7 +21,7 @@ from ..plots.decisions import chance_plot
 from ..study.variables import Input, Value, value_text
 from ..text.formats import OutputFormat, chance, fine_chance, input_step, input_text, neatened, round_step
 from .arguments import checked_beliefs, expect
-from .basis import assumed, belief_outside, distrust
+from .basis import assumed, assumed_shape, belief_outside, distrust
 from .result import Card, PlottedResult, fields_of
 
 _ROW = ("input", "target", "chance", "kind", "value", "lower", "upper", "certain", "extrapolated")
@@ -112,11 +114,22 @@ class Requirement(PlottedResult, requirement.Requirement):
         }
         return " ".join([self._answer(), *(caveat for caveat, holds in caveats.items() if holds)])
 
+    @cached_property
+    def _far_tail(self) -> str:
+        if min(self.chance, 1 - self.chance) >= self.emulator.rarest:
+            return ""
+        there = self.beliefs.besides({self.input: self.best[0] if self.value is None else self.value})
+        outcome = Propagation(self.emulator, there)
+        edge = float(
+            outcome.ppf(np.array(self.chance if self.emulator.study.output.goal == "low" else 1 - self.chance))
+        )
+        return assumed_shape(self.emulator) if outcome.rests_on_shape(edge) else ""
+
     @property
     def adjustments(self) -> list[str]:
         """The cautions that are also warnings in Python."""
         beyond = "This requirement, or a value that it holds, lies outside the range of the runs: an extrapolation."
-        return [beyond if self.extrapolated else "", belief_outside(self.beliefs)] + [
+        return [beyond if self.extrapolated else "", belief_outside(self.beliefs), self._far_tail] + [
             f"'{item.name}' has no default, so the answer is for its first value, {item.labels[0]}. Set it."
             for item in self.emulator.study.inputs
             if item.values and item.default is None and item.name in self.beliefs.defaults

@@ -4,7 +4,7 @@ The emulator models a smooth quantity, and a run is that quantity rounded or cut
 for anything below a limit, and a count stands for everything that rounds to it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -15,6 +15,9 @@ from .transforms import expected_output, moved_inside, to_latent
 
 _SMALL_COUNT = 10
 """Rounding adds a variance of 1/12, which above this is under 1% of a Poisson count's own."""
+_FIRST_COUNT = 0.2
+"""Where a count turns from 0 to 1. Counts are skewed: as normal scores, a Poisson count's 1 spans about 1.3 times what
+its next values do. At a half, the chance of 0 would be about 0.04 too high."""
 _SUMMED = 4
 """A count's expectation is summed exactly this far. Beyond, rounding up and down cancel."""
 
@@ -50,6 +53,10 @@ class Bounds:
         top, below = float(values[-1]), float(values[-2])
         return cls(floor, top - 0.5 if whole else (top + below) / 2, whole, top)
 
+    def skewed_for(self, transform: TransformName) -> "Bounds":
+        """For an emulator of counts. A logarithm gives them their skew already."""
+        return replace(self, low=_FIRST_COUNT) if self.whole and not self.binary and transform == "none" else self
+
     @property
     def binary(self) -> bool:
         return self.whole and self.high is not None and self.top == 1
@@ -66,7 +73,8 @@ class Bounds:
         return y if self.high is None else np.where(y > self.high, self.top, y)
 
     def run(self, y: Array) -> Array:
-        return np.round(self.held(y)) if self.whole else self.held(y)
+        held = self.held(y)
+        return np.maximum(np.round(held), held > 0) if self.whole else held
 
     def expected(self, transform: TransformName, mean: Array, variance: Array) -> Array:
         """The mean of runs whose smooth quantity is normal on the transformed scale.
@@ -91,12 +99,15 @@ class Bounds:
         excess = 0.0 if self.high is None else part_above(self.high) - self.top * ndtr(score(self.high))
         if not self.whole:
             return (expected_output(transform, mean, variance) if self.low is None else part_above(self.low)) - excess
-        first = np.sum([ndtr(score(count + 0.5)) for count in range(_SUMMED)], axis=0)
+        first = np.sum([ndtr(score(edge)) for edge in (self.low or 0.5, *np.arange(1.5, _SUMMED))], axis=0)
         return first + np.maximum(part_above(_SUMMED) - _SUMMED * ndtr(score(_SUMMED)), 0) - excess
 
     def cell(self, y: Array) -> tuple[Array, Array]:
         """The least smooth value whose run is at least y, and the greatest whose run is at most y."""
-        return self._cut(y, np.ceil(y) - 0.5, np.floor(y) + 0.5) if self.whole else self._cut(y, y, y)
+        if not self.whole:
+            return self._cut(y, y, y)
+        least, most = (np.where(edge == 0.5, self.low or 0.5, edge) for edge in (np.ceil(y) - 0.5, np.floor(y) + 0.5))
+        return self._cut(y, least, most)
 
     def _cut(self, y: Array, least: Array, most: Array) -> tuple[Array, Array]:
         if self.low is not None:

@@ -56,7 +56,7 @@ def fit_runs(
         _check(study, runs, groups)
     coding = coding_of(study)
     output = study.output if preset == "auto" else study.output.model_copy(update={"bounded": False})
-    bounds = [Bounds.of_runs(output, level.y) for level in runs]
+    bounds = [Bounds.of_runs(output, level.y).skewed_for(output.transform) for level in runs]
     if not checked:
         _check_ends(output, runs, bounds)
     rng, folds = np.random.default_rng(seed), folds_of(groups)

@@ -90,6 +90,11 @@ class Surface:
         return any(level.curve for level in self.draws[0].levels)
 
     @property
+    def rarest(self) -> float:
+        """A chance under this, in a run's noise, is beyond what the runs show: by the rule of three, up to 0.5%."""
+        return min(3 / len(self.runs[-1]), 0.005)
+
+    @property
     def choices(self) -> tuple[str, ...]:
         """What the fit chose, in sentences."""
         return self.provenance.choices

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from ..api.decide.conclusion import Conclusion
+from ..emulator.presets.choices import cheap_runs_helped
 from ..errors import InputError
 from ..study.decision import Decision
 from .data.next_runs import Aims, NextRuns
@@ -29,6 +30,12 @@ class Page:
         self.demand = Demand(self.explore, query)
         self.scenarios = Scenarios(self.explore, workspace.database, room.key if room else "")
         self._decides: dict[int, Decide] = {}
+
+    @property
+    def cheap_runs_idle(self) -> bool:
+        """Whether the first model has cheap runs that did not clearly help. A workshop's page is not led away."""
+        emulator = self.models[0].emulator
+        return not self.room and len(emulator.runs) > 1 and not cheap_runs_helped(emulator)
 
     def target(self, index: int) -> float:
         """Explore's, for the output at ``index``. A period has that of the average."""

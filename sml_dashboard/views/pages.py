@@ -51,18 +51,21 @@ def _warm_up(models: Models) -> None:
 def _comparison(page: Page, address: Address) -> Any:
     """The switch between one emulator and all of them, with a line on what they are."""
     kinds = {model.emulator.kind for model in page.available}
-    about = Text(
-        markup.note(" ".join(gloss for kind, gloss in _KINDS.items() if kind in kinds)), styles={"font-size": "13px"}
-    )
-    if len(page.available) == 1:
-        return about
+    glosses = [gloss for kind, gloss in _KINDS.items() if kind in kinds]
+    glosses += ["Here the cheap runs did not clearly help."] if page.cheap_runs_idle else []
+    parts = [Text(markup.note(" ".join(glosses)), styles={"font-size": "13px"})]
     first, *others = (model.name for model in page.available)
 
     def switch() -> None:
         address.go_to(**address.query | page.explore.query() | {COMPARE: str(int(not page.compared))})
 
-    label = f"Show {first} alone" if page.compared else f"Compare {first} with {listing(others)}"
-    return column(button(label, switch, align="start"), about)
+    if others:
+        label = f"Show {first} alone" if page.compared else f"Compare {first} with {listing(others)}"
+        parts.insert(0, button(label, switch, align="start"))
+    if page.cheap_runs_idle:
+        example = partial(address.go_to, **{"model": "one-input", COMPARE: "1", "tab": "Diagnostics"})
+        parts.append(button("Open a study where they do", example, align="start"))
+    return column(*parts)
 
 
 def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:

@@ -82,7 +82,7 @@ class Advice:
         return max(self.prospects, key=lambda prospect: prospect.worth.value)
 
 
-def _own_beliefs(option: Option, study: Study) -> Distributions:
+def own_beliefs(option: Option, study: Study) -> Distributions:
     beliefs: dict[str, Any] = {}
     for name, given in option.inputs.items():
         try:
@@ -98,7 +98,7 @@ class Cases:
     def __init__(self, problem: Problem, beliefs: Beliefs, seed: int) -> None:
         self._problem, self._seed = problem, seed
         study, options = problem.emulator.study, problem.decision.options
-        self.beliefs = [beliefs.besides(_own_beliefs(option, study)) for option in options]
+        self.beliefs = [beliefs.besides(own_beliefs(option, study)) for option in options]
         shared = [item.name for item in study.inputs if item.role == "unknown" or item.name not in beliefs.values]
         self.unknowns: list[tuple[str, str | None]] = [
             (name, None) for name in shared if any(name not in option.inputs for option in options)

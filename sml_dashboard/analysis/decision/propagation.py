@@ -11,7 +11,7 @@ from ...emulator.predictive import Predictive
 from ...gp.noise.mixtures import Normals
 from ..beliefs import Beliefs
 from ..joint.futures import Estimate, Futures
-from ..joint.marginal import Marginal
+from ..joint.marginal import UNTHINKABLE, Marginal
 from ..joint.rare_events import LEAST
 from ..joint.sample import JointSample
 
@@ -105,6 +105,13 @@ class Propagation:
         chances = np.array([each.value for each in alone])
         kept = float(np.clip(found.value, 1 - (1 - chances).sum(), chances.min()))
         return found if kept == found.value else Estimate(kept, max(found.error, alone[chances.argmin()].error))
+
+    def rests_on_shape(self, y: float) -> bool:
+        """Whether a run passes ``y`` mostly by noise that is rarer than the runs show, and not by rare inputs."""
+        least = self.emulator.rarest
+        if self.beliefs.fixed:
+            return UNTHINKABLE < min(chance := float(self.cdf(np.array(y))), 1 - chance) < least
+        return self._marginal.from_far_tails(float(self.run.cell(np.array(y))[1]), least)
 
     def bound_on(self, rare: Estimate, targets: Mapping[str, float]) -> float | None:
         """What a ``rare`` chance of meeting the ``targets``, or of missing, is under; None if it is known better."""

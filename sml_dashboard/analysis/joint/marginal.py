@@ -9,6 +9,8 @@ from ...gp.noise.mixtures import Normals
 from .futures import Estimate, Futures
 from .rare_events import Reading, guarded, pooled, stages
 
+UNTHINKABLE = 1e-15
+"""A chance that is eight standard deviations out, which is also where one near 1 runs out of digits."""
 _TAIL_ROWS = 8192
 _SEAM = 0.01
 """The plain futures give chances down to this. Each tail beyond has futures of its own, drawn when first needed."""
@@ -64,6 +66,15 @@ class Marginal:
                     chance if own == 1 else 1 - chance, futures.estimates(run.cdf(np.array(own * t)))[0].error
                 )
         return self._futures.estimates(self._facing(self._plain, side).cdf(np.array(t)))[0]
+
+    def from_far_tails(self, t: float, least: float) -> bool:
+        """Whether passing ``t`` has under the ``least`` chance, most of it from futures in which that is so too."""
+        for side in (1, -1):
+            if self._below(np.array([side * t]), side)[0][0] < least:
+                run, futures = self._tail(side)
+                chances = run.cdf(np.array(side * t))
+                return futures.estimates(np.where(chances < least, chances, -chances))[0].value > UNTHINKABLE
+        return False
 
     def ppf(self, q: Array) -> Array:
         chances = q.ravel()

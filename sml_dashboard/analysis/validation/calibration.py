@@ -24,6 +24,8 @@ _FAR_OUT = 3.5
 _WRONG_CHANCE = 0.1
 _LILLIEFORS = 1.06
 """The 1% point of Kolmogorov's distance, times the root of the count, for errors whose mean and size are fitted."""
+_SOME_NOISE = 0.2
+"""A share of a run's variance. With less, the errors are the emulator's own, and too alike to show a shape."""
 _WRONG_MEAN = 1.5
 
 
@@ -123,5 +125,6 @@ def miscalibration(validation: Validation, inputs: list[Input]) -> list[Finding]
     count = worth(validation)
     first = _width(validation, count) + _bias(validation, count)
     # A fault in bias or size distorts the shape too, and is the one to mend first.
-    shape = [] if any(each.serious for each in first) else _shape(validation, count)
+    noisy = np.median(validation.prediction.noise_variance / validation.prediction.run_variance) > _SOME_NOISE
+    shape = _shape(validation, count) if noisy and not any(each.serious for each in first) else []
     return first + shape + _patterns(validation, inputs)

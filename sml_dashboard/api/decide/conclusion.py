@@ -8,8 +8,9 @@ from typing import Any, Literal
 import pandas as pd
 
 from ...analysis.beliefs import Beliefs, Distributions
-from ...analysis.decision.options import Advice, compare
+from ...analysis.decision.options import Advice, compare, own_beliefs
 from ...analysis.decision.problem import problem_of
+from ...analysis.decision.propagation import Propagation
 from ...analysis.decision.settings import Search, search
 from ...analysis.design.aims import Aim, at_decision
 from ...emulator.model import FittedModel
@@ -20,7 +21,7 @@ from ...study.statements import Statement
 from ...study.study import Study
 from ...study.variables import Value
 from ..arguments import checked_beliefs, expect, whole, wrong
-from ..basis import assumed, belief_outside, distrust
+from ..basis import assumed, assumed_shape, belief_outside, distrust
 from ..result import Card, PlottedResult
 from .money import terms
 from .options import OptionCards
@@ -69,11 +70,26 @@ class Conclusion(PlottedResult):
         """Of the study's choices; None if it has none."""
         return self.to_dict()["best_setting"]
 
+    @cached_property
+    def _far_tail(self) -> str:
+        """If the choice would not survive as many misses as the runs may have failed to show."""
+        decision, rarest = self.problem.decision, self.emulator.rarest
+        if (
+            not (found := self.advice)
+            or found.choice.miss.value >= rarest
+            or decision.penalty * rarest <= found.margin.value
+        ):
+            return ""
+        beliefs = self.beliefs.besides(own_beliefs(found.choice.option, self.emulator.study))
+        return (
+            assumed_shape(self.emulator) if Propagation(self.emulator, beliefs).rests_on_shape(decision.target) else ""
+        )
+
     @property
     def adjustments(self) -> list[str]:
         """The cautions that are also warnings in Python."""
         study, decision = self.whole.study, self.problem.decision
-        said = [belief_outside(self.beliefs)]
+        said = [belief_outside(self.beliefs), self._far_tail]
         if searched := listing(name for name in study.choices if name in self.beliefs.stated):
             said.append(f"The search tries every value of {searched}, so what was given for that plays no part in it.")
         if decision.risk_tolerance and "attitude" not in decision.model_fields_set:

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ...analysis.validation.calibration import worth
 from ...analysis.validation.findings import Topic
 from ...analysis.validation.through_time import PathCheck
 from ...analysis.validation.verdict import Verdict
-from ...emulator.model import FittedModel
+from ...emulator.model import FittedModel, Period
 from ...emulator.trajectories.spread import smoothed
 from ...emulator.transforms import to_output
 from ...errors import counted
@@ -56,6 +57,7 @@ def _scores(emulator: FittedModel, verdict: Verdict) -> dict[str, str]:
     found, shown, transform = verdict.validation, OutputFormat.of(emulator), emulator.study.output.transform
     least = shown.step / shown.factor
     unseen = found.rmse_original < least / 2 and not shown.relative
+    chains = emulator.provenance.sampling
     distances = found.mahalanobis, *found.mahalanobis_range
     return {
         "Expensive runs": f"{len(emulator.runs[-1]):,}",
@@ -70,6 +72,8 @@ def _scores(emulator: FittedModel, verdict: Verdict) -> dict[str, str]:
         "Runs inside the 95% interval": f"{found.coverage_95:.0%}",
         "Mahalanobis distance (usual range)": "{:,.0f} ({:,.0f} to {:,.0f})".format(*distances),
         "Weight of the cheap level (rho)": "–" if emulator.rho is None else f"{emulator.rho:.3g}",
+        "Agreement of the fit's chains (R-hat; 1 is best)": f"{chains.r_hat:.2f}" if chains else "–",
+        "Effective sample size": f"{chains.effective_size:.0f}" if chains else "–",
     }
 
 
@@ -81,6 +85,7 @@ class Checks:
         self._validations = {name: verdict.validation for name, verdict in self._verdicts.items()}
         self._study, self._shown, self._first = emulator.study, OutputFormat.of(emulator), verdict.validation
         self._unit = f" ({self._shown.unit})" if self._shown.unit else ""
+        self._is_period = isinstance(emulator, Period)
         self._error_name = "Cholesky error" if self._first.method == "validation" else "Standardised error"
 
     def _table(self, cells: Callable[[FittedModel, Verdict], dict[str, str]]) -> Table:
@@ -106,9 +111,28 @@ class Checks:
                 " All the models share the validation runs of the first that has any." if len(self._models) > 1 else ""
             )
             return f"{title} was checked against {runs}{'' if used else ' that played no part in the fit'}.{alike}"
+        methods = {each.method for each in self._validations.values()}
+        if methods == {"cross-validation"}:
+            return (
+                f"There are no validation runs of {title}, so each point of the {runs} was held out whole, and "
+                "predicted by a fit that had not seen it (cross-validation)."
+            )
+        if self._is_period:
+            return f"There are no validation runs of {title}, so each point of the {runs} was left out of the path in turn."
         return (
-            f"There are no validation runs of {title}, so each of the {runs} was left out in turn and predicted from "
-            "the rest. That flatters a fit a little, and the errors are not independent of each other."
+            f"There are no validation runs of {title}, so each of the {runs} was left out in turn. Its replicates "
+            "stayed in and nothing was refitted, which flatters a fit. That is all that a model from an earlier "
+            "release allows: fit it again for a check at new points."
+        )
+
+    @property
+    def _unseen(self) -> str:
+        """What the check could not see."""
+        count = worth(self._first)
+        return (
+            f"So many runs would show a chance that is out by about {100 / np.sqrt(count):.0f} points on average, but "
+            "not a smaller fault, one in a small part of the range, or one in rare events. They say nothing of places "
+            "unlike those that were run, or of how near the simulator is to the real thing."
         )
 
     @property
@@ -163,7 +187,14 @@ class Checks:
     def cards(self) -> list[Card]:
         failed = not all(verdict.trusted for _, verdict in self._models.values())
         details = [self._basis, *self._advice]
-        verdict = Card(self._sentence, details, plots=self._overview, table=self._table(_answers), warns=failed)
+        verdict = Card(
+            self._sentence,
+            details,
+            plots=self._overview,
+            table=self._table(_answers),
+            notes=[self._unseen],
+            warns=failed,
+        )
         return [verdict, *self._through_time(), Card("Scores", table=self._table(_scores))]
 
     def _levels(self) -> list[Card]:

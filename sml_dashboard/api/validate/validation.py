@@ -65,6 +65,7 @@ class Validation(PlottedResult, diagnostics.Validation):
             "trusted": self.trusted,
             "findings": list(map(asdict, self.findings)),
             "explained": self.explained,
+            "sampling": chains.model_dump() if (chains := self.emulator.provenance.sampling) else None,
         }
         over_time = self.judged.path_check
         return words | ({"over_time": over_time.to_dict()} if over_time else {}) | super().to_dict()
@@ -78,7 +79,7 @@ class Validation(PlottedResult, diagnostics.Validation):
 
 
 def validate(emulator: FittedModel, runs: pd.DataFrame | None = None) -> Validation:
-    """Check against ``runs`` (runs, columns), else the model's own validation runs, else by leaving one out at a time.
+    """Check against ``runs`` (runs, columns), else the model's own validation runs, else the fit's cross-validation.
 
     The result has the ``verdict``, ``trusted`` and ``findings``; scores such as ``rmse`` and ``coverage_95``; and
     ``cholesky_errors`` and ``pivoted_errors``, each (runs,).

@@ -34,7 +34,7 @@ from ..hyperparameters import Hyperparameters, Level, cheaper_levels, coding_of
 from .chains import BURN_IN, CHAINS, run_chain
 from .level_fit import GibbsHMC, LevelFit, LevelRuns
 from .level_model import CheaperMoments, LevelModel
-from .mode_search import find_mode, select_noise_model, with_cheap_noise
+from .mode_search import find_mode, is_bell_shaped, select_noise_model, with_cheap_noise
 
 _SEARCHED = 300, 2000
 _SAMPLED = 600, 20_000
@@ -43,7 +43,7 @@ _POINTS_TIMES_DRAWS = 12_000
 """Each draw holds a square matrix of the points, and many points leave little doubt about the hyperparameters."""
 _MANY_CHEAP_POINTS = 1000
 """From here one draw of a cheap level serves all the chains above it."""
-_TAIL_WIDENING = 2.5
+_TAIL_WIDENING = 3.5
 """Noise that is no bell curve may have a tail that no run has reached. One more run is there with chance
 1 / (runs + 1), so that much of the widest regime is made so much wider. On the log scale the tail is heavy already,
 and the mean would rest on it."""
@@ -122,12 +122,15 @@ class _LevelFitter:
         below = below and below.take(self._sampled[1])
         return replace(fit, sample=replace(fit.sample, below=below), model=replace(fit.model, below=below))
 
+    @cached_property
+    def _has_a_tail(self) -> bool:
+        return self._last and self.study.output.transform != "log" and not is_bell_shaped(self._start)
+
     def _noise(self, model: LevelModel, values: Values) -> Regimes:
         y = self.runs[self.index].y
         noise = model.noise.regimes_at(values, float(y.mean()), float(y.std()))
-        if model.noise.regimes == 1 or self.study.output.transform == "log":
-            return noise
-        return noise.with_tail(int(self._start.values["widths"].argmax()), 1 / (len(y) + 1), _TAIL_WIDENING)
+        widest = int(self._start.values["widths"].argmax()) if model.noise.regimes > 1 else 0
+        return noise.with_tail(widest, 1 / (len(y) + 1), _TAIL_WIDENING) if self._has_a_tail else noise
 
     def _in_own_units(self, state: LevelFit, values: Values, cheaper: Sequence[Level]) -> Hyperparameters:
         """The ``state`` has the runs' regimes, and the values of those that are cut off."""

@@ -91,11 +91,16 @@ def _regimes(surface: Surface) -> list[str]:
     return said
 
 
+def cheap_runs_helped(surface: Surface) -> bool:
+    rhos = np.array([draw.levels[-1].rho for draw in surface.draws])
+    return bool(surface.draws[0].levels[-1].curve or abs(rhos.mean()) > _CLEAR * rhos.std())
+
+
 def _cheap(surface: Surface) -> list[str]:
     if len(surface.runs) == 1:
         return []
     if surface.draws[0].levels[-1].curve:
         return ["The cheap runs helped: the expensive ones follow them along a curve, and not in proportion."]
     rhos = np.array([draw.levels[-1].rho for draw in surface.draws])
-    verb = "helped" if abs(rhos.mean()) > _CLEAR * rhos.std() else "did not clearly help"
+    verb = "helped" if cheap_runs_helped(surface) else "did not clearly help"
     return [f"The cheap runs {verb}: the weight they earned is {rhos.mean():.2g} ± {2 * rhos.std():.2g}."]

@@ -28,6 +28,8 @@ _SHRUNK_DOUBT = 10
 """Trial regimes are sought with the mean's variance divided by this, or it would explain them away."""
 _SCORE_TEST_LEVEL = 0.03
 """How often regimes whose chances are the same everywhere may be taken to follow the inputs."""
+_FEWEST_FOR_A_SHAPE, _JARQUE_BERA = 20, 9.0
+"""Normal errors pass that statistic about one time in fifty."""
 _NEW_REGIMES = ((-1.5, 3.0, 0.0), (-1.5, -3.0, 0.0), (0.0, 3.0, 0.0), (-2.0, 0.0, 2.0))
 """Starting odds, offsets and widths, beside the commonest regime's: rare and high, rare and low, even, and wide."""
 
@@ -133,6 +135,20 @@ def _weights_depend_on_inputs(fit: LevelFit) -> bool:
     )
     scores = (shares @ cosines.T) / np.sqrt(shares**2 @ cosines.T**2 + 1e-300)
     return bool(2 * ndtr(-np.abs(scores).max()) * len(cosines) * (len(shares) - 1) < _SCORE_TEST_LEVEL)
+
+
+def is_bell_shaped(fit: LevelFit) -> bool:
+    """With one regime; and no clear skew or heavy tails in the left-out errors that are mostly noise."""
+    if fit.model.noise.regimes > 1:
+        return False
+    loo, noise = fit.loo(), fit.model.noise.mixture(fit.values).variance[fit.sample.point]
+    errors = ((fit.sample.deviations - loo.predicted) / np.sqrt(loo.latent_variance + noise))[
+        noise > loo.latent_variance
+    ]
+    if len(errors) < _FEWEST_FOR_A_SHAPE:
+        return True
+    errors = (errors - errors.mean()) / errors.std()
+    return len(errors) * (np.mean(errors**3) ** 2 / 6 + max(np.mean(errors**4) - 3, 0) ** 2 / 24) < _JARQUE_BERA
 
 
 def with_cheap_noise(mode: LevelFit) -> LevelFit:

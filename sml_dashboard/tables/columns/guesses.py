@@ -84,17 +84,15 @@ def _is_output_too(table: pd.DataFrame, name: Any, inputs: list[Any], outputs: l
 
 
 def _correlation(table: pd.DataFrame, name: Any, inputs: list[Any]) -> str:
-    """A remark, if one input accounts for all that they do of a column, and is itself no design's: as in a sample."""
+    """A remark, if a straight line in one input accounts for all that the inputs do of a column, as in a sample."""
     numbers = [each for each in (name, *inputs) if clues.is_numeric(table[each])]
     if name not in numbers or len(numbers) < 2:
         return ""
     correlations = thinned(table)[numbers].corr()[name].drop(name).fillna(0)
     nearest = correlations.abs().idxmax()
-    if correlations[nearest] ** 2 < follows(table, name, inputs) - 0.05 or clues.looks_designed(
-        clues.finite(table[nearest])
-    ):
+    if correlations[nearest] ** 2 < follows(table, name, inputs) - 0.05:
         return ""
-    return f"has a correlation of {correlations[nearest]:.2f} with '{nearest}'"
+    return f"has a correlation of {correlations[nearest]:.2f} with '{nearest}' (as in a sample, or if it is an output)"
 
 
 def is_reversed(table: pd.DataFrame, inputs: list[Any], output: Any) -> bool:

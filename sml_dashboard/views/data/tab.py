@@ -30,7 +30,11 @@ _COLUMNS = (
     "With no study file, each role and kind is a guess. Experts are asked about an unknown; a choice is yours to "
     "make. Ranges become the sliders' limits."
 )
-_BUNDLED = {"wind-farm": "Wind farm: wear", "wombat": "Wind farm in WOMBAT: vessels and cost", "one-input": "One input"}
+_BUNDLED = {
+    "wind-farm": "Wind farm: wear",
+    "wombat": "Wind farm in WOMBAT: vessels and cost",
+    "one-input": "One input: cheap runs that help",
+}
 
 
 class DataView(pn.viewable.Viewer):
