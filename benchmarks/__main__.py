@@ -11,6 +11,7 @@ PARTS = (
     "accuracy",
     "mixed",
     "chances",
+    "trust",
     "trajectories",
     "joint",
     "intervals",

@@ -3,7 +3,7 @@
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -28,11 +28,16 @@ def _unpacked() -> TemporaryDirectory[str]:
     return folder
 
 
+def _under(folders: Sequence[str | Path], work: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    command, given = [sys.executable, "-c", _CALL, *map(str, folders)], pickle.dumps((work, arguments))
+    return pickle.loads(subprocess.run(command, input=given, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def released(work: Callable[..., Any], *arguments: Any) -> Any:
+    """What ``work`` gives under the release, in a fresh process. It may use only what is public."""
+    return _under([_unpacked().name, _ROOT], work, arguments)
+
+
 def both(work: Callable[..., Any], *arguments: Any) -> tuple[Any, Any]:
-    """What ``work`` gives now, and under the release. Each runs in a fresh process, and may use only what is public."""
-
-    def under(*folders: str | Path) -> Any:
-        command, given = [sys.executable, "-c", _CALL, *map(str, folders)], pickle.dumps((work, arguments))
-        return pickle.loads(subprocess.run(command, input=given, stdout=subprocess.PIPE, check=True).stdout)
-
-    return under(_ROOT), under(_unpacked().name, _ROOT)
+    """What it gives now, likewise in a fresh process, and under the release."""
+    return _under([_ROOT], work, arguments), released(work, *arguments)

@@ -45,7 +45,7 @@ def fits() -> None:
         hetgpy,
         0.5,
     )
-    ratio_row("`auto` fit, two levels", seconds(both), "SMT's MFK", smt, 2)
+    ratio_row("`auto` fit, two levels", seconds(both), "SMT's MFK", smt, 1)
     pairs = []
     for seed in range(7):  # In turn, so that a busy spell slows both.
         with blas_threads():

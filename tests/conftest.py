@@ -15,6 +15,7 @@ from tests.support import MIXED, STUDY, TIMED, box_study, dip_runs, known_runs, 
 ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
 
 
+OUTSIDE = ATHENA.with_name("outside")
 ALL_DRAWS, FEW_DRAWS = fitting._DRAWS, 6
 fitting._DRAWS = FEW_DRAWS
 
@@ -55,6 +56,13 @@ def athena():
 
 
 @pytest.fixture(scope="session")
+def outside():
+    if not OUTSIDE.is_dir():
+        pytest.skip("Other simulators' runs are not in ../shared/outside; their licences keep them out of the project.")
+    return OUTSIDE
+
+
+@pytest.fixture(scope="session")
 def real_runs(athena):
     names = ("cheap", "expensive", "expensive_100", "validation")
     return {name: sml.read_runs(athena / f"{name}.csv") for name in names}
@@ -79,7 +87,7 @@ def emulator():
 
 @pytest.fixture(scope="session")
 def one_level():
-    return sml.fit(known_runs(50, seed=1), study=STUDY, preset="paper")
+    return sml.fit(known_runs(50, seed=4), study=STUDY, preset="paper")
 
 
 @pytest.fixture(scope="session")

@@ -74,6 +74,20 @@ def dense_process(process, scaling, a, b):
     return matrix
 
 
+def dense_link(rho, coefficients, span, z, m):
+    """What a level takes from the cheaper one's values m, and its slope by finite differences."""
+
+    def within(m):
+        angle = np.arccos(((2 * m - span.sum()) / np.ptp(span)).astype(complex))
+        chebyshev = np.cos(np.outer(angle, np.arange(7))).real
+        tilts = z @ coefficients[5:].reshape(2, -1).T
+        return rho * m + chebyshev[:, 2:] @ coefficients[:5] + (chebyshev[:, 1:3] * tilts).sum(axis=1)
+
+    end = m.clip(*span)
+    slope = (within(end + 1e-5) - within(end - 1e-5)) / 2e-5
+    return within(end) + slope * (m - end), slope
+
+
 def covariance_at(emulator, x):
     """Of the mean, for an emulator with one draw of its hyperparameters."""
     (covariance,) = emulator.covariances(x)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..aliases import Array, Positions
+from ..gp.likelihood import NotPositiveDefinite
 from ..gp.noise.replicates import Groups, point_labels
 from .hyperparameters import Hyperparameters, NoiseSurface
 from .predictive import Predictive
@@ -63,11 +64,18 @@ def _blind_to(fold: Fold, draws: Sequence[Hyperparameters]) -> tuple[Hyperparame
     return tuple(map(blind, draws))
 
 
+def _predicted(whole: Surface, fold: Fold, draws: Sequence[Hyperparameters]) -> Predictive:
+    refit = replace(whole, draws=_blind_to(fold, draws))
+    means, variances = np.stack([member.posterior.leave_one_out() for member in refit.members], axis=1)
+    return refit.predictive(whole.groups[-1].x, means, variances)[fold.held]
+
+
 def held_out(whole: Surface, folds: Sequence[Fold], refits: Sequence[Sequence[Hyperparameters]]) -> Predictive:
     """At each expensive point."""
     parts = []
     for fold, draws in zip(folds, refits, strict=True):
-        refit = replace(whole, draws=_blind_to(fold, draws))
-        means, variances = np.stack([member.posterior.leave_one_out() for member in refit.members], axis=1)
-        parts.append(refit.predictive(whole.groups[-1].x, means, variances)[fold.held])
+        try:
+            parts.append(_predicted(whole, fold, draws))
+        except NotPositiveDefinite:  # With exact runs, a refit's noise can be too little for all of the points.
+            parts.append(_predicted(whole, fold, whole.draws[: len(draws)]))
     return Predictive.joined(parts)[np.concatenate([fold.held for fold in folds]).argsort()]

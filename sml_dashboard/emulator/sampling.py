@@ -40,7 +40,7 @@ def unsettled(surface: Surface) -> str:
     if not (found := surface.provenance.sampling) or found.drift < _MOST_DRIFT:
         return ""
     return (
-        f"The chains that fit {surface.study.output.title} do not agree (R-hat {found.r_hat:.2f}, effective sample size "
+        f"The chains that fit {surface.study.output.title} disagree (R-hat {found.r_hat:.2f}, effective sample size "
         f"{found.effective_size:.0f}): with another seed, some chances may move by {100 * found.drift:.0f} points or "
         "more. Check a close call with another seed, or add runs."
     )

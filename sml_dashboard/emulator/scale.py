@@ -1,8 +1,9 @@
 """Whether an output is better modelled on the log scale, by the evidence of its runs in their own units.
 
 A quick Gaussian process, whose noise may vary, is fitted on each scale, and predicts each point from the others. The
-logarithm must give the runs a clearly higher density. That alone rewards small values, and cannot see a mean that
-explodes; so it must also be about as near in CRPS, and keep the mean.
+logarithm must give the runs a higher density. That alone rewards small values, and cannot see a mean that
+explodes; so it must also be about as near in CRPS, and keep the mean. And it must be needed, since it changes what
+Sobol' indices are shares of: the runs span decades, or errors would otherwise reach below 0.
 """
 
 from dataclasses import replace
@@ -23,10 +24,10 @@ from .presets.mode_search import quick_fit
 from .transforms import observed_latent
 
 _FEWEST_RUNS, _MOST_POINTS, _MOST_RUNS = 10, 120, 1000
-_LEAST_RATIO = 10
-"""Of the greatest run to the least above 0. Over a narrower span, the logarithm is nearly a straight line."""
-_CLEARLY_DENSER, _ABOUT_AS_NEAR, _MEAN_KEPT = 0.15, 1.1, 1.5
-"""A gain in a run's mean log density; and the most, as ratios, by which the CRPS and the mean may be too large."""
+_LEAST_RATIO, _WIDE, _DECADES = 3, 10, 100
+"""Of the greatest run to the least above 0. Under the first, the logarithm is nearly a straight line."""
+_ABOUT_AS_NEAR, _MEAN_KEPT = 1.3, 1.5
+"""The most, as ratios, by which the CRPS and the mean may be too large."""
 _DOUBT_ELSEWHERE = 2
 """The variance of the mean at new points, under all the hyperparameters' draws, is up to so many times this fit's."""
 
@@ -43,24 +44,35 @@ def _left_out(transform: TransformName, x: Array, y: Array) -> Predictive:
     return replace(run, bounds=Bounds.of_runs(Output(name="y", transform=transform), y))
 
 
-def varies_by_ratios(y: Array, x: Array) -> bool:
-    """``x`` is (runs, any), and rows with NaN are passed over."""
+def _sample(y: Array, x: Array) -> tuple[Array, Array]:
     rows = np.flatnonzero(np.isfinite(y) & np.isfinite(x).all(axis=1))
-    if len(rows) < _FEWEST_RUNS or not x.shape[1] or y[rows].min() < 0:
-        return False
+    if len(rows) < _FEWEST_RUNS or not x.shape[1]:
+        return y[:0], x[:0]
     point, rng = point_labels(x[rows]), np.random.default_rng(0)
     rows = rng.permutation(rows[rng.permutation(point.max() + 1)[point] < _MOST_POINTS])[:_MOST_RUNS]
-    x, y = x[rows], y[rows]
-    if point.max() < 2 or y.max() < _LEAST_RATIO * y[y > 0].min(initial=np.inf):
+    return (y[rows], x[rows]) if point.max() > 1 else (y[:0], x[:0])
+
+
+def varies_by_ratios(y: Array, x: Array, *, needed: bool = False) -> bool:
+    """``x`` is (runs, any), and rows with NaN are passed over. A logarithm may be known to be ``needed`` already."""
+    if (y < 0).any():
+        return False
+    y, x = _sample(y, x)
+    ratio = y.max(initial=0) / y[y > 0].min(initial=np.inf)
+    if ratio < (_LEAST_RATIO if needed else _WIDE):
         return False
     try:
         with blas_threads():
-            plain, logged = _left_out("none", x, y), _left_out("log", x, y)
+            plain = _left_out("none", x, y)
+            reaches_0 = 2 * np.std(y - plain.latent_mean) > np.quantile(y[y > 0], 0.1)
+            if not (needed or reaches_0 or ratio > _DECADES):
+                return False
+            logged = _left_out("log", x, y)
     except NotPositiveDefinite:
         return False
-    mean = replace(logged, latent_variances=_DOUBT_ELSEWHERE * logged.latent_variances).mean().mean()
+    doubtful = replace(logged, latent_variances=_DOUBT_ELSEWHERE * logged.latent_variances)
     return bool(
-        np.mean(logged.logpdf(y).clip(-1e6) - plain.logpdf(y).clip(-1e6)) > _CLEARLY_DENSER
+        logged.logpdf(y).clip(-1e6).mean() > plain.logpdf(y).clip(-1e6).mean()
         and logged.crps(y).mean() < _ABOUT_AS_NEAR * plain.crps(y).mean()
-        and mean < _MEAN_KEPT * y.mean()
+        and doubtful.mean().mean() < _MEAN_KEPT * y.mean()
     )

@@ -155,7 +155,10 @@ def test_many_runs_are_searched_and_sampled_in_part_and_then_all_used(monkeypatc
     monkeypatch.setattr(auto, "_SAMPLED", (60, 150))
     emulator = sml.fit(split_runs(300, seed=0, replicates=2))
     assert "two regimes" in emulator.choices[-1]
-    assert error(emulator, lambda x: np.sin(5 * x[:, 0]) + x[:, 1] + 0.375) < 0.06
+    # The regimes' weights come from the 120 sampled runs, which alone gives the mean a standard error of 0.06.
+    x = np.random.default_rng(0).random((400, 2))
+    errors = emulator.predict(x).latent_mean - np.sin(5 * x[:, 0]) - x[:, 1] - 0.375
+    assert errors.std() < 0.04 and abs(errors.mean()) < 0.12
 
 
 def repeated(runs):

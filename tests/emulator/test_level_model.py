@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -15,13 +16,14 @@ from sml_dashboard.gp.noise.regimes import SufficientStatistics
 from sml_dashboard.gp.noise.replicates import group, point_labels
 from sml_dashboard.gp.scaling import Scaling
 from sml_dashboard.study.settings import Priors
-from tests.support import dense_process
+from tests.support import dense_link, dense_process
 
 CASES = [
     (1, "matern52", "constant", False),
     (2, "squared-exponential", "linear", True),
     (3, "matern52", "log", True),
     (3, "matern52", "linear", False, True),
+    (1, "squared-exponential", "linear", "curved"),
 ]
 
 
@@ -30,14 +32,23 @@ def problem(regimes, kernel, basis, cheaper, input_dependent_weights=False, coun
     x = np.repeat(rng.uniform(0.5, 3, (len(counts), 2)), counts, axis=0)
     y, point, scaling = rng.standard_normal(len(x)), point_labels(x), Scaling.spanning(x)
     groups, root = group(x, y), rng.standard_normal((len(counts), 3))
-    below = CheaperMoments(rng.standard_normal(len(counts)), root @ root.T / 9) if cheaper else None
+    below = (
+        CheaperMoments(rng.standard_normal(len(counts)), root @ root.T / 9, np.array([-1, 1.2])) if cheaper else None
+    )
     sample = LevelRuns(groups, scaling(groups.x), point, y - groups.mean[point], below)
     noise = NoiseModel(
         sample.z, groups.mean, Priors(), rng.standard_normal(len(counts)), regimes, input_dependent_weights
     )
     shares = np.eye(regimes)[:, rng.integers(regimes, size=len(y))]
     model = LevelModel(
-        groups, below, kernel, basis, Priors(), noise, SufficientStatistics.of(point, sample.deviations, shares)
+        groups,
+        below,
+        kernel,
+        basis,
+        Priors(),
+        noise,
+        SufficientStatistics.of(point, sample.deviations, shares),
+        cheaper == "curved",
     )
     values = {name: 0.6 * rng.standard_normal(block.size) for name, block in model.objective.blocks.items()}
     return LevelFit(sample, model, values, shares), x, y, scaling
@@ -48,8 +59,10 @@ def dense(fit, x, scaling, labels):
     model, point, regimes = fit.model, fit.sample.point, fit.model.noise.regimes_at(fit.values)
     mean, covariance = np.zeros(len(x)), dense_process(model.process(fit.values), scaling, x, x)
     if model.below:
-        mean = fit.values["rho"] * model.below.mean[point]
-        covariance += fit.values["rho"] ** 2 * model.below.covariance[np.ix_(point, point)]
+        coefficients = model.curve_sds * fit.values.get("curve", 0)
+        link = partial(dense_link, fit.values["rho"], coefficients, model.below.span, scaling(x))
+        mean, slope = link(model.below.mean[point])
+        covariance += np.outer(slope, slope) * model.below.covariance[np.ix_(point, point)]
     table = regimes.covariates(scaling(x), model.noise.loo_mean[point])
     gap, spread = np.exp(regimes.log_gap @ table), np.exp(regimes.log_spread @ table)
     tilted = (

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,6 +9,7 @@ from sml_dashboard.emulator.functions import DRAWS
 from sml_dashboard.gp.kernels import KERNELS
 from sml_dashboard.gp.noise.mixtures import Normals
 from sml_dashboard.gp.noise.quantiles import SCORES, Quantiles, tabulate
+from sml_dashboard.gp.pathwise import PathwiseErrors
 from tests.support import box_study, sampled
 
 
@@ -59,3 +62,14 @@ def test_a_table_keeps_two_peaks_apart():
     samples, t = np.concatenate([peak, peak, peak, 20 + peak]), np.linspace(-4, 24, 200)
     found = Quantiles(tabulate(samples[None])).cdf(t)
     assert np.abs(found - 0.75 * stats.norm.cdf(t) - 0.25 * stats.norm.cdf(t - 20)).max() < 0.03
+
+
+def test_every_seed_keeps_the_doubt_that_lies_only_in_high_frequencies():
+    model = sml.fit(sampled(lambda x: np.sin(9 * x[:, 0]), 14, 1), study=box_study(1, basis="constant"), preset="paper")
+    posterior, x = model.members[0].posterior, np.linspace(0.1, 0.9, 20)[:, None]
+    dense = replace(model.draws[0].levels[0], log_noise=np.full(14, -25.0)).posterior(
+        posterior.scaling, model.groups, None
+    )
+    at = dense.project(x)
+    drawn = [PathwiseErrors(dense, 100, 128, np.random.default_rng(seed))(at).var(axis=1).mean() for seed in range(20)]
+    assert np.median(drawn) / at.variance.mean() == pytest.approx(1, abs=0.3)

@@ -110,7 +110,7 @@ class Propagation:
         """Whether a run passes ``y`` mostly by noise that is rarer than the runs show, and not by rare inputs."""
         least = self.emulator.rarest
         if self.beliefs.fixed:
-            return UNTHINKABLE < min(chance := float(self.cdf(np.array(y))), 1 - chance) < least
+            return UNTHINKABLE < min(chance := float(self.run.cdf(y)[0]), 1 - chance) < least
         return self._marginal.from_far_tails(float(self.run.cell(np.array(y))[1]), least)
 
     def bound_on(self, rare: Estimate, targets: Mapping[str, float]) -> float | None:

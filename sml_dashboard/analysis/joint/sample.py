@@ -26,8 +26,6 @@ Known = Literal["inputs", "hyperparameters", "function"]
 _RUNS, _FEWEST_RUNS = 2048, 8
 """In each case, and in each row."""
 _VALUES_AT_ONCE = 2**16
-_BANDWIDTH = 0.3
-"""Of a period's few runs under one draw, as a share of their spread."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +111,6 @@ class JointSample:
             return period.at(self._points)
         latent = period.source.to_latent(self.values(period))[:, None]
         means, variances = latent.mean(axis=2), np.full_like(latent, period.source.resolution**2)
-        if self.grid:
-            variances += _BANDWIDTH**2 * latent.var(axis=2, keepdims=True)
         weights, offsets = np.full_like(latent, 1 / latent.shape[2]), latent - means[..., None]
         return Predictive(period.study.output.transform, means, 0 * means, weights, offsets, variances, period.bounds)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...emulator.model import FittedModel
 from ...emulator.sampling import unsettled
+from ...emulator.scale import varies_by_ratios
 from ...emulator.surface import Surface
 from ...emulator.suspects import sentinels
 from ...errors import counted, listing
@@ -22,6 +23,8 @@ _POINTS_AN_INPUT, _FEWEST_POINTS = 10, 40
 _UNRESOLVED = 0.05
 """A share of the runs' variance. Where the emulator's own error is over this, and over the noise, it comes as a few
 large surprises, which a check on fewer points than those will seldom meet."""
+_STEEP_NOISE = 5
+"""Its width at the highest prediction, over its least."""
 _EXACT = 1e-3
 """Errors under this share of the runs' spread are too small for their pattern to matter."""
 
@@ -50,7 +53,7 @@ def judge(emulator: FittedModel, runs: Runs | None = None) -> Verdict:
     if coded := _codes(emulator, validation):  # All else that is wrong would follow from those.
         return Verdict(validation, path_check, tuple(coded), explained)
     exact = bool(validation.rmse < _EXACT * own.observed.std())
-    findings = [*_bands(emulator, validation, exact), *_below_zero(own), *_sampling(emulator)]
+    findings = [*_bands(emulator, validation, exact), *([] if exact else _scale(emulator, own)), *_sampling(emulator)]
     findings += [*_signal(emulator, explained), *shared_seeds(emulator, own), *blind_spots(emulator)]
     if path_check and not path_check.trusted:
         advice = "Read them as wider than they are, and add runs."
@@ -73,11 +76,22 @@ def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
     return [Finding("design", problem, advice, True)]
 
 
-def _below_zero(own: Validation) -> list[Finding]:
-    if own.runs.y.min() <= 0 or own.prediction.bounds.low or np.mean(own.prediction[:2000].cdf(0) > 0.025) < 0.1:
+def _scale(emulator: FittedModel, own: Validation) -> list[Finding]:
+    """Of a positive output in its own units. Where a steep rise passes for noise, its bands pass every check."""
+    runs, run = own.runs, own.prediction
+    if run.transform != "none" or runs.y.min() <= 0:
         return []
-    advice = "If the output cannot be negative, fit it on the log scale (--transform log)."
-    return [Finding("bands", "its bands reach below 0, where no run has been", advice, False)]
+    remedy = "fit it on the log scale (--transform log; in the Data tab, 'Positive, varying by ratios')."
+    sds = np.sqrt(run.noise_variance)
+    steep = sds[run.latent_mean.argmax()] > _STEEP_NOISE * sds.min()
+    if steep and len(runs) >= 3 * _FEWEST and varies_by_ratios(runs.y, emulator.draws[0].scaling(runs.x), needed=True):
+        advice = f"The output varies by ratios, and this fit may take part of its rise for noise: {remedy}"
+        return [Finding("bands", "its highest predictions may be far out", advice, True)]
+    if run.bounds.low or np.mean(run[:2000].cdf(0) > 0.025) < 0.1:
+        return []
+    return [
+        Finding("bands", "its bands reach below 0, where no run has been", f"If it cannot be negative, {remedy}", False)
+    ]
 
 
 def _signal(emulator: Surface, explained: float) -> list[Finding]:

@@ -118,7 +118,7 @@ class Checks:
                 "predicted by a fit that had not seen it (cross-validation)."
             )
         if self._is_period:
-            return f"There are no validation runs of {title}, so each point of the {runs} was left out of the path in turn."
+            return f"There are no validation runs of {title}, so each point of the {runs} was left out in turn."
         return (
             f"There are no validation runs of {title}, so each of the {runs} was left out in turn. Its replicates "
             "stayed in and nothing was refitted, which flatters a fit. That is all that a model from an earlier "

@@ -90,7 +90,7 @@ def _correlation(table: pd.DataFrame, name: Any, inputs: list[Any]) -> str:
         return ""
     correlations = thinned(table)[numbers].corr()[name].drop(name).fillna(0)
     nearest = correlations.abs().idxmax()
-    if correlations[nearest] ** 2 < follows(table, name, inputs) - 0.05:
+    if correlations[nearest] ** 2 < max(follows(table, name, inputs) - 0.05, 0.5):
         return ""
     return f"has a correlation of {correlations[nearest]:.2f} with '{nearest}' (as in a sample, or if it is an output)"
 

@@ -25,6 +25,17 @@ def test_the_threshold_is_where_the_predicted_chance_is_met_and_its_interval_hol
     assert found.sentence.startswith("For a 90% chance of at least 1.2, a must be at least 0.5")
 
 
+def test_a_threshold_on_a_sharp_bend_is_found_between_the_points_of_the_grid():
+    model = sml.fit(sampled(lambda x: np.exp(12 * x[:, 0] - 10), 40, 1), study=box_study(1))
+    assert sml.require(model, "a", target=1, chance=0.5).value == pytest.approx(10 / 12, abs=6e-4)
+
+
+def test_aimed_runs_reach_past_both_ends_of_a_narrow_interval(wavy):
+    found = sml.require(wavy, "a", target=1.2, chance=0.9)
+    aimed = found.aim().points[:, 0]
+    assert aimed.min() < found.lower - 0.02 and found.upper + 0.02 < aimed.max()
+
+
 def test_other_inputs_may_be_uncertain(wavy):
     belief = stats.norm(0.5, 0.03)
     found = sml.require(wavy, "a", target=1.2, chance=0.9, others={"b": belief})

@@ -66,6 +66,13 @@ def test_runs_that_lack_one_output_do_not_put_the_others_out_of_step():
     assert futures.y.corr(futures.bill) > 0.9
 
 
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_handful_of_runs_makes_up_no_dependence():
+    runs = sampled(lambda x: x[:, 0], 6, 1, noise=0.3)
+    futures = sml.propagate(sml.fit(runs.assign(bill=runs.y), study=TWO, preset="paper"), POINT).sample(2000)
+    assert abs(futures.y.corr(futures.bill)) < 0.1
+
+
 def test_the_sample_has_each_outputs_exact_distribution(correlated):
     futures = sml.propagate(correlated, POINT).sample(5000, seed=3)
     for name in ("y", "bill"):
@@ -179,6 +186,11 @@ def test_rare_failures_add_up_to_their_total_and_fall_in_the_right_periods(count
     ) and 24 * futures.mean_over_time.to_numpy() == pytest.approx(futures.y)
     assert periods.mean(axis=0) == pytest.approx(truth.mean(axis=(0, 2)), abs=0.05)
     assert np.mean(periods == 0, axis=0) == pytest.approx(np.mean(truth.sum(axis=2) == 0, axis=0), abs=0.1)
+
+
+def test_a_run_has_as_many_times_with_no_failure_as_real_ones_do(counted):
+    (series,), truth = counted.sample_trajectories(POINT, 2000), failures(np.full(2000, 0.5), np.random.default_rng(0))
+    assert counted.paths.data.shift is None and np.mean(series < 0.5) == pytest.approx(np.mean(truth == 0), abs=0.05)
 
 
 def test_a_period_of_counts_that_equals_its_target_meets_it(counted):

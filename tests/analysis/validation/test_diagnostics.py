@@ -6,7 +6,6 @@ from scipy import stats
 
 import sml_dashboard as sml
 from sml_dashboard.analysis.decision.scenarios import differences
-from sml_dashboard.analysis.validation.shapes import shape_of
 from sml_dashboard.analysis.validation.verdict import judge
 from sml_dashboard.gp.noise.replicates import point_labels
 from tests.support import STUDY, covariance_at, dense_joint, known_runs, split_runs
@@ -34,8 +33,8 @@ def test_coverage_counts_runs_inside_the_predicted_intervals(emulator):
 def test_leave_one_out_equals_removing_each_run(replicates):
     cheap = known_runs(15, seed=2, cheap=True)
     fitted = sml.fit(known_runs(12, seed=1, replicates=replicates), cheap=[cheap], study=STUDY, preset="paper")
-    result, levels = sml.validate(fitted), fitted.draws[0].levels
-    assert result.method == "leave-one-out"
+    result, levels = sml.validate(dataclasses.replace(fitted, held_out=None)), fitted.draws[0].levels
+    assert result.method == "leave-one-out" and "nothing was refitted" in result.cards[0].details[0]
     joint = dense_joint(levels, fitted.draws[0].scaling, [level.x for level in fitted.runs])
     point = point_labels(fitted.runs[-1].x)
     y = stats.norm.ppf(np.concatenate([level.y for level in fitted.runs]))
@@ -51,12 +50,12 @@ def test_leave_one_out_equals_removing_each_run(replicates):
         )
 
 
-def test_a_periods_replicates_are_decorrelated_as_a_dense_cholesky_factor_would(timed):
-    checked = sml.validate(timed["fortnight_2"])
+def test_held_out_replicates_are_decorrelated_as_a_dense_cholesky_factor_would():
+    checked = sml.validate(sml.fit(known_runs(12, seed=1, replicates=3), study=STUDY, preset="paper"))
     errors, run = checked.standardised_errors[:3], checked.prediction[:3]
     shared = np.mean(run.latent_variance / run.run_variance)
     factor = np.linalg.cholesky(np.full((3, 3), shared) + (1 - shared) * np.eye(3))
-    assert shared > 0.1 and checked.cholesky_errors[:3] == pytest.approx(np.linalg.solve(factor, errors), abs=0.02)
+    assert shared > 0.1 and checked.cholesky_errors[:3] == pytest.approx(np.linalg.solve(factor, errors))
 
 
 def test_the_interval_for_a_difference_uses_the_covariance(emulator):
@@ -81,6 +80,8 @@ def test_the_interval_for_a_difference_uses_the_covariance(emulator):
         (lambda errors, x: 2 * errors, "its bands are too narrow"),
         (lambda errors, x: errors / 2, "its bands are wider than they need be"),
         (lambda errors, x: 0.7 * errors + 0.7, "it predicts too low"),
+        (lambda errors, x: 0.5 * errors + 0.86, "it predicts too low"),
+        (lambda errors, x: 0.2 * errors + 0.98 * np.sign(errors[::-1]), "its chances are out by up to 24 points"),
         (lambda errors, x: 0.7 * errors + 0.7 * (x[:, 1] - 2.25), "its errors follow a pattern in Valve"),
         (lambda errors, x: errors * (x[:, 2] / 2.6) ** 0.8, "the size of its errors changes with Seal"),
     ],
@@ -94,18 +95,6 @@ def test_the_verdict_names_what_is_wrong(emulator, distort, problem, monkeypatch
     verdict = judge(emulator)
     assert [finding.problem for finding in verdict.findings] == ([problem] if problem else [])
     assert all(finding.advice for finding in verdict.findings)
-
-
-@pytest.mark.parametrize(
-    ("shape", "draw"),
-    [
-        ("normal", lambda rng: rng.standard_normal(200)),
-        ("skewed", lambda rng: rng.gamma(3, size=200)),
-        ("two-peaked", lambda rng: rng.standard_normal(200) + 5 * (rng.random(200) < 0.2)),
-    ],
-)
-def test_the_shape_of_the_noise_is_told_nine_times_in_ten(shape, draw):
-    assert [shape_of(draw(np.random.default_rng(seed))) for seed in range(30)].count(shape) >= 27
 
 
 def test_scores_of_a_mixture_match_integration(split):
@@ -130,7 +119,7 @@ def test_chances_said_match_those_seen_only_with_regimes(split):
     good, bad = (np.abs(said - seen).max() for said, seen, _ in (result.reliability() for result in results))
     assert good < 0.1 < bad
     assert sml.validate(split, runs[:200]).trusted
-    assert "needs care: the noise has two peaks" in results[1].verdict
+    assert "needs care: its chances are out by up to" in results[1].verdict
 
 
 def test_left_out_runs_of_a_mixture_are_predicted_as_well_as_new_ones(split):

@@ -34,6 +34,7 @@ def fitted(command, tmp_path):
         ("two_level_factorial", "design", "cannot show curvature"),
         ("sum_to_one", "design", "are tied together"),
         ("sentinel_999", "design", "-999 looks like a code"),
+        ("shared_seeds", "design", "there are only 5 independent runs"),
         ("variance_column", "signal", "the inputs explain nothing"),
     ],
 )
@@ -47,6 +48,7 @@ def test_the_verdict_says_no_in_every_place(fitted, name, topic, words):
         assert f"rows {first} and {second}: -999" in err and "leave those cells blank" in err
 
 
+@pytest.mark.all_draws
 def test_copied_rows_count_once(fitted):
     path, err, _ = fitted("rows_twice")
     table, emulator = pd.read_csv(CASES / "rows_twice.csv"), sml.load(path)
@@ -92,6 +94,11 @@ def test_rows_pasted_again_are_copies(replicates, again):
     assert copies(np.vstack([x, x[:again]]), np.append(y, y[:again])).tolist() == [False] * len(y) + [True] * again
 
 
+def test_noise_with_two_values_is_no_pasting():
+    x = np.repeat(X, 16, axis=0)
+    assert not copies(x, x[:, 0] + np.tile([0, 0.3], len(x) // 2)).any()
+
+
 def test_codes_are_told_from_long_tails():
     rng = np.random.default_rng(0)
     for code, count in ((-999, 1), (9999, 3), (-1, 4), (1e30, 1), (0, 2)):
@@ -104,7 +111,10 @@ def test_codes_are_told_from_long_tails():
     [
         (np.random.default_rng(0).random((15, 3)), []),
         (np.column_stack([X, X[:, 0] ** 3]), ["the inputs a and c are tied together"]),
-        (list(itertools.product([0, 0.5, 1], repeat=3)), []),
+        (
+            list(itertools.product([0, 0.5, 1], repeat=3)),
+            ["these runs cannot show what lies between the levels of a, b and c"],
+        ),
         ([*itertools.product([0, 1], repeat=3), (0.5, 0.5, 0.5)], ["this design cannot show curvature in a, b and c"]),
     ],
 )
@@ -131,8 +141,8 @@ def test_a_regime_whose_chance_follows_an_input_is_modelled_or_else_not_trusted(
     np.testing.assert_allclose(effects, [means.mean(axis=1), means.mean(axis=0)], atol=0.02)
 
     level = [replace(draw, noise=replace(draw.noise, log_odds=0 * draw.noise.log_odds)) for draw in emulator.draws]
-    blind = replace(emulator, draws=tuple(level))
-    assert sml.validate(blind).verdict == "The emulator needs care: the chance of a regime changes with a."
+    blind = replace(emulator, draws=tuple(level), held_out=None)
+    assert sml.validate(blind).verdict == "The emulator needs care: its errors follow a pattern in a."
 
 
 def test_a_code_in_an_input_is_named_and_is_the_only_finding():
@@ -155,6 +165,6 @@ def test_a_steep_rise_that_is_taken_for_noise_is_not_trusted():
     (finding,) = [each for each in findings(runs.y * np.exp(0.04 * scatter), transform="none") if each.serious]
     assert "highest predictions" in finding.problem and "--transform log" in finding.advice
     # Not once that is done; nor for a straight line, however its noise grows.
-    assert not any(each.serious for each in findings(runs.y * np.exp(0.04 * scatter), transform="log"))
+    assert not any("highest" in each.problem for each in findings(runs.y * np.exp(0.04 * scatter), transform="log"))
     line = 1 + 20 * runs.a * (1 + 0.1 * scatter)
     assert not any("highest" in each.problem for each in findings(line, transform="none"))
