@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import blas
 from scipy.special import ndtr
 
-from ...aliases import BasisName, KernelName
+from ...aliases import Array, BasisName, KernelName
 from ...gp.likelihood import NotPositiveDefinite
 from ...gp.optimise import Start
 from ...study.settings import LogNormalPrior, Priors, Settings
@@ -28,6 +28,8 @@ _SHRUNK_DOUBT = 10
 """Trial regimes are sought with the mean's variance divided by this, or it would explain them away."""
 _SCORE_TEST_LEVEL = 0.03
 """How often regimes whose chances are the same everywhere may be taken to follow the inputs."""
+_EVIDENCE_FOR_A_CURVE = 3.0
+"""A log Bayes factor over a link in proportion. Modes that have fitted the noise make a smaller one unreliable."""
 _FEWEST_FOR_A_SHAPE, _JARQUE_BERA = 20, 9.0
 """Normal errors pass that statistic about one time in fifty."""
 _NEW_REGIMES = ((-1.5, 3.0, 0.0), (-1.5, -3.0, 0.0), (0.0, 3.0, 0.0), (-2.0, 0.0, 2.0))
@@ -86,11 +88,13 @@ def _curved_if_likelier(straight: LevelFit, start: Start) -> LevelFit:
     design = np.column_stack([terms, np.ones(len(terms)), sample.z])
     linked = np.linalg.solve(design.T @ design + 0.01 * np.eye(design.shape[1]), design.T @ sample.groups.mean)
     curved = LevelFit(sample, model, {}).maximised({**start, "rho": linked[0], "curve": linked[1 : terms.shape[1]]}, 60)
-    if curved.log_posterior < straight.log_posterior:
+    if curved.log_posterior < straight.log_posterior + _EVIDENCE_FOR_A_CURVE:
         return straight
+    # The search may only have found a better mode of the rest, which a straight link can have too.
+    rival = max(straight.log_posterior, straight.maximised(curved.values, 30).log_posterior)
     information = terms[:, 1:].T @ blas.dsymm(1.0, model.solve(curved.values).precision, terms[:, 1:], lower=1)
     occam = np.linalg.slogdet(np.eye(len(information)) + information)[1] / 2
-    return curved if curved.log_posterior - occam > straight.log_posterior else straight
+    return curved if curved.log_posterior - occam > rival + _EVIDENCE_FOR_A_CURVE else straight
 
 
 def _posterior_centre(fit: LevelFit, rng: np.random.Generator) -> tuple[LevelFit, LeaveOneOut]:
@@ -142,9 +146,8 @@ def is_bell_shaped(fit: LevelFit) -> bool:
     if fit.model.noise.regimes > 1:
         return False
     loo, noise = fit.loo(), fit.model.noise.mixture(fit.values).variance[fit.sample.point]
-    errors = ((fit.sample.deviations - loo.predicted) / np.sqrt(loo.latent_variance + noise))[
-        noise > loo.latent_variance
-    ]
+    errors = (fit.sample.deviations - loo.predicted) / np.sqrt(loo.latent_variance + noise)
+    errors = errors[noise > loo.latent_variance]
     if len(errors) < _FEWEST_FOR_A_SHAPE:
         return True
     errors = (errors - errors.mean()) / errors.std()
