@@ -29,9 +29,9 @@ def hessian(energy: Energy, centre: Array) -> tuple[Array, Array]:
 class HMC:
     """Each move may be given another energy, as it is when a Gibbs step has updated something else."""
 
-    def __init__(self, energy: Energy, mode: Array, rng: np.random.Generator) -> None:
+    def __init__(self, energy: Energy, mode: Array) -> None:
         values, vectors = hessian(energy, mode)
-        self.position, self._root, self._rng = mode, vectors / np.sqrt(values), rng
+        self.position, self._root = mode, vectors / np.sqrt(values)
         self._step, self._tunings = 0.8 * len(mode) ** -0.25, 0
         self._known: tuple[Energy, tuple[float, Array]] | None = None
         """The last move's energy, and what it gave at the present position."""
@@ -40,10 +40,10 @@ class HMC:
         """Let the step adapt quickly again, as it must when the energy has changed much."""
         self._tunings = min(self._tunings, 4)
 
-    def move(self, energy: Energy) -> None:
+    def move(self, energy: Energy, rng: np.random.Generator) -> None:
         """One proposal. The step is then adapted by Robbins and Monro's rule, whose gain dies away."""
         # Steps of varied size keep the path from resonating, and let it into narrow places.
-        step, momentum = self._step * self._rng.uniform(0.5, 1.3), self._rng.standard_normal(len(self.position))
+        step, momentum = self._step * rng.uniform(0.5, 1.3), rng.standard_normal(len(self.position))
         if not self._known or self._known[0] != energy:
             self._known = energy, energy(self.position)
         position, (value, gradient) = self.position, self._known[1]
@@ -57,7 +57,7 @@ class HMC:
             if not np.isfinite(error):
                 break
         chance = float(np.exp(-max(error, 0)))
-        if self._rng.random() < chance:
+        if rng.random() < chance:
             self.position, self._known = position, (energy, (value, gradient))
         self._tunings += 1
         self._step *= np.exp(1.5 * (chance - _TARGET_ACCEPTANCE) / (self._tunings + 1) ** 0.7)

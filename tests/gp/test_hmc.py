@@ -22,9 +22,9 @@ def test_a_regression_with_unknown_variance_has_its_conjugate_posterior():
 
     prior = sampled_block(1, InverseGammaPrior(shape=2, scale=1), (-9, 9), 1)
     objective = Objective({"beta": Block(2, None, (-200, 200), 10), "variance": prior}, log_likelihood)
-    chain, draws = HMC(objective.attempt, objective.pack(objective.maximise({"beta": 0, "variance": 0})[1]), rng), []
+    chain, draws = HMC(objective.attempt, objective.pack(objective.maximise({"beta": 0, "variance": 0})[1])), []
     for _ in range(3000):
-        chain.move(objective.attempt)
+        chain.move(objective.attempt, rng)
         draws.append(np.concatenate(list(objective.unpack(chain.position).values())))
     beta, (squares,), *_ = np.linalg.lstsq(x, y)
     shape, scale, (_, slopes, variances) = 2 + 3, 1 + squares / 2, np.transpose(draws)
@@ -43,9 +43,9 @@ def test_a_chain_reuses_its_energy_only_while_that_is_the_same():
         return energy
 
     visited, first, second = [], about(0.0), about(1.0)
-    chain = HMC(first, np.zeros(1), np.random.default_rng(0))
+    chain, rng = HMC(first, np.zeros(1)), np.random.default_rng(0)
     for energy, afresh in ((first, True), (first, False), (second, True), (second, False), (first, True)):
         visited.clear()
         start = chain.position[0]
-        chain.move(energy)
+        chain.move(energy, rng)
         assert (start in visited) == afresh

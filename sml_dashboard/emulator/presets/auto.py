@@ -10,7 +10,7 @@ give them, through rho, and are never bent to suit those. For each level:
 3. Sample about that mode: HMC moves of the parameters, in turn with draws of each run's regime,
    and of the values of runs that are cut off at a bound.
 
-The seed drives only the expensive level's chains. So the model's form rests on the runs alone, and the chains' spread
+The seed drives only the chains. So the model's form rests on the runs alone, and the chains' spread
 shows all that another seed can change.
 """
 
@@ -137,13 +137,13 @@ class _LevelFitter:
         model = (self._everything or state).model
         y, unit = self.runs[self.index].y, self.runs[self.index - 1].y.std()
         scale, (shift, variances) = float(y.std()), model.statistics.pooled(model.noise.mixture(values))
-        below = model.below
+        below, log_noise = model.below, np.log(variances * model.groups.count * scale**2)
         level = Level(
             runs=self.index,
             process=model.process(values).times(scale),
             rho=float(values["rho"][0] * scale / unit) if below else 0.0,
             offset=float(y.mean()),
-            log_noise=np.log(variances * model.groups.count * scale**2),
+            log_noise=log_noise[:1] if model.noise.loo_mean is None else log_noise,
             shift=scale * shift if self._whole.cuts is not None or model.noise.regimes > 1 else None,
             curve=Curve(unit * below.span, scale * model.curve_sds * values["curve"])
             if below and model.curved
@@ -151,8 +151,8 @@ class _LevelFitter:
         )
         return Hyperparameters(self.scaling, (*cheaper, level), self._noise(model, values))
 
-    def sample_cheap(self) -> Fits:
-        """A draw for each chain of the level above."""
+    def sample_cheap(self, rng: np.random.Generator) -> Fits:
+        """A draw for each chain above. The first settles the next level's form, so is the same for every seed."""
         sampler, draws = GibbsHMC(self._start, np.random.default_rng(0)), []
         self._report(0.5, "Sampling")
         sampler.step(BURN_IN, impute=True)
@@ -160,6 +160,7 @@ class _LevelFitter:
             under = number % len(self.cheaper)
             fit = sampler.turn_to(self._on(under, sampler.fit)).step(BURN_IN, impute=True)
             draws.append(self._in_own_units(fit, fit.values, self.cheaper[under]))
+            sampler = sampler.forked(rng)
         return Fits(draws, [])
 
     def sample(self, most: int, folds: Sequence[Fold], rng: np.random.Generator) -> Fits:
@@ -171,7 +172,7 @@ class _LevelFitter:
             under = number % len(self.cheaper)
             cheaper = self.cheaper[under]
             subsets = [np.flatnonzero(folds[k].kept[-1][sampled]) for k in own]
-            chain = run_chain(sampler.forked(), self._on(under, self._start), count, subsets)
+            chain = run_chain(sampler.forked(rng), self._on(under, self._start), count, subsets)
             draws += [self._in_own_units(each, each.values, cheaper) for each in chain.draws]
             refits += [
                 list(map(partial(self._in_own_units, cheaper=cheaper), chain.draws, each)) for each in chain.refits
@@ -204,5 +205,5 @@ def fit_auto(
         cheaper = [draw.levels for draw in fits.draws] or [()]
         level = _LevelFitter(index, runs, own, groups, scaling, study, basis, cheaper, progress)
         with blas_threads():
-            fits = level.sample(most, folds, rng) if index == len(groups) - 1 else level.sample_cheap()
+            fits = level.sample(most, folds, rng) if index == len(groups) - 1 else level.sample_cheap(rng)
     return fits

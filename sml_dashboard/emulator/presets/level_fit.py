@@ -214,12 +214,12 @@ class GibbsHMC:
 
     def __init__(self, fit: LevelFit, rng: np.random.Generator) -> None:
         self.fit, self._rng, objective = fit, rng, fit.model.objective
-        self._chain = HMC(objective.attempt, objective.pack(fit.values), rng)
+        self._chain = HMC(objective.attempt, objective.pack(fit.values))
 
-    def forked(self) -> "GibbsHMC":
+    def forked(self, rng: np.random.Generator) -> "GibbsHMC":
         """Another chain from this state, with the same mass matrix."""
         fork = copy(self)
-        fork._chain = copy(self._chain)
+        fork._chain, fork._rng = copy(self._chain), rng
         return fork
 
     def turn_to(self, fit: LevelFit) -> "GibbsHMC":
@@ -231,7 +231,7 @@ class GibbsHMC:
     def step(self, moves: int, *, impute: bool = False) -> LevelFit:
         for _ in range(moves):
             objective = self.fit.model.objective
-            self._chain.move(objective.attempt)
+            self._chain.move(objective.attempt, self._rng)
             self.fit = replace(self.fit, values=objective.unpack(self._chain.position)).with_regimes_drawn(self._rng)
             if impute:
                 self.fit = self.fit.imputed(self._rng)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import blas
 from scipy.special import ndtr
 
-from ...aliases import Array, BasisName, KernelName
+from ...aliases import BasisName, KernelName
 from ...gp.likelihood import NotPositiveDefinite
 from ...gp.optimise import Start
 from ...study.settings import LogNormalPrior, Priors, Settings
@@ -30,6 +30,9 @@ _SCORE_TEST_LEVEL = 0.03
 """How often regimes whose chances are the same everywhere may be taken to follow the inputs."""
 _EVIDENCE_FOR_A_CURVE = 3.0
 """A log Bayes factor over a link in proportion. Modes that have fitted the noise make a smaller one unreliable."""
+_WORTH_WEIGHTING = 3.0
+"""By how much weighting cheap runs by their noise must cut the variance of their mean. A smaller gain is outweighed
+where the noise is skewed, or a rough function passes for it."""
 _FEWEST_FOR_A_SHAPE, _JARQUE_BERA = 20, 9.0
 """Normal errors pass that statistic about one time in fifty."""
 _NEW_REGIMES = ((-1.5, 3.0, 0.0), (-1.5, -3.0, 0.0), (0.0, 3.0, 0.0), (-2.0, 0.0, 2.0))
@@ -155,9 +158,11 @@ def is_bell_shaped(fit: LevelFit) -> bool:
 
 
 def with_cheap_noise(mode: LevelFit) -> LevelFit:
-    """It is normal, and its size may vary with the inputs."""
+    """It is normal, and its size varies with the inputs if that is worth modelling."""
     model = replace(mode.model, noise=replace(mode.model.noise, by_mean=False))
-    return replace(mode, model=model).with_noise_fitted(mode.loo(), 1)
+    varying = replace(mode, model=model).with_noise_fitted(mode.loo(), 1)
+    variances = varying.model.noise.mixture(varying.values).variance
+    return varying if variances.mean() * (1 / variances).mean() > _WORTH_WEIGHTING else mode
 
 
 def select_noise_model(mode: LevelFit, rng: np.random.Generator) -> LevelFit:
