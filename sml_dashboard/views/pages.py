@@ -29,7 +29,7 @@ from .frame import Address, framed, lazy_tabs
 from .outputs import OutputSwitch
 from .parts import markup
 from .parts.background import follow, in_background
-from .parts.layout import column
+from .parts.layout import column, wrapping
 from .parts.text import Text
 from .parts.widgets import button
 from .report.tab import ReportView
@@ -49,23 +49,21 @@ def _warm_up(models: Models) -> None:
 
 
 def _comparison(page: Page, address: Address) -> Any:
-    """The switch between one emulator and all of them, with a line on what they are."""
+    """The switch between one emulator and all of them, with a line on what they are, and on their cheap runs."""
     kinds = {model.emulator.kind for model in page.available}
     glosses = [gloss for kind, gloss in _KINDS.items() if kind in kinds]
     glosses += ["Here the cheap runs did not clearly help."] if page.cheap_runs_idle else []
-    parts = [Text(markup.note(" ".join(glosses)), styles={"font-size": "13px"})]
     first, *others = (model.name for model in page.available)
 
     def switch() -> None:
         address.go_to(**address.query | page.explore.query() | {COMPARE: str(int(not page.compared))})
 
-    if others:
-        label = f"Show {first} alone" if page.compared else f"Compare {first} with {listing(others)}"
-        parts.insert(0, button(label, switch, align="start"))
+    label = f"Show {first} alone" if page.compared else f"Compare {first} with {listing(others)}"
+    buttons = [button(label, switch)] if others else []
     if page.cheap_runs_idle:
         example = partial(address.go_to, **{"model": "one-input", COMPARE: "1", "tab": "Diagnostics"})
-        parts.append(button("Open a study where they do", example, align="start"))
-    return column(*parts)
+        buttons.append(button("See a study where cheap runs help", example))
+    return column(wrapping(*buttons), Text(markup.note(" ".join(glosses)), styles={"font-size": "13px"}))
 
 
 def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:

@@ -162,7 +162,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     expect(page.get_by_label("Scenario", exact=True)).to_have_value("Usual")
     page.get_by_role("button", name="Move sliders there").click()
     page.wait_for_url(lambda url: blades_in(url) == 2.55)
-    page.get_by_role("button", name="Open a study where they do").click()
+    page.get_by_role("button", name="See a study where cheap runs help").click()
     expect(page.get_by_text("The cheap runs helped")).to_be_visible()
 
 

@@ -127,12 +127,10 @@ class Checks:
 
     @property
     def _unseen(self) -> str:
-        """What the check could not see."""
-        count = worth(self._first)
         return (
-            f"So many runs would show a chance that is out by about {100 / np.sqrt(count):.0f} points on average, but "
-            "not a smaller fault, one in a small part of the range, or one in rare events. They say nothing of places "
-            "unlike those that were run, or of how near the simulator is to the real thing."
+            f"This check could miss chances that are out by under {100 / np.sqrt(worth(self._first)):.0f} points, and "
+            "faults in rare events or in a small part of the range. It says nothing of places unlike those that were "
+            "run, nor of how near the simulator is to the real thing."
         )
 
     @property

@@ -50,7 +50,7 @@ def test_the_check_is_stored_and_says_what_it_could_not_see(one_level, tmp_path)
     one_level.save(tmp_path / "m.json")
     before, after = sml.validate(one_level), sml.validate(sml.load(tmp_path / "m.json"))
     assert after.method == "cross-validation" and after.to_dict() == before.to_dict()
-    assert "held out whole" in after.cards[0].details[0] and "out by about 14 points" in after.cards[0].notes[0]
+    assert "held out whole" in after.cards[0].details[0] and "out by under 14 points" in after.cards[0].notes[0]
 
 
 @pytest.mark.parametrize(("shared", "expected"), [(0.0, 400), (0.5, 400 / 2.5), (1.0, 100)])
