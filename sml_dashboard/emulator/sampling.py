@@ -12,6 +12,8 @@ from .surface import Surface
 _PROBES = 200
 _MOST_DRIFT = 0.07
 """A change of 0.1 in a chance would matter, and a few chains can put it too low by about a third."""
+_POOR_R_HAT = 1.2
+"""Chains that mix so badly can put it too low by twice as much."""
 
 
 def _drift(surface: Surface, chains: int) -> float:
@@ -37,7 +39,8 @@ def sampling_of(surface: Surface, traces: Array | None) -> Sampling | None:
 
 def unsettled(surface: Surface) -> str:
     """A caution, if the chains disagree enough to matter."""
-    if not (found := surface.provenance.sampling) or found.drift < _MOST_DRIFT:
+    found = surface.provenance.sampling
+    if not found or found.drift < (_MOST_DRIFT / 2 if found.r_hat > _POOR_R_HAT else _MOST_DRIFT):
         return ""
     return (
         f"The chains that fit {surface.study.output.title} disagree (R-hat {found.r_hat:.2f}, effective sample size "

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..aliases import Array
 from ..emulator.predictive import Predictive
+from ..emulator.transforms import to_output
 from ..errors import listing
 from .formats import OutputFormat
 
@@ -54,7 +55,8 @@ def describe_shape(run: Predictive, shown: OutputFormat) -> str:
         most, *others = np.argsort(-shares)
         rest = listing(places[k] for k in sorted(others))
         return f"About {runs_in(shares[most])} fall near {places[most]}, the rest near {rest}."
-    lean = (high - median) / (median - low)
+    below, above = np.diff(to_output(run.transform, np.array([low, median, high]))) + 1e-300
+    lean = above / below
     tail = ", and a few far above" if lean > 1.5 else ", and a few far below" if lean < 1 / 1.5 else ""
     middle = run.outputs(np.array([first, third]))
     where = "from" if shown.number(middle[0]) != shown.number(middle[1]) else "at"

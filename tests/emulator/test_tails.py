@@ -72,6 +72,19 @@ def test_small_counts_have_the_right_chance_of_0(mean):
     assert np.mean(run.rvs(4000, 0) == 0) == pytest.approx(run.cdf(0).mean(), abs=0.01)
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_an_input_explains_rare_counts_as_much_as_it_does_their_rate():
+    runs = sampled(lambda x: 0.03 + 0.7 * x[:, 0] ** 2, 50, 1).pipe(lambda table: table.loc[table.index.repeat(8)])
+    found = sml.validate(sml.fit(runs.assign(y=np.random.default_rng(0).poisson(runs.y))))
+    assert found.trusted and found.explained == pytest.approx(runs.y.var() / (runs.y.var() + runs.y.mean()), abs=0.06)
+
+
+def test_a_long_tail_is_described_in_the_outputs_own_units():
+    runs = sampled(lambda x: x[:, 0], 60, 1, noise=0.7).eval("y = exp(y)")
+    assert "a few far above" in repr(sml.fit(runs, transform="log", preset="paper").distribution([0.5]))
+
+
 def test_r_hat_and_the_effective_size_are_those_of_known_chains():
     shocks = np.random.default_rng(0).standard_normal((4, 600, 40))
     lagging = signal.lfilter([1], [1, -0.6], shocks, axis=1)

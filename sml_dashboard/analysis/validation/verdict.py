@@ -20,7 +20,7 @@ from .through_time import PathCheck, check_paths
 
 _FEWEST = 10
 _POINTS_AN_INPUT, _FEWEST_POINTS = 10, 40
-_UNRESOLVED = 0.05
+_UNRESOLVED = 0.002
 """A share of the runs' variance. Where the emulator's own error is over this, and over the noise, it comes as a few
 large surprises, which a check on fewer points than those will seldom meet."""
 _STEEP_NOISE = 5
@@ -49,7 +49,7 @@ def judge(emulator: FittedModel, runs: Runs | None = None) -> Verdict:
     validation = check(emulator, runs)
     path_check = check_paths(emulator.paths, runs or emulator.validation) if emulator.paths else None
     own = on_its_own_runs(emulator) if validation.method == "validation" else validation
-    explained = max(0.0, 1 - own.rmse**2 / float(own.observed.var()))
+    explained = _explained(own)
     if coded := _codes(emulator, validation):  # All else that is wrong would follow from those.
         return Verdict(validation, path_check, tuple(coded), explained)
     exact = bool(validation.rmse < _EXACT * own.observed.std())
@@ -59,6 +59,13 @@ def judge(emulator: FittedModel, runs: Runs | None = None) -> Verdict:
         advice = "Read them as wider than they are, and add runs."
         findings.append(Finding("bands", "its bands through time are too narrow", advice, True))
     return Verdict(validation, path_check, tuple(findings), explained, exact)
+
+
+def _explained(own: Validation) -> float:
+    """Small counts are taken in their own units, since their smooth quantity may lie below 0 throughout."""
+    run, y = own.prediction, own.runs.y
+    counts = run.bounds.whole and run.transform == "none"
+    return max(0.0, 1 - float(np.mean((y - run.mean()) ** 2) / y.var() if counts else own.rmse**2 / own.observed.var()))
 
 
 def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
