@@ -135,7 +135,7 @@ def _bands(emulator: Surface, validation: Validation, exact: bool) -> list[Findi
             f"Add runs at {enough - points} or more new points, or check it against validation runs."
         )
         findings.append(
-            Finding("bands", f"there are too few points to check it in {counted(len(inputs), 'input')}", advice, True)
+            Finding("design", f"there are too few points to check it in {counted(len(inputs), 'input')}", advice, True)
         )
     return findings + miscalibration(validation, list(inputs))
 
