@@ -20,9 +20,9 @@ def real_trajectories(level: str) -> np.ndarray:
 
 
 def simulated_trajectories(
-    farm: Farm, level: str, *, replicates: int, seed: int = 0, at: str = "expensive_100"
+    farm: Farm, level: str, *, replicates: int, seed: int = 0, at: str = "expensive_100", first: int = 100
 ) -> np.ndarray:
-    points, step = real(at).to_dict("records"), farm.time_steps[level]
+    points, step = real(at)[:first].to_dict("records"), farm.time_steps[level]
     seeds = np.random.default_rng([seed, len(level)]).integers(2**31, size=len(points) * replicates)
     with ThreadPoolExecutor() as pool:  # The event loop releases the interpreter's lock.
         runs = pool.map(lambda n: run_farm(farm, points[n // replicates], step, seeds[n])[1], range(len(seeds)))

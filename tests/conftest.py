@@ -1,5 +1,6 @@
 import gc
 import os
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.emulator import fitting
+from sml_dashboard.emulator.presets import chains, paper
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.viewmodels.workspace import Workspace
@@ -16,18 +18,32 @@ ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
 
 
 OUTSIDE = ATHENA.with_name("outside")
-ALL_DRAWS, FEW_DRAWS = fitting._DRAWS, 6
-fitting._DRAWS = FEW_DRAWS
+SHORTENED = {(fitting, "_DRAWS"): 6, (chains, "BURN_IN"): 1, (paper, "_REFIT_EVALUATIONS"): 1}
+USUAL = {place: getattr(*place) for place in SHORTENED}
+
+
+def fit_with(settings):
+    for place, value in settings.items():
+        setattr(*place, value)
+
+
+fit_with(SHORTENED)
+
+
+@contextmanager
+def usual_fits():
+    fit_with(USUAL)
+    try:
+        yield
+    finally:
+        fit_with(SHORTENED)
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
-    """Fits keep a quarter of the usual draws, to save time, unless a test is about their accuracy."""
-    fitting._DRAWS = ALL_DRAWS if item.get_closest_marker("all_draws") else FEW_DRAWS
-    try:
+    """Fits are cut short, to save time, unless a test is about their accuracy."""
+    with usual_fits() if item.get_closest_marker("all_draws") else nullcontext():
         return (yield)
-    finally:
-        fitting._DRAWS = FEW_DRAWS
 
 
 def pytest_collection_modifyitems(items):
@@ -129,8 +145,7 @@ def room(workspace):
 def split():
     """The default preset, with a cheap level and two regimes."""
     cheap = sampled(lambda x: np.sin(5 * x[:, 0]), 50, 2, seed=5, noise=0.1)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fitting, "_DRAWS", ALL_DRAWS)
+    with usual_fits():
         return sml.fit(split_runs(50, seed=0, replicates=3), cheap=[cheap], study=box_study(2))
 
 

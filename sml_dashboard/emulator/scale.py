@@ -26,8 +26,8 @@ from .transforms import observed_latent
 _FEWEST_RUNS, _MOST_POINTS, _MOST_RUNS = 10, 120, 1000
 _LEAST_RATIO, _WIDE, _DECADES = 3, 10, 100
 """Of the greatest run to the least above 0. Under the first, the logarithm is nearly a straight line."""
-_ABOUT_AS_NEAR, _MEAN_KEPT = 1.3, 1.5
-"""The most, as ratios, by which the CRPS and the mean may be too large."""
+_NEARER, _ABOUT_AS_NEAR, _MEAN_KEPT = 0.9, 1.3, 1.5
+"""The logarithm's CRPS over the other's, and its mean over the runs'."""
 _DOUBT_ELSEWHERE = 2
 """The variance of the mean at new points, under all the hyperparameters' draws, is up to so many times this fit's."""
 
@@ -53,19 +53,22 @@ def _sample(y: Array, x: Array) -> tuple[Array, Array]:
     return (y[rows], x[rows]) if point.max() > 1 else (y[:0], x[:0])
 
 
-def varies_by_ratios(y: Array, x: Array, *, needed: bool = False) -> bool:
-    """``x`` is (runs, any), and rows with NaN are passed over. A logarithm may be known to be ``needed`` already."""
+def varies_by_ratios(y: Array, x: Array, *, suspected: bool = False) -> bool:
+    """``x`` is (runs, any), and rows with NaN are passed over.
+
+    Where a fit is ``suspected`` of needing the logarithm, that need not be shown again, but it must be the nearer.
+    """
     if (y < 0).any():
         return False
     y, x = _sample(y, x)
     ratio = y.max(initial=0) / y[y > 0].min(initial=np.inf)
-    if ratio < (_LEAST_RATIO if needed else _WIDE):
+    if ratio < (_LEAST_RATIO if suspected else _WIDE):
         return False
     try:
         with blas_threads():
             plain = _left_out("none", x, y)
             reaches_0 = 2 * np.std(y - plain.latent_mean) > np.quantile(y[y > 0], 0.1)
-            if not (needed or reaches_0 or ratio > _DECADES):
+            if not (suspected or reaches_0 or ratio > _DECADES):
                 return False
             logged = _left_out("log", x, y)
     except NotPositiveDefinite:
@@ -73,6 +76,6 @@ def varies_by_ratios(y: Array, x: Array, *, needed: bool = False) -> bool:
     doubtful = replace(logged, latent_variances=_DOUBT_ELSEWHERE * logged.latent_variances)
     return bool(
         logged.logpdf(y).clip(-1e6).mean() > plain.logpdf(y).clip(-1e6).mean()
-        and logged.crps(y).mean() < _ABOUT_AS_NEAR * plain.crps(y).mean()
+        and logged.crps(y).mean() < (_NEARER if suspected else _ABOUT_AS_NEAR) * plain.crps(y).mean()
         and doubtful.mean().mean() < _MEAN_KEPT * y.mean()
     )

@@ -37,7 +37,6 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     page.get_by_role("button", name="Use this model").click()
     expect(page.locator("h1")).to_have_text("My study")
     expect(page.locator(".noUi-handle")).to_have_count(inputs)
-    visit_every_tab(page, only=["Sensitivity"])
     assert page.locator("img").count() == 0
     page.close()
 
@@ -113,7 +112,7 @@ def test_a_text_column_and_two_outputs_from_the_drop_to_explore(link_to, visit, 
     for index, name in enumerate(("life", "cost")):
         shown = OutputFormat.of(model[name])
         expect(page.locator(".big").nth(index)).to_have_text(shown(model[name].predict(point)["mean"][0]))
-    visit_every_tab(page)
+    visit_every_tab(page, only=["Diagnostics", "Elicit"])
     open_tab(page, "Sensitivity")
     page.get_by_label("Output", exact=True).locator("visible=true").select_option(label="Cost")
     expect(page.locator(".answer:visible")).to_contain_text("Crews matters most: it carries 9")

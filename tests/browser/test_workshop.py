@@ -63,7 +63,7 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     press(host, "Ask it")
     give(phone, QUARTILES, (1000, 9000, 7000, 6000, 8000), "From the map")
     press(host, "Reveal")
-    expect(host.get_by_role("alert")).to_contain_text("Expert B have not answered")
+    expect(host.get_by_role("alert").last).to_contain_text("Expert B have not answered")
     assert "How far?" in "".join(received) and not re.search(r"\b7,?351\b|From the map", "".join(received))
     press(host, "Reveal anyway")
     expect(phone.get_by_text("The answer is 7,351. It is between the quartiles for 1 of 1")).to_be_in_viewport()

@@ -69,6 +69,7 @@ def test_three_regimes_are_found_in_single_runs():
     assert emulator.distribution([0.5]).cdf([0.25, 1.25]) == pytest.approx([1 / 3, 2 / 3], abs=0.1)
 
 
+@pytest.mark.all_draws
 def test_skewed_noise_gets_its_shape():
     runs, noise = (
         sampled(lambda x: 3 * x[:, 0], 40, 1).sample(400, replace=True, random_state=0),

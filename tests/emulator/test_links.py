@@ -53,7 +53,7 @@ def test_the_posterior_is_the_dense_one_of_the_linearised_model(curved):
     (first, second), every = draw.levels, np.vstack([top.x, x])
 
     def conditioned(mean, covariance, known, values, noise):
-        gain = np.linalg.solve(covariance[:known, :known] + np.diag(noise), covariance[:known, known:]).T
+        gain = np.linalg.solve(covariance[:known, :known] + noise * np.eye(known), covariance[:known, known:]).T
         return mean[known:] + gain @ (values - mean[:known]), covariance[known:, known:] - gain @ covariance[
             :known, known:
         ]

@@ -29,12 +29,12 @@ def test_it_recovers_a_known_function(emulator):
 
 
 def test_the_same_seed_gives_the_same_fit(one_level):
-    again = sml.fit(known_runs(50, seed=1), study=STUDY, preset="paper")
+    again = sml.fit(known_runs(50, seed=4), study=STUDY, preset="paper")
     assert again.to_record() == one_level.to_record()
 
 
 def test_validation_runs_play_no_part_in_the_fit(one_level):
-    other = sml.fit(known_runs(50, seed=1), study=STUDY, preset="paper", validation=known_runs(20, seed=5))
+    other = sml.fit(known_runs(50, seed=4), study=STUDY, preset="paper", validation=known_runs(20, seed=5))
     pd.testing.assert_frame_equal(other.predict(POINT), one_level.predict(POINT), check_exact=True)
 
 

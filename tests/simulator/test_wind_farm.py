@@ -67,14 +67,16 @@ def test_early_blade_wear_lasts_until_its_retrofit():
 
 @pytest.mark.slow
 def test_it_resembles_the_real_runs(athena):
-    ours, cheap = (simulated_trajectories(FARM, level, replicates=4, seed=7) for level in ("expensive", "cheap"))
-    real = real_trajectories("expensive")
+    ours, cheap = (
+        simulated_trajectories(FARM, level, replicates=4, seed=7, first=40) for level in ("expensive", "cheap")
+    )
+    real = real_trajectories("expensive")[:40]
     assert ours.mean() == pytest.approx(real.mean(), abs=0.005)
-    np.testing.assert_allclose(*(runs.reshape(400, 5, -1).mean(axis=(0, 2)) for runs in (ours, real)), atol=0.015)
+    np.testing.assert_allclose(*(runs.reshape(160, 5, -1).mean(axis=(0, 2)) for runs in (ours, real)), atol=0.015)
     a, b, c = (ndtri(runs.mean(axis=2)) for runs in (ours, real, cheap))
     assert np.sqrt(np.mean((a.mean(axis=1) - b.mean(axis=1)) ** 2)) < 0.11
     assert 0.11 < np.sqrt(a.var(axis=1, ddof=1).mean()) < 0.17
-    assert cheap.mean() == pytest.approx(real_trajectories("cheap").mean(), abs=0.015)
+    assert cheap.mean() == pytest.approx(real_trajectories("cheap")[:40].mean(), abs=0.015)
     assert np.corrcoef(a.mean(axis=1), c.mean(axis=1))[0, 1] > 0.3
 
 

@@ -91,7 +91,11 @@ def _scale(emulator: FittedModel, own: Validation) -> list[Finding]:
     remedy = "fit it on the log scale (--transform log; in the Data tab, 'Positive, varying by ratios')."
     sds = np.sqrt(run.noise_variance)
     steep = sds[run.latent_mean.argmax()] > _STEEP_NOISE * sds.min()
-    if steep and len(runs) >= 3 * _FEWEST and varies_by_ratios(runs.y, emulator.draws[0].scaling(runs.x), needed=True):
+    if (
+        steep
+        and len(runs) >= 3 * _FEWEST
+        and varies_by_ratios(runs.y, emulator.draws[0].scaling(runs.x), suspected=True)
+    ):
         advice = f"The output varies by ratios, and this fit may take part of its rise for noise: {remedy}"
         return [Finding("bands", "its highest predictions may be far out", advice, True)]
     if run.bounds.low or np.mean(run[:2000].cdf(0) > 0.025) < 0.1:

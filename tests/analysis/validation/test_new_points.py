@@ -37,6 +37,7 @@ def test_a_point_is_held_out_with_its_replicates_and_its_cheap_runs():
             )
 
 
+@pytest.mark.all_draws
 @pytest.mark.parametrize("preset", ["auto", "paper"])
 def test_a_held_out_point_is_not_known_through_the_hyperparameters(preset):
     """One run is far out. The whole fit widens its noise for it, and the fit that has not seen it must not."""

@@ -1,5 +1,6 @@
 import base64
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -155,6 +156,9 @@ def test_the_report_keeps_text_as_text_and_leaves_out_hidden_rounds(workspace, r
 
 @pytest.mark.slow
 def test_the_bundled_decision_is_marked_as_an_example(command, tmp_path):
-    assert command("report", "--out", tmp_path / "r.html")[0] == 0
+    farm = sml.load("wind-farm")
+    study = farm.study.model_copy(update={"decision": farm.study.decision.model_copy(update={"period_penalty": 0})})
+    replace(farm, study=study, draws=farm.draws[:2], paths=None, derived=()).save(tmp_path / "m.json")
+    assert command("report", tmp_path / "m.json", "--out", tmp_path / "r.html")[0] == 0
     html = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "This decision is an example" in html and "not from Athena" in html
