@@ -30,7 +30,7 @@ _SCORE_TEST_LEVEL = 0.03
 """How often regimes whose chances are the same everywhere may be taken to follow the inputs."""
 _EVIDENCE_FOR_A_CURVE = 3.0
 """A log Bayes factor over a link in proportion. Modes that have fitted the noise make a smaller one unreliable."""
-_WORTH_WEIGHTING = 3.0
+_WORTH_WEIGHTING = 20.0
 """By how much weighting cheap runs by their noise must cut the variance of their mean. A smaller gain is outweighed
 where the noise is skewed, or a rough function passes for it."""
 _FEWEST_FOR_A_SHAPE, _JARQUE_BERA = 20, 9.0
