@@ -46,7 +46,11 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     link = host.locator("a[href*='join=']").get_attribute("href")
     expect(host.locator("h1")).to_have_text(MARKUP)
 
-    first, second, phone = experts = [visit(link), visit("data:,"), visit(link, 390, 844, has_touch=True, is_mobile=True)]
+    first, second, phone = experts = [
+        visit(link),
+        visit("data:,"),
+        visit(link, 390, 844, has_touch=True, is_mobile=True),
+    ]
     received = []
     second.on("websocket", lambda socket: socket.on("framereceived", lambda frame: received.append(str(frame))))
     second.goto(link)

@@ -64,7 +64,7 @@ def test_a_table_keeps_two_peaks_apart():
     assert np.abs(found - 0.75 * stats.norm.cdf(t) - 0.25 * stats.norm.cdf(t - 20)).max() < 0.03
 
 
-def test_every_seed_keeps_the_doubt_that_lies_only_in_high_frequencies():
+def test_few_features_keep_the_doubt_between_dense_exact_runs():
     model = sml.fit(sampled(lambda x: np.sin(9 * x[:, 0]), 14, 1), study=box_study(1, basis="constant"), preset="paper")
     posterior, x = model.members[0].posterior, np.linspace(0.1, 0.9, 20)[:, None]
     dense = replace(model.draws[0].levels[0], log_noise=np.full(14, -25.0)).posterior(
