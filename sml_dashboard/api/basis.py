@@ -9,7 +9,7 @@ import numpy as np
 
 from ..aliases import Array
 from ..analysis.beliefs import Beliefs
-from ..analysis.joint.marginal import UNTHINKABLE
+from ..analysis.joint.marginal import any_far_out
 from ..analysis.validation.verdict import Verdict, judge
 from ..emulator.model import FittedModel
 from ..emulator.surface import Surface
@@ -60,9 +60,8 @@ def assumed_shape(emulator: Surface) -> str:
 
 
 def in_far_tail(emulator: Surface, chances: Array) -> str:
-    """That caution, for one run's ``chances`` at known inputs. It passes over what is out of the question."""
-    rare = np.minimum(chances, 1 - chances)
-    return assumed_shape(emulator) if ((rare > UNTHINKABLE) & (rare < emulator.rarest)).any() else ""
+    """That caution, for one run's ``chances`` at known inputs."""
+    return assumed_shape(emulator) if any_far_out(chances, emulator.rarest) else ""
 
 
 def belief_outside(beliefs: Beliefs) -> str:

@@ -11,7 +11,7 @@ from ...emulator.predictive import Predictive
 from ...gp.noise.mixtures import Normals
 from ..beliefs import Beliefs
 from ..joint.futures import Estimate, Futures
-from ..joint.marginal import UNTHINKABLE, Marginal
+from ..joint.marginal import Marginal, any_far_out
 from ..joint.rare_events import LEAST
 from ..joint.sample import JointSample
 
@@ -110,7 +110,7 @@ class Propagation:
         """Whether a run passes ``y`` mostly by noise that is rarer than the runs show, and not by rare inputs."""
         least = self.emulator.rarest
         if self.beliefs.fixed:
-            return UNTHINKABLE < min(chance := float(self.run.cdf(y)[0]), 1 - chance) < least
+            return any_far_out(self.run.cdf(y), least)
         return self._marginal.from_far_tails(float(self.run.cell(np.array(y))[1]), least)
 
     def bound_on(self, rare: Estimate, targets: Mapping[str, float]) -> float | None:

@@ -9,12 +9,18 @@ from ...gp.noise.mixtures import Normals
 from .futures import Estimate, Futures
 from .rare_events import Reading, guarded, pooled, stages
 
-UNTHINKABLE = 1e-15
+_UNTHINKABLE = 1e-15
 """A chance that is eight standard deviations out, which is also where one near 1 runs out of digits."""
 _TAIL_ROWS = 8192
 _SEAM = 0.01
 """The plain futures give chances down to this. Each tail beyond has futures of its own, drawn when first needed."""
 _AT_ONCE = 2**21
+
+
+def any_far_out(chances: Array, least: float) -> bool:
+    """Whether a chance is within the ``least`` of 0 or 1, and yet not out of the question."""
+    rare = np.minimum(chances, 1 - chances)
+    return bool(((rare > _UNTHINKABLE) & (rare < least)).any())
 
 
 def _cdf(run: Normals, t: Array) -> Array:
@@ -73,7 +79,7 @@ class Marginal:
             if self._below(np.array([side * t]), side)[0][0] < least:
                 run, futures = self._tail(side)
                 chances = run.cdf(np.array(side * t))
-                return futures.estimates(np.where(chances < least, chances, -chances))[0].value > UNTHINKABLE
+                return futures.estimates(np.where(chances < least, chances, -chances))[0].value > _UNTHINKABLE
         return False
 
     def ppf(self, q: Array) -> Array:
