@@ -12,6 +12,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from typing import Any
+from unittest.mock import patch
 
 import pandas as pd
 
@@ -86,7 +87,7 @@ def ratio_row(work: str, ours: float, other: str, theirs: float, most: float) ->
 
 def _on_one_thread(work: Callable[[Any], Any], item: Any) -> Any:
     warnings.simplefilter("ignore")
-    with blas_threads():
+    with blas_threads(), patch("sml_dashboard.system.cores.core_count", lambda: 1):
         return work(item)
 
 

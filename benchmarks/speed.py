@@ -22,7 +22,7 @@ import sml_dashboard as sml
 from sml_dashboard.emulator.presets.paper import PaperModel
 from sml_dashboard.gp.threads import blas_threads
 
-from . import peers
+from . import peers, trust
 from .measure import ATHENA, duration, fit_real, has_real_runs, met, ratio_row, real, row, seconds, targets
 
 
@@ -53,6 +53,11 @@ def fits() -> None:
         pairs.append((seconds(partial(fit, tables["expensive_100"], seed=seed), 1), bass))
     ours, bass = np.median(pairs, axis=0)
     ratio_row("`auto` fit, one level", ours, "pyBASS", bass, 1)
+    for name in trust.SETS[:-1] if trust.OUTSIDE.is_dir() else ():
+        runs = trust.split(name, 0)[0]
+        with blas_threads():
+            bass = seconds(partial(peers.bass, runs), 1)
+        ratio_row(f"The same on `{name}`", seconds(partial(trust.fitted, runs, []), 1), "pyBASS", bass, 1)
 
 
 def likelihood(emulator: sml.Emulator) -> None:

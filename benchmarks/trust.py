@@ -1,6 +1,5 @@
 """Whether the verdict foresees what happens at new points: on other people's simulators, and on known functions."""
 
-import time
 from functools import partial
 
 import numpy as np
@@ -47,25 +46,32 @@ def scored(name: str, number: int) -> float:
     return crps(fitted(runs, cheap).distribution(test).ppf(_CHANCES), test.iloc[:, -1].to_numpy())
 
 
+def _ceiling(new, points: int) -> float:
+    """How often the errors at so many of the new points would foresee those at all of them."""
+    point = np.unique(new.runs.x, axis=0, return_inverse=True)[1].ravel()
+    squares = np.bincount(point, (new.observed - new.prediction.latent_mean) ** 2) / np.bincount(point)
+    ratios = new.rmse / np.sqrt(np.random.default_rng(0).choice(squares, (2000, points)).mean(axis=1))
+    return float(np.mean(np.abs(ratios - 1) <= 0.5))
+
+
 def trial(job: tuple[str, int]) -> dict[str, float]:
     runs, cheap, test = split(*job)
-    y, start = test.iloc[:, -1].to_numpy(), time.process_time()
+    y = test.iloc[:, -1].to_numpy()
     foreseen = sml.validate(model := fitted(runs, cheap))
-    found = {"seconds": time.process_time() - start, "trusted": foreseen.trusted, "release": released(scored, *job)}
+    found = {"trusted": foreseen.trusted, "release": released(scored, *job)}
     run, (low, high) = model.distribution(test), model.distribution(test).interval()
     targets = np.quantile(runs.iloc[:, -1], [[0.25], [0.5], [0.75]])
     found |= {
         "ours": crps(run.ppf(_CHANCES), y),
-        "error": sml.validate(model, test).rmse / foreseen.rmse,
+        "error": (new := sml.validate(model, test)).rmse / foreseen.rmse,
+        "ceiling": _ceiling(new, len(runs.drop_duplicates(list(runs.columns[:-1])))),
         "held": np.mean((low <= y) & (y <= high)),
         "mean": run.mean().mean() / y.mean(),
         "moved": np.quantile(np.abs(fitted(runs, cheap, 1).distribution(test).cdf(targets) - run.cdf(targets)), 0.95),
         "warned": "seed" in " ".join(each.problem for each in foreseen.findings),
     }
     for name, peer in (("pyBASS", peers.bass), ("hetGPy", peers.hetgpy)):
-        start = time.process_time()
-        predict = peer(runs)
-        found[f"{name} seconds"], (mean, variance) = time.process_time() - start, predict(test)
+        mean, variance = peer(runs)(test)
         found[name] = crps(stats.norm.ppf(_CHANCES, mean, np.sqrt(variance)), y)
     return found
 
@@ -82,21 +88,21 @@ def other_simulators() -> None:
         "Mean over the runs'",
         "Change with the seed",
     ]
-    heading("Other simulators; CRPS is ours over theirs", [*columns, *others, "Time over pyBASS's"])
+    heading("Other simulators; CRPS is ours over theirs", [*columns, *others])
     for (name, _), each in found.iterrows():
         ratios = (f"{each[key]:.2f}" for key in ("error", "held", "mean"))
-        moved, speed = f"{each.moved:.2f}{', warned' if each.warned else ''}", each.seconds / each["pyBASS seconds"]
+        moved = f"{each.moved:.2f}{', warned' if each.warned else ''}"
         row(
             name,
             bool(each.trusted),
             *ratios,
             moved,
             *(f"{each.ours / each[key]:.2f}" for key in others),
-            f"{speed:.2f}",
         )
     heading("In all", ["Figure", "Measured", "Result"])
     foreseen, change = found.error.between(0.5, 1.5), np.exp(np.log(found.ours / found.release).mean())
     row("Error 0.5 to 1.5 times that foreseen", f"{foreseen.sum()} of {len(found)}", met(foreseen.mean() >= 0.9))
+    row("The same for a check that knew the true errors at as many new points", f"{found.ceiling.sum():.1f}", "")
     for figure, faults in {
         "Trusted, with bands that hold under 88%": found.trusted & (found.held < 0.88),
         "Means out by a factor of 2": ~found["mean"].between(0.5, 2),

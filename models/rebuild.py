@@ -12,8 +12,9 @@ from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.simulator import one_input
 from sml_dashboard.simulator.jobs import plan_campaign
 from sml_dashboard.simulator.simulators import PythonFunction, simulator_of
-from sml_dashboard.simulator.workers import core_count, local_workers
+from sml_dashboard.simulator.workers import local_workers
 from sml_dashboard.store.study_file import read_study
+from sml_dashboard.system.cores import core_count
 from sml_dashboard.system.files import write_text
 from sml_dashboard.tables.export import to_csv
 from sml_dashboard.tables.levels import split_levels

@@ -1,8 +1,8 @@
 """Type names used throughout."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from os import PathLike
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,3 +20,7 @@ def quiet(share: float, message: str) -> None:
 
 BasisName = Literal["constant", "linear", "log"]
 KernelName = Literal["squared-exponential", "matern52"]
+
+
+Dispatch = Callable[[Sequence[Callable[[], Any]]], Iterable[Any]]
+"""Does jobs that can be pickled, perhaps on several cores, and gives their results in order."""

@@ -7,18 +7,27 @@ import numpy as np
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.api.fit import prepare
 from sml_dashboard.emulator import fitting
-from sml_dashboard.emulator.presets import chains, paper
+from sml_dashboard.emulator.presets import chains, mode_search, paper
+from sml_dashboard.system.cores import on_several_cores
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.workshop.tab import Workshops
 from sml_dashboard.viewmodels.workspace import Workspace
+from tests.processes import preload
 from tests.support import MIXED, STUDY, TIMED, box_study, dip_runs, known_runs, mixed_runs, sampled, split_runs
 
 ATHENA = Path(__file__).resolve().parents[2] / "shared" / "athena"
 
 
 OUTSIDE = ATHENA.with_name("outside")
-SHORTENED = {(fitting, "_DRAWS"): 6, (chains, "BURN_IN"): 1, (paper, "_REFIT_EVALUATIONS"): 1}
+SHORTENED = {
+    (fitting, "_DRAWS"): 4,
+    (chains, "BURN_IN"): 1,
+    (chains, "_FEWEST_MOVES"): 4,
+    (mode_search, "_PILOT_MOVES"): 12,
+    (paper, "_REFIT_EVALUATIONS"): 1,
+}
 USUAL = {place: getattr(*place) for place in SHORTENED}
 
 
@@ -28,6 +37,8 @@ def fit_with(settings):
 
 
 fit_with(SHORTENED)
+prepare.on_several_cores = lambda most, module: on_several_cores(1, module)  # The tests keep every core busy.
+preload()
 
 
 @contextmanager

@@ -51,8 +51,9 @@ def simulate(
     from ..simulator.cluster import cluster_workers
     from ..simulator.jobs import plan_campaign
     from ..simulator.simulators import choose_simulator
-    from ..simulator.workers import core_count, local_workers
+    from ..simulator.workers import local_workers
     from ..store.journal import Journal
+    from ..system.cores import core_count
     from ..tables.reading import read_table
 
     if scheduler and workers:

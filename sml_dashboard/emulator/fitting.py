@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from .. import limits
-from ..aliases import Array, BasisName, Progress, quiet
+from ..aliases import Array, BasisName, Dispatch, Progress, quiet
 from ..errors import InputError, counted, listing, warn
 from ..gp.likelihood import NotPositiveDefinite
 from ..gp.noise.replicates import Groups
@@ -43,6 +43,7 @@ def fit_runs(
     *,
     preset: str,
     seed: int,
+    dispatch: Dispatch,
     validation: Runs | None = None,
     progress: Progress = quiet,
 ) -> Fitted:
@@ -70,7 +71,7 @@ def fit_runs(
             else:
                 latent, cells = zip(*map(partial(_latent, output.transform), runs, bounds), strict=True)
                 basis = _basis(study, groups, "linear")
-                fits = fit_auto(latent, cells, groups, folds, study, basis, _DRAWS, rng, progress)
+                fits = fit_auto(latent, cells, groups, folds, study, basis, _DRAWS, rng, progress, dispatch)
         emulator = kind(study, tuple(runs), tuple(fits.draws), provenance, validation, bounds[-1])
         predictions = held_out(emulator, folds, fits.refits)
         # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.

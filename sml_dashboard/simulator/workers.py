@@ -1,6 +1,5 @@
 """Making runs in parallel. Each worker thread hands its runs to a child process of its own."""
 
-import os
 import secrets
 import threading
 from collections.abc import Callable, Iterator
@@ -11,9 +10,9 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ..system.children import Child, ChildFailure
+from ..system.cores import ONE_THREAD
 from .jobs import Campaign
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _local = threading.local()
 
 
@@ -28,7 +27,7 @@ class Result(NamedTuple):
 def own_child() -> Child:
     """The calling thread's."""
     if not hasattr(_local, "child"):
-        _local.child = Child(_ONE_THREAD)
+        _local.child = Child(ONE_THREAD)
     return _local.child
 
 
@@ -71,10 +70,6 @@ class Workers:
                 except self.losses:
                     result = Result(None, failure="every worker that took it was lost")
                 yield running.pop(future), result
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import threading
 import traceback
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
@@ -33,6 +34,12 @@ def _kill_descendants(pid: int) -> None:
                 process.kill()
 
 
+def _close(*pipes: Any) -> None:
+    for pipe in pipes:
+        with suppress(OSError):
+            pipe.close()
+
+
 class Child:
     """Runs one call at a time, starting its process when needed. Any thread may `stop` it."""
 
@@ -40,13 +47,18 @@ class Child:
         """``environment`` gives defaults for variables that are not set already."""
         self._environment = (environment or {}) | dict(os.environ)
         self._process: subprocess.Popen[str] | None = None
+        self._starting, self._closed = threading.Lock(), False
 
     def _start(self) -> subprocess.Popen[str]:
         # -P keeps a user's own random.py, say, from replacing the standard library's.
         root = str(Path(__file__).resolve().parents[2])
-        script = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import serve; serve()"
+        # This copy of the package is loaded, whichever is installed. Its folder then goes last on the path.
+        load = "import sys; sys.path.insert(0, sys.argv[1]); import sml_dashboard; sys.path.append(sys.path.pop(0))"
+        script = f"{load}; from {__name__} import serve; serve()"
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "ascii"}
-        return subprocess.Popen([sys.executable, "-P", "-c", script, root], env=self._environment, **pipes)
+        process = subprocess.Popen([sys.executable, "-P", "-c", script, root], env=self._environment, **pipes)
+        weakref.finalize(process, _close, process.stdin, process.stdout).atexit = False
+        return process
 
     def call(
         self, function: str, request: Any, *, seconds: float | None = None, progress: Callable[..., None] | None = None
@@ -55,8 +67,11 @@ class Child:
 
         The ``seconds`` allowed are counted from the child's first report of progress, to leave out its imports.
         """
-        if self._process is None or self._process.poll() is not None:
-            self._process = self._start()
+        with self._starting:
+            if self._closed:
+                raise ChildFailure("it was stopped")
+            if self._process is None or self._process.poll() is not None:
+                self._process = self._start()
         process, late = self._process, threading.Event()
         assert process.stdin and process.stdout
 
@@ -105,6 +120,12 @@ class Child:
         """End the process and all it started. A call under way fails."""
         if self._process:
             self._kill(self._process)
+
+    def close(self) -> None:
+        """As `stop`, and every later call fails too."""
+        with self._starting:
+            self._closed = True
+        self.stop()
 
 
 def serve() -> None:

@@ -9,12 +9,14 @@ import pandas as pd
 
 from ...aliases import Progress, quiet
 from ...emulator.fitting import fit_runs
+from ...emulator.presets import chains
 from ...emulator.trajectories.fitting import fit_series, outputs_of
 from ...errors import InputError, listing, warn
 from ...study.levels import EXPENSIVE
 from ...study.record import parse
 from ...study.runs import Runs
 from ...study.study import Study
+from ...system.cores import on_several_cores
 from ...tables.columns.inference import describe_input, describe_output, raise_queries, study_of, with_scales
 from ...tables.columns.kinds import input_kind, output_kind
 from ...tables.columns.roles import Role, Wishes, assign_roles, named_column
@@ -168,19 +170,21 @@ def fit_outputs(prepared: Prepared, preset: str, seed: int, progress: Progress =
     def report(start: int, prefix: str, share: float, message: str) -> None:
         progress((start + share) / total, prefix + message)
 
-    for index, (output, own) in enumerate(zip(study.outputs, derived, strict=True)):
-        emulator = fit_runs(
-            Emulator,
-            study.about(output) if index else study,
-            prepared.runs[index],
-            preset=preset,
-            seed=seed,
-            validation=prepared.validation[index],
-            progress=partial(report, done, f"{output.title}: " if total > 1 else ""),
-        )
-        done += 1
-        if own is not None:
-            emulator, done = fit_series(emulator, PeriodEmulator, partial(report, done, "")), done + 1
-        emulators.append(emulator)
+    with on_several_cores(chains.CHAINS if preset == "auto" else 1, chains.__name__) as dispatch:
+        for index, (output, own) in enumerate(zip(study.outputs, derived, strict=True)):
+            emulator = fit_runs(
+                Emulator,
+                study.about(output) if index else study,
+                prepared.runs[index],
+                preset=preset,
+                seed=seed,
+                dispatch=dispatch,
+                validation=prepared.validation[index],
+                progress=partial(report, done, f"{output.title}: " if total > 1 else ""),
+            )
+            done += 1
+            if own is not None:
+                emulator, done = fit_series(emulator, PeriodEmulator, partial(report, done, ""), dispatch), done + 1
+            emulators.append(emulator)
     progress(1.0, "Fitted")
     return replace(emulators[0], others=tuple(emulators[1:]))

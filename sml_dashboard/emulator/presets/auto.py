@@ -20,7 +20,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...aliases import Array, BasisName, Positions, Progress
+from ...aliases import Array, BasisName, Dispatch, Positions, Progress
 from ...gp.curve import Curve
 from ...gp.noise.regimes import Regimes
 from ...gp.noise.replicates import Groups
@@ -36,6 +36,7 @@ from .level_fit import GibbsHMC, LevelFit, LevelRuns
 from .level_model import CheaperMoments, LevelModel
 from .mode_search import find_mode, is_bell_shaped, select_noise_model, with_cheap_noise
 
+_SAMPLING = "Sampling, and checking at held-out points"
 _SEARCHED = 300, 2000
 _SAMPLED = 600, 20_000
 """The most points and runs on which modes are sought, and hyperparameters drawn. Every draw then uses all runs."""
@@ -163,21 +164,22 @@ class _LevelFitter:
             sampler = sampler.forked(rng)
         return Fits(draws, [])
 
-    def sample(self, most: int, folds: Sequence[Fold], rng: np.random.Generator) -> Fits:
+    def sample(self, most: int, folds: Sequence[Fold], rng: np.random.Generator, dispatch: Dispatch) -> Fits:
         """Of the expensive level."""
         sampled, count = self._sampled[1], max(min(_POINTS_TIMES_DRAWS // len(self.groups[-1]), most) // CHAINS, 1)
-        sampler, draws, refits, traces = GibbsHMC(self._start, rng), [], [], []
+        sampler, jobs = GibbsHMC(self._start, rng), []
         for number, own in enumerate(np.array_split(range(len(folds)), CHAINS)):
-            self._report(0.5 + 0.5 * number / CHAINS, "Sampling, and checking at held-out points")
-            under = number % len(self.cheaper)
-            cheaper = self.cheaper[under]
             subsets = [np.flatnonzero(folds[k].kept[-1][sampled]) for k in own]
-            chain = run_chain(sampler.forked(rng), self._on(under, self._start), count, subsets)
-            draws += [self._in_own_units(each, each.values, cheaper) for each in chain.draws]
-            refits += [
-                list(map(partial(self._in_own_units, cheaper=cheaper), chain.draws, each)) for each in chain.refits
-            ]
+            whole = self._on(number % len(self.cheaper), self._start)
+            jobs.append(partial(run_chain, sampler.forked(rng.spawn(1)[0]), whole, count, subsets))
+        draws, refits, traces = [], [], []
+        self._report(0.4, _SAMPLING)
+        for number, chain in enumerate(dispatch(jobs)):
+            in_own_units = partial(self._in_own_units, cheaper=self.cheaper[number % len(self.cheaper)])
+            draws += [in_own_units(each, each.values) for each in chain.draws]
+            refits += [list(map(in_own_units, chain.draws, each)) for each in chain.refits]
             traces.append(chain.trace)
+            self._report(0.4 + 0.55 * (number + 1) / CHAINS, _SAMPLING)
         return Fits(draws, refits, np.stack(traces, axis=1))
 
 
@@ -191,6 +193,7 @@ def fit_auto(
     most: int,
     rng: np.random.Generator,
     progress: Progress,
+    dispatch: Dispatch,
 ) -> Fits:
     """``runs`` are on the transformed scale, cheapest first, and ``groups`` are their distinct points.
 
@@ -205,5 +208,5 @@ def fit_auto(
         cheaper = [draw.levels for draw in fits.draws] or [()]
         level = _LevelFitter(index, runs, own, groups, scaling, study, basis, cheaper, progress)
         with blas_threads():
-            fits = level.sample(most, folds, rng) if index == len(groups) - 1 else level.sample_cheap(rng)
+            fits = level.sample(most, folds, rng, dispatch) if index == len(groups) - 1 else level.sample_cheap(rng)
     return fits

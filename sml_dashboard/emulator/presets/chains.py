@@ -11,9 +11,10 @@ import numpy as np
 
 from ...aliases import Array, Positions
 from ...gp.optimise import Values
+from ...gp.threads import blas_threads
 from .level_fit import GibbsHMC, LevelFit
 
-CHAINS = 3
+CHAINS = 4
 BURN_IN = 8
 """Moves, whenever the runs change. So few serve because a chain starts near a mode, with the Hessian as its mass."""
 _THINNING = 4
@@ -40,9 +41,10 @@ def _watched(fit: LevelFit) -> Array:
 def run_chain(sampler: GibbsHMC, whole: LevelFit, count: int, subsets: Sequence[Positions]) -> Chain:
     """``count`` draws, after as many for each of the ``subsets`` of the points."""
     refits = []
-    for rows in subsets:
-        sampler.turn_to(whole.take(rows)).step(BURN_IN, impute=True)
-        refits.append([sampler.step(1, impute=True).values for _ in range(count)])
-    sampler.turn_to(whole).step(BURN_IN, impute=True)
-    states = [sampler.step(1, impute=True) for _ in range(max(_THINNING * count, _FEWEST_MOVES))]
-    return Chain(states[::-_THINNING][:count], refits, np.stack(list(map(_watched, states)), axis=1))
+    with blas_threads():
+        for rows in subsets:
+            sampler.turn_to(whole.take(rows)).step(BURN_IN, impute=True)
+            refits.append([sampler.step(1, impute=True).values for _ in range(count)])
+        sampler.turn_to(whole).step(BURN_IN, impute=True)
+        states = [sampler.step(1, impute=True) for _ in range(max(_THINNING * count, _FEWEST_MOVES))]
+        return Chain(states[::-_THINNING][:count], refits, np.stack(list(map(_watched, states)), axis=1))

@@ -42,12 +42,12 @@ def sampled_block(size: int, prior: Prior, bounds: tuple[float, float], step: fl
     """For sampling, which needs the density of what is moved, and so the Jacobian that `log_prior` leaves out."""
     if isinstance(prior, NormalPrior | LogNormalPrior):
         return Block(size, _as_normal(prior), bounds, step)
+    return Block(size, partial(_with_jacobian, prior), bounds, step)
 
-    def density(free: Array) -> tuple[float, Array]:
-        value, slope = log_prior(prior, free)
-        return value + free.sum(), slope + 1
 
-    return Block(size, density, bounds, step)
+def _with_jacobian(prior: Prior, free: Array) -> tuple[float, Array]:
+    value, slope = log_prior(prior, free)
+    return value + free.sum(), slope + 1
 
 
 def student(scale: float, free: Array) -> tuple[float, Array]:

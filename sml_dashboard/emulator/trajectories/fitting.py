@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...aliases import Progress
+from ...aliases import Dispatch, Progress
 from ...errors import InputError, counted, warn
 from ...gp.likelihood import NotPositiveDefinite
 from ...gp.noise.replicates import point_labels
@@ -78,7 +78,7 @@ def with_series(model: Fitted, paths: Paths, average: Fitted | None, kind: type[
     return replace(model, paths=paths, derived=tuple(derived))
 
 
-def _fit_average(model: Fitted, outputs: Sequence[Output], progress: Progress) -> Fitted | None:
+def _fit_average(model: Fitted, outputs: Sequence[Output], progress: Progress, dispatch: Dispatch) -> Fitted | None:
     """The series' mean needs an emulator only if the output is neither that, nor their sum or last value."""
     if not (outputs and outputs[0].period == "all") or PathData.tied_to(model):
         return None
@@ -86,18 +86,25 @@ def _fit_average(model: Fitted, outputs: Sequence[Output], progress: Progress) -
     assert runs
     study, made = model.study.about(outputs[0]), model.provenance
     return fit_runs(
-        type(model), study, [runs], preset=made.preset, seed=made.seed, validation=validation, progress=progress
+        type(model),
+        study,
+        [runs],
+        preset=made.preset,
+        seed=made.seed,
+        dispatch=dispatch,
+        validation=validation,
+        progress=progress,
     )
 
 
-def fit_series(model: Fitted, kind: type[Period], progress: Progress) -> Fitted:
+def fit_series(model: Fitted, kind: type[Period], progress: Progress, dispatch: Dispatch) -> Fitted:
     for output in (outputs := _outputs(model)):
         if (value := _constant(model, output)) is None:
             continue
         if output.period == "all":
             raise InputError(f"Every series has the same mean, {value:g}. Give them before they are rescaled.")
         warn(f"{output.title} is {value:g} in every run, so it is no output.")
-    average = _fit_average(model, outputs, lambda share, message: progress(share / 2, message))
+    average = _fit_average(model, outputs, lambda share, message: progress(share / 2, message), dispatch)
     data, done = PathData.of(model, average), 0.5 if average else 0.0
     if len(data.x) == MOST_POINTS:
         warn(f"The path and its periods are learnt from {MOST_POINTS} of the points. Its average uses them all.")

@@ -55,8 +55,6 @@ class FitJob(param.Parameterized):
         loop = asyncio.get_running_loop()
 
         def progress(share: float, message: str) -> None:
-            if self._child is None:  # Cancelled before its process had started.
-                child.stop()
             loop.call_soon_threadsafe(lambda: self.param.update(share=share, message=message))
 
         def work() -> dict[str, Any]:
@@ -95,4 +93,4 @@ class FitJob(param.Parameterized):
     def cancel(self) -> None:
         child, self._child = self._child, None
         if child:
-            child.stop()
+            child.close()
