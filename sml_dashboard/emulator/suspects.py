@@ -1,4 +1,4 @@
-"""Runs that are not what they seem: copies of other runs, and codes that stand for a missing output."""
+"""Runs that are not what they seem: copies, codes for a missing output, and samples that pass for designs."""
 
 import re
 
@@ -12,6 +12,9 @@ _NINES = re.compile(r"-?9{2,}(\.9+)?")
 _MOST_COPIES = 5
 _MOST_STARTS = 1000
 _BLOCK = 20
+_BY_CHANCE, _TELLING = 0.2, 200
+"""The first is 2.7 times the standard error of one even value's part in that variance. Past so many values as the
+second, ever smaller departures would count."""
 
 
 def copies(x: Array, y: Array) -> np.ndarray:
@@ -61,6 +64,11 @@ def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
         if (coded or not nines) and counts[end] < 0.4 * len(y) and distance > (50, 3, 0.5)[clues]:
             suspect |= y == values[end]
     return suspect
+
+
+def is_bunched(values: Array) -> bool:
+    """Within their range, as a bell is. That has about half the variance of an even spread, which is a twelfth."""
+    return bool(values.var() / np.ptp(values) ** 2 < 1 / 12 - _BY_CHANCE / np.sqrt(min(len(values), _TELLING)))
 
 
 def _shared_start(known: Positions, new: Positions) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...emulator.surface import Surface
+from ...emulator.suspects import is_bunched
 from ...errors import listing
 from ...study.variables import Input
 from .findings import Finding
@@ -16,7 +17,11 @@ from .findings import Finding
 _HIDDEN = 0.02
 """What is left of an effect, as a standard deviation, for inputs scaled to run from -1 to 1."""
 _CORRELATED, _FEWEST_TO_TELL = 0.5, 20
+_BY_CHANCE = 4
+"""Standard errors of a correlation, which the greatest among many pairs seldom passes."""
 _FEW_LEVELS, _PROBES = 6, 200
+_NEGLIGIBLE = 1e-4
+"""A share of the output's variance."""
 _SPREAD_OUT = "Add runs that vary all the inputs at once, such as those that `sml-dashboard design` makes."
 
 
@@ -66,14 +71,11 @@ def _not_a_design(titles: list[str], u: Array) -> list[Finding]:
         return []
     correlations = np.triu(np.atleast_2d(np.corrcoef(u.T)), 1)
     i, j = np.unravel_index(np.abs(correlations).argmax(), correlations.shape)
-    if abs(correlations[i, j]) > max(_CORRELATED, 4 / np.sqrt(len(u))):
+    if abs(correlations[i, j]) > max(_CORRELATED, _BY_CHANCE / np.sqrt(len(u))):
         problem = f"{titles[i]} and {titles[j]} are correlated in these runs ({correlations[i, j]:.2f})"
         advice = f"The check is only of inputs that go together so. {assumed} If one is an output, leave it out."
         return [Finding("design", problem, advice, False)]
-    # An even spread from -1 to 1 has a variance of a third, and a bell has about half of that.
-    if bunched := [
-        title for title, own in zip(titles, u.T, strict=True) if own.var() < 1 / 3 - 0.9 / np.sqrt(min(len(u), 200))
-    ]:
+    if bunched := [title for title, own in zip(titles, u.T, strict=True) if is_bunched(own)]:
         return [
             Finding("design", f"the runs are bunched in {listing(bunched)}, as a sample of beliefs is", assumed, False)
         ]
@@ -93,7 +95,7 @@ def _between_levels(emulator: Surface, numbers: list[int]) -> list[Finding]:
     if not gridded:
         return []
     run = emulator.at(between)
-    matters = run.latent_variance.mean() > max(run.noise_variance.mean(), 1e-4 * emulator.groups[-1].mean.var())
+    matters = run.latent_variance.mean() > max(run.noise_variance.mean(), _NEGLIGIBLE * emulator.groups[-1].mean.var())
     advice = f"The check is only of the few values that were run; the rest is assumed to be smooth. {_SPREAD_OUT}"
     problem = f"these runs cannot show what lies between the levels of {listing(gridded)}"
     return [Finding("design", problem, advice, bool(matters))]

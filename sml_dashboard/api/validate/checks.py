@@ -115,7 +115,7 @@ class Checks:
         if methods == {"cross-validation"}:
             return (
                 f"There are no validation runs of {title}, so each point of the {runs} was held out whole, and "
-                "predicted by a fit that had not seen it (cross-validation)."
+                "predicted from the others (cross-validation)."
             )
         if self._is_period:
             return f"There are no validation runs of {title}, so each point of the {runs} was left out in turn."

@@ -9,6 +9,7 @@ from scipy.special import kolmogorov
 
 from ... import limits
 from ...aliases import Array
+from ...emulator.suspects import is_bunched
 from ...study.variables import Value, value_text
 from ..cells import is_truth, tidy
 from ..names import is_bookkeeping, is_seed, plain, split_unit
@@ -148,6 +149,4 @@ def looks_designed(values: Array) -> bool:
     if len(distinct) < 3 or (3 * len(distinct) <= len(values) and counts.max() <= 3 * counts.min()):
         return True
     values = np.log(values) if spans_decades(values) else values
-    # An even spread has a variance of a twelfth of its squared range, and a bell has about half of that.
-    bell = values.var() / np.ptp(values) ** 2 < 1 / 12 - 0.17 / np.sqrt(min(len(values), 200))
-    return not (bell or kolmogorov(unevenness(values) * np.sqrt(min(len(distinct), 200))) < 0.01)
+    return not (is_bunched(values) or kolmogorov(unevenness(values) * np.sqrt(min(len(distinct), 200))) < 0.01)
