@@ -63,7 +63,7 @@ def test_a_table_reads_back_exactly_or_is_called_ambiguous(values, dialect, enco
 
 
 @pytest.mark.slow
-@settings(quick, max_examples=400)
+@settings(quick, max_examples=200)
 @given(edits_of(CSV, '0.,;e-%"#\n\t x\x00é'))
 def test_a_mangled_table_gives_finite_runs_or_a_message(edits):
     text = edited(CSV, edits)

@@ -3,10 +3,10 @@
 import os
 import shutil
 import socket
-import subprocess
-import sys
 import time
 from pathlib import Path
+
+from tests.processes import start_module
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -35,15 +35,14 @@ class Server:
         self.port, self.log = free_port(), Path(folder) / "server.log"
         self.data = Path(folder) / "data"
         self.url = f"http://127.0.0.1:{self.port}/{path}"
-        self._command = [sys.executable, "-m", *command, "--port", str(self.port), *map(str, arguments)]
-        self._environment = os.environ | {"SML_DASHBOARD_DATA_DIR": str(self.data)}
+        self._command = [*command, "--port", str(self.port), *map(str, arguments)]
+        self._environment = {"SML_DASHBOARD_DATA_DIR": str(self.data)}
         self.start()
 
     def start(self):
-        with self.log.open("a") as log:
-            self.process = subprocess.Popen(self._command, cwd=ROOT, env=self._environment, stdout=log, stderr=log)
+        self.process = start_module(self._command, ROOT, self._environment, self.log)
         deadline = time.monotonic() + 90
-        while time.monotonic() < deadline and self.process.poll() is None:
+        while time.monotonic() < deadline and self.process.is_alive():
             try:
                 socket.create_connection(("127.0.0.1", self.port), 1).close()
             except OSError:
@@ -55,7 +54,7 @@ class Server:
 
     def kill(self):
         self.process.kill()
-        self.process.wait()
+        self.process.join()
 
 
 def open_tab(page, name):

@@ -177,8 +177,8 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
 @pytest.mark.parametrize(
     "start", [{}, {"command": ("panel", "serve", "app.py", "--address", "127.0.0.1"), "path": "app"}]
 )
-def test_a_visitor_passed_on_by_a_proxy_gets_only_the_box_for_a_code(serve, visit, start):
-    server = serve(**start)
+def test_a_visitor_passed_on_by_a_proxy_gets_only_the_box_for_a_code(serve, visit, model_path, start):
+    server = serve(*(["--args"] if start else []), model_path, **start)
     page = visit(server.url + "?tab=Data", extra_http_headers={"X-Forwarded-For": "192.0.2.7"})
     expect(page.locator(".answer")).to_contain_text("Type the join code")
     assert page.locator(".bk-tab").count() == 0
@@ -191,7 +191,7 @@ def test_a_visitor_passed_on_by_a_proxy_gets_only_the_box_for_a_code(serve, visi
         connection.request("GET", "/" + start.get("path", ""), headers=headers)
         return re.search("<h1>(.*)</h1>", connection.getresponse().read().decode())[1]
 
-    assert (title({})[:8], title({"Host": "rebound.example"})) == ("Offshore", "SML Dashboard")
+    assert (title({}), title({"Host": "rebound.example"})) == ("Known function", "SML Dashboard")
 
 
 def test_with_a_public_url_the_key_makes_the_facilitator_and_leaves_the_address_bar(serve, visit, tmp_path, model_path):

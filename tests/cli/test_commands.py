@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from tests.processes import start_module
 from tests.support import known_runs
 
 
@@ -67,21 +68,11 @@ def test_bad_input_exits_2_with_one_message(command, runs, model_path, tmp_path)
 def test_a_taken_port_gets_a_clear_message(model_path, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        arguments = [
-            sys.executable,
-            "-m",
-            "sml_dashboard",
-            "serve",
-            model_path,
-            "--no-browser",
-            "--port",
-            str(port),
-            "--data-dir",
-            tmp_path,
-        ]
-        result = subprocess.run(arguments, capture_output=True, text=True, timeout=60)
-    assert (result.returncode, result.stderr.count("\n")) == (2, 1)
-    assert f"Port {port} is taken" in result.stderr
+        arguments = ["sml_dashboard", "serve", model_path, "--no-browser", "--port", port, "--data-dir", tmp_path]
+        (process := start_module(arguments, tmp_path, {}, tmp_path / "log")).join(60)
+        process.kill()
+    assert (process.exitcode, (said := (tmp_path / "log").read_text()).count("\n")) == (2, 1)
+    assert f"Port {port} is taken" in said
 
 
 def test_help_imports_nothing_heavy():

@@ -65,11 +65,11 @@ def test_a_table_keeps_two_peaks_apart():
 
 
 def test_few_features_keep_the_doubt_between_dense_exact_runs():
-    model = sml.fit(sampled(lambda x: np.sin(9 * x[:, 0]), 14, 1), study=box_study(1, basis="constant"), preset="paper")
-    posterior, x = model.members[0].posterior, np.linspace(0.1, 0.9, 20)[:, None]
-    dense = replace(model.draws[0].levels[0], log_noise=np.full(14, -25.0)).posterior(
-        posterior.scaling, model.groups, None
-    )
+    """It lies in high frequencies. Drawn plainly from the spectrum, these would keep a third of it."""
+    runs = sampled(lambda x: np.sin(9 * x[:, 0]) * np.cos(3 * x[:, 1]), 60, 2)
+    model = sml.fit(runs, study=box_study(2, basis="constant"), preset="paper")
+    level, x = model.draws[0].levels[0], np.random.default_rng(0).uniform(0.1, 0.9, (20, 2))
+    dense = replace(level, log_noise=np.full(60, -25.0)).posterior(model.draws[0].scaling, model.groups, None)
     at = dense.project(x)
     drawn = [PathwiseErrors(dense, 100, 128, np.random.default_rng(seed))(at).var(axis=1).mean() for seed in range(20)]
     assert np.median(drawn) / at.variance.mean() == pytest.approx(1, abs=0.3)

@@ -1,6 +1,5 @@
 """Several pages, or several programs, open one old file at the same moment."""
 
-import multiprocessing
 import shutil
 import sqlite3
 import threading
@@ -15,6 +14,7 @@ from sml_dashboard.store import sqlite
 from sml_dashboard.store.database import Database, find_workshop
 from sml_dashboard.store.journal import Journal
 from sml_dashboard.store.schema import MIGRATIONS
+from tests.processes import CONTEXT
 
 TESTS = Path(__file__).parents[1]
 RACERS, ROUNDS = 3, 8
@@ -45,9 +45,8 @@ def race(action, folders, racer, barrier, refusals):
 
 def raced(action, folders, kind):
     """What was refused, when each racer does the action in each folder, all at once."""
-    context = multiprocessing.get_context("spawn")
-    barrier, refusals = context.Barrier(RACERS), context.SimpleQueue()
-    start = threading.Thread if kind == "threads" else context.Process
+    barrier, refusals = CONTEXT.Barrier(RACERS), CONTEXT.SimpleQueue()
+    start = threading.Thread if kind == "threads" else CONTEXT.Process
     racers = [start(target=race, args=(action, folders, racer, barrier, refusals)) for racer in range(RACERS)]
     for each in racers:
         each.start()

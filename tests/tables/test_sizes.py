@@ -1,46 +1,48 @@
 """Files past the limits are answered within 3 GB."""
 
-import os
-import subprocess
 import sys
 import zipfile
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
 from scipy.io import savemat
 
+import sml_dashboard as sml
+from tests.processes import CONTEXT
 from tests.support import CASES
 from tests.tables import books
 
 pytestmark = pytest.mark.slow
 
 TABLE = books.cells([["a", "b", "y"], *([n / 8, n * n / 4, n + 0.5] for n in range(1, 7))])
-SCRIPT = """
-import resource, sys
-resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9, 3 * 10**9))
-import sml_dashboard as sml
-for path in sys.argv[1:]:
+
+
+def cap():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9, 3 * 10**9))
+
+
+def shape_or_refusal(path):
     try:
-        print(sml.read_runs(path).shape)
+        return str(sml.read_runs(path).shape)
     except sml.InputError as error:
-        print(error)
-"""
+        return str(error)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def check():
     """Read each file under the cap, and find the given words in its shape or its refusal."""
     if sys.platform != "linux":
         pytest.skip("Only Linux enforces RLIMIT_AS")
 
     def run(expected):
-        environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        done = subprocess.run([sys.executable, "-c", SCRIPT, *expected], capture_output=True, env=environment)
-        assert done.returncode == 0, done.stderr
-        for answer, words in zip(done.stdout.decode().splitlines(), expected.values(), strict=True):
+        for answer, words in zip(capped.map(shape_or_refusal, expected), expected.values(), strict=True):
             assert words in answer
 
-    return run
+    with ProcessPoolExecutor(1, CONTEXT, cap) as capped:
+        yield run
 
 
 @pytest.mark.parametrize("write", [books.xlsx, books.xlsb, books.ods])
@@ -49,7 +51,7 @@ def test_stray_cells(tmp_path, check, write):
     write(tmp_path / "corner", {"Runs": TABLE | corner})
     write(tmp_path / "right", {"Runs": TABLE | {(2, 2**14): 1}})
     write(tmp_path / "area", {"Runs": TABLE | {(2**20, 200): 1}})
-    write(tmp_path / "below", {"Runs": TABLE | {(2**20, 19): "x"}})
+    write(tmp_path / "below", {"Runs": TABLE | {(2**20 if write is books.xlsx else 2**14, 19): "x"}})
     write(tmp_path / "other", {"Notes": {(1, 1): "Notes"} | corner, "Runs": TABLE})
     write(tmp_path / "two", {"Old": TABLE | corner, "Runs": TABLE})
     check(

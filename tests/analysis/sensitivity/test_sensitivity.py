@@ -21,7 +21,7 @@ def test_ishigami():
     def ishigami(x):
         return np.sin(x[:, 0]) + 7 * np.sin(x[:, 1]) ** 2 + 0.1 * x[:, 2] ** 4 * np.sin(x[:, 0])
 
-    runs = sampled(ishigami, 300, 3, noise=0.05, lower=-np.pi, upper=np.pi)
+    runs = sampled(ishigami, 220, 3, noise=0.05, lower=-np.pi, upper=np.pi)
     result = sml.sensitivity(sml.fit(runs, study=box_study(3, -np.pi, np.pi), preset="paper"), draws=50)
     assert medians(result.first_order) == pytest.approx([0.3139, 0.4424, 0], abs=0.01)
     assert medians(result.total) == pytest.approx([0.5576, 0.4424, 0.2437], abs=0.01)
@@ -31,7 +31,7 @@ def test_ishigami():
 @pytest.mark.slow
 def test_sobols_g():
     a = np.array([0, 1, 4.5, 99])
-    runs = sampled(lambda x: ((np.abs(4 * x - 2) + a) / (1 + a)).prod(axis=1), 300, 4, noise=0.01)
+    runs = sampled(lambda x: ((np.abs(4 * x - 2) + a) / (1 + a)).prod(axis=1), 220, 4, noise=0.01)
     result = sml.sensitivity(sml.fit(runs, study=box_study(4, kernel="matern52"), preset="paper"), draws=50)
     parts = 1 / (3 * (1 + a) ** 2)
     variance = (1 + parts).prod() - 1
