@@ -27,6 +27,7 @@ SHORTENED = {
     (chains, "_FEWEST_MOVES"): 4,
     (mode_search, "_PILOT_MOVES"): 12,
     (paper, "_REFIT_EVALUATIONS"): 1,
+    (paper.PaperModel, "starts"): lambda model, rng, every=paper.PaperModel.starts: every(model, rng)[::2],
 }
 USUAL = {place: getattr(*place) for place in SHORTENED}
 

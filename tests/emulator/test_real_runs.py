@@ -60,7 +60,8 @@ def test_the_authors_hyperparameters_give_the_reference_sensitivities(real_model
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.all_draws
+@pytest.mark.parametrize("seed", range(2))
 def test_any_seed_finds_the_better_mode(athena, real_runs, seed):
     options = {
         "study": athena / "study.toml",

@@ -96,7 +96,7 @@ def test_r_hat_and_the_effective_size_are_those_of_known_chains():
 
 def test_chains_that_disagree_are_reported_with_how_far_a_chance_may_move(split):
     found = sml.validate(split)
-    assert found.to_dict()["sampling"]["chains"] == 3 and not unsettled(split)
+    assert found.to_dict()["sampling"]["chains"] == 4 and not unsettled(split)
     assert dict(found.cards[-1].table.rows)["Agreement of the fit's chains (R-hat; 1 is best)"].startswith("1.")
 
     def raised(draw):

@@ -97,4 +97,4 @@ def test_a_saved_model_keeps_its_draws_and_regimes(split, tmp_path):
     split.save(tmp_path / "m.json")
     points, loaded = split_runs(5, seed=1), sml.load(tmp_path / "m.json")
     pd.testing.assert_frame_equal(loaded.predict(points), split.predict(points), check_exact=True)
-    assert len({member.posterior.base for member in loaded.members}) == 3
+    assert len({member.posterior.base for member in loaded.members}) == 4

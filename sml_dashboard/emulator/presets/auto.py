@@ -31,7 +31,7 @@ from ...study.runs import Runs
 from ...study.study import Study
 from ..cross_validation import Fits, Fold
 from ..hyperparameters import Hyperparameters, Level, cheaper_levels, coding_of
-from .chains import BURN_IN, CHAINS, run_chain
+from .chains import BURN_IN, CHAINS, THINNING, run_chain
 from .level_fit import GibbsHMC, LevelFit, LevelRuns
 from .level_model import CheaperMoments, LevelModel
 from .mode_search import find_mode, is_bell_shaped, select_noise_model, with_cheap_noise
@@ -159,7 +159,8 @@ class _LevelFitter:
         sampler.step(BURN_IN, impute=True)
         for number in range(CHAINS if len(self.groups[self.index]) < _MANY_CHEAP_POINTS else 1):
             under = number % len(self.cheaper)
-            fit = sampler.turn_to(self._on(under, sampler.fit)).step(BURN_IN, impute=True)
+            moves = BURN_IN if self.index else THINNING
+            fit = sampler.turn_to(self._on(under, sampler.fit)).step(moves, impute=True)
             draws.append(self._in_own_units(fit, fit.values, self.cheaper[under]))
             sampler = sampler.forked(rng)
         return Fits(draws, [])

@@ -17,7 +17,7 @@ from .level_fit import GibbsHMC, LevelFit
 CHAINS = 4
 BURN_IN = 8
 """Moves, whenever the runs change. So few serve because a chain starts near a mode, with the Hessian as its mass."""
-_THINNING = 4
+THINNING = 4
 _FEWEST_MOVES = 8
 """R-hat needs some."""
 _TRACED = 50
@@ -46,5 +46,5 @@ def run_chain(sampler: GibbsHMC, whole: LevelFit, count: int, subsets: Sequence[
             sampler.turn_to(whole.take(rows)).step(BURN_IN, impute=True)
             refits.append([sampler.step(1, impute=True).values for _ in range(count)])
         sampler.turn_to(whole).step(BURN_IN, impute=True)
-        states = [sampler.step(1, impute=True) for _ in range(max(_THINNING * count, _FEWEST_MOVES))]
-        return Chain(states[::-_THINNING][:count], refits, np.stack(list(map(_watched, states)), axis=1))
+        states = [sampler.step(1, impute=True) for _ in range(max(THINNING * count, _FEWEST_MOVES))]
+        return Chain(states[::-THINNING][:count], refits, np.stack(list(map(_watched, states)), axis=1))

@@ -11,6 +11,7 @@ from scipy import stats
 import sml_dashboard as sml
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import side_by_side
+from tests.conftest import usual_fits
 from tests.support import TIMES, box_study, dip, sampled
 
 POINT = {"a": 0.5}
@@ -28,7 +29,8 @@ def two_outputs(noise):
 def correlated():
     """The bill is high when the output is poor. The noise's sample has exactly the correlation -0.8."""
     noise = np.linalg.qr(stats.zscore(np.random.default_rng(0).standard_normal((200, 2))))[0] * np.sqrt(200)
-    return two_outputs(0.3 * noise @ np.linalg.cholesky([[1, -0.8], [-0.8, 1]]).T)
+    with usual_fits():
+        return two_outputs(0.3 * noise @ np.linalg.cholesky([[1, -0.8], [-0.8, 1]]).T)
 
 
 @pytest.mark.parametrize("lead", ["y", "bill"])

@@ -21,7 +21,7 @@ def test_ishigami():
     def ishigami(x):
         return np.sin(x[:, 0]) + 7 * np.sin(x[:, 1]) ** 2 + 0.1 * x[:, 2] ** 4 * np.sin(x[:, 0])
 
-    runs = sampled(ishigami, 220, 3, noise=0.05, lower=-np.pi, upper=np.pi)
+    runs = sampled(ishigami, 300, 3, noise=0.05, lower=-np.pi, upper=np.pi)
     result = sml.sensitivity(sml.fit(runs, study=box_study(3, -np.pi, np.pi), preset="paper"), draws=50)
     assert medians(result.first_order) == pytest.approx([0.3139, 0.4424, 0], abs=0.01)
     assert medians(result.total) == pytest.approx([0.5576, 0.4424, 0.2437], abs=0.01)
