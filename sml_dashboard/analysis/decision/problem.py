@@ -1,6 +1,7 @@
 """A decision, and what each row of a joint sample is worth to it."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -68,11 +69,11 @@ class Problem:
         That of the output alone is exact. With an attitude to risk, the charges count as the sure sum that takes as
         much from the row's whole runs: more than their mean, and more again if they are high when the output is poor.
         """
-        run = sample.run().moment_matched() if utility.tolerance and sample.known == "inputs" else sample.run()
+        expected = partial(utility.expected, sample.run(), merged=sample.known == "inputs")
         if not (utility.tolerance and (self.cost or self.periods)):
-            return utility.expected(run, costs + self.expected_charges(utility, sample))
+            return expected(costs + self.expected_charges(utility, sample))
         sums = utility.sums(sample.values())
-        return utility.expected(run, costs + utility.sure(sums) - utility.sure(sums - self.charges(utility, sample)))
+        return expected(costs + utility.sure(sums) - utility.sure(sums - self.charges(utility, sample)))
 
 
 def problem_of(whole: FittedModel, decision: Decision) -> Problem:

@@ -62,17 +62,19 @@ class Utility:
         chances = 1 - run.chance_of_meeting(self.decision.target, self.output.goal)
         return np.where(chances < _NEVER, 0, chances)
 
-    def expected(self, run: Predictive, cost: Array | float) -> Array:
-        """At each point, over the components of a run's distribution."""
+    def expected(self, run: Predictive, cost: Array | float, *, merged: bool = False) -> Array:
+        """At each point. For speed, the draws may be ``merged`` on each side of the target; its chance stays exact."""
+        misses = self.misses(run)
         if not self.tolerance:
-            return self.slope * (run.mean() - self.decision.target) - cost - self.decision.penalty * self.misses(run)
-        penalty, costs = np.where(self.misses(run) > 0, self.decision.penalty, 0.0), np.broadcast_to(cost, len(run))
+            return self.slope * (run.mean() - self.decision.target) - cost - self.decision.penalty * misses
+        penalty, costs = np.where(misses > 0, self.decision.penalty, 0.0), np.broadcast_to(cost, len(run))
+        normals = (run.moment_matched() if merged else run).normals
 
         def over_components(rows: slice) -> Array:
-            parts = zip(*(array[rows].T for array in run.normals), strict=True)
-            return np.sum(
-                [own * self._over_normal(mean, sd, costs[rows], penalty[rows]) for own, mean, sd in parts], axis=0
-            )
+            parts = zip(*(array[rows].T for array in normals), strict=True)
+            sides = [own * self._sides(mean, sd, costs[rows], penalty[rows]) for own, mean, sd in parts]
+            chances, totals = np.sum(sides, axis=0)
+            return (np.array([misses[rows], 1 - misses[rows]]) * totals / chances).sum(axis=0)
 
         chunks = [slice(start, start + _AT_ONCE) for start in range(0, len(run), _AT_ONCE)]
         return np.concatenate(list(on_all_cores(over_components, chunks)))
@@ -93,17 +95,16 @@ class Utility:
         """On the scale of `JointSample.merit`, the value below which a run misses."""
         return float(self._jump if self.output.goal == "high" else -self._jump)
 
-    def _over_normal(self, mean: Array, spread: Array, cost: Array | float, penalty: Array) -> Array:
-        """On the transformed scale, integrating each side of the target's jump apart."""
-        jump = (self._jump - mean) / spread
-        cut = jump.clip(-_REACH, _REACH)
-        total = np.zeros(len(mean))
-        for end, missed in ((-_REACH, self.output.goal == "high"), (_REACH, self.output.goal == "low")):
+    def _sides(self, mean: Array, spread: Array, cost: Array | float, penalty: Array) -> Array:
+        """For a normal on the transformed scale: the chance of a miss and of none, and utility summed over each."""
+        jump, sides = (self._jump - mean) / spread, []
+        cut, low = jump.clip(-_REACH, _REACH), -_REACH if self.output.goal == "high" else _REACH
+        for end, charge in ((low, penalty), (-low, 0.0)):
             z = (cut + end) / 2 + (cut - end) / 2 * _NODES[:, None]
-            density = _WEIGHTS[:, None] * np.exp(-0.5 * z * z)
-            held = self.held(self.money(mean + spread * z, cost) - missed * penalty)
-            total += ndtr(-np.sign(end) * jump) * (density * held).sum(axis=0) / density.sum(axis=0)
-        return total
+            density, chance = _WEIGHTS[:, None] * np.exp(-0.5 * z * z), ndtr(-np.sign(end) * jump) + _NEVER**2
+            held = self.held(self.money(mean + spread * z, cost) - charge)
+            sides.append([chance, chance * (density * held).sum(axis=0) / density.sum(axis=0)])
+        return np.swapaxes(sides, 0, 1)
 
     def _far_slope(self, run: Predictive) -> float:
         """Money for one standard deviation at the end of the reach, on the side where utility grows without limit.

@@ -9,6 +9,7 @@ from scipy import stats
 
 import sml_dashboard as sml
 from sml_dashboard.study.decision import Decision
+from tests.conftest import usual_fits
 from tests.support import box_study, covariance_at, sampled
 
 BELIEFS = {"a": stats.norm(0, 1), "b": stats.norm(0, 1)}
@@ -28,10 +29,9 @@ def linear():
     """With evenly spread quantiles for noise, so that the fit is exact."""
     points = sampled(lambda x: 2 * x[:, 0] + x[:, 1], 30, 2, lower=-6, upper=6)
     runs = points.loc[points.index.repeat(2000)]
-    return sml.fit(
-        runs.assign(y=runs.y + np.tile(0.5 * stats.zscore(stats.norm.ppf((np.arange(2000) + 0.5) / 2000)), 30)),
-        study=box_study(2, -6, 6),
-    )
+    noise = 0.5 * stats.zscore(stats.norm.ppf((np.arange(2000) + 0.5) / 2000))
+    with usual_fits():
+        return sml.fit(runs.assign(y=runs.y + np.tile(noise, 30)), study=box_study(2, -6, 6))
 
 
 def close(estimate, expected, slack=0.003):
@@ -246,15 +246,13 @@ def test_with_a_low_goal_it_is_the_high_periods_that_are_penalised(timed):
         )
 
 
-@pytest.mark.slow
-@pytest.mark.all_draws
 def test_a_count_that_equals_a_low_target_pays_no_penalty():
     runs = sampled(lambda x: 1 + 3 * x[:, 0], 40, 1, noise=0.7)
     emulator = sml.fit(runs.assign(y=runs.y.round().clip(0)), study=box_study(1), goal="low")
     options = [{"name": "a", "inputs": {"a": 0.4}}, {"name": "b", "cost": 1, "inputs": {"a": 0.4}}]
     terms = {"value": 0, "target": 2, "penalty": 5, "attitude": "averse", "risk_tolerance": 5, "options": options}
-    missed = emulator.distribution([0.4]).rvs(200_000, random_state=0) > 2
-    close(decide(emulator, terms, {}).prospects[0].worth, -5 * np.log(np.exp(missed * 1.0).mean()), slack=0.05)
+    missed = 1 - emulator.distribution([0.4]).cdf(2)[0]
+    close(decide(emulator, terms, {}).prospects[0].worth, -5 * np.log(1 - missed + missed * np.e), slack=1e-9)
 
 
 def test_the_emulators_share_of_the_variance_includes_its_draws_disagreement(one_level):
