@@ -8,6 +8,7 @@ import logging
 import socket
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from functools import cache
@@ -40,10 +41,13 @@ _locks: list[ExitStack] = []
 
 def _worth_logging(record: logging.LogRecord) -> bool:
     """A browser that leaves in the middle of a message is no fault."""
-    return not (record.exc_info and type(record.exc_info[1]).__name__ == "WebSocketClosedError")
+    _, error, trace = record.exc_info or (None, None, None)
+    closed_twice = any(frame.f_code.co_name == "on_close" for frame, _ in traceback.walk_tb(trace))
+    return not (closed_twice or type(error).__name__ == "WebSocketClosedError")
 
 
-logging.getLogger("asyncio").addFilter(_worth_logging)
+for _name in ("asyncio", "tornado.application"):
+    logging.getLogger(_name).addFilter(_worth_logging)
 
 
 def _page(gate: Gate) -> pn.Template:
