@@ -50,6 +50,11 @@ class Family:
         return 1 - chance if self.uses_upper and not self.uses_lower else chance
 
 
+def _beta_ppf(q: Array, a: float, b: float) -> Array:
+    """SciPy 1.17's is wrong where both shapes are within rounding of 1."""
+    return np.asarray(q, dtype=float) if max(abs(a - 1), abs(b - 1)) < 1e-12 else special.betaincinv(a, b, q)
+
+
 def _beta_start(mean: float, sd: float) -> tuple[float, float]:
     size = max(mean * (1 - mean) / sd**2 - 1, 0.5)
     return mean * size, (1 - mean) * size
@@ -85,7 +90,7 @@ FAMILIES = {
         "Beta",
         ("alpha", "beta"),
         lambda t, a, b: special.betainc(a, b, t),
-        lambda q, a, b: special.betaincinv(a, b, q),
+        _beta_ppf,
         stats.beta.pdf,
         _beta_start,
         uses_lower=True,

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import sml_dashboard as sml
+from sml_dashboard.elicitation.families import FAMILIES
 from sml_dashboard.elicitation.judgements import fit_statement
 from sml_dashboard.elicitation.pooling import LinearPool
 from sml_dashboard.study.statements import Statement
@@ -149,3 +150,10 @@ def test_a_named_family_that_spills_says_so():
     with pytest.warns(sml.DataWarning, match="beyond the limits"):
         assert sml.fit_judgements([1, 2, 2.8], QUARTILES, lower=0.1, upper=5, family="best").ppf(0.1) < 0.1
     assert 0.1 < sml.fit_judgements([1, 2, 2.8], QUARTILES, lower=0.1, upper=5).ppf(0.1) < 1
+
+
+@pytest.mark.parametrize("off", [-2, -1, 0, 1, 2])
+def test_a_beta_that_is_all_but_uniform_has_uniform_quantiles(off):
+    chances = np.array([0.25, 0.5, 0.75])
+    for other in (-2, -1, 1, 2):
+        assert FAMILIES["beta"].ppf(chances, 1 + off * 3e-16, 1 + other * 3e-16) == pytest.approx(chances)
