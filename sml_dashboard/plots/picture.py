@@ -14,8 +14,11 @@ from ..aliases import Array
 from .charts import Chart, Marks, Plot
 from .palette import CAUTION, GRID, MUTED
 
+_USUAL = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith(("backend", "interactive"))}
+_FOR_SAVING: Any = {key: value for key, value in _USUAL.items() if key.startswith(("savefig.", "pdf.", "ps.", "pgf."))}
+"""Of a user's own settings only these reach our figures, and only when the user saves one."""
 # Labels stay text, escaped by the SVG writer, and dollar signs are not taken for mathematics.
-_STYLE: Any = {
+_STYLE: Any = {key: value for key, value in _USUAL.items() if key not in _FOR_SAVING} | {
     "svg.fonttype": "none",
     "text.parse_math": False,
     "font.size": 9,
@@ -113,11 +116,20 @@ class Picture(Figure):
     def draw(self, renderer: Any) -> None:
         super().draw(renderer)
 
+    @mpl.rc_context(_STYLE)
+    def get_tightbbox(self, *arguments: Any, **options: Any) -> Any:
+        return super().get_tightbbox(*arguments, **options)
+
+    @mpl.rc_context(_STYLE)
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        super().savefig(*arguments, **options)
+
+    @mpl.rc_context(_FOR_SAVING)
     def _repr_png_(self) -> bytes:
         self.savefig(stream := io.BytesIO(), format="png", dpi=110)
         return stream.getvalue()
 
-    @mpl.rc_context(_STYLE)
+    @mpl.rc_context(_FOR_SAVING)
     def svg(self) -> Markup:
         stream = io.StringIO()
         with warnings.catch_warnings():

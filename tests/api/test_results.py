@@ -6,6 +6,7 @@ import subprocess
 import sys
 from functools import partial
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -283,3 +284,13 @@ def test_the_sensitivity_of_a_share_says_what_scale_it_is_on(results):
     assert "stretches out differences near 0% and 100%" in results["sensitivity"]._repr_html_()
     assert "typical values, not means" in results["sensitivity"].plot().svg()
     assert "typical values" not in results["noise"].plot().svg()
+
+
+def test_a_users_matplotlib_settings_do_not_reach_a_figure(one_level):
+    def saved():
+        sml.propagate(one_level).plot().savefig(stream := io.BytesIO(), format="png", bbox_inches="tight")
+        return stream.getvalue()
+
+    usual = saved()
+    with matplotlib.rc_context({"text.usetex": True, "axes.facecolor": "black", "font.family": "serif"}):
+        assert saved() == usual
