@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..store.library import make_folder
+from ..store.sqlite import check_locks
 
 
 def lock_folder(folder: Path) -> ExitStack:
@@ -22,6 +23,7 @@ def lock_folder(folder: Path) -> ExitStack:
     except sqlite3.DatabaseError as error:
         lock.close()
         if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY:
+            check_locks(folder)
             raise InputError(
                 f"Another dashboard is using the data folder {folder}. "
                 "Use that one, stop it, or give this one its own --data-dir and --port."

@@ -6,10 +6,11 @@ All SQL must run on SQLite 3.26, which Red Hat 8 and the clusters built on it ha
 import errno
 import random
 import re
+import secrets
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from json import JSONDecodeError
 from pathlib import Path
 
@@ -18,6 +19,8 @@ from ..system.files import write_failure
 from .versions import check_version
 
 _WAIT_SECONDS = 2
+_FULL_SYNC = "fullfsync = ON", "checkpoint_fullfsync = ON"
+"""Without these, a commit on macOS may not reach the disk."""
 _DAMAGE = re.compile(
     "no such (table|column)|has no column named|already exists|duplicate column"
     "|unsupported file format|Could not decode|foreign key mismatch"
@@ -33,12 +36,31 @@ def damaged(path: Path) -> InputError:
     return InputError(f"{path} is cut short, damaged or not ours. Restore a copy, or move it aside.")
 
 
+def check_locks(folder: Path) -> None:
+    """Where a file system has none, SQLite reports that a file is busy, or a failure to write. A new file tells."""
+    probe = folder / f".lock-{secrets.token_hex(4)}"
+    try:
+        with closing(sqlite3.connect(probe, timeout=0)) as connection:
+            connection.execute("SELECT * FROM sqlite_master")
+    except sqlite3.DatabaseError as error:
+        if _code(error) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_IOERR):
+            raise InputError(
+                f"The folder {folder.resolve()} cannot lock files, as some network drives cannot, and so cannot keep "
+                "our work safe. Choose one on a local disk, with --out or --data-dir."
+            ) from None
+    finally:
+        with suppress(OSError):
+            probe.unlink()
+
+
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.DatabaseError as error:
         code = _code(error)
+        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_IOERR):
+            check_locks(path.parent)
         if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise InputError(f"{path} is in use by another command. Wait for it to end.") from None
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or _DAMAGE.search(str(error)):
@@ -125,7 +147,7 @@ def connect(
                 if exclusive:  # Set after the first read, it would leave a write-ahead log using shared memory.
                     connection.execute("PRAGMA locking_mode = EXCLUSIVE")
                 outdated = _stamped_version(connection, path, application, len(migrations)) < len(migrations)
-                for pragma in pragmas:
+                for pragma in (*_FULL_SYNC, *pragmas):
                     connection.execute(f"PRAGMA {pragma}")
                 if outdated:
                     _migrate(connection, path, application, migrations)

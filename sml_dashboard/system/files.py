@@ -6,6 +6,7 @@ import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
 
@@ -74,7 +75,7 @@ def decode(content: bytes, source: str) -> str:
     text = content.decode(encoding, errors="replace")
     if not encoding.startswith("utf") and "\x00" not in text:
         warn(f"{source} is not UTF-8, and was read as {encoding}. If letters look wrong, save it as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def write_failure(path: FilePath, error: OSError) -> InputError:
@@ -89,12 +90,21 @@ def write_failure(path: FilePath, error: OSError) -> InputError:
     return InputError(f"Could not write {path}: {cause}. What was stored before is unchanged.")
 
 
+def _sync(descriptor: int) -> None:
+    """On macOS, a plain sync stops at the drive's own cache."""
+    with suppress(ImportError, AttributeError, OSError):  # Other systems, and some file systems, have no fuller one.
+        fcntl = import_module("fcntl")
+        fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+        return
+    os.fsync(descriptor)
+
+
 def sync_folder(folder: Path) -> None:
     """Put a folder's list of names on the disk. Windows and some file systems cannot, which is no failure."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            _sync(descriptor)
         finally:
             os.close(descriptor)
 
@@ -112,7 +122,7 @@ def replacing(path: FilePath, *, private: bool = False) -> Iterator[BinaryIO]:
                 scratch.chmod(0o600)
             yield stream
             stream.flush()
-            os.fsync(stream.fileno())
+            _sync(stream.fileno())
         scratch.replace(path)
         sync_folder(path.parent)
     except OSError as error:
