@@ -20,10 +20,13 @@ from ..gp.noise.mixtures import Normals
 from ..gp.noise.quantiles import Quantiles
 from ..study.variables import TransformName
 from .bounds import UNBOUNDED, Bounds
+from .memory import room_for
 from .transforms import log_slope, to_latent, to_output
 
 _MANY_POINTS = 50
 """From here it pays to start the search for a quantile at that of the draws taken as one."""
+
+_DRAWN_AT_ONCE = 2**21
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,8 +200,13 @@ class Predictive:
         """Independent runs: one at each point, or an array (size, points). ``random_state`` is a seed or generator."""
         if size is not None and not (isinstance(size, Integral) and size >= 0):
             raise InputError(f"The size is {size!r}. Give a whole number of runs to draw at each point.")
-        shape = (len(self),) if size is None else (size, len(self))
-        return self.outputs(self.latent.draw(shape, np.random.default_rng(random_state)))
+        rng = np.random.default_rng(random_state)
+        if size is None:
+            return self.outputs(self.latent.draw((len(self),), rng))
+        runs, step = room_for((size, len(self))), max(_DRAWN_AT_ONCE // max(len(self), 1), 1)
+        for start in range(0, size, step):
+            runs[start : start + step] = self.outputs(self.latent.draw(runs[start : start + step].shape, rng))
+        return runs
 
     def interval(self, share: float = 0.95) -> Array:
         """The ends (2, points) of the central interval that holds this share of runs."""

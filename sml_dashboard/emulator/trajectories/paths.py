@@ -18,6 +18,7 @@ import numpy as np
 from ...aliases import Array, Positions
 from ...gp.threads import blas_threads, on_all_cores
 from ...study.timing import Timing
+from ..memory import room_for
 from ..predictive import Predictive
 from ..surface import Surface
 from .data import PathData, point_means
@@ -219,7 +220,7 @@ class Paths:
 
     def sample(self, x: Array, count: int, rng: np.random.Generator) -> Array:
         """(points, count, times). All the runs are independent."""
-        result = np.empty((len(x), count, len(self.times)))
+        result = room_for((len(x), count, len(self.times)))
         with blas_threads():
             for point, (path, anchor) in enumerate(self._each(x, self.anchor)):
                 for start in range(0, count, 4 * _AT_ONCE):
