@@ -19,6 +19,7 @@ from sml_dashboard.api.fit.prepare import fit_outputs
 from sml_dashboard.simulator import one_input
 from sml_dashboard.simulator.wind_farm.farm import bundled_farm_text, parse_farm
 from sml_dashboard.simulator.wind_farm.model import run_farm
+from sml_dashboard.tables.frames import table_of
 
 from .measure import heading, met, row
 
@@ -65,7 +66,7 @@ def errors(name: str, points: pd.DataFrame, truth: np.ndarray, blur: float, seed
     for number in range(BATCHES):
         batch = suggest(chosen, left / (BATCHES - number), costs, seed=seed)
         chosen, left = (
-            fit_outputs(extended(chosen, simulate(name, batch.table, [seed, number])), "auto", 0),
+            fit_outputs(extended(chosen, table_of(simulate(name, batch.table, [seed, number]), "runs")), "auto", 0),
             left - batch.cost,
         )
     squares = (np.mean((each.predict(points).latent_mean - truth) ** 2) for each in (plain, chosen))

@@ -17,18 +17,16 @@ from sml_dashboard.store.study_file import read_study
 from sml_dashboard.system.cores import core_count
 from sml_dashboard.system.files import write_text
 from sml_dashboard.tables.export import to_csv
-from sml_dashboard.tables.levels import split_levels
-from sml_dashboard.tables.series.columns import JOINED, without_series
-from sml_dashboard.tables.series.joining import join_series
+from sml_dashboard.tables.shapes.wide import JOINED
 
 HERE = Path(__file__).parent
 
 
 def build(folder: Path, tables: dict[str, pd.DataFrame]) -> None:
     for name, table in tables.items():
-        bare = without_series(table, None)
+        bare = table.drop(columns=table.filter(like=JOINED))
         write_text(folder / f"{name}.csv", to_csv(bare))
-        if name in ("expensive", "validation") and bare is not table:
+        if name in ("expensive", "validation") and bare.shape != table.shape:
             series = table.drop(columns=bare.columns).rename(columns=lambda name: name.removeprefix(JOINED))
             write_text(folder / f"{name}_trajectories.csv", to_csv(series))
     shared = {"study": folder / "study.toml", "validation": tables["validation"]}
@@ -49,9 +47,10 @@ def wind_farm_runs(study: sml.Study) -> dict[str, pd.DataFrame]:
             results = sorted(workers.results(campaign, iter(range(len(campaign)))))
         runs = campaign.rows(np.arange(len(campaign))).assign(availability=[round(r.output, 6) for _, r in results])
         series = pd.DataFrame([r.trajectory for _, r in results], columns=simulator_of(study).times.round(6))
-        return join_series(runs, series.round(4))
+        return runs.join(series.round(4).add_prefix(JOINED))
 
-    tables = split_levels(simulate(nested_design(study, [295, 95], seed=1)))
+    levels = simulate(nested_design(study, [295, 95], seed=1)).groupby("level")
+    tables = {str(name): runs.drop(columns="level") for name, runs in levels}
     tables["equal_cost"] = pd.concat([tables["expensive"], simulate(nested_design(study, [5], seed=2))])
     return tables | {"validation": simulate(nested_design(study, [100], seed=3), replicates=1)}
 

@@ -25,7 +25,7 @@ class DataWarning(UserWarning):
     """
 
 
-def warn(*messages: str) -> None:
+def warn(*messages: str | DataWarning) -> None:
     """Of each message that is not empty. It points at the caller's own line."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):

@@ -19,6 +19,8 @@ CELLS = 50_000_000
 """Rows times columns, empty cells included."""
 SHEET_CELLS = 20_000_000
 """A workbook takes memory for every cell up to its furthest, however few are filled."""
+JSON_VALUES = 5_000_000
+"""Each is an object in memory while it is read."""
 INPUTS = 50
 OUTPUTS = 8
 CATEGORIES = 30

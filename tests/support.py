@@ -10,9 +10,14 @@ from scipy.stats import qmc
 
 from sml_dashboard import Study
 from sml_dashboard.analysis.design.hypercubes import nested_design
+from sml_dashboard.api.fit.prepare import prepare
 from sml_dashboard.gp.scaling import warp_inputs
 from sml_dashboard.tables.columns.inference import study_of
-from sml_dashboard.tables.columns.roles import Wishes, assign_roles
+from sml_dashboard.tables.columns.roles import assign_roles
+from sml_dashboard.tables.frames import table_of
+from sml_dashboard.tables.runs.checking import to_runs
+from sml_dashboard.tables.shapes.recognising import recognised
+from sml_dashboard.tables.wishes import Wishes
 
 STUDY = Study(
     title="Known function",
@@ -143,7 +148,17 @@ def mixed_runs(count, *, seed):
 
 
 def infer_study(runs, output=None):
+    runs = table_of(runs, "runs")
     return study_of(runs, (), assign_roles(runs, (), Wishes(outputs=[output] if output else [])))
+
+
+def checked_runs(table, study):
+    return to_runs(recognised(table_of(table, "runs"), Wishes().under(study)), study)
+
+
+def prepared(runs, study=None, validation=None, **wishes):
+    held_out = None if validation is None else table_of(validation, "validation runs")
+    return prepare(table_of(runs, "runs"), [], study, Wishes(**wishes), held_out)
 
 
 TIMES = (np.arange(48) + 0.5) / 12

@@ -19,11 +19,12 @@ from sml_dashboard.store.study_file import parse_study, study_text
 from sml_dashboard.store.workshop_file import parse_workshop, workshop_text
 from sml_dashboard.study.runs import Runs
 from sml_dashboard.study.timing import Timing
-from sml_dashboard.tables.matching import to_runs
-from sml_dashboard.tables.reading import parse_table
-from sml_dashboard.tables.series.joining import join_series
-from sml_dashboard.tables.series.values import to_series
-from tests.support import STUDY, infer_study, known_runs
+from sml_dashboard.tables.files.reading import parse_table
+from sml_dashboard.tables.frames import frame_of, table_of
+from sml_dashboard.tables.runs.series import to_series
+from sml_dashboard.tables.shapes.joining import join_series
+from sml_dashboard.tables.wishes import Wishes
+from tests.support import STUDY, checked_runs, infer_study, known_runs
 from tests.tables import books
 
 quick = settings(max_examples=150, derandomize=True, deadline=None, database=None)
@@ -59,7 +60,7 @@ def test_a_table_reads_back_exactly_or_is_called_ambiguous(values, dialect, enco
     except sml.InputError as error:
         assert "could mark decimals or thousands" in str(error)
     else:
-        pd.testing.assert_frame_equal(read.astype(float), table, check_exact=True)
+        pd.testing.assert_frame_equal(frame_of(read).astype(float), table, check_exact=True)
 
 
 @pytest.mark.slow
@@ -70,7 +71,7 @@ def test_a_mangled_table_gives_finite_runs_or_a_message(edits):
     with warnings.catch_warnings(), contextlib.suppress(sml.InputError):
         warnings.simplefilter("ignore", sml.DataWarning)
         table = parse_table(io.BytesIO(text.encode()), "runs.csv")
-        runs = to_runs(table, infer_study(table))
+        runs = checked_runs(table, infer_study(table))
         assert np.isfinite(runs.x).all() and np.isfinite(runs.y).all()
 
 
@@ -132,8 +133,12 @@ def test_a_damaged_workbook_gives_a_table_or_a_message(suffix, tmp_path_factory,
 
 
 def series_of(text, means):
-    runs = join_series(pd.DataFrame({"availability": means}), parse_table(io.BytesIO(text.encode()), "series.csv"))
-    return to_series(runs, Timing(), STUDY.output, means, "runs.csv")
+    runs = join_series(
+        table_of(pd.DataFrame({"availability": means}), "runs"),
+        parse_table(io.BytesIO(text.encode()), "series.csv"),
+        Wishes(),
+    )
+    return to_series(runs, Timing(), STUDY.output, means, None)
 
 
 @settings(quick, max_examples=60)

@@ -1,11 +1,11 @@
 """Checks on what callers pass, so that a slip gets a message and not a traceback from deep inside."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from numbers import Integral, Real
 from os import PathLike
 from reprlib import repr as brief
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,17 @@ from ..analysis.beliefs import Beliefs, Distributions
 from ..elicitation.chances import Chances
 from ..elicitation.pooling import LinearPool
 from ..emulator.model import FittedModel
-from ..errors import InputError, listing, warn
+from ..errors import InputError, counted, listing, warn
 from ..store.study_file import read_study
 from ..study.record import parse
 from ..study.study import Study
+from ..tables.files.reading import read_table
+from ..tables.frames import as_frame, table_of
+from ..tables.runs.matching import quoted
+from ..tables.shapes.wide import check_size
+from ..tables.table import Table
 
+Points: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Any] | Array
 A_TABLE = "a DataFrame, such as read_runs(path) or to_frame() returns"
 
 
@@ -75,6 +81,51 @@ def listed(name: str, given: Any, kind: Any, wanted: str) -> list[Any]:
         if all(isinstance(each, kind) for each in items):
             return items
     raise wrong(name, given, wanted)
+
+
+def table(name: str, given: object) -> Table:
+    if not isinstance(given, Table) and as_frame(given) is None:
+        raise wrong(name, given, A_TABLE)
+    return table_of(given, name)
+
+
+def series_table(given: Any) -> Table:
+    """A table, the path of one, or an array (runs, times)."""
+    if isinstance(given, str | PathLike):
+        return read_table(given)
+    if (frame := as_frame(given)) is None:
+        try:
+            check_size("The trajectories", len(given), max(map(len, given)))
+            frame = pd.DataFrame(given if isinstance(given, np.ndarray) else list(map(list, given)))
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            raise InputError("Give the trajectories as a table or an array, with a row for each run.") from None
+    return table_of(frame, "trajectories")
+
+
+def points_table(points: Any, study: Study) -> Table:
+    """From a table, a mapping of names to values, or an array in the study's order."""
+    if isinstance(points, Table) or (frame := as_frame(points)) is not None:
+        return points if isinstance(points, Table) else table_of(frame, "points")
+    numbers = sum(not (item.inferred and item.values) for item in study.inputs)
+    try:
+        if isinstance(points, Mapping | pd.Series):
+            columns = np.broadcast_arrays(*map(np.atleast_1d, dict(points).values()))
+            frame = pd.DataFrame(dict(zip(dict(points), columns, strict=True)))
+        elif len(points) and isinstance(points[0], Mapping):
+            frame = pd.DataFrame(points)
+        else:
+            array = np.asarray(points, dtype=object if any(item.values for item in study.inputs) else float)
+            words = numbers == 1 and any(isinstance(cell, str | bool) for cell in array.flat)
+            single = len(study.inputs) == 1 or (numbers == 1 and not words)
+            array = array.reshape(-1, 1) if array.ndim < 2 and single else np.atleast_2d(array)
+            if array.shape[1] not in (len(study.inputs), numbers):
+                raise ValueError(f"they have {counted(array.shape[1], 'column')}")
+            frame = pd.DataFrame(array, copy=False)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The points are no table of {quoted(study.names)}: {error}.") from None
+    return table_of(frame, "points")
 
 
 def check_path(name: str, given: object) -> None:

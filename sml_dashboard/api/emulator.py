@@ -19,8 +19,8 @@ from ..gp.threads import on_all_cores
 from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
 from ..study.variables import Value, check_names
-from ..tables.matching import Points, to_points
-from .arguments import check_path, expect, whole
+from ..tables.runs.checking import to_points
+from .arguments import Points, check_path, expect, points_table, whole
 from .basis import in_far_tail
 from .fit.describe import fit_card, inputs_table
 from .predict import RunDistribution, beside_inputs, cautions_at, prediction_plots
@@ -87,7 +87,7 @@ class Emulator(FittedModel):
         return paths.sample(x, n, np.random.default_rng(seed))
 
     def _checked(self, points: Points) -> Array:
-        x = to_points(points, self.study)
+        x = to_points(points_table(points, self.study), self.study)
         self.check_points(x)
         return x
 

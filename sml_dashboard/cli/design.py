@@ -48,14 +48,14 @@ def design(
 ) -> None:
     """Choose the first runs: nested maximin Latin hypercubes."""
     from ..system.resources import bundled
-    from ..tables.export import to_csv
+    from ..tables.export import as_written, to_csv
 
     if not ((counts and budget is None and not costs) or (budget is not None and costs and not counts)):
         raise InputError("Give either --counts, as in --counts 295,95, or both --budget and --costs.")
     sizes, prices = numbers(counts, "--counts", int) if counts else None, numbers(costs, "--costs") if costs else None
     study = study or bundled("models", "wind-farm", "study.toml")
     table = sml.design(study, sizes, budget=budget, costs=prices, cheap_share=cheap_share, seed=seed)
-    emit(to_csv(table), out)
+    emit(to_csv(as_written(table)), out)
     say(f"Designed {len(table):,} runs.")
 
 
@@ -80,7 +80,7 @@ def suggest(
     from ..api.decide.conclusion import Conclusion, stated_decision
     from ..api.design import Batch
     from ..api.require import Requirement
-    from ..tables.export import to_csv
+    from ..tables.export import as_written, to_csv
 
     whole, room = sml.load(model), open_workshop(workshop, data_dir)
     emulator, beliefs = whole[output] if output else whole, beliefs_of(room, fixed, whole)
@@ -99,6 +99,6 @@ def suggest(
         raise InputError(f"{workshop} has no revealed judgement to weight by. Leave out --workshop.")
     prices = numbers(costs, "--costs") if costs else [1]
     batch = Batch.of(about, budget, prices, beliefs, whole.study.output_names, seed)
-    emit(to_csv(batch.table), out)
+    emit(to_csv(as_written(batch.table)), out)
     say(batch.sentence)
     warn(*batch.cards[0].cautions)

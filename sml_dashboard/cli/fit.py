@@ -1,5 +1,6 @@
 """``fit`` and ``predict``."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -21,7 +22,9 @@ def outputs_option(of: str) -> Any:
 
 
 def trajectories_option(of: str) -> Any:
-    return Option(metavar="FILE", help=f"The series of {of} through time, row for row, with a header of times or none.")
+    return Option(
+        metavar="FILE", help=f"The series of {of} through time: a row for each run, or for each run and time."
+    )
 
 
 def fit(
@@ -59,14 +62,20 @@ def fit(
     validation_outputs: Annotated[Path | None, outputs_option("--validation")] = None,
     trajectories: Annotated[Path | None, trajectories_option("RUNS")] = None,
     validation_trajectories: Annotated[Path | None, trajectories_option("--validation")] = None,
+    time: Annotated[
+        str | None, Option(metavar="COLUMN|none", help="The times, in a table with a row for each run and time.")
+    ] = None,
+    failed: Annotated[
+        list[str] | None, Option(metavar="VALUE|none", help="An output that marks a failed run, such as -1.")
+    ] = None,
 ) -> None:
     """Fit an emulator to simulator runs."""
     from ..api.fit.describe import describe_roles, fit_card
     from ..api.fit.extend import extended
-    from ..api.fit.prepare import fit_outputs, prepare
+    from ..api.fit.prepare import fit_outputs, prepare, read_files
     from ..store.study_file import read_study
     from ..system.files import check_target
-    from ..tables.columns.roles import Wishes
+    from ..tables.wishes import Wishes
 
     cheap, cheap_outputs = cheap or [], cheap_outputs or []
     if (cheap_outputs and len(cheap_outputs) != len(cheap)) or (validation_outputs and not validation):
@@ -87,23 +96,25 @@ def fit(
     check_target(out, sources=[path for path in given if path], suffix=".json")
     if extend and any([cheap, study, inputs, output, kind, transform, goal, validation, preset != "auto", seed]):
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
-    expensive = sml.read_runs(runs, outputs=outputs, trajectories=trajectories)
-    levels = [sml.read_runs(path, outputs=cheap_outputs[k] if cheap_outputs else None) for k, path in enumerate(cheap)]
-    held_out = validation and sml.read_runs(
-        validation, outputs=validation_outputs, trajectories=validation_trajectories
-    )
-    method: str = preset
-    if extend:
-        model = sml.load(extend).whole
+    if "" in (kinds := dict(each.rpartition("=")[::2] for each in kind or ())):
+        raise InputError("Give --kind as COLUMN=KIND, as in --kind crews=integer.")
+    try:
+        codes = [float(each) for each in failed if each != "none"] if failed else None
+    except ValueError:
+        raise InputError("Give --failed a number, as in --failed=-1, or none.") from None
+    wishes, method = Wishes(inputs or (), output or (), transform or (), kinds, goal or (), time, codes), str(preset)
+    model = sml.load(extend).whole if extend else None
+    known = model.study if model else read_study(study) if study else None
+    read = partial(read_files, wishes=wishes.under(known) if known else wishes)
+    expensive = read(runs, outputs, trajectories)
+    if model:
         if trajectories and not any(each.paths for each in model.stated):
             raise InputError(f"{extend} has no series to add to. Leave out --trajectories, or fit all the runs afresh.")
-        prepared, method, seed = extended(model, expensive), model.provenance.preset, model.provenance.seed
+        prepared, method, seed = extended(model, expensive, codes), model.provenance.preset, model.provenance.seed
     else:
-        kinds = dict(each.rpartition("=")[::2] for each in kind or ())
-        if "" in kinds:
-            raise InputError("Give --kind as COLUMN=KIND, as in --kind crews=integer.")
-        wishes = Wishes(inputs or (), output or (), transform or (), kinds, goal or ())
-        prepared = prepare(expensive, levels, read_study(study) if study else None, wishes, held_out)
+        levels = [read(path, cheap_outputs[k] if cheap_outputs else None, None) for k, path in enumerate(cheap)]
+        held_out = read(validation, validation_outputs, validation_trajectories) if validation else None
+        prepared = prepare(expensive, levels, known, wishes, held_out)
     print(printable("\n".join(describe_roles(prepared.study, prepared.roles))), flush=True)
     if any(role.guessed for role in prepared.roles):
         print(_TO_CHANGE, flush=True)

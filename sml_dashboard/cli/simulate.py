@@ -54,14 +54,14 @@ def simulate(
     from ..simulator.workers import local_workers
     from ..store.journal import Journal
     from ..system.cores import core_count
-    from ..tables.reading import read_table
+    from ..tables.files.reading import read_table
 
     if scheduler and workers:
         raise InputError("A cluster has its own workers. Give either --scheduler or --workers.")
     if trajectories and trajectories.resolve() == out.resolve():
         raise InputError("--trajectories needs a file of its own. Choose another name.")
     table = read_table(points)
-    simulator = choose_simulator(table, farm=farm, function=function, command=command, output=output)
+    simulator = choose_simulator(table.cells, farm=farm, function=function, command=command, output=output)
     campaign = plan_campaign(simulator, table, replicates=replicates, seed=seed, time_step=time_step)
     with closing(Journal(out, [failures_path(out), *filter(None, [trajectories])], campaign.fingerprint)) as journal:
         if journal.drops_text and campaign.further:

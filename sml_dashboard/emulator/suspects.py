@@ -12,6 +12,7 @@ _NINES = re.compile(r"-?9{2,}(\.9+)?")
 _MOST_COPIES = 5
 _MOST_STARTS = 1000
 _BLOCK = 20
+_FEWEST_VALUES = 5
 _BY_CHANCE, _TELLING = 0.2, 200
 """The first is 2.7 times the standard error of one even value's part in that variance. Past so many values as the
 second, ever smaller departures would count."""
@@ -64,6 +65,17 @@ def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
         if (coded or not nines) and counts[end] < 0.4 * len(y) and distance > (50, 3, 0.5)[clues]:
             suspect |= y == values[end]
     return suspect
+
+
+def failure_codes(y: Array) -> tuple[list[float], bool]:
+    """One or two negative whole numbers that recur where no other value is negative; and whether they are surely codes.
+
+    They are not if whole numbers run on from them, as 0 and 1 do from -1.
+    """
+    codes, rest = np.unique(y[y < 0]), np.unique(y[y >= 0])
+    if len(codes) > 2 or (codes % 1).any() or np.count_nonzero(y < 0) <= len(codes) or len(rest) < _FEWEST_VALUES:
+        return [], False
+    return codes.tolist(), bool((rest % 1).any() or rest[0] - codes[-1] > 2 * np.median(np.diff(rest)))
 
 
 def is_bunched(values: Array) -> bool:

@@ -12,8 +12,8 @@ import pandas as pd
 from ..aliases import Progress, quiet
 from ..errors import warn
 from ..store.journal import Journal
-from ..tables.export import to_csv
-from ..tables.series.columns import JOINED
+from ..tables.export import as_written, to_csv
+from ..tables.shapes.wide import JOINED
 from .jobs import Campaign
 from .simulators import WindFarm
 from .workers import Workers
@@ -90,7 +90,7 @@ def write_tables(campaign: Campaign, journal: Journal, out: Path, trajectories: 
             results = pd.DataFrame(
                 rows, columns=names or [campaign.simulator.output], index=range(len(rows)), dtype=object
             )
-            yield pd.concat([campaign.rows(np.array(numbers)), results, *islice(series, 1)], axis=1)
+            yield pd.concat([as_written(campaign.rows(np.array(numbers))), results, *islice(series, 1)], axis=1)
 
     def failures() -> Iterator[pd.DataFrame]:
         for numbers, reasons in journal.read("failure", _ROWS_AT_ONCE):

@@ -14,11 +14,14 @@ from .. import limits
 from ..errors import InputError, listing, warn
 from ..store.journal import TEXT_PART
 from ..study.levels import EXPENSIVE
+from ..tables.cells import is_formula
 from ..tables.columns.clues import is_run_number
+from ..tables.frames import table_of
 from ..tables.levels import level_column, read_levels
-from ..tables.matching import column_values, matching_columns
 from ..tables.names import is_bookkeeping, plain
-from ..tables.reading import row_number, source_of
+from ..tables.runs.checking import column_values
+from ..tables.runs.matching import matching_columns
+from ..tables.table import Table
 from .simulators import Points, Simulator
 
 REPLICATE = "replicate"
@@ -59,20 +62,30 @@ class Campaign:
     def without_further(self) -> "Campaign":
         return replace(self, shown=self.shown.drop(columns=self.further), passed=list(self.points))
 
+    def _text_columns(self) -> list[str | None]:
+        """As any release may have taken them: with either system's line ends, and with a formula's apostrophe kept."""
+        if not self.further:
+            return [None]
+        texts = self.shown[self.further]
+        marked = texts.map(lambda cell: f"'{cell}" if isinstance(cell, str) and is_formula(cell) else cell)
+        return [table.to_csv(lineterminator=end) for table in (texts, marked) for end in ("\n", "\r\n")]
+
     @cached_property
-    def fingerprint(self) -> dict[str, str]:
-        """What makes this campaign the one it is, in parts that a message can name."""
+    def fingerprint(self) -> dict[str, list[str]]:
+        """What makes this campaign the one it is, in parts that a message can name. A part may have several forms."""
         rows = self.points.to_numpy().tobytes() + self.first_replicates.tobytes()
         levels = None if self.levels is None else self.levels.tolist()
-        parts = {
-            "simulator": [self.simulator.call, self.simulator.identity, self.simulator.output],
-            "points": [hashlib.sha256(rows).hexdigest(), list(self.points), levels],
-            TEXT_PART: self.shown[self.further].to_csv() if self.further else None,
-            "replicates": self.replicates,
-            "seed": self.seed,
-            "time step": self.time_step,
+        parts: dict[str, list[Any]] = {
+            "simulator": [[self.simulator.call, self.simulator.identity, self.simulator.output]],
+            "points": [[hashlib.sha256(rows).hexdigest(), list(self.points), levels]],
+            TEXT_PART: self._text_columns(),
+            "replicates": [self.replicates],
+            "seed": [self.seed],
+            "time step": [self.time_step],
         }
-        return {name: hashlib.sha256(json.dumps(part).encode()).hexdigest() for name, part in parts.items()}
+        return {
+            name: [hashlib.sha256(json.dumps(f).encode()).hexdigest() for f in forms] for name, forms in parts.items()
+        }
 
     def requests(self, numbers: Iterator[int]) -> Iterator[tuple[int, dict[str, Any]]]:
         names, values, settings = list(self.points), self.points.to_numpy(), self.simulator.settings
@@ -108,20 +121,25 @@ class Campaign:
 
 
 def plan_campaign(
-    simulator: Simulator, table: pd.DataFrame, *, replicates: int = 1, seed: int = 0, time_step: float | None = None
+    simulator: Simulator,
+    given: Table | pd.DataFrame,
+    *,
+    replicates: int = 1,
+    seed: int = 0,
+    time_step: float | None = None,
 ) -> Campaign:
-    """``table`` has the inputs, and may have a ``level`` and the number of each row's first ``replicate``."""
-    source = source_of(table, "The table of points")
+    """The table has the inputs, and may have a ``level`` and the number of each row's first ``replicate``."""
+    source = (table := table_of(given, "points")).source
     numeric = [name for name in table if table[name].dtype.kind in "fiub" and not is_bookkeeping(name)]
     numeric = [name for name in numeric if plain(name) != plain(simulator.output) and table[name].notna().any()]
     if (wanted := simulator.inputs) is None:
         columns = {str(name): name for name in numeric}
     else:
-        columns = dict(zip((item.name for item in wanted), matching_columns(table, wanted, source), strict=True))
+        columns = dict(zip((item.name for item in wanted), matching_columns(table, wanted), strict=True))
     points = pd.DataFrame(
-        {name: column_values(table, found, source) + 0.0 for name, found in columns.items()}, index=range(len(table))
+        {name: column_values(table, found) + 0.0 for name, found in columns.items()}, index=range(len(table))
     )
-    shown = table[
+    shown = table.cells[
         [
             name
             for name in table
@@ -152,12 +170,12 @@ def plan_campaign(
             f"That makes {len(points) * replicates:,} runs, past the limit of {limits.ROWS:,}. Ask for fewer."
         )
     simulator.check(
-        Points(points, [name for name in passed if name not in points], list(shown), names, time_step),
-        lambda position: f"{source}, row {row_number(table, position)}",
+        Points(points, [name for name in passed if name not in points], shown, names, time_step),
+        table.place,
     )
 
-    given = next((name for name in table if plain(name) == REPLICATE), None)
-    first = np.zeros(len(points)) if given is None else column_values(table, given, source) - 1
+    counted = next((name for name in table if plain(name) == REPLICATE), None)
+    first = np.zeros(len(points)) if counted is None else column_values(table, counted) - 1
     keys = [*points.to_numpy().T, first, *([] if levels is None else [levels.to_numpy()])]
     # Rows that repeat one another are further replicates; the large step keeps them clear of numbered ones.
     repeats = points.groupby(keys, sort=False).cumcount().to_numpy()

@@ -1,5 +1,6 @@
 """The simulators that a campaign can run, described so that any process can make a run."""
 
+import os
 import re
 import shlex
 from collections.abc import Callable
@@ -14,11 +15,16 @@ from ..errors import InputError, listing, warn
 from ..study.study import Study
 from ..study.variables import Column
 from ..system.files import read_text
+from ..tables.cells import each
 from .calls import PLACEHOLDER, must_be_told
 from .wind_farm.farm import SAMPLES, bundled_farm_text, parse_farm
 
 _MOST_WORK = 2e10
 """Parts times steps: a few minutes for one run."""
+_WINDOWS = os.name == "nt"
+_BATCH = re.compile(r"(\.bat|\.cmd|(^|[\\/])cmd(\.exe)?)[. ]*$", re.IGNORECASE)
+_READ_BY_CMD = re.compile(r'["%!^&|<>()\r\n]|^[^ ]*[,;=][^ ]*$')
+"""The last three split an argument, unless a space has got it quoted."""
 
 
 class Points(NamedTuple):
@@ -27,7 +33,8 @@ class Points(NamedTuple):
     numbers: pd.DataFrame
     further: list[str]
     """The other inputs, such as text."""
-    columns: list[str]
+    columns: pd.DataFrame
+    """All but the level."""
     levels: list[str]
     time_step: float | None
 
@@ -122,6 +129,17 @@ class PythonFunction:
             )
 
 
+def _check_for_cmd(values: pd.DataFrame, where: Callable[[int], str]) -> None:
+    """Windows gives a batch file's arguments to its shell, from which no quoting is safe."""
+    for name, column in values.select_dtypes(exclude="number").items():
+        if (wrong := each(column, lambda cell: isinstance(cell, str) and _READ_BY_CMD.search(cell))).any():
+            raise InputError(
+                f"{where(int(wrong.argmax()))}, column '{name}': Windows' shell would change or run "
+                f"'{column.iloc[wrong.argmax()]}' on its way to a batch file. "
+                "Call the program itself, or rename the value."
+            )
+
+
 @dataclass(frozen=True)
 class Program:
     """The command is split into arguments once, before any value is put in, and no shell ever sees it."""
@@ -156,6 +174,8 @@ class Program:
             raise InputError(
                 f"--command has {listing(unknown)}, for which there is no value. Check it against the columns."
             )
+        if _WINDOWS and self.identity and _BATCH.search(self.identity[0]):
+            _check_for_cmd(points.columns[[name for name in points.columns if name in named]], where)
         if unpassed := [f"{{{name}}}" for name in points.further if name not in named]:
             warn(f"--command never passes {listing(unpassed)}, so that is only kept in the table.")
         if "seed" not in named:
@@ -165,7 +185,7 @@ class Program:
 def choose_simulator(
     table: pd.DataFrame, *, farm: Path | None, function: str | None, command: str | None, output: str | None
 ) -> Simulator:
-    if sum(each is not None for each in (farm, function, command)) > 1:
+    if sum(given is not None for given in (farm, function, command)) > 1:
         raise InputError("Give only one of --farm, --function and --command.")
     # A suggested batch names the output by ending in a blank column.
     name = output or (str(table.columns[-1]) if table.iloc[:, -1].isna().all() else "y")

@@ -34,7 +34,7 @@ _PRAGMAS = ["journal_mode = WAL", "synchronous = NORMAL", "cache_size = -500"]
 
 
 class Journal:
-    def __init__(self, out: Path, others: Sequence[Path], fingerprint: Mapping[str, str]) -> None:
+    def __init__(self, out: Path, others: Sequence[Path], fingerprint: Mapping[str, Sequence[str]]) -> None:
         """Open the journal of ``out``, unless that would mix campaigns or overwrite a file it did not write."""
         self.path = out.with_name(out.name + ".campaign")
         for path in (out, *others):
@@ -64,18 +64,20 @@ class Journal:
         if any(_checksum(*run) != stored for *run, stored in self._db.execute(query)):
             raise damaged(self.path)
 
-    def _claim(self, fingerprint: Mapping[str, str], out: Path) -> None:
+    def _claim(self, fingerprint: Mapping[str, Sequence[str]], out: Path) -> None:
         stored = dict(self._db.execute("SELECT part, digest FROM campaign"))
         self.drops_text = stored.get(TEXT_PART) == _DROPPED
-        fingerprint = {**fingerprint, TEXT_PART: _DROPPED} if self.drops_text else fingerprint
-        if changed := [part for part, digest in fingerprint.items() if stored.get(part) != digest]:
+        fingerprint = {**fingerprint, TEXT_PART: [_DROPPED]} if self.drops_text else fingerprint
+        if changed := [part for part, digests in fingerprint.items() if stored.get(part) not in digests]:
             if self.counts()[0]:
                 raise InputError(
                     f"{out} belongs to a campaign that differs in its {listing(changed)}. "
                     "Repeat that campaign's command exactly, or choose another --out."
                 )
             self._db.execute("DELETE FROM runs")  # Nothing but failures, such as a mistyped command leaves.
-        self._db.executemany("REPLACE INTO campaign VALUES (?, ?)", fingerprint.items())
+        self._db.executemany(
+            "REPLACE INTO campaign VALUES (?, ?)", [(part, own[0]) for part, own in fingerprint.items()]
+        )
 
     def _check_ours(self, path: Path) -> None:
         if path.exists():

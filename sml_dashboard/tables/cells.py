@@ -3,10 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
 
 Mark = Literal[".", ","]
 
@@ -17,12 +20,22 @@ _ERROR = re.compile(
     r"|wert|zahl|bezug|valeur|nombre|nom|nul|valor|nulo|valore|rif|nome)[!?]|n/?a|nv|n/d|getting_data)|err:\d{3}"
 )
 _PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?(?:[eE][+-]?[0-9]{{1,3}})?") for mark in ".,"}
-_SHAPE = re.compile(r"[+-]?(?=[.,]?\d)([\d.,' ]+)([ed][+-]?\d{1,3})? ?(%?)")
+_SHAPE = re.compile(r"(?!\d\d?\.\d\d?\.\d{2,4}$)[+-]?(?=[.,]?\d)([\d.,' ]+)([ed][+-]?\d{1,3})? ?(%?)")
 _GROUPED = r"[1-9]\d{0,2}(?:[%s' ]\d{3})+"
 _NUMBER = {
     mark: re.compile(rf"([+-]?)(\d*|{_GROUPED % other})(?:[{mark}](\d*))?(?:[ed]([+-]?\d{{1,3}}))? ?(%?)")
     for mark, other in ((".", ","), (",", "."))
 }
+
+
+_WRAPPED = re.compile(r'(")(.*)"|(\[|np\.\w+\(|tensor\()\s*([-+.\deE]+)\s*[\])]', re.DOTALL)
+
+
+def each(column: pd.Series, function: Callable[[Any], Any], kind: type = bool) -> np.ndarray:
+    """The ``function`` of every cell, worked out once for text that recurs."""
+    places, cells = (slice(None), column) if column.dtype == object else pd.factorize(column, use_na_sentinel=False)
+    values = map(function, cells.tolist())
+    return np.array(list(map(bool, values) if kind is bool else values), dtype=kind)[places]
 
 
 def tidy(cell: object) -> str:
@@ -48,6 +61,34 @@ def is_truth(cell: object) -> bool:
 
 def looks_numeric(cell: object) -> bool:
     return bool(_SHAPE.fullmatch(str(cell)) or _SHAPE.fullmatch(tidy(cell)))
+
+
+def unwrapped(cell: object) -> tuple[object, str]:
+    """What is within quotation marks, or a number within brackets or beside a currency sign; and that wrapper."""
+    if match := _WRAPPED.fullmatch(text := str(cell)):
+        return match[2] if match[1] else match[4], match[1] or match[3]
+    sign = re.search("[$€£¥₹]", text)
+    return (bare, sign[0]) if sign and looks_numeric(bare := text.replace(sign[0], "", 1)) else (cell, "")
+
+
+def is_formula(text: str) -> bool:
+    """Whether a spreadsheet would run it."""
+    return text.lstrip().startswith(tuple("=+-@＝＋－＠")) or text[:1] in ("\t", "\r")
+
+
+def is_word(text: str) -> bool:
+    """Whether it is read as the text that it is."""
+    return not (looks_numeric(text) or is_truth(text) or unwrapped(text)[1] or to_number(text, ".") is not None)
+
+
+def is_marked(cell: object) -> bool:
+    """With the apostrophe that keeps text from being taken for something else."""
+    rest = cell[1:] if isinstance(cell, str) and cell.startswith("'") else ""
+    return bool(rest) and (is_formula(rest) or not is_word(rest) or is_marked(rest[:20]))
+
+
+def unmarked(cell: Any) -> Any:
+    return cell[1:] if is_marked(cell) else cell
 
 
 def to_number(cell: object, mark: Mark) -> float | None:

@@ -9,6 +9,8 @@ _BOOKKEEPING = re.compile(
     r"(_?(id|no|nr|num|number|index|#))?"
     r"|id|index|idx|no|nr|#|unnamed:_\d+"
 )
+_LABEL = re.compile(r"\[?run_number]?|\w+_id|number|iter(ation)?|repeat|repetition|reali[sz]ation")
+_SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:].")
 _SEED = re.compile(r"(random_?|rand_?|rng_?|run_?|sim_?)?seed|rng|random_state")
 _HARM = re.compile(
     r"(^|_)(cost|loss|losse|lost|down_?time|unavailability|outage|delay|wait|waiting|latency|error|damage|emission"
@@ -43,6 +45,16 @@ def is_seed(name: object) -> bool:
 def is_bookkeeping(name: object) -> bool:
     """Whether the name is that of a run number or a seed."""
     return is_seed(name) or _BOOKKEEPING.fullmatch(plain(name)) is not None
+
+
+def is_label(name: object) -> bool:
+    """As `is_bookkeeping`; or one that an input may have too, such as ``iteration`` or ``site_id``."""
+    return is_bookkeeping(name) or _LABEL.fullmatch(plain(name)) is not None
+
+
+def says_input(name: object) -> bool:
+    """As tuning tools mark them: ``params_depth``, ``config/depth``."""
+    return _SAYS_INPUT.match(plain(name)) is not None
 
 
 def says_percent(name: object) -> bool:

@@ -25,6 +25,6 @@ def check_shape(source: str, rows: int, columns: int) -> None:
 def check_unpacked(source: str, size: int) -> None:
     if size > limits.FILE_BYTES:
         raise InputError(
-            f"{source} unpacks to {size / 2**20:,.0f} MiB, past the limit of {limits.FILE_BYTES // 2**20} MiB. "
+            f"{source} unpacks to {size / 2**20:,.0f} MiB or more, past the limit of {limits.FILE_BYTES // 2**20} MiB. "
             "Save the table alone, as CSV."
         )

@@ -12,11 +12,9 @@ import tomli_w
 import typer
 
 import sml_dashboard as sml
-from sml_dashboard.api.fit.prepare import prepare
 from sml_dashboard.cli import app
 from sml_dashboard.store.study_file import parse_study
-from sml_dashboard.tables.columns.roles import Wishes
-from tests.support import dip_runs, known_runs
+from tests.support import dip_runs, known_runs, prepared
 
 ROOT = Path(__file__).parents[2]
 PAGES = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
@@ -79,7 +77,7 @@ def test_the_study_file_with_its_time_table_gives_a_fit():
     months = {f"month_{k}": 0.85 + 0.02 * runs.pump - k * runs.crews / 1000 + noise[k] for k in range(1, 11)}
     runs = runs.assign(availability=pd.DataFrame(months).mean(axis=1))
     assert sml.fit(runs, study=study).predict(runs)["mean"].tolist() == pytest.approx(runs.availability, abs=0.01)
-    series = prepare(runs.assign(**months), [], study, Wishes(), None).runs[0][0].series
+    series = prepared(runs.assign(**months), study).runs[0][0].series
     assert len(study.time.edges(series.times)) == 6
 
 

@@ -41,7 +41,7 @@ def test_only_a_missing_table_or_column_is_called_damage(tmp_path, query, kind):
 
 @pytest.mark.slow
 def test_a_resumed_journal_needs_no_shared_memory_and_keeps_others_out(tmp_path):
-    arguments = tmp_path / "runs.csv", [], {"seed": "0"}
+    arguments = tmp_path / "runs.csv", [], {"seed": ["0"]}
     for number in range(2):
         with closing(Journal(*arguments)) as journal:
             journal.store(number, 1.0, None, None)

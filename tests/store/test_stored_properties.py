@@ -155,7 +155,7 @@ def test_a_database_holds_whatever_was_done_to_it_and_exports_it_whole(version):
 
 def fingerprint_of(sample):
     with closing(sqlite3.connect(f"{sample.as_uri()}?immutable=1", uri=True)) as connection:
-        return dict(connection.execute("SELECT part, digest FROM campaign"))
+        return {part: [digest] for part, digest in connection.execute("SELECT part, digest FROM campaign")}
 
 
 def runs_in(journal):

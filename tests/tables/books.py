@@ -4,7 +4,7 @@ import struct
 import zipfile
 from itertools import groupby
 
-from sml_dashboard.tables.sheets.survey import cell_name
+from sml_dashboard.tables.files.sheets.survey import cell_name
 
 ERROR, FORMULA = "#DIV/0!", "=1+1"
 _OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"

@@ -5,8 +5,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 import sml_dashboard as sml
-from sml_dashboard.tables.matching import to_runs
-from tests.support import CASES, infer_study
+from tests.support import CASES, checked_runs, infer_study
 from tests.tables import books
 
 ROWS = [["a", "b", "y"], *([n / 8, n * n / 4, n + 0.5] for n in range(1, 7))]
@@ -19,7 +18,7 @@ def read(tmp_path, write, changes, rows=ROWS, **options):
 
 
 def runs_of(table):
-    return to_runs(table, infer_study(table))
+    return checked_runs(table, infer_study(table))
 
 
 @every_format

@@ -9,11 +9,10 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.api.fit.extend import extended
-from sml_dashboard.api.fit.prepare import prepare
 from sml_dashboard.store.study_file import parse_study
-from sml_dashboard.tables.columns.roles import Wishes
+from sml_dashboard.tables.frames import table_of
 from sml_dashboard.viewmodels.data.uploads import Uploads
-from tests.support import CASES, infer_study, sampled
+from tests.support import CASES, infer_study, prepared, sampled
 
 AB = "a:real b:real"
 STUDIES = {
@@ -62,15 +61,15 @@ def fit(command, tmp_path):
 @pytest.mark.parametrize("name", STUDIES)
 def test_the_command_and_the_data_tab_agree_on_the_right_study(fit, name):
     inputs, transform, query = STUDIES[name]
-    (emulator, out, err), prepared = fit(name, "--preset", "paper"), uploaded(name).prepare()
-    for study, said in ((emulator.study, err), (prepared.study, " ".join(prepared.notes))):
+    (emulator, out, err), dropped = fit(name, "--preset", "paper"), uploaded(name).prepare()
+    for study, said in ((emulator.study, err), (dropped.study, " ".join(dropped.notes))):
         assert (kinds(study), study.output.transform) == (inputs, transform)
         assert query in said if query else "left out" not in said and "looks like" not in said
-    assert (prepared.study.inputs, prepared.study.output) == (
+    assert (dropped.study.inputs, dropped.study.output) == (
         tuple(item.model_copy(update={"label": item.title}) for item in emulator.study.inputs),
         emulator.study.output,
     )
-    np.testing.assert_array_equal(prepared.runs[0][0].y, emulator.runs[0].y)
+    np.testing.assert_array_equal(dropped.runs[0][0].y, emulator.runs[0].y)
     assert out.count("[guessed: role") == sml.read_runs(CASES / f"{name}.csv").shape[1] and "--kind" in out
 
 
@@ -120,6 +119,7 @@ def test_decades_are_fitted_on_the_log_scale(fit):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "ends"), [("zero_counts", [0, None]), ("saturated_share", [0, 1])])
+@pytest.mark.all_draws
 def test_intervals_reach_their_bounds_and_stop_there(fit, command, tmp_path, name, ends):
     emulator, runs = fit(name)[0], sml.read_runs(CASES / f"{name}.csv")
     at_ends, at_runs = emulator.predict(sml.read_runs(CASES / "points_ends.csv")), emulator.predict(runs)
@@ -222,11 +222,11 @@ def test_fresh_counts_are_no_copies_but_a_file_given_twice_is():
     points, rng = RUNS.loc[RUNS.index[:10].repeat(5), ["a", "b"]], np.random.default_rng(0)
     first, second = (points.assign(y=rng.poisson(1 + 2 * points.a)) for _ in range(2))
     emulator = sml.fit(first, preset="paper")
-    assert len(extended(emulator, second).runs[0][0]) == 100
+    assert len(extended(emulator, table_of(second, "runs")).runs[0][0]) == 100
     with pytest.warns(sml.DataWarning, match="50 expensive runs that the model already has"):
-        assert len(extended(emulator, pd.concat([first, second])).runs[0][0]) == 100
+        assert len(extended(emulator, table_of(pd.concat([first, second]), "runs")).runs[0][0]) == 100
         with pytest.raises(sml.InputError, match="no run that the model lacks"):
-            extended(emulator, first[::-1])
+            extended(emulator, table_of(first[::-1], "runs"))
 
 
 def test_every_input_may_be_a_category(tmp_path, command):
@@ -269,9 +269,9 @@ def test_a_column_of_lists_is_left_out():
 )
 def test_more_of_a_cost_is_not_taken_to_be_better_in_silence(name, harm, recwarn):
     runs = sampled(lambda x: 3 + x.sum(axis=1), 20, 2, noise=0.1).set_axis(["a", "b", name], axis=1)
-    assert prepare(runs, [], None, Wishes(goals=["high"]), None).study.output.goal == "high"
+    assert prepared(runs, goals=["high"]).study.output.goal == "high"
     assert not recwarn.list
-    assert prepare(runs, [], None, Wishes(), None).study.output.goal == "high"
+    assert prepared(runs).study.output.goal == "high"
     assert ["give the goal low" in str(warning.message) for warning in recwarn] == [True] * harm
     uploads = Uploads()
     uploads.add("runs.csv", runs.to_csv(index=False).encode())

@@ -6,18 +6,19 @@ import pytest
 from scipy.integrate import trapezoid
 
 import sml_dashboard as sml
-from sml_dashboard.api.fit.prepare import prepare
-from sml_dashboard.tables.columns.roles import Wishes
-from sml_dashboard.tables.series.joining import join_series
+from sml_dashboard.api.arguments import series_table
+from sml_dashboard.tables.frames import table_of
+from sml_dashboard.tables.shapes import joining
+from sml_dashboard.tables.wishes import Wishes
 from sml_dashboard.viewmodels.data.uploads import Uploads
-from tests.support import TIMED, TIMES, dip_runs, sampled
+from tests.support import TIMED, TIMES, dip_runs, prepared, sampled
 
 RUNS, SERIES = dip_runs(20, seed=0)
 TABLE = pd.DataFrame(SERIES, columns=TIMES.round(6))
 
 
-def prepared(runs, study=None, **wishes):
-    return prepare(runs, [], study, Wishes(**wishes), None)
+def join_series(runs, series):
+    return joining.join_series(table_of(runs, "runs"), series_table(series), Wishes())
 
 
 def from_files(tmp_path, text, runs=RUNS):
@@ -39,6 +40,7 @@ def from_files(tmp_path, text, runs=RUNS):
         TABLE.add_prefix("t=").rename_axis("run").to_csv(),
         pd.DataFrame(SERIES).add_prefix("month_").to_csv(),
         RUNS.join(TABLE.add_prefix("t")).to_csv(index=False),
+        RUNS[["onset"]].join(TABLE.add_prefix("t"))[::-1].to_csv(index=False),
         TABLE.set_axis([f"Week {letter}" for letter in map(chr, range(0x410, 0x440))], axis=1).to_csv(index=False),
     ],
     ids=[
@@ -51,6 +53,7 @@ def from_files(tmp_path, text, runs=RUNS):
         "run column",
         "counted",
         "with the runs",
+        "keyed by an input",
         "words",
     ],
 )
@@ -73,12 +76,12 @@ def changed(row, change):
         (changed(5, lambda line: ["," + line.partition(",")[2]]), "row 5, column '1': the value is blank"),
         (changed(5, lambda line: ["1.4," + line.partition(",")[2]]), "row 5: .* has 1.4 at value 1"),
         (changed(5, lambda line: ["-999," + line.partition(",")[2]]), "row 5: .* has -999 at value 1"),
-        (changed(5, lambda line: []), "19 series but .* 20 runs"),
+        (changed(5, lambda line: []), "20 runs but .* 19 series"),
         (changed(5, lambda line: [line, line]), "row 22 has no run"),
         (TABLE.T.to_csv(index=False, header=False), "turn it round"),
         (TABLE[::-1].to_csv(index=False), "row 2: its series in .*series.csv has a mean of .* out of step"),
         (TABLE.iloc[[*range(6), 9, 7, 8, 6, *range(10, 20)]].to_csv(index=False), "row 8: .* in 2 rows"),
-        (RUNS[["onset"]].join(TABLE.add_prefix("t"))[::-1].to_csv(index=False), "row 2, column 'onset'"),
+        ((RUNS[["onset"]] + 0.1).join(TABLE.add_prefix("t")).to_csv(index=False), "row 2, column 'onset'"),
         (pd.DataFrame(np.full((20, 1001), 0.5)).to_csv(index=False, header=False), "3 to 1,000 values"),
     ],
     ids=range(12),
@@ -126,7 +129,7 @@ def test_numbered_inputs_stay_inputs(prefix):
 
 def test_validation_runs_must_share_the_times():
     with pytest.raises(sml.InputError, match="the other runs have 48"):
-        prepare(join_series(RUNS, TABLE), [], TIMED, Wishes(), join_series(RUNS, TABLE.iloc[:, ::2]))
+        prepared(join_series(RUNS, TABLE), TIMED, join_series(RUNS, TABLE.iloc[:, ::2]))
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -172,7 +175,7 @@ def test_from_a_campaign_to_a_path(command, tmp_path, monkeypatch, function, apa
 
 def test_times_that_cannot_be_read_and_a_code_for_a_missing_value_are_named():
     with pytest.warns(sml.DataWarning, match="counted from 1"):
-        join_series(RUNS, pd.DataFrame(SERIES[:, :3], columns=["30min", "1h", "1d"]))
+        join_series(RUNS, pd.DataFrame(SERIES[:, :3], columns=["30min", "1h", "end"]))
     coded = SERIES - 1
     coded[3, 5] = -999
     with pytest.raises(sml.InputError, match=r"row 4: .* like a code"):

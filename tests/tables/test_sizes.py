@@ -9,6 +9,7 @@ import pytest
 from scipy.io import savemat
 
 import sml_dashboard as sml
+from sml_dashboard import limits
 from tests.processes import CONTEXT
 from tests.support import CASES
 from tests.tables import books
@@ -32,17 +33,22 @@ def shape_or_refusal(path):
 
 
 @pytest.fixture(scope="module")
-def check():
-    """Read each file under the cap, and find the given words in its shape or its refusal."""
+def capped():
     if sys.platform != "linux":
         pytest.skip("Only Linux enforces RLIMIT_AS")
+    with ProcessPoolExecutor(1, CONTEXT, cap) as pool:
+        yield pool
+
+
+@pytest.fixture
+def check(capped):
+    """Read each file under the cap, and find the given words in its shape or its refusal."""
 
     def run(expected):
         for answer, words in zip(capped.map(shape_or_refusal, expected), expected.values(), strict=True):
             assert words in answer
 
-    with ProcessPoolExecutor(1, CONTEXT, cap) as capped:
-        yield run
+    return run
 
 
 @pytest.mark.parametrize("write", [books.xlsx, books.xlsb, books.ods])
@@ -121,3 +127,22 @@ def test_text_files(tmp_path, check):
     for name, (content, _) in files.items():
         (tmp_path / name).write_text(content)
     check({tmp_path / name: words for name, (_, words) in files.items()})
+
+
+def asked_for(what):
+    model = sml.load("wind-farm" if what == "paths" else "one-input")
+    try:
+        if what == "series":
+            sml.fit(model.predict(np.linspace(0.2, 0.8, 9)), trajectories=np.zeros((40_000, 1000)))
+        elif what == "paths":
+            taken = np.empty(10**8)  # noqa: F841 (as a user's own data would)
+            model.sample_trajectories(np.ones((1, 9)), limits.SAMPLED_VALUES // 240)
+        return str(model.distribution(np.full(1000, 0.5)).rvs(what).shape)
+    except sml.InputError as error:
+        return str(error)
+
+
+def test_large_requests_work_or_are_refused_at_once(capped):
+    answers = list(capped.map(asked_for, ["series", "paths", 10**6, 10**30, 2500]))
+    assert "at most 2,000,000" in answers[0] and answers[-1] == "(2500, 1000)"
+    assert all("need more memory than is free" in answer for answer in answers[1:-1])

@@ -10,8 +10,7 @@ from scipy.io import savemat
 
 import sml_dashboard as sml
 from sml_dashboard import limits
-from sml_dashboard.tables.matching import to_runs
-from tests.support import STUDY, infer_study, known_runs
+from tests.support import STUDY, checked_runs, infer_study, known_runs
 
 CLEAN = known_runs(12, seed=0).round(5)
 CSV = CLEAN.to_csv(index=False)
@@ -56,7 +55,7 @@ FORMS = {
 
 
 def assert_clean(table):
-    runs = to_runs(table, STUDY)
+    runs = checked_runs(table, STUDY)
     np.testing.assert_allclose(np.column_stack([runs.x, runs.y]), CLEAN, rtol=1e-14)
 
 
@@ -134,7 +133,7 @@ def test_outputs_in_their_own_file_must_match(tmp_path):
     for gap in ("", "NaN"):
         (tmp_path / "y.txt").write_text("\n".join([*outputs[:4], gap, *outputs[5:]]))
         with pytest.warns(sml.DataWarning, match="row 5: no value"):
-            runs = to_runs(sml.read_runs(tmp_path / "x.txt", outputs=tmp_path / "y.txt"), STUDY)
+            runs = checked_runs(sml.read_runs(tmp_path / "x.txt", outputs=tmp_path / "y.txt"), STUDY)
         np.testing.assert_array_equal(runs.y, CLEAN.availability.drop(4))
     (tmp_path / "y.txt").write_text("\n".join(outputs[1:]))
     with pytest.raises(sml.InputError, match=r"has 12 runs but .* has 11"):
@@ -151,7 +150,7 @@ def with_cell(row, column, cell, **options):
 @pytest.mark.parametrize("row", [0, 3])
 def test_a_crashed_run_is_left_out_with_its_row_named(tmp_path, cell, row):
     with pytest.warns(sml.DataWarning, match=f"row {row + 4}: no value for 'availability'"):
-        assert len(to_runs(read(tmp_path, "Title\n\n" + with_cell(row, 3, cell)), STUDY)) == 11
+        assert len(checked_runs(read(tmp_path, "Title\n\n" + with_cell(row, 3, cell)), STUDY)) == 11
 
 
 @pytest.mark.parametrize(
@@ -180,7 +179,7 @@ def test_a_crashed_run_is_left_out_with_its_row_named(tmp_path, cell, row):
 )
 def test_what_is_wrong_or_ambiguous_gets_a_message(tmp_path, content, message):
     with pytest.raises(sml.InputError, match=rf"runs\.txt.*{message}"):
-        to_runs(read(tmp_path, content), STUDY)
+        checked_runs(read(tmp_path, content), STUDY)
 
 
 def test_limits_on_size_and_rows(tmp_path, monkeypatch):

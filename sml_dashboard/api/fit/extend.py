@@ -1,26 +1,26 @@
 """Adding a finished batch to an emulator's runs."""
 
-import pandas as pd
+from collections.abc import Sequence
 
 from ...emulator.suspects import repeats
 from ...errors import InputError, counted, listing, warn
 from ...study.levels import EXPENSIVE, level_names
 from ...study.runs import Runs
 from ...tables.levels import split_levels
-from ...tables.matching import to_runs
-from ...tables.reading import source_of
+from ...tables.runs.checking import to_runs
+from ...tables.table import Table
 from ..emulator import Emulator
-from .prepare import Prepared, roles_in
+from .prepare import Prepared, read_for, roles_in
 
 
-def _extended_runs(whole: Emulator, index: int, table: pd.DataFrame) -> list[Runs]:
+def _extended_runs(whole: Emulator, index: int, parts: dict[str, Table], failed: Sequence[float] | None) -> list[Runs]:
     known = whole.stated[index].runs
-    runs, source = dict(zip(level_names(len(known)), known, strict=True)), source_of(table, "The table")
+    runs, source = dict(zip(level_names(len(known)), known, strict=True)), next(iter(parts.values())).source
     added = 0
-    for name, part in split_levels(table).items():
+    for name, part in parts.items():
         if name not in runs:
             raise InputError(f"{source} has runs at the level {name}, but the model has {listing(runs)}. Correct them.")
-        new = to_runs(part, whole.study, index=index, like=known[-1], cheap=name != EXPENSIVE)
+        new = to_runs(part, whole.study, index, like=known[-1], failed=failed, cheap=name != EXPENSIVE)
         if name == EXPENSIVE and known[-1].series and not new.series:
             warn(f"{source} comes with no series, so the path through time learns nothing from it.")
         # Adding one file twice would pass its runs off as replicates that agree exactly.
@@ -32,9 +32,9 @@ def _extended_runs(whole: Emulator, index: int, table: pd.DataFrame) -> list[Run
     return list(runs.values())
 
 
-def extended(emulator: Emulator, table: pd.DataFrame) -> Prepared:
+def extended(emulator: Emulator, table: Table, failed: Sequence[float] | None = None) -> Prepared:
     """The runs of each output and level with the table's added. A table with no ``level`` column is all expensive."""
-    runs = [_extended_runs(emulator, index, table) for index in range(len(emulator.stated))]
-    return Prepared(
-        emulator.study, runs, [each.validation for each in emulator.stated], roles_in(emulator.study, table)
-    )
+    parts = {name: read_for(emulator, part) for name, part in split_levels(table).items()}
+    runs = [_extended_runs(emulator, index, parts, failed) for index in range(len(emulator.stated))]
+    roles = roles_in(emulator.study, list(parts.values())[-1])
+    return Prepared(emulator.study, runs, [each.validation for each in emulator.stated], roles)

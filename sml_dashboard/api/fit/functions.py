@@ -1,9 +1,10 @@
 """Reading runs, and fitting and loading an emulator."""
 
 from collections.abc import Callable, Mapping, Sequence
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...aliases import Array, FilePath, Progress, quiet
@@ -11,21 +12,20 @@ from ...store.model_file import read_model
 from ...study.study import Study
 from ...study.variables import TransformName
 from ...system.resources import model_paths
-from ...tables.columns.roles import Wishes
-from ...tables.reading import join_outputs, read_table
-from ...tables.series.columns import check_width
-from ...tables.series.joining import join_series
-from ..arguments import A_TABLE, check_path, expect, listed, study_of, whole
+from ...tables.frames import as_frame, frame_of
+from ...tables.shapes.joining import join_series
+from ...tables.wishes import Wishes
+from ..arguments import check_path, expect, listed, series_table, study_of, table, whole
 from ..emulator import Emulator
-from .prepare import fit_outputs, prepare
+from .prepare import fit_outputs, prepare, read_files
 
 
 def read_runs(path: FilePath, *, outputs: FilePath | None = None, trajectories: FilePath | None = None) -> pd.DataFrame:
-    """Read a table (runs, columns) from CSV, TSV, spaced text, an Excel workbook or a MATLAB file.
+    """Read a table (runs, columns) from text, a workbook, Parquet, JSON lines or a MATLAB file, gzipped or not.
 
-    ``outputs`` is a second file with one column, and ``trajectories`` one with a column for each time. Both are
-    joined row for row. ``"book.xlsx#Sheet"`` picks a sheet and ``"runs.mat#X,y"`` picks variables. Columns with
-    no header are named ``x1``, ``x2`` and so on.
+    ``outputs`` is a second file of results, and ``trajectories`` one of series. Each is joined by the key that it
+    shares with the runs, or else row for row. ``"book.xlsx#Sheet"`` picks a sheet, and ``"runs.mat#X,y"`` variables
+    or a struct. Columns with no header are named ``x1``, ``x2`` and so on.
 
     >>> _ = Path("runs.csv").write_text("load;life\\n1,5;20\\n2,5;14\\n")
     >>> sml.read_runs("runs.csv")["load"].tolist()
@@ -33,9 +33,7 @@ def read_runs(path: FilePath, *, outputs: FilePath | None = None, trajectories: 
     """
     for each in (path, *(other for other in (outputs, trajectories) if other is not None)):
         check_path("table", each)
-    table = read_table(path) if outputs is None else join_outputs(read_table(path), read_table(outputs))
-    check_width(table, str(path))
-    return table if trajectories is None else join_series(table, read_table(trajectories))
+    return frame_of(read_files(path, outputs, trajectories, Wishes()))
 
 
 def fit(
@@ -52,6 +50,8 @@ def fit(
     kinds: Mapping[str, str] | None = None,
     validation: pd.DataFrame | None = None,
     trajectories: pd.DataFrame | Array | None = None,
+    time: str | None = None,
+    failed: float | Sequence[float] | None = None,
     progress: Progress = quiet,
 ) -> Emulator:
     """Fit an emulator to expensive ``runs`` and any ``cheap`` levels, cheapest first. Each is (runs, columns).
@@ -63,7 +63,9 @@ def fit(
     ``validation`` runs are stored for the diagnostics, and play no part in the fit.
 
     ``trajectories`` (runs, times) has each run's series, row for row, with a header of times or none. Numbered
-    columns of ``runs``, such as ``month_1`` to ``month_24``, serve too.
+    columns of ``runs``, such as ``month_1`` to ``month_24``, serve too. So do rows for each run and time, in either
+    table: ``time`` names that column, where it is not clear, and "none" makes each row a run.
+    ``failed`` has values of an output that stand for a failed run, such as -1. An empty list keeps every value.
 
     >>> rng = np.random.default_rng(0)
     >>> load = rng.uniform(1, 3, 30)
@@ -72,19 +74,21 @@ def fit(
     >>> round(emulator.predict({"load": 2})["mean"].item())
     18
     """
-    expect("runs", runs, pd.DataFrame, A_TABLE)
-    expect("validation runs", validation, pd.DataFrame | None, A_TABLE)
+    expect("time", time, str | None, "the name of a column")
     expect("preset", preset, str, "'auto' or 'paper'")
     expect("kinds", kinds, Mapping | None, "a mapping such as {'crews': 'integer'}")
     listed("kinds", list((kinds or {}).values()), str, "real, log, integer or category for each input")
     expect("progress", progress, Callable, "a function that takes a share and a message")
-    levels, seed = listed("cheap runs", cheap, pd.DataFrame, f"{A_TABLE}, or a list of them"), whole("seed", seed)
     names = _names("inputs", inputs), _names("output", output), _names("transform", transform)
-    wishes = Wishes(*names, kinds or {}, _names("goal", goal))
+    codes = None if failed is None else listed("failed values", failed, Real, "a number, or a list of them")
+    wishes, seed = Wishes(*names, kinds or {}, _names("goal", goal), time, codes), whole("seed", seed)
+    given, expensive = None if study is None else study_of(study), table("runs", runs)
     if trajectories is not None:
-        runs = join_series(runs, trajectories)
-    given = None if study is None else study_of(study)
-    return fit_outputs(prepare(runs, levels, given, wishes, validation), preset, seed, progress)
+        expensive = join_series(expensive, series_table(trajectories), wishes.under(given) if given else wishes)
+    several = cheap is None or (np.iterable(cheap) and not isinstance(cheap, str) and as_frame(cheap) is None)
+    levels = [table("cheap runs", each) for each in ((() if cheap is None else cheap) if several else [cheap])]
+    held_out = None if validation is None else table("validation runs", validation)
+    return fit_outputs(prepare(expensive, levels, given, wishes, held_out), preset, seed, progress)
 
 
 def _names(name: str, given: str | Sequence[str] | None) -> list[str]:

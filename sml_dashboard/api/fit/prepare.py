@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
 
-import pandas as pd
-
-from ...aliases import Progress, quiet
+from ...aliases import FilePath, Progress, quiet
 from ...emulator.fitting import fit_runs
+from ...emulator.model import FittedModel
 from ...emulator.presets import chains
 from ...emulator.trajectories.fitting import fit_series, outputs_of
 from ...errors import InputError, listing, warn
@@ -19,13 +18,18 @@ from ...study.study import Study
 from ...system.cores import on_several_cores
 from ...tables.columns.inference import describe_input, describe_output, raise_queries, study_of, with_scales
 from ...tables.columns.kinds import input_kind, output_kind
-from ...tables.columns.roles import Role, Wishes, assign_roles, named_column
+from ...tables.columns.roles import Role, assign_roles, wished_transform
+from ...tables.files.reading import read_table
 from ...tables.levels import split_levels
-from ...tables.matching import check_same_columns, matching_columns, to_runs
 from ...tables.names import is_availability, is_harm, split_unit
-from ...tables.reading import source_of
-from ...tables.series.columns import series_prefix, without_series
-from ...tables.series.owners import with_average, with_timing
+from ...tables.runs.checking import failed_values, to_runs
+from ...tables.runs.matching import check_same_columns, matching_columns, named_column
+from ...tables.runs.series import with_timing
+from ...tables.shapes.joining import join_outputs, join_series
+from ...tables.shapes.recognising import recognised, recognised_alike
+from ...tables.shapes.wide import check_width
+from ...tables.table import Table
+from ...tables.wishes import Wishes
 from ..emulator import Emulator, PeriodEmulator
 
 
@@ -40,7 +44,26 @@ class Prepared:
     """What was left out or adjusted, where it is shown later and not as warnings."""
 
 
-def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wishes: Wishes) -> Study:
+def read_files(path: FilePath, outputs: FilePath | None, series: FilePath | None, wishes: Wishes) -> Table:
+    table = read_table(path) if outputs is None else join_outputs(read_table(path), read_table(outputs), wishes)
+    check_width(table)
+    return table if series is None else join_series(table, read_table(series), wishes)
+
+
+def _one_level(table: Table) -> Table:
+    if len(split_levels(table)) > 1:
+        raise InputError(f"{table.source} holds several levels, where one is needed. Keep the rows of one level.")
+    return table
+
+
+def read_for(model: FittedModel, table: Table) -> Table:
+    """Further runs of one level, taken as the model's own were."""
+    return recognised(
+        _one_level(table), Wishes().under(model.study), next((own.runs[-1] for own in model.stated if own.paths), None)
+    )
+
+
+def _amended(study: Study, runs: Table, cheap: Sequence[Table], wishes: Wishes) -> Study:
     """What the user says of the columns overrides the study, and may add to it."""
     content = study.model_dump(exclude={"output", "other_outputs"})
     if wishes.kinds:
@@ -57,9 +80,11 @@ def _amended(study: Study, runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], wi
         elif len(names) == len(study.outputs) == 1 and split_unit(name)[1] in ("", "%"):
             output = {"name": name, "transform": study.output.transform}
         else:
-            column, inputs = named_column(runs, name, "the output"), matching_columns(runs, study.inputs, "the runs")
-            output = describe_output(column, output_kind(runs, column, list(filter(None, inputs)), cheap))
-        outputs.append(output | {"transform": wishes.transform(index, len(names)) or output["transform"]})
+            column, inputs = named_column(runs, name, "the output"), matching_columns(runs, study.inputs)
+            output = describe_output(
+                runs, column, output_kind(runs, column, list(filter(None, inputs)), cheap, wishes.failed)
+            )
+        outputs.append(output | {"transform": wished_transform(wishes, index, len(names)) or output["transform"]})
     if study.time and study.time.output not in (None, *names):
         content["time"] = None
     if study.decision and (about := study.decision.output or study.output.name) != names[0]:
@@ -88,10 +113,9 @@ def _query_goals(names: Sequence[str], goals: Sequence[str]) -> None:
         warn(f"One goal serves all outputs, so less of '{good}' is taken to be better. Give a goal for each (--goal).")
 
 
-def roles_in(study: Study, runs: pd.DataFrame) -> list[Role]:
+def roles_in(study: Study, runs: Table) -> list[Role]:
     """Of a table's columns, as the study has them."""
-    runs = without_series(runs, study.time.columns if study.time else None)
-    columns = matching_columns(runs, study.inputs, source_of(runs, "the table of runs"), study.outputs)
+    columns = matching_columns(runs, study.inputs, study.outputs)
     roles = [Role(name, "input", item.kind) for name, item in zip(columns, study.inputs, strict=False)]
     roles += [
         Role(name, "output", output.transform)
@@ -105,55 +129,40 @@ def roles_in(study: Study, runs: pd.DataFrame) -> list[Role]:
 
 
 def checked_levels(
-    study: Study, levels: Sequence[Sequence[pd.DataFrame]], validation: Sequence[pd.DataFrame]
+    study: Study, levels: Sequence[Sequence[Table]], validation: Sequence[Table], failed: Sequence[float] | None
 ) -> Prepared:
     """Each of the ``levels``, cheapest first, may come in several tables."""
-    study, runs, held_out = with_timing(study, levels[-1][0]), [], []
-    study = with_scales(study, without_series(levels[-1][0], study.time.columns if study.time else None))
-    roles = [*(f"cheap level {number}" for number in range(1, len(levels))), "the runs"]
-    for index in range(len(study.outputs)):
-        like = to_runs(levels[-1][0], study, index=index)
-        read = partial(to_runs, study=study, index=index, like=like)
-        runs.append(
-            [
-                Runs.joined(
-                    [like if t is levels[-1][0] else read(t, role=role, cheap=tables is not levels[-1]) for t in tables]
-                )
-                for tables, role in zip(levels, roles, strict=True)
-            ]
-        )
-        parts = [read(table, role="the validation runs") for table in validation]
-        held_out.append(Runs.joined(parts) if parts else None)
+    first, runs, held_out = levels[-1][0], [], []
+    study = with_scales(with_timing(study, first), first)
+    for index, name in enumerate(matching_columns(first, study.inputs, study.outputs)[len(study.inputs) :]):
+        codes = failed_values(first, name) if failed is None else failed
+        like = to_runs(first, study, index, failed=codes)
+        read = partial(to_runs, study=study, index=index, like=like, failed=codes or failed)
+        parts = [[like if t is first else read(t, cheap=tables is not levels[-1]) for t in tables] for tables in levels]
+        runs.append(list(map(Runs.joined, parts)))
+        held_out.append(Runs.joined(list(map(read, validation))) if validation else None)
     return Prepared(study, runs, held_out)
 
 
-def prepare(
-    runs: pd.DataFrame, cheap: list[pd.DataFrame], study: Study | None, wishes: Wishes, validation: pd.DataFrame | None
-) -> Prepared:
-    held_out = [] if validation is None else [validation]
+def prepare(runs: Table, cheap: list[Table], study: Study | None, wishes: Wishes, validation: Table | None) -> Prepared:
+    cheap, others = list(map(_one_level, cheap)), [] if validation is None else [_one_level(validation)]
     if len(parts := split_levels(runs)) > 1 and (cheap or EXPENSIVE not in parts):
         raise InputError("The runs have a column of levels. Mark some as expensive, and give no other cheap runs.")
     *lower, runs = parts.values()
-    cheap = cheap or lower
-    timing = study.time if study else None
-    taken = [*wishes.inputs, *wishes.outputs, *wishes.kinds, *([*study.names, *study.output_names] if study else ())]
-    if study is None and not wishes.outputs:
-        runs, *held_out = (with_average(table, timing, taken) for table in (runs, *held_out))
-    prefix = series_prefix(runs, timing, taken)
-    bare, *bare_cheap = (without_series(table, prefix) for table in (runs, *cheap))
+    runs, *tables = recognised_alike(runs, [*(cheap or lower), *others], wishes.under(study) if study else wishes)
+    cheap, held_out = tables[: len(tables) - len(others)], tables[len(tables) - len(others) :]
     if study is None:
-        roles = assign_roles(bare, bare_cheap, wishes, held_out)
-        raise_queries(roles, source_of(runs, "the table of runs"))
-        study = study_of(bare, bare_cheap, roles)
-        for table in [] if wishes.inputs else bare_cheap:
-            check_same_columns(table, bare, study)
+        roles = assign_roles(runs, cheap, wishes, held_out)
+        raise_queries(roles, runs.source)
+        study = study_of(runs, cheap, roles)
+        for table in [] if wishes.inputs else cheap:
+            check_same_columns(table, runs, study)
         _query_goals(study.output_names, wishes.goals)
     else:
-        study = _amended(study, bare, bare_cheap, wishes)
-        roles = roles_in(study, bare)
+        study = _amended(study, runs, cheap, wishes)
+        roles = roles_in(study, runs)
     study = _with_goals(study, wishes.goals) if wishes.goals else study
-    prepared = checked_levels(study, [[table] for table in (*cheap, runs)], held_out)
-    return replace(prepared, roles=roles)
+    return replace(checked_levels(study, [[table] for table in (*cheap, runs)], held_out, wishes.failed), roles=roles)
 
 
 def fit_outputs(prepared: Prepared, preset: str, seed: int, progress: Progress = quiet) -> Emulator:

@@ -12,9 +12,10 @@ from ...analysis.validation.verdict import Verdict, judge
 from ...emulator.model import FittedModel
 from ...errors import warn
 from ...study.runs import Runs
-from ...tables.matching import to_runs
-from ..arguments import A_TABLE, check_emulator, expect
+from ...tables.runs.checking import to_runs
+from ..arguments import check_emulator, table
 from ..basis import advice, verdict_on
+from ..fit.prepare import read_for
 from ..predict import beside_inputs
 from ..result import Card, PlottedResult, fields_of
 from .checks import Checks
@@ -89,10 +90,11 @@ def validate(emulator: FittedModel, runs: pd.DataFrame | None = None) -> Validat
     (True, (100,), (100, 15))
     """
     check_emulator(emulator)
-    expect("runs", runs, pd.DataFrame | None, A_TABLE)
     if runs is None:
         return Validation.of(emulator)
-    held_out = to_runs(runs, emulator.study, "the validation runs", like=emulator.runs[-1], whole=False)
+    held_out = to_runs(
+        read_for(emulator, table("validation runs", runs)), emulator.study, like=emulator.runs[-1], whole=False
+    )
     emulator.check_points(held_out.x)
     result = Validation.of(emulator, held_out)
     if result.training_runs:

@@ -1,7 +1,8 @@
 """What a column's name and values suggest it is. Each is a guess, to be said as one."""
 
 import re
-import warnings
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,24 +11,39 @@ from scipy.special import kolmogorov
 from ... import limits
 from ...aliases import Array
 from ...emulator.suspects import is_bunched
+from ...gp.regression import MOST_ROWS, explained
 from ...study.variables import Value, value_text
-from ..cells import is_truth, tidy
-from ..names import is_bookkeeping, is_seed, plain, split_unit
+from ..cells import each, is_truth, tidy, to_number
+from ..names import is_bookkeeping, is_label, is_seed, plain, split_unit
+from ..table import Table
+from ..times import SECONDS, split_time, time_unit
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _DURATION = re.compile(r"(^|_)(elapsed|wall_?(clock|time)|cpu(_?time)?|run_?time|(exec|execution|compute)_?time)(_|$)")
 _STATISTIC = re.compile(r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci|mean)(?=_|$)")
-_STATUS = re.compile(r"status|converged|success|exit_?(code|flag|status)?|host(_?name)?|node|machine|worker|\[step\]")
+_STATUS = re.compile(
+    r"status|state|converged|success|exit_?(code|flag|status)?|host(_?name)?|node|machine|worker|\[step\]"
+)
 _LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
 _DECADES = 100
 
 
 def is_numeric(column: pd.Series) -> bool:
-    return column.dtype.kind in "fiub" and bool(column.notna().any())
+    return column.dtype.kind in "fiubm" and bool(column.notna().any())
+
+
+def numbers(column: pd.Series, unit: str = "") -> Array:
+    """NaN for what is none. Durations are in the ``unit``, or in that of the column's name, or else in hours."""
+    if column.dtype.kind == "m":
+        unit = time_unit(unit or split_unit(str(column.name))[1]) or "hours"
+        column = column.dt.total_seconds() / SECONDS[unit]
+    if column.dtype.kind in "fiub":
+        return column.to_numpy(dtype=float, na_value=np.nan)
+    return each(column, lambda cell: to_number(cell, "."), float)
 
 
 def finite(column: pd.Series) -> Array:
-    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    values = numbers(column)
     return values[np.abs(values) < 1e100]
 
 
@@ -40,7 +56,9 @@ def counts_rows(column: pd.Series) -> bool:
 
 def has_short_name(column: pd.Series) -> bool:
     """One that a run number may have, but so may an inner diameter or nitric oxide."""
-    return plain(column.name) in ("id", "no", "nr", "index", "point", "sample", "case", "row")
+    return plain(column.name) in ("id", "no", "nr", "index", "point", "sample", "case", "row") or (
+        is_label(column.name) and not is_bookkeeping(plain(str(column.name).strip("[]() ")))
+    )
 
 
 def is_run_number(column: pd.Series) -> bool:
@@ -58,6 +76,17 @@ def is_run_number(column: pd.Series) -> bool:
     return not (values % 1).any() and bool(apart or np.ptp(values) < 2 * len(values))
 
 
+def is_run_label(column: pd.Series) -> bool:
+    """A run number; or whole numbers with few gaps under ``iteration``, or all different under ``eval_id``."""
+    if is_run_number(column) or not (is_label(column.name) and is_numeric(column)):
+        return is_run_number(column)
+    values = np.unique(finite(column))
+    apart = len(values) == column.count()
+    return not (values % 1).any() and bool(
+        apart if plain(column.name).endswith("_id") else np.ptp(values) < 2 * len(values)
+    )
+
+
 def odd_values(column: pd.Series) -> list[str]:
     """A category's values that look like slips: those run only once, or that differ from another only in case."""
     counts = column.dropna().map(value_text).value_counts()
@@ -65,9 +94,18 @@ def odd_values(column: pd.Series) -> list[str]:
     return list(counts.index[(counts == 1) | twins])
 
 
+def is_date(column: pd.Series) -> bool:
+    cells = column.head(50).dropna().astype(str).tolist() if column.dtype.kind in "OM" else []
+    return bool(cells) and all(
+        re.search(r"\d.*[-/:Q ].*\d|\d\.\d+\.", (split_time(cell) or ("", ""))[1]) for cell in cells
+    )
+
+
 def is_time_stamp(column: pd.Series) -> bool:
-    if column.dtype.kind in "mM":
-        return True
+    if column.dtype.kind == "m":  # A time of day, or the time that a run took.
+        return bool(
+            column.is_monotonic_increasing or _TIME.search(plain(column.name)) or plain(column.name) == "duration"
+        )
     if is_numeric(column):
         values = finite(column)
         rising = len(values) > 4 and np.mean(np.diff(values) > 0) > 0.8
@@ -80,15 +118,7 @@ def is_time_stamp(column: pd.Series) -> bool:
                 or _TIME.search(plain(split_unit(str(column.name))[0]))
             )
         )
-    cells = column.dropna().head(50).astype(str)
-    dated = cells.str.contains(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d:\d\d:\d\d")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return bool(
-            len(cells)
-            and dated.all()
-            and pd.to_datetime(cells, errors="coerce", format="mixed", utc=True).notna().all()
-        )
+    return is_date(column) and not (is_category(column) and len(str(column.dropna().iloc[0])) < len("1/1/2030"))
 
 
 def is_duration(name: object) -> bool:
@@ -150,3 +180,32 @@ def looks_designed(values: Array) -> bool:
         return True
     values = np.log(values) if spans_decades(values) else values
     return not (is_bunched(values) or kolmogorov(unevenness(values) * np.sqrt(min(len(distinct), 200))) < 0.01)
+
+
+def regressors(table: Table, names: Sequence[Any]) -> Array:
+    """Some columns as numbers for a regression: (runs, any)."""
+    parts = [np.empty((len(table), 0))]
+    for column in (table[name] for name in names):
+        if is_numeric(column):
+            values = np.where(np.abs(numbers(column)) < 1e100, numbers(column), np.nan)
+            parts.append((np.log(values) if spans_decades(finite(column)) else values)[:, None])
+        else:
+            parts.append(
+                1.0
+                * (
+                    pd.factorize(column, use_na_sentinel=False)[0][:, None]
+                    == np.arange(1, min(column.nunique(dropna=False), limits.CATEGORIES))
+                )
+            )
+    return np.hstack(parts)
+
+
+def thinned(table: Table) -> Table:
+    """Enough rows to guess from."""
+    return table.take(slice(None, None, 1 + len(table) // MOST_ROWS))
+
+
+def follows(table: Table, name: Any, others: Sequence[Any]) -> float:
+    """The share of a column's variance that others predict."""
+    own, known = regressors(table := thinned(table), [name]), regressors(table, others)
+    return max((explained(values, known) for values in own.T[:5]), default=0.0)

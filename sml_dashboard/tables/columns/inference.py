@@ -12,25 +12,25 @@ from ...errors import InputError, listing, warn
 from ...study.record import parse
 from ...study.study import Study
 from ...study.variables import Column
-from ..matching import find_column, matching_columns
 from ..names import split_unit
-from ..reading import is_headless, source_of
+from ..runs.matching import find_column, matching_columns
+from ..runs.shares import in_percent
+from ..table import Table
 from . import clues
 from .roles import Role
-from .shares import in_percent
 
 
 def raise_queries(roles: Sequence[Role], source: str) -> None:
     """One warning for the columns that share a doubt."""
     for remark, use in dict.fromkeys((role.remark, role.use) for role in roles if role.query):
-        names = [f"'{role.source}'" for role in roles if (role.remark, role.use) == (remark, use)]
+        names = [f"'{role.source}'" for role in roles if role.query and (role.remark, role.use) == (remark, use)]
         subject = f"column {names[0]}" if len(names) == 1 else f"each of the columns {listing(names, most=5)}"
         done = "but is taken as an input" if use == "input" else "and is left out"
         warn(f"{source}: {subject} {remark}, {done}. To set the roles, name each input and output (--input, --output).")
 
 
-def study_of(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], roles: Sequence[Role]) -> Study:
-    source = source_of(runs, "the table of runs")
+def study_of(runs: Table, cheap: Sequence[Table], roles: Sequence[Role]) -> Study:
+    source = runs.source
     inputs, outputs = ([role for role in roles if role.use == use] for use in ("input", "output"))
     if len(inputs) > limits.INPUTS:
         raise InputError(
@@ -38,11 +38,11 @@ def study_of(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], roles: Sequence[
         )
     if not inputs:
         raise InputError(f"{source} has no input that varies. Give at least one column beside '{outputs[0].source}'.")
-    described = [describe_output(role.source, role.kind) for role in outputs]
-    columns, used = list(runs.columns), [role.source for role in (*inputs, *outputs)]
+    described = [describe_output(runs, role.source, role.kind) for role in outputs]
+    columns, used = list(runs), [role.source for role in (*inputs, *outputs)]
     # A table that is simply inputs and then an output is matched by position. Any other keeps its made-up names.
     simple = used == columns or (used == columns[1:] and clues.counts_rows(runs[columns[0]]))
-    if is_headless(runs) and simple and len(outputs) == 1 and used[-1] == f"x{len(columns)}":
+    if runs.headless and simple and len(outputs) == 1 and used[-1] == f"x{len(columns)}":
         described[0] |= {"name": "y", "label": "y"}
     content = {
         "title": listing(each["label"] for each in described),
@@ -56,11 +56,11 @@ def study_of(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], roles: Sequence[
     return parse(Study, content, source)
 
 
-def describe_input(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], name: Any, kind: str) -> dict[str, Any]:
+def describe_input(runs: Table, cheap: Sequence[Table], name: Any, kind: str) -> dict[str, Any]:
     """The fields of an input of this kind, which spans the values in all the tables."""
-    source, fields = source_of(runs, "the table of runs"), describe(name)
-    found = [(table, find_column(table, Column(**fields), source)) for table in cheap]
-    column = pd.concat([runs[name], *(table[match] for table, match in found if match is not None)])
+    source, fields = runs.source, describe(runs, name)
+    found = [table[own] for table in cheap if (own := find_column(table, Column(**fields))) is not None]
+    column = pd.concat([runs[name], *found])
     if kind == "category":
         if len(values := clues.categories(column)) > limits.CATEGORIES:
             raise InputError(
@@ -84,14 +84,13 @@ def describe_input(runs: pd.DataFrame, cheap: Sequence[pd.DataFrame], name: Any,
     return fields | _range(low, high) | {"scale": "log" if kind == "log" else "linear"}
 
 
-def describe_output(name: Any, transform: str) -> dict[str, Any]:
-    return describe(name) | {"transform": transform} | ({"unit": ""} if transform == "probit" else {})
+def describe_output(runs: Table, name: Any, transform: str) -> dict[str, Any]:
+    return describe(runs, name) | {"transform": transform} | ({"unit": ""} if transform == "probit" else {})
 
 
-def with_scales(study: Study, runs: pd.DataFrame) -> Study:
+def with_scales(study: Study, runs: Table) -> Study:
     """The study, noting which of its shares the table gives as percentages."""
-    source = source_of(runs, "the table of runs")
-    columns = matching_columns(runs, study.inputs, source, study.outputs)[len(study.inputs) :]
+    columns = matching_columns(runs, study.inputs, study.outputs)[len(study.inputs) :]
     first, *others = (
         output.model_copy(update={"percent": in_percent(clues.finite(runs[name]), runs, name, output, None)})
         if output.transform == "probit"
@@ -110,9 +109,11 @@ def _range(low: float, high: float) -> dict[str, float]:
     return {"lower": low if low > 0 >= lower else lower, "upper": upper}
 
 
-def describe(name: Any) -> dict[str, Any]:
+def describe(runs: Table, name: Any) -> dict[str, Any]:
     label, unit = split_unit(str(name))
     label = label.replace("_", " ").strip() or label
     if len(label) > 2 and label[0].isascii() and label.islower():
         label = label.capitalize()
-    return {"name": str(name), "label": label, "unit": unit}
+    if runs.series and runs.series.name == name in runs.outputs:
+        label += ", mean over time"
+    return {"name": str(name), "label": label, "unit": unit or ("hours" if runs[name].dtype.kind == "m" else "")}

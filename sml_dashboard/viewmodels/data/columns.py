@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-import pandas as pd
-
 from ...api.fit.prepare import roles_in
 from ...errors import InputError, listing
 from ...study.record import parse
@@ -14,8 +12,10 @@ from ...study.variables import value_text
 from ...tables.columns import clues
 from ...tables.columns.inference import describe, describe_input
 from ...tables.columns.kinds import output_kind
-from ...tables.columns.roles import Role, Wishes, assign_roles
+from ...tables.columns.roles import Role, assign_roles
 from ...tables.names import is_harm
+from ...tables.table import Table
+from ...tables.wishes import Wishes
 
 Use = Literal["input", "choice", "output", "ignore"]
 
@@ -50,10 +50,11 @@ class ColumnChoice:
 class Tables:
     """The first table of expensive runs, the other tables of runs, and any study file."""
 
-    runs: pd.DataFrame
-    others: Sequence[pd.DataFrame]
-    held_out: Sequence[pd.DataFrame]
+    runs: Table
+    others: Sequence[Table]
+    held_out: Sequence[Table]
     given: Study | None
+    wishes: Wishes
 
     def _spanned(self, choice: ColumnChoice) -> ColumnChoice:
         """With the range or the values that its kind implies."""
@@ -69,7 +70,7 @@ class Tables:
     def _proposed(self, role: Role) -> ColumnChoice:
         remark = role.remark and f"It {role.remark}."
         choice = ColumnChoice(
-            role.source, role.use, **describe(role.source), kind="real", remark=remark, query=role.query
+            role.source, role.use, **describe(self.runs, role.source), kind="real", remark=remark, query=role.query
         )
         if role.use == "output":
             return replace(
@@ -81,11 +82,11 @@ class Tables:
         roles = (
             roles_in(self.given, self.runs)
             if self.given
-            else assign_roles(self.runs, self.others, Wishes(), self.held_out)
+            else assign_roles(self.runs, self.others, self.wishes, self.held_out)
         )
         if lacking := [k for k, role in enumerate(roles) if role.source is None]:
             assert self.given
-            raise InputError(f"{self.runs.attrs['source']} has no column for '{self.given.names[lacking[0]]}'. Add it.")
+            raise InputError(f"{self.runs.source} has no column for '{self.given.names[lacking[0]]}'. Add it.")
         choices = list(map(self._proposed, roles))
         for k, item in enumerate(self.given.inputs if self.given else ()):
             fields: dict[str, Any] = {"lower": item.lower, "upper": item.upper, "values": listing(item.labels, most=4)}
@@ -102,7 +103,9 @@ class Tables:
             choice = replace(choice, remark="", query=False)
         if choice.use == "output" != before.use and "transform" not in changes:
             inputs = [each.source for each in columns if each.use in ("input", "choice") and each is not before]
-            choice = replace(choice, transform=output_kind(self.runs, choice.source, inputs, self.others))
+            choice = replace(
+                choice, transform=output_kind(self.runs, choice.source, inputs, self.others, self.wishes.failed)
+            )
         return self._spanned(replace(choice, guessed=False)) if choice.kind != before.kind else choice
 
     def _input(self, choice: ColumnChoice) -> dict[str, Any]:

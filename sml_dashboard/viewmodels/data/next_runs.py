@@ -13,7 +13,7 @@ from ...api.fit.prepare import Prepared
 from ...api.require import Requirement
 from ...errors import InputError
 from ...study.levels import level_names
-from ...tables.reading import parse_table
+from ...tables.files.reading import parse_table
 from ..models import Model
 from ..workshop.room import Room
 from .uploads import collected

@@ -1,17 +1,14 @@
 """The files dropped into the Data tab, and the study that their columns make."""
 
 import io
-import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
 import param
 
-from ... import limits
 from ...api.fit.prepare import Prepared, checked_levels
 from ...errors import DataWarning, InputError
 from ...store.study_file import parse_study, study_text
@@ -20,16 +17,17 @@ from ...study.study import Study
 from ...study.timing import Timing
 from ...system.files import check_size, decode
 from ...tables.columns.inference import with_scales
+from ...tables.files.reading import parse_table
 from ...tables.levels import level_column, split_levels
-from ...tables.matching import check_same_columns
-from ...tables.names import is_bookkeeping, plain, plain_words
-from ...tables.reading import is_headless, join_outputs, parse_table
-from ...tables.series.columns import FEWEST_TIMES, families, is_timely, series_prefix, unit_in, without_series
-from ...tables.series.joining import is_in_one_unit, join_series, rises
-from ...tables.series.owners import with_average
+from ...tables.runs.checking import failed_values
+from ...tables.runs.matching import check_same_columns
+from ...tables.shapes.joining import join_outputs, join_series
+from ...tables.shapes.recognising import recognised_alike
+from ...tables.table import Table
+from ...tables.wishes import Question, Unclear, Wishes
 from .columns import ColumnChoice, Tables
+from .pairing import ATTACHED, OUTPUTS, SERIES, VALIDATION, guessed_role, paired
 
-VALIDATION = "validation"
 ROLES = {
     EXPENSIVE: "Expensive runs",
     "cheap": "Cheap runs",
@@ -37,20 +35,23 @@ ROLES = {
     "cheap3": "Cheap runs, third level",
     VALIDATION: "Validation runs",
 }
-_OUTPUTS, _SERIES = "outputs of ", "series of "
-_ATTACHED = _OUTPUTS, _SERIES
 _MOST_FILES = 20
 _MOST_NOTES = 5
 
 
 @contextmanager
-def collected() -> Iterator[list[str]]:
-    """A list that, on leaving, holds the warnings raised within, each once."""
+def collected(questions: list[Question] | None = None) -> Iterator[list[str]]:
+    """A list that, on leaving, holds the warnings raised within, each once. Any ``questions`` are put there instead."""
     notes: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
-        yield notes
-    notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is DataWarning)
+        try:
+            yield notes
+        finally:
+            said = [each.message.args[0] for each in caught if isinstance(each.message, DataWarning)]
+            if questions is not None:
+                questions += [each for each in said if isinstance(each, Question)]
+    notes += dict.fromkeys(each.text if isinstance(each, Question) else str(each) for each in said)
 
 
 class Uploads(param.Parameterized):
@@ -62,64 +63,58 @@ class Uploads(param.Parameterized):
 
     def __init__(self) -> None:
         super().__init__(roles={})
-        self.tables: dict[str, pd.DataFrame] = {}
+        self.tables: dict[str, Table] = {}
         self.given: Study | None = None
+        self.questions: dict[str, Question] = {}
+        """By the file that waits for the answer; or by topic, if they are about the runs."""
+        self.answers: dict[str, str] = {}
+        self._waiting: dict[str, bytes] = {}
         self._notes: dict[str, list[str]] = {}
         self._runs: Tables | None = None
-        self._prefix: str | None = None
         self._proposed: list[ColumnChoice] = []
 
-    def add(self, name: str, content: bytes) -> None:
+    def add(self, name: str, content: bytes, part: str | None = None) -> None:
         check_size(name, len(content))
         if name.lower().endswith(".toml"):
             self.given = parse_study(decode(content, name), name)
             self._reconsider(self.roles, afresh=True)
             return
-        if len(self.tables) >= _MOST_FILES:
+        if len(self.tables) + len(self._waiting) >= _MOST_FILES:
             raise InputError(f"{_MOST_FILES} files are loaded, which is the limit. Remove one first.")
-        with collected() as notes:
-            table = parse_table(io.BytesIO(content), name)
-        self.tables[name], self._notes[name] = table, notes
-        roles = self.roles | {name: self.roles.get(name) or self._guess(name)}
-        # Either half of a pair may arrive first.
-        for other, role in roles.items():
-            if not role.startswith(_ATTACHED) and (other == name or self._is_wide(name)):
-                roles[other] = self._partner(other, roles) or role
+        try:
+            with collected() as notes:
+                self.tables[name] = parse_table(io.BytesIO(content), name, part)
+        except Unclear as error:
+            if not error.args[0].answers:
+                raise
+            self.questions[name], self._waiting[name] = error.args[0], content
+            self.param.trigger("roles")
+            return
+        self._notes[name] = notes
+        roles = paired(self.tables, self.roles | {name: self.roles.get(name) or guessed_role(name)}, name)
         self._reconsider(roles, afresh=roles[name] == EXPENSIVE)
 
-    def _guess(self, name: str) -> str:
-        words = plain_words(name.rsplit(".", 1)[0])
-        if re.search(r"(^[xy]?|[^a-z])(valid|test|hold|held|val(?![a-z]))", words):
-            return VALIDATION
-        return "cheap" if re.search(r"cheap|coarse|(^|_)(low|lf|c)($|_)", words) else EXPENSIVE
+    def answer(self, key: str, label: str) -> None:
+        if key not in self._waiting:
+            self.answers[key] = label
+            self._reconsider(self.roles, afresh=key != "failed")
+            return
+        try:
+            self.add(key, self._waiting.pop(key), self.questions.pop(key).answers[label])
+        except InputError as error:
+            self.problem = str(error)
+            self.param.trigger("roles")
 
-    def _is_wide(self, name: str) -> bool:
-        return sum(not is_bookkeeping(column) for column in self.tables[name]) > 1
-
-    def _holds_series(self, name: str) -> bool:
-        """By its name, by a header of times, or by having more numbered columns than there can be inputs."""
-        if is_in_one_unit(table := self.tables[name]):
-            return True
-        numbered = max(map(len, families(table).values()), default=0) + sum(map(is_bookkeeping, table))
-        named = re.search("traject|series", plain(name)) and numbered >= FEWEST_TIMES
-        timed = is_headless(table) and numbered >= 8 and rises(table.iloc[0].dropna())
-        return numbered == table.shape[1] and bool(named or timed or numbered > limits.INPUTS + 1 or is_timely(table))
-
-    def _partner(self, name: str, roles: dict[str, str]) -> str | None:
-        """A file of one column holds the outputs of a wider file of as many rows, and likewise for series."""
-        kind = _SERIES if self._holds_series(name) else _OUTPUTS
-        if kind == _OUTPUTS and self._is_wide(name):
-            return None
-        free = [other for other in roles if self._is_wide(other) and kind + other not in roles.values()]
-        free = [other for other in free if not self._holds_series(other)]
-        gaps = {other: abs(len(self.tables[other]) - len(self.tables[name])) for other in free}
-        free = [other for other in free if gaps[other] <= (kind == _SERIES) * (1 + len(self.tables[other]) // 10)]
-        free.sort(key=lambda other: (roles[other] != self._guess(name), gaps[other]))
-        return kind + free[0] if free else None
+    @property
+    def _wishes(self) -> Wishes:
+        wishes = Wishes(**{topic: self.questions[topic].answers[label] for topic, label in self.answers.items()})
+        return wishes.under(self.given) if self.given else wishes
 
     def role_options(self, name: str) -> dict[str, str]:
-        noun, kind = ("Trajectories", _SERIES) if self._is_wide(name) else ("Outputs", _OUTPUTS)
-        attached = {f"{noun} of {other}": kind + other for other in self.tables if other != name}
+        kinds = {"Outputs": OUTPUTS} | ({"Trajectories": SERIES} if len(list(self.tables[name])) > 2 else {})
+        attached = {
+            f"{noun} of {other}": kind + other for noun, kind in kinds.items() for other in self.tables if other != name
+        }
         return {label: role for role, label in ROLES.items()} | attached
 
     def assign(self, name: str, role: str) -> None:
@@ -127,8 +122,9 @@ class Uploads(param.Parameterized):
 
     def remove(self, name: str) -> None:
         del self.tables[name], self._notes[name]
+        self.answers.clear()
         roles = {
-            other: self._guess(other) if role in (_OUTPUTS + name, _SERIES + name) else role
+            other: guessed_role(other) if role in (OUTPUTS + name, SERIES + name) else role
             for other, role in self.roles.items()
         }
         self._reconsider({other: role for other, role in roles.items() if other != name})
@@ -137,69 +133,57 @@ class Uploads(param.Parameterized):
         self.given = None
         self._reconsider(self.roles, afresh=True)
 
-    def _by_role(self, roles: dict[str, str]) -> dict[str, list[pd.DataFrame]]:
-        """Tables with their outputs joined on. A ``level`` column overrides the role given to its file."""
-        parts: dict[str, list[pd.DataFrame]] = {}
+    def _by_role(self, roles: dict[str, str]) -> dict[str, list[Table]]:
+        """Tables with a row for each run. A ``level`` column overrides the role given to its file."""
+        found: list[tuple[str, Table]] = []
         for name, role in roles.items():
-            if role.startswith(_ATTACHED):
+            if role.startswith(ATTACHED):
                 continue
             table = self.tables[name]
-            for other in roles:
-                if roles[other] == _OUTPUTS + name:
-                    table = join_outputs(table, self.tables[other])
-            for other in roles:
-                if roles[other] == _SERIES + name:
-                    table = join_series(table, self.tables[other])
-            table = table if self.given else with_average(table, None)
-            split = {role: table} if role == VALIDATION or level_column(table) is None else split_levels(table)
-            for level, part in split.items():
-                parts.setdefault(level, []).append(part)
-        return parts
+            for kind, join in ((OUTPUTS, join_outputs), (SERIES, join_series)):
+                for other in (other for other in roles if roles[other] == kind + name):
+                    table = join(table, self.tables[other], self._wishes)
+            found += (
+                [(role, table)] if role == VALIDATION or level_column(table) is None else split_levels(table).items()
+            )
+        found.sort(key=lambda pair: pair[0] != EXPENSIVE)
+        tables = recognised_alike(found[0][1], [table for _, table in found[1:]], self._wishes) if found else []
+        return {own: [t for (role, _), t in zip(found, tables, strict=True) if role == own] for own, _ in found}
+
+    def _proposal(self, parts: dict[str, list[Table]], afresh: bool) -> dict[str, Any]:
+        """Choices made already are kept while the columns stay the same."""
+        first, timing = parts[EXPENSIVE][0], (self.given and self.given.time) or Timing()
+        others = [each for role, tables in parts.items() if role != VALIDATION for each in tables if each is not first]
+        self._runs = Tables(first, others, parts.get(VALIDATION, []), self.given, self._wishes)
+        columns, earlier = self._runs.propose(), self._proposed
+        self._proposed = columns
+        changes: dict[str, Any] = {"title": self.given.title if self.given else first.source, "columns": columns}
+        if not afresh and [c.source for c in columns] == [c.source for c in self.columns]:
+            choices = zip(self.columns, earlier, columns, strict=True)
+            changes = {"columns": [old if old != made else new for old, made, new in choices]}
+        if first.series:
+            fields = timing.model_dump() | {"unit": timing.unit or first.series.times.unit}
+            changes["timing"] = (not afresh and self.timing) or fields
+        for choice in (choice for choice in changes["columns"] if choice.use == "output"):
+            failed_values(first, choice.source)  # It is asked now, while it can still be answered.
+        return changes
 
     def _reconsider(self, roles: dict[str, str], *, afresh: bool = False) -> None:
-        """Work out the columns again. Choices made already are kept while the columns stay the same."""
-        changes: dict[str, Any] = {"columns": [], "problem": ""}
-        timing = None
+        changes: dict[str, Any] = {"columns": [], "problem": "", "timing": None}
+        asked: list[Question] = []
         try:
-            parts = self._by_role(roles)
-            if EXPENSIVE in parts:
-                self._runs = self._tables(parts)
-                if self._prefix is not None:
-                    timing = (not afresh and self.timing) or self._proposed_timing(self._prefix)
-                title = self.given.title if self.given else str(parts[EXPENSIVE][0].attrs["source"])
-                changes |= {"columns": self._runs.propose(), "title": title}
-                same = [c.source for c in changes["columns"]] == [c.source for c in self.columns]
-                if same and not afresh:
-                    edited = [
-                        old if old != made else new
-                        for old, made, new in zip(self.columns, self._proposed, changes["columns"], strict=True)
-                    ]
-                    self._proposed, changes = changes["columns"], {"columns": edited, "problem": ""}
-                else:
-                    self._proposed = changes["columns"]
-            elif roles:
-                changes["problem"] = "Mark one file as the expensive runs."
+            with collected(asked):
+                if EXPENSIVE in (parts := self._by_role(roles)):
+                    changes |= self._proposal(parts, afresh)
+                elif roles:
+                    changes["problem"] = "Mark one file as the expensive runs."
         except InputError as error:
             changes["problem"] = str(error)
+        kept = {key: each for key, each in self.questions.items() if key in self.answers or key in self._waiting}
+        self.questions = {each.topic: each for each in reversed(asked)} | kept
         with param.parameterized.batch_call_watchers(self):
-            self.param.update(roles=roles, timing=timing, **changes)
+            self.param.update(roles=roles, **changes)
             self.param.trigger("roles")
-
-    def _tables(self, parts: dict[str, list[pd.DataFrame]]) -> Tables:
-        given = self.given
-        taken = [*given.names, *given.output_names] if given else []
-        self._prefix = series_prefix(parts[EXPENSIVE][0], given.time if given else None, taken)
-        parts = {role: list(map(self._bare, tables)) for role, tables in parts.items()}
-        first = parts[EXPENSIVE][0]
-        others = [each for role, tables in parts.items() if role != VALIDATION for each in tables if each is not first]
-        return Tables(first, others, parts.get(VALIDATION, []), self.given)
-
-    def _bare(self, table: pd.DataFrame) -> pd.DataFrame:
-        return without_series(table, self._prefix)
-
-    def _proposed_timing(self, prefix: str) -> dict[str, Any]:
-        timing = (self.given and self.given.time) or Timing()
-        return timing.model_dump() | {"unit": timing.unit or unit_in(prefix)}
 
     def edit(self, index: int, **changes: Any) -> None:
         assert self._runs
@@ -214,26 +198,27 @@ class Uploads(param.Parameterized):
 
     def study_file(self) -> str:
         study = self.study()
-        return study_text(with_scales(study, self._bare(self._chosen(self._by_role(self.roles)[EXPENSIVE][0]))))
+        assert self._runs
+        return study_text(with_scales(study, self._chosen(self._runs.runs)))
 
-    def _chosen(self, table: pd.DataFrame) -> pd.DataFrame:
+    def _chosen(self, table: Table) -> Table:
         """A table with no header is put into the study's order."""
-        bare = self._bare(table)
-        if not (self._runs and is_headless(bare) and list(bare) == list(self._runs.runs)):
+        if not (self._runs and table.headless and list(table) == list(self._runs.runs)):
             return table
         order = [c.source for uses in (("input", "choice"), ("output",)) for c in self.columns if c.use in uses]
-        return table[[*order, *(name for name in table if name not in bare)]]
+        return replace(table, cells=table.cells[order])
 
     def prepare(self) -> Prepared:
         """Everything a fit needs, checked."""
-        study, parts = self.study(), self._by_role(self.roles)
-        for table in (table for tables in parts.values() for table in tables if not self.given):
-            if not is_headless(bare := self._bare(table)):
-                check_same_columns(bare, parts[EXPENSIVE][0], study)
-        parts = {role: list(map(self._chosen, tables)) for role, tables in parts.items()}
-        held_out = parts.pop(VALIDATION, [])
+        study = self.study()
         with collected() as notes:
-            prepared = checked_levels(study, [parts[level] for level in cheapest_first(parts)], held_out)
+            parts = self._by_role(self.roles)
+            for table in (table for tables in parts.values() for table in tables if not (self.given or table.headless)):
+                check_same_columns(table, parts[EXPENSIVE][0], study)
+            parts = {role: list(map(self._chosen, tables)) for role, tables in parts.items()}
+            held_out = parts.pop(VALIDATION, [])
+            levels = [parts[level] for level in cheapest_first(parts)]
+            prepared = checked_levels(study, levels, held_out, self._wishes.failed)
         notes += [
             f"{c.source} is {'left out' if c.use == 'ignore' else 'an input'}. {c.remark}"
             for c in self.columns

@@ -14,6 +14,7 @@ from ...plots.predictions import runs_plot
 from ...simulator.jobs import plan_campaign
 from ...simulator.simulators import WindFarm
 from ...simulator.workers import Result, local_workers
+from ...tables.table import Table
 from .tab import Explore
 
 RUNS = 10
@@ -45,8 +46,7 @@ class Simulation(param.Parameterized):
             self.param.update(busy=False, results=results)
 
     def _simulate(self, values: tuple[float, ...]) -> list[Result]:
-        point = pd.DataFrame([values], columns=self.explore.study.names)
-        point.attrs["source"] = "The sliders"
+        point = Table(pd.DataFrame([values], [1], self.explore.study.names), "The sliders")
         campaign = plan_campaign(self.simulator, point, replicates=RUNS, seed=secrets.randbits(31))
         with local_workers(1) as workers:
             results = [result for _, result in workers.results(campaign, iter(range(RUNS)))]

@@ -6,7 +6,7 @@ from functools import partial
 import panel as pn
 
 from ...errors import InputError
-from ...tables.export import to_csv
+from ...tables.export import as_written, to_csv
 from ...viewmodels.data.fit_job import FitJob
 from ...viewmodels.data.next_runs import NextRuns
 from ..parts import markup
@@ -33,7 +33,7 @@ class NextRunsView(pn.viewable.Viewer):
         self._download.visible = False
 
     def _csv(self) -> str:
-        return to_csv(self.next_runs.batch.table) if self.next_runs.batch else ""
+        return to_csv(as_written(self.next_runs.batch.table)) if self.next_runs.batch else ""
 
     async def _propose(self) -> None:
         self._status.show(markup.note("Working…"))

@@ -1,5 +1,6 @@
 """The Data tab: from a user's files to a fitted model."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -23,7 +24,7 @@ from .next_runs import NextRunsView
 from .uploads import FilesView
 
 _FORMS = (
-    "CSV, text, Excel or MATLAB files, with a row for each run and a column for each input and output. "
+    "CSV, text, Excel, Parquet, JSON lines or MATLAB files, with a row for each run, or for each run and time. "
     "You can also drop a study file (.toml) or a model (.json)."
 )
 _COLUMNS = (
@@ -64,7 +65,7 @@ class DataView(pn.viewable.Viewer):
 
     def _receive(self, name: str, content: bytes) -> None:
         self._added.show("")
-        if name.lower().endswith(".json"):
+        if name.lower().endswith(".json") and not re.match(rb"\W{0,4}\[|\{[^\n]*}\s*\n\{", content[:100_000]):
             self.saved.add(name, content)
             self._added.show(markup.done(f"{name} is now under Saved models, below. Open it there."))
         else:

@@ -10,6 +10,8 @@ from ..parts.layout import column, row
 from ..parts.text import Text
 from ..parts.widgets import button, widget
 
+_UNCHOSEN = "Choose…"
+
 
 class FilesView(pn.viewable.Viewer):
     def __init__(self, uploads: Uploads) -> None:
@@ -18,7 +20,7 @@ class FilesView(pn.viewable.Viewer):
         uploads.param.watch(self._update, "roles")
 
     def _file(self, name: str) -> pn.Column:
-        uploads, table = self.uploads, self.uploads.tables[name]
+        uploads, table = self.uploads, self.uploads.tables[name].cells
         role = widget(
             pn.widgets.Select, "Holds", options=uploads.role_options(name), value=uploads.roles[name], width=260
         )
@@ -28,12 +30,26 @@ class FilesView(pn.viewable.Viewer):
         first_rows = Text(markup.tag("div", markup.table(preview(table)), "small"))
         return column(row(title, role, button("Remove", lambda: uploads.remove(name))), first_rows)
 
+    def _question(self, key: str) -> pn.Column:
+        uploads, question = self.uploads, self.uploads.questions[key]
+        labels = [*([_UNCHOSEN] if question.topic == "part" else []), *question.answers]
+        answer = widget(
+            pn.widgets.Select, "Answer", options=labels, value=uploads.answers.get(key, labels[0]), width=340
+        )
+        answer.param.watch(lambda event: uploads.answer(key, event.new), "value")
+        asked = question.text.partition("?")[0] + "?" if key in uploads.answers else question.text
+        return column(Text((markup.note if key in uploads.answers else markup.warning)(asked)), answer)
+
     def _update(self, *_: object) -> None:
         parts = [self._file(name) for name in self.uploads.roles]
         if given := self.uploads.given:
             title = Text(markup.tag("b", f"Study file: {given.title}"), align="center")
             parts.append(row(title, button("Remove", self.uploads.forget_study)))
-        self._place.objects = [*parts, Text(markup.warning(self.uploads.problem))]
+        self._place.objects = [
+            *parts,
+            *map(self._question, self.uploads.questions),
+            Text(markup.warning(self.uploads.problem)),
+        ]
 
     def __panel__(self) -> pn.Column:
         return self._place

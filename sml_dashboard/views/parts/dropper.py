@@ -1,5 +1,6 @@
 """A place to drop files, with a size limit that the server enforces."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -49,4 +50,7 @@ class Dropper(pn.widgets.FileDropper):
                 self._refusals.pop(name, None)
         except InputError as error:
             self._refusals[name] = str(error)
+        except Exception as error:  # Whatever went wrong, the file must not just vanish.
+            logging.getLogger(__name__).exception("Reading a file failed")
+            self._refusals[name] = f"{name} could not be read ({type(error).__name__}). Save it as CSV, and try again."
         self._status.show(markup.join(map(markup.warning, list(self._refusals.values())[-5:])))

@@ -9,6 +9,7 @@ import sml_dashboard as sml
 from sml_dashboard.analysis.beliefs import Beliefs
 from sml_dashboard.analysis.design.suggest import suggest
 from sml_dashboard.api.fit.extend import extended
+from sml_dashboard.tables.frames import table_of
 from tests.support import STUDY, box_study, covariance_at, dense_covariance, dense_joint, sampled
 
 
@@ -79,7 +80,7 @@ def test_cheap_runs_that_were_set_aside_are_not_offered(one_level, emulator):
 def test_results_join_their_own_levels_only_once(emulator):
     batch = suggest(emulator, 100, [1, 30])
     results = batch.table.assign(availability=np.linspace(0.8, 0.9, len(batch.table)))
-    (runs,) = extended(emulator, results).runs
+    (runs,) = extended(emulator, results := table_of(results, "runs")).runs
     assert [len(level) for level in runs] == [90 + batch.counts["cheap"], 45 + batch.counts["expensive"]]
     with (
         pytest.warns(sml.DataWarning, match="already has"),

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
-from .cells import Mark, is_blank, is_error, is_truth, looks_numeric, to_number
+from ...errors import InputError
+from ..cells import Mark, is_blank, is_error, is_truth, looks_numeric, to_number
 
 HEAD_LINES = 200
 
@@ -73,6 +73,8 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     full_rows = [index for index in data if len(filled(rows[index])) >= width]
     full = next((index for index in full_rows if not _is_label_and_value(rows[index])), full_rows[0])
     above = [index for index in range(full) if is_header(index) and not _is_rule(rows[index])]
+    # Nor is a first run whose values are all words: those come again below it.
+    above = [index for index in above if index == above[0] or not _recurs(rows[index], rows[index + 1 :])]
     # A first run with a mistyped cell must be reported, not taken for the header.
     above = [index for index in above if not any(map(looks_numeric, rows[index]))] or above
     if not above:
@@ -97,6 +99,13 @@ def _is_names_and_times(row: Sequence[Any], below: Sequence[Any]) -> bool:
     )
     steps = {round(later - time, 9) for time, later in pairwise(times)}
     return len(times) >= (4 if len(steps) == 1 else 10) and min(steps) > 0 and any(named)
+
+
+def _recurs(row: Sequence[Any], below: Sequence[Sequence[Any]]) -> bool:
+    others = (other for other in below if len(other) == len(row) and other != row)
+    return any(
+        not is_blank(a) and a == b and not looks_numeric(a) for other in others for a, b in zip(row, other, strict=True)
+    )
 
 
 def _is_label_and_value(row: Sequence[Any]) -> bool:

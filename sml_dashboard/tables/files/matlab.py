@@ -10,9 +10,10 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, listing
-from .layout import Grid
-from .sizes import check_shape, check_unpacked, excess
+from ...errors import InputError, listing
+from ..sizes import check_shape, check_unpacked, excess
+from ..wishes import Question, Unclear
+from .grid import Grid
 
 _COMPRESSED = 15
 _NUMERIC = ("double", "single", "logical", "int", "uint")
@@ -54,7 +55,7 @@ def _as_table(shape: tuple[int, ...]) -> Shape | None:
 
 
 def _contents(stream: BinaryIO, source: str, names: set[str]) -> tuple[dict[str, Shape], dict[str, Any]]:
-    """The shape of each matrix, even in a structure, and the values of those that are wanted and within limits."""
+    """The shape of each matrix, even ``struct.field``, and the values of those that are wanted and within limits."""
     from scipy.io import loadmat
 
     variables = [variable for variable in _variables(stream) if not variable[0].startswith("__")]
@@ -71,10 +72,29 @@ def _contents(stream: BinaryIO, source: str, names: set[str]) -> tuple[dict[str,
         unpacked += size
         check_unpacked(f"{source}, with '{name}',", unpacked)
         value = loadmat(single, variable_names=[name], simplify_cells=True)[name]
-        for key, item in value.items() if isinstance(value, dict) else [(name, value)]:
+        parts = {f"{name}.{key}": item for key, item in value.items()} if isinstance(value, dict) else {name: value}
+        for key, item in parts.items():
             if isinstance(item, np.ndarray) and item.dtype.kind in "fiub" and (shape := _as_table(item.shape)):
                 shapes[key], matrices[key] = shape, item.reshape(shape)
     return shapes, matrices
+
+
+def _field(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def _chosen(shapes: dict[str, Shape], names: list[str] | None) -> list[str]:
+    """The matrices that make one table, inputs first; or none, if that is not clear."""
+    if names and (fields := {name: shape for name, shape in shapes.items() if [name.partition(".")[0]] == names}):
+        return _chosen(fields, None)
+    if names:
+        found = [[name] if name in shapes else [own for own in shapes if _field(own) == name] for name in names]
+        chosen = [own[0] for own in found] if all(len(own) == 1 for own in found) else []
+    else:
+        chosen = sorted(shapes, key=lambda name: shapes[name][1] == 1)
+        rivals = len(set(map(_field, chosen))) < len(chosen) or (len(chosen) > 2 and shapes[chosen[0]][1] > 1)
+        chosen = [] if rivals or any(shapes[name][1] > 1 for name in chosen[1:]) else chosen
+    return chosen if len({shapes[name][0] for name in chosen}) == 1 else []
 
 
 def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
@@ -88,21 +108,18 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         raise InputError(f"{source} is cut short or damaged. Save it again from MATLAB.") from None
     if not shapes:
         raise InputError(f"{source} holds no numeric matrix. Convert a table with table2array before saving.")
-    # Inputs come first: a matrix before a vector, and otherwise the order of saving.
-    chosen = part.split(",") if part else sorted(shapes, key=lambda name: shapes[name][1] == 1)
-    wide = [name for name in chosen if name in shapes and shapes[name][1] > 1]
-    if (
-        not set(chosen) <= set(shapes)
-        or len({shapes[name][0] for name in chosen}) > 1
-        or (not part and wide and (len(wide) > 1 or len(chosen) > 2))
-    ):
+    chosen = _chosen(shapes, part.split(",") if part else None)
+    if not chosen:
         found = listing(f"{name} ({rows} x {columns})" for name, (rows, columns) in shapes.items())
-        raise InputError(
-            f"{source} holds {found}. Name the inputs and then the output, with a row for each run, "
-            f"as in '{source}#X,y'. Transpose a matrix that has a column for each run."
+        groups = dict.fromkeys(name.rpartition(".")[0] for name in shapes)
+        loose = ",".join(_chosen({name: shape for name, shape in shapes.items() if "." not in name}, None))
+        answers = {own: own for own in (name or loose for name in groups) if own and _chosen(shapes, own.split(","))}
+        remedy = (
+            f"Name a struct, or the inputs and then the output, as in '{source}#{next(iter(answers), 'X,y')}'. "
+            "Transpose a matrix that has a column for each run."
         )
+        raise Unclear(Question("part", f"{source} holds {found}. Which are the runs?", answers, remedy))
     rows, columns = shapes[chosen[0]][0], sum(shapes[name][1] for name in chosen)
     check_shape(f"{source} ({rows:,} x {columns:,})", rows, columns)
-    body = pd.DataFrame(np.hstack([matrices[name] for name in chosen], dtype=float), copy=False)
-    body.index += 1
-    return Grid(None if wide or len(chosen) == 1 else chosen, body)
+    body = pd.DataFrame(np.hstack([matrices[name] for name in chosen], dtype=float), range(1, rows + 1), copy=False)
+    return Grid(list(map(_field, chosen)) if 1 < len(chosen) == columns else None, body)

@@ -4,38 +4,24 @@ import csv
 import io
 import re
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import BinaryIO, TextIO
 
 import pandas as pd
 
-from .. import limits
-from ..errors import InputError, warn
-from ..system.files import detect_encoding
-from .cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric
-from .layout import HEAD_LINES, Grid, filled, is_data, locate
-from .sizes import check_shape
+from ... import limits
+from ...errors import InputError, warn
+from ...system.files import detect_encoding
+from ..cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric
+from ..sizes import check_shape
+from .grid import HEAD_LINES, Grid, filled, is_data, locate
 
 HEAD_BYTES = 2**18
 _LONGEST_LINE = 2**20
 _SPACES = " "
-_NOT_NUMBERS = [
-    "",
-    "NA",
-    "N/A",
-    "n/a",
-    "#N/A",
-    "#NA",
-    "<NA>",
-    "NaN",
-    "nan",
-    "-NaN",
-    "-nan",
-    "1.#IND",
-    "-1.#IND",
-    "1.#QNAN",
-]
+_NOT_NUMBERS = ["", *"NA N/A n/a #N/A #NA <NA> NaN nan -NaN -nan 1.#IND -1.#IND 1.#QNAN".split()]  # noqa: SIM905
 """Unlike pandas's own, these leave out "None" and "null", which may be values of a category."""
 _SEPARATORS = (";", "\t", "|", ",", _SPACES)
 
@@ -54,6 +40,12 @@ def _split(line: str, separator: str) -> list[str]:
     return joined
 
 
+def _most_alike(lines: list[str], separator: str) -> int:
+    """How many lines have the commonest number of cells."""
+    widths = Counter(width for line in lines if (width := len(_split(line, separator))) > 1)
+    return max(widths.values(), default=0)
+
+
 def _separator(lines: list[str]) -> str:
     """The separator that turns most lines into rows of several numbers."""
 
@@ -65,6 +57,8 @@ def _separator(lines: list[str]) -> str:
         return sum(all(flags) for flags in numeric), sum(any(flags) for flags in numeric)
 
     best = max(_SEPARATORS, key=lambda separator: merit(separator)[::-1])
+    if best == _SPACES and _most_alike(lines, "\t") > _most_alike(lines, _SPACES):  # Some cells are blank.
+        return "\t"
     if not merit(best)[1] and not any(map(looks_numeric, lines)):  # There are only words.
         return max(
             _SEPARATORS[:-1], key=lambda separator: min((line.count(separator) for line in lines if line), default=0)
@@ -106,6 +100,8 @@ def text_grid(stream: BinaryIO, head: bytes, source: str) -> Grid:
         raise InputError(f"{source} is not a table. Save it as CSV, as an Excel workbook or as a .mat file.")
     if not encoding.startswith("utf"):
         warn(f"{source} is not UTF-8, so its encoding is a guess: {encoding}. If letters look wrong, save it as UTF-8.")
+    if b"\r\r\n" in head:  # Python on Windows writes these, unless its file is opened with newline="".
+        stream = io.BytesIO(stream.read().replace(b"\r\r\n", b"\n"))
     text = io.TextIOWrapper(stream, encoding, errors="replace")
     try:
         return _grid(text, source)
@@ -161,4 +157,6 @@ def _grid(text: TextIO, source: str) -> Grid:
             f"{source}{row}: a row has more cells than the others, or a quotation mark is left open. Correct that row."
         ) from None
     body.index += start + 1
+    if separator == _SPACES and header and width > 2 and (short := body[0].notna() & body[width - 1].isna()).any():
+        warn(f"{source}, row {short.idxmax()}: spaces cannot show which cell is missing, so it is taken as the last.")
     return Grid(header, body, separator, mark)

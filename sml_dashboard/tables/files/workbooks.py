@@ -1,49 +1,39 @@
 """Tables in Excel and OpenDocument workbooks."""
 
-import struct
-import zlib
 from typing import Any, BinaryIO, NoReturn
-from xml.etree.ElementTree import ParseError
-from xml.parsers.expat import ExpatError
-from zipfile import BadZipFile, ZipFile
+from zipfile import ZipFile
 
 import pandas as pd
 
-from .. import limits
-from ..errors import InputError, listing, warn
-from .cells import looks_numeric
-from .layout import HEAD_LINES, Grid, is_data, locate
+from ... import limits
+from ...errors import InputError, listing, warn
+from ..cells import looks_numeric
+from ..sizes import check_unpacked, excess
+from ..wishes import Question, Unclear
+from .grid import HEAD_LINES, Grid, is_data, locate
 from .sheets.ods import survey_ods
 from .sheets.survey import Survey, cell_name
 from .sheets.xls import survey_xls
 from .sheets.xlsb import survey_xlsb
 from .sheets.xlsx import survey_xlsx
-from .sizes import check_unpacked, excess
-
-_DAMAGE = (
-    BadZipFile,
-    EOFError,
-    ExpatError,
-    LookupError,
-    ParseError,
-    RuntimeError,
-    ValueError,
-    struct.error,
-    zlib.error,
-)
 
 
 def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
         surveys = _surveys(stream, source)
         stream.seek(0)
         with CalamineWorkbook.from_filelike(stream) as book:
-            survey, rows = _chosen(book, dict(zip(book.sheet_names, surveys, strict=True)), source, part)
+            sheets = dict(zip(book.sheet_names, surveys, strict=True))
+            for sheet in book.sheets_metadata:  # Excel has no way to show a very hidden sheet.
+                unseen = sheet.visible == SheetVisibleEnum.VeryHidden and sheet.name != part
+                if unseen or sheet.typ != SheetTypeEnum.WorkSheet:
+                    del sheets[sheet.name]
+            survey, rows = _chosen(book, sheets, source, part)
     except InputError:
         raise
-    except (CalamineError, *_DAMAGE) as error:
+    except Exception as error:  # Each layer, from the archive to the XML, has errors of its own.
         raise InputError(f"{source} cannot be opened as a workbook ({error}). Save it as CSV.") from None
     _check_formulas(survey, rows, source)
     for row, column in survey.errors:
@@ -98,11 +88,12 @@ def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None
     if len(names) > 1:
         tables = [name for name in names if _holds_table(book, name, surveys[name], source)]
         if len(tables) > 1:
-            raise InputError(
-                f"{source} has tables on the sheets {listing(tables)}. Name one, as in '{source}#{tables[0]}', "
-                "or save that sheet as a file of its own."
-            )
+            text = f"{source} has tables on the sheets {listing(tables)}. Which is wanted?"
+            remedy = f"Name one, as in '{source}#{tables[0]}'."
+            raise Unclear(Question("part", text, {name: name for name in tables}, remedy))
         names = tables or [name for name in names if surveys[name].uncalculated] or names
+    if not names:
+        raise ValueError("it holds only charts")
     survey = surveys[names[0]]
     if excess(survey.rows, survey.columns) or not survey.loadable:
         _refuse(survey, source)

@@ -4,8 +4,8 @@ from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from ... import limits
-from ..cells import is_error
+from .... import limits
+from ...cells import is_error
 from .survey import Survey
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")

@@ -1,13 +1,25 @@
 """Whether each run's output sums up its own series. That is how series that are out of step are found."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...aliases import Array
 from ...study.runs import Series
+from ..table import SeriesCells, Table
 
 _FEWEST = 6
+SUMMARIES: dict[str, Callable[[Series], Array]] = {
+    "mean": lambda series: series.values @ series.weights,
+    "plain mean": lambda series: series.values.mean(axis=1),  # It differs where the times are uneven.
+    "sum": lambda series: series.values.sum(axis=1),
+    "last value": lambda series: series.values[:, -1],
+    "least value": lambda series: series.values.min(axis=1),
+    "greatest value": lambda series: series.values.max(axis=1),
+}
 
 
 class Agreement(NamedTuple):
@@ -20,15 +32,7 @@ class Agreement(NamedTuple):
 
 def summary_of(series: Series, y: Array) -> Agreement | None:
     """The summary that the outputs match: row by row in most runs, or else as a set, in another order."""
-    table = series.values
-    summaries = {
-        "mean": table @ series.weights,
-        "plain mean": table.mean(axis=1),  # It differs where the times are uneven.
-        "sum": table.sum(axis=1),
-        "last value": table[:, -1],
-        "least value": table.min(axis=1),
-        "greatest value": table.max(axis=1),
-    }
+    summaries = {kind: summary(series) for kind, summary in SUMMARIES.items()}
     known = np.isfinite(y) & np.isfinite(summaries["sum"])
     # Runs at a bound agree with almost anything.
     telling = known & (y > y[known].min(initial=np.inf)) & (y < y[known].max(initial=-np.inf))
@@ -43,3 +47,14 @@ def summary_of(series: Series, y: Array) -> Agreement | None:
         elif in_order < 0.03 * spread and usual > 20 * in_order and gaps[known].max() > 2 * spread:
             found.append(Agreement(kind, values, known & (gaps > 10 * in_order + 1e-9 * spread)))
     return min(found, key=lambda each: each.wrong.sum(), default=None)
+
+
+def summed_up_by(table: Table, series: SeriesCells) -> list[Any]:
+    """The columns that are the mean of the series, or its sum or the like. One that it starts from is an input."""
+    scaled = [replace(series.numbers, values=scale * series.numbers.values) for scale in (1, 100, 0.01)]
+    columns = {name: table[name].to_numpy(float, na_value=np.nan) for name in table if table[name].dtype.kind in "fiu"}
+    return [
+        name
+        for name, values in list(columns.items())[: limits.COLUMNS]
+        if (values != scaled[0].values[:, 0]).any() and any(summary_of(each, values) for each in scaled)
+    ]

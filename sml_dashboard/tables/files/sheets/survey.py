@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ... import limits
+from .... import limits
 
 Place = tuple[int, int]
 """A row and a column, counting from 1."""

@@ -1,0 +1,106 @@
+"""Telling formats apart by their first bytes, and reading those whose cells have types of their own."""
+
+import gzip
+import io
+import json
+import re
+import zlib
+from typing import BinaryIO
+
+import pandas as pd
+
+from ... import limits
+from ...errors import InputError
+from ...system.files import decode
+from ..frames import table_of
+from ..sizes import check_shape, check_unpacked
+from .grid import Grid
+from .matlab import is_matlab, matlab_grid
+from .text import HEAD_BYTES, text_grid
+from .workbooks import workbook_grid
+
+_AS_CSV = "Save its table as CSV or Parquet"
+_UNREAD = {
+    rb"\x93NUMPY|PK\x03\x04.{26}[^/\0]+\.npy": "a NumPy file. Save it with numpy.savetxt, a row for each run",
+    rb"# Created by Octave|Octave-1-": "in Octave's own format. Save it again with save -v7",
+    rb"\W*BehaviorSpace.{0,600}?\n\W?\[run number\]\W+\d": "NetLogo's spreadsheet output. Choose its table output",
+    rb"\x89HDF|CDF[\x01\x02]": f"an HDF5 or NetCDF file. {_AS_CSV}",
+    rb"RD[XA]\d\n|X\n\0\0\0": "one of R's own files. Save its table with write.csv",
+    rb"SQLite format 3": f"a SQLite database. {_AS_CSV}",
+    rb"ARROW1|\x80[\x02-\x05]": f"a Feather or pickle file. {_AS_CSV}",
+    rb"PK\x03\x04.{26}[^\0]{1,200}?\.(csv|tsv|txt)|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "an archive. Unpack it",
+}
+
+
+def read_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
+    """``part`` names a workbook's sheet, or a MATLAB file's struct or variables."""
+    if stream.read(2) == b"\x1f\x8b":
+        stream = _unzipped(stream, source)
+    stream.seek(0)
+    head = stream.read(HEAD_BYTES)
+    stream.seek(0)
+    if kind := next((kind for start, kind in _UNREAD.items() if re.match(start, head, re.DOTALL)), None):
+        raise InputError(f"{source} is {kind}.")
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return workbook_grid(stream, source, part)
+    if is_matlab(head):
+        return matlab_grid(stream, source, part)
+    if head.startswith(b"PAR1\x15"):
+        return _typed(_parquet(stream, source), source)
+    if re.match(rb'\W{0,6}(\[\s*)?\{\s*"', head.replace(b"\0", b"")):
+        return _json(stream, source)
+    return text_grid(stream, head, source)
+
+
+def _unzipped(stream: BinaryIO, source: str) -> BinaryIO:
+    stream.seek(0)
+    try:
+        content = gzip.GzipFile(fileobj=stream).read(limits.FILE_BYTES + 1)
+    except (EOFError, OSError, zlib.error):
+        raise InputError(f"{source} is cut short or damaged. Compress the table again.") from None
+    check_unpacked(source, len(content))
+    return io.BytesIO(content)
+
+
+def _typed(frame: pd.DataFrame, source: str) -> Grid:
+    cells = table_of(frame, "runs").cells
+    if cells.empty:
+        raise InputError(f"{source} holds no rows. Give a table with one run in each row.")
+    return Grid(list(map(str, cells)), cells.set_axis(range(cells.shape[1]), axis=1))
+
+
+def _parquet(stream: BinaryIO, source: str) -> pd.DataFrame:
+    try:
+        from pyarrow import ArrowException, parquet
+    except ImportError:
+        raise InputError(f"{source} is a Parquet file, which needs PyArrow. Run: pip install pyarrow") from None
+    try:
+        about = (file := parquet.ParquetFile(stream)).metadata
+        check_shape(source, about.num_rows, about.num_columns)
+        check_unpacked(source, sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)))
+        return file.read(use_threads=False).flatten().to_pandas(use_threads=False)
+    except InputError:
+        raise
+    except (ArrowException, OSError, ValueError):
+        raise InputError(f"{source} is cut short or damaged. Save it again.") from None
+
+
+def _json(stream: BinaryIO, source: str) -> Grid:
+    """An object on each line, or one list of them. Nested keys are joined by dots."""
+    text = decode(stream.read(), source)
+    lines = (
+        {1: text} if text.lstrip()[0] == "[" else {k: own for k, own in enumerate(text.split("\n"), 1) if own.strip()}
+    )
+    if text.count(":") > limits.JSON_VALUES:
+        raise InputError(f"{source} has over {limits.JSON_VALUES:,} values, the limit for JSON. {_AS_CSV}.")
+    records: list[object] = []
+    for number, line in lines.items():
+        try:
+            records += own if isinstance(own := json.loads(line), list) else [own]
+        except (ValueError, RecursionError):
+            records.append(None)
+        if not (records and isinstance(records[-1], dict)):
+            raise InputError(f"{source}, row {number} is no whole JSON object. Write each run as one, on its own line.")
+    check_shape(source, len(records), len({key for own in records if isinstance(own, dict) for key in own}))
+    grid = _typed(pd.json_normalize([own if isinstance(own, dict) else {} for own in records]), source)
+    return Grid(grid.header, grid.body.set_axis(list(lines))) if len(lines) == len(records) else grid

@@ -1,0 +1,210 @@
+"""From a file's grid to a table: its columns are named, and their cells read as numbers where they are."""
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from ... import limits
+from ...aliases import FilePath
+from ...errors import InputError, warn
+from ...system.files import reading
+from ..cells import (
+    Mark,
+    decimal_marks,
+    each,
+    is_blank,
+    is_error,
+    is_marked,
+    is_truth,
+    looks_numeric,
+    plain_numbers,
+    tidy,
+    to_number,
+    unmarked,
+    unwrapped,
+)
+from ..names import is_bookkeeping, plain
+from ..shapes.summaries import without_summaries
+from ..table import Table
+from .formats import read_grid
+from .grid import Grid
+
+_MOST_REMARKS = 10
+_LOOKED_AT = 2000
+"""Cells of a column, to tell how it is written."""
+
+
+def read_table(path: FilePath) -> Table:
+    """What follows a ``#`` in the name picks a workbook's sheet, or a MATLAB file's variables."""
+    name, part = str(path), None
+    if "#" in Path(name).name and not Path(name).exists():
+        name, part = name.rsplit("#", 1)
+    with reading(name) as stream:
+        return parse_table(stream, name, part)
+
+
+def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> Table:
+    grid = read_grid(stream, source, part)
+    body, labels = _named(grid, without_summaries(Table(_without_asides(grid, source), source)).cells, source)
+    texts = {name: body[name] for name in body if body[name].dtype.kind == "O"}
+    for name in [name for name, column in texts.items() if _is_marked_as_text(column)]:
+        body[name] = each(texts.pop(name), unmarked, object)
+    texts = {name: _unwrapped(column) for name, column in texts.items()}
+    mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
+    percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
+    for name, column in texts.items():
+        body[name] = column if name != body.columns[-1] and _are_grades(column) else _numbers(column, mark, source)
+    nones = tuple(name for name, column in texts.items() if set(column[body[name].isna()].head(_LOOKED_AT)) == {"None"})
+    return Table(body.infer_objects(), source, grid.header is None, percents, nones, labels=labels)
+
+
+def _without_asides(grid: Grid, source: str) -> pd.DataFrame:
+    """The body less its empty rows, comments, repeated headers and closing remarks."""
+    body = grid.body.dropna(how="all")
+    texts = [name for name in body if body[name].dtype.kind == "O"]
+    numeric = body.drop(columns=texts).notna().any(axis=1)
+    for name in texts:
+        numeric[~numeric] = each(body.loc[~numeric, name], looks_numeric)
+    header = [plain(name) for name in grid.header or () if name]
+    last, asides, remarks = numeric[numeric].index.max(), [], []
+    for row, *cells in body[~numeric].itertuples(name=None):
+        if re.match(r"\s*(#(?![A-Z/0]+[!?]?$)|%|//)", str(cells[0])) and not is_error(cells[0]):
+            asides.append(row)
+            continue
+        cells = [cell for cell in cells if pd.notna(cell) and str(cell).strip()]
+        words = [cell for cell in cells if not is_blank(cell)]
+        if remark := len(words) == 1 and len(header) != 1 and row > last:
+            remarks.append((row, words[0]))
+        if remark or not cells or (words and [plain(word) for word in words] == header):
+            asides.append(row)
+    for row, word in remarks[:_MOST_REMARKS]:
+        warn(f"{source}, row {row}: '{word}' is a remark below the table, and is left out.")
+    if len(remarks) > _MOST_REMARKS:
+        warn(f"{source}: the remarks go on to row {remarks[-1][0]}, and are all left out.")
+    return body.drop(index=asides) if asides else body
+
+
+def _named(grid: Grid, body: pd.DataFrame, source: str) -> tuple[pd.DataFrame, pd.Series | None]:
+    """Without its empty columns; and apart from any names of its rows, as R and pandas write them."""
+    used = [name for name in body if any(str(cell).strip() for cell in body[name].dropna())]
+    if grid.header is None:
+        if len(used) > 1 and body[used[-1]].count() < len(body) / 2 and len(body) > 2:
+            row = body[used[-1]].first_valid_index()
+            raise InputError(f"{source}, row {row}: this row has more cells than the others. Correct it.")
+        return body[used].set_axis([f"x{number + 1}" for number in range(len(used))], axis=1), None
+    header = list(grid.header)
+    while header and not header[-1]:
+        header.pop()
+    if used and used[-1] == len(header) and _is_row_names(body[0]) and body[used[-1]].count() > len(body) / 2:
+        header.insert(0, "")
+    header += [""] * (body.shape[1] - len(header))
+    labelled = bool(used) and not header[used[0]] and _is_row_names(body[used[0]])
+    if nameless := [position for position in used[labelled:] if not header[position]]:
+        hint = " If its numbers have decimal commas, separate them by semicolons." if grid.separator == "," else ""
+        raise InputError(
+            f"{source}, row {body[nameless[0]].map(is_blank).idxmin()}: there is a value in column {nameless[0] + 1}, "
+            f"which has no name in the header. Name the column or correct the row.{hint}"
+        )
+    names = {position: unmarked(" ".join(name.split())) for position, name in enumerate(header) if name}
+    for name, count in Counter(names.values()).items():
+        if count > 1:
+            raise InputError(f"{source} has {count} columns named '{name}'. Give each its own name.")
+    return body[list(names)].rename(columns=names), body[used[0]] if labelled else None
+
+
+def _is_row_names(column: pd.Series) -> bool:
+    numbers = pd.to_numeric(column, errors="coerce")
+    return bool(column.is_unique and (numbers.isna().all() or (numbers % 1 == 0).all()))
+
+
+def _is_marked_as_text(column: pd.Series) -> bool:
+    """Spreadsheets put the same apostrophe before numbers, which stay numbers."""
+    cells = column.dropna().unique().tolist()
+    if not any(map(is_marked, cells)) or plain_numbers([tidy(cell) for cell in cells if not is_blank(cell)], "."):
+        return False
+    return len(cells) <= limits.CATEGORIES or not any(map(looks_numeric, cells))
+
+
+def _unwrapped(column: pd.Series) -> pd.Series:
+    """Less a currency sign, brackets, or the quotation marks that NetLogo keeps, if every value has the same."""
+    wrapper = next((unwrapped(cell)[1] for cell in column.head(_LOOKED_AT) if not is_blank(cell)), "")
+    if wrapper and each(column, lambda cell: is_blank(cell) or unwrapped(cell)[1] == wrapper).all():
+        return pd.Series(each(column, lambda cell: unwrapped(cell)[0], object), column.index, name=column.name)
+    return column
+
+
+def _decimal_mark(body: pd.DataFrame, texts: dict[str, pd.Series], separator: str, source: str) -> Mark:
+    dotted = (
+        [c for c in column.unique() if isinstance(c, str) and ("," in c or "." in c)] for column in texts.values()
+    )
+    cells = [cell for own in dotted for cell in own[:_LOOKED_AT]]
+    if marks := decimal_marks(cells):  # With both, the odd ones out are reported by row.
+        return max(sorted(marks, reverse=True), key=lambda own: sum(to_number(c, own) is not None for c in cells))
+    doubtful = next((cell for cell in cells if "," in cell and to_number(cell, ",") is not None), None)
+    if not doubtful or (body.select_dtypes("floating") % 1 > 0).any(axis=None):
+        return "."
+    if separator == ";":
+        return ","
+    name, found = next((name, column == doubtful) for name, column in texts.items() if (column == doubtful).any())
+    raise InputError(
+        f"{source}, row {found.idxmax()}, column '{name}': in '{doubtful}' the "
+        "comma could mark decimals or thousands. Save the file with decimal points and no grouping."
+    )
+
+
+def _are_grades(column: pd.Series) -> bool:
+    """A category such as 1, 2 and unlimited, or None, 5 and 10: a few values that all recur, so that none is a slip."""
+    counts = column.head(_LOOKED_AT).value_counts()
+    if not (1 < len(counts) <= limits.CATEGORIES and counts.min() >= max(3, counts.max() / 4)):
+        return False
+    return not all(
+        looks_numeric(cell) or is_truth(cell) or (is_blank(cell) and tidy(cell) != "none") for cell in counts.index
+    )
+
+
+def _check_grouping(column: pd.Series, numbers: pd.Series, mark: Mark, source: str) -> None:
+    """Among decimal commas, 1.375 may be a grouped thousand, or a slip that makes it 1,000 times too large."""
+    other = "," if mark == "." else "."
+    doubtful = each(column, lambda cell: re.fullmatch(rf"\s*-?[1-9]\d{{0,2}}[{other}]\d{{3}}\s*", str(cell)))
+    if not doubtful.any():
+        return
+    rest, row = numbers[~doubtful].abs().max(), numbers[doubtful].abs().idxmin()
+    where = f"{source}, row {row}, column '{column.name}': in '{column[row]}' the '{other}'"
+    if abs(numbers[row]) > 30 * rest:
+        raise InputError(f"{where} would mark thousands, unlike the rest. Write every decimal mark as '{mark}'.")
+    if np.isnan(rest):
+        warn(f"{where} is read as marking thousands. If it marks decimals, write it as '{mark}'.")
+
+
+def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
+    """A column as numbers; or untouched, if it is a column of notes."""
+    present = column.dropna()
+    if column.dtype == "str" and (quick := plain_numbers(present.tolist(), mark)):
+        return pd.Series(np.array(quick), index=present.index).reindex(column.index)
+    if len(present) and all(tidy(cell) == "none" for cell in present):
+        return column  # With no number beside it, this is more likely a value of a category than a blank.
+    if len(column) and all(map(is_truth, column)):
+        return pd.Series(each(column, lambda cell: tidy(cell) == "true"), column.index)
+    values, numeric = each(column, lambda cell: to_number(cell, mark), object), each(column, looks_numeric)
+    unread = np.array([value is None for value in values], dtype=bool)
+    if not (wrong := unread | (each(column, lambda cell: isinstance(cell, bool)) & numeric.any())).any():
+        numbers, percent = pd.Series(values, column.index, float), each(column, lambda cell: "%" in str(cell))
+        _check_grouping(column, numbers, mark, source)
+        if percent.any() and (bare := ~percent & (numbers > 1)).any():
+            raise InputError(
+                f"{source}, row {bare.idxmax()}, column '{column.name}': '{column[bare.idxmax()]}' has no % "
+                "sign, though others in the column do. Write them all one way."
+            )
+        return numbers
+    mixed = numeric.any() and all(map(is_truth, column[wrong]))
+    if is_bookkeeping(column.name) or (2 * numeric.sum() < len(present) and not mixed):
+        return column
+    raise InputError(
+        f"{source}, row {column.index[wrong.argmax()]}, column '{column.name}': '{column.iloc[wrong.argmax()]}' is not "
+        f"a number{' with a decimal comma, as the others are' if mark == ',' else ''}. "
+        "Correct it; if it is the output of a crashed run, leave it blank."
+    )

@@ -1,0 +1,78 @@
+"""Tables to and from Python: any data frame that Narwhals knows, by the names of its columns."""
+
+from dataclasses import replace
+from numbers import Number
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .shapes.wide import JOINED, series_among
+from .table import Table
+
+_ORIGIN = "sml_dashboard"
+_REMEMBERED = ("percents", "nones", "outputs")
+
+
+def as_frame(given: Any) -> pd.DataFrame | None:
+    """None for what has no named columns."""
+    if isinstance(given, pd.DataFrame) or (isinstance(given, np.ndarray) and given.dtype.names):
+        return given if isinstance(given, pd.DataFrame) else pd.DataFrame(np.atleast_1d(given))
+    if not isinstance(frame := nw.from_native(given, pass_through=True), nw.DataFrame | nw.LazyFrame):
+        return None
+    columns = (frame.collect() if isinstance(frame, nw.LazyFrame) else frame).iter_columns()
+    return pd.DataFrame({c.name: c.to_numpy() if c.dtype.is_numeric() else c.to_list() for c in columns})
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """Numbers of any type as numbers, and anything that is no single value, such as a list, as text."""
+    column = column.astype(object).infer_objects()
+    if column.dtype != object:
+        return column
+    if all(isinstance(cell, Number) and not isinstance(cell, bool | complex) for cell in column.dropna()):
+        return column.where(column.notna(), np.nan).astype(float)
+    return column if all(map(pd.api.types.is_scalar, column)) else column.astype(str)
+
+
+def table_of(given: Any, role: str) -> Table:
+    """The ``role``, such as "runs", names it in messages unless it came from a file."""
+    if isinstance(given, Table):
+        return given
+    if (frame := as_frame(given)) is None:
+        raise InputError(f"Give the {role} as a DataFrame, such as read_runs(path) returns.")
+    origin, rows = frame.attrs.get(_ORIGIN, {}), pd.RangeIndex(1, len(frame) + 1)
+    source, index = origin.get("source", f"The table of {role}"), frame.index
+    if not frame.columns.is_unique:
+        raise InputError(f"{source} has two columns with one name. Give each its own.")
+    if origin.get("rows") and index.dtype.kind == "i" and index.name is None:
+        starts, firsts = np.transpose(origin["rows"])
+        rows = index + (firsts - starts)[np.maximum(np.searchsorted(starts, index, "right") - 1, 0)]
+    if levels := [name for name in index.names if name is not None and name not in frame]:
+        frame = frame if frame.columns.equals(pd.RangeIndex(frame.shape[1])) else frame.reset_index(levels)
+    cells = pd.DataFrame(frame).set_axis(rows)
+    for name in [name for name, kind in cells.dtypes.items() if kind.kind == "O" and kind != "str"]:
+        cells[name] = _plain(cells[name])
+    labels = pd.Series(index, rows) if index.name else None
+    percents, nones, outputs = (tuple(origin.get(key, ())) for key in _REMEMBERED)
+    table = Table(cells, source, origin.get("unnamed", False), percents, nones, outputs, labels)
+    if "series" in origin and (series := series_among(table).get(JOINED)):
+        own, name, unit, dated = origin["series"]
+        series = replace(series, source=own, name=name, times=series.times._replace(unit=unit, dated=dated))
+        return replace(table.without(series.cells), series=series)
+    return table
+
+
+def frame_of(table: Table) -> pd.DataFrame:
+    """For users to change as they like. One attribute lets `table_of` name the file and its rows again."""
+    frame, rows = table.cells.reset_index(drop=True), table.cells.index.to_numpy()
+    origin: dict[str, Any] = {key: list(getattr(table, key)) for key in _REMEMBERED}
+    jumps = np.flatnonzero(np.diff(rows, prepend=-1) != 1)
+    origin |= {"source": table.source, "unnamed": table.unnamed, "rows": np.column_stack([jumps, rows[jumps]]).tolist()}
+    if series := table.series:
+        names = [f"{JOINED}{time:.12g}" for time in series.times.values]
+        frame = pd.concat([frame, pd.DataFrame(series.numbers.values, columns=names)], axis=1)
+        origin["series"] = [series.source, series.name, series.times.unit, series.times.dated]
+    frame.attrs = {_ORIGIN: origin}
+    return frame

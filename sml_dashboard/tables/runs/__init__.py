@@ -1,0 +1,1 @@
+"""A table with a row for each run becomes the checked numbers of a study."""

@@ -1,0 +1,174 @@
+"""The checked numbers that an emulator is given."""
+
+from collections.abc import Sequence
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array
+from ...emulator.suspects import failure_codes, sentinels
+from ...errors import InputError, listing, warn
+from ...study.runs import Runs
+from ...study.study import Study
+from ...study.variables import Input, Output, value_text
+from ..cells import each, is_blank, to_number, unwrapped
+from ..columns import clues
+from ..names import is_seed
+from ..table import Table
+from ..wishes import Assumed, Question
+from .matching import find_column, matching_columns
+from .series import to_series
+from .shares import as_shares
+
+
+def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool = False) -> Array:
+    """Durations are given in the ``unit``."""
+    column = table[name]
+    values, blank = (
+        clues.numbers(column, unit),
+        each(column, is_blank) if column.dtype.kind == "O" else column.isna().values,
+    )
+    if (wrong := ~(np.abs(values) < 1e100) & ~(blank & allow_blank)).any():
+        cell = column.iloc[position := wrong.argmax()]
+        problem = "the value is blank or an error" if blank[position] else f"'{cell}' is no usable number"
+        raise InputError(f"{table.place(position, name)}: {problem}. Correct it or remove the row.")
+    return values
+
+
+def _codes(table: Table, name: Any, item: Input) -> Array:
+    """Of a category. A value such as 10% or $5 may have been read as its number, and None as a blank."""
+    numbers = [to_number(unwrapped(label)[0], ".") for label in item.labels]
+
+    def code(cell: Any) -> float:
+        if pd.isna(cell):
+            return item.code("None") if name in table.nones else np.nan
+        return numbers.index(cell) if np.isnan(found := item.code(cell)) and numbers.count(cell) == 1 else found
+
+    kinds, cells = pd.factorize(table[name], use_na_sentinel=False)
+    return np.array([code(cell) for cell in cells.tolist()], dtype=float)[kinds]
+
+
+def _input_values(table: Table, name: Any, item: Input) -> Array:
+    """As arrays hold them. With no column, they are NaN."""
+    if name is None:
+        warn(f"{table.source} has no column '{item.name}', so predictions are averaged over {listing(item.labels)}.")
+        return np.full(len(table), np.nan)
+    values = _codes(table, name, item) if item.values else column_values(table, name, item.unit)
+    fractions = (values % 1 > 0) & item.discrete
+    if (wrong := np.isnan(values) | (fractions & (not item.takes_fractions))).any():
+        cell = table[name].iloc[wrong.argmax()]
+        problem = (
+            "the value is blank" if pd.isna(cell) or not str(cell).strip() else f"'{value_text(cell)}' cannot be used"
+        )
+        raise InputError(f"{table.place(wrong.argmax(), name)}: {problem}. Give {item.allowed}.")
+    if fractions.any():
+        warn(f"{table.places(fractions)}: '{name}' is a fraction, though in the runs it is always whole.")
+    return values
+
+
+def to_points(table: Table, study: Study) -> Array:
+    """(points, inputs)."""
+    x = np.empty((len(table), len(study.inputs)))
+    for index, name in enumerate(matching_columns(table, study.inputs, study.outputs, needed=False)):
+        x[:, index] = _input_values(table, name, study.inputs[index])
+    return x
+
+
+def failed_values(table: Table, name: Any, like: Runs | None = None) -> list[float]:
+    """Those that are taken to stand for a failed run. None that is in the runs that these are ``like`` is."""
+    codes, clear = failure_codes(np.append(like.y if like else [], clues.finite(table[name])))
+    if not codes or (like and like.y.min() < 0):
+        return []
+    words, rows = listing(f"{code:g}" for code in codes), table.places(np.isin(clues.numbers(table[name]), codes))
+    answers = {"A failed run": codes, "A true value": []}
+    if clear:
+        text = f"{rows}: does '{name}' of {words} mark a failed run? No other is negative, so they are left out."
+        warn(Assumed(Question("failed", text, answers, "If it is a true value, give --failed none.")))
+        return codes
+    text = f"{rows}: does '{name}' of {words} mark a failed run? It is taken as a true value."
+    warn(
+        Assumed(
+            Question("failed", text, dict(reversed(answers.items())), f"To leave them out, give --failed={codes[0]:g}.")
+        )
+    )
+    return []
+
+
+def _output_values(table: Table, name: Any, output: Output, like: Runs | None, failed: Sequence[float]) -> Array:
+    """In the study's units, and NaN where a run crashed."""
+    y = column_values(table, name, output.unit, allow_blank=True)
+    if np.isnan(y).all():
+        raise InputError(f"{table.source} has no run with a value for '{name}'. Add the simulator's results.")
+    if np.isnan(y).any():
+        warn(f"{table.places(np.isnan(y))}: no value for '{name}', so left out as crashed.")
+    y = np.where(np.isin(y, failed), np.nan, y)
+
+    def refuse(wrong: Any, remedy: str) -> None:
+        if wrong.any():
+            raise InputError(f"{table.place(wrong.argmax(), name)}: {y[wrong.argmax()]:g} {remedy}.")
+
+    refuse(np.isnan(y) & np.isnan(y).all(), "is all that is left once failed runs are taken out. Check --failed")
+    if output.transform == "log":
+        refuse(y < 0, "has no logarithm. Correct it, or take it as any number (the transform 'none')")
+    typical = float(np.median(like.y)) if like else None
+    return as_shares(y, table, name, output, typical, refuse) if output.transform == "probit" else y
+
+
+def _seeds(table: Table, used: Sequence[Any]) -> Array | None:
+    """As checksums of their text, since a seed may be a word, or have more digits than a float."""
+    if (name := next((each for each in table if is_seed(each) and each not in used), None)) is None:
+        return None
+    labels, seeds = pd.factorize(table[name])
+    texts = (str(seed).removesuffix(".0").encode() for seed in seeds)
+    return np.append(np.fromiter(map(crc32, texts), float), np.nan)[labels]
+
+
+def _summarised(table: Table, study: Study) -> Runs:
+    """Of an output that is worked out from the series."""
+    if not (study.time and (series := to_series(table, study.time, study.output, None, None))):
+        raise InputError(
+            f"{table.source} has no series, from which '{study.output.name}' is worked out. Give those too."
+        )
+    x = to_points(table, study)[series.present]
+    return Runs(x, study.time.summariser([study.output], series.times)(series.values[series.present])[:, 0])
+
+
+def to_runs(
+    table: Table,
+    study: Study,
+    index: int = 0,
+    *,
+    like: Runs | None = None,
+    failed: Sequence[float] | None = None,
+    whole: bool = True,
+    cheap: bool = False,
+) -> Runs:
+    """Of the study's output at ``index``, from a table that has been `recognised`.
+
+    Runs that it is ``like`` tell shares from percentages. Unless it must be ``whole``, it may lack what
+    `matching_columns` allows, and the other outputs. The series of ``cheap`` runs are passed over.
+    """
+    timing, own = study.time, study.outputs[index]
+    if timing and own.period and find_column(table, own) is None:
+        return _summarised(table, study)
+    outputs = study.outputs if whole or table.headless else [own]
+    found = matching_columns(table, study.inputs, outputs)
+    inputs, output = found[: len(study.inputs)], found[len(study.inputs) + outputs.index(own)]
+    if whole and None in inputs:
+        raise InputError(
+            f"{table.source} has no column for '{study.names[inputs.index(None)]}', which is an input. Add it."
+        )
+    y = _output_values(table, output, own, like, failed_values(table, output, like) if failed is None else failed)
+    table, y = table.take(~np.isnan(y)), y[~np.isnan(y)]
+    x = np.column_stack([_input_values(table, *pair) for pair in zip(inputs, study.inputs, strict=True)])
+    for name, values in zip([*inputs, output], [*x.T, y], strict=True):
+        if (coded := sentinels(values, nines=name != output)).any():
+            remedy = "leave those cells blank, or give it as --failed" if name == output else "remove those rows"
+            warn(
+                f"{table.places(coded)}: {listing(f'{value:g}' for value in np.unique(values[coded]))} is "
+                f"far from every other '{name}', like a code for a missing value. If it is one, {remedy}."
+            )
+    wanted = timing and timing.output == own.name and not cheap and (like is None or like.series)
+    return Runs(x, y, to_series(table, timing, own, y, like) if timing and wanted else None, _seeds(table, found))

@@ -1,0 +1,112 @@
+"""Which of a table's columns is which of a study's."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...errors import InputError, counted, listing
+from ...study.study import Study
+from ...study.variables import Column, Input
+from ..columns.clues import counts_rows, is_numeric, is_run_number
+from ..names import plain, split_unit
+from ..table import Table
+from ..times import time_unit
+
+
+def quoted(names: Sequence[Any]) -> str:
+    return listing((f"'{name}'" for name in names), most=12)
+
+
+def find_column(table: Table, wanted: Any) -> Any | None:
+    """For a `Column` or a name: by name, then whatever its case or unit, then by label."""
+    wanted = wanted if isinstance(wanted, Column) else Column(name=str(wanted) or "?")
+    bare = plain(split_unit(wanted.name)[0])
+    for matches in (
+        lambda name: name == wanted.name,
+        lambda name: plain(name) == plain(wanted.name),
+        lambda name: plain(split_unit(name)[0]) == bare,
+        lambda name: plain(wanted.title) in (plain(name), plain(split_unit(name)[0])),
+        lambda name: plain(split_unit(name)[0]).replace("_", "") == bare.replace("_", ""),
+    ):
+        if len(found := [name for name in table if matches(str(name))]) > 1:
+            raise InputError(f"{table.source}: the columns {quoted(found)} could each be '{wanted.name}'. Keep one.")
+        if not found:
+            continue
+        units = split_unit(str(found[0]))[1], wanted.unit
+        if (
+            all(units)
+            and found[0] != wanted.name
+            and len({time_unit(u) or plain(u).removesuffix("s") for u in units}) > 1
+        ):
+            raise InputError(
+                f"{table.source}: column '{found[0]}' is in {units[0]}, but the study has {wanted.unit}. "
+                "Convert the column, or spell the unit the same way in both."
+            )
+        return found[0]
+    return None
+
+
+def named_column(table: Table, name: str, purpose: str) -> Any:
+    if (found := find_column(table, name)) is None:
+        raise InputError(f"{table.source} has no column '{name}' for {purpose}. Choose among {quoted(list(table))}.")
+    return found
+
+
+def _by_position(table: Table, wanted: Sequence[Column], outputs: Sequence[Column]) -> bool:
+    """A table with no header is matched by position, unless the study was made from the names given to its like."""
+    if not table.headless:
+        return table.unnamed and all(find_column(table, item) is None for item in wanted)
+    names = list(map(str, table))
+    untouched = names == [f"x{number + 1}" for number in range(len(names))]
+    return not all(item.name in names for item in [*wanted, *(outputs if untouched else ())])
+
+
+def matching_columns(
+    table: Table, inputs: Sequence[Column], outputs: Sequence[Column] = (), *, needed: bool = True
+) -> list[Any]:
+    """The table's column for each input, and then each output if those are ``needed``.
+
+    They match by name, or by position if there is no header. An inferred category may have None.
+    """
+    wanted, columns = [*inputs, *outputs] if needed else list(inputs), list(table)
+    optional = [item for item in inputs if isinstance(item, Input) and item.inferred and item.values]
+    if _by_position(table, wanted, outputs):
+        numbers = [item for item in wanted if item not in optional]
+        if len(columns) > len(wanted) and counts_rows(table[columns[0]]):
+            columns = columns[1:]
+        if len(columns) in (len(wanted), len(inputs) + max(len(outputs), 1)):
+            return columns[: len(wanted)]
+        if len(columns) == len(numbers):
+            return [None if item in optional else columns[numbers.index(item)] for item in wanted]
+        raise InputError(
+            f"{table.source} has no header and {counted(len(columns), 'column')}, but {len(wanted)} are needed: "
+            f"{quoted([item.name for item in wanted])}. Add a header"
+            f"{', or give the file of outputs too (--outputs)' if outputs and needed else ''}."
+        )
+    found = [find_column(table, item) for item in wanted]
+    if needed and len(outputs) == len(table.outputs) == 1 and found[-1] is None:
+        found[-1] = table.outputs[0]
+    if missing := [
+        item.name for item, name in zip(wanted, found, strict=True) if name is None and item not in optional
+    ]:
+        raise InputError(
+            f"{table.source} has no column for {quoted(missing)}. Its columns are {quoted(columns)}. "
+            "Add or rename columns to match."
+        )
+    if twice := [name for name in found if name is not None and found.count(name) > 1]:
+        raise InputError(f"{table.source}: column '{twice[0]}' fits more than one name. Use the study's names.")
+    return found
+
+
+def check_same_columns(table: Table, expensive: Table, study: Study) -> None:
+    """Refuse a level with a varying column that the expensive runs lack: it may be an input they omit."""
+    used, known = (
+        matching_columns(table, study.inputs, study.outputs),
+        {plain(split_unit(str(n))[0]) for n in expensive},
+    )
+    extra = [name for name in table if name not in used and plain(split_unit(str(name))[0]) not in known]
+    extra = [name for name in extra if is_numeric(table[name]) and table[name].nunique() > 1]
+    if extra := [name for name in extra if not (is_run_number(table[name]) or counts_rows(table[name]))]:
+        raise InputError(
+            f"{table.source} has {quoted(extra)}, which {expensive.source} lacks. "
+            "Every level needs the same columns: add or remove them."
+        )

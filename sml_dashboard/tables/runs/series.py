@@ -1,0 +1,132 @@
+"""The checked numbers of a table's series, and the output that they belong to."""
+
+from typing import NoReturn
+
+import numpy as np
+
+from ...aliases import Array
+from ...emulator.suspects import sentinels
+from ...errors import InputError, counted, warn
+from ...study.runs import Runs, Series, are_even
+from ...study.study import Study
+from ...study.timing import Timing
+from ...study.variables import Output
+from ..shapes.agreement import summary_of, summed_up_by
+from ..shapes.wide import JOINED, check_size
+from ..table import SeriesCells, Table
+from ..times import SECONDS, time_unit
+from .matching import matching_columns
+
+
+def check_whole(series: SeriesCells) -> None:
+    """Each run's is whole, or wholly blank."""
+    cells, times, blank = series.cells, series.times.values, series.cells.isna().to_numpy()
+    check_size(series.source, *cells.shape)
+    if not np.diff(times).all():
+        raise InputError(f"{series.source} has the time {times[np.diff(times).argmin()]:g} twice. Keep one.")
+    if not (wrong := ~(np.abs(series.numbers.values) < 1e100) & ~blank.all(axis=1, keepdims=True)).any():
+        return
+    row, column = map(int, np.argwhere(wrong)[0])
+    where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
+    if series.long:
+        problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
+    elif blank[row, column:].all():
+        problem = f": this series has {counted(column, 'value')}, where {len(times):,} are needed. Complete it"
+    else:
+        fault = "the value is blank" if blank[row, column] else f"'{cells.iloc[row, column]}' is no usable number"
+        problem = f", column '{label}': {fault}. Correct it"
+    raise InputError(f"{where}{problem}, or leave the whole of its series blank.")
+
+
+def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
+    """In the study's unit. Even dates may stand for any even times, as of the runs that these are ``like``."""
+    values, unit, dated = series.times
+    counts = np.arange(1.0, len(values) + 1) if (even_dates := dated and are_even(values)) else values
+    if (times := timing.times(counts)) is counts:
+        times = (
+            values * (SECONDS[unit] / SECONDS[own]) if unit in SECONDS and (own := time_unit(timing.unit)) else values
+        )
+    if not (like and like.series):
+        return times
+    known = like.series.times
+    if len(known) == len(times) and (
+        np.allclose(known, times, 0, 0.01 * np.diff(known).min()) or (even_dates and are_even(known))
+    ):
+        return known
+    raise InputError(
+        f"{series.source} has series of {len(times)} values, from time {times[0]:g} to {times[-1]:g}; the other runs "
+        f"have {len(known)}, from {known[0]:g} to {known[-1]:g}. Give them all at the same times."
+    )
+
+
+def _in_own_units(series: Series, output: Output, y: Array | None, source: str) -> Array:
+    """Percentages are told by their size; and else by whether a factor of 100 brings the series to the output."""
+    values = series.values
+    if output.transform == "probit" and np.count_nonzero(values > 1) > np.count_nonzero((values > 0) & (values <= 1)):
+        return values / 100
+    factor = next((k for k in (1, 0.01, 100) if y is not None and summary_of(Series(series.times, k * values), y)), 1)
+    if factor != 1 and output.transform != "probit":
+        warn(f"{source}: the series are multiplied by {factor:g}, which brings them to the units of '{output.name}'.")
+    return factor * values
+
+
+def to_series(table: Table, timing: Timing, output: Output, y: Array | None, like: Runs | None) -> Series | None:
+    """Of the table's runs, whose outputs are ``y``."""
+    if not (given := table.series):
+        return None
+    check_whole(given)
+    values, origin = given.numbers.values, "" if given.source == table.source else f" in {given.source}"
+    series = Series(_times(given, timing, like), _in_own_units(given.numbers, output, y, table.source))
+
+    def refuse(wrong: np.ndarray, why: str) -> NoReturn:
+        row, at = np.argwhere(wrong)[0]
+        raise InputError(f"{table.place(row)}: its series{origin} has {values[row, at]:g} at value {at + 1}, {why}.")
+
+    low, high = {"probit": (0, 1), "log": (0, np.inf), "none": (-np.inf, np.inf)}[output.transform]
+    if (wrong := (series.values < low) | (series.values > high)).any():
+        refuse(wrong, f"which '{output.name}' cannot be. Correct it")
+    wrong[series.present] = sentinels(values[series.present].ravel(), nines=True).reshape(-1, len(series.times))
+    if wrong.any():
+        refuse(
+            wrong, "which is far from all the rest, like a code for a missing value. Correct it, or blank the series"
+        )
+    if y is not None and (agreement := summary_of(series, y)) and agreement.wrong.any():
+        row = agreement.wrong.argmax()
+        raise InputError(
+            f"{table.place(row)}: its series{origin} has a {agreement.kind} of {agreement.values[row]:.5g}, but "
+            f"'{output.name}' is {y[row]:.5g}. The series are out of step with the runs in "
+            f"{counted(int(agreement.wrong.sum()), 'row')}. Put both in one order."
+        )
+    if not series.present.any():
+        raise InputError(f"{table.source}: every series{origin} is blank. Fill them in, or remove their columns.")
+    if not series.present.all():
+        warn(f"{table.places(~series.present)}: there is no series{origin}.")
+    return series
+
+
+def with_timing(study: Study, runs: Table) -> Study:
+    """The study, noting where the table has any series and whose they are."""
+    timing, source = study.time or Timing(), runs.source
+    if not (series := runs.series):
+        if timing.columns not in (None, JOINED):
+            warn(f"{source} has no columns numbered as '{timing.columns}1' is, so no series is fitted.")
+        return study
+    columns = matching_columns(runs, study.inputs, study.outputs)
+    sums = summed_up_by(runs.without(filter(None, columns[: len(study.inputs)])), series)
+    pairs = zip(study.output_names, columns[len(study.inputs) :], strict=True)
+    owner = timing.output or next((name for name, own in pairs if own in sums), None)
+    if sums and not owner:
+        if series.columns is None:
+            raise InputError(
+                f"{source}: the series are those of '{sums[0]}'. Name that as an output, or leave them out."
+            )
+        warn(f"{source}: the series by '{series.columns}' are left out, as those of '{sums[0]}', which is no output.")
+        return study.model_copy(update={"time": None})
+    if not sums and series.name not in runs.outputs:
+        warn(
+            f"{source}: no output is the mean, sum, last, least or greatest value of its series, so it cannot be "
+            f"checked that they are in step. They are taken to be in the units of '{owner or study.output.name}'."
+        )
+    changes = {"output": owner or study.output.name, "unit": timing.unit or series.times.unit}
+    changes |= {} if series.columns is None else {"columns": series.columns}
+    return study.model_copy(update={"time": timing.model_copy(update=changes)})

@@ -1,1 +1,0 @@
-"""Each run's series through time, which a table holds as numbered columns."""

@@ -1,0 +1,172 @@
+"""A second table, of outputs or of series, joined to the runs by the key that they share, or else row for row."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Positions
+from ...errors import InputError, counted, warn
+from ...study.variables import value_text
+from ..cells import each
+from ..columns.clues import counts_rows
+from ..names import is_bookkeeping, is_label, is_seed, plain
+from ..runs.series import check_whole
+from ..table import SeriesCells, Table
+from ..times import Times, read_times, split_time
+from ..wishes import Wishes
+from .long import down_rows
+from .recognising import chosen_series
+from .wide import check_size, series_among
+
+
+def _shared(runs: Table, other: Table) -> dict[Any, Any]:
+    """The runs' name for each column that both have."""
+    names = {plain(name): name for name in runs}
+    return {} if other.headless else {name: names[plain(name)] for name in other if plain(name) in names}
+
+
+def _keys(columns: list[pd.Series]) -> pd.MultiIndex:
+    """Rows that are alike are told apart by their order."""
+    texts = pd.DataFrame({k: each(column, value_text, object) for k, column in enumerate(columns)})
+    return pd.MultiIndex.from_frame(texts.assign(repeat=texts.groupby(list(texts)).cumcount()))
+
+
+def _run_numbers(table: Table) -> list[pd.Series]:
+    columns = [table[name] for name in table if is_label(name) and not is_seed(name)]
+    return [column for column in (*columns, table.labels) if column is not None and column.is_unique]
+
+
+def _by_key(runs: Table, other: Table) -> Positions | None:
+    """The run of each of the ``other``'s rows; or None, if no key says."""
+    pairs = [(runs[ours], other[theirs]) for theirs, ours in _shared(runs, other).items()]
+    keys = [pair for pair in pairs if pair[0].dtype.kind != "f" or is_label(pair[0].name)]
+    numbered = [pair for pair in keys if pair[0].is_unique]
+    for key in filter(
+        None, [numbered[:1], pairs, keys if not numbered and any(is_label(k[0].name) for k in keys) else []]
+    ):
+        ours, theirs = (_keys(list(side)) for side in zip(*key, strict=True))
+        if (places := ours.get_indexer(theirs)).min(initial=0) >= 0:
+            return places
+        # Numbers that only count the rows, or that have none in common, are no key.
+        if numbered and places.max() >= 0 and not (len(runs) == len(other) and all(map(counts_rows, key[0]))):
+            name, wrong = key[0][1].name, places.argmin()
+            raise InputError(
+                f"{other.place(wrong, name)}: {runs.source} has no run '{value_text(other[name].iloc[wrong])}' "
+                "to go with this row, or none that is not taken. Correct one of the two."
+            )
+    for first, second in ((a, b) for a in _run_numbers(runs) for b in _run_numbers(other) if len(a) == len(b)):
+        if (places := _keys([first]).get_indexer(_keys([second]))).min(initial=0) >= 0:
+            return places
+    return None
+
+
+def _by_position(runs: Table, other: Table, noun: str, first_row: int) -> Positions:
+    """An empty line stands for a crashed run, where that makes the rows match."""
+    if len(other) == len(runs):
+        if any(own.dtype.kind in "fiu" and not own.is_monotonic_increasing for own in _run_numbers(other)):
+            warn(f"{other.source} is out of order, but shares no key with {runs.source}: they pair row for row.")
+        return np.arange(len(runs))
+    places = other.cells.index.to_numpy() - first_row
+    if 0 < len(other) < len(runs) > places[-1] and runs.cells.iloc[places[-1] + 1 :].isna().any(axis=1).all():
+        return places
+    extra = f", so row {other.cells.index[len(runs)]} has no run" if len(other) > len(runs) else ""
+    raise InputError(
+        f"{runs.source} has {counted(len(runs), 'run')} but {other.source} has {len(other):,} {noun}{extra}. Give "
+        "both a column that numbers the runs; or match them row for row, with NaN or an empty line for a crashed run."
+    )
+
+
+def _paired(runs: Table, other: Table, noun: str, first_row: int) -> Positions:
+    """Columns that the two share must agree."""
+    places = _by_key(runs, other)
+    places = _by_position(runs, other, noun, first_row) if places is None else places
+    for name, own in _shared(runs, other).items():
+        ours, theirs = runs[own].iloc[places], other[name]
+        if ours.dtype.kind in "fiu" and theirs.dtype.kind in "fiu":
+            wrong = ~np.isclose(ours.astype(float), theirs.astype(float), rtol=1e-3, equal_nan=True)
+        else:
+            wrong = each(ours, value_text, object) != each(theirs, value_text, object)
+        if wrong.any() and not (is_bookkeeping(name) and wrong.all()):
+            raise InputError(
+                f"{other.place(wrong.argmax(), name)}: this differs from {runs.place(places[wrong.argmax()])}, so the "
+                "two are out of step. Put both in one order, or give both a column that numbers the runs."
+            )
+    return places
+
+
+def _in_order(cells: pd.DataFrame, places: Positions, count: int) -> pd.DataFrame:
+    """A row for each of so many runs, which is blank and has the number 0 where a run has none."""
+    rows = np.zeros(count, dtype=int)
+    rows[places] = cells.index
+    return cells.set_axis(places).reindex(range(count)).set_axis(rows)
+
+
+def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
+    if down_rows(other, wishes, expected=True):
+        return join_series(runs, other, wishes)
+    counted_too = other.headless and len(list(other)) > 1 and counts_rows(other.cells.iloc[:, 0])
+    results = [name for name in list(other)[counted_too:] if not is_bookkeeping(name)] or list(other)
+    results = results if len(results) == 1 else [name for name in results if name not in _shared(runs, other)]
+    if not results:
+        raise InputError(f"{other.source} has no column that {runs.source} lacks. Give a file of outputs.")
+    places = _paired(runs, other.without(results), "rows", other.cells.index[:1].min())
+    # R's write.csv heads any bare vector "x".
+    unnamed = other.headless or results == ["x"] or results[0] in runs
+    names = [f"y{k + 1}" if results[1:] else "y" for k in range(len(results))] if unnamed else results
+    for name, (_, values) in zip(names, _in_order(other.cells[results], places, len(runs)).items(), strict=True):
+        runs = runs.with_column(name, values)
+    percents = (*runs.percents, *(name for name, own in zip(names, results, strict=True) if own in other.percents))
+    return replace(runs, source=f"{runs.source} with {other.source}", outputs=tuple(names), percents=percents)
+
+
+def rises(row: pd.Series) -> bool:
+    return bool((np.diff(pd.to_numeric(row, errors="coerce").to_numpy(dtype=float)) > 0).all())
+
+
+def _headless_series(table: Table, runs: int) -> tuple[Table, SeriesCells]:
+    """A first column may count the rows, and a first row may have the times."""
+    first = table.cells.iloc[:, 0]
+    cells = table.cells.iloc[:, int(counts_rows(first) or (first[:1].isna().all() and counts_rows(first[1:]))) :]
+    times = Times(np.arange(1.0, cells.shape[1] + 1))
+    # Every series may rise, as a running total does. Then only a row too many shows that the first is a header.
+    if len(cells) > 1 and cells.shape[1] > 1 and rises(cells.iloc[0]):
+        own = read_times(cells.iloc[0].tolist(), "", table.source) or times
+        steps = np.diff(own.values)
+        if len(cells) > runs or (np.ptp(steps) < 0.01 * steps.mean() and not rises(cells.iloc[1])):
+            times, cells, table = own, cells.iloc[1:], replace(table.take(slice(1, None)), unnamed=False)
+    series = SeriesCells(cells.set_axis(range(1, cells.shape[1] + 1), axis=1), times, table.source)
+    return replace(table, cells=table.cells[[]]), series
+
+
+def _named_series(runs: Table, table: Table) -> tuple[Table, list[SeriesCells]]:
+    rest = table.without(name for name in table if is_label(name) or name in _shared(runs, table))
+    found = [series for series in series_among(rest).values() if series.cells.shape[1] > 2]
+    if sum(series.cells.shape[1] for series in found) < len(list(rest)) or not found:
+        if any(map(split_time, rest)):
+            warn(
+                f"{table.source}: its header gives no times in one unit, so they are taken as even, and counted from 1."
+            )
+        found = [SeriesCells(rest.cells, Times(np.arange(1.0, len(list(rest)) + 1)), table.source)]
+    return table.without(rest), found
+
+
+def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
+    if other.headless and other.cells.size and list(other)[:2] in ([0], [0, 1], ["x1"], ["x1", "x2"]):
+        keys, *found = _headless_series(other, len(runs))
+    else:
+        other = replace(other, cells=other.cells.set_axis(list(other), axis=1), unnamed=False)
+        keys, found = down_rows(other, wishes, expected=True) or _named_series(runs, other)
+    check_size(other.source, len(runs), found[0].cells.shape[1])
+    if found[0].cells.shape[1] - len(runs) in (0, 1) and len(keys) != len(runs) and not list(keys):
+        raise InputError(f"{other.source} seems to have a column for each of {len(runs):,} runs: turn it round.")
+    first_row = 1 if keys.unnamed else 2
+    places = _paired(runs, replace(keys, unnamed=False), "series", first_row if not found[0].long else -len(runs))
+    found = [replace(series, cells=_in_order(series.cells, places, len(runs)), columns=None) for series in found]
+    series = chosen_series(runs, found, wishes)
+    # A run that crashed part of the way has a blank among its outputs, and its series does not count.
+    crashed = runs.cells.isna().any(axis=1).to_numpy() & series.cells.isna().any(axis=1).to_numpy()
+    series = replace(series, cells=series.cells.mask(np.broadcast_to(crashed[:, None], series.cells.shape)))
+    check_whole(series)
+    return replace(runs, series=series)

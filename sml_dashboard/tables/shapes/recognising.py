@@ -1,0 +1,117 @@
+"""Which shape a table has, which of its series counts, and what the output is where only series are given."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...errors import listing, warn
+from ...study.runs import Runs
+from ...study.timing import OVERALL
+from ..cells import each, is_blank
+from ..columns import clues
+from ..names import is_availability, plain, split_unit
+from ..runs.matching import find_column
+from ..table import SeriesCells, Table
+from ..times import seconds_in
+from ..wishes import Assumed, Question, Wishes
+from .agreement import SUMMARIES, summary_of, summed_up_by
+from .long import down_rows
+from .summaries import without_summaries
+from .wide import across_columns
+
+_FOLLOWS = 0.2
+"""A share of a column's variance, which those to its left must predict for it to be taken as an output."""
+
+
+def _is_of(series: SeriesCells, name: object) -> bool:
+    return plain(split_unit(series.name)[0]) == plain(split_unit(str(name))[0])
+
+
+def chosen_series(table: Table, found: Sequence[SeriesCells], wishes: Wishes) -> SeriesCells:
+    """A run has one: that of an output that is named, or else one that a column sums up."""
+    if len(found) == 1:
+        return found[0]
+    if named := [own for name in wishes.outputs for own in found if _is_of(own, name)]:
+        first = named[0]
+    else:
+        first = max(
+            found[::-1] if found[0].long else found,
+            key=lambda own: (
+                not own.long and own.columns == wishes.time,
+                bool(summed_up_by(table, own)),
+                is_availability(own.name),
+            ),
+        )
+    if left := [f"'{own.name}'" for own in found if own is not first and own not in named]:
+        text = f"{first.source}: which series is wanted? '{first.name}' is taken, and {listing(left)} left out."
+        answers = {own.name: [own.name] for own in (first, *found)}
+        said = f"{first.source}: the series of {listing(left)} are left out."
+        warn(said if named else Assumed(Question("outputs", text, answers, "Name another with --output.")))
+    return first
+
+
+def _with_durations(table: Table) -> Table:
+    """Text such as 8:30:00, unless it is a category."""
+    for name in [name for name in table if table[name].dtype.kind == "O"]:
+        column = table[name]
+        if any(map(seconds_in, column.head(20))) and not clues.is_category(column):
+            seconds = each(column, seconds_in, float)
+            if (np.isnan(seconds) == each(column, is_blank)).all():
+                table = table.with_column(name, pd.to_timedelta(seconds, "s"))
+    return table
+
+
+def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
+    """Whether a column beside the series is a result. One that is spread as in a design is not."""
+    free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
+    if table.outputs or OVERALL in table or summed_up_by(free, series) or any(map(is_availability, free)):
+        return True
+    numbers = [name for name in table if clues.is_numeric(table[name]) and not clues.is_run_number(table[name])]
+    if series.long or not numbers or numbers[-1] not in free:
+        return False
+    return not clues.looks_designed(clues.finite(table[numbers[-1]])) and (
+        clues.follows(table, numbers[-1], [name for name in table if name != numbers[-1]]) > _FOLLOWS
+        or all(clues.looks_designed(clues.finite(table[name])) for name in numbers[:-1])
+    )
+
+
+def _with_summary(table: Table, name: str, series: SeriesCells, like: Runs | None) -> Table:
+    """The series' mean as an output; or what else the output is of its series in the runs that these are ``like``."""
+    known = like and like.series and summary_of(like.series, like.y)
+    kind, own = known.kind if known else "mean", series.numbers
+    if name != OVERALL and not like:
+        warn(f"{table.source} has a series of '{name}' for each of {len(table):,} runs. Its mean is the output.")
+    # A series with a gap still gets a value, so that the gap is reported and its run is not dropped as a crash.
+    filled = pd.DataFrame(own.values).bfill(axis=1).ffill(axis=1).to_numpy() if series is table.series else own.values
+    return replace(
+        table.with_column(name, SUMMARIES[kind](replace(own, values=filled))), outputs=(*table.outputs, name)
+    )
+
+
+def recognised(table: Table, wishes: Wishes, like: Runs | None = None) -> Table:
+    """With a row for each run, any series set apart, and a column for each output that is worked out from one."""
+    table = _with_durations(without_summaries(table, unlabelled=True))
+    if table.series:
+        found = [table.series]
+    else:
+        taken = [*wishes.inputs, *wishes.outputs, *wishes.kinds]
+        table, found = down_rows(table, wishes) or across_columns(table, wishes.time, taken)
+    if not found:
+        return table
+    table = replace(table, series=(series := chosen_series(table, found, wishes)))
+    if not wishes.outputs and not _has_an_output(table, series, wishes):
+        return _with_summary(table, series.name if series.long else OVERALL, series, like)
+    for name in (name for name in wishes.outputs if find_column(table, name) is None):
+        if own := series if name == OVERALL else next((own for own in found if _is_of(own, name)), None):
+            table = _with_summary(table, name, own, like)
+    return table
+
+
+def recognised_alike(first: Table, others: Sequence[Table], wishes: Wishes) -> list[Table]:
+    """The ``others``, such as cheap runs, are given the time and the outputs that the ``first`` turns out to have."""
+    first = recognised(first, wishes)
+    time = first.series.columns if first.series else None
+    wishes = replace(wishes, time=time or wishes.time, outputs=wishes.outputs or first.outputs or [""])
+    return [first, *(recognised(table, wishes) for table in others)]

@@ -1,0 +1,99 @@
+"""A series across columns, such as month_1 to month_24, or a column for each date."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from ... import limits
+from ...errors import InputError
+from ..columns.clues import follows
+from ..names import plain
+from ..table import SeriesCells, Table
+from ..times import TIMELY, read_times, split_time
+from .agreement import summed_up_by
+
+JOINED = "trajectory_t"
+"""What the columns of a series are called in the tables that we make."""
+FEWEST_TIMES = 3
+_FEWEST_UNNAMED = 8
+_ALIKE, _A_LITTLE_ALIKE = 0.4, 0.1
+"""Correlations of neighbouring columns. A design leaves them near 0."""
+
+
+def series_among(table: Table) -> dict[str, SeriesCells]:
+    """Every set of columns whose names differ only in a number or a date, by what those names share."""
+    families: dict[str, dict[Any, str]] = {}
+    for name in table:
+        if parts := split_time(name):
+            families.setdefault(parts[0], {})[name] = parts[1]
+    found = {}
+    for stem, labels in families.items():
+        if len(labels) > 1 and (times := read_times(list(labels.values()), stem, table.source)):
+            order, name = times.values.argsort(), TIMELY.sub("", plain(stem.replace("#", " "))).removeprefix("t_")
+            cells, times = table.cells[list(labels)].iloc[:, order], times._replace(values=times.values[order])
+            found[stem] = SeriesCells(cells, times, table.source, *(("", None) if stem == JOINED else (name, stem)))
+    return found
+
+
+def _likeness(series: SeriesCells) -> float:
+    """The mean correlation of neighbouring columns."""
+    values = series.numbers.values[np.isfinite(series.numbers.values).all(axis=1)]
+    values = values - values.sum(axis=0) / max(len(values), 1)
+    values /= np.sqrt((values**2).sum(axis=0)) + 1e-300
+    return float((values[:, 1:] * values[:, :-1]).sum() / (values.shape[1] - 1))
+
+
+def is_timely(series: SeriesCells) -> bool:
+    return bool(
+        series.times.unit or series.times.dated or TIMELY.search(plain((series.columns or "").partition("#")[0]))
+    )
+
+
+def _is_series(table: Table, series: SeriesCells) -> bool:
+    """Inputs are numbered too, as t1 to t8 for thicknesses; but a design does not make neighbours move together."""
+    count, rest = series.cells.shape[1], table.without(series.cells)
+    if not list(rest) or count < FEWEST_TIMES or any(kind.kind not in "fiu" for kind in series.cells.dtypes):
+        return False
+    if series.times.dated or count == FEWEST_TIMES:
+        return series.times.dated
+    likeness = _likeness(series)
+    if is_timely(series):
+        return bool(
+            likeness > _ALIKE or count > limits.INPUTS or (likeness > _A_LITTLE_ALIKE and summed_up_by(rest, series))
+        )
+    if count < _FEWEST_UNNAMED or likeness <= _ALIKE or series.name == "x":
+        return False
+    before = list(table)[: min(table.cells.columns.get_indexer(series.cells.columns))]
+    return bool(summed_up_by(rest, series)) or follows(table, series.cells.columns[-1], before[: limits.INPUTS]) > 0.5
+
+
+def across_columns(table: Table, stem: str | None, taken: Collection[str]) -> tuple[Table, list[SeriesCells]]:
+    """The table without its series, and those. The ``stem`` names one, and columns that are ``taken`` are in none."""
+    claimed = set(map(plain, taken))
+    found = [
+        series
+        for own, series in series_among(table).items()
+        if own in (JOINED, stem) or (not claimed & set(map(plain, series.cells)) and _is_series(table, series))
+    ]
+    return table.without(name for series in found for name in series.cells), found
+
+
+def check_width(table: Table) -> None:
+    """Only what may be a series takes a table past the usual limit on columns."""
+    if (width := table.cells.shape[1]) > limits.COLUMNS:
+        series = [own for own in series_among(table).values() if is_timely(own) or _likeness(own) > _ALIKE]
+        if width - sum(own.cells.shape[1] for own in series) > limits.COLUMNS:
+            raise InputError(
+                f"{table.source} has {width:,} columns, past the limit of {limits.COLUMNS}. Put each run in a row, "
+                "and keep only the inputs and the output. Name a series' columns after time, as t1, t2 and so on."
+            )
+
+
+def check_size(source: str, runs: int, times: int) -> None:
+    if not FEWEST_TIMES <= times <= limits.TIMES or runs * times > limits.SERIES_VALUES:
+        remedy = "Give each run a value for each time." if times < FEWEST_TIMES else "Average neighbouring times."
+        raise InputError(
+            f"{source} has series of {times:,} values for {runs:,} runs. A series takes {FEWEST_TIMES} to "
+            f"{limits.TIMES:,} values, and all together at most {limits.SERIES_VALUES:,}. {remedy}"
+        )

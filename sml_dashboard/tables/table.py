@@ -1,0 +1,93 @@
+"""What passes between the steps: a table that knows where its cells came from."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import listing
+from ..study.runs import Series
+from .times import Times
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesCells:
+    """A series for each of a table's runs, in its order, and not yet checked."""
+
+    cells: pd.DataFrame
+    """(runs, times), indexed by the row of the ``source`` at which each starts."""
+    times: Times
+    source: str
+    name: str = ""
+    """What the values are of, if the table says."""
+    columns: str | None = None
+    """As in `Timing`, if they were found among the runs."""
+    long: bool = False
+
+    @cached_property
+    def numbers(self) -> Series:
+        """What is no number is NaN."""
+        cells = self.cells if all(kind.kind in "fiu" for kind in self.cells.dtypes) else self.cells.apply(_coerced)
+        return Series(self.times.values, cells.to_numpy(dtype=float, na_value=np.nan))
+
+
+def _coerced(column: pd.Series) -> pd.Series:
+    return pd.to_numeric(column.astype(object), errors="coerce")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    cells: pd.DataFrame
+    """Indexed by row of the ``source``, counting from 1."""
+    source: str
+    unnamed: bool = False
+    """Whether it came with no header."""
+    percents: tuple[Any, ...] = ()
+    """Columns whose cells had % signs, and have been divided by 100."""
+    nones: tuple[Any, ...] = ()
+    """Columns of numbers in which every blank was written "None", which may be a value of a category."""
+    outputs: tuple[Any, ...] = ()
+    """Columns that are known to be results."""
+    labels: pd.Series | None = None
+    """The names of its rows, as R and pandas write them."""
+    series: SeriesCells | None = None
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.cells.columns)
+
+    def __getitem__(self, name: Any) -> pd.Series:
+        return self.cells[name]
+
+    @property
+    def headless(self) -> bool:
+        """Whether its columns still have the names that were made up for them."""
+        made_up = all(re.fullmatch(r"x\d+", str(name)) or name in self.outputs for name in self)
+        return isinstance(self.cells.columns, pd.RangeIndex) or (self.unnamed and made_up)
+
+    def take(self, rows: Any) -> "Table":
+        """By a mask, positions or a slice."""
+        series = self.series and replace(self.series, cells=self.series.cells.iloc[rows])
+        return replace(self, cells=self.cells.iloc[rows], series=series, labels=None)
+
+    def without(self, names: Iterable[Any]) -> "Table":
+        return replace(self, cells=self.cells.drop(columns=unwanted)) if (unwanted := list(names)) else self
+
+    def with_column(self, name: Any, values: Any) -> "Table":
+        cells = self.cells.copy(deep=False)
+        cells[name] = getattr(values, "array", values)
+        return replace(self, cells=cells)
+
+    def place(self, position: Any, column: Any = None) -> str:
+        """For a message."""
+        row = f"{self.source}, row {self.cells.index[position]}"
+        return row if column is None else f"{row}, column '{column}'"
+
+    def places(self, chosen: np.ndarray) -> str:
+        return f"{self.source}, row{'s' if chosen.sum() > 1 else ''} {listing(self.cells.index[chosen])}"

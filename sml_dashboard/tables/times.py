@@ -1,0 +1,129 @@
+"""Times as people write them: numbers with or without a unit, dates, year-months and durations."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.api import guess_datetime_format
+
+from ..aliases import Array
+from ..errors import InputError, warn
+from ..study.runs import are_even
+from .names import plain, split_unit
+
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+SECONDS |= {"months": 2_629_800, "quarters": 7_889_400, "years": 31_557_600}
+_SHORT = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days", "wk": "weeks"}
+_SHORT |= {"mo": "months", "y": "years", "yr": "years", "a": "years"}
+_LONG = "|".join(unit[:-1] for unit in SECONDS) + "|step|period|tick"
+TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
+"""Of plain names."""
+
+_NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
+_CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
+_DATE = (
+    r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
+    r"|\d{4}(?:[-/_]|[-_ ]?[QM])\d\d?|\d\d?/\d{4}"
+    r"|(?:\d\d?[- ])?\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ](?:\d\d?, )?\d{2,4}"
+)
+_IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER})(?P<after>\D*)", re.IGNORECASE)
+_FORMATS = ("ISO8601", "%Y%m", "%YM%m", "%Y_%m", "%Y_%m_%d", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y")
+_FORMATS_TOO = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
+
+
+class Times(NamedTuple):
+    values: Array
+    unit: str = ""
+    dated: bool = False
+
+
+def time_unit(word: str) -> str:
+    """A key of `SECONDS`, or empty."""
+    stem = plain(word).removesuffix("s") or plain(word)
+    return f"{stem}s" if f"{stem}s" in SECONDS else _SHORT.get(stem, "")
+
+
+def unit_in(name: Any) -> str:
+    """As in ``month_``, ``time (h)`` and ``time_h``."""
+    label, unit = split_unit(str(name))
+    *rest, last = plain(label.strip("[]=")).split("_")
+    if word := re.fullmatch(rf"({_LONG})s?", last):
+        return time_unit(unit) or f"{word[1]}s"
+    return time_unit(unit or (last if rest and TIMELY.search(rest[-1]) else ""))
+
+
+def split_time(name: Any) -> tuple[str, str] | None:
+    """What the columns of a series share, and this one's time: ``"At 3 weeks"`` gives ``("At ", "3 weeks")``."""
+    label, unit = split_unit(str(name))
+    if not (match := _IN_A_NAME.fullmatch(str(name) if unit.isdigit() else label)):
+        return None
+    before, time, after = match.group("before", "time", "after")
+    return (f"{before}#{after}", time) if after.strip() and not time_unit(after) else (before, time + after)
+
+
+def seconds_in(cell: Any) -> float | None:
+    """Of a duration such as 8:30 or "1 day, 8:30:00"."""
+    match = re.fullmatch(_CLOCK, str(cell).strip())
+    return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))
+
+
+def _in_a_unit(seconds: Array, units: Sequence[str] = ("days", "hours", "minutes", "seconds")) -> Times:
+    """The largest that is no more than a step."""
+    step = min(np.diff(np.unique(seconds)), default=0)
+    unit = next((unit for unit in units if SECONDS[unit] <= step), units[-1])
+    return Times(seconds / SECONDS[unit], unit)
+
+
+def _since_the_first(dates: pd.DatetimeIndex) -> Times:
+    """Dates that are one unit apart are counted from 1."""
+    months = (12 * dates.year + dates.month).to_numpy()
+    monthly = len(set(months)) == len(dates) and (dates.day.nunique() == 1 or dates.is_month_end.all())
+    seconds = SECONDS["months"] * (months - months.min()) if monthly else (dates - dates.min()).total_seconds().values
+    steps = set(np.diff(np.sort(seconds)))
+    if unit := next((unit for unit, length in SECONDS.items() if steps == {length}), None):
+        return Times(1 + seconds / SECONDS[unit], unit, dated=True)
+    return (_in_a_unit(seconds, ["months"]) if monthly else _in_a_unit(seconds))._replace(dated=True)
+
+
+def _dates(texts: list[str], source: str) -> Times | None:
+    """Where day and month could be either way round, the reading that is even, or else in order, is taken."""
+    texts = [re.sub(r"^(\d{4})[-_ ]?Q([1-4])$", lambda m: f"{m[1]}-{3 * int(m[2]):02}", text) for text in texts]
+    with warnings.catch_warnings(action="ignore"):
+        guesses = {guess_datetime_format(text, first) for text in (texts[0], texts[-1]) for first in (True, False)}
+        forms = [form for form in guesses if form and not re.match(r"%Y.?%d|%m\.", form)] + [*_FORMATS_TOO]
+        parsed = {form: pd.to_datetime(texts, format=form, errors="coerce", utc=True) for form in (*_FORMATS, *forms)}
+    whole = [form for form, dates in parsed.items() if dates.notna().all()]
+    found = {
+        tuple(parsed[form]): _since_the_first(parsed[form]) for form in [f for f in whole if f in _FORMATS][:1] or whole
+    }
+    readings = list(found.values())
+    for fits in (lambda times: are_even(np.sort(times.values)), lambda times: (np.diff(times.values) > 0).all()):
+        readings = list(filter(fits, readings)) or readings
+    if len({tuple(times.values) for times in readings}) > 1:
+        raise InputError(f"{source}: in '{texts[1]}', either number could be the month. Write dates as 2030-12-31.")
+    if len({times.unit for times in readings}) > 1:
+        warn(f"{source}: in '{texts[1]}', either number could be the month, so its times are counted, with no unit.")
+        return readings[0]._replace(unit="")
+    return readings[0] if readings else None
+
+
+def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
+    """Of two or more ``labels``, in any order, that go by this ``name``. None if they are no times."""
+    texts = [str(label).strip().removesuffix(".0") for label in labels]
+    if None not in (seconds := list(map(seconds_in, texts))):
+        return _in_a_unit(np.array(seconds))
+    dated = all(re.fullmatch(rf"{_DATE}|(19|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?", text, re.I) for text in texts)
+    if dated and (times := _dates(texts, source)):
+        return times
+    parts = [match.groups() for text in texts if (match := re.fullmatch(rf"({_NUMBER})\s*([^\W\d]*)", text))]
+    units = [time_unit(word) if word else None for _, word in parts]
+    if len(parts) < len(texts) or "" in units or (None in units and any(units)):
+        return None
+    values = np.array([float(number.replace(",", ".")) for number, _ in parts])
+    if not all(units):
+        return Times(values, unit_in(name))
+    lengths = np.array([SECONDS[str(unit)] for unit in units])
+    return Times(values * (lengths / lengths.min()), str(units[lengths.argmin()]))

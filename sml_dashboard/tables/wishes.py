@@ -1,0 +1,52 @@
+"""What the user says of a table, and how they are asked where its evidence is not clear."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ..errors import DataWarning, InputError
+from ..study.study import Study
+
+NO_TIME = "none"
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """Columns go by name. Transforms and goals are one for all the outputs, or one for each."""
+
+    inputs: Sequence[str] = ()
+    outputs: Sequence[str] = ()
+    transforms: Sequence[str] = ()
+    kinds: Mapping[str, str] = field(default_factory=dict)
+    goals: Sequence[str] = ()
+    time: str | None = None
+    """The column of times, in a table with a row for each run and time; or what a series' columns start with."""
+    failed: Sequence[float] | None = None
+    """Values of an output that stand for a failed run."""
+
+    def under(self, study: Study) -> "Wishes":
+        """With what the study says of anything that these leave open."""
+        time = self.time if self.time is not None or not study.time else study.time.columns
+        return Wishes(self.inputs or study.names, self.outputs or study.output_names, time=time, failed=self.failed)
+
+
+@dataclass(frozen=True)
+class Question:
+    topic: Literal["part", "time", "outputs", "failed"]
+    """The part of a file to read, or a field of `Wishes`."""
+    text: str
+    answers: Mapping[str, Any]
+    """By their labels. If the work went on, it took the first."""
+    remedy: str
+    """How to answer on the command line."""
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.remedy}"
+
+
+class Unclear(InputError):
+    """Its argument is a `Question` that must be answered."""
+
+
+class Assumed(DataWarning):
+    """Its argument is a `Question` whose first answer was taken."""
