@@ -133,6 +133,8 @@ def _imported(target: str, folder: str) -> tuple[Callable[..., Any], list[str]]:
 
 
 def function(request: Request, started: Callable[[], None]) -> Answer:
+    with suppress(OSError):  # A cluster's worker starts elsewhere, and may have no such folder.
+        os.chdir(request["folder"])
     simulate, optional = _imported(request["target"], request["folder"])
     if unheard := [name for name in must_be_told([request["level"]], request["time_step"]) if name not in optional]:
         raise InputError(f"{request['target']} cannot be told the {unheard[0]}. Give it an argument of that name.")

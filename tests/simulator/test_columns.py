@@ -1,11 +1,21 @@
 """What a campaign passes to a simulator, and what it takes back."""
 
+import hashlib
+import json
 import shutil
+import sqlite3
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
 import pytest
+import tomli_w
+
+import sml_dashboard as sml
+from sml_dashboard.simulator import calls, simulators
+from sml_dashboard.store.study_file import read_study
+from tests.support import CASES, prepared
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 POINTS = "run,x,crews,spare,plan\n7,0.5,2,True,on request\n9,0.25,3,False,v1.0\n"
@@ -56,3 +66,79 @@ def test_a_version_1_campaign_goes_on_without_the_text_that_it_dropped(command):
     assert "Made 0 runs" in err and "began without giving the simulator 'plan'" in err
     runs = pd.read_csv("r.csv")
     assert "plan" not in runs and runs.y.tolist() == pd.read_csv(SAMPLES / "campaign-v1-text.csv").y.tolist()
+
+
+ECHO = """import json
+def run(inputs, seed):
+    with open("got.jsonl", "a", encoding="utf-8") as log:
+        print(json.dumps(inputs), file=log)
+    return seed % 7 + 0.5
+"""
+MORE = {
+    "blank": ["None", "NA", "-", "null"],
+    "coded": ["007", "1e3", "1,5", "x"],
+    "quoted": ['"a"', "'+b", "'c", "[1]", "d,e"],
+    "clock": ["8:30", "9:00"],
+    "dated": ["2030-01-01", "#N/A", "inf"],
+}
+
+
+@pytest.mark.parametrize("more", [{}, MORE])
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_studys_values_reach_the_simulator_as_written_and_come_back(command, more):
+    text = (CASES / "awkward_categories.toml").read_text(encoding="utf-8")
+    for name, values in more.items():
+        text += "[[inputs]]\n" + tomli_w.dumps({"name": name, "type": "category", "values": values})
+    Path("s.toml").write_text(text, encoding="utf-8")
+    Path("echo.py").write_text(ECHO)
+    assert command("design", "--study", "s.toml", "--counts", 20, "--out", "d.csv")[0] == 0
+    assert command("simulate", "d.csv", "--function", "echo:run", "--out", "r.csv", "--workers", 1)[0] == 0
+    design = sml.design("s.toml", [20]).drop(columns="level", errors="ignore")
+    got = [json.loads(line) for line in Path("got.jsonl").read_text(encoding="utf-8").splitlines()]
+    assert got == design.to_dict("records")
+    cells = [cell for name in ("d.csv", "r.csv") for cell in pd.read_csv(name, dtype=str).stack().dropna()]
+    assert not [cell for cell in cells if cell[0] in "=+-@"]
+    study = read_study("s.toml")
+    expected = [[item.code(row[item.name]) for item in study.inputs] for row in got]
+    assert prepared(sml.read_runs("r.csv"), study).runs[0][0].x.tolist() == expected
+    if not more:  # As a user's own program would write them, with no apostrophes.
+        design.assign(y=range(20)).to_csv("own.csv", index=False)
+        assert prepared(sml.read_runs("own.csv"), study).runs[0][0].x.tolist() == expected
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize("kept", ["v1.0", "'+v"])
+def test_a_journal_resumes_whichever_system_and_release_made_it(command, end, kept):
+    Path("p.csv").write_text(POINTS.replace("v1.0", kept))
+    Path("mine.py").write_text("def run(inputs, seed): return 1")
+    arguments = "simulate", "p.csv", "--function", "mine:run", "--out", "r.csv", "--workers", 1
+    command(*arguments)
+    digest = hashlib.sha256(json.dumps(end.join([",plan", "0,on request", f"1,{kept}", ""])).encode()).hexdigest()
+    with closing(sqlite3.connect("r.csv.campaign")) as journal, journal:
+        journal.execute("UPDATE campaign SET digest = ? WHERE part = 'text columns'", [digest])
+    assert "Made 0 runs" in command(*arguments)[2]
+
+
+@pytest.mark.parametrize("value", ["a&calc", "%PATH%", "a=b"])
+def test_text_that_windows_shell_would_read_never_goes_to_a_batch_file(command, monkeypatch, value):
+    monkeypatch.setattr(simulators, "_WINDOWS", True)
+    Path("p.csv").write_text(POINTS.replace("v1.0", value))
+    code, _, err = command(
+        "simulate", "p.csv", "--command", "sim.BAT {x} {crews} {spare} {plan} {seed}", "--out", "r.csv"
+    )
+    assert code == 2 and f"row 3, column 'plan': Windows' shell would change or run '{value}'" in err
+
+
+def test_a_function_runs_in_the_commands_folder_wherever_its_worker_started(tmp_path, monkeypatch):
+    Path("near.py").write_text("from pathlib import Path\ndef run(inputs, seed): return len(Path('p.csv').read_text())")
+    request = {
+        "target": "near:run",
+        "folder": str(tmp_path),
+        "level": "expensive",
+        "time_step": None,
+        "inputs": {},
+        "seed": 0,
+    }
+    monkeypatch.chdir(tmp_path.parent)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    assert calls.function(request, lambda: None)[0] == len(POINTS)
