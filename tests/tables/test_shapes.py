@@ -1,0 +1,206 @@
+"""One study's runs in every shape and format; their times; and what is no run."""
+
+import gzip
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.tables.times import read_times
+from sml_dashboard.viewmodels.data.uploads import Uploads
+from tests.support import prepared, sampled
+from tests.tables import books
+
+WRITERS = {
+    "csv": lambda table, path: table.to_csv(path, index=False),
+    "windows": lambda table, path: path.write_bytes(table.to_csv(index=False, lineterminator="\r\r\n").encode()),
+    "tabs": lambda table, path: table.to_csv(path, index=False, sep="\t", decimal=","),
+    "gzip": lambda table, path: path.write_bytes(gzip.compress(table.to_csv(index=False).encode())),
+    "lines": lambda table, path: table.to_json(path, orient="records", lines=True),
+    "json": lambda table, path: table.to_json(path, orient="records"),
+    "parquet": lambda table, path: table.to_parquet(path, index=False),
+    "xlsx": lambda table, path: books.xlsx(path, {"Runs": books.cells([list(table), *table.to_numpy().tolist()])}),
+}
+LABELS = {
+    "numbers": (["1", "2", "4", "8", "9"], [1, 2, 4, 8, 9]),
+    "dates": (["2030-01-30", "2030-01-31", "2030-02-02", "2030-03-01", "2030-03-02"], [0, 1, 3, 30, 31]),
+    "months": (["2030-10", "2030-11", "2030-12", "2031-01", "2031-02"], [1, 2, 3, 4, 5]),
+    "durations": (["0:00:00", "6:00:00", "12:00:00", "30:00:00", "48:00:00"], [0, 6, 12, 30, 48]),
+}
+
+
+def study_runs(rng, count=14):
+    a, metal = rng.uniform(1, 2, count).round(4), rng.permutation(["tin", "steel"] * (count // 2))
+    series = (a[:, None] * np.arange(3, 8) + rng.normal(0, 0.1, (count, 5))).round(4)
+    return pd.DataFrame({"run": np.arange(count) + 1, "a": a, "metal": metal, "stock": series[:, -1]}), series
+
+
+def shapes(runs, series, labels):
+    """The runs, and any second file by its option."""
+    wide = pd.DataFrame(series, columns=[f"t_{label}" for label in labels])
+    long = runs[["run"]].join(wide.set_axis(labels, axis=1)).melt("run", var_name="time", value_name="level_now")
+    yield runs.join(wide), {}
+    yield runs.merge(long), {}
+    yield runs, {"trajectories": runs[["run"]].join(wide)}
+    yield runs.drop(columns="stock"), {"outputs": runs[["run", "stock"]], "trajectories": long}
+
+
+@pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("seed", range(len(WRITERS)))
+def test_every_shape_and_format_in_any_order_gives_the_same_runs(tmp_path, seed):
+    rng, write = np.random.default_rng(seed), list(WRITERS.values())[seed]
+    labels, times = list(LABELS.values())[seed % len(LABELS)]
+    runs, series = study_runs(rng)
+    for table, others in shapes(runs, series, labels):
+        for name, each in {"runs": table, **others}.items():
+            write(each.sample(frac=1, random_state=rng), tmp_path / name)
+        found = prepared(sml.read_runs(tmp_path / "runs", **{name: tmp_path / name for name in others}))
+        got, order = found.runs[0][0], runs.a.argsort()
+        got = got.take(got.x[:, 0].argsort())
+        assert (found.study.names, found.study.output_names) == (["a", "metal"], ["stock"])
+        np.testing.assert_allclose(got.x, np.column_stack([runs.a, runs.metal == "tin"])[order])
+        np.testing.assert_allclose(np.column_stack([got.y, got.series.values]), np.c_[runs.stock, series][order])
+        assert got.series.times.tolist() == times
+
+
+@pytest.mark.parametrize(
+    ("labels", "values", "unit"),
+    [
+        ("203011 203012 203101", [1, 2, 3], "months"),
+        ("20301230 20301231 20310102", [0, 1, 3], "days"),
+        ("2030Q3 2030Q4 2031Q1", [1, 2, 3], "quarters"),
+        ("2030M01 2030M02 2030M06", [0, 1, 5], "months"),
+        ("Nov-30 Dec-30 Jan-31", [1, 2, 3], "months"),
+        ("2030-01-31 2030-02-28 2030-03-31", [1, 2, 3], "months"),
+        ("2030-01-01 2031-01-01 2032-01-01", [1, 2, 3], "years"),
+        ("07/01/2030 14/01/2030 21/01/2030", [1, 2, 3], "weeks"),
+        ("1/7/2030 1/14/2030 1/28/2030", [0, 7, 21], "days"),
+        ("01.11.2030 01.12.2030 01.01.2031", [1, 2, 3], "months"),
+        ("2030-01-01T00:00Z 2030-01-01T06:00Z 2030-01-01T13:00+01:00", [0, 6, 12], "hours"),
+        ("30min 1h 1d", [30, 60, 1440], "minutes"),
+        ("0:00:30 0:01:00 0:02:00", [30, 60, 120], "seconds"),
+        ("2030 2031 2033", [2030, 2031, 2033], ""),
+    ],
+)
+def test_times_and_their_units(labels, values, unit):
+    times = read_times(labels.split(), "", "The table")
+    assert (times.values.tolist(), times.unit) == (values, unit)
+
+
+def test_dates_that_could_be_either_way_round_are_not_guessed():
+    with pytest.raises(sml.InputError, match="either number could be the month"):
+        read_times(["01/01/2030", "02/01/2030", "05/01/2030"], "", "The table")
+    with pytest.warns(sml.DataWarning, match="counted, with no unit"):
+        assert read_times(["01/01/2030", "02/01/2030", "03/01/2030"], "", "The table").unit == ""
+
+
+def test_dates_are_put_into_the_studys_unit():
+    runs, series = study_runs(np.random.default_rng(0))
+    table = runs.join(pd.DataFrame(series, columns=pd.period_range("2030-01", periods=5, freq="Q")))
+    study = sml.Study(output={"name": "stock"}, inputs=[{"name": "a", "lower": 1, "upper": 2}], time={"unit": "years"})
+    assert prepared(table, study).runs[0][0].series.times.tolist() == [0.25, 0.5, 0.75, 1, 1.25]
+
+
+def long_table():
+    runs, series = study_runs(np.random.default_rng(1))
+    return runs.drop(columns="stock").loc[runs.index.repeat(5)].assign(year=[*range(5)] * 14, stock=series.ravel())
+
+
+def uploaded(table):
+    uploads = Uploads()
+    uploads.add("runs.csv", table.to_csv(index=False).encode())
+    return uploads
+
+
+def test_with_no_run_numbers_it_asks_whether_rows_are_runs():
+    table = long_table().drop(columns="run")
+    with pytest.warns(sml.DataWarning, match="give --time year"):
+        assert prepared(table).study.names == ["a", "metal", "year"]
+    uploads = uploaded(table)
+    uploads.answer("time", list(uploads.questions["time"].answers)[1])
+    for found in (prepared(table, time="year"), uploads.prepare()):
+        assert (found.study.names, found.study.time.unit) == (["a", "metal"], "years")
+        assert sorted(found.runs[0][0].series.values.ravel()) == sorted(table.stock)
+    assert len(prepared(long_table(), time="none").runs[0][0]) == 70
+    assert len(prepared(long_table(), inputs=["a", "year"]).runs[0][0]) == 70
+
+
+def test_a_run_that_stops_early_is_named():
+    with pytest.raises(sml.InputError, match="row 66: the run in this row has no usable 'stock' at 4"):
+        prepared(long_table()[:-1])
+
+
+def test_later_runs_are_summed_up_as_the_models_were():
+    table = long_table()
+    model = sml.fit(
+        table.assign(final=table.groupby("run").stock.transform("last")).rename(columns={"stock": "s"}), preset="paper"
+    )
+    with pytest.warns(sml.DataWarning, match="used in the fit"):
+        checked = sml.validate(model, table.rename(columns={"stock": "final"}))
+    assert checked.runs.y.tolist() == table.stock[4::5].tolist()
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda y: y.assign(run=y.run.replace(3, 99)), "row 4, column 'run': .* has no run '99'"),
+        (lambda y: y.assign(run=y.run.replace(3, 2)), "row 4, column 'run': .* none that is not taken"),
+        (lambda y: y.assign(a=y.a + (y.run == 5)), "row 6, column 'a': this differs from .*x.csv, row 6"),
+    ],
+)
+def test_a_key_that_does_not_fit_is_named(tmp_path, change, words):
+    runs = study_runs(np.random.default_rng(0))[0]
+    runs.drop(columns="stock").to_csv(tmp_path / "x.csv", index=False)
+    change(runs.drop(columns="metal")).to_csv(tmp_path / "y.csv", index=False)
+    with pytest.raises(sml.InputError, match=words):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+@pytest.mark.parametrize("label", ["case", "", "job_id"])
+def test_the_key_may_have_another_name_or_none(tmp_path, label):
+    runs = study_runs(np.random.default_rng(0))[0].set_index("run")
+    runs[["a"]].to_csv(tmp_path / "x.csv")
+    runs[["stock"]][::-1].to_csv(tmp_path / "y.csv", index_label=label)
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").stock.tolist() == runs.stock.tolist()
+
+
+RUNS = sampled(lambda x: 5 + x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05).round(4)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Total", "", RUNS.y.sum()]],
+        [["Keskiarvo", *RUNS.mean()[1:].round(2)]],
+        [RUNS.mean().round(4).tolist(), RUNS.std().round(4).tolist()],
+        [["", "", ""], RUNS.sum().round(4).tolist()],
+    ],
+)
+def test_totals_are_left_out_whatever_they_are_called(tmp_path, rows):
+    (tmp_path / "r.csv").write_text(RUNS.to_csv(index=False) + "".join(",".join(map(str, row)) + "\n" for row in rows))
+    with pytest.warns(sml.DataWarning, match="left out, as a summary"):
+        assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y.tolist() == RUNS.y.tolist()
+
+
+def test_a_centre_point_and_a_scenario_called_max_are_runs(tmp_path):
+    corners = pd.DataFrame([[a, b] for a in (0.25, 0.75) for b in (1.5, 2.5)] * 2 + [[0.5, 2]], columns=["a", "b"])
+    assert len(prepared(corners.assign(y=corners.a + corners.b)).runs[0][0]) == 9
+    RUNS.assign(name=[*(f"case {k}" for k in range(29)), "max"]).to_csv(tmp_path / "r.csv", index=False)
+    assert len(sml.read_runs(tmp_path / "r.csv")) == 30
+
+
+def test_a_failure_code_is_left_out_unless_it_is_said_to_be_a_value():
+    table = RUNS.assign(y=RUNS.y.where(RUNS.a < 0.7, -1))
+    with pytest.warns(
+        sml.DataWarning, match="-1 mark a failed run.*left out. If it is a true value, give --failed none"
+    ):
+        assert prepared(table).runs[0][0].y.tolist() == RUNS.y[RUNS.a < 0.7].tolist()
+    (uploads := uploaded(table)).answer("failed", "A true value")
+    assert len(prepared(table, failed=[]).runs[0][0]) == len(uploads.prepare().runs[0][0]) == 30
+    assert len(prepared(table.replace(-1, 0), failed=[0]).runs[0][0]) == sum(RUNS.a < 0.7)
+
+
+def test_a_count_that_runs_on_to_minus_one_is_asked_about():
+    with pytest.warns(sml.DataWarning, match="taken as a true value. To leave them out, give --failed=-1"):
+        assert len(prepared(RUNS.assign(y=np.arange(30) % 7 - 1)).runs[0][0]) == 30
