@@ -1,7 +1,7 @@
 """The public emulator: a fitted surface that also takes users' tables, and can be saved."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -174,7 +174,7 @@ class Emulator(FittedModel):
             runs=[records.from_runs(level) for level in self.runs],
             validation=records.from_runs(self.validation) if self.validation else None,
             held_out=records.from_held_out(self.held_out) if self.held_out else None,
-            bounds=BoundsRecord(**asdict(self.bounds)),
+            bounds=BoundsRecord(**{name: getattr(self.bounds, name) for name in BoundsRecord.model_fields}),
             others=[other.to_record() for other in self.others],
             derived=[each.to_record() for each in self.derived if not isinstance(each, Period)] or None,
             path=records.from_paths(self.paths) if self.paths else None,
@@ -185,7 +185,8 @@ class Emulator(FittedModel):
     def from_record(cls, record: ModelRecord) -> "Emulator":
         runs = tuple(records.to_runs(level) for level in record.runs)
         validation = records.to_runs(record.validation) if record.validation else None
-        bounds, others = Bounds(**record.bounds.model_dump()), tuple(map(cls.from_record, record.others))
+        bounds = Bounds(**record.bounds.model_dump(), largest=runs[-1].y.max())
+        others = tuple(map(cls.from_record, record.others))
         draws, transform = records.to_draws(record), record.study.output.transform
         held_out = records.to_held_out(record.held_out, transform, bounds) if record.held_out else None
         emulator = cls(record.study, runs, draws, record.provenance, validation, bounds, others, held_out=held_out)

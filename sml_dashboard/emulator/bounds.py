@@ -4,7 +4,7 @@ The emulator models a smooth quantity, and a run is that quantity rounded or cut
 for anything below a limit, and a count stands for everything that rounds to it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -20,6 +20,18 @@ _FIRST_COUNT = 0.2
 its next values do. At a half, the chance of 0 would be about 0.04 too high."""
 _SUMMED = 4
 """A count's expectation is summed exactly this far. Beyond, rounding up and down cancel."""
+_BEYOND_THE_RUNS = 10
+"""A logarithm that is much in doubt has a mean that rests on values which no run has come near. So in a mean, a value
+counts for at most so many times the largest run, or the median that is predicted if that is larger."""
+
+
+def _log_part_above(y: float, mean: Array, variance: Array, largest: float) -> Array:
+    """``E[min(Y, ceiling); Y > y]``, for a lognormal Y."""
+    spread, centre = np.sqrt(variance) + 1e-150, mean + variance
+    ceiling = np.minimum(np.maximum(np.log(largest), mean) + np.log(_BEYOND_THE_RUNS), 700)
+    start = np.minimum(to_latent("log", np.array(y)), ceiling)
+    between = ndtr((ceiling - centre) / spread) - ndtr((start - centre) / spread)
+    return expected_output("log", mean, variance) * between + np.exp(ceiling) * ndtr((mean - ceiling) / spread)
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,8 @@ class Bounds:
     """Above this a run is the ``top``."""
     whole: bool = False
     top: float = 1.0
+    largest: float = field(default=np.inf, compare=False, kw_only=True)
+    """Of the runs. It is not stored, since they are."""
 
     @classmethod
     def of_runs(cls, output: Output, y: Array) -> "Bounds":
@@ -82,6 +96,8 @@ class Bounds:
         A cut hardly moves the mean of a share, whose limits are within 0.01 of its ends; nor does rounding move
         that of a large count. The first few counts are summed, as the chances of reaching each.
         """
+        if transform == "log" and self == UNBOUNDED:
+            return _log_part_above(0, mean, variance, self.largest)
         if transform == "probit" or self == UNBOUNDED:
             return expected_output(transform, mean, variance)
         spread = np.sqrt(variance)
@@ -91,14 +107,14 @@ class Bounds:
 
         def part_above(y: float) -> Array:
             if transform == "log":
-                return expected_output("log", mean, variance) * ndtr((mean + variance - np.log(y)) / spread)
+                return _log_part_above(y, mean, variance, self.largest)
             return mean * ndtr(z := score(y)) + spread * np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
 
         if self.binary:
             return ndtr(score(0.5))
         excess = 0.0 if self.high is None else part_above(self.high) - self.top * ndtr(score(self.high))
         if not self.whole:
-            return (expected_output(transform, mean, variance) if self.low is None else part_above(self.low)) - excess
+            return part_above(self.low or (0 if transform == "log" else -np.inf)) - excess
         first = np.sum([ndtr(score(edge)) for edge in (self.low or 0.5, *np.arange(1.5, _SUMMED))], axis=0)
         return first + np.maximum(part_above(_SUMMED) - _SUMMED * ndtr(score(_SUMMED)), 0) - excess
 

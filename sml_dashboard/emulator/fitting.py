@@ -72,7 +72,8 @@ def fit_runs(
                 latent, cells = zip(*map(partial(_latent, output.transform), runs, bounds), strict=True)
                 basis = _basis(study, groups, "linear")
                 fits = fit_auto(latent, cells, groups, folds, study, basis, _DRAWS, rng, progress, dispatch)
-        emulator = kind(study, tuple(runs), tuple(fits.draws), provenance, validation, bounds[-1])
+        own = replace(bounds[-1], largest=runs[-1].y.max())
+        emulator = kind(study, tuple(runs), tuple(fits.draws), provenance, validation, own)
         predictions = held_out(emulator, folds, fits.refits)
         # Describing it needs predictions, so a fit that cannot predict fails now and not when it is first used.
         found = {"choices": describe_choices(emulator), "sampling": sampling_of(emulator, fits.traces)}

@@ -69,3 +69,12 @@ def test_runs_that_pile_up_at_a_ceiling_stop_there():
     runs = sampled(lambda x: 90 + 16 * x[:, 0], 50, 1, noise=1)
     prediction = sml.fit(runs.assign(y=runs.y.clip(upper=100))).predict([0.3, 0.95], target=100)
     assert prediction.chance.tolist() == pytest.approx([0, 1], abs=0.05) and prediction.upper[1] == 100
+
+
+@pytest.mark.parametrize("bounds", [Bounds(largest=50), Bounds(0.5, whole=True, largest=50), Bounds(0.2, largest=50)])
+def test_a_mean_on_the_log_scale_does_not_rest_on_values_far_beyond_the_runs(bounds):
+    """Untouched, the last would be 1e9. The second is a confident prediction beyond the runs, and stands."""
+    means, sds = np.array([2.0, 9.0, 1.0]), np.array([0.5, 0.3, 6.3])
+    draws = np.exp(means + sds * stats.norm.ppf((np.arange(200_000)[:, None] + 0.5) / 200_000))
+    expected = bounds.run(np.minimum(draws, [500, np.inf, 500])).mean(axis=0)
+    assert bounds.expected("log", means, sds**2) == pytest.approx(expected, rel=0.005)
