@@ -19,6 +19,7 @@ PARTS = (
     "workshop",
     "suggestions",
     "campaigns",
+    "tables",
     "speed",
     "app",
 )

@@ -9,7 +9,7 @@ import sml_dashboard as sml
 from sml_dashboard.text.formats import OutputFormat
 from tests.browser.driver import open_tab
 from tests.browser.test_dashboard import MARKUP, visit_every_tab
-from tests.support import known_mean, mixed_runs, sampled
+from tests.support import CASES, known_mean, mixed_runs, sampled
 
 
 def drop(page, name, content, place=0):
@@ -23,6 +23,11 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     page = visit(server.url + "?tab=Data")
     drop(page, "empty.csv", b"nothing here")
     expect(page.locator(".warning")).to_contain_text("empty.csv holds no rows of numbers")
+    drop(page, "two.mat", (CASES / "two_structs.mat").read_bytes())
+    page.get_by_label("Answer").select_option("test")
+    expect(page.get_by_text("12 rows, 4 columns")).to_be_visible()
+    page.get_by_role("button", name="Remove").click()
+    expect(page.get_by_text("12 rows, 4 columns")).to_be_hidden()
     runs = sampled(lambda x: 3 * x[:, 0], 80, inputs, noise=0.1).rename(columns={"a": MARKUP})
     drop(page, "runs.csv", runs.to_csv(index=False, sep=";", decimal=",").encode("utf-16"))
     expect(page.get_by_role("columnheader", name=MARKUP)).to_be_visible()

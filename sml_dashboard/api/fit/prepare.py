@@ -29,7 +29,7 @@ from ...tables.shapes.joining import join_outputs, join_series
 from ...tables.shapes.recognising import recognised, recognised_alike
 from ...tables.shapes.wide import check_width
 from ...tables.table import Table
-from ...tables.wishes import Wishes
+from ...tables.wishes import NO_TIME, Wishes
 from ..emulator import Emulator, PeriodEmulator
 
 
@@ -150,6 +150,8 @@ def prepare(runs: Table, cheap: list[Table], study: Study | None, wishes: Wishes
         raise InputError("The runs have a column of levels. Mark some as expensive, and give no other cheap runs.")
     *lower, runs = parts.values()
     runs, *tables = recognised_alike(runs, [*(cheap or lower), *others], wishes.under(study) if study else wishes)
+    if wishes.time not in (None, NO_TIME) and not runs.series:
+        named_column(runs, str(wishes.time), "the time")
     cheap, held_out = tables[: len(tables) - len(others)], tables[len(tables) - len(others) :]
     if study is None:
         roles = assign_roles(runs, cheap, wishes, held_out)

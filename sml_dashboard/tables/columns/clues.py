@@ -16,7 +16,7 @@ from ...study.variables import Value, value_text
 from ..cells import each, is_truth, tidy, to_number
 from ..names import is_bookkeeping, is_label, is_seed, plain, split_unit
 from ..table import Table
-from ..times import SECONDS, split_time, time_unit
+from ..times import SECONDS, seconds_in, split_time, time_unit
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _DURATION = re.compile(r"(^|_)(elapsed|wall_?(clock|time)|cpu(_?time)?|run_?time|(exec|execution|compute)_?time)(_|$)")
@@ -34,12 +34,13 @@ def is_numeric(column: pd.Series) -> bool:
 
 def numbers(column: pd.Series, unit: str = "") -> Array:
     """NaN for what is none. Durations are in the ``unit``, or in that of the column's name, or else in hours."""
-    if column.dtype.kind == "m":
-        unit = time_unit(unit or split_unit(str(column.name))[1]) or "hours"
-        column = column.dt.total_seconds() / SECONDS[unit]
     if column.dtype.kind in "fiub":
         return column.to_numpy(dtype=float, na_value=np.nan)
-    return each(column, lambda cell: to_number(cell, "."), float)
+    length = SECONDS[time_unit(unit or split_unit(str(column.name))[1]) or "hours"]
+    if column.dtype.kind == "m":
+        return column.dt.total_seconds().to_numpy() / length
+    values = each(column, lambda cell: None if "," in str(cell) else to_number(cell, "."), float)
+    return np.where(np.isnan(values), each(column, seconds_in, float) / length, values)
 
 
 def finite(column: pd.Series) -> Array:
@@ -103,9 +104,8 @@ def is_date(column: pd.Series) -> bool:
 
 def is_time_stamp(column: pd.Series) -> bool:
     if column.dtype.kind == "m":  # A time of day, or the time that a run took.
-        return bool(
-            column.is_monotonic_increasing or _TIME.search(plain(column.name)) or plain(column.name) == "duration"
-        )
+        rising = column.is_monotonic_increasing and column.is_unique
+        return bool(rising or _TIME.search(plain(column.name)) or plain(column.name) == "duration")
     if is_numeric(column):
         values = finite(column)
         rising = len(values) > 4 and np.mean(np.diff(values) > 0) > 0.8

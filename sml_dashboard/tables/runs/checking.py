@@ -17,6 +17,7 @@ from ..cells import each, is_blank, to_number, unwrapped
 from ..columns import clues
 from ..names import is_seed
 from ..table import Table
+from ..times import seconds_in
 from ..wishes import Assumed, Question
 from .matching import find_column, matching_columns
 from .series import to_series
@@ -38,12 +39,13 @@ def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool 
 
 
 def _codes(table: Table, name: Any, item: Input) -> Array:
-    """Of a category. A value such as 10% or $5 may have been read as its number, and None as a blank."""
-    numbers = [to_number(unwrapped(label)[0], ".") for label in item.labels]
+    """Of a category. A value such as 10%, $5 or 8:30 may have been read as its number, and None as a blank."""
+    numbers = [seconds_in(label) or to_number(unwrapped(label)[0], ".") for label in item.labels]
 
     def code(cell: Any) -> float:
         if pd.isna(cell):
             return item.code("None") if name in table.nones else np.nan
+        cell = cell.total_seconds() if isinstance(cell, pd.Timedelta) else cell
         return numbers.index(cell) if np.isnan(found := item.code(cell)) and numbers.count(cell) == 1 else found
 
     kinds, cells = pd.factorize(table[name], use_na_sentinel=False)

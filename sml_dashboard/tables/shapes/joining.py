@@ -27,10 +27,10 @@ def _shared(runs: Table, other: Table) -> dict[Any, Any]:
     return {} if other.headless else {name: names[plain(name)] for name in other if plain(name) in names}
 
 
-def _keys(columns: list[pd.Series]) -> pd.MultiIndex:
-    """Rows that are alike are told apart by their order."""
-    texts = pd.DataFrame({k: each(column, value_text, object) for k, column in enumerate(columns)})
-    return pd.MultiIndex.from_frame(texts.assign(repeat=texts.groupby(list(texts)).cumcount()))
+def _places(ours: list[pd.Series], theirs: list[pd.Series]) -> Positions | None:
+    """Where each of their rows is among ours: -1 if nowhere, or if it comes again. None if ours are no key."""
+    known, sought = (pd.MultiIndex.from_arrays([each(c, value_text, object) for c in side]) for side in (ours, theirs))
+    return np.where(sought.duplicated(), -1, known.get_indexer(sought)) if known.is_unique else None
 
 
 def _run_numbers(table: Table) -> list[pd.Series]:
@@ -39,38 +39,38 @@ def _run_numbers(table: Table) -> list[pd.Series]:
 
 
 def _by_key(runs: Table, other: Table) -> Positions | None:
-    """The run of each of the ``other``'s rows; or None, if no key says."""
-    pairs = [(runs[ours], other[theirs]) for theirs, ours in _shared(runs, other).items()]
-    keys = [pair for pair in pairs if pair[0].dtype.kind != "f" or is_label(pair[0].name)]
-    numbered = [pair for pair in keys if pair[0].is_unique]
-    for key in filter(
-        None, [numbered[:1], pairs, keys if not numbered and any(is_label(k[0].name) for k in keys) else []]
-    ):
-        ours, theirs = (_keys(list(side)) for side in zip(*key, strict=True))
-        if (places := ours.get_indexer(theirs)).min(initial=0) >= 0:
+    """The run of each of the ``other``'s rows, or None if no key says.
+
+    A key is the labels that they share; or all the columns that they share; or run numbers under different names.
+    """
+    shared = _shared(runs, other)
+    labels = [name for name in shared if is_label(name)]
+    keys = [([runs[shared[name]] for name in names], [other[name] for name in names]) for names in (labels, shared)]
+    keys += [([a], [b]) for a in _run_numbers(runs) for b in _run_numbers(other) if len(a) == len(b)]
+    for number, (ours, theirs) in enumerate(keys):
+        if not ours or (places := _places(ours, theirs)) is None:
+            continue
+        if (places >= 0).all():
             return places
-        # Numbers that only count the rows, or that have none in common, are no key.
-        if numbered and places.max() >= 0 and not (len(runs) == len(other) and all(map(counts_rows, key[0]))):
-            name, wrong = key[0][1].name, places.argmin()
+        # Labels that only count the rows, or that have no value in common, are no key.
+        if not number and places.max() >= 0 and not (len(runs) == len(other) and all(map(counts_rows, ours + theirs))):
             raise InputError(
-                f"{other.place(wrong, name)}: {runs.source} has no run '{value_text(other[name].iloc[wrong])}' "
-                "to go with this row, or none that is not taken. Correct one of the two."
+                f"{other.place(places.argmin(), labels[0])}: {runs.source} has no run "
+                f"'{value_text(theirs[0].iloc[places.argmin()])}' for this row, or none that is not taken. Correct one."
             )
-    for first, second in ((a, b) for a in _run_numbers(runs) for b in _run_numbers(other) if len(a) == len(b)):
-        if (places := _keys([first]).get_indexer(_keys([second]))).min(initial=0) >= 0:
-            return places
     return None
 
 
-def _by_position(runs: Table, other: Table, noun: str, first_row: int) -> Positions:
-    """An empty line stands for a crashed run, where that makes the rows match."""
+def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
+    """An empty line, counted from the ``first_row``, stands for a crashed run where that makes the rows match."""
     if len(other) == len(runs):
         if any(own.dtype.kind in "fiu" and not own.is_monotonic_increasing for own in _run_numbers(other)):
             warn(f"{other.source} is out of order, but shares no key with {runs.source}: they pair row for row.")
         return np.arange(len(runs))
-    places = other.cells.index.to_numpy() - first_row
-    if 0 < len(other) < len(runs) > places[-1] and runs.cells.iloc[places[-1] + 1 :].isna().any(axis=1).all():
-        return places
+    if first_row and 0 < len(other) < len(runs):
+        places = other.cells.index.to_numpy() - first_row
+        if places[-1] < len(runs) and runs.cells.iloc[places[-1] + 1 :].isna().any(axis=1).all():
+            return places
     extra = f", so row {other.cells.index[len(runs)]} has no run" if len(other) > len(runs) else ""
     raise InputError(
         f"{runs.source} has {counted(len(runs), 'run')} but {other.source} has {len(other):,} {noun}{extra}. Give "
@@ -78,7 +78,7 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int) -> Positi
     )
 
 
-def _paired(runs: Table, other: Table, noun: str, first_row: int) -> Positions:
+def _paired(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
     """Columns that the two share must agree."""
     places = _by_key(runs, other)
     places = _by_position(runs, other, noun, first_row) if places is None else places
@@ -106,6 +106,8 @@ def _in_order(cells: pd.DataFrame, places: Positions, count: int) -> pd.DataFram
 def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
     if down_rows(other, wishes, expected=True):
         return join_series(runs, other, wishes)
+    # A suggested batch ends in a blank column for each output.
+    runs = runs.without(name for name in _shared(runs, other).values() if runs[name].isna().all())
     counted_too = other.headless and len(list(other)) > 1 and counts_rows(other.cells.iloc[:, 0])
     results = [name for name in list(other)[counted_too:] if not is_bookkeeping(name)] or list(other)
     results = results if len(results) == 1 else [name for name in results if name not in _shared(runs, other)]
@@ -114,7 +116,8 @@ def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
     places = _paired(runs, other.without(results), "rows", other.cells.index[:1].min())
     # R's write.csv heads any bare vector "x".
     unnamed = other.headless or results == ["x"] or results[0] in runs
-    names = [f"y{k + 1}" if results[1:] else "y" for k in range(len(results))] if unnamed else results
+    stem = "output" if "y" in runs else "y"
+    names = [f"{stem}{k + 1}" if results[1:] else stem for k in range(len(results))] if unnamed else results
     for name, (_, values) in zip(names, _in_order(other.cells[results], places, len(runs)).items(), strict=True):
         runs = runs.with_column(name, values)
     percents = (*runs.percents, *(name for name, own in zip(names, results, strict=True) if own in other.percents))
@@ -145,15 +148,14 @@ def _named_series(runs: Table, table: Table) -> tuple[Table, list[SeriesCells]]:
     found = [series for series in series_among(rest).values() if series.cells.shape[1] > 2]
     if sum(series.cells.shape[1] for series in found) < len(list(rest)) or not found:
         if any(map(split_time, rest)):
-            warn(
-                f"{table.source}: its header gives no times in one unit, so they are taken as even, and counted from 1."
-            )
+            warn(f"{table.source}: its header cannot be read as times, so they are taken as even, counted from 1.")
         found = [SeriesCells(rest.cells, Times(np.arange(1.0, len(list(rest)) + 1)), table.source)]
     return table.without(rest), found
 
 
 def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
-    if other.headless and other.cells.size and list(other)[:2] in ([0], [0, 1], ["x1"], ["x1", "x2"]):
+    # A range of columns such as 0, 10, 20 has the times.
+    if other.headless and other.cells.size and (other.unnamed or list(other)[:2] in ([0], [0, 1])):
         keys, *found = _headless_series(other, len(runs))
     else:
         other = replace(other, cells=other.cells.set_axis(list(other), axis=1), unnamed=False)
@@ -161,8 +163,8 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
     check_size(other.source, len(runs), found[0].cells.shape[1])
     if found[0].cells.shape[1] - len(runs) in (0, 1) and len(keys) != len(runs) and not list(keys):
         raise InputError(f"{other.source} seems to have a column for each of {len(runs):,} runs: turn it round.")
-    first_row = 1 if keys.unnamed else 2
-    places = _paired(runs, replace(keys, unnamed=False), "series", first_row if not found[0].long else -len(runs))
+    first_row = None if found[0].long else 1 if keys.unnamed else 2
+    places = _paired(runs, replace(keys, unnamed=False), "series", first_row)
     found = [replace(series, cells=_in_order(series.cells, places, len(runs)), columns=None) for series in found]
     series = chosen_series(runs, found, wishes)
     # A run that crashed part of the way has a blank among its outputs, and its series does not count.

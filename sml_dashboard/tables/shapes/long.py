@@ -1,6 +1,7 @@
 """A row for each run and time, as NetLogo, Mesa and databases give."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +18,6 @@ from ..wishes import NO_TIME, Assumed, Question, Wishes
 from .wide import FEWEST_TIMES, check_size
 
 _STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm")
-"""Nobody sweeps these as an input, as they may a time or a year."""
 
 
 def _ranks(column: pd.Series) -> Positions:
@@ -39,50 +39,43 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
     """Each row's run, in which no time comes twice; and whether the run numbers alone say so."""
     run = np.zeros(len(time), dtype=np.intp)
     for name in sorted(ranks, key=lambda name: (not is_label(name), is_seed(name))):
-        if (
-            not _is_fixed(ranks[name], time)
-            and np.median(np.bincount(finer := _within(run, ranks[name]))) >= FEWEST_TIMES
-        ):
+        finer = _within(run, ranks[name])
+        if not _is_fixed(ranks[name], time) and np.median(np.bincount(finer)) >= FEWEST_TIMES:
             run = finer
             if _within(run, time).max() + 1 == len(time):
                 return run, is_label(name)
     return None
 
 
+def _bare(name: Any) -> str:
+    return plain(split_unit(str(name))[0])
+
+
 def _time_columns(table: Table, wishes: Wishes) -> list[Any]:
-    taken = set(map(plain, [*wishes.inputs, *wishes.outputs, *wishes.kinds]))
-    names = {
-        name: plain(split_unit(str(name))[0])
-        for name in table
-        if not {plain(name), plain(split_unit(str(name))[0])} & taken
-    }
-    timely = [
-        n
-        for n, own in names.items()
-        if TIMELY.search(own) or unit_in(n) or _STEP.fullmatch(own) or clues.is_date(table[n])
-    ]
-    return sorted(timely, key=lambda name: "step" in names[name])
+    """Steps come last, since any other has a unit."""
+    taken = set(map(_bare, [*wishes.inputs, *wishes.outputs, *wishes.kinds]))
+    free = (name for name in table if _bare(name) not in taken)
+    timely = [name for name in free if TIMELY.search(_bare(name)) or unit_in(name) or _is_never_swept(table[name])]
+    return sorted(timely, key=lambda name: "step" in plain(name))
 
 
-def _pivoted(
-    table: Table, name: Any, run: Positions, fixed: list[Any], varying: list[Any]
-) -> tuple[Table, list[SeriesCells]]:
-    place, labels = pd.factorize(table[name])
-    check_size(table.source, run.max() + 1, len(labels))
-    if (place < 0).any() or not (times := read_times(list(labels), name, table.source)):
-        where = table.place(place.argmin(), name) if (place < 0).any() else f"{table.source}, column '{name}'"
+def _is_never_swept(column: pd.Series) -> bool:
+    """As an input, which a time or a year may be."""
+    return bool(_STEP.fullmatch(plain(column.name))) or clues.is_date(column)
+
+
+def _series(table: Table, time: Any, run: Positions, starts: pd.Index, names: list[Any]) -> Iterator[SeriesCells]:
+    place, labels = pd.factorize(table[time])
+    check_size(table.source, len(starts), len(labels))
+    if (place < 0).any() or not (times := read_times(list(labels), time, table.source)):
+        where = table.place(place.argmin(), time) if (place < 0).any() else f"{table.source}, column '{time}'"
         raise InputError(f"{where}: a time is blank, or not written as the rest are. Give numbers, dates or durations.")
     order = times.values.argsort()
-    runs = replace(table, cells=table.cells[fixed]).take(np.unique(run, return_index=True)[1])
-    found = []
-    for each in varying:
-        values = np.full((len(runs), len(labels)), np.nan)
-        values[run, place] = clues.numbers(table[each])
-        cells = pd.DataFrame(values[:, order], runs.cells.index, labels[order])
-        found.append(
-            SeriesCells(cells, times._replace(values=times.values[order]), table.source, str(each), str(name), True)
-        )
-    return runs, found
+    for name in names:
+        values = np.full((len(starts), len(labels)), np.nan)
+        values[run, place] = clues.numbers(table[name])
+        cells, own = pd.DataFrame(values[:, order], starts, labels[order]), times._replace(values=times.values[order])
+        yield SeriesCells(cells, own, table.source, str(name), str(time), long=True)
 
 
 def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[Table, list[SeriesCells]] | None:
@@ -99,16 +92,17 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
             continue
         run, numbered = grouped
         fixed = [own for own in table if _is_fixed(ranks[own], run)]
-        varying = [own for own in table if own not in fixed and clues.is_numeric(table[own]) and not is_label(own)]
         varying = [
-            own for own in varying if not _is_fixed(ranks[own], ranks[name]) and not clues.is_time_stamp(table[own])
+            own for own in table if own not in fixed and not (is_label(own) or _is_fixed(ranks[own], ranks[name]))
         ]
+        varying = [own for own in varying if clues.is_numeric(table[own]) and not clues.is_time_stamp(table[own])]
         if not varying or not (expected or any(ranks[own].any() and not is_label(own) for own in fixed)):
             continue
         shared = 2 * len(table) > (run.max() + 1) * (ranks[name].max() + 1)
-        stepped = _STEP.fullmatch(plain(name)) or clues.is_date(table[name])
-        if named or expected or (shared and (numbered or stepped)) or (numbered and "step" in plain(name)):
-            return _pivoted(table, name, run, fixed, varying)
+        clear = (shared and (numbered or _is_never_swept(table[name]))) or (numbered and "step" in plain(name))
+        if named or expected or clear:
+            runs = replace(table, cells=table.cells[fixed]).take(np.unique(run, return_index=True)[1])
+            return runs, list(_series(table, name, run, runs.cells.index, varying))
         if not clues.is_time_stamp(table[name]):
             text = f"{table.source}: are the rows that differ in '{name}' separate runs, as is assumed?"
             answers = {"Each row is a run": NO_TIME, f"Each row is one run at one '{name}'": str(name)}

@@ -90,8 +90,11 @@ def _with_summary(table: Table, name: str, series: SeriesCells, like: Runs | Non
     )
 
 
-def recognised(table: Table, wishes: Wishes, like: Runs | None = None) -> Table:
-    """With a row for each run, any series set apart, and a column for each output that is worked out from one."""
+def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first: bool = True) -> Table:
+    """With a row for each run, any series set apart, and a column for each output that is worked out from one.
+
+    Only the ``first`` table is given an output that nobody has named.
+    """
     table = _with_durations(without_summaries(table, unlabelled=True))
     if table.series:
         found = [table.series]
@@ -101,7 +104,7 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None) -> Table:
     if not found:
         return table
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
-    if not wishes.outputs and not _has_an_output(table, series, wishes):
+    if first and not wishes.outputs and not _has_an_output(table, series, wishes):
         return _with_summary(table, series.name if series.long else OVERALL, series, like)
     for name in (name for name in wishes.outputs if find_column(table, name) is None):
         if own := series if name == OVERALL else next((own for own in found if _is_of(own, name)), None):
@@ -113,5 +116,5 @@ def recognised_alike(first: Table, others: Sequence[Table], wishes: Wishes) -> l
     """The ``others``, such as cheap runs, are given the time and the outputs that the ``first`` turns out to have."""
     first = recognised(first, wishes)
     time = first.series.columns if first.series else None
-    wishes = replace(wishes, time=time or wishes.time, outputs=wishes.outputs or first.outputs or [""])
-    return [first, *(recognised(table, wishes) for table in others)]
+    wishes = replace(wishes, time=time or wishes.time, outputs=wishes.outputs or first.outputs)
+    return [first, *(recognised(table, wishes, first=False) for table in others)]

@@ -1,4 +1,5 @@
 import asyncio
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from sml_dashboard.store.library import ModelLibrary
 from sml_dashboard.viewmodels.data.fit_job import FitJob
 from sml_dashboard.viewmodels.data.saved_models import SavedModels
 from sml_dashboard.viewmodels.data.uploads import Uploads
+from sml_dashboard.views.parts.dropper import Dropper
 from tests.support import STUDY, known_runs, sampled
 
 RUNS = known_runs(25, seed=1)
@@ -121,3 +123,12 @@ def test_a_file_is_held_out_for_a_word_in_its_name_and_not_for_part_of_one(role,
 def test_a_column_of_levels_overrides_what_the_name_of_its_file_suggests():
     tables = {"low_wind": RUNS.assign(level="expensive"), "more": known_runs(40, seed=2).assign(level="cheap")}
     assert [len(level) for level in uploaded(**tables).prepare().runs[0]] == [40, 25]
+
+
+def test_an_upload_that_fails_in_any_way_leaves_a_message():
+    def receive(name, content):
+        raise MemoryError
+
+    status, data = Mock(), {"name": "big.csv", "chunk": 1, "total_chunks": 1, "data": b"1"}
+    Dropper(receive, status)._process_event(Mock(event_name="upload_event", data=data))
+    assert "big.csv could not be read" in status.show.call_args.args[0]
