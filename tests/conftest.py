@@ -66,6 +66,7 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """Collections of garbage need not look through the libraries again and again."""
     gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.hookimpl(wrapper=True)

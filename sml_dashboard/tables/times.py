@@ -32,6 +32,8 @@ _DATE = (
 _IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER})(?P<after>\D*)", re.IGNORECASE)
 _FORMATS = ("ISO8601", "%Y%m", "%YM%m", "%Y_%m", "%Y_%m_%d", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y")
 _FORMATS_TOO = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
+_SERIAL_DAYS = 20_000, 80_000
+"""A spreadsheet's numbers for the dates from 1954 to 2119."""
 
 
 class Times(NamedTuple):
@@ -124,6 +126,11 @@ def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
         return None
     values = np.array([float(number.replace(",", ".")) for number, _ in parts])
     if not all(units):
-        return Times(values, unit_in(name))
+        serial = "date" in plain(name) and _SERIAL_DAYS[0] < values.min() and values.max() < _SERIAL_DAYS[1]
+        return (
+            _since_the_first(pd.to_datetime(values, unit="D", origin="1899-12-30"))
+            if serial
+            else Times(values, unit_in(name))
+        )
     lengths = np.array([SECONDS[str(unit)] for unit in units])
     return Times(values * (lengths / lengths.min()), str(units[lengths.argmin()]))

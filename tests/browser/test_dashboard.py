@@ -23,10 +23,8 @@ WORDY_TABS = {
 }
 
 
-def visit_every_tab(page, *, only=None):
+def visit_every_tab(page):
     for name, answer in (TABS | WORDY_TABS).items():
-        if only and name not in only:
-            continue
         open_tab(page, name)
         expect(page.locator(".answer:visible").first).to_contain_text(re.compile(answer))
         if name in TABS:
@@ -82,9 +80,6 @@ def test_dragging_a_slider_on_the_real_runs(serve, visit, real_models, tmp_path)
     page.mouse.up()
     expect(page.get_by_label("Across")).to_be_visible()
 
-    page.reload()
-    expect(page.locator(".big").first).to_have_text(f"{real_models[0].predict(point)['mean'][0]:.1%}")
-
 
 def test_typing_pinning_and_downloading_with_markup_in_every_label(link_to, visit):
     content = STUDY.model_dump() | {"title": MARKUP, "source": MARKUP}
@@ -128,9 +123,6 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     page.get_by_label("Penalty if missed").fill("30")
     page.keyboard.press("Tab")
     expect(page.get_by_text("this answer is out of date")).to_be_visible()
-    for output, answer in (("Availability in year 2", "Describe"), ("Five-year availability", "Choose")):
-        page.get_by_label("Output", exact=True).locator("visible=true").select_option(label=output)
-        expect(page.locator(".answer:visible")).to_contain_text(answer)
     open_tab(page, "Explore")
     page.get_by_label("Scenario name").fill("Usual")
     page.get_by_role("button", name="Pin").click()

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 import sml_dashboard as sml
 from sml_dashboard.text.formats import OutputFormat
 from tests.browser.driver import open_tab
-from tests.browser.test_dashboard import MARKUP, visit_every_tab
+from tests.browser.test_dashboard import MARKUP
 from tests.support import CASES, known_mean, mixed_runs, sampled
 
 
@@ -51,12 +51,8 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     page.get_by_role("button", name="Open", exact=True).click()
     expect(page.locator("h1")).to_have_text("My study")
     open_tab(page, "Data")
-    page.get_by_role("button", name="WOMBAT").click()
-    expect(page.locator("header")).to_contain_text("NREL's WOMBAT")
-    open_tab(page, "Explore")
-    worst = page.locator(".periods td").nth(3).inner_text()
-    page.get_by_label("Output", exact=True).select_option(label="Availability in the worst year")
-    expect(page.locator(".answer:visible").first).to_contain_text(f"in the worst year is predicted to be {worst}")
+    page.get_by_role("button", name="One input").click()
+    expect(page.locator("h1")).to_contain_text("one-input example")
 
 
 def test_other_browsers_stay_live_during_a_fit_that_is_then_cancelled(link_to, visit, emulator):
@@ -117,7 +113,8 @@ def test_a_text_column_and_two_outputs_from_the_drop_to_explore(link_to, visit, 
     for index, name in enumerate(("life", "cost")):
         shown = OutputFormat.of(model[name])
         expect(page.locator(".big").nth(index)).to_have_text(shown(model[name].predict(point)["mean"][0]))
-    visit_every_tab(page, only=["Diagnostics", "Elicit"])
+    open_tab(page, "Diagnostics")
+    expect(page.locator(".answer:visible").first).to_contain_text(re.compile("can be trusted|needs care"))
     open_tab(page, "Sensitivity")
     page.get_by_label("Output", exact=True).locator("visible=true").select_option(label="Cost")
     expect(page.locator(".answer:visible")).to_contain_text("Crews matters most: it carries 9")

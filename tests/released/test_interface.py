@@ -12,6 +12,7 @@ import pytest
 from scipy import stats
 
 import sml_dashboard as sml
+from sml_dashboard.viewmodels.report.tab import Report
 from tests.support import known_runs
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -178,6 +179,8 @@ def test_commands_that_choose_and_make_runs(run):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("source", ["model.json", "--workshop workshop.json", "--workshop Sample --data-dir data"])
-def test_reports(run, source):
+def test_reports(run, source, monkeypatch):
+    if "workshop" in source:  # Other tests work out a workshop's decision, and draw it.
+        monkeypatch.setattr(Report, "advice", "")
     run(f"report {source} --out r.html")
     assert "<h1>Sample</h1>" in Path("r.html").read_text(encoding="utf-8")

@@ -68,8 +68,7 @@ def test_a_data_folder_has_one_server_until_that_is_killed(command, model_path, 
         assert (code, err.count("\n"), "Another dashboard is using" in err) == (2, 1, True), err
         with pytest.raises(InputError, match="Another dashboard is using"):
             serving._panel_gate((str(model_path), "--data-dir", str(folder)))
-        reading = "--workshop", "Pumps", "--data-dir", folder, "--out", tmp_path / "report.html"
-        code, _, err = command("report", *reading)
+        code, _, err = command("propagate", model_path, "--workshop", "Pumps", "--data-dir", folder)
         assert code == 0, err
     finally:
         server.kill()

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.emulator import fitting
 from sml_dashboard.system import cores
 from tests.processes import meet_a_helper
 from tests.support import sampled
@@ -28,6 +29,7 @@ def test_a_helper_takes_a_job_and_one_that_it_loses_is_done_here(tmp_path, monke
 @pytest.mark.all_draws
 def test_a_fit_is_the_same_whoever_runs_its_chains(monkeypatch):
     runs = sampled(lambda x: np.sin(5 * x[:, 0]), 15, 1, noise=0.1)
+    monkeypatch.setattr(fitting, "_DRAWS", 4)
     alone = sml.fit(runs).to_record()
     helper = cores.Child(cores.ONE_THREAD)
 

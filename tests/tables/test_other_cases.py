@@ -28,7 +28,7 @@ def in_the_data_tab(name, preset="paper"):
     ("name", "fitted", "words"),
     [
         ("rows_twice.csv", True, "40 copied rows"),
-        ("sentinel_999.csv", True, "leave those cells blank"),
+        ("sentinel_999.csv", True, "-999 mark a failed run"),
         ("one_at_a_time.csv", True, "cannot show interactions"),
         ("two_level_factorial.csv", True, "cannot show curvature"),
         ("sum_to_one.csv", True, "are tied together"),

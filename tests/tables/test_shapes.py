@@ -90,7 +90,7 @@ def test_times_and_their_units(labels, values, unit):
 
 def test_dates_that_could_be_either_way_round_are_not_guessed():
     with pytest.raises(sml.InputError, match="either number could be the month"):
-        read_times(["01/01/2030", "02/01/2030", "05/01/2030"], "", "The table")
+        read_times(["01/02/2030", "02/03/2030", "07/04/2030"], "", "The table")
     with pytest.warns(sml.DataWarning, match="counted, with no unit"):
         assert read_times(["01/01/2030", "02/01/2030", "03/01/2030"], "", "The table").unit == ""
 
@@ -129,6 +129,23 @@ def test_with_no_run_numbers_it_asks_whether_rows_are_runs():
 def test_a_run_that_stops_early_is_named():
     with pytest.raises(sml.InputError, match="row 66: the run in this row has no usable 'stock' at 4"):
         prepared(long_table()[:-1])
+
+
+@pytest.mark.parametrize(("name", "slip"), [("a", 7.0), ("metal", "TIN")])
+def test_an_input_that_slips_in_one_row_is_named_and_one_that_is_blank_is_filled_in(name, slip):
+    table = long_table().reset_index(drop=True)
+    with pytest.raises(sml.InputError, match=f"row 8, column '{name}': this differs from row 6 of the same run"):
+        prepared(table.assign(**{name: table[name].mask(table.index == 7, slip)}))
+    once = table.assign(a=table.a.where(table.year == 4), metal=table.metal.where(table.year == 0))
+    np.testing.assert_array_equal(prepared(once).runs[0][0].x, prepared(table).runs[0][0].x)
+
+
+def test_a_remark_beside_the_series_is_left_out(tmp_path):
+    runs, series = study_runs(np.random.default_rng(0))
+    runs.to_csv(tmp_path / "r.csv", index=False)
+    pd.DataFrame(series).add_prefix("month_").assign(remark="fine").to_csv(tmp_path / "s.csv", index=False)
+    with pytest.warns(sml.DataWarning, match="'remark' is at no time"):
+        assert sml.read_runs(tmp_path / "r.csv", trajectories=tmp_path / "s.csv").shape == (14, 9)
 
 
 def test_later_runs_are_summed_up_as_the_models_were():

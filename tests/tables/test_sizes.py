@@ -102,14 +102,14 @@ def test_matlab_files(tmp_path, check):
     savemat(tmp_path / "wide.mat", {"X": np.ones((5, 200)), "y": np.ones(5)}, format="4")
     savemat(tmp_path / "area.mat", {"X": np.zeros((400_000, 150), "u1")}, do_compression=True)
     savemat(tmp_path / "field.mat", {"runs": {"X": np.zeros((3_000_000, 2), "u1")}}, do_compression=True)
-    savemat(tmp_path / "struct.mat", {"runs": {"X": np.zeros((2**20, 40), order="F")}}, do_compression=True)
+    savemat(tmp_path / "struct.mat", {"runs": {"X": np.zeros((2**20, 33), order="F")}}, do_compression=True)
     check(
         {
             CASES / "too_tall.mat": "(3,000,000 x 100) has more than 2,000,000 rows",
             tmp_path / "wide.mat": "201 columns",
             tmp_path / "area.mat": "50,000,000 cells",
             tmp_path / "field.mat": "more than 2,000,000 rows",
-            tmp_path / "struct.mat": "unpacks to 320 MiB",
+            tmp_path / "struct.mat": "unpacks to 264 MiB",
         }
     )
 

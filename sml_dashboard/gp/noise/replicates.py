@@ -32,7 +32,9 @@ def point_labels(x: Array) -> Positions:
     """For each row, the number of its distinct point."""
     # Replicates usually follow one another, so only the rows that differ from the one before are looked up.
     changes = np.append(True, (x[1:] != x[:-1]).any(axis=1))
-    labels = pd.DataFrame(x[changes] + 0.0).groupby(list(range(x.shape[1])), sort=False).ngroup().to_numpy()
+    labels = np.zeros(changes.sum(), dtype=np.intp)
+    for column in x.T:  # One at a time, to spare memory.
+        labels = pd.factorize(labels * len(labels) + pd.factorize(column[changes] + 0.0, use_na_sentinel=False)[0])[0]
     return labels[np.cumsum(changes) - 1]
 
 

@@ -12,13 +12,14 @@ from ...study.variables import value_text
 from ..cells import each
 from ..columns.clues import counts_rows
 from ..names import is_bookkeeping, is_label, is_seed, plain
+from ..runs.matching import quoted
 from ..runs.series import check_whole
 from ..table import SeriesCells, Table
 from ..times import Times, read_times, split_time
 from ..wishes import Wishes
 from .long import down_rows
 from .recognising import chosen_series
-from .wide import check_size, series_among
+from .wide import check_size, is_timely, series_among
 
 
 def _shared(runs: Table, other: Table) -> dict[Any, Any]:
@@ -146,7 +147,10 @@ def _headless_series(table: Table, runs: int) -> tuple[Table, SeriesCells]:
 def _named_series(runs: Table, table: Table) -> tuple[Table, list[SeriesCells]]:
     rest = table.without(name for name in table if is_label(name) or name in _shared(runs, table))
     found = [series for series in series_among(rest).values() if series.cells.shape[1] > 2]
-    if sum(series.cells.shape[1] for series in found) < len(list(rest)) or not found:
+    extra = list(rest.without(name for series in found for name in series.cells))
+    if extra and any(map(is_timely, found)):
+        warn(f"{table.source}: {quoted(extra)} is at no time, and is left out.")
+    elif extra or not found:
         if any(map(split_time, rest)):
             warn(f"{table.source}: its header cannot be read as times, so they are taken as even, counted from 1.")
         found = [SeriesCells(rest.cells, Times(np.arange(1.0, len(list(rest)) + 1)), table.source)]

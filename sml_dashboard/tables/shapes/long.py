@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,8 @@ import pandas as pd
 
 from ...aliases import Positions
 from ...errors import InputError, warn
+from ...study.variables import value_text
+from ..cells import each
 from ..columns import clues
 from ..names import is_label, is_seed, plain, split_unit
 from ..table import SeriesCells, Table
@@ -18,6 +19,7 @@ from ..wishes import NO_TIME, Assumed, Question, Wishes
 from .wide import FEWEST_TIMES, check_size
 
 _STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm")
+_FEW_RUNS = 0.15
 
 
 def _ranks(column: pd.Series) -> Positions:
@@ -78,32 +80,72 @@ def _series(table: Table, time: Any, run: Positions, starts: pd.Index, names: li
         yield SeriesCells(cells, own, table.source, str(name), str(time), long=True)
 
 
+def _of_each_run(table: Table, name: Any, run: Positions, starts: Positions) -> pd.Series | None:
+    """A column's one value in each run, blanks aside; or None if it varies. To vary in only a few runs is a slip."""
+    column = table[name].set_axis(range(len(table)))
+    column = pd.Series(each(column, value_text, object)).mask(column.isna()) if column.dtype == "str" else column
+    groups = column.groupby(run)
+    values, varies = groups.first(), groups.nunique().to_numpy() > 1
+    if not varies.any():
+        return values
+    # A series of rare events stays at its one usual value in most runs.
+    if varies.mean() < _FEW_RUNS and values[~varies].nunique() > 1:
+        wrong = (column.notna() & (column != values.to_numpy()[run])).to_numpy().argmax()
+        raise InputError(
+            f"{table.place(wrong, name)}: this differs from row {table.cells.index[starts[run[wrong]]]} of the same run, "
+            "though in most runs the column is fixed. Correct one of them."
+        )
+    return None
+
+
+def _pivoted(table: Table, time: Any, run: Positions, changing: list[Any]) -> tuple[Table, list[SeriesCells]]:
+    """Columns that are not ``changing`` are fixed within each run, or else only follow the time."""
+    starts = np.unique(run, return_index=True)[1]
+    runs, varying = table.take(starts), []
+    for name in changing:
+        if (values := _of_each_run(table, name, run, starts)) is not None:
+            runs = runs.with_column(name, values)
+        elif clues.is_numeric(table[name]):
+            runs, varying = runs.without([name]), [*varying, name]
+        else:
+            runs = runs.without([name])
+            warn(f"{table.source}: '{name}' changes within a run but holds no numbers, and is left out.")
+    return runs, list(_series(table, time, run, runs.cells.index, varying)) if varying else []
+
+
 def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[Table, list[SeriesCells]] | None:
     """A row for each run, with the columns that are fixed within one; and a series for each column that is not.
 
     None if the table is not of this shape. Where series are ``expected``, less evidence will do.
     """
     named = [name for name in table if wishes.time and plain(name) == plain(wishes.time)]
-    if wishes.time == NO_TIME or len(table) < 2 * FEWEST_TIMES or not (names := named or _time_columns(table, wishes)):
+    if wishes.time == NO_TIME or not (names := named or _time_columns(table, wishes)):
         return None
+    table = table.take(table.cells.notna().any(axis=1).to_numpy())
     ranks = {name: _ranks(table[name]) for name in table}
-    for name in names:
+    for name in names if len(table) >= 2 * FEWEST_TIMES else ():
         if not (grouped := _runs(ranks, ranks[name])):
             continue
         run, numbered = grouped
-        fixed = [own for own in table if _is_fixed(ranks[own], run)]
-        varying = [
-            own for own in table if own not in fixed and not (is_label(own) or _is_fixed(ranks[own], ranks[name]))
+        loose = [own for own in table if not _is_fixed(ranks[own], run)]
+        clocks = [
+            own
+            for own in loose
+            if is_label(own) or _is_fixed(ranks[own], ranks[name]) or clues.is_time_stamp(table[own])
         ]
-        varying = [own for own in varying if clues.is_numeric(table[own]) and not clues.is_time_stamp(table[own])]
-        if not varying or not (expected or any(ranks[own].any() and not is_label(own) for own in fixed)):
+        changing = [own for own in loose if own not in clocks]
+        has_inputs = expected or any(ranks[own].any() and not is_label(own) for own in table if own not in loose)
+        if not any(clues.is_numeric(table[own]) for own in changing) or not (
+            has_inputs or (numbered and len(changing) > 1)
+        ):
             continue
         shared = 2 * len(table) > (run.max() + 1) * (ranks[name].max() + 1)
         clear = (shared and (numbered or _is_never_swept(table[name]))) or (numbered and "step" in plain(name))
         if named or expected or clear:
-            runs = replace(table, cells=table.cells[fixed]).take(np.unique(run, return_index=True)[1])
-            return runs, list(_series(table, name, run, runs.cells.index, varying))
-        if not clues.is_time_stamp(table[name]):
+            runs, found = _pivoted(table, name, run, changing)
+            if found and (has_inputs or len(found) < len(changing)):
+                return runs.without(own for own in clocks if own in runs), found
+        elif has_inputs and not clues.is_time_stamp(table[name]):
             text = f"{table.source}: are the rows that differ in '{name}' separate runs, as is assumed?"
             answers = {"Each row is a run": NO_TIME, f"Each row is one run at one '{name}'": str(name)}
             warn(Assumed(Question("time", text, answers, f"If they follow one run through time, give --time {name}.")))

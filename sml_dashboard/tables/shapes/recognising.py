@@ -21,8 +21,8 @@ from .long import down_rows
 from .summaries import without_summaries
 from .wide import across_columns
 
-_FOLLOWS = 0.2
-"""A share of a column's variance, which those to its left must predict for it to be taken as an output."""
+_FOLLOWS, _FOLLOWS_CLOSELY = 0.2, 0.9
+"""Shares of the last column's variance that the others predict."""
 
 
 def _is_of(series: SeriesCells, name: object) -> bool:
@@ -64,17 +64,16 @@ def _with_durations(table: Table) -> Table:
 
 
 def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
-    """Whether a column beside the series is a result. One that is spread as in a design is not."""
+    """Whether a column beside the series is a result. An input is spread as in a design, and follows no other."""
     free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
     if table.outputs or OVERALL in table or summed_up_by(free, series) or any(map(is_availability, free)):
         return True
     numbers = [name for name in table if clues.is_numeric(table[name]) and not clues.is_run_number(table[name])]
     if series.long or not numbers or numbers[-1] not in free:
         return False
-    return not clues.looks_designed(clues.finite(table[numbers[-1]])) and (
-        clues.follows(table, numbers[-1], [name for name in table if name != numbers[-1]]) > _FOLLOWS
-        or all(clues.looks_designed(clues.finite(table[name])) for name in numbers[:-1])
-    )
+    *others, last = (clues.looks_designed(clues.finite(table[name])) for name in numbers)
+    share = clues.follows(table, numbers[-1], [name for name in table if name != numbers[-1]])
+    return share > _FOLLOWS_CLOSELY or (not last and (share > _FOLLOWS or all(others)))
 
 
 def _with_summary(table: Table, name: str, series: SeriesCells, like: Runs | None) -> Table:

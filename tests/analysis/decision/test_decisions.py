@@ -26,10 +26,10 @@ pytestmark = pytest.mark.filterwarnings("ignore:Some belief lies beyond")
 
 @pytest.fixture(scope="module")
 def linear():
-    """With evenly spread quantiles for noise, so that the fit is exact."""
+    """With evenly spread quantiles for noise, so that the fit is exact. With more runs it would use only a sample."""
     points = sampled(lambda x: 2 * x[:, 0] + x[:, 1], 30, 2, lower=-6, upper=6)
-    runs = points.loc[points.index.repeat(2000)]
-    noise = 0.5 * stats.zscore(stats.norm.ppf((np.arange(2000) + 0.5) / 2000))
+    runs = points.loc[points.index.repeat(650)]
+    noise = 0.5 * stats.zscore(stats.norm.ppf((np.arange(650) + 0.5) / 650))
     with usual_fits():
         return sml.fit(runs.assign(y=runs.y + np.tile(noise, 30)), study=box_study(2, -6, 6))
 
@@ -241,9 +241,9 @@ def test_with_a_low_goal_it_is_the_high_periods_that_are_penalised(timed):
     options = [{"name": "a"}, {"name": "b", "cost": 1}]
     for target, misses in ((0.99, 0), (0.5, 2)):
         decision = {"value": 1, "target": target, "period_penalty": 3, "options": options}
-        assert decide(dataclasses.replace(timed, study=study), decision, {}).prospects[0].cost == pytest.approx(
-            3 * misses, abs=0.05
-        )
+        assert decide(dataclasses.replace(timed, study=study), decision, {"onset": 2, "wear": 0.5}).prospects[
+            0
+        ].cost == pytest.approx(3 * misses, abs=0.05)
 
 
 def test_a_count_that_equals_a_low_target_pays_no_penalty():

@@ -19,7 +19,7 @@ from tests.support import CASES, box_study, sampled
 @pytest.fixture
 def fitted(command, tmp_path):
     def fit(name):
-        code, _, err = command("fit", CASES / f"{name}.csv", "--out", tmp_path / "m.json")
+        code, _, err = command("fit", CASES / f"{name}.csv", "--failed", "none", "--out", tmp_path / "m.json")
         assert code == 0, err
         return tmp_path / "m.json", err, json.loads(command("validate", tmp_path / "m.json", "--json")[1])
 

@@ -80,7 +80,7 @@ def test_a_fit_is_saved_and_a_failed_one_changes_nothing(tmp_path):
     np.testing.assert_allclose(
         sml.load(job.library.path(key)).predict(RUNS)["mean"], sml.fit(RUNS).predict(RUNS)["mean"]
     )
-    asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=0.5)).prepare(), "auto"))
+    asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=0.5)).prepare(), "paper"))
     assert "constant 'availability'" in job.problem and job.earlier
     assert list(SavedModels(ModelLibrary(tmp_path / "models")).options.values()) == [key] == [job.key]
 
