@@ -2,7 +2,8 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -32,6 +33,15 @@ def warn(*messages: str | DataWarning) -> None:
         frame, level = frame.f_back, level + 1
     for message in filter(None, messages):
         warnings.warn(message, DataWarning, stacklevel=level)
+
+
+@contextmanager
+def within_memory() -> Iterator[None]:
+    """Around work on runs that are within our limits, but may not be within the computer's."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError("These runs need more memory than is free. Close other programs, or use fewer.") from None
 
 
 def listing(items: Iterable[object], *, most: int = 10) -> str:

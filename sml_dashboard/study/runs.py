@@ -61,6 +61,8 @@ class Runs:
     @classmethod
     def joined(cls, parts: Sequence["Runs"]) -> "Runs":
         """Any series are at the same times."""
+        if len(parts) == 1:
+            return parts[0]
         if series := next((part.series for part in parts if part.series), None):
             blank = np.full(len(series.times), np.nan)
             values = [part.series.values if part.series else np.tile(blank, (len(part), 1)) for part in parts]

@@ -73,6 +73,8 @@ class Table:
 
     def take(self, rows: Any) -> "Table":
         """By a mask, positions or a slice."""
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
+            return self
         series = self.series and replace(self.series, cells=self.series.cells.iloc[rows])
         return replace(self, cells=self.cells.iloc[rows], series=series, labels=None)
 

@@ -10,7 +10,7 @@ from ...emulator.fitting import fit_runs
 from ...emulator.model import FittedModel
 from ...emulator.presets import chains
 from ...emulator.trajectories.fitting import fit_series, outputs_of
-from ...errors import InputError, listing, warn
+from ...errors import InputError, listing, warn, within_memory
 from ...study.levels import EXPENSIVE
 from ...study.record import parse
 from ...study.runs import Runs
@@ -144,6 +144,7 @@ def checked_levels(
     return Prepared(study, runs, held_out)
 
 
+@within_memory()
 def prepare(runs: Table, cheap: list[Table], study: Study | None, wishes: Wishes, validation: Table | None) -> Prepared:
     cheap, others = list(map(_one_level, cheap)), [] if validation is None else [_one_level(validation)]
     if len(parts := split_levels(runs)) > 1 and (cheap or EXPENSIVE not in parts):
@@ -167,6 +168,7 @@ def prepare(runs: Table, cheap: list[Table], study: Study | None, wishes: Wishes
     return replace(checked_levels(study, [[table] for table in (*cheap, runs)], held_out, wishes.failed), roles=roles)
 
 
+@within_memory()
 def fit_outputs(prepared: Prepared, preset: str, seed: int, progress: Progress = quiet) -> Emulator:
     study, emulators, done = prepared.study, [], 0
     derived = [

@@ -23,6 +23,7 @@ INPUT_KINDS = {
 }
 OUTPUT_KINDS = {"none": "a number", "log": "a number on a log scale", "probit": "a share"}
 
+_MOST_ROWS = 200_000
 _SHARE = re.compile(r"availab|uptime|share|fraction|proportion|probabilit|reliabilit|efficienc")
 
 
@@ -73,4 +74,5 @@ def output_kind(
         crowded = np.mean(values > 0.95) > 0.2 or np.count_nonzero(values == 1) > 2
         if hinted or table.headless or (crowded and (values % 1).any()):
             return "probit"
-    return "log" if varies_by_ratios(y, clues.regressors(table, inputs)) else "none"
+    some = slice(None, None, 1 + len(y) // _MOST_ROWS)
+    return "log" if varies_by_ratios(y[some], clues.regressors(table.take(some), inputs)) else "none"

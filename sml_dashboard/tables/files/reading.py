@@ -10,7 +10,7 @@ import pandas as pd
 
 from ... import limits
 from ...aliases import FilePath
-from ...errors import InputError, warn
+from ...errors import InputError, warn, within_memory
 from ...system.files import reading
 from ..cells import (
     Mark,
@@ -47,6 +47,7 @@ def read_table(path: FilePath) -> Table:
         return parse_table(stream, name, part)
 
 
+@within_memory()
 def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> Table:
     grid = read_grid(stream, source, part)
     body, labels = _named(grid, without_summaries(Table(_without_asides(grid, source), source)).cells, source)

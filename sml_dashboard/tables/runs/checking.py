@@ -70,12 +70,16 @@ def _input_values(table: Table, name: Any, item: Input) -> Array:
     return values
 
 
-def to_points(table: Table, study: Study) -> Array:
-    """(points, inputs)."""
-    x = np.empty((len(table), len(study.inputs)))
-    for index, name in enumerate(matching_columns(table, study.inputs, study.outputs, needed=False)):
+def _inputs(table: Table, names: Sequence[Any], study: Study) -> Array:
+    x = np.empty((len(table), len(names)))
+    for index, name in enumerate(names):
         x[:, index] = _input_values(table, name, study.inputs[index])
     return x
+
+
+def to_points(table: Table, study: Study) -> Array:
+    """(points, inputs)."""
+    return _inputs(table, matching_columns(table, study.inputs, study.outputs, needed=False), study)
 
 
 def failed_values(table: Table, name: Any, like: Runs | None = None) -> list[float]:
@@ -164,7 +168,7 @@ def to_runs(
         )
     y = _output_values(table, output, own, like, failed_values(table, output, like) if failed is None else failed)
     table, y = table.take(~np.isnan(y)), y[~np.isnan(y)]
-    x = np.column_stack([_input_values(table, *pair) for pair in zip(inputs, study.inputs, strict=True)])
+    x = _inputs(table, inputs, study)
     for name, values in zip([*inputs, output], [*x.T, y], strict=True):
         if (coded := sentinels(values, nines=name != output)).any():
             remedy = "leave those cells blank, or give it as --failed" if name == output else "remove those rows"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -92,8 +93,8 @@ def _of_each_run(table: Table, name: Any, run: Positions, starts: Positions) -> 
     if varies.mean() < _FEW_RUNS and values[~varies].nunique() > 1:
         wrong = (column.notna() & (column != values.to_numpy()[run])).to_numpy().argmax()
         raise InputError(
-            f"{table.place(wrong, name)}: this differs from row {table.cells.index[starts[run[wrong]]]} of the same run, "
-            "though in most runs the column is fixed. Correct one of them."
+            f"{table.place(wrong, name)}: this differs from row {table.cells.index[starts[run[wrong]]]} of the same "
+            "run, though in most runs the column is fixed. Correct one of them."
         )
     return None
 
@@ -101,15 +102,15 @@ def _of_each_run(table: Table, name: Any, run: Positions, starts: Positions) -> 
 def _pivoted(table: Table, time: Any, run: Positions, changing: list[Any]) -> tuple[Table, list[SeriesCells]]:
     """Columns that are not ``changing`` are fixed within each run, or else only follow the time."""
     starts = np.unique(run, return_index=True)[1]
-    runs, varying = table.take(starts), []
+    runs, varying = table.take(starts).without(changing), []
     for name in changing:
         if (values := _of_each_run(table, name, run, starts)) is not None:
             runs = runs.with_column(name, values)
         elif clues.is_numeric(table[name]):
-            runs, varying = runs.without([name]), [*varying, name]
+            varying.append(name)
         else:
-            runs = runs.without([name])
             warn(f"{table.source}: '{name}' changes within a run but holds no numbers, and is left out.")
+    runs = replace(runs, cells=runs.cells[[name for name in table if name in runs]])
     return runs, list(_series(table, time, run, runs.cells.index, varying)) if varying else []
 
 
