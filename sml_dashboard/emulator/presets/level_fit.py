@@ -44,7 +44,7 @@ class LevelRuns:
         """At most so many points, and about so many runs, picked at random; and which points those are."""
         if len(self.groups) <= points and len(self.point) <= runs:
             return self, np.arange(len(self.groups))
-        rng = np.random.default_rng(0)
+        rng = np.random.default_rng(1)  # With the folds' own seed, these would all be in the first fold.
         chosen = np.sort(rng.permutation(len(self.groups))[:points])
         rows = rng.permutation(np.flatnonzero(np.isin(self.point, chosen)))
         rows = np.union1d(rows[:runs], rows[np.unique(self.point[rows], return_index=True)[1]])

@@ -9,6 +9,9 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.analysis.validation.calibration import miscalibration, worth
 from sml_dashboard.emulator.cross_validation import folds_of, held_out
+from sml_dashboard.emulator.presets.level_fit import LevelRuns
+from sml_dashboard.gp.noise.replicates import group
+from sml_dashboard.study.runs import Runs
 from tests.support import CASES, STUDY, box_study, dense_joint, known_runs, sampled
 
 pytestmark = pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
@@ -132,3 +135,10 @@ def test_other_simulators(outside, name, trusted):
     foreseen, found = sml.validate(model), sml.validate(model, new[:: len(new) // 500])
     assert foreseen.trusted == trusted and 0.5 < found.rmse / foreseen.rmse < 1.5
     assert found.coverage_95 > 0.88 or not trusted
+
+
+def test_every_fold_keeps_most_of_the_points_that_a_large_fit_samples_on():
+    x = np.random.default_rng(0).random((4000, 1))
+    points = group(x, x[:, 0])
+    sampled_on = LevelRuns.of(Runs(x, x[:, 0]), np.array([x[:, 0]] * 2), points, x, None).thinned(600, 20_000)[1]
+    assert [fold.kept[0][sampled_on].mean() for fold in folds_of([points])] == pytest.approx([5 / 6] * 6, abs=0.06)
