@@ -9,8 +9,9 @@ _BOOKKEEPING = re.compile(
     r"(_?(id|no|nr|num|number|index|#))?"
     r"|id|index|idx|no|nr|#|unnamed:_\d+"
 )
-_LABEL = re.compile(r"\[?run_number]?|\w+_id|number|iter(ation)?|repeat|repetition|reali[sz]ation")
+_LABEL = re.compile(r"\[?run_number]?|\w+_id|scenario|task|number|iter(ation)?|repeat|repetition|reali[sz]ation")
 _SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:].")
+_SAYS_OUTPUT = re.compile(r"(metrics?|outputs?|response_fn|obj_fn)[_/:].|values_\d|(value|objective|score|loss)$")
 _SEED = re.compile(r"(random_?|rand_?|rng_?|run_?|sim_?)?seed|rng|random_state")
 _HARM = re.compile(
     r"(^|_)(cost|loss|losse|lost|down_?time|unavailability|outage|delay|wait|waiting|latency|error|damage|emission"
@@ -55,6 +56,11 @@ def is_label(name: object) -> bool:
 def says_input(name: object) -> bool:
     """As tuning tools mark them: ``params_depth``, ``config/depth``."""
     return _SAYS_INPUT.match(plain(name)) is not None
+
+
+def says_output(name: object) -> bool:
+    """As tools mark their results: ``metrics.cost``, ``response_fn_2``, ``values_0``."""
+    return _SAYS_OUTPUT.match(plain(name)) is not None
 
 
 def says_percent(name: object) -> bool:

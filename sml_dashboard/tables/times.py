@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Sequence
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ _NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
 _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
 _DATE = (
     r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
-    r"|\d{4}(?:[-/_]|[-_ ]?[QM])\d\d?|\d\d?/\d{4}"
+    r"|\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}"
     r"|(?:\d\d?[- ])?\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ](?:\d\d?, )?\d{2,4}"
 )
 _IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER})(?P<after>\D*)", re.IGNORECASE)
@@ -112,11 +113,29 @@ def _dates(texts: list[str], source: str) -> Times | None:
     return readings[0] if readings else None
 
 
+def _past_midnight(seconds: Array) -> Array:
+    """Times of day that would be even if the early ones were on the next day, as 23:00, 00:00 and 01:00 are."""
+    steps = np.diff(ordered := np.sort(seconds), append=ordered[0] + SECONDS["days"])
+    wraps = len(steps) > 2 and np.sum(steps != steps[-1]) == 1 and 0 < steps[-1] < steps.max()
+    return seconds + SECONDS["days"] * (seconds <= ordered[steps.argmax()]) if wraps else seconds
+
+
+def _as_months_or_weeks(texts: list[str]) -> list[str]:
+    """2030.09 becomes 2030-09; and 2030-W51 or 203051 the date of its Monday."""
+    if all(months := [re.fullmatch(r"((?:19|20)\d\d)\.(0[1-9]|1[0-2]?)", text) for text in texts]):
+        return [f"{match[1]}-{match[2]:0<2}" for match in months if match]
+    weeks = [match for text in texts if (match := re.fullmatch(r"((?:19|20)\d\d)(-?W)?(0[1-9]|[1-4]\d|5[0-3])", text))]
+    if len(weeks) < len(texts) or not any(match[2] or int(match[3]) > 12 for match in weeks):
+        return texts
+    return [str(date.fromisocalendar(int(match[1]), 1, 1) + timedelta(weeks=int(match[3]) - 1)) for match in weeks]
+
+
 def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
     """Of two or more ``labels``, in any order, that go by this ``name``. None if they are no times."""
     texts = [str(label).strip().removesuffix(".0") for label in labels]
     if None not in (seconds := list(map(seconds_in, texts))):
-        return _in_a_unit(np.array(seconds))
+        return _in_a_unit(_past_midnight(np.array(seconds)))
+    texts = _as_months_or_weeks(texts)
     dated = all(re.fullmatch(rf"{_DATE}|(19|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?", text, re.I) for text in texts)
     if dated and (times := _dates(texts, source)):
         return times

@@ -78,6 +78,11 @@ def test_every_shape_and_format_in_any_order_gives_the_same_runs(tmp_path, seed)
         ("1/7/2030 1/14/2030 1/28/2030", [0, 7, 21], "days"),
         ("01.11.2030 01.12.2030 01.01.2031", [1, 2, 3], "months"),
         ("2030-01-01T00:00Z 2030-01-01T06:00Z 2030-01-01T13:00+01:00", [0, 6, 12], "hours"),
+        ("2030.09 2030.1 2031.01", [0, 1, 4], "months"),
+        ("203051 203052 203101", [1, 2, 3], "weeks"),
+        ("2030-W51 2030-W52 2031-W01", [1, 2, 3], "weeks"),
+        ("23:00 00:00 01:00", [23, 24, 25], "hours"),
+        ("0:00 1:00 4:00 23:00", [0, 1, 4, 23], "hours"),
         ("30min 1h 1d", [30, 60, 1440], "minutes"),
         ("0:00:30 0:01:00 0:02:00", [30, 60, 120], "seconds"),
         ("2030 2031 2033", [2030, 2031, 2033], ""),
@@ -174,11 +179,13 @@ def test_a_key_that_does_not_fit_is_named(tmp_path, change, words):
         sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
 
 
-@pytest.mark.parametrize("label", ["case", "", "job_id"])
+@pytest.mark.parametrize("label", ["case", "", "job_id", "file"])
 def test_the_key_may_have_another_name_or_none(tmp_path, label):
     runs = study_runs(np.random.default_rng(0))[0].set_index("run")
     runs[["a"]].to_csv(tmp_path / "x.csv")
-    runs[["stock"]][::-1].to_csv(tmp_path / "y.csv", index_label=label)
+    runs[["stock"]].rename("out_{:03}.txt".format if label == "file" else int)[::-1].to_csv(
+        tmp_path / "y.csv", index_label=label
+    )
     assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").stock.tolist() == runs.stock.tolist()
 
 
@@ -221,3 +228,27 @@ def test_a_failure_code_is_left_out_unless_it_is_said_to_be_a_value():
 def test_a_count_that_runs_on_to_minus_one_is_asked_about():
     with pytest.warns(sml.DataWarning, match="taken as a true value. To leave them out, give --failed=-1"):
         assert len(prepared(RUNS.assign(y=np.arange(30) % 7 - 1)).runs[0][0]) == 30
+
+
+@pytest.mark.parametrize(("name", "good", "bad"), [("status", "FINISHED", "FAILED"), ("exit_code", 0, 137)])
+def test_runs_that_are_noted_as_failed_are_named_and_left_out(name, good, bad):
+    table = RUNS.assign(**{name: [bad, good, bad] + [good] * 27})
+    with pytest.warns(sml.DataWarning, match=f"rows 1 and 3: does '{name}' mark these as failed"):
+        assert len(prepared(table).runs[0][0]) == 28
+    assert len(prepared(table, failed=[], outputs=["y"]).runs[0][0]) == 30
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(
+    ("table", "output"),
+    [
+        (RUNS.assign(**{"metrics.cost": RUNS.y**2, "metrics.y": RUNS.y}).drop(columns="y"), "metrics.y"),
+        (RUNS.assign(scenario=range(40, 70))[["scenario", "a", "b", "y"]], "y"),
+        (RUNS.assign(duration=pd.to_timedelta(RUNS.y, "h")).drop(columns="y"), "duration"),
+        (RUNS.assign(duration=pd.to_timedelta(RUNS.y, "h")), "y"),
+        (RUNS.rename(columns={"y": "elapsed_time"}), "elapsed_time"),
+    ],
+)
+def test_other_tools_bookkeeping_is_no_input(table, output):
+    study = prepared(table).study
+    assert (study.names, study.output_names) == (["a", "b"], [output])

@@ -22,8 +22,9 @@ _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|
 _DURATION = re.compile(r"(^|_)(elapsed|wall_?(clock|time)|cpu(_?time)?|run_?time|(exec|execution|compute)_?time)(_|$)")
 _STATISTIC = re.compile(r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci|mean)(?=_|$)")
 _STATUS = re.compile(
-    r"status|state|converged|success|exit_?(code|flag|status)?|host(_?name)?|node|machine|worker|\[step\]"
+    r"status|state|converged|success|exit_?(code|flag|status)?|return_?code|(user|system)_attrs_.*|host(_?name)?|node|machine|worker|\[step\]"
 )
+_FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
 _LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
 _DECADES = 100
 
@@ -84,7 +85,7 @@ def is_run_label(column: pd.Series) -> bool:
     values = np.unique(finite(column))
     apart = len(values) == column.count()
     return not (values % 1).any() and bool(
-        apart if plain(column.name).endswith("_id") else np.ptp(values) < 2 * len(values)
+        apart if re.search("_id$|scenario|task", plain(column.name)) else np.ptp(values) < 2 * len(values)
     )
 
 
@@ -129,6 +130,14 @@ def is_duration(name: object) -> bool:
 def is_status(name: object) -> bool:
     """Named as a note on how or where a run went."""
     return _STATUS.fullmatch(plain(name)) is not None
+
+
+def says_failed(column: pd.Series) -> np.ndarray:
+    """For each run, whether a column such as ``status`` or ``exit_code`` says that it did not finish."""
+    if plain(column.name) in ("exit_code", "exitcode", "return_code", "returncode") and is_numeric(column):
+        return np.nan_to_num(numbers(column)) != 0
+    noted = plain(column.name) in ("status", "state", "run_status") and column.dtype.kind == "O"
+    return each(column, lambda cell: _FAILED.fullmatch(plain(cell))) if noted else np.zeros(len(column), dtype=bool)
 
 
 def is_statistic_of(name: object, other: object) -> bool:

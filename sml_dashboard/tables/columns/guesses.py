@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ..names import says_input
+from ..names import says_input, says_output
 from ..runs.matching import find_column
 from ..table import Table
 from . import clues
@@ -142,6 +142,8 @@ def guess_inputs(
         elif reason or (before and counter):
             certain = clues.is_run_label(column) and (not weak or clues.counts_rows(column.sort_values()))
             guess = Guess(False, reason or "counts the rows, as a run number does", not certain)
+        elif says_output(name) and says_output(outputs[0]):
+            guess = Guess(False, LIKELY_OUTPUT)
         elif _is_output_too(table, name, inputs, outputs, after):
             guesses[name] = Guess(not after, (not after and _correlation(table, name, inputs)) or LIKELY_OUTPUT)
             continue
@@ -149,6 +151,8 @@ def guess_inputs(
             guess = Guess(False, LIKELY_OUTPUT)
         elif clues.may_mark_levels(column):
             guess = Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
+        elif clues.is_duration(name) and column.is_unique:
+            guess = Guess(True, "may be the time that a run took")
         elif after:
             guess = Guess(True, "stands after an output, as another output might")
         else:

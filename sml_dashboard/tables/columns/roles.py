@@ -1,6 +1,5 @@
 """The role and the kind of each column of a table: as the user gave them, or guessed and said to be so."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -8,15 +7,13 @@ from typing import Any, Literal
 from ... import limits
 from ...errors import InputError, listing
 from ..levels import level_column
-from ..names import is_availability, plain, says_input
+from ..names import is_availability, says_input, says_output
 from ..runs.matching import find_column, named_column
 from ..table import Table
 from ..wishes import Wishes
 from . import clues
 from .guesses import LIKELY_OUTPUT, Guess, guess_inputs, is_reversed
 from .kinds import INPUT_KINDS, OUTPUT_KINDS, input_kind, output_kind
-
-_SAYS_OUTPUT = re.compile(r"(values?|objective|score|result|response|outputs?|out|metrics?|loss)($|[_/:])")
 
 
 @dataclass(frozen=True)
@@ -54,8 +51,15 @@ def _usual_output(table: Table) -> Any:
         return names[-1]
     rest = [name for name in numbers if not (says_input(name) or clues.is_run_label(table[name]))]
     if rest and any(map(says_input, numbers)):
-        numbers = [name for name in rest if _SAYS_OUTPUT.match(plain(name))] or rest
-    return numbers[-2] if len(numbers) > 2 and clues.is_duration(numbers[-1]) else numbers[-1]
+        numbers = [name for name in rest if says_output(name)] or rest
+    last = list(table)[-1]
+    if not (table[last].dtype.kind == "m" or clues.is_duration(last)) or not clues.is_numeric(table[last]):
+        return numbers[-1]
+    # The last column is the time that a run took, unless it alone follows from the rest.
+    *inputs, before = [name for name in numbers if name != last] or [last]
+    if clues.follows(table, last, [*inputs, before]) > 0.5 and clues.follows(table, before, inputs) < 0.1:
+        return last
+    return before if len(numbers) > 2 and clues.is_duration(last) else numbers[-1]
 
 
 def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out: Sequence[Table] = ()) -> list[Role]:

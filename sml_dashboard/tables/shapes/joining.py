@@ -1,5 +1,6 @@
 """A second table, of outputs or of series, joined to the runs by the key that they share, or else row for row."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -34,9 +35,21 @@ def _places(ours: list[pd.Series], theirs: list[pd.Series]) -> Positions | None:
     return np.where(sought.duplicated(), -1, known.get_indexer(sought)) if known.is_unique else None
 
 
+def _numbering(column: pd.Series) -> pd.Series:
+    """The number in each of its labels, so that run_007, out_7.txt and 7 are one."""
+    texts = each(column, lambda cell: re.sub(r"^\D*0*(\d+)\D*$", r"\1", value_text(cell)), object)
+    return pd.Series(texts, name=column.name)
+
+
 def _run_numbers(table: Table) -> list[pd.Series]:
     columns = [table[name] for name in table if is_label(name) and not is_seed(name)]
-    return [column for column in (*columns, table.labels) if column is not None and column.is_unique]
+    return [_numbering(column) for column in (*columns, table.labels) if column is not None and column.is_unique]
+
+
+def _twins(runs: Table, other: Table) -> list[tuple[pd.Series, pd.Series]]:
+    """The runs' numbers, with a column of the ``other`` that has the same ones under any name."""
+    columns = [_numbering(other[name]) for name in list(other)[:2] if len(runs) == len(other) and not is_seed(name)]
+    return [(a, b) for a in _run_numbers(runs) for b in (*_run_numbers(other), *columns) if sorted(a) == sorted(b)]
 
 
 def _by_key(runs: Table, other: Table) -> Positions | None:
@@ -47,7 +60,7 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
     shared = _shared(runs, other)
     labels = [name for name in shared if is_label(name)]
     keys = [([runs[shared[name]] for name in names], [other[name] for name in names]) for names in (labels, shared)]
-    keys += [([a], [b]) for a in _run_numbers(runs) for b in _run_numbers(other) if len(a) == len(b)]
+    keys += [([ours], [theirs]) for ours, theirs in _twins(runs, other)]
     for number, (ours, theirs) in enumerate(keys):
         if not ours or (places := _places(ours, theirs)) is None:
             continue
@@ -65,7 +78,7 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
 def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
     """An empty line, counted from the ``first_row``, stands for a crashed run where that makes the rows match."""
     if len(other) == len(runs):
-        if any(own.dtype.kind in "fiu" and not own.is_monotonic_increasing for own in _run_numbers(other)):
+        if any((pd.to_numeric(own, errors="coerce").diff() < 0).any() for own in _run_numbers(other)):
             warn(f"{other.source} is out of order, but shares no key with {runs.source}: they pair row for row.")
         return np.arange(len(runs))
     if first_row and 0 < len(other) < len(runs):
@@ -110,7 +123,8 @@ def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
     # A suggested batch ends in a blank column for each output.
     runs = runs.without(name for name in _shared(runs, other).values() if runs[name].isna().all())
     counted_too = other.headless and len(list(other)) > 1 and counts_rows(other.cells.iloc[:, 0])
-    results = [name for name in list(other)[counted_too:] if not is_bookkeeping(name)] or list(other)
+    keys = [] if other.headless else [theirs.name for _, theirs in _twins(runs, other)]
+    results = [name for name in list(other)[counted_too:] if not (is_bookkeeping(name) or name in keys)] or list(other)
     results = results if len(results) == 1 else [name for name in results if name not in _shared(runs, other)]
     if not results:
         raise InputError(f"{other.source} has no column that {runs.source} lacks. Give a file of outputs.")

@@ -19,7 +19,7 @@ from ..times import TIMELY, read_times, unit_in
 from ..wishes import NO_TIME, Assumed, Question, Wishes
 from .wide import FEWEST_TIMES, check_size
 
-_STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm")
+_STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm|(env_|sim_)?now|clock")
 _FEW_RUNS = 0.15
 
 
@@ -72,7 +72,7 @@ def _series(table: Table, time: Any, run: Positions, starts: pd.Index, names: li
     check_size(table.source, len(starts), len(labels))
     if (place < 0).any() or not (times := read_times(list(labels), time, table.source)):
         where = table.place(place.argmin(), time) if (place < 0).any() else f"{table.source}, column '{time}'"
-        raise InputError(f"{where}: a time is blank, or not written as the rest are. Give numbers, dates or durations.")
+        raise InputError(f"{where}: this cannot be read as time. Give numbers, durations, or dates such as 2030-12-31.")
     order = times.values.argsort()
     for name in names:
         values = np.full((len(starts), len(labels)), np.nan)
@@ -135,7 +135,9 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
             if is_label(own) or _is_fixed(ranks[own], ranks[name]) or clues.is_time_stamp(table[own])
         ]
         changing = [own for own in loose if own not in clocks]
-        has_inputs = expected or any(ranks[own].any() and not is_label(own) for own in table if own not in loose)
+        has_inputs = expected or any(
+            ranks[own].any() and not clues.is_run_label(table[own]) for own in table if own not in loose
+        )
         if not any(clues.is_numeric(table[own]) for own in changing) or not (
             has_inputs or (numbered and len(changing) > 1)
         ):
@@ -152,7 +154,7 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
             warn(Assumed(Question("time", text, answers, f"If they follow one run through time, give --time {name}.")))
     if named:
         raise InputError(
-            f"{table.source} does not have one row for each run and '{named[0]}'. Add a column that numbers the runs, "
-            f"and give each at least {FEWEST_TIMES} times, none of them twice."
+            f"{table.source} does not have one row for each run and '{named[0]}'. Each run needs a number of its own "
+            f"and at least {FEWEST_TIMES} times. If a time has several rows, as for agents, sum them up into one."
         )
     return None

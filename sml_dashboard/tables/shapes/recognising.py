@@ -21,6 +21,7 @@ from .long import down_rows
 from .summaries import without_summaries
 from .wide import across_columns
 
+_MOST_FAILED = 0.3
 _FOLLOWS, _FOLLOWS_CLOSELY = 0.2, 0.9
 """Shares of the last column's variance that the others predict."""
 
@@ -63,6 +64,18 @@ def _with_durations(table: Table) -> Table:
     return table
 
 
+def _without_failures(table: Table, wishes: Wishes) -> Table:
+    """Where many runs are said to have failed, that is more likely an input or a result."""
+    taken = set(map(plain, [*wishes.inputs, *wishes.outputs, *wishes.kinds]))
+    for name in (name for name in table if wishes.failed != [] and plain(name) not in taken):
+        if 0 < (failed := clues.says_failed(table[name])).mean() < _MOST_FAILED:
+            text = f"{table.places(failed)}: does '{name}' mark these as failed runs? They are left out."
+            answers = {"Failed runs": wishes.failed, "Runs like the rest": []}
+            warn(Assumed(Question("failed", text, answers, "To keep them, give --failed none.")))
+            return table.take(~failed).without([name])
+    return table
+
+
 def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     """Whether a column beside the series is a result. An input is spread as in a design, and follows no other."""
     free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
@@ -101,14 +114,14 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
         taken = [*wishes.inputs, *wishes.outputs, *wishes.kinds]
         table, found = down_rows(table, wishes) or across_columns(table, wishes.time, taken)
     if not found:
-        return table
+        return _without_failures(table, wishes)
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
     if first and not wishes.outputs and not _has_an_output(table, series, wishes):
-        return _with_summary(table, series.name if series.long else OVERALL, series, like)
+        table = _with_summary(table, series.name if series.long else OVERALL, series, like)
     for name in (name for name in wishes.outputs if find_column(table, name) is None):
         if own := series if name == OVERALL else next((own for own in found if _is_of(own, name)), None):
             table = _with_summary(table, name, own, like)
-    return table
+    return _without_failures(table, wishes)
 
 
 def recognised_alike(first: Table, others: Sequence[Table], wishes: Wishes) -> list[Table]:
