@@ -95,8 +95,8 @@ def series_table(given: Any) -> Table:
         return read_table(given)
     if (frame := as_frame(given)) is None:
         try:
-            check_size("The trajectories", len(given), max(map(len, given)))
-            frame = pd.DataFrame(given if isinstance(given, np.ndarray) else list(map(list, given)))
+            check_size("The table of trajectories", len(rows := list(given)), max(map(len, rows)))
+            frame = pd.DataFrame(list(map(list, rows)))
         except InputError:
             raise
         except (TypeError, ValueError):

@@ -44,8 +44,8 @@ def table_of(given: Any, role: str) -> Table:
         raise InputError(f"Give the {role} as a DataFrame, such as read_runs(path) returns.")
     origin, rows = frame.attrs.get(_ORIGIN, {}), pd.RangeIndex(1, len(frame) + 1)
     source, index = origin.get("source", f"The table of {role}"), frame.index
-    if not frame.columns.is_unique:
-        raise InputError(f"{source} has two columns with one name. Give each its own.")
+    if (twice := frame.columns.duplicated(keep=False)).any():  # They are told apart, and refused only if one is used.
+        frame = frame.set_axis([f"{name}{' ' * (k + 1)}" if twice[k] else name for k, name in enumerate(frame)], axis=1)
     if origin.get("rows") and index.dtype.kind == "i" and index.name is None:
         starts, firsts = np.transpose(origin["rows"])
         rows = index + (firsts - starts)[np.maximum(np.searchsorted(starts, index, "right") - 1, 0)]

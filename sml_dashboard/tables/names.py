@@ -39,6 +39,11 @@ def split_unit(name: str) -> tuple[str, str]:
     return (match[1], (match[2] or match[3] or match[4] or "").strip()) if match else (name, "")
 
 
+def label_of(name: object) -> str:
+    label = (bare := split_unit(str(name))[0]).replace("_", " ").strip() or bare
+    return label.capitalize() if len(label) > 2 and label[0].isascii() and label.islower() else label
+
+
 def is_seed(name: object) -> bool:
     return _SEED.fullmatch(plain(str(name).strip("[]() "))) is not None
 

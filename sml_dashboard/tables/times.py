@@ -32,7 +32,7 @@ _DATE = (
 )
 _IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER})(?P<after>\D*)", re.IGNORECASE)
 _FORMATS = ("ISO8601", "%Y%m", "%YM%m", "%Y_%m", "%Y_%m_%d", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y")
-_FORMATS_TOO = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
+_TWO_DIGIT_YEARS = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
 _SERIAL_DAYS = 20_000, 80_000
 """A spreadsheet's numbers for the dates from 1954 to 2119."""
 
@@ -96,13 +96,11 @@ def _dates(texts: list[str], source: str) -> Times | None:
     texts = [re.sub(r"^(\d{4})[-_ ]?Q([1-4])$", lambda m: f"{m[1]}-{3 * int(m[2]):02}", text) for text in texts]
     with warnings.catch_warnings(action="ignore"):
         guesses = {guess_datetime_format(text, first) for text in (texts[0], texts[-1]) for first in (True, False)}
-        forms = [form for form in guesses if form and not re.match(r"%Y.?%d|%m\.", form)] + [*_FORMATS_TOO]
+        forms = [form for form in guesses if form and not re.match(r"%Y.?%d|%m\.", form)] + [*_TWO_DIGIT_YEARS]
         parsed = {form: pd.to_datetime(texts, format=form, errors="coerce", utc=True) for form in (*_FORMATS, *forms)}
     whole = [form for form, dates in parsed.items() if dates.notna().all()]
-    found = {
-        tuple(parsed[form]): _since_the_first(parsed[form]) for form in [f for f in whole if f in _FORMATS][:1] or whole
-    }
-    readings = list(found.values())
+    certain = [form for form in whole if form in _FORMATS][:1]
+    readings = [_since_the_first(parsed[form]) for form in certain or whole]
     for fits in (lambda times: are_even(np.sort(times.values)), lambda times: (np.diff(times.values) > 0).all()):
         readings = list(filter(fits, readings)) or readings
     if len({tuple(times.values) for times in readings}) > 1:
@@ -146,10 +144,8 @@ def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
     values = np.array([float(number.replace(",", ".")) for number, _ in parts])
     if not all(units):
         serial = "date" in plain(name) and _SERIAL_DAYS[0] < values.min() and values.max() < _SERIAL_DAYS[1]
-        return (
-            _since_the_first(pd.to_datetime(values, unit="D", origin="1899-12-30"))
-            if serial
-            else Times(values, unit_in(name))
-        )
+        if serial:
+            return _since_the_first(pd.to_datetime(values, unit="D", origin="1899-12-30"))
+        return Times(values, unit_in(name))
     lengths = np.array([SECONDS[str(unit)] for unit in units])
     return Times(values * (lengths / lengths.min()), str(units[lengths.argmin()]))

@@ -79,7 +79,10 @@ def test_rows_that_sum_up_the_table_are_named_and_left_out():
 
 
 def test_a_matlab_file_with_two_sets_of_runs_is_asked_about():
-    for name, part, labels in (("two_structs.mat", "train", ["train", "test"]), ("struct_and_loose.mat", "X,y", None)):
+    for name, part, labels in (
+        ("two_structs.mat", "train", ["train", "test", "Leave this file out"]),
+        ("struct_and_loose.mat", "X,y", None),
+    ):
         with pytest.raises(sml.InputError, match=f"Which are the runs.*#{part}'"):
             read(name)
         saved, uploads = loadmat(CASES / name, simplify_cells=True), dropped(name)
@@ -193,7 +196,10 @@ def test_frames_of_any_kind_are_read_by_name(one_level):
     expected = one_level.predict(points)["mean"].tolist()
     decimals = pd.read_csv(io.StringIO(points.to_csv(index=False)), converters={"seal": Decimal})
     kinds = pa.table(points), points.to_records(index=False), points.set_index(["seal", "pump"]), decimals
-    for given in (*kinds, points.astype({"valve": "category"})):
+    repeated = pd.concat([points, points.add_suffix("!"), points.add_suffix("!")], axis=1)
+    with pytest.raises(sml.InputError, match="could each be 'pump'"):
+        one_level.predict(pd.concat([points, points], axis=1))
+    for given in (*kinds, repeated, points.astype({"valve": "category"})):
         assert one_level.predict(given)["mean"].tolist() == expected
     runs = csv("long_runs.csv")
     for given in (pa.table(runs), runs.set_index("rate"), runs.astype({"cap": "category"}), runs.map(Decimal)):

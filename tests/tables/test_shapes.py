@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.store.study_file import parse_study
 from sml_dashboard.tables.times import read_times
 from sml_dashboard.viewmodels.data.uploads import Uploads
 from tests.support import prepared, sampled
@@ -124,7 +125,8 @@ def test_with_no_run_numbers_it_asks_whether_rows_are_runs():
         assert prepared(table).study.names == ["a", "metal", "year"]
     uploads = uploaded(table)
     uploads.answer("time", list(uploads.questions["time"].answers)[1])
-    for found in (prepared(table, time="year"), uploads.prepare()):
+    saved = parse_study(uploads.study_file(), "study.toml")
+    for found in (prepared(table, time="year"), uploads.prepare(), prepared(table, saved)):
         assert (found.study.names, found.study.time.unit) == (["a", "metal"], "years")
         assert sorted(found.runs[0][0].series.values.ravel()) == sorted(table.stock)
     assert len(prepared(long_table(), time="none").runs[0][0]) == 70

@@ -12,7 +12,7 @@ from ...errors import InputError, listing, warn
 from ...study.record import parse
 from ...study.study import Study
 from ...study.variables import Column
-from ..names import split_unit
+from ..names import label_of, split_unit
 from ..runs.matching import find_column, matching_columns
 from ..runs.shares import in_percent
 from ..table import Table
@@ -110,10 +110,7 @@ def _range(low: float, high: float) -> dict[str, float]:
 
 
 def describe(runs: Table, name: Any) -> dict[str, Any]:
-    label, unit = split_unit(str(name))
-    label = label.replace("_", " ").strip() or label
-    if len(label) > 2 and label[0].isascii() and label.islower():
-        label = label.capitalize()
+    label, unit = label_of(name), split_unit(str(name))[1]
     if runs.series and runs.series.name == name in runs.outputs:
         label += ", mean over time"
     return {"name": str(name), "label": label, "unit": unit or ("hours" if runs[name].dtype.kind == "m" else "")}

@@ -72,6 +72,8 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
             f"{table.source} has {width:,} columns, past the limit of {limits.COLUMNS}. "
             "Put each run in a row, and keep only the inputs and the output. Series go in a file of trajectories."
         )
+    if len({str(name).rstrip() for name in table}) < width:
+        raise InputError(f"{table.source} has two columns with one name. Give each its own.")
     table = table.without(filter(None, [level_column(table)]))
     inputs = [named_column(table, name, "an input") for name in wishes.inputs]
     kinds = {named_column(table, name, "a kind"): kind for name, kind in wishes.kinds.items()}

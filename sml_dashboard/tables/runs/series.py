@@ -11,6 +11,7 @@ from ...study.runs import Runs, Series, are_even
 from ...study.study import Study
 from ...study.timing import Timing
 from ...study.variables import Output
+from ..names import label_of
 from ..shapes.agreement import summary_of, summed_up_by
 from ..shapes.wide import JOINED, check_size
 from ..table import SeriesCells, Table
@@ -128,5 +129,7 @@ def with_timing(study: Study, runs: Table) -> Study:
             f"checked that they are in step. They are taken to be in the units of '{owner or study.output.name}'."
         )
     changes = {"output": owner or study.output.name, "unit": timing.unit or series.times.unit}
+    if series.name in runs.outputs and not timing.label:  # The output's own label says that it is a mean.
+        changes["label"] = label_of(series.name)
     changes |= {} if series.columns is None else {"columns": series.columns}
     return study.model_copy(update={"time": timing.model_copy(update=changes)})

@@ -149,9 +149,11 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
             if found and (has_inputs or len(found) < len(changing)):
                 return runs.without(own for own in clocks if own in runs), found
         elif has_inputs and not clues.is_time_stamp(table[name]):
-            text = f"{table.source}: are the rows that differ in '{name}' separate runs, as is assumed?"
-            answers = {"Each row is a run": NO_TIME, f"Each row is one run at one '{name}'": str(name)}
-            warn(Assumed(Question("time", text, answers, f"If they follow one run through time, give --time {name}.")))
+            text = (
+                f"{table.source}: do rows that differ in '{name}' follow one run through time? Each is taken as a run."
+            )
+            answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(name)}
+            warn(Assumed(Question("time", text, answers, f"If they do, give --time {name}.")))
     if named:
         raise InputError(
             f"{table.source} does not have one row for each run and '{named[0]}'. Each run needs a number of its own "

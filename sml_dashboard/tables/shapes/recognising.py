@@ -92,6 +92,8 @@ def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
 def _with_summary(table: Table, name: str, series: SeriesCells, like: Runs | None) -> Table:
     """The series' mean as an output; or what else the output is of its series in the runs that these are ``like``."""
     known = like and like.series and summary_of(like.series, like.y)
+    if like and like.series and not known and name != OVERALL:
+        return table
     kind, own = known.kind if known else "mean", series.numbers
     if name != OVERALL and not like:
         warn(f"{table.source} has a series of '{name}' for each of {len(table):,} runs. Its mean is the output.")

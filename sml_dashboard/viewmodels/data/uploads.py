@@ -87,7 +87,8 @@ class Uploads(param.Parameterized):
         except Unclear as error:
             if not error.args[0].answers:
                 raise
-            self.questions[name], self._waiting[name] = error.args[0], content
+            answers = {**error.args[0].answers, "Leave this file out": None}
+            self.questions[name], self._waiting[name] = replace(error.args[0], answers=answers), content
             self.param.trigger("roles")
             return
         self._notes[name] = notes
@@ -99,11 +100,13 @@ class Uploads(param.Parameterized):
             self.answers[key] = label
             self._reconsider(self.roles, afresh=key != "failed")
             return
+        content, part = self._waiting.pop(key), self.questions.pop(key).answers[label]
         try:
-            self.add(key, self._waiting.pop(key), self.questions.pop(key).answers[label])
+            if part:
+                self.add(key, content, part)
         except InputError as error:
             self.problem = str(error)
-            self.param.trigger("roles")
+        self.param.trigger("roles")
 
     @property
     def _wishes(self) -> Wishes:
@@ -162,7 +165,10 @@ class Uploads(param.Parameterized):
             choices = zip(self.columns, earlier, columns, strict=True)
             changes = {"columns": [old if old != made else new for old, made, new in choices]}
         if first.series:
-            fields = timing.model_dump() | {"unit": timing.unit or first.series.times.unit}
+            fields = timing.model_dump() | {
+                "unit": timing.unit or first.series.times.unit,
+                "columns": first.series.columns,
+            }
             changes["timing"] = (not afresh and self.timing) or fields
         for choice in (choice for choice in changes["columns"] if choice.use == "output"):
             failed_values(first, choice.source)  # It is asked now, while it can still be answered.
