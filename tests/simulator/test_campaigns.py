@@ -18,7 +18,7 @@ MODULE = """
 import os, pathlib, random, time
 
 def run(inputs, seed):
-    with open("calls.log", "a") as log:
+    with open(f"{os.getpid()}.calls", "a") as log:  # On Windows, two that append at once can lose a line.
         print(inputs["x"], seed, os.getppid(), file=log)
     print("chatter")
     time.sleep(0.04)
@@ -37,7 +37,7 @@ def greek(inputs, seed):
     return 1
 
 def endless(inputs, seed):
-    with open("calls.log", "a") as log:
+    with open(f"{os.getpid()}.calls", "a") as log:
         print(os.getpid(), file=log)
     time.sleep(600)
 
@@ -69,7 +69,7 @@ def start():
 
 
 def calls():
-    lines = Path("calls.log").read_text().splitlines() if Path("calls.log").exists() else []
+    lines = [line for log in Path().glob("*.calls") for line in log.read_text().splitlines()]
     return [tuple(line.split()) for line in lines]
 
 
@@ -83,7 +83,8 @@ def wait_until(condition):
 @pytest.fixture
 def expected(command):
     assert command(*RUN, "--workers", 3, "--out", "expected.csv")[:2] == (0, "")
-    Path("calls.log").unlink()
+    for log in Path().glob("*.calls"):
+        log.unlink()
     return Path("expected.csv").read_text()
 
 
@@ -154,7 +155,8 @@ def test_a_stopped_command_ends_its_runs_on_a_cluster_and_a_lost_scheduler_gets_
     assert (process.returncode, err.count("\n")) == (130, 1), err
     wait_until(lambda: not any(psutil.pid_exists(int(pid)) for (pid,) in calls()))
 
-    Path("calls.log").unlink()
+    for log in Path().glob("*.calls"):
+        log.unlink()
     process = start(*arguments, stderr=subprocess.PIPE)
     wait_until(calls)
     scheduler.kill()

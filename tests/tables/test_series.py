@@ -23,7 +23,7 @@ def join_series(runs, series):
 
 def from_files(tmp_path, text, runs=RUNS):
     runs.to_csv(tmp_path / "runs.csv", index=False)
-    (tmp_path / "series.csv").write_text(text)
+    (tmp_path / "series.csv").write_text(text, encoding="utf-8")
     table = sml.read_runs(tmp_path / "runs.csv", trajectories=tmp_path / "series.csv")
     return prepared(table, TIMED).runs[0][-1]
 
