@@ -133,6 +133,13 @@ def test_with_no_run_numbers_it_asks_whether_rows_are_runs():
     assert len(prepared(long_table(), inputs=["a", "year"]).runs[0][0]) == 70
 
 
+def test_a_year_and_a_month_are_one_time():
+    table = long_table().assign(month=[11, 12, 1, 2, 3] * 14, year=[2030, 2030, 2031, 2031, 2031] * 14)
+    for found in (prepared(table), prepared(table, time="month")):
+        assert (found.study.names, found.study.time.unit) == (["a", "metal"], "months")
+        assert found.runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+
+
 def test_a_run_that_stops_early_is_named():
     with pytest.raises(sml.InputError, match="row 66: the run in this row has no usable 'stock' at 4"):
         prepared(long_table()[:-1])

@@ -62,6 +62,14 @@ def _time_columns(table: Table, wishes: Wishes) -> list[Any]:
     return sorted(timely, key=lambda name: "step" in plain(name))
 
 
+def _with_months_joined(table: Table, names: list[Any]) -> Table:
+    """Among these columns of time, a calendar's year and month are one."""
+    year, month = (next((name for name in names if plain(name) == word), None) for word in ("year", "month"))
+    if not (year and month and (clues.numbers(table[year]) > 1900).all() and table[month].isin(range(1, 13)).all()):
+        return table
+    return table.with_column(month, 100 * clues.numbers(table[year]) + clues.numbers(table[month])).without([year])
+
+
 def _is_never_swept(column: pd.Series) -> bool:
     """As an input, which a time or a year may be."""
     return bool(_STEP.fullmatch(plain(column.name))) or clues.is_date(column)
@@ -123,6 +131,8 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
     if wishes.time == NO_TIME or not (names := named or _time_columns(table, wishes)):
         return None
     table = table.take(table.cells.notna().any(axis=1).to_numpy())
+    table = _with_months_joined(table, _time_columns(table, wishes))
+    names = [name for name in names if name in table]
     ranks = {name: _ranks(table[name]) for name in table}
     for name in names if len(table) >= 2 * FEWEST_TIMES else ():
         if not (grouped := _runs(ranks, ranks[name])):
