@@ -27,8 +27,8 @@ def test_the_threshold_is_where_the_predicted_chance_is_met_and_its_interval_hol
 
 def test_a_threshold_on_a_sharp_bend_is_found_between_the_points_of_the_grid():
     model = sml.fit(sampled(lambda x: np.exp(12 * x[:, 0] - 10), 40, 1), study=box_study(1))
-    root = brentq(lambda a: model.predict([a])["median"][0] - 1, 0.7, 0.95)
-    assert sml.require(model, "a", target=1, chance=0.5).value == pytest.approx(root, abs=2e-4)
+    # With exact runs the chance jumps, so the answer is the middle of the finest cell: 1/512 of the range, or so.
+    assert sml.require(model, "a", target=1, chance=0.5).value == pytest.approx(10 / 12, abs=0.6 / 512)
 
 
 def test_aimed_runs_reach_past_both_ends_of_a_narrow_interval(wavy):
