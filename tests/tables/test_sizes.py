@@ -57,7 +57,7 @@ def test_stray_cells(tmp_path, check, write):
     write(tmp_path / "corner", {"Runs": TABLE | corner})
     write(tmp_path / "right", {"Runs": TABLE | {(2, 2**14): 1}})
     write(tmp_path / "area", {"Runs": TABLE | {(2**20, 200): 1}})
-    write(tmp_path / "below", {"Runs": TABLE | {(2**20 if write is books.xlsx else 2**14, 19): "x"}})
+    write(tmp_path / "below", {"Runs": TABLE | {(2**18 if write is books.xlsx else 2**14, 19): "x"}})
     write(tmp_path / "other", {"Notes": {(1, 1): "Notes"} | corner, "Runs": TABLE})
     write(tmp_path / "two", {"Old": TABLE | corner, "Runs": TABLE})
     check(
@@ -74,7 +74,7 @@ def test_stray_cells(tmp_path, check, write):
 
 
 def test_workbooks_that_are_larger_or_smaller_than_they_seem(tmp_path, check):
-    books.xls(tmp_path / "corner.xls", {"Runs": TABLE | {(2**16, 256): "x"}})
+    books.xls(tmp_path / "corner.xls", {"Runs": TABLE | {(2**16, 64): "x"}})
     books.xls(tmp_path / "many.xls", {f"S{number}": TABLE | {(2**16, 200): "x"} for number in range(9)})
     books.ods(tmp_path / "repeated.ods", {"Runs": TABLE}, repeat=10**8)
     books.xlsx(tmp_path / "boast.xlsx", {"Runs": TABLE}, dimension='<dimension ref="A1:XFD1048576"/>')

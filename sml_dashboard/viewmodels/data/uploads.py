@@ -103,7 +103,7 @@ class Uploads(param.Parameterized):
         content, part = self._waiting.pop(key), self.questions.pop(key).answers[label]
         try:
             if part:
-                self.add(key, content, part)
+                return self.add(key, content, part)
         except InputError as error:
             self.problem = str(error)
         self.param.trigger("roles")
