@@ -28,4 +28,4 @@ CATEGORIES = 30
 KERNEL_COLUMNS = 100
 """One for each input, and for each value of a category with more than two."""
 DISTINCT_POINTS = 6_000
-"""Over all levels. A fit holds about five square matrices of this side."""
+"""Over all levels. A fit holds several square matrices of this side."""

@@ -89,6 +89,14 @@ def table(name: str, given: object) -> Table:
     return table_of(given, name)
 
 
+def tables(name: str, given: Any) -> list[Table]:
+    """One, or several. None is none."""
+    if given is None:
+        return []
+    several = np.iterable(given) and not isinstance(given, str) and as_frame(given) is None
+    return [table(name, each) for each in (given if several else [given])]
+
+
 def series_table(given: Any) -> Table:
     """A table, the path of one, or an array (runs, times)."""
     if isinstance(given, str | PathLike):

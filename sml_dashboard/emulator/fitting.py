@@ -32,6 +32,8 @@ from .transforms import observed_latent, to_latent
 Fitted = TypeVar("Fitted", bound=Surface)
 
 _FEWEST_POINTS = 3
+_MATRICES = 7
+"""Square ones, of a level's points, that a large fit holds at once."""
 _DRAWS = 24
 """Of the hyperparameters, at most."""
 
@@ -55,6 +57,7 @@ def fit_runs(
     groups = [grouped(level, study.output.transform) for level in runs]
     if not checked:
         _check(study, runs, groups)
+    np.empty((_MATRICES, side := max(map(len, groups)), side))  # If memory is short, say so before the work.
     coding = coding_of(study)
     output = study.output if preset == "auto" else study.output.model_copy(update={"bounded": False})
     bounds = [Bounds.of_runs(output, level.y).skewed_for(output.transform) for level in runs]

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...aliases import Array, FilePath, Progress, quiet
@@ -12,10 +11,10 @@ from ...store.model_file import read_model
 from ...study.study import Study
 from ...study.variables import TransformName
 from ...system.resources import model_paths
-from ...tables.frames import as_frame, frame_of
+from ...tables.frames import frame_of
 from ...tables.shapes.joining import join_series
 from ...tables.wishes import Wishes
-from ..arguments import check_path, expect, listed, series_table, study_of, table, whole
+from ..arguments import check_path, expect, listed, series_table, study_of, table, tables, whole
 from ..emulator import Emulator
 from .prepare import fit_outputs, prepare, read_files
 
@@ -85,10 +84,8 @@ def fit(
     given, expensive = None if study is None else study_of(study), table("runs", runs)
     if trajectories is not None:
         expensive = join_series(expensive, series_table(trajectories), wishes.under(given) if given else wishes)
-    several = cheap is None or (np.iterable(cheap) and not isinstance(cheap, str) and as_frame(cheap) is None)
-    levels = [table("cheap runs", each) for each in ((() if cheap is None else cheap) if several else [cheap])]
     held_out = None if validation is None else table("validation runs", validation)
-    return fit_outputs(prepare(expensive, levels, given, wishes, held_out), preset, seed, progress)
+    return fit_outputs(prepare(expensive, tables("cheap runs", cheap), given, wishes, held_out), preset, seed, progress)
 
 
 def _names(name: str, given: str | Sequence[str] | None) -> list[str]:

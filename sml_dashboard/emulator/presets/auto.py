@@ -167,12 +167,13 @@ class _LevelFitter:
 
     def sample(self, most: int, folds: Sequence[Fold], rng: np.random.Generator, dispatch: Dispatch) -> Fits:
         """Of the expensive level."""
-        sampled, count = self._sampled[1], max(min(_POINTS_TIMES_DRAWS // len(self.groups[-1]), most) // CHAINS, 1)
+        sampled, wanted = self._sampled[1], max(min(_POINTS_TIMES_DRAWS // len(self.groups[-1]), most), 2)
+        chains = min(CHAINS, wanted)
         sampler, jobs = GibbsHMC(self._start, rng), []
-        for number, own in enumerate(np.array_split(range(len(folds)), CHAINS)):
+        for number, own in enumerate(np.array_split(range(len(folds)), chains)):
             subsets = [np.flatnonzero(folds[k].kept[-1][sampled]) for k in own]
             whole = self._on(number % len(self.cheaper), self._start)
-            jobs.append(partial(run_chain, sampler.forked(rng.spawn(1)[0]), whole, count, subsets))
+            jobs.append(partial(run_chain, sampler.forked(rng.spawn(1)[0]), whole, wanted // chains, subsets))
         draws, refits, traces = [], [], []
         self._report(0.4, _SAMPLING)
         for number, chain in enumerate(dispatch(jobs)):
@@ -180,7 +181,7 @@ class _LevelFitter:
             draws += [in_own_units(each, each.values) for each in chain.draws]
             refits += [list(map(in_own_units, chain.draws, each)) for each in chain.refits]
             traces.append(chain.trace)
-            self._report(0.4 + 0.55 * (number + 1) / CHAINS, _SAMPLING)
+            self._report(0.4 + 0.55 * (number + 1) / chains, _SAMPLING)
         return Fits(draws, refits, np.stack(traces, axis=1))
 
 
