@@ -32,7 +32,7 @@ from .transforms import observed_latent, to_latent
 Fitted = TypeVar("Fitted", bound=Surface)
 
 _FEWEST_POINTS = 3
-_MATRICES = 7
+_MATRICES = 5
 """Square ones, of a level's points, that a large fit holds at once."""
 _DRAWS = 24
 """Of the hyperparameters, at most."""
