@@ -32,8 +32,8 @@ from .transforms import observed_latent, to_latent
 Fitted = TypeVar("Fitted", bound=Surface)
 
 _FEWEST_POINTS = 3
-_MATRICES = 5
-"""Square ones, of a level's points, that a large fit holds at once."""
+_MATRICES = 3
+"""Square ones, of a level's points, that any fit holds at once, at least."""
 _DRAWS = 24
 """Of the hyperparameters, at most."""
 
