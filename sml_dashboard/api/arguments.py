@@ -84,16 +84,18 @@ def listed(name: str, given: Any, kind: Any, wanted: str) -> list[Any]:
 
 
 def table(name: str, given: object) -> Table:
-    if not isinstance(given, Table) and as_frame(given) is None:
+    if (frame := as_frame(given)) is None:
         raise wrong(name, given, A_TABLE)
-    return table_of(given, name)
+    return table_of(frame, name)
 
 
 def tables(name: str, given: Any) -> list[Table]:
     """One, or several. None is none."""
     if given is None:
         return []
-    several = np.iterable(given) and not isinstance(given, str) and as_frame(given) is None
+    if (frame := as_frame(given)) is not None:
+        return [table_of(frame, name)]
+    several = np.iterable(given) and not isinstance(given, str)
     return [table(name, each) for each in (given if several else [given])]
 
 
@@ -114,8 +116,8 @@ def series_table(given: Any) -> Table:
 
 def points_table(points: Any, study: Study) -> Table:
     """From a table, a mapping of names to values, or an array in the study's order."""
-    if isinstance(points, Table) or (frame := as_frame(points)) is not None:
-        return points if isinstance(points, Table) else table_of(frame, "points")
+    if (frame := as_frame(points)) is not None:
+        return table_of(frame, "points")
     numbers = sum(not (item.inferred and item.values) for item in study.inputs)
     try:
         if isinstance(points, Mapping | pd.Series):

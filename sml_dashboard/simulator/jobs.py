@@ -14,8 +14,8 @@ from .. import limits
 from ..errors import InputError, listing, warn
 from ..store.journal import TEXT_PART
 from ..study.levels import EXPENSIVE
-from ..tables.cells import is_formula
 from ..tables.columns.clues import is_run_number
+from ..tables.export import defused
 from ..tables.frames import table_of
 from ..tables.levels import level_column, read_levels
 from ..tables.names import is_bookkeeping, plain
@@ -67,8 +67,7 @@ class Campaign:
         if not self.further:
             return [None]
         texts = self.shown[self.further]
-        marked = texts.map(lambda cell: f"'{cell}" if isinstance(cell, str) and is_formula(cell) else cell)
-        return [table.to_csv(lineterminator=end) for table in (texts, marked) for end in ("\n", "\r\n")]
+        return [table.to_csv(lineterminator=end) for table in (texts, texts.map(defused)) for end in ("\n", "\r\n")]
 
     @cached_property
     def fingerprint(self) -> dict[str, list[str]]:

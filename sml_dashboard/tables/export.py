@@ -5,7 +5,7 @@ import pandas as pd
 from .cells import is_formula, is_marked, is_word, plain_numbers
 
 
-def _defused(cell: object) -> object:
+def defused(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and is_formula(cell) else cell
 
 
@@ -29,6 +29,6 @@ def to_csv(table: pd.DataFrame, *, header: bool = True) -> str:
     safe = table.set_axis(range(table.shape[1]), axis=1)
     for position in safe:
         if safe[position].dtype.kind not in "fiub":
-            safe[position] = safe[position].astype(object).map(_defused)
-    names = [_defused(name) for name in table.columns]
+            safe[position] = safe[position].astype(object).map(defused)
+    names = [defused(name) for name in table.columns]
     return str(safe.to_csv(index=False, header=names if header else False, lineterminator="\n"))

@@ -39,6 +39,11 @@ def split_unit(name: str) -> tuple[str, str]:
     return (match[1], (match[2] or match[3] or match[4] or "").strip()) if match else (name, "")
 
 
+def bare_name(name: object) -> str:
+    """As `plain`, and without its unit."""
+    return plain(split_unit(str(name))[0])
+
+
 def label_of(name: object) -> str:
     label = (bare := split_unit(str(name))[0]).replace("_", " ").strip() or bare
     return label.capitalize() if len(label) > 2 and label[0].isascii() and label.islower() else label
@@ -81,7 +86,7 @@ def says_percent(name: object) -> bool:
 
 def is_availability(name: object) -> bool:
     """It is the usual output, and is known to be a share."""
-    return re.search(r"availability$", plain(split_unit(str(name))[0])) is not None
+    return re.search(r"availability$", bare_name(name)) is not None
 
 
 def is_harm(name: object) -> bool:

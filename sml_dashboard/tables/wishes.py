@@ -24,6 +24,11 @@ class Wishes:
     failed: Sequence[float] | None = None
     """Values of an output that stand for a failed run."""
 
+    @property
+    def taken(self) -> list[str]:
+        """The columns that have been given a role."""
+        return [*self.inputs, *self.outputs, *self.kinds]
+
     def under(self, study: Study) -> "Wishes":
         """With what the study says of anything that these leave open."""
         time = self.time if self.time is not None or not study.time else study.time.columns

@@ -14,7 +14,7 @@ from ...emulator.suspects import is_bunched
 from ...gp.regression import MOST_ROWS, explained
 from ...study.variables import Value, value_text
 from ..cells import each, is_truth, tidy, to_number
-from ..names import is_bookkeeping, is_label, is_seed, plain, split_unit
+from ..names import bare_name, is_bookkeeping, is_label, is_seed, plain, split_unit
 from ..table import Table
 from ..times import SECONDS, seconds_in, split_time, time_unit
 
@@ -80,8 +80,10 @@ def is_run_number(column: pd.Series) -> bool:
 
 def is_run_label(column: pd.Series) -> bool:
     """A run number; or whole numbers with few gaps under ``iteration``, or all different under ``eval_id``."""
-    if is_run_number(column) or not (is_label(column.name) and is_numeric(column)):
-        return is_run_number(column)
+    if is_run_number(column):
+        return True
+    if not (is_label(column.name) and is_numeric(column)):
+        return False
     values = np.unique(finite(column))
     apart = len(values) == column.count()
     return not (values % 1).any() and bool(
@@ -116,7 +118,7 @@ def is_time_stamp(column: pd.Series) -> bool:
             and (
                 values.min() > 1e9
                 or (36_000 < values.min() < 60_000 and (values % 1).any())
-                or _TIME.search(plain(split_unit(str(column.name))[0]))
+                or _TIME.search(bare_name(column.name))
             )
         )
     return is_date(column) and not (is_category(column) and len(str(column.dropna().iloc[0])) < len("1/1/2030"))
@@ -124,7 +126,7 @@ def is_time_stamp(column: pd.Series) -> bool:
 
 def is_duration(name: object) -> bool:
     """Named as the time that a run took."""
-    return _DURATION.search(plain(split_unit(str(name))[0])) is not None
+    return _DURATION.search(bare_name(name)) is not None
 
 
 def is_status(name: object) -> bool:
@@ -142,7 +144,7 @@ def says_failed(column: pd.Series) -> np.ndarray:
 
 def is_statistic_of(name: object, other: object) -> bool:
     """Such as ``y_var`` of ``y``, or of ``y_mean``."""
-    first, second = (_STATISTIC.sub("", plain(split_unit(str(each))[0])).strip("_") for each in (name, other))
+    first, second = (_STATISTIC.sub("", bare_name(each)).strip("_") for each in (name, other))
     return bool(first) and first == second
 
 
@@ -196,16 +198,12 @@ def regressors(table: Table, names: Sequence[Any]) -> Array:
     parts = [np.empty((len(table), 0))]
     for column in (table[name] for name in names):
         if is_numeric(column):
-            values = np.where(np.abs(numbers(column)) < 1e100, numbers(column), np.nan)
-            parts.append((np.log(values) if spans_decades(finite(column)) else values)[:, None])
+            usable = np.abs(values := numbers(column)) < 1e100
+            values = np.where(usable, values, np.nan)
+            parts.append((np.log(values) if spans_decades(values[usable]) else values)[:, None])
         else:
-            parts.append(
-                1.0
-                * (
-                    pd.factorize(column, use_na_sentinel=False)[0][:, None]
-                    == np.arange(1, min(column.nunique(dropna=False), limits.CATEGORIES))
-                )
-            )
+            codes, distinct = pd.factorize(column, use_na_sentinel=False)
+            parts.append(1.0 * (codes[:, None] == np.arange(1, min(len(distinct), limits.CATEGORIES))))
     return np.hstack(parts)
 
 

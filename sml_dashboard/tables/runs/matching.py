@@ -7,7 +7,7 @@ from ...errors import InputError, counted, listing
 from ...study.study import Study
 from ...study.variables import Column, Input
 from ..columns.clues import counts_rows, is_numeric, is_run_number
-from ..names import plain, split_unit
+from ..names import bare_name, plain, split_unit
 from ..table import Table
 from ..times import time_unit
 
@@ -19,13 +19,13 @@ def quoted(names: Sequence[Any]) -> str:
 def find_column(table: Table, wanted: Any) -> Any | None:
     """For a `Column` or a name: by name, then whatever its case or unit, then by label."""
     wanted = wanted if isinstance(wanted, Column) else Column(name=str(wanted) or "?")
-    bare = plain(split_unit(wanted.name)[0])
+    bare = bare_name(wanted.name)
     for matches in (
         lambda name: name == wanted.name,
         lambda name: plain(name) == plain(wanted.name),
-        lambda name: plain(split_unit(name)[0]) == bare,
-        lambda name: plain(wanted.title) in (plain(name), plain(split_unit(name)[0])),
-        lambda name: plain(split_unit(name)[0]).replace("_", "") == bare.replace("_", ""),
+        lambda name: bare_name(name) == bare,
+        lambda name: plain(wanted.title) in (plain(name), bare_name(name)),
+        lambda name: bare_name(name).replace("_", "") == bare.replace("_", ""),
     ):
         if len(found := [name for name in table if matches(str(name))]) > 1:
             raise InputError(f"{table.source}: the columns {quoted(found)} could each be '{wanted.name}'. Keep one.")
@@ -101,9 +101,9 @@ def check_same_columns(table: Table, expensive: Table, study: Study) -> None:
     """Refuse a level with a varying column that the expensive runs lack: it may be an input they omit."""
     used, known = (
         matching_columns(table, study.inputs, study.outputs),
-        {plain(split_unit(str(n))[0]) for n in expensive},
+        {bare_name(n) for n in expensive},
     )
-    extra = [name for name in table if name not in used and plain(split_unit(str(name))[0]) not in known]
+    extra = [name for name in table if name not in used and bare_name(name) not in known]
     extra = [name for name in extra if is_numeric(table[name]) and table[name].nunique() > 1]
     if extra := [name for name in extra if not (is_run_number(table[name]) or counts_rows(table[name]))]:
         raise InputError(

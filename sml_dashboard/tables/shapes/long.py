@@ -13,7 +13,7 @@ from ...errors import InputError, warn
 from ...study.variables import value_text
 from ..cells import each
 from ..columns import clues
-from ..names import is_label, is_seed, plain, split_unit
+from ..names import bare_name, is_label, is_seed, plain
 from ..table import SeriesCells, Table
 from ..times import TIMELY, read_times, unit_in
 from ..wishes import NO_TIME, Assumed, Question, Wishes
@@ -50,15 +50,11 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
     return None
 
 
-def _bare(name: Any) -> str:
-    return plain(split_unit(str(name))[0])
-
-
 def _time_columns(table: Table, wishes: Wishes) -> list[Any]:
     """Steps come last, since any other has a unit."""
-    taken = set(map(_bare, [*wishes.inputs, *wishes.outputs, *wishes.kinds]))
-    free = (name for name in table if _bare(name) not in taken)
-    timely = [name for name in free if TIMELY.search(_bare(name)) or unit_in(name) or _is_never_swept(table[name])]
+    taken = set(map(bare_name, wishes.taken))
+    free = (name for name in table if bare_name(name) not in taken)
+    timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or _is_never_swept(table[name])]
     return sorted(timely, key=lambda name: "step" in plain(name))
 
 

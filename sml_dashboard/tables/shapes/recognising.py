@@ -11,7 +11,7 @@ from ...study.runs import Runs
 from ...study.timing import OVERALL
 from ..cells import each, is_blank
 from ..columns import clues
-from ..names import is_availability, plain, split_unit
+from ..names import bare_name, is_availability, plain
 from ..runs.matching import find_column
 from ..table import SeriesCells, Table
 from ..times import seconds_in
@@ -27,7 +27,7 @@ _FOLLOWS, _FOLLOWS_CLOSELY = 0.2, 0.9
 
 
 def _is_of(series: SeriesCells, name: object) -> bool:
-    return plain(split_unit(series.name)[0]) == plain(split_unit(str(name))[0])
+    return bare_name(series.name) == bare_name(name)
 
 
 def chosen_series(table: Table, found: Sequence[SeriesCells], wishes: Wishes) -> SeriesCells:
@@ -66,7 +66,7 @@ def _with_durations(table: Table) -> Table:
 
 def _without_failures(table: Table, wishes: Wishes) -> Table:
     """Where many runs are said to have failed, that is more likely an input or a result."""
-    taken = set(map(plain, [*wishes.inputs, *wishes.outputs, *wishes.kinds]))
+    taken = set(map(plain, wishes.taken))
     for name in (name for name in table if wishes.failed != [] and plain(name) not in taken):
         if 0 < (failed := clues.says_failed(table[name])).mean() < _MOST_FAILED:
             text = f"{table.places(failed)}: does '{name}' mark these as failed runs? They are left out."
@@ -113,8 +113,7 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
     if table.series:
         found = [table.series]
     else:
-        taken = [*wishes.inputs, *wishes.outputs, *wishes.kinds]
-        table, found = down_rows(table, wishes) or across_columns(table, wishes.time, taken)
+        table, found = down_rows(table, wishes) or across_columns(table, wishes.time, wishes.taken)
     if not found:
         return _without_failures(table, wishes)
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
