@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..errors import InputError, counted, listing, warn
+from ..errors import InputError, counted
 from .console import Seed, progress_bar, say
 
 
@@ -47,29 +47,25 @@ def simulate(
     retry: Annotated[bool, Option("--retry", help="Make the runs that failed again.")] = False,
 ) -> None:
     """Run a simulator at some points. Repeat the command to finish an interrupted campaign."""
-    from ..simulator.campaign import failures_path, run_campaign, write_tables
+    from ..simulator.campaign import failures_path, open_campaign, run_campaign, write_tables
     from ..simulator.cluster import cluster_workers
-    from ..simulator.jobs import plan_campaign
+    from ..simulator.jobs import Campaign, plan_campaign
     from ..simulator.simulators import choose_simulator
     from ..simulator.workers import local_workers
-    from ..store.journal import Journal
     from ..system.cores import core_count
-    from ..tables.files.reading import read_table
+    from ..tables.table import Table
 
     if scheduler and workers:
         raise InputError("A cluster has its own workers. Give either --scheduler or --workers.")
     if trajectories and trajectories.resolve() == out.resolve():
         raise InputError("--trajectories needs a file of its own. Choose another name.")
-    table = read_table(points)
-    simulator = choose_simulator(table.cells, farm=farm, function=function, command=command, output=output)
-    campaign = plan_campaign(simulator, table, replicates=replicates, seed=seed, time_step=time_step)
-    with closing(Journal(out, [failures_path(out), *filter(None, [trajectories])], campaign.fingerprint)) as journal:
-        if journal.drops_text and campaign.further:
-            warn(
-                f"This campaign began without giving the simulator {listing(map(repr, campaign.further))}, and goes "
-                "on that way. To use every column, choose another --out."
-            )
-            campaign = campaign.without_further()
+
+    def plan(table: Table) -> Campaign:
+        simulator = choose_simulator(table.cells, farm=farm, function=function, command=command, output=output)
+        return plan_campaign(simulator, table, replicates=replicates, seed=seed, time_step=time_step)
+
+    campaign, journal = open_campaign(points, plan, out, trajectories)
+    with closing(journal):
         try:
             with (
                 cluster_workers(scheduler) if scheduler else local_workers(workers or core_count()) as pool,

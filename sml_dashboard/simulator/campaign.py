@@ -1,7 +1,8 @@
 """Running a campaign to its end, and writing its tables."""
 
 import time
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -10,10 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Progress, quiet
-from ..errors import warn
-from ..store.journal import Journal
+from ..errors import InputError, listing, warn
+from ..store.journal import Journal, OtherCampaign
 from ..tables.export import as_written, to_csv
+from ..tables.files.reading import read_table
 from ..tables.shapes.wide import JOINED
+from ..tables.table import Table
 from .jobs import Campaign
 from .simulators import WindFarm
 from .workers import Workers
@@ -26,6 +29,36 @@ def time_left(seconds: float) -> str:
         if seconds >= 1.5 * size:
             return f"{seconds / size:.0f} {unit}"
     return f"{seconds:.0f} s"
+
+
+def open_campaign(
+    points: Path, plan: Callable[[Table], Campaign], out: Path, trajectories: Path | None
+) -> tuple[Campaign, Journal]:
+    """The campaign that the ``plan`` makes of the points, and its journal. One that has begun goes on as it began."""
+
+    def opened(marks: bool) -> tuple[Campaign, Journal]:
+        campaign = plan(read_table(points, marks=marks))
+        return campaign, Journal(out, [failures_path(out), *filter(None, [trajectories])], campaign.fingerprint)
+
+    try:
+        campaign, journal = opened(marks=True)
+    except OtherCampaign as refusal:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                campaign, journal = opened(marks=False)
+        except InputError:
+            raise refusal from None
+        warn(
+            f"This campaign began when {points} was read with no regard to apostrophes, brackets and totals, and goes "
+            "on that way. To have values arrive as written, choose another --out."
+        )
+    if journal.drops_text and campaign.further:
+        warn(
+            f"This campaign began without giving the simulator {listing(map(repr, campaign.further))}, and goes "
+            "on that way. To use every column, choose another --out."
+        )
+        campaign = campaign.without_further()
+    return campaign, journal
 
 
 def run_campaign(

@@ -33,6 +33,10 @@ _MIGRATIONS = [
 _PRAGMAS = ["journal_mode = WAL", "synchronous = NORMAL", "cache_size = -500"]
 
 
+class OtherCampaign(InputError):
+    """The journal holds runs of another campaign than the one asked for."""
+
+
 class Journal:
     def __init__(self, out: Path, others: Sequence[Path], fingerprint: Mapping[str, Sequence[str]]) -> None:
         """Open the journal of ``out``, unless that would mix campaigns or overwrite a file it did not write."""
@@ -70,7 +74,7 @@ class Journal:
         fingerprint = {**fingerprint, TEXT_PART: [_DROPPED]} if self.drops_text else fingerprint
         if changed := [part for part, digests in fingerprint.items() if stored.get(part) not in digests]:
             if self.counts()[0]:
-                raise InputError(
+                raise OtherCampaign(
                     f"{out} belongs to a campaign that differs in its {listing(changed)}. "
                     "Repeat that campaign's command exactly, or choose another --out."
                 )

@@ -38,23 +38,25 @@ _LOOKED_AT = 2000
 """Cells of a column, to tell how it is written."""
 
 
-def read_table(path: FilePath) -> Table:
+def read_table(path: FilePath, *, marks: bool = True) -> Table:
     """What follows a ``#`` in the name picks a workbook's sheet, or a MATLAB file's variables."""
     name, part = str(path), None
     if "#" in Path(name).name and not Path(name).exists():
         name, part = name.rsplit("#", 1)
     with reading(name) as stream:
-        return parse_table(stream, name, part)
+        return parse_table(stream, name, part, marks=marks)
 
 
 @within_memory()
-def parse_table(stream: BinaryIO, source: str, part: str | None = None) -> Table:
+def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True) -> Table:
+    """Without ``marks``, apostrophes, brackets and labels of totals mean nothing, as when some campaigns began."""
     grid = read_grid(stream, source, part)
-    body, labels = _named(grid, without_summaries(Table(_without_asides(grid, source), source)).cells, source)
+    body = _without_asides(grid, source)
+    body, labels = _named(grid, without_summaries(Table(body, source)).cells if marks else body, source, marks)
     texts = {name: body[name] for name in body if body[name].dtype.kind == "O"}
-    for name in [name for name, column in texts.items() if _is_marked_as_text(column)]:
+    for name in [name for name, column in texts.items() if marks and _is_marked_as_text(column)]:
         body[name] = each(texts.pop(name), unmarked, object)
-    texts = {name: _unwrapped(column) for name, column in texts.items()}
+    texts = {name: _unwrapped(column, marks) for name, column in texts.items()}
     mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
     for name, column in texts.items():
@@ -89,7 +91,7 @@ def _without_asides(grid: Grid, source: str) -> pd.DataFrame:
     return body.drop(index=asides) if asides else body
 
 
-def _named(grid: Grid, body: pd.DataFrame, source: str) -> tuple[pd.DataFrame, pd.Series | None]:
+def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd.DataFrame, pd.Series | None]:
     """Without its empty columns; and apart from any names of its rows, as R and pandas write them."""
     used = [name for name in body if any(str(cell).strip() for cell in body[name].dropna())]
     if grid.header is None:
@@ -110,7 +112,8 @@ def _named(grid: Grid, body: pd.DataFrame, source: str) -> tuple[pd.DataFrame, p
             f"{source}, row {body[nameless[0]].map(is_blank).idxmin()}: there is a value in column {nameless[0] + 1}, "
             f"which has no name in the header. Name the column or correct the row.{hint}"
         )
-    names = {position: unmarked(" ".join(name.split())) for position, name in enumerate(header) if name}
+    names = {position: " ".join(name.split()) for position, name in enumerate(header) if name}
+    names = {position: unmarked(name) if marks else name for position, name in names.items()}
     for name, count in Counter(names.values()).items():
         if count > 1:
             raise InputError(f"{source} has {count} columns named '{name}'. Give each its own name.")
@@ -130,9 +133,11 @@ def _is_marked_as_text(column: pd.Series) -> bool:
     return len(cells) <= limits.CATEGORIES or not any(map(looks_numeric, cells))
 
 
-def _unwrapped(column: pd.Series) -> pd.Series:
+def _unwrapped(column: pd.Series, brackets: bool) -> pd.Series:
     """Less a currency sign, brackets, or the quotation marks that NetLogo keeps, if every value has the same."""
     wrapper = next((unwrapped(cell)[1] for cell in column.head(_LOOKED_AT) if not is_blank(cell)), "")
+    if wrapper.endswith(("[", "(")) and not brackets:
+        return column
     if wrapper and each(column, lambda cell: is_blank(cell) or unwrapped(cell)[1] == wrapper).all():
         return pd.Series(each(column, lambda cell: unwrapped(cell)[0], object), column.index, name=column.name)
     return column
