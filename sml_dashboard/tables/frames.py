@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .shapes.wide import JOINED, series_among
+from .shapes.wide import JOINED, is_series, series_among
+from .sizes import check_shape
 from .table import Table
 
 _ORIGIN = "sml_dashboard"
@@ -36,6 +37,21 @@ def _plain(column: pd.Series) -> pd.Series:
     return column if all(map(pd.api.types.is_scalar, column)) else column.astype(str)
 
 
+def _flattened(column: pd.Series) -> pd.DataFrame:
+    """A struct has a column for each field, as ``name.field``; and lists that are series for each time."""
+    cells = column.dropna() if column.dtype == object else column[:0]
+    if len(cells) and all(isinstance(cell, dict) for cell in cells):
+        fields = pd.json_normalize(cells.tolist()).add_prefix(f"{column.name}.").set_axis(cells.index)
+        return pd.concat([_flattened(own) for _, own in fields.reindex(column.index).items()] or [column], axis=1)
+    if len(cells) and all(isinstance(cell, list | tuple | np.ndarray) and np.ndim(cell[:1]) == 1 for cell in cells):
+        check_shape(f"Column '{column.name}'", len(cells), max(map(len, cells)))
+        values = pd.DataFrame(map(list, cells), cells.index).rename(columns=lambda k: f"{column.name}_t{k + 1}")
+        alone = Table(values.assign(run=0), f"Column '{column.name}'")
+        if any(is_series(alone, series) for series in series_among(alone).values()):
+            return values.reindex(column.index)
+    return column.to_frame()
+
+
 def table_of(given: Any, role: str) -> Table:
     """The ``role``, such as "runs", names it in messages unless it came from a file."""
     if isinstance(given, Table):
@@ -52,6 +68,9 @@ def table_of(given: Any, role: str) -> Table:
     if levels := [name for name in index.names if name is not None and name not in frame]:
         frame = frame if frame.columns.equals(pd.RangeIndex(frame.shape[1])) else frame.reset_index(levels)
     cells = pd.DataFrame(frame).set_axis(rows)
+    if any(kind == np.object_ for kind in cells.dtypes):
+        flat = pd.concat([_flattened(column) for _, column in cells.items()], axis=1)
+        cells = cells if flat.columns.equals(cells.columns) or not flat.columns.is_unique else flat
     for name in [name for name, kind in cells.dtypes.items() if kind.kind == "O" and kind != "str"]:
         cells[name] = _plain(cells[name])
     labels = pd.Series(index, rows) if index.name else None

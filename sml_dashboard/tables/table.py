@@ -31,12 +31,10 @@ class SeriesCells:
     @cached_property
     def numbers(self) -> Series:
         """What is no number is NaN."""
-        cells = self.cells if all(kind.kind in "fiu" for kind in self.cells.dtypes) else self.cells.apply(_coerced)
+        cells = self.cells
+        if any(kind.kind not in "fiu" for kind in cells.dtypes):
+            cells = cells.astype(object).apply(pd.to_numeric, errors="coerce")
         return Series(self.times.values, cells.to_numpy(dtype=float, na_value=np.nan))
-
-
-def _coerced(column: pd.Series) -> pd.Series:
-    return pd.to_numeric(column.astype(object), errors="coerce")
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,7 +30,9 @@ _DATE = (
     r"|\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}"
     r"|(?:\d\d?[- ])?\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ](?:\d\d?, )?\d{2,4}"
 )
-_IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER})(?P<after>\D*)", re.IGNORECASE)
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)}|sept)(?![a-z])"
+_IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE)
 _FORMATS = ("ISO8601", "%Y%m", "%YM%m", "%Y_%m", "%Y_%m_%d", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y")
 _TWO_DIGIT_YEARS = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
 _SERIAL_DAYS = 20_000, 80_000
@@ -119,7 +121,14 @@ def _past_midnight(seconds: Array) -> Array:
 
 
 def _as_months_or_weeks(texts: list[str]) -> list[str]:
-    """2030.09 becomes 2030-09; and 2030-W51 or 203051 the date of its Monday."""
+    """2030.09 becomes 2030-09; and 2030-W51 or 203051 the date of its Monday.
+
+    Months with no year are in the calendar's order, unless they run on past December.
+    """
+    if all(re.fullmatch(_MONTH, text, re.IGNORECASE) for text in texts):
+        counts = np.array([[name[:3] for name in _MONTHS].index(text[:3].lower()) for text in texts])
+        counts = counts[0] + np.arange(len(counts)) if (np.diff(counts) % 12 == 1).all() else counts
+        return [f"{2000 + count // 12}-{count % 12 + 1:02}" for count in counts]
     if all(months := [re.fullmatch(r"((?:19|20)\d\d)\.(0[1-9]|1[0-2]?)", text) for text in texts]):
         return [f"{match[1]}-{match[2]:0<2}" for match in months if match]
     weeks = [match for text in texts if (match := re.fullmatch(r"((?:19|20)\d\d)(-?W)?(0[1-9]|[1-4]\d|5[0-3])", text))]

@@ -102,5 +102,5 @@ def _json(stream: BinaryIO, source: str) -> Grid:
         if not (records and isinstance(records[-1], dict)):
             raise InputError(f"{source}, row {number} is no whole JSON object. Write each run as one, on its own line.")
     check_shape(source, len(records), len({key for own in records if isinstance(own, dict) for key in own}))
-    grid = _typed(pd.json_normalize([own if isinstance(own, dict) else {} for own in records]), source)
+    grid = _typed(pd.DataFrame([own if isinstance(own, dict) else {} for own in records]), source)
     return Grid(grid.header, grid.body.set_axis(list(lines))) if len(lines) == len(records) else grid

@@ -1,5 +1,6 @@
 """A row for each run and time, as NetLogo, Mesa and databases give."""
 
+import functools
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Positions
-from ...errors import InputError, warn
+from ...errors import InputError, listing, warn
 from ...study.variables import value_text
 from ..cells import each
 from ..columns import clues
@@ -20,6 +21,7 @@ from ..wishes import NO_TIME, Assumed, Question, Wishes
 from .wide import FEWEST_TIMES, check_size
 
 _STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm|(env_|sim_)?now|clock")
+_AGENTS = {"agentid", "agent_id"}
 _FEW_RUNS = 0.15
 
 
@@ -116,6 +118,28 @@ def _pivoted(table: Table, time: Any, run: Positions, changing: list[Any]) -> tu
             warn(f"{table.source}: '{name}' changes within a run but holds no numbers, and is left out.")
     runs = replace(runs, cells=runs.cells[[name for name in table if name in runs]])
     return runs, list(_series(table, time, run, runs.cells.index, varying)) if varying else []
+
+
+def over_agents(table: Table, wishes: Wishes) -> Table:
+    """Mesa gives a row for each agent of a run. Those become one, with the mean of whatever differs among them."""
+    taken = set(map(plain, wishes.taken))
+    agent = next((name for name in table if plain(name) in _AGENTS - taken), None)
+    labels = [name for name in table if name != agent and is_label(name)] if agent else []
+    if not labels or table.series:
+        return table
+    keys = [_ranks(table[name]) for name in (*labels, *_time_columns(table, wishes))]
+    group = functools.reduce(_within, keys)
+    if _is_fixed(_ranks(table[agent]), group) or _within(group, _ranks(table[agent])).max() + 1 < len(table):
+        return table
+    varying = [name for name in table if not _is_fixed(_ranks(table[name]), group)]
+    starts = np.sort(np.unique(group, return_index=True)[1])
+    means = [name for name in varying if name != agent and clues.is_numeric(table[name])]
+    runs = table.take(starts).without(name for name in varying if name not in means)
+    for name in means:
+        runs = runs.with_column(name, pd.Series(clues.numbers(table[name])).groupby(group).mean()[group[starts]])
+    averaged = f", with the mean of {listing(map(repr, means))}" if means else ""
+    warn(f"{table.source} has a row for each '{agent}'. Those of one run are taken as one{averaged}.")
+    return runs
 
 
 def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[Table, list[SeriesCells]] | None:

@@ -17,7 +17,7 @@ from ..table import SeriesCells, Table
 from ..times import seconds_in
 from ..wishes import Assumed, Question, Wishes
 from .agreement import SUMMARIES, summary_of, summed_up_by
-from .long import down_rows
+from .long import down_rows, over_agents
 from .summaries import without_summaries
 from .wide import across_columns
 
@@ -109,7 +109,7 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
 
     Only the ``first`` table is given an output that nobody has named.
     """
-    table = _with_durations(without_summaries(table, unlabelled=True))
+    table = over_agents(_with_durations(without_summaries(table, unlabelled=True)), wishes)
     if table.series:
         found = [table.series]
     else:

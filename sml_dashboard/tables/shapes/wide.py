@@ -50,7 +50,7 @@ def is_timely(series: SeriesCells) -> bool:
     )
 
 
-def _is_series(table: Table, series: SeriesCells) -> bool:
+def is_series(table: Table, series: SeriesCells) -> bool:
     """Inputs are numbered too, as t1 to t8 for thicknesses; but a design does not make neighbours move together."""
     count, rest = series.cells.shape[1], table.without(series.cells)
     if not list(rest) or count < FEWEST_TIMES or any(kind.kind not in "fiu" for kind in series.cells.dtypes):
@@ -74,7 +74,7 @@ def across_columns(table: Table, stem: str | None, taken: Collection[str]) -> tu
     found = [
         series
         for own, series in series_among(table).items()
-        if own in (JOINED, stem) or (not claimed & set(map(plain, series.cells)) and _is_series(table, series))
+        if own in (JOINED, stem) or (not claimed & set(map(plain, series.cells)) and is_series(table, series))
     ]
     return table.without(name for series in found for name in series.cells), found
 
