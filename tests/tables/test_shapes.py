@@ -10,7 +10,7 @@ import sml_dashboard as sml
 from sml_dashboard.store.study_file import parse_study
 from sml_dashboard.tables.times import read_times
 from sml_dashboard.viewmodels.data.uploads import Uploads
-from tests.support import prepared, sampled
+from tests.support import known_runs, prepared, sampled
 from tests.tables import books
 
 WRITERS = {
@@ -86,6 +86,8 @@ def test_every_shape_and_format_in_any_order_gives_the_same_runs(tmp_path, seed)
         ("0:00 1:00 4:00 23:00", [0, 1, 4, 23], "hours"),
         ("30min 1h 1d", [30, 60, 1440], "minutes"),
         ("0:00:30 0:01:00 0:02:00", [30, 60, 120], "seconds"),
+        ("Nov Dec January feb", [1, 2, 3, 4], "months"),
+        ("Mar Jan Jun", [2, 0, 5], "months"),
         ("2030 2031 2033", [2030, 2031, 2033], ""),
     ],
 )
@@ -138,6 +140,43 @@ def test_a_year_and_a_month_are_one_time():
     for found in (prepared(table), prepared(table, time="month")):
         assert (found.study.names, found.study.time.unit) == (["a", "metal"], "months")
         assert found.runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_spreadsheets_serial_dates_and_a_row_of_units_give_the_time(tmp_path):
+    table = long_table()
+    serial = prepared(table.assign(year=47484 + 7 * table.year).rename(columns={"year": "date"}))
+    assert (serial.study.time.unit, serial.runs[0][0].series.times.tolist()) == ("weeks", [1, 2, 3, 4, 5])
+    header, *rows = table.rename(columns={"year": "time"}).to_csv(index=False).splitlines()
+    (tmp_path / "r.csv").write_text("\n".join([header, "-,m,-,h,kg", *rows]))
+    found = prepared(sml.read_runs(tmp_path / "r.csv"))
+    assert (found.study.time.unit, found.study.output.unit) == ("hours", "kg")
+    assert found.runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("form", ["lines", "parquet"])
+def test_structs_give_columns_and_lists_give_series(tmp_path, form):
+    table = RUNS[["a", "b"]]
+    series = (table.a.to_numpy()[:, None] * np.arange(1, 11) + RUNS.y.to_numpy()[:, None]).round(4)
+    WRITERS[form](pd.DataFrame({"set": table.to_dict("records"), "stock": series.tolist()}), tmp_path / "r")
+    found = prepared(sml.read_runs(tmp_path / "r"))
+    assert found.study.names == ["set.a", "set.b"]
+    np.testing.assert_allclose(np.c_[found.runs[0][0].x, found.runs[0][0].series.values], np.c_[table, series])
+
+
+def test_nested_keys_keep_their_place(tmp_path):
+    (tmp_path / "r").write_text('{"set": {"a": 1, "b": {"c": 2}}, "y": 3}\n{"set": {"a": 4, "b": {"c": 5}}, "y": 6}')
+    assert sml.read_runs(tmp_path / "r").to_dict("list") == {"set.a": [1, 4], "set.b.c": [2, 5], "y": [3, 6]}
+
+
+def test_the_agents_of_a_run_are_no_runs_of_their_own():
+    table = long_table().rename(columns={"run": "RunId", "year": "Step"})
+    agents = pd.concat([table.assign(AgentID=k, stock=table.stock + k) for k in (0, 1, 2)])
+    with pytest.warns(sml.DataWarning) as said:
+        found = prepared(agents)
+    assert "a row for each 'AgentID'" in str(said[0].message) and found.study.names == ["a", "metal"]
+    np.testing.assert_allclose(found.runs[0][0].series.values.ravel(), table.stock + 1)
 
 
 def test_a_run_that_stops_early_is_named():
@@ -261,3 +300,9 @@ def test_runs_that_are_noted_as_failed_are_named_and_left_out(name, good, bad):
 def test_other_tools_bookkeeping_is_no_input(table, output):
     study = prepared(table).study
     assert (study.names, study.output_names) == (["a", "b"], [output])
+
+
+def test_a_later_batch_with_a_setting_that_the_model_lacks_is_not_pooled_in_silence(command, model_path, tmp_path):
+    known_runs(12, seed=9).assign(seed=range(12), crews=4).to_csv(tmp_path / "more.csv", index=False)
+    _, _, said = command("fit", tmp_path / "more.csv", "--extend", model_path, "--out", tmp_path / "m.json")
+    assert "the model has no input 'crews', so" in said

@@ -6,6 +6,7 @@ from ...emulator.suspects import repeats
 from ...errors import InputError, counted, listing, warn
 from ...study.levels import EXPENSIVE, level_names
 from ...study.runs import Runs
+from ...tables.columns.guesses import may_be_input
 from ...tables.levels import split_levels
 from ...tables.runs.checking import to_runs
 from ...tables.table import Table
@@ -36,5 +37,12 @@ def extended(emulator: Emulator, table: Table, failed: Sequence[float] | None = 
     """The runs of each output and level with the table's added. A table with no ``level`` column is all expensive."""
     parts = {name: read_for(emulator, part) for name, part in split_levels(table).items()}
     runs = [_extended_runs(emulator, index, parts, failed) for index in range(len(emulator.stated))]
-    roles = roles_in(emulator.study, list(parts.values())[-1])
+    table = list(parts.values())[-1]
+    roles = roles_in(emulator.study, table)
+    spare = [role.source for role in roles if role.use == "ignore"]
+    if settings := [f"'{name}'" for name in spare if may_be_input(table, name)]:
+        warn(
+            f"{table.source}: the model has no input {listing(settings)}, so all its runs are taken to be alike in "
+            "that. If they are not, fit them all afresh from one table."
+        )
     return Prepared(emulator.study, runs, [each.validation for each in emulator.stated], roles)

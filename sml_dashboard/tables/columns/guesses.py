@@ -62,6 +62,13 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
     return next((f"holds text, but is not in {other.source}" for other, own in found if own is None), None)
 
 
+def may_be_input(table: Table, name: Any) -> bool:
+    """Whether it has a few values that recur, or one throughout, and is no note or label."""
+    column = table[name]
+    noted = clues.is_run_label(column) or clues.is_status(name) or clues.is_time_stamp(column) or name == _step(table)
+    return not noted and (column.nunique() == 1 or clues.is_category(column))
+
+
 def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
     """Whether what looks like bookkeeping is an input: it is needed to predict the output, and free of the rest."""
     if table[name].nunique() < 2 or not others or table.headless:
