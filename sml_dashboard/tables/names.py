@@ -11,7 +11,9 @@ _BOOKKEEPING = re.compile(
 )
 _LABEL = re.compile(r"\[?run_number]?|\w+_id|scenario|task|number|iter(ation)?|repeat|repetition|reali[sz]ation")
 _SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:].")
-_SAYS_OUTPUT = re.compile(r"(metrics?|outputs?|response_fn|obj_fn)[_/:].|values_\d|(value|objective|score|loss)$")
+_SAYS_OUTPUT = re.compile(
+    r"(metrics?|outputs?|results?|response_fn|obj_fn)[_/:].|values_\d|(value|objective|score|loss)$"
+)
 _SEED = re.compile(r"(random_?|rand_?|rng_?|run_?|sim_?)?seed|rng|random_state")
 _HARM = re.compile(
     r"(^|_)(cost|loss|losse|lost|down_?time|unavailability|outage|delay|wait|waiting|latency|error|damage|emission"

@@ -25,6 +25,7 @@ TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
 
 _NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
 _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
+_ISO_DURATION = r"P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?"
 _DATE = (
     r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
     r"|\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}"
@@ -70,8 +71,8 @@ def split_time(name: Any) -> tuple[str, str] | None:
 
 
 def seconds_in(cell: Any) -> float | None:
-    """Of a duration such as 8:30 or "1 day, 8:30:00"."""
-    match = re.fullmatch(_CLOCK, str(cell).strip())
+    """Of a duration such as 8:30, "1 day, 8:30:00" or P1DT8H30M."""
+    match = re.fullmatch(_CLOCK, text := str(cell).strip()) or re.fullmatch(_ISO_DURATION, text)
     return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))
 
 

@@ -247,6 +247,7 @@ RUNS = sampled(lambda x: 5 + x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05).round(4)
         [["Keskiarvo", *RUNS.mean()[1:].round(2)]],
         [RUNS.mean().round(4).tolist(), RUNS.std().round(4).tolist()],
         [["", "", ""], RUNS.sum().round(4).tolist()],
+        [["Mean", "", RUNS.y.mean()], ["P90", "", 5.4], ["Target", "", 6], ["", "", 0.1]],
     ],
 )
 def test_totals_are_left_out_whatever_they_are_called(tmp_path, rows):
@@ -273,12 +274,51 @@ def test_a_failure_code_is_left_out_unless_it_is_said_to_be_a_value():
     assert len(prepared(table.replace(-1, 0), failed=[0]).runs[0][0]) == sum(RUNS.a < 0.7)
 
 
+def test_one_failure_code_is_asked_about():
+    with pytest.warns(sml.DataWarning, match="row 3: does 'y' of -1 mark a failed run. It is taken as a true value"):
+        assert len(prepared(RUNS.assign(y=(RUNS.y - 4.5).where(RUNS.index != 2, -1))).runs[0][0]) == 30
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(("code", "failed", "kept"), [(-1, None, 12), (-1, [], 14), (999, [999], 12)])
+def test_a_failure_code_in_a_series_takes_its_run_out(code, failed, kept):
+    table = long_table()
+    table.loc[table.run.isin([2, 5]) & (table.year >= table.year.median()), "stock"] = code
+    assert len(prepared(table, failed=failed).runs[0][0]) == kept
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(("name", "label"), [("age", "{}"), ("days_elapsed", "{}"), ("elapsed", "P{}D")])
+def test_where_runs_are_numbered_any_word_of_time_will_do(name, label):
+    table = long_table()
+    found = prepared(table.assign(year=table.year.map(label.format)).rename(columns={"year": name})).runs[0][0]
+    assert found.series.values.shape == (14, 5)
+
+
+def test_a_table_with_an_id_of_its_own_is_joined_by_the_one_that_it_points_at(tmp_path):
+    RUNS[["a", "b"]].rename_axis("id").to_csv(tmp_path / "x.csv")
+    results = RUNS[["y"]].sample(frac=1, random_state=0).rename_axis("run_id").reset_index()
+    results.rename_axis("id").to_csv(tmp_path / "y.csv")
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == RUNS.y.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_bare_units_under_the_header_and_a_databases_nulls(tmp_path):
+    rows = RUNS.assign(y=RUNS.y.where(RUNS.index != 2)).to_csv(index=False, header=False, na_rep=r"\N")
+    (tmp_path / "r.csv").write_text("rate,gap,mass\n1/s,mm,kg\n" + rows)
+    table = sml.read_runs(tmp_path / "r.csv")
+    assert list(table) == ["rate (1/s)", "gap (mm)", "mass (kg)"]
+    assert len(prepared(table).runs[0][0]) == 29
+
+
 def test_a_count_that_runs_on_to_minus_one_is_asked_about():
     with pytest.warns(sml.DataWarning, match="taken as a true value. To leave them out, give --failed=-1"):
         assert len(prepared(RUNS.assign(y=np.arange(30) % 7 - 1)).runs[0][0]) == 30
 
 
-@pytest.mark.parametrize(("name", "good", "bad"), [("status", "FINISHED", "FAILED"), ("exit_code", 0, 137)])
+@pytest.mark.parametrize(
+    ("name", "good", "bad"), [("status", "FINISHED", "FAILED"), ("exit_code", 0, 137), ("converged", 1, 0)]
+)
 def test_runs_that_are_noted_as_failed_are_named_and_left_out(name, good, bad):
     table = RUNS.assign(**{name: [bad, good, bad] + [good] * 27})
     with pytest.warns(sml.DataWarning, match=f"rows 1 and 3: does '{name}' mark these as failed"):
@@ -295,6 +335,7 @@ def test_runs_that_are_noted_as_failed_are_named_and_left_out(name, good, bad):
         (RUNS.assign(duration=pd.to_timedelta(RUNS.y, "h")).drop(columns="y"), "duration"),
         (RUNS.assign(duration=pd.to_timedelta(RUNS.y, "h")), "y"),
         (RUNS.rename(columns={"y": "elapsed_time"}), "elapsed_time"),
+        (RUNS.assign(cpu_s=np.arange(30) ** 3 % 31, peak_mem_mb=np.arange(30) ** 2 % 37, pid=range(900, 930)), "y"),
     ],
 )
 def test_other_tools_bookkeeping_is_no_input(table, output):

@@ -19,10 +19,13 @@ from ..table import Table
 from ..times import SECONDS, seconds_in, split_time, time_unit
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
-_DURATION = re.compile(r"(^|_)(elapsed|wall_?(clock|time)|cpu(_?time)?|run_?time|(exec|execution|compute)_?time)(_|$)")
+_DURATION = re.compile(
+    r"(^|_)(elapsed|wall_?(clock|time|s|secs?)|cpu(_?time)?|(run|exec|execution|compute)_?time|(peak|max)_?(mem|memory|rss))(_|$)"
+)
 _STATISTIC = re.compile(r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci|mean)(?=_|$)")
 _STATUS = re.compile(
     r"status|state|converged|success|exit_?(code|flag|status)?|return_?code|(user|system)_attrs_.*|host(_?name)?|node|machine|worker|\[step\]"
+    r"|(\w+_)?pid"
 )
 _FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
 _LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
@@ -125,7 +128,7 @@ def is_time_stamp(column: pd.Series) -> bool:
 
 
 def is_duration(name: object) -> bool:
-    """Named as the time that a run took."""
+    """Named as the time or the memory that a run took."""
     return _DURATION.search(bare_name(name)) is not None
 
 
@@ -138,6 +141,8 @@ def says_failed(column: pd.Series) -> np.ndarray:
     """For each run, whether a column such as ``status`` or ``exit_code`` says that it did not finish."""
     if plain(column.name) in ("exit_code", "exitcode", "return_code", "returncode") and is_numeric(column):
         return np.nan_to_num(numbers(column)) != 0
+    if plain(column.name) in ("converged", "success", "succeeded") and column.nunique() == 2:
+        return each(column, lambda cell: tidy(cell) in ("false", "0", "0.0", "no"))
     noted = plain(column.name) in ("status", "state", "run_status") and column.dtype.kind == "O"
     return each(column, lambda cell: _FAILED.fullmatch(plain(cell))) if noted else np.zeros(len(column), dtype=bool)
 

@@ -47,7 +47,7 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
         return "looks like a note on how or where a run went"
     if clues.is_numeric(column):
         if clues.is_duration(name) and not clues.looks_designed(clues.finite(column)):
-            return "looks like the time that a run took"
+            return "looks like the time that a run took, or its memory"
         values = np.concatenate([clues.finite(column), *(clues.finite(t[own]) for t, own in found if own is not None)])
         return None if (values != values[:1]).any() else constant
     wrong = pd.to_numeric(column.astype(object), errors="coerce").isna().to_numpy()

@@ -52,11 +52,11 @@ def _usual_output(table: Table) -> Any:
     rest = [name for name in numbers if not (says_input(name) or clues.is_run_label(table[name]))]
     if rest and any(map(says_input, numbers)):
         numbers = [name for name in rest if says_output(name)] or rest
-    last = list(table)[-1]
+    last = next((name for name in reversed(list(table)) if not clues.is_status(name)), numbers[-1])
     if not (table[last].dtype.kind == "m" or clues.is_duration(last)) or not clues.is_numeric(table[last]):
         return numbers[-1]
     # The last column is the time that a run took, unless it alone follows from the rest.
-    *inputs, before = [name for name in numbers if name != last] or [last]
+    *inputs, before = [name for name in numbers if name != last and not clues.is_duration(name)] or [last]
     if clues.follows(table, last, [*inputs, before]) > 0.5 and clues.follows(table, before, inputs) < 0.1:
         return last
     return before if len(numbers) > 2 and clues.is_duration(last) else numbers[-1]

@@ -13,6 +13,9 @@ from ...errors import InputError
 from ..cells import Mark, is_blank, is_error, is_truth, looks_numeric, to_number
 
 HEAD_LINES = 200
+_UNIT = re.compile(
+    r"[(\[%°€$£-].*|\w{1,3}[/^]\w{1,4}|[kmcMG]?(m|g|s|W|Wh|N|Pa|J|V|Hz)|h|K|t|(min|hour|day|month|year|yr)s?"
+)
 
 
 @dataclass(frozen=True)
@@ -119,4 +122,4 @@ def _is_rule(row: Sequence[Any]) -> bool:
 
 def _is_units(row: Sequence[Any]) -> bool:
     cells = [str(cell).strip() for cell in filled(row)]
-    return len(set(cells)) < len(cells) or all(cell[0] in "([%-" for cell in cells)
+    return len(set(cells)) < len(cells) or sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > 0.7 * len(cells)

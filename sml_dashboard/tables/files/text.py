@@ -21,7 +21,7 @@ from .grid import HEAD_LINES, Grid, filled, is_data, locate
 HEAD_BYTES = 2**18
 _LONGEST_LINE = 2**20
 _SPACES = " "
-_NOT_NUMBERS = ["", *"NA N/A n/a #N/A #NA <NA> NaN nan -NaN -nan 1.#IND -1.#IND 1.#QNAN".split()]  # noqa: SIM905
+_NOT_NUMBERS = ["", *r"\N NA N/A n/a #N/A #NA <NA> NaN nan -NaN -nan 1.#IND -1.#IND 1.#QNAN".split()]  # noqa: SIM905
 """Unlike pandas's own, these leave out "None" and "null", which may be values of a category."""
 _SEPARATORS = (";", "\t", "|", ",", _SPACES)
 

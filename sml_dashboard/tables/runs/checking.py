@@ -82,12 +82,21 @@ def to_points(table: Table, study: Study) -> Array:
     return _inputs(table, matching_columns(table, study.inputs, study.outputs, needed=False), study)
 
 
-def failed_values(table: Table, name: Any, like: Runs | None = None) -> list[float]:
-    """Those that are taken to stand for a failed run. None that is in the runs that these are ``like`` is."""
-    codes, clear = failure_codes(np.append(like.y if like else [], clues.finite(table[name])))
+def holding(values: Array, codes: Sequence[float]) -> np.ndarray:
+    """Which rows hold any of the codes."""
+    return np.asarray(np.isin(values, codes).any(axis=1))
+
+
+def failed_values(table: Table, name: Any, like: Runs | None = None, series: Array | None = None) -> list[float]:
+    """Those of a column, or of a ``series`` (runs, times), that are taken to stand for a failed run.
+
+    None that is in the runs that these are ``like`` is.
+    """
+    values = clues.numbers(table[name])[:, None] if series is None else series
+    codes, clear = failure_codes(np.append(like.y if like else [], values[np.abs(values) < 1e100]))
     if not codes or (like and like.y.min() < 0):
         return []
-    words, rows = listing(f"{code:g}" for code in codes), table.places(np.isin(clues.numbers(table[name]), codes))
+    words, rows = listing(f"{code:g}" for code in codes), table.places(holding(values, codes))
     answers = {"A failed run": codes, "A true value": []}
     if clear:
         text = f"{rows}: does '{name}' of {words} mark a failed run? No other is negative, so they are left out."

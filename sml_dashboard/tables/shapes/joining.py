@@ -11,7 +11,7 @@ from ...aliases import Positions
 from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import each
-from ..columns.clues import counts_rows
+from ..columns.clues import counts_rows, has_short_name
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..runs.matching import quoted
 from ..runs.series import check_whole
@@ -50,6 +50,14 @@ def _twins(runs: Table, other: Table) -> list[tuple[pd.Series, pd.Series]]:
     """The runs' numbers, with a column of the ``other`` that has the same ones under any name."""
     columns = [_numbering(other[name]) for name in list(other)[:2] if len(runs) == len(other) and not is_seed(name)]
     return [(a, b) for a in _run_numbers(runs) for b in (*_run_numbers(other), *columns) if sorted(a) == sorted(b)]
+
+
+def _own_ids(runs: Table, other: Table) -> list[Any]:
+    """Each of a database's tables has an ``id`` of its own, and points at another's by a name such as ``run_id``."""
+    shared = _shared(runs, other)
+    pointers = (theirs for _, theirs in _twins(runs, other) if theirs.name not in shared)
+    points = any(is_bookkeeping(column.name) and not has_short_name(column) for column in pointers)
+    return [name for name in shared if points and has_short_name(other[name])]
 
 
 def _by_key(runs: Table, other: Table) -> Positions | None:
@@ -94,6 +102,7 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
 
 def _paired(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
     """Columns that the two share must agree."""
+    other = other.without(_own_ids(runs, other))
     places = _by_key(runs, other)
     places = _by_position(runs, other, noun, first_row) if places is None else places
     for name, own in _shared(runs, other).items():

@@ -21,6 +21,7 @@ from ..wishes import NO_TIME, Assumed, Question, Wishes
 from .wide import FEWEST_TIMES, check_size
 
 _STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm|(env_|sim_)?now|clock")
+_MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_|$)")
 _AGENTS = {"agentid", "agent_id"}
 _FEW_RUNS = 0.15
 
@@ -53,10 +54,12 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
 
 
 def _time_columns(table: Table, wishes: Wishes) -> list[Any]:
-    """Steps come last, since any other has a unit."""
+    """Steps come last, since any other has a unit. Where runs' numbers recur, any word of time in a name will do."""
     taken = set(map(bare_name, wishes.taken))
-    free = (name for name in table if bare_name(name) not in taken)
+    free = [name for name in table if bare_name(name) not in taken]
     timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or _is_never_swept(table[name])]
+    if not timely and any(is_label(name) and table[name].nunique() * FEWEST_TIMES <= len(table) for name in table):
+        return [name for name in free if _MAYBE_TIME.search(bare_name(name))]
     return sorted(timely, key=lambda name: "step" in plain(name))
 
 

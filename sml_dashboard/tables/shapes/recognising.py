@@ -12,6 +12,7 @@ from ...study.timing import OVERALL
 from ..cells import each, is_blank
 from ..columns import clues
 from ..names import bare_name, is_availability, plain
+from ..runs.checking import failed_values, holding
 from ..runs.matching import find_column
 from ..table import SeriesCells, Table
 from ..times import seconds_in
@@ -76,6 +77,17 @@ def _without_failures(table: Table, wishes: Wishes) -> Table:
     return table
 
 
+def _failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarray:
+    """Which runs have a failure code in their series. One that is given must lie outside all its other values."""
+    values = series.numbers.values
+    if wishes.failed is None:
+        return holding(values, failed_values(table, series.name or "the series", series=values))
+    rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
+    codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
+    failed = holding(values, codes)
+    return failed & ~failed.all()
+
+
 def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     """Whether a column beside the series is a result. An input is spread as in a design, and follows no other."""
     free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
@@ -117,12 +129,13 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
     if not found:
         return _without_failures(table, wishes)
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
+    failed = _failed_series(table, series, wishes)
     if first and not wishes.outputs and not _has_an_output(table, series, wishes):
         table = _with_summary(table, series.name if series.long else OVERALL, series, like)
     for name in (name for name in wishes.outputs if find_column(table, name) is None):
         if own := series if name == OVERALL else next((own for own in found if _is_of(own, name)), None):
             table = _with_summary(table, name, own, like)
-    return _without_failures(table, wishes)
+    return _without_failures(table.take(~failed), wishes)
 
 
 def recognised_alike(first: Table, others: Sequence[Table], wishes: Wishes) -> list[Table]:

@@ -13,7 +13,7 @@ from ..table import Table
 
 _WORDS = re.compile(
     r"\b(totals?|sum|summe|somme|gesamt|average|avg|mean|median|mittelwert|moyenne|media|promedio|count|var|variance"
-    r"|st\.? ?dev\w*|std|sd|sem|deviation|min|max|minimum|maximum)\b|^(25|50|75)%$",
+    r"|st\.? ?dev\w*|std|sd|sem|deviation|min|max|minimum|maximum|p\d\d)\b|^(25|50|75)%$",
     re.IGNORECASE,
 )
 _MOST, _FEWEST_ABOVE, _MOST_UNLABELLED = 12, 5, 100_000
@@ -49,10 +49,14 @@ def without_summaries(table: Table, *, unlabelled: bool = False) -> Table:
             odd = among_numbers and not (looks_numeric(cell) or is_blank(cell))
             if (odd or _WORDS.search(cell)) and (column == cell).sum() == 1:
                 labels[k] = cell
-                certain |= {k} if odd and _WORDS.search(cell) else set()
+            # Nor is a row under a summary a run, if it has no number where the runs have one.
+            if (odd and k in labels and _WORDS.search(cell)) or (
+                among_numbers and k - 1 in certain and not looks_numeric(cell)
+            ):
+                certain.add(k)
     unlabelled = unlabelled and len(table) <= _MOST_UNLABELLED
     columns = [table[name] for name in table if table[name].dtype.kind in "fiuO"]
-    if not (columns and (unlabelled or len(table) - 1 in labels)):
+    if not (columns and (unlabelled or len(table) - 1 in {*labels, *certain})):
         return table
     values = np.array([each(own, _number, float) if own.dtype.kind == "O" else own.astype(float) for own in columns]).T
 
