@@ -16,6 +16,7 @@ PARTS = (
     "joint",
     "intervals",
     "questions",
+    "contracts",
     "workshop",
     "suggestions",
     "campaigns",

@@ -14,7 +14,7 @@ from .release import RELEASE, both
 _RUNS = 10_000
 
 
-def _points(model: sml.Emulator, count: int) -> list[dict[str, object]]:
+def points_of(model: sml.Emulator, count: int) -> list[dict[str, object]]:
     x = model.study.at(qmc.LatinHypercube(len(model.study.inputs), rng=1).random(count))
     return [{item.name: item.value(value) for item, value in zip(model.study.inputs, own, strict=True)} for own in x]
 
@@ -22,7 +22,7 @@ def _points(model: sml.Emulator, count: int) -> list[dict[str, object]]:
 def _ways(name: str, number: int) -> tuple[float, float]:
     """At one point: the widest gap between ways of asking for a period's chance, and the worst year's lead."""
     model = sml.load(name)
-    point, periods = _points(model, 40)[number], [each for each in model.each if each.study.output.period]
+    point, periods = points_of(model, 40)[number], [each for each in model.each if each.study.output.period]
     years = model.sample_trajectories(point, _RUNS)[0].reshape(_RUNS, len(periods) - 1, -1).mean(axis=2)
     outcome, gaps = sml.propagate(model, point), []
     futures, options = outcome.sample(_RUNS), [{"name": "Here", "inputs": point}, {"name": "Also", "inputs": point}]
@@ -48,13 +48,13 @@ def agreement() -> None:
         row(name, f"{gap:.3f}", f"{lead:.1g}", met(gap <= 0.05 and lead < 1e-9))
 
 
-def _simulated(point: dict[str, object]) -> np.ndarray:
+def simulated_years(point: dict[str, object]) -> np.ndarray:
     from sml_dashboard.simulator.wind_farm.farm import bundled_farm_text, parse_farm
     from sml_dashboard.simulator.wind_farm.model import run_farm
 
     farm = parse_farm(bundled_farm_text())
     series = [run_farm(farm, point, farm.time_steps["expensive"], 10**6 + seed)[1] for seed in range(200)]
-    return np.reshape(series, (200, 5, -1)).mean(axis=(0, 2))
+    return np.reshape(series, (200, 5, -1)).mean(axis=2)
 
 
 def years_predicted(points: list[dict[str, object]]) -> np.ndarray:
@@ -64,8 +64,8 @@ def years_predicted(points: list[dict[str, object]]) -> np.ndarray:
 
 def against_the_simulator() -> None:
     model = sml.load("wind-farm")
-    points = [model.study.usual | {"blades": 1}, *_points(model, 9)]
-    truth = np.array(in_parallel(_simulated, points))
+    points = [model.study.usual | {"blades": 1}, *points_of(model, 9)]
+    truth = np.mean(in_parallel(simulated_years, points), axis=1)
     errors = 100 * (np.array(both(years_predicted, points)) - truth)
     heading("Each year's mean less that of 200 runs, in points", ["Point", *(f"Year {k}" for k in range(1, 6))])
     for name, own in zip(["Blades at 1 year", *range(1, 10)], errors[0], strict=True):

@@ -1,6 +1,6 @@
 """Requirements, options and settings. Everything is in the units that are shown."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -47,6 +47,35 @@ def outcomes_plot(
     return Plot(charts, 70 + 52 * len(names), caption=["Boxes hold half of the outcomes, and lines nine in ten."])
 
 
+def _candidates(
+    x: Array, y: Array, groups: Mapping[str, np.ndarray], first: str, texts: Sequence[tuple[str, str]]
+) -> list[Marks]:
+    """A dot for each, in two named ``groups``, with the ``first`` ringed. ``texts`` give each briefly and in full."""
+    brief, full = np.array(texts).T
+    marks = [
+        Marks("dots", (x[rows], y[rows]), colour, 12, opacity, name=name, texts=full[rows].tolist())
+        for (name, rows), colour, opacity in zip(groups.items(), (MODELS[0], MUTED), (1.0, 0.35), strict=True)
+        if rows.any()
+    ]
+    marks.append(Marks("dots", (x[0], y[0]), INK, 20, name=first))
+    if len(x) <= _MOST_LABELS:
+        marks.append(
+            Marks("labels", (x, y + 0.04 * np.ptp(y)), MUTED, 12, texts=[text[:24] for text in brief], align="right")
+        )
+    return marks
+
+
+def _scatter(
+    marks: list[Marks], x: Array, y: Array, labels: Sequence[str], levels: Sequence[float], name: str
+) -> Chart:
+    """With a line at the first of any ``levels`` across, and at the second up."""
+    lines = [target_line(axis, level, name) for axis, level in zip("xy", levels, strict=False)]
+    across, up = padded(x, levels[:1]), padded(y, y + 0.12 * np.ptp(y), levels[1:])
+    across = padded(across, x - 0.2 * np.ptp(across))
+    marked = None if (x % 1).any() else ticks(*across, 10, whole=True)
+    return Chart(marks + lines, Axis(labels[0], across, marked), Axis(labels[1], up))
+
+
 def settings_plot(
     x: Array,
     y: Array,
@@ -55,23 +84,21 @@ def settings_plot(
     plausible: np.ndarray,
     texts: Sequence[tuple[str, str]],
 ) -> Plot:
-    """A dot for each setting, the best first. ``texts`` give each one briefly and in full."""
-    brief, full = np.array(texts).T
-    marks = [
-        Marks("dots", (x[rows], y[rows]), colour, 12, opacity, name=name, texts=full[rows].tolist())
-        for rows, colour, opacity, name in (
-            (plausible, MODELS[0], 1.0, "Cannot be ruled out"),
-            (~plausible, MUTED, 0.35, "Ruled out"),
-        )
-        if rows.any()
-    ]
-    marks.append(Marks("dots", (x[0], y[0]), INK, 20, name="The best"))
-    if len(x) <= _MOST_LABELS:
-        marks.append(
-            Marks("labels", (x, y + 0.04 * np.ptp(y)), MUTED, 12, texts=[text[:24] for text in brief], align="right")
-        )
-    if target is not None:
-        marks.append(target_line("x", target))
-    across, up = padded(x, x - 0.15 * np.ptp(x), x if target is None else target), padded(y, y + 0.12 * np.ptp(y))
-    marked = None if (x % 1).any() else ticks(*across, 10, whole=True)
-    return Plot([Chart(marks, Axis(labels[0], across, marked), Axis(labels[1], up))])
+    """The best is the first."""
+    marks = _candidates(x, y, {"Cannot be ruled out": plausible, "Ruled out": ~plausible}, "The best", texts)
+    return Plot([_scatter(marks, x, y, labels, [] if target is None else [target], "Target")])
+
+
+def trade_plot(
+    means: Sequence[Array],
+    labels: Sequence[str],
+    levels: Sequence[float],
+    met: np.ndarray,
+    texts: Sequence[tuple[str, str]],
+    wanted: str,
+) -> Plot:
+    """Of two quantities' ``means``. The choice is the first."""
+    (x, y), groups = means, {f"Meets the conditions ({wanted} chance)": met, "Does not meet the conditions": ~met}
+    marks = _candidates(x, y, groups, "The choice" if met[0] else "The nearest", texts)
+    caption = "Each dot is an average. Runs scatter about it, so a dot just inside a condition still misses too often."
+    return Plot([_scatter(marks, x, y, labels, levels, "Condition")], 320, caption=[caption])

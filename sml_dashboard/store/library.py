@@ -2,15 +2,21 @@
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Literal, Self
 
 from platformdirs import user_data_path
+from pydantic import Field
 
 from ..errors import InputError
-from ..system.files import sync_folder, write_failure
+from ..study.record import Record
+from ..system.files import sync_folder, write_failure, write_text
 from .model_file import ModelRecord, model_key, read_model, write_model
+
+_OPENED = "last-opened.json"
 
 
 def data_folder(given: Path | None = None) -> Path:
@@ -58,3 +64,23 @@ class ModelLibrary:
         """When each model was saved, newest first."""
         times = {path.stem: path.stat().st_mtime for path in self.folder.glob("[0-9a-f]" * 16 + ".json")}
         return {key: datetime.fromtimestamp(times[key]) for key in sorted(times, key=times.__getitem__, reverse=True)}
+
+
+class Opened(Record):
+    """The model or workshop that was last open, so that it can be offered again."""
+
+    version: Literal[1] = 1
+    title: str
+    query: dict[Literal["model", "workshop"], str] = Field(min_length=1)
+
+    def write(self, folder: Path) -> None:
+        """It is only a convenience, so a full or read-only folder stops nothing."""
+        if self != self.read(folder):
+            with suppress(InputError):
+                write_text(folder / _OPENED, self.model_dump_json())
+
+    @classmethod
+    def read(cls, folder: Path) -> Self | None:
+        with suppress(OSError, ValueError):
+            return cls.model_validate_json((folder / _OPENED).read_bytes())
+        return None

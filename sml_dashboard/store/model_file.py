@@ -13,10 +13,10 @@ from ..system.files import read_text, write_text
 from .curves import pin_decision
 from .versions import seal, unseal
 
-VERSION = 6
+VERSION = 7
 """Version 3 adds bounds, leaning regimes and other outputs; version 4 series; version 5 drops the periods' own
-emulators, and adds the path's noise shape and envelope; and version 6 adds held-out predictions, the chains' agreement,
-seeds, and curves between levels."""
+emulators, and adds the path's noise shape and envelope; version 6 adds held-out predictions, the chains' agreement,
+seeds, and curves between levels; and version 7 holds a study of version 4."""
 
 
 class SeriesRecord(Record):

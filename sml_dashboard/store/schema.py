@@ -36,4 +36,5 @@ MIGRATIONS = [
         workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, expert TEXT NOT NULL, input TEXT NOT NULL,
         fields TEXT NOT NULL, UNIQUE (workshop, expert, input));
     """,
+    "",  # The same tables. Their decisions may have a warranty or conditions.
 ]

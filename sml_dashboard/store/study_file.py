@@ -12,8 +12,9 @@ from ..system.files import read_text
 from .curves import pin_decision
 from .versions import parse_toml
 
-VERSION = 3
-"""Version 2 adds kinds of input and several outputs, and version 3 time, worth and the stated curve."""
+VERSION = 4
+"""Version 2 adds kinds of input and several outputs; version 3 time, worth and the stated curve; and version 4
+warranties and conditions."""
 
 
 def parse_study(text: str, source: str, folder: Path | None = None) -> Study:

@@ -10,7 +10,7 @@ from .curves import pin_decision, pin_statement
 from .model_file import ModelRecord, upgraded
 from .versions import seal, unseal
 
-VERSION = 6
+VERSION = 7
 """Each version holds models of that version. Version 3 adds chances for a category; and version 4 briefs,
 practice questions, corrections and the stated curve."""
 

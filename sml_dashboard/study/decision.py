@@ -1,7 +1,8 @@
 """A choice between options, and what the outcome is worth."""
 
 import math
-from typing import Literal, Self
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
@@ -10,6 +11,8 @@ from .statements import Statement
 from .variables import Output
 
 MOST_OPTIONS = 6
+Question = Literal["compare", "target", "warranty"]
+_CONTRACT = "conditions", "warranty"
 
 
 class Option(Record):
@@ -42,6 +45,30 @@ class Worth(Record):
         return math.prod(self.parts.values())
 
 
+class Warranty(Record):
+    """Each period that misses the ``level`` pays ``fixed``, and ``per_unit`` for each unit that it is short.
+
+    For a share, a unit is one percentage point. An output with no periods is one period.
+    """
+
+    level: float
+    per_unit: NonNegativeFloat = 0
+    fixed: NonNegativeFloat = 0
+    cap: NonNegativeFloat | None = None
+    """On the total of all the periods."""
+
+    @model_validator(mode="after")
+    def _pays(self) -> Self:
+        if not (self.per_unit or self.fixed):
+            raise ValueError("it pays nothing. Give what it pays for each unit short (per_unit), or a fixed sum")
+        return self
+
+
+def per_unit(output: Output) -> int:
+    """How many of the units that are priced make one of the output's own."""
+    return 100 if output.transform == "probit" else 1
+
+
 class Decision(Record):
     """An outcome is worth ``value * (output - target) - cost``, less ``penalty`` if it misses the target.
 
@@ -59,7 +86,11 @@ class Decision(Record):
     target: float
     penalty: NonNegativeFloat = 0
     period_penalty: NonNegativeFloat = 0
-    """For each period of the output's series that misses the target."""
+    """For each period of the output's series that misses the target: a warranty of a fixed sum, at that level."""
+    warranty: Warranty | None = None
+    conditions: dict[str, float] | None = None
+    """Targets by the names of outputs or periods. Only what meets them all in one run, with the ``chance``, will do."""
+    chance: float | None = None
     cost_output: str | None = None
     """An output that is a cost, in the decision's money once it is multiplied by the ``cost_factor``."""
     cost_factor: PositiveFloat = 1
@@ -67,13 +98,28 @@ class Decision(Record):
     risk_tolerance: PositiveFloat | None = None
     """The scale of an exponential utility, in money."""
     options: tuple[Option, ...] = Field(default=(), max_length=MOST_OPTIONS)
-    """There may be none, if the study has choices to search over."""
+    """There may be none, if the study has choices to search over, or there is a warranty or conditions to assess."""
+
+    def __hash__(self) -> int:
+        return hash((self.output, self.target, self.warranty, self.chance, self.options))
+
+    @property
+    def valued(self) -> bool:
+        """Whether the output is worth anything in itself. If not, the best choice is the one that costs least."""
+        return bool(self.value or self.worth or self.penalty)
+
+    @property
+    def question(self) -> Question:
+        """To compare options, to meet a target at least cost, or to price a warranty."""
+        if self.conditions:
+            return "target"
+        return "warranty" if self.warranty and not (self.valued or self.cost_output) else "compare"
 
     def rate(self, output: Output) -> float:
         """Money for one of the output's own units."""
         if self.worth:
             return self.worth.amount * self.worth.price / self.worth.scale
-        return (self.value or 0) * (100 if output.transform == "probit" else 1)
+        return (self.value or 0) * per_unit(output)
 
     @field_validator("value", mode="before")
     @classmethod
@@ -84,12 +130,27 @@ class Decision(Record):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if (self.value is None) == (self.worth is None):
+        contract = self.warranty or self.conditions
+        if (self.value is None) == (self.worth is None) and (self.worth or not contract):
             raise ValueError("say what the output is worth: give either its value, or its worth from parts")
-        if len(self.options) == 1:
+        if self.conditions and not (self.chance and 0 < self.chance < 1):
+            raise ValueError("conditions need a chance between 0 and 1, such as chance = 0.9 for 90%")
+        if self.chance is not None and not self.conditions:
+            raise ValueError("a chance needs conditions to meet. Give some, or leave it out")
+        if len(self.options) == 1 and not contract:
             raise ValueError("one option leaves nothing to choose. Add another")
         if self.attitude != "neutral" and self.risk_tolerance is None:
             raise ValueError("an attitude to risk needs a risk tolerance. Give one, or choose neutral")
         if len({option.name for option in self.options}) < len(self.options):
             raise ValueError("two options have the same name. Give each its own")
         return self
+
+
+def with_target(decision: Any, outputs: Sequence[Output]) -> Any:
+    """A decision's fields. A target that is left out is its output's condition, the study's, or the warranty's."""
+    if not isinstance(decision, Mapping) or decision.get("target") is not None:
+        return decision
+    name = decision.get("output") or outputs[0].name
+    conditions, warranty = (own if isinstance(own := decision.get(key), Mapping) else {} for key in _CONTRACT)
+    known = [conditions.get(name), *(each.target for each in outputs if each.name == name), warranty.get("level")]
+    return next(({**decision, "target": target} for target in known if target is not None), decision)

@@ -3,12 +3,12 @@
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from .. import limits
 from ..aliases import Array
 from ..errors import listing
-from .decision import Decision
+from .decision import Decision, with_target
 from .record import Record, parse
 from .settings import Settings
 from .statements import Statement
@@ -38,7 +38,7 @@ class Study(Record, metaclass=_Explaining):
     <Study 'Untitled study' of life, from load>
     """
 
-    version: Literal[1, 2, 3] = 1
+    version: Literal[1, 2, 3, 4] = 1
     title: str = "Untitled study"
     source: str = ""
     """A sentence on where the runs come from, shown on every page."""
@@ -61,6 +61,13 @@ class Study(Record, metaclass=_Explaining):
             raise ValueError("give either one [output], or one [[outputs]] for each output")
         return rest | {"output": outputs[0], "other_outputs": outputs[1:]}
 
+    @field_validator("decision", mode="before")
+    @classmethod
+    def _targeted(cls, decision: Any, known: ValidationInfo) -> Any:
+        if "output" not in known.data:
+            return decision
+        return with_target(decision, [known.data["output"], *known.data.get("other_outputs", ())])
+
     @model_validator(mode="after")
     def _distinct(self) -> Self:
         names = [*self.names, *self.output_names]
@@ -72,14 +79,9 @@ class Study(Record, metaclass=_Explaining):
         among = f"Choose among {listing(self.output_names)}"
         if self.time and self.time.output not in (None, *self.output_names):
             raise ValueError(f"the series are of '{self.time.output}', which is no output. {among}")
-        about = self.decision and self.decision.output
-        if (
-            self.decision
-            and about
-            and about not in self.output_names
-            and not (self.time and self.time.has_output(about))
-        ):
-            raise ValueError(f"the decision is about '{about}', which is no output. {among}")
+        for about in (self.decision.output, *(self.decision.conditions or ())) if self.decision else ():
+            if about is not None and about not in self.output_names and not (self.time and self.time.has_output(about)):
+                raise ValueError(f"the decision is about '{about}', which is no output. {among}")
         if self.decision and self.decision.cost_output not in (None, *self.output_names):
             raise ValueError(f"the decision's cost is '{self.decision.cost_output}', which is no output. {among}")
         for option in self.decision.options if self.decision else ():
@@ -114,7 +116,8 @@ class Study(Record, metaclass=_Explaining):
 
     def about(self, output: Output) -> "Study":
         """The study of one of the other outputs alone."""
-        decision = self.decision if self.decision and self.decision.output == output.name else None
+        own = self.decision and self.decision.output == output.name and not self.decision.conditions
+        decision = self.decision if own else None
         keeps = self.time and (output.period or self.time.output == output.name)
         time = self.time.model_copy(update={"output": output.name}) if self.time and keeps else None
         changes = {"output": output, "other_outputs": (), "simulator": None, "decision": decision, "time": time}

@@ -1,6 +1,7 @@
 """Numbers as the room reads them: percent for shares, and no more digits than the range deserves."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,22 @@ from ..study.variables import Input, value_text
 from ..tables.cells import to_number
 
 _COUNTED_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds")
+_CURRENCY = re.compile(r"([A-Z]{0,2}[€£$¥₹]) ?(k|m|bn|K|M|B)?")
+
+
+def with_unit(number: str, unit: str) -> str:
+    """As it is said: 95%, €14.9m, 1 month, 2 months."""
+    if money := _CURRENCY.fullmatch(unit):
+        digits = number.lstrip("+−-")
+        return f"{number.removesuffix(digits)}{money[1]}{digits}{money[2] or ''}"
+    unit = unit.removesuffix("s") if number == "1" and unit in _COUNTED_UNITS else unit
+    return number + (unit if unit in ("", "%") else f" {unit}")
+
+
+def span_text(low: str, high: str, unit: str) -> str:
+    if low == high:
+        return with_unit(high, unit)
+    return f"{with_unit(low, unit) if _CURRENCY.fullmatch(unit) else low} to {with_unit(high, unit)}"
 
 
 def chance(value: float) -> str:
@@ -81,8 +98,7 @@ def input_text(item: Input, value: float) -> str:
     if item.values:
         return value_text(item.value(value))
     shown = round(value, 1) if item.discrete else neatened(item, value)
-    unit = item.unit.removesuffix("s") if shown == 1 and item.unit in _COUNTED_UNITS else item.unit
-    return f"{shown:,.12g} {unit}".strip()
+    return with_unit(f"{shown:,.12g}", item.unit)
 
 
 @dataclass(frozen=True)
@@ -120,10 +136,6 @@ class OutputFormat:
     def axis(self) -> str:
         return f"{self.title} ({self.unit})" if self.unit else self.title
 
-    @property
-    def suffix(self) -> str:
-        return self.unit if self.unit in ("", "%") else f" {self.unit}"
-
     def number(self, value: float, sign: str = "") -> str:
         """A share near 0% or 100%, or a small difference of shares, has two digits of its gap if any run does."""
         step = round_step(abs(value), 100) if self.relative and 0 < abs(value) < math.inf else self.step
@@ -136,17 +148,23 @@ class OutputFormat:
         return 4 if self.relative else digits_to(value * self.factor, min(self.step, self.finest or math.inf))
 
     def __call__(self, value: float) -> str:
-        return self.number(value) + self.suffix
+        return with_unit(self.number(value), self.unit)
 
     def between(self, low: float, high: float) -> str:
-        return self(high) if self.number(low) == self.number(high) else f"{self.number(low)} to {self(high)}"
+        return span_text(self.number(low), self.number(high), self.unit)
+
+    def exactly(self, value: float) -> str:
+        return with_unit(f"{value * self.factor:,.10g}", self.unit)
 
     def target(self, value: float) -> str:
-        return f"{'at least' if self.goal == 'high' else 'at most'} {value * self.factor:,.10g}{self.suffix}"
+        return f"{'at least' if self.goal == 'high' else 'at most'} {self.exactly(value)}"
+
+    def missed(self, value: float) -> str:
+        return f"{'below' if self.goal == 'high' else 'above'} {self.exactly(value)}"
 
     def amount(self, value: float, sign: str = "") -> str:
         """A difference: of percentages, that is in points."""
-        return self.number(value, sign) + (" points" if self.unit == "%" else self.suffix)
+        return with_unit(self.number(value, sign), "points" if self.unit == "%" else self.unit)
 
 
 def time_text(time: float, times: Array) -> str:

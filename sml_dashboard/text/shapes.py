@@ -44,7 +44,7 @@ def describe_shape(run: Predictive, shown: OutputFormat) -> str:
     for end, name, goal in ((run.bounds.low, 0, "low"), (run.bounds.high, run.bounds.top, "high")):
         if end is not None and (share := run.chance_of_meeting(name, goal)[0]) > 0.1:
             count = "Nearly all runs" if share > 0.99 else f"About {runs_in(share)}"
-            return f"{count} give{'s' * count.startswith('About one ')} exactly {name * shown.factor:g}{shown.suffix}."
+            return f"{count} give{'s' * count.startswith('About one ')} exactly {shown.exactly(name)}."
     low, first, median, third, high = run.latent.ppf(np.array([0.002, 0.25, 0.5, 0.75, 0.998]))
     grid = np.linspace(low, high, 300)
     peaks = _peaks(density := np.exp(run.latent.logpdf(grid)))

@@ -1,7 +1,7 @@
 """A table of text, ready to be shown on a page or in the report."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -19,6 +19,10 @@ def printable(text: str) -> str:
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Sequence[str]]) -> "Table":
+        return cls(list(columns), list(zip(*columns.values(), strict=True)))
 
     def head(self, most: int) -> "Table":
         """A last row counts those left out."""

@@ -126,7 +126,7 @@ def test_the_order_of_a_category_s_values_does_not_matter(mixed):
 @pytest.mark.parametrize("name", ["wind-farm", "wombat"])
 def test_a_written_study_reads_back(name):
     for study in (MIXED, sml.load(name).study):
-        assert parse_study(study_text(study), "s.toml") == study.model_copy(update={"version": 3})
+        assert parse_study(study_text(study), "s.toml") == study.model_copy(update={"version": 4})
 
 
 @pytest.mark.parametrize(

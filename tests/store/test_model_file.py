@@ -22,7 +22,7 @@ def test_a_saved_model_predicts_exactly_the_same(emulator, model_path):
     [
         (lambda text: text[: len(text) // 2], "cut short"),
         (lambda text: text.replace('"rho":0.', '"rho":1.'), "edited or damaged"),
-        (lambda text: text.replace('"version":6', '"version":99', 1), "version 99, from a newer"),
+        (lambda text: text.replace('"version":7', '"version":99', 1), "version 99, from a newer"),
         (lambda text: "[1, 2]", "not an SML Dashboard model file"),
         (lambda text: "", "not an SML Dashboard model file"),
     ],

@@ -4,7 +4,6 @@ Inputs that no option sets are the same unknowns under every option. An input th
 a separate unknown of that option. Where an option seldom misses its target, half the futures are drawn where it does.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -24,6 +23,7 @@ from ..beliefs import Beliefs, Distributions
 from ..joint.futures import Estimate, Futures
 from ..joint.rare_events import guarded, is_rare, stages
 from ..joint.sample import JointSample
+from .contract import Payout, Standing, ranked
 from .information import evpi, evppi
 from .problem import Problem
 from .utility import Utility
@@ -48,10 +48,16 @@ class Prospect:
     miss: Estimate
     outside: float
     cost: float
-    """Its own, with what other outputs are expected to add."""
+    """Its own, with what other outputs are expected to add, but without the ``payout``."""
     outputs: Array
     """At the chances `BOX`, as is the next."""
     sums: Array
+    payout: Payout | None
+    standing: Standing | None
+
+    @property
+    def allowed(self) -> bool:
+        return not self.standing or self.standing.met
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,8 @@ class Question:
 
 @dataclass(frozen=True)
 class Advice:
+    """Knowledge is valued, and leads are measured, among the options that meet any conditions."""
+
     prospects: list[Prospect]
     questions: list[Question]
     """The most valuable first."""
@@ -78,8 +86,14 @@ class Advice:
     seed: int
 
     @property
+    def ranking(self) -> list[Prospect]:
+        worth = np.array([each.worth.value for each in self.prospects])
+        return [self.prospects[k] for k in ranked(worth, [each.standing for each in self.prospects if each.standing])]
+
+    @property
     def choice(self) -> Prospect:
-        return max(self.prospects, key=lambda prospect: prospect.worth.value)
+        """If none is allowed, the nearest."""
+        return self.ranking[0]
 
 
 def own_beliefs(option: Option, study: Study) -> Distributions:
@@ -125,10 +139,10 @@ class Cases:
 
     def aimed(self, utility: Utility) -> JointSample:
         """The plain sample, unless it would hardly see some option's misses."""
-        unknowns, target = self.plain.futures.unit.shape[1], utility.threshold
+        unknowns = self.plain.futures.unit.shape[1]
         proposals = [
             stages(partial(self._merit, case, output), unknowns, target=target)[-1]
-            for output in dict.fromkeys([self._problem.emulator, *self._problem.penalised])
+            for output, target in dict.fromkeys([(self._problem.emulator, utility.threshold), *self._problem.penalised])
             for case, miss in enumerate(self.plain.mean(self.plain.merit(output).cdf(np.array(target))))
             if is_rare(miss, FUTURES) and not self.beliefs[case].fixed
         ]
@@ -144,48 +158,50 @@ class Cases:
         return next(x[:, keys.index(key)] for x, keys in zip(sample.x, self._keys, strict=True) if key in keys)
 
 
-def _boxes(sample: JointSample, values: Array) -> list[Array]:
-    """Each option's quantiles of some values of the whole runs (rows, runs)."""
-    weights = np.repeat(sample.futures.weights, values.shape[1])
-    return [np.quantile(own, BOX, weights=weights, method="inverted_cdf") for own in values.reshape(len(sample.x), -1)]
-
-
-def _margin_sd(problem: Problem, utility: Utility, sample: JointSample, leaders: np.ndarray) -> float:
-    draws = _DRAWS_WITH_SERIES if problem.needs_series else _DRAWS
-    grid = replace(sample, x=sample.x[leaders]).under_draws(draws, _FUTURES_A_DRAW)
-    return float(np.diff(utility.worth(grid.mean(problem.held(utility, grid))), axis=0).std())
-
-
 def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
     options, utility, cases = problem.decision.options, problem.utility(), Cases(problem, beliefs, seed)
-    costs = np.repeat([float(option.cost) for option in options], FUTURES)
+    own_costs = np.array([float(option.cost) for option in options])
+    costs = np.repeat(own_costs, FUTURES)
     problem.settle(utility, cases.plain, costs)
-    sample = cases.aimed(utility)
-    futures, run = sample.futures, sample.run()
+    sample, standings = cases.aimed(utility), problem.standings(cases.beliefs)
+    grid = sample.under_draws(_DRAWS_WITH_SERIES if problem.needs_series else _DRAWS, _FUTURES_A_DRAW)
+    futures, payouts = sample.futures, problem.priced(sample, grid)
     given_inputs = sample.by_case(problem.held(utility, sample, costs))
     given_all = sample.by_case(problem.held(utility, sample.given_the_function(), costs))
-    winners = np.isclose(given_all, given_all.max(axis=0), rtol=1e-7, atol=0)
-    columns: tuple[Sequence[Any], ...] = (
-        futures.estimates(sample.by_case(run.mean())),
+    order = ranked(given_inputs @ futures.weights, standings)
+    allowed = [k for k in order if not standings or standings[k].met] or [order[0]]
+    winners = np.isclose(given_all, given_all[allowed].max(axis=0), rtol=1e-7, atol=0)
+    winners &= np.isin(np.arange(len(options)), allowed)[:, None]
+    paid = np.array([each.expected for each in payouts]) if payouts else 0.0
+    columns: tuple[Any, ...] = (
+        futures.estimates(sample.by_case(sample.run().mean())),
         futures.estimates(given_inputs, utility.utility),
         futures.estimates(given_inputs, utility.worth),
         futures.estimates(winners / winners.sum(axis=0)),
         futures.estimates(sample.by_case(sample.merit().cdf(np.array(utility.threshold)))),
         [own.any_outside() for own in cases.beliefs],
-        sample.mean(costs + problem.expected_charges(utility, sample)).tolist(),
-        _boxes(sample, sample.values()),
-        _boxes(sample, utility.sums(sample.values()) - costs[:, None] - problem.charges(utility, sample)),
+        (own_costs + sample.mean(problem.expected_charges(sample)) - paid).tolist(),
+        sample.quantiles(sample.values(), BOX),
+        sample.quantiles(utility.sums(sample.values()) - costs[:, None] - problem.charges(sample), BOX),
+        payouts or [None] * len(options),
+        standings or [None] * len(options),
     )
+    given_inputs, given_all = given_inputs[allowed], given_all[allowed]
     questions = [
         Question(*key, evppi(utility, given_inputs, futures, k, cases.listed_values(sample, k)))
         for k, key in enumerate(cases.unknowns)
     ]
+    margin, margin_sd = Estimate(np.inf, 0.0), 0.0
+    if len(allowed) > 1:
+        (margin,) = futures.estimates(given_inputs, lambda means: -np.diff(utility.worth(means[:2])))
+        leaders = grid if len(options) == 2 else replace(grid, x=grid.x[allowed[:2]])
+        margin_sd = float(np.diff(utility.worth(leaders.mean(problem.held(utility, leaders))), axis=0).std())
     return Advice(
         [Prospect(*fields) for fields in zip(options, *columns, strict=True)],
         sorted(questions, key=lambda question: -question.value.value),
         evpi(utility, given_inputs, futures),
         evpi(utility, given_all, futures),
-        futures.estimates(given_inputs, lambda means: np.diff(np.sort(utility.worth(means))[-2:]))[0],
-        _margin_sd(problem, utility, sample, np.argsort(given_inputs @ futures.weights)[-2:]),
+        margin,
+        margin_sd,
         seed,
     )

@@ -1,5 +1,6 @@
 """A decision, and what each row of a joint sample is worth to it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,9 +9,14 @@ import numpy as np
 from ...aliases import Array
 from ...emulator.model import FittedModel, Period
 from ...errors import InputError
-from ...study.decision import Decision
+from ...study.decision import Decision, Option, Warranty
+from ..beliefs import Beliefs
 from ..joint.sample import JointSample
-from .utility import Utility
+from .contract import Payout, Standing, payouts, priced, standing
+from .utility import Utility, threshold
+
+AS_THINGS_STAND = "As things stand"
+"""The one option of a decision that only assesses a contract."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,48 +26,65 @@ class Problem:
     cost: FittedModel | None = None
 
     def utility(self) -> Utility:
-        self.emulator.check_target(self.decision.target)
         return Utility(self.decision, self.emulator.study.output, self.emulator.bounds)
 
     @property
-    def periods(self) -> list[FittedModel]:
-        """Those that are penalised."""
-        return self.emulator.periods if self.decision.period_penalty else []
+    def warranties(self) -> list[Warranty]:
+        """A penalty for each period is one too. The first is the one that is reported on its own."""
+        decision = self.decision
+        older = Warranty(level=decision.target, fixed=decision.period_penalty) if decision.period_penalty else None
+        return [each for each in (decision.warranty, older) if each]
+
+    @property
+    def conditions(self) -> dict[str, float]:
+        return self.decision.conditions or {}
 
     @property
     def needs_series(self) -> bool:
-        return bool(self.periods) or isinstance(self.emulator, Period) or isinstance(self.cost, Period)
+        periods = self.warranties and self.emulator.periods
+        return bool(periods) or isinstance(self.emulator, Period) or isinstance(self.cost, Period)
 
     @property
-    def penalised(self) -> list[FittedModel]:
-        """The outputs whose misses cost something. The worst period stands for all the periods."""
-        worst = [each for each in self.emulator.whole.each if self.periods and each.study.output.period == "worst"]
-        return [self.emulator, *worst] if self.decision.penalty else worst
+    def penalised(self) -> list[tuple[FittedModel, float]]:
+        """The outputs whose misses cost something, each with its `threshold`. The worst period stands for them all."""
+        emulator, every = self.emulator, self.emulator.whole.each
+        worst = next(each for each in every if each.study.output.period == "worst") if emulator.periods else emulator
+        levels = [(emulator, self.decision.target)] if self.decision.penalty else []
+        levels += [(worst, warranty.level) for warranty in self.warranties]
+        return [(output, threshold(output.study.output, output.bounds, level)) for output, level in levels]
 
-    def _penalties(self, utility: Utility, sample: JointSample) -> Array:
-        """For periods, in each whole run (rows, runs)."""
-        return self.decision.period_penalty * np.sum(
-            [utility.missed(sample.values(each)) for each in self.periods], axis=0
-        )
+    def _payouts(self, sample: JointSample) -> Array:
+        return np.sum([payouts(warranty, self.emulator, sample) for warranty in self.warranties], axis=0)
 
-    def charges(self, utility: Utility, sample: JointSample) -> Array | float:
-        """What the cost output and the periods take from each whole run (rows, runs)."""
+    def charges(self, sample: JointSample) -> Array | float:
+        """What the cost output and the warranties take from each whole run (rows, runs)."""
         cost = self.decision.cost_factor * sample.values(self.cost) if self.cost else 0.0
-        return cost + (self._penalties(utility, sample) if self.periods else 0.0)
+        return cost + self._payouts(sample)
 
-    def expected_charges(self, utility: Utility, sample: JointSample) -> Array:
+    def expected_charges(self, sample: JointSample) -> Array:
         """(rows,)"""
         cost = self.decision.cost_factor * sample.run(self.cost).mean() if self.cost else np.zeros(len(sample.run()))
-        return cost + (self._penalties(utility, sample).mean(axis=1) if self.periods else 0.0)
+        return cost + (self._payouts(sample).mean(axis=1) if self.warranties else 0.0)
+
+    def priced(self, sample: JointSample, grid: JointSample) -> list[Payout]:
+        """For each case, if there is a warranty."""
+        return priced(self.warranties[0], self.emulator, sample, grid) if self.warranties else []
+
+    def standings(self, cases: Iterable[Beliefs]) -> list[Standing]:
+        """For each case, if there are conditions."""
+        conditions, wanted = self.decision.conditions, self.decision.chance
+        return [standing(self.emulator, each, conditions, wanted) for each in cases] if conditions and wanted else []
 
     def settle(self, utility: Utility, sample: JointSample, costs: Array | float = 0.0) -> None:
-        """`Utility.settle`, with what the cost output adds from three standard deviations of its noise to four."""
+        """`Utility.settle`, with the noise of the payouts; or of the cost output, from three deviations to four."""
         step = 0.0
         if self.cost and utility.tolerance:
             run, side = sample.run(self.cost), np.sign(utility.tolerance)
             near, far = (run.outputs(run.latent_mean + side * count * np.sqrt(run.run_variance)) for count in (3, 4))
             step = self.decision.cost_factor * float(np.abs(far - near).max())
-        utility.settle(sample, costs + self.expected_charges(utility, sample), step)
+        if self.warranties and utility.tolerance:
+            step = max(step, float(np.sqrt(self._payouts(sample).var(axis=1).mean())))
+        utility.settle(sample, costs + self.expected_charges(sample), step)
 
     def held(self, utility: Utility, sample: JointSample, costs: Array | float = 0.0) -> Array:
         """Each row's expected utility, less some sure ``costs``.
@@ -70,16 +93,28 @@ class Problem:
         much from the row's whole runs: more than their mean, and more again if they are high when the output is poor.
         """
         expected = partial(utility.expected, sample.run(), merged=sample.known == "inputs")
-        if not (utility.tolerance and (self.cost or self.periods)):
-            return expected(costs + self.expected_charges(utility, sample))
+        if not (utility.tolerance and (self.cost or self.warranties)):
+            return expected(costs + self.expected_charges(sample))
         sums = utility.sums(sample.values())
-        return expected(costs + utility.sure(sums) - utility.sure(sums - self.charges(utility, sample)))
+        return expected(costs + utility.sure(sums) - utility.sure(sums - self.charges(sample)))
 
 
 def problem_of(whole: FittedModel, decision: Decision) -> Problem:
     emulator = whole[decision.output] if decision.output else whole
-    if not (decision.options or whole.study.choices):
-        raise InputError("There is nothing to choose between. Give at least two options, or mark an input as a choice.")
+    emulator.check_target(decision.target)
+    levels = [("The warranty's level", emulator, decision.warranty.level)] if decision.warranty else []
+    levels += [(f"The condition on {name}", whole[name], own) for name, own in (decision.conditions or {}).items()]
+    for noun, output, level in levels:
+        try:
+            output.check_target(level)
+        except InputError as error:
+            raise InputError(f"{noun}: {error}") from None
+    if not decision.options and (decision.question == "warranty" or not whole.study.choices):
+        if not levels:
+            raise InputError(
+                "There is nothing to choose between. Give at least two options, or mark an input as a choice."
+            )
+        decision = decision.model_copy(update={"options": (Option(name=AS_THINGS_STAND),)})
     if decision.cost_output == emulator.name:
         raise InputError(f"'{decision.cost_output}' is what the decision is about, so it cannot be its cost as well.")
     if decision.period_penalty and not emulator.periods:

@@ -25,12 +25,15 @@ _LEAST_OF_RUNS = 2e-3
 class Propagation:
     """Of one output, in its own units."""
 
-    def __init__(self, emulator: FittedModel, beliefs: Beliefs) -> None:
-        self.emulator, self.beliefs = emulator, beliefs
+    def __init__(
+        self, emulator: FittedModel, beliefs: Beliefs, *, tails: bool = True, sample: JointSample | None = None
+    ) -> None:
+        """``tails`` is as for `Marginal`. The ``sample`` is that of another output, under the same beliefs."""
+        self.emulator, self.beliefs, self._tails = emulator, beliefs, tails
         self._futures = Futures.drawn(1 if beliefs.fixed else _FUTURES, len(emulator.study.inputs))
-        self._sample = self._sample_in(self._futures, runs=_RUNS // len(self._futures))
-        self._others: dict[str, Propagation] = {}
-        self.mean = float(self._sample.mean(self._sample.run().mean())[0])
+        self._sample = sample or self._sample_in(self._futures, runs=_RUNS // len(self._futures))
+        self._rows, self._others = self._sample.run(emulator), dict[str, Propagation]()
+        self.mean = float(self._sample.mean(self._rows.mean())[0])
 
     def _sample_in(self, futures: Futures, seed: int = 0, runs: int = 0) -> JointSample:
         x = self.beliefs.quantiles(futures.unit)[None]
@@ -39,13 +42,14 @@ class Propagation:
     @cached_property
     def run(self) -> Predictive:
         """At a single point, which stands for all the futures. It does not resolve their far tails."""
-        return self._sample.run() if self.beliefs.fixed else self._sample.run().pooled()
+        return self._rows if self.beliefs.fixed else self._rows.pooled()
 
     @cached_property
     def _marginal(self) -> Marginal:
-        return Marginal(
-            lambda futures: self._sample_in(futures).run().normals, self._futures, self._sample.run().normals
-        )
+        def read(futures: Futures) -> Normals:
+            return self._sample_in(futures).run().normals
+
+        return Marginal(read, self._futures, self._rows.normals, tails=self._tails)
 
     @cached_property
     def variances(self) -> dict[str, float]:
@@ -69,10 +73,17 @@ class Propagation:
     def cdf(self, y: Array) -> Array:
         return self.run.cdf(y[..., None])[..., 0] if self.beliefs.fixed else self._marginal.cdf(self.run.cell(y)[1])
 
-    def _of(self, name: str) -> "Propagation":
+    def of(self, name: str) -> "Propagation":
+        """Of another output. Periods share this one's runs, if those are the runs that they would make themselves."""
         if name != self.emulator.name and name not in self._others:
-            self._others[name] = Propagation(self.emulator[name], self.beliefs)
+            other = self.emulator[name]
+            sample = None if isinstance(other, Period) and other.anchor.name != self.emulator.name else self._sample
+            self._others[name] = Propagation(other, self.beliefs, tails=self._tails, sample=sample)
         return self._others.get(name, self)
+
+    def exceeded(self, chances: Array) -> Array:
+        """The targets that a run meets with these chances: P90, for 0.9."""
+        return Propagation.ppf(self, 1 - chances if self.emulator.study.output.goal == "high" else chances)
 
     def _meeting(self, target: float) -> Estimate:
         goal, (least, most) = self.emulator.study.output.goal, self.run.cell(np.array(target))
@@ -86,7 +97,7 @@ class Propagation:
         For several, it is the chance that the least of their margins is not negative. That rests on sample runs, so it
         is kept within the bounds that the targets' own chances set (Fréchet's).
         """
-        alone = [self._of(name)._meeting(target) for name, target in targets.items()]
+        alone = [self.of(name)._meeting(target) for name, target in targets.items()]
         if len(alone) == 1:
             return alone[0]
         outputs = [self.emulator[name] for name in targets]
@@ -101,7 +112,7 @@ class Propagation:
             share = float(plain.cdf(np.array(0.0))[0])
             found = Estimate(share, float(np.sqrt(share * (1 - share) / plain.means.size)))
         else:
-            found = Marginal(least_margin, self._futures, plain).chance_below(0.0)
+            found = Marginal(least_margin, self._futures, plain, tails=self._tails).chance_below(0.0)
         chances = np.array([each.value for each in alone])
         kept = float(np.clip(found.value, 1 - (1 - chances).sum(), chances.min()))
         return found if kept == found.value else Estimate(kept, max(found.error, alone[chances.argmin()].error))

@@ -4,7 +4,7 @@ The settings are cases of one joint sample. Under a draw of the emulator they sh
 setting is ruled out when it is more than three standard deviations of its difference below the best (Kennedy's thesis).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
 
@@ -18,6 +18,7 @@ from ..beliefs import Beliefs, overhanging, sobol
 from ..joint.futures import Futures
 from ..joint.rare_events import guarded, stages
 from ..joint.sample import JointSample, Known
+from .contract import Payout, Standing, ranked
 from .problem import Problem
 from .utility import Utility
 
@@ -48,11 +49,19 @@ class Search:
     """The chance of being the best of those tried."""
     output: Array
     cost: Array
-    """What other outputs are expected to cost."""
+    """What other outputs are expected to cost, without the ``payouts``."""
     complete: bool
     """Whether every possible setting was tried."""
     points: Array
     """The inputs (settings, futures, inputs)."""
+    payouts: list[Payout]
+    standings: list[Standing]
+    """Each is empty, if the decision has no warranty or no conditions."""
+
+    @property
+    def found(self) -> bool:
+        """Whether the first is allowed. Otherwise it is only the nearest."""
+        return not self.standings or self.standings[0].met
 
 
 def _grid(choices: list[Input]) -> tuple[Array, bool]:
@@ -80,6 +89,14 @@ class _Cases:
     beliefs: Beliefs
     choices: list[Input]
     seed: int
+    _known: dict[tuple[float, ...], list[Standing]] = field(default_factory=dict)
+
+    def standings(self, settings: Array) -> list[Standing]:
+        for setting in (keys := list(map(tuple, settings.tolist()))):
+            if setting not in self._known:
+                values = {item.name: item.value(x) for item, x in zip(self.choices, setting, strict=True)}
+                self._known[setting] = self.problem.standings([self.beliefs.besides(values)])
+        return [each for setting in keys for each in self._known[setting]]
 
     def sample(self, settings: Array, futures: Futures) -> JointSample:
         study, emulator = self.beliefs.study, self.problem.emulator
@@ -96,15 +113,18 @@ class _Cases:
         def expected(sample: JointSample) -> Array:
             return sample.mean(problem.held(utility, sample))
 
+        def order() -> np.ndarray:
+            return ranked(scores, self.standings(_values(self.choices, found)))
+
         first = replace(self.sample(_values(self.choices, positions), futures), runs=_POLISHING_RUNS)
-        utility.base = float(utility.money(first.run().latent_mean, problem.expected_charges(utility, first)).max())
+        utility.base = float(utility.money(first.run().latent_mean, problem.expected_charges(first)).max())
         scores = expected(first)
         for _ in range(4):
             radius /= 2
-            tried = (found[scores.argmax()] + radius * rng.uniform(-1, 1, (6 * count, count))).clip(0, 1)
+            tried = (found[order()[0]] + radius * rng.uniform(-1, 1, (6 * count, count))).clip(0, 1)
             sample = replace(self.sample(_values(self.choices, tried), futures), runs=_POLISHING_RUNS)
             found, scores = np.vstack([found, tried]), np.append(scores, expected(sample))
-        near = len(positions) + np.argsort(-scores[len(positions) :])[: 12 * count : count]
+        near = [k for k in order() if k >= len(positions)][: 12 * count : count]
         return np.vstack([positions, found[near]])
 
     def aimed(self, utility: Utility, plain: JointSample, settings: Array) -> Futures | None:
@@ -112,15 +132,16 @@ class _Cases:
         problem, unknowns = self.problem, plain.x.shape[2]
         if not problem.penalised:
             return None
-        best, target = int(plain.mean(problem.held(utility, plain)).argmax()), np.array(utility.threshold)
+        best = ranked(plain.mean(problem.held(utility, plain)), self.standings(settings))[0]
 
         def merit(output: FittedModel, futures: Futures) -> Normals:
             return self.sample(settings[[best]], futures).merit(output)
 
         proposals = [
             proposal
-            for output in problem.penalised
-            if np.ptp(plain.x[best], axis=0).any() and plain.mean(plain.merit(output).cdf(target))[best] < _SELDOM
+            for output, target in problem.penalised
+            if np.ptp(plain.x[best], axis=0).any()
+            and plain.mean(plain.merit(output).cdf(np.array(target)))[best] < _SELDOM
             for proposal in stages(partial(merit, output), unknowns)
         ]
         return Futures.drawn(_AIMED_FUTURES, unknowns, 0, guarded(proposals, 1 / 4)) if proposals else None
@@ -142,20 +163,24 @@ def search(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Search:
     if aimed := cases.aimed(utility, sample, settings):
         settings, sample = tried(aimed, aimed)
     worth = utility.worth(sample.mean(problem.held(utility, sample)))
-    order, draws = np.argsort(-worth, kind="stable"), _DRAWS_WITH_SERIES if problem.needs_series else _DRAWS
+    standings, draws = cases.standings(settings), _DRAWS_WITH_SERIES if problem.needs_series else _DRAWS
+    order = ranked(worth, standings)
+    allowed = np.array([not standings or standings[k].met for k in order])
     grid = sample.under_draws(draws, (2 if aimed else 1) * max(count // 2, 16) if study.unknowns else 1)
-    drawn = utility.worth(grid.mean(problem.held(utility, grid)))
+    drawn, payouts = utility.worth(grid.mean(problem.held(utility, grid))), problem.priced(sample, grid)
     worths = (worth[:, None] + drawn - drawn.mean(axis=1, keepdims=True))[order]
-    spread = (worths[0] - worths).std(axis=1)
+    spread, paid = (worths[0] - worths).std(axis=1), np.array([each.expected for each in payouts]) if payouts else 0.0
     return Search(
         choices,
         settings[order],
         worth[order],
         spread,
-        worth.max() - worth[order] <= _RULED_OUT * spread,
-        np.bincount(worths.argmax(axis=0), minlength=len(worths)) / draws,
+        allowed & (worth[order[0]] - worth[order] <= _RULED_OUT * spread),
+        allowed * np.bincount(worths[: max(allowed.sum(), 1)].argmax(axis=0), minlength=len(worths)) / draws,
         sample.mean(sample.run().mean())[order],
-        sample.mean(problem.expected_charges(utility, sample))[order],
+        (sample.mean(problem.expected_charges(sample)) - paid)[order],
         complete,
         sample.x[order],
+        [payouts[k] for k in order if payouts],
+        [standings[k] for k in order if standings],
     )

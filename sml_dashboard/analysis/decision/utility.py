@@ -24,6 +24,12 @@ _AT_ONCE = 2048
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
+def threshold(output: Output, bounds: Bounds, target: float) -> float:
+    """On the scale of `JointSample.merit`, the value below which a run misses the target."""
+    least, most = to_latent(output.transform, np.array(bounds.cell(np.array(target))))
+    return float(least if output.goal == "high" else -most)
+
+
 class Utility:
     """``R (1 - exp(-money / R))``, which is money itself for a neutral attitude; R < 0 seeks risk.
 
@@ -31,8 +37,8 @@ class Utility:
     """
 
     def __init__(self, decision: Decision, output: Output, bounds: Bounds) -> None:
-        self._bounds, cell = bounds, bounds.cell(np.array(decision.target))
-        self._jump = to_latent(output.transform, cell[output.goal == "low"])
+        self._bounds, self.threshold = bounds, threshold(output, bounds, decision.target)
+        self._jump = self.threshold if output.goal == "high" else -self.threshold
         self.decision, self.output, self.base = decision, output, 0.0
         sign = {"neutral": 0, "averse": 1, "seeking": -1}[decision.attitude]
         self.tolerance = sign * (decision.risk_tolerance or 0)
@@ -89,11 +95,6 @@ class Utility:
     def sure(self, sums: Array) -> Array:
         """With an attitude to risk, the certainty equivalent of equally likely ``sums`` (..., runs)."""
         return -self.tolerance * logsumexp(-sums / self.tolerance, b=1 / sums.shape[-1], axis=-1)
-
-    @property
-    def threshold(self) -> float:
-        """On the scale of `JointSample.merit`, the value below which a run misses."""
-        return float(self._jump if self.output.goal == "high" else -self._jump)
 
     def _sides(self, mean: Array, spread: Array, cost: Array | float, penalty: Array) -> Array:
         """For a normal on the transformed scale: the chance of a miss and of none, and utility summed over each."""

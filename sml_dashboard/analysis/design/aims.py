@@ -73,6 +73,8 @@ def at_decision(problem: Problem, beliefs: Beliefs, found: Search | None, seed: 
     """The differences in the expected output between the settings that may be best, or else the options."""
     emulator = problem.emulator
     if found:
+        if not found.found:
+            raise InputError("No setting meets the conditions, so there is nothing to aim at. Aim at the whole range.")
         if found.plausible.sum() == 1:
             raise InputError("Every setting but the best is ruled out already. So there is nothing to aim at.")
         # Each counts by its chance of being best, since a poor setting can stay in the running by being little known.
@@ -82,6 +84,8 @@ def at_decision(problem: Problem, beliefs: Beliefs, found: Search | None, seed: 
         )
         sets = found.points[np.union1d(drawn, np.argsort(-chances)[:2]), :_FUTURES]
     else:
+        if len(problem.decision.options) < 2:
+            raise InputError("This decision has nothing to choose between. Aim at the whole range.")
         cases = Cases(problem, beliefs, seed)
         sets = (cases.aimed(problem.utility()) if problem.decision.penalty else cases.plain).x[:, : 2 * _FUTURES]
     count, points = len(sets), np.vstack(list(sets))

@@ -31,8 +31,9 @@ def _cdf(run: Normals, t: Array) -> Array:
 class Marginal:
     """A side is 1 for the lower tail. It is -1 for the upper, which is the lower tail of the quantity's negative."""
 
-    def __init__(self, read: Reading, futures: Futures, plain: Normals) -> None:
-        """``plain`` is what is ``read`` in these ``futures``."""
+    def __init__(self, read: Reading, futures: Futures, plain: Normals, *, tails: bool = True) -> None:
+        """``plain`` is what is ``read`` in these ``futures``. Without ``tails``, a small chance is only rough."""
+        self._seam = _SEAM if tails else 0
         self._read, self._futures, self._plain, self._tail = read, futures, plain, cache(self._sampled)
 
     @staticmethod
@@ -54,7 +55,7 @@ class Marginal:
     def _below(self, t: Array, side: int) -> tuple[Array, np.ndarray]:
         """Also which of the chances are in the tail."""
         chances = _cdf(self._facing(self._body, side), t)
-        if (rare := (chances < _SEAM) & np.isfinite(t)).any():
+        if (rare := (chances < self._seam) & np.isfinite(t)).any():
             chances[rare] = np.minimum(_cdf(pooled(*self._tail(side)), t[rare]), _SEAM)
         return chances, rare
 
@@ -86,7 +87,7 @@ class Marginal:
         chances = q.ravel()
         values = self._body.ppf(chances)
         for side, own in ((1, chances), (-1, 1 - chances)):
-            if (rare := (own > 0) & (own < 0.999 * _SEAM)).any():
+            if (rare := (own > 0) & (own < 0.999 * self._seam)).any():
                 seam = self._facing(self._body, side).ppf(np.array(_SEAM))
                 values[rare] = side * np.minimum(pooled(*self._tail(side)).ppf(own[rare]), seam)
         return values.reshape(q.shape)

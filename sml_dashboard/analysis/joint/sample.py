@@ -6,6 +6,7 @@ Cases share their draws and their random numbers, so that what they have in comm
 Where a row's distribution has an exact form, that is used, and the runs are its quantiles.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
@@ -63,6 +64,11 @@ class JointSample:
     def mean(self, values: Array) -> Array:
         """Of a value for each row, over the futures: (cases,); on a grid, (cases, draws)."""
         return self.by_case(values) @ self.futures.weights / len(self.futures)
+
+    def quantiles(self, values: Array, chances: Sequence[float]) -> Array:
+        """Of some values of the whole runs (rows, runs), in each case: (cases, chances)."""
+        weights, by_case = np.repeat(self.futures.weights, values.shape[1]), values.reshape(len(self.x), -1)
+        return np.array([np.quantile(own, chances, weights=weights, method="inverted_cdf") for own in by_case])
 
     def _rng(self, *purpose: str) -> np.random.Generator:
         return np.random.default_rng([self.seed, *(crc32(word.encode()) for word in purpose)])
@@ -122,15 +128,20 @@ class JointSample:
             chances = lead.whole.copula.given(known, chances, output.name, self._rng("noise", output.name))
         return self._in_rows(chances.clip(1e-12, 1 - 1e-12))
 
+    @cached_property
+    def _by_hyperparameters(self) -> Self:
+        """Its runs have the same distribution over the futures, and are much quicker to make."""
+        return replace(self, known="hyperparameters")
+
     def values(self, output: FittedModel | None = None) -> Array:
         """The whole runs' values of an output (rows, runs), in its own units."""
         output = output or self.lead
+        if self.known == "inputs" and len(self.futures) > 1:
+            return self._by_hyperparameters.values(output)
         if output.name not in self._values and isinstance(output, Period):
             self._values.update(self._from_series(output))
         elif output.name not in self._values:
-            run = self.run(output)
-            run = run.moment_matched() if len(self.futures) > 1 and self.known == "inputs" else run
-            self._values[output.name] = run.ppf(self._chances(output).T).T
+            self._values[output.name] = self.run(output).ppf(self._chances(output).T).T
         return self._values[output.name]
 
     def _from_series(self, period: Period) -> dict[str, Array]:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from ...analysis.beliefs import Beliefs, Distributions
+from ...analysis.decision.contract import Payout, Standing
 from ...analysis.decision.options import Advice, compare, own_beliefs
 from ...analysis.decision.problem import problem_of
 from ...analysis.decision.propagation import Propagation
@@ -15,7 +16,7 @@ from ...analysis.decision.settings import Search, search
 from ...analysis.design.aims import Aim, at_decision
 from ...emulator.model import FittedModel
 from ...errors import InputError, listing, warn
-from ...study.decision import Decision
+from ...study.decision import Decision, with_target
 from ...study.record import parse
 from ...study.statements import Statement
 from ...study.study import Study
@@ -25,9 +26,9 @@ from ..basis import assumed, assumed_shape, belief_outside, distrust
 from ..result import Card, PlottedResult
 from .money import terms
 from .options import OptionCards
-from .settings import SettingsCard
+from .settings import SettingCards
 
-_EXAMPLE = "This decision is an example. Its costs, values and judgements are made up, and come from no expert."
+EXAMPLE = "This decision is an example. Its costs, values and judgements are made up, and come from no expert."
 _FAR_OUT = 0.02
 """A share of an option's belief. Less than this beyond the range hardly moves its figures."""
 _KEYS = {"worth": "worth", "output": "output", "chance_best": "best", "chance_of_missing": "miss"}
@@ -52,9 +53,15 @@ class Conclusion(PlottedResult):
         return search(self.problem, self.beliefs, self._seed) if self.whole.study.choices else None
 
     @cached_property
+    def comparisons(self) -> list[OptionCards | SettingCards]:
+        """The first has the answer."""
+        options = [OptionCards(self.problem, self.advice)] if self.advice else []
+        searched = self.problem.decision.question != "warranty" and self.search
+        return [*options, *([SettingCards(self.problem, searched)] if searched else [])]
+
+    @cached_property
     def _parts(self) -> list[Card]:
-        options = [OptionCards(self.problem, self.advice).card] if self.advice else []
-        return options + ([SettingsCard(self.problem, self.search).card] if self.search else [])
+        return [card for each in self.comparisons for card in each.cards]
 
     @property
     def sentence(self) -> str:
@@ -62,12 +69,12 @@ class Conclusion(PlottedResult):
 
     @property
     def choice(self) -> str | None:
-        """The name of the option that is worth most; None if the decision has no options."""
+        """The name of the option that is worth most; None if the decision has none, or none that will do."""
         return self.to_dict()["choice"]
 
     @property
     def best_setting(self) -> dict[str, Value] | None:
-        """Of the study's choices; None if it has none."""
+        """Of the study's choices; None if it has none, or no setting meets the conditions."""
         return self.to_dict()["best_setting"]
 
     @cached_property
@@ -103,13 +110,18 @@ class Conclusion(PlottedResult):
 
     @property
     def cards(self) -> Sequence[Card]:
-        (first, *rest), study = self._parts, self.whole.study
+        first, *rest = self._parts
         cautions = [distrust(each) for each in (self.emulator, self.problem.cost) if each]
-        cautions += [*self.adjustments, _EXAMPLE if self.problem.decision.example else ""]
-        basis = assumed(self.beliefs, besides=study.choices)
-        if self.advice:
-            basis = f"{assumed(self.beliefs)} What an option sets takes the place of this."
-        return [replace(first, cautions=cautions, notes=[*first.notes, terms(self.problem), basis]), *rest]
+        cautions += [*(distrust(self.whole[name]) for name in self.problem.conditions), *first.cautions]
+        cautions += [*self.adjustments, EXAMPLE if self.problem.decision.example else ""]
+        return [replace(first, cautions=cautions, notes=[*first.notes, terms(self.problem), self.basis]), *rest]
+
+    @property
+    def basis(self) -> str:
+        if not self.advice:
+            return assumed(self.beliefs, besides=self.whole.study.choices)
+        sets = any(option.inputs for option in self.problem.decision.options)
+        return assumed(self.beliefs) + (" What an option sets takes the place of this." if sets else "")
 
     @property
     def workings(self) -> list[Card]:
@@ -119,12 +131,27 @@ class Conclusion(PlottedResult):
     def aim(self) -> Aim:
         return at_decision(self.problem, self.beliefs, self.search, self._seed)
 
+    def _contract(self, cost: float, payout: Any, standing: Any) -> dict[str, float]:
+        """What an option or a setting gains from a warranty and from conditions. Penalties count among its costs."""
+        found = {"chance": standing.chance.value} if isinstance(standing, Standing) else {}
+        if not isinstance(payout, Payout):
+            return found
+        if not self.problem.decision.warranty:
+            return found | {"cost": cost + payout.expected}
+        expected, *rest = payout
+        return (
+            found
+            | {"payout": expected}
+            | {f"payout_{name}": own for name, own in zip(Payout._fields[1:], rest, strict=True)}
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """Everything that ``sml-dashboard decide --json`` prints."""
         advice, found = self.advice, self.search
         options = [
             {"name": each.option.name, "cost": each.cost, "outside_range": each.outside}
             | {key: getattr(each, own).value for key, own in _KEYS.items()}
+            | self._contract(each.cost, each.payout, each.standing)
             for each in (advice.prospects if advice else ())
         ]
         settings = (
@@ -134,6 +161,9 @@ class Conclusion(PlottedResult):
                     key: getattr(found, key)[k].item()
                     for key in ("worth", "shortfall_sd", "plausible", "output", "cost")
                 }
+                | self._contract(
+                    float(found.cost[k]), *(own[k] if own else None for own in (found.payouts, found.standings))
+                )
                 for k, row in enumerate(found.settings)
             ]
             if found
@@ -146,10 +176,10 @@ class Conclusion(PlottedResult):
         return {
             "sentence": self.sentence,
             "example": self.problem.decision.example,
-            "choice": advice.choice.option.name if advice else None,
+            "choice": advice.choice.option.name if advice and advice.choice.allowed else None,
             "options": options,
             "questions": questions,
-            "best_setting": settings[0]["setting"] if settings else None,
+            "best_setting": settings[0]["setting"] if found and found.found else None,
             "settings": settings,
         }
 
@@ -171,13 +201,7 @@ def stated_decision(emulator: FittedModel, decision: Decision | dict[str, Any] |
     if (decision := emulator.study.decision if decision is None else decision) is None:
         raise InputError("This model's study has no [decision]. Add one to the study, or give a decision.")
     study = emulator.study
-    if (
-        isinstance(decision, dict)
-        and "target" not in decision
-        and decision.get("output") is None
-        and study.output.target is not None
-    ):
-        decision = decision | {"target": study.output.target}
+    decision = with_target(decision, study.outputs)
     checked = parse(Study, dict(study) | {"decision": parse(Decision, decision, "The decision")}, "The decision")
     assert checked.decision
     return checked.decision

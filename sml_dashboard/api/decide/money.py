@@ -2,60 +2,97 @@
 
 from ...analysis.decision.problem import Problem
 from ...errors import listing
-from ...study.decision import Worth
-from ...text.formats import OutputFormat, round_step, significant, to_step
+from ...study.decision import Warranty, Worth
+from ...text.formats import OutputFormat, round_step, significant, span_text, to_step, with_unit
 
 
-def yield_text(worth: Worth, difference: float) -> str:
-    """Of a difference in the output."""
-    return f"{significant(worth.amount * difference, '+')} {worth.unit}".strip()
+def yield_text(worth: Worth, amount: float, sign: str = "+") -> str:
+    """Of an ``amount`` of the output."""
+    return with_unit(significant(worth.amount * amount, sign), worth.unit)
 
 
 class Money:
     def __init__(self, problem: Problem, largest: float) -> None:
         """Sums are shown to the digits that the ``largest`` deserves."""
         self.decision, self.output = problem.decision, problem.emulator.study.output
-        self.format, self.step = OutputFormat.of(problem.emulator), round_step(max(largest, 1e-9), 300)
+        self.format, self.step = OutputFormat.of(problem.emulator), round_step(max(largest, 1e-9), 100)
 
     def number(self, value: float, sign: str = "") -> str:
         return to_step(value, self.step, sign)
 
     def __call__(self, value: float, sign: str = "") -> str:
-        return f"{self.number(value, sign)} {self.decision.currency}".strip()
+        return with_unit(self.number(value, sign), self.decision.currency)
+
+    def between(self, low: float, high: float) -> str:
+        return span_text(self.number(low), self.number(high), self.decision.currency)
 
     def header(self, title: str) -> str:
         return f"{title} ({self.decision.currency})" if self.decision.currency else title
 
+    def gain(self, change: float) -> float:
+        """From a change in the output."""
+        return (change if self.output.goal == "high" else -change) * self.decision.rate(self.output)
+
     def difference(self, change: float) -> str:
         """In the output, in what that yields, and in money."""
-        gain = change if self.output.goal == "high" else -change
         yields = [yield_text(self.decision.worth, change)] if self.decision.worth else []
-        return "\n".join(
-            [self.format.amount(change, "+"), *yields, f"worth {self(gain * self.decision.rate(self.output), '+')}"]
-        )
+        worth = [f"worth {self(self.gain(change), '+')}"] if self.decision.rate(self.output) else []
+        return "\n".join([self.format.amount(change, "+"), *yields, *worth])
+
+
+def _exactly(problem: Problem, value: float | None) -> str:
+    return with_unit(f"{value or 0:,.12g}", problem.decision.currency)
+
+
+def _unit(shown: OutputFormat) -> str:
+    return "point" if shown.unit == "%" else f"unit ({shown.unit})" if shown.unit else "unit"
+
+
+def warranty_terms(problem: Problem, warranty: Warranty) -> str:
+    """To follow "the warranty"."""
+    shown, timing = OutputFormat.of(problem.emulator), problem.emulator.whole.study.time
+    pays = [_exactly(problem, warranty.fixed)] if warranty.fixed else []
+    if warranty.per_unit:
+        pays.append(f"{_exactly(problem, warranty.per_unit)} for each {_unit(shown)} that it misses by")
+    when = f"if {shown.title} is {shown.missed(warranty.level)}"
+    if timing and problem.emulator.periods:
+        when = f"for each {timing.period_name} {shown.missed(warranty.level)}"
+    cap = "" if warranty.cap is None else f", up to {_exactly(problem, warranty.cap)} in all"
+    return f"pays, {when}, {listing(pays)}{cap}"
+
+
+def conditions_text(problem: Problem) -> str:
+    """To follow "the chance of"."""
+    formats = ((OutputFormat.of(problem.emulator[name]), level) for name, level in problem.conditions.items())
+    each = [f"{shown.title} {shown.target(level)}" for shown, level in formats]
+    return listing(each, most=len(each)) + (" in the same run" if len(each) > 1 else "")
+
+
+def wanted(problem: Problem) -> str:
+    return f"{100 * (problem.decision.chance or 0):.10g}%"
+
+
+def _value(problem: Problem) -> str:
+    decision, output, shown = problem.decision, problem.emulator.study.output, OutputFormat.of(problem.emulator)
+    if not decision.rate(output):
+        return "" if decision.question == "warranty" else f"{shown.title} is given no value of its own."
+    rate = _exactly(problem, decision.value)
+    if worth := decision.worth:
+        rate = _exactly(problem, float(f"{decision.rate(output) / shown.factor:.3g}"))
+        rate = f"{rate} ({yield_text(worth, 1 / shown.factor, '')}, at a price of {worth.price:,.12g})"
+    return f"Each {_unit(shown)} {'more' if output.goal == 'high' else 'less'} of {shown.title} is worth {rate}."
 
 
 def terms(problem: Problem) -> str:
-    decision, output, timing = problem.decision, problem.emulator.study.output, problem.emulator.study.time
-    shown = OutputFormat.of(problem.emulator)
-
-    def exactly(value: float | None) -> str:
-        return f"{value or 0:,.12g} {decision.currency}".strip()
-
-    unit = "point" if shown.unit == "%" else f"unit ({shown.unit})" if shown.unit else "unit"
-    rate = exactly(decision.value)
-    if worth := decision.worth:
-        amount = f"{significant(worth.amount / shown.factor)} {worth.unit}".strip()
-        rate = exactly(float(f"{decision.rate(output) / shown.factor:.3g}"))
-        rate = f"{rate} ({amount}, at a price of {worth.price:,.12g})"
-    side = "above" if output.goal == "high" else "below"
-    said = f"{shown.title}: each {unit} {side} the target of {shown(decision.target)} is worth {rate}."
-    costs = [f"missing the target costs {exactly(decision.penalty)}"] if decision.penalty else []
-    if decision.period_penalty and timing:
-        costs.append(f"each {timing.period_name} that misses it costs {exactly(decision.period_penalty)}")
+    decision, shown = problem.decision, OutputFormat.of(problem.emulator)
+    said = [_value(problem)]
+    if decision.penalty:
+        said.append(f"If it is {shown.missed(decision.target)}, that costs {_exactly(problem, decision.penalty)}.")
+    said += [f"A warranty {warranty_terms(problem, each)}." for each in problem.warranties]
     if problem.cost:
         times = "" if decision.cost_factor == 1 else f" {decision.cost_factor:g} times"
-        costs.append(f"{problem.cost.study.output.title} counts{times} as a cost")
-    besides = f" Besides, {listing(costs)}." if costs else ""
-    tolerance = "" if decision.attitude == "neutral" else f", with a tolerance of {exactly(decision.risk_tolerance)}"
-    return f"{said}{besides} The attitude to risk is {decision.attitude}{tolerance}."
+        said.append(f"{problem.cost.study.output.title} counts{times} as a cost.")
+    if decision.attitude != "neutral":
+        tolerance = _exactly(problem, decision.risk_tolerance)
+        said.append(f"The attitude to risk is {decision.attitude}, with a tolerance of {tolerance}.")
+    return " ".join(filter(None, said))

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...analysis.decision.options import FUTURES, Advice, Question
-from ...analysis.decision.problem import Problem
+from ...analysis.decision.options import FUTURES, Advice, Prospect, Question
+from ...analysis.decision.problem import AS_THINGS_STAND, Problem
 from ...analysis.joint.futures import Estimate
 from ...analysis.joint.rare_events import LEAST
+from ...errors import listing
 from ...plots.charts import Plot
 from ...plots.decisions import outcomes_plot
 from ...study.decision import Option
@@ -14,13 +15,18 @@ from ...text.formats import chance, fine_chance, input_text
 from ...text.statements import describe_statement
 from ...text.table import Bar, Table
 from ..result import Card
-from .money import Money
+from .contract import chance_met, close_call, conditions_cell, conditions_sentence, payout_money, trade, warranty_card
+from .money import Money, conditions_text, wanted
+
+_SURE = 0.95
 
 
 class OptionCards:
     def __init__(self, problem: Problem, advice: Advice) -> None:
-        self.advice, study = advice, problem.emulator.study
+        self.problem, self.advice, study = problem, advice, problem.emulator.study
+        self._rivals = [each for each in advice.ranking[1:] if each.allowed]
         self.money = Money(problem, max(advice.everything.value, *(abs(p.worth.value) for p in advice.prospects)))
+        self._paid = payout_money(problem, (p.payout for p in advice.prospects))
         self._inputs = {item.name: item for item in study.inputs}
 
     def _with_error(self, estimate: Estimate) -> str:
@@ -33,27 +39,86 @@ class OptionCards:
         return f"{title}, under {question.option}" if question.option else title
 
     @property
-    def _sentence(self) -> str:
-        advice, choice = self.advice, self.advice.choice
-        if advice.margin.value <= max(2 * advice.margin.error, self.money.step / 2):
-            return "The leading options are too close to call."
-        if advice.margin.value < 2 * advice.margin_sd:
-            return (
-                f"{choice.option.name} leads by {self.money(advice.margin.value)}, but the emulator may be out by "
-                f"{self.money(2 * advice.margin_sd)} on that. More runs could change the choice."
-            )
-        if choice.best.value < (often := max(advice.prospects, key=lambda each: each.best.value)).best.value:
-            return (
-                f"Choose {choice.option.name}: it is worth {self.money(advice.margin.value)} more than the next "
-                f"option. {often.option.name} is best more often, but loses more when it is not."
-            )
-        return (
-            f"Choose {choice.option.name}: it is worth {self.money(advice.margin.value)} more than the next "
-            f"option, and the chance that it is best is {chance(choice.best.value)}."
-        )
+    def _decisive(self) -> bool:
+        """Whether the lead is beyond both sampling and the emulator's error."""
+        margin = self.advice.margin
+        return margin.value > max(2 * margin.error, self.money.step / 2, 2 * self.advice.margin_sd)
 
     @property
-    def _question_sentence(self) -> str:
+    def _sentence(self) -> str:
+        problem, advice, choice = self.problem, self.advice, self.advice.choice
+        name, margin = choice.option.name, advice.margin
+        if choice.standing and len(advice.prospects) == 1:
+            found = f"the chance of {conditions_text(problem)} is {chance_met(problem, choice.standing)}"
+            whose = name if name == AS_THINGS_STAND else f"With {name}"
+            return (
+                f"{whose}, {found}, which {'meets' if choice.allowed else 'is short of'} the {wanted(problem)} wanted."
+            )
+        if not choice.allowed:
+            return f"No option meets the conditions. The nearest is {name}."
+        if not self._rivals:
+            return f"Choose {name}: it is the only option that meets the conditions."
+        if margin.value <= max(2 * margin.error, self.money.step / 2):
+            return f"{name} and {self._rivals[0].option.name} are too close to call."
+        lead, other = self.money(margin.value), self._rivals[0].option.name
+        if not self._decisive:
+            return (
+                f"{name} leads {other} by {lead}, but the emulator may be out by "
+                f"{self.money(2 * advice.margin_sd)} on that. More runs could change the choice."
+            )
+        among = ", the next that meets the conditions" if choice.standing else ""
+        if problem.decision.question == "warranty":
+            return f"With its payout, {name} costs {lead} less than {other}."
+        better = f"is worth {lead} more" if problem.decision.valued else f"costs {lead} less"
+        return f"Choose {name}: all told, it {better} than {other}{among}."
+
+    @property
+    def reasons(self) -> list[str]:
+        standing, several = self.advice.choice.standing, len(self.advice.prospects) > 1
+        return [conditions_sentence(self.problem, standing) if standing and several else "", self._lead]
+
+    @property
+    def doubts(self) -> list[str]:
+        """How sure the choice is: given what is believed now, and with hindsight."""
+        advice, choice, money = self.advice, self.advice.choice, self.money
+        if not self._rivals:
+            return []
+        error = money(max(2 * advice.margin_sd, money.step))
+        firm = f"On these beliefs the lead is firm: the emulator's own error could move it by {error}."
+        hindsight = f"The chance that {choice.option.name} turns out best in hindsight is {chance(choice.best.value)}"
+        often = max(advice.prospects, key=lambda each: each.best.value)
+        if often.best.value > choice.best.value:
+            hindsight += f". {often.option.name} is best more often, but loses more when it is not"
+        elif self._decisive and choice.best.value < _SURE:
+            hindsight += ", so it is the better bet and not a sure thing"
+        return [firm if self._decisive else "", f"{hindsight}.", self._worth_asking]
+
+    @property
+    def _lead(self) -> str:
+        """Where the lead over the next option comes from. The parts add up to it."""
+        if not self._rivals:
+            return ""
+        money, decision, first, second = self.money, self.problem.decision, self.advice.choice, self._rivals[0]
+        change = first.output.value - second.output.value
+        parts = {
+            f"{money.format.title} ({money.format.amount(change, '+')})": money.gain(change),
+            "costs": second.cost - first.cost,
+            "the warranty's payout": second.payout.expected - first.payout.expected
+            if first.payout and second.payout
+            else 0,
+            "the penalty": decision.penalty * (second.miss.value - first.miss.value),
+        }
+        if decision.attitude != "neutral":
+            parts["its risk"] = self.advice.margin.value - sum(parts.values())
+        shown = [(noun, gain) for noun, gain in parts.items() if abs(gain) >= money.step / 2]
+        gains, losses = (
+            listing(f"{money(abs(gain))} on {noun}" for noun, gain in shown if side * gain > 0) for side in (1, -1)
+        )
+        moves = [f"{verb} {own}" for verb, own in (("gains", gains), ("loses", losses)) if own]
+        return f"Against {second.option.name}, {first.option.name} {'; and '.join(moves)}." if moves else ""
+
+    @property
+    def _worth_asking(self) -> str:
         first = next(iter(self.advice.questions), None)
         if first is None or first.value.value <= max(2 * first.value.error, self.money.step):
             return "Learning any one input would not change the choice."
@@ -65,7 +130,8 @@ class OptionCards:
         error = max(max(p.best.error, p.miss.error) for p in self.advice.prospects)
         return (
             f"± is the Monte Carlo standard error, from {FUTURES:,} futures; for the chances it is at most "
-            f"{max(100 * error, 0.1):.1f} points. Worth is the sure sum that would be as good as the option."
+            f"{max(100 * error, 0.1):.1f} points. Worth is the sure sum that would be as good as the option. "
+            "It is counted from the target, so only its differences matter."
         )
 
     def _settings(self, option: Option) -> str:
@@ -82,22 +148,34 @@ class OptionCards:
             fine_chance(miss.value, LEAST) if miss.value < 0.005 and self.money.decision.penalty else chance(miss.value)
         )
 
-    def _table(self) -> Table:
-        money, chosen = self.money, self.advice.choice
-        rows = [
-            [
-                p.option.name,
-                money.number(p.worth.value),
-                Bar(chance(p.best.value), p.best.value),
-                Bar(self._miss(p.miss), p.miss.value),
-                money.number(p.cost),
-                money.format(p.output.value),
-                "–" if p is chosen else money.difference(p.output.value - chosen.output.value),
+    def _behind(self, prospect: Prospect) -> str:
+        gap = self.advice.choice.worth.value - prospect.worth.value
+        return "–" if prospect is self.advice.choice or not prospect.allowed else self.money.number(gap)
+
+    def table(self, most: int | None = None) -> Table:
+        """The best first, and only the columns that bear on the question."""
+        problem, money, ranking, shown = self.problem, self.money, self.advice.ranking[:most], self.money.format
+        columns: dict[str, list[str]] = {"Option": [p.option.name for p in ranking]}
+        if problem.conditions:
+            cells: list[str] = [conditions_cell(problem, p.standing) for p in ranking if p.standing]
+            columns["Chance of meeting the conditions"] = cells
+        if self._rivals:
+            columns[money.header("Behind the best")] = list(map(self._behind, ranking))
+            columns["Chance it is best"] = [
+                Bar(chance(p.best.value), p.best.value) if p.allowed else "–" for p in ranking
             ]
-            for p in self.advice.prospects
-        ]
-        header = ["Option", money.header("Worth"), "Chance it is best", "Chance of a miss", money.header("Costs")]
-        return Table([*header, "Expected output", "Output, against the best"], rows)
+        columns[money.header("Costs")] = [money.number(p.cost) for p in ranking]
+        if problem.warranties:
+            columns[money.header("Expected payout")] = [
+                self._paid.number(p.payout.expected) for p in ranking if p.payout
+            ]
+        columns[f"Expected {shown.title}"] = [shown(p.output.value) for p in ranking]
+        if problem.decision.valued:
+            missed = f"Chance that this is {shown.missed(problem.decision.target)}"
+            columns[missed] = [Bar(self._miss(p.miss), p.miss.value) for p in ranking]
+            gaps = (money.difference(p.output.value - ranking[0].output.value) for p in ranking[1:])
+            columns["Output, against the best"] = ["–", *gaps]
+        return Table.of(columns)
 
     def _details(self) -> Table:
         rows = [
@@ -129,17 +207,33 @@ class OptionCards:
         prospects, money, factor = self.advice.prospects, self.money, self.money.format.factor
         outputs, sums = factor * np.array([p.outputs for p in prospects]), np.array([p.sums for p in prospects])
         names, best = [p.option.name for p in prospects], prospects.index(self.advice.choice)
-        labels = money.format.axis, money.header("The outcome, after costs")
+        labels = money.format.axis, money.header("Gain or loss, counted from the target")
         return [outcomes_plot(names, best, outputs, sums, factor * money.decision.target, labels)]
 
+    def _trade(self) -> list[Plot]:
+        ranking = self.advice.ranking
+        costs = np.array([p.cost + (p.payout.expected if p.payout else 0) for p in ranking])
+        names = [(p.option.name, p.option.name) for p in ranking]
+        return [trade(self.problem, [p.standing for p in ranking if p.standing], costs, names)]
+
     @property
-    def card(self) -> Card:
-        return Card(self._sentence, [self._question_sentence], plots=self._plots, table=self._table())
+    def cards(self) -> list[Card]:
+        """Where a warranty is all that is asked about, its card leads."""
+        problem, ranking = self.problem, self.advice.ranking
+        standings, worth = [p.standing for p in ranking if p.standing], np.array([p.worth.value for p in ranking])
+        plots = tuple if len(ranking) == 1 else self._trade if standings else self._plots
+        cautions = [close_call(problem, standings, worth)] if standings else []
+        own = (
+            [Card(self._sentence, [*self.reasons, *self.doubts], cautions, plots, self.table())]
+            if standings or ranking[1:]
+            else []
+        )
+        payouts = {p.option.name: p.payout for p in ranking if p.payout}
+        priced = [warranty_card(self._paid, payouts, "Option")] if payouts else []
+        return priced + own if problem.decision.question == "warranty" else own + priced
 
     @property
     def workings(self) -> list[Card]:
         about = "The most it could be worth paying for a sure answer before choosing: the value of perfect information."
-        return [
-            Card("What more knowledge is worth", [about], table=self._information()),
-            Card("How this was worked out", table=self._details(), notes=[self._method]),
-        ]
+        knowledge = [Card("What more knowledge is worth", [about], table=self._information())] if self._rivals else []
+        return [*knowledge, Card("How this was worked out", table=self._details(), notes=[self._method])]

@@ -1,4 +1,4 @@
-"""The card of the search over a study's choices."""
+"""The cards of the search over a study's choices."""
 
 from functools import cached_property
 
@@ -13,17 +13,20 @@ from ...plots.decisions import settings_plot
 from ...text.formats import chance, input_text
 from ...text.table import Bar, Table
 from ..result import Card
+from .contract import close_call, conditions_cell, conditions_sentence, payout_money, trade, warranty_card
 from .money import Money
 
-_MOST_ROWS = 10
+_MOST_ROWS, _MOST_PRICED = 10, 3
 _ALIKE = 0.1
 """A share of a choice's range."""
 
 
-class SettingsCard:
+class SettingCards:
     def __init__(self, problem: Problem, search: Search) -> None:
-        self.search = search
-        self.money = Money(problem, float(np.abs(search.worth[search.plausible]).max() + np.ptp(search.worth[:3])))
+        self.problem, self.search = problem, search
+        self.money = Money(problem, float(abs(search.worth[0]) + np.ptp(search.worth[:3])))
+        self._paid = payout_money(problem, search.payouts[:_MOST_ROWS])
+        self._allowed = np.array([each.met for each in search.standings] or [True] * len(search.worth))
 
     @cached_property
     def _groups(self) -> list[list[int]]:
@@ -44,13 +47,21 @@ class SettingsCard:
     def _plots(self) -> list[Plot]:
         """Cost against the output; or else worth, by the choice that has most values."""
         search, money, shown = self.search, self.money, self.money.format
-        x, y, labels, target = shown.factor * search.output, search.worth, [shown.axis, money.header("Worth")], None
+        texts = [(", ".join(map(input_text, search.choices, each)), self._describe(each)) for each in search.settings]
+        if search.standings:
+            paid = np.array([each.expected for each in search.payouts] or [0])
+            return [trade(self.problem, search.standings, search.cost + paid, texts)]
+        x, y, labels, target = (
+            shown.factor * search.output,
+            search.worth - search.worth[0],
+            [shown.axis, money.header("Against the best")],
+            None,
+        )
         if search.cost.any():
             y, labels[1], target = search.cost, money.header("Costs"), shown.factor * money.decision.target
         elif numbers := [k for k, item in enumerate(search.choices) if not item.values]:
             k = max(numbers, key=lambda k: len(np.unique(search.settings[:, k])))
             x, labels[0] = search.settings[:, k], search.choices[k].title_with_unit
-        texts = [(", ".join(map(input_text, search.choices, each)), self._describe(each)) for each in search.settings]
         return [settings_plot(x, y, labels, target, search.plausible, texts)]
 
     def _describe(self, setting: Array) -> str:
@@ -59,13 +70,49 @@ class SettingsCard:
 
     @property
     def _sentence(self) -> str:
+        if not self.search.found:
+            return f"No setting meets the conditions. The nearest is {self._describe(self.search.settings[0])}."
         costed = any(option.cost for option in self.money.decision.options)
         start = "Leaving out the options' own costs, the" if costed else "The"
-        return f"{start} best setting is {self._describe(self.search.settings[0])}."
+        best = "best" if self.problem.decision.valued or not self.problem.cost else "cheapest"
+        allowed = " that meets the conditions" if self.search.standings else ""
+        return f"{start} {best} setting{allowed} is {self._describe(self.search.settings[0])}."
+
+    @property
+    def reasons(self) -> list[str]:
+        search, money, shown, problem = self.search, self.money, self.money.format, self.problem
+        costs = f", at an expected cost of {money(search.cost[0])}" if search.cost.any() else ""
+        if problem.cost and (times := problem.decision.cost_factor) != 1:
+            costs += f" ({times:g} times {problem.cost.study.output.title})"
+        said = f"There, {shown.title} is expected to be {shown(search.output[0])}{costs}."
+        if search.standings:
+            return [said, conditions_sentence(problem, search.standings[0])]
+        target, side = problem.decision.target, 1 if shown.goal == "high" else -1
+        if side * (search.output[0] - target) >= 0:
+            return [said]
+        return [
+            said,
+            f"That is {shown.missed(target)}, since doing better would cost more than it is worth. To insist "
+            "on the target, make it a condition (in Decide: Meet a target at least cost).",
+        ]
+
+    @property
+    def _nothing_to_rank_by(self) -> str:
+        if self.problem.decision.valued or self.problem.cost or self.problem.warranties:
+            return ""
+        return "Nothing has a cost or a value, so this is only the surest setting. Name an output that is a cost."
+
+    @property
+    def doubts(self) -> list[str]:
+        return [self._rivals]
 
     @property
     def _rivals(self) -> str:
         search, others = self.search, int(self.search.plausible.sum()) - 1
+        if not search.found:
+            return (
+                "Lower the chance wanted, ease a condition, or widen the choices' ranges and run the simulator there."
+            )
         among = f"the {len(search.settings)} {'possible' if search.complete else 'tried'}"
         if not others:
             return f"Every other setting of {among} is ruled out."
@@ -81,35 +128,56 @@ class SettingsCard:
         rivals = rivals if search.complete else "Other settings cannot be ruled out."
         return f"{rivals} They lie within {'; '.join(spans)}."
 
-    def _table(self) -> Table:
-        search, money, rows = self.search, self.money, []
-        for group in self._groups[:_MOST_ROWS]:
-            k, setting, best = group[0], search.settings[group[0]], search.best[group].sum()
-            gap = (
-                f"{money.number(search.worth[0] - search.worth[k])}\u00a0±\u00a0{money.number(search.shortfall_sd[k])}"
-            )
-            rows.append(
-                [
-                    *(input_text(item, value) for item, value in zip(search.choices, setting, strict=True)),
-                    money.format(search.output[k]),
-                    *([money.number(search.cost[k])] if search.cost.any() else []),
-                    gap if k else "–",
-                    Bar(chance(best), best) if search.plausible[group].any() else "Ruled out",
-                ]
-            )
-        header = [
-            *(item.title for item in search.choices),
-            "Expected",
-            *([money.header("Costs")] if search.cost.any() else []),
-        ]
-        return Table([*header, money.header("Behind the best"), "Chance it is best on average"], rows)
+    def table(self, most: int = _MOST_ROWS) -> Table:
+        search, money, groups = self.search, self.money, self._groups[:most]
+        rows = [group[0] for group in groups]
+        columns: dict[str, list[str]] = {
+            item.title: [input_text(item, value) for value in values]
+            for item, values in zip(search.choices, search.settings[rows].T, strict=True)
+        }
+        if search.standings:
+            columns["Chance of meeting the conditions"] = [
+                conditions_cell(self.problem, search.standings[k]) for k in rows
+            ]
+        columns[f"Expected {money.format.title}"] = [money.format(search.output[k]) for k in rows]
+        if search.cost.any():
+            columns[money.header("Costs")] = [money.number(search.cost[k]) for k in rows]
+        if search.payouts:
+            columns[money.header("Expected payout")] = [self._paid.number(search.payouts[k].expected) for k in rows]
+        if search.found:
+            columns[money.header("Behind the best")] = list(map(self._behind, rows))
+            columns["Chance it is best on average"] = list(map(self._best, groups))
+        return Table.of(columns)
+
+    def _behind(self, k: int) -> str:
+        gap, sd = self.search.worth[0] - self.search.worth[k], self.search.shortfall_sd[k]
+        return f"{self.money.number(gap)}\u00a0±\u00a0{self.money.number(sd)}" if k and self._allowed[k] else "–"
+
+    def _best(self, group: list[int]) -> str:
+        best = self.search.best[group].sum()
+        return Bar(chance(best), best) if self.search.plausible[group].any() else "Ruled out"
 
     @property
-    def card(self) -> Card:
+    def cards(self) -> list[Card]:
+        search, problem = self.search, self.problem
         method = [
             f"The table has the best {_MOST_ROWS}." if len(self._groups) > _MOST_ROWS else "",
-            "" if self.search.complete else "Each row stands for the settings near it.",
+            "" if search.complete else "Each row stands for the settings near it.",
             "± is the standard deviation due to what the emulator does not know; a setting is ruled out when it is "
-            "three of those behind. The options' own costs play no part in this search.",
+            "three of those behind."
+            if search.found
+            else "",
+            "The options' own costs play no part in this search." if problem.decision.options else "",
         ]
-        return Card(self._sentence, [self._rivals], (), self._plots, self._table(), [" ".join(filter(None, method))])
+        # On a fine grid the best setting is always at the edge of those that will do.
+        close = close_call(problem, search.standings, search.worth) if search.standings and search.complete else ""
+        cautions, notes = [close, self._nothing_to_rank_by], [" ".join(filter(None, method))]
+        cards = [Card(self._sentence, [*self.reasons, *self.doubts], cautions, self._plots, self.table(), notes)]
+        if search.payouts and not problem.decision.options:
+            best = (group[0] for group in self._groups[:_MOST_PRICED])
+            cards.append(
+                warranty_card(
+                    self._paid, {self._describe(search.settings[k]): search.payouts[k] for k in best}, "Setting"
+                )
+            )
+        return cards

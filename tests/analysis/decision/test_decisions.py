@@ -178,8 +178,8 @@ def test_worth_from_parts_and_a_penalty_for_each_period(timed):
     worth = {"parts": {"MW": 10, "hours": 600}, "unit": "MWh", "price": 50, "scale": 1000}
     here = decide(timed, Decision(worth=worth, target=0.85, period_penalty=3, options=options), {}).prospects[0]
     misses = sum(1 - timed[f"fortnight_{k}"].predict(point, target=0.85).chance[0] for k in (1, 2))
-    close(here.worth, 300 * (timed.predict(point)["mean"][0] - 0.85) - here.cost)
-    assert 0.3 < misses < 1.5 and here.cost / 3 == pytest.approx(misses, abs=0.015)
+    close(here.worth, 300 * (timed.predict(point)["mean"][0] - 0.85) - here.payout.expected)
+    assert 0.3 < misses < 1.5 and here.payout.expected / 3 == pytest.approx(misses, abs=0.015)
 
 
 def test_the_search_finds_the_best_choice_with_a_cost_that_is_an_output(mixed):
@@ -241,9 +241,8 @@ def test_with_a_low_goal_it_is_the_high_periods_that_are_penalised(timed):
     options = [{"name": "a"}, {"name": "b", "cost": 1}]
     for target, misses in ((0.99, 0), (0.5, 2)):
         decision = {"value": 1, "target": target, "period_penalty": 3, "options": options}
-        assert decide(dataclasses.replace(timed, study=study), decision, {"onset": 2, "wear": 0.5}).prospects[
-            0
-        ].cost == pytest.approx(3 * misses, abs=0.05)
+        found = sml.decide(dataclasses.replace(timed, study=study), decision, {"onset": 2, "wear": 0.5})
+        assert found.to_frame()["cost"][0] == pytest.approx(3 * misses, abs=0.05)
 
 
 def test_a_count_that_equals_a_low_target_pays_no_penalty():
@@ -294,5 +293,5 @@ def test_a_lead_within_the_emulators_error_is_not_called_a_choice(doubtful):
         return sml.decide(doubtful, {"value": 1, "target": 0, "options": options}).sentence
 
     gap = np.diff([sml.propagate(doubtful, {"a": a}).mean for a in (0.2, 0.8)])[0]
-    assert re.match("low leads by 0.05.*More runs could change", sentence(gap + 0.05))
+    assert re.match("low leads high by 0.05.*More runs could change", sentence(gap + 0.05))
     assert sentence(gap + 2).startswith("Choose low")

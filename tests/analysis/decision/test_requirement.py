@@ -22,7 +22,7 @@ def test_the_threshold_is_where_the_predicted_chance_is_met_and_its_interval_hol
     assert found.kind == "at least" and found.lower < truth < found.upper < found.lower + 0.1
     assert found.lower < found.value < found.upper
     assert wavy.predict({"a": found.value, "b": 0.5}, target=1.2).chance[0] == pytest.approx(0.9, abs=2e-3)
-    assert found.sentence.startswith("For a 90% chance of at least 1.2, a must be at least 0.5")
+    assert found.sentence.startswith("To be 90% sure that y is at least 1.2, a must be at least 0.5")
 
 
 def test_a_threshold_on_a_sharp_bend_is_found_between_the_points_of_the_grid():

@@ -79,7 +79,7 @@ def test_a_rare_failure_that_costs_much_decides_between_options(margin):
     thin, thick = found.to_dict()["options"]
     assert found.choice == "Thick" and thin["chance_of_missing"] == pytest.approx(5.03e-5, rel=0.1)
     assert abs(thick["worth"] - thin["worth"] - 30.3) < 4 * found.advice.margin.error < 12
-    assert found.cards[0].table.rows[1][3] == "under 0.00001%"
+    assert "under 0.00001%" in found.cards[0].table.rows[0]
     assert found.advice.all_inputs.value == pytest.approx(20, abs=1)
 
 

@@ -1,0 +1,71 @@
+"""What a contract asks of each option or setting: a warranty's payout, and the chance of meeting conditions."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...aliases import Array
+from ...emulator.model import FittedModel
+from ...study.decision import Warranty, per_unit
+from ..beliefs import Beliefs
+from ..joint.futures import Estimate
+from ..joint.sample import JointSample
+from .propagation import Propagation
+
+_ORDINARY = 0.02
+"""A chance that is wanted further than this from 0 and 1 can be judged without sampling the tails."""
+
+
+class Payout(NamedTuple):
+    expected: float
+    lower: float
+    upper: float
+    """The ends of a 95% interval for that, for what the emulator does not know."""
+    chance: float
+    """Of any."""
+    p90: float
+    """The payout is at most this, nine times in ten."""
+
+
+def payouts(warranty: Warranty, output: FittedModel, sample: JointSample) -> Array:
+    """Of each whole run (rows, runs)."""
+    side = 1 if output.study.output.goal == "high" else -1
+    short = np.array([side * (warranty.level - sample.values(each)) for each in output.periods or [output]])
+    paid = np.where(short > 0, warranty.fixed + warranty.per_unit * per_unit(output.study.output) * short, 0)
+    return paid.sum(axis=0).clip(max=warranty.cap)
+
+
+def priced(warranty: Warranty, output: FittedModel, sample: JointSample, grid: JointSample) -> list[Payout]:
+    """For each case of the ``sample``. The ``grid`` has the same cases under draws of the emulator."""
+    paid, drawn = payouts(warranty, output, sample), grid.mean(payouts(warranty, output, grid).mean(axis=1))
+    expected, error = np.transpose(sample.futures.estimates(sample.by_case(paid.mean(axis=1))))
+    below, above = np.hypot(np.quantile(drawn, [0.025, 0.975], axis=1) - drawn.mean(axis=1), 2 * error)
+    any_, p90 = sample.mean((paid > 0).mean(axis=1)), sample.quantiles(paid, [0.9])[:, 0]
+    columns = expected, (expected - below).clip(0), (expected + above).clip(max=warranty.cap), any_, p90
+    return [Payout(*row) for row in np.transpose(columns).tolist()]
+
+
+class Standing(NamedTuple):
+    """Against the conditions."""
+
+    chance: Estimate
+    """Of meeting them all in one run."""
+    met: bool
+    means: list[float]
+    """Of the outputs that they are on."""
+
+
+def standing(output: FittedModel, beliefs: Beliefs, conditions: Mapping[str, float], wanted: float) -> Standing:
+    """The chance is the one that `propagate` gives for the same beliefs."""
+    outcome = Propagation(output, beliefs, tails=min(wanted, 1 - wanted) < _ORDINARY)
+    chance = outcome.meeting(conditions)
+    return Standing(chance, chance.value >= wanted, [outcome.of(name).mean for name in conditions])
+
+
+def ranked(worth: Array, standings: Sequence[Standing] | None) -> np.ndarray:
+    """The best first: by worth among those that meet any conditions, and then by how near the rest come."""
+    if not standings:
+        return np.argsort(-worth, kind="stable")
+    met, chances = np.transpose([(each.met, each.chance.value) for each in standings])
+    return np.lexsort((-worth, -chances, -worth * met, -met))
