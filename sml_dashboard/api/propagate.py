@@ -18,17 +18,18 @@ from ..emulator.predictive import Predictive
 from ..errors import InputError, listing, warn
 from ..plots.beliefs import density_plot, parties_plot
 from ..plots.charts import Plot
+from ..study.decision import Decision
 from ..text.formats import OutputFormat, chance, fine_chance, one_in, share_range
 from ..text.table import Bar, Table
 from .arguments import chances, checked_beliefs, generator, numbers, whole
 from .basis import assumed, assumed_shape, belief_outside, distrust, usual_target
+from .percentiles import percentiles, percentiles_card
 from .predict import beside_inputs
 from .result import Card, PlottedResult
 
 Targets = Mapping[str, float]
 
 _SOURCES = {"inputs": "The uncertain inputs", "emulator": "The emulator's own error", "noise": "The simulator's noise"}
-_EXCEEDED = {"P50": 0.5, "P90": 0.9, "P99": 0.99}
 _BLUR = 0.01
 """A share of the variance. A period's density is drawn from sample runs, each spread by this much."""
 
@@ -97,7 +98,7 @@ class Outcome(PlottedResult, Propagation):
     def _far_tail(self, targets: Targets) -> str:
         """A joint chance is left to the caution on sample runs."""
         (name, target), *others = targets.items()
-        return assumed_shape(self.emulator[name]) if not others and self._of(name).rests_on_shape(target) else ""
+        return assumed_shape(self.emulator[name]) if not others and self.of(name).rests_on_shape(target) else ""
 
     def chance(self, target: float | Targets) -> float:
         """That one run is at least the target, or at most if the goal is low; or meets all of several, by name.
@@ -136,10 +137,8 @@ class Outcome(PlottedResult, Propagation):
         return self._shown.between(*self.ppf([0.025, 0.975]))
 
     @cached_property
-    def _percentiles(self) -> dict[str, float]:
-        """Each is the target that a run meets with that chance."""
-        met = np.array(list(_EXCEEDED.values()))
-        return dict(zip(_EXCEEDED, self.ppf(1 - met if self._shown.goal == "high" else met).tolist(), strict=True))
+    def _percentiles(self) -> dict[str, dict[str, float]]:
+        return percentiles(self)
 
     @cached_property
     def _drawn(self) -> _Drawn:
@@ -173,9 +172,6 @@ class Outcome(PlottedResult, Propagation):
             f"{shown.title} is expected to be {shown(self.mean)} (95% of runs: {self._interval}); "
             f"the chance of {aim} is {chance(met.value)}."
         )
-        percentiles = listing(f"{name} is {shown(value)}" for name, value in self._percentiles.items())
-        side = "at least" if shown.goal == "high" else "at most"
-        details = [self._rare(targets, met), f"{percentiles}: a run is {side} that, 50, 90 and 99 times in 100."]
 
         def plots() -> list[Plot]:
             label, line = f"A single run: {shown.axis}", targets.get(self.emulator.name)
@@ -183,11 +179,16 @@ class Outcome(PlottedResult, Propagation):
 
         cautions = *map(distrust, (self.emulator, *outputs)), belief_outside(self.beliefs), self._far_tail(targets)
         table = Table(["Source", "Share of the variance"], [[_SOURCES[each], self._share(each)] for each in _SOURCES])
-        return Card(sentence, details, cautions, plots, table, [assumed(self.beliefs)])
+        return Card(sentence, [self._rare(targets, met)], cautions, plots, table, [assumed(self.beliefs)])
+
+    def percentiles_card(self, decision: Decision | None = None) -> Card:
+        """The ``decision``, or else the study's, may say what the output yields."""
+        return percentiles_card(self, self._percentiles, decision or self.emulator.whole.study.decision)
 
     @property
     def cards(self) -> Sequence[Card]:
-        return [self.card(self._targets)]
+        first = self.card(self._targets)
+        return [first, self.percentiles_card().after(first)]
 
     def parties_card(self, parties: Mapping[str, "Outcome"], experts: Sequence[str], target: float) -> Card:
         """Its card, with a table and a plot of what a workshop's ``parties`` believe. The first is before any did."""
@@ -216,7 +217,9 @@ class Outcome(PlottedResult, Propagation):
         """Everything that ``sml-dashboard propagate --json`` prints."""
         met = self.meeting(self._targets)
         asked = {"targets": self._targets, "chance": met.value, "chance_error": met.error}
-        return {"sentence": self.cards[0].sentence} | self.to_frame().iloc[0].to_dict() | self._percentiles | asked
+        (_, own), *periods = self._percentiles.items()
+        numbers = self.to_frame().iloc[0].to_dict() | own | {"periods": dict(periods)}
+        return {"sentence": self.cards[0].sentence} | numbers | asked
 
 
 def propagate(emulator: FittedModel, distributions: Distributions | None = None) -> Outcome:

@@ -19,7 +19,17 @@ from ..errors import warn
 from ..plots.charts import Plot
 from ..plots.decisions import chance_plot
 from ..study.variables import Input, Value, value_text
-from ..text.formats import OutputFormat, chance, fine_chance, input_step, input_text, neatened, round_step
+from ..text.formats import (
+    OutputFormat,
+    chance,
+    fine_chance,
+    input_step,
+    input_text,
+    neatened,
+    round_step,
+    span_text,
+    with_unit,
+)
 from .arguments import checked_beliefs, expect
 from .basis import assumed, assumed_shape, belief_outside, distrust
 from .result import Card, PlottedResult, fields_of
@@ -82,9 +92,9 @@ class Requirement(PlottedResult, requirement.Requirement):
         return chance(found) if 0.005 <= self.chance <= 0.99 else fine_chance(found, LEAST)
 
     def _answer(self) -> str:
-        item, percent = self._item, f"{100 * self.chance:.10g}%"
+        item, percent, shown = self._item, f"{100 * self.chance:.10g}%", OutputFormat.of(self.emulator)
         article = "an" if percent.startswith("8") or percent.split(".")[0].rstrip("%") in ("11", "18") else "a"
-        aim = f"{article} {percent} chance of {OutputFormat.of(self.emulator).target(self.target)}"
+        aim = f"{article} {percent} chance of {shown.target(self.target)} for {shown.title}"
         if self.kind == "none":
             best = f"The best is {self._beside(self.best[1])}, at {input_text(item, item.code(self.best[0]))}"
             best = best.replace(f"is {percent}", f"is just under {percent}")
@@ -94,25 +104,36 @@ class Requirement(PlottedResult, requirement.Requirement):
         if self.kind == "any":
             doubt = "" if self.certain else ", though the emulator cannot be sure of that"
             return f"Any value of {item.title} gives {aim}: the least is {self._beside(self.least)}{doubt}."
-        said, value = f"For {aim}, {item.demand or f'{item.title} must be'}", self.setting or 0
-        edge, low, high = (_number(item, each or 0) for each in (value, self.lower, self.upper))
+        values = f"{self.kind} {input_text(item, self.setting or 0)}"
         if self.kind == "within":
-            interval = "" if self.lower == self.upper else f" (the edge at {edge} may be from {low} to {high})"
-            return f"{said} {', or '.join(_stretch(item, *each) for each in self.ranges)}{interval}."
-        said = f"{said} {self.kind} {input_text(item, value)}"
-        words, end = ("only", low) if self.kind == "at least" else ("up to", high)
-        if low == high or (end == edge and not self.certain):
-            return f"{said}."
-        return f"{said} ({low} to {high})." if self.certain else f"{said} (perhaps {words} {end})."
+            values = ", or ".join(_stretch(item, *each) for each in self.ranges)
+        demand = item.demand or f"{item.title} must be"
+        return f"To be {percent} sure that {shown.title} is {shown.target(self.target)}, {demand} {values}."
 
-    @property
-    def sentence(self) -> str:
+    def _interval(self) -> str:
+        """Of the edge of the values that will do."""
+        item = self._item
+        edge, low, high = (_number(item, each or 0) for each in (self.setting, self.lower, self.upper))
+        if self.kind in ("any", "none") or low == high:
+            return ""
+        start = "Allowing for the emulator's own error,"
+        if self.certain or self.kind == "within":
+            which = f"the edge at {edge}" if self.kind == "within" else "that"
+            return f"{start} {which} may be from {span_text(low, high, item.unit)}."
+        end = low if self.kind == "at least" else high
+        return "" if end == edge else f"{start} {with_unit(end, item.unit)} might do."
+
+    def _caveats(self) -> list[str]:
         caveats = {
-            "There is some chance that no value is enough.": not self.certain and self.kind not in ("any", "none"),
+            "More runs could show that no value is enough.": not self.certain and self.kind not in ("any", "none"),
             "The emulator cannot tell whether the values between these ranges really fail.": self.doubtful_gaps,
             "This is an extrapolation.": self.extrapolated,
         }
-        return " ".join([self._answer(), *(caveat for caveat, holds in caveats.items() if holds)])
+        return [self._interval(), *(caveat for caveat, holds in caveats.items() if holds)]
+
+    @property
+    def sentence(self) -> str:
+        return " ".join(filter(None, [self._answer(), *self._caveats()]))
 
     @cached_property
     def _far_tail(self) -> str:
@@ -143,7 +164,8 @@ class Requirement(PlottedResult, requirement.Requirement):
     @property
     def cards(self) -> Sequence[Card]:
         notes = [assumed(self.beliefs, [self.input])]
-        return [Card(self.sentence, (), [distrust(self.emulator), *self.adjustments], self._plots, None, notes)]
+        cautions, details = [distrust(self.emulator), *self.adjustments], [" ".join(filter(None, self._caveats()))]
+        return [Card(self._answer(), details, cautions, self._plots, None, notes)]
 
     def aim(self) -> Aim:
         return at_requirement(self.along, self)

@@ -49,8 +49,10 @@ class Card:
         return replace(self, cautions=[*self.cautions, *named])
 
     def after(self, *shown: "Card") -> "Card":
-        """Without the cautions that a page has given just above."""
-        return replace(self, cautions=[each for each in self.cautions if not any(each in c.cautions for c in shown)])
+        """Without the cautions and notes that have been given just above."""
+        said = {text for card in shown for text in (*card.cautions, *card.notes)}
+        cautions, notes = ([each for each in own if each not in said] for own in (self.cautions, self.notes))
+        return replace(self, cautions=cautions, notes=notes)
 
     def text(self) -> str:
         """For a terminal, which takes the cautions apart."""

@@ -12,7 +12,7 @@ from ..analysis.decision.scenarios import differences
 from ..emulator.model import FittedModel
 from ..study.study import Study
 from ..study.workshop import Pinned
-from ..text.formats import OutputFormat, chance, input_text, significant
+from ..text.formats import OutputFormat, chance, input_text, significant, with_unit
 from ..text.table import Table
 from .basis import distrust
 from .decide.money import yield_text
@@ -68,7 +68,7 @@ class Comparison(Result):
         if not (decision and decision.worth and row.output == (decision.output or self.study.output.name)):
             return change
         gain = row.difference * decision.rate(emulator.study.output) * (1 if shown.goal == "high" else -1)
-        money = f"{significant(gain, '+')} {decision.currency}{' in the example' if decision.example else ''}"
+        money = with_unit(significant(gain, "+"), decision.currency) + (" in the example" if decision.example else "")
         return f"{change}\n{yield_text(decision.worth, row.difference)}, {money}"
 
     @property

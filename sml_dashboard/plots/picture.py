@@ -20,6 +20,7 @@ _FOR_SAVING: Any = {key: value for key, value in _USUAL.items() if key.startswit
 # Labels stay text, escaped by the SVG writer, and dollar signs are not taken for mathematics.
 _STYLE: Any = {key: value for key, value in _USUAL.items() if key not in _FOR_SAVING} | {
     "svg.fonttype": "none",
+    "svg.hashsalt": "sml",  # So that the same report is the same file.
     "text.parse_math": False,
     "font.size": 9,
     "axes.titlesize": 9,

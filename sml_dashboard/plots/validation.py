@@ -43,8 +43,13 @@ def predictions_chart(runs: Mapping[str, Array], unit: str) -> Chart:
     return against(marks, f"Predicted{unit}", f"Observed{unit}", limits, "Runs against 95% intervals")
 
 
-def reliability_chart(said_and_seen: Series) -> Chart:
-    marks = _each("line", said_and_seen) + _dots(said_and_seen)
+def _allowed(band: Array) -> Marks:
+    """From the chances said, and the least and the most that might be seen of each by chance alone."""
+    return Marks("band", list(band), MUTED, opacity=0.18, name="What chance allows (95%)")
+
+
+def reliability_chart(said_and_seen: Series, allowed: Array) -> Chart:
+    marks = [*_each("line", said_and_seen), *_dots(said_and_seen), _allowed(allowed)]
     return against(marks, "Chance said (%)", "Share seen (%)", _PERCENT, "Chances of passing a target")
 
 
@@ -54,9 +59,8 @@ def quantiles_chart(errors: Mapping[str, Array], label: str) -> Chart:
 
 
 def coverage_chart(held: Series, allowed: Array) -> Chart:
-    """In percent. ``allowed`` has the nominal levels, and the least and the most that chance allows each."""
-    band = Marks("band", list(allowed), MUTED, opacity=0.18, name="What chance allows (95%)")
-    marks = [*_each("line", held), *_dots(held), band]
+    """In percent."""
+    marks = [*_each("line", held), *_dots(held), _allowed(allowed)]
     return against(marks, "Interval (%)", "Runs inside it (%)", _PERCENT, "Coverage")
 
 

@@ -108,7 +108,7 @@ def test_a_result_states_the_value_that_it_used_for_one_beyond_the_range(one_lev
         (partial(sml.propagate, one_level), "mean"),
         (lambda given: required(seal=None, **given), "value"),
     ):
-        beyond, (card,) = (result := ask({"valve": 5})), result.cards
+        beyond, card = (result := ask({"valve": 5})), result.cards[0]
         assert getattr(beyond, same) == getattr(ask({"valve": 4}), same) and "Valve at 4 years" in card.notes[0]
         assert card.cautions == ("5 years is beyond the study's range, so Valve is held at 4 years.",)
     extrapolated = required(valve=5, pump=stats.norm(9, 1))  # The belief about the input itself plays no part.

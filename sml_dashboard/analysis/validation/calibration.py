@@ -93,6 +93,17 @@ def _shape(validation: Validation, count: float) -> list[Finding]:
     return [Finding("bands", f"its chances are out by up to {100 * gap:.0f} points", advice, True)]
 
 
+def _reliability(validation: Validation) -> list[Finding]:
+    """The worst tenth of the reliability diagram. It is one of ten, so it is only noted."""
+    said, seen, _, error = validation.reliability_diagram.telling
+    gaps = np.abs(seen - said) * (np.abs(seen - said) > 2 * error)
+    if gaps.max(initial=0) <= _WRONG_CHANCE:
+        return []
+    k = gaps.argmax()
+    advice = "That is outside what chance usually allows, but is the worst of ten such checks. More runs would tell."
+    return [Finding("bands", f"what it gave a {said[k]:.0%} chance happened {seen[k]:.0%} of the time", advice, False)]
+
+
 def _trend(item: Input, x: Array, y: Array) -> float:
     """The p-value of a cubic in the rank of x, or 1 if it explains under a twentieth of y.
 
@@ -127,4 +138,4 @@ def miscalibration(validation: Validation, inputs: list[Input]) -> list[Finding]
     # A fault in bias or size distorts the shape too, and is the one to mend first.
     noisy = np.median(validation.prediction.noise_variance / validation.prediction.run_variance) > _SOME_NOISE
     shape = _shape(validation, count) if noisy and not any(each.serious for each in first) else []
-    return first + shape + _patterns(validation, inputs)
+    return ((first + shape) or _reliability(validation)) + _patterns(validation, inputs)

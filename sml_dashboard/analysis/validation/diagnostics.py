@@ -8,7 +8,7 @@ for a range of values, and has a randomised PIT within that range (Dunn and Smyt
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,22 @@ Method = Literal["validation", "cross-validation", "leave-one-out"]
 
 _JOINT_RUNS = 2000
 """Cholesky errors take a square matrix, so more validation runs are decorrelated in blocks of this many."""
+_FEWEST_SAID = 20
+"""A chance that was given less often than this says nothing of its reliability."""
+
+
+class Reliability(NamedTuple):
+    """For each tenth of the chances that were given."""
+
+    said: Array
+    seen: Array
+    cases: Positions
+    error: Array
+    """The standard error of the share seen."""
+
+    @property
+    def telling(self) -> "Reliability":
+        return Reliability(*(each[self.cases >= _FEWEST_SAID] for each in self))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,19 +123,30 @@ class Validation:
 
         return float(self.prediction[rows].crps(self.observed[rows], latent).mean())
 
-    def reliability(self) -> tuple[Array, Array, Positions]:
-        """A reliability diagram over targets across the runs' range: by tenths, mean chance, share seen and count."""
+    @cached_property
+    def reliability_diagram(self) -> Reliability:
+        """Over targets across the runs' range. A point's runs and targets share its error, so it is one cluster."""
         rows = slice(None, None, 1 + len(self.runs) // 5000)
         ordered = np.unique(self.observed)
         # Targets between runs, so that none is a tie.
         targets = np.quantile(
             (ordered[1:] + ordered[:-1]) / 2 if len(ordered) > 1 else ordered, np.linspace(0.025, 0.975, 39)
         )[:, None]
-        said, seen = (1 - self.prediction[rows].latent.cdf(targets)).ravel(), (self.latent[rows] > targets).ravel()
-        tenth = np.minimum(10 * said, 9).astype(int)
-        count = np.bincount(tenth)
-        used = count > 0
-        return np.bincount(tenth, said)[used] / count[used], np.bincount(tenth, seen)[used] / count[used], count[used]
+        said, seen = 1 - self.prediction[rows].latent.cdf(targets), self.latent[rows] > targets
+        points = point_labels(np.nan_to_num(self.runs.x[rows]))
+        tenths, columns = np.minimum(10 * said, 9).astype(int), []
+        for own in (tenths == tenth for tenth in np.unique(tenths)):
+            chance, sizes = said[own].mean(), np.bincount(points, own.sum(axis=0))
+            gaps = np.bincount(points, ((seen - said) * own).sum(axis=0))
+            spread = ((gaps - sizes * gaps.sum() / own.sum()) ** 2).sum()
+            # Few points may all agree, so the spread is at least that of one independent case from each.
+            error = max(np.sqrt(spread) / own.sum(), np.sqrt(chance * (1 - chance) / np.count_nonzero(sizes)))
+            columns.append((chance, seen[own].mean(), own.sum(), error))
+        return Reliability(*map(np.array, zip(*columns, strict=True)))
+
+    def reliability(self) -> tuple[Array, Array, Positions]:
+        """A reliability diagram: by tenths, the mean chance, the share seen and the count."""
+        return self.reliability_diagram[:3]
 
     @property
     def coverage_95(self) -> float:

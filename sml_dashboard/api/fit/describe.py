@@ -13,6 +13,7 @@ from ...study.variables import Input, Output
 from ...study.workshop import Workshop
 from ...tables.columns.kinds import INPUT_KINDS, OUTPUT_KINDS
 from ...tables.columns.roles import Role
+from ...text.formats import span_text
 from ...text.table import Table
 from ..basis import advice, distrust, verdict_on
 from ..result import Card
@@ -28,7 +29,7 @@ def _input_line(item: Input) -> str:
     role = "; a choice" if item.role == "choice" else ""
     if item.values:
         return f"Input: {item.name}, a category of {listing(item.labels, most=6)}{role}"
-    span = f"from {item.lower:.10g} to {item.upper:.10g} {item.unit}".strip()
+    span = "from " + span_text(f"{item.lower:.10g}", f"{item.upper:.10g}", item.unit)
     scale = " on a log scale" if item.discrete and item.scale == "log" else ""
     return f"Input: {item.name}, {span}; {INPUT_KINDS[item.kind]}{scale}{role}"
 
@@ -56,7 +57,7 @@ def _describe_series(emulator: FittedModel) -> list[str]:
     if not (paths := emulator.paths):
         return []
     study, times = emulator.study, paths.times
-    span = f"{times[0]:.3g} to {times[-1]:.3g} {study.time.unit if study.time else ''}".strip()
+    span = span_text(f"{times[0]:.3g}", f"{times[-1]:.3g}", study.time.unit if study.time else "")
     said = [
         f"{len(paths.data.rows):,} runs have a series of {len(times):,} values, from time {span}. The inputs explain "
         f"{max(paths.explained, 0):.0%} of their variation."

@@ -15,7 +15,7 @@ from ...emulator.transforms import to_output
 from ...errors import listing
 from ...plots.charts import Plot
 from ...plots.sensitivity import effects_plot, indices_plot, through_time_plot
-from ...text.formats import OutputFormat, share_range, share_text, time_text
+from ...text.formats import OutputFormat, share_range, share_text, span_text, time_text
 from ...text.table import Table
 from ..basis import assumed, belief_outside, distrust
 from ..elicit.plan import noise_sentence, plan_sentence
@@ -25,6 +25,7 @@ _BOX = [0.025, 0.25, 0.5, 0.75, 0.975]
 _MOST_PAIRS = 5
 _LEADING_EFFECT, _LEADING_TIME = 0.25, 1 / 25
 """To be named as leading, an input needs this share of the greatest effect at any time, for this share of the time."""
+_NAMED = "These shares are the Sobol' indices: first-order for an input alone, and total for it with its interactions."
 _SCALES = {
     "log": "The shares are of the variance of the output's logarithm.",
     "probit": "Variance is measured on a scale that stretches out differences near 0% and 100%.",
@@ -124,6 +125,7 @@ class Shares:
     def card(self, opinions: Opinions | None = None) -> Card:
         """``opinions`` are those of the room whose beliefs these are."""
         sentence, *details = self._of_the_noise() if self._of_noise else self._of_the_output(opinions)
+        details.append("" if self._flat else _NAMED)
         cautions = distrust(self._emulator), belief_outside(self._first.inputs)
         card = Card(sentence, details, cautions, self._plots, None if self._flat else self._table(), self._notes())
         return card.beside({name: [distrust(own.draws.emulator)] for name, own in list(self._results.items())[1:]})
@@ -139,7 +141,7 @@ class Shares:
         parts = []
         for leader, own in groupby(named, lambda each: leaders[each[0]]):
             start, end = (time_text(time, times) for time in times[np.concatenate(list(own))[[0, -1]]])
-            parts.append(f"{self._study.inputs[leader].title} from {start} to {end} {timing.unit}".strip())
+            parts.append(f"{self._study.inputs[leader].title} from {span_text(start, end, timing.unit)}")
         sentence = f"What moves the path most: {listing(parts, most=4)}." if parts else "No one input leads for long."
         unit = f", in {'points' if shown.unit == '%' else shown.unit}" if shown.unit else ""
         caption = f"Each plot has the standard deviation that an input causes in the mean path{unit}."

@@ -15,7 +15,7 @@ from ...errors import counted
 from ...gp.noise.replicates import point_labels
 from ...plots import validation as plots
 from ...plots.charts import Axis, Chart, Plot, padded
-from ...text.formats import OutputFormat, time_text
+from ...text.formats import OutputFormat, span_text, time_text
 from ...text.table import Table
 from ..basis import advice, problems
 from ..result import Card
@@ -23,8 +23,6 @@ from ..result import Card
 _NOMINAL = np.linspace(0.05, 0.95, 19)
 _STRAYS = 3
 """Of those levels, one or two may lie outside what chance allows."""
-_FEWEST_SAID = 20
-"""A chance that was given less often than this says nothing of its reliability."""
 
 
 def _errors(verdict: Verdict) -> str:
@@ -151,17 +149,19 @@ class Checks:
         runs, reliability = {}, {}
         for name, each in self._validations.items():
             rows = plots.drawn(len(each.runs))
-            run, (said, seen, count) = each.prediction[rows], each.reliability()
+            run, diagram = each.prediction[rows], each.reliability_diagram.telling
             runs[name] = self._shown.factor * np.array([run.median(), each.runs.y[rows], *run.interval()])
-            reliability[name] = 100 * said[count >= _FEWEST_SAID], 100 * seen[count >= _FEWEST_SAID]
+            reliability[name] = 100 * diagram.said, 100 * diagram.seen
         errors = {name: each.cholesky_errors for name, each in self._validations.items()}
-        charts = [plots.predictions_chart(runs, self._unit), plots.reliability_chart(reliability)]
+        said, _, _, error = self._first.reliability_diagram.telling
+        allowed = 100 * np.clip([said, said - 2 * error, said + 2 * error], 0, 1)
+        charts = [plots.predictions_chart(runs, self._unit), plots.reliability_chart(reliability, allowed)]
         return [Plot([*charts, plots.quantiles_chart(errors, self._error_name), self._coverage_chart()], 280)]
 
     def _path_sentence(self, check: PathCheck) -> str:
         start, end = (time_text(time, check.times) for time in check.times[check.weakest[[0, -1]]])
         unit = self._study.time.unit if self._study.time else ""
-        stretch = f"{start} to {end} {unit}" if unit else f"time {start} to {end}"
+        stretch = span_text(start, end, unit) if unit else f"time {start} to {end}"
         weakest = f"{check.inside[:, check.weakest].mean():.0%} from {stretch}"
         held = f"Through time, the 95% bands hold {check.coverage:.0%} of the values, and at their weakest {weakest}"
         return f"{held}." if check.trusted else f"{held}: too few."

@@ -1,0 +1,62 @@
+"""The first page of a report, for someone who was not in the room: what to do, why, how sure, and on what.
+
+Its sentences are those of the results further on, so that no figure is worked out twice.
+"""
+
+from dataclasses import replace
+
+from ..elicitation.opinions import Opinions
+from ..emulator.model import FittedModel
+from ..errors import counted, listing
+from .basis import assumed
+from .decide.conclusion import Conclusion
+from .decide.money import terms
+from .fit.describe import describe_runs
+from .propagate import Outcome
+from .result import Card
+
+_MOST_ROWS = 3
+
+
+def _section(*sentences: str) -> Card:
+    first, *rest = filter(None, sentences)
+    return Card(first, rest)
+
+
+def _sources(emulator: FittedModel, opinions: Opinions | None) -> list[str]:
+    study = emulator.whole.study
+    runs = f"A simulator, through a statistical stand-in for it: the emulator, {describe_runs(emulator)}."
+    if not opinions:
+        return [runs, study.source, "No workshop's judgements have gone into this."]
+    experts = {expert for expert, _ in opinions.latest if expert}
+    who = f" of {counted(len(experts), 'expert')}" if experts else ""
+    judged = listing((item.title for item in study.inputs if item.name in opinions.room), most=len(study.inputs))
+    return [runs, study.source, f"The stated beliefs are the workshop's: {opinions.basis}{who}, about {judged}."]
+
+
+def of_decision(conclusion: Conclusion, verdict: Card, opinions: Opinions | None) -> dict[str, Card]:
+    """By heading. The ``verdict`` is on the emulator."""
+    first, lead, problem = conclusion.cards[0], conclusion.comparisons[0], conclusion.problem
+    cards = lead.cards
+    chooses = problem.decision.question != "warranty" and len(lead.table().rows) > 1
+    reasons = [*lead.reasons, *(card.sentence for card in cards[1:]), terms(problem)]
+    doubts = [text for card in cards for text in card.details if text not in lead.reasons]
+    return {
+        "What to do" if chooses else "The answer": Card(first.sentence, (), first.cautions),
+        "Why": replace(_section(*reasons), table=lead.table(_MOST_ROWS) if chooses else first.table),
+        "How sure we are": _section(*doubts, verdict.sentence),
+        "What it rests on": _section(*_sources(conclusion.emulator, opinions), conclusion.basis),
+    }
+
+
+def of_forecast(
+    outcome: Outcome, target: float, plan: Card, verdict: Card, opinions: Opinions | None
+) -> dict[str, Card]:
+    """Where there is no decision. The ``plan`` says which inputs matter."""
+    expected, percentiles = outcome.card(target), outcome.percentiles_card()
+    return {
+        "What to expect": Card(expected.sentence, [percentiles.sentence], expected.cautions),
+        "What to ask about, and why": _section(plan.sentence, *plan.details, "No decision has been set out."),
+        "How sure we are": _section(verdict.sentence, *verdict.details[:1]),
+        "What it rests on": _section(*_sources(outcome.emulator, opinions), assumed(outcome.beliefs)),
+    }
