@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ..store.database import Database
-from ..store.library import ModelLibrary
+from ..store.library import ModelLibrary, Opened
 from ..system.resources import STUDIES, bundled_models
 from .models import Models, open_models, stored_models
 from .workshop.room import Room
@@ -38,6 +38,12 @@ class Workspace:
             if key not in self._rooms:
                 self._rooms[key] = Room(self.database, key)
             return self._rooms[key]
+
+    def last_opened(self) -> Opened | None:
+        """If it is still there."""
+        last = Opened.read(self.folder)
+        kept = {*STUDIES, *self.library.entries(), *(each.id for each in self.database.workshops())} if last else ()
+        return last if last and all(key in kept for key in last.query.values()) else None
 
     def delete_workshop(self, key: str) -> None:
         self.database.delete(key)

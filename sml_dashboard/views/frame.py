@@ -1,6 +1,6 @@
 """What every page has: the header, tabs that are built when first opened, and a URL that survives a reload."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,6 +10,7 @@ from bokeh.models import CustomJS
 from panel import reactive
 from panel.io import resources
 
+from ..store.library import Opened
 from ..system.resources import bundled
 from .parts.background import Deferred
 from .parts.layout import SHRINKS, WIDE, stylesheet
@@ -74,7 +75,14 @@ def lazy_tabs(builders: Mapping[str, Callable[[], Any]], address: Address, *styl
     return tabs
 
 
-def framed(content: Any, title: str, source: str = "") -> pn.Template:
+def framed(
+    content: Any,
+    title: str,
+    source: str = "",
+    emulators: Sequence[tuple[str, Mapping[str, str], bool]] = (),
+    last: Opened | None = None,
+) -> pn.Template:
+    """The header has a switch between any ``emulators``, and offers what was ``last`` open."""
     # A restarted server knows nothing of the old session, so the page reloads itself instead of reconnecting.
     document = pn.state.curdoc
     document.config.update(reconnect_session=False, notify_connection_status=False)
@@ -83,6 +91,13 @@ def framed(content: Any, title: str, source: str = "") -> pn.Template:
     document.template_variables["dist_url"] = resources.get_dist_path(cdn=False)
     page = _Page(bundled("assets", "page.html").read_text(encoding="utf-8"), location=True)
     page.add_panel("content", content)
-    page.add_variable("page_title", title)
-    page.add_variable("page_source", source)
+    variables = {
+        "page_title": title,
+        "page_source": source,
+        "emulators": [(name, urlencode(query), shown) for name, query, shown in emulators],
+        "last": last and (last.title, urlencode(list(last.query.items()))),
+        "page_script": bundled("assets", "page.js").read_text(encoding="utf-8"),
+    }
+    for name, value in variables.items():
+        page.add_variable(name, value)
     return page

@@ -24,6 +24,11 @@ class OutputSwitch:
         explore.focus = names.index(address.query[_KEY]) if address.query.get(_KEY) in names else 0
         explore.param.watch(lambda event: address.remember(**{_KEY: names[event.new]}), "focus")
 
+    def above(self, content: Any) -> pn.Column:
+        if len(self._emulator.each) == 1:
+            return column(content)
+        return column(output_switch(self._explore, "focus", self._emulator, css_classes=["inline"]), content)
+
     def tab(
         self, name: str, build: Callable[[int], Any], basis: Callable[[], Hashable] = lambda: None
     ) -> Callable[[], Any]:
@@ -41,15 +46,13 @@ class OutputSwitch:
 
             def catch_up(*_: object) -> None:  # A hidden tab waits, or one switch would set off every analysis.
                 if self._address.query.get("tab") == name and shown[0] != (self._explore.focus, basis()):
-                    place.refresh()
+                    place.replace()
 
             place = Deferred(content, now=True)
             self._explore.param.watch(catch_up, "focus")
             self._address.param.watch(catch_up, "query")
             if self._room:
                 follow(self._room, catch_up)
-            if len(self._emulator.each) == 1:
-                return column(place)
-            return column(output_switch(self._explore, "focus", self._emulator, css_classes=["inline"]), place)
+            return self.above(place)
 
         return switched

@@ -7,7 +7,6 @@ from typing import Any
 import panel as pn
 
 from ..api.fit.describe import choices_card
-from ..errors import listing
 from ..simulator.simulators import simulator_of
 from ..viewmodels.elicit.consequences import Consequences
 from ..viewmodels.explore.demand import Demand
@@ -29,7 +28,7 @@ from .frame import Address, framed, lazy_tabs
 from .outputs import OutputSwitch
 from .parts import markup
 from .parts.background import follow, in_background
-from .parts.layout import column, wrapping
+from .parts.layout import column
 from .parts.text import Text
 from .parts.widgets import button
 from .report.tab import ReportView
@@ -48,22 +47,16 @@ def _warm_up(models: Models) -> None:
     import_module(".plots.elements", __package__)
 
 
-def _comparison(page: Page, address: Address) -> Any:
-    """The switch between one emulator and all of them, with a line on what they are, and on their cheap runs."""
+def _about_emulators(page: Page, address: Address) -> Any:
+    """A line on what they are, and on their cheap runs."""
     kinds = {model.emulator.kind for model in page.available}
     glosses = [gloss for kind, gloss in _KINDS.items() if kind in kinds]
-    glosses += ["Here the cheap runs did not clearly help."] if page.cheap_runs_idle else []
-    first, *others = (model.name for model in page.available)
-
-    def switch() -> None:
-        address.go_to(**address.query | page.explore.query() | {COMPARE: str(int(not page.compared))})
-
-    label = f"Show {first} alone" if page.compared else f"Compare {first} with {listing(others)}"
-    buttons = [button(label, switch)] if others else []
+    buttons = []
     if page.cheap_runs_idle:
+        glosses.append("Here the cheap runs did not clearly help.")
         example = partial(address.go_to, **{"model": "one-input", COMPARE: "1", "tab": "Diagnostics"})
-        buttons.append(button("See a study where cheap runs help", example))
-    return column(wrapping(*buttons), Text(markup.note(" ".join(glosses)), styles={"font-size": "13px"}))
+        buttons.append(button("See a study where cheap runs help", example, align="start"))
+    return column(Text(markup.note(" ".join(glosses)), styles={"font-size": "13px"}), *buttons)
 
 
 def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn.Template:
@@ -78,12 +71,13 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
 
     def explore_view() -> ExploreView:
         simulation = Simulation(explore, simulator) if simulator else None
-        return ExploreView(page.demand, page.scenarios, simulation, address, room, _comparison(page, address))
+        about = _about_emulators(page, address)
+        return ExploreView(page.demand, page.scenarios, simulation, address, room, lambda: page.decision, about)
 
     def diagnostics(k: int) -> Any:
         checks = checks_of(outputs[k])
         fits = [choices_card(model.emulator) for model in outputs[k]]
-        return cards_view([*checks.cards, *fits, *checks.workings], _comparison(page, address))
+        return cards_view([*checks.cards, *fits, *checks.workings], _about_emulators(page, address))
 
     def sensitivity(k: int) -> Any:
         return sensitivity_view(sensitivities_of(outputs[k], explore.beliefs), room.opinions if room else None)
@@ -96,10 +90,19 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
             else plan_only(consequences, open_workshop_tab)
         )
 
-    def report(k: int) -> ReportView:
-        view = ReportView(partial(page.report, k), in_workshop=bool(room))
-        tabs.param.watch(lambda event: list(builders)[event.new] == "Report" and view.refresh(), "active")
-        return view
+    def report() -> Any:
+        view = ReportView(page)
+
+        def catch_up(*_: object) -> None:
+            if address.query.get("tab") == "Report":
+                view.refresh()
+
+        tabs.param.watch(catch_up, "active")
+        if room:
+            follow(room, catch_up)
+            return view
+        explore.param.watch(catch_up, "focus")
+        return switch.above(view)
 
     builders = {
         "Explore": explore_view,
@@ -110,13 +113,13 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
         ),
         "Workshop": lambda: WorkshopView(Workshops(workspace), page, own_url, address),
         "Elicit": switch.tab("Elicit", elicit, lambda: page.target(explore.focus)),
-        "Decide": switch.tab("Decide", lambda k: DecideView(page.decide(k))),
-        "Report": switch.tab("Report", report),
+        "Decide": switch.tab("Decide", lambda k: DecideView(page.decide(k), address, page.link_problem)),
+        "Report": report,
         "Data": lambda: DataView(workspace, page.models, page.next_runs(), lambda key: address.go_to(model=key)),
     }
     tabs = lazy_tabs(builders, address, "steps")
     pn.state.onload(partial(in_background, partial(_warm_up, page.models)))
-    return framed(tabs, room.workshop.title if room else explore.study.title, explore.study.source)
+    return framed(tabs, page.title, explore.study.source, page.emulators, page.last)
 
 
 def expert_page(seat: Seat, address: Address) -> pn.Template:
@@ -125,7 +128,8 @@ def expert_page(seat: Seat, address: Address) -> pn.Template:
     def explore_view() -> ExploreView:
         explore = Explore(room.models[:1], address.query, lambda: room.opinions)
         follow(room, explore.follow_decision)
-        return ExploreView(Demand(explore, address.query), Scenarios(explore), None, address, room)
+        demand = Demand(explore, address.query)
+        return ExploreView(demand, Scenarios(explore), None, address, room, lambda: room.workshop.decision)
 
     def show() -> None:
         place.objects = [lazy_tabs({"Your judgement": lambda: ExpertView(seat), "Explore": explore_view}, address)]

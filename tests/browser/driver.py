@@ -69,3 +69,11 @@ def drag(page, index, pixels, *, release=True):
     page.mouse.move(box["x"] + box["width"] / 2 + pixels, box["y"] + box["height"] / 2, steps=6)
     if release:
         page.mouse.up()
+
+
+def reach(page, locator, most=60):
+    for _ in range(most):
+        page.keyboard.press("Tab")
+        if locator.evaluate("element => element.matches(':focus')"):
+            return
+    raise AssertionError(f"{locator} cannot be reached by the Tab key")

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import sml_dashboard as sml
-from tests.browser.driver import drag, open_tab
+from tests.browser.driver import drag, open_tab, reach
 from tests.support import STUDY, known_runs
 
 MARKUP = "<img src=x onerror=alert(1)>$$x$${y}"
@@ -17,7 +17,7 @@ TABS = {"Diagnostics": "can be trusted|needs care", "Coverage": "intervals hold"
 WORDY_TABS = {
     "Workshop": "Start a workshop",
     "Elicit": "worth",
-    "Decide": "Choose|Describe|Say what",
+    "Decide": "Choose",
     "Report": "one file",
     "Data": "Drop",
 }
@@ -117,7 +117,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
         f"blades must last at least {math.ceil(100 * needed) / 100:g} years"
     )
     open_tab(page, "Decide")
-    expect(page.locator(".answer:visible")).to_contain_text(re.compile("Choose Proven blades: it is worth .* €m more"))
+    expect(page.locator(".answer:visible")).to_contain_text(re.compile("Choose Proven blades: .* worth €.*m more"))
     expect(page.get_by_role("cell", name=re.compile("MWh"))).to_be_visible()
     expect(page.get_by_text("utility").locator("visible=true")).to_have_count(0)
     page.get_by_label("Penalty if missed").fill("30")
@@ -149,7 +149,7 @@ def test_panel_serve_opens_the_bundled_study(serve, visit):
     drag(page, 0, 30)
     expect(page.get_by_text("The sliders have moved")).to_be_visible()
     page.wait_for_function(f"{shown} == 0")
-    page.get_by_role("button", name="Compare SML with HetGP").click()
+    page.get_by_role("button", name="Both").click()
     expect(page.locator(".card")).to_have_count(2)
     expect(page.get_by_label("Scenario", exact=True)).to_have_value("Usual")
     page.get_by_role("button", name="Move sliders there").click()
@@ -162,21 +162,13 @@ def test_by_keyboard_alone(link_to, visit):
     page = visit(link_to("one-input"))
     before = page.locator(".big").first.inner_text()
 
-    def reach(locator):
-        for _ in range(60):
-            page.keyboard.press("Tab")
-            if locator.evaluate("element => element.matches(':focus')"):
-                return
-        raise AssertionError(f"{locator} cannot be reached")
-
-    page.keyboard.press("Tab")
-    assert page.locator(".bk-tab").first.evaluate("element => element.matches(':focus')")
-    reach(page.locator(".noUi-handle"))
+    reach(page, page.get_by_role("tab", name="Explore"), most=6)  # After the header's buttons.
+    reach(page, page.locator(".noUi-handle"))
     page.keyboard.press("PageUp")
     expect(page.locator(".big").first).not_to_have_text(before)
-    reach(page.locator(".bk-tab", has_text="Report"))
+    reach(page, page.locator(".bk-tab", has_text="Report"))
     page.keyboard.press("Enter")
-    reach(page.get_by_role("button", name="Download the report"))
+    reach(page, page.get_by_role("button", name="Download the report"))
     with page.expect_download() as download:
         page.keyboard.press("Enter")
     assert "one-input example" in download.value.path().read_text(encoding="utf-8")

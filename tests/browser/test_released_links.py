@@ -48,7 +48,7 @@ def test_the_parameters_that_choose_a_question(link_to, visit):
     url = link_to(sml.load(SAMPLES / "model-v4-whole.json"))
     page = visit(f"{url}&metal=tin&crews=3&target.cost=7&tab.output=cost&tab.input=crews&tab.chance=80")
     expected = sml.load(SAMPLES / "model-v4-whole.json")["cost"].predict([2, 3, "tin"])["mean"][0]
-    expect(page.locator(".answer:visible").nth(1)).to_contain_text(f"{expected:.2f} €m; the chance of at most 7 €m")
-    expect(page.locator(".demand")).to_contain_text("Crews gives an 80% chance of at most 7 €m")
+    expect(page.locator(".answer:visible").nth(1)).to_contain_text(f"€{expected:.2f}m; the chance of at most €7m")
+    expect(page.locator(".demand")).to_contain_text("Crews gives an 80% chance of at most €7m")
     page.goto(f"{link_to('one-input')}&tab.compare=1")
     expect(page.locator(".card")).to_have_count(2)

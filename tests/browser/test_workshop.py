@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 import sml_dashboard as sml
 from sml_dashboard.store.study_file import read_study
 from sml_dashboard.system.resources import bundled
-from tests.browser.driver import open_tab
+from tests.browser.driver import open_tab, reach
+from tests.browser.test_contracts import serious_faults
 from tests.browser.test_dashboard import MARKUP
 
 LIMITS = ("Lower limit", "Upper limit")
@@ -65,7 +66,15 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     press(host, "Set a practice question")
     fill(host, ("Practice question", "True answer"), ("How far?", 7351))
     press(host, "Ask it")
-    give(phone, QUARTILES, (1000, 9000, 7000, 6000, 8000), "From the map")
+    phone.get_by_label("Lower limit").focus()  # From here by keyboard alone, in SHELF's order.
+    for text in (1000, 9000, 7000, 6000, 8000, "From the map"):
+        phone.keyboard.type(str(text))
+        phone.keyboard.press("Tab")
+    expect(phone.get_by_role("img", name="The chance below each value")).to_be_visible()
+    assert serious_faults(phone) == []
+    reach(phone, phone.get_by_role("button", name="Save", exact=True))
+    phone.keyboard.press("Enter")
+    expect(phone.locator(".done:visible")).to_have_text("Saved.")
     press(host, "Reveal")
     expect(host.get_by_role("alert").last).to_contain_text("Expert B have not answered")
     assert "How far?" in "".join(received) and not re.search(r"\b7,?351\b|From the map", "".join(received))
@@ -79,7 +88,6 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     press(host, "Ask the experts")
     expect(first.locator(".lines")).to_have_text([f"Definition: Defined {MARKUP}", f"Evidence: Shown {MARKUP}"])
     expect(first.get_by_label("Lower limit")).to_have_value("")
-    expect(first.get_by_label("Even chance below")).to_be_hidden()
     fill(first, QUARTILES[:4], (0.1, 5, 0.9, "0,61357"))
     first.get_by_label("Reasoning").press_sequentially("drafty")  # The box is never left.
     first.wait_for_timeout(300)
@@ -208,9 +216,9 @@ def test_with_a_public_url_the_key_makes_the_facilitator_and_leaves_the_address_
 def test_a_new_workshop_keeps_the_target_and_the_decision(link_to, visit, emulator):
     page = visit(link_to(emulator) + "&target=87.5&tab=Decide")
     page.get_by_label("Option", exact=True).first.fill("Overhaul")
-    page.get_by_label("Cost", exact=True).first.fill("7")
+    page.get_by_label("Its own cost").first.fill("7")
     press(page, "Work it out")
-    expect(page.get_by_text("Start a workshop to keep this decision")).to_be_visible()
+    expect(page.get_by_text("a workshop keeps it")).to_be_visible()
     open_tab(page, "Workshop")
     press(page, "Start")
     expect(page.locator("a[href*='join=']")).to_be_visible()

@@ -1,6 +1,8 @@
 """The decision being edited, and the advice that follows from it."""
 
+from collections.abc import Mapping
 from copy import deepcopy
+from typing import Literal
 
 import numpy as np
 import param
@@ -8,48 +10,110 @@ import param
 from ...api.basis import usual_target
 from ...api.decide.conclusion import Conclusion
 from ...errors import InputError
-from ...study.decision import MOST_OPTIONS, Decision, Option
+from ...study.decision import MOST_OPTIONS, Decision, Option, Question
 from ...study.statements import Statement
 from ...text.formats import OutputFormat, neatened
 from ..models import Model, frozen
 from ..workshop.room import Room
-from .draft import Draft, from_draft, to_draft
+from .draft import Draft, from_draft, scaled, to_draft
+
+_TWO_OPTIONS = Option(name="Option A"), Option(name="Option B")
+_SHARED = "title", "example", "currency", "options"
+"""What a decision about another output starts from."""
+
+Part = Literal["valued", "warranty", "conditions"]
+ASKS: dict[Question, Part] = {"compare": "valued", "target": "conditions", "warranty": "warranty"}
+"""The part of the form that each question cannot do without."""
 
 
 class Decide(param.Parameterized):
     decision = param.Parameter(doc="The last Decision that was worked out, or None.")
+    question = param.Selector(objects=list(ASKS), doc="Each has a draft of its own.")
     layout = param.Event(doc="The form must be drawn afresh.")
     stale = param.Boolean(False, doc="Whether the form has changed since the answer was worked out.")
 
-    def __init__(self, whole: Model, room: Room | None, index: int = 0, target: float | None = None) -> None:
+    def __init__(
+        self,
+        whole: Model,
+        room: Room | None,
+        index: int = 0,
+        target: float | None = None,
+        linked: Decision | None = None,
+    ) -> None:
         """Of the output at ``index``. A new decision starts from the ``target``, else from the usual one."""
         super().__init__()
         self.whole, self.room, self.emulator = whole, room, whole.emulator.each[index]
-        self.study, self.format = self.emulator.study, OutputFormat.of(self.emulator)
+        self.formats = {each.name: OutputFormat.of(each) for each in whole.emulator.each}
+        self.study, self.format = self.emulator.study, self.formats[self.emulator.name]
+        self._factors = {name: shown.factor for name, shown in self.formats.items()}
         self._output = self.study.output.name if index else None
         self._target = usual_target(self.emulator) if target is None else target
-        self.has_periods = bool(self.emulator.periods)
         self.cost_outputs = [each for each in whole.emulator.study.outputs if each.name != self.study.output.name]
         self._saved: Decision | None = None
         """The workshop's decision, as this page last knew it."""
-        self.draft: Draft = {}
+        self._drafts: dict[Question, Draft] = {}
         self._checked: Draft = {}
-        self.start_again()
+        self._answered: Draft = {}
+        self.start_again(linked)
 
-    def start_again(self) -> None:
+    @property
+    def draft(self) -> Draft:
+        return self._drafts[self.question]
+
+    def start_again(self, linked: Decision | None = None) -> None:
         """From the workshop's decision, else from the study's."""
         first = self.whole.emulator.study
         self._saved = self.room.workshop.decision if self.room else None
-        known = self._saved or first.decision
+        known = self._saved or linked or first.decision
         own = known if known and (known.output or first.output.name) == self.study.output.name else None
-        options = (
-            known.options if known else () if first.choices else (Option(name="Option A"), Option(name="Option B"))
-        )
-        fresh = Decision(title=known.title if known else "", value=1, target=self._target, options=options)
-        self.draft = to_draft(own or fresh, self.format.factor)
-        self._answered = deepcopy(self.draft)
-        self.param.update(decision=own, stale=False)
+        fresh = Decision(value=1, target=self._target, options=() if first.choices else _TWO_OPTIONS)
+        if known:
+            fresh = fresh.model_copy(update={name: getattr(known, name) for name in _SHARED})
+        start = own or fresh
+        self._answered = to_draft(start, self.emulator.name, self._factors) | {"output": self._output}
+        if start.conditions:
+            self._answered["conditions"] = self._offered(self._answered["conditions"])
+        self._drafts = {start.question: deepcopy(self._answered)}
+        self.param.update(decision=own, stale=False, question=start.question)
         self.layout = True
+
+    @param.depends("question", watch=True)
+    def _asked(self) -> None:
+        """A question's first draft has the options and the costs that were last worked out, and nothing more."""
+        if self.question not in self._drafts:
+            draft = self._drafts[self.question] = deepcopy(self._answered)
+            draft |= {"valued": False, "warranty": None, "conditions": None, "period_penalty": 0, "attitude": "neutral"}
+            draft |= {"title": "" if draft["example"] else draft["title"], "risk_tolerance": None}
+            if not any(each["inputs"] or each["cost"] for each in draft["options"]):
+                draft["options"] = []
+            if self.question == "warranty":
+                draft["cost_output"] = ""
+            elif cost := next((each for each in self.cost_outputs if each.goal == "low"), None):
+                draft |= {"cost_output": draft["cost_output"] or cost.name, "currency": draft["currency"] or cost.unit}
+            if self.question == "compare" and len(draft["options"]) < 2 and not self.study.choices:
+                draft["options"] += [each.model_dump() for each in _TWO_OPTIONS[len(draft["options"]) :]]
+            self._include(ASKS[self.question], True)
+        self._restructured()
+
+    def _offered(self, conditions: Mapping[str, float]) -> dict[str, float | None]:
+        """With a blank for each other output that is not one period."""
+        names = (each.name for each in self.whole.emulator.each if not isinstance(each.study.output.period, int))
+        return dict.fromkeys([self.emulator.name, *names]) | dict(conditions)
+
+    def include(self, part: Part, wanted: bool) -> None:
+        self._include(part, wanted)
+        self._restructured()
+
+    def _include(self, part: Part, wanted: bool) -> None:
+        draft, level = self.draft, scaled(self._target, self.format.factor)
+        if part == "valued":
+            draft["valued"] = wanted
+        elif part == "warranty":
+            draft[part] = {"level": level, "per_unit": None, "fixed": None, "cap": None} if wanted else None
+        else:
+            others = (each for each in self.cost_outputs if each.target is not None)
+            levels = {each.name: scaled(each.target or 0, self._factors[each.name]) for each in others}
+            draft |= {part: self._offered({self.emulator.name: level} | levels) if wanted else None, "chance": 90}
 
     def edited(self, *_: object) -> None:
         self.stale = self.draft != self._answered
@@ -75,10 +139,15 @@ class Decide(param.Parameterized):
             return about if about != self.study.output.name else None
         return None
 
+    def own_figures(self) -> None:
+        """Until the user says so, a decision that began as an example stays marked as one."""
+        self.draft["example"] = False
+        self._restructured()
+
     def value_from_parts(self, wanted: bool) -> None:
         worth = {"parts": [["", None], ["", None]], "unit": "", "price": None, "scale": 1.0}
         value = self.decision.rate(self.study.output) / self.format.factor if self.decision else 1
-        self.draft |= {"worth": worth if wanted else None, "value": float(f"{value:.6g}")}
+        self.draft.update(worth=worth if wanted else None, value=float(f"{value:.6g}"))
         self._restructured()
 
     def add_part(self) -> None:
@@ -91,12 +160,12 @@ class Decide(param.Parameterized):
         names = {option["name"] for option in options}
         name = next(f"Option {letter}" for letter in "ABCDEFG" if f"Option {letter}" not in names)
         options.append({"name": name, "cost": 0.0, "inputs": {}})
-        if len(options) == 1:
+        if len(options) == 1 and self.question == "compare":
             self.add_option()
         self._restructured()
 
     def remove_option(self, index: int) -> None:
-        if len(self.draft["options"]) <= 2 and not self.study.choices:
+        if len(self.draft["options"]) <= 2 and self.question == "compare" and not self.study.choices:
             raise InputError("A decision needs at least two options. Add another first.")
         del self.draft["options"][index]
         self._restructured()
@@ -122,11 +191,9 @@ class Decide(param.Parameterized):
 
     def check(self) -> Decision:
         """The draft, once it is known to give an answer. This takes a moment."""
-        draft, example = deepcopy(self.draft), self.whole.emulator.study.decision
-        decision = from_draft(draft, self.format.factor, self._output)
-        # Numbers that still come from the example stay marked as such until it is given a title of its own.
-        marked = bool(example and example.example and example.title == decision.title)
-        _ = self.conclude(decision := decision.model_copy(update={"example": marked})).cards
+        draft = deepcopy(self.draft)
+        decision = from_draft(draft, self.emulator.name, self._factors)
+        _ = self.conclude(decision).cards
         self._checked = draft
         return decision
 

@@ -30,3 +30,6 @@ class Consequences:
     def outcome_card(self, opinions: Opinions) -> Card:
         room, experts = self.model.outcome(frozen(opinions.room)), [each.name for each in opinions.workshop.experts]
         return room.parties_card(self.outcomes(opinions), experts, self.target()).about(f"On {opinions.basis}")
+
+    def percentiles_card(self, opinions: Opinions) -> Card:
+        return self.model.outcome(frozen(opinions.room)).percentiles_card(opinions.workshop.decision)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...elicitation.opinions import Opinions
 from ...study.workshop import Workshop
-from ...text.formats import chance
+from ...text.formats import chance, with_unit
 from ...text.table import Table
 
 
@@ -24,7 +24,7 @@ def marks(workshop: Workshop, name: str) -> Marks | None:
             held = 0.25 - 1e-9 <= below <= 0.75 + 1e-9, said.lower <= practice.answer <= said.upper
             rows.append([expert.name, *("Yes" if each else "No" for each in held), chance(below)])
     middle, limits = (sum(row[k] == "Yes" for row in rows) for k in (1, 2))
-    sentence = f"The answer is {practice.answer:,.12g} {practice.unit}".strip() + "."
+    sentence = f"The answer is {with_unit(f'{practice.answer:,.12g}', practice.unit)}."
     if rows:
         sentence += (
             f" It is between the quartiles for {middle} of {len(rows)}, as it should be for about half; and within the "

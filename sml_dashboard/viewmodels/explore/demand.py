@@ -1,4 +1,4 @@
-"""The question turned round: what must an input be?"""
+"""What Explore asks once the sliders rest: the percentiles, and what an input must be."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -9,6 +9,7 @@ import param
 from ...api.require import Requirement
 from ...api.result import Card
 from ...errors import InputError
+from ...study.decision import Decision
 from ...text.formats import typed_number
 from ..models import frozen
 from .tab import Explore
@@ -19,14 +20,14 @@ _INPUT, _CHANCE, _OTHERS = "tab.input", "tab.chance", "tab.others"
 class Demand(param.Parameterized):
     input = param.Integer(0)
     percent = param.Number(90, allow_None=True, doc="The chance wanted.")
-    by_beliefs = param.Boolean(False, doc="Whether the other unknowns follow the room's beliefs, not their sliders.")
+    by_beliefs = param.Boolean(False, doc="Whether the unknowns are uncertain, and not at their sliders.")
 
     def __init__(self, explore: Explore, query: Mapping[str, str] | None = None) -> None:
         super().__init__(input=int(explore.models[0].influence.argmax()), by_beliefs=bool(explore.beliefs))
         self.explore, query, names = explore, query or {}, explore.study.names
         self.input = names.index(query[_INPUT]) if query.get(_INPUT) in names else self.input
         self.percent = typed_number(query.get(_CHANCE, "")) or self.percent
-        if explore.opinions and _OTHERS in query:
+        if _OTHERS in query:
             self.by_beliefs = query[_OTHERS] == "room"
         self._require = lru_cache(maxsize=4)(
             lambda emulator, name, target, chance, others: Requirement.of(emulator, name, target, chance, dict(others))
@@ -49,22 +50,25 @@ class Demand(param.Parameterized):
             raise InputError("Give the chance in percent, from 1 to under 100.")
         return self.percent / 100
 
-    def _question(self) -> tuple[Any, str, float, float, Any]:
-        study, response = self.explore.study, self.explore.focused
-        others: dict[str, Any] = {
-            item.name: item.value(x) for item, x in zip(study.inputs, self.explore.values, strict=True)
-        }
-        if self.by_beliefs:
-            others |= dict.fromkeys(item.name for item in study.unknowns) | self.explore.beliefs
-        del others[name := study.names[self.input]]
-        return response.models[0].emulator, name, response.target, self.chance, frozen(others)
+    @property
+    def beliefs(self) -> dict[str, Any]:
+        return self.explore.uncertain if self.by_beliefs else self.explore.setting
 
     @property
     def found(self) -> Requirement:
-        return self._require(*self._question())
+        study, response = self.explore.study, self.explore.focused
+        others = dict.fromkeys(study.names) | study.choices | self.beliefs
+        del others[name := study.names[self.input]]
+        return self._require(response.models[0].emulator, name, response.target, self.chance, frozen(others))
 
     @property
     def card(self) -> Card:
-        (card,) = self.found.cards
-        several = self.explore.focus or len(self.explore.responses) > 1
-        return card.about(self.explore.focused.format.title) if several else card
+        return self.found.cards[0]
+
+    def percentiles(self, decision: Decision | None) -> list[Card]:
+        """Of each output on show. The ``decision`` may say what one yields. This takes a moment."""
+        explore, cards = self.explore, list[Card]()
+        for response in explore.shown:
+            card = response.models[0].outcome(frozen(self.beliefs)).percentiles_card(decision)
+            cards.append(card.after(response.card, *cards))
+        return cards

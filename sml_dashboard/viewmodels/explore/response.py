@@ -6,7 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 import param
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, zoom
+from scipy.special import ndtr, ndtri
 
 from ...aliases import Array
 from ...api.basis import usual_target
@@ -20,7 +21,8 @@ from ..models import Model, Models
 from .axis import Axis
 
 _DENSITY_BINS = 160
-_MAP_SIDE = 20
+_MAP_SIDE, _MAP_FINER = 20, (5, 10)
+"""Cells that are predicted along a real input, and the number drawn up and across each."""
 _CURVES = ("mean", "mean_low", "mean_high", "run_low", "run_high")
 _CHANCES = np.array([[0.025], [0.975], [0.0015], [0.9985]])
 
@@ -178,5 +180,12 @@ class Response(param.Parameterized):
     def maps(self, axes: tuple[int, int]) -> list[Array]:
         """Each model's chance of meeting the target, and its mean (2, up, across), over a grid of two inputs."""
         rows, runs = self._map_at(axes, tuple(0.0 if k in axes else x for k, x in enumerate(self._setting.values)))
-        goal = self.study.output.goal
-        return [np.reshape([run.chance_of_meeting(self.target, goal), run.mean()], (2, rows, -1)) for run in runs]
+        goal, maps = self.study.output.goal, []
+        for run in runs:
+            # A chance changes more evenly as a normal score.
+            scores = ndtri(run.chance_of_meeting(self.target, goal).clip(1e-6, 1 - 1e-6))
+            cells = np.reshape([scores, run.mean()], (2, rows, -1))
+            finer = [1 if self.study.inputs[k].discrete else n for k, n in zip(axes[::-1], _MAP_FINER, strict=True)]
+            scores, means = zoom(cells, [1, *finer], order=1, mode="nearest", grid_mode=True)
+            maps.append(np.array([ndtr(scores), means]))
+        return maps

@@ -19,6 +19,7 @@ from .response import Response, Setting
 
 MATTERS, _LEADS = 0.025, 0.25
 """Total indices."""
+MAP_KEYS = "tab.across", "tab.up"
 _RESERVED = {"target", "tab", "model", "workshop", "join", "me", "key"}
 
 
@@ -47,6 +48,10 @@ class Explore(Setting):
         self._followed: tuple[str, float] | None = None
         self.follow_decision()
         self._read_query(query or {})
+        axes = [
+            self.study.names.index(name) for key in MAP_KEYS if (name := (query or {}).get(key)) in self.study.names
+        ]
+        self.map_axes = tuple(axes) if len(set(axes)) == 2 else self.map_axes
 
     def follow_decision(self) -> None:
         """Take the target of the workshop's decision, whenever the room saves another."""
@@ -60,6 +65,16 @@ class Explore(Setting):
     @property
     def beliefs(self) -> dict[str, Any]:
         return self.opinions().room if self.opinions else {}
+
+    @property
+    def setting(self) -> dict[str, Any]:
+        return {item.name: item.value(x) for item, x in zip(self.study.inputs, self.values, strict=True)}
+
+    @property
+    def uncertain(self) -> dict[str, Any]:
+        """The room's beliefs, with any choice that has been moved at its slider."""
+        choices = self.study.choices
+        return {name: own for name, own in self.setting.items() if choices.get(name, own) != own} | self.beliefs
 
     @property
     def _usual(self) -> tuple[float, ...]:
@@ -79,7 +94,7 @@ class Explore(Setting):
         if not (beliefs := self.beliefs):
             return None
         response, judged = self.focused, listing(item.title for item in self.study.inputs if item.name in beliefs)
-        card = response.models[0].outcome(frozen(beliefs)).card(response.target).after(response.card)
+        card = response.models[0].outcome(frozen(self.uncertain)).card(response.target).after(response.card)
         return replace(
             card.about("With the room's uncertainty"), details=[f"Reset puts {judged} at the room's middle value."]
         )

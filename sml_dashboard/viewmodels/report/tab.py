@@ -9,8 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from ...api import summary
 from ...api.decide.conclusion import Conclusion
 from ...api.fit.describe import describe_runs
+from ...api.propagate import Outcome
+from ...api.result import Card
 from ...api.sensitivity.shares import Shares
 from ...api.validate.checks import Checks
 from ...elicitation.judgements import FittedDistribution, fit_statement
@@ -42,18 +45,56 @@ def _parameters(fit: FittedDistribution) -> dict[str, object]:
 
 @dataclass(frozen=True, eq=False)
 class Report:
+    """A workshop's depends on the workshop alone, so is given nothing of a page."""
+
     whole: Models
     workshop: Workshop | None
     pinned: Pinned
     decision: Decision | None = None
     """In place of the workshop's or the study's."""
-    output: int = 0
+    chosen: int | None = None
+    """Of the outputs. None is for the decision's, or else the first."""
     sliders: Mapping[str, str] = field(default_factory=dict)
     """As in a link."""
     question: Mapping[str, Any] = field(default_factory=dict)
     """The parameters of a `Demand`."""
     baseline: str = ""
     """The scenario that the others are compared with; else the first."""
+
+    @property
+    def _decision(self) -> Decision | None:
+        return self.decision or (self.workshop and self.workshop.decision) or self.whole[0].emulator.study.decision
+
+    @property
+    def output(self) -> int:
+        names = [each.name for each in self.whole[0].emulator.each]
+        about = self._decision and self._decision.output
+        return self.chosen if self.chosen is not None else names.index(about) if about in names else 0
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return self.models[0].outcome(frozen(self.beliefs))
+
+    @property
+    def first_page(self) -> dict[str, Card]:
+        if isinstance(advice := self.advice, str):
+            plan, target = self.shares.card(self.opinions), self.explore.focused.target
+            return summary.of_forecast(self.outcome, target, plan, self.checks.cards[0], self.opinions)
+        own = by_output(self.whole)[self.whole[0].emulator.each.index(advice.emulator)][:1]
+        return summary.of_decision(advice, checks_of(own).cards[0], self.opinions)
+
+    @property
+    def forecast(self) -> list[Card]:
+        """With the inputs uncertain: of this output, and the percentiles of each."""
+        cards = [
+            self.consequences.outcome_card(self.opinions)
+            if self.opinions
+            else self.outcome.card(self.explore.focused.target)
+        ]
+        for response in self.explore.shown:
+            outcome = response.models[0].outcome(frozen(self.beliefs))
+            cards.append(outcome.percentiles_card(self._decision).after(*cards))
+        return cards
 
     @cached_property
     def models(self) -> Models:
@@ -102,8 +143,7 @@ class Report:
     @cached_property
     def advice(self) -> Conclusion | str:
         """The decision's analysis; or why there is none, which is empty if there is no decision."""
-        decision = self.decision or (self.workshop and self.workshop.decision) or self.whole[0].emulator.study.decision
-        if not decision:
+        if not (decision := self._decision):
             return ""
         try:
             conclusion = self.whole[0].conclusion(decision, frozen(self.beliefs))

@@ -8,6 +8,7 @@ import panel as pn
 
 from ...api.fit.describe import describe_runs
 from ...viewmodels.data.fit_job import FitJob
+from ...viewmodels.data.goals import Goals
 from ...viewmodels.data.next_runs import NextRuns
 from ...viewmodels.data.saved_models import SavedModels
 from ...viewmodels.data.uploads import Uploads
@@ -20,6 +21,7 @@ from ..parts.text import Text
 from ..parts.widgets import button, widget
 from .columns import ColumnsView
 from .fitting import FitView, SavedModelsView
+from .goals import goals_view
 from .next_runs import NextRunsView
 from .uploads import FilesView
 
@@ -96,6 +98,7 @@ class DataView(pn.viewable.Viewer):
             FilesView(self.uploads),
             self._steps,
             FitView(self.job, self.open_model),
+            goals_view(Goals(self.models[0].stored, self.saved.library), self.open_model),
             NextRunsView(self.next_runs, self.refit, self.open_model),
             SavedModelsView(self.saved, self.open_model),
         )

@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from ...viewmodels.decide.tab import Decide
+from ...viewmodels.decide.tab import ASKS, Decide, Part
 from ..parts import markup
 from ..parts.layout import column, wrapping
 from ..parts.number_box import NumberBox
@@ -13,10 +13,19 @@ from ..parts.text import Text
 from ..parts.widgets import button, field, widget
 
 _ATTITUDES = {"Neutral": "neutral", "Averse to risk": "averse", "Seeks risk": "seeking"}
+_ADDS: dict[Part, str] = {
+    "valued": "Value the output too",
+    "warranty": "Add a warranty",
+    "conditions": "Add conditions",
+}
 _POINTS = {
     "quartiles": ("Lower quartile", "Median", "Upper quartile"),
     "tertiles": ("Lower tertile", "Median", "Upper tertile"),
 }
+
+
+def _heading(title: str, about: str) -> Text:
+    return Text(markup.heading(title, about))
 
 
 class DecisionForm(pn.viewable.Viewer):
@@ -68,21 +77,28 @@ class DecisionForm(pn.viewable.Viewer):
         adding.param.watch(lambda event: self.decide.set_input(index, event.new[0], uncertain=event.new[1]), "value")
         head = wrapping(
             self._text("Option", option, "name", 244, max_length=80),
-            self._number("Cost", option, "cost"),
+            self._number("Its own cost", option, "cost"),
             adding,
             button("Remove", self._status.reported(partial(self.decide.remove_option, index))),
         )
         settings = (self._setting(index, option["inputs"], name) for name in option["inputs"])
         return column(head, *settings, margin=(8, 0, 0, 0), styles={"border-top": "1px solid #e3e7ec"})
 
+    @property
+    def _unit(self) -> str:
+        return "point" if self.decide.format.unit == "%" else "unit"
+
+    def _in_units(self, label: str) -> str:
+        return f"{label} ({self.decide.format.unit})" if self.decide.format.unit else label
+
     def _worth(self) -> list[Any]:
-        decide, unit = self.decide, "point" if self.decide.format.unit == "%" else "unit"
+        decide, unit = self.decide, self._unit
         if not (worth := decide.draft["worth"]):
             parts = button("Give its parts", partial(decide.value_from_parts, True))
             return [wrapping(self._number(f"Value of a {unit}", decide.draft, "value"), parts)]
-        whole = "100%" if unit == "point" else "One unit"
+        whole = "100%" if unit == "point" else "one unit"
         return [
-            Text(markup.note(f"{whole} of the output yields the product of these parts."), margin=(8, 10, 0, 10)),
+            Text(markup.note(f"At {whole}, the output yields the product of these parts."), margin=(8, 10, 0, 10)),
             *(
                 wrapping(
                     self._text(f"Part {k}", part, 0, 244, max_length=60, hide_label=True),
@@ -100,39 +116,89 @@ class DecisionForm(pn.viewable.Viewer):
             ),
         ]
 
-    def _terms(self) -> list[Any]:
-        decide, draft, shown = self.decide, self.decide.draft, self.decide.format
+    def _valued(self) -> list[Any]:
+        draft, shown = self.decide.draft, self.decide.format
         misses = [
-            self._number(f"Target ({shown.unit})" if shown.unit else "Target", draft, "target"),
+            self._number(self._in_units("Target"), draft, "target"),
             self._number("Penalty if missed", draft, "penalty"),
+            *([self._number("For each period", draft, "period_penalty")] if draft["period_penalty"] else []),
         ]
-        if decide.has_periods and (timing := decide.whole.emulator.study.time):
-            misses.append(self._number(f"For each {timing.period_name}", draft, "period_penalty"))
-        costs = {"None": ""} | {f"{each.title} ": each.name for each in decide.cost_outputs}
-        cost = [
-            self._field(pn.widgets.Select, "An output that is a cost", draft, "cost_output", 244, options=costs),
-            self._number("Times", draft, "cost_factor"),
-        ]
-        about = "Risk tolerance is about the largest sum for which you would toss a coin to win it or lose half of it."
+        risk = "Risk tolerance is about the largest sum for which you would toss a coin to win it or lose half of it."
         return [
-            wrapping(
-                self._text("Title", draft, "title", 244, max_length=200),
-                self._text("Currency", draft, "currency", max_length=30),
-            ),
-            wrapping(*misses),
-            *([wrapping(*cost)] if decide.cost_outputs else []),
+            _heading(f"What {shown.title} is worth", "A penalty is paid once, if it misses the target."),
             *self._worth(),
+            wrapping(*misses),
             wrapping(
-                self._field(pn.widgets.Select, "Attitude", draft, "attitude", 244, options=_ATTITUDES),
+                self._field(pn.widgets.Select, "Attitude to risk", draft, "attitude", 244, options=_ATTITUDES),
                 self._number("Risk tolerance", draft, "risk_tolerance"),
             ),
-            Text(markup.note(about)),
+            Text(markup.note(risk)),
         ]
 
+    def _warranty(self) -> list[Any]:
+        decide, terms, timing = self.decide, self.decide.draft["warranty"], self.decide.whole.emulator.study.time
+        when = f"for each {timing.period_name} that" if timing and decide.emulator.periods else "if the output"
+        return [
+            _heading("The warranty", f"It pays {when} misses the level. Leave blank what it does not have."),
+            wrapping(
+                self._number(self._in_units("Guaranteed level"), terms, "level", 178),
+                self._number(f"Pays for each {self._unit} short", terms, "per_unit", 178),
+                self._number("Pays a fixed sum", terms, "fixed", 178),
+                self._number("Cap on the total", terms, "cap", 178),
+            ),
+        ]
+
+    def _conditions(self) -> list[Any]:
+        decide, boxes = self.decide, []
+        for name in decide.draft["conditions"]:
+            shown = decide.formats[name]
+            label = f"{shown.title} at {'least' if shown.goal == 'high' else 'most'}"
+            boxes.append(
+                self._number(f"{label} ({shown.unit})" if shown.unit else label, decide.draft["conditions"], name, 376)
+            )
+        return [
+            _heading("The conditions", "One run must meet them all. Leave a box blank for no condition."),
+            *boxes,
+            self._number("With a chance of (%)", decide.draft, "chance", 178),
+        ]
+
+    def _costs(self) -> list[Any]:
+        decide, draft = self.decide, self.decide.draft
+        if not decide.cost_outputs or decide.question == "warranty":
+            return []
+        costs = {"None": ""} | {f"{each.title} ": each.name for each in decide.cost_outputs}
+        cost = self._field(pn.widgets.Select, "An output that is a cost", draft, "cost_output", 244, options=costs)
+        return [wrapping(cost, self._number("Counted times", draft, "cost_factor"))]
+
+    def _options(self) -> list[Any]:
+        decide, options = self.decide, self.decide.draft["options"]
+        about = "An input that an option does not set stays uncertain."
+        if not options:
+            searched = decide.study.choices and decide.question != "warranty"
+            about = "Every setting of the choices is tried." if searched else "With none, this is as things stand."
+        add = button("Add an option", self._status.reported(decide.add_option), align="start")
+        return [_heading("The options", about), *(self._option(*each) for each in enumerate(options)), add]
+
     def _lay_out(self, *_: object) -> None:
-        options = [self._option(index, option) for index, option in enumerate(self.decide.draft["options"])]
-        add = button("Add an option", self._status.reported(self.decide.add_option), align="start")
-        self._place.objects = [*options, add, Text(markup.heading("What the outcome is worth")), *self._terms()]
+        """What the question needs comes first. The other parts are there only if they are asked for."""
+        decide, draft = self.decide, self.decide.draft
+        parts = {"valued": self._valued, "warranty": self._warranty, "conditions": self._conditions}
+        own = parts.pop(ASKS[decide.question])() + self._costs()
+        objects = self._options() + own if decide.question == "compare" else own + self._options()
+        offers = []
+        for part in (each for each in _ADDS if each in parts):
+            if draft[part] not in (None, False):
+                objects += [
+                    *parts[part](),
+                    button("Leave this out", partial(decide.include, part, False), align="start"),
+                ]
+            elif decide.question != "warranty":
+                offers.append(button(_ADDS[part], partial(decide.include, part, True)))
+        title = self._text("Title", draft, "title", 290, max_length=200)
+        objects += [wrapping(*offers), wrapping(title, self._text("Currency", draft, "currency", 80, max_length=30))]
+        if draft["example"] and (draft["valued"] or draft["options"]):
+            objects.append(button("These figures are now my own", decide.own_figures, align="start"))
+        self._place.objects = objects
 
     def __panel__(self) -> pn.Column:
         return self._place

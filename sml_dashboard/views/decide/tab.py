@@ -5,30 +5,38 @@ from typing import Any
 import panel as pn
 
 from ...viewmodels.decide.tab import Decide
+from ...viewmodels.page import Page
 from ..cards import card_view
+from ..frame import Address
 from ..parts import markup
 from ..parts.background import Deferred, follow, in_background
-from ..parts.layout import column, row, wrapping
+from ..parts.layout import column, dim, row, wrapping
 from ..parts.text import Text
-from ..parts.widgets import button
+from ..parts.widgets import button, switch
 from .form import DecisionForm
 
+_QUESTIONS = {"Compare options": "compare", "Meet a target at least cost": "target", "Price a warranty": "warranty"}
 _STALE = "The form has changed, so this answer is out of date. Press Work it out."
 _REPLACES = "The workshop's decision is about '{}'. Working this one out replaces it."
 
 
 class DecideView(pn.viewable.Viewer):
-    def __init__(self, decide: Decide) -> None:
+    def __init__(self, decide: Decide, address: Address, problem: str = "") -> None:
+        """The ``problem`` is with the link that the page came by."""
         super().__init__()
-        self.decide, self._status, self._stale = decide, Text(), Text()
+        self.decide, self._address, self._status, self._stale = decide, address, Text(markup.warning(problem)), Text()
         self._advice = Deferred(self._build_advice, now=True)
-        self._advice.param.watch(self._mark, "behind")
         self._answer = column(self._advice)
-        decide.param.watch(self._advice.refresh, "decision")
+        decide.param.watch(self._decided, "decision")
         decide.param.watch(self._mark, "stale")
         if decide.room:
             self._beliefs = decide.room.opinions.room
             follow(decide.room, self._room_changed)
+
+    def _decided(self, *_: object) -> None:
+        self._advice.refresh()
+        if self.decide.decision and not self.decide.room:
+            self._address.remember(**Page.decision_query(self.decide.decision))
 
     def _room_changed(self) -> None:
         self.decide.catch_up()
@@ -37,9 +45,9 @@ class DecideView(pn.viewable.Viewer):
             self._advice.refresh()
 
     def _mark(self, *_: object) -> None:
-        stale, behind = self.decide.stale and self.decide.decision is not None, self._advice.behind
-        self._stale.show(markup.warning(_STALE if stale else "Working out a new answer…" if behind else ""))
-        self._answer.styles = self._answer.styles | {"opacity": "0.45" if stale or behind else "1"}
+        stale = self.decide.stale and self.decide.decision is not None
+        self._stale.show(markup.warning(_STALE if stale else ""))
+        dim(self._answer, stale)
         if stale:
             self._status.show("")
 
@@ -47,29 +55,26 @@ class DecideView(pn.viewable.Viewer):
         decide = self.decide
         replaces = markup.warning(_REPLACES.format(decide.replaces) if decide.replaces else "")
         if decide.decision is None:
-            what = "Say what the output is worth to see the best setting of the choices."
-            what = (
-                what
-                if decide.study.choices
-                else "Describe the options to see which is best, and what could change that."
-            )
-            return Text(markup.answer(what) + replaces)
+            return Text(markup.answer("Choose your question, fill in its form, and press Work it out.") + replaces)
         conclusion = decide.conclude(decide.decision)
         first, *rest = conclusion.cards
-        folded = (markup.folded(card.sentence, markup.rest(card)) for card in conclusion.workings[1:])
-        others = map(card_view, [*rest, *conclusion.workings[:1]])
+        folded = (markup.folded(card.sentence, markup.rest(card)) for card in conclusion.workings[-1:])
+        others = map(card_view, [*rest, *conclusion.workings[:-1]])
         return column(card_view(first, Text(replaces), first=True), *others, Text(markup.join(folded)))
 
     async def _work_out(self) -> None:
         self._status.show(markup.note("Working…"))
-        with self._status.reporting("Saved." if self.decide.room else "Start a workshop to keep this decision."):
+        with self._status.reporting(
+            "Saved." if self.decide.room else "Done. Copy link shares it, and a workshop keeps it."
+        ):
             self.decide.adopt(await in_background(self.decide.check))
 
-    def __panel__(self) -> pn.Row:
+    def __panel__(self) -> pn.Column:
         again = button("Start again", self._status.reported(self.decide.start_again))
         actions = row(button("Work it out", self._work_out, primary=True), again)
         form = column(
-            actions, self._status, DecisionForm(self.decide, self._status), styles={"flex": "1 1 400px"}, max_width=520
+            actions, self._status, DecisionForm(self.decide, self._status), styles={"flex": "1 1 420px"}, max_width=520
         )
         answer = column(self._stale, self._answer, styles={"flex": "100 1 600px"})
-        return wrapping(answer, form, align_items="flex-start")
+        question = switch(self.decide, "question", _QUESTIONS, align="start", margin=(10, 10, 0, 10))
+        return column(question, wrapping(answer, form, align_items="flex-start"))

@@ -19,7 +19,7 @@ from ..parts.layout import WIDE, column, row, side, wrapping
 from ..parts.number_box import NumberBox
 from ..parts.text import Text
 from ..parts.widgets import button, drafted, linked, switch
-from ..plots.figures import label_axis, live_figure
+from ..plots.figures import described, label_axis, live_figure
 from .chances import ChancesView
 
 _METHODS = {"Quartiles": "quartiles", "Tertiles": "tertiles", "Chips": "roulette"}
@@ -70,8 +70,8 @@ class JudgementView(pn.viewable.Viewer):
         self._save = button(label, self._status.reported(lambda: save(form.statement()), "Saved."), primary=True)
         self._numbers = {name: self._box("", name) for name in ("low", "median", "high")}
         self._step, self._methods = Text(), switch(form, "method", _METHODS, **WIDE)
-        self._outer = column(self._numbers["low"], self._numbers["high"])
-        self._quantiles, self._roulette = column(self._numbers["median"], self._outer), column(Roulette(form))
+        self._quantiles = column(*(self._numbers[name] for name in ("median", "low", "high")))
+        self._roulette = column(Roulette(form))
         self._curve, self._said = (ColumnDataSource({"x": [], "y": []}) for _ in range(2))
         self._log, title = form.item.kind == "log", markup.shortened(form.item.title_with_unit, 45)
         scale = {"x_axis_type": "log", "x_range": Range1d(form.item.lower, form.item.upper)} if self._log else {}
@@ -80,26 +80,18 @@ class JudgementView(pn.viewable.Viewer):
         plot.yaxis.formatter = NumeralTickFormatter(format="0%")
         plot.line("x", "y", source=self._curve, color=MUTED, line_width=3)
         plot.scatter("x", "y", source=self._said, color=INK, size=11)
-        self._picture = pn.pane.Bokeh(plot, margin=(0, 10), **WIDE)
-        self._methods.visible = self._outer.visible = False
+        self._picture = pn.pane.Bokeh(
+            described(plot, "The chance below each value, as you gave it"), margin=(0, 10), **WIDE
+        )
         self._limits = [
             self._box(f"{end.capitalize()} limit{f' ({form.item.unit})' if form.item.unit else ''}", end)
             for end in ("lower", "upper")
         ]
-        self._limits[1].param.watch(lambda _: self._show(self._methods), "typing")
-        self._numbers["median"].param.watch(lambda _: self._show(self._outer), "typing")
         form.param.watch(self._changed, list(form.FIELDS))
         self._feed_back()
 
     def _box(self, label: str, name: str) -> NumberBox:
         return drafted(NumberBox, label, self.form, name, **WIDE)
-
-    def _show(self, step: Any) -> None:
-        """Before the box is left, so that the Tab key leads into the next step."""
-        if not step.visible:
-            with pn.io.hold():
-                step.visible = True
-                self._feed_back()
 
     def _changed(self, *_: object) -> None:
         with pn.io.hold():
@@ -108,10 +100,7 @@ class JudgementView(pn.viewable.Viewer):
 
     def _feed_back(self) -> None:
         form, roulette = self.form, self.form.method == "roulette"
-        # A step appears as soon as the one before is being typed, and never goes away under anyone's hand.
-        self._methods.visible |= form.limited
-        self._outer.visible |= form.median is not None
-        self._quantiles.visible = self._methods.visible and not roulette
+        self._quantiles.visible = not roulette
         self._roulette.visible = form.limited and roulette
         self._step.show(markup.note(form.next_step))
         for box, question in zip(self._numbers.values(), QUESTIONS.get(form.method, ()), strict=False):
@@ -141,13 +130,10 @@ class JudgementView(pn.viewable.Viewer):
         form = self.form
         shapes = {"As stated": "", "SHELF's best fit": "best"} | {each.title: name for name, each in FAMILIES.items()}
         reasoning = drafted(pn.widgets.TextAreaInput, "Reasoning", form, "reasoning", rows=3, max_length=5000, **WIDE)
-        entry = side(self._step, row(*self._limits), self._methods, self._quantiles, self._roulette, reasoning)
+        entry = side(self._methods, self._step, row(*self._limits), self._quantiles, self._roulette, reasoning)
         shape = linked(pn.widgets.Select, "Shape of the curve", form, "family", options=shapes, **WIDE)
-        return wrapping(
-            entry,
-            side(self._words, self._picture, self._detail, row(shape, self._save), self._status),
-            align_items="flex-start",
-        )
+        feedback = side(self._words, self._picture, self._detail, row(shape, self._save), self._status)
+        return wrapping(entry, feedback, align_items="flex-start")
 
 
 def form_view(form: JudgementForm | ChancesForm, label: str, save: Callable[[Statement], None], *, saved: bool) -> Any:

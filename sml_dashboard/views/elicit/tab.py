@@ -112,11 +112,12 @@ class ElicitView(pn.viewable.Viewer):
     def _build_outcomes(self) -> pn.Column:
         c, opinions = self.consequences, self._opinions
         card = c.outcome_card(opinions).after(c.plan_card(opinions))
+        percentiles = c.percentiles_card(opinions).after(card, c.plan_card(opinions))
         history = rounds.history(opinions.workshop, self._item)
         return column(
             Text(markup.words(card)),
             *(plot_view(plot, lines_figure) for plot in card.plots()),
-            Text(markup.rest(card)),
+            Text(markup.rest(card) + markup.words(percentiles) + markup.rest(percentiles)),
             Text(
                 markup.heading(f"What was said about {self._item.title}") + markup.table(history)
                 if history.rows

@@ -15,7 +15,7 @@ from ...viewmodels.explore.scenarios import Scenarios
 from ..parts import markup
 from ..parts.layout import WIDE, column
 from ..parts.text import Text
-from ..plots.figures import hover, live, live_figure
+from ..plots.figures import BANDS, described, hover, live, live_figure
 
 
 class CourseView(pn.viewable.Viewer):
@@ -52,7 +52,7 @@ class CourseView(pn.viewable.Viewer):
         hover(plot, line, tips, mode="vline")
         plot.add_layout(self._target)
         plot.add_layout(self._chosen)
-        return plot
+        return described(plot, f"{course.title} through time", BANDS)
 
     def _columns(self) -> dict[str, Array]:
         course, kind = self.course, np.float32 if self._digits < 6 else np.float64

@@ -1,15 +1,24 @@
-"""The strip that asks what an input must be."""
+"""What waits for the sliders to rest: the strip that asks what an input must be, and the percentiles."""
+
+from collections.abc import Callable
 
 import panel as pn
 
 from ...errors import InputError
 from ...plots.palette import PANEL
+from ...study.decision import Decision
 from ...viewmodels.explore.demand import Demand
 from ..parts import markup
-from ..parts.layout import column, wrapping
+from ..parts.background import Deferred
+from ..parts.layout import column, side, wrapping
 from ..parts.number_box import NumberBox
 from ..parts.text import Text
 from ..parts.widgets import button, linked, numbered, switch
+
+
+def _beliefs_switch(demand: Demand, held: str) -> pn.widgets.RadioButtonGroup:
+    uncertain = "As the room believes" if demand.explore.opinions else "Uncertain"
+    return switch(demand, "by_beliefs", {f"{held} at sliders": False, uncertain: True})
 
 
 class DemandView(pn.viewable.Viewer):
@@ -39,14 +48,27 @@ class DemandView(pn.viewable.Viewer):
         controls = [
             linked(pn.widgets.Select, "What must this be?", demand, "input", options=inputs, width=190),
             linked(NumberBox, "Chance (%)", demand, "percent", width=90),
+            *([_beliefs_switch(demand, "Others")] if len(inputs) > 1 else []),
             self._move,
         ]
-        if demand.explore.opinions:
-            controls.insert(2, switch(demand, "by_beliefs", {"Others at sliders": False, "As the room believes": True}))
-        words = column(self._answer, styles={"flex": "1 1 430px"})
         return column(
-            wrapping(words, *controls),
+            self._answer,
+            wrapping(*controls),
             self._notes,
             margin=(4, 10, 8, 10),
             styles={"background": PANEL, "border-radius": "4px"},
         )
+
+
+class PercentilesView(pn.viewable.Viewer):
+    def __init__(self, demand: Demand, decision: Callable[[], Decision | None]) -> None:
+        super().__init__()
+        self.demand, self._decision, self.place = demand, decision, Deferred(self._build)
+
+    def _build(self) -> Text:
+        cards = self.demand.percentiles(self._decision())
+        return Text(markup.join(markup.words(card, "p", "lead") + markup.rest(card) for card in cards))
+
+    def __panel__(self) -> pn.Column:
+        title = side(Text(markup.heading("P50, P90 and P99")), least=200)
+        return column(wrapping(title, _beliefs_switch(self.demand, "Inputs")), self.place)

@@ -17,7 +17,7 @@ from ...viewmodels.explore.response import Outlook, Response
 from ..parts import markup
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.text import Text
-from ..plots.figures import label_axis, live, live_figure
+from ..plots.figures import described, label_axis, live, live_figure, model_keys
 
 _CARD = Markup(
     '<div class="card" style="border-color:{colour}"><div class="who">{name}</div>'
@@ -50,19 +50,21 @@ class Headline(pn.viewable.Viewer):
             live(plot.line("x", str(number), source=self._density, color=colour, line_width=2.5))
         plot.add_layout(self._target)
         live(plot.scatter("x", "y", source=self._runs, size=9, color=INK, line_color="white"))
-        return plot
+        keys = [*model_keys([model.name for model in self.response.models]), ("Target", TARGET, 1)]
+        return described(plot, f"The distribution of a single run of {self.response.format.title}", keys)
 
     def _density_columns(self) -> dict[str, Any]:
         x, heights = self.response.densities()
         return {"x": self.response.format.factor * x} | {str(n): h.astype(np.float32) for n, h in enumerate(heights)}
 
     def _card(self, outlook: Outlook, colour: str) -> Markup:
-        short = len((shown := self.response.format).unit) < 2
+        shown = self.response.format
+        short = " " not in shown(outlook.mean)
         bare = shown if short else replace(shown, unit="")
         return _CARD.format(
             colour=colour,
             name=f"{outlook.name}, with 95% intervals" if len(self.response.models) > 1 else "With 95% intervals",
-            mean=shown(outlook.mean) if short else shown.number(outlook.mean) + markup.tag("small", shown.suffix),
+            mean=shown(outlook.mean) if short else shown.number(outlook.mean) + markup.tag("small", f" {shown.unit}"),
             size=" long" if len(shown.number(outlook.mean)) > 8 else "",
             run=bare.between(*outlook.run_interval),
             band=bare.between(*outlook.mean_interval),

@@ -17,7 +17,7 @@ from ..parts import markup
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.text import Text
 from ..parts.widgets import numbered, widget
-from ..plots.figures import FONT, hover, label_axis, live_figure
+from ..plots.figures import FONT, described, hover, label_axis, live_figure
 
 
 def _contour(cells: Array, level: float) -> list[Any]:
@@ -64,7 +64,7 @@ class InputMap(pn.viewable.Viewer):
             ColorBar(color_mapper=colours, width=14, title="Chance (%)", title_text_font_style="normal", **style),
             "right",
         )
-        return plot
+        return described(plot, f"The chance that {title} meets its target, over two inputs")
 
     def _label(self) -> None:
         across, up = (self.explore.study.inputs[index] for index in self.explore.map_axes)
@@ -88,7 +88,10 @@ class InputMap(pn.viewable.Viewer):
         for response in explore.shown:
             for chances, means in response.maps(explore.map_axes):
                 image, contour = next(sources)
-                image.data = {"image": [100 * chances], "mean": [response.format.factor * means]}
+                image.data = {
+                    "image": [np.float32(100 * chances)],
+                    "mean": [np.float32(response.format.factor * means)],
+                }
                 lines = _contour(100 * chances, percent) if percent else []
                 contour.data = {"x": [line[:, 0] for line in lines], "y": [line[:, 1] for line in lines]}
         line = f" The line is at {percent:g}%." if percent else ""

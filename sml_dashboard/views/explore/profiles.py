@@ -16,7 +16,7 @@ from ...text.ticks import input_ticks, ticks
 from ...viewmodels.explore.response import Response
 from ...viewmodels.explore.tab import MATTERS, Explore
 from ..parts import markup
-from ..plots.figures import FONT, label_axis, live, live_figure
+from ..plots.figures import BANDS, FONT, described, label_axis, live, live_figure, model_keys
 from .panels import Panels
 
 _LETTERS, _NARROW_LETTERS = 135, 42
@@ -48,6 +48,8 @@ class Profiles:
             min_border_top=0,
             min_border_bottom=0,
         )
+        keys = [*model_keys([model.name for model in response.models]), *BANDS, ("Sliders", INK, 1)]
+        described(plot, f"{response.format.title} along each input", keys)
         plot.xgrid.visible = False
         plot.yaxis.axis_line_color = None
         right = panels.left + panels.width

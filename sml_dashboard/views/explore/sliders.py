@@ -37,8 +37,15 @@ class Control(pn.viewable.Viewer):
         else:
             limits: dict[str, Any] = {"start": item.lower, "end": item.upper, "step": input_step(item)}
             if self._log:
-                limits = {"start": 0, "end": 1, "step": 1 / _LOG_STEPS, "tooltips": False}
-            options = {"show_value": False, "margin": (2, 10, 2, 10), "css_classes": marks, **limits, **WIDE}
+                limits = {"start": 0, "end": 1, "step": 1 / _LOG_STEPS}
+            options = {
+                "show_value": False,
+                "tooltips": False,
+                "margin": (2, 10, 2, 10),
+                "css_classes": marks,
+                **limits,
+                **WIDE,
+            }
             self._slider = widget(pn.widgets.FloatSlider, title, **options)
             self._slider.param.watch(lambda event: edited(self._value(event.new)), "value")
             # Places that are not round give values with all their digits.
@@ -58,7 +65,7 @@ class Control(pn.viewable.Viewer):
             self._slider.value = min(max(place, self._slider.start), self._slider.end)
 
     def __panel__(self) -> pn.Row:
-        return row(self._box, height=62) if self._slider is None else row(self._slider, self._box, height=46)
+        return row(self._box, height=62) if self._slider is None else row(self._slider, self._box, min_height=46)
 
 
 class Sliders(pn.viewable.Viewer):

@@ -1,24 +1,27 @@
 """The Explore tab. Its plots are plain Bokeh, updated in place, so that they keep up with a drag."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import panel as pn
 
+from ...study.decision import Decision
 from ...viewmodels.explore.demand import Demand
 from ...viewmodels.explore.scenarios import Scenarios
 from ...viewmodels.explore.simulation import Simulation
+from ...viewmodels.explore.tab import MAP_KEYS
 from ...viewmodels.workshop.room import Room
 from ..frame import Address
 from ..parts import markup
 from ..parts.background import follow, on_page
-from ..parts.layout import WIDE, column, side, staying, stylesheet, wrapping
+from ..parts.layout import WIDE, column, dim, side, staying, stylesheet, wrapping
 from ..parts.text import Text
 from ..parts.widgets import output_switch
 from . import profiles
 from .course import CourseView
-from .demand import DemandView
+from .demand import DemandView, PercentilesView
 from .headline import Headline
 from .input_map import InputMap
 from .scenarios import ScenarioForm, ScenarioTable
@@ -38,19 +41,22 @@ class ExploreView(pn.viewable.Viewer):
         simulation: Simulation | None,
         address: Address,
         room: Room | None,
+        decision: Callable[[], Decision | None],
         *extras: Any,
     ) -> None:
-        """``extras`` go under the controls."""
+        """The ``decision`` may say what an output yields. ``extras`` go under the controls."""
         super().__init__()
         self.explore, self.scenarios, self.simulation = (explore := demand.explore), scenarios, simulation
         self._address, self._extras = address, extras
         self._answers, self._profile_place, self._map_place = column(), column(), column()
         self._demand, self._room_words, self._room_said = DemandView(demand), Text(), object()
+        self._percentiles, self._decision, self._decided = PercentilesView(demand, decision), decision, decision()
+        self._upper, self._lower = column(self._room_words, self._demand), column(self._percentiles, self._map_place)
         self._strip = Text(visible=False, margin=0, css_classes=["strip"])
         self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
         self._map: InputMap | None = None
         self._narrow, self._watched, self._focus, self._catch_up = False, None, explore.focus, on_page(self._refocus)
-        self._settling = Settling(self._come_to_rest, self._say_the_rooms, self._demand.update, self._draw_map)
+        self._settling = Settling(self._come_to_rest, self._say_the_rooms, self._ask, self._finish)
         self._lay_out()
         if simulation:
             simulation.param.watch(on_page(self._moved), "results")
@@ -63,6 +69,7 @@ class ExploreView(pn.viewable.Viewer):
         address.param.watch(self._refocused, "query")
         demand.param.watch(lambda *_: address.remember(**demand.query()), ["input", "percent", "by_beliefs"])
         demand.param.watch(self._asked, ["input", "percent", "by_beliefs"])
+        explore.param.watch(self._axes_chosen, "map_axes")
         for response in explore.responses:
             response.param.watch(self._moved, "target", precedence=1)
 
@@ -100,7 +107,7 @@ class ExploreView(pn.viewable.Viewer):
 
     def _say_the_rooms(self) -> None:
         explore = self.explore
-        if self._room_said != (said := (explore.beliefs, explore.focus, explore.focused.target)):
+        if self._room_said != (said := (explore.uncertain, explore.focus, explore.focused.target)):
             self._room_said = said
             card = explore.room_card()
             self._room_words.show(markup.words(card, "p", "done") if card else "")
@@ -108,30 +115,49 @@ class ExploreView(pn.viewable.Viewer):
     def _asked(self, *_: object) -> None:
         with pn.io.hold():
             self._say_the_rooms()
-            self._demand.update()
-            self._draw_map()
+            self._ask()
+            self._finish()
 
-    def _draw_map(self) -> None:
+    def _ask(self) -> None:
+        self._demand.update()
+        dim(self._upper, False)
+
+    def _finish(self) -> None:
         if self._map:
             self._map.update()
+        self._percentiles.place.refresh()
+        dim(self._lower, False)
+
+    def _axes_chosen(self, event: Any) -> None:
+        self._address.remember(**{key: self.explore.study.names[k] for key, k in zip(MAP_KEYS, event.new, strict=True)})
 
     def _refocused(self, *_: object) -> None:
         """While the tab is hidden this waits, so as not to slow the one on show."""
-        if self._focus != self.explore.focus and self._address.query.get("tab", "Explore") == "Explore":
+        if self._address.query.get("tab", "Explore") != "Explore":
+            return
+        if self._focus != self.explore.focus:
             self._focus = self.explore.focus
+            for part in (self._answers, self._upper, self._lower):
+                dim(part, True)
             self._catch_up()
+        elif self._decided != (decision := self._decision()):
+            self._decided = decision
+            self._percentiles.place.refresh()
 
     def _refocus(self) -> None:
         self._lay_out()
+        dim(self._answers, False)
         self._add_the_rest()
 
     def _add_the_rest(self) -> None:
         self._fit_width()
         self._say_the_rooms()
-        self._demand.update()
+        self._ask()
         if len(self.explore.study.inputs) > 1:
             self._map = InputMap(self._demand.demand)
             self._map_place.objects = [self._map]
+        self._percentiles.place.replace()
+        dim(self._lower, False)
 
     def _draw(self) -> None:
         explore, simulation, none = self.explore, self.simulation, np.zeros(0)
@@ -151,6 +177,8 @@ class ExploreView(pn.viewable.Viewer):
         self.explore.moving = True
         with pn.io.hold():
             self._draw()
+            dim(self._upper, True)
+            dim(self._lower, True)
         self._settling.restart()
 
     def _come_to_rest(self) -> None:
@@ -168,13 +196,12 @@ class ExploreView(pn.viewable.Viewer):
             controls.insert(2, output_switch(explore, "focus", explore.models[0].emulator, width=290))
         results = side(
             self._answers,
-            self._room_words,
             *checks,
-            self._demand,
+            self._upper,
             Text(title + profiles.legend(explore)),
             self._profile_place,
             ScenarioTable(self.scenarios, self._address),
-            self._map_place,
+            self._lower,
             least=440,
         )
         return wrapping(

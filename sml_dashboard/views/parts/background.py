@@ -8,12 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import panel as pn
-import param
 
 from ...errors import InputError
 from ...viewmodels.workshop.room import Room
 from . import markup
-from .layout import column
+from .layout import column, dim
 from .text import Text
 
 T = TypeVar("T")
@@ -43,20 +42,29 @@ async def in_background(work: Callable[[], T]) -> T:
     return await asyncio.wrap_future(_background.submit(contextvars.copy_context().run, work))
 
 
+def _working() -> Text:
+    return Text(markup.note("Working…"), margin=20)
+
+
 class Deferred(pn.viewable.Viewer):
     """A place whose content is built off the server's main thread, so that other browsers never wait for it."""
-
-    behind = param.Boolean(False, doc="Whether newer content is on its way.")
 
     def __init__(self, build: Callable[[], Any], *, now: bool = False) -> None:
         """``now`` builds the first content at once, for callers that are off the main thread already."""
         super().__init__()
         self._build, self._turn = build, 0
-        self._place = column(self._built() if now else Text(markup.note("Working…"), margin=20))
+        self._place = column(self._built() if now else _working())
 
     def refresh(self, *_: object) -> None:
-        self._turn, self.behind = self._turn + 1, True
+        """What is there is faded until the new content comes."""
+        self._turn += 1
+        dim(self._place, True)
         pn.state.execute(self._fill)
+
+    def replace(self) -> None:
+        """For content on another subject, which the old must not be taken for."""
+        self._place.objects = [_working()]
+        self.refresh()
 
     def _built(self) -> Any:
         try:
@@ -72,7 +80,8 @@ class Deferred(pn.viewable.Viewer):
         # When changes come faster than they are built, only the newest is.
         content = await in_background(lambda: self._built() if turn == self._turn else None)
         if turn == self._turn:
-            self._place.objects, self.behind = [content], False
+            self._place.objects = [content]
+            dim(self._place, False)
 
     def __panel__(self) -> pn.Column:
         return self._place

@@ -42,3 +42,10 @@ def staying(*items: Any, **options: Any) -> pn.Column:
 def side(*items: Any, least: int = 330) -> pn.Column:
     """A column within `wrapping` that drops below its neighbour on a narrow screen."""
     return column(*items, align="start", styles={"flex": f"1 1 {least}px"})
+
+
+def dim(layout: pn.Column, stale: bool) -> None:
+    """Fade what no longer answers to the page. It waits a moment, so that a quick answer does not flicker."""
+    if stale or "opacity" in layout.styles:
+        fading = {"opacity": "0.35" if stale else "1", "transition": "opacity 0.15s 0.2s" if stale else "none"}
+        layout.styles = layout.styles | fading

@@ -77,7 +77,7 @@ def field(kind: Any, label: str, holder: Any, key: Any, width: int = 125, **opti
 
 
 def switch(owner: Any, name: str, options: dict[str, Any], **layout: Any) -> pn.widgets.RadioButtonGroup:
-    return linked(pn.widgets.RadioButtonGroup, "", owner, name, options=options, align="end", **layout)
+    return linked(pn.widgets.RadioButtonGroup, "", owner, name, options=options, **{"align": "end"} | layout)
 
 
 def numbered(titles: Sequence[str]) -> dict[str, int]:

@@ -10,7 +10,7 @@ from ...plots.charts import Chart, Plot
 from ..parts import markup
 from ..parts.layout import WIDE, column
 from ..parts.text import Text
-from .figures import dress, label_axis, live_figure
+from .figures import described, dress, label_axis, live_figure
 
 
 def _dressed(figure: Any, chart: Chart, count: int) -> pn.pane.Bokeh:
@@ -47,11 +47,20 @@ def _holoviews_figure(chart: Chart, height: int) -> Any:
     return figure_of(chart, height)
 
 
+def _about(plot: Plot, chart: Chart) -> str:
+    axes = " against ".join(filter(None, (chart.y.label, chart.x.label)))
+    return ": ".join(filter(None, (chart.title or plot.title, axes))) or "Plot"
+
+
 def plot_view(plot: Plot, figure_of: Callable[[Chart, int], Any] = _holoviews_figure) -> pn.Column:
     count = len(plot.charts)
     across = count if count < 5 else 3 if count in (5, 6) else 5
     least = f"max({170 if across > 4 else 260}px, {100 // across - 1}%)"
     grid = {"display": "grid", "grid-template-columns": f"repeat(auto-fill, minmax({least}, 1fr))", "row-gap": "8px"}
-    charts = [_dressed(figure_of(chart, plot.height), chart, count) for chart in plot.charts]
+    keys = [(each.name, each.colour, each.opacity) for each in plot.keys]
+    charts = [
+        _dressed(described(figure_of(chart, plot.height), _about(plot, chart), keys), chart, count)
+        for chart in plot.charts
+    ]
     words = (markup.heading(plot.title) if plot.title else "") + markup.note(" ".join(plot.caption)) + markup.keys(plot)
     return column(Text(words), pn.Column(*charts, styles=grid, **WIDE))

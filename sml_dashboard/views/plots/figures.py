@@ -1,16 +1,24 @@
 """The look that all plots share."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from bokeh.models import BasicTickFormatter, CustomJSHover, CustomJSTickFormatter, FixedTicker, HoverTool, Range1d
 from bokeh.plotting import figure
 
-from ...plots.palette import GRID, INK, MUTED
+from ...plots.palette import GRID, INK, MEAN_OPACITY, MODELS, MUTED, RUN_OPACITY, TARGET
+from ..parts.layout import stylesheet
 from ..parts.markup import literal
 
 FONT = "Segoe UI, Helvetica Neue, Arial, sans-serif"
+Key = tuple[str, str, float]
+"""A name, a colour and an opacity."""
+BANDS: list[Key] = [
+    ("The mean (95%)", MODELS[0], MEAN_OPACITY + RUN_OPACITY),
+    ("A single run (95%)", MODELS[0], RUN_OPACITY),
+    ("Target", TARGET, 1),
+]
 
 _WRITTEN = """
 function written(value, digits) {
@@ -56,6 +64,12 @@ def dress(plot: Any) -> Any:
     return plot
 
 
+def described(plot: Any, about: str, keys: Iterable[Key] = ()) -> Any:
+    """What the page's script needs to name a plot for a screen reader, and to save it as a picture with its key."""
+    plot.update(tags=[{"about": about, "keys": list(map(list, keys))}], stylesheets=[stylesheet("plots")])
+    return plot
+
+
 def live_figure(height: int, x_label: str = "", y_label: str = "", **options: Any) -> Any:
     """A Bokeh figure with fixed ranges and no tools, which is the cheapest kind to update."""
     options = {"x_range": Range1d(0, 1), "y_range": Range1d(0, 1)} | options
@@ -82,3 +96,7 @@ def hover(plot: Any, marks: Any, tips: Sequence[tuple[str, str]], **options: Any
     """In ``tips``, ``@mean{4g}`` is that column to four significant digits, and ``@met{chance}`` is a percentage."""
     digits, columns = CustomJSHover(code=_HOVERED), re.findall(r"@\w+", " ".join(text for _, text in tips))
     plot.add_tools(HoverTool(renderers=[marks], tooltips=tips, formatters=dict.fromkeys(columns, digits), **options))
+
+
+def model_keys(names: Sequence[str]) -> list[Key]:
+    return [(name, colour, 1) for name, colour in zip(names, MODELS, strict=False)]

@@ -49,6 +49,14 @@ def _card(card: Card, name: str, csv: str | None = None, *, plots: bool = True) 
     return words + markup.join(map(_figure, card.plots() if plots else ())) + table + markup.note(" ".join(card.notes))
 
 
+def _brief(card: Card, leads: bool) -> Markup:
+    """A section of the first page."""
+    words = markup.tag("p", card.sentence, "answer") if leads else Markup()
+    said = card.details if leads else [card.sentence, *card.details]
+    words += markup.bullets(said) if len(said) > 1 else markup.join(markup.tag("p", each) for each in said)
+    return words + markup.join(map(markup.warning, card.cautions)) + markup.rest(card)
+
+
 def report_html(report: Report) -> str:
     template, style = (bundled("assets", name).read_text(encoding="utf-8") for name in ("report.html", "text.css"))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
@@ -57,6 +65,7 @@ def report_html(report: Report) -> str:
         style=Markup(style),
         today=date.today(),
         show=_card,
+        brief=_brief,
         figure=_figure,
         table=_table,
         overlay_of=rounds.overlay,
@@ -72,7 +81,7 @@ def report_on(paths: Sequence[Path], workshop: str | None, folder: Path | None, 
     models = stored_models(found.models) if found else open_models(model_paths(paths))
     models = models if found or paths else models[:1]
     first = models[0].emulator
-    index = first.each.index(first[output]) if output else 0
+    index = first.each.index(first[output]) if output else None
     return report_html(
-        Report(models, found.workshop if found else None, found.scenarios if found else {}, output=index)
+        Report(models, found.workshop if found else None, found.scenarios if found else {}, chosen=index)
     )

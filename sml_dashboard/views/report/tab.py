@@ -1,42 +1,44 @@
 """The Report tab."""
 
-from collections.abc import Callable
-
 import panel as pn
 
 from ...tables.export import to_csv
-from ...viewmodels.report.tab import Report
+from ...viewmodels.page import Page
 from ..parts import markup
 from ..parts.background import Deferred, on_page
 from ..parts.layout import column, wrapping
 from ..parts.text import Text
 from ..parts.widgets import download
 
-
-def _html(report: Report) -> str:
-    from .document import report_html
-
-    return report_html(report)
+_OF_A_PAGE = "It follows the sliders in Explore, and the decision last worked out in Decide."
+_OF_A_WORKSHOP = (
+    "It depends on the workshop alone, so it is the same from every page: the saved decision and the revealed "
+    "judgements, and no slider or switch."
+)
+_UNSAVED = "The form in Decide has changed, and the report has the decision from before. Press Work it out there."
 
 
 class ReportView(pn.viewable.Viewer):
-    def __init__(self, current: Callable[[], Report], *, in_workshop: bool) -> None:
-        """``current`` gives the report as things stand."""
+    def __init__(self, page: Page) -> None:
         super().__init__()
-        self._current, self._in_workshop = current, in_workshop
-        self._preview = Deferred(lambda: Text(markup.preview(_html(current()), "The report")))
+        self.page, self._preview = page, Deferred(self._build)
         self.refresh = on_page(self._preview.refresh)
         self.refresh()
 
+    def _html(self) -> str:
+        from .document import report_html
+
+        return report_html(self.page.report())
+
+    def _build(self) -> Text:
+        return Text(markup.warning(_UNSAVED if self.page.unworked else "") + markup.preview(self._html(), "The report"))
+
     def __panel__(self) -> pn.Column:
-        sentence = "The report is one file that opens in any browser, offline, and prints well."
-        about = (
-            "It follows the sliders in Explore, and the decision last worked out in Decide. Judgements that are not "
-            "yet revealed are left out."
-        )
-        buttons = [download("Download the report", "report.html", lambda: _html(self._current()), primary=True)]
-        if self._in_workshop:
+        page, sentence = self.page, "The report is one file that opens in any browser, offline, and prints well."
+        buttons = [download("Download the report", "report.html", self._html, primary=True)]
+        if page.room:
             buttons.append(
-                download("Judgements as CSV", "judgements.csv", lambda: to_csv(self._current().judgements_data()))
+                download("Judgements as CSV", "judgements.csv", lambda: to_csv(page.report().judgements_data()))
             )
-        return column(Text(markup.answer(sentence, about)), wrapping(*buttons), self._preview)
+        words = markup.answer(sentence, _OF_A_WORKSHOP if page.room else _OF_A_PAGE)
+        return column(Text(words), wrapping(*buttons), self._preview)

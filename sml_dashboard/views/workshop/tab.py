@@ -9,7 +9,7 @@ import segno
 from markupsafe import Markup
 
 from ...study.workshop import Expert
-from ...viewmodels.page import Page
+from ...viewmodels.page import DECISION, EMULATOR, Page
 from ...viewmodels.workshop.room import Room
 from ...viewmodels.workshop.tab import Workshops
 from ..frame import Address
@@ -24,6 +24,8 @@ _NOT_SHARED = (
     "Only this computer can join, because the app is not shared. To let other laptops and phones in, start it "
     "with: sml-dashboard serve --address 0.0.0.0"
 )
+_OWN = "model", EMULATOR, DECISION
+"""What a workshop keeps for itself, and so needs from no link."""
 
 
 class ExpertsView(pn.viewable.Viewer):
@@ -75,13 +77,13 @@ class WorkshopView(pn.viewable.Viewer):
 
     def _open(self, key: str, *, as_set: bool = False) -> None:
         """``as_set`` keeps the sliders, targets and question as they are on this page."""
-        kept = {name: value for name, value in self._address.query.items() if as_set and name != "model"}
+        kept = {name: value for name, value in self._address.query.items() if as_set and name not in _OWN}
         self._address.go_to(**kept | {"workshop": key, "tab": "Workshop"})
 
     def _start(self) -> None:
         with self._status.reporting():
             page, title = self.page, self._title.value_input or self._title.value
-            self._open(self.workshops.start(title, page.available, page.unsaved_decision), as_set=True)
+            self._open(self.workshops.start(title, page.ordered, page.unsaved_decision), as_set=True)
 
     def _rename(self, room: Room, event: Any) -> None:
         with self._renamed.reporting():

@@ -3,14 +3,16 @@ from dataclasses import replace
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.viewmodels.data.goals import Goals
 from sml_dashboard.viewmodels.decide.tab import Decide
 from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.page import Page
 from sml_dashboard.viewmodels.workspace import Workspace
+from sml_dashboard.views.report.document import report_html, report_on
 
 
 def worked_out(decide, **changes):
-    decide.draft |= changes
+    decide.draft.update(changes)
     decide.edited()
     decide.adopt(decide.check())
 
@@ -90,4 +92,65 @@ def test_the_report_compares_scenarios_with_the_baseline_chosen_in_explore(works
         page.explore.set_value(0, value)
         page.scenarios.pin(name)
     page.scenarios.baseline = "Second"
-    assert set(page.report(0).scenarios.comparison.to_frame()["baseline"]) == {"Second"}
+    assert set(page.report().scenarios.comparison.to_frame()["baseline"]) == {"Second"}
+
+
+def test_an_example_stays_one_whatever_its_title_or_output(tmp_path):
+    (model,) = side_by_side([sml.load("wombat")], ["m"])
+    decide = Decide(model, None)
+    decide.draft["title"] = "Ours"
+    assert decide.check().example and Decide(model, None, 1).draft["example"]
+    decide.own_figures()
+    assert not decide.check().example
+
+
+def test_each_question_keeps_its_own_draft_and_says_what_it_lacks(mixed):
+    decide = Decide(side_by_side([mixed], ["m"])[0], None)
+    decide.question = "warranty"
+    with pytest.raises(sml.InputError, match="what the warranty pays"):
+        decide.check()
+    decide.draft["warranty"]["fixed"] = 3
+    decide.question = "target"
+    assert (decide.draft["warranty"], decide.draft["cost_output"], decide.draft["conditions"]["cost"]) == (
+        None,
+        "cost",
+        20,
+    )
+    decide.draft["chance"] = 0.9
+    with pytest.raises(sml.InputError, match="in percent"):
+        decide.check()
+    decide.question = "warranty"
+    assert decide.check().warranty.fixed == 3 and decide.check().question == "warranty"
+
+
+def test_a_link_carries_a_decision_and_a_bad_one_is_named(workspace):
+    decide = Page(workspace, {}).decide(0)
+    worked_out(decide, penalty=2)
+    assert Page(workspace, Page.decision_query(decide.decision)).decide(0).decision == decide.decision
+    for text in ("[", "[]", "7", '{"value": 1, "target": 0.9, "output": "nothing"}'):
+        page = Page(workspace, {"tab.decision": text})
+        assert page.decision is None and "cannot be used" in page.link_problem
+
+
+def test_a_workshops_report_is_the_same_from_every_page(workspace, room):
+    from tests.viewmodels.workshop.test_workshop import said
+
+    room.judge(None, "valve", said(3))
+    moved = {"valve": "1", "target": "70", "tab.others": "sliders", "tab.chance": "50", "tab.compare": "0"}
+    page = Page(workspace, {"workshop": room.key} | moved)
+    assert report_html(page.report()) == report_on([], room.key, workspace.folder)
+
+
+def test_a_goal_and_a_target_change_without_a_fit(timed, workspace):
+    goals = Goals(timed, workspace.library)
+    goals.drafts["availability"] |= {"goal": "low", "target": 150}
+    with pytest.raises(sml.InputError, match="between 0 and 100"):
+        goals.save()
+    goals.drafts["availability"]["target"] = 88
+    changed, point = workspace.saved_models(goals.save())[0].emulator, {"onset": 1, "wear": 0.2}
+    assert changed["fortnight_2"].study.output.target == 0.88
+    assert changed.predict(point, target=0.88).chance[0] == pytest.approx(
+        1 - timed.predict(point, target=0.88).chance[0]
+    )
+    means = [changed[name].predict(point)["mean"][0] for name in ("fortnight_1", "fortnight_2", "worst_fortnight")]
+    assert means[2] >= max(means[:2])

@@ -33,9 +33,10 @@ def test_the_map_has_its_first_input_across(models):
     explore = Explore(models)
     assert explore.map_axes == (0, 1)
     chances, surface = explore.responses[0].maps((0, 1))[0]
-    half = 3.5 / len(surface) / 2
-    expected = models[0].emulator.predict([4 - half, 0.5 + half, 2.25], target=explore.responses[0].target)
-    assert (surface[0, -1], chances[0, -1]) == pytest.approx((expected["mean"][0], expected.chance[0]))
+    up, across = 0.5 + 3.5 * (np.array([13, 71]) + 0.5) / surface.shape  # Between the cells that are predicted.
+    expected = models[0].emulator.predict([across, up, 2.25], target=explore.responses[0].target)
+    assert surface[13, 71] == pytest.approx(expected["mean"][0], abs=1e-3)
+    assert chances[13, 71] == pytest.approx(expected.chance[0], abs=0.01)
 
 
 def test_the_url_holds_the_sliders_and_reset_restores_them(models):

@@ -79,7 +79,7 @@ def test_a_damaged_database_is_named_and_left_as_it_is(workspace, room, damage, 
     [
         (lambda text: text[:-40], "cut short"),
         (lambda text: text.replace("Pumps", "Sumps"), "edited or damaged"),
-        (lambda text: text.replace('"version":6', '"version":99', 1), "from a newer"),
+        (lambda text: text.replace('"version":7', '"version":99', 1), "from a newer"),
         (lambda text: text.replace("sml-dashboard workshop", "sml-dashboard model"), "not an SML Dashboard workshop"),
     ],
 )
