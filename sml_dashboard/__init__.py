@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # ruff: noqa: F405
 __all__ = [
+    "Beliefs",
     "DataWarning",
     "Emulator",
     "InputError",
@@ -25,6 +26,7 @@ __all__ = [
     "propagate",
     "read_runs",
     "require",
+    "score_experts",
     "sensitivity",
     "suggest",
     "validate",

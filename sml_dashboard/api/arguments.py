@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from .. import limits
 from ..aliases import Array
-from ..analysis.beliefs import Beliefs, Distributions
+from ..analysis.beliefs import InputDistribution
+from ..elicitation.beliefs import Beliefs, drawn_beliefs
 from ..elicitation.chances import Chances
 from ..elicitation.pooling import LinearPool
 from ..emulator.model import FittedModel
@@ -22,6 +24,7 @@ from ..study.record import parse
 from ..study.study import Study
 from ..tables.files.reading import read_table
 from ..tables.frames import as_frame, table_of
+from ..tables.runs.draws import to_draws
 from ..tables.runs.matching import quoted
 from ..tables.shapes.wide import check_size
 from ..tables.table import Table
@@ -153,10 +156,13 @@ def check_emulator(emulator: object) -> None:
     expect("emulator", emulator, FittedModel, "what fit or load returns")
 
 
-def checked_beliefs(emulator: FittedModel, given: Distributions | None) -> Distributions:
+def checked_beliefs(emulator: FittedModel, given: Any) -> Beliefs:
+    """From a mapping, a table of joint draws, or a result that has a ``posterior``."""
     check_emulator(emulator)
+    if (frame := as_frame(given)) is not None:
+        return drawn_beliefs(to_draws(table_of(frame, "beliefs"), emulator.study, limits.DRAWS))
     expect("distributions", given, Mapping | pd.Series | None, "a mapping from inputs' names, such as {'load': 2.5}")
-    beliefs = Beliefs(emulator.study, {} if given is None else dict(given)).stated
+    InputDistribution(emulator.study, beliefs := Beliefs(given))
     for item in emulator.study.inputs:
         said = beliefs.get(item.name)
         if isinstance(said, stats.rv_continuous) and getattr(stats, family := getattr(said, "name", ""), None) is said:

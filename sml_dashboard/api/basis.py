@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..aliases import Array
-from ..analysis.beliefs import Beliefs
+from ..analysis.beliefs import InputDistribution
 from ..analysis.joint.marginal import any_far_out
 from ..analysis.validation.verdict import Verdict, judge
 from ..emulator.model import FittedModel
@@ -64,7 +64,7 @@ def in_far_tail(emulator: Surface, chances: Array) -> str:
     return assumed_shape(emulator) if any_far_out(chances, emulator.rarest) else ""
 
 
-def belief_outside(beliefs: Beliefs) -> str:
+def belief_outside(beliefs: InputDistribution) -> str:
     """A caution, if any value or belief lies beyond the range of its input."""
     outside, values = beliefs.outside(), beliefs.values
     said = [
@@ -83,13 +83,26 @@ def is_fixed(belief: object) -> bool:
     return isinstance(belief, Value | np.generic)
 
 
-def assumed(beliefs: Beliefs, besides: Collection[str] = ()) -> str:
+def _links(beliefs: InputDistribution) -> list[str]:
+    joined = beliefs.copula.names if beliefs.copula else ()
+    pairs = "; ".join(
+        f"{' and '.join(beliefs.study.input(name).title for name in pair)}, {100 * concordance:.4g}%"
+        for pair, concordance in beliefs.marginals.concordance.items()
+        if all(name in joined for name in pair)
+    )
+    return (
+        [f"Some inputs are linked. The chance of falling on the same side of their medians: {pairs}."] if pairs else []
+    )
+
+
+def assumed(beliefs: InputDistribution, besides: Collection[str] = ()) -> str:
     """How each input was taken, ``besides`` some; and by which rule, if it was left out."""
     inputs = sorted(
         (item for item in beliefs.study.inputs if item.name not in besides), key=lambda item: not item.values
     )
     fixed = [item for item in inputs if item.name in beliefs.values]
     uniform = [item for item in inputs if beliefs.marginals.get(item.name) is None]
+    drawn = [item for item in inputs if item.name in beliefs.drawn]
 
     def values(items: list[Input]) -> str:
         alike = groupby(items, lambda item: input_text(item, beliefs.used(item)))
@@ -98,7 +111,10 @@ def assumed(beliefs: Beliefs, besides: Collection[str] = ()) -> str:
     said = []
     if given := [item for item in fixed if item.name not in beliefs.defaults]:
         said.append(f"This holds {values(given)}.")
-    if believed := [item.title for item in inputs if item not in fixed + uniform]:
+    if drawn and (draws := beliefs.marginals.draws):
+        names = "The inputs" if len(drawn) == len(inputs) > 3 else listing(item.title for item in drawn)
+        said.append(f"{names} {'come together' if drawn[1:] else 'comes'} from {draws.source}.")
+    if believed := [item.title for item in inputs if item not in fixed + uniform + drawn]:
         said.append(f"{'It' if said else 'This'} follows the stated beliefs about {listing(believed)}.")
     if left_out := [item for item in fixed if item not in given]:
         said.append(f"{_STAYS[beliefs.left_out]}: {values(left_out)}.")
@@ -106,7 +122,7 @@ def assumed(beliefs: Beliefs, besides: Collection[str] = ()) -> str:
         logs = ", or in its logarithm if it is on a log scale" if any(item.scale == "log" for item in uniform) else ""
         other = "other " if said or besides else ""
         said.append(f"Each {other}input is taken as equally likely anywhere in its range{logs}.")
-    return " ".join(said)
+    return " ".join([*said, *_links(beliefs)])
 
 
 def usual_target(emulator: Surface) -> float:

@@ -8,9 +8,10 @@ from typing import Any, Self
 import pandas as pd
 
 from ..aliases import FilePath
-from ..analysis.beliefs import Beliefs, Distributions
+from ..analysis.beliefs import InputDistribution
 from ..analysis.design import suggest as sequential
 from ..analysis.design.hypercubes import counts_for_budget, nested_design
+from ..elicitation.beliefs import Distributions
 from ..emulator.model import FittedModel, Period
 from ..errors import InputError, counted, listing, warn
 from ..study.study import Study
@@ -59,7 +60,7 @@ class Batch(Result, sequential.Batch):
     """What `suggest` gives."""
 
     _emulator: FittedModel
-    _beliefs: Beliefs
+    _beliefs: InputDistribution
 
     @classmethod
     def of(
@@ -73,7 +74,7 @@ class Batch(Result, sequential.Batch):
     ) -> Self:
         """``about`` is an output, to be learnt where the ``beliefs`` lie; or an answer, which has its own."""
         emulator, aim = (about, None) if isinstance(about, FittedModel) else (about.emulator, about.aim())
-        own = Beliefs(emulator.study, beliefs) if isinstance(about, FittedModel) else about.beliefs
+        own = InputDistribution(emulator.study, beliefs) if isinstance(about, FittedModel) else about.beliefs
         batch = sequential.suggest(emulator, budget, costs, own, seed, outputs, aim)
         return cls(**fields_of(batch), _emulator=emulator, _beliefs=own)
 
@@ -133,5 +134,5 @@ def suggest(
         raise InputError("An aim has beliefs of its own. Give the distributions to require or decide instead.")
     if aim and aim.emulator.whole is not emulator.whole:
         raise InputError("That aim was worked out with another emulator. Ask require or decide again with this one.")
-    warn(belief_outside(Beliefs(emulator.study, beliefs)))
+    warn(belief_outside(InputDistribution(emulator.study, beliefs)))
     return Batch.of(aim or emulator, budget, prices, beliefs, emulator.study.output_names, seed)

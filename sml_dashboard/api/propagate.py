@@ -10,9 +10,10 @@ import pandas as pd
 
 from .. import limits
 from ..aliases import Array
-from ..analysis.beliefs import Beliefs, Distributions
+from ..analysis.beliefs import InputDistribution
 from ..analysis.decision.propagation import Propagation
 from ..analysis.joint.futures import Estimate
+from ..elicitation.beliefs import Distributions
 from ..emulator.model import FittedModel, Period
 from ..emulator.predictive import Predictive
 from ..errors import InputError, listing, warn
@@ -58,7 +59,7 @@ class Outcome(PlottedResult, Propagation):
 
     def __init__(self, emulator: FittedModel, distributions: Distributions, targets: Targets | None = None) -> None:
         """Its cards are about the ``targets``, or else the output's usual one."""
-        super().__init__(emulator, Beliefs(emulator.study, distributions, "choices stay"))
+        super().__init__(emulator, InputDistribution(emulator.study, distributions, "choices stay"))
         self._targets = self._checked(targets) if targets else {emulator.name: usual_target(emulator)}
         self._shown = OutputFormat.of(emulator)
 

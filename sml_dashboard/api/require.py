@@ -9,11 +9,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..analysis.beliefs import Beliefs, Distributions
+from ..analysis.beliefs import InputDistribution
 from ..analysis.decision import requirement
 from ..analysis.decision.propagation import Propagation
 from ..analysis.design.aims import Aim, at_requirement
 from ..analysis.joint.rare_events import LEAST
+from ..elicitation.beliefs import Distributions
 from ..emulator.model import FittedModel
 from ..errors import warn
 from ..plots.charts import Plot
@@ -72,7 +73,7 @@ class Requirement(PlottedResult, requirement.Requirement):
         return self.along.emulator
 
     @property
-    def beliefs(self) -> Beliefs:
+    def beliefs(self) -> InputDistribution:
         return self.along.beliefs
 
     @property
@@ -163,7 +164,8 @@ class Requirement(PlottedResult, requirement.Requirement):
 
     @property
     def cards(self) -> Sequence[Card]:
-        notes = [assumed(self.beliefs, [self.input])]
+        given = f"Inputs that go with {self._item.title} are taken as they would be, were it found to have each value."
+        notes = [assumed(self.beliefs, [self.input]), given if self.along.conditional else ""]
         cautions, details = [distrust(self.emulator), *self.adjustments], [" ".join(filter(None, self._caveats()))]
         return [Card(self._answer(), details, cautions, self._plots, None, notes)]
 

@@ -10,13 +10,13 @@ from .charts import Axis, Chart, Marks, Plot, box_and_whiskers, padded
 from .palette import MODELS
 
 
-def indices_plot(labels: Sequence[str], shares: Mapping[str, Array]) -> Plot:
-    """From five quantiles in percent (2, labels, 5): of the first-order indices, and of the total ones."""
+def indices_plot(labels: Sequence[str], kinds: Sequence[str], shares: Mapping[str, Array]) -> Plot:
+    """From five quantiles in percent (kinds, labels, 5)."""
     rows, pitch = -np.arange(len(labels)), 0.8 / len(shares)
     x = Axis(limits=(-0.5, 1.05 * max(float(np.max(list(shares.values()))), 1)))
     y = Axis(limits=(0.4 - len(labels), 0.6), marked=dict(zip(rows.tolist(), labels, strict=True)))
     charts = []
-    for kind, label in enumerate(("Alone: first-order index (%)", "With interactions: total index (%)")):
+    for kind, label in enumerate(kinds):
         marks = []
         for number, (name, boxes) in enumerate(shares.items()):
             heights = rows + 0.4 - pitch * (number + 0.5)
@@ -24,7 +24,7 @@ def indices_plot(labels: Sequence[str], shares: Mapping[str, Array]) -> Plot:
                 heights, boxes[kind], MODELS[number], 0.7 * pitch, name=name if len(shares) > 1 else ""
             )
         charts.append(Chart(marks, x._replace(label=label), y))
-    caption = "Sobol' indices: each input's share of the variance. Boxes hold half the belief, and lines 95%."
+    caption = "Each input's share of the variance. Boxes hold half the belief, and lines 95%."
     return Plot(charts, max(70 + 28 * len(labels), 200), caption=[caption])
 
 

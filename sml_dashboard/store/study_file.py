@@ -14,7 +14,7 @@ from .versions import parse_toml
 
 VERSION = 4
 """Version 2 adds kinds of input and several outputs; version 3 time, worth and the stated curve; and version 4
-warranties and conditions."""
+warranties, conditions and beliefs."""
 
 
 def parse_study(text: str, source: str, folder: Path | None = None) -> Study:

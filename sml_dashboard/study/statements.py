@@ -1,9 +1,9 @@
-"""What someone said about one uncertain quantity."""
+"""What someone said about one uncertain quantity, or about two together."""
 
 from itertools import accumulate
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from .record import Record
 
@@ -42,3 +42,27 @@ class Statement(Record):
         bins, total = len(self.chips), sum(self.chips) or 1
         edges = self.edges or (self.lower + (self.upper - self.lower) * number / bins for number in range(1, bins))
         return (*edges, self.upper), tuple(count / total for count in accumulate(self.chips))
+
+
+class StatedBelief(Statement):
+    """In a study."""
+
+    input: str
+
+
+class Link(Record):
+    """The chance that two inputs fall on the same side of their medians."""
+
+    inputs: tuple[str, str]
+    concordance: float = Field(ge=0.001, le=0.999)
+    reasoning: str = Field(default="", max_length=5000)
+
+
+def _kind(content: Any) -> str:
+    linked = isinstance(content, Link) or (isinstance(content, dict) and {"inputs", "concordance"} & content.keys())
+    return "of a pair" if linked else "of one input"
+
+
+Belief = Annotated[
+    Annotated[StatedBelief, Tag("of one input")] | Annotated[Link, Tag("of a pair")], Discriminator(_kind)
+]

@@ -11,7 +11,7 @@ from ..errors import listing
 from .decision import Decision, with_target
 from .record import Record, parse
 from .settings import Settings
-from .statements import Statement
+from .statements import Belief, Link, Statement
 from .timing import Timing
 from .variables import Input, Output, Value
 
@@ -49,6 +49,8 @@ class Study(Record, metaclass=_Explaining):
     emulator: Settings = Settings()
     simulator: SimulatorLink | None = None
     decision: Decision | None = None
+    beliefs: tuple[Belief, ...] = ()
+    """Every question follows these, unless it is given others about the same inputs."""
 
     @model_validator(mode="before")
     @classmethod
@@ -99,6 +101,17 @@ class Study(Record, metaclass=_Explaining):
                     raise ValueError(
                         f"the option '{option.name}' sets '{name}' to {given!r}. Give {self.input(name).allowed}"
                     )
+        return self
+
+    @model_validator(mode="after")
+    def _believable(self) -> Self:
+        subjects = [frozenset(each.inputs if isinstance(each, Link) else [each.input]) for each in self.beliefs]
+        if unknown := frozenset().union(*subjects) - set(self.names):
+            raise ValueError(
+                f"a belief is about '{min(unknown)}', which is no input. Choose among {listing(self.names)}"
+            )
+        if twice := [each for each in subjects if subjects.count(each) > 1]:
+            raise ValueError(f"there are two beliefs about {listing(sorted(twice[0]))}. Keep one")
         return self
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..aliases import Array, FilePath
-from ..analysis.beliefs import Beliefs
+from ..analysis.beliefs import InputDistribution
 from ..analysis.sensitivity.draws import PosteriorDraws, draw
 from ..analysis.sensitivity.plan import Plan
 from ..api.basis import verdict_on
@@ -84,7 +84,9 @@ class Model:
     @cached_property
     def plan(self) -> Callable[..., Plan]:
         def plan(beliefs: Frozen) -> Plan:
-            return self.sensitivity(frozen(Beliefs(self.emulator.study, dict(beliefs), "choices stay").marginals)).plan
+            return self.sensitivity(
+                frozen(InputDistribution(self.emulator.study, dict(beliefs), "choices stay").marginals)
+            ).plan
 
         return lru_cache(maxsize=256)(plan)
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.beliefs import Beliefs
+from sml_dashboard.analysis.beliefs import InputDistribution
 from sml_dashboard.analysis.joint.futures import Futures
 from sml_dashboard.analysis.joint.sample import JointSample
 from sml_dashboard.analysis.sensitivity.through_time import total_effect_sd
@@ -107,7 +107,7 @@ def test_periods_are_outputs_and_survive_saving(timed, tmp_path):
 
 
 def test_each_input_matters_when_it_acts(timed):
-    onset, wear = total_effect_sd(timed.paths, Beliefs(timed.study, {}))
+    onset, wear = total_effect_sd(timed.paths, InputDistribution(timed.study, {}))
     assert wear[TIMES > 3.2].mean() == pytest.approx(0.15 / np.sqrt(12), rel=0.2)
     assert wear[TIMES < 2.8].max() < 0.015
     assert onset[24] == pytest.approx(dip(np.linspace([0.5, 0], [3.5, 0], 500))[:, 24].std(), rel=0.15)

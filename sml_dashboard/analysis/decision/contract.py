@@ -8,7 +8,7 @@ import numpy as np
 from ...aliases import Array
 from ...emulator.model import FittedModel
 from ...study.decision import Warranty, per_unit
-from ..beliefs import Beliefs
+from ..beliefs import InputDistribution
 from ..joint.futures import Estimate
 from ..joint.sample import JointSample
 from .propagation import Propagation
@@ -56,7 +56,9 @@ class Standing(NamedTuple):
     """Of the outputs that they are on."""
 
 
-def standing(output: FittedModel, beliefs: Beliefs, conditions: Mapping[str, float], wanted: float) -> Standing:
+def standing(
+    output: FittedModel, beliefs: InputDistribution, conditions: Mapping[str, float], wanted: float
+) -> Standing:
     """The chance is the one that `propagate` gives for the same beliefs."""
     outcome = Propagation(output, beliefs, tails=min(wanted, 1 - wanted) < _ORDINARY)
     chance = outcome.meeting(conditions)

@@ -28,12 +28,13 @@ def _basis(unit: Array, values: Array | None) -> Array:
     return BSpline.design_matrix(unit, knots, 3).toarray()
 
 
-def evppi(utility: Utility, held: Array, futures: Futures, unknown: int, values: Array | None) -> Estimate:
+def evppi(utility: Utility, held: Array, futures: Futures, chances: Array, values: Array | None) -> Estimate:
     """Regress each option's utility on one unknown, and choose on the fitted curves (Strong and others, 2014).
 
-    ``values`` are the unknown's, if it has few. Each then has a mean of its own, since a category's have no order.
+    ``chances`` say where the unknown stands in its distribution, in each future. ``values`` are its own, if it has few.
+    Each then has a mean of its own, since a category's have no order.
     """
-    basis, weights = _basis(futures.unit[:, unknown], values), futures.weights / len(futures)
+    basis, weights = _basis(chances, values), futures.weights / len(futures)
     size, means = basis.shape[1], held @ weights
     # Differences from one option decide the choice, and what the options share cancels in them.
     columns = np.hstack([basis, (held - held[means.argmax()]).T]).reshape(BATCHES, len(basis) // BATCHES, -1)

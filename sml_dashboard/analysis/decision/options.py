@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...aliases import Array
+from ...elicitation.beliefs import Distributions
 from ...elicitation.judgements import belief_about
 from ...emulator.model import FittedModel
 from ...errors import InputError
@@ -19,7 +20,7 @@ from ...study.decision import Option
 from ...study.statements import Statement
 from ...study.study import Study
 from ...study.variables import Value
-from ..beliefs import Beliefs, Distributions
+from ..beliefs import InputDistribution
 from ..joint.futures import Estimate, Futures
 from ..joint.rare_events import guarded, is_rare, stages
 from ..joint.sample import JointSample
@@ -109,13 +110,15 @@ def own_beliefs(option: Option, study: Study) -> Distributions:
 class Cases:
     """The options, as cases of one joint sample."""
 
-    def __init__(self, problem: Problem, beliefs: Beliefs, seed: int) -> None:
-        self._problem, self._seed = problem, seed
+    def __init__(self, problem: Problem, beliefs: InputDistribution, seed: int) -> None:
+        self._problem, self._shared, self._seed = problem, beliefs, seed
         study, options = problem.emulator.study, problem.decision.options
         self.beliefs = [beliefs.besides(own_beliefs(option, study)) for option in options]
         shared = [item.name for item in study.inputs if item.role == "unknown" or item.name not in beliefs.values]
         self.unknowns: list[tuple[str, str | None]] = [
-            (name, None) for name in shared if any(name not in option.inputs for option in options)
+            (name, None)
+            for name in shared
+            if name in (*beliefs.linked, *beliefs.drawn) or any(name not in option.inputs for option in options)
         ]
         """Each is an input, and the option that it belongs to if it is not shared."""
         self.unknowns += [
@@ -125,13 +128,21 @@ class Cases:
         """For each option, the unknown that each input would be."""
         self.plain = self._sample(Futures.drawn(FUTURES, max(len(self.unknowns), 1), seed))
 
-    def _sample(self, futures: Futures, cases: slice = slice(None)) -> JointSample:
-        def inputs(beliefs: Beliefs, keys: list[tuple[str, str | None]]) -> Array:
-            return beliefs.quantiles(
-                futures.unit[:, [self.unknowns.index(k) if k in self.unknowns else 0 for k in keys]]
-            )
+    def _columns(self, keys: list[tuple[str, str | None]]) -> list[int]:
+        return [self.unknowns.index(key) if key in self.unknowns else 0 for key in keys]
 
-        x = list(map(inputs, self.beliefs[cases], self._keys[cases]))
+    def chances(self, futures: Futures) -> Array:
+        """Where each unknown stands in its own distribution (futures, unknowns). The shared ones may go together."""
+        keys: list[tuple[str, str | None]] = [(name, None) for name in self._shared.study.names]
+        placed, chances = self._shared.placed(futures.unit[:, self._columns(keys)]), futures.unit.copy()
+        for key, column in zip(keys, placed.chances.T, strict=True):
+            if key in self.unknowns:
+                chances[:, self.unknowns.index(key)] = column
+        return chances
+
+    def _sample(self, futures: Futures, cases: slice = slice(None)) -> JointSample:
+        chances, pairs = self.chances(futures), zip(self.beliefs[cases], self._keys[cases], strict=True)
+        x = [beliefs.at(chances[:, self._columns(keys)]) for beliefs, keys in pairs]
         return JointSample(self._problem.emulator, np.array(x), futures, seed=self._seed)
 
     def _merit(self, case: int, output: FittedModel, futures: Futures) -> Normals:
@@ -158,7 +169,7 @@ class Cases:
         return next(x[:, keys.index(key)] for x, keys in zip(sample.x, self._keys, strict=True) if key in keys)
 
 
-def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
+def compare(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Advice:
     options, utility, cases = problem.decision.options, problem.utility(), Cases(problem, beliefs, seed)
     own_costs = np.array([float(option.cost) for option in options])
     costs = np.repeat(own_costs, FUTURES)
@@ -187,8 +198,9 @@ def compare(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Advice:
         standings or [None] * len(options),
     )
     given_inputs, given_all = given_inputs[allowed], given_all[allowed]
+    chances = cases.chances(futures)
     questions = [
-        Question(*key, evppi(utility, given_inputs, futures, k, cases.listed_values(sample, k)))
+        Question(*key, evppi(utility, given_inputs, futures, chances[:, k], cases.listed_values(sample, k)))
         for k, key in enumerate(cases.unknowns)
     ]
     margin, margin_sd = Estimate(np.inf, 0.0), 0.0

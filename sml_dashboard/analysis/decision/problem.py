@@ -10,7 +10,7 @@ from ...aliases import Array
 from ...emulator.model import FittedModel, Period
 from ...errors import InputError
 from ...study.decision import Decision, Option, Warranty
-from ..beliefs import Beliefs
+from ..beliefs import InputDistribution
 from ..joint.sample import JointSample
 from .contract import Payout, Standing, payouts, priced, standing
 from .utility import Utility, threshold
@@ -70,7 +70,7 @@ class Problem:
         """For each case, if there is a warranty."""
         return priced(self.warranties[0], self.emulator, sample, grid) if self.warranties else []
 
-    def standings(self, cases: Iterable[Beliefs]) -> list[Standing]:
+    def standings(self, cases: Iterable[InputDistribution]) -> list[Standing]:
         """For each case, if there are conditions."""
         conditions, wanted = self.decision.conditions, self.decision.chance
         return [standing(self.emulator, each, conditions, wanted) for each in cases] if conditions and wanted else []

@@ -9,7 +9,7 @@ from ...aliases import Array
 from ...emulator.model import FittedModel, Period
 from ...emulator.predictive import Predictive
 from ...gp.noise.mixtures import Normals
-from ..beliefs import Beliefs
+from ..beliefs import InputDistribution
 from ..joint.futures import Estimate, Futures
 from ..joint.marginal import Marginal, any_far_out
 from ..joint.rare_events import LEAST
@@ -26,7 +26,12 @@ class Propagation:
     """Of one output, in its own units."""
 
     def __init__(
-        self, emulator: FittedModel, beliefs: Beliefs, *, tails: bool = True, sample: JointSample | None = None
+        self,
+        emulator: FittedModel,
+        beliefs: InputDistribution,
+        *,
+        tails: bool = True,
+        sample: JointSample | None = None,
     ) -> None:
         """``tails`` is as for `Marginal`. The ``sample`` is that of another output, under the same beliefs."""
         self.emulator, self.beliefs, self._tails = emulator, beliefs, tails

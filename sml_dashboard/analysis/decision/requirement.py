@@ -14,12 +14,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...aliases import Array
+from ...elicitation.beliefs import Beliefs, Distributions
 from ...emulator.functions import DRAWS
 from ...emulator.model import FittedModel, Period
 from ...errors import InputError
 from ...gp.noise.mixtures import Normals
 from ...study.variables import Input, Value, check_names
-from ..beliefs import Beliefs, Distributions
+from ..beliefs import InputDistribution
 from ..joint.futures import Futures
 from ..joint.rare_events import guarded, is_rare, stages
 from ..joint.sample import JointSample
@@ -83,13 +84,21 @@ class Chances:
         check_names([name], study.names)
         self.emulator, self.target, self.chance = emulator, target, chance
         self.item, self.index = study.input(name), study.names.index(name)
-        self.beliefs = Beliefs(study, {**others, name: study.usual[name]}, "all stay")
+        self.beliefs = InputDistribution(study, Beliefs(others) | {name: study.usual[name]}, "all stay")
+        """Of the others, as they are before the input is known."""
+        own = None if isinstance(others.get(name), Value | np.generic) else others.get(name)
+        self._prior = InputDistribution(study, Beliefs(others) | {name: own}, "all stay")
+        self.conditional = name in self._prior.linked
         self._plain = Futures.drawn(1 if self.beliefs.fixed else _FUTURES, len(study.inputs))
         emulator.check_domain(self.beliefs.quantiles(self._plain.unit))
 
     def points(self, values: Array, futures: Futures) -> Array:
-        """(values, futures, inputs)"""
-        x = np.tile(self.beliefs.quantiles(futures.unit), (len(values), 1, 1))
+        """(values, futures, inputs). Inputs that go with this one are drawn given its value."""
+        if self.conditional:
+            placed = [self._prior.knowing(self.item.name, value, futures.unit) for value in values]
+            x = self.beliefs.at(np.vstack([each.chances for each in placed])).reshape(len(values), len(futures), -1)
+        else:
+            x = np.tile(self.beliefs.quantiles(futures.unit), (len(values), 1, 1))
         x[..., self.index] = values[:, None]
         return x
 

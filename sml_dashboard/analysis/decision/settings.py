@@ -14,7 +14,7 @@ from ...aliases import Array
 from ...emulator.model import FittedModel
 from ...gp.noise.mixtures import Normals
 from ...study.variables import Input
-from ..beliefs import Beliefs, overhanging, sobol
+from ..beliefs import InputDistribution, overhanging, sobol
 from ..joint.futures import Futures
 from ..joint.rare_events import guarded, stages
 from ..joint.sample import JointSample, Known
@@ -86,7 +86,7 @@ def _values(choices: list[Input], positions: Array) -> Array:
 @dataclass(frozen=True, eq=False)
 class _Cases:
     problem: Problem
-    beliefs: Beliefs
+    beliefs: InputDistribution
     choices: list[Input]
     seed: int
     _known: dict[tuple[float, ...], list[Standing]] = field(default_factory=dict)
@@ -147,7 +147,7 @@ class _Cases:
         return Futures.drawn(_AIMED_FUTURES, unknowns, 0, guarded(proposals, 1 / 4)) if proposals else None
 
 
-def search(problem: Problem, beliefs: Beliefs, seed: int = 0) -> Search:
+def search(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Search:
     utility, study = problem.utility(), problem.emulator.study
     cases = _Cases(problem, beliefs, choices := [item for item in study.inputs if item.role == "choice"], seed)
     positions, complete = _grid(choices)

@@ -8,7 +8,7 @@ from ...aliases import Array
 from ...emulator.surface import Surface
 from ...emulator.transforms import log_slope
 from ...errors import InputError
-from ..beliefs import Beliefs
+from ..beliefs import InputDistribution
 from ..decision.options import Cases
 from ..decision.problem import Problem
 from ..decision.requirement import Chances, Requirement
@@ -39,7 +39,7 @@ class Aim:
         return covariances if self.sums is None else self.sums @ covariances
 
 
-def everywhere(emulator: Surface, beliefs: Beliefs) -> Aim:
+def everywhere(emulator: Surface, beliefs: InputDistribution) -> Aim:
     points = beliefs.sample(_REFERENCE)
     # Where every run will be at one bound, nothing is left to learn.
     open_ = ~np.isinf(emulator.bounds.cell(emulator.at(points).interval())).all(axis=1).any(axis=0)
@@ -69,7 +69,7 @@ def at_requirement(along: Chances, found: Requirement) -> Aim:
     )
 
 
-def at_decision(problem: Problem, beliefs: Beliefs, found: Search | None, seed: int = 0) -> Aim:
+def at_decision(problem: Problem, beliefs: InputDistribution, found: Search | None, seed: int = 0) -> Aim:
     """The differences in the expected output between the settings that may be best, or else the options."""
     emulator = problem.emulator
     if found:

@@ -18,7 +18,7 @@ from ...gp.noise.replicates import Groups
 from ...gp.threads import blas_threads
 from ...study.levels import level_names
 from ...study.variables import Input
-from ..beliefs import Beliefs, overhanging, sobol
+from ..beliefs import InputDistribution, overhanging, sobol
 from .aims import Aim, everywhere
 from .candidates import Candidates
 from .hypercubes import check_costs
@@ -47,7 +47,7 @@ class Batch:
     subject: str
 
 
-def _fresh_points(emulator: Surface, inputs: Beliefs, aim: Aim, seed: int) -> Array:
+def _fresh_points(emulator: Surface, inputs: InputDistribution, aim: Aim, seed: int) -> Array:
     """Spread evenly, as the beliefs are, and as the warping is."""
     study = emulator.study
     even, believed, warped, _ = overhanging(sobol(4 * _FRESH, len(study.inputs), seed + 1)).reshape(4, _FRESH, -1)
@@ -109,7 +109,7 @@ def suggest(
     about: FittedModel,
     budget: float,
     costs: Sequence[float],
-    beliefs: Beliefs | None = None,
+    beliefs: InputDistribution | None = None,
     seed: int = 0,
     outputs: Sequence[str] = (),
     aim: Aim | None = None,
@@ -132,7 +132,7 @@ def suggest(
     if budget < (least := prices[max(used[0], unoffered)]):
         aside = " The cheaper runs did not help this model, so none is proposed." if used[0] > unoffered else ""
         raise InputError(f"A budget of {budget:g} does not pay for one run at {least:g}.{aside} Raise it.")
-    beliefs = beliefs or Beliefs(study, {})
+    beliefs = beliefs or InputDistribution(study, {})
     aim = aim or everywhere(about, beliefs)
     run = emulator.at(aim.points)
     fresh = _fresh_points(emulator, beliefs, aim, seed)

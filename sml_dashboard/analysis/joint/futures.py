@@ -1,4 +1,4 @@
-"""What the unknowns may turn out to be: weighted rows of chances, which `Beliefs` turn into inputs.
+"""What the unknowns may turn out to be: weighted rows of chances, which beliefs turn into inputs.
 
 They are scrambled Sobol' points. For a rare event, some are moved to where it happens, and weighted to match
 (importance sampling). The jackknife over batches of rows gives the Monte Carlo error.

@@ -6,6 +6,7 @@ from itertools import combinations
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.special import roots_sh_jacobi
 
 from ...aliases import Array
 from ...gp.threads import blas_threads, on_all_cores
@@ -76,6 +77,20 @@ class Anova:
         shared = self.variance - self.first_order.sum(axis=0)
         return self.first_order + np.minimum(self._interactions().by_input(), shared)
 
+    def shapley(self) -> Array:
+        """(inputs, draws). Each interaction is shared equally among its inputs (Owen, 2014).
+
+        With every centred factor times the root of t, an interaction of k inputs has t^k of its variance. The integral
+        of t^k / t from 0 to 1 is 1/k. Two nodes are exact for up to five inputs at once.
+        """
+        margins, shares = self._margins(), np.zeros_like(self.first_order)
+        effects = self._effects([each.centred for each in margins])
+        for t, weight in zip(*roots_sh_jacobi(2, 2, 2), strict=True):
+            scaled = [Margin(means, np.sqrt(t) * centred, np.sqrt(t) * root) for means, centred, root in margins]
+            shares += weight / t**2 * self._method(scaled, self._chances, self._draws, np.sqrt(t) * effects).by_input()
+        shared = self.variance - self.first_order.sum(axis=0)
+        return self.first_order + shared * (shares + 1e-300) / (shares + 1e-300).sum(axis=0)
+
     def second_order(self) -> Array:
         """The variance of each pair's interaction, beyond their main effects: (pairs, draws)."""
         interactions, pairs = self._interactions(), combinations(range(len(self._means)), 2)
@@ -106,6 +121,10 @@ class Anovas:
     @cached_property
     def total(self) -> Array:
         return self._joined(Anova.total)
+
+    @cached_property
+    def shapley(self) -> Array:
+        return self._joined(Anova.shapley)
 
     @cached_property
     def second_order(self) -> dict[tuple[int, int], Array]:

@@ -1,6 +1,7 @@
 """Posterior draws of an emulator's mean and of its noise, shared out among the draws of its hyperparameters."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.stats import qmc
@@ -49,6 +50,11 @@ class PosteriorDraws:
 
     def __len__(self) -> int:
         return sum(len(each.mean.constant) for each in self.members)
+
+    @cached_property
+    def means(self) -> "PosteriorDraws":
+        """The posterior mean alone, under each draw of the hyperparameters."""
+        return draw(self.emulator, draws=0, seed=self.seed, uncertainty=self.uncertainty)
 
     def noise_variance(self, x: Array) -> Array:
         """For each draw, averaged over the points. Only the paper's noise is a function to be drawn."""

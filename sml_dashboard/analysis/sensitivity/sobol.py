@@ -1,19 +1,22 @@
 """One emulator's sensitivity under one set of beliefs."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...aliases import Array
+from ...aliases import Array, Progress, quiet
+from ...elicitation.beliefs import Distributions
 from ...gp.threads import blas_threads, on_all_cores
-from ..beliefs import Beliefs, Distributions
+from ..beliefs import InputDistribution
 from .anova import Anova, Anovas
-from .draws import PosteriorDraws
+from .draws import MemberDraws, PosteriorDraws
 from .expansion import Expansion
 from .indices import Indices
 from .plan import Plan, make_plan
+from .shapley import SampledVariances
 from .through_time import total_effect_sd
 
 
@@ -28,26 +31,33 @@ def _nodes(expansion: Expansion) -> int:
 class Sensitivity(Indices):
     """The indices of the transformed output. ``log_noise`` holds those of the logarithm of its noise variance.
 
-    ``first_order`` and ``total`` map an input's name to an `Interval`; ``second_order`` maps a pair of names.
+    ``first_order``, ``total`` and ``shapley`` map an input's name to an `Interval`; ``second_order`` maps pairs.
     """
 
-    def __init__(self, draws: PosteriorDraws, beliefs: Distributions | None = None) -> None:
-        self.draws, self.inputs = draws, Beliefs(draws.emulator.study, beliefs or {})
+    def __init__(self, draws: PosteriorDraws, beliefs: Distributions | None = None, progress: Progress = quiet) -> None:
+        self.draws, self.inputs = draws, InputDistribution(draws.emulator.study, beliefs or {})
         sample = self.inputs.sample(2048 if len(draws.members) == 1 else 512)
         with blas_threads():
-            noise = draws.noise_variance(sample)
-            super().__init__(draws.emulator.study.names, self._anova([each.mean for each in draws.members]), noise)
+            anova, sampled = self._analysed(lambda member: member.mean, progress)
+            super().__init__(draws.emulator.study.names, anova, draws.noise_variance(sample), sampled)
 
-    def _anova(self, expansions: list[Expansion]) -> Anovas:
+    def _analysed(
+        self, part: Callable[[MemberDraws], Expansion], progress: Progress = quiet
+    ) -> tuple[Anovas, SampledVariances | None]:
+        expansions = list(map(part, self.draws.members))
         nodes = self.inputs.quadrature(max(map(_nodes, expansions)))
-        return Anovas(list(on_all_cores(lambda expansion: Anova(expansion, *nodes), expansions)))
+        anovas = Anovas(list(on_all_cores(lambda expansion: Anova(expansion, *nodes), expansions)))
+        if not self.inputs.linked:
+            return anovas, None
+        means = list(map(part, self.draws.means.members))[: len(expansions)]
+        return anovas, SampledVariances(self.inputs, means, expansions, progress)
 
     @cached_property
     def log_noise(self) -> Indices:
-        members = self.draws.members
-        nugget = np.concatenate([np.full(len(each.mean.constant), each.nugget) for each in members])
+        nugget = np.concatenate([np.full(len(each.mean.constant), each.nugget) for each in self.draws.members])
         with blas_threads():
-            return Indices(self.names, self._anova([each.log_noise for each in members]), nugget)
+            anova, sampled = self._analysed(lambda member: member.log_noise)
+            return Indices(self.names, anova, nugget, sampled)
 
     @cached_property
     def plan(self) -> Plan:

@@ -9,12 +9,12 @@ import numpy as np
 from ...aliases import Array
 from ...emulator.trajectories.paths import Paths
 from ...gp.threads import blas_threads
-from ..beliefs import Beliefs, sobol
+from ..beliefs import InputDistribution, sobol
 
 _POINTS = 512
 
 
-def total_effect_sd(paths: Paths, inputs: Beliefs) -> Array:
+def total_effect_sd(paths: Paths, inputs: InputDistribution) -> Array:
     """(inputs, times), in the output's own units."""
     count = len(inputs.study.inputs)
     first, second = map(inputs.quantiles, np.hsplit(sobol(_POINTS, 2 * count), 2))

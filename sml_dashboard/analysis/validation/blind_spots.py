@@ -65,7 +65,8 @@ def _not_a_design(titles: list[str], u: Array) -> list[Finding]:
     """In a sample of beliefs, the inputs ``u`` (points, numbers) are correlated, or bunched within their ranges."""
     assumed = (
         "Unless it is given beliefs, each answer takes the inputs as independent, and equally likely anywhere in "
-        "their ranges, and so leans on places that have few runs."
+        "their ranges, and so leans on places that have few runs. If the runs are a sample of your beliefs, give them "
+        "as the beliefs: pass their table in Python, give --beliefs, or press the button in the Data tab."
     )
     if len(u) < _FEWEST_TO_TELL or not titles:
         return []

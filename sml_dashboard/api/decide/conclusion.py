@@ -7,13 +7,14 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from ...analysis.beliefs import Beliefs, Distributions
+from ...analysis.beliefs import InputDistribution
 from ...analysis.decision.contract import Payout, Standing
 from ...analysis.decision.options import Advice, compare, own_beliefs
 from ...analysis.decision.problem import problem_of
 from ...analysis.decision.propagation import Propagation
 from ...analysis.decision.settings import Search, search
 from ...analysis.design.aims import Aim, at_decision
+from ...elicitation.beliefs import Distributions
 from ...emulator.model import FittedModel
 from ...errors import InputError, listing, warn
 from ...study.decision import Decision, with_target
@@ -38,7 +39,7 @@ class Conclusion(PlottedResult):
     """What `decide` gives. Its parts are worked out when they are first asked for."""
 
     def __init__(self, whole: FittedModel, decision: Decision, beliefs: Distributions, seed: int = 0) -> None:
-        self.whole, self.beliefs, self._seed = whole, Beliefs(whole.study, beliefs, "choices stay"), seed
+        self.whole, self.beliefs, self._seed = whole, InputDistribution(whole.study, beliefs, "choices stay"), seed
         self.problem = problem_of(whole, decision)
         self.emulator = self.problem.emulator
 

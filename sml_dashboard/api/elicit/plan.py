@@ -73,5 +73,8 @@ def plan_card(emulator: FittedModel, plan: Plan, opinions: Opinions) -> Card:
         rows.append([item.title, Bar(share_text(share), share.median), stage])
     rows.append(["Noise", Bar(share_text(plan.noise), plan.noise.median), "Cannot be removed"])
     variance = "Variance of the logarithm" if emulator.study.output.transform == "log" else "Variance"
-    table = Table(["Input", f"{variance} that knowing it would remove (95%)", "Stage"], rows)
-    return Card(_left_to_ask(plan, opinions), [noise_sentence(plan)], [distrust(emulator)], table=table)
+    column = f"{variance} that {'is due to it' if plan.dependent else 'knowing it would remove'} (95%)"
+    table = Table(["Input", column, "Stage"], rows)
+    why = "Some inputs go together, so they are ranked by Shapley effects, which count what they share only once."
+    details = [noise_sentence(plan), why if plan.dependent else ""]
+    return Card(_left_to_ask(plan, opinions), details, [distrust(emulator)], table=table)

@@ -25,7 +25,15 @@ _BOX = [0.025, 0.25, 0.5, 0.75, 0.975]
 _MOST_PAIRS = 5
 _LEADING_EFFECT, _LEADING_TIME = 0.25, 1 / 25
 """To be named as leading, an input needs this share of the greatest effect at any time, for this share of the time."""
-_NAMED = "These shares are the Sobol' indices: first-order for an input alone, and total for it with its interactions."
+_NAMED = (
+    "These shares are the Sobol' indices: first-order for an input alone, and total for it with its interactions. "
+    "A Shapley effect shares each interaction out equally."
+)
+_WHY_SHAPLEY = (
+    "Some inputs go together, so these shares are Shapley effects, which divide what inputs have in common fairly "
+    "and add up to the whole. The Sobol' indices in the table count it twice (first-order) or not at all (total)."
+)
+_KINDS = "Alone: first-order index (%)", "With interactions: total index (%)", "Shapley effect (%)"
 _SCALES = {
     "log": "The shares are of the variance of the output's logarithm.",
     "probit": "Variance is measured on a scale that stretches out differences near 0% and 100%.",
@@ -54,14 +62,13 @@ class Shares:
         self._indices: dict[str, Indices] = {name: own.log_noise if of_noise else own for name, own in results.items()}
         self._inputs = [item for item, _ in ranked(self._study.inputs, next(iter(self._indices.values())))]
         self._order = [self._study.names.index(item.name) for item in self._inputs]
+        self._dependent = bool(self._first.sampled)
         self._flat = of_noise and not any(own.draws.emulator.noise_varies for own in results.values())
         self._labels = [*(item.title for item in self._inputs), "Unexplained" if of_noise else "Noise"]
 
     def _boxes(self, indices: Indices) -> Array:
-        draws = [
-            np.vstack([own[self._order], indices.noise_draws])
-            for own in (indices.first_order_draws, indices.total_draws)
-        ]
+        kinds = [indices.shapley_draws] if self._dependent else [indices.first_order_draws, indices.total_draws]
+        draws = [np.vstack([own[self._order], indices.noise_draws]) for own in kinds]
         return 100 * np.moveaxis(np.quantile(draws, _BOX, axis=2), 0, -1)
 
     def _main_effects(self, indices: Indices) -> Array:
@@ -78,7 +85,9 @@ class Shares:
         quantity = "Size of the noise (% of usual)" if self._of_noise else OutputFormat.of(self._emulator).axis
         caption = [f"{quantity} as one input changes and the others are averaged over, with a 95% band."]
         caption += [] if self._of_noise else _AVERAGES.get(self._study.output.transform, [])
-        boxes = indices_plot(self._labels, {name: self._boxes(own) for name, own in self._indices.items()})
+        caption += ["For these curves alone, the others do not move with it."] if self._dependent else []
+        kinds = _KINDS[2:] if self._dependent else _KINDS[:2]
+        boxes = indices_plot(self._labels, kinds, {name: self._boxes(own) for name, own in self._indices.items()})
         if self._flat:
             return [boxes]
         effects = {name: self._main_effects(own) for name, own in self._indices.items()}
@@ -87,7 +96,11 @@ class Shares:
     def _table(self) -> Table:
         header, columns = ["Input"], [self._labels]
         for name, indices in self._indices.items():
-            for title, shares in (("Alone (95%)", indices.first_order), ("With interactions (95%)", indices.total)):
+            kinds = {"Alone (95%)": indices.first_order, "With interactions (95%)": indices.total}
+            if self._dependent:
+                kinds = {"Known alone (95%)": indices.first_order, "Left by all the others (95%)": indices.total}
+            fair = {"Shapley effect (95%)": indices.shapley}
+            for title, shares in (fair | kinds if self._dependent else kinds | fair).items():
                 header.append(f"{name}: {title}" if len(self._indices) > 1 else title)
                 columns.append([*(share_text(shares[item.name]) for item in self._inputs), share_text(indices.noise)])
         return Table(header, list(zip(*columns, strict=True)))
@@ -114,7 +127,7 @@ class Shares:
     def _of_the_output(self, opinions: Opinions | None) -> list[str]:
         (_, plan), *others = ((name, result.plan) for name, result in self._results.items())
         others_say = [f"{name} says: {plan_sentence(own, opinions)}" for name, own in others]
-        if self._study.choices.keys() <= self._first.inputs.stated.keys():
+        if self._study.choices.keys() <= self._first.inputs.marginals.keys():
             return [plan_sentence(plan, opinions), noise_sentence(plan), *others_say]
         item, share = ranked(self._study.inputs, self._first)[0]
         leader = (
@@ -125,7 +138,7 @@ class Shares:
     def card(self, opinions: Opinions | None = None) -> Card:
         """``opinions`` are those of the room whose beliefs these are."""
         sentence, *details = self._of_the_noise() if self._of_noise else self._of_the_output(opinions)
-        details.append("" if self._flat else _NAMED)
+        details.append("" if self._flat else _WHY_SHAPLEY if self._dependent else _NAMED)
         cautions = distrust(self._emulator), belief_outside(self._first.inputs)
         card = Card(sentence, details, cautions, self._plots, None if self._flat else self._table(), self._notes())
         return card.beside({name: [distrust(own.draws.emulator)] for name, own in list(self._results.items())[1:]})

@@ -18,7 +18,7 @@ def test_a_warranty_pays_what_the_sample_runs_do(timed, terms):
     paid = np.where(short > 0, terms.get("fixed", 0) + 100 * terms.get("per_unit", 0) * short, 0)
     paid = paid.sum(axis=1).clip(max=terms.get("cap"))
     (found,) = sml.decide(timed, {"warranty": {"level": 0.86, **terms}}, POINT).to_dict()["options"]
-    assert found["payout"] == pytest.approx(paid.mean(), rel=0.04) and found["cost"] == 0
+    assert found["payout"] == pytest.approx(paid.mean(), rel=0.04) and found["cost"] == pytest.approx(0, abs=1e-9)
     assert found["payout_lower"] < paid.mean() < found["payout_upper"]
     assert found["payout_chance"] == pytest.approx((paid > 0).mean(), abs=0.02)
     assert found["payout_p90"] == pytest.approx(np.quantile(paid, 0.9), rel=0.05)

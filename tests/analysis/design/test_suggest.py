@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import sml_dashboard as sml
-from sml_dashboard.analysis.beliefs import Beliefs
+from sml_dashboard.analysis.beliefs import InputDistribution
 from sml_dashboard.analysis.design.suggest import suggest
 from sml_dashboard.api.fit.extend import extended
 from sml_dashboard.tables.frames import table_of
@@ -23,7 +23,7 @@ def integrated_variance(emulator, table):
         np.exp(levels[1].log_noise),
         emulator.at(new[1]).noise_variance,
     ]
-    reference = Beliefs(STUDY, {}).sample(512)
+    reference = InputDistribution(STUDY, {}).sample(512)
     cross = np.hstack([dense_covariance(levels, scaling, reference, 1, x, n) for n, x in enumerate(points)])
     joint = dense_joint(levels, scaling, points) + np.diag(np.concatenate(noise))
     return np.mean(
@@ -54,7 +54,7 @@ def test_the_level_follows_the_costs(emulator):
 
 
 def test_beliefs_draw_the_runs_to_them(one_level):
-    table = suggest(one_level, 10, [1], Beliefs(STUDY, {"pump": stats.norm(3.5, 0.1)})).table
+    table = suggest(one_level, 10, [1], InputDistribution(STUDY, {"pump": stats.norm(3.5, 0.1)})).table
     assert table.pump.min() > 2.8 > suggest(one_level, 10, [1]).table.pump.median()
 
 
