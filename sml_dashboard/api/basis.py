@@ -105,8 +105,8 @@ def assumed(beliefs: InputDistribution, besides: Collection[str] = ()) -> str:
     drawn = [item for item in inputs if item.name in beliefs.drawn]
 
     def values(items: list[Input]) -> str:
-        alike = groupby(items, lambda item: input_text(item, beliefs.used(item)))
-        return listing((f"{listing(item.title for item in own)} at {value}" for value, own in alike), most=8)
+        alike = groupby(items, lambda item: f"{'as' if item.values else 'at'} {input_text(item, beliefs.used(item))}")
+        return listing((f"{listing(item.title for item in own)} {value}" for value, own in alike), most=8)
 
     said = []
     if given := [item for item in fixed if item.name not in beliefs.defaults]:

@@ -11,11 +11,8 @@ from ..errors import counted, listing
 from .basis import assumed
 from .decide.conclusion import Conclusion
 from .decide.money import terms
-from .fit.describe import describe_runs
 from .propagate import Outcome
 from .result import Card
-
-_MOST_ROWS = 3
 
 
 def _section(*sentences: str) -> Card:
@@ -25,7 +22,7 @@ def _section(*sentences: str) -> Card:
 
 def _sources(emulator: FittedModel, opinions: Opinions | None) -> list[str]:
     study = emulator.whole.study
-    runs = f"A simulator, through a statistical stand-in for it: the emulator, {describe_runs(emulator)}."
+    runs = f"The emulator was fitted to {counted(sum(map(len, emulator.runs)), 'run')} of the simulator."
     if not opinions:
         return [runs, study.source, "No workshop's judgements have gone into this."]
     experts = {expert for expert, _ in opinions.latest if expert}
@@ -39,13 +36,17 @@ def of_decision(conclusion: Conclusion, verdict: Card, opinions: Opinions | None
     first, lead, problem = conclusion.cards[0], conclusion.comparisons[0], conclusion.problem
     cards = lead.cards
     chooses = problem.decision.question != "warranty" and len(lead.table().rows) > 1
-    reasons = [*lead.reasons, *(card.sentence for card in cards[1:]), terms(problem)]
-    doubts = [text for card in cards for text in card.details if text not in lead.reasons]
+    others = (
+        " ".join([card.sentence, *(each for each in card.details if each not in lead.reasons + lead.doubts)])
+        for card in cards[1:]
+    )
+    reasons, doubts = [*lead.reasons, *others], [each for each in first.details if each not in lead.reasons]
+    why, rests = (reasons, terms(problem)) if any(reasons) else ([terms(problem)], "")
     return {
         "What to do" if chooses else "The answer": Card(first.sentence, (), first.cautions),
-        "Why": replace(_section(*reasons), table=lead.table(_MOST_ROWS) if chooses else first.table),
+        "Why": replace(_section(*why), table=lead.table(brief=True) if chooses else first.table),
         "How sure we are": _section(*doubts, verdict.sentence),
-        "What it rests on": _section(*_sources(conclusion.emulator, opinions), conclusion.basis),
+        "What it rests on": _section(*_sources(conclusion.emulator, opinions), conclusion.basis, rests),
     }
 
 

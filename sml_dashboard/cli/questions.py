@@ -133,10 +133,10 @@ def decide(
     as_json: AsJson = False,
 ) -> None:
     """Compare the options of the study's decision, or a workshop's, and search over the study's choices."""
-    from ..store.study_file import read_study
+    from ..store.study_file import read_over
 
     emulator, room = sml.load(model), open_workshop(workshop, data_dir)
-    decision = read_study(study).decision if study else room.decision if room else None
+    decision = read_over(study, emulator.study).decision if study else room.decision if room else None
     if study and not decision:
         raise InputError(f"{study} has no [decision]. Add one.")
     show(sml.decide(emulator, decision, beliefs_of(room, None, emulator), seed=seed), as_json=as_json)

@@ -42,11 +42,11 @@ _locks: list[ExitStack] = []
 def _worth_logging(record: logging.LogRecord) -> bool:
     """A browser that leaves in the middle of a message is no fault."""
     _, error, trace = record.exc_info or (None, None, None)
-    closed_twice = any(frame.f_code.co_name == "on_close" for frame, _ in traceback.walk_tb(trace))
-    return not (closed_twice or type(error).__name__ == "WebSocketClosedError")
+    closed = any(frame.f_code.co_name in ("on_close", "session") for frame, _ in traceback.walk_tb(trace))
+    return not (closed or type(error).__name__ == "WebSocketClosedError")
 
 
-for _name in ("asyncio", "tornado.application"):
+for _name in ("asyncio", "tornado.application", "bokeh.server.protocol_handler"):
     logging.getLogger(_name).addFilter(_worth_logging)
 
 

@@ -50,3 +50,11 @@ def study_text(study: Study) -> str:
     }
     blocks = (f"[[{name}]]\n{tomli_w.dumps(each)}" for name, items in tables.items() for each in items)
     return "\n".join([tomli_w.dumps({"version": VERSION} | content), *blocks])
+
+
+def read_over(path: FilePath, study: Study) -> Study:
+    """A whole study; or else a file with only a decision or beliefs, which takes the rest from this ``study``."""
+    content = parse_toml(read_text(path), VERSION, str(path))
+    if content.keys() <= {"version", "decision", "beliefs"}:
+        return parse(Study, dict(study) | {"decision": None, "beliefs": ()} | content, str(path))
+    return read_study(path)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
@@ -54,7 +55,7 @@ class Warranty(Record):
     level: float
     per_unit: NonNegativeFloat = 0
     fixed: NonNegativeFloat = 0
-    cap: NonNegativeFloat | None = None
+    cap: PositiveFloat | None = None
     """On the total of all the periods."""
 
     @model_validator(mode="after")
@@ -152,5 +153,9 @@ def with_target(decision: Any, outputs: Sequence[Output]) -> Any:
         return decision
     name = decision.get("output") or outputs[0].name
     conditions, warranty = (own if isinstance(own := decision.get(key), Mapping) else {} for key in _CONTRACT)
-    known = [conditions.get(name), *(each.target for each in outputs if each.name == name), warranty.get("level")]
-    return next(({**decision, "target": target} for target in known if target is not None), decision)
+    own = next((each for each in outputs if each.name == name), outputs[0])
+    known = [conditions.get(name), own.target if own.name == name else None, warranty.get("level")]
+    if (conditions or warranty) and not {"value", "worth", "penalty", "period_penalty"} & decision.keys():
+        known.append(0.5)  # Any output can take it, and it plays no part.
+    usable = (each for each in known if isinstance(each, Real) and math.isfinite(each))
+    return next(({**decision, "target": target} for target in usable), decision)

@@ -18,11 +18,11 @@ from .plots.charts import plot_view
 
 
 def card_view(card: Card, *controls: Any, first: bool = False) -> pn.Column:
-    """A lone chart has its table beside it, where there is room."""
+    """A lone chart has a narrow table beside it, where there is room."""
     words = Text(markup.words(card, *(("p", "answer") if first else ("h2",))))
     rest = Text(markup.rest(card))
     plots = card.plots()
-    if card.table and [len(plot.charts) for plot in plots] == [1]:
+    if card.table and len(card.table.header) < 4 and [len(plot.charts) for plot in plots] == [1]:
         halves = side(plot_view(plots[0]), least=600), side(rest)
         return column(words, *controls, wrapping(*halves, align_items="flex-start"))
     return column(words, *controls, *map(plot_view, plots), rest)

@@ -11,8 +11,9 @@ from ...study.decision import Warranty, per_unit
 from ..beliefs import InputDistribution
 from ..joint.futures import Estimate
 from ..joint.sample import JointSample
-from .propagation import Propagation
+from .propagation import Propagation, margin
 
+_FAINT = 0.005
 _ORDINARY = 0.02
 """A chance that is wanted further than this from 0 and 1 can be judged without sampling the tails."""
 
@@ -54,6 +55,8 @@ class Standing(NamedTuple):
     met: bool
     means: list[float]
     """Of the outputs that they are on."""
+    margin: float
+    """By how much the worst of those meets its condition, in units of the runs' spread."""
 
 
 def standing(
@@ -62,12 +65,17 @@ def standing(
     """The chance is the one that `propagate` gives for the same beliefs."""
     outcome = Propagation(output, beliefs, tails=min(wanted, 1 - wanted) < _ORDINARY)
     chance = outcome.meeting(conditions)
-    return Standing(chance, chance.value >= wanted, [outcome.of(name).mean for name in conditions])
+    means = [outcome.of(name).mean for name in conditions]
+    margins = (
+        margin(output[name], np.array(mean), conditions[name]) for name, mean in zip(conditions, means, strict=True)
+    )
+    return Standing(chance, chance.value >= wanted, means, float(np.min(list(margins))))
 
 
 def ranked(worth: Array, standings: Sequence[Standing] | None) -> np.ndarray:
     """The best first: by worth among those that meet any conditions, and then by how near the rest come."""
     if not standings:
         return np.argsort(-worth, kind="stable")
-    met, chances = np.transpose([(each.met, each.chance.value) for each in standings])
-    return np.lexsort((-worth, -chances, -worth * met, -met))
+    met, chances, margins = np.transpose([(each.met, each.chance.value, each.margin) for each in standings])
+    # Chances that are all but 0 or 1 cannot tell one from another.
+    return np.lexsort((-margins, -chances.clip(_FAINT, 1 - _FAINT), -worth * met, -met))

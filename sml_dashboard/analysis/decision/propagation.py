@@ -109,7 +109,7 @@ class Propagation:
 
         def least_margin(futures: Futures) -> Normals:
             sample = self._sample if futures is self._futures else self._sample_in(futures)
-            margins = np.min([_margin(each, sample.values(each), targets[each.name]) for each in outputs], axis=0)
+            margins = np.min([margin(each, sample.values(each), targets[each.name]) for each in outputs], axis=0)
             return Normals(np.full_like(margins, 1 / margins.shape[1]), -margins - 1e-10, np.full_like(margins, 1e-12))
 
         plain = least_margin(self._futures)
@@ -147,6 +147,6 @@ class Propagation:
             yield sample.x[0, order], {each.name: sample.values(each)[order, 0] for each in self.emulator.whole.each}
 
 
-def _margin(output: FittedModel, values: Array, target: float) -> Array:
+def margin(output: FittedModel, values: Array, target: float) -> Array:
     """By how much runs beat a target, in units of the training runs' spread."""
     return (values - target) / output.runs[-1].y.std() * (1 if output.study.output.goal == "high" else -1)

@@ -87,15 +87,15 @@ class Chances:
         self.beliefs = InputDistribution(study, Beliefs(others) | {name: study.usual[name]}, "all stay")
         """Of the others, as they are before the input is known."""
         own = None if isinstance(others.get(name), Value | np.generic) else others.get(name)
-        self._prior = InputDistribution(study, Beliefs(others) | {name: own}, "all stay")
-        self.conditional = name in self._prior.linked
+        self.prior = InputDistribution(study, Beliefs(others) | {name: own}, "all stay")
+        self.conditional = name in self.prior.linked
         self._plain = Futures.drawn(1 if self.beliefs.fixed else _FUTURES, len(study.inputs))
         emulator.check_domain(self.beliefs.quantiles(self._plain.unit))
 
     def points(self, values: Array, futures: Futures) -> Array:
         """(values, futures, inputs). Inputs that go with this one are drawn given its value."""
         if self.conditional:
-            placed = [self._prior.knowing(self.item.name, value, futures.unit) for value in values]
+            placed = [self.prior.knowing(self.item.name, value, futures.unit) for value in values]
             x = self.beliefs.at(np.vstack([each.chances for each in placed])).reshape(len(values), len(futures), -1)
         else:
             x = np.tile(self.beliefs.quantiles(futures.unit), (len(values), 1, 1))

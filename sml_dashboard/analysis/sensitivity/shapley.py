@@ -19,7 +19,7 @@ from ..beliefs import InputDistribution, sobol
 from .expansion import Expansion
 
 _BATCHES = 48
-_WORK, _FEWEST_POINTS, _MOST_POINTS = 21_000, 16, 1024
+_WORK, _FEWEST_POINTS, _MOST_POINTS = 11_000, 16, 1024
 """A batch's points times the square of the inputs, on which the time depends; and limits on those points."""
 _AT_ONCE = 1024
 
@@ -57,7 +57,7 @@ class SampledVariances:
         self, inputs: InputDistribution, means: Sequence[Expansion], draws: Sequence[Expansion], progress: Progress
     ) -> None:
         points = 2 ** int(np.log2(np.clip(_WORK / len(inputs.study.inputs) ** 2, _FEWEST_POINTS, _MOST_POINTS)))
-        shared = _design(inputs, min(points, 256) // 2, _BATCHES)
+        shared = _design(inputs, min(2 * points, 128), _BATCHES)
 
         def batch(number: int) -> Array:
             return _variances(means[number % len(means)], *_design(inputs, points, number))

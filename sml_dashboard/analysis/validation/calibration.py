@@ -101,7 +101,10 @@ def _reliability(validation: Validation) -> list[Finding]:
         return []
     k = gaps.argmax()
     advice = "That is outside what chance usually allows, but is the worst of ten such checks. More runs would tell."
-    return [Finding("bands", f"what it gave a {said[k]:.0%} chance happened {seen[k]:.0%} of the time", advice, False)]
+    problem = f"some of its chances may be out by {100 * gaps[k]:.0f} points"
+    return [
+        Finding("bands", problem, f"What it gave {said[k]:.0%} happened {seen[k]:.0%} of the time. {advice}", False)
+    ]
 
 
 def _trend(item: Input, x: Array, y: Array) -> float:

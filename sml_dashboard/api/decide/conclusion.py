@@ -122,7 +122,9 @@ class Conclusion(PlottedResult):
         if not self.advice:
             return assumed(self.beliefs, besides=self.whole.study.choices)
         sets = any(option.inputs for option in self.problem.decision.options)
-        return assumed(self.beliefs) + (" What an option sets takes the place of this." if sets else "")
+        return assumed(self.beliefs) + (
+            " Where an option gives an input its own value or belief, that is used." if sets else ""
+        )
 
     @property
     def workings(self) -> list[Card]:

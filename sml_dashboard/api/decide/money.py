@@ -5,6 +5,9 @@ from ...errors import listing
 from ...study.decision import Warranty, Worth
 from ...text.formats import OutputFormat, round_step, significant, span_text, to_step, with_unit
 
+BRIEF_ROWS = 3
+"""Of a table on a report's first page."""
+
 
 def yield_text(worth: Worth, amount: float, sign: str = "+") -> str:
     """Of an ``amount`` of the output."""
@@ -79,7 +82,8 @@ def _value(problem: Problem) -> str:
     rate = _exactly(problem, decision.value)
     if worth := decision.worth:
         rate = _exactly(problem, float(f"{decision.rate(output) / shown.factor:.3g}"))
-        rate = f"{rate} ({yield_text(worth, 1 / shown.factor, '')}, at a price of {worth.price:,.12g})"
+        each = f" for each {worth.unit}" if worth.unit else ""
+        rate = f"{rate} ({yield_text(worth, 1 / shown.factor, '')}, at {worth.price:,.12g}{each})"
     return f"Each {_unit(shown)} {'more' if output.goal == 'high' else 'less'} of {shown.title} is worth {rate}."
 
 
@@ -87,12 +91,19 @@ def terms(problem: Problem) -> str:
     decision, shown = problem.decision, OutputFormat.of(problem.emulator)
     said = [_value(problem)]
     if decision.penalty:
-        said.append(f"If it is {shown.missed(decision.target)}, that costs {_exactly(problem, decision.penalty)}.")
+        said.append(
+            f"If {shown.title} is {shown.missed(decision.target)}, that costs {_exactly(problem, decision.penalty)}."
+        )
     said += [f"A warranty {warranty_terms(problem, each)}." for each in problem.warranties]
     if problem.cost:
-        times = "" if decision.cost_factor == 1 else f" {decision.cost_factor:g} times"
-        said.append(f"{problem.cost.study.output.title} counts{times} as a cost.")
+        times = "" if decision.cost_factor == 1 else f"{decision.cost_factor:g} times "
+        said.append(f"Costs include {times}{problem.cost.study.output.title}.")
     if decision.attitude != "neutral":
         tolerance = _exactly(problem, decision.risk_tolerance)
-        said.append(f"The attitude to risk is {decision.attitude}, with a tolerance of {tolerance}.")
+        stake = f"a coin toss to win {tolerance} or lose half of that is about fair"
+        said.append(
+            f"The decider is averse to risk: {stake}."
+            if decision.attitude == "averse"
+            else f"The decider seeks risk, with a tolerance of {tolerance}."
+        )
     return " ".join(filter(None, said))

@@ -16,7 +16,7 @@ from ...text.statements import describe_statement
 from ...text.table import Bar, Table
 from ..result import Card
 from .contract import chance_met, close_call, conditions_cell, conditions_sentence, payout_money, trade, warranty_card
-from .money import Money, conditions_text, wanted
+from .money import BRIEF_ROWS, Money, conditions_text, wanted
 
 _SURE = 0.95
 
@@ -84,14 +84,17 @@ class OptionCards:
         if not self._rivals:
             return []
         error = money(max(2 * advice.margin_sd, money.step))
-        firm = f"On these beliefs the lead is firm: the emulator's own error could move it by {error}."
-        hindsight = f"The chance that {choice.option.name} turns out best in hindsight is {chance(choice.best.value)}"
-        often = max(advice.prospects, key=lambda each: each.best.value)
-        if often.best.value > choice.best.value:
-            hindsight += f". {often.option.name} is best more often, but loses more when it is not"
+        firm = f"The lead on average is firm: the emulator's own error could move it by {error}."
+        name, often = choice.option.name, max(advice.prospects, key=lambda each: each.best.value)
+        hindsight = f"{name} would turn out best in {chance(choice.best.value)} of futures."
+        if self._decisive and often.best.value > choice.best.value:
+            hindsight = (
+                f"{name} is insurance, and not the likelier winner. {often.option.name} would turn out better in "
+                f"{chance(often.best.value)} of futures, but what it gains there is less than it loses in the rest."
+            )
         elif self._decisive and choice.best.value < _SURE:
-            hindsight += ", so it is the better bet and not a sure thing"
-        return [firm if self._decisive else "", f"{hindsight}.", self._worth_asking]
+            hindsight += " So it is the better bet, and not a sure thing."
+        return [firm if self._decisive else "", hindsight, self._worth_asking]
 
     @property
     def _lead(self) -> str:
@@ -108,14 +111,20 @@ class OptionCards:
             else 0,
             "the penalty": decision.penalty * (second.miss.value - first.miss.value),
         }
-        if decision.attitude != "neutral":
-            parts["its risk"] = self.advice.margin.value - sum(parts.values())
+        cash = sum(parts.values())
         shown = [(noun, gain) for noun, gain in parts.items() if abs(gain) >= money.step / 2]
         gains, losses = (
             listing(f"{money(abs(gain))} on {noun}" for noun, gain in shown if side * gain > 0) for side in (1, -1)
         )
         moves = [f"{verb} {own}" for verb, own in (("gains", gains), ("loses", losses)) if own]
-        return f"Against {second.option.name}, {first.option.name} {'; and '.join(moves)}." if moves else ""
+        said = f"Against {second.option.name}, {first.option.name} {'; and '.join(moves)}, on average." if moves else ""
+        if decision.attitude == "neutral" or abs(risk := self.advice.margin.value - cash) < money.step / 2:
+            return said
+        riskier = "more" if (risk < 0) == (decision.attitude == "averse") else "less"
+        return (
+            f"{said} That comes to {money(cash, '+')} in cash. It is also {riskier} risky, which the decider's "
+            f"attitude to risk counts as {money(risk, '+')}."
+        ).strip()
 
     @property
     def _worth_asking(self) -> str:
@@ -123,7 +132,9 @@ class OptionCards:
         if first is None or first.value.value <= max(2 * first.value.error, self.money.step):
             return "Learning any one input would not change the choice."
         worth = self.money(first.value.value)
-        return f"The question most worth asking is {self._question(first)}: a sure answer is worth {worth}."
+        return (
+            f"Before choosing, it is most worth learning about {self._question(first)}: a sure answer is worth {worth}."
+        )
 
     @property
     def _method(self) -> str:
@@ -152,29 +163,29 @@ class OptionCards:
         gap = self.advice.choice.worth.value - prospect.worth.value
         return "–" if prospect is self.advice.choice or not prospect.allowed else self.money.number(gap)
 
-    def table(self, most: int | None = None) -> Table:
+    def table(self, *, brief: bool = False) -> Table:
         """The best first, and only the columns that bear on the question."""
-        problem, money, ranking, shown = self.problem, self.money, self.advice.ranking[:most], self.money.format
+        problem, money, ranking, shown = self.problem, self.money, self.advice.ranking, self.money.format
+        ranking = ranking[:BRIEF_ROWS] if brief else ranking
         columns: dict[str, list[str]] = {"Option": [p.option.name for p in ranking]}
         if problem.conditions:
             cells: list[str] = [conditions_cell(problem, p.standing) for p in ranking if p.standing]
-            columns["Chance of meeting the conditions"] = cells
+            columns["Meets the conditions"] = cells
         if self._rivals:
             columns[money.header("Behind the best")] = list(map(self._behind, ranking))
-            columns["Chance it is best"] = [
-                Bar(chance(p.best.value), p.best.value) if p.allowed else "–" for p in ranking
-            ]
+        if self._rivals and not brief:
+            columns["Turns out best"] = [Bar(chance(p.best.value), p.best.value) if p.allowed else "–" for p in ranking]
         columns[money.header("Costs")] = [money.number(p.cost) for p in ranking]
         if problem.warranties:
             columns[money.header("Expected payout")] = [
                 self._paid.number(p.payout.expected) for p in ranking if p.payout
             ]
         columns[f"Expected {shown.title}"] = [shown(p.output.value) for p in ranking]
-        if problem.decision.valued:
+        if problem.decision.valued and not brief:
             missed = f"Chance that this is {shown.missed(problem.decision.target)}"
             columns[missed] = [Bar(self._miss(p.miss), p.miss.value) for p in ranking]
             gaps = (money.difference(p.output.value - ranking[0].output.value) for p in ranking[1:])
-            columns["Output, against the best"] = ["–", *gaps]
+            columns["That, less the best option's"] = ["–", *gaps]
         return Table.of(columns)
 
     def _details(self) -> Table:

@@ -14,7 +14,7 @@ from ...text.formats import chance, input_text
 from ...text.table import Bar, Table
 from ..result import Card
 from .contract import close_call, conditions_cell, conditions_sentence, payout_money, trade, warranty_card
-from .money import Money
+from .money import BRIEF_ROWS, Money
 
 _MOST_ROWS, _MOST_PRICED = 10, 3
 _ALIKE = 0.1
@@ -113,6 +113,10 @@ class SettingCards:
             return (
                 "Lower the chance wanted, ease a condition, or widen the choices' ranges and run the simulator there."
             )
+        if search.standings and not search.complete:
+            return (
+                "The best setting is usually at the edge of those that meet the conditions, so more runs may move it."
+            )
         among = f"the {len(search.settings)} {'possible' if search.complete else 'tried'}"
         if not others:
             return f"Every other setting of {among} is ruled out."
@@ -128,34 +132,32 @@ class SettingCards:
         rivals = rivals if search.complete else "Other settings cannot be ruled out."
         return f"{rivals} They lie within {'; '.join(spans)}."
 
-    def table(self, most: int = _MOST_ROWS) -> Table:
-        search, money, groups = self.search, self.money, self._groups[:most]
+    def table(self, *, brief: bool = False) -> Table:
+        search, money, groups = self.search, self.money, self._groups[: BRIEF_ROWS if brief else _MOST_ROWS]
         rows = [group[0] for group in groups]
         columns: dict[str, list[str]] = {
             item.title: [input_text(item, value) for value in values]
             for item, values in zip(search.choices, search.settings[rows].T, strict=True)
         }
         if search.standings:
-            columns["Chance of meeting the conditions"] = [
-                conditions_cell(self.problem, search.standings[k]) for k in rows
-            ]
+            columns["Meets the conditions"] = [conditions_cell(self.problem, search.standings[k]) for k in rows]
         columns[f"Expected {money.format.title}"] = [money.format(search.output[k]) for k in rows]
         if search.cost.any():
             columns[money.header("Costs")] = [money.number(search.cost[k]) for k in rows]
         if search.payouts:
             columns[money.header("Expected payout")] = [self._paid.number(search.payouts[k].expected) for k in rows]
-        if search.found:
+        if search.found and not self._nothing_to_rank_by:
             columns[money.header("Behind the best")] = list(map(self._behind, rows))
-            columns["Chance it is best on average"] = list(map(self._best, groups))
+        if search.found and search.complete and not (brief or self._nothing_to_rank_by):
+            columns["Chance it is best on average"] = list(map(self._best, rows))
         return Table.of(columns)
 
     def _behind(self, k: int) -> str:
         gap, sd = self.search.worth[0] - self.search.worth[k], self.search.shortfall_sd[k]
         return f"{self.money.number(gap)}\u00a0±\u00a0{self.money.number(sd)}" if k and self._allowed[k] else "–"
 
-    def _best(self, group: list[int]) -> str:
-        best = self.search.best[group].sum()
-        return Bar(chance(best), best) if self.search.plausible[group].any() else "Ruled out"
+    def _best(self, k: int) -> str:
+        return Bar(chance(self.search.best[k]), self.search.best[k]) if self.search.plausible[k] else "Ruled out"
 
     @property
     def cards(self) -> list[Card]:

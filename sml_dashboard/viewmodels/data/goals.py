@@ -17,6 +17,12 @@ def _changed(record: ModelRecord, changes: Mapping[str, Mapping[str, Any]]) -> M
         return old.model_copy(update=changes.get(old.name, {}))
 
     study, own = record.study, changes.get(record.study.output.name, {})
+    if (
+        decision := study.decision
+    ) and not decision.conditions:  # It keeps a target of its own, but follows the study's.
+        about = next((each for each in study.outputs if each.name == (decision.output or study.output.name)), None)
+        if about and about.target == decision.target and (target := output(about).target) is not None:
+            study = study.model_copy(update={"decision": decision.model_copy(update={"target": target})})
     study = study.model_copy(
         update={"output": output(study.output), "other_outputs": tuple(map(output, study.other_outputs))}
     )

@@ -59,7 +59,9 @@ def _warranty(warranty: Draft, factor: float) -> Draft:
     sums = {name: warranty[name] or 0 for name in ("per_unit", "fixed")}
     if warranty["level"] is None:
         raise InputError("The warranty has no level. Give the level that it guarantees.")
-    if not any(sums.values()) or min(*sums.values(), warranty["cap"] or 0) < 0:
+    if warranty["cap"] is not None and warranty["cap"] <= 0:
+        raise InputError("The cap must be above 0. For no cap, leave it blank.")
+    if not any(sums.values()) or min(sums.values()) < 0:
         raise InputError("Say what the warranty pays: a sum for the shortfall, a fixed sum, or both. None is negative.")
     return warranty | sums | {"level": scaled(warranty["level"], 1 / factor)}
 

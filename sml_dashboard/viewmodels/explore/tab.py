@@ -67,6 +67,10 @@ class Explore(Setting):
         return self.opinions().room if self.opinions else {}
 
     @property
+    def believes(self) -> bool:
+        return bool(self.beliefs)
+
+    @property
     def setting(self) -> dict[str, Any]:
         return {item.name: item.value(x) for item, x in zip(self.study.inputs, self.values, strict=True)}
 

@@ -91,6 +91,9 @@ class DecisionForm(pn.viewable.Viewer):
     def _in_units(self, label: str) -> str:
         return f"{label} ({self.decide.format.unit})" if self.decide.format.unit else label
 
+    def _in_money(self, label: str) -> str:
+        return f"{label} ({currency})" if (currency := self.decide.draft["currency"]) else label
+
     def _worth(self) -> list[Any]:
         decide, unit = self.decide, self._unit
         if not (worth := decide.draft["worth"]):
@@ -139,12 +142,15 @@ class DecisionForm(pn.viewable.Viewer):
         decide, terms, timing = self.decide, self.decide.draft["warranty"], self.decide.whole.emulator.study.time
         when = f"for each {timing.period_name} that" if timing and decide.emulator.periods else "if the output"
         return [
-            _heading("The warranty", f"It pays {when} misses the level. Leave blank what it does not have."),
+            _heading(
+                "The warranty",
+                f"It pays {when} misses the level, by how far short it falls. Leave blank what it does not have.",
+            ),
             wrapping(
                 self._number(self._in_units("Guaranteed level"), terms, "level", 178),
-                self._number(f"Pays for each {self._unit} short", terms, "per_unit", 178),
-                self._number("Pays a fixed sum", terms, "fixed", 178),
-                self._number("Cap on the total", terms, "cap", 178),
+                self._number(self._in_money(f"Pays for each {self._unit}"), terms, "per_unit", 178),
+                self._number(self._in_money("Pays a fixed sum"), terms, "fixed", 178),
+                self._number(self._in_money("Cap on the total"), terms, "cap", 178),
             ),
         ]
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 import panel as pn
 
+from ...errors import InputError
 from ...study.decision import Decision
 from ...viewmodels.explore.demand import Demand
 from ...viewmodels.explore.scenarios import Scenarios
@@ -15,7 +17,7 @@ from ...viewmodels.explore.tab import MAP_KEYS
 from ...viewmodels.workshop.room import Room
 from ..frame import Address
 from ..parts import markup
-from ..parts.background import follow, on_page
+from ..parts.background import follow, in_background, on_page
 from ..parts.layout import WIDE, column, dim, side, staying, stylesheet, wrapping
 from ..parts.text import Text
 from ..parts.widgets import output_switch
@@ -55,8 +57,9 @@ class ExploreView(pn.viewable.Viewer):
         self._strip = Text(visible=False, margin=0, css_classes=["strip"])
         self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
         self._map: InputMap | None = None
+        self._turn = 0
         self._narrow, self._watched, self._focus, self._catch_up = False, None, explore.focus, on_page(self._refocus)
-        self._settling = Settling(self._come_to_rest, self._say_the_rooms, self._ask, self._finish)
+        self._settling = Settling(self._come_to_rest, self._ask, self._finish)
         self._lay_out()
         if simulation:
             simulation.param.watch(on_page(self._moved), "results")
@@ -114,13 +117,32 @@ class ExploreView(pn.viewable.Viewer):
 
     def _asked(self, *_: object) -> None:
         with pn.io.hold():
-            self._say_the_rooms()
             self._ask()
             self._finish()
 
     def _ask(self) -> None:
-        self._demand.update()
-        dim(self._upper, False)
+        """At the sliders that is quick. Over beliefs it can take seconds, for which no page should be held up."""
+        self._turn += 1
+        if self._demand.demand.by_beliefs or self.explore.believes:
+            dim(self._upper, True)
+            pn.state.execute(partial(self._work_out, self._turn, on_page(self._answer)))
+        else:
+            self._answer()
+
+    async def _work_out(self, turn: int, answer: Callable[[], None]) -> None:
+        def work() -> None:
+            with suppress(InputError):  # The answer will say so.
+                _ = turn == self._turn and (self.explore.room_card(), self._demand.demand.card)
+
+        await in_background(work)
+        if turn == self._turn and not self.explore.moving:
+            answer()
+
+    def _answer(self) -> None:
+        with pn.io.hold():
+            self._say_the_rooms()
+            self._demand.update()
+            dim(self._upper, False)
 
     def _finish(self) -> None:
         if self._map:
@@ -137,7 +159,7 @@ class ExploreView(pn.viewable.Viewer):
             return
         if self._focus != self.explore.focus:
             self._focus = self.explore.focus
-            for part in (self._answers, self._upper, self._lower):
+            for part in (self._answers, self._profile_place, self._upper, self._lower):
                 dim(part, True)
             self._catch_up()
         elif self._decided != (decision := self._decision()):
@@ -147,11 +169,11 @@ class ExploreView(pn.viewable.Viewer):
     def _refocus(self) -> None:
         self._lay_out()
         dim(self._answers, False)
+        dim(self._profile_place, False)
         self._add_the_rest()
 
     def _add_the_rest(self) -> None:
         self._fit_width()
-        self._say_the_rooms()
         self._ask()
         if len(self.explore.study.inputs) > 1:
             self._map = InputMap(self._demand.demand)

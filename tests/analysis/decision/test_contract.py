@@ -44,6 +44,13 @@ def test_the_cheapest_setting_that_meets_both_conditions_is_chosen(mixed, life, 
     assert found.plot().axes
 
 
+def test_out_of_all_reach_the_nearest_is_still_the_nearest(mixed):
+    found = sml.decide(mixed, {"conditions": {"life": 500}, "chance": 0.9, "cost_output": "cost"})
+    assert found.to_frame()["crews"].tolist() == [4, 3, 2, 1]
+    with pytest.raises(sml.InputError, match="'lief', which is no output"):
+        sml.decide(mixed, {"conditions": {"lief": 5}, "chance": 0.9})
+
+
 def test_an_option_that_is_worth_more_is_passed_over_if_it_misses_the_conditions(mixed):
     options = [{"name": str(crews), "cost": 5 * crews, "inputs": {"crews": crews}} for crews in (1, 3, 4)]
     decision, beliefs = {"value": 1, "target": 2.2, "options": options}, {"load": 1, "metal": "steel"}
@@ -58,6 +65,7 @@ def test_an_option_that_is_worth_more_is_passed_over_if_it_misses_the_conditions
         ({"warranty": {"level": 93, "per_unit": 1}}, "level: .* such as 0.95"),
         ({"warranty": {"level": 0.9}}, "pays nothing"),
         ({"conditions": {"availability": 0.9}, "chance": 90}, "between 0 and 1"),
+        ({"warranty": {"level": np.nan, "fixed": 1}}, "warranty > level"),
         ({"conditions": {"year": 0.9}, "chance": 0.9}, "no output"),
     ],
 )
@@ -85,4 +93,4 @@ def test_a_gap_in_the_reliability_plot_is_in_the_verdict():
     found = sml.validate(sml.load("wombat"))
     said, seen, _ = found.reliability()
     worst = np.abs(said - seen).argmax()
-    assert f"{said[worst]:.0%} chance happened {seen[worst]:.0%}" in found.verdict and found.trusted
+    assert f"out by {100 * abs(said - seen)[worst]:.0f} points" in found.verdict and found.trusted
