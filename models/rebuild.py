@@ -12,6 +12,8 @@ from sml_dashboard.analysis.design.hypercubes import nested_design
 from sml_dashboard.simulator import one_input
 from sml_dashboard.simulator.jobs import plan_campaign
 from sml_dashboard.simulator.simulators import PythonFunction, simulator_of
+from sml_dashboard.simulator.wind_farm.farm import parse_farm
+from sml_dashboard.simulator.wind_farm.model import run_farm
 from sml_dashboard.simulator.workers import local_workers
 from sml_dashboard.store.study_file import read_study
 from sml_dashboard.system.cores import core_count
@@ -55,6 +57,14 @@ def wind_farm_runs(study: sml.Study) -> dict[str, pd.DataFrame]:
     return tables | {"validation": simulate(nested_design(study, [100], seed=3), replicates=1)}
 
 
+def example_record(study: sml.Study) -> None:
+    """The first 18 months of one run, in which the blades start to degrade after 8 months."""
+    farm, onsets = parse_farm(simulator_of(study).text), study.usual | {"blades": 0.67}
+    months = run_farm(farm, onsets, farm.time_steps["expensive"], seed=1)[1].reshape(60, -1).mean(axis=1)[:18]
+    table = pd.DataFrame({"month": np.arange(1, 19), "simulated_availability": months.round(4)})
+    write_text(HERE / "wind-farm" / "record.csv", to_csv(table))
+
+
 def build_wombat(folder: Path) -> None:
     """It needs the ``wombat`` extra, and takes about ten seconds of one core for each run."""
     study, tables = read_study(folder / "study.toml"), {}
@@ -73,4 +83,5 @@ if __name__ == "__main__":
         build_wombat(HERE / "wombat")
     else:
         build(HERE / "wind-farm", wind_farm_runs(read_study(HERE / "wind-farm" / "study.toml")))
+        example_record(read_study(HERE / "wind-farm" / "study.toml"))
         build(HERE / "one-input", one_input.paper_runs(seed=0))

@@ -29,6 +29,7 @@ __all__ = [
     "score_experts",
     "sensitivity",
     "suggest",
+    "update",
     "validate",
 ]
 

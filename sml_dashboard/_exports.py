@@ -9,6 +9,7 @@ from .api.elicit.scores import score_experts
 from .api.emulator import Emulator
 from .api.fit.functions import fit, load, read_runs
 from .api.propagate import propagate
+from .api.record.update import update
 from .api.require import require
 from .api.sensitivity.indices import sensitivity
 from .api.validate.validation import validate

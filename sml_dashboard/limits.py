@@ -15,6 +15,7 @@ FUTURES = 1_000_000
 """The rows of a sample of whole runs."""
 DRAWS, KEPT_DRAWS = 200_000, 10_000
 """The rows of a table of beliefs; and of one that the app keeps."""
+RECORD_ROWS = 20_000
 PATH_ROWS = 10_000_000
 FILE_COLUMNS = COLUMNS + TIMES
 CELLS = 50_000_000

@@ -23,6 +23,7 @@ from ..elicitation.joint_draws import Drawn
 from ..errors import InputError
 from ..study.study import Study
 from ..study.variables import Input, Value, check_names
+from .joint.own_run import Continued, continued
 
 _NODES = 64
 """Of Gauss-Legendre quadrature along an input, unless a short lengthscale asks for more."""
@@ -172,7 +173,16 @@ class InputDistribution:
 
     @property
     def fixed(self) -> bool:
-        return len(self.values) == len(self.study.inputs)
+        return len(self.values) == len(self.study.inputs) and not self.continues
+
+    @property
+    def continues(self) -> bool:
+        """Whether these beliefs are about the rest of one real run. Its sample then has no tails to aim at."""
+        return bool(self.continued(np.zeros(1, dtype=np.intp)))
+
+    def continued(self, rows: Positions, cases: int = 1) -> Continued | None:
+        """For a `JointSample` of futures that were `placed` at these rows."""
+        return continued(self.marginals.draws, rows, cases)
 
     @property
     def extrapolates(self) -> bool:

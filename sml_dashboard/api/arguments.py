@@ -14,6 +14,7 @@ from scipy import stats
 from .. import limits
 from ..aliases import Array
 from ..analysis.beliefs import InputDistribution
+from ..analysis.joint.own_run import RunDraws
 from ..elicitation.beliefs import Beliefs, drawn_beliefs
 from ..elicitation.chances import Chances
 from ..elicitation.pooling import LinearPool
@@ -159,8 +160,12 @@ def check_emulator(emulator: object) -> None:
 def checked_beliefs(emulator: FittedModel, given: Any) -> Beliefs:
     """From a mapping, a table of joint draws, or a result that has a ``posterior``."""
     check_emulator(emulator)
-    if (frame := as_frame(given)) is not None:
-        return drawn_beliefs(to_draws(table_of(frame, "beliefs"), emulator.study, limits.DRAWS))
+    given = given.posterior if isinstance(getattr(given, "posterior", None), Beliefs) else given
+    draws = given.draws if isinstance(given, Beliefs) else None
+    if isinstance(draws, RunDraws) and draws.run and draws.run.whole is not emulator.whole:
+        raise InputError("That update was made with another emulator. Ask update again with this one.")
+    if isinstance(given, Table) or as_frame(given) is not None:
+        return drawn_beliefs(to_draws(table_of(given, "beliefs"), emulator.study, limits.DRAWS))
     expect("distributions", given, Mapping | pd.Series | None, "a mapping from inputs' names, such as {'load': 2.5}")
     InputDistribution(emulator.study, beliefs := Beliefs(given))
     for item in emulator.study.inputs:

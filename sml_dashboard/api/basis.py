@@ -65,7 +65,7 @@ def in_far_tail(emulator: Surface, chances: Array) -> str:
 
 
 def belief_outside(beliefs: InputDistribution) -> str:
-    """A caution, if any value or belief lies beyond the range of its input."""
+    """A caution, if any value or belief lies beyond the range of its input; with any that its draws came with."""
     outside, values = beliefs.outside(), beliefs.values
     said = [
         f"{input_text(item, values[item.name])} is beyond the study's range, "
@@ -76,7 +76,7 @@ def belief_outside(beliefs: InputDistribution) -> str:
     uncertain = {name: share for name, share in outside.items() if name not in values}
     if shares := listing(f"{share:.2%} for {name}" for name, share in uncertain.items() if share >= _LEAST_OUTSIDE):
         said.append(f"Some belief lies beyond the study's range and is held at the nearest limit: {shares}.")
-    return " ".join(said)
+    return " ".join(filter(None, [draws.caution if (draws := beliefs.marginals.draws) else "", *said]))
 
 
 def is_fixed(belief: object) -> bool:
@@ -122,7 +122,8 @@ def assumed(beliefs: InputDistribution, besides: Collection[str] = ()) -> str:
         logs = ", or in its logarithm if it is on a log scale" if any(item.scale == "log" for item in uniform) else ""
         other = "other " if said or besides else ""
         said.append(f"Each {other}input is taken as equally likely anywhere in its range{logs}.")
-    return " ".join([*said, *_links(beliefs)])
+    note = beliefs.marginals.draws.note if beliefs.marginals.draws else ""
+    return " ".join(filter(None, [*said, *_links(beliefs), note]))
 
 
 def usual_target(emulator: Surface) -> float:

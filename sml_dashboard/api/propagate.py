@@ -31,8 +31,9 @@ from .result import Card, PlottedResult
 Targets = Mapping[str, float]
 
 _SOURCES = {"inputs": "The uncertain inputs", "emulator": "The emulator's own error", "noise": "The simulator's noise"}
-_BLUR = 0.01
-"""A share of the variance. A period's density is drawn from sample runs, each spread by this much."""
+_BLUR, _OWN_BLUR = 0.01, 0.05
+"""A share of the variance. A period's density is drawn from sample runs, each spread by this much; and a real
+run's, from fewer."""
 
 
 def _without_nan(noun: str, values: Array) -> Array:
@@ -134,7 +135,7 @@ class Outcome(PlottedResult, Propagation):
         return pd.concat(parts, ignore_index=True)
 
     @cached_property
-    def _interval(self) -> str:
+    def interval(self) -> str:
         return self._shown.between(*self.ppf([0.025, 0.975]))
 
     @cached_property
@@ -144,7 +145,8 @@ class Outcome(PlottedResult, Propagation):
     @cached_property
     def _drawn(self) -> _Drawn:
         run, sampled = self.run, isinstance(self.emulator, Period) and not self.beliefs.fixed
-        return _Drawn(replace(run, variances=run.variances + _BLUR * run.run_variance) if sampled else run)
+        blur = _OWN_BLUR if self.beliefs.continues else _BLUR if sampled else 0
+        return _Drawn(replace(run, variances=run.variances + blur * run.run_variance) if blur else run)
 
     def _share(self, source: str) -> str:
         share = self.variances[source] / max(sum(self.variances.values()), 1e-300)
@@ -170,7 +172,7 @@ class Outcome(PlottedResult, Propagation):
             wanted = [f"{each.study.output.title} {own}" for each, own in zip(outputs, wanted, strict=True)]
         aim = listing(wanted, most=len(wanted)) + (" in the same run" if len(wanted) > 1 else "")
         sentence = (
-            f"{shown.title} is expected to be {shown(self.mean)} (95% of runs: {self._interval}); "
+            f"{shown.title} is expected to be {shown(self.mean)} (95% of runs: {self.interval}); "
             f"the chance of {aim} is {chance(met.value)}."
         )
 
@@ -199,9 +201,7 @@ class Outcome(PlottedResult, Propagation):
                 each.meeting({each.emulator.name: target}).value,
                 chance(each.outside) if each.outside else "none",
             )
-            rows.append(
-                [name, shown(each.mean), each._interval, Bar(chance(met), met), each._share("emulator"), beyond]
-            )
+            rows.append([name, shown(each.mean), each.interval, Bar(chance(met), met), each._share("emulator"), beyond])
         header = ["Whose belief", "Expected", "95% of runs", f"Chance of {shown.target(target)}"]
         table = Table([*header, "Variance that more runs could remove", "Belief beyond the range"], rows)
         drawn = {name: each._drawn for name, each in list(parties.items())[len(parties) > 1 :]}

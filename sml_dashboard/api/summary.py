@@ -27,7 +27,9 @@ def _sources(emulator: FittedModel, opinions: Opinions | None) -> list[str]:
         return [runs, study.source, "No workshop's judgements have gone into this."]
     experts = {expert for expert, _ in opinions.latest if expert}
     who = f" of {counted(len(experts), 'expert')}" if experts else ""
-    judged = listing((item.title for item in study.inputs if item.name in opinions.room), most=len(study.inputs))
+    judged = listing((item.title for item in study.inputs if item.name in opinions.judged), most=len(study.inputs))
+    if not judged:
+        return [runs, study.source, "The workshop has judged only how inputs go together."]
     return [runs, study.source, f"The stated beliefs are the workshop's: {opinions.basis}{who}, about {judged}."]
 
 

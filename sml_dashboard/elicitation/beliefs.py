@@ -130,5 +130,6 @@ def study_beliefs(study: Study) -> Beliefs:
 def drawn_beliefs(table: DrawsTable) -> Beliefs:
     x = np.transpose(table.columns)
     weights = np.array(table.weights or np.ones(len(x)))
-    source = f"the {len(x):,} {'weighted ' if table.weights else ''}draws in {table.source.replace('The table of', 'the table of')}"
+    place = table.source.replace("The table of", "the table of")
+    source = f"the {len(x):,} {'weighted ' if table.weights else ''}draws in {place}"
     return Beliefs.drawn(JointDraws(table.names, x, weights / weights.sum(), source))

@@ -23,6 +23,10 @@ class JointDraws:
     weights: Array
     """They add up to 1."""
     source: str
+    """To follow "The inputs come from"."""
+    note: str = ""
+    caution: str = ""
+    """These go with every answer that rests on them."""
 
     @property
     def marginals(self) -> dict[str, "Drawn"]:
@@ -61,6 +65,15 @@ class JointDraws:
         scores = ndtri(self.chances)
         return scores, (scores.T * self.weights) @ scores + 1e-9 * np.eye(len(self.names))
 
+    def _candidates(self, known: int) -> int:
+        """The nearest of more is nearer, but always one of fewer rows. This balances the two as the sample grows."""
+        return min(int((self.weights @ self.weights) ** -(known / (known + 4))) + 1, _MOST_CANDIDATES)
+
+    @property
+    def neighbours(self) -> float:
+        """About how many rows a draw given one input rests on."""
+        return 2 / float(self.weights @ self.weights) / (self._candidates(1) + 1)
+
     def given(self, names: Sequence[str], chances: Array, known: np.ndarray, unit: Array) -> tuple[Array, Positions]:
         """Chances (rows, ``names``) whose ``known`` columns stay, and the rows of the sample that lent the rest.
 
@@ -71,7 +84,7 @@ class JointDraws:
         if not known.any():
             return self.chances[rows := self.rows(unit)][:, columns], rows
         (scores, covariance), given, rest = self._scores, columns[known], columns[~known]
-        count = min(int(np.sqrt(1 / (self.weights @ self.weights))) + 1, _MOST_CANDIDATES)
+        count = self._candidates(int(known.sum()))
         candidates, wanted = self.rows((unit[:, None] + np.arange(count) / count) % 1), ndtri(chances[:, known])
         distances = ((scores[:, given][candidates] - wanted[:, None]) ** 2).sum(axis=2)
         # A row is no neighbour of itself.

@@ -3,12 +3,27 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from ..aliases import Array
+from ..errors import listing
+from ..study.evidence import Evidence, Observations
 from ..study.workshop import Judgement, Workshop
+from .beliefs import Beliefs, drawn_beliefs
+from .classical import Panel
 from .distribution import Distribution
 from .judgements import fit_statement
 from .pooling import LinearPool
 
 POOL, CONSENSUS = "The pool", "The consensus"
+_QUARTILES = np.array([0.25, 0.5, 0.75])
+
+
+def _quartiles(judgement: Judgement | None) -> Array:
+    if judgement is None:
+        return np.full(3, np.nan)
+    said = judgement.statement
+    return np.array(said.values) if said.method == "quartiles" else fit_statement(said).ppf(_QUARTILES)
 
 
 @dataclass(frozen=True)
@@ -16,7 +31,7 @@ class Opinion:
     """One party's beliefs about all the inputs. An input that it leaves out is uniform on its range."""
 
     name: str
-    beliefs: tuple[tuple[str, Distribution], ...]
+    beliefs: Beliefs
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +39,14 @@ class Opinions:
     workshop: Workshop
     practice: bool = False
     """Whether these are about the practice questions, in place of the inputs."""
+
+    @classmethod
+    def without_a_room(cls, evidence: Evidence | None = None) -> "Opinions":
+        return cls(Workshop(title="None", created="", evidence=evidence or Evidence()))
+
+    @property
+    def of_a_room(self) -> bool:
+        return bool(self.workshop.created)
 
     @cached_property
     def latest(self) -> dict[tuple[str | None, str], Judgement]:
@@ -49,29 +72,65 @@ class Opinions:
         ]
 
     @cached_property
+    def panel(self) -> tuple[list[str], Panel] | None:
+        """Those who answered a revealed calibration question, with their quartiles. None until someone has."""
+        said = Opinions(self.workshop, practice=True).latest
+        experts = [each.name for each in self.workshop.experts if any(who == each.name for who, _ in said)]
+        asked = [each for each in self.workshop.practices if any(name == each.name for _, name in said)]
+        quartiles = [[_quartiles(said.get((expert, each.name))) for each in asked] for expert in experts]
+        truths = np.array([each.answer for each in asked])
+        return (experts, Panel(np.array(quartiles), _QUARTILES, truths)) if experts else None
+
+    @cached_property
+    def weights(self) -> dict[str, float]:
+        """Earned ones are equal until there is a score."""
+        experts, weighting = self.workshop.experts, self.workshop.weighting
+        if weighting == "earned" and self.panel:
+            earned = dict(zip(self.panel[0], self.panel[1].weights.tolist(), strict=True))
+            return {each.name: earned.get(each.name, 0.0) for each in experts}
+        return {each.name: each.weight if weighting == "typed" else 1.0 for each in experts}
+
+    @cached_property
     def pools(self) -> dict[str, Distribution]:
         pools: dict[str, Distribution] = {}
         for name in dict.fromkeys(name for _, name in self.latest):
-            voices = [e for e in self.workshop.experts if e.weight > 0 and (e.name, name) in self.latest]
+            weights = {expert: own for expert, own in self.weights.items() if (expert, name) in self.latest}
+            voices = {expert: own for expert, own in weights.items() if own > 0}
+            if not voices and self.workshop.weighting == "earned":  # A poor score is still better than no judgement.
+                voices = dict.fromkeys(weights, 1.0)
             if voices:
-                fits = tuple(fit_statement(self.latest[e.name, name].statement) for e in voices)
-                pools[name] = LinearPool(fits, tuple(e.weight for e in voices))
+                fits = tuple(fit_statement(self.latest[expert, name].statement) for expert in voices)
+                pools[name] = LinearPool(fits, tuple(voices.values()))
         return pools
 
     @property
-    def room(self) -> dict[str, Distribution]:
+    def judged(self) -> dict[str, Distribution]:
         """The consensus where there is one, and otherwise the pool."""
         return self.pools | self.agreed
+
+    @cached_property
+    def room(self) -> Beliefs:
+        """What is judged, with its concordances, in place of any joint draws. No record has updated it."""
+        draws = self.workshop.evidence.draws
+        return (drawn_beliefs(draws) if draws else Beliefs()) | Beliefs(self.judged, self.workshop.links)
+
+    @property
+    def grounds(self) -> tuple[Beliefs, Observations | None]:
+        """All that an answer depends on."""
+        return self.room, self.workshop.evidence.record
 
     @property
     def basis(self) -> str:
         """What the room's belief is, to follow "on"."""
-        if self.agreed and self.pools.keys() - self.agreed.keys():
-            return "the consensus and the pool"
-        return "the consensus" if self.agreed else "the pool" if self.pools else "the inputs' whole ranges"
+        parts = {
+            "the consensus": self.agreed,
+            "the pool": self.pools.keys() - self.agreed.keys(),
+            "the table of draws": self.workshop.evidence.draws,
+        }
+        return listing(name for name, own in parts.items() if own) or "the inputs' whole ranges"
 
     def parties(self) -> list[Opinion]:
         """Each expert, the pool and the consensus, where they exist. Gaps are filled with the room's belief."""
         own = [(expert.name, self.of(expert.name)) for expert in self.workshop.experts]
         own += [(POOL, self.pools), (CONSENSUS, self.agreed)]
-        return [Opinion(name, tuple(sorted((self.room | beliefs).items()))) for name, beliefs in own if beliefs]
+        return [Opinion(name, self.room | beliefs) for name, beliefs in own if beliefs]

@@ -65,6 +65,15 @@ class FittedModel(Surface):
         return [self[each.name] for own in owners for each in own.derived if isinstance(each.study.output.period, int)]
 
     @property
+    def timed(self) -> Self | None:
+        """The output that has the series, among all the study's."""
+        return next((each for each in self.whole.stated if each.paths), None)
+
+    @property
+    def whole_paths(self) -> Paths | None:
+        return self.timed.paths if self.timed else None
+
+    @property
     def read_off(self) -> Periods | None:
         """The outputs that are read off its series."""
         derived: tuple[FittedModel, ...] = self.derived

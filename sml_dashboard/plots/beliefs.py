@@ -6,6 +6,7 @@ import numpy as np
 
 from ..aliases import Array
 from ..elicitation.distribution import Distribution
+from ..study.variables import Input
 from ..text.ticks import ticks
 from .charts import EDGES, Axis, Chart, Limits, Marks, Plot, padded, target_line
 from .palette import INK, MODELS, MUTED, RUN_OPACITY, party_style
@@ -96,3 +97,12 @@ def density_plot(
     return Plot(
         [Chart(marks + lines, Axis(label, (factor * reach.min(), factor * reach.max()), log=log), _HEIGHTS)], 250
     )
+
+
+def pair_plot(items: Sequence[Input], x: Array) -> Plot:
+    """Of two inputs' joint draws (draws, 2), with their medians."""
+    places = [item.position(own) for item, own in zip(items, x.T, strict=True)]
+    across, up = map(np.median, places)
+    medians = Marks("strokes", ((across, 0), (0, up), (across, 1), (1, up)), MUTED, 1.5, name="Medians")
+    dots = Marks("dots", places, MODELS[0], 5, 0.55, name="Futures that this implies")
+    return Plot([Chart([medians, dots], Axis.along(items[0]), Axis.along(items[1]))], 280)

@@ -70,3 +70,9 @@ class Runs:
         seeds = np.concatenate([np.full(len(part), np.nan) if part.seeds is None else part.seeds for part in parts])
         x, y = np.vstack([part.x for part in parts]), np.concatenate([part.y for part in parts])
         return cls(x, y, series, None if np.isnan(seeds).all() else seeds)
+
+
+def stretches(times: Array) -> Array:
+    """The edges (times + 1,) of the stretch of time that each value of a series stands for."""
+    reach = np.diff(times)[[0, -1]] / 2 * are_even(times)
+    return np.hstack([times[0] - reach[0], (times[1:] + times[:-1]) / 2, times[-1] + reach[1]])

@@ -10,7 +10,7 @@ from .. import limits
 from ..aliases import Array
 from ..errors import InputError
 from .record import Record
-from .runs import Series, are_even
+from .runs import Series, are_even, stretches
 from .variables import Output
 
 OVERALL = "mean_over_time"
@@ -60,9 +60,9 @@ class Timing(Record):
     def edges(self, times: Array) -> Array:
         """Of the whole series, with those of any periods between. At even times, each value stands for a stretch."""
         if are_even(times):
-            cuts = np.hstack([1.5 * times[0] - 0.5 * times[1], (times[1:] + times[:-1]) / 2])
+            *cuts, end = stretches(times)
             numbers = _numbered(times, self.period) if self.period else 0 * times
-            return np.append(cuts[np.diff(numbers, prepend=-1) > 0], 1.5 * times[-1] - 0.5 * times[-2])
+            return np.append(np.compress(np.diff(numbers, prepend=-1) > 0, cuts), end)
         if not self.period:
             return times[[0, -1]]
         start = 0 if 0 < times[0] < self.period / 2 else times[0]

@@ -1,15 +1,17 @@
 """A workshop's records."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from .decision import Decision
+from .evidence import Evidence
 from .record import Record
 from .statements import Statement
 from .variables import Input
 
 Name = Annotated[str, Field(min_length=1, max_length=120)]
+Weighting = Literal["typed", "equal", "earned"]
 Pinned = dict[str, tuple[float, ...]]
 
 
@@ -46,7 +48,7 @@ class Brief(Record):
 
 
 class Practice(Record):
-    """A question with a known answer. It enters no result."""
+    """A calibration question: one with a known answer. It enters a result only through earned weights."""
 
     name: str
     """What its round and judgements give as their input."""
@@ -60,6 +62,17 @@ class Practice(Record):
         return Input(
             name=self.name, label=self.question, unit=self.unit, lower=0, upper=1, phrase="the answer is below"
         )
+
+
+class Concordance(Record):
+    """The group's judgement of the chance that two inputs fall on the same side of their medians."""
+
+    first: str
+    second: str
+    chance: float | None = Field(default=None, ge=0.001, le=0.999)
+    """None withdraws the one before."""
+    reasoning: str = Field(default="", max_length=5000)
+    saved: str
 
 
 class Correction(Record):
@@ -78,6 +91,20 @@ class Workshop(Record):
     briefs: tuple[Brief, ...] = ()
     practices: tuple[Practice, ...] = ()
     corrections: tuple[Correction, ...] = ()
+    concordances: tuple[Concordance, ...] = ()
+    """Oldest first, as the judgements are."""
+    weighting: Weighting = "typed"
+    scores_named: bool = False
+    """Whether the report says whose score is whose."""
+    evidence: Evidence = Evidence()
+
+    @property
+    def links(self) -> dict[tuple[str, str], float]:
+        """The concordances that stand."""
+        latest = {
+            (min(each.first, each.second), max(each.first, each.second)): each.chance for each in self.concordances
+        }
+        return {pair: chance for pair, chance in latest.items() if chance is not None}
 
     def brief(self, item: Input) -> Brief:
         own = next((each for each in self.briefs if each.input == item.name), Brief(input=item.name))

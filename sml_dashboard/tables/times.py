@@ -44,6 +44,8 @@ class Times(NamedTuple):
     values: Array
     unit: str = ""
     dated: bool = False
+    dates: pd.DatetimeIndex | None = None
+    """As they were read, where they were."""
 
 
 def time_unit(word: str) -> str:
@@ -90,8 +92,8 @@ def _since_the_first(dates: pd.DatetimeIndex) -> Times:
     seconds = SECONDS["months"] * (months - months.min()) if monthly else (dates - dates.min()).total_seconds().values
     steps = set(np.diff(np.sort(seconds)))
     if unit := next((unit for unit, length in SECONDS.items() if steps == {length}), None):
-        return Times(1 + seconds / SECONDS[unit], unit, dated=True)
-    return (_in_a_unit(seconds, ["months"]) if monthly else _in_a_unit(seconds))._replace(dated=True)
+        return Times(1 + seconds / SECONDS[unit], unit, True, dates)
+    return (_in_a_unit(seconds, ["months"]) if monthly else _in_a_unit(seconds))._replace(dated=True, dates=dates)
 
 
 def _dates(texts: list[str], source: str) -> Times | None:

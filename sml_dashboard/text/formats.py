@@ -11,7 +11,7 @@ from ..emulator.surface import Surface
 from ..study.variables import Input, value_text
 from ..tables.cells import to_number
 
-_COUNTED_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds")
+_COUNTED_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds", "points")
 _CURRENCY = re.compile(r"([A-Z]{0,2}[€£$¥₹]) ?(k|m|bn|K|M|B)?")
 
 
@@ -161,6 +161,10 @@ class OutputFormat:
 
     def missed(self, value: float) -> str:
         return f"{'below' if self.goal == 'high' else 'above'} {self.exactly(value)}"
+
+    def difference(self, value: float) -> str:
+        """With all its digits."""
+        return with_unit(f"{value * self.factor:,.10g}", "points" if self.unit == "%" else self.unit)
 
     def amount(self, value: float, sign: str = "") -> str:
         """A difference: of percentages, that is in points."""

@@ -27,14 +27,16 @@ class Payout(NamedTuple):
     """Of any."""
     p90: float
     """The payout is at most this, nine times in ten."""
+    remaining: float
+    """Of the ``expected``, what is not for periods that a record shows to be over."""
 
 
-def payouts(warranty: Warranty, output: FittedModel, sample: JointSample) -> Array:
-    """Of each whole run (rows, runs)."""
+def payouts(warranty: Warranty, output: FittedModel, sample: JointSample, periods: int | None = None) -> Array:
+    """Of each whole run (rows, runs); or of its first ``periods``."""
     side = 1 if output.study.output.goal == "high" else -1
     short = np.array([side * (warranty.level - sample.values(each)) for each in output.periods or [output]])
     paid = np.where(short > 0, warranty.fixed + warranty.per_unit * per_unit(output.study.output) * short, 0)
-    return paid.sum(axis=0).clip(max=warranty.cap)
+    return paid[:periods].sum(axis=0).clip(max=warranty.cap)
 
 
 def priced(warranty: Warranty, output: FittedModel, sample: JointSample, grid: JointSample) -> list[Payout]:
@@ -43,7 +45,9 @@ def priced(warranty: Warranty, output: FittedModel, sample: JointSample, grid: J
     expected, error = np.transpose(sample.futures.estimates(sample.by_case(paid.mean(axis=1))))
     below, above = np.hypot(np.quantile(drawn, [0.025, 0.975], axis=1) - drawn.mean(axis=1), 2 * error)
     any_, p90 = sample.mean((paid > 0).mean(axis=1)), sample.quantiles(paid, [0.9])[:, 0]
-    columns = expected, (expected - below).clip(0), (expected + above).clip(max=warranty.cap), any_, p90
+    over = sample.own.run.periods_over if sample.own and output.periods else 0
+    remaining = expected - (sample.mean(payouts(warranty, output, sample, over).mean(axis=1)) if over else 0)
+    columns = expected, (expected - below).clip(0), (expected + above).clip(max=warranty.cap), any_, p90, remaining
     return [Payout(*row) for row in np.transpose(columns).tolist()]
 
 

@@ -20,7 +20,7 @@ from ...study.decision import Option
 from ...study.statements import Statement
 from ...study.study import Study
 from ...study.variables import Value
-from ..beliefs import InputDistribution
+from ..beliefs import InputDistribution, Placed
 from ..joint.futures import Estimate, Futures
 from ..joint.rare_events import guarded, is_rare, stages
 from ..joint.sample import JointSample
@@ -85,6 +85,8 @@ class Advice:
     margin_sd: float
     """Of that, for what the emulators do not know."""
     seed: int
+    of_one_run: bool
+    """Whether the futures continue a real run's record."""
 
     @property
     def ranking(self) -> list[Prospect]:
@@ -131,19 +133,21 @@ class Cases:
     def _columns(self, keys: list[tuple[str, str | None]]) -> list[int]:
         return [self.unknowns.index(key) if key in self.unknowns else 0 for key in keys]
 
-    def chances(self, futures: Futures) -> Array:
-        """Where each unknown stands in its own distribution (futures, unknowns). The shared ones may go together."""
+    def placed(self, futures: Futures) -> Placed:
+        """With a column for each unknown. The shared ones may go together."""
         keys: list[tuple[str, str | None]] = [(name, None) for name in self._shared.study.names]
-        placed, chances = self._shared.placed(futures.unit[:, self._columns(keys)]), futures.unit.copy()
-        for key, column in zip(keys, placed.chances.T, strict=True):
+        shared, chances = self._shared.placed(futures.unit[:, self._columns(keys)]), futures.unit.copy()
+        for key, column in zip(keys, shared.chances.T, strict=True):
             if key in self.unknowns:
                 chances[:, self.unknowns.index(key)] = column
-        return chances
+        return Placed(chances, shared.rows)
 
     def _sample(self, futures: Futures, cases: slice = slice(None)) -> JointSample:
-        chances, pairs = self.chances(futures), zip(self.beliefs[cases], self._keys[cases], strict=True)
-        x = [beliefs.at(chances[:, self._columns(keys)]) for beliefs, keys in pairs]
-        return JointSample(self._problem.emulator, np.array(x), futures, seed=self._seed)
+        (chances, rows), pairs = self.placed(futures), zip(self.beliefs[cases], self._keys[cases], strict=True)
+        x = np.array([beliefs.at(chances[:, self._columns(keys)]) for beliefs, keys in pairs])
+        return JointSample(
+            self._problem.emulator, x, futures, seed=self._seed, own=self._shared.continued(rows, len(x))
+        )
 
     def _merit(self, case: int, output: FittedModel, futures: Futures) -> Normals:
         return replace(self._sample(futures, slice(case, case + 1)), known="hyperparameters").merit(output)
@@ -155,7 +159,7 @@ class Cases:
             stages(partial(self._merit, case, output), unknowns, target=target)[-1]
             for output, target in dict.fromkeys([(self._problem.emulator, utility.threshold), *self._problem.penalised])
             for case, miss in enumerate(self.plain.mean(self.plain.merit(output).cdf(np.array(target))))
-            if is_rare(miss, FUTURES) and not self.beliefs[case].fixed
+            if is_rare(miss, FUTURES) and not (self.beliefs[case].fixed or self.plain.own)
         ]
         if not proposals:
             return self.plain
@@ -175,7 +179,7 @@ def compare(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Advi
     costs = np.repeat(own_costs, FUTURES)
     problem.settle(utility, cases.plain, costs)
     sample, standings = cases.aimed(utility), problem.standings(cases.beliefs)
-    grid = sample.under_draws(_DRAWS_WITH_SERIES if problem.needs_series else _DRAWS, _FUTURES_A_DRAW)
+    grid = sample.under_draws(_DRAWS_WITH_SERIES if problem.needs_series or sample.own else _DRAWS, _FUTURES_A_DRAW)
     futures, payouts = sample.futures, problem.priced(sample, grid)
     given_inputs = sample.by_case(problem.held(utility, sample, costs))
     given_all = sample.by_case(problem.held(utility, sample.given_the_function(), costs))
@@ -198,7 +202,7 @@ def compare(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Advi
         standings or [None] * len(options),
     )
     given_inputs, given_all = given_inputs[allowed], given_all[allowed]
-    chances = cases.chances(futures)
+    chances = cases.placed(futures).chances
     questions = [
         Question(*key, evppi(utility, given_inputs, futures, chances[:, k], cases.listed_values(sample, k)))
         for k, key in enumerate(cases.unknowns)
@@ -206,7 +210,7 @@ def compare(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Advi
     margin, margin_sd = Estimate(np.inf, 0.0), 0.0
     if len(allowed) > 1:
         (margin,) = futures.estimates(given_inputs, lambda means: -np.diff(utility.worth(means[:2])))
-        leaders = grid if len(options) == 2 else replace(grid, x=grid.x[allowed[:2]])
+        leaders = grid if len(options) == 2 else grid.cases(allowed[:2])
         margin_sd = float(np.diff(utility.worth(leaders.mean(problem.held(utility, leaders))), axis=0).std())
     return Advice(
         [Prospect(*fields) for fields in zip(options, *columns, strict=True)],
@@ -216,4 +220,5 @@ def compare(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Advi
         margin,
         margin_sd,
         seed,
+        bool(sample.own),
     )

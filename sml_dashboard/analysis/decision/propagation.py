@@ -34,15 +34,16 @@ class Propagation:
         sample: JointSample | None = None,
     ) -> None:
         """``tails`` is as for `Marginal`. The ``sample`` is that of another output, under the same beliefs."""
-        self.emulator, self.beliefs, self._tails = emulator, beliefs, tails
+        self.emulator, self.beliefs, self._tails = emulator, beliefs, tails and not beliefs.continues
         self._futures = Futures.drawn(1 if beliefs.fixed else _FUTURES, len(emulator.study.inputs))
         self._sample = sample or self._sample_in(self._futures, runs=_RUNS // len(self._futures))
         self._rows, self._others = self._sample.run(emulator), dict[str, Propagation]()
         self.mean = float(self._sample.mean(self._rows.mean())[0])
 
     def _sample_in(self, futures: Futures, seed: int = 0, runs: int = 0) -> JointSample:
-        x = self.beliefs.quantiles(futures.unit)[None]
-        return JointSample(self.emulator, x, futures, "hyperparameters", seed, runs=runs)
+        chances, rows = self.beliefs.placed(futures.unit)
+        x, own = self.beliefs.at(chances)[None], self.beliefs.continued(rows)
+        return JointSample(self.emulator, x, futures, "hyperparameters", seed, runs=runs, own=own)
 
     @cached_property
     def run(self) -> Predictive:
@@ -61,7 +62,10 @@ class Propagation:
         """Due to the ``inputs``, the ``emulator`` and the ``noise``: the law of total variance, twice."""
         run = self.emulator.at(self._sample.x[0, :_FUTURES_FOR_VARIANCES])
         doubt, noise = run.variances_of_a_run()
-        return {"inputs": float(run.mean().var()), "emulator": float(doubt.mean()), "noise": float(noise.mean())}
+        parts = np.array([run.mean().var(), doubt.mean(), noise.mean()])
+        if self.beliefs.continues:  # What is left of a real run's is shared out as a new run's would be.
+            parts *= self._sample.values(self.emulator).var() / (parts.sum() + 1e-300)
+        return dict(zip(("inputs", "emulator", "noise"), parts.tolist(), strict=True))
 
     @property
     def outside(self) -> float:
@@ -127,12 +131,12 @@ class Propagation:
         least = self.emulator.rarest
         if self.beliefs.fixed:
             return any_far_out(self.run.cdf(y), least)
-        return self._marginal.from_far_tails(float(self.run.cell(np.array(y))[1]), least)
+        return not self.beliefs.continues and self._marginal.from_far_tails(float(self.run.cell(np.array(y))[1]), least)
 
     def bound_on(self, rare: Estimate, targets: Mapping[str, float]) -> float | None:
         """What a ``rare`` chance of meeting the ``targets``, or of missing, is under; None if it is known better."""
         sampled = len(targets) > 1 or any(isinstance(self.emulator[name], Period) for name in targets)
-        least = _LEAST_OF_RUNS if sampled else LEAST
+        least = _LEAST_OF_RUNS if sampled or self.beliefs.continues else LEAST
         known = rare.value >= max(2 * rare.error, least if self.beliefs.fixed else LEAST)
         return None if known else max(least, rare.value + 2 * rare.error)
 

@@ -31,7 +31,7 @@ _GRID, _FINER = 33, 5
 """Values along the input, and across each step in which a curve crosses the chance wanted."""
 _MOST_LISTED = 200
 """A whole number with fewer values than this is tried at every one."""
-_FUTURES, _AIMED_FUTURES = 256, 2048
+_FUTURES, _OWN_FUTURES, _AIMED_FUTURES = 256, 512, 2048
 _FUTURES_FOR_THE_BAND = 1 / 16
 """A share of them: the band needs every draw in each."""
 _FEWER_DRAWS, _DRAWS_WITH_SERIES = 240, 96
@@ -89,21 +89,23 @@ class Chances:
         own = None if isinstance(others.get(name), Value | np.generic) else others.get(name)
         self.prior = InputDistribution(study, Beliefs(others) | {name: own}, "all stay")
         self.conditional = name in self.prior.linked
-        self._plain = Futures.drawn(1 if self.beliefs.fixed else _FUTURES, len(study.inputs))
+        count = 1 if self.beliefs.fixed else _OWN_FUTURES if self.beliefs.continues else _FUTURES
+        self._plain = Futures.drawn(count, len(study.inputs))
         emulator.check_domain(self.beliefs.quantiles(self._plain.unit))
 
-    def points(self, values: Array, futures: Futures) -> Array:
-        """(values, futures, inputs). Inputs that go with this one are drawn given its value."""
-        if self.conditional:
-            placed = [self.prior.knowing(self.item.name, value, futures.unit) for value in values]
-            x = self.beliefs.at(np.vstack([each.chances for each in placed])).reshape(len(values), len(futures), -1)
-        else:
-            x = np.tile(self.beliefs.quantiles(futures.unit), (len(values), 1, 1))
-        x[..., self.index] = values[:, None]
-        return x
-
     def _sample(self, values: Array, futures: Futures) -> JointSample:
-        return JointSample(self.emulator, self.points(values, futures), futures, "hyperparameters")
+        """Inputs that go with this one are drawn given its value."""
+        known = (self.prior.knowing(self.item.name, value, futures.unit) for value in values)
+        chances, rows = zip(*(known if self.conditional else [self.beliefs.placed(futures.unit)]), strict=True)
+        x = self.beliefs.at(np.vstack(chances)).reshape(len(rows), len(futures), -1)
+        x = np.repeat(x, len(values) // len(rows), axis=0)
+        x[..., self.index] = values[:, None]
+        own = self.beliefs.continued(np.array(rows), len(values))
+        return JointSample(self.emulator, x, futures, "hyperparameters", own=own)
+
+    def points(self, values: Array, futures: Futures) -> Array:
+        """(values, futures, inputs)"""
+        return self._sample(values, futures).x
 
     def _met(self, sample: JointSample) -> Array:
         return sample.run().chance_of_meeting(self.target, self.emulator.study.output.goal)
@@ -130,7 +132,7 @@ class Chances:
     def futures(self) -> Futures:
         """If need be, aimed at the values where the plain ones first see no exception, and where they see fewest."""
         least, inputs = min(self.chance, 1 - self.chance), len(self.emulator.study.inputs)
-        if self.beliefs.fixed or not is_rare(least, _FUTURES):
+        if self.beliefs.fixed or self.beliefs.continues or not is_rare(least, _FUTURES):
             return self._plain
         sample = self._sample(self._grid, self._plain)
         merits = sample.mean(sample.run().latent_mean)
@@ -144,11 +146,18 @@ class Chances:
         sample, fixed = self._sample(values, self.futures), self.beliefs.fixed
         met = sample.by_case(self._met(sample))
         chances, errors = np.transpose(self.futures.estimates(met))
-        draws = _DRAWS_WITH_SERIES if isinstance(self.emulator, Period) else DRAWS if fixed else _FEWER_DRAWS
+        sampled = sample.own or isinstance(self.emulator, Period)
+        draws = _DRAWS_WITH_SERIES if sampled else DRAWS if fixed else _FEWER_DRAWS
         grid = sample.under_draws(draws, max(int(_FUTURES_FOR_THE_BAND * len(self.futures)), 1))
         drawn = grid.mean(self._met(grid))
         doubt = np.abs(np.quantile(drawn, [0.975, 0.025], axis=1, method="hazen") - drawn.mean(axis=1))
-        above, below = doubt if self.futures is self._plain else np.hypot(doubt, 2 * errors)
+        if draws_of_inputs := self.conditional and self.item.name in self.prior.drawn and self.prior.marginals.draws:
+            errors = np.hypot(errors, np.sqrt((chances * (1 - chances)).clip(0) / draws_of_inputs.neighbours))
+        above, below = (
+            doubt
+            if self.futures is self._plain and not (sample.own or draws_of_inputs)
+            else np.hypot(doubt, 2 * errors)
+        )
         return np.array([chances, chances + above, chances - below]).clip(0, 1)
 
     @cached_property

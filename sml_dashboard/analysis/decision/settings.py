@@ -100,10 +100,11 @@ class _Cases:
 
     def sample(self, settings: Array, futures: Futures) -> JointSample:
         study, emulator = self.beliefs.study, self.problem.emulator
-        x = np.tile(self.beliefs.quantiles(futures.unit), (len(settings), 1, 1))
+        chances, rows = self.beliefs.placed(futures.unit)
+        x = np.tile(self.beliefs.at(chances), (len(settings), 1, 1))
         x[..., [item.role == "choice" for item in study.inputs]] = settings[:, None]
         known: Known = "hyperparameters" if len(futures) > _MOST_FUTURES else "inputs"
-        return JointSample(emulator, x, futures, known, self.seed)
+        return JointSample(emulator, x, futures, known, self.seed, own=self.beliefs.continued(rows, len(x)))
 
     def polished(self, positions: Array, futures: Futures) -> Array:
         """With more positions, ever closer about the best so far."""
@@ -130,7 +131,7 @@ class _Cases:
     def aimed(self, utility: Utility, plain: JointSample, settings: Array) -> Futures | None:
         """Futures all through the tail of the best setting so far, if a penalty lies there."""
         problem, unknowns = self.problem, plain.x.shape[2]
-        if not problem.penalised:
+        if not problem.penalised or plain.own:
             return None
         best = ranked(plain.mean(problem.held(utility, plain)), self.standings(settings))[0]
 
@@ -163,7 +164,7 @@ def search(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Searc
     if aimed := cases.aimed(utility, sample, settings):
         settings, sample = tried(aimed, aimed)
     worth = utility.worth(sample.mean(problem.held(utility, sample)))
-    standings, draws = cases.standings(settings), _DRAWS_WITH_SERIES if problem.needs_series else _DRAWS
+    standings, draws = cases.standings(settings), _DRAWS_WITH_SERIES if problem.needs_series or sample.own else _DRAWS
     order = ranked(worth, standings)
     allowed = np.array([not standings or standings[k].met for k in order])
     grid = sample.under_draws(draws, (2 if aimed else 1) * max(count // 2, 16) if study.unknowns else 1)

@@ -6,7 +6,7 @@ Cases share their draws and their random numbers, so that what they have in comm
 Where a row's distribution has an exact form, that is used, and the runs are its quantiles.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
@@ -18,9 +18,11 @@ from ...aliases import Array, Positions
 from ...emulator.functions import DRAWS
 from ...emulator.model import FittedModel, Period
 from ...emulator.predictive import Predictive
+from ...emulator.trajectories.paths import Paths
 from ...gp.noise.mixtures import Normals
 from ...gp.threads import blas_threads
 from .futures import Futures
+from .own_run import Continued, latent_of
 
 Known = Literal["inputs", "hyperparameters", "function"]
 
@@ -44,6 +46,8 @@ class JointSample:
     """If not 0, each row is there under every one of so many draws of the function."""
     runs: int = 0
     """In each row. 0 is for the usual number."""
+    own: Continued | None = None
+    """If these are the futures of one real run. Each row then has just that run."""
     _runs: dict[str, Predictive] = field(init=False, default_factory=dict)
     _values: dict[str, Array] = field(init=False, default_factory=dict)
 
@@ -54,7 +58,11 @@ class JointSample:
         """The first ``futures`` under each of the ``draws``. Their means differ by what the emulator does not know."""
         few = self.futures.first(futures)
         runs = max(16 // len(few), 2)
-        return replace(self, x=self.x[:, :futures], futures=few, known="function", grid=draws, runs=runs)
+        own = self.own and self.own._replace(rows=self.own.rows[:, :futures])
+        return replace(self, x=self.x[:, :futures], futures=few, known="function", grid=draws, runs=runs, own=own)
+
+    def cases(self, chosen: Sequence[int]) -> Self:
+        return replace(self, x=self.x[chosen], own=self.own and self.own._replace(rows=self.own.rows[chosen]))
 
     def by_case(self, values: Array) -> Array:
         """From a value for each row to (cases, futures); on a grid, (cases, draws, futures)."""
@@ -91,7 +99,8 @@ class JointSample:
         """A run's distribution in each row; of the lead, unless another ``output`` is given."""
         output = output or self.lead
         if output.name not in self._runs:
-            self._runs[output.name] = self._of_runs(output) if isinstance(output, Period) else self._exact(output)
+            sampled = self.own or isinstance(output, Period)
+            self._runs[output.name] = self._of_runs(output) if sampled else self._exact(output)
         return self._runs[output.name]
 
     def merit(self, output: FittedModel | None = None) -> Normals:
@@ -111,14 +120,20 @@ class JointSample:
         shares = self.futures.places + self._rng("hyperparameters", output.name).random()
         return output.each_under(self._points, self._in_rows((shares % 1 * len(output.draws)).astype(int)))
 
-    def _of_runs(self, period: Period) -> Predictive:
+    def _of_runs(self, output: FittedModel) -> Predictive:
         """With one future, a period is what `Period.at` says. Else each of a row's runs is a regime of its own."""
-        if len(self.futures) == 1 and self.known != "function":
-            return period.at(self._points)
-        latent = period.source.to_latent(self.values(period))[:, None]
-        means, variances = latent.mean(axis=2), np.full_like(latent, period.source.resolution**2)
-        weights, offsets = np.full_like(latent, 1 / latent.shape[2]), latent - means[..., None]
-        return Predictive(period.study.output.transform, means, 0 * means, weights, offsets, variances, period.bounds)
+        if len(self.futures) == 1 and self.known != "function" and not self.own:
+            return output.at(self._points)
+        if isinstance(output, Period):
+            latent, resolution = output.source.to_latent(self.values(output)), output.source.resolution
+        else:
+            latent, resolution = (
+                latent_of(output, self.values(output)),
+                1e-9 * latent_of(output, output.runs[-1].y).std(),
+            )
+        means, variances = latent.mean(axis=1, keepdims=True), np.full_like(latent, resolution**2)[:, None]
+        weights, offsets = np.full_like(variances, 1 / latent.shape[1]), (latent - means)[:, None]
+        return Predictive(output.study.output.transform, means, 0 * means, weights, offsets, variances, output.bounds)
 
     def _chances(self, output: FittedModel) -> Array:
         """Of each run (rows, runs), in an output that has an emulator."""
@@ -136,7 +151,10 @@ class JointSample:
     def values(self, output: FittedModel | None = None) -> Array:
         """The whole runs' values of an output (rows, runs), in its own units."""
         output = output or self.lead
-        if self.known == "inputs" and len(self.futures) > 1:
+        if self.own and output.name not in self._values:
+            found = self.own.run.values(output, self._points, self.own.rows.ravel(), self.grid, self.seed)
+            self._values.update({name: each.reshape(-1, 1) for name, each in found.items()})
+        if self.known == "inputs" and len(self.futures) > 1 and not self.own:
             return self._by_hyperparameters.values(output)
         if output.name not in self._values and isinstance(output, Period):
             self._values.update(self._from_series(output))
@@ -144,22 +162,22 @@ class JointSample:
             self._values[output.name] = self.run(output).ppf(self._chances(output).T).T
         return self._values[output.name]
 
-    def _from_series(self, period: Period) -> dict[str, Array]:
-        """Of all the periods. The series themselves are too large to keep."""
-        source, paths, anchor = period.source, period.source.paths, period.anchor
+    def series(self, paths: Paths) -> Iterator[Array]:
+        """The whole runs' series (rows, runs, times), some rows at a time."""
+        anchor = self.lead[paths.anchor.study.output.name]
         run, outputs, chances = self.run(anchor), self.values(anchor), self._chances(anchor)
         point, z = np.arange(len(outputs)) // (self.grid or 1), anchor.draws[0].scaling(self._points)
         own = self._in_rows(self._rng("errors").random((len(self.futures), chances.shape[1], 3)))
-        step, parts = max(_VALUES_AT_ONCE // (chances.shape[1] * len(paths.times)), 1), []
+        step, means = max(_VALUES_AT_ONCE // (chances.shape[1] * len(paths.times)), 1), paths.mean_path(self._points)
+        for rows in (slice(start, start + step) for start in range(0, len(outputs), step)):
+            if self.known == "function":
+                details = paths.details.drawn(chances[rows], z[point[rows]], self._draws[rows], self.seed)
+            else:
+                details = paths.details.independent(chances[rows], own[rows])
+            yield paths.runs(means[point[rows]], run[rows], outputs[rows], details)
+
+    def _from_series(self, period: Period) -> dict[str, Array]:
+        """Of all the periods. The series themselves are too large to keep."""
         with blas_threads():
-            means = paths.mean_path(self._points)
-            for rows in (slice(start, start + step) for start in range(0, len(outputs), step)):
-                if self.known == "function":
-                    details = paths.details.drawn(chances[rows], z[point[rows]], self._draws[rows], self.seed)
-                else:
-                    details = paths.details.independent(chances[rows], own[rows])
-                parts.append(source.summarise(paths.runs(means[point[rows]], run[rows], outputs[rows], details)))
-        return {
-            output.name: values
-            for output, values in zip(source.outputs, np.vstack(parts).transpose(2, 0, 1), strict=True)
-        }
+            values = np.vstack(list(map(period.source.summarise, self.series(period.source.paths))))
+        return {output.name: own for output, own in zip(period.source.outputs, values.transpose(2, 0, 1), strict=True)}

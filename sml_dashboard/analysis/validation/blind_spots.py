@@ -23,6 +23,10 @@ _FEW_LEVELS, _PROBES = 6, 200
 _NEGLIGIBLE = 1e-4
 """A share of the output's variance."""
 _SPREAD_OUT = "Add runs that vary all the inputs at once, such as those that `sml-dashboard design` makes."
+AS_BELIEFS = (
+    "If the runs are a sample of your beliefs, give them as the beliefs: pass their table in Python, give --beliefs, "
+    "or press Use the runs as the beliefs in the Data tab."
+)
 
 
 def _hidden(effect: Array, simpler: Array) -> bool:
@@ -65,8 +69,7 @@ def _not_a_design(titles: list[str], u: Array) -> list[Finding]:
     """In a sample of beliefs, the inputs ``u`` (points, numbers) are correlated, or bunched within their ranges."""
     assumed = (
         "Unless it is given beliefs, each answer takes the inputs as independent, and equally likely anywhere in "
-        "their ranges, and so leans on places that have few runs. If the runs are a sample of your beliefs, give them "
-        "as the beliefs: pass their table in Python, give --beliefs, or press the button in the Data tab."
+        f"their ranges, and so leans on places that have few runs. {AS_BELIEFS}"
     )
     if len(u) < _FEWEST_TO_TELL or not titles:
         return []

@@ -43,7 +43,9 @@ def warranty_card(money: Money, payouts: dict[str, Payout], noun: str) -> Card:
     ]
     header = [noun, "Expected payout", "Its own error (95%)", "Chance of any payout", "P90 of the payout"]
     doubt = f"That expected payout may be from {money.between(first.lower, first.upper)}, for the emulator's own error."
-    return Card(sentence, [doubt], table=Table(header, rows))
+    settled = first.expected - first.remaining
+    past = f"Of that, {money(settled)} is for periods that are over, and {money(first.remaining)} is still to come."
+    return Card(sentence, [past if settled > 1e-9 * first.expected else "", doubt], table=Table(header, rows))
 
 
 def chance_met(problem: Problem, standing: Standing) -> str:

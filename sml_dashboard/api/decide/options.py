@@ -209,6 +209,8 @@ class OptionCards:
             ("Everything: all inputs, and the emulator's error", advice.everything),
             ("All inputs", advice.all_inputs),
         ]
+        if advice.of_one_run:  # Its futures do not tell the inputs from the luck.
+            rows = [("Everything: how the rest of the run will go", advice.everything)]
         rows += [(self._question(question), question.value) for question in advice.questions]
         most = max(self.money.step, *(estimate.value for _, estimate in rows))
         cells = [[name, Bar(self._with_error(estimate), estimate.value / most)] for name, estimate in rows]

@@ -30,7 +30,7 @@ def plan_sentence(plan: Plan, opinions: Opinions | None = None) -> str:
         return "Every input is a choice, so there is nothing to ask about."
     if not plan.to_ask:
         return f"{_shares(plan)}, so none is worth asking about."
-    if opinions and opinions.room:
+    if opinions and opinions.judged:
         return f"{_shares(plan)}. {_left_to_ask(plan, opinions)}"
     first = f": ask about {'it' if len(plan.worth) == 1 else 'these'} first" if plan.worth else ""
     if not plan.jointly:

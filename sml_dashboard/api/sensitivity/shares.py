@@ -111,6 +111,9 @@ class Shares:
         covers = _covered(self._first) if len(set(covered.values())) == 1 else covers
         notes = [assumed(self._first.inputs), f"Intervals cover {covers}."]
         notes.append(_SCALES.get(self._study.output.transform, ""))
+        if self._dependent and (draws := self._first.inputs.marginals.draws) and self._first.inputs.drawn[1:]:
+            points = 100 * np.sqrt(draws.weights @ draws.weights)
+            notes.append(f"Another sample of as many draws could move a large share by about {points:.0f} points more.")
         at_bound = np.isinf(self._emulator.bounds.cell(self._emulator.runs[-1].y)).any(axis=0).mean()
         if at_bound > 0.1:
             notes.append(

@@ -152,6 +152,10 @@ class Paths:
             self.data.tie(paths[:, None], paths, lever, anchor.mean()[:, None])
         return paths, self._errors.spread(paths, _traits(anchor))
 
+    def centre(self, x: Array) -> Array:
+        """The path (points, times) about which runs vary, in the output's own units."""
+        return self.data.to_output(self._centred(self.mean_path(x), self.anchor.at(x))[0])
+
     def _runs(self, paths: Array, spread: Array, outputs: Array, details: Array) -> Array:
         latent = spread[:, None] * details
         latent += paths[:, None]

@@ -41,7 +41,7 @@ def check_whole(series: SeriesCells) -> None:
 
 def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
     """In the study's unit. Even dates may stand for any even times, as of the runs that these are ``like``."""
-    values, unit, dated = series.times
+    values, unit, dated, _ = series.times
     counts = np.arange(1.0, len(values) + 1) if (even_dates := dated and are_even(values)) else values
     if (times := timing.times(counts)) is counts:
         times = (

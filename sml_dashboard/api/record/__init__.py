@@ -1,0 +1,1 @@
+"""What does the record of one real run tell?"""

@@ -1,0 +1,231 @@
+"""`update`, and its result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...analysis import updating
+from ...analysis.beliefs import InputDistribution
+from ...analysis.joint.own_run import RunDraws
+from ...elicitation.beliefs import Beliefs, Distributions
+from ...elicitation.opinions import Opinions
+from ...emulator.model import FittedModel
+from ...errors import InputError, listing, warn
+from ...study.evidence import Observations
+from ...study.runs import stretches
+from ...study.timing import Timing
+from ...tables.files.reading import read_table
+from ...tables.frames import as_frame, table_of
+from ...tables.record import to_observations
+from ...tables.table import Table
+from ...text.formats import OutputFormat
+from ..arguments import checked_beliefs, number, whole, wrong
+from ..basis import belief_outside
+from ..propagate import Outcome
+from ..result import Card
+from .cards import RecordCards
+
+
+def _table(observed: Any, names: list[str]) -> Table:
+    if isinstance(observed, Table):
+        return observed
+    if isinstance(observed, str | PathLike):
+        return read_table(observed)
+    named = isinstance(observed, pd.Series) and any(each in names for each in observed.index)
+    if isinstance(observed, Mapping) or named:
+        if not all(np.ndim(value) == 0 for value in dict(observed).values()):
+            raise InputError("Map each output to one value. For values through time, give a Series or a DataFrame.")
+        observed = pd.DataFrame([dict(observed)])
+    elif isinstance(observed, pd.Series):
+        observed = pd.DataFrame({observed.index.name or "time": observed.index, names[0]: observed.to_numpy()})
+    elif isinstance(observed, pd.DataFrame) and isinstance(observed.index, pd.DatetimeIndex | pd.PeriodIndex):
+        observed = observed.rename_axis("date").reset_index(drop="date" in observed)
+    if (frame := as_frame(observed)) is None:
+        raise wrong("record", observed, "a Series by time, a table, or a mapping from outputs to values")
+    return replace(table := table_of(frame, "record"), source=table.source.replace("The table of record", "The record"))
+
+
+def observations_of(emulator: FittedModel, observed: Any, start: Any = None) -> Observations:
+    """A period that is named is taken as that span of the series."""
+    first = emulator.timed or emulator
+    outputs = {each.study.output: float(np.median(each.runs[-1].y)) for each in (first, *emulator.whole.each)}
+    timing, times = first.study.time or Timing(), first.paths.times if first.paths else None
+    record = to_observations(_table(observed, [each.name for each in outputs]), outputs, timing, times, start)
+    periods = {each.name: k for k, each in enumerate(first.average.periods)}
+    if times is None or not periods.keys() & dict(record.outputs):
+        return record
+    edges = timing.edges(times).tolist()
+    spans = sorted((*edges[periods[name] :][:2], value) for name, value in record.outputs if name in periods)
+    return record.model_copy(
+        update={"spans": tuple(spans), "outputs": tuple(each for each in record.outputs if each[0] not in periods)}
+    )
+
+
+def with_discrepancy(emulator: FittedModel, record: Observations, given: Any) -> Observations:
+    names = observed_names(emulator, record)
+    if given is not None and not isinstance(given, Mapping):
+        if len({(own.unit, own.transform) for own in (emulator[name].study.output for name in names)}) > 1:
+            raise InputError(f"{listing(names)} have different units. Map each one's name to its own discrepancy.")
+        given = dict.fromkeys(names, given)
+    for name, sd in (given or {}).items():
+        if name not in names:
+            raise InputError(
+                f"There is a discrepancy for {name!r}, which was not observed. Choose among {listing(names)}."
+            )
+        share = emulator[name].study.output.transform == "probit"
+        if not 0 <= number("discrepancy", sd) <= (0.25 if share else np.inf):
+            raise wrong("discrepancy", sd, f"a standard deviation of 0 or more{': one point is 0.01' if share else ''}")
+    return record.model_copy(update={"discrepancy": tuple((name, float(sd)) for name, sd in (given or {}).items())})
+
+
+def observed_names(emulator: FittedModel, record: Observations) -> list[str]:
+    """The output with the series comes first, if they were observed."""
+    timed = [emulator.timed.average.name] if record.spans and emulator.timed else []
+    return list(dict.fromkeys([*timed, *dict(record.outputs)]))
+
+
+class Update(Outcome):
+    """What `update` gives."""
+
+    def __init__(self, emulator: FittedModel, record: Observations, prior: Distributions, seed: int = 0) -> None:
+        model, paths = emulator.whole, emulator.whole_paths
+        if record.spans and not paths:
+            raise InputError("This model has no series through time, so a record through time cannot update it.")
+        self.record, self._prior, names = (
+            record,
+            InputDistribution(model.study, prior, "choices stay"),
+            observed_names(model, record),
+        )
+        self.discrepancy = {name: updating.usual_discrepancy(model[name]) for name in names} | dict(record.discrepancy)
+        sds: dict[str | None, float] = {name: self.discrepancy[name] for name, _ in record.outputs}
+        self._found = updating.update(
+            model, record, self._prior, sds | ({None: self.discrepancy[names[0]]} if record.spans else {}), seed
+        )
+        self._cards, self.conflict = RecordCards(record, self._found), self._found.surprise < updating.CONFLICT
+        self._remains = bool(
+            paths and record.spans and record.spans[-1][1] < stretches(paths.times)[-1] - 1e-4 * np.ptp(paths.times)
+        )
+        self.own = self._beliefs(own=True)
+        """The beliefs about this very run."""
+        self.posterior = self.own if self._remains else self._beliefs(own=False)
+        """What other questions take. If nothing is left of the run, they are about a new one."""
+        super().__init__(emulator, self.own)
+
+    def _beliefs(self, *, own: bool) -> Beliefs:
+        study, run = self._prior.study, self._found.run
+        columns = [k for k, name in enumerate(study.names) if name not in self._prior.values]
+        note = "This is that same run, with its past as observed." if own else "This is about a new run."
+        draws = RunDraws(
+            tuple(study.names[k] for k in columns),
+            run.x[:, columns],
+            np.full(len(run.x), 1 / len(run.x)),
+            f"the beliefs as updated by {self.record.source.replace('The record', 'the record')}",
+            note,
+            " ".join(filter(None, [self._cards.caution, belief_outside(self._prior)])),
+            run if own else None,
+        )
+        held = {name: self._prior.marginals[name] for name in self._prior.values if name not in self._prior.defaults}
+        return held | Beliefs.drawn(draws)
+
+    @property
+    def basis(self) -> str:
+        record, model = self.record, self.emulator.whole
+        sizes = listing(
+            f"{OutputFormat.of(model[name]).difference(sd)} in {model[name].study.output.title}"
+            for name, sd in self.discrepancy.items()
+        )
+        covers = (
+            f"The record covers {self._cards.stretch(record.spans[0][0], record.spans[-1][1])}. "
+            if record.spans
+            else ""
+        )
+        began = f"Operation is taken to have begun on {record.began}. " if record.began else ""
+        wrong = f"The simulator is allowed to be wrong, by a discrepancy of {sizes} (one standard deviation)."
+        return covers + began + wrong
+
+    def story(self, outcome: Outcome, targets: float | Mapping[str, float]) -> list[Card]:
+        """Any conflict, the forecast, and what was learnt. The ``outcome`` is of any output, under `own`."""
+        own, shown = outcome.card(targets), OutputFormat.of(outcome.emulator)
+        unaided = Outcome(outcome.emulator, self._prior.stated)
+        without = f"Without it, that would be {shown(unaided.mean)} (95% of runs: {unaided.interval})."
+        plots = tuple if self.conflict else self._cards.plots
+        details, notes = [without, *own.details], [self.basis, *own.notes]
+        forecast = replace(own.about("With the record"), details=details, plots=plots, table=None, notes=notes)
+        return [*([self._cards.conflict] if self.conflict else []), forecast, self._cards.learning]
+
+    @cached_property
+    def cards(self) -> Sequence[Card]:
+        *first, learning = self.story(self, self._targets)
+        return [*first, self.percentiles_card().after(*first), learning]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything that ``sml-dashboard update --json`` prints."""
+        study, samples = self._prior.study, {"before": self._found.before, "after": self._found.run.x}
+
+        def summary(values: Any, k: int) -> dict[str, Any]:
+            found = np.quantile(values[:, k], [0.5, 0.05, 0.95], method="inverted_cdf")
+            return dict(zip(("median", "lower", "upper"), map(study.inputs[k].value, found), strict=True))
+
+        return super().to_dict() | {
+            "conflict": self.conflict,
+            "discrepancy": self.discrepancy,
+            "inputs": {
+                name: {when: summary(x, k) for when, x in samples.items()} for k, name in enumerate(study.names)
+            },
+            "untold": [item.name for item in self._cards.untold],
+            "confounded": [[a.name, b.name] for a, b in self._cards.confounded],
+        }
+
+
+@lru_cache(maxsize=8)
+def _remembered(model: FittedModel, record: Observations, prior: Beliefs) -> Update:
+    return Update(model, record, prior)
+
+
+def update_under(emulator: FittedModel, opinions: Opinions, prior: Beliefs | None = None) -> Update | None:
+    """By a workshop's record, if it has one: of the room's beliefs, or some others."""
+    record = opinions.workshop.evidence.record
+    return _remembered(emulator.whole, record, opinions.room if prior is None else prior) if record else None
+
+
+def beliefs_under(emulator: FittedModel, opinions: Opinions, prior: Beliefs | None = None) -> Beliefs:
+    """What every question in a workshop follows. With a record, this takes a second or two at first."""
+    found = update_under(emulator, opinions, prior)
+    return found.posterior if found else opinions.room if prior is None else prior
+
+
+def update(
+    emulator: FittedModel,
+    observed: Any,
+    distributions: Distributions | None = None,
+    *,
+    discrepancy: float | Mapping[str, float] | None = None,
+    start: Any = None,
+    seed: int = 0,
+) -> Update:
+    """Update beliefs about the inputs, and the rest of one real run, from its record.
+
+    ``observed`` is a Series of means over spans of time, indexed by the end of each, or by dates; a table like that; or
+    a mapping from outputs to values. ``start`` is the date on which operation began, if that is not the record's first.
+    ``discrepancy`` is the standard deviation by which the simulator may be wrong: by default, a tenth of the runs'.
+
+    The result has what `propagate`'s has, for this run, and ``conflict``. It is taken wherever ``distributions`` is.
+
+    >>> farm, months = sml.load("wind-farm"), np.arange(1, 13) / 12
+    >>> path = farm.sample_trajectories(farm.study.usual | {"blades": 0.3}, 1)[0, 0]
+    >>> found = sml.update(farm, pd.Series(path[:48].reshape(12, 4).mean(axis=1), months))
+    >>> found.conflict, found.mean < sml.propagate(farm).ppf(0.2).item()
+    (False, True)
+    """
+    beliefs = checked_beliefs(emulator, distributions)
+    record = with_discrepancy(emulator, observations_of(emulator, observed, start), discrepancy)
+    if record.began and start is None:
+        warn(f"Operation is taken to have begun with the record, on {record.began}. If not, give the start.")
+    result = Update(emulator, record, beliefs, whole("seed", seed))
+    warn(belief_outside(result.beliefs))
+    return result

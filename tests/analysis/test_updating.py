@@ -1,0 +1,109 @@
+"""Learning from a record, against closed forms and runs whose truth is known."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import sml_dashboard as sml
+from tests.support import TIMES, box_study, dip, dip_runs, sampled
+
+NORMAL = dict.fromkeys("ab", stats.norm())
+pytestmark = pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+
+
+def closed_form(design, observed, covariance):
+    spread = np.linalg.inv(np.eye(design.shape[1]) + design.T @ np.linalg.solve(covariance, design))
+    return spread @ design.T @ np.linalg.solve(covariance, observed), spread
+
+
+def assert_matches(futures, mean, spread):
+    sds = np.sqrt(np.diag(spread))
+    assert np.abs((futures.mean() - mean) / sds).max() < 0.15
+    np.testing.assert_allclose(futures.cov() / np.outer(sds, sds), spread / np.outer(sds, sds), atol=0.17)
+
+
+def test_one_observed_output_of_a_linear_normal_model():
+    runs = sampled(lambda x: 2 * x[:, 0] + x[:, 1], 40, 2, noise=0.01, lower=-6, upper=6)
+    model = sml.fit(runs, study=box_study(2, -6, 6))
+    found = sml.update(model, {"y": 4}, NORMAL, discrepancy=1)
+    assert_matches(found.sample(20_000)[["a", "b"]], *closed_form(np.array([[2.0, 1]]), [4], np.eye(1)))
+    assert found.mean == pytest.approx(4) and found.to_dict()["confounded"] == [["a", "b"]] and not found.conflict
+    new_run = sml.propagate(model, found)
+    assert (new_run.mean, new_run.variances["inputs"]) == pytest.approx((4 * 5 / 6, 5 / 6), abs=0.08)
+    assert sml.update(model, {"y": 15}, NORMAL, discrepancy=1).conflict
+
+
+def test_a_series_of_a_linear_normal_model():
+    times, rng = np.arange(1, 13), np.random.default_rng(0)
+    design = np.column_stack([np.ones(12), (times - 2) / 4])
+    x = sampled(lambda x: x[:, 0], 100, 2, lower=-5, upper=5)[["a", "b"]].loc[np.arange(600) // 6]
+    series = x.to_numpy() @ design.T + 0.5 * rng.standard_normal((600, 12))
+    model = sml.fit(x.assign(y=series.mean(axis=1)), trajectories=series, study=box_study(2, -5, 5))
+    observed = design[:6] @ [1, -0.7] + 0.5 * rng.standard_normal(6)
+    found = sml.update(model, pd.Series(observed, times[:6]), NORMAL, discrepancy=0)
+    mean, spread = closed_form(design[:6], observed, 0.25 * np.eye(6))
+    assert_matches((futures := found.sample(20_000))[["a", "b"]], mean, spread)
+    rest, ahead = 2 * futures.y - observed.mean(), design[6:].mean(axis=0)
+    assert_matches(rest.to_frame(), ahead @ mean, np.atleast_2d(ahead @ spread @ ahead + 0.25 / 6))
+
+
+@pytest.fixture(scope="module")
+def lucky(timed):
+    """The first fortnight and a half of a run in the upper regime, with a dip at 1."""
+    path = dip(np.array([[1.0, 0.5]]))[0] + 0.075 * (TIMES < 2) + 0.005 * np.random.default_rng(0).standard_normal(48)
+    record = pd.Series(path[:18].reshape(9, 2).mean(axis=1), np.arange(1, 10) / 6)
+    return record, path, sml.update(timed, record)
+
+
+def test_the_regime_is_learnt_as_well_as_the_inputs(timed, lucky):
+    _, path, found = lucky
+    futures, told = found.sample(4000), found.to_dict()
+    assert told["inputs"]["onset"]["after"]["lower"] > 0.8 and told["inputs"]["onset"]["after"]["upper"] < 1.2
+    assert told["untold"] == ["wear"] and not found.conflict and found.plot().axes
+    assert futures.fortnight_1.mean() == pytest.approx(path[:24].mean(), abs=0.008)  # In the other regime, 0.025 less.
+    assert np.allclose(futures.availability, (futures.fortnight_1 + futures.fortnight_2) / 2)
+
+
+def test_every_question_is_about_the_same_run_and_the_past_is_as_observed(timed):
+    series = dip_runs(30, seed=9)[1][3]
+    found = sml.update(timed, pd.Series(series[:24], TIMES[:24]))
+    first, futures = series[:24].mean(), found.sample(8000)
+    assert np.allclose(futures.fortnight_1, first) and found.to_dict()["periods"]["fortnight_1"][
+        "P99"
+    ] == pytest.approx(first)
+    assert sml.propagate(timed, found).to_dict()["P90"] == found.to_dict()["P90"]
+    options = [{"name": "As it is"}, {"name": "No wear", "inputs": {"wear": 0}}]
+    decided = sml.decide(timed, {"warranty": {"level": 0.95, "per_unit": 1}, "options": options}, found).to_frame()
+    paid = 100 * (0.95 - futures[["fortnight_1", "fortnight_2"]]).clip(0).sum(axis=1)
+    assert decided.payout[0] == pytest.approx(paid.mean(), rel=0.02)
+    assert decided.payout[0] - decided.payout_remaining[0] == pytest.approx(100 * (0.95 - first))
+    assert decided.output[1] - decided.output[0] == pytest.approx(0.15 / 4 * futures.wear.mean(), abs=0.004)
+    needed = sml.require(timed, "wear", target=found.ppf(0.5), chance=0.5, others=found)
+    assert needed.kind == "at most" and 0.3 < needed.value < 0.7
+    assert sml.suggest(timed, 5, distributions=found).gain > 0
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [(lambda v: v - 0.2, "below even the nearest runs from 0 to"), (lambda v: v - 0.08 * (np.arange(9) % 2), "runs? ")],
+)
+def test_a_record_that_no_run_could_give_is_said_first_and_in_every_answer(timed, lucky, change, said):
+    with pytest.warns(sml.DataWarning, match="conflicts with the simulator"):
+        found = sml.update(timed, change(lucky[0]))
+    assert (
+        found.conflict
+        and found.cards[0].sentence.startswith("No run")
+        and pd.Series([repr(found)]).str.contains(said)[0]
+    )
+    assert "conflicts with the simulator" in sml.propagate(timed, found).cards[0].cautions[-1]
+
+
+def test_a_real_farms_daily_and_monthly_records_agree_and_conflict(outside, command):
+    daily, monthly = (
+        json.loads(command("update", "wind-farm", outside / f"la_haute_borne_{each}.csv", "--json")[1])
+        for each in ("daily", "monthly")
+    )
+    assert daily["conflict"] and monthly["conflict"] and daily["mean"] == pytest.approx(monthly["mean"], abs=0.003)

@@ -1,0 +1,76 @@
+"""A record as operators write it."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.api.record.update import observations_of
+from sml_dashboard.tables.files.reading import parse_table
+
+VALUES = [0.97, 1.0, np.nan, 0.9]
+MONTHLY = [(0, 1 / 12, 0.97), (1 / 12, 2 / 12, 1), (3 / 12, 4 / 12, 0.9)]
+
+
+@pytest.fixture(scope="module")
+def farm():
+    return sml.load("wind-farm")
+
+
+def written(text):
+    return parse_table(io.BytesIO(text.encode()), "r.csv")
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        pd.Series(VALUES, np.arange(1, 5) / 12),
+        pd.Series(VALUES, np.arange(1, 5) / 12).dropna()[::-1],
+        pd.Series(VALUES, pd.Index(range(1, 5), name="month")),
+        pd.Series(VALUES, pd.date_range("2030-01-01", periods=4, freq="MS", tz="UTC")),
+        pd.Series(VALUES, pd.date_range("2030-01-31", periods=4, freq="ME")),
+        pd.DataFrame({"availability": VALUES}, pd.period_range("2030-11", periods=4, freq="M")),
+        written("Month;Availability (%)\nJan 2030;97,0\nFeb 2030;100\nApr 2030;90\n"),
+        written("date\tenergy\tavailability\n2030-01\t5\t97%\n2030-02\t6\t100%\n2030-03\t0\t\n2030-04\t4\t90%\n"),
+        written("year,month,uptime\n2030,12,97\n2031,1,100\n2031,3,90\n"),
+        written("2030-01-01,0.97\n2030-02-01,1\n2030-04-01,0.9\n"),
+    ],
+)
+def test_every_spelling_gives_the_same_spans(farm, record):
+    np.testing.assert_allclose(observations_of(farm, record).spans, MONTHLY, atol=1e-6)  # The runs have rounded times.
+
+
+def test_the_start_of_operation_places_a_dated_record(farm):
+    days = pd.Series(0.95, pd.date_range("2030-12-30", "2031-02-28"))
+    spans = observations_of(farm, days, "2030-01-01").spans
+    assert (spans[2][0], spans[-1][1]) == pytest.approx((1, 14 / 12))
+    with pytest.warns(sml.DataWarning, match="rows 1 and 2: before the start"):
+        assert observations_of(farm, days, "2031-01-01").spans[0][0] == pytest.approx(0, abs=1e-6)
+
+
+def test_counted_months_are_the_series_own_and_a_period_is_its_span():
+    wombat = sml.load("wombat")
+    assert observations_of(wombat, pd.Series([0.9, 0.8], [1, 2])).spans == ((0.5, 1.5, 0.9), (1.5, 2.5, 0.8))
+    found = observations_of(wombat, {"year_1": 88, "cost": 3})
+    assert (found.spans, found.outputs) == (((0.5, 12.5, 0.88),), (("cost", 3),))
+
+
+@pytest.mark.parametrize(
+    ("record", "message"),
+    [
+        (pd.Series([0.9] * 18, range(1, 19)), "row 6.* outside the study's 5 years"),
+        (pd.Series([0.9] * 3), "row 1.* first month is 1 and not 0"),
+        (written("month,availability\n1,0.9\n1,0.8\n"), "row 3.* comes twice"),
+        (written("month,availability\n1,90\n2,104\n"), "row 3.* neither a share nor a percentage"),
+        (pd.Series([0.9, "down"], [1, 2]), "row 2.*'down'"),
+        (written("month,a,b\n1,0.9,0.8\n2,0.9,0.7\n"), "Call the one with the record 'availability'"),
+        (written("availability\n0.9\n0.8\n"), "add a column 'date'"),
+        ({"availabilty": 0.9}, "no output"),
+        ([0.9, 0.8], "a Series by time"),
+    ],
+)
+def test_a_record_that_cannot_be_read_is_named(farm, record, message):
+    with pytest.raises(sml.InputError, match=message):
+        observations_of(farm, record)
