@@ -1,6 +1,7 @@
 """Fitting in a child process, so that every browser stays live and the fit can be cancelled."""
 
 import asyncio
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -17,18 +18,28 @@ from ...store.library import ModelLibrary
 from ...store.model_file import ModelRecord, RunsRecord
 from ...study.study import Study
 from ...system.children import Child, ChildFailure
-from .uploads import collected
+from ..notes import collected
+
+
+def give_way() -> None:
+    """The sliders come first."""
+    with suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+
+
+def fitted(prepared: Prepared, preset: str, seed: int, progress: Progress) -> dict[str, Any]:
+    """What a child answers with."""
+    with collected() as notes:
+        emulator = fit_outputs(prepared, preset, seed, progress)
+    found = [(card.sentence, card.details, card.cautions) for card in map(fit_card, emulator.stated)]
+    return {"model": emulator.to_record().model_dump(mode="json"), "notes": notes, "found": found}
 
 
 def fit_in_child(request: dict[str, Any], progress: Progress) -> dict[str, Any]:
-    with suppress(psutil.Error):  # The sliders come first.
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+    give_way()
     runs = [[each and records.to_runs(RunsRecord(**each)) for each in output] for output in request["runs"]]
     prepared = Prepared(Study(**request["study"]), [each[:-1] for each in runs], [each[-1] for each in runs])
-    with collected() as notes:
-        emulator = fit_outputs(prepared, request["preset"], request["seed"], progress)
-    found = [(card.sentence, card.details, card.cautions) for card in map(fit_card, emulator.stated)]
-    return {"model": emulator.to_record().model_dump(mode="json"), "notes": notes, "found": found}
+    return fitted(prepared, request["preset"], request["seed"], progress)
 
 
 class FitJob(param.Parameterized):
@@ -48,6 +59,17 @@ class FitJob(param.Parameterized):
         self._child: Child | None = None
 
     async def run(self, prepared: Prepared, preset: str, seed: int = 0) -> None:
+        def request() -> dict[str, Any]:
+            runs = [
+                [each and records.from_runs(each).model_dump() for each in (*levels, validation)]
+                for levels, validation in zip(prepared.runs, prepared.validation, strict=True)
+            ]
+            return {"study": prepared.study.model_dump(mode="json"), "runs": runs, "preset": preset, "seed": seed}
+
+        await self.call(f"{__name__}:fit_in_child", request, prepared.notes)
+
+    async def call(self, function: str, request: Callable[[], Any], notes: Sequence[str] = ()) -> None:
+        """The ``function`` answers as `fitted` does."""
         if self.busy:
             return
         self._child = child = Child()
@@ -58,15 +80,10 @@ class FitJob(param.Parameterized):
             loop.call_soon_threadsafe(lambda: self.param.update(share=share, message=message))
 
         def work() -> dict[str, Any]:
-            runs = [
-                [each and records.from_runs(each).model_dump() for each in (*levels, validation)]
-                for levels, validation in zip(prepared.runs, prepared.validation, strict=True)
-            ]
-            request = {"study": prepared.study.model_dump(mode="json"), "runs": runs, "preset": preset, "seed": seed}
-            answer = child.call(f"{__name__}:fit_in_child", request, progress=progress)
+            answer = child.call(function, request(), progress=progress)
             outcome: dict[str, Any] = {
                 "result": ModelRecord(**answer["model"]),
-                "notes": [*prepared.notes, *answer["notes"]],
+                "notes": [*notes, *answer["notes"]],
                 "found": [Card(*each) for each in answer["found"]],
                 "earlier": False,
                 "key": "",
