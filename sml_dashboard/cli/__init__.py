@@ -29,6 +29,7 @@ for command in (
     questions.propagate,
     questions.require,
     questions.decide,
+    questions.update,
     design.suggest,
     report.report,
 ):

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..api.emulator import Emulator
+    from ..elicitation.beliefs import Beliefs
     from ..study.workshop import Workshop
 
 ModelPath = Annotated[
@@ -29,6 +30,9 @@ DataDir = Annotated[Path | None, typer.Option(metavar="DIR", help="Where models 
 OutputName = Annotated[str | None, typer.Option(metavar="NAME", help="Which of the model's outputs. Else the first.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")]
 WorkshopName = Annotated[str | None, typer.Option(metavar="FILE|TITLE", help="Follow this workshop's beliefs.")]
+BeliefsFile = Annotated[
+    Path | None, typer.Option("--beliefs", metavar="FILE", help="A table of joint draws, or a study's [[beliefs]].")
+]
 Fixed = Annotated[
     list[str] | None, typer.Option("--set", metavar="INPUT=VALUE", help="Hold an input here. Repeat it for several.")
 ]
@@ -49,15 +53,29 @@ def open_workshop(name: str | None, folder: Path | None) -> "Workshop | None":
     return find_workshop(name, data_folder(folder)).workshop if name else None
 
 
-def beliefs_of(workshop: "Workshop | None", fixed: list[str] | None, emulator: "Emulator") -> dict[str, Any]:
-    """With a workshop, an unknown that nobody has judged may be anywhere in its range."""
+def beliefs_of(
+    emulator: "Emulator", workshop: "Workshop | None", file: Path | None, fixed: list[str] | None = None
+) -> "Beliefs":
+    """With a workshop or a file, an unknown that neither has a belief about may be anywhere in its range."""
+    from ..api.arguments import checked_beliefs
+    from ..api.record.update import beliefs_under
+    from ..elicitation.beliefs import Beliefs, study_beliefs
     from ..elicitation.opinions import Opinions
+    from ..store.study_file import read_over
+    from ..tables.files.reading import read_table
 
     if not all("=" in each for each in fixed or ()):
         raise InputError("Give --set as INPUT=VALUE, as in --set generator=2.")
-    unknowns = dict.fromkeys(item.name for item in emulator.study.unknowns)
-    room = unknowns | Opinions(workshop).room if workshop else {}
-    return {**room, **dict(each.split("=", 1) for each in fixed or ())}
+    if workshop and file:
+        raise InputError("A workshop has its own beliefs. Give either --workshop or --beliefs.")
+    given = beliefs_under(emulator, Opinions(workshop)) if workshop else Beliefs()
+    if file and file.suffix.lower() == ".toml":
+        if not (given := study_beliefs(read_over(file, emulator.whole.study))):
+            raise InputError(f"{file} has no [[beliefs]]. Add some, or give a table of joint draws.")
+    elif file:
+        given = checked_beliefs(emulator, read_table(file))
+    unknowns = dict.fromkeys(item.name for item in emulator.study.unknowns if workshop or file)
+    return unknowns | given | dict(each.split("=", 1) for each in fixed or ())
 
 
 def say(message: str) -> None:

@@ -9,7 +9,18 @@ from typer import Option
 import sml_dashboard as sml
 
 from ..errors import InputError, warn
-from .console import DataDir, Fixed, ModelPath, OutputName, Seed, WorkshopName, beliefs_of, open_workshop, say
+from .console import (
+    BeliefsFile,
+    DataDir,
+    Fixed,
+    ModelPath,
+    OutputName,
+    Seed,
+    WorkshopName,
+    beliefs_of,
+    open_workshop,
+    say,
+)
 
 PointsOut = Annotated[Path | None, Option(metavar="POINTS", help="The table to write. Else standard output.")]
 Costs = Annotated[str | None, Option(metavar="C,C", help="The cost of a run at each level, cheapest first.")]
@@ -64,6 +75,7 @@ def suggest(
     budget: Annotated[float, Option(metavar="B", help="The total cost of the batch; with no --costs, its runs.")],
     costs: Costs = None,
     workshop: WorkshopName = None,
+    file: BeliefsFile = None,
     data_dir: DataDir = None,
     output: OutputName = None,
     input_name: Annotated[
@@ -83,7 +95,7 @@ def suggest(
     from ..tables.export import as_written, to_csv
 
     whole, room = sml.load(model), open_workshop(workshop, data_dir)
-    emulator, beliefs = whole[output] if output else whole, beliefs_of(room, fixed, whole)
+    emulator, beliefs = whole[output] if output else whole, beliefs_of(whole, room, file, fixed)
     about: sml.Emulator | Requirement | Conclusion = emulator
     if (input_name, target, chance) != (None, None, None):
         if input_name is None or target is None or chance is None or decision:
@@ -95,7 +107,7 @@ def suggest(
         if output:
             raise InputError("A decision names its own output. Leave out --output.")
         about = Conclusion(whole, stated_decision(whole, room.decision if room else None), beliefs, seed)
-    elif room and not any(beliefs.values()):
+    elif room and not (any(beliefs.values()) or beliefs.concordance):
         raise InputError(f"{workshop} has no revealed judgement to weight by. Leave out --workshop.")
     prices = numbers(costs, "--costs") if costs else [1]
     batch = Batch.of(about, budget, prices, beliefs, whole.study.output_names, seed)

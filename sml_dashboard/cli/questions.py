@@ -10,6 +10,7 @@ import sml_dashboard as sml
 from ..errors import InputError, warn
 from .console import (
     AsJson,
+    BeliefsFile,
     DataDir,
     Fixed,
     ModelPath,
@@ -20,6 +21,7 @@ from .console import (
     load,
     open_workshop,
     print_csv,
+    progress_bar,
     show,
 )
 from .fit import outputs_option, trajectories_option
@@ -54,11 +56,18 @@ def sensitivity(
         Literal["function", "coefficients"] | None,
         Option(help="What the intervals cover. The default is function; for the paper preset, coefficients."),
     ] = None,
+    workshop: WorkshopName = None,
+    file: BeliefsFile = None,
+    data_dir: DataDir = None,
     output: OutputName = None,
     as_json: AsJson = False,
 ) -> None:
     """Share out the output's variance among the inputs and the noise."""
-    show(sml.sensitivity(load(model, output), draws=draws, seed=seed, uncertainty=uncertainty), as_json=as_json)
+    emulator = load(model, output)
+    beliefs = beliefs_of(emulator, open_workshop(workshop, data_dir), file)
+    with progress_bar(after=2) as progress:
+        found = sml.sensitivity(emulator, beliefs, draws=draws, seed=seed, uncertainty=uncertainty, progress=progress)
+    show(found, as_json=as_json)
 
 
 def _targets(given: list[str], usual: str) -> dict[str, float]:
@@ -86,6 +95,7 @@ def propagate(
     ] = None,
     fixed: Fixed = None,
     workshop: WorkshopName = None,
+    file: BeliefsFile = None,
     data_dir: DataDir = None,
     output: OutputName = None,
     seed: Seed = 0,
@@ -98,7 +108,7 @@ def propagate(
     if sample and (target or as_json):
         raise InputError("--sample prints a table of runs. Leave out --target and --json, or leave out --sample.")
     emulator = load(model, output)
-    beliefs = beliefs_of(open_workshop(workshop, data_dir), fixed, emulator)
+    beliefs = beliefs_of(emulator, open_workshop(workshop, data_dir), file, fixed)
     outcome = Outcome(emulator, beliefs, _targets(target or [], emulator.name))
     if sample:
         warn(*map(distrust, emulator.whole.each), belief_outside(outcome.beliefs))
@@ -114,13 +124,14 @@ def require(
     chance: Annotated[float, Option(metavar="P", help="How likely that should be: 0.9 for 90%.")],
     fixed: Fixed = None,
     workshop: WorkshopName = None,
+    file: BeliefsFile = None,
     data_dir: DataDir = None,
     output: OutputName = None,
     as_json: AsJson = False,
 ) -> None:
     """Find what an input must be, for a run to meet a target. Other inputs are mid-range, unless set."""
     emulator = load(model, output)
-    others = beliefs_of(open_workshop(workshop, data_dir), fixed, emulator)
+    others = beliefs_of(emulator, open_workshop(workshop, data_dir), file, fixed)
     show(sml.require(emulator, input_name, target=target, chance=chance, others=others), as_json=as_json)
 
 
@@ -128,15 +139,51 @@ def decide(
     model: ModelPath,
     study: Annotated[Path | None, Option(metavar="TOML", help="Take the decision from this study file.")] = None,
     workshop: WorkshopName = None,
+    file: BeliefsFile = None,
     data_dir: DataDir = None,
     seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
     """Compare the options of the study's decision, or a workshop's, and search over the study's choices."""
+    from ..elicitation.beliefs import study_beliefs
     from ..store.study_file import read_over
 
     emulator, room = sml.load(model), open_workshop(workshop, data_dir)
-    decision = read_over(study, emulator.study).decision if study else room.decision if room else None
+    given, beliefs = read_over(study, emulator.study) if study else None, beliefs_of(emulator, room, file)
+    decision = given.decision if given else room.decision if room else None
+    beliefs = study_beliefs(given) if given and not (room or file) else beliefs
     if study and not decision:
         raise InputError(f"{study} has no [decision]. Add one.")
-    show(sml.decide(emulator, decision, beliefs_of(room, None, emulator), seed=seed), as_json=as_json)
+    show(sml.decide(emulator, decision, beliefs, seed=seed), as_json=as_json)
+
+
+def update(
+    model: ModelPath,
+    record: Annotated[Path, Argument(metavar="RECORD", help="Dates or times, and values; or one row of outputs.")],
+    start: Annotated[str | None, Option(metavar="DATE", help="When operation began. Else with the record.")] = None,
+    discrepancy: Annotated[
+        float | None, Option(metavar="SD", help="How far the simulator may be wrong. One point of a share is 0.01.")
+    ] = None,
+    sample: Annotated[
+        int | None, Option(min=1, metavar="N", help="Print so many equally likely whole runs instead, as CSV.")
+    ] = None,
+    fixed: Fixed = None,
+    workshop: WorkshopName = None,
+    file: BeliefsFile = None,
+    data_dir: DataDir = None,
+    output: OutputName = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Update the beliefs, and the forecast of one real run, from its record."""
+    if sample and as_json:
+        raise InputError("--sample prints a table of runs. Leave out --json, or leave out --sample.")
+    emulator, room = load(model, output), open_workshop(workshop, data_dir)
+    if room:  # This record takes the place of the workshop's.
+        room = room.model_copy(update={"evidence": room.evidence.model_copy(update={"record": None})})
+    prior = beliefs_of(emulator, room, file, fixed)
+    found = sml.update(emulator, record, prior, discrepancy=discrepancy, start=start, seed=seed)
+    if sample:
+        print_csv(found.sample(sample, seed))
+    else:
+        show(found, as_json=as_json)

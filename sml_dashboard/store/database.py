@@ -14,8 +14,20 @@ from pydantic import ValidationError
 
 from ..errors import InputError, listing
 from ..study.decision import Decision
+from ..study.evidence import Evidence
 from ..study.record import R, Record
-from ..study.workshop import Brief, Correction, Expert, Judgement, Pinned, Practice, Round, Workshop
+from ..study.workshop import (
+    Brief,
+    Concordance,
+    Correction,
+    Expert,
+    Judgement,
+    Pinned,
+    Practice,
+    Round,
+    Weighting,
+    Workshop,
+)
 from ..system.files import read_text
 from .library import make_folder
 from .model_file import ModelRecord, model_text, parse_model
@@ -30,6 +42,7 @@ _TABLES: dict[str, type[Record]] = {
     "briefs": Brief,
     "practices": Practice,
     "corrections": Correction,
+    "concordances": Concordance,
 }
 """Each has a column for every field."""
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that can be misread across a room
@@ -119,9 +132,18 @@ class Database:
         decision = workshop.decision.model_dump_json() if workshop.decision else None
         with self._transaction() as db:
             db.execute(
-                "INSERT INTO workshops VALUES (?, ?, ?, ?, ?)",
-                [key, _new_code(), workshop.title, workshop.created, decision],
+                "INSERT INTO workshops VALUES (?, ?, ?, ?, ?, ?, ?)",
+                [
+                    key,
+                    _new_code(),
+                    workshop.title,
+                    workshop.created,
+                    decision,
+                    workshop.weighting,
+                    workshop.scores_named,
+                ],
             )
+            db.execute("INSERT INTO evidence VALUES (?, ?)", [key, workshop.evidence.model_dump_json()])
             db.executemany("INSERT INTO models VALUES (?, ?)", [(key, model_text(model)) for model in content.models])
             for record in (record for table in _TABLES for record in getattr(workshop, table)):
                 _insert(db, key, record)
@@ -130,7 +152,7 @@ class Database:
         return key
 
     def workshop(self, key: str) -> Workshop:
-        found = self._read("SELECT title, created, decision FROM workshops WHERE id = ?", key)
+        found = self._read("SELECT title, created, decision, weighting, scores_named FROM workshops WHERE id = ?", key)
         if not found:
             raise InputError("That workshop is not in this computer's data folder. It may have been deleted.")
         content = found[0] | {"decision": found[0]["decision"] and self._decoded(found[0]["decision"])}
@@ -139,7 +161,7 @@ class Database:
             content[table] = self._read(f"SELECT {columns} FROM {table} WHERE workshop = ? ORDER BY rowid", key)
         for judgement in content["judgements"]:
             judgement["statement"] = self._decoded(judgement["statement"])
-        return self._parsed(Workshop, content)
+        return self._parsed(Workshop, content | {"evidence": self.evidence(key) or Evidence()})
 
     def models(self, key: str) -> list[ModelRecord]:
         rows = self._read("SELECT file FROM models WHERE workshop = ? ORDER BY rowid", key)
@@ -152,7 +174,8 @@ class Database:
     def delete(self, key: str) -> None:
         with self._transaction() as db:
             db.execute("DELETE FROM workshops WHERE id = ?", [key])
-            db.execute("DELETE FROM scenarios WHERE scope = ?", [key])
+            for table in ("scenarios", "evidence"):
+                db.execute(f"DELETE FROM {table} WHERE scope = ?", [key])
 
     def seat(self, key: str, name: str) -> str:
         """Admit an expert, or readmit one whose link was released. Returns the secret of their link."""
@@ -236,6 +259,21 @@ class Database:
 
     def put_decision(self, key: str, decision: Decision) -> None:
         self._write("UPDATE workshops SET decision = ? WHERE id = ?", decision.model_dump_json(), key)
+
+    def add_concordance(self, key: str, concordance: Concordance) -> None:
+        with self._transaction() as db:
+            _insert(db, key, concordance)
+
+    def put_weighting(self, key: str, weighting: Weighting, scores_named: bool) -> None:
+        self._write("UPDATE workshops SET weighting = ?, scores_named = ? WHERE id = ?", weighting, scores_named, key)
+
+    def evidence(self, scope: str) -> Evidence | None:
+        """``scope`` is a workshop's id, or else a key that a link has."""
+        rows = self._read("SELECT content FROM evidence WHERE scope = ?", scope)
+        return self._parsed(Evidence, self._decoded(rows[0]["content"])) if rows else None
+
+    def put_evidence(self, scope: str, evidence: Evidence) -> None:
+        self._write("REPLACE INTO evidence VALUES (?, ?)", scope, evidence.model_dump_json())
 
     def scenarios(self, scope: str) -> Pinned:
         """``scope`` is a workshop's id, or else stands for a study."""

@@ -36,5 +36,13 @@ MIGRATIONS = [
         workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, expert TEXT NOT NULL, input TEXT NOT NULL,
         fields TEXT NOT NULL, UNIQUE (workshop, expert, input));
     """,
-    "",  # The same tables. Their decisions may have a warranty or conditions.
+    # Decisions may now have a warranty or conditions, too.
+    """
+    ALTER TABLE workshops ADD COLUMN weighting TEXT NOT NULL DEFAULT 'typed';
+    ALTER TABLE workshops ADD COLUMN scores_named INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE concordances (
+        workshop TEXT NOT NULL REFERENCES workshops ON DELETE CASCADE, first TEXT NOT NULL, second TEXT NOT NULL,
+        chance REAL, reasoning TEXT NOT NULL, saved TEXT NOT NULL);
+    CREATE TABLE evidence (scope TEXT PRIMARY KEY, content TEXT NOT NULL);
+    """,
 ]

@@ -11,8 +11,9 @@ from .model_file import ModelRecord, upgraded
 from .versions import seal, unseal
 
 VERSION = 7
-"""Each version holds models of that version. Version 3 adds chances for a category; and version 4 briefs,
-practice questions, corrections and the stated curve."""
+"""Each version holds models of that version. Version 3 adds chances for a category; version 4 briefs,
+practice questions, corrections and the stated curve; and version 7 concordances, the weighting, joint draws and a
+record."""
 
 
 class WorkshopFile(Record):
@@ -27,6 +28,7 @@ class WorkshopFile(Record):
         names, experts = self.models[0].study.names, [expert.name for expert in self.workshop.experts]
         asked = [*names, *(each.name for each in self.workshop.practices)]
         rounds = [(each.input, each.number) for each in self.workshop.rounds]
+        draws = self.workshop.evidence.draws
         if (
             len(set(experts)) < len(experts)
             or len(set(asked)) < len(asked)
@@ -34,6 +36,8 @@ class WorkshopFile(Record):
             or len(set(rounds)) < len(rounds)
             or any(each.input not in asked for each in self.workshop.rounds)
             or any(each.input not in asked or each.expert not in (None, *experts) for each in self.workshop.judgements)
+            or any(name not in names for each in self.workshop.concordances for name in (each.first, each.second))
+            or any(name not in names for name in (draws.names if draws else ()))
             or any(len(values) != len(names) for values in self.scenarios.values())
         ):
             raise ValueError("its parts do not belong together. Export it again")

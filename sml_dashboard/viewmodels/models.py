@@ -1,14 +1,14 @@
 """The emulators on show, each with the analyses that all browsers share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ..aliases import Array, FilePath
+from ..aliases import Array, FilePath, Progress, quiet
 from ..analysis.beliefs import InputDistribution
 from ..analysis.sensitivity.draws import PosteriorDraws, draw
 from ..analysis.sensitivity.plan import Plan
@@ -16,8 +16,11 @@ from ..api.basis import verdict_on
 from ..api.decide.conclusion import Conclusion
 from ..api.emulator import Emulator
 from ..api.propagate import Outcome
+from ..api.record.update import beliefs_under
 from ..api.sensitivity.indices import Sensitivity
 from ..api.validate.checks import Checks
+from ..elicitation.beliefs import Beliefs
+from ..elicitation.opinions import Opinions
 from ..emulator.predictive import Predictive
 from ..emulator.profiles import Profiler, profile_grid
 from ..errors import InputError
@@ -27,17 +30,13 @@ from ..study.runs import Runs
 from ..study.study import Study
 
 MOST_MODELS = 3
-
-Frozen = tuple[tuple[str, Any], ...]
-
-
-def frozen(beliefs: Mapping[str, Any]) -> Frozen:
-    return tuple(sorted(beliefs.items()))
+PROGRESS: ContextVar[Progress] = ContextVar("progress", default=quiet)
+"""Of the part of a page that is waiting for the work."""
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """It remembers the results of questions. Those that take beliefs take them `frozen`."""
+    """It remembers the results of questions."""
 
     name: str
     emulator: Emulator
@@ -62,38 +61,41 @@ class Model:
 
     def warm_up(self, first: "Model") -> None:
         """Do the shared work that the first drag, and the other tabs, would otherwise wait for."""
-        _ = self.profiler(first, True), self.at_point, verdict_on(self.emulator), self.plan(())
+        _ = self.profiler(first, True), self.at_point, verdict_on(self.emulator), self.plan(Beliefs())
 
     @cached_property
     def influence(self) -> Array:
         """Each input's total index, roughly and at once: enough to lay out a page by."""
-        return Sensitivity(draw(self.emulator.sketch, draws=0)).total_draws.mean(axis=1)
+        sketch = self.emulator.sketch
+        over_ranges = (
+            replace(sketch, study=sketch.study.model_copy(update={"beliefs": ()})) if sketch.study.beliefs else sketch
+        )
+        return Sensitivity(draw(over_ranges, draws=0)).total_draws.mean(axis=1)
 
     @cached_property
     def draws(self) -> PosteriorDraws:
         return draw(self.emulator)
 
     @cached_property
-    def sensitivity(self) -> Callable[[Frozen], Sensitivity]:
-        return lru_cache(maxsize=4)(lambda beliefs: Sensitivity(self.draws, dict(beliefs)))
+    def sensitivity(self) -> Callable[[Beliefs], Sensitivity]:
+        return lru_cache(maxsize=4)(lambda beliefs: Sensitivity(self.draws, beliefs, PROGRESS.get()))
 
     @cached_property
     def outcome(self) -> Callable[..., Outcome]:
-        return lru_cache(maxsize=256)(lambda beliefs: Outcome(self.emulator, dict(beliefs)))
+        return lru_cache(maxsize=256)(lambda beliefs: Outcome(self.emulator, beliefs))
 
     @cached_property
     def plan(self) -> Callable[..., Plan]:
-        def plan(beliefs: Frozen) -> Plan:
-            return self.sensitivity(
-                frozen(InputDistribution(self.emulator.study, dict(beliefs), "choices stay").marginals)
-            ).plan
+        def plan(beliefs: Beliefs) -> Plan:
+            held = InputDistribution(self.emulator.study, beliefs, "choices stay").defaults
+            return self.sensitivity(held | beliefs).plan
 
         return lru_cache(maxsize=256)(plan)
 
     @cached_property
     def conclusion(self) -> Callable[..., Conclusion]:
         """Of a decision about any output. Only the model of the first knows them all."""
-        return lru_cache(maxsize=32)(lambda decision, beliefs: Conclusion(self.emulator, decision, dict(beliefs)))
+        return lru_cache(maxsize=32)(lambda decision, beliefs: Conclusion(self.emulator, decision, beliefs))
 
 
 Models = Sequence[Model]
@@ -145,8 +147,8 @@ def checks_of(models: Models) -> Checks:
     return Checks({model.name: (model.emulator, verdict_on(model.emulator)) for model in models})
 
 
-def sensitivities_of(models: Models, beliefs: Mapping[str, Any]) -> dict[str, Sensitivity]:
-    return {model.name: model.sensitivity(frozen(beliefs)) for model in models}
+def sensitivities_of(models: Models, opinions: Opinions) -> dict[str, Sensitivity]:
+    return {model.name: model.sensitivity(beliefs_under(model.emulator, opinions)) for model in models}
 
 
 def _name(emulator: Emulator) -> str:

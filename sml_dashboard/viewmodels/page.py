@@ -1,23 +1,26 @@
 """The state of one facilitator's page, which its tabs share."""
 
+import hashlib
 import json
 from collections.abc import Mapping
+from typing import Any
 
 from ..api.decide.conclusion import Conclusion, stated_decision
+from ..elicitation.opinions import Opinions
 from ..emulator.presets.choices import cheap_runs_helped
 from ..errors import InputError
 from ..store.library import Opened
 from ..study.decision import Decision
+from ..study.evidence import Evidence
 from .data.next_runs import Aims, NextRuns
 from .decide.tab import Decide
 from .explore.demand import Demand
-from .explore.scenarios import Scenarios
+from .explore.scenarios import Scenarios, study_scope
 from .explore.tab import Explore
-from .models import frozen
 from .report.tab import Report
 from .workspace import Workspace
 
-COMPARE, EMULATOR, DECISION = "tab.compare", "tab.emulator", "tab.decision"
+COMPARE, EMULATOR, DECISION, EVIDENCE = "tab.compare", "tab.emulator", "tab.decision", "tab.evidence"
 _LONGEST_IN_A_LINK = 4000
 
 
@@ -32,7 +35,12 @@ class Page:
         leads = next((k for k in range(len(available)) if str(k) == query.get(EMULATOR) and not room), 0)
         self.ordered = (available[leads], *available[:leads], *available[leads + 1 :])
         self.models = self.ordered if self.compared else self.ordered[:1]
-        self.explore = Explore(self.models, query, (lambda: room.opinions) if room else None)
+        self._database, self._alone = workspace.database, Opinions.without_a_room()
+        if not room and (key := query.get(EVIDENCE)):
+            if key != self._key(evidence := workspace.database.evidence(key) or Evidence()):
+                raise InputError("This link has a record or beliefs that are not in this computer's data folder.")
+            self._alone = Opinions.without_a_room(evidence)
+        self.explore = Explore(self.models, query, lambda: self.opinions)
         self.demand = Demand(self.explore, query)
         self.scenarios = Scenarios(self.explore, workspace.database, room.key if room else "")
         self._decides: dict[int, Decide] = {}
@@ -42,6 +50,25 @@ class Page:
         if named:
             Opened.model_validate({"title": self.title, "query": named}).write(workspace.folder)
         self._linked, self.link_problem = self._read_decision(None if room else query.get(DECISION))
+
+    @property
+    def opinions(self) -> Opinions:
+        return self.room.opinions if self.room else self._alone
+
+    def _key(self, evidence: Evidence) -> str:
+        """It fits no other study."""
+        return hashlib.sha256(
+            (study_scope(self.models[0].emulator.study) + evidence.model_dump_json()).encode()
+        ).hexdigest()[:20]
+
+    def put_evidence(self, **changes: Any) -> dict[str, str]:
+        """A workshop keeps it. Otherwise the page must open again, with what this gives in its link."""
+        evidence = self.opinions.workshop.evidence.model_copy(update=changes)
+        if self.room:
+            self.room.put_evidence(evidence)
+            return {}
+        self._database.put_evidence(key := self._key(evidence), evidence)
+        return {EVIDENCE: key, "tab.others": "sliders" if evidence == Evidence() else "room"}
 
     def _read_decision(self, text: str | None) -> tuple[Decision | None, str]:
         try:
@@ -82,7 +109,9 @@ class Page:
     def decide(self, index: int) -> Decide:
         """It starts from the target that Explore has when it is first opened."""
         if index not in self._decides:
-            self._decides[index] = Decide(self.models[0], self.room, index, self.target(index), self._linked)
+            self._decides[index] = Decide(
+                self.models[0], self.room, index, self.target(index), self._linked, self.opinions.workshop.evidence
+            )
         return self._decides[index]
 
     def _worked_out(self, index: int) -> Decision | None:
@@ -113,16 +142,16 @@ class Page:
             return Report(self.room.models, self.room.workshop, pinned)
         question = {name: getattr(self.demand, name) for name in ("input", "percent", "by_beliefs")}
         as_set = explore.focus, explore.query(), question, self.scenarios.baseline
-        return Report(self.models, None, pinned, self.decision, *as_set)
+        return Report(self.models, None, pinned, self.decision, *as_set, self.opinions.workshop.evidence)
 
     def _conclusion(self) -> Conclusion:
         if not (decision := self.decision):
             raise InputError("There is no decision to aim at yet. Work one out in Decide first.")
-        return self.models[0].conclusion(decision, frozen(self.explore.beliefs))
+        return self.models[0].conclusion(decision, self.explore.beliefs)
 
     def next_runs(self) -> NextRuns:
         aims: Aims = {
             "The requirement in Explore": lambda: self.demand.found,
             "The decision in Decide": self._conclusion,
         }
-        return NextRuns(self.models[0], self.room, aims)
+        return NextRuns(self.models[0], lambda: self.opinions, aims)

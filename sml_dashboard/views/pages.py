@@ -10,19 +10,22 @@ from ..api.fit.describe import choices_card
 from ..simulator.simulators import simulator_of
 from ..viewmodels.elicit.consequences import Consequences
 from ..viewmodels.explore.demand import Demand
+from ..viewmodels.explore.record import RecordForm
 from ..viewmodels.explore.scenarios import Scenarios
 from ..viewmodels.explore.simulation import Simulation
 from ..viewmodels.explore.tab import Explore
-from ..viewmodels.models import Models, by_output, checks_of, frozen, sensitivities_of
+from ..viewmodels.models import Models, by_output, checks_of, sensitivities_of
 from ..viewmodels.page import COMPARE, Page
 from ..viewmodels.workshop.seat import Seat
 from ..viewmodels.workshop.tab import Workshops
 from ..viewmodels.workspace import Workspace
 from .cards import cards_view, sensitivity_view
+from .data.draws import draws_view
 from .data.tab import DataView
 from .decide.tab import DecideView
 from .elicit.expert import ExpertView, JoinView
 from .elicit.tab import ElicitView, plan_only
+from .explore.record import RecordFormView
 from .explore.tab import ExploreView
 from .frame import Address, framed, lazy_tabs
 from .outputs import OutputSwitch
@@ -69,10 +72,21 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
     def open_workshop_tab() -> None:
         tabs.active = list(builders).index("Workshop")
 
+    def keep(**changes: Any) -> None:
+        if linked := page.put_evidence(**changes):
+            address.go_to(**address.query | linked)
+
+    def data() -> DataView:
+        draws = draws_view(page.models[0].emulator, page.opinions.workshop.evidence.draws, lambda own: keep(draws=own))
+        return DataView(workspace, page.models, page.next_runs(), lambda key: address.go_to(model=key), draws)
+
     def explore_view() -> ExploreView:
+        recording = RecordFormView(RecordForm(explore), lambda record: keep(record=record))
         simulation = Simulation(explore, simulator) if simulator else None
         about = _about_emulators(page, address)
-        return ExploreView(page.demand, page.scenarios, simulation, address, room, lambda: page.decision, about)
+        return ExploreView(
+            page.demand, page.scenarios, simulation, address, room, lambda: page.decision, recording, about
+        )
 
     def diagnostics(k: int) -> Any:
         checks = checks_of(outputs[k])
@@ -80,14 +94,14 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
         return cards_view([*checks.cards, *fits, *checks.workings], _about_emulators(page, address))
 
     def sensitivity(k: int) -> Any:
-        return sensitivity_view(sensitivities_of(outputs[k], explore.beliefs), room.opinions if room else None)
+        return sensitivity_view(sensitivities_of(outputs[k], page.opinions), room.opinions if room else None)
 
     def elicit(k: int) -> Any:
         consequences = Consequences(outputs[k][0], partial(page.target, k))
         return (
             ElicitView(room, consequences)
             if room and room.study.unknowns
-            else plan_only(consequences, open_workshop_tab)
+            else plan_only(consequences, page.opinions, open_workshop_tab)
         )
 
     def report() -> Any:
@@ -109,13 +123,13 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
         "Diagnostics": switch.tab("Diagnostics", diagnostics),
         "Coverage": switch.tab("Coverage", lambda k: cards_view([checks_of(outputs[k]).coverage])),
         "Sensitivity": switch.tab(
-            "Sensitivity", sensitivity, lambda: room and (frozen(room.opinions.room), tuple(room.opinions.agreed))
+            "Sensitivity", sensitivity, lambda: room and (room.opinions.grounds, tuple(room.opinions.agreed))
         ),
         "Workshop": lambda: WorkshopView(Workshops(workspace), page, own_url, address),
         "Elicit": switch.tab("Elicit", elicit, lambda: page.target(explore.focus)),
         "Decide": switch.tab("Decide", lambda k: DecideView(page.decide(k), address, page.link_problem)),
         "Report": report,
-        "Data": lambda: DataView(workspace, page.models, page.next_runs(), lambda key: address.go_to(model=key)),
+        "Data": data,
     }
     tabs = lazy_tabs(builders, address, "steps")
     pn.state.onload(partial(in_background, partial(_warm_up, page.models)))
@@ -129,7 +143,7 @@ def expert_page(seat: Seat, address: Address) -> pn.Template:
         explore = Explore(room.models[:1], address.query, lambda: room.opinions)
         follow(room, explore.follow_decision)
         demand = Demand(explore, address.query)
-        return ExploreView(demand, Scenarios(explore), None, address, room, lambda: room.workshop.decision)
+        return ExploreView(demand, Scenarios(explore), None, address, room, lambda: room.workshop.decision, None)
 
     def show() -> None:
         place.objects = [lazy_tabs({"Your judgement": lambda: ExpertView(seat), "Explore": explore_view}, address)]

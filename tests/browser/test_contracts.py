@@ -2,6 +2,8 @@
 
 from urllib.parse import parse_qsl, urlparse
 
+import numpy as np
+import pandas as pd
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -26,7 +28,7 @@ def serious_faults(page):
     return [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
 
 
-def test_a_p90_a_warranty_and_a_target_within_a_budget(link_to, visit, tmp_path):
+def test_a_p90_a_warranty_a_target_within_a_budget_and_a_record(link_to, visit):
     model, page = sml.load("wombat"), visit(link_to("wombat"), permissions=["clipboard-read"])
     answer = page.locator(".answer:visible").first
     page.get_by_role("button", name="Uncertain").last.click()
@@ -61,6 +63,18 @@ def test_a_p90_a_warranty_and_a_target_within_a_budget(link_to, visit, tmp_path)
     press(page, "Copy link")
     page.goto(page.evaluate("navigator.clipboard.readText()"))
     expect(answer).to_have_text(chosen.sentence)
+    open_tab(page, "Explore")
+    press(page, "Update from a real record")
+    type_in(page, {"Or paste it here": "date,availability\n2030-03,93%\n2030-04,91%\n2030-06,88%"})
+    expect(page.get_by_label("When did operation begin?")).to_have_value("2030-03-01")
+    type_in(page, {"When did operation begin?": "2030-01-01"})
+    press(page, "Update the forecast")
+    found = sml.update(
+        model,
+        pd.Series([0.93, 0.91, np.nan, 0.88], pd.period_range("2030-03", periods=4, freq="M")),
+        start="2030-01-01",
+    )
+    expect(answer).to_have_text(found.cards[0].sentence)
     open_tab(page, "Data")
     type_in(page, {"Target for Availability": 81})
     press(page, "Save the goals and targets")

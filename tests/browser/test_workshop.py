@@ -16,6 +16,7 @@ from tests.browser.test_dashboard import MARKUP
 LIMITS = ("Lower limit", "Upper limit")
 QUARTILES = (*LIMITS, "Even chance below", "One chance in four below", "One chance in four above")
 TERTILES = ("Even chance below", "One chance in three below", "One chance in three above")
+LINKED = sml.Beliefs(concordance={("blades", "generator"): 0.8})
 SECRET = "because of the hailstorms " + MARKUP
 
 
@@ -63,8 +64,8 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
 
     open_tab(host, "Elicit")
     expect(host.locator(".answer:visible")).to_contain_text("worth the room's time: Blades")
-    press(host, "Set a practice question")
-    fill(host, ("Practice question", "True answer"), ("How far?", 7351))
+    press(host, "Set a calibration question")
+    fill(host, ("Calibration question", "True answer"), ("How far?", 7351))
     press(host, "Ask it")
     phone.get_by_label("Lower limit").focus()  # From here by keyboard alone, in SHELF's order.
     for text in (1000, 9000, 7000, 6000, 8000, "From the map"):
@@ -82,7 +83,24 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     expect(phone.get_by_text("The answer is 7,351. It is between the quartiles for 1 of 1")).to_be_in_viewport()
     expect(phone.locator(".said")).to_contain_text("From the map")
 
-    host.get_by_label("Input").select_option(label="6. Blades")
+    press(host, "Set a calibration question")
+    fill(host, ("Calibration question", "True answer"), ("How tall?", 90))
+    press(host, "Ask it")
+    for page, middle in zip(experts, (88, 60, 95), strict=True):
+        expect(page.locator(".answer")).to_contain_text("How tall?")
+        give(page, QUARTILES, (0, 200, middle, middle - 10, middle + 10))
+    press(host, "Reveal")
+    expect(second.get_by_text("Your calibration so far is")).to_be_visible()
+    fill(host, ("Why they go together", "Chance of that"), (f"Linked {MARKUP}", 80))
+    worst = host.get_by_role("row", name="Availability in the worst year").get_by_role("cell").nth(2)
+    model = sml.load(tmp_path / "m.json")["worst_year"]
+    apart, linked = (f"{sml.propagate(model, own).ppf(0.1):.1%}" for own in (None, LINKED))
+    expect(worst).to_contain_text(apart)
+    press(host, "Save the link")
+    expect(worst).to_contain_text(linked)
+    assert apart != linked
+
+    host.get_by_label("Input", exact=True).select_option(label="6. Blades")
     press(host, "Edit the definition and evidence")
     fill(host, ("Definition", "Evidence"), (f"Defined {MARKUP}", f"Shown {MARKUP}"))
     press(host, "Ask the experts")
@@ -121,6 +139,7 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     for page in (host, *experts):
         expect(page.locator("#lost")).to_be_hidden()
     expect(host.get_by_text("2 of 3 experts answered")).to_be_visible()
+    expect(worst).to_contain_text(linked)
     expect(first.get_by_label("Reasoning")).to_have_value(SECRET)
     expect(phone.locator(".chips b")).to_have_text(["●", "●●●", "●●", "●", "", "", "", ""])
     faults[:] = [fault for fault in faults if not re.search("ERR_CONNECTION|ERR_EMPTY|[Ww]eb[Ss]ocket", fault)]
@@ -141,7 +160,9 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     open_tab(phone, "Explore")  # It is hidden while the room's beliefs change, and must fetch nothing from outside.
     expect(phone.locator("p.strip")).to_be_visible()
     open_tab(phone, "Your judgement")
-    give(host, QUARTILES, (0.1, 5, 3, 2, 4), "Too hasty", "Save the consensus")
+    press(host, "Start from the pool")
+    expect(host.get_by_label("Lower limit")).to_have_value("0")
+    give(host, (), (), "Too hasty", "Save the consensus")
     press(host, "Withdraw the consensus")
     press(host, "Yes, withdraw the consensus")
     expect(host.get_by_role("cell", name="The consensus, withdrawn")).to_be_visible()
@@ -172,6 +193,8 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
         f"Shown {MARKUP}",
         "The answer is 7,351",
         "Too hasty",
+        f"Linked {MARKUP}",
+        "Of 3 experts,",
         "Quartiles 0.61357, 0.9",
         "Chips: 1 from 0 to 0.5, 3 from 0.5 to 1, 2 from",
         "Tertiles 1.8, 2.2, 2.7",

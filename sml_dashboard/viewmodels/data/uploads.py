@@ -1,16 +1,13 @@
 """The files dropped into the Data tab, and the study that their columns make."""
 
 import io
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import param
 
 from ...api.fit.prepare import Prepared, checked_levels
-from ...errors import DataWarning, InputError
+from ...errors import InputError
 from ...store.study_file import parse_study, study_text
 from ...study.levels import EXPENSIVE, cheapest_first
 from ...study.study import Study
@@ -25,6 +22,7 @@ from ...tables.shapes.joining import join_outputs, join_series
 from ...tables.shapes.recognising import recognised_alike
 from ...tables.table import Table
 from ...tables.wishes import Question, Unclear, Wishes
+from ..notes import collected
 from .columns import ColumnChoice, Tables
 from .pairing import ATTACHED, OUTPUTS, SERIES, VALIDATION, guessed_role, paired
 
@@ -37,21 +35,6 @@ ROLES = {
 }
 _MOST_FILES = 20
 _MOST_NOTES = 5
-
-
-@contextmanager
-def collected(questions: list[Question] | None = None) -> Iterator[list[str]]:
-    """A list that, on leaving, holds the warnings raised within, each once. Any ``questions`` are put there instead."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
-        try:
-            yield notes
-        finally:
-            said = [each.message.args[0] for each in caught if isinstance(each.message, DataWarning)]
-            if questions is not None:
-                questions += [each for each in said if isinstance(each, Question)]
-    notes += dict.fromkeys(each.text if isinstance(each, Question) else str(each) for each in said)
 
 
 class Uploads(param.Parameterized):

@@ -9,11 +9,14 @@ import param
 
 from ...api.basis import usual_target
 from ...api.decide.conclusion import Conclusion
+from ...api.record.update import beliefs_under
+from ...elicitation.opinions import Opinions
 from ...errors import InputError
 from ...study.decision import MOST_OPTIONS, Decision, Option, Question
+from ...study.evidence import Evidence
 from ...study.statements import Statement
 from ...text.formats import OutputFormat, neatened
-from ..models import Model, frozen
+from ..models import Model
 from ..workshop.room import Room
 from .draft import Draft, from_draft, scaled, to_draft
 
@@ -39,8 +42,12 @@ class Decide(param.Parameterized):
         index: int = 0,
         target: float | None = None,
         linked: Decision | None = None,
+        evidence: Evidence | None = None,
     ) -> None:
-        """Of the output at ``index``. A new decision starts from the ``target``, else from the usual one."""
+        """Of the output at ``index``. A new decision starts from the ``target``, else from the usual one.
+
+        With no room, a page's link may give a decision and evidence.
+        """
         super().__init__()
         self.whole, self.room, self.emulator = whole, room, whole.emulator.each[index]
         self.formats = {each.name: OutputFormat.of(each) for each in whole.emulator.each}
@@ -51,10 +58,15 @@ class Decide(param.Parameterized):
         self.cost_outputs = [each for each in whole.emulator.study.outputs if each.name != self.study.output.name]
         self._saved: Decision | None = None
         """The workshop's decision, as this page last knew it."""
+        self._alone = Opinions.without_a_room(evidence)
         self._drafts: dict[Question, Draft] = {}
         self._checked: Draft = {}
         self._answered: Draft = {}
         self.start_again(linked)
+
+    @property
+    def opinions(self) -> Opinions:
+        return self.room.opinions if self.room else self._alone
 
     @property
     def draft(self) -> Draft:
@@ -187,7 +199,7 @@ class Decide(param.Parameterized):
         self._restructured()
 
     def conclude(self, decision: Decision) -> Conclusion:
-        return self.whole.conclusion(decision, frozen(self.room.opinions.room if self.room else {}))
+        return self.whole.conclusion(decision, beliefs_under(self.whole.emulator, self.opinions))
 
     def check(self) -> Decision:
         """The draft, once it is known to give an answer. This takes a moment."""

@@ -7,9 +7,11 @@ from ...analysis.sensitivity.plan import Plan
 from ...api.basis import usual_target
 from ...api.elicit.plan import plan_card
 from ...api.propagate import Outcome
+from ...api.record.update import beliefs_under
 from ...api.result import Card
+from ...elicitation.beliefs import Beliefs
 from ...elicitation.opinions import Opinion, Opinions
-from ..models import Model, frozen
+from ..models import Model
 
 
 class Consequences:
@@ -18,18 +20,26 @@ class Consequences:
 
     def plan(self, opinions: Opinions, party: Opinion | None = None) -> Plan:
         """Under the room's belief, or one party's."""
-        return self.model.plan(party.beliefs if party else frozen(opinions.room))
+        return self.model.plan(beliefs_under(self.model.emulator, opinions, party.beliefs if party else None))
 
     def plan_card(self, opinions: Opinions, party: Opinion | None = None) -> Card:
         return plan_card(self.model.emulator, self.plan(opinions, party), opinions)
 
+    def outcome(self, opinions: Opinions) -> Outcome:
+        return self.model.outcome(beliefs_under(self.model.emulator, opinions))
+
     def outcomes(self, opinions: Opinions) -> dict[str, Outcome]:
-        parties = [Opinion("Before any judgement", ()), *opinions.parties()]
-        return {party.name: self.model.outcome(party.beliefs) for party in parties}
+        """Each party's is before any record."""
+        parties = [Opinion("Before any judgement", Beliefs()), *opinions.parties()]
+        found = {party.name: self.model.outcome(party.beliefs) for party in parties}
+        return found | (
+            {"The room, after the record": self.outcome(opinions)} if opinions.workshop.evidence.record else {}
+        )
 
     def outcome_card(self, opinions: Opinions) -> Card:
-        room, experts = self.model.outcome(frozen(opinions.room)), [each.name for each in opinions.workshop.experts]
-        return room.parties_card(self.outcomes(opinions), experts, self.target()).about(f"On {opinions.basis}")
+        experts, record = [each.name for each in opinions.workshop.experts], opinions.workshop.evidence.record
+        card = self.outcome(opinions).parties_card(self.outcomes(opinions), experts, self.target())
+        return card.about(f"On {opinions.basis}{', updated by the record' if record else ''}")
 
     def percentiles_card(self, opinions: Opinions) -> Card:
-        return self.model.outcome(frozen(opinions.room)).percentiles_card(opinions.workshop.decision)
+        return self.outcome(opinions).percentiles_card(opinions.workshop.decision)

@@ -1,13 +1,16 @@
 """The revealed judgements on an input, as the room and the report show them."""
 
+import numpy as np
+
 from ...elicitation.judgements import beyond, fit_statement
 from ...elicitation.opinions import CONSENSUS, POOL, Opinions
-from ...errors import listing
+from ...errors import InputError, listing
 from ...plots.beliefs import categories_plot, parties_plot
 from ...plots.charts import Plot, padded
+from ...study.statements import Statement
 from ...study.variables import Input
 from ...study.workshop import Judgement, Workshop
-from ...text.formats import chance
+from ...text.formats import chance, round_step, rounded
 from ...text.statements import describe_statement
 from ...text.table import Table
 from .judgement_form import describe_fit
@@ -28,6 +31,20 @@ def overlay(opinions: Opinions, item: Input) -> Plot | None:
     if practice:
         return parties_plot(beliefs, experts, item.unit, limits=padded(ends, practice.answer), answer=practice.answer)
     return parties_plot(beliefs, experts, item.title_with_unit, limits=(min(item.lower, *ends), max(item.upper, *ends)))
+
+
+def pooled_statement(opinions: Opinions, item: Input) -> Statement:
+    """For a consensus to start from: the pool's quartiles, within the widest of the experts' limits."""
+    if not (pool := opinions.pools.get(item.name)):
+        raise InputError(f"There is no pool for {item.title} yet. Ask the experts, and reveal their answers.")
+    if item.values:
+        chances = np.diff(pool.cdf(np.arange(len(item.values) + 1) - 0.5)).round(3)
+        return Statement.model_validate({"method": "chances", "values": chances.tolist()})
+    said = [each.statement for (who, name), each in opinions.latest.items() if who and name == item.name]
+    quartiles = pool.ppf(np.array([0.25, 0.5, 0.75]))
+    step = round_step(np.diff(quartiles).min() or 1, 10)
+    values = tuple(rounded(value, step) for value in quartiles)
+    return Statement(lower=min(each.lower for each in said), upper=max(each.upper for each in said), values=values)
 
 
 def on_record(workshop: Workshop) -> list[Judgement]:

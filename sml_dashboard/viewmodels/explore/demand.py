@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
 
 import param
 
 from ...api.require import Requirement
 from ...api.result import Card
+from ...elicitation.beliefs import Beliefs
 from ...errors import InputError
 from ...study.decision import Decision
 from ...text.formats import typed_number
-from ..models import frozen
 from .tab import Explore
 
 _INPUT, _CHANCE, _OTHERS = "tab.input", "tab.chance", "tab.others"
@@ -23,15 +22,13 @@ class Demand(param.Parameterized):
     by_beliefs = param.Boolean(False, doc="Whether the unknowns are uncertain, and not at their sliders.")
 
     def __init__(self, explore: Explore, query: Mapping[str, str] | None = None) -> None:
-        super().__init__(input=int(explore.models[0].influence.argmax()), by_beliefs=bool(explore.beliefs))
+        super().__init__(input=int(explore.models[0].influence.argmax()), by_beliefs=explore.believes)
         self.explore, query, names = explore, query or {}, explore.study.names
         self.input = names.index(query[_INPUT]) if query.get(_INPUT) in names else self.input
         self.percent = typed_number(query.get(_CHANCE, "")) or self.percent
         if _OTHERS in query:
             self.by_beliefs = query[_OTHERS] == "room"
-        self._require = lru_cache(maxsize=4)(
-            lambda emulator, name, target, chance, others: Requirement.of(emulator, name, target, chance, dict(others))
-        )
+        self._require = lru_cache(maxsize=4)(Requirement.of)
 
     def query(self) -> dict[str, str]:
         return {
@@ -51,15 +48,16 @@ class Demand(param.Parameterized):
         return self.percent / 100
 
     @property
-    def beliefs(self) -> dict[str, Any]:
+    def beliefs(self) -> Beliefs:
         return self.explore.uncertain if self.by_beliefs else self.explore.setting
 
     @property
     def found(self) -> Requirement:
         study, response = self.explore.study, self.explore.focused
+        name = study.names[self.input]
         others = dict.fromkeys(study.names) | study.choices | self.beliefs
-        del others[name := study.names[self.input]]
-        return self._require(response.models[0].emulator, name, response.target, self.chance, frozen(others))
+        others = others if self.by_beliefs else others | {name: None}  # So that its own slider asks nothing new.
+        return self._require(response.models[0].emulator, name, response.target, self.chance, others)
 
     @property
     def card(self) -> Card:
@@ -69,6 +67,6 @@ class Demand(param.Parameterized):
         """Of each output on show. The ``decision`` may say what one yields. This takes a moment."""
         explore, cards = self.explore, list[Card]()
         for response in explore.shown:
-            card = response.models[0].outcome(frozen(self.beliefs)).percentiles_card(decision)
+            card = response.models[0].outcome(self.beliefs).percentiles_card(decision)
             cards.append(card.after(response.card, *cards))
         return cards

@@ -3,17 +3,18 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import param
 
+from ...api.record.update import beliefs_under
 from ...api.result import Card
+from ...elicitation.beliefs import Beliefs, study_beliefs
 from ...elicitation.opinions import Opinions
 from ...errors import InputError, listing
 from ...study.variables import value_text
 from ...text.formats import neatened
-from ..models import Model, Models, by_output, frozen
+from ..models import Model, Models, by_output
 from .course import Course
 from .response import Response, Setting
 
@@ -33,9 +34,12 @@ class Explore(Setting):
     problem = param.String(doc="Why the last thing typed was refused.")
 
     def __init__(
-        self, models: Models, query: Mapping[str, str] | None = None, opinions: Callable[[], Opinions] | None = None
+        self,
+        models: Models,
+        query: Mapping[str, str] | None = None,
+        opinions: Callable[[], Opinions] = Opinions.without_a_room,
     ) -> None:
-        """``opinions`` gives the room's as they stand, where there is a room."""
+        """``opinions`` gives the room's as they stand."""
         self.models, self.study = models, models[0].emulator.study
         self.opinions = opinions
         super().__init__(values=self._usual)
@@ -55,7 +59,7 @@ class Explore(Setting):
 
     def follow_decision(self) -> None:
         """Take the target of the workshop's decision, whenever the room saves another."""
-        decision = self.opinions().workshop.decision if self.opinions else None
+        decision = self.opinions().workshop.decision
         if decision and self._followed != (chosen := (decision.output or self.study.output.name, decision.target)):
             self._followed = chosen
             for response in (each for each in self.responses if each.study.output.name == chosen[0]):
@@ -63,27 +67,29 @@ class Explore(Setting):
                     response.set_target(decision.target * response.format.factor)
 
     @property
-    def beliefs(self) -> dict[str, Any]:
-        return self.opinions().room if self.opinions else {}
+    def beliefs(self) -> Beliefs:
+        """With a record, this takes a second or two at first."""
+        return beliefs_under(self.models[0].emulator, self.opinions())
 
     @property
     def believes(self) -> bool:
-        return bool(self.beliefs)
+        """Whether more is known of the inputs than their ranges."""
+        return any(self.opinions().grounds) or bool(self.study.beliefs)
 
     @property
-    def setting(self) -> dict[str, Any]:
-        return {item.name: item.value(x) for item, x in zip(self.study.inputs, self.values, strict=True)}
+    def setting(self) -> Beliefs:
+        return Beliefs({item.name: item.value(x) for item, x in zip(self.study.inputs, self.values, strict=True)})
 
     @property
-    def uncertain(self) -> dict[str, Any]:
+    def uncertain(self) -> Beliefs:
         """The room's beliefs, with any choice that has been moved at its slider."""
         choices = self.study.choices
-        return {name: own for name, own in self.setting.items() if choices.get(name, own) != own} | self.beliefs
+        return self.beliefs | {name: own for name, own in self.setting.items() if choices.get(name, own) != own}
 
     @property
     def _usual(self) -> tuple[float, ...]:
         """The room's median of an input, or its likeliest category; else the input's default."""
-        beliefs, values = self.beliefs, []
+        beliefs, values = study_beliefs(self.study) | self.opinions().room, []
         for item in self.study.inputs:
             if (belief := beliefs.get(item.name)) is None:
                 values.append(item.usual if item.default else neatened(item, item.usual))
@@ -95,13 +101,15 @@ class Explore(Setting):
 
     def room_card(self) -> Card | None:
         """What the room's beliefs make of the output on show. This takes a moment."""
-        if not (beliefs := self.beliefs):
-            return None
-        response, judged = self.focused, listing(item.title for item in self.study.inputs if item.name in beliefs)
-        card = response.models[0].outcome(frozen(self.uncertain)).card(response.target).after(response.card)
-        return replace(
-            card.about("With the room's uncertainty"), details=[f"Reset puts {judged} at the room's middle value."]
+        opinions, response = self.opinions(), self.focused
+        if not self.believes or (opinions.workshop.evidence.record and not self.uncertain.keys() & self.study.choices):
+            return None  # The record has cards of its own.
+        judged = listing(item.title for item in self.study.inputs if item.name in opinions.judged)
+        card = response.models[0].outcome(self.uncertain).card(response.target).after(response.card)
+        card = card.about(
+            "With the room's uncertainty" if opinions.of_a_room else "With the inputs as they are believed"
         )
+        return replace(card, details=[f"Reset puts {judged} at the room's middle value." if judged else ""])
 
     def _course(self) -> Course | None:
         firsts = [same[0] for same in self.outputs]

@@ -3,24 +3,31 @@
 import platform
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
 
+from ...analysis.beliefs import InputDistribution
 from ...api import summary
 from ...api.decide.conclusion import Conclusion
+from ...api.elicit.links import links_table
+from ...api.elicit.scores import ExpertScores
 from ...api.fit.describe import describe_runs
 from ...api.propagate import Outcome
 from ...api.result import Card
 from ...api.sensitivity.shares import Shares
 from ...api.validate.checks import Checks
+from ...elicitation.beliefs import Beliefs
 from ...elicitation.judgements import FittedDistribution, fit_statement
 from ...elicitation.opinions import CONSENSUS, Opinions
 from ...errors import InputError, listing
+from ...plots.beliefs import pair_plot
+from ...plots.charts import Plot
 from ...store.model_file import model_key
 from ...study.decision import Decision
+from ...study.evidence import Evidence
 from ...study.study import Study
 from ...study.variables import Input
 from ...study.workshop import Pinned, Workshop
@@ -29,9 +36,10 @@ from ..elicit import rounds
 from ..elicit.consequences import Consequences
 from ..elicit.practice import Marks, marks
 from ..explore.demand import Demand
+from ..explore.record import record_cards
 from ..explore.scenarios import Scenarios
 from ..explore.tab import Explore
-from ..models import Models, by_output, checks_of, frozen, sensitivities_of
+from ..models import Models, by_output, checks_of, sensitivities_of
 
 
 def _parameters(fit: FittedDistribution) -> dict[str, object]:
@@ -60,6 +68,8 @@ class Report:
     """The parameters of a `Demand`."""
     baseline: str = ""
     """The scenario that the others are compared with; else the first."""
+    evidence: Evidence | None = None
+    """Where there is no workshop."""
 
     @property
     def _decision(self) -> Decision | None:
@@ -73,7 +83,11 @@ class Report:
 
     @cached_property
     def outcome(self) -> Outcome:
-        return self.models[0].outcome(frozen(self.beliefs))
+        return self.models[0].outcome(self.beliefs)
+
+    @cached_property
+    def record(self) -> list[Card]:
+        return record_cards(self.explore)
 
     @property
     def first_page(self) -> dict[str, Card]:
@@ -92,7 +106,7 @@ class Report:
             else self.outcome.card(self.explore.focused.target)
         ]
         for response in self.explore.shown:
-            outcome = response.models[0].outcome(frozen(self.beliefs))
+            outcome = response.models[0].outcome(self.beliefs)
             cards.append(outcome.percentiles_card(self._decision).after(*cards))
         return cards
 
@@ -110,7 +124,7 @@ class Report:
 
     @cached_property
     def shares(self) -> Shares:
-        return Shares(sensitivities_of(self.models, self.beliefs))
+        return Shares(sensitivities_of(self.models, self._grounds))
 
     @property
     def other_outputs(self) -> str:
@@ -124,7 +138,31 @@ class Report:
 
     @cached_property
     def opinions(self) -> Opinions | None:
-        return opinions if self.workshop and (opinions := Opinions(self.workshop)).room else None
+        """Of a workshop that has judged something."""
+        return self._grounds if self._grounds.judged or self._grounds.workshop.links else None
+
+    @cached_property
+    def _grounds(self) -> Opinions:
+        return Opinions(self.workshop) if self.workshop else Opinions.without_a_room(self.evidence)
+
+    @property
+    def scores(self) -> Card | None:
+        return (
+            ExpertScores(*panel).card(named=self._grounds.workshop.scores_named)
+            if (panel := self._grounds.panel)
+            else None
+        )
+
+    @property
+    def links(self) -> tuple[Table, list[Plot]]:
+        """All that was said, and a picture of each link that stands."""
+        study, opinions = self.explore.study, self._grounds
+        x = InputDistribution(study, opinions.room).sample(512)
+        plots = [
+            pair_plot(list(map(study.input, pair)), x[:, list(map(study.names.index, pair))])
+            for pair in opinions.workshop.links
+        ]
+        return links_table(study, opinions.workshop), plots
 
     def judged_inputs(self) -> Iterator[tuple[Input, Table]]:
         for item in self.study.inputs:
@@ -146,19 +184,19 @@ class Report:
         if not (decision := self._decision):
             return ""
         try:
-            conclusion = self.whole[0].conclusion(decision, frozen(self.beliefs))
+            conclusion = self.whole[0].conclusion(decision, self.beliefs)
             _ = conclusion.cards
         except InputError as error:
             return str(error)
         return conclusion
 
     @property
-    def beliefs(self) -> dict[str, Any]:
-        return self.opinions.room if self.opinions else {}
+    def beliefs(self) -> Beliefs:
+        return self.explore.beliefs
 
     @cached_property
     def explore(self) -> Explore:
-        explore = Explore(self.whole, self.sliders, partial(Opinions, self.workshop) if self.workshop else None)
+        explore = Explore(self.whole, self.sliders, lambda: self._grounds)
         explore.focus = self.output
         return explore
 
@@ -179,19 +217,20 @@ class Report:
     def experts_table(self) -> Table:
         assert self.workshop
         said, inputs = {(each.expert, each.input) for each in self.workshop.revealed()}, self.explore.study.inputs
+        secret = self.workshop.weighting == "earned" and not self.workshop.scores_named
         rows = [
             [
                 expert.name,
-                f"{expert.weight:g}",
+                "By their score" if secret else f"{self._grounds.weights[expert.name]:.3g}",
                 listing((i.title for i in inputs if (expert.name, i.name) in said), most=50),
             ]
             for expert in self.workshop.experts
         ]
-        return Table(["Expert", "Weight in the pool", "Gave judgements on"], rows)
+        return Table(["Expert", f"Weight in the pool ({self.workshop.weighting})", "Gave judgements on"], rows)
 
     def judgements_data(self) -> pd.DataFrame:
         """Every revealed judgement, changes included, with its fit to full precision."""
-        rows = []
+        rows: list[dict[str, Any]] = []
         for each in self.workshop.revealed() if self.workshop else ():
             if self.workshop and self.workshop.practice(each.input):
                 continue
@@ -203,6 +242,9 @@ class Report:
                 | {name: " ".join(map(str, getattr(said, name))) for name in ("values", "chips", "edges")}
                 | (_parameters(fit) if isinstance(fit, FittedDistribution) else {"family": "stated"})
             )
+        for link in self._grounds.workshop.concordances:
+            pair = {"expert": CONSENSUS, "input": link.first, "saved": link.saved, "method": "concordance"}
+            rows.append(pair | {"reasoning": link.reasoning, "with": link.second, "concordance": link.chance})
         return pd.DataFrame(rows)
 
     def provenance_table(self) -> Table:

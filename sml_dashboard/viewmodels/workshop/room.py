@@ -5,15 +5,18 @@ from collections.abc import Callable
 from datetime import datetime
 from itertools import count
 
+from ...analysis.beliefs import InputDistribution
+from ...api.elicit.links import PairQuestion
 from ...elicitation.judgements import belief_about
 from ...elicitation.opinions import CONSENSUS, POOL, Opinions
 from ...errors import InputError
 from ...store.database import Database
 from ...study.decision import Decision
+from ...study.evidence import Evidence
 from ...study.record import parse
 from ...study.statements import Statement
 from ...study.variables import Input
-from ...study.workshop import Brief, Correction, Expert, Judgement, Practice, Round
+from ...study.workshop import Brief, Concordance, Correction, Expert, Judgement, Practice, Round, Weighting
 from ..models import stored_models
 from .drafts import Drafts
 
@@ -117,11 +120,11 @@ class Room:
     def add_practice(self, question: str, unit: str, answer: float | None) -> str:
         """It is put to the experts at once. Returns its name."""
         if not question.strip() or answer is None:
-            raise InputError("Give the practice question, and its true answer as a number.")
+            raise InputError("Give the question, and its true answer as a number.")
         names = (f"practice {number}" for number in count(1))
         name = next(name for name in names if name not in self.study.names and not self.workshop.practice(name))
         content = {"name": name, "question": " ".join(question.split()), "unit": unit.strip(), "answer": answer}
-        self._change(self.database.add_practice, parse(Practice, content, "The practice question"))
+        self._change(self.database.add_practice, parse(Practice, content, "The calibration question"))
         return name
 
     def item(self, name: str) -> Input:
@@ -133,6 +136,24 @@ class Room:
             raise InputError(f"The weight of {name} was not saved. Give a number from 0 to 1000.")
         self._change(self.database.weigh, Expert(name=name, weight=weight))
 
+    def put_weighting(self, weighting: Weighting, *, scores_named: bool) -> None:
+        self._change(self.database.put_weighting, weighting, scores_named)
+
+    def link(self, pair: tuple[str, str], chance: float | None, reasoning: str = "") -> None:
+        """A chance of None withdraws the link."""
+        content = {"first": pair[0], "second": pair[1], "chance": chance, "reasoning": reasoning, "saved": now()}
+        if chance is not None:
+            PairQuestion(self.study, self.opinions.room, pair).beliefs(chance)
+        elif (min(pair), max(pair)) not in self.workshop.links:
+            raise InputError("There is no link between those two to withdraw.")
+        said = parse(Concordance, content, "The link")
+        after = self.workshop.model_copy(update={"concordances": (*self.workshop.concordances, said)})
+        InputDistribution(self.study, Opinions(after).room)  # The study's own links may now rule it out.
+        self._change(self.database.add_concordance, said)
+
+    def put_evidence(self, evidence: Evidence) -> None:
+        self._change(self.database.put_evidence, evidence)
+
     def _unknown(self, name: str) -> Input:
         if (item := self.item(name)).role == "choice":
             raise InputError(f"{item.title} is a choice, so nobody is asked about it. Compare its values in Decide.")
@@ -143,7 +164,7 @@ class Room:
         self._unknown(name)
         last = self.workshop.latest_round(name)
         if self.workshop.practice(name):
-            raise InputError("A practice question has one round. Set another question.")
+            raise InputError("A calibration question has one round. Set another question.")
         if last and not last.revealed:
             raise InputError("That round is still open. Reveal it before starting another.")
         self._change(self.database.put_round, Round(input=name, number=last.number + 1 if last else 1))
@@ -159,7 +180,7 @@ class Room:
         if expert is not None and last is None:
             raise InputError("The facilitator has not asked about that input yet.")
         if self.workshop.practice(name) and (expert is None or (last and last.revealed)):
-            raise InputError("The answer to this practice question has been shown, so nothing was saved.")
+            raise InputError("The answer to this question has been shown, so nothing was saved.")
         if sum(each.expert == expert for each in self.workshop.judgements) >= _MOST_JUDGEMENTS:
             raise InputError(f"{_MOST_JUDGEMENTS} judgements are saved under this name, which is the limit.")
         stage = {"round": last.number if last else 0, "after_reveal": bool(last and last.revealed)}

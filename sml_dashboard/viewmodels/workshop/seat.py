@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from ...api.elicit.scores import ExpertScores
 from ...errors import InputError
 from ...study.statements import Statement
 from ...study.variables import Input
@@ -37,6 +38,12 @@ class Seat:
             each for each in self.room.workshop.judgements if name and (each.expert, each.input) == (name, item.name)
         ]
         return mine[-1] if mine else None
+
+    @property
+    def score(self) -> str:
+        """Their own, and nobody else's."""
+        panel = self.room.opinions.panel
+        return ExpertScores(*panel).own_sentence(self.name or "") if panel else ""
 
     def form(self, item: Input) -> JudgementForm | ChancesForm:
         """With their last answer, and over it whatever they had typed since."""

@@ -2,6 +2,7 @@
 
 from ...store.workshop_file import WorkshopFile, parse_workshop, workshop_text
 from ...study.decision import Decision
+from ...study.evidence import Evidence
 from ...study.record import parse
 from ...study.workshop import Workshop
 from ...system.files import decode
@@ -19,11 +20,13 @@ class Workshops:
         listed = self.database.workshops()
         return {f"{each.title} ({each.created[:10]}, {each.id[:4]})": each.id for each in listed}
 
-    def start(self, title: str, models: Models, decision: Decision | None = None) -> str:
+    def start(
+        self, title: str, models: Models, decision: Decision | None = None, evidence: Evidence | None = None
+    ) -> str:
         """The workshop keeps its own copy of the models, and of the scenarios pinned so far."""
         study = models[0].emulator.study
         content = {"title": " ".join(title.split()) or study.title[:120], "created": now(), "decision": decision}
-        workshop = parse(Workshop, content, "The workshop")
+        workshop = parse(Workshop, content | {"evidence": evidence or Evidence()}, "The workshop")
         records = tuple(model.stored.to_record() for model in models)
         return self.database.add(
             WorkshopFile(workshop=workshop, scenarios=self.database.scenarios(study_scope(study)), models=records)

@@ -63,8 +63,10 @@ class NextRunsView(pn.viewable.Viewer):
             boxes.append(linked(pn.widgets.Select, "Aim at", model, "aim", options=aims, width=250))
         if len(model.emulator.each) > 1:
             boxes.append(output_switch(model, "output", model.emulator))
-        if model.room:
-            boxes.append(switch(model, "weighted", {"Whole ranges": False, "Where the room believes": True}))
+        if model.opinions().of_a_room or any(model.opinions().grounds):
+            boxes.append(
+                switch(model, "weighted", {"Whole ranges": False, "Where the inputs are believed to be": True})
+            )
         return column(
             Text(markup.heading("Improve the model on show: choose its next runs", _ABOUT)),
             wrapping(*boxes, button("Suggest runs", self._propose), self._download),

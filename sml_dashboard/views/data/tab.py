@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import panel as pn
 
@@ -11,6 +12,7 @@ from ...viewmodels.data.fit_job import FitJob
 from ...viewmodels.data.goals import Goals
 from ...viewmodels.data.next_runs import NextRuns
 from ...viewmodels.data.saved_models import SavedModels
+from ...viewmodels.data.sizing import Sizing
 from ...viewmodels.data.uploads import Uploads
 from ...viewmodels.models import Models
 from ...viewmodels.workspace import Workspace
@@ -23,6 +25,7 @@ from .columns import ColumnsView
 from .fitting import FitView, SavedModelsView
 from .goals import goals_view
 from .next_runs import NextRunsView
+from .sizing import sizing_view
 from .uploads import FilesView
 
 _FORMS = (
@@ -42,12 +45,13 @@ _BUNDLED = {
 
 class DataView(pn.viewable.Viewer):
     def __init__(
-        self, workspace: Workspace, models: Models, next_runs: NextRuns, open_model: Callable[[str], None]
+        self, workspace: Workspace, models: Models, next_runs: NextRuns, open_model: Callable[[str], None], *extras: Any
     ) -> None:
         super().__init__()
-        self.models, self.open_model = models, open_model
+        self.models, self.open_model, self._extras = models, open_model, extras
         self.uploads, self.job, self.saved = Uploads(), FitJob(workspace.library), SavedModels(workspace.library)
         self.next_runs, self.refit = next_runs, FitJob(workspace.library)
+        self.sizing = Sizing(workspace.folder, FitJob(workspace.library))
         self._dropped, self._added, self._refused = Text(), Text(), Text()
         presets = {"Automatic (recommended)": "auto", "The paper's priors": "paper"}
         self._preset = widget(pn.widgets.Select, "Method", options=presets, width=260)
@@ -62,7 +66,7 @@ class DataView(pn.viewable.Viewer):
         )
         self.uploads.param.watch(lambda event: setattr(self._steps, "visible", bool(event.new)), "columns")
         self.job.param.watch(lambda event: setattr(self._fit, "disabled", event.new), "busy")
-        for job in (self.job, self.refit):
+        for job in (self.job, self.refit, self.sizing.job):
             job.param.watch(self.saved.refresh, "key")
 
     def _receive(self, name: str, content: bytes) -> None:
@@ -98,7 +102,9 @@ class DataView(pn.viewable.Viewer):
             FilesView(self.uploads),
             self._steps,
             FitView(self.job, self.open_model),
+            sizing_view(self.sizing, self.open_model),
             goals_view(Goals(self.models[0].stored, self.saved.library), self.open_model),
+            *self._extras,
             NextRunsView(self.next_runs, self.refit, self.open_model),
             SavedModelsView(self.saved, self.open_model),
         )

@@ -30,7 +30,7 @@ class DecideView(pn.viewable.Viewer):
         decide.param.watch(self._decided, "decision")
         decide.param.watch(self._mark, "stale")
         if decide.room:
-            self._beliefs = decide.room.opinions.room
+            self._grounds = decide.opinions.grounds
             follow(decide.room, self._room_changed)
 
     def _decided(self, *_: object) -> None:
@@ -40,8 +40,8 @@ class DecideView(pn.viewable.Viewer):
 
     def _room_changed(self) -> None:
         self.decide.catch_up()
-        if self.decide.room and self._beliefs != (beliefs := self.decide.room.opinions.room):
-            self._beliefs = beliefs
+        if self._grounds != (grounds := self.decide.opinions.grounds):
+            self._grounds = grounds
             self._advice.refresh()
 
     def _mark(self, *_: object) -> None:

@@ -28,7 +28,7 @@ class Asking(pn.viewable.Viewer):
         anyway, wait = button("Reveal anyway", partial(self._do, room.reveal)), button("Wait", self._close)
         self._confirm = column(self._doubt, wrapping(anyway, wait), visible=False)
         self._edit = button("Edit the definition and evidence", self._open_brief)
-        self._practise = button("Set a practice question", self._open_practice)
+        self._practise = button("Set a calibration question", self._open_practice)
         self._editor = column()
         self.chosen.param.watch(self._close, "value")
         self.update()
@@ -37,7 +37,7 @@ class Asking(pn.viewable.Viewer):
         names, workshop = self.room.study.names, self.room.workshop
         inputs = {f"{names.index(name) + 1}. {self.room.item(name).title}": name for name in self._order}
         return inputs | {
-            f"Practice {k}: {each.question[:40]}": each.name for k, each in enumerate(workshop.practices, 1)
+            f"Calibration {k}: {each.question[:40]}": each.name for k, each in enumerate(workshop.practices, 1)
         }
 
     def _do(self, action: Callable[..., object], *arguments: object) -> None:
@@ -71,7 +71,7 @@ class Asking(pn.viewable.Viewer):
         self._editor.objects = [about, definition, evidence, wrapping(button("Done", self._close))]
 
     def _open_practice(self) -> None:
-        question = widget(pn.widgets.TextInput, "Practice question", max_length=300, **WIDE)
+        question = widget(pn.widgets.TextInput, "Calibration question", max_length=300, **WIDE)
         unit = widget(pn.widgets.TextInput, "Unit", max_length=30, width=110)
         answer = number_box("True answer", None, width=130)
 
@@ -80,7 +80,9 @@ class Asking(pn.viewable.Viewer):
                 name = self.room.add_practice(question.value, unit.value, answer.value)
                 self.chosen.param.update(options=self._options(), value=name)
 
-        about = Text(markup.note("Turn the projector away while you type the answer. It is hidden once you ask."))
+        about = Text(
+            markup.note("It gives practice, and scores. Turn the projector away: the answer is hidden once you ask.")
+        )
         self._editor.objects = [
             about,
             question,

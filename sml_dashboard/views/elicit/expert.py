@@ -87,8 +87,8 @@ class ExpertView(pn.viewable.Viewer):
         )
         workshop, unit = self.seat.room.workshop, f" ({item.unit})" if item.unit else ""
         if practice := workshop.practice(item.name):
-            stage = "This was only practice." if current.revealed else "Nobody sees your answer until all are revealed."
-            words = markup.answer(f"{name}, for practice: {item.title}{unit}", stage)
+            stage = self.seat.score if current.revealed else "Nobody sees your answer until all are revealed."
+            words = markup.answer(f"{name}, a question with a known answer: {item.title}{unit}", stage)
         else:
             words = markup.answer(
                 f"{name}, what do you believe about {item.title}{unit}?", f"Round {current.number} {stage}."

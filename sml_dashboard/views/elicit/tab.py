@@ -7,8 +7,8 @@ from typing import Any
 import panel as pn
 
 from ...elicitation.opinions import Opinions
+from ...study.statements import Statement
 from ...study.variables import Input
-from ...study.workshop import Workshop
 from ...viewmodels.elicit import rounds
 from ...viewmodels.elicit.consequences import Consequences
 from ...viewmodels.elicit.judgement_form import form_for
@@ -22,11 +22,13 @@ from ..plots.charts import lines_figure, plot_view
 from . import revealed
 from .asking import Asking
 from .judgement import form_view
+from .links import LinksView
+
+_SHOWN = "experts", "rounds", "decision"
 
 
-def plan_only(consequences: Consequences, start: Callable[[], None]) -> pn.Column:
+def plan_only(consequences: Consequences, opinions: Opinions, start: Callable[[], None]) -> pn.Column:
     """What the tab shows when no workshop is open."""
-    opinions = Opinions(Workshop(title="None", created=""))
     card = consequences.plan_card(opinions)
     words, table = markup.words(card, "p", "answer"), Text(markup.rest(card), max_width=800)
     return column(Text(words), table, button("Start a workshop to ask the experts", start, primary=True, align="start"))
@@ -45,6 +47,8 @@ class ElicitView(pn.viewable.Viewer):
             Deferred(build, now=True)
             for build in (self._build_headline, self._build_plan, self._build_judgements, self._build_outcomes)
         )
+        linkable = sum(len(item.values) <= 2 for item in room.study.unknowns) > 1
+        self._links = [LinksView(room, consequences)] if linkable else []
         self._show_form()
         self._asking.chosen.param.watch(self._input_chosen, "value")
         self._party.param.watch(self._plan.refresh, "value")
@@ -64,18 +68,23 @@ class ElicitView(pn.viewable.Viewer):
         self._party.param.update(options=parties, visible=len(parties) > 1)
         self._withdraw.visible = self._item.name in self._opinions.agreed
 
-    def _show_form(self) -> None:
+    def _start_from_pool(self) -> None:
+        with self._status.reporting():
+            self._show_form(rounds.pooled_statement(self._opinions, self._item))
+
+    def _show_form(self, start: Statement | None = None) -> None:
         room, item = self.room, self._item
         if room.workshop.practice(item.name):
             self._consensus.objects = []
             return
         agreed = room.opinions.latest.get((None, item.name))
-        form = form_for(item, agreed.statement if agreed else None)
-        form.keep(room.drafts.get(("", item.name)), partial(room.drafts.put, ("", item.name)))
+        form = form_for(item, start or (agreed.statement if agreed else None))
+        form.keep(None if start else room.drafts.get(("", item.name)), partial(room.drafts.put, ("", item.name)))
         about = "What would an impartial observer believe, having heard everyone? It takes the place of the pool."
         saved = bool(agreed and form.matches(agreed.statement))
         view = form_view(form, "Save the consensus", partial(room.judge, None, item.name), saved=saved)
-        self._consensus.objects = [Text(markup.heading(f"The group's consensus on {item.title}", about)), view]
+        heading = Text(markup.heading(f"The group's consensus on {item.title}", about))
+        self._consensus.objects = [heading, button("Start from the pool", self._start_from_pool, align="start"), view]
 
     def _input_chosen(self, *_: object) -> None:
         self._status.show("")
@@ -85,13 +94,17 @@ class ElicitView(pn.viewable.Viewer):
         self._outcomes.refresh()
 
     def _update(self) -> None:
-        before, self._opinions = self._opinions.workshop, self.room.opinions
+        before, grounds, self._opinions = self._opinions.workshop, self._opinions.grounds, self.room.opinions
         self._asking.update()
         self._show_stage()
         self._plan.refresh()
-        if (now := self._opinions.workshop).revealed() != before.revealed() or (now.experts, now.rounds) != (
-            before.experts,
-            before.rounds,
+        now, changed = self._opinions.workshop, grounds != self._opinions.grounds
+        for links in self._links if changed or now.concordances != before.concordances else ():
+            links.update()
+        if (
+            changed
+            or any(getattr(now, name) != getattr(before, name) for name in _SHOWN)
+            or now.revealed() != before.revealed()
         ):
             for part in (self._judgements, self._outcomes, self._headline):
                 part.refresh()
@@ -136,4 +149,5 @@ class ElicitView(pn.viewable.Viewer):
             halves,
             self._outcomes,
             column(self._consensus, self._withdraw, self._status, max_width=1100),
+            *self._links,
         )

@@ -17,7 +17,7 @@ from ..parts.widgets import button, linked, numbered, switch
 
 
 def _beliefs_switch(demand: Demand, held: str) -> pn.widgets.RadioButtonGroup:
-    uncertain = "As the room believes" if demand.explore.opinions else "Uncertain"
+    uncertain = "As the room believes" if demand.explore.opinions().of_a_room else "Uncertain"
     return switch(demand, "by_beliefs", {f"{held} at sliders": False, uncertain: True})
 
 

@@ -26,6 +26,7 @@ from .course import CourseView
 from .demand import DemandView, PercentilesView
 from .headline import Headline
 from .input_map import InputMap
+from .record import RecordFormView, RecordView
 from .scenarios import ScenarioForm, ScenarioTable
 from .settling import Settling
 from .simulation import SimulationView
@@ -44,6 +45,7 @@ class ExploreView(pn.viewable.Viewer):
         address: Address,
         room: Room | None,
         decision: Callable[[], Decision | None],
+        recording: RecordFormView | None,
         *extras: Any,
     ) -> None:
         """The ``decision`` may say what an output yields. ``extras`` go under the controls."""
@@ -54,6 +56,7 @@ class ExploreView(pn.viewable.Viewer):
         self._demand, self._room_words, self._room_said = DemandView(demand), Text(), object()
         self._percentiles, self._decision, self._decided = PercentilesView(demand, decision), decision, decision()
         self._upper, self._lower = column(self._room_words, self._demand), column(self._percentiles, self._map_place)
+        self._record, self._recording = RecordView(explore), [recording] if recording else []
         self._strip = Text(visible=False, margin=0, css_classes=["strip"])
         self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
         self._map: InputMap | None = None
@@ -64,7 +67,8 @@ class ExploreView(pn.viewable.Viewer):
         if simulation:
             simulation.param.watch(on_page(self._moved), "results")
         if room:
-            follow(room, self._asked)
+            self._grounds = room.opinions.grounds, decision()
+            follow(room, self._room_changed)
         pn.state.onload(on_page(self._add_the_rest))  # The first paint need not wait for these.
         explore.param.watch(self._moved, ["values", "problem"])
         scenarios.param.watch(on_page(self._pinned), "pinned")
@@ -115,6 +119,12 @@ class ExploreView(pn.viewable.Viewer):
             card = explore.room_card()
             self._room_words.show(markup.words(card, "p", "done") if card else "")
 
+    def _room_changed(self) -> None:
+        if self._grounds != (grounds := (self.explore.opinions().grounds, self._decision())):
+            recorded, self._grounds = grounds[0][1] and not self._grounds[0][1], grounds
+            self._demand.demand.by_beliefs |= bool(recorded)
+            self._asked()
+
     def _asked(self, *_: object) -> None:
         with pn.io.hold():
             self._ask()
@@ -123,6 +133,7 @@ class ExploreView(pn.viewable.Viewer):
     def _ask(self) -> None:
         """At the sliders that is quick. Over beliefs it can take seconds, for which no page should be held up."""
         self._turn += 1
+        self._record.update()
         if self._demand.demand.by_beliefs or self.explore.believes:
             dim(self._upper, True)
             pn.state.execute(partial(self._work_out, self._turn, on_page(self._answer)))
@@ -214,9 +225,12 @@ class ExploreView(pn.viewable.Viewer):
         explore, title = self.explore, markup.tag("b", "Along each input:", "key")
         checks = [SimulationView(self.simulation)] if self.simulation else []
         controls = [self._strip, Sliders(explore), ScenarioForm(self.scenarios), *(view.controls for view in checks)]
+        controls[2:2] = [view.opener for view in self._recording]
         if len(explore.outputs) > 1:
             controls.insert(2, output_switch(explore, "focus", explore.models[0].emulator, width=290))
         results = side(
+            *self._recording,
+            self._record,
             self._answers,
             *checks,
             self._upper,

@@ -5,11 +5,14 @@ import contextvars
 import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, TypeVar
 
 import panel as pn
 
+from ...aliases import Progress
 from ...errors import InputError
+from ...viewmodels.models import PROGRESS
 from ...viewmodels.workshop.room import Room
 from . import markup
 from .layout import column, dim
@@ -52,7 +55,7 @@ class Deferred(pn.viewable.Viewer):
     def __init__(self, build: Callable[[], Any], *, now: bool = False) -> None:
         """``now`` builds the first content at once, for callers that are off the main thread already."""
         super().__init__()
-        self._build, self._turn = build, 0
+        self._build, self._turn, self._filling = build, 0, False
         self._place = column(self._built() if now else _working())
 
     def refresh(self, *_: object) -> None:
@@ -75,12 +78,28 @@ class Deferred(pn.viewable.Viewer):
             logging.getLogger(__name__).exception("A part of the page could not be built")
             return Text(markup.warning("This could not be worked out. The server's log has the cause."))
 
+    def _with_progress(self, report: Progress) -> Any:
+        PROGRESS.set(report)  # This work has its own copy of the context.
+        return self._built()
+
     async def _fill(self) -> None:
-        turn = self._turn
+        turn, document, bar = self._turn, pn.state.curdoc, Text()
+
+        def show(share: float, message: str) -> None:
+            if turn == self._turn and self._filling:
+                bar.show(markup.progress(share, message))
+                if bar.pane not in self._place.objects:
+                    self._place.insert(0, bar)
+
+        def report(share: float, message: str) -> None:
+            if round(100 * share) % 10 == 0 and document and document.session_context:
+                document.add_next_tick_callback(partial(show, share, message))
+
+        self._filling = True
         # When changes come faster than they are built, only the newest is.
-        content = await in_background(lambda: self._built() if turn == self._turn else None)
+        content = await in_background(lambda: self._with_progress(report) if turn == self._turn else None)
         if turn == self._turn:
-            self._place.objects = [content]
+            self._place.objects, self._filling = [content], False
             dim(self._place, False)
 
     def __panel__(self) -> pn.Column:

@@ -27,14 +27,15 @@ class Text(pn.viewable.Viewer):
         self.pane.object = str(escape(content))
 
     @contextmanager
-    def reporting(self, success: str = "") -> Iterator[None]:
-        """Show here why the enclosed action was refused, or else that it worked."""
+    def reporting(self, success: str | None = "") -> Iterator[None]:
+        """Show here why the enclosed action was refused, or else that it worked. With None, the action says."""
         try:
             yield
         except InputError as error:
             self.show(markup.warning(str(error)))
         else:
-            self.show(markup.done(success))
+            if success is not None:
+                self.show(markup.done(success))
 
     def reported(self, action: Callable[[], object], success: str = "") -> Callable[[], object]:
         """The ``action``, to be done within `reporting`."""

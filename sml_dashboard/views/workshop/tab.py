@@ -9,7 +9,7 @@ import segno
 from markupsafe import Markup
 
 from ...study.workshop import Expert
-from ...viewmodels.page import DECISION, EMULATOR, Page
+from ...viewmodels.page import DECISION, EMULATOR, EVIDENCE, Page
 from ...viewmodels.workshop.room import Room
 from ...viewmodels.workshop.tab import Workshops
 from ..frame import Address
@@ -19,12 +19,13 @@ from ..parts.dropper import Dropper
 from ..parts.layout import WIDE, column, row, side, wrapping
 from ..parts.text import Text
 from ..parts.widgets import button, confirming, download, number_box, widget
+from .weights import WeightsView
 
 _NOT_SHARED = (
     "Only this computer can join, because the app is not shared. To let other laptops and phones in, start it "
     "with: sml-dashboard serve --address 0.0.0.0"
 )
-_OWN = "model", EMULATOR, DECISION
+_OWN = "model", EMULATOR, DECISION, EVIDENCE
 """What a workshop keeps for itself, and so needs from no link."""
 
 
@@ -42,7 +43,7 @@ class ExpertsView(pn.viewable.Viewer):
 
     def _row(self, expert: Expert) -> pn.Row:
         room, name = self.room, expert.name
-        weight = number_box("Weight in the pool", expert.weight, width=140)
+        weight = number_box("Typed weight", expert.weight, width=140)
         weight.param.watch(lambda event: self._do(room.weigh, "Weight saved.", name, event.new), "value")
         rejoin = partial(self._do, room.release, f"The old link is void. {name} can join again by that name.", name)
         remove = partial(self._do, room.remove_expert, f"{name} is removed, with their judgements.", name)
@@ -64,7 +65,7 @@ class ExpertsView(pn.viewable.Viewer):
             ]
 
     def __panel__(self) -> pn.Column:
-        return column(Text(markup.heading("Experts")), self._rows, self._status)
+        return column(Text(markup.heading("Experts")), self._rows, self._status, WeightsView(self.room))
 
 
 class WorkshopView(pn.viewable.Viewer):
@@ -83,7 +84,10 @@ class WorkshopView(pn.viewable.Viewer):
     def _start(self) -> None:
         with self._status.reporting():
             page, title = self.page, self._title.value_input or self._title.value
-            self._open(self.workshops.start(title, page.ordered, page.unsaved_decision), as_set=True)
+            self._open(
+                self.workshops.start(title, page.ordered, page.unsaved_decision, page.opinions.workshop.evidence),
+                as_set=True,
+            )
 
     def _rename(self, room: Room, event: Any) -> None:
         with self._renamed.reporting():

@@ -7,6 +7,7 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.api.sensitivity.shares import Shares
+from sml_dashboard.elicitation.opinions import Opinions
 from sml_dashboard.text.formats import typed_number
 from sml_dashboard.text.shapes import runs_in
 from sml_dashboard.viewmodels.explore.scenarios import Scenarios
@@ -99,7 +100,9 @@ def test_models_of_different_studies_are_refused(emulator):
 def test_boxes_are_ordered_by_importance_with_the_noise_last(models):
     expected = sml.sensitivity(models[0].emulator)
     for of_noise, row, share in ((False, 0, expected.first_order["pump"]), (True, -1, expected.log_noise.noise)):
-        alone = Shares(sensitivities_of(models, {}), of_noise=of_noise).card().plots()[0].charts[0]
+        alone = (
+            Shares(sensitivities_of(models, Opinions.without_a_room()), of_noise=of_noise).card().plots()[0].charts[0]
+        )
         assert alone.marks[0].columns[0][row] == pytest.approx(100 * share.median)
         assert of_noise or list(alone.y.marked.values()) == ["Pump", "Valve", "Seal", "Noise"]
 

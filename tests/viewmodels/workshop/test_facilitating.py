@@ -103,7 +103,7 @@ def test_explore_and_sensitivity_follow_the_room(workspace, room):
     assert page.explore.values[0] == pytest.approx(1, abs=0.02) and page.demand.by_beliefs
     outcome = room.models[0].outcome(room.opinions.room)
     assert f"the chance of at least 85% is {1 - outcome.cdf(0.85):.0%}" in page.explore.room_card().sentence
-    shares = Shares(sensitivities_of(room.models, room.opinions.room)).card(room.opinions)
+    shares = Shares(sensitivities_of(room.models, room.opinions)).card(room.opinions)
     assert shares.table.rows[0][0] == "Valve" and "worth the room's time: Valve" in shares.sentence
     noise = Consequences(room.models[0]).plan_card(room.opinions).table.rows[-1][1]
     assert shares.table.rows[-1][1] == noise

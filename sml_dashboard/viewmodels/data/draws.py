@@ -1,0 +1,28 @@
+"""Beliefs as a table of joint draws, being given."""
+
+import io
+
+from ... import limits
+from ...analysis.validation.blind_spots import AS_BELIEFS
+from ...api.basis import verdict_on
+from ...api.emulator import Emulator
+from ...study.evidence import DrawsTable
+from ...tables.files.reading import parse_table
+from ...tables.runs.draws import to_draws
+
+
+def read_draws(emulator: Emulator, name: str, content: bytes) -> DrawsTable:
+    return to_draws(parse_table(io.BytesIO(content), name), emulator.study, limits.KEPT_DRAWS)
+
+
+def sampled_runs(emulator: Emulator) -> str:
+    """What was assumed, if the runs are plainly a sample of beliefs and not a design."""
+    found = (each for each in verdict_on(emulator).findings if AS_BELIEFS in each.advice)
+    return next((f"{each.problem[0].upper()}{each.problem[1:]}. {each.advice}" for each in found), "")
+
+
+def runs_as_draws(emulator: Emulator) -> DrawsTable:
+    study, x = emulator.study, emulator.runs[-1].x
+    own = [k for k, item in enumerate(study.inputs) if item.role == "unknown"]
+    columns = x[:: -(-len(x) // limits.KEPT_DRAWS), own].T.tolist()
+    return DrawsTable(source="the runs' own inputs", names=tuple(study.names[k] for k in own), columns=columns)
