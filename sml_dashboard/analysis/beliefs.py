@@ -156,6 +156,14 @@ class InputDistribution:
         return own.among(np.array(own.names)[joined].tolist()) if joined.any() else None
 
     @property
+    def joined(self) -> set[str]:
+        """The inputs that were said to go with others, whether or not they have since been fixed."""
+        draws = self.marginals.draws
+        return {name for pair in self.marginals.concordance for name in pair} | set(
+            draws.names if draws and draws.names[1:] else ()
+        )
+
+    @property
     def linked(self) -> list[str]:
         """The inputs that are not independent of the rest."""
         return [*(self.copula.names if self.copula else ()), *(self.drawn if self.drawn[1:] else ())]

@@ -41,7 +41,7 @@ _USUAL_DISCREPANCY = 0.1
 """A share of the standard deviation of the runs."""
 _PERSISTENCE = 0.5
 """The share of the term over which the discrepancy's correlation falls to 1/e."""
-_TERMS = 12
+_TERMS, _PERFECT = 12, 0.995
 _PROBES, _CROWD, _NEIGHBOURS = 512, 8192, 8
 CONFLICT, UNUSUAL = 0.005, 0.03
 """Shares of simulated records that are as far out."""
@@ -125,6 +125,15 @@ def _surprise(features: Array, observed: Array) -> float:
         axis=0,
     )
     return float(min(np.mean(np.array(others) >= own), np.mean(np.array(depths) <= depth)))
+
+
+def _forgiven(observed: Array, shares: Array) -> Array:
+    """A real farm may have one month with no outage, where the probit is very far out. It is given its neighbours'."""
+    if len(perfect := np.flatnonzero(shares > _PERFECT)) != 1 or len(shares) < 3:
+        return observed
+    (k,), forgiven = perfect, observed.copy()
+    forgiven[k] = np.mean([observed[j] for j in (k - 1, k + 1) if 0 <= j < len(shares)])
+    return forgiven
 
 
 def _summariser(features: Array, blocks: int) -> Array:
@@ -224,7 +233,8 @@ def update(
             whole, x, series, blocks.past if blocks else Past(np.zeros(1), np.zeros(1)), latent, dict(record.outputs)
         )
         departures = np.sign(observed - observed.clip(*np.quantile(table[kept], [0.002, 0.998], axis=0)))
-        return Updated(run, runs.x, unaided, blocks, _surprise(table, observed), departures)
+        tested = _forgiven(observed, blocks.observed) if blocks and paths and paths.data.limits[1] == 1 else observed
+        return Updated(run, runs.x, unaided, blocks, _surprise(table, tested), departures)
 
 
 def learnt(before: Array, after: Array) -> tuple[Array, Array]:

@@ -122,6 +122,8 @@ def assumed(beliefs: InputDistribution, besides: Collection[str] = ()) -> str:
         logs = ", or in its logarithm if it is on a log scale" if any(item.scale == "log" for item in uniform) else ""
         other = "other " if said or besides else ""
         said.append(f"Each {other}input is taken as equally likely anywhere in its range{logs}.")
+    if held := listing(item.title for item in fixed if item.name in beliefs.joined):
+        said.append(f"Holding {held} leaves the inputs that go with it as they were.")
     note = beliefs.marginals.draws.note if beliefs.marginals.draws else ""
     return " ".join(filter(None, [*said, *_links(beliefs), note]))
 

@@ -154,7 +154,7 @@ class Outcome(PlottedResult, Propagation):
 
     def _rare(self, targets: Targets, met: Estimate) -> str:
         """What "under 1%" or "over 99%" leaves unsaid."""
-        if (rare := min(met.value, 1 - met.value)) >= 0.005:
+        if (rare := min(met.value, 1 - met.value)) >= 0.005 or self.beliefs.continues:
             return ""
         event = f"The chance of {'meeting' if met.value < 0.5 else 'missing'} that is"
         if bound := self.bound_on(Estimate(rare, met.error), targets):

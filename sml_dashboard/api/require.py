@@ -165,7 +165,10 @@ class Requirement(PlottedResult, requirement.Requirement):
     @property
     def cards(self) -> Sequence[Card]:
         given = f"Inputs that go with {self._item.title} are taken as they would be, were it found to have each value."
-        notes = [assumed(self.along.prior, [self.input]), given if self.along.conditional else ""]
+        notes = [
+            assumed(self.along.prior if self.along.conditional else self.beliefs, [self.input]),
+            given if self.along.conditional else "",
+        ]
         cautions, details = [distrust(self.emulator), *self.adjustments], [" ".join(filter(None, self._caveats()))]
         return [Card(self._answer(), details, cautions, self._plots, None, notes)]
 

@@ -30,7 +30,8 @@ def _sources(emulator: FittedModel, opinions: Opinions | None) -> list[str]:
     judged = listing((item.title for item in study.inputs if item.name in opinions.judged), most=len(study.inputs))
     if not judged:
         return [runs, study.source, "The workshop has judged only how inputs go together."]
-    return [runs, study.source, f"The stated beliefs are the workshop's: {opinions.basis}{who}, about {judged}."]
+    basis = "the consensus, or else the pool" if opinions.agreed else "the pool"
+    return [runs, study.source, f"The stated beliefs about {judged} are the workshop's: {basis}{who}."]
 
 
 def of_decision(conclusion: Conclusion, verdict: Card, opinions: Opinions | None) -> dict[str, Card]:

@@ -16,14 +16,17 @@ from .judgements import fit_statement
 from .pooling import LinearPool
 
 POOL, CONSENSUS = "The pool", "The consensus"
-_QUARTILES = np.array([0.25, 0.5, 0.75])
+_SCORED = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 
 
-def _quartiles(judgement: Judgement | None) -> Array:
+def _quantiles(judgement: Judgement | None) -> Array:
+    """Of the expert's curve. Stated quartiles are kept to the digit, since a true value may tie with one."""
     if judgement is None:
-        return np.full(3, np.nan)
-    said = judgement.statement
-    return np.array(said.values) if said.method == "quartiles" else fit_statement(said).ppf(_QUARTILES)
+        return np.full(len(_SCORED), np.nan)
+    said, found = judgement.statement, fit_statement(judgement.statement).ppf(_SCORED)
+    if said.method == "quartiles" and not said.family:
+        found[1:4] = said.values
+    return found
 
 
 @dataclass(frozen=True)
@@ -73,13 +76,13 @@ class Opinions:
 
     @cached_property
     def panel(self) -> tuple[list[str], Panel] | None:
-        """Those who answered a revealed calibration question, with their quartiles. None until someone has."""
+        """Those who answered a revealed calibration question, with their quantiles. None until someone has."""
         said = Opinions(self.workshop, practice=True).latest
         experts = [each.name for each in self.workshop.experts if any(who == each.name for who, _ in said)]
         asked = [each for each in self.workshop.practices if any(name == each.name for _, name in said)]
-        quartiles = [[_quartiles(said.get((expert, each.name))) for each in asked] for expert in experts]
+        quantiles = [[_quantiles(said.get((expert, each.name))) for each in asked] for expert in experts]
         truths = np.array([each.answer for each in asked])
-        return (experts, Panel(np.array(quartiles), _QUARTILES, truths)) if experts else None
+        return (experts, Panel(np.array(quantiles), _SCORED, truths)) if experts else None
 
     @cached_property
     def weights(self) -> dict[str, float]:

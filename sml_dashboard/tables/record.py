@@ -1,5 +1,7 @@
 """The record of one real run: a table of times and values, or one value for each of some outputs."""
 
+import re
+import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -56,11 +58,15 @@ def _times(table: Table, others: list[Any]) -> tuple[Any, Times] | None:
         labels = table[name].tolist()
         if (
             is_numeric(table[name])
-            and "year" in plain(name)
+            and re.fullmatch("time|.*year.*", plain(name))
             and all(_YEARS[0] < each < _YEARS[1] and not each % 1 for each in labels)
         ):
             labels = [f"{each:.0f}-01-01" for each in labels]
-        if found := read_times(labels * (1 + (len(labels) == 1)), name, table.source):
+        with warnings.catch_warnings(action="ignore"):
+            found = read_times(labels * (1 + (len(labels) == 1)), name, table.source)
+        if found and found.dated and not found.unit:
+            warn(f"{table.source}: in '{labels[1]}', either number could be the month. The rows are taken as months.")
+        if found:
             return name, found._replace(values=found.values[: len(labels)])
         if named:
             raise InputError(f"{table.source}: column '{name}' is not all times. Give numbers, or dates as 2030-12-31.")
@@ -200,8 +206,11 @@ def to_observations(
     ]
     if (name := next((each for each in named if each is not None), None)) is None:
         raise InputError(
-            f"{table.source} has the columns {quoted(list(table))}. Call the one with the record '{output.name}'."
+            f"{table.source} has the columns {quoted(list(table))}. Only {output.title} has a series, so call "
+            f"its column '{output.name}'. Any other output is given as one row, with no time."
         )
+    if name != matched[0] and not table.headless and plain(output.name) not in plain(name):
+        warn(f"{table.source}: the column '{name}' is taken to be {timing.label or output.title}.")
     values = _values(table, name, output, outputs[output])
     starts, ends, began = _spans(table, *found, timing, times, start)
     inside = ends - starts > 1e-9 * np.ptp(times)

@@ -112,7 +112,7 @@ def _dates(texts: list[str], source: str) -> Times | None:
         raise InputError(f"{source}: in '{texts[1]}', either number could be the month. Write dates as 2030-12-31.")
     if len({times.unit for times in readings}) > 1:
         warn(f"{source}: in '{texts[1]}', either number could be the month, so its times are counted, with no unit.")
-        return readings[0]._replace(unit="")
+        return max(readings, key=lambda times: SECONDS[times.unit])._replace(unit="")
     return readings[0] if readings else None
 
 

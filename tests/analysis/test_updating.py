@@ -107,3 +107,22 @@ def test_a_real_farms_daily_and_monthly_records_agree_and_conflict(outside, comm
         for each in ("daily", "monthly")
     )
     assert daily["conflict"] and monthly["conflict"] and daily["mean"] == pytest.approx(monthly["mean"], abs=0.003)
+
+
+def test_a_record_of_the_whole_term_leaves_the_payout_known(timed):
+    series = dip_runs(30, seed=9)[1][3]
+    found = sml.decide(timed, {"warranty": {"level": 0.95, "per_unit": 1}}, sml.update(timed, pd.Series(series, TIMES)))
+    (own,), owed = found.to_dict()["options"], 100 * (0.95 - series.reshape(2, -1).mean(axis=1)).sum()
+    assert (own["payout"], own["payout_remaining"]) == pytest.approx((owed, 0), abs=1e-6)
+
+
+def test_one_perfect_month_is_no_conflict(timed, lucky):
+    assert not sml.update(timed, lucky[0].where(np.arange(9) != 1, 1.0)).conflict
+
+
+def test_a_running_total_is_read_at_the_end_of_each_span():
+    runs = sampled(lambda x: x[:, 0], 40, 1, lower=2, upper=12)
+    series = np.random.default_rng(0).poisson(runs[["a"]], (40, 24)).cumsum(axis=1)
+    model = sml.fit(runs.assign(y=series[:, -1]), trajectories=series, study=box_study(1, 2, 12))
+    found = sml.update(model, pd.Series([48, 96], [6, 12]))
+    assert found.mean == pytest.approx(192, abs=8) and not found.conflict

@@ -112,7 +112,7 @@ def test_a_result_states_the_value_that_it_used_for_one_beyond_the_range(one_lev
         assert getattr(beyond, same) == getattr(ask({"valve": 4}), same) and "Valve at 4 years" in card.notes[0]
         assert card.cautions == ("5 years is beyond the study's range, so Valve is held at 4 years.",)
     extrapolated = required(valve=5, pump=stats.norm(9, 1))  # The belief about the input itself plays no part.
-    assert extrapolated.value != required(valve=4).value and "Valve at 5 years" in repr(extrapolated)
+    assert extrapolated.value != required(valve=4).value and "Valve at 5 years" in extrapolated.cards[0].notes[0]
     assert "held" not in repr(extrapolated) and "extrapolation" in extrapolated.sentence
 
 
@@ -245,7 +245,7 @@ def test_a_judgement_over_decades_is_drawn_by_ratios(values, lower, upper, scale
 def test_a_requirement_names_the_values_that_it_holds(mixed):
     with pytest.warns(sml.DataWarning, match="'metal' has no default, so the answer is for its first value, steel"):
         found = sml.require(mixed, "load", target=1.5, chance=0.5)
-    assert found.cards[0].notes[0].endswith("stays at its default, or else mid-range: metal at steel and crews at 2.")
+    assert found.cards[0].notes[0].endswith("stays at its default, or else mid-range: metal as steel and crews at 2.")
 
 
 def test_results_say_when_belief_was_held_at_a_limit(one_level):

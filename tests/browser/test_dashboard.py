@@ -95,7 +95,7 @@ def test_typing_pinning_and_downloading_with_markup_in_every_label(link_to, visi
     expect(page.get_by_role("alert")).to_contain_text(f"outside the range of the runs in {MARKUP}")
     page.get_by_label("Scenario name").fill(MARKUP)
     page.get_by_role("button", name="Pin").click()
-    expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible()
+    expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_have_count(2)  # The output, and the scenario.
     with page.expect_download() as download:
         page.get_by_text("Download CSV").click()
     assert pd.read_csv(download.value.path()).pump.tolist() == [2.25, 5]

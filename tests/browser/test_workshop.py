@@ -2,16 +2,17 @@
 
 import http.client
 import re
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
 import sml_dashboard as sml
-from sml_dashboard.store.study_file import read_study
 from sml_dashboard.system.resources import bundled
 from tests.browser.driver import open_tab, reach
 from tests.browser.test_contracts import serious_faults
 from tests.browser.test_dashboard import MARKUP
+from tests.browser.test_one_result import lighter
 
 LIMITS = ("Lower limit", "Upper limit")
 QUARTILES = (*LIMITS, "Even chance below", "One chance in four below", "One chance in four above")
@@ -38,9 +39,9 @@ def give(page, labels, values, reasoning="", button="Save"):
 
 def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, faults, tmp_path):
     farm = bundled("models", "wind-farm")
-    study = read_study(farm / "study.toml")
+    study = sml.load("wind-farm").study
     study = study.model_copy(update={"decision": study.decision.model_copy(update={"period_penalty": 0})})
-    sml.fit(sml.read_runs(farm / "equal_cost.csv"), study=study, preset="paper").save(tmp_path / "m.json")
+    replace(lighter(sml.load(farm / "hetgp.json")), study=study).save(tmp_path / "m.json")
     server = serve(tmp_path / "m.json")
     host = visit(server.url + "?tab=Workshop")
     host.get_by_label("Title of a new workshop").fill(MARKUP)

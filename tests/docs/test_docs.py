@@ -96,6 +96,8 @@ def test_the_commands_work_in_the_order_given(command, tmp_path, monkeypatch, pa
         study = tomli_w.dumps({"output": {"name": "availability"}, "inputs": inputs, "time": time})
     elif page == "README.md":
         known_runs(12, seed=0).to_csv("runs.csv", index=False)
+    elif page == "record.md":
+        Path("record.csv").write_bytes((ROOT / "models" / "wind-farm" / "record.csv").read_bytes())
     elif page == "results.md":  # Files in the form of the authors'.
         for seed, name in enumerate(("e", "c", "val")):
             np.savetxt(f"x-{name}.txt", (runs := known_runs(20, seed=seed).to_numpy())[:, :-1])

@@ -55,6 +55,8 @@ def test_weighted_draws_keep_their_rows_and_their_weights(one_level):
     table = pd.DataFrame({"Valve": (valve := rng.uniform(1, 3, 200)), "pump": 4 - valve, "weight": valve**4})
     futures = sml.propagate(one_level, table).sample(4000)
     assert np.allclose(futures.pump + futures.valve, 4) and futures.seal.std() > 0.9
+    with pytest.warns(sml.DataWarning, match="'log_weight' matched no input"):
+        sml.propagate(one_level, table.rename(columns={"weight": "log_weight"}))
     assert futures.valve.mean() == pytest.approx(np.average(valve, weights=valve**4), abs=0.02)
 
 

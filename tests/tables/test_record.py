@@ -35,6 +35,7 @@ def written(text):
         written("Month;Availability (%)\nJan 2030;97,0\nFeb 2030;100\nApr 2030;90\n"),
         written("date\tenergy\tavailability\n2030-01\t5\t97%\n2030-02\t6\t100%\n2030-03\t0\t\n2030-04\t4\t90%\n"),
         written("year,month,uptime\n2030,12,97\n2031,1,100\n2031,3,90\n"),
+        written("date,availability\n01/01/2030,97\n01/02/2030,100\n01/03/2030,\n01/04/2030,90\n"),
         written("2030-01-01,0.97\n2030-02-01,1\n2030-04-01,0.9\n"),
     ],
 )
@@ -48,6 +49,12 @@ def test_the_start_of_operation_places_a_dated_record(farm):
     assert (spans[2][0], spans[-1][1]) == pytest.approx((1, 14 / 12))
     with pytest.warns(sml.DataWarning, match="rows 1 and 2: before the start"):
         assert observations_of(farm, days, "2031-01-01").spans[0][0] == pytest.approx(0, abs=1e-6)
+
+
+def test_calendar_years_are_dates_and_a_column_by_another_name_is_named(farm):
+    assert observations_of(farm, pd.Series([0.9, 0.8], [2021, 2022])).began == "2021-01-01"
+    with pytest.warns(sml.DataWarning, match="'downtime' is taken to be Availability"):
+        observations_of(farm, written("month,downtime\n1,0.1\n2,0.2\n"))
 
 
 def test_counted_months_are_the_series_own_and_a_period_is_its_span():
@@ -65,7 +72,7 @@ def test_counted_months_are_the_series_own_and_a_period_is_its_span():
         (written("month,availability\n1,0.9\n1,0.8\n"), "row 3.* comes twice"),
         (written("month,availability\n1,90\n2,104\n"), "row 3.* neither a share nor a percentage"),
         (pd.Series([0.9, "down"], [1, 2]), "row 2.*'down'"),
-        (written("month,a,b\n1,0.9,0.8\n2,0.9,0.7\n"), "Call the one with the record 'availability'"),
+        (written("month,a,b\n1,0.9,0.8\n2,0.9,0.7\n"), "call its column 'availability'"),
         (written("availability\n0.9\n0.8\n"), "add a column 'date'"),
         ({"availabilty": 0.9}, "no output"),
         ([0.9, 0.8], "a Series by time"),

@@ -122,9 +122,9 @@ class Conclusion(PlottedResult):
         if not self.advice:
             return assumed(self.beliefs, besides=self.whole.study.choices)
         sets = any(option.inputs for option in self.problem.decision.options)
-        return assumed(self.beliefs) + (
-            " Where an option gives an input its own value or belief, that is used." if sets else ""
-        )
+        others = ", and the inputs that go with it stay as they were" if self.beliefs.linked else ""
+        own = f" Where an option gives an input its own value or belief, that is used{others}."
+        return assumed(self.beliefs) + (own if sets else "")
 
     @property
     def workings(self) -> list[Card]:

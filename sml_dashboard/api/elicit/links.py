@@ -6,6 +6,7 @@ from ...analysis.beliefs import InputDistribution
 from ...analysis.sensitivity.plan import Plan
 from ...elicitation.beliefs import Beliefs, study_beliefs
 from ...elicitation.concordance import feasible_range
+from ...elicitation.opinions import Opinions
 from ...errors import InputError, listing
 from ...plots.beliefs import pair_plot
 from ...plots.charts import Plot
@@ -30,9 +31,11 @@ def pairs_card(plan: Plan) -> Card:
 
 def links_table(study: Study, workshop: Workshop) -> Table:
     """The newest first."""
+    drawn = set(InputDistribution(study, Opinions(workshop).room).drawn)
     rows = [
         [
-            f"{study.input(each.first).title} and {study.input(each.second).title}",
+            f"{study.input(each.first).title} and {study.input(each.second).title}"
+            + (" (not used, since the table of draws has one)" if drawn & {each.first, each.second} else ""),
             "Withdrawn" if each.chance is None else f"{100 * each.chance:.4g}%",
             each.saved[:16].replace("T", " "),
             each.reasoning,

@@ -122,7 +122,9 @@ class RecordCards:
             f"The record changes what we believe about {told}." if told else "The record says little of any one input."
         )
         details = [
-            f"It says nothing about {listing(item.title for item in self.untold)}." if told and self.untold else ""
+            f"It says next to nothing about {listing(item.title for item in self.untold)}."
+            if told and self.untold
+            else ""
         ]
         if pairs := ", or ".join(f"{a.title} from {b.title}" for a, b in self.confounded[:4]):
             details.append(f"It cannot tell {pairs}: a change in one could be made up for by the other.")

@@ -51,16 +51,23 @@ def _table(observed: Any, names: list[str]) -> Table:
 
 
 def observations_of(emulator: FittedModel, observed: Any, start: Any = None) -> Observations:
-    """A period that is named is taken as that span of the series."""
+    """A running total is read at the end of each span. A period that is named is that span of the series."""
     first = emulator.timed or emulator
     outputs = {each.study.output: float(np.median(each.runs[-1].y)) for each in (first, *emulator.whole.each)}
     timing, times = first.study.time or Timing(), first.paths.times if first.paths else None
     record = to_observations(_table(observed, [each.name for each in outputs]), outputs, timing, times, start)
+    if first.paths and first.paths.data.direction and record.spans:
+        edges, (_, ends, values) = stretches(first.paths.times), np.transpose(record.spans)
+        own = np.searchsorted(edges, ends - 1e-4 * np.diff(edges).min()).clip(1, len(edges) - 1)
+        readings = {
+            k: (edges[k - 1].item(), edges[k].item(), y) for k, y in zip(own.tolist(), values.tolist(), strict=True)
+        }
+        return record.model_copy(update={"spans": tuple(readings.values())})
     periods = {each.name: k for k, each in enumerate(first.average.periods)}
     if times is None or not periods.keys() & dict(record.outputs):
         return record
-    edges = timing.edges(times).tolist()
-    spans = sorted((*edges[periods[name] :][:2], value) for name, value in record.outputs if name in periods)
+    cuts = timing.edges(times).tolist()
+    spans = sorted((*cuts[periods[name] :][:2], value) for name, value in record.outputs if name in periods)
     return record.model_copy(
         update={"spans": tuple(spans), "outputs": tuple(each for each in record.outputs if each[0] not in periods)}
     )
@@ -79,7 +86,11 @@ def with_discrepancy(emulator: FittedModel, record: Observations, given: Any) ->
             )
         share = emulator[name].study.output.transform == "probit"
         if not 0 <= number("discrepancy", sd) <= (0.25 if share else np.inf):
-            raise wrong("discrepancy", sd, f"a standard deviation of 0 or more{': one point is 0.01' if share else ''}")
+            raise wrong(
+                "discrepancy",
+                sd,
+                f"a standard deviation {'from 0 to 0.25: one point is 0.01' if share else 'of 0 or more'}",
+            )
     return record.model_copy(update={"discrepancy": tuple((name, float(sd)) for name, sd in (given or {}).items())})
 
 
@@ -107,13 +118,10 @@ class Update(Outcome):
             model, record, self._prior, sds | ({None: self.discrepancy[names[0]]} if record.spans else {}), seed
         )
         self._cards, self.conflict = RecordCards(record, self._found), self._found.surprise < updating.CONFLICT
-        self._remains = bool(
-            paths and record.spans and record.spans[-1][1] < stretches(paths.times)[-1] - 1e-4 * np.ptp(paths.times)
-        )
         self.own = self._beliefs(own=True)
         """The beliefs about this very run."""
-        self.posterior = self.own if self._remains else self._beliefs(own=False)
-        """What other questions take. If nothing is left of the run, they are about a new one."""
+        self.posterior = self.own if record.spans else self._beliefs(own=False)
+        """What other questions take. If only outputs were observed, that run is over, and they are about a new one."""
         super().__init__(emulator, self.own)
 
     def _beliefs(self, *, own: bool) -> Beliefs:

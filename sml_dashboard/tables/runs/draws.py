@@ -1,17 +1,26 @@
 """A table of joint draws of some inputs."""
 
+from typing import Any
+
 import numpy as np
 
-from ...errors import InputError, listing, warn
+from ...errors import InputError, counted, warn
 from ...study.evidence import DrawsTable
 from ...study.study import Study
 from ...study.variables import Column
 from ..columns.clues import counts_rows, is_run_number
+from ..names import is_bookkeeping
+from ..shapes.wide import JOINED
 from ..table import Table
 from .checking import column_values, to_points
 from .matching import find_column, quoted
 
 _FEWEST = 10
+
+
+def _needless(table: Table, name: Any, study: Study) -> bool:
+    period = study.time and (study.time.has_output(str(name)) or str(name).startswith(JOINED))
+    return bool(period or is_bookkeeping(name) or is_run_number(table[name]) or counts_rows(table[name]))
 
 
 def to_draws(table: Table, study: Study, most: int) -> DrawsTable:
@@ -21,7 +30,9 @@ def to_draws(table: Table, study: Study, most: int) -> DrawsTable:
     if not inputs:
         raise InputError(f"{table.source} has no column for any input. Name some of {quoted(study.names)}.")
     if not _FEWEST <= len(table) <= most:
-        raise InputError(f"{table.source} has {len(table):,} draws. Give from {_FEWEST} to {most:,}, one in each row.")
+        raise InputError(
+            f"{table.source} has {counted(len(table), 'draw')}. Give from {_FEWEST} to {most:,}, one in each row."
+        )
     x, known = to_points(table, study.model_copy(update={"inputs": inputs})), list(found.values())
     known += [find_column(table, each) for each in study.outputs]
     weighted = find_column(table.without(filter(None, known)), Column(name="weight"))
@@ -30,10 +41,9 @@ def to_draws(table: Table, study: Study, most: int) -> DrawsTable:
         raise InputError(f"{table.place(weights.argmin(), weighted)}: give weights of 0 or more, and not all 0.")
     if weights.sum() ** 2 < _FEWEST * (1 - 1e-9) * (weights @ weights):
         raise InputError(f"{table.source}: a few rows have nearly all the weight. Give a larger sample.")
-    strays = [name for name in table if name not in (*known, weighted)]
-    strays = [name for name in strays if not (is_run_number(table[name]) or counts_rows(table[name]))]
-    if (missing := [item.name for item in study.unknowns if item not in inputs]) and strays:
-        warn(f"{table.source} has no column for {listing(missing)}, and its {quoted(strays)} matched no input.")
+    strays = [name for name in table if name not in (*known, weighted) and not _needless(table, name, study)]
+    if strays:
+        warn(f"{table.source}: {quoted(strays)} matched no input, and so plays no part. Weights go in 'weight'.")
     kept = weights > 0
     return DrawsTable.model_construct(
         source=table.source,

@@ -30,7 +30,7 @@ def draws_view(emulator: Emulator, saved: DrawsTable | None, save: Callable[[Dra
         remove.visible = bool(draws)
         titles = listing(emulator.study.input(name).title for name in draws.names) if draws else ""
         status.show(
-            markup.done(f"{titles} follow {draws.source}; any other input does not.")
+            markup.done(f"{titles}: from {draws.source}, unless a workshop has judged them.")
             if draws
             else markup.warning(assumed)
         )

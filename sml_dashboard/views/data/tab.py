@@ -104,7 +104,7 @@ class DataView(pn.viewable.Viewer):
             FitView(self.job, self.open_model),
             sizing_view(self.sizing, self.open_model),
             goals_view(Goals(self.models[0].stored, self.saved.library), self.open_model),
-            *self._extras,
             NextRunsView(self.next_runs, self.refit, self.open_model),
+            *self._extras,
             SavedModelsView(self.saved, self.open_model),
         )

@@ -54,17 +54,20 @@ class LinksView(pn.viewable.Viewer):
         self._picture.refresh()
 
     def _say(self) -> None:
+        self._askable = True
         try:
             self._question.show(
                 markup.tag("p", PairQuestion(self.room.study, self.room.opinions.room, self._pair).words)
             )
         except InputError as error:
+            self._askable = False
             self._question.show(markup.warning(str(error)))
+            self._status.show("")
         table = links_table(self.room.study, self.room.workshop)
         self._history.show(markup.table(table) if table.rows else "")
 
     def _build_picture(self) -> pn.Column | Text:
-        if self._typed is None:
+        if self._typed is None or not self._askable:
             return Text(markup.note("What the answer implies will appear here."))
         return plot_view(PairQuestion(self.room.study, self.room.opinions.room, self._pair).plot(self._typed))
 

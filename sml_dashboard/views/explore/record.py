@@ -98,7 +98,9 @@ class RecordView(pn.viewable.Viewer):
 
     def _build(self) -> pn.Column:
         after = Text(
-            markup.heading("At the sliders", "This supposes that the inputs are known, and leaves out the record.")
+            markup.heading(
+                "At the sliders", "The plots from here on suppose that the inputs are known, and leave out the record."
+            )
         )
         return column(cards_view(cards), after) if (cards := record_cards(self.explore)) else column()
 

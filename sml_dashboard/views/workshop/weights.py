@@ -63,7 +63,7 @@ class WeightsView(pn.viewable.Viewer):
             self._table.refresh()
 
     def __panel__(self) -> pn.Column:
-        controls = wrapping(self._choice, self._show, button("Compare their answers", self._compare), self._named)
+        controls = wrapping(self._choice, self._show, button("Compare the three", self._compare), self._named)
         return column(
             Text(markup.heading("Weights in the pool", _ABOUT)), controls, self._status, self._scores, self._effects
         )

@@ -85,7 +85,7 @@ def test_corrections_keep_the_history_and_reach_the_export_and_the_report(worksp
     copy = workspace.room(Workshops(workspace).import_file("w.json", Workshops(workspace).export(room).encode()))
     assert copy.workshop == room.workshop and len(copy.workshop.judgements) == 4
     room.judge(None, "pump", said(2.5, "The field data"))
-    html = report_html(Page(workspace, {"workshop": room.key}).report(0))
+    html = report_html(Page(workspace, {"workshop": room.key}).report())
     for text in (
         "Years to &lt;b&gt;wear",
         "Two field studies",

@@ -81,7 +81,7 @@ def test_a_workshop_asks_for_chances_and_never_about_a_choice(workspace, room):
     workshops = Workshops(workspace)
     again = workspace.room(workshops.import_file("w.json", workshops.export(room).encode()))
     assert again.workshop == room.workshop
-    report = report_html(Report(again.models, again.workshop, {"Usual": (1, 2, 1)}, output=1))
+    report = report_html(Report(again.models, again.workshop, {"Usual": (1, 2, 1)}, chosen=1))
     assert "steel 0%, None 50%, =tin 50%" in report and "Choose Option B" in report
     assert "Choose Option B" in Report(again.models, again.workshop, {}).advice.sentence
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import sml_dashboard as sml
 from sml_dashboard.api.record.update import observations_of
@@ -43,7 +44,8 @@ def test_earned_weights_move_the_pool_and_name_nobody_unless_asked(workspace, ro
     assert pooled_statement(room.opinions, room.item("pump")).values[::2] == pytest.approx((1.5, 3), abs=0.02)
     room.put_weighting("earned", scores_named=False)
     assert room.opinions.room["pump"].ppf(0.5) == pytest.approx(1.5, abs=0.01)
-    assert "calibration so far is 1.000" in scored["Ann"].score and "1.000" not in scored["Bob"].score
+    calibration = f"{stats.chi2.sf(4 * np.log(0.25 / 0.2), 5):.3f}"
+    assert calibration in scored["Ann"].score and calibration not in scored["Bob"].score
     equal, typed, earned = weightings_table(room).rows
     assert (
         equal[1:] == typed[1:]
