@@ -17,6 +17,8 @@ PARTS = (
     "intervals",
     "questions",
     "contracts",
+    "dependence",
+    "records",
     "workshop",
     "suggestions",
     "campaigns",

@@ -16,10 +16,10 @@ from .release import RELEASE, both
 _WORST = np.array([0.85, 0.9, 0.95])
 _PERIODS = [*(f"year_{k}" for k in range(1, 6)), "worst_year"]
 _CHANCES = (np.arange(200)[:, None] + 0.5) / 200
-_FOLD, _REPLICATE = np.arange(400) // 4 % 4, np.arange(400) % 4
+FOLD, _REPLICATE = np.arange(400) // 4 % 4, np.arange(400) % 4
 
 
-def _runs() -> pd.DataFrame:
+def real_runs() -> pd.DataFrame:
     return sml.read_runs(ATHENA / "replicates_expensive.csv", trajectories=ATHENA / "trajectories_expensive.csv")
 
 
@@ -31,10 +31,10 @@ def _periods(series: np.ndarray) -> np.ndarray:
 
 def _fold(number: int, replicates: tuple[int, ...]) -> dict[str, np.ndarray]:
     """Each array has the held-out runs as its last axis."""
-    runs, study = _runs(), tomllib.loads((ATHENA / "study.toml").read_text(encoding="utf-8"))
-    study["time"], held = {"duration": 5, "period": 1, "period_name": "year"}, runs[number == _FOLD].to_numpy()
+    runs, study = real_runs(), tomllib.loads((ATHENA / "study.toml").read_text(encoding="utf-8"))
+    study["time"], held = {"duration": 5, "period": 1, "period_name": "year"}, runs[number == FOLD].to_numpy()
     start = time.perf_counter()
-    model = sml.fit(runs[(number != _FOLD) & np.isin(_REPLICATE, replicates)], study=study)
+    model = sml.fit(runs[(number != FOLD) & np.isin(_REPLICATE, replicates)], study=study)
     seconds, x = time.perf_counter() - start, held[::4, :9]
     curves, sampled = model.trajectory(x), _periods(model.sample_trajectories(x, 2000))
     found = {name: curves[name].to_numpy().reshape(len(x), -1).T for name in ("mean", "lower", "upper")} | {
@@ -54,8 +54,8 @@ def _peer() -> tuple[float, float]:
     """Its RMSE, and the seconds of one fit."""
     import pyBASS
 
-    x, series, squares, seconds = _runs().to_numpy()[:, :9], _runs().to_numpy()[:, 10:], [], []
-    for held in (number == _FOLD for number in range(4)):
+    x, series, squares, seconds = real_runs().to_numpy()[:, :9], real_runs().to_numpy()[:, 10:], [], []
+    for held in (number == FOLD for number in range(4)):
         np.random.seed(0)
         with contextlib.redirect_stdout(io.StringIO()):
             start = time.perf_counter()
