@@ -2,6 +2,8 @@
 
 import http.client
 import re
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -35,6 +37,15 @@ def give(page, labels, values, reasoning="", button="Save"):
     page.get_by_label("Reasoning").fill(reasoning)
     press(page, button)
     expect(page.locator(".done:visible").first).to_have_text("Saved.")
+
+
+def wait_for_draft(page, server, text):
+    for _ in range(200):
+        with closing(sqlite3.connect(server.data / "workshops.sqlite")) as db:
+            if any(text in fields for (fields,) in db.execute("SELECT fields FROM drafts")):
+                return
+        page.wait_for_timeout(100)
+    pytest.fail(f"No draft has {text!r}.")
 
 
 def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, faults, tmp_path):
@@ -109,7 +120,7 @@ def test_from_plan_to_report_with_the_server_killed_on_the_way(serve, visit, fau
     expect(first.get_by_label("Lower limit")).to_have_value("")
     fill(first, QUARTILES[:4], (0.1, 5, 0.9, "0,61357"))
     first.get_by_label("Reasoning").press_sequentially("drafty")  # The box is never left.
-    first.wait_for_timeout(300)
+    wait_for_draft(first, server, "drafty")
     first.goto(link)
     expect(first.get_by_label("Reasoning")).to_have_value("drafty")
     expect(first.get_by_label(QUARTILES[3])).to_have_value("0.61357")
