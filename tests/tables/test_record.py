@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
-from sml_dashboard.api.record.update import observations_of
+from sml_dashboard.api.record.observations import observations_of
 from sml_dashboard.tables.files.reading import parse_table
 
 VALUES = [0.97, 1.0, np.nan, 0.9]

@@ -5,7 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from ...aliases import Array
-from ...analysis.updating import CONFLICT, UNUSUAL, Updated, learnt
+from ...analysis.updating.conflict import CONFLICT, UNUSUAL
+from ...analysis.updating.posterior import Updated, learnt
 from ...emulator.trajectories.spread import smoothed
 from ...errors import listing
 from ...plots.charts import Plot

@@ -3,121 +3,46 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from os import PathLike
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ...analysis import updating
 from ...analysis.beliefs import InputDistribution
 from ...analysis.joint.own_run import RunDraws
+from ...analysis.updating import posterior
+from ...analysis.updating.conflict import CONFLICT
+from ...analysis.updating.prior_runs import usual_discrepancy
 from ...elicitation.beliefs import Beliefs, Distributions
 from ...elicitation.opinions import Opinions
 from ...emulator.model import FittedModel
 from ...errors import InputError, listing, warn
 from ...study.evidence import Observations
-from ...study.runs import stretches
-from ...study.timing import Timing
-from ...tables.files.reading import read_table
-from ...tables.frames import as_frame, table_of
-from ...tables.record import to_observations
-from ...tables.table import Table
 from ...text.formats import OutputFormat
-from ..arguments import checked_beliefs, number, whole, wrong
+from ..arguments import checked_beliefs, whole
 from ..basis import belief_outside
 from ..propagate import Outcome
 from ..result import Card
 from .cards import RecordCards
-
-
-def _table(observed: Any, names: list[str]) -> Table:
-    if isinstance(observed, Table):
-        return observed
-    if isinstance(observed, str | PathLike):
-        return read_table(observed)
-    named = isinstance(observed, pd.Series) and any(each in names for each in observed.index)
-    if isinstance(observed, Mapping) or named:
-        if not all(np.ndim(value) == 0 for value in dict(observed).values()):
-            raise InputError("Map each output to one value. For values through time, give a Series or a DataFrame.")
-        observed = pd.DataFrame([dict(observed)])
-    elif isinstance(observed, pd.Series):
-        observed = pd.DataFrame({observed.index.name or "time": observed.index, names[0]: observed.to_numpy()})
-    elif isinstance(observed, pd.DataFrame) and isinstance(observed.index, pd.DatetimeIndex | pd.PeriodIndex):
-        observed = observed.rename_axis("date").reset_index(drop="date" in observed)
-    if (frame := as_frame(observed)) is None:
-        raise wrong("record", observed, "a Series by time, a table, or a mapping from outputs to values")
-    return replace(table := table_of(frame, "record"), source=table.source.replace("The table of record", "The record"))
-
-
-def observations_of(emulator: FittedModel, observed: Any, start: Any = None) -> Observations:
-    """A running total is read at the end of each span. A period that is named is that span of the series."""
-    first = emulator.timed or emulator
-    outputs = {each.study.output: float(np.median(each.runs[-1].y)) for each in (first, *emulator.whole.each)}
-    timing, times = first.study.time or Timing(), first.paths.times if first.paths else None
-    record = to_observations(_table(observed, [each.name for each in outputs]), outputs, timing, times, start)
-    if first.paths and first.paths.data.direction and record.spans:
-        edges, (_, ends, values) = stretches(first.paths.times), np.transpose(record.spans)
-        own = np.searchsorted(edges, ends - 1e-4 * np.diff(edges).min()).clip(1, len(edges) - 1)
-        readings = {
-            k: (edges[k - 1].item(), edges[k].item(), y) for k, y in zip(own.tolist(), values.tolist(), strict=True)
-        }
-        return record.model_copy(update={"spans": tuple(readings.values())})
-    periods = {each.name: k for k, each in enumerate(first.average.periods)}
-    if times is None or not periods.keys() & dict(record.outputs):
-        return record
-    cuts = timing.edges(times).tolist()
-    spans = sorted((*cuts[periods[name] :][:2], value) for name, value in record.outputs if name in periods)
-    return record.model_copy(
-        update={"spans": tuple(spans), "outputs": tuple(each for each in record.outputs if each[0] not in periods)}
-    )
-
-
-def with_discrepancy(emulator: FittedModel, record: Observations, given: Any) -> Observations:
-    names = observed_names(emulator, record)
-    if given is not None and not isinstance(given, Mapping):
-        if len({(own.unit, own.transform) for own in (emulator[name].study.output for name in names)}) > 1:
-            raise InputError(f"{listing(names)} have different units. Map each one's name to its own discrepancy.")
-        given = dict.fromkeys(names, given)
-    for name, sd in (given or {}).items():
-        if name not in names:
-            raise InputError(
-                f"There is a discrepancy for {name!r}, which was not observed. Choose among {listing(names)}."
-            )
-        share = emulator[name].study.output.transform == "probit"
-        if not 0 <= number("discrepancy", sd) <= (0.25 if share else np.inf):
-            raise wrong(
-                "discrepancy",
-                sd,
-                f"a standard deviation {'from 0 to 0.25: one point is 0.01' if share else 'of 0 or more'}",
-            )
-    return record.model_copy(update={"discrepancy": tuple((name, float(sd)) for name, sd in (given or {}).items())})
-
-
-def observed_names(emulator: FittedModel, record: Observations) -> list[str]:
-    """The output with the series comes first, if they were observed."""
-    timed = [emulator.timed.average.name] if record.spans and emulator.timed else []
-    return list(dict.fromkeys([*timed, *dict(record.outputs)]))
+from .observations import observations_of, observed_names, with_discrepancy
 
 
 class Update(Outcome):
     """What `update` gives."""
 
     def __init__(self, emulator: FittedModel, record: Observations, prior: Distributions, seed: int = 0) -> None:
-        model, paths = emulator.whole, emulator.whole_paths
-        if record.spans and not paths:
+        model = emulator.whole
+        if record.spans and not emulator.whole_paths:
             raise InputError("This model has no series through time, so a record through time cannot update it.")
-        self.record, self._prior, names = (
-            record,
-            InputDistribution(model.study, prior, "choices stay"),
-            observed_names(model, record),
-        )
-        self.discrepancy = {name: updating.usual_discrepancy(model[name]) for name in names} | dict(record.discrepancy)
+        self.record = record
+        self._prior = InputDistribution(model.study, prior, "choices stay")
+        names = observed_names(model, record)
+        self.discrepancy = {name: usual_discrepancy(model[name]) for name in names} | dict(record.discrepancy)
         sds: dict[str | None, float] = {name: self.discrepancy[name] for name, _ in record.outputs}
-        self._found = updating.update(
-            model, record, self._prior, sds | ({None: self.discrepancy[names[0]]} if record.spans else {}), seed
-        )
-        self._cards, self.conflict = RecordCards(record, self._found), self._found.surprise < updating.CONFLICT
+        if record.spans:
+            sds[None] = self.discrepancy[names[0]]
+        self._found = posterior.update(model, record, self._prior, sds, seed)
+        self._cards = RecordCards(record, self._found)
+        self.conflict = self._found.surprise < CONFLICT
         self.own = self._beliefs(own=True)
         """The beliefs about this very run."""
         self.posterior = self.own if record.spans else self._beliefs(own=False)

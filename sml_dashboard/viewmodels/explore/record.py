@@ -4,8 +4,9 @@ import io
 
 import param
 
-from ...analysis.updating import usual_discrepancy
-from ...api.record.update import Update, observations_of, observed_names, update_under, with_discrepancy
+from ...analysis.updating.prior_runs import usual_discrepancy
+from ...api.record.observations import observations_of, observed_names, with_discrepancy
+from ...api.record.update import Update, update_under
 from ...api.result import Card
 from ...errors import InputError
 from ...study.evidence import Observations

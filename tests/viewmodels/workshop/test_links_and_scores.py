@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import sml_dashboard as sml
-from sml_dashboard.api.record.update import observations_of
+from sml_dashboard.api.record.observations import observations_of
 from sml_dashboard.study.statements import Statement
 from sml_dashboard.viewmodels.data.draws import read_draws
 from sml_dashboard.viewmodels.elicit.rounds import pooled_statement

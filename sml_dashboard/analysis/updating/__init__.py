@@ -1,0 +1,1 @@
+"""Learning from the record of one real run, by approximate Bayesian computation (ABC)."""
