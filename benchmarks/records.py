@@ -1,6 +1,8 @@
 """Updating from a record: the real runs in folds by point, conflicts, speed, and a farm of another size."""
 
 import asyncio
+import contextlib
+import io
 import tempfile
 import time
 import tomllib
@@ -12,15 +14,16 @@ import numpy as np
 import pandas as pd
 
 import sml_dashboard as sml
-from sml_dashboard.analysis import updating
+from sml_dashboard.analysis.updating import posterior
 from sml_dashboard.simulator.wind_farm.farm import parse_farm
 from sml_dashboard.simulator.wind_farm.model import run_farm
 from sml_dashboard.simulator.wind_farm.sizing import Size, sized_farm
 from sml_dashboard.store.library import ModelLibrary
+from sml_dashboard.system.resources import bundled
 from sml_dashboard.viewmodels.data.fit_job import FitJob
 from sml_dashboard.viewmodels.data.sizing import Sizing
 
-from .measure import ATHENA, duration, has_real_runs, heading, in_parallel, met, row, seconds
+from .measure import ATHENA, duration, has_real_runs, heading, in_parallel, met, ratio_row, row, seconds, targets
 from .trajectories import FOLD, real_runs
 
 _MONTHS = 12, 18, 24
@@ -37,13 +40,13 @@ def _crps(sample: np.ndarray, truth: float) -> float:
 
 def _drawn_once() -> object:
     """Every update of one model draws the same runs, so they are kept."""
-    made, kept = updating._Simulated, []
+    made, kept = posterior.PriorRuns, []
 
     def simulated(*arguments: object) -> object:
         kept[:] = kept or [made(*arguments)]
         return kept[0]
 
-    return patch.object(updating, "_Simulated", simulated)
+    return patch.object(posterior, "PriorRuns", simulated)
 
 
 def _fold(number: int) -> list[list[list[float]]]:
@@ -93,22 +96,50 @@ def conflicts() -> None:
     model, rng = sml.load("wind-farm"), np.random.default_rng(1)
     onsets = [dict(zip(model.study.names, rng.uniform(0.1, 5, 9), strict=True)) for _ in range(100)]
     records = [_record(_run(200, own, seed), 18) for seed, own in enumerate(onsets)]
-    taken = seconds(lambda: sml.update(model, records[0]))
     changes = {"As it is": 0, "Ten points lower": -0.1, "Swinging by five points": -0.05 * (np.arange(18) % 2)}
     heading("Conflicts, in 100 records of our simulator", ["18 months", "Called conflicts"])
     with _drawn_once():
         for name, change in changes.items():
             row(name, f"{np.mean([sml.update(model, each + change).conflict for each in records]):.0%}")
-    heading("Time", ["Work", "Takes", "Result"])
-    row("An update", duration(taken), met(taken < 3))
+
+
+def _impala(record: pd.Series) -> tuple[float, float]:
+    """The seconds to fit its emulator to the bundled runs' first months, and then to calibrate it."""
+    import pyBASS
+    from impala import superCal
+
+    folder, months = bundled("models", "wind-farm"), len(record)
+    runs = sml.read_runs(folder / "expensive.csv", trajectories=folder / "expensive_trajectories.csv")
+    names, series = list(runs)[:9], runs.to_numpy()[:, -240:].astype(float).reshape(len(runs), 60, -1).mean(axis=2)
+    np.random.seed(0)
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        start = time.perf_counter()
+        emulator = pyBASS.bassPCA(runs[names].to_numpy(), series[:, :months], npc=4, verbose=False)
+        fitted = time.perf_counter()
+        setup = superCal.CalibSetup({name: np.array([0.1, 5]) for name in names})
+        model = superCal.ModelBassPca_func(emulator, names)
+        setup.addVecExperiments(record.to_numpy(), model, sd_est=[0.01], s2_df=[5], s2_ind=[0] * months)
+        setup.setTemperatureLadder(1.2 ** np.arange(8))
+        setup.setMCMC(10_000)
+        superCal.calibPool(setup)
+    return fitted - start, time.perf_counter() - fitted
+
+
+def speed() -> None:
+    model = sml.load("wind-farm")
+    record = _record(_run(200, model.study.usual | {"blades": 1}, 0), 18)
+    taken = seconds(lambda: sml.update(model, record))
+    fit, calibration = _impala(record)
+    targets("Time")
+    row("An update", duration(taken), "", "under 3 s", met(taken < 3))
+    ratio_row("The same", taken, f"impala, after a fit of {duration(fit)}", calibration, 0.1)
+    with tempfile.TemporaryDirectory() as folder:
+        sizing = Sizing(Path(folder), FitJob(ModelLibrary(Path(folder))))
+        taken = seconds(lambda: asyncio.run(sizing.run()), 1)
+    row("A farm of 60 turbines", duration(taken), "", "under 300 s", met(bool(sizing.job.key) and taken < 300))
 
 
 def sizes() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        sizing, start = Sizing(Path(folder), FitJob(ModelLibrary(Path(folder)))), time.perf_counter()
-        asyncio.run(sizing.run())
-        taken = time.perf_counter() - start
-        row("A farm of 60 turbines", duration(taken), met(bool(sizing.job.key) and taken < 300))
     heading("Mean availability over 40 runs, by size", ["Turbines", "All mid-range", "Blades at 1 year", "At 0.4"])
     usual = sml.load("wind-farm").study.usual
     for turbines in (10, 20, 60, 200, 400):
@@ -120,4 +151,5 @@ def run() -> None:
     if has_real_runs("updates on the real runs"):
         real()
     conflicts()
+    speed()
     sizes()
