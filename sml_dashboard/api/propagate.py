@@ -16,7 +16,7 @@ from ..analysis.joint.futures import Estimate
 from ..elicitation.beliefs import Distributions
 from ..emulator.model import FittedModel, Period
 from ..emulator.predictive import Predictive
-from ..errors import InputError, listing, warn
+from ..errors import InputError, warn
 from ..plots.beliefs import density_plot, parties_plot
 from ..plots.charts import Plot
 from ..study.decision import Decision
@@ -24,6 +24,7 @@ from ..text.formats import OutputFormat, chance, fine_chance, one_in, share_rang
 from ..text.table import Bar, Table
 from .arguments import chances, checked_beliefs, generator, numbers, whole
 from .basis import assumed, assumed_shape, belief_outside, distrust, usual_target
+from .decide.money import in_one_run
 from .percentiles import percentiles, percentiles_card
 from .predict import beside_inputs
 from .result import Card, PlottedResult
@@ -170,10 +171,9 @@ class Outcome(PlottedResult, Propagation):
         wanted = [OutputFormat.of(each).target(targets[each.name]) for each in outputs]
         if list(targets) != [self.emulator.name]:
             wanted = [f"{each.study.output.title} {own}" for each, own in zip(outputs, wanted, strict=True)]
-        aim = listing(wanted, most=len(wanted)) + (" in the same run" if len(wanted) > 1 else "")
         sentence = (
             f"{shown.title} is expected to be {shown(self.mean)} (95% of runs: {self.interval}); "
-            f"the chance of {aim} is {chance(met.value)}."
+            f"the chance of {in_one_run(wanted)} is {chance(met.value)}."
         )
 
         def plots() -> list[Plot]:

@@ -24,6 +24,11 @@ def with_unit(number: str, unit: str) -> str:
     return number + (unit if unit in ("", "%") else f" {unit}")
 
 
+def labelled(title: str, unit: str) -> str:
+    """For an axis, a column or a box: "Cost (€m)"."""
+    return f"{title} ({unit})" if unit else title
+
+
 def span_text(low: str, high: str, unit: str) -> str:
     if low == high:
         return with_unit(high, unit)
@@ -134,7 +139,7 @@ class OutputFormat:
 
     @property
     def axis(self) -> str:
-        return f"{self.title} ({self.unit})" if self.unit else self.title
+        return labelled(self.title, self.unit)
 
     def number(self, value: float, sign: str = "") -> str:
         """A share near 0% or 100%, or a small difference of shares, has two digits of its gap if any run does."""
@@ -163,7 +168,7 @@ class OutputFormat:
         return f"{'below' if self.goal == 'high' else 'above'} {self.exactly(value)}"
 
     def difference(self, value: float) -> str:
-        """With all its digits."""
+        """As `amount`, but with all its digits."""
         return with_unit(f"{value * self.factor:,.10g}", "points" if self.unit == "%" else self.unit)
 
     def amount(self, value: float, sign: str = "") -> str:

@@ -133,7 +133,7 @@ def side_by_side(emulators: Sequence[Emulator], labels: Sequence[str]) -> Models
 
 def _checked_alike(emulator: Emulator, emulators: Sequence[Emulator]) -> Emulator:
     """Each output gets the validation runs of the first of the ``emulators`` that has any."""
-    same = (each for whole in emulators for each in whole.each if _name(each) == _name(emulator))
+    same = (each for whole in emulators for each in whole.each if each.name == emulator.name)
     held_out = next((each.validation for each in same if each.validation), None)
     if held_out and held_out.series and emulator.paths and not _same_times(held_out, emulator.runs[-1]):
         held_out = replace(held_out, series=None)
@@ -151,10 +151,6 @@ def sensitivities_of(models: Models, opinions: Opinions) -> dict[str, Sensitivit
     return {model.name: model.sensitivity(beliefs_under(model.emulator, opinions)) for model in models}
 
 
-def _name(emulator: Emulator) -> str:
-    return emulator.study.output.name
-
-
 def _same_times(held_out: Runs, runs: Runs) -> bool:
     return bool(held_out.series and runs.series and np.array_equal(held_out.series.times, runs.series.times))
 
@@ -162,7 +158,7 @@ def _same_times(held_out: Runs, runs: Runs) -> bool:
 def by_output(models: Models) -> list[Models]:
     """For each output of the first, the models that have it."""
     every = [each for model in models for each in (model, *model.others)]
-    return [[each for each in every if _name(each.emulator) == _name(own)] for own in models[0].emulator.each]
+    return [[each for each in every if each.emulator.name == own.name] for own in models[0].emulator.each]
 
 
 def open_models(paths: Sequence[FilePath]) -> Models:

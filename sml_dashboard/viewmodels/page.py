@@ -14,7 +14,7 @@ from ..study.decision import Decision
 from ..study.evidence import Evidence
 from .data.next_runs import Aims, NextRuns
 from .decide.tab import Decide
-from .explore.demand import Demand
+from .explore.demand import OTHERS, Demand
 from .explore.scenarios import Scenarios, study_scope
 from .explore.tab import Explore
 from .report.tab import Report
@@ -68,7 +68,7 @@ class Page:
             self.room.put_evidence(evidence)
             return {}
         self._database.put_evidence(key := self._key(evidence), evidence)
-        return {EVIDENCE: key, "tab.others": "sliders" if evidence == Evidence() else "room"}
+        return {EVIDENCE: key, OTHERS: "sliders" if evidence == Evidence() else "room"}
 
     def _read_decision(self, text: str | None) -> tuple[Decision | None, str]:
         try:

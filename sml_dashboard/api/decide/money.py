@@ -1,9 +1,11 @@
 """A decision's terms and sums in words."""
 
+from collections.abc import Sequence
+
 from ...analysis.decision.problem import Problem
 from ...errors import listing
 from ...study.decision import Warranty, Worth
-from ...text.formats import OutputFormat, round_step, significant, span_text, to_step, with_unit
+from ...text.formats import OutputFormat, labelled, round_step, significant, span_text, to_step, with_unit
 
 BRIEF_ROWS = 3
 """Of a table on a report's first page."""
@@ -26,11 +28,14 @@ class Money:
     def __call__(self, value: float, sign: str = "") -> str:
         return with_unit(self.number(value, sign), self.decision.currency)
 
+    def with_error(self, value: float, error: float) -> str:
+        return f"{self.number(value)}\u00a0±\u00a0{self.number(error)}"
+
     def between(self, low: float, high: float) -> str:
         return span_text(self.number(low), self.number(high), self.decision.currency)
 
     def header(self, title: str) -> str:
-        return f"{title} ({self.decision.currency})" if self.decision.currency else title
+        return labelled(title, self.decision.currency)
 
     def gain(self, change: float) -> float:
         """From a change in the output."""
@@ -64,14 +69,19 @@ def warranty_terms(problem: Problem, warranty: Warranty) -> str:
     return f"pays, {when}, {listing(pays)}{cap}"
 
 
+def in_one_run(targets: Sequence[str]) -> str:
+    """Targets that must all be met, to follow "the chance of"."""
+    return listing(targets, most=len(targets)) + (" in the same run" if len(targets) > 1 else "")
+
+
 def conditions_text(problem: Problem) -> str:
     """To follow "the chance of"."""
     formats = ((OutputFormat.of(problem.emulator[name]), level) for name, level in problem.conditions.items())
-    each = [f"{shown.title} {shown.target(level)}" for shown, level in formats]
-    return listing(each, most=len(each)) + (" in the same run" if len(each) > 1 else "")
+    return in_one_run([f"{shown.title} {shown.target(level)}" for shown, level in formats])
 
 
 def wanted(problem: Problem) -> str:
+    """The chance with which the conditions must be met."""
     return f"{100 * (problem.decision.chance or 0):.10g}%"
 
 

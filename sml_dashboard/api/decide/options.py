@@ -30,9 +30,7 @@ class OptionCards:
         self._inputs = {item.name: item for item in study.inputs}
 
     def _with_error(self, estimate: Estimate) -> str:
-        return (
-            f"{self.money.number(estimate.value)}\u00a0±\u00a0{self.money.number(max(estimate.error, self.money.step))}"
-        )
+        return self.money.with_error(estimate.value, max(estimate.error, self.money.step))
 
     def _question(self, question: Question) -> str:
         title = self._inputs[question.input].title

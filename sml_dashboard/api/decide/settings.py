@@ -120,16 +120,16 @@ class SettingCards:
         among = f"the {len(search.settings)} {'possible' if search.complete else 'tried'}"
         if not others:
             return f"Every other setting of {among} is ruled out."
-        if search.complete and others < 4:
-            listed = ". ".join(map(self._describe, search.settings[search.plausible][1:]))
-            return f"{counted(others, 'other setting')} of {among} cannot be ruled out. {listed}."
+        rivals = "Other settings cannot be ruled out."
+        if search.complete:
+            rivals = f"{counted(others, 'other setting')} of {among} cannot be ruled out."
+            if others < 4:
+                return f"{rivals} {'. '.join(map(self._describe, search.settings[search.plausible][1:]))}."
         spans = []
         for item, values in zip(search.choices, search.settings[search.plausible].T, strict=True):
             shown = np.unique(values) if item.values else (values.min(), values.max())
             texts = dict.fromkeys(input_text(item, value) for value in shown)
             spans.append(f"{item.title}: {(' or ' if item.values else ' to ').join(texts)}")
-        rivals = f"{counted(others, 'other setting')} of {among} cannot be ruled out."
-        rivals = rivals if search.complete else "Other settings cannot be ruled out."
         return f"{rivals} They lie within {'; '.join(spans)}."
 
     def table(self, *, brief: bool = False) -> Table:
@@ -154,7 +154,7 @@ class SettingCards:
 
     def _behind(self, k: int) -> str:
         gap, sd = self.search.worth[0] - self.search.worth[k], self.search.shortfall_sd[k]
-        return f"{self.money.number(gap)}\u00a0±\u00a0{self.money.number(sd)}" if k and self._allowed[k] else "–"
+        return self.money.with_error(gap, sd) if k and self._allowed[k] else "–"
 
     def _best(self, k: int) -> str:
         return Bar(chance(self.search.best[k]), self.search.best[k]) if self.search.plausible[k] else "Ruled out"

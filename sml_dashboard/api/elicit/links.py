@@ -17,6 +17,7 @@ from ...text.table import Table
 from ..result import Card
 
 Pair = tuple[str, str]
+UNUSABLE_CHANCE = "Give the chance in percent, from 1 to 99."
 _DOTS = 512
 
 
@@ -45,10 +46,16 @@ def links_table(study: Study, workshop: Workshop) -> Table:
     return Table(["Inputs", "Chance of the same side of their medians", "When", "Reasoning"], rows)
 
 
+def link_plot(study: Study, beliefs: Beliefs, pair: Pair) -> Plot:
+    """Of the two inputs' joint draws."""
+    x = InputDistribution(study, beliefs).sample(_DOTS)
+    return pair_plot([study.input(name) for name in pair], x[:, [study.names.index(name) for name in pair]])
+
+
 class PairQuestion:
     def __init__(self, study: Study, room: Beliefs, pair: Pair) -> None:
-        self._study, self._room, self._pair = study, room, (min(pair), max(pair))
-        self._items, self._columns = list(map(study.input, pair)), list(map(study.names.index, pair))
+        self._study, self._room, self._pair = study, room, pair
+        self._items = [study.input(name) for name in pair]
         if pair[0] == pair[1]:
             raise InputError("Choose two different inputs.")
         if drawn := [item.title for item in self._items if item.name in InputDistribution(study, room).drawn]:
@@ -58,8 +65,8 @@ class PairQuestion:
     def words(self) -> str:
         medians = InputDistribution(self._study, self._room).at(np.full((1, len(self._study.inputs)), 0.5))[0]
         first, second = (
-            f"{item.title} is below its median of {input_text(item, medians[k])}"
-            for item, k in zip(self._items, self._columns, strict=True)
+            f"{item.title} is below its median of {input_text(item, medians[self._study.names.index(item.name)])}"
+            for item in self._items
         )
         return (
             f"Suppose you learn that {first}. What is then the chance that {second} too? 50% means that they are "
@@ -69,16 +76,16 @@ class PairQuestion:
     def beliefs(self, chance: float | None) -> Beliefs:
         """The room's, with this answer. One that the others rule out is refused."""
         if chance is None or not 0.01 <= chance <= 0.99:
-            raise InputError("Give the chance in percent, from 1 to 99.")
+            raise InputError(UNUSABLE_CHANCE)
         others = (study_beliefs(self._study) | self._room).concordance
-        low, high = feasible_range(others, self._pair) or (0, 1)
+        pair = min(self._pair), max(self._pair)
+        low, high = feasible_range(others, pair) or (0, 1)
         if not low < chance < high:
             raise InputError(
                 f"With the other links, {100 * chance:.4g}% is impossible. Give from {np.ceil(100 * low):.0f} to "
                 f"{np.floor(100 * high):.0f}%, or change another link first."
             )
-        return self._room | Beliefs(concordance={self._pair: chance})
+        return self._room | Beliefs(concordance={pair: chance})
 
     def plot(self, chance: float | None) -> Plot:
-        x = InputDistribution(self._study, self.beliefs(chance)).sample(_DOTS)[:, self._columns]
-        return pair_plot(self._items, x)
+        return link_plot(self._study, self.beliefs(chance), self._pair)

@@ -4,7 +4,7 @@ import io
 
 from ... import limits
 from ...analysis.validation.blind_spots import AS_BELIEFS
-from ...api.basis import verdict_on
+from ...api.basis import advice, verdict_on
 from ...api.emulator import Emulator
 from ...study.evidence import DrawsTable
 from ...tables.files.reading import parse_table
@@ -17,8 +17,7 @@ def read_draws(emulator: Emulator, name: str, content: bytes) -> DrawsTable:
 
 def sampled_runs(emulator: Emulator) -> str:
     """What was assumed, if the runs are plainly a sample of beliefs and not a design."""
-    found = (each for each in verdict_on(emulator).findings if AS_BELIEFS in each.advice)
-    return next((f"{each.problem[0].upper()}{each.problem[1:]}. {each.advice}" for each in found), "")
+    return next((text for text in advice(verdict_on(emulator)) if AS_BELIEFS in text), "")
 
 
 def runs_as_draws(emulator: Emulator) -> DrawsTable:

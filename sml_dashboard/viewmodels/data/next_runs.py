@@ -28,16 +28,14 @@ class NextRuns(param.Parameterized):
     aim = param.String("", doc="Empty for the mean everywhere; else a key of the aims.")
     weighted = param.Boolean(False, doc="Whether to aim at where the room believes the inputs lie.")
 
-    def __init__(
-        self, model: Model, opinions: Callable[[], Opinions] = Opinions.without_a_room, aims: Aims | None = None
-    ) -> None:
+    def __init__(self, model: Model, opinions: Callable[[], Opinions], aims: Aims) -> None:
         """``aims`` are the questions on the page, by title."""
         names = level_names(len(model.emulator.runs))
         self.costs: dict[str, float | None] = {name: 10.0**number for number, name in enumerate(names)}
         """Starting values only: the user knows what a run costs."""
         super().__init__(budget=20 * 10.0 ** (len(names) - 1))
         self.emulator, self._stored = model.emulator, model.stored
-        self.opinions, self.aims = opinions, aims or {}
+        self.opinions, self.aims = opinions, aims
         self.batch: Batch | None = None
 
     def propose(self) -> Batch:

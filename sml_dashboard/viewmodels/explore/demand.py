@@ -13,7 +13,7 @@ from ...study.decision import Decision
 from ...text.formats import typed_number
 from .tab import Explore
 
-_INPUT, _CHANCE, _OTHERS = "tab.input", "tab.chance", "tab.others"
+_INPUT, _CHANCE, OTHERS = "tab.input", "tab.chance", "tab.others"
 
 
 class Demand(param.Parameterized):
@@ -26,15 +26,15 @@ class Demand(param.Parameterized):
         self.explore, query, names = explore, query or {}, explore.study.names
         self.input = names.index(query[_INPUT]) if query.get(_INPUT) in names else self.input
         self.percent = typed_number(query.get(_CHANCE, "")) or self.percent
-        if _OTHERS in query:
-            self.by_beliefs = query[_OTHERS] == "room"
+        if OTHERS in query:
+            self.by_beliefs = query[OTHERS] == "room"
         self._require = lru_cache(maxsize=4)(Requirement.of)
 
     def query(self) -> dict[str, str]:
         return {
             _INPUT: self.explore.study.names[self.input],
             _CHANCE: f"{self.percent:.10g}" if self.usable else "",
-            _OTHERS: "room" if self.by_beliefs else "sliders",
+            OTHERS: "room" if self.by_beliefs else "sliders",
         }
 
     @property

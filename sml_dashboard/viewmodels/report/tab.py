@@ -9,10 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from ...analysis.beliefs import InputDistribution
 from ...api import summary
 from ...api.decide.conclusion import Conclusion
-from ...api.elicit.links import links_table
+from ...api.elicit.links import link_plot, links_table
 from ...api.elicit.scores import ExpertScores
 from ...api.fit.describe import describe_runs
 from ...api.propagate import Outcome
@@ -23,7 +22,6 @@ from ...elicitation.beliefs import Beliefs
 from ...elicitation.judgements import FittedDistribution, fit_statement
 from ...elicitation.opinions import CONSENSUS, Opinions
 from ...errors import InputError, listing
-from ...plots.beliefs import pair_plot
 from ...plots.charts import Plot
 from ...store.model_file import model_key
 from ...study.decision import Decision
@@ -143,40 +141,34 @@ class Report:
 
     @cached_property
     def _grounds(self) -> Opinions:
+        """With no workshop, these hold an empty one."""
         return Opinions(self.workshop) if self.workshop else Opinions.without_a_room(self.evidence)
 
     @property
     def scores(self) -> Card | None:
-        return (
-            ExpertScores(*panel).card(named=self._grounds.workshop.scores_named)
-            if (panel := self._grounds.panel)
-            else None
-        )
+        panel, workshop = self._grounds.panel, self._grounds.workshop
+        return ExpertScores(*panel).card(named=workshop.scores_named) if panel else None
 
     @property
     def links(self) -> tuple[Table, list[Plot]]:
         """All that was said, and a picture of each link that stands."""
         study, opinions = self.explore.study, self._grounds
-        x = InputDistribution(study, opinions.room).sample(512)
-        plots = [
-            pair_plot(list(map(study.input, pair)), x[:, list(map(study.names.index, pair))])
-            for pair in opinions.workshop.links
-        ]
+        plots = [link_plot(study, opinions.room, pair) for pair in opinions.workshop.links]
         return links_table(study, opinions.workshop), plots
 
     def judged_inputs(self) -> Iterator[tuple[Input, Table]]:
         for item in self.study.inputs:
-            if self.workshop and (table := rounds.history(self.workshop, item)).rows:
+            if (table := rounds.history(self._grounds.workshop, item)).rows:
                 yield item, table
 
     def practices(self) -> Iterator[tuple[str, Marks]]:
-        for each in self.workshop.practices if self.workshop else ():
-            if self.workshop and (found := marks(self.workshop, each.name)):
+        for each in self._grounds.workshop.practices:
+            if found := marks(self._grounds.workshop, each.name):
                 yield each.question, found
 
     @property
     def hidden_rounds(self) -> int:
-        return sum(not each.revealed for each in self.workshop.rounds) if self.workshop else 0
+        return sum(not each.revealed for each in self._grounds.workshop.rounds)
 
     @cached_property
     def advice(self) -> Conclusion | str:
@@ -231,8 +223,9 @@ class Report:
     def judgements_data(self) -> pd.DataFrame:
         """Every revealed judgement, changes included, with its fit to full precision."""
         rows: list[dict[str, Any]] = []
-        for each in self.workshop.revealed() if self.workshop else ():
-            if self.workshop and self.workshop.practice(each.input):
+        workshop = self._grounds.workshop
+        for each in workshop.revealed():
+            if workshop.practice(each.input):
                 continue
             said, fit = each.statement, fit_statement(each.statement)
             rows.append(
@@ -242,7 +235,7 @@ class Report:
                 | {name: " ".join(map(str, getattr(said, name))) for name in ("values", "chips", "edges")}
                 | (_parameters(fit) if isinstance(fit, FittedDistribution) else {"family": "stated"})
             )
-        for link in self._grounds.workshop.concordances:
+        for link in workshop.concordances:
             pair = {"expert": CONSENSUS, "input": link.first, "saved": link.saved, "method": "concordance"}
             rows.append(pair | {"reasoning": link.reasoning, "with": link.second, "concordance": link.chance})
         return pd.DataFrame(rows)

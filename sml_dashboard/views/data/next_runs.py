@@ -58,9 +58,8 @@ class NextRunsView(pn.viewable.Viewer):
             )
             boxes[-1].param.watch(lambda event, name=name: model.costs.update({name: event.new}), "value")
         boxes.append(linked(NumberBox, "Budget", model, "budget", width=130))
-        if model.aims:
-            aims = {"The mean, everywhere": ""} | {title: title for title in model.aims}
-            boxes.append(linked(pn.widgets.Select, "Aim at", model, "aim", options=aims, width=250))
+        aims = {"The mean, everywhere": ""} | {title: title for title in model.aims}
+        boxes.append(linked(pn.widgets.Select, "Aim at", model, "aim", options=aims, width=250))
         if len(model.emulator.each) > 1:
             boxes.append(output_switch(model, "output", model.emulator))
         if model.opinions().of_a_room or any(model.opinions().grounds):

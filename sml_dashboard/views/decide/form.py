@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 
+from ...text.formats import labelled
 from ...viewmodels.decide.tab import ASKS, Decide, Part
 from ..parts import markup
 from ..parts.layout import column, wrapping
@@ -89,10 +90,10 @@ class DecisionForm(pn.viewable.Viewer):
         return "point" if self.decide.format.unit == "%" else "unit"
 
     def _in_units(self, label: str) -> str:
-        return f"{label} ({self.decide.format.unit})" if self.decide.format.unit else label
+        return labelled(label, self.decide.format.unit)
 
     def _in_money(self, label: str) -> str:
-        return f"{label} ({currency})" if (currency := self.decide.draft["currency"]) else label
+        return labelled(label, self.decide.draft["currency"])
 
     def _worth(self) -> list[Any]:
         decide, unit = self.decide, self._unit
@@ -159,9 +160,7 @@ class DecisionForm(pn.viewable.Viewer):
         for name in decide.draft["conditions"]:
             shown = decide.formats[name]
             label = f"{shown.title} at {'least' if shown.goal == 'high' else 'most'}"
-            boxes.append(
-                self._number(f"{label} ({shown.unit})" if shown.unit else label, decide.draft["conditions"], name, 376)
-            )
+            boxes.append(self._number(labelled(label, shown.unit), decide.draft["conditions"], name, 376))
         return [
             _heading("The conditions", "One run must meet them all. Leave a box blank for no condition."),
             *boxes,

@@ -85,13 +85,13 @@ class ExpertView(pn.viewable.Viewer):
             if current.revealed
             else "is hidden from the others until the facilitator reveals it"
         )
-        workshop, unit = self.seat.room.workshop, f" ({item.unit})" if item.unit else ""
+        workshop = self.seat.room.workshop
         if practice := workshop.practice(item.name):
             stage = self.seat.score if current.revealed else "Nobody sees your answer until all are revealed."
-            words = markup.answer(f"{name}, a question with a known answer: {item.title}{unit}", stage)
+            words = markup.answer(f"{name}, a question with a known answer: {item.title_with_unit}", stage)
         else:
             words = markup.answer(
-                f"{name}, what do you believe about {item.title}{unit}?", f"Round {current.number} {stage}."
+                f"{name}, what do you believe about {item.title_with_unit}?", f"Round {current.number} {stage}."
             )
         self._title.show(words + revealed.brief(workshop, item))
         if self._shown != (shown := (item.name, current.number, bool(practice and current.revealed))):

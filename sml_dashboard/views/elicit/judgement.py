@@ -11,6 +11,7 @@ from ...elicitation.families import FAMILIES
 from ...errors import InputError, counted
 from ...plots.palette import INK, MUTED
 from ...study.statements import Statement
+from ...text.formats import labelled
 from ...text.ticks import ticks
 from ...viewmodels.elicit.chances_form import ChancesForm
 from ...viewmodels.elicit.judgement_form import BIN_COUNTS, QUESTIONS, JudgementForm
@@ -84,8 +85,7 @@ class JudgementView(pn.viewable.Viewer):
             described(plot, "The chance below each value, as you gave it"), margin=(0, 10), **WIDE
         )
         self._limits = [
-            self._box(f"{end.capitalize()} limit{f' ({form.item.unit})' if form.item.unit else ''}", end)
-            for end in ("lower", "upper")
+            self._box(labelled(f"{end.capitalize()} limit", form.item.unit), end) for end in ("lower", "upper")
         ]
         form.param.watch(self._changed, list(form.FIELDS))
         self._feed_back()

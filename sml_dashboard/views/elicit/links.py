@@ -2,7 +2,7 @@
 
 import panel as pn
 
-from ...api.elicit.links import PairQuestion, links_table, pairs_card
+from ...api.elicit.links import UNUSABLE_CHANCE, PairQuestion, links_table, pairs_card
 from ...errors import InputError
 from ...viewmodels.elicit.consequences import Consequences
 from ...viewmodels.workshop.room import Room
@@ -74,7 +74,7 @@ class LinksView(pn.viewable.Viewer):
     def _save(self) -> None:
         with self._status.reporting("The link is saved."):
             if self._typed is None:
-                raise InputError("Give the chance in percent, from 1 to 99.")
+                raise InputError(UNUSABLE_CHANCE)
             self.room.link(self._pair, self._typed, self._reasoning.value)
 
     def update(self) -> None:

@@ -9,7 +9,7 @@ from bokeh.models import BoxAnnotation, ColumnDataSource, Range1d, Span
 
 from ...aliases import Array
 from ...plots.palette import INK, MEAN_OPACITY, MODELS, MUTED, PANEL, RUN_OPACITY, TARGET, scenario_dashes
-from ...text.formats import digits_to
+from ...text.formats import digits_to, labelled
 from ...viewmodels.explore.course import Course
 from ...viewmodels.explore.scenarios import Scenarios
 from ..parts import markup
@@ -32,7 +32,7 @@ class CourseView(pn.viewable.Viewer):
 
     def _plot(self) -> Any:
         course, edges = self.course, self.course.edges
-        label = f"{course.title} ({course.format.unit})" if course.format.unit else course.title
+        label = labelled(course.title, course.format.unit)
         options = {"x_range": Range1d(edges[0], edges[-1]), "y_axis_type": course.axis.kind}
         plot = live_figure(250, course.timing.axis, markup.shortened(label, 30), **options)
         if len(edges) > 2:

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 from ...study.variables import Input
-from ...text.formats import input_step, neatened
+from ...text.formats import input_step, labelled, neatened
 from ...viewmodels.explore.tab import Explore
 from ..parts import markup
 from ..parts.layout import WIDE, column, row, wrapping
@@ -79,7 +79,7 @@ class Sliders(pn.viewable.Viewer):
         self._targets = []
         for k, response in enumerate(explore.responses):
             shown, alone = response.format, len(explore.responses) == 1
-            label = f"Target{f' ({shown.unit})' if shown.unit else ''}" if alone else f"Target for {shown.axis}"
+            label = labelled("Target", shown.unit) if alone else f"Target for {shown.axis}"
             self._targets.append(number_box(label, response.target, width=150 if alone else 300))
             self._targets[-1].param.watch(
                 lambda event, k=k: self._edited(partial(explore.set_target, output=k), event.new), "value"
