@@ -77,9 +77,11 @@ def generator(given: Any) -> np.random.Generator:
 
 
 def listed(name: str, given: Any, kind: Any, wanted: str) -> list[Any]:
-    """One of this ``kind``, or several. None is none."""
-    if given is None or isinstance(given, kind):
-        return [] if given is None else [given]
+    """A list, from one of this ``kind``, from several, or from None."""
+    if given is None:
+        return []
+    if isinstance(given, kind):
+        return [given]
     if np.iterable(given) and not isinstance(given, str):
         items = list(given)
         if all(isinstance(each, kind) for each in items):
@@ -94,7 +96,7 @@ def table(name: str, given: object) -> Table:
 
 
 def tables(name: str, given: Any) -> list[Table]:
-    """One, or several. None is none."""
+    """A list, from one table, from several, or from None."""
     if given is None:
         return []
     if (frame := as_frame(given)) is not None:
@@ -122,7 +124,7 @@ def points_table(points: Any, study: Study) -> Table:
     """From a table, a mapping of names to values, or an array in the study's order."""
     if (frame := as_frame(points)) is not None:
         return table_of(frame, "points")
-    numbers = sum(not (item.inferred and item.values) for item in study.inputs)
+    needed = sum(not (item.inferred and item.values) for item in study.inputs)
     try:
         if isinstance(points, Mapping | pd.Series):
             columns = np.broadcast_arrays(*map(np.atleast_1d, dict(points).values()))
@@ -131,10 +133,10 @@ def points_table(points: Any, study: Study) -> Table:
             frame = pd.DataFrame(points)
         else:
             array = np.asarray(points, dtype=object if any(item.values for item in study.inputs) else float)
-            words = numbers == 1 and any(isinstance(cell, str | bool) for cell in array.flat)
-            single = len(study.inputs) == 1 or (numbers == 1 and not words)
+            words = needed == 1 and any(isinstance(cell, str | bool) for cell in array.flat)
+            single = len(study.inputs) == 1 or (needed == 1 and not words)
             array = array.reshape(-1, 1) if array.ndim < 2 and single else np.atleast_2d(array)
-            if array.shape[1] not in (len(study.inputs), numbers):
+            if array.shape[1] not in (len(study.inputs), needed):
                 raise ValueError(f"they have {counted(array.shape[1], 'column')}")
             frame = pd.DataFrame(array, copy=False)
     except (TypeError, ValueError) as error:
@@ -147,8 +149,10 @@ def check_path(name: str, given: object) -> None:
 
 
 def study_of(given: Any) -> Study:
-    if isinstance(given, Study | Mapping):
-        return given if isinstance(given, Study) else parse(Study, dict(given), "The study")
+    if isinstance(given, Study):
+        return given
+    if isinstance(given, Mapping):
+        return parse(Study, dict(given), "The study")
     expect("study", given, str | PathLike, "the path of a study file, a Study, or a mapping with its fields")
     return read_study(given)
 

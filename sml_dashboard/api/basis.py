@@ -27,14 +27,14 @@ _STAYS = {
 
 
 def verdict_on(emulator: FittedModel) -> Verdict:
-    """On its own validation runs, or else its training runs. It is worked out once."""
+    """The check on its own validation runs, or else its training runs. It is worked out once."""
     if emulator not in _verdicts:
         _verdicts[emulator] = judge(emulator)
     return _verdicts[emulator]
 
 
 def problems(verdict: Verdict) -> str:
-    """Only the serious ones, if any is."""
+    """Its findings as one clause: only the serious ones, if any is."""
     return ", and ".join(each.problem for each in verdict.findings if each.serious or verdict.trusted)
 
 
@@ -60,7 +60,7 @@ def assumed_shape(emulator: Surface) -> str:
 
 
 def in_far_tail(emulator: Surface, chances: Array) -> str:
-    """That caution, for one run's ``chances`` at known inputs."""
+    """The caution `assumed_shape`, if any of one run's ``chances`` at known inputs needs it."""
     return assumed_shape(emulator) if any_far_out(chances, emulator.rarest) else ""
 
 
@@ -83,16 +83,16 @@ def is_fixed(belief: object) -> bool:
     return isinstance(belief, Value | np.generic)
 
 
-def _links(beliefs: InputDistribution) -> list[str]:
+def _links(beliefs: InputDistribution) -> str:
     joined = beliefs.copula.names if beliefs.copula else ()
     pairs = "; ".join(
         f"{' and '.join(beliefs.study.input(name).title for name in pair)}, {100 * concordance:.4g}%"
         for pair, concordance in beliefs.marginals.concordance.items()
         if all(name in joined for name in pair)
     )
-    return (
-        [f"Some inputs are linked. The chance of falling on the same side of their medians: {pairs}."] if pairs else []
-    )
+    if not pairs:
+        return ""
+    return f"Some inputs are linked. The chance of falling on the same side of their medians: {pairs}."
 
 
 def assumed(beliefs: InputDistribution, besides: Collection[str] = ()) -> str:
@@ -125,7 +125,7 @@ def assumed(beliefs: InputDistribution, besides: Collection[str] = ()) -> str:
     if held := listing(item.title for item in fixed if item.name in beliefs.joined):
         said.append(f"Holding {held} leaves the inputs that go with it as they were.")
     note = beliefs.marginals.draws.note if beliefs.marginals.draws else ""
-    return " ".join(filter(None, [*said, *_links(beliefs), note]))
+    return " ".join(filter(None, [*said, _links(beliefs), note]))
 
 
 def usual_target(emulator: Surface) -> float:

@@ -73,8 +73,10 @@ class Batch(Result, sequential.Batch):
         seed: int = 0,
     ) -> Self:
         """``about`` is an output, to be learnt where the ``beliefs`` lie; or an answer, which has its own."""
-        emulator, aim = (about, None) if isinstance(about, FittedModel) else (about.emulator, about.aim())
-        own = InputDistribution(emulator.study, beliefs) if isinstance(about, FittedModel) else about.beliefs
+        if isinstance(about, FittedModel):
+            emulator, own, aim = about, InputDistribution(about.study, beliefs), None
+        else:
+            emulator, own, aim = about.emulator, about.beliefs, about.aim()
         batch = sequential.suggest(emulator, budget, costs, own, seed, outputs, aim)
         return cls(**fields_of(batch), _emulator=emulator, _beliefs=own)
 

@@ -107,9 +107,9 @@ class Emulator(FittedModel):
         run = self.at(x)
         results = run.summary()
         results |= {name: getattr(run, name) for name in ("latent_mean", "latent_variance", "noise_variance")}
-        return (
-            results if target is None else results | {"chance": run.chance_of_meeting(target, self.study.output.goal)}
-        )
+        if target is not None:
+            results["chance"] = run.chance_of_meeting(target, self.study.output.goal)
+        return results
 
     def predict(self, points: Points, *, target: float | None = None, progress: Progress = quiet) -> pd.DataFrame:
         """Predict at a table, a mapping from names to values, or an array (points, inputs) in the study's order.

@@ -197,14 +197,12 @@ class Outcome(PlottedResult, Propagation):
         """Its card, with a table and a plot of what a workshop's ``parties`` believe. The first is before any did."""
         shown, rows = self._shown, []
         for name, each in parties.items():
-            met, beyond = (
-                each.meeting({each.emulator.name: target}).value,
-                chance(each.outside) if each.outside else "none",
-            )
+            met = each.meeting({each.emulator.name: target}).value
+            beyond = chance(each.outside) if each.outside else "none"
             rows.append([name, shown(each.mean), each.interval, Bar(chance(met), met), each._share("emulator"), beyond])
         header = ["Whose belief", "Expected", "95% of runs", f"Chance of {shown.target(target)}"]
         table = Table([*header, "Variance that more runs could remove", "Belief beyond the range"], rows)
-        drawn = {name: each._drawn for name, each in list(parties.items())[len(parties) > 1 :]}
+        drawn = {name: parties[name]._drawn for name in list(parties)[1:] or parties}
         plot = partial(parties_plot, drawn, experts, f"A single run: {shown.axis}", factor=shown.factor)
         return replace(self.card(target), plots=lambda: [plot()], table=table)
 

@@ -93,10 +93,8 @@ class Comparison(Result):
         header = ["Scenario", "Differs in", "Output" if several else "Emulator", "Predicted", "A single run (95%)"]
         header += ["Chance" if several else f"Chance of {OutputFormat.of(first.emulator).target(first.target)}"]
         header += ["Difference in the mean (95%)"]
-        header, *rows = ([*row[:2], *row[2 if several or compared else 3 :]] for row in (header, *rows))
+        if not (several or compared):  # The third column would be the same in every row.
+            header, *rows = ([*row[:2], *row[3:]] for row in (header, *rows))
         notes = [f"The baseline has {describe_setting(self.study, self.pinned[self.baseline])}."]
-        return [
-            Card(
-                "Scenarios", (), [distrust(each.emulator) for each in self.subjects], tuple, Table(header, rows), notes
-            )
-        ]
+        cautions = [distrust(each.emulator) for each in self.subjects]
+        return [Card("Scenarios", cautions=cautions, table=Table(header, rows), notes=notes)]

@@ -16,12 +16,12 @@ _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", 
 
 def runs_in(share: float) -> str:
     """0.79 becomes "four runs in five"."""
+    if not 0.07 < share < 0.93:
+        return f"{round(100 * share)} runs in 100"
     near = Fraction(share).limit_denominator(5)
     if abs(near - share) > 0.04 or near in (0, 1):
         near = Fraction(round(10 * share), 10)
-    if not 0.07 < share < 0.93:
-        return f"{round(100 * share)} runs in 100"
-    return f"{_WORDS[near.numerator]} run{'s' * (near.numerator > 1)} in {_WORDS[near.denominator]}"
+    return f"{_WORDS[near.numerator]} {'runs' if near.numerator > 1 else 'run'} in {_WORDS[near.denominator]}"
 
 
 def _peaks(density: Array) -> list[int]:
@@ -41,10 +41,10 @@ def _peaks(density: Array) -> list[int]:
 
 def describe_shape(run: Predictive, shown: OutputFormat) -> str:
     """Of the distribution at a single point. Groups are named only where the density dips between them."""
-    for end, name, goal in ((run.bounds.low, 0, "low"), (run.bounds.high, run.bounds.top, "high")):
-        if end is not None and (share := run.chance_of_meeting(name, goal)[0]) > 0.1:
+    for end, value, goal in ((run.bounds.low, 0, "low"), (run.bounds.high, run.bounds.top, "high")):
+        if end is not None and (share := run.chance_of_meeting(value, goal)[0]) > 0.1:
             count = "Nearly all runs" if share > 0.99 else f"About {runs_in(share)}"
-            return f"{count} give{'s' * count.startswith('About one ')} exactly {shown.exactly(name)}."
+            return f"{count} {'gives' if count.startswith('About one ') else 'give'} exactly {shown.exactly(value)}."
     low, first, median, third, high = run.latent.ppf(np.array([0.002, 0.25, 0.5, 0.75, 0.998]))
     grid = np.linspace(low, high, 300)
     peaks = _peaks(density := np.exp(run.latent.logpdf(grid)))

@@ -56,7 +56,7 @@ class Page:
         return self.room.opinions if self.room else self._alone
 
     def _key(self, evidence: Evidence) -> str:
-        """It fits no other study."""
+        """Under which the evidence is stored. It depends on the study, so that a link fits no other."""
         return hashlib.sha256(
             (study_scope(self.models[0].emulator.study) + evidence.model_dump_json()).encode()
         ).hexdigest()[:20]
@@ -140,9 +140,17 @@ class Page:
         pinned, explore = self.scenarios.pinned, self.explore
         if self.room:
             return Report(self.room.models, self.room.workshop, pinned)
-        question = {name: getattr(self.demand, name) for name in ("input", "percent", "by_beliefs")}
-        as_set = explore.focus, explore.query(), question, self.scenarios.baseline
-        return Report(self.models, None, pinned, self.decision, *as_set, self.opinions.workshop.evidence)
+        return Report(
+            self.models,
+            None,
+            pinned,
+            decision=self.decision,
+            chosen=explore.focus,
+            sliders=explore.query(),
+            question={name: getattr(self.demand, name) for name in ("input", "percent", "by_beliefs")},
+            baseline=self.scenarios.baseline,
+            evidence=self.opinions.workshop.evidence,
+        )
 
     def _conclusion(self) -> Conclusion:
         if not (decision := self.decision):

@@ -19,7 +19,7 @@ from .plots.charts import plot_view
 
 def card_view(card: Card, *controls: Any, first: bool = False) -> pn.Column:
     """A lone chart has a narrow table beside it, where there is room."""
-    words = Text(markup.words(card, *(("p", "answer") if first else ("h2",))))
+    words = Text(markup.words(card, "p", "answer") if first else markup.words(card))
     rest = Text(markup.rest(card))
     plots = card.plots()
     if card.table and len(card.table.header) < 4 and [len(plot.charts) for plot in plots] == [1]:

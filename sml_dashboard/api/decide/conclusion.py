@@ -32,7 +32,8 @@ from .settings import SettingCards
 EXAMPLE = "This decision is an example. Its costs, values and judgements are made up, and come from no expert."
 _FAR_OUT = 0.02
 """A share of an option's belief. Less than this beyond the range hardly moves its figures."""
-_KEYS = {"worth": "worth", "output": "output", "chance_best": "best", "chance_of_missing": "miss"}
+_SETTING_KEYS = "worth", "shortfall_sd", "plausible", "output", "cost"
+_OPTION_KEYS = {"worth": "worth", "output": "output", "chance_best": "best", "chance_of_missing": "miss"}
 
 
 class Conclusion(PlottedResult):
@@ -80,18 +81,13 @@ class Conclusion(PlottedResult):
 
     @cached_property
     def _far_tail(self) -> str:
-        """If the choice would not survive as many misses as the runs may have failed to show."""
-        decision, rarest = self.problem.decision, self.emulator.rarest
-        if (
-            not (found := self.advice)
-            or found.choice.miss.value >= rarest
-            or decision.penalty * rarest <= found.margin.value
-        ):
+        """A caution, if the choice would not survive as many misses as the runs may have failed to show."""
+        advice, decision, rarest = self.advice, self.problem.decision, self.emulator.rarest
+        if not advice or advice.choice.miss.value >= rarest or decision.penalty * rarest <= advice.margin.value:
             return ""
-        beliefs = self.beliefs.besides(own_beliefs(found.choice.option, self.emulator.study))
-        return (
-            assumed_shape(self.emulator) if Propagation(self.emulator, beliefs).rests_on_shape(decision.target) else ""
-        )
+        beliefs = self.beliefs.besides(own_beliefs(advice.choice.option, self.emulator.study))
+        outcome = Propagation(self.emulator, beliefs)
+        return assumed_shape(self.emulator) if outcome.rests_on_shape(decision.target) else ""
 
     @property
     def adjustments(self) -> list[str]:
@@ -134,44 +130,34 @@ class Conclusion(PlottedResult):
     def aim(self) -> Aim:
         return at_decision(self.problem, self.beliefs, self.search, self._seed)
 
-    def _contract(self, cost: float, payout: Any, standing: Any) -> dict[str, float]:
+    def _contract(self, cost: float, payout: Payout | None, standing: Standing | None) -> dict[str, float]:
         """What an option or a setting gains from a warranty and from conditions. Penalties count among its costs."""
-        found = {"chance": standing.chance.value} if isinstance(standing, Standing) else {}
-        if not isinstance(payout, Payout):
+        found = {"chance": standing.chance.value} if standing else {}
+        if payout is None:
             return found
         if not self.problem.decision.warranty:
             return found | {"cost": cost + payout.expected}
-        expected, *rest = payout
-        return (
-            found
-            | {"payout": expected}
-            | {f"payout_{name}": own for name, own in zip(Payout._fields[1:], rest, strict=True)}
-        )
+        rest = {f"payout_{name}": value for name, value in payout._asdict().items() if name != "expected"}
+        return found | {"payout": payout.expected} | rest
+
+    def _setting(self, found: Search, k: int) -> dict[str, Any]:
+        """The entry in `to_dict` for the setting at ``k``."""
+        values = {item.name: item.value(x) for item, x in zip(found.choices, found.settings[k], strict=True)}
+        figures = {key: getattr(found, key)[k].item() for key in _SETTING_KEYS}
+        payout = found.payouts[k] if found.payouts else None
+        standing = found.standings[k] if found.standings else None
+        return {"setting": values} | figures | self._contract(float(found.cost[k]), payout, standing)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything that ``sml-dashboard decide --json`` prints."""
         advice, found = self.advice, self.search
         options = [
             {"name": each.option.name, "cost": each.cost, "outside_range": each.outside}
-            | {key: getattr(each, own).value for key, own in _KEYS.items()}
+            | {key: getattr(each, own).value for key, own in _OPTION_KEYS.items()}
             | self._contract(each.cost, each.payout, each.standing)
             for each in (advice.prospects if advice else ())
         ]
-        settings = (
-            [
-                {"setting": {item.name: item.value(value) for item, value in zip(found.choices, row, strict=True)}}
-                | {
-                    key: getattr(found, key)[k].item()
-                    for key in ("worth", "shortfall_sd", "plausible", "output", "cost")
-                }
-                | self._contract(
-                    float(found.cost[k]), *(own[k] if own else None for own in (found.payouts, found.standings))
-                )
-                for k, row in enumerate(found.settings)
-            ]
-            if found
-            else []
-        )
+        settings = [self._setting(found, k) for k in range(len(found.settings))] if found else []
         questions = [
             {"input": each.input, "option": each.option, "worth": each.value.value}
             for each in (advice.questions if advice else ())

@@ -23,17 +23,16 @@ _SURE = 0.95
 
 class OptionCards:
     def __init__(self, problem: Problem, advice: Advice) -> None:
-        self.problem, self.advice, study = problem, advice, problem.emulator.study
+        self.problem, self.advice = problem, advice
         self._rivals = [each for each in advice.ranking[1:] if each.allowed]
         self.money = Money(problem, max(advice.everything.value, *(abs(p.worth.value) for p in advice.prospects)))
         self._paid = payout_money(problem, (p.payout for p in advice.prospects))
-        self._inputs = {item.name: item for item in study.inputs}
 
     def _with_error(self, estimate: Estimate) -> str:
         return self.money.with_error(estimate.value, max(estimate.error, self.money.step))
 
     def _question(self, question: Question) -> str:
-        title = self._inputs[question.input].title
+        title = self.problem.emulator.study.input(question.input).title
         return f"{title}, under {question.option}" if question.option else title
 
     @property
@@ -99,14 +98,14 @@ class OptionCards:
         """Where the lead over the next option comes from. The parts add up to it."""
         if not self._rivals:
             return ""
-        money, decision, first, second = self.money, self.problem.decision, self.advice.choice, self._rivals[0]
+        money, decision = self.money, self.problem.decision
+        first, second = self.advice.choice, self._rivals[0]
         change = first.output.value - second.output.value
+        payout = second.payout.expected - first.payout.expected if first.payout and second.payout else 0
         parts = {
             f"{money.format.title} ({money.format.amount(change, '+')})": money.gain(change),
             "costs": second.cost - first.cost,
-            "the warranty's payout": second.payout.expected - first.payout.expected
-            if first.payout and second.payout
-            else 0,
+            "the warranty's payout": payout,
             "the penalty": decision.penalty * (second.miss.value - first.miss.value),
         }
         cash = sum(parts.values())
@@ -144,7 +143,7 @@ class OptionCards:
         )
 
     def _settings(self, option: Option) -> str:
-        settings = ((self._inputs[name], given) for name, given in option.inputs.items())
+        settings = ((self.problem.emulator.study.input(name), given) for name, given in option.inputs.items())
         return "\n".join(
             f"{item.title}: "
             + (describe_statement(item, given) if isinstance(given, Statement) else input_text(item, item.code(given)))
@@ -234,11 +233,9 @@ class OptionCards:
         standings, worth = [p.standing for p in ranking if p.standing], np.array([p.worth.value for p in ranking])
         plots = tuple if len(ranking) == 1 else self._trade if standings else self._plots
         cautions = [close_call(problem, standings, worth)] if standings else []
-        own = (
-            [Card(self._sentence, [*self.reasons, *self.doubts], cautions, plots, self.table())]
-            if standings or ranking[1:]
-            else []
-        )
+        own = []
+        if standings or len(ranking) > 1:
+            own.append(Card(self._sentence, [*self.reasons, *self.doubts], cautions, plots, self.table()))
         payouts = {p.option.name: p.payout for p in ranking if p.payout}
         priced = [warranty_card(self._paid, payouts, "Option")] if payouts else []
         return priced + own if problem.decision.question == "warranty" else own + priced

@@ -51,18 +51,16 @@ class SettingCards:
         if search.standings:
             paid = np.array([each.expected for each in search.payouts] or [0])
             return [trade(self.problem, search.standings, search.cost + paid, texts)]
-        x, y, labels, target = (
-            shown.factor * search.output,
-            search.worth - search.worth[0],
-            [shown.axis, money.header("Against the best")],
-            None,
-        )
+        x, y = shown.factor * search.output, search.worth - search.worth[0]
+        x_label, y_label = shown.axis, money.header("Against the best")
+        target = None
         if search.cost.any():
-            y, labels[1], target = search.cost, money.header("Costs"), shown.factor * money.decision.target
+            y, y_label = search.cost, money.header("Costs")
+            target = shown.factor * money.decision.target
         elif numbers := [k for k, item in enumerate(search.choices) if not item.values]:
             k = max(numbers, key=lambda k: len(np.unique(search.settings[:, k])))
-            x, labels[0] = search.settings[:, k], search.choices[k].title_with_unit
-        return [settings_plot(x, y, labels, target, search.plausible, texts)]
+            x, x_label = search.settings[:, k], search.choices[k].title_with_unit
+        return [settings_plot(x, y, [x_label, y_label], target, search.plausible, texts)]
 
     def _describe(self, setting: Array) -> str:
         pairs = zip(self.search.choices, setting, strict=True)
@@ -177,9 +175,6 @@ class SettingCards:
         cards = [Card(self._sentence, [*self.reasons, *self.doubts], cautions, self._plots, self.table(), notes)]
         if search.payouts and not problem.decision.options:
             best = (group[0] for group in self._groups[:_MOST_PRICED])
-            cards.append(
-                warranty_card(
-                    self._paid, {self._describe(search.settings[k]): search.payouts[k] for k in best}, "Setting"
-                )
-            )
+            payouts = {self._describe(search.settings[k]): search.payouts[k] for k in best}
+            cards.append(warranty_card(self._paid, payouts, "Setting"))
         return cards

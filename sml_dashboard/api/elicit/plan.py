@@ -4,7 +4,7 @@ from ...analysis.sensitivity.plan import WORTH_ASKING, Plan
 from ...elicitation.opinions import Opinions
 from ...emulator.model import FittedModel
 from ...errors import listing
-from ...study.variables import value_text
+from ...study.variables import Input, value_text
 from ...text.formats import share_range, share_text
 from ...text.table import Bar, Table
 from ..basis import distrust, is_fixed
@@ -55,22 +55,20 @@ def _left_to_ask(plan: Plan, opinions: Opinions) -> str:
     return f"{count} worth the room's time: {listing(left)}{_assuming(plan)}."
 
 
+def _stage(item: Input, plan: Plan, opinions: Opinions) -> str:
+    if item.name in opinions.agreed:
+        return "Agreed before the last round" if item.name in opinions.outdated else "Agreed"
+    if last := opinions.workshop.latest_round(item.name):
+        return f"Round {last.number} {'revealed' if last.revealed else 'open'}"
+    if item in plan.jointly:
+        return "Worth asking, for its interactions"
+    return "Worth asking" if item in plan.worth else ""
+
+
 def plan_card(emulator: FittedModel, plan: Plan, opinions: Opinions) -> Card:
-    rows = []
-    for item, share in plan.ranking:
-        if item.name in opinions.agreed:
-            stage = "Agreed before the last round" if item.name in opinions.outdated else "Agreed"
-        elif last := opinions.workshop.latest_round(item.name):
-            stage = f"Round {last.number} {'revealed' if last.revealed else 'open'}"
-        else:
-            stage = (
-                "Worth asking, for its interactions"
-                if item in plan.jointly
-                else "Worth asking"
-                if item in plan.worth
-                else ""
-            )
-        rows.append([item.title, Bar(share_text(share), share.median), stage])
+    rows = [
+        [item.title, Bar(share_text(share), share.median), _stage(item, plan, opinions)] for item, share in plan.ranking
+    ]
     rows.append(["Noise", Bar(share_text(plan.noise), plan.noise.median), "Cannot be removed"])
     variance = "Variance of the logarithm" if emulator.study.output.transform == "log" else "Variance"
     column = f"{variance} that {'is due to it' if plan.dependent else 'knowing it would remove'} (95%)"

@@ -150,10 +150,8 @@ def score_experts(judgements: pd.DataFrame, truths: Mapping[Any, float], *, log:
     if silent := listing(repr(expert) for expert in frame["expert"].unique().tolist() if expert not in experts):
         warn(f"{silent} answered no question that has a true value, and so cannot be scored.")
     quantiles = values.reindex(pd.MultiIndex.from_product([experts, questions])).to_numpy(copy=True)
-    quantiles, true = (
-        quantiles.reshape(len(experts), len(questions), -1),
-        np.array([known[q] for q in questions], float),
-    )
+    quantiles = quantiles.reshape(len(experts), len(questions), -1)
+    true = np.array([known[question] for question in questions], float)
     in_logs = [question in logged for question in questions]
     quantiles[:, in_logs], true[in_logs] = np.log(quantiles[:, in_logs]), np.log(true[in_logs])
     result = ExpertScores(experts, Panel(quantiles, np.array(list(probabilities.values())), true))

@@ -31,7 +31,9 @@ class _Indices(PlottedResult, indices.Indices):
 
         Under dependence it has ``shapley`` too.
         """
-        kinds = {kind: getattr(self, kind) for kind in ("first_order", "total", "shapley")[: 3 if self.sampled else 2]}
+        kinds = {"first_order": self.first_order, "total": self.total}
+        if self.sampled:
+            kinds["shapley"] = self.shapley
         columns = [kind + end for kind in kinds for end in ("", "_lower", "_upper")]
         rows = [[value for own in kinds.values() for value in own[name]] for name in self.names]
         return pd.DataFrame(rows, index=pd.Index(self.names, name="input"), columns=columns)

@@ -55,14 +55,13 @@ def _scores(emulator: FittedModel, verdict: Verdict) -> dict[str, str]:
     found, shown, transform = verdict.validation, OutputFormat.of(emulator), emulator.study.output.transform
     least = shown.step / shown.factor
     unseen = found.rmse_original < least / 2 and not shown.relative
+    typical = f"under {shown.amount(least)}" if unseen else shown.amount(found.rmse_original)
     chains = emulator.provenance.sampling
     distances = found.mahalanobis, *found.mahalanobis_range
     return {
         "Expensive runs": f"{len(emulator.runs[-1]):,}",
         "Cheap runs": " + ".join(f"{len(level):,}" for level in emulator.runs[:-1]) or "none",
-        "Typical error (RMSE of the median)": f"under {shown.amount(least)}"
-        if unseen
-        else shown.amount(found.rmse_original),
+        "Typical error (RMSE of the median)": typical,
         "RMSE of the mean" if transform == "none" else f"RMSE on the {transform} scale": f"{found.rmse:.4g}",
         "Score (higher is better)": f"{found.score:,.1f}",
         "Log score of a run (higher is better)": f"{found.log_score:.3f}",
@@ -81,7 +80,9 @@ class Checks:
         self._models, (emulator, verdict) = models, next(iter(models.values()))
         self._verdicts = {name: verdict for name, (_, verdict) in models.items()}
         self._validations = {name: verdict.validation for name, verdict in self._verdicts.items()}
-        self._study, self._shown, self._first = emulator.study, OutputFormat.of(emulator), verdict.validation
+        self._study = emulator.study
+        self._shown = OutputFormat.of(emulator)
+        self._first = verdict.validation
         self._unit = f" ({self._shown.unit})" if self._shown.unit else ""
         self._is_period = isinstance(emulator, Period)
         self._error_name = "Cholesky error" if self._first.method == "validation" else "Standardised error"

@@ -98,11 +98,8 @@ class FitJob(param.Parameterized):
         except InputError as error:
             outcome = {"problem": str(error)}
         except ChildFailure as error:
-            outcome = {
-                "problem": f"The fit failed: {error}. The current model is unchanged."
-                if self._child
-                else "The fit was cancelled."
-            }
+            failed = f"The fit failed: {error}. The current model is unchanged."
+            outcome = {"problem": failed if self._child else "The fit was cancelled."}
         finally:
             child.stop()
         self.param.update(busy=False, **outcome)

@@ -17,9 +17,8 @@ def _changed(record: ModelRecord, changes: Mapping[str, Mapping[str, Any]]) -> M
         return old.model_copy(update=changes.get(old.name, {}))
 
     study, own = record.study, changes.get(record.study.output.name, {})
-    if (
-        decision := study.decision
-    ) and not decision.conditions:  # It keeps a target of its own, but follows the study's.
+    # A decision keeps a target of its own, but follows the study's.
+    if (decision := study.decision) and not decision.conditions:
         about = next((each for each in study.outputs if each.name == (decision.output or study.output.name)), None)
         if about and about.target == decision.target and (target := output(about).target) is not None:
             study = study.model_copy(update={"decision": decision.model_copy(update={"target": target})})

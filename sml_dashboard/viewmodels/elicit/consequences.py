@@ -29,12 +29,12 @@ class Consequences:
         return self.model.outcome(beliefs_under(self.model.emulator, opinions))
 
     def outcomes(self, opinions: Opinions) -> dict[str, Outcome]:
-        """Each party's is before any record."""
+        """By the party's name. Only the last, if there is a record, is updated by it."""
         parties = [Opinion("Before any judgement", Beliefs()), *opinions.parties()]
         found = {party.name: self.model.outcome(party.beliefs) for party in parties}
-        return found | (
-            {"The room, after the record": self.outcome(opinions)} if opinions.workshop.evidence.record else {}
-        )
+        if opinions.workshop.evidence.record:
+            found["The room, after the record"] = self.outcome(opinions)
+        return found
 
     def outcome_card(self, opinions: Opinions) -> Card:
         experts, record = [each.name for each in opinions.workshop.experts], opinions.workshop.evidence.record

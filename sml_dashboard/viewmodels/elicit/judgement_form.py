@@ -81,11 +81,8 @@ class JudgementForm(Form):
         """Unless the input is ``ranged``, its own limits mean nothing."""
         start: dict[str, Any] = {}
         if saved:
-            start = saved.model_dump(exclude={"values", "chips"}) | dict(
-                zip(("low", "median", "high"), saved.values, strict=False)
-            )
-            start["family"] = saved.family or ""
-            start["chips"] = saved.chips
+            start = saved.model_dump(exclude={"values"}) | {"family": saved.family or "", "chips": saved.chips}
+            start.update(zip(("low", "median", "high"), saved.values, strict=False))
         super().__init__(item, **start)
         self.ranged = ranged
         if not self.chips:
@@ -133,7 +130,7 @@ class JudgementForm(Form):
             if old and any(self.chips) and edges[first : first + len(old)] == old:
                 chips = (*chips[:first], *self.chips, *chips[first + len(old) + 1 :])  # Bins were only added outside.
             notice = "The bins changed, so the chips were cleared. Any saved answer still stands."
-            self.param.update(edges=edges, chips=chips, notice=notice * (sum(chips) < sum(self.chips)))
+            self.param.update(edges=edges, chips=chips, notice=notice if sum(chips) < sum(self.chips) else "")
 
     def add_chip(self, index: int, change: int) -> None:
         chips = list(self.chips)
@@ -165,22 +162,18 @@ class JudgementForm(Form):
         if None in (self.lower, self.upper, *values):
             wanted = "both limits" if None in (self.lower, self.upper) else "all three values"
             raise InputError(f"Give {wanted} as numbers, such as 1.5 or 2000, with no comma between thousands.")
-        content = {name: getattr(self, name) for name in ("lower", "upper", "method", "family", "reasoning")}
-        content["family"] = self.family or None
-        return parse(
-            Statement,
-            content | {"values": values, "chips": () if values else self.chips, "edges": () if values else self.edges},
-            "The judgement",
-        )
+        content = {name: getattr(self, name) for name in ("lower", "upper", "method", "reasoning")}
+        content |= {"family": self.family or None, "values": values}
+        content |= {"chips": () if values else self.chips, "edges": () if values else self.edges}
+        return parse(Statement, content, "The judgement")
 
     def fit(self) -> Fitted:
         return fit_curve(self.statement())
 
     def feedback(self) -> Card:
         values, said = self.statement().points()
-        return Judgement(self.fit(), tuple(values), tuple(said), self.shown, self.item if self.ranged else None).cards[
-            0
-        ]
+        emulated = self.item if self.ranged else None
+        return Judgement(self.fit(), tuple(values), tuple(said), self.shown, emulated).cards[0]
 
     def curve(self) -> tuple[Array, Array]:
         """An input on a log scale has even ratios, and starts where its belief does if its limit is not above 0."""

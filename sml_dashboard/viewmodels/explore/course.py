@@ -36,7 +36,9 @@ class Course:
         paths = model.emulator.paths
         assert paths
         self.model, self.average, self._setting, self._paths = model, average, setting, paths
-        self.timing, self.times, values = model.emulator.study.time or Timing(), paths.times, paths.data.series.values
+        self.timing = model.emulator.study.time or Timing()
+        self.times = paths.times
+        values = paths.data.series.values
         self.edges = self.timing.edges(self.times)
         self.format: OutputFormat = average.format
         self.title = self.timing.label or ("The series" if average.study.output.period else average.format.title)

@@ -23,7 +23,9 @@ class Demand(param.Parameterized):
 
     def __init__(self, explore: Explore, query: Mapping[str, str] | None = None) -> None:
         super().__init__(input=int(explore.models[0].influence.argmax()), by_beliefs=explore.believes)
-        self.explore, query, names = explore, query or {}, explore.study.names
+        self.explore = explore
+        query = query or {}
+        names = explore.study.names
         self.input = names.index(query[_INPUT]) if query.get(_INPUT) in names else self.input
         self.percent = typed_number(query.get(_CHANCE, "")) or self.percent
         if OTHERS in query:

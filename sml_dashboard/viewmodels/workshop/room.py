@@ -42,7 +42,9 @@ class Room:
     def __init__(self, database: Database, key: str) -> None:
         self.database, self.key = database, key
         codes, content = {listed.id: listed.code for listed in database.workshops()}, database.export(key)
-        self.workshop, self.code, self.models = content.workshop, codes[key], stored_models(content.models)
+        self.workshop = content.workshop
+        self.code = codes[key]
+        self.models = stored_models(content.models)
         self.study = self.models[0].emulator.study
         self.opinions, self.closed = Opinions(self.workshop), False
         self._lock, self.drafts = threading.Lock(), Drafts(database, key)

@@ -34,7 +34,9 @@ def _shown(choice: ColumnChoice) -> set[str]:
 class ColumnsView(pn.viewable.Viewer):
     def __init__(self, uploads: Uploads) -> None:
         super().__init__()
-        self.uploads, self._rows, self._syncing = uploads, column(), False
+        self.uploads = uploads
+        self._rows = column()
+        self._syncing = False
         self._controls: list[tuple[dict[str, Any], Text, Text]] = []
         self._sources: list[Any] = []
         self._time = column()

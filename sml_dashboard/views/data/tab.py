@@ -49,7 +49,9 @@ class DataView(pn.viewable.Viewer):
     ) -> None:
         super().__init__()
         self.models, self.open_model, self._extras = models, open_model, extras
-        self.uploads, self.job, self.saved = Uploads(), FitJob(workspace.library), SavedModels(workspace.library)
+        self.uploads = Uploads()
+        self.job = FitJob(workspace.library)
+        self.saved = SavedModels(workspace.library)
         self.next_runs, self.refit = next_runs, FitJob(workspace.library)
         self.sizing = Sizing(workspace.folder, FitJob(workspace.library))
         self._dropped, self._added, self._refused = Text(), Text(), Text()

@@ -24,7 +24,10 @@ class DecideView(pn.viewable.Viewer):
     def __init__(self, decide: Decide, address: Address, problem: str = "") -> None:
         """The ``problem`` is with the link that the page came by."""
         super().__init__()
-        self.decide, self._address, self._status, self._stale = decide, address, Text(markup.warning(problem)), Text()
+        self.decide = decide
+        self._address = address
+        self._status = Text(markup.warning(problem))
+        self._stale = Text()
         self._advice = Deferred(self._build_advice, now=True)
         self._answer = column(self._advice)
         decide.param.watch(self._decided, "decision")

@@ -94,13 +94,15 @@ class ElicitView(pn.viewable.Viewer):
         self._outcomes.refresh()
 
     def _update(self) -> None:
-        before, grounds, self._opinions = self._opinions.workshop, self._opinions.grounds, self.room.opinions
+        before, grounds = self._opinions.workshop, self._opinions.grounds
+        self._opinions = self.room.opinions
         self._asking.update()
         self._show_stage()
         self._plan.refresh()
         now, changed = self._opinions.workshop, grounds != self._opinions.grounds
-        for links in self._links if changed or now.concordances != before.concordances else ():
-            links.update()
+        if changed or now.concordances != before.concordances:
+            for links in self._links:
+                links.update()
         if (
             changed
             or any(getattr(now, name) != getattr(before, name) for name in _SHOWN)

@@ -43,7 +43,7 @@ class CourseView(pn.viewable.Viewer):
         live(plot.multi_line("x", "y", source=self._runs, color=INK, alpha=0.35))
         live(plot.multi_line("x", "y", source=self._pinned, color=MUTED, line_width=2, line_dash=field("dash")))
         live(line := plot.line("time", "mean", source=self._path, color=MODELS[0], line_width=3))
-        digits = f"{{{self._digits}g}}{'%' * (course.format.unit == '%')}"
+        digits = f"{{{self._digits}g}}{'%' if course.format.unit == '%' else ''}"
         tips = [
             ("Time", f"@time{{{digits_to(np.abs(course.times).max(), np.diff(course.times).min())}g}}"),
             ("Mean", f"@mean{digits}"),

@@ -56,7 +56,8 @@ class InputMap(pn.viewable.Viewer):
         for colour, width in (("white", 5), (INK, 2)):
             plot.multi_line("x", "y", source=contour, color=colour, line_width=width)
         plot.scatter("x", "y", source=self._here, size=13, color=INK, line_color="white", line_width=2)
-        mean = f"@mean{{{response.format.digits(response.outlooks[0].mean)}g}}{'%' * (response.format.unit == '%')}"
+        unit = "%" if response.format.unit == "%" else ""
+        mean = f"@mean{{{response.format.digits(response.outlooks[0].mean)}g}}{unit}"
         hover(plot, cells, [("Chance", "@image{chance}"), ("Mean", mean)])
         plot.grid.visible = False
         style = {"major_label_text_font": FONT, "major_label_text_font_size": "13px", "title_text_font": FONT}

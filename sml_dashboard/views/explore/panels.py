@@ -6,7 +6,7 @@ import numpy as np
 
 from ...aliases import Array
 
-TITLE, _TICKS, _SLIM, _GAP = 20, 24, 44, 0.028
+_TITLE, _TICKS, _SLIM, _GAP = 20, 24, 44, 0.028
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +32,9 @@ class Panels:
             rows = -(-count // most)
             slots = -(-count // rows) if chosen is large else most
             row, slot = np.divmod(np.arange(count), slots)
-            pitch, rise = (1 + gap) / slots, TITLE + height + _TICKS
+            pitch, rise = (1 + gap) / slots, _TITLE + height + _TICKS
             places[:, chosen] = np.broadcast_arrays(
-                slot * pitch, pitch - gap, -top - row * rise - TITLE - height, height
+                slot * pitch, pitch - gap, -top - row * rise - _TITLE - height, height
             )
             top += rows * rise
         left, width, bottom, heights = places

@@ -17,7 +17,9 @@ _moved: WeakKeyDictionary["Settling", float] = WeakKeyDictionary()
 class Settling:
     def __init__(self, *steps: Callable[[], None]) -> None:
         """Moves are answered between the ``steps``."""
-        self._steps, self._document, self._timer = steps, pn.state.curdoc, None
+        self._steps = steps
+        self._document = pn.state.curdoc
+        self._timer = None
 
     def restart(self) -> None:
         _moved[self] = time.monotonic()

@@ -107,7 +107,6 @@ class Sliders(pn.viewable.Viewer):
             self._syncing = False
 
     def __panel__(self) -> pn.Column:
-        key = [Text(markup.note("More dots, more influence."), styles={"font-size": "13px"})] * (
-            len(self._controls) > 1
-        )
+        note = Text(markup.note("More dots, more influence."), styles={"font-size": "13px"})
+        key = [note] if len(self._controls) > 1 else []
         return column(*key, *self._controls, wrapping(*self._targets, button("Reset", self.explore.reset)))

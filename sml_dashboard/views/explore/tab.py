@@ -50,18 +50,26 @@ class ExploreView(pn.viewable.Viewer):
     ) -> None:
         """The ``decision`` may say what an output yields. ``extras`` go under the controls."""
         super().__init__()
-        self.explore, self.scenarios, self.simulation = (explore := demand.explore), scenarios, simulation
+        self.explore = explore = demand.explore
+        self.scenarios, self.simulation = scenarios, simulation
         self._address, self._extras = address, extras
         self._answers, self._profile_place, self._map_place = column(), column(), column()
-        self._demand, self._room_words, self._room_said = DemandView(demand), Text(), object()
-        self._percentiles, self._decision, self._decided = PercentilesView(demand, decision), decision, decision()
+        self._demand = DemandView(demand)
+        self._room_words = Text()
+        self._room_said = object()
+        self._percentiles = PercentilesView(demand, decision)
+        self._decision = decision
+        self._decided = decision()
         self._upper, self._lower = column(self._room_words, self._demand), column(self._percentiles, self._map_place)
         self._record, self._recording = RecordView(explore), [recording] if recording else []
         self._strip = Text(visible=False, margin=0, css_classes=["strip"])
         self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
         self._map: InputMap | None = None
         self._turn = 0
-        self._narrow, self._watched, self._focus, self._catch_up = False, None, explore.focus, on_page(self._refocus)
+        self._narrow = False
+        self._watched = None
+        self._focus = explore.focus
+        self._catch_up = on_page(self._refocus)
         self._settling = Settling(self._come_to_rest, self._ask, self._finish)
         self._lay_out()
         if simulation:
@@ -143,7 +151,8 @@ class ExploreView(pn.viewable.Viewer):
     async def _work_out(self, turn: int, answer: Callable[[], None]) -> None:
         def work() -> None:
             with suppress(InputError):  # The answer will say so.
-                _ = turn == self._turn and (self.explore.room_card(), self._demand.demand.card)
+                if turn == self._turn:  # Both are remembered, so that the answer finds them ready.
+                    _ = self.explore.room_card(), self._demand.demand.card
 
         await in_background(work)
         if turn == self._turn and not self.explore.moving:
@@ -224,10 +233,11 @@ class ExploreView(pn.viewable.Viewer):
     def __panel__(self) -> pn.Row:
         explore, title = self.explore, markup.tag("b", "Along each input:", "key")
         checks = [SimulationView(self.simulation)] if self.simulation else []
-        controls = [self._strip, Sliders(explore), ScenarioForm(self.scenarios), *(view.controls for view in checks)]
-        controls[2:2] = [view.opener for view in self._recording]
+        controls = [self._strip, Sliders(explore)]
         if len(explore.outputs) > 1:
-            controls.insert(2, output_switch(explore, "focus", explore.models[0].emulator, width=290))
+            controls.append(output_switch(explore, "focus", explore.models[0].emulator, width=290))
+        controls += [view.opener for view in self._recording]
+        controls += [ScenarioForm(self.scenarios), *(view.controls for view in checks)]
         results = side(
             *self._recording,
             self._record,

@@ -55,7 +55,9 @@ class Deferred(pn.viewable.Viewer):
     def __init__(self, build: Callable[[], Any], *, now: bool = False) -> None:
         """``now`` builds the first content at once, for callers that are off the main thread already."""
         super().__init__()
-        self._build, self._turn, self._filling = build, 0, False
+        self._build = build
+        self._turn = 0
+        self._filling = False
         self._place = column(self._built() if now else _working())
 
     def refresh(self, *_: object) -> None:

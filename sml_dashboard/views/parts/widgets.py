@@ -22,7 +22,7 @@ def widget(kind: Any, label: str, *, hide_label: bool = False, **options: Any) -
 
     A hidden label is still read out by a screen reader.
     """
-    options["css_classes"] = [*options.get("css_classes", ()), *["unlabelled"] * hide_label]
+    options["css_classes"] = [*options.get("css_classes", ()), *(["unlabelled"] if hide_label else [])]
     return kind(label=markup.literal(label), stylesheets=[stylesheet("widgets")], **options)
 
 
