@@ -8,7 +8,7 @@ import panel as pn
 
 from ..api.fit.describe import choices_card
 from ..simulator.simulators import simulator_of
-from ..viewmodels.elicit.consequences import Consequences
+from ..viewmodels.elicit.consequences import Consequences, plan_basis
 from ..viewmodels.explore.demand import Demand
 from ..viewmodels.explore.record import RecordForm
 from ..viewmodels.explore.scenarios import Scenarios
@@ -122,9 +122,7 @@ def facilitator_page(workspace: Workspace, address: Address, own_url: str) -> pn
         "Explore": explore_view,
         "Diagnostics": switch.tab("Diagnostics", diagnostics),
         "Coverage": switch.tab("Coverage", lambda k: cards_view([checks_of(outputs[k]).coverage])),
-        "Sensitivity": switch.tab(
-            "Sensitivity", sensitivity, lambda: room and (room.opinions.grounds, tuple(room.opinions.agreed))
-        ),
+        "Sensitivity": switch.tab("Sensitivity", sensitivity, lambda: room and plan_basis(room.opinions)),
         "Workshop": lambda: WorkshopView(Workshops(workspace), page, own_url, address),
         "Elicit": switch.tab("Elicit", elicit, lambda: page.target(explore.focus)),
         "Decide": switch.tab("Decide", lambda k: DecideView(page.decide(k), address, page.link_problem)),

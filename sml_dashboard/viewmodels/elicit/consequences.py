@@ -1,6 +1,6 @@
 """What a workshop's beliefs mean for the output, and what is left to ask."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 
 from ...analysis.sensitivity.plan import Plan
@@ -12,6 +12,17 @@ from ...api.result import Card
 from ...elicitation.beliefs import Beliefs
 from ...elicitation.opinions import Opinion, Opinions
 from ..models import Model
+
+
+def plan_basis(opinions: Opinions) -> Hashable:
+    """All that the words of the plan depend on. A page says them again when this changes."""
+    return opinions.grounds, tuple(opinions.agreed), tuple(opinions.outdated)
+
+
+def parties_basis(opinions: Opinions) -> object:
+    """All that each party's curve and outcome depend on. The pool's can change while a consensus hides it."""
+    workshop = opinions.workshop
+    return opinions.grounds, opinions.weights, workshop.experts, workshop.rounds, workshop.decision, workshop.revealed()
 
 
 class Consequences:

@@ -10,7 +10,7 @@ from ...elicitation.opinions import Opinions
 from ...study.statements import Statement
 from ...study.variables import Input
 from ...viewmodels.elicit import rounds
-from ...viewmodels.elicit.consequences import Consequences
+from ...viewmodels.elicit.consequences import Consequences, parties_basis
 from ...viewmodels.elicit.judgement_form import form_for
 from ...viewmodels.workshop.room import Room
 from ..parts import markup
@@ -23,8 +23,6 @@ from . import revealed
 from .asking import Asking
 from .judgement import form_view
 from .links import LinksView
-
-_SHOWN = "experts", "rounds", "decision"
 
 
 def plan_only(consequences: Consequences, opinions: Opinions, start: Callable[[], None]) -> pn.Column:
@@ -94,20 +92,15 @@ class ElicitView(pn.viewable.Viewer):
         self._outcomes.refresh()
 
     def _update(self) -> None:
-        before, grounds = self._opinions.workshop, self._opinions.grounds
-        self._opinions = self.room.opinions
+        before, now = self._opinions, self.room.opinions
+        self._opinions = now
         self._asking.update()
         self._show_stage()
         self._plan.refresh()
-        now, changed = self._opinions.workshop, grounds != self._opinions.grounds
-        if changed or now.concordances != before.concordances:
+        if now.grounds != before.grounds or now.workshop.concordances != before.workshop.concordances:
             for links in self._links:
                 links.update()
-        if (
-            changed
-            or any(getattr(now, name) != getattr(before, name) for name in _SHOWN)
-            or now.revealed() != before.revealed()
-        ):
+        if parties_basis(now) != parties_basis(before):
             for part in (self._judgements, self._outcomes, self._headline):
                 part.refresh()
 

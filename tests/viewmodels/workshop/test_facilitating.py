@@ -9,7 +9,7 @@ from sml_dashboard.server.gate import Gate
 from sml_dashboard.study.statements import Statement
 from sml_dashboard.study.variables import Input
 from sml_dashboard.viewmodels.elicit import rounds
-from sml_dashboard.viewmodels.elicit.consequences import Consequences
+from sml_dashboard.viewmodels.elicit.consequences import Consequences, parties_basis, plan_basis
 from sml_dashboard.viewmodels.elicit.judgement_form import JudgementForm, round_edges
 from sml_dashboard.viewmodels.elicit.practice import marks
 from sml_dashboard.viewmodels.models import sensitivities_of
@@ -107,6 +107,32 @@ def test_explore_and_sensitivity_follow_the_room(workspace, room):
     assert shares.table.rows[0][0] == "Valve" and "worth the room's time: Valve" in shares.sentence
     noise = Consequences(room.models[0]).plan_card(room.opinions).table.rows[-1][1]
     assert shares.table.rows[-1][1] == noise
+
+
+def test_the_plan_is_said_again_when_a_new_round_outdates_the_consensus(room):
+    first_round(room)
+    room.reveal("pump")
+    room.judge(None, "pump", said(2))
+    before = room.opinions
+    room.ask("pump")
+    room.reveal("pump")
+    assert "older than the last round" in Consequences(room.models[0]).plan_card(room.opinions).sentence
+    assert room.opinions.grounds == before.grounds and plan_basis(room.opinions) != plan_basis(before)
+
+
+def test_the_pool_is_shown_again_when_its_weighting_changes_behind_a_consensus(room):
+    first_round(room)
+    room.reveal("pump")
+    room.judge(None, "pump", said(2))
+    room.weigh("A", 9)
+    room.put_weighting("equal", scores_named=False)
+    before = room.opinions
+    room.put_weighting("typed", scores_named=False)
+    assert room.opinions.pools["pump"].cdf(2.0) > before.pools["pump"].cdf(2.0) + 0.3
+    assert room.opinions.grounds == before.grounds and parties_basis(room.opinions) != parties_basis(before)
+    before = room.opinions
+    room.put_brief("pump", "Its life.", "")
+    assert parties_basis(room.opinions) == parties_basis(before)
 
 
 def test_the_join_link_leads_a_browser_back_to_its_seat(workspace, room):
