@@ -48,7 +48,7 @@ class Goals:
         for name, draft in self.drafts.items():
             shown, target = self.formats[name], draft["target"]
             if target is not None:
-                if shown.unit == "%" and not 0 < target < 100:
+                if self._emulator[name].study.output.transform == "probit" and not 0 < target < 100:
                     raise InputError(f"The target for {shown.title} cannot be used. Give a number between 0 and 100.")
                 self._emulator[name].check_target(target := scaled(target, 1 / shown.factor))
             changes[name] = draft | {"target": target}

@@ -9,6 +9,7 @@ from sml_dashboard.viewmodels.models import side_by_side
 from sml_dashboard.viewmodels.page import Page
 from sml_dashboard.viewmodels.workspace import Workspace
 from sml_dashboard.views.report.document import report_html, report_on
+from tests.support import sampled
 
 
 def worked_out(decide, **changes):
@@ -139,6 +140,14 @@ def test_a_workshops_report_is_the_same_from_every_page(workspace, room):
     moved = {"valve": "1", "target": "70", "tab.others": "sliders", "tab.chance": "50", "tab.compare": "0"}
     page = Page(workspace, {"workshop": room.key} | moved)
     assert report_html(page.report()) == report_on([], room.key, workspace.folder)
+
+
+def test_an_output_in_percent_that_is_no_share_takes_any_target(workspace):
+    study = {"output": {"name": "y", "unit": "%"}, "inputs": [{"name": "a", "lower": 0, "upper": 1}]}
+    growth = sml.fit(sampled(lambda x: 20 * x[:, 0] - 10, 20, 1, noise=1.0), study=study, preset="paper")
+    goals = Goals(growth, workspace.library)
+    goals.drafts["y"]["target"] = -5
+    assert workspace.saved_models(goals.save())[0].emulator.study.output.target == -5
 
 
 def test_a_goal_and_a_target_change_without_a_fit(timed, workspace):
