@@ -37,6 +37,8 @@ class NextRunsView(pn.viewable.Viewer):
 
     async def _propose(self) -> None:
         self._status.show(markup.note("Working…"))
+        self._answer.show("")
+        self._download.visible = False
         with self._status.reporting():
             (card,) = await in_background(lambda: self.next_runs.propose().cards)
             self._answer.show(markup.words(card, "p", "demand") + markup.tag("div", markup.rest(card), "small"))

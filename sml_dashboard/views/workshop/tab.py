@@ -34,6 +34,7 @@ class ExpertsView(pn.viewable.Viewer):
         super().__init__()
         self.room, self._rows, self._status = room, column(), Text()
         self._names: list[str] | None = None
+        self._weights: dict[str, Any] = {}
         follow(room, self._update)
         self._update()
 
@@ -41,10 +42,14 @@ class ExpertsView(pn.viewable.Viewer):
         with self._status.reporting(success):
             action(*arguments)
 
+    def _weigh(self, name: str, weight: float | None) -> None:
+        if not any((each.name, each.weight) == (name, weight) for each in self.room.workshop.experts):
+            self._do(self.room.weigh, "Weight saved.", name, weight)
+
     def _row(self, expert: Expert) -> pn.Row:
         room, name = self.room, expert.name
-        weight = number_box("Typed weight", expert.weight, width=140)
-        weight.param.watch(lambda event: self._do(room.weigh, "Weight saved.", name, event.new), "value")
+        weight = self._weights[name] = number_box("Typed weight", expert.weight, width=140)
+        weight.param.watch(lambda event: self._weigh(name, event.new), "value")
         rejoin = partial(self._do, room.release, f"The old link is void. {name} can join again by that name.", name)
         remove = partial(self._do, room.remove_expert, f"{name} is removed, with their judgements.", name)
         named = widget(pn.widgets.TextInput, "Name", value=name, max_length=80, width=220)
@@ -63,6 +68,8 @@ class ExpertsView(pn.viewable.Viewer):
             self._rows.objects = [self._row(expert) for expert in experts] or [
                 Text(markup.note("Nobody has joined yet."))
             ]
+        for expert in experts:  # Another page may have changed one.
+            self._weights[expert.name].value = expert.weight
 
     def __panel__(self) -> pn.Column:
         return column(Text(markup.heading("Experts")), self._rows, self._status, WeightsView(self.room))
