@@ -25,8 +25,6 @@ from ..study.study import Study
 from ..study.variables import Input, Value, check_names
 from .joint.own_run import Continued, continued
 
-_NODES = 64
-"""Of Gauss-Legendre quadrature along an input, unless a short lengthscale asks for more."""
 _MOST_SUMMED = 400
 """Whole numbers with more values than this are integrated as real ones are, and rounded."""
 
@@ -252,7 +250,7 @@ class InputDistribution:
         """Inputs (points, inputs) from independent uniforms."""
         return self.at(self.placed(unit).chances)
 
-    def quadrature(self, count: int = _NODES) -> tuple[Array, Array]:
+    def quadrature(self, count: int) -> tuple[Array, Array]:
         """Nodes and weights (nodes, inputs) for each input alone: Gauss-Legendre, or a sum over its values."""
         sums = {k: support for k, item in enumerate(self.study.inputs) if (support := self._support(item))}
         roots, shared = np.polynomial.legendre.leggauss(max([count, *(len(values) for values, _ in sums.values())]))

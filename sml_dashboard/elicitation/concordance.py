@@ -5,7 +5,7 @@ have the correlation sin(pi (p - 1/2)). Pairs that were not asked about are fill
 determinant (Dempster, 1972). That has the most entropy, and so the least dependence, that the given pairs allow.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -21,10 +21,6 @@ _NEWTON_STEPS = 60
 _EDGE = 1e-14
 
 
-def correlation_of(concordance: float) -> float:
-    return float(np.sin(np.pi * (concordance - 0.5)))
-
-
 def _completed(names: Sequence[str], pairs: Mapping[tuple[str, str], float]) -> Array | None:
     """The correlation matrix, or None if there is none.
 
@@ -33,7 +29,8 @@ def _completed(names: Sequence[str], pairs: Mapping[tuple[str, str], float]) -> 
     """
     count = len(names)
     i, j = np.array([*((k, k) for k in range(count)), *(tuple(map(names.index, pair)) for pair in pairs)]).T
-    given, precision = np.array([*[1.0] * count, *map(correlation_of, pairs.values())]), np.eye(count)
+    given = np.array([1.0] * count + [np.sin(np.pi * (p - 0.5)) for p in pairs.values()])
+    precision = np.eye(count)
     for _ in range(_NEWTON_STEPS):
         if np.linalg.cond(precision) > 1e7:
             return None
@@ -70,13 +67,11 @@ def feasible_range(pairs: Mapping[tuple[str, str], float], pair: tuple[str, str]
     return edge(0.0), edge(1.0)
 
 
-def check_possible(pairs: Mapping[tuple[str, str], float], title: Callable[[str], str] = str) -> None:
-    if _completed(_names(pairs), pairs) is not None:
-        return
+def _impossible(pairs: Mapping[tuple[str, str], float]) -> InputError:
     ranges = ((pair, feasible_range(pairs, pair)) for pair in pairs)
-    remedies = [f"{title(a)} with {title(b)} between {own[0]:.2f} and {own[1]:.2f}" for (a, b), own in ranges if own]
+    remedies = [f"{a} with {b} between {own[0]:.2f} and {own[1]:.2f}" for (a, b), own in ranges if own]
     remedy = f"With the others as they are, any one of these would do: {listing(remedies)}"
-    raise InputError(
+    return InputError(
         f"These concordances cannot all hold. {remedy if remedies else 'Move several of them nearer to 0.5'}."
     )
 
@@ -106,6 +101,5 @@ class GaussianCopula:
 def copula_of(pairs: Pairs) -> GaussianCopula:
     names = _names(dict(pairs))
     if (correlation := _completed(names, dict(pairs))) is None:
-        check_possible(dict(pairs))
-    assert correlation is not None
+        raise _impossible(dict(pairs))
     return GaussianCopula(names, correlation)

@@ -131,7 +131,7 @@ def fit_points(
 ) -> Fitted:
     lower, upper = -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)
     x, p = _checked(values, probabilities, lower, upper)
-    if family in (None, StatedCurve.family):
+    if family is None or family == StatedCurve.family:
         # A chance of 0 or 1, as empty bins give, is a closer limit.
         said = list(zip(map(float, values), probabilities, strict=True))
         low, high = max([lower, *(v for v, q in said if q == 0)]), min([upper, *(v for v, q in said if q == 1)])
@@ -141,7 +141,7 @@ def fit_points(
         for name, each in FAMILIES.items()
         if (math.isfinite(lower) or not each.uses_lower) and (math.isfinite(upper) or not each.uses_upper)
     }
-    if family is not None and family != "best":
+    if family != "best":
         named = [name for name in possible if name.replace("-", "") == re.sub(r"[-_ ]|ed(?=.[gl])", "", family.lower())]
         if not named:
             raise InputError(f"No family called '{family}' suits these limits. Choose among {listing(possible)}.")
@@ -154,16 +154,10 @@ def fit_points(
 @lru_cache(maxsize=4096)
 def fit_curve(statement: Statement) -> Fitted:
     if statement.method == "roulette" and (used := np.count_nonzero(statement.chips)) < 3:
+        problem = ("There are no chips yet", "All the chips are in one bin", "The chips are in only two bins")[used]
         raise InputError(
-            (
-                "All the chips are in one bin"
-                if used == 1
-                else "The chips are in only two bins"
-                if used
-                else "There are no chips yet"
-            )
-            + ", which is too little to fit a shape to. Put chips in at least three bins; if you are surer than "
-            "that, narrow the limits."
+            f"{problem}, which is too little to fit a shape to. Put chips in at least three bins; if you are surer "
+            "than that, narrow the limits."
         )
     return fit_points(*statement.points(), statement.lower, statement.upper, statement.family)
 

@@ -250,9 +250,7 @@ class Predictive:
         exact at the mean of f. With bounds, the average is taken at the ends of the interval for f.
         """
         if self.bounds != UNBOUNDED and self.transform != "probit":
-            f = Predictive.normal(
-                "none", self.latent_means, self.latent_variances, np.full_like(self.latent_means, 1e-300)
-            ).interval()
+            f = _interval_of_mean("none", self.latent_means, self.latent_variances)
             return self.conditional_means(f[..., None]).mean(axis=-1)
         latent_means, latent_variances = self.latent_means, self.latent_variances
         if self.transform == "log":
@@ -262,6 +260,9 @@ class Predictive:
             tails = ndtr(side[..., None] * (latent_means[..., None] + self.offsets) / np.sqrt(1 + self.variances))
             latent_means = side * ndtri(np.maximum((self.weights * tails).sum(axis=2), 1e-300))
             latent_variances = latent_variances / (1 + self.noise_variances)
-        return Predictive.normal(
-            self.transform, latent_means, latent_variances, np.full_like(latent_means, 1e-300)
-        ).interval()
+        return _interval_of_mean(self.transform, latent_means, latent_variances)
+
+
+def _interval_of_mean(transform: TransformName, latent_means: Array, latent_variances: Array) -> Array:
+    """It is that of a run with no noise."""
+    return Predictive.normal(transform, latent_means, latent_variances, np.full_like(latent_means, 1e-300)).interval()

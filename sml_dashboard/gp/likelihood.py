@@ -54,35 +54,29 @@ class Covariance:
         self.correlations = [
             KERNELS[p.kernel].lower(z[s:] / p.lengthscales) for p, s in zip(processes, self.starts, strict=True)
         ]
-        matrix = self._assemble([*self.starts, len(x)])
+        matrix = self._assemble()
         matrix[np.diag_indices(len(x))] += variances
         self.factor, failed = lapack.dpotrf(matrix, lower=1, overwrite_a=1)
         if failed:
             raise NotPositiveDefinite
 
-    def _assemble(self, edges: list[int]) -> Array:
+    def _assemble(self) -> Array:
         matrix = self.correlations[0] * self.processes[0].sigma ** 2
         matrix = blas.dsyrk(1.0, self.features[0], beta=1.0, c=matrix, lower=1, overwrite_c=1)
         for level in range(1, len(self.processes)):
             # Multiply everything from this level on by rho, then add the level's own process.
-            start, features = edges[level], self.features[level]
+            start, features = self.starts[level], self.features[level]
             matrix[start:] *= self.rhos[level]
             matrix[start:, start:] *= self.rhos[level]
             matrix[start:, start:] += self.correlations[level] * self.processes[level].sigma ** 2
             matrix[start:, start:] += features @ features.T
         return matrix
 
-    def solve(self, values: Array) -> Array:
-        return lapack.dpotrs(self.factor, values, lower=1)[0]
-
-    def log_density(self, values: Array, alpha: Array) -> float:
-        half_log_determinant = np.log(self.factor.diagonal()).sum()
-        return float(-0.5 * values @ alpha - half_log_determinant - 0.5 * len(values) * np.log(2 * np.pi))
-
     def log_density_and_gradient(self, values: Array) -> tuple[float, Gradient]:
         """This overwrites the factor and the correlations, so it is the last use of the object."""
-        alpha = self.solve(values)
-        value = self.log_density(values, alpha)
+        alpha = lapack.dpotrs(self.factor, values, lower=1)[0]
+        half_log_determinant = np.log(self.factor.diagonal()).sum()
+        value = float(-0.5 * values @ alpha - half_log_determinant - 0.5 * len(values) * np.log(2 * np.pi))
         inverse = lapack.dpotri(self.factor, lower=1, overwrite_c=1)[0]
         minus_w = blas.dsyr(-1.0, alpha, a=inverse, lower=1, overwrite_a=1)
         count = len(self.processes)

@@ -182,7 +182,7 @@ def compare(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Advi
     grid = sample.under_draws(_DRAWS_WITH_SERIES if problem.needs_series or sample.own else _DRAWS, _FUTURES_A_DRAW)
     futures, payouts = sample.futures, problem.priced(sample, grid)
     given_inputs = sample.by_case(problem.held(utility, sample, costs))
-    given_all = sample.by_case(problem.held(utility, sample.given_the_function(), costs))
+    given_all = sample.by_case(problem.held(utility, replace(sample, known="function"), costs))
     order = ranked(given_inputs @ futures.weights, standings)
     allowed = [k for k in order if not standings or standings[k].met] or [order[0]]
     winners = np.isclose(given_all, given_all[allowed].max(axis=0), rtol=1e-7, atol=0)

@@ -51,9 +51,6 @@ class JointSample:
     _runs: dict[str, Predictive] = field(init=False, default_factory=dict)
     _values: dict[str, Array] = field(init=False, default_factory=dict)
 
-    def given_the_function(self) -> Self:
-        return replace(self, known="function")
-
     def under_draws(self, draws: int, futures: int) -> Self:
         """The first ``futures`` under each of the ``draws``. Their means differ by what the emulator does not know."""
         few = self.futures.first(futures)

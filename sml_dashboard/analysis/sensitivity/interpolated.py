@@ -63,6 +63,5 @@ def expand_interpolated(model: FittedModel, draws: int, seed: int) -> tuple[Expa
         means = sample.mean(sample.run().latent_mean)
         errors = means - means.mean(axis=1, keepdims=True)
     with blas_threads():
-        return _expansion(model, x, run.latent_mean, errors), _expansion(
-            model, x, np.log(run.noise_variance), 0 * errors
-        )
+        mean = _expansion(model, x, run.latent_mean, errors)
+        return mean, _expansion(model, x, np.log(run.noise_variance), np.zeros_like(errors))

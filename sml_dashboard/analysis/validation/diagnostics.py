@@ -12,8 +12,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 from scipy.linalg import lapack, solve_triangular
-from scipy.special import bdtr, chdtri, ndtri
+from scipy.special import chdtri, ndtri
 
 from ...aliases import Array, Positions
 from ...emulator.bounds import UNBOUNDED
@@ -144,10 +145,6 @@ class Validation:
             columns.append((chance, seen[own].mean(), own.sum(), error))
         return Reliability(*map(np.array, zip(*columns, strict=True)))
 
-    def reliability(self) -> tuple[Array, Array, Positions]:
-        """A reliability diagram: by tenths, the mean chance, the share seen and the count."""
-        return self.reliability_diagram[:3]
-
     @property
     def coverage_95(self) -> float:
         return float(self.coverage(np.array([0.95]))[0])
@@ -159,10 +156,8 @@ class Validation:
 
     def coverage_band(self, nominal: Array) -> tuple[Array, Array]:
         """Where a calibrated emulator's coverage falls, 19 times in 20, with this many runs."""
-        count = len(self.runs)
-        chances = [bdtr(np.arange(count + 1), count, level) for level in nominal]
-        low, high = np.array([np.searchsorted(cdf, [0.025, 0.975]) for cdf in chances]).T / count
-        return low, high
+        low, high = stats.binom.interval(0.95, len(self.runs), nominal)
+        return low / len(self.runs), high / len(self.runs)
 
     @property
     def mahalanobis(self) -> float:

@@ -106,7 +106,7 @@ class _LevelFitter:
         searched = sample.thinned(*_SEARCHED)[0]
         fit = find_mode(searched, self.basis, settings)
         if searched.cuts is not None:  # The first mode has bent to runs that all sit at their limit.
-            fit = find_mode(GibbsHMC(fit, rng).step(4 * BURN_IN, impute=True).sample, self.basis, settings)
+            fit = find_mode(GibbsHMC(fit, rng).step(4 * BURN_IN).sample, self.basis, settings)
         self._report(0.2, "Learning the noise")
         fit = select_noise_model(fit, rng) if self._last else with_cheap_noise(fit)
         return fit if searched is sample else _extended(fit, sample, rng).maximised(None, 30)
@@ -156,11 +156,11 @@ class _LevelFitter:
         """A draw for each chain above. The first settles the next level's form, so is the same for every seed."""
         sampler, draws = GibbsHMC(self._start, np.random.default_rng(0)), []
         self._report(0.5, "Sampling")
-        sampler.step(BURN_IN, impute=True)
+        sampler.step(BURN_IN)
         for number in range(CHAINS if len(self.groups[self.index]) < _MANY_CHEAP_POINTS else 1):
             under = number % len(self.cheaper)
             moves = BURN_IN if self.index else THINNING
-            fit = sampler.turn_to(self._on(under, sampler.fit)).step(moves, impute=True)
+            fit = sampler.turn_to(self._on(under, sampler.fit)).step(moves)
             draws.append(self._in_own_units(fit, fit.values, self.cheaper[under]))
             sampler = sampler.forked(rng)
         return Fits(draws, [])

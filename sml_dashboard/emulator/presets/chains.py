@@ -43,8 +43,8 @@ def run_chain(sampler: GibbsHMC, whole: LevelFit, count: int, subsets: Sequence[
     refits = []
     with blas_threads():
         for rows in subsets:
-            sampler.turn_to(whole.take(rows)).step(BURN_IN, impute=True)
-            refits.append([sampler.step(1, impute=True).values for _ in range(count)])
-        sampler.turn_to(whole).step(BURN_IN, impute=True)
-        states = [sampler.step(1, impute=True) for _ in range(max(THINNING * count, _FEWEST_MOVES))]
+            sampler.turn_to(whole.take(rows)).step(BURN_IN)
+            refits.append([sampler.step(1).values for _ in range(count)])
+        sampler.turn_to(whole).step(BURN_IN)
+        states = [sampler.step(1) for _ in range(max(THINNING * count, _FEWEST_MOVES))]
         return Chain(states[::-THINNING][:count], refits, np.stack(list(map(_watched, states)), axis=1))

@@ -188,8 +188,6 @@ class LevelFit:
 
     def extended_to(self, sample: LevelRuns) -> "LevelFit":
         """The same parameters for more runs. Their regimes and their mean are found in turn, from normal noise."""
-        if sample is self.sample:
-            return self
         noise = replace(
             self.model.noise,
             z=sample.z,
@@ -228,7 +226,7 @@ class GibbsHMC:
         self._chain.retune()
         return self
 
-    def step(self, moves: int, *, impute: bool = False) -> LevelFit:
+    def step(self, moves: int, *, impute: bool = True) -> LevelFit:
         for _ in range(moves):
             objective = self.fit.model.objective
             self._chain.move(objective.attempt, self._rng)

@@ -103,7 +103,7 @@ def _curved_if_likelier(straight: LevelFit, start: Start) -> LevelFit:
 def _posterior_centre(fit: LevelFit, rng: np.random.Generator) -> tuple[LevelFit, LeaveOneOut]:
     """The mean of a pilot chain, and its predictions. A mode would not do: the highest has often fitted the noise."""
     chain = GibbsHMC(fit, rng)
-    states = [chain.step(1) for _ in range(_PILOT_MOVES)][_PILOT_MOVES // 2 :]
+    states = [chain.step(1, impute=False) for _ in range(_PILOT_MOVES)][_PILOT_MOVES // 2 :]
     values = {name: np.mean([state.values[name] for state in states], axis=0) for name in states[0].values}
     loo = LeaveOneOut.averaged([state.loo() for state in states])
     return replace(states[-1], values=values).with_noise_fitted(loo, fit.model.noise.regimes), loo

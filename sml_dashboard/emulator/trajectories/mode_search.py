@@ -88,7 +88,8 @@ def find_mode(whole: Waves, seed: int, progress: Progress) -> Mode:
             "moving lengths": 0,
             "slopes": _SLOPES[slope],
         }
-        trial, untried[column] = waves.with_moving(column), 0
+        untried[column] = 0
+        trial = replace(waves, moving=(*waves.moving, column))
         found = _objective(trial).maximise(
             v | {name: np.append(v[name], value) for name, value in new.items()}, tolerance=0.1, evaluations=22
         )

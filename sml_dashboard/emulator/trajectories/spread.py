@@ -55,8 +55,8 @@ class Spread:
         )
         # A run's values are far from independent, so the prior counts for as much as a tenth of one run.
         ridge, squares = 0.1 * len(chosen) / len(paths), errors[run, time] ** 2 / size + 1e-6
-        step = np.linalg.solve(design @ design.T + ridge * np.eye(len(design)), np.eye(len(design)))
-        beta = 0 * design[:, 0]
+        step = np.linalg.inv(design @ design.T + ridge * np.eye(len(design)))
+        beta = np.zeros(len(design))
         for _ in range(30):
             change = step @ (design @ (squares * np.exp(-beta @ design) - 1) - ridge * beta)
             beta = beta + change / max(1.0, np.abs(change @ design).max())

@@ -12,7 +12,7 @@ Positive parameters are held as logarithms. Time runs from 0 to 1, and z is stan
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -103,9 +103,6 @@ class Waves:
         waves = self.waves[np.ix_(frequencies, points)]
         at_points = (self.counts[points], self.standardised_mean[points])
         return Waves(self.z[points], waves, self.frequencies[frequencies], *at_points, self.moving)
-
-    def with_moving(self, column: int) -> "Waves":
-        return replace(self, moving=(*self.moving, column))
 
     @cached_property
     def pitch(self) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from ...aliases import Array, Positions
-from .regimes import MOST_COLLAPSED
+from .regimes import MOST_COLLAPSED, draw_normal
 
 
 def _between(limits: Array, mean: Array, variance: Array, chance: Array) -> Array:
@@ -33,8 +33,7 @@ def impute_censored(
     """
     (offsets, variances, gains), values, runs = noise, values.copy(), np.flatnonzero(limits[0] < limits[1])
     if len(runs) > MOST_COLLAPSED:
-        sizes, vectors = np.linalg.eigh(covariance)
-        f = mean + vectors @ (np.sqrt(sizes.clip(0)) * rng.standard_normal(len(mean)))
+        f = draw_normal(mean, covariance, rng)
         expected, chances = (gains * f[point] + offsets)[runs], 1 - rng.random(len(runs))
         values[runs] = _between(limits[:, runs], expected, variances[runs], chances)
         return values

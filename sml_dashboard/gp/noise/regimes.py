@@ -178,6 +178,12 @@ def given_other_runs(
     return mean[point] + remaining * surplus, remaining
 
 
+def draw_normal(mean: Array, covariance: Array, rng: np.random.Generator) -> Array:
+    """Rounding may leave a posterior covariance with negative eigenvalues, which count as 0."""
+    values, vectors = np.linalg.eigh(covariance)
+    return mean + vectors @ (np.sqrt(values.clip(0)) * rng.standard_normal(len(mean)))
+
+
 def resample(
     labels: Positions,
     point: Positions,
@@ -195,11 +201,8 @@ def resample(
     weights, offsets, variances, gains = noise.take(point)
     noise_of_choice = rng.gumbel(size=offsets.shape) + np.log(weights)
     if len(labels) > MOST_COLLAPSED:
-        values, vectors = np.linalg.eigh(covariance)
-        f = mean + vectors @ (np.sqrt(values.clip(0)) * rng.standard_normal(len(mean)))
-        return (
-            noise_of_choice - ((deviations - gains * f[point] - offsets) ** 2 / variances + np.log(variances)) / 2
-        ).argmax(axis=0)
+        errors = deviations - gains * draw_normal(mean, covariance, rng)[point] - offsets
+        return (noise_of_choice - (errors**2 / variances + np.log(variances)) / 2).argmax(axis=0)
 
     # What each run says of f under each regime: a precision, and that times a value.
     precisions, pulls = gains**2 / variances, gains * (deviations - offsets) / variances

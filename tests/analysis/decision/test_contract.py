@@ -91,6 +91,6 @@ def test_p90_points_the_way_of_the_goal_for_the_term_and_each_period(timed, mixe
 
 def test_a_gap_in_the_reliability_plot_is_in_the_verdict():
     found = sml.validate(sml.load("wombat"))
-    said, seen, _ = found.reliability()
+    said, seen, *_ = found.reliability_diagram
     worst = np.abs(said - seen).argmax()
     assert f"out by {100 * abs(said - seen)[worst]:.0f} points" in found.verdict and found.trusted

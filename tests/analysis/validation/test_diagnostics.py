@@ -116,7 +116,7 @@ def test_chances_said_match_those_seen_only_with_regimes(split):
     runs = split_runs(1500, seed=8)
     normal = sml.fit(split_runs(50, seed=0, replicates=3), study=split.study, preset="paper")
     results = [sml.validate(each, runs) for each in (split, normal)]
-    good, bad = (np.abs(said - seen).max() for said, seen, _ in (result.reliability() for result in results))
+    good, bad = (np.abs(said - seen).max() for said, seen, *_ in (result.reliability_diagram for result in results))
     assert good < 0.1 < bad
     assert sml.validate(split, runs[:200]).trusted
     assert "needs care: its chances are out by up to" in results[1].verdict
