@@ -157,9 +157,8 @@ class InputDistribution:
     def joined(self) -> set[str]:
         """The inputs that were said to go with others, whether or not they have since been fixed."""
         draws = self.marginals.draws
-        return {name for pair in self.marginals.concordance for name in pair} | set(
-            draws.names if draws and draws.names[1:] else ()
-        )
+        drawn = draws.names if draws and len(draws.names) > 1 else ()
+        return {*drawn, *(name for pair in self.marginals.concordance for name in pair)}
 
     @property
     def linked(self) -> list[str]:

@@ -59,9 +59,10 @@ def feasible_range(pairs: Mapping[tuple[str, str], float], pair: tuple[str, str]
         inside = 0.5 + np.arcsin(forced[names.index(pair[0]), names.index(pair[1])]) / np.pi
         for _ in range(12):
             middle = (inside + outside) / 2
-            inside, outside = (
-                (inside, middle) if _completed(names, others | {pair: middle}) is None else (middle, outside)
-            )
+            if _completed(names, others | {pair: middle}) is None:
+                outside = middle
+            else:
+                inside = middle
         return float(inside)
 
     return edge(0.0), edge(1.0)

@@ -45,7 +45,7 @@ class Bounds:
     whole: bool = False
     top: float = 1.0
     largest: float = field(default=np.inf, compare=False, kw_only=True)
-    """Of the runs. It is not stored, since they are."""
+    """The largest run, which limits a mean on the log scale. It is not stored, since the runs are."""
 
     @classmethod
     def of_runs(cls, output: Output, y: Array) -> "Bounds":

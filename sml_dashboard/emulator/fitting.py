@@ -33,9 +33,9 @@ Fitted = TypeVar("Fitted", bound=Surface)
 
 _FEWEST_POINTS = 3
 _MATRICES = 3
-"""Square ones, of a level's points, that any fit holds at once, at least."""
+"""Any fit holds at least so many square matrices of a level's points at once."""
 _DRAWS = 24
-"""Of the hyperparameters, at most."""
+"""The most draws of the hyperparameters that a model keeps."""
 
 
 def fit_runs(

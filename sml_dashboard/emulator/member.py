@@ -44,12 +44,8 @@ class Member:
 
 
 def _normal(log_variance: Array) -> Mixture:
-    return Mixture(
-        np.ones((1, len(log_variance))),
-        np.zeros((1, len(log_variance))),
-        np.exp(log_variance.clip(-500, 500))[None],
-        np.ones((1, len(log_variance))),
-    )
+    variances = np.exp(log_variance.clip(-500, 500))[None]
+    return Mixture(np.ones_like(variances), np.zeros_like(variances), variances, np.ones_like(variances))
 
 
 def members_of(draws: Sequence[Hyperparameters], groups: Sequence[Groups]) -> list[Member]:

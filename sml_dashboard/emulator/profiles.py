@@ -19,7 +19,11 @@ from .surface import Surface
 
 
 def _side_by_side(processes: list[Process]) -> Process:
-    first, additive = processes[0], [each.additive for each in processes if each.additive]
+    """One process, whose inputs are those of each of these in turn. It has no size or constant of its own."""
+    first, additive = processes[0], None
+    if parts := [each.additive for each in processes if each.additive]:
+        sizes, lengthscales = np.hstack([(part.sizes, part.lengthscales) for part in parts])
+        additive = AdditiveKernel(sizes, lengthscales, parts[0].harmonics)
     return Process(
         first.kernel,
         1.0,
@@ -27,13 +31,7 @@ def _side_by_side(processes: list[Process]) -> Process:
         first.basis,
         np.concatenate([[0.0], *(each.coefficient_sd[1:] for each in processes)]),
         np.concatenate([each.warp for each in processes]),
-        AdditiveKernel(
-            np.concatenate([p.sizes for p in additive]),
-            np.concatenate([p.lengthscales for p in additive]),
-            additive[0].harmonics,
-        )
-        if additive
-        else None,
+        additive,
     )
 
 
@@ -92,18 +90,20 @@ class _Factored(Profiler):
         scaled, features = self._embed(x)
         factors = KERNELS[self._process.kernel].factor(scaled[..., None] - self._runs.scaled[:, :, None])
         by_input = self._posteriors[0].scaling.coding.by_input
-        sums, sds = features @ self._runs.features.mT, (features**2).sum(axis=-1)
-        return by_input(factors, np.multiply, 1), by_input(sums, axis=1), by_input(sds, axis=1)
+        sums, squares = features @ self._runs.features.mT, (features**2).sum(axis=-1)
+        return by_input(factors, np.multiply, 1), by_input(sums, axis=1), by_input(squares, axis=1)
 
     def at(self, point: Array) -> Predictive:
         (size, inputs), x = self.grid.shape, self._through(point)
         with blas_threads():
-            factors, sums, sds = (table[:, :, 0] for table in self._tables(point[None]))
+            factors, sums, squares = (table[:, :, 0] for table in self._tables(point[None]))
             ones, (sigmas, constants) = np.ones_like(factors[:, :1]), self._sizes
             before = np.cumprod(np.concatenate([ones * sigmas[..., None], factors], axis=1), axis=1)
             others = before[:, :-1] * np.cumprod(np.concatenate([ones, factors[:, :0:-1]], axis=1), axis=1)[:, ::-1]
-            total, prior = constants + sums.sum(axis=1), sigmas + constants + sds.sum(axis=1, keepdims=True)
-            variances = np.hstack([(self._along[2] - sds[..., None]).reshape(len(prior), inputs * size) + prior, prior])
+            total, prior = constants + sums.sum(axis=1), sigmas + constants + squares.sum(axis=1, keepdims=True)
+            variances = np.hstack(
+                [(self._along[2] - squares[..., None]).reshape(len(prior), inputs * size) + prior, prior]
+            )
             means, cross = np.empty_like(variances), np.empty((len(x), total.shape[1]))
             lines = cross[:-1].reshape(inputs, size, cross.shape[1])
             for draw, (posterior, cheaper) in enumerate(self._surface.with_cheaper(x)):

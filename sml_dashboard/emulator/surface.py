@@ -32,6 +32,7 @@ Error = Callable[[int, Positions, Projection], Array]
 """From a draw's number, some rows of the points and their projection, to the error (rows, 1) in its mean there."""
 
 _SKETCHED = 2
+"""Draws of the hyperparameters in a `Surface.sketch`."""
 _WORTH_SHARING = 200
 """Points. Fewer are mostly work for the interpreter, which threads cannot share."""
 _LEAST_NOISE_PATTERN = 0.02
@@ -183,15 +184,12 @@ class Surface:
         """
         fine, scaling = np.linspace(0, 1, 400), self.draws[0].scaling
         z = scaling(self.study.at(np.tile(fine[:, None], unit.shape[1])))
-        z = scaling.coding.by_input(
-            np.mean([warp_inputs(z, draw.levels[-1].process.warp) for draw in self.draws], axis=0), axis=1
-        )
-        positions = [
-            own
-            if item.discrete
-            else np.interp(own, warped * (warped_z - warped_z[0]) / np.ptp(warped_z) + (1 - warped) * fine, fine)
-            for item, own, warped_z in zip(self.study.inputs, unit.T, z.T, strict=True)
-        ]
+        z = np.mean([warp_inputs(z, draw.levels[-1].process.warp) for draw in self.draws], axis=0)
+        positions = []
+        for item, shares, own in zip(self.study.inputs, unit.T, scaling.coding.by_input(z, axis=1).T, strict=True):
+            if not item.discrete:
+                shares = np.interp(shares, warped * (own - own[0]) / np.ptp(own) + (1 - warped) * fine, fine)
+            positions.append(shares)
         return self.study.at(np.column_stack(positions))
 
     def with_cheaper(self, x: Array) -> Iterator[tuple[Posterior, CrossCovariance | None]]:
@@ -209,9 +207,9 @@ class Surface:
     def _with_noise(self, means: Array, variances: Array, noise: Mixture) -> Predictive:
         """Each array has a first axis of draws."""
         shift = noise.mean
-        weights, offsets, sds = (part.transpose(2, 0, 1) for part in noise[:3])
+        weights, offsets, noises = (part.transpose(2, 0, 1) for part in noise[:3])
         means, offsets = means + shift, offsets - shift.T[..., None]
-        return Predictive(self.study.output.transform, means.T, variances.T, weights, offsets, sds, self.bounds)
+        return Predictive(self.study.output.transform, means.T, variances.T, weights, offsets, noises, self.bounds)
 
     def predictive(self, x: Array, means: Array, variances: Array) -> Predictive:
         """From the mean and variance of f (draws, points) at the points ``x``."""

@@ -15,7 +15,7 @@ from numpy.polynomial.chebyshev import chebder, chebvander
 from ..aliases import Array
 
 DEGREE, TILTED = 6, 2
-"""Of the curve, and of its part that tilts with each input."""
+"""The degree of the curve, and that of its part which tilts with each input."""
 _DERIVATIVES = chebder(np.eye(DEGREE + 1))
 
 

@@ -14,6 +14,7 @@ from ..joint.sample import JointSample
 from .propagation import Propagation, margin
 
 _FAINT = 0.005
+"""Chances within this of 0 or 1 are not told apart in a ranking."""
 _ORDINARY = 0.02
 """A chance that is wanted further than this from 0 and 1 can be judged without sampling the tails."""
 
@@ -24,7 +25,7 @@ class Payout(NamedTuple):
     upper: float
     """The ends of a 95% interval for that, for what the emulator does not know."""
     chance: float
-    """Of any."""
+    """That there is any payout."""
     p90: float
     """The payout is at most this, nine times in ten."""
     remaining: float
@@ -81,5 +82,4 @@ def ranked(worth: Array, standings: Sequence[Standing] | None) -> np.ndarray:
     if not standings:
         return np.argsort(-worth, kind="stable")
     met, chances, margins = np.transpose([(each.met, each.chance.value, each.margin) for each in standings])
-    # Chances that are all but 0 or 1 cannot tell one from another.
     return np.lexsort((-margins, -chances.clip(_FAINT, 1 - _FAINT), -worth * met, -met))

@@ -188,19 +188,19 @@ def compare(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Advi
     winners = np.isclose(given_all, given_all[allowed].max(axis=0), rtol=1e-7, atol=0)
     winners &= np.isin(np.arange(len(options)), allowed)[:, None]
     paid = np.array([each.expected for each in payouts]) if payouts else 0.0
-    columns: tuple[Any, ...] = (
-        futures.estimates(sample.by_case(sample.run().mean())),
-        futures.estimates(given_inputs, utility.utility),
-        futures.estimates(given_inputs, utility.worth),
-        futures.estimates(winners / winners.sum(axis=0)),
-        futures.estimates(sample.by_case(sample.merit().cdf(np.array(utility.threshold)))),
-        [own.any_outside() for own in cases.beliefs],
-        (own_costs + sample.mean(problem.expected_charges(sample)) - paid).tolist(),
-        sample.quantiles(sample.values(), BOX),
-        sample.quantiles(utility.sums(sample.values()) - costs[:, None] - problem.charges(sample), BOX),
-        payouts or [None] * len(options),
-        standings or [None] * len(options),
-    )
+    by_option: dict[str, Any] = {
+        "output": futures.estimates(sample.by_case(sample.run().mean())),
+        "utility": futures.estimates(given_inputs, utility.utility),
+        "worth": futures.estimates(given_inputs, utility.worth),
+        "best": futures.estimates(winners / winners.sum(axis=0)),
+        "miss": futures.estimates(sample.by_case(sample.merit().cdf(np.array(utility.threshold)))),
+        "outside": [own.any_outside() for own in cases.beliefs],
+        "cost": (own_costs + sample.mean(problem.expected_charges(sample)) - paid).tolist(),
+        "outputs": sample.quantiles(sample.values(), BOX),
+        "sums": sample.quantiles(utility.sums(sample.values()) - costs[:, None] - problem.charges(sample), BOX),
+        "payout": payouts or [None] * len(options),
+        "standing": standings or [None] * len(options),
+    }
     given_inputs, given_all = given_inputs[allowed], given_all[allowed]
     chances = cases.placed(futures).chances
     questions = [
@@ -213,7 +213,7 @@ def compare(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Advi
         leaders = grid if len(options) == 2 else grid.cases(allowed[:2])
         margin_sd = float(np.diff(utility.worth(leaders.mean(problem.held(utility, leaders))), axis=0).std())
     return Advice(
-        [Prospect(*fields) for fields in zip(options, *columns, strict=True)],
+        [Prospect(option, **{name: each[k] for name, each in by_option.items()}) for k, option in enumerate(options)],
         sorted(questions, key=lambda question: -question.value.value),
         evpi(utility, given_inputs, futures),
         evpi(utility, given_all, futures),

@@ -149,11 +149,9 @@ class Chances:
         doubt = np.abs(np.quantile(drawn, [0.975, 0.025], axis=1, method="hazen") - drawn.mean(axis=1))
         if draws_of_inputs := self.conditional and self.item.name in self.prior.drawn and self.prior.marginals.draws:
             errors = np.hypot(errors, np.sqrt((chances * (1 - chances)).clip(0) / draws_of_inputs.neighbours))
-        above, below = (
-            doubt
-            if self.futures is self._plain and not (sample.own or draws_of_inputs)
-            else np.hypot(doubt, 2 * errors)
-        )
+        if self.futures is not self._plain or sample.own or draws_of_inputs:
+            doubt = np.hypot(doubt, 2 * errors)
+        above, below = doubt
         return np.array([chances, chances + above, chances - below]).clip(0, 1)
 
     @cached_property
@@ -204,7 +202,8 @@ def _interval(
 
 
 def require(along: Chances) -> Requirement:
-    emulator, item, chance, (values, curves) = along.emulator, along.item, along.chance, along.curves
+    emulator, item, chance = along.emulator, along.item, along.chance
+    values, curves = along.curves
     found, hoped, sure = (_stretches(item, values, _score(curve) - _score(chance)) for curve in curves)
     kind: Kind = "none" if not found else "any" if curves[0].min() >= chance else "within"
     edges: tuple[float | None, ...] = None, None, None
@@ -223,17 +222,17 @@ def require(along: Chances) -> Requirement:
     value, lower, upper = edges
     checked = along.points(np.array([item.usual if value is None else value]), along.futures.first(1))[0]
     return Requirement(
-        item.name,
-        float(along.target),
-        float(chance),
-        kind,
-        None if value is None else item.value(value),
-        None if lower is None else float(lower),
-        None if upper is None else float(upper),
-        tuple((item.value(start), item.value(end)) for start, end in found),
-        bool(curves[2].min() >= chance) if kind == "any" else bool(sure) if found else not hoped,
-        (item.value(values[ranks.argmax()]), float(curves[0].max())),
-        float(curves[0].min()),
-        bool(emulator.outside(checked)[0, slice(None) if along.beliefs.fixed else along.index].any()),
-        len(found) > 1 and any(start <= found[0][0] and found[-1][1] <= end for start, end in hoped),
+        input=item.name,
+        target=float(along.target),
+        chance=float(chance),
+        kind=kind,
+        value=None if value is None else item.value(value),
+        lower=None if lower is None else float(lower),
+        upper=None if upper is None else float(upper),
+        ranges=tuple((item.value(start), item.value(end)) for start, end in found),
+        certain=bool(curves[2].min() >= chance) if kind == "any" else bool(sure) if found else not hoped,
+        best=(item.value(values[ranks.argmax()]), float(curves[0].max())),
+        least=float(curves[0].min()),
+        extrapolated=bool(emulator.outside(checked)[0, slice(None) if along.beliefs.fixed else along.index].any()),
+        doubtful_gaps=len(found) > 1 and any(start <= found[0][0] and found[-1][1] <= end for start, end in hoped),
     )

@@ -150,7 +150,8 @@ class _Cases:
 
 def search(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Search:
     utility, study = problem.utility(), problem.emulator.study
-    cases = _Cases(problem, beliefs, choices := [item for item in study.inputs if item.role == "choice"], seed)
+    choices = [item for item in study.inputs if item.role == "choice"]
+    cases = _Cases(problem, beliefs, choices, seed)
     positions, complete = _grid(choices)
     count = int(np.clip(2 ** (_POINTS // len(positions)).bit_length() // 2, _FEWEST_FUTURES, _MOST_FUTURES))
     futures = Futures.drawn(count if study.unknowns else 2, len(study.inputs))
@@ -164,24 +165,26 @@ def search(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Searc
     if aimed := cases.aimed(utility, sample, settings):
         settings, sample = tried(aimed, aimed)
     worth = utility.worth(sample.mean(problem.held(utility, sample)))
-    standings, draws = cases.standings(settings), _DRAWS_WITH_SERIES if problem.needs_series or sample.own else _DRAWS
+    standings = cases.standings(settings)
+    draws = _DRAWS_WITH_SERIES if problem.needs_series or sample.own else _DRAWS
     order = ranked(worth, standings)
     allowed = np.array([not standings or standings[k].met for k in order])
     grid = sample.under_draws(draws, (2 if aimed else 1) * max(count // 2, 16) if study.unknowns else 1)
     drawn, payouts = utility.worth(grid.mean(problem.held(utility, grid))), problem.priced(sample, grid)
     worths = (worth[:, None] + drawn - drawn.mean(axis=1, keepdims=True))[order]
-    spread, paid = (worths[0] - worths).std(axis=1), np.array([each.expected for each in payouts]) if payouts else 0.0
+    shortfall_sd = (worths[0] - worths).std(axis=1)
+    paid = np.array([each.expected for each in payouts]) if payouts else 0.0
     return Search(
-        choices,
-        settings[order],
-        worth[order],
-        spread,
-        allowed & (worth[order[0]] - worth[order] <= _RULED_OUT * spread),
-        allowed * np.bincount(worths[: max(allowed.sum(), 1)].argmax(axis=0), minlength=len(worths)) / draws,
-        sample.mean(sample.run().mean())[order],
-        (sample.mean(problem.expected_charges(sample)) - paid)[order],
-        complete,
-        sample.x[order],
-        [payouts[k] for k in order if payouts],
-        [standings[k] for k in order if standings],
+        choices=choices,
+        settings=settings[order],
+        worth=worth[order],
+        shortfall_sd=shortfall_sd,
+        plausible=allowed & (worth[order[0]] - worth[order] <= _RULED_OUT * shortfall_sd),
+        best=allowed * np.bincount(worths[: max(allowed.sum(), 1)].argmax(axis=0), minlength=len(worths)) / draws,
+        output=sample.mean(sample.run().mean())[order],
+        cost=(sample.mean(problem.expected_charges(sample)) - paid)[order],
+        complete=complete,
+        points=sample.x[order],
+        payouts=[payouts[k] for k in order if payouts],
+        standings=[standings[k] for k in order if standings],
     )

@@ -49,20 +49,21 @@ class Utility:
         return self.slope * (self._bounds.held(to_output(self.output.transform, latent)) - self.decision.target) - cost
 
     def held(self, money: Array) -> Array:
-        return (
-            -self.tolerance * np.exp(np.clip((self.base - money) / self.tolerance, -600, 600))
-            if self.tolerance
-            else money
-        )
+        """The utility of sums of money, in the form in which it is held and averaged."""
+        if not self.tolerance:
+            return money
+        return -self.tolerance * np.exp(np.clip((self.base - money) / self.tolerance, -600, 600))
 
     def worth(self, held: Array) -> Array:
-        return (
-            self.base - self.tolerance * np.log(np.maximum(held / -self.tolerance, 1e-300)) if self.tolerance else held
-        )
+        """The certainty equivalent: the inverse of `held`."""
+        if not self.tolerance:
+            return held
+        return self.base - self.tolerance * np.log(np.maximum(held / -self.tolerance, 1e-300))
 
     def utility(self, held: Array) -> Array:
-        exponent = np.minimum(-self.worth(held) / (self.tolerance or 1), 600)
-        return -self.tolerance * np.expm1(exponent) if self.tolerance else held
+        if not self.tolerance:
+            return held
+        return -self.tolerance * np.expm1(np.minimum(-self.worth(held) / self.tolerance, 600))
 
     def misses(self, run: Predictive) -> Array:
         chances = 1 - run.chance_of_meeting(self.decision.target, self.output.goal)
@@ -85,12 +86,11 @@ class Utility:
         chunks = [slice(start, start + _AT_ONCE) for start in range(0, len(run), _AT_ONCE)]
         return np.concatenate(list(on_all_cores(over_components, chunks)))
 
-    def missed(self, outputs: Array) -> np.ndarray:
-        return outputs < self.decision.target if self.output.goal == "high" else outputs > self.decision.target
-
     def sums(self, outputs: Array) -> Array:
         """What runs with these outputs are worth, with any penalty and before costs."""
-        return self.slope * (outputs - self.decision.target) - self.decision.penalty * self.missed(outputs)
+        target = self.decision.target
+        missed = outputs < target if self.output.goal == "high" else outputs > target
+        return self.slope * (outputs - target) - self.decision.penalty * missed
 
     def sure(self, sums: Array) -> Array:
         """With an attitude to risk, the certainty equivalent of equally likely ``sums`` (..., runs)."""

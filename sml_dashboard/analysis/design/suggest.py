@@ -81,13 +81,10 @@ def _greedily(
     """Rows of (level, inputs, replicate number), dearest level first, and their cost."""
     level, x = np.repeat(np.arange(len(sets)), list(map(len, sets))), np.vstack(sets)
     keys = [(n, *point) for n, point in zip(used[level].tolist(), x.tolist(), strict=True)]
-    made = Counter(
-        {
-            (n, *point): int(count)
-            for n in used.tolist()
-            for point, count in zip(groups[n].x.tolist(), groups[n].count, strict=True)
-        }
-    )
+    made: Counter[tuple[float, ...]] = Counter()
+    for n in used.tolist():
+        for point, count in zip(groups[n].x.tolist(), groups[n].count, strict=True):
+            made[n, *point] = int(count)
     price, bonus = costs[used[level]], np.where([key in made for key in keys], _REPLICATE_BONUS, 1)
     rows: list[tuple[float, ...]] = []
     spent = 0.0
@@ -127,7 +124,8 @@ def suggest(
     check_costs(budget, costs)
     # A period is read off series that are tied to another output, so it is that output's error which runs lower.
     emulator, rng = about.anchor if isinstance(about, Period) else about, np.random.default_rng(seed)
-    used, unoffered = np.array([level.runs for level in emulator.draws[0].levels]), len(emulator.runs) - len(names)
+    used = np.array([level.runs for level in emulator.draws[0].levels])
+    unoffered = len(emulator.runs) - len(names)
     prices = np.array([*[np.inf] * unoffered, *costs])
     if budget < (least := prices[max(used[0], unoffered)]):
         aside = " The cheaper runs did not help this model, so none is proposed." if used[0] > unoffered else ""
@@ -148,11 +146,11 @@ def suggest(
             new = [chosen[chosen[:, 0] == n, 1:-1] for n in used]
             before, after = (sum(each.variance_after(runs) for each in offers) for runs in ([x[:0] for x in new], new))
         gain = max(0.0, 1 - float(np.sqrt(after / before)))
-    table, levels = pd.DataFrame(study.columns(chosen[:, 1:-1])), np.array(names)[chosen[:, 0].astype(int) - unoffered]
+    table = pd.DataFrame(study.columns(chosen[:, 1:-1]))
+    levels = np.array(names)[chosen[:, 0].astype(int) - unoffered]
     extra = {"level": levels} if len(names) > 1 else {}
-    extra |= {"replicate": chosen[:, -1].astype(int)} | dict.fromkeys(
-        outputs or study.output_names, np.full(len(table), np.nan)
-    )
+    extra["replicate"] = chosen[:, -1].astype(int)
+    extra |= dict.fromkeys(outputs or study.output_names, np.full(len(table), np.nan))
     counts = {name: int(np.sum(levels == name)) for name in reversed(names)}
     return Batch(
         pd.concat([table, pd.DataFrame(extra)], axis=1),

@@ -84,9 +84,8 @@ class Futures:
     def drawn(cls, rows: int, unknowns: int, seed: int = 0, proposal: Proposal | None = None) -> "Futures":
         """``rows`` is a power of two. The same arguments give the same futures."""
         count, columns = _scramblings(rows), unknowns + bool(proposal)
-        unit = np.vstack([sobol(rows // count, columns, BATCHES * seed + k) for k in range(count)]).clip(
-            _EDGE, 1 - _EDGE
-        )
+        unit = np.vstack([sobol(rows // count, columns, BATCHES * seed + k) for k in range(count)])
+        unit = unit.clip(_EDGE, 1 - _EDGE)
         if not proposal:
             return cls(unit, np.ones(rows))
         scores = proposal.scores(unit)

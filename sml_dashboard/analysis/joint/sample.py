@@ -124,17 +124,16 @@ class JointSample:
         if isinstance(output, Period):
             latent, resolution = output.source.to_latent(self.values(output)), output.source.resolution
         else:
-            latent, resolution = (
-                latent_of(output, self.values(output)),
-                1e-9 * latent_of(output, output.runs[-1].y).std(),
-            )
+            latent = latent_of(output, self.values(output))
+            resolution = 1e-9 * latent_of(output, output.runs[-1].y).std()
         means, variances = latent.mean(axis=1, keepdims=True), np.full_like(latent, resolution**2)[:, None]
         weights, offsets = np.full_like(variances, 1 / latent.shape[1]), (latent - means)[:, None]
         return Predictive(output.study.output.transform, means, 0 * means, weights, offsets, variances, output.bounds)
 
     def _chances(self, output: FittedModel) -> Array:
         """Of each run (rows, runs), in an output that has an emulator."""
-        count, lead = self.runs or max(_RUNS // len(self.futures), _FEWEST_RUNS), self.lead
+        lead = self.lead
+        count = self.runs or max(_RUNS // len(self.futures), _FEWEST_RUNS)
         chances = (np.arange(count) + self._rng("noise").random((len(self.futures), 1))) / count
         if (known := (lead.anchor if isinstance(lead, Period) else lead).name) != output.name:
             chances = lead.whole.copula.given(known, chances, output.name, self._rng("noise", output.name))

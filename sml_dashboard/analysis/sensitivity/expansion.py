@@ -91,24 +91,18 @@ def _terms(level: Posterior, loads: list[tuple[Projection, Array]], gain: float,
     """Of ``gain`` times a level's mean, plus its posterior covariance with some quantities times their loads."""
     explained = sum((projection.whitened @ load for projection, load in loads), np.zeros((len(level.x), draws)))
     own = gain * level.alpha[:, None] - level.whitener.T @ explained
-    embedding = [
-        (level.embedding, own),
-        *((projection.embedding, load) for projection, load in loads if projection.embedding),
-    ]
-    kernels = [(each.scaled, load) for each, load in embedding if each.scaled.size]
+    loaded = [(level.embedding, own), *((each.embedding, load) for each, load in loads if each.embedding)]
+    kernels = [(each.scaled, load) for each, load in loaded if each.scaled.size]
     yield Terms(
         level,
         np.vstack([centres for centres, _ in kernels]),
         level.process.sigma**2 * np.vstack([load for _, load in kernels]),
-        np.sum([each.features.T @ load for each, load in embedding], axis=0),
+        np.sum([each.features.T @ load for each, load in loaded], axis=0),
     )
     if level.base:
-        below = [
-            (projection.below, level.rho * projection.gain * load) for projection, load in loads if projection.below
-        ]
-        yield from _terms(
-            level.base.posterior, [(level.base.projection, level.rho**2 * own), *below], gain * level.rho, draws
-        )
+        below = [(level.base.projection, level.rho**2 * own)]
+        below += [(each.below, level.rho * each.gain * load) for each, load in loads if each.below]
+        yield from _terms(level.base.posterior, below, gain * level.rho, draws)
 
 
 def _merged(terms: Terms) -> Terms:
@@ -129,9 +123,8 @@ def expand(posterior: Posterior, candidates: Array, anchors: int, draws: int, rn
         groups = [posterior.project_cheaper(level, level.project_coefficients()) for level in posterior.levels]
         if anchors:
             projection = posterior.project(candidates)
-            chosen = _pivoted(
-                posterior.covariance(projection, projection), anchors, projection.prior_variance.max(), _LEAST_ANCHOR
-            )[0]
+            covariance = posterior.covariance(projection, projection)
+            chosen, _ = _pivoted(covariance, anchors, projection.prior_variance.max(), _LEAST_ANCHOR)
             groups.append(posterior.project(candidates[chosen]))
         covariance = np.block([[posterior.covariance(a, b) for b in groups] for a in groups])
         # With q = mean + factor @ normal, a draw adds Cov(f, q) inv(factor)' @ normal to the mean.
@@ -139,9 +132,8 @@ def expand(posterior: Posterior, candidates: Array, anchors: int, draws: int, rn
         chosen, factor = _pivoted(covariance / np.outer(units, units), len(units), 1.0, 0.0)
         load = np.zeros((len(units), draws))
         load[chosen] = solve_triangular(factor.T, rng.standard_normal((len(chosen), draws))) / units[chosen, None]
-        loads = list(
-            zip(groups, np.split(load, np.cumsum([len(projection.mean) for projection in groups[:-1]])), strict=True)
-        )
+        edges = np.cumsum([len(each.mean) for each in groups[:-1]])
+        loads = list(zip(groups, np.split(load, edges), strict=True))
     return summed(posterior, [_merged(each) for each in _terms(posterior, loads, 1.0, max(draws, 1))])
 
 

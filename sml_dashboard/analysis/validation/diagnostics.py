@@ -75,11 +75,8 @@ class Validation:
 
     def _within_limits(self, latent: Array) -> Array:
         run = self.prediction
-        ends = (
-            (run.bounds.low or -np.inf, np.inf if run.bounds.high is None else run.bounds.high)
-            if not run.bounds.binary
-            else (0, 1)
-        )
+        high = np.inf if run.bounds.high is None else run.bounds.high
+        ends = (0, 1) if run.bounds.binary else (run.bounds.low or -np.inf, high)
         return latent if run.bounds == UNBOUNDED else np.clip(latent, *to_latent(run.transform, np.array(ends)))
 
     @cached_property
@@ -242,13 +239,11 @@ def on_its_own_runs(emulator: Surface) -> Validation:
 
 def _by_points(method: Method, runs: Runs, latent: Array, prediction: Predictive) -> Validation:
     """Errors at different points are taken as independent. Replicates share the emulator's."""
-    plain, shared = (
-        _uncorrelated(method, runs, latent, prediction),
-        prediction.latent_variance / prediction.run_variance,
-    )
+    plain = _uncorrelated(method, runs, latent, prediction)
+    shared = (prediction.latent_variance / prediction.run_variance).clip(0, 0.999)
     by_point = pd.Series(errors := plain.cholesky_errors).groupby(point_labels(runs.x))
     count, before = by_point.cumcount().to_numpy(), by_point.cumsum().to_numpy() - errors
-    gain = (shared := shared.clip(0, 0.999)) / (1 + (count - 1) * shared)
+    gain = shared / (1 + (count - 1) * shared)
     errors = (errors - gain * before) / np.sqrt(1 - count * gain * shared)
     return replace(plain, cholesky_errors=errors, pivoted_errors=errors[plain.pivot_order])
 

@@ -80,7 +80,7 @@ class _LevelFitter:
         )
 
     @cached_property
-    def _belows(self) -> list[CheaperMoments | None]:
+    def _cheaper_moments(self) -> list[CheaperMoments | None]:
         if not self.index:
             return [None]
         x, unit = self.groups[self.index].x, self.runs[self.index - 1].y.std()
@@ -93,7 +93,7 @@ class _LevelFitter:
     @cached_property
     def _whole(self) -> LevelRuns:
         points = self.groups[self.index]
-        return LevelRuns.of(self.runs[self.index], self.cells, points, self.scaling(points.x), self._belows[0])
+        return LevelRuns.of(self.runs[self.index], self.cells, points, self.scaling(points.x), self._cheaper_moments[0])
 
     @cached_property
     def _sampled(self) -> tuple[LevelRuns, Positions]:
@@ -113,13 +113,13 @@ class _LevelFitter:
 
     @cached_property
     def _everything(self) -> LevelFit | None:
-        """If only some of the runs are sampled on."""
+        """The start, extended to all the runs; or None, if the chains use them all already."""
         thinned = self._sampled[0] is not self._whole
         return _extended(self._start, self._whole, np.random.default_rng(0)) if thinned else None
 
-    def _on(self, under: int, fit: LevelFit) -> LevelFit:
-        """Standing on the draw of the cheaper levels that has this number."""
-        below = self._belows[under]
+    def _given_cheaper(self, under: int, fit: LevelFit) -> LevelFit:
+        """The ``fit``, given draw number ``under`` of the cheaper levels."""
+        below = self._cheaper_moments[under]
         below = below and below.take(self._sampled[1])
         return replace(fit, sample=replace(fit.sample, below=below), model=replace(fit.model, below=below))
 
@@ -136,9 +136,11 @@ class _LevelFitter:
     def _in_own_units(self, state: LevelFit, values: Values, cheaper: Sequence[Level]) -> Hyperparameters:
         """The ``state`` has the runs' regimes, and the values of those that are cut off."""
         model = (self._everything or state).model
-        y, unit = self.runs[self.index].y, self.runs[self.index - 1].y.std()
-        scale, (shift, variances) = float(y.std()), model.statistics.pooled(model.noise.mixture(values))
-        below, log_noise = model.below, np.log(variances * model.groups.count * scale**2)
+        y, below = self.runs[self.index].y, model.below
+        scale, unit = float(y.std()), self.runs[self.index - 1].y.std()
+        shift, variances = model.statistics.pooled(model.noise.mixture(values))
+        log_noise = np.log(variances * model.groups.count * scale**2)
+        curve = Curve(unit * below.span, scale * model.curve_sds * values["curve"]) if below and model.curved else None
         level = Level(
             runs=self.index,
             process=model.process(values).times(scale),
@@ -146,9 +148,7 @@ class _LevelFitter:
             offset=float(y.mean()),
             log_noise=log_noise[:1] if model.noise.loo_mean is None else log_noise,
             shift=scale * shift if self._whole.cuts is not None or model.noise.regimes > 1 else None,
-            curve=Curve(unit * below.span, scale * model.curve_sds * values["curve"])
-            if below and model.curved
-            else None,
+            curve=curve,
         )
         return Hyperparameters(self.scaling, (*cheaper, level), self._noise(model, values))
 
@@ -160,19 +160,19 @@ class _LevelFitter:
         for number in range(CHAINS if len(self.groups[self.index]) < _MANY_CHEAP_POINTS else 1):
             under = number % len(self.cheaper)
             moves = BURN_IN if self.index else THINNING
-            fit = sampler.turn_to(self._on(under, sampler.fit)).step(moves)
+            fit = sampler.turn_to(self._given_cheaper(under, sampler.fit)).step(moves)
             draws.append(self._in_own_units(fit, fit.values, self.cheaper[under]))
             sampler = sampler.forked(rng)
         return Fits(draws, [])
 
     def sample(self, most: int, folds: Sequence[Fold], rng: np.random.Generator, dispatch: Dispatch) -> Fits:
-        """Of the expensive level."""
+        """Up to ``most`` draws of the expensive level, and some more without each of the ``folds``."""
         sampled, wanted = self._sampled[1], max(min(_POINTS_TIMES_DRAWS // len(self.groups[-1]), most), 2)
         chains = min(CHAINS, wanted)
         sampler, jobs = GibbsHMC(self._start, rng), []
         for number, own in enumerate(np.array_split(range(len(folds)), chains)):
             subsets = [np.flatnonzero(folds[k].kept[-1][sampled]) for k in own]
-            whole = self._on(number % len(self.cheaper), self._start)
+            whole = self._given_cheaper(number % len(self.cheaper), self._start)
             jobs.append(partial(run_chain, sampler.forked(rng.spawn(1)[0]), whole, wanted // chains, subsets))
         draws, refits, traces = [], [], []
         self._report(0.4, _SAMPLING)

@@ -21,7 +21,7 @@ THINNING = 4
 _FEWEST_MOVES = 8
 """R-hat needs some."""
 _TRACED = 50
-"""Points."""
+"""Points at which the chains are compared."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,12 +18,12 @@ _CLEAR = 3.0
 
 
 def describe_choices(surface: Surface) -> tuple[str, ...]:
-    process, sizes = surface.draws[0].levels[-1].process, _noise(surface)
+    process, noise = surface.draws[0].levels[-1].process, _noise(surface)
     if surface.provenance.preset == "paper":
         own = surface.study.emulator.priors != Priors()
         priors = "The paper's model with the study's priors" if own else "The paper's priors"
         return (f"{priors}, a {process.basis} basis and a {process.kernel} kernel.",)
-    return (*_scales(surface), *_cheap(surface), _KERNELS[process.kernel], _warping(surface), sizes, *_regimes(surface))
+    return (*_scales(surface), *_cheap(surface), _KERNELS[process.kernel], _warping(surface), noise, *_regimes(surface))
 
 
 def _scales(surface: Surface) -> list[str]:
@@ -36,11 +36,9 @@ def _scales(surface: Surface) -> list[str]:
         said.append(
             f"{listing(each.title for each in logged)} {'is' if len(logged) == 1 else 'are'} taken on the log scale."
         )
-    ends = [
-        end
-        for end, limit in (("0", None if bounds.whole else bounds.low), (f"{bounds.top:g}", bounds.high))
-        if limit is not None
-    ]
+    ends = ["0"] if bounds.low is not None and not bounds.whole else []
+    if bounds.high is not None:
+        ends.append(f"{bounds.top:g}")
     if bounds.binary:
         said.append(f"{output.title} is taken as 0 or 1, so its mean is the chance of 1.")
     elif bounds.whole:

@@ -15,6 +15,7 @@ from ...gp.noise.replicates import Groups, point_labels
 from ...gp.optimise import Objective, Start, Values
 from ...study.runs import Runs
 from .level_model import CheaperMoments, LevelModel
+from .noise_model import NoiseModel
 
 _TOLERANCE = 0.05
 """Of the gradient at a mode, in posterior standard deviations. A mode is only where sampling starts."""
@@ -53,12 +54,11 @@ class LevelRuns:
         centre = np.bincount(point, deviations) / count
         deviations = deviations - centre[point]
         groups = Groups(
-            self.groups.x[chosen], count, self.groups.mean[chosen] + centre, by_point(point, deviations[None] ** 2)[0]
+            self.groups.x[chosen], count, self.groups.mean[chosen] + centre, np.bincount(point, deviations**2)
         )
         cuts = None if self.cuts is None else self.cuts[:, rows] - centre[point]
-        return LevelRuns(
-            groups, self.z[chosen], point, deviations, self.below and self.below.take(chosen), cuts
-        ), chosen
+        below = self.below and self.below.take(chosen)
+        return LevelRuns(groups, self.z[chosen], point, deviations, below, cuts), chosen
 
     @property
     def one_regime(self) -> SufficientStatistics:
@@ -126,7 +126,8 @@ class LevelFit:
         solved = self.model.solve(self.values)
         point = self.sample.point
         deviations = self.sample.deviations
-        shares, at_points = np.ones((1, len(point))) if self.shares is None else self.shares, solved.loo()
+        shares = np.ones((1, len(point))) if self.shares is None else self.shares
+        at_points = solved.loo()
         mean, variance = given_other_runs(*at_points, point, deviations, shares, solved.noise)
         return LeaveOneOut(self.sample.groups.mean + at_points[0], mean, variance)
 
@@ -156,11 +157,9 @@ class LevelFit:
         start = {**_CONSTANT_NOISE, **self.values, **(start or {})}
         log_posterior, values = objective.maximise(start, tolerance=_TOLERANCE, evaluations=40)
         fit = LevelFit(self.sample, replace(self.model, noise=model), self.values | values, log_posterior=log_posterior)
-        return (
-            fit._sharing(weigh(values)[2])
-            if regimes > 1
-            else replace(fit, model=replace(fit.model, statistics=self.sample.one_regime))
-        )
+        if regimes > 1:
+            return fit._sharing(weigh(values)[2])
+        return replace(fit, model=replace(fit.model, statistics=self.sample.one_regime))
 
     def with_regimes_drawn(self, rng: np.random.Generator) -> "LevelFit":
         """With each run's regime drawn afresh."""
@@ -188,21 +187,13 @@ class LevelFit:
 
     def extended_to(self, sample: LevelRuns) -> "LevelFit":
         """The same parameters for more runs. Their regimes and their mean are found in turn, from normal noise."""
-        noise = replace(
-            self.model.noise,
-            z=sample.z,
-            means=sample.groups.mean,
-            loo_mean=None,
-            regimes=1,
-            input_dependent_weights=False,
-        )
+        wanted = self.model.noise
+        noise = NoiseModel(sample.z, sample.groups.mean, wanted.priors, by_mean=wanted.by_mean)
         model = replace(self.model, groups=sample.groups, below=sample.below, noise=noise, statistics=sample.one_regime)
         fit = LevelFit(sample, model, self.values)
-        for _ in range(0 if self.model.noise.loo_mean is None else self.model.noise.regimes):
+        for _ in range(0 if wanted.loo_mean is None else wanted.regimes):
             fit = fit.with_noise_fitted(
-                fit.loo(),
-                self.model.noise.regimes,
-                input_dependent_weights=self.model.noise.input_dependent_weights,
+                fit.loo(), wanted.regimes, input_dependent_weights=wanted.input_dependent_weights
             )
         return fit
 

@@ -145,13 +145,10 @@ class LevelModel:
 
     def process(self, values: Values) -> Process:
         sizes, given = np.exp(values["part sizes"]), self.priors.coefficient_sd
-        slopes = (
-            sizes[:0]
-            if self.basis == "constant"
-            else np.full(len(sizes), given)
-            if given
-            else np.exp(values["slope sizes"])
-        )
+        if self.basis == "constant":
+            slopes = np.zeros(0)
+        else:
+            slopes = np.full(len(sizes), given) if given else np.exp(values["slope sizes"])
         additive = AdditiveKernel(sizes, np.exp(values["part lengthscales"]), _harmonics(len(sizes)))
         sigma, lengthscales = float(np.exp(values["sigma"][0])), np.exp(values["lengthscales"])
         return Process(
@@ -166,7 +163,8 @@ class LevelModel:
 
     def solve(self, values: Values) -> Conditioned:
         process, noise = self.process(values), self.noise.mixture(values)
-        embedding, (shift, variances) = process.embed(self.groups.x, self.noise.z), self.statistics.pooled(noise)
+        embedding = process.embed(self.groups.x, self.noise.z)
+        shift, variances = self.statistics.pooled(noise)
         correlation, residuals = KERNELS[self.kernel].lower(embedding.scaled), self.groups.mean + shift
         matrix = blas.dsyrk(1.0, embedding.features, beta=process.sigma**2, c=correlation, lower=1)
         if self.below:
@@ -208,16 +206,16 @@ class LevelModel:
 
     def _process_slopes(self, values: Values, solved: Conditioned, minus_w: Array) -> Values:
         process = solved.process
-        (scaled, features) = solved.embedding
+        scaled, features = solved.embedding
         kernel = KERNELS[self.kernel]
-        (points, inputs) = scaled.shape
+        points, inputs = scaled.shape
         fixed = len(process.coefficient_sd)
-        (sds, by_length) = process.harmonic_sds
+        sds, by_length = process.harmonic_sds
         sums, by_scaled = kernel.pull_back(solved.correlation * minus_w, scaled, np.ones(points))
         by_scaled *= -(process.sigma**2)
         by_feature = blas.dsymm(-1.0, minus_w, features, lower=1).T
-        by_log_spread = np.einsum("fn,fn->f", by_feature, features.T)
-        by_wave = by_log_spread[fixed:].reshape(sds.shape)
+        by_log_sd = np.einsum("fn,fn->f", by_feature, features.T)
+        by_wave = by_log_sd[fixed:].reshape(sds.shape)
         waves, by_waves = (each[fixed:].reshape(-1, inputs, points) for each in (features.T, by_feature))
         by_warped = by_scaled / process.lengthscales + pull_back_harmonics(waves, by_waves, sds)
         if self.basis == "linear":
@@ -228,7 +226,7 @@ class LevelModel:
             "sigma": -(process.sigma**2) * sums.sum(keepdims=True),
             "lengthscales": -(by_scaled * scaled).sum(axis=0),
             "part sizes": by_wave.sum(axis=0),
-            "slope sizes": by_log_spread[1:fixed],
+            "slope sizes": by_log_sd[1:fixed],
             "part lengthscales": (by_wave * by_length).sum(axis=0),
             "warps": by_warp,
             "warp size": np.array([by_warp @ values["warps"]]),

@@ -128,9 +128,8 @@ def _smooth_mode(mode: LevelFit, loo: LeaveOneOut) -> LevelFit:
     pinned = Priors(nugget_variance=LogNormalPrior(median=error, log_sd=0.02))
     model = replace(mode.model, noise=replace(mode.model.noise, priors=pinned))
     start = {"sigma": np.log(0.2), "lengthscales": np.log(model.usual_length), "noise": np.log(error)}
-    return replace(
-        replace(mode, model=model).maximised(start | {"warps": mode.values["warps"] / 2}, 40), model=mode.model
-    )
+    smooth = replace(mode, model=model).maximised(start | {"warps": mode.values["warps"] / 2}, 40)
+    return replace(smooth, model=mode.model)
 
 
 def _weights_depend_on_inputs(fit: LevelFit) -> bool:
@@ -170,8 +169,8 @@ def select_noise_model(mode: LevelFit, rng: np.random.Generator) -> LevelFit:
 
     Last, the regimes' weights may depend on the inputs.
     """
-    best, loo = _posterior_centre(mode.with_noise_fitted(mode.loo(), 1), rng)
-    start = _smooth_mode(mode, loo)
+    best, best_loo = _posterior_centre(mode.with_noise_fitted(mode.loo(), 1), rng)
+    start = _smooth_mode(mode, best_loo)
     loo = start.loo()
     for regimes in range(1, _MOST_REGIMES):
         plain = loo._replace(latent_variance=loo.latent_variance / _SHRUNK_DOUBT)
@@ -184,9 +183,8 @@ def select_noise_model(mode: LevelFit, rng: np.random.Generator) -> LevelFit:
         fewer = trial.with_noise_fitted(loo, regimes, {name: fewer.values[name] for name in fewer.model.noise.blocks})
         if trial.log_posterior < fewer.log_posterior + _GAIN_TO_KEEP:
             break
-        best, start, best_loo = trial, trial, loo
-    return (
-        best.with_noise_fitted(best_loo, best.model.noise.regimes, input_dependent_weights=True)
-        if _weights_depend_on_inputs(best)
-        else best
-    )
+        best = start = trial
+        best_loo = loo
+    if _weights_depend_on_inputs(best):
+        return best.with_noise_fitted(best_loo, best.model.noise.regimes, input_dependent_weights=True)
+    return best

@@ -197,9 +197,8 @@ class PathData:
             steps, before = (wanted - now) / slopes, now
             latent += steps[..., None] * lever[:, None]
         if self.limits == (0, np.inf):  # A run that is nearly all at the floor converges slowly, but can be scaled.
-            runs *= ((self.factor * outputs).clip(0) / np.maximum(runs @ self.weights, 1e-300))[..., None].clip(
-                0, 1e100
-            )
+            ratios = (self.factor * outputs).clip(0) / np.maximum(runs @ self.weights, 1e-300)
+            runs *= ratios[..., None].clip(0, 1e100)
         return runs
 
     @cached_property

@@ -46,10 +46,8 @@ class Details:
         bandwidth = 0.8 * count**-0.2  # As in a kernel density: the fewer the runs, the more is added.
         total = 1 + bandwidth**2
         second = np.clip(self.unknown_shares * total, bandwidth**2, total)
-        details, errors = (
-            (np.sqrt(total - second) * self.values)[(chances * count).astype(int)],
-            np.sqrt(second) * self.values,
-        )
+        details = (np.sqrt(total - second) * self.values)[(chances * count).astype(int)]
+        errors = np.sqrt(second) * self.values
         for runs, turn in zip(pairs, (np.cos, np.sin), strict=True):
             details += turn(angles)[..., None] * errors[runs]
         return details

@@ -31,7 +31,9 @@ def impute_censored(
     A run is ``gain * f[point] + offset`` plus noise, and ``noise`` has each run's offset, variance and gain. A few
     runs are taken in turn with f integrated out, which moves them further. Many are drawn at once, given f.
     """
-    (offsets, variances, gains), values, runs = noise, values.copy(), np.flatnonzero(limits[0] < limits[1])
+    offsets, variances, gains = noise
+    values = values.copy()
+    runs = np.flatnonzero(limits[0] < limits[1])
     if len(runs) > MOST_COLLAPSED:
         f = draw_normal(mean, covariance, rng)
         expected, chances = (gains * f[point] + offsets)[runs], 1 - rng.random(len(runs))
