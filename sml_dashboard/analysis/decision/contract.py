@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...aliases import Array
-from ...emulator.model import FittedModel
+from ...emulator.model import FittedModel, Period
 from ...study.decision import Warranty, per_unit
 from ..beliefs import InputDistribution
 from ..joint.futures import Estimate
@@ -32,10 +32,19 @@ class Payout(NamedTuple):
     """Of the ``expected``, what is not for periods that a record shows to be over."""
 
 
+def _by_period(output: FittedModel, sample: JointSample) -> Array:
+    """The whole runs' values (periods, rows, runs). With no periods, the output itself is the only one."""
+    periods = [each for each in output.periods if isinstance(each, Period)]
+    if not periods:
+        return sample.values(output)[None]
+    values = {each.study.output.period: sample.values(each) for each in periods} | periods[0].source.constants
+    return np.array(np.broadcast_arrays(*(values[number] for number in range(1, len(values) + 1))))
+
+
 def payouts(warranty: Warranty, output: FittedModel, sample: JointSample, periods: int | None = None) -> Array:
     """Of each whole run (rows, runs); or of its first ``periods``."""
     side = 1 if output.study.output.goal == "high" else -1
-    short = np.array([side * (warranty.level - sample.values(each)) for each in output.periods or [output]])
+    short = side * (warranty.level - _by_period(output, sample))
     paid = np.where(short > 0, warranty.fixed + warranty.per_unit * per_unit(output.study.output) * short, 0)
     return paid[:periods].sum(axis=0).clip(max=warranty.cap)
 

@@ -46,11 +46,15 @@ class Problem:
 
     @property
     def penalised(self) -> list[tuple[FittedModel, float]]:
-        """The outputs whose misses cost something, each with its `threshold`. The worst period stands for them all."""
-        emulator, every = self.emulator, self.emulator.whole.each
-        worst = next(each for each in every if each.study.output.period == "worst") if emulator.periods else emulator
+        """The outputs whose misses cost something, each with its `threshold`.
+
+        The worst period stands for them all, unless it is the same in every run and so is no output.
+        """
+        emulator = self.emulator
+        worst = [each for each in emulator.whole.each if each.study.output.period == "worst"]
+        warranted = (worst or emulator.periods) if emulator.periods else [emulator]
         levels = [(emulator, self.decision.target)] if self.decision.penalty else []
-        levels += [(worst, warranty.level) for warranty in self.warranties]
+        levels += [(output, warranty.level) for warranty in self.warranties for output in warranted]
         return [(output, threshold(output.study.output, output.bounds, level)) for output, level in levels]
 
     def _payouts(self, sample: JointSample) -> Array:

@@ -21,6 +21,16 @@ from ..transforms import moved_inside, to_latent
 from .paths import Ensemble, Paths
 
 
+def _constants(paths: Paths, timing: Timing, outputs: Sequence[Output]) -> dict[int, float]:
+    """By number, the mean of each period that is the same in every run, and so is not among the ``outputs``."""
+    varying, first_run = {each.period for each in outputs}, paths.data.series.values[0]
+    return {
+        each.period: timing.summariser([each], paths.times)(first_run).item()
+        for each in timing.outputs(outputs[0], paths.times, is_average=True)
+        if isinstance(each.period, int) and each.period not in varying
+    }
+
+
 class Periods:
     def __init__(self, paths: Paths, timing: Timing, outputs: Sequence[Output]) -> None:
         self.paths, self.outputs, self._transform = paths, outputs, outputs[0].transform
@@ -28,6 +38,7 @@ class Periods:
         self.observed = self._means(paths.data.series.values)
         self._inside = moved_inside(self._transform, self.observed)
         self.bounds = [self._bounds(timing, output) for output in outputs]
+        self.constants = _constants(paths, timing, outputs)
         self._remembered = lru_cache(maxsize=2)(self._at)
 
     def _bounds(self, timing: Timing, output: Output) -> Bounds:

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import sml_dashboard as sml
-from tests.support import METALS, mixed_life
+from tests.support import METALS, TIMED, TIMES, dip_runs, mixed_life
 
 POINT = {"onset": 1.0, "wear": 0.6}
 
@@ -22,6 +22,18 @@ def test_a_warranty_pays_what_the_sample_runs_do(timed, terms):
     assert found["payout_lower"] < paid.mean() < found["payout_upper"]
     assert found["payout_chance"] == pytest.approx((paid > 0).mean(), abs=0.02)
     assert found["payout_p90"] == pytest.approx(np.quantile(paid, 0.9), rel=0.05)
+
+
+@pytest.mark.parametrize(("first", "paid"), [(0.25, 66), (0.8, 11), (0.86, 0)], ids=["worst", "short", "level"])
+def test_a_warranty_pays_for_a_period_that_is_the_same_in_every_run(first, paid):
+    runs, series = dip_runs(20, seed=0)
+    series[:, TIMES < 2] = first
+    with pytest.warns(sml.DataWarning, match="in every run, so it is no output"):
+        model = sml.fit(runs.assign(availability=series.mean(axis=1)), trajectories=series, study=TIMED, preset="paper")
+    short = 0.86 - sml.propagate(model, POINT).sample(5000)["fortnight_2"]
+    second = (100 * short + 5).where(short > 0, 0).mean()
+    found = sml.decide(model, {"warranty": {"level": 0.86, "per_unit": 1, "fixed": 5}}, POINT).to_frame()
+    assert found["payout"][0] == pytest.approx(paid + second, abs=0.3)
 
 
 def test_with_no_periods_and_a_low_goal_a_warranty_is_the_normal_loss_integral(mixed):
