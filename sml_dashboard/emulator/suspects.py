@@ -13,9 +13,11 @@ _MOST_COPIES = 5
 _MOST_STARTS = 1000
 _BLOCK = 20
 _FEWEST_VALUES = 5
-_BY_CHANCE, _TELLING = 0.2, 200
-"""The first is 2.7 times the standard error of one even value's part in that variance. Past so many values as the
-second, ever smaller departures would count."""
+_BY_CHANCE = 0.2
+"""How far the variance of evenly spread values may fall short of 1/12, times the root of their count. That is 2.7
+standard errors."""
+_TELLING = 200
+"""More values count as so many, or ever smaller departures would pass for bunching."""
 
 
 def copies(x: Array, y: Array) -> np.ndarray:

@@ -51,13 +51,15 @@ def payouts(warranty: Warranty, output: FittedModel, sample: JointSample, period
 
 def priced(warranty: Warranty, output: FittedModel, sample: JointSample, grid: JointSample) -> list[Payout]:
     """For each case of the ``sample``. The ``grid`` has the same cases under draws of the emulator."""
-    paid, drawn = payouts(warranty, output, sample), grid.mean(payouts(warranty, output, grid).mean(axis=1))
+    paid = payouts(warranty, output, sample)
+    drawn = grid.mean(payouts(warranty, output, grid).mean(axis=1))
     expected, error = np.transpose(sample.futures.estimates(sample.by_case(paid.mean(axis=1))))
     below, above = np.hypot(np.quantile(drawn, [0.025, 0.975], axis=1) - drawn.mean(axis=1), 2 * error)
-    any_, p90 = sample.mean((paid > 0).mean(axis=1)), sample.quantiles(paid, [0.9])[:, 0]
+    chance = sample.mean((paid > 0).mean(axis=1))
+    p90 = sample.quantiles(paid, [0.9])[:, 0]
     over = sample.own.run.periods_over if sample.own and output.periods else 0
     remaining = expected - (sample.mean(payouts(warranty, output, sample, over).mean(axis=1)) if over else 0)
-    columns = expected, (expected - below).clip(0), (expected + above).clip(max=warranty.cap), any_, p90, remaining
+    columns = expected, (expected - below).clip(0), (expected + above).clip(max=warranty.cap), chance, p90, remaining
     return [Payout(*row) for row in np.transpose(columns).tolist()]
 
 

@@ -143,7 +143,8 @@ class Cases:
         return Placed(chances, shared.rows)
 
     def _sample(self, futures: Futures, cases: slice = slice(None)) -> JointSample:
-        (chances, rows), pairs = self.placed(futures), zip(self.beliefs[cases], self._keys[cases], strict=True)
+        chances, rows = self.placed(futures)
+        pairs = zip(self.beliefs[cases], self._keys[cases], strict=True)
         x = np.array([beliefs.at(chances[:, self._columns(keys)]) for beliefs, keys in pairs])
         return JointSample(
             self._problem.emulator, x, futures, seed=self._seed, own=self._shared.continued(rows, len(x))

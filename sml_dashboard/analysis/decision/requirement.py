@@ -69,13 +69,17 @@ class Requirement:
         }
 
 
+def _check_chance(chance: object) -> None:
+    if not (isinstance(chance, Real) and 0 < float(chance) < 1):
+        raise InputError(f"The chance is {chance!r}. Give one between 0 and 1, such as 0.9 for 90%.")
+
+
 class Chances:
     """Of meeting a target, along one input. Other inputs that ``others`` leaves out stay at their usual values."""
 
     def __init__(self, emulator: FittedModel, name: str, target: float, chance: float, others: Distributions) -> None:
         emulator.check_target(target)
-        if not (isinstance(chance, Real) and 0 < chance < 1):
-            raise InputError(f"The chance is {chance!r}. Give one between 0 and 1, such as 0.9 for 90%.")
+        _check_chance(chance)
         study = emulator.study
         check_names([name], study.names)
         self.emulator, self.target, self.chance = emulator, target, chance

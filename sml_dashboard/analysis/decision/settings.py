@@ -170,7 +170,8 @@ def search(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Searc
     order = ranked(worth, standings)
     allowed = np.array([not standings or standings[k].met for k in order])
     grid = sample.under_draws(draws, (2 if aimed else 1) * max(count // 2, 16) if study.unknowns else 1)
-    drawn, payouts = utility.worth(grid.mean(problem.held(utility, grid))), problem.priced(sample, grid)
+    drawn = utility.worth(grid.mean(problem.held(utility, grid)))
+    payouts = problem.priced(sample, grid)
     worths = (worth[:, None] + drawn - drawn.mean(axis=1, keepdims=True))[order]
     shortfall_sd = (worths[0] - worths).std(axis=1)
     paid = np.array([each.expected for each in payouts]) if payouts else 0.0

@@ -34,7 +34,8 @@ class Marginal:
     def __init__(self, read: Reading, futures: Futures, plain: Normals, *, tails: bool = True) -> None:
         """``plain`` is what is ``read`` in these ``futures``. Without ``tails``, a small chance is only rough."""
         self._seam = _SEAM if tails else 0
-        self._read, self._futures, self._plain, self._tail = read, futures, plain, cache(self._sampled)
+        self._read, self._futures, self._plain = read, futures, plain
+        self._tail = cache(self._sampled)
 
     @staticmethod
     def _facing(run: Normals, side: int) -> Normals:

@@ -164,7 +164,8 @@ class JointSample:
         run, outputs, chances = self.run(anchor), self.values(anchor), self._chances(anchor)
         point, z = np.arange(len(outputs)) // (self.grid or 1), anchor.draws[0].scaling(self._points)
         own = self._in_rows(self._rng("errors").random((len(self.futures), chances.shape[1], 3)))
-        step, means = max(_VALUES_AT_ONCE // (chances.shape[1] * len(paths.times)), 1), paths.mean_path(self._points)
+        means = paths.mean_path(self._points)
+        step = max(_VALUES_AT_ONCE // (chances.shape[1] * len(paths.times)), 1)
         for rows in (slice(start, start + step) for start in range(0, len(outputs), step)):
             if self.known == "function":
                 details = paths.details.drawn(chances[rows], z[point[rows]], self._draws[rows], self.seed)

@@ -36,7 +36,8 @@ class Anova:
         self.first_order = self._average((effects + alone - self._alone_means[:, None]) ** 2)
         """(inputs, draws)"""
         parts = margins, self._chances, self._draws, effects
-        interactions, self._method = Interactions(*parts), Interactions
+        self._method = Interactions
+        interactions = Interactions(*parts)
         self.variance = self.first_order.sum(axis=0) + interactions.variance()
         if (interactions.rounding > _NEGLIGIBLE * self.variance).any():
             self._method = SampledInteractions

@@ -34,7 +34,9 @@ def _design(inputs: InputDistribution, points: int, seed: int) -> tuple[Array, n
     order, one = np.random.default_rng(seed).permutation(count), np.eye(count, dtype=bool)
     growing = [one[own].cumsum(axis=0)[:-1] > 0 for own in (order, order[::-1])]
     chances = inputs.placed(unit).chances
-    redrawn = [inputs.given(chances, kept, fresh).chances for kept in np.vstack([one[0] & False, *growing, one, ~one])]
+    redrawn = [
+        inputs.given(chances, kept, fresh).chances for kept in np.vstack([np.zeros(count, bool), *growing, one, ~one])
+    ]
     return inputs.at(np.vstack([chances, *redrawn])).reshape(-1, points, count), order
 
 

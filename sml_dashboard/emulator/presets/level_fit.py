@@ -53,9 +53,8 @@ class LevelRuns:
         count = np.bincount(point).astype(float)
         centre = np.bincount(point, deviations) / count
         deviations = deviations - centre[point]
-        groups = Groups(
-            self.groups.x[chosen], count, self.groups.mean[chosen] + centre, np.bincount(point, deviations**2)
-        )
+        squares = np.bincount(point, deviations**2).astype(float)
+        groups = Groups(self.groups.x[chosen], count, self.groups.mean[chosen] + centre, squares)
         cuts = None if self.cuts is None else self.cuts[:, rows] - centre[point]
         below = self.below and self.below.take(chosen)
         return LevelRuns(groups, self.z[chosen], point, deviations, below, cuts), chosen

@@ -186,7 +186,8 @@ class PathData:
 
         This is the secant method, from the slope at the ``paths``. It returns the series in the output's own units.
         """
-        wanted, first = self.to_latent(self.factor * outputs), (lever * self.shares(paths)).sum(axis=1, keepdims=True)
+        wanted = self.to_latent(self.factor * outputs)
+        first = (lever * self.shares(paths)).sum(axis=1, keepdims=True)
         slopes, steps, before = first + 1e-300, np.zeros(0), wanted
         for _ in range(12):
             now = self.to_latent((runs := self.to_output(latent)) @ self.weights)

@@ -107,10 +107,12 @@ class Paths:
     def _errors(self) -> _Errors:
         data = self.data
         paths, traits = self.mean_path.left_out[data.point], _traits(data.at_points)[data.point]
+        errors = data.latent - paths
         with blas_threads():
-            fitted = Spread.fitted(paths, traits, errors := data.latent - paths)
+            fitted = Spread.fitted(paths, traits, errors)
         spread, shares = fitted(paths, traits), self.data.shares(paths)
-        levels, errors = (errors * shares).sum(axis=1) / (spread * shares).sum(axis=1), errors / spread
+        levels = (errors * shares).sum(axis=1) / (spread * shares).sum(axis=1)
+        errors = errors / spread
         levels, errors = levels - levels.mean(), errors - errors.mean(axis=0)
         shape = smoothed(levels @ errors, 0.01).clip(0)
         shape = data.varies * (shape / (shape.mean() + 1e-300) + 0.02)
@@ -159,7 +161,8 @@ class Paths:
     def _runs(self, paths: Array, spread: Array, outputs: Array, details: Array) -> Array:
         latent = spread[:, None] * details
         latent += paths[:, None]
-        runs, direction = self.data.tie(latent, paths, spread * self._errors.shape, outputs), self.data.direction
+        runs = self.data.tie(latent, paths, spread * self._errors.shape, outputs)
+        direction = self.data.direction
         return self.data.rounded(np.sort(runs)[..., ::direction] if direction else runs)
 
     def runs(self, paths: Array, anchor: Predictive, outputs: Array, details: Array) -> Array:
@@ -171,7 +174,8 @@ class Paths:
         return self.details.members()
 
     def _ensemble(self, path: Array, anchor: Predictive, chances: Array, details: Array) -> Ensemble:
-        data, (paths, spread) = self.data, self._centred(path[None], anchor)
+        data = self.data
+        paths, spread = self._centred(path[None], anchor)
         lever = spread[0] * self._errors.shape if data.form.noise_shape is None else data.envelope
         width = np.ptp(data.to_latent(data.factor * anchor.mean_interval()))
         runs = self._runs(paths, spread, _quantiles(anchor, chances)[None], details)

@@ -82,8 +82,11 @@ class Periods:
         The emulator's is from the anchor's mean, and from a share of what varies apart from the runs' level.
         """
         data, runs = self.paths.data, ensemble.runs
-        latent, level = self.to_latent(values := self.summarise(runs).T), runs @ data.weights
-        variance, level = latent.var(axis=1) + self.resolution**2, level - level.mean()
+        values = self.summarise(runs).T
+        latent = self.to_latent(values)
+        variance = latent.var(axis=1) + self.resolution**2
+        level = runs @ data.weights
+        level -= level.mean()
         by_level = ((latent - latent.mean(axis=1, keepdims=True)) @ level) ** 2 / (len(level) * level @ level + 1e-300)
         ends = data.to_output(data.to_latent(runs.mean(axis=0)) + np.outer([-1, 1], ensemble.reach / 1.96))
         doubt = np.ptp(self.to_latent(self._means(ends)), axis=0) ** 2 / 4

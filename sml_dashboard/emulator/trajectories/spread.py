@@ -43,9 +43,11 @@ class Spread:
     @classmethod
     def fitted(cls, paths: Array, traits: Array, errors: Array) -> "Spread":
         """``paths`` and ``errors`` are (runs, times), and ``traits`` (runs, any)."""
-        count, steepness, size = paths.shape[1], _steepness(paths), float(np.mean(errors**2)) + 1e-300
+        count, steepness = paths.shape[1], _steepness(paths)
+        size = float(np.mean(errors**2)) + 1e-300
         chosen = np.random.default_rng(0).permutation(paths.size)[:_MOST_VALUES]
-        (run, time), knots = np.divmod(chosen, count), np.unique(np.quantile(paths, _HEIGHTS))
+        run, time = np.divmod(chosen, count)
+        knots = np.unique(np.quantile(paths, _HEIGHTS))
         in_time = _hats(np.arange(count, dtype=float), np.linspace(0, count - 1, min(count, 21)))
         usual = steepness.mean()
         centre, scale = traits.mean(axis=0), np.maximum(traits.std(axis=0), 1e-6)

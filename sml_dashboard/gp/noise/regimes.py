@@ -199,10 +199,10 @@ def resample(
     are taken in turn with f integrated out (collapsed Gibbs): each is judged by the others.
     """
     weights, offsets, variances, gains = noise.take(point)
-    noise_of_choice = rng.gumbel(size=offsets.shape) + np.log(weights)
+    gumbel_scores = rng.gumbel(size=offsets.shape) + np.log(weights)
     if len(labels) > MOST_COLLAPSED:
         errors = deviations - gains * draw_normal(mean, covariance, rng)[point] - offsets
-        return (noise_of_choice - (errors**2 / variances + np.log(variances)) / 2).argmax(axis=0)
+        return (gumbel_scores - (errors**2 / variances + np.log(variances)) / 2).argmax(axis=0)
 
     # What each run says of f under each regime: a precision, and that times a value.
     precisions, pulls = gains**2 / variances, gains * (deviations - offsets) / variances
@@ -214,7 +214,7 @@ def resample(
         others = latent_variance * (mean[at] / own - pulls[held])
         errors = deviations[runs] - gains[:, runs] * others - offsets[:, runs]
         total = gains[:, runs] ** 2 * latent_variance + variances[:, runs]
-        chosen = (noise_of_choice[:, runs] - (errors**2 / total + np.log(total)) / 2).argmax(axis=0)
+        chosen = (gumbel_scores[:, runs] - (errors**2 / total + np.log(total)) / 2).argmax(axis=0)
         # Every choice up to the first change stands. The rest are made again after it.
         if not len(changes := np.flatnonzero(chosen != labels[runs])):
             break
@@ -224,5 +224,6 @@ def resample(
         share = column / max(1 + more * column[point[run]], 1e-9)
         mean += share * (pull - more * mean[point[run]])
         covariance -= more * np.outer(share, column)
-        labels[run], runs = new, runs[changes[0] + 1 :]
+        labels[run] = new
+        runs = runs[changes[0] + 1 :]
     return labels
