@@ -22,9 +22,13 @@ def _terms(emulator: FittedModel) -> dict[str, float | None]:
         return {emulator.name: 1.0}
     lengths = np.diff(timing.edges(source.paths.times))
     shares = (lengths / lengths.sum()).tolist()
-    worst = next(each.name for each in source.outputs if each.period == "worst")
-    named = {each.name: share for each, share in zip(periods, shares, strict=True)}
-    return {emulator.name: 1.0} | named | {worst: shares[0] if np.allclose(shares, shares[0]) else None}
+    terms: dict[str, float | None] = {emulator.name: 1.0}
+    for each in source.outputs:
+        if isinstance(each.period, int):
+            terms[each.name] = shares[each.period - 1]
+        elif each.period == "worst":
+            terms[each.name] = shares[0] if np.allclose(shares, shares[0]) else None
+    return terms
 
 
 def percentiles(outcome: Propagation) -> dict[str, dict[str, float]]:

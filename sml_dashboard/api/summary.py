@@ -12,6 +12,7 @@ from .basis import assumed
 from .decide.conclusion import Conclusion
 from .decide.money import terms
 from .propagate import Outcome
+from .record.update import Update
 from .result import Card
 
 
@@ -34,7 +35,15 @@ def _sources(emulator: FittedModel, opinions: Opinions | None) -> list[str]:
     return [runs, study.source, f"The stated beliefs about {judged} are the workshop's: {basis}{who}."]
 
 
-def of_decision(conclusion: Conclusion, verdict: Card, opinions: Opinions | None) -> dict[str, Card]:
+def _trust(verdict: Card, record: Update | None) -> str:
+    if record and record.conflict:
+        return "The simulator itself could not have given the record, however well the emulator stands in for it."
+    return verdict.sentence
+
+
+def of_decision(
+    conclusion: Conclusion, verdict: Card, opinions: Opinions | None, record: Update | None
+) -> dict[str, Card]:
     """By heading. The ``verdict`` is on the emulator."""
     first, lead, problem = conclusion.cards[0], conclusion.comparisons[0], conclusion.problem
     cards = lead.cards
@@ -48,19 +57,23 @@ def of_decision(conclusion: Conclusion, verdict: Card, opinions: Opinions | None
     return {
         "What to do" if chooses else "The answer": Card(first.sentence, (), first.cautions),
         "Why": replace(_section(*why), table=lead.table(brief=True) if chooses else first.table),
-        "How sure we are": _section(*doubts, verdict.sentence),
-        "What it rests on": _section(*_sources(conclusion.emulator, opinions), conclusion.basis, rests),
+        "How sure we are": _section(*doubts, _trust(verdict, record)),
+        "What it rests on": _section(
+            *_sources(conclusion.emulator, opinions), conclusion.basis, record.extent if record else "", rests
+        ),
     }
 
 
 def of_forecast(
-    outcome: Outcome, target: float, plan: Card, verdict: Card, opinions: Opinions | None
+    outcome: Outcome, target: float, plan: Card, verdict: Card, opinions: Opinions | None, record: Update | None
 ) -> dict[str, Card]:
     """Where there is no decision. The ``plan`` says which inputs matter."""
     expected, percentiles = outcome.card(target), outcome.percentiles_card()
     return {
         "What to expect": Card(expected.sentence, [percentiles.sentence], expected.cautions),
         "What to ask about, and why": _section(plan.sentence, *plan.details, "No decision has been set out."),
-        "How sure we are": _section(verdict.sentence, *verdict.details[:1]),
-        "What it rests on": _section(*_sources(outcome.emulator, opinions), assumed(outcome.beliefs)),
+        "How sure we are": _section(_trust(verdict, record), *verdict.details[:1]),
+        "What it rests on": _section(
+            *_sources(outcome.emulator, opinions), assumed(outcome.beliefs), record.extent if record else ""
+        ),
     }

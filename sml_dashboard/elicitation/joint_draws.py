@@ -27,6 +27,8 @@ class JointDraws:
     note: str = ""
     caution: str = ""
     """These go with every answer that rests on them."""
+    effective_size: float = np.inf
+    """If they only estimate the beliefs, as a posterior sample does: how many independent draws they are worth."""
 
     @property
     def marginals(self) -> dict[str, "Drawn"]:

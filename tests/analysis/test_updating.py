@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import sml_dashboard as sml
-from tests.support import TIMES, box_study, dip, dip_runs, sampled
+from tests.support import TIMED, TIMES, box_study, dip, dip_runs, sampled
 
 NORMAL = dict.fromkeys("ab", stats.norm())
 pytestmark = pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
@@ -126,3 +126,28 @@ def test_a_running_total_is_read_at_the_end_of_each_span():
     model = sml.fit(runs.assign(y=series[:, -1]), trajectories=series, study=box_study(1, 2, 12))
     found = sml.update(model, pd.Series([48, 96], [6, 12]))
     assert found.mean == pytest.approx(192, abs=8) and not found.conflict
+
+
+def test_the_stated_error_covers_what_another_seed_changes(timed, lucky):
+    found = [sml.update(timed, lucky[0], seed=seed) for seed in range(6)]
+    target = found[0].ppf(0.5).item()
+    spread = np.std([each.chance(target) for each in found], ddof=1)
+    assert 0.5 < found[0].chance_error(target) / spread < 4
+    assert [each.to_dict()["untold"] for each in found] == [["wear"]] * 6
+
+
+def test_what_was_observed_meets_a_target_that_it_equals(timed):
+    found = sml.update(timed, pd.Series(0.85, TIMES[:24]))
+    assert found.chance({"fortnight_1": 0.85}) == pytest.approx(1) and found.chance({"fortnight_1": 0.8501}) < 1e-6
+    (own,) = sml.decide(timed, {"warranty": {"level": 0.85, "fixed": 7}}, found).to_dict()["options"]
+    assert own["payout"] == pytest.approx(own["payout_remaining"])
+
+
+def test_periods_keep_their_numbers_when_one_is_the_same_in_every_run():
+    runs, series = dip_runs(20, seed=0)
+    series[:, TIMES < 2] = 0.8
+    model = sml.fit(runs.assign(availability=series.mean(axis=1)), trajectories=series, study=TIMED, preset="paper")
+    second = series[3, 24:].mean()
+    assert sml.update(model, {"fortnight_2": second}).to_dict()["periods"]["fortnight_2"]["P50"] == pytest.approx(
+        second
+    )

@@ -108,6 +108,8 @@ def test_periods_are_outputs_and_survive_saving(timed, tmp_path):
 
 def test_each_input_matters_when_it_acts(timed):
     onset, wear = total_effect_sd(timed.paths, InputDistribution(timed.study, {}))
+    linked = InputDistribution(timed.study, sml.Beliefs(concordance={("onset", "wear"): 0.95}))
+    assert total_effect_sd(timed.paths, linked)[1].max() < 0.3 * wear.max()  # The other input all but gives it.
     assert wear[TIMES > 3.2].mean() == pytest.approx(0.15 / np.sqrt(12), rel=0.2)
     assert wear[TIMES < 2.8].max() < 0.015
     assert onset[24] == pytest.approx(dip(np.linspace([0.5, 0], [3.5, 0], 500))[:, 24].std(), rel=0.15)

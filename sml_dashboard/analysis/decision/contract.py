@@ -45,7 +45,11 @@ def payouts(warranty: Warranty, output: FittedModel, sample: JointSample, period
     """Of each whole run (rows, runs); or of its first ``periods``."""
     side = 1 if output.study.output.goal == "high" else -1
     short = side * (warranty.level - _by_period(output, sample))
-    paid = np.where(short > 0, warranty.fixed + warranty.per_unit * per_unit(output.study.output) * short, 0)
+    paid = np.where(
+        short > 1e-12 * abs(warranty.level),
+        warranty.fixed + warranty.per_unit * per_unit(output.study.output) * short,
+        0,
+    )
     return paid[:periods].sum(axis=0).clip(max=warranty.cap)
 
 

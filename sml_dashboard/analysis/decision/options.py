@@ -128,7 +128,7 @@ class Cases:
         ]
         self._keys = [[(name, o.name if name in o.inputs else None) for name in study.names] for o in options]
         """For each option, the unknown that each input would be."""
-        self.plain = self._sample(Futures.drawn(FUTURES, max(len(self.unknowns), 1), seed))
+        self.plain = self._sample(Futures.drawn(FUTURES, max(len(self.unknowns), 1), seed).under(beliefs))
 
     def _columns(self, keys: list[tuple[str, str | None]]) -> list[int]:
         return [self.unknowns.index(key) if key in self.unknowns else 0 for key in keys]

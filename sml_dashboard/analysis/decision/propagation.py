@@ -35,7 +35,7 @@ class Propagation:
     ) -> None:
         """``tails`` is as for `Marginal`. The ``sample`` is that of another output, under the same beliefs."""
         self.emulator, self.beliefs, self._tails = emulator, beliefs, tails and not beliefs.continues
-        self._futures = Futures.drawn(1 if beliefs.fixed else _FUTURES, len(emulator.study.inputs))
+        self._futures = Futures.drawn(1 if beliefs.fixed else _FUTURES, len(emulator.study.inputs)).under(beliefs)
         self._sample = sample or self._sample_in(self._futures, runs=_RUNS // len(self._futures))
         self._rows, self._others = self._sample.run(emulator), dict[str, Propagation]()
         self.mean = float(self._sample.mean(self._rows.mean())[0])

@@ -154,7 +154,7 @@ def search(problem: Problem, beliefs: InputDistribution, seed: int = 0) -> Searc
     cases = _Cases(problem, beliefs, choices, seed)
     positions, complete = _grid(choices)
     count = int(np.clip(2 ** (_POINTS // len(positions)).bit_length() // 2, _FEWEST_FUTURES, _MOST_FUTURES))
-    futures = Futures.drawn(count if study.unknowns else 2, len(study.inputs))
+    futures = Futures.drawn(count if study.unknowns else 2, len(study.inputs)).under(beliefs)
 
     def tried(futures: Futures, to_polish: Futures) -> tuple[Array, JointSample]:
         settings = np.unique(_values(choices, positions if complete else cases.polished(positions, to_polish)), axis=0)

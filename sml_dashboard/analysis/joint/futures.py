@@ -5,14 +5,14 @@ They are scrambled Sobol' points. For a rare event, some are moved to where it h
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, ndtr, ndtri
 
 from ...aliases import Array
-from ..beliefs import sobol
+from ..beliefs import InputDistribution, sobol
 
 BATCHES = 8
 """As few as will give a standard error, since size gains more."""
@@ -79,6 +79,8 @@ class Futures:
     """(rows, unknowns)"""
     weights: Array
     """They average 1, in each batch."""
+    effective_size: float = np.inf
+    """Of any posterior sample that these rows are taken from. Its error adds to theirs."""
 
     @classmethod
     def drawn(cls, rows: int, unknowns: int, seed: int = 0, proposal: Proposal | None = None) -> "Futures":
@@ -102,10 +104,27 @@ class Futures:
         size = len(self) // _scramblings(len(self))
         return np.arange(len(self)) % size / size
 
+    def under(self, beliefs: InputDistribution) -> "Futures":
+        draws = beliefs.marginals.draws
+        return replace(self, effective_size=draws.effective_size) if draws else self
+
     def first(self, rows: int) -> "Futures":
         return Futures(self.unit[:rows], self.weights[:rows] / self.weights[:rows].mean())
 
     def estimates(self, values: Array, statistic: Callable[[Array], Array] = np.asarray) -> list[Estimate]:
         """For a function of the weighted means of ``values`` (any, rows)."""
-        count = min(BATCHES, len(self))
-        return jackknife((values * self.weights).reshape(-1, count, len(self) // count).mean(axis=2).T, statistic)
+        weighted = (values * self.weights).reshape(-1, len(self))
+
+        def over_batches(rows: Array, most: int) -> list[Estimate]:
+            return jackknife(rows.reshape(len(rows), min(most, len(self)), -1).mean(axis=2).T, statistic)
+
+        found = over_batches(weighted, BATCHES)
+        if np.isinf(self.effective_size):
+            return found
+        # Once shuffled, the batches differ as independent draws would.
+        independent = over_batches(np.random.default_rng(0).permutation(weighted, axis=1), 8 * BATCHES)
+        scale = np.sqrt(len(self) / self.effective_size)
+        return [
+            Estimate(own.value, float(np.hypot(own.error, scale * other.error)))
+            for own, other in zip(found, independent, strict=True)
+        ]

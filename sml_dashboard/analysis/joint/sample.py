@@ -126,6 +126,8 @@ class JointSample:
         else:
             latent = latent_of(output, self.values(output))
             resolution = 1e-9 * latent_of(output, output.runs[-1].y).std()
+        if self.own and np.ptp(latent) < resolution:  # It was observed, and so meets a target that it equals.
+            latent = latent + 8 * resolution * (1 if output.study.output.goal == "high" else -1)
         means, variances = latent.mean(axis=1, keepdims=True), np.full_like(latent, resolution**2)[:, None]
         weights, offsets = np.full_like(variances, 1 / latent.shape[1]), (latent - means)[:, None]
         return Predictive(output.study.output.transform, means, 0 * means, weights, offsets, variances, output.bounds)

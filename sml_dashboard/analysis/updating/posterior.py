@@ -4,7 +4,6 @@ The kept runs have equal weights, so no answer can rest on a few heavy ones.
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import stats
@@ -19,7 +18,7 @@ from ..joint.own_run import OwnRun, Past, Scale, latent_of
 from .blocks import Blocks
 from .conflict import forgiven, surprise
 from .prior_runs import Discrepancy, PriorRuns
-from .regression import adjust, summariser
+from .regression import Regression, summariser
 
 _KEPT, _KEPT_WITHOUT_SERIES = 1024, 4096
 _MOST_COMPARED = 8192
@@ -28,6 +27,8 @@ _MOST_COMPARED = 8192
 @dataclass(frozen=True, eq=False)
 class Updated:
     run: OwnRun
+    effective_size: float
+    """How many independent runs its rows are worth."""
     before: Array
     """Inputs drawn from the beliefs as they were (points, inputs)."""
     unaided: Array | None
@@ -60,7 +61,10 @@ def update(
         weights = summariser(features, len(blocks.observed) if blocks else 0)
         count = _KEPT if paths else _KEPT_WITHOUT_SERIES
         kept = np.argpartition((((features - observed) @ weights) ** 2).sum(axis=1), count)[:count]
-        adjusted = partial(adjust, features[kept] @ weights, observed @ weights)
+        regression = Regression(features[kept] @ weights, observed @ weights)
+        adjusted = regression.adjusted
+        # Runs at one point count as one.
+        effective_size = count**2 / float((np.bincount(runs.point[kept]) ** 2).sum()) / regression.inflation
 
         # Inputs move as normal scores, and so stay within what was believed. A category's values have no order.
         chances = runs.chances[runs.point[kept]]
@@ -74,7 +78,7 @@ def update(
         unaided = Scale(paths).back(runs.series(np.arange(_KEPT))) if paths else None
         departures = np.sign(observed - observed.clip(*np.quantile(features[kept], [0.002, 0.998], axis=0)))
         tested = forgiven(observed, blocks.observed) if blocks and paths and paths.data.limits[1] == 1 else observed
-        return Updated(run, runs.x, unaided, blocks, surprise(features, tested), departures)
+        return Updated(run, effective_size, runs.x, unaided, blocks, surprise(features, tested), departures)
 
 
 def learnt(before: Array, after: Array) -> tuple[Array, Array]:

@@ -36,15 +36,20 @@ def summariser(features: Array, blocks: int) -> Array:
     return block_diag(of_series / np.sqrt(sizes[-1] + 1e-200), of_outputs)
 
 
-def adjust(summaries: Array, observed: Array, targets: Array) -> Array:
-    """The kept runs' ``targets`` (runs, any), moved to where they would be with the ``observed`` summaries.
+class Regression:
+    """On the kept runs' ``summaries`` (runs, any), for the ``observed`` ones. It is not carried beyond those runs."""
 
-    The regression is not carried beyond the kept runs, and what it takes from their spread by chance is put back.
-    """
-    centre, whitener = summaries.mean(axis=0), whitening(summaries)
-    design, wanted = (summaries - centre) @ whitener, (observed - centre) @ whitener
-    wanted *= min(np.linalg.norm(design, axis=1).max() / (np.linalg.norm(wanted) + 1e-300), 1)
-    mean = targets.mean(axis=0)
-    slopes, _, rank, _ = np.linalg.lstsq(design, targets - mean, rcond=1e-3)
-    left = (targets - mean - design @ slopes) * np.sqrt((len(design) + wanted @ wanted) / (len(design) - rank - 1))
-    return mean + wanted @ slopes + left
+    def __init__(self, summaries: Array, observed: Array) -> None:
+        centre, whitener = summaries.mean(axis=0), whitening(summaries)
+        self._design = (summaries - centre) @ whitener
+        wanted = (observed - centre) @ whitener
+        self._wanted = wanted * min(np.linalg.norm(self._design, axis=1).max() / (np.linalg.norm(wanted) + 1e-300), 1)
+        self.inflation = 1 + float(self._wanted @ self._wanted)
+        """The variance of an adjusted mean, over that of a plain one."""
+
+    def adjusted(self, targets: Array) -> Array:
+        """The ``targets`` (runs, any), moved. What the regression takes from their spread by chance is put back."""
+        count, mean = len(targets), targets.mean(axis=0)
+        slopes, _, rank, _ = np.linalg.lstsq(self._design, targets - mean, rcond=1e-3)
+        residuals = targets - mean - self._design @ slopes
+        return mean + self._wanted @ slopes + residuals * np.sqrt((count + self.inflation - 1) / (count - rank - 1))

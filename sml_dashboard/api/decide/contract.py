@@ -26,10 +26,13 @@ def payout_money(problem: Problem, payouts: Iterable[Payout | None]) -> Money:
 def warranty_card(money: Money, payouts: dict[str, Payout], noun: str) -> Card:
     """Of the first of the ``payouts``, which go by the names of options or settings."""
     name, first = next(iter(payouts.items()))
+    settled = first.expected - first.remaining
+    to_come = f", of which {money(first.remaining)} is still to come" if settled > 1e-9 * first.expected else ""
     whose = "The" if name == AS_THINGS_STAND else f"With {name}, the"
     sentence = (
-        f"{whose} warranty is expected to pay {money(first.expected)}. The chance of any payout is "
-        f"{chance(first.chance)}, and nine times in ten it is at most {money(first.p90)} (P90)."
+        f"{whose} warranty is expected to pay {money(first.expected)}{to_come}. The chance of any payout is "
+        f"{chance(first.chance)}, and nine times in ten {'the total' if to_come else 'it'} is at most "
+        f"{money(first.p90)} (P90)."
     )
     rows = [
         [
@@ -43,9 +46,7 @@ def warranty_card(money: Money, payouts: dict[str, Payout], noun: str) -> Card:
     ]
     header = [noun, "Expected payout", "Its own error (95%)", "Chance of any payout", "P90 of the payout"]
     doubt = f"That expected payout may be from {money.between(first.lower, first.upper)}, for the emulator's own error."
-    settled = first.expected - first.remaining
-    past = f"Of that, {money(settled)} is for periods that are over, and {money(first.remaining)} is still to come."
-    return Card(sentence, [past if settled > 1e-9 * first.expected else "", doubt], table=Table(header, rows))
+    return Card(sentence, [doubt], table=Table(header, rows))
 
 
 def chance_met(problem: Problem, standing: Standing) -> str:

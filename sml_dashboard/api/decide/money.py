@@ -104,7 +104,7 @@ def terms(problem: Problem) -> str:
         said.append(
             f"If {shown.title} is {shown.missed(decision.target)}, that costs {_exactly(problem, decision.penalty)}."
         )
-    said += [f"A warranty {warranty_terms(problem, each)}." for each in problem.warranties]
+    said += [f"A warranty, counted as a cost, {warranty_terms(problem, each)}." for each in problem.warranties]
     if problem.cost:
         times = "" if decision.cost_factor == 1 else f"{decision.cost_factor:g} times "
         said.append(f"Costs include {times}{problem.cost.study.output.title}.")

@@ -81,7 +81,7 @@ class OptionCards:
         if not self._rivals:
             return []
         error = money(max(2 * advice.margin_sd, money.step))
-        firm = f"The lead on average is firm: the emulator's own error could move it by {error}."
+        firm = f"The lead on average is firm: 19 times in 20, the emulator's own error in it is under {error}."
         name, often = choice.option.name, max(advice.prospects, key=lambda each: each.best.value)
         hindsight = f"{name} would turn out best in {chance(choice.best.value)} of futures."
         if self._decisive and often.best.value > choice.best.value:
@@ -182,7 +182,7 @@ class OptionCards:
             missed = f"Chance that this is {shown.missed(problem.decision.target)}"
             columns[missed] = [Bar(self._miss(p.miss), p.miss.value) for p in ranking]
             gaps = (money.difference(p.output.value - ranking[0].output.value) for p in ranking[1:])
-            columns["That, less the best option's"] = ["–", *gaps]
+            columns[f"{shown.title}, less the best option's"] = ["–", *gaps]
         return Table.of(columns)
 
     def _details(self) -> Table:

@@ -18,10 +18,12 @@ from ...text.formats import OutputFormat, chance, input_text, span_text, time_te
 from ...text.table import Table
 from ..result import Card
 
-_LITTLE, _MUCH = 0.08, 0.25
-"""Kolmogorov's distances. Sampling alone gives up to 0.05."""
+_LITTLE, _MUCH = 0.12, 0.25
+"""Kolmogorov's distances."""
 _TRADE = 0.15
 """A change in rank correlation."""
+_DISTANCE_BY_CHANCE, _TRADE_BY_CHANCE = 1.5, 3
+"""Over the root of the effective sample size: what sampling alone seldom gives."""
 _QUANTILES = [0.5, 0.05, 0.95]
 
 
@@ -40,6 +42,8 @@ class RecordCards:
         timed = self._whole.timed
         self._timing = (timed and timed.study.time) or Timing()
         self._moved, self._changes = learnt(found.before, found.run.x)
+        self._moved[self._moved < _DISTANCE_BY_CHANCE / np.sqrt(found.effective_size)] = 0
+        self._changes[np.abs(self._changes) < _TRADE_BY_CHANCE / np.sqrt(found.effective_size)] = 0
         self._uncertain = np.flatnonzero(np.ptp(found.before, axis=0))
 
     def stretch(self, start: float, end: float) -> str:
@@ -71,8 +75,9 @@ class RecordCards:
     @property
     def conflict(self) -> Card:
         advice = (
-            "Check its units and when operation began. If they are right, the simulator or the beliefs do not describe "
-            "this case: size the simulator to it, widen the beliefs, or raise the discrepancy."
+            f"Check its units{', and when operation began' if self._record.spans else ''}. If all is right, the "
+            "simulator or the beliefs do not describe this case: set the simulator to it, widen the beliefs, or raise "
+            "the discrepancy."
         )
         sentence = "No run of the simulator could have given this record."
         return Card(sentence, [*self._departures(), advice], plots=self.plots, warns=True)

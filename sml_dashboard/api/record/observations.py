@@ -54,11 +54,13 @@ def observations_of(emulator: FittedModel, observed: Any, start: Any = None) -> 
             k: (edges[k - 1].item(), edges[k].item(), y) for k, y in zip(own.tolist(), values.tolist(), strict=True)
         }
         return record.model_copy(update={"spans": tuple(readings.values())})
-    periods = {each.name: k for k, each in enumerate(first.average.periods)}
+    periods = {each.name: each.period for each in outputs if isinstance(each.period, int)}
     if times is None or not periods.keys() & dict(record.outputs):
         return record
     cuts = timing.edges(times).tolist()
-    spans = sorted((*cuts[periods[name] :][:2], value) for name, value in record.outputs if name in periods)
+    spans = sorted(
+        (cuts[periods[name] - 1], cuts[periods[name]], value) for name, value in record.outputs if name in periods
+    )
     return record.model_copy(
         update={"spans": tuple(spans), "outputs": tuple(each for each in record.outputs if each[0] not in periods)}
     )

@@ -25,6 +25,8 @@ from ..result import Card
 from .cards import RecordCards
 from .observations import observations_of, observed_names, with_discrepancy
 
+_SAME_RUN = "The figures take the past as recorded, and forecast the rest."
+
 
 class Update(Outcome):
     """What `update` gives."""
@@ -52,7 +54,7 @@ class Update(Outcome):
     def _beliefs(self, *, own: bool) -> Beliefs:
         study, run = self._prior.study, self._found.run
         columns = [k for k, name in enumerate(study.names) if name not in self._prior.values]
-        note = "This is that same run, with its past as observed." if own else "This is about a new run."
+        note = _SAME_RUN if own else "The figures are for a new run, and not for the one that was observed."
         draws = RunDraws(
             tuple(study.names[k] for k in columns),
             run.x[:, columns],
@@ -60,35 +62,45 @@ class Update(Outcome):
             f"the beliefs as updated by {self.record.source.replace('The record', 'the record')}",
             note,
             " ".join(filter(None, [self._cards.caution, belief_outside(self._prior)])),
+            self._found.effective_size,
             run if own else None,
         )
         held = {name: self._prior.marginals[name] for name in self._prior.values if name not in self._prior.defaults}
         return held | Beliefs.drawn(draws)
 
     @property
-    def basis(self) -> str:
-        record, model = self.record, self.emulator.whole
+    def extent(self) -> str:
+        """What the record covers, if it is through time."""
+        record = self.record
+        if not record.spans:
+            return ""
+        covers = f"The record covers {self._cards.stretch(record.spans[0][0], record.spans[-1][1])}"
+        return f"{covers}, with operation taken to have begun on {record.began}." if record.began else f"{covers}."
+
+    @property
+    def _allowance(self) -> str:
+        model = self.emulator.whole
         sizes = listing(
             f"{OutputFormat.of(model[name]).difference(sd)} in {model[name].study.output.title}"
             for name, sd in self.discrepancy.items()
         )
-        covers = (
-            f"The record covers {self._cards.stretch(record.spans[0][0], record.spans[-1][1])}. "
-            if record.spans
-            else ""
-        )
-        began = f"Operation is taken to have begun on {record.began}. " if record.began else ""
-        wrong = f"The simulator is allowed to be wrong, by a discrepancy of {sizes} (one standard deviation)."
-        return covers + began + wrong
+        learnt = " The record tells part of that, so the forecast widens by less." if self.record.spans else ""
+        return f"The simulator is allowed to be wrong, by a discrepancy of {sizes} (one standard deviation).{learnt}"
 
     def story(self, outcome: Outcome, targets: float | Mapping[str, float]) -> list[Card]:
         """Any conflict, the forecast, and what was learnt. The ``outcome`` is of any output, under `own`."""
         own, shown = outcome.card(targets), OutputFormat.of(outcome.emulator)
         unaided = Outcome(outcome.emulator, self._prior.stated)
-        without = f"Without it, that would be {shown(unaided.mean)} (95% of runs: {unaided.interval})."
-        plots = tuple if self.conflict else self._cards.plots
-        details, notes = [without, *own.details], [self.basis, *own.notes]
-        forecast = replace(own.about("With the record"), details=details, plots=plots, table=None, notes=notes)
+        without = f"Without it, the simulator would expect {shown(unaided.mean)} (95% of runs: {unaided.interval})."
+        if outcome.emulator.name in dict(self.record.outputs):
+            own = replace(own, sentence=f"{shown.title} is {shown(outcome.mean)}, as observed.", details=())
+        forecast = replace(
+            own.about("With the record"),
+            details=[without, self.extent, *own.details],
+            plots=tuple if self.conflict else self._cards.plots,
+            table=None,
+            notes=[self._allowance, *own.notes],
+        )
         return [*([self._cards.conflict] if self.conflict else []), forecast, self._cards.learning]
 
     @cached_property

@@ -23,7 +23,7 @@ _EXAMPLE = "the example record, which is simulated"
 
 
 class RecordForm(param.Parameterized):
-    began = param.String(doc="The date on which operation began. Empty if the table has no dates.")
+    began = param.String(doc="The date on which operation began. Left empty, it is the record's first.")
     discrepancy = param.Number(None, allow_None=True, doc="In the units on the page. None is for the default.")
 
     def __init__(self, explore: Explore) -> None:
@@ -31,6 +31,7 @@ class RecordForm(param.Parameterized):
         self.explore, self.emulator = explore, explore.models[0].emulator
         self._table: Table | None = None
         self.dated = False
+        self.began = self._suggested = self.saved.began if self.saved else ""
         self.usual = self.emulator.timed.average if self.emulator.timed else self.emulator
         if self.saved and self.saved.discrepancy:
             name, sd = self.saved.discrepancy[0]
@@ -58,8 +59,10 @@ class RecordForm(param.Parameterized):
         table = parse_table(io.BytesIO(content), name)
         with collected():
             observations_of(self.emulator, table)
-        self._table, began = table, first_date(table) if self.emulator.timed else ""
-        self.dated, self.began = bool(began), began
+        first = first_date(table) if self.emulator.timed else ""
+        self._table, self.dated = table, bool(first)
+        if self.began in ("", self._suggested):
+            self.began = self._suggested = first
 
     def paste(self, text: str) -> None:
         self.receive("the pasted record", text.encode())
@@ -69,8 +72,10 @@ class RecordForm(param.Parameterized):
 
     def record(self) -> tuple[Observations, list[str]]:
         """Once it is known to give an answer, which takes a moment; and what was left out of it."""
+        start = self.began.strip() or None
+        if self.saved and not self._table and start not in (None, self.saved.began):
+            raise InputError("To change when operation began, give the record again.")
         with collected() as notes:
-            start = self.began if self.dated else None
             record = observations_of(self.emulator, self._table, start) if self._table else self.saved
         if not record:
             raise InputError("There is no record yet. Drop a file, or paste one.")

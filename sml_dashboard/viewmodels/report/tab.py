@@ -15,6 +15,7 @@ from ...api.elicit.links import link_plot, links_table
 from ...api.elicit.scores import ExpertScores
 from ...api.fit.describe import describe_runs
 from ...api.propagate import Outcome
+from ...api.record.update import update_under
 from ...api.result import Card
 from ...api.sensitivity.shares import Shares
 from ...api.validate.checks import Checks
@@ -89,11 +90,12 @@ class Report:
 
     @property
     def first_page(self) -> dict[str, Card]:
+        record = update_under(self.explore.models[0].emulator, self.explore.opinions())
         if isinstance(advice := self.advice, str):
             plan, target = self.shares.card(self.opinions), self.explore.focused.target
-            return summary.of_forecast(self.outcome, target, plan, self.checks.cards[0], self.opinions)
+            return summary.of_forecast(self.outcome, target, plan, self.checks.cards[0], self.opinions, record)
         own = by_output(self.whole)[self.whole[0].emulator.each.index(advice.emulator)][:1]
-        return summary.of_decision(advice, checks_of(own).cards[0], self.opinions)
+        return summary.of_decision(advice, checks_of(own).cards[0], self.opinions, record)
 
     @property
     def forecast(self) -> list[Card]:

@@ -15,8 +15,9 @@ from ..parts.widgets import button, field, linked
 from .fitting import FitView
 
 _ABOUT = (
-    "This designs, runs and fits a new study, in a minute or two. Blank vessels are in proportion to the turbines. The "
-    "simulator was calibrated to another simulator's 200 turbines, and has not been checked against a real farm."
+    "This designs, runs and fits a new study, in a minute or two. If you cancel, the same size goes on where it "
+    "stopped. Blank vessels are in proportion to the turbines. The simulator was calibrated to another simulator's "
+    "200 turbines, and has not been checked against a real farm."
 )
 
 

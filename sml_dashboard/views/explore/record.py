@@ -27,13 +27,20 @@ class RecordFormView(pn.viewable.Viewer):
     def __init__(self, form: RecordForm, save: Callable[[Observations | None], None]) -> None:
         super().__init__()
         self.form, self._save, self._status, self._place = form, save, Text(), column()
-        self._began = linked(pn.widgets.TextInput, "When did operation begin?", form, "began", width=200, visible=False)
+        self._began = linked(
+            pn.widgets.TextInput,
+            "When did operation begin?",
+            form,
+            "began",
+            width=200,
+            placeholder="YYYY-MM-DD",
+            visible=bool(form.emulator.timed),
+        )
         self._notes: list[str] = []
         self.opener = button("Update from a real record", self._toggle, align="start")
 
     def _received(self, receive: Callable[..., None], *given: Any) -> None:
         receive(*given)
-        self._began.visible = self.form.dated
         ask = "Check when operation began, and press" if self.form.dated else "Press"
         self._status.show(markup.done(f"The record is read. {ask} Update the forecast."))
 
@@ -99,7 +106,8 @@ class RecordView(pn.viewable.Viewer):
     def _build(self) -> pn.Column:
         after = Text(
             markup.heading(
-                "At the sliders", "The plots from here on suppose that the inputs are known, and leave out the record."
+                "At the sliders",
+                "From here on is a new run, with no record; except where an answer says that it follows the record.",
             )
         )
         return column(cards_view(cards), after) if (cards := record_cards(self.explore)) else column()
