@@ -26,8 +26,6 @@ _NUMBER = {
     mark: re.compile(rf"([+-]?)(\d*|{_GROUPED % other})(?:[{mark}](\d*))?(?:[ed]([+-]?\d{{1,3}}))? ?(%?)")
     for mark, other in ((".", ","), (",", "."))
 }
-
-
 _WRAPPED = re.compile(r'(")(.*)"|(\[|np\.\w+\(|tensor\()\s*([-+.\deE]+)\s*[\])]', re.DOTALL)
 
 
@@ -36,6 +34,11 @@ def each(column: pd.Series, function: Callable[[Any], Any], kind: type = bool) -
     places, cells = (slice(None), column) if column.dtype == object else pd.factorize(column, use_na_sentinel=False)
     values = map(function, cells.tolist())
     return np.array(list(map(bool, values) if kind is bool else values), dtype=kind)[places]
+
+
+def is_usable(values: np.ndarray) -> np.ndarray:
+    """Which numbers are finite, and small enough to square."""
+    return np.abs(values) < 1e100
 
 
 def tidy(cell: object) -> str:
@@ -82,7 +85,7 @@ def is_word(text: str) -> bool:
 
 
 def is_marked(cell: object) -> bool:
-    """With the apostrophe that keeps text from being taken for something else."""
+    """Whether it starts with the apostrophe that keeps text from being taken for something else."""
     rest = cell[1:] if isinstance(cell, str) and cell.startswith("'") else ""
     return bool(rest) and (is_formula(rest) or not is_word(rest) or is_marked(rest[:20]))
 

@@ -18,9 +18,11 @@ _REMEMBERED = ("percents", "nones", "outputs")
 
 
 def as_frame(given: Any) -> pd.DataFrame | None:
-    """None for what has no named columns."""
-    if isinstance(given, pd.DataFrame) or (isinstance(given, np.ndarray) and given.dtype.names):
-        return given if isinstance(given, pd.DataFrame) else pd.DataFrame(np.atleast_1d(given))
+    """Any kind of data frame as a pandas one; or None for what has no named columns."""
+    if isinstance(given, pd.DataFrame):
+        return given
+    if isinstance(given, np.ndarray) and given.dtype.names:
+        return pd.DataFrame(np.atleast_1d(given))
     if not isinstance(frame := nw.from_native(given, pass_through=True), nw.DataFrame | nw.LazyFrame):
         return None
     columns = (frame.collect() if isinstance(frame, nw.LazyFrame) else frame).iter_columns()
@@ -38,7 +40,7 @@ def _plain(column: pd.Series) -> pd.Series:
 
 
 def _flattened(column: pd.Series) -> pd.DataFrame:
-    """A struct has a column for each field, as ``name.field``; and lists that are series for each time."""
+    """Structs become a column for each field, as ``name.field``; lists that are series, a column for each time."""
     cells = column.dropna() if column.dtype == object else column[:0]
     if len(cells) and all(isinstance(cell, dict) for cell in cells):
         fields = pd.json_normalize(cells.tolist()).add_prefix(f"{column.name}.").set_axis(cells.index)
@@ -58,8 +60,9 @@ def table_of(given: Any, role: str) -> Table:
         return given
     if (frame := as_frame(given)) is None:
         raise InputError(f"Give the {role} as a DataFrame, such as read_runs(path) returns.")
-    origin, rows = frame.attrs.get(_ORIGIN, {}), pd.RangeIndex(1, len(frame) + 1)
-    source, index = origin.get("source", f"The table of {role}"), frame.index
+    origin, index = frame.attrs.get(_ORIGIN, {}), frame.index
+    source = origin.get("source", f"The table of {role}")
+    rows = pd.RangeIndex(1, len(frame) + 1)
     if (twice := frame.columns.duplicated(keep=False)).any():  # They are told apart, and refused only if one is used.
         frame = frame.set_axis([f"{name}{' ' * (k + 1)}" if twice[k] else name for k, name in enumerate(frame)], axis=1)
     if origin.get("rows") and index.dtype.kind == "i" and index.name is None:

@@ -51,8 +51,13 @@ def label_of(name: object) -> str:
     return label.capitalize() if len(label) > 2 and label[0].isascii() and label.islower() else label
 
 
+def unbracketed(name: object) -> str:
+    """As `plain`, and without the brackets of NetLogo's ``[run number]``."""
+    return plain(str(name).strip("[]() "))
+
+
 def is_seed(name: object) -> bool:
-    return _SEED.fullmatch(plain(str(name).strip("[]() "))) is not None
+    return _SEED.fullmatch(unbracketed(name)) is not None
 
 
 def is_bookkeeping(name: object) -> bool:
@@ -78,17 +83,13 @@ def says_output(name: object) -> bool:
 def says_percent(name: object) -> bool:
     """Whether its unit is percent, in brackets or as a word of the name."""
     label, unit = split_unit(str(name))
-    return (
-        re.search(
-            r"(^|_)(%|pct|percent|percentage)(_|$)|^%" if not unit else r"^(%|pct|per_?cent)", plain(unit or label)
-        )
-        is not None
-    )
+    pattern = r"^(%|pct|per_?cent)" if unit else r"(^|_)(%|pct|percent|percentage)(_|$)|^%"
+    return re.search(pattern, plain(unit or label)) is not None
 
 
 def is_availability(name: object) -> bool:
-    """It is the usual output, and is known to be a share."""
-    return re.search(r"availability$", bare_name(name)) is not None
+    """Availability is the usual output, and is known to be a share."""
+    return bare_name(name).endswith("availability")
 
 
 def is_harm(name: object) -> bool:

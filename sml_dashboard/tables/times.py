@@ -21,7 +21,7 @@ _SHORT = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr"
 _SHORT |= {"mo": "months", "y": "years", "yr": "years", "a": "years"}
 _LONG = "|".join(unit[:-1] for unit in SECONDS) + "|step|period|tick"
 TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
-"""Of plain names."""
+"""Matches a `plain` name that is empty or ends in a word for time."""
 
 _NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
 _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
@@ -45,17 +45,17 @@ class Times(NamedTuple):
     unit: str = ""
     dated: bool = False
     dates: pd.DatetimeIndex | None = None
-    """As they were read, where they were."""
+    """The dates themselves, if the times were read from dates."""
 
 
 def time_unit(word: str) -> str:
-    """A key of `SECONDS`, or empty."""
+    """The key of `SECONDS` that a word such as "hr" stands for; or "" if it is no unit of time."""
     stem = plain(word).removesuffix("s") or plain(word)
     return f"{stem}s" if f"{stem}s" in SECONDS else _SHORT.get(stem, "")
 
 
 def unit_in(name: Any) -> str:
-    """As in ``month_``, ``time (h)`` and ``time_h``."""
+    """The unit of time in a name, as in ``month_``, ``time (h)`` and ``time_h``."""
     label, unit = split_unit(str(name))
     *rest, last = plain(label.strip("[]=")).split("_")
     if word := re.fullmatch(rf"({_LONG})s?", last):
@@ -73,13 +73,13 @@ def split_time(name: Any) -> tuple[str, str] | None:
 
 
 def seconds_in(cell: Any) -> float | None:
-    """Of a duration such as 8:30, "1 day, 8:30:00" or P1DT8H30M."""
+    """The length of a duration such as 8:30, "1 day, 8:30:00" or P1DT8H30M."""
     match = re.fullmatch(_CLOCK, text := str(cell).strip()) or re.fullmatch(_ISO_DURATION, text)
     return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))
 
 
 def _in_a_unit(seconds: Array, units: Sequence[str] = ("days", "hours", "minutes", "seconds")) -> Times:
-    """The largest that is no more than a step."""
+    """The times in the largest of the ``units`` that is no more than their shortest step."""
     step = min(np.diff(np.unique(seconds)), default=0)
     unit = next((unit for unit in units if SECONDS[unit] <= step), units[-1])
     return Times(seconds / SECONDS[unit], unit)
@@ -141,7 +141,7 @@ def _as_months_or_weeks(texts: list[str]) -> list[str]:
 
 
 def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
-    """Of two or more ``labels``, in any order, that go by this ``name``. None if they are no times."""
+    """The times of two or more ``labels``, in any order, or None. Their column's ``name`` may give the unit."""
     texts = [str(label).strip().removesuffix(".0") for label in labels]
     if None not in (seconds := list(map(seconds_in, texts))):
         return _in_a_unit(_past_midnight(np.array(seconds)))

@@ -13,8 +13,8 @@ from ...aliases import Array
 from ...emulator.suspects import is_bunched
 from ...gp.regression import MOST_ROWS, explained
 from ...study.variables import Value, value_text
-from ..cells import each, is_truth, tidy, to_number
-from ..names import bare_name, is_bookkeeping, is_label, is_seed, plain, split_unit
+from ..cells import each, is_truth, is_usable, tidy, to_number
+from ..names import bare_name, is_bookkeeping, is_label, is_seed, plain, split_unit, unbracketed
 from ..table import Table
 from ..times import SECONDS, seconds_in, split_time, time_unit
 
@@ -29,7 +29,8 @@ _STATUS = re.compile(
 )
 _FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
 _LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
-_DECADES = 100
+_WIDE_RATIO = 50
+"""Of the greatest value to the least, from which a log scale is considered."""
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -49,7 +50,7 @@ def numbers(column: pd.Series, unit: str = "") -> Array:
 
 def finite(column: pd.Series) -> Array:
     values = numbers(column)
-    return values[np.abs(values) < 1e100]
+    return values[is_usable(values)]
 
 
 def counts_rows(column: pd.Series) -> bool:
@@ -60,15 +61,14 @@ def counts_rows(column: pd.Series) -> bool:
 
 
 def has_short_name(column: pd.Series) -> bool:
-    """One that a run number may have, but so may an inner diameter or nitric oxide."""
-    return plain(column.name) in ("id", "no", "nr", "index", "point", "sample", "case", "row") or (
-        is_label(column.name) and not is_bookkeeping(plain(str(column.name).strip("[]() ")))
-    )
+    """Whether a run number may have this name, but so may an inner diameter (ID) or nitric oxide (NO)."""
+    short = plain(column.name) in ("id", "no", "nr", "index", "point", "sample", "case", "row")
+    return short or (is_label(column.name) and not is_bookkeeping(unbracketed(column.name)))
 
 
 def is_run_number(column: pd.Series) -> bool:
     """Named as a run number or a seed is, and with values to match."""
-    name = plain(str(column.name).strip("[]() "))
+    name = unbracketed(column.name)
     if not is_bookkeeping(name):
         return False
     values = np.unique(finite(column))
@@ -88,10 +88,11 @@ def is_run_label(column: pd.Series) -> bool:
     if not (is_label(column.name) and is_numeric(column)):
         return False
     values = np.unique(finite(column))
-    apart = len(values) == column.count()
-    return not (values % 1).any() and bool(
-        apart if re.search("_id$|scenario|task", plain(column.name)) else np.ptp(values) < 2 * len(values)
-    )
+    if (values % 1).any():
+        return False
+    if re.search("_id$|scenario|task", plain(column.name)):
+        return bool(len(values) == column.count())
+    return bool(np.ptp(values) < 2 * len(values))
 
 
 def odd_values(column: pd.Series) -> list[str]:
@@ -115,15 +116,11 @@ def is_time_stamp(column: pd.Series) -> bool:
     if is_numeric(column):
         values = finite(column)
         rising = len(values) > 4 and np.mean(np.diff(values) > 0) > 0.8
-        narrow = rising and np.ptp(values) < 0.02 * values.min()  # Seconds since 1970, or a spreadsheet's days.
-        return bool(
-            narrow
-            and (
-                values.min() > 1e9
-                or (36_000 < values.min() < 60_000 and (values % 1).any())
-                or _TIME.search(bare_name(column.name))
-            )
-        )
+        if not (rising and np.ptp(values) < 0.02 * values.min()):
+            return False
+        unix_seconds = values.min() > 1e9
+        spreadsheet_days = 36_000 < values.min() < 60_000 and (values % 1).any()
+        return bool(unix_seconds or spreadsheet_days or _TIME.search(bare_name(column.name)))
     return is_date(column) and not (is_category(column) and len(str(column.dropna().iloc[0])) < len("1/1/2030"))
 
 
@@ -184,7 +181,7 @@ def unevenness(values: Array) -> float:
 def spans_decades(values: Array) -> bool:
     """Positive, and spread far more evenly as logarithms."""
     values = np.unique(values)
-    if len(values) < 3 or values.min() <= 0 or values.max() < _DECADES / 2 * values.min():
+    if len(values) < 3 or values.min() <= 0 or values.max() < _WIDE_RATIO * values.min():
         return False
     return unevenness(values) > max(0.3, 1.5 * unevenness(np.log(values)))
 
@@ -203,7 +200,8 @@ def regressors(table: Table, names: Sequence[Any]) -> Array:
     parts = [np.empty((len(table), 0))]
     for column in (table[name] for name in names):
         if is_numeric(column):
-            usable = np.abs(values := numbers(column)) < 1e100
+            values = numbers(column)
+            usable = is_usable(values)
             values = np.where(usable, values, np.nan)
             parts.append((np.log(values) if spans_decades(values[usable]) else values)[:, None])
         else:
@@ -219,5 +217,6 @@ def thinned(table: Table) -> Table:
 
 def follows(table: Table, name: Any, others: Sequence[Any]) -> float:
     """The share of a column's variance that others predict."""
-    own, known = regressors(table := thinned(table), [name]), regressors(table, others)
+    table = thinned(table)
+    own, known = regressors(table, [name]), regressors(table, others)
     return max((explained(values, known) for values in own.T[:5]), default=0.0)

@@ -14,6 +14,7 @@ from . import clues
 from .clues import follows
 
 LIKELY_OUTPUT = "looks like another output"
+_CONSTANT = "is the same in every run, so its effect is unknown"
 _FEWEST = 12
 """Runs, to tell whether one column follows from others."""
 
@@ -32,8 +33,8 @@ def _step(table: Table) -> Any | None:
 
 
 def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | None:
-    """From the column alone, and its like in the ``others``."""
-    column, constant = table[name], "is the same in every run, so its effect is unknown"
+    """A reason to leave a column out, judging by it alone and by its namesakes in the ``others``."""
+    column = table[name]
     found = [(other, find_column(other, name)) for other in others]
     if column.isna().all():
         return "is empty"
@@ -49,12 +50,12 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
         if clues.is_duration(name) and not clues.looks_designed(clues.finite(column)):
             return "looks like the time that a run took, or its memory"
         values = np.concatenate([clues.finite(column), *(clues.finite(t[own]) for t, own in found if own is not None)])
-        return None if (values != values[:1]).any() else constant
+        return None if (values != values[:1]).any() else _CONSTANT
     wrong = pd.to_numeric(column.astype(object), errors="coerce").isna().to_numpy()
     if wrong.mean() < 0.5 and not (wrong.sum() > 2 and clues.is_category(column)):  # Rather than pass over an input.
         raise InputError(f"{table.place(wrong.argmax(), name)}: there is text where a number should be.")
     if column.nunique() == 1 and column.notna().all():
-        return constant
+        return _CONSTANT
     if not clues.is_category(column):
         return "holds text that hardly repeats, as notes do"
     if column.isna().any():
@@ -71,8 +72,10 @@ def may_be_input(table: Table, name: Any) -> bool:
 
 def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
     """Whether what looks like bookkeeping is an input: it is needed to predict the output, and free of the rest."""
-    if table[name].nunique() < 2 or not others or table.headless:
-        return table[name].nunique() > 1 and not others
+    if table[name].nunique() < 2:
+        return False
+    if not others or table.headless:
+        return not others
     with_it, without = (1 - follows(table, output, names) for names in ([name, *others], others))
     return with_it < 0.7 * without and follows(table, name, others) < 0.5
 
@@ -85,16 +88,16 @@ def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any
         return True
     if not inputs or len(table) < _FEWEST:
         return False
-    share = follows(table := clues.thinned(table), name, inputs)
+    table = clues.thinned(table)
+    share = follows(table, name, inputs)
     numbers = [clues.finite(table[each]) for each in inputs if clues.is_numeric(table[each])]
     own = clues.finite(table[name]) if clues.is_numeric(table[name]) else np.zeros(0)
     odd_one = bool(numbers) and all(map(clues.looks_designed, numbers)) and not clues.looks_designed(own)
     if after:
         return share > 0.25 or odd_one
     # Two outputs may share little but their noise. A column that follows exactly is more likely a part of a whole.
-    twin = (odd_one or share > 0.2) and follows(table, outputs[0], [name]) > max(
-        0.5, follows(table, outputs[0], inputs)
-    )
+    suspect = odd_one or share > 0.2
+    twin = suspect and follows(table, outputs[0], [name]) > max(0.5, follows(table, outputs[0], inputs))
     return (twin or share > 0.5) and share < 0.99999 and len(np.unique(own)) > 10
 
 
@@ -128,23 +131,22 @@ def guess_inputs(
     reasons = {
         name: None if name in wanted else _why_no_input(table, name, others) for name in table if name not in outputs
     }
+    plausible = [name for name, reason in reasons.items() if not reason]
     # In NetLogo's tables, all that follows the step is a result.
     first_output = min(columns.index(name) for name in [*outputs, "[step]"] if name in table)
     guesses: dict[Any, Guess] = {}
     inputs: list[Any] = []
     for name, reason in reasons.items():
-        column, before = table[name], columns.index(name) < first_output
-        after, counter = bool(inputs) and not before, name == columns[0] and clues.counts_rows(column)
+        column = table[name]
+        before = columns.index(name) < first_output
+        after = bool(inputs) and not before
+        counter = name == columns[0] and clues.counts_rows(column)
         # A name is weak evidence against a column that stands among the inputs and is needed to predict the output.
         weak = name != _step(table) and (clues.has_short_name(column) or clues.is_status(name))
         doubtful = weak and (clues.is_numeric(column) or clues.is_category(column)) if reason else counter
         if name in wanted or (says_input(name) and not reason and not counter):
             guess = Guess(True, query=False)
-        elif (
-            before
-            and doubtful
-            and _is_swept(table, name, outputs[0], [n for n in reasons if n != name and not reasons[n]])
-        ):
+        elif before and doubtful and _is_swept(table, name, outputs[0], [n for n in plausible if n != name]):
             guess = Guess(True, "may only be a label for the run, though it helps to predict the output")
         elif reason or (before and counter):
             certain = clues.is_run_label(column) and (not weak or clues.counts_rows(column.sort_values()))
@@ -166,5 +168,6 @@ def guess_inputs(
             odd = [] if clues.is_numeric(column) else clues.odd_values(column)
             guess = Guess(True, f"has the value '{odd[0]}', which may be a slip for another" if odd else "", bool(odd))
         guesses[name] = guess
-        inputs += [name] if guess.is_input and not (after and guess.query) else []
+        if guess.is_input and not (after and guess.query):
+            inputs.append(name)
     return guesses

@@ -76,11 +76,8 @@ def describe_input(runs: Table, cheap: Sequence[Table], name: Any, kind: str) ->
         scale = "log" if clues.spans_decades(numbers) else "linear"
         return fields | {"type": "integer", "lower": math.floor(low), "upper": math.ceil(high), "scale": scale}
     if kind == "log" and low > 0:
-        return fields | {
-            "scale": "log",
-            "lower": _range(low, 2 * low)["lower"],
-            "upper": _range(high / 2, high)["upper"],
-        }
+        lower, upper = _range(low, 2 * low)["lower"], _range(high / 2, high)["upper"]
+        return fields | {"scale": "log", "lower": lower, "upper": upper}
     return fields | _range(low, high) | {"scale": "log" if kind == "log" else "linear"}
 
 
@@ -111,6 +108,6 @@ def _range(low: float, high: float) -> dict[str, float]:
 
 def describe(runs: Table, name: Any) -> dict[str, Any]:
     label, unit = label_of(name), split_unit(str(name))[1]
-    if runs.series and runs.series.name == name in runs.outputs:
+    if runs.series and runs.series.name == name and name in runs.outputs:
         label += ", mean over time"
     return {"name": str(name), "label": label, "unit": unit or ("hours" if runs[name].dtype.kind == "m" else "")}

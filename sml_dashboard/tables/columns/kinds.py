@@ -10,6 +10,7 @@ import pandas as pd
 from ...aliases import Array
 from ...emulator.scale import varies_by_ratios
 from ...emulator.suspects import failure_codes
+from ..cells import is_usable
 from ..names import is_availability, plain, says_percent, split_unit
 from ..runs.matching import find_column
 from ..table import Table
@@ -33,23 +34,18 @@ def input_kind(column: pd.Series) -> str:
     values = np.sort(clues.finite(pd.Series(column.unique())))
     if clues.may_mark_levels(column) and (np.diff(values) != 1).any():
         return "category"
-    coded = len(values) and set(values) <= {-1, 0, 1} and values[0] == -1  # The ends of a range, in a factorial design.
-    if (
-        len(values)
-        and not (values % 1).any()
-        and not coded
-        and column.dtype.kind != "m"
-        and np.abs(values).max() < 2**53
-    ):
+    coded = -1 in values and set(values) <= {-1, 0, 1}  # The ends of a range, in a factorial design.
+    whole = len(values) and not (values % 1).any() and np.abs(values).max() < 2**53
+    if whole and not coded and column.dtype.kind != "m":
         return "integer"
     return "log" if clues.spans_decades(values) else "real"
 
 
 def _results(column: pd.Series, failed: Sequence[float] | None) -> Array:
-    """NaN where a run failed."""
+    """The column's numbers, with NaN where a run failed."""
     codes, clear = failure_codes(clues.finite(column)) if failed is None else (failed, True)
     values = clues.numbers(column)
-    return np.where((np.abs(values) < 1e100) & ~(np.isin(values, codes) & clear), values, np.nan)
+    return np.where(is_usable(values) & ~(np.isin(values, codes) & clear), values, np.nan)
 
 
 def output_kind(

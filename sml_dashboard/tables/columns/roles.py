@@ -27,7 +27,7 @@ class Role:
     """Which of "role" and "kind" nobody gave."""
     remark: str = ""
     query: bool = False
-    """As in a `Guess`."""
+    """Whether the remark calls for a look."""
 
 
 def wished_transform(wishes: Wishes, index: int, count: int) -> str | None:
@@ -93,12 +93,8 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
     if idle := set(kinds) - set(used):
         raise InputError(f"'{idle.pop()}' is given a kind, but is no input. For an output, give a transform.")
     settled = inputs or wishes.outputs or table.outputs or is_availability(outputs[0])
-    if (
-        used
-        and not settled
-        and all(own.remark != LIKELY_OUTPUT for own in guesses.values())
-        and is_reversed(table, used, outputs[0])
-    ):
+    another_output = any(guess.remark == LIKELY_OUTPUT for guess in guesses.values())
+    if used and not settled and not another_output and is_reversed(table, used, outputs[0]):
         guesses[used[0]] = Guess(True, f"looks more like the output than '{outputs[0]}' does (the roles look wrong)")
 
     def guessed(role: object, kind: object) -> tuple[str, ...]:
@@ -106,12 +102,9 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
 
     roles = []
     for name, (is_input, remark, query) in guesses.items():
+        kind = kinds.get(name) or input_kind(table[name])
         own = guessed(inputs or name in kinds, name in kinds or not is_input)
-        roles.append(
-            Role(
-                name, "input" if is_input else "ignore", kinds.get(name) or input_kind(table[name]), own, remark, query
-            )
-        )
+        roles.append(Role(name, "input" if is_input else "ignore", kind, own, remark, query))
     for index, name in enumerate(outputs):
         given = wished_transform(wishes, index, len(outputs))
         kind = given or output_kind(table, name, used, others, wishes.failed)

@@ -88,9 +88,8 @@ def _parquet(stream: BinaryIO, source: str) -> pd.DataFrame:
 def _json(stream: BinaryIO, source: str) -> Grid:
     """An object on each line, or one list of them. Nested keys are joined by dots."""
     text = decode(stream.read(), source)
-    lines = (
-        {1: text} if text.lstrip()[0] == "[" else {k: own for k, own in enumerate(text.split("\n"), 1) if own.strip()}
-    )
+    numbered = [(1, text)] if text.lstrip()[0] == "[" else enumerate(text.split("\n"), 1)
+    lines = {number: line for number, line in numbered if line.strip()}
     if text.count(":") > limits.JSON_VALUES:
         raise InputError(f"{source} has over {limits.JSON_VALUES:,} values, the limit for JSON. {_AS_CSV}.")
     records: list[object] = []

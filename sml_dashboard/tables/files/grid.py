@@ -34,12 +34,13 @@ def filled(row: Sequence[Any]) -> list[Any]:
 
 def is_data(row: Sequence[Any]) -> bool:
     """A row of numbers, perhaps with a label or a note among them; or of nothing but errors."""
-    cells = [cell for cell in row if not is_blank(cell)]
-    return (
-        2 * sum(looks_numeric(cell) or is_truth(cell) for cell in cells) >= len(cells)
-        if cells
-        else any(map(is_error, row))
-    )
+    if not (cells := [cell for cell in row if not is_blank(cell)]):
+        return any(map(is_error, row))
+    return 2 * sum(looks_numeric(cell) or is_truth(cell) for cell in cells) >= len(cells)
+
+
+def _texts(row: Sequence[Any]) -> list[str]:
+    return [str(cell).strip() for cell in row]
 
 
 def _preamble(rows: Sequence[Sequence[Any]], data: list[int]) -> int:
@@ -60,10 +61,10 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
         # A table that is mostly notes still has a number in each row of data.
         data = [index for index, row in enumerate(rows) if any(map(looks_numeric, row))]
     if len(data) > 1 and _is_names_and_times(rows[data[0]], rows[data[1]]):
-        return [str(cell).strip() for cell in rows[data[0]]], data[0] + 1
+        return _texts(rows[data[0]]), data[0] + 1
     used = [index for index, row in enumerate(rows) if filled(row)]
     if not data and len(used) > 1 and len({len(filled(rows[index])) for index in used}) == 1:
-        return [str(cell).strip() for cell in rows[used[0]]], used[1]  # Points whose inputs are all categories.
+        return _texts(rows[used[0]]), used[1]  # Points whose inputs are all categories.
     if not data:
         raise InputError(f"{source} holds no rows of numbers. Give a table with one run in each row.")
     data = data[_preamble(rows, data) :]
@@ -83,9 +84,9 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     if not above:
         return None, data[0]
     start = above[-1] + 1
-    header = [str(cell).strip() for cell in rows[above[-1]]]
+    header = _texts(rows[above[-1]])
     if len(above) > 1 and above[-2] == above[-1] - 1 and _is_units(rows[above[-1]]):
-        names = [str(cell).strip() for cell in rows[above[-2]]]
+        names = _texts(rows[above[-2]])
         units = [unit.strip("()[]-") for unit in header] + [""] * len(names)
         header = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
     while _is_rule(rows[start]):
@@ -121,5 +122,5 @@ def _is_rule(row: Sequence[Any]) -> bool:
 
 
 def _is_units(row: Sequence[Any]) -> bool:
-    cells = [str(cell).strip() for cell in filled(row)]
+    cells = _texts(filled(row))
     return len(set(cells)) < len(cells) or sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > 0.7 * len(cells)

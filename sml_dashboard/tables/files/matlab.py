@@ -54,12 +54,12 @@ def _as_table(shape: tuple[int, ...]) -> Shape | None:
     return (sides[0], [*sides, 1][1]) if 0 < len(sides) < 3 and all(sides) else None
 
 
-def _contents(stream: BinaryIO, source: str, names: set[str]) -> tuple[dict[str, Shape], dict[str, Any]]:
+def _contents(stream: BinaryIO, source: str, names: list[str]) -> tuple[dict[str, Shape], dict[str, Any]]:
     """The shape of each matrix, even ``struct.field``, and the values of those that are wanted and within limits."""
     from scipy.io import loadmat
 
     variables = [variable for variable in _variables(stream) if not variable[0].startswith("__")]
-    plain = names and names <= {name for name, _, kind, _, _ in variables if kind.startswith(_NUMERIC)}
+    only_matrices = names and set(names) <= {name for name, _, kind, _, _ in variables if kind.startswith(_NUMERIC)}
     shapes, matrices, unpacked = {}, {}, 0
     for name, sides, kind, size, single in variables:
         shape = _as_table(sides)
@@ -67,7 +67,7 @@ def _contents(stream: BinaryIO, source: str, names: set[str]) -> tuple[dict[str,
             if excess(*shape) or (names and name not in names):
                 shapes[name] = shape
                 continue
-        elif plain or kind not in ("struct", "cell") or set(sides) != {1}:
+        elif only_matrices or kind not in ("struct", "cell") or set(sides) != {1}:
             continue
         unpacked += size
         check_unpacked(f"{source}, with '{name}',", unpacked)
@@ -83,10 +83,10 @@ def _field(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _chosen(shapes: dict[str, Shape], names: list[str] | None) -> list[str]:
+def _chosen(shapes: dict[str, Shape], names: list[str]) -> list[str]:
     """The matrices that make one table, inputs first; or none, if that is not clear."""
     if names and (fields := {name: shape for name, shape in shapes.items() if [name.partition(".")[0]] == names}):
-        return _chosen(fields, None)
+        return _chosen(fields, [])
     if names:
         found = [[name] if name in shapes else [own for own in shapes if _field(own) == name] for name in names]
         chosen = [own[0] for own in found] if all(len(own) == 1 for own in found) else []
@@ -98,8 +98,9 @@ def _chosen(shapes: dict[str, Shape], names: list[str] | None) -> list[str]:
 
 
 def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
+    names = part.split(",") if part else []
     try:
-        shapes, matrices = _contents(stream, source, set(part.split(",") if part else ()))
+        shapes, matrices = _contents(stream, source, names)
     except InputError:
         raise
     except NotImplementedError:
@@ -108,11 +109,10 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         raise InputError(f"{source} is cut short or damaged. Save it again from MATLAB.") from None
     if not shapes:
         raise InputError(f"{source} holds no numeric matrix. Convert a table with table2array before saving.")
-    chosen = _chosen(shapes, part.split(",") if part else None)
-    if not chosen:
+    if not (chosen := _chosen(shapes, names)):
         found = listing(f"{name} ({rows} x {columns})" for name, (rows, columns) in shapes.items())
         groups = dict.fromkeys(name.rpartition(".")[0] for name in shapes)
-        loose = ",".join(_chosen({name: shape for name, shape in shapes.items() if "." not in name}, None))
+        loose = ",".join(_chosen({name: shape for name, shape in shapes.items() if "." not in name}, []))
         answers = {own: own for own in (name or loose for name in groups) if own and _chosen(shapes, own.split(","))}
         remedy = (
             f"Name a struct, or the inputs and then the output, as in '{source}#{next(iter(answers), 'X,y')}'. "

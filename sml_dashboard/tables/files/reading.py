@@ -49,7 +49,7 @@ def read_table(path: FilePath, *, marks: bool = True) -> Table:
 
 @within_memory()
 def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True) -> Table:
-    """Without ``marks``, apostrophes, brackets and labels of totals mean nothing, as when some campaigns began."""
+    """Without ``marks``, apostrophes, brackets and totals are not recognised, so that old campaigns can go on."""
     grid = read_grid(stream, source, part)
     body = _without_asides(grid, source)
     body, labels = _named(grid, without_summaries(Table(body, source)).cells if marks else body, source, marks)
@@ -92,7 +92,7 @@ def _without_asides(grid: Grid, source: str) -> pd.DataFrame:
 
 
 def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd.DataFrame, pd.Series | None]:
-    """Without its empty columns; and apart from any names of its rows, as R and pandas write them."""
+    """The body with its columns named and the empty ones dropped; and any row names, as R and pandas write them."""
     used = [name for name in body if any(str(cell).strip() for cell in body[name].dropna())]
     if grid.header is None:
         if len(used) > 1 and body[used[-1]].count() < len(body) / 2 and len(body) > 2:
@@ -106,7 +106,8 @@ def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd
         header.insert(0, "")
     header += [""] * (body.shape[1] - len(header))
     labelled = bool(used) and not header[used[0]] and _is_row_names(body[used[0]])
-    if nameless := [position for position in used[labelled:] if not header[position]]:
+    labels = body[used.pop(0)] if labelled else None
+    if nameless := [position for position in used if not header[position]]:
         hint = " If its numbers have decimal commas, separate them by semicolons." if grid.separator == "," else ""
         raise InputError(
             f"{source}, row {body[nameless[0]].map(is_blank).idxmin()}: there is a value in column {nameless[0] + 1}, "
@@ -117,7 +118,7 @@ def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd
     for name, count in Counter(names.values()).items():
         if count > 1:
             raise InputError(f"{source} has {count} columns named '{name}'. Give each its own name.")
-    return body[list(names)].rename(columns=names), body[used[0]] if labelled else None
+    return body[list(names)].rename(columns=names), labels
 
 
 def _is_row_names(column: pd.Series) -> bool:
@@ -195,10 +196,13 @@ def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
         return column  # With no number beside it, this is more likely a value of a category than a blank.
     if len(column) and all(map(is_truth, column)):
         return pd.Series(each(column, lambda cell: tidy(cell) == "true"), column.index)
-    values, numeric = each(column, lambda cell: to_number(cell, mark), object), each(column, looks_numeric)
-    unread = np.array([value is None for value in values], dtype=bool)
-    if not (wrong := unread | (each(column, lambda cell: isinstance(cell, bool)) & numeric.any())).any():
-        numbers, percent = pd.Series(values, column.index, float), each(column, lambda cell: "%" in str(cell))
+    values = each(column, lambda cell: to_number(cell, mark), object)
+    numeric = each(column, looks_numeric)
+    wrong = np.array([value is None for value in values], dtype=bool)
+    wrong |= each(column, lambda cell: isinstance(cell, bool)) & numeric.any()
+    if not wrong.any():
+        numbers = pd.Series(values, column.index, float)
+        percent = each(column, lambda cell: "%" in str(cell))
         _check_grouping(column, numbers, mark, source)
         if percent.any() and (bare := ~percent & (numbers > 1)).any():
             raise InputError(

@@ -46,24 +46,24 @@ def _most_alike(lines: list[str], separator: str) -> int:
     return max(widths.values(), default=0)
 
 
+def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many lines split into several cells with some number among them, and how many into nothing but numbers."""
+    rows = [row for line in lines if len(row := _split(line, separator)) > 1]
+    # "0,5 1,5" splits at commas into "0", "5 1" and "5": such cells count against a separator.
+    numeric = [[looks_numeric(c) and not re.search(r"\d \d{1,2}\b|\d \d{4}", c) for c in row] for row in rows]
+    return sum(map(any, numeric)), sum(map(all, numeric))
+
+
 def _separator(lines: list[str]) -> str:
     """The separator that turns most lines into rows of several numbers."""
-
-    def merit(separator: str) -> tuple[int, int]:
-        rows = [_split(line, separator) for line in lines]
-        rows = [row for row in rows if len(row) > 1]
-        # "0,5 1,5" splits at commas into "0", "5 1" and "5": such cells count against a separator.
-        numeric = [[looks_numeric(c) and not re.search(r"\d \d{1,2}\b|\d \d{4}", c) for c in r] for r in rows]
-        return sum(all(flags) for flags in numeric), sum(any(flags) for flags in numeric)
-
-    best = max(_SEPARATORS, key=lambda separator: merit(separator)[::-1])
+    counts = {separator: _numeric_lines(lines, separator) for separator in _SEPARATORS}
+    best = max(counts, key=counts.__getitem__)
+    with_numbers, _ = counts[best]
     if best == _SPACES and _most_alike(lines, "\t") > _most_alike(lines, _SPACES):  # Some cells are blank.
         return "\t"
-    if not merit(best)[1] and not any(map(looks_numeric, lines)):  # There are only words.
-        return max(
-            _SEPARATORS[:-1], key=lambda separator: min((line.count(separator) for line in lines if line), default=0)
-        )
-    return best if 2 * merit(best)[1] >= sum(any(c.isdigit() for c in line) for line in lines) else ";"
+    if not with_numbers and not any(map(looks_numeric, lines)):  # There are only words.
+        return max(_SEPARATORS[:-1], key=lambda own: min((line.count(own) for line in lines if line), default=0))
+    return best if 2 * with_numbers >= sum(any(map(str.isdigit, line)) for line in lines) else ";"
 
 
 def _uncommented(line: str, separator: str) -> list[str]:
@@ -74,8 +74,8 @@ def _uncommented(line: str, separator: str) -> list[str]:
 
 def _check_lines(text: TextIO, start: int, width: int, separator: str, source: str) -> None:
     """Hold the lines to the limits, one at a time. The first ``start`` of them lie above the data."""
-    most, number = start + min(limits.ROWS, limits.CELLS // width), 0
-    garbled = False
+    most = start + min(limits.ROWS, limits.CELLS // width)
+    number, garbled = 0, False
     while number <= most and (line := text.readline(_LONGEST_LINE)):
         number += 1
         if len(line) == _LONGEST_LINE:
@@ -88,7 +88,8 @@ def _check_lines(text: TextIO, start: int, width: int, separator: str, source: s
             bare = re.sub(r'"[^"]*("|$)', "x", line) if '"' in line else line
             count = len(bare.split()) if separator == _SPACES else bare.rstrip().rstrip(separator).count(separator) + 1
             check_shape(f"{source}, row {number}", 1, count)
-        if not garbled and (garbled := "\ufffd" in line):
+        if not garbled and "\ufffd" in line:
+            garbled = True
             warn(f"{source}, row {number}: some letters could not be read. Save the file as UTF-8.")
     check_shape(source, number - start, width)
 
@@ -136,8 +137,7 @@ def _grid(text: TextIO, source: str) -> Grid:
     for _ in range(start):
         text.readline()
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
             body = pd.read_csv(
                 text,
                 sep=r"\s+" if separator == _SPACES else separator,

@@ -13,7 +13,7 @@ from ...errors import InputError, listing, warn
 from ...study.runs import Runs
 from ...study.study import Study
 from ...study.variables import Input, Output, value_text
-from ..cells import each, is_blank, to_number, unwrapped
+from ..cells import each, is_blank, is_usable, to_number, unwrapped
 from ..columns import clues
 from ..names import is_seed
 from ..table import Table
@@ -25,13 +25,11 @@ from .shares import as_shares
 
 
 def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool = False) -> Array:
-    """Durations are given in the ``unit``."""
+    """A column's numbers, with any durations in the ``unit``. A cell that holds none is refused."""
     column = table[name]
-    values, blank = (
-        clues.numbers(column, unit),
-        each(column, is_blank) if column.dtype.kind == "O" else column.isna().values,
-    )
-    if (wrong := ~(np.abs(values) < 1e100) & ~(blank & allow_blank)).any():
+    values = clues.numbers(column, unit)
+    blank = each(column, is_blank) if column.dtype.kind == "O" else column.isna().values
+    if (wrong := ~is_usable(values) & ~(blank & allow_blank)).any():
         cell = column.iloc[position := wrong.argmax()]
         problem = "the value is blank or an error" if blank[position] else f"'{cell}' is no usable number"
         raise InputError(f"{table.place(position, name)}: {problem}. Correct it or remove the row.")
@@ -39,7 +37,7 @@ def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool 
 
 
 def _codes(table: Table, name: Any, item: Input) -> Array:
-    """Of a category. A value such as 10%, $5 or 8:30 may have been read as its number, and None as a blank."""
+    """A category's codes. A value such as 10%, $5 or 8:30 may have been read as its number, and None as a blank."""
     numbers = [seconds_in(label) or to_number(unwrapped(label)[0], ".") for label in item.labels]
 
     def code(cell: Any) -> float:
@@ -53,7 +51,7 @@ def _codes(table: Table, name: Any, item: Input) -> Array:
 
 
 def _input_values(table: Table, name: Any, item: Input) -> Array:
-    """As arrays hold them. With no column, they are NaN."""
+    """An input's values, as arrays hold them; or NaN, if it has no column."""
     if name is None:
         warn(f"{table.source} has no column '{item.name}', so predictions are averaged over {listing(item.labels)}.")
         return np.full(len(table), np.nan)
@@ -78,7 +76,7 @@ def _inputs(table: Table, names: Sequence[Any], study: Study) -> Array:
 
 
 def to_points(table: Table, study: Study) -> Array:
-    """(points, inputs)."""
+    """The checked inputs of each row: (points, inputs)."""
     return _inputs(table, matching_columns(table, study.inputs, study.outputs, needed=False), study)
 
 
@@ -88,27 +86,24 @@ def holding(values: Array, codes: Sequence[float]) -> np.ndarray:
 
 
 def failed_values(table: Table, name: Any, like: Runs | None = None, series: Array | None = None) -> list[float]:
-    """Those of a column, or of a ``series`` (runs, times), that are taken to stand for a failed run.
+    """The values in a column, or in a ``series`` (runs, times), that are taken to stand for a failed run.
 
-    None that is in the runs that these are ``like`` is.
+    There are none if the earlier runs, which these are ``like``, have a negative output.
     """
     values = clues.numbers(table[name])[:, None] if series is None else series
-    codes, clear = failure_codes(np.append(like.y if like else [], values[np.abs(values) < 1e100]))
+    codes, clear = failure_codes(np.append(like.y if like else [], values[is_usable(values)]))
     if not codes or (like and like.y.min() < 0):
         return []
-    words, rows = listing(f"{code:g}" for code in codes), table.places(holding(values, codes))
-    answers = {"A failed run": codes, "A true value": []}
+    words = listing(f"{code:g}" for code in codes)
+    text = f"{table.places(holding(values, codes))}: does '{name}' of {words} mark a failed run?"
     if clear:
-        text = f"{rows}: does '{name}' of {words} mark a failed run? No other is negative, so they are left out."
-        warn(Assumed(Question("failed", text, answers, "If it is a true value, give --failed none.")))
-        return codes
-    text = f"{rows}: does '{name}' of {words} mark a failed run? It is taken as a true value."
-    warn(
-        Assumed(
-            Question("failed", text, dict(reversed(answers.items())), f"To leave them out, give --failed={codes[0]:g}.")
-        )
-    )
-    return []
+        text += " No other is negative, so they are left out."
+        answers, remedy = {"A failed run": codes, "A true value": []}, "If it is a true value, give --failed none."
+    else:
+        text += " It is taken as a true value."
+        answers, remedy = {"A true value": [], "A failed run": codes}, f"To leave them out, give --failed={codes[0]:g}."
+    warn(Assumed(Question("failed", text, answers, remedy)))
+    return codes if clear else []
 
 
 def _output_values(table: Table, name: Any, output: Output, like: Runs | None, failed: Sequence[float]) -> Array:
@@ -132,7 +127,7 @@ def _output_values(table: Table, name: Any, output: Output, like: Runs | None, f
 
 
 def _seeds(table: Table, used: Sequence[Any]) -> Array | None:
-    """As checksums of their text, since a seed may be a word, or have more digits than a float."""
+    """The runs' seeds as checksums of their text, since a seed may be a word, or have more digits than a float."""
     if (name := next((each for each in table if is_seed(each) and each not in used), None)) is None:
         return None
     labels, seeds = pd.factorize(table[name])
@@ -141,7 +136,7 @@ def _seeds(table: Table, used: Sequence[Any]) -> Array | None:
 
 
 def _summarised(table: Table, study: Study) -> Runs:
-    """Of an output that is worked out from the series."""
+    """The runs of an output that is worked out from the series."""
     if not (study.time and (series := to_series(table, study.time, study.output, None, None))):
         raise InputError(
             f"{table.source} has no series, from which '{study.output.name}' is worked out. Give those too."
@@ -160,7 +155,7 @@ def to_runs(
     whole: bool = True,
     cheap: bool = False,
 ) -> Runs:
-    """Of the study's output at ``index``, from a table that has been `recognised`.
+    """The runs of the study's output at ``index``, from a table that has been `recognised`.
 
     Runs that it is ``like`` tell shares from percentages. Unless it must be ``whole``, it may lack what
     `matching_columns` allows, and the other outputs. The series of ``cheap`` runs are passed over.

@@ -33,8 +33,8 @@ def to_draws(table: Table, study: Study, most: int) -> DrawsTable:
         raise InputError(
             f"{table.source} has {counted(len(table), 'draw')}. Give from {_FEWEST} to {most:,}, one in each row."
         )
-    x, known = to_points(table, study.model_copy(update={"inputs": inputs})), list(found.values())
-    known += [find_column(table, each) for each in study.outputs]
+    x = to_points(table, study.model_copy(update={"inputs": inputs}))
+    known = [*found.values(), *(find_column(table, each) for each in study.outputs)]
     weighted = find_column(table.without(filter(None, known)), Column(name="weight"))
     weights = np.ones(len(table)) if weighted is None else column_values(table, weighted)
     if (weights < 0).any() or not weights.any():

@@ -16,6 +16,10 @@ def quoted(names: Sequence[Any]) -> str:
     return listing((f"'{name}'" for name in names), most=12)
 
 
+def _standard(unit: str) -> str:
+    return time_unit(unit) or plain(unit).removesuffix("s")
+
+
 def find_column(table: Table, wanted: Any) -> Any | None:
     """For a `Column` or a name: by name, then whatever its case or unit, then by label."""
     wanted = wanted if isinstance(wanted, Column) else Column(name=str(wanted) or "?")
@@ -31,14 +35,10 @@ def find_column(table: Table, wanted: Any) -> Any | None:
             raise InputError(f"{table.source}: the columns {quoted(found)} could each be '{wanted.name}'. Keep one.")
         if not found:
             continue
-        units = split_unit(str(found[0]))[1], wanted.unit
-        if (
-            all(units)
-            and found[0] != wanted.name
-            and len({time_unit(u) or plain(u).removesuffix("s") for u in units}) > 1
-        ):
+        unit = split_unit(str(found[0]))[1]
+        if unit and wanted.unit and found[0] != wanted.name and _standard(unit) != _standard(wanted.unit):
             raise InputError(
-                f"{table.source}: column '{found[0]}' is in {units[0]}, but the study has {wanted.unit}. "
+                f"{table.source}: column '{found[0]}' is in {unit}, but the study has {wanted.unit}. "
                 "Convert the column, or spell the unit the same way in both."
             )
         return found[0]
@@ -85,9 +85,8 @@ def matching_columns(
     found = [find_column(table, item) for item in wanted]
     if needed and len(outputs) == len(table.outputs) == 1 and found[-1] is None:
         found[-1] = table.outputs[0]
-    if missing := [
-        item.name for item, name in zip(wanted, found, strict=True) if name is None and item not in optional
-    ]:
+    absent = [item for item, name in zip(wanted, found, strict=True) if name is None]
+    if missing := [item.name for item in absent if item not in optional]:
         raise InputError(
             f"{table.source} has no column for {quoted(missing)}. Its columns are {quoted(columns)}. "
             "Add or rename columns to match."
@@ -99,10 +98,8 @@ def matching_columns(
 
 def check_same_columns(table: Table, expensive: Table, study: Study) -> None:
     """Refuse a level with a varying column that the expensive runs lack: it may be an input they omit."""
-    used, known = (
-        matching_columns(table, study.inputs, study.outputs),
-        {bare_name(n) for n in expensive},
-    )
+    used = matching_columns(table, study.inputs, study.outputs)
+    known = set(map(bare_name, expensive))
     extra = [name for name in table if name not in used and bare_name(name) not in known]
     extra = [name for name in extra if is_numeric(table[name]) and table[name].nunique() > 1]
     if extra := [name for name in extra if not (is_run_number(table[name]) or counts_rows(table[name]))]:

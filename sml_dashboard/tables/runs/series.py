@@ -11,6 +11,7 @@ from ...study.runs import Runs, Series, are_even
 from ...study.study import Study
 from ...study.timing import Timing
 from ...study.variables import Output
+from ..cells import is_usable
 from ..names import label_of
 from ..shapes.agreement import summary_of, summed_up_by
 from ..shapes.wide import JOINED, check_size
@@ -20,12 +21,12 @@ from .matching import matching_columns
 
 
 def check_whole(series: SeriesCells) -> None:
-    """Each run's is whole, or wholly blank."""
+    """Refuse a run whose series is neither whole nor wholly blank."""
     cells, times, blank = series.cells, series.times.values, series.cells.isna().to_numpy()
     check_size(series.source, *cells.shape)
     if not np.diff(times).all():
         raise InputError(f"{series.source} has the time {times[np.diff(times).argmin()]:g} twice. Keep one.")
-    if not (wrong := ~(np.abs(series.numbers.values) < 1e100) & ~blank.all(axis=1, keepdims=True)).any():
+    if not (wrong := ~is_usable(series.numbers.values) & ~blank.all(axis=1, keepdims=True)).any():
         return
     row, column = map(int, np.argwhere(wrong)[0])
     where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
@@ -42,11 +43,11 @@ def check_whole(series: SeriesCells) -> None:
 def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
     """In the study's unit. Even dates may stand for any even times, as of the runs that these are ``like``."""
     values, unit, dated, _ = series.times
-    counts = np.arange(1.0, len(values) + 1) if (even_dates := dated and are_even(values)) else values
-    if (times := timing.times(counts)) is counts:
-        times = (
-            values * (SECONDS[unit] / SECONDS[own]) if unit in SECONDS and (own := time_unit(timing.unit)) else values
-        )
+    even_dates = dated and are_even(values)
+    counts = np.arange(1.0, len(values) + 1) if even_dates else values
+    if (times := timing.times(counts)) is counts:  # The study's duration did not place them.
+        own = time_unit(timing.unit)
+        times = values * (SECONDS[unit] / SECONDS[own]) if unit in SECONDS and own else values
     if not (like and like.series):
         return times
     known = like.series.times
@@ -72,11 +73,12 @@ def _in_own_units(series: Series, output: Output, y: Array | None, source: str) 
 
 
 def to_series(table: Table, timing: Timing, output: Output, y: Array | None, like: Runs | None) -> Series | None:
-    """Of the table's runs, whose outputs are ``y``."""
+    """The checked series of the table's runs, whose outputs are ``y``."""
     if not (given := table.series):
         return None
     check_whole(given)
-    values, origin = given.numbers.values, "" if given.source == table.source else f" in {given.source}"
+    values = given.numbers.values
+    origin = "" if given.source == table.source else f" in {given.source}"
     series = Series(_times(given, timing, like), _in_own_units(given.numbers, output, y, table.source))
 
     def refuse(wrong: np.ndarray, why: str) -> NoReturn:
@@ -131,5 +133,6 @@ def with_timing(study: Study, runs: Table) -> Study:
     changes = {"output": owner or study.output.name, "unit": timing.unit or series.times.unit}
     if series.name in runs.outputs and not timing.label:  # The output's own label says that it is a mean.
         changes["label"] = label_of(series.name)
-    changes |= {} if series.columns is None else {"columns": series.columns}
+    if series.columns is not None:
+        changes["columns"] = series.columns
     return study.model_copy(update={"time": timing.model_copy(update=changes)})

@@ -38,9 +38,11 @@ def summary_of(series: Series, y: Array) -> Agreement | None:
     telling = known & (y > y[known].min(initial=np.inf)) & (y < y[known].max(initial=-np.inf))
     if telling.sum() < _FEWEST:
         return None
-    spread, found = float(np.median(np.abs(y[telling] - np.median(y[telling]))) or y[known].std()), []
+    spread = float(np.median(np.abs(y[telling] - np.median(y[telling]))) or y[known].std())
+    found = []
     for kind, values in summaries.items():
-        gaps, usual = np.abs(values - y), np.median(np.abs(values - y)[telling])
+        gaps = np.abs(values - y)
+        usual = np.median(gaps[telling])
         in_order = np.quantile(np.abs(np.sort(values[known]) - np.sort(y[known])), 0.75)
         if usual < 0.03 * spread:
             found.append(Agreement(kind, values, known & (gaps > max(0.05 * spread, 30 * usual) + 1e-4 * np.abs(y))))

@@ -74,8 +74,9 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
             continue
         if (places >= 0).all():
             return places
-        # Labels that only count the rows, or that have no value in common, are no key.
-        if not number and places.max() >= 0 and not (len(runs) == len(other) and all(map(counts_rows, ours + theirs))):
+        # Shared labels, the first key, must match; unless they only count the rows, or have no value in common.
+        only_count = len(runs) == len(other) and all(map(counts_rows, ours + theirs))
+        if number == 0 and places.max() >= 0 and not only_count:
             raise InputError(
                 f"{other.place(places.argmin(), labels[0])}: {runs.source} has no run "
                 f"'{value_text(theirs[0].iloc[places.argmin()])}' for this row, or none that is not taken. Correct one."
@@ -101,7 +102,7 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
 
 
 def _paired(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
-    """Columns that the two share must agree."""
+    """The run of each of the ``other``'s rows, by key or else by position. Columns that the two share must agree."""
     other = other.without(_own_ids(runs, other))
     places = _by_key(runs, other)
     places = _by_position(runs, other, noun, first_row) if places is None else places
@@ -131,9 +132,10 @@ def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
         return join_series(runs, other, wishes)
     # A suggested batch ends in a blank column for each output.
     runs = runs.without(name for name in _shared(runs, other).values() if runs[name].isna().all())
-    counted_too = other.headless and len(list(other)) > 1 and counts_rows(other.cells.iloc[:, 0])
+    counter = other.headless and len(list(other)) > 1 and counts_rows(other.cells.iloc[:, 0])
     keys = [] if other.headless else [theirs.name for _, theirs in _twins(runs, other)]
-    results = [name for name in list(other)[counted_too:] if not (is_bookkeeping(name) or name in keys)] or list(other)
+    columns = list(other)[1:] if counter else list(other)
+    results = [name for name in columns if not (is_bookkeeping(name) or name in keys)] or list(other)
     results = results if len(results) == 1 else [name for name in results if name not in _shared(runs, other)]
     if not results:
         raise InputError(f"{other.source} has no column that {runs.source} lacks. Give a file of outputs.")
@@ -155,14 +157,16 @@ def rises(row: pd.Series) -> bool:
 def _headless_series(table: Table, runs: int) -> tuple[Table, SeriesCells]:
     """A first column may count the rows, and a first row may have the times."""
     first = table.cells.iloc[:, 0]
-    cells = table.cells.iloc[:, int(counts_rows(first) or (first[:1].isna().all() and counts_rows(first[1:]))) :]
+    counter = counts_rows(first) or (first[:1].isna().all() and counts_rows(first[1:]))
+    cells = table.cells.iloc[:, 1:] if counter else table.cells
     times = Times(np.arange(1.0, cells.shape[1] + 1))
     # Every series may rise, as a running total does. Then only a row too many shows that the first is a header.
     if len(cells) > 1 and cells.shape[1] > 1 and rises(cells.iloc[0]):
         own = read_times(cells.iloc[0].tolist(), "", table.source) or times
         steps = np.diff(own.values)
         if len(cells) > runs or (np.ptp(steps) < 0.01 * steps.mean() and not rises(cells.iloc[1])):
-            times, cells, table = own, cells.iloc[1:], replace(table.take(slice(1, None)), unnamed=False)
+            times = own
+            cells, table = cells.iloc[1:], replace(table.take(slice(1, None)), unnamed=False)
     series = SeriesCells(cells.set_axis(range(1, cells.shape[1] + 1), axis=1), times, table.source)
     return replace(table, cells=table.cells[[]]), series
 

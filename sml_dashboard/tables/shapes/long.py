@@ -27,15 +27,17 @@ _FEW_RUNS = 0.15
 
 
 def _ranks(column: pd.Series) -> Positions:
-    """Of each cell among the distinct ones, from 0. Numbers are in order."""
+    """Each cell's place among the distinct ones, from 0. Numbers are ranked by size."""
     return pd.factorize(column, sort=column.dtype.kind in "fiu", use_na_sentinel=False)[0]
 
 
 def _within(first: Positions, second: Positions) -> Positions:
+    """The groups that two groupings make together."""
     return _ranks(pd.Series(first * (second.max() + 1) + second))
 
 
 def _is_fixed(ranks: Positions, groups: Positions) -> bool:
+    """Whether a column has one value within each group."""
     one = np.empty(groups.max() + 1, dtype=ranks.dtype)
     one[groups] = ranks
     return bool((one[groups] == ranks).all())
@@ -54,7 +56,7 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
 
 
 def _time_columns(table: Table, wishes: Wishes) -> list[Any]:
-    """Steps come last, since any other has a unit. Where runs' numbers recur, any word of time in a name will do."""
+    """Those that may hold time, with unitless steps last. Where run numbers recur, any word of time will do."""
     taken = set(map(bare_name, wishes.taken))
     free = [name for name in table if bare_name(name) not in taken]
     timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or _is_never_swept(table[name])]
@@ -72,7 +74,7 @@ def _with_months_joined(table: Table, names: list[Any]) -> Table:
 
 
 def _is_never_swept(column: pd.Series) -> bool:
-    """As an input, which a time or a year may be."""
+    """Whether it holds steps or dates, which nobody varies as an input. A time or a year may be one."""
     return bool(_STEP.fullmatch(plain(column.name))) or clues.is_date(column)
 
 
@@ -83,11 +85,12 @@ def _series(table: Table, time: Any, run: Positions, starts: pd.Index, names: li
         where = table.place(place.argmin(), time) if (place < 0).any() else f"{table.source}, column '{time}'"
         raise InputError(f"{where}: this cannot be read as time. Give numbers, durations, or dates such as 2030-12-31.")
     order = times.values.argsort()
+    times = times._replace(values=times.values[order])
     for name in names:
         values = np.full((len(starts), len(labels)), np.nan)
         values[run, place] = clues.numbers(table[name])
-        cells, own = pd.DataFrame(values[:, order], starts, labels[order]), times._replace(values=times.values[order])
-        yield SeriesCells(cells, own, table.source, str(name), str(time), long=True)
+        cells = pd.DataFrame(values[:, order], starts, labels[order])
+        yield SeriesCells(cells, times, table.source, str(name), str(time), long=True)
 
 
 def _of_each_run(table: Table, name: Any, run: Positions, starts: Positions) -> pd.Series | None:
@@ -145,6 +148,11 @@ def over_agents(table: Table, wishes: Wishes) -> Table:
     return runs
 
 
+def _follows_time(column: pd.Series, ranks: Positions, time: Positions) -> bool:
+    """Whether a column that changes within a run only labels its rows or keeps time, and so is no series."""
+    return is_label(column.name) or _is_fixed(ranks, time) or clues.is_time_stamp(column)
+
+
 def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[Table, list[SeriesCells]] | None:
     """A row for each run, with the columns that are fixed within one; and a series for each column that is not.
 
@@ -162,31 +170,23 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
             continue
         run, numbered = grouped
         loose = [own for own in table if not _is_fixed(ranks[own], run)]
-        clocks = [
-            own
-            for own in loose
-            if is_label(own) or _is_fixed(ranks[own], ranks[name]) or clues.is_time_stamp(table[own])
-        ]
+        clocks = [own for own in loose if _follows_time(table[own], ranks[own], ranks[name])]
         changing = [own for own in loose if own not in clocks]
-        has_inputs = expected or any(
-            ranks[own].any() and not clues.is_run_label(table[own]) for own in table if own not in loose
-        )
-        if not any(clues.is_numeric(table[own]) for own in changing) or not (
-            has_inputs or (numbered and len(changing) > 1)
-        ):
+        fixed = [own for own in table if own not in loose]
+        has_inputs = expected or any(ranks[own].any() and not clues.is_run_label(table[own]) for own in fixed)
+        has_series = any(clues.is_numeric(table[own]) for own in changing)
+        if not has_series or not (has_inputs or (numbered and len(changing) > 1)):
             continue
-        shared = 2 * len(table) > (run.max() + 1) * (ranks[name].max() + 1)
-        clear = (shared and (numbered or _is_never_swept(table[name]))) or (numbered and "step" in plain(name))
+        same_times = 2 * len(table) > (run.max() + 1) * (ranks[name].max() + 1)
+        clear = (same_times and (numbered or _is_never_swept(table[name]))) or (numbered and "step" in plain(name))
         if named or expected or clear:
             runs, found = _pivoted(table, name, run, changing)
             if found and (has_inputs or len(found) < len(changing)):
                 return runs.without(own for own in clocks if own in runs), found
         elif has_inputs and not clues.is_time_stamp(table[name]):
-            text = (
-                f"{table.source}: do rows that differ in '{name}' follow one run through time? Each is taken as a run."
-            )
+            text = f"do rows that differ in '{name}' follow one run through time? Each is taken as a run."
             answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(name)}
-            warn(Assumed(Question("time", text, answers, f"If they do, give --time {name}.")))
+            warn(Assumed(Question("time", f"{table.source}: {text}", answers, f"If they do, give --time {name}.")))
     if named:
         raise InputError(
             f"{table.source} does not have one row for each run and '{named[0]}'. Each run needs a number of its own "

@@ -32,20 +32,15 @@ def _is_of(series: SeriesCells, name: object) -> bool:
 
 
 def chosen_series(table: Table, found: Sequence[SeriesCells], wishes: Wishes) -> SeriesCells:
-    """A run has one: that of an output that is named, or else one that a column sums up."""
+    """A run keeps one series: that of an output that is named, or else one that a column sums up."""
     if len(found) == 1:
         return found[0]
-    if named := [own for name in wishes.outputs for own in found if _is_of(own, name)]:
-        first = named[0]
-    else:
-        first = max(
-            found[::-1] if found[0].long else found,
-            key=lambda own: (
-                not own.long and own.columns == wishes.time,
-                bool(summed_up_by(table, own)),
-                is_availability(own.name),
-            ),
-        )
+
+    def merit(own: SeriesCells) -> tuple[bool, ...]:
+        return not own.long and own.columns == wishes.time, bool(summed_up_by(table, own)), is_availability(own.name)
+
+    named = [own for name in wishes.outputs for own in found if _is_of(own, name)]
+    first = named[0] if named else max(found[::-1] if found[0].long else found, key=merit)
     if left := [f"'{own.name}'" for own in found if own is not first and own not in named]:
         text = f"{first.source}: which series is wanted? '{first.name}' is taken, and {listing(left)} left out."
         answers = {own.name: [own.name] for own in (first, *found)}
@@ -55,7 +50,7 @@ def chosen_series(table: Table, found: Sequence[SeriesCells], wishes: Wishes) ->
 
 
 def _with_durations(table: Table) -> Table:
-    """Text such as 8:30:00, unless it is a category."""
+    """With text such as 8:30:00 read as durations, unless it is a category."""
     for name in [name for name in table if table[name].dtype.kind == "O"]:
         column = table[name]
         if any(map(seconds_in, column.head(20))) and not clues.is_category(column):
@@ -66,7 +61,7 @@ def _with_durations(table: Table) -> Table:
 
 
 def _without_failures(table: Table, wishes: Wishes) -> Table:
-    """Where many runs are said to have failed, that is more likely an input or a result."""
+    """Less the runs that a column such as ``status`` says failed. If many did, it is more likely a result."""
     taken = set(map(plain, wishes.taken))
     for name in (name for name in table if wishes.failed != [] and plain(name) not in taken):
         if 0 < (failed := clues.says_failed(table[name])).mean() < _MOST_FAILED:
@@ -106,14 +101,14 @@ def _with_summary(table: Table, name: str, series: SeriesCells, like: Runs | Non
     known = like and like.series and summary_of(like.series, like.y)
     if like and like.series and not known and name != OVERALL:
         return table
-    kind, own = known.kind if known else "mean", series.numbers
+    summary = SUMMARIES[known.kind if known else "mean"]
     if name != OVERALL and not like:
         warn(f"{table.source} has a series of '{name}' for each of {len(table):,} runs. Its mean is the output.")
     # A series with a gap still gets a value, so that the gap is reported and its run is not dropped as a crash.
-    filled = pd.DataFrame(own.values).bfill(axis=1).ffill(axis=1).to_numpy() if series is table.series else own.values
-    return replace(
-        table.with_column(name, SUMMARIES[kind](replace(own, values=filled))), outputs=(*table.outputs, name)
-    )
+    own = series.numbers
+    if series is table.series:
+        own = replace(own, values=pd.DataFrame(own.values).bfill(axis=1).ffill(axis=1).to_numpy())
+    return replace(table.with_column(name, summary(own)), outputs=(*table.outputs, name))
 
 
 def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first: bool = True) -> Table:

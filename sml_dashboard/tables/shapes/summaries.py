@@ -40,20 +40,27 @@ def _sums_up(row: Array, above: Array, label: str) -> bool:
     return bool((agree | (np.diff(above, axis=0) == 1).all(axis=0))[agree.any(axis=1)].all(axis=1).any())
 
 
-def without_summaries(table: Table, *, unlabelled: bool = False) -> Table:
-    """A word such as Total among numbers marks one; and so does any other label, if the numbers bear it out."""
-    last_rows, labels, certain = range(max(len(table) - _MOST, _FEWEST_ABOVE), len(table)), {}, set()
+def _labelled(table: Table, rows: range) -> tuple[dict[int, str], set[int]]:
+    """The labels of those ``rows`` that have one; and the rows that are surely summaries, whatever their numbers."""
+    labels, certain = {}, set()
     for column in (table[name] for name in table if table[name].dtype.kind == "O"):
         among_numbers = sum(map(looks_numeric, column.head(_FEWEST_ABOVE))) > _FEWEST_ABOVE / 2
-        for k, cell in ((k, str(column.iloc[k])) for k in last_rows):
-            odd = among_numbers and not (looks_numeric(cell) or is_blank(cell))
+        for k in rows:
+            cell = str(column.iloc[k])
+            no_number = among_numbers and not looks_numeric(cell)
+            odd = no_number and not is_blank(cell)
             if (odd or _WORDS.search(cell)) and (column == cell).sum() == 1:
                 labels[k] = cell
             # Nor is a row under a summary a run, if it has no number where the runs have one.
-            if (odd and k in labels and _WORDS.search(cell)) or (
-                among_numbers and k - 1 in certain and not looks_numeric(cell)
-            ):
+            if (odd and k in labels and _WORDS.search(cell)) or (no_number and k - 1 in certain):
                 certain.add(k)
+    return labels, certain
+
+
+def without_summaries(table: Table, *, unlabelled: bool = False) -> Table:
+    """A word such as Total among numbers marks one; and so does any other label, if the numbers bear it out."""
+    last_rows = range(max(len(table) - _MOST, _FEWEST_ABOVE), len(table))
+    labels, certain = _labelled(table, last_rows)
     unlabelled = unlabelled and len(table) <= _MOST_UNLABELLED
     columns = [table[name] for name in table if table[name].dtype.kind in "fiuO"]
     if not (columns and (unlabelled or len(table) - 1 in {*labels, *certain})):
@@ -67,6 +74,7 @@ def without_summaries(table: Table, *, unlabelled: bool = False) -> Table:
         firsts = [k for k in last_rows if all(is_summary(later, k) for later in range(k, len(table)))]
     if not firsts:
         return table
-    below, names = np.arange(len(table)) >= firsts[0], ", ".join(labels[k] for k in sorted(labels) if k >= firsts[0])
+    below = np.arange(len(table)) >= firsts[0]
+    names = ", ".join(labels[k] for k in sorted(labels) if k >= firsts[0])
     warn(f"{table.places(below)}{names and f' ({names})'}: left out, as a summary of the rows above.")
     return table.take(~below)

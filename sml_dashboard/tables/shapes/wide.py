@@ -30,9 +30,13 @@ def series_among(table: Table) -> dict[str, SeriesCells]:
     found = {}
     for stem, labels in families.items():
         if len(labels) > 1 and (times := read_times(list(labels.values()), stem, table.source)):
-            order, name = times.values.argsort(), TIMELY.sub("", plain(stem.replace("#", " "))).removeprefix("t_")
+            order = times.values.argsort()
             cells, times = table.cells[list(labels)].iloc[:, order], times._replace(values=times.values[order])
-            found[stem] = SeriesCells(cells, times, table.source, *(("", None) if stem == JOINED else (name, stem)))
+            if stem == JOINED:
+                found[stem] = SeriesCells(cells, times, table.source)
+            else:
+                name = TIMELY.sub("", plain(stem.replace("#", " "))).removeprefix("t_")
+                found[stem] = SeriesCells(cells, times, table.source, name, stem)
     return found
 
 
@@ -45,9 +49,8 @@ def _likeness(series: SeriesCells) -> float:
 
 
 def is_timely(series: SeriesCells) -> bool:
-    return bool(
-        series.times.unit or series.times.dated or TIMELY.search(plain((series.columns or "").partition("#")[0]))
-    )
+    stem = (series.columns or "").partition("#")[0]
+    return bool(series.times.unit or series.times.dated or TIMELY.search(plain(stem)))
 
 
 def is_series(table: Table, series: SeriesCells) -> bool:
@@ -55,8 +58,10 @@ def is_series(table: Table, series: SeriesCells) -> bool:
     count, rest = series.cells.shape[1], table.without(series.cells)
     if not list(rest) or count < FEWEST_TIMES or any(kind.kind not in "fiu" for kind in series.cells.dtypes):
         return False
-    if series.times.dated or count == FEWEST_TIMES:
-        return series.times.dated
+    if series.times.dated:
+        return True
+    if count == FEWEST_TIMES:
+        return False
     likeness = _likeness(series)
     if is_timely(series):
         return bool(
