@@ -149,15 +149,16 @@ def _last_line(stream: IO[bytes]) -> str:
     return lines[-1].strip() if lines else ""
 
 
+def _argument(value: Any) -> str:
+    """Whole numbers are written without ".0", for programs that read counts; and true and false as 1 and 0."""
+    if isinstance(value, str):
+        return value
+    return str(int(value) if isinstance(value, bool) else value).removesuffix(".0")
+
+
 def program(request: Request, started: Callable[[], None]) -> Answer:
     values = {name: request[name] for name in ("seed", "level", "time_step")} | request["kept"] | request["inputs"]
-    # Whole numbers are written without ".0", for programs that read counts; and true and false as 1 and 0.
-    texts = {
-        name: value
-        if isinstance(value, str)
-        else str(int(value) if isinstance(value, bool) else value).removesuffix(".0")
-        for name, value in values.items()
-    }
+    texts = {name: _argument(value) for name, value in values.items()}
     arguments = [PLACEHOLDER.sub(lambda match: texts.get(match[1], match[0]), each) for each in request["arguments"]]
     folder = request["folder"] if Path(request["folder"]).is_dir() else None
     started()

@@ -74,18 +74,18 @@ def run_campaign(
     """Make the runs that the journal lacks, storing each as it ends. Returns how many were made."""
     built_in = isinstance(campaign.simulator, WindFarm)  # Its series are many and quick to make again.
     wanted = journal.missing(len(campaign), retry=retry, trajectories=trajectories and built_in)
-    total, made, failed, start, told = int(wanted.sum()), 0, 0, time.monotonic(), 0.0
+    total = int(wanted.sum())
+    made = failed = 0
+    start, told = time.monotonic(), 0.0
     for number, result in workers.results(campaign, (n for n in range(len(wanted)) if wanted[n]), seconds):
-        journal.store(
-            number,
-            result.output,
-            result.failure,
-            result.trajectory if trajectories or not built_in else None,
-            result.outputs,
-        )
-        made, failed, now = made + 1, failed + (result.output is None), time.monotonic()
+        trajectory = result.trajectory if trajectories or not built_in else None
+        journal.store(number, result.output, result.failure, trajectory, result.outputs)
+        made += 1
+        failed += result.output is None
+        now = time.monotonic()
         if now - told > 0.1 or made == total:
-            told, done = now, len(campaign) - total + made
+            told = now
+            done = len(campaign) - total + made
             left = time_left((now - start) / made * (total - made))
             message = f"{done:,} of {len(campaign):,} runs{f', {failed:,} failed' if failed else ''}; about {left} left"
             progress(done / len(campaign), message)

@@ -95,22 +95,15 @@ class Campaign:
             inputs = dict(zip(names, values[row].tolist(), strict=True))
             level = EXPENSIVE if levels is None else levels[row]
             # A run is known by what it is, not by its row, so batches made apart never share a seed.
-            identity = [
-                self.seed,
-                sorted(inputs.items()),
-                level,
-                self.time_step,
-                int(self.first_replicates[row]) + extra,
-            ]
+            replicate = int(self.first_replicates[row]) + extra
+            identity = [self.seed, sorted(inputs.items()), level, self.time_step, replicate]
             # 31 bits, which MATLAB and R both accept.
             seed = int.from_bytes(hashlib.sha256(json.dumps(identity).encode()).digest()[:4]) >> 1
             kept = {name: _cell(column[row]) for name, column in columns.items()}
             inputs = {name: kept.pop(name) for name in self.passed}
             kept = {name: value for name, value in kept.items() if name not in ("seed", "time_step")}
-            yield (
-                number,
-                settings | {"inputs": inputs, "kept": kept, "seed": seed, "level": level, "time_step": self.time_step},
-            )
+            request = {"inputs": inputs, "kept": kept, "seed": seed, "level": level, "time_step": self.time_step}
+            yield number, settings | request
 
     def rows(self, numbers: np.ndarray) -> pd.DataFrame:
         """The points' columns, and any level, of these runs."""
@@ -128,23 +121,17 @@ def plan_campaign(
     time_step: float | None = None,
 ) -> Campaign:
     """The table has the inputs, and may have a ``level`` and the number of each row's first ``replicate``."""
-    source = (table := table_of(given, "points")).source
-    numeric = [name for name in table if table[name].dtype.kind in "fiub" and not is_bookkeeping(name)]
-    numeric = [name for name in numeric if plain(name) != plain(simulator.output) and table[name].notna().any()]
+    table = table_of(given, "points")
+    source = table.source
+    filled = [name for name in table if plain(name) != plain(simulator.output) and table[name].notna().any()]
     if (wanted := simulator.inputs) is None:
-        columns = {str(name): name for name in numeric}
+        columns = {str(name): name for name in filled if table[name].dtype.kind in "fiub" and not is_bookkeeping(name)}
     else:
         columns = dict(zip((item.name for item in wanted), matching_columns(table, wanted), strict=True))
     points = pd.DataFrame(
         {name: column_values(table, found) + 0.0 for name, found in columns.items()}, index=range(len(table))
     )
-    shown = table.cells[
-        [
-            name
-            for name in table
-            if name != level_column(table) and plain(name) != plain(simulator.output) and table[name].notna().any()
-        ]
-    ]
+    shown = table.cells[[name for name in filled if name != level_column(table)]]
     shown = shown.reset_index(drop=True).rename(columns=str)
     passed = [name for name in shown if name in columns or not is_run_number(shown[name])]
     if wanted is not None:
@@ -169,8 +156,7 @@ def plan_campaign(
             f"That makes {len(points) * replicates:,} runs, past the limit of {limits.ROWS:,}. Ask for fewer."
         )
     simulator.check(
-        Points(points, [name for name in passed if name not in points], shown, names, time_step),
-        table.place,
+        Points(points, [name for name in passed if name not in points], shown, names, time_step), table.place
     )
 
     counted = next((name for name in table if plain(name) == REPLICATE), None)

@@ -130,19 +130,9 @@ class Database:
         """Store a new or imported workshop, under a new id and join code."""
         key, workshop = secrets.token_hex(8), content.workshop
         decision = workshop.decision.model_dump_json() if workshop.decision else None
+        fields = workshop.title, workshop.created, decision, workshop.weighting, workshop.scores_named
         with self._transaction() as db:
-            db.execute(
-                "INSERT INTO workshops VALUES (?, ?, ?, ?, ?, ?, ?)",
-                [
-                    key,
-                    _new_code(),
-                    workshop.title,
-                    workshop.created,
-                    decision,
-                    workshop.weighting,
-                    workshop.scores_named,
-                ],
-            )
+            db.execute("INSERT INTO workshops VALUES (?, ?, ?, ?, ?, ?, ?)", [key, _new_code(), *fields])
             db.execute("INSERT INTO evidence VALUES (?, ?)", [key, workshop.evidence.model_dump_json()])
             db.executemany("INSERT INTO models VALUES (?, ?)", [(key, model_text(model)) for model in content.models])
             for record in (record for table in _TABLES for record in getattr(workshop, table)):

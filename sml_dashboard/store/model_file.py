@@ -163,15 +163,18 @@ def write_model(path: FilePath, record: ModelRecord) -> None:
 
 
 def upgraded(content: dict[str, Any], version: int) -> dict[str, Any]:
-    """Version 1 has one setting of the hyperparameters, and one warp that all its processes share."""
-    for model in (content, *content.get("others", ())) if version < 4 else ():
-        pin_decision(model.get("study", {}))
-    for model in (content, *content.get("others", ())) if version < 5 else ():
-        means = [each for each in model.get("derived") or () if each["study"]["output"].get("period") == "all"]
-        model["derived"] = means or None
+    """The content of a file of this ``version``, as the newest has it."""
+    for model in (content, *content.get("others", ())):
+        if version < 4:
+            pin_decision(model.get("study", {}))
+        if version < 5:
+            means = [each for each in model.get("derived") or () if each["study"]["output"].get("period") == "all"]
+            model["derived"] = means or None
     if "levels" not in content:
         return content
-    (*cheaper, level), noise, warp = content.pop("levels"), content.pop("noise"), content["scaling"].pop("warp")
+    # Version 1 has one setting of the hyperparameters, and one warp that all its processes share.
+    *cheaper, level = content.pop("levels")
+    noise, warp = content.pop("noise"), content["scaling"].pop("warp")
     for each in (*cheaper, level, noise):
         each["process"]["warp"] = warp
     return content | {"cheaper": [cheaper], "draws": [{"cheaper": 0, "level": level, "noise": noise}]}

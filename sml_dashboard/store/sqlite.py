@@ -113,7 +113,7 @@ def _stamped_version(connection: sqlite3.Connection, path: Path, application: in
     version, owner, tables = connection.execute(query).fetchone()
     if tables and owner != application:
         raise InputError(f"{path} is some other program's database. Move it aside.")
-    check_version({"version": version}, newest, str(path))
+    check_version(version, newest, str(path))
     return version
 
 

@@ -40,14 +40,11 @@ def study_text(study: Study) -> str:
     content = study.model_dump(mode="json", exclude_defaults=True, exclude={"version", "emulator"})
     if study.emulator != Settings():
         content["emulator"] = study.emulator.model_dump(mode="json", exclude_none=True)
-    unwritten = ("inferred",), ("inferred", "lower", "upper")
-    tables = {
-        "outputs": [content.pop("output"), *content.pop("other_outputs", ())],
-        "inputs": [
-            {key: value for key, value in item.items() if key not in unwritten["values" in item]}
-            for item in content.pop("inputs")
-        ],
-    }
+    for item in content["inputs"]:
+        item.pop("inferred", None)
+        if "values" in item:  # A category's limits follow from them.
+            del item["lower"], item["upper"]
+    tables = {"outputs": [content.pop("output"), *content.pop("other_outputs", ())], "inputs": content.pop("inputs")}
     blocks = (f"[[{name}]]\n{tomli_w.dumps(each)}" for name, items in tables.items() for each in items)
     return "\n".join([tomli_w.dumps({"version": VERSION} | content), *blocks])
 

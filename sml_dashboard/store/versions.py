@@ -9,8 +9,7 @@ from ..errors import InputError
 from ..study.record import Record
 
 
-def check_version(content: dict[str, Any], newest: int, source: str) -> None:
-    version = content.get("version", 1)
+def check_version(version: object, newest: int, source: str) -> None:
     if isinstance(version, int) and version > newest:
         raise InputError(
             f"{source} has format version {version}, from a newer SML Dashboard; this one reads up to "
@@ -23,7 +22,7 @@ def parse_toml(text: str, newest: int, source: str) -> dict[str, Any]:
         content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{source} is not valid TOML: {error}. Correct that line.") from None
-    check_version(content, newest, source)
+    check_version(content.get("version"), newest, source)
     return content
 
 
@@ -49,7 +48,7 @@ def unseal(text: str, kind: str, newest: int, source: str) -> tuple[dict[str, An
         content = None
     if not isinstance(content, dict) or content.get("format") != name:
         raise InputError(f"{source} is not an SML Dashboard {kind} file. Give a file saved as a {kind}.")
-    check_version(content, newest, source)
+    check_version(content.get("version"), newest, source)
     body = {key: value for key, value in content.items() if key not in ("format", "version", "sha256")}
     if content.get("sha256") != _digest(body) or content.get("version") not in range(1, newest + 1):
         raise InputError(f"{source} was edited or damaged after it was saved. Use an intact copy.")

@@ -103,11 +103,9 @@ class Child:
             if late.is_set():
                 process.wait()
         self._kill(process)
-        raise ChildFailure(
-            f"ran past the time limit of {seconds:g} s"
-            if late.is_set()
-            else f"its process ended with code {process.wait()}"
-        )
+        if late.is_set():
+            raise ChildFailure(f"ran past the time limit of {seconds:g} s")
+        raise ChildFailure(f"its process ended with code {process.wait()}")
 
     @staticmethod
     def _kill(process: subprocess.Popen[str]) -> None:

@@ -55,11 +55,13 @@ def on_several_cores(most: int, module: str) -> Iterator[Dispatch]:
         def assist(helper: Child, started: Future[None]) -> None:
             started.result()
             with suppress(Empty):
-                while order := waiting.get_nowait():
+                while True:
+                    job, result = waiting.get_nowait()
                     try:
-                        order[1].set_result(helper.call(f"{__name__}:_perform", order[0]))
+                        result.set_result(helper.call(f"{__name__}:_perform", job))
                     except Exception as error:
-                        return order[1].set_exception(ChildFailure(error))
+                        result.set_exception(ChildFailure(error))
+                        return
 
         for order in orders:
             waiting.put(order)
