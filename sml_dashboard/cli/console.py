@@ -25,6 +25,9 @@ if TYPE_CHECKING:
 ModelPath = Annotated[
     Path, typer.Argument(metavar="MODEL", help="A model file, or a bundled study: wind-farm, wombat or one-input.")
 ]
+ModelPaths = Annotated[
+    list[Path] | None, typer.Argument(metavar="[MODEL]...", help="Models of one study. Else the bundled study.")
+]
 Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, metavar="N", help="The same seed gives the same result.")]
 DataDir = Annotated[Path | None, typer.Option(metavar="DIR", help="Where models and workshops are kept.")]
 OutputName = Annotated[str | None, typer.Option(metavar="NAME", help="Which of the model's outputs. Else the first.")]
@@ -93,11 +96,10 @@ def show(result: Any, *, as_json: bool = False) -> None:
     """Its cautions go to standard error, and the rest of its cards to standard output."""
     cards = result.cards
     warn(*(caution for card in cards for caution in card.cautions))
-    print(
-        json.dumps(result.to_dict(), indent=2, allow_nan=False)
-        if as_json
-        else "\n\n".join(card.text() for card in cards)
-    )
+    if as_json:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        print("\n\n".join(card.text() for card in cards))
 
 
 @contextmanager

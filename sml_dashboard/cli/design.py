@@ -63,7 +63,8 @@ def design(
 
     if not ((counts and budget is None and not costs) or (budget is not None and costs and not counts)):
         raise InputError("Give either --counts, as in --counts 295,95, or both --budget and --costs.")
-    sizes, prices = numbers(counts, "--counts", int) if counts else None, numbers(costs, "--costs") if costs else None
+    sizes = numbers(counts, "--counts", int) if counts else None
+    prices = numbers(costs, "--costs") if costs else None
     study = study or bundled("models", "wind-farm", "study.toml")
     table = sml.design(study, sizes, budget=budget, costs=prices, cheap_share=cheap_share, seed=seed)
     emit(to_csv(as_written(table)), out)
@@ -95,7 +96,8 @@ def suggest(
     from ..tables.export import as_written, to_csv
 
     whole, room = sml.load(model), open_workshop(workshop, data_dir)
-    emulator, beliefs = whole[output] if output else whole, beliefs_of(whole, room, file, fixed)
+    emulator = whole[output] if output else whole
+    beliefs = beliefs_of(whole, room, file, fixed)
     about: sml.Emulator | Requirement | Conclusion = emulator
     if (input_name, target, chance) != (None, None, None):
         if input_name is None or target is None or chance is None or decision:

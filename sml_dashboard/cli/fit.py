@@ -9,7 +9,8 @@ from typer import Argument, Option
 import sml_dashboard as sml
 
 from ..errors import InputError, warn
-from .console import ModelPath, OutputName, Seed, load, print_csv, printable, progress_bar, say
+from ..text.table import printable
+from .console import ModelPath, OutputName, Seed, load, print_csv, progress_bar, say
 
 _TO_CHANGE = (
     "To change a role, name each --input and --output. To change a kind, give --kind COLUMN=real, log, integer or "
@@ -82,18 +83,9 @@ def fit(
         raise InputError("Give one --cheap-outputs for each --cheap, and --validation-outputs only with --validation.")
     if validation_trajectories and not validation:
         raise InputError("--validation-trajectories goes with --validation. Give those runs too.")
-    given = [
-        trajectories,
-        validation_trajectories,
-        runs,
-        *cheap,
-        *cheap_outputs,
-        study,
-        validation,
-        outputs,
-        validation_outputs,
-    ]
-    check_target(out, sources=[path for path in given if path], suffix=".json")
+    tables = [runs, outputs, trajectories, *cheap, *cheap_outputs]
+    tables += [validation, validation_outputs, validation_trajectories]
+    check_target(out, sources=[path for path in (study, *tables) if path], suffix=".json")
     if extend and any([cheap, study, inputs, output, kind, transform, goal, validation, preset != "auto", seed]):
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
     if "" in (kinds := dict(each.rpartition("=")[::2] for each in kind or ())):
@@ -102,7 +94,8 @@ def fit(
         codes = [float(each) for each in failed if each != "none"] if failed else None
     except ValueError:
         raise InputError("Give --failed a number, as in --failed=-1, or none.") from None
-    wishes, method = Wishes(inputs or (), output or (), transform or (), kinds, goal or (), time, codes), str(preset)
+    wishes = Wishes(inputs or (), output or (), transform or (), kinds, goal or (), time, codes)
+    method = str(preset)
     model = sml.load(extend).whole if extend else None
     known = model.study if model else read_study(study) if study else None
     read = partial(read_files, wishes=wishes.under(known) if known else wishes)
@@ -110,7 +103,8 @@ def fit(
     if model:
         if trajectories and not any(each.paths for each in model.stated):
             raise InputError(f"{extend} has no series to add to. Leave out --trajectories, or fit all the runs afresh.")
-        prepared, method, seed = extended(model, expensive, codes), model.provenance.preset, model.provenance.seed
+        prepared = extended(model, expensive, codes)
+        method, seed = model.provenance.preset, model.provenance.seed
     else:
         levels = [read(path, cheap_outputs[k] if cheap_outputs else None, None) for k, path in enumerate(cheap)]
         held_out = read(validation, validation_outputs, validation_trajectories) if validation else None
@@ -142,7 +136,7 @@ def predict(
     """Print predictions at some points, as CSV."""
     from ..api.basis import distrust
 
-    if target is not None if over_time else band:
+    if (over_time and target is not None) or (band and not over_time):
         raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
     emulator, asked = load(model, output), sml.read_runs(points)
     with progress_bar(after=2.0) as progress:

@@ -26,6 +26,10 @@ from .console import (
 )
 from .fit import outputs_option, trajectories_option
 
+SampleSize = Annotated[
+    int | None, Option(min=1, metavar="N", help="Print so many equally likely whole runs instead, as CSV.")
+]
+
 
 def validate(
     model: ModelPath,
@@ -90,9 +94,7 @@ def propagate(
         list[str] | None,
         Option(metavar="NAME=X", help="An output's or a period's. Repeat it for the chance of meeting them all."),
     ] = None,
-    sample: Annotated[
-        int | None, Option(min=1, metavar="N", help="Print so many equally likely whole runs instead, as CSV.")
-    ] = None,
+    sample: SampleSize = None,
     fixed: Fixed = None,
     workshop: WorkshopName = None,
     file: BeliefsFile = None,
@@ -149,7 +151,8 @@ def decide(
     from ..store.study_file import read_over
 
     emulator, room = sml.load(model), open_workshop(workshop, data_dir)
-    given, beliefs = read_over(study, emulator.study) if study else None, beliefs_of(emulator, room, file)
+    given = read_over(study, emulator.study) if study else None
+    beliefs = beliefs_of(emulator, room, file)
     decision = given.decision if given else room.decision if room else None
     beliefs = study_beliefs(given) if given and not (room or file) else beliefs
     if study and not decision:
@@ -164,9 +167,7 @@ def update(
     discrepancy: Annotated[
         float | None, Option(metavar="SD", help="How far the simulator may be wrong. One point of a share is 0.01.")
     ] = None,
-    sample: Annotated[
-        int | None, Option(min=1, metavar="N", help="Print so many equally likely whole runs instead, as CSV.")
-    ] = None,
+    sample: SampleSize = None,
     fixed: Fixed = None,
     workshop: WorkshopName = None,
     file: BeliefsFile = None,

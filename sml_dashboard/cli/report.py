@@ -3,17 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from ..errors import InputError
-from .console import DataDir, OutputName, say
+from .console import DataDir, ModelPaths, OutputName, say
 
 
 def report(
     out: Annotated[Path, Option(metavar="HTML", help="The report to write.")] = Path("report.html"),
-    models: Annotated[
-        list[Path] | None, Argument(metavar="[MODEL]...", help="Models of one study. Else the bundled study.")
-    ] = None,
+    models: ModelPaths = None,
     workshop: Annotated[
         str | None, Option(metavar="FILE|TITLE", help="In place of models: an exported workshop, or a saved one.")
     ] = None,

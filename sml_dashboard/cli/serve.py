@@ -2,18 +2,15 @@
 
 import threading
 import webbrowser
-from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from .console import DataDir, say
+from .console import DataDir, ModelPaths, say
 
 
 def serve(
-    models: Annotated[
-        list[Path] | None, Argument(metavar="[MODEL]...", help="Models of one study. Else the bundled study.")
-    ] = None,
+    models: ModelPaths = None,
     port: Annotated[int, Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 5006,
     address: Annotated[str, Option(metavar="A", help="0.0.0.0 shares the app on the network.")] = "127.0.0.1",
     no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
@@ -30,11 +27,5 @@ def serve(
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    server.serve(
-        [str(path) for path in models or ()],
-        port=port,
-        address=address,
-        folder=data_dir,
-        public_url=public_url,
-        ready=ready,
-    )
+    paths = [str(path) for path in models or ()]
+    server.serve(paths, port=port, address=address, folder=data_dir, public_url=public_url, ready=ready)

@@ -19,8 +19,10 @@ _CODE_FORM = Markup(
 
 
 def page_for(gate: Gate, visit: Visit, own_url: str) -> pn.Template:
-    address, joining = Address(visit.query), "join" in visit.query or "me" in visit.query
-    facilitator, problem = gate.is_facilitator(visit) and not joining, ""
+    address = Address(visit.query)
+    joining = "join" in visit.query or "me" in visit.query
+    facilitator = gate.is_facilitator(visit) and not joining
+    problem = ""
     try:
         if facilitator:
             return facilitator_page(gate.workspace, address, own_url)
@@ -29,13 +31,7 @@ def page_for(gate: Gate, visit: Visit, own_url: str) -> pn.Template:
     except InputError as error:
         problem = str(error)
     if facilitator:
-        content = (
-            markup.answer("This could not be opened.")
-            + markup.warning(problem)
-            + Markup('<a href="?">Go to the start</a>')
-        )
+        answer, way_on = "This could not be opened.", Markup('<a href="?">Go to the start</a>')
     else:
-        content = (
-            markup.answer("Type the join code that the facilitator is showing.") + markup.warning(problem) + _CODE_FORM
-        )
-    return framed(Text(content), "SML Dashboard")
+        answer, way_on = "Type the join code that the facilitator is showing.", _CODE_FORM
+    return framed(Text(markup.answer(answer) + markup.warning(problem) + way_on), "SML Dashboard")

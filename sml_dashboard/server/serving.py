@@ -98,12 +98,10 @@ def _panel_gate(arguments: tuple[str, ...]) -> Gate:
     except argparse.ArgumentError as error:
         raise InputError(f"After --args: {error}.") from None
     url = given.public_url and _checked_url(given.public_url)
-    models = open_models(model_paths(given.models + unknown))
-    _locks.append(lock_folder(data_folder(given.data_dir)))
-    gate = Gate(
-        Workspace(models, data_folder(given.data_dir), shared_url=url, compared=bool(given.models + unknown)),
-        proxied=bool(url),
-    )
+    paths, folder = given.models + unknown, data_folder(given.data_dir)
+    models = open_models(model_paths(paths))
+    _locks.append(lock_folder(folder))
+    gate = Gate(Workspace(models, folder, shared_url=url, compared=bool(paths)), proxied=bool(url))
     if url:
         print(f"The facilitator's page is at {url}?key={gate.key}", file=sys.stderr)
     return gate
@@ -143,8 +141,10 @@ def serve(
     ready: Callable[[str, str | None], None],
 ) -> None:
     """``ready`` is given the facilitator's URL, and the experts' if the app is shared."""
-    models, public_url = open_models(model_paths(paths)), public_url and _checked_url(public_url)
-    _locks.append(lock_folder(data_folder(folder)))
+    models = open_models(model_paths(paths))
+    public_url = public_url and _checked_url(public_url)
+    folder = data_folder(folder)
+    _locks.append(lock_folder(folder))
     try:
         if not port:
             with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -152,9 +152,7 @@ def serve(
         hosts = [*_own_addresses(), socket.gethostname()] if address in _EVERYWHERE else [address]
         hosts = [f"[{host}]" if ":" in host else host for host in hosts]
         shared = public_url or (None if is_loopback(address) else f"http://{hosts[0]}:{port}/")
-        gate = Gate(
-            Workspace(models, data_folder(folder), shared_url=shared, compared=bool(paths)), proxied=bool(public_url)
-        )
+        gate = Gate(Workspace(models, folder, shared_url=shared, compared=bool(paths)), proxied=bool(public_url))
         urls = [f"http://{host}:{port}" for host in ("localhost", "127.0.0.1", *hosts) if host]
         origins = [_origin(url) for url in (*urls, public_url) if url and "[" not in url]
         options = {"websocket_origin": origins, "show": False, "start": False, "verbose": False}

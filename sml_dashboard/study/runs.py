@@ -9,7 +9,7 @@ from ..aliases import Array
 
 
 def are_even(times: Array) -> bool:
-    """About so, as months are."""
+    """Whether the times are about evenly spaced, as months are."""
     steps = np.diff(times)
     return bool(steps.max() <= 1.15 * steps.min())
 

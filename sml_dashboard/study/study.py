@@ -78,29 +78,30 @@ class Study(Record, metaclass=_Explaining):
                 raise ValueError(f"the name '{name}' is used twice. Give each column its own")
         if len(self.outputs) > limits.OUTPUTS:
             raise ValueError(f"there are {len(self.outputs)} outputs, past the limit of {limits.OUTPUTS}. Give fewer")
-        among = f"Choose among {listing(self.output_names)}"
         if self.time and self.time.output not in (None, *self.output_names):
-            raise ValueError(f"the series are of '{self.time.output}', which is no output. {among}")
-        for about in (self.decision.output, *(self.decision.conditions or ())) if self.decision else ():
+            raise self._no_output(f"the series are of '{self.time.output}'")
+        return self
+
+    def _no_output(self, subject: str) -> ValueError:
+        return ValueError(f"{subject}, which is no output. Choose among {listing(self.output_names)}")
+
+    @model_validator(mode="after")
+    def _decidable(self) -> Self:
+        if not (decision := self.decision):
+            return self
+        for about in (decision.output, *(decision.conditions or ())):
             if about is not None and about not in self.output_names and not (self.time and self.time.has_output(about)):
-                raise ValueError(f"the decision is about '{about}', which is no output. {among}")
-        if self.decision and self.decision.cost_output not in (None, *self.output_names):
-            raise ValueError(f"the decision's cost is '{self.decision.cost_output}', which is no output. {among}")
-        for option in self.decision.options if self.decision else ():
+                raise self._no_output(f"the decision is about '{about}'")
+        if decision.cost_output not in (None, *self.output_names):
+            raise self._no_output(f"the decision's cost is '{decision.cost_output}'")
+        for option in decision.options:
+            sets = f"the option '{option.name}' sets"
             if unknown := set(option.inputs) - set(self.names):
-                raise ValueError(
-                    f"the option '{option.name}' sets '{min(unknown)}', which is no input. "
-                    f"Choose among {listing(self.names)}"
-                )
+                raise ValueError(f"{sets} '{min(unknown)}', which is no input. Choose among {listing(self.names)}")
             for name, given in option.inputs.items():
-                if (
-                    self.input(name).values
-                    and not isinstance(given, Statement)
-                    and np.isnan(self.input(name).code(given))
-                ):
-                    raise ValueError(
-                        f"the option '{option.name}' sets '{name}' to {given!r}. Give {self.input(name).allowed}"
-                    )
+                item = self.input(name)
+                if item.values and not isinstance(given, Statement) and np.isnan(item.code(given)):
+                    raise ValueError(f"{sets} '{name}' to {given!r}. Give {item.allowed}")
         return self
 
     @model_validator(mode="after")

@@ -30,7 +30,8 @@ def _numbered(times: Array, period: float) -> Array:
 def _integrals(times: Array, ends: Array) -> Array:
     """Weights (ends, times) that integrate a series, joined by straight lines, up to each of the ``ends`` (ends, 1)."""
     steps = np.diff(times)
-    covered, weights = ((ends - times[:-1]) / steps).clip(0, 1), np.zeros((len(ends), len(times)))
+    covered = ((ends - times[:-1]) / steps).clip(0, 1)
+    weights = np.zeros((len(ends), len(times)))
     weights[:, 1:] = steps * covered**2 / 2
     weights[:, :-1] += steps * (covered - covered**2 / 2)
     return weights
@@ -71,9 +72,11 @@ class Timing(Record):
 
     def shares(self, times: Array) -> Array:
         """Each time's share in the mean of each period: (periods, times)."""
+        if not self.period:
+            return np.empty((0, len(times)))
         edges = self.edges(times)[:, None]
         below = (times < edges) * np.gradient(times) if are_even(times) else _integrals(times, edges)
-        parts = np.diff(below, axis=0)[: None if self.period else 0]
+        parts = np.diff(below, axis=0)
         return parts / parts.sum(axis=1, keepdims=True)
 
     def check(self, times: Array) -> None:

@@ -176,7 +176,8 @@ class Input(Column):
         """What to give, for a message."""
         if self.values:
             return "one of " + ", ".join(f"'{label}'" for label in self.labels)
-        return f"a {'whole ' * self.discrete}number from {self.lower:.12g} to {self.upper:.12g}"
+        noun = "whole number" if self.discrete else "number"
+        return f"a {noun} from {self.lower:.12g} to {self.upper:.12g}"
 
 
 class Output(Column):
