@@ -19,6 +19,7 @@ SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 
 SECONDS |= {"months": 2_629_800, "quarters": 7_889_400, "years": 31_557_600}
 _SHORT = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days", "wk": "weeks"}
 _SHORT |= {"mo": "months", "y": "years", "yr": "years", "a": "years"}
+_FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "μs": 1e-6, "us": 1e-6, "microsecond": 1e-6, "ns": 1e-9}
 _LONG = "|".join(unit[:-1] for unit in SECONDS) + "|step|period|tick"
 TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
 """Matches a `plain` name that is empty or ends in a word for time."""
@@ -52,6 +53,12 @@ def time_unit(word: str) -> str:
     """The key of `SECONDS` that a word such as "hr" stands for; or "" if it is no unit of time."""
     stem = plain(word).removesuffix("s") or plain(word)
     return f"{stem}s" if f"{stem}s" in SECONDS else _SHORT.get(stem, "")
+
+
+def unit_seconds(unit: str) -> float | None:
+    """The length of a unit that durations can be given in."""
+    word = plain(unit)
+    return SECONDS.get(time_unit(unit)) or _FRACTIONS.get(word) or _FRACTIONS.get(word.removesuffix("s"))
 
 
 def unit_in(name: Any) -> str:

@@ -218,3 +218,24 @@ def test_grouped_thousands_and_a_late_decimal_comma(tmp_path):
     with pytest.warns(sml.DataWarning, match="read as marking thousands"):
         assert read(tmp_path, "a;y\n1,5;1.125\n2,5;1.375\n").y.tolist() == [1125, 1375]
     assert read(tmp_path, "a;y\n" + "1;2\n" * 2500 + "4,5;2\n").a.iloc[-1] == 4.5
+
+
+def output_in(unit, name, values):
+    study = sml.Study(output={"name": "y", "unit": unit}, inputs=[{"name": "x", "lower": 0, "upper": 2}])
+    return checked_runs(pd.DataFrame({"x": [0.5, 1.5], name: values}), study).y
+
+
+@pytest.mark.parametrize(("unit", "count"), [("s", 1), ("ms", 1e3), ("milliseconds", 1e3), ("µs", 1e6), ("ns", 1e9)])
+def test_durations_are_counted_in_a_unit_below_a_second(unit, count):
+    np.testing.assert_allclose(output_in(unit, "y", pd.to_timedelta([1, 2], "s")), [count, 2 * count])
+
+
+def test_durations_in_an_unknown_unit_are_said_to_be_hours():
+    with pytest.warns(sml.DataWarning, match="read as hours, not 'shifts'"):
+        assert output_in("shifts", "y", pd.to_timedelta([8, 16], "h")).tolist() == [8, 16]
+
+
+def test_milli_is_not_taken_for_mega():
+    assert output_in("MW", "y (mw)", [1.0, 2.0]).tolist() == [1, 2]
+    with pytest.raises(sml.InputError, match="is in mW, but the study has MW"):
+        output_in("MW", "y (mW)", [1.0, 2.0])

@@ -16,7 +16,7 @@ from ...study.variables import Value, value_text
 from ..cells import each, is_truth, is_usable, tidy, to_number
 from ..names import bare_name, is_bookkeeping, is_label, is_seed, plain, split_unit, unbracketed
 from ..table import Table
-from ..times import SECONDS, seconds_in, split_time, time_unit
+from ..times import SECONDS, seconds_in, split_time, unit_seconds
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _DURATION = re.compile(
@@ -41,7 +41,7 @@ def numbers(column: pd.Series, unit: str = "") -> Array:
     """NaN for what is none. Durations are in the ``unit``, or in that of the column's name, or else in hours."""
     if column.dtype.kind in "fiub":
         return column.to_numpy(dtype=float, na_value=np.nan)
-    length = SECONDS[time_unit(unit or split_unit(str(column.name))[1]) or "hours"]
+    length = unit_seconds(unit or split_unit(str(column.name))[1]) or SECONDS["hours"]
     if column.dtype.kind == "m":
         return column.dt.total_seconds().to_numpy() / length
     values = each(column, lambda cell: None if "," in str(cell) else to_number(cell, "."), float)

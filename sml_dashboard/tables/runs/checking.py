@@ -17,7 +17,7 @@ from ..cells import each, is_blank, is_usable, to_number, unwrapped
 from ..columns import clues
 from ..names import is_seed
 from ..table import Table
-from ..times import seconds_in
+from ..times import seconds_in, unit_seconds
 from ..wishes import Assumed, Question
 from .matching import find_column, matching_columns
 from .series import to_series
@@ -28,6 +28,8 @@ def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool 
     """A column's numbers, with any durations in the ``unit``. A cell that holds none is refused."""
     column = table[name]
     values = clues.numbers(column, unit)
+    if column.dtype.kind == "m" and unit and not unit_seconds(unit):
+        warn(f"{table.source}: the durations in '{name}' are read as hours, not '{unit}'. Give a unit such as min.")
     blank = each(column, is_blank) if column.dtype.kind == "O" else column.isna().values
     if (wrong := ~is_usable(values) & ~(blank & allow_blank)).any():
         cell = column.iloc[position := wrong.argmax()]

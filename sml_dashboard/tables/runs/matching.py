@@ -16,8 +16,11 @@ def quoted(names: Sequence[Any]) -> str:
     return listing((f"'{name}'" for name in names), most=12)
 
 
-def _standard(unit: str) -> str:
-    return time_unit(unit) or plain(unit).removesuffix("s")
+def _are_one_unit(first: str, second: str) -> bool:
+    """Letter case and plurals do not count, except that mW is not MW."""
+    if {first[0], second[0]} == {"m", "M"} and first[1:] == second[1:] and first[1:2].isupper():
+        return False
+    return len({time_unit(unit) or plain(unit).removesuffix("s") for unit in (first, second)}) == 1
 
 
 def find_column(table: Table, wanted: Any) -> Any | None:
@@ -36,7 +39,7 @@ def find_column(table: Table, wanted: Any) -> Any | None:
         if not found:
             continue
         unit = split_unit(str(found[0]))[1]
-        if unit and wanted.unit and found[0] != wanted.name and _standard(unit) != _standard(wanted.unit):
+        if unit and wanted.unit and found[0] != wanted.name and not _are_one_unit(unit, wanted.unit):
             raise InputError(
                 f"{table.source}: column '{found[0]}' is in {unit}, but the study has {wanted.unit}. "
                 "Convert the column, or spell the unit the same way in both."
