@@ -29,7 +29,7 @@ _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
 _ISO_DURATION = r"P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?"
 _DATE = (
     r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
-    r"|\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}"
+    r"|\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}|\bQ[1-4][-/ ]\d{4}"
     r"|(?:\d\d?[- ])?\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ](?:\d\d?, )?\d{2,4}"
 )
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -103,9 +103,20 @@ def _since_the_first(dates: pd.DatetimeIndex) -> Times:
     return (_in_a_unit(seconds, ["months"]) if monthly else _in_a_unit(seconds))._replace(dated=True, dates=dates)
 
 
+def _first_month(text: str) -> str:
+    """Of a quarter, such as 2030-Q2 or Q2 2030. Any other text stays."""
+    match = re.fullmatch(r"(?:\d{4}[-_ ]?)?Q([1-4])(?:[-/_ ]?\d{4})?", text, re.IGNORECASE)
+    years = re.findall(r"\d{4}(?!\d)", text)
+    return f"{years[0]}-{3 * int(match[1]) - 2:02}" if match and years else text
+
+
+def is_date(cell: Any) -> bool:
+    return re.fullmatch(_DATE, str(cell).strip(), re.IGNORECASE) is not None
+
+
 def _dates(texts: list[str], source: str) -> Times | None:
     """Where day and month could be either way round, the reading that is even, or else in order, is taken."""
-    texts = [re.sub(r"^(\d{4})[-_ ]?Q([1-4])$", lambda m: f"{m[1]}-{3 * int(m[2]):02}", text) for text in texts]
+    texts = list(map(_first_month, texts))
     with warnings.catch_warnings(action="ignore"):
         guesses = {guess_datetime_format(text, first) for text in (texts[0], texts[-1]) for first in (True, False)}
         forms = [form for form in guesses if form and not re.match(r"%Y.?%d|%m\.", form)] + [*_TWO_DIGIT_YEARS]

@@ -81,3 +81,26 @@ def test_counted_months_are_the_series_own_and_a_period_is_its_span():
 def test_a_record_that_cannot_be_read_is_named(farm, record, message):
     with pytest.raises(sml.InputError, match=message):
         observations_of(farm, record)
+
+
+@pytest.mark.parametrize("label", ["{}-Q{}", "{}Q{}", "Q{1} {0}", "q{1}-{0}"])
+def test_a_quarter_starts_with_its_first_month(farm, label):
+    record = pd.DataFrame({"quarter": [label.format(2030, k) for k in (2, 3)], "availability": [0.9, 0.8]})
+    spans = observations_of(farm, record, "2030-01-01").spans
+    np.testing.assert_allclose(spans, [(0.25, 0.5, 0.9), (0.5, 0.75, 0.8)], atol=1e-5)
+
+
+@pytest.mark.parametrize("first", ["", "n/a", "#DIV/0!"])
+def test_a_record_that_opens_with_a_gap_still_begins_with_its_first_row(farm, tmp_path, first):
+    (path := tmp_path / "r.csv").write_text(f"date,availability\n2030-01,{first}\n2030-02,0.9\n2030-03,0.8\n")
+    record = observations_of(farm, path)
+    assert record.began == "2030-01-01" and record.spans[0] == pytest.approx((1 / 12, 2 / 12, 0.9), abs=1e-5)
+    path.write_text("date,availability\n2030-01,about 0.9\n2030-02,0.9\n2030-03,0.8\n")
+    with pytest.raises(sml.InputError, match="row 2, column 'availability'"):
+        observations_of(farm, path)
+
+
+@pytest.mark.filterwarnings("error")
+def test_percent_signs_in_a_data_frame_need_no_warning(farm):
+    record = pd.DataFrame({"month": [1, 2], "Availability (%)": ["97.1%", "90%"]})
+    assert [value for *_, value in observations_of(farm, record).spans] == pytest.approx([0.971, 0.9])

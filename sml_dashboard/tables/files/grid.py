@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ..cells import Mark, is_blank, is_error, is_truth, looks_numeric, to_number
+from ..times import is_date
 
 HEAD_LINES = 200
 _UNIT = re.compile(
@@ -76,13 +77,16 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     # Lines such as "Seed, 12" above the header are no data: nor do they end the search for it.
     full_rows = [index for index in data if len(filled(rows[index])) >= width]
     full = next((index for index in full_rows if not _is_label_and_value(rows[index])), full_rows[0])
+    # Rows that a column of dates runs up through are data, whatever else they hold.
+    while full and any(is_date(a) and is_date(b) for a, b in zip(rows[full - 1], rows[full], strict=False)):
+        full -= 1
     above = [index for index in range(full) if is_header(index) and not _is_rule(rows[index])]
     # Nor is a first run whose values are all words: those come again below it.
     above = [index for index in above if index == above[0] or not _recurs(rows[index], rows[index + 1 :])]
     # A first run with a mistyped cell must be reported, not taken for the header.
     above = [index for index in above if not any(map(looks_numeric, rows[index]))] or above
     if not above:
-        return None, data[0]
+        return None, min(data[0], full)
     start = above[-1] + 1
     header = _texts(rows[above[-1]])
     if len(above) > 1 and above[-2] == above[-1] - 1 and _is_units(rows[above[-1]]):

@@ -36,7 +36,7 @@ def as_shares(
     refuse((y < 0) | (y > 100), f"is neither a share nor a percentage. {remedy}")
     if not in_percent(y, table, name, output, typical):
         refuse(y > 1, "is above 1, though the others are shares. Write them all as shares or as percentages")
-        if says_percent(name) and name not in table.percents:
+        if says_percent(name) and name not in table.percents and not table[name].astype(str).str.contains("%").any():
             warn(f"{table.source}: '{name}' is too small to be in percent, so 0.9 is read as 90%.")
         return y
     if not says_percent(name) and (y > 50).sum() > (y <= 50).sum():
