@@ -17,6 +17,7 @@ from urllib.parse import urlsplit
 
 import panel as pn
 import psutil
+from bokeh.settings import settings
 
 from ..errors import InputError
 from ..store.library import data_folder
@@ -33,6 +34,8 @@ from .routing import page_for
 
 _EVERYWHERE = ("0.0.0.0", "::", "")
 _USUAL_PORTS = {"http": 80, "https": 443}
+_OBJECTS_BETWEEN_COLLECTIONS = 30_000
+"""A page is made of many small objects that all stay. By default, Python would look through them every 700."""
 _LOADING_MILLISECONDS = 120_000
 """How long a session waits for its browser, which must first fetch every script."""
 _starting = threading.Lock()
@@ -166,7 +169,9 @@ def serve(
                 f"Port {port} is taken, perhaps by another dashboard. Choose another with --port."
             ) from None
         raise InputError(f"Cannot listen on {address}:{port}: {error.strerror}. Check --address and --port.") from None
+    settings.perform_document_validation.set_value(False)  # It only logs, and walks every new page once more.
     gc.freeze()  # Each full collection stops every page, and need not look through the libraries again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     server.start()
     local = not public_url and (address in _EVERYWHERE or is_loopback(address))
     own = "127.0.0.1" if address in _EVERYWHERE else "localhost" if ":" in address else address

@@ -65,9 +65,9 @@ class PercentilesView(pn.viewable.Viewer):
         super().__init__()
         self.demand, self._decision, self.place = demand, decision, Deferred(self._build)
 
-    def _build(self) -> Text:
+    def _build(self) -> str:
         cards = self.demand.percentiles(self._decision())
-        return Text(markup.join(markup.words(card, "p", "lead") + markup.rest(card) for card in cards))
+        return markup.join(markup.words(card, "p", "lead") + markup.rest(card) for card in cards)
 
     def __panel__(self) -> pn.Column:
         title = side(Text(markup.heading("P50, P90 and P99")), least=200)

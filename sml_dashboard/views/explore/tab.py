@@ -53,14 +53,14 @@ class ExploreView(pn.viewable.Viewer):
         self.explore = explore = demand.explore
         self.scenarios, self.simulation = scenarios, simulation
         self._address, self._extras = address, extras
-        self._answers, self._profile_place, self._map_place = column(), column(), column()
+        self._answers, self._profile_place, self._lower = column(), column(), column()
         self._demand = DemandView(demand)
         self._room_words = Text()
         self._room_said = object()
         self._percentiles = PercentilesView(demand, decision)
         self._decision = decision
         self._decided = decision()
-        self._upper, self._lower = column(self._room_words, self._demand), column(self._percentiles, self._map_place)
+        self._upper = column(self._room_words, self._demand)
         self._record, self._recording = RecordView(explore), [recording] if recording else []
         self._strip = Text(visible=False, margin=0, css_classes=["strip"])
         self._strip.pane.stylesheets = [*self._strip.pane.stylesheets, stylesheet("layout")]
@@ -197,7 +197,7 @@ class ExploreView(pn.viewable.Viewer):
         self._ask()
         if len(self.explore.study.inputs) > 1:
             self._map = InputMap(self._demand.demand)
-            self._map_place.objects = [self._map]
+        self._lower.objects = [self._percentiles, *([self._map] if self._map else [])]
         self._percentiles.place.replace()
         dim(self._lower, False)
 

@@ -53,12 +53,17 @@ class Deferred(pn.viewable.Viewer):
     """A place whose content is built off the server's main thread, so that other browsers never wait for it."""
 
     def __init__(self, build: Callable[[], Any], *, now: bool = False) -> None:
-        """``now`` builds the first content at once, for callers that are off the main thread already."""
+        """``build`` gives a view, or markup.
+
+        ``now`` builds the first content at once, for callers that are off the main thread already.
+        """
         super().__init__()
         self._build = build
         self._turn = 0
         self._filling = False
-        self._place = column(self._built() if now else _working())
+        self._words: Text | None = None
+        self._place = column()
+        self._show(self._built() if now else _working())
 
     def refresh(self, *_: object) -> None:
         """What is there is faded until the new content comes."""
@@ -73,12 +78,13 @@ class Deferred(pn.viewable.Viewer):
 
     def _built(self) -> Any:
         try:
-            return pn.panel(self._build())
+            content = self._build()
+            return content if isinstance(content, str) else pn.panel(content)
         except InputError as error:
-            return Text(markup.warning(str(error)))
+            return markup.warning(str(error))
         except Exception:
             logging.getLogger(__name__).exception("A part of the page could not be built")
-            return Text(markup.warning("This could not be worked out. The server's log has the cause."))
+            return markup.warning("This could not be worked out. The server's log has the cause.")
 
     def _with_progress(self, report: Progress) -> Any:
         PROGRESS.set(report)  # This work has its own copy of the context.
@@ -101,8 +107,19 @@ class Deferred(pn.viewable.Viewer):
         # When changes come faster than they are built, only the newest is.
         content = await in_background(lambda: self._with_progress(report) if turn == self._turn else None)
         if turn == self._turn:
-            self._place.objects, self._filling = [content], False
-            dim(self._place, False)
+            self._filling = False
+            with pn.io.hold():
+                self._show(content)
+                dim(self._place, False)
+
+    def _show(self, content: Any) -> None:
+        """Words change in place, since a new part makes the browser lay out the whole page."""
+        if isinstance(content, str):
+            self._words = self._words or Text()
+            self._words.show(content)
+            content = self._words.pane
+        if self._place.objects != [content]:
+            self._place.objects = [content]
 
     def __panel__(self) -> pn.Column:
         return self._place

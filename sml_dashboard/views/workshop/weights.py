@@ -29,7 +29,7 @@ class WeightsView(pn.viewable.Viewer):
             pn.widgets.Select, "The report", options=naming, value=room.workshop.scores_named, width=210
         )
         self._show = button("Show the scores", self._toggle)
-        self._table = Deferred(lambda: Text(markup.table(weightings_table(room))))
+        self._table = Deferred(lambda: markup.table(weightings_table(room)))
         for control in (self._choice, self._named):
             control.param.watch(self._chosen, "value")
         follow(room, self._update)
