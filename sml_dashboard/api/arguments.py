@@ -23,10 +23,10 @@ from ..errors import InputError, counted, listing, warn
 from ..store.study_file import read_study
 from ..study.record import parse
 from ..study.study import Study
+from ..tables.evidence.matching import quoted
 from ..tables.files.reading import read_table
 from ..tables.frames import as_frame, table_of
 from ..tables.runs.draws import to_draws
-from ..tables.runs.matching import quoted
 from ..tables.shapes.wide import check_size
 from ..tables.table import Table
 

@@ -14,13 +14,13 @@ from .. import limits
 from ..errors import InputError, listing, warn
 from ..store.journal import TEXT_PART
 from ..study.levels import EXPENSIVE
-from ..tables.columns.clues import is_run_number
+from ..tables.evidence.clues import is_run_number
+from ..tables.evidence.matching import matching_columns
 from ..tables.export import defused
 from ..tables.frames import table_of
 from ..tables.levels import level_column, read_levels
 from ..tables.names import is_bookkeeping, plain
 from ..tables.runs.checking import column_values
-from ..tables.runs.matching import matching_columns
 from ..tables.table import Table
 from .simulators import Points, Simulator
 

@@ -16,11 +16,11 @@ from ..study.evidence import Observations
 from ..study.runs import stretches
 from ..study.timing import Timing
 from ..study.variables import Output
-from .columns.clues import is_numeric
+from .evidence.clues import is_numeric
+from .evidence.matching import find_column, quoted
+from .evidence.shares import as_shares
 from .names import plain
 from .runs.checking import column_values
-from .runs.matching import find_column, quoted
-from .runs.shares import as_shares
 from .table import Table
 from .times import SECONDS, TIMELY, Times, read_times, time_unit
 

@@ -19,11 +19,12 @@ from ...system.cores import on_several_cores
 from ...tables.columns.inference import describe_input, describe_output, raise_queries, study_of, with_scales
 from ...tables.columns.kinds import input_kind, output_kind
 from ...tables.columns.roles import Role, assign_roles, wished_transform
+from ...tables.evidence.failures import failed_values
+from ...tables.evidence.matching import check_same_columns, matching_columns, named_column
 from ...tables.files.reading import read_table
 from ...tables.levels import split_levels
 from ...tables.names import is_availability, is_harm, split_unit
-from ...tables.runs.checking import failed_values, to_runs
-from ...tables.runs.matching import check_same_columns, matching_columns, named_column
+from ...tables.runs.checking import to_runs
 from ...tables.runs.series import with_timing
 from ...tables.shapes.joining import join_outputs, join_series
 from ...tables.shapes.recognising import recognised, recognised_alike

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ..evidence import clues
+from ..evidence.clues import follows
+from ..evidence.matching import find_column
 from ..names import says_input, says_output
-from ..runs.matching import find_column
 from ..table import Table
-from . import clues
-from .clues import follows
 
 LIKELY_OUTPUT = "looks like another output"
 _CONSTANT = "is the same in every run, so its effect is unknown"

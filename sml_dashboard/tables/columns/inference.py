@@ -12,11 +12,11 @@ from ...errors import InputError, listing, warn
 from ...study.record import parse
 from ...study.study import Study
 from ...study.variables import Column
+from ..evidence import clues
+from ..evidence.matching import find_column, matching_columns
+from ..evidence.shares import in_percent
 from ..names import label_of, split_unit
-from ..runs.matching import find_column, matching_columns
-from ..runs.shares import in_percent
 from ..table import Table
-from . import clues
 from .roles import Role
 
 

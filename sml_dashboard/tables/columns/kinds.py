@@ -11,10 +11,10 @@ from ...aliases import Array
 from ...emulator.scale import varies_by_ratios
 from ...emulator.suspects import failure_codes
 from ..cells import is_usable
+from ..evidence import clues
+from ..evidence.matching import find_column
 from ..names import is_availability, plain, says_percent, split_unit
-from ..runs.matching import find_column
 from ..table import Table
-from . import clues
 
 INPUT_KINDS = {
     "real": "a real number",

@@ -6,12 +6,12 @@ from typing import Any, Literal
 
 from ... import limits
 from ...errors import InputError, listing
+from ..evidence import clues
+from ..evidence.matching import find_column, named_column
 from ..levels import level_column
 from ..names import is_availability, says_input, says_output
-from ..runs.matching import find_column, named_column
 from ..table import Table
 from ..wishes import Wishes
-from . import clues
 from .guesses import LIKELY_OUTPUT, Guess, guess_inputs, is_reversed
 from .kinds import INPUT_KINDS, OUTPUT_KINDS, input_kind, output_kind
 

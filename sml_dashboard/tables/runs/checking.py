@@ -8,20 +8,20 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...emulator.suspects import failure_codes, sentinels
+from ...emulator.suspects import sentinels
 from ...errors import InputError, listing, warn
 from ...study.runs import Runs
 from ...study.study import Study
 from ...study.variables import Input, Output, value_text
 from ..cells import each, is_blank, is_usable, to_number, unwrapped
-from ..columns import clues
+from ..evidence import clues
+from ..evidence.failures import failed_values
+from ..evidence.matching import find_column, matching_columns
+from ..evidence.shares import as_shares
 from ..names import is_seed
 from ..table import Table
 from ..times import seconds_in, unit_seconds
-from ..wishes import Assumed, Question
-from .matching import find_column, matching_columns
 from .series import to_series
-from .shares import as_shares
 
 
 def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool = False) -> Array:
@@ -80,32 +80,6 @@ def _inputs(table: Table, names: Sequence[Any], study: Study) -> Array:
 def to_points(table: Table, study: Study) -> Array:
     """The checked inputs of each row: (points, inputs)."""
     return _inputs(table, matching_columns(table, study.inputs, study.outputs, needed=False), study)
-
-
-def holding(values: Array, codes: Sequence[float]) -> np.ndarray:
-    """Which rows hold any of the codes."""
-    return np.asarray(np.isin(values, codes).any(axis=1))
-
-
-def failed_values(table: Table, name: Any, like: Runs | None = None, series: Array | None = None) -> list[float]:
-    """The values in a column, or in a ``series`` (runs, times), that are taken to stand for a failed run.
-
-    There are none if the earlier runs, which these are ``like``, have a negative output.
-    """
-    values = clues.numbers(table[name])[:, None] if series is None else series
-    codes, clear = failure_codes(np.append(like.y if like else [], values[is_usable(values)]))
-    if not codes or (like and like.y.min() < 0):
-        return []
-    words = listing(f"{code:g}" for code in codes)
-    text = f"{table.places(holding(values, codes))}: does '{name}' of {words} mark a failed run?"
-    if clear:
-        text += " No other is negative, so they are left out."
-        answers, remedy = {"A failed run": codes, "A true value": []}, "If it is a true value, give --failed none."
-    else:
-        text += " It is taken as a true value."
-        answers, remedy = {"A true value": [], "A failed run": codes}, f"To leave them out, give --failed={codes[0]:g}."
-    warn(Assumed(Question("failed", text, answers, remedy)))
-    return codes if clear else []
 
 
 def _output_values(table: Table, name: Any, output: Output, like: Runs | None, failed: Sequence[float]) -> Array:

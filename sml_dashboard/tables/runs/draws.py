@@ -8,12 +8,12 @@ from ...errors import InputError, counted, warn
 from ...study.evidence import DrawsTable
 from ...study.study import Study
 from ...study.variables import Column
-from ..columns.clues import counts_rows, is_run_number
+from ..evidence.clues import counts_rows, is_run_number
+from ..evidence.matching import find_column, quoted
 from ..names import is_bookkeeping
 from ..shapes.wide import JOINED
 from ..table import Table
 from .checking import column_values, to_points
-from .matching import find_column, quoted
 
 _FEWEST = 10
 

@@ -11,33 +11,12 @@ from ...study.runs import Runs, Series, are_even
 from ...study.study import Study
 from ...study.timing import Timing
 from ...study.variables import Output
-from ..cells import is_usable
+from ..evidence.matching import matching_columns
 from ..names import label_of
 from ..shapes.agreement import summary_of, summed_up_by
-from ..shapes.wide import JOINED, check_size
+from ..shapes.wide import JOINED, check_whole
 from ..table import SeriesCells, Table
 from ..times import SECONDS, time_unit
-from .matching import matching_columns
-
-
-def check_whole(series: SeriesCells) -> None:
-    """Refuse a run whose series is neither whole nor wholly blank."""
-    cells, times, blank = series.cells, series.times.values, series.cells.isna().to_numpy()
-    check_size(series.source, *cells.shape)
-    if not np.diff(times).all():
-        raise InputError(f"{series.source} has the time {times[np.diff(times).argmin()]:g} twice. Keep one.")
-    if not (wrong := ~is_usable(series.numbers.values) & ~blank.all(axis=1, keepdims=True)).any():
-        return
-    row, column = map(int, np.argwhere(wrong)[0])
-    where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
-    if series.long:
-        problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
-    elif blank[row, column:].all():
-        problem = f": this series has {counted(column, 'value')}, where {len(times):,} are needed. Complete it"
-    else:
-        fault = "the value is blank" if blank[row, column] else f"'{cells.iloc[row, column]}' is no usable number"
-        problem = f", column '{label}': {fault}. Correct it"
-    raise InputError(f"{where}{problem}, or leave the whole of its series blank.")
 
 
 def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:

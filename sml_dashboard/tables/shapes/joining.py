@@ -11,16 +11,15 @@ from ...aliases import Positions
 from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import each
-from ..columns.clues import counts_rows, has_short_name
+from ..evidence.clues import counts_rows, has_short_name
+from ..evidence.matching import quoted
 from ..names import is_bookkeeping, is_label, is_seed, plain
-from ..runs.matching import quoted
-from ..runs.series import check_whole
 from ..table import SeriesCells, Table
 from ..times import Times, read_times, split_time
 from ..wishes import Wishes
 from .long import down_rows
 from .recognising import chosen_series
-from .wide import check_size, is_timely, series_among
+from .wide import check_size, check_whole, is_timely, series_among
 
 
 def _shared(runs: Table, other: Table) -> dict[Any, Any]:

@@ -13,7 +13,7 @@ from ...aliases import Positions
 from ...errors import InputError, listing, warn
 from ...study.variables import value_text
 from ..cells import each
-from ..columns import clues
+from ..evidence import clues
 from ..names import bare_name, is_label, is_seed, plain
 from ..table import SeriesCells, Table
 from ..times import TIMELY, read_times, unit_in

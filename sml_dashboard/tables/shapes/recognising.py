@@ -10,10 +10,10 @@ from ...errors import listing, warn
 from ...study.runs import Runs
 from ...study.timing import OVERALL
 from ..cells import each, is_blank
-from ..columns import clues
-from ..names import bare_name, is_availability, plain
-from ..runs.checking import failed_values, holding
-from ..runs.matching import find_column
+from ..evidence import clues
+from ..evidence.failures import failed_series, without_failures
+from ..evidence.matching import find_column
+from ..names import bare_name, is_availability
 from ..table import SeriesCells, Table
 from ..times import seconds_in
 from ..wishes import Assumed, Question, Wishes
@@ -22,7 +22,6 @@ from .long import down_rows, over_agents
 from .summaries import without_summaries
 from .wide import across_columns
 
-_MOST_FAILED = 0.3
 _FOLLOWS, _FOLLOWS_CLOSELY = 0.2, 0.9
 """Shares of the last column's variance that the others predict."""
 
@@ -58,29 +57,6 @@ def _with_durations(table: Table) -> Table:
             if (np.isnan(seconds) == each(column, is_blank)).all():
                 table = table.with_column(name, pd.to_timedelta(seconds, "s"))
     return table
-
-
-def _without_failures(table: Table, wishes: Wishes) -> Table:
-    """Less the runs that a column such as ``status`` says failed. If many did, it is more likely a result."""
-    taken = set(map(plain, wishes.taken))
-    for name in (name for name in table if wishes.failed != [] and plain(name) not in taken):
-        if 0 < (failed := clues.says_failed(table[name])).mean() < _MOST_FAILED:
-            text = f"{table.places(failed)}: does '{name}' mark these as failed runs? They are left out."
-            answers = {"Failed runs": wishes.failed, "Runs like the rest": []}
-            warn(Assumed(Question("failed", text, answers, "To keep them, give --failed none.")))
-            return table.take(~failed).without([name])
-    return table
-
-
-def _failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarray:
-    """Which runs have a failure code in their series. One that is given must lie outside all its other values."""
-    values = series.numbers.values
-    if wishes.failed is None:
-        return holding(values, failed_values(table, series.name or "the series", series=values))
-    rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
-    codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
-    failed = holding(values, codes)
-    return failed & ~failed.all()
 
 
 def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
@@ -122,15 +98,15 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
     else:
         table, found = down_rows(table, wishes) or across_columns(table, wishes.time, wishes.taken)
     if not found:
-        return _without_failures(table, wishes)
+        return without_failures(table, wishes)
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
-    failed = _failed_series(table, series, wishes)
+    failed = failed_series(table, series, wishes)
     if first and not wishes.outputs and not _has_an_output(table, series, wishes):
         table = _with_summary(table, series.name if series.long else OVERALL, series, like)
     for name in (name for name in wishes.outputs if find_column(table, name) is None):
         if own := series if name == OVERALL else next((own for own in found if _is_of(own, name)), None):
             table = _with_summary(table, name, own, like)
-    return _without_failures(table.take(~failed), wishes)
+    return without_failures(table.take(~failed), wishes)
 
 
 def recognised_alike(first: Table, others: Sequence[Table], wishes: Wishes) -> list[Table]:

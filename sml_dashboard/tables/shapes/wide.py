@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ... import limits
-from ...errors import InputError
-from ..columns.clues import follows
+from ...errors import InputError, counted
+from ..cells import is_usable
+from ..evidence.clues import follows
 from ..names import plain
 from ..table import SeriesCells, Table
 from ..times import TIMELY, read_times, split_time
@@ -102,3 +103,23 @@ def check_size(source: str, runs: int, times: int) -> None:
             f"{source} has series of {times:,} values for {runs:,} runs. A series takes {FEWEST_TIMES} to "
             f"{limits.TIMES:,} values, and all together at most {limits.SERIES_VALUES:,}. {remedy}"
         )
+
+
+def check_whole(series: SeriesCells) -> None:
+    """Refuse a run whose series is neither whole nor wholly blank."""
+    cells, times, blank = series.cells, series.times.values, series.cells.isna().to_numpy()
+    check_size(series.source, *cells.shape)
+    if not np.diff(times).all():
+        raise InputError(f"{series.source} has the time {times[np.diff(times).argmin()]:g} twice. Keep one.")
+    if not (wrong := ~is_usable(series.numbers.values) & ~blank.all(axis=1, keepdims=True)).any():
+        return
+    row, column = map(int, np.argwhere(wrong)[0])
+    where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
+    if series.long:
+        problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
+    elif blank[row, column:].all():
+        problem = f": this series has {counted(column, 'value')}, where {len(times):,} are needed. Complete it"
+    else:
+        fault = "the value is blank" if blank[row, column] else f"'{cells.iloc[row, column]}' is no usable number"
+        problem = f", column '{label}': {fault}. Correct it"
+    raise InputError(f"{where}{problem}, or leave the whole of its series blank.")

@@ -9,10 +9,10 @@ from ...errors import InputError, listing
 from ...study.record import parse
 from ...study.study import Study
 from ...study.variables import value_text
-from ...tables.columns import clues
 from ...tables.columns.inference import describe, describe_input
 from ...tables.columns.kinds import output_kind
 from ...tables.columns.roles import Role, assign_roles
+from ...tables.evidence import clues
 from ...tables.names import is_harm
 from ...tables.table import Table
 from ...tables.wishes import Wishes

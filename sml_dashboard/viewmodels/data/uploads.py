@@ -14,10 +14,10 @@ from ...study.study import Study
 from ...study.timing import Timing
 from ...system.files import check_size, decode
 from ...tables.columns.inference import with_scales
+from ...tables.evidence.failures import failed_values
+from ...tables.evidence.matching import check_same_columns
 from ...tables.files.reading import parse_table
 from ...tables.levels import level_column, split_levels
-from ...tables.runs.checking import failed_values
-from ...tables.runs.matching import check_same_columns
 from ...tables.shapes.joining import join_outputs, join_series
 from ...tables.shapes.recognising import recognised_alike
 from ...tables.table import Table

@@ -6,10 +6,10 @@ from typing import Any
 from ...errors import InputError, counted, listing
 from ...study.study import Study
 from ...study.variables import Column, Input
-from ..columns.clues import counts_rows, is_numeric, is_run_number
 from ..names import bare_name, plain, split_unit
 from ..table import Table
 from ..times import time_unit
+from .clues import counts_rows, is_numeric, is_run_number
 
 
 def quoted(names: Sequence[Any]) -> str:

@@ -1,0 +1,1 @@
+"""What one column is or holds, as every later step asks."""

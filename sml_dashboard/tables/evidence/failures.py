@@ -1,0 +1,67 @@
+"""Failed runs: marked by a code in an output or a series, or by a column such as ``status``."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...aliases import Array
+from ...emulator.suspects import failure_codes
+from ...errors import listing, warn
+from ...study.runs import Runs
+from ..cells import is_usable
+from ..names import plain
+from ..table import SeriesCells, Table
+from ..wishes import Assumed, Question, Wishes
+from . import clues
+
+_MOST_FAILED = 0.3
+
+
+def _holding(values: Array, codes: Sequence[float]) -> np.ndarray:
+    """Which rows hold any of the codes."""
+    return np.asarray(np.isin(values, codes).any(axis=1))
+
+
+def failed_values(table: Table, name: Any, like: Runs | None = None, series: Array | None = None) -> list[float]:
+    """The values in a column, or in a ``series`` (runs, times), that are taken to stand for a failed run.
+
+    There are none if the earlier runs, which these are ``like``, have a negative output.
+    """
+    values = clues.numbers(table[name])[:, None] if series is None else series
+    codes, clear = failure_codes(np.append(like.y if like else [], values[is_usable(values)]))
+    if not codes or (like and like.y.min() < 0):
+        return []
+    words = listing(f"{code:g}" for code in codes)
+    text = f"{table.places(_holding(values, codes))}: does '{name}' of {words} mark a failed run?"
+    if clear:
+        text += " No other is negative, so they are left out."
+        answers, remedy = {"A failed run": codes, "A true value": []}, "If it is a true value, give --failed none."
+    else:
+        text += " It is taken as a true value."
+        answers, remedy = {"A true value": [], "A failed run": codes}, f"To leave them out, give --failed={codes[0]:g}."
+    warn(Assumed(Question("failed", text, answers, remedy)))
+    return codes if clear else []
+
+
+def without_failures(table: Table, wishes: Wishes) -> Table:
+    """Less the runs that a column such as ``status`` says failed. If many did, it is more likely a result."""
+    taken = set(map(plain, wishes.taken))
+    for name in (name for name in table if wishes.failed != [] and plain(name) not in taken):
+        if 0 < (failed := clues.says_failed(table[name])).mean() < _MOST_FAILED:
+            text = f"{table.places(failed)}: does '{name}' mark these as failed runs? They are left out."
+            answers = {"Failed runs": wishes.failed, "Runs like the rest": []}
+            warn(Assumed(Question("failed", text, answers, "To keep them, give --failed none.")))
+            return table.take(~failed).without([name])
+    return table
+
+
+def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarray:
+    """Which runs have a failure code in their series. One that is given must lie outside all its other values."""
+    values = series.numbers.values
+    if wishes.failed is None:
+        return _holding(values, failed_values(table, series.name or "the series", series=values))
+    rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
+    codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
+    failed = _holding(values, codes)
+    return failed & ~failed.all()
