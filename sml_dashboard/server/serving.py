@@ -28,6 +28,7 @@ from ..views.frame import framed
 from ..views.parts import markup
 from ..views.parts.text import Text
 from .access import Visit, is_loopback
+from .defaults import remember_defaults
 from .gate import Gate
 from .lock import lock_folder
 from .routing import page_for
@@ -51,6 +52,7 @@ def _worth_logging(record: logging.LogRecord) -> bool:
 
 for _name in ("asyncio", "tornado.application", "bokeh.server.protocol_handler"):
     logging.getLogger(_name).addFilter(_worth_logging)
+remember_defaults()
 
 
 def _page(gate: Gate) -> pn.Template:
