@@ -15,7 +15,7 @@ from ...viewmodels.explore.scenarios import Scenarios
 from ..parts import markup
 from ..parts.layout import WIDE, column
 from ..parts.text import Text
-from ..plots.figures import BANDS, described, hover, live, live_figure
+from ..plots.figures import BANDS, described, hover, live, live_figure, refill
 
 
 class CourseView(pn.viewable.Viewer):
@@ -82,7 +82,7 @@ class CourseView(pn.viewable.Viewer):
     def update(self, runs: Array) -> None:
         """``runs`` (runs, times) are the simulator's, made where the sliders stand."""
         course, factor, table = self.course, self.course.format.factor, self.course.table()
-        self._path.data = self._columns()
+        refill(self._path, self._columns())
         stretch = course.stretch(self.scenarios.explore.focused.study.output)
         self._chosen.update(
             visible=stretch is not None, **({} if stretch is None else {"left": stretch[0], "right": stretch[1]})

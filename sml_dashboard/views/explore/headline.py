@@ -17,7 +17,7 @@ from ...viewmodels.explore.response import Outlook, Response
 from ..parts import markup
 from ..parts.layout import WIDE, column, side, wrapping
 from ..parts.text import Text
-from ..plots.figures import described, label_axis, live, live_figure, model_keys
+from ..plots.figures import described, label_axis, live, live_figure, model_keys, refill
 
 _CARD = Markup(
     '<div class="card" style="border-color:{colour}"><div class="who">{name}</div>'
@@ -77,7 +77,7 @@ class Headline(pn.viewable.Viewer):
         words = markup.words(card, "p", "answer") + markup.warning(response.slip) + markup.warning(problem)
         self._answer.show(words if self._alone else markup.tag("div", words, "several"))
         self._cards.show(markup.tag("div", markup.join(map(self._card, response.outlooks, MODELS)), "cards"))
-        self._density.data = self._density_columns()
+        refill(self._density, self._density_columns())
         low, high = response.axes()[1]
         self._distribution.x_range.update(start=factor * low, end=factor * high)
         if response.density_axis.kind == "log":

@@ -16,7 +16,7 @@ from ...text.ticks import input_ticks, ticks
 from ...viewmodels.explore.response import Response
 from ...viewmodels.explore.tab import MATTERS, Explore
 from ..parts import markup
-from ..plots.figures import BANDS, FONT, described, label_axis, live, live_figure, model_keys
+from ..plots.figures import BANDS, FONT, described, label_axis, live, live_figure, model_keys, refill
 from .panels import Panels
 
 _LETTERS, _NARROW_LETTERS = 135, 42
@@ -149,10 +149,11 @@ class Profiles:
             self._show_axis()
         panels, rise = self._panels, self._rises(response.target)[:, 0]
         shown = (limits[0] <= response.target <= limits[1]) & (rise >= 0) & (rise <= panels.height)
-        self.curves.data = self._curves()
+        refill(self.curves, self._curves())
         x, y = self._across(np.array([self.explore.values])), self._heights(response.outlooks[0].mean)
         ends = {"left": panels.left, "right": panels.left + panels.width}
-        self.marks.data = {"x": x[:, 0], "y": y[:, 0], "target": np.where(shown, panels.bottom + rise, np.nan)} | ends
+        target = np.where(shown, panels.bottom + rise, np.nan)
+        refill(self.marks, {"x": x[:, 0], "y": y[:, 0], "target": target} | ends)
 
     def describe(self) -> None:
         """Set what hovering shows. Each value along an input has a cell, as tall as its panel."""

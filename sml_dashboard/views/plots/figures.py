@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from bokeh.models import BasicTickFormatter, CustomJSHover, CustomJSTickFormatter, FixedTicker, HoverTool, Range1d
 from bokeh.plotting import figure
 
+from ...aliases import Array
 from ...plots.palette import GRID, INK, MEAN_OPACITY, MODELS, MUTED, RUN_OPACITY, TARGET
 from ..parts.layout import stylesheet
 from ..parts.markup import literal
@@ -81,6 +83,14 @@ def live_figure(height: int, x_label: str = "", y_label: str = "", **options: An
 def live(renderer: Any) -> None:
     """Make marks cheap to update. Their level has a canvas of its own, so the axes are not painted again."""
     renderer.update(level="overlay", selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+
+
+def refill(source: Any, columns: Mapping[str, Array]) -> None:
+    """Send only the columns that have changed, since each is two messages to the browser."""
+    old = source.data
+    same = [name for name in old if np.array_equal(old[name], columns[name], equal_nan=True)]
+    if changed := {name: values for name, values in columns.items() if name not in same}:
+        old.update(changed)
 
 
 def label_axis(axis: Any, labels: Mapping[float, str]) -> None:
