@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 import sml_dashboard as sml
+from sml_dashboard.analysis.beliefs import InputDistribution
 from sml_dashboard.analysis.design.aims import everywhere
 from sml_dashboard.analysis.design.candidates import Candidates
 from sml_dashboard.analysis.design.hypercubes import nested_design
@@ -45,7 +46,7 @@ def simulate(name: str, points: pd.DataFrame, seed: object) -> pd.DataFrame:
 def foreseen(name: str, half: sml.Emulator, seed: int) -> float:
     """The gain on a second hypercube, were the fit to the first half exactly right. It takes no more runs."""
     counts, costs, first = PLANS[name]
-    rest, aim = np.subtract(counts, first), everywhere(half, {})
+    rest, aim = np.subtract(counts, first), everywhere(half, InputDistribution(half.study, {}))
     tables = nested_design(half.study, rest.tolist(), 200 + seed), suggest(half, rest @ costs, costs, seed=seed).table
     groups = [each.count for each in half.groups], [each.x[:1] for each in half.groups]
     offers = [Candidates(member, *groups, aim) for member in half.members[::4]]
