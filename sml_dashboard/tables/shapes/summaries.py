@@ -25,19 +25,30 @@ def _number(cell: Any) -> float | None:
     return to_number(cell, "," if "," in str(cell) else ".")
 
 
-def _sums_up(row: Array, above: Array, label: str) -> bool:
-    """Whether each of its numbers is one statistic of its column, to the last decimal that it has."""
-    row, above = row[~np.isnan(row)], above[:, ~np.isnan(row)]
+def _slack(row: Array) -> Array:
+    """Half of the last decimal that each number has."""
+    return np.array([next((0.51 / 10**k for k in range(9) if round(value, k) == value), 1e-8) for value in row])
+
+
+def _agreement(row: Array, above: Array, label: str) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each number is each statistic of its column (statistics, columns); and which columns count the rows."""
     sd = np.nanstd(above, axis=0, ddof=1)
-    slack = np.array([next((0.51 / 10**k for k in range(9) if round(value, k) == value), 1e-8) for value in row])
-    if not len(row) or not (label or np.sum(slack < _TELLING * sd) > 1):
-        return False
     found = [np.nanmean(above, axis=0), np.nansum(above, axis=0), sd, np.nanstd(above, axis=0)]
     if _WORDS.search(label):
         found += [*np.nanquantile(above, np.linspace(0, 1, 5), axis=0), sd**2, np.isfinite(above).sum(axis=0)]
-    # A column of run numbers is summed up or not, as it happens.
-    agree = np.abs(np.array(found) - row) <= slack + 1e-9 * np.abs(row)
-    return bool((agree | (np.diff(above, axis=0) == 1).all(axis=0))[agree.any(axis=1)].all(axis=1).any())
+    return np.abs(np.array(found) - row) <= _slack(row) + 1e-9 * np.abs(row), (np.diff(above, axis=0) == 1).all(axis=0)
+
+
+def _sums_up(row: Array, above: Array, label: str) -> bool:
+    """Whether its numbers are all one statistic of their columns. Run numbers are summed up or not, as it happens."""
+    if not len(filled := np.flatnonzero(~np.isnan(row))):
+        return False
+    for columns in (filled[-1:], filled):  # One column rules out most rows, and quickly.
+        agree, counts = _agreement(row[columns], above[:, columns], label)
+        if not (possible := (agree | counts).all(axis=1)).any():
+            return False
+    telling = _slack(row[filled]) < _TELLING * np.nanstd(above[:, filled], axis=0, ddof=1)
+    return bool(agree[possible].any() and (label or telling.sum() > 1))
 
 
 def _labelled(table: Table, rows: range) -> tuple[dict[int, str], set[int]]:
