@@ -10,6 +10,7 @@ import pandas as pd
 from .. import limits
 from ..aliases import Array, FilePath, Progress, quiet
 from ..emulator.bounds import Bounds
+from ..emulator.memory import room_for
 from ..emulator.model import FittedModel, Period
 from ..emulator.trajectories.data import PathData
 from ..emulator.trajectories.fitting import with_series
@@ -68,10 +69,13 @@ class Emulator(FittedModel):
         paths, x = self._through_time(points)
         if len(x) * len(paths.times) > limits.PATH_ROWS:
             raise InputError(f"That makes over {limits.PATH_ROWS:,} rows. Ask for fewer points at a time.")
-        rows = [(each.mean, getattr(each, f"{band}_low"), getattr(each, f"{band}_high")) for each in paths.bands_at(x)]
-        curves = np.reshape(rows, (len(x), 3, len(paths.times))).transpose(1, 0, 2).reshape(3, -1)
-        index = {"point": np.repeat(np.arange(len(x)), len(paths.times)), "time": np.tile(paths.times, len(x))}
-        return pd.DataFrame(index | dict(zip(("mean", "lower", "upper"), curves, strict=True)))
+        columns = room_for((4, len(x), len(paths.times)))
+        columns[0] = paths.times
+        for start in range(0, len(x), _AT_ONCE):
+            for point, bands in enumerate(paths.bands_at(x[start : start + _AT_ONCE]), start):
+                columns[1:, point] = bands.mean, getattr(bands, f"{band}_low"), getattr(bands, f"{band}_high")
+        values = dict(zip(("time", "mean", "lower", "upper"), columns.reshape(4, -1), strict=True))
+        return pd.DataFrame({"point": np.repeat(np.arange(len(x)), len(paths.times))} | values, copy=False)
 
     def sample_trajectories(self, points: Points, n: int, seed: int = 0) -> Array:
         """An array (points, n, times) of whole, independent runs. They include the emulator's own error.

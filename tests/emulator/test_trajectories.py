@@ -306,3 +306,10 @@ def test_a_left_out_run_lends_nothing_to_its_own_band():
     runs, series = sampled(lambda x: x[:, 0], 10, 1), np.random.default_rng(0).standard_normal((10, 200))
     model = sml.fit(runs.assign(y=series.mean(axis=1)), trajectories=series, study=box_study(1), preset="paper")
     assert 0.85 < check_paths(model.paths, None).inside.mean() < 0.96
+
+
+def test_paths_at_many_points_are_those_at_each(timed, monkeypatch):
+    monkeypatch.setattr("sml_dashboard.api.emulator._AT_ONCE", 2)
+    points = np.random.default_rng(0).uniform(timed.study.lower, timed.study.upper, (5, 2))
+    alone = pd.concat([timed.trajectory(point).assign(point=k) for k, point in enumerate(points)], ignore_index=True)
+    pd.testing.assert_frame_equal(timed.trajectory(points), alone)

@@ -3,6 +3,7 @@
 import sys
 import zipfile
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -129,20 +130,31 @@ def test_text_files(tmp_path, check):
     check({tmp_path / name: words for name, (_, words) in files.items()})
 
 
+def all_but_400_megabytes():
+    blocks = []
+    with suppress(MemoryError):
+        while True:
+            blocks.append(np.empty(10**8, "u1"))
+    return blocks[4:]
+
+
 def asked_for(what):
-    model = sml.load("wind-farm" if what == "paths" else "one-input")
+    model = sml.load("wind-farm" if what in ("paths", "bands") else "one-input")
     try:
         if what == "series":
             sml.fit(model.predict(np.linspace(0.2, 0.8, 9)), trajectories=np.zeros((40_000, 1000)))
         elif what == "paths":
             taken = np.empty(10**8)  # noqa: F841 (as a user's own data would)
             model.sample_trajectories(np.ones((1, 9)), limits.SAMPLED_VALUES // 240)
+        elif what == "bands":
+            taken = all_but_400_megabytes()  # noqa: F841
+            model.trajectory(np.ones((limits.PATH_ROWS // 240, 9)))
         return str(model.distribution(np.full(1000, 0.5)).rvs(what).shape)
     except sml.InputError as error:
         return str(error)
 
 
 def test_large_requests_work_or_are_refused_at_once(capped):
-    answers = list(capped.map(asked_for, ["series", "paths", 10**6, 10**30, 2500]))
+    answers = list(capped.map(asked_for, ["series", "paths", "bands", 10**6, 10**30, 2500]))
     assert "at most 2,000,000" in answers[0] and answers[-1] == "(2500, 1000)"
     assert all("need more memory than is free" in answer for answer in answers[1:-1])
