@@ -16,16 +16,16 @@ from ..study.evidence import Observations
 from ..study.runs import stretches
 from ..study.timing import Timing
 from ..study.variables import Output
-from .evidence.clues import is_numeric
+from .evidence.clues import is_numeric, numbers
 from .evidence.matching import find_column, quoted
 from .evidence.shares import as_shares
 from .names import plain
 from .runs.checking import column_values
+from .shapes.clocks import are_calendar_years, joined_time
 from .table import Table
-from .times import SECONDS, TIMELY, Times, read_times, time_unit
+from .times import SECONDS, TIMELY, Times, are_monthly, read_times, time_unit
 
 _CALENDAR = {"months": 1, "quarters": 3, "years": 12}
-_YEARS = 1900, 2200
 
 
 def _values(table: Table, name: Any, output: Output, typical: float) -> Array:
@@ -45,23 +45,14 @@ def _times(table: Table, others: list[Any]) -> tuple[Any, Times] | None:
     """A column that is named for time or holds dates; else the first of two."""
     names = [name for name in table if name not in others]
     named = [name for name in names if TIMELY.search(plain(name)) or "date" in plain(name) or plain(name) == "end"]
-    if {"year", "month"} <= (lower := {plain(name): name for name in named}).keys():
-        months = (table[lower[part]].astype(str).str.removesuffix(".0") for part in ("year", "month"))
-        labels = [
-            f"{year}-{month:0>2}" if month.isdigit() else f"{month} {year}" for year, month in zip(*months, strict=True)
-        ]
-        if (found := read_times(labels, "date", table.source)) and found.dated:
-            return lower["month"], found
+    if joined := joined_time(table, named):
+        table, named = table.with_column(joined[1].name, joined[1]), [joined[1].name]
     for name in named or [name for name in names if not is_numeric(table[name])] or names[: len(list(table)) == 2]:
         if (blank := table[name].isna().to_numpy()).any():
             raise InputError(f"{table.place(blank.argmax(), name)}: the time is blank. Fill it in, or remove the row.")
         labels = table[name].tolist()
-        if (
-            is_numeric(table[name])
-            and re.fullmatch("time|.*year.*", plain(name))
-            and all(_YEARS[0] < each < _YEARS[1] and not each % 1 for each in labels)
-        ):
-            labels = [f"{each:.0f}-01-01" for each in labels]
+        if re.fullmatch("time|.*year.*", plain(name)) and are_calendar_years(numbers(table[name])):
+            labels = [f"{year:.0f}-01-01" for year in numbers(table[name])]
         with warnings.catch_warnings(action="ignore"):
             found = read_times(labels * (1 + (len(labels) == 1)), name, table.source)
         if found and found.dated and not found.unit:
@@ -89,9 +80,8 @@ def _months(dates: pd.DatetimeIndex) -> Array:
 
 def _dated_spans(dates: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
     """A date names the span that starts with it; but a month's last day, the span that ends with it."""
-    months = np.asarray(12 * dates.year + dates.month)
-    if len(set(months)) == len(dates) and (dates.day.nunique() == 1 or dates.is_month_end.all()):
-        length = pd.DateOffset(months=int(np.diff(months).min()))
+    if are_monthly(dates):
+        length = pd.DateOffset(months=int(np.diff(12 * dates.year + dates.month).min()))
         firsts = dates.to_period("M").to_timestamp()
         starts = firsts + pd.DateOffset(months=1) - length if dates.is_month_end.all() else firsts
         return starts, starts + length
@@ -196,13 +186,11 @@ def to_observations(
     output, matched = next(iter(outputs)), [find_column(table, each) for each in outputs]
     if not (timing and times is not None and (found := _times(table, matched))):
         return _of_outputs(table, outputs)
-    numbers = [
-        name for name in table if name != found[0] and is_numeric(table[name]) and not TIMELY.search(plain(name))
-    ]
+    rest = [name for name in table if name != found[0] and is_numeric(table[name]) and not TIMELY.search(plain(name))]
     named = [
         matched[0],
         (timing.label and find_column(table, timing.label)) or None,
-        numbers[0] if len(numbers) == 1 and numbers[0] not in matched else None,
+        rest[0] if len(rest) == 1 and rest[0] not in matched else None,
     ]
     if (name := next((each for each in named if each is not None), None)) is None:
         raise InputError(

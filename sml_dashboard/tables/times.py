@@ -92,10 +92,15 @@ def _in_a_unit(seconds: Array, units: Sequence[str] = ("days", "hours", "minutes
     return Times(seconds / SECONDS[unit], unit)
 
 
+def are_monthly(dates: pd.DatetimeIndex) -> bool:
+    """Whether each is the same day, or the last, of another month."""
+    return (12 * dates.year + dates.month).is_unique and bool(dates.day.nunique() == 1 or dates.is_month_end.all())
+
+
 def _since_the_first(dates: pd.DatetimeIndex) -> Times:
     """Dates that are one unit apart are counted from 1."""
     months = (12 * dates.year + dates.month).to_numpy()
-    monthly = len(set(months)) == len(dates) and (dates.day.nunique() == 1 or dates.is_month_end.all())
+    monthly = are_monthly(dates)
     seconds = SECONDS["months"] * (months - months.min()) if monthly else (dates - dates.min()).total_seconds().values
     steps = set(np.diff(np.sort(seconds)))
     if unit := next((unit for unit, length in SECONDS.items() if steps == {length}), None):
@@ -141,13 +146,19 @@ def _past_midnight(seconds: Array) -> Array:
     return seconds + SECONDS["days"] * (seconds <= ordered[steps.argmax()]) if wraps else seconds
 
 
+def month_number(cell: Any) -> int | None:
+    """From 1, if it is a month's name."""
+    text = str(cell).strip().lower()
+    return 1 + [name[:3] for name in _MONTHS].index(text[:3]) if re.fullmatch(_MONTH, text) else None
+
+
 def _as_months_or_weeks(texts: list[str]) -> list[str]:
     """2030.09 becomes 2030-09; and 2030-W51 or 203051 the date of its Monday.
 
     Months with no year are in the calendar's order, unless they run on past December.
     """
-    if all(re.fullmatch(_MONTH, text, re.IGNORECASE) for text in texts):
-        counts = np.array([[name[:3] for name in _MONTHS].index(text[:3].lower()) for text in texts])
+    if all(named := list(map(month_number, texts))):
+        counts = np.array(named) - 1
         counts = counts[0] + np.arange(len(counts)) if (np.diff(counts) % 12 == 1).all() else counts
         return [f"{2000 + count // 12}-{count % 12 + 1:02}" for count in counts]
     if all(months := [re.fullmatch(r"((?:19|20)\d\d)\.(0[1-9]|1[0-2]?)", text) for text in texts]):

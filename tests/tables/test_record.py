@@ -35,6 +35,8 @@ def written(text):
         written("Month;Availability (%)\nJan 2030;97,0\nFeb 2030;100\nApr 2030;90\n"),
         written("date\tenergy\tavailability\n2030-01\t5\t97%\n2030-02\t6\t100%\n2030-03\t0\t\n2030-04\t4\t90%\n"),
         written("year,month,uptime\n2030,12,97\n2031,1,100\n2031,3,90\n"),
+        written("Year,Month,uptime\n2030,December,97\n2031,January,100\n2031,March,90\n"),
+        written("year,month,availability\n1,1,97\n1,2,100\n1,4,90\n"),
         written("date,availability\n01/01/2030,97\n01/02/2030,100\n01/03/2030,\n01/04/2030,90\n"),
         written("2030-01-01,0.97\n2030-02-01,1\n2030-04-01,0.9\n"),
     ],

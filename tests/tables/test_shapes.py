@@ -135,11 +135,43 @@ def test_with_no_run_numbers_it_asks_whether_rows_are_runs():
     assert len(prepared(long_table(), inputs=["a", "year"]).runs[0][0]) == 70
 
 
-def test_a_year_and_a_month_are_one_time():
-    table = long_table().assign(month=[11, 12, 1, 2, 3] * 14, year=[2030, 2030, 2031, 2031, 2031] * 14)
-    for found in (prepared(table), prepared(table, time="month")):
-        assert (found.study.names, found.study.time.unit) == (["a", "metal"], "months")
-        assert found.runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+YEARS = [2030, 2030, 2031, 2031, 2031]
+DAYS = ["2030-01-31"] * 2 + ["2030-02-01"] * 3
+
+
+@pytest.mark.parametrize(
+    ("parts", "unit", "times"),
+    [
+        ({"year": YEARS, "month": [11, 12, 1, 2, 3]}, "months", [1, 2, 3, 4, 5]),
+        ({"Month": ["Nov", "Dec", "Jan", "Feb", "Apr"], "Year": YEARS}, "months", [0, 1, 2, 3, 5]),
+        ({"year": YEARS, "quarter": [3, 4, 1, 2, 3]}, "quarters", [1, 2, 3, 4, 5]),
+        ({"year": [2032] * 2 + [2033] * 3, "week": [52, 53, 1, 2, 3]}, "weeks", [1, 2, 3, 4, 5]),
+        ({"year": YEARS, "month": [12, 12, 1, 1, 2], "day": [30, 31, 1, 2, 1]}, "days", [0, 1, 2, 3, 33]),
+        ({"date": DAYS, "hour": [23, 24, 1, 2, 3]}, "hours", [1, 2, 3, 4, 5]),
+        ({"date": DAYS, "time": ["12:00", "18:00", "00:00", "06:00", "12:00"]}, "hours", [0, 6, 12, 18, 24]),
+        ({"year": [1, 1, 2, 2, 3], "month": [6, 12, 6, 12, 6]}, "months", [6, 12, 18, 24, 30]),
+        ({"day": [0, 0, 1, 1, 2], "hour": [0, 12, 0, 12, 0]}, "hours", [0, 12, 24, 36, 48]),
+        ({"year": [1, 1, 2, 2, 3], "month": [6, 12, 18, 24, 30]}, "months", [6, 12, 18, 24, 30]),
+    ],
+)
+def test_time_may_be_spread_over_columns(parts, unit, times):
+    table = long_table().drop(columns="year").assign(**{name: values * 14 for name, values in parts.items()})
+    found = prepared(table)
+    for each in (found, prepared(table, time=found.study.time.columns), prepared(table, found.study)):
+        assert (each.study.names, each.study.time.unit) == (["a", "metal"], unit)
+        assert each.runs[0][0].series.times.tolist() == times
+        assert each.runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "time"),
+    [("year", [2030, 2040], {"month": [1, 2, 3, 4, 5]}), ("hour", range(14), {"date": LABELS["dates"][0]})],
+)
+def test_a_part_of_time_that_is_fixed_in_each_run_is_an_input(name, values, time):
+    table = long_table().drop(columns="year").assign(**{key: own * 14 for key, own in time.items()})
+    table.insert(1, name, np.resize(values, 14).repeat(5))
+    found = prepared(table)
+    assert found.study.names == [name, "a", "metal"] and found.runs[0][0].series.values.shape == (14, 5)
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")

@@ -1,7 +1,6 @@
 """A row for each run and time, as NetLogo, Mesa and databases give."""
 
 import functools
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -14,14 +13,13 @@ from ...errors import InputError, listing, warn
 from ...study.variables import value_text
 from ..cells import each
 from ..evidence import clues
-from ..names import bare_name, is_label, is_seed, plain
+from ..names import is_label, is_seed, plain
 from ..table import SeriesCells, Table
-from ..times import TIMELY, read_times, unit_in
+from ..times import read_times
 from ..wishes import NO_TIME, Assumed, Question, Wishes
+from .clocks import is_never_swept, joined_time, time_columns
 from .wide import FEWEST_TIMES, check_size
 
-_STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm|(env_|sim_)?now|clock")
-_MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_|$)")
 _AGENTS = {"agentid", "agent_id"}
 _FEW_RUNS = 0.15
 
@@ -53,29 +51,6 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
             if _within(run, time).max() + 1 == len(time):
                 return run, is_label(name)
     return None
-
-
-def _time_columns(table: Table, wishes: Wishes) -> list[Any]:
-    """Those that may hold time, with unitless steps last. Where run numbers recur, any word of time will do."""
-    taken = set(map(bare_name, wishes.taken))
-    free = [name for name in table if bare_name(name) not in taken]
-    timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or _is_never_swept(table[name])]
-    if not timely and any(is_label(name) and table[name].nunique() * FEWEST_TIMES <= len(table) for name in table):
-        return [name for name in free if _MAYBE_TIME.search(bare_name(name))]
-    return sorted(timely, key=lambda name: "step" in plain(name))
-
-
-def _with_months_joined(table: Table, names: list[Any]) -> Table:
-    """Among these columns of time, a calendar's year and month are one."""
-    year, month = (next((name for name in names if plain(name) == word), None) for word in ("year", "month"))
-    if not (year and month and (clues.numbers(table[year]) > 1900).all() and table[month].isin(range(1, 13)).all()):
-        return table
-    return table.with_column(month, 100 * clues.numbers(table[year]) + clues.numbers(table[month])).without([year])
-
-
-def _is_never_swept(column: pd.Series) -> bool:
-    """Whether it holds steps or dates, which nobody varies as an input. A time or a year may be one."""
-    return bool(_STEP.fullmatch(plain(column.name))) or clues.is_date(column)
 
 
 def _series(table: Table, time: Any, run: Positions, starts: pd.Index, names: list[Any]) -> Iterator[SeriesCells]:
@@ -133,7 +108,7 @@ def over_agents(table: Table, wishes: Wishes) -> Table:
     labels = [name for name in table if name != agent and is_label(name)] if agent else []
     if not labels or table.series:
         return table
-    keys = [_ranks(table[name]) for name in (*labels, *_time_columns(table, wishes))]
+    keys = [_ranks(table[name]) for name in (*labels, *time_columns(table, wishes))]
     group = functools.reduce(_within, keys)
     if _is_fixed(_ranks(table[agent]), group) or _within(group, _ranks(table[agent])).max() + 1 < len(table):
         return table
@@ -153,22 +128,32 @@ def _follows_time(column: pd.Series, ranks: Positions, time: Positions) -> bool:
     return is_label(column.name) or _is_fixed(ranks, time) or clues.is_time_stamp(column)
 
 
+def _clocks(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[tuple[Table, Any, list[Any]]]:
+    """Each way to keep time: the table, its column of time, and any columns that were joined to make that."""
+    names = time_columns(table, wishes)
+    if (joined := joined_time(table, names)) and set(named) <= set(joined[0]):
+        parts, time = joined
+        yield table.with_column(time.name, time).without(parts[:-1]), time.name, parts
+    yield from ((table, name, []) for name in named or names)
+
+
 def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[Table, list[SeriesCells]] | None:
     """A row for each run, with the columns that are fixed within one; and a series for each column that is not.
 
     None if the table is not of this shape. Where series are ``expected``, less evidence will do.
     """
     named = [name for name in table if wishes.time and plain(name) == plain(wishes.time)]
-    if wishes.time == NO_TIME or not (names := named or _time_columns(table, wishes)):
+    if wishes.time == NO_TIME or not (named or time_columns(table, wishes)):
         return None
-    table = table.take(table.cells.notna().any(axis=1).to_numpy())
-    table = _with_months_joined(table, _time_columns(table, wishes))
-    names = [name for name in names if name in table]
-    ranks = {name: _ranks(table[name]) for name in table}
-    for name in names if len(table) >= 2 * FEWEST_TIMES else ():
+    filled = table.take(table.cells.notna().any(axis=1).to_numpy())
+    for table, name, parts in _clocks(filled, wishes, named) if len(filled) >= 2 * FEWEST_TIMES else ():
+        ranks = {own: _ranks(table[own]) for own in table}
         if not (grouped := _runs(ranks, ranks[name])):
             continue
         run, numbered = grouped
+        same_times = 2 * len(table) > (run.max() + 1) * (ranks[name].max() + 1)
+        if parts and not same_times:  # One of them is an input, as the year of a scenario is.
+            continue
         loose = [own for own in table if not _is_fixed(ranks[own], run)]
         clocks = [own for own in loose if _follows_time(table[own], ranks[own], ranks[name])]
         changing = [own for own in loose if own not in clocks]
@@ -177,8 +162,7 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
         has_series = any(clues.is_numeric(table[own]) for own in changing)
         if not has_series or not (has_inputs or (numbered and len(changing) > 1)):
             continue
-        same_times = 2 * len(table) > (run.max() + 1) * (ranks[name].max() + 1)
-        clear = (same_times and (numbered or _is_never_swept(table[name]))) or (numbered and "step" in plain(name))
+        clear = (same_times and (numbered or is_never_swept(table[name]))) or (numbered and "step" in plain(name))
         if named or expected or clear:
             runs, found = _pivoted(table, name, run, changing)
             if found and (has_inputs or len(found) < len(changing)):
@@ -187,6 +171,8 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
             text = f"do rows that differ in '{name}' follow one run through time? Each is taken as a run."
             answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(name)}
             warn(Assumed(Question("time", f"{table.source}: {text}", answers, f"If they do, give --time {name}.")))
+            if parts:
+                break
     if named:
         raise InputError(
             f"{table.source} does not have one row for each run and '{named[0]}'. Each run needs a number of its own "
