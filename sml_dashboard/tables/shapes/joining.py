@@ -19,6 +19,7 @@ from ..times import Times, read_times, split_time
 from ..wishes import Wishes
 from .long import down_rows
 from .recognising import chosen_series
+from .stacked import unstacked
 from .wide import check_size, check_whole, is_timely, series_among
 
 
@@ -126,7 +127,12 @@ def _in_order(cells: pd.DataFrame, places: Positions, count: int) -> pd.DataFram
     return cells.set_axis(places).reindex(range(count)).set_axis(rows)
 
 
+def _unstacked(runs: Table, other: Table, wishes: Wishes) -> Table:
+    return unstacked(other, replace(wishes, inputs=list(runs)), expected=True)
+
+
 def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
+    other = _unstacked(runs, other, wishes)
     if down_rows(other, wishes, expected=True):
         return join_series(runs, other, wishes)
     # A suggested batch ends in a blank column for each output.
@@ -184,6 +190,7 @@ def _named_series(runs: Table, table: Table) -> tuple[Table, list[SeriesCells]]:
 
 
 def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
+    other = _unstacked(runs, other, wishes)
     # A range of columns such as 0, 10, 20 has the times.
     if other.headless and other.cells.size and (other.unnamed or list(other)[:2] in ([0], [0, 1])):
         keys, *found = _headless_series(other, len(runs))

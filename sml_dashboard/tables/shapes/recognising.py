@@ -19,6 +19,7 @@ from ..times import seconds_in
 from ..wishes import Assumed, Question, Wishes
 from .agreement import SUMMARIES, summary_of, summed_up_by
 from .long import down_rows, over_agents
+from .stacked import unstacked
 from .summaries import without_summaries
 from .wide import across_columns
 
@@ -92,7 +93,7 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
 
     Only the ``first`` table is given an output that nobody has named.
     """
-    table = over_agents(_with_durations(without_summaries(table, unlabelled=True)), wishes)
+    table = over_agents(unstacked(_with_durations(without_summaries(table, unlabelled=True)), wishes), wishes)
     if table.series:
         found = [table.series]
     else:
