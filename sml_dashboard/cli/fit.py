@@ -67,7 +67,8 @@ def fit(
         str | None, Option(metavar="COLUMN|none", help="The times, in a table with a row for each run and time.")
     ] = None,
     failed: Annotated[
-        list[str] | None, Option(metavar="VALUE|none", help="An output that marks a failed run, such as -1.")
+        list[str] | None,
+        Option(metavar="VALUE|none", help="An output that marks a failed run, such as -1; or none, if no run failed."),
     ] = None,
 ) -> None:
     """Fit an emulator to simulator runs."""

@@ -211,9 +211,46 @@ def test_the_agents_of_a_run_are_no_runs_of_their_own():
     np.testing.assert_allclose(found.runs[0][0].series.values.ravel(), table.stock + 1)
 
 
-def test_a_run_that_stops_early_is_named():
-    with pytest.raises(sml.InputError, match="row 66: the run in this row has no usable 'stock' at 4"):
-        prepared(long_table()[:-1])
+def test_a_run_that_stops_early_is_asked_about():
+    table = long_table()[:-2]
+    with pytest.raises(sml.InputError, match=r"row 66: did the run .* no 'stock' from 3 on.* --failed none"):
+        prepared(table)
+    uploads = uploaded(table)
+    assert uploads.problem and not uploads.columns
+    uploads.answer("failed", list(uploads.questions["failed"].answers)[1])
+    with pytest.warns(sml.DataWarning, match="stops early in 1 run,"):
+        for found in (prepared(table, failed=[]), uploads.prepare()):
+            assert found.runs[0][0].series.values.ravel().tolist() == [*table.stock, *[table.stock.iloc[-1]] * 2]
+
+
+@pytest.mark.parametrize("failed", [None, []])
+def test_a_gap_within_a_run_is_never_filled(failed):
+    with pytest.raises(sml.InputError, match="row 66: the run in this row has no usable 'stock' at 3"):
+        prepared(long_table().reset_index(drop=True).drop(index=68), failed=failed)
+
+
+def test_quantities_in_one_column_get_a_column_each(tmp_path):
+    runs = study_runs(np.random.default_rng(0))[0].assign(mass=lambda own: 7 - own.a)
+    stacked = runs.melt(["run", "a", "metal"], var_name="metric").assign(id=range(28), unit=["t"] * 14 + ["kg"] * 14)
+    with pytest.warns(sml.DataWarning, match="are 'stock' and 'mass' in 'metric' outputs.* --output"):
+        assert "metric" in prepared(stacked).study.names
+    uploads = uploaded(stacked)
+    uploads.answer("outputs", "Yes, and 'stock' is wanted")
+    runs[["run", "a", "metal"]].to_csv(tmp_path / "x", index=False)
+    stacked[["run", "metric", "value"]][::-1].to_csv(tmp_path / "y", index=False)
+    joined = sml.read_runs(tmp_path / "x", outputs=tmp_path / "y")
+    for found in (uploads.prepare(), prepared(stacked, outputs=["stock"]), prepared(joined, outputs=["stock"])):
+        assert (found.study.names, found.study.output_names) == (["a", "metal"], ["stock"])
+        assert found.runs[0][0].y.tolist() == runs.stock.tolist()
+    everything = prepared(runs[["run", "a", "stock"]].melt("run")).runs[0][0]
+    np.testing.assert_array_equal(np.column_stack([everything.x, everything.y]), runs[["a", "stock"]])
+
+
+def test_series_in_one_column_are_kept_apart():
+    table = long_table().assign(mass=lambda own: 2 * own.stock)
+    found = prepared(table.melt(["run", "a", "metal", "year"]), outputs=["mass"])
+    assert found.study.names == ["a", "metal"]
+    assert found.runs[0][0].series.values.ravel().tolist() == table.mass.tolist()
 
 
 @pytest.mark.parametrize(("name", "slip"), [("a", 7.0), ("metal", "TIN")])

@@ -144,7 +144,7 @@ def asked_for(what):
         if what == "series":
             sml.fit(model.predict(np.linspace(0.2, 0.8, 9)), trajectories=np.zeros((40_000, 1000)))
         elif what == "paths":
-            taken = np.empty(10**8)  # noqa: F841 (as a user's own data would)
+            taken = np.empty(10**8)  # As a user's own data would.
             model.sample_trajectories(np.ones((1, 9)), limits.SAMPLED_VALUES // 240)
         elif what == "bands":
             taken = all_but_400_megabytes()  # noqa: F841

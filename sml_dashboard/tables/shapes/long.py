@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Positions
-from ...errors import InputError, listing, warn
+from ...errors import InputError, counted, listing, warn
 from ...study.variables import value_text
 from ..cells import each
 from ..evidence import clues
@@ -101,6 +101,14 @@ def _pivoted(table: Table, time: Any, run: Positions, changing: list[Any]) -> tu
     return runs, list(_series(table, time, run, runs.cells.index, varying)) if varying else []
 
 
+def _held(series: SeriesCells) -> SeriesCells:
+    """A run that met a rule for stopping stays as it ended."""
+    cells = series.cells.mask(series.cells.bfill(axis=1).isna(), series.cells.ffill(axis=1))
+    if early := (cells.count(axis=1) > series.cells.count(axis=1)).sum():
+        warn(f"{series.source}: '{series.name}' stops early in {counted(early, 'run')}, and keeps its last value.")
+    return replace(series, cells=cells)
+
+
 def over_agents(table: Table, wishes: Wishes) -> Table:
     """Mesa gives a row for each agent of a run. Those become one, with the mean of whatever differs among them."""
     taken = set(map(plain, wishes.taken))
@@ -166,6 +174,7 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
         if named or expected or clear:
             runs, found = _pivoted(table, name, run, changing)
             if found and (has_inputs or len(found) < len(changing)):
+                found = list(map(_held, found)) if wishes.failed == [] else found
                 return runs.without(own for own in clocks if own in runs), found
         elif has_inputs and not clues.is_time_stamp(table[name]):
             text = f"do rows that differ in '{name}' follow one run through time? Each is taken as a run."

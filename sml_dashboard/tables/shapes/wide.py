@@ -12,6 +12,7 @@ from ..evidence.clues import follows
 from ..names import plain
 from ..table import SeriesCells, Table
 from ..times import TIMELY, read_times, split_time
+from ..wishes import Question, Unclear
 from .agreement import summed_up_by
 
 JOINED = "trajectory_t"
@@ -115,6 +116,11 @@ def check_whole(series: SeriesCells) -> None:
         return
     row, column = map(int, np.argwhere(wrong)[0])
     where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
+    if series.long and blank[row, column:].all():
+        text = f"{where}: did the run in this row crash? It has no '{series.name}' from {label} on."
+        answers = {"Yes: its rows must be removed": None, "No: a run that is over keeps its last value": []}
+        remedy = "If it did, remove its rows. If a run that is over keeps its last value, fit with --failed none."
+        raise Unclear(Question("failed", text, answers, remedy))
     if series.long:
         problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
     elif blank[row, column:].all():

@@ -20,6 +20,7 @@ from ...tables.files.reading import parse_table
 from ...tables.levels import level_column, split_levels
 from ...tables.shapes.joining import join_outputs, join_series
 from ...tables.shapes.recognising import recognised_alike
+from ...tables.shapes.wide import check_whole
 from ...tables.table import Table
 from ...tables.wishes import Question, Unclear, Wishes
 from ..notes import collected
@@ -81,7 +82,7 @@ class Uploads(param.Parameterized):
     def answer(self, key: str, label: str) -> None:
         if key not in self._waiting:
             self.answers[key] = label
-            self._reconsider(self.roles, afresh=key != "failed")
+            self._reconsider(self.roles, afresh=key != "failed" or not self.columns)
             return
         content, part = self._waiting.pop(key), self.questions.pop(key).answers[label]
         try:
@@ -148,6 +149,8 @@ class Uploads(param.Parameterized):
             choices = zip(self.columns, earlier, columns, strict=True)
             changes = {"columns": [old if old != made else new for old, made, new in choices]}
         if first.series:
+            ran = first.cells.notna().all(axis=1).to_numpy()
+            check_whole(replace(first.series, cells=first.series.cells[ran]))
             fields = timing.model_dump() | {
                 "unit": timing.unit or first.series.times.unit,
                 "columns": first.series.columns,
@@ -166,6 +169,9 @@ class Uploads(param.Parameterized):
                     changes |= self._proposal(parts, afresh)
                 elif roles:
                     changes["problem"] = "Mark one file as the expensive runs."
+        except Unclear as error:
+            asked.insert(0, error.args[0])
+            changes["problem"] = "Answer the question above, or correct the file."
         except InputError as error:
             changes["problem"] = str(error)
         kept = {key: each for key, each in self.questions.items() if key in self.answers or key in self._waiting}
