@@ -22,6 +22,15 @@ def check_shape(source: str, rows: int, columns: int) -> None:
         )
 
 
+def check_columns(source: str, count: int) -> None:
+    """Of those that are in no series."""
+    if count > limits.COLUMNS:
+        raise InputError(
+            f"{source} has {count:,} columns, past the limit of {limits.COLUMNS}. Put each run in a row, and keep only "
+            "the inputs and the output. Name a series' columns after time, as t1, t2 and so on."
+        )
+
+
 def check_unpacked(source: str, size: int) -> None:
     if size > limits.FILE_BYTES:
         raise InputError(

@@ -16,7 +16,7 @@ from ...study.record import parse
 from ...study.runs import Runs
 from ...study.study import Study
 from ...system.cores import on_several_cores
-from ...tables.columns.inference import describe_input, describe_output, raise_queries, study_of, with_scales
+from ...tables.columns.inference import describe_input, describe_output, raise_queries, study_of
 from ...tables.columns.kinds import input_kind, output_kind
 from ...tables.columns.roles import Role, assign_roles, wished_transform
 from ...tables.evidence.failures import failed_values
@@ -26,6 +26,7 @@ from ...tables.levels import split_levels
 from ...tables.names import is_availability, is_harm, split_unit
 from ...tables.runs.checking import to_runs
 from ...tables.runs.series import with_timing
+from ...tables.runs.units import with_scales
 from ...tables.shapes.joining import join_outputs, join_series
 from ...tables.shapes.recognising import recognised, recognised_alike
 from ...tables.shapes.wide import check_width

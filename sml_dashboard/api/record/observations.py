@@ -15,7 +15,7 @@ from ...study.runs import stretches
 from ...study.timing import Timing
 from ...tables.files.reading import read_table
 from ...tables.frames import as_frame, table_of
-from ...tables.record import to_observations
+from ...tables.runs.record import to_observations
 from ...tables.table import Table
 from ..arguments import number, wrong
 

@@ -13,8 +13,7 @@ from ...study.record import parse
 from ...study.study import Study
 from ...study.variables import Column
 from ..evidence import clues
-from ..evidence.matching import find_column, matching_columns
-from ..evidence.shares import in_percent
+from ..evidence.matching import find_column
 from ..names import label_of, split_unit
 from ..table import Table
 from .roles import Role
@@ -83,18 +82,6 @@ def describe_input(runs: Table, cheap: Sequence[Table], name: Any, kind: str) ->
 
 def describe_output(runs: Table, name: Any, transform: str) -> dict[str, Any]:
     return describe(runs, name) | {"transform": transform} | ({"unit": ""} if transform == "probit" else {})
-
-
-def with_scales(study: Study, runs: Table) -> Study:
-    """The study, noting which of its shares the table gives as percentages."""
-    columns = matching_columns(runs, study.inputs, study.outputs)[len(study.inputs) :]
-    first, *others = (
-        output.model_copy(update={"percent": in_percent(clues.finite(runs[name]), runs, name, output, None)})
-        if output.transform == "probit"
-        else output
-        for output, name in zip(study.outputs, columns, strict=True)
-    )
-    return study.model_copy(update={"output": first, "other_outputs": tuple(others)})
 
 
 def _range(low: float, high: float) -> dict[str, float]:

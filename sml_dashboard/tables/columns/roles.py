@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ... import limits
 from ...errors import InputError, listing
 from ..evidence import clues
 from ..evidence.matching import find_column, named_column
 from ..levels import level_column
 from ..names import is_availability, says_input, says_output
+from ..sizes import check_columns
 from ..table import Table
 from ..wishes import Wishes
 from .guesses import LIKELY_OUTPUT, Guess, guess_inputs, is_reversed
@@ -67,11 +67,7 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
 
     Of the ``held_out`` tables, only the names of the columns count.
     """
-    if (width := table.cells.shape[1]) > limits.COLUMNS:
-        raise InputError(
-            f"{table.source} has {width:,} columns, past the limit of {limits.COLUMNS}. "
-            "Put each run in a row, and keep only the inputs and the output. Series go in a file of trajectories."
-        )
+    check_columns(table.source, width := table.cells.shape[1])
     if len({str(name).rstrip() for name in table}) < width:
         raise InputError(f"{table.source} has two columns with one name. Give each its own.")
     table = table.without(filter(None, [level_column(table)]))

@@ -17,11 +17,11 @@ from ..cells import each, is_blank, is_usable, to_number, unwrapped
 from ..evidence import clues
 from ..evidence.failures import failed_values
 from ..evidence.matching import find_column, matching_columns
-from ..evidence.shares import as_shares
 from ..names import is_seed
 from ..table import Table
 from ..times import seconds_in, unit_seconds
 from .series import to_series
+from .units import in_own_units
 
 
 def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool = False) -> Array:
@@ -89,17 +89,10 @@ def _output_values(table: Table, name: Any, output: Output, like: Runs | None, f
         raise InputError(f"{table.source} has no run with a value for '{name}'. Add the simulator's results.")
     if np.isnan(y).any():
         warn(f"{table.places(np.isnan(y))}: no value for '{name}', so left out as crashed.")
-    y = np.where(np.isin(y, failed), np.nan, y)
-
-    def refuse(wrong: Any, remedy: str) -> None:
-        if wrong.any():
-            raise InputError(f"{table.place(wrong.argmax(), name)}: {y[wrong.argmax()]:g} {remedy}.")
-
-    refuse(np.isnan(y) & np.isnan(y).all(), "is all that is left once failed runs are taken out. Check --failed")
-    if output.transform == "log":
-        refuse(y < 0, "has no logarithm. Correct it, or take it as any number (the transform 'none')")
+    if np.isnan(y := np.where(np.isin(y, failed), np.nan, y)).all():
+        raise InputError(f"{table.source} has no '{name}' left once failed runs are taken out. Check --failed.")
     typical = float(np.median(like.y)) if like else None
-    return as_shares(y, table, name, output, typical, refuse) if output.transform == "probit" else y
+    return in_own_units(y, table, name, output, typical, "take it as any number (the transform 'none')")
 
 
 def _seeds(table: Table, used: Sequence[Any]) -> Array | None:

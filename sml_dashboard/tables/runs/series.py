@@ -17,6 +17,7 @@ from ..shapes.agreement import summary_of, summed_up_by
 from ..shapes.wide import JOINED, check_whole
 from ..table import SeriesCells, Table
 from ..times import SECONDS, time_unit
+from .units import series_in_own_units
 
 
 def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
@@ -40,17 +41,6 @@ def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
     )
 
 
-def _in_own_units(series: Series, output: Output, y: Array | None, source: str) -> Array:
-    """Percentages are told by their size; and else by whether a factor of 100 brings the series to the output."""
-    values = series.values
-    if output.transform == "probit" and np.count_nonzero(values > 1) > np.count_nonzero((values > 0) & (values <= 1)):
-        return values / 100
-    factor = next((k for k in (1, 0.01, 100) if y is not None and summary_of(Series(series.times, k * values), y)), 1)
-    if factor != 1 and output.transform != "probit":
-        warn(f"{source}: the series are multiplied by {factor:g}, which brings them to the units of '{output.name}'.")
-    return factor * values
-
-
 def to_series(table: Table, timing: Timing, output: Output, y: Array | None, like: Runs | None) -> Series | None:
     """The checked series of the table's runs, whose outputs are ``y``."""
     if not (given := table.series):
@@ -58,7 +48,7 @@ def to_series(table: Table, timing: Timing, output: Output, y: Array | None, lik
     check_whole(given)
     values = given.numbers.values
     origin = "" if given.source == table.source else f" in {given.source}"
-    series = Series(_times(given, timing, like), _in_own_units(given.numbers, output, y, table.source))
+    series = Series(_times(given, timing, like), series_in_own_units(given.numbers, output, y, table.source))
 
     def refuse(wrong: np.ndarray, why: str) -> NoReturn:
         row, at = np.argwhere(wrong)[0]

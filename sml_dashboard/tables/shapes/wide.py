@@ -10,6 +10,7 @@ from ...errors import InputError, counted
 from ..cells import is_usable
 from ..evidence.clues import follows
 from ..names import plain
+from ..sizes import check_columns
 from ..table import SeriesCells, Table
 from ..times import TIMELY, read_times, split_time
 from ..wishes import Question, Unclear
@@ -90,11 +91,7 @@ def check_width(table: Table) -> None:
     """Only what may be a series takes a table past the usual limit on columns."""
     if (width := table.cells.shape[1]) > limits.COLUMNS:
         series = [own for own in series_among(table).values() if is_timely(own) or _likeness(own) > _ALIKE]
-        if width - sum(own.cells.shape[1] for own in series) > limits.COLUMNS:
-            raise InputError(
-                f"{table.source} has {width:,} columns, past the limit of {limits.COLUMNS}. Put each run in a row, "
-                "and keep only the inputs and the output. Name a series' columns after time, as t1, t2 and so on."
-            )
+        check_columns(table.source, width - sum(own.cells.shape[1] for own in series))
 
 
 def check_size(source: str, runs: int, times: int) -> None:
@@ -118,7 +115,7 @@ def check_whole(series: SeriesCells) -> None:
     where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
     if series.long and blank[row, column:].all():
         text = f"{where}: did the run in this row crash? It has no '{series.name}' from {label} on."
-        answers = {"Yes: its rows must be removed": None, "No: a run that is over keeps its last value": []}
+        answers: dict[str, Any] = {"Yes: I will remove its rows": None, "No: it is over, and keeps its last value": []}
         remedy = "If it did, remove its rows. If a run that is over keeps its last value, fit with --failed none."
         raise Unclear(Question("failed", text, answers, remedy))
     if series.long:

@@ -13,11 +13,11 @@ from ...study.levels import EXPENSIVE, cheapest_first
 from ...study.study import Study
 from ...study.timing import Timing
 from ...system.files import check_size, decode
-from ...tables.columns.inference import with_scales
 from ...tables.evidence.failures import failed_values
 from ...tables.evidence.matching import check_same_columns
 from ...tables.files.reading import parse_table
 from ...tables.levels import level_column, split_levels
+from ...tables.runs.units import with_scales
 from ...tables.shapes.joining import join_outputs, join_series
 from ...tables.shapes.recognising import recognised_alike
 from ...tables.shapes.wide import check_whole

@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import limits
-from ..aliases import Array
-from ..errors import InputError, counted, listing, warn
-from ..study.evidence import Observations
-from ..study.runs import stretches
-from ..study.timing import Timing
-from ..study.variables import Output
-from .evidence.clues import is_numeric, numbers
-from .evidence.matching import find_column, quoted
-from .evidence.shares import as_shares
-from .names import plain
-from .runs.checking import column_values
-from .shapes.clocks import are_calendar_years, joined_time
-from .table import Table
-from .times import SECONDS, TIMELY, Times, are_monthly, read_times, time_unit
+from ... import limits
+from ...aliases import Array
+from ...errors import InputError, counted, listing, warn
+from ...study.evidence import Observations
+from ...study.runs import stretches
+from ...study.timing import Timing
+from ...study.variables import Output
+from ..evidence.clues import is_numeric, numbers
+from ..evidence.matching import find_column, quoted
+from ..names import plain
+from ..shapes.clocks import are_calendar_years, joined_time
+from ..table import Table
+from ..times import SECONDS, TIMELY, Times, are_monthly, read_times, time_unit
+from .checking import column_values
+from .units import in_own_units
 
 _CALENDAR = {"months": 1, "quarters": 3, "years": 12}
 
@@ -31,14 +31,7 @@ _CALENDAR = {"months": 1, "quarters": 3, "years": 12}
 def _values(table: Table, name: Any, output: Output, typical: float) -> Array:
     """In the output's own units, and NaN where there is a gap."""
     y = column_values(table, name, output.unit, allow_blank=True)
-
-    def refuse(wrong: Any, problem: str) -> None:
-        if wrong.any():
-            problem = problem.replace("or take it as any number (the transform 'none')", "or leave it blank")
-            raise InputError(f"{table.place(wrong.argmax(), name)}: {y[wrong.argmax()]:g} {problem}.")
-
-    refuse((y < 0) & (output.transform == "log"), f"is negative, which {output.title} cannot be. Correct it")
-    return as_shares(y, table, name, output, typical, refuse) if output.transform == "probit" else y
+    return in_own_units(y, table, name, output, typical, "leave it blank")
 
 
 def _times(table: Table, others: list[Any]) -> tuple[Any, Times] | None:
