@@ -23,6 +23,7 @@ PARTS = (
     "suggestions",
     "campaigns",
     "tables",
+    "limits",
     "speed",
     "app",
 )

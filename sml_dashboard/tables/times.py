@@ -19,6 +19,7 @@ SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 
 SECONDS |= {"months": 2_629_800, "quarters": 7_889_400, "years": 31_557_600}
 _SHORT = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days", "wk": "weeks"}
 _SHORT |= {"mo": "months", "y": "years", "yr": "years", "a": "years"}
+_CYCLES = {"hours": [24], "weeks": [52, 53], "months": [12], "quarters": [4]}
 _FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "μs": 1e-6, "us": 1e-6, "microsecond": 1e-6, "ns": 1e-9}
 _LONG = "|".join(unit[:-1] for unit in SECONDS) + "|step|period|tick"
 TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
@@ -146,6 +147,13 @@ def _past_midnight(seconds: Array) -> Array:
     return seconds + SECONDS["days"] * (seconds <= ordered[steps.argmax()]) if wraps else seconds
 
 
+def _running_on(counts: Array, cycles: Sequence[int]) -> Array:
+    """Counts that come round in one of the ``cycles`` go on instead: months 11, 12, 1, 2 become 11, 12, 13, 14."""
+    steps = np.diff(counts)
+    wraps = any(counts.max() <= cycle and np.isin(steps, (1, 1 - cycle)).all() for cycle in cycles)
+    return counts[0] + np.arange(len(counts)) if wraps else counts
+
+
 def month_number(cell: Any) -> int | None:
     """From 1, if it is a month's name."""
     text = str(cell).strip().lower()
@@ -158,8 +166,7 @@ def _as_months_or_weeks(texts: list[str]) -> list[str]:
     Months with no year are in the calendar's order, unless they run on past December.
     """
     if all(named := list(map(month_number, texts))):
-        counts = np.array(named) - 1
-        counts = counts[0] + np.arange(len(counts)) if (np.diff(counts) % 12 == 1).all() else counts
+        counts = _running_on(np.array(named) - 1, _CYCLES["months"])
         return [f"{2000 + count // 12}-{count % 12 + 1:02}" for count in counts]
     if all(months := [re.fullmatch(r"((?:19|20)\d\d)\.(0[1-9]|1[0-2]?)", text) for text in texts]):
         return [f"{match[1]}-{match[2]:0<2}" for match in months if match]
@@ -173,7 +180,8 @@ def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
     """The times of two or more ``labels``, in any order, or None. Their column's ``name`` may give the unit."""
     texts = [str(label).strip().removesuffix(".0") for label in labels]
     if None not in (seconds := list(map(seconds_in, texts))):
-        return _in_a_unit(_past_midnight(np.array(seconds)))
+        in_minutes = re.search(r"(?<![:\w])m+(in)?:s", str(name).lower())  # As in "time (mm:ss)".
+        return _in_a_unit(np.array(seconds) / 60 if in_minutes else _past_midnight(np.array(seconds)))
     texts = _as_months_or_weeks(texts)
     dated = all(re.fullmatch(rf"{_DATE}|(19|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?", text, re.I) for text in texts)
     if dated and (times := _dates(texts, source)):
@@ -187,6 +195,6 @@ def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
         serial = "date" in plain(name) and _SERIAL_DAYS[0] < values.min() and values.max() < _SERIAL_DAYS[1]
         if serial:
             return _since_the_first(pd.to_datetime(values, unit="D", origin="1899-12-30"))
-        return Times(values, unit_in(name))
+        return Times(_running_on(values, _CYCLES.get(unit_in(name), ())), unit_in(name))
     lengths = np.array([SECONDS[str(unit)] for unit in units])
     return Times(values * (lengths / lengths.min()), str(units[lengths.argmin()]))

@@ -416,3 +416,19 @@ def test_a_later_batch_with_a_setting_that_the_model_lacks_is_not_pooled_in_sile
     known_runs(12, seed=9).assign(seed=range(12), crews=4).to_csv(tmp_path / "more.csv", index=False)
     _, _, said = command("fit", tmp_path / "more.csv", "--extend", model_path, "--out", tmp_path / "m.json")
     assert "the model has no input 'crews', so" in said
+
+
+@pytest.mark.parametrize(
+    ("name", "labels", "times"),
+    [
+        ("month", [11, 12, 1, 2, 3], [11, 12, 13, 14, 15]),
+        ("week", [52, 53, 1, 2, 3], [52, 53, 54, 55, 56]),
+        ("hour", [22, 23, 0, 1, 2], [22, 23, 24, 25, 26]),
+        ("month", [1, 2, 3, 11, 12], [1, 2, 3, 11, 12]),
+        ("time (mm:ss)", ["00:00", "00:30", "01:00", "01:30", "02:00"], [0, 30, 60, 90, 120]),
+    ],
+)
+def test_a_columns_name_says_how_its_times_are_counted(name, labels, times):
+    table = long_table().drop(columns="year").assign(**{name: labels * 14})
+    series = prepared(table).runs[0][0].series
+    assert series.times.tolist() == times and series.values.ravel().tolist() == table.stock.tolist()
