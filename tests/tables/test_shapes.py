@@ -284,7 +284,7 @@ def test_later_runs_are_summed_up_as_the_models_were():
     ("change", "words"),
     [
         (lambda y: y.assign(run=y.run.replace(3, 99)), "row 4, column 'run': .* has no run '99'"),
-        (lambda y: y.assign(run=y.run.replace(3, 2)), "row 4, column 'run': .* none that is not taken"),
+        (lambda y: y.assign(run=y.run.replace(3, 2)), "row 4, column 'run': run '2' comes twice"),
         (lambda y: y.assign(a=y.a + (y.run == 5)), "row 6, column 'a': this differs from .*x.csv, row 6"),
     ],
 )
@@ -432,3 +432,39 @@ def test_a_columns_name_says_how_its_times_are_counted(name, labels, times):
     table = long_table().drop(columns="year").assign(**{name: labels * 14})
     series = prepared(table).runs[0][0].series
     assert series.times.tolist() == times and series.values.ravel().tolist() == table.stock.tolist()
+
+
+@pytest.mark.parametrize(
+    ("label", "rows", "options"),
+    [
+        ("exp2_run{}.csv".format, slice(None, None, -1), {"index_label": "file"}),
+        ("/scratch/2030/job{0}/out{0:02}.txt".format, slice(None, None, -1), {"index_label": "folder"}),
+        (int, slice(None, None, -1), {"header": False}),
+        (int, [0, 1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 13], {"index_label": "run_id"}),
+    ],
+)
+def test_a_key_is_found_by_the_number_that_varies(tmp_path, label, rows, options):
+    runs = study_runs(np.random.default_rng(0))[0].set_index("run")
+    runs[["a"]].to_csv(tmp_path / "x.csv")
+    (results := runs.stock.iloc[rows]).rename(index=label).to_csv(tmp_path / "y.csv", **options)
+    joined = sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+    np.testing.assert_array_equal(joined.iloc[:, 2:].squeeze(), results.reindex(runs.index))
+
+
+def test_rows_that_only_count_themselves_or_match_no_run_are_no_key(tmp_path):
+    runs = study_runs(np.random.default_rng(0))[0].set_index("run")
+    runs[["a"]].to_csv(tmp_path / "x.csv")
+    runs.stock.drop([3, 4]).reset_index(drop=True).rename(lambda k: k + 1).to_csv(tmp_path / "y.csv", index_label="id")
+    with pytest.raises(sml.InputError, match=r"has 14 runs but .* 12 rows"):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+    runs.stock.rename(lambda k: f"job{900 - k}").to_csv(tmp_path / "y.csv", index_label="file")
+    with pytest.warns(sml.DataWarning, match="shares no key .* row for row"):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+def test_series_with_no_header_are_joined_by_their_first_column(tmp_path):
+    runs, series = study_runs(np.random.default_rng(0))
+    runs.to_csv(tmp_path / "x.csv", index=False)
+    pd.DataFrame(series, runs.run)[::-1].to_csv(tmp_path / "s.csv", header=False)
+    joined = sml.read_runs(tmp_path / "x.csv", trajectories=tmp_path / "s.csv")
+    np.testing.assert_array_equal(joined.iloc[:, 4:], series)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...aliases import Positions
 from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import each
-from ..evidence.clues import counts_rows, has_short_name
+from ..evidence.clues import counts_rows, has_short_name, is_numeric, numbers
 from ..evidence.matching import quoted
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
@@ -36,9 +37,13 @@ def _places(ours: list[pd.Series], theirs: list[pd.Series]) -> Positions | None:
 
 
 def _numbering(column: pd.Series) -> pd.Series:
-    """The number in each of its labels, so that run_007, out_7.txt and 7 are one."""
-    texts = each(column, lambda cell: re.sub(r"^\D*0*(\d+)\D*$", r"\1", value_text(cell)), object)
-    return pd.Series(texts, name=column.name)
+    """The one number that differs among its labels, so that run_007, exp2/out_7.txt and 7 are one; else the labels."""
+    texts = each(column, value_text, object)
+    if is_numeric(column):
+        return pd.Series(texts, name=column.name)
+    places = zip_longest(*([digits.lstrip("0") or "0" for digits in re.findall(r"\d+", text)] for text in texts))
+    varying = [own for own in places if len(set(own)) > 1]
+    return pd.Series(varying[0] if len(set(varying)) == 1 and all(varying[0]) else texts, name=column.name)
 
 
 def _run_numbers(table: Table) -> list[pd.Series]:
@@ -47,9 +52,16 @@ def _run_numbers(table: Table) -> list[pd.Series]:
 
 
 def _twins(runs: Table, other: Table) -> list[tuple[pd.Series, pd.Series]]:
-    """The runs' numbers, with a column of the ``other`` that has the same ones under any name."""
-    columns = [_numbering(other[name]) for name in list(other)[:2] if len(runs) == len(other) and not is_seed(name)]
-    return [(a, b) for a in _run_numbers(runs) for b in (*_run_numbers(other), *columns) if sorted(a) == sorted(b)]
+    """The runs' numbers, with a column of the ``other`` that has the same ones under any name.
+
+    Some may be missing, if the column is named as a run number and does not just count its own rows.
+    """
+    count = len(other)
+    unnamed = [_numbering(other[name]) for name in list(other)[:2] if len(runs) == count and not is_seed(name)]
+    keys = [
+        own for own in _run_numbers(other) if len(runs) == count or (count and np.ptp(numbers(own)) >= count)
+    ] + unnamed
+    return [(a, b) for a in _run_numbers(runs) for b in keys if b.is_unique and b.isin(a).all()]
 
 
 def _own_ids(runs: Table, other: Table) -> list[Any]:
@@ -77,10 +89,11 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
         # Shared labels, the first key, must match; unless they only count the rows, or have no value in common.
         only_count = len(runs) == len(other) and all(map(counts_rows, ours + theirs))
         if number == 0 and places.max() >= 0 and not only_count:
-            raise InputError(
-                f"{other.place(places.argmin(), labels[0])}: {runs.source} has no run "
-                f"'{value_text(theirs[0].iloc[places.argmin()])}' for this row, or none that is not taken. Correct one."
+            label, again = value_text(theirs[0].iloc[places.argmin()]), other.cells[labels].duplicated()
+            problem = (
+                f"run '{label}' comes twice" if again.iloc[places.argmin()] else f"{runs.source} has no run '{label}'"
             )
+            raise InputError(f"{other.place(places.argmin(), labels[0])}: {problem}. Correct the row, or remove it.")
     return None
 
 
@@ -127,6 +140,16 @@ def _in_order(cells: pd.DataFrame, places: Positions, count: int) -> pd.DataFram
     return cells.set_axis(places).reindex(range(count)).set_axis(rows)
 
 
+def _labelled(other: Table) -> Table:
+    """A first column may name the rows: by text, or if there is no header by their numbers in any order."""
+    if len(list(other)) < 2 or other.labels is not None:
+        return other
+    first = other.cells.iloc[:, 0]
+    if other.headless and counts_rows(first.sort_values()):
+        return replace(other.without([first.name]), labels=first)
+    return other if is_numeric(first) else replace(other, labels=first)
+
+
 def _unstacked(runs: Table, other: Table, wishes: Wishes) -> Table:
     return unstacked(other, replace(wishes, inputs=list(runs)), expected=True)
 
@@ -137,10 +160,9 @@ def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
         return join_series(runs, other, wishes)
     # A suggested batch ends in a blank column for each output.
     runs = runs.without(name for name in _shared(runs, other).values() if runs[name].isna().all())
-    counter = other.headless and len(list(other)) > 1 and counts_rows(other.cells.iloc[:, 0])
+    other = _labelled(other)
     keys = [] if other.headless else [theirs.name for _, theirs in _twins(runs, other)]
-    columns = list(other)[1:] if counter else list(other)
-    results = [name for name in columns if not (is_bookkeeping(name) or name in keys)] or list(other)
+    results = [name for name in other if not (is_bookkeeping(name) or name in keys)] or list(other)
     results = results if len(results) == 1 else [name for name in results if name not in _shared(runs, other)]
     if not results:
         raise InputError(f"{other.source} has no column that {runs.source} lacks. Give a file of outputs.")
@@ -161,9 +183,8 @@ def rises(row: pd.Series) -> bool:
 
 def _headless_series(table: Table, runs: int) -> tuple[Table, SeriesCells]:
     """A first column may count the rows, and a first row may have the times."""
-    first = table.cells.iloc[:, 0]
-    counter = counts_rows(first) or (first[:1].isna().all() and counts_rows(first[1:]))
-    cells = table.cells.iloc[:, 1:] if counter else table.cells
+    table, first = _labelled(table), table.cells.iloc[:, 0]
+    cells = table.cells.iloc[:, 1:] if first[:1].isna().all() and counts_rows(first[1:]) else table.cells
     times = Times(np.arange(1.0, cells.shape[1] + 1))
     # Every series may rise, as a running total does. Then only a row too many shows that the first is a header.
     if len(cells) > 1 and cells.shape[1] > 1 and rises(cells.iloc[0]):
