@@ -14,7 +14,7 @@ _SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:].")
 _SAYS_OUTPUT = re.compile(
     r"(metrics?|outputs?|results?|response_fn|obj_fn)[_/:].|values_\d|(value|objective|score|loss)$"
 )
-_SEED = re.compile(r"(random_?|rand_?|rng_?|run_?|sim_?)?seed|rng|random_state")
+_SEED = re.compile(r"((params?|config|inputs?|args|settings)[_/:])?((random|rand|rng|run|sim)?_?seed|rng|random_state)")
 _HARM = re.compile(
     r"(^|_)(cost|loss|losse|lost|down_?time|unavailability|outage|delay|wait|waiting|latency|error|damage|emission"
     r"|failure|risk|opex|capex|lcoe)s?(_|$)"

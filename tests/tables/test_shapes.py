@@ -386,13 +386,23 @@ def test_a_count_that_runs_on_to_minus_one_is_asked_about():
 
 
 @pytest.mark.parametrize(
-    ("name", "good", "bad"), [("status", "FINISHED", "FAILED"), ("exit_code", 0, 137), ("converged", 1, 0)]
+    ("name", "good", "bad"),
+    [
+        ("status", "FINISHED", "FAILED"),
+        ("status", "ok", "OOM"),
+        ("exit_code", 0, 137),
+        ("exitflag", 1, -2),
+        ("converged", 1, 0),
+        ("error", None, "solver diverged"),
+    ],
 )
 def test_runs_that_are_noted_as_failed_are_named_and_left_out(name, good, bad):
     table = RUNS.assign(**{name: [bad, good, bad] + [good] * 27})
     with pytest.warns(sml.DataWarning, match=f"rows 1 and 3: does '{name}' mark these as failed"):
         assert len(prepared(table).runs[0][0]) == 28
     assert len(prepared(table, failed=[], outputs=["y"]).runs[0][0]) == 30
+    with pytest.warns(sml.DataWarning, match=f"'{name}' may mark these as failed runs, but .* kept"):
+        assert len(prepared(RUNS.assign(**{name: [bad] * 12 + [good] * 18}), outputs=["y"]).runs[0][0]) == 30
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
@@ -403,6 +413,7 @@ def test_runs_that_are_noted_as_failed_are_named_and_left_out(name, good, bad):
         (RUNS.assign(scenario=range(40, 70))[["scenario", "a", "b", "y"]], "y"),
         (RUNS.assign(duration=pd.to_timedelta(RUNS.y, "h")).drop(columns="y"), "duration"),
         (RUNS.assign(duration=pd.to_timedelta(RUNS.y, "h")), "y"),
+        (RUNS.assign(**{"config.seed": np.arange(30) ** 5 % 9973})[["a", "b", "config.seed", "y"]], "y"),
         (RUNS.rename(columns={"y": "elapsed_time"}), "elapsed_time"),
         (RUNS.assign(cpu_s=np.arange(30) ** 3 % 31, peak_mem_mb=np.arange(30) ** 2 % 37, pid=range(900, 930)), "y"),
     ],

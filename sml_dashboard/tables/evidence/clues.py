@@ -13,7 +13,7 @@ from ...aliases import Array
 from ...emulator.suspects import is_bunched
 from ...gp.regression import MOST_ROWS, explained
 from ...study.variables import Value, value_text
-from ..cells import each, is_truth, is_usable, tidy, to_number
+from ..cells import each, is_blank, is_truth, is_usable, tidy, to_number
 from ..names import bare_name, is_bookkeeping, is_label, is_seed, plain, split_unit, unbracketed
 from ..table import Table
 from ..times import SECONDS, seconds_in, split_time, unit_seconds
@@ -28,6 +28,7 @@ _STATUS = re.compile(
     r"|(\w+_)?pid"
 )
 _FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
+_FINISHED = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|completed?|finished|converged|optimal")
 _LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
 _WIDE_RATIO = 50
 """Of the greatest value to the least, from which a log scale is considered."""
@@ -136,12 +137,20 @@ def is_status(name: object) -> bool:
 
 def says_failed(column: pd.Series) -> np.ndarray:
     """For each run, whether a column such as ``status`` or ``exit_code`` says that it did not finish."""
-    if plain(column.name) in ("exit_code", "exitcode", "return_code", "returncode") and is_numeric(column):
+    name = plain(column.name).replace("_", "")
+    if name in ("exitcode", "returncode") and is_numeric(column):
         return np.nan_to_num(numbers(column)) != 0
-    if plain(column.name) in ("converged", "success", "succeeded") and column.nunique() == 2:
+    if name == "exitflag" and (numbers(column) > 0).mean() > 0.5:  # MATLAB's solvers give 1 or more for success.
+        return numbers(column) <= 0
+    if name in ("converged", "success", "succeeded") and column.nunique() == 2:
         return each(column, lambda cell: tidy(cell) in ("false", "0", "0.0", "no"))
-    noted = plain(column.name) in ("status", "state", "run_status") and column.dtype.kind == "O"
-    return each(column, lambda cell: _FAILED.fullmatch(plain(cell))) if noted else np.zeros(len(column), dtype=bool)
+    if name in ("error", "errormessage", "exception") and column.dtype.kind == "O":
+        return ~each(column, is_blank)
+    if name not in ("status", "state", "runstatus") or column.dtype.kind != "O":
+        return np.zeros(len(column), dtype=bool)
+    if (finished := each(column, lambda cell: _FINISHED.fullmatch(plain(cell)))).mean() > 0.5:
+        return ~finished & ~each(column, is_blank)
+    return each(column, lambda cell: _FAILED.fullmatch(plain(cell)))
 
 
 def is_statistic_of(name: object, other: object) -> bool:

@@ -48,7 +48,13 @@ def without_failures(table: Table, wishes: Wishes) -> Table:
     """Less the runs that a column such as ``status`` says failed. If many did, it is more likely a result."""
     taken = set(map(plain, wishes.taken))
     for name in (name for name in table if wishes.failed != [] and plain(name) not in taken):
-        if 0 < (failed := clues.says_failed(table[name])).mean() < _MOST_FAILED:
+        share = (failed := clues.says_failed(table[name])).sum() / max(len(table), 1)
+        if _MOST_FAILED <= share < 1:
+            warn(
+                f"{table.places(failed)}: '{name}' may mark these as failed runs, but they are so many that they are "
+                "kept. If they failed, remove them or leave their outputs blank."
+            )
+        elif 0 < share < 1:
             text = f"{table.places(failed)}: does '{name}' mark these as failed runs? They are left out."
             answers = {"Failed runs": wishes.failed, "Runs like the rest": []}
             warn(Assumed(Question("failed", text, answers, "To keep them, give --failed none.")))
