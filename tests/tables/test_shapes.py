@@ -315,6 +315,8 @@ RUNS = sampled(lambda x: 5 + x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05).round(4)
         [["Total", "", RUNS.y.sum()]],
         [["Keskiarvo", *RUNS.mean()[1:].round(2)]],
         [RUNS.mean().round(4).tolist(), RUNS.std().round(4).tolist()],
+        [RUNS.mean().round(1).tolist(), RUNS.std().round(3).tolist()],
+        [RUNS.sum().round().tolist()],
         [["", "", ""], RUNS.sum().round(4).tolist()],
         [["Mean", "", RUNS.y.mean()], ["P90", "", 5.4], ["Target", "", 6], ["", "", 0.1]],
     ],

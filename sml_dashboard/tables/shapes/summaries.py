@@ -18,7 +18,7 @@ _WORDS = re.compile(
 )
 _MOST, _FEWEST_ABOVE, _MOST_UNLABELLED = 12, 5, 100_000
 _TELLING = 0.01
-"""With no label, a row must be written finely enough to match to within this many standard deviations."""
+"""A number is finely written if its last decimal is under this many standard deviations of its column."""
 
 
 def _number(cell: Any) -> float | None:
@@ -47,8 +47,14 @@ def _sums_up(row: Array, above: Array, label: str) -> bool:
         agree, counts = _agreement(row[columns], above[:, columns], label)
         if not (possible := (agree | counts).all(axis=1)).any():
             return False
-    telling = _slack(row[filled]) < _TELLING * np.nanstd(above[:, filled], axis=0, ddof=1)
-    return bool(agree[possible].any() and (label or telling.sum() > 1))
+    return bool(agree[possible].any())
+
+
+def _is_telling(row: Array, above: Array) -> bool:
+    """Whether a run could hardly match so by chance: two of its numbers are finely written, or far above the rest."""
+    sd = np.nanstd(above, axis=0, ddof=1)
+    telling = (_slack(row) < _TELLING * sd) | (row > np.nanmax(above, axis=0) + 2 * sd)
+    return bool(telling[~np.isnan(row)].sum() > 1)
 
 
 def _labelled(table: Table, rows: range) -> tuple[dict[int, str], set[int]]:
@@ -78,11 +84,15 @@ def without_summaries(table: Table, *, unlabelled: bool = False) -> Table:
         return table
     values = np.array([each(own, _number, float) if own.dtype.kind == "O" else own.astype(float) for own in columns]).T
 
-    def is_summary(k: int, first: int) -> bool:
-        return k in certain or ((k in labels or unlabelled) and _sums_up(values[k], values[:first], labels.get(k, "")))
+    def are_summaries(first: int) -> bool:
+        above, doubtful = values[:first], [k for k in range(first, len(table)) if k not in certain]
+        bare = [k for k in doubtful if k not in labels]
+        if (bare and not unlabelled) or not all(_sums_up(values[k], above, labels.get(k, "")) for k in doubtful):
+            return False
+        return not bare or any(_is_telling(values[k], above) for k in bare)
 
     with warnings.catch_warnings(action="ignore"):  # Of columns with no numbers.
-        firsts = [k for k in last_rows if all(is_summary(later, k) for later in range(k, len(table)))]
+        firsts = list(filter(are_summaries, last_rows))
     if not firsts:
         return table
     below = np.arange(len(table)) >= firsts[0]
