@@ -167,7 +167,7 @@ def _check(study: Study, runs: Sequence[Runs], groups: Sequence[Groups]) -> None
         if np.ptp(level.y) <= 1e-13 * np.abs(level.y).max():
             raise InputError(
                 f"{name} have a constant '{output}' of {level.y[0]:g}, so there is nothing to learn from "
-                "them. Check that this is the right column."
+                "them. If that is the wrong column, name the output (--output)."
             )
     x = np.vstack([level.x for level in groups])
     _check_inputs(study, x)

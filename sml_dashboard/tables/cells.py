@@ -70,6 +70,7 @@ def unwrapped(cell: object) -> tuple[object, str]:
     """What is within quotation marks, or a number within brackets or beside a currency sign; and that wrapper."""
     if match := _WRAPPED.fullmatch(text := str(cell)):
         return match[2] if match[1] else match[4], match[1] or match[3]
+    text = re.sub(r"^\s*\((.*)\)\s*$", r"-\1", text)  # As accounts write a loss.
     sign = re.search("[$€£¥₹]", text)
     return (bare, sign[0]) if sign and looks_numeric(bare := text.replace(sign[0], "", 1)) else (cell, "")
 

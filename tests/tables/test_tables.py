@@ -50,6 +50,7 @@ FORMS = {
     "percentages": text(CLEAN.assign(availability=(100 * CLEAN.availability).round(3))),
     "percent signs": text(CLEAN.assign(availability=CLEAN.availability.map("{:.3%}".format))),
     "fortran": "pump,valve,seal,availability\n" + text(header=False, float_format="%.6E").replace("E", "D"),
+    "two indexed files joined": text(CLEAN[:7], index=True) + text(CLEAN[7:].reset_index(drop=True), index=True),
     "two files joined": CSV.replace(BODY.splitlines()[5], CSV.splitlines()[0] + "\n" + BODY.splitlines()[5]),
 }
 
@@ -239,3 +240,27 @@ def test_milli_is_not_taken_for_mega():
     assert output_in("MW", "y (mw)", [1.0, 2.0]).tolist() == [1, 2]
     with pytest.raises(sml.InputError, match="is in mW, but the study has MW"):
         output_in("MW", "y (mW)", [1.0, 2.0])
+
+
+def test_a_loss_in_brackets_is_negative(tmp_path):
+    assert read(tmp_path, 'a,y\n1,"$2,453.50 "\n2,"($1,789.00)"\n3,$477.00\n').y.tolist() == [2453.5, -1789, 477]
+
+
+@pytest.mark.parametrize("index", [["pump"], ["pump", "valve"]])
+def test_a_header_in_tiers_is_joined(tmp_path, index):
+    table = read(tmp_path, CLEAN.groupby(index, sort=False).agg({"availability": ["max", "mean"]}).to_csv())
+    assert list(table) == [*index, "availability max", "availability mean"]
+    np.testing.assert_array_equal(table, CLEAN[[*index, "availability", "availability"]])
+
+
+def test_points_that_may_group_thousands_are_queried(tmp_path, recwarn):
+    read(tmp_path, "a;y\n1;1.152\n2;8\n3;2.25\n4;120.5\n")
+    assert not recwarn
+    with pytest.warns(sml.DataWarning, match=r"row 4, column 'y': the point in 1\.010 .* groups thousands"):
+        read(tmp_path, "a;y\n1;1.152\n2;855\n3;1.010\n")
+
+
+def test_a_cell_merged_down_several_runs_is_the_value_of_each(tmp_path):
+    runs = CLEAN.assign(pump=CLEAN.pump[:3].repeat(4).to_numpy())
+    runs.set_index(["pump", "valve"]).to_excel(tmp_path / "runs.xlsx")
+    pd.testing.assert_frame_equal(sml.read_runs(tmp_path / "runs.xlsx"), runs)

@@ -68,6 +68,8 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
         return _texts(rows[used[0]]), used[1]  # Points whose inputs are all categories.
     if not data:
         raise InputError(f"{source} holds no rows of numbers. Give a table with one run in each row.")
+    if header := _in_tiers(rows[: data[0]]):
+        return header, data[0]
     data = data[_preamble(rows, data) :]
     width = Counter(len(filled(rows[index])) for index in data).most_common(1)[0][0]
 
@@ -96,6 +98,15 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     while _is_rule(rows[start]):
         start += 1
     return header, start
+
+
+def _in_tiers(rows: Sequence[Sequence[Any]]) -> list[str] | None:
+    """The header that pandas writes for a table of statistics: their names in tiers, and then those of the index."""
+    if len(rows) < 2 or len(set(map(len, rows))) > 1 or not (count := len(filled(rows[-1]))):
+        return None
+    columns = [filled(column) for column in zip(*rows, strict=True)]
+    fits = all(columns) and filled(rows[-1][:count]) == [name for own in columns[:count] for name in own]
+    return [" ".join(_texts(own)) for own in columns] if fits and not filled(rows[-1][count:]) else None
 
 
 def _is_names_and_times(row: Sequence[Any], below: Sequence[Any]) -> bool:

@@ -61,6 +61,8 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
     for name, column in texts.items():
         body[name] = column if name != body.columns[-1] and _are_grades(column) else _numbers(column, mark, source)
+    for name in body.select_dtypes("floating") if grid.separator == ";" and mark == "." else ():
+        _query_points(body[name], source)
     nones = tuple(name for name, column in texts.items() if set(column[body[name].isna()].head(_LOOKED_AT)) == {"None"})
     return Table(body.infer_objects(), source, grid.header is None, percents, nones, labels=labels)
 
@@ -105,7 +107,7 @@ def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd
     if used and used[-1] == len(header) and _is_row_names(body[0]) and body[used[-1]].count() > len(body) / 2:
         header.insert(0, "")
     header += [""] * (body.shape[1] - len(header))
-    labelled = bool(used) and not header[used[0]] and _is_row_names(body[used[0]])
+    labelled = bool(used) and not header[used[0]] and (_is_row_names(body[used[0]]) or _counts_again(body[used[0]]))
     labels = body[used.pop(0)] if labelled else None
     if nameless := [position for position in used if not header[position]]:
         hint = " If its numbers have decimal commas, separate them by semicolons." if grid.separator == "," else ""
@@ -124,6 +126,12 @@ def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd
 def _is_row_names(column: pd.Series) -> bool:
     numbers = pd.to_numeric(column, errors="coerce")
     return bool(column.is_unique and (numbers.isna().all() or (numbers % 1 == 0).all()))
+
+
+def _counts_again(column: pd.Series) -> bool:
+    """As the row numbers of several tables do, one under another."""
+    numbers = pd.to_numeric(column, errors="coerce")
+    return bool(((numbers.diff() == 1) | numbers.isin((0, 1))).all() and numbers.max() > 2)
 
 
 def _is_marked_as_text(column: pd.Series) -> bool:
@@ -185,6 +193,18 @@ def _check_grouping(column: pd.Series, numbers: pd.Series, mark: Mark, source: s
         raise InputError(f"{where} would mark thousands, unlike the rest. Write every decimal mark as '{mark}'.")
     if np.isnan(rest):
         warn(f"{where} is read as marking thousands. If it marks decimals, write it as '{mark}'.")
+
+
+def _query_points(column: pd.Series, source: str) -> None:
+    """Where the decimal mark is often a comma, 855 and 1.152 may be neighbours."""
+    sizes = column.abs()
+    small, large = sizes[(sizes % 1 > 0) & (sizes > 1)], sizes[sizes % 1 == 0]
+    in_threes = (small == small.round(3)).all() and (small != small.round(2)).any()
+    if in_threes and len(small) + len(large) == sizes.count() and 1000 > large.max() > 30 * small.min():
+        warn(
+            f"{source}, row {small.idxmin()}, column '{column.name}': the point in {column[small.idxmin()]:.3f} is "
+            "read as the decimal mark. If it groups thousands, save the file with no grouping."
+        )
 
 
 def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:

@@ -30,7 +30,8 @@ def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
                 unseen = sheet.visible == SheetVisibleEnum.VeryHidden and sheet.name != part
                 if unseen or sheet.typ != SheetTypeEnum.WorkSheet:
                     del sheets[sheet.name]
-            survey, rows = _chosen(book, sheets, source, part)
+            survey, chosen = _chosen(book, sheets, source, part)
+            rows, merged = chosen.to_python(skip_empty_area=False), chosen.merged_cell_ranges or []
     except InputError:
         raise
     except Exception as error:  # Each layer, from the archive to the XML, has errors of its own.
@@ -42,6 +43,9 @@ def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         rows[row - 1] += [""] * (column - len(rows[row - 1]))
         rows[row - 1][column - 1] = "#VALUE!"
     header, start = locate(rows[:HEAD_LINES], source)
+    for (top, left), (bottom, _) in merged:  # A cell that is merged down several runs is the value of each.
+        for line in rows[top + 1 : bottom + 1] if top >= start and header and left < len(header) - 1 else ():
+            line[left : left + 1] = rows[top][left : left + 1]
     used = [number for number, row in enumerate(rows, 1) if number > start and row.count("") < len(row)]
     body = pd.DataFrame([rows[number - 1] for number in used], index=used).infer_objects()
     return Grid(header, body)
@@ -80,8 +84,8 @@ def _refuse(survey: Survey, source: str) -> NoReturn:
     )
 
 
-def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None) -> tuple[Survey, list[list[Any]]]:
-    """The sheet that is named, or else the one that holds a table, and its rows."""
+def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None) -> tuple[Survey, Any]:
+    """The sheet that is named, or else the one that holds a table."""
     if part and part not in surveys:
         raise InputError(f"{source} has no sheet '{part}'. Its sheets are {listing(surveys)}.")
     names = [part] if part else list(surveys)
@@ -97,7 +101,7 @@ def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None
     survey = surveys[names[0]]
     if excess(survey.rows, survey.columns) or not survey.loadable:
         _refuse(survey, source)
-    return survey, book.get_sheet_by_name(names[0]).to_python(skip_empty_area=False)
+    return survey, book.get_sheet_by_name(names[0])
 
 
 def _holds_table(book: Any, name: str, survey: Survey, source: str) -> bool:
