@@ -37,17 +37,24 @@ def test_one_observed_output_of_a_linear_normal_model():
 
 
 def test_a_series_of_a_linear_normal_model():
+    """The closed form knows the noise, and the emulator has 512 runs' worth. For a record of six values, that alone
+    puts a mean out by about sqrt(7 / 512) = 0.12 standard deviations, so several records are scored together."""
     times, rng = np.arange(1, 13), np.random.default_rng(0)
     design = np.column_stack([np.ones(12), (times - 2) / 4])
     x = sampled(lambda x: x[:, 0], 100, 2, lower=-5, upper=5)[["a", "b"]].loc[np.arange(600) // 6]
     series = x.to_numpy() @ design.T + 0.5 * rng.standard_normal((600, 12))
     model = sml.fit(x.assign(y=series.mean(axis=1)), trajectories=series, study=box_study(2, -5, 5))
-    observed = design[:6] @ [1, -0.7] + 0.5 * rng.standard_normal(6)
-    found = sml.update(model, pd.Series(observed, times[:6]), NORMAL, discrepancy=0)
-    mean, spread = closed_form(design[:6], observed, 0.25 * np.eye(6))
-    assert_matches((futures := found.sample(20_000))[["a", "b"]], mean, spread)
-    rest, ahead = 2 * futures.y - observed.mean(), design[6:].mean(axis=0)
-    assert_matches(rest.to_frame(), ahead @ mean, np.atleast_2d(ahead @ spread @ ahead + 0.25 / 6))
+    readings, means, covariances = np.vstack([np.eye(2), design[6:].mean(axis=0)]), [], []
+    for truth in rng.standard_normal((6, 2)):
+        observed = design[:6] @ truth + 0.5 * rng.standard_normal(6)
+        futures = sml.update(model, pd.Series(observed, times[:6]), NORMAL, discrepancy=0).sample(10_000)
+        found = futures[["a", "b"]].assign(rest=2 * futures.y - observed.mean())
+        mean, spread = closed_form(design[:6], observed, 0.25 * np.eye(6))
+        mean, spread = readings @ mean, readings @ spread @ readings.T + np.diag([0, 0, 0.25 / 6])
+        sds = np.sqrt(np.diag(spread))
+        means.append((found.mean() - mean) / sds)
+        covariances.append((found.cov() - spread) / np.outer(sds, sds))
+    assert np.sqrt(np.mean(np.square(means))) < 0.2 and np.abs(np.mean(covariances, axis=0)).max() < 0.17
 
 
 @pytest.fixture(scope="module")
@@ -132,7 +139,8 @@ def test_the_stated_error_covers_what_another_seed_changes(timed, lucky):
     found = [sml.update(timed, lucky[0], seed=seed) for seed in range(6)]
     target = found[0].ppf(0.5).item()
     spread = np.std([each.chance(target) for each in found], ddof=1)
-    assert 0.5 < found[0].chance_error(target) / spread < 4
+    # It counts the runs at one point as one, and so is about three times the spread.
+    assert spread < found[0].chance_error(target) < 0.05
     assert [each.to_dict()["untold"] for each in found] == [["wear"]] * 6
 
 
