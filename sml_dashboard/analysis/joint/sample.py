@@ -28,7 +28,7 @@ Known = Literal["inputs", "hyperparameters", "function"]
 
 _RUNS, _FEWEST_RUNS = 2048, 8
 """In each case, and in each row."""
-_VALUES_AT_ONCE = 2**16
+_VALUES_AT_ONCE, _POINTS_AT_ONCE = 2**16, 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,17 +163,19 @@ class JointSample:
     def series(self, paths: Paths) -> Iterator[Array]:
         """The whole runs' series (rows, runs, times), some rows at a time."""
         anchor = self.lead[paths.anchor.study.output.name]
-        run, outputs, chances = self.run(anchor), self.values(anchor), self._chances(anchor)
+        outputs, chances = self.values(anchor), self._chances(anchor)
         point, z = np.arange(len(outputs)) // (self.grid or 1), anchor.draws[0].scaling(self._points)
         own = self._in_rows(self._rng("errors").random((len(self.futures), chances.shape[1], 3)))
-        means = paths.mean_path(self._points)
         step = max(_VALUES_AT_ONCE // (chances.shape[1] * len(paths.times)), 1)
-        for rows in (slice(start, start + step) for start in range(0, len(outputs), step)):
-            if self.known == "function":
-                details = paths.details.drawn(chances[rows], z[point[rows]], self._draws[rows], self.seed)
-            else:
-                details = paths.details.independent(chances[rows], own[rows])
-            yield paths.runs(means[point[rows]], run[rows], outputs[rows], details)
+        for first in range(0, len(z), _POINTS_AT_ONCE):
+            centres, spread = paths.centred(self._points[first : first + _POINTS_AT_ONCE])
+            block = np.arange(*np.searchsorted(point, [first, first + _POINTS_AT_ONCE]))
+            for rows in np.split(block, range(step, len(block), step)):
+                if self.known == "function":
+                    details = paths.details.drawn(chances[rows], z[point[rows]], self._draws[rows], self.seed)
+                else:
+                    details = paths.details.independent(chances[rows], own[rows])
+                yield paths.runs(centres[point[rows] - first], spread[point[rows] - first], outputs[rows], details)
 
     def _from_series(self, period: Period) -> dict[str, Array]:
         """Of all the periods. The series themselves are too large to keep."""

@@ -154,20 +154,25 @@ class Paths:
             self.data.tie(paths[:, None], paths, lever, anchor.mean()[:, None])
         return paths, self._errors.spread(paths, _traits(anchor))
 
-    def centre(self, x: Array) -> Array:
-        """The path (points, times) about which runs vary, in the output's own units."""
-        return self.data.to_output(self._centred(self.mean_path(x), self.anchor.at(x))[0])
+    def centred(self, x: Array) -> tuple[Array, Array]:
+        """The latent path (points, times) about which runs vary, and their spread.
 
-    def _runs(self, paths: Array, spread: Array, outputs: Array, details: Array) -> Array:
+        It is the same under every draw of the emulator. The anchor's error came from the runs' noise, and so is
+        spread over time as a run's level is.
+        """
+        return self._centred(self.mean_path(x), self.anchor.at(x))
+
+    def centre(self, x: Array) -> Array:
+        """That path in the output's own units."""
+        return self.data.to_output(self.centred(x)[0])
+
+    def runs(self, paths: Array, spread: Array, outputs: Array, details: Array) -> Array:
+        """Series (points, runs, times) about the `centred` ``paths``, with these ``outputs`` (points, runs)."""
         latent = spread[:, None] * details
         latent += paths[:, None]
         runs = self.data.tie(latent, paths, spread * self._errors.shape, outputs)
         direction = self.data.direction
         return self.data.rounded(np.sort(runs)[..., ::direction] if direction else runs)
-
-    def runs(self, paths: Array, anchor: Predictive, outputs: Array, details: Array) -> Array:
-        """Series (points, runs, times) about the mean ``paths``, with these ``outputs`` (points, runs)."""
-        return self._runs(*self._centred(paths, anchor), outputs, details)
 
     @cached_property
     def _members(self) -> tuple[Array, Array]:
@@ -176,9 +181,9 @@ class Paths:
     def _ensemble(self, path: Array, anchor: Predictive, chances: Array, details: Array) -> Ensemble:
         data = self.data
         paths, spread = self._centred(path[None], anchor)
-        lever = spread[0] * self._errors.shape if data.form.noise_shape is None else data.envelope
+        lever = spread[0] * self._errors.shape
         width = np.ptp(data.to_latent(data.factor * anchor.mean_interval()))
-        runs = self._runs(paths, spread, _quantiles(anchor, chances)[None], details)
+        runs = self.runs(paths, spread, _quantiles(anchor, chances)[None], details)
         return Ensemble(runs[0], spread[0], width / 2 * lever / (lever @ data.shares(paths[0])))
 
     def _each(self, x: Array, anchor: Surface) -> Iterator[tuple[Array, Predictive]]:

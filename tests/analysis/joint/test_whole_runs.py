@@ -9,6 +9,8 @@ import pytest
 from scipy import stats
 
 import sml_dashboard as sml
+from sml_dashboard.analysis.joint.futures import Futures
+from sml_dashboard.analysis.joint.sample import JointSample
 from sml_dashboard.viewmodels.explore.tab import Explore
 from sml_dashboard.viewmodels.models import side_by_side
 from tests.conftest import usual_fits
@@ -148,6 +150,15 @@ def test_every_question_about_a_period_agrees_with_its_prediction(timed):
     along = period.predict(others | {"wear": (np.arange(50) + 0.5) / 50}, target=0.86).chance.mean()
     assert sml.propagate(period, others).chance(0.86) == pytest.approx(along, abs=0.015)
     assert len(sml.suggest(timed, 3, aim=found)) == 3
+
+
+@pytest.mark.parametrize("known", ["inputs", "function"])
+def test_a_period_is_as_wide_under_draws_of_the_emulator_as_in_its_prediction(timed, known):
+    """Most of the doubt is about the regimes, which differ only in the first fortnight."""
+    point = np.array([1.0, 0.5])
+    halves = timed.sample_trajectories(point, 20_000)[0].reshape(-1, 2, 24).mean(axis=2)
+    sample = JointSample(timed, np.tile(point, (1, 4096, 1)), Futures.drawn(4096, 1), known)
+    assert [sample.values(each).std() for each in timed.periods] == pytest.approx(halves.std(axis=0), rel=0.04)
 
 
 def test_a_periods_indices_are_those_of_its_true_mean(timed):
