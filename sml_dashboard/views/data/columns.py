@@ -51,10 +51,10 @@ class ColumnsView(pn.viewable.Viewer):
             field(pn.widgets.TextInput, "Unit of time", timing, "unit", 150, max_length=30),
             field(NumberBox, "Length of a run", timing, "duration", 150),
             field(NumberBox, "Length of a period", timing, "period", 150),
-            field(pn.widgets.TextInput, "A period is a", timing, "period_name", 150, max_length=30),
+            field(pn.widgets.TextInput, "Name of a period", timing, "period_name", 150, max_length=30),
         ]
         self._time.objects = [
-            Text(markup.tag("b", "Each run has a series through time.") + markup.note(_TIME)),
+            Text(markup.tag("b", "Each run has a series through time.") + markup.note(_TIME), margin=(16, 10, 0, 10)),
             wrapping(*boxes),
         ]
 

@@ -36,6 +36,7 @@ _COLUMNS = (
     "With no study file, each role and kind is a guess. Experts are asked about an unknown; a choice is yours to "
     "make. Ranges become the sliders' limits."
 )
+_MAKE_ROOM_BELOW = "Bokeh.index.find_one(button)?.el.scrollIntoView({block: 'center'})"
 _BUNDLED = {
     "wind-farm": "Wind farm: wear",
     "wombat": "Wind farm in WOMBAT: vessels and cost",
@@ -58,6 +59,7 @@ class DataView(pn.viewable.Viewer):
         presets = {"Automatic (recommended)": "auto", "The paper's priors": "paper"}
         self._preset = widget(pn.widgets.Select, "Method", options=presets, width=260)
         self._fit = button("Fit", self._start, primary=True, width=110, css_classes=["after-uploads"])
+        self._fit.js_on_click(args={"button": self._fit}, code=_MAKE_ROOM_BELOW)
         self._steps = column(
             Text(markup.heading("2. Check the columns", _COLUMNS)),
             ColumnsView(self.uploads),
