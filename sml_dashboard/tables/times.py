@@ -62,10 +62,15 @@ def unit_seconds(unit: str) -> float | None:
     return SECONDS.get(time_unit(unit)) or _FRACTIONS.get(word) or _FRACTIONS.get(word.removesuffix("s"))
 
 
+def part_of_time(name: Any) -> str:
+    """As `plain`, and ``day_of_year`` is ``day``."""
+    return re.sub(r"_of_(the_)?(year|month|day)$", "", plain(name))
+
+
 def unit_in(name: Any) -> str:
     """The unit of time in a name, as in ``month_``, ``time (h)`` and ``time_h``."""
     label, unit = split_unit(str(name))
-    *rest, last = plain(label.strip("[]=")).split("_")
+    *rest, last = part_of_time(label.strip("[]=")).split("_")
     if word := re.fullmatch(rf"({_LONG})s?", last):
         return time_unit(unit) or f"{word[1]}s"
     return time_unit(unit or (last if rest and TIMELY.search(rest[-1]) else ""))
@@ -81,8 +86,10 @@ def split_time(name: Any) -> tuple[str, str] | None:
 
 
 def seconds_in(cell: Any) -> float | None:
-    """The length of a duration such as 8:30, "1 day, 8:30:00" or P1DT8H30M."""
-    match = re.fullmatch(_CLOCK, text := str(cell).strip()) or re.fullmatch(_ISO_DURATION, text)
+    """The length of a duration such as 8:30, "1 day, 8:30:00" or P1DT8H30M; or a time of day such as 8:30 PM."""
+    if clock := re.fullmatch(r"(\d\d?)(:[\d:]+) ?([ap])m", text := str(cell).strip(), re.IGNORECASE):
+        text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2]}"
+    match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text)
     return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))
 
 
@@ -182,6 +189,8 @@ def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
     if None not in (seconds := list(map(seconds_in, texts))):
         in_minutes = re.search(r"(?<![:\w])m+(in)?:s", str(name).lower())  # As in "time (mm:ss)".
         return _in_a_unit(np.array(seconds) / 60 if in_minutes else _past_midnight(np.array(seconds)))
+    if all(re.fullmatch("Q[1-4]", text) for text in texts):
+        texts, name = [text[1] for text in texts], "quarter"
     texts = _as_months_or_weeks(texts)
     dated = all(re.fullmatch(rf"{_DATE}|(19|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?", text, re.I) for text in texts)
     if dated and (times := _dates(texts, source)):

@@ -41,9 +41,11 @@ class Question:
     """The part of a file to read, or a field of `Wishes`."""
     text: str
     answers: Mapping[str, Any]
-    """By their labels. If the work went on, it took the first."""
+    """By their labels."""
     remedy: str
     """How to answer on the command line."""
+    assumed: bool = True
+    """Whether the work went on, with the first answer."""
 
     def __str__(self) -> str:
         return f"{self.text} {self.remedy}"

@@ -147,6 +147,9 @@ DAYS = ["2030-01-31"] * 2 + ["2030-02-01"] * 3
         ({"year": YEARS, "quarter": [3, 4, 1, 2, 3]}, "quarters", [1, 2, 3, 4, 5]),
         ({"year": [2032] * 2 + [2033] * 3, "week": [52, 53, 1, 2, 3]}, "weeks", [1, 2, 3, 4, 5]),
         ({"year": YEARS, "month": [12, 12, 1, 1, 2], "day": [30, 31, 1, 2, 1]}, "days", [0, 1, 2, 3, 33]),
+        ({"year": YEARS, "quarter": ["Q3", "Q4", "Q1", "Q2", "Q3"]}, "quarters", [1, 2, 3, 4, 5]),
+        ({"year": YEARS, "day_of_year": [364, 365, 1, 2, 3]}, "days", [1, 2, 3, 4, 5]),
+        ({"date": DAYS, "time": ["10:00 PM", "11:00 PM", "12:00 AM", "1:00 AM", "2:00 AM"]}, "hours", [1, 2, 3, 4, 5]),
         ({"date": DAYS, "hour": [23, 24, 1, 2, 3]}, "hours", [1, 2, 3, 4, 5]),
         ({"date": DAYS, "time": ["12:00", "18:00", "00:00", "06:00", "12:00"]}, "hours", [0, 6, 12, 18, 24]),
         ({"year": [1, 1, 2, 2, 3], "month": [6, 12, 6, 12, 6]}, "months", [6, 12, 18, 24, 30]),
@@ -213,11 +216,11 @@ def test_the_agents_of_a_run_are_no_runs_of_their_own():
 
 def test_a_run_that_stops_early_is_asked_about():
     table = long_table()[:-2]
-    with pytest.raises(sml.InputError, match=r"row 66: did the run .* no 'stock' from 3 on.* --failed none"):
+    with pytest.raises(sml.InputError, match=r"That is 1 of 14.* row 66 has no 'stock' from time 3 on.* --failed none"):
         prepared(table)
     uploads = uploaded(table)
     assert uploads.problem and not uploads.columns
-    uploads.answer("failed", list(uploads.questions["failed"].answers)[1])
+    uploads.answer("failed", "Over: they keep their last values")
     with pytest.warns(sml.DataWarning, match="stops early in 1 run,"):
         for found in (prepared(table, failed=[]), uploads.prepare()):
             assert found.runs[0][0].series.values.ravel().tolist() == [*table.stock, *[table.stock.iloc[-1]] * 2]
@@ -395,6 +398,8 @@ def test_a_count_that_runs_on_to_minus_one_is_asked_about():
         ("exit_code", 0, 137),
         ("exitflag", 1, -2),
         ("converged", 1, 0),
+        ("Is converged", "Y", "N"),
+        ("termination_condition", "optimal", "infeasible"),
         ("error", None, "solver diverged"),
     ],
 )
@@ -481,3 +486,33 @@ def test_series_with_no_header_are_joined_by_their_first_column(tmp_path):
     pd.DataFrame(series, runs.run)[::-1].to_csv(tmp_path / "s.csv", header=False)
     joined = sml.read_runs(tmp_path / "x.csv", trajectories=tmp_path / "s.csv")
     np.testing.assert_array_equal(joined.iloc[:, 4:], series)
+
+
+def test_rows_in_another_order_than_their_times_are_queried():
+    table = long_table().assign(year=[1, 1, 1, 1, 2] * 14, month=[7, 10, 1, 4, 7] * 14)
+    with pytest.warns(sml.DataWarning, match="list their times in one order, but 'month' gives another"):
+        prepared(table)
+
+
+def test_years_far_apart_are_scenarios():
+    table = long_table().drop(columns="run").rename(columns={"year": "month"}).assign(month=lambda own: own.month + 1)
+    table = pd.concat([table.assign(year=2030), table.assign(year=2050, stock=table.stock + 1)])
+    assert prepared(table, time="month").study.names == ["a", "metal", "year"]
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "words"), [("rank", 1, "'rank' is taken to number"), ("task_id", 0, "no key")]
+)
+def test_a_doubtful_key_is_named(tmp_path, name, start, words):
+    runs = study_runs(np.random.default_rng(0))[0]
+    runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False)
+    pd.DataFrame({name: np.arange(14)[::-1] + start, "y": runs.stock}).to_csv(tmp_path / "y.csv", index=False)
+    with pytest.warns(sml.DataWarning, match=words):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+def test_two_files_with_no_header_are_joined_by_their_first_columns(tmp_path):
+    runs = study_runs(np.random.default_rng(0))[0]
+    runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False, header=False)
+    runs[["run", "stock"]][::-1].to_csv(tmp_path / "y.csv", index=False, header=False)
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == runs.stock.tolist()

@@ -137,16 +137,16 @@ def is_status(name: object) -> bool:
 
 def says_failed(column: pd.Series) -> np.ndarray:
     """For each run, whether a column such as ``status`` or ``exit_code`` says that it did not finish."""
-    name = plain(column.name).replace("_", "")
+    name = re.sub(r"^(is|has)_|[_?]", "", plain(column.name))
     if name in ("exitcode", "returncode") and is_numeric(column):
         return np.nan_to_num(numbers(column)) != 0
     if name == "exitflag" and (numbers(column) > 0).mean() > 0.5:  # MATLAB's solvers give 1 or more for success.
         return numbers(column) <= 0
     if name in ("converged", "success", "succeeded") and column.nunique() == 2:
-        return each(column, lambda cell: tidy(cell) in ("false", "0", "0.0", "no"))
+        return each(column, lambda cell: tidy(cell) in ("false", "0", "0.0", "no", "n"))
     if name in ("error", "errormessage", "exception") and column.dtype.kind == "O":
         return ~each(column, is_blank)
-    if name not in ("status", "state", "runstatus") or column.dtype.kind != "O":
+    if name not in ("status", "state", "runstatus", "solverstatus", "terminationcondition") or column.dtype.kind != "O":
         return np.zeros(len(column), dtype=bool)
     if (finished := each(column, lambda cell: _FINISHED.fullmatch(plain(cell)))).mean() > 0.5:
         return ~finished & ~each(column, is_blank)

@@ -74,7 +74,9 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     width = Counter(len(filled(rows[index])) for index in data).most_common(1)[0][0]
 
     def is_header(index: int) -> bool:
-        return index not in data and len(filled(rows[index])) >= max(width - 1, 1)
+        count = len(filled(rows[index]))
+        after_row_names = 2 * count > width == len(rows[index]) and not filled(rows[index][:-count])
+        return index not in data and (count >= max(width - 1, 1) or after_row_names)
 
     # Lines such as "Seed, 12" above the header are no data: nor do they end the search for it.
     full_rows = [index for index in data if len(filled(rows[index])) >= width]

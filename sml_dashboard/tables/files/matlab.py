@@ -118,7 +118,7 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
             f"Name a struct, or the inputs and then the output, as in '{source}#{next(iter(answers), 'X,y')}'. "
             "Transpose a matrix that has a column for each run."
         )
-        raise Unclear(Question("part", f"{source} holds {found}. Which are the runs?", answers, remedy))
+        raise Unclear(Question("part", f"{source} holds {found}. Which are the runs?", answers, remedy, assumed=False))
     rows, columns = shapes[chosen[0]][0], sum(shapes[name][1] for name in chosen)
     check_shape(f"{source} ({rows:,} x {columns:,})", rows, columns)
     body = pd.DataFrame(np.hstack([matrices[name] for name in chosen], dtype=float), range(1, rows + 1), copy=False)

@@ -13,7 +13,7 @@ from ..cells import each
 from ..evidence import clues
 from ..names import bare_name, is_label, plain
 from ..table import Table
-from ..times import SECONDS, TIMELY, month_number, read_times, unit_in
+from ..times import SECONDS, TIMELY, month_number, part_of_time, read_times, unit_in
 from ..wishes import Wishes
 from .wide import FEWEST_TIMES
 
@@ -44,12 +44,20 @@ def time_columns(table: Table, wishes: Wishes) -> list[Any]:
 
 def _parts(table: Table, names: list[Any]) -> dict[str, Any]:
     """The columns that would make one time, by their units from the longest."""
-    found = {plain(name): name for name in names}
+    found = {part_of_time(name): name for name in names}
     if "time" in found and table[found["time"]].dtype.kind in "Om":  # A time of day.
         found.setdefault("hour", found["time"])
     within_year = ("month", "week") if "day" in found else ("week", "month", "quarter")
     days = ["date"] if "date" in found else ["year", next(filter(found.get, within_year), ""), "day"]
     return {unit: found[unit] for unit in (*days, "hour", "minute", "second") if unit in found}
+
+
+def _counts(column: pd.Series) -> Array:
+    """Jan, Q1 and W01 are each 1."""
+    if column.dtype.kind != "O":
+        return clues.numbers(column)
+    texts = each(column, lambda cell: month_number(cell) or str(cell).strip().lstrip("QW"), object)
+    return clues.numbers(pd.Series(texts, dtype="str"))
 
 
 def _first_days(values: dict[str, Array]) -> pd.DatetimeIndex:
@@ -73,9 +81,7 @@ def joined_time(table: Table, names: list[Any]) -> tuple[list[Any], pd.Series] |
     """
     if len(parts := _parts(table, names)) < 2:
         return None
-    values = {unit: clues.numbers(table[name]) for unit, name in parts.items() if unit != "date"}
-    if "month" in values:
-        values["month"] = np.fmin(values["month"], each(table[parts["month"]], month_number, float))
+    values = {unit: _counts(table[name]) for unit, name in parts.items() if unit != "date"}
     ratios = {unit: _LENGTHS[longer] / _LENGTHS[unit] for longer, unit in pairwise(parts)}
     if not all(0 <= values[unit].min() <= values[unit].max() <= math.ceil(ratio) for unit, ratio in ratios.items()):
         return None

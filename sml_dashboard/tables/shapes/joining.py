@@ -12,7 +12,7 @@ from ...aliases import Positions
 from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import each
-from ..evidence.clues import counts_rows, has_short_name, is_numeric, numbers
+from ..evidence.clues import counts_rows, has_short_name, is_numeric, is_run_label, numbers
 from ..evidence.matching import quoted
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
@@ -48,6 +48,7 @@ def _numbering(column: pd.Series) -> pd.Series:
 
 def _run_numbers(table: Table) -> list[pd.Series]:
     columns = [table[name] for name in table if is_label(name) and not is_seed(name)]
+    columns += [table[name] for name in list(table)[:1] if table.headless and counts_rows(table[name])]
     return [_numbering(column) for column in (*columns, table.labels) if column is not None and column.is_unique]
 
 
@@ -57,11 +58,9 @@ def _twins(runs: Table, other: Table) -> list[tuple[pd.Series, pd.Series]]:
     Some may be missing, if the column is named as a run number and does not just count its own rows.
     """
     count = len(other)
+    named = [own for own in _run_numbers(other) if len(runs) == count or (count and np.ptp(numbers(own)) >= count)]
     unnamed = [_numbering(other[name]) for name in list(other)[:2] if len(runs) == count and not is_seed(name)]
-    keys = [
-        own for own in _run_numbers(other) if len(runs) == count or (count and np.ptp(numbers(own)) >= count)
-    ] + unnamed
-    return [(a, b) for a in _run_numbers(runs) for b in keys if b.is_unique and b.isin(a).all()]
+    return [(a, b) for a in _run_numbers(runs) for b in named + unnamed if b.is_unique and b.isin(a).all()]
 
 
 def _own_ids(runs: Table, other: Table) -> list[Any]:
@@ -85,6 +84,10 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
         if not ours or (places := _places(ours, theirs)) is None:
             continue
         if (places >= 0).all():
+            name = theirs[0].name
+            may_be_a_result = other.headless or (name in other and is_numeric(other[name]) and not is_label(name))
+            if number > 1 and may_be_a_result and (np.diff(places) < 0).any():
+                warn(f"{other.source}: '{name}' is taken to number the runs. If it does not, add a column 'run'.")
             return places
         # Shared labels, the first key, must match; unless they only count the rows, or have no value in common.
         only_count = len(runs) == len(other) and all(map(counts_rows, ours + theirs))
@@ -101,7 +104,10 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
     """An empty line, counted from the ``first_row``, stands for a crashed run where that makes the rows match."""
     if len(other) == len(runs):
         if any((pd.to_numeric(own, errors="coerce").diff() < 0).any() for own in _run_numbers(other)):
-            warn(f"{other.source} is out of order, but shares no key with {runs.source}: they pair row for row.")
+            warn(
+                f"{other.source} is out of order, but shares no key with {runs.source}: they pair row for row. "
+                "If that is wrong, give both a column 'run' with the same numbers."
+            )
         return np.arange(len(runs))
     if first_row and 0 < len(other) < len(runs):
         places = other.cells.index.to_numpy() - first_row
@@ -162,6 +168,7 @@ def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
     runs = runs.without(name for name in _shared(runs, other).values() if runs[name].isna().all())
     other = _labelled(other)
     keys = [] if other.headless else [theirs.name for _, theirs in _twins(runs, other)]
+    keys += [name for name in other if is_run_label(other[name]) and other[name].is_unique]
     results = [name for name in other if not (is_bookkeeping(name) or name in keys)] or list(other)
     results = results if len(results) == 1 else [name for name in results if name not in _shared(runs, other)]
     if not results:

@@ -58,8 +58,15 @@ def _series(table: Table, time: Any, run: Positions, starts: pd.Index, names: li
     check_size(table.source, len(starts), len(labels))
     if (place < 0).any() or not (times := read_times(list(labels), time, table.source)):
         where = table.place(place.argmin(), time) if (place < 0).any() else f"{table.source}, column '{time}'"
-        raise InputError(f"{where}: this cannot be read as time. Give numbers, durations, or dates such as 2030-12-31.")
+        problem = "the time is blank" if (place < 0).any() else f"values such as '{labels[0]}' cannot be read as times"
+        raise InputError(f"{where}: {problem}. Give numbers, durations, or dates such as 2030-12-31.")
     order = times.values.argsort()
+    own = place[run == run[-1]]
+    if len(own) > FEWEST_TIMES and (np.diff(own) > 0).all() and np.ptp(np.sign(np.diff(times.values))) > 0:
+        warn(
+            f"{table.source}: the runs list their times in one order, but '{time}' gives another, which is followed. "
+            "If a year does not start in January, number the times in a column of their own, and name it with --time."
+        )
     times = times._replace(values=times.values[order])
     for name in names:
         values = np.full((len(starts), len(labels)), np.nan)
@@ -141,7 +148,8 @@ def _clocks(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[tuple[Ta
     names = time_columns(table, wishes)
     if (joined := joined_time(table, names)) and set(named) <= set(joined[0]):
         parts, time = joined
-        yield table.with_column(time.name, time).without(parts[:-1]), time.name, parts
+        if not (np.diff(np.unique(clues.numbers(table[parts[0]]))) > 1).any():  # As the years of scenarios are.
+            yield table.with_column(time.name, time).without(parts[:-1]), time.name, parts
     yield from ((table, name, []) for name in named or names)
 
 

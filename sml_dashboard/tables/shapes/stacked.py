@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ... import limits
 from ...errors import listing, warn
 from ..evidence import clues
 from ..names import is_label, plain
@@ -41,6 +42,7 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
     if has_inputs and not expected and not taken & set(map(plain, quantities)):
         text = f"are {listing(map(repr, quantities))} in '{names}' outputs of their own? They are taken as a category."
         answers = {"No, values of an input": [values]} | {f"Yes, and '{own}' is wanted": [own] for own in quantities}
+        answers |= {"Yes, and all are wanted": list(quantities)} if len(quantities) <= limits.OUTPUTS else {}
         warn(Assumed(Question("outputs", f"{table.source}: {text}", answers, "If they are, name one with --output.")))
         return table
     check_shape(table.source, len(starts), len(quantities))

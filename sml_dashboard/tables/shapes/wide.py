@@ -114,10 +114,14 @@ def check_whole(series: SeriesCells) -> None:
     row, column = map(int, np.argwhere(wrong)[0])
     where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
     if series.long and blank[row, column:].all():
-        text = f"{where}: did the run in this row crash? It has no '{series.name}' from {label} on."
-        answers: dict[str, Any] = {"Yes: I will remove its rows": None, "No: it is over, and keeps its last value": []}
-        remedy = "If it did, remove its rows. If a run that is over keeps its last value, fit with --failed none."
-        raise Unclear(Question("failed", text, answers, remedy))
+        text = (
+            f"{series.source}: were the runs that stop early over, or did they crash? That is "
+            f"{(blank[:, -1] & ~blank.all(axis=1)).sum():,} of {len(cells):,}. The one that starts in row "
+            f"{cells.index[row]} has no '{series.name}' from time {label} on."
+        )
+        answers: dict[str, Any] = {"Over: they keep their last values": [], "Crashed: I will remove their rows": None}
+        remedy = "If they were over, and keep their last values, fit with --failed none. Otherwise remove their rows."
+        raise Unclear(Question("failed", text, answers, remedy, assumed=False))
     if series.long:
         problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
     elif blank[row, column:].all():

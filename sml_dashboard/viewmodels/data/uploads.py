@@ -171,7 +171,9 @@ class Uploads(param.Parameterized):
                     changes["problem"] = "Mark one file as the expensive runs."
         except Unclear as error:
             asked.insert(0, error.args[0])
-            changes["problem"] = "Answer the question above, or correct the file."
+            changes["problem"] = (
+                "This cannot be fitted as it is. Choose an answer that keeps the runs, or correct the file."
+            )
         except InputError as error:
             changes["problem"] = str(error)
         kept = {key: each for key, each in self.questions.items() if key in self.answers or key in self._waiting}

@@ -32,7 +32,7 @@ class FilesView(pn.viewable.Viewer):
 
     def _question(self, key: str) -> pn.Column:
         uploads, question = self.uploads, self.uploads.questions[key]
-        labels = [*([_UNCHOSEN] if question.topic == "part" else []), *question.answers]
+        labels = [*([_UNCHOSEN] if not (question.assumed or key in uploads.answers) else []), *question.answers]
         answer = widget(
             pn.widgets.Select, "Answer", options=labels, value=uploads.answers.get(key, labels[0]), width=340
         )
