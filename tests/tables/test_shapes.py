@@ -516,3 +516,16 @@ def test_two_files_with_no_header_are_joined_by_their_first_columns(tmp_path):
     runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False, header=False)
     runs[["run", "stock"]][::-1].to_csv(tmp_path / "y.csv", index=False, header=False)
     assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == runs.stock.tolist()
+
+
+def test_shuffled_rows_do_not_pass_for_a_year_that_starts_late():
+    table = long_table().query("year < 4").rename(columns={"year": "quarter"}).assign(quarter=[1, 2, 3, 4] * 14)
+    first = table.iloc[[2, 3, 0, 1]]
+    series = prepared(pd.concat([first, table[4:]])).runs[0][0].series
+    assert series.times.tolist() == [1, 2, 3, 4] and series.values.ravel().tolist() == table.stock.tolist()
+
+
+def test_with_no_run_numbers_a_year_and_a_month_are_asked_about():
+    table = long_table().drop(columns="run").assign(year=YEARS * 14, month=[11, 12, 1, 2, 3] * 14)
+    with pytest.warns(sml.DataWarning, match="give --time month"):
+        assert len(prepared(table, outputs=["stock"]).runs[0][0]) == 70

@@ -264,6 +264,10 @@ def test_a_cell_merged_down_several_runs_is_the_value_of_each(tmp_path):
     runs = CLEAN.assign(pump=CLEAN.pump[:3].repeat(4).to_numpy())
     runs.set_index(["pump", "valve"]).to_excel(tmp_path / "runs.xlsx")
     pd.testing.assert_frame_equal(sml.read_runs(tmp_path / "runs.xlsx"), runs)
+    sheet = (book := openpyxl.load_workbook(tmp_path / "runs.xlsx")).active
+    sheet.merge_cells("B13:B14")
+    book.save(tmp_path / "runs.xlsx")
+    assert len(sml.read_runs(tmp_path / "runs.xlsx")) == len(runs)
 
 
 def test_a_header_that_starts_with_nameless_columns_is_not_passed_over(tmp_path):

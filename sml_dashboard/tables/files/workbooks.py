@@ -10,7 +10,7 @@ from ...errors import InputError, listing, warn
 from ..cells import looks_numeric
 from ..sizes import check_unpacked, excess
 from ..wishes import Question, Unclear
-from .grid import HEAD_LINES, Grid, is_data, locate
+from .grid import HEAD_LINES, Grid, filled, is_data, locate
 from .sheets.ods import survey_ods
 from .sheets.survey import Survey, cell_name
 from .sheets.xls import survey_xls
@@ -44,7 +44,7 @@ def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         rows[row - 1][column - 1] = "#VALUE!"
     header, start = locate(rows[:HEAD_LINES], source)
     for (top, left), (bottom, _) in merged:  # A cell that is merged down several runs is the value of each.
-        for line in rows[top + 1 : bottom + 1] if top >= start and header and left < len(header) - 1 else ():
+        for line in filter(filled, rows[top + 1 : bottom + 1]) if top >= start else ():
             line[left : left + 1] = rows[top][left : left + 1]
     used = [number for number, row in enumerate(rows, 1) if number > start and row.count("") < len(row)]
     body = pd.DataFrame([rows[number - 1] for number in used], index=used).infer_objects()

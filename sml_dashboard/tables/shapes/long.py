@@ -56,13 +56,15 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
 def _series(table: Table, time: Any, run: Positions, starts: pd.Index, names: list[Any]) -> Iterator[SeriesCells]:
     place, labels = pd.factorize(table[time])
     check_size(table.source, len(starts), len(labels))
+    one_order = pd.Series(place).groupby(run).diff().min() > 0
+    if not (one_order or table[time].dtype == object or clues.is_date(table[time])):  # Their order then says nothing.
+        place, labels = pd.factorize(table[time], sort=True)
     if (place < 0).any() or not (times := read_times(list(labels), time, table.source)):
         where = table.place(place.argmin(), time) if (place < 0).any() else f"{table.source}, column '{time}'"
         problem = "the time is blank" if (place < 0).any() else f"values such as '{labels[0]}' cannot be read as times"
         raise InputError(f"{where}: {problem}. Give numbers, durations, or dates such as 2030-12-31.")
     order = times.values.argsort()
-    own = place[run == run[-1]]
-    if len(own) > FEWEST_TIMES and (np.diff(own) > 0).all() and np.ptp(np.sign(np.diff(times.values))) > 0:
+    if one_order and np.ptp(np.sign(np.diff(times.values))) > 1:
         warn(
             f"{table.source}: the runs list their times in one order, but '{time}' gives another, which is followed. "
             "If a year does not start in January, number the times in a column of their own, and name it with --time."
@@ -178,13 +180,14 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
         has_series = any(clues.is_numeric(table[own]) for own in changing)
         if not has_series or not (has_inputs or (numbered and len(changing) > 1)):
             continue
-        clear = (same_times and (numbered or is_never_swept(table[name]))) or (numbered and "step" in plain(name))
+        written = filled[parts[0] if parts else name]
+        clear = (same_times and (numbered or is_never_swept(written))) or (numbered and "step" in plain(name))
         if named or expected or clear:
             runs, found = _pivoted(table, name, run, changing)
             if found and (has_inputs or len(found) < len(changing)):
                 found = list(map(_held, found)) if wishes.failed == [] else found
                 return runs.without(own for own in clocks if own in runs), found
-        elif has_inputs and not clues.is_time_stamp(table[name]):
+        elif has_inputs and not clues.is_time_stamp(written):
             text = f"do rows that differ in '{name}' follow one run through time? Each is taken as a run."
             answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(name)}
             warn(Assumed(Question("time", f"{table.source}: {text}", answers, f"If they do, give --time {name}.")))
