@@ -134,12 +134,16 @@ class Paths:
         return spread.mean(axis=0) * self._errors.shape
 
     def _unknown_share(self, details: Array) -> float:
-        """Of the details' variance, the mean path's error: what replicates have in common, if there are enough."""
-        point, count = self.data.point, len(self.data.x)
-        if len(point) - count < _ENOUGH_REPLICATES:
+        """Of the details' variance, the mean path's error: what replicates have in common, if there are enough.
+
+        It is no less than the standard error of their variance, which is large for one period's mean.
+        """
+        point = self.data.point
+        if (freedom := len(point) - len(self.data.x)) < _ENOUGH_REPLICATES:
             return self.mean_path.unknown_share
-        within = np.sum((details - point_means(details, point)[point]) ** 2) / (len(point) - count)
-        return max(0.05, 1 - float(within / (np.sum(details**2) / len(point) + 1e-300)))
+        within = np.sum((details - point_means(details, point)[point]) ** 2) / freedom
+        error = (2 / (freedom * details.shape[1])) ** 0.5
+        return max(0.05, error, 1 - float(within / (np.sum(details**2) / len(point) + 1e-300)))
 
     def _shares_by_period(self, details: Array, least: float) -> Array:
         """At each time, that share of its period's mean. Noise averages out over a period, more than the error does."""
