@@ -67,7 +67,8 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
 
     Of the ``held_out`` tables, only the names of the columns count.
     """
-    check_columns(table.source, width := table.cells.shape[1])
+    width = table.cells.shape[1]
+    check_columns(table.source, width)
     if len({str(name).rstrip() for name in table}) < width:
         raise InputError(f"{table.source} has two columns with one name. Give each its own.")
     table = table.without(filter(None, [level_column(table)]))

@@ -44,8 +44,8 @@ def _times(table: Table, others: list[Any]) -> tuple[Any, Times] | None:
         if (blank := table[name].isna().to_numpy()).any():
             raise InputError(f"{table.place(blank.argmax(), name)}: the time is blank. Fill it in, or remove the row.")
         labels = table[name].tolist()
-        if re.fullmatch("time|.*year.*", plain(name)) and are_calendar_years(numbers(table[name])):
-            labels = [f"{year:.0f}-01-01" for year in numbers(table[name])]
+        if re.fullmatch("time|.*year.*", plain(name)) and are_calendar_years(years := numbers(table[name])):
+            labels = [f"{year:.0f}-01-01" for year in years]
         with warnings.catch_warnings(action="ignore"):
             found = read_times(labels * (1 + (len(labels) == 1)), name, table.source)
         if found and found.dated and not found.unit:

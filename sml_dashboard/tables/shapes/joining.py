@@ -190,7 +190,8 @@ def rises(row: pd.Series) -> bool:
 
 def _headless_series(table: Table, runs: int) -> tuple[Table, SeriesCells]:
     """A first column may count the rows, and a first row may have the times."""
-    table, first = _labelled(table), table.cells.iloc[:, 0]
+    first = table.cells.iloc[:, 0]
+    table = _labelled(table)
     cells = table.cells.iloc[:, 1:] if first[:1].isna().all() and counts_rows(first[1:]) else table.cells
     times = Times(np.arange(1.0, cells.shape[1] + 1))
     # Every series may rise, as a running total does. Then only a row too many shows that the first is a header.

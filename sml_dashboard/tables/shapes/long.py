@@ -59,10 +59,13 @@ def _series(table: Table, time: Any, run: Positions, starts: pd.Index, names: li
     one_order = pd.Series(place).groupby(run).diff().min() > 0
     if not (one_order or table[time].dtype == object or clues.is_date(table[time])):  # Their order then says nothing.
         place, labels = pd.factorize(table[time], sort=True)
-    if (place < 0).any() or not (times := read_times(list(labels), time, table.source)):
-        where = table.place(place.argmin(), time) if (place < 0).any() else f"{table.source}, column '{time}'"
-        problem = "the time is blank" if (place < 0).any() else f"values such as '{labels[0]}' cannot be read as times"
-        raise InputError(f"{where}: {problem}. Give numbers, durations, or dates such as 2030-12-31.")
+    remedy = "Give numbers, durations, or dates such as 2030-12-31."
+    if (place < 0).any():
+        raise InputError(f"{table.place(place.argmin(), time)}: the time is blank. {remedy}")
+    if not (times := read_times(list(labels), time, table.source)):
+        raise InputError(
+            f"{table.source}, column '{time}': values such as '{labels[0]}' cannot be read as times. {remedy}"
+        )
     order = times.values.argsort()
     if one_order and np.ptp(np.sign(np.diff(times.values))) > 1:
         warn(

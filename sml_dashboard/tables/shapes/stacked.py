@@ -38,7 +38,8 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
     starts = np.unique(row, return_index=True)[1]
     if not pd.Index(row * len(quantities) + which).is_unique or 2 * len(table) <= len(starts) * len(quantities):
         return table
-    has_inputs = any(not is_label(name) and name not in time_columns(table, wishes) for name in keys)
+    clocks = time_columns(table, wishes)
+    has_inputs = any(not is_label(name) and name not in clocks for name in keys)
     if has_inputs and not expected and not taken & set(map(plain, quantities)):
         text = f"are {listing(map(repr, quantities))} in '{names}' outputs of their own? They are taken as a category."
         answers = {"No, values of an input": [values]} | {f"Yes, and '{own}' is wanted": [own] for own in quantities}

@@ -82,7 +82,7 @@ class Uploads(param.Parameterized):
     def answer(self, key: str, label: str) -> None:
         if key not in self._waiting:
             self.answers[key] = label
-            self._reconsider(self.roles, afresh=key != "failed" or not self.columns)
+            self._reconsider(self.roles, afresh=key != "failed")
             return
         content, part = self._waiting.pop(key), self.questions.pop(key).answers[label]
         try:
