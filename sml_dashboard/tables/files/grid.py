@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import pandas as pd
@@ -61,6 +61,9 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     if not data:
         # A table that is mostly notes still has a number in each row of data.
         data = [index for index, row in enumerate(rows) if any(map(looks_numeric, row))]
+    for start in (start for start in data[:4] if 1 < start < 6):
+        if header := _in_tiers(rows[: start - 1], rows[start - 1]):
+            return header, start
     if len(data) > 1 and _is_names_and_times(rows[data[0]], rows[data[1]]):
         return _texts(rows[data[0]]), data[0] + 1
     used = [index for index, row in enumerate(rows) if filled(row)]
@@ -68,8 +71,6 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
         return _texts(rows[used[0]]), used[1]  # Points whose inputs are all categories.
     if not data:
         raise InputError(f"{source} holds no rows of numbers. Give a table with one run in each row.")
-    if header := _in_tiers(rows[: data[0]]):
-        return header, data[0]
     data = data[_preamble(rows, data) :]
     width = Counter(len(filled(rows[index])) for index in data).most_common(1)[0][0]
 
@@ -102,13 +103,23 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     return header, start
 
 
-def _in_tiers(rows: Sequence[Sequence[Any]]) -> list[str] | None:
-    """The header that pandas writes for a table of statistics: their names in tiers, and then those of the index."""
-    if len(rows) < 2 or len(set(map(len, rows))) > 1 or not (count := len(filled(rows[-1]))):
+def _in_tiers(tiers: Sequence[Sequence[Any]], last: Sequence[Any]) -> list[str] | None:
+    """The header that pandas writes for a pivot table: names in ``tiers``, and ``last`` those of the index alone.
+
+    A tier may have a name of its own, such as month. In a workbook, a name that spans columns stands in the first.
+    """
+    index = _texts(filled(last))
+    count = len(index)
+    if not index or filled(last[count:]) or filled(tiers[0][:count]) or any(map(looks_numeric, index)):
         return None
-    columns = [filled(column) for column in zip(*rows, strict=True)]
-    fits = all(columns) and filled(rows[-1][:count]) == [name for own in columns[:count] for name in own]
-    return [" ".join(_texts(own)) for own in columns] if fits and not filled(rows[-1][count:]) else None
+    if any(len(tier) != len(last) or not filled(tier[count : count + 1]) for tier in tiers):
+        return None
+    columns: list[list[str]] = [[] for _ in last[count:]]
+    for tier in tiers:
+        names = accumulate(_texts(tier[count:]), lambda left, name: name or (left if tier is not tiers[-1] else ""))
+        for words, name in zip(columns, names, strict=True):
+            words += [*_texts(filled(tier[:count])), name.removesuffix(".0")] if name else []
+    return index + [" ".join(words) for words in columns]
 
 
 def _is_names_and_times(row: Sequence[Any], below: Sequence[Any]) -> bool:
