@@ -19,7 +19,7 @@ SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 
 SECONDS |= {"months": 2_629_800, "quarters": 7_889_400, "years": 31_557_600}
 _SHORT = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days", "wk": "weeks"}
 _SHORT |= {"mo": "months", "y": "years", "yr": "years", "a": "years"}
-_CYCLES = {"hours": [24], "weeks": [52, 53], "months": [12], "quarters": [4]}
+_CYCLES = {"hours": [24], "days": [365, 366], "weeks": [52, 53], "months": [12], "quarters": [4]}
 _FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "μs": 1e-6, "us": 1e-6, "microsecond": 1e-6, "ns": 1e-9}
 _LONG = "|".join(unit[:-1] for unit in SECONDS) + "|step|period|tick"
 TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
@@ -38,8 +38,12 @@ _MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)}|se
 _IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE)
 _FORMATS = ("ISO8601", "%Y%m", "%YM%m", "%Y_%m", "%Y_%m_%d", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y")
 _TWO_DIGIT_YEARS = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
-_SERIAL_DAYS = 20_000, 80_000
-"""A spreadsheet's numbers for the dates from 1954 to 2119."""
+_EPOCHS = (
+    ("date", 20_000, 80_000, "D", "1899-12-30"),
+    ("date|time", 1e9, 4e9, "s", "unix"),
+    ("date|time", 1e12, 4e12, "ms", "unix"),
+)
+"""Dates that are stored as numbers, by spreadsheets and by Unix: a word of the name, range, unit and origin."""
 
 
 class Times(NamedTuple):
@@ -63,8 +67,8 @@ def unit_seconds(unit: str) -> float | None:
 
 
 def part_of_time(name: Any) -> str:
-    """As `plain`, and ``day_of_year`` is ``day``."""
-    return re.sub(r"_of_(the_)?(year|month|day)$", "", plain(name))
+    """As `plain`, and ``day_of_year`` or ``doy`` is ``day``."""
+    return re.sub(r"_of_(the_)?(year|month|day)$", "", re.sub("^(doy|yday)$", "day", plain(name)))
 
 
 def unit_in(name: Any) -> str:
@@ -154,11 +158,17 @@ def _past_midnight(seconds: Array) -> Array:
     return seconds + SECONDS["days"] * (seconds <= ordered[steps.argmax()]) if wraps else seconds
 
 
-def _running_on(counts: Array, cycles: Sequence[int]) -> Array:
-    """Counts that come round in one of the ``cycles`` go on instead: months 11, 12, 1, 2 become 11, 12, 13, 14."""
+def running_on(counts: Array, cycles: Sequence[int] | None = None) -> Array:
+    """Even counts that come round go on instead: months 11, 12, 1, 2 become 11, 12, 13, 14.
+
+    They must fall from their greatest to their least, after one of the ``cycles`` if any are given.
+    """
     steps = np.diff(counts)
-    wraps = any(counts.max() <= cycle and np.isin(steps, (1, 1 - cycle)).all() for cycle in cycles)
-    return counts[0] + np.arange(len(counts)) if wraps else counts
+    step = steps.max(initial=0)
+    falls = (counts[1:] == counts.min()) & (counts[:-1] >= counts.max() - step)
+    whole = cycles is None or (np.ptp(counts) + step in cycles and counts.min() <= step)
+    wraps = whole and 0 < 2 * falls.sum() <= len(steps) and (falls | (steps == step)).all()
+    return counts[0] + step * np.arange(len(counts)) if wraps else counts
 
 
 def month_number(cell: Any) -> int | None:
@@ -173,7 +183,7 @@ def _as_months_or_weeks(texts: list[str]) -> list[str]:
     Months with no year are in the calendar's order, unless they run on past December.
     """
     if all(named := list(map(month_number, texts))):
-        counts = _running_on(np.array(named) - 1, _CYCLES["months"])
+        counts = running_on(np.array(named) - 1, _CYCLES["months"])
         return [f"{2000 + count // 12}-{count % 12 + 1:02}" for count in counts]
     if all(months := [re.fullmatch(r"((?:19|20)\d\d)\.(0[1-9]|1[0-2]?)", text) for text in texts]):
         return [f"{match[1]}-{match[2]:0<2}" for match in months if match]
@@ -201,9 +211,9 @@ def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
         return None
     values = np.array([float(number.replace(",", ".")) for number, _ in parts])
     if not all(units):
-        serial = "date" in plain(name) and _SERIAL_DAYS[0] < values.min() and values.max() < _SERIAL_DAYS[1]
-        if serial:
-            return _since_the_first(pd.to_datetime(values, unit="D", origin="1899-12-30"))
-        return Times(_running_on(values, _CYCLES.get(unit_in(name), ())), unit_in(name))
+        for word, low, high, unit, origin in _EPOCHS:
+            if re.search(word, plain(name)) and low < values.min() and values.max() < high:
+                return _since_the_first(pd.to_datetime(values, unit=unit, origin=origin))
+        return Times(running_on(values, _CYCLES.get(unit_in(name), ())), unit_in(name))
     lengths = np.array([SECONDS[str(unit)] for unit in units])
     return Times(values * (lengths / lengths.min()), str(units[lengths.argmin()]))

@@ -71,7 +71,7 @@ def changed(row, change):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (changed(5, lambda line: [line.rpartition(",")[0]]), "row 5: this series has 47 values, where 48"),
+        (changed(5, lambda line: [line.rpartition(",")[0]]), "from row 5 has 47 values of 48"),
         (changed(5, lambda line: [line + ",0.9"]), "row 5: this row has more cells"),
         (changed(5, lambda line: ["," + line.partition(",")[2]]), "row 5, column '1': the value is blank"),
         (changed(5, lambda line: ["1.4," + line.partition(",")[2]]), "row 5: .* has 1.4 at value 1"),

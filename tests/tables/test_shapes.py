@@ -148,6 +148,8 @@ DAYS = ["2030-01-31"] * 2 + ["2030-02-01"] * 3
         ({"year": [2032] * 2 + [2033] * 3, "week": [52, 53, 1, 2, 3]}, "weeks", [1, 2, 3, 4, 5]),
         ({"year": YEARS, "month": [12, 12, 1, 1, 2], "day": [30, 31, 1, 2, 1]}, "days", [0, 1, 2, 3, 33]),
         ({"year": YEARS, "quarter": ["Q3", "Q4", "Q1", "Q2", "Q3"]}, "quarters", [1, 2, 3, 4, 5]),
+        ({"year": YEARS, "doy": [364, 365, 1, 2, 3]}, "days", [1, 2, 3, 4, 5]),
+        ({"year": [1, 1, 1, 1, 2], "month": [7, 10, 1, 4, 7]}, "months", [7, 10, 13, 16, 19]),
         ({"year": YEARS, "day_of_year": [364, 365, 1, 2, 3]}, "days", [1, 2, 3, 4, 5]),
         ({"date": DAYS, "time": ["10:00 PM", "11:00 PM", "12:00 AM", "1:00 AM", "2:00 AM"]}, "hours", [1, 2, 3, 4, 5]),
         ({"date": DAYS, "hour": [23, 24, 1, 2, 3]}, "hours", [1, 2, 3, 4, 5]),
@@ -214,15 +216,18 @@ def test_the_agents_of_a_run_are_no_runs_of_their_own():
     np.testing.assert_allclose(found.runs[0][0].series.values.ravel(), table.stock + 1)
 
 
-def test_a_run_that_stops_early_is_asked_about():
-    table = long_table()[:-2]
-    with pytest.raises(sml.InputError, match=r"That is 1 of 14.* row 66 has no 'stock' from time 3 on.* --failed none"):
-        prepared(table)
-    uploads = uploaded(table)
+@pytest.mark.parametrize("row", [66, 14])
+def test_a_run_that_stops_early_is_asked_about(row):
+    table = given = long_table()[:-2]
+    if row == 14:
+        given = table.pivot_table("stock", ["run", "a", "metal"], "year").add_prefix("year_").reset_index()
+    with pytest.raises(sml.InputError, match=rf"That is 1 of 14.* row {row} has 3 values of 5.* --failed none"):
+        prepared(given)
+    uploads = uploaded(given)
     assert uploads.problem and not uploads.columns
     uploads.answer("failed", "Over: they keep their last values")
     with pytest.warns(sml.DataWarning, match="stops early in 1 run,"):
-        for found in (prepared(table, failed=[]), uploads.prepare()):
+        for found in (prepared(given, failed=[]), uploads.prepare()):
             assert found.runs[0][0].series.values.ravel().tolist() == [*table.stock, *[table.stock.iloc[-1]] * 2]
 
 
@@ -442,6 +447,10 @@ def test_a_later_batch_with_a_setting_that_the_model_lacks_is_not_pooled_in_sile
         ("month", [11, 12, 1, 2, 3], [11, 12, 13, 14, 15]),
         ("week", [52, 53, 1, 2, 3], [52, 53, 54, 55, 56]),
         ("hour", [22, 23, 0, 1, 2], [22, 23, 24, 25, 26]),
+        ("hour", [12, 16, 20, 0, 4], [12, 16, 20, 24, 28]),
+        ("day", [364, 365, 1, 2, 3], [364, 365, 366, 367, 368]),
+        ("timestamp", [1_900_000_000 + 3600 * k for k in (0, 1, 2, 4, 8)], [0, 1, 2, 4, 8]),
+        ("time", [1_900_000_000_000 + 60_000 * k for k in range(5)], [1, 2, 3, 4, 5]),
         ("month", [1, 2, 3, 11, 12], [1, 2, 3, 11, 12]),
         ("time (mm:ss)", ["00:00", "00:30", "01:00", "01:30", "02:00"], [0, 30, 60, 90, 120]),
     ],
@@ -489,9 +498,51 @@ def test_series_with_no_header_are_joined_by_their_first_column(tmp_path):
 
 
 def test_rows_in_another_order_than_their_times_are_queried():
-    table = long_table().assign(year=[1, 1, 1, 1, 2] * 14, month=[7, 10, 1, 4, 7] * 14)
+    table = long_table().assign(year=[1, 1, 1, 1, 2] * 14, month=[7, 11, 1, 4, 7] * 14)
     with pytest.warns(sml.DataWarning, match="list their times in one order, but 'month' gives another"):
         prepared(table)
+
+
+@pytest.mark.parametrize(
+    ("name", "labels", "times"),
+    [
+        ("Woche", [1, 2, 3, 4, 6], [1, 2, 3, 4, 6]),
+        ("hour", [0, 8, 16, 0, 8], [0, 8, 16, 24, 32]),
+        ("time", ["08:00", "16:00", "00:00", "08:00", "16:00"], [8, 16, 24, 32, 40]),
+        ("quarter", ["Q2", "Q3", "Q4", "Q1", "Q2"], [2, 3, 4, 5, 6]),
+    ],
+)
+def test_whatever_repeats_in_every_numbered_run_is_asked_about(name, labels, times):
+    table = long_table().drop(columns="year")
+    table.insert(3, name, labels * 14)
+    with pytest.warns(sml.DataWarning, match=f"Each is taken as a run. If they do, give --time {name}"):
+        assert len(prepared(table).runs[0][0]) == 70
+    (uploads := uploaded(table)).answer("time", "Yes, they are a series")
+    for found in (uploads.prepare(), prepared(table, time=name), prepared(table, uploads.study())):
+        series = found.runs[0][0].series
+        assert series.times.tolist() == times and series.values.ravel().tolist() == table.stock.tolist()
+
+
+@pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("label", ["run", "replicate"])
+def test_replicates_that_share_a_number_raise_no_question(label):
+    rng = np.random.default_rng(0)
+    table = long_table().rename(columns={"year": "replicate"})[[label, "a", "metal"]]
+    assert len(prepared(table.assign(count=rng.poisson(table.a))).runs[0][0]) == 70
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+def test_a_pivot_table_of_series_is_read(tmp_path, form):
+    table = long_table()
+    rows = [line.split(",") for line in table.pivot_table(["stock"], ["run", "a"], "year").to_csv().splitlines()]
+    if form == "csv":
+        (tmp_path / "r").write_text("\n".join(map(",".join, rows)))
+    else:  # As pandas lays it out there.
+        rows[:2] = [["", "", "stock", "", "", "", ""], ["", "year", *range(5)]]
+        books.xlsx(tmp_path / "r", {"Runs": books.cells(rows[:3] + [list(map(float, row)) for row in rows[3:]])})
+    found = prepared(sml.read_runs(tmp_path / "r"))
+    assert (found.study.names, found.study.time.unit) == (["a"], "years")
+    assert found.runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
 
 
 def test_years_far_apart_are_scenarios():

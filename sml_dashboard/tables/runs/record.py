@@ -39,7 +39,7 @@ def _times(table: Table, others: list[Any]) -> tuple[Any, Times] | None:
     names = [name for name in table if name not in others]
     named = [name for name in names if TIMELY.search(plain(name)) or "date" in plain(name) or plain(name) == "end"]
     if joined := joined_time(table, named):
-        table, named = table.with_column(joined[1].name, joined[1]), [joined[1].name]
+        table, named = table.with_column(joined.name, joined.times), [joined.name]
     for name in named or [name for name in names if not is_numeric(table[name])] or names[: len(list(table)) == 2]:
         if (blank := table[name].isna().to_numpy()).any():
             raise InputError(f"{table.place(blank.argmax(), name)}: the time is blank. Fill it in, or remove the row.")

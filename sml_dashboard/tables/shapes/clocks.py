@@ -2,18 +2,20 @@
 
 import math
 import re
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ... import limits
 from ...aliases import Array
 from ..cells import each
 from ..evidence import clues
-from ..names import bare_name, is_label, plain
+from ..names import bare_name, is_bookkeeping, is_label, plain, unbracketed
 from ..table import Table
-from ..times import SECONDS, TIMELY, month_number, part_of_time, read_times, unit_in
+from ..times import SECONDS, TIMELY, month_number, part_of_time, read_times, running_on, unit_in
 from ..wishes import Wishes
 from .wide import FEWEST_TIMES
 
@@ -21,6 +23,20 @@ _STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year
 _MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_|$)")
 _LENGTHS = {unit.removesuffix("s"): length for unit, length in SECONDS.items()} | {"date": SECONDS["days"]}
 _CALENDAR_YEARS = 1900, 2200
+_RUNS_LOOKED_AT = 50
+
+
+class Clock(NamedTuple):
+    """One way in which a table may keep time."""
+
+    name: Any
+    times: pd.Series
+    """Of each row."""
+    parts: tuple[Any, ...] = ()
+    """Any columns that were joined to make them. The last has the name."""
+    doubtful: bool = False
+    """Whether only its pattern suggests it, so that the user must say."""
+    counted_on: bool = False
 
 
 def is_never_swept(column: pd.Series) -> bool:
@@ -32,20 +48,28 @@ def are_calendar_years(values: Array) -> bool:
     return bool(((values > _CALENDAR_YEARS[0]) & (values < _CALENDAR_YEARS[1]) & (values % 1 == 0)).all())
 
 
+def _free(names: Iterable[Any], wishes: Wishes) -> list[Any]:
+    taken = set(map(bare_name, wishes.taken))
+    return [name for name in names if bare_name(name) not in taken]
+
+
 def time_columns(table: Table, wishes: Wishes) -> list[Any]:
     """Those that may hold time, with unitless steps last. Where run numbers recur, any word of time will do."""
-    taken = set(map(bare_name, wishes.taken))
-    free = [name for name in table if bare_name(name) not in taken]
+    free = _free(table, wishes)
     timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or is_never_swept(table[name])]
     if not timely and any(is_label(name) and table[name].nunique() * FEWEST_TIMES <= len(table) for name in table):
         return [name for name in free if _MAYBE_TIME.search(bare_name(name))]
     return sorted(timely, key=lambda name: "step" in plain(name))
 
 
+def _is_time_of_day(column: pd.Series) -> bool:
+    return plain(column.name) == "time" and column.dtype.kind in "Om"
+
+
 def _parts(table: Table, names: list[Any]) -> dict[str, Any]:
     """The columns that would make one time, by their units from the longest."""
     found = {part_of_time(name): name for name in names}
-    if "time" in found and table[found["time"]].dtype.kind in "Om":  # A time of day.
+    if "time" in found and _is_time_of_day(table[found["time"]]):
         found.setdefault("hour", found["time"])
     within_year = ("month", "week") if "day" in found else ("week", "month", "quarter")
     days = ["date"] if "date" in found else ["year", next(filter(found.get, within_year), ""), "day"]
@@ -74,10 +98,10 @@ def _days(column: pd.Series, source: str) -> pd.DatetimeIndex | None:
     return times.dates[place] if times and times.dates is not None and times.dates.is_normalized else None
 
 
-def joined_time(table: Table, names: list[Any]) -> tuple[list[Any], pd.Series] | None:
-    """Which of these columns hold parts of one time, as a year and a month or a date and an hour do; and that time.
+def joined_time(table: Table, names: list[Any]) -> Clock | None:
+    """From those of these columns that hold parts of one time, as a year and a month or a date and an hour do.
 
-    It is a date, or else a count in the shortest of their units, and has the name of the last.
+    It gives dates, or else counts in the shortest of their units.
     """
     if len(parts := _parts(table, names)) < 2:
         return None
@@ -99,5 +123,50 @@ def joined_time(table: Table, names: list[Any]) -> tuple[list[Any], pd.Series] |
         time = pd.Series(values[first] - min(values[first].min(), 1))
         for unit, ratio in ratios.items():
             time = time * round(ratio) + values[unit]
-        time = pd.to_timedelta(time, "h") if plain(parts[last]) == "time" else time
-    return (list(parts.values()), time.rename(parts[last])) if time.notna().all() else None
+        time = pd.to_timedelta(time, "h") if _is_time_of_day(table[parts[last]]) else time
+    return Clock(parts[last], time.rename(parts[last]), tuple(parts.values())) if time.notna().all() else None
+
+
+def _numbered_runs(table: Table) -> pd.Series | None:
+    """Each row's run, if run numbers or seeds recur as often as a series would make them."""
+    labels = [name for name in table if is_bookkeeping(unbracketed(name)) and not table[name].is_unique]
+    run = table.cells.groupby(labels, sort=False, dropna=False).ngroup() if labels else None
+    return run if run is not None and FEWEST_TIMES <= np.bincount(run).max() <= limits.TIMES else None
+
+
+def _counted_on(clock: Clock, column: pd.Series, run: pd.Series) -> Clock:
+    """If the ``column`` comes round alike in every run, as hours do with no day, the rows' order tells the time."""
+    counts, position = _counts(column), run.groupby(run).cumcount().to_numpy()
+    longest = counts[run == run.iloc[position.argmax()]]
+    if (on := running_on(longest)) is longest or (counts != longest[position]).any():
+        return clock
+    times = pd.Series(on[position], name=column.name)
+    return clock._replace(times=pd.to_timedelta(times, "h") if _is_time_of_day(column) else times, counted_on=True)
+
+
+def _repeating(table: Table, run: pd.Series) -> list[Any]:
+    """The columns that go through the same values in every run, while some input stays fixed."""
+    some = table.without(filter(is_label, table)).cells[run < _RUNS_LOOKED_AT]
+    within, overall = some.groupby(run[run < _RUNS_LOOKED_AT].to_numpy()).nunique().max(), some.nunique()
+    has_inputs = ((within == 1) & (overall > 1)).any()
+    return list(overall.index[(within == overall) & (overall >= FEWEST_TIMES)]) if has_inputs else []
+
+
+def _has_gaps(column: pd.Series) -> bool:
+    """As the years of scenarios have."""
+    return bool((np.diff(np.unique(clues.numbers(column))) > 1).any())
+
+
+def clocks_of(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[Clock]:
+    """From the likeliest. If a column is ``named`` as the time, every one has it."""
+    names = time_columns(table, wishes)
+    joined = joined_time(table, names)
+    run = _numbered_runs(table)
+    if joined and set(named) <= set(joined.parts) and not _has_gaps(table[joined.parts[0]]):
+        starts_late = run is not None and (joined.times.rank().groupby(run.to_numpy()).diff() < 0).any()
+        yield _counted_on(joined, table[joined.name], run) if starts_late else joined
+    yield from (Clock(name, table[name]) for name in named or names)
+    if run is not None:
+        for name in named or _free(_repeating(table, run), wishes):
+            if name in names or clues.is_numeric(table[name]):
+                yield _counted_on(Clock(name, table[name], doubtful=True), table[name], run)

@@ -21,7 +21,7 @@ from ..wishes import Wishes
 from .long import down_rows
 from .recognising import chosen_series
 from .stacked import unstacked
-from .wide import check_size, check_whole, is_timely, series_among
+from .wide import LONG_REMEDY, check_size, check_whole, held, is_timely, series_among
 
 
 def _shared(runs: Table, other: Table) -> dict[Any, Any]:
@@ -93,10 +93,10 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
         only_count = len(runs) == len(other) and all(map(counts_rows, ours + theirs))
         if number == 0 and places.max() >= 0 and not only_count:
             label, again = value_text(theirs[0].iloc[places.argmin()]), other.cells[labels].duplicated()
-            problem = (
-                f"run '{label}' comes twice" if again.iloc[places.argmin()] else f"{runs.source} has no run '{label}'"
-            )
-            raise InputError(f"{other.place(places.argmin(), labels[0])}: {problem}. Correct the row, or remove it.")
+            where = other.place(places.argmin(), labels[0])
+            if again.iloc[places.argmin()]:
+                raise InputError(f"{where}: run '{label}' comes twice. Correct the row, or remove it. {LONG_REMEDY}")
+            raise InputError(f"{where}: {runs.source} has no run '{label}'. Correct the row, or remove it.")
     return None
 
 
@@ -236,5 +236,5 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
     # A run that crashed part of the way has a blank among its outputs, and its series does not count.
     crashed = runs.cells.isna().any(axis=1).to_numpy() & series.cells.isna().any(axis=1).to_numpy()
     series = replace(series, cells=series.cells.mask(np.broadcast_to(crashed[:, None], series.cells.shape)))
-    check_whole(series)
+    check_whole(series := held(series, wishes))
     return replace(runs, series=series)

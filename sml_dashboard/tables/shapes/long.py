@@ -3,13 +3,13 @@
 import functools
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Positions
-from ...errors import InputError, counted, listing, warn
+from ...errors import InputError, listing, warn
 from ...study.variables import value_text
 from ..cells import each
 from ..evidence import clues
@@ -17,7 +17,7 @@ from ..names import is_label, is_seed, plain
 from ..table import SeriesCells, Table
 from ..times import read_times
 from ..wishes import NO_TIME, Assumed, Question, Wishes
-from .clocks import is_never_swept, joined_time, time_columns
+from .clocks import Clock, clocks_of, is_never_swept, time_columns
 from .wide import FEWEST_TIMES, check_size
 
 _AGENTS = {"agentid", "agent_id"}
@@ -113,14 +113,6 @@ def _pivoted(table: Table, time: Any, run: Positions, changing: list[Any]) -> tu
     return runs, list(_series(table, time, run, runs.cells.index, varying)) if varying else []
 
 
-def _held(series: SeriesCells) -> SeriesCells:
-    """A run that met a rule for stopping stays as it ended."""
-    cells = series.cells.mask(series.cells.bfill(axis=1).isna(), series.cells.ffill(axis=1))
-    if early := (cells.count(axis=1) > series.cells.count(axis=1)).sum():
-        warn(f"{series.source}: '{series.name}' stops early in {counted(early, 'run')}, and keeps its last value.")
-    return replace(series, cells=cells)
-
-
 def over_agents(table: Table, wishes: Wishes) -> Table:
     """Mesa gives a row for each agent of a run. Those become one, with the mean of whatever differs among them."""
     taken = set(map(plain, wishes.taken))
@@ -148,14 +140,41 @@ def _follows_time(column: pd.Series, ranks: Positions, time: Positions) -> bool:
     return is_label(column.name) or _is_fixed(ranks, time) or clues.is_time_stamp(column)
 
 
-def _clocks(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[tuple[Table, Any, list[Any]]]:
-    """Each way to keep time: the table, its column of time, and any columns that were joined to make that."""
-    names = time_columns(table, wishes)
-    if (joined := joined_time(table, names)) and set(named) <= set(joined[0]):
-        parts, time = joined
-        if not (np.diff(np.unique(clues.numbers(table[parts[0]]))) > 1).any():  # As the years of scenarios are.
-            yield table.with_column(time.name, time).without(parts[:-1]), time.name, parts
-    yield from ((table, name, []) for name in named or names)
+class _Layout(NamedTuple):
+    run: Positions
+    changing: list[Any]
+    clocks: list[Any]
+    """Columns that change within a run too, but only follow the time."""
+    numbered: bool
+    """Whether run numbers alone tell the runs apart."""
+    same_times: bool
+    has_inputs: bool
+
+
+def _layout(table: Table, clock: Clock) -> _Layout | None:
+    """How the rows fall into runs by this clock; or None if no numbers would make a series."""
+    ranks = {name: _ranks(table[name]) for name in table}
+    if not (grouped := _runs(ranks, time := ranks[clock.name])):
+        return None
+    run, numbered = grouped
+    loose = [name for name in table if not _is_fixed(ranks[name], run)]
+    clocks = [name for name in loose if _follows_time(table[name], ranks[name], time)]
+    changing = [name for name in loose if name not in clocks]
+    same_times = 2 * len(table) > (run.max() + 1) * (time.max() + 1)
+    has_inputs = any(ranks[name].any() and not clues.is_run_label(table[name]) for name in table if name not in loose)
+    # Where joined times differ from run to run, a part of them is an input, as the year of a scenario is.
+    if (clock.parts and not same_times) or not any(clues.is_numeric(table[name]) for name in changing):
+        return None
+    return _Layout(run, changing, clocks, numbered, same_times, has_inputs)
+
+
+def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
+    """Whether the rows surely follow runs through time. ``written`` is the clock's first column."""
+    if clock.doubtful:
+        return False
+    if layout.numbered:
+        return layout.same_times or "step" in plain(clock.name)
+    return layout.same_times and is_never_swept(written)
 
 
 def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[Table, list[SeriesCells]] | None:
@@ -164,41 +183,31 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
     None if the table is not of this shape. Where series are ``expected``, less evidence will do.
     """
     named = [name for name in table if wishes.time and plain(name) == plain(wishes.time)]
-    if wishes.time == NO_TIME or not (named or time_columns(table, wishes)):
-        return None
-    filled = table.take(table.cells.notna().any(axis=1).to_numpy())
-    for table, name, parts in _clocks(filled, wishes, named) if len(filled) >= 2 * FEWEST_TIMES else ():
-        ranks = {own: _ranks(table[own]) for own in table}
-        if not (grouped := _runs(ranks, ranks[name])):
+    filled, doubt = table.take(table.cells.notna().any(axis=1).to_numpy()), None
+    for clock in clocks_of(filled, wishes, named) if wishes.time != NO_TIME and len(filled) >= 2 * FEWEST_TIMES else ():
+        timed = filled.with_column(clock.name, clock.times).without(clock.parts[:-1])
+        if not (layout := _layout(timed, clock)):
             continue
-        run, numbered = grouped
-        same_times = 2 * len(table) > (run.max() + 1) * (ranks[name].max() + 1)
-        if parts and not same_times:  # One of them is an input, as the year of a scenario is.
+        written, has_inputs = filled[(*clock.parts, clock.name)[0]], layout.has_inputs or expected
+        if not (has_inputs or (layout.numbered and len(layout.changing) > 1)):
             continue
-        loose = [own for own in table if not _is_fixed(ranks[own], run)]
-        clocks = [own for own in loose if _follows_time(table[own], ranks[own], ranks[name])]
-        changing = [own for own in loose if own not in clocks]
-        fixed = [own for own in table if own not in loose]
-        has_inputs = expected or any(ranks[own].any() and not clues.is_run_label(table[own]) for own in fixed)
-        has_series = any(clues.is_numeric(table[own]) for own in changing)
-        if not has_series or not (has_inputs or (numbered and len(changing) > 1)):
-            continue
-        written = filled[parts[0] if parts else name]
-        clear = (same_times and (numbered or is_never_swept(written))) or (numbered and "step" in plain(name))
-        if named or expected or clear:
-            runs, found = _pivoted(table, name, run, changing)
-            if found and (has_inputs or len(found) < len(changing)):
-                found = list(map(_held, found)) if wishes.failed == [] else found
-                return runs.without(own for own in clocks if own in runs), found
-        elif has_inputs and not clues.is_time_stamp(written):
-            text = f"do rows that differ in '{name}' follow one run through time? Each is taken as a run."
-            answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(name)}
-            warn(Assumed(Question("time", f"{table.source}: {text}", answers, f"If they do, give --time {name}.")))
-            if parts:
+        if named or (expected and not clock.doubtful) or _is_clear(layout, clock, written):
+            runs, found = _pivoted(timed, clock.name, layout.run, layout.changing)
+            if found and (has_inputs or len(found) < len(layout.changing)):
+                if clock.counted_on:
+                    warn(f"{table.source}: '{clock.name}' comes round within a run, and is counted on by the rows.")
+                return runs.without(name for name in layout.clocks if name in runs), found
+        elif has_inputs and not expected and not clues.is_time_stamp(written):
+            doubt = doubt or (clock.name if layout.numbered or not clock.doubtful else None)
+            if clock.parts:
                 break
     if named:
         raise InputError(
             f"{table.source} does not have one row for each run and '{named[0]}'. Each run needs a number of its own "
             f"and at least {FEWEST_TIMES} times. If a time has several rows, as for agents, sum them up into one."
         )
+    if doubt is not None:
+        text = f"{table.source}: do rows that differ in '{doubt}' follow one run through time? Each is taken as a run."
+        answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(doubt)}
+        warn(Assumed(Question("time", text, answers, f"If they do, give --time {doubt}.")))
     return None

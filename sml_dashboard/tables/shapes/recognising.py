@@ -21,7 +21,7 @@ from .agreement import SUMMARIES, summary_of, summed_up_by
 from .long import down_rows, over_agents
 from .stacked import unstacked
 from .summaries import without_summaries
-from .wide import across_columns
+from .wide import across_columns, held
 
 _FOLLOWS, _FOLLOWS_CLOSELY = 0.2, 0.9
 """Shares of the last column's variance that the others predict."""
@@ -100,6 +100,7 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
         table, found = down_rows(table, wishes) or across_columns(table, wishes.time, wishes.taken)
     if not found:
         return without_failures(table, wishes)
+    found = [held(series, wishes) for series in found]
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
     failed = failed_series(table, series, wishes)
     if first and not wishes.outputs and not _has_an_output(table, series, wishes):

@@ -1,24 +1,26 @@
 """A series across columns, such as month_1 to month_24, or a column for each date."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ... import limits
-from ...errors import InputError, counted
+from ...errors import InputError, counted, warn
 from ..cells import is_usable
 from ..evidence.clues import follows
 from ..names import plain
 from ..sizes import check_columns
 from ..table import SeriesCells, Table
 from ..times import TIMELY, read_times, split_time
-from ..wishes import Question, Unclear
+from ..wishes import Question, Unclear, Wishes
 from .agreement import summed_up_by
 
 JOINED = "trajectory_t"
 """What the columns of a series are called in the tables that we make."""
 FEWEST_TIMES = 3
+LONG_REMEDY = "If it has a row for each run and time, call the column of times 'time'."
 _FEWEST_UNNAMED = 8
 _ALIKE, _A_LITTLE_ALIKE = 0.4, 0.1
 """Correlations of neighbouring columns. A design leaves them near 0."""
@@ -96,11 +98,21 @@ def check_width(table: Table) -> None:
 
 def check_size(source: str, runs: int, times: int) -> None:
     if not FEWEST_TIMES <= times <= limits.TIMES or runs * times > limits.SERIES_VALUES:
-        remedy = "Give each run a value for each time." if times < FEWEST_TIMES else "Average neighbouring times."
+        remedy = LONG_REMEDY if times < FEWEST_TIMES else "Average neighbouring times."
         raise InputError(
             f"{source} has series of {times:,} values for {runs:,} runs. A series takes {FEWEST_TIMES} to "
             f"{limits.TIMES:,} values, and all together at most {limits.SERIES_VALUES:,}. {remedy}"
         )
+
+
+def held(series: SeriesCells, wishes: Wishes) -> SeriesCells:
+    """If no run is said to have failed, one that stops early met a rule for stopping, and stays as it ended."""
+    if wishes.failed != []:
+        return series
+    cells = series.cells.mask(series.cells.bfill(axis=1).isna(), series.cells.ffill(axis=1))
+    if early := (cells.count(axis=1) > series.cells.count(axis=1)).sum():
+        warn(f"{series.source}: a series stops early in {counted(early, 'run')}, and keeps its last value.")
+    return replace(series, cells=cells)
 
 
 def check_whole(series: SeriesCells) -> None:
@@ -113,19 +125,17 @@ def check_whole(series: SeriesCells) -> None:
         return
     row, column = map(int, np.argwhere(wrong)[0])
     where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
-    if series.long and blank[row, column:].all():
+    if blank[row, column:].all():
         text = (
             f"{series.source}: were the runs that stop early over, or did they crash? That is "
-            f"{(blank[:, -1] & ~blank.all(axis=1)).sum():,} of {len(cells):,}. The one that starts in row "
-            f"{cells.index[row]} has no '{series.name}' from time {label} on."
+            f"{(blank[:, -1] & ~blank.all(axis=1)).sum():,} of {len(cells):,}. The series from row {cells.index[row]} "
+            f"has {counted(column, 'value')} of {len(times):,}, and none from '{label}' on."
         )
-        answers: dict[str, Any] = {"Over: they keep their last values": [], "Crashed: I will remove their rows": None}
-        remedy = "If they were over, and keep their last values, fit with --failed none. Otherwise remove their rows."
+        answers: dict[str, Any] = {"Over: they keep their last values": [], "Crashed: I will remove them": None}
+        remedy = "To keep their last values, fit with --failed none. Otherwise complete or remove them."
         raise Unclear(Question("failed", text, answers, remedy, assumed=False))
     if series.long:
         problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
-    elif blank[row, column:].all():
-        problem = f": this series has {counted(column, 'value')}, where {len(times):,} are needed. Complete it"
     else:
         fault = "the value is blank" if blank[row, column] else f"'{cells.iloc[row, column]}' is no usable number"
         problem = f", column '{label}': {fault}. Correct it"
