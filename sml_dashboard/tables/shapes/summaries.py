@@ -18,7 +18,6 @@ _WORDS = re.compile(
 )
 _MOST, _FEWEST_ABOVE, _MOST_UNLABELLED = 12, 5, 100_000
 _TELLING = 0.01
-"""A number is finely written if its last decimal is under this many standard deviations of its column."""
 
 
 def _number(cell: Any) -> float | None:
@@ -51,10 +50,16 @@ def _sums_up(row: Array, above: Array, label: str) -> bool:
 
 
 def _is_telling(row: Array, above: Array) -> bool:
-    """Whether a run could hardly match so by chance: two of its numbers are finely written, or far above the rest."""
-    sd = np.nanstd(above, axis=0, ddof=1)
-    telling = (_slack(row) < _TELLING * sd) | (row > np.nanmax(above, axis=0) + 2 * sd)
-    return bool(telling[~np.isnan(row)].sum() > 1)
+    """Whether a run could hardly match so by chance, in its last number and in another.
+
+    That chance is a normal density times the step in which the column is written. A centre point's inputs match by
+    design, which is why the last must tell.
+    """
+    mean, sd = np.nanmean(above, axis=0), np.nanstd(above, axis=0, ddof=1)
+    step = 2 * np.min([_slack(each) for each in (row, *np.nan_to_num(above[:_FEWEST_ABOVE]))], axis=0)
+    density = np.exp(-0.5 * ((row - mean) / sd) ** 2) / (sd * np.sqrt(2 * np.pi))
+    telling = (step * density < _TELLING)[~np.isnan(row) & (sd > 0)]
+    return bool(telling.sum() > 1 and telling[-1])
 
 
 def _labelled(table: Table, rows: range) -> tuple[dict[int, str], set[int]]:
