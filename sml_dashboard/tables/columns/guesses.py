@@ -160,6 +160,8 @@ def guess_inputs(
             guess = Guess(False, LIKELY_OUTPUT)
         elif clues.may_mark_levels(column):
             guess = Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
+        elif clues.may_mark_failures(column):
+            guess = Guess(True, "may mark failed runs (if so, leave their outputs blank) or be a result")
         elif clues.is_duration(name) and column.is_unique:
             guess = Guess(True, "may be the time that a run took")
         elif after:

@@ -153,6 +153,11 @@ def says_failed(column: pd.Series) -> np.ndarray:
     return each(column, lambda cell: _FAILED.fullmatch(plain(cell)))
 
 
+def may_mark_failures(column: pd.Series) -> bool:
+    """A flag that may mark runs that crashed, or be a result of runs that did not."""
+    return column.nunique() == 2 and _FAILED.fullmatch(re.sub(r"^(is|has|run)_|\?", "", plain(column.name))) is not None
+
+
 def is_statistic_of(name: object, other: object) -> bool:
     """Such as ``y_var`` of ``y``, or of ``y_mean``."""
     first, second = (_STATISTIC.sub("", bare_name(each)).strip("_") for each in (name, other))
