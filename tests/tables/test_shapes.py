@@ -325,6 +325,7 @@ RUNS = sampled(lambda x: 5 + x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05).round(4)
         [RUNS.mean().round(4).tolist(), RUNS.std().round(4).tolist()],
         [RUNS.mean().round(1).tolist(), RUNS.std().round(3).tolist()],
         [RUNS.sum().round().tolist()],
+        [RUNS.mean().round(1).tolist()],
         [["", "", ""], RUNS.sum().round(4).tolist()],
         [["Mean", "", RUNS.y.mean()], ["P90", "", 5.4], ["Target", "", 6], ["", "", 0.1]],
     ],
@@ -338,6 +339,8 @@ def test_totals_are_left_out_whatever_they_are_called(tmp_path, rows):
 def test_a_centre_point_and_a_scenario_called_max_are_runs(tmp_path):
     corners = pd.DataFrame([[a, b] for a in (0.25, 0.75) for b in (1.5, 2.5)] * 2 + [[0.5, 2]], columns=["a", "b"])
     assert len(prepared(corners.assign(y=corners.a + corners.b)).runs[0][0]) == 9
+    counts = pd.concat([RUNS, RUNS.mean().to_frame().T]).mul([1000, 1000, 1]).round({"a": 2, "b": 2, "y": 0})
+    assert len(prepared(counts).runs[0][0]) == 31
     RUNS.assign(name=[*(f"case {k}" for k in range(29)), "max"]).to_csv(tmp_path / "r.csv", index=False)
     assert len(sml.read_runs(tmp_path / "r.csv")) == 30
 
@@ -551,15 +554,42 @@ def test_years_far_apart_are_scenarios():
     assert prepared(table, time="month").study.names == ["a", "metal", "year"]
 
 
-@pytest.mark.parametrize(
-    ("name", "start", "words"), [("rank", 1, "'rank' is taken to number"), ("task_id", 0, "no key")]
-)
+@pytest.mark.parametrize(("name", "start", "words"), [("rank", 1, "'rank' is taken to number"), ("id", 50, "no key")])
 def test_a_doubtful_key_is_named(tmp_path, name, start, words):
     runs = study_runs(np.random.default_rng(0))[0]
     runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False)
     pd.DataFrame({name: np.arange(14)[::-1] + start, "y": runs.stock}).to_csv(tmp_path / "y.csv", index=False)
     with pytest.warns(sml.DataWarning, match=words):
         sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [(0, -1), (-1, 0)])
+def test_runs_counted_from_zero_are_joined_to_those_counted_from_one(tmp_path, ours, theirs):
+    runs = study_runs(np.random.default_rng(0))[0]
+    runs[["a"]].assign(run=runs.run + ours).to_csv(tmp_path / "x.csv", index=False)
+    runs[["stock"]].assign(task_id=runs.run + theirs).sample(frac=1, random_state=0).to_csv(
+        tmp_path / "y.csv", index=False
+    )
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").stock.tolist() == runs.stock.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "values"), [("failed", [0, 1]), ("Crashed?", [False, True]), ("is_error", ["no", "yes"])]
+)
+def test_a_flag_of_failure_is_no_input_without_a_word(name, values):
+    table = RUNS.copy()
+    table.insert(2, name, [values[k % 7 == 3] for k in range(30)])
+    with pytest.warns(sml.DataWarning, match="may mark failed runs"):
+        assert len(prepared(table).runs[0][0]) == 30
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_row_names_that_only_count_are_no_key_to_runs_in_a_random_order(tmp_path, start):
+    runs = study_runs(np.random.default_rng(0))[0].sample(frac=1, random_state=0).set_axis(np.arange(14) + start)
+    runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False)
+    runs[["stock"]].to_csv(tmp_path / "y.csv")
+    with pytest.warns(sml.DataWarning, match="row for row"):
+        assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").stock.tolist() == runs.stock.tolist()
 
 
 def test_two_files_with_no_header_are_joined_by_their_first_columns(tmp_path):

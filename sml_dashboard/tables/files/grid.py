@@ -116,7 +116,9 @@ def _in_tiers(tiers: Sequence[Sequence[Any]], last: Sequence[Any]) -> list[str] 
         return None
     columns: list[list[str]] = [[] for _ in last[count:]]
     for tier in tiers:
-        names = accumulate(_texts(tier[count:]), lambda left, name: name or (left if tier is not tiers[-1] else ""))
+        names = _texts(tier[count:])
+        if tier is not tiers[-1]:
+            names = list(accumulate(names, lambda left, name: name or left))
         for words, name in zip(columns, names, strict=True):
             words += [*_texts(filled(tier[:count])), name.removesuffix(".0")] if name else []
     return index + [" ".join(words) for words in columns]

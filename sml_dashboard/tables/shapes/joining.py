@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Any
 
 import numpy as np
@@ -52,15 +52,30 @@ def _run_numbers(table: Table) -> list[pd.Series]:
     return [_numbering(column) for column in (*columns, table.labels) if column is not None and column.is_unique]
 
 
+def _is_in_order(column: pd.Series) -> bool:
+    return not (np.diff(numbers(column)) < 0).any()
+
+
+def _from_one(columns: list[pd.Series]) -> list[pd.Series]:
+    """Those that count from 0 or 1 in any order, all counting from 1."""
+    counts = (pd.Series(numbers(column), name=column.name) for column in columns)
+    return [own.rank() for own in counts if counts_rows(own.sort_values())]
+
+
 def _twins(runs: Table, other: Table) -> list[tuple[pd.Series, pd.Series]]:
     """The runs' numbers, with a column of the ``other`` that has the same ones under any name.
 
-    Some may be missing, if the column is named as a run number and does not just count its own rows.
+    Some may be missing, if the column is named as a run number and does not just count its own rows. If it is out of
+    order, it may count from 0 where they count from 1, or the other way round.
     """
-    count = len(other)
+    count, ours = len(other), _run_numbers(runs)
     named = [own for own in _run_numbers(other) if len(runs) == count or (count and np.ptp(numbers(own)) >= count)]
+    # R and pandas number the rows of any table, which says nothing of runs that have numbers of their own.
+    named = [own for own in named if own.name in other or runs.labels is not None or not _is_in_order(own)]
     unnamed = [_numbering(other[name]) for name in list(other)[:2] if len(runs) == count and not is_seed(name)]
-    return [(a, b) for a in _run_numbers(runs) for b in named + unnamed if b.is_unique and b.isin(a).all()]
+    shifted = [own for own in _from_one(named) if len(runs) == count and not _is_in_order(own)]
+    same = [(a, b) for a in ours for b in named + unnamed if b.is_unique and b.isin(a).all()]
+    return same or list(product(_from_one(ours), shifted))
 
 
 def _own_ids(runs: Table, other: Table) -> list[Any]:
@@ -103,9 +118,10 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
 def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
     """An empty line, counted from the ``first_row``, stands for a crashed run where that makes the rows match."""
     if len(other) == len(runs):
-        if any((pd.to_numeric(own, errors="coerce").diff() < 0).any() for own in _run_numbers(other)):
+        theirs = _run_numbers(other)
+        if theirs and not all(map(_is_in_order, theirs + _run_numbers(runs))):
             warn(
-                f"{other.source} is out of order, but shares no key with {runs.source}: they pair row for row. "
+                f"{other.source} shares no key with {runs.source}, and one is out of order: they pair row for row. "
                 "If that is wrong, give both a column 'run' with the same numbers."
             )
         return np.arange(len(runs))
