@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -118,7 +118,8 @@ def _in_tiers(tiers: Sequence[Sequence[Any]], last: Sequence[Any]) -> list[str] 
     for tier in tiers:
         names = _texts(tier[count:])
         if tier is not tiers[-1]:
-            names = list(accumulate(names, lambda left, name: name or left))
+            for k in range(1, len(names)):
+                names[k] = names[k] or names[k - 1]
         for words, name in zip(columns, names, strict=True):
             words += [*_texts(filled(tier[:count])), name.removesuffix(".0")] if name else []
     return index + [" ".join(words) for words in columns]
