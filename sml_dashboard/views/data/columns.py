@@ -12,11 +12,11 @@ from ..parts.layout import WIDE, column, row, wrapping
 from ..parts.number_box import NumberBox
 from ..parts.text import Text
 from ..parts.widgets import download, field, linked, number_box, widget
+from .goals import GOALS
 
 _USES = {"Unknown input": "input", "Choice input": "choice", "Output": "output", "Leave out": "ignore"}
 _KINDS = {"Real number": "real", "Real, on a log scale": "log", "Whole number": "integer", "Category": "category"}
 _TRANSFORMS = {"Any number": "none", "A share or percentage": "probit", "Positive, varying by ratios": "log"}
-_GOALS = {"Higher is better": "high", "Lower is better": "low"}
 _WIDTHS = {"Column": 170, "Use as": 160, "Kind": 230, "Label": 220, "Unit": 110, "Range, values or goal": 240}
 _GOAL_DOUBT = "Its name suggests that less is better. Check its goal, on the right."
 _TIME = (
@@ -71,7 +71,7 @@ class ColumnsView(pn.viewable.Viewer):
             "unit": text(f"Unit of {name}", max_length=30, **unit),
             "lower": number_box(f"{name} from", None, hide_label=True, **half),
             "upper": number_box(f"{name} to", None, hide_label=True, **half),
-            "goal": select(f"Goal of {name}", options=_GOALS, **last),
+            "goal": select(f"Goal of {name}", options=GOALS, **last),
         }
         for key, control in controls.items():
             control.param.watch(partial(self._edited, index, key), "value")

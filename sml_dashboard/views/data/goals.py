@@ -11,7 +11,7 @@ from ..parts.number_box import NumberBox
 from ..parts.text import Text
 from ..parts.widgets import button, field
 
-_GOALS = {"More is better": "high", "Less is better": "low"}
+GOALS = {"More is better": "high", "Less is better": "low"}
 _ABOUT = "These need no new fit. The model on show is saved again with them, and opened."
 
 
@@ -19,7 +19,7 @@ def goals_view(goals: Goals, open_model: Callable[[str], None]) -> pn.Column:
     status = Text()
     rows = [
         wrapping(
-            field(pn.widgets.Select, f"Goal for {shown.title}", goals.drafts[name], "goal", 260, options=_GOALS),
+            field(pn.widgets.Select, f"Goal for {shown.title}", goals.drafts[name], "goal", 260, options=GOALS),
             field(NumberBox, f"Target for {shown.axis}", goals.drafts[name], "target", 300),
         )
         for name, shown in goals.formats.items()
