@@ -20,6 +20,7 @@ from sml_dashboard.api.fit.prepare import prepare
 from sml_dashboard.cli.console import print_csv
 from sml_dashboard.tables.files.reading import read_table
 from sml_dashboard.tables.wishes import Wishes
+from tests.tables import books
 
 from .measure import duration, heading, met, row
 
@@ -66,6 +67,19 @@ def file_bytes(path: Path) -> Work:
 
 def parquet(path: Path) -> Work:
     _runs(limits.ROWS, limits.CELLS // limits.ROWS - 1).to_parquet(path)
+    return partial(sml.read_runs, path)
+
+
+def workbook_cells(path: Path) -> Work:
+    """Only rows that repeat reach the limit on cells before that on bytes."""
+    rows = np.random.default_rng(0).random((100, 100)).tolist()
+    books.ods(path, {"Runs": books.cells(rows)}, repeat=limits.SHEET_CELLS // 100**2)
+    return partial(sml.read_runs, path)
+
+
+def workbook_bytes(path: Path) -> Work:
+    row = np.random.default_rng(0).random(10).round(3).tolist()
+    books.xlsx(path, {"Runs": books.cells([row] * (limits.FILE_BYTES // 410))})
     return partial(sml.read_runs, path)
 
 
@@ -145,6 +159,8 @@ EDGES = {
     "Cells and columns of CSV, read": cells,
     "Bytes of CSV, checked": file_bytes,
     "Cells of Parquet, read": parquet,
+    "Cells of a workbook, read": workbook_cells,
+    "Bytes of a workbook, unpacked and read": workbook_bytes,
     "Values of JSON, checked": json_values,
     "Times and values of series, fitted": series_values,
     "Values of categories, fitted, with sensitivity": kernel_columns,
