@@ -57,7 +57,8 @@ def _describe_series(emulator: FittedModel) -> list[str]:
     if not (paths := emulator.paths):
         return []
     study, times = emulator.study, paths.times
-    span = span_text(f"{times[0]:.3g}", f"{times[-1]:.3g}", study.time.unit if study.time else "")
+    first, last = (f"{time:.{3 if abs(time) < 100 else 6}g}" for time in times[[0, -1]])
+    span = span_text(first, last, study.time.unit if study.time else "")
     said = [
         f"{len(paths.data.rows):,} runs have a series of {len(times):,} values, from time {span}. The inputs explain "
         f"{max(paths.explained, 0):.0%} of their variation."
