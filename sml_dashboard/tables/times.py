@@ -28,15 +28,28 @@ TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
 _NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
 _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
 _ISO_DURATION = r"P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?"
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)}|sept)(?![a-z])"
 _DATE = (
     r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
     r"|\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}|\bQ[1-4][-/ ]\d{4}"
-    r"|(?:\d\d?[- ])?\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ](?:\d\d?, )?\d{2,4}"
+    rf"|(?:\d\d?[- ])?\b{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}|\d{{4}} {_MONTH}"
 )
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)}|sept)(?![a-z])"
 _IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE)
-_FORMATS = ("ISO8601", "%Y%m", "%YM%m", "%Y_%m", "%Y_%m_%d", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y")
+_FORMATS = (
+    "ISO8601",
+    "%Y%m",
+    "%YM%m",
+    "%Y_%m",
+    "%Y_%m_%d",
+    "%m/%Y",
+    "%b %Y",
+    "%Y %b",
+    "%B %Y",
+    "%b-%Y",
+    "%b-%y",
+    "%d-%b-%y",
+)
 _TWO_DIGIT_YEARS = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
 _EPOCHS = (
     ("date", 20_000, 80_000, "D", "1899-12-30"),
@@ -134,6 +147,9 @@ def is_date(cell: Any) -> bool:
 def _dates(texts: list[str], source: str) -> Times | None:
     """Where day and month could be either way round, the reading that is even, or else in order, is taken."""
     texts = list(map(_first_month, texts))
+    local = [re.sub(r"(?<=:\d\d) ?[+-]\d\d(:?\d\d)?$", "", text) for text in texts]
+    if len({text[len("2030-12-31") :] for text in local}) == 1:  # Days are days, though the clocks change.
+        texts = local
     with warnings.catch_warnings(action="ignore"):
         guesses = {guess_datetime_format(text, first) for text in (texts[0], texts[-1]) for first in (True, False)}
         forms = [form for form in guesses if form and not re.match(r"%Y.?%d|%m\.", form)] + [*_TWO_DIGIT_YEARS]
@@ -177,14 +193,16 @@ def month_number(cell: Any) -> int | None:
     return 1 + [name[:3] for name in _MONTHS].index(text[:3]) if re.fullmatch(_MONTH, text) else None
 
 
-def _as_months_or_weeks(texts: list[str]) -> list[str]:
-    """2030.09 becomes 2030-09; and 2030-W51 or 203051 the date of its Monday.
+def _as_iso(texts: list[str]) -> list[str]:
+    """2030.09 becomes 2030-09, the year 2030/31 becomes 2030-01, and 2030-W51 or 203051 the date of its Monday.
 
     Months with no year are in the calendar's order, unless they run on past December.
     """
     if all(named := list(map(month_number, texts))):
         counts = running_on(np.array(named) - 1, _CYCLES["months"])
         return [f"{2000 + count // 12}-{count % 12 + 1:02}" for count in counts]
+    if all(re.fullmatch(r"\d{4}[-/]\d\d", text) and (int(text[:4]) + 1) % 100 == int(text[5:]) for text in texts):
+        return [f"{text[:4]}-01" for text in texts]
     if all(months := [re.fullmatch(r"((?:19|20)\d\d)\.(0[1-9]|1[0-2]?)", text) for text in texts]):
         return [f"{match[1]}-{match[2]:0<2}" for match in months if match]
     weeks = [match for text in texts if (match := re.fullmatch(r"((?:19|20)\d\d)(-?W)?(0[1-9]|[1-4]\d|5[0-3])", text))]
@@ -201,7 +219,7 @@ def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
         return _in_a_unit(np.array(seconds) / 60 if in_minutes else _past_midnight(np.array(seconds)))
     if all(re.fullmatch("Q[1-4]", text) for text in texts):
         texts, name = [text[1] for text in texts], "quarter"
-    texts = _as_months_or_weeks(texts)
+    texts = _as_iso(texts)
     dated = all(re.fullmatch(rf"{_DATE}|(19|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?", text, re.I) for text in texts)
     if dated and (times := _dates(texts, source)):
         return times
