@@ -85,6 +85,11 @@ def _parquet(stream: BinaryIO, source: str) -> pd.DataFrame:
         raise InputError(f"{source} is cut short or damaged. Save it again.") from None
 
 
+def _is_by_columns(whole: dict[str, object]) -> bool:
+    """As pandas writes a table unless told otherwise: each column's values, by the numbers of their rows."""
+    return all(isinstance(own, dict) and all(map(str.isdigit, own)) for own in whole.values())
+
+
 def _json(stream: BinaryIO, source: str) -> Grid:
     """An object on each line, or one list of them. Nested keys are joined by dots."""
     text = decode(stream.read(), source)
@@ -100,6 +105,8 @@ def _json(stream: BinaryIO, source: str) -> Grid:
             records.append(None)
         if not (records and isinstance(records[-1], dict)):
             raise InputError(f"{source}, row {number} is no whole JSON object. Write each run as one, on its own line.")
+    if len(records) == 1 and isinstance(whole := records[0], dict) and _is_by_columns(whole):
+        records = list(pd.DataFrame(whole).to_dict("records"))
     check_shape(source, len(records), len({key for own in records if isinstance(own, dict) for key in own}))
     grid = _typed(pd.DataFrame([own if isinstance(own, dict) else {} for own in records]), source)
     return Grid(grid.header, grid.body.set_axis(list(lines))) if len(lines) == len(records) else grid

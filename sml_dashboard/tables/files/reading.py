@@ -20,6 +20,7 @@ from ..cells import (
     is_error,
     is_marked,
     is_truth,
+    is_word,
     looks_numeric,
     plain_numbers,
     tidy,
@@ -57,6 +58,8 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks
     for name in [name for name, column in texts.items() if marks and _is_marked_as_text(column)]:
         body[name] = each(texts.pop(name), unmarked, object)
     texts = {name: _unwrapped(column, marks) for name, column in texts.items()}
+    if grid.header is None and len(body) > 2:
+        _check_first_row(body, texts, source)
     mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
     for name, column in texts.items():
@@ -121,6 +124,16 @@ def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd
         if count > 1:
             raise InputError(f"{source} has {count} columns named '{name}'. Give each its own name.")
     return body[list(names)].rename(columns=names), labels
+
+
+def _check_first_row(body: pd.DataFrame, texts: dict[str, pd.Series], source: str) -> None:
+    """Words that stand only there, above numbers, are likely a header that has numbers among its names."""
+    words = [own.iloc[0] for own in texts.values() if is_word(str(own.iloc[0])) and all(map(looks_numeric, own[1:3]))]
+    if len(words) > 1:
+        raise InputError(
+            f"{source}, row {body.index[0]} has words such as '{words[0]}' among numbers. If it is a header, start "
+            "each name with a letter, as in t1 for the time 1. Otherwise correct it."
+        )
 
 
 def _is_row_names(column: pd.Series) -> bool:
