@@ -10,7 +10,7 @@ from ...errors import InputError
 from ..evidence import clues
 from ..evidence.clues import follows
 from ..evidence.matching import find_column
-from ..names import says_input, says_output
+from ..names import is_replicate, says_input, says_output
 from ..table import Table
 
 LIKELY_OUTPUT = "looks like another output"
@@ -148,6 +148,10 @@ def guess_inputs(
             guess = Guess(True, query=False)
         elif before and doubtful and _is_swept(table, name, outputs[0], [n for n in plausible if n != name]):
             guess = Guess(True, "may only be a label for the run, though it helps to predict the output")
+        elif before and not reason and clues.names_points(table, name, plausible):
+            guess = Guess(False, "only names the settings of other inputs")
+        elif is_replicate(name) and is_replicate(outputs[0]):
+            guess = Guess(False, f"looks like a replicate of '{outputs[0]}' (to count, each needs a row of its own)")
         elif reason or (before and counter):
             certain = clues.is_run_label(column) and (not weak or clues.counts_rows(column.sort_values()))
             guess = Guess(False, reason or "counts the rows, as a run number does", not certain)
@@ -162,7 +166,7 @@ def guess_inputs(
             guess = Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
         elif clues.may_mark_failures(column):
             guess = Guess(True, "may mark failed runs (if so, leave their outputs blank) or be a result")
-        elif clues.is_duration(name) and column.is_unique:
+        elif clues.is_duration(name) and 3 * column.nunique() > len(column):
             guess = Guess(True, "may be the time that a run took")
         elif after:
             guess = Guess(True, "stands after an output, as another output might")

@@ -96,6 +96,20 @@ def is_run_label(column: pd.Series) -> bool:
     return bool(np.ptp(values) < 2 * len(values))
 
 
+def names_points(table: Table, name: Any, inputs: Sequence[Any]) -> bool:
+    """Whether it only names settings of the ``inputs``, as ``scenario`` does, or a first column of S1, S2 and so on."""
+    table = table.take(slice(MOST_ROWS))
+    column, others = table[name], [other for other in inputs if other != name]
+    digits = column.drop_duplicates().astype(str).str.replace(r"^[^\W\d]\D*", "", regex=True)
+    counts = name == next(iter(table)) and counts_rows(pd.to_numeric(digits, errors="coerce").sort_values())
+    if column.is_unique or not (is_label(name) or counts):
+        return False
+    cells = table.cells[others]
+    fixed = cells.loc[:, cells.groupby(column.to_numpy()).nunique().max() == 1]
+    # A site may fix its region, and still say more than that does.
+    return fixed.shape[1] >= (1 if is_label(name) else 2) and len(fixed.drop_duplicates()) > 0.7 * column.nunique()
+
+
 def odd_values(column: pd.Series) -> list[str]:
     """A category's values that look like slips: those run only once, or that differ from another only in case."""
     counts = column.dropna().map(value_text).value_counts()
@@ -138,7 +152,7 @@ def is_status(name: object) -> bool:
 def says_failed(column: pd.Series) -> np.ndarray:
     """For each run, whether a column such as ``status`` or ``exit_code`` says that it did not finish."""
     name = re.sub(r"^(is|has)_|[_?]", "", plain(column.name))
-    if name in ("exitcode", "returncode") and is_numeric(column):
+    if name in ("exitcode", "returncode", "exitstatus", "rc") and is_numeric(column):
         return np.nan_to_num(numbers(column)) != 0
     if name == "exitflag" and (numbers(column) > 0).mean() > 0.5:  # MATLAB's solvers give 1 or more for success.
         return numbers(column) <= 0
@@ -173,6 +187,8 @@ def categories(column: pd.Series) -> list[Value]:
     cells = column.dropna().unique().tolist()
     if all(map(is_truth, cells)):
         return sorted({tidy(cell) == "true" for cell in cells})
+    if column.dtype.kind == "m":
+        return [str(cell.to_pytimedelta()) for cell in sorted(cells)]
     if is_numeric(column):
         return [cell if cell % 1 else int(cell) for cell in sorted(cells)]
     texts = sorted({value_text(cell) for cell in cells} - {""}, key=lambda text: (text.casefold(), text))

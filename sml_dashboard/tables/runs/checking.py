@@ -40,7 +40,7 @@ def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool 
 
 def _codes(table: Table, name: Any, item: Input) -> Array:
     """A category's codes. A value such as 10%, $5 or 8:30 may have been read as its number, and None as a blank."""
-    numbers = [seconds_in(label) or to_number(unwrapped(label)[0], ".") for label in item.labels]
+    numbers = [to_number(unwrapped(own)[0], ".") if seconds_in(own) is None else seconds_in(own) for own in item.labels]
 
     def code(cell: Any) -> float:
         if pd.isna(cell):
