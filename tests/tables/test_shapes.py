@@ -1,6 +1,7 @@
 """One study's runs in every shape and format; their times; and what is no run."""
 
 import gzip
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ WRITERS = {
     "gzip": lambda table, path: path.write_bytes(gzip.compress(table.to_csv(index=False).encode())),
     "lines": lambda table, path: table.to_json(path, orient="records", lines=True),
     "json": lambda table, path: table.to_json(path, orient="records"),
+    "columns": lambda table, path: table.reset_index(drop=True).to_json(path),
     "parquet": lambda table, path: table.to_parquet(path, index=False),
     "xlsx": lambda table, path: books.xlsx(path, {"Runs": books.cells([list(table), *table.to_numpy().tolist()])}),
 }
@@ -88,6 +90,8 @@ def test_every_shape_and_format_in_any_order_gives_the_same_runs(tmp_path, seed)
         ("0:00:30 0:01:00 0:02:00", [30, 60, 120], "seconds"),
         ("Nov Dec January feb", [1, 2, 3, 4], "months"),
         ("Mar Jan Jun", [2, 0, 5], "months"),
+        ("2009/10 2010/11 2011/12", [1, 2, 3], "years"),
+        ("2030-03-30T00:00+01:00 2030-03-31T00:00+01:00 2030-04-01T00:00+02:00", [1, 2, 3], "days"),
         ("2030 2031 2033", [2030, 2031, 2033], ""),
     ],
 )
@@ -404,6 +408,7 @@ def test_a_count_that_runs_on_to_minus_one_is_asked_about():
         ("status", "FINISHED", "FAILED"),
         ("status", "ok", "OOM"),
         ("exit_code", 0, 137),
+        ("rc", 0, 137),
         ("exitflag", 1, -2),
         ("converged", 1, 0),
         ("Is converged", "Y", "N"),
@@ -455,6 +460,8 @@ def test_a_later_batch_with_a_setting_that_the_model_lacks_is_not_pooled_in_sile
         ("timestamp", [1_900_000_000 + 3600 * k for k in (0, 1, 2, 4, 8)], [0, 1, 2, 4, 8]),
         ("time", [1_900_000_000_000 + 60_000 * k for k in range(5)], [1, 2, 3, 4, 5]),
         ("month", [1, 2, 3, 11, 12], [1, 2, 3, 11, 12]),
+        ("month", ["2030 Nov", "2030 Dec", "2031 Jan", "2031 Feb", "2031 Apr"], [0, 1, 2, 3, 5]),
+        ("sim_time_h", [1, 2, 3, 4, 6], [1, 2, 3, 4, 6]),
         ("time (mm:ss)", ["00:00", "00:30", "01:00", "01:30", "02:00"], [0, 30, 60, 90, 120]),
     ],
 )
@@ -509,7 +516,8 @@ def test_rows_in_another_order_than_their_times_are_queried():
 @pytest.mark.parametrize(
     ("name", "labels", "times"),
     [
-        ("Woche", [1, 2, 3, 4, 6], [1, 2, 3, 4, 6]),
+        ("lead_time", [1, 2, 3, 4, 6], [1, 2, 3, 4, 6]),
+        ("wait", ["1:00", "2:00", "3:00", "4:00", "6:00"], [1, 2, 3, 4, 6]),
         ("hour", [0, 8, 16, 0, 8], [0, 8, 16, 24, 32]),
         ("time", ["08:00", "16:00", "00:00", "08:00", "16:00"], [8, 16, 24, 32, 40]),
         ("quarter", ["Q2", "Q3", "Q4", "Q1", "Q2"], [2, 3, 4, 5, 6]),
@@ -546,6 +554,63 @@ def test_a_pivot_table_of_series_is_read(tmp_path, form):
     found = prepared(sml.read_runs(tmp_path / "r"))
     assert (found.study.names, found.study.time.unit) == (["a"], "years")
     assert found.runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+
+
+def crossed(count, name="crews"):
+    """Eight points of a design, and their results at each of so many values."""
+    points = RUNS[["a", "b"]][:8].rename_axis("run").reset_index()
+    table = points.merge(pd.DataFrame({name: np.arange(count) + 2}), how="cross")
+    return points, table.assign(y=table.a + table.b + table[name] + np.random.default_rng(0).normal(0, 0.1, len(table)))
+
+
+def test_a_column_with_no_name_of_time_is_asked_about_if_it_has_more_values_than_a_factor():
+    with pytest.warns(sml.DataWarning, match="give --time Woche"):
+        prepared(crossed(8, "Woche")[1])
+    with warnings.catch_warnings(action="error", category=sml.DataWarning):
+        assert prepared(crossed(4)[1]).study.names == ["a", "b", "crews"]
+
+
+@pytest.mark.parametrize(("name", "label"), [("scenario", "{}"), ("DP", "{}"), ("config", "S{}"), ("site_id", "at {}")])
+def test_a_name_for_the_points_of_a_design_is_no_input(name, label):
+    table = crossed(4)[1].sample(frac=1, random_state=0)
+    table = table.assign(run=table.run.map(int if label == "{}" else label.format)).rename(columns={"run": name})
+    with pytest.warns(sml.DataWarning, match=f"'{name}' only names the settings"):
+        assert prepared(table).study.names == ["a", "b", "crews"]
+    coarse = table.assign(a=table.a > table.a.median()).drop(columns="b")
+    assert name in prepared(coarse).study.names
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(("name", "inputs"), [("rep", []), ("crews", ["crews"]), ("repair_time", ["repair_time"])])
+def test_a_point_is_joined_to_each_of_its_results(tmp_path, name, inputs):
+    points, table = crossed(3, name)
+    table = table[3:].sample(frac=1, random_state=0)
+    points.to_csv(tmp_path / "x.csv", index=False)
+    table[["run", name, "y"]].to_csv(tmp_path / "y.csv", index=False)
+    with pytest.warns(sml.DataWarning, match=r"x.csv, row 2: left out, with no result in"):
+        found = prepared(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv"))
+    np.testing.assert_allclose(np.c_[found.runs[0][0].x, found.runs[0][0].y], table[["a", "b", *inputs, "y"]])
+    points[:-1].to_csv(tmp_path / "x.csv", index=False)
+    with pytest.raises(sml.InputError, match=r"y.csv, row \d+: no row of .*x.csv has its 'run'"):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+def test_durations_may_be_a_category():
+    table = crossed(3, "wait")[1]
+    found = prepared(table.assign(wait=pd.to_timedelta(table.wait - 2, "h")), kinds={"wait": "category"})
+    assert list(found.study.inputs[2].values) == ["0:00:00", "1:00:00", "2:00:00"]
+    assert found.runs[0][0].x[:, 2].tolist() == (table.wait - 2).tolist()
+
+
+def test_replicates_across_columns_are_no_inputs():
+    with pytest.warns(sml.DataWarning, match="'rep1' looks like a replicate of 'rep2'"):
+        assert prepared(RUNS.rename(columns={"y": "rep1"}).assign(rep2=RUNS.y + 0.01)).study.names == ["a", "b"]
+
+
+def test_a_header_with_too_few_times_to_tell_is_named(tmp_path):
+    crossed(3)[1].pivot_table("y", ["a", "b"], "crews").to_csv(tmp_path / "r.csv")
+    with pytest.raises(sml.InputError, match=r"row 1 has words such as 'a' among numbers. If it is a header"):
+        sml.read_runs(tmp_path / "r.csv")
 
 
 def test_years_far_apart_are_scenarios():

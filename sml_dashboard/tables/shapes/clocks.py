@@ -15,12 +15,28 @@ from ..cells import each
 from ..evidence import clues
 from ..names import bare_name, is_bookkeeping, is_label, plain, unbracketed
 from ..table import Table
-from ..times import SECONDS, TIMELY, month_number, part_of_time, read_times, running_on, unit_in
+from ..times import (
+    SECONDS,
+    TIMELY,
+    month_number,
+    part_of_time,
+    read_times,
+    running_on,
+    seconds_in,
+    unit_in,
+    unit_seconds,
+)
 from ..wishes import Wishes
 from .wide import FEWEST_TIMES
 
 _STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm|(env_|sim_)?now|clock")
 _MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_|$)")
+_OF_TIME = re.compile(
+    r"t|time|age|elapsed|periods?|sim|simulation|simulated|model|current|calendar|project|in|since|start"
+    r"|index|idx|no|num|number|id"
+)
+_FEWEST_UNNAMED = 6
+"""Values of a column with no name of time, beyond which it is unlike the levels of a factor."""
 _LENGTHS = {unit.removesuffix("s"): length for unit, length in SECONDS.items()} | {"date": SECONDS["days"]}
 _CALENDAR_YEARS = 1900, 2200
 _RUNS_LOOKED_AT = 50
@@ -35,7 +51,7 @@ class Clock(NamedTuple):
     parts: tuple[Any, ...] = ()
     """Any columns that were joined to make them. The last has the name."""
     doubtful: bool = False
-    """Whether only its pattern suggests it, so that the user must say."""
+    """Whether it may as well be an input, so that the user must say."""
     counted_on: bool = False
 
 
@@ -152,6 +168,14 @@ def _repeating(table: Table, run: pd.Series) -> list[Any]:
     return list(overall.index[(within == overall) & (overall >= FEWEST_TIMES)]) if has_inputs else []
 
 
+def _may_be_an_input(column: pd.Series) -> bool:
+    """As ``lead_time`` may be, or durations under ``wait``; but not ``sim_time_h``, steps or dates."""
+    words = part_of_time(bare_name(column.name).strip("[]")).split("_")
+    if all(_OF_TIME.fullmatch(word) or _STEP.fullmatch(word) or unit_seconds(word) for word in words):
+        return False
+    return not is_never_swept(column) or seconds_in(column.iloc[0]) is not None
+
+
 def _has_gaps(column: pd.Series) -> bool:
     """As the years of scenarios have."""
     return bool((np.diff(np.unique(clues.numbers(column))) > 1).any())
@@ -165,8 +189,9 @@ def clocks_of(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[Clock]
     if joined and set(named) <= set(joined.parts) and not _has_gaps(table[joined.parts[0]]):
         starts_late = run is not None and (joined.times.rank().groupby(run.to_numpy()).diff() < 0).any()
         yield _counted_on(joined, table[joined.name], run) if starts_late else joined
-    yield from (Clock(name, table[name]) for name in named or names)
+    for name in named or names:
+        yield Clock(name, table[name], doubtful=_may_be_an_input(table[name]))
     if run is not None:
         for name in named or _free(_repeating(table, run), wishes):
-            if name in names or clues.is_numeric(table[name]):
+            if name in named + names or (clues.is_numeric(table[name]) and table[name].nunique() >= _FEWEST_UNNAMED):
                 yield _counted_on(Clock(name, table[name], doubtful=True), table[name], run)

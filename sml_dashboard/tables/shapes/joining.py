@@ -12,7 +12,7 @@ from ...aliases import Positions
 from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import each
-from ..evidence.clues import counts_rows, has_short_name, is_numeric, is_run_label, numbers
+from ..evidence.clues import counts_rows, has_short_name, is_category, is_numeric, is_run_label, numbers
 from ..evidence.matching import quoted
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
@@ -21,7 +21,7 @@ from ..wishes import Wishes
 from .long import down_rows
 from .recognising import chosen_series
 from .stacked import unstacked
-from .wide import LONG_REMEDY, check_size, check_whole, held, is_timely, series_among
+from .wide import check_size, check_whole, held, is_timely, series_among
 
 
 def _shared(runs: Table, other: Table) -> dict[Any, Any]:
@@ -30,10 +30,10 @@ def _shared(runs: Table, other: Table) -> dict[Any, Any]:
     return {} if other.headless else {name: names[plain(name)] for name in other if plain(name) in names}
 
 
-def _places(ours: list[pd.Series], theirs: list[pd.Series]) -> Positions | None:
-    """Where each of their rows is among ours: -1 if nowhere, or if it comes again. None if ours are no key."""
+def _places(ours: list[pd.Series], theirs: list[pd.Series], *, once: bool = True) -> Positions | None:
+    """Where each of their rows is among ours: -1 if nowhere, or not just ``once``. None if ours are no key."""
     known, sought = (pd.MultiIndex.from_arrays([each(c, value_text, object) for c in side]) for side in (ours, theirs))
-    return np.where(sought.duplicated(), -1, known.get_indexer(sought)) if known.is_unique else None
+    return np.where(sought.duplicated() & once, -1, known.get_indexer(sought)) if known.is_unique else None
 
 
 def _numbering(column: pd.Series) -> pd.Series:
@@ -108,10 +108,10 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
         only_count = len(runs) == len(other) and all(map(counts_rows, ours + theirs))
         if number == 0 and places.max() >= 0 and not only_count:
             label, again = value_text(theirs[0].iloc[places.argmin()]), other.cells[labels].duplicated()
-            where = other.place(places.argmin(), labels[0])
-            if again.iloc[places.argmin()]:
-                raise InputError(f"{where}: run '{label}' comes twice. Correct the row, or remove it. {LONG_REMEDY}")
-            raise InputError(f"{where}: {runs.source} has no run '{label}'. Correct the row, or remove it.")
+            problem = (
+                f"run '{label}' comes twice" if again.iloc[places.argmin()] else f"{runs.source} has no run '{label}'"
+            )
+            raise InputError(f"{other.place(places.argmin(), labels[0])}: {problem}. Correct the row, or remove it.")
     return None
 
 
@@ -176,6 +176,21 @@ def _unstacked(runs: Table, other: Table, wishes: Wishes) -> Table:
     return unstacked(other, replace(wishes, inputs=list(runs)), expected=True)
 
 
+def _for_each_result(runs: Table, other: Table) -> Table:
+    """Where the points of a design have several results each, the row of each result's point."""
+    if len(other) <= len(runs) or not (shared := _shared(runs, other.without(_own_ids(runs, other)))):
+        return runs
+    places = _places([runs[name] for name in shared.values()], [other[name] for name in shared], once=False)
+    if places is None or np.median(np.unique(places, return_counts=True)[1]) < 2:
+        return runs
+    if (places < 0).any():
+        where = other.place(places.argmin())
+        raise InputError(f"{where}: no row of {runs.source} has its {quoted(list(shared))}. Correct it, or remove it.")
+    if (idle := ~np.isin(np.arange(len(runs)), places)).any():
+        warn(f"{runs.places(idle)}: left out, with no result in {other.source}.")
+    return runs.take(places)
+
+
 def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
     other = _unstacked(runs, other, wishes)
     if down_rows(other, wishes, expected=True):
@@ -183,6 +198,7 @@ def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
     # A suggested batch ends in a blank column for each output.
     runs = runs.without(name for name in _shared(runs, other).values() if runs[name].isna().all())
     other = _labelled(other)
+    count, runs = len(runs), _for_each_result(runs, other)
     keys = [] if other.headless else [theirs.name for _, theirs in _twins(runs, other)]
     keys += [name for name in other if is_run_label(other[name]) and other[name].is_unique]
     results = [name for name in other if not (is_bookkeeping(name) or name in keys)] or list(other)
@@ -197,7 +213,9 @@ def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
     for name, (_, values) in zip(names, _in_order(other.cells[results], places, len(runs)).items(), strict=True):
         runs = runs.with_column(name, values)
     percents = (*runs.percents, *(name for name, own in zip(names, results, strict=True) if own in other.percents))
-    return replace(runs, source=f"{runs.source} with {other.source}", outputs=tuple(names), percents=percents)
+    # A column of a few values may be a factor with which every point was run.
+    outputs = [name for name in names if len(runs) == count or name == names[-1] or not is_category(runs[name])]
+    return replace(runs, source=f"{runs.source} with {other.source}", outputs=tuple(outputs), percents=percents)
 
 
 def rises(row: pd.Series) -> bool:
@@ -241,7 +259,7 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
         keys, *found = _headless_series(other, len(runs))
     else:
         other = replace(other, cells=other.cells.set_axis(list(other), axis=1), unnamed=False)
-        keys, found = down_rows(other, wishes, expected=True) or _named_series(runs, other)
+        keys, found = down_rows(other, wishes, expected=True, certain=True) or _named_series(runs, other)
     check_size(other.source, len(runs), found[0].cells.shape[1])
     if found[0].cells.shape[1] - len(runs) in (0, 1) and len(keys) != len(runs) and not list(keys):
         raise InputError(f"{other.source} seems to have a column for each of {len(runs):,} runs: turn it round.")

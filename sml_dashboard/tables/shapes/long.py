@@ -177,10 +177,13 @@ def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
     return layout.same_times and is_never_swept(written)
 
 
-def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[Table, list[SeriesCells]] | None:
+def down_rows(
+    table: Table, wishes: Wishes, *, expected: bool = False, certain: bool = False
+) -> tuple[Table, list[SeriesCells]] | None:
     """A row for each run, with the columns that are fixed within one; and a series for each column that is not.
 
-    None if the table is not of this shape. Where series are ``expected``, less evidence will do.
+    None if the table is not of this shape. Where series are ``expected``, less evidence will do; and where they are
+    ``certain`` too, any clock.
     """
     named = [name for name in table if wishes.time and plain(name) == plain(wishes.time)]
     filled, doubt = table.take(table.cells.notna().any(axis=1).to_numpy()), None
@@ -191,14 +194,14 @@ def down_rows(table: Table, wishes: Wishes, *, expected: bool = False) -> tuple[
         written, has_inputs = filled[(*clock.parts, clock.name)[0]], layout.has_inputs or expected
         if not (has_inputs or (layout.numbered and len(layout.changing) > 1)):
             continue
-        if named or (expected and not clock.doubtful) or _is_clear(layout, clock, written):
+        if named or (expected and (certain or not clock.doubtful)) or _is_clear(layout, clock, written):
             runs, found = _pivoted(timed, clock.name, layout.run, layout.changing)
             if found and (has_inputs or len(found) < len(layout.changing)):
                 if clock.counted_on:
                     warn(f"{table.source}: '{clock.name}' comes round within a run, and is counted on by the rows.")
                 return runs.without(name for name in layout.clocks if name in runs), found
         elif has_inputs and not expected and not clues.is_time_stamp(written):
-            doubt = doubt or (clock.name if layout.numbered or not clock.doubtful else None)
+            doubt = doubt or clock.name
             if clock.parts:
                 break
     if named:

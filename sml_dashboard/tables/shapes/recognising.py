@@ -80,7 +80,8 @@ def _with_summary(table: Table, name: str, series: SeriesCells, like: Runs | Non
         return table
     summary = SUMMARIES[known.kind if known else "mean"]
     if name != OVERALL and not like:
-        warn(f"{table.source} has a series of '{name}' for each of {len(table):,} runs. Its mean is the output.")
+        said = f"{table.source} has a series of '{name}' for each of {len(table):,} runs. Its mean is the output."
+        warn(f"{said} If '{series.columns}' is an input, give --time none." if series.long and series.columns else said)
     # A series with a gap still gets a value, so that the gap is reported and its run is not dropped as a crash.
     own = series.numbers
     if series is table.series:

@@ -20,7 +20,6 @@ from .agreement import summed_up_by
 JOINED = "trajectory_t"
 """What the columns of a series are called in the tables that we make."""
 FEWEST_TIMES = 3
-LONG_REMEDY = "If it has a row for each run and time, call the column of times 'time'."
 _FEWEST_UNNAMED = 8
 _ALIKE, _A_LITTLE_ALIKE = 0.4, 0.1
 """Correlations of neighbouring columns. A design leaves them near 0."""
@@ -98,7 +97,8 @@ def check_width(table: Table) -> None:
 
 def check_size(source: str, runs: int, times: int) -> None:
     if not FEWEST_TIMES <= times <= limits.TIMES or runs * times > limits.SERIES_VALUES:
-        remedy = LONG_REMEDY if times < FEWEST_TIMES else "Average neighbouring times."
+        few = "Give each run a value for each time; if those are down the rows, call their column 'time'."
+        remedy = few if times < FEWEST_TIMES else "Average neighbouring times."
         raise InputError(
             f"{source} has series of {times:,} values for {runs:,} runs. A series takes {FEWEST_TIMES} to "
             f"{limits.TIMES:,} values, and all together at most {limits.SERIES_VALUES:,}. {remedy}"
