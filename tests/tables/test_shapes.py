@@ -590,6 +590,9 @@ def test_a_point_is_joined_to_each_of_its_results(tmp_path, name, inputs):
     with pytest.warns(sml.DataWarning, match=r"x.csv, row 2: left out, with no result in"):
         found = prepared(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv"))
     np.testing.assert_allclose(np.c_[found.runs[0][0].x, found.runs[0][0].y], table[["a", "b", *inputs, "y"]])
+    uploads = uploaded(points)
+    uploads.add("results.csv", (tmp_path / "y.csv").read_bytes())
+    assert uploads.prepare().runs[0][0].y.tolist() == pytest.approx(table.y.tolist())
     points[:-1].to_csv(tmp_path / "x.csv", index=False)
     with pytest.raises(sml.InputError, match=r"y.csv, row \d+: no row of .*x.csv has its 'run'"):
         sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")

@@ -45,8 +45,14 @@ def _series_in(name: str, table: Table) -> int:
     return len(table) if said or timed or count > limits.INPUTS + 1 else 0
 
 
+def _has_key(runs: Table, results: Table) -> bool:
+    """Whether a label of the runs has all the values that it has among the results."""
+    labels = [name for name in runs if is_label(name) and name in results and runs[name].is_unique]
+    return any(results[name].isin(runs[name]).all() for name in labels)
+
+
 def paired(tables: Mapping[str, Table], roles: dict[str, str], new: str) -> dict[str, str]:
-    """A file of results goes with a file of as many runs that has none of its columns. Either may come first."""
+    """Results go with a file that has as many runs or their key, and none of their columns. Either may come first."""
     roles, series = dict(roles), {name: _series_in(name, table) for name, table in tables.items()}
     for name in [name for name, role in roles.items() if not role.startswith(ATTACHED)]:
         kind, own = SERIES if series[name] else OUTPUTS, _values(tables[name])
@@ -67,7 +73,12 @@ def paired(tables: Mapping[str, Table], roles: dict[str, str], new: str) -> dict
             or (named and not own & _values(tables[other]))
         ]
         gaps = {other: abs(len(tables[other]) - (series[name] or len(tables[name]))) for other in free}
-        free = [other for other in free if gaps[other] <= (1 + len(tables[other]) // 10 if kind == SERIES else 0)]
+        free = [
+            other
+            for other in free
+            if gaps[other] <= (1 + len(tables[other]) // 10 if kind == SERIES else 0)
+            or _has_key(tables[other], tables[name])
+        ]
         if free:
             roles[name] = kind + min(free, key=lambda other: (roles[other] != guessed_role(name), gaps[other]))
     return roles
