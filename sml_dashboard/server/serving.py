@@ -9,6 +9,7 @@ import socket
 import sys
 import threading
 import traceback
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from functools import cache
@@ -52,6 +53,8 @@ def _worth_logging(record: logging.LogRecord) -> bool:
 
 for _name in ("asyncio", "tornado.application", "bokeh.server.protocol_handler"):
     logging.getLogger(_name).addFilter(_worth_logging)
+# With each upload the browser describes the drop area again, which Bokeh remarks on.
+warnings.filterwarnings("ignore", "reference already known")
 remember_defaults()
 
 
