@@ -16,6 +16,7 @@ _WORDS = re.compile(
     r"|st\.? ?dev\w*|std|sd|sem|deviation|min|max|minimum|maximum|p\d\d)\b|^(25|50|75)%$",
     re.IGNORECASE,
 )
+_SUBTOTAL = re.compile(r"\b(?:(?:sub)?total|sum|summe|average|avg|mean|mittelwert|moyenne)\b", re.IGNORECASE)
 _MOST, _FEWEST_ABOVE, _MOST_UNLABELLED = 12, 5, 100_000
 _TELLING = 0.01
 
@@ -79,7 +80,18 @@ def _labelled(table: Table, rows: range) -> tuple[dict[int, str], set[int]]:
     return labels, certain
 
 
-def without_summaries(table: Table, *, unlabelled: bool = False) -> Table:
+def _without_subtotals(table: Table) -> Table:
+    """Less the rows among the runs that have Total, Mean or the like where the runs have a number."""
+    for column in (table[name] for name in table if table[name].dtype.kind == "O"):
+        if 2 * sum(map(looks_numeric, column.head(_MOST))) > _MOST:
+            found = column.astype(str).str.contains(_SUBTOTAL, na=False).to_numpy()
+            if found.any():
+                warn(f"{table.places(found)} ({column[found].iloc[0]}): left out, as a summary of other rows.")
+                return table.take(~found)
+    return table
+
+
+def _without_last(table: Table, unlabelled: bool) -> Table:
     """A word such as Total among numbers marks one; and so does any other label, if the numbers bear it out."""
     last_rows = range(max(len(table) - _MOST, _FEWEST_ABOVE), len(table))
     labels, certain = _labelled(table, last_rows)
@@ -104,3 +116,8 @@ def without_summaries(table: Table, *, unlabelled: bool = False) -> Table:
     names = ", ".join(labels[k] for k in sorted(labels) if k >= firsts[0])
     warn(f"{table.places(below)}{names and f' ({names})'}: left out, as a summary of the rows above.")
     return table.take(~below)
+
+
+def without_summaries(table: Table, *, unlabelled: bool = False) -> Table:
+    """Rows with no label are looked at only if ``unlabelled``."""
+    return _without_subtotals(_without_last(table, unlabelled))
