@@ -15,12 +15,18 @@ from ..table import SeriesCells, Table
 from ..wishes import Assumed, Question, Wishes
 from . import clues
 
-_MOST_FAILED = 0.3
+_MOST_FAILED, _FEWEST_VALUES = 0.3, 8
 
 
 def _holding(values: Array, codes: Sequence[float]) -> np.ndarray:
     """Which rows hold any of the codes."""
     return np.asarray(np.isin(values, codes).any(axis=1))
+
+
+def _has_stray_zeros(values: Array) -> bool:
+    """Whether 0 is the least, and further from the rest than those are from each other."""
+    distinct = np.unique(values[is_usable(values)])
+    return bool(len(distinct) > _FEWEST_VALUES and distinct[0] == 0 and distinct[1] > np.ptp(distinct[1:]))
 
 
 def failed_values(table: Table, name: Any, like: Runs | None = None, series: Array | None = None) -> list[float]:
@@ -30,6 +36,8 @@ def failed_values(table: Table, name: Any, like: Runs | None = None, series: Arr
     """
     values = clues.numbers(table[name])[:, None] if series is None else series
     codes, clear = failure_codes(np.append(like.y if like else [], values[is_usable(values)]))
+    if series is None and _has_stray_zeros(values):
+        codes = [0.0]
     if not codes or (like and like.y.min() < 0):
         return []
     words = listing(f"{code:g}" for code in codes)
