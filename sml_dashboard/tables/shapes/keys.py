@@ -1,0 +1,185 @@
+"""Which run each row of a second table belongs to: by the key that the two share, or else row for row."""
+
+import re
+from dataclasses import replace
+from itertools import product, zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Positions
+from ...errors import InputError, counted, warn
+from ...study.variables import value_text
+from ..cells import each
+from ..evidence.clues import counts_rows, is_numeric, numbers
+from ..evidence.matching import quoted
+from ..names import is_bookkeeping, is_label, is_seed, plain
+from ..table import Table
+
+_KEY = re.compile(r"(^|_)(id|no|nr|num|number|name)$")
+
+
+def shared_columns(runs: Table, other: Table) -> dict[Any, Any]:
+    """The runs' name for each column that both have."""
+    names = {plain(name): name for name in runs}
+    return {} if other.headless else {name: names[plain(name)] for name in other if plain(name) in names}
+
+
+def _places(ours: list[pd.Series], theirs: list[pd.Series], *, once: bool = True) -> Positions | None:
+    """Where each of their rows is among ours: -1 if nowhere, or not just ``once``. None if ours are no key."""
+    known, sought = (pd.MultiIndex.from_arrays([each(c, value_text, object) for c in side]) for side in (ours, theirs))
+    return np.where(sought.duplicated() & once, -1, known.get_indexer(sought)) if known.is_unique else None
+
+
+def _numbering(column: pd.Series) -> pd.Series:
+    """The one number that differs among its labels, so that run_007, exp2/out_7.txt and 7 are one; else the labels."""
+    texts = each(column, value_text, object)
+    if is_numeric(column):
+        return pd.Series(texts, name=column.name)
+    places = zip_longest(*([digits.lstrip("0") or "0" for digits in re.findall(r"\d+", text)] for text in texts))
+    varying = [own for own in places if len(set(own)) > 1]
+    return pd.Series(varying[0] if len(set(varying)) == 1 and all(varying[0]) else texts, name=column.name)
+
+
+def _run_numbers(table: Table) -> list[pd.Series]:
+    columns = [table[name] for name in table if is_label(name) and not is_seed(name)]
+    columns += [table[name] for name in list(table)[:1] if table.headless and counts_rows(table[name])]
+    return [_numbering(column) for column in (*columns, table.labels) if column is not None and column.is_unique]
+
+
+def _is_in_order(column: pd.Series) -> bool:
+    return not (np.diff(numbers(column)) < 0).any()
+
+
+def _from_one(columns: list[pd.Series]) -> list[pd.Series]:
+    """Those that count from 0 or 1 in any order, all counting from 1."""
+    counts = (pd.Series(numbers(column), name=column.name) for column in columns)
+    return [own.rank() for own in counts if counts_rows(own.sort_values())]
+
+
+def twins(runs: Table, other: Table) -> list[tuple[pd.Series, pd.Series]]:
+    """The runs' numbers, with a column of the ``other`` that has the same ones under any name.
+
+    Some may be missing, if the column is named as a run number and does not just count its own rows. If it is out of
+    order, it may count from 0 where they count from 1, or the other way round.
+    """
+    count, ours = len(other), _run_numbers(runs)
+    named = [own for own in _run_numbers(other) if len(runs) == count or (count and np.ptp(numbers(own)) >= count)]
+    # R and pandas number the rows of any table, which says nothing of runs that have numbers of their own.
+    named = [own for own in named if own.name in other or runs.labels is not None or not _is_in_order(own)]
+    unnamed = [_numbering(other[name]) for name in list(other)[:2] if len(runs) == count and not is_seed(name)]
+    shifted = [own for own in _from_one(named) if len(runs) == count and not _is_in_order(own)]
+    same = [(a, b) for a in ours for b in named + unnamed if b.is_unique and b.isin(a).all()]
+    return same or list(product(_from_one(ours), shifted))
+
+
+def with_our_key(runs: Table, other: Table) -> Table:
+    """A column that points at the runs takes the name of their key, as ``scenario_id`` does of ``scenario`` or ``id``.
+
+    Each of a database's tables has an ``id`` of its own, which is then dropped.
+    """
+    shared = shared_columns(runs, other)
+    for ours, theirs in product(runs, [] if other.headless else [name for name in other if name not in shared]):
+        stem, pointer = (_KEY.sub("", plain(name)) for name in (ours, theirs))
+        to_an_id = not stem and (plain(theirs).endswith("_id") or (is_bookkeeping(theirs) and other[theirs].is_unique))
+        if pointer and not is_seed(theirs) and (stem == pointer or to_an_id):
+            places = _places([runs[ours]], [other[theirs]], once=False)
+            if places is not None and (places >= 0).all() and 2 * len(set(places)) > len(runs):
+                other = other.without(name for name, own in shared.items() if own == ours)
+                return replace(other, cells=other.cells.rename(columns={theirs: ours}))
+    return other
+
+
+def _by_key(runs: Table, other: Table) -> Positions | None:
+    """The run of each of the ``other``'s rows, or None if no key says.
+
+    A key is the labels that they share; or all the columns that they share; or run numbers under different names.
+    """
+    shared = shared_columns(runs, other)
+    labels = [name for name in shared if is_label(name)]
+    keys = [([runs[shared[name]] for name in names], [other[name] for name in names]) for names in (labels, shared)]
+    keys += [([ours], [theirs]) for ours, theirs in twins(runs, other)]
+    for number, (ours, theirs) in enumerate(keys):
+        if not ours or (places := _places(ours, theirs)) is None:
+            continue
+        if (places >= 0).all():
+            name = theirs[0].name
+            may_be_a_result = other.headless or (name in other and is_numeric(other[name]) and not is_label(name))
+            if number > 1 and may_be_a_result and (np.diff(places) < 0).any():
+                warn(f"{other.source}: '{name}' is taken to number the runs. If it does not, add a column 'run'.")
+            return places
+        # Shared labels, the first key, must match; unless they only count the rows, or have no value in common.
+        only_count = len(runs) == len(other) and all(map(counts_rows, ours + theirs))
+        if number == 0 and places.max() >= 0 and not only_count:
+            label, again = value_text(theirs[0].iloc[places.argmin()]), other.cells[labels].duplicated()
+            problem = (
+                f"run '{label}' comes twice" if again.iloc[places.argmin()] else f"{runs.source} has no run '{label}'"
+            )
+            raise InputError(f"{other.place(places.argmin(), labels[0])}: {problem}. Correct the row, or remove it.")
+    return None
+
+
+def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
+    """An empty line, counted from the ``first_row``, stands for a crashed run where that makes the rows match."""
+    if len(other) == len(runs):
+        theirs = _run_numbers(other)
+        if theirs and not all(map(_is_in_order, theirs + _run_numbers(runs))):
+            warn(
+                f"{other.source} shares no key with {runs.source}, and one is out of order: they pair row for row. "
+                "If that is wrong, give both a column 'run' with the same numbers."
+            )
+        return np.arange(len(runs))
+    if first_row and 0 < len(other) < len(runs):
+        places = other.cells.index.to_numpy() - first_row
+        if places[-1] < len(runs) and runs.cells.iloc[places[-1] + 1 :].isna().any(axis=1).all():
+            return places
+    extra = f", so row {other.cells.index[len(runs)]} has no run" if len(other) > len(runs) else ""
+    raise InputError(
+        f"{runs.source} has {counted(len(runs), 'run')} but {other.source} has {len(other):,} {noun}{extra}. Give "
+        "both a column that numbers the runs; or match them row for row, with NaN or an empty line for a crashed run."
+    )
+
+
+def _for_each_result(runs: Table, other: Table) -> Table | None:
+    """If the points of a design have several results each, a row for each result, numbered as in the ``other``.
+
+    Where only a few have, a column such as ``replicate`` must show that they are no slips.
+    """
+    if not (shared := shared_columns(runs, other)):
+        return None
+    places = _places([runs[name] for name in shared.values()], [other[name] for name in shared], once=False)
+    if places is None or (counts := np.bincount(places[places >= 0], minlength=len(runs))).max(initial=0) < 2:
+        return None
+    if np.median(counts[counts > 0]) < 2 and not any(map(is_bookkeeping, other.without(shared))):
+        return None
+    if (places < 0).any():
+        where = other.place(places.argmin())
+        raise InputError(f"{where}: no row of {runs.source} has its {quoted(list(shared))}. Correct it, or remove it.")
+    if not counts.all():
+        warn(f"{runs.places(counts == 0)}: left out, with no result in {other.source}.")
+    rows = runs.take(places)
+    return replace(rows, cells=rows.cells.set_axis(other.cells.index), source=f"{other.source} with {runs.source}")
+
+
+def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple[Table, Positions]:
+    """The runs, repeated if they are points with several results; and the run of each of the ``other``'s rows.
+
+    They pair by key, or else by position. Columns that the two share must agree.
+    """
+    if (repeated := _for_each_result(runs, other)) is not None:
+        return repeated, np.arange(len(other))
+    places = _by_key(runs, other)
+    places = _by_position(runs, other, noun, first_row) if places is None else places
+    for name, own in shared_columns(runs, other).items():
+        ours, theirs = runs[own].iloc[places], other[name]
+        if ours.dtype.kind in "fiu" and theirs.dtype.kind in "fiu":
+            wrong = ~np.isclose(ours.astype(float), theirs.astype(float), rtol=1e-3, equal_nan=True)
+        else:
+            wrong = each(ours, value_text, object) != each(theirs, value_text, object)
+        if wrong.any() and not (is_bookkeeping(name) and wrong.all()):
+            raise InputError(
+                f"{other.place(wrong.argmax(), name)}: this differs from {runs.place(places[wrong.argmax()])}, so the "
+                "two are out of step. Put both in one order, or give both a column that numbers the runs."
+            )
+    return runs, places
