@@ -570,7 +570,7 @@ def test_a_column_with_no_name_of_time_is_asked_about_if_it_has_more_values_than
         assert prepared(crossed(4)[1]).study.names == ["a", "b", "crews"]
 
 
-@pytest.mark.parametrize(("name", "label"), [("scenario", "{}"), ("DP", "{}"), ("config", "S{}"), ("site_id", "at {}")])
+@pytest.mark.parametrize(("name", "label"), [("task", "{}"), ("DP", "{}"), ("config", "S{}"), ("site_id", "at {}")])
 def test_a_name_for_the_points_of_a_design_is_no_input(name, label):
     table = crossed(4)[1].sample(frac=1, random_state=0)
     table = table.assign(run=table.run.map(int if label == "{}" else label.format)).rename(columns={"run": name})
@@ -596,6 +596,71 @@ def test_a_point_is_joined_to_each_of_its_results(tmp_path, name, inputs):
     points[:-1].to_csv(tmp_path / "x.csv", index=False)
     with pytest.raises(sml.InputError, match=r"y.csv, row \d+: no row of .*x.csv has its 'run'"):
         sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+@pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize(("ours", "theirs"), [("id", "scenario_id"), ("scenario", "Scenario Name")])
+def test_results_are_joined_by_the_column_that_points_and_not_by_their_own_count(tmp_path, ours, theirs, count):
+    points, table = crossed(count)
+    table = table.sample(frac=1, random_state=0, ignore_index=True)
+    points.rename(columns={"run": ours}).to_csv(tmp_path / "x.csv", index=False)
+    table[["run", "y"]].rename(columns={"run": theirs}).to_csv(tmp_path / "y.csv", index_label="id")
+    joined = sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+    assert joined.sort_values("y")[["a", "y"]].to_numpy() == pytest.approx(
+        table.sort_values("y")[["a", "y"]].to_numpy()
+    )
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("option", ["outputs", "trajectories"])
+@pytest.mark.parametrize(("name", "wide"), [("rep", False), ("rep", True), ("crews", False)])
+def test_a_point_is_joined_to_each_of_its_series(tmp_path, option, name, wide):
+    points, table = crossed(2, name)
+    series = pd.DataFrame(table.y.to_numpy()[:, None] * np.arange(1, 7)).round(4)
+    rows = table[["run", name]].join(series.add_prefix("month_") if wide else series)
+    points.to_csv(tmp_path / "x.csv", index=False)
+    (rows if wide else rows.melt(["run", name], var_name="month", value_name="y")).to_csv(
+        tmp_path / "s.csv", index=False
+    )
+    got = prepared(sml.read_runs(tmp_path / "x.csv", **{option: tmp_path / "s.csv"})).runs[0][0]
+    np.testing.assert_allclose(got.x, table[["a", "b", "crews"] if name == "crews" else ["a", "b"]])
+    np.testing.assert_allclose(np.c_[got.y, got.series.values], np.c_[series.mean(axis=1), series])
+
+
+def test_a_few_replicates_need_a_number_and_a_crash_is_named_by_its_own_row(tmp_path):
+    points, table = crossed(2, "rep")
+    table = table[(table.rep == 2) | (table.run == 0)].assign(y=lambda own: own.y.mask(own.run == 5))
+    points.to_csv(tmp_path / "x.csv", index=False)
+    table[["run", "rep", "y"]].to_csv(tmp_path / "y.csv", index=False)
+    with pytest.warns(sml.DataWarning, match=r"y.csv with .*x.csv, row 8: no value"):
+        assert len(prepared(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")).runs[0][0]) == 8
+
+
+@pytest.mark.parametrize("word", ["Mean", "3 Total"])
+def test_subtotals_among_the_runs_are_left_out(tmp_path, word):
+    table = crossed(4, "rep")[1]
+    means = table.groupby("run", as_index=False).mean().assign(rep=word)
+    pd.concat([table, means]).sort_values("run", kind="stable").to_csv(tmp_path / "r.csv", index=False)
+    with pytest.warns(sml.DataWarning, match="left out, as a summary"):
+        assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y == pytest.approx(table.y.to_numpy())
+
+
+def test_zeros_far_below_the_rest_are_asked_about():
+    with pytest.warns(sml.DataWarning, match="rows 2 and 5: does 'y' of 0 mark a failed run.* --failed=0"):
+        assert len(prepared(RUNS.assign(y=RUNS.y.mask(RUNS.index.isin([1, 4]), 0))).runs[0][0]) == 30
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_year_that_is_an_input_of_the_runs_is_one_of_the_cheap_runs_too():
+    table = crossed(3, "year")[1].rename(columns={"run": "scenario"})
+    model = sml.fit(table.drop(columns="scenario")[::2], cheap=table, preset="paper")
+    assert model.study.names == ["a", "b", "year"] and len(model.runs[0]) == 24
+
+
+def test_the_data_tab_can_take_each_row_of_a_series_as_a_run():
+    (uploads := uploaded(long_table())).answer("time", "Each row is a run")
+    assert len(uploads.prepare().runs[0][0]) == 70
 
 
 def test_durations_may_be_a_category():

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ..evidence import clues
 from ..evidence.clues import follows
 from ..evidence.matching import find_column
-from ..names import is_replicate, says_input, says_output
+from ..names import is_replicate, plain, says_input, says_output
 from ..table import Table
 
 LIKELY_OUTPUT = "looks like another output"
@@ -146,10 +146,10 @@ def guess_inputs(
         doubtful = weak and (clues.is_numeric(column) or clues.is_category(column)) if reason else counter
         if name in wanted or (says_input(name) and not reason and not counter):
             guess = Guess(True, query=False)
+        elif before and (weak or not reason) and clues.names_points(table, name, plausible):
+            guess = Guess(False, "only names the settings of other inputs", plain(name) != "scenario")
         elif before and doubtful and _is_swept(table, name, outputs[0], [n for n in plausible if n != name]):
             guess = Guess(True, "may only be a label for the run, though it helps to predict the output")
-        elif before and not reason and clues.names_points(table, name, plausible):
-            guess = Guess(False, "only names the settings of other inputs")
         elif is_replicate(name) and is_replicate(outputs[0]):
             guess = Guess(False, f"looks like a replicate of '{outputs[0]}' (to count, each needs a row of its own)")
         elif reason or (before and counter):

@@ -9,7 +9,7 @@ from ...study.variables import Column, Input
 from ..names import bare_name, plain, split_unit
 from ..table import Table
 from ..times import time_unit
-from .clues import counts_rows, is_numeric, is_run_number
+from .clues import counts_rows, is_numeric, is_run_number, names_points
 
 
 def quoted(names: Sequence[Any]) -> str:
@@ -105,7 +105,8 @@ def check_same_columns(table: Table, expensive: Table, study: Study) -> None:
     known = set(map(bare_name, expensive))
     extra = [name for name in table if name not in used and bare_name(name) not in known]
     extra = [name for name in extra if is_numeric(table[name]) and table[name].nunique() > 1]
-    if extra := [name for name in extra if not (is_run_number(table[name]) or counts_rows(table[name]))]:
+    extra, inputs = [name for name in extra if not is_run_number(table[name])], list(filter(None, used))
+    if extra := [name for name in extra if not (counts_rows(table[name]) or names_points(table, name, inputs))]:
         raise InputError(
             f"{table.source} has {quoted(extra)}, which {expensive.source} lacks. "
             "Every level needs the same columns: add or remove them."

@@ -32,7 +32,7 @@ from .wide import FEWEST_TIMES
 _STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm|(env_|sim_)?now|clock")
 _MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_|$)")
 _OF_TIME = re.compile(
-    r"t|time|age|elapsed|periods?|sim|simulation|simulated|model|current|calendar|project|in|since|start"
+    r"t|time|age|elapsed|periods?|sim|simulation|simulated|model|current|calendar|project|in"
     r"|index|idx|no|num|number|id"
 )
 _FEWEST_UNNAMED = 6
@@ -170,7 +170,7 @@ def _repeating(table: Table, run: pd.Series) -> list[Any]:
 
 def _may_be_an_input(column: pd.Series) -> bool:
     """As ``lead_time`` may be, or durations under ``wait``; but not ``sim_time_h``, steps or dates."""
-    words = part_of_time(bare_name(column.name).strip("[]")).split("_")
+    words = part_of_time(bare_name(column.name).strip("[]")).partition("_since_")[0].split("_")
     if all(_OF_TIME.fullmatch(word) or _STEP.fullmatch(word) or unit_seconds(word) for word in words):
         return False
     return not is_never_swept(column) or seconds_in(column.iloc[0]) is not None

@@ -1,6 +1,7 @@
 """A row for each run and time, as NetLogo, Mesa and databases give."""
 
 import functools
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -212,5 +213,6 @@ def down_rows(
     if doubt is not None:
         text = f"{table.source}: do rows that differ in '{doubt}' follow one run through time? Each is taken as a run."
         answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(doubt)}
-        warn(Assumed(Question("time", text, answers, f"If they do, give --time {doubt}.")))
+        flag = doubt if re.fullmatch(r"\w+", str(doubt)) else "and that column's name, in quotation marks"
+        warn(Assumed(Question("time", text, answers, f"If they do, give --time {flag}.")))
     return None

@@ -16,8 +16,9 @@ from ..evidence.matching import find_column
 from ..names import bare_name, is_availability
 from ..table import SeriesCells, Table
 from ..times import seconds_in
-from ..wishes import Assumed, Question, Wishes
+from ..wishes import NO_TIME, Assumed, Question, Wishes
 from .agreement import SUMMARIES, summary_of, summed_up_by
+from .clocks import is_never_swept, time_columns
 from .long import down_rows, over_agents
 from .stacked import unstacked
 from .summaries import without_summaries
@@ -63,7 +64,9 @@ def _with_durations(table: Table) -> Table:
 def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     """Whether a column beside the series is a result. An input is spread as in a design, and follows no other."""
     free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
-    if table.outputs or OVERALL in table or summed_up_by(free, series) or any(map(is_availability, free)):
+    if table.outputs:  # They came in a file of their own, where they may have been the series.
+        return any(name in table for name in table.outputs)
+    if OVERALL in table or summed_up_by(free, series) or any(map(is_availability, free)):
         return True
     numbers = [name for name in table if clues.is_numeric(table[name]) and not clues.is_run_number(table[name])]
     if series.long or not numbers or numbers[-1] not in free:
@@ -73,7 +76,7 @@ def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     return share > _FOLLOWS_CLOSELY or (not last and (share > _FOLLOWS or all(others)))
 
 
-def _with_summary(table: Table, name: str, series: SeriesCells, like: Runs | None) -> Table:
+def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, like: Runs | None) -> Table:
     """The series' mean as an output; or what else the output is of its series in the runs that these are ``like``."""
     known = like and like.series and summary_of(like.series, like.y)
     if like and like.series and not known and name != OVERALL:
@@ -81,12 +84,15 @@ def _with_summary(table: Table, name: str, series: SeriesCells, like: Runs | Non
     summary = SUMMARIES[known.kind if known else "mean"]
     if name != OVERALL and not like:
         said = f"{table.source} has a series of '{name}' for each of {len(table):,} runs. Its mean is the output."
-        warn(f"{said} If '{series.columns}' is an input, give --time none." if series.long and series.columns else said)
+        answers = {"A series through time": None, "Each row is a run": NO_TIME}
+        question = Question("time", said, answers, f"If '{series.columns}' is an input, give --time none.")
+        warn(Assumed(question) if series.long and series.columns and not wishes.time else said)
     # A series with a gap still gets a value, so that the gap is reported and its run is not dropped as a crash.
     own = series.numbers
     if series is table.series:
         own = replace(own, values=pd.DataFrame(own.values).bfill(axis=1).ffill(axis=1).to_numpy())
-    return replace(table.with_column(name, summary(own)), outputs=(*table.outputs, name))
+    others = (each for each in table.outputs if each in table)
+    return replace(table.with_column(name, summary(own)), outputs=(*others, name))
 
 
 def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first: bool = True) -> Table:
@@ -105,16 +111,17 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
     failed = failed_series(table, series, wishes)
     if first and not wishes.outputs and not _has_an_output(table, series, wishes):
-        table = _with_summary(table, series.name if series.long else OVERALL, series, like)
+        table = _with_summary(table, series.name if series.long else OVERALL, series, wishes, like)
     for name in (name for name in wishes.outputs if find_column(table, name) is None):
         if own := series if name == OVERALL else next((own for own in found if _is_of(own, name)), None):
-            table = _with_summary(table, name, own, like)
+            table = _with_summary(table, name, own, wishes, like)
     return without_failures(table.take(~failed), wishes)
 
 
 def recognised_alike(first: Table, others: Sequence[Table], wishes: Wishes) -> list[Table]:
     """The ``others``, such as cheap runs, are given the time and the outputs that the ``first`` turns out to have."""
     first = recognised(first, wishes)
-    time = first.series.columns if first.series else None
+    swept = (first[name].nunique() > 1 and not is_never_swept(first[name]) for name in time_columns(first, wishes))
+    time = first.series.columns if first.series else NO_TIME if any(swept) else None
     wishes = replace(wishes, time=time or wishes.time, outputs=wishes.outputs or first.outputs)
     return [first, *(recognised(table, wishes, first=False) for table in others)]
