@@ -98,13 +98,14 @@ def is_run_label(column: pd.Series) -> bool:
 
 def names_points(table: Table, name: Any, inputs: Sequence[Any]) -> bool:
     """Whether it only names settings of the ``inputs``, as ``scenario`` does, or a first column of S1, S2 and so on."""
-    table = table.take(slice(MOST_ROWS))
-    column, others = table[name], [other for other in inputs if other != name]
-    digits = column.drop_duplicates().astype(str).str.replace(r"^[^\W\d]\D*", "", regex=True)
-    counts = name == next(iter(table)) and counts_rows(pd.to_numeric(digits, errors="coerce").sort_values())
-    if column.is_unique or not (is_label(name) or counts):
+    if not is_label(name) and name != next(iter(table)):
         return False
-    cells = table.cells[others]
+    table = table.take(slice(MOST_ROWS))
+    column = table[name]
+    digits = column.drop_duplicates().astype(str).str.replace(r"^[^\W\d]\D*", "", regex=True)
+    if column.is_unique or not (is_label(name) or counts_rows(pd.to_numeric(digits, errors="coerce").sort_values())):
+        return False
+    cells = table.cells[[other for other in inputs if other != name]]
     fixed = cells.loc[:, cells.groupby(column.to_numpy()).nunique().max() == 1]
     # A site may fix its region, and still say more than that does.
     return fixed.shape[1] >= (1 if is_label(name) else 2) and len(fixed.drop_duplicates()) > 0.7 * column.nunique()

@@ -15,7 +15,8 @@ from ..table import SeriesCells, Table
 from ..wishes import Assumed, Question, Wishes
 from . import clues
 
-_MOST_FAILED, _FEWEST_VALUES = 0.3, 8
+_MOST_FAILED = 0.3
+_FEWEST_VALUES = 8
 
 
 def _holding(values: Array, codes: Sequence[float]) -> np.ndarray:

@@ -105,8 +105,8 @@ def check_same_columns(table: Table, expensive: Table, study: Study) -> None:
     known = set(map(bare_name, expensive))
     extra = [name for name in table if name not in used and bare_name(name) not in known]
     extra = [name for name in extra if is_numeric(table[name]) and table[name].nunique() > 1]
-    extra, inputs = [name for name in extra if not is_run_number(table[name])], list(filter(None, used))
-    if extra := [name for name in extra if not (counts_rows(table[name]) or names_points(table, name, inputs))]:
+    extra = [name for name in extra if not (is_run_number(table[name]) or counts_rows(table[name]))]
+    if extra := [name for name in extra if not names_points(table, name, list(filter(None, used)))]:
         raise InputError(
             f"{table.source} has {quoted(extra)}, which {expensive.source} lacks. "
             "Every level needs the same columns: add or remove them."

@@ -162,8 +162,9 @@ def _counted_on(clock: Clock, column: pd.Series, run: pd.Series) -> Clock:
 
 def _repeating(table: Table, run: pd.Series) -> list[Any]:
     """The columns that go through the same values in every run, while some input stays fixed."""
-    some = table.without(filter(is_label, table)).cells[run < _RUNS_LOOKED_AT]
-    within, overall = some.groupby(run[run < _RUNS_LOOKED_AT].to_numpy()).nunique().max(), some.nunique()
+    chosen = (run < _RUNS_LOOKED_AT).to_numpy()
+    some = table.without(filter(is_label, table)).cells[chosen]
+    within, overall = some.groupby(run.to_numpy()[chosen]).nunique().max(), some.nunique()
     has_inputs = ((within == 1) & (overall > 1)).any()
     return list(overall.index[(within == overall) & (overall >= FEWEST_TIMES)]) if has_inputs else []
 
@@ -189,9 +190,14 @@ def clocks_of(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[Clock]
     if joined and set(named) <= set(joined.parts) and not _has_gaps(table[joined.parts[0]]):
         starts_late = run is not None and (joined.times.rank().groupby(run.to_numpy()).diff() < 0).any()
         yield _counted_on(joined, table[joined.name], run) if starts_late else joined
-    for name in named or names:
+    tried = named or names
+    for name in tried:
         yield Clock(name, table[name], doubtful=_may_be_an_input(table[name]))
-    if run is not None:
-        for name in named or _free(_repeating(table, run), wishes):
-            if name in named + names or (clues.is_numeric(table[name]) and table[name].nunique() >= _FEWEST_UNNAMED):
-                yield _counted_on(Clock(name, table[name], doubtful=True), table[name], run)
+    if run is None:
+        return
+    for name in named or _free(_repeating(table, run), wishes):
+        column = table[name]
+        if name in tried or (clues.is_numeric(column) and column.nunique() >= _FEWEST_UNNAMED):
+            clock = _counted_on(Clock(name, column, doubtful=True), column, run)
+            if clock.counted_on or name not in tried:
+                yield clock

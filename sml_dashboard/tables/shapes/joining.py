@@ -118,8 +118,9 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
     first_row = None if found[0].long else 1 if keys.unnamed else 2
     points = runs
     runs, places = paired(points, replace(keys, unnamed=False), "series", first_row)
-    for name in () if runs is points else keys.without(shared_columns(runs, keys)):  # Such as a crossed factor.
-        runs = runs if is_label(name) else runs.with_column(name, keys[name])
+    if runs is not points:  # What else tells a point's series apart, such as a crossed factor, is an input.
+        for name in keys.without([*shared_columns(runs, keys), *filter(is_label, keys)]):
+            runs = runs.with_column(name, keys[name])
     found = [replace(series, cells=_in_order(series.cells, places, len(runs)), columns=None) for series in found]
     series = chosen_series(runs, found, wishes)
     # A run that crashed part of the way has a blank among its outputs, and its series does not count.

@@ -80,8 +80,9 @@ def with_our_key(runs: Table, other: Table) -> Table:
     Each of a database's tables has an ``id`` of its own, which is then dropped.
     """
     shared = shared_columns(runs, other)
+    stems = {name: _KEY.sub("", plain(name)) for name in (*runs, *other)}
     for ours, theirs in product(runs, [] if other.headless else [name for name in other if name not in shared]):
-        stem, pointer = (_KEY.sub("", plain(name)) for name in (ours, theirs))
+        stem, pointer = stems[ours], stems[theirs]
         to_an_id = not stem and (plain(theirs).endswith("_id") or (is_bookkeeping(theirs) and other[theirs].is_unique))
         if pointer and not is_seed(theirs) and (stem == pointer or to_an_id):
             places = _places([runs[ours]], [other[theirs]], once=False)

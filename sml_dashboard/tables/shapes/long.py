@@ -186,13 +186,17 @@ def down_rows(
     None if the table is not of this shape. Where series are ``expected``, less evidence will do; and where they are
     ``certain`` too, any clock.
     """
+    if wishes.time == NO_TIME:
+        return None
     named = [name for name in table if wishes.time and plain(name) == plain(wishes.time)]
-    filled, doubt = table.take(table.cells.notna().any(axis=1).to_numpy()), None
-    for clock in clocks_of(filled, wishes, named) if wishes.time != NO_TIME and len(filled) >= 2 * FEWEST_TIMES else ():
+    filled = table.take(table.cells.notna().any(axis=1).to_numpy())
+    doubt = None
+    for clock in clocks_of(filled, wishes, named) if len(filled) >= 2 * FEWEST_TIMES else ():
         timed = filled.with_column(clock.name, clock.times).without(clock.parts[:-1])
         if not (layout := _layout(timed, clock)):
             continue
-        written, has_inputs = filled[(*clock.parts, clock.name)[0]], layout.has_inputs or expected
+        written = filled[clock.parts[0] if clock.parts else clock.name]
+        has_inputs = layout.has_inputs or expected
         if not (has_inputs or (layout.numbered and len(layout.changing) > 1)):
             continue
         if named or (expected and (certain or not clock.doubtful)) or _is_clear(layout, clock, written):
