@@ -646,6 +646,13 @@ def test_subtotals_among_the_runs_are_left_out(tmp_path, word):
         assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y == pytest.approx(table.y.to_numpy())
 
 
+@pytest.mark.parametrize("header", [False, True])
+def test_words_that_recur_among_numbers_are_values_and_no_header_or_subtotal(tmp_path, header):
+    grades = pd.DataFrame({"crews": ["unlimited", 1, 2] * 10, "wind": ["mean", 10, 25, 75, 90] * 6})
+    grades.join(RUNS).to_csv(tmp_path / "r.csv", index=False, header=header)
+    assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y.tolist() == RUNS.y.tolist()
+
+
 def test_zeros_far_below_the_rest_are_asked_about():
     with pytest.warns(sml.DataWarning, match="rows 2 and 5: does 'y' of 0 mark a failed run.* --failed=0"):
         assert len(prepared(RUNS.assign(y=RUNS.y.mask(RUNS.index.isin([1, 4]), 0))).runs[0][0]) == 30

@@ -128,7 +128,8 @@ def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd
 
 def _check_first_row(body: pd.DataFrame, texts: dict[str, pd.Series], source: str) -> None:
     """Words that stand only there, above numbers, are likely a header that has numbers among its names."""
-    words = [own.iloc[0] for own in texts.values() if is_word(str(own.iloc[0])) and all(map(looks_numeric, own[1:3]))]
+    firsts = {name: own.iloc[0] for name, own in texts.items() if all(map(looks_numeric, own[1:3]))}
+    words = [cell for name, cell in firsts.items() if is_word(str(cell)) and (texts[name] == cell).sum() == 1]
     if len(words) > 1:
         raise InputError(
             f"{source}, row {body.index[0]} has words such as '{words[0]}' among numbers. If it is a header, start "

@@ -9,6 +9,7 @@ import numpy as np
 from ...aliases import Array
 from ...errors import warn
 from ..cells import each, is_blank, looks_numeric, to_number
+from ..names import is_label
 from ..table import Table
 
 _WORDS = re.compile(
@@ -85,7 +86,8 @@ def _without_subtotals(table: Table) -> Table:
     for column in (table[name] for name in table if table[name].dtype.kind == "O"):
         if 2 * sum(map(looks_numeric, column.head(_MOST))) > _MOST:
             found = column.astype(str).str.contains(_SUBTOTAL, na=False).to_numpy()
-            if found.any():
+            # A word that recurs may be a value of an input, as in 10, 90 and mean.
+            if found.any() and (is_label(column.name) or column[found].is_unique):
                 warn(f"{table.places(found)} ({column[found].iloc[0]}): left out, as a summary of other rows.")
                 return table.take(~found)
     return table
