@@ -80,8 +80,8 @@ def table_of(given: Any, role: str) -> Table:
     percents, nones, outputs = (tuple(origin.get(key, ())) for key in _REMEMBERED)
     table = Table(cells, source, origin.get("unnamed", False), percents, nones, outputs, labels)
     if "series" in origin and (series := series_among(table).get(JOINED)):
-        own, name, unit, dated = origin["series"]
-        series = replace(series, source=own, name=name, times=series.times._replace(unit=unit, dated=dated))
+        own, name, long, unit, dated = origin["series"]
+        series = replace(series, source=own, name=name, long=long, times=series.times._replace(unit=unit, dated=dated))
         return replace(table.without(series.cells), series=series)
     return table
 
@@ -95,6 +95,6 @@ def frame_of(table: Table) -> pd.DataFrame:
     if series := table.series:
         names = [f"{JOINED}{time:.12g}" for time in series.times.values]
         frame = pd.concat([frame, pd.DataFrame(series.numbers.values, columns=names)], axis=1)
-        origin["series"] = [series.source, series.name, series.times.unit, series.times.dated]
+        origin["series"] = [series.source, series.name, series.long, series.times.unit, series.times.dated]
     frame.attrs = {_ORIGIN: origin}
     return frame

@@ -623,7 +623,8 @@ def test_a_point_is_joined_to_each_of_its_series(tmp_path, option, name, wide):
     (rows if wide else rows.melt(["run", name], var_name="month", value_name="y")).to_csv(
         tmp_path / "s.csv", index=False
     )
-    got = prepared(sml.read_runs(tmp_path / "x.csv", **{option: tmp_path / "s.csv"})).runs[0][0]
+    time = "month" if (name, option) == ("crews", "outputs") else None  # Either of the two may be the factor.
+    got = prepared(sml.read_runs(tmp_path / "x.csv", **{option: tmp_path / "s.csv"}), time=time).runs[0][0]
     np.testing.assert_allclose(got.x, table[["a", "b", "crews"] if name == "crews" else ["a", "b"]])
     np.testing.assert_allclose(np.c_[got.y, got.series.values], np.c_[series.mean(axis=1), series])
 

@@ -27,11 +27,6 @@ class Guess(NamedTuple):
     """Whether the remark calls for a look."""
 
 
-def _step(table: Table) -> Any | None:
-    """NetLogo's and Mesa's count of the steps that a run took."""
-    return "[step]" if "[step]" in table else "Step" if {"RunId", "Step"} <= set(table) else None
-
-
 def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | None:
     """A reason to leave a column out, judging by it alone and by its namesakes in the ``others``."""
     column = table[name]
@@ -40,15 +35,9 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
         return "is empty"
     if name in table.outputs:
         return "is another output"
-    if clues.is_run_label(column):
-        return "looks like a run number or a seed"
-    if clues.is_time_stamp(column):
-        return "looks like a time stamp"
-    if (clues.is_status(name) or name == _step(table)) and column.nunique() > 1:
-        return "looks like a note on how or where a run went"
+    if (kind := clues.bookkeeping(table, name)) and not (clues.is_status(name) and column.nunique() == 1):
+        return f"looks like {kind}"
     if clues.is_numeric(column):
-        if clues.is_duration(name) and not clues.looks_designed(clues.finite(column)):
-            return "looks like the time that a run took, or its memory"
         values = np.concatenate([clues.finite(column), *(clues.finite(t[own]) for t, own in found if own is not None)])
         return None if (values != values[:1]).any() else _CONSTANT
     wrong = pd.to_numeric(column.astype(object), errors="coerce").isna().to_numpy()
@@ -65,9 +54,7 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
 
 def may_be_input(table: Table, name: Any) -> bool:
     """Whether it has a few values that recur, or one throughout, and is no note or label."""
-    column = table[name]
-    noted = clues.is_run_label(column) or clues.is_status(name) or clues.is_time_stamp(column) or name == _step(table)
-    return not noted and (column.nunique() == 1 or clues.is_category(column))
+    return not clues.bookkeeping(table, name) and (table[name].nunique() == 1 or clues.is_category(table[name]))
 
 
 def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
@@ -142,7 +129,7 @@ def guess_inputs(
         after = bool(inputs) and not before
         counter = name == columns[0] and clues.counts_rows(column)
         # A name is weak evidence against a column that stands among the inputs and is needed to predict the output.
-        weak = name != _step(table) and (clues.has_short_name(column) or clues.is_status(name))
+        weak = name != clues.step_count(table) and (clues.has_short_name(column) or clues.is_status(name))
         doubtful = weak and (clues.is_numeric(column) or clues.is_category(column)) if reason else counter
         if name in wanted or (says_input(name) and not reason and not counter):
             guess = Guess(True, query=False)

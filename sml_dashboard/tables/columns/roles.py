@@ -59,7 +59,8 @@ def _usual_output(table: Table) -> Any:
     *inputs, before = [name for name in numbers if name != last and not clues.is_duration(name)] or [last]
     if clues.follows(table, last, [*inputs, before]) > 0.5 and clues.follows(table, before, inputs) < 0.1:
         return last
-    return before if len(numbers) > 2 and clues.is_duration(last) else numbers[-1]
+    may_be_a_result = before in table.outputs if table.outputs else len(numbers) > 2
+    return before if may_be_a_result and clues.is_duration(last) else numbers[-1]
 
 
 def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out: Sequence[Table] = ()) -> list[Role]:

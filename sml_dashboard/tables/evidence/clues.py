@@ -150,6 +150,30 @@ def is_status(name: object) -> bool:
     return _STATUS.fullmatch(plain(name)) is not None
 
 
+def step_count(table: Table) -> Any | None:
+    """NetLogo's and Mesa's count of the steps that a run took."""
+    return "[step]" if "[step]" in table else "Step" if {"RunId", "Step"} <= set(table) else None
+
+
+def bookkeeping(table: Table, name: Any) -> str | None:
+    """What a column looks like, if it tells of the running of the simulator and not of what was simulated."""
+    column = table[name]
+    if is_run_label(column):
+        return "a run number or a seed"
+    if is_time_stamp(column):
+        return "a time stamp"
+    if is_status(name) or name == step_count(table):
+        return "a note on how or where a run went"
+    if is_duration(name) and is_numeric(column) and not looks_designed(finite(column)):
+        return "the time that a run took, or its memory"
+    return None
+
+
+def variables(table: Table) -> list[Any]:
+    """The columns that may be inputs or outputs: they vary, and are no bookkeeping."""
+    return [name for name in table if table[name].nunique() > 1 and not bookkeeping(table, name)]
+
+
 def says_failed(column: pd.Series) -> np.ndarray:
     """For each run, whether a column such as ``status`` or ``exit_code`` says that it did not finish."""
     name = re.sub(r"^(is|has)_|[_?]", "", plain(column.name))

@@ -1,13 +1,14 @@
 """A second table, of outputs or of series, joined to the runs."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Positions
 from ...errors import InputError, warn
-from ..evidence.clues import counts_rows, is_category, is_numeric, is_run_label
+from ..evidence.clues import counts_rows, is_numeric, is_run_label
 from ..evidence.matching import quoted
 from ..names import is_bookkeeping, is_label
 from ..table import SeriesCells, Table
@@ -41,33 +42,49 @@ def _prepared(runs: Table, other: Table, wishes: Wishes) -> Table:
     return unstacked(with_our_key(runs, other), replace(wishes, inputs=list(runs)), expected=True)
 
 
-def join_outputs(runs: Table, other: Table, wishes: Wishes) -> Table:
-    other = _prepared(runs, other, wishes)
-    if down_rows(other, wishes, expected=True):
-        return join_series(runs, other, wishes)
-    # A suggested batch ends in a blank column for each output.
-    runs = runs.without(name for name in shared_columns(runs, other).values() if runs[name].isna().all())
-    other = _labelled(other)
+def _is_factor(column: pd.Series, points: int) -> bool:
+    """Whether so many points may each have been run with every value of it."""
+    counts = column.value_counts()
+    return 1 < len(counts) < 2 * len(column) / points and counts.max() <= 3 * counts.median()
+
+
+def _results(runs: Table, other: Table) -> list[Any]:
+    """The columns of a second table that are neither keys nor copies of the runs' own."""
     keys = [] if other.headless else [theirs.name for _, theirs in twins(runs, other)]
     keys += [name for name in other if is_run_label(other[name]) and other[name].is_unique]
     results = [name for name in other if not (is_bookkeeping(name) or name in keys)] or list(other)
     results = results if len(results) == 1 else [name for name in results if name not in shared_columns(runs, other)]
     if not results:
         raise InputError(f"{other.source} has no column that {runs.source} lacks. Give a file of outputs.")
-    points = runs
-    runs, places = paired(points, other.without(results), "rows", other.cells.index[:1].min())
-    repeated = runs is not points
-    # R's write.csv heads any bare vector "x".
-    unnamed = other.headless or results == ["x"] or results[0] in runs
+    return results
+
+
+def _named(results: list[Any], runs: Table, other: Table) -> dict[Any, Any]:
+    """The name that each of the ``results`` is to have. R's write.csv heads any bare vector "x"."""
+    if not (other.headless or results == ["x"] or results[0] in runs):
+        return {name: name for name in results}
     stem = "output" if "y" in runs else "y"
-    names = [f"{stem}{k + 1}" if results[1:] else stem for k in range(len(results))] if unnamed else results
-    for name, (_, values) in zip(names, _in_order(other.cells[results], places, len(runs)).items(), strict=True):
-        runs = runs.with_column(name, values)
-    percents = (*runs.percents, *(name for name, own in zip(names, results, strict=True) if own in other.percents))
-    # A column of a few values may be a factor with which every point was run.
-    outputs = [name for name in names if not repeated or name == names[-1] or not is_category(runs[name])]
-    source = runs.source if repeated else f"{runs.source} with {other.source}"
-    return replace(runs, source=source, outputs=tuple(outputs), percents=percents)
+    return {name: f"{stem}{k}" if results[1:] else stem for k, name in enumerate(results, 1)}
+
+
+def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
+    """One table with the columns of both, whose shape is found later as any other's is."""
+    other = _labelled(_prepared(points, other, wishes))
+    # A suggested batch ends in a blank column for each output.
+    points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
+    names = _named(_results(points, other), points, other)
+    keys = other.without(names)
+    runs, places = paired(points, keys, "rows", other.cells.index[:1].min())
+    outputs = list(names.values())
+    if runs is points:
+        runs = replace(runs, source=f"{runs.source} with {other.source}")
+    else:  # Replicates keep their numbers and seeds, and a crossed factor or a time is no result.
+        names = {name: name for name in keys.without(shared_columns(points, keys))} | names
+        outputs = [name for name in outputs if name == outputs[-1] or not _is_factor(other[name], len(points))]
+    for name, values in _in_order(other.cells[list(names)], places, len(runs)).items():
+        runs = runs.with_column(names[name], values)
+    percents = (*runs.percents, *(names[name] for name in other.percents if name in names))
+    return replace(runs, outputs=tuple(outputs), percents=percents)
 
 
 def rises(row: pd.Series) -> bool:
@@ -91,17 +108,18 @@ def _headless_series(table: Table, runs: int) -> tuple[Table, SeriesCells]:
     return replace(table, cells=table.cells[[]]), series
 
 
-def _named_series(runs: Table, table: Table) -> tuple[Table, list[SeriesCells]]:
+def _named_series(runs: Table, table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCells]]:
+    """Across columns that are named for times; or else down the rows; or else across all the columns."""
     rest = table.without(name for name in table if is_label(name) or name in shared_columns(runs, table))
     found = [series for series in series_among(rest).values() if series.cells.shape[1] > 2]
-    extra = list(rest.without(name for series in found for name in series.cells))
-    if extra and any(map(is_timely, found)):
-        warn(f"{table.source}: {quoted(extra)} is at no time, and is left out.")
-    elif extra or not found:
-        if any(map(split_time, rest)):
-            warn(f"{table.source}: its header cannot be read as times, so they are taken as even, counted from 1.")
-        found = [SeriesCells(rest.cells, Times(np.arange(1.0, len(list(rest)) + 1)), table.source)]
-    return table.without(rest), found
+    timed = [name for series in found for name in series.cells]
+    if not any(map(is_timely, found)) and (long := down_rows(table, wishes, alone=True, certain=True)):
+        return long
+    if any(map(is_timely, found)) or 0 < len(timed) == len(list(rest)):
+        return table.without(timed), found
+    if any(map(split_time, rest)):
+        warn(f"{table.source}: its header cannot be read as times, so they are taken as even, counted from 1.")
+    return table.without(rest), [SeriesCells(rest.cells, Times(np.arange(1.0, len(list(rest)) + 1)), table.source)]
 
 
 def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
@@ -111,16 +129,19 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
         keys, *found = _headless_series(other, len(runs))
     else:
         other = replace(other, cells=other.cells.set_axis(list(other), axis=1), unnamed=False)
-        keys, found = down_rows(other, wishes, expected=True, certain=True) or _named_series(runs, other)
+        keys, found = _named_series(runs, other, wishes)
     check_size(other.source, len(runs), found[0].cells.shape[1])
     if found[0].cells.shape[1] - len(runs) in (0, 1) and len(keys) != len(runs) and not list(keys):
         raise InputError(f"{other.source} seems to have a column for each of {len(runs):,} runs: turn it round.")
     first_row = None if found[0].long else 1 if keys.unnamed else 2
     points = runs
     runs, places = paired(points, replace(keys, unnamed=False), "series", first_row)
-    if runs is not points:  # What else tells a point's series apart, such as a crossed factor, is an input.
-        for name in keys.without([*shared_columns(runs, keys), *filter(is_label, keys)]):
-            runs = runs.with_column(name, keys[name])
+    extra = list(keys.without([*shared_columns(runs, keys), *filter(is_label, keys)]))
+    factors = [name for name in extra if runs is not points and _is_factor(keys[name], len(points))]
+    for name in factors:
+        runs = runs.with_column(name, keys[name])
+    if left := [name for name in extra if name not in factors]:
+        warn(f"{other.source}: {quoted(left)} is at no time, and is left out.")
     found = [replace(series, cells=_in_order(series.cells, places, len(runs)), columns=None) for series in found]
     series = chosen_series(runs, found, wishes)
     # A run that crashed part of the way has a blank among its outputs, and its series does not count.

@@ -138,7 +138,7 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
     extra = f", so row {other.cells.index[len(runs)]} has no run" if len(other) > len(runs) else ""
     raise InputError(
         f"{runs.source} has {counted(len(runs), 'run')} but {other.source} has {len(other):,} {noun}{extra}. Give "
-        "both a column that numbers the runs; or match them row for row, with NaN or an empty line for a crashed run."
+        "both a column 'run' that numbers them; or match them row for row, with NaN or an empty line for a crashed run."
     )
 
 

@@ -160,6 +160,10 @@ def _layout(table: Table, clock: Clock) -> _Layout | None:
     run, numbered = grouped
     loose = [name for name in table if not _is_fixed(ranks[name], run)]
     clocks = [name for name in loose if _follows_time(table[name], ranks[name], time)]
+    # What goes with the run number, as the time at which a run was made does, is no clock.
+    run_numbers = [name for name in clocks if clues.is_run_number(table[name]) and not clues.has_short_name(table[name])]
+    if any(_is_fixed(ranks[name], time) for name in run_numbers):
+        return None
     changing = [name for name in loose if name not in clocks]
     same_times = 2 * len(table) > (run.max() + 1) * (time.max() + 1)
     has_inputs = any(ranks[name].any() and not clues.is_run_label(table[name]) for name in table if name not in loose)
@@ -179,12 +183,12 @@ def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
 
 
 def down_rows(
-    table: Table, wishes: Wishes, *, expected: bool = False, certain: bool = False
+    table: Table, wishes: Wishes, *, alone: bool = False, certain: bool = False
 ) -> tuple[Table, list[SeriesCells]] | None:
     """A row for each run, with the columns that are fixed within one; and a series for each column that is not.
 
-    None if the table is not of this shape. Where series are ``expected``, less evidence will do; and where they are
-    ``certain`` too, any clock.
+    None if the table is not of this shape. Series that come ``alone`` need no inputs; if they are ``certain``, any
+    clock will do.
     """
     if wishes.time == NO_TIME:
         return None
@@ -196,16 +200,16 @@ def down_rows(
         if not (layout := _layout(timed, clock)):
             continue
         written = filled[clock.parts[0] if clock.parts else clock.name]
-        has_inputs = layout.has_inputs or expected
+        has_inputs = layout.has_inputs or alone
         if not (has_inputs or (layout.numbered and len(layout.changing) > 1)):
             continue
-        if named or (expected and (certain or not clock.doubtful)) or _is_clear(layout, clock, written):
+        if named or certain or _is_clear(layout, clock, written):
             runs, found = _pivoted(timed, clock.name, layout.run, layout.changing)
             if found and (has_inputs or len(found) < len(layout.changing)):
                 if clock.counted_on:
                     warn(f"{table.source}: '{clock.name}' comes round within a run, and is counted on by the rows.")
                 return runs.without(name for name in layout.clocks if name in runs), found
-        elif has_inputs and not expected and not clues.is_time_stamp(written):
+        elif layout.has_inputs and not clues.is_time_stamp(written):
             doubt = doubt or clock.name
             if clock.parts:
                 break

@@ -64,12 +64,12 @@ def _with_durations(table: Table) -> Table:
 def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     """Whether a column beside the series is a result. An input is spread as in a design, and follows no other."""
     free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
+    numbers = [name for name in clues.variables(table) if clues.is_numeric(table[name])]
     if table.outputs:  # They came in a file of their own, where they may have been the series.
-        return any(name in table for name in table.outputs)
+        return any(name in numbers for name in table.outputs)
     if OVERALL in table or summed_up_by(free, series) or any(map(is_availability, free)):
         return True
-    numbers = [name for name in table if clues.is_numeric(table[name]) and not clues.is_run_number(table[name])]
-    if series.long or not numbers or numbers[-1] not in free:
+    if (series.long and series.columns) or not numbers or numbers[-1] not in free:
         return False
     *others, last = (clues.looks_designed(clues.finite(table[name])) for name in numbers)
     share = clues.follows(table, numbers[-1], [name for name in table if name != numbers[-1]])

@@ -18,14 +18,13 @@ from ...tables.evidence.matching import check_same_columns
 from ...tables.files.reading import parse_table
 from ...tables.levels import level_column, split_levels
 from ...tables.runs.units import with_scales
-from ...tables.shapes.joining import join_outputs, join_series
 from ...tables.shapes.recognising import recognised_alike
 from ...tables.shapes.wide import check_whole
 from ...tables.table import Table
 from ...tables.wishes import Question, Unclear, Wishes
 from ..notes import collected
 from .columns import ColumnChoice, Tables
-from .pairing import ATTACHED, OUTPUTS, SERIES, VALIDATION, guessed_role, paired
+from .pairing import ATTACHED, JOINS, OUTPUTS, SERIES, VALIDATION, guessed_role, paired
 
 ROLES = {
     EXPENSIVE: "Expensive runs",
@@ -127,7 +126,7 @@ class Uploads(param.Parameterized):
             if role.startswith(ATTACHED):
                 continue
             table = self.tables[name]
-            for kind, join in ((OUTPUTS, join_outputs), (SERIES, join_series)):
+            for kind, join in JOINS.items():
                 for other in (other for other in roles if roles[other] == kind + name):
                     table = join(table, self.tables[other], self._wishes)
             found += (
