@@ -64,7 +64,7 @@ def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
     if not others or table.headless:
         return not others
     with_it, without = (1 - follows(table, output, names) for names in ([name, *others], others))
-    return with_it < 0.7 * without and follows(table, name, others) < 0.5
+    return with_it < min(0.7, np.exp(-_FEWEST / len(table))) * without and follows(table, name, others) < 0.5
 
 
 def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any], after: bool) -> bool:

@@ -47,12 +47,12 @@ def _usual_output(table: Table) -> Any:
     if not (numbers := [name for name in names if clues.is_numeric(table[name])]):
         raise InputError(f"{table.source} has no column of numbers. Give a column for each input and the output.")
     # An output column with nothing in it yet must be reported, not passed over for an input.
-    if table[names[-1]].isna().all():
+    if table[names[-1]].isna().all() and table[names[-1]].dtype != "str":
         return names[-1]
     rest = [name for name in numbers if not (says_input(name) or clues.is_run_label(table[name]))]
     if rest and any(map(says_input, numbers)):
         numbers = [name for name in rest if says_output(name)] or rest
-    last = next((name for name in reversed(list(table)) if not clues.is_status(name)), numbers[-1])
+    last = [name for name in table if name in numbers or table[name].dtype.kind == "m"][-1]
     if not (table[last].dtype.kind == "m" or clues.is_duration(last)) or not clues.is_numeric(table[last]):
         return numbers[-1]
     # The last column is the time that a run took, unless it alone follows from the rest.

@@ -58,9 +58,9 @@ def _preamble(rows: Sequence[Sequence[Any]], data: list[int]) -> int:
 def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None, int]:
     """The header, if there is one, and the position of the first row of data."""
     data = [index for index, row in enumerate(rows) if is_data(row)]
-    if not data:
-        # A table that is mostly notes still has a number in each row of data.
-        data = [index for index, row in enumerate(rows) if any(map(looks_numeric, row))]
+    # A table that is mostly notes still has a number in each row of data.
+    if 4 * len(data) < len(with_numbers := [index for index, row in enumerate(rows) if any(map(looks_numeric, row))]):
+        data = with_numbers
     for start in (start for start in data[:4] if 1 < start < 6):
         if header := _in_tiers(rows[: start - 1], rows[start - 1]):
             return header, start

@@ -13,7 +13,7 @@ from ... import limits
 from ...aliases import Array
 from ..cells import each
 from ..evidence import clues
-from ..names import bare_name, is_bookkeeping, is_label, plain, unbracketed
+from ..names import bare_name, is_label, plain
 from ..table import Table
 from ..times import (
     SECONDS,
@@ -30,11 +30,13 @@ from ..wishes import Wishes
 from .wide import FEWEST_TIMES
 
 _STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm|(env_|sim_)?now|clock")
-_MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_|$)")
+_MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_\D|$)")
 _OF_TIME = re.compile(
     r"t|time|age|elapsed|periods?|sim|simulation|simulated|model|current|calendar|project|in"
     r"|index|idx|no|num|number|id"
 )
+_OF_ROWS = re.compile(r"index|idx|iter(ation)?|(row|unnamed|time|step|period).*")
+"""Labels that may count the rows of a run, rather than the runs."""
 _FEWEST_UNNAMED = 6
 """Values of a column with no name of time, beyond which it is unlike the levels of a factor."""
 _LENGTHS = {unit.removesuffix("s"): length for unit, length in SECONDS.items()} | {"date": SECONDS["days"]}
@@ -69,12 +71,26 @@ def _free(names: Iterable[Any], wishes: Wishes) -> list[Any]:
     return [name for name in names if bare_name(name) not in taken]
 
 
+def _numbered_runs(table: Table) -> pd.Series | None:
+    """Each row's run, if labels such as run numbers and seeds recur as often as a series would make them."""
+    labels = [
+        name for name in table if is_label(name) and not (_OF_ROWS.fullmatch(plain(name)) or table[name].is_unique)
+    ]
+    run = table.cells.groupby(labels, sort=False, dropna=False).ngroup() if labels else None
+    return run if run is not None and np.bincount(run).max() >= FEWEST_TIMES else None
+
+
 def time_columns(table: Table, wishes: Wishes) -> list[Any]:
-    """Those that may hold time, with unitless steps last. Where run numbers recur, any word of time will do."""
-    free = _free(table, wishes)
+    """Those that may hold time, with unitless steps last. Where run numbers recur, any word of time will do.
+
+    What is fixed within each run, as the time at which it was made is, is no clock.
+    """
+    free, run = _free(table, wishes), _numbered_runs(table)
     timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or is_never_swept(table[name])]
-    if not timely and any(is_label(name) and table[name].nunique() * FEWEST_TIMES <= len(table) for name in table):
-        return [name for name in free if _MAYBE_TIME.search(bare_name(name))]
+    if run is not None:
+        maybe = [name for name in free if _MAYBE_TIME.search(bare_name(name))]
+        moving = table.cells[list(dict.fromkeys(timely + maybe))].groupby(run.to_numpy()).nunique().max() > 1
+        timely = list(filter(moving.get, timely)) or list(filter(moving.get, maybe))
     return sorted(timely, key=lambda name: "step" in plain(name))
 
 
@@ -143,13 +159,6 @@ def joined_time(table: Table, names: list[Any]) -> Clock | None:
     return Clock(parts[last], time.rename(parts[last]), tuple(parts.values())) if time.notna().all() else None
 
 
-def _numbered_runs(table: Table) -> pd.Series | None:
-    """Each row's run, if run numbers or seeds recur as often as a series would make them."""
-    labels = [name for name in table if is_bookkeeping(unbracketed(name)) and not table[name].is_unique]
-    run = table.cells.groupby(labels, sort=False, dropna=False).ngroup() if labels else None
-    return run if run is not None and FEWEST_TIMES <= np.bincount(run).max() <= limits.TIMES else None
-
-
 def _counted_on(clock: Clock, column: pd.Series, run: pd.Series) -> Clock:
     """If the ``column`` comes round alike in every run, as hours do with no day, the rows' order tells the time."""
     counts, position = _counts(column), run.groupby(run).cumcount().to_numpy()
@@ -193,7 +202,7 @@ def clocks_of(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[Clock]
     tried = named or names
     for name in tried:
         yield Clock(name, table[name], doubtful=_may_be_an_input(table[name]))
-    if run is None:
+    if run is None or np.bincount(run).max() > limits.TIMES:
         return
     for name in named or _free(_repeating(table, run), wishes):
         column = table[name]

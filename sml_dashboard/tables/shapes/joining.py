@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...aliases import Positions
 from ...errors import InputError, warn
-from ..evidence.clues import counts_rows, is_numeric, is_run_label
+from ..evidence.clues import bookkeeping, counts_rows, is_numeric, is_run_label, says_failed
 from ..evidence.matching import quoted
 from ..names import is_bookkeeping, is_label
 from ..table import SeriesCells, Table
@@ -138,9 +138,10 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
     runs, places = paired(points, replace(keys, unnamed=False), "series", first_row)
     extra = list(keys.without([*shared_columns(runs, keys), *filter(is_label, keys)]))
     factors = [name for name in extra if runs is not points and _is_factor(keys[name], len(points))]
-    for name in factors:
-        runs = runs.with_column(name, keys[name])
-    if left := [name for name in extra if name not in factors]:
+    kept = [name for name in extra if name in factors or says_failed(keys[name]).any()]
+    for name, values in _in_order(keys.cells[kept], places, len(runs)).items():
+        runs = runs.with_column(name, values)
+    if left := [name for name in extra if name not in kept and not bookkeeping(keys, name)]:
         warn(f"{other.source}: {quoted(left)} is at no time, and is left out.")
     found = [replace(series, cells=_in_order(series.cells, places, len(runs)), columns=None) for series in found]
     series = chosen_series(runs, found, wishes)

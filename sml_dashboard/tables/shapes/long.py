@@ -160,10 +160,6 @@ def _layout(table: Table, clock: Clock) -> _Layout | None:
     run, numbered = grouped
     loose = [name for name in table if not _is_fixed(ranks[name], run)]
     clocks = [name for name in loose if _follows_time(table[name], ranks[name], time)]
-    # What goes with the run number, as the time at which a run was made does, is no clock.
-    run_numbers = [name for name in clocks if clues.is_run_number(table[name]) and not clues.has_short_name(table[name])]
-    if any(_is_fixed(ranks[name], time) for name in run_numbers):
-        return None
     changing = [name for name in loose if name not in clocks]
     same_times = 2 * len(table) > (run.max() + 1) * (time.max() + 1)
     has_inputs = any(ranks[name].any() and not clues.is_run_label(table[name]) for name in table if name not in loose)
@@ -209,7 +205,11 @@ def down_rows(
                 if clock.counted_on:
                     warn(f"{table.source}: '{clock.name}' comes round within a run, and is counted on by the rows.")
                 return runs.without(name for name in layout.clocks if name in runs), found
-        elif layout.has_inputs and not clues.is_time_stamp(written):
+        elif (
+            layout.has_inputs
+            and not clues.is_time_stamp(written)
+            and (layout.same_times or not clues.is_duration(clock.name))
+        ):
             doubt = doubt or clock.name
             if clock.parts:
                 break

@@ -13,7 +13,7 @@ from ..cells import each, is_blank
 from ..evidence import clues
 from ..evidence.failures import failed_series, without_failures
 from ..evidence.matching import find_column
-from ..names import bare_name, is_availability
+from ..names import bare_name, is_availability, is_label
 from ..table import SeriesCells, Table
 from ..times import seconds_in
 from ..wishes import NO_TIME, Assumed, Question, Wishes
@@ -64,16 +64,19 @@ def _with_durations(table: Table) -> Table:
 def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     """Whether a column beside the series is a result. An input is spread as in a design, and follows no other."""
     free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
-    numbers = [name for name in clues.variables(table) if clues.is_numeric(table[name])]
+    variables = [name for name in clues.variables(table) if not clues.is_duration(name)]
+    numbers = [name for name in variables if clues.is_numeric(table[name])]
     if table.outputs:  # They came in a file of their own, where they may have been the series.
         return any(name in numbers for name in table.outputs)
     if OVERALL in table or summed_up_by(free, series) or any(map(is_availability, free)):
         return True
-    if (series.long and series.columns) or not numbers or numbers[-1] not in free:
+    if (series.long and series.columns) or not numbers or (last := numbers[-1]) not in free:
         return False
-    *others, last = (clues.looks_designed(clues.finite(table[name])) for name in numbers)
-    share = clues.follows(table, numbers[-1], [name for name in table if name != numbers[-1]])
-    return share > _FOLLOWS_CLOSELY or (not last and (share > _FOLLOWS or all(others)))
+    share = clues.follows(table, last, [name for name in variables if name != last and not is_label(name)])
+    own, values = clues.numbers(table[last])[:, None], series.numbers.values
+    among_them = ((values <= own).any(axis=1) & (values >= own).any(axis=1)).mean() > 0.5
+    designed = clues.looks_designed(clues.finite(table[last]))
+    return share > _FOLLOWS_CLOSELY or (not designed and (share > _FOLLOWS or among_them))
 
 
 def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, like: Runs | None) -> Table:

@@ -1,0 +1,158 @@
+"""The same runs, however they are laid out, split between files, labelled and given.
+
+Each seed draws one of every choice. Faults hide where two things that each work meet, such as a status beside a series.
+"""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.api.fit.prepare import prepare, read_files
+from sml_dashboard.tables.wishes import Wishes
+from sml_dashboard.viewmodels.data.uploads import Uploads
+from tests.support import prepared
+
+pytestmark = pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+
+TIMES = [
+    ("month", lambda count: np.arange(count) + 1),
+    ("step", np.arange),
+    ("t", lambda count: np.arange(count) * 10),
+    ("year", lambda count: np.arange(count) + 2030),
+    ("date", lambda count: pd.date_range("2030-01-05", periods=count, freq="7D").astype(str)),
+    ("month", lambda count: pd.period_range("2030-10", periods=count, freq="M").astype(str)),
+]
+LAYOUTS = {  # What the design, the results and the series files hold.
+    "flat": ("y", None, None),
+    "wide": ("wide", None, None),
+    "long": ("long", None, None),
+    "long with y": ("y long", None, None),
+    "results": ("", "y", None),
+    "wide results": ("", "wide", None),
+    "long results": ("", "long", None),
+    "wide series": ("", None, "wide"),
+    "long series": ("", None, "long"),
+    "y, and wide series": ("y", None, "wide"),
+    "y, and long series": ("y", None, "long"),
+}
+
+
+class Campaign:
+    def __init__(self, seed):
+        self.rng = rng = np.random.default_rng(seed)
+        count, replicates = self.pick(16, 24, 40), self.pick(1, 1, 3)
+        self.key = self.pick("run", "run_id", "RunId", "scenario", "id", "case")
+        gaps = np.sort(rng.choice(int(1.3 * count), count, replace=False))
+        labels = self.pick(np.arange(count), np.arange(count) + 1, gaps, [f"r{k:03}" for k in range(count)])
+        self.design = pd.DataFrame({self.key: labels} | self.inputs(count))
+        self.names = list(self.design)[1:]
+        self.runs = runs = self.design.loc[self.design.index.repeat(replicates)].reset_index(drop=True)
+        if replicates > 1:
+            runs[self.pick("rep", "replicate", "seed")] = np.tile(np.arange(replicates) + 1, count)
+        self.time, times = self.pick(*TIMES)
+        self.times = times(self.pick(5, 8, 24))
+        trend = 10 * runs[["a"]].to_numpy() + runs[["b"]].to_numpy() * np.linspace(0.2, 2, len(self.times))
+        self.series = rng.normal(trend, 0.3).round(3)
+        self.notes = self.bookkeeping(len(runs))
+        self.failed = np.isin(runs.index, rng.choice(len(runs), self.pick(0, 2), replace=False))
+        self.written = self.series.copy()
+        if (mark := self.pick(np.nan, -1, "failed")) == "failed":
+            self.notes["status"] = np.where(self.failed, mark, "ok")
+        else:
+            self.written[self.failed] = mark
+
+    def pick(self, *options):
+        return options[self.rng.integers(len(options))]
+
+    def inputs(self, count):
+        spread = {"a": self.rng.uniform(1, 2, count).round(3), "b": self.rng.uniform(0, 5, count).round(3)}
+        grid = {"a": [1, 1.25, 1.5, 2] * (count // 4), "b": np.linspace(0, 5, count // 4).round(2).repeat(4)}
+        metal = self.rng.permutation(["tin", "steel"] * (count // 2))
+        return self.pick(spread, grid, spread | {"b": self.rng.integers(1, 6, count)}, spread | {"metal": metal})
+
+    def bookkeeping(self, count):
+        columns = {
+            "seed": self.rng.integers(0, 10**6, count),
+            "status": "ok",
+            "exit_code": 0,
+            "finished_at": pd.date_range("2030-01-01", periods=count, freq="7min").astype(str),
+            "host": self.rng.choice(["n1", "n2", "n3"], count),
+            "note": [""] * (count - 1) + ["rerun"],
+        }
+        return {name: values for name, values in columns.items() if self.rng.random() < 0.25 and name not in self.runs}
+
+    def table(self, holds, rows, notes):
+        rows = rows.assign(**notes)
+        if "y" in holds:
+            rows = rows.assign(y=self.written.mean(axis=1).round(4))
+        if "wide" in holds:
+            names = [time if isinstance(time, str) else f"{self.time}_{time}" for time in self.times]
+            rows = rows.join(pd.DataFrame(self.written, columns=names))
+        if "long" in holds:
+            columns = {self.time: np.tile(self.times, len(rows)), "stock": self.written.ravel()}
+            rows = rows.loc[rows.index.repeat(len(self.times))].assign(**columns)
+        return rows[self.pick(list(rows), [*rows.drop(columns=list(notes)), *notes])]
+
+    def write(self, folder, layout):
+        """The paths of the design, and of any results and series."""
+        paths, notes = [], self.notes
+        for name, holds in zip(("design", "results", "series"), LAYOUTS[layout], strict=True):
+            paths.append(None if holds is None else folder / f"{name}.csv")
+            if holds:
+                table = self.table(holds, self.runs if name == "design" else self.runs.drop(columns=self.names), notes)
+                notes = {}
+            if holds is not None:
+                table = table if holds else self.design
+                self.pick(table, table.sample(frac=1, random_state=self.rng)).to_csv(paths[-1], index=False)
+        return paths
+
+
+def by_command(*paths):
+    return prepare(read_files(*paths, Wishes()), [], None, Wishes(), None)
+
+
+def in_python(design, results, series):
+    return prepared(sml.read_runs(design, outputs=results, trajectories=series))
+
+
+def in_the_data_tab(*paths):
+    uploads = Uploads()
+    for path in filter(None, paths):
+        uploads.add(path.name, path.read_bytes())
+    return uploads.prepare()
+
+
+def in_order(*columns):
+    rows = np.column_stack(columns)
+    return rows[np.lexsort(rows.round(3).T)]
+
+
+@pytest.mark.parametrize("seed", range(4 * len(LAYOUTS)))
+def test_every_layout_gives_the_same_runs_by_every_way_in(tmp_path, seed):
+    campaign, layout = Campaign(seed), list(LAYOUTS)[seed % len(LAYOUTS)]
+    paths, ran = campaign.write(tmp_path, layout), ~campaign.failed
+    found = [way(*paths) for way in (by_command, in_python, in_the_data_tab)]
+    for each in found:
+        assert (each.study.names, each.study.output_names) == (campaign.names, found[0].study.output_names)
+        runs, series = each.runs[0][0], campaign.series[ran]
+        got, wanted = [runs.y, runs.x[:, :2]], [series.mean(axis=1), campaign.runs[["a", "b"]][ran]]
+        if layout not in ("flat", "results"):
+            got, wanted = [*got, runs.series.values], [*wanted, series]
+        np.testing.assert_allclose(in_order(*got), in_order(*wanted), atol=1e-4)
+
+
+@pytest.mark.parametrize("note", ["", "done"])
+def test_the_time_that_a_run_took_is_not_its_output(tmp_path, note):
+    campaign = Campaign(3)
+    campaign.notes = {"elapsed_s": campaign.rng.uniform(5, 9, len(campaign.runs))} | ({"note": note} if note else {})
+    for layout in LAYOUTS:
+        assert by_command(*campaign.write(tmp_path, layout)).study.output.name in ("y", "stock", "mean_over_time")
+
+
+def test_any_series_of_a_long_table_of_results_can_be_chosen_after_it_is_read(tmp_path):
+    campaign = Campaign(3)
+    design, results, _ = campaign.write(tmp_path, "long results")
+    pd.read_csv(results).eval("double = 2 * stock").to_csv(results, index=False)
+    found = prepared(sml.read_runs(design, outputs=results), outputs=["stock", "double"])
+    np.testing.assert_allclose(2 * found.runs[0][0].y, found.runs[1][0].y)
