@@ -3,6 +3,8 @@
 Each seed draws one of every choice. Faults hide where two things that each work meet, such as a status beside a series.
 """
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -125,7 +127,7 @@ def in_the_data_tab(*paths):
 
 def in_order(*columns):
     rows = np.column_stack(columns)
-    return rows[np.lexsort(rows.round(3).T)]
+    return rows[np.lexsort(rows.T)]
 
 
 @pytest.mark.parametrize("seed", range(4 * len(LAYOUTS)))
@@ -142,12 +144,22 @@ def test_every_layout_gives_the_same_runs_by_every_way_in(tmp_path, seed):
         np.testing.assert_allclose(in_order(*got), in_order(*wanted), atol=1e-4)
 
 
-@pytest.mark.parametrize("note", ["", "done"])
+@pytest.mark.parametrize("layout", ["results", "wide results", "long results", "long series"])
+def test_failed_runs_are_left_out_of_further_tables_too(tmp_path, layout):
+    campaign = Campaign(3)
+    campaign.notes, campaign.written = {"status": np.where(campaign.runs.index < 2, "failed", "ok")}, campaign.series
+    table = read_files(*campaign.write(tmp_path, layout), Wishes())
+    found = prepare(table, [table], None, Wishes(), table)
+    assert [len(runs) for runs in (*found.runs[0], *found.validation)] == [len(campaign.runs) - 2] * 3
+
+
+@pytest.mark.parametrize("note", [{}, {"note": "done"}, {"exit_code": 0}])
 def test_the_time_that_a_run_took_is_not_its_output(tmp_path, note):
     campaign = Campaign(3)
-    campaign.notes = {"elapsed_s": campaign.rng.uniform(5, 9, len(campaign.runs))} | ({"note": note} if note else {})
-    for layout in LAYOUTS:
-        assert by_command(*campaign.write(tmp_path, layout)).study.output.name in ("y", "stock", "mean_over_time")
+    campaign.notes = {"elapsed_s": campaign.rng.uniform(5, 9, len(campaign.runs))} | note
+    for layout, inputs in product(LAYOUTS, ((), campaign.names)):
+        table = read_files(*campaign.write(tmp_path, layout), wishes := Wishes(inputs))
+        assert prepare(table, [], None, wishes, None).study.output.name in ("y", "stock", "mean_over_time")
 
 
 def test_any_series_of_a_long_table_of_results_can_be_chosen_after_it_is_read(tmp_path):
