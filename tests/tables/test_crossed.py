@@ -24,6 +24,7 @@ TIMES = [
     ("year", lambda count: np.arange(count) + 2030),
     ("date", lambda count: pd.date_range("2030-01-05", periods=count, freq="7D").astype(str)),
     ("month", lambda count: pd.period_range("2030-10", periods=count, freq="M").astype(str)),
+    ("yyyymm", lambda count: list(pd.period_range("2030-10", periods=count, freq="M").strftime("%Y%m"))),
 ]
 LAYOUTS = {  # What the design, the results and the series files hold.
     "flat": ("y", None, None),
@@ -134,6 +135,11 @@ def in_order(*columns):
 def test_every_layout_gives_the_same_runs_by_every_way_in(tmp_path, seed):
     campaign, layout = Campaign(seed), list(LAYOUTS)[seed % len(LAYOUTS)]
     paths, ran = campaign.write(tmp_path, layout), ~campaign.failed
+    for path in filter(None, paths[1:]):  # A second file may name the key otherwise, or repeat the inputs.
+        table = pd.read_csv(path)
+        renamed = table.rename(columns={campaign.key: campaign.pick("sim", "Run Number", "job_id")})
+        repeating = campaign.design.merge(table) if path.stem == "results" else table
+        campaign.pick(table, renamed, repeating).to_csv(path, index=False)
     found = [way(*paths) for way in (by_command, in_python, in_the_data_tab)]
     for each in found:
         assert (each.study.names, each.study.output_names) == (campaign.names, found[0].study.output_names)
@@ -168,3 +174,40 @@ def test_any_series_of_a_long_table_of_results_can_be_chosen_after_it_is_read(tm
     pd.read_csv(results).eval("double = 2 * stock").to_csv(results, index=False)
     found = prepared(sml.read_runs(design, outputs=results), outputs=["stock", "double"])
     np.testing.assert_allclose(2 * found.runs[0][0].y, found.runs[1][0].y)
+
+
+def noise_by_month():
+    rng = np.random.default_rng(0)
+    design = pd.DataFrame({"a": rng.uniform(size=40), "b": rng.uniform(size=40)})
+    return design, pd.DataFrame(rng.uniform(size=(40, 6)), columns=[f"month_{k}" for k in range(1, 7)])
+
+
+def test_months_that_hardly_move_together_are_a_series_if_no_output_follows_them():
+    design, months = noise_by_month()
+    np.testing.assert_array_equal(prepared(design.join(months)).runs[0][0].series.values, months)
+
+
+def test_months_that_may_be_inputs_are_asked_about():
+    design, months = noise_by_month()
+    table = design.join(months).assign(y=design.a + months.month_2)
+    with pytest.warns(sml.DataWarning, match="are 'month_1' to 'month_6' a series.* --time 'month_'"):
+        assert prepared(table).study.names == [*design, *months]
+    (uploads := Uploads()).add("runs.csv", table.to_csv(index=False).encode())
+    uploads.answer("time", "Yes, they are a series")
+    for found in (uploads.prepare(), prepared(table, time="month_")):
+        np.testing.assert_allclose(found.runs[0][0].series.values, months)
+
+
+def test_a_count_does_not_sum_up_rare_events_by_chance():
+    rng = np.random.default_rng(0)
+    runs = pd.DataFrame({"run": range(90), "a": rng.uniform(size=90), "crews": [1, 2, 3] * 30})
+    table = runs.merge(pd.DataFrame({"step": range(24)}), how="cross").assign(events=rng.poisson(0.35, 90 * 24))
+    assert prepared(table).study.output_names == ["events"]
+
+
+def test_with_no_run_numbers_the_time_that_a_run_ended_is_no_clock():
+    design, months = noise_by_month()
+    ended = pd.date_range("2030-01-01", periods=40, freq="h").astype(str)
+    table = design.assign(finished_at=ended).merge(pd.DataFrame({"step": range(6)}), how="cross")
+    runs = prepared(table.assign(y=months.to_numpy().ravel())).runs[0][0]
+    np.testing.assert_array_equal(in_order(runs.series.values, runs.x), in_order(months, design))

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ..cells import Mark, is_blank, is_error, is_truth, looks_numeric, to_number
-from ..times import is_date
+from ..cells import Mark, is_blank, is_error, is_truth, looks_numeric
+from ..times import is_date, read_times
 
 HEAD_LINES = 200
 _UNIT = re.compile(
@@ -127,13 +128,14 @@ def _in_tiers(tiers: Sequence[Sequence[Any]], last: Sequence[Any]) -> list[str] 
 
 def _is_names_and_times(row: Sequence[Any], below: Sequence[Any]) -> bool:
     """A header whose later names are the rising times of a series. A run with a mistyped cell hardly rises so."""
-    times = [to_number(cell, ".") or to_number(cell, ",") or 0.0 for cell in row if looks_numeric(cell)]
-    named = (
-        not (looks_numeric(name) or is_blank(name)) and looks_numeric(cell)
-        for name, cell in zip(row, below, strict=False)
-    )
-    steps = {round(later - time, 9) for time, later in pairwise(times)}
-    return len(times) >= (4 if len(steps) == 1 else 10) and min(steps) > 0 and any(named)
+    labels = list(filter(looks_numeric, row))
+    named = [cell for name, cell in zip(row, below, strict=False) if not (looks_numeric(name) or is_blank(name))]
+    if (
+        not (times := named and len(labels) > 2 and read_times(labels, "", ""))
+        or (steps := np.diff(times.values)).min() <= 0
+    ):
+        return False
+    return times.dated or (any(map(looks_numeric, named)) and len(labels) >= (4 if np.ptp(steps) < 1e-9 else 10))
 
 
 def _recurs(row: Sequence[Any], below: Sequence[Sequence[Any]]) -> bool:

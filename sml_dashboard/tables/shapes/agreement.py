@@ -42,7 +42,7 @@ def summary_of(series: Series, y: Array) -> Agreement | None:
     found = []
     for kind, values in summaries.items():
         gaps = np.abs(values - y)
-        usual = np.median(gaps[telling])
+        usual = max(np.median(gaps[telling]), np.median(gaps[known]))
         in_order = np.quantile(np.abs(np.sort(values[known]) - np.sort(y[known])), 0.75)
         if usual < 0.03 * spread:
             found.append(Agreement(kind, values, known & (gaps > max(0.05 * spread, 30 * usual) + 1e-4 * np.abs(y))))

@@ -37,6 +37,7 @@ _OF_TIME = re.compile(
 )
 _OF_ROWS = re.compile(r"index|idx|iter(ation)?|(row|unnamed|time|step|period).*")
 """Labels that may count the rows of a run, rather than the runs."""
+_OF_A_JOB = re.compile(r"created|started|finished|ended|submitted|completed")
 _FEWEST_UNNAMED = 6
 """Values of a column with no name of time, beyond which it is unlike the levels of a factor."""
 _LENGTHS = {unit.removesuffix("s"): length for unit, length in SECONDS.items()} | {"date": SECONDS["days"]}
@@ -85,7 +86,8 @@ def time_columns(table: Table, wishes: Wishes) -> list[Any]:
 
     What is fixed within each run, as the time at which it was made is, is no clock.
     """
-    free, run = _free(table, wishes), _numbered_runs(table)
+    free = [name for name in _free(table, wishes) if not _OF_A_JOB.search(plain(name))]
+    run = _numbered_runs(table)
     timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or is_never_swept(table[name])]
     if run is not None:
         maybe = [name for name in free if _MAYBE_TIME.search(bare_name(name))]

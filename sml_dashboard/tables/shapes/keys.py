@@ -18,6 +18,8 @@ from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
 
 _KEY = re.compile(r"(^|_)(id|no|nr|num|number|name)$")
+_AGAIN = re.compile("rep|iter|trial|reali[sz]ation|agent")
+"""How a name starts if it counts within a run or a point."""
 
 
 def shared_columns(runs: Table, other: Table) -> dict[Any, Any]:
@@ -74,21 +76,33 @@ def twins(runs: Table, other: Table) -> list[tuple[pd.Series, pd.Series]]:
     return same or list(product(_from_one(ours), shifted))
 
 
+def _points_at(theirs: pd.Series, ours: Any) -> bool:
+    """By their names, as ``scenario_id`` does at ``scenario`` or ``id``."""
+    stem, pointer = (_KEY.sub("", plain(name)) for name in (ours, theirs.name))
+    is_an_id = plain(theirs.name).endswith("_id") or (is_bookkeeping(theirs.name) and theirs.is_unique)
+    return bool(pointer) and (stem == pointer or (not stem and is_an_id))
+
+
+def _numbers_points(name: Any) -> bool:
+    return is_label(name) and not (is_seed(name) or _AGAIN.match(plain(name)))
+
+
 def with_our_key(runs: Table, other: Table) -> Table:
-    """A column that points at the runs takes the name of their key, as ``scenario_id`` does of ``scenario`` or ``id``.
+    """A column that points at the runs takes the name of their key. If nothing else ties the two, any number will do.
 
     Each of a database's tables has an ``id`` of its own, which is then dropped.
     """
     shared = shared_columns(runs, other)
-    stems = {name: _KEY.sub("", plain(name)) for name in (*runs, *other)}
-    for ours, theirs in product(runs, [] if other.headless else [name for name in other if name not in shared]):
-        stem, pointer = stems[ours], stems[theirs]
-        to_an_id = not stem and (plain(theirs).endswith("_id") or (is_bookkeeping(theirs) and other[theirs].is_unique))
-        if pointer and not is_seed(theirs) and (stem == pointer or to_an_id):
-            places = _places([runs[ours]], [other[theirs]], once=False)
-            if places is not None and (places >= 0).all() and 2 * len(set(places)) > len(runs):
-                other = other.without(name for name, own in shared.items() if own == ours)
-                return replace(other, cells=other.cells.rename(columns={theirs: ours}))
+    free = [] if other.headless else [name for name in other if not (name in shared or is_seed(name))]
+    pairs = [(a, b) for a, b in product(runs, free) if _points_at(other[b], a) and runs[a].is_unique]
+    if all(is_label(name) and not _numbers_points(name) for name in shared):
+        recurring = [name for name in free if _numbers_points(name) and not other[name].is_unique]
+        pairs += product(filter(_numbers_points, runs), recurring)
+    for ours, theirs in pairs:
+        known, sought = (set(each(column, value_text, object)) for column in (runs[ours], other[theirs]))
+        if sought <= known and 2 * len(sought) > len(known):
+            other = other.without(name for name, own in shared.items() if own == ours)
+            return replace(other, cells=other.cells.rename(columns={theirs: ours}))
     return other
 
 

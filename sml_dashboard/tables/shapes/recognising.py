@@ -108,7 +108,7 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
     if table.series:
         found = [table.series]
     else:
-        table, found = down_rows(table, wishes) or across_columns(table, wishes.time, wishes.taken)
+        table, found = down_rows(table, wishes) or across_columns(table, wishes)
     if not found:
         return without_failures(table, wishes)
     found = [held(series, wishes) for series in found]

@@ -1,6 +1,5 @@
 """A series across columns, such as month_1 to month_24, or a column for each date."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +8,12 @@ import numpy as np
 from ... import limits
 from ...errors import InputError, counted, warn
 from ..cells import is_usable
-from ..evidence.clues import follows
-from ..names import plain
+from ..evidence.clues import follows, is_numeric, variables
+from ..names import is_availability, plain
 from ..sizes import check_columns
 from ..table import SeriesCells, Table
 from ..times import TIMELY, read_times, split_time
-from ..wishes import Question, Unclear, Wishes
+from ..wishes import NO_TIME, Assumed, Question, Unclear, Wishes
 from .agreement import summed_up_by
 
 JOINED = "trajectory_t"
@@ -77,14 +76,31 @@ def is_series(table: Table, series: SeriesCells) -> bool:
     return bool(summed_up_by(rest, series)) or follows(table, series.cells.columns[-1], before[: limits.INPUTS]) > 0.5
 
 
-def across_columns(table: Table, stem: str | None, taken: Collection[str]) -> tuple[Table, list[SeriesCells]]:
-    """The table without its series, and those. The ``stem`` names one, and columns that are ``taken`` are in none."""
-    claimed = set(map(plain, taken))
-    found = [
-        series
-        for own, series in series_among(table).items()
-        if own in (JOINED, stem) or (not claimed & set(map(plain, series.cells)) and is_series(table, series))
-    ]
+def _holds_results(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
+    """Whether one of its columns would else be taken for the output."""
+    if table.outputs:
+        return set(series.cells) <= set(table.outputs)
+    last = [name for name in variables(table) if is_numeric(table[name])][-1:]
+    return not (wishes.outputs or any(map(is_availability, table))) and bool(set(last) & set(series.cells))
+
+
+def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCells]]:
+    """The table without its series, and those. Columns that have been given a role are in none."""
+    claimed, found = set(map(plain, wishes.taken)), []
+    for stem, series in series_among(table).items():
+        free = not claimed & set(map(plain, series.cells))
+        timely = free and is_timely(series) and FEWEST_TIMES < series.cells.shape[1] < table.cells.shape[1]
+        if (
+            stem in (JOINED, wishes.time)
+            or (free and is_series(table, series))
+            or (timely and _holds_results(table, series, wishes))
+        ):
+            found.append(series)
+        elif timely and series.times.unit and not (wishes.time or wishes.inputs):
+            first, *_, last = series.cells
+            text = f"{table.source}: are '{first}' to '{last}' a series? They hardly move together, so are taken apart."
+            answers = {"No, separate columns": NO_TIME, "Yes, they are a series": stem}
+            warn(Assumed(Question("time", text, answers, f"If they are, give --time '{stem}'.")))
     return table.without(name for series in found for name in series.cells), found
 
 

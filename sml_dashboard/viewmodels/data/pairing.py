@@ -57,32 +57,29 @@ def _joins(kind: str, runs: Table, other: Table) -> bool:
     return True
 
 
+def _belongs(name: str, table: Table, runs: Table, series: int) -> bool:
+    """Results go with as many runs, or their key. They have none of the runs' columns, or all and more."""
+    own, theirs, words = _values(table), _values(runs), set(plain_words(name).split("_"))
+    named = words & _SAYS_OUTPUTS and not words & {"x", "in", "input", "inputs"}
+    apart = series or len(own) == 1 < len(theirs) or (named and not own & theirs)
+    if apart and abs(len(runs) - (series or len(table))) <= (1 + len(runs) // 10 if series else 0):
+        return True  # Any fault in them is then reported.
+    return bool(apart or (theirs < own and not table.headless)) and _joins(SERIES if series else OUTPUTS, runs, table)
+
+
 @collected()
 def paired(tables: Mapping[str, Table], roles: dict[str, str], new: str) -> dict[str, str]:
-    """Results go with a file that has as many runs or their key, and none of their columns. Either may come first."""
+    """The ``roles``, with any results or series attached to the file of their runs. Either may be the ``new`` one."""
     roles, series = dict(roles), {name: _series_in(name, table) for name, table in tables.items()}
-    values = {name: _values(table) for name, table in tables.items()}
     for name in [name for name, role in roles.items() if not role.startswith(ATTACHED)]:
-        kind, own = SERIES if series[name] else OUTPUTS, values[name]
-        words = set(plain_words(name).split("_"))
-        named = words & _SAYS_OUTPUTS and not words & {"x", "in", "input", "inputs"}
-        free = [
-            other
+        kind = SERIES if series[name] else OUTPUTS
+        gaps = {
+            other: abs(len(tables[other]) - (series[name] or len(tables[name])))
             for other, role in roles.items()
-            if other != name
-            and new in (name, other)
-            and not role.startswith(ATTACHED)
-            and kind + other not in roles.values()
-            if not series[other] and len(list(tables[other])) > 1
-            if kind == SERIES or (len(own) == 1 < len(values[other])) or (named and not own & values[other])
-        ]
-        gaps = {other: abs(len(tables[other]) - (series[name] or len(tables[name]))) for other in free}
-        free = [
-            other
-            for other in free
-            if gaps[other] <= (1 + len(tables[other]) // 10 if kind == SERIES else 0)
-            or _joins(kind, tables[other], tables[name])
-        ]
-        if free:
-            roles[name] = kind + min(free, key=lambda other: (roles[other] != guessed_role(name), gaps[other]))
+            if other != name and new in (name, other)
+            if not (role.startswith(ATTACHED) or series[other] or kind + other in roles.values())
+            if len(list(tables[other])) > 1 and _belongs(name, tables[name], tables[other], series[name])
+        }
+        if gaps:
+            roles[name] = kind + min(gaps, key=lambda other: (roles[other] != guessed_role(name), gaps[other]))
     return roles
