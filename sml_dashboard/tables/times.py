@@ -33,7 +33,7 @@ _MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)}|se
 _DATE = (
     r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
     r"|\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}|\bQ[1-4][-/ ]\d{4}"
-    rf"|(?:\d\d?[- ])?\b{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}|\d{{4}} {_MONTH}"
+    rf"|(?:\d\d?[- ])?\b{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}} {_MONTH}"
 )
 _IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE)
 _FORMATS = (
@@ -103,9 +103,10 @@ def split_time(name: Any) -> tuple[str, str] | None:
 
 
 def seconds_in(cell: Any) -> float | None:
-    """The length of a duration such as 8:30, "1 day, 8:30:00" or P1DT8H30M; or a time of day such as 8:30 PM."""
+    """The length of 8:30, 1:30.25, "1 day, 8:30:00" or P1DT8H30M; or a time of day such as 8:30 PM."""
     if clock := re.fullmatch(r"(\d\d?)(:[\d:]+) ?([ap])m", text := str(cell).strip(), re.IGNORECASE):
         text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2]}"
+    text = re.sub(r"^(\d?\d):(?=\d\d\.\d+$)", lambda minutes: f"0:{minutes[1]:0>2}:", text)
     match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text)
     return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))
 
@@ -151,7 +152,7 @@ def _dates(texts: list[str], source: str) -> Times | None:
     if len({text[len("2030-12-31") :] for text in local}) == 1:  # Days are days, though the clocks change.
         texts = local
     with warnings.catch_warnings(action="ignore"):
-        guesses = {guess_datetime_format(text, first) for text in (texts[0], texts[-1]) for first in (True, False)}
+        guesses = {guess_datetime_format(text, first) for text in (*texts[:4], texts[-1]) for first in (True, False)}
         forms = [form for form in guesses if form and not re.match(r"%Y.?%d|%m\.", form)] + [*_TWO_DIGIT_YEARS]
         parsed = {form: pd.to_datetime(texts, format=form, errors="coerce", utc=True) for form in (*_FORMATS, *forms)}
     whole = [form for form, dates in parsed.items() if dates.notna().all()]

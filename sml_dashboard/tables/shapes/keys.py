@@ -46,7 +46,11 @@ def _numbering(column: pd.Series) -> pd.Series:
 
 def _run_numbers(table: Table) -> list[pd.Series]:
     columns = [table[name] for name in table if is_label(name) and not is_seed(name)]
-    columns += [table[name] for name in list(table)[:1] if table.headless and counts_rows(table[name])]
+    columns += [
+        table[name]
+        for name in list(table)[:1]
+        if table[name].dtype == "str" or (table.headless and counts_rows(table[name]))
+    ]
     return [_numbering(column) for column in (*columns, table.labels) if column is not None and column.is_unique]
 
 

@@ -13,11 +13,10 @@ from ..names import is_label
 from ..table import Table
 
 _WORDS = re.compile(
-    r"\b(totals?|sum|summe|somme|gesamt|average|avg|mean|median|mittelwert|moyenne|media|promedio|count|var|variance"
+    r"\b((sub)?totals?|sum|summe|somme|gesamt|average|avg|mean|median|mittelwert|moyenne|media|promedio|count|var|variance"
     r"|st\.? ?dev\w*|std|sd|sem|deviation|min|max|minimum|maximum|p\d\d)\b|^(25|50|75)%$",
     re.IGNORECASE,
 )
-_SUBTOTAL = re.compile(r"\b(?:(?:sub)?total|sum|summe|average|avg|mean|mittelwert|moyenne)\b", re.IGNORECASE)
 _MOST, _FEWEST_ABOVE, _MOST_UNLABELLED = 12, 5, 100_000
 _TELLING = 0.01
 
@@ -64,6 +63,11 @@ def _is_telling(row: Array, above: Array) -> bool:
     return bool(telling.sum() > 1 and telling[-1])
 
 
+def _stands_alone(row: Array, above: Array) -> bool:
+    """Whether it has one number, where the runs have several."""
+    return bool(np.isfinite(row).sum() == 1 < np.isfinite(above).all(axis=0).sum())
+
+
 def _labelled(table: Table, rows: range) -> tuple[dict[int, str], set[int]]:
     """The labels of those ``rows`` that have one; and the rows that are surely summaries, whatever their numbers."""
     labels, certain = {}, set()
@@ -85,7 +89,7 @@ def _without_subtotals(table: Table) -> Table:
     """Less the rows among the runs that have Total, Mean or the like where the runs have a number."""
     for column in (table[name] for name in table if table[name].dtype.kind == "O"):
         if 2 * sum(map(looks_numeric, column.head(_MOST))) > _MOST:
-            found = column.astype(str).str.contains(_SUBTOTAL, na=False).to_numpy()
+            found = each(column, lambda cell: isinstance(cell, str) and _WORDS.search(cell) and not looks_numeric(cell))
             # A word that recurs may be a value of an input, as in 10, 90 and mean.
             if found.any() and (is_label(column.name) or column[found].is_unique):
                 warn(f"{table.places(found)} ({column[found].iloc[0]}): left out, as a summary of other rows.")
@@ -108,7 +112,7 @@ def _without_last(table: Table, unlabelled: bool) -> Table:
         bare = [k for k in doubtful if k not in labels]
         if (bare and not unlabelled) or not all(_sums_up(values[k], above, labels.get(k, "")) for k in doubtful):
             return False
-        return not bare or any(_is_telling(values[k], above) for k in bare)
+        return not bare or any(_is_telling(values[k], above) or _stands_alone(values[k], above) for k in bare)
 
     with warnings.catch_warnings(action="ignore"):  # Of columns with no numbers.
         firsts = list(filter(are_summaries, last_rows))

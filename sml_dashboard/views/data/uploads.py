@@ -46,9 +46,9 @@ class FilesView(pn.viewable.Viewer):
             title = Text(markup.tag("b", f"Study file: {given.title}"), align="center")
             parts.append(row(title, button("Remove", self.uploads.forget_study)))
         self._place.objects = [
-            *parts,
             *map(self._question, self.uploads.questions),
             Text(markup.warning(self.uploads.problem)),
+            *parts,
         ]
 
     def __panel__(self) -> pn.Column:
