@@ -70,11 +70,6 @@ def is_label(name: object) -> bool:
     return is_bookkeeping(name) or _LABEL.fullmatch(plain(name)) is not None
 
 
-def is_replicate(name: object) -> bool:
-    """Such as ``rep3`` or ``cost_seed_2``."""
-    return re.search(r"(^|_)(rep|replicate|replication|seed|run|trial)_?\d+$", plain(name)) is not None
-
-
 def says_input(name: object) -> bool:
     """As tuning tools mark them: ``params_depth``, ``config/depth``."""
     return _SAYS_INPUT.match(plain(name)) is not None

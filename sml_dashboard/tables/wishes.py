@@ -1,5 +1,6 @@
 """What the user says of a table, and how they are asked where its evidence is not clear."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -49,6 +50,11 @@ class Question:
 
     def __str__(self) -> str:
         return f"{self.text} {self.remedy}"
+
+
+def flag(option: str, name: object) -> str:
+    """For a remedy. A name that a shell might act on is not put into a command."""
+    return f"{option} {name}" if re.fullmatch(r"\w+", str(name)) else f"{option} and the name '{name}', quoted"
 
 
 class Unclear(InputError):

@@ -190,7 +190,7 @@ def test_months_that_hardly_move_together_are_a_series_if_no_output_follows_them
 def test_months_that_may_be_inputs_are_asked_about():
     design, months = noise_by_month()
     table = design.join(months).assign(y=design.a + months.month_2)
-    with pytest.warns(sml.DataWarning, match="are 'month_1' to 'month_6' a series.* --time 'month_'"):
+    with pytest.warns(sml.DataWarning, match="are 'month_1' to 'month_6' a series.* --time month_"):
         assert prepared(table).study.names == [*design, *months]
     (uploads := Uploads()).add("runs.csv", table.to_csv(index=False).encode())
     uploads.answer("time", "Yes, they are a series")
@@ -211,3 +211,42 @@ def test_with_no_run_numbers_the_time_that_a_run_ended_is_no_clock():
     table = design.assign(finished_at=ended).merge(pd.DataFrame({"step": range(6)}), how="cross")
     runs = prepared(table.assign(y=months.to_numpy().ravel())).runs[0][0]
     np.testing.assert_array_equal(in_order(runs.series.values, runs.x), in_order(months, design))
+
+
+@pytest.mark.parametrize("layout", ["wide", "long", "wide series", "long series"])
+@pytest.mark.parametrize("kind", ["level", "start", "capacity"])
+def test_an_input_that_a_series_keeps_near_is_not_its_output(tmp_path, layout, kind):
+    campaign = Campaign(3)
+    a, b = (campaign.runs[[name]].to_numpy() for name in "ab")
+    t = np.linspace(0, 1, len(campaign.times))
+    path = {"level": b + a * (t - 0.5), "start": b * np.exp(-a * t), "capacity": b * (1 - np.exp(-9 * a * t))}[kind]
+    campaign.notes, campaign.written = {}, campaign.rng.normal(path, 0.01).round(3)
+    paths = campaign.write(tmp_path, layout)
+    with pytest.warns(sml.DataWarning, match="is the output 'b', or the mean of the series.* --output b"):
+        found = by_command(*paths)
+    assert found.study.names == campaign.names
+    assert sorted(found.runs[0][0].y) == pytest.approx(sorted(campaign.written.mean(axis=1)))
+
+
+@pytest.mark.parametrize("layout", ["results", "wide results", "wide series", "long series"])
+@pytest.mark.parametrize("replicates", [1, 3])
+def test_seeds_that_runs_share_are_kept_from_a_second_file(tmp_path, layout, replicates):
+    campaign = next(each for each in map(Campaign, range(20)) if len(each.runs) == replicates * len(each.design))
+    campaign.notes = {"seed": np.arange(len(campaign.runs)) % 3}
+    assert len(set(by_command(*campaign.write(tmp_path, layout)).runs[0][0].seeds)) == 3
+
+
+def test_labels_of_any_name_are_joined_by_their_numbers(tmp_path):
+    design = noise_by_month()[0]
+    design.rename("DP {}".format).to_csv(tmp_path / "x.csv", index_label="Design Point")
+    (design.a + 1).rename("y").rename("out/dp{}/res.h5".format)[::-1].to_csv(tmp_path / "y.csv", index_label="folder")
+    joined = sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+    np.testing.assert_allclose(joined.y, design.a + 1)
+
+
+@pytest.mark.parametrize(("scale", "places"), [(1, 2), (100, 1)])
+def test_a_rounded_summary_is_the_output_though_no_input_predicts_it(scale, places):
+    design, months = noise_by_month()
+    months = months.cumsum(axis=1) / 100 + months[["month_1"]].to_numpy()
+    table = design.assign(y=(scale * months.mean(axis=1)).round(places)).join(months.round(3))
+    assert prepared(table).study.output_names == ["y"]

@@ -92,12 +92,19 @@ def test_every_shape_and_format_in_any_order_gives_the_same_runs(tmp_path, seed)
         ("Mar Jan Jun", [2, 0, 5], "months"),
         ("2009/10 2010/11 2011/12", [1, 2, 3], "years"),
         ("2030-03-30T00:00+01:00 2030-03-31T00:00+01:00 2030-04-01T00:00+02:00", [1, 2, 3], "days"),
+        ("0:30.5 1:00.5 1:30.5", [30.5, 60.5, 90.5], "seconds"),
         ("2030 2031 2033", [2030, 2031, 2033], ""),
     ],
 )
 def test_times_and_their_units(labels, values, unit):
     times = read_times(labels.split(), "", "The table")
     assert (times.values.tolist(), times.unit) == (values, unit)
+
+
+@pytest.mark.parametrize("form", ["%m/%d/%Y %I:%M %p", "%d-%b-%Y %H:%M:%S"])
+def test_the_dates_of_american_spreadsheets_and_of_matlab(form):
+    times = read_times(list(pd.date_range("2030-03-12", periods=9, freq="6h").strftime(form)), "", "The table")
+    assert (times.values.tolist(), times.unit) == (list(range(0, 54, 6)), "hours")
 
 
 def test_dates_that_could_be_either_way_round_are_not_guessed():
@@ -329,6 +336,7 @@ RUNS = sampled(lambda x: 5 + x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05).round(4)
         [RUNS.mean().round(4).tolist(), RUNS.std().round(4).tolist()],
         [RUNS.mean().round(1).tolist(), RUNS.std().round(3).tolist()],
         [RUNS.sum().round().tolist()],
+        [["", "", RUNS.y.mean().round(2)]],
         [RUNS.mean().round(1).tolist()],
         [["", "", ""], RUNS.sum().round(4).tolist()],
         [["Mean", "", RUNS.y.mean()], ["P90", "", 5.4], ["Target", "", 6], ["", "", 0.1]],
@@ -638,7 +646,7 @@ def test_a_few_replicates_need_a_number_and_a_crash_is_named_by_its_own_row(tmp_
         assert len(prepared(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")).runs[0][0]) == 8
 
 
-@pytest.mark.parametrize("word", ["Mean", "3 Total"])
+@pytest.mark.parametrize("word", ["Mean", "3 Total", "std"])
 def test_subtotals_among_the_runs_are_left_out(tmp_path, word):
     table = crossed(4, "rep")[1]
     means = table.groupby("run", as_index=False).mean().assign(rep=word)
@@ -678,9 +686,29 @@ def test_durations_may_be_a_category():
     assert found.runs[0][0].x[:, 2].tolist() == (table.wait - 2).tolist()
 
 
-def test_replicates_across_columns_are_no_inputs():
-    with pytest.warns(sml.DataWarning, match="'rep1' looks like a replicate of 'rep2'"):
-        assert prepared(RUNS.rename(columns={"y": "rep1"}).assign(rep2=RUNS.y + 0.01)).study.names == ["a", "b"]
+@pytest.mark.parametrize(("stem", "output"), [("rep", "y"), ("Run ", "y"), ("cost_seed_", "cost")])
+def test_replicates_across_columns_get_a_row_each(tmp_path, stem, output):
+    points, table = crossed(3, "rep")
+    wide = table.pivot_table("y", "run", "rep").add_prefix(stem).reset_index()
+    points.to_csv(tmp_path / "x.csv", index=False)
+    wide[::-1].to_csv(tmp_path / "y.csv", index=False)
+    for read in (lambda: points.merge(wide), lambda: sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")):
+        with pytest.warns(sml.DataWarning, match="is given a row of its own"):
+            found = prepared(read())
+        runs = found.runs[0][0]
+        assert (found.study.names, found.study.output_names) == (["a", "b"], [output])
+        np.testing.assert_allclose(np.c_[runs.x, runs.y][runs.y.argsort()], table.sort_values("y")[["a", "b", "y"]])
+    assert len(prepared(points.merge(wide), outputs=[f"{stem}2"]).runs[0][0]) == 8
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("count", [5, 8])
+def test_series_may_have_a_column_for_each_run(count):
+    runs, series = (each[:count] for each in study_runs(np.random.default_rng(0)))
+    columns = pd.DataFrame(series.T, pd.Index([0, 1, 2, 4, 8], name="time"), [f"Run {k}" for k in runs.run])
+    (uploads := uploaded(runs)).add("paths.csv", columns.iloc[:, ::-1].to_csv().encode())
+    got = uploads.prepare().runs[0][0].series
+    assert got.times.tolist() == [0, 1, 2, 4, 8] and got.values.tolist() == series.tolist()
 
 
 def test_a_header_with_too_few_times_to_tell_is_named(tmp_path):

@@ -10,13 +10,11 @@ from ...errors import InputError
 from ..evidence import clues
 from ..evidence.clues import follows
 from ..evidence.matching import find_column
-from ..names import is_replicate, plain, says_input, says_output
+from ..names import plain, says_input, says_output
 from ..table import Table
 
 LIKELY_OUTPUT = "looks like another output"
 _CONSTANT = "is the same in every run, so its effect is unknown"
-_FEWEST = 12
-"""Runs, to tell whether one column follows from others."""
 
 
 class Guess(NamedTuple):
@@ -64,7 +62,7 @@ def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
     if not others or table.headless:
         return not others
     with_it, without = (1 - follows(table, output, names) for names in ([name, *others], others))
-    return with_it < min(0.7, np.exp(-_FEWEST / len(table))) * without and follows(table, name, others) < 0.5
+    return with_it < min(0.7, np.exp(-clues.FEWEST_RUNS / len(table))) * without and follows(table, name, others) < 0.5
 
 
 def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any], after: bool) -> bool:
@@ -73,7 +71,7 @@ def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any
         return True
     if after and ("[step]" in table or clues.is_duration(name)):
         return True
-    if not inputs or len(table) < _FEWEST:
+    if not inputs or len(table) < clues.FEWEST_RUNS:
         return False
     table = clues.thinned(table)
     share = follows(table, name, inputs)
@@ -103,7 +101,7 @@ def _correlation(table: Table, name: Any, inputs: list[Any]) -> str:
 def is_reversed(table: Table, inputs: list[Any], output: Any) -> bool:
     """Whether the first column looks like the output, and the last like an input."""
     first, *rest = inputs
-    if len(table) < _FEWEST or not clues.is_numeric(table[first]) or follows(table, output, rest) > 0.1:
+    if len(table) < clues.FEWEST_RUNS or not clues.is_numeric(table[first]) or follows(table, output, rest) > 0.1:
         return False
     own, last = clues.finite(table[first]), clues.finite(table[output])
     hint = follows(table, first, rest) > 0.1 or (clues.looks_designed(last) and not clues.looks_designed(own))
@@ -137,8 +135,6 @@ def guess_inputs(
             guess = Guess(False, "only names the settings of other inputs", plain(name) != "scenario")
         elif before and doubtful and _is_swept(table, name, outputs[0], [n for n in plausible if n != name]):
             guess = Guess(True, "may only be a label for the run, though it helps to predict the output")
-        elif is_replicate(name) and is_replicate(outputs[0]):
-            guess = Guess(False, f"looks like a replicate of '{outputs[0]}' (to count, each needs a row of its own)")
         elif reason or (before and counter):
             certain = clues.is_run_label(column) and (not weak or clues.counts_rows(column.sort_values()))
             guess = Guess(False, reason or "counts the rows, as a run number does", not certain)

@@ -30,6 +30,8 @@ _STATUS = re.compile(
 _FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
 _FINISHED = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|completed?|finished|converged|optimal")
 _LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
+FEWEST_RUNS = 12
+"""To tell whether one column follows from others."""
 _WIDE_RATIO = 50
 """Of the greatest value to the least, from which a log scale is considered."""
 

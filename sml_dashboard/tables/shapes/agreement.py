@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...study.runs import Series
 from ..table import SeriesCells, Table
 
 _FEWEST = 6
+_SCALES = 1, 100, 0.01
 SUMMARIES: dict[str, Callable[[Series], Array]] = {
     "mean": lambda series: series.values @ series.weights,
     "plain mean": lambda series: series.values.mean(axis=1),  # It differs where the times are uneven.
@@ -51,9 +53,25 @@ def summary_of(series: Series, y: Array) -> Agreement | None:
     return min(found, key=lambda each: each.wrong.sum(), default=None)
 
 
+def _last_decimal(values: Array) -> float:
+    """The step in which they are written; or 0 for whole numbers, which may be exact."""
+    values = values[np.isfinite(values)]
+    places = next((k for k in range(7) if np.allclose(values, values.round(k), 0, 1e-9)), 0)
+    return 10.0**-places if places else 0
+
+
+def is_exactly_of(series: Series, y: Array) -> bool:
+    """Whether the outputs are one summary of their series in every run, but for rounding and a factor of 100."""
+    for scale, (kind, summary) in product(_SCALES, SUMMARIES.items()):
+        rounding = _last_decimal(y) + scale * _last_decimal(series.values) * (len(series.times) if kind == "sum" else 1)
+        if not (np.abs(scale * summary(series) - y) > rounding / 2 + 1e-3 * np.nanstd(y)).any():
+            return True
+    return False
+
+
 def summed_up_by(table: Table, series: SeriesCells) -> list[Any]:
     """The columns that are the mean of the series, or its sum or the like. One that it starts from is an input."""
-    scaled = [replace(series.numbers, values=scale * series.numbers.values) for scale in (1, 100, 0.01)]
+    scaled = [replace(series.numbers, values=scale * series.numbers.values) for scale in _SCALES]
     columns = {name: table[name].to_numpy(float, na_value=np.nan) for name in table if table[name].dtype.kind in "fiu"}
     return [
         name

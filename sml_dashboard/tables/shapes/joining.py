@@ -10,14 +10,15 @@ from ...aliases import Positions
 from ...errors import InputError, warn
 from ..evidence.clues import bookkeeping, counts_rows, is_numeric, is_run_label, says_failed
 from ..evidence.matching import quoted
-from ..names import is_bookkeeping, is_label
+from ..names import is_bookkeeping, is_label, is_seed
 from ..table import SeriesCells, Table
 from ..times import Times, read_times, split_time
 from ..wishes import Wishes
+from .clocks import time_columns
 from .keys import paired, shared_columns, twins, with_our_key
 from .long import down_rows
 from .recognising import chosen_series
-from .stacked import unstacked
+from .stacked import melted, unstacked
 from .wide import check_size, check_whole, held, is_timely, series_among
 
 
@@ -48,6 +49,19 @@ def _is_factor(column: pd.Series, points: int) -> bool:
     return 1 < len(counts) < 2 * len(column) / points and counts.max() <= 3 * counts.median()
 
 
+def _with_rest(points: Table, runs: Table, keys: Table, places: Positions) -> Table:
+    """With what else a second table says of each run: that it failed, a shared seed, a replicate or a factor."""
+    rest = keys.without(shared_columns(points, keys))
+    kept = [name for name in rest if says_failed(rest[name]).any() or (is_seed(name) and not rest[name].is_unique)]
+    if runs is not points:
+        kept = [name for name in rest if name in kept or is_label(name) or _is_factor(rest[name], len(points))]
+    if left := [name for name in rest if not (name in kept or is_label(name) or bookkeeping(rest, name))]:
+        warn(f"{keys.source}: {quoted(left)} is at no time, and is left out.")
+    for name, values in _in_order(rest.cells[kept], places, len(runs)).items():
+        runs = runs.with_column(name, values)
+    return runs
+
+
 def _results(runs: Table, other: Table) -> list[Any]:
     """The columns of a second table that are neither keys nor copies of the runs' own."""
     keys = [] if other.headless else [theirs.name for _, theirs in twins(runs, other)]
@@ -69,22 +83,21 @@ def _named(results: list[Any], runs: Table, other: Table) -> dict[Any, Any]:
 
 def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     """One table with the columns of both, whose shape is found later as any other's is."""
-    other = _labelled(_prepared(points, other, wishes))
+    other = _labelled(_prepared(points, melted(other, wishes), wishes))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
     names = _named(_results(points, other), points, other)
     keys = other.without(names)
     runs, places = paired(points, keys, "rows", other.cells.index[:1].min())
-    outputs = list(names.values())
-    if runs is points:
-        runs = replace(runs, source=f"{runs.source} with {other.source}")
-    else:  # Replicates keep their numbers and seeds, and a crossed factor or a time is no result.
-        names = {name: name for name in keys.without(shared_columns(points, keys))} | names
-        outputs = [name for name in outputs if name == outputs[-1] or not _is_factor(other[name], len(points))]
+    repeated, outputs = runs is not points, list(names.values())
+    runs = _with_rest(points, runs, keys.without(name for name in keys if not is_bookkeeping(name)), places)
     for name, values in _in_order(other.cells[list(names)], places, len(runs)).items():
         runs = runs.with_column(names[name], values)
+    if repeated:  # A crossed factor or a time is no result.
+        outputs = [name for name in outputs if name == outputs[-1] or not _is_factor(runs[name], len(points))]
+    source = runs.source if repeated else f"{runs.source} with {other.source}"
     percents = (*runs.percents, *(names[name] for name in other.percents if name in names))
-    return replace(runs, outputs=tuple(outputs), percents=percents)
+    return replace(runs, source=source, outputs=tuple(outputs), percents=percents)
 
 
 def rises(row: pd.Series) -> bool:
@@ -123,7 +136,7 @@ def _named_series(runs: Table, table: Table, wishes: Wishes) -> tuple[Table, lis
 
 
 def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
-    other = _prepared(runs, other, wishes)
+    other = _prepared(runs, melted(other, wishes) if time_columns(other, wishes) else other, wishes)
     # A range of columns such as 0, 10, 20 has the times.
     if other.headless and other.cells.size and (other.unnamed or list(other)[:2] in ([0], [0, 1])):
         keys, *found = _headless_series(other, len(runs))
@@ -136,13 +149,7 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
     first_row = None if found[0].long else 1 if keys.unnamed else 2
     points = runs
     runs, places = paired(points, replace(keys, unnamed=False), "series", first_row)
-    extra = list(keys.without([*shared_columns(runs, keys), *filter(is_label, keys)]))
-    factors = [name for name in extra if runs is not points and _is_factor(keys[name], len(points))]
-    kept = [name for name in extra if name in factors or says_failed(keys[name]).any()]
-    for name, values in _in_order(keys.cells[kept], places, len(runs)).items():
-        runs = runs.with_column(name, values)
-    if left := [name for name in extra if name not in kept and not bookkeeping(keys, name)]:
-        warn(f"{other.source}: {quoted(left)} is at no time, and is left out.")
+    runs = _with_rest(points, runs, keys, places)
     found = [replace(series, cells=_in_order(series.cells, places, len(runs)), columns=None) for series in found]
     series = chosen_series(runs, found, wishes)
     # A run that crashed part of the way has a blank among its outputs, and its series does not count.

@@ -1,7 +1,6 @@
 """A row for each run and time, as NetLogo, Mesa and databases give."""
 
 import functools
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -17,7 +16,7 @@ from ..evidence import clues
 from ..names import is_label, is_seed, plain
 from ..table import SeriesCells, Table
 from ..times import read_times
-from ..wishes import NO_TIME, Assumed, Question, Wishes
+from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
 from .clocks import Clock, clocks_of, is_never_swept, time_columns
 from .wide import FEWEST_TIMES, check_size
 
@@ -221,6 +220,5 @@ def down_rows(
     if doubt is not None:
         text = f"{table.source}: do rows that differ in '{doubt}' follow one run through time? Each is taken as a run."
         answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(doubt)}
-        flag = doubt if re.fullmatch(r"\w+", str(doubt)) else "and that column's name, in quotation marks"
-        warn(Assumed(Question("time", text, answers, f"If they do, give --time {flag}.")))
+        warn(Assumed(Question("time", text, answers, f"If they do, give {flag('--time', doubt)}.")))
     return None

@@ -16,11 +16,11 @@ from ..evidence.matching import find_column
 from ..names import bare_name, is_availability, is_label
 from ..table import SeriesCells, Table
 from ..times import seconds_in
-from ..wishes import NO_TIME, Assumed, Question, Wishes
-from .agreement import SUMMARIES, summary_of, summed_up_by
+from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
+from .agreement import SUMMARIES, is_exactly_of, summary_of, summed_up_by
 from .clocks import is_never_swept, time_columns
 from .long import down_rows, over_agents
-from .stacked import unstacked
+from .stacked import melted, unstacked
 from .summaries import without_summaries
 from .wide import across_columns, held
 
@@ -30,6 +30,10 @@ _FOLLOWS, _FOLLOWS_CLOSELY = 0.2, 0.9
 
 def _is_of(series: SeriesCells, name: object) -> bool:
     return bare_name(series.name) == bare_name(name)
+
+
+def _mean_name(series: SeriesCells) -> str:
+    return series.name if series.long else OVERALL
 
 
 def chosen_series(table: Table, found: Sequence[SeriesCells], wishes: Wishes) -> SeriesCells:
@@ -62,21 +66,37 @@ def _with_durations(table: Table) -> Table:
 
 
 def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
-    """Whether a column beside the series is a result. An input is spread as in a design, and follows no other."""
+    """Whether a column beside the series is a result. An input is spread as in a design, and follows no other.
+
+    A series may keep near an input, such as a level, a start or a capacity, which then seems to sum it up.
+    """
     free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
     variables = [name for name in clues.variables(table) if not clues.is_duration(name)]
     numbers = [name for name in variables if clues.is_numeric(table[name])]
     if table.outputs:  # They came in a file of their own, where they may have been the series.
         return any(name in numbers for name in table.outputs)
-    if OVERALL in table or summed_up_by(free, series) or any(map(is_availability, free)):
+    if OVERALL in table or any(map(is_availability, free)):
         return True
-    if (series.long and series.columns) or not numbers or (last := numbers[-1]) not in free:
+    sums = summed_up_by(free, series)
+    if sums and (len(table) < clues.FEWEST_RUNS or is_exactly_of(series.numbers, clues.numbers(table[sums[-1]]))):
+        return True
+    if not sums and ((series.long and series.columns) or not numbers or numbers[-1] not in free):
         return False
+    last = (sums or numbers)[-1]
     share = clues.follows(table, last, [name for name in variables if name != last and not is_label(name)])
     own, values = clues.numbers(table[last])[:, None], series.numbers.values
     among_them = ((values <= own).any(axis=1) & (values >= own).any(axis=1)).mean() > 0.5
     designed = clues.looks_designed(clues.finite(table[last]))
-    return share > _FOLLOWS_CLOSELY or (not designed and (share > _FOLLOWS or among_them))
+    if sums:
+        is_output = share > _FOLLOWS or not designed
+    else:
+        is_output = share > _FOLLOWS_CLOSELY or (not designed and (share > _FOLLOWS or among_them))
+    if is_output != bool(sums):
+        choices = [(f"'{last}'", last), ("The mean of the series", _mean_name(series))][:: 1 if is_output else -1]
+        text = f"{table.source}: is the output '{last}', or the mean of the series? {choices[0][0]} is taken."
+        remedy = f"For the other, give {flag('--output', choices[1][1])}."
+        warn(Assumed(Question("outputs", text, {label: [name] for label, name in choices}, remedy)))
+    return is_output
 
 
 def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, like: Runs | None) -> Table:
@@ -104,7 +124,9 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
 
     Only the ``first`` table is given an output that nobody has named.
     """
-    table = over_agents(unstacked(_with_durations(without_summaries(table, unlabelled=True)), wishes), wishes)
+    table = _with_durations(without_summaries(table, unlabelled=True))
+    for reshaped in (melted, unstacked, over_agents):
+        table = reshaped(table, wishes)
     if table.series:
         found = [table.series]
     else:
@@ -115,7 +137,7 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
     failed = failed_series(table, series, wishes)
     if first and not wishes.outputs and not _has_an_output(table, series, wishes):
-        table = _with_summary(table, series.name if series.long else OVERALL, series, wishes, like)
+        table = _with_summary(table, _mean_name(series), series, wishes, like)
     for name in (name for name in wishes.outputs if find_column(table, name) is None):
         if own := series if name == OVERALL else next((own for own in found if _is_of(own, name)), None):
             table = _with_summary(table, name, own, wishes, like)

@@ -1,4 +1,4 @@
-"""Several quantities in one column of values, each row naming its own, as melt, pivot_longer and databases give."""
+"""Quantities that share a column, and runs that have one each."""
 
 import re
 from dataclasses import replace
@@ -16,12 +16,34 @@ from ..wishes import Assumed, Question, Wishes
 from .clocks import time_columns
 
 _NAMES = re.compile(r"name|key|(variable|var|metric|measure|parameter|param|quantity|indicator|output|kpi)(_?name)?")
+_NUMBERED = re.compile(r"(?:(.+)_)?(rep|replicate|replication|run|(?<=_)seed)_?(\d+)")
+
+
+def melted(table: Table, wishes: Wishes) -> Table:
+    """If it ends in columns such as ``rep1`` to ``rep5``, or ``cost_run_1``, a row for each of their cells."""
+    found = {name: match for name in table if (match := _NUMBERED.fullmatch(plain(name)))}
+    numbers, rest = dict.fromkeys(match[3] for match in found.values()), table.without(found)
+    label = "run" if all(match[2] == "run" for match in found.values()) and "run" not in map(plain, rest) else "rep"
+    names = {name: match[1] or "y" for name, match in found.items()}
+    taken = set(map(plain, wishes.taken)) & set(map(plain, found)) or {label, *names.values()} & set(rest)
+    timed = wishes.time and any(str(name).startswith(wishes.time) for name in found)
+    if len(numbers) < 2 or taken or timed or table.series or list(table)[-1] not in found:
+        return table
+    parts = []
+    for number in numbers:
+        own = table.cells[[name for name, match in found.items() if match[3] == number]].rename(columns=names)
+        parts.append(pd.concat([rest.cells.assign(**{label: int(number)}), own], axis=1))
+    warn(f"{table.source}: each cell of '{next(iter(found))}' to '{list(found)[-1]}' is given a row of its own.")
+    outputs = dict.fromkeys(names.get(name, name) for name in table.outputs)
+    percents = dict.fromkeys(names.get(name, name) for name in table.percents)
+    return replace(table, cells=pd.concat(parts), outputs=tuple(outputs), percents=tuple(percents), labels=None)
 
 
 def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
-    """With a column for each quantity, if they are ``expected``, or one is asked for, or they hold the inputs too.
+    """With a column for each quantity that the rows name beside a ``value``, as melt and pivot_longer write them.
 
-    Otherwise the names may be the values of a category, and are taken so until the user says.
+    They must be ``expected``, or asked for, or hold the inputs too. Otherwise the names may be the values of a
+    category, and are taken so until the user says.
     """
     values = next((name for name in table if plain(name) == "value" and clues.is_numeric(table[name])), None)
     names = next((name for name in table if _NAMES.fullmatch(plain(name)) and table[name].dtype.kind == "O"), None)

@@ -13,7 +13,7 @@ from ..names import is_availability, plain
 from ..sizes import check_columns
 from ..table import SeriesCells, Table
 from ..times import TIMELY, read_times, split_time
-from ..wishes import NO_TIME, Assumed, Question, Unclear, Wishes
+from ..wishes import NO_TIME, Assumed, Question, Unclear, Wishes, flag
 from .agreement import summed_up_by
 
 JOINED = "trajectory_t"
@@ -100,7 +100,7 @@ def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCell
             first, *_, last = series.cells
             text = f"{table.source}: are '{first}' to '{last}' a series? They hardly move together, so are taken apart."
             answers = {"No, separate columns": NO_TIME, "Yes, they are a series": stem}
-            warn(Assumed(Question("time", text, answers, f"If they are, give --time '{stem}'.")))
+            warn(Assumed(Question("time", text, answers, f"If they are, give {flag('--time', stem)}.")))
     return table.without(name for series in found for name in series.cells), found
 
 

@@ -10,6 +10,7 @@ from ...tables.evidence.clues import bookkeeping
 from ...tables.names import is_label, plain, plain_words
 from ...tables.shapes.joining import join_outputs, join_series, rises
 from ...tables.shapes.long import down_rows
+from ...tables.shapes.stacked import melted
 from ...tables.shapes.wide import FEWEST_TIMES, is_timely, series_among
 from ...tables.table import Table
 from ...tables.wishes import Wishes
@@ -35,7 +36,7 @@ def _values(table: Table) -> set[str]:
 
 def _series_in(name: str, table: Table) -> int:
     """How many, if it holds series and no inputs: by its name, by its times, or by more columns than inputs may be."""
-    said = re.search("traject|series", plain(name))
+    said, table = re.search("traject|series", plain(name)), melted(table, Wishes())
     try:
         found = list(series_among(table).values())
         if not any(map(is_timely, found)) and (long := down_rows(table, Wishes(), alone=True, certain=bool(said))):
