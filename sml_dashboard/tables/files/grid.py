@@ -130,10 +130,8 @@ def _is_names_and_times(row: Sequence[Any], below: Sequence[Any]) -> bool:
     """A header whose later names are the rising times of a series. A run with a mistyped cell hardly rises so."""
     labels = list(filter(looks_numeric, row))
     named = [cell for name, cell in zip(row, below, strict=False) if not (looks_numeric(name) or is_blank(name))]
-    if (
-        not (times := named and len(labels) > 2 and read_times(labels, "", ""))
-        or (steps := np.diff(times.values)).min() <= 0
-    ):
+    times = read_times(labels, "", "") if named and len(labels) > 2 else None
+    if not times or (steps := np.diff(times.values)).min() <= 0:
         return False
     return times.dated or (any(map(looks_numeric, named)) and len(labels) >= (4 if np.ptp(steps) < 1e-9 else 10))
 

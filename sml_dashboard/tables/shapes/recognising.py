@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,11 +66,23 @@ def _with_durations(table: Table) -> Table:
     return table
 
 
-def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
-    """Whether a column beside the series is a result. An input is spread as in a design, and follows no other.
+def _is_a_result(table: Table, name: Any, others: list[Any], series: SeriesCells, *, sums_up: bool) -> bool:
+    """An input is spread as in a design, and follows no other.
 
-    A series may keep near an input, such as a level, a start or a capacity, which then seems to sum it up.
+    A series may keep near an input, such as a level, a start or a capacity, which then only seems to sum it up.
     """
+    own, values = clues.numbers(table[name]), series.numbers.values
+    if sums_up and (len(table) < clues.FEWEST_RUNS or is_exactly_of(series.numbers, own)):
+        return True
+    share, designed = clues.follows(table, name, others), clues.looks_designed(clues.finite(table[name]))
+    if sums_up:
+        return share > _FOLLOWS or not designed
+    among_them = ((values.T <= own).any(axis=0) & (values.T >= own).any(axis=0)).mean() > 0.5
+    return share > _FOLLOWS_CLOSELY or (not designed and (share > _FOLLOWS or among_them))
+
+
+def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
+    """Whether a column beside the series is a result. If two kinds of evidence disagree, the user is asked."""
     free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
     variables = [name for name in clues.variables(table) if not clues.is_duration(name)]
     numbers = [name for name in variables if clues.is_numeric(table[name])]
@@ -78,25 +91,16 @@ def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     if OVERALL in table or any(map(is_availability, free)):
         return True
     sums = summed_up_by(free, series)
-    if sums and (len(table) < clues.FEWEST_RUNS or is_exactly_of(series.numbers, clues.numbers(table[sums[-1]]))):
-        return True
     if not sums and ((series.long and series.columns) or not numbers or numbers[-1] not in free):
         return False
     last = (sums or numbers)[-1]
-    share = clues.follows(table, last, [name for name in variables if name != last and not is_label(name)])
-    own, values = clues.numbers(table[last])[:, None], series.numbers.values
-    among_them = ((values <= own).any(axis=1) & (values >= own).any(axis=1)).mean() > 0.5
-    designed = clues.looks_designed(clues.finite(table[last]))
-    if sums:
-        is_output = share > _FOLLOWS or not designed
-    else:
-        is_output = share > _FOLLOWS_CLOSELY or (not designed and (share > _FOLLOWS or among_them))
-    if is_output != bool(sums):
-        choices = [(f"'{last}'", last), ("The mean of the series", _mean_name(series))][:: 1 if is_output else -1]
+    others = [name for name in variables if name != last and not is_label(name)]
+    if (is_result := _is_a_result(table, last, others, series, sums_up=bool(sums))) != bool(sums):
+        choices = [(f"'{last}'", last), ("The mean of the series", _mean_name(series))][:: 1 if is_result else -1]
         text = f"{table.source}: is the output '{last}', or the mean of the series? {choices[0][0]} is taken."
         remedy = f"For the other, give {flag('--output', choices[1][1])}."
         warn(Assumed(Question("outputs", text, {label: [name] for label, name in choices}, remedy)))
-    return is_output
+    return is_result
 
 
 def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, like: Runs | None) -> Table:

@@ -76,10 +76,8 @@ def is_series(table: Table, series: SeriesCells) -> bool:
     return bool(summed_up_by(rest, series)) or follows(table, series.cells.columns[-1], before[: limits.INPUTS]) > 0.5
 
 
-def _holds_results(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
+def _holds_the_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     """Whether one of its columns would else be taken for the output."""
-    if table.outputs:
-        return set(series.cells) <= set(table.outputs)
     last = [name for name in variables(table) if is_numeric(table[name])][-1:]
     return not (wishes.outputs or any(map(is_availability, table))) and bool(set(last) & set(series.cells))
 
@@ -90,11 +88,8 @@ def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCell
     for stem, series in series_among(table).items():
         free = not claimed & set(map(plain, series.cells))
         timely = free and is_timely(series) and FEWEST_TIMES < series.cells.shape[1] < table.cells.shape[1]
-        if (
-            stem in (JOINED, wishes.time)
-            or (free and is_series(table, series))
-            or (timely and _holds_results(table, series, wishes))
-        ):
+        named, likely = stem in (JOINED, wishes.time), free and is_series(table, series)
+        if named or likely or (timely and _holds_the_output(table, series, wishes)):
             found.append(series)
         elif timely and series.times.unit and not (wishes.time or wishes.inputs):
             first, *_, last = series.cells
