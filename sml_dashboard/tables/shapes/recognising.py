@@ -77,7 +77,7 @@ def _is_a_result(table: Table, name: Any, others: list[Any], series: SeriesCells
     share, designed = clues.follows(table, name, others), clues.looks_designed(clues.finite(table[name]))
     if sums_up:
         return share > _FOLLOWS or not designed
-    among_them = ((values.T <= own).any(axis=0) & (values.T >= own).any(axis=0)).mean() > 0.5
+    among_them = ((own >= values.T).any(axis=0) & (own <= values.T).any(axis=0)).mean() > 0.5
     return share > _FOLLOWS_CLOSELY or (not designed and (share > _FOLLOWS or among_them))
 
 
