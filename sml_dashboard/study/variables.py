@@ -94,7 +94,8 @@ class Input(Column):
             raise ValueError(f"'{self.name}' is on a log scale, so it must be a number with limits above 0")
         if len(set(self.labels) - {""}) < len(self.values):
             raise ValueError(f"a value of '{self.name}' is blank or repeated. Give each once")
-        texts = [value for value in self.values if isinstance(value, str)]
+        # A table marks a code such as 007 as text, but cannot tell 1.10 from a spreadsheet's way of writing 1.1.
+        texts = [value for value in self.values if isinstance(value, str) and not value.isdigit()]
         if all(_NUMBER.fullmatch(label) for label in self.labels) and (odd := [t for t in texts if _loosely(t) != t]):
             raise ValueError(f"a table would read the value '{odd[0]}' as {_loosely(odd[0])}. Add a letter to it")
         if self.default is not None and not self.lower <= self.code(self.default) <= self.upper:

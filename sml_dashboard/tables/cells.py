@@ -26,7 +26,7 @@ _NUMBER = {
     mark: re.compile(rf"([+-]?)(\d*|{_GROUPED % other})(?:[{mark}](\d*))?(?:[ed]([+-]?\d{{1,3}}))? ?(%?)")
     for mark, other in ((".", ","), (",", "."))
 }
-_WRAPPED = re.compile(r'(")(.*)"|(\[|np\.\w+\(|tensor\()\s*([-+.\deE]+)\s*[\])]', re.DOTALL)
+_WRAPPED = re.compile(r'(")(.*)"|(\[+|(?:np\.\w+|tensor|array)\(\[*)\s*([-+.\deE]+)\s*[\])]+', re.DOTALL)
 
 
 def each(column: pd.Series, function: Callable[[Any], Any], kind: type = bool) -> np.ndarray:
@@ -121,6 +121,11 @@ def plain_numbers(cells: list[str], mark: Mark) -> list[float] | None:
         with suppress(ValueError):
             return list(map(float, text.replace(",", ".").split(";")))
     return None
+
+
+def are_plain_numbers(texts: list[str]) -> bool:
+    """Codes such as 007 are not."""
+    return bool(plain_numbers(texts, ".")) and not any(re.fullmatch(r"0\d+", text) for text in texts)
 
 
 def decimal_marks(cells: Iterable[object]) -> set[Mark]:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from .cells import is_formula, is_marked, is_word, plain_numbers
+from .cells import are_plain_numbers, is_formula, is_marked, is_word
 
 
 def defused(cell: object) -> object:
@@ -13,7 +13,7 @@ def _kept(column: pd.Series) -> pd.Series:
     texts = [cell for cell in column.unique() if isinstance(cell, str)]
     odd = [text for text in texts if is_marked(text) or not is_word(text)]
     # Among words, "None" and "NA" are read as words too.
-    if plain_numbers(texts, ".") or (len(odd) < len(texts) and set(odd) <= {"None", "NA"}):
+    if are_plain_numbers(texts) or (len(odd) < len(texts) and set(odd) <= {"None", "NA"}):
         return column
     return column.astype(object).map(lambda cell: f"'{cell}" if cell and cell in odd else cell)
 

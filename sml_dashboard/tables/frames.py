@@ -24,7 +24,8 @@ def as_frame(given: Any) -> pd.DataFrame | None:
     if isinstance(given, np.ndarray) and given.dtype.names:
         return pd.DataFrame(np.atleast_1d(given))
     if not isinstance(frame := nw.from_native(given, pass_through=True), nw.DataFrame | nw.LazyFrame):
-        return None
+        names = getattr(given, "column_names", None) or getattr(given, "colnames", None)  # As Arrow's batches have.
+        return pd.DataFrame({name: np.asarray(given[name]) for name in names}) if names else None
     columns = (frame.collect() if isinstance(frame, nw.LazyFrame) else frame).iter_columns()
     return pd.DataFrame({c.name: c.to_numpy() if c.dtype.is_numeric() else c.to_list() for c in columns})
 
@@ -69,7 +70,7 @@ def table_of(given: Any, role: str) -> Table:
         starts, firsts = np.transpose(origin["rows"])
         rows = index + (firsts - starts)[np.maximum(np.searchsorted(starts, index, "right") - 1, 0)]
     if levels := [name for name in index.names if name is not None and name not in frame]:
-        frame = frame if frame.columns.equals(pd.RangeIndex(frame.shape[1])) else frame.reset_index(levels)
+        frame = frame if frame.columns.equals(pd.RangeIndex(frame.shape[1] or 1)) else frame.reset_index(levels)
     cells = pd.DataFrame(frame).set_axis(rows)
     if any(kind == np.object_ for kind in cells.dtypes):
         flat = pd.concat([_flattened(column) for _, column in cells.items()], axis=1)

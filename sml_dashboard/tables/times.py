@@ -33,7 +33,7 @@ _MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)}|se
 _DATE = (
     r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
     r"|\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}|\bQ[1-4][-/ ]\d{4}"
-    rf"|(?:\d\d?[- ])?\b{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}} {_MONTH}"
+    rf"|(?:\d\d?[- ])?\b{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}} {_MONTH}|\b\d\d?[- ]{_MONTH}"
 )
 _IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE)
 _FORMATS = (
@@ -106,6 +106,7 @@ def seconds_in(cell: Any) -> float | None:
     """The length of 8:30, 1:30.25, "1 day, 8:30:00" or P1DT8H30M; or a time of day such as 8:30 PM."""
     if clock := re.fullmatch(r"(\d\d?)(:[\d:]+) ?([ap])m", text := str(cell).strip(), re.IGNORECASE):
         text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2]}"
+    text = re.sub(r"^1900-01-(\d\d) ", r"\1 days ", text)  # As a workbook gives a time of more than 24 hours.
     text = re.sub(r"^(\d?\d):(?=\d\d\.\d+$)", lambda minutes: f"0:{minutes[1]:0>2}:", text)
     match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text)
     return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))
@@ -194,11 +195,29 @@ def month_number(cell: Any) -> int | None:
     return 1 + [name[:3] for name in _MONTHS].index(text[:3]) if re.fullmatch(_MONTH, text) else None
 
 
+def _with_years(texts: list[str]) -> list[str]:
+    """Months such as 3012 and quarters such as 20304, if they run past a year's end; and days such as 25-Nov."""
+    for pattern, last, form in ((r"(\d\d)(0[1-9]|1[0-2])", 12, "20{}-{}"), (r"(\d{4})([1-4])", 4, "{}Q{}")):
+        parts = [match.groups() for text in texts if (match := re.fullmatch(pattern, text))]
+        found = {(int(year), int(part)) for year, part in parts}
+        if len(parts) == len(texts) and any((year + 1, 1) in found for year, part in found if part == last):
+            return [form.format(*part) for part in parts]
+    days = [match for text in texts if (match := re.fullmatch(rf"(\d\d?)[- ]({_MONTH})", text, re.IGNORECASE))]
+    if len(days) < len(texts):
+        return texts
+    months = np.array([month_number(day[2]) for day in days])
+    leap = any((day[1], month) == ("29", 2) for day, month in zip(days, months, strict=True))
+    years = np.cumsum(np.diff(months, prepend=0) == -11)
+    years += 2001 if not leap else 2004 - years[(months == 2).argmax()]
+    return [f"{year}-{month:02}-{day[1]:0>2}" for year, month, day in zip(years, months, days, strict=True)]
+
+
 def _as_iso(texts: list[str]) -> list[str]:
     """2030.09 becomes 2030-09, the year 2030/31 becomes 2030-01, and 2030-W51 or 203051 the date of its Monday.
 
     Months with no year are in the calendar's order, unless they run on past December.
     """
+    texts = _with_years(texts)
     if all(named := list(map(month_number, texts))):
         counts = running_on(np.array(named) - 1, _CYCLES["months"])
         return [f"{2000 + count // 12}-{count % 12 + 1:02}" for count in counts]

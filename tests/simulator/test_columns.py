@@ -76,6 +76,7 @@ def run(inputs, seed):
 """
 MORE = {
     "blank": ["None", "NA", "-", "null"],
+    "padded": ["007", "010", "7"],
     "coded": ["007", "1e3", "1,5", "x"],
     "quoted": ['"a"', "'+b", "'c", "[1]", "d,e"],
     "clock": ["8:30", "9:00"],

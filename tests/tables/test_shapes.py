@@ -4,8 +4,11 @@ import gzip
 import warnings
 
 import numpy as np
+import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
+from scipy.io import savemat
 
 import sml_dashboard as sml
 from sml_dashboard.store.study_file import parse_study
@@ -93,6 +96,12 @@ def test_every_shape_and_format_in_any_order_gives_the_same_runs(tmp_path, seed)
         ("2009/10 2010/11 2011/12", [1, 2, 3], "years"),
         ("2030-03-30T00:00+01:00 2030-03-31T00:00+01:00 2030-04-01T00:00+02:00", [1, 2, 3], "days"),
         ("0:30.5 1:00.5 1:30.5", [30.5, 60.5, 90.5], "seconds"),
+        ("2711 2712 2801", [1, 2, 3], "months"),
+        ("20273 20274 20281", [1, 2, 3], "quarters"),
+        ("2010 2011 2012", [2010, 2011, 2012], ""),
+        ("30-Dec 31-Dec 02-Jan", [0, 1, 3], "days"),
+        ("31-Dec 01-Jan 29-Feb 01-Mar", [0, 1, 60, 61], "days"),
+        ("28-Feb 01-Mar 02-Mar", [1, 2, 3], "days"),
         ("2030 2031 2033", [2030, 2031, 2033], ""),
     ],
 )
@@ -346,6 +355,55 @@ def test_totals_are_left_out_whatever_they_are_called(tmp_path, rows):
     (tmp_path / "r.csv").write_text(RUNS.to_csv(index=False) + "".join(",".join(map(str, row)) + "\n" for row in rows))
     with pytest.warns(sml.DataWarning, match="left out, as a summary"):
         assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y.tolist() == RUNS.y.tolist()
+
+
+def test_percentiles_under_named_runs_are_left_out_with_all_below_them(tmp_path):
+    rows = [RUNS.rename("Case {}".format), RUNS.quantile([0.9, 0.1]).set_axis(["P10", "P90"]).round(3)]
+    pd.concat([*rows, (RUNS.std() / RUNS.mean()).to_frame("CoV").T]).to_csv(tmp_path / "r.csv", index_label="name")
+    with pytest.warns(sml.DataWarning, match="rows 32, 33 and 34 .*left out, as a summary"):
+        assert sml.read_runs(tmp_path / "r.csv").y.tolist() == RUNS.y.tolist()
+
+
+def test_a_short_series_after_another_is_kept_apart():
+    runs, series = study_runs(np.random.default_rng(0))
+    table = (
+        runs[["a"]].join(pd.DataFrame(series).add_prefix("month_")).join(pd.DataFrame(-series[:, :4]).add_prefix("q"))
+    )
+    with pytest.warns(sml.DataWarning, match="which series is wanted"):
+        assert prepared(table).study.names == ["a"]
+
+
+def test_arrows_batches_and_an_index_alone_are_read_by_name(model_path):
+    model, points = sml.load(model_path), known_runs(3, seed=1).iloc[:, :-1]
+    backwards = points.iloc[:, ::-1]
+    for given in (pa.record_batch(backwards.to_dict("list")), backwards.set_index(list(backwards))):
+        assert model.predict(given)["mean"].tolist() == model.predict(points)["mean"].tolist()
+
+
+@pytest.mark.parametrize("form", ["[[{}]]", "array([{}])"])
+def test_numbers_within_several_brackets(tmp_path, form):
+    RUNS.assign(y=RUNS.y.map(form.format)).to_csv(tmp_path / "r.csv", index=False)
+    assert sml.read_runs(tmp_path / "r.csv").y.tolist() == RUNS.y.tolist()
+
+
+def test_durations_of_over_a_day_that_a_workbook_shows_as_times(tmp_path):
+    hours = (4 * RUNS.y).round(2)
+    book = openpyxl.Workbook()
+    for row in [list(RUNS), *RUNS.assign(y=hours / 24).to_numpy().tolist()]:
+        book.active.append(row)
+        book.active.cell(book.active.max_row, 3).number_format = "h:mm"
+    book.save(tmp_path / "r.xlsx")
+    assert hours.min() < 24 < hours.max()
+    assert prepared(sml.read_runs(tmp_path / "r.xlsx")).runs[0][0].y == pytest.approx(hours.to_numpy())
+
+
+def test_structs_within_a_struct(tmp_path):
+    savemat(tmp_path / "r.mat", {"data": {"cal": RUNS.to_dict("list"), "val": RUNS[:9].to_dict("list")}})
+    with pytest.raises(sml.InputError, match=r"r.mat#data.cal"):
+        sml.read_runs(tmp_path / "r.mat")
+    assert sml.read_runs(tmp_path / "r.mat#data.cal").equals(RUNS)
+    savemat(tmp_path / "r.mat", RUNS.to_dict("list") | {"options": {"solver": {"limits": [0, 1]}}})
+    assert sml.read_runs(tmp_path / "r.mat").equals(RUNS)
 
 
 def test_a_centre_point_and_a_scenario_called_max_are_runs(tmp_path):
@@ -665,6 +723,8 @@ def test_words_that_recur_among_numbers_are_values_and_no_header_or_subtotal(tmp
 def test_zeros_far_below_the_rest_are_asked_about():
     with pytest.warns(sml.DataWarning, match="rows 2 and 5: does 'y' of 0 mark a failed run.* --failed=0"):
         assert len(prepared(RUNS.assign(y=RUNS.y.mask(RUNS.index.isin([1, 4]), 0))).runs[0][0]) == 30
+    with pytest.warns(sml.DataWarning, match="does 'y' of 0 mark a failed run"):
+        prepared(RUNS.assign(y=(RUNS.y - 4).mask(RUNS.index % 3 == 0, 0)))
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")

@@ -25,9 +25,11 @@ def _holding(values: Array, codes: Sequence[float]) -> np.ndarray:
 
 
 def _has_stray_zeros(values: Array) -> bool:
-    """Whether 0 is the least, and further from the rest than those are from each other."""
-    distinct = np.unique(values[is_usable(values)])
-    return bool(len(distinct) > _FEWEST_VALUES and distinct[0] == 0 and distinct[1] > np.ptp(distinct[1:]))
+    """Whether 0 is the least, and far from the rest: by their whole range, or by a quarter of it if it recurs."""
+    distinct, counts = np.unique(values[is_usable(values)], return_counts=True)
+    if len(distinct) <= _FEWEST_VALUES or distinct[0]:
+        return False
+    return bool(distinct[1] > np.ptp(distinct[1:]) / (4 if counts[0] > 2 else 1))
 
 
 def failed_values(table: Table, name: Any, like: Runs | None = None, series: Array | None = None) -> list[float]:

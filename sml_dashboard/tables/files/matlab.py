@@ -54,6 +54,15 @@ def _as_table(shape: tuple[int, ...]) -> Shape | None:
     return (sides[0], [*sides, 1][1]) if 0 < len(sides) < 3 and all(sides) else None
 
 
+def _fields(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """A struct's, and those of any struct within it."""
+    if not isinstance(value, dict):
+        yield name, value
+        return
+    for key, item in value.items():
+        yield from _fields(f"{name}.{key}", item)
+
+
 def _contents(stream: BinaryIO, source: str, names: list[str]) -> tuple[dict[str, Shape], dict[str, Any]]:
     """The shape of each matrix, even ``struct.field``, and the values of those that are wanted and within limits."""
     from scipy.io import loadmat
@@ -72,8 +81,7 @@ def _contents(stream: BinaryIO, source: str, names: list[str]) -> tuple[dict[str
         unpacked += size
         check_unpacked(f"{source}, with '{name}',", unpacked)
         value = loadmat(single, variable_names=[name], simplify_cells=True)[name]
-        parts = {f"{name}.{key}": item for key, item in value.items()} if isinstance(value, dict) else {name: value}
-        for key, item in parts.items():
+        for key, item in _fields(name, value):
             if isinstance(item, np.ndarray) and item.dtype.kind in "fiub" and (shape := _as_table(item.shape)):
                 shapes[key], matrices[key] = shape, item.reshape(shape)
     return shapes, matrices
@@ -85,7 +93,7 @@ def _field(name: str) -> str:
 
 def _chosen(shapes: dict[str, Shape], names: list[str]) -> list[str]:
     """The matrices that make one table, inputs first; or none, if that is not clear."""
-    if names and (fields := {name: shape for name, shape in shapes.items() if [name.partition(".")[0]] == names}):
+    if names and (fields := {name: shape for name, shape in shapes.items() if [name.rpartition(".")[0]] == names}):
         return _chosen(fields, [])
     if names:
         found = [[name] if name in shapes else [own for own in shapes if _field(own) == name] for name in names]
@@ -107,6 +115,8 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         raise InputError(f"{source} is a version 7.3 MAT-file. Save it again with save(..., '-v7').") from None
     except Exception:  # SciPy reports a damaged file with whatever error it first meets.
         raise InputError(f"{source} is cut short or damaged. Save it again from MATLAB.") from None
+    # A struct within a struct most often holds settings, and counts only if there is nothing else.
+    shapes = {name: shape for name, shape in shapes.items() if name.count(".") < 2} or shapes
     if not shapes:
         raise InputError(f"{source} holds no numeric matrix. Convert a table with table2array before saving.")
     if not (chosen := _chosen(shapes, names)):

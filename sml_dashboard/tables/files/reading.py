@@ -14,6 +14,7 @@ from ...errors import InputError, warn, within_memory
 from ...system.files import reading
 from ..cells import (
     Mark,
+    are_plain_numbers,
     decimal_marks,
     each,
     is_blank,
@@ -151,7 +152,7 @@ def _counts_again(column: pd.Series) -> bool:
 def _is_marked_as_text(column: pd.Series) -> bool:
     """Spreadsheets put the same apostrophe before numbers, which stay numbers."""
     cells = column.dropna().unique().tolist()
-    if not any(map(is_marked, cells)) or plain_numbers([tidy(cell) for cell in cells if not is_blank(cell)], "."):
+    if not any(map(is_marked, cells)) or are_plain_numbers([tidy(cell) for cell in cells if not is_blank(cell)]):
         return False
     return len(cells) <= limits.CATEGORIES or not any(map(looks_numeric, cells))
 

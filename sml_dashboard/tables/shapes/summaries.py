@@ -35,7 +35,12 @@ def _agreement(row: Array, above: Array, label: str) -> tuple[np.ndarray, np.nda
     sd = np.nanstd(above, axis=0, ddof=1)
     found = [np.nanmean(above, axis=0), np.nansum(above, axis=0), sd, np.nanstd(above, axis=0)]
     if _WORDS.search(label):
-        found += [*np.nanquantile(above, np.linspace(0, 1, 5), axis=0), sd**2, np.isfinite(above).sum(axis=0)]
+        named = [share for own in re.findall(r"[pP](\d\d)\b", label) for share in (int(own) / 100, 1 - int(own) / 100)]
+        found += [
+            *np.nanquantile(above, [*np.linspace(0, 1, 5), *named], axis=0),
+            sd**2,
+            np.isfinite(above).sum(axis=0),
+        ]
     return np.abs(np.array(found) - row) <= _slack(row) + 1e-9 * np.abs(row), (np.diff(above, axis=0) == 1).all(axis=0)
 
 
@@ -103,12 +108,14 @@ def _without_last(table: Table, unlabelled: bool) -> Table:
     labels, certain = _labelled(table, last_rows)
     unlabelled = unlabelled and len(table) <= _MOST_UNLABELLED
     columns = [table[name] for name in table if table[name].dtype.kind in "fiuO"]
-    if not (columns and (unlabelled or len(table) - 1 in {*labels, *certain})):
+    if not (columns and (unlabelled or labels)):
         return table
     values = np.array([each(own, _number, float) if own.dtype.kind == "O" else own.astype(float) for own in columns]).T
 
     def are_summaries(first: int) -> bool:
         above, doubtful = values[:first], [k for k in range(first, len(table)) if k not in certain]
+        if first in labels and np.isfinite(values[first]).sum() > 1 and _sums_up(values[first], above, labels[first]):
+            return True  # Whatever stands below one summary is another.
         bare = [k for k in doubtful if k not in labels]
         if (bare and not unlabelled) or not all(_sums_up(values[k], above, labels.get(k, "")) for k in doubtful):
             return False

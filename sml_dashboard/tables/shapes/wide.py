@@ -56,12 +56,15 @@ def is_timely(series: SeriesCells) -> bool:
     return bool(series.times.unit or series.times.dated or TIMELY.search(plain(stem)))
 
 
-def is_series(table: Table, series: SeriesCells) -> bool:
-    """Inputs are numbered too, as t1 to t8 for thicknesses; but a design does not make neighbours move together."""
+def is_series(table: Table, series: SeriesCells, *, another: bool = False) -> bool:
+    """Inputs are numbered too, as t1 to t8 for thicknesses; but a design does not make neighbours move together.
+
+    After ``another`` series, that is evidence enough.
+    """
     count, rest = series.cells.shape[1], table.without(series.cells)
     if not list(rest) or count < FEWEST_TIMES or any(kind.kind not in "fiu" for kind in series.cells.dtypes):
         return False
-    if series.times.dated:
+    if series.times.dated or (another and _likeness(series) > _ALIKE):
         return True
     if count == FEWEST_TIMES:
         return False
@@ -84,11 +87,12 @@ def _holds_the_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool
 
 def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCells]]:
     """The table without its series, and those. Columns that have been given a role are in none."""
-    claimed, found = set(map(plain, wishes.taken)), []
+    claimed = set(map(plain, wishes.taken))
+    found: list[SeriesCells] = []
     for stem, series in series_among(table).items():
         free = not claimed & set(map(plain, series.cells))
         timely = free and is_timely(series) and FEWEST_TIMES < series.cells.shape[1] < table.cells.shape[1]
-        named, likely = stem in (JOINED, wishes.time), free and is_series(table, series)
+        named, likely = stem in (JOINED, wishes.time), free and is_series(table, series, another=bool(found))
         if named or likely or (timely and _holds_the_output(table, series, wishes)):
             found.append(series)
         elif timely and series.times.unit and not (wishes.time or wishes.inputs):
