@@ -1,0 +1,167 @@
+"""A second table, joined to the runs by its key."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from tests.support import prepared
+from tests.tables.examples import RUNS, crossed, study_runs, uploaded
+
+
+def test_nested_keys_keep_their_place(tmp_path):
+    (tmp_path / "r").write_text('{"set": {"a": 1, "b": {"c": 2}}, "y": 3}\n{"set": {"a": 4, "b": {"c": 5}}, "y": 6}')
+    assert sml.read_runs(tmp_path / "r").to_dict("list") == {"set.a": [1, 4], "set.b.c": [2, 5], "y": [3, 6]}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda y: y.assign(run=y.run.replace(3, 99)), "row 4, column 'run': .* has no run '99'"),
+        (lambda y: y.assign(run=y.run.replace(3, 2)), "row 4, column 'run': run '2' comes twice"),
+        (lambda y: y.assign(a=y.a + (y.run == 5)), "row 6, column 'a': this differs from .*x.csv, row 6"),
+    ],
+)
+def test_a_key_that_does_not_fit_is_named(tmp_path, change, words):
+    runs = study_runs(np.random.default_rng(0))[0]
+    runs.drop(columns="stock").to_csv(tmp_path / "x.csv", index=False)
+    change(runs.drop(columns="metal")).to_csv(tmp_path / "y.csv", index=False)
+    with pytest.raises(sml.InputError, match=words):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+@pytest.mark.parametrize("label", ["case", "", "job_id", "file"])
+def test_the_key_may_have_another_name_or_none(tmp_path, label):
+    runs = study_runs(np.random.default_rng(0))[0].set_index("run")
+    runs[["a"]].to_csv(tmp_path / "x.csv")
+    runs[["stock"]].rename("out_{:03}.txt".format if label == "file" else int)[::-1].to_csv(
+        tmp_path / "y.csv", index_label=label
+    )
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").stock.tolist() == runs.stock.tolist()
+
+
+def test_a_table_with_an_id_of_its_own_is_joined_by_the_one_that_it_points_at(tmp_path):
+    RUNS[["a", "b"]].rename_axis("id").to_csv(tmp_path / "x.csv")
+    results = RUNS[["y"]].sample(frac=1, random_state=0).rename_axis("run_id").reset_index()
+    results.rename_axis("id").to_csv(tmp_path / "y.csv")
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == RUNS.y.tolist()
+
+
+@pytest.mark.parametrize(
+    ("label", "rows", "options"),
+    [
+        ("exp2_run{}.csv".format, slice(None, None, -1), {"index_label": "file"}),
+        ("/scratch/2030/job{0}/out{0:02}.txt".format, slice(None, None, -1), {"index_label": "folder"}),
+        (int, slice(None, None, -1), {"header": False}),
+        (int, [0, 1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 13], {"index_label": "run_id"}),
+    ],
+)
+def test_a_key_is_found_by_the_number_that_varies(tmp_path, label, rows, options):
+    runs = study_runs(np.random.default_rng(0))[0].set_index("run")
+    runs[["a"]].to_csv(tmp_path / "x.csv")
+    (results := runs.stock.iloc[rows]).rename(index=label).to_csv(tmp_path / "y.csv", **options)
+    joined = sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+    np.testing.assert_array_equal(joined.iloc[:, 2:].squeeze(), results.reindex(runs.index))
+
+
+def test_rows_that_only_count_themselves_or_match_no_run_are_no_key(tmp_path):
+    runs = study_runs(np.random.default_rng(0))[0].set_index("run")
+    runs[["a"]].to_csv(tmp_path / "x.csv")
+    runs.stock.drop([3, 4]).reset_index(drop=True).rename(lambda k: k + 1).to_csv(tmp_path / "y.csv", index_label="id")
+    with pytest.raises(sml.InputError, match=r"has 14 runs but .* 12 rows"):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+    runs.stock.rename(lambda k: f"job{900 - k}").to_csv(tmp_path / "y.csv", index_label="file")
+    with pytest.warns(sml.DataWarning, match="shares no key .* row for row"):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+def test_series_with_no_header_are_joined_by_their_first_column(tmp_path):
+    runs, series = study_runs(np.random.default_rng(0))
+    runs.to_csv(tmp_path / "x.csv", index=False)
+    pd.DataFrame(series, runs.run)[::-1].to_csv(tmp_path / "s.csv", header=False)
+    joined = sml.read_runs(tmp_path / "x.csv", trajectories=tmp_path / "s.csv")
+    np.testing.assert_array_equal(joined.iloc[:, 4:], series)
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(("name", "inputs"), [("rep", []), ("crews", ["crews"]), ("repair_time", ["repair_time"])])
+def test_a_point_is_joined_to_each_of_its_results(tmp_path, name, inputs):
+    points, table = crossed(3, name)
+    table = table[3:].sample(frac=1, random_state=0)
+    points.to_csv(tmp_path / "x.csv", index=False)
+    table[["run", name, "y"]].to_csv(tmp_path / "y.csv", index=False)
+    with pytest.warns(sml.DataWarning, match=r"x.csv, row 2: left out, with no result in"):
+        found = prepared(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv"))
+    np.testing.assert_allclose(np.c_[found.runs[0][0].x, found.runs[0][0].y], table[["a", "b", *inputs, "y"]])
+    uploads = uploaded(points)
+    uploads.add("results.csv", (tmp_path / "y.csv").read_bytes())
+    assert uploads.prepare().runs[0][0].y.tolist() == pytest.approx(table.y.tolist())
+    points[:-1].to_csv(tmp_path / "x.csv", index=False)
+    with pytest.raises(sml.InputError, match=r"y.csv, row \d+: no row of .*x.csv has its 'run'"):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+@pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize(("ours", "theirs"), [("id", "scenario_id"), ("scenario", "Scenario Name")])
+def test_results_are_joined_by_the_column_that_points_and_not_by_their_own_count(tmp_path, ours, theirs, count):
+    points, table = crossed(count)
+    table = table.sample(frac=1, random_state=0, ignore_index=True)
+    points.rename(columns={"run": ours}).to_csv(tmp_path / "x.csv", index=False)
+    table[["run", "y"]].rename(columns={"run": theirs}).to_csv(tmp_path / "y.csv", index_label="id")
+    joined = sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+    assert joined.sort_values("y")[["a", "y"]].to_numpy() == pytest.approx(
+        table.sort_values("y")[["a", "y"]].to_numpy()
+    )
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("option", ["outputs", "trajectories"])
+@pytest.mark.parametrize(("name", "wide"), [("rep", False), ("rep", True), ("crews", False)])
+def test_a_point_is_joined_to_each_of_its_series(tmp_path, option, name, wide):
+    points, table = crossed(2, name)
+    series = pd.DataFrame(table.y.to_numpy()[:, None] * np.arange(1, 7)).round(4)
+    rows = table[["run", name]].join(series.add_prefix("month_") if wide else series)
+    points.to_csv(tmp_path / "x.csv", index=False)
+    (rows if wide else rows.melt(["run", name], var_name="month", value_name="y")).to_csv(
+        tmp_path / "s.csv", index=False
+    )
+    time = "month" if (name, option) == ("crews", "outputs") else None  # Either of the two may be the factor.
+    got = prepared(sml.read_runs(tmp_path / "x.csv", **{option: tmp_path / "s.csv"}), time=time).runs[0][0]
+    np.testing.assert_allclose(got.x, table[["a", "b", "crews"] if name == "crews" else ["a", "b"]])
+    np.testing.assert_allclose(np.c_[got.y, got.series.values], np.c_[series.mean(axis=1), series])
+
+
+@pytest.mark.parametrize(("name", "start", "words"), [("rank", 1, "'rank' is taken to number"), ("id", 50, "no key")])
+def test_a_doubtful_key_is_named(tmp_path, name, start, words):
+    runs = study_runs(np.random.default_rng(0))[0]
+    runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False)
+    pd.DataFrame({name: np.arange(14)[::-1] + start, "y": runs.stock}).to_csv(tmp_path / "y.csv", index=False)
+    with pytest.warns(sml.DataWarning, match=words):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [(0, -1), (-1, 0)])
+def test_runs_counted_from_zero_are_joined_to_those_counted_from_one(tmp_path, ours, theirs):
+    runs = study_runs(np.random.default_rng(0))[0]
+    runs[["a"]].assign(run=runs.run + ours).to_csv(tmp_path / "x.csv", index=False)
+    runs[["stock"]].assign(task_id=runs.run + theirs).sample(frac=1, random_state=0).to_csv(
+        tmp_path / "y.csv", index=False
+    )
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").stock.tolist() == runs.stock.tolist()
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_row_names_that_only_count_are_no_key_to_runs_in_a_random_order(tmp_path, start):
+    runs = study_runs(np.random.default_rng(0))[0].sample(frac=1, random_state=0).set_axis(np.arange(14) + start)
+    runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False)
+    runs[["stock"]].to_csv(tmp_path / "y.csv")
+    with pytest.warns(sml.DataWarning, match="row for row"):
+        assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").stock.tolist() == runs.stock.tolist()
+
+
+def test_two_files_with_no_header_are_joined_by_their_first_columns(tmp_path):
+    runs = study_runs(np.random.default_rng(0))[0]
+    runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False, header=False)
+    runs[["run", "stock"]][::-1].to_csv(tmp_path / "y.csv", index=False, header=False)
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == runs.stock.tolist()

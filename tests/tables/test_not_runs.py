@@ -1,0 +1,164 @@
+"""What is no run, and no input: summaries, failures and bookkeeping."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from tests.support import known_runs, prepared
+from tests.tables.examples import RUNS, crossed, long_table, uploaded
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Total", "", RUNS.y.sum()]],
+        [["Keskiarvo", *RUNS.mean()[1:].round(2)]],
+        [RUNS.mean().round(4).tolist(), RUNS.std().round(4).tolist()],
+        [RUNS.mean().round(1).tolist(), RUNS.std().round(3).tolist()],
+        [RUNS.sum().round().tolist()],
+        [["", "", RUNS.y.mean().round(2)]],
+        [RUNS.mean().round(1).tolist()],
+        [["", "", ""], RUNS.sum().round(4).tolist()],
+        [["Mean", "", RUNS.y.mean()], ["P90", "", 5.4], ["Target", "", 6], ["", "", 0.1]],
+    ],
+)
+def test_totals_are_left_out_whatever_they_are_called(tmp_path, rows):
+    (tmp_path / "r.csv").write_text(RUNS.to_csv(index=False) + "".join(",".join(map(str, row)) + "\n" for row in rows))
+    with pytest.warns(sml.DataWarning, match="left out, as a summary"):
+        assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y.tolist() == RUNS.y.tolist()
+
+
+def test_percentiles_under_named_runs_are_left_out_with_all_below_them(tmp_path):
+    rows = [RUNS.rename("Case {}".format), RUNS.quantile([0.9, 0.1]).set_axis(["P10", "P90"]).round(3)]
+    pd.concat([*rows, (RUNS.std() / RUNS.mean()).to_frame("CoV").T]).to_csv(tmp_path / "r.csv", index_label="name")
+    with pytest.warns(sml.DataWarning, match="rows 32, 33 and 34 .*left out, as a summary"):
+        assert sml.read_runs(tmp_path / "r.csv").y.tolist() == RUNS.y.tolist()
+
+
+def test_a_centre_point_and_a_scenario_called_max_are_runs(tmp_path):
+    corners = pd.DataFrame([[a, b] for a in (0.25, 0.75) for b in (1.5, 2.5)] * 2 + [[0.5, 2]], columns=["a", "b"])
+    assert len(prepared(corners.assign(y=corners.a + corners.b)).runs[0][0]) == 9
+    counts = pd.concat([RUNS, RUNS.mean().to_frame().T]).mul([1000, 1000, 1]).round({"a": 2, "b": 2, "y": 0})
+    assert len(prepared(counts).runs[0][0]) == 31
+    RUNS.assign(name=[*(f"case {k}" for k in range(29)), "max"]).to_csv(tmp_path / "r.csv", index=False)
+    assert len(sml.read_runs(tmp_path / "r.csv")) == 30
+
+
+def test_a_failure_code_is_left_out_unless_it_is_said_to_be_a_value():
+    table = RUNS.assign(y=RUNS.y.where(RUNS.a < 0.7, -1))
+    with pytest.warns(
+        sml.DataWarning, match="-1 mark a failed run.*left out. If it is a true value, give --failed none"
+    ):
+        assert prepared(table).runs[0][0].y.tolist() == RUNS.y[RUNS.a < 0.7].tolist()
+    (uploads := uploaded(table)).answer("failed", "A true value")
+    assert len(prepared(table, failed=[]).runs[0][0]) == len(uploads.prepare().runs[0][0]) == 30
+    assert len(prepared(table.replace(-1, 0), failed=[0]).runs[0][0]) == sum(RUNS.a < 0.7)
+
+
+def test_one_failure_code_is_asked_about():
+    with pytest.warns(sml.DataWarning, match="row 3: does 'y' of -1 mark a failed run. It is taken as a true value"):
+        assert len(prepared(RUNS.assign(y=(RUNS.y - 4.5).where(RUNS.index != 2, -1))).runs[0][0]) == 30
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(("code", "failed", "kept"), [(-1, None, 12), (-1, [], 14), (999, [999], 12)])
+def test_a_failure_code_in_a_series_takes_its_run_out(code, failed, kept):
+    table = long_table()
+    table.loc[table.run.isin([2, 5]) & (table.year >= table.year.median()), "stock"] = code
+    assert len(prepared(table, failed=failed).runs[0][0]) == kept
+
+
+def test_a_count_that_runs_on_to_minus_one_is_asked_about():
+    with pytest.warns(sml.DataWarning, match="taken as a true value. To leave them out, give --failed=-1"):
+        assert len(prepared(RUNS.assign(y=np.arange(30) % 7 - 1)).runs[0][0]) == 30
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"),
+    [
+        ("status", "FINISHED", "FAILED"),
+        ("status", "ok", "OOM"),
+        ("exit_code", 0, 137),
+        ("rc", 0, 137),
+        ("exitflag", 1, -2),
+        ("converged", 1, 0),
+        ("Is converged", "Y", "N"),
+        ("termination_condition", "optimal", "infeasible"),
+        ("error", None, "solver diverged"),
+    ],
+)
+def test_runs_that_are_noted_as_failed_are_named_and_left_out(name, good, bad):
+    table = RUNS.assign(**{name: [bad, good, bad] + [good] * 27})
+    with pytest.warns(sml.DataWarning, match=f"rows 1 and 3: does '{name}' mark these as failed"):
+        assert len(prepared(table).runs[0][0]) == 28
+    assert len(prepared(table, failed=[], outputs=["y"]).runs[0][0]) == 30
+    with pytest.warns(sml.DataWarning, match=f"'{name}' may mark these as failed runs, but .* kept"):
+        assert len(prepared(RUNS.assign(**{name: [bad] * 12 + [good] * 18}), outputs=["y"]).runs[0][0]) == 30
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(
+    ("table", "output"),
+    [
+        (RUNS.assign(**{"metrics.cost": RUNS.y**2, "metrics.y": RUNS.y}).drop(columns="y"), "metrics.y"),
+        (RUNS.assign(scenario=range(40, 70))[["scenario", "a", "b", "y"]], "y"),
+        (RUNS.assign(duration=pd.to_timedelta(RUNS.y, "h")).drop(columns="y"), "duration"),
+        (RUNS.assign(duration=pd.to_timedelta(RUNS.y, "h")), "y"),
+        (RUNS.assign(**{"config.seed": np.arange(30) ** 5 % 9973})[["a", "b", "config.seed", "y"]], "y"),
+        (RUNS.rename(columns={"y": "elapsed_time"}), "elapsed_time"),
+        (RUNS.assign(cpu_s=np.arange(30) ** 3 % 31, peak_mem_mb=np.arange(30) ** 2 % 37, pid=range(900, 930)), "y"),
+    ],
+)
+def test_other_tools_bookkeeping_is_no_input(table, output):
+    study = prepared(table).study
+    assert (study.names, study.output_names) == (["a", "b"], [output])
+
+
+def test_a_later_batch_with_a_setting_that_the_model_lacks_is_not_pooled_in_silence(command, model_path, tmp_path):
+    known_runs(12, seed=9).assign(seed=range(12), crews=4).to_csv(tmp_path / "more.csv", index=False)
+    _, _, said = command("fit", tmp_path / "more.csv", "--extend", model_path, "--out", tmp_path / "m.json")
+    assert "the model has no input 'crews', so" in said
+
+
+@pytest.mark.parametrize(("name", "label"), [("task", "{}"), ("DP", "{}"), ("config", "S{}"), ("site_id", "at {}")])
+def test_a_name_for_the_points_of_a_design_is_no_input(name, label):
+    table = crossed(4)[1].sample(frac=1, random_state=0)
+    table = table.assign(run=table.run.map(int if label == "{}" else label.format)).rename(columns={"run": name})
+    with pytest.warns(sml.DataWarning, match=f"'{name}' only names the settings"):
+        assert prepared(table).study.names == ["a", "b", "crews"]
+    coarse = table.assign(a=table.a > table.a.median()).drop(columns="b")
+    assert name in prepared(coarse).study.names
+
+
+@pytest.mark.parametrize("word", ["Mean", "3 Total", "std"])
+def test_subtotals_among_the_runs_are_left_out(tmp_path, word):
+    table = crossed(4, "rep")[1]
+    means = table.groupby("run", as_index=False).mean().assign(rep=word)
+    pd.concat([table, means]).sort_values("run", kind="stable").to_csv(tmp_path / "r.csv", index=False)
+    with pytest.warns(sml.DataWarning, match="left out, as a summary"):
+        assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y == pytest.approx(table.y.to_numpy())
+
+
+@pytest.mark.parametrize("header", [False, True])
+def test_words_that_recur_among_numbers_are_values_and_no_header_or_subtotal(tmp_path, header):
+    grades = pd.DataFrame({"crews": ["unlimited", 1, 2] * 10, "wind": ["mean", 10, 25, 75, 90] * 6})
+    grades.join(RUNS).to_csv(tmp_path / "r.csv", index=False, header=header)
+    assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y.tolist() == RUNS.y.tolist()
+
+
+def test_zeros_far_below_the_rest_are_asked_about():
+    with pytest.warns(sml.DataWarning, match="rows 2 and 5: does 'y' of 0 mark a failed run.* --failed=0"):
+        assert len(prepared(RUNS.assign(y=RUNS.y.mask(RUNS.index.isin([1, 4]), 0))).runs[0][0]) == 30
+    with pytest.warns(sml.DataWarning, match="does 'y' of 0 mark a failed run"):
+        prepared(RUNS.assign(y=(RUNS.y - 4).mask(RUNS.index % 3 == 0, 0)))
+
+
+@pytest.mark.parametrize(
+    ("name", "values"), [("failed", [0, 1]), ("Crashed?", [False, True]), ("is_error", ["no", "yes"])]
+)
+def test_a_flag_of_failure_is_no_input_without_a_word(name, values):
+    table = RUNS.copy()
+    table.insert(2, name, [values[k % 7 == 3] for k in range(30)])
+    with pytest.warns(sml.DataWarning, match="may mark failed runs"):
+        assert len(prepared(table).runs[0][0]) == 30

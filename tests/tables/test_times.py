@@ -1,0 +1,268 @@
+"""Times as people write them, and which column keeps them."""
+
+import warnings
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.store.study_file import parse_study
+from sml_dashboard.tables.times import read_times
+from tests.support import prepared
+from tests.tables.examples import LABELS, RUNS, crossed, long_table, study_runs, uploaded
+
+
+@pytest.mark.parametrize(
+    ("labels", "values", "unit"),
+    [
+        ("203011 203012 203101", [1, 2, 3], "months"),
+        ("20301230 20301231 20310102", [0, 1, 3], "days"),
+        ("2030Q3 2030Q4 2031Q1", [1, 2, 3], "quarters"),
+        ("2030M01 2030M02 2030M06", [0, 1, 5], "months"),
+        ("Nov-30 Dec-30 Jan-31", [1, 2, 3], "months"),
+        ("2030-01-31 2030-02-28 2030-03-31", [1, 2, 3], "months"),
+        ("2030-01-01 2031-01-01 2032-01-01", [1, 2, 3], "years"),
+        ("07/01/2030 14/01/2030 21/01/2030", [1, 2, 3], "weeks"),
+        ("1/7/2030 1/14/2030 1/28/2030", [0, 7, 21], "days"),
+        ("01.11.2030 01.12.2030 01.01.2031", [1, 2, 3], "months"),
+        ("2030-01-01T00:00Z 2030-01-01T06:00Z 2030-01-01T13:00+01:00", [0, 6, 12], "hours"),
+        ("2030.09 2030.1 2031.01", [0, 1, 4], "months"),
+        ("203051 203052 203101", [1, 2, 3], "weeks"),
+        ("2030-W51 2030-W52 2031-W01", [1, 2, 3], "weeks"),
+        ("23:00 00:00 01:00", [23, 24, 25], "hours"),
+        ("0:00 1:00 4:00 23:00", [0, 1, 4, 23], "hours"),
+        ("30min 1h 1d", [30, 60, 1440], "minutes"),
+        ("0:00:30 0:01:00 0:02:00", [30, 60, 120], "seconds"),
+        ("Nov Dec January feb", [1, 2, 3, 4], "months"),
+        ("Mar Jan Jun", [2, 0, 5], "months"),
+        ("2009/10 2010/11 2011/12", [1, 2, 3], "years"),
+        ("2030-03-30T00:00+01:00 2030-03-31T00:00+01:00 2030-04-01T00:00+02:00", [1, 2, 3], "days"),
+        ("0:30.5 1:00.5 1:30.5", [30.5, 60.5, 90.5], "seconds"),
+        ("2711 2712 2801", [1, 2, 3], "months"),
+        ("20273 20274 20281", [1, 2, 3], "quarters"),
+        ("2010 2011 2012", [2010, 2011, 2012], ""),
+        ("30-Dec 31-Dec 02-Jan", [0, 1, 3], "days"),
+        ("31-Dec 01-Jan 29-Feb 01-Mar", [0, 1, 60, 61], "days"),
+        ("28-Feb 01-Mar 02-Mar", [1, 2, 3], "days"),
+        ("2030 2031 2033", [2030, 2031, 2033], ""),
+    ],
+)
+def test_times_and_their_units(labels, values, unit):
+    times = read_times(labels.split(), "", "The table")
+    assert (times.values.tolist(), times.unit) == (values, unit)
+
+
+@pytest.mark.parametrize("form", ["%m/%d/%Y %I:%M %p", "%d-%b-%Y %H:%M:%S"])
+def test_the_dates_of_american_spreadsheets_and_of_matlab(form):
+    times = read_times(list(pd.date_range("2030-03-12", periods=9, freq="6h").strftime(form)), "", "The table")
+    assert (times.values.tolist(), times.unit) == (list(range(0, 54, 6)), "hours")
+
+
+def test_dates_that_could_be_either_way_round_are_not_guessed():
+    with pytest.raises(sml.InputError, match="either number could be the month"):
+        read_times(["01/02/2030", "02/03/2030", "07/04/2030"], "", "The table")
+    with pytest.warns(sml.DataWarning, match="counted, with no unit"):
+        assert read_times(["01/01/2030", "02/01/2030", "03/01/2030"], "", "The table").unit == ""
+
+
+def test_dates_are_put_into_the_studys_unit():
+    runs, series = study_runs(np.random.default_rng(0))
+    table = runs.join(pd.DataFrame(series, columns=pd.period_range("2030-01", periods=5, freq="Q")))
+    study = sml.Study(output={"name": "stock"}, inputs=[{"name": "a", "lower": 1, "upper": 2}], time={"unit": "years"})
+    assert prepared(table, study).runs[0][0].series.times.tolist() == [0.25, 0.5, 0.75, 1, 1.25]
+
+
+def test_with_no_run_numbers_it_asks_whether_rows_are_runs():
+    table = long_table().drop(columns="run")
+    with pytest.warns(sml.DataWarning, match="give --time year"):
+        assert prepared(table).study.names == ["a", "metal", "year"]
+    uploads = uploaded(table)
+    uploads.answer("time", list(uploads.questions["time"].answers)[1])
+    saved = parse_study(uploads.study_file(), "study.toml")
+    for found in (prepared(table, time="year"), uploads.prepare(), prepared(table, saved)):
+        assert (found.study.names, found.study.time.unit) == (["a", "metal"], "years")
+        assert sorted(found.runs[0][0].series.values.ravel()) == sorted(table.stock)
+    assert len(prepared(long_table(), time="none").runs[0][0]) == 70
+    assert len(prepared(long_table(), inputs=["a", "year"]).runs[0][0]) == 70
+
+
+YEARS = [2030, 2030, 2031, 2031, 2031]
+
+
+DAYS = ["2030-01-31"] * 2 + ["2030-02-01"] * 3
+
+
+@pytest.mark.parametrize(
+    ("parts", "unit", "times"),
+    [
+        ({"year": YEARS, "month": [11, 12, 1, 2, 3]}, "months", [1, 2, 3, 4, 5]),
+        ({"Month": ["Nov", "Dec", "Jan", "Feb", "Apr"], "Year": YEARS}, "months", [0, 1, 2, 3, 5]),
+        ({"year": YEARS, "quarter": [3, 4, 1, 2, 3]}, "quarters", [1, 2, 3, 4, 5]),
+        ({"year": [2032] * 2 + [2033] * 3, "week": [52, 53, 1, 2, 3]}, "weeks", [1, 2, 3, 4, 5]),
+        ({"year": YEARS, "month": [12, 12, 1, 1, 2], "day": [30, 31, 1, 2, 1]}, "days", [0, 1, 2, 3, 33]),
+        ({"year": YEARS, "quarter": ["Q3", "Q4", "Q1", "Q2", "Q3"]}, "quarters", [1, 2, 3, 4, 5]),
+        ({"year": YEARS, "doy": [364, 365, 1, 2, 3]}, "days", [1, 2, 3, 4, 5]),
+        ({"year": [1, 1, 1, 1, 2], "month": [7, 10, 1, 4, 7]}, "months", [7, 10, 13, 16, 19]),
+        ({"year": YEARS, "day_of_year": [364, 365, 1, 2, 3]}, "days", [1, 2, 3, 4, 5]),
+        ({"date": DAYS, "time": ["10:00 PM", "11:00 PM", "12:00 AM", "1:00 AM", "2:00 AM"]}, "hours", [1, 2, 3, 4, 5]),
+        ({"date": DAYS, "hour": [23, 24, 1, 2, 3]}, "hours", [1, 2, 3, 4, 5]),
+        ({"date": DAYS, "time": ["12:00", "18:00", "00:00", "06:00", "12:00"]}, "hours", [0, 6, 12, 18, 24]),
+        ({"year": [1, 1, 2, 2, 3], "month": [6, 12, 6, 12, 6]}, "months", [6, 12, 18, 24, 30]),
+        ({"day": [0, 0, 1, 1, 2], "hour": [0, 12, 0, 12, 0]}, "hours", [0, 12, 24, 36, 48]),
+        ({"year": [1, 1, 2, 2, 3], "month": [6, 12, 18, 24, 30]}, "months", [6, 12, 18, 24, 30]),
+    ],
+)
+def test_time_may_be_spread_over_columns(parts, unit, times):
+    table = long_table().drop(columns="year").assign(**{name: values * 14 for name, values in parts.items()})
+    found = prepared(table)
+    for each in (found, prepared(table, time=found.study.time.columns), prepared(table, found.study)):
+        assert (each.study.names, each.study.time.unit) == (["a", "metal"], unit)
+        assert each.runs[0][0].series.times.tolist() == times
+        assert each.runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "time"),
+    [("year", [2030, 2040], {"month": [1, 2, 3, 4, 5]}), ("hour", range(14), {"date": LABELS["dates"][0]})],
+)
+def test_a_part_of_time_that_is_fixed_in_each_run_is_an_input(name, values, time):
+    table = long_table().drop(columns="year").assign(**{key: own * 14 for key, own in time.items()})
+    table.insert(1, name, np.resize(values, 14).repeat(5))
+    found = prepared(table)
+    assert found.study.names == [name, "a", "metal"] and found.runs[0][0].series.values.shape == (14, 5)
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_spreadsheets_serial_dates_and_a_row_of_units_give_the_time(tmp_path):
+    table = long_table()
+    serial = prepared(table.assign(year=47484 + 7 * table.year).rename(columns={"year": "date"}))
+    assert (serial.study.time.unit, serial.runs[0][0].series.times.tolist()) == ("weeks", [1, 2, 3, 4, 5])
+    header, *rows = table.rename(columns={"year": "time"}).to_csv(index=False).splitlines()
+    (tmp_path / "r.csv").write_text("\n".join([header, "-,m,-,h,kg", *rows]))
+    found = prepared(sml.read_runs(tmp_path / "r.csv"))
+    assert (found.study.time.unit, found.study.output.unit) == ("hours", "kg")
+    assert found.runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+
+
+def test_durations_of_over_a_day_that_a_workbook_shows_as_times(tmp_path):
+    hours = (4 * RUNS.y).round(2)
+    book = openpyxl.Workbook()
+    for row in [list(RUNS), *RUNS.assign(y=hours / 24).to_numpy().tolist()]:
+        book.active.append(row)
+        book.active.cell(book.active.max_row, 3).number_format = "h:mm"
+    book.save(tmp_path / "r.xlsx")
+    assert hours.min() < 24 < hours.max()
+    assert prepared(sml.read_runs(tmp_path / "r.xlsx")).runs[0][0].y == pytest.approx(hours.to_numpy())
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(("name", "label"), [("age", "{}"), ("days_elapsed", "{}"), ("elapsed", "P{}D")])
+def test_where_runs_are_numbered_any_word_of_time_will_do(name, label):
+    table = long_table()
+    found = prepared(table.assign(year=table.year.map(label.format)).rename(columns={"year": name})).runs[0][0]
+    assert found.series.values.shape == (14, 5)
+
+
+@pytest.mark.parametrize(
+    ("name", "labels", "times"),
+    [
+        ("month", [11, 12, 1, 2, 3], [11, 12, 13, 14, 15]),
+        ("week", [52, 53, 1, 2, 3], [52, 53, 54, 55, 56]),
+        ("hour", [22, 23, 0, 1, 2], [22, 23, 24, 25, 26]),
+        ("hour", [12, 16, 20, 0, 4], [12, 16, 20, 24, 28]),
+        ("day", [364, 365, 1, 2, 3], [364, 365, 366, 367, 368]),
+        ("timestamp", [1_900_000_000 + 3600 * k for k in (0, 1, 2, 4, 8)], [0, 1, 2, 4, 8]),
+        ("time", [1_900_000_000_000 + 60_000 * k for k in range(5)], [1, 2, 3, 4, 5]),
+        ("month", [1, 2, 3, 11, 12], [1, 2, 3, 11, 12]),
+        ("month", ["2030 Nov", "2030 Dec", "2031 Jan", "2031 Feb", "2031 Apr"], [0, 1, 2, 3, 5]),
+        ("sim_time_h", [1, 2, 3, 4, 6], [1, 2, 3, 4, 6]),
+        ("time (mm:ss)", ["00:00", "00:30", "01:00", "01:30", "02:00"], [0, 30, 60, 90, 120]),
+    ],
+)
+def test_a_columns_name_says_how_its_times_are_counted(name, labels, times):
+    table = long_table().drop(columns="year").assign(**{name: labels * 14})
+    series = prepared(table).runs[0][0].series
+    assert series.times.tolist() == times and series.values.ravel().tolist() == table.stock.tolist()
+
+
+def test_rows_in_another_order_than_their_times_are_queried():
+    table = long_table().assign(year=[1, 1, 1, 1, 2] * 14, month=[7, 11, 1, 4, 7] * 14)
+    with pytest.warns(sml.DataWarning, match="list their times in one order, but 'month' gives another"):
+        prepared(table)
+
+
+@pytest.mark.parametrize(
+    ("name", "labels", "times"),
+    [
+        ("lead_time", [1, 2, 3, 4, 6], [1, 2, 3, 4, 6]),
+        ("wait", ["1:00", "2:00", "3:00", "4:00", "6:00"], [1, 2, 3, 4, 6]),
+        ("hour", [0, 8, 16, 0, 8], [0, 8, 16, 24, 32]),
+        ("time", ["08:00", "16:00", "00:00", "08:00", "16:00"], [8, 16, 24, 32, 40]),
+        ("quarter", ["Q2", "Q3", "Q4", "Q1", "Q2"], [2, 3, 4, 5, 6]),
+    ],
+)
+def test_whatever_repeats_in_every_numbered_run_is_asked_about(name, labels, times):
+    table = long_table().drop(columns="year")
+    table.insert(3, name, labels * 14)
+    with pytest.warns(sml.DataWarning, match=f"Each is taken as a run. If they do, give --time {name}"):
+        assert len(prepared(table).runs[0][0]) == 70
+    (uploads := uploaded(table)).answer("time", "Yes, they are a series")
+    for found in (uploads.prepare(), prepared(table, time=name), prepared(table, uploads.study())):
+        series = found.runs[0][0].series
+        assert series.times.tolist() == times and series.values.ravel().tolist() == table.stock.tolist()
+
+
+@pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("label", ["run", "replicate"])
+def test_replicates_that_share_a_number_raise_no_question(label):
+    rng = np.random.default_rng(0)
+    table = long_table().rename(columns={"year": "replicate"})[[label, "a", "metal"]]
+    assert len(prepared(table.assign(count=rng.poisson(table.a))).runs[0][0]) == 70
+
+
+def test_a_column_with_no_name_of_time_is_asked_about_if_it_has_more_values_than_a_factor():
+    with pytest.warns(sml.DataWarning, match="give --time Woche"):
+        prepared(crossed(8, "Woche")[1])
+    with warnings.catch_warnings(action="error", category=sml.DataWarning):
+        assert prepared(crossed(4)[1]).study.names == ["a", "b", "crews"]
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_year_that_is_an_input_of_the_runs_is_one_of_the_cheap_runs_too():
+    table = crossed(3, "year")[1].rename(columns={"run": "scenario"})
+    model = sml.fit(table.drop(columns="scenario")[::2], cheap=table, preset="paper")
+    assert model.study.names == ["a", "b", "year"] and len(model.runs[0]) == 24
+
+
+def test_durations_may_be_a_category():
+    table = crossed(3, "wait")[1]
+    found = prepared(table.assign(wait=pd.to_timedelta(table.wait - 2, "h")), kinds={"wait": "category"})
+    assert list(found.study.inputs[2].values) == ["0:00:00", "1:00:00", "2:00:00"]
+    assert found.runs[0][0].x[:, 2].tolist() == (table.wait - 2).tolist()
+
+
+def test_a_header_with_too_few_times_to_tell_is_named(tmp_path):
+    crossed(3)[1].pivot_table("y", ["a", "b"], "crews").to_csv(tmp_path / "r.csv")
+    with pytest.raises(sml.InputError, match=r"row 1 has words such as 'a' among numbers. If it is a header"):
+        sml.read_runs(tmp_path / "r.csv")
+
+
+def test_years_far_apart_are_scenarios():
+    table = long_table().drop(columns="run").rename(columns={"year": "month"}).assign(month=lambda own: own.month + 1)
+    table = pd.concat([table.assign(year=2030), table.assign(year=2050, stock=table.stock + 1)])
+    assert prepared(table, time="month").study.names == ["a", "metal", "year"]
+
+
+def test_shuffled_rows_do_not_pass_for_a_year_that_starts_late():
+    table = long_table().query("year < 4").rename(columns={"year": "quarter"}).assign(quarter=[1, 2, 3, 4] * 14)
+    first = table.iloc[[2, 3, 0, 1]]
+    series = prepared(pd.concat([first, table[4:]])).runs[0][0].series
+    assert series.times.tolist() == [1, 2, 3, 4] and series.values.ravel().tolist() == table.stock.tolist()
+
+
+def test_with_no_run_numbers_a_year_and_a_month_are_asked_about():
+    table = long_table().drop(columns="run").assign(year=YEARS * 14, month=[11, 12, 1, 2, 3] * 14)
+    with pytest.warns(sml.DataWarning, match="give --time month"):
+        assert len(prepared(table, outputs=["stock"]).runs[0][0]) == 70
