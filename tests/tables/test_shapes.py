@@ -212,7 +212,7 @@ def test_replicates_across_columns_get_a_row_each(tmp_path, stem, output):
         runs = found.runs[0][0]
         assert (found.study.names, found.study.output_names) == (["a", "b"], [output])
         np.testing.assert_allclose(np.c_[runs.x, runs.y][runs.y.argsort()], table.sort_values("y")[["a", "b", "y"]])
-    assert len(prepared(points.merge(wide), outputs=[f"{stem}2"]).runs[0][0]) == 8
+        assert len(prepared(read(), outputs=[f"{stem}2"]).runs[0][0]) == 8
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")

@@ -83,7 +83,7 @@ def _named(results: list[Any], runs: Table, other: Table) -> dict[Any, Any]:
 
 def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     """One table with the columns of both, whose shape is found later as any other's is."""
-    other = _labelled(_prepared(points, melted(other, wishes), wishes))
+    other = _labelled(_prepared(points, other, wishes))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
     names = _named(_results(points, other), points, other)
