@@ -62,8 +62,9 @@ def _last_decimal(values: Array) -> float:
 
 def is_exactly_of(series: Series, y: Array) -> bool:
     """Whether the outputs are one summary of their series in every run, but for rounding and a factor of 100."""
-    for scale, (kind, summary) in product(_SCALES, SUMMARIES.items()):
-        rounding = _last_decimal(y) + scale * _last_decimal(series.values) * (len(series.times) if kind == "sum" else 1)
+    of_y, of_series = _last_decimal(y), _last_decimal(series.values)
+    for (kind, summary), scale in product(SUMMARIES.items(), _SCALES):
+        rounding = of_y + scale * of_series * (len(series.times) if kind == "sum" else 1)
         if not (np.abs(scale * summary(series) - y) > rounding / 2 + 1e-3 * np.nanstd(y)).any():
             return True
     return False

@@ -81,19 +81,23 @@ def _numbered_runs(table: Table) -> pd.Series | None:
     return run if run is not None and np.bincount(run).max() >= FEWEST_TIMES else None
 
 
-def time_columns(table: Table, wishes: Wishes) -> list[Any]:
-    """Those that may hold time, with unitless steps last. Where run numbers recur, any word of time will do.
+def _time_columns(table: Table, wishes: Wishes, run: pd.Series | None) -> list[Any]:
+    """Unitless steps come last. Where run numbers recur, any word of time will do.
 
     What is fixed within each run, as the time at which it was made is, is no clock.
     """
     free = [name for name in _free(table, wishes) if not _OF_A_JOB.search(plain(name))]
-    run = _numbered_runs(table)
     timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or is_never_swept(table[name])]
     if run is not None:
         maybe = [name for name in free if _MAYBE_TIME.search(bare_name(name))]
         moving = table.cells[list(dict.fromkeys(timely + maybe))].groupby(run.to_numpy()).nunique().max() > 1
         timely = list(filter(moving.get, timely)) or list(filter(moving.get, maybe))
     return sorted(timely, key=lambda name: "step" in plain(name))
+
+
+def time_columns(table: Table, wishes: Wishes) -> list[Any]:
+    """Those that may hold time, from the likeliest."""
+    return _time_columns(table, wishes, _numbered_runs(table))
 
 
 def _is_time_of_day(column: pd.Series) -> bool:
@@ -195,9 +199,9 @@ def _has_gaps(column: pd.Series) -> bool:
 
 def clocks_of(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[Clock]:
     """From the likeliest. If a column is ``named`` as the time, every one has it."""
-    names = time_columns(table, wishes)
-    joined = joined_time(table, names)
     run = _numbered_runs(table)
+    names = _time_columns(table, wishes, run)
+    joined = joined_time(table, names)
     if joined and set(named) <= set(joined.parts) and not _has_gaps(table[joined.parts[0]]):
         starts_late = run is not None and (joined.times.rank().groupby(run.to_numpy()).diff() < 0).any()
         yield _counted_on(joined, table[joined.name], run) if starts_late else joined

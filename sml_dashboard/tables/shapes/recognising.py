@@ -153,6 +153,7 @@ def recognised_alike(first: Table, others: Sequence[Table], wishes: Wishes) -> l
     first = recognised(first, wishes)
     swept = (first[name].nunique() > 1 and not is_never_swept(first[name]) for name in time_columns(first, wishes))
     time = first.series.columns if first.series else NO_TIME if any(swept) else None
-    outputs = wishes.outputs or [name for name in clues.variables(first) if name in first.outputs]
-    wishes = replace(wishes, time=time or wishes.time, outputs=outputs)
+    wishes = replace(wishes, time=time or wishes.time)
+    if first.outputs and not wishes.outputs:
+        wishes = replace(wishes, outputs=[name for name in clues.variables(first) if name in first.outputs])
     return [first, *(recognised(table, wishes, first=False) for table in others)]

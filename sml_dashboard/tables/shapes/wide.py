@@ -81,8 +81,10 @@ def is_series(table: Table, series: SeriesCells, *, another: bool = False) -> bo
 
 def _holds_the_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     """Whether one of its columns would else be taken for the output."""
-    last = [name for name in variables(table) if is_numeric(table[name])][-1:]
-    return not (wishes.outputs or any(map(is_availability, table))) and bool(set(last) & set(series.cells))
+    if wishes.outputs or any(map(is_availability, table)):
+        return False
+    numbers = [name for name in variables(table) if is_numeric(table[name])]
+    return bool(numbers) and numbers[-1] in series.cells
 
 
 def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCells]]:
