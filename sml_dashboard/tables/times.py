@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Sequence
-from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,20 +35,10 @@ _DATE = (
     rf"|(?:\d\d?[- ])?\b{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}} {_MONTH}|\b\d\d?[- ]{_MONTH}"
 )
 _IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE)
-_FORMATS = (
-    "ISO8601",
-    "%Y%m",
-    "%YM%m",
-    "%Y_%m",
-    "%Y_%m_%d",
-    "%m/%Y",
-    "%b %Y",
-    "%Y %b",
-    "%B %Y",
-    "%b-%Y",
-    "%b-%y",
-    "%d-%b-%y",
-)
+_YEAR_AND_PART = re.compile(r"(\d{4}|\d\d(?=\d\d$))([-/._ ]?[QMW]?)(\d\d?)")
+_PARTS = {"Q": "quarters", "M": "months", "W": "weeks", ".": "months"}
+_CALENDAR_YEARS = 1900, 2200
+_FORMATS = ("ISO8601", "%Y_%m_%d", "%b %Y", "%Y %b", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y")
 _TWO_DIGIT_YEARS = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
 _EPOCHS = (
     ("date", 20_000, 80_000, "D", "1899-12-30"),
@@ -135,20 +124,12 @@ def _since_the_first(dates: pd.DatetimeIndex) -> Times:
     return (_in_a_unit(seconds, ["months"]) if monthly else _in_a_unit(seconds))._replace(dated=True, dates=dates)
 
 
-def _first_month(text: str) -> str:
-    """Of a quarter, such as 2030-Q2 or Q2 2030. Any other text stays."""
-    match = re.fullmatch(r"(?:\d{4}[-_ ]?)?Q([1-4])(?:[-/_ ]?\d{4})?", text, re.IGNORECASE)
-    years = re.findall(r"\d{4}(?!\d)", text)
-    return f"{years[0]}-{3 * int(match[1]) - 2:02}" if match and years else text
-
-
 def is_date(cell: Any) -> bool:
     return re.fullmatch(_DATE, str(cell).strip(), re.IGNORECASE) is not None
 
 
 def _dates(texts: list[str], source: str) -> Times | None:
     """Where day and month could be either way round, the reading that is even, or else in order, is taken."""
-    texts = list(map(_first_month, texts))
     local = [re.sub(r"(?<=:\d\d) ?[+-]\d\d(:?\d\d)?$", "", text) for text in texts]
     if len({text[len("2030-12-31") :] for text in local}) == 1:  # Days are days, though the clocks change.
         texts = local
@@ -169,24 +150,11 @@ def _dates(texts: list[str], source: str) -> Times | None:
     return readings[0] if readings else None
 
 
-def _past_midnight(seconds: Array) -> Array:
-    """Times of day that would be even if the early ones were on the next day, as 23:00, 00:00 and 01:00 are."""
-    steps = np.diff(ordered := np.sort(seconds), append=ordered[0] + SECONDS["days"])
-    wraps = len(steps) > 2 and np.sum(steps != steps[-1]) == 1 and 0 < steps[-1] < steps.max()
-    return seconds + SECONDS["days"] * (seconds <= ordered[steps.argmax()]) if wraps else seconds
-
-
-def running_on(counts: Array, cycles: Sequence[int] | None = None) -> Array:
-    """Even counts that come round go on instead: months 11, 12, 1, 2 become 11, 12, 13, 14.
-
-    They must fall from their greatest to their least, after one of the ``cycles`` if any are given.
-    """
-    steps = np.diff(counts)
-    step = steps.max(initial=0)
-    falls = (counts[1:] == counts.min()) & (counts[:-1] >= counts.max() - step)
-    whole = cycles is None or (np.ptp(counts) + step in cycles and counts.min() <= step)
-    wraps = whole and 0 < 2 * falls.sum() <= len(steps) and (falls | (steps == step)).all()
-    return counts[0] + step * np.arange(len(counts)) if wraps else counts
+def _running_on(counts: Array, cycles: Sequence[float]) -> Array:
+    """Counts that come round go on instead, if that leaves no wider gap: months 11, 12, 1, 2 become 11 to 14."""
+    cycle = next((length for length in cycles if length >= counts.max()), 0)
+    on = counts + cycle * np.cumsum(np.diff(counts, prepend=counts[0]) < 0)
+    return on if 0 < np.diff(on).min() <= np.diff(on).max() <= np.diff(np.sort(counts)).max() else counts
 
 
 def month_number(cell: Any) -> int | None:
@@ -195,63 +163,76 @@ def month_number(cell: Any) -> int | None:
     return 1 + [name[:3] for name in _MONTHS].index(text[:3]) if re.fullmatch(_MONTH, text) else None
 
 
-def _with_years(texts: list[str]) -> list[str]:
-    """Months such as 3012 and quarters such as 20304, if they run past a year's end; and days such as 25-Nov."""
-    for pattern, last, form in ((r"(\d\d)(0[1-9]|1[0-2])", 12, "20{}-{}"), (r"(\d{4})([1-4])", 4, "{}Q{}")):
-        parts = [match.groups() for text in texts if (match := re.fullmatch(pattern, text))]
-        found = {(int(year), int(part)) for year, part in parts}
-        if len(parts) == len(texts) and any((year + 1, 1) in found for year, part in found if part == last):
-            return [form.format(*part) for part in parts]
-    days = [match for text in texts if (match := re.fullmatch(rf"(\d\d?)[- ]({_MONTH})", text, re.IGNORECASE))]
-    if len(days) < len(texts):
-        return texts
-    months = np.array([month_number(day[2]) for day in days])
-    leap = any((day[1], month) == ("29", 2) for day, month in zip(days, months, strict=True))
-    years = np.cumsum(np.diff(months, prepend=0) == -11)
-    years += 2001 if not leap else 2004 - years[(months == 2).argmax()]
-    return [f"{year}-{month:02}-{day[1]:0>2}" for year, month, day in zip(years, months, days, strict=True)]
+def are_calendar_years(values: Array) -> bool:
+    return bool(((values > _CALENDAR_YEARS[0]) & (values < _CALENDAR_YEARS[1]) & (values % 1 == 0)).all())
 
 
-def _as_iso(texts: list[str]) -> list[str]:
-    """2030.09 becomes 2030-09, the year 2030/31 becomes 2030-01, and 2030-W51 or 203051 the date of its Monday.
-
-    Months with no year are in the calendar's order, unless they run on past December.
-    """
-    texts = _with_years(texts)
-    if all(named := list(map(month_number, texts))):
-        counts = running_on(np.array(named) - 1, _CYCLES["months"])
-        return [f"{2000 + count // 12}-{count % 12 + 1:02}" for count in counts]
-    if all(re.fullmatch(r"\d{4}[-/]\d\d", text) and (int(text[:4]) + 1) % 100 == int(text[5:]) for text in texts):
-        return [f"{text[:4]}-01" for text in texts]
-    if all(months := [re.fullmatch(r"((?:19|20)\d\d)\.(0[1-9]|1[0-2]?)", text) for text in texts]):
-        return [f"{match[1]}-{match[2]:0<2}" for match in months if match]
-    weeks = [match for text in texts if (match := re.fullmatch(r"((?:19|20)\d\d)(-?W)?(0[1-9]|[1-4]\d|5[0-3])", text))]
-    if len(weeks) < len(texts) or not any(match[2] or int(match[3]) > 12 for match in weeks):
-        return texts
-    return [str(date.fromisocalendar(int(match[1]), 1, 1) + timedelta(weeks=int(match[3]) - 1)) for match in weeks]
+def first_days(years: Array, parts: Any, unit: str) -> pd.DatetimeIndex:
+    """Of each year's month, quarter or week, counted from 1; else of the year. The 4th of January is in week 1."""
+    months = {"months": parts, "quarters": 3 * parts - 2}.get(unit, 1)
+    days = pd.DatetimeIndex(pd.to_datetime({"year": years, "month": months, "day": 1}, errors="coerce"))
+    return days + pd.to_timedelta(7 * parts - 4 - (days.day_of_week + 3) % 7, "D") if unit == "weeks" else days
 
 
-def read_times(labels: Sequence[Any], name: Any, source: str) -> Times | None:
-    """The times of two or more ``labels``, in any order, or None. Their column's ``name`` may give the unit."""
-    texts = [str(label).strip().removesuffix(".0") for label in labels]
-    if None not in (seconds := list(map(seconds_in, texts))):
-        in_minutes = re.search(r"(?<![:\w])m+(in)?:s", str(name).lower())  # As in "time (mm:ss)".
-        return _in_a_unit(np.array(seconds) / 60 if in_minutes else _past_midnight(np.array(seconds)))
-    if all(re.fullmatch("Q[1-4]", text) for text in texts):
-        texts, name = [text[1] for text in texts], "quarter"
-    texts = _as_iso(texts)
-    dated = all(re.fullmatch(rf"{_DATE}|(19|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?", text, re.I) for text in texts)
-    if dated and (times := _dates(texts, source)):
-        return times
+def _parts_of_years(texts: list[str]) -> pd.DatetimeIndex | None:
+    """As 2030-11, 203011, 2030.11, Q4 2030, 2030-W51 and 2030/31 are; and 3011 or 20304, if they pass a year's end."""
+    turned = (re.sub(r"^(Q\d|\d\d?(?=/))[-/_ ]?(\d{4})$", r"\2-\1", text.upper()) for text in texts)
+    found = [match.groups() for text in turned if (match := _YEAR_AND_PART.fullmatch(text))]
+    if len(found) < len(texts) or len({mark or len(year + part) for year, mark, part in found}) > 1:
+        return None
+    mark, width = found[0][1], len(texts[0])
+    years = np.array([int(year if len(year) == 4 else f"20{year}") for year, _, _ in found])
+    parts = np.array([int(part.ljust(2, "0") if mark == "." else part) for _, _, part in found])
+    if mark in ("-", "/") and ((years + 1) % 100 == parts).all():
+        return first_days(years, parts, "years")
+    unit = _PARTS.get(mark[-1:], "quarters" if width == 5 else "weeks" if parts.max() > 12 else "months")
+    in_range = parts.min() > 0 and parts.max() <= _CYCLES[unit][-1] and are_calendar_years(years)
+    passes_an_end = np.isin(years[parts >= _CYCLES[unit][0]] + 1, years[parts == 1]).any()
+    return first_days(years, parts, unit) if in_range and (width > 5 or passes_an_end) else None
+
+
+def _with_no_year(texts: list[str], ordered: bool) -> pd.DatetimeIndex | None:
+    """As Nov and 25-Nov have. They are put into a leap year only if they need one."""
+    if not all(re.fullmatch(rf"(\d\d?[- ])?{_MONTH}", text, re.IGNORECASE) for text in texts):
+        return None
+    dates = pd.to_datetime([f"{text} 2004" for text in texts], format="mixed", errors="coerce")
+    days = dates.day_of_year.to_numpy(dtype=float)
+    years = (_running_on(days, [366] if ordered else []) - days) // 366
+    years += 2004 - years[days == 60][0] if 60 in days else 2001
+    return pd.DatetimeIndex(pd.to_datetime({"year": years, "month": dates.month, "day": dates.day}, errors="coerce"))
+
+
+def _numbers(texts: list[str], name: Any, ordered: bool) -> Times | None:
+    """All with a unit of time, or all with none."""
     parts = [match.groups() for text in texts if (match := re.fullmatch(rf"({_NUMBER})\s*([^\W\d]*)", text))]
-    units = [time_unit(word) if word else None for _, word in parts]
-    if len(parts) < len(texts) or "" in units or (None in units and any(units)):
+    if len(parts) < len(texts):
         return None
     values = np.array([float(number.replace(",", ".")) for number, _ in parts])
-    if not all(units):
-        for word, low, high, unit, origin in _EPOCHS:
-            if re.search(word, plain(name)) and low < values.min() and values.max() < high:
-                return _since_the_first(pd.to_datetime(values, unit=unit, origin=origin))
-        return Times(running_on(values, _CYCLES.get(unit_in(name), ())), unit_in(name))
-    lengths = np.array([SECONDS[str(unit)] for unit in units])
-    return Times(values * (lengths / lengths.min()), str(units[lengths.argmin()]))
+    if all(units := [time_unit(word) for _, word in parts]):
+        lengths = np.array([SECONDS[unit] for unit in units])
+        return Times(values * (lengths / lengths.min()), units[lengths.argmin()])
+    if any(word for _, word in parts):
+        return None
+    for word, low, high, unit, origin in _EPOCHS:
+        if re.search(word, plain(name)) and low < values.min() and values.max() < high:
+            return _since_the_first(pd.to_datetime(values, unit=unit, origin=origin))
+    return Times(_running_on(values, _CYCLES.get(unit_in(name), []) if ordered else []), unit_in(name))
+
+
+def read_times(labels: Sequence[Any], name: Any, source: str, *, ordered: bool = True) -> Times | None:
+    """The times of two or more ``labels``, or None. Their column's ``name`` may give the unit.
+
+    If they are ``ordered`` as they were written, they may come round, as hours do at midnight.
+    """
+    texts = [str(label).strip().removesuffix(".0") for label in labels]
+    if None not in (lengths := list(map(seconds_in, texts))):
+        in_minutes = re.search(r"(?<![:\w])m+(in)?:s", str(name).lower())  # As in "time (mm:ss)".
+        seconds = _running_on(np.array(lengths), [SECONDS["days"]] if ordered else [])
+        return _in_a_unit(seconds / 60 if in_minutes else seconds)
+    if all(re.fullmatch("Q[1-4]", text) for text in texts):
+        return _numbers([text[1] for text in texts], "quarter", ordered)
+    for dates in (_parts_of_years(texts), _with_no_year(texts, ordered)):
+        if dates is not None and dates.notna().all():
+            return _since_the_first(dates)
+    dated = all(re.fullmatch(rf"{_DATE}|(19|2[01])\d{{6}}", text, re.IGNORECASE) for text in texts)
+    return (dated and _dates(texts, source)) or _numbers(texts, name, ordered)

@@ -1,7 +1,5 @@
 """Times as people write them, and which column keeps them."""
 
-import warnings
-
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -36,6 +34,10 @@ from tests.tables.examples import LABELS, RUNS, crossed, long_table, study_runs,
         ("30min 1h 1d", [30, 60, 1440], "minutes"),
         ("0:00:30 0:01:00 0:02:00", [30, 60, 120], "seconds"),
         ("Nov Dec January feb", [1, 2, 3, 4], "months"),
+        ("Oct Jan Apr Jul", [1, 2, 3, 4], "quarters"),
+        ("2030-51 2030-52 2031-01", [1, 2, 3], "weeks"),
+        ("11/2030 12/2030 2/2031", [0, 1, 3], "months"),
+        ("2030.25 2030.5 2030.75", [2030.25, 2030.5, 2030.75], ""),
         ("Mar Jan Jun", [2, 0, 5], "months"),
         ("2009/10 2010/11 2011/12", [1, 2, 3], "years"),
         ("2030-03-30T00:00+01:00 2030-03-31T00:00+01:00 2030-04-01T00:00+02:00", [1, 2, 3], "days"),
@@ -188,7 +190,7 @@ def test_a_columns_name_says_how_its_times_are_counted(name, labels, times):
 
 
 def test_rows_in_another_order_than_their_times_are_queried():
-    table = long_table().assign(year=[1, 1, 1, 1, 2] * 14, month=[7, 11, 1, 4, 7] * 14)
+    table = long_table().drop(columns="year").assign(month=["Apr", "Feb", "Jan", "Mar", "May"] * 14)
     with pytest.warns(sml.DataWarning, match="list their times in one order, but 'month' gives another"):
         prepared(table)
 
@@ -198,9 +200,7 @@ def test_rows_in_another_order_than_their_times_are_queried():
     [
         ("lead_time", [1, 2, 3, 4, 6], [1, 2, 3, 4, 6]),
         ("wait", ["1:00", "2:00", "3:00", "4:00", "6:00"], [1, 2, 3, 4, 6]),
-        ("hour", [0, 8, 16, 0, 8], [0, 8, 16, 24, 32]),
-        ("time", ["08:00", "16:00", "00:00", "08:00", "16:00"], [8, 16, 24, 32, 40]),
-        ("quarter", ["Q2", "Q3", "Q4", "Q1", "Q2"], [2, 3, 4, 5, 6]),
+        ("Woche", [1, 2, 3, 4, 5], [1, 2, 3, 4, 5]),
     ],
 )
 def test_whatever_repeats_in_every_numbered_run_is_asked_about(name, labels, times):
@@ -222,11 +222,13 @@ def test_replicates_that_share_a_number_raise_no_question(label):
     assert len(prepared(table.assign(count=rng.poisson(table.a))).runs[0][0]) == 70
 
 
-def test_a_column_with_no_name_of_time_is_asked_about_if_it_has_more_values_than_a_factor():
-    with pytest.warns(sml.DataWarning, match="give --time Woche"):
-        prepared(crossed(8, "Woche")[1])
-    with warnings.catch_warnings(action="error", category=sml.DataWarning):
-        assert prepared(crossed(4)[1]).study.names == ["a", "b", "crews"]
+@pytest.mark.parametrize(("name", "labels"), [("hour", [0, 8, 16, 0, 8]), ("quarter", ["Q2", "Q3", "Q4", "Q1", "Q2"])])
+def test_a_time_that_comes_twice_in_each_run_is_asked_about_and_needs_a_second_column(name, labels):
+    table = long_table().rename(columns={"year": name}).assign(**{name: labels * 14})
+    with pytest.warns(sml.DataWarning, match=f"Each is taken as a run. If they do, give --time {name}"):
+        prepared(table)
+    with pytest.raises(sml.InputError, match="add a column for the day or the year"):
+        prepared(table, time=name)
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")

@@ -19,9 +19,9 @@ from ...study.variables import Output
 from ..evidence.clues import is_numeric, numbers
 from ..evidence.matching import find_column, quoted
 from ..names import plain
-from ..shapes.clocks import are_calendar_years, joined_time
+from ..shapes.clocks import joined_time
 from ..table import Table
-from ..times import SECONDS, TIMELY, Times, are_monthly, read_times, time_unit
+from ..times import SECONDS, TIMELY, Times, are_calendar_years, are_monthly, read_times, time_unit
 from .checking import column_values
 from .units import in_own_units
 

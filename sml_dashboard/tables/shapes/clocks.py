@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ... import limits
 from ...aliases import Array
 from ..cells import each
 from ..evidence import clues
@@ -18,10 +17,11 @@ from ..table import Table
 from ..times import (
     SECONDS,
     TIMELY,
+    are_calendar_years,
+    first_days,
     month_number,
     part_of_time,
     read_times,
-    running_on,
     seconds_in,
     unit_in,
     unit_seconds,
@@ -38,10 +38,7 @@ _OF_TIME = re.compile(
 _OF_ROWS = re.compile(r"index|idx|iter(ation)?|(row|unnamed|time|step|period).*")
 """Labels that may count the rows of a run, rather than the runs."""
 _OF_A_JOB = re.compile(r"created|started|finished|ended|submitted|completed")
-_FEWEST_UNNAMED = 6
-"""Values of a column with no name of time, beyond which it is unlike the levels of a factor."""
 _LENGTHS = {unit.removesuffix("s"): length for unit, length in SECONDS.items()} | {"date": SECONDS["days"]}
-_CALENDAR_YEARS = 1900, 2200
 _RUNS_LOOKED_AT = 50
 
 
@@ -55,16 +52,11 @@ class Clock(NamedTuple):
     """Any columns that were joined to make them. The last has the name."""
     doubtful: bool = False
     """Whether it may as well be an input, so that the user must say."""
-    counted_on: bool = False
 
 
 def is_never_swept(column: pd.Series) -> bool:
     """Whether it holds steps or dates, which nobody varies as an input. A time or a year may be one."""
     return bool(_STEP.fullmatch(plain(column.name))) or clues.is_date(column)
-
-
-def are_calendar_years(values: Array) -> bool:
-    return bool(((values > _CALENDAR_YEARS[0]) & (values < _CALENDAR_YEARS[1]) & (values % 1 == 0)).all())
 
 
 def _free(names: Iterable[Any], wishes: Wishes) -> list[Any]:
@@ -81,23 +73,18 @@ def _numbered_runs(table: Table) -> pd.Series | None:
     return run if run is not None and np.bincount(run).max() >= FEWEST_TIMES else None
 
 
-def _time_columns(table: Table, wishes: Wishes, run: pd.Series | None) -> list[Any]:
-    """Unitless steps come last. Where run numbers recur, any word of time will do.
+def time_columns(table: Table, wishes: Wishes) -> list[Any]:
+    """Those that may hold time, with unitless steps last. Where run numbers recur, any word of time will do.
 
     What is fixed within each run, as the time at which it was made is, is no clock.
     """
     free = [name for name in _free(table, wishes) if not _OF_A_JOB.search(plain(name))]
     timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or is_never_swept(table[name])]
-    if run is not None:
+    if (run := _numbered_runs(table)) is not None:
         maybe = [name for name in free if _MAYBE_TIME.search(bare_name(name))]
         moving = table.cells[list(dict.fromkeys(timely + maybe))].groupby(run.to_numpy()).nunique().max() > 1
         timely = list(filter(moving.get, timely)) or list(filter(moving.get, maybe))
     return sorted(timely, key=lambda name: "step" in plain(name))
-
-
-def time_columns(table: Table, wishes: Wishes) -> list[Any]:
-    """Those that may hold time, from the likeliest."""
-    return _time_columns(table, wishes, _numbered_runs(table))
 
 
 def _is_time_of_day(column: pd.Series) -> bool:
@@ -122,13 +109,6 @@ def _counts(column: pd.Series) -> Array:
     return clues.numbers(pd.Series(texts, dtype="str"))
 
 
-def _first_days(values: dict[str, Array]) -> pd.DatetimeIndex:
-    """Of each row's year, quarter or month; or the Monday of its year's first week, which has the 4th of January."""
-    month = values.get("month", 3 * values.get("quarter", 1) - 2)
-    days = pd.DatetimeIndex(pd.to_datetime({"year": values["year"], "month": month, "day": 1}, errors="coerce"))
-    return days + pd.to_timedelta(3 - (days.day_of_week + 3) % 7, "D") if "week" in values else days
-
-
 def _days(column: pd.Series, source: str) -> pd.DatetimeIndex | None:
     """Each row's date, if it has no time of day."""
     place, labels = pd.factorize(column, use_na_sentinel=False)
@@ -149,11 +129,14 @@ def joined_time(table: Table, names: list[Any]) -> Clock | None:
         return None
     first, *_, last = parts
     if first == "date" or (first == "year" and are_calendar_years(values[first])):
-        days = _days(table[parts[first]], table.source) if first == "date" else _first_days(values)
+        within = next(filter(parts.get, ("quarter", "month", "week")), "year")
+        if first == "date":
+            days = _days(table[parts[first]], table.source)
+        else:
+            days = first_days(values[first], values[within], f"{within}s")
         if days is None:
             return None
-        shorter = [unit for unit in ratios if unit not in ("quarter", "month")]
-        seconds = sum(_LENGTHS[unit] * (values[unit] - (unit in ("week", "day"))) for unit in shorter)
+        seconds = sum(_LENGTHS[unit] * (values[unit] - (unit == "day")) for unit in ratios if unit != within)
         time = pd.Series(days + pd.to_timedelta(np.round(seconds), "s"))
     elif any(np.ptp(values[unit]) >= round(ratio) for unit, ratio in ratios.items()):
         return None  # With no calendar, it is not known which months have a 31st day.
@@ -165,23 +148,17 @@ def joined_time(table: Table, names: list[Any]) -> Clock | None:
     return Clock(parts[last], time.rename(parts[last]), tuple(parts.values())) if time.notna().all() else None
 
 
-def _counted_on(clock: Clock, column: pd.Series, run: pd.Series) -> Clock:
-    """If the ``column`` comes round alike in every run, as hours do with no day, the rows' order tells the time."""
-    counts, position = _counts(column), run.groupby(run).cumcount().to_numpy()
-    longest = counts[run == run.iloc[position.argmax()]]
-    if (on := running_on(longest)) is longest or (counts != longest[position]).any():
-        return clock
-    times = pd.Series(on[position], name=column.name)
-    return clock._replace(times=pd.to_timedelta(times, "h") if _is_time_of_day(column) else times, counted_on=True)
-
-
-def _repeating(table: Table, run: pd.Series) -> list[Any]:
-    """The columns that go through the same values in every run, while some input stays fixed."""
+def repeating(table: Table, wishes: Wishes) -> Any | None:
+    """A column of any name that goes through the same values in each numbered run, between inputs and results."""
+    if (run := _numbered_runs(table)) is None:
+        return None
     chosen = (run < _RUNS_LOOKED_AT).to_numpy()
     some = table.without(filter(is_label, table)).cells[chosen]
     within, overall = some.groupby(run.to_numpy()[chosen]).nunique().max(), some.nunique()
-    has_inputs = ((within == 1) & (overall > 1)).any()
-    return list(overall.index[(within == overall) & (overall >= FEWEST_TIMES)]) if has_inputs else []
+    if not ((within == 1) & (overall > 1)).any() or (within > 1).sum() < 2:
+        return None
+    names = _free(overall.index[(within == overall) & (overall >= FEWEST_TIMES)], wishes)
+    return next((name for name in names if clues.is_numeric(table[name]) or TIMELY.search(bare_name(name))), None)
 
 
 def _may_be_an_input(column: pd.Series) -> bool:
@@ -199,20 +176,9 @@ def _has_gaps(column: pd.Series) -> bool:
 
 def clocks_of(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[Clock]:
     """From the likeliest. If a column is ``named`` as the time, every one has it."""
-    run = _numbered_runs(table)
-    names = _time_columns(table, wishes, run)
+    names = time_columns(table, wishes)
     joined = joined_time(table, names)
     if joined and set(named) <= set(joined.parts) and not _has_gaps(table[joined.parts[0]]):
-        starts_late = run is not None and (joined.times.rank().groupby(run.to_numpy()).diff() < 0).any()
-        yield _counted_on(joined, table[joined.name], run) if starts_late else joined
-    tried = named or names
-    for name in tried:
+        yield joined
+    for name in named or names:
         yield Clock(name, table[name], doubtful=_may_be_an_input(table[name]))
-    if run is None or np.bincount(run).max() > limits.TIMES:
-        return
-    for name in named or _free(_repeating(table, run), wishes):
-        column = table[name]
-        if name in tried or (clues.is_numeric(column) and column.nunique() >= _FEWEST_UNNAMED):
-            clock = _counted_on(Clock(name, column, doubtful=True), column, run)
-            if clock.counted_on or name not in tried:
-                yield clock

@@ -15,9 +15,9 @@ from ..cells import each
 from ..evidence import clues
 from ..names import is_label, is_seed, plain
 from ..table import SeriesCells, Table
-from ..times import read_times
+from ..times import Times, read_times
 from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
-from .clocks import Clock, clocks_of, is_never_swept, time_columns
+from .clocks import Clock, clocks_of, is_never_swept, repeating, time_columns
 from .wide import FEWEST_TIMES, check_size
 
 _AGENTS = {"agentid", "agent_id"}
@@ -53,31 +53,39 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
     return None
 
 
-def _series(table: Table, time: Any, run: Positions, starts: pd.Index, names: list[Any]) -> Iterator[SeriesCells]:
-    place, labels = pd.factorize(table[time])
-    check_size(table.source, len(starts), len(labels))
-    one_order = pd.Series(place).groupby(run).diff().min() > 0
-    if not (one_order or table[time].dtype == object or clues.is_date(table[time])):  # Their order then says nothing.
-        place, labels = pd.factorize(table[time], sort=True)
+def _times(table: Table, written: pd.Series, run: Positions) -> tuple[Positions, pd.Index, Times]:
+    """Each row's place among the distinct labels, those, and their times. ``written`` is the unjoined column."""
+    place, labels = pd.factorize(table[name := written.name])
+    check_size(table.source, run.max() + 1, len(labels))
+    ordered = pd.Series(place).groupby(run).diff().min() > 0
     remedy = "Give numbers, durations, or dates such as 2030-12-31."
     if (place < 0).any():
-        raise InputError(f"{table.place(place.argmin(), time)}: the time is blank. {remedy}")
-    if not (times := read_times(list(labels), time, table.source)):
+        raise InputError(f"{table.place(place.argmin(), name)}: the time is blank. {remedy}")
+    if not (times := read_times(list(labels), name, table.source, ordered=ordered)):
         raise InputError(
-            f"{table.source}, column '{time}': values such as '{labels[0]}' cannot be read as times. {remedy}"
+            f"{table.source}, column '{name}': values such as '{labels[0]}' cannot be read as times. {remedy}"
         )
-    order = times.values.argsort()
-    if one_order and np.ptp(np.sign(np.diff(times.values))) > 1:
+    if ordered and np.ptp(np.sign(np.diff(times.values))) > 1:
+        # A year may start in July. Its months alone then keep the order, as they come round.
+        alone = read_times(list(written.groupby(place).first()), name, table.source)
+        if alone and (np.diff(alone.values) > 0).all():
+            return place, labels, alone
         warn(
-            f"{table.source}: the runs list their times in one order, but '{time}' gives another, which is followed. "
-            "If a year does not start in January, number the times in a column of their own, and name it with --time."
+            f"{table.source}: the runs list their times in one order, but '{name}' gives another, which is followed. "
+            "If the rows are right, number them in a column of their own, and name it with --time."
         )
+    return place, labels, times
+
+
+def _series(table: Table, time: pd.Series, run: Positions, starts: pd.Index, names: list[Any]) -> Iterator[SeriesCells]:
+    place, labels, times = _times(table, time, run)
+    order = times.values.argsort()
     times = times._replace(values=times.values[order])
     for name in names:
         values = np.full((len(starts), len(labels)), np.nan)
         values[run, place] = clues.numbers(table[name])
         cells = pd.DataFrame(values[:, order], starts, labels[order])
-        yield SeriesCells(cells, times, table.source, str(name), str(time), long=True)
+        yield SeriesCells(cells, times, table.source, str(name), str(time.name), long=True)
 
 
 def _of_each_run(table: Table, name: Any, run: Positions, starts: Positions) -> pd.Series | None:
@@ -98,7 +106,7 @@ def _of_each_run(table: Table, name: Any, run: Positions, starts: Positions) -> 
     return None
 
 
-def _pivoted(table: Table, time: Any, run: Positions, changing: list[Any]) -> tuple[Table, list[SeriesCells]]:
+def _pivoted(table: Table, time: pd.Series, run: Positions, changing: list[Any]) -> tuple[Table, list[SeriesCells]]:
     """Columns that are not ``changing`` are fixed within each run, or else only follow the time."""
     starts = np.unique(run, return_index=True)[1]
     runs, varying = table.take(starts).without(changing), []
@@ -199,10 +207,8 @@ def down_rows(
         if not (has_inputs or (layout.numbered and len(layout.changing) > 1)):
             continue
         if named or certain or _is_clear(layout, clock, written):
-            runs, found = _pivoted(timed, clock.name, layout.run, layout.changing)
+            runs, found = _pivoted(timed, filled[clock.name], layout.run, layout.changing)
             if found and (has_inputs or len(found) < len(layout.changing)):
-                if clock.counted_on:
-                    warn(f"{table.source}: '{clock.name}' comes round within a run, and is counted on by the rows.")
                 return runs.without(name for name in layout.clocks if name in runs), found
         elif (
             layout.has_inputs
@@ -215,9 +221,10 @@ def down_rows(
     if named:
         raise InputError(
             f"{table.source} does not have one row for each run and '{named[0]}'. Each run needs a number of its own "
-            f"and at least {FEWEST_TIMES} times. If a time has several rows, as for agents, sum them up into one."
+            f"and at least {FEWEST_TIMES} times. If a time has several rows, as for agents, sum them up into one. If "
+            "it comes round, as hours do, add a column for the day or the year."
         )
-    if doubt is not None:
+    if (doubt := doubt or repeating(filled, wishes)) is not None:
         text = f"{table.source}: do rows that differ in '{doubt}' follow one run through time? Each is taken as a run."
         answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(doubt)}
         warn(Assumed(Question("time", text, answers, f"If they do, give {flag('--time', doubt)}.")))
