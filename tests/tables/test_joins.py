@@ -97,7 +97,7 @@ def test_a_point_is_joined_to_each_of_its_results(tmp_path, name, inputs):
     uploads.add("results.csv", (tmp_path / "y.csv").read_bytes())
     assert uploads.prepare().runs[0][0].y.tolist() == pytest.approx(table.y.tolist())
     points[:-1].to_csv(tmp_path / "x.csv", index=False)
-    with pytest.raises(sml.InputError, match=r"y.csv, row \d+: no row of .*x.csv has its 'run'"):
+    with pytest.raises(sml.InputError, match=r"y.csv, row \d+, column 'run': .*x.csv has no run '7'"):
         sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
 
 
@@ -130,6 +130,14 @@ def test_a_point_is_joined_to_each_of_its_series(tmp_path, option, name, wide):
     got = prepared(sml.read_runs(tmp_path / "x.csv", **{option: tmp_path / "s.csv"}), time=time).runs[0][0]
     np.testing.assert_allclose(got.x, table[["a", "b", "crews"] if name == "crews" else ["a", "b"]])
     np.testing.assert_allclose(np.c_[got.y, got.series.values], np.c_[series.mean(axis=1), series])
+
+
+def test_replicates_may_repeat_their_inputs_with_fewer_digits(tmp_path):
+    points, table = crossed(2, "rep")
+    points.assign(a=points.a + 1e-7).to_csv(tmp_path / "x.csv", index=False)
+    table[::-1].to_csv(tmp_path / "y.csv", index=False)
+    joined = sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+    np.testing.assert_allclose(joined[["a", "y"]], table[["a", "y"]][::-1], atol=1e-6)
 
 
 @pytest.mark.parametrize(("name", "start", "words"), [("rank", 1, "'rank' is taken to number"), ("id", 50, "no key")])

@@ -64,7 +64,7 @@ def _with_rest(points: Table, runs: Table, keys: Table, places: Positions) -> Ta
 
 def _results(runs: Table, other: Table) -> list[Any]:
     """The columns of a second table that are neither keys nor copies of the runs' own."""
-    keys = [] if other.headless else [theirs.name for _, theirs in twins(runs, other)]
+    keys = [pair[1].name] if not other.headless and (pair := twins(runs, other)) else []
     keys += [name for name in other if is_run_label(other[name]) and other[name].is_unique]
     results = [name for name in other if not (is_bookkeeping(name) or name in keys)] or list(other)
     results = results if len(results) == 1 else [name for name in results if name not in shared_columns(runs, other)]

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import product, zip_longest
+from itertools import chain, product, zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import each
 from ..evidence.clues import counts_rows, is_numeric, numbers
-from ..evidence.matching import quoted
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
 
@@ -28,10 +27,10 @@ def shared_columns(runs: Table, other: Table) -> dict[Any, Any]:
     return {} if other.headless else {name: names[plain(name)] for name in other if plain(name) in names}
 
 
-def _places(ours: list[pd.Series], theirs: list[pd.Series], *, once: bool = True) -> Positions | None:
-    """Where each of their rows is among ours: -1 if nowhere, or not just ``once``. None if ours are no key."""
+def _places(ours: list[pd.Series], theirs: list[pd.Series]) -> Positions | None:
+    """Where each of their rows is among ours, or -1. None if ours are no key, or have none of their values."""
     known, sought = (pd.MultiIndex.from_arrays([each(c, value_text, object) for c in side]) for side in (ours, theirs))
-    return np.where(sought.duplicated() & once, -1, known.get_indexer(sought)) if known.is_unique else None
+    return places if known.is_unique and (places := known.get_indexer(sought)).max(initial=-1) >= 0 else None
 
 
 def _numbering(column: pd.Series) -> pd.Series:
@@ -64,7 +63,7 @@ def _from_one(columns: list[pd.Series]) -> list[pd.Series]:
     return [own.rank() for own in counts if counts_rows(own.sort_values())]
 
 
-def twins(runs: Table, other: Table) -> list[tuple[pd.Series, pd.Series]]:
+def twins(runs: Table, other: Table) -> tuple[pd.Series, pd.Series] | None:
     """The runs' numbers, with a column of the ``other`` that has the same ones under any name.
 
     Some may be missing, if the column is named as a run number and does not just count its own rows. If it is out of
@@ -76,8 +75,8 @@ def twins(runs: Table, other: Table) -> list[tuple[pd.Series, pd.Series]]:
     named = [own for own in named if own.name in other or runs.labels is not None or not _is_in_order(own)]
     unnamed = [_numbering(other[name]) for name in list(other)[:2] if len(runs) == count and not is_seed(name)]
     shifted = [own for own in _from_one(named) if len(runs) == count and not _is_in_order(own)]
-    same = [(a, b) for a in ours for b in named + unnamed if b.is_unique and b.isin(a).all()]
-    return same or list(product(_from_one(ours), shifted))
+    pairs = chain(product(ours, named + unnamed), product(_from_one(ours), shifted))
+    return next(((a, b) for a, b in pairs if b.is_unique and b.isin(a).all()), None)
 
 
 def _points_at(theirs: pd.Series, ours: Any) -> bool:
@@ -114,29 +113,31 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
     """The run of each of the ``other``'s rows, or None if no key says.
 
     A key is the labels that they share; or all the columns that they share; or run numbers under different names.
+    A point may have several results, if most have or a column such as ``replicate`` shows that they are no slips.
     """
     shared = shared_columns(runs, other)
-    labels = [name for name in shared if is_label(name)]
-    keys = [([runs[shared[name]] for name in names], [other[name] for name in names]) for names in (labels, shared)]
-    keys += [([ours], [theirs]) for ours, theirs in twins(runs, other)]
-    for number, (ours, theirs) in enumerate(keys):
-        if not ours or (places := _places(ours, theirs)) is None:
+    for names in filter(None, (labels := list(filter(is_label, shared)), list(shared))):
+        ours, theirs = [runs[shared[name]] for name in names], [other[name] for name in names]
+        if (places := _places(ours, theirs)) is None:
             continue
-        if (places >= 0).all():
-            name = theirs[0].name
-            may_be_a_result = other.headless or (name in other and is_numeric(other[name]) and not is_label(name))
-            if number > 1 and may_be_a_result and (np.diff(places) < 0).any():
-                warn(f"{other.source}: '{name}' is taken to number the runs. If it does not, add a column 'run'.")
+        again = pd.Index(places).duplicated() & (places >= 0)
+        counts = np.unique(places, return_counts=True)[1]
+        several = again.any() and (np.median(counts) >= 2 or any(map(is_bookkeeping, other.without(shared))))
+        if not (wrong := (places < 0) | (again & (not several))).any():
             return places
-        # Shared labels, the first key, must match; unless they only count the rows, or have no value in common.
         only_count = len(runs) == len(other) and all(map(counts_rows, ours + theirs))
-        if number == 0 and places.max() >= 0 and not only_count:
-            label, again = value_text(theirs[0].iloc[places.argmin()]), other.cells[labels].duplicated()
-            problem = (
-                f"run '{label}' comes twice" if again.iloc[places.argmin()] else f"{runs.source} has no run '{label}'"
-            )
-            raise InputError(f"{other.place(places.argmin(), labels[0])}: {problem}. Correct the row, or remove it.")
-    return None
+        if several or (names == labels and not only_count):
+            row = wrong.argmax()
+            label = ", ".join(value_text(column.iloc[row]) for column in theirs)
+            problem = f"run '{label}' comes twice" if again[row] else f"{runs.source} has no run '{label}'"
+            raise InputError(f"{other.place(row, names[0])}: {problem}. Correct the row, or remove it.")
+    if not (pair := twins(runs, other)):
+        return None
+    places, name = pd.Index(pair[0]).get_indexer(pair[1]), pair[1].name
+    may_be_a_result = other.headless or (name in other and is_numeric(other[name]) and not is_label(name))
+    if may_be_a_result and (np.diff(places) < 0).any():
+        warn(f"{other.source}: '{name}' is taken to number the runs. If it does not, add a column 'run'.")
+    return places
 
 
 def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
@@ -160,34 +161,11 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
     )
 
 
-def _for_each_result(runs: Table, other: Table) -> Table | None:
-    """If the points of a design have several results each, a row for each result, numbered as in the ``other``.
-
-    Where only a few have, a column such as ``replicate`` must show that they are no slips.
-    """
-    if not (shared := shared_columns(runs, other)):
-        return None
-    places = _places([runs[name] for name in shared.values()], [other[name] for name in shared], once=False)
-    if places is None or (counts := np.bincount(places[places >= 0], minlength=len(runs))).max(initial=0) < 2:
-        return None
-    if np.median(counts[counts > 0]) < 2 and not any(map(is_bookkeeping, other.without(shared))):
-        return None
-    if (places < 0).any():
-        where = other.place(places.argmin())
-        raise InputError(f"{where}: no row of {runs.source} has its {quoted(list(shared))}. Correct it, or remove it.")
-    if not counts.all():
-        warn(f"{runs.places(counts == 0)}: left out, with no result in {other.source}.")
-    rows = runs.take(places)
-    return replace(rows, cells=rows.cells.set_axis(other.cells.index), source=f"{other.source} with {runs.source}")
-
-
 def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple[Table, Positions]:
     """The runs, repeated if they are points with several results; and the run of each of the ``other``'s rows.
 
     They pair by key, or else by position. Columns that the two share must agree.
     """
-    if (repeated := _for_each_result(runs, other)) is not None:
-        return repeated, np.arange(len(other))
     places = _by_key(runs, other)
     places = _by_position(runs, other, noun, first_row) if places is None else places
     for name, own in shared_columns(runs, other).items():
@@ -201,4 +179,9 @@ def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple
                 f"{other.place(wrong.argmax(), name)}: this differs from {runs.place(places[wrong.argmax()])}, so the "
                 "two are out of step. Put both in one order, or give both a column that numbers the runs."
             )
-    return runs, places
+    if (counts := np.bincount(places, minlength=len(runs))).max(initial=0) < 2:
+        return runs, places
+    if not counts.all():
+        warn(f"{runs.places(counts == 0)}: left out, with no result in {other.source}.")
+    rows, source = runs.take(places), f"{other.source} with {runs.source}"
+    return replace(rows, cells=rows.cells.set_axis(other.cells.index), source=source), np.arange(len(other))
