@@ -228,6 +228,15 @@ def test_an_input_that_a_series_keeps_near_is_not_its_output(tmp_path, layout, k
     assert sorted(found.runs[0][0].y) == pytest.approx(sorted(campaign.written.mean(axis=1)))
 
 
+def test_an_input_that_a_series_reaches_exactly_is_asked_about():
+    design = noise_by_month()[0] + 1
+    path = design[["b"]].to_numpy() * np.minimum(1, design[["a"]].to_numpy() * np.arange(1, 9) / 8)
+    table = design.join(pd.DataFrame(path).add_prefix("month_"))
+    with pytest.warns(sml.DataWarning, match="is the output 'b', or the mean of the series.* --output mean_over_time"):
+        prepared(table)
+    assert prepared(table, outputs=["mean_over_time"]).study.names == ["a", "b"]
+
+
 @pytest.mark.parametrize("layout", ["results", "wide results", "wide series", "long series"])
 @pytest.mark.parametrize("replicates", [1, 3])
 def test_seeds_that_runs_share_are_kept_from_a_second_file(tmp_path, layout, replicates):

@@ -72,7 +72,7 @@ def _is_a_result(table: Table, name: Any, others: list[Any], series: SeriesCells
     A series may keep near an input, such as a level, a start or a capacity, which then only seems to sum it up.
     """
     own, values = clues.numbers(table[name]), series.numbers.values
-    if sums_up and (len(table) < clues.FEWEST_RUNS or is_exactly_of(series.numbers, own)):
+    if sums_up and len(table) < clues.FEWEST_RUNS:
         return True
     share, designed = clues.follows(table, name, others), clues.looks_designed(clues.finite(table[name]))
     if sums_up:
@@ -96,6 +96,7 @@ def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
     last = (sums or numbers)[-1]
     others = [name for name in variables if name != last and not is_label(name)]
     if (is_result := _is_a_result(table, last, others, series, sums_up=bool(sums))) != bool(sums):
+        is_result = is_result or is_exactly_of(series.numbers, clues.numbers(table[last]))
         choices = [(f"'{last}'", last), ("The mean of the series", _mean_name(series))][:: 1 if is_result else -1]
         text = f"{table.source}: is the output '{last}', or the mean of the series? {choices[0][0]} is taken."
         remedy = f"For the other, give {flag('--output', choices[1][1])}."
