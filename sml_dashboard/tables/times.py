@@ -18,6 +18,7 @@ SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 
 SECONDS |= {"months": 2_629_800, "quarters": 7_889_400, "years": 31_557_600}
 _SHORT = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days", "wk": "weeks"}
 _SHORT |= {"mo": "months", "y": "years", "yr": "years", "a": "years"}
+_ABBREVIATED = {"doy": "day", "yday": "day", "hr": "hour", "wk": "week", "mth": "month", "qtr": "quarter", "yr": "year"}
 _CYCLES = {"hours": [24], "days": [365, 366], "weeks": [52, 53], "months": [12], "quarters": [4]}
 _FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "μs": 1e-6, "us": 1e-6, "microsecond": 1e-6, "ns": 1e-9}
 _LONG = "|".join(unit[:-1] for unit in SECONDS) + "|step|period|tick"
@@ -26,6 +27,7 @@ TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
 
 _NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
 _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
+_AM_PM = r"(\d\d?)((?::\d\d)*) ?([ap])m"
 _ISO_DURATION = r"P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?"
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)}|sept)(?![a-z])"
@@ -34,7 +36,9 @@ _DATE = (
     r"|\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}|\bQ[1-4][-/ ]\d{4}"
     rf"|(?:\d\d?[- ])?\b{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}} {_MONTH}|\b\d\d?[- ]{_MONTH}"
 )
-_IN_A_NAME = re.compile(rf"(?P<before>.*?)(?P<time>{_DATE}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE)
+_IN_A_NAME = re.compile(
+    rf"(?P<before>.*?)(?P<time>{_DATE}|{_AM_PM}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE
+)
 _YEAR_AND_PART = re.compile(r"(\d{4}|\d\d(?=\d\d$))([-/._ ]?[QMW]?)(\d\d?)")
 _PARTS = {"Q": "quarters", "M": "months", "W": "weeks", ".": "months"}
 _CALENDAR_YEARS = 1900, 2200
@@ -70,7 +74,7 @@ def unit_seconds(unit: str) -> float | None:
 
 def part_of_time(name: Any) -> str:
     """As `plain`, and ``day_of_year`` or ``doy`` is ``day``."""
-    return re.sub(r"_of_(the_)?(year|month|day)$", "", re.sub("^(doy|yday)$", "day", plain(name)))
+    return re.sub(r"_of_(the_)?(year|month|day)$", "", _ABBREVIATED.get(plain(name), plain(name)))
 
 
 def unit_in(name: Any) -> str:
@@ -93,8 +97,8 @@ def split_time(name: Any) -> tuple[str, str] | None:
 
 def seconds_in(cell: Any) -> float | None:
     """The length of 8:30, 1:30.25, "1 day, 8:30:00" or P1DT8H30M; or a time of day such as 8:30 PM."""
-    if clock := re.fullmatch(r"(\d\d?)(:[\d:]+) ?([ap])m", text := str(cell).strip(), re.IGNORECASE):
-        text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2]}"
+    if clock := re.fullmatch(_AM_PM, text := str(cell).strip(), re.IGNORECASE):
+        text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2] or ':00'}"
     text = re.sub(r"^1900-01-(\d\d) ", r"\1 days ", text)  # As a workbook gives a time of more than 24 hours.
     text = re.sub(r"^(\d?\d):(?=\d\d\.\d+$)", lambda minutes: f"0:{minutes[1]:0>2}:", text)
     match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text)
@@ -128,8 +132,8 @@ def is_date(cell: Any) -> bool:
     return re.fullmatch(_DATE, str(cell).strip(), re.IGNORECASE) is not None
 
 
-def _dates(texts: list[str], source: str) -> Times | None:
-    """Where day and month could be either way round, the reading that is even, or else in order, is taken."""
+def _dates(texts: list[str], unit: str, source: str) -> Times | None:
+    """If day and month could be either way round, the reading that is even, in order and in the ``unit`` wins."""
     local = [re.sub(r"(?<=:\d\d) ?[+-]\d\d(:?\d\d)?$", "", text) for text in texts]
     if len({text[len("2030-12-31") :] for text in local}) == 1:  # Days are days, though the clocks change.
         texts = local
@@ -140,8 +144,9 @@ def _dates(texts: list[str], source: str) -> Times | None:
     whole = [form for form, dates in parsed.items() if dates.notna().all()]
     certain = [form for form in whole if form in _FORMATS][:1]
     readings = [_since_the_first(parsed[form]) for form in certain or whole]
-    for fits in (lambda times: are_even(np.sort(times.values)), lambda times: (np.diff(times.values) > 0).all()):
-        readings = list(filter(fits, readings)) or readings
+    readings = [times for times in readings if are_even(np.sort(times.values))] or readings
+    readings = [times for times in readings if (np.diff(times.values) > 0).all()] or readings
+    readings = [times for times in readings if times.unit == unit] or readings
     if len({tuple(times.values) for times in readings}) > 1:
         raise InputError(f"{source}: in '{texts[1]}', either number could be the month. Write dates as 2030-12-31.")
     if len({times.unit for times in readings}) > 1:
@@ -203,7 +208,10 @@ def _with_no_year(texts: list[str], ordered: bool) -> pd.DatetimeIndex | None:
 
 
 def _numbers(texts: list[str], name: Any, ordered: bool) -> Times | None:
-    """All with a unit of time, or all with none."""
+    """All with a unit of time, or all with none. They may start with one word, as Week 1 and Q1 do."""
+    if (word := re.match(r"[^\W\d]+[ =-]?", texts[0])) and all(text.startswith(word[0]) for text in texts):
+        texts = [text.removeprefix(word[0]) for text in texts]
+        name = word[0] if unit_in(word[0]) else _PARTS.get(word[0], name)
     parts = [match.groups() for text in texts if (match := re.fullmatch(rf"({_NUMBER})\s*([^\W\d]*)", text))]
     if len(parts) < len(texts):
         return None
@@ -213,8 +221,8 @@ def _numbers(texts: list[str], name: Any, ordered: bool) -> Times | None:
         return Times(values * (lengths / lengths.min()), units[lengths.argmin()])
     if any(word for _, word in parts):
         return None
-    for word, low, high, unit, origin in _EPOCHS:
-        if re.search(word, plain(name)) and low < values.min() and values.max() < high:
+    for pattern, low, high, unit, origin in _EPOCHS:
+        if re.search(pattern, plain(name)) and low < values.min() and values.max() < high:
             return _since_the_first(pd.to_datetime(values, unit=unit, origin=origin))
     return Times(_running_on(values, _CYCLES.get(unit_in(name), []) if ordered else []), unit_in(name))
 
@@ -229,10 +237,8 @@ def read_times(labels: Sequence[Any], name: Any, source: str, *, ordered: bool =
         in_minutes = re.search(r"(?<![:\w])m+(in)?:s", str(name).lower())  # As in "time (mm:ss)".
         seconds = _running_on(np.array(lengths), [SECONDS["days"]] if ordered else [])
         return _in_a_unit(seconds / 60 if in_minutes else seconds)
-    if all(re.fullmatch("Q[1-4]", text) for text in texts):
-        return _numbers([text[1] for text in texts], "quarter", ordered)
     for dates in (_parts_of_years(texts), _with_no_year(texts, ordered)):
         if dates is not None and dates.notna().all():
             return _since_the_first(dates)
     dated = all(re.fullmatch(rf"{_DATE}|(19|2[01])\d{{6}}", text, re.IGNORECASE) for text in texts)
-    return (dated and _dates(texts, source)) or _numbers(texts, name, ordered)
+    return (dated and _dates(texts, unit_in(name), source)) or _numbers(texts, name, ordered)

@@ -196,7 +196,7 @@ def test_a_few_replicates_need_a_number_and_a_crash_is_named_by_its_own_row(tmp_
 
 
 def test_the_data_tab_can_take_each_row_of_a_series_as_a_run():
-    (uploads := uploaded(long_table())).answer("time", "Each row is a run")
+    (uploads := uploaded(long_table())).answer("time", "No, each row is a run")
     assert len(uploads.prepare().runs[0][0]) == 70
 
 
@@ -213,6 +213,15 @@ def test_replicates_across_columns_get_a_row_each(tmp_path, stem, output):
         assert (found.study.names, found.study.output_names) == (["a", "b"], [output])
         np.testing.assert_allclose(np.c_[runs.x, runs.y][runs.y.argsort()], table.sort_values("y")[["a", "b", "y"]])
         assert len(prepared(read(), outputs=[f"{stem}2"]).runs[0][0]) == 8
+
+
+def test_a_mean_beside_replicates_is_left_out_unless_it_is_the_output():
+    points, table = crossed(3, "rep")
+    wide = table.pivot_table("y", "run", "rep").add_prefix("Rep ")
+    wide = points.join(wide.assign(Mean=wide.mean(axis=1), SD=wide.std(axis=1)))
+    with pytest.warns(sml.DataWarning, match="and 'Mean' and 'SD' left out"):
+        assert sorted(prepared(wide).runs[0][0].y) == pytest.approx(sorted(table.y))
+    assert prepared(wide, inputs=["a", "b"], outputs=["Mean"]).runs[0][0].y.tolist() == wide.Mean.tolist()
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")

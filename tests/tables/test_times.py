@@ -38,6 +38,9 @@ from tests.tables.examples import LABELS, RUNS, crossed, long_table, study_runs,
         ("2030-51 2030-52 2031-01", [1, 2, 3], "weeks"),
         ("11/2030 12/2030 2/2031", [0, 1, 3], "months"),
         ("2030.25 2030.5 2030.75", [2030.25, 2030.5, 2030.75], ""),
+        ("11am 12pm 1pm", [11, 12, 13], "hours"),
+        ("W51 W52 W01", [51, 52, 53], "weeks"),
+        ("Yr1 Yr2 Yr5", [1, 2, 5], "years"),
         ("Mar Jan Jun", [2, 0, 5], "months"),
         ("2009/10 2010/11 2011/12", [1, 2, 3], "years"),
         ("2030-03-30T00:00+01:00 2030-03-31T00:00+01:00 2030-04-01T00:00+02:00", [1, 2, 3], "days"),
@@ -105,12 +108,15 @@ DAYS = ["2030-01-31"] * 2 + ["2030-02-01"] * 3
         ({"year": [2032] * 2 + [2033] * 3, "week": [52, 53, 1, 2, 3]}, "weeks", [1, 2, 3, 4, 5]),
         ({"year": YEARS, "month": [12, 12, 1, 1, 2], "day": [30, 31, 1, 2, 1]}, "days", [0, 1, 2, 3, 33]),
         ({"year": YEARS, "quarter": ["Q3", "Q4", "Q1", "Q2", "Q3"]}, "quarters", [1, 2, 3, 4, 5]),
+        ({"Yr": YEARS, "Qtr": ["Q3", "Q4", "Q1", "Q2", "Q3"]}, "quarters", [1, 2, 3, 4, 5]),
+        ({"date": ["01/07/2030"] * 2 + ["02/07/2030"] * 3, "hour": [22, 23, 0, 1, 2]}, "hours", [1, 2, 3, 4, 5]),
         ({"year": YEARS, "doy": [364, 365, 1, 2, 3]}, "days", [1, 2, 3, 4, 5]),
         ({"year": [1, 1, 1, 1, 2], "month": [7, 10, 1, 4, 7]}, "months", [7, 10, 13, 16, 19]),
         ({"year": YEARS, "day_of_year": [364, 365, 1, 2, 3]}, "days", [1, 2, 3, 4, 5]),
         ({"date": DAYS, "time": ["10:00 PM", "11:00 PM", "12:00 AM", "1:00 AM", "2:00 AM"]}, "hours", [1, 2, 3, 4, 5]),
         ({"date": DAYS, "hour": [23, 24, 1, 2, 3]}, "hours", [1, 2, 3, 4, 5]),
         ({"date": DAYS, "time": ["12:00", "18:00", "00:00", "06:00", "12:00"]}, "hours", [0, 6, 12, 18, 24]),
+        ({"day": [0, 0, 1, 1, 2], "time": ["6:00", "18:00", "6:00", "18:00", "6:00"]}, "hours", [6, 18, 30, 42, 54]),
         ({"year": [1, 1, 2, 2, 3], "month": [6, 12, 6, 12, 6]}, "months", [6, 12, 18, 24, 30]),
         ({"day": [0, 0, 1, 1, 2], "hour": [0, 12, 0, 12, 0]}, "hours", [0, 12, 24, 36, 48]),
         ({"year": [1, 1, 2, 2, 3], "month": [6, 12, 18, 24, 30]}, "months", [6, 12, 18, 24, 30]),
@@ -201,6 +207,8 @@ def test_rows_in_another_order_than_their_times_are_queried():
         ("lead_time", [1, 2, 3, 4, 6], [1, 2, 3, 4, 6]),
         ("wait", ["1:00", "2:00", "3:00", "4:00", "6:00"], [1, 2, 3, 4, 6]),
         ("Woche", [1, 2, 3, 4, 5], [1, 2, 3, 4, 5]),
+        ("FY", ["FY27", "FY28", "FY29", "FY30", "FY32"], [27, 28, 29, 30, 32]),
+        ("Monat", ["Okt", "Nov", "Dez", "Jan", "Feb"], [1, 2, 3, 4, 5]),
     ],
 )
 def test_whatever_repeats_in_every_numbered_run_is_asked_about(name, labels, times):
@@ -212,6 +220,55 @@ def test_whatever_repeats_in_every_numbered_run_is_asked_about(name, labels, tim
     for found in (uploads.prepare(), prepared(table, time=name), prepared(table, uploads.study())):
         series = found.runs[0][0].series
         assert series.times.tolist() == times and series.values.ravel().tolist() == table.stock.tolist()
+
+
+def test_a_first_column_of_any_name_may_number_the_runs():
+    with pytest.warns(sml.DataWarning, match="give --time Jahr"):
+        prepared(long_table().rename(columns={"run": "Lauf", "year": "Jahr"}))
+
+
+def test_labels_that_are_no_times_are_counted_only_if_every_run_has_them_in_one_order():
+    table = long_table().rename(columns={"year": "day"}).assign(day=["Fri", "Sat", "Sun", "Mon", "Tue"] * 14)
+    with pytest.warns(sml.DataWarning, match="'Fri' to 'Tue' are taken as even times"):
+        assert prepared(table).runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+    with pytest.raises(sml.InputError, match="cannot be read as times"):
+        prepared(table.sample(frac=1, random_state=0))
+
+
+@pytest.mark.parametrize(
+    ("labels", "said"),
+    [
+        (["Wk 51", "Wk 52", "Wk 53", "Wk 1", "Wk 2"], "5 values, from week 51 to 55"),
+        (["10:00 AM", "11:00 AM", "12:00 PM", "1:00 PM", "2:00 PM"], "5 values, from hour 10 to 14"),
+    ],
+)
+def test_the_data_tab_says_which_times_it_found(labels, said):
+    runs, series = study_runs(np.random.default_rng(0))
+    uploads = uploaded(runs.join(pd.DataFrame(series, columns=labels)))
+    assert said in uploads.series_found
+    assert uploads.prepare().runs[0][0].series.values.tolist() == series.tolist()
+
+
+@pytest.mark.parametrize("places", [1, 6])
+def test_runs_with_times_of_their_own_are_asked_about_and_never_interpolated(places):
+    table = long_table().rename(columns={"year": "time"})
+    table["time"] = (table.time + np.random.default_rng(0).uniform(0, 0.9, 70)).round(places)
+    with pytest.warns(sml.DataWarning, match="Each is taken as a run. If they do, give --time time"):
+        assert prepared(table).study.names == ["a", "metal", "time"]
+    with pytest.raises(sml.InputError, match=r"the same (ones|3 or more times)"):
+        prepared(table, time="time")
+
+
+@pytest.mark.parametrize(
+    ("labels", "words"),
+    [
+        ([1, 2, 3, None, 5], "row 4, column 'year': the time is blank"),
+        (["Jan", "Feb", "Mar", "Apr", "Total"], "'Total' is no time"),
+    ],
+)
+def test_a_time_that_cannot_be_read_is_named(labels, words):
+    with pytest.raises(sml.InputError, match=words):
+        prepared(long_table().assign(year=[*labels] * 14))
 
 
 @pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")

@@ -112,7 +112,7 @@ def _counts(column: pd.Series) -> Array:
 def _days(column: pd.Series, source: str) -> pd.DatetimeIndex | None:
     """Each row's date, if it has no time of day."""
     place, labels = pd.factorize(column, use_na_sentinel=False)
-    times = read_times(list(labels), column.name, source) if 1 < len(labels) <= len(column) / 2 else None
+    times = read_times(list(labels), "day", source) if 1 < len(labels) <= len(column) / 2 else None
     return times.dates[place] if times and times.dates is not None and times.dates.is_normalized else None
 
 
@@ -149,16 +149,28 @@ def joined_time(table: Table, names: list[Any]) -> Clock | None:
 
 
 def repeating(table: Table, wishes: Wishes) -> Any | None:
-    """A column of any name that goes through the same values in each numbered run, between inputs and results."""
+    """A column that goes through the same values in each numbered run, whatever its name; or a time that rises in each.
+
+    The runs must have an input that stays, and a result that changes. A first column 1, 2, 3… may number them.
+    """
+    first = next(iter(table))
     if (run := _numbered_runs(table)) is None:
-        return None
+        if table[first].is_unique or not clues.counts_rows(table[first].drop_duplicates().sort_values()):
+            return None
+        table, run = table.without([first]), table[first]
     chosen = (run < _RUNS_LOOKED_AT).to_numpy()
     some = table.without(filter(is_label, table)).cells[chosen]
-    within, overall = some.groupby(run.to_numpy()[chosen]).nunique().max(), some.nunique()
+    groups = some.groupby(run.to_numpy()[chosen])
+    within, overall = groups.nunique().max(), some.nunique()
     if not ((within == 1) & (overall > 1)).any() or (within > 1).sum() < 2:
         return None
-    names = _free(overall.index[(within == overall) & (overall >= FEWEST_TIMES)], wishes)
-    return next((name for name in names if clues.is_numeric(table[name]) or TIMELY.search(bare_name(name))), None)
+    for name in _free(within.index[within >= FEWEST_TIMES], wishes):
+        is_a_time = (
+            TIMELY.search(bare_name(name)) and clues.is_numeric(some[name]) and not clues.bookkeeping(table, name)
+        )
+        if within[name] == overall[name] or (is_a_time and groups[name].is_monotonic_increasing.all()):
+            return name
+    return None
 
 
 def _may_be_an_input(column: pd.Series) -> bool:

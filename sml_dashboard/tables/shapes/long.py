@@ -18,6 +18,7 @@ from ..table import SeriesCells, Table
 from ..times import Times, read_times
 from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
 from .clocks import Clock, clocks_of, is_never_swept, repeating, time_columns
+from .summaries import SUMMARY
 from .wide import FEWEST_TIMES, check_size
 
 _AGENTS = {"agentid", "agent_id"}
@@ -56,15 +57,21 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
 def _times(table: Table, written: pd.Series, run: Positions) -> tuple[Positions, pd.Index, Times]:
     """Each row's place among the distinct labels, those, and their times. ``written`` is the unjoined column."""
     place, labels = pd.factorize(table[name := written.name])
+    if 2 * np.bincount(run).max() < len(labels):
+        raise InputError(f"{table.source}: the runs have times of their own in '{name}'. Interpolate to the same ones.")
     check_size(table.source, run.max() + 1, len(labels))
     ordered = pd.Series(place).groupby(run).diff().min() > 0
     remedy = "Give numbers, durations, or dates such as 2030-12-31."
     if (place < 0).any():
         raise InputError(f"{table.place(place.argmin(), name)}: the time is blank. {remedy}")
     if not (times := read_times(list(labels), name, table.source, ordered=ordered)):
-        raise InputError(
-            f"{table.source}, column '{name}': values such as '{labels[0]}' cannot be read as times. {remedy}"
-        )
+        where = f"{table.source}, column '{name}'"
+        if total := next((label for label in labels if SUMMARY.fullmatch(str(label))), None):
+            raise InputError(f"{where}: '{total}' is no time. Remove its rows.")
+        if not ordered:
+            raise InputError(f"{where}: values such as '{labels[0]}' cannot be read as times. {remedy}")
+        warn(f"{where}: '{labels[0]}' to '{labels[-1]}' are taken as even times, in the order of the rows.")
+        return place, labels, Times(np.arange(1.0, len(labels) + 1))
     if ordered and np.ptp(np.sign(np.diff(times.values))) > 1:
         # A year may start in July. Its months alone then keep the order, as they come round.
         alone = read_times(list(written.groupby(place).first()), name, table.source)
@@ -220,9 +227,9 @@ def down_rows(
                 break
     if named:
         raise InputError(
-            f"{table.source} does not have one row for each run and '{named[0]}'. Each run needs a number of its own "
-            f"and at least {FEWEST_TIMES} times. If a time has several rows, as for agents, sum them up into one. If "
-            "it comes round, as hours do, add a column for the day or the year."
+            f"{table.source} does not have one row for each run and '{named[0]}'. Each run needs a number of its own, "
+            f"and the same {FEWEST_TIMES} or more times. If a time has several rows, as for agents, sum them up into "
+            "one. If it comes round, as hours do, add a column for the day or the year."
         )
     if (doubt := doubt or repeating(filled, wishes)) is not None:
         text = f"{table.source}: do rows that differ in '{doubt}' follow one run through time? Each is taken as a run."

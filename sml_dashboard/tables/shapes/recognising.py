@@ -112,7 +112,7 @@ def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, 
     summary = SUMMARIES[known.kind if known else "mean"]
     if name != OVERALL and not like:
         said = f"{table.source} has a series of '{name}' for each of {len(table):,} runs. Its mean is the output."
-        answers = {"A series through time": None, "Each row is a run": NO_TIME}
+        answers = {"Yes, they are a series": None, "No, each row is a run": NO_TIME}
         asked = f"Do rows that differ in '{series.columns}' follow one run through time? {said}"
         question = Question("time", asked, answers, f"If '{series.columns}' is an input, give --time none.")
         warn(Assumed(question) if series.long and series.columns and not wishes.time else said)

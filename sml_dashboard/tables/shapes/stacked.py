@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -9,31 +10,37 @@ import pandas as pd
 from ... import limits
 from ...errors import listing, warn
 from ..evidence import clues
+from ..evidence.matching import quoted
 from ..names import is_label, plain
 from ..sizes import check_shape
 from ..table import Table
 from ..wishes import Assumed, Question, Wishes
 from .clocks import time_columns
+from .summaries import SUMMARY
 
 _NAMES = re.compile(r"name|key|(variable|var|metric|measure|parameter|param|quantity|indicator|output|kpi)(_?name)?")
 _NUMBERED = re.compile(r"(?:(.+)_)?(rep|replicate|replication|run|(?<=_)seed)_?(\d+)")
 
 
 def melted(table: Table, wishes: Wishes) -> Table:
-    """If it ends in columns such as ``rep1`` to ``rep5``, or ``cost_run_1``, a row for each of their cells."""
+    """A row for each cell of last columns such as ``rep1`` to ``rep5``, or ``cost_run_1``. A mean may follow them."""
     found = {name: match for name in table if (match := _NUMBERED.fullmatch(plain(name)))}
-    numbers, rest = dict.fromkeys(match[3] for match in found.values()), table.without(found)
+    summaries = list(takewhile(lambda name: SUMMARY.fullmatch(str(name)), list(table)[::-1]))
+    numbers, rest = dict.fromkeys(match[3] for match in found.values()), table.without([*found, *summaries])
     label = "run" if all(match[2] == "run" for match in found.values()) and "run" not in map(plain, rest) else "rep"
     names = {name: match[1] or "y" for name, match in found.items()}
-    taken = set(map(plain, wishes.taken)) & set(map(plain, found)) or {label, *names.values()} & set(rest)
+    taken = set(map(plain, wishes.taken)) & set(map(plain, [*found, *summaries])) or {label, *names.values()} & set(
+        rest
+    )
     timed = wishes.time and any(str(name).startswith(wishes.time) for name in found)
-    if len(numbers) < 2 or taken or timed or table.series or list(table)[-1] not in found:
+    if len(numbers) < 2 or taken or timed or table.series or list(table)[-1 - len(summaries)] not in found:
         return table
     parts = []
     for number in numbers:
         own = table.cells[[name for name, match in found.items() if match[3] == number]].rename(columns=names)
         parts.append(pd.concat([rest.cells.assign(**{label: int(number)}), own], axis=1))
-    warn(f"{table.source}: each cell of '{next(iter(found))}' to '{list(found)[-1]}' is given a row of its own.")
+    left = f", and {quoted(summaries[::-1])} left out" if summaries else ""
+    warn(f"{table.source}: each cell of '{next(iter(found))}' to '{list(found)[-1]}' is given a row of its own{left}.")
     outputs = dict.fromkeys(names.get(name, name) for name in table.outputs)
     percents = dict.fromkeys(names.get(name, name) for name in table.percents)
     return replace(table, cells=pd.concat(parts), outputs=tuple(outputs), percents=tuple(percents), labels=None)

@@ -12,12 +12,15 @@ from ..cells import each, is_blank, looks_numeric, to_number
 from ..names import is_label
 from ..table import Table
 
-_WORDS = re.compile(
+SUMMARY = re.compile(
     r"\b((sub)?totals?|sum|summe|somme|gesamt|average|avg|mean|median|mittelwert|moyenne|media|promedio|count|var|variance"
     r"|st\.? ?dev\w*|std|sd|sem|deviation|min|max|minimum|maximum|p\d\d)\b|^(25|50|75)%$",
     re.IGNORECASE,
 )
+"""Matches a word for a summary."""
 _MOST, _FEWEST_ABOVE, _MOST_UNLABELLED = 12, 5, 100_000
+_MOMENTS = 4
+"""How many of the statistics, from the first, are the mean, the sum and the two deviations."""
 _QUARTILES = 0, 0.25, 0.5, 0.75, 1
 _TELLING = 0.01
 
@@ -34,25 +37,24 @@ def _slack(row: Array) -> Array:
 def _agrees(row: Array, above: Array, label: str) -> np.ndarray:
     """Whether each number is each statistic of its column: (statistics, columns)."""
     sd = np.nanstd(above, axis=0, ddof=1)
-    found = [np.nanmean(above, axis=0), np.nansum(above, axis=0), sd, np.nanstd(above, axis=0)]
-    if _WORDS.search(label):
-        named = [share for own in re.findall(r"[pP](\d\d)\b", label) for share in (int(own) / 100, 1 - int(own) / 100)]
-        found += [sd**2, np.isfinite(above).sum(axis=0), *np.nanquantile(above, [*_QUARTILES, *named], axis=0)]
+    named = [share for own in re.findall(r"[pP](\d\d)\b", label) for share in (int(own) / 100, 1 - int(own) / 100)]
+    found = [np.nanmean(above, axis=0), np.nansum(above, axis=0), sd, np.nanstd(above, axis=0), sd**2]
+    found += [np.isfinite(above).sum(axis=0), *np.nanquantile(above, [*_QUARTILES, *named], axis=0)]
     return np.asarray(np.abs(np.array(found) - row) <= _slack(row) + 1e-9 * np.abs(row))
 
 
-def _sums_up(row: Array, above: Array, label: str) -> bool:
+def _sums_up(row: Array, above: Array, label: str, among: slice = slice(None)) -> bool:
     """Whether its numbers are all one statistic of their columns. Run numbers are summed up or not, as it happens."""
     columns = np.flatnonzero(~np.isnan(row) & (np.diff(above[:_MOST], axis=0) != 1).any(axis=0))
     tried = columns[-1:], columns  # One column rules out most rows, and quickly.
-    return columns.size > 0 and all(_agrees(row[own], above[:, own], label).all(axis=1).any() for own in tried)
+    return columns.size > 0 and all(_agrees(row[own], above[:, own], label)[among].all(axis=1).any() for own in tried)
 
 
 def _is_telling(row: Array, above: Array) -> bool:
     """Whether a run could hardly match so by chance, in its last number and in another; or it has only one.
 
     That chance is a normal density times the step in which the column is written. A centre point's inputs match by
-    design, which is why the last must tell.
+    design, which is why the last must tell. Only a mean, a sum or a deviation tells: a corner has the greatest values.
     """
     if np.isfinite(row).sum() == 1 < np.isfinite(above).all(axis=0).sum():
         return True
@@ -60,7 +62,7 @@ def _is_telling(row: Array, above: Array) -> bool:
     step = 2 * np.min([_slack(each) for each in (row, *np.nan_to_num(above[:_FEWEST_ABOVE]))], axis=0)
     density = np.exp(-0.5 * ((row - mean) / sd) ** 2) / (sd * np.sqrt(2 * np.pi))
     telling = (step * density < _TELLING)[~np.isnan(row) & (sd > 0)]
-    return bool(telling.sum() > 1 and telling[-1])
+    return bool(telling.sum() > 1 and telling[-1] and _sums_up(row, above, "", slice(_MOMENTS)))
 
 
 def _texts(table: Table) -> dict[Any, bool]:
@@ -70,13 +72,23 @@ def _texts(table: Table) -> dict[Any, bool]:
 
 
 def _by_label(table: Table) -> np.ndarray:
-    """The rows with Total, Mean or the like where the runs have a number; and any remarks that close the table."""
-    for column in (table[name] for name, has_numbers in _texts(table).items() if has_numbers):
-        words, numbers = each(column, lambda cell: _WORDS.search(str(cell))), each(column, looks_numeric)
-        found = words & ~numbers
+    """The rows with Total, Mean or the like where the runs have a number, and any remarks that close the table.
+
+    Among the values of a category, they are as Excel's subtotals: "Steel Total", and "Grand Total".
+    """
+    for name, has_numbers in _texts(table).items():
+        column = table[name]
+        if not (words := each(column, lambda cell: SUMMARY.search(str(cell)))).any():
+            continue
+        if has_numbers:
+            numbers = each(column, looks_numeric)
+            runs, found = numbers & ~words, words & ~numbers
+        else:
+            runs = column.duplicated(keep=False).to_numpy()
+            found = words & column.astype(str).str.rpartition(" ")[0].isin([*column[runs].unique(), "Grand"]).to_numpy()
         # A word that recurs may be a value of an input, as in 10, 90 and mean.
-        if found.any() and (is_label(column.name) or column[found].is_unique):
-            below_the_runs = np.cumsum((numbers & ~words)[::-1])[::-1] == 0
+        if found.any() and (is_label(name) or column[found].is_unique):
+            below_the_runs = np.cumsum(runs[::-1])[::-1] == 0
             return np.asarray(found | np.logical_or.accumulate(found & below_the_runs))
     return np.zeros(len(table), dtype=bool)
 
@@ -85,14 +97,14 @@ def _label(table: Table, row: int) -> str:
     """Text that only this row has, if it is a word such as Total or stands among numbers."""
     for name, has_numbers in _texts(table).items():
         cell = str(table[name].iloc[row])
-        odd = _WORDS.search(cell) or (has_numbers and not (looks_numeric(cell) or is_blank(cell)))
+        odd = SUMMARY.search(cell) or (has_numbers and not (looks_numeric(cell) or is_blank(cell)))
         if odd and (table[name] == cell).sum() == 1:
             return cell
     return ""
 
 
 def _by_numbers(table: Table, unlabelled: bool) -> np.ndarray:
-    """The last rows, from the first that sums up those above it. Each needs a label, or else one must be telling."""
+    """The last rows, from the first that sums up those above it. Bare ones must be telling, or below the first gap."""
     labels = {row: _label(table, row) for row in range(max(len(table) - _MOST, _FEWEST_ABOVE), len(table))}
     columns = [table[name] for name in table if table[name].dtype.kind in "fiuO"]
     if not (columns and (unlabelled or any(labels.values()))):
@@ -106,7 +118,8 @@ def _by_numbers(table: Table, unlabelled: bool) -> np.ndarray:
         bare = [row for row in below if not labels[row]]
         if (bare and not unlabelled) or not all(_sums_up(values[row], above, labels[row]) for row in below):
             return False
-        return not bare or any(_is_telling(values[row], above) for row in bare)
+        apart = np.flatnonzero(np.diff(table.cells.index) > 1)[:1].tolist() == [first - 1]
+        return not bare or apart or any(_is_telling(values[row], above) for row in bare)
 
     with warnings.catch_warnings(action="ignore"):  # Of columns with no numbers.
         return np.arange(len(table)) >= next(filter(starts_summaries, labels), len(table))

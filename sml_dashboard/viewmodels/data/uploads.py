@@ -96,6 +96,14 @@ class Uploads(param.Parameterized):
         wishes = Wishes(**{topic: self.questions[topic].answers[label] for topic, label in self.answers.items()})
         return wishes.under(self.given) if self.given else wishes
 
+    @property
+    def series_found(self) -> str:
+        """So that times that were misread can be seen before a fit."""
+        if not (series := self._runs and self._runs.runs.series):
+            return ""
+        times, word = series.times.values, series.times.unit.removesuffix("s") or "time"
+        return f"Each run has a series of {len(times):,} values, from {word} {times[0]:g} to {times[-1]:g}."
+
     def role_options(self, name: str) -> dict[str, str]:
         kinds = {"Outputs": OUTPUTS} | ({"Trajectories": SERIES} if len(list(self.tables[name])) > 2 else {})
         attached = {

@@ -54,7 +54,7 @@ class ColumnsView(pn.viewable.Viewer):
             field(pn.widgets.TextInput, "Name of a period", timing, "period_name", 150, max_length=30),
         ]
         self._time.objects = [
-            Text(markup.tag("b", "Each run has a series through time.") + markup.note(_TIME), margin=(16, 10, 0, 10)),
+            Text(markup.tag("b", self.uploads.series_found) + markup.note(_TIME), margin=(16, 10, 0, 10)),
             wrapping(*boxes),
         ]
 
