@@ -10,7 +10,7 @@ _BOOKKEEPING = re.compile(
     r"|id|index|idx|no|nr|#|unnamed:_\d+"
 )
 _LABEL = re.compile(r"\[?run_number]?|\w+_id|scenario|task|number|iter(ation)?|repeat|repetition|reali[sz]ation")
-_SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:].")
+_SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:](?!id$).")
 _SAYS_OUTPUT = re.compile(
     r"(metrics?|outputs?|results?|response_fn|obj_fn)[_/:].|values_\d|(value|objective|score|loss)$"
 )

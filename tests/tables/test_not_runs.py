@@ -17,6 +17,9 @@ from tests.tables.examples import RUNS, crossed, long_table, uploaded
         [RUNS.mean().round(4).tolist(), RUNS.std().round(4).tolist()],
         [RUNS.mean().round(1).tolist(), RUNS.std().round(3).tolist()],
         [RUNS.sum().round().tolist()],
+        [RUNS.min().tolist(), RUNS.max().tolist(), RUNS.mean().round(3).tolist()],
+        [[], RUNS.min().tolist(), RUNS.max().tolist(), RUNS.median().round(3).tolist()],
+        [["-" * 12], ["Total", "", RUNS.y.sum()]],
         [["", "", RUNS.y.mean().round(2)]],
         [RUNS.mean().round(1).tolist()],
         [["", "", ""], RUNS.sum().round(4).tolist()],
@@ -43,6 +46,13 @@ def test_a_centre_point_and_a_scenario_called_max_are_runs(tmp_path):
     assert len(prepared(counts).runs[0][0]) == 31
     RUNS.assign(name=[*(f"case {k}" for k in range(29)), "max"]).to_csv(tmp_path / "r.csv", index=False)
     assert len(sml.read_runs(tmp_path / "r.csv")) == 30
+
+
+@pytest.mark.parametrize("end", ["\n", "\n\n"])
+def test_replicates_of_the_greatest_run_are_runs(tmp_path, end):
+    table = pd.concat([RUNS, pd.DataFrame({"a": [1.0] * 3, "b": 1.0, "y": 8.0})])
+    (tmp_path / "r.csv").write_text(table.to_csv(index=False, lineterminator=end))
+    assert len(prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0]) == 33
 
 
 def test_a_failure_code_is_left_out_unless_it_is_said_to_be_a_value():
@@ -121,7 +131,7 @@ def test_a_later_batch_with_a_setting_that_the_model_lacks_is_not_pooled_in_sile
     assert "the model has no input 'crews', so" in said
 
 
-@pytest.mark.parametrize(("name", "label"), [("task", "{}"), ("DP", "{}"), ("config", "S{}"), ("site_id", "at {}")])
+@pytest.mark.parametrize(("name", "label"), [("task", "{}"), ("DP", "{}"), ("config", "S{}"), ("config_id", "{}f")])
 def test_a_name_for_the_points_of_a_design_is_no_input(name, label):
     table = crossed(4)[1].sample(frac=1, random_state=0)
     table = table.assign(run=table.run.map(int if label == "{}" else label.format)).rename(columns={"run": name})
@@ -138,6 +148,17 @@ def test_subtotals_among_the_runs_are_left_out(tmp_path, word):
     pd.concat([table, means]).sort_values("run", kind="stable").to_csv(tmp_path / "r.csv", index=False)
     with pytest.warns(sml.DataWarning, match="left out, as a summary"):
         assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y == pytest.approx(table.y.to_numpy())
+
+
+def test_a_spreadsheets_subtotals_by_a_category_are_left_out():
+    table = RUNS.assign(pump=["Max Flow", "Eco", "Twin"] * 10)[["pump", "a", "b", "y"]].sort_values("pump")
+    parts = [
+        part
+        for name, own in table.groupby("pump")
+        for part in (own, pd.DataFrame({"pump": [f"{name} Total"], "y": own.y.sum()}))
+    ]
+    with pytest.warns(sml.DataWarning, match=r"rows 11, 22 and 33 \(Eco Total, .*left out, as a summary"):
+        assert prepared(pd.concat(parts, ignore_index=True)).runs[0][0].y.tolist() == table.y.tolist()
 
 
 @pytest.mark.parametrize("header", [False, True])

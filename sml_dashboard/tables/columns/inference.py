@@ -16,6 +16,7 @@ from ..evidence import clues
 from ..evidence.matching import find_column
 from ..names import label_of, split_unit
 from ..table import Table
+from .guesses import LIKELY_OUTPUT
 from .roles import Role
 
 
@@ -25,7 +26,10 @@ def raise_queries(roles: Sequence[Role], source: str) -> None:
         names = [f"'{role.source}'" for role in roles if role.query and (role.remark, role.use) == (remark, use)]
         subject = f"column {names[0]}" if len(names) == 1 else f"each of the columns {listing(names, most=5)}"
         done = "but is taken as an input" if use == "input" else "and is left out"
-        warn(f"{source}: {subject} {remark}, {done}. To set the roles, name each input and output (--input, --output).")
+        remedy = "To set the roles, name each input and output (--input, --output)."
+        if (remark, use) == (LIKELY_OUTPUT, "input") and len(names) > 2:
+            remedy += " If they are a series, call them t1, t2 and so on."
+        warn(f"{source}: {subject} {remark}, {done}. {remedy}")
 
 
 def study_of(runs: Table, cheap: Sequence[Table], roles: Sequence[Role]) -> Study:

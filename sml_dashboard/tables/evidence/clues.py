@@ -32,6 +32,7 @@ _FINISHED = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|completed?|finishe
 _LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
 FEWEST_RUNS = 12
 """To tell whether one column follows from others."""
+_FEWEST_POINTS = 6
 _WIDE_RATIO = 50
 """Of the greatest value to the least, from which a log scale is considered."""
 
@@ -99,13 +100,14 @@ def is_run_label(column: pd.Series) -> bool:
 
 
 def names_points(table: Table, name: Any, inputs: Sequence[Any]) -> bool:
-    """Whether it only names settings of the ``inputs``, as ``scenario`` does, or a first column of S1, S2 and so on."""
+    """Whether it only names settings of the ``inputs``, as ``scenario`` does, or a first column of many names."""
     if not is_label(name) and name != next(iter(table)):
         return False
     table = table.take(slice(MOST_ROWS))
     column = table[name]
-    digits = column.drop_duplicates().astype(str).str.replace(r"^[^\W\d]\D*", "", regex=True)
-    if column.is_unique or not (is_label(name) or counts_rows(pd.to_numeric(digits, errors="coerce").sort_values())):
+    values = column.drop_duplicates()
+    many = counts_rows(values.sort_values()) if is_numeric(column) else len(values) >= _FEWEST_POINTS
+    if column.is_unique or not (is_label(name) or many):
         return False
     cells = table.cells[[other for other in inputs if other != name]]
     fixed = cells.loc[:, cells.groupby(column.to_numpy()).nunique().max() == 1]

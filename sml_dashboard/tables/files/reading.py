@@ -72,7 +72,7 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks
 
 
 def _without_asides(grid: Grid, source: str) -> pd.DataFrame:
-    """The body less its empty rows, comments, repeated headers and closing remarks."""
+    """The body less its empty rows, rules, comments, repeated headers and closing remarks."""
     body = grid.body.dropna(how="all")
     texts = [name for name in body if body[name].dtype.kind == "O"]
     numeric = body.drop(columns=texts).notna().any(axis=1)
@@ -81,7 +81,7 @@ def _without_asides(grid: Grid, source: str) -> pd.DataFrame:
     header = [plain(name) for name in grid.header or () if name]
     last, asides, remarks = numeric[numeric].index.max(), [], []
     for row, *cells in body[~numeric].itertuples(name=None):
-        if re.match(r"\s*(#(?![A-Z/0]+[!?]?$)|%|//)", str(cells[0])) and not is_error(cells[0]):
+        if re.match(r"\s*(#(?![A-Z/0]+[!?]?$)|%|//|[-=_]{4})", str(cells[0])) and not is_error(cells[0]):
             asides.append(row)
             continue
         cells = [cell for cell in cells if pd.notna(cell) and str(cell).strip()]

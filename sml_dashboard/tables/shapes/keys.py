@@ -129,8 +129,9 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
         if several or (names == labels and not only_count):
             row = wrong.argmax()
             label = ", ".join(value_text(column.iloc[row]) for column in theirs)
-            problem = f"run '{label}' comes twice" if again[row] else f"{runs.source} has no run '{label}'"
-            raise InputError(f"{other.place(row, names[0])}: {problem}. Correct the row, or remove it.")
+            twice = f"run '{label}' comes twice. If it was run again, add a column 'replicate'; otherwise correct"
+            problem = twice if again[row] else f"{runs.source} has no run '{label}'. Correct"
+            raise InputError(f"{other.place(row, names[0])}: {problem} the row, or remove it.")
     if not (pair := twins(runs, other)):
         return None
     places, name = pd.Index(pair[0]).get_indexer(pair[1]), pair[1].name
