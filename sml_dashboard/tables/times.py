@@ -208,10 +208,10 @@ def _with_no_year(texts: list[str], ordered: bool) -> pd.DatetimeIndex | None:
 
 
 def _numbers(texts: list[str], name: Any, ordered: bool) -> Times | None:
-    """All with a unit of time, or all with none. They may start with one word, as Week 1 and Q1 do."""
-    if (word := re.match(r"[^\W\d]+[ =-]?", texts[0])) and all(text.startswith(word[0]) for text in texts):
-        texts = [text.removeprefix(word[0]) for text in texts]
-        name = word[0] if unit_in(word[0]) else _PARTS.get(word[0], name)
+    """All with a unit of time, or all with none. It may stand first, as in Week 1; or in W1, if the name says so."""
+    word = re.sub(r"\d.*", "", texts[0])
+    if word.strip("-") and (unit_in(word) or unit_in(name)) and all(text.startswith(word) for text in texts):
+        texts, name = [text.removeprefix(word) for text in texts], word if unit_in(word) else _PARTS.get(word, name)
     parts = [match.groups() for text in texts if (match := re.fullmatch(rf"({_NUMBER})\s*([^\W\d]*)", text))]
     if len(parts) < len(texts):
         return None
@@ -224,15 +224,18 @@ def _numbers(texts: list[str], name: Any, ordered: bool) -> Times | None:
     for pattern, low, high, unit, origin in _EPOCHS:
         if re.search(pattern, plain(name)) and low < values.min() and values.max() < high:
             return _since_the_first(pd.to_datetime(values, unit=unit, origin=origin))
-    return Times(_running_on(values, _CYCLES.get(unit_in(name), []) if ordered else []), unit_in(name))
+    on = _running_on(values, _CYCLES.get(unit_in(name), []) if ordered else [])
+    return Times(on if are_even(on) else values, unit_in(name))
 
 
 def read_times(labels: Sequence[Any], name: Any, source: str, *, ordered: bool = True) -> Times | None:
     """The times of two or more ``labels``, or None. Their column's ``name`` may give the unit.
 
-    If they are ``ordered`` as they were written, they may come round, as hours do at midnight.
+    If they are ``ordered`` as they were written, they may come round, as hours do at midnight; but not if that order
+    is the alphabet's, as 12, 3, 6 and 9 is.
     """
     texts = [str(label).strip().removesuffix(".0") for label in labels]
+    ordered = ordered and texts != sorted(texts)
     if None not in (lengths := list(map(seconds_in, texts))):
         in_minutes = re.search(r"(?<![:\w])m+(in)?:s", str(name).lower())  # As in "time (mm:ss)".
         seconds = _running_on(np.array(lengths), [SECONDS["days"]] if ordered else [])

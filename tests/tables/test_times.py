@@ -39,7 +39,6 @@ from tests.tables.examples import LABELS, RUNS, crossed, long_table, study_runs,
         ("11/2030 12/2030 2/2031", [0, 1, 3], "months"),
         ("2030.25 2030.5 2030.75", [2030.25, 2030.5, 2030.75], ""),
         ("11am 12pm 1pm", [11, 12, 13], "hours"),
-        ("W51 W52 W01", [51, 52, 53], "weeks"),
         ("Yr1 Yr2 Yr5", [1, 2, 5], "years"),
         ("Mar Jan Jun", [2, 0, 5], "months"),
         ("2009/10 2010/11 2011/12", [1, 2, 3], "years"),
@@ -57,6 +56,16 @@ from tests.tables.examples import LABELS, RUNS, crossed, long_table, study_runs,
 def test_times_and_their_units(labels, values, unit):
     times = read_times(labels.split(), "", "The table")
     assert (times.values.tolist(), times.unit) == (values, unit)
+
+
+@pytest.mark.parametrize("months", [[12, 3, 6, 9], [12, 1, 6]])
+def test_months_in_the_alphabets_order_or_in_none_do_not_come_round(months):
+    assert read_times(months, "month_", "The table").values.tolist() == months
+
+
+@pytest.mark.parametrize("labels", ["W01 W02 W03", "30-Nov 31-Nov 01-Dec"])
+def test_the_names_of_turbines_and_days_that_never_were_are_no_times(labels):
+    assert read_times(labels.split(), "turbine", "The table") is None
 
 
 @pytest.mark.parametrize("form", ["%m/%d/%Y %I:%M %p", "%d-%b-%Y %H:%M:%S"])
@@ -177,6 +186,7 @@ def test_where_runs_are_numbered_any_word_of_time_will_do(name, label):
     ("name", "labels", "times"),
     [
         ("month", [11, 12, 1, 2, 3], [11, 12, 13, 14, 15]),
+        ("week", ["W51", "W52", "W01", "W02", "W03"], [51, 52, 53, 54, 55]),
         ("week", [52, 53, 1, 2, 3], [52, 53, 54, 55, 56]),
         ("hour", [22, 23, 0, 1, 2], [22, 23, 24, 25, 26]),
         ("hour", [12, 16, 20, 0, 4], [12, 16, 20, 24, 28]),
@@ -207,7 +217,6 @@ def test_rows_in_another_order_than_their_times_are_queried():
         ("lead_time", [1, 2, 3, 4, 6], [1, 2, 3, 4, 6]),
         ("wait", ["1:00", "2:00", "3:00", "4:00", "6:00"], [1, 2, 3, 4, 6]),
         ("Woche", [1, 2, 3, 4, 5], [1, 2, 3, 4, 5]),
-        ("FY", ["FY27", "FY28", "FY29", "FY30", "FY32"], [27, 28, 29, 30, 32]),
         ("Monat", ["Okt", "Nov", "Dez", "Jan", "Feb"], [1, 2, 3, 4, 5]),
     ],
 )

@@ -40,8 +40,13 @@ class ColumnsView(pn.viewable.Viewer):
         self._controls: list[tuple[dict[str, Any], Text, Text]] = []
         self._sources: list[Any] = []
         self._time = column()
+        self._series = Text(margin=(16, 10, 0, 10))
         uploads.param.watch(self._update, "columns")
         uploads.param.watch(self._show_time, "timing")
+        uploads.param.watch(self._show_series, "roles")
+
+    def _show_series(self, _: Any) -> None:
+        self._series.show(markup.tag("b", self.uploads.series_found) + markup.note(_TIME))
 
     def _show_time(self, event: Any) -> None:
         if not (timing := event.new):
@@ -53,10 +58,7 @@ class ColumnsView(pn.viewable.Viewer):
             field(NumberBox, "Length of a period", timing, "period", 150),
             field(pn.widgets.TextInput, "Name of a period", timing, "period_name", 150, max_length=30),
         ]
-        self._time.objects = [
-            Text(markup.tag("b", self.uploads.series_found) + markup.note(_TIME), margin=(16, 10, 0, 10)),
-            wrapping(*boxes),
-        ]
+        self._time.objects = [self._series, wrapping(*boxes)]
 
     def _row(self, index: int, choice: ColumnChoice) -> pn.Column:
         sizes: list[dict[str, Any]] = [{"width": width, "margin": (2, 10)} for width in _WIDTHS.values()]
