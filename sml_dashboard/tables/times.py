@@ -89,7 +89,9 @@ def unit_in(name: Any) -> str:
 def split_time(name: Any) -> tuple[str, str] | None:
     """What the columns of a series share, and this one's time: ``"At 3 weeks"`` gives ``("At ", "3 weeks")``."""
     label, unit = split_unit(str(name))
-    if not (match := _IN_A_NAME.fullmatch(str(name) if unit.isdigit() else label)):
+    if (timed := re.fullmatch(rf"{_NUMBER} ?(\w*)", unit)) and (not timed[1] or time_unit(timed[1])):
+        label += f" {unit}"  # As in "Flow (5 min)".
+    if not (match := _IN_A_NAME.fullmatch(label)):
         return None
     before, time, after = match.group("before", "time", "after")
     return (f"{before}#{after}", time) if after.strip() and not time_unit(after) else (before, time + after)

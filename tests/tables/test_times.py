@@ -231,6 +231,34 @@ def test_whatever_repeats_in_every_numbered_run_is_asked_about(name, labels, tim
         assert series.times.tolist() == times and series.values.ravel().tolist() == table.stock.tolist()
 
 
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("time_step", [0.01, 0.02, 0.05, 0.1]),
+        ("steps", [100, 200, 300, 400]),
+        ("step", [1, 2, 3, 4]),
+        ("period", ["1:00", "2:00", "4:00", "8:00"]),
+    ],
+)
+def test_a_sweep_of_steps_is_no_series(name, values):
+    table = crossed(4, name)[1].drop(columns="run").assign(**{name: values * 8})
+    with pytest.warns(sml.DataWarning, match="Each is taken as a run"):
+        assert prepared(table).study.names == ["a", "b", name]
+
+
+@pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("name", ["step", "repair_time"])
+def test_rows_with_run_numbers_of_their_own_are_runs(name):
+    table = crossed(4, name)[1].assign(run=range(32), **{name: [0, 1, 2, 3] * 8})
+    assert prepared(table).study.names == ["a", "b", name]
+
+
+def test_dates_of_starting_are_asked_about():
+    table = crossed(5, "start_date")[1].drop(columns="run").assign(start_date=LABELS["dates"][0] * 8)
+    with pytest.warns(sml.DataWarning, match="give --time start_date"):
+        assert len(prepared(table).runs[0][0]) == 40
+
+
 def test_a_first_column_of_any_name_may_number_the_runs():
     with pytest.warns(sml.DataWarning, match="give --time Jahr"):
         prepared(long_table().rename(columns={"run": "Lauf", "year": "Jahr"}))
@@ -248,6 +276,7 @@ def test_labels_that_are_no_times_are_counted_only_if_every_run_has_them_in_one_
     ("labels", "said"),
     [
         (["Wk 51", "Wk 52", "Wk 53", "Wk 1", "Wk 2"], "5 values, from week 51 to 55"),
+        ([f"Stock ({k} min)" for k in (0, 5, 10, 20, 40)], "5 values, from minute 0 to 40"),
         (["10:00 AM", "11:00 AM", "12:00 PM", "1:00 PM", "2:00 PM"], "5 values, from hour 10 to 14"),
     ],
 )

@@ -77,7 +77,7 @@ def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarr
     """Which runs have a failure code in their series. One that is given must lie outside all its other values."""
     values = series.numbers.values
     if wishes.failed is None:
-        return _holding(values, failed_values(table, series.name or "the series", series=values))
+        return _holding(values, failed_values(table, series.name if series.long else "the series", series=values))
     rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
     codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
     failed = _holding(values, codes)

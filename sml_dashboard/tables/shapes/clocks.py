@@ -173,12 +173,15 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
     return None
 
 
+def is_time_alone(name: Any) -> bool:
+    """As ``sim_time_h`` is, unlike ``lead_time`` and ``start_date``."""
+    words = part_of_time(bare_name(name).strip("[]")).partition("_since_")[0].split("_")
+    return all(_OF_TIME.fullmatch(word) or _STEP.fullmatch(word) or unit_seconds(word) for word in words)
+
+
 def _may_be_an_input(column: pd.Series) -> bool:
-    """As ``lead_time`` may be, or durations under ``wait``; but not ``sim_time_h``, steps or dates."""
-    words = part_of_time(bare_name(column.name).strip("[]")).partition("_since_")[0].split("_")
-    if all(_OF_TIME.fullmatch(word) or _STEP.fullmatch(word) or unit_seconds(word) for word in words):
-        return False
-    return not is_never_swept(column) or seconds_in(column.iloc[0]) is not None
+    """Under any other name, only dates are taken to keep time."""
+    return not is_time_alone(column.name) and (not is_never_swept(column) or seconds_in(column.iloc[0]) is not None)
 
 
 def _has_gaps(column: pd.Series) -> bool:

@@ -1,6 +1,7 @@
 """A row for each run and time, as NetLogo, Mesa and databases give."""
 
 import functools
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,14 +11,15 @@ import pandas as pd
 
 from ...aliases import Positions
 from ...errors import InputError, listing, warn
+from ...study.runs import are_even
 from ...study.variables import value_text
 from ..cells import each
 from ..evidence import clues
-from ..names import is_label, is_seed, plain
+from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
-from ..times import Times, read_times
+from ..times import Times, is_date, read_times
 from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
-from .clocks import Clock, clocks_of, is_never_swept, repeating, time_columns
+from .clocks import Clock, clocks_of, is_time_alone, repeating, time_columns
 from .summaries import SUMMARY
 from .wide import FEWEST_TIMES, check_size
 
@@ -184,12 +186,16 @@ def _layout(table: Table, clock: Clock) -> _Layout | None:
 
 
 def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
-    """Whether the rows surely follow runs through time. ``written`` is the clock's first column."""
+    """Whether the rows surely follow runs through time. ``written`` is the clock's first column.
+
+    A time, and the size or the number of steps, may be swept. With no run numbers, only dates and steps from 0 are not.
+    """
     if clock.doubtful:
         return False
-    if layout.numbered:
-        return layout.same_times or "step" in plain(clock.name)
-    return layout.same_times and is_never_swept(written)
+    if re.search("step|tick", plain(clock.name)) and written.dtype.kind in "fiu":
+        steps = np.unique(written.dropna())
+        return bool(steps[0] == 0 or are_even(steps)) if layout.numbered else layout.same_times and steps[0] == 0
+    return layout.same_times and (layout.numbered or (is_time_alone(written.name) and is_date(written.iloc[0])))
 
 
 def down_rows(
@@ -204,6 +210,9 @@ def down_rows(
         return None
     named = [name for name in table if wishes.time and plain(name) == plain(wishes.time)]
     filled = table.take(table.cells.notna().any(axis=1).to_numpy())
+    numbers = (name for name in table if plain(name).startswith("run") and is_bookkeeping(name))
+    if not named and any(filled[name].is_unique for name in numbers):
+        return None  # Every row has a run's number of its own.
     doubt = None
     for clock in clocks_of(filled, wishes, named) if len(filled) >= 2 * FEWEST_TIMES else ():
         timed = filled.with_column(clock.name, clock.times).without(clock.parts[:-1])
@@ -217,10 +226,8 @@ def down_rows(
             runs, found = _pivoted(timed, filled[clock.name], layout.run, layout.changing)
             if found and (has_inputs or len(found) < len(layout.changing)):
                 return runs.without(name for name in layout.clocks if name in runs), found
-        elif (
-            layout.has_inputs
-            and not clues.is_time_stamp(written)
-            and (layout.same_times or not clues.is_duration(clock.name))
+        elif layout.has_inputs and (
+            layout.same_times or not (clues.is_time_stamp(written) or clues.is_duration(clock.name))
         ):
             doubt = doubt or clock.name
             if clock.parts:

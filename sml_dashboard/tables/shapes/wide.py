@@ -38,7 +38,7 @@ def series_among(table: Table) -> dict[str, SeriesCells]:
             if stem == JOINED:
                 found[stem] = SeriesCells(cells, times, table.source)
             else:
-                name = TIMELY.sub("", plain(stem.replace("#", " "))).removeprefix("t_")
+                name = TIMELY.sub("", plain(stem.replace("#", " "))).removeprefix("t_") or plain(stem)
                 found[stem] = SeriesCells(cells, times, table.source, name, stem)
     return found
 
