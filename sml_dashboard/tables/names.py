@@ -7,7 +7,7 @@ _UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|(%))\s*")
 _BOOKKEEPING = re.compile(
     r"(run|row|case|sample|trial|sim|simulation|job|point|replicate|rep|replication)"
     r"(_?(id|no|nr|num|number|index|#))?"
-    r"|id|index|idx|no|nr|#|unnamed:_\d+"
+    r"|(run|std|standard)_?order|id|index|idx|no|nr|#|unnamed:_\d+"
 )
 _LABEL = re.compile(r"\[?run_number]?|\w+_id|scenario|task|number|iter(ation)?|repeat|repetition|reali[sz]ation")
 _SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:](?!id$).")

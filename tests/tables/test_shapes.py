@@ -154,6 +154,14 @@ def test_numbers_within_several_brackets(tmp_path, form):
     assert sml.read_runs(tmp_path / "r.csv").y.tolist() == RUNS.y.tolist()
 
 
+def test_the_variables_with_most_rows_are_suggested(tmp_path):
+    savemat(
+        tmp_path / "r.mat", {"opts": {"low": [0, 1], "high": [2, 3]}, "X": RUNS[["a", "b"]].values, "Y": RUNS.y.values}
+    )
+    with pytest.raises(sml.InputError, match=r"r.mat#X,Y"):
+        sml.read_runs(tmp_path / "r.mat")
+
+
 def test_structs_within_a_struct(tmp_path):
     savemat(tmp_path / "r.mat", {"data": {"cal": RUNS.to_dict("list"), "val": RUNS[:9].to_dict("list")}})
     with pytest.raises(sml.InputError, match=r"r.mat#data.cal"):

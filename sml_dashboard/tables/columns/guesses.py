@@ -119,13 +119,15 @@ def guess_inputs(
     plausible = [name for name, reason in reasons.items() if not reason]
     # In NetLogo's tables, all that follows the step is a result.
     first_output = min(columns.index(name) for name in [*outputs, "[step]"] if name in table)
+    # In a Latin hypercube, every input may be the numbers from 1 in some order.
+    shuffled = [n for n in plausible if clues.is_numeric(table[n]) and clues.counts_rows(table[n].sort_values())]
     guesses: dict[Any, Guess] = {}
     inputs: list[Any] = []
     for name, reason in reasons.items():
         column = table[name]
         before = columns.index(name) < first_output
         after = bool(inputs) and not before
-        counter = name == columns[0] and clues.counts_rows(column)
+        counter = name == columns[0] and (clues.counts_rows(column) or shuffled == [name])
         # A name is weak evidence against a column that stands among the inputs and is needed to predict the output.
         weak = name != clues.step_count(table) and (clues.has_short_name(column) or clues.is_status(name))
         doubtful = weak and (clues.is_numeric(column) or clues.is_category(column)) if reason else counter

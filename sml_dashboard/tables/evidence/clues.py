@@ -25,7 +25,7 @@ _DURATION = re.compile(
 _STATISTIC = re.compile(r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci|mean)(?=_|$)")
 _STATUS = re.compile(
     r"status|state|converged|success|exit_?(code|flag|status)?|return_?code|(user|system)_attrs_.*|host(_?name)?|node|machine|worker|\[step\]"
-    r"|(\w+_)?pid"
+    r"|(\w+_)?pid|centerpt|pttype"
 )
 _FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
 _FINISHED = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|completed?|finished|converged|optimal")

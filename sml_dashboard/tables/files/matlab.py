@@ -121,7 +121,7 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         raise InputError(f"{source} holds no numeric matrix. Convert a table with table2array before saving.")
     if not (chosen := _chosen(shapes, names)):
         found = listing(f"{name} ({rows} x {columns})" for name, (rows, columns) in shapes.items())
-        groups = dict.fromkeys(name.rpartition(".")[0] for name in shapes)
+        groups = dict.fromkeys(name.rpartition(".")[0] for name in sorted(shapes, key=lambda own: -shapes[own][0]))
         loose = ",".join(_chosen({name: shape for name, shape in shapes.items() if "." not in name}, []))
         answers = {own: own for own in (name or loose for name in groups) if own and _chosen(shapes, own.split(","))}
         remedy = (
