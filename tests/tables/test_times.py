@@ -119,6 +119,7 @@ DAYS = ["2030-01-31"] * 2 + ["2030-02-01"] * 3
         ({"year": YEARS, "quarter": ["Q3", "Q4", "Q1", "Q2", "Q3"]}, "quarters", [1, 2, 3, 4, 5]),
         ({"Yr": YEARS, "Qtr": ["Q3", "Q4", "Q1", "Q2", "Q3"]}, "quarters", [1, 2, 3, 4, 5]),
         ({"date": ["01/07/2030"] * 2 + ["02/07/2030"] * 3, "hour": [22, 23, 0, 1, 2]}, "hours", [1, 2, 3, 4, 5]),
+        ({"date": [47513] * 2 + [47514] * 3, "hour": [22, 23, 0, 1, 2]}, "hours", [1, 2, 3, 4, 5]),
         ({"year": YEARS, "doy": [364, 365, 1, 2, 3]}, "days", [1, 2, 3, 4, 5]),
         ({"year": [1, 1, 1, 1, 2], "month": [7, 10, 1, 4, 7]}, "months", [7, 10, 13, 16, 19]),
         ({"year": YEARS, "day_of_year": [364, 365, 1, 2, 3]}, "days", [1, 2, 3, 4, 5]),
@@ -251,6 +252,12 @@ def test_a_sweep_of_steps_is_no_series(name, values):
 def test_rows_with_run_numbers_of_their_own_are_runs(name):
     table = crossed(4, name)[1].assign(run=range(32), **{name: [0, 1, 2, 3] * 8})
     assert prepared(table).study.names == ["a", "b", name]
+
+
+@pytest.mark.parametrize("dates", [LABELS["dates"][0], [47513, 47514, 47516, 47543, 47544]])
+def test_dates_need_no_run_numbers(dates):
+    table = long_table().drop(columns="run").rename(columns={"year": "date"}).assign(date=dates * 14)
+    assert prepared(table).runs[0][0].series.times.tolist() == LABELS["dates"][1]
 
 
 def test_dates_of_starting_are_asked_about():

@@ -19,6 +19,7 @@ from ..times import (
     TIMELY,
     are_calendar_years,
     first_days,
+    is_date,
     month_number,
     part_of_time,
     read_times,
@@ -57,6 +58,13 @@ class Clock(NamedTuple):
 def is_never_swept(column: pd.Series) -> bool:
     """Whether it holds steps or dates, which nobody varies as an input. A time or a year may be one."""
     return bool(_STEP.fullmatch(plain(column.name))) or clues.is_date(column)
+
+
+def holds_dates(column: pd.Series) -> bool:
+    """As text, or as numbers such as 203001 and a spreadsheet's."""
+    if column.dtype.kind not in "fiu":
+        return is_date(column.iloc[0])
+    return bool((times := read_times([column.min(), column.max()], column.name, "")) and times.dated)
 
 
 def _free(names: Iterable[Any], wishes: Wishes) -> list[Any]:
@@ -112,7 +120,7 @@ def _counts(column: pd.Series) -> Array:
 def _days(column: pd.Series, source: str) -> pd.DatetimeIndex | None:
     """Each row's date, if it has no time of day."""
     place, labels = pd.factorize(column, use_na_sentinel=False)
-    times = read_times(list(labels), "day", source) if 1 < len(labels) <= len(column) / 2 else None
+    times = read_times(list(labels), "date (days)", source) if 1 < len(labels) <= len(column) / 2 else None
     return times.dates[place] if times and times.dates is not None and times.dates.is_normalized else None
 
 

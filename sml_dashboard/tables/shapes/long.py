@@ -17,9 +17,9 @@ from ..cells import each
 from ..evidence import clues
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
-from ..times import Times, is_date, read_times
+from ..times import Times, read_times
 from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
-from .clocks import Clock, clocks_of, is_time_alone, repeating, time_columns
+from .clocks import Clock, clocks_of, holds_dates, is_time_alone, repeating, time_columns
 from .summaries import SUMMARY
 from .wide import FEWEST_TIMES, check_size
 
@@ -195,7 +195,7 @@ def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
     if re.search("step|tick", plain(clock.name)) and written.dtype.kind in "fiu":
         steps = np.unique(written.dropna())
         return bool(steps[0] == 0 or are_even(steps)) if layout.numbered else layout.same_times and steps[0] == 0
-    return layout.same_times and (layout.numbered or (is_time_alone(written.name) and is_date(written.iloc[0])))
+    return layout.same_times and (layout.numbered or (is_time_alone(written.name) and holds_dates(written)))
 
 
 def down_rows(
