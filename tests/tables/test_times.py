@@ -271,6 +271,11 @@ def test_a_first_column_of_any_name_may_number_the_runs():
         prepared(long_table().rename(columns={"run": "Lauf", "year": "Jahr"}))
 
 
+def test_a_first_column_of_numbers_and_words_numbers_no_runs():
+    table = pd.DataFrame({"crews": ["few", "many", 2] * 10}).join(RUNS)
+    assert prepared(table).study.names == ["crews", "a", "b"]
+
+
 def test_labels_that_are_no_times_are_counted_only_if_every_run_has_them_in_one_order():
     table = long_table().rename(columns={"year": "day"}).assign(day=["Fri", "Sat", "Sun", "Mon", "Tue"] * 14)
     with pytest.warns(sml.DataWarning, match="'Fri' to 'Tue' are taken as even times"):

@@ -161,11 +161,13 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
 
     The runs must have an input that stays, and a result that changes. A first column 1, 2, 3… may number them.
     """
-    first = next(iter(table))
+    if table.cells.empty:
+        return None
     if (run := _numbered_runs(table)) is None:
-        if table[first].is_unique or not clues.counts_rows(table[first].drop_duplicates().sort_values()):
+        run = table.cells.iloc[:, 0]
+        if run.is_unique or not (clues.is_numeric(run) and clues.counts_rows(run.drop_duplicates().sort_values())):
             return None
-        table, run = table.without([first]), table[first]
+        table = table.without([run.name])
     chosen = (run < _RUNS_LOOKED_AT).to_numpy()
     some = table.without(filter(is_label, table)).cells[chosen]
     groups = some.groupby(run.to_numpy()[chosen])
