@@ -124,6 +124,16 @@ def _days(column: pd.Series, source: str) -> pd.DatetimeIndex | None:
     return times.dates[place] if times and times.dates is not None and times.dates.is_normalized else None
 
 
+def _days_of_year(months: Array, days: Array) -> Array | None:
+    """In a leap year if one is needed. None if a date does not exist, as where every month has 30 days."""
+    if not np.isin(months, range(1, 13)).all():
+        return None
+    year, places = 2004 if 29 in days[months == 2] else 2001, months.astype(int) - 1
+    starts = pd.date_range(str(year), periods=12, freq="MS")
+    exist = (days >= 1) & (days <= starts.days_in_month.to_numpy()[places])
+    return starts.day_of_year.to_numpy()[places] - 1 + days if exist.all() else None
+
+
 def joined_time(table: Table, names: list[Any]) -> Clock | None:
     """From those of these columns that hold parts of one time, as a year and a month or a date and an hour do.
 
@@ -132,10 +142,13 @@ def joined_time(table: Table, names: list[Any]) -> Clock | None:
     if len(parts := _parts(table, names)) < 2:
         return None
     values = {unit: _counts(table[name]) for unit, name in parts.items() if unit != "date"}
-    ratios = {unit: _LENGTHS[longer] / _LENGTHS[unit] for longer, unit in pairwise(parts)}
+    units = list(parts)
+    if units[:2] == ["month", "day"] and (of_year := _days_of_year(values["month"], values["day"])) is not None:
+        values["day"], units = of_year, units[1:]
+    ratios = {unit: _LENGTHS[longer] / _LENGTHS[unit] for longer, unit in pairwise(units)}
     if not all(0 <= values[unit].min() <= values[unit].max() <= math.ceil(ratio) for unit, ratio in ratios.items()):
         return None
-    first, *_, last = parts
+    first, last = units[0], units[-1]
     if first == "date" or (first == "year" and are_calendar_years(values[first])):
         within = next(filter(parts.get, ("quarter", "month", "week")), "year")
         if first == "date":
@@ -147,9 +160,9 @@ def joined_time(table: Table, names: list[Any]) -> Clock | None:
         seconds = sum(_LENGTHS[unit] * (values[unit] - (unit == "day")) for unit in ratios if unit != within)
         time = pd.Series(days + pd.to_timedelta(np.round(seconds), "s"))
     elif any(np.ptp(values[unit]) >= round(ratio) for unit, ratio in ratios.items()):
-        return None  # With no calendar, it is not known which months have a 31st day.
+        return None  # With no calendar, it is not known which years have a 53rd week.
     else:
-        time = pd.Series(values[first] - min(values[first].min(), 1))
+        time = pd.Series(values[first] - (min(values[first].min(), 1) if ratios else 0))
         for unit, ratio in ratios.items():
             time = time * round(ratio) + values[unit]
         time = pd.to_timedelta(time, "h") if _is_time_of_day(table[parts[last]]) else time
@@ -195,8 +208,9 @@ def _may_be_an_input(column: pd.Series) -> bool:
 
 
 def _has_gaps(column: pd.Series) -> bool:
-    """As the years of scenarios have."""
-    return bool((np.diff(np.unique(clues.numbers(column))) > 1).any())
+    """As the years of scenarios have. Months may pass a year's end."""
+    values = np.unique(clues.numbers(column))
+    return bool((np.diff(values) > 1).sum() > (part_of_time(column.name) == "month" and {1, 12} <= set(values)))
 
 
 def clocks_of(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[Clock]:
