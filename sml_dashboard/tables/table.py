@@ -53,6 +53,8 @@ class Table:
     labels: pd.Series | None = None
     """The names of its rows, as R and pandas write them."""
     series: SeriesCells | None = None
+    summaries: tuple[Any, ...] = ()
+    """The ``outputs`` that were worked out from a series."""
 
     def __len__(self) -> int:
         return len(self.cells)

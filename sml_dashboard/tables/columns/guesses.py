@@ -67,7 +67,7 @@ def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
 
 def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any], after: bool) -> bool:
     """``inputs`` are those to its left, and ``after`` says that an output is too."""
-    if any(clues.is_statistic_of(name, output) for output in outputs):
+    if any(clues.are_of_one_quantity(table, name, output) for output in outputs):
         return True
     if after and ("[step]" in table or clues.is_duration(name)):
         return True
@@ -98,16 +98,6 @@ def _correlation(table: Table, name: Any, inputs: list[Any]) -> str:
     return f"has a correlation of {correlations[nearest]:.2f} with '{nearest}' (as in a sample, or if it is an output)"
 
 
-def is_reversed(table: Table, inputs: list[Any], output: Any) -> bool:
-    """Whether the first column looks like the output, and the last like an input."""
-    first, *rest = inputs
-    if len(table) < clues.FEWEST_RUNS or not clues.is_numeric(table[first]) or follows(table, output, rest) > 0.1:
-        return False
-    own, last = clues.finite(table[first]), clues.finite(table[output])
-    hint = follows(table, first, rest) > 0.1 or (clues.looks_designed(last) and not clues.looks_designed(own))
-    return hint and follows(table, first, [*rest, output]) > 0.5
-
-
 def guess_inputs(
     table: Table, others: Sequence[Table], outputs: list[Any], wanted: Collection[Any]
 ) -> dict[Any, Guess]:
@@ -129,7 +119,8 @@ def guess_inputs(
         after = bool(inputs) and not before
         counter = name == columns[0] and (clues.counts_rows(column) or shuffled == [name])
         # A name is weak evidence against a column that stands among the inputs and is needed to predict the output.
-        weak = name != clues.step_count(table) and (clues.has_short_name(column) or clues.is_status(name))
+        weak = clues.has_short_name(column) or clues.is_status(name) or clues.is_swept_date(column)
+        weak = weak and name != clues.step_count(table)
         doubtful = weak and (clues.is_numeric(column) or clues.is_category(column)) if reason else counter
         if name in wanted or (says_input(name) and not reason and not counter):
             guess = Guess(True, query=False)
@@ -143,7 +134,8 @@ def guess_inputs(
         elif says_output(name) and says_output(outputs[0]):
             guess = Guess(False, LIKELY_OUTPUT)
         elif _is_output_too(table, name, inputs, outputs, after):
-            guesses[name] = Guess(not after, (not after and _correlation(table, name, inputs)) or LIKELY_OUTPUT)
+            kept = not after and not any(map(says_input, inputs))
+            guesses[name] = Guess(kept, (kept and _correlation(table, name, inputs)) or LIKELY_OUTPUT)
             continue
         elif not before and not inputs and any(map(says_input, table)):
             guess = Guess(False, LIKELY_OUTPUT)

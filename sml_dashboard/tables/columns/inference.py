@@ -99,6 +99,6 @@ def _range(low: float, high: float) -> dict[str, float]:
 
 def describe(runs: Table, name: Any) -> dict[str, Any]:
     label, unit = label_of(name), split_unit(str(name))[1]
-    if runs.series and runs.series.name == name and name in runs.outputs:
+    if runs.series and runs.series.name == name and name in runs.summaries:
         label += ", mean over time"
     return {"name": str(name), "label": label, "unit": unit or ("hours" if runs[name].dtype.kind == "m" else "")}

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ...errors import InputError, listing
-from ..evidence import clues
-from ..evidence.matching import find_column, named_column
+from ..evidence.matching import named_column
 from ..levels import level_column
-from ..names import is_availability, says_input, says_output
+from ..names import is_availability
 from ..sizes import check_columns
 from ..table import Table
 from ..wishes import Wishes
-from .guesses import LIKELY_OUTPUT, Guess, guess_inputs, is_reversed
+from .guesses import Guess, guess_inputs
 from .kinds import INPUT_KINDS, OUTPUT_KINDS, input_kind, output_kind
+from .output import ask_about_rival, usual_output
 
 
 @dataclass(frozen=True)
@@ -38,36 +38,6 @@ def wished_transform(wishes: Wishes, index: int, count: int) -> str | None:
     return given[index % len(given)] if given else None
 
 
-def _result_or_run_time(table: Table, numbers: list[Any], last: Any, given: list[Any]) -> Any:
-    """The ``last`` column is the time that a run took, unless it alone follows from the rest."""
-    *inputs, before = [name for name in numbers if name != last and not clues.is_duration(name)] or [last]
-    follows = clues.follows(table, before, [*given, *inputs]) >= 0.1
-    if not follows and clues.follows(table, last, [*given, *inputs, before]) > 0.5:
-        return last
-    may_be_a_result = before in table.outputs if table.outputs else follows or len(numbers) > 2
-    return before if may_be_a_result and clues.is_duration(last) else numbers[-1]
-
-
-def _usual_output(table: Table, given: list[Any]) -> Any:
-    """``availability``, else the last column of numbers that is not ``given`` or named as an input."""
-    free = table.without(given)
-    if (found := find_column(free, "availability")) is not None:
-        return found
-    names = [name for name in free if not (clues.is_run_number(free[name]) or clues.is_time_stamp(free[name]))]
-    names = [name for name in names if not (clues.is_status(name) and (len(names) > 2 or free[name].nunique() == 1))]
-    if not (numbers := [name for name in names if clues.is_numeric(free[name])]):
-        raise InputError(f"{table.source} has no column of numbers. Give a column for each input and the output.")
-    # An output column with nothing in it yet must be reported, not passed over for an input.
-    if free[names[-1]].isna().all() and free[names[-1]].dtype != "str":
-        return names[-1]
-    rest = [name for name in numbers if not (says_input(name) or clues.is_run_label(free[name]))]
-    if rest and any(map(says_input, numbers)):
-        numbers = [name for name in rest if says_output(name)] or rest
-    last = [name for name in free if name in numbers or free[name].dtype.kind == "m"][-1]
-    timed = free[last].dtype.kind == "m" or clues.is_duration(last)
-    return _result_or_run_time(table, numbers, last, given) if timed and clues.is_numeric(free[last]) else numbers[-1]
-
-
 def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out: Sequence[Table] = ()) -> list[Role]:
     """Inputs first, then outputs, then the rest. ``others`` are tables of further runs, such as the cheap ones.
 
@@ -83,7 +53,7 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
     if wrong := set(kinds.values()) - set(INPUT_KINDS):
         raise InputError(f"There is no kind '{wrong.pop()}'. Choose among {listing(INPUT_KINDS)}.")
     outputs = [named_column(table, name, "the output") for name in wishes.outputs]
-    outputs = outputs or [_usual_output(table, list(dict.fromkeys([*inputs, *kinds])))]
+    outputs = outputs or [usual_output(table, list(dict.fromkeys([*inputs, *kinds])))]
     if twice := [name for name in inputs + outputs if (inputs + outputs).count(name) > 1]:
         raise InputError(f"The column '{twice[0]}' is named twice. Give it one role.")
     if (ran := table.cells[outputs].notna().any(axis=1).to_numpy()).any():
@@ -95,10 +65,8 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
     used = [name for name, guess in guesses.items() if guess.is_input]
     if idle := set(kinds) - set(used):
         raise InputError(f"'{idle.pop()}' is given a kind, but is no input. For an output, give a transform.")
-    settled = inputs or wishes.outputs or table.outputs or is_availability(outputs[0])
-    another_output = any(guess.remark == LIKELY_OUTPUT for guess in guesses.values())
-    if used and not settled and not another_output and is_reversed(table, used, outputs[0]):
-        guesses[used[0]] = Guess(True, f"looks more like the output than '{outputs[0]}' does (the roles look wrong)")
+    if not (inputs or wishes.outputs or table.outputs or is_availability(outputs[0])):
+        ask_about_rival(table, outputs[0], {name: guesses[name].query for name in used})
 
     def guessed(role: object, kind: object) -> tuple[str, ...]:
         return tuple(word for word, given in (("role", role), ("kind", kind)) if not given)

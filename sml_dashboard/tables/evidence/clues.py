@@ -20,9 +20,12 @@ from ..times import SECONDS, seconds_in, split_time, unit_seconds
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _DURATION = re.compile(
-    r"(^|_)(elapsed|wall_?(clock|time|s|secs?)|cpu(_?time)?|(run|exec|execution|compute)_?time|(peak|max)_?(mem|memory|rss))(_|$)"
+    r"(^|_)(elapsed|wall_?(clock|time|s|secs?)|cpu(_?time)?|(run|exec|execution|compute|fit|score)_?time|(peak|max)_?(mem|memory|rss))(_|$)"
 )
-_STATISTIC = re.compile(r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci|mean)(?=_|$)")
+_MEAN = re.compile(r"(^|_)(mean|avg|average)(?=_|$)")
+_SPREAD = re.compile(
+    r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci\d*|rank|split\d+|p\d\d)(?=_|$)"
+)
 _STATUS = re.compile(
     r"status|state|converged|success|exit_?(code|flag|status)?|return_?code|(user|system)_attrs_.*|host(_?name)?|node|machine|worker|\[step\]"
     r"|(\w+_)?pid|centerpt|pttype"
@@ -201,10 +204,31 @@ def may_mark_failures(column: pd.Series) -> bool:
     return column.nunique() == 2 and _FAILED.fullmatch(re.sub(r"^(is|has|run)_|\?", "", plain(column.name))) is not None
 
 
-def is_statistic_of(name: object, other: object) -> bool:
-    """Such as ``y_var`` of ``y``, or of ``y_mean``."""
-    first, second = (_STATISTIC.sub("", bare_name(each)).strip("_") for each in (name, other))
-    return bool(first) and first == second
+def is_spread(name: object) -> bool:
+    """Named as any statistic but a mean is."""
+    return _SPREAD.search(bare_name(name)) is not None
+
+
+def is_mean(name: object) -> bool:
+    return _MEAN.search(bare_name(name)) is not None
+
+
+def may_be_a_response(name: object) -> bool:
+    """To the input that it is named for, as ``load_max`` and ``position_error`` may be."""
+    return re.search(r"(^|_)(min|max|err|error|p\d\d)(_|$)", bare_name(name)) is not None
+
+
+def is_swept_date(column: pd.Series) -> bool:
+    """Whether its dates come back, unlike those on which batches were run."""
+    return is_date(column) and (column != column.shift()).sum() > column.nunique()
+
+
+def are_of_one_quantity(table: Table, name: Any, other: Any) -> bool:
+    """As ``y_var`` and ``y`` or ``y_mean`` are; ``sd`` and ``mean``; and ``rank`` and what it puts in order."""
+    if plain(name) == "rank" and is_numeric(table[name]) and is_numeric(table[other]):
+        return table[name].nunique() > FEWEST_RUNS and abs(table[name].rank().corr(table[other].rank())) > 0.999
+    first, second = (_SPREAD.sub("", _MEAN.sub("", bare_name(each))).strip("_") for each in (name, other))
+    return first == second and (bool(first) or is_mean(name) or is_mean(other))
 
 
 def may_mark_levels(column: pd.Series) -> bool:
@@ -263,7 +287,7 @@ def regressors(table: Table, names: Sequence[Any]) -> Array:
             usable = is_usable(values)
             values = np.where(usable, values, np.nan)
             parts.append((np.log(values) if spans_decades(values[usable]) else values)[:, None])
-        else:
+        elif 2 * column.nunique() <= len(column):  # Notes predict nothing.
             codes, distinct = pd.factorize(column, use_na_sentinel=False)
             parts.append(1.0 * (codes[:, None] == np.arange(1, min(len(distinct), limits.CATEGORIES))))
     return np.hstack(parts)

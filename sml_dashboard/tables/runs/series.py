@@ -100,7 +100,7 @@ def with_timing(study: Study, runs: Table) -> Study:
             f"checked that they are in step. They are taken to be in the units of '{owner or study.output.name}'."
         )
     changes = {"output": owner or study.output.name, "unit": timing.unit or series.times.unit}
-    if series.name in runs.outputs and not timing.label:  # The output's own label says that it is a mean.
+    if series.name in runs.summaries and not timing.label:  # The output's own label says that it is a mean.
         changes["label"] = label_of(series.name)
     if series.columns is not None:
         changes["columns"] = series.columns

@@ -81,27 +81,30 @@ def _is_a_result(table: Table, name: Any, others: list[Any], series: SeriesCells
     return share > _FOLLOWS_CLOSELY or (not designed and (share > _FOLLOWS or among_them))
 
 
-def _has_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
-    """Whether a column beside the series is a result. If two kinds of evidence disagree, the user is asked."""
+def _with_an_output(table: Table, series: SeriesCells, wishes: Wishes) -> Table | None:
+    """None if no column beside the series is a result. If two kinds of evidence disagree, the user is asked."""
     free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
     variables = [name for name in clues.variables(table) if not clues.is_duration(name)]
     numbers = [name for name in variables if clues.is_numeric(table[name])]
     if table.outputs:  # They came in a file of their own, where they may have been the series.
-        return any(name in numbers for name in table.outputs)
+        return table if any(name in numbers for name in table.outputs) else None
     if OVERALL in table or any(map(is_availability, free)):
-        return True
+        return table
     sums = summed_up_by(free, series)
-    if not sums and ((series.long and series.columns) or not numbers or numbers[-1] not in free):
-        return False
-    last = (sums or numbers)[-1]
-    others = [name for name in variables if name != last and not is_label(name)]
-    if (is_result := _is_a_result(table, last, others, series, sums_up=bool(sums))) != bool(sums):
-        is_result = is_result or is_exactly_of(series.numbers, clues.numbers(table[last]))
-        choices = [(f"'{last}'", last), ("The mean of the series", _mean_name(series))][:: 1 if is_result else -1]
-        text = f"{table.source}: is the output '{last}', or the mean of the series? {choices[0][0]} is taken."
+    if not numbers or not (sums or (numbers[-1] in free and not (series.long and series.columns))):
+        return None
+    exact = [name for name in sums if is_exactly_of(series.numbers, clues.numbers(table[name]))]
+    column = (exact or sums or numbers)[-1]
+    others = [name for name in variables if name != column and not is_label(name)]
+    if (is_result := _is_a_result(table, column, others, series, sums_up=bool(sums))) != bool(sums):
+        is_result = is_result or bool(exact)
+        choices = [(f"'{column}'", column), ("The mean of the series", _mean_name(series))][:: 1 if is_result else -1]
+        text = f"{table.source}: is the output '{column}', or the mean of the series? {choices[0][0]} is taken."
         remedy = f"For the other, give {flag('--output', choices[1][1])}."
         warn(Assumed(Question("outputs", text, {label: [name] for label, name in choices}, remedy)))
-    return is_result
+    elif is_result and clues.follows(table, column, [name for name in others if name != numbers[-1]]) <= _FOLLOWS:
+        return table  # It may be an input that the series reaches, before a last column that is a result.
+    return replace(table, outputs=(column,)) if is_result else None
 
 
 def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, like: Runs | None) -> Table:
@@ -121,7 +124,7 @@ def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, 
     if series is table.series:
         own = replace(own, values=pd.DataFrame(own.values).bfill(axis=1).ffill(axis=1).to_numpy())
     others = (each for each in table.outputs if each in table)
-    return replace(table.with_column(name, summary(own)), outputs=(*others, name))
+    return replace(table.with_column(name, summary(own)), outputs=(*others, name), summaries=(*table.summaries, name))
 
 
 def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first: bool = True) -> Table:
@@ -141,8 +144,9 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
     found = [held(series, wishes) for series in found]
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
     failed = failed_series(table, series, wishes)
-    if first and not wishes.outputs and not _has_an_output(table, series, wishes):
-        table = _with_summary(table, _mean_name(series), series, wishes, like)
+    if first and not wishes.outputs:
+        found_one = _with_an_output(table, series, wishes)
+        table = _with_summary(table, _mean_name(series), series, wishes, like) if found_one is None else found_one
     for name in (name for name in wishes.outputs if find_column(table, name) is None):
         if own := series if name == OVERALL else next((own for own in found if _is_of(own, name)), None):
             table = _with_summary(table, name, own, wishes, like)

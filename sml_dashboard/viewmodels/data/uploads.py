@@ -228,4 +228,7 @@ class Uploads(param.Parameterized):
             for c in self.columns
             if c.query
         ][:_MOST_NOTES]
+        notes += [
+            each.text for key, each in self.questions.items() if key not in self.answers and each.text not in notes
+        ]
         return replace(prepared, notes=notes + [note for each in self._notes.values() for note in each])

@@ -1,0 +1,91 @@
+"""Which column is taken as the output, and that a question names the one that is."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from tests.support import prepared, sampled
+from tests.tables.examples import uploaded
+
+RUNS = sampled(lambda x: 5 + 3 * x[:, 0] ** 2 + 2 * x[:, 1], 60, 2, noise=0.1).round(4)
+INPUTS, Y, NOISE = RUNS[["a", "b"]], RUNS.y, np.random.default_rng(5).uniform(0.1, 0.2, (3, 60))
+SERIES = pd.DataFrame({f"stock_month_{k}": (Y + k * RUNS.a).round(3) for k in range(1, 9)})
+
+
+def roles(table):
+    study = prepared(table).study
+    return study.names, study.output_names
+
+
+@pytest.mark.parametrize(
+    ("results", "output"),
+    [
+        ({"y_mean": Y, "y_sd": NOISE[0]}, "y_mean"),
+        ({"Mean": Y, "SD": NOISE[0]}, "Mean"),
+        ({"y": Y, "y_lower": Y - NOISE[0], "y_upper": Y + NOISE[1]}, "y"),
+        ({"avg_y (kg)": Y, "y_p95 (kg)": Y + NOISE[0], "elapsed": np.exp(30 * NOISE[1])}, "avg_y (kg)"),
+        ({"y": Y, "Rank": Y.rank(ascending=False)}, "y"),
+    ],
+)
+def test_a_statistic_after_a_result_is_left_out(results, output):
+    with pytest.warns(sml.DataWarning, match="left out"):
+        assert roles(INPUTS.assign(**results)) == (["a", "b"], [output])
+
+
+@pytest.mark.parametrize(("b", "output"), [(RUNS.b, "b_sd"), (RUNS.a + NOISE[0], "b_max"), (1 - RUNS.a, "b_error")])
+def test_a_statistic_of_an_input_is_an_output(b, output):
+    with pytest.warns(sml.DataWarning):
+        assert roles(INPUTS.assign(b=b, **{output: Y})) == (["a", "b"], [output])
+
+
+def test_a_search_by_scikit_learn_has_its_mean_score_as_the_output():
+    table = INPUTS.add_prefix("param_").assign(params=INPUTS.astype(str).sum(axis=1))
+    table.insert(0, "mean_fit_time", np.random.default_rng(0).lognormal(size=60))
+    table = table.assign(**{f"split{k}_test_score": Y + NOISE[k] for k in range(3)})
+    table = table.assign(mean_test_score=Y, std_test_score=NOISE[2], rank_test_score=Y.rank())
+    with pytest.warns(sml.DataWarning):
+        assert roles(table) == (["param_a", "param_b"], ["mean_test_score"])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        RUNS[["y", "a", "b"]],
+        RUNS.assign(c=NOISE[0]),
+        RUNS.assign(residual=np.log(NOISE[0])),
+        RUNS.assign(failed=1 * (NOISE[0] > 0.19)),
+    ],
+)
+def test_a_column_that_looks_more_like_the_output_is_offered(table, recwarn):
+    assert roles(table)[1] == [last := table.columns[-1]]
+    assert any(f"'{last}' is taken" in (said := str(each.message)) and "--output y." in said for each in recwarn)
+    uploads = uploaded(table)
+    uploads.answer("outputs", "'y'")
+    assert uploads.study().output_names == ["y"] and uploads.study().names[:2] == ["a", "b"]
+
+
+@pytest.mark.parametrize("order", ["total a b", "a total b", "a b total", "a b total cost"])
+def test_the_column_that_sums_up_a_series_is_the_output_wherever_it_stands(order, recwarn):
+    runs = INPUTS.assign(total=SERIES.sum(axis=1), cost=RUNS.a * RUNS.b + NOISE[0])
+    found = prepared(runs[order.split()].join(SERIES))
+    assert (found.study.names, found.study.output_names) == (["a", "b"], ["total"])
+    np.testing.assert_allclose(found.runs[0][0].series.values, SERIES)
+    assert not any("cannot be checked" in str(each.message) for each in recwarn)
+
+
+def test_an_output_is_called_a_mean_only_if_it_is_one(recwarn):
+    table = INPUTS.assign(stock=SERIES.iloc[:, -1]).join(SERIES)
+    assert prepared(table).study.output.label == "Stock"
+    assert prepared(table.drop(columns="stock"), outputs=["stock"]).study.output.label == "Stock, mean over time"
+
+
+@pytest.mark.parametrize("as_dates", [str, pd.Timestamp])
+@pytest.mark.parametrize("effect", [0, 2])
+def test_a_few_dates_are_an_input_if_the_output_needs_them(as_dates, effect):
+    which = np.arange(60) % 3
+    table = INPUTS.assign(start=[as_dates(f"2030-0{1 + 3 * k}-01") for k in which], y=Y + effect * which)
+    with pytest.warns(sml.DataWarning, match="'start'"):
+        found = prepared(table)
+    assert found.study.names == ["a", "b", "start"][: 2 + bool(effect)]
+    np.testing.assert_array_equal(prepared(table, found.study).runs[0][0].x, found.runs[0][0].x)
