@@ -5,7 +5,7 @@ import io
 import json
 import re
 import zlib
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import pandas as pd
 
@@ -85,28 +85,51 @@ def _parquet(stream: BinaryIO, source: str) -> pd.DataFrame:
         raise InputError(f"{source} is cut short or damaged. Save it again.") from None
 
 
-def _is_by_columns(whole: dict[str, object]) -> bool:
-    """As pandas writes a table unless told otherwise: each column's values, by the numbers of their rows."""
-    return all(isinstance(own, dict) and all(map(str.isdigit, own)) for own in whole.values())
+def _loaded(text: str) -> object:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+
+
+def _are_objects(values: object) -> bool:
+    return isinstance(values, list) and bool(values) and all(isinstance(own, dict) for own in values)
+
+
+def _records(whole: Any, source: str) -> list[dict[str, Any]]:
+    """Of one JSON value: a list of objects, an object that holds one such list, or a table as pandas writes it."""
+    if _are_objects(whole):
+        return list(whole)
+    if not isinstance(whole, dict):
+        return []
+    values = list(whole.values())
+    if len(lists := list(filter(_are_objects, values))) == 1:
+        return list(lists[0])
+    try:
+        if {"columns", "data"} <= set(whole):
+            return [dict(zip(whole["columns"], row, strict=True)) for row in whole["data"]]
+        if all(isinstance(own, list) or (isinstance(own, dict) and all(map(str.isdigit, own))) for own in values):
+            return list(pd.DataFrame(whole).to_dict("records"))
+    except (TypeError, ValueError):
+        raise InputError(f"{source} has lists of different lengths. Give each run a value in every column.") from None
+    return [whole]
 
 
 def _json(stream: BinaryIO, source: str) -> Grid:
-    """An object on each line, or one list of them. Nested keys are joined by dots."""
+    """One value, or one on each line. Nested keys are joined by dots."""
     text = decode(stream.read(), source)
-    numbered = [(1, text)] if text.lstrip()[0] == "[" else enumerate(text.split("\n"), 1)
-    lines = {number: line for number, line in numbered if line.strip()}
-    if text.count(":") > limits.JSON_VALUES:
+    if max(text.count(":"), text.count(",")) > limits.JSON_VALUES:
         raise InputError(f"{source} has over {limits.JSON_VALUES:,} values, the limit for JSON. {_AS_CSV}.")
-    records: list[object] = []
-    for number, line in lines.items():
-        try:
-            records += own if isinstance(own := json.loads(line), list) else [own]
-        except (ValueError, RecursionError):
-            records.append(None)
-        if not (records and isinstance(records[-1], dict)):
-            raise InputError(f"{source}, row {number} is no whole JSON object. Write each run as one, on its own line.")
-    if len(records) == 1 and isinstance(whole := records[0], dict) and _is_by_columns(whole):
-        records = list(pd.DataFrame(whole).to_dict("records"))
-    check_shape(source, len(records), len({key for own in records if isinstance(own, dict) for key in own}))
-    grid = _typed(pd.DataFrame([own if isinstance(own, dict) else {} for own in records]), source)
-    return Grid(grid.header, grid.body.set_axis(list(lines))) if len(lines) == len(records) else grid
+    rows: list[int] = []
+    if not (records := _records(_loaded(text), source)):
+        for number, line in enumerate(text.split("\n"), 1):
+            if isinstance(record := _loaded(line), dict):
+                records.append(record)
+                rows.append(number)
+            elif line.strip():
+                raise InputError(
+                    f"{source}, row {number} is no whole JSON object. Write each run as one, on its own line."
+                )
+    check_shape(source, len(records), len({key for own in records for key in own}))
+    grid = _typed(pd.DataFrame(records), source)
+    return Grid(grid.header, grid.body.set_axis(rows)) if rows else grid

@@ -75,7 +75,7 @@ class DataView(pn.viewable.Viewer):
 
     def _receive(self, name: str, content: bytes) -> None:
         self._added.show("")
-        if name.lower().endswith(".json") and not re.match(rb"\W{0,4}\[|\{[^\n]*}\s*\n\{", content[:100_000]):
+        if name.lower().endswith(".json") and re.search(rb'"format":\s*"sml-dashboard ', content.replace(b"\0", b"")):
             self.saved.add(name, content)
             self._added.show(markup.done(f"{name} is now under Saved models, below. Open it there."))
         else:
