@@ -80,7 +80,7 @@ def test_rows_that_sum_up_the_table_are_named_and_left_out():
 
 def test_a_matlab_file_with_two_sets_of_runs_is_asked_about():
     for name, part, labels in (
-        ("two_structs.mat", "train", ["train", "test", "Leave this file out"]),
+        ("two_structs.mat", "train", ["train", "test", "Each, as a table of its own", "Leave this file out"]),
         ("struct_and_loose.mat", "X,y", None),
     ):
         with pytest.raises(sml.InputError, match=f"Which are the runs.*#{part}'"):

@@ -9,6 +9,7 @@ from ...errors import InputError, listing
 from ...study.record import parse
 from ...study.study import Study
 from ...study.variables import value_text
+from ...tables.columns.guesses import LIKELY_OUTPUT
 from ...tables.columns.inference import describe, describe_input
 from ...tables.columns.kinds import output_kind
 from ...tables.columns.roles import Role, assign_roles
@@ -40,6 +41,11 @@ class ColumnChoice:
     query: bool = False
     guessed: bool = False
     """Whether its kind is still a guess."""
+
+    @property
+    def role_in_doubt(self) -> bool:
+        """Of the columns that are left out, only another output calls for a choice."""
+        return self.query and (self.use != "ignore" or LIKELY_OUTPUT in self.remark)
 
     @property
     def goal_in_doubt(self) -> bool:

@@ -24,7 +24,7 @@ _FEWEST_BARE_TIMES = 8
 
 
 def guessed_role(name: str) -> str:
-    words = plain_words(name.rsplit(".", 1)[0])
+    words = plain_words(re.sub(r"\.\w+(#|$)", " ", name))
     if re.search(r"(^[xy]?|[^a-z])(valid|test|hold|held|val(?![a-z]))", words):
         return VALIDATION
     return "cheap" if re.search(r"cheap|coarse|(^|_)(low|lf|c)($|_)", words) else EXPENSIVE
@@ -60,7 +60,7 @@ def _joins(kind: str, runs: Table, other: Table) -> bool:
 
 def _belongs(name: str, table: Table, runs: Table, series: int) -> bool:
     """Results go with as many runs, or their key. They have none of the runs' columns, or all and more."""
-    own, theirs, words = _values(table), _values(runs), set(plain_words(name).split("_"))
+    own, theirs, words = _values(table), _values(runs), set(re.split("[_#]", plain_words(name)))
     named = words & _SAYS_OUTPUTS and not words & {"x", "in", "input", "inputs"}
     apart = series or len(own) == 1 < len(theirs) or (named and not own & theirs)
     if apart and abs(len(runs) - (series or len(table))) <= (1 + len(runs) // 10 if series else 0):

@@ -64,13 +64,16 @@ class Uploads(param.Parameterized):
             return
         if len(self.tables) + len(self._waiting) >= _MOST_FILES:
             raise InputError(f"{_MOST_FILES} files are loaded, which is the limit. Remove one first.")
+        name += f"#{part}" if part else ""
         try:
             with collected() as notes:
                 self.tables[name] = parse_table(io.BytesIO(content), name, part)
         except Unclear as error:
             if not error.args[0].answers:
                 raise
-            answers = {**error.args[0].answers, "Leave this file out": None}
+            answers = {label: [own] for label, own in error.args[0].answers.items()}
+            answers |= {"Each, as a table of its own": list(error.args[0].answers.values())} if len(answers) > 1 else {}
+            answers |= {"Leave this file out": []}
             self.questions[name], self._waiting[name] = replace(error.args[0], answers=answers), content
             self.param.trigger("roles")
             return
@@ -83,10 +86,12 @@ class Uploads(param.Parameterized):
             self.answers[key] = label
             self._reconsider(self.roles, afresh=key != "failed")
             return
-        content, part = self._waiting.pop(key), self.questions.pop(key).answers[label]
+        content, parts = self._waiting.pop(key), self.questions.pop(key).answers[label]
         try:
-            if part:
-                return self.add(key, content, part)
+            for part in parts:
+                self.add(key, content, part)
+            if len(parts) == len(self.roles) == 1:  # A part that stands alone is the runs, though it is called "test".
+                self.assign(next(iter(self.roles)), guessed_role(key))
         except InputError as error:
             self.problem = str(error)
         self.param.trigger("roles")
