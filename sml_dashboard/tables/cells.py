@@ -41,6 +41,19 @@ def is_usable(values: np.ndarray) -> np.ndarray:
     return np.abs(values) < 1e100
 
 
+def last_decimal(values: np.ndarray) -> float:
+    """The step in which they are written; or 0 for whole numbers, which may be exact."""
+    values = values[np.isfinite(values)]
+    places = next((k for k in range(7) if np.allclose(values, values.round(k), 0, 1e-9)), 0)
+    return 10.0**-places if places else 0
+
+
+def agree_but_for_rounding(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Where one may be the other, written with fewer decimals."""
+    steps = last_decimal(first), last_decimal(second)
+    return np.abs(first - second) <= (0.501 * max(steps) if steps[0] != steps[1] else 0)
+
+
 def tidy(cell: object) -> str:
     """A cell's text without the padding and the marks that spreadsheets add to keep it text."""
     text = unicodedata.normalize("NFKC", str(cell)).strip(" \t\r\n\u200b\ufeff\x1a")

@@ -14,6 +14,7 @@ _SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:](?!id$).")
 _SAYS_OUTPUT = re.compile(
     r"(metrics?|outputs?|results?|response_fn|obj_fn)[_/:].|values_\d|(value|objective|score|loss)$"
 )
+FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
 _SEED = re.compile(r"((params?|config|inputs?|args|settings)[_/:])?((random|rand|rng|run|sim)?_?seed|rng|random_state)")
 _HARM = re.compile(
     r"(^|_)(cost|loss|losse|lost|down_?time|unavailability|outage|delay|wait|waiting|latency|error|damage|emission"

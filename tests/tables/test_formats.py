@@ -1,12 +1,18 @@
 """What a cell means is the same in every format."""
 
+import json
+from functools import partial
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.io import loadmat, savemat
 
 import sml_dashboard as sml
+from sml_dashboard.viewmodels.data.uploads import Uploads
 from tests.support import CASES, checked_runs, infer_study
 from tests.tables import books
+from tests.tables.examples import RUNS
 
 ROWS = [["a", "b", "y"], *([n / 8, n * n / 4, n + 0.5] for n in range(1, 7))]
 every_format = pytest.mark.parametrize("write", [books.csv, books.xlsx, books.xlsb, books.xls, books.ods])
@@ -113,3 +119,43 @@ def test_variables_can_be_named_beside_one_that_is_too_large(tmp_path):
     content = {"field": np.zeros((9, 900)), "X": values[:, :2], "results": {"y": values[:, 2]}, "note": "text"}
     savemat(tmp_path / "runs.mat", content, do_compression=True)
     np.testing.assert_array_equal(sml.read_runs(tmp_path / "runs.mat#X,y"), values)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        *(partial(RUNS.to_json, orient=orient, index=False) for orient in ("records", "split", "table")),
+        partial(RUNS.to_json, indent=2),
+        lambda: json.dumps(RUNS.to_dict("list")),
+        lambda: json.dumps({"model": {"name": "pump"}, "runs": RUNS.to_dict("records")}, indent=2),
+    ],
+)
+def test_json_gives_the_same_runs_in_any_layout(tmp_path, written):
+    (tmp_path / "runs.json").write_text(written())
+    pd.testing.assert_frame_equal(sml.read_runs(tmp_path / "runs.json"), RUNS)
+
+
+@pytest.mark.parametrize("text", ['{"a": [1, 2], "y": [3]}', '{"columns": ["a", "y"], "data": [[1, 2], [3]]}'])
+def test_json_with_a_value_too_few_is_refused(tmp_path, text):
+    (tmp_path / "runs.json").write_text(text)
+    with pytest.raises(sml.InputError, match="lists of different lengths"):
+        sml.read_runs(tmp_path / "runs.json")
+
+
+@pytest.mark.parametrize("text", ["2.4.1", "10.0.0.4"])
+def test_a_version_is_text_but_among_numbers_is_a_slip(tmp_path, text):
+    RUNS.assign(solver=text).to_csv(tmp_path / "runs.csv", index=False)
+    assert set(sml.read_runs(tmp_path / "runs.csv").solver) == {text}
+    RUNS.assign(y=[text, *RUNS.y[1:]]).to_csv(tmp_path / "runs.csv", index=False)
+    with pytest.raises(sml.InputError, match="row 2, column 'y'"):
+        sml.read_runs(tmp_path / "runs.csv")
+
+
+def test_the_data_tab_joins_two_sheets_of_one_workbook(tmp_path):
+    runs = RUNS.rename_axis("run").reset_index()
+    sheets = {"Inputs": runs[["run", "a", "b"]], "Results": runs[["run", "y"]][::-1]}
+    books.xlsx(tmp_path / "w", {name: books.cells([list(own), *own.values.tolist()]) for name, own in sheets.items()})
+    (uploads := Uploads()).add("w.xlsx", (tmp_path / "w").read_bytes())
+    uploads.answer("w.xlsx", "Each, as a table of its own")
+    assert uploads.roles == {"w.xlsx#Inputs": "expensive", "w.xlsx#Results": "outputs of w.xlsx#Inputs"}
+    np.testing.assert_array_equal(uploads.prepare().runs[0][0].y, RUNS.y)

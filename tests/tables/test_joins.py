@@ -173,3 +173,19 @@ def test_two_files_with_no_header_are_joined_by_their_first_columns(tmp_path):
     runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False, header=False)
     runs[["run", "stock"]][::-1].to_csv(tmp_path / "y.csv", index=False, header=False)
     assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == runs.stock.tolist()
+
+
+def test_a_first_column_of_any_name_that_counts_the_runs_is_their_key(tmp_path):
+    runs = RUNS.assign(task=range(1, 31))
+    runs[["task", "a", "b"]].rename(columns={"task": "design_point"}).to_csv(tmp_path / "x.csv", index=False)
+    runs[["task", "y"]].sample(frac=1, random_state=0).to_csv(tmp_path / "y.csv", index=False)
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == RUNS.y.tolist()
+
+
+def test_results_may_repeat_the_inputs_with_fewer_decimals(tmp_path):
+    RUNS[["a", "b"]].to_csv(tmp_path / "x.csv", index=False)
+    RUNS.round({"a": 2, "b": 2}).to_csv(tmp_path / "y.csv", index=False)
+    pd.testing.assert_frame_equal(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv"), RUNS)
+    RUNS.round({"a": 2, "b": 2})[::-1].to_csv(tmp_path / "y.csv", index=False)
+    with pytest.raises(sml.InputError, match="out of step"):
+        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")

@@ -184,3 +184,17 @@ def test_a_flag_of_failure_is_no_input_without_a_word(name, values):
     table.insert(2, name, [values[k % 7 == 3] for k in range(30)])
     with pytest.warns(sml.DataWarning, match="may mark failed runs"):
         assert len(prepared(table).runs[0][0]) == 30
+
+
+def test_a_word_for_failure_is_a_crashed_run_and_is_no_input(tmp_path):
+    RUNS.assign(y=[*RUNS.y[:28], "FAILED", "timeout"]).to_csv(tmp_path / "r.csv", index=False)
+    with pytest.warns(sml.DataWarning, match="rows 30 and 31: no value for 'y'"):
+        assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].y.tolist() == RUNS.y[:28].tolist()
+    RUNS.assign(a=["error", *RUNS.a[1:]]).to_csv(tmp_path / "r.csv", index=False)
+    with pytest.raises(sml.InputError, match="row 2, column 'a'"):
+        prepared(sml.read_runs(tmp_path / "r.csv"))
+
+
+def test_runs_with_an_unusual_status_are_named_and_kept(recwarn):
+    assert len(prepared(RUNS.assign(status=[2, 0, 2] + [0] * 27)).runs[0][0]) == 30
+    assert any("rows 1 and 3: 'status' is not as in most runs" in str(each.message) for each in recwarn)

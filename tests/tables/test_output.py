@@ -25,6 +25,8 @@ def roles(table):
         ({"Mean": Y, "SD": NOISE[0]}, "Mean"),
         ({"y": Y, "y_lower": Y - NOISE[0], "y_upper": Y + NOISE[1]}, "y"),
         ({"avg_y (kg)": Y, "y_p95 (kg)": Y + NOISE[0], "elapsed": np.exp(30 * NOISE[1])}, "avg_y (kg)"),
+        ({"y_mean": Y, "y_std": NOISE[0], "n": 10}, "y_mean"),
+        ({"accuracy": Y, "training_time": NOISE[0]}, "accuracy"),
         ({"y": Y, "Rank": Y.rank(ascending=False)}, "y"),
     ],
 )
@@ -58,11 +60,24 @@ def test_a_search_by_scikit_learn_has_its_mean_score_as_the_output():
     ],
 )
 def test_a_column_that_looks_more_like_the_output_is_offered(table, recwarn):
+    assert roles(table)[1] == ["y"]  # Its name settles it.
+    table = table.rename(columns={"y": "flow"})
     assert roles(table)[1] == [last := table.columns[-1]]
-    assert any(f"'{last}' is taken" in (said := str(each.message)) and "--output y." in said for each in recwarn)
+    assert any(f"'{last}' is taken" in (said := str(each.message)) and "--output flow." in said for each in recwarn)
     uploads = uploaded(table)
-    uploads.answer("outputs", "'y'")
-    assert uploads.study().output_names == ["y"] and uploads.study().names[:2] == ["a", "b"]
+    assert any("the roles look wrong" in note for note in uploads.prepare().notes)
+    uploads.answer("outputs", "'flow'")
+    assert uploads.study().output_names == ["flow"] and uploads.study().names[:2] == ["a", "b"]
+
+
+def test_a_name_alone_makes_no_output():
+    assert roles(RUNS.set_axis(["target", "b", "flow"], axis=1)) == (["target", "b"], ["flow"])
+
+
+def test_a_start_is_an_input_though_the_series_has_fewer_decimals(recwarn):
+    start = 100 * RUNS.b + NOISE[0].round(4)
+    series = pd.DataFrame({f"t{k}": (start * np.exp(-k * RUNS.a / 9)).round(2) for k in range(8)})
+    assert roles(INPUTS.assign(b=start).join(series)) == (["a", "b"], ["mean_over_time"])
 
 
 @pytest.mark.parametrize("order", ["total a b", "a total b", "a b total", "a b total cost"])

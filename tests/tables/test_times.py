@@ -385,3 +385,15 @@ def test_with_no_run_numbers_a_year_and_a_month_are_asked_about():
     table = long_table().drop(columns="run").assign(year=YEARS * 14, month=[11, 12, 1, 2, 3] * 14)
     with pytest.warns(sml.DataWarning, match="give --time month"):
         assert len(prepared(table, outputs=["stock"]).runs[0][0]) == 70
+
+
+def test_times_that_differ_in_their_last_digit_are_one(recwarn):
+    times = [0.1 * k if run % 2 else k / 10 for run in range(14) for k in range(3, 8)]
+    found = prepared(long_table().drop(columns="year").assign(time=times))
+    assert len(set(times)) > 5 and found.runs[0][0].series.times.tolist() == [0.3, 0.4, 0.5, 0.6, 0.7]
+
+
+def test_years_as_r_names_them_are_a_series(recwarn):
+    runs, series = study_runs(np.random.default_rng(0))
+    found = prepared(runs.join(pd.DataFrame(series, columns=[f"X{year}" for year in range(2030, 2035)])))
+    assert found.study.names == ["a", "metal"] and found.runs[0][0].series.times.tolist() == [*range(2030, 2035)]

@@ -1,5 +1,6 @@
 """Which column is the output, when nobody has said."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,12 +8,14 @@ from ...errors import InputError, warn
 from ..evidence import clues
 from ..evidence.clues import follows
 from ..evidence.matching import find_column
-from ..names import says_input, says_output
+from ..names import plain, says_input, says_output
 from ..table import Table
 from ..wishes import Assumed, Question, flag
 
 _HARDLY, _WELL = 0.1, 0.5
 """Shares of a column's variance that others predict."""
+_USUAL = {"y", "target", "fval", "fitness", "response", "result", "output"}
+_SAMPLE_SIZE = re.compile(r"n|count|(n|num)?_?(reps|replicates|runs|samples)")
 
 
 def _result_or_run_time(table: Table, numbers: list[Any], last: Any, given: list[Any]) -> Any:
@@ -35,6 +38,31 @@ def _result_or_statistic(table: Table, numbers: list[Any]) -> Any:
     return result if result in table.outputs or follows(table, result, inputs) > _WELL else last
 
 
+def _rival(table: Table, output: Any, inputs: list[Any], tried: list[Any]) -> Any | None:
+    """One that looks more like the output: the rest predict it, and without it they do not predict the output."""
+
+    def others(name: Any) -> list[Any]:
+        return [other for other in inputs if other != name]
+
+    def is_designed(name: Any) -> bool:
+        return clues.looks_designed(clues.finite(table[name]))
+
+    shares = {name: follows(table, name, [*others(name), output]) for name in tried if clues.is_numeric(table[name])}
+    if len(table) < clues.FEWEST_RUNS or not (rivals := [name for name in shares if shares[name] > _WELL]):
+        return None
+    rival = max(rivals, key=lambda name: (not is_designed(name), shares[name]))
+    hint = follows(table, rival, others(rival)) > _HARDLY or (is_designed(output) and not is_designed(rival))
+    return rival if hint and follows(table, output, others(rival)) <= _HARDLY else None
+
+
+def _last_or_named(table: Table, numbers: list[Any], last: Any) -> Any:
+    """A name such as ``objective`` counts against the ``last`` only where the values agree."""
+    named = [name for name in numbers if says_output(name) or (plain(name) in _USUAL and "x" not in table)]
+    if not named or last in named or table.outputs:
+        return last
+    return _rival(table, last, clues.variables(table.without([last])), named) or last
+
+
 def usual_output(table: Table, given: list[Any]) -> Any:
     """``availability``, else the last column of numbers that is not ``given`` or named as an input."""
     free = table.without(given)
@@ -42,6 +70,7 @@ def usual_output(table: Table, given: list[Any]) -> Any:
         return found
     names = [name for name in free if not (clues.is_run_number(free[name]) or clues.is_time_stamp(free[name]))]
     names = [name for name in names if not (clues.is_status(name) and (len(names) > 2 or free[name].nunique() == 1))]
+    names = [name for name in names if not (_SAMPLE_SIZE.fullmatch(plain(name)) and free[name].nunique() == 1)]
     if not (numbers := [name for name in names if clues.is_numeric(free[name])]):
         raise InputError(f"{table.source} has no column of numbers. Give a column for each input and the output.")
     # An output column with nothing in it yet must be reported, not passed over for an input.
@@ -57,30 +86,13 @@ def usual_output(table: Table, given: list[Any]) -> Any:
         if (result := _result_or_run_time(table, numbers, last, given)) == last:
             return last
         numbers = numbers[: numbers.index(result) + 1]
-    return _result_or_statistic(table, numbers)
+    return _last_or_named(table, numbers, _result_or_statistic(table, numbers))
 
 
 def ask_about_rival(table: Table, output: Any, inputs: Mapping[Any, bool]) -> None:
-    """Ask if an input looks more like the output: the rest predict it, and without it they do not predict the output.
-
-    Only the first of the ``inputs`` is tried, and those that are marked as doubtful.
-    """
-
-    def others(name: Any) -> list[Any]:
-        return [other for other in inputs if other != name]
-
-    def is_designed(name: Any) -> bool:
-        return clues.looks_designed(clues.finite(table[name]))
-
-    tried = [name for k, name in enumerate(inputs) if (not k or inputs[name]) and clues.is_numeric(table[name])]
-    shares = {name: follows(table, name, [*others(name), output]) for name in tried}
-    rivals = [name for name in tried if shares[name] > _WELL]
-    if len(table) < clues.FEWEST_RUNS or not rivals:
-        return
-    rival = max(rivals, key=lambda name: (not is_designed(name), shares[name]))
-    hint = follows(table, rival, others(rival)) > _HARDLY or (is_designed(output) and not is_designed(rival))
-    if not hint or follows(table, output, others(rival)) > _HARDLY:
-        return
-    text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, but the roles look wrong."
-    answers = {f"'{name}'": [name] for name in (output, rival)}
-    warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))
+    """Only the first of the ``inputs`` is tried, and those that are marked as doubtful."""
+    tried = [name for k, name in enumerate(inputs) if not k or inputs[name]]
+    if (rival := _rival(table, output, list(inputs), tried)) is not None:
+        text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, but the roles look wrong."
+        answers = {f"'{name}'": [name] for name in (output, rival)}
+        warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))

@@ -14,13 +14,13 @@ from ...emulator.suspects import is_bunched
 from ...gp.regression import MOST_ROWS, explained
 from ...study.variables import Value, value_text
 from ..cells import each, is_blank, is_truth, is_usable, tidy, to_number
-from ..names import bare_name, is_bookkeeping, is_label, is_seed, plain, split_unit, unbracketed
+from ..names import FAILED, bare_name, is_bookkeeping, is_label, is_seed, plain, split_unit, unbracketed
 from ..table import Table
 from ..times import SECONDS, seconds_in, split_time, unit_seconds
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _DURATION = re.compile(
-    r"(^|_)(elapsed|wall_?(clock|time|s|secs?)|cpu(_?time)?|(run|exec|execution|compute|fit|score)_?time|(peak|max)_?(mem|memory|rss))(_|$)"
+    r"(^|_)(elapsed|wall_?(clock|time|s|secs?)|cpu(_?time)?|(run|exec|execution|compute|fit|score|train|training)_?time|(peak|max)_?(mem|memory|rss))(_|$)"
 )
 _MEAN = re.compile(r"(^|_)(mean|avg|average)(?=_|$)")
 _SPREAD = re.compile(
@@ -30,7 +30,6 @@ _STATUS = re.compile(
     r"status|state|converged|success|exit_?(code|flag|status)?|return_?code|(user|system)_attrs_.*|host(_?name)?|node|machine|worker|\[step\]"
     r"|(\w+_)?pid|centerpt|pttype"
 )
-_FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
 _FINISHED = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|completed?|finished|converged|optimal")
 _LEVELS = re.compile(r"level|fidelity|(fidelity|model)_level")
 FEWEST_RUNS = 12
@@ -196,12 +195,19 @@ def says_failed(column: pd.Series) -> np.ndarray:
         return np.zeros(len(column), dtype=bool)
     if (finished := each(column, lambda cell: _FINISHED.fullmatch(plain(cell)))).mean() > 0.5:
         return ~finished & ~each(column, is_blank)
-    return each(column, lambda cell: _FAILED.fullmatch(plain(cell)))
+    return each(column, lambda cell: FAILED.fullmatch(plain(cell)))
+
+
+def has_odd_status(column: pd.Series) -> np.ndarray:
+    """For each run, whether a status in numbers is not that of most. Which number means success is not known."""
+    if plain(column.name).split("_")[-1] != "status" or not is_numeric(column):
+        return np.zeros(len(column), dtype=bool)
+    return np.asarray(column.notna() & (column != column.mode()[0]))
 
 
 def may_mark_failures(column: pd.Series) -> bool:
     """A flag that may mark runs that crashed, or be a result of runs that did not."""
-    return column.nunique() == 2 and _FAILED.fullmatch(re.sub(r"^(is|has|run)_|\?", "", plain(column.name))) is not None
+    return column.nunique() == 2 and FAILED.fullmatch(re.sub(r"^(is|has|run)_|\?", "", plain(column.name))) is not None
 
 
 def is_spread(name: object) -> bool:

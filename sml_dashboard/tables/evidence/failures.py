@@ -70,6 +70,8 @@ def without_failures(table: Table, wishes: Wishes) -> Table:
             answers = {"Failed runs": wishes.failed, "Runs like the rest": []}
             warn(Assumed(Question("failed", text, answers, "To keep them, give --failed none.")))
             return table.take(~failed).without([name])
+        elif 0 < (odd := clues.has_odd_status(table[name])).sum() < _MOST_FAILED * len(table):
+            warn(f"{table.places(odd)}: '{name}' is not as in most runs. They are kept; if they failed, remove them.")
     return table
 
 

@@ -29,7 +29,7 @@ from ..cells import (
     unmarked,
     unwrapped,
 )
-from ..names import is_bookkeeping, plain
+from ..names import FAILED, is_bookkeeping, plain
 from ..shapes.summaries import without_summaries
 from ..table import Table
 from .formats import read_grid
@@ -234,6 +234,9 @@ def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
     values = each(column, lambda cell: to_number(cell, mark), object)
     numeric = each(column, looks_numeric)
     wrong = np.array([value is None for value in values], dtype=bool)
+    numeric[wrong] &= each(column[wrong], lambda cell: str(cell).count(".") < 2)  # Unlike a version, such as 2.4.1.
+    if 2 * numeric.sum() > len(present):  # A word such as FAILED is then a blank.
+        wrong[wrong] = ~each(column[wrong], lambda cell: FAILED.fullmatch(tidy(cell)))
     wrong |= each(column, lambda cell: isinstance(cell, bool)) & numeric.any()
     if not wrong.any():
         numbers = pd.Series(values, column.index, float)

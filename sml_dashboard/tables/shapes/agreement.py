@@ -10,6 +10,7 @@ import numpy as np
 from ... import limits
 from ...aliases import Array
 from ...study.runs import Series
+from ..cells import agree_but_for_rounding, last_decimal
 from ..table import SeriesCells, Table
 
 _FEWEST = 6
@@ -53,16 +54,9 @@ def summary_of(series: Series, y: Array) -> Agreement | None:
     return min(found, key=lambda each: each.wrong.sum(), default=None)
 
 
-def _last_decimal(values: Array) -> float:
-    """The step in which they are written; or 0 for whole numbers, which may be exact."""
-    values = values[np.isfinite(values)]
-    places = next((k for k in range(7) if np.allclose(values, values.round(k), 0, 1e-9)), 0)
-    return 10.0**-places if places else 0
-
-
 def is_exactly_of(series: Series, y: Array) -> bool:
     """Whether the outputs are one summary of their series in every run, but for rounding and a factor of 100."""
-    of_y, of_series = _last_decimal(y), _last_decimal(series.values)
+    of_y, of_series = last_decimal(y), last_decimal(series.values)
     for (kind, summary), scale in product(SUMMARIES.items(), _SCALES):
         rounding = of_y + scale * of_series * (len(series.times) if kind == "sum" else 1)
         if not (np.abs(scale * summary(series) - y) > rounding / 2 + 1e-3 * np.nanstd(y)).any():
@@ -74,8 +68,9 @@ def summed_up_by(table: Table, series: SeriesCells) -> list[Any]:
     """The columns that are the mean of the series, or its sum or the like. One that it starts from is an input."""
     scaled = [replace(series.numbers, values=scale * series.numbers.values) for scale in _SCALES]
     columns = {name: table[name].to_numpy(float, na_value=np.nan) for name in table if table[name].dtype.kind in "fiu"}
+    starts = scaled[0].values[:, 0]
     return [
         name
         for name, values in list(columns.items())[: limits.COLUMNS]
-        if (values != scaled[0].values[:, 0]).any() and any(summary_of(each, values) for each in scaled)
+        if not agree_but_for_rounding(values, starts).all() and any(summary_of(each, values) for each in scaled)
     ]

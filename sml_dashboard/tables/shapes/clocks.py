@@ -213,6 +213,12 @@ def _has_gaps(column: pd.Series) -> bool:
     return bool((np.diff(values) > 1).sum() > (part_of_time(column.name) == "month" and {1, 12} <= set(values)))
 
 
+def _without_drift(times: pd.Series) -> pd.Series:
+    """To 13 digits, as 0.1 + 0.2 and 0.3 are one time."""
+    largest = times.abs().max() if times.dtype.kind == "f" else 0
+    return times.round(max(0, 12 - math.floor(math.log10(largest)))) if 1e-30 < largest < np.inf else times
+
+
 def clocks_of(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[Clock]:
     """From the likeliest. If a column is ``named`` as the time, every one has it."""
     names = time_columns(table, wishes)
@@ -220,4 +226,4 @@ def clocks_of(table: Table, wishes: Wishes, named: list[Any]) -> Iterator[Clock]
     if joined and set(named) <= set(joined.parts) and not _has_gaps(table[joined.parts[0]]):
         yield joined
     for name in named or names:
-        yield Clock(name, table[name], doubtful=_may_be_an_input(table[name]))
+        yield Clock(name, _without_drift(table[name]), doubtful=_may_be_an_input(table[name]))

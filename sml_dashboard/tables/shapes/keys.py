@@ -11,7 +11,7 @@ import pandas as pd
 from ...aliases import Positions
 from ...errors import InputError, counted, warn
 from ...study.variables import value_text
-from ..cells import each
+from ..cells import agree_but_for_rounding, each
 from ..evidence.clues import counts_rows, is_numeric, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
@@ -45,11 +45,7 @@ def _numbering(column: pd.Series) -> pd.Series:
 
 def _run_numbers(table: Table) -> list[pd.Series]:
     columns = [table[name] for name in table if is_label(name) and not is_seed(name)]
-    columns += [
-        table[name]
-        for name in list(table)[:1]
-        if table[name].dtype == "str" or (table.headless and counts_rows(table[name]))
-    ]
+    columns += [table[name] for name in list(table)[:1] if table[name].dtype == "str" or counts_rows(table[name])]
     return [_numbering(column) for column in (*columns, table.labels) if column is not None and column.is_unique]
 
 
@@ -172,7 +168,8 @@ def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple
     for name, own in shared_columns(runs, other).items():
         ours, theirs = runs[own].iloc[places], other[name]
         if ours.dtype.kind in "fiu" and theirs.dtype.kind in "fiu":
-            wrong = ~np.isclose(ours.astype(float), theirs.astype(float), rtol=1e-3, equal_nan=True)
+            a, b = numbers(ours), numbers(theirs)
+            wrong = ~(np.isclose(a, b, rtol=1e-3, equal_nan=True) | agree_but_for_rounding(a, b))
         else:
             wrong = each(ours, value_text, object) != each(theirs, value_text, object)
         if wrong.any() and not (is_bookkeeping(name) and wrong.all()):

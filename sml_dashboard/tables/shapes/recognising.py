@@ -114,7 +114,7 @@ def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, 
         return table
     summary = SUMMARIES[known.kind if known else "mean"]
     if name != OVERALL and not like:
-        said = f"{table.source} has a series of '{name}' for each of {len(table):,} runs. Its mean is the output."
+        said = f"{series.source} has a series of '{name}' for each of {len(table):,} runs. Its mean is the output."
         answers = {"Yes, they are a series": None, "No, each row is a run": NO_TIME}
         asked = f"Do rows that differ in '{series.columns}' follow one run through time? {said}"
         question = Question("time", asked, answers, f"If '{series.columns}' is an input, give --time none.")

@@ -12,7 +12,7 @@ from ..evidence.clues import follows, is_numeric, variables
 from ..names import is_availability, plain
 from ..sizes import check_columns
 from ..table import SeriesCells, Table
-from ..times import TIMELY, read_times, split_time
+from ..times import TIMELY, are_calendar_years, read_times, split_time
 from ..wishes import NO_TIME, Assumed, Question, Unclear, Wishes, flag
 from .agreement import summed_up_by
 
@@ -53,7 +53,8 @@ def _likeness(series: SeriesCells) -> float:
 
 def is_timely(series: SeriesCells) -> bool:
     stem = (series.columns or "").partition("#")[0]
-    return bool(series.times.unit or series.times.dated or TIMELY.search(plain(stem)))
+    years = stem == "X" and are_calendar_years(series.times.values)  # R puts an X before a name that is a number.
+    return bool(years or series.times.unit or series.times.dated or TIMELY.search(plain(stem)))
 
 
 def is_series(table: Table, series: SeriesCells, *, another: bool = False) -> bool:
