@@ -26,7 +26,6 @@ def roles(table):
         ({"y": Y, "y_lower": Y - NOISE[0], "y_upper": Y + NOISE[1]}, "y"),
         ({"avg_y (kg)": Y, "y_p95 (kg)": Y + NOISE[0], "elapsed": np.exp(30 * NOISE[1])}, "avg_y (kg)"),
         ({"y_mean": Y, "y_std": NOISE[0], "n": 10}, "y_mean"),
-        ({"accuracy": Y, "training_time": NOISE[0]}, "accuracy"),
         ({"y": Y, "Rank": Y.rank(ascending=False)}, "y"),
     ],
 )
@@ -68,6 +67,10 @@ def test_a_column_that_looks_more_like_the_output_is_offered(table, recwarn):
     assert any("the roles look wrong" in note for note in uploads.prepare().notes)
     uploads.answer("outputs", "'flow'")
     assert uploads.study().output_names == ["flow"] and uploads.study().names[:2] == ["a", "b"]
+
+
+def test_a_noisy_time_that_is_simulated_is_the_output():
+    assert roles(INPUTS.assign(train_time=RUNS.a + 20 * NOISE[0])) == (["a", "b"], ["train_time"])
 
 
 def test_a_name_alone_makes_no_output():

@@ -20,7 +20,8 @@ from ..times import SECONDS, seconds_in, split_time, unit_seconds
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _DURATION = re.compile(
-    r"(^|_)(elapsed|wall_?(clock|time|s|secs?)|cpu(_?time)?|(run|exec|execution|compute|fit|score|train|training)_?time|(peak|max)_?(mem|memory|rss))(_|$)"
+    r"(^|_)(elapsed|wall_?(clock|time|s|secs?)|cpu(_?time)?|(run|exec|execution|compute)_?time"
+    r"|(mean|std)_(fit|score)_time|(peak|max)_?(mem|memory|rss))(_|$)"
 )
 _MEAN = re.compile(r"(^|_)(mean|avg|average)(?=_|$)")
 _SPREAD = re.compile(
