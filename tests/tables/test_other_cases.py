@@ -32,7 +32,7 @@ def in_the_data_tab(name, preset="paper"):
         ("one_at_a_time.csv", True, "cannot show interactions"),
         ("two_level_factorial.csv", True, "cannot show curvature"),
         ("sum_to_one.csv", True, "are tied together"),
-        ("variance_column.csv", True, "the inputs explain nothing"),
+        ("variance_column.csv", True, "looks like another output"),
         ("error_cell.csv", True, "left out as crashed"),
         ("header_gbk.csv", True, "encoding is a guess"),
         ("version_4.mat", True, None),

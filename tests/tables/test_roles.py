@@ -21,7 +21,7 @@ STUDIES = {
     "percent_below_one": (AB, "probit", ""),
     "two_outputs": (f"{AB} cost:real", "none", "looks like another output"),
     "output_first": ("emissions:real a:real", "none", "the roles look wrong"),
-    "variance_column": (f"{AB} y:real", "none", "looks like another output"),
+    "variance_column": (AB, "none", "looks like another output"),
     "input_named_NO": ("NO:real NO2:real", "none", ""),
     "sweep_first_column": ("crews:integer b:real", "none", ""),
     "netlogo_run_number": ("food:integer heat:integer", "none", "the same in every run"),

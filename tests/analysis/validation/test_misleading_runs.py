@@ -18,8 +18,8 @@ from tests.support import CASES, box_study, sampled
 
 @pytest.fixture
 def fitted(command, tmp_path):
-    def fit(name):
-        code, _, err = command("fit", CASES / f"{name}.csv", "--failed", "none", "--out", tmp_path / "m.json")
+    def fit(name, *more):
+        code, _, err = command("fit", CASES / f"{name}.csv", "--failed", "none", "--out", tmp_path / "m.json", *more)
         assert code == 0, err
         return tmp_path / "m.json", err, json.loads(command("validate", tmp_path / "m.json", "--json")[1])
 
@@ -39,7 +39,7 @@ def fitted(command, tmp_path):
     ],
 )
 def test_the_verdict_says_no_in_every_place(fitted, name, topic, words):
-    path, err, result = fitted(name)
+    path, err, result = fitted(name, *(["--output", "y_var"] if name == "variance_column" else []))
     assert not result["trusted"]
     assert any(f["serious"] and f["topic"] == topic and words in f["problem"] for f in result["findings"])
     assert words in err and words in Explore(open_models([path])).responses[0].card.cautions[0]
