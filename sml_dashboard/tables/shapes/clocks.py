@@ -210,7 +210,8 @@ def _may_be_an_input(column: pd.Series) -> bool:
 def _has_gaps(column: pd.Series) -> bool:
     """As the years of scenarios have. Months may pass a year's end."""
     values = np.unique(clues.numbers(column))
-    return bool((np.diff(values) > 1).sum() > (part_of_time(column.name) == "month" and {1, 12} <= set(values)))
+    allowed = 1 if part_of_time(column.name) == "month" and {1, 12} <= set(values) else 0
+    return bool((np.diff(values) > 1).sum() > allowed)
 
 
 def _without_drift(times: pd.Series) -> pd.Series:

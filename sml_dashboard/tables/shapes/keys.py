@@ -169,7 +169,9 @@ def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple
         ours, theirs = runs[own].iloc[places], other[name]
         if ours.dtype.kind in "fiu" and theirs.dtype.kind in "fiu":
             a, b = numbers(ours), numbers(theirs)
-            wrong = ~(np.isclose(a, b, rtol=1e-3, equal_nan=True) | agree_but_for_rounding(a, b))
+            wrong = ~np.isclose(a, b, rtol=1e-3, equal_nan=True)
+            if wrong.any():
+                wrong &= ~agree_but_for_rounding(a, b)
         else:
             wrong = each(ours, value_text, object) != each(theirs, value_text, object)
         if wrong.any() and not (is_bookkeeping(name) and wrong.all()):

@@ -72,8 +72,9 @@ class Uploads(param.Parameterized):
             if not error.args[0].answers:
                 raise
             answers = {label: [own] for label, own in error.args[0].answers.items()}
-            answers |= {"Each, as a table of its own": list(error.args[0].answers.values())} if len(answers) > 1 else {}
-            answers |= {"Leave this file out": []}
+            if len(answers) > 1:
+                answers["Each, as a table of its own"] = list(error.args[0].answers.values())
+            answers["Leave this file out"] = []
             self.questions[name], self._waiting[name] = replace(error.args[0], answers=answers), content
             self.param.trigger("roles")
             return
@@ -90,7 +91,8 @@ class Uploads(param.Parameterized):
         try:
             for part in parts:
                 self.add(key, content, part)
-            if len(parts) == len(self.roles) == 1:  # A part that stands alone is the runs, though it is called "test".
+            # A part that stands alone is the runs, though it is called "test".
+            if len(parts) == len(self.roles) == 1 and guessed_role(key) not in self.roles.values():
                 self.assign(next(iter(self.roles)), guessed_role(key))
         except InputError as error:
             self.problem = str(error)

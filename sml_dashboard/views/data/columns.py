@@ -94,9 +94,8 @@ class ColumnsView(pn.viewable.Viewer):
             for choice, (controls, beside, below) in zip(choices, self._controls, strict=True):
                 for key, control in controls.items():
                     control.param.update(value=getattr(choice, key), visible=key in _shown(choice))
-                remark = (
-                    (markup.warning if choice.role_in_doubt else markup.note)(choice.remark) if choice.remark else ""
-                )
+                style = markup.warning if choice.role_in_doubt else markup.note
+                remark = style(choice.remark) if choice.remark else ""
                 beside.show(remark if choice.use == "ignore" else choice.values if choice.use != "output" else "")
                 doubt = markup.warning(_GOAL_DOUBT) if choice.goal_in_doubt else ""
                 below.show("" if choice.use == "ignore" else markup.join([remark, doubt]))
