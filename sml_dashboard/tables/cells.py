@@ -41,11 +41,16 @@ def is_usable(values: np.ndarray) -> np.ndarray:
     return np.abs(values) < 1e100
 
 
+def last_decimals(values: np.ndarray) -> np.ndarray:
+    """The unit of each one's last decimal, from 1 down to 1e-8."""
+    fits = [np.abs(values - values.round(places)) <= 1e-10 for places in range(8)]
+    return np.select(fits, list(10.0 ** -np.arange(8)), 1e-8)
+
+
 def last_decimal(values: np.ndarray) -> float:
     """The step in which they are written; or 0 for whole numbers, which may be exact."""
-    values = values[np.isfinite(values)]
-    places = next((k for k in range(7) if np.allclose(values, values.round(k), 0, 1e-9)), 0)
-    return 10.0**-places if places else 0
+    step = float(last_decimals(values[np.isfinite(values)]).min(initial=1))
+    return step if 1e-7 < step < 1 else 0
 
 
 def agree_but_for_rounding(first: np.ndarray, second: np.ndarray) -> np.ndarray:

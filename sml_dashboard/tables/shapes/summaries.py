@@ -8,7 +8,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...errors import warn
-from ..cells import each, is_blank, looks_numeric, to_number
+from ..cells import each, is_blank, last_decimals, looks_numeric, to_number
 from ..names import is_label
 from ..table import Table
 
@@ -29,18 +29,13 @@ def _number(cell: Any) -> float | None:
     return to_number(cell, "," if "," in str(cell) else ".")
 
 
-def _slack(row: Array) -> Array:
-    """Half of the last decimal that each number has."""
-    return np.array([next((0.51 / 10**k for k in range(9) if round(value, k) == value), 1e-8) for value in row])
-
-
 def _agrees(row: Array, above: Array, label: str) -> np.ndarray:
     """Whether each number is each statistic of its column: (statistics, columns)."""
     sd = np.nanstd(above, axis=0, ddof=1)
     named = [share for own in re.findall(r"[pP](\d\d)\b", label) for share in (int(own) / 100, 1 - int(own) / 100)]
     found = [np.nanmean(above, axis=0), np.nansum(above, axis=0), sd, np.nanstd(above, axis=0), sd**2]
     found += [np.isfinite(above).sum(axis=0), *np.nanquantile(above, [*_QUARTILES, *named], axis=0)]
-    return np.asarray(np.abs(np.array(found) - row) <= _slack(row) + 1e-9 * np.abs(row))
+    return np.asarray(np.abs(np.array(found) - row) <= 0.51 * last_decimals(row) + 1e-9 * np.abs(row))
 
 
 def _sums_up(row: Array, above: Array, label: str, among: slice = slice(None)) -> bool:
@@ -54,15 +49,17 @@ def _is_telling(row: Array, above: Array) -> bool:
     """Whether a run could hardly match so by chance, in its last number and in another; or it has only one.
 
     That chance is a normal density times the step in which the column is written. A centre point's inputs match by
-    design, which is why the last must tell. Only a mean, a sum or a deviation tells: a corner has the greatest values.
+    design, which is why the last must tell. A corner has the greatest values, but not each from another single run.
     """
     if np.isfinite(row).sum() == 1 < np.isfinite(above).all(axis=0).sum():
         return True
     mean, sd = np.nanmean(above, axis=0), np.nanstd(above, axis=0, ddof=1)
-    step = 2 * np.min([_slack(each) for each in (row, *np.nan_to_num(above[:_FEWEST_ABOVE]))], axis=0)
+    step = last_decimals(np.vstack([row, np.nan_to_num(above[:_FEWEST_ABOVE])])).min(axis=0)
     density = np.exp(-0.5 * ((row - mean) / sd) ** 2) / (sd * np.sqrt(2 * np.pi))
-    telling = (step * density < _TELLING)[~np.isnan(row) & (sd > 0)]
-    return bool(telling.sum() > 1 and telling[-1] and _sums_up(row, above, "", slice(_MOMENTS)))
+    used = ~np.isnan(row) & (sd > 0)
+    telling, same = (step * density < _TELLING)[used], (above == row)[:, used]
+    gathered = (same[:, telling].sum(axis=0) == 1).all() and not same[:, telling].all(axis=1).any()
+    return bool(telling.sum() > 1 and telling[-1] and (gathered or _sums_up(row, above, "", slice(_MOMENTS))))
 
 
 def _texts(table: Table) -> dict[Any, bool]:
