@@ -69,6 +69,26 @@ def test_a_column_that_looks_more_like_the_output_is_offered(table, recwarn):
     assert uploads.study().output_names == ["flow"] and uploads.study().names[:2] == ["a", "b"]
 
 
+@pytest.mark.parametrize("order", ["stock mass speed", "mass stock speed", "speed mass stock", "mass speed stock"])
+def test_the_column_that_the_rest_predict_best_is_offered_wherever_it_stands(order, recwarn):
+    random = np.random.default_rng(0)
+    runs = pd.DataFrame(random.uniform(1, 5, (60, 2)), columns=["speed", "mass"])
+    runs["stock"] = runs.speed + 0.8 * runs.mass + random.normal(0, 0.1, 60)
+    roles(runs[order.split()])
+    offers = [said for each in recwarn if "is the output" in (said := str(each.message))]
+    assert [said.endswith("--output stock.") for said in offers] == ([] if order.endswith("stock") else [True])
+
+
+@pytest.mark.parametrize("function", [np.sqrt, np.log, np.exp])
+def test_a_latin_hypercube_tells_an_input_from_its_output_though_each_predicts_the_other(function, recwarn):
+    speed = 1 + (np.random.default_rng(0).permutation(30) + NOISE[0, :30]) / 7
+    runs = pd.DataFrame({"speed": speed, "stock": function(speed)})
+    roles(runs)
+    assert not recwarn.list
+    with pytest.warns(sml.DataWarning, match="give --output stock"):
+        roles(runs[["stock", "speed"]])
+
+
 def test_a_noisy_time_that_is_simulated_is_the_output():
     assert roles(INPUTS.assign(train_time=RUNS.a + 20 * NOISE[0])) == (["a", "b"], ["train_time"])
 

@@ -1,7 +1,8 @@
 """Which column is the output, when nobody has said."""
 
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 from ...errors import InputError, warn
@@ -12,8 +13,13 @@ from ..names import plain, says_input, says_output
 from ..table import Table
 from ..wishes import Assumed, Question, flag
 
-_HARDLY, _WELL = 0.1, 0.5
+_HARDLY, _PARTLY, _WELL = 0.1, 0.3, 0.5
 """Shares of a column's variance that others predict."""
+_EXACTLY = 1e-4
+"""The share that a polynomial may leave of a smooth function with no noise."""
+_FAR_LIKELIER = 8
+"""A difference of log likelihoods."""
+_MOST_RUNS = 300
 _USUAL = {"y", "target", "fval", "fitness", "response", "result", "output"}
 _SAMPLE_SIZE = re.compile(r"n|count|(n|num)?_?(reps|replicates|runs|samples)")
 
@@ -38,21 +44,33 @@ def _result_or_statistic(table: Table, numbers: list[Any]) -> Any:
     return result if result in table.outputs or follows(table, result, inputs) > _WELL else last
 
 
-def _rival(table: Table, output: Any, inputs: list[Any], tried: list[Any]) -> Any | None:
-    """One that looks more like the output: the rest predict it, and without it they do not predict the output."""
+def _as_a_result(table: Table, name: Any, share: float) -> float:
+    """The log likelihood that a column is the result of the rest, which predict that ``share`` of its variance.
 
-    def others(name: Any) -> list[Any]:
-        return [other for other in inputs if other != name]
+    If y = f(x) + noise, then y is the column that the rest predict best: an input leaves the same noise unexplained,
+    but has only a part of y's variance. A spread as in a design counts against it, and a stratified one outweighs any
+    fit, since the polynomial may suit an inverse better.
+    """
+    values = clues.finite(table[name])
+    against = 5 * clues.is_stratified(values) + 0.3 * clues.looks_designed(values)
+    return -len(table) * (math.log(max(1 - share, _EXACTLY)) / 2 + against)
 
-    def is_designed(name: Any) -> bool:
-        return clues.looks_designed(clues.finite(table[name]))
 
-    shares = {name: follows(table, name, [*others(name), output]) for name in tried if clues.is_numeric(table[name])}
-    if len(table) < clues.FEWEST_RUNS or not (rivals := [name for name in shares if shares[name] > _WELL]):
-        return None
-    rival = max(rivals, key=lambda name: (not is_designed(name), shares[name]))
-    hint = follows(table, rival, others(rival)) > _HARDLY or (is_designed(output) and not is_designed(rival))
-    return rival if hint and follows(table, output, others(rival)) <= _HARDLY else None
+def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any]) -> Any | None:
+    """One of those ``tried`` that is far likelier than the ``output`` to be a result, or follows from the ``inputs``.
+
+    So may an input, as in a mixture. A rival therefore counts only if without it they do not predict the output.
+    """
+    table = clues.thinned(table, _MOST_RUNS)
+    to_beat = _as_a_result(table, output, follows(table, output, inputs)) + _FAR_LIKELIER
+    rivals = {}
+    for name in (name for name in tried if clues.is_numeric(table[name])):
+        others = [other for other in inputs if other != name]
+        if (share := follows(table, name, [*others, output])) > _WELL and follows(table, output, others) <= _HARDLY:
+            score = _as_a_result(table, name, share)
+            if score > to_beat or follows(table, name, others) > _PARTLY:
+                rivals[name] = score
+    return max(rivals, key=rivals.__getitem__) if rivals and len(table) >= clues.FEWEST_RUNS else None
 
 
 def _last_or_named(table: Table, numbers: list[Any], last: Any) -> Any:
@@ -89,10 +107,9 @@ def usual_output(table: Table, given: list[Any]) -> Any:
     return _last_or_named(table, numbers, _result_or_statistic(table, numbers))
 
 
-def ask_about_rival(table: Table, output: Any, inputs: Mapping[Any, bool]) -> None:
-    """Only the first of the ``inputs`` is tried, and those that are marked as doubtful."""
-    tried = [name for k, name in enumerate(inputs) if not k or inputs[name]]
-    if (rival := _rival(table, output, list(inputs), tried)) is not None:
+def ask_about_rival(table: Table, output: Any, inputs: Sequence[Any]) -> None:
+    """Of many ``inputs``, those at either end are tried."""
+    if (rival := _rival(table, output, inputs, [*inputs[:4], *inputs[4:][-8:]])) is not None:
         text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, but the roles look wrong."
         answers = {f"'{name}'": [name] for name in (output, rival)}
         warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))

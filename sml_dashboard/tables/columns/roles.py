@@ -66,7 +66,7 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
     if idle := set(kinds) - set(used):
         raise InputError(f"'{idle.pop()}' is given a kind, but is no input. For an output, give a transform.")
     if not (inputs or wishes.outputs or table.outputs or is_availability(outputs[0])):
-        ask_about_rival(table, outputs[0], {name: guesses[name].query for name in used})
+        ask_about_rival(table, outputs[0], used)
 
     def guessed(role: object, kind: object) -> tuple[str, ...]:
         return tuple(word for word, given in (("role", role), ("kind", kind)) if not given)

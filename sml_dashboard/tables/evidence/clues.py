@@ -276,6 +276,11 @@ def spans_decades(values: Array) -> bool:
     return unevenness(values) > max(0.3, 1.5 * unevenness(np.log(values)))
 
 
+def is_stratified(values: Array) -> bool:
+    """Spread more evenly than chance would have them, as in a Latin hypercube."""
+    return len(values) < 2 or bool(unevenness(values) * np.sqrt(len(values)) < 0.4)
+
+
 def looks_designed(values: Array) -> bool:
     """Whether someone might have chosen them: a few values used alike, or an even spread, perhaps of logarithms."""
     distinct, counts = np.unique(values, return_counts=True)
@@ -300,9 +305,9 @@ def regressors(table: Table, names: Sequence[Any]) -> Array:
     return np.hstack(parts)
 
 
-def thinned(table: Table) -> Table:
+def thinned(table: Table, most: int = MOST_ROWS) -> Table:
     """Enough rows to guess from."""
-    return table.take(slice(None, None, 1 + len(table) // MOST_ROWS))
+    return table.take(slice(None, None, 1 + len(table) // most))
 
 
 def follows(table: Table, name: Any, others: Sequence[Any]) -> float:
