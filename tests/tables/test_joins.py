@@ -182,10 +182,35 @@ def test_a_first_column_of_any_name_that_counts_the_runs_is_their_key(tmp_path):
     assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == RUNS.y.tolist()
 
 
-def test_results_may_repeat_the_inputs_with_fewer_decimals(tmp_path):
-    RUNS[["a", "b"]].to_csv(tmp_path / "x.csv", index=False)
-    RUNS.round({"a": 2, "b": 2}).to_csv(tmp_path / "y.csv", index=False)
-    pd.testing.assert_frame_equal(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv"), RUNS)
-    RUNS.round({"a": 2, "b": 2})[::-1].to_csv(tmp_path / "y.csv", index=False)
+def joined(tmp_path, runs, other, role="outputs"):
+    runs.to_csv(tmp_path / "x.csv", index=False)
+    other.to_csv(tmp_path / "y.csv", index=False)
+    return sml.read_runs(tmp_path / "x.csv", **{role: tmp_path / "y.csv"})
+
+
+def test_each_table_may_have_time_stamps_of_its_own_if_a_key_joins_them(tmp_path):
+    stamps = pd.date_range("2030-01-01", periods=60, freq="7min")
+    runs = RUNS[["a", "b"]].assign(id=range(30), created_at=stamps[:30])
+    results = pd.DataFrame({"id": range(30), "run_id": range(30)[::-1], "y": RUNS.y[::-1], "created_at": stamps[30:]})
+    assert joined(tmp_path, runs, results).y.tolist() == RUNS.y.tolist()
+    with pytest.raises(sml.InputError, match="column 'created_at': this differs"):
+        joined(tmp_path, runs.drop(columns="id"), results[["y", "created_at"]])
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_inputs_that_a_simulator_echoes_with_fewer_digits_are_a_key(tmp_path, step):
+    results = RUNS.round({"a": 2, "b": 2})[::step]
+    pd.testing.assert_frame_equal(joined(tmp_path, RUNS[["a", "b"]], results), RUNS)
     with pytest.raises(sml.InputError, match="out of step"):
-        sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+        joined(tmp_path, RUNS[["a", "b"]], results.assign(a=results.a + 0.02))
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("count", [5, 14])
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_pivot_table_of_series_is_read_either_way_round(tmp_path, count, turned):
+    runs, series = (own[:count] for own in study_runs(np.random.default_rng(0)))
+    table = pd.DataFrame(series, runs.run, pd.Index([0, 1, 2, 5, 10], name="hour"))
+    table = joined(tmp_path, runs[["run", "a"]], (table.T if turned else table[::-1]).reset_index(), "trajectories")
+    found = prepared(table).runs[0][0].series
+    assert found.times.tolist() == [0, 1, 2, 5, 10] and found.values.tolist() == series.tolist()

@@ -1,5 +1,6 @@
 """A second table, of outputs or of series, joined to the runs."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -135,8 +136,18 @@ def _named_series(runs: Table, table: Table, wishes: Wishes) -> tuple[Table, lis
     return table.without(rest), [SeriesCells(rest.cells, Times(np.arange(1.0, len(list(rest)) + 1)), table.source)]
 
 
+def _turned(runs: Table, other: Table, wishes: Wishes) -> Table:
+    """With a row for each run and time, if it has a column of times and then one for each run: ``Run 1``, or ``1``."""
+    if not (clocks := time_columns(other, wishes)):
+        return other
+    first, *rest = other
+    if clocks == [first] and len(rest) == len(runs) and all(re.fullmatch(r"\d+(\.0)?", str(name)) for name in rest):
+        other = replace(other, cells=other.cells.rename(columns={name: f"run_{float(name):.0f}" for name in rest}))
+    return melted(other, wishes)
+
+
 def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
-    other = _prepared(runs, melted(other, wishes) if time_columns(other, wishes) else other, wishes)
+    other = _prepared(runs, _turned(runs, other, wishes), wishes)
     # A range of columns such as 0, 10, 20 has the times.
     if other.headless and other.cells.size and (other.unnamed or list(other)[:2] in ([0], [0, 1])):
         keys, *found = _headless_series(other, len(runs))

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from ...aliases import Positions
 from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import agree_but_for_rounding, each
-from ..evidence.clues import counts_rows, is_numeric, numbers
+from ..evidence.clues import counts_rows, is_numeric, is_time_stamp, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
 
@@ -105,10 +106,34 @@ def with_our_key(runs: Table, other: Table) -> Table:
     return other
 
 
+def _differ(ours: pd.Series, theirs: pd.Series) -> np.ndarray:
+    """Row for row, and by more than rounding."""
+    if ours.dtype.kind not in "fiu" or theirs.dtype.kind not in "fiu":
+        return np.asarray(each(ours, value_text, object) != each(theirs, value_text, object))
+    a, b = numbers(ours), numbers(theirs)
+    wrong = ~np.isclose(a, b, rtol=1e-3, equal_nan=True)
+    return wrong & ~agree_but_for_rounding(a, b) if wrong.any() else wrong
+
+
+def _reordered(runs: Table, other: Table) -> Positions | None:
+    """Each row's nearest run, if the numbers that both have are the same but for rounding, and in another order."""
+    pairs = [(runs[own], other[name]) for name, own in shared_columns(runs, other).items() if not is_label(name)]
+    pairs = [(a, b) for a, b in pairs if a.dtype.kind == "f" and is_numeric(b) and a.nunique() > 1]
+
+    def agree(places: Any) -> bool:
+        return not any(_differ(a.iloc[places], b).any() for a, b in pairs)
+
+    ours, theirs = (np.transpose([numbers(pair[side]) for pair in pairs]) for side in (0, 1))
+    if len(runs) != len(other) or agree(slice(None)) or not np.isfinite(ours + theirs).all():
+        return None
+    places = KDTree(ours / ours.std(axis=0)).query(theirs / ours.std(axis=0))[1]
+    return places if pd.Index(places).is_unique and agree(places) else None
+
+
 def _by_key(runs: Table, other: Table) -> Positions | None:
     """The run of each of the ``other``'s rows, or None if no key says.
 
-    A key is the labels that they share; or all the columns that they share; or run numbers under different names.
+    A key is the labels that they share; or all that they share, perhaps rounded; or run numbers under different names.
     A point may have several results, if most have or a column such as ``replicate`` shows that they are no slips.
     """
     shared = shared_columns(runs, other)
@@ -129,7 +154,7 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
             problem = twice if again[row] else f"{runs.source} has no run '{label}'. Correct"
             raise InputError(f"{other.place(row, names[0])}: {problem} the row, or remove it.")
     if not (pair := twins(runs, other)):
-        return None
+        return _reordered(runs, other)
     places, name = pd.Index(pair[0]).get_indexer(pair[1]), pair[1].name
     may_be_a_result = other.headless or (name in other and is_numeric(other[name]) and not is_label(name))
     if may_be_a_result and (np.diff(places) < 0).any():
@@ -161,20 +186,15 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
 def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple[Table, Positions]:
     """The runs, repeated if they are points with several results; and the run of each of the ``other``'s rows.
 
-    They pair by key, or else by position. Columns that the two share must agree.
+    They pair by key, or else by position. Columns that the two share must agree, but for each one's own row numbers and
+    time stamps.
     """
-    places = _by_key(runs, other)
-    places = _by_position(runs, other, noun, first_row) if places is None else places
+    keyed = _by_key(runs, other)
+    places = _by_position(runs, other, noun, first_row) if keyed is None else keyed
     for name, own in shared_columns(runs, other).items():
-        ours, theirs = runs[own].iloc[places], other[name]
-        if ours.dtype.kind in "fiu" and theirs.dtype.kind in "fiu":
-            a, b = numbers(ours), numbers(theirs)
-            wrong = ~np.isclose(a, b, rtol=1e-3, equal_nan=True)
-            if wrong.any():
-                wrong &= ~agree_but_for_rounding(a, b)
-        else:
-            wrong = each(ours, value_text, object) != each(theirs, value_text, object)
-        if wrong.any() and not (is_bookkeeping(name) and wrong.all()):
+        wrong = _differ(runs[own].iloc[places], other[name])
+        own_numbers = is_bookkeeping(name) and wrong.all()
+        if wrong.any() and not (own_numbers or (keyed is not None and is_time_stamp(other[name]))):
             raise InputError(
                 f"{other.place(wrong.argmax(), name)}: this differs from {runs.place(places[wrong.argmax()])}, so the "
                 "two are out of step. Put both in one order, or give both a column that numbers the runs."

@@ -40,7 +40,7 @@ def melted(table: Table, wishes: Wishes) -> Table:
         own = table.cells[[name for name, match in found.items() if match[3] == number]].rename(columns=names)
         parts.append(pd.concat([rest.cells.assign(**{label: int(number)}), own], axis=1))
     left = f", and {quoted(summaries[::-1])} left out" if summaries else ""
-    warn(f"{table.source}: each cell of '{next(iter(found))}' to '{list(found)[-1]}' is given a row of its own{left}.")
+    warn(f"{table.source}: each cell of {len(found)} columns like '{min(found)}' is given a row of its own{left}.")
     outputs = dict.fromkeys(names.get(name, name) for name in table.outputs)
     percents = dict.fromkeys(names.get(name, name) for name in table.percents)
     return replace(table, cells=pd.concat(parts), outputs=tuple(outputs), percents=tuple(percents), labels=None)
