@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from .shapes.clocks import is_time_alone
 from .shapes.wide import JOINED, is_series, series_among
 from .sizes import check_shape
 from .table import Table
+from .times import unit_in
 
 _ORIGIN = "sml_dashboard"
 _REMEMBERED = ("percents", "nones", "outputs")
@@ -40,19 +42,45 @@ def _plain(column: pd.Series) -> pd.Series:
     return column if all(map(pd.api.types.is_scalar, column)) else column.astype(str)
 
 
-def _flattened(column: pd.Series) -> pd.DataFrame:
-    """Structs become a column for each field, as ``name.field``; lists that are series, a column for each time."""
-    cells = column.dropna() if column.dtype == object else column[:0]
-    if len(cells) and all(isinstance(cell, dict) for cell in cells):
-        fields = pd.json_normalize(cells.tolist()).add_prefix(f"{column.name}.").set_axis(cells.index)
-        return pd.concat([_flattened(own) for _, own in fields.reindex(column.index).items()] or [column], axis=1)
-    if len(cells) and all(isinstance(cell, list | tuple | np.ndarray) and np.ndim(cell[:1]) == 1 for cell in cells):
-        check_shape(f"Column '{column.name}'", len(cells), max(map(len, cells)))
-        values = pd.DataFrame(map(list, cells), cells.index).rename(columns=lambda k: f"{column.name}_t{k + 1}")
-        alone = Table(values.assign(run=0), f"Column '{column.name}'")
+def _holds(column: pd.Series, kinds: Any) -> bool:
+    cells = column.dropna() if column.dtype == object else ()
+    return len(cells) > 0 and all(isinstance(cell, kinds) for cell in cells)
+
+
+def _fields(column: pd.Series) -> pd.DataFrame:
+    """Structs become a column for each field, as ``name.field``."""
+    if not _holds(column, dict) or not any(cells := column.dropna()):
+        return column.to_frame()
+    return pd.json_normalize(cells.tolist()).add_prefix(f"{column.name}.").set_axis(cells.index).reindex(column.index)
+
+
+def _listed_times(clock: pd.Series, values: pd.DataFrame) -> list[str]:
+    """What the columns of a series' ``values`` end in. A run that stops early has fewer times."""
+    longest = list(max(clock.dropna(), key=len))
+    if len(longest) != values.shape[1] or any(list(own) != longest[: len(own)] for own in clock.dropna()):
+        raise InputError(
+            f"Column '{clock.name}' must list the same times in every run, one for each value. Interpolate."
+        )
+    return [f"{unit_in(clock.name).removesuffix('s') or 't'} {time}" for time in longest]
+
+
+def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
+    """With a column for each field of a struct, and for each time of a list that is a series."""
+    cells = pd.concat([_fields(column) for _, column in cells.items()], axis=1)
+    lists = {name: own.dropna() for name, own in cells.items() if _holds(own, list | tuple | np.ndarray)}
+    lists = {name: own for name, own in lists.items() if all(np.ndim(cell[:1]) == 1 for cell in own)}
+    clock = next((name for name in lists if len(lists) > 1 and is_time_alone(str(name).rpartition(".")[2])), None)
+    parts = {name: own.to_frame() for name, own in cells.items()}
+    for name in (name for name in lists if name != clock):
+        check_shape(f"Column '{name}'", len(own := lists[name]), max(map(len, own)))
+        values = pd.DataFrame(map(list, own), own.index).rename(columns=lambda k: f"t{k + 1}")
+        alone = Table(values.assign(run=0), f"Column '{name}'")
         if any(is_series(alone, series) for series in series_among(alone).values()):
-            return values.reindex(column.index)
-    return column.to_frame()
+            if clock is not None:
+                values.columns = _listed_times(cells[clock], values)
+                parts.pop(clock, None)
+            parts[name] = values.add_prefix(f"{name}_").reindex(cells.index)
+    return pd.concat(parts.values(), axis=1)
 
 
 def table_of(given: Any, role: str) -> Table:
@@ -73,7 +101,7 @@ def table_of(given: Any, role: str) -> Table:
         frame = frame if frame.columns.equals(pd.RangeIndex(frame.shape[1] or 1)) else frame.reset_index(levels)
     cells = pd.DataFrame(frame).set_axis(rows)
     if any(kind == np.object_ for kind in cells.dtypes):
-        flat = pd.concat([_flattened(column) for _, column in cells.items()], axis=1)
+        flat = _flattened(cells)
         cells = cells if flat.columns.equals(cells.columns) or not flat.columns.is_unique else flat
     for name in [name for name, kind in cells.dtypes.items() if kind.kind == "O" and kind != "str"]:
         cells[name] = _plain(cells[name])

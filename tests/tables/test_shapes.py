@@ -51,6 +51,35 @@ def test_structs_give_columns_and_lists_give_series(tmp_path, form):
     np.testing.assert_allclose(np.c_[found.runs[0][0].x, found.runs[0][0].series.values], np.c_[table, series])
 
 
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("form", ["lines", "parquet"])
+@pytest.mark.parametrize(
+    ("name", "kind", "unit"), [("t", "numbers", ""), ("hours", "numbers", "hours"), ("date", "dates", "days")]
+)
+def test_a_list_beside_a_series_gives_its_times(tmp_path, form, name, kind, unit):
+    (runs, series), (labels, times) = study_runs(np.random.default_rng(0)), LABELS[kind]
+    table = runs[["a"]].assign(**{name: [labels if kind == "dates" else times] * 14}, stock=series.tolist())
+    WRITERS[form](table, tmp_path / "r")
+    found = prepared(sml.read_runs(tmp_path / "r"))
+    assert (found.study.names, found.study.time.unit) == (["a"], unit)
+    assert (own := found.runs[0][0].series).times.tolist() == times and own.values.tolist() == series.tolist()
+    table.at[3, name] = table[name][3][::-1]
+    with pytest.raises(sml.InputError, match=f"'{name}' must list the same times in every run"):
+        prepared(table)
+
+
+def test_a_few_uneven_years_beside_named_columns_are_a_header(tmp_path):
+    runs, series = study_runs(np.random.default_rng(0))
+    table = RUNS[["b"]][:14].join(runs.a).join(pd.DataFrame(series, columns=[2020, 2025, 2030, 2040, 2050]))
+    table.to_csv(tmp_path / "r.csv", index=False)
+    assert prepared(sml.read_runs(tmp_path / "r.csv")).runs[0][0].series.times.tolist() == list(table)[2:]
+
+
+def test_numbered_runs_through_dates_raise_no_question(recwarn):
+    prepared(long_table().assign(year=LABELS["dates"][0] * 14).rename(columns={"year": "date"}))
+    assert ["?" in str(each.message) for each in recwarn] == [False]
+
+
 def test_the_agents_of_a_run_are_no_runs_of_their_own():
     table = long_table().rename(columns={"run": "RunId", "year": "Step"})
     agents = pd.concat([table.assign(AgentID=k, stock=table.stock + k) for k in (0, 1, 2)])

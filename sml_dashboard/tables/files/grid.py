@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ..cells import Mark, is_blank, is_error, is_truth, looks_numeric
+from ..names import is_label
 from ..times import is_date, read_times
 
 HEAD_LINES = 200
@@ -129,11 +130,13 @@ def _in_tiers(tiers: Sequence[Sequence[Any]], last: Sequence[Any]) -> list[str] 
 def _is_names_and_times(row: Sequence[Any], below: Sequence[Any]) -> bool:
     """A header whose later names are the rising times of a series. A run with a mistyped cell hardly rises so."""
     labels = list(filter(looks_numeric, row))
-    named = [cell for name, cell in zip(row, below, strict=False) if not (looks_numeric(name) or is_blank(name))]
+    named = {name: cell for name, cell in zip(row, below, strict=False) if not (looks_numeric(name) or is_blank(name))}
     times = read_times(labels, "", "") if named and len(labels) > 2 else None
     if not times or (steps := np.diff(times.values)).min() <= 0:
         return False
-    return times.dated or (any(map(looks_numeric, named)) and len(labels) >= (4 if np.ptp(steps) < 1e-9 else 10))
+    words = [name for name, cell in named.items() if looks_numeric(cell)]
+    is_no_slip = len(words) > 1 or any(map(is_label, words)) or np.ptp(steps) < 1e-9
+    return times.dated or (bool(words) and len(labels) >= (4 if is_no_slip else 10))
 
 
 def _recurs(row: Sequence[Any], below: Sequence[Sequence[Any]]) -> bool:

@@ -118,7 +118,8 @@ def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, 
         answers = {"Yes, they are a series": None, "No, each row is a run": NO_TIME}
         asked = f"Do rows that differ in '{series.columns}' follow one run through time? {said}"
         question = Question("time", asked, answers, f"If '{series.columns}' is an input, give --time none.")
-        warn(Assumed(question) if series.long and series.columns and not wishes.time else said)
+        is_clear = wishes.time or series.times.dated or series.columns in (None, "[step]", "Step")
+        warn(Assumed(question) if series.long and not is_clear else said)
     # A series with a gap still gets a value, so that the gap is reported and its run is not dropped as a crash.
     own = series.numbers
     if series is table.series:
