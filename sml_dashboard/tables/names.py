@@ -7,7 +7,7 @@ _UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|(%))\s*")
 _BOOKKEEPING = re.compile(
     r"(run|row|case|sample|trial|sim|simulation|job|point|replicate|rep|replication)"
     r"(_?(id|no|nr|num|number|index|#))?"
-    r"|(run|std|standard)_?order|id|index|idx|no|nr|#|unnamed:_\d+"
+    r"|(run|std|standard)_?order|id|index|idx|no|nr|#|unnamed:_\d+|index_level_\d+"
 )
 _LABEL = re.compile(r"\[?run_number]?|\w+_id|scenario|task|number|iter(ation)?|repeat|repetition|reali[sz]ation")
 _SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:](?!id$).")
@@ -15,7 +15,9 @@ _SAYS_OUTPUT = re.compile(
     r"(metrics?|outputs?|results?|response_fn|obj_fn)[_/:].|values_\d|(value|objective|score|loss)$"
 )
 FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
-_SEED = re.compile(r"((params?|config|inputs?|args|settings)[_/:])?((random|rand|rng|run|sim)?_?seed|rng|random_state)")
+_SEED = re.compile(
+    r"((params?|config|inputs?|args|settings|meta(data)?)[_/:])?((random|rand|rng|run|sim)?_?seed|rng|random_state)"
+)
 _HARM = re.compile(
     r"(^|_)(cost|loss|losse|lost|down_?time|unavailability|outage|delay|wait|waiting|latency|error|damage|emission"
     r"|failure|risk|opex|capex|lcoe)s?(_|$)"

@@ -10,7 +10,7 @@ from scipy.io import loadmat, savemat
 
 import sml_dashboard as sml
 from sml_dashboard.viewmodels.data.uploads import Uploads
-from tests.support import CASES, checked_runs, infer_study
+from tests.support import CASES, checked_runs, infer_study, prepared
 from tests.tables import books
 from tests.tables.examples import RUNS
 
@@ -159,3 +159,11 @@ def test_the_data_tab_joins_two_sheets_of_one_workbook(tmp_path):
     uploads.answer("w.xlsx", "Each, as a table of its own")
     assert uploads.roles == {"w.xlsx#Inputs": "expensive", "w.xlsx#Results": "outputs of w.xlsx#Inputs"}
     np.testing.assert_array_equal(uploads.prepare().runs[0][0].y, RUNS.y)
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"), [(["None", "$5", "$10"], ["$10", "$5", "None"]), (['"no"', '"5"'], ["5", "no"])]
+)
+def test_a_currency_sign_stays_in_a_category_unlike_quotation_marks(tmp_path, cells, values):
+    RUNS.assign(b=cells * (30 // len(cells))).to_csv(tmp_path / "r.csv", index=False)
+    assert list(prepared(sml.read_runs(tmp_path / "r.csv")).study.inputs[1].values) == values

@@ -120,6 +120,8 @@ def test_runs_that_are_noted_as_failed_are_named_and_left_out(name, good, bad):
         (RUNS.assign(**{"config.seed": np.arange(30) ** 5 % 9973})[["a", "b", "config.seed", "y"]], "y"),
         (RUNS.assign(Std=np.arange(30) * 7 % 30 + 1, RunOrder=range(30))[["Std", "RunOrder", "a", "b", "y"]], "y"),
         (RUNS.rename(columns={"y": "elapsed_time"}), "elapsed_time"),
+        (RUNS.assign(__index_level_0__=np.arange(30) * 7 % 61), "y"),
+        (RUNS.assign(**{"meta.seed": np.arange(30) ** 5 % 9973}), "y"),
         (RUNS.assign(cpu_s=np.arange(30) ** 3 % 31, peak_mem_mb=np.arange(30) ** 2 % 37, pid=range(900, 930)), "y"),
     ],
 )

@@ -89,6 +89,11 @@ def test_a_latin_hypercube_tells_an_input_from_its_output_though_each_predicts_t
         roles(runs[["stock", "speed"]])
 
 
+def test_inputs_after_a_first_column_that_is_named_as_the_output_raise_no_doubt(recwarn):
+    assert prepared(RUNS[["y", "a", "b"]].assign(c=NOISE[0]), outputs=["y"]).study.names == ["a", "b", "c"]
+    assert not recwarn.list
+
+
 def test_a_noisy_time_that_is_simulated_is_the_output():
     assert roles(INPUTS.assign(train_time=RUNS.a + 20 * NOISE[0])) == (["a", "b"], ["train_time"])
 

@@ -145,7 +145,7 @@ def guess_inputs(
             guess = Guess(True, "may mark failed runs (if so, leave their outputs blank) or be a result")
         elif clues.is_duration(name) and 3 * column.nunique() > len(column):
             guess = Guess(True, "may be the time that a run took")
-        elif after:
+        elif after and columns.index(inputs[0]) < first_output:
             guess = Guess(True, "stands after an output, as another output might")
         else:
             odd = [] if clues.is_numeric(column) else clues.odd_values(column)

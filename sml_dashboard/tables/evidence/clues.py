@@ -168,7 +168,7 @@ def bookkeeping(table: Table, name: Any) -> str | None:
     if is_run_label(column):
         return "a run number or a seed"
     if is_time_stamp(column):
-        return "a time stamp"
+        return "the time that a run took, or a time of day" if column.dtype.kind == "m" else "a time stamp"
     if is_status(name) or name == step_count(table):
         return "a note on how or where a run went"
     if is_duration(name) and is_numeric(column) and not looks_designed(finite(column)):

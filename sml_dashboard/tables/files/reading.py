@@ -64,7 +64,10 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks
     mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
     for name, column in texts.items():
-        body[name] = column if name != body.columns[-1] and _are_grades(column) else _numbers(column, mark, source)
+        if name == body.columns[-1] or not _are_grades(column):
+            body[name] = _numbers(column, mark, source)
+        elif str(body[name].dropna().iloc[0]).startswith('"'):  # Any other wrapper, as in $5, is a part of the value.
+            body[name] = column
     for name in body.select_dtypes("floating") if grid.separator == ";" and mark == "." else ():
         _query_points(body[name], source)
     nones = tuple(name for name, column in texts.items() if set(column[body[name].isna()].head(_LOOKED_AT)) == {"None"})
