@@ -15,8 +15,8 @@ from sml_dashboard.gp.scaling import warp_inputs
 from sml_dashboard.tables.columns.inference import study_of
 from sml_dashboard.tables.columns.roles import assign_roles
 from sml_dashboard.tables.frames import table_of
+from sml_dashboard.tables.recognising import recognised
 from sml_dashboard.tables.runs.checking import to_runs
-from sml_dashboard.tables.shapes.recognising import recognised
 from sml_dashboard.tables.wishes import Wishes
 
 STUDY = Study(

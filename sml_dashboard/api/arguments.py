@@ -27,7 +27,7 @@ from ..tables.evidence.matching import quoted
 from ..tables.files.reading import read_table
 from ..tables.frames import as_frame, table_of
 from ..tables.runs.draws import to_draws
-from ..tables.shapes.wide import check_size
+from ..tables.shapes.series import check_size
 from ..tables.table import Table
 
 Points: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Any] | Array

@@ -14,7 +14,7 @@ from .. import limits
 from ..errors import InputError, listing, warn
 from ..store.journal import TEXT_PART
 from ..study.levels import EXPENSIVE
-from ..tables.evidence.clues import is_run_number
+from ..tables.evidence.bookkeeping import is_run_number
 from ..tables.evidence.matching import matching_columns
 from ..tables.export import defused
 from ..tables.frames import table_of

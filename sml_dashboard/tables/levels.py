@@ -8,6 +8,7 @@ import pandas as pd
 from ..errors import InputError
 from ..study.levels import EXPENSIVE, cheapest_first
 from .cells import each
+from .evidence.values import is_numeric
 from .names import plain
 from .table import Table
 
@@ -15,6 +16,11 @@ from .table import Table
 def level_column(table: Table) -> Any | None:
     """A column of numbers named "level" is an ordinary input, such as a water level."""
     return next((name for name in table if plain(name) == "level" and table[name].dtype.kind not in "fiub"), None)
+
+
+def may_mark_levels(column: pd.Series) -> bool:
+    is_so_named = re.fullmatch("level|fidelity|(fidelity|model)_level", plain(column.name)) is not None
+    return is_numeric(column) and is_so_named and column.nunique() <= 4
 
 
 def read_levels(table: Table) -> pd.Series | None:

@@ -25,6 +25,14 @@ _HARM = re.compile(
 _RELIEF = re.compile(
     r"sav(ed|ing)|avoid|reduc|free|(^|_)(to|between|before|until|per)_(first_)?(fail|cost|error|outage)"
 )
+_DURATION = re.compile(
+    r"(^|_)(elapsed|wall_?(clock|time|s|secs?)|cpu(_?time)?|(run|exec|execution|compute)_?time"
+    r"|(mean|std)_(fit|score)_time|(peak|max)_?(mem|memory|rss))(_|$)"
+)
+_STATUS = re.compile(
+    r"status|state|converged|success|exit_?(code|flag|status)?|return_?code|(user|system)_attrs_.*|host(_?name)?|node|machine|worker|\[step\]"
+    r"|(\w+_)?pid|centerpt|pttype"
+)
 
 
 def plain(name: object) -> str:
@@ -71,6 +79,16 @@ def is_bookkeeping(name: object) -> bool:
 def is_label(name: object) -> bool:
     """As `is_bookkeeping`; or one that an input may have too, such as ``iteration`` or ``site_id``."""
     return is_bookkeeping(name) or _LABEL.fullmatch(plain(name)) is not None
+
+
+def is_duration(name: object) -> bool:
+    """Named as the time or the memory that a run took."""
+    return _DURATION.search(bare_name(name)) is not None
+
+
+def is_status(name: object) -> bool:
+    """Named as a note on how or where a run went."""
+    return _STATUS.fullmatch(plain(name)) is not None
 
 
 def says_input(name: object) -> bool:

@@ -24,11 +24,11 @@ from ...tables.evidence.matching import check_same_columns, matching_columns, na
 from ...tables.files.reading import read_table
 from ...tables.levels import split_levels
 from ...tables.names import is_availability, is_harm, split_unit
+from ...tables.recognising import recognised, recognised_alike
 from ...tables.runs.checking import to_runs
 from ...tables.runs.series import with_timing
 from ...tables.runs.units import with_scales
 from ...tables.shapes.joining import join_outputs, join_series
-from ...tables.shapes.recognising import recognised, recognised_alike
 from ...tables.shapes.wide import check_width
 from ...tables.table import Table
 from ...tables.wishes import NO_TIME, Wishes

@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ..evidence import clues
-from ..evidence.clues import follows
+from ..evidence.bookkeeping import bookkeeping, has_short_name, is_run_label, is_swept_date, names_points, step_count
+from ..evidence.dependence import FEWEST_RUNS, follows, looks_designed, thinned
+from ..evidence.failures import may_mark_failures
 from ..evidence.matching import find_column
-from ..names import plain, says_input, says_output
+from ..evidence.values import counts_rows, finite, is_category, is_numeric, odd_values
+from ..levels import may_mark_levels
+from ..names import is_duration, is_status, plain, says_input, says_output
 from ..table import Table
+from .output import are_of_one_quantity
 
 LIKELY_OUTPUT = "looks like another output"
 _CONSTANT = "is the same in every run, so its effect is unknown"
@@ -33,17 +37,17 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
         return "is empty"
     if name in table.outputs:
         return "is another output"
-    if (kind := clues.bookkeeping(table, name)) and not (clues.is_status(name) and column.nunique() == 1):
+    if (kind := bookkeeping(table, name)) and not (is_status(name) and column.nunique() == 1):
         return f"looks like {kind}"
-    if clues.is_numeric(column):
-        values = np.concatenate([clues.finite(column), *(clues.finite(t[own]) for t, own in found if own is not None)])
+    if is_numeric(column):
+        values = np.concatenate([finite(column), *(finite(t[own]) for t, own in found if own is not None)])
         return None if (values != values[:1]).any() else _CONSTANT
     wrong = pd.to_numeric(column.astype(object), errors="coerce").isna().to_numpy()
-    if wrong.mean() < 0.5 and not (wrong.sum() > 2 and clues.is_category(column)):  # Rather than pass over an input.
+    if wrong.mean() < 0.5 and not (wrong.sum() > 2 and is_category(column)):  # Rather than pass over an input.
         raise InputError(f"{table.place(wrong.argmax(), name)}: there is text where a number should be.")
     if column.nunique() == 1 and column.notna().all():
         return _CONSTANT
-    if not clues.is_category(column):
+    if not is_category(column):
         return "holds text that hardly repeats, as notes do"
     if column.isna().any():
         return "holds text, but is blank in some runs"
@@ -52,7 +56,7 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
 
 def may_be_input(table: Table, name: Any) -> bool:
     """Whether it has a few values that recur, or one throughout, and is no note or label."""
-    return not clues.bookkeeping(table, name) and (table[name].nunique() == 1 or clues.is_category(table[name]))
+    return not bookkeeping(table, name) and (table[name].nunique() == 1 or is_category(table[name]))
 
 
 def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
@@ -62,22 +66,22 @@ def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
     if not others or table.headless:
         return not others
     with_it, without = (1 - follows(table, output, names) for names in ([name, *others], others))
-    return with_it < min(0.7, np.exp(-clues.FEWEST_RUNS / len(table))) * without and follows(table, name, others) < 0.5
+    return with_it < min(0.7, np.exp(-FEWEST_RUNS / len(table))) * without and follows(table, name, others) < 0.5
 
 
 def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any], after: bool) -> bool:
     """``inputs`` are those to its left, and ``after`` says that an output is too."""
-    if any(clues.are_of_one_quantity(table, name, output) for output in outputs):
+    if any(are_of_one_quantity(table, name, output) for output in outputs):
         return True
-    if after and ("[step]" in table or clues.is_duration(name)):
+    if after and ("[step]" in table or is_duration(name)):
         return True
-    if not inputs or len(table) < clues.FEWEST_RUNS:
+    if not inputs or len(table) < FEWEST_RUNS:
         return False
-    table = clues.thinned(table)
+    table = thinned(table)
     share = follows(table, name, inputs)
-    numbers = [clues.finite(table[each]) for each in inputs if clues.is_numeric(table[each])]
-    own = clues.finite(table[name]) if clues.is_numeric(table[name]) else np.zeros(0)
-    odd_one = bool(numbers) and all(map(clues.looks_designed, numbers)) and not clues.looks_designed(own)
+    numbers = [finite(table[each]) for each in inputs if is_numeric(table[each])]
+    own = finite(table[name]) if is_numeric(table[name]) else np.zeros(0)
+    odd_one = bool(numbers) and all(map(looks_designed, numbers)) and not looks_designed(own)
     if after:
         return share > 0.25 or odd_one
     # Two outputs may share little but their noise. A column that follows exactly is more likely a part of a whole.
@@ -91,7 +95,7 @@ def _correlation(table: Table, name: Any, inputs: list[Any]) -> str:
     numbers = [each for each in (name, *inputs) if table[each].dtype.kind in "fiub"]
     if name not in numbers or len(numbers) < 2:
         return ""
-    correlations = clues.thinned(table).cells[numbers].corr()[name].drop(name).fillna(0)
+    correlations = thinned(table).cells[numbers].corr()[name].drop(name).fillna(0)
     nearest = correlations.abs().idxmax()
     if correlations[nearest] ** 2 < max(follows(table, name, inputs) - 0.05, 0.5):
         return ""
@@ -110,26 +114,26 @@ def guess_inputs(
     # In NetLogo's tables, all that follows the step is a result.
     first_output = min(columns.index(name) for name in [*outputs, "[step]"] if name in table)
     # In a Latin hypercube, every input may be the numbers from 1 in some order.
-    shuffled = [n for n in plausible if clues.is_numeric(table[n]) and clues.counts_rows(table[n].sort_values())]
+    shuffled = [n for n in plausible if is_numeric(table[n]) and counts_rows(table[n].sort_values())]
     guesses: dict[Any, Guess] = {}
     inputs: list[Any] = []
     for name, reason in reasons.items():
         column = table[name]
         before = columns.index(name) < first_output
         after = bool(inputs) and not before
-        counter = name == columns[0] and (clues.counts_rows(column) or shuffled == [name])
+        counter = name == columns[0] and (counts_rows(column) or shuffled == [name])
         # A name is weak evidence against a column that stands among the inputs and is needed to predict the output.
-        weak = clues.has_short_name(column) or clues.is_status(name) or clues.is_swept_date(column)
-        weak = weak and name != clues.step_count(table)
-        doubtful = weak and (clues.is_numeric(column) or clues.is_category(column)) if reason else counter
+        weak = has_short_name(column) or is_status(name) or is_swept_date(column)
+        weak = weak and name != step_count(table)
+        doubtful = weak and (is_numeric(column) or is_category(column)) if reason else counter
         if name in wanted or (says_input(name) and not reason and not counter):
             guess = Guess(True, query=False)
-        elif before and (weak or not reason) and clues.names_points(table, name, plausible):
+        elif before and (weak or not reason) and names_points(table, name, plausible):
             guess = Guess(False, "only names the settings of other inputs", plain(name) != "scenario")
         elif before and doubtful and _is_swept(table, name, outputs[0], [n for n in plausible if n != name]):
             guess = Guess(True, "may only be a label for the run, though it helps to predict the output")
         elif reason or (before and counter):
-            certain = clues.is_run_label(column) and (not weak or clues.counts_rows(column.sort_values()))
+            certain = is_run_label(column) and (not weak or counts_rows(column.sort_values()))
             guess = Guess(False, reason or "counts the rows, as a run number does", not certain)
         elif says_output(name) and says_output(outputs[0]):
             guess = Guess(False, LIKELY_OUTPUT)
@@ -139,16 +143,16 @@ def guess_inputs(
             continue
         elif not before and not inputs and any(map(says_input, table)):
             guess = Guess(False, LIKELY_OUTPUT)
-        elif clues.may_mark_levels(column):
+        elif may_mark_levels(column):
             guess = Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
-        elif clues.may_mark_failures(column):
+        elif may_mark_failures(column):
             guess = Guess(True, "may mark failed runs (if so, leave their outputs blank) or be a result")
-        elif clues.is_duration(name) and 3 * column.nunique() > len(column):
+        elif is_duration(name) and 3 * column.nunique() > len(column):
             guess = Guess(True, "may be the time that a run took")
         elif after and columns.index(inputs[0]) < first_output:
             guess = Guess(True, "stands after an output, as another output might")
         else:
-            odd = [] if clues.is_numeric(column) else clues.odd_values(column)
+            odd = [] if is_numeric(column) else odd_values(column)
             guess = Guess(True, f"has the value '{odd[0]}', which may be a slip for another" if odd else "", bool(odd))
         guesses[name] = guess
         if guess.is_input and not (after and guess.query):

@@ -12,8 +12,9 @@ from ...errors import InputError, listing, warn
 from ...study.record import parse
 from ...study.study import Study
 from ...study.variables import Column
-from ..evidence import clues
+from ..evidence.dependence import spans_decades
 from ..evidence.matching import find_column
+from ..evidence.values import categories, counts_rows, finite
 from ..names import label_of, split_unit
 from ..table import Table
 from .guesses import LIKELY_OUTPUT
@@ -44,7 +45,7 @@ def study_of(runs: Table, cheap: Sequence[Table], roles: Sequence[Role]) -> Stud
     described = [describe_output(runs, role.source, role.kind) for role in outputs]
     columns, used = list(runs), [role.source for role in (*inputs, *outputs)]
     # A table that is simply inputs and then an output is matched by position. Any other keeps its made-up names.
-    simple = used == columns or (used == columns[1:] and clues.counts_rows(runs[columns[0]]))
+    simple = used == columns or (used == columns[1:] and counts_rows(runs[columns[0]]))
     if runs.headless and simple and len(outputs) == 1 and used[-1] == f"x{len(columns)}":
         described[0] |= {"name": "y", "label": "y"}
     content = {
@@ -65,18 +66,18 @@ def describe_input(runs: Table, cheap: Sequence[Table], name: Any, kind: str) ->
     found = [table[own] for table in cheap if (own := find_column(table, Column(**fields))) is not None]
     column = pd.concat([runs[name], *found])
     if kind == "category":
-        if len(values := clues.categories(column)) > limits.CATEGORIES:
+        if len(values := categories(column)) > limits.CATEGORIES:
             raise InputError(
                 f"{source}: '{name}' has {len(values):,} values, and a category at most {limits.CATEGORIES}. "
                 "Merge some."
             )
         return fields | {"type": "category", "values": values}
-    numbers = clues.finite(column)
+    numbers = finite(column)
     if not len(numbers) or not np.ptp(numbers):
         raise InputError(f"{source}: '{name}' has no numbers that vary. Leave it out, or make it a category.")
     low, high = float(numbers.min()), float(numbers.max())
     if kind == "integer":
-        scale = "log" if clues.spans_decades(numbers) else "linear"
+        scale = "log" if spans_decades(numbers) else "linear"
         return fields | {"type": "integer", "lower": math.floor(low), "upper": math.ceil(high), "scale": scale}
     if kind == "log" and low > 0:
         lower, upper = _range(low, 2 * low)["lower"], _range(high / 2, high)["upper"]

@@ -11,8 +11,10 @@ from ...aliases import Array
 from ...emulator.scale import varies_by_ratios
 from ...emulator.suspects import failure_codes
 from ..cells import is_usable
-from ..evidence import clues
+from ..evidence.dependence import regressors, spans_decades
 from ..evidence.matching import find_column
+from ..evidence.values import finite, numbers
+from ..levels import may_mark_levels
 from ..names import is_availability, plain, says_percent, split_unit
 from ..table import Table
 
@@ -31,20 +33,20 @@ _SHARE = re.compile(r"availab|uptime|share|fraction|proportion|probabilit|reliab
 def input_kind(column: pd.Series) -> str:
     if column.dtype.kind not in "fium":
         return "category"
-    values = np.sort(clues.finite(pd.Series(column.unique())))
-    if clues.may_mark_levels(column) and (np.diff(values) != 1).any():
+    values = np.sort(finite(pd.Series(column.unique())))
+    if may_mark_levels(column) and (np.diff(values) != 1).any():
         return "category"
     coded = -1 in values and set(values) <= {-1, 0, 1}  # The ends of a range, in a factorial design.
     whole = len(values) and not (values % 1).any() and np.abs(values).max() < 2**53
     if whole and not coded and column.dtype.kind != "m":
         return "integer"
-    return "log" if clues.spans_decades(values) else "real"
+    return "log" if spans_decades(values) else "real"
 
 
 def _results(column: pd.Series, failed: Sequence[float] | None) -> Array:
     """The column's numbers, with NaN where a run failed."""
-    codes, clear = failure_codes(clues.finite(column)) if failed is None else (failed, True)
-    values = clues.numbers(column)
+    codes, clear = failure_codes(finite(column)) if failed is None else (failed, True)
+    values = numbers(column)
     return np.where(is_usable(values) & ~(np.isin(values, codes) & clear), values, np.nan)
 
 
@@ -71,4 +73,4 @@ def output_kind(
         if hinted or table.headless or (crowded and (values % 1).any()):
             return "probit"
     some = slice(None, None, 1 + len(y) // _MOST_ROWS)
-    return "log" if varies_by_ratios(y[some], clues.regressors(table.take(some), inputs)) else "none"
+    return "log" if varies_by_ratios(y[some], regressors(table.take(some), inputs)) else "none"

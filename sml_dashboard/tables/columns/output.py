@@ -3,17 +3,22 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError, warn
-from ..evidence import clues
-from ..evidence.clues import follows
+from ...study.timing import OVERALL
+from ..evidence.bookkeeping import is_run_label, is_run_number, is_time_stamp, variables
+from ..evidence.dependence import FEWEST_RUNS, follows, is_stratified, looks_designed, thinned
 from ..evidence.matching import find_column
-from ..names import plain, says_input, says_output
-from ..table import Table
-from ..wishes import Assumed, Question, flag
+from ..evidence.values import finite, is_numeric, numbers
+from ..names import bare_name, is_availability, is_duration, is_label, is_status, plain, says_input, says_output
+from ..shapes.agreement import is_exactly_of, summed_up_by
+from ..shapes.series import mean_name
+from ..table import SeriesCells, Table
+from ..wishes import Assumed, Question, Wishes, flag
 
-_HARDLY, _PARTLY, _WELL = 0.1, 0.3, 0.5
+_HARDLY, _A_LITTLE, _PARTLY, _WELL, _CLOSELY = 0.1, 0.2, 0.3, 0.5, 0.9
 """Shares of a column's variance that others predict."""
 _EXACTLY = 1e-4
 """The share that a polynomial may leave of a smooth function with no noise."""
@@ -22,25 +27,41 @@ _FAR_LIKELIER = 8
 _MOST_RUNS = 300
 _USUAL = {"y", "target", "fval", "fitness", "response", "result", "output"}
 _SAMPLE_SIZE = re.compile(r"n|count|(n|num)?_?(reps|replicates|runs|samples)")
+_MEAN = re.compile(r"(^|_)(mean|avg|average)(?=_|$)")
+_SPREAD = re.compile(
+    r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci\d*|rank|split\d+|p\d\d)(?=_|$)"
+)
+_RESPONSE = re.compile(r"(^|_)(min|max|err|error|p\d\d)(_|$)")
+"""Spreads that may instead be a response to the input that they are named for, as ``load_max`` may."""
 
 
-def _result_or_run_time(table: Table, numbers: list[Any], last: Any, given: list[Any]) -> Any:
+def are_of_one_quantity(table: Table, name: Any, other: Any) -> bool:
+    """As ``y_var`` and ``y`` or ``y_mean`` are; ``sd`` and ``mean``; and ``rank`` and what it puts in order."""
+    if plain(name) == "rank" and is_numeric(table[name]) and is_numeric(table[other]):
+        return table[name].nunique() > FEWEST_RUNS and abs(table[name].rank().corr(table[other].rank())) > 0.999
+    names = bare_name(name), bare_name(other)
+    first, second = (_SPREAD.sub("", _MEAN.sub("", each)).strip("_") for each in names)
+    return first == second and (bool(first) or any(map(_MEAN.search, names)))
+
+
+def _result_or_run_time(table: Table, numeric: list[Any], last: Any, given: list[Any]) -> Any:
     """The ``last`` column is the time that a run took, unless it alone follows from the rest."""
-    *inputs, before = [name for name in numbers if name != last and not clues.is_duration(name)] or [last]
+    *inputs, before = [name for name in numeric if name != last and not is_duration(name)] or [last]
     is_predicted = follows(table, before, [*given, *inputs]) >= _HARDLY
     if not is_predicted and follows(table, last, [*given, *inputs, before]) > _WELL:
         return last
-    may_be_a_result = before in table.outputs if table.outputs else is_predicted or len(numbers) > 2
-    return before if may_be_a_result and clues.is_duration(last) else numbers[-1]
+    may_be_a_result = before in table.outputs if table.outputs else is_predicted or len(numeric) > 2
+    return before if may_be_a_result and is_duration(last) else numeric[-1]
 
 
-def _result_or_statistic(table: Table, numbers: list[Any]) -> Any:
+def _result_or_statistic(table: Table, numeric: list[Any]) -> Any:
     """The last, unless it is a statistic of another, as ``cost_sd`` is of ``cost``, and that other is no input."""
-    *rest, last = numbers
-    found = (name for name in rest if not clues.is_spread(name) and clues.are_of_one_quantity(table, last, name))
-    if (result := next(found, None)) is None or (clues.may_be_a_response(last) and not clues.is_mean(result)):
+    *rest, last = numeric
+    found = (name for name in rest if not _SPREAD.search(bare_name(name)) and are_of_one_quantity(table, last, name))
+    result = next(found, None)
+    if result is None or (_RESPONSE.search(bare_name(last)) and not _MEAN.search(bare_name(result))):
         return last
-    inputs = clues.variables(table.without(list(table)[list(table).index(result) :]))
+    inputs = variables(table.without(list(table)[list(table).index(result) :]))
     return result if result in table.outputs or follows(table, result, inputs) > _WELL else last
 
 
@@ -51,8 +72,8 @@ def _as_a_result(table: Table, name: Any, share: float) -> float:
     but has only a part of y's variance. A spread as in a design counts against it, and a stratified one outweighs any
     fit, since the polynomial may suit an inverse better.
     """
-    values = clues.finite(table[name])
-    against = 5 * clues.is_stratified(values) + 0.3 * clues.looks_designed(values)
+    values = finite(table[name])
+    against = 5 * is_stratified(values) + 0.3 * looks_designed(values)
     return -len(table) * (math.log(max(1 - share, _EXACTLY)) / 2 + against)
 
 
@@ -61,24 +82,24 @@ def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any
 
     So may an input, as in a mixture. A rival therefore counts only if without it they do not predict the output.
     """
-    table = clues.thinned(table, _MOST_RUNS)
+    table = thinned(table, _MOST_RUNS)
     to_beat = _as_a_result(table, output, follows(table, output, inputs)) + _FAR_LIKELIER
     rivals = {}
-    for name in (name for name in tried if clues.is_numeric(table[name])):
+    for name in (name for name in tried if is_numeric(table[name])):
         others = [other for other in inputs if other != name]
         if (share := follows(table, name, [*others, output])) > _WELL and follows(table, output, others) <= _HARDLY:
             score = _as_a_result(table, name, share)
             if score > to_beat or follows(table, name, others) > _PARTLY:
                 rivals[name] = score
-    return max(rivals, key=rivals.__getitem__) if rivals and len(table) >= clues.FEWEST_RUNS else None
+    return max(rivals, key=rivals.__getitem__) if rivals and len(table) >= FEWEST_RUNS else None
 
 
-def _last_or_named(table: Table, numbers: list[Any], last: Any) -> Any:
+def _last_or_named(table: Table, numeric: list[Any], last: Any) -> Any:
     """A name such as ``objective`` counts against the ``last`` only where the values agree."""
-    named = [name for name in numbers if says_output(name) or (plain(name) in _USUAL and "x" not in table)]
+    named = [name for name in numeric if says_output(name) or (plain(name) in _USUAL and "x" not in table)]
     if not named or last in named or table.outputs:
         return last
-    return _rival(table, last, clues.variables(table.without([last])), named) or last
+    return _rival(table, last, variables(table.without([last])), named) or last
 
 
 def usual_output(table: Table, given: list[Any]) -> Any:
@@ -86,25 +107,25 @@ def usual_output(table: Table, given: list[Any]) -> Any:
     free = table.without(given)
     if (found := find_column(free, "availability")) is not None:
         return found
-    names = [name for name in free if not (clues.is_run_number(free[name]) or clues.is_time_stamp(free[name]))]
-    names = [name for name in names if not (clues.is_status(name) and (len(names) > 2 or free[name].nunique() == 1))]
+    names = [name for name in free if not (is_run_number(free[name]) or is_time_stamp(free[name]))]
+    names = [name for name in names if not (is_status(name) and (len(names) > 2 or free[name].nunique() == 1))]
     names = [name for name in names if not (_SAMPLE_SIZE.fullmatch(plain(name)) and free[name].nunique() == 1)]
-    if not (numbers := [name for name in names if clues.is_numeric(free[name])]):
+    if not (numeric := [name for name in names if is_numeric(free[name])]):
         raise InputError(f"{table.source} has no column of numbers. Give a column for each input and the output.")
     # An output column with nothing in it yet must be reported, not passed over for an input.
     if free[names[-1]].isna().all() and free[names[-1]].dtype != "str":
         return names[-1]
-    if (known := [name for name in numbers if name in table.outputs]) and numbers[-1] not in known:
+    if (known := [name for name in numeric if name in table.outputs]) and numeric[-1] not in known:
         return known[-1]
-    rest = [name for name in numbers if not (says_input(name) or clues.is_run_label(free[name]))]
-    if rest and any(map(says_input, numbers)):
-        numbers = [name for name in rest if says_output(name)] or rest
-    last = [name for name in free if name in numbers or free[name].dtype.kind == "m"][-1]
-    if (free[last].dtype.kind == "m" or clues.is_duration(last)) and clues.is_numeric(free[last]):
-        if (result := _result_or_run_time(table, numbers, last, given)) == last:
+    rest = [name for name in numeric if not (says_input(name) or is_run_label(free[name]))]
+    if rest and any(map(says_input, numeric)):
+        numeric = [name for name in rest if says_output(name)] or rest
+    last = [name for name in free if name in numeric or free[name].dtype.kind == "m"][-1]
+    if (free[last].dtype.kind == "m" or is_duration(last)) and is_numeric(free[last]):
+        if (result := _result_or_run_time(table, numeric, last, given)) == last:
             return last
-        numbers = numbers[: numbers.index(result) + 1]
-    return _last_or_named(table, numbers, _result_or_statistic(table, numbers))
+        numeric = numeric[: numeric.index(result) + 1]
+    return _last_or_named(table, numeric, _result_or_statistic(table, numeric))
 
 
 def ask_about_rival(table: Table, output: Any, inputs: Sequence[Any]) -> None:
@@ -113,3 +134,44 @@ def ask_about_rival(table: Table, output: Any, inputs: Sequence[Any]) -> None:
         text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, but the roles look wrong."
         answers = {f"'{name}'": [name] for name in (output, rival)}
         warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))
+
+
+def _is_a_result(table: Table, name: Any, others: list[Any], series: SeriesCells, *, sums_up: bool) -> bool:
+    """An input is spread as in a design, and follows no other.
+
+    A series may keep near an input, such as a level, a start or a capacity, which then only seems to sum it up.
+    """
+    own, values = numbers(table[name]), series.numbers.values
+    if sums_up and len(table) < FEWEST_RUNS:
+        return True
+    share, designed = follows(table, name, others), looks_designed(finite(table[name]))
+    if sums_up:
+        return share > _A_LITTLE or not designed
+    among_them = ((own >= values.T).any(axis=0) & (own <= values.T).any(axis=0)).mean() > 0.5
+    return share > _CLOSELY or (not designed and (share > _A_LITTLE or among_them))
+
+
+def with_result_beside(table: Table, series: SeriesCells, wishes: Wishes) -> Table | None:
+    """None if no column beside the series is a result. If two kinds of evidence disagree, the user is asked."""
+    free = table.without(filter(None, (find_column(table, name) for name in [*wishes.inputs, *wishes.kinds])))
+    varying = [name for name in variables(table) if not is_duration(name)]
+    numeric = [name for name in varying if is_numeric(table[name])]
+    if table.outputs:  # They came in a file of their own, where they may have been the series.
+        return table if any(name in numeric for name in table.outputs) else None
+    if OVERALL in table or any(map(is_availability, free)):
+        return table
+    sums = summed_up_by(free, series)
+    if not numeric or not (sums or (numeric[-1] in free and not (series.long and series.columns))):
+        return None
+    exact = [name for name in sums if is_exactly_of(series.numbers, numbers(table[name]))]
+    column = (exact or sums or numeric)[-1]
+    others = [name for name in varying if name != column and not is_label(name)]
+    if (is_result := _is_a_result(table, column, others, series, sums_up=bool(sums))) != bool(sums):
+        is_result = is_result or bool(exact)
+        choices = [(f"'{column}'", column), ("The mean of the series", mean_name(series))][:: 1 if is_result else -1]
+        text = f"{table.source}: is the output '{column}', or the mean of the series? {choices[0][0]} is taken."
+        remedy = f"For the other, give {flag('--output', choices[1][1])}."
+        warn(Assumed(Question("outputs", text, {label: [name] for label, name in choices}, remedy)))
+    elif is_result and follows(table, column, [name for name in others if name != numeric[-1]]) <= _A_LITTLE:
+        return table  # It may be an input that the series reaches, before a last column that is a result.
+    return replace(table, outputs=(column,)) if is_result else None

@@ -1,22 +1,25 @@
 """Failed runs: marked by a code in an output or a series, or by a column such as ``status``."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...aliases import Array
 from ...emulator.suspects import failure_codes
 from ...errors import listing, warn
 from ...study.runs import Runs
-from ..cells import is_usable
-from ..names import plain
+from ..cells import each, is_blank, is_usable, tidy
+from ..names import FAILED, plain
 from ..table import SeriesCells, Table
 from ..wishes import Assumed, Question, Wishes
-from . import clues
+from .values import is_numeric, numbers
 
 _MOST_FAILED = 0.3
 _FEWEST_VALUES = 8
+_FINISHED = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|completed?|finished|converged|optimal")
 
 
 def _holding(values: Array, codes: Sequence[float]) -> np.ndarray:
@@ -37,7 +40,7 @@ def failed_values(table: Table, name: Any, like: Runs | None = None, series: Arr
 
     There are none if the earlier runs, which these are ``like``, have a negative output.
     """
-    values = clues.numbers(table[name])[:, None] if series is None else series
+    values = numbers(table[name])[:, None] if series is None else series
     codes, clear = failure_codes(np.append(like.y if like else [], values[is_usable(values)]))
     if series is None and _has_stray_zeros(values):
         codes = [0.0]
@@ -55,11 +58,41 @@ def failed_values(table: Table, name: Any, like: Runs | None = None, series: Arr
     return codes if clear else []
 
 
+def says_failed(column: pd.Series) -> np.ndarray:
+    """For each run, whether a column such as ``status`` or ``exit_code`` says that it did not finish."""
+    name = re.sub(r"^(is|has)_|[_?]", "", plain(column.name))
+    if name in ("exitcode", "returncode", "exitstatus", "rc") and is_numeric(column):
+        return np.nan_to_num(numbers(column)) != 0
+    if name == "exitflag" and (numbers(column) > 0).mean() > 0.5:  # MATLAB's solvers give 1 or more for success.
+        return numbers(column) <= 0
+    if name in ("converged", "success", "succeeded") and column.nunique() == 2:
+        return each(column, lambda cell: tidy(cell) in ("false", "0", "0.0", "no", "n"))
+    if name in ("error", "errormessage", "exception") and column.dtype.kind == "O":
+        return ~each(column, is_blank)
+    if name not in ("status", "state", "runstatus", "solverstatus", "terminationcondition") or column.dtype.kind != "O":
+        return np.zeros(len(column), dtype=bool)
+    if (finished := each(column, lambda cell: _FINISHED.fullmatch(plain(cell)))).mean() > 0.5:
+        return ~finished & ~each(column, is_blank)
+    return each(column, lambda cell: FAILED.fullmatch(plain(cell)))
+
+
+def has_odd_status(column: pd.Series) -> np.ndarray:
+    """For each run, whether a status in numbers is not that of most. Which number means success is not known."""
+    if plain(column.name).split("_")[-1] != "status" or not is_numeric(column):
+        return np.zeros(len(column), dtype=bool)
+    return np.asarray(column.notna() & (column != column.mode()[0]))
+
+
+def may_mark_failures(column: pd.Series) -> bool:
+    """A flag that may mark runs that crashed, or be a result of runs that did not."""
+    return column.nunique() == 2 and FAILED.fullmatch(re.sub(r"^(is|has|run)_|\?", "", plain(column.name))) is not None
+
+
 def without_failures(table: Table, wishes: Wishes) -> Table:
     """Less the runs that a column such as ``status`` says failed. If many did, it is more likely a result."""
     taken = set(map(plain, wishes.taken))
     for name in (name for name in table if wishes.failed != [] and plain(name) not in taken):
-        share = (failed := clues.says_failed(table[name])).sum() / max(len(table), 1)
+        share = (failed := says_failed(table[name])).sum() / max(len(table), 1)
         if _MOST_FAILED <= share < 1:
             warn(
                 f"{table.places(failed)}: '{name}' may mark these as failed runs, but they are so many that they are "
@@ -70,7 +103,7 @@ def without_failures(table: Table, wishes: Wishes) -> Table:
             answers = {"Failed runs": wishes.failed, "Runs like the rest": []}
             warn(Assumed(Question("failed", text, answers, "To keep them, give --failed none.")))
             return table.take(~failed).without([name])
-        elif 0 < (odd := clues.has_odd_status(table[name])).sum() < _MOST_FAILED * len(table):
+        elif 0 < (odd := has_odd_status(table[name])).sum() < _MOST_FAILED * len(table):
             warn(f"{table.places(odd)}: '{name}' is not as in most runs. They are kept; if they failed, remove them.")
     return table
 

@@ -9,7 +9,8 @@ from ...study.variables import Column, Input
 from ..names import bare_name, plain, split_unit
 from ..table import Table
 from ..times import time_unit
-from .clues import counts_rows, is_numeric, is_run_number, names_points
+from .bookkeeping import is_run_number, names_points
+from .values import counts_rows, is_numeric
 
 
 def quoted(names: Sequence[Any]) -> str:

@@ -14,9 +14,9 @@ from ...study.runs import Runs
 from ...study.study import Study
 from ...study.variables import Input, Output, value_text
 from ..cells import each, is_blank, is_usable, to_number, unwrapped
-from ..evidence import clues
 from ..evidence.failures import failed_values
 from ..evidence.matching import find_column, matching_columns
+from ..evidence.values import numbers
 from ..names import is_seed
 from ..table import Table
 from ..times import seconds_in, unit_seconds
@@ -27,7 +27,7 @@ from .units import in_own_units
 def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool = False) -> Array:
     """A column's numbers, with any durations in the ``unit``. A cell that holds none is refused."""
     column = table[name]
-    values = clues.numbers(column, unit)
+    values = numbers(column, unit)
     if column.dtype.kind == "m" and unit and not unit_seconds(unit):
         warn(f"{table.source}: the durations in '{name}' are read as hours, not '{unit}'. Give a unit such as min.")
     blank = each(column, is_blank) if column.dtype.kind == "O" else column.isna().values
@@ -40,13 +40,13 @@ def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool 
 
 def _codes(table: Table, name: Any, item: Input) -> Array:
     """A category's codes. A value such as 10%, $5 or 8:30 may have been read as its number, and None as a blank."""
-    numbers = [to_number(unwrapped(own)[0], ".") if seconds_in(own) is None else seconds_in(own) for own in item.labels]
+    known = [to_number(unwrapped(own)[0], ".") if seconds_in(own) is None else seconds_in(own) for own in item.labels]
 
     def code(cell: Any) -> float:
         if pd.isna(cell):
             return item.code("None") if name in table.nones else np.nan
         cell = cell.total_seconds() if isinstance(cell, pd.Timedelta) else cell
-        return numbers.index(cell) if np.isnan(found := item.code(cell)) and numbers.count(cell) == 1 else found
+        return known.index(cell) if np.isnan(found := item.code(cell)) and known.count(cell) == 1 else found
 
     kinds, cells = pd.factorize(table[name], use_na_sentinel=False)
     return np.array([code(cell) for cell in cells.tolist()], dtype=float)[kinds]

@@ -8,8 +8,9 @@ from ...errors import InputError, counted, warn
 from ...study.evidence import DrawsTable
 from ...study.study import Study
 from ...study.variables import Column
-from ..evidence.clues import counts_rows, is_run_number
+from ..evidence.bookkeeping import is_run_number
 from ..evidence.matching import find_column, quoted
+from ..evidence.values import counts_rows
 from ..names import is_bookkeeping
 from ..shapes.wide import JOINED
 from ..table import Table

@@ -16,8 +16,8 @@ from ...study.evidence import Observations
 from ...study.runs import stretches
 from ...study.timing import Timing
 from ...study.variables import Output
-from ..evidence.clues import is_numeric, numbers
 from ..evidence.matching import find_column, quoted
+from ..evidence.values import is_numeric, numbers
 from ..names import plain
 from ..shapes.clocks import joined_time
 from ..table import Table

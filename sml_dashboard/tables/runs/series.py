@@ -14,7 +14,8 @@ from ...study.variables import Output
 from ..evidence.matching import matching_columns
 from ..names import label_of
 from ..shapes.agreement import summary_of, summed_up_by
-from ..shapes.wide import JOINED, check_whole
+from ..shapes.series import check_whole
+from ..shapes.wide import JOINED
 from ..table import SeriesCells, Table
 from ..times import SECONDS, time_unit
 from .units import series_in_own_units

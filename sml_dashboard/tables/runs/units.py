@@ -9,8 +9,8 @@ from ...errors import InputError, warn
 from ...study.runs import Series
 from ...study.study import Study
 from ...study.variables import Output
-from ..evidence import clues
 from ..evidence.matching import matching_columns
+from ..evidence.values import finite
 from ..names import is_availability, says_percent
 from ..shapes.agreement import summary_of
 from ..table import Table
@@ -72,7 +72,7 @@ def with_scales(study: Study, runs: Table) -> Study:
     """The study, noting which of its shares the table gives as percentages."""
     columns = matching_columns(runs, study.inputs, study.outputs)[len(study.inputs) :]
     first, *others = (
-        output.model_copy(update={"percent": _in_percent(clues.finite(runs[name]), runs, name, output, None)})
+        output.model_copy(update={"percent": _in_percent(finite(runs[name]), runs, name, output, None)})
         if output.transform == "probit"
         else output
         for output, name in zip(study.outputs, columns, strict=True)

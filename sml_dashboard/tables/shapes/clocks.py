@@ -11,7 +11,8 @@ import pandas as pd
 
 from ...aliases import Array
 from ..cells import each
-from ..evidence import clues
+from ..evidence.bookkeeping import bookkeeping
+from ..evidence.values import counts_rows, is_date_column, is_numeric, numbers
 from ..names import bare_name, is_label, plain
 from ..table import Table
 from ..times import (
@@ -28,7 +29,7 @@ from ..times import (
     unit_seconds,
 )
 from ..wishes import Wishes
-from .wide import FEWEST_TIMES
+from .series import FEWEST_TIMES
 
 _STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm|(env_|sim_)?now|clock")
 _MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_\D|$)")
@@ -57,7 +58,7 @@ class Clock(NamedTuple):
 
 def is_never_swept(column: pd.Series) -> bool:
     """Whether it holds steps or dates, which nobody varies as an input. A time or a year may be one."""
-    return bool(_STEP.fullmatch(plain(column.name))) or clues.is_date(column)
+    return bool(_STEP.fullmatch(plain(column.name))) or is_date_column(column)
 
 
 def holds_dates(column: pd.Series) -> bool:
@@ -112,9 +113,9 @@ def _parts(table: Table, names: list[Any]) -> dict[str, Any]:
 def _counts(column: pd.Series) -> Array:
     """Jan, Q1 and W01 are each 1."""
     if column.dtype.kind != "O":
-        return clues.numbers(column)
+        return numbers(column)
     texts = each(column, lambda cell: month_number(cell) or str(cell).strip().lstrip("QW"), object)
-    return clues.numbers(pd.Series(texts, dtype="str"))
+    return numbers(pd.Series(texts, dtype="str"))
 
 
 def _days(column: pd.Series, source: str) -> pd.DatetimeIndex | None:
@@ -178,7 +179,7 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
         return None
     if (run := _numbered_runs(table)) is None:
         run = table.cells.iloc[:, 0]
-        if run.is_unique or not (clues.is_numeric(run) and clues.counts_rows(run.drop_duplicates().sort_values())):
+        if run.is_unique or not (is_numeric(run) and counts_rows(run.drop_duplicates().sort_values())):
             return None
         table = table.without([run.name])
     chosen = (run < _RUNS_LOOKED_AT).to_numpy()
@@ -188,9 +189,7 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
     if not ((within == 1) & (overall > 1)).any() or (within > 1).sum() < 2:
         return None
     for name in _free(within.index[within >= FEWEST_TIMES], wishes):
-        is_a_time = (
-            TIMELY.search(bare_name(name)) and clues.is_numeric(some[name]) and not clues.bookkeeping(table, name)
-        )
+        is_a_time = TIMELY.search(bare_name(name)) and is_numeric(some[name]) and not bookkeeping(table, name)
         if within[name] == overall[name] or (is_a_time and groups[name].is_monotonic_increasing.all()):
             return name
     return None
@@ -209,7 +208,7 @@ def _may_be_an_input(column: pd.Series) -> bool:
 
 def _has_gaps(column: pd.Series) -> bool:
     """As the years of scenarios have. Months may pass a year's end."""
-    values = np.unique(clues.numbers(column))
+    values = np.unique(numbers(column))
     allowed = 1 if part_of_time(column.name) == "month" and {1, 12} <= set(values) else 0
     return bool((np.diff(values) > 1).sum() > allowed)
 

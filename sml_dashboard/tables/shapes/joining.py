@@ -9,8 +9,10 @@ import pandas as pd
 
 from ...aliases import Positions
 from ...errors import InputError, warn
-from ..evidence.clues import bookkeeping, counts_rows, is_numeric, is_run_label, says_failed
+from ..evidence.bookkeeping import bookkeeping, is_run_label
+from ..evidence.failures import says_failed
 from ..evidence.matching import quoted
+from ..evidence.values import counts_rows, is_numeric
 from ..names import is_bookkeeping, is_label, is_seed
 from ..table import SeriesCells, Table
 from ..times import Times, read_times, split_time
@@ -18,9 +20,9 @@ from ..wishes import Wishes
 from .clocks import time_columns
 from .keys import paired, shared_columns, twins, with_our_key
 from .long import down_rows
-from .recognising import chosen_series
+from .series import check_size, check_whole, chosen_series, held
 from .stacked import melted, unstacked
-from .wide import check_size, check_whole, held, is_timely, series_among
+from .wide import is_timely, series_among
 
 
 def _in_order(cells: pd.DataFrame, places: Positions, count: int) -> pd.DataFrame:

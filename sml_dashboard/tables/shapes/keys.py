@@ -13,7 +13,8 @@ from ...aliases import Positions
 from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import agree_but_for_rounding, each
-from ..evidence.clues import counts_rows, is_numeric, is_time_stamp, numbers
+from ..evidence.bookkeeping import is_time_stamp
+from ..evidence.values import counts_rows, is_numeric, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
 

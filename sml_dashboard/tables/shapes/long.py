@@ -14,14 +14,15 @@ from ...errors import InputError, listing, warn
 from ...study.runs import are_even
 from ...study.variables import value_text
 from ..cells import each
-from ..evidence import clues
-from ..names import is_bookkeeping, is_label, is_seed, plain
+from ..evidence.bookkeeping import is_run_label, is_time_stamp
+from ..evidence.values import is_numeric, numbers
+from ..names import is_bookkeeping, is_duration, is_label, is_seed, plain
 from ..table import SeriesCells, Table
 from ..times import Times, read_times
 from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
 from .clocks import Clock, clocks_of, holds_dates, is_time_alone, repeating, time_columns
+from .series import FEWEST_TIMES, check_size
 from .summaries import SUMMARY
-from .wide import FEWEST_TIMES, check_size
 
 _AGENTS = {"agentid", "agent_id"}
 _FEW_RUNS = 0.15
@@ -92,7 +93,7 @@ def _series(table: Table, time: pd.Series, run: Positions, starts: pd.Index, nam
     times = times._replace(values=times.values[order])
     for name in names:
         values = np.full((len(starts), len(labels)), np.nan)
-        values[run, place] = clues.numbers(table[name])
+        values[run, place] = numbers(table[name])
         cells = pd.DataFrame(values[:, order], starts, labels[order])
         yield SeriesCells(cells, times, table.source, str(name), str(time.name), long=True)
 
@@ -122,7 +123,7 @@ def _pivoted(table: Table, time: pd.Series, run: Positions, changing: list[Any])
     for name in changing:
         if (values := _of_each_run(table, name, run, starts)) is not None:
             runs = runs.with_column(name, values)
-        elif clues.is_numeric(table[name]):
+        elif is_numeric(table[name]):
             varying.append(name)
         else:
             warn(f"{table.source}: '{name}' changes within a run but holds no numbers, and is left out.")
@@ -143,10 +144,10 @@ def over_agents(table: Table, wishes: Wishes) -> Table:
         return table
     varying = [name for name in table if not _is_fixed(_ranks(table[name]), group)]
     starts = np.sort(np.unique(group, return_index=True)[1])
-    means = [name for name in varying if name != agent and clues.is_numeric(table[name])]
+    means = [name for name in varying if name != agent and is_numeric(table[name])]
     runs = table.take(starts).without(name for name in varying if name not in means)
     for name in means:
-        runs = runs.with_column(name, pd.Series(clues.numbers(table[name])).groupby(group).mean()[group[starts]])
+        runs = runs.with_column(name, pd.Series(numbers(table[name])).groupby(group).mean()[group[starts]])
     averaged = f", with the mean of {listing(map(repr, means))}" if means else ""
     warn(f"{table.source} has a row for each '{agent}'. Those of one run are taken as one{averaged}.")
     return runs
@@ -154,7 +155,7 @@ def over_agents(table: Table, wishes: Wishes) -> Table:
 
 def _follows_time(column: pd.Series, ranks: Positions, time: Positions) -> bool:
     """Whether a column that changes within a run only labels its rows or keeps time, and so is no series."""
-    return is_label(column.name) or _is_fixed(ranks, time) or clues.is_time_stamp(column)
+    return is_label(column.name) or _is_fixed(ranks, time) or is_time_stamp(column)
 
 
 class _Layout(NamedTuple):
@@ -178,9 +179,9 @@ def _layout(table: Table, clock: Clock) -> _Layout | None:
     clocks = [name for name in loose if _follows_time(table[name], ranks[name], time)]
     changing = [name for name in loose if name not in clocks]
     same_times = 2 * len(table) > (run.max() + 1) * (time.max() + 1)
-    has_inputs = any(ranks[name].any() and not clues.is_run_label(table[name]) for name in table if name not in loose)
+    has_inputs = any(ranks[name].any() and not is_run_label(table[name]) for name in table if name not in loose)
     # Where joined times differ from run to run, a part of them is an input, as the year of a scenario is.
-    if (clock.parts and not same_times) or not any(clues.is_numeric(table[name]) for name in changing):
+    if (clock.parts and not same_times) or not any(is_numeric(table[name]) for name in changing):
         return None
     return _Layout(run, changing, clocks, numbered, same_times, has_inputs)
 
@@ -210,8 +211,8 @@ def down_rows(
         return None
     named = [name for name in table if wishes.time and plain(name) == plain(wishes.time)]
     filled = table.take(table.cells.notna().any(axis=1).to_numpy())
-    numbers = (name for name in table if plain(name).startswith("run") and is_bookkeeping(name))
-    if not named and any(filled[name].is_unique for name in numbers):
+    run_numbers = (name for name in table if plain(name).startswith("run") and is_bookkeeping(name))
+    if not named and any(filled[name].is_unique for name in run_numbers):
         return None  # Every row has a run's number of its own.
     doubt = None
     for clock in clocks_of(filled, wishes, named) if len(filled) >= 2 * FEWEST_TIMES else ():
@@ -226,9 +227,7 @@ def down_rows(
             runs, found = _pivoted(timed, filled[clock.name], layout.run, layout.changing)
             if found and (has_inputs or len(found) < len(layout.changing)):
                 return runs.without(name for name in layout.clocks if name in runs), found
-        elif layout.has_inputs and (
-            layout.same_times or not (clues.is_time_stamp(written) or clues.is_duration(clock.name))
-        ):
+        elif layout.has_inputs and (layout.same_times or not (is_time_stamp(written) or is_duration(clock.name))):
             doubt = doubt or clock.name
             if clock.parts:
                 break

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ... import limits
 from ...errors import listing, warn
-from ..evidence import clues
 from ..evidence.matching import quoted
+from ..evidence.values import is_numeric, numbers
 from ..names import is_label, plain
 from ..sizes import check_shape
 from ..table import Table
@@ -26,17 +26,16 @@ def melted(table: Table, wishes: Wishes) -> Table:
     """A row for each cell of last columns such as ``rep1`` to ``rep5``, or ``cost_run_1``. A mean may follow them."""
     found = {name: match for name in table if (match := _NUMBERED.fullmatch(plain(name)))}
     summaries = list(takewhile(lambda name: SUMMARY.fullmatch(str(name)), list(table)[::-1]))
-    numbers, rest = dict.fromkeys(match[3] for match in found.values()), table.without([*found, *summaries])
+    replicates, rest = dict.fromkeys(match[3] for match in found.values()), table.without([*found, *summaries])
     label = "run" if all(match[2] == "run" for match in found.values()) and "run" not in map(plain, rest) else "rep"
     names = {name: match[1] or "y" for name, match in found.items()}
-    taken = set(map(plain, wishes.taken)) & set(map(plain, [*found, *summaries])) or {label, *names.values()} & set(
-        rest
-    )
+    taken = set(map(plain, wishes.taken)) & set(map(plain, [*found, *summaries]))
+    taken |= {label, *names.values()} & set(rest)
     timed = wishes.time and any(str(name).startswith(wishes.time) for name in found)
-    if len(numbers) < 2 or taken or timed or table.series or list(table)[-1 - len(summaries)] not in found:
+    if len(replicates) < 2 or taken or timed or table.series or list(table)[-1 - len(summaries)] not in found:
         return table
     parts = []
-    for number in numbers:
+    for number in replicates:
         own = table.cells[[name for name, match in found.items() if match[3] == number]].rename(columns=names)
         parts.append(pd.concat([rest.cells.assign(**{label: int(number)}), own], axis=1))
     left = f", and {quoted(summaries[::-1])} left out" if summaries else ""
@@ -52,7 +51,7 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
     They must be ``expected``, or asked for, or hold the inputs too. Otherwise the names may be the values of a
     category, and are taken so until the user says.
     """
-    values = next((name for name in table if plain(name) == "value" and clues.is_numeric(table[name])), None)
+    values = next((name for name in table if plain(name) == "value" and is_numeric(table[name])), None)
     names = next((name for name in table if _NAMES.fullmatch(plain(name)) and table[name].dtype.kind == "O"), None)
     taken = set(map(plain, wishes.taken))
     if not (values and names) or table.series or {plain(names), "value"} & taken or table[names].isna().any():
@@ -77,7 +76,7 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
         return table
     check_shape(table.source, len(starts), len(quantities))
     spread = np.full((len(starts), len(quantities)), np.nan)
-    spread[row, which] = clues.numbers(table[values])
+    spread[row, which] = numbers(table[values])
     rows = table.cells[keys].iloc[starts]
     cells = pd.concat([rows, pd.DataFrame(spread, rows.index, quantities)], axis=1)
     return replace(table, cells=cells, outputs=tuple(quantities) if has_inputs else (), labels=None)

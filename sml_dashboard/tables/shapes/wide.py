@@ -1,24 +1,24 @@
 """A series across columns, such as month_1 to month_24, or a column for each date."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ... import limits
-from ...errors import InputError, counted, warn
-from ..cells import is_usable
-from ..evidence.clues import follows, is_numeric, variables
+from ...errors import warn
+from ..evidence.bookkeeping import variables
+from ..evidence.dependence import follows
+from ..evidence.values import is_numeric
 from ..names import is_availability, plain
 from ..sizes import check_columns
 from ..table import SeriesCells, Table
 from ..times import TIMELY, are_calendar_years, read_times, split_time
-from ..wishes import NO_TIME, Assumed, Question, Unclear, Wishes, flag
+from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
 from .agreement import summed_up_by
+from .series import FEWEST_TIMES
 
 JOINED = "trajectory_t"
 """What the columns of a series are called in the tables that we make."""
-FEWEST_TIMES = 3
 _FEWEST_UNNAMED = 8
 _ALIKE, _A_LITTLE_ALIKE = 0.4, 0.1
 """Correlations of neighbouring columns. A design leaves them near 0."""
@@ -111,50 +111,3 @@ def check_width(table: Table) -> None:
     if (width := table.cells.shape[1]) > limits.COLUMNS:
         series = [own for own in series_among(table).values() if is_timely(own) or _likeness(own) > _ALIKE]
         check_columns(table.source, width - sum(own.cells.shape[1] for own in series))
-
-
-def check_size(source: str, runs: int, times: int) -> None:
-    if not FEWEST_TIMES <= times <= limits.TIMES or runs * times > limits.SERIES_VALUES:
-        few = "Give each run a value for each time; if those are down the rows, call their column 'time'."
-        remedy = few if times < FEWEST_TIMES else "Average neighbouring times."
-        raise InputError(
-            f"{source} has series of {times:,} values for {runs:,} runs. A series takes {FEWEST_TIMES} to "
-            f"{limits.TIMES:,} values, and all together at most {limits.SERIES_VALUES:,}. {remedy}"
-        )
-
-
-def held(series: SeriesCells, wishes: Wishes) -> SeriesCells:
-    """If no run is said to have failed, one that stops early met a rule for stopping, and stays as it ended."""
-    if wishes.failed != []:
-        return series
-    cells = series.cells.mask(series.cells.bfill(axis=1).isna(), series.cells.ffill(axis=1))
-    if early := (cells.count(axis=1) > series.cells.count(axis=1)).sum():
-        warn(f"{series.source}: a series stops early in {counted(early, 'run')}, and keeps its last value.")
-    return replace(series, cells=cells)
-
-
-def check_whole(series: SeriesCells) -> None:
-    """Refuse a run whose series is neither whole nor wholly blank."""
-    cells, times, blank = series.cells, series.times.values, series.cells.isna().to_numpy()
-    check_size(series.source, *cells.shape)
-    if not np.diff(times).all():
-        raise InputError(f"{series.source} has the time {times[np.diff(times).argmin()]:g} twice. Keep one.")
-    if not (wrong := ~is_usable(series.numbers.values) & ~blank.all(axis=1, keepdims=True)).any():
-        return
-    row, column = map(int, np.argwhere(wrong)[0])
-    where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
-    if blank[row, column:].all():
-        text = (
-            f"{series.source}: were the runs that stop early over, or did they crash? That is "
-            f"{(blank[:, -1] & ~blank.all(axis=1)).sum():,} of {len(cells):,}. The series from row {cells.index[row]} "
-            f"has {counted(column, 'value')} of {len(times):,}, and none from '{label}' on."
-        )
-        answers: dict[str, Any] = {"Over: they keep their last values": [], "Crashed: I will remove them": None}
-        remedy = "To keep their last values, fit with --failed none. Otherwise complete or remove them."
-        raise Unclear(Question("failed", text, answers, remedy, assumed=False))
-    if series.long:
-        problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
-    else:
-        fault = "the value is blank" if blank[row, column] else f"'{cells.iloc[row, column]}' is no usable number"
-        problem = f", column '{label}': {fault}. Correct it"
-    raise InputError(f"{where}{problem}, or leave the whole of its series blank.")

@@ -13,7 +13,7 @@ from ...tables.columns.guesses import LIKELY_OUTPUT
 from ...tables.columns.inference import describe, describe_input
 from ...tables.columns.kinds import output_kind
 from ...tables.columns.roles import Role, assign_roles
-from ...tables.evidence import clues
+from ...tables.evidence.values import categories
 from ...tables.names import is_harm
 from ...tables.table import Table
 from ...tables.wishes import Wishes
@@ -65,7 +65,7 @@ class Tables:
     def _spanned(self, choice: ColumnChoice) -> ColumnChoice:
         """With the range or the values that its kind implies."""
         if choice.kind == "category":
-            values = clues.categories(self.runs[choice.source])
+            values = categories(self.runs[choice.source])
             return replace(choice, lower=None, upper=None, values=listing(map(value_text, values), most=4))
         try:
             fields = describe_input(self.runs, self.others, choice.source, choice.kind)

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from ... import limits
 from ...errors import InputError
 from ...study.levels import EXPENSIVE
-from ...tables.evidence.clues import bookkeeping
+from ...tables.evidence.bookkeeping import bookkeeping
 from ...tables.names import is_label, plain, plain_words
 from ...tables.shapes.joining import join_outputs, join_series, rises
 from ...tables.shapes.long import down_rows
+from ...tables.shapes.series import FEWEST_TIMES
 from ...tables.shapes.stacked import melted
-from ...tables.shapes.wide import FEWEST_TIMES, is_timely, series_among
+from ...tables.shapes.wide import is_timely, series_among
 from ...tables.table import Table
 from ...tables.wishes import Wishes
 from ..notes import collected

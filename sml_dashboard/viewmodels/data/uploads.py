@@ -17,9 +17,9 @@ from ...tables.evidence.failures import failed_values
 from ...tables.evidence.matching import check_same_columns
 from ...tables.files.reading import parse_table
 from ...tables.levels import level_column, split_levels
+from ...tables.recognising import recognised_alike
 from ...tables.runs.units import with_scales
-from ...tables.shapes.recognising import recognised_alike
-from ...tables.shapes.wide import check_whole
+from ...tables.shapes.series import check_whole
 from ...tables.table import Table
 from ...tables.wishes import Question, Unclear, Wishes
 from ..notes import collected

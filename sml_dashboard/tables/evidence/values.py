@@ -1,0 +1,72 @@
+"""A column's values, as numbers, dates or a category."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ... import limits
+from ...aliases import Array
+from ...study.variables import Value, value_text
+from ..cells import each, is_truth, is_usable, tidy, to_number
+from ..names import split_unit
+from ..times import SECONDS, seconds_in, split_time, unit_seconds
+
+
+def is_numeric(column: pd.Series) -> bool:
+    return column.dtype.kind in "fiubm" and bool(column.notna().any())
+
+
+def numbers(column: pd.Series, unit: str = "") -> Array:
+    """NaN for what is none. Durations are in the ``unit``, or in that of the column's name, or else in hours."""
+    if column.dtype.kind in "fiub":
+        return column.to_numpy(dtype=float, na_value=np.nan)
+    length = unit_seconds(unit or split_unit(str(column.name))[1]) or SECONDS["hours"]
+    if column.dtype.kind == "m":
+        return column.dt.total_seconds().to_numpy() / length
+    values = each(column, lambda cell: None if "," in str(cell) else to_number(cell, "."), float)
+    return np.where(np.isnan(values), each(column, seconds_in, float) / length, values)
+
+
+def finite(column: pd.Series) -> Array:
+    values = numbers(column)
+    return values[is_usable(values)]
+
+
+def counts_rows(column: pd.Series) -> bool:
+    values = column.to_numpy()
+    if column.dtype.kind not in "fiu" or len(values) < 3:
+        return False
+    return bool(values[0] in (0, 1)) and np.array_equal(values, values[0] + np.arange(len(values)))
+
+
+def is_date_column(column: pd.Series) -> bool:
+    cells = column.head(50).dropna().astype(str).tolist() if column.dtype.kind in "OM" else []
+    return bool(cells) and all(
+        re.search(r"\d.*[-/:Q ].*\d|\d\.\d+\.", (split_time(cell) or ("", ""))[1]) for cell in cells
+    )
+
+
+def categories(column: pd.Series) -> list[Value]:
+    """Its distinct values, in order."""
+    cells = column.dropna().unique().tolist()
+    if all(map(is_truth, cells)):
+        return sorted({tidy(cell) == "true" for cell in cells})
+    if column.dtype.kind == "m":
+        return [str(cell.to_pytimedelta()) for cell in sorted(cells)]
+    if is_numeric(column):
+        return [cell if cell % 1 else int(cell) for cell in sorted(cells)]
+    texts = sorted({value_text(cell) for cell in cells} - {""}, key=lambda text: (text.casefold(), text))
+    return [*texts]
+
+
+def is_category(column: pd.Series) -> bool:
+    """Text with few values, each of them run several times on average."""
+    return 1 < len(values := categories(column)) <= limits.CATEGORIES and 3 * len(values) <= len(column)
+
+
+def odd_values(column: pd.Series) -> list[str]:
+    """A category's values that look like slips: those run only once, or that differ from another only in case."""
+    counts = column.dropna().map(value_text).value_counts()
+    twins = counts.index.str.casefold().duplicated() & ~counts.index.map(is_truth).to_numpy(dtype=bool)
+    return list(counts.index[(counts == 1) | twins])

@@ -1,0 +1,91 @@
+"""Series of any shape: which of several counts, and whether each run's is whole."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ... import limits
+from ...errors import InputError, counted, listing, warn
+from ...study.timing import OVERALL
+from ..cells import is_usable
+from ..names import bare_name, is_availability
+from ..table import SeriesCells, Table
+from ..wishes import Assumed, Question, Unclear, Wishes
+from .agreement import summed_up_by
+
+FEWEST_TIMES = 3
+
+
+def is_of(series: SeriesCells, name: object) -> bool:
+    return bare_name(series.name) == bare_name(name)
+
+
+def mean_name(series: SeriesCells) -> str:
+    return series.name if series.long else OVERALL
+
+
+def chosen_series(table: Table, found: Sequence[SeriesCells], wishes: Wishes) -> SeriesCells:
+    """A run keeps one series: that of an output that is named, or else one that a column sums up."""
+    if len(found) == 1:
+        return found[0]
+
+    def merit(own: SeriesCells) -> tuple[bool, ...]:
+        return not own.long and own.columns == wishes.time, bool(summed_up_by(table, own)), is_availability(own.name)
+
+    named = [own for name in wishes.outputs for own in found if is_of(own, name)]
+    first = named[0] if named else max(found[::-1] if found[0].long else found, key=merit)
+    if left := [f"'{own.name}'" for own in found if own is not first and own not in named]:
+        text = f"{first.source}: which series is wanted? '{first.name}' is taken, and {listing(left)} left out."
+        answers = {own.name: [own.name] for own in (first, *found)}
+        said = f"{first.source}: the series of {listing(left)} are left out."
+        warn(said if named else Assumed(Question("outputs", text, answers, "Name another with --output.")))
+    return first
+
+
+def check_size(source: str, runs: int, times: int) -> None:
+    if not FEWEST_TIMES <= times <= limits.TIMES or runs * times > limits.SERIES_VALUES:
+        few = "Give each run a value for each time; if those are down the rows, call their column 'time'."
+        remedy = few if times < FEWEST_TIMES else "Average neighbouring times."
+        raise InputError(
+            f"{source} has series of {times:,} values for {runs:,} runs. A series takes {FEWEST_TIMES} to "
+            f"{limits.TIMES:,} values, and all together at most {limits.SERIES_VALUES:,}. {remedy}"
+        )
+
+
+def held(series: SeriesCells, wishes: Wishes) -> SeriesCells:
+    """If no run is said to have failed, one that stops early met a rule for stopping, and stays as it ended."""
+    if wishes.failed != []:
+        return series
+    cells = series.cells.mask(series.cells.bfill(axis=1).isna(), series.cells.ffill(axis=1))
+    if early := (cells.count(axis=1) > series.cells.count(axis=1)).sum():
+        warn(f"{series.source}: a series stops early in {counted(early, 'run')}, and keeps its last value.")
+    return replace(series, cells=cells)
+
+
+def check_whole(series: SeriesCells) -> None:
+    """Refuse a run whose series is neither whole nor wholly blank."""
+    cells, times, blank = series.cells, series.times.values, series.cells.isna().to_numpy()
+    check_size(series.source, *cells.shape)
+    if not np.diff(times).all():
+        raise InputError(f"{series.source} has the time {times[np.diff(times).argmin()]:g} twice. Keep one.")
+    if not (wrong := ~is_usable(series.numbers.values) & ~blank.all(axis=1, keepdims=True)).any():
+        return
+    row, column = map(int, np.argwhere(wrong)[0])
+    where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
+    if blank[row, column:].all():
+        text = (
+            f"{series.source}: were the runs that stop early over, or did they crash? That is "
+            f"{(blank[:, -1] & ~blank.all(axis=1)).sum():,} of {len(cells):,}. The series from row {cells.index[row]} "
+            f"has {counted(column, 'value')} of {len(times):,}, and none from '{label}' on."
+        )
+        answers: dict[str, Any] = {"Over: they keep their last values": [], "Crashed: I will remove them": None}
+        remedy = "To keep their last values, fit with --failed none. Otherwise complete or remove them."
+        raise Unclear(Question("failed", text, answers, remedy, assumed=False))
+    if series.long:
+        problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
+    else:
+        fault = "the value is blank" if blank[row, column] else f"'{cells.iloc[row, column]}' is no usable number"
+        problem = f", column '{label}': {fault}. Correct it"
+    raise InputError(f"{where}{problem}, or leave the whole of its series blank.")
