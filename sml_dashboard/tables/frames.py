@@ -56,10 +56,11 @@ def _fields(column: pd.Series) -> pd.DataFrame:
 
 def _listed_times(clock: pd.Series, values: pd.DataFrame) -> list[str]:
     """What the columns of a series' ``values`` end in. A run that stops early has fewer times."""
-    longest = list(max(clock.dropna(), key=len))
-    if len(longest) != values.shape[1] or any(list(own) != longest[: len(own)] for own in clock.dropna()):
+    longest = list(max(clock, key=len))
+    if len(longest) != values.shape[1] or any(list(own) != longest[: len(own)] for own in clock):
         raise InputError(
-            f"Column '{clock.name}' must list the same times in every run, one for each value. Interpolate."
+            f"Column '{clock.name}' must list the same times in every run, one for each value of its series. "
+            "Interpolate the runs to the same times."
         )
     return [f"{unit_in(clock.name).removesuffix('s') or 't'} {time}" for time in longest]
 
@@ -70,17 +71,16 @@ def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
     lists = {name: own.dropna() for name, own in cells.items() if _holds(own, list | tuple | np.ndarray)}
     lists = {name: own for name, own in lists.items() if all(np.ndim(cell[:1]) == 1 for cell in own)}
     clock = next((name for name in lists if len(lists) > 1 and is_time_alone(str(name).rpartition(".")[2])), None)
-    parts = {name: own.to_frame() for name, own in cells.items()}
+    parts = []
     for name in (name for name in lists if name != clock):
         check_shape(f"Column '{name}'", len(own := lists[name]), max(map(len, own)))
         values = pd.DataFrame(map(list, own), own.index).rename(columns=lambda k: f"t{k + 1}")
         alone = Table(values.assign(run=0), f"Column '{name}'")
         if any(is_series(alone, series) for series in series_among(alone).values()):
-            if clock is not None:
-                values.columns = _listed_times(cells[clock], values)
-                parts.pop(clock, None)
-            parts[name] = values.add_prefix(f"{name}_").reindex(cells.index)
-    return pd.concat(parts.values(), axis=1)
+            values.columns = values.columns if clock is None else _listed_times(lists[clock], values)
+            parts.append(values.add_prefix(f"{name}_"))
+            cells = cells.drop(columns=[name, clock], errors="ignore")
+    return pd.concat([cells, *parts], axis=1)
 
 
 def table_of(given: Any, role: str) -> Table:

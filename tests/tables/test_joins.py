@@ -14,6 +14,11 @@ def test_nested_keys_keep_their_place(tmp_path):
     assert sml.read_runs(tmp_path / "r").to_dict("list") == {"set.a": [1, 4], "set.b.c": [2, 5], "y": [3, 6]}
 
 
+def test_a_nested_key_does_not_overwrite_a_column_of_its_name(tmp_path):
+    (tmp_path / "r").write_text('{"set.a": 7, "set": {"a": 1}, "y": 3}\n{"set.a": 8, "set": {"a": 4}, "y": 6}')
+    assert sml.read_runs(tmp_path / "r")["set.a"].tolist() == [7, 8]
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [
