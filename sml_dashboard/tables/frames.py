@@ -1,5 +1,6 @@
 """Tables to and from Python: any data frame that Narwhals knows, by the names of its columns."""
 
+import re
 from dataclasses import replace
 from numbers import Number
 from typing import Any
@@ -9,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .shapes.clocks import is_time_alone
+from .names import bare_name
 from .shapes.wide import JOINED, is_series, series_among
 from .sizes import check_shape
 from .table import Table
-from .times import unit_in
+from .times import read_times, unit_in
 
+_CLOCK = re.compile(r"t|(time|date|timestamp|step|second|minute|hour|day|week|month|year)s?|time_\w{1,3}")
 _ORIGIN = "sml_dashboard"
 _REMEMBERED = ("percents", "nones", "outputs")
 
@@ -54,15 +56,20 @@ def _fields(column: pd.Series) -> pd.DataFrame:
     return pd.json_normalize(cells.tolist()).add_prefix(f"{column.name}.").set_axis(cells.index).reindex(column.index)
 
 
-def _listed_times(clock: pd.Series, values: pd.DataFrame) -> list[str]:
-    """What the columns of a series' ``values`` end in. A run that stops early has fewer times."""
-    longest = list(max(clock, key=len))
-    if len(longest) != values.shape[1] or any(list(own) != longest[: len(own)] for own in clock):
+def _listed_times(lists: dict[Any, pd.Series], count: int) -> tuple[Any, list[str]] | None:
+    """The column that lists the same ``count`` rising times in every run, and a name for each. A run may stop early."""
+    for name, own in lists.items():
+        longest = list(max(own, key=len))
+        if len(longest) == count and all(list(cell) == longest[: len(cell)] for cell in own):
+            times = read_times(longest, name, f"Column '{name}'")
+            if times and (np.diff(times.values) > 0).all():
+                return name, [f"{unit_in(name).removesuffix('s') or 't'} {time}" for time in longest]
+    if clock := next((name for name in lists if _CLOCK.fullmatch(bare_name(str(name).rpartition(".")[2]))), None):
         raise InputError(
-            f"Column '{clock.name}' must list the same times in every run, one for each value of its series. "
+            f"Column '{clock}' must list the same times in every run, one for each value of its series. "
             "Interpolate the runs to the same times."
         )
-    return [f"{unit_in(clock.name).removesuffix('s') or 't'} {time}" for time in longest]
+    return None
 
 
 def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
@@ -70,14 +77,15 @@ def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
     cells = pd.concat([_fields(column) for _, column in cells.items()], axis=1)
     lists = {name: own.dropna() for name, own in cells.items() if _holds(own, list | tuple | np.ndarray)}
     lists = {name: own for name, own in lists.items() if all(np.ndim(cell[:1]) == 1 for cell in own)}
-    clock = next((name for name in lists if len(lists) > 1 and is_time_alone(str(name).rpartition(".")[2])), None)
     parts = []
-    for name in (name for name in lists if name != clock):
-        check_shape(f"Column '{name}'", len(own := lists[name]), max(map(len, own)))
+    for name, own in lists.items():
+        check_shape(f"Column '{name}'", len(own), max(map(len, own)))
         values = pd.DataFrame(map(list, own), own.index).rename(columns=lambda k: f"t{k + 1}")
         alone = Table(values.assign(run=0), f"Column '{name}'")
-        if any(is_series(alone, series) for series in series_among(alone).values()):
-            values.columns = values.columns if clock is None else _listed_times(lists[clock], values)
+        varies = (values.select_dtypes("number").nunique() > 1).any()
+        if varies and any(is_series(alone, series) for series in series_among(alone).values()):
+            others = {other: each for other, each in lists.items() if other != name}
+            clock, values.columns = _listed_times(others, values.shape[1]) or (None, values.columns)
             parts.append(values.add_prefix(f"{name}_"))
             cells = cells.drop(columns=[name, clock], errors="ignore")
     return pd.concat([cells, *parts], axis=1)

@@ -127,6 +127,7 @@ def test_variables_can_be_named_beside_one_that_is_too_large(tmp_path):
         *(partial(RUNS.to_json, orient=orient, index=False) for orient in ("records", "split", "table")),
         partial(RUNS.to_json, indent=2),
         lambda: json.dumps(RUNS.to_dict("list")),
+        lambda: RUNS.to_json(orient="index"),
         lambda: json.dumps({"model": {"name": "pump"}, "runs": RUNS.to_dict("records")}, indent=2),
     ],
 )

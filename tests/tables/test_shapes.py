@@ -1,5 +1,7 @@
 """One study's runs in every shape and format."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -66,6 +68,16 @@ def test_a_list_beside_a_series_gives_its_times(tmp_path, form, name, kind, unit
     table.at[3, name] = table[name][3][::-1]
     with pytest.raises(sml.InputError, match=f"'{name}' must list the same times in every run"):
         prepared(table)
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("once", [False, True])
+def test_a_list_of_times_is_known_by_its_values_and_may_be_given_once(tmp_path, once):
+    (runs, series), times = study_runs(np.random.default_rng(0)), {"tout": LABELS["numbers"][1]}
+    records = runs[["a"]].assign(stock=series.tolist()).to_dict("records")
+    (tmp_path / "r").write_text(json.dumps(times | {"runs": records} if once else [own | times for own in records]))
+    found = prepared(sml.read_runs(tmp_path / "r")).runs[0][0].series
+    assert found.times.tolist() == times["tout"] and found.values.tolist() == series.tolist()
 
 
 def test_a_few_uneven_years_beside_named_columns_are_a_header(tmp_path):

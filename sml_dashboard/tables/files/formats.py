@@ -104,7 +104,10 @@ def _records(whole: Any, source: str) -> list[dict[str, Any]]:
         return []
     values = list(whole.values())
     if len(lists := list(filter(_are_objects, values))) == 1:
-        return list(lists[0])
+        common = {key: own for key, own in whole.items() if isinstance(own, list) and own is not lists[0]}
+        return [common | own for own in lists[0]]  # Such as the times of every run's series.
+    if _are_objects(values) and all(map(str.isdigit, whole)):
+        return values
     try:
         if {"columns", "data"} <= set(whole):
             return [dict(zip(whole["columns"], row, strict=True)) for row in whole["data"]]
