@@ -5,8 +5,11 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.tables.frames import table_of
+from sml_dashboard.tables.shapes.joining import join_outputs
+from sml_dashboard.tables.wishes import Wishes
 from tests.support import prepared
-from tests.tables.examples import RUNS, crossed, study_runs, uploaded
+from tests.tables.examples import LABELS, RUNS, WRITERS, crossed, study_runs, uploaded
 
 
 def test_nested_keys_keep_their_place(tmp_path):
@@ -208,6 +211,47 @@ def test_inputs_that_a_simulator_echoes_with_fewer_digits_are_a_key(tmp_path, st
     pd.testing.assert_frame_equal(joined(tmp_path, RUNS[["a", "b"]], results), RUNS)
     with pytest.raises(sml.InputError, match="out of step"):
         joined(tmp_path, RUNS[["a", "b"]], results.assign(a=results.a + 0.02))
+
+
+def test_rounded_inputs_are_a_key_though_some_results_are_missing(tmp_path):
+    found = joined(tmp_path, RUNS[["a", "b"]], RUNS.round({"a": 2, "b": 2})[:2:-1])
+    pd.testing.assert_frame_equal(found, RUNS.assign(y=RUNS.y[3:]))
+
+
+@pytest.mark.parametrize("header", [["A (m)", "depth", "y"], False])
+@pytest.mark.parametrize("order", [range(30)[::-1], [*range(28), 29, 28]])
+def test_copies_of_the_inputs_are_a_key_under_any_name_or_none(tmp_path, header, order):
+    RUNS[["a", "b"]].to_csv(tmp_path / "x.csv", index=False, header=bool(header))
+    RUNS.round({"a": 3, "b": 3}).iloc[order].to_csv(tmp_path / "y.csv", index=False, header=header)
+    found = prepared(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")).runs[0][0]
+    assert np.c_[found.x, found.y].tolist() == RUNS.to_numpy().tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+@pytest.mark.parametrize("label", [int, "sim_{}".format])
+def test_series_may_have_a_row_for_each_date_and_a_column_for_each_run(tmp_path, form, label):
+    (runs, series), (dates, times) = study_runs(np.random.default_rng(0)), LABELS["dates"]
+    table = pd.DataFrame(series.T, pd.Index(dates, name="date"), runs.run.map(label)).reset_index()
+    WRITERS[form](table, tmp_path / "paths")
+    uploads = uploaded(runs[["run", "a", "stock"]][::-1])
+    uploads.add("paths", (tmp_path / "paths").read_bytes())
+    found = uploads.prepare().runs[0][0].series
+    assert found.times.tolist() == times and found.values.tolist() == series[::-1].tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_first_column_of_dates_and_words_does_not_end_in_a_traceback():
+    mixed = pd.DataFrame({0: [pd.Timestamp(2030, 1, 1), "late"] * 15, 1: RUNS.y})
+    found = join_outputs(table_of(RUNS[["a", "b"]], "runs"), table_of(mixed, "y"), Wishes())
+    assert found["y2"].tolist() == RUNS.y.tolist()
+
+
+def test_an_unforeseen_fault_in_reading_files_together_is_shown(monkeypatch):
+    uploads = uploaded(RUNS)
+    monkeypatch.setattr("sml_dashboard.viewmodels.data.uploads.recognised_alike", lambda *_: 1 / 0)
+    uploads.assign("runs.csv", "expensive")
+    assert not uploads.columns and "could not be read as marked (ZeroDivisionError)" in uploads.problem
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")

@@ -252,7 +252,7 @@ def test_a_skewed_positive_output_is_logged_and_a_smooth_one_is_not():
 
 
 def test_a_column_of_lists_is_left_out():
-    with pytest.warns(sml.DataWarning, match="'path' holds text"):
+    with pytest.warns(sml.DataWarning, match="'path' holds lists"):
         assert sml.fit(RUNS.assign(path=[[n, n] for n in range(30)]), preset="paper").study.names == ["a", "b"]
 
 

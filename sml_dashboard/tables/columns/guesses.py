@@ -11,7 +11,7 @@ from ..evidence.bookkeeping import bookkeeping, has_short_name, is_run_label, is
 from ..evidence.dependence import FEWEST_RUNS, follows, looks_designed, thinned
 from ..evidence.failures import may_mark_failures
 from ..evidence.matching import find_column
-from ..evidence.values import counts_rows, finite, is_category, is_numeric, odd_values
+from ..evidence.values import counts_in_some_order, counts_rows, finite, is_category, is_numeric, odd_values
 from ..levels import may_mark_levels
 from ..names import is_duration, is_status, plain, says_input, says_output
 from ..table import Table
@@ -47,6 +47,8 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
         raise InputError(f"{table.place(wrong.argmax(), name)}: there is text where a number should be.")
     if column.nunique() == 1 and column.notna().all():
         return _CONSTANT
+    if not is_category(column) and str(column.dropna().iloc[0]).startswith("["):
+        return "holds lists (for a series, give a column or a row for each time)"
     if not is_category(column):
         return "holds text that hardly repeats, as notes do"
     if column.isna().any():
@@ -114,7 +116,7 @@ def guess_inputs(
     # In NetLogo's tables, all that follows the step is a result.
     first_output = min(columns.index(name) for name in [*outputs, "[step]"] if name in table)
     # In a Latin hypercube, every input may be the numbers from 1 in some order.
-    shuffled = [n for n in plausible if is_numeric(table[n]) and counts_rows(table[n].sort_values())]
+    shuffled = [name for name in plausible if counts_in_some_order(table[name])]
     guesses: dict[Any, Guess] = {}
     inputs: list[Any] = []
     for name, reason in reasons.items():
@@ -133,7 +135,7 @@ def guess_inputs(
         elif before and doubtful and _is_swept(table, name, outputs[0], [n for n in plausible if n != name]):
             guess = Guess(True, "may only be a label for the run, though it helps to predict the output")
         elif reason or (before and counter):
-            certain = is_run_label(column) and (not weak or counts_rows(column.sort_values()))
+            certain = is_run_label(column) and (not weak or counts_in_some_order(column))
             guess = Guess(False, reason or "counts the rows, as a run number does", not certain)
         elif says_output(name) and says_output(outputs[0]):
             guess = Guess(False, LIKELY_OUTPUT)

@@ -11,7 +11,7 @@ from ...gp.regression import MOST_ROWS
 from ..names import bare_name, is_bookkeeping, is_duration, is_label, is_seed, is_status, plain, unbracketed
 from ..table import Table
 from .dependence import looks_designed
-from .values import counts_rows, finite, is_category, is_date_column, is_numeric
+from .values import counts_in_some_order, finite, is_category, is_date_column, is_numeric
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _FEWEST_POINTS = 6
@@ -59,7 +59,7 @@ def names_points(table: Table, name: Any, inputs: Sequence[Any]) -> bool:
     table = table.take(slice(MOST_ROWS))
     column = table[name]
     values = column.drop_duplicates()
-    many = counts_rows(values.sort_values()) if is_numeric(column) else len(values) >= _FEWEST_POINTS
+    many = counts_in_some_order(values) if is_numeric(column) else len(values) >= _FEWEST_POINTS
     if column.is_unique or not (is_label(name) or many):
         return False
     cells = table.cells[[other for other in inputs if other != name]]

@@ -40,6 +40,10 @@ def counts_rows(column: pd.Series) -> bool:
     return bool(values[0] in (0, 1)) and np.array_equal(values, values[0] + np.arange(len(values)))
 
 
+def counts_in_some_order(column: pd.Series) -> bool:
+    return is_numeric(column) and counts_rows(column.sort_values())
+
+
 def is_date_column(column: pd.Series) -> bool:
     cells = column.head(50).dropna().astype(str).tolist() if column.dtype.kind in "OM" else []
     return bool(cells) and all(

@@ -134,9 +134,10 @@ def _is_names_and_times(row: Sequence[Any], below: Sequence[Any]) -> bool:
     times = read_times(labels, "", "") if named and len(labels) > 2 else None
     if not times or (steps := np.diff(times.values)).min() <= 0:
         return False
-    words = [name for name, cell in named.items() if looks_numeric(cell)]
-    is_no_slip = len(words) > 1 or any(map(is_label, words)) or np.ptp(steps) < 1e-9
-    return times.dated or (bool(words) and len(labels) >= (4 if is_no_slip else 10))
+    words = [name for name, cell in named.items() if looks_numeric(cell) or is_date(cell)]
+    is_no_slip = len(words) > 1 or (row[0] != below[0] and (is_label(row[0]) or row[0] == "name"))
+    fewest = 4 if is_no_slip or np.ptp(steps) < 1e-9 else 10
+    return times.dated or (bool(words or is_no_slip) and len(labels) >= fewest)
 
 
 def _recurs(row: Sequence[Any], below: Sequence[Sequence[Any]]) -> bool:

@@ -12,7 +12,7 @@ import pandas as pd
 from ...aliases import Array
 from ..cells import each
 from ..evidence.bookkeeping import bookkeeping
-from ..evidence.values import counts_rows, is_date_column, is_numeric, numbers
+from ..evidence.values import counts_in_some_order, is_date_column, is_numeric, numbers
 from ..names import bare_name, is_label, plain
 from ..table import Table
 from ..times import (
@@ -179,7 +179,7 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
         return None
     if (run := _numbered_runs(table)) is None:
         run = table.cells.iloc[:, 0]
-        if run.is_unique or not (is_numeric(run) and counts_rows(run.drop_duplicates().sort_values())):
+        if run.is_unique or not counts_in_some_order(run.drop_duplicates()):
             return None
         table = table.without([run.name])
     chosen = (run < _RUNS_LOOKED_AT).to_numpy()

@@ -12,13 +12,13 @@ from ...errors import InputError, warn
 from ..evidence.bookkeeping import bookkeeping, is_run_label
 from ..evidence.failures import says_failed
 from ..evidence.matching import quoted
-from ..evidence.values import counts_rows, is_numeric
-from ..names import is_bookkeeping, is_label, is_seed
+from ..evidence.values import counts_in_some_order, counts_rows, is_numeric
+from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
-from ..times import Times, read_times, split_time
+from ..times import TIMELY, Times, read_times, split_time
 from ..wishes import Wishes
 from .clocks import time_columns
-from .keys import paired, shared_columns, twins, with_our_key
+from .keys import paired, shared_columns, twins, with_our_key, with_our_names
 from .long import down_rows
 from .series import check_size, check_whole, chosen_series, held
 from .stacked import melted, unstacked
@@ -37,7 +37,7 @@ def _labelled(other: Table) -> Table:
     if len(list(other)) < 2 or other.labels is not None:
         return other
     first = other.cells.iloc[:, 0]
-    if other.headless and counts_rows(first.sort_values()):
+    if other.headless and counts_in_some_order(first):
         return replace(other.without([first.name]), labels=first)
     return other if is_numeric(first) else replace(other, labels=first)
 
@@ -86,7 +86,7 @@ def _named(results: list[Any], runs: Table, other: Table) -> dict[Any, Any]:
 
 def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     """One table with the columns of both, whose shape is found later as any other's is."""
-    other = _labelled(_prepared(points, other, wishes))
+    other = _labelled(with_our_names(points, _prepared(points, other, wishes)))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
     names = _named(_results(points, other), points, other)
@@ -138,14 +138,24 @@ def _named_series(runs: Table, table: Table, wishes: Wishes) -> tuple[Table, lis
     return table.without(rest), [SeriesCells(rest.cells, Times(np.arange(1.0, len(list(rest)) + 1)), table.source)]
 
 
+def has_a_column_for_each_run(table: Table, wishes: Wishes) -> bool:
+    """After a first column of times; headed 1, 2 and so on, or ``sim_1``, ``sim_2``."""
+    first, rest = list(table)[:1], list(table)[1:]
+    stems = {match and match[1] for match in (re.fullmatch(r"(\D*)\d+(\.0)?", str(name)) for name in rest)}
+    if len(stems) != 1 or (stem := stems.pop()) is None or (stem and TIMELY.search(plain(stem))):
+        return False
+    times = table[first[0]]
+    return time_columns(table, wishes) == first and times.is_unique and (rises(times) or not is_numeric(times))
+
+
 def _turned(runs: Table, other: Table, wishes: Wishes) -> Table:
-    """With a row for each run and time, if it has a column of times and then one for each run: ``Run 1``, or ``1``."""
-    if not (clocks := time_columns(other, wishes)):
+    """With a row for each run and time, if it has a column for each run."""
+    other = melted(other, wishes) if time_columns(other, wishes) else other
+    if other.cells.shape[1] != len(runs) + 1 or not has_a_column_for_each_run(other, wishes):
         return other
-    first, *rest = other
-    if clocks == [first] and len(rest) == len(runs) and all(re.fullmatch(r"\d+(\.0)?", str(name)) for name in rest):
-        other = replace(other, cells=other.cells.rename(columns={name: f"run_{float(name):.0f}" for name in rest}))
-    return melted(other, wishes)
+    warn(f"{other.source} is taken to have a row for each time, and a column for each run.")
+    cells = other.cells.rename(columns=lambda name: str(name).removesuffix(".0"))
+    return Table(cells.melt([cells.columns[0]], var_name="run", value_name="y", ignore_index=False), other.source)
 
 
 def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:

@@ -14,7 +14,7 @@ from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import agree_but_for_rounding, each
 from ..evidence.bookkeeping import is_time_stamp
-from ..evidence.values import counts_rows, is_numeric, numbers
+from ..evidence.values import counts_in_some_order, counts_rows, is_numeric, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
 
@@ -58,7 +58,7 @@ def _is_in_order(column: pd.Series) -> bool:
 def _from_one(columns: list[pd.Series]) -> list[pd.Series]:
     """Those that count from 0 or 1 in any order, all counting from 1."""
     counts = (pd.Series(numbers(column), name=column.name) for column in columns)
-    return [own.rank() for own in counts if counts_rows(own.sort_values())]
+    return [own.rank() for own in counts if counts_in_some_order(own)]
 
 
 def twins(runs: Table, other: Table) -> tuple[pd.Series, pd.Series] | None:
@@ -116,19 +116,37 @@ def _differ(ours: pd.Series, theirs: pd.Series) -> np.ndarray:
     return wrong & ~agree_but_for_rounding(a, b) if wrong.any() else wrong
 
 
+def _is_shuffled(ours: pd.Series, theirs: pd.Series) -> bool:
+    """Whether they have the same numbers in another order, and too many for that to be chance."""
+    comparable = ours.dtype.kind == theirs.dtype.kind == "f" and len(ours) == len(theirs)
+    if not (comparable and abs(ours.mean() - theirs.mean()) < 0.1 * ours.std() and len(ours) < 2 * theirs.nunique()):
+        return False
+    return not _differ(ours.sort_values(), theirs.sort_values()).any() and bool(_differ(ours, theirs).any())
+
+
+def with_our_names(runs: Table, other: Table) -> Table:
+    """Results may come in another order, with copies of the inputs under other names or none."""
+    shared = shared_columns(runs, other)
+    pairs = product(other.without(shared), runs.without(shared.values()))
+    found = [(theirs, ours) for theirs, ours in pairs if _is_shuffled(runs[ours], other[theirs])]
+    copies = dict(found)
+    rest = [name for name in other if name not in copies]
+    if not (rest and 0 < len(found) == len(copies) == len(set(copies.values()))):
+        return other
+    made_up = {name: f"y{k}" if rest[1:] else "y" for k, name in enumerate(rest, 1)} if other.headless else {}
+    return replace(other, cells=other.cells.rename(columns=copies | made_up), unnamed=False)
+
+
 def _reordered(runs: Table, other: Table) -> Positions | None:
-    """Each row's nearest run, if the numbers that both have are the same but for rounding, and in another order."""
+    """Each row's nearest run, if no other has the same numbers but for rounding."""
     pairs = [(runs[own], other[name]) for name, own in shared_columns(runs, other).items() if not is_label(name)]
     pairs = [(a, b) for a, b in pairs if a.dtype.kind == "f" and is_numeric(b) and a.nunique() > 1]
-
-    def agree(places: Any) -> bool:
-        return not any(_differ(a.iloc[places], b).any() for a, b in pairs)
-
     ours, theirs = (np.transpose([numbers(pair[side]) for pair in pairs]) for side in (0, 1))
-    if len(runs) != len(other) or agree(slice(None)) or not np.isfinite(ours + theirs).all():
+    if not (theirs.size and np.isfinite(ours).all() and np.isfinite(theirs).all()):
         return None
-    places = KDTree(ours / ours.std(axis=0)).query(theirs / ours.std(axis=0))[1]
-    return places if pd.Index(places).is_unique and agree(places) else None
+    nearest = KDTree(ours / ours.std(axis=0)).query(theirs / ours.std(axis=0), k=2)[1].T
+    first, second = (np.any([_differ(a.iloc[places], b) for a, b in pairs], axis=0) for places in nearest)
+    return nearest[0] if pd.Index(nearest[0]).is_unique and second.all() and not first.any() else None
 
 
 def _by_key(runs: Table, other: Table) -> Positions | None:

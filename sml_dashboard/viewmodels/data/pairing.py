@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...study.levels import EXPENSIVE
 from ...tables.evidence.bookkeeping import bookkeeping
 from ...tables.names import is_label, plain, plain_words
-from ...tables.shapes.joining import join_outputs, join_series, rises
+from ...tables.shapes.joining import has_a_column_for_each_run, join_outputs, join_series, rises
 from ...tables.shapes.long import down_rows
 from ...tables.shapes.series import FEWEST_TIMES
 from ...tables.shapes.stacked import melted
@@ -38,6 +38,8 @@ def _values(table: Table) -> set[str]:
 def _series_in(name: str, table: Table) -> int:
     """How many, if it holds series and no inputs: by its name, by its times, or by more columns than inputs may be."""
     said, table = re.search("traject|series", plain(name)), melted(table, Wishes())
+    if has_a_column_for_each_run(table, Wishes()):
+        return table.cells.shape[1] - 1 if table.cells.shape[1] > _FEWEST_BARE_TIMES else 0
     try:
         found = list(series_among(table).values())
         if not any(map(is_timely, found)) and (long := down_rows(table, Wishes(), alone=True, certain=bool(said))):

@@ -1,6 +1,7 @@
 """The files dropped into the Data tab, and the study that their columns make."""
 
 import io
+import logging
 from dataclasses import replace
 from typing import Any
 
@@ -190,6 +191,9 @@ class Uploads(param.Parameterized):
             )
         except InputError as error:
             changes["problem"] = str(error)
+        except Exception as error:  # Or the page would keep the columns of the last reading, and say nothing.
+            logging.getLogger(__name__).exception("Reading the files together failed")
+            changes["problem"] = f"These files could not be read as marked ({type(error).__name__}). Save them as CSV."
         kept = {key: each for key, each in self.questions.items() if key in self.answers or key in self._waiting}
         self.questions = {each.topic: each for each in reversed(asked)} | kept
         with param.parameterized.batch_call_watchers(self):
