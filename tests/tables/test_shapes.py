@@ -117,6 +117,14 @@ def test_a_run_that_stops_early_is_asked_about(row):
 
 
 @pytest.mark.parametrize("failed", [None, []])
+def test_a_time_that_no_run_reached_is_refused_and_never_filled(failed):
+    table = long_table()
+    table.loc[table.year == table.year.max(), "stock"] = np.nan
+    with pytest.raises(sml.InputError, match=f"no run has a value at '{table.year.max()}'"):
+        prepared(table, failed=failed)
+
+
+@pytest.mark.parametrize("failed", [None, []])
 def test_a_gap_within_a_run_is_never_filled(failed):
     with pytest.raises(sml.InputError, match="row 66: the run in this row has no usable 'stock' at 3"):
         prepared(long_table().reset_index(drop=True).drop(index=68), failed=failed)

@@ -56,7 +56,7 @@ def check_size(source: str, runs: int, times: int) -> None:
 
 def held(series: SeriesCells, wishes: Wishes) -> SeriesCells:
     """If no run is said to have failed, one that stops early met a rule for stopping, and stays as it ended."""
-    if wishes.failed != []:
+    if wishes.failed != [] or series.cells.iloc[:, -1:].isna().all(axis=None):
         return series
     cells = series.cells.mask(series.cells.bfill(axis=1).isna(), series.cells.ffill(axis=1))
     if early := (cells.count(axis=1) > series.cells.count(axis=1)).sum():
@@ -74,6 +74,8 @@ def check_whole(series: SeriesCells) -> None:
         return
     row, column = map(int, np.argwhere(wrong)[0])
     where, label = f"{series.source}, row {cells.index[row]}", cells.columns[column]
+    if blank[:, column].all():
+        raise InputError(f"{series.source}: no run has a value at '{label}'. Fill that time in, or remove it.")
     if blank[row, column:].all():
         text = (
             f"{series.source}: were the runs that stop early over, or did they crash? That is "
