@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ def _with_durations(table: Table) -> Table:
     for name in [name for name in table if table[name].dtype.kind == "O"]:
         column = table[name]
         if any(map(seconds_in, column.head(20))) and not is_category(column):
-            seconds = each(column, seconds_in, float)
+            seconds = each(column, partial(seconds_in, name=name), float)
             if (np.isnan(seconds) == each(column, is_blank)).all():
                 table = table.with_column(name, pd.to_timedelta(seconds, "s"))
     return table

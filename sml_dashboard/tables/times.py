@@ -27,6 +27,7 @@ TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
 
 _NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
 _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
+_IN_MINUTES = re.compile(r"(?<![:\w])m+(in)?:s", re.IGNORECASE)
 _AM_PM = r"(\d\d?)((?::\d\d)*) ?([ap])m"
 _ISO_DURATION = r"P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?"
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -61,7 +62,9 @@ class Times(NamedTuple):
 
 
 def time_unit(word: str) -> str:
-    """The key of `SECONDS` that a word such as "hr" stands for; or "" if it is no unit of time."""
+    """The key of `SECONDS` that a word such as "hr" or "h:mm" stands for; or "" if it is no unit of time."""
+    if layout := re.fullmatch(r"h+:mm?(:ss?)?|(m+|min):ss?", word.lower()):
+        return "minutes" if layout[2] else "hours"
     stem = plain(word).removesuffix("s") or plain(word)
     return f"{stem}s" if f"{stem}s" in SECONDS else _SHORT.get(stem, "")
 
@@ -97,12 +100,16 @@ def split_time(name: Any) -> tuple[str, str] | None:
     return (f"{before}#{after}", time) if after.strip() and not time_unit(after) else (before, time + after)
 
 
-def seconds_in(cell: Any) -> float | None:
-    """The length of 8:30, 1:30.25, "1 day, 8:30:00" or P1DT8H30M; or a time of day such as 8:30 PM."""
+def seconds_in(cell: Any, name: Any = "") -> float | None:
+    """The length of 8:30, 1:30.25, "1 day, 8:30:00" or P1DT8H30M; or a time of day such as 8:30 PM.
+
+    8:30 is in minutes and seconds only if its column's ``name`` says so, as ``lap (mm:ss)`` does.
+    """
     if clock := re.fullmatch(_AM_PM, text := str(cell).strip(), re.IGNORECASE):
         text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2] or ':00'}"
     text = re.sub(r"^1900-01-(\d\d) ", r"\1 days ", text)  # As a workbook gives a time of more than 24 hours.
-    text = re.sub(r"^(\d?\d):(?=\d\d\.\d+$)", lambda minutes: f"0:{minutes[1]:0>2}:", text)
+    if (short := re.fullmatch(r"(\d+):(\d\d(\.\d+)?)", text)) and (short[3] or _IN_MINUTES.search(str(name))):
+        return 60 * float(short[1]) + float(short[2])
     match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text)
     return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))
 
@@ -238,10 +245,8 @@ def read_times(labels: Sequence[Any], name: Any, source: str, *, ordered: bool =
     """
     texts = [str(label).strip().removesuffix(".0") for label in labels]
     ordered = ordered and texts != sorted(texts)
-    if None not in (lengths := list(map(seconds_in, texts))):
-        in_minutes = re.search(r"(?<![:\w])m+(in)?:s", str(name).lower())  # As in "time (mm:ss)".
-        seconds = _running_on(np.array(lengths), [SECONDS["days"]] if ordered else [])
-        return _in_a_unit(seconds / 60 if in_minutes else seconds)
+    if None not in (lengths := [seconds_in(text, name) for text in texts]):
+        return _in_a_unit(_running_on(np.array(lengths), [SECONDS["days"]] if ordered else []))
     for dates in (_parts_of_years(texts), _with_no_year(texts, ordered)):
         if dates is not None and dates.notna().all():
             return _since_the_first(dates)

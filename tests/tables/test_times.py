@@ -4,9 +4,12 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from scipy.stats import qmc
 
 import sml_dashboard as sml
 from sml_dashboard.store.study_file import parse_study
+from sml_dashboard.tables.columns.output import usual_output
+from sml_dashboard.tables.frames import table_of
 from sml_dashboard.tables.times import read_times
 from tests.support import prepared
 from tests.tables.examples import LABELS, RUNS, crossed, long_table, study_runs, uploaded
@@ -353,6 +356,34 @@ def test_a_year_that_is_an_input_of_the_runs_is_one_of_the_cheap_runs_too():
     table = crossed(3, "year")[1].rename(columns={"run": "scenario"})
     model = sml.fit(table.drop(columns="scenario")[::2], cheap=table, preset="paper")
     assert model.study.names == ["a", "b", "year"] and len(model.runs[0]) == 24
+
+
+@pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(
+    ("layout", "form", "unit"),
+    [
+        ("mm:ss", "{}:{:02}", "minutes"),
+        ("mm:ss", "{}:{:02}.0", "minutes"),
+        ("mm:ss", "0:{:02}:{:02}", "minutes"),
+        ("h:mm", "{}:{:02}", "hours"),
+    ],
+)
+def test_a_header_says_how_its_durations_are_written(layout, form, unit):
+    counts = (RUNS.y * 120).astype(int)
+    found = prepared(
+        RUNS.drop(columns="y").assign(**{f"Lap ({layout})": [form.format(*divmod(n, 60)) for n in counts]})
+    )
+    assert found.study.output.unit == unit
+    np.testing.assert_allclose(found.runs[0][0].y, counts / 60)
+
+
+def test_a_duration_after_a_latin_hypercube_is_the_output():
+    for seed in range(30):
+        table = pd.DataFrame(qmc.LatinHypercube(2, seed=seed).random(20), columns=["a", "b"])
+        assert (
+            usual_output(table_of(table.assign(duration=pd.to_timedelta(1 + table.a * table.b, "h")), "runs"), [])
+            == "duration"
+        )
 
 
 def test_durations_may_be_a_category():

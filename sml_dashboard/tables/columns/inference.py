@@ -17,6 +17,7 @@ from ..evidence.matching import find_column
 from ..evidence.values import categories, counts_rows, finite
 from ..names import label_of, split_unit
 from ..table import Table
+from ..times import time_unit
 from .guesses import LIKELY_OUTPUT
 from .roles import Role
 
@@ -102,4 +103,6 @@ def describe(runs: Table, name: Any) -> dict[str, Any]:
     label, unit = label_of(name), split_unit(str(name))[1]
     if runs.series and runs.series.name == name and name in runs.summaries:
         label += ", mean over time"
-    return {"name": str(name), "label": label, "unit": unit or ("hours" if runs[name].dtype.kind == "m" else "")}
+    if runs[name].dtype.kind == "m" and (not unit or ":" in unit):
+        unit = time_unit(unit) or "hours"
+    return {"name": str(name), "label": label, "unit": unit}

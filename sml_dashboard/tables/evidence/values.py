@@ -1,6 +1,7 @@
 """A column's values, as numbers, dates or a category."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ def numbers(column: pd.Series, unit: str = "") -> Array:
     if column.dtype.kind == "m":
         return column.dt.total_seconds().to_numpy() / length
     values = each(column, lambda cell: None if "," in str(cell) else to_number(cell, "."), float)
-    return np.where(np.isnan(values), each(column, seconds_in, float) / length, values)
+    return np.where(np.isnan(values), each(column, partial(seconds_in, name=column.name), float) / length, values)
 
 
 def finite(column: pd.Series) -> Array:
