@@ -9,6 +9,7 @@ import pytest
 from scipy.io import savemat
 
 import sml_dashboard as sml
+from sml_dashboard.viewmodels.data.uploads import Uploads
 from tests.support import known_runs, prepared
 from tests.tables import books
 from tests.tables.examples import LABELS, RUNS, WRITERS, crossed, long_table, study_runs, uploaded
@@ -201,6 +202,23 @@ def test_arrows_batches_and_an_index_alone_are_read_by_name(model_path):
 def test_numbers_within_several_brackets(tmp_path, form):
     RUNS.assign(y=RUNS.y.map(form.format)).to_csv(tmp_path / "r.csv", index=False)
     assert sml.read_runs(tmp_path / "r.csv").y.tolist() == RUNS.y.tolist()
+
+
+def test_a_header_that_is_aligned_to_the_right_loses_its_comment_mark(tmp_path):
+    (tmp_path / "r.dat").write_text(RUNS.rename_axis("%eval_id").reset_index().drop(7).to_string(index=False))
+    assert prepared(sml.read_runs(tmp_path / "r.dat")).study.names == ["a", "b"]
+
+
+def test_loose_variables_are_offered_in_pairs(tmp_path):
+    x, y = RUNS[["a", "b"]].to_numpy(), RUNS.y.to_numpy()
+    savemat(tmp_path / "r.mat", {"Xtest": x[:9], "ytest": y[:9], "Xtrain": x[9:], "ytrain": y[9:], "low": [0, 0]})
+    with pytest.raises(sml.InputError, match=r"r.mat#Xtrain,ytrain'"):
+        sml.read_runs(tmp_path / "r.mat")
+    uploads = Uploads()
+    uploads.add("r.mat", (tmp_path / "r.mat").read_bytes())
+    uploads.answer("r.mat", "Each, as a table of its own")
+    found = uploads.prepare()
+    assert (found.runs[0][0].y.tolist(), found.validation[0].y.tolist()) == (y[9:].tolist(), y[:9].tolist())
 
 
 def test_the_variables_with_most_rows_are_suggested(tmp_path):

@@ -5,6 +5,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -105,6 +106,18 @@ def _chosen(shapes: dict[str, Shape], names: list[str]) -> list[str]:
     return chosen if len({shapes[name][0] for name in chosen}) == 1 else []
 
 
+def _parts(shapes: dict[str, Shape]) -> Iterator[str]:
+    """What may be named, from the most rows: a struct, or loose variables of one length, or else two of those."""
+    for rows in sorted({rows for rows, _ in shapes.values()}, reverse=True):
+        alike = {name: shape for name, shape in shapes.items() if shape[0] == rows}
+        yield from (group for name in alike if (group := name.rpartition(".")[0]) and _chosen(shapes, [group]))
+        loose = {name: shape for name, shape in alike.items() if "." not in name}
+        if sum(columns for _, columns in loose.values()) > 1 and (together := _chosen(loose, [])):
+            yield ",".join(together)
+        else:
+            yield from (f"{x},{y}" for x, y in product(loose, loose) if loose[x][1] > loose[y][1] == 1)
+
+
 def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     names = part.split(",") if part else []
     try:
@@ -118,12 +131,12 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     # A struct within a struct most often holds settings, and counts only if there is nothing else.
     shapes = {name: shape for name, shape in shapes.items() if name.count(".") < 2} or shapes
     if not shapes:
-        raise InputError(f"{source} holds no numeric matrix. Convert a table with table2array before saving.")
+        raise InputError(
+            f"{source} holds no numeric matrix. Use table2array on a table, or on a struct array's struct2table."
+        )
     if not (chosen := _chosen(shapes, names)):
         found = listing(f"{name} ({rows} x {columns})" for name, (rows, columns) in shapes.items())
-        groups = dict.fromkeys(name.rpartition(".")[0] for name in sorted(shapes, key=lambda own: -shapes[own][0]))
-        loose = ",".join(_chosen({name: shape for name, shape in shapes.items() if "." not in name}, []))
-        answers = {own: own for own in (name or loose for name in groups) if own and _chosen(shapes, own.split(","))}
+        answers = {part: part for part in _parts(shapes)}
         remedy = (
             f"Name a struct, or the inputs and then the output, as in '{source}#{next(iter(answers), 'X,y')}'. "
             "Transpose a matrix that has a column for each run."

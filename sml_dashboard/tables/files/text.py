@@ -69,7 +69,7 @@ def _separator(lines: list[str]) -> str:
 def _uncommented(line: str, separator: str) -> list[str]:
     """A line's cells, less the mark that NumPy or MATLAB puts before a header."""
     cells = _split(line, separator)
-    return cells if cells and is_error(cells[0]) else _split(re.sub(r"^[#%]+ *(?=[^\W\d_])", "", line), separator)
+    return cells if cells and is_error(cells[0]) else _split(re.sub(r"^ *[#%]+ *(?=[^\W\d_])", "", line), separator)
 
 
 def _check_lines(text: TextIO, start: int, width: int, separator: str, source: str) -> None:

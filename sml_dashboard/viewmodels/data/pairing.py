@@ -26,7 +26,7 @@ _FEWEST_BARE_TIMES = 8
 
 def guessed_role(name: str) -> str:
     words = plain_words(re.sub(r"\.\w+(#|$)", " ", name))
-    if re.search(r"(^[xy]?|[^a-z])(valid|test|hold|held|val(?![a-z]))", words):
+    if re.search(r"(^|[^a-z])[xy]?(valid|test|hold|held|val(?![a-z]))", words):
         return VALIDATION
     return "cheap" if re.search(r"cheap|coarse|(^|_)(low|lf|c)($|_)", words) else EXPENSIVE
 
