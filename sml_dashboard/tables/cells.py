@@ -93,6 +93,11 @@ def unwrapped(cell: object) -> tuple[object, str]:
     return (bare, sign[0]) if sign and looks_numeric(bare := text.replace(sign[0], "", 1)) else (cell, "")
 
 
+def has_unit(cell: object) -> bool:
+    """As ``18.2 kW`` has."""
+    return re.fullmatch(r"[-+]?\d[\d.,]* ?([^\W\d]|°)[^\s\d]{0,7}[23]?", str(cell).strip()) is not None
+
+
 def is_formula(text: str) -> bool:
     """Whether a spreadsheet would run it."""
     return text.lstrip().startswith(tuple("=+-@＝＋－＠")) or text[:1] in ("\t", "\r")

@@ -251,6 +251,15 @@ def test_a_skewed_positive_output_is_logged_and_a_smooth_one_is_not():
     assert infer_study(runs.assign(y=np.exp(3 * runs.a))).output.transform == "none"
 
 
+@pytest.mark.parametrize("form", ["{} kW", "{}l/s", "{} °C", "{} m2"])
+def test_numbers_with_a_unit_in_each_cell_get_the_remedy(form):
+    table = RUNS.assign(power=RUNS.y.map(form.format))
+    with pytest.warns(sml.DataWarning, match="'power' holds text such as .* move the unit to the header"):
+        prepared(table)
+    with pytest.raises(sml.InputError, match=r"row 1, column 'power'.* Move the unit to the header"):
+        prepared(table, inputs=["a", "b"], outputs=["power"])
+
+
 def test_a_column_of_lists_is_left_out():
     with pytest.warns(sml.DataWarning, match="'path' holds lists"):
         assert sml.fit(RUNS.assign(path=[[n, n] for n in range(30)]), preset="paper").study.names == ["a", "b"]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ..cells import has_unit
 from ..evidence.bookkeeping import bookkeeping, has_short_name, is_run_label, is_swept_date, names_points, step_count
 from ..evidence.dependence import FEWEST_RUNS, follows, looks_designed, thinned
 from ..evidence.failures import may_mark_failures
@@ -29,6 +30,14 @@ class Guess(NamedTuple):
     """Whether the remark calls for a look."""
 
 
+def _kind_of_text(cells: pd.Series) -> str:
+    if str(cells.iloc[0]).startswith("["):
+        return "holds lists (for a series, give a column or a row for each time)"
+    if all(map(has_unit, cells)):
+        return f"holds text such as '{cells.iloc[0]}' (to use its numbers, move the unit to the header)"
+    return "holds text that hardly repeats, as notes do"
+
+
 def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | None:
     """A reason to leave a column out, judging by it alone and by its namesakes in the ``others``."""
     column = table[name]
@@ -47,10 +56,8 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
         raise InputError(f"{table.place(wrong.argmax(), name)}: there is text where a number should be.")
     if column.nunique() == 1 and column.notna().all():
         return _CONSTANT
-    if not is_category(column) and str(column.dropna().iloc[0]).startswith("["):
-        return "holds lists (for a series, give a column or a row for each time)"
     if not is_category(column):
-        return "holds text that hardly repeats, as notes do"
+        return _kind_of_text(column.dropna().head(20))
     if column.isna().any():
         return "holds text, but is blank in some runs"
     return next((f"holds text, but is not in {other.source}" for other, own in found if own is None), None)

@@ -13,7 +13,7 @@ from ...errors import InputError, listing, warn
 from ...study.runs import Runs
 from ...study.study import Study
 from ...study.variables import Input, Output, value_text
-from ..cells import each, is_blank, is_usable, to_number, unwrapped
+from ..cells import each, has_unit, is_blank, is_usable, to_number, unwrapped
 from ..evidence.failures import failed_values
 from ..evidence.matching import find_column, matching_columns
 from ..evidence.values import numbers
@@ -34,7 +34,8 @@ def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool 
     if (wrong := ~is_usable(values) & ~(blank & allow_blank)).any():
         cell = column.iloc[position := wrong.argmax()]
         problem = "the value is blank or an error" if blank[position] else f"'{cell}' is no usable number"
-        raise InputError(f"{table.place(position, name)}: {problem}. Correct it or remove the row.")
+        remedy = "Move the unit to the header" if has_unit(cell) else "Correct it or remove the row"
+        raise InputError(f"{table.place(position, name)}: {problem}. {remedy}.")
     return values
 
 

@@ -31,7 +31,9 @@ from ..times import (
 from ..wishes import Wishes
 from .series import FEWEST_TIMES
 
-_STEP = re.compile(r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|yyyymm|(env_|sim_)?now|clock")
+_STEP = re.compile(
+    r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?(month|week)|yyyy(mm|ww)|(env_|sim_)?now|clock"
+)
 _MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_\D|$)")
 _OF_TIME = re.compile(
     r"t|time|age|elapsed|periods?|sim|simulation|simulated|model|current|calendar|project|in"
