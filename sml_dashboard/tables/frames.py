@@ -34,6 +34,13 @@ def as_frame(given: Any) -> pd.DataFrame | None:
     return pd.DataFrame({c.name: c.to_numpy() if c.dtype.is_numeric() else c.to_list() for c in columns})
 
 
+def are_indexed_in_two_orders(first: Any, second: Any) -> bool:
+    """As pandas tables are once one of them is sorted. The other may or may not have been made in the new order."""
+    if not (isinstance(first, pd.DataFrame) and isinstance(second, pd.DataFrame)):
+        return False
+    return set(first.index) == set(second.index) and not first.index.unique().equals(second.index.unique())
+
+
 def _plain(column: pd.Series) -> pd.Series:
     """Numbers of any type as numbers, and anything that is no single value, such as a list, as text."""
     column = column.astype(object).infer_objects()

@@ -55,6 +55,8 @@ class Table:
     series: SeriesCells | None = None
     summaries: tuple[Any, ...] = ()
     """The ``outputs`` that were worked out from a series."""
+    key: str = ""
+    """By what a second table was last joined to it, in words; or nothing, if row for row."""
 
     def __len__(self) -> int:
         return len(self.cells)

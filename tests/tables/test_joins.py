@@ -1,5 +1,7 @@
 """A second table, joined to the runs by its key."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,6 +48,34 @@ def test_the_key_may_have_another_name_or_none(tmp_path, label):
         tmp_path / "y.csv", index_label=label
     )
     assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").stock.tolist() == runs.stock.tolist()
+
+
+@pytest.mark.parametrize(
+    ("inputs", "results", "said"),
+    [
+        (["run", "a"], ["run"], "joined by 'run'"),
+        (["a", "b"], ["a", "b"], "joined by 'a' and 'b'"),
+        (["a", "b"], [], "paired row for row"),
+    ],
+)
+def test_the_data_tab_says_how_two_files_were_matched(inputs, results, said):
+    runs = RUNS.assign(run=range(30))
+    uploads = uploaded(runs[inputs])
+    uploads.add("results.csv", runs[[*results, "y"]].to_csv(index=False).encode())
+    assert uploads.joins == {"results.csv": said}
+    uploads.remove("results.csv")
+    assert not uploads.joins
+
+
+def test_frames_whose_indexes_are_in_two_orders_are_not_paired_unsaid(monkeypatch):
+    monkeypatch.setattr("sml_dashboard.api.fit.functions.fit_outputs", lambda prepared, *_: prepared.runs[0][0])
+    runs, values = study_runs(np.random.default_rng(0))
+    points, series = runs[["a"]].sort_values("a"), pd.DataFrame(values).add_prefix("t")
+    with pytest.warns(sml.DataWarning, match="one index in two orders"):
+        sml.fit(points, trajectories=series)
+    with warnings.catch_warnings(action="error"):
+        for pair in ((points.rename_axis("run"), series.rename_axis("run")), (points, series.loc[points.index])):
+            np.testing.assert_array_equal(sml.fit(pair[0], trajectories=pair[1]).series.values, values[points.index])
 
 
 def test_a_table_with_an_id_of_its_own_is_joined_by_the_one_that_it_points_at(tmp_path):

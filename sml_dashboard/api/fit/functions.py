@@ -7,11 +7,12 @@ from typing import Any
 import pandas as pd
 
 from ...aliases import Array, FilePath, Progress, quiet
+from ...errors import warn
 from ...store.model_file import read_model
 from ...study.study import Study
 from ...study.variables import TransformName
 from ...system.resources import model_paths
-from ...tables.frames import frame_of
+from ...tables.frames import are_indexed_in_two_orders, frame_of
 from ...tables.shapes.joining import join_series
 from ...tables.wishes import Wishes
 from ..arguments import check_path, expect, listed, series_table, study_of, table, tables, whole
@@ -61,9 +62,9 @@ def fit(
     may be lists. The goal is "high" unless it is given as "low", as for a cost.
     ``validation`` runs are stored for the diagnostics, and play no part in the fit.
 
-    ``trajectories`` (runs, times) has each run's series, row for row, with a header of times or none. Numbered
-    columns of ``runs``, such as ``month_1`` to ``month_24``, serve too. So do rows for each run and time, in either
-    table: ``time`` names that column, where it is not clear, and "none" makes each row a run.
+    ``trajectories`` (runs, times) has each run's series, by key or row for row, with a header of times or none.
+    Numbered columns of ``runs``, such as ``month_1`` to ``month_24``, serve too. So do rows for each run and time, in
+    either table: ``time`` names that column, where it is not clear, and "none" makes each row a run.
     ``failed`` has values of an output that stand for a failed run, such as -1. An empty list keeps every value.
 
     >>> rng = np.random.default_rng(0)
@@ -84,6 +85,11 @@ def fit(
     given, expensive = None if study is None else study_of(study), table("runs", runs)
     if trajectories is not None:
         expensive = join_series(expensive, series_table(trajectories), wishes.under(given) if given else wishes)
+        if not expensive.key and are_indexed_in_two_orders(runs, trajectories):
+            warn(
+                "The runs and the trajectories have one index in two orders, but pair row for row. "
+                "To join them by it, give both indexes a name, as with .rename_axis('run')."
+            )
     held_out = None if validation is None else table("validation runs", validation)
     return fit_outputs(prepare(expensive, tables("cheap runs", cheap), given, wishes, held_out), preset, seed, progress)
 

@@ -91,7 +91,7 @@ def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
     names = _named(_results(points, other), points, other)
     keys = other.without(names)
-    runs, places = paired(points, keys, "rows", other.cells.index[:1].min())
+    runs, (places, key) = paired(points, keys, "rows", other.cells.index[:1].min())
     repeated, outputs = runs is not points, list(names.values())
     runs = _with_rest(points, runs, keys.without(name for name in keys if not is_bookkeeping(name)), places)
     for name, values in _in_order(other.cells[list(names)], places, len(runs)).items():
@@ -100,7 +100,7 @@ def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
         outputs = [name for name in outputs if name == outputs[-1] or not _is_factor(runs[name], len(points))]
     source = runs.source if repeated else f"{runs.source} with {other.source}"
     percents = (*runs.percents, *(names[name] for name in other.percents if name in names))
-    return replace(runs, source=source, outputs=tuple(outputs), percents=percents)
+    return replace(runs, source=source, outputs=tuple(outputs), percents=percents, key=key)
 
 
 def rises(row: pd.Series) -> bool:
@@ -171,7 +171,7 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
         raise InputError(f"{other.source} seems to have a column for each of {len(runs):,} runs: turn it round.")
     first_row = None if found[0].long else 1 if keys.unnamed else 2
     points = runs
-    runs, places = paired(points, replace(keys, unnamed=False), "series", first_row)
+    runs, (places, key) = paired(points, replace(keys, unnamed=False), "series", first_row)
     runs = _with_rest(points, runs, keys, places)
     found = [replace(series, cells=_in_order(series.cells, places, len(runs)), columns=None) for series in found]
     series = chosen_series(runs, found, wishes)
@@ -179,4 +179,4 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
     crashed = runs.cells.isna().any(axis=1).to_numpy() & series.cells.isna().any(axis=1).to_numpy()
     series = replace(series, cells=series.cells.mask(np.broadcast_to(crashed[:, None], series.cells.shape)))
     check_whole(series := held(series, wishes))
-    return replace(runs, series=series)
+    return replace(runs, series=series, key=key)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from itertools import chain, product, zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from ...errors import InputError, counted, warn
 from ...study.variables import value_text
 from ..cells import agree_but_for_rounding, each
 from ..evidence.bookkeeping import is_time_stamp
+from ..evidence.matching import quoted
 from ..evidence.values import counts_in_some_order, counts_rows, is_numeric, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
@@ -21,6 +22,13 @@ from ..table import Table
 _KEY = re.compile(r"(^|_)(id|no|nr|num|number|name)$")
 _AGAIN = re.compile("rep|iter|trial|reali[sz]ation|agent")
 """How a name starts if it counts within a run or a point."""
+
+
+class Match(NamedTuple):
+    places: Positions
+    """The run of each row of the second table."""
+    key: str
+    """What says so, in words; or nothing, if they pair row for row."""
 
 
 def shared_columns(runs: Table, other: Table) -> dict[Any, Any]:
@@ -137,7 +145,7 @@ def with_our_names(runs: Table, other: Table) -> Table:
     return replace(other, cells=other.cells.rename(columns=copies | made_up), unnamed=False)
 
 
-def _reordered(runs: Table, other: Table) -> Positions | None:
+def _reordered(runs: Table, other: Table) -> Match | None:
     """Each row's nearest run, if no other has the same numbers but for rounding."""
     pairs = [(runs[own], other[name]) for name, own in shared_columns(runs, other).items() if not is_label(name)]
     pairs = [(a, b) for a, b in pairs if a.dtype.kind == "f" and is_numeric(b) and a.nunique() > 1]
@@ -146,11 +154,12 @@ def _reordered(runs: Table, other: Table) -> Positions | None:
         return None
     nearest = KDTree(ours / ours.std(axis=0)).query(theirs / ours.std(axis=0), k=2)[1].T
     first, second = (np.any([_differ(a.iloc[places], b) for a, b in pairs], axis=0) for places in nearest)
-    return nearest[0] if pd.Index(nearest[0]).is_unique and second.all() and not first.any() else None
+    is_clear = pd.Index(nearest[0]).is_unique and second.all() and not first.any()
+    return Match(nearest[0], quoted([a.name for a, _ in pairs])) if is_clear else None
 
 
-def _by_key(runs: Table, other: Table) -> Positions | None:
-    """The run of each of the ``other``'s rows, or None if no key says.
+def _by_key(runs: Table, other: Table) -> Match | None:
+    """None if they have no key.
 
     A key is the labels that they share; or all that they share, perhaps rounded; or run numbers under different names.
     A point may have several results, if most have or a column such as ``replicate`` shows that they are no slips.
@@ -164,7 +173,7 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
         counts = np.unique(places, return_counts=True)[1]
         several = again.any() and (np.median(counts) >= 2 or any(map(is_bookkeeping, other.without(shared))))
         if not (wrong := (places < 0) | (again & (not several))).any():
-            return places
+            return Match(places, quoted([shared[name] for name in names]))
         only_count = len(runs) == len(other) and all(map(counts_rows, ours + theirs))
         if several or (names == labels and not only_count):
             row = wrong.argmax()
@@ -178,7 +187,7 @@ def _by_key(runs: Table, other: Table) -> Positions | None:
     may_be_a_result = other.headless or (name in other and is_numeric(other[name]) and not is_label(name))
     if may_be_a_result and (np.diff(places) < 0).any():
         warn(f"{other.source}: '{name}' is taken to number the runs. If it does not, add a column 'run'.")
-    return places
+    return Match(places, quoted([pair[0].name]) if pair[0].name in runs else "the names of their rows")
 
 
 def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
@@ -202,25 +211,24 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
     )
 
 
-def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple[Table, Positions]:
-    """The runs, repeated if they are points with several results; and the run of each of the ``other``'s rows.
+def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple[Table, Match]:
+    """The runs, repeated if they are points with several results; and how the ``other``'s rows match them.
 
     They pair by key, or else by position. Columns that the two share must agree, but for each one's own row numbers and
     time stamps.
     """
-    keyed = _by_key(runs, other)
-    places = _by_position(runs, other, noun, first_row) if keyed is None else keyed
+    places, key = _by_key(runs, other) or Match(_by_position(runs, other, noun, first_row), "")
     for name, own in shared_columns(runs, other).items():
         wrong = _differ(runs[own].iloc[places], other[name])
         own_numbers = is_bookkeeping(name) and wrong.all()
-        if wrong.any() and not (own_numbers or (keyed is not None and is_time_stamp(other[name]))):
+        if wrong.any() and not (own_numbers or (key and is_time_stamp(other[name]))):
             raise InputError(
                 f"{other.place(wrong.argmax(), name)}: this differs from {runs.place(places[wrong.argmax()])}, so the "
                 "two are out of step. Put both in one order, or give both a column that numbers the runs."
             )
     if (counts := np.bincount(places, minlength=len(runs))).max(initial=0) < 2:
-        return runs, places
+        return runs, Match(places, key)
     if not counts.all():
         warn(f"{runs.places(counts == 0)}: left out, with no result in {other.source}.")
     rows, source = runs.take(places), f"{other.source} with {runs.source}"
-    return replace(rows, cells=rows.cells.set_axis(other.cells.index), source=source), np.arange(len(other))
+    return replace(rows, cells=rows.cells.set_axis(other.cells.index), source=source), Match(np.arange(len(other)), key)

@@ -52,6 +52,8 @@ class Uploads(param.Parameterized):
         self.questions: dict[str, Question] = {}
         """By the file that waits for the answer; or by topic, if they are about the runs."""
         self.answers: dict[str, str] = {}
+        self.joins: dict[str, str] = {}
+        """How each file of outputs or series was matched to its runs."""
         self._waiting: dict[str, bytes] = {}
         self._notes: dict[str, list[str]] = {}
         self._runs: Tables | None = None
@@ -138,6 +140,7 @@ class Uploads(param.Parameterized):
     def _by_role(self, roles: dict[str, str]) -> dict[str, list[Table]]:
         """Tables with a row for each run. A ``level`` column overrides the role given to its file."""
         found: list[tuple[str, Table]] = []
+        self.joins = {}
         for name, role in roles.items():
             if role.startswith(ATTACHED):
                 continue
@@ -145,6 +148,7 @@ class Uploads(param.Parameterized):
             for kind, join in JOINS.items():
                 for other in (other for other in roles if roles[other] == kind + name):
                     table = join(table, self.tables[other], self._wishes)
+                    self.joins[other] = f"joined by {table.key}" if table.key else "paired row for row"
             found += (
                 [(role, table)] if role == VALIDATION or level_column(table) is None else split_levels(table).items()
             )

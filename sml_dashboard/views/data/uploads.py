@@ -6,7 +6,7 @@ from ...errors import counted
 from ...text.table import preview
 from ...viewmodels.data.uploads import Uploads
 from ..parts import markup
-from ..parts.layout import column, row
+from ..parts.layout import column, row, wrapping
 from ..parts.text import Text
 from ..parts.widgets import button, widget
 
@@ -25,10 +25,10 @@ class FilesView(pn.viewable.Viewer):
             pn.widgets.Select, "Holds", options=uploads.role_options(name), value=uploads.roles[name], width=260
         )
         role.param.watch(lambda event: uploads.assign(name, event.new), "value")
-        size = f"{counted(len(table), 'row')}, {counted(table.shape[1], 'column')}"
-        title = Text(markup.tag("b", name) + markup.note(size), align="end")
+        facts = counted(len(table), "row"), counted(table.shape[1], "column"), uploads.joins.get(name)
+        title = Text(markup.tag("b", name) + markup.note(", ".join(filter(None, facts))), align="end", width=420)
         first_rows = Text(markup.tag("div", markup.table(preview(table)), "small"))
-        return column(row(title, role, button("Remove", lambda: uploads.remove(name))), first_rows)
+        return column(wrapping(title, role, button("Remove", lambda: uploads.remove(name))), first_rows)
 
     def _question(self, key: str) -> pn.Column:
         uploads, question = self.uploads, self.uploads.questions[key]
