@@ -106,6 +106,7 @@ class DataView(pn.viewable.Viewer):
             FilesView(self.uploads),
             self._steps,
             FitView(self.job, self.open_model),
+            Text(markup.tag("div", "", "divider")),
             sizing_view(self.sizing, self.open_model),
             goals_view(Goals(self.models[0].stored, self.saved.library), self.open_model),
             NextRunsView(self.next_runs, self.refit, self.open_model),

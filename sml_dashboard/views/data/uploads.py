@@ -6,7 +6,7 @@ from ...errors import counted
 from ...text.table import preview
 from ...viewmodels.data.uploads import Uploads
 from ..parts import markup
-from ..parts.layout import column, row, wrapping
+from ..parts.layout import column, row
 from ..parts.text import Text
 from ..parts.widgets import button, widget
 
@@ -26,9 +26,9 @@ class FilesView(pn.viewable.Viewer):
         )
         role.param.watch(lambda event: uploads.assign(name, event.new), "value")
         facts = counted(len(table), "row"), counted(table.shape[1], "column"), uploads.joins.get(name)
-        title = Text(markup.tag("b", name) + markup.note(", ".join(filter(None, facts))), align="end", width=420)
+        title = Text(markup.tag("b", name) + markup.note(", ".join(filter(None, facts))), align="end", max_width=420)
         first_rows = Text(markup.tag("div", markup.table(preview(table)), "small"))
-        return column(wrapping(title, role, button("Remove", lambda: uploads.remove(name))), first_rows)
+        return column(row(title, role, button("Remove", lambda: uploads.remove(name))), first_rows)
 
     def _question(self, key: str) -> pn.Column:
         uploads, question = self.uploads, self.uploads.questions[key]
