@@ -109,13 +109,14 @@ def _chosen(shapes: dict[str, Shape], names: list[str]) -> list[str]:
 def _parts(shapes: dict[str, Shape]) -> Iterator[str]:
     """What may be named, from the most rows: a struct, or loose variables of one length, or else two of those."""
     for rows in sorted({rows for rows, _ in shapes.values()}, reverse=True):
-        alike = {name: shape for name, shape in shapes.items() if shape[0] == rows}
-        yield from (group for name in alike if (group := name.rpartition(".")[0]) and _chosen(shapes, [group]))
-        loose = {name: shape for name, shape in alike.items() if "." not in name}
-        if sum(columns for _, columns in loose.values()) > 1 and (together := _chosen(loose, [])):
-            yield ",".join(together)
-        else:
-            yield from (f"{x},{y}" for x, y in product(loose, loose) if loose[x][1] > loose[y][1] == 1)
+        alike = [name for name, shape in shapes.items() if shape[0] == rows]
+        for group in dict.fromkeys(name.rpartition(".")[0] for name in alike):
+            own = {name: shapes[name] for name in alike if name.rpartition(".")[0] == group}
+            together = _chosen(shapes, [group]) if group else _chosen(own, [])
+            if sum(shapes[name][1] for name in together) > 1:
+                yield group or ",".join(together)
+            else:
+                yield from (f"{x},{y}" for x, y in product(own, own) if own[x][1] > own[y][1] == 1)
 
 
 def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
