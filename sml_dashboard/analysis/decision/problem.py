@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -96,11 +95,10 @@ class Problem:
         That of the output alone is exact. With an attitude to risk, the charges count as the sure sum that takes as
         much from the row's whole runs: more than their mean, and more again if they are high when the output is poor.
         """
-        expected = partial(utility.expected, sample.run(), merged=sample.known == "inputs")
         if not (utility.tolerance and (self.cost or self.warranties)):
-            return expected(costs + self.expected_charges(sample))
+            return utility.expected(sample.run(), costs + self.expected_charges(sample))
         sums = utility.sums(sample.values())
-        return expected(costs + utility.sure(sums) - utility.sure(sums - self.charges(sample)))
+        return utility.expected(sample.run(), costs + utility.sure(sums) - utility.sure(sums - self.charges(sample)))
 
 
 def problem_of(whole: FittedModel, decision: Decision) -> Problem:

@@ -69,17 +69,18 @@ class Utility:
         chances = 1 - run.chance_of_meeting(self.decision.target, self.output.goal)
         return np.where(chances < _NEVER, 0, chances)
 
-    def expected(self, run: Predictive, cost: Array | float, *, merged: bool = False) -> Array:
-        """At each point. For speed, the draws may be ``merged`` on each side of the target; its chance stays exact."""
+    def expected(self, run: Predictive, cost: Array | float) -> Array:
+        """At each point: by quadrature on each side of the target, for every regime of every draw."""
         misses = self.misses(run)
         if not self.tolerance:
             return self.slope * (run.mean() - self.decision.target) - cost - self.decision.penalty * misses
         penalty, costs = np.where(misses > 0, self.decision.penalty, 0.0), np.broadcast_to(cost, len(run))
-        normals = (run.moment_matched() if merged else run).normals
+        _, means, sds = run.moment_matched().normals
+        reach = np.array([(means - _REACH * sds).min(axis=1), (means + _REACH * sds).max(axis=1)])
 
         def over_components(rows: slice) -> Array:
-            parts = zip(*(array[rows].T for array in normals), strict=True)
-            sides = [own * self._sides(mean, sd, costs[rows], penalty[rows]) for own, mean, sd in parts]
+            parts = zip(*(array[rows].T for array in run.normals), strict=True)
+            sides = [own * self._sides(mean, sd, reach[:, rows], costs[rows], penalty[rows]) for own, mean, sd in parts]
             chances, totals = np.sum(sides, axis=0)
             return (np.array([misses[rows], 1 - misses[rows]]) * totals / chances).sum(axis=0)
 
@@ -96,14 +97,17 @@ class Utility:
         """With an attitude to risk, the certainty equivalent of equally likely ``sums`` (..., runs)."""
         return -self.tolerance * logsumexp(-sums / self.tolerance, b=1 / sums.shape[-1], axis=-1)
 
-    def _sides(self, mean: Array, spread: Array, cost: Array | float, penalty: Array) -> Array:
-        """For a normal on the transformed scale: the chance of a miss and of none, and utility summed over each."""
+    def _sides(self, mean: Array, spread: Array, reach: Array, cost: Array, penalty: Array) -> Array:
+        """For a normal on the transformed scale: the chance of a miss and of none, and utility summed over each.
+
+        It is held within the ``reach`` (2, points) of all draws together, which is what `settle` has checked.
+        """
         jump, sides = (self._jump - mean) / spread, []
         cut, low = jump.clip(-_REACH, _REACH), -_REACH if self.output.goal == "high" else _REACH
         for end, charge in ((low, penalty), (-low, 0.0)):
             z = (cut + end) / 2 + (cut - end) / 2 * _NODES[:, None]
             density, chance = _WEIGHTS[:, None] * np.exp(-0.5 * z * z), ndtr(-np.sign(end) * jump) + _NEVER**2
-            held = self.held(self.money(mean + spread * z, cost) - charge)
+            held = self.held(self.money((mean + spread * z).clip(*reach), cost) - charge)
             sides.append([chance, chance * (density * held).sum(axis=0) / density.sum(axis=0)])
         return np.swapaxes(sides, 0, 1)
 

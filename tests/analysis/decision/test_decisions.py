@@ -159,17 +159,19 @@ def costly():
 def test_a_low_goal_on_a_log_output_is_answered_only_where_the_tail_does_not_decide(costly):
     options = [{"name": "cheap", "inputs": {"a": 0.02}}, {"name": "steady", "inputs": {"a": 0.98}}]
     terms = {"value": 1, "target": 60, "penalty": 10, "options": options}
-    runs = costly.distribution([0.02]).rvs(400_000, random_state=0)[:, 0]
+    run, edges = costly.distribution([0.02]), np.arange(0, 1000, 0.1)
+    chances, runs = np.diff(run.cdf(edges[:, None])[:, 0]), edges[1:] - 0.05
     sums = 60 - runs - 10 * (runs > 60)
     neutral = decide(costly, Decision(**terms), {})
-    close(neutral.prospects[0].worth, sums.mean(), slack=0.2)
+    close(neutral.prospects[0].worth, chances @ sums, slack=0.02)
     assert neutral.choice.option.name == "cheap"
-    assert neutral.choice.sums == pytest.approx(np.quantile(sums, [0.05, 0.25, 0.5, 0.75, 0.95]), abs=2)
+    box = np.quantile(sums, [0.05, 0.25, 0.5, 0.75, 0.95], weights=chances, method="inverted_cdf")
+    assert neutral.choice.sums == pytest.approx(box, abs=2)
     with pytest.raises(sml.InputError, match="freak") as refusal:
         decide(costly, Decision(attitude="averse", risk_tolerance=30, **terms), {})
     least = float(re.search(r"at least ([\d.e+]+),", str(refusal.value))[1]) * 1.05
     averse = decide(costly, Decision(attitude="averse", risk_tolerance=least, **terms), {})
-    close(averse.prospects[0].worth, -least * np.log(np.mean(np.exp(-sums / least))), slack=0.2)
+    close(averse.prospects[0].worth, -least * np.log(chances @ np.exp(-sums / least)), slack=0.02)
 
 
 def test_worth_from_parts_and_a_penalty_for_each_period(timed):
@@ -279,7 +281,7 @@ def test_the_doubt_in_a_lead_is_its_spread_over_draws_of_both_emulators(doubtful
 
     def drawn(emulator):
         moments = zip(emulator.at(x).latent_means.T, emulator.covariances(x), strict=True)
-        return np.reshape([rng.multivariate_normal(*each, 200) for each in moments], (-1, 2, 40))
+        return np.reshape([rng.multivariate_normal(*each, 2000) for each in moments], (-1, 2, 40))
 
     y, bill = map(drawn, doubtful.each)
     money = 2 * y - 3 * rng.permutation(bill)
