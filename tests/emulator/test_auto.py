@@ -98,6 +98,7 @@ def test_it_chooses_the_kernel_by_smoothness():
 
 
 @pytest.mark.slow
+@pytest.mark.all_draws
 def test_noise_varies_only_where_the_runs_show_it():
     emulator = sml.fit(sampled(wavy, 250, 2, noise=lambda x: 0.05 * np.exp(2.5 * x[:, 1])))
     spread = np.sqrt(emulator.predict([[0.5, 0.1], [0.5, 0.9]]).noise_variance)
@@ -151,6 +152,7 @@ def test_three_levels_that_are_not_nested(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.all_draws
 def test_many_runs_are_searched_and_sampled_in_part_and_then_all_used(monkeypatch):
     monkeypatch.setattr(auto, "_SEARCHED", (40, 100))
     monkeypatch.setattr(auto, "_SAMPLED", (60, 150))
@@ -176,6 +178,7 @@ def repeated(runs):
         (pd.concat([sampled(wavy, 60, 2, noise=0.05), sampled(wavy, 60, 2).eval("a = a + 1e-12")]), 0.1),
     ],
 )
+@pytest.mark.all_draws
 def test_hard_runs_give_a_usable_fit(runs, tolerance):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sml.DataWarning)
@@ -191,10 +194,11 @@ def test_hard_runs_give_a_usable_fit(runs, tolerance):
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.all_draws
 def test_three_runs_give_bands_that_are_wide_enough_and_no_trust():
     emulator, points = sml.fit(sampled(wavy, 3, 2)), sampled(wavy, 400, 2, seed=99)
     predicted = emulator.predict(points)
-    assert points.y.between(predicted.lower, predicted.upper).mean() > 0.75  # 0.79 to 0.90, by the seed.
+    assert points.y.between(predicted.lower, predicted.upper).mean() > 0.75  # 0.77 to 0.89, by the seed.
     assert "too few runs to check it" in sml.validate(emulator).verdict and not sml.validate(emulator).trusted
 
 

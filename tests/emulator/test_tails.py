@@ -63,6 +63,7 @@ def test_a_chance_that_is_rare_through_the_inputs_does_not_rest_on_the_noise():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("mean", [0.4, 2.0, 4.0])
+@pytest.mark.all_draws
 def test_small_counts_have_the_right_chance_of_0(mean):
     counts = stats.poisson(mean).ppf((np.arange(400) + 0.5) / 400)
     runs = pd.DataFrame({"a": np.linspace(0, 1, 10).repeat(40), "y": np.random.default_rng(0).permutation(counts)})
@@ -97,7 +98,8 @@ def test_r_hat_and_the_effective_size_are_those_of_known_chains():
 def test_chains_that_disagree_are_reported_with_how_far_a_chance_may_move(split):
     found = sml.validate(split)
     assert found.to_dict()["sampling"]["chains"] == 4 and not unsettled(split)
-    assert dict(found.cards[-1].table.rows)["Agreement of the fit's chains (R-hat; 1 is best)"].startswith("1.")
+    shown = dict(found.cards[-1].table.rows)["Agreement of the fit's chains (R-hat; 1 is best)"]
+    assert float(shown) == pytest.approx(split.provenance.sampling.r_hat, abs=0.005)
 
     def raised(draw):
         *cheaper, level = draw.levels

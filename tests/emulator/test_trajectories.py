@@ -18,7 +18,8 @@ from sml_dashboard.emulator.trajectories.spread import Spread
 from sml_dashboard.emulator.trajectories.waves import Spectrum, Waves
 from sml_dashboard.study.runs import Runs, Series
 from sml_dashboard.study.timing import Timing
-from tests.support import TIMES, box_study, dip, dip_runs, sampled
+from tests.conftest import usual_fits
+from tests.support import TIMED, TIMES, box_study, dip, dip_runs, sampled
 
 
 def curves(emulator, points, **options):
@@ -65,17 +66,25 @@ def test_the_spectrum_gives_back_the_paths():
     np.testing.assert_allclose(spectrum.average + spectrum.departures(spectrum.waves), paths, atol=1e-10)
 
 
-def test_a_moving_dip_is_followed_and_its_bands_hold(timed):
+@pytest.fixture(scope="module")
+def in_full():
+    """`timed`, with all its draws."""
+    runs, series = dip_runs(30, seed=0, replicates=3)
+    with usual_fits():
+        return sml.fit(runs, trajectories=series, study=TIMED)
+
+
+def test_a_moving_dip_is_followed_and_its_bands_hold(in_full):
     runs, series = dip_runs(120, seed=1)
     x = runs.to_numpy()[:, :2]
-    (mean, low, high), (_, mean_low, mean_high) = curves(timed, x), curves(timed, x, band="mean")
-    assert timed.paths.mode.moving[0] == 0
+    (mean, low, high), (_, mean_low, mean_high) = curves(in_full, x), curves(in_full, x, band="mean")
+    assert in_full.paths.mode.moving[0] == 0
     assert np.sqrt(np.mean((mean - dip(x)) ** 2)) < 0.0036  # With the runs' levels left in, it is 0.004.
     assert np.abs(TIMES[mean.argmin(axis=1)] - x[:, 0]).max() < 0.1
     assert 0.93 < np.mean((low <= series) & (series <= high)) < 0.99
     assert np.mean((mean_low <= dip(x)) & (dip(x) <= mean_high)) > 0.88
     assert np.mean(mean_high - mean_low) < 0.6 * np.mean(high - low)
-    np.testing.assert_allclose(mean.mean(axis=1), timed.predict(x)["mean"], atol=3e-4)
+    np.testing.assert_allclose(mean.mean(axis=1), in_full.predict(x)["mean"], atol=3e-4)
 
 
 def test_sample_runs_keep_to_one_regime_and_to_the_prediction_of_their_average(timed):
@@ -284,15 +293,18 @@ def test_the_envelope_is_kept_where_inputs_act_at_some_times_and_dropped_where_a
     assert rough.paths.data.form.power > 0 == timed.paths.data.form.power
 
 
-def test_a_periods_doubt_is_the_size_of_its_errors(timed):
-    x = dip_runs(60, seed=4)[0].to_numpy()[:, :2]
-    for period, truth in zip(timed.periods, dip(x).reshape(60, 2, -1).mean(axis=2).T, strict=True):
+def test_a_periods_doubt_is_the_size_of_its_errors(in_full):
+    x, ratios = dip_runs(60, seed=4)[0].to_numpy()[:, :2], []
+    for period, truth in zip(in_full.periods, dip(x).reshape(60, 2, -1).mean(axis=2).T, strict=True):
         run, grid = period.at(x), JointSample(period, x[:, None], Futures.drawn(1, 1)).under_draws(48, 1)
         drawn, stated = (
             grid.mean(grid.run().mean()).std(axis=1).mean(),
             np.ptp(run.mean_interval(), axis=0).mean() / 3.92,
         )
-        assert 0.35 < np.sqrt(np.mean((run.mean() - truth) ** 2)) / stated < 1.5 and 0.7 < drawn / stated < 1.3
+        assert 0.8 < drawn / stated < 1.2
+        ratios.append(np.sqrt(np.mean((run.mean() - truth) ** 2)) / stated)
+    # A period's errors are nearly one shift at every point, which may by chance be small.
+    assert np.mean(ratios) > 0.5 and max(ratios) < 1.5
 
 
 def test_the_path_is_still_where_left_out_points_show_no_effect(rough):

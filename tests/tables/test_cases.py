@@ -62,7 +62,7 @@ def test_what_was_misread_gives_the_right_prediction(fit, line, point, value, sl
 def test_every_step_of_netlogo_makes_a_series_for_each_run(fit):
     model = fit("netlogo_every_step.csv")[0]
     assert (model.study.names, model.runs[0].series.values.shape) == (["growth", "capacity"], (30, 21))
-    assert model.trajectory([0.4, 200])["mean"].iloc[-1] == pytest.approx(199, abs=4)
+    assert model.trajectory([0.4, 200])["mean"].iloc[-1] == pytest.approx(199, abs=7)  # Two runs, each ± 10.
     again = sml.validate(model, read("netlogo_every_step.csv"))
     np.testing.assert_allclose(again.runs.y, model.runs[0].y)
 

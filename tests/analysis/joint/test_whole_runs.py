@@ -53,6 +53,7 @@ def test_the_joint_chance_takes_in_what_the_outputs_share_through_the_inputs(cor
     assert outcome.chance({"y": 0.5}) == outcome.chance(0.5)
 
 
+@pytest.mark.all_draws
 def test_outputs_share_a_regime_though_their_noise_within_it_is_independent():
     rng = np.random.default_rng(0)
     storm = rng.permutation(160) < 40

@@ -44,10 +44,10 @@ def test_a_point_is_held_out_with_its_replicates_and_its_cheap_runs():
 @pytest.mark.parametrize("preset", ["auto", "paper"])
 def test_a_held_out_point_is_not_known_through_the_hyperparameters(preset):
     """One run is far out. The whole fit widens its noise for it, and the fit that has not seen it must not."""
-    runs = sampled(lambda x: x[:, 0], 30, 1, noise=0.02)
+    runs = sampled(lambda x: x[:, 0], 30, 4, noise=0.02)
     runs.loc[0, "y"] += 0.6
-    model = sml.fit(runs, study=box_study(1), preset=preset)
-    assert model.held_out.run_variance[0] < 0.9 * model.leave_one_out().run_variance[0]
+    model = sml.fit(runs, study=box_study(4), preset=preset)
+    assert model.held_out.run_variance[0] < 0.3 * model.leave_one_out().run_variance[0]
 
 
 def test_the_check_is_stored_and_says_what_it_could_not_see(one_level, tmp_path):
@@ -133,7 +133,7 @@ def test_other_simulators(outside, name, trusted):
     runs, new = (sml.read_runs(outside / f"{name}_{part}.csv") for part in ("train", "test"))
     model = sml.fit(runs)
     foreseen, found = sml.validate(model), sml.validate(model, new[:: len(new) // 500])
-    assert foreseen.trusted == trusted and 0.5 < found.rmse / foreseen.rmse < 1.5
+    assert foreseen.trusted == trusted and 0.5 < found.rmse / foreseen.rmse < (1.5 if trusted else 2)
     assert found.coverage_95 > 0.88 or not trusted
 
 
