@@ -47,9 +47,8 @@ def are_of_one_quantity(table: Table, name: Any, other: Any) -> bool:
 def _result_or_run_time(table: Table, numeric: list[Any], last: Any, given: list[Any]) -> Any:
     """The ``last`` column is the time that a run took, unless it alone follows from the rest."""
     *inputs, before = [name for name in numeric if name != last and not is_duration(name)] or [last]
-    is_predicted = follows(table, before, [*given, *inputs]) >= (
-        _WELL if is_stratified(finite(table[before])) else _HARDLY
-    )
+    enough = _WELL if is_stratified(finite(table[before])) else _HARDLY
+    is_predicted = follows(table, before, [*given, *inputs]) >= enough
     if not is_predicted and follows(table, last, [*given, *inputs, before]) > _WELL:
         return last
     may_be_a_result = before in table.outputs if table.outputs else is_predicted or len(numeric) > 2

@@ -88,13 +88,18 @@ def _contents(stream: BinaryIO, source: str, names: list[str]) -> tuple[dict[str
     return shapes, matrices
 
 
+def _struct(name: str) -> str:
+    """That holds a matrix; or nothing, for a loose one."""
+    return name.rpartition(".")[0]
+
+
 def _field(name: str) -> str:
     return name.rpartition(".")[2]
 
 
 def _chosen(shapes: dict[str, Shape], names: list[str]) -> list[str]:
     """The matrices that make one table, inputs first; or none, if that is not clear."""
-    if names and (fields := {name: shape for name, shape in shapes.items() if [name.rpartition(".")[0]] == names}):
+    if names and (fields := {name: shape for name, shape in shapes.items() if [_struct(name)] == names}):
         return _chosen(fields, [])
     if names:
         found = [[name] if name in shapes else [own for own in shapes if _field(own) == name] for name in names]
@@ -110,8 +115,8 @@ def _parts(shapes: dict[str, Shape]) -> Iterator[str]:
     """What may be named, from the most rows: a struct, or loose variables of one length, or else two of those."""
     for rows in sorted({rows for rows, _ in shapes.values()}, reverse=True):
         alike = [name for name, shape in shapes.items() if shape[0] == rows]
-        for group in dict.fromkeys(name.rpartition(".")[0] for name in alike):
-            own = {name: shapes[name] for name in alike if name.rpartition(".")[0] == group}
+        for group in dict.fromkeys(map(_struct, alike)):
+            own = {name: shapes[name] for name in alike if _struct(name) == group}
             together = _chosen(shapes, [group]) if group else _chosen(own, [])
             if sum(shapes[name][1] for name in together) > 1:
                 yield group or ",".join(together)
