@@ -99,7 +99,7 @@ def test_chains_that_disagree_are_reported_with_how_far_a_chance_may_move(split)
     found = sml.validate(split)
     assert found.to_dict()["sampling"]["chains"] == 4 and not unsettled(split)
     shown = dict(found.cards[-1].table.rows)["Agreement of the fit's chains (R-hat; 1 is best)"]
-    assert float(shown) == pytest.approx(split.provenance.sampling.r_hat, abs=0.005)
+    assert float(shown) == pytest.approx(split.provenance.sampling.r_hat, abs=0.005) and 0.95 < float(shown) < 2
 
     def raised(draw):
         *cheaper, level = draw.levels
