@@ -1,6 +1,5 @@
 """Tables to and from Python: any data frame that Narwhals knows, by the names of its columns."""
 
-import re
 from dataclasses import replace
 from numbers import Number
 from typing import Any
@@ -10,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .names import bare_name
 from .shapes.wide import JOINED, is_series, series_among
 from .sizes import check_shape
 from .table import Table
-from .times import read_times, unit_in
+from .time_words import is_time_alone, may_be_time, unit_in
+from .times import read_times
 
-_CLOCK = re.compile(r"t|(time|date|timestamp|step|second|minute|hour|day|week|month|year)s?|time_\w{1,3}")
 _ORIGIN = "sml_dashboard"
 _REMEMBERED = ("percents", "nones", "outputs")
 
@@ -71,7 +69,8 @@ def _listed_times(lists: dict[Any, pd.Series], count: int) -> tuple[Any, list[st
             times = read_times(longest, name, f"Column '{name}'")
             if times and (np.diff(times.values) > 0).all():
                 return name, [f"{unit_in(name).removesuffix('s') or 't'} {time}" for time in longest]
-    if clock := next((name for name in lists if _CLOCK.fullmatch(bare_name(str(name).rpartition(".")[2]))), None):
+    fields = {name: str(name).rpartition(".")[2] for name in lists}
+    if clock := next((name for name, own in fields.items() if may_be_time(own) and is_time_alone(own)), None):
         raise InputError(
             f"Column '{clock}' must list the same times in every run, one for each value of its series. "
             "Interpolate the runs to the same times."

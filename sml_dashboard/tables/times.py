@@ -13,21 +13,11 @@ from ..aliases import Array
 from ..errors import InputError, warn
 from ..study.runs import are_even
 from .names import plain, split_unit
+from .time_words import SECONDS, layout_unit, time_unit, unit_in
 
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
-SECONDS |= {"months": 2_629_800, "quarters": 7_889_400, "years": 31_557_600}
-_SHORT = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days", "wk": "weeks"}
-_SHORT |= {"mo": "months", "y": "years", "yr": "years", "a": "years"}
-_ABBREVIATED = {"doy": "day", "yday": "day", "hr": "hour", "wk": "week", "mth": "month", "qtr": "quarter", "yr": "year"}
 _CYCLES = {"hours": [24], "days": [365, 366], "weeks": [52, 53], "months": [12], "quarters": [4]}
-_FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "μs": 1e-6, "us": 1e-6, "microsecond": 1e-6, "ns": 1e-9}
-_LONG = "|".join(unit[:-1] for unit in SECONDS) + "|step|period|tick"
-TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
-"""Matches a `plain` name that is empty or ends in a word for time."""
-
 _NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
 _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
-_IN_MINUTES = re.compile(r"(?<![:\w])m+(in)?:s", re.IGNORECASE)
 _AM_PM = r"(\d\d?)((?::\d\d)*) ?([ap])m"
 _ISO_DURATION = r"P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?"
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -61,34 +51,6 @@ class Times(NamedTuple):
     """The dates themselves, if the times were read from dates."""
 
 
-def time_unit(word: str) -> str:
-    """The key of `SECONDS` that a word such as "hr" or "h:mm" stands for; or "" if it is no unit of time."""
-    if layout := re.fullmatch(r"h+:mm?(:ss?)?|(m+|min):ss?", word.lower()):
-        return "minutes" if layout[2] else "hours"
-    stem = plain(word).removesuffix("s") or plain(word)
-    return f"{stem}s" if f"{stem}s" in SECONDS else _SHORT.get(stem, "")
-
-
-def unit_seconds(unit: str) -> float | None:
-    """The length of a unit that durations can be given in."""
-    word = plain(unit)
-    return SECONDS.get(time_unit(unit)) or _FRACTIONS.get(word) or _FRACTIONS.get(word.removesuffix("s"))
-
-
-def part_of_time(name: Any) -> str:
-    """As `plain`, and ``day_of_year`` or ``doy`` is ``day``."""
-    return re.sub(r"_of_(the_)?(year|month|day)$", "", _ABBREVIATED.get(plain(name), plain(name)))
-
-
-def unit_in(name: Any) -> str:
-    """The unit of time in a name, as in ``month_``, ``time (h)`` and ``time_h``."""
-    label, unit = split_unit(str(name))
-    *rest, last = part_of_time(label.strip("[]=")).split("_")
-    if word := re.fullmatch(rf"({_LONG})s?", last):
-        return time_unit(unit) or f"{word[1]}s"
-    return time_unit(unit or (last if rest and TIMELY.search(rest[-1]) else ""))
-
-
 def split_time(name: Any) -> tuple[str, str] | None:
     """What the columns of a series share, and this one's time: ``"At 3 weeks"`` gives ``("At ", "3 weeks")``."""
     label, unit = split_unit(str(name))
@@ -108,7 +70,7 @@ def seconds_in(cell: Any, name: Any = "") -> float | None:
     if clock := re.fullmatch(_AM_PM, text := str(cell).strip(), re.IGNORECASE):
         text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2] or ':00'}"
     text = re.sub(r"^1900-01-(\d\d) ", r"\1 days ", text)  # As a workbook gives a time of more than 24 hours.
-    if (short := re.fullmatch(r"(\d+):(\d\d(\.\d+)?)", text)) and (short[3] or _IN_MINUTES.search(str(name))):
+    if (short := re.fullmatch(r"(\d+):(\d\d(\.\d+)?)", text)) and (short[3] or layout_unit(name) == "minutes"):
         return 60 * float(short[1]) + float(short[2])
     match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text)
     return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))

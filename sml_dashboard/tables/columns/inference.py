@@ -17,7 +17,7 @@ from ..evidence.matching import find_column
 from ..evidence.values import categories, counts_rows, finite
 from ..names import label_of, split_unit
 from ..table import Table
-from ..times import time_unit
+from ..time_words import time_unit
 from .guesses import LIKELY_OUTPUT
 from .roles import Role
 

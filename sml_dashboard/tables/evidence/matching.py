@@ -8,7 +8,7 @@ from ...study.study import Study
 from ...study.variables import Column, Input
 from ..names import bare_name, plain, split_unit
 from ..table import Table
-from ..times import time_unit
+from ..time_words import time_unit
 from .bookkeeping import is_run_number, names_points
 from .values import counts_rows, is_numeric
 

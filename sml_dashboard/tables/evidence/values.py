@@ -11,7 +11,8 @@ from ...aliases import Array
 from ...study.variables import Value, value_text
 from ..cells import each, is_truth, is_usable, tidy, to_number
 from ..names import split_unit
-from ..times import SECONDS, seconds_in, split_time, unit_seconds
+from ..time_words import SECONDS, unit_seconds
+from ..times import seconds_in, split_time
 
 
 def is_numeric(column: pd.Series) -> bool:

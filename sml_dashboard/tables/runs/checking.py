@@ -19,7 +19,8 @@ from ..evidence.matching import find_column, matching_columns
 from ..evidence.values import numbers
 from ..names import is_seed
 from ..table import Table
-from ..times import seconds_in, unit_seconds
+from ..time_words import unit_seconds
+from ..times import seconds_in
 from .series import to_series
 from .units import in_own_units
 

@@ -21,7 +21,8 @@ from ..evidence.values import is_numeric, numbers
 from ..names import plain
 from ..shapes.clocks import joined_time
 from ..table import Table
-from ..times import SECONDS, TIMELY, Times, are_calendar_years, are_monthly, read_times, time_unit
+from ..time_words import SECONDS, TIMELY, time_unit
+from ..times import Times, are_calendar_years, are_monthly, read_times
 from .checking import column_values
 from .units import in_own_units
 

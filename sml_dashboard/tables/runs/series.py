@@ -17,7 +17,7 @@ from ..shapes.agreement import summary_of, summed_up_by
 from ..shapes.series import check_whole
 from ..shapes.wide import JOINED
 from ..table import SeriesCells, Table
-from ..times import SECONDS, time_unit
+from ..time_words import SECONDS, time_unit
 from .units import series_in_own_units
 
 

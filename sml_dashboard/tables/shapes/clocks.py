@@ -15,30 +15,12 @@ from ..evidence.bookkeeping import bookkeeping
 from ..evidence.values import counts_in_some_order, is_date_column, is_numeric, numbers
 from ..names import bare_name, is_label, plain
 from ..table import Table
-from ..times import (
-    SECONDS,
-    TIMELY,
-    are_calendar_years,
-    first_days,
-    is_date,
-    month_number,
-    part_of_time,
-    read_times,
-    seconds_in,
-    unit_in,
-    unit_seconds,
-)
+from ..time_words import SECONDS, STEP_OR_DATE, TIMELY, is_time_alone, may_be_time, part_of_time
+from ..times import are_calendar_years, first_days, is_date, month_number, read_times, seconds_in
 from ..wishes import Wishes
 from .series import FEWEST_TIMES
 
-_STEP = re.compile(
-    r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?(month|week)|yyyy(mm|ww)|(env_|sim_)?now|clock"
-)
 _MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_\D|$)")
-_OF_TIME = re.compile(
-    r"t|time|age|elapsed|periods?|sim|simulation|simulated|model|current|calendar|project|in"
-    r"|index|idx|no|num|number|id"
-)
 _OF_ROWS = re.compile(r"index|idx|iter(ation)?|(row|unnamed|time|step|period).*")
 """Labels that may count the rows of a run, rather than the runs."""
 _OF_A_JOB = re.compile(r"created|started|finished|ended|submitted|completed")
@@ -60,7 +42,7 @@ class Clock(NamedTuple):
 
 def is_never_swept(column: pd.Series) -> bool:
     """Whether it holds steps or dates, which nobody varies as an input. A time or a year may be one."""
-    return bool(_STEP.fullmatch(plain(column.name))) or is_date_column(column)
+    return bool(STEP_OR_DATE.fullmatch(plain(column.name))) or is_date_column(column)
 
 
 def holds_dates(column: pd.Series) -> bool:
@@ -90,7 +72,7 @@ def time_columns(table: Table, wishes: Wishes) -> list[Any]:
     What is fixed within each run, as the time at which it was made is, is no clock.
     """
     free = [name for name in _free(table, wishes) if not _OF_A_JOB.search(plain(name))]
-    timely = [name for name in free if TIMELY.search(bare_name(name)) or unit_in(name) or is_never_swept(table[name])]
+    timely = [name for name in free if may_be_time(name) or is_date_column(table[name])]
     if (run := _numbered_runs(table)) is not None:
         maybe = [name for name in free if _MAYBE_TIME.search(bare_name(name))]
         moving = table.cells[list(dict.fromkeys(timely + maybe))].groupby(run.to_numpy()).nunique().max() > 1
@@ -195,12 +177,6 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
         if within[name] == overall[name] or (is_a_time and groups[name].is_monotonic_increasing.all()):
             return name
     return None
-
-
-def is_time_alone(name: Any) -> bool:
-    """As ``sim_time_h`` is, unlike ``lead_time`` and ``start_date``."""
-    words = part_of_time(bare_name(name).strip("[]")).partition("_since_")[0].split("_")
-    return all(_OF_TIME.fullmatch(word) or _STEP.fullmatch(word) or unit_seconds(word) for word in words)
 
 
 def _may_be_an_input(column: pd.Series) -> bool:

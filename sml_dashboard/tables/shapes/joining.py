@@ -15,7 +15,8 @@ from ..evidence.matching import quoted
 from ..evidence.values import counts_in_some_order, counts_rows, is_numeric
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
-from ..times import TIMELY, Times, read_times, split_time
+from ..time_words import TIMELY
+from ..times import Times, read_times, split_time
 from ..wishes import Wishes
 from .clocks import time_columns
 from .keys import paired, shared_columns, twins, with_our_key, with_our_names

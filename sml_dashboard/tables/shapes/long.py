@@ -18,9 +18,10 @@ from ..evidence.bookkeeping import is_run_label, is_time_stamp
 from ..evidence.values import is_numeric, numbers
 from ..names import is_bookkeeping, is_duration, is_label, is_seed, plain
 from ..table import SeriesCells, Table
+from ..time_words import is_time_alone
 from ..times import Times, read_times
 from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
-from .clocks import Clock, clocks_of, holds_dates, is_time_alone, repeating, time_columns
+from .clocks import Clock, clocks_of, holds_dates, repeating, time_columns
 from .series import FEWEST_TIMES, check_size
 from .summaries import SUMMARY
 

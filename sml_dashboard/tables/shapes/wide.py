@@ -12,7 +12,8 @@ from ..evidence.values import is_numeric
 from ..names import is_availability, plain
 from ..sizes import check_columns
 from ..table import SeriesCells, Table
-from ..times import TIMELY, are_calendar_years, read_times, split_time
+from ..time_words import TIMELY
+from ..times import are_calendar_years, read_times, split_time
 from ..wishes import NO_TIME, Assumed, Question, Wishes, flag
 from .agreement import summed_up_by
 from .series import FEWEST_TIMES

@@ -1,0 +1,69 @@
+"""Words for time in the names of columns, and the units that they give."""
+
+import re
+from typing import Any
+
+from .names import bare_name, plain, split_unit
+
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+SECONDS |= {"months": 2_629_800, "quarters": 7_889_400, "years": 31_557_600}
+_SHORT = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days", "wk": "weeks"}
+_SHORT |= {"mo": "months", "y": "years", "yr": "years", "a": "years"}
+_ABBREVIATED = {"doy": "day", "yday": "day", "hr": "hour", "wk": "week", "mth": "month", "qtr": "quarter", "yr": "year"}
+_FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "μs": 1e-6, "us": 1e-6, "microsecond": 1e-6, "ns": 1e-9}
+_LAYOUT = re.compile(r"(?<![:a-z])(?:h+:m|(m+|min):s)", re.IGNORECASE)
+_LONG = "|".join(unit[:-1] for unit in SECONDS) + "|step|period|tick"
+_NUMBERED = "index|idx|no|num|number|id"
+_QUALIFIER = re.compile(
+    rf"t|time|age|elapsed|periods?|sim|simulation|simulated|model|current|calendar|project|in|{_NUMBERED}"
+)
+
+TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
+"""Matches a `plain` name that is empty or ends in a word for time."""
+STEP_OR_DATE = re.compile(
+    r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?(month|week)|yyyy(mm|ww)|(env_|sim_)?now|clock"
+)
+"""Matches the whole `plain` name of a time that nobody varies as an input."""
+
+
+def layout_unit(name: Any) -> str:
+    """The unit of a duration's first part, if the name has a layout such as ``h:mm`` or ``mm:ss``."""
+    return ("minutes" if layout[1] else "hours") if (layout := _LAYOUT.search(str(name))) else ""
+
+
+def time_unit(word: str) -> str:
+    """The key of `SECONDS` that a word such as "hr" or "h:mm" stands for; or "" if it is no unit of time."""
+    stem = plain(word).removesuffix("s") or plain(word)
+    return f"{stem}s" if f"{stem}s" in SECONDS else _SHORT.get(stem) or layout_unit(word)
+
+
+def unit_seconds(unit: str) -> float | None:
+    """The length of a unit that durations can be given in."""
+    word = plain(unit)
+    return SECONDS.get(time_unit(unit)) or _FRACTIONS.get(word) or _FRACTIONS.get(word.removesuffix("s"))
+
+
+def part_of_time(name: Any) -> str:
+    """As `plain`; and ``doy``, ``day_of_year``, ``day_no`` and ``day_since_start`` are each ``day``."""
+    word = re.sub(rf"_(of_(the_)?(year|month|day)|{_NUMBERED}|since_.+)$", "", plain(name))
+    return _ABBREVIATED.get(word, word)
+
+
+def unit_in(name: Any) -> str:
+    """The unit of time in a name, as in ``month_``, ``time (h)`` and ``time_h``."""
+    label, unit = split_unit(str(name))
+    *rest, last = part_of_time(label.strip("[]=")).split("_")
+    if word := re.fullmatch(rf"({_LONG})s?", last):
+        return time_unit(unit) or f"{word[1]}s"
+    return time_unit(unit or (last if rest and TIMELY.search(rest[-1]) else ""))
+
+
+def may_be_time(name: Any) -> bool:
+    """As ``sim_time_h`` and ``date`` may, and ``lead_time`` too."""
+    return bool(TIMELY.search(bare_name(name)) or unit_in(name) or STEP_OR_DATE.fullmatch(plain(name)))
+
+
+def is_time_alone(name: Any) -> bool:
+    """As ``sim_time_h`` is, unlike ``lead_time`` and ``start_date``."""
+    words = part_of_time(bare_name(name).strip("[]")).split("_")
+    return all(_QUALIFIER.fullmatch(word) or STEP_OR_DATE.fullmatch(word) or unit_seconds(word) for word in words)
