@@ -106,3 +106,53 @@ def test_a_record_that_opens_with_a_gap_still_begins_with_its_first_row(farm, tm
 def test_percent_signs_in_a_data_frame_need_no_warning(farm):
     record = pd.DataFrame({"month": [1, 2], "Availability (%)": ["97.1%", "90%"]})
     assert [value for *_, value in observations_of(farm, record).spans] == pytest.approx([0.971, 0.9])
+
+
+MONTHS = {
+    "month": [1, 2, 3, 4],
+    "month_no": [1, 2, 3, 4],
+    "Time (months)": [1, 2, 3, 4],
+    "months_since_start": [1, 2, 3, 4],
+    "yyyymm": [203011, 203012, 203101, 203102],
+    "Period": ["2030-11", "2030-12", "2031-01", "2031-02"],
+    "month ended": ["2030-11-30", "2030-12-31", "2031-01-31", "2031-02-28"],
+}
+BESIDE = {
+    "downtime_hours": [1, 2, 3, 4],
+    "repair_time": [4, 1, 3, 2],
+    "validated": ["yes", "yes", "no", "yes"],
+    "farm_id": 7,
+    "energy": [5, 6, 0, 4],
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("time", MONTHS)
+def test_no_other_column_is_taken_for_the_time_wherever_it_stands(farm, time):
+    record = pd.DataFrame(BESIDE | {time: MONTHS[time], "availability": VALUES})
+    for columns in (list(record), list(record)[::-1], *([name, time, "availability"] for name in BESIDE)):
+        np.testing.assert_allclose(observations_of(farm, record[columns]).spans, MONTHLY, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "rival",
+    [{"hours": [720, 744, 743, 672]}, {"updated": ["2030-12-04", "2031-01-09", "2031-02-02", "2031-03-20"]}],
+)
+def test_a_second_time_that_gives_other_spans_is_named(farm, rival):
+    record = pd.DataFrame(rival | {"month": MONTHS["Period"], "availability": VALUES})
+    with pytest.warns(sml.DataWarning, match=f"taken from 'month', and not from '{min(rival)}'"):
+        np.testing.assert_allclose(observations_of(farm, record).spans, MONTHLY, atol=1e-6)
+
+
+@pytest.mark.parametrize(("slip", "message"), [("2030-11", "comes twice"), ("soon", "not all times"), (None, "blank")])
+def test_a_slip_in_the_times_does_not_make_another_column_the_time(farm, slip, message):
+    record = pd.DataFrame(BESIDE | {"month": ["2030-11", slip, "2031-01", "2031-02"], "availability": VALUES})
+    with pytest.raises(sml.InputError, match=f"'month'.*{message}"):
+        observations_of(farm, record)
+
+
+def test_a_time_or_a_value_under_a_doubtful_name_is_named(farm):
+    with pytest.warns(sml.DataWarning, match="taken from 'in_service', in years"):
+        observations_of(farm, written("in_service,availability\n1,0.9\n2,0.8\n"))
+    with pytest.warns(sml.DataWarning, match="'unavailability' is taken to be Availability"):
+        observations_of(farm, written("month,unavailability\n1,0.1\n2,0.2\n"))

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...study.evidence import Observations
 from ...system.resources import bundled
 from ...tables.files.reading import parse_table
-from ...tables.runs.record import first_date
+from ...tables.runs.spans import first_date
 from ...tables.table import Table
 from ...text.formats import OutputFormat
 from ..decide.draft import scaled
