@@ -293,3 +293,14 @@ def test_a_pivot_table_of_series_is_read_either_way_round(tmp_path, count, turne
     table = joined(tmp_path, runs[["run", "a"]], (table.T if turned else table[::-1]).reset_index(), "trajectories")
     found = prepared(table).runs[0][0].series
     assert found.times.tolist() == [0, 1, 2, 5, 10] and found.values.tolist() == series.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("name", ["operating_hours", "wall_time"])
+@pytest.mark.parametrize("time", ["year", "step"])
+def test_a_column_of_hours_before_the_time_is_not_the_clock_of_a_file_of_series(tmp_path, name, time):
+    runs, series = study_runs(np.random.default_rng(0))
+    hours = series.cumsum(axis=1).ravel()
+    long = pd.DataFrame({"run": runs.run.repeat(5), name: hours, time: [*range(5)] * 14, "stock": series.ravel()})
+    found = prepared(joined(tmp_path, runs[["run", "a"]], long, "trajectories")).runs[0][0].series
+    assert found.times.tolist() == [*range(5)] and found.values.tolist() == series.tolist()

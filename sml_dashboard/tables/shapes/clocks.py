@@ -67,7 +67,7 @@ def _numbered_runs(table: Table) -> pd.Series | None:
 
 
 def time_columns(table: Table, wishes: Wishes) -> list[Any]:
-    """Those that may hold time, with unitless steps last. Where run numbers recur, any word of time will do.
+    """Those that may hold time, from the likeliest. Where run numbers recur, any word of time will do.
 
     What is fixed within each run, as the time at which it was made is, is no clock.
     """
@@ -77,7 +77,7 @@ def time_columns(table: Table, wishes: Wishes) -> list[Any]:
         maybe = [name for name in free if _MAYBE_TIME.search(bare_name(name))]
         moving = table.cells[list(dict.fromkeys(timely + maybe))].groupby(run.to_numpy()).nunique().max() > 1
         timely = list(filter(moving.get, timely)) or list(filter(moving.get, maybe))
-    return sorted(timely, key=lambda name: "step" in plain(name))
+    return sorted(timely, key=lambda name: (_may_be_an_input(table[name]), "step" in plain(name)))
 
 
 def _is_time_of_day(column: pd.Series) -> bool:
@@ -181,7 +181,8 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
 
 def _may_be_an_input(column: pd.Series) -> bool:
     """Under any other name, only dates are taken to keep time."""
-    return not is_time_alone(column.name) and (not is_never_swept(column) or seconds_in(column.iloc[0]) is not None)
+    holds_durations = any(seconds_in(cell) is not None for cell in column.head(1))
+    return not is_time_alone(column.name) and (holds_durations or not is_never_swept(column))
 
 
 def _has_gaps(column: pd.Series) -> bool:
