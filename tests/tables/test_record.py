@@ -147,12 +147,13 @@ def test_a_second_time_that_gives_other_spans_is_named(farm, rival):
 @pytest.mark.parametrize(("slip", "message"), [("2030-11", "comes twice"), ("soon", "not all times"), (None, "blank")])
 def test_a_slip_in_the_times_does_not_make_another_column_the_time(farm, slip, message):
     record = pd.DataFrame(BESIDE | {"month": ["2030-11", slip, "2031-01", "2031-02"], "availability": VALUES})
-    with pytest.raises(sml.InputError, match=f"'month'.*{message}"):
+    with pytest.raises(sml.InputError, match=f"row 2, column 'month'.*{message}"):
         observations_of(farm, record)
 
 
 def test_a_time_or_a_value_under_a_doubtful_name_is_named(farm):
-    with pytest.warns(sml.DataWarning, match="taken from 'in_service', in years"):
-        observations_of(farm, written("in_service,availability\n1,0.9\n2,0.8\n"))
+    for name in ("in_service", "id", "step"):
+        with pytest.warns(sml.DataWarning, match=f"taken from '{name}', in years"):
+            observations_of(farm, written(f"{name},availability\n1,0.9\n2,0.8\n"))
     with pytest.warns(sml.DataWarning, match="'unavailability' is taken to be Availability"):
         observations_of(farm, written("month,unavailability\n1,0.1\n2,0.2\n"))

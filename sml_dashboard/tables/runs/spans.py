@@ -12,12 +12,13 @@ from ...aliases import Array
 from ...errors import InputError, warn
 from ...study.runs import stretches
 from ...study.timing import Timing
+from ..cells import each
 from ..evidence.matching import quoted
 from ..evidence.values import is_numeric, numbers
 from ..names import plain
 from ..shapes.clocks import joined_time, time_columns
 from ..table import Table
-from ..time_words import SECONDS, is_time_alone, time_unit
+from ..time_words import SECONDS, is_time_alone, may_be_time, time_unit
 from ..times import Times, are_calendar_years, are_monthly, read_times
 from ..wishes import Wishes
 
@@ -33,9 +34,9 @@ class Timed(NamedTuple):
 
     @property
     def is_clear(self) -> bool:
-        """Unlike ``downtime_hours``."""
-        name = self.column.name
-        return is_time_alone(name) or plain(name) == "end" or bool(self.times and self.times.dated)
+        """Unlike ``downtime_hours`` and ``id``."""
+        name, dated = self.column.name, bool(self.times and self.times.dated)
+        return dated or plain(name) == "end" or (may_be_time(name) and is_time_alone(name))
 
     @property
     def merit(self) -> tuple[bool, ...]:
@@ -136,7 +137,9 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
     if (blank := timed.column.isna().to_numpy()).any():
         raise InputError(f"{table.place(blank.argmax(), name)}: the time is blank. Fill it in, or remove the row.")
     if not found:
-        raise InputError(f"{table.source}: column '{name}' is not all times. Give numbers, or dates as 2030-12-31.")
+        words = each(timed.column, lambda cell: not read_times([cell, cell], name, table.source))
+        where = table.place(words.argmax(), name) if words.any() else f"{table.source}, column '{name}'"
+        raise InputError(f"{where}: these are not all times. Give numbers, or dates as 2030-12-31, all in one way.")
     if (twice := pd.Series(found.values).duplicated().to_numpy()).any():
         raise InputError(f"{table.place(twice.argmax(), name)}: that time comes twice. Give one value at each.")
     order, edges = np.argsort(found.values), stretches(times)
@@ -180,13 +183,15 @@ def record_spans(table: Table, found: list[Timed], timing: Timing, times: Array,
             return not np.allclose(_spans(table, other, timing, times, start)[0], spans)
         return True
 
-    unit = "" if began else f", in {(own and own.unit) or timing.unit or 'the units of the study'}"
+    written = own.unit if own else ""
+    unit = "" if began else f", in {time_unit(written) or timing.unit or 'the units of the study'}"
+    counts_others = written not in ("", timing.unit, *SECONDS)  # Such as steps, in a study of years.
     taken = f"{table.source}: the times are taken from '{column.name}'{unit}"
     if rivals := [other.column.name for other in others if other.merit[:2] == first.merit[:2] and differs(other)]:
         warn(f"{taken}, and not from {quoted(rivals)}. If that is wrong, remove the column.")
-    elif not (first.is_clear or table.headless):
+    elif counts_others or not (first.is_clear or table.headless):
         warn(f"{taken}. If that is wrong, name the column of times for its unit, such as 'month'.")
-    if own and own.dated and not own.unit:
+    if began and not written:
         where = f"{table.source}: in '{column.iloc[1]}'"
         warn(f"{where}, either number could be the month. The rows are taken as months.")
     return spans, began
