@@ -167,9 +167,14 @@ def _parts_of_years(texts: list[str]) -> pd.DatetimeIndex | None:
     return first_days(years, parts, unit) if in_range and (width > 5 or passes_an_end) else None
 
 
+def has_no_year(cell: Any) -> bool:
+    """As Nov and 25-Nov."""
+    return re.fullmatch(rf"(\d\d?[- ])?{_MONTH}", str(cell).strip(), re.IGNORECASE) is not None
+
+
 def _with_no_year(texts: list[str], ordered: bool) -> pd.DatetimeIndex | None:
-    """As Nov and 25-Nov have. They are put into a leap year only if they need one."""
-    if not all(re.fullmatch(rf"(\d\d?[- ])?{_MONTH}", text, re.IGNORECASE) for text in texts):
+    """They are put into a year that is made up, and into a leap year only if they need one."""
+    if not all(map(has_no_year, texts)):
         return None
     dates = pd.to_datetime([f"{text} 2004" for text in texts], format="mixed", errors="coerce")
     days = dates.day_of_year.to_numpy(dtype=float)

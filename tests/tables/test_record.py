@@ -59,6 +59,12 @@ def test_calendar_years_are_dates_and_a_column_by_another_name_is_named(farm):
         observations_of(farm, written("month,downtime\n1,0.1\n2,0.2\n"))
 
 
+def test_months_with_no_year_count_from_the_first_and_make_up_no_date(farm):
+    record = observations_of(farm, written("month,availability\nNov,97\nDec,100\nFeb,90\n"))
+    np.testing.assert_allclose(record.spans, MONTHLY, atol=1e-6)
+    assert not record.began
+
+
 def test_counted_months_are_the_series_own_and_a_period_is_its_span():
     wombat = sml.load("wombat")
     assert observations_of(wombat, pd.Series([0.9, 0.8], [1, 2])).spans == ((0.5, 1.5, 0.9), (1.5, 2.5, 0.8))

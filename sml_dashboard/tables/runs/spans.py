@@ -19,7 +19,7 @@ from ..names import plain
 from ..shapes.clocks import joined_time, time_columns
 from ..table import Table
 from ..time_words import SECONDS, is_time_alone, may_be_time, time_unit
-from ..times import Times, are_calendar_years, are_monthly, read_times
+from ..times import Times, are_calendar_years, are_monthly, has_no_year, read_times
 from ..wishes import Wishes
 
 _CALENDAR = {"months": 1, "quarters": 3, "years": 12}
@@ -54,6 +54,8 @@ def _read(column: pd.Series, source: str) -> Timed:
         labels = [f"{year:.0f}-01-01" for year in years]
     with warnings.catch_warnings(action="ignore"):
         found = read_times(labels * (1 + (len(labels) == 1)), column.name, source)
+    if found and has_no_year(labels[0]):  # With no calendar, they count from the first.
+        found = found._replace(values=1 + found.values - found.values.min(), dates=None)
     return Timed(column, found and found._replace(values=found.values[: len(labels)]))
 
 
