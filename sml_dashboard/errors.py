@@ -29,7 +29,7 @@ class DataWarning(UserWarning):
 def warn(*messages: str | DataWarning) -> None:
     """Of each message that is not empty. It points at the caller's own line."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+    while frame and frame.f_globals.get("__name__", "").startswith((f"{__package__}.", "contextlib")):
         frame, level = frame.f_back, level + 1
     for message in filter(None, messages):
         warnings.warn(message, DataWarning, stacklevel=level)
