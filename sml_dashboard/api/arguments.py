@@ -29,6 +29,7 @@ from ..tables.frames import as_frame, table_of
 from ..tables.runs.draws import to_draws
 from ..tables.shapes.series import check_size
 from ..tables.table import Table
+from ..tables.time_words import may_be_time
 
 Points: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Any] | Array
 A_TABLE = "a DataFrame, such as read_runs(path) or to_frame() returns"
@@ -117,6 +118,8 @@ def series_table(given: Any) -> Table:
             raise
         except (TypeError, ValueError):
             raise InputError("Give the trajectories as a table or an array, with a row for each run.") from None
+    if (time := frame.columns.name) and may_be_time(time):  # As a pivot table has it.
+        frame = frame.rename(columns=lambda label: f"{time} {label}" if isinstance(label, Real) else label)
     return table_of(frame, "trajectories")
 
 

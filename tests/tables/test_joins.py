@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.api.arguments import series_table
 from sml_dashboard.tables.frames import table_of
-from sml_dashboard.tables.shapes.joining import join_outputs
+from sml_dashboard.tables.shapes.joining import join_outputs, join_series
 from sml_dashboard.tables.wishes import Wishes
 from tests.support import prepared
 from tests.tables.examples import LABELS, RUNS, WRITERS, crossed, study_runs, uploaded
@@ -304,3 +305,12 @@ def test_a_column_of_hours_before_the_time_is_not_the_clock_of_a_file_of_series(
     long = pd.DataFrame({"run": runs.run.repeat(5), name: hours, time: [*range(5)] * 14, "stock": series.ravel()})
     found = prepared(joined(tmp_path, runs[["run", "a"]], long, "trajectories")).runs[0][0].series
     assert found.times.tolist() == [*range(5)] and found.values.tolist() == series.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(("name", "first", "unit"), [("year", 0, "years"), ("time (h)", 0, "hours"), (None, 1, "")])
+def test_columns_that_are_named_for_time_as_a_whole_keep_their_times(name, first, unit):
+    runs, series = study_runs(np.random.default_rng(0))
+    given = series_table(pd.DataFrame(series, columns=pd.RangeIndex(5, name=name)))
+    found = prepared(join_series(table_of(runs, "runs"), given, Wishes()))
+    assert found.runs[0][0].series.times.tolist() == [*range(first, first + 5)] and found.study.time.unit == unit

@@ -46,7 +46,7 @@ def chosen_series(table: Table, found: Sequence[SeriesCells], wishes: Wishes) ->
 
 def check_size(source: str, runs: int, times: int) -> None:
     if not FEWEST_TIMES <= times <= limits.TIMES or runs * times > limits.SERIES_VALUES:
-        few = "Give each run a value for each time; if those are down the rows, call their column 'time'."
+        few = "Give each run a value for each time; if those are down the rows, name their column with --time."
         remedy = few if times < FEWEST_TIMES else "Average neighbouring times."
         raise InputError(
             f"{source} has series of {times:,} values for {runs:,} runs. A series takes {FEWEST_TIMES} to "
