@@ -46,8 +46,8 @@ class Table:
     """Whether it came with no header."""
     percents: tuple[Any, ...] = ()
     """Columns whose cells had % signs, and have been divided by 100."""
-    nones: tuple[Any, ...] = ()
-    """Columns of numbers in which every blank was written "None", which may be a value of a category."""
+    nones: tuple[tuple[Any, str], ...] = ()
+    """Columns in which every blank was written as one word, such as "None", that may be a value of a category."""
     outputs: tuple[Any, ...] = ()
     """Columns that are known to be results."""
     labels: pd.Series | None = None

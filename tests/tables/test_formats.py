@@ -9,6 +9,9 @@ import pytest
 from scipy.io import loadmat, savemat
 
 import sml_dashboard as sml
+from sml_dashboard.tables.files.reading import read_table
+from sml_dashboard.tables.frames import table_of
+from sml_dashboard.tables.runs.checking import to_points
 from sml_dashboard.viewmodels.data.uploads import Uploads
 from tests.support import CASES, checked_runs, infer_study, prepared
 from tests.tables import books
@@ -168,3 +171,33 @@ def test_the_data_tab_joins_two_sheets_of_one_workbook(tmp_path):
 def test_a_currency_sign_stays_in_a_category_unlike_quotation_marks(tmp_path, cells, values):
     RUNS.assign(b=cells * (30 // len(cells))).to_csv(tmp_path / "r.csv", index=False)
     assert list(prepared(sml.read_runs(tmp_path / "r.csv")).study.inputs[1].values) == values
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("ending", ["", "\n", "\n\n"])
+@pytest.mark.parametrize("gaps", [["b"], ["a", "y"], ["a", "b"]])
+def test_a_blank_among_aligned_columns_stays_in_its_own(tmp_path, gaps, ending):
+    table = RUNS.assign(y=RUNS.y**3)
+    for row, name in enumerate(gaps):
+        table.loc[3 * row, name] = np.nan
+    (tmp_path / "r.txt").write_text(table.to_string(index=False, na_rep="") + ending)
+    np.testing.assert_allclose(sml.read_runs(tmp_path / "r.txt"), table, atol=1e-5)
+
+
+@pytest.mark.parametrize("word", ["NA", "None"])
+def test_a_single_point_may_have_a_word_for_nothing_as_its_category(tmp_path, word):
+    study = prepared(RUNS.assign(b=["EU", word, "APAC"] * 10)).study
+    (tmp_path / "p.csv").write_text(f"a,b\n0.5,{word}\n")
+    for table in (read_table(tmp_path / "p.csv"), table_of(sml.read_runs(tmp_path / "p.csv"), "points")):
+        assert to_points(table, study).tolist() == [[0.5, 2]]
+    (tmp_path / "p.csv").write_text("a,b\n0.5,\n")
+    with pytest.raises(sml.InputError, match="blank"):
+        to_points(read_table(tmp_path / "p.csv"), study)
+
+
+def test_the_example_in_a_question_of_variables_may_join_a_field_and_a_loose_vector(tmp_path):
+    x, y = RUNS[["a", "b"]].to_numpy(), RUNS.y.to_numpy()
+    savemat(path := tmp_path / "r.mat", {"doe": {"X": x, "lb": [0.0, 0.0]}, "Y": y, "old": {"Y": 2 * y}})
+    with pytest.raises(sml.InputError, match=r"#doe\.X,Y'"):
+        sml.read_runs(path)
+    np.testing.assert_array_equal(sml.read_runs(f"{path}#doe.X,Y"), RUNS)

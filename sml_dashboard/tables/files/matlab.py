@@ -121,7 +121,8 @@ def _parts(shapes: dict[str, Shape]) -> Iterator[str]:
             if sum(shapes[name][1] for name in together) > 1:
                 yield group or ",".join(together)
             else:
-                yield from (f"{x},{y}" for x, y in product(own, own) if own[x][1] > own[y][1] == 1)
+                vectors = [y for y in alike if shapes[y][1] == 1 and _struct(y) in (group, "")]
+                yield from (f"{x},{y}" for x, y in product(own, vectors) if own[x][1] > 1)
 
 
 def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:

@@ -70,7 +70,8 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks
             body[name] = column
     for name in body.select_dtypes("floating") if grid.separator == ";" and mark == "." else ():
         _query_points(body[name], source)
-    nones = tuple(name for name, column in texts.items() if set(column[body[name].isna()].head(_LOOKED_AT)) == {"None"})
+    blanks = {name: set(column[body[name].isna()].head(_LOOKED_AT)) for name, column in texts.items()}
+    nones = tuple((name, word) for name, words in blanks.items() for word in ("None", "NA") if words == {word})
     return Table(body.infer_objects(), source, grid.header is None, percents, nones, labels=labels)
 
 

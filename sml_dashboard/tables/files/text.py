@@ -7,19 +7,21 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
-from typing import BinaryIO, TextIO
+from typing import Any, BinaryIO, TextIO
 
 import pandas as pd
 
 from ... import limits
 from ...errors import InputError, warn
 from ...system.files import detect_encoding
-from ..cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric
+from ..cells import Mark, decimal_marks, is_error, is_truth, looks_numeric
 from ..sizes import check_shape
 from .grid import HEAD_LINES, Grid, filled, is_data, locate
 
 HEAD_BYTES = 2**18
 _LONGEST_LINE = 2**20
+_MOST_ALIGNED = 1_000_000
+"""Cells, since pandas reads fixed widths slowly."""
 _SPACES = " "
 _NOT_NUMBERS = ["", *r"\N NA N/A n/a #N/A #NA <NA> NaN nan -NaN -nan 1.#IND -1.#IND 1.#QNAN".split()]  # noqa: SIM905
 """Unlike pandas's own, these leave out "None" and "null", which may be values of a category."""
@@ -111,7 +113,26 @@ def text_grid(stream: BinaryIO, head: bytes, source: str) -> Grid:
 
 
 def _are_words(cells: Sequence[str]) -> bool:
-    return not any(looks_numeric(cell) or is_truth(cell) for cell in cells) and not all(map(is_blank, cells))
+    return not any(looks_numeric(cell) or is_truth(cell) for cell in cells)
+
+
+def _from(text: TextIO, start: int) -> TextIO:
+    text.seek(0)
+    for _ in range(start):
+        text.readline()
+    return text
+
+
+def _aligned(text: TextIO, rows: int, width: int) -> TextIO | None:
+    """The lines with tabs between their cells, if those stand in ``width`` columns and leave a gap among them."""
+    if rows * width > _MOST_ALIGNED:
+        return None
+    cells = pd.read_fwf(text, header=None, infer_nrows=rows, dtype=str, na_filter=False, skip_blank_lines=False)
+    used = cells.to_numpy() != ""
+    has_gap = (used[:, 1:] > used[:, :-1]).any()
+    if not has_gap or cells.shape != (rows, width) or any(" " in cell for cell in cells.to_numpy().flat):
+        return None
+    return io.StringIO(cells.to_csv(sep="\t", header=False, index=False))
 
 
 def _grid(text: TextIO, source: str) -> Grid:
@@ -133,30 +154,30 @@ def _grid(text: TextIO, source: str) -> Grid:
     wordy = {k for k, cells in columns if _are_words(cells)}
     text.seek(0)
     _check_lines(text, start, width, separator, source)
-    text.seek(0)
-    for _ in range(start):
-        text.readline()
+    options: dict[str, Any] = {
+        "names": range(width + 1),  # The spare column catches a stray separator.
+        "index_col": False,
+        "skipinitialspace": True,
+        "keep_default_na": False,
+        "na_values": {k: [""] if k in wordy else _NOT_NUMBERS for k in range(width + 1)},
+        "skip_blank_lines": False,
+        "decimal": mark or ".",
+        "dtype": str if commas and not mark else None,
+    }
     try:
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            body = pd.read_csv(
-                text,
-                sep=r"\s+" if separator == _SPACES else separator,
-                names=range(width + 1),  # the spare column catches a stray separator
-                index_col=False,
-                keep_default_na=False,
-                na_values={k: [""] if k in wordy else _NOT_NUMBERS for k in range(width + 1)},
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                decimal=mark or ".",
-                dtype=str if commas and not mark else None,
-            )
+            body = pd.read_csv(_from(text, start), sep=r"\s+" if separator == _SPACES else separator, **options)
     except pd.errors.ParserError as error:
         found = re.search(r"in line (\d+)|at row (\d+)", str(error))
         row = f", row {start + (int(found[1]) if found[1] else int(found[2]) + 1)}" if found else ""
         raise InputError(
             f"{source}{row}: a row has more cells than the others, or a quotation mark is left open. Correct that row."
         ) from None
-    body.index += start + 1
     if separator == _SPACES and header and width > 2 and (short := body[0].notna() & body[width - 1].isna()).any():
-        warn(f"{source}, row {short.idxmax()}: spaces cannot show which cell is missing, so it is taken as the last.")
+        if aligned := _aligned(_from(text, start), len(body), width):
+            body = pd.read_csv(aligned, sep="\t", low_memory=False, **options)
+        else:
+            row = start + 1 + short.idxmax()
+            warn(f"{source}, row {row}: spaces cannot show which cell is missing, so it is taken as the last.")
+    body.index += start + 1
     return Grid(header, body, separator, mark)

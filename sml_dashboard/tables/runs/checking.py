@@ -46,7 +46,7 @@ def _codes(table: Table, name: Any, item: Input) -> Array:
 
     def code(cell: Any) -> float:
         if pd.isna(cell):
-            return item.code("None") if name in table.nones else np.nan
+            return item.code(word) if (word := dict(table.nones).get(name)) else np.nan
         cell = cell.total_seconds() if isinstance(cell, pd.Timedelta) else cell
         return known.index(cell) if np.isnan(found := item.code(cell)) and known.count(cell) == 1 else found
 
