@@ -16,7 +16,8 @@ _SAYS_OUTPUT = re.compile(
 )
 FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|timed?_?out|pruned")
 _SEED = re.compile(
-    r"((params?|config|inputs?|args|settings|meta(data)?)[_/:])?((random|rand|rng|run|sim)?_?seed|rng|random_state)"
+    r"((params?|config|inputs?|args|settings|meta(data)?)[_/:])?"
+    r"((random|rand|rng|run|sim)?_?seed|rng|random_(state|stream))(_?(stream|set|id|no|nr|number|index|value))?"
 )
 _HARM = re.compile(
     r"(^|_)(cost|loss|losse|lost|down_?time|unavailability|outage|delay|wait|waiting|latency|error|damage|emission"
@@ -69,6 +70,11 @@ def unbracketed(name: object) -> str:
 
 def is_seed(name: object) -> bool:
     return _SEED.fullmatch(unbracketed(name)) is not None
+
+
+def hints_at_seeds(name: object) -> bool:
+    """As ``weather_seed`` does, and ``seed_rows`` too."""
+    return re.search(r"seed|rng|stream|random", plain(name)) is not None
 
 
 def is_bookkeeping(name: object) -> bool:

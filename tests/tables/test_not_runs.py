@@ -202,3 +202,29 @@ def test_a_word_for_failure_is_a_crashed_run_and_is_no_input(tmp_path):
 def test_runs_with_an_unusual_status_are_named_and_kept(recwarn):
     assert len(prepared(RUNS.assign(status=[2, 0, 2] + [0] * 27)).runs[0][0]) == 30
     assert any("rows 1 and 3: 'status' is not as in most runs" in str(each.message) for each in recwarn)
+
+
+@pytest.mark.parametrize("prefix", ["", "T"])
+@pytest.mark.parametrize("labels", [{"B10": 0.1, "B50": 0.5}, {"2.5th": 0.025, "97.5th": 0.975}, {"L10": 0.9}])
+def test_percentiles_under_the_runs_are_left_out_by_the_number_in_their_label(tmp_path, prefix, labels):
+    rows = RUNS.quantile(list(labels.values())).round(2).set_axis(list(labels))
+    runs = RUNS.set_axis([f"{prefix}{k + 1}" for k in range(30)])
+    pd.concat([runs, rows]).rename_axis("trial").to_csv(tmp_path / "r")
+    with pytest.warns(sml.DataWarning, match="left out, as a summary"):
+        assert sml.read_runs(tmp_path / "r").y.tolist() == RUNS.y.tolist()
+
+
+def test_a_last_run_with_another_label_is_kept(tmp_path):
+    RUNS.set_axis([*(f"T{k}" for k in range(29)), "B10"]).rename_axis("trial").to_csv(tmp_path / "r")
+    assert sml.read_runs(tmp_path / "r").y.tolist() == RUNS.y.tolist()
+
+
+@pytest.mark.parametrize("name", ["rng_stream", "seed-set", "Seed ID", "random_stream"])
+def test_shared_streams_of_random_numbers_are_seeds(name):
+    found = prepared(RUNS[["a", "b"]].assign(**{name: [1, 2, 3] * 10}, y=RUNS.y))
+    assert found.study.names == ["a", "b"] and len(set(found.runs[0][0].seeds)) == 3
+
+
+def test_a_count_that_may_number_seeds_is_named():
+    with pytest.warns(sml.DataWarning, match="'weather_seed' may number streams"):
+        assert len(prepared(RUNS[["a", "b"]].assign(weather_seed=[1, 2, 3] * 10, y=RUNS.y)).study.inputs) == 3

@@ -132,3 +132,23 @@ def test_a_few_dates_are_an_input_if_the_output_needs_them(as_dates, effect):
         found = prepared(table)
     assert found.study.names == ["a", "b", "start"][: 2 + bool(effect)]
     np.testing.assert_array_equal(prepared(table, found.study).runs[0][0].x, found.runs[0][0].x)
+
+
+@pytest.mark.parametrize("others", [{}, {"cost": RUNS.a + NOISE[2]}])
+def test_before_marked_inputs_the_output_is_a_column_that_they_predict(others):
+    notes = {"time_total_s": 30 * NOISE[0], "iterations_since_restore": 1}
+    with pytest.warns(sml.DataWarning, match="'time_total_s' looks like another output, and is left out"):
+        found = roles(pd.DataFrame(others | {"life": Y} | notes).join(INPUTS.add_prefix("config/")))
+    assert found == (["config/a", "config/b"], ["life"])
+
+
+def test_a_column_before_the_output_that_is_not_marked_as_the_inputs_are_is_named():
+    with pytest.warns(sml.DataWarning, match="'lap' is not marked as 'config/a' is"):
+        roles(pd.DataFrame({"lap": NOISE[0], "life": Y}).join(INPUTS.add_prefix("config/")))
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_an_input_with_no_limit_in_many_runs_is_a_category():
+    found = prepared(RUNS.assign(b=[6, 12, np.inf] * 20))
+    assert found.study.inputs[1].values == ("12", "6", "inf")
+    assert found.runs[0][0].x[:3, 1].tolist() == [1, 0, 2]

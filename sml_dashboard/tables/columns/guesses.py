@@ -14,7 +14,7 @@ from ..evidence.failures import may_mark_failures
 from ..evidence.matching import find_column
 from ..evidence.values import counts_in_some_order, counts_rows, finite, is_category, is_numeric, odd_values
 from ..levels import may_mark_levels
-from ..names import is_duration, is_status, plain, says_input, says_output
+from ..names import hints_at_seeds, is_duration, is_status, plain, says_input, says_output
 from ..table import Table
 from .output import are_of_one_quantity
 
@@ -124,6 +124,8 @@ def guess_inputs(
     first_output = min(columns.index(name) for name in [*outputs, "[step]"] if name in table)
     # In a Latin hypercube, every input may be the numbers from 1 in some order.
     shuffled = [name for name in plausible if counts_in_some_order(table[name])]
+    # Tuning tools write their results and notes first, and then the inputs, which they mark.
+    marked = [name for name in columns[first_output:] if says_input(name) and name in plausible]
     guesses: dict[Any, Guess] = {}
     inputs: list[Any] = []
     for name, reason in reasons.items():
@@ -150,12 +152,15 @@ def guess_inputs(
             kept = not after and not any(map(says_input, inputs))
             guesses[name] = Guess(kept, (kept and _correlation(table, name, inputs)) or LIKELY_OUTPUT)
             continue
-        elif not before and not inputs and any(map(says_input, table)):
-            guess = Guess(False, LIKELY_OUTPUT)
+        elif marked and (before or not inputs):
+            is_result = not before or follows(table, name, marked) > 0.25
+            guess = Guess(False, LIKELY_OUTPUT) if is_result else Guess(True, f"is not marked as '{marked[0]}' is")
         elif may_mark_levels(column):
             guess = Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
         elif may_mark_failures(column):
             guess = Guess(True, "may mark failed runs (if so, leave their outputs blank) or be a result")
+        elif hints_at_seeds(name) and counts_in_some_order(column.drop_duplicates()):
+            guess = Guess(True, "may number streams of random numbers (if so, call it 'seed')")
         elif is_duration(name) and 3 * column.nunique() > len(column):
             guess = Guess(True, "may be the time that a run took")
         elif after and columns.index(inputs[0]) < first_output:

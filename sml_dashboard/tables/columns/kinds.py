@@ -13,7 +13,7 @@ from ...emulator.suspects import failure_codes
 from ..cells import is_usable
 from ..evidence.dependence import regressors, spans_decades
 from ..evidence.matching import find_column
-from ..evidence.values import finite, numbers
+from ..evidence.values import finite, is_category, numbers
 from ..levels import may_mark_levels
 from ..names import is_availability, plain, says_percent, split_unit
 from ..table import Table
@@ -31,7 +31,7 @@ _SHARE = re.compile(r"availab|uptime|share|fraction|proportion|probabilit|reliab
 
 
 def input_kind(column: pd.Series) -> str:
-    if column.dtype.kind not in "fium":
+    if column.dtype.kind not in "fium" or (np.isinf(numbers(column)).sum() > 2 and is_category(column)):
         return "category"
     values = np.sort(finite(pd.Series(column.unique())))
     if may_mark_levels(column) and (np.diff(values) != 1).any():

@@ -121,6 +121,8 @@ def usual_output(table: Table, given: list[Any]) -> Any:
     rest = [name for name in numeric if not (says_input(name) or is_run_label(free[name]))]
     if rest and any(map(says_input, numeric)):
         numeric = [name for name in rest if says_output(name)] or rest
+        if marked := list(filter(says_input, names[names.index(numeric[-1]) :])):  # Then to be last says nothing.
+            numeric = [name for name in numeric if follows(table, name, marked) > _PARTLY] or numeric
     last = [name for name in free if name in numeric or free[name].dtype.kind == "m"][-1]
     if (free[last].dtype.kind == "m" or is_duration(last)) and is_numeric(free[last]):
         if (result := _result_or_run_time(table, numeric, last, given)) == last:

@@ -60,7 +60,7 @@ def categories(column: pd.Series) -> list[Value]:
         return sorted({tidy(cell) == "true" for cell in cells})
     if column.dtype.kind == "m":
         return [str(cell.to_pytimedelta()) for cell in sorted(cells)]
-    if is_numeric(column):
+    if is_numeric(column) and np.isfinite(cells).all():
         return [cell if cell % 1 else int(cell) for cell in sorted(cells)]
     texts = sorted({value_text(cell) for cell in cells} - {""}, key=lambda text: (text.casefold(), text))
     return [*texts]

@@ -32,7 +32,8 @@ def _number(cell: Any) -> float | None:
 def _agrees(row: Array, above: Array, label: str) -> np.ndarray:
     """Whether each number is each statistic of its column: (statistics, columns)."""
     sd = np.nanstd(above, axis=0, ddof=1)
-    named = [share for own in re.findall(r"[pP](\d\d)\b", label) for share in (int(own) / 100, 1 - int(own) / 100)]
+    percents = map(float, re.findall(r"(?<![\d.])\d\d?(?:\.\d+)?(?!\d)", label))  # As in P10, B10 and 97.5%.
+    named = [share for own in percents for share in (own / 100, 1 - own / 100)]
     found = [np.nanmean(above, axis=0), np.nansum(above, axis=0), sd, np.nanstd(above, axis=0), sd**2]
     found += [np.isfinite(above).sum(axis=0), *np.nanquantile(above, [*_QUARTILES, *named], axis=0)]
     return np.asarray(np.abs(np.array(found) - row) <= 0.51 * last_decimals(row) + 1e-9 * np.abs(row))
@@ -90,12 +91,16 @@ def _by_label(table: Table) -> np.ndarray:
     return np.zeros(len(table), dtype=bool)
 
 
+def _stem(cell: Any) -> str:
+    return re.sub(r"\d", "", str(cell))
+
+
 def _label(table: Table, row: int) -> str:
-    """Text that only this row has, if it is a word such as Total or stands among numbers."""
+    """Text that only this row has, if it is a word such as Total, or stands among numbers or labels such as T7."""
     for name, has_numbers in _texts(table).items():
-        cell = str(table[name].iloc[row])
-        odd = SUMMARY.search(cell) or (has_numbers and not (looks_numeric(cell) or is_blank(cell)))
-        if odd and (table[name] == cell).sum() == 1:
+        cell, stems = str(table[name].iloc[row]), set(map(_stem, table[name].head(_FEWEST_ABOVE)))
+        unlike = not looks_numeric(cell) if has_numbers else len(stems) == 1 and _stem(cell) not in stems
+        if (SUMMARY.search(cell) or (unlike and not is_blank(cell))) and (table[name] == cell).sum() == 1:
             return cell
     return ""
 
