@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from .names import bare_name, plain, split_unit
+from .names import bare_name, plain, plain_words, split_unit
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 SECONDS |= {"months": 2_629_800, "quarters": 7_889_400, "years": 31_557_600}
@@ -67,3 +67,8 @@ def is_time_alone(name: Any) -> bool:
     """As ``sim_time_h`` is, unlike ``lead_time`` and ``start_date``."""
     words = part_of_time(bare_name(name).strip("[]")).split("_")
     return all(_QUALIFIER.fullmatch(word) or STEP_OR_DATE.fullmatch(word) or unit_seconds(word) for word in words)
+
+
+def says_end(name: Any) -> bool:
+    """As ``week ending``, ``periodEnd`` and ``date_to`` do."""
+    return re.search(r"(^|_)(end(ed|ing)?|to|until|through|w/e)(_|$)", plain_words(str(name))) is not None

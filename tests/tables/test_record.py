@@ -1,6 +1,7 @@
 """A record as operators write it."""
 
 import io
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -163,3 +164,25 @@ def test_a_time_or_a_value_under_a_doubtful_name_is_named(farm):
             observations_of(farm, written(f"{name},availability\n1,0.9\n2,0.8\n"))
     with pytest.warns(sml.DataWarning, match="'unavailability' is taken to be Availability"):
         observations_of(farm, written("month,unavailability\n1,0.1\n2,0.2\n"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["end", "Week ending", "periodEnd", "W/E", "date_to"])
+@pytest.mark.parametrize(
+    ("ends", "edges"),
+    [
+        (["2030-01-07", "2030-01-14", "2030-01-21"], [0, 7, 14, 21]),
+        (["2030-01-05", "2030-01-10", "2030-01-17"], [0, 5, 10, 17]),
+        (["2030-01-01 12:00", "2030-01-02 00:00", "2030-01-02 12:00"], [0, 0.5, 1, 1.5]),
+    ],
+)
+def test_a_date_that_is_named_as_an_end_closes_its_span(farm, name, ends, edges):
+    table = pd.DataFrame({name: ends, "availability": [0.9, 0.8, 0.7]})
+    record = observations_of(farm, table, "2030-01-01")
+    np.testing.assert_allclose(12 * 31 * np.array(record.spans)[:, :2], list(pairwise(edges)), atol=1e-3)
+    assert observations_of(farm, table) == record
+
+
+def test_the_first_of_a_month_that_is_named_as_an_end_is_queried(farm):
+    with pytest.warns(sml.DataWarning, match="2030-02-01 is taken as a span from 2030-02-01"):
+        observations_of(farm, written("end,availability\n2030-02-01,0.9\n2030-03-01,0.8\n"))

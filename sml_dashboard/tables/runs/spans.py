@@ -18,7 +18,7 @@ from ..evidence.values import is_numeric, numbers
 from ..names import plain
 from ..shapes.clocks import joined_time, time_columns
 from ..table import Table
-from ..time_words import SECONDS, is_time_alone, may_be_time, time_unit
+from ..time_words import SECONDS, is_time_alone, may_be_time, says_end, time_unit
 from ..times import Times, are_calendar_years, are_monthly, has_no_year, read_times
 from ..wishes import Wishes
 
@@ -85,20 +85,19 @@ def _months(dates: pd.DatetimeIndex) -> Array:
     return np.asarray(12 * dates.year + dates.month + days / dates.days_in_month)
 
 
-def _dated_spans(dates: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
-    """A date names the span that starts with it; but a month's last day, the span that ends with it."""
+def _dated_spans(dates: pd.DatetimeIndex, name: Any) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
+    """A date names the span that starts with it; but a month's last day, or a "week ending", that which it ends."""
     if are_monthly(dates):
         length = pd.DateOffset(months=int(np.diff(12 * dates.year + dates.month).min()))
         firsts = dates.to_period("M").to_timestamp()
         starts = firsts + pd.DateOffset(months=1) - length if dates.is_month_end.all() else firsts
         return starts, starts + length
     gaps = dates[1:] - dates[:-1]
-    ends = (
-        dates + gaps.min()
-        if _step((dates - dates[0]).total_seconds().values)
-        else dates[1:].append(dates[-1:] + gaps[-1])
-    )
-    return dates, ends
+    even = _step((dates - dates[0]).total_seconds().values)
+    if says_end(name):
+        ends = dates + pd.Timedelta(days=1 if dates.is_normalized else 0)
+        return ends - gaps.min() if even else (ends[:1] - gaps[0]).append(ends[:-1]), ends
+    return dates, dates + gaps.min() if even else dates[1:].append(dates[-1:] + gaps[-1])
 
 
 def first_date(table: Table) -> str:
@@ -106,7 +105,8 @@ def first_date(table: Table) -> str:
     found = record_times(table, []) if len(table) > 1 else []
     if not (found and (times := found[0].times)) or times.dates is None:
         return ""
-    return f"{_dated_spans(times.dates.tz_localize(None).unique().sort_values())[0][0]:%Y-%m-%d}"
+    starts, _ = _dated_spans(times.dates.tz_localize(None).unique().sort_values(), found[0].column.name)
+    return f"{starts[0]:%Y-%m-%d}"
 
 
 def _date(given: Any) -> pd.Timestamp:
@@ -162,7 +162,7 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
     elif len(table) == 1:
         raise InputError(f"{table.source} has one date, which does not show how long its span is. Give two or more.")
     else:
-        starts, ends = _dated_spans(found.dates.tz_localize(None)[order])
+        starts, ends = _dated_spans(found.dates.tz_localize(None)[order], name)
         first = starts[0] if start is None else _date(start)
         spans, began = (
             edges[0] + np.array([_since(first, each, timing, table.source) for each in (starts, ends)]),
@@ -193,6 +193,12 @@ def record_spans(table: Table, found: list[Timed], timing: Timing, times: Array,
         warn(f"{taken}, and not from {quoted(rivals)}. If that is wrong, remove the column.")
     elif counts_others or not (first.is_clear or table.headless):
         warn(f"{taken}. If that is wrong, name the column of times for its unit, such as 'month'.")
+    dates = own.dates if own else None
+    if dates is not None and says_end(column.name) and are_monthly(dates) and not dates.is_month_end.all():
+        warn(
+            f"{table.source}: under '{column.name}', {column.iloc[0]} is taken as a span from {dates[0]:%Y-%m}-01. "
+            "If it ends one, give the last day of each."
+        )
     if began and not written:
         where = f"{table.source}: in '{column.iloc[1]}'"
         warn(f"{where}, either number could be the month. The rows are taken as months.")
