@@ -428,3 +428,16 @@ def test_years_as_r_names_them_are_a_series(recwarn):
     runs, series = study_runs(np.random.default_rng(0))
     found = prepared(runs.join(pd.DataFrame(series, columns=[f"X{year}" for year in range(2030, 2035)])))
     assert found.study.names == ["a", "metal"] and found.runs[0][0].series.times.tolist() == [*range(2030, 2035)]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "unit"),
+    [
+        ("Week ending", [47490, 47497, 47504], "weeks"),
+        ("Month", [47484, 47515, 47543], "months"),
+    ],
+)
+def test_weeks_or_months_that_count_centuries_are_dates(name, values, unit):
+    found = read_times(values, name, "r.csv")
+    assert (found.values.tolist(), found.unit, found.dates[0].year) == ([1, 2, 3], unit, 2030)
+    assert read_times([20301, 20302, 20303], name, "r.csv").dates is None
