@@ -14,6 +14,8 @@ from .. import limits
 from ..aliases import FilePath
 from ..errors import InputError, warn
 
+_UNIT_SIGNS = "°µ²³±€£×·"
+"""Alone, they are too little for a code page to be told by: "°C" passes for Chinese."""
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,6 +58,8 @@ def detect_encoding(head: bytes) -> str:
     with suppress(UnicodeDecodeError):
         codecs.getincrementaldecoder("utf-8")().decode(head)
         return "utf-8"
+    if set(head.decode("cp1252", "replace")) <= {*map(chr, range(128)), *_UNIT_SIGNS}:
+        return "cp1252"
     from charset_normalizer import from_bytes
 
     # Digits say nothing about a code page, so judge by the lines that hold letters outside ASCII.

@@ -78,7 +78,12 @@ def test_each_form_gives_the_clean_runs_and_study(tmp_path, form):
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [(code, "λ (1/yr)") for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")]
-    + [("cp1252", "Durée (µs)"), ("cp1252", "Größe (°C)"), ("cp1251", "Интенсивность отказов (1/год)")],
+    + [
+        ("cp1252", "Durée (µs)"),
+        ("cp1252", "Größe (°C)"),
+        ("cp1252", "temp (°C)"),
+        ("cp1251", "Интенсивность отказов (1/год)"),
+    ],
 )
 def test_encodings(tmp_path, encoding, name):
     table = read(tmp_path, CSV.replace("pump", name), encoding)
