@@ -10,7 +10,9 @@ import sml_dashboard as sml
 from sml_dashboard.store.study_file import parse_study
 from sml_dashboard.tables.columns.output import usual_output
 from sml_dashboard.tables.frames import table_of
+from sml_dashboard.tables.shapes.joining import join_series
 from sml_dashboard.tables.times import read_times
+from sml_dashboard.tables.wishes import Wishes
 from tests.support import prepared
 from tests.tables.examples import LABELS, RUNS, crossed, long_table, study_runs, uploaded
 
@@ -441,3 +443,10 @@ def test_weeks_or_months_that_count_centuries_are_dates(name, values, unit):
     found = read_times(values, name, "r.csv")
     assert (found.values.tolist(), found.unit, found.dates[0].year) == ([1, 2, 3], unit, 2030)
     assert read_times([20301, 20302, 20303], name, "r.csv").dates is None
+
+
+def test_bare_times_that_may_be_a_spreadsheets_dates_are_named():
+    runs, series = study_runs(np.random.default_rng(0))
+    given = table_of(pd.DataFrame(series, columns=[str(47484 + 7 * k) for k in range(5)]), "series")
+    with pytest.warns(sml.DataWarning, match="times from 47484 are taken as numbers"):
+        prepared(join_series(table_of(runs, "runs"), given, Wishes()))
