@@ -15,7 +15,7 @@ from ...tables.columns.kinds import INPUT_KINDS, OUTPUT_KINDS
 from ...tables.columns.roles import Role
 from ...text.formats import span_text
 from ...text.table import Table
-from ..basis import advice, distrust, verdict_on
+from ..basis import advice, verdict_on
 from ..result import Card
 
 
@@ -100,5 +100,9 @@ def choices_card(emulator: FittedModel) -> Card:
 def fit_card(emulator: FittedModel) -> Card:
     """With what to do if that output, or a period of it, fails its checks."""
     outputs: list[FittedModel] = [emulator, *(emulator[each.name] for each in emulator.derived)]
-    cautions = [" ".join([distrust(each), *advice(verdict_on(each))]) for each in outputs if distrust(each)]
+    cautions = [
+        " ".join([f"The emulator of {each.study.output.title} needs care.", *advice(verdict)])
+        for each in outputs
+        if not (verdict := verdict_on(each)).trusted
+    ]
     return replace(choices_card(emulator), cautions=cautions)
