@@ -23,6 +23,8 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     page = visit(server.url + "?tab=Data")
     drop(page, "empty.csv", b"nothing here")
     expect(page.locator(".warning")).to_contain_text("empty.csv holds no rows of numbers")
+    page.get_by_role("button", name="Remove").click()
+    expect(page.locator(".warning")).to_have_count(0)
     drop(page, "two.mat", (CASES / "two_structs.mat").read_bytes())
     page.get_by_label("Answer").select_option("test")
     expect(page.get_by_text("12 rows, 4 columns")).to_be_visible()
@@ -44,7 +46,9 @@ def test_from_a_file_to_a_model_that_survives_a_restart(serve, visit, model_path
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the model").click()
     assert len(sml.load(download.value.path()).study.inputs) == inputs
-    page.get_by_role("button", name="Use this model").click()
+    page.get_by_label("Goal of y").select_option(label="Less is better")
+    expect(page.get_by_text("From an earlier fit: Y (more is better)")).to_be_visible()
+    page.get_by_role("button", name="Use the earlier model").click()
     expect(page.locator("h1")).to_have_text("My study")
     expect(page.locator(".noUi-handle")).to_have_count(inputs)
     assert page.locator("img").count() == 0

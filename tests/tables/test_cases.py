@@ -88,10 +88,10 @@ def test_a_matlab_file_with_two_sets_of_runs_is_asked_about():
         saved, uploads = loadmat(CASES / name, simplify_cells=True), dropped(name)
         expected = np.column_stack([saved.get(part, saved)[key] for key in "Xy"])
         np.testing.assert_array_equal(read(f"{name}#{part}"), expected)
-        assert labels in (None, list(uploads.questions[name].answers))
-        uploads.answer(name, part)
+        assert labels in (None, list(uploads.files.books[name].question.answers))
+        uploads.choose(name, part)
         np.testing.assert_array_equal(uploads.prepare().runs[0][0].y, expected[:, -1])
-        assert not uploads.questions
+        assert uploads.study().output.name == "y"
 
 
 STOCK = ["rate", "cap"], "stock", lambda: csv("long_runs.csv").stock

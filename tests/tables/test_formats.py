@@ -160,7 +160,7 @@ def test_the_data_tab_joins_two_sheets_of_one_workbook(tmp_path):
     sheets = {"Inputs": runs[["run", "a", "b"]], "Results": runs[["run", "y"]][::-1]}
     books.xlsx(tmp_path / "w", {name: books.cells([list(own), *own.values.tolist()]) for name, own in sheets.items()})
     (uploads := Uploads()).add("w.xlsx", (tmp_path / "w").read_bytes())
-    uploads.answer("w.xlsx", "Each, as a table of its own")
+    uploads.choose("w.xlsx", "Each, as a table of its own")
     assert uploads.roles == {"w.xlsx#Inputs": "expensive", "w.xlsx#Results": "outputs of w.xlsx#Inputs"}
     np.testing.assert_array_equal(uploads.prepare().runs[0][0].y, RUNS.y)
 

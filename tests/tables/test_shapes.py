@@ -110,7 +110,7 @@ def test_a_run_that_stops_early_is_asked_about(row):
     with pytest.raises(sml.InputError, match=rf"That is 1 of 14.* row {row} has 3 values of 5.* --failed none"):
         prepared(given)
     uploads = uploaded(given)
-    assert uploads.problem and not uploads.columns
+    assert "failed" in uploads.questions and not uploads.columns
     uploads.answer("failed", "Over: they keep their last values")
     with pytest.warns(sml.DataWarning, match="stops early in 1 run,"):
         for found in (prepared(given, failed=[]), uploads.prepare()):
@@ -216,7 +216,7 @@ def test_loose_variables_are_offered_in_pairs(tmp_path):
         sml.read_runs(tmp_path / "r.mat")
     uploads = Uploads()
     uploads.add("r.mat", (tmp_path / "r.mat").read_bytes())
-    uploads.answer("r.mat", "Each, as a table of its own")
+    uploads.choose("r.mat", "Each, as a table of its own")
     found = uploads.prepare()
     assert (found.runs[0][0].y.tolist(), found.validation[0].y.tolist()) == (y[9:].tolist(), y[:9].tolist())
 

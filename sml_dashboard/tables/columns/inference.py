@@ -34,6 +34,16 @@ def raise_queries(roles: Sequence[Role], source: str) -> None:
         warn(f"{source}: {subject} {remark}, {done}. {remedy}")
 
 
+def ends_in_y(runs: Table, inputs: list[Any], outputs: list[Any]) -> bool:
+    """A table with no header that is simply inputs and then an output is matched by position, and that is called y.
+
+    Any other keeps its made-up names.
+    """
+    columns, used = list(runs), inputs + outputs
+    simple = used == columns or (used == columns[1:] and counts_rows(runs[columns[0]]))
+    return runs.headless and simple and outputs == [f"x{len(columns)}"]
+
+
 def study_of(runs: Table, cheap: Sequence[Table], roles: Sequence[Role]) -> Study:
     source = runs.source
     inputs, outputs = ([role for role in roles if role.use == use] for use in ("input", "output"))
@@ -44,10 +54,7 @@ def study_of(runs: Table, cheap: Sequence[Table], roles: Sequence[Role]) -> Stud
     if not inputs:
         raise InputError(f"{source} has no input that varies. Give at least one column beside '{outputs[0].source}'.")
     described = [describe_output(runs, role.source, role.kind) for role in outputs]
-    columns, used = list(runs), [role.source for role in (*inputs, *outputs)]
-    # A table that is simply inputs and then an output is matched by position. Any other keeps its made-up names.
-    simple = used == columns or (used == columns[1:] and counts_rows(runs[columns[0]]))
-    if runs.headless and simple and len(outputs) == 1 and used[-1] == f"x{len(columns)}":
+    if ends_in_y(runs, [role.source for role in inputs], [role.source for role in outputs]):
         described[0] |= {"name": "y", "label": "y"}
     content = {
         "title": listing(each["label"] for each in described),

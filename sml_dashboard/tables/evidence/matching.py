@@ -110,5 +110,5 @@ def check_same_columns(table: Table, expensive: Table, study: Study) -> None:
     if extra := [name for name in extra if not names_points(table, name, list(filter(None, used)))]:
         raise InputError(
             f"{table.source} has {quoted(extra)}, which {expensive.source} lacks. "
-            "Every level needs the same columns: add or remove them."
+            "Every table of runs needs the same columns: add or remove them."
         )

@@ -10,7 +10,7 @@ from ...study.record import parse
 from ...study.study import Study
 from ...study.variables import value_text
 from ...tables.columns.guesses import LIKELY_OUTPUT
-from ...tables.columns.inference import describe, describe_input
+from ...tables.columns.inference import describe, describe_input, ends_in_y
 from ...tables.columns.kinds import output_kind
 from ...tables.columns.roles import Role, assign_roles
 from ...tables.evidence.values import categories
@@ -129,12 +129,16 @@ class Tables:
         return fields | {"name": choice.name, "label": choice.label, "unit": choice.unit, "role": role}
 
     def study(self, columns: Sequence[ColumnChoice], title: str, timing: dict[str, Any] | None) -> Study:
-        inputs = [self._input(choice) for choice in columns if choice.use in ("input", "choice")]
+        varied = [choice for choice in columns if choice.use in ("input", "choice")]
+        results = [choice for choice in columns if choice.use == "output"]
+        if not self.given and ends_in_y(self.runs, [c.source for c in varied], [c.source for c in results]):
+            unlabelled = results[0].label == describe(self.runs, results[0].source)["label"]
+            results = [replace(results[0], name="y", label="y" if unlabelled else results[0].label)]
+        inputs = list(map(self._input, varied))
         known = {output.name: output.model_dump() for output in self.given.outputs} if self.given else {}
         outputs = [
             known.get(c.name, {}) | {key: getattr(c, key) for key in ("name", "label", "unit", "transform", "goal")}
-            for c in columns
-            if c.use == "output"
+            for c in results
         ]
         if not inputs or not outputs:
             raise InputError("Choose at least one column as an output, and one as an input.")

@@ -48,7 +48,7 @@ class FitJob(param.Parameterized):
     message = param.String(doc="What is under way.")
     problem = param.String()
     result = param.Parameter(doc="The ModelRecord of the last fit that worked.")
-    earlier = param.Boolean(False, doc="Whether another fit has been tried since.")
+    earlier = param.Boolean(False, doc="Whether another fit has been tried since, or its files have changed.")
     notes = param.List(doc="What it left out or adjusted.")
     found = param.List(doc="A Card for each of its outputs.")
     key = param.String(doc="Its key in the library; empty if it could not be saved.")
@@ -73,7 +73,7 @@ class FitJob(param.Parameterized):
         if self.busy:
             return
         self._child = child = Child()
-        self.param.update(busy=True, share=0.0, message="Starting", problem="", earlier=True)
+        self.param.update(busy=True, share=0.0, message="Starting", problem="", earlier=False)
         loop = asyncio.get_running_loop()
 
         def progress(share: float, message: str) -> None:
@@ -85,7 +85,6 @@ class FitJob(param.Parameterized):
                 "result": ModelRecord(**answer["model"]),
                 "notes": [*notes, *answer["notes"]],
                 "found": [Card(*each) for each in answer["found"]],
-                "earlier": False,
                 "key": "",
             }
             try:
@@ -102,7 +101,7 @@ class FitJob(param.Parameterized):
             outcome = {"problem": failed if self._child else "The fit was cancelled."}
         finally:
             child.stop()
-        self.param.update(busy=False, **outcome)
+        self.param.update(busy=False, earlier=self.earlier or "result" not in outcome, **outcome)
 
     def cancel(self) -> None:
         child, self._child = self._child, None

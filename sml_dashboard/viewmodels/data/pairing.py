@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Mapping
+from itertools import permutations
 
 from ... import limits
 from ...errors import InputError
 from ...study.levels import EXPENSIVE
 from ...tables.evidence.bookkeeping import bookkeeping
-from ...tables.names import is_label, plain, plain_words
+from ...tables.evidence.dependence import looks_designed
+from ...tables.evidence.values import finite, is_numeric
+from ...tables.names import bare_name, is_label, plain, plain_words
 from ...tables.shapes.joining import has_a_column_for_each_run, join_outputs, join_series, rises
 from ...tables.shapes.long import down_rows
 from ...tables.shapes.series import FEWEST_TIMES
@@ -53,12 +56,26 @@ def _series_in(name: str, table: Table) -> int:
     return len(table) if said or timed or any(map(is_timely, found)) or count > limits.INPUTS + 1 else 0
 
 
-def _joins(kind: str, runs: Table, other: Table) -> bool:
+def _joined(kind: str, runs: Table, other: Table) -> Table | None:
     try:
-        JOINS[kind](runs, other, Wishes())
+        return JOINS[kind](runs, other, Wishes())
     except InputError:
+        return None
+
+
+def _evenness(table: Table) -> float:
+    """The share of its numbers' columns that are spread as in a design."""
+    columns = [finite(table[name]) for name in table if plain(name) in _values(table) and is_numeric(table[name])]
+    return sum(map(looks_designed, columns)) / max(len(columns), 1)
+
+
+def _is_keyed_to(table: Table, runs: Table, *, later: bool) -> bool:
+    """Of two tables that share only a key, the results are the less like a design; or else the ``later``."""
+    if table.headless or runs.headless or {*map(bare_name, _values(table))} & {*map(bare_name, _values(runs))}:
         return False
-    return True
+    own, theirs = _evenness(table), _evenness(runs)
+    joined = _joined(OUTPUTS, runs, table) if own < theirs or (own == theirs and later) else None
+    return bool(joined and joined.key)
 
 
 def _belongs(name: str, table: Table, runs: Table, series: int) -> bool:
@@ -68,7 +85,8 @@ def _belongs(name: str, table: Table, runs: Table, series: int) -> bool:
     apart = series or len(own) == 1 < len(theirs) or (named and not own & theirs)
     if apart and abs(len(runs) - (series or len(table))) <= (1 + len(runs) // 10 if series else 0):
         return True  # Any fault in them is then reported.
-    return bool(apart or (theirs < own and not table.headless)) and _joins(SERIES if series else OUTPUTS, runs, table)
+    may_join = apart or (theirs < own and not table.headless)
+    return bool(may_join) and _joined(SERIES if series else OUTPUTS, runs, table) is not None
 
 
 @collected()
@@ -86,4 +104,9 @@ def paired(tables: Mapping[str, Table], roles: dict[str, str], new: str) -> dict
         }
         if gaps:
             roles[name] = kind + min(gaps, key=lambda other: (roles[other] != guessed_role(name), gaps[other]))
+    alone = [name for name in roles if not (roles[name].startswith(ATTACHED) or series[name])]
+    alone = [name for name in alone if OUTPUTS + name not in roles.values()]
+    for name, other in permutations(alone, 2):
+        if new in (name, other) and _is_keyed_to(tables[name], tables[other], later=name == new):
+            return roles | {name: OUTPUTS + other}
     return roles

@@ -1,7 +1,7 @@
 """The files dropped into the Data tab, and the study that their columns make."""
 
-import io
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +16,6 @@ from ...study.timing import Timing
 from ...system.files import check_size, decode
 from ...tables.evidence.failures import failed_values
 from ...tables.evidence.matching import check_same_columns
-from ...tables.files.reading import parse_table
 from ...tables.levels import level_column, split_levels
 from ...tables.recognising import recognised_alike
 from ...tables.runs.units import with_scales
@@ -24,7 +23,8 @@ from ...tables.shapes.series import check_whole
 from ...tables.table import Table
 from ...tables.wishes import Question, Unclear, Wishes
 from ..notes import collected
-from .columns import ColumnChoice, Tables
+from .columns import Tables
+from .dropped import Dropped
 from .pairing import ATTACHED, JOINS, OUTPUTS, SERIES, VALIDATION, guessed_role, paired
 
 ROLES = {
@@ -34,7 +34,6 @@ ROLES = {
     "cheap3": "Cheap runs, third level",
     VALIDATION: "Validation runs",
 }
-_MOST_FILES = 20
 _MOST_NOTES = 5
 
 
@@ -47,59 +46,72 @@ class Uploads(param.Parameterized):
 
     def __init__(self) -> None:
         super().__init__(roles={})
-        self.tables: dict[str, Table] = {}
+        self.files = Dropped()
+        self.tables = self.files.tables
         self.given: Study | None = None
         self.questions: dict[str, Question] = {}
-        """By the file that waits for the answer; or by topic, if they are about the runs."""
+        """About the runs, by topic."""
         self.answers: dict[str, str] = {}
         self.joins: dict[str, str] = {}
         """How each file of outputs or series was matched to its runs."""
-        self._waiting: dict[str, bytes] = {}
-        self._notes: dict[str, list[str]] = {}
+        self.notes: list[str] = []
+        """What was left out or assumed, in reading the files and joining them."""
         self._runs: Tables | None = None
-        self._proposed: list[ColumnChoice] = []
+        self._edits: dict[tuple[Any, str], Any] = {}
+        """By column and field, in the order that they were made. They outlast every new guess."""
+        self._guessed_title = ""
+        self._timings: list[dict[str, Any]] = []
+        """As it was last guessed, and the copy that the page edits."""
 
-    def add(self, name: str, content: bytes, part: str | None = None) -> None:
-        check_size(name, len(content))
-        if name.lower().endswith(".toml"):
-            self.given = parse_study(decode(content, name), name)
-            self._reconsider(self.roles, afresh=True)
-            return
-        if len(self.tables) + len(self._waiting) >= _MOST_FILES:
-            raise InputError(f"{_MOST_FILES} files are loaded, which is the limit. Remove one first.")
-        name += f"#{part}" if part else ""
-        try:
-            with collected() as notes:
-                self.tables[name] = parse_table(io.BytesIO(content), name, part)
-        except Unclear as error:
-            if not error.args[0].answers:
-                raise
-            answers = {label: [own] for label, own in error.args[0].answers.items()}
-            if len(answers) > 1:
-                answers["Each, as a table of its own"] = list(error.args[0].answers.values())
-            answers["Leave this file out"] = []
-            self.questions[name], self._waiting[name] = replace(error.args[0], answers=answers), content
-            self.param.trigger("roles")
-            return
-        self._notes[name] = notes
-        roles = paired(self.tables, self.roles | {name: self.roles.get(name) or guessed_role(name)}, name)
-        self._reconsider(roles, afresh=roles[name] == EXPENSIVE)
+    def add(self, name: str, content: bytes) -> None:
+        def read() -> None:
+            check_size(name, len(content))
+            if name.lower().endswith(".toml"):
+                self._follow(parse_study(decode(content, name), name))
+            else:
+                self.files.add(name, content)
 
-    def answer(self, key: str, label: str) -> None:
-        if key not in self._waiting:
-            self.answers[key] = label
-            self._reconsider(self.roles, afresh=key != "failed")
-            return
-        content, parts = self._waiting.pop(key), self.questions.pop(key).answers[label]
+        self._take(name, read)
+
+    def choose(self, name: str, label: str) -> None:
+        """Among the sheets or variables of a file."""
+        self._take(name, lambda: self.files.choose(name, label))
+
+    def _take(self, name: str, read: Callable[[], None]) -> None:
+        """Give a role to each table that is ``read`` from a file, or keep the reason why it is refused."""
+        self.files.refused.pop(name, None)
         try:
-            for part in parts:
-                self.add(key, content, part)
-            # A part that stands alone is the runs, though it is called "test".
-            if len(parts) == len(self.roles) == 1 and guessed_role(key) not in self.roles.values():
-                self.assign(next(iter(self.roles)), guessed_role(key))
+            read()
         except InputError as error:
-            self.problem = str(error)
-        self.param.trigger("roles")
+            self.files.refused[name] = str(error)
+        roles = self._remaining_roles()
+        for new in [own for own in self.tables if own == name or own not in roles]:
+            # A part that stands alone is the runs, though it is called "test".
+            role = roles.get(new) or guessed_role(new if len(self.tables) > 1 else name)
+            roles = paired(self.tables, roles | {new: role}, new)
+        self._reconsider(roles)
+
+    def _remaining_roles(self) -> dict[str, str]:
+        """Of the tables that are still here. One that was attached to another stands alone if that has gone."""
+        hosts = {kind + name for kind in ATTACHED for name in self.tables}
+        return {
+            name: guessed_role(name) if role.startswith(ATTACHED) and role not in hosts else role
+            for name, role in self.roles.items()
+            if name in self.tables
+        }
+
+    def _follow(self, study: Study | None) -> None:
+        """From now on, in place of all that was edited."""
+        self.given = study
+        self._edits.clear()
+        self._timings.clear()
+        self._guessed_title = self.title
+
+    def answer(self, topic: str, label: str) -> None:
+        self.answers[topic] = label
+        if topic != "failed":
+            self._edits = {key: value for key, value in self._edits.items() if key[1] != "use"}
+        self._reconsider(self.roles)
 
     @property
     def _wishes(self) -> Wishes:
@@ -125,17 +137,20 @@ class Uploads(param.Parameterized):
         self._reconsider(self.roles | {name: role})
 
     def remove(self, name: str) -> None:
-        del self.tables[name], self._notes[name]
+        self.files.remove(name)
         self.answers.clear()
-        roles = {
-            other: guessed_role(other) if role in (OUTPUTS + name, SERIES + name) else role
-            for other, role in self.roles.items()
-        }
-        self._reconsider({other: role for other, role in roles.items() if other != name})
+        if not self.tables:
+            self._follow(self.given)
+        self._reconsider(self._remaining_roles())
+
+    def dismiss(self, name: str) -> None:
+        """A file that was refused."""
+        del self.files.refused[name]
+        self.param.trigger("roles")
 
     def forget_study(self) -> None:
-        self.given = None
-        self._reconsider(self.roles, afresh=True)
+        self._follow(None)
+        self._reconsider(self.roles)
 
     def _by_role(self, roles: dict[str, str]) -> dict[str, list[Table]]:
         """Tables with a row for each run. A ``level`` column overrides the role given to its file."""
@@ -156,17 +171,19 @@ class Uploads(param.Parameterized):
         tables = recognised_alike(found[0][1], [table for _, table in found[1:]], self._wishes) if found else []
         return {own: [t for (role, _), t in zip(found, tables, strict=True) if role == own] for own, _ in found}
 
-    def _proposal(self, parts: dict[str, list[Table]], afresh: bool) -> dict[str, Any]:
-        """Choices made already are kept while the columns stay the same."""
+    def _proposal(self, parts: dict[str, list[Table]]) -> dict[str, Any]:
+        """The guesses for these tables, but for what the user has changed."""
         first, timing = parts[EXPENSIVE][0], (self.given and self.given.time) or Timing()
         others = [each for role, tables in parts.items() if role != VALIDATION for each in tables if each is not first]
         self._runs = Tables(first, others, parts.get(VALIDATION, []), self.given, self._wishes)
-        columns, earlier = self._runs.propose(), self._proposed
-        self._proposed = columns
-        changes: dict[str, Any] = {"title": self.given.title if self.given else first.source, "columns": columns}
-        if not afresh and [c.source for c in columns] == [c.source for c in self.columns]:
-            choices = zip(self.columns, earlier, columns, strict=True)
-            changes = {"columns": [old if old != made else new for old, made, new in choices]}
+        columns = self._runs.propose()
+        places = {choice.source: k for k, choice in enumerate(columns)}
+        for (source, field), value in self._edits.items():
+            if source in places:
+                columns[places[source]] = self._runs.edited(columns, places[source], **{field: value})
+        changes: dict[str, Any] = {"columns": columns}
+        if self.title == self._guessed_title:
+            changes["title"] = self._guessed_title = self.given.title if self.given else first.source
         if first.series:
             ran = first.cells.notna().all(axis=1).to_numpy()
             check_whole(replace(first.series, cells=first.series.cells[ran]))
@@ -174,31 +191,37 @@ class Uploads(param.Parameterized):
                 "unit": timing.unit or first.series.times.unit,
                 "columns": first.series.columns,
             }
-            changes["timing"] = (not afresh and self.timing) or fields
+            if self._timings[:1] != [fields]:
+                self._timings = [fields, dict(fields)]
+            changes["timing"] = self._timings[1]
         for choice in (choice for choice in changes["columns"] if choice.use == "output"):
             failed_values(first, choice.source)  # It is asked now, while it can still be answered.
         return changes
 
-    def _reconsider(self, roles: dict[str, str], *, afresh: bool = False) -> None:
+    def _reconsider(self, roles: dict[str, str]) -> None:
         changes: dict[str, Any] = {"columns": [], "problem": "", "timing": None}
         asked: list[Question] = []
+        joining: list[str] = []
         try:
+            with collected(asked) as joining:
+                parts = self._by_role(roles)
             with collected(asked):
-                if EXPENSIVE in (parts := self._by_role(roles)):
-                    changes |= self._proposal(parts, afresh)
+                if EXPENSIVE in parts:
+                    changes |= self._proposal(parts)
                 elif roles:
                     changes["problem"] = "Mark one file as the expensive runs."
         except Unclear as error:
             asked.insert(0, error.args[0])
-            changes["problem"] = (
-                "This cannot be fitted as it is. Choose an answer that keeps the runs, or correct the file."
-            )
+            if asked[0].topic in self.answers:
+                changes["problem"] = "Correct the file and drop it again, or choose an answer that keeps the runs."
         except InputError as error:
             changes["problem"] = str(error)
         except Exception as error:  # Or the page would keep the columns of the last reading, and say nothing.
             logging.getLogger(__name__).exception("Reading the files together failed")
             changes["problem"] = f"These files could not be read as marked ({type(error).__name__}). Save them as CSV."
-        kept = {key: each for key, each in self.questions.items() if key in self.answers or key in self._waiting}
+        kept = {key: each for key, each in self.questions.items() if key in self.answers}
+        joining = [note for note in joining if note not in (each.text for each in asked)]
+        self.notes = [*(note for each in self.files.notes.values() for note in each), *joining]
         self.questions = {each.topic: each for each in reversed(asked)} | kept
         with param.parameterized.batch_call_watchers(self):
             self.param.update(roles=roles, **changes)
@@ -208,6 +231,9 @@ class Uploads(param.Parameterized):
         assert self._runs
         columns = list(self.columns)
         columns[index] = self._runs.edited(columns, index, **changes)
+        for field, value in changes.items():
+            self._edits.pop(key := (columns[index].source, field), None)
+            self._edits[key] = value
         self.columns = columns
 
     def study(self) -> Study:
@@ -229,6 +255,7 @@ class Uploads(param.Parameterized):
 
     def prepare(self) -> Prepared:
         """Everything a fit needs, checked."""
+        self.files.check_settled()
         study = self.study()
         with collected() as notes:
             parts = self._by_role(self.roles)
@@ -246,4 +273,4 @@ class Uploads(param.Parameterized):
         notes += [
             each.text for key, each in self.questions.items() if key not in self.answers and each.text not in notes
         ]
-        return replace(prepared, notes=notes + [note for each in self._notes.values() for note in each])
+        return replace(prepared, notes=notes + [note for each in self.files.notes.values() for note in each])

@@ -58,6 +58,8 @@ class ColumnsView(pn.viewable.Viewer):
             field(NumberBox, "Length of a period", timing, "period", 150),
             field(pn.widgets.TextInput, "Name of a period", timing, "period_name", 150, max_length=30),
         ]
+        for box in boxes:
+            box.param.watch(lambda _: self.uploads.param.trigger("columns"), "value")
         self._time.objects = [self._series, wrapping(*boxes)]
 
     def _row(self, index: int, choice: ColumnChoice) -> pn.Column:

@@ -12,13 +12,15 @@ from ..parts.layout import WIDE, column, row
 from ..parts.text import Text
 from ..parts.widgets import button, confirming, download, widget
 
+_USE = {"label": "Use this model", "color": "primary"}
+
 
 class FitView(pn.viewable.Viewer):
     def __init__(self, job: FitJob, open_model: Callable[[str], None]) -> None:
         super().__init__()
         self.job, self._text, self._progress = job, Text(), Text()
         self._running = row(self._progress, button("Cancel", job.cancel), max_width=700)
-        self._use = button("Use this model", lambda: open_model(job.key), primary=True)
+        self._use = button("", lambda: open_model(job.key))
         self._finished = row(self._use, download("Download the model", "model.json", lambda: model_text(job.result)))
         job.param.watch(self._update, ["busy", "share", "message", "problem", "result", "earlier"])
         self._update()
@@ -27,9 +29,11 @@ class FitView(pn.viewable.Viewer):
         job, done = self.job, self.job.result is not None and not self.job.busy
         self._running.visible, self._finished.visible, self._use.visible = job.busy, done, bool(job.key)
         self._progress.show(markup.progress(job.share, job.message))
-        text, state = markup.warning(job.problem), "Still here from the fit before" if job.earlier else "Ready"
+        use = {"label": "Use the earlier model", "color": "default"} if job.earlier else _USE
+        self._use.param.update(**use)
+        text, state = markup.warning(job.problem), "From an earlier fit" if job.earlier else "Ready"
         if done:
-            text += markup.join(map(markup.warning, job.notes))
+            text += markup.join(map(markup.note if job.earlier else markup.warning, job.notes))
             text += markup.join(markup.words(card.about(state), "p", "demand") for card in job.found)
         self._text.show(text)
 

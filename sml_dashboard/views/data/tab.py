@@ -69,6 +69,7 @@ class DataView(pn.viewable.Viewer):
             visible=False,
         )
         self.uploads.param.watch(lambda event: setattr(self._steps, "visible", bool(event.new)), "columns")
+        self.uploads.param.watch(self._outdate, ["roles", "columns", "title"])
         self.job.param.watch(lambda event: setattr(self._fit, "disabled", event.new), "busy")
         for job in (self.job, self.refit, self.sizing.job):
             job.param.watch(self.saved.refresh, "key")
@@ -81,9 +82,13 @@ class DataView(pn.viewable.Viewer):
         else:
             self.uploads.add(name, content)
 
-    async def _start(self) -> None:
+    def _outdate(self, *_: object) -> None:
+        """What was said of the last fit is not about the files as they are now."""
         self._refused.show("")
         self.job.param.update(problem="", earlier=True)
+
+    async def _start(self) -> None:
+        self._outdate()
         with self._refused.reporting():
             await self.job.run(self.uploads.prepare(), self._preset.value)
 

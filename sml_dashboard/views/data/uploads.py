@@ -1,8 +1,12 @@
 """The files of the Data tab, and the choices about their columns."""
 
+from collections.abc import Callable
+from functools import partial
+
 import panel as pn
 
 from ...errors import counted
+from ...tables.wishes import Question
 from ...text.table import preview
 from ...viewmodels.data.uploads import Uploads
 from ..parts import markup
@@ -11,6 +15,14 @@ from ..parts.text import Text
 from ..parts.widgets import button, widget
 
 _UNCHOSEN = "Choose…"
+
+
+def _asked(question: Question, chosen: str | None, answer: Callable[[str], None]) -> pn.Column:
+    labels = [*([] if question.assumed or chosen else [_UNCHOSEN]), *question.answers]
+    control = widget(pn.widgets.Select, "Answer", options=labels, value=chosen or labels[0], width=340)
+    control.param.watch(lambda event: answer(event.new), "value")
+    text = markup.note(question.text.partition("?")[0] + "?") if chosen else markup.warning(question.text)
+    return column(Text(text), control)
 
 
 class FilesView(pn.viewable.Viewer):
@@ -30,24 +42,22 @@ class FilesView(pn.viewable.Viewer):
         first_rows = Text(markup.tag("div", markup.table(preview(table)), "small"))
         return column(row(title, role, button("Remove", lambda: uploads.remove(name))), first_rows)
 
-    def _question(self, key: str) -> pn.Column:
-        uploads, question = self.uploads, self.uploads.questions[key]
-        labels = [*([_UNCHOSEN] if not (question.assumed or key in uploads.answers) else []), *question.answers]
-        answer = widget(
-            pn.widgets.Select, "Answer", options=labels, value=uploads.answers.get(key, labels[0]), width=340
-        )
-        answer.param.watch(lambda event: uploads.answer(key, event.new), "value")
-        asked = question.text.partition("?")[0] + "?" if key in uploads.answers else question.text
-        return column(Text((markup.note if key in uploads.answers else markup.warning)(asked)), answer)
+    def _refusal(self, name: str) -> pn.Row:
+        reason = Text(markup.warning(self.uploads.files.refused[name]))
+        return row(reason, button("Remove", lambda: self.uploads.dismiss(name), align="center"))
 
     def _update(self, *_: object) -> None:
-        parts = [self._file(name) for name in self.uploads.roles]
-        if given := self.uploads.given:
+        uploads = self.uploads
+        parts = [self._file(name) for name in uploads.roles]
+        if given := uploads.given:
             title = Text(markup.tag("b", f"Study file: {given.title}"), align="center")
-            parts.append(row(title, button("Remove", self.uploads.forget_study)))
+            parts.append(row(title, button("Remove", uploads.forget_study)))
+        books, questions = uploads.files.books.items(), uploads.questions.items()
         self._place.objects = [
-            *map(self._question, self.uploads.questions),
-            Text(markup.warning(self.uploads.problem)),
+            *map(self._refusal, uploads.files.refused),
+            *(_asked(book.question, book.answer, partial(uploads.choose, name)) for name, book in books),
+            *(_asked(each, uploads.answers.get(topic), partial(uploads.answer, topic)) for topic, each in questions),
+            Text(markup.join(map(markup.warning, [uploads.problem, *uploads.notes]))),
             *parts,
         ]
 

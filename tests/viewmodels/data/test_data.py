@@ -10,7 +10,7 @@ from sml_dashboard.viewmodels.data.fit_job import FitJob
 from sml_dashboard.viewmodels.data.saved_models import SavedModels
 from sml_dashboard.viewmodels.data.uploads import Uploads
 from sml_dashboard.views.parts.dropper import Dropper
-from tests.support import STUDY, known_runs, sampled
+from tests.support import CASES, STUDY, known_runs, sampled
 
 RUNS = known_runs(25, seed=1)
 
@@ -35,6 +35,79 @@ def test_roles_are_guessed_and_edits_outlast_later_files():
         "Main pump",
         9,
     )
+
+
+def test_edits_outlast_another_batch_and_an_answer_but_not_the_last_file():
+    uploads = uploaded(first=RUNS.assign(availability=RUNS.availability.mask(RUNS.index < 3, -1)))
+    uploads.edit(0, use="choice", unit="m")
+    uploads.edit(1, use="ignore")
+    uploads.edit(3, goal="low")
+    uploads.title = "Mine"
+    more = known_runs(9, seed=2).assign(pump=np.linspace(1, 7, 9))
+    uploads.add("second.csv", more.to_csv(index=False).encode())
+    uploads.answer("failed", next(iter(uploads.questions["failed"].answers)))
+    study = uploads.study()
+    pump, _ = study.inputs
+    assert (study.title, study.output.goal, pump.role, pump.unit, pump.upper) == ("Mine", "low", "choice", "m", 7)
+    uploads.remove("first.csv")
+    uploads.remove("second.csv")
+    uploads.add("third.csv", RUNS.to_csv(index=False).encode())
+    assert (uploads.title, uploads.study().names) == ("third.csv", STUDY.names)
+
+
+def test_a_title_that_was_not_typed_follows_the_files():
+    uploads = uploaded(first=RUNS, second=known_runs(9, seed=2))
+    uploads.remove("first.csv")
+    assert uploads.title == "second.csv"
+
+
+def test_a_file_that_replaces_one_of_its_name_says_so():
+    uploads = uploaded(runs=RUNS)
+    uploads.add("runs.csv", RUNS[:18].to_csv(index=False).encode())
+    assert len(uploads.prepare().runs[0][0]) == 18 and "has replaced an earlier file" in uploads.notes[0]
+
+
+@pytest.mark.parametrize("corrected", [True, False])
+def test_nothing_is_fitted_until_a_refused_file_is_corrected_or_removed(corrected):
+    results = RUNS[["availability"]]
+    uploads = uploaded(
+        design=RUNS[STUDY.names], results=results.astype(str).mask(RUNS.index.values[:, None] == 7, "8..4")
+    )
+    with pytest.raises(sml.InputError, match=r"results.csv, row 9.*remove it above"):
+        uploads.prepare()
+    if corrected:
+        uploads.add("results.csv", results.to_csv(index=False).encode())
+    else:
+        uploads.dismiss("results.csv")
+    assert uploads.prepare().study.output.name == ("availability" if corrected else "seal")
+
+
+def test_the_choice_of_a_files_part_is_waited_for_and_can_be_changed():
+    uploads = uploaded(other=RUNS)
+    uploads.add("two.mat", (CASES / "two_structs.mat").read_bytes())
+    with pytest.raises(sml.InputError, match=r"question about two\.mat"):
+        uploads.prepare()
+    uploads.remove("other.csv")
+    for part, count in (("test", 12), ("train", 30)):
+        uploads.choose("two.mat", part)
+        assert list(uploads.roles) == [f"two.mat#{part}"] and len(uploads.prepare().runs[0][0]) == count
+    uploads.remove("two.mat#train")
+    assert not uploads.files.books
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_results_that_share_only_a_key_with_the_design_are_joined_whatever_their_file_is_called(order):
+    runs = known_runs(60, seed=1).assign(case=[f"C-{k}" for k in range(60)])
+    results = runs.assign(cost=np.exp(runs.pump * runs.valve))[["case", "cost", "availability"]][::-1]
+    uploads = uploaded(**dict([("doe", runs[["case", *STUDY.names]]), ("kpi", results)][::order]))
+    assert uploads.roles == {"doe.csv": "expensive", "kpi.csv": "outputs of doe.csv"}
+    np.testing.assert_allclose(uploads.prepare().runs[0][0].y, runs.availability)
+
+
+def test_a_doubt_about_a_join_is_shown_before_any_fit():
+    results = RUNS[["availability"]].assign(case_id=[f"D-{100 + 7 * k % 25}" for k in range(25)])
+    uploads = uploaded(doe=RUNS[STUDY.names].assign(run=range(25)), results=results)
+    assert "pair row for row" in uploads.notes[0]
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -90,6 +163,14 @@ def test_a_fit_that_is_not_trusted_says_so_at_once(tmp_path):
     job, shuffled = FitJob(ModelLibrary(tmp_path)), np.random.default_rng(0).permutation(RUNS.availability)
     asyncio.run(job.run(uploaded(runs=RUNS.assign(availability=shuffled)).prepare(), "paper"))
     assert job.found[0].cautions[0].startswith("The emulator of Availability needs care")
+
+
+@pytest.mark.slow
+def test_a_fit_that_is_outdated_while_it_runs_stays_so(tmp_path):
+    job = FitJob(ModelLibrary(tmp_path))
+    job.param.watch(lambda event: setattr(job, "earlier", True), "share")
+    asyncio.run(job.run(uploaded(runs=RUNS).prepare(), "paper"))
+    assert job.key and job.earlier
 
 
 @pytest.mark.slow
