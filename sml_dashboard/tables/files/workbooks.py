@@ -35,7 +35,8 @@ def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     except InputError:
         raise
     except Exception as error:  # Each layer, from the archive to the XML, has errors of its own.
-        raise InputError(f"{source} cannot be opened as a workbook ({error}). Save it as CSV.") from None
+        remedy = "If it was cut short, copy it again; otherwise save it as CSV."
+        raise InputError(f"{source} cannot be opened as a workbook ({error}). {remedy}") from None
     _check_formulas(survey, rows, source)
     for row, column in survey.errors:
         # Calamine gives an error as an empty cell, and leaves some out at the sheet's edges.
