@@ -64,8 +64,9 @@ def _joined(kind: str, runs: Table, other: Table) -> Table | None:
 
 
 def _evenness(table: Table) -> float:
-    """The share of its numbers' columns that are spread as in a design."""
-    columns = [finite(table[name]) for name in table if plain(name) in _values(table) and is_numeric(table[name])]
+    """The share of its columns of numbers that are spread as in a design."""
+    values = _values(table)
+    columns = [finite(table[name]) for name in table if plain(name) in values and is_numeric(table[name])]
     return sum(map(looks_designed, columns)) / max(len(columns), 1)
 
 
@@ -87,6 +88,14 @@ def _belongs(name: str, table: Table, runs: Table, series: int) -> bool:
         return True  # Any fault in them is then reported.
     may_join = apart or (theirs < own and not table.headless)
     return bool(may_join) and _joined(SERIES if series else OUTPUTS, runs, table) is not None
+
+
+def attached_to(roles: Mapping[str, str], name: str) -> list[str]:
+    """The files of outputs, then those of series, that go with a file of runs or with another of these."""
+    family = [name]
+    for host in family:
+        family += [other for other, role in roles.items() if role in (OUTPUTS + host, SERIES + host)]
+    return sorted(family[1:], key=lambda other: roles[other].startswith(SERIES))
 
 
 @collected()

@@ -25,7 +25,7 @@ from ...tables.wishes import Question, Unclear, Wishes
 from ..notes import collected
 from .columns import Tables
 from .dropped import Dropped
-from .pairing import ATTACHED, JOINS, OUTPUTS, SERIES, VALIDATION, guessed_role, paired
+from .pairing import ATTACHED, JOINS, OUTPUTS, SERIES, VALIDATION, attached_to, guessed_role, paired
 
 ROLES = {
     EXPENSIVE: "Expensive runs",
@@ -160,10 +160,10 @@ class Uploads(param.Parameterized):
             if role.startswith(ATTACHED):
                 continue
             table = self.tables[name]
-            for kind, join in JOINS.items():
-                for other in (other for other in roles if roles[other] == kind + name):
-                    table = join(table, self.tables[other], self._wishes)
-                    self.joins[other] = f"joined by {table.key}" if table.key else "paired row for row"
+            for other in attached_to(roles, name):
+                join = JOINS[SERIES if roles[other].startswith(SERIES) else OUTPUTS]
+                table = join(table, self.tables[other], self._wishes)
+                self.joins[other] = f"joined by {table.key}" if table.key else "paired row for row"
             found += (
                 [(role, table)] if role == VALIDATION or level_column(table) is None else split_levels(table).items()
             )

@@ -1,7 +1,9 @@
 import asyncio
+from itertools import permutations
 from unittest.mock import Mock
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import sml_dashboard as sml
@@ -102,6 +104,20 @@ def test_results_that_share_only_a_key_with_the_design_are_joined_whatever_their
     uploads = uploaded(**dict([("doe", runs[["case", *STUDY.names]]), ("kpi", results)][::order]))
     assert uploads.roles == {"doe.csv": "expensive", "kpi.csv": "outputs of doe.csv"}
     np.testing.assert_allclose(uploads.prepare().runs[0][0].y, runs.availability)
+
+
+@pytest.mark.parametrize("order", list(permutations(["doe", "kpi", "series"])))
+def test_a_design_its_results_and_their_series_come_together_in_any_order(order):
+    runs = known_runs(60, seed=1).assign(case=range(1, 61))
+    series = pd.DataFrame(np.outer(runs.availability, [0.98, 0.99, 1, 1.01, 1.02])).add_prefix("year_")
+    tables = {
+        "doe": runs[["case", *STUDY.names]],
+        "kpi": runs.assign(cost=np.exp(runs.pump * runs.valve))[["case", "cost", "availability"]][::-1],
+        "series": series.clip(upper=1).assign(case=runs.case),
+    }
+    (found,) = uploaded(**{name: tables[name] for name in order}).prepare().runs[0]
+    np.testing.assert_allclose(found.x, runs[STUDY.names])
+    np.testing.assert_allclose(found.series.values[:, 2], runs.availability)
 
 
 def test_a_doubt_about_a_join_is_shown_before_any_fit():
