@@ -42,7 +42,7 @@ def test_the_verdict_says_no_in_every_place(fitted, name, topic, words):
     path, err, result = fitted(name, *(["--output", "y_var"] if name == "variance_column" else []))
     assert not result["trusted"]
     assert any(f["serious"] and f["topic"] == topic and words in f["problem"] for f in result["findings"])
-    assert words in err and words in Explore(open_models([path])).responses[0].card.cautions[0]
+    assert words in err.lower() and words in Explore(open_models([path])).responses[0].card.cautions[0]
     if name == "sentinel_999":
         first, second = 2 + np.flatnonzero(pd.read_csv(CASES / f"{name}.csv").iloc[:, -1] == -999)
         assert f"rows {first} and {second}: -999" in err and "leave those cells blank" in err
