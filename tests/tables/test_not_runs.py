@@ -214,6 +214,12 @@ def test_percentiles_under_the_runs_are_left_out_by_the_number_in_their_label(tm
         assert sml.read_runs(tmp_path / "r").y.tolist() == RUNS.y.tolist()
 
 
+def test_a_last_run_with_a_note_is_kept_though_it_has_the_greatest_of_every_column(tmp_path):
+    grid = pd.MultiIndex.from_product([[1, 3, 7]] * 2, names=["a", "b"]).to_frame(index=False)
+    grid.assign(y=(grid.a * grid.b).clip(upper=9), note=["fine"] * 8 + ["slow"]).to_csv(tmp_path / "r", index=False)
+    assert len(sml.read_runs(tmp_path / "r")) == 9
+
+
 def test_a_last_run_with_another_label_is_kept(tmp_path):
     RUNS.set_axis([*(f"T{k}" for k in range(29)), "B10"]).rename_axis("trial").to_csv(tmp_path / "r")
     assert sml.read_runs(tmp_path / "r").y.tolist() == RUNS.y.tolist()

@@ -96,10 +96,10 @@ def _stem(cell: Any) -> str:
 
 
 def _label(table: Table, row: int) -> str:
-    """Text that only this row has, if it is a word such as Total, or stands among numbers or labels such as T7."""
+    """Text that only this row has, if it is a word such as Total, stands among numbers, or is as B10 is after T7."""
     for name, has_numbers in _texts(table).items():
         cell, stems = str(table[name].iloc[row]), set(map(_stem, table[name].head(_FEWEST_ABOVE)))
-        unlike = not looks_numeric(cell) if has_numbers else len(stems) == 1 and _stem(cell) not in stems
+        unlike = not looks_numeric(cell) if has_numbers else len(stems) == 1 and _stem(cell) not in {cell, *stems}
         if (SUMMARY.search(cell) or (unlike and not is_blank(cell))) and (table[name] == cell).sum() == 1:
             return cell
     return ""
