@@ -91,6 +91,7 @@ def test_a_matlab_file_with_two_sets_of_runs_is_asked_about():
         assert labels in (None, list(uploads.files.books[name].question.answers))
         uploads.choose(name, part)
         np.testing.assert_array_equal(uploads.prepare().runs[0][0].y, expected[:, -1])
+        assert not uploads.questions
         assert uploads.study().output.name == "y"
 
 

@@ -111,6 +111,8 @@ def test_a_run_that_stops_early_is_asked_about(row):
         prepared(given)
     uploads = uploaded(given)
     assert "failed" in uploads.questions and not uploads.columns
+    uploads.answer("failed", "Crashed: I will remove them")
+    assert uploads.problem and not uploads.columns
     uploads.answer("failed", "Over: they keep their last values")
     with pytest.warns(sml.DataWarning, match="stops early in 1 run,"):
         for found in (prepared(given, failed=[]), uploads.prepare()):
