@@ -35,9 +35,11 @@ _PARTS = {"Q": "quarters", "M": "months", "W": "weeks", ".": "months"}
 _CALENDAR_YEARS = 1900, 2200
 _FORMATS = ("ISO8601", "%Y_%m_%d", "%b %Y", "%Y %b", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y")
 _TWO_DIGIT_YEARS = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
+SERIALS = 30_000, 80_000
+"""What a spreadsheet's dates become when they lose their format. Below these, 20301 may be the first of 2030."""
 _EPOCHS = (
     ("date", 20_000, 80_000, "D", "1899-12-30"),
-    ("week|month", 30_000, 80_000, "D", "1899-12-30"),  # 20301 may be the first of 2030.
+    ("week|month", *SERIALS, "D", "1899-12-30"),
     ("date|time", 1e9, 4e9, "s", "unix"),
     ("date|time", 1e12, 4e12, "ms", "unix"),
 )

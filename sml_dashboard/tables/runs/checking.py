@@ -44,9 +44,11 @@ def _codes(table: Table, name: Any, item: Input) -> Array:
     """A category's codes. A value such as 10%, $5 or 8:30 may have been read as its number, and None as a blank."""
     known = [to_number(unwrapped(own)[0], ".") if seconds_in(own) is None else seconds_in(own) for own in item.labels]
 
+    blank = item.code(word) if (word := dict(table.nones).get(name)) else np.nan
+
     def code(cell: Any) -> float:
         if pd.isna(cell):
-            return item.code(word) if (word := dict(table.nones).get(name)) else np.nan
+            return blank
         cell = cell.total_seconds() if isinstance(cell, pd.Timedelta) else cell
         return known.index(cell) if np.isnan(found := item.code(cell)) and known.count(cell) == 1 else found
 

@@ -18,16 +18,14 @@ from ..shapes.series import check_whole
 from ..shapes.wide import JOINED
 from ..table import SeriesCells, Table
 from ..time_words import SECONDS, time_unit
+from ..times import SERIALS
 from .units import series_in_own_units
-
-_SERIALS = 30_000, 80_000
-"""What a spreadsheet's dates become when they lose their format."""
 
 
 def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
     """In the study's unit. Even dates may stand for any even times, as of the runs that these are ``like``."""
     values, unit, dated, _ = series.times
-    if not (unit or timing.unit) and _SERIALS[0] < values.min() and values.max() < _SERIALS[1]:
+    if not (unit or timing.unit) and SERIALS[0] < values.min() and values.max() < SERIALS[1]:
         warn(f"{series.source}: the times from {values.min():g} are taken as numbers. If they are dates, save them so.")
     even_dates = dated and are_even(values)
     counts = np.arange(1.0, len(values) + 1) if even_dates else values

@@ -27,9 +27,14 @@ class Dropped:
 
     def __init__(self) -> None:
         self.tables: dict[str, Table] = {}
-        self.notes: dict[str, list[str]] = {}
+        self._notes: dict[str, list[str]] = {}
         self.refused: dict[str, str] = {}
         self.books: dict[str, Book] = {}
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out or assumed, in reading the tables that are here."""
+        return [note for each in self._notes.values() for note in each]
 
     def _read(self, name: str, content: bytes, part: str | None = None) -> tuple[Table, list[str]]:
         if len({*self.tables, *self.books} - {name}) >= _MOST_FILES:
@@ -43,7 +48,7 @@ class Dropped:
 
     def _forget_parts(self, name: str) -> None:
         for own in self._parts(name):
-            del self.tables[own], self.notes[own]
+            del self.tables[own], self._notes[own]
 
     def add(self, name: str, content: bytes) -> None:
         """An earlier file of this name gives way, unless this one is refused."""
@@ -63,7 +68,7 @@ class Dropped:
             return
         self.books.pop(name, None)
         self._forget_parts(name)
-        self.tables[name], self.notes[name] = table, replaced + notes
+        self.tables[name], self._notes[name] = table, replaced + notes
 
     def choose(self, name: str, label: str) -> None:
         """Take the parts of a book that this answer names, in place of any that it gave before."""
@@ -72,7 +77,7 @@ class Dropped:
         book.answer = label
         for part in book.question.answers[label]:
             own = f"{name}#{part}"
-            self.tables[own], self.notes[own] = self._read(own, book.content, part)
+            self.tables[own], self._notes[own] = self._read(own, book.content, part)
         if not self._parts(name):
             del self.books[name]
 
@@ -80,7 +85,7 @@ class Dropped:
         """A book goes with the last of its parts."""
         self._forget_parts(name)
         self.tables.pop(name, None)
-        self.notes.pop(name, None)
+        self._notes.pop(name, None)
         for own in [own for own in self.books if name.startswith(f"{own}#") and not self._parts(own)]:
             del self.books[own]
 

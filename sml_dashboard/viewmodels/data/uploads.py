@@ -60,8 +60,9 @@ class Uploads(param.Parameterized):
         self._edits: dict[tuple[Any, str], Any] = {}
         """By column and field, in the order that they were made. They outlast every new guess."""
         self._guessed_title = ""
-        self._timings: list[dict[str, Any]] = []
-        """As it was last guessed, and the copy that the page edits."""
+        self._guessed_timing: dict[str, Any] = {}
+        self._edited_timing: dict[str, Any] = {}
+        """The page edits it in place. It is kept for as long as the guess stays the same."""
 
     def add(self, name: str, content: bytes) -> None:
         def read() -> None:
@@ -104,7 +105,7 @@ class Uploads(param.Parameterized):
         """From now on, in place of all that was edited."""
         self.given = study
         self._edits.clear()
-        self._timings.clear()
+        self._guessed_timing = {}
         self._guessed_title = self.title
 
     def answer(self, topic: str, label: str) -> None:
@@ -191,10 +192,10 @@ class Uploads(param.Parameterized):
                 "unit": timing.unit or first.series.times.unit,
                 "columns": first.series.columns,
             }
-            if self._timings[:1] != [fields]:
-                self._timings = [fields, dict(fields)]
-            changes["timing"] = self._timings[1]
-        for choice in (choice for choice in changes["columns"] if choice.use == "output"):
+            if fields != self._guessed_timing:
+                self._guessed_timing, self._edited_timing = fields, dict(fields)
+            changes["timing"] = self._edited_timing
+        for choice in (choice for choice in columns if choice.use == "output"):
             failed_values(first, choice.source)  # It is asked now, while it can still be answered.
         return changes
 
@@ -221,7 +222,7 @@ class Uploads(param.Parameterized):
             changes["problem"] = f"These files could not be read as marked ({type(error).__name__}). Save them as CSV."
         kept = {key: each for key, each in self.questions.items() if key in self.answers}
         joining = [note for note in joining if note not in (each.text for each in asked)]
-        self.notes = [*(note for each in self.files.notes.values() for note in each), *joining]
+        self.notes = self.files.notes + joining
         self.questions = {each.topic: each for each in reversed(asked)} | kept
         with param.parameterized.batch_call_watchers(self):
             self.param.update(roles=roles, **changes)
@@ -273,4 +274,4 @@ class Uploads(param.Parameterized):
         notes += [
             each.text for key, each in self.questions.items() if key not in self.answers and each.text not in notes
         ]
-        return replace(prepared, notes=notes + [note for each in self.files.notes.values() for note in each])
+        return replace(prepared, notes=notes + self.files.notes)

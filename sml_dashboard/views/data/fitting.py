@@ -12,8 +12,6 @@ from ..parts.layout import WIDE, column, row
 from ..parts.text import Text
 from ..parts.widgets import button, confirming, download, widget
 
-_USE = {"label": "Use this model", "color": "primary"}
-
 
 class FitView(pn.viewable.Viewer):
     def __init__(self, job: FitJob, open_model: Callable[[str], None]) -> None:
@@ -29,8 +27,8 @@ class FitView(pn.viewable.Viewer):
         job, done = self.job, self.job.result is not None and not self.job.busy
         self._running.visible, self._finished.visible, self._use.visible = job.busy, done, bool(job.key)
         self._progress.show(markup.progress(job.share, job.message))
-        use = {"label": "Use the earlier model", "color": "default"} if job.earlier else _USE
-        self._use.param.update(**use)
+        self._use.label = "Use the earlier model" if job.earlier else "Use this model"
+        self._use.color = "default" if job.earlier else "primary"
         text, state = markup.warning(job.problem), "From an earlier fit" if job.earlier else "Ready"
         if done:
             text += markup.join(map(markup.note if job.earlier else markup.warning, job.notes))
