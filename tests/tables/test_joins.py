@@ -314,3 +314,38 @@ def test_columns_that_are_named_for_time_as_a_whole_keep_their_times(name, first
     given = series_table(pd.DataFrame(series, columns=pd.RangeIndex(5, name=name)))
     found = prepared(join_series(table_of(runs, "runs"), given, Wishes()))
     assert found.runs[0][0].series.times.tolist() == [*range(first, first + 5)] and found.study.time.unit == unit
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("seed", range(40))
+def test_results_find_their_runs_by_whatever_they_repeat_of_them(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    grid = pd.DataFrame({"a": [1, 1.25, 1.5, 2] * 6, "b": np.arange(6).repeat(4)})
+    points, number = pick(RUNS[["a", "b"]][:24], grid), pick(np.arange(24), np.sort(rng.choice(999, 24, replace=False)))
+    truth = points.assign(number=number).loc[points.index.repeat(pick(1, 3))].sample(frac=1, random_state=rng)
+    truth["y"] = rng.normal(50, 5, len(truth)).round(6)
+    repeated = pick(
+        truth[["number"]].set_axis([pick("job_id", "task", "k")], axis=1),
+        truth.number.map("exp2/out_{}.txt".format).to_frame("file"),
+        truth[["a", "b"]].round(3).add_suffix("_in"),
+        truth[["a", "b"]].round(3),
+    )
+    points.set_axis(pd.Index(number, name=pick("run", "id", "design_point"))).to_csv(tmp_path / "x.csv")
+    repeated.assign(y=truth.y).to_csv(tmp_path / "y.csv", index=False, header=pick(True, True, False))
+    found = sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").sort_values("y")
+    np.testing.assert_allclose(found[["a", "b", "y"]], truth.sort_values("y")[["a", "b", "y"]])
+
+
+def test_numbers_under_another_name_are_queried_if_a_missing_run_could_hide_a_shift(tmp_path):
+    runs = RUNS.assign(run=range(1, 31), task=range(30))
+    with pytest.warns(sml.DataWarning, match="'task' is taken to number the runs"):
+        joined(tmp_path, runs[["run", "a", "b"]], runs[["task", "y"]][:0:-1])
+
+
+def test_a_count_among_the_results_does_not_point_at_the_runs(tmp_path):
+    results = pd.DataFrame({"seed": range(900, 930), "fault_number": np.arange(30) % 20 + 1, "y": RUNS.y})
+    assert joined(tmp_path, RUNS[["a", "b"]].assign(run=range(1, 31)), results).y.tolist() == RUNS.y.tolist()

@@ -19,7 +19,8 @@ from ..time_words import TIMELY
 from ..times import Times, read_times, split_time
 from ..wishes import Wishes
 from .clocks import time_columns
-from .keys import paired, shared_columns, twins, with_our_key, with_our_names
+from .keys import paired
+from .links import shared_columns
 from .long import down_rows
 from .series import check_size, check_whole, chosen_series, held
 from .stacked import melted, unstacked
@@ -43,43 +44,27 @@ def _labelled(other: Table) -> Table:
     return other if is_numeric(first) else replace(other, labels=first)
 
 
-def _prepared(runs: Table, other: Table, wishes: Wishes) -> Table:
-    return unstacked(with_our_key(runs, other), replace(wishes, inputs=list(runs)), expected=True)
-
-
 def _is_factor(column: pd.Series, points: int) -> bool:
     """Whether so many points may each have been run with every value of it."""
     counts = column.value_counts()
     return 1 < len(counts) < 2 * len(column) / points and counts.max() <= 3 * counts.median()
 
 
-def _with_rest(points: Table, runs: Table, keys: Table, places: Positions) -> Table:
+def _with_rest(points: Table, runs: Table, rest: Table, places: Positions) -> Table:
     """With what else a second table says of each run: that it failed, a shared seed, a replicate or a factor."""
-    rest = keys.without(shared_columns(points, keys))
     kept = [name for name in rest if says_failed(rest[name]).any() or (is_seed(name) and not rest[name].is_unique)]
     if runs is not points:
         kept = [name for name in rest if name in kept or is_label(name) or _is_factor(rest[name], len(points))]
     if left := [name for name in rest if not (name in kept or is_label(name) or bookkeeping(rest, name))]:
-        warn(f"{keys.source}: {quoted(left)} is at no time, and is left out.")
+        warn(f"{rest.source}: {quoted(left)} is at no time, and is left out.")
     for name, values in _in_order(rest.cells[kept], places, len(runs)).items():
         runs = runs.with_column(name, values)
     return runs
 
 
-def _results(runs: Table, other: Table) -> list[Any]:
-    """The columns of a second table that are neither keys nor copies of the runs' own."""
-    keys = [pair[1].name] if not other.headless and (pair := twins(runs, other)) else []
-    keys += [name for name in other if is_run_label(other[name]) and other[name].is_unique]
-    results = [name for name in other if not (is_bookkeeping(name) or name in keys)] or list(other)
-    results = results if len(results) == 1 else [name for name in results if name not in shared_columns(runs, other)]
-    if not results:
-        raise InputError(f"{other.source} has no column that {runs.source} lacks. Give a file of outputs.")
-    return results
-
-
 def _named(results: list[Any], runs: Table, other: Table) -> dict[Any, Any]:
     """The name that each of the ``results`` is to have. R's write.csv heads any bare vector "x"."""
-    if not (other.headless or results == ["x"] or results[0] in runs):
+    if not (other.headless or results == ["x"] or any(name in runs for name in results)):
         return {name: name for name in results}
     stem = "output" if "y" in runs else "y"
     return {name: f"{stem}{k}" if results[1:] else stem for k, name in enumerate(results, 1)}
@@ -87,14 +72,19 @@ def _named(results: list[Any], runs: Table, other: Table) -> dict[Any, Any]:
 
 def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     """One table with the columns of both, whose shape is found later as any other's is."""
-    other = _labelled(with_our_names(points, _prepared(points, other, wishes)))
+    other = _labelled(unstacked(other, replace(wishes, inputs=list(points)), expected=True))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
-    names = _named(_results(points, other), points, other)
-    keys = other.without(names)
-    runs, (places, key) = paired(points, keys, "rows", other.cells.index[:1].min())
+    labels = [name for name in other if is_bookkeeping(name) or (is_run_label(other[name]) and other[name].is_unique)]
+    results = [name for name in other if name not in labels] or list(other)
+    numeric = [name for name in results if is_numeric(other[name])] or results
+    only = numeric if len(numeric) == 1 else []  # It is the result, whatever its name and its values.
+    runs, (places, key, copies) = paired(points, other.without(only), "rows", other.cells.index[:1].min())
+    if not (names := _named([name for name in results if name not in copies], points, other)):
+        raise InputError(f"{other.source} has no column that {points.source} lacks. Give a file of outputs.")
     repeated, outputs = runs is not points, list(names.values())
-    runs = _with_rest(points, runs, keys.without(name for name in keys if not is_bookkeeping(name)), places)
+    rest = other.without(name for name in other if name in (*names, *copies) or not is_bookkeeping(name))
+    runs = _with_rest(points, runs, rest, places)
     for name, values in _in_order(other.cells[list(names)], places, len(runs)).items():
         runs = runs.with_column(names[name], values)
     if repeated:  # A crossed factor or a time is no result.
@@ -160,7 +150,7 @@ def _turned(runs: Table, other: Table, wishes: Wishes) -> Table:
 
 
 def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
-    other = _prepared(runs, _turned(runs, other, wishes), wishes)
+    other = unstacked(_turned(runs, other, wishes), replace(wishes, inputs=list(runs)), expected=True)
     # A range of columns such as 0, 10, 20 has the times.
     if other.headless and other.cells.size and (other.unnamed or list(other)[:2] in ([0], [0, 1])):
         keys, *found = _headless_series(other, len(runs))
@@ -172,8 +162,8 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
         raise InputError(f"{other.source} seems to have a column for each of {len(runs):,} runs: turn it round.")
     first_row = None if found[0].long else 1 if keys.unnamed else 2
     points = runs
-    runs, (places, key) = paired(points, replace(keys, unnamed=False), "series", first_row)
-    runs = _with_rest(points, runs, keys, places)
+    runs, (places, key, copies) = paired(points, replace(keys, unnamed=False), "series", first_row)
+    runs = _with_rest(points, runs, keys.without(copies), places)
     found = [replace(series, cells=_in_order(series.cells, places, len(runs)), columns=None) for series in found]
     series = chosen_series(runs, found, wishes)
     # A run that crashed part of the way has a blank among its outputs, and its series does not count.

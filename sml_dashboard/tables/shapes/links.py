@@ -1,0 +1,153 @@
+"""Columns of two tables that hold the same thing, going by their names or else their values."""
+
+import re
+from itertools import product, starmap, zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from ... import limits
+from ...aliases import Array, Positions
+from ...study.variables import value_text
+from ..cells import agree_but_for_rounding, each
+from ..evidence.values import counts_in_some_order, counts_rows, is_numeric, numbers
+from ..names import is_bookkeeping, is_label, is_seed, plain
+from ..table import Table
+
+_ID = re.compile(r"(^|_)(id|no|nr|num|number|name)$")
+_AGAIN = re.compile("rep|iter|trial|reali[sz]ation|agent")
+"""How a name starts if it counts within a run or a point."""
+ROW_NAMES = "the names of their rows"
+
+
+class Link(NamedTuple):
+    ours: pd.Series
+    theirs: pd.Series
+    known: Array
+    sought: Array
+    """Both as numbers: their own if those may be ``rounded``, and else codes."""
+    rounded: bool = False
+
+    @property
+    def has_one_name(self) -> bool:
+        return plain(self.ours.name) == plain(self.theirs.name) and self.ours.name != ROW_NAMES
+
+    @property
+    def points(self) -> bool:
+        """By their names, as ``scenario_id`` does at ``scenario`` or ``id``."""
+        name = self.theirs.name
+        stem, pointer = (_ID.sub("", plain(own)) for own in (self.ours.name, name))
+        is_an_id = plain(name).endswith("_id") or (is_bookkeeping(name) and self.theirs.is_unique)
+        return bool(pointer) and not self.has_one_name and (stem == pointer or (not stem and is_an_id))
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Bare numbers may be a rank. And if some runs are missing, one table may count from 0 unseen."""
+        may_be_a_rank = _is_bare(self.theirs) and not _is_in_order(self.theirs)
+        is_whole = np.isin(self.known, self.sought).all()
+        return not (self.has_one_name or self.points or self.rounded) and (may_be_a_rank or not is_whole)
+
+    def differs(self, places: Positions) -> np.ndarray:
+        """For each of their rows, from the run at that place."""
+        known, sought = self.known[places], self.sought
+        if not self.rounded:
+            return np.asarray(known != sought)
+        return ~(np.isclose(known, sought, rtol=1e-3, equal_nan=True) | agree_but_for_rounding(known, sought))
+
+
+def shared_columns(runs: Table, other: Table) -> dict[Any, Any]:
+    """The runs' name for each column that both have."""
+    names = {plain(name): name for name in runs}
+    return {} if other.headless else {name: names[plain(name)] for name in other if plain(name) in names}
+
+
+def _is_whole(column: pd.Series) -> bool:
+    return not (is_numeric(column) and (numbers(column) % 1 > 0).any())
+
+
+def _link(ours: pd.Series, theirs: pd.Series) -> Link:
+    if is_numeric(ours) and is_numeric(theirs) and not (_is_whole(ours) and _is_whole(theirs)):
+        return Link(ours, theirs, numbers(ours), numbers(theirs), rounded=True)
+    codes = pd.factorize(np.concatenate([each(own, value_text, object) for own in (ours, theirs)]))[0]
+    return Link(ours, theirs, codes[: len(ours)], codes[len(ours) :])
+
+
+def by_name(runs: Table, other: Table) -> list[Link]:
+    return [_link(runs[ours], other[theirs]) for theirs, ours in shared_columns(runs, other).items()]
+
+
+def _run_numbers(table: Table, first: int) -> list[pd.Series]:
+    """What may number the runs: the columns that are named so, so many ``first`` ones, and the names of the rows."""
+    names = [name for name in table if is_label(name) or _ID.search(plain(name))] + list(table)[:first]
+    columns = [table[name] for name in dict.fromkeys(names) if not is_seed(name) and _is_whole(table[name])]
+    return columns if table.labels is None else [*columns, table.labels.rename(ROW_NAMES)]
+
+
+def _numbering(column: pd.Series) -> pd.Series:
+    """The one number that differs among its labels, so that run_007, exp2/out_7.txt and 7 are one; else the labels."""
+    texts = () if is_numeric(column) else column.astype(str)
+    places = zip_longest(*(map(int, re.findall(r"\d+", text)) for text in texts))
+    varying = {own for own in places if len(set(own)) > 1}
+    return pd.Series(*varying, name=column.name) if len(varying) == 1 and None not in min(varying) else column
+
+
+def _is_bare(column: pd.Series) -> bool:
+    """Whether it has numbers under a name that an input or a result might have."""
+    return is_numeric(column) and not (is_label(name := column.name) or name == ROW_NAMES or _ID.search(plain(name)))
+
+
+def _is_in_order(column: pd.Series) -> bool:
+    return not (np.diff(numbers(_numbering(column))) < 0).any()
+
+
+def _renumbered(ours: pd.Series, theirs: pd.Series) -> Link | None:
+    """Run numbers under two names, if ours have all of theirs. One may count from 0 and the other from 1."""
+    known, sought = _numbering(ours), _numbering(theirs)
+    if counts_rows(sought):
+        # R and pandas number the rows of any table, which says nothing of runs that have numbers of their own.
+        unlike = _is_bare(ours) or _is_bare(theirs) or theirs.name == ROW_NAMES != ours.name
+        if len(ours) != len(theirs) or (unlike and not counts_rows(known)):
+            return None
+    elif len(ours) == len(theirs) and not _is_bare(theirs) and all(map(counts_in_some_order, (known, sought))):
+        sought = sought - sought.min() + known.min()
+    link = _link(known, sought)._replace(ours=ours, theirs=theirs)
+    if _AGAIN.match(plain(theirs.name)) and not (theirs.is_unique or link.points):
+        return None
+    share = np.isin(link.known, link.sought).mean()
+    some_will_do = not _is_bare(theirs) and (theirs.is_unique or (share > 0.5 and len(theirs) > len(ours)))
+    return link if (share == 1 or some_will_do) and np.isin(link.sought, link.known).all() else None
+
+
+def by_run_numbers(runs: Table, other: Table) -> list[Link]:
+    """Last come those that may only count their own rows."""
+    links = filter(None, starmap(_renumbered, product(_run_numbers(runs, 1), _run_numbers(other, 2))))
+    return sorted(links, key=lambda link: counts_rows(link.theirs))
+
+
+def are_numbered_out_of_order(runs: Table, other: Table) -> bool:
+    """Whether the ``other`` numbers its rows, and they or the runs are not in the order of their numbers."""
+    ours, theirs = (
+        [own for own in _run_numbers(table, 1) if (counts_in_some_order(own) if _is_bare(own) else own.is_unique)]
+        for table in (runs, other)
+    )
+    return bool(theirs) and not all(map(_is_in_order, theirs + ours))
+
+
+def by_values(runs: Table, other: Table) -> list[Link]:
+    """Inputs that the results repeat under other names or none: each has the other's values, and few besides."""
+    links: dict[Any, Link] = {}
+    distinct = [[own[name].drop_duplicates() for name in list(own)[: limits.INPUTS]] for own in (runs, other)]
+    for ours, theirs in product(*distinct):
+        if not 1 < len(ours) < 2 * len(theirs) <= 2 * len(ours) or is_label(ours.name) or is_label(theirs.name):
+            continue
+        link = _link(ours, theirs)
+        nearest = KDTree(np.nan_to_num(link.known)[:, None]).query(np.nan_to_num(link.sought)[:, None])[1]
+        if not link.differs(nearest).any():
+            link = _link(runs[ours.name], other[theirs.name])
+            if len(runs) == len(other) and not link.differs(np.arange(len(runs))).any():
+                links[ours.name] = link
+            elif all(theirs.name != own.theirs.name for own in links.values()):
+                links.setdefault(ours.name, link)
+    return list(links.values())
