@@ -152,3 +152,21 @@ def test_an_input_with_no_limit_in_many_runs_is_a_category():
     found = prepared(RUNS.assign(b=[6, 12, np.inf] * 20))
     assert found.study.inputs[1].values == ("12", "6", "inf")
     assert found.runs[0][0].x[:3, 1].tolist() == [1, 0, 2]
+
+
+@pytest.mark.parametrize("order", ["flow a b", "a flow b"])
+def test_an_output_that_is_mostly_noise_is_offered_too(order):
+    even = pd.DataFrame(np.random.default_rng(0).random((60, 2)).argsort(axis=0) / 60, columns=["a", "b"])
+    with pytest.warns(sml.DataWarning, match="give --output flow"):
+        roles(even.assign(flow=even.a + np.random.default_rng(1).normal(size=60))[order.split()])
+
+
+def test_a_result_that_is_mostly_noise_is_still_the_output_before_its_spread():
+    with pytest.warns(sml.DataWarning, match="'flow_sd' looks like another output"):
+        found = roles(INPUTS.assign(flow=np.random.default_rng(1).normal(RUNS.a, 0.6), flow_sd=NOISE[0]))
+    assert found == (["a", "b"], ["flow"])
+
+
+def test_the_time_that_a_run_took_is_the_output_only_with_a_question():
+    with pytest.warns(sml.DataWarning, match="is the output 'runtime', or 'b'"):
+        assert roles(INPUTS.assign(runtime=Y)) == (["a", "b"], ["runtime"])

@@ -22,7 +22,7 @@ _HARDLY, _A_LITTLE, _PARTLY, _WELL, _CLOSELY = 0.1, 0.2, 0.3, 0.5, 0.9
 """Shares of a column's variance that others predict."""
 _EXACTLY = 1e-4
 """The share that a polynomial may leave of a smooth function with no noise."""
-_FAR_LIKELIER = 8
+_FAR_LIKELIER = 3
 """A difference of log likelihoods."""
 _MOST_RUNS = 300
 _USUAL = {"y", "target", "fval", "fitness", "response", "result", "output"}
@@ -44,30 +44,32 @@ def are_of_one_quantity(table: Table, name: Any, other: Any) -> bool:
     return first == second and (bool(first) or any(map(_MEAN.search, names)))
 
 
-def _result_or_run_time(table: Table, numeric: list[Any], last: Any, given: list[Any]) -> Any:
-    """The ``last`` column is the time that a run took, unless it alone follows from the rest."""
-    *inputs, before = [name for name in numeric if name != last and not is_duration(name)] or [last]
-    enough = _WELL if is_stratified(finite(table[before])) else _HARDLY
-    is_predicted = follows(table, before, [*given, *inputs]) >= enough
-    if not is_predicted and follows(table, last, [*given, *inputs, before]) > _WELL:
-        return last
-    may_be_a_result = before in table.outputs if table.outputs else is_predicted or len(numeric) > 2
-    return before if may_be_a_result and is_duration(last) else numeric[-1]
+def _before_asides(table: Table, numeric: list[Any]) -> Any:
+    """The last that is neither the time that a run took nor a statistic of another, as ``cost_sd`` is of ``cost``.
+
+    If that one looks like an input, the very last is no aside after all.
+    """
+    *rest, result = [name for name in numeric if not (is_duration(name) or is_time_stamp(table[name]))] or numeric
+    for name in (name for name in rest if not _SPREAD.search(bare_name(name))):
+        if are_of_one_quantity(table, result, name):
+            result = name if _MEAN.search(bare_name(name)) or not _RESPONSE.search(bare_name(result)) else result
+            break
+    if result == numeric[-1] or result in table.outputs:
+        return result
+    inputs = [name for name in variables(table) if name not in numeric[numeric.index(result) :]]
+    is_even = is_stratified(finite(table[result]))
+    if follows(table, result, inputs) >= (_WELL if is_even else _HARDLY):
+        return result
+    is_an_input = is_even or table.outputs or not inputs or follows(table, numeric[-1], [*inputs, result]) > _WELL
+    return numeric[-1] if is_an_input else result
 
 
-def _result_or_statistic(table: Table, numeric: list[Any]) -> Any:
-    """The last, unless it is a statistic of another, as ``cost_sd`` is of ``cost``, and that other is no input."""
-    *rest, last = numeric
-    found = (name for name in rest if not _SPREAD.search(bare_name(name)) and are_of_one_quantity(table, last, name))
-    result = next(found, None)
-    if result is None or (_RESPONSE.search(bare_name(last)) and not _MEAN.search(bare_name(result))):
-        return last
-    inputs = variables(table.without(list(table)[list(table).index(result) :]))
-    return result if result in table.outputs or follows(table, result, inputs) > _WELL else last
+def _but(names: Sequence[Any], name: Any) -> list[Any]:
+    return [other for other in names if other != name]
 
 
-def _as_a_result(table: Table, name: Any, share: float) -> float:
-    """The log likelihood that a column is the result of the rest, which predict that ``share`` of its variance.
+def _as_a_result(table: Table, name: Any, rest: Sequence[Any]) -> float:
+    """The log likelihood that a column is the result of the ``rest``.
 
     If y = f(x) + noise, then y is the column that the rest predict best: an input leaves the same noise unexplained,
     but has only a part of y's variance. A spread as in a design counts against it, and a stratified one outweighs any
@@ -75,24 +77,20 @@ def _as_a_result(table: Table, name: Any, share: float) -> float:
     """
     values = finite(table[name])
     against = 5 * is_stratified(values) + 0.3 * looks_designed(values)
-    return -len(table) * (math.log(max(1 - share, _EXACTLY)) / 2 + against)
+    return -len(table) * (math.log(max(1 - follows(table, name, rest), _EXACTLY)) / 2 + against)
 
 
 def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any]) -> Any | None:
-    """One of those ``tried`` that is far likelier than the ``output`` to be a result, or follows from the ``inputs``.
+    """One of those ``tried`` that is far likelier than the ``output`` to be a result.
 
-    So may an input, as in a mixture. A rival therefore counts only if without it they do not predict the output.
+    So may an input be, as in a mixture. A rival therefore counts only if without it the ``inputs`` do not predict the
+    output.
     """
-    table = thinned(table, _MOST_RUNS)
-    to_beat = _as_a_result(table, output, follows(table, output, inputs)) + _FAR_LIKELIER
-    rivals = {}
-    for name in (name for name in tried if is_numeric(table[name])):
-        others = [other for other in inputs if other != name]
-        if (share := follows(table, name, [*others, output])) > _WELL and follows(table, output, others) <= _HARDLY:
-            score = _as_a_result(table, name, share)
-            if score > to_beat or follows(table, name, others) > _PARTLY:
-                rivals[name] = score
-    return max(rivals, key=rivals.__getitem__) if rivals and len(table) >= FEWEST_RUNS else None
+    table, columns = thinned(table, _MOST_RUNS), [*inputs, output]
+    rivals = [name for name in tried if follows(table, output, _but(inputs, name)) <= _HARDLY]
+    scores = {name: _as_a_result(table, name, _but(columns, name)) for name in rivals if is_numeric(table[name])}
+    scores[output] = _as_a_result(table, output, inputs) + _FAR_LIKELIER
+    return best if (best := max(scores, key=scores.__getitem__)) != output and len(table) >= FEWEST_RUNS else None
 
 
 def _last_or_named(table: Table, numeric: list[Any], last: Any) -> Any:
@@ -108,7 +106,8 @@ def usual_output(table: Table, given: list[Any]) -> Any:
     free = table.without(given)
     if (found := find_column(free, "availability")) is not None:
         return found
-    names = [name for name in free if not (is_run_number(free[name]) or is_time_stamp(free[name]))]
+    stamps = [name for name in free if free[name].dtype.kind != "m" and is_time_stamp(free[name])]
+    names = [name for name in free if not (is_run_number(free[name]) or name in stamps)]
     names = [name for name in names if not (is_status(name) and (len(names) > 2 or free[name].nunique() == 1))]
     names = [name for name in names if not (_SAMPLE_SIZE.fullmatch(plain(name)) and free[name].nunique() == 1)]
     if not (numeric := [name for name in names if is_numeric(free[name])]):
@@ -123,17 +122,13 @@ def usual_output(table: Table, given: list[Any]) -> Any:
         numeric = [name for name in rest if says_output(name)] or rest
         if marked := list(filter(says_input, names[names.index(numeric[-1]) :])):  # Then to be last says nothing.
             numeric = [name for name in numeric if follows(table, name, marked) > _PARTLY] or numeric
-    last = [name for name in free if name in numeric or free[name].dtype.kind == "m"][-1]
-    if (free[last].dtype.kind == "m" or is_duration(last)) and is_numeric(free[last]):
-        if (result := _result_or_run_time(table, numeric, last, given)) == last:
-            return last
-        numeric = numeric[: numeric.index(result) + 1]
-    return _last_or_named(table, numeric, _result_or_statistic(table, numeric))
+    return _last_or_named(table, numeric, _before_asides(table, numeric))
 
 
 def ask_about_rival(table: Table, output: Any, inputs: Sequence[Any]) -> None:
-    """Of many ``inputs``, those at either end are tried."""
-    if (rival := _rival(table, output, inputs, [*inputs[:4], *inputs[4:][-8:]])) is not None:
+    """Of many ``inputs``, those at either end are tried. The time that a run took is never taken unasked."""
+    before = next((name for name in inputs[:0:-1] if is_duration(output) and is_numeric(table[name])), None)
+    if (rival := _rival(table, output, inputs, [*inputs[:4], *inputs[4:][-8:]]) or before) is not None:
         text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, but the roles look wrong."
         answers = {f"'{name}'": [name] for name in (output, rival)}
         warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))
@@ -175,6 +170,6 @@ def with_result_beside(table: Table, series: SeriesCells, wishes: Wishes) -> Tab
         text = f"{table.source}: is the output '{column}', or the mean of the series? {choices[0][0]} is taken."
         remedy = f"For the other, give {flag('--output', choices[1][1])}."
         warn(Assumed(Question("outputs", text, {label: [name] for label, name in choices}, remedy)))
-    elif is_result and follows(table, column, [name for name in others if name != numeric[-1]]) <= _A_LITTLE:
+    elif is_result and follows(table, column, _but(others, numeric[-1])) <= _A_LITTLE:
         return table  # It may be an input that the series reaches, before a last column that is a result.
     return replace(table, outputs=(column,)) if is_result else None
