@@ -309,3 +309,13 @@ def test_series_may_have_a_column_for_each_run(count):
     (uploads := uploaded(runs)).add("paths.csv", columns.iloc[:, ::-1].to_csv().encode())
     got = uploads.prepare().runs[0][0].series
     assert got.times.tolist() == [0, 1, 2, 4, 8] and got.values.tolist() == series.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("label", [lambda run: run + 1000, "job {}".format])
+@pytest.mark.parametrize("order", ["Lauf Zeit a metal stock", "Zeit Lauf a metal seed stock"])
+def test_runs_and_times_of_any_name_are_asked_about(label, order):
+    table = long_table().assign(Lauf=lambda own: own.run.map(label), Zeit=lambda own: own.year, seed=1)[order.split()]
+    with pytest.warns(sml.DataWarning, match="follow one run through time.* --time Zeit"):
+        assert "Lauf" not in prepared(table).study.names
+    assert prepared(table, time="Zeit").runs[0][0].series.values.ravel().tolist() == table.stock.tolist()

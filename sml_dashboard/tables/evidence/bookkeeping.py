@@ -11,7 +11,7 @@ from ...gp.regression import MOST_ROWS
 from ..names import bare_name, is_bookkeeping, is_duration, is_label, is_seed, is_status, plain, unbracketed
 from ..table import Table
 from .dependence import looks_designed
-from .values import counts_in_some_order, finite, is_category, is_date_column, is_numeric
+from .values import finite, is_category, is_date_column, is_numeric, numbers
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _FEWEST_POINTS = 6
@@ -52,20 +52,24 @@ def is_run_label(column: pd.Series) -> bool:
     return bool(np.ptp(values) < 2 * len(values))
 
 
+def may_number_runs(table: Table, name: Any) -> bool:
+    """By its name; or it is one of the first two columns, with many names or with whole numbers that run on."""
+    if is_label(name) or name not in list(table)[:2]:
+        return is_label(name)
+    values = table[name].drop_duplicates()
+    runs_on = not is_numeric(values) or bool((np.diff(np.sort(numbers(values))) == 1).all())
+    return len(values) >= _FEWEST_POINTS and runs_on
+
+
 def names_points(table: Table, name: Any, inputs: Sequence[Any]) -> bool:
-    """Whether it only names settings of the ``inputs``, as ``scenario`` does, or a first column of many names."""
-    if not is_label(name) and name != next(iter(table)):
+    """Whether it only names settings of the ``inputs``, as ``scenario`` does."""
+    if not may_number_runs(table, name) or (table := table.take(slice(MOST_ROWS)))[name].is_unique:
         return False
-    table = table.take(slice(MOST_ROWS))
-    column = table[name]
-    values = column.drop_duplicates()
-    many = counts_in_some_order(values) if is_numeric(column) else len(values) >= _FEWEST_POINTS
-    if column.is_unique or not (is_label(name) or many):
-        return False
-    cells = table.cells[[other for other in inputs if other != name]]
+    cells, column = table.cells[[other for other in inputs if other != name]], table[name]
     fixed = cells.loc[:, cells.groupby(column.to_numpy()).nunique().max() == 1]
     # A site may fix its region, and still say more than that does.
-    return fixed.shape[1] >= (1 if is_label(name) else 2) and len(fixed.drop_duplicates()) > 0.7 * column.nunique()
+    points = len(fixed.drop_duplicates()) if fixed.size else 0
+    return points > 0.7 * column.nunique() if is_label(name) else fixed.shape[1] > 1 and points >= _FEWEST_POINTS
 
 
 def is_time_stamp(column: pd.Series) -> bool:

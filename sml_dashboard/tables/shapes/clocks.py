@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -11,8 +11,8 @@ import pandas as pd
 
 from ...aliases import Array
 from ..cells import each
-from ..evidence.bookkeeping import bookkeeping
-from ..evidence.values import counts_in_some_order, is_date_column, is_numeric, numbers
+from ..evidence.bookkeeping import bookkeeping, may_number_runs
+from ..evidence.values import is_date_column, is_numeric, numbers
 from ..names import bare_name, is_label, plain
 from ..table import Table
 from ..time_words import SECONDS, STEP_OR_DATE, TIMELY, is_time_alone, may_be_time, part_of_time
@@ -57,11 +57,10 @@ def _free(names: Iterable[Any], wishes: Wishes) -> list[Any]:
     return [name for name in names if bare_name(name) not in taken]
 
 
-def _numbered_runs(table: Table) -> pd.Series | None:
-    """Each row's run, if labels such as run numbers and seeds recur as often as a series would make them."""
-    labels = [
-        name for name in table if is_label(name) and not (_OF_ROWS.fullmatch(plain(name)) or table[name].is_unique)
-    ]
+def _numbered_runs(table: Table, keys: Sequence[Any] = ()) -> pd.Series | None:
+    """Each row's run, if run numbers, seeds and any other ``keys`` recur as often as a series would make them."""
+    labels = [name for name in table if is_label(name) and not _OF_ROWS.fullmatch(plain(name))]
+    labels = [name for name in (*labels, *keys) if not table[name].is_unique]
     run = table.cells.groupby(labels, sort=False, dropna=False).ngroup() if labels else None
     return run if run is not None and np.bincount(run).max() >= FEWEST_TIMES else None
 
@@ -154,20 +153,11 @@ def joined_time(table: Table, names: list[Any]) -> Clock | None:
     return Clock(parts[last], time.rename(parts[last]), tuple(parts.values())) if time.notna().all() else None
 
 
-def repeating(table: Table, wishes: Wishes) -> Any | None:
-    """A column that goes through the same values in each numbered run, whatever its name; or a time that rises in each.
-
-    The runs must have an input that stays, and a result that changes. A first column 1, 2, 3… may number them.
-    """
-    if table.cells.empty:
+def _repeating(table: Table, keys: list[Any], wishes: Wishes) -> Any | None:
+    if (run := _numbered_runs(table, keys)) is None:
         return None
-    if (run := _numbered_runs(table)) is None:
-        run = table.cells.iloc[:, 0]
-        if run.is_unique or not counts_in_some_order(run.drop_duplicates()):
-            return None
-        table = table.without([run.name])
     chosen = (run < _RUNS_LOOKED_AT).to_numpy()
-    some = table.without(filter(is_label, table)).cells[chosen]
+    some = table.without(name for name in table if is_label(name) or name in keys).cells[chosen]
     groups = some.groupby(run.to_numpy()[chosen])
     within, overall = groups.nunique().max(), some.nunique()
     if not ((within == 1) & (overall > 1)).any() or (within > 1).sum() < 2:
@@ -177,6 +167,16 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
         if within[name] == overall[name] or (is_a_time and groups[name].is_monotonic_increasing.all()):
             return name
     return None
+
+
+def repeating(table: Table, wishes: Wishes) -> Any | None:
+    """A column that goes through the same values in each numbered run, whatever its name; or a time that rises in each.
+
+    The runs must have an input that stays, and a result that changes.
+    """
+    firsts = [[name] for name in list(table)[:2] if may_number_runs(table, name) and not is_label(name)]
+    found = (_repeating(table, keys, wishes) for keys in ([], *firsts) if len(table))
+    return next(filter(None, found), None)
 
 
 def _may_be_an_input(column: pd.Series) -> bool:
