@@ -24,8 +24,8 @@ _MONTHS = "january february march april may june july august september october n
 _MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)}|sept)(?![a-z])"
 _DATE = (
     r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
-    r"|(?<!\d)(?<!\d\.)\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|\d\d?/\d{4}|\bQ[1-4][-/ ]\d{4}"
-    rf"|(?:\d\d?[- ])?\b{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}} {_MONTH}|\b\d\d?[- ]{_MONTH}"
+    r"|(?<!\d)(?<!\d\.)\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|(?<!\d)\d\d?[-/]\d{4}|(?<![a-z])Q[1-4][-/ ]\d\d(?:\d\d)?"
+    rf"|(?:\d\d?[- ])?{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}} {_MONTH}|\b\d\d?[- ]{_MONTH}"
 )
 _IN_A_NAME = re.compile(
     rf"(?P<before>.*?)(?P<time>{_DATE}|{_AM_PM}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE
@@ -153,9 +153,17 @@ def first_days(years: Array, parts: Any, unit: str) -> pd.DatetimeIndex:
     return days + pd.to_timedelta(7 * parts - 4 - (days.day_of_week + 3) % 7, "D") if unit == "weeks" else days
 
 
+def _year_first(text: str) -> str:
+    """As a number, 11.2030 has lost its last 0."""
+    if dotted := re.fullmatch(r"(\d\d?)\.(20[1-9]\d?)", text):
+        return f"{dotted[2]:0<4}-{dotted[1]}"
+    text = re.sub(r"^(Q\d)\W(\d\d)$", r"20\2\1", text)
+    return re.sub(r"^(Q\d|\d\d?(?=[-/]))[-/_ ]?(\d{4})$", r"\2-\1", text)
+
+
 def _parts_of_years(texts: list[str]) -> pd.DatetimeIndex | None:
-    """As 2030-11, 203011, 2030.11, Q4 2030, 2030-W51 and 2030/31 are; and 3011 or 20304, if they pass a year's end."""
-    turned = (re.sub(r"^(Q\d|\d\d?(?=/))[-/_ ]?(\d{4})$", r"\2-\1", text.upper()) for text in texts)
+    """As 2030-11, 203011, 11.2030, Q4 2030, 2030-W51 and 2030/31 are; and 3011 or 20304, if they pass a year's end."""
+    turned = (_year_first(text.upper()) for text in texts)
     found = [match.groups() for text in turned if (match := _YEAR_AND_PART.fullmatch(text))]
     if len(found) < len(texts) or len({mark or len(year + part) for year, mark, part in found}) > 1:
         return None
@@ -167,7 +175,7 @@ def _parts_of_years(texts: list[str]) -> pd.DatetimeIndex | None:
     unit = _PARTS.get(mark[-1:], "quarters" if width == 5 else "weeks" if parts.max() > 12 else "months")
     in_range = parts.min() > 0 and parts.max() <= _CYCLES[unit][-1] and are_calendar_years(years)
     passes_an_end = np.isin(years[parts >= _CYCLES[unit][0]] + 1, years[parts == 1]).any()
-    return first_days(years, parts, unit) if in_range and (width > 5 or passes_an_end) else None
+    return first_days(years, parts, unit) if in_range and (mark or width > 5 or passes_an_end) else None
 
 
 def has_no_year(cell: Any) -> bool:

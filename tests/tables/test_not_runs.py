@@ -17,6 +17,7 @@ from tests.tables.examples import RUNS, crossed, long_table, uploaded
         [RUNS.mean().round(4).tolist(), RUNS.std().round(4).tolist()],
         [RUNS.mean().round(1).tolist(), RUNS.std().round(3).tolist()],
         [RUNS.sum().round().tolist()],
+        [RUNS.mean().round(4).tolist(), RUNS.sem().round(4).tolist()],
         [RUNS.min().tolist(), RUNS.max().tolist()],
         [RUNS.max().tolist()],
         [RUNS.min().tolist(), RUNS.max().tolist(), RUNS.mean().round(3).tolist()],

@@ -19,8 +19,8 @@ SUMMARY = re.compile(
 )
 """Matches a word for a summary."""
 _MOST, _FEWEST_ABOVE, _MOST_UNLABELLED = 12, 5, 100_000
-_MOMENTS = 4
-"""How many of the statistics, from the first, are the mean, the sum and the two deviations."""
+_MOMENTS = 5
+"""How many of the statistics, from the first, are the mean, the sum, the two deviations and the standard error."""
 _QUARTILES = 0, 0.25, 0.5, 0.75, 1
 _TELLING = 0.01
 
@@ -31,11 +31,11 @@ def _number(cell: Any) -> float | None:
 
 def _agrees(row: Array, above: Array, label: str) -> np.ndarray:
     """Whether each number is each statistic of its column: (statistics, columns)."""
-    sd = np.nanstd(above, axis=0, ddof=1)
+    sd, count = np.nanstd(above, axis=0, ddof=1), np.isfinite(above).sum(axis=0)
     percents = map(float, re.findall(r"(?<![\d.])\d\d?(?:\.\d+)?(?!\d)", label))  # As in P10, B10 and 97.5%.
     named = [share for own in percents for share in (own / 100, 1 - own / 100)]
-    found = [np.nanmean(above, axis=0), np.nansum(above, axis=0), sd, np.nanstd(above, axis=0), sd**2]
-    found += [np.isfinite(above).sum(axis=0), *np.nanquantile(above, [*_QUARTILES, *named], axis=0)]
+    found = [np.nanmean(above, axis=0), np.nansum(above, axis=0), sd, np.nanstd(above, axis=0), sd / count**0.5]
+    found += [sd**2, count, *np.nanquantile(above, [*_QUARTILES, *named], axis=0)]
     return np.asarray(np.abs(np.array(found) - row) <= 0.51 * last_decimals(row) + 1e-9 * np.abs(row))
 
 

@@ -95,13 +95,20 @@ def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCell
     found: list[SeriesCells] = []
     for stem, series in series_among(table).items():
         free = not claimed & set(map(plain, series.cells))
-        timely = free and is_timely(series) and FEWEST_TIMES < series.cells.shape[1] < table.cells.shape[1]
-        named, likely = stem in (JOINED, wishes.time), free and is_series(table, series, another=bool(found))
-        if named or likely or (timely and _holds_the_output(table, series, wishes)):
+        fits = free and FEWEST_TIMES <= series.cells.shape[1] < table.cells.shape[1]
+        timely = fits and is_timely(series) and series.cells.shape[1] > FEWEST_TIMES
+        is_last = fits and not table.headless and _holds_the_output(table, series, wishes)
+        if (
+            stem in (JOINED, wishes.time)
+            or (timely and is_last)
+            or (free and is_series(table, series, another=bool(found)))
+        ):
             found.append(series)
-        elif timely and series.times.unit and not (wishes.time or wishes.inputs):
+        elif not (wishes.time or wishes.inputs) and (
+            _likeness(series) > _ALIKE if is_last else timely and series.times.unit
+        ):
             first, *_, last = series.cells
-            text = f"{table.source}: are '{first}' to '{last}' a series? They hardly move together, so are taken apart."
+            text = f"{table.source}: are '{first}' to '{last}' a series? They are taken apart."
             answers = {"No, separate columns": NO_TIME, "Yes, they are a series": stem}
             warn(Assumed(Question("time", text, answers, f"If they are, give {flag('--time', stem)}.")))
     return table.without(name for series in found for name in series.cells), found
