@@ -259,3 +259,11 @@ def test_a_rounded_summary_is_the_output_though_no_input_predicts_it(scale, plac
     months = months.cumsum(axis=1) / 100 + months[["month_1"]].to_numpy()
     table = design.assign(y=(scale * months.mean(axis=1)).round(places)).join(months.round(3))
     assert prepared(table).study.output_names == ["y"]
+
+
+def test_a_few_last_columns_that_move_together_are_asked_about():
+    design, months = noise_by_month()
+    stock = (months.iloc[:, :4] / 9).add(design.a, axis=0).set_axis([f"stock_{k}" for k in range(4)], axis=1)
+    with pytest.warns(sml.DataWarning, match="are 'stock_0' to 'stock_3' a series.* --time stock_"):
+        prepared(design.join(stock))
+    np.testing.assert_array_equal(prepared(design.join(stock), time="stock_").runs[0][0].series.values, stock)
