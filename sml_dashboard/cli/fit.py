@@ -68,7 +68,10 @@ def fit(
     ] = None,
     failed: Annotated[
         list[str] | None,
-        Option(metavar="VALUE|none", help="An output that marks a failed run, such as -1; or none, if no run failed."),
+        Option(
+            metavar="VALUE|none",
+            help="What marks a failed run: an output such as -1, nan for a gap in a series, or none.",
+        ),
     ] = None,
 ) -> None:
     """Fit an emulator to simulator runs."""

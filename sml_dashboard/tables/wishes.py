@@ -1,5 +1,6 @@
 """What the user says of a table, and how they are asked where its evidence is not clear."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -24,6 +25,11 @@ class Wishes:
     """The column of times, in a table with a row for each run and time; or what a series' columns start with."""
     failed: Sequence[float] | None = None
     """Values of an output that stand for a failed run."""
+
+    @property
+    def drops_gaps(self) -> bool:
+        """Whether a run with only a part of its series has failed, since NaN is among those values."""
+        return any(map(math.isnan, self.failed or ()))
 
     @property
     def taken(self) -> list[str]:

@@ -111,8 +111,10 @@ def test_a_run_that_stops_early_is_asked_about(row):
         prepared(given)
     uploads = uploaded(given)
     assert "failed" in uploads.questions and not uploads.columns
-    uploads.answer("failed", "Crashed: I will remove them")
-    assert uploads.problem and not uploads.columns
+    uploads.answer("failed", "Crashed: leave them out")
+    with pytest.warns(sml.DataWarning, match=f"row {row}: left out as failed"):
+        for found in (prepared(given, failed=[np.nan]), uploads.prepare()):
+            assert found.runs[0][0].series.values.ravel().tolist() == table.stock[:-3].tolist()
     uploads.answer("failed", "Over: they keep their last values")
     with pytest.warns(sml.DataWarning, match="stops early in 1 run,"):
         for found in (prepared(given, failed=[]), uploads.prepare()):

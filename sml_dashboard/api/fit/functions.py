@@ -65,7 +65,8 @@ def fit(
     ``trajectories`` (runs, times) has each run's series, by key or row for row, with a header of times or none.
     Numbered columns of ``runs``, such as ``month_1`` to ``month_24``, serve too. So do rows for each run and time, in
     either table: ``time`` names that column, where it is not clear, and "none" makes each row a run.
-    ``failed`` has values of an output that stand for a failed run, such as -1. An empty list keeps every value.
+    ``failed`` has values of an output that stand for a failed run, such as -1; or NaN, for a gap in a series. An
+    empty list keeps every value.
 
     >>> rng = np.random.default_rng(0)
     >>> load = rng.uniform(1, 3, 30)

@@ -115,5 +115,9 @@ def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarr
         return _holding(values, failed_values(table, series.name if series.long else "the series", series=values))
     rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
     codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
-    failed = _holding(values, codes)
+    failed = _holding(values, codes) | (
+        wishes.drops_gaps & np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)
+    )
+    if 0 < failed.sum() < len(failed):
+        warn(f"{table.places(failed)}: left out as failed, going by the series.")
     return failed & ~failed.all()

@@ -169,5 +169,7 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
     # A run that crashed part of the way has a blank among its outputs, and its series does not count.
     crashed = runs.cells.isna().any(axis=1).to_numpy() & series.cells.isna().any(axis=1).to_numpy()
     series = replace(series, cells=series.cells.mask(np.broadcast_to(crashed[:, None], series.cells.shape)))
-    check_whole(series := held(series, wishes))
+    series = held(series, wishes)
+    if not wishes.drops_gaps:
+        check_whole(series)
     return replace(runs, series=series, key=key)

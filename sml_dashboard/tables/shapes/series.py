@@ -82,8 +82,8 @@ def check_whole(series: SeriesCells) -> None:
             f"{(blank[:, -1] & ~blank.all(axis=1)).sum():,} of {len(cells):,}. The series from row {cells.index[row]} "
             f"has {counted(column, 'value')} of {len(times):,}, and none from '{label}' on."
         )
-        answers: dict[str, Any] = {"Over: they keep their last values": [], "Crashed: I will remove them": None}
-        remedy = "To keep their last values, fit with --failed none. Otherwise complete or remove them."
+        answers: dict[str, Any] = {"Over: they keep their last values": [], "Crashed: leave them out": [np.nan]}
+        remedy = "To keep their last values, fit with --failed none; to leave them out, with --failed nan."
         raise Unclear(Question("failed", text, answers, remedy, assumed=False))
     if series.long:
         problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
