@@ -9,7 +9,9 @@ _BOOKKEEPING = re.compile(
     r"(_?(id|no|nr|num|number|index|#))?"
     r"|(run|std|standard)_?order|id|index|idx|no|nr|#|unnamed:_\d+|index_level_\d+"
 )
-_LABEL = re.compile(r"\[?run_number]?|\w+_id|scenario|task|number|iter(ation)?|repeat|repetition|reali[sz]ation")
+_LABEL = re.compile(
+    r"\[?run_number]?|\w+_id|scenario|design_?point|experiment|task|number|iter(ation)?|repeat|repetition|reali[sz]ation"
+)
 _SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:](?!id$).")
 _SAYS_OUTPUT = re.compile(
     r"(metrics?|outputs?|results?|response_fn|obj_fn)[_/:].|values_\d|(value|objective|score|loss)$"

@@ -11,6 +11,7 @@ from sml_dashboard.api.arguments import series_table
 from sml_dashboard.tables.frames import table_of
 from sml_dashboard.tables.shapes.joining import join_outputs, join_series
 from sml_dashboard.tables.wishes import Wishes
+from sml_dashboard.viewmodels.data.uploads import Uploads
 from tests.support import prepared
 from tests.tables.examples import LABELS, RUNS, WRITERS, crossed, study_runs, uploaded
 
@@ -349,3 +350,17 @@ def test_numbers_under_another_name_are_queried_if_a_missing_run_could_hide_a_sh
 def test_a_count_among_the_results_does_not_point_at_the_runs(tmp_path):
     results = pd.DataFrame({"seed": range(900, 930), "fault_number": np.arange(30) % 20 + 1, "y": RUNS.y})
     assert joined(tmp_path, RUNS[["a", "b"]].assign(run=range(1, 31)), results).y.tolist() == RUNS.y.tolist()
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("columns", [{"run": "run", "a": "A_in", "b": "B_in"}, {"a": "p", "b": "q"}, {"run": None}])
+def test_the_data_tab_knows_results_by_their_key_whichever_file_comes_first(columns, step):
+    runs = RUNS.assign(run=range(1, 31))
+    results = runs[[*columns, "y"]].round({"a": 3, "b": 3}).rename(columns=columns)[::-1]
+    header = None not in columns.values()
+    files = {"one": runs[["run", "a", "b"]].to_csv(index=False), "two": results.to_csv(index=False, header=header)}
+    uploads = Uploads()
+    for name in list(files)[::step]:
+        uploads.add(name, files[name].encode())
+    found = uploads.prepare()
+    assert found.study.names == ["a", "b"] and found.runs[0][0].y.tolist() == RUNS.y.tolist()

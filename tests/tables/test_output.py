@@ -170,3 +170,9 @@ def test_a_result_that_is_mostly_noise_is_still_the_output_before_its_spread():
 def test_the_time_that_a_run_took_is_the_output_only_with_a_question():
     with pytest.warns(sml.DataWarning, match="is the output 'runtime', or 'b'"):
         assert roles(INPUTS.assign(runtime=Y)) == (["a", "b"], ["runtime"])
+
+
+def test_a_noisy_result_is_the_output_though_the_time_that_it_took_is_easier_to_predict():
+    with pytest.warns(sml.DataWarning, match="is the output 'flow', or 'elapsed'"):
+        found = roles(INPUTS.assign(flow=np.random.default_rng(1).normal(size=60), elapsed=np.exp(RUNS.a + NOISE[0])))
+    assert found == (["a", "b"], ["flow"])

@@ -9,7 +9,7 @@ import pandas as pd
 from ...errors import InputError
 from ..cells import has_unit
 from ..evidence.bookkeeping import bookkeeping, has_short_name, is_run_label, is_swept_date, names_points, step_count
-from ..evidence.dependence import FEWEST_RUNS, follows, looks_designed, thinned
+from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, looks_designed, thinned
 from ..evidence.failures import may_mark_failures
 from ..evidence.matching import find_column
 from ..evidence.values import counts_in_some_order, counts_rows, finite, is_category, is_numeric, odd_values
@@ -74,8 +74,7 @@ def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
         return False
     if not others or table.headless:
         return not others
-    with_it, without = (1 - follows(table, output, names) for names in ([name, *others], others))
-    return with_it < min(0.7, np.exp(-FEWEST_RUNS / len(table))) * without and follows(table, name, others) < 0.5
+    return is_needed(table, name, output, others) and follows(table, name, others) < 0.5
 
 
 def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any], after: bool) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 from ...errors import InputError, warn
 from ...study.timing import OVERALL
 from ..evidence.bookkeeping import is_run_label, is_run_number, is_time_stamp, variables
-from ..evidence.dependence import FEWEST_RUNS, follows, is_stratified, looks_designed, thinned
+from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, is_stratified, looks_designed, thinned
 from ..evidence.matching import find_column
 from ..evidence.values import finite, is_numeric, numbers
 from ..names import bare_name, is_availability, is_duration, is_label, is_status, plain, says_input, says_output
@@ -60,7 +60,7 @@ def _before_asides(table: Table, numeric: list[Any]) -> Any:
     is_even = is_stratified(finite(table[result]))
     if follows(table, result, inputs) >= (_WELL if is_even else _HARDLY):
         return result
-    is_an_input = is_even or table.outputs or not inputs or follows(table, numeric[-1], [*inputs, result]) > _WELL
+    is_an_input = is_even or table.outputs or not inputs or is_needed(table, result, numeric[-1], inputs)
     return numeric[-1] if is_an_input else result
 
 
@@ -128,7 +128,8 @@ def usual_output(table: Table, given: list[Any]) -> Any:
 def ask_about_rival(table: Table, output: Any, inputs: Sequence[Any]) -> None:
     """Of many ``inputs``, those at either end are tried. The time that a run took is never taken unasked."""
     before = next((name for name in inputs[:0:-1] if is_duration(output) and is_numeric(table[name])), None)
-    if (rival := _rival(table, output, inputs, [*inputs[:4], *inputs[4:][-8:]]) or before) is not None:
+    tried = [*inputs[:4], *inputs[4:][-8:], *filter(is_duration, _but(list(table), output))]
+    if (rival := _rival(table, output, inputs, tried) or before) is not None:
         text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, but the roles look wrong."
         answers = {f"'{name}'": [name] for name in (output, rival)}
         warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))

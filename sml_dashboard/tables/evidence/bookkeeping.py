@@ -47,7 +47,7 @@ def is_run_label(column: pd.Series) -> bool:
     values = np.unique(finite(column))
     if (values % 1).any():
         return False
-    if re.search("_id$|scenario|task", plain(column.name)):
+    if re.search("_id$|scenario|point|experiment|task", plain(column.name)):
         return bool(len(values) == column.count())
     return bool(np.ptp(values) < 2 * len(values))
 

@@ -76,3 +76,9 @@ def follows(table: Table, name: Any, others: Sequence[Any]) -> float:
     table = thinned(table)
     own, known = regressors(table, [name]), regressors(table, others)
     return max((explained(values, known) for values in own.T[:5]), default=0.0)
+
+
+def is_needed(table: Table, name: Any, output: Any, others: Sequence[Any]) -> bool:
+    """Whether the ``output`` is predicted clearly better with this column than by the ``others`` alone."""
+    with_it, without = (1 - follows(table, output, names) for names in ([name, *others], others))
+    return bool(with_it < min(0.7, np.exp(-FEWEST_RUNS / len(table))) * without)

@@ -48,7 +48,7 @@ def _places(key: list[Link]) -> Positions | None:
     return np.where(found, nearest[0], -1) if found.any() else None
 
 
-def _keys(runs: Table, other: Table, named: list[Link]) -> Iterator[list[Link]]:
+def _keys(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> Iterator[list[Link]]:
     """From the likeliest. Each of a database's tables has an ``id`` of its own, so one that points at it goes first."""
     labels = [link for link in named if is_label(link.theirs.name)]
     renamed = [
@@ -56,16 +56,14 @@ def _keys(runs: Table, other: Table, named: list[Link]) -> Iterator[list[Link]]:
     ]
     yield from (key for key in renamed if key[0].points)
     yield from filter(None, (labels, named))
-    rest = other.without(link.theirs.name for link in named)
-    copies = by_values(runs.without(link.ours.name for link in named), rest)
-    if len(runs) != len(other) or any(link.differs(np.arange(len(runs))).any() for link in copies):
-        yield from [named + copies] if 0 < len(copies) < len(list(rest)) else []
+    if len(runs) != len(other) or any(link.differs(np.arange(len(runs))).any() for link in alike):
+        yield from [named + alike] if alike else []
     yield from renamed
 
 
-def _by_key(runs: Table, other: Table, named: list[Link]) -> tuple[Positions, list[Link]] | None:
+def _by_key(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> tuple[Positions, list[Link]] | None:
     """A point may have several results, if most have or a column such as ``replicate`` shows that they are no slips."""
-    for key in _keys(runs, other, named):
+    for key in _keys(runs, other, named, alike):
         if (places := _places(key)) is None:
             continue
         rest = other.without(_linked(other, key + named))
@@ -110,10 +108,12 @@ def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple
     Columns of one name must agree, but for each table's own row numbers and time stamps.
     """
     named = by_name(runs, other)
-    places, key = _by_key(runs, other, named) or (_by_position(runs, other, noun, first_row), [])
+    alike = by_values(runs.without(link.ours.name for link in named), other.without(_linked(other, named)))
+    places, key = _by_key(runs, other, named, alike) or (_by_position(runs, other, noun, first_row), [])
     names = [link.ours.name for link in key]
     if len(key) == 1 and key[0].is_doubtful:
-        warn(f"{other.source}: '{key[0].theirs.name}' is taken to number the runs. If not, add a column 'run'.")
+        what = f"'{name}'" if (name := key[0].theirs.name) in other else "the first column"
+        warn(f"{other.source}: {what} is taken to number the runs. If not, give both a column 'run'.")
     for link in (link for link in named if link.ours.name not in names):
         wrong, name = link.differs(places), link.theirs.name
         if wrong.any() and not ((is_bookkeeping(name) and wrong.all()) or (key and is_time_stamp(link.theirs))):
@@ -121,9 +121,8 @@ def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple
                 f"{other.place(wrong.argmax(), name)}: this differs from {runs.place(places[wrong.argmax()])}, so the "
                 "two are out of step. Put both in one order, or give both a column that numbers the runs."
             )
-    match = Match(
-        places, ROW_NAMES if names == [ROW_NAMES] else quoted(names) if key else "", _linked(other, key + named)
-    )
+    copies = _linked(other, key + named + [link for link in alike if not link.differs(places).any()])
+    match = Match(places, ROW_NAMES if names == [ROW_NAMES] else quoted(names) if key else "", copies)
     if (counts := np.bincount(places, minlength=len(runs))).max(initial=0) < 2:
         return runs, match
     if not counts.all():

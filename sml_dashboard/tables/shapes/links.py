@@ -140,11 +140,12 @@ def by_values(runs: Table, other: Table) -> list[Link]:
     links: dict[Any, Link] = {}
     distinct = [[own[name].drop_duplicates() for name in list(own)[: limits.INPUTS]] for own in (runs, other)]
     for ours, theirs in product(*distinct):
-        if not 1 < len(ours) < 2 * len(theirs) <= 2 * len(ours) or is_label(ours.name) or is_label(theirs.name):
+        if not 1 < len(ours) < 2 * len(theirs) < 4 * len(ours) or is_label(ours.name) or is_label(theirs.name):
             continue
         link = _link(ours, theirs)
         nearest = KDTree(np.nan_to_num(link.known)[:, None]).query(np.nan_to_num(link.sought)[:, None])[1]
-        if not link.differs(nearest).any():
+        is_close = np.nanmax(np.abs(link.known[nearest] - link.sought)) <= 0.05 * np.nanstd(link.known)
+        if is_close and not link.differs(nearest).any():
             link = _link(runs[ours.name], other[theirs.name])
             if len(runs) == len(other) and not link.differs(np.arange(len(runs))).any():
                 links[ours.name] = link

@@ -71,12 +71,13 @@ def _evenness(table: Table) -> float:
 
 
 def _is_keyed_to(table: Table, runs: Table, *, later: bool) -> bool:
-    """Of two tables that share only a key, the results are the less like a design; or else the ``later``."""
-    if table.headless or runs.headless or {*map(bare_name, _values(table))} & {*map(bare_name, _values(runs))}:
+    """Of two tables that each add to the other by a key, the results are the less like a design; else the ``later``."""
+    if runs.headless or {*map(bare_name, _values(table))} & {*map(bare_name, _values(runs))}:
+        return False
+    if not ((joined := _joined(OUTPUTS, runs, table)) and joined.key):
         return False
     own, theirs = _evenness(table), _evenness(runs)
-    joined = _joined(OUTPUTS, runs, table) if own < theirs or (own == theirs and later) else None
-    return bool(joined and joined.key)
+    return own < theirs or (own == theirs and later) or table.headless or _joined(OUTPUTS, table, runs) is None
 
 
 def _belongs(name: str, table: Table, runs: Table, series: int) -> bool:

@@ -214,7 +214,7 @@ class Uploads(param.Parameterized):
         except Unclear as error:
             asked.insert(0, error.args[0])
             if asked[0].topic in self.answers:
-                changes["problem"] = "Correct the file and drop it again, or choose an answer that keeps the runs."
+                changes["problem"] = "That answer does not settle it. Correct the file and drop it again."
         except InputError as error:
             changes["problem"] = str(error)
         except Exception as error:  # Or the page would keep the columns of the last reading, and say nothing.
