@@ -201,3 +201,25 @@ def test_the_example_in_a_question_of_variables_may_join_a_field_and_a_loose_vec
     with pytest.raises(sml.InputError, match=r"#doe\.X,Y'"):
         sml.read_runs(path)
     np.testing.assert_array_equal(sml.read_runs(f"{path}#doe.X,Y"), RUNS)
+
+
+@pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("above", ["", "Results of 12 March 2030\n\n", "# model v2.1, seed 12\n"])
+@pytest.mark.parametrize(("separator", "mark"), [(", ", "."), (" ", ","), ("\t", ","), (" ", "."), (";", ",")])
+@pytest.mark.parametrize("columns", [["count", "y"], ["a", "metal", "y"]])
+def test_a_title_or_a_category_does_not_change_the_separator(tmp_path, above, separator, mark, columns):
+    runs = RUNS.assign(count=range(2000, 2030), metal=["tin", "zinc"] * 15, y=RUNS.y.round(3 if mark == "." else 4))
+    text = runs[columns].to_csv(index=False, sep="|", decimal=mark).replace("|", separator)
+    (tmp_path / "r").write_text(above + text + "# end\n")
+    assert sml.read_runs(tmp_path / "r").to_dict("list") == runs[columns].to_dict("list")
+
+
+def test_whole_numbers_after_a_date_in_words_are_no_decimals(tmp_path):
+    (tmp_path / "r").write_text("date,count\n" + "".join(f"{k} Jan 2030,{90 + k}\n" for k in range(1, 9)))
+    assert sml.read_runs(tmp_path / "r")["count"].tolist() == [*range(91, 99)]
+
+
+def test_a_blank_keeps_its_place_in_aligned_columns_with_no_header(tmp_path):
+    runs = RUNS.assign(a=RUNS.a.mask(RUNS.index == 3))
+    (tmp_path / "r").write_text(runs.to_string(index=False, header=False, na_rep=""))
+    np.testing.assert_array_equal(sml.read_runs(tmp_path / "r"), runs)

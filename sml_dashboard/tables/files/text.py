@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import warnings
-from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, BinaryIO, TextIO
@@ -14,7 +13,7 @@ import pandas as pd
 from ... import limits
 from ...errors import InputError, warn
 from ...system.files import detect_encoding
-from ..cells import Mark, decimal_marks, is_error, is_truth, looks_numeric
+from ..cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric
 from ..sizes import check_shape
 from .grid import HEAD_LINES, Grid, filled, is_data, locate
 
@@ -42,30 +41,38 @@ def _split(line: str, separator: str) -> list[str]:
     return joined
 
 
-def _most_alike(lines: list[str], separator: str) -> int:
-    """How many lines have the commonest number of cells."""
-    widths = Counter(width for line in lines if (width := len(_split(line, separator))) > 1)
-    return max(widths.values(), default=0)
+def _is_number(cell: str) -> bool:
+    """Unlike ``5 1`` and ``7,``, which the wrong separator leaves."""
+    return looks_numeric(cell) and not re.search(r"\d (?!\d{3}\b)|,$", cell.strip())
+
+
+def _has_commas_within_numbers(lines: list[str]) -> bool:
+    """As "0,5 1,5" has; unless a header has them too."""
+    rows = [_split(line, _SPACES) for line in lines if "," in line]
+    within = (
+        sum(map(looks_numeric, row)) > 1
+        and all(_is_number(cell) and cell.count(",") < 2 for cell in row if "," in cell)
+        for row in rows
+    )
+    return 2 * sum(within) > len(rows) and all(re.search(r"\d", "".join(row)) for row in rows)
 
 
 def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
-    """How many lines split into several cells with some number among them, and how many into nothing but numbers."""
-    rows = [row for line in lines if len(row := _split(line, separator)) > 1]
-    # "0,5 1,5" splits at commas into "0", "5 1" and "5": such cells count against a separator.
-    numeric = [[looks_numeric(c) and not re.search(r"\d \d{1,2}\b|\d \d{4}", c) for c in row] for row in rows]
-    return sum(map(any, numeric)), sum(map(all, numeric))
+    """How many lines split into several cells with some number among them, and how many into nothing else."""
+    rows = [row for line in lines if len(row := _split(line, separator)) > 1 and any(map(_is_number, row))]
+    return len(rows), sum(all(_is_number(cell) or is_blank(cell) for cell in row) for row in rows)
 
 
 def _separator(lines: list[str]) -> str:
-    """The separator that turns most lines into rows of several numbers."""
-    counts = {separator: _numeric_lines(lines, separator) for separator in _SEPARATORS}
-    best = max(counts, key=counts.__getitem__)
-    with_numbers, _ = counts[best]
-    if best == _SPACES and _most_alike(lines, "\t") > _most_alike(lines, _SPACES):  # Some cells are blank.
-        return "\t"
-    if not with_numbers and not any(map(looks_numeric, lines)):  # There are only words.
+    """Of those that find numbers in most lines, which a title cannot tip, the first that finds the least besides."""
+    unfit = "," if _has_commas_within_numbers(lines) else None
+    counts = {own: _numeric_lines(lines, own) for own in _SEPARATORS if own != unfit}
+    most = max(some for some, _ in counts.values())
+    if not most and not any(map(looks_numeric, lines)):  # There are only words.
         return max(_SEPARATORS[:-1], key=lambda own: min((line.count(own) for line in lines if line), default=0))
-    return best if 2 * with_numbers >= sum(any(map(str.isdigit, line)) for line in lines) else ";"
+    if 2 * most < sum(any(map(str.isdigit, line)) for line in lines):  # There is one column.
+        return ";"
+    return max((own for own in counts if 2 * counts[own][0] > most), key=lambda own: counts[own][1], default=";")
 
 
 def _uncommented(line: str, separator: str) -> list[str]:
@@ -173,11 +180,12 @@ def _grid(text: TextIO, source: str) -> Grid:
         raise InputError(
             f"{source}{row}: a row has more cells than the others, or a quotation mark is left open. Correct that row."
         ) from None
-    if separator == _SPACES and header and width > 2 and (short := body[0].notna() & body[width - 1].isna()).any():
+    short = body[0].notna() & body[width - 1].isna() & (separator == _SPACES and width > 2)
+    if short := [row for row, cell in body[0][short].items() if not str(cell).startswith(("#", "%", "//"))]:
         if aligned := _aligned(_from(text, start), len(body), width):
             body = pd.read_csv(aligned, sep="\t", low_memory=False, **options)
-        else:
-            row = start + 1 + short.idxmax()
+        elif header:
+            row = start + 1 + short[0]
             warn(f"{source}, row {row}: spaces cannot show which cell is missing, so it is taken as the last.")
     body.index += start + 1
     return Grid(header, body, separator, mark)
