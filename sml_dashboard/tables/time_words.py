@@ -19,12 +19,26 @@ _QUALIFIER = re.compile(
     rf"t|time|age|elapsed|periods?|sim|simulation|simulated|model|current|calendar|project|in|{_NUMBERED}"
 )
 
+MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_FOREIGN_MONTH = re.compile(
+    r"(?<![^\W\d_])(?:(januari?|jän|janv(?:ier)?|ene(?:ro)?)|(februari?|févr?(?:ier)?|febrero)"
+    r"|(märz?|mrz|mrt|maart|mart?s|marzo)|(avr(?:il)?|abr(?:il)?)|(mai|mei|maj|mayo)|(junio?|juin)|(julio?|juil(?:let)?)"
+    r"|(augustus|augusti|août|ago(?:sto)?)|(septi?embre)|(okt(?:ober)?|oct[ou]bre)|(novi?embre)"
+    r"|(dez(?:ember)?|déc(?:embre)?|dic(?:iembre)?))(?![^\W\d_])",
+    re.IGNORECASE,
+)
+
 TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
 """Matches a `plain` name that is empty or ends in a word for time."""
 STEP_OR_DATE = re.compile(
     r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?(month|week)|yyyy(mm|ww)|(env_|sim_)?now|clock"
 )
 """Matches the whole `plain` name of a time that nobody varies as an input."""
+
+
+def in_english(text: str) -> str:
+    """With any month's name in German, Dutch, Danish, Swedish, French or Spanish made English."""
+    return _FOREIGN_MONTH.sub(lambda match: MONTHS[(match.lastindex or 0) - 1][:3], text)
 
 
 def layout_unit(name: Any) -> str:

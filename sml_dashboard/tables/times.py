@@ -13,18 +13,18 @@ from ..aliases import Array
 from ..errors import InputError, warn
 from ..study.runs import are_even
 from .names import plain, split_unit
-from .time_words import SECONDS, layout_unit, time_unit, unit_in
+from .time_words import MONTHS, SECONDS, in_english, layout_unit, time_unit, unit_in
 
 _CYCLES = {"hours": [24], "days": [365, 366], "weeks": [52, 53], "months": [12], "quarters": [4]}
 _NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
 _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
 _AM_PM = r"(\d\d?)((?::\d\d)*) ?([ap])m"
 _ISO_DURATION = r"P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?"
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)}|sept)(?![a-z])"
+_MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in MONTHS)}|sept)(?![a-z])"
 _DATE = (
     r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
     r"|(?<!\d)(?<!\d\.)\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|(?<!\d)\d\d?[-/]\d{4}|(?<![a-z])Q[1-4][-/ ]\d\d(?:\d\d)?"
+    rf"|\d\d{_MONTH}\d{{4}}"
     rf"|(?:\d\d?[- ])?{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}} {_MONTH}|\b\d\d?[- ]{_MONTH}"
 )
 _IN_A_NAME = re.compile(
@@ -33,7 +33,7 @@ _IN_A_NAME = re.compile(
 _YEAR_AND_PART = re.compile(r"(\d{4}|\d\d(?=\d\d$))([-/._ ]?[QMW]?)(\d\d?)")
 _PARTS = {"Q": "quarters", "M": "months", "W": "weeks", ".": "months"}
 _CALENDAR_YEARS = 1900, 2200
-_FORMATS = ("ISO8601", "%Y_%m_%d", "%b %Y", "%Y %b", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y")
+_FORMATS = ("ISO8601", "%Y_%m_%d", "%b %Y", "%Y %b", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y", "%d%b%Y")
 _TWO_DIGIT_YEARS = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
 SERIALS = 30_000, 80_000
 """What a spreadsheet's dates become when they lose their format. Below these, 20301 may be the first of 2030."""
@@ -56,7 +56,7 @@ class Times(NamedTuple):
 
 def split_time(name: Any) -> tuple[str, str] | None:
     """What the columns of a series share, and this one's time: ``"At 3 weeks"`` gives ``("At ", "3 weeks")``."""
-    label, unit = split_unit(str(name))
+    label, unit = split_unit(in_english(str(name)))
     if (timed := re.fullmatch(rf"{_NUMBER} ?(\w*)", unit)) and (not timed[1] or time_unit(timed[1])):
         label += f" {unit}"  # As in "Flow (5 min)".
     if not (match := _IN_A_NAME.fullmatch(label)):
@@ -138,8 +138,8 @@ def _running_on(counts: Array, cycles: Sequence[float]) -> Array:
 
 def month_number(cell: Any) -> int | None:
     """From 1, if it is a month's name."""
-    text = str(cell).strip().lower()
-    return 1 + [name[:3] for name in _MONTHS].index(text[:3]) if re.fullmatch(_MONTH, text) else None
+    text = in_english(str(cell)).strip().lower()
+    return 1 + [name[:3] for name in MONTHS].index(text[:3]) if re.fullmatch(_MONTH, text) else None
 
 
 def are_calendar_years(values: Array) -> bool:
@@ -221,7 +221,7 @@ def read_times(labels: Sequence[Any], name: Any, source: str, *, ordered: bool =
     If they are ``ordered`` as they were written, they may come round, as hours do at midnight; but not if that order
     is the alphabet's, as 12, 3, 6 and 9 is.
     """
-    texts = [str(label).strip().removesuffix(".0") for label in labels]
+    texts = [in_english(str(label)).strip().removesuffix(".0") for label in labels]
     ordered = ordered and texts != sorted(texts)
     if None not in (lengths := [seconds_in(text, name) for text in texts]):
         return _in_a_unit(_running_on(np.array(lengths), [SECONDS["days"]] if ordered else []))

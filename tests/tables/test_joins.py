@@ -180,7 +180,7 @@ def test_replicates_may_repeat_their_inputs_with_fewer_digits(tmp_path):
     np.testing.assert_allclose(joined[["a", "y"]], table[["a", "y"]][::-1], atol=1e-6)
 
 
-@pytest.mark.parametrize(("name", "start", "words"), [("rank", 1, "'rank' is taken to number"), ("id", 50, "no key")])
+@pytest.mark.parametrize(("name", "start", "words"), [("rank", 1, "by 'rank' to 'run'"), ("id", 50, "no key")])
 def test_a_doubtful_key_is_named(tmp_path, name, start, words):
     runs = study_runs(np.random.default_rng(0))[0]
     runs[["run", "a"]].to_csv(tmp_path / "x.csv", index=False)
@@ -318,7 +318,7 @@ def test_columns_that_are_named_for_time_as_a_whole_keep_their_times(name, first
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(50))
 def test_results_find_their_runs_by_whatever_they_repeat_of_them(tmp_path, seed):
     rng = np.random.default_rng(seed)
 
@@ -334,6 +334,7 @@ def test_results_find_their_runs_by_whatever_they_repeat_of_them(tmp_path, seed)
         truth.number.map("exp2/out_{}.txt".format).to_frame("file"),
         truth[["a", "b"]].round(3).add_suffix("_in"),
         truth[["a", "b"]].round(3),
+        truth.number.map(lambda k: f"run{k}_seed{rng.integers(10**6)}.csv").to_frame("file"),
     )
     points.set_axis(pd.Index(number, name=pick("run", "id", "design_point"))).to_csv(tmp_path / "x.csv")
     repeated.assign(y=truth.y).to_csv(tmp_path / "y.csv", index=False, header=pick(True, True, False))
@@ -343,7 +344,7 @@ def test_results_find_their_runs_by_whatever_they_repeat_of_them(tmp_path, seed)
 
 def test_numbers_under_another_name_are_queried_if_a_missing_run_could_hide_a_shift(tmp_path):
     runs = RUNS.assign(run=range(1, 31), task=range(30))
-    with pytest.warns(sml.DataWarning, match="'task' is taken to number the runs"):
+    with pytest.warns(sml.DataWarning, match="by 'task' to 'run'"):
         joined(tmp_path, runs[["run", "a", "b"]], runs[["task", "y"]][:0:-1])
 
 
@@ -364,3 +365,36 @@ def test_the_data_tab_knows_results_by_their_key_whichever_file_comes_first(colu
         uploads.add(name, files[name].encode())
     found = uploads.prepare()
     assert found.study.names == ["a", "b"] and found.runs[0][0].y.tolist() == RUNS.y.tolist()
+
+
+def test_inputs_within_the_names_of_files_are_a_key(tmp_path):
+    grid = pd.MultiIndex.from_product([[5, 10, 15], [0.2, 0.5]], names=["speed", "gap"]).to_frame(index=False)
+    names = [f"speed{speed}_gap{gap}.csv" for speed, gap in zip(grid.speed, grid.gap, strict=True)]
+    results = pd.DataFrame({"file": names, "y": grid.speed + grid.gap}).sort_values("file")
+    assert joined(tmp_path, grid, results).to_dict("list") == grid.assign(y=grid.speed + grid.gap).to_dict("list")
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "words"),
+    [
+        (["id"], ["id", "when", "config"], "by 'id', though 'config' to 'id' would"),
+        (["StdOrder", "RunOrder"], ["Run"], "by 'Run' to 'StdOrder', though 'Run' to 'RunOrder' would"),
+    ],
+)
+def test_two_keys_that_disagree_are_both_named(tmp_path, ours, theirs, words):
+    counts, mixed = np.arange(1, 31), np.random.default_rng(0).permutation(30) + 1
+    table = RUNS.assign(id=counts, StdOrder=counts, Run=counts, config=mixed, RunOrder=mixed, when=0.5)
+    with pytest.warns(sml.DataWarning, match=words):
+        joined(tmp_path, table[[*ours, "a", "b"]], table[[*theirs, "y"]])
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_run_that_failed_may_come_again(tmp_path):
+    runs = RUNS.assign(run=range(30), status="ok")
+    results = pd.concat([runs[3:4].assign(status="failed", y=0.0), runs])[["run", "status", "y"]]
+    assert prepared(joined(tmp_path, runs[["run", "a", "b"]], results)).runs[0][0].y.tolist() == RUNS.y.tolist()
+
+
+def test_the_minutes_of_time_stamps_do_not_number_the_runs(tmp_path):
+    runs = pd.concat([RUNS, RUNS + 1]).assign(run=range(60), ended=pd.date_range("2030", periods=60, freq="7min"))
+    assert joined(tmp_path, runs[["run", "a", "b"]], runs[["ended", "y"]]).y.tolist() == runs.y.tolist()

@@ -6,7 +6,7 @@ import pytest
 
 import sml_dashboard as sml
 from tests.support import prepared, sampled
-from tests.tables.examples import uploaded
+from tests.tables.examples import long_table, uploaded
 
 RUNS = sampled(lambda x: 5 + 3 * x[:, 0] ** 2 + 2 * x[:, 1], 60, 2, noise=0.1).round(4)
 INPUTS, Y, NOISE = RUNS[["a", "b"]], RUNS.y, np.random.default_rng(5).uniform(0.1, 0.2, (3, 60))
@@ -26,6 +26,7 @@ def roles(table):
         ({"y": Y, "y_lower": Y - NOISE[0], "y_upper": Y + NOISE[1]}, "y"),
         ({"avg_y (kg)": Y, "y_p95 (kg)": Y + NOISE[0], "elapsed": np.exp(30 * NOISE[1])}, "avg_y (kg)"),
         ({"y_mean": Y, "y_std": NOISE[0], "n": 10}, "y_mean"),
+        ({"y_mean": Y, "ci_low": Y - NOISE[0], "ci_high": Y + NOISE[1]}, "y_mean"),
         ({"y": Y, "Rank": Y.rank(ascending=False)}, "y"),
     ],
 )
@@ -176,3 +177,8 @@ def test_a_noisy_result_is_the_output_though_the_time_that_it_took_is_easier_to_
     with pytest.warns(sml.DataWarning, match="is the output 'flow', or 'elapsed'"):
         found = roles(INPUTS.assign(flow=np.random.default_rng(1).normal(size=60), elapsed=np.exp(RUNS.a + NOISE[0])))
     assert found == (["a", "b"], ["flow"])
+
+
+def test_the_time_that_each_step_took_is_not_the_series():
+    with pytest.warns(sml.DataWarning, match="'stock' is taken, and 'cpu_time' left out"):
+        assert roles(long_table().assign(cpu_time=np.random.default_rng(0).random(70)))[1] == ["stock"]

@@ -44,7 +44,7 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
     found = [(other, find_column(other, name)) for other in others]
     if column.isna().all():
         return "is empty"
-    if name in table.outputs:
+    if name in table.outputs and is_numeric(column):
         return "is another output"
     if (kind := bookkeeping(table, name)) and not (is_status(name) and column.nunique() == 1):
         return f"looks like {kind}"
@@ -60,6 +60,8 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
         return _kind_of_text(column.dropna().head(20))
     if column.isna().any():
         return "holds text, but is blank in some runs"
+    if name in table.outputs:
+        return "came with the outputs"
     return next((f"holds text, but is not in {other.source}" for other, own in found if own is None), None)
 
 

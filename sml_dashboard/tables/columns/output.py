@@ -29,19 +29,20 @@ _USUAL = {"y", "target", "fval", "fitness", "response", "result", "output"}
 _SAMPLE_SIZE = re.compile(r"n|count|(n|num)?_?(reps|replicates|runs|samples)")
 _MEAN = re.compile(r"(^|_)(mean|avg|average)(?=_|$)")
 _SPREAD = re.compile(
-    r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci\d*|rank|split\d+|p\d\d)(?=_|$)"
+    r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|low?|hi|high|ci\d*|rank|split\d+|p\d\d)(?=_|$)"
 )
 _RESPONSE = re.compile(r"(^|_)(min|max|err|error|p\d\d)(_|$)")
 """Spreads that may instead be a response to the input that they are named for, as ``load_max`` may."""
 
 
 def are_of_one_quantity(table: Table, name: Any, other: Any) -> bool:
-    """As ``y_var`` and ``y`` or ``y_mean`` are; ``sd`` and ``mean``; and ``rank`` and what it puts in order."""
+    """As ``y_var`` and ``y`` are; ``sd`` and ``mean``; ``ci_low`` and ``y_mean``; and ``rank`` and what it orders."""
     if plain(name) == "rank" and is_numeric(table[name]) and is_numeric(table[other]):
         return table[name].nunique() > FEWEST_RUNS and abs(table[name].rank().corr(table[other].rank())) > 0.999
     names = bare_name(name), bare_name(other)
     first, second = (_SPREAD.sub("", _MEAN.sub("", each)).strip("_") for each in names)
-    return first == second and (bool(first) or any(map(_MEAN.search, names)))
+    is_an_interval = not first and "ci" in names[0]
+    return first == second != "" or ((first == second or is_an_interval) and any(map(_MEAN.search, names)))
 
 
 def _before_asides(table: Table, numeric: list[Any]) -> Any:

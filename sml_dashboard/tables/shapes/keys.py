@@ -11,15 +11,16 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from ... import limits
 from ...aliases import Positions
-from ...errors import InputError, counted, warn
+from ...errors import InputError, counted, listing, warn
 from ...study.variables import value_text
 from ..evidence.bookkeeping import is_time_stamp
-from ..evidence.matching import quoted
+from ..evidence.failures import says_failed
 from ..evidence.values import counts_rows
 from ..names import is_bookkeeping, is_label
 from ..table import Table
-from .links import ROW_NAMES, Link, are_numbered_out_of_order, by_name, by_run_numbers, by_values
+from .links import Link, by_name, by_run_numbers, by_values, out_of_order
 
 
 class Match(NamedTuple):
@@ -68,10 +69,11 @@ def _by_key(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> 
             continue
         rest = other.without(_linked(other, key + named))
         again = pd.Index(places).duplicated() & (places >= 0)
-        several = again.any() and (np.median(np.bincount(places[places >= 0])) >= 2 or any(map(is_bookkeeping, rest)))
+        is_rerun = any(is_bookkeeping(name) or says_failed(rest[name]).any() for name in rest)
+        several = again.any() and (np.median(np.bincount(places[places >= 0])) >= 2 or is_rerun)
         if not (wrong := (places < 0) | (again & (not several))).any():
             return places, key
-        only_count = len(runs) == len(other) and all(counts_rows(own.ours) and counts_rows(own.theirs) for own in key)
+        only_count = all(counts_rows(link.theirs) for link in key)
         are_labels = all(is_label(link.theirs.name) for link in key) and not only_count
         if all(link.has_one_name for link in key) and (several or are_labels):
             row = wrong.argmax()
@@ -82,13 +84,26 @@ def _by_key(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> 
     return None
 
 
+def _query(runs: Table, other: Table, link: Link, places: Positions) -> None:
+    """Warn if the ``link`` is doubtful; or if it may only count the rows, and another would match them otherwise."""
+    others = by_run_numbers(runs, other, limits.INPUTS)
+    others = [own for own in others if counts_rows(link.theirs) or own.theirs.name == link.theirs.name]
+    rivals = [own for own in others if own.differs(places).any() and _places([own]) is not None]
+    if rivals or link.is_doubtful:
+        rival = f", though {rivals[0]} would match them otherwise" if rivals else ""
+        warn(
+            f"{other.source} is joined to {runs.source} by {link}{rival}. "
+            "If that is wrong, give each one column of run numbers, named 'run'."
+        )
+
+
 def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
     """An empty line, counted from the ``first_row``, stands for a crashed run where that makes the rows match."""
     if len(other) == len(runs):
-        if are_numbered_out_of_order(runs, other):
+        if (name := out_of_order(runs, other)) is not None:
             warn(
-                f"{other.source} shares no key with {runs.source}, and one is out of order: they pair row for row. "
-                "If that is wrong, give both a column 'run' with the same numbers."
+                f"{other.source} shares no key with {runs.source}, so they pair row for row, though '{name}' is out of "
+                "order. If that is wrong, give both a column 'run' with the same numbers."
             )
         return np.arange(len(runs))
     if first_row and 0 < len(other) < len(runs):
@@ -111,9 +126,8 @@ def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple
     alike = by_values(runs.without(link.ours.name for link in named), other.without(_linked(other, named)))
     places, key = _by_key(runs, other, named, alike) or (_by_position(runs, other, noun, first_row), [])
     names = [link.ours.name for link in key]
-    if len(key) == 1 and key[0].is_doubtful:
-        what = f"'{name}'" if (name := key[0].theirs.name) in other else "the first column"
-        warn(f"{other.source}: {what} is taken to number the runs. If not, give both a column 'run'.")
+    if len(key) == 1:
+        _query(runs, other, key[0], places)
     for link in (link for link in named if link.ours.name not in names):
         wrong, name = link.differs(places), link.theirs.name
         if wrong.any() and not ((is_bookkeeping(name) and wrong.all()) or (key and is_time_stamp(link.theirs))):
@@ -122,7 +136,7 @@ def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple
                 "two are out of step. Put both in one order, or give both a column that numbers the runs."
             )
     copies = _linked(other, key + named + [link for link in alike if not link.differs(places).any()])
-    match = Match(places, ROW_NAMES if names == [ROW_NAMES] else quoted(names) if key else "", copies)
+    match = Match(places, listing(map(str, key)) if key else "", copies)
     if (counts := np.bincount(places, minlength=len(runs))).max(initial=0) < 2:
         return runs, match
     if not counts.all():

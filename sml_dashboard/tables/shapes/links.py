@@ -1,7 +1,7 @@
 """Columns of two tables that hold the same thing, going by their names or else their values."""
 
 import re
-from itertools import product, starmap, zip_longest
+from itertools import product, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +15,12 @@ from ..cells import agree_but_for_rounding, each
 from ..evidence.values import counts_in_some_order, counts_rows, is_numeric, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
+from ..times import is_date
 
 _ID = re.compile(r"(^|_)(id|no|nr|num|number|name)$")
 _AGAIN = re.compile("rep|iter|trial|reali[sz]ation|agent")
 """How a name starts if it counts within a run or a point."""
-ROW_NAMES = "the names of their rows"
+ROW_NAMES = "the names of the rows"
 
 
 class Link(NamedTuple):
@@ -29,6 +30,10 @@ class Link(NamedTuple):
     sought: Array
     """Both as numbers: their own if those may be ``rounded``, and else codes."""
     rounded: bool = False
+
+    def __str__(self) -> str:
+        ours, theirs = (ROW_NAMES if own.name == ROW_NAMES else f"'{own.name}'" for own in (self.ours, self.theirs))
+        return ours if self.has_one_name or ours == theirs else f"{theirs} to {ours}"
 
     @property
     def has_one_name(self) -> bool:
@@ -85,12 +90,12 @@ def _run_numbers(table: Table, first: int) -> list[pd.Series]:
     return columns if table.labels is None else [*columns, table.labels.rename(ROW_NAMES)]
 
 
-def _numbering(column: pd.Series) -> pd.Series:
-    """The one number that differs among its labels, so that run_007, exp2/out_7.txt and 7 are one; else the labels."""
-    texts = () if is_numeric(column) else column.astype(str)
-    places = zip_longest(*(map(int, re.findall(r"\d+", text)) for text in texts))
-    varying = {own for own in places if len(set(own)) > 1}
-    return pd.Series(*varying, name=column.name) if len(varying) == 1 and None not in min(varying) else column
+def _numbers_in(column: pd.Series, pattern: str = r"\d+") -> list[pd.Series]:
+    """Each number that differs among its labels, as 7 does in run_007 and exp2/out_7.txt; else the column itself."""
+    texts = () if is_numeric(column) or any(map(is_date, column.head(1))) else map(str, column)
+    places = zip_longest(*(map(float, re.findall(pattern, text)) for text in texts))
+    varying = dict.fromkeys(own for own in places if len(set(own)) > 1 and None not in own)
+    return [pd.Series(own, name=column.name) for own in varying] or [column]
 
 
 def _is_bare(column: pd.Series) -> bool:
@@ -99,12 +104,11 @@ def _is_bare(column: pd.Series) -> bool:
 
 
 def _is_in_order(column: pd.Series) -> bool:
-    return not (np.diff(numbers(_numbering(column))) < 0).any()
+    return not all((np.diff(numbers(own)) < 0).any() for own in _numbers_in(column))
 
 
-def _renumbered(ours: pd.Series, theirs: pd.Series) -> Link | None:
-    """Run numbers under two names, if ours have all of theirs. One may count from 0 and the other from 1."""
-    known, sought = _numbering(ours), _numbering(theirs)
+def _renumbered(ours: pd.Series, known: pd.Series, theirs: pd.Series, sought: pd.Series) -> Link | None:
+    """If the numbers ``known`` in our column have all those ``sought`` in theirs. Either may count from 0 or 1."""
     if counts_rows(sought):
         # R and pandas number the rows of any table, which says nothing of runs that have numbers of their own.
         unlike = _is_bare(ours) or _is_bare(theirs) or theirs.name == ROW_NAMES != ours.name
@@ -120,35 +124,47 @@ def _renumbered(ours: pd.Series, theirs: pd.Series) -> Link | None:
     return link if (share == 1 or some_will_do) and np.isin(link.sought, link.known).all() else None
 
 
-def by_run_numbers(runs: Table, other: Table) -> list[Link]:
-    """Last come those that may only count their own rows."""
-    links = filter(None, starmap(_renumbered, product(_run_numbers(runs, 1), _run_numbers(other, 2))))
+def by_run_numbers(runs: Table, other: Table, first: int = 2) -> list[Link]:
+    """So many ``first`` columns of the other are tried, whatever their names. Last come any that count its rows."""
+    ours, theirs = (
+        [(column, own) for column in columns for own in _numbers_in(column)]
+        for columns in (_run_numbers(runs, 1), _run_numbers(other, first))
+    )
+    links = filter(None, (_renumbered(*known, *sought) for known, sought in product(ours, theirs)))
     return sorted(links, key=lambda link: counts_rows(link.theirs))
 
 
-def are_numbered_out_of_order(runs: Table, other: Table) -> bool:
-    """Whether the ``other`` numbers its rows, and they or the runs are not in the order of their numbers."""
+def out_of_order(runs: Table, other: Table) -> Any | None:
+    """If the ``other`` numbers its rows: a column of either whose numbers are not in order."""
     ours, theirs = (
         [own for own in _run_numbers(table, 1) if (counts_in_some_order(own) if _is_bare(own) else own.is_unique)]
         for table in (runs, other)
     )
-    return bool(theirs) and not all(map(_is_in_order, theirs + ours))
+    return next((own.name for own in theirs + ours if theirs and not _is_in_order(own)), None)
+
+
+def _has_the_values(known: pd.Series, sought: pd.Series) -> bool:
+    """Whether each that is ``sought`` is ``known`` but for rounding, and they are about as many. Both are distinct."""
+    if not 1 < len(known) < 2 * len(sought) < 4 * len(known):
+        return False
+    link = _link(known, sought)
+    gaps, nearest = KDTree(np.nan_to_num(link.known)[:, None]).query(np.nan_to_num(link.sought)[:, None])
+    return gaps.max() <= 0.05 * np.nanstd(link.known) and not link.differs(nearest).any()
 
 
 def by_values(runs: Table, other: Table) -> list[Link]:
-    """Inputs that the results repeat under other names or none: each has the other's values, and few besides."""
+    """Inputs that the results repeat under other names or none, or within labels such as speed10_gap0.2.csv."""
+    ours, theirs = ([own[name] for name in list(own)[: limits.INPUTS] if not is_label(name)] for own in (runs, other))
+    labels = (own for own in theirs if not is_numeric(own) and own.is_unique)
+    theirs += [part for own in labels for part in _numbers_in(own, r"\d+(?:\.\d+)?") if part is not own]
     links: dict[Any, Link] = {}
-    distinct = [[own[name].drop_duplicates() for name in list(own)[: limits.INPUTS]] for own in (runs, other)]
-    for ours, theirs in product(*distinct):
-        if not 1 < len(ours) < 2 * len(theirs) < 4 * len(ours) or is_label(ours.name) or is_label(theirs.name):
-            continue
-        link = _link(ours, theirs)
-        nearest = KDTree(np.nan_to_num(link.known)[:, None]).query(np.nan_to_num(link.sought)[:, None])[1]
-        is_close = np.nanmax(np.abs(link.known[nearest] - link.sought)) <= 0.05 * np.nanstd(link.known)
-        if is_close and not link.differs(nearest).any():
-            link = _link(runs[ours.name], other[theirs.name])
+    for (column, known), (copy, sought) in product(
+        *([(own, own.drop_duplicates()) for own in side] for side in (ours, theirs))
+    ):
+        if _has_the_values(known, sought):
+            link = _link(column, copy)
             if len(runs) == len(other) and not link.differs(np.arange(len(runs))).any():
-                links[ours.name] = link
-            elif all(theirs.name != own.theirs.name for own in links.values()):
-                links.setdefault(ours.name, link)
+                links[column.name] = link
+            elif all(copy is not own.theirs for own in links.values()):
+                links.setdefault(column.name, link)
     return list(links.values())

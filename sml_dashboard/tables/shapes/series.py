@@ -10,7 +10,7 @@ from ... import limits
 from ...errors import InputError, counted, listing, warn
 from ...study.timing import OVERALL
 from ..cells import is_usable
-from ..names import bare_name, is_availability
+from ..names import bare_name, is_availability, is_duration
 from ..table import SeriesCells, Table
 from ..wishes import Assumed, Question, Unclear, Wishes
 from .agreement import summed_up_by
@@ -32,7 +32,8 @@ def chosen_series(table: Table, found: Sequence[SeriesCells], wishes: Wishes) ->
         return found[0]
 
     def merit(own: SeriesCells) -> tuple[bool, ...]:
-        return not own.long and own.columns == wishes.time, bool(summed_up_by(table, own)), is_availability(own.name)
+        wished = not own.long and own.columns == wishes.time
+        return wished, bool(summed_up_by(table, own)), is_availability(own.name), not is_duration(own.name)
 
     named = [own for name in wishes.outputs for own in found if is_of(own, name)]
     first = named[0] if named else max(found[::-1] if found[0].long else found, key=merit)
