@@ -398,3 +398,17 @@ def test_a_run_that_failed_may_come_again(tmp_path):
 def test_the_minutes_of_time_stamps_do_not_number_the_runs(tmp_path):
     runs = pd.concat([RUNS, RUNS + 1]).assign(run=range(60), ended=pd.date_range("2030", periods=60, freq="7min"))
     assert joined(tmp_path, runs[["run", "a", "b"]], runs[["ended", "y"]]).y.tolist() == runs.y.tolist()
+
+
+def test_a_count_among_the_results_is_no_copy_of_an_input_that_has_its_values(tmp_path):
+    results = pd.DataFrame({"seed": range(900, 930), "faults": np.arange(30)[::-1] % 20, "y": RUNS.y})
+    found = joined(tmp_path, RUNS[["a"]].assign(crews=range(30)), results)
+    assert found[["crews", "faults", "y"]].equals(results.assign(crews=range(30))[["crews", "faults", "y"]])
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("odd", [np.inf, np.nan, "n/a 1"])
+def test_an_odd_cell_in_a_first_column_does_not_stop_the_search_for_a_key(odd):
+    runs = table_of(RUNS[["a", "b"]].assign(a=[odd, *RUNS.a[1:]]), "runs")
+    results = table_of(pd.DataFrame({"note": [np.nan, odd, *RUNS.a[2:]], "y": RUNS.y}), "results")
+    assert join_outputs(runs, results, Wishes())["y"].tolist() == RUNS.y.tolist()

@@ -70,12 +70,14 @@ def _by_key(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> 
         rest = other.without(_linked(other, key + named))
         again = pd.Index(places).duplicated() & (places >= 0)
         is_rerun = any(is_bookkeeping(name) or says_failed(rest[name]).any() for name in rest)
-        several = again.any() and (np.median(np.bincount(places[places >= 0])) >= 2 or is_rerun)
+        is_named = all(link.has_one_name for link in key)
+        may_recur = again.any() and (is_named or len(other) > len(runs))
+        several = may_recur and (np.median(np.bincount(places[places >= 0])) >= 2 or is_rerun)
         if not (wrong := (places < 0) | (again & (not several))).any():
             return places, key
         only_count = all(counts_rows(link.theirs) for link in key)
         are_labels = all(is_label(link.theirs.name) for link in key) and not only_count
-        if all(link.has_one_name for link in key) and (several or are_labels):
+        if is_named and (several or are_labels):
             row = wrong.argmax()
             label = ", ".join(value_text(link.theirs.iloc[row]) for link in key)
             twice = f"run '{label}' comes twice. If it was run again, add a column 'replicate'; otherwise correct"
@@ -108,7 +110,7 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
         return np.arange(len(runs))
     if first_row and 0 < len(other) < len(runs):
         places = other.cells.index.to_numpy() - first_row
-        if places[-1] < len(runs) and runs.cells.iloc[places[-1] + 1 :].isna().any(axis=1).all():
+        if 0 <= places.min() <= places.max() < len(runs) and runs.cells.iloc[places[-1] + 1 :].isna().any(axis=1).all():
             return places
     extra = f", so row {other.cells.index[len(runs)]} has no run" if len(other) > len(runs) else ""
     raise InputError(

@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 from ... import limits
 from ...aliases import Array, Positions
 from ...study.variables import value_text
-from ..cells import agree_but_for_rounding, each
-from ..evidence.values import counts_in_some_order, counts_rows, is_numeric, numbers
+from ..cells import agree_but_for_rounding, each, is_usable
+from ..evidence.values import counts_in_some_order, counts_rows, finite, is_numeric, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
 from ..times import is_date
@@ -69,12 +69,13 @@ def shared_columns(runs: Table, other: Table) -> dict[Any, Any]:
 
 
 def _is_whole(column: pd.Series) -> bool:
-    return not (is_numeric(column) and (numbers(column) % 1 > 0).any())
+    return not (is_numeric(column) and (finite(column) % 1).any())
 
 
 def _link(ours: pd.Series, theirs: pd.Series) -> Link:
     if is_numeric(ours) and is_numeric(theirs) and not (_is_whole(ours) and _is_whole(theirs)):
-        return Link(ours, theirs, numbers(ours), numbers(theirs), rounded=True)
+        known, sought = (np.where(is_usable(own), own, np.nan) for own in (numbers(ours), numbers(theirs)))
+        return Link(ours, theirs, known, sought, rounded=True)
     codes = pd.factorize(np.concatenate([each(own, value_text, object) for own in (ours, theirs)]))[0]
     return Link(ours, theirs, codes[: len(ours)], codes[len(ours) :])
 
@@ -90,12 +91,14 @@ def _run_numbers(table: Table, first: int) -> list[pd.Series]:
     return columns if table.labels is None else [*columns, table.labels.rename(ROW_NAMES)]
 
 
-def _numbers_in(column: pd.Series, pattern: str = r"\d+") -> list[pd.Series]:
+def _numbers_in(column: pd.Series, pattern: str = r"\d{1,15}") -> list[pd.Series]:
     """Each number that differs among its labels, as 7 does in run_007 and exp2/out_7.txt; else the column itself."""
-    texts = () if is_numeric(column) or any(map(is_date, column.head(1))) else map(str, column)
-    places = zip_longest(*(map(float, re.findall(pattern, text)) for text in texts))
+    if is_numeric(column) or any(map(is_date, column.head(1))):
+        return [column]
+    rows, labels = pd.factorize(column, use_na_sentinel=False)
+    places = zip_longest(*(map(float, re.findall(pattern, str(label))) for label in labels))
     varying = dict.fromkeys(own for own in places if len(set(own)) > 1 and None not in own)
-    return [pd.Series(own, name=column.name) for own in varying] or [column]
+    return [pd.Series(np.array(own)[rows], name=column.name) for own in varying] or [column]
 
 
 def _is_bare(column: pd.Series) -> bool:
@@ -104,7 +107,7 @@ def _is_bare(column: pd.Series) -> bool:
 
 
 def _is_in_order(column: pd.Series) -> bool:
-    return not all((np.diff(numbers(own)) < 0).any() for own in _numbers_in(column))
+    return not all((np.diff(finite(own)) < 0).any() for own in _numbers_in(column))
 
 
 def _renumbered(ours: pd.Series, known: pd.Series, theirs: pd.Series, sought: pd.Series) -> Link | None:
@@ -156,11 +159,10 @@ def by_values(runs: Table, other: Table) -> list[Link]:
     """Inputs that the results repeat under other names or none, or within labels such as speed10_gap0.2.csv."""
     ours, theirs = ([own[name] for name in list(own)[: limits.INPUTS] if not is_label(name)] for own in (runs, other))
     labels = (own for own in theirs if not is_numeric(own) and own.is_unique)
-    theirs += [part for own in labels for part in _numbers_in(own, r"\d+(?:\.\d+)?") if part is not own]
+    theirs += [part for own in labels for part in _numbers_in(own, r"\d{1,15}(?:\.\d+)?") if part is not own]
     links: dict[Any, Link] = {}
-    for (column, known), (copy, sought) in product(
-        *([(own, own.drop_duplicates()) for own in side] for side in (ours, theirs))
-    ):
+    distinct = ([(own, own.drop_duplicates()) for own in side] for side in (ours, theirs))
+    for (column, known), (copy, sought) in product(*distinct):
         if _has_the_values(known, sought):
             link = _link(column, copy)
             if len(runs) == len(other) and not link.differs(np.arange(len(runs))).any():
