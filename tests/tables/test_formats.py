@@ -206,7 +206,7 @@ def test_the_example_in_a_question_of_variables_may_join_a_field_and_a_loose_vec
 @pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
 @pytest.mark.parametrize("above", ["", "Results of 12 March 2030\n\n", "# model v2.1, seed 12\n"])
 @pytest.mark.parametrize(("separator", "mark"), [(", ", "."), (" ", ","), ("\t", ","), (" ", "."), (";", ",")])
-@pytest.mark.parametrize("columns", [["count", "y"], ["a", "metal", "y"]])
+@pytest.mark.parametrize("columns", [["count", "y"], ["a", "metal", "y"], ["metal", "y"]])
 def test_a_title_or_a_category_does_not_change_the_separator(tmp_path, above, separator, mark, columns):
     runs = RUNS.assign(count=range(2000, 2030), metal=["tin", "zinc"] * 15, y=RUNS.y.round(3 if mark == "." else 4))
     text = runs[columns].to_csv(index=False, sep="|", decimal=mark).replace("|", separator)
@@ -223,3 +223,11 @@ def test_a_blank_keeps_its_place_in_aligned_columns_with_no_header(tmp_path):
     runs = RUNS.assign(a=RUNS.a.mask(RUNS.index == 3))
     (tmp_path / "r").write_text(runs.to_string(index=False, header=False, na_rep=""))
     np.testing.assert_array_equal(sml.read_runs(tmp_path / "r"), runs)
+
+
+def test_one_column_with_decimal_commas_and_no_header_is_not_two_unsaid(tmp_path):
+    (tmp_path / "y").write_text("7,25\n7,05\n8\n-1,5\n")
+    assert sml.read_runs(tmp_path / "y").x1.tolist() == [7.25, 7.05, 8, -1.5]
+    (tmp_path / "y").write_text("7,25\n7,15\n8,1\n-1,5\n")
+    with pytest.warns(sml.DataWarning, match="two columns of whole numbers"):
+        sml.read_runs(tmp_path / "y")

@@ -22,6 +22,7 @@ _LONGEST_LINE = 2**20
 _MOST_ALIGNED = 1_000_000
 """Cells, since pandas reads fixed widths slowly."""
 _SPACES = " "
+_WITH_A_COMMA = r"[-+]?(\d[\d.]*,\d+([eE][-+]?\d+)?|\d{1,3}(,\d{3})+\.\d+)%?"
 _NOT_NUMBERS = ["", *r"\N NA N/A n/a #N/A #NA <NA> NaN nan -NaN -nan 1.#IND -1.#IND 1.#QNAN".split()]  # noqa: SIM905
 """Unlike pandas's own, these leave out "None" and "null", which may be values of a category."""
 _SEPARATORS = (";", "\t", "|", ",", _SPACES)
@@ -47,14 +48,15 @@ def _is_number(cell: str) -> bool:
 
 
 def _has_commas_within_numbers(lines: list[str]) -> bool:
-    """As "0,5 1,5" has; unless a header has them too."""
-    rows = [_split(line, _SPACES) for line in lines if "," in line]
-    within = (
-        sum(map(looks_numeric, row)) > 1
-        and all(_is_number(cell) and cell.count(",") < 2 for cell in row if "," in cell)
-        for row in rows
-    )
-    return 2 * sum(within) > len(rows) and all(re.search(r"\d", "".join(row)) for row in rows)
+    """As "0,5 1,5" has, and "0,05" alone; unless the header has them too."""
+    rows = [_split(line, _SPACES) for line in lines if line.strip()]
+    commas = [[cell for cell in row if "," in cell] for row in rows]
+    within = [k for k, own in enumerate(commas) if own and all(re.fullmatch(_WITH_A_COMMA, cell) for cell in own)]
+    if 2 * len(within) <= sum(map(bool, commas)) or (within[0] and commas[within[0] - 1]):
+        return False
+    if len(rows[within[0]]) == 1:
+        return any(re.search(r",0\d", commas[k][0]) for k in within)
+    return within[0] > 0 or any(sum(map(looks_numeric, rows[k])) > 1 for k in within)
 
 
 def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
@@ -123,6 +125,12 @@ def _are_words(cells: Sequence[str]) -> bool:
     return not any(looks_numeric(cell) or is_truth(cell) for cell in cells)
 
 
+def _may_be_one_column(rows: list[list[str]]) -> bool:
+    """As 7,25 and 7,5 may, unlike a run number and a count."""
+    pairs = [row for row in rows if len(row) > 1]
+    return all(re.fullmatch(r"-?\d+,\d+", ",".join(row)) for row in pairs) and len(dict(pairs)) < len(pairs)
+
+
 def _from(text: TextIO, start: int) -> TextIO:
     text.seek(0)
     for _ in range(start):
@@ -152,6 +160,8 @@ def _grid(text: TextIO, source: str) -> Grid:
         line = next(line for line in reversed(lines[:start]) if any(map(str.isalpha, line)))
         header = re.split(r"\s{2,}|\t", line.strip("#% "))
     width = max(len(header or ()), *(len(row) for row in rows[start:] if is_data(row) or row is rows[start]))
+    if separator == "," and not header and _may_be_one_column(rows[start:]):
+        warn(f"{source} is read as two columns of whole numbers. If its commas are decimal marks, write points.")
     # Where the separator leaves room for decimal commas, "1.234" may be a grouped integer.
     cells = [cell for row in rows[start:] for cell in row]
     commas = separator != "," and "," in "".join(cells)
