@@ -14,7 +14,7 @@ from .. import limits
 from ..aliases import FilePath
 from ..errors import InputError, warn
 
-_UNIT_SIGNS = "°µ²³±€£×·"
+_UNIT_SIGNS = "°µ²³±€£×·\xa0"
 """Alone, they are too little for a code page to be told by: "°C" passes for Chinese."""
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -58,12 +58,13 @@ def detect_encoding(head: bytes) -> str:
     with suppress(UnicodeDecodeError):
         codecs.getincrementaldecoder("utf-8")().decode(head)
         return "utf-8"
-    if set(head.decode("cp1252", "replace")) <= {*map(chr, range(128)), *_UNIT_SIGNS}:
+    # Digits and signs say nothing about a code page, so judge by the lines that hold letters outside ASCII.
+    signs = _UNIT_SIGNS.encode("cp1252")
+    if not (telling := [line for line in head.splitlines() if not line.translate(None, signs).isascii()]):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    # Digits say nothing about a code page, so judge by the lines that hold letters outside ASCII.
-    matches = from_bytes(b"\n".join(line for line in head.splitlines() if not line.isascii()))
+    matches = from_bytes(b"\n".join(telling))
     best = matches.best()
     western = any("cp1252" in m.could_be_from_charset and best and m.chaos <= best.chaos for m in matches)
     return "cp1252" if best is None or western or best.encoding.startswith("utf") else best.encoding

@@ -231,3 +231,25 @@ def test_one_column_with_decimal_commas_and_no_header_is_not_two_unsaid(tmp_path
     (tmp_path / "y").write_text("7,25\n7,15\n8,1\n-1,5\n")
     with pytest.warns(sml.DataWarning, match="two columns of whole numbers"):
         sml.read_runs(tmp_path / "y")
+
+
+@pytest.mark.parametrize(("line", "first"), [("(m/s) (kN) (MPa)", "a (m/s)"), ("____ ____ ____", "a")])
+def test_units_or_underlines_below_a_header_among_spaces(tmp_path, line, first):
+    (tmp_path / "r").write_text(f"a b y\n{line}\n" + RUNS.to_csv(index=False, header=False, sep=" "))
+    assert sml.read_runs(tmp_path / "r")[first].tolist() == RUNS.a.tolist()
+
+
+def test_units_among_spaces_are_never_shifted(tmp_path):
+    (tmp_path / "r").write_text("a b y\n  (kN) (MPa)\n" + RUNS.to_csv(index=False, header=False, sep=" "))
+    with pytest.raises(sml.InputError, match="which column has no unit"):
+        sml.read_runs(tmp_path / "r")
+    (tmp_path / "r").write_text((tmp_path / "r").read_text().replace("  (kN)", "(-) (kN)"))
+    assert list(sml.read_runs(tmp_path / "r")) == ["a", "b (kN)", "y (MPa)"]
+
+
+@pytest.mark.parametrize(("header", "sign"), [("Größe;Spalt;Erlös", " €"), ("Vitesse;Écart;Coût", "\xa0€")])
+def test_a_currency_sign_in_every_row_does_not_change_the_code_page(tmp_path, header, sign):
+    rows = RUNS.to_csv(index=False, header=False, sep=";", decimal=",", lineterminator=f"{sign}\n")
+    (tmp_path / "r").write_bytes(f"{header}\n{rows}".encode("cp1252"))
+    with pytest.warns(sml.DataWarning, match="cp1252"):
+        assert sml.read_runs(tmp_path / "r").equals(RUNS.set_axis(header.split(";"), axis=1))

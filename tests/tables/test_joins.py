@@ -412,3 +412,11 @@ def test_an_odd_cell_in_a_first_column_does_not_stop_the_search_for_a_key(odd):
     runs = table_of(RUNS[["a", "b"]].assign(a=[odd, *RUNS.a[1:]]), "runs")
     results = table_of(pd.DataFrame({"note": [np.nan, odd, *RUNS.a[2:]], "y": RUNS.y}), "results")
     assert join_outputs(runs, results, Wishes())["y"].tolist() == RUNS.y.tolist()
+
+
+@pytest.mark.parametrize("form", ["{}", "out/{}.csv"])
+@pytest.mark.parametrize("label", [lambda k: f"{k * 2654435761:x}-{k % 7}f", lambda k: "abcdef"[k % 6] * (1 + k // 6)])
+def test_names_are_a_key_as_they_stand_or_as_those_of_files(tmp_path, form, label):
+    runs = RUNS.assign(uuid=list(map(label, range(30))))
+    results = runs.assign(job=runs.uuid.map(form.format))[["job", "y"]].sort_values("job")
+    assert joined(tmp_path, runs[["uuid", "a", "b"]], results).y.tolist() == RUNS.y.tolist()

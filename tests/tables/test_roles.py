@@ -20,7 +20,7 @@ STUDIES = {
     "percentile_as_percent": (AB, "none", ""),
     "percent_below_one": (AB, "probit", ""),
     "two_outputs": (f"{AB} cost:real", "none", "looks like another output"),
-    "output_first": ("emissions:real a:real", "none", "the roles look wrong"),
+    "output_first": ("emissions:real a:real", "none", "though either may be"),
     "variance_column": (AB, "none", "looks like another output"),
     "input_named_NO": ("NO:real NO2:real", "none", ""),
     "sweep_first_column": ("crews:integer b:real", "none", ""),

@@ -112,7 +112,8 @@ def test_a_run_that_stops_early_is_asked_about(row):
     uploads = uploaded(given)
     assert "failed" in uploads.questions and not uploads.columns
     uploads.answer("failed", "Crashed: leave them out")
-    with pytest.warns(sml.DataWarning, match=f"row {row}: left out as failed"):
+    assert uploads.title == "runs.csv"
+    with pytest.warns(sml.DataWarning, match=f"row {row}: .* left out as failed"):
         for found in (prepared(given, failed=[np.nan]), uploads.prepare()):
             assert found.runs[0][0].series.values.ravel().tolist() == table.stock[:-3].tolist()
     uploads.answer("failed", "Over: they keep their last values")

@@ -119,5 +119,5 @@ def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarr
         wishes.drops_gaps & np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)
     )
     if 0 < failed.sum() < len(failed):
-        warn(f"{table.places(failed)}: left out as failed, going by the series.")
+        warn(f"{table.places(failed)}: the runs that start here are left out as failed, going by their series.")
     return failed & ~failed.all()

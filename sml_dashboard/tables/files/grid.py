@@ -153,7 +153,7 @@ def _is_label_and_value(row: Sequence[Any]) -> bool:
 
 
 def _is_rule(row: Sequence[Any]) -> bool:
-    return all(re.fullmatch(r"[-=:+ ]{2,}", str(cell)) for cell in filled(row))
+    return all(re.fullmatch(r"[-=:+_ ]{2,}", str(cell)) for cell in filled(row))
 
 
 def _is_units(row: Sequence[Any]) -> bool:

@@ -35,7 +35,7 @@ def _split(line: str, separator: str) -> list[str]:
         return cells
     joined: list[str] = []
     for cell in cells:
-        if joined and cell.startswith(("(", "[")):
+        if joined and cell.startswith(("(", "[")) and not joined[-1].startswith(("(", "[")):
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)
@@ -155,6 +155,9 @@ def _grid(text: TextIO, source: str) -> Grid:
     separator = _separator([line[:2_000] for line in lines] if sum(map(len, lines)) > HEAD_BYTES else lines)
     rows = [_uncommented(line, separator) for line in lines]
     header, start = locate(rows, source)
+    units = [row for row in rows[:start][-2:] if len(row) > 1 and all(cell.startswith(("(", "[")) for cell in row)]
+    if header and separator == _SPACES and units and len(units[0]) < len(header):
+        raise InputError(f"{source}: spaces cannot show which column has no unit. Write (-) under its name.")
     if header and separator == _SPACES and len(header) > max(map(len, rows[start:])):
         # Aligned columns whose names have single spaces within them.
         line = next(line for line in reversed(lines[:start]) if any(map(str.isalpha, line)))

@@ -101,6 +101,14 @@ def _numbers_in(column: pd.Series, pattern: str = r"\d{1,15}") -> list[pd.Series
     return [pd.Series(np.array(own)[rows], name=column.name) for own in varying] or [column]
 
 
+def _spellings(column: pd.Series) -> list[pd.Series]:
+    """Labels without any folder and extension, as out/north.csv is north; and then the numbers in them."""
+    if column.dtype.kind != "O":
+        return [column]
+    stems = each(column, lambda cell: re.sub(r".*[/\\]|\.[a-zA-Z]\w{0,6}$", "", value_text(cell)), object)
+    return [pd.Series(stems, name=column.name), *_numbers_in(column)]
+
+
 def _is_bare(column: pd.Series) -> bool:
     """Whether it has numbers under a name that an input or a result might have."""
     return is_numeric(column) and not (is_label(name := column.name) or name == ROW_NAMES or _ID.search(plain(name)))
@@ -130,7 +138,7 @@ def _renumbered(ours: pd.Series, known: pd.Series, theirs: pd.Series, sought: pd
 def by_run_numbers(runs: Table, other: Table, first: int = 2) -> list[Link]:
     """So many ``first`` columns of the other are tried, whatever their names. Last come any that count its rows."""
     ours, theirs = (
-        [(column, own) for column in columns for own in _numbers_in(column)]
+        [(column, own) for column in columns for own in _spellings(column)]
         for columns in (_run_numbers(runs, 1), _run_numbers(other, first))
     )
     links = filter(None, (_renumbered(*known, *sought) for known, sought in product(ours, theirs)))

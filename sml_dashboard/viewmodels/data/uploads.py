@@ -183,8 +183,6 @@ class Uploads(param.Parameterized):
             if source in places:
                 columns[places[source]] = self._runs.edited(columns, places[source], **{field: value})
         changes: dict[str, Any] = {"columns": columns}
-        if self.title == self._guessed_title:
-            changes["title"] = self._guessed_title = self.given.title if self.given else first.source
         if first.series:
             ran = first.cells.notna().all(axis=1).to_numpy()
             check_whole(replace(first.series, cells=first.series.cells[ran]))
@@ -195,6 +193,8 @@ class Uploads(param.Parameterized):
             if fields != self._guessed_timing:
                 self._guessed_timing, self._edited_timing = fields, dict(fields)
             changes["timing"] = self._edited_timing
+        if self.title == self._guessed_title:
+            changes["title"] = self._guessed_title = self.given.title if self.given else first.source
         for choice in (choice for choice in columns if choice.use == "output"):
             failed_values(first, choice.source)  # It is asked now, while it can still be answered.
         return changes
