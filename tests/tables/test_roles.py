@@ -287,3 +287,10 @@ def test_more_of_a_cost_is_not_taken_to_be_better_in_silence(name, harm, recwarn
     assert uploads.columns[2].goal_in_doubt == harm
     uploads.edit(2, goal="low")
     assert not uploads.columns[2].goal_in_doubt
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_count_that_says_more_than_the_columns_that_it_fixes_is_an_input():
+    turbines = np.arange(10, 60).repeat(2)
+    runs = pd.DataFrame({"turbines": turbines, "vessels": turbines // 10, "crews": turbines // 7})
+    assert prepared(runs.assign(y=turbines + np.random.default_rng(0).normal(size=100))).study.names == list(runs)

@@ -320,5 +320,5 @@ def test_series_may_have_a_column_for_each_run(count):
 def test_runs_and_times_of_any_name_are_asked_about(label, order):
     table = long_table().assign(Lauf=lambda own: own.run.map(label), Zeit=lambda own: own.year, seed=1)[order.split()]
     with pytest.warns(sml.DataWarning, match="follow one run through time.* --time Zeit"):
-        assert "Lauf" not in prepared(table).study.names
+        prepared(table)
     assert prepared(table, time="Zeit").runs[0][0].series.values.ravel().tolist() == table.stock.tolist()

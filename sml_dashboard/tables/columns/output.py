@@ -29,7 +29,8 @@ _USUAL = {"y", "target", "fval", "fitness", "response", "result", "output"}
 _SAMPLE_SIZE = re.compile(r"n|count|(n|num)?_?(reps|replicates|runs|samples)")
 _MEAN = re.compile(r"(^|_)(mean|avg|average)(?=_|$)")
 _SPREAD = re.compile(
-    r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|low?|hi|high|ci\d*|rank|split\d+|p\d\d)(?=_|$)"
+    r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci\d*(_low|_high)?"
+    r"|rank|split\d+|p\d\d)(?=_|$)"
 )
 _RESPONSE = re.compile(r"(^|_)(min|max|err|error|p\d\d)(_|$)")
 """Spreads that may instead be a response to the input that they are named for, as ``load_max`` may."""

@@ -62,14 +62,14 @@ def may_number_runs(table: Table, name: Any) -> bool:
 
 
 def names_points(table: Table, name: Any, inputs: Sequence[Any]) -> bool:
-    """Whether it only names settings of the ``inputs``, as ``scenario`` does."""
-    if not may_number_runs(table, name) or (table := table.take(slice(MOST_ROWS)))[name].is_unique:
+    """Whether it only names settings of the ``inputs``, as ``scenario`` does, or a first column of many names."""
+    may_be = is_label(name) or (name == next(iter(table)) and may_number_runs(table, name))
+    if not may_be or (table := table.take(slice(MOST_ROWS)))[name].is_unique:
         return False
     cells, column = table.cells[[other for other in inputs if other != name]], table[name]
     fixed = cells.loc[:, cells.groupby(column.to_numpy()).nunique().max() == 1]
     # A site may fix its region, and still say more than that does.
-    points = len(fixed.drop_duplicates()) if fixed.size else 0
-    return points > 0.7 * column.nunique() if is_label(name) else fixed.shape[1] > 1 and points >= _FEWEST_POINTS
+    return fixed.shape[1] >= (1 if is_label(name) else 2) and len(fixed.drop_duplicates()) > 0.7 * column.nunique()
 
 
 def is_time_stamp(column: pd.Series) -> bool:

@@ -115,9 +115,8 @@ def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarr
         return _holding(values, failed_values(table, series.name if series.long else "the series", series=values))
     rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
     codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
-    failed = _holding(values, codes) | (
-        wishes.drops_gaps & np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)
-    )
+    has_gaps = np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)
+    failed = _holding(values, codes) | (has_gaps & wishes.drops_gaps)
     if 0 < failed.sum() < len(failed):
         warn(f"{table.places(failed)}: the runs that start here are left out as failed, going by their series.")
     return failed & ~failed.all()

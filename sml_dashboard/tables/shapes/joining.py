@@ -35,13 +35,10 @@ def _in_order(cells: pd.DataFrame, places: Positions, count: int) -> pd.DataFram
 
 
 def _labelled(other: Table) -> Table:
-    """A first column may name the rows: by text, or if there is no header by their numbers in any order."""
-    if len(list(other)) < 2 or other.labels is not None:
+    """With no header, a first column of the numbers from 0 or 1 in any order names the rows."""
+    if not (other.headless and len(list(other)) > 1 and counts_in_some_order(first := other.cells.iloc[:, 0])):
         return other
-    first = other.cells.iloc[:, 0]
-    if other.headless and counts_in_some_order(first):
-        return replace(other.without([first.name]), labels=first)
-    return other if is_numeric(first) else replace(other, labels=first)
+    return other if other.labels is not None else replace(other.without([first.name]), labels=first)
 
 
 def _is_factor(column: pd.Series, points: int) -> bool:
