@@ -182,3 +182,10 @@ def test_a_noisy_result_is_the_output_though_the_time_that_it_took_is_easier_to_
 def test_the_time_that_each_step_took_is_not_the_series():
     with pytest.warns(sml.DataWarning, match="'stock' is taken, and 'cpu_time' left out"):
         assert roles(long_table().assign(cpu_time=np.random.default_rng(0).random(70)))[1] == ["stock"]
+
+
+def test_weak_evidence_for_a_name_is_a_question_and_does_not_change_the_output():
+    random = np.random.default_rng(0)
+    runs = pd.DataFrame({"target": 5 + random.lognormal(size=60), "b": RUNS.b, "flow": random.random(60)})
+    with pytest.warns(sml.DataWarning, match="is the output 'flow', or 'target'"):
+        assert roles(runs) == (["target", "b"], ["flow"])
