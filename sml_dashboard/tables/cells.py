@@ -121,7 +121,7 @@ def unmarked(cell: Any) -> Any:
 def to_number(cell: object, mark: Mark) -> float | None:
     """The cell's value with ``mark`` as the decimal mark: NaN if blank, None if it is no number."""
     if isinstance(cell, float | int):
-        return float(Decimal(cell) if isinstance(cell, int) else cell)
+        return float(Decimal(cell) if isinstance(cell, int) else cell)  # A huge int alone would overflow.
     if isinstance(cell, str) and _PLAIN[mark].fullmatch(cell):
         return float(cell.replace(",", "."))
     if is_blank(cell):

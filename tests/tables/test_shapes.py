@@ -322,3 +322,11 @@ def test_runs_and_times_of_any_name_are_asked_about(label, order):
     with pytest.warns(sml.DataWarning, match="follow one run through time.* --time Zeit"):
         prepared(table)
     assert prepared(table, time="Zeit").runs[0][0].series.values.ravel().tolist() == table.stock.tolist()
+
+
+def test_an_earlier_answer_about_failures_that_leaves_a_series_short_is_said_not_to_settle_it():
+    table = long_table()
+    uploads = uploaded(table.assign(stock=table.stock.mask(table.run < 3, -1)))
+    uploads.answer("failed", "A failed run")
+    uploads.add("runs.csv", table[:-2].to_csv(index=False).encode())
+    assert "does not settle it" in uploads.problem and not uploads.columns

@@ -52,10 +52,10 @@ def _before_asides(table: Table, numeric: list[Any]) -> Any:
     If that one looks like an input, the very last is no aside after all.
     """
     *rest, result = [name for name in numeric if not (is_duration(name) or is_time_stamp(table[name]))] or numeric
-    for name in (name for name in rest if not _SPREAD.search(bare_name(name))):
-        if are_of_one_quantity(table, result, name):
-            result = name if _MEAN.search(bare_name(name)) or not _RESPONSE.search(bare_name(result)) else result
-            break
+    bases = (name for name in rest if not _SPREAD.search(bare_name(name)) and are_of_one_quantity(table, result, name))
+    base = next(bases, None)
+    if base is not None and (_MEAN.search(bare_name(base)) or not _RESPONSE.search(bare_name(result))):
+        result = base
     if result == numeric[-1] or result in table.outputs:
         return result
     inputs = [name for name in variables(table) if name not in numeric[numeric.index(result) :]]
@@ -88,11 +88,14 @@ def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any
     So may an input be, as in a mixture. A rival therefore counts only if without it the ``inputs`` do not predict the
     output.
     """
+    if len(table) < FEWEST_RUNS:
+        return None
     table, columns = thinned(table, _MOST_RUNS), [*inputs, output]
-    rivals = [name for name in tried if follows(table, output, _but(inputs, name)) <= _HARDLY]
-    scores = {name: _as_a_result(table, name, _but(columns, name)) for name in rivals if is_numeric(table[name])}
+    numeric = (name for name in tried if is_numeric(table[name]))
+    rivals = [name for name in numeric if follows(table, output, _but(inputs, name)) <= _HARDLY]
+    scores = {name: _as_a_result(table, name, _but(columns, name)) for name in rivals}
     scores[output] = _as_a_result(table, output, inputs) + margin
-    return best if (best := max(scores, key=scores.__getitem__)) != output and len(table) >= FEWEST_RUNS else None
+    return best if (best := max(scores, key=scores.__getitem__)) != output else None
 
 
 def _last_or_named(table: Table, numeric: list[Any], last: Any) -> Any:

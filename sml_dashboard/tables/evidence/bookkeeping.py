@@ -52,18 +52,16 @@ def is_run_label(column: pd.Series) -> bool:
     return bool(np.ptp(values) < 2 * len(values))
 
 
-def may_number_runs(table: Table, name: Any) -> bool:
-    """By its name; or it is one of the first two columns, with many names or with whole numbers that run on."""
-    if is_label(name) or name not in list(table)[:2]:
-        return is_label(name)
-    values = table[name].drop_duplicates()
+def may_number_runs(column: pd.Series) -> bool:
+    """By its values alone: many names, or many whole numbers that run on."""
+    values = column.drop_duplicates()
     runs_on = not is_numeric(values) or bool((np.diff(np.sort(numbers(values))) == 1).all())
     return len(values) >= _FEWEST_POINTS and runs_on
 
 
 def names_points(table: Table, name: Any, inputs: Sequence[Any]) -> bool:
     """Whether it only names settings of the ``inputs``, as ``scenario`` does, or a first column of many names."""
-    may_be = is_label(name) or (name == next(iter(table)) and may_number_runs(table, name))
+    may_be = is_label(name) or (name == next(iter(table)) and may_number_runs(table[name]))
     if not may_be or (table := table.take(slice(MOST_ROWS)))[name].is_unique:
         return False
     cells, column = table.cells[[other for other in inputs if other != name]], table[name]

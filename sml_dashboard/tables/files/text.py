@@ -22,6 +22,7 @@ _LONGEST_LINE = 2**20
 _MOST_ALIGNED = 1_000_000
 """Cells, since pandas reads fixed widths slowly."""
 _SPACES = " "
+_BRACKETS = "(", "["
 _WITH_A_COMMA = r"[-+]?(\d[\d.]*,\d+([eE][-+]?\d+)?|\d{1,3}(,\d{3})+\.\d+)%?"
 _NOT_NUMBERS = ["", *r"\N NA N/A n/a #N/A #NA <NA> NaN nan -NaN -nan 1.#IND -1.#IND 1.#QNAN".split()]  # noqa: SIM905
 """Unlike pandas's own, these leave out "None" and "null", which may be values of a category."""
@@ -35,7 +36,7 @@ def _split(line: str, separator: str) -> list[str]:
         return cells
     joined: list[str] = []
     for cell in cells:
-        if joined and cell.startswith(("(", "[")) and not joined[-1].startswith(("(", "[")):
+        if joined and cell.startswith(_BRACKETS) and not joined[-1].startswith(_BRACKETS):
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)
@@ -155,7 +156,7 @@ def _grid(text: TextIO, source: str) -> Grid:
     separator = _separator([line[:2_000] for line in lines] if sum(map(len, lines)) > HEAD_BYTES else lines)
     rows = [_uncommented(line, separator) for line in lines]
     header, start = locate(rows, source)
-    units = [row for row in rows[:start][-2:] if len(row) > 1 and all(cell.startswith(("(", "[")) for cell in row)]
+    units = [row for row in rows[:start][-2:] if len(row) > 1 and all(cell.startswith(_BRACKETS) for cell in row)]
     if header and separator == _SPACES and units and len(units[0]) < len(header):
         raise InputError(f"{source}: spaces cannot show which column has no unit. Write (-) under its name.")
     if header and separator == _SPACES and len(header) > max(map(len, rows[start:])):

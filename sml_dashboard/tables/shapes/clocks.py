@@ -174,7 +174,7 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
 
     The runs must have an input that stays, and a result that changes.
     """
-    firsts = [[name] for name in list(table)[:2] if may_number_runs(table, name) and not is_label(name)]
+    firsts = [[name] for name in list(table)[:2] if not is_label(name) and may_number_runs(table[name])]
     found = (_repeating(table, keys, wishes) for keys in ([], *firsts) if len(table))
     return next(filter(None, found), None)
 

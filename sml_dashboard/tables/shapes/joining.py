@@ -41,6 +41,10 @@ def _labelled(other: Table) -> Table:
     return other if other.labels is not None else replace(other.without([first.name]), labels=first)
 
 
+def _unstacked(runs: Table, other: Table, wishes: Wishes) -> Table:
+    return unstacked(other, replace(wishes, inputs=list(runs)), expected=True)
+
+
 def _is_factor(column: pd.Series, points: int) -> bool:
     """Whether so many points may each have been run with every value of it."""
     counts = column.value_counts()
@@ -69,7 +73,7 @@ def _named(results: list[Any], runs: Table, other: Table) -> dict[Any, Any]:
 
 def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     """One table with the columns of both, whose shape is found later as any other's is."""
-    other = _labelled(unstacked(other, replace(wishes, inputs=list(points)), expected=True))
+    other = _labelled(_unstacked(points, other, wishes))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
     labels = [name for name in other if is_bookkeeping(name) or (is_run_label(other[name]) and other[name].is_unique)]
@@ -147,7 +151,7 @@ def _turned(runs: Table, other: Table, wishes: Wishes) -> Table:
 
 
 def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
-    other = unstacked(_turned(runs, other, wishes), replace(wishes, inputs=list(runs)), expected=True)
+    other = _unstacked(runs, _turned(runs, other, wishes), wishes)
     # A range of columns such as 0, 10, 20 has the times.
     if other.headless and other.cells.size and (other.unnamed or list(other)[:2] in ([0], [0, 1])):
         keys, *found = _headless_series(other, len(runs))

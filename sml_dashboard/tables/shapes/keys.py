@@ -62,17 +62,20 @@ def _keys(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> It
     yield from renamed
 
 
-def _by_key(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> tuple[Positions, list[Link]] | None:
+def _are_replicates(places: Positions, rest: Table) -> bool:
     """A point may have several results, if most have or a column such as ``replicate`` shows that they are no slips."""
+    most_recur = np.median(np.bincount(places[places >= 0])) >= 2
+    return bool(most_recur) or any(is_bookkeeping(name) or says_failed(rest[name]).any() for name in rest)
+
+
+def _by_key(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> tuple[Positions, list[Link]] | None:
     for key in _keys(runs, other, named, alike):
         if (places := _places(key)) is None:
             continue
-        rest = other.without(_linked(other, key + named))
         again = pd.Index(places).duplicated() & (places >= 0)
-        is_rerun = any(is_bookkeeping(name) or says_failed(rest[name]).any() for name in rest)
         is_named = all(link.has_one_name for link in key)
         may_recur = again.any() and (is_named or len(other) > len(runs))
-        several = may_recur and (np.median(np.bincount(places[places >= 0])) >= 2 or is_rerun)
+        several = may_recur and _are_replicates(places, other.without(_linked(other, key + named)))
         if not (wrong := (places < 0) | (again & (not several))).any():
             return places, key
         only_count = all(counts_rows(link.theirs) for link in key)
@@ -88,7 +91,8 @@ def _by_key(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> 
 
 def _query(runs: Table, other: Table, link: Link, places: Positions) -> None:
     """Warn if the ``link`` is doubtful; or if it may only count the rows, and another would match them otherwise."""
-    others = by_run_numbers(runs, other, limits.INPUTS)
+    tried = other if counts_rows(link.theirs) else other.without(name for name in other if name != link.theirs.name)
+    others = by_run_numbers(runs, tried, limits.INPUTS)
     others = [own for own in others if counts_rows(link.theirs) or own.theirs.name == link.theirs.name]
     rivals = [own for own in others if own.differs(places).any() and _places([own]) is not None]
     if rivals or link.is_doubtful:

@@ -51,8 +51,8 @@ class Link(NamedTuple):
     def is_doubtful(self) -> bool:
         """Bare numbers may be a rank. And if some runs are missing, one table may count from 0 unseen."""
         may_be_a_rank = _is_bare(self.theirs) and not _is_in_order(self.theirs)
-        is_whole = np.isin(self.known, self.sought).all()
-        return not (self.has_one_name or self.points or self.rounded) and (may_be_a_rank or not is_whole)
+        has_every_run = np.isin(self.known, self.sought).all()
+        return not (self.has_one_name or self.points or self.rounded) and (may_be_a_rank or not has_every_run)
 
     def differs(self, places: Positions) -> np.ndarray:
         """For each of their rows, from the run at that place."""

@@ -94,15 +94,19 @@ def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCell
     claimed = set(map(plain, wishes.taken))
     found: list[SeriesCells] = []
     for stem, series in series_among(table).items():
-        free = not claimed & set(map(plain, series.cells))
-        fits = free and FEWEST_TIMES <= series.cells.shape[1] < table.cells.shape[1]
+        if stem in (JOINED, wishes.time):
+            found.append(series)
+            continue
+        if claimed & set(map(plain, series.cells)):
+            continue
+        fits = FEWEST_TIMES <= series.cells.shape[1] < table.cells.shape[1]
         timely = fits and is_timely(series) and series.cells.shape[1] > FEWEST_TIMES
         is_last = fits and not table.headless and _holds_the_output(table, series, wishes)
-        likely = (timely and is_last) or (free and is_series(table, series, another=bool(found)))
-        doubtful = _likeness(series) > _ALIKE if is_last else timely and series.times.unit
-        if likely or stem in (JOINED, wishes.time):
+        if (timely and is_last) or is_series(table, series, another=bool(found)):
             found.append(series)
-        elif doubtful and not (wishes.time or wishes.inputs):
+            continue
+        doubtful = _likeness(series) > _ALIKE if is_last else timely and series.times.unit
+        if doubtful and not (wishes.time or wishes.inputs):
             first, *_, last = series.cells
             text = f"{table.source}: are '{first}' to '{last}' a series? They are taken apart."
             answers = {"No, separate columns": NO_TIME, "Yes, they are a series": stem}
