@@ -60,7 +60,6 @@ def test_a_search_by_scikit_learn_has_its_mean_score_as_the_output():
     ],
 )
 def test_a_column_that_looks_more_like_the_output_is_offered(table, recwarn):
-    assert roles(table)[1] == ["y"]  # Its name settles it.
     table = table.rename(columns={"y": "flow"})
     assert roles(table)[1] == [last := table.columns[-1]]
     assert any(f"'{last}' is taken" in (said := str(each.message)) and "--output flow." in said for each in recwarn)
@@ -99,8 +98,20 @@ def test_a_noisy_time_that_is_simulated_is_the_output():
     assert roles(INPUTS.assign(train_time=RUNS.a + 20 * NOISE[0])) == (["a", "b"], ["train_time"])
 
 
-def test_a_name_alone_makes_no_output():
-    assert roles(RUNS.set_axis(["target", "b", "flow"], axis=1)) == (["target", "b"], ["flow"])
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize("noise", [0.1, 5])
+@pytest.mark.parametrize("name", ["target", "y", "response"])
+def test_an_input_that_is_named_like_an_output_stays_one_though_the_others_predict_it(name, noise):
+    flow = np.random.default_rng(0).normal(RUNS.a, noise)
+    assert roles(pd.DataFrame({name: RUNS.a, "b": RUNS.a + NOISE[0], "flow": flow})) == ([name, "b"], ["flow"])
+
+
+@pytest.mark.parametrize(
+    "last", [{"x2": RUNS.b}, {"b": (RUNS.b.rank() - NOISE[0]) / 60}, {"b": np.tile([0.1, 0.5, 0.9], 20)}]
+)
+def test_a_name_makes_the_output_if_the_last_column_is_surely_an_input(last):
+    table = RUNS[["y", "a"]].assign(**last)
+    assert roles(table.assign(y=table.a + table.iloc[:, -1] + NOISE[1])) == (["a", *last], ["y"])
 
 
 def test_a_start_is_an_input_though_the_series_has_fewer_decimals(recwarn):

@@ -9,7 +9,7 @@ from typing import Any
 from ...errors import InputError, warn
 from ...study.timing import OVERALL
 from ..evidence.bookkeeping import is_run_label, is_run_number, is_time_stamp, variables
-from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, is_stratified, looks_designed, thinned
+from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, is_planned, is_stratified, looks_designed, thinned
 from ..evidence.matching import find_column
 from ..evidence.values import finite, is_numeric, numbers
 from ..names import bare_name, is_availability, is_duration, is_label, is_status, plain, says_input, says_output
@@ -22,8 +22,8 @@ _HARDLY, _A_LITTLE, _PARTLY, _WELL, _CLOSELY = 0.1, 0.2, 0.3, 0.5, 0.9
 """Shares of a column's variance that others predict."""
 _EXACTLY = 1e-4
 """The share that a polynomial may leave of a smooth function with no noise."""
-_LIKELIER, _FAR_LIKELIER = 3, 8
-"""Differences of log likelihoods: enough to ask about another output, and to take it unasked."""
+_LIKELIER = 3
+"""The difference of log likelihoods that is enough to ask about another output."""
 _MOST_RUNS = 300
 _USUAL = {"y", "target", "fval", "fitness", "response", "result", "output"}
 _SAMPLE_SIZE = re.compile(r"n|count|(n|num)?_?(reps|replicates|runs|samples)")
@@ -82,8 +82,8 @@ def _as_a_result(table: Table, name: Any, rest: Sequence[Any]) -> float:
     return -len(table) * (math.log(max(1 - follows(table, name, rest), _EXACTLY)) / 2 + against)
 
 
-def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any], margin: float) -> Any | None:
-    """One of those ``tried`` that is likelier than the ``output`` to be a result, by this ``margin``.
+def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any]) -> Any | None:
+    """One of those ``tried`` that is likelier than the ``output`` to be a result.
 
     So may an input be, as in a mixture. A rival therefore counts only if without it the ``inputs`` do not predict the
     output.
@@ -94,18 +94,19 @@ def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any
     numeric = (name for name in tried if is_numeric(table[name]))
     rivals = [name for name in numeric if follows(table, output, _but(inputs, name)) <= _HARDLY]
     scores = {name: _as_a_result(table, name, _but(columns, name)) for name in rivals}
-    scores[output] = _as_a_result(table, output, inputs) + margin
+    scores[output] = _as_a_result(table, output, inputs) + _LIKELIER
     return best if (best := max(scores, key=scores.__getitem__)) != output else None
 
 
 def _last_or_named(table: Table, numeric: list[Any], last: Any) -> Any:
-    """A name such as ``objective`` counts against the ``last`` only where the values agree."""
+    """An input may be named like ``target`` too. So a name counts only against a ``last`` that is surely an input."""
+    is_an_input = re.fullmatch(r"x_?\d+", plain(last)) or is_planned(finite(table[last]))
     named = [name for name in numeric if says_output(name) or (plain(name) in _USUAL and "x" not in table)]
-    if not named or last in named or table.outputs:
+    if not (named and is_an_input) or last in named or table.outputs:
         return last
     inputs = variables(table.without([last]))
     predicted = [name for name in named if follows(table, name, [*_but(inputs, name), last]) > _WELL]
-    return _rival(table, last, inputs, predicted, _FAR_LIKELIER) or last
+    return _rival(table, last, inputs, predicted) or last
 
 
 def usual_output(table: Table, given: list[Any]) -> Any:
@@ -136,7 +137,7 @@ def ask_about_rival(table: Table, output: Any, inputs: Sequence[Any]) -> None:
     """Of many ``inputs``, those at either end are tried. The time that a run took is never taken unasked."""
     before = next((name for name in inputs[:0:-1] if is_duration(output) and is_numeric(table[name])), None)
     tried = [*inputs[:4], *inputs[4:][-8:], *filter(is_duration, _but(list(table), output))]
-    if (rival := _rival(table, output, inputs, tried, _LIKELIER) or before) is not None:
+    if (rival := _rival(table, output, inputs, tried) or before) is not None:
         text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, though either may be."
         answers = {f"'{name}'": [name] for name in (output, rival)}
         warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))

@@ -42,6 +42,12 @@ def is_stratified(values: Array) -> bool:
     return len(values) < 2 or bool(unevenness(values) * np.sqrt(len(values)) < 0.4)
 
 
+def is_planned(values: Array) -> bool:
+    """As in a Latin hypercube, or a factorial design that uses a few values equally often."""
+    counts = np.unique(values, return_counts=True)[1]
+    return is_stratified(values) or bool(counts.min() == counts.max() > 2)
+
+
 def looks_designed(values: Array) -> bool:
     """Whether someone might have chosen them: a few values used alike, or an even spread, perhaps of logarithms."""
     distinct, counts = np.unique(values, return_counts=True)
