@@ -79,20 +79,21 @@ def test_rows_that_sum_up_the_table_are_named_and_left_out():
 
 
 def test_a_matlab_file_with_two_sets_of_runs_is_asked_about():
-    for name, part, labels in (
-        ("two_structs.mat", "train", ["train", "test", "Each, as a table of its own", "Leave this file out"]),
-        ("struct_and_loose.mat", "X,y", None),
-    ):
-        with pytest.raises(sml.InputError, match=f"Which are the runs.*#{part}'"):
-            read(name)
-        saved, uploads = loadmat(CASES / name, simplify_cells=True), dropped(name)
-        expected = np.column_stack([saved.get(part, saved)[key] for key in "Xy"])
-        np.testing.assert_array_equal(read(f"{name}#{part}"), expected)
-        assert labels in (None, list(uploads.files.books[name].question.answers))
-        uploads.choose(name, part)
-        np.testing.assert_array_equal(uploads.prepare().runs[0][0].y, expected[:, -1])
-        assert not uploads.questions
-        assert uploads.study().output.name == "y"
+    with pytest.raises(sml.InputError, match=r"Which are the runs.*#train'"):
+        read(name := "two_structs.mat")
+    saved, uploads = loadmat(CASES / name, simplify_cells=True)["train"], dropped(name)
+    np.testing.assert_array_equal(read(f"{name}#train"), np.column_stack([saved["X"], saved["y"]]))
+    labels = ["train", "test", "Each, as a table of its own", "Leave this file out"]
+    assert list(uploads.files.books[name].question.answers) == labels
+    uploads.choose(name, "train")
+    np.testing.assert_array_equal(uploads.prepare().runs[0][0].y, saved["y"])
+    assert not uploads.questions and uploads.study().output.name == "y"
+
+
+def test_loose_variables_are_the_runs_if_no_struct_holds_a_table():
+    saved = loadmat(CASES / "struct_and_loose.mat", simplify_cells=True)
+    with pytest.warns(sml.DataWarning, match="taken from X and y"):
+        np.testing.assert_array_equal(read("struct_and_loose.mat"), np.column_stack([saved["X"], saved["y"]]))
 
 
 STOCK = ["rate", "cap"], "stock", lambda: csv("long_runs.csv").stock

@@ -270,6 +270,12 @@ def test_a_sweep_of_steps_is_no_series(name, values):
         assert prepared(table).study.names == ["a", "b", name]
 
 
+def test_even_sizes_of_a_step_are_no_series_though_the_points_are_numbered():
+    table = crossed(4, "time_step")[1].assign(time_step=[0.1, 0.2, 0.3, 0.4] * 8)
+    with pytest.warns(sml.DataWarning, match="Each is taken as a run"):
+        assert prepared(table).study.names == ["a", "b", "time_step"]
+
+
 @pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
 @pytest.mark.parametrize("name", ["step", "repair_time"])
 def test_rows_with_run_numbers_of_their_own_are_runs(name):

@@ -91,7 +91,8 @@ def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any
     if len(table) < FEWEST_RUNS:
         return None
     table, columns = thinned(table, _MOST_RUNS), [*inputs, output]
-    numeric = (name for name in tried if is_numeric(table[name]))
+    fewest = min(FEWEST_RUNS, table[output].nunique())
+    numeric = (name for name in tried if is_numeric(table[name]) and table[name].nunique() >= fewest)
     rivals = [name for name in numeric if follows(table, output, _but(inputs, name)) <= _HARDLY]
     scores = {name: _as_a_result(table, name, _but(columns, name)) for name in rivals}
     scores[output] = _as_a_result(table, output, inputs) + _LIKELIER

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, listing
+from ...errors import InputError, listing, warn
 from ..sizes import check_shape, check_unpacked, excess
 from ..wishes import Question, Unclear
 from .grid import Grid
@@ -141,6 +141,10 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         raise InputError(
             f"{source} holds no numeric matrix. Use table2array on a table, or on a struct array's struct2table."
         )
+    loose = _chosen({name: shape for name, shape in shapes.items() if not _struct(name)}, [])
+    if not (names or _chosen(shapes, [])) and len(loose) > 1 and list(_parts(shapes)) == [",".join(loose)]:
+        warn(f"{source}: the runs are taken from {listing(loose)}. To take others, name them, as in '{source}#X,y'.")
+        names = loose
     if not (chosen := _chosen(shapes, names)):
         found = listing(f"{name} ({rows} x {columns})" for name, (rows, columns) in shapes.items())
         answers = {part: part for part in _parts(shapes)}

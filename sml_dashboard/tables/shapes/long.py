@@ -196,7 +196,8 @@ def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
         return False
     if re.search("step|tick", plain(clock.name)) and written.dtype.kind in "fiu":
         steps = np.unique(written.dropna())
-        return bool(steps[0] == 0 or are_even(steps)) if layout.numbered else layout.same_times and steps[0] == 0
+        is_a_count = are_even(steps) and not (steps % 1).any()
+        return bool(steps[0] == 0 or is_a_count) if layout.numbered else layout.same_times and steps[0] == 0
     return layout.same_times and (layout.numbered or (is_time_alone(written.name) and holds_dates(written)))
 
 
