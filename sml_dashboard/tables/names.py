@@ -5,9 +5,9 @@ import unicodedata
 
 _UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|(%))\s*")
 _BOOKKEEPING = re.compile(
-    r"(run|row|case|sample|trial|sim|simulation|job|point|replicate|rep|replication)"
-    r"(_?(id|no|nr|num|number|index|#))?"
-    r"|(run|std|standard)_?order|id|index|idx|no|nr|#|unnamed:_\d+|index_level_\d+"
+    r"i?(run|row|case|sample|trial|sim|simulation|job|point|replicate|rep|replication)"
+    r"(_?(id|no|nr|num|number|index|key|uuid|#))?"
+    r"|(run|std|standard)_?order|u{0,2}id|index|idx|no|nr|#|unnamed:_\d+|index_level_\d+"
 )
 _LABEL = re.compile(
     r"\[?run_number]?|\w+_id|scenario|design_?point|experiment|task|number|iter(ation)?|repeat|repetition|reali[sz]ation"

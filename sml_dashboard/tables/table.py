@@ -94,4 +94,5 @@ class Table:
         return row if column is None else f"{row}, column '{column}'"
 
     def places(self, chosen: np.ndarray) -> str:
-        return f"{self.source}, row{'s' if chosen.sum() > 1 else ''} {listing(self.cells.index[chosen])}"
+        rows = self.cells.index[chosen].unique()
+        return f"{self.source}, row{'s' if len(rows) > 1 else ''} {listing(rows)}"

@@ -420,3 +420,11 @@ def test_names_are_a_key_as_they_stand_or_as_those_of_files(tmp_path, form, labe
     runs = RUNS.assign(uuid=list(map(label, range(30))))
     results = runs.assign(job=runs.uuid.map(form.format))[["job", "y"]].sort_values("job")
     assert joined(tmp_path, runs[["uuid", "a", "b"]], results).y.tolist() == RUNS.y.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_series_with_a_column_for_each_run_need_no_word_for_time_and_may_lack_a_run(tmp_path):
+    runs, series = study_runs(np.random.default_rng(0))
+    table = pd.DataFrame(series.T, pd.Index(range(2030, 2035), name="Jahr"), runs.run.map("S{:02}".format))
+    found = joined(tmp_path, runs[["run", "a"]], table.drop(columns="S03").reset_index(), "trajectories")
+    assert prepared(found).runs[0][0].series.values.tolist() == np.delete(series, 2, axis=0).tolist()

@@ -6,7 +6,7 @@ import pytest
 
 import sml_dashboard as sml
 from tests.support import known_runs, prepared
-from tests.tables.examples import RUNS, crossed, long_table, uploaded
+from tests.tables.examples import RUNS, WRITERS, crossed, long_table, uploaded
 
 
 @pytest.mark.parametrize(
@@ -235,3 +235,23 @@ def test_shared_streams_of_random_numbers_are_seeds(name):
 def test_a_count_that_may_number_seeds_is_named():
     with pytest.warns(sml.DataWarning, match="'weather_seed' may number streams"):
         assert len(prepared(RUNS[["a", "b"]].assign(weather_seed=[1, 2, 3] * 10, y=RUNS.y)).study.inputs) == 3
+
+
+@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+def test_a_first_column_counts_the_runs_though_some_failed(order):
+    table = RUNS.assign(y=RUNS.y.mask(RUNS.index % 9 == 4)).rename(lambda k: k + 101).rename_axis("Lauf")[order]
+    with pytest.warns(sml.DataWarning) as said:
+        assert prepared(table).study.names == ["a", "b"]
+    assert "'Lauf' counts the rows" in str(said[0].message)
+
+
+@pytest.mark.parametrize("header", [False, True])
+def test_a_first_input_that_is_swept_in_whole_steps_is_kept(tmp_path, header, recwarn):
+    RUNS.assign(a=range(10, 40), y=RUNS.b + np.arange(30)).to_csv(tmp_path / "r", index=False, header=header)
+    assert len(prepared(sml.read_runs(tmp_path / "r")).study.names) == 2
+
+
+def test_a_blank_note_in_a_workbook_is_as_in_text(tmp_path):
+    WRITERS["xlsx"](RUNS.assign(note=["", "slow", "", "check", ""] * 6), tmp_path / "r")
+    with pytest.warns(sml.DataWarning, match="'note' holds text, but is blank in some runs"):
+        assert prepared(sml.read_runs(tmp_path / "r")).study.names == ["a", "b"]

@@ -200,3 +200,15 @@ def test_weak_evidence_for_a_name_is_a_question_and_does_not_change_the_output()
     runs = pd.DataFrame({"target": 5 + random.lognormal(size=60), "b": RUNS.b, "flow": random.random(60)})
     with pytest.warns(sml.DataWarning, match="is the output 'flow', or 'target'"):
         assert roles(runs) == (["target", "b"], ["flow"])
+
+
+def test_a_last_column_that_never_changes_is_the_output_only_if_no_result_stands_before_it():
+    with pytest.warns(sml.DataWarning, match="'steps' is the same in every run"):
+        assert roles(RUNS.assign(steps=5000)) == (["a", "b"], ["y"])
+    with pytest.raises(sml.InputError, match="a constant 'steps' of 5000"):
+        sml.fit(INPUTS.assign(b=NOISE[0] ** 9, steps=5000))
+
+
+def test_a_table_with_a_column_for_each_run_is_queried(recwarn):
+    roles(RUNS[:20].T.set_axis(list("abcdefghijklmnopqrsu"), axis=1))
+    assert any("turn the table round" in str(each.message) for each in recwarn)

@@ -149,7 +149,8 @@ def test_quantities_in_one_column_get_a_column_each(tmp_path):
     for found in (uploads.prepare(), prepared(stacked, outputs=["stock"]), prepared(joined, outputs=["stock"])):
         assert (found.study.names, found.study.output_names) == (["a", "metal"], ["stock"])
         assert found.runs[0][0].y.tolist() == runs.stock.tolist()
-    everything = prepared(runs[["run", "a", "stock"]].melt("run")).runs[0][0]
+    melted = runs[["run", "a", "stock"]].melt("run").assign(role=["input"] * 14 + ["output"] * 14)
+    everything = prepared(melted).runs[0][0]
     np.testing.assert_array_equal(np.column_stack([everything.x, everything.y]), runs[["a", "stock"]])
 
 
@@ -280,7 +281,7 @@ def test_the_data_tab_can_take_each_row_of_a_series_as_a_run():
     assert len(uploads.prepare().runs[0][0]) == 70
 
 
-@pytest.mark.parametrize(("stem", "output"), [("rep", "y"), ("Run ", "y"), ("cost_seed_", "cost")])
+@pytest.mark.parametrize(("stem", "output"), [("rep", "y"), ("Run ", "y"), ("cost_seed_", "cost"), ("costRep", "cost")])
 def test_replicates_across_columns_get_a_row_each(tmp_path, stem, output):
     points, table = crossed(3, "rep")
     wide = table.pivot_table("y", "run", "rep").add_prefix(stem).reset_index()
@@ -298,8 +299,8 @@ def test_replicates_across_columns_get_a_row_each(tmp_path, stem, output):
 def test_a_mean_beside_replicates_is_left_out_unless_it_is_the_output():
     points, table = crossed(3, "rep")
     wide = table.pivot_table("y", "run", "rep").add_prefix("Rep ")
-    wide = points.join(wide.assign(Mean=wide.mean(axis=1), SD=wide.std(axis=1)))
-    with pytest.warns(sml.DataWarning, match="and 'Mean' and 'SD' left out"):
+    wide = points.join(wide.assign(Mean=wide.mean(axis=1), stdDev=wide.std(axis=1)))
+    with pytest.warns(sml.DataWarning, match="and 'Mean' and 'stdDev' left out"):
         assert sorted(prepared(wide).runs[0][0].y) == pytest.approx(sorted(table.y))
     assert prepared(wide, inputs=["a", "b"], outputs=["Mean"]).runs[0][0].y.tolist() == wide.Mean.tolist()
 

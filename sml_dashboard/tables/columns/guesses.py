@@ -12,7 +12,15 @@ from ..evidence.bookkeeping import bookkeeping, has_short_name, is_run_label, is
 from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, looks_designed, thinned
 from ..evidence.failures import may_mark_failures
 from ..evidence.matching import find_column
-from ..evidence.values import counts_in_some_order, counts_rows, finite, is_category, is_numeric, odd_values
+from ..evidence.values import (
+    counts_in_some_order,
+    counts_rows,
+    finite,
+    is_category,
+    is_numeric,
+    may_count_runs,
+    odd_values,
+)
 from ..levels import may_mark_levels
 from ..names import hints_at_seeds, is_duration, is_status, plain, says_input, says_output
 from ..table import Table
@@ -44,7 +52,7 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
     found = [(other, find_column(other, name)) for other in others]
     if column.isna().all():
         return "is empty"
-    if name in table.outputs and is_numeric(column):
+    if name in table.outputs and is_numeric(column) and column.nunique() > 1:
         return "is another output"
     if (kind := bookkeeping(table, name)) and not (is_status(name) and column.nunique() == 1):
         return f"looks like {kind}"
@@ -74,7 +82,7 @@ def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
     """Whether what looks like bookkeeping is an input: it is needed to predict the output, and free of the rest."""
     if table[name].nunique() < 2:
         return False
-    if not others or table.headless:
+    if not others or (table.headless and counts_rows(table[name])):
         return not others
     return is_needed(table, name, output, others) and follows(table, name, others) < 0.5
 
@@ -124,7 +132,7 @@ def guess_inputs(
     # In NetLogo's tables, all that follows the step is a result.
     first_output = min(columns.index(name) for name in [*outputs, "[step]"] if name in table)
     # In a Latin hypercube, every input may be the numbers from 1 in some order.
-    shuffled = [name for name in plausible if counts_in_some_order(table[name])]
+    shuffled = [name for name in plausible if may_count_runs(table[name])]
     # Tuning tools write their results and notes first, and then the inputs, which they mark.
     marked = [name for name in columns[first_output:] if says_input(name) and name in plausible]
     guesses: dict[Any, Guess] = {}

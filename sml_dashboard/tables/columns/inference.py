@@ -47,10 +47,13 @@ def ends_in_y(runs: Table, inputs: list[Any], outputs: list[Any]) -> bool:
 def study_of(runs: Table, cheap: Sequence[Table], roles: Sequence[Role]) -> Study:
     source = runs.source
     inputs, outputs = ([role for role in roles if role.use == use] for use in ("input", "output"))
+    sideways = " If each run is a column, turn the table round." if len(inputs) > len(runs) else ""
     if len(inputs) > limits.INPUTS:
         raise InputError(
-            f"{source} has {len(inputs)} inputs, past the limit of {limits.INPUTS}. Keep those that matter."
+            f"{source} has {len(inputs)} inputs, past the limit of {limits.INPUTS}. Keep those that matter.{sideways}"
         )
+    if sideways:
+        warn(f"{source} has more inputs than runs.{sideways}")
     if not inputs:
         raise InputError(f"{source} has no input that varies. Give at least one column beside '{outputs[0].source}'.")
     described = [describe_output(runs, role.source, role.kind) for role in outputs]

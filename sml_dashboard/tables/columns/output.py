@@ -26,7 +26,6 @@ _LIKELIER = 3
 """The difference of log likelihoods that is enough to ask about another output."""
 _MOST_RUNS = 300
 _USUAL = {"y", "target", "fval", "fitness", "response", "result", "output"}
-_SAMPLE_SIZE = re.compile(r"n|count|(n|num)?_?(reps|replicates|runs|samples)")
 _MEAN = re.compile(r"(^|_)(mean|avg|average)(?=_|$)")
 _SPREAD = re.compile(
     r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci\d*(_low|_high)?"
@@ -47,11 +46,12 @@ def are_of_one_quantity(table: Table, name: Any, other: Any) -> bool:
 
 
 def _before_asides(table: Table, numeric: list[Any]) -> Any:
-    """The last that is neither the time that a run took nor a statistic of another, as ``cost_sd`` is of ``cost``.
+    """The last that is no constant, no time that a run took, and no statistic of another, as ``cost_sd`` is.
 
     If that one looks like an input, the very last is no aside after all.
     """
-    *rest, result = [name for name in numeric if not (is_duration(name) or is_time_stamp(table[name]))] or numeric
+    varying = (name for name in numeric if table[name].nunique() > 1)
+    *rest, result = [name for name in varying if not (is_duration(name) or is_time_stamp(table[name]))] or numeric
     bases = (name for name in rest if not _SPREAD.search(bare_name(name)) and are_of_one_quantity(table, result, name))
     base = next(bases, None)
     if base is not None and (_MEAN.search(bare_name(base)) or not _RESPONSE.search(bare_name(result))):
@@ -62,8 +62,8 @@ def _before_asides(table: Table, numeric: list[Any]) -> Any:
     is_even = is_stratified(finite(table[result]))
     if follows(table, result, inputs) >= (_WELL if is_even else _HARDLY):
         return result
-    is_an_input = is_even or table.outputs or not inputs or is_needed(table, result, numeric[-1], inputs)
-    return numeric[-1] if is_an_input else result
+    is_an_input = is_even or table.outputs or not inputs or table[numeric[-1]].nunique() < 2
+    return numeric[-1] if is_an_input or is_needed(table, result, numeric[-1], inputs) else result
 
 
 def _but(names: Sequence[Any], name: Any) -> list[Any]:
@@ -118,7 +118,6 @@ def usual_output(table: Table, given: list[Any]) -> Any:
     stamps = [name for name in free if free[name].dtype.kind != "m" and is_time_stamp(free[name])]
     names = [name for name in free if not (is_run_number(free[name]) or name in stamps)]
     names = [name for name in names if not (is_status(name) and (len(names) > 2 or free[name].nunique() == 1))]
-    names = [name for name in names if not (_SAMPLE_SIZE.fullmatch(plain(name)) and free[name].nunique() == 1)]
     if not (numeric := [name for name in names if is_numeric(free[name])]):
         raise InputError(f"{table.source} has no column of numbers. Give a column for each input and the output.")
     # An output column with nothing in it yet must be reported, not passed over for an input.

@@ -46,10 +46,16 @@ def counts_in_some_order(column: pd.Series) -> bool:
     return is_numeric(column) and counts_rows(column.sort_values())
 
 
+def may_count_runs(column: pd.Series) -> bool:
+    """Whole numbers that all differ, with no more gaps than failed runs would leave."""
+    values = finite(column) if column.dtype.kind in "fiu" and column.is_unique else np.zeros(0)
+    return len(values) > 2 and not (values % 1).any() and bool(np.ptp(values) < 1.3 * len(values))
+
+
 def is_date_column(column: pd.Series) -> bool:
     cells = column.head(50).dropna().astype(str).tolist() if column.dtype.kind in "OM" else []
     return bool(cells) and all(
-        re.search(r"\d.*[-/:Q ].*\d|\d\.\d+\.", (split_time(cell) or ("", ""))[1]) for cell in cells
+        re.search(r"\d.*[-/:Q ].*\d|^\d+\.\d+\.\d{2,4}\b(?!\.)", (split_time(cell) or ("", ""))[1]) for cell in cells
     )
 
 

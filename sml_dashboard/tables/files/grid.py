@@ -79,7 +79,8 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     def is_header(index: int) -> bool:
         count = len(filled(rows[index]))
         after_row_names = 2 * count > width == len(rows[index]) and not filled(rows[index][:-count])
-        return index not in data and (count >= max(width - 1, 1) or after_row_names)
+        only_units = count > 1 and all(map(_UNIT.fullmatch, _texts(filled(rows[index]))))
+        return index not in data and (count >= max(width - 1, 1) or after_row_names or only_units)
 
     # Lines such as "Seed, 12" above the header are no data: nor do they end the search for it.
     full_rows = [index for index in data if len(filled(rows[index])) >= width]

@@ -15,7 +15,7 @@ from ..evidence.matching import quoted
 from ..evidence.values import counts_in_some_order, counts_rows, is_numeric
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
-from ..time_words import TIMELY
+from ..time_words import TIMELY, may_be_time
 from ..times import Times, read_times, split_time
 from ..wishes import Wishes
 from .clocks import time_columns
@@ -130,24 +130,31 @@ def _named_series(runs: Table, table: Table, wishes: Wishes) -> tuple[Table, lis
     return table.without(rest), [SeriesCells(rest.cells, Times(np.arange(1.0, len(list(rest)) + 1)), table.source)]
 
 
-def has_a_column_for_each_run(table: Table, wishes: Wishes) -> bool:
-    """After a first column of times; headed 1, 2 and so on, or ``sim_1``, ``sim_2``."""
+def has_a_column_for_each_run(table: Table, wishes: Wishes, runs: int = 0) -> bool:
+    """After a first column of times; headed 1, 2 and so on, or ``sim_1``, ``sim_2``.
+
+    That column needs no name of time if the rows are too few for so many ``runs``.
+    """
     first, rest = list(table)[:1], list(table)[1:]
     stems = {match and match[1] for match in (re.fullmatch(r"(\D*)\d+(\.0)?", str(name)) for name in rest)}
     if len(stems) != 1 or (stem := stems.pop()) is None or (stem and TIMELY.search(plain(stem))):
         return False
     times = table[first[0]]
-    return time_columns(table, wishes) == first and times.is_unique and (rises(times) or not is_numeric(times))
+    is_time = time_columns(table, wishes) == first or (2 * len(table) < runs and not is_label(first[0]))
+    return is_time and times.is_unique and (rises(times) or not is_numeric(times))
 
 
 def _turned(runs: Table, other: Table, wishes: Wishes) -> Table:
-    """With a row for each run and time, if it has a column for each run."""
-    other = melted(other, wishes) if time_columns(other, wishes) else other
-    if other.cells.shape[1] != len(runs) + 1 or not has_a_column_for_each_run(other, wishes):
-        return other
+    """With a row for each run and time, if it has a column for each run that did not fail."""
+    if not (
+        0.7 * len(runs) < len(list(other)) - 1 <= len(runs) and has_a_column_for_each_run(other, wishes, len(runs))
+    ):
+        return melted(other, wishes) if time_columns(other, wishes) else other
     warn(f"{other.source} is taken to have a row for each time, and a column for each run.")
     cells = other.cells.rename(columns=lambda name: str(name).removesuffix(".0"))
-    return Table(cells.melt([cells.columns[0]], var_name="run", value_name="y", ignore_index=False), other.source)
+    time = first if may_be_time(first := cells.columns[0]) else "time"
+    cells = cells.rename(columns={first: time}).melt([time], var_name="run", value_name="y", ignore_index=False)
+    return Table(cells, other.source)
 
 
 def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:

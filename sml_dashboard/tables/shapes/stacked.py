@@ -11,7 +11,7 @@ from ... import limits
 from ...errors import listing, warn
 from ..evidence.matching import quoted
 from ..evidence.values import is_numeric, numbers
-from ..names import is_label, plain
+from ..names import is_label, plain, plain_words
 from ..sizes import check_shape
 from ..table import Table
 from ..wishes import Assumed, Question, Wishes
@@ -22,10 +22,14 @@ _NAMES = re.compile(r"name|key|(variable|var|metric|measure|parameter|param|quan
 _NUMBERED = re.compile(r"(?:(.+)_)?(rep|replicate|replication|run|(?<=_)seed)_?(\d+)")
 
 
+def _is_summary(name: object) -> bool:
+    return SUMMARY.fullmatch(plain_words(str(name)).replace("_", " ")) is not None
+
+
 def melted(table: Table, wishes: Wishes) -> Table:
     """A row for each cell of last columns such as ``rep1`` to ``rep5``, or ``cost_run_1``. A mean may follow them."""
-    found = {name: match for name in table if (match := _NUMBERED.fullmatch(plain(name)))}
-    summaries = list(takewhile(lambda name: SUMMARY.fullmatch(str(name)), list(table)[::-1]))
+    found = {name: match for name in table if (match := _NUMBERED.fullmatch(plain_words(str(name))))}
+    summaries = list(takewhile(_is_summary, list(table)[::-1]))
     replicates, rest = dict.fromkeys(match[3] for match in found.values()), table.without([*found, *summaries])
     label = "run" if all(match[2] == "run" for match in found.values()) and "run" not in map(plain, rest) else "rep"
     names = {name: match[1] or "y" for name, match in found.items()}
@@ -58,8 +62,8 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
         return table
     which, quantities = pd.factorize(table[names].astype(str))
     # A unit, or an id for each row, tells the quantities apart and not the runs.
-    keys = [name for name in table if name not in (names, values) and plain(name) != "unit"]
-    keys = [name for name in keys if not table[name].is_unique]
+    keys = [name for name in table if name not in (names, values) and not table[name].is_unique]
+    keys = [name for name in keys if table[name].groupby(which).nunique().max() > 1]
     if len(quantities) < 2 or not keys or set(quantities) & set(keys):
         return table
     row = table.cells.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
