@@ -154,6 +154,14 @@ def test_quantities_in_one_column_get_a_column_each(tmp_path):
     np.testing.assert_array_equal(np.column_stack([everything.x, everything.y]), runs[["a", "stock"]])
 
 
+def test_quantities_beside_a_value_of_another_name_are_asked_about():
+    melted = RUNS.rename_axis("run").reset_index().melt("run", value_name="Wert")
+    with pytest.warns(sml.DataWarning, match="are 'a', 'b' and 'y' in 'variable' outputs.* --output"):
+        assert prepared(melted).study.names == ["variable"]
+    found = prepared(melted, outputs=["y"]).runs[0][0]
+    np.testing.assert_array_equal(np.c_[found.x, found.y], RUNS)
+
+
 def test_series_in_one_column_are_kept_apart():
     table = long_table().assign(mass=lambda own: 2 * own.stock)
     found = prepared(table.melt(["run", "a", "metal", "year"]), outputs=["mass"])

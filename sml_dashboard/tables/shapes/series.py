@@ -91,4 +91,5 @@ def check_whole(series: SeriesCells) -> None:
     else:
         fault = "the value is blank" if blank[row, column] else f"'{cells.iloc[row, column]}' is no usable number"
         problem = f", column '{label}': {fault}. Correct it"
-    raise InputError(f"{where}{problem}, or leave the whole of its series blank.")
+    remedy = "To leave out every run that has a gap, fit with --failed nan."
+    raise InputError(f"{where}{problem}, or leave the whole of its series blank. {remedy}")

@@ -50,15 +50,16 @@ def melted(table: Table, wishes: Wishes) -> Table:
 
 
 def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
-    """With a column for each quantity that the rows name beside a ``value``, as melt and pivot_longer write them.
+    """With a column for each quantity that the rows name beside its value, as melt and pivot_longer write them.
 
-    They must be ``expected``, or asked for, or hold the inputs too. Otherwise the names may be the values of a
-    category, and are taken so until the user says.
+    They must be asked for; or stand beside a ``value``, and be ``expected`` or hold the inputs too. Otherwise the
+    names may be those of a category, and are taken so until the user says.
     """
-    values = next((name for name in table if plain(name) == "value" and is_numeric(table[name])), None)
+    numeric = (name for name in list(table)[::-1] if is_numeric(table[name]))
+    values = max(numeric, key=lambda name: plain(name) == "value", default=None)
     names = next((name for name in table if _NAMES.fullmatch(plain(name)) and table[name].dtype.kind == "O"), None)
     taken = set(map(plain, wishes.taken))
-    if not (values and names) or table.series or {plain(names), "value"} & taken or table[names].isna().any():
+    if not (values and names) or table.series or {plain(names), plain(values)} & taken or table[names].isna().any():
         return table
     which, quantities = pd.factorize(table[names].astype(str))
     # A unit, or an id for each row, tells the quantities apart and not the runs.
@@ -72,7 +73,8 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
         return table
     clocks = time_columns(table, wishes)
     has_inputs = any(not is_label(name) and name not in clocks for name in keys)
-    if has_inputs and not expected and not taken & set(map(plain, quantities)):
+    is_clear = plain(values) == "value" and (expected or not has_inputs)
+    if not (is_clear or taken & set(map(plain, quantities))):
         text = f"are {listing(map(repr, quantities))} in '{names}' outputs of their own? They are taken as a category."
         answers = {"No, values of an input": [values]} | {f"Yes, and '{own}' is wanted": [own] for own in quantities}
         answers |= {"Yes, and all are wanted": list(quantities)} if len(quantities) <= limits.OUTPUTS else {}
