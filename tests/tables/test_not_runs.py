@@ -237,9 +237,9 @@ def test_a_count_that_may_number_seeds_is_named():
         assert len(prepared(RUNS[["a", "b"]].assign(weather_seed=[1, 2, 3] * 10, y=RUNS.y)).study.inputs) == 3
 
 
-@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
-def test_a_first_column_counts_the_runs_though_some_failed(order):
-    table = RUNS.assign(y=RUNS.y.mask(RUNS.index % 9 == 4)).rename(lambda k: k + 101).rename_axis("Lauf")[order]
+@pytest.mark.parametrize("numbers", [np.arange(30) + 101, np.arange(30) * 7 % 30])
+def test_a_first_column_counts_the_runs_though_some_failed(numbers):
+    table = RUNS.assign(y=RUNS.y.mask(RUNS.index % 9 == 4)).set_axis(pd.Index(numbers, name="Lauf"))
     with pytest.warns(sml.DataWarning) as said:
         assert prepared(table).study.names == ["a", "b"]
     assert "'Lauf' counts the rows" in str(said[0].message)
@@ -249,6 +249,10 @@ def test_a_first_column_counts_the_runs_though_some_failed(order):
 def test_a_first_input_that_is_swept_in_whole_steps_is_kept(tmp_path, header, recwarn):
     RUNS.assign(a=range(10, 40), y=RUNS.b + np.arange(30)).to_csv(tmp_path / "r", index=False, header=header)
     assert len(prepared(sml.read_runs(tmp_path / "r")).study.names) == 2
+
+
+def test_a_first_input_of_a_hypercube_in_whole_numbers_is_kept_though_it_does_nothing():
+    assert prepared(RUNS.set_axis(pd.Index(np.arange(30) * 7 % 30 + 20, name="size"))).study.names == ["size", "a", "b"]
 
 
 def test_a_blank_note_in_a_workbook_is_as_in_text(tmp_path):

@@ -212,3 +212,8 @@ def test_a_last_column_that_never_changes_is_the_output_only_if_no_result_stands
 def test_a_table_with_a_column_for_each_run_is_queried(recwarn):
     roles(RUNS[:20].T.set_axis(list("abcdefghijklmnopqrsu"), axis=1))
     assert any("turn the table round" in str(each.message) for each in recwarn)
+
+
+def test_a_small_count_is_offered_as_the_output():
+    with pytest.warns(sml.DataWarning, match="give --output faults"):
+        roles(pd.DataFrame({"faults": (4 * RUNS.b**3).round()}).join(INPUTS))

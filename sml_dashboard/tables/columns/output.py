@@ -74,11 +74,11 @@ def _as_a_result(table: Table, name: Any, rest: Sequence[Any]) -> float:
     """The log likelihood that a column is the result of the ``rest``.
 
     If y = f(x) + noise, then y is the column that the rest predict best: an input leaves the same noise unexplained,
-    but has only a part of y's variance. A spread as in a design counts against it, and a stratified one outweighs any
+    but has only a part of y's variance. A spread as in a design counts against it, and a planned one outweighs any
     fit, since the polynomial may suit an inverse better.
     """
     values = finite(table[name])
-    against = 5 * is_stratified(values) + 0.3 * looks_designed(values)
+    against = 5 * is_planned(values) + 0.3 * looks_designed(values)
     return -len(table) * (math.log(max(1 - follows(table, name, rest), _EXACTLY)) / 2 + against)
 
 
@@ -91,8 +91,7 @@ def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any
     if len(table) < FEWEST_RUNS:
         return None
     table, columns = thinned(table, _MOST_RUNS), [*inputs, output]
-    fewest = min(FEWEST_RUNS, table[output].nunique())
-    numeric = (name for name in tried if is_numeric(table[name]) and table[name].nunique() >= fewest)
+    numeric = (name for name in tried if is_numeric(table[name]))
     rivals = [name for name in numeric if follows(table, output, _but(inputs, name)) <= _HARDLY]
     scores = {name: _as_a_result(table, name, _but(columns, name)) for name in rivals}
     scores[output] = _as_a_result(table, output, inputs) + _LIKELIER

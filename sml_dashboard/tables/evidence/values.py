@@ -47,9 +47,12 @@ def counts_in_some_order(column: pd.Series) -> bool:
 
 
 def may_count_runs(column: pd.Series) -> bool:
-    """Whole numbers that all differ, with no more gaps than failed runs would leave."""
-    values = finite(column) if column.dtype.kind in "fiu" and column.is_unique else np.zeros(0)
-    return len(values) > 2 and not (values % 1).any() and bool(np.ptp(values) < 1.3 * len(values))
+    """Whole numbers that all differ, from the start or in order, with no more gaps than failed runs would leave."""
+    if column.dtype.kind not in "fiu" or len(column) < 3 or not column.is_unique or (column % 1 != 0).any():
+        return False
+    return bool(
+        (0 <= column.min() < 3 or column.is_monotonic_increasing) and np.ptp(finite(column)) < 1.3 * len(column)
+    )
 
 
 def is_date_column(column: pd.Series) -> bool:

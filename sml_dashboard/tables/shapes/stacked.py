@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import limits
+from ...aliases import Positions
 from ...errors import listing, warn
 from ..evidence.matching import quoted
 from ..evidence.values import is_numeric, numbers
@@ -49,6 +50,12 @@ def melted(table: Table, wishes: Wishes) -> Table:
     return replace(table, cells=pd.concat(parts), outputs=tuple(outputs), percents=tuple(percents), labels=None)
 
 
+def _may_tell_runs_apart(column: pd.Series, quantities: Positions) -> bool:
+    """Unlike an id for each row, or a unit for each quantity."""
+    within = column.groupby(quantities).nunique(dropna=False).max()
+    return not column.is_unique and (within > 1 or column.nunique(dropna=False) == 1)
+
+
 def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
     """With a column for each quantity that the rows name beside its value, as melt and pivot_longer write them.
 
@@ -62,9 +69,7 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
     if not (values and names) or table.series or {plain(names), plain(values)} & taken or table[names].isna().any():
         return table
     which, quantities = pd.factorize(table[names].astype(str))
-    # A unit, or an id for each row, tells the quantities apart and not the runs.
-    keys = [name for name in table if name not in (names, values) and not table[name].is_unique]
-    keys = [name for name in keys if table[name].groupby(which).nunique().max() > 1]
+    keys = [name for name in table if name not in (names, values) and _may_tell_runs_apart(table[name], which)]
     if len(quantities) < 2 or not keys or set(quantities) & set(keys):
         return table
     row = table.cells.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
