@@ -75,6 +75,9 @@ class Tables:
 
     def _proposed(self, role: Role) -> ColumnChoice:
         remark = role.remark and f"It {role.remark}."
+        if role.use != "ignore" and (blank := self.runs[role.source].isna()).any():
+            fate = "Those runs are left out as crashed" if role.use == "output" else "Only a crashed run may be"
+            remark = f"{remark} It is blank in {self.runs.places(blank.to_numpy())}. {fate}.".strip()
         choice = ColumnChoice(
             role.source, role.use, **describe(self.runs, role.source), kind="real", remark=remark, query=role.query
         )

@@ -223,7 +223,7 @@ class Uploads(param.Parameterized):
         kept = {key: each for key, each in self.questions.items() if key in self.answers}
         joining = [note for note in joining if note not in (each.text for each in asked)]
         self.notes = self.files.notes + joining
-        self.questions = {each.topic: each for each in reversed(asked)} | kept
+        self.questions = kept | {each.topic: each for each in reversed(asked) if each.topic not in kept}
         with param.parameterized.batch_call_watchers(self):
             self.param.update(roles=roles, **changes)
             self.param.trigger("roles")
