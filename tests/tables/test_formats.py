@@ -255,7 +255,8 @@ def test_a_currency_sign_in_every_row_does_not_change_the_code_page(tmp_path, he
         assert sml.read_runs(tmp_path / "r").equals(RUNS.set_axis(header.split(";"), axis=1))
 
 
-def test_a_row_of_units_may_be_blank_under_the_columns_that_have_none(tmp_path):
+@pytest.mark.parametrize("none", ["[-]", "1", ""])
+def test_a_row_of_units_may_be_blank_under_the_columns_that_have_none(tmp_path, none):
     rows = RUNS.assign(seed=range(30), by="AB").to_csv(header=False)
-    (tmp_path / "r").write_text("run,a,b,y,seed,by\n,[km],[-],[h],,\n" + rows)
+    (tmp_path / "r").write_text(f"run,a,b,y,seed,by\n,[km],{none},[h],,\n" + rows)
     assert list(sml.read_runs(tmp_path / "r")) == ["run", "a (km)", "b", "y (h)", "seed", "by"]

@@ -259,3 +259,23 @@ def test_a_blank_note_in_a_workbook_is_as_in_text(tmp_path):
     WRITERS["xlsx"](RUNS.assign(note=["", "slow", "", "check", ""] * 6), tmp_path / "r")
     with pytest.warns(sml.DataWarning, match="'note' holds text, but is blank in some runs"):
         assert prepared(sml.read_runs(tmp_path / "r")).study.names == ["a", "b"]
+
+
+def test_a_first_column_that_only_rises_is_named_unless_the_output_needs_it(recwarn):
+    table = RUNS.set_axis(pd.Index(8812037 + np.arange(30) ** 2, name="Slurm"))
+    prepared(table.assign(y=table.y + np.arange(30) ** 2))
+    assert not recwarn.list
+    with pytest.warns(sml.DataWarning, match="'Slurm' rises with every row"):
+        prepared(table)
+
+
+def test_zeros_that_recur_well_below_a_wide_spread_are_asked_about_unlike_those_of_a_count(recwarn):
+    prepared(RUNS.assign(y=np.arange(30) % 10), outputs=["y"])
+    assert not recwarn.list
+    with pytest.warns(sml.DataWarning, match="does 'y' of 0 mark a failed run"):
+        prepared(RUNS.assign(y=np.r_[0, 0, 0, np.linspace(22, 180, 27)]), outputs=["y"])
+
+
+def test_the_data_tab_names_crashed_runs_before_a_fit():
+    *inputs, output = uploaded(RUNS.assign(y=RUNS.y.mask(RUNS.index == 3))).columns
+    assert "row 5. Those runs are left out" in output.remark and not any(each.remark for each in inputs)

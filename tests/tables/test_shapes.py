@@ -339,3 +339,18 @@ def test_an_earlier_answer_about_failures_that_leaves_a_series_short_is_said_not
     uploads.answer("failed", "A failed run")
     uploads.add("runs.csv", table[:-2].to_csv(index=False).encode())
     assert "does not settle it" in uploads.problem and not uploads.columns
+
+
+@pytest.mark.parametrize("stem", ["y_seed", "Trial ", "rep"])
+def test_the_numbers_of_replicates_are_no_input_and_a_note_may_follow_them(stem):
+    points, table = crossed(3, "rep")
+    wide = table.pivot_table("y", "run", "rep").set_axis([f"{stem}{k}" for k in (11, 42, 123)], axis=1)
+    with pytest.warns(sml.DataWarning):
+        found = prepared(points.join(wide.assign(Range=np.ptp(wide, axis=1), note="fine")))
+    assert found.study.names == ["a", "b"] and sorted(found.runs[0][0].y) == pytest.approx(sorted(table.y))
+
+
+def test_melted_inputs_are_kept_under_a_run_number_of_any_name():
+    with pytest.warns(sml.DataWarning, match="'Model' counts the rows"):
+        found = prepared(RUNS.rename_axis("Model").reset_index().melt("Model"), outputs=["y"])
+    assert found.study.names == ["a", "b"]

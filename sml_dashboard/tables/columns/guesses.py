@@ -20,6 +20,7 @@ from ..evidence.values import (
     is_numeric,
     may_count_runs,
     odd_values,
+    rises_in_whole_steps,
 )
 from ..levels import may_mark_levels
 from ..names import hints_at_seeds, is_duration, is_status, plain, says_input, says_output
@@ -139,6 +140,7 @@ def guess_inputs(
     inputs: list[Any] = []
     for name, reason in reasons.items():
         column = table[name]
+        rest = [other for other in plausible if other != name]
         before = columns.index(name) < first_output
         after = bool(inputs) and not before
         counter = name == columns[0] and (counts_rows(column) or shuffled == [name])
@@ -150,8 +152,8 @@ def guess_inputs(
             guess = Guess(True, query=False)
         elif before and (weak or not reason) and names_points(table, name, plausible):
             guess = Guess(False, "only names the settings of other inputs", plain(name) != "scenario")
-        elif before and doubtful and _is_swept(table, name, outputs[0], [n for n in plausible if n != name]):
-            guess = Guess(True, "may only be a label for the run, though it helps to predict the output")
+        elif before and doubtful and _is_swept(table, name, outputs[0], rest):
+            guess = Guess(True, "may only be a label for the run")
         elif reason or (before and counter):
             certain = is_run_label(column) and (not weak or counts_in_some_order(column))
             guess = Guess(False, reason or "counts the rows, as a run number does", not certain)
@@ -168,6 +170,8 @@ def guess_inputs(
             guess = Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
         elif may_mark_failures(column):
             guess = Guess(True, "may mark failed runs (if so, leave their outputs blank) or be a result")
+        elif name == columns[0] and rises_in_whole_steps(column) and not _is_swept(table, name, outputs[0], rest):
+            guess = Guess(True, "rises with every row, as a job's number does")
         elif hints_at_seeds(name) and counts_in_some_order(column.drop_duplicates()):
             guess = Guess(True, "may number streams of random numbers (if so, call it 'seed')")
         elif is_duration(name) and 3 * column.nunique() > len(column):

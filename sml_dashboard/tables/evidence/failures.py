@@ -28,11 +28,12 @@ def _holding(values: Array, codes: Sequence[float]) -> np.ndarray:
 
 
 def _has_stray_zeros(values: Array) -> bool:
-    """Whether 0 is the least, and far from the rest: by their whole range, or by a quarter of it if it recurs."""
+    """Whether 0 is the least, and far from the rest: by their whole range, or by a tenth of it if it recurs."""
     distinct, counts = np.unique(values[is_usable(values)], return_counts=True)
     if len(distinct) <= _FEWEST_VALUES or distinct[0]:
         return False
-    return bool(distinct[1] > np.ptp(distinct[1:]) / (4 if counts[0] > 2 else 1))
+    reach = np.ptp(distinct[1:]) / (10 if counts[0] > 2 else 1)
+    return bool(distinct[1] > max(reach, 2 * np.median(np.diff(distinct))))
 
 
 def failed_values(table: Table, name: Any, like: Runs | None = None, series: Array | None = None) -> list[float]:
@@ -65,7 +66,7 @@ def says_failed(column: pd.Series) -> np.ndarray:
         return np.nan_to_num(numbers(column)) != 0
     if name == "exitflag" and (numbers(column) > 0).mean() > 0.5:  # MATLAB's solvers give 1 or more for success.
         return numbers(column) <= 0
-    if name in ("converged", "success", "succeeded") and column.nunique() == 2:
+    if name in ("converged", "success", "succeeded", "ok") and column.nunique() == 2:
         return each(column, lambda cell: tidy(cell) in ("false", "0", "0.0", "no", "n"))
     if name in ("error", "errormessage", "exception") and column.dtype.kind == "O":
         return ~each(column, is_blank)

@@ -46,13 +46,15 @@ def counts_in_some_order(column: pd.Series) -> bool:
     return is_numeric(column) and counts_rows(column.sort_values())
 
 
+def rises_in_whole_steps(column: pd.Series) -> bool:
+    return column.dtype.kind in "fiu" and len(column) > 2 and bool((column % 1 == 0).all() and column.diff().min() > 0)
+
+
 def may_count_runs(column: pd.Series) -> bool:
     """Whole numbers that all differ, from the start or in order, with no more gaps than failed runs would leave."""
-    if column.dtype.kind not in "fiu" or len(column) < 3 or not column.is_unique or (column % 1 != 0).any():
+    if not (is_numeric(column) and rises_in_whole_steps(column.sort_values())):
         return False
-    return bool(
-        (0 <= column.min() < 3 or column.is_monotonic_increasing) and np.ptp(finite(column)) < 1.3 * len(column)
-    )
+    return bool((0 <= column.min() < 3 or column.is_monotonic_increasing) and np.ptp(column) < 1.3 * len(column))
 
 
 def is_date_column(column: pd.Series) -> bool:

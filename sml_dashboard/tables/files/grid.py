@@ -17,7 +17,7 @@ from ..times import is_date, read_times
 
 HEAD_LINES = 200
 _UNIT = re.compile(
-    r"[(\[%°€$£-].*|\w{1,3}[/^]\w{1,4}|[kmcMG]?(m|g|s|W|Wh|N|Pa|J|V|Hz)|h|K|t|(min|hour|day|month|year|yr)s?"
+    r"[(\[%°€$£-].*|\w{1,3}[/^]\w{1,4}|[kmcMG]?(m|g|s|W|Wh|N|Pa|J|V|Hz)|1|h|K|t|(min|hour|day|month|year|yr)s?"
 )
 
 
@@ -79,8 +79,7 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     def is_header(index: int) -> bool:
         count = len(filled(rows[index]))
         after_row_names = 2 * count > width == len(rows[index]) and not filled(rows[index][:-count])
-        only_units = count > 1 and all(map(_UNIT.fullmatch, _texts(filled(rows[index]))))
-        return index not in data and (count >= max(width - 1, 1) or after_row_names or only_units)
+        return index not in data and (count >= max(width - 1, 1) or after_row_names or _has_only_units(rows[index]))
 
     # Lines such as "Seed, 12" above the header are no data: nor do they end the search for it.
     full_rows = [index for index in data if len(filled(rows[index])) >= width]
@@ -92,7 +91,9 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     # Nor is a first run whose values are all words: those come again below it.
     above = [index for index in above if index == above[0] or not _recurs(rows[index], rows[index + 1 :])]
     # A first run with a mistyped cell must be reported, not taken for the header.
-    above = [index for index in above if not any(map(looks_numeric, rows[index]))] or above
+    above = [
+        index for index in above if _has_only_units(rows[index]) or not any(map(looks_numeric, rows[index]))
+    ] or above
     if not above:
         return None, min(data[0], full)
     start = above[-1] + 1
@@ -100,7 +101,9 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     if len(above) > 1 and above[-2] == above[-1] - 1 and _is_units(rows[above[-1]]):
         names = _texts(rows[above[-2]])
         units = [unit.strip("()[]-") for unit in header] + [""] * len(names)
-        header = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
+        header = [
+            f"{name} ({unit})" if unit not in ("", "1") else name for name, unit in zip(names, units, strict=False)
+        ]
     while _is_rule(rows[start]):
         start += 1
     return header, start
@@ -155,6 +158,10 @@ def _is_label_and_value(row: Sequence[Any]) -> bool:
 
 def _is_rule(row: Sequence[Any]) -> bool:
     return all(re.fullmatch(r"[-=:+_ ]{2,}", str(cell)) for cell in filled(row))
+
+
+def _has_only_units(row: Sequence[Any]) -> bool:
+    return len(cells := _texts(filled(row))) > 1 and all(map(_UNIT.fullmatch, cells))
 
 
 def _is_units(row: Sequence[Any]) -> bool:

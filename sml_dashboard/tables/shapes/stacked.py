@@ -10,6 +10,7 @@ import pandas as pd
 from ... import limits
 from ...aliases import Positions
 from ...errors import listing, warn
+from ..evidence.bookkeeping import may_number_runs
 from ..evidence.matching import quoted
 from ..evidence.values import is_numeric, numbers
 from ..names import is_label, plain, plain_words
@@ -20,7 +21,7 @@ from .clocks import time_columns
 from .summaries import SUMMARY
 
 _NAMES = re.compile(r"name|key|(variable|var|metric|measure|parameter|param|quantity|indicator|output|kpi)(_?name)?")
-_NUMBERED = re.compile(r"(?:(.+)_)?(rep|replicate|replication|run|(?<=_)seed)_?(\d+)")
+_NUMBERED = re.compile(r"(?:(.+)_)?(rep|replicate|replication|run|trial|(?<=_)seed)_?(\d+)")
 
 
 def _is_summary(name: object) -> bool:
@@ -30,19 +31,21 @@ def _is_summary(name: object) -> bool:
 def melted(table: Table, wishes: Wishes) -> Table:
     """A row for each cell of last columns such as ``rep1`` to ``rep5``, or ``cost_run_1``. A mean may follow them."""
     found = {name: match for name in table if (match := _NUMBERED.fullmatch(plain_words(str(name))))}
-    summaries = list(takewhile(_is_summary, list(table)[::-1]))
+    numeric = [name for name in table if is_numeric(table[name]) or name in found]
+    summaries = list(takewhile(_is_summary, numeric[::-1]))
     replicates, rest = dict.fromkeys(match[3] for match in found.values()), table.without([*found, *summaries])
-    label = "run" if all(match[2] == "run" for match in found.values()) and "run" not in map(plain, rest) else "rep"
+    words = {match[2] for match in found.values()}
+    label = word if (word := min(words, default="")) in {"run", "seed"} - set(map(plain, rest)) else "rep"
     names = {name: match[1] or "y" for name, match in found.items()}
     taken = set(map(plain, wishes.taken)) & set(map(plain, [*found, *summaries]))
     taken |= {label, *names.values()} & set(rest)
     timed = wishes.time and any(str(name).startswith(wishes.time) for name in found)
-    if len(replicates) < 2 or taken or timed or table.series or list(table)[-1 - len(summaries)] not in found:
+    if len(replicates) < 2 or taken or timed or table.series or numeric[-1 - len(summaries)] not in found:
         return table
     parts = []
-    for number in replicates:
+    for count, number in enumerate(replicates, 1):
         own = table.cells[[name for name, match in found.items() if match[3] == number]].rename(columns=names)
-        parts.append(pd.concat([rest.cells.assign(**{label: int(number)}), own], axis=1))
+        parts.append(pd.concat([rest.cells.assign(**{label: count if label == "rep" else int(number)}), own], axis=1))
     left = f", and {quoted(summaries[::-1])} left out" if summaries else ""
     warn(f"{table.source}: each cell of {len(found)} columns like '{min(found)}' is given a row of its own{left}.")
     outputs = dict.fromkeys(names.get(name, name) for name in table.outputs)
@@ -90,4 +93,5 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
     spread[row, which] = numbers(table[values])
     rows = table.cells[keys].iloc[starts]
     cells = pd.concat([rows, pd.DataFrame(spread, rows.index, quantities)], axis=1)
-    return replace(table, cells=cells, outputs=tuple(quantities) if has_inputs else (), labels=None)
+    are_results = has_inputs and (len(keys) > 1 or not may_number_runs(table[keys[0]]))
+    return replace(table, cells=cells, outputs=tuple(quantities) if are_results else (), labels=None)

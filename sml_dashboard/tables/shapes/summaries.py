@@ -14,7 +14,7 @@ from ..table import Table
 
 SUMMARY = re.compile(
     r"\b((sub)?totals?|sum|summe|somme|gesamt|average|avg|mean|median|mittelwert|moyenne|media|promedio|count|var|variance"
-    r"|std?\.? ?dev\w*|std|sd|sem|deviation|min|max|minimum|maximum|p\d\d)\b|^(25|50|75)%$",
+    r"|std?\.? ?dev\w*|std|sd|sem|deviation|range|min|max|minimum|maximum|p\d\d)\b|^(25|50|75)%$",
     re.IGNORECASE,
 )
 """Matches a word for a summary."""
