@@ -75,9 +75,12 @@ class Tables:
 
     def _proposed(self, role: Role) -> ColumnChoice:
         remark = role.remark and f"It {role.remark}."
-        if role.use != "ignore" and (blank := self.runs[role.source].isna()).any():
-            fate = "Those runs are left out as crashed" if role.use == "output" else "Only a crashed run may be"
-            remark = f"{remark} It is blank in {self.runs.places(blank.to_numpy())}. {fate}.".strip()
+        blank = self.runs[role.source].isna().to_numpy()
+        if blank.any() and (role.use == "output" or (role.use == "input" and role.kind != "category")):
+            fate = (
+                "Those runs are left out as crashed" if role.use == "output" else "Fill it in, unless the run crashed"
+            )
+            remark = f"{remark} It is blank in {self.runs.places(blank)}. {fate}.".strip()
         choice = ColumnChoice(
             role.source, role.use, **describe(self.runs, role.source), kind="real", remark=remark, query=role.query
         )
