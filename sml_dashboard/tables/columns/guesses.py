@@ -18,7 +18,7 @@ from ..evidence.values import (
     finite,
     is_category,
     is_numeric,
-    may_count_runs,
+    may_count_rows,
     odd_values,
     rises_in_whole_steps,
 )
@@ -133,7 +133,7 @@ def guess_inputs(
     # In NetLogo's tables, all that follows the step is a result.
     first_output = min(columns.index(name) for name in [*outputs, "[step]"] if name in table)
     # In a Latin hypercube, every input may be the numbers from 1 in some order.
-    shuffled = [name for name in plausible if may_count_runs(table[name])]
+    shuffled = [name for name in plausible if may_count_rows(table[name])]
     # Tuning tools write their results and notes first, and then the inputs, which they mark.
     marked = [name for name in columns[first_output:] if says_input(name) and name in plausible]
     guesses: dict[Any, Guess] = {}

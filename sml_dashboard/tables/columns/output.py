@@ -100,9 +100,10 @@ def _rival(table: Table, output: Any, inputs: Sequence[Any], tried: Sequence[Any
 
 def _last_or_named(table: Table, numeric: list[Any], last: Any) -> Any:
     """An input may be named like ``target`` too. So a name counts only against a ``last`` that is surely an input."""
-    is_an_input = re.fullmatch(r"x_?\d+", plain(last)) or is_planned(finite(table[last]))
     named = [name for name in numeric if says_output(name) or (plain(name) in _USUAL and "x" not in table)]
-    if not (named and is_an_input) or last in named or table.outputs:
+    if not named or last in named or table.outputs:
+        return last
+    if not (re.fullmatch(r"x_?\d+", plain(last)) or is_planned(finite(table[last]))):
         return last
     inputs = variables(table.without([last]))
     predicted = [name for name in named if follows(table, name, [*_but(inputs, name), last]) > _WELL]

@@ -50,7 +50,7 @@ def rises_in_whole_steps(column: pd.Series) -> bool:
     return column.dtype.kind in "fiu" and len(column) > 2 and bool((column % 1 == 0).all() and column.diff().min() > 0)
 
 
-def may_count_runs(column: pd.Series) -> bool:
+def may_count_rows(column: pd.Series) -> bool:
     """Whole numbers that all differ, from the start or in order, with no more gaps than failed runs would leave."""
     if not (is_numeric(column) and rises_in_whole_steps(column.sort_values())):
         return False

@@ -125,6 +125,12 @@ def _parts(shapes: dict[str, Shape]) -> Iterator[str]:
                 yield from (f"{x},{y}" for x, y in product(own, vectors) if own[x][1] > 1)
 
 
+def _only_loose_table(shapes: dict[str, Shape]) -> list[str]:
+    """The loose variables, if several make a table and nothing else does."""
+    loose = _chosen({name: shape for name, shape in shapes.items() if not _struct(name)}, [])
+    return loose if len(loose) > 1 and list(_parts(shapes)) == [",".join(loose)] else []
+
+
 def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     names = part.split(",") if part else []
     try:
@@ -141,11 +147,10 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         raise InputError(
             f"{source} holds no numeric matrix. Use table2array on a table, or on a struct array's struct2table."
         )
-    loose = _chosen({name: shape for name, shape in shapes.items() if not _struct(name)}, [])
-    if not (names or _chosen(shapes, [])) and len(loose) > 1 and list(_parts(shapes)) == [",".join(loose)]:
-        warn(f"{source}: the runs are taken from {listing(loose)}. To take others, name them, as in '{source}#X,y'.")
-        names = loose
-    if not (chosen := _chosen(shapes, names)):
+    chosen = _chosen(shapes, names)
+    if not (chosen or names) and (chosen := _only_loose_table(shapes)):
+        warn(f"{source}: the runs are taken from {listing(chosen)}. To take others, name them, as in '{source}#X,y'.")
+    if not chosen:
         found = listing(f"{name} ({rows} x {columns})" for name, (rows, columns) in shapes.items())
         answers = {part: part for part in _parts(shapes)}
         remedy = (

@@ -146,13 +146,13 @@ def has_a_column_for_each_run(table: Table, wishes: Wishes, runs: int = 0) -> bo
 
 def _turned(runs: Table, other: Table, wishes: Wishes) -> Table:
     """With a row for each run and time, if it has a column for each run that did not fail."""
-    if not (
-        0.7 * len(runs) < len(list(other)) - 1 <= len(runs) and has_a_column_for_each_run(other, wishes, len(runs))
-    ):
+    is_as_wide = 0.7 * len(runs) < other.cells.shape[1] - 1 <= len(runs)
+    if not (is_as_wide and has_a_column_for_each_run(other, wishes, len(runs))):
         return melted(other, wishes) if time_columns(other, wishes) else other
     warn(f"{other.source} is taken to have a row for each time, and a column for each run.")
     cells = other.cells.rename(columns=lambda name: str(name).removesuffix(".0"))
-    time = first if may_be_time(first := cells.columns[0]) else "time"
+    first = cells.columns[0]
+    time = first if may_be_time(first) else "time"
     cells = cells.rename(columns={first: time}).melt([time], var_name="run", value_name="y", ignore_index=False)
     return Table(cells, other.source)
 

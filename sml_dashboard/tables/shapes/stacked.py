@@ -31,16 +31,19 @@ def _is_summary(name: object) -> bool:
 def melted(table: Table, wishes: Wishes) -> Table:
     """A row for each cell of last columns such as ``rep1`` to ``rep5``, or ``cost_run_1``. A mean may follow them."""
     found = {name: match for name in table if (match := _NUMBERED.fullmatch(plain_words(str(name))))}
+    replicates = dict.fromkeys(match[3] for match in found.values())
+    if len(replicates) < 2 or table.series:
+        return table
     numeric = [name for name in table if is_numeric(table[name]) or name in found]
     summaries = list(takewhile(_is_summary, numeric[::-1]))
-    replicates, rest = dict.fromkeys(match[3] for match in found.values()), table.without([*found, *summaries])
-    words = {match[2] for match in found.values()}
-    label = word if (word := min(words, default="")) in {"run", "seed"} - set(map(plain, rest)) else "rep"
+    rest = table.without([*found, *summaries])
+    word = min(match[2] for match in found.values())
+    label = word if word in ("run", "seed") and word not in map(plain, rest) else "rep"
     names = {name: match[1] or "y" for name, match in found.items()}
     taken = set(map(plain, wishes.taken)) & set(map(plain, [*found, *summaries]))
     taken |= {label, *names.values()} & set(rest)
     timed = wishes.time and any(str(name).startswith(wishes.time) for name in found)
-    if len(replicates) < 2 or taken or timed or table.series or numeric[-1 - len(summaries)] not in found:
+    if taken or timed or numeric[-1 - len(summaries)] not in found:
         return table
     parts = []
     for count, number in enumerate(replicates, 1):
@@ -55,8 +58,9 @@ def melted(table: Table, wishes: Wishes) -> Table:
 
 def _may_tell_runs_apart(column: pd.Series, quantities: Positions) -> bool:
     """Unlike an id for each row, or a unit for each quantity."""
-    within = column.groupby(quantities).nunique(dropna=False).max()
-    return not column.is_unique and (within > 1 or column.nunique(dropna=False) == 1)
+    if column.is_unique:
+        return False
+    return bool(column.groupby(quantities).nunique(dropna=False).max() > 1 or column.nunique(dropna=False) == 1)
 
 
 def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
@@ -65,11 +69,13 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
     They must be asked for; or stand beside a ``value``, and be ``expected`` or hold the inputs too. Otherwise the
     names may be those of a category, and are taken so until the user says.
     """
+    names = next((name for name in table if _NAMES.fullmatch(plain(name)) and table[name].dtype.kind == "O"), None)
+    if not names or table.series or table[names].isna().any():
+        return table
     numeric = (name for name in list(table)[::-1] if is_numeric(table[name]))
     values = max(numeric, key=lambda name: plain(name) == "value", default=None)
-    names = next((name for name in table if _NAMES.fullmatch(plain(name)) and table[name].dtype.kind == "O"), None)
     taken = set(map(plain, wishes.taken))
-    if not (values and names) or table.series or {plain(names), plain(values)} & taken or table[names].isna().any():
+    if not values or {plain(names), plain(values)} & taken:
         return table
     which, quantities = pd.factorize(table[names].astype(str))
     keys = [name for name in table if name not in (names, values) and _may_tell_runs_apart(table[name], which)]

@@ -73,14 +73,19 @@ class Tables:
             return replace(choice, lower=None, upper=None, values="")
         return replace(choice, lower=fields["lower"], upper=fields["upper"], values="")
 
-    def _proposed(self, role: Role) -> ColumnChoice:
-        remark = role.remark and f"It {role.remark}."
+    def _blanks(self, role: Role) -> str:
+        """A remark on any. In a category, a blank may be a value such as None."""
+        if role.use == "output":
+            fate = "Those runs are left out as crashed"
+        elif role.use == "input" and role.kind != "category":
+            fate = "Fill it in, unless the run crashed"
+        else:
+            return ""
         blank = self.runs[role.source].isna().to_numpy()
-        if blank.any() and (role.use == "output" or (role.use == "input" and role.kind != "category")):
-            fate = (
-                "Those runs are left out as crashed" if role.use == "output" else "Fill it in, unless the run crashed"
-            )
-            remark = f"{remark} It is blank in {self.runs.places(blank)}. {fate}.".strip()
+        return f"It is blank in {self.runs.places(blank)}. {fate}." if blank.any() else ""
+
+    def _proposed(self, role: Role) -> ColumnChoice:
+        remark = " ".join(filter(None, (role.remark and f"It {role.remark}.", self._blanks(role))))
         choice = ColumnChoice(
             role.source, role.use, **describe(self.runs, role.source), kind="real", remark=remark, query=role.query
         )
