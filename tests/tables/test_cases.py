@@ -92,8 +92,13 @@ def test_a_matlab_file_with_two_sets_of_runs_is_asked_about():
 
 def test_loose_variables_are_the_runs_if_no_struct_holds_a_table():
     saved = loadmat(CASES / "struct_and_loose.mat", simplify_cells=True)
+    expected = np.column_stack([saved["X"], saved["y"]])
     with pytest.warns(sml.DataWarning, match="taken from X and y"):
-        np.testing.assert_array_equal(read("struct_and_loose.mat"), np.column_stack([saved["X"], saved["y"]]))
+        np.testing.assert_array_equal(read("struct_and_loose.mat"), expected)
+    np.testing.assert_array_equal(read("struct_and_loose.mat#X,y"), expected)
+    uploads = dropped("struct_and_loose.mat")
+    np.testing.assert_array_equal(uploads.prepare().runs[0][0].y, saved["y"])
+    assert not uploads.questions and uploads.study().output.name == "y"
 
 
 STOCK = ["rate", "cap"], "stock", lambda: csv("long_runs.csv").stock

@@ -98,6 +98,10 @@ def test_a_noisy_time_that_is_simulated_is_the_output():
     assert roles(INPUTS.assign(train_time=RUNS.a + 20 * NOISE[0])) == (["a", "b"], ["train_time"])
 
 
+def test_a_name_alone_makes_no_output():
+    assert roles(RUNS.set_axis(["target", "b", "flow"], axis=1)) == (["target", "b"], ["flow"])
+
+
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
 @pytest.mark.parametrize("noise", [0.1, 5])
 @pytest.mark.parametrize("name", ["target", "y", "response"])

@@ -149,9 +149,10 @@ def test_quantities_in_one_column_get_a_column_each(tmp_path):
     for found in (uploads.prepare(), prepared(stacked, outputs=["stock"]), prepared(joined, outputs=["stock"])):
         assert (found.study.names, found.study.output_names) == (["a", "metal"], ["stock"])
         assert found.runs[0][0].y.tolist() == runs.stock.tolist()
-    melted = runs[["run", "a", "stock"]].melt("run").assign(role=["input"] * 14 + ["output"] * 14)
-    everything = prepared(melted).runs[0][0]
-    np.testing.assert_array_equal(np.column_stack([everything.x, everything.y]), runs[["a", "stock"]])
+    melted = runs[["run", "a", "stock"]].melt("run")
+    for table in (melted, melted.assign(role=["input"] * 14 + ["output"] * 14)):
+        everything = prepared(table).runs[0][0]
+        np.testing.assert_array_equal(np.column_stack([everything.x, everything.y]), runs[["a", "stock"]])
 
 
 def test_quantities_beside_a_value_of_another_name_are_asked_about():
@@ -304,11 +305,12 @@ def test_replicates_across_columns_get_a_row_each(tmp_path, stem, output):
         assert len(prepared(read(), outputs=[f"{stem}2"]).runs[0][0]) == 8
 
 
-def test_a_mean_beside_replicates_is_left_out_unless_it_is_the_output():
+@pytest.mark.parametrize("spread", ["SD", "stdDev"])
+def test_a_mean_beside_replicates_is_left_out_unless_it_is_the_output(spread):
     points, table = crossed(3, "rep")
     wide = table.pivot_table("y", "run", "rep").add_prefix("Rep ")
-    wide = points.join(wide.assign(Mean=wide.mean(axis=1), stdDev=wide.std(axis=1)))
-    with pytest.warns(sml.DataWarning, match="and 'Mean' and 'stdDev' left out"):
+    wide = points.join(wide.assign(Mean=wide.mean(axis=1), **{spread: wide.std(axis=1)}))
+    with pytest.warns(sml.DataWarning, match=f"and 'Mean' and '{spread}' left out"):
         assert sorted(prepared(wide).runs[0][0].y) == pytest.approx(sorted(table.y))
     assert prepared(wide, inputs=["a", "b"], outputs=["Mean"]).runs[0][0].y.tolist() == wide.Mean.tolist()
 
