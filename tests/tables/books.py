@@ -116,12 +116,12 @@ def xls(path, sheets):
     path.write_bytes(header + struct.pack("<128i", -3, -2, *range(3, 128), -2) + directory + stream)
 
 
-def ods(path, sheets, repeat=1):
+def ods(path, sheets, repeat=1, error='office:value-type="float" office:value="0"'):
     def cell(value):
         if value == FORMULA:
             return '<table:table-cell table:formula="of:=1+1"/>'
         if value == ERROR:
-            attributes = 'table:formula="of:=1/0" office:value-type="float" office:value="0"'
+            attributes = f'table:formula="of:=1/0" {error}'
         elif isinstance(value, str):
             attributes = 'office:value-type="string"'
         elif value is True:

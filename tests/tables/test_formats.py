@@ -47,6 +47,12 @@ def test_errors_keep_their_places_in_a_file_of_outputs(tmp_path, write):
     np.testing.assert_array_equal(table.x1, [np.nan, 1.5, 2.5, np.nan])
 
 
+@pytest.mark.parametrize("error", ["", 'office:value-type="string" office:string-value=""'])
+def test_an_error_that_is_saved_as_a_blank_keeps_its_place_too(tmp_path, error):
+    table = read(tmp_path, books.ods, {}, [[books.ERROR], [1.5], [2.5], [books.ERROR]], error=error)
+    np.testing.assert_array_equal(table.x1, [np.nan, 1.5, 2.5, np.nan])
+
+
 @pytest.mark.parametrize("error", ["#VALUE!", "#NUM!", "#NAME?", "#REF!", "#ZAHL!", "#¡VALOR!", "Err:502"])
 def test_other_errors(tmp_path, error):
     assert read(tmp_path, books.csv, {(3, 3): error}).y.isna().tolist() == [False, True, *[False] * 4]

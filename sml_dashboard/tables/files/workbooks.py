@@ -17,9 +17,12 @@ from .sheets.xls import survey_xls
 from .sheets.xlsb import survey_xlsb
 from .sheets.xlsx import survey_xlsx
 
+_ERROR = "#VALUE!"
+"""For any error, in any language."""
+
 
 def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
     try:
         surveys = _surveys(stream, source)
@@ -30,19 +33,23 @@ def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
                 unseen = sheet.visible == SheetVisibleEnum.VeryHidden and sheet.name != part
                 if unseen or sheet.typ != SheetTypeEnum.WorkSheet:
                     del sheets[sheet.name]
-            survey, chosen = _chosen(book, sheets, source, part)
-            rows, merged = chosen.to_python(skip_empty_area=False), chosen.merged_cell_ranges or []
+            name = _chosen(book, sheets, source, part)
+            survey = sheets[name]
+            chosen = book.get_sheet_by_name(name, load_merged_cells=survey.tells_merges)
+            rows: list[list[Any]] = chosen.to_python(skip_empty_area=False, preserve_errors=True)
+            merged = chosen.merged_cell_ranges if survey.tells_merges else []
     except InputError:
         raise
     except Exception as error:  # Each layer, from the archive to the XML, has errors of its own.
         remedy = "If it was cut short, copy it again; otherwise save it as CSV."
         raise InputError(f"{source} cannot be opened as a workbook ({error}). {remedy}") from None
     _check_formulas(survey, rows, source)
-    for row, column in survey.errors:
-        # Calamine gives an error as an empty cell, and leaves some out at the sheet's edges.
+    for line in (line for line in rows if CellError in map(type, line)):
+        line[:] = [_ERROR if isinstance(cell, CellError) else cell for cell in line]
+    for row, column in survey.hidden_errors:  # They may lie past the last cell that calamine finds.
         rows += ([] for _ in range(row - len(rows)))
         rows[row - 1] += [""] * (column - len(rows[row - 1]))
-        rows[row - 1][column - 1] = "#VALUE!"
+        rows[row - 1][column - 1] = _ERROR
     header, start = locate(rows[:HEAD_LINES], source)
     for (top, left), (bottom, _) in merged:  # A cell that is merged down several runs is the value of each.
         for line in filter(filled, rows[top + 1 : bottom + 1]) if top >= start else ():
@@ -85,7 +92,7 @@ def _refuse(survey: Survey, source: str) -> NoReturn:
     )
 
 
-def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None) -> tuple[Survey, Any]:
+def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None) -> str:
     """The sheet that is named, or else the one that holds a table."""
     if part and part not in surveys:
         raise InputError(f"{source} has no sheet '{part}'. Its sheets are {listing(surveys)}.")
@@ -102,7 +109,7 @@ def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None
     survey = surveys[names[0]]
     if excess(survey.rows, survey.columns) or not survey.loadable:
         _refuse(survey, source)
-    return survey, book.get_sheet_by_name(names[0])
+    return names[0]
 
 
 def _holds_table(book: Any, name: str, survey: Survey, source: str) -> bool:
@@ -110,7 +117,7 @@ def _holds_table(book: Any, name: str, survey: Survey, source: str) -> bool:
         if survey.numbers > 1:
             _refuse(survey, source)
         return False
-    rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=HEAD_LINES)
+    rows = book.get_sheet_by_name(name, load_merged_cells=False).to_python(skip_empty_area=False, nrows=HEAD_LINES)
     return sum(is_data([cell for cell in row if cell != ""]) for row in rows) > 1
 
 

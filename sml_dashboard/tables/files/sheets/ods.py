@@ -44,15 +44,15 @@ class _Walk:
             self._rows = _after(self._rows, attributes.get("table:number-rows-repeated", "1"))
             self._columns = range(1, 1)
         elif tag == "table:table":
-            self.surveys.append(Survey(attributes.get("table:name", "")))
+            self.surveys.append(Survey(attributes.get("table:name", ""), tells_merges=False))
             self._rows, self._formula = range(1, 1), False
 
     def text(self, text: str) -> None:
-        """Some programs save an error as the number 0, so that only its text gives it away."""
+        """Some programs save an error as the number 0 or as a blank, so that only its text gives it away."""
         if self._formula and is_error(text):
             self._marked += len(self._rows) * len(self._columns)
             if self._marked <= limits.SHEET_CELLS:
-                self.surveys[-1].errors += product(self._rows, self._columns)
+                self.surveys[-1].hidden_errors += product(self._rows, self._columns)
 
 
 def _after(previous: range, count: str) -> range:

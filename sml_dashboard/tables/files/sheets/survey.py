@@ -19,13 +19,16 @@ def cell_name(row: int, column: int) -> str:
 @dataclass
 class Survey:
     name: str
+    tells_merges: bool = True
+    """Whether calamine can say which of its cells are merged."""
     rows: int = 0
     columns: int = 0
     lowest: Place = (0, 0)
     rightmost: Place = (0, 0)
     numbers: int = 0
     """At least this many."""
-    errors: list[Place] = field(default_factory=list)
+    hidden_errors: list[Place] = field(default_factory=list)
+    """Those that were saved as numbers or blanks."""
     uncalculated: list[Place] = field(default_factory=list)
 
     def add(self, row: int, column: int, numbers: int) -> None:

@@ -17,5 +17,4 @@ def survey_xls(content: bytes) -> list[Survey]:
         for row in filter(sheet.row_len, range(sheet.nrows)):
             kinds = list(sheet.row_types(row))
             survey.add(row + 1, len(kinds), kinds.count(xlrd.XL_CELL_NUMBER))
-            survey.errors += [(row + 1, k) for k, kind in enumerate(kinds, 1) if kind == xlrd.XL_CELL_ERROR]
     return surveys

@@ -8,7 +8,7 @@ from .survey import Survey
 from .xlsx import read_part, related_parts
 
 _ROW, _SHEET = 0, 156
-_CELLS, _NUMBERS, _ERRORS = range(2, 12), (2, 5, 9), (3, 11)
+_CELLS, _NUMBERS = range(2, 12), (2, 5, 9)
 
 
 def survey_xlsb(archive: ZipFile, book: str) -> list[Survey]:
@@ -27,10 +27,7 @@ def _survey(name: str, data: bytes) -> Survey:
         if kind == _ROW:
             row = unpack_from("<I", data, start)[0] + 1
         elif kind in _CELLS:
-            column = unpack_from("<I", data, start)[0] + 1
-            survey.add(row, column, kind in _NUMBERS)
-            if kind in _ERRORS:
-                survey.errors.append((row, column))
+            survey.add(row, unpack_from("<I", data, start)[0] + 1, kind in _NUMBERS)
     return survey
 
 

@@ -66,9 +66,7 @@ def _survey(name: str, xml: bytes, stale: bool) -> Survey:
             continue
         kind, value = found[1] if (found := _TYPE.search(attributes)) else b"n", _VALUE.search(content)
         survey.add(row, column, kind == b"n")
-        if kind == b"e":
-            survey.errors.append((row, column))
-        elif _FORMULA.search(content):
+        if kind != b"e" and _FORMULA.search(content):
             if value and value[1] == b"0":
                 zeros.append((row, column))
             elif value or kind == b"str":
