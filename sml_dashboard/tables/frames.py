@@ -16,7 +16,7 @@ from .time_words import is_time_alone, may_be_time, unit_in
 from .times import read_times
 
 _ORIGIN = "sml_dashboard"
-_REMEMBERED = ("percents", "nones", "outputs")
+_REMEMBERED = ("percents", "nones", "outputs", "blank_rows")
 
 
 def as_frame(given: Any) -> pd.DataFrame | None:
@@ -120,8 +120,8 @@ def table_of(given: Any, role: str) -> Table:
     for name in [name for name, kind in cells.dtypes.items() if kind.kind == "O" and kind != "str"]:
         cells[name] = _plain(cells[name])
     labels = pd.Series(index, rows) if index.name else None
-    percents, nones, outputs = (tuple(origin.get(key, ())) for key in _REMEMBERED)
-    table = Table(cells, source, origin.get("unnamed", False), percents, nones, outputs, labels)
+    remembered: dict[str, Any] = {key: tuple(origin.get(key, ())) for key in _REMEMBERED}
+    table = Table(cells, source, origin.get("unnamed", False), labels=labels, **remembered)
     if "series" in origin and (series := series_among(table).get(JOINED)):
         own, name, long, unit, dated = origin["series"]
         series = replace(series, source=own, name=name, long=long, times=series.times._replace(unit=unit, dated=dated))

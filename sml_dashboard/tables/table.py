@@ -55,6 +55,8 @@ class Table:
     series: SeriesCells | None = None
     summaries: tuple[Any, ...] = ()
     """The ``outputs`` that were worked out from a series."""
+    blank_rows: tuple[int, ...] = ()
+    """Rows of the ``source`` that were written, as NaN is, but hold no value. They are not among the ``cells``."""
     key: str = ""
     """By what a second table was last joined to it, in words; or nothing, if row for row."""
 

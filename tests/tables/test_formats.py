@@ -239,6 +239,47 @@ def test_one_column_with_decimal_commas_and_no_header_is_not_two_unsaid(tmp_path
         sml.read_runs(tmp_path / "y")
 
 
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        ("1234,5 2210,75 987,1", [1234.5, 2210.75, 987.1]),
+        ("90,9 90 90,1", [90.9, 90, 90.1]),
+        ("-17,5 2,75 9,1", [-17.5, 2.75, 9.1]),
+        ("1.234,5 2.210,75 987,1", [1234.5, 2210.75, 987.1]),
+        ("1,5E-03 2,7E-03 3,1E-02", [0.0015, 0.0027, 0.031]),
+        ("12,5_% 13,75_% 19,1_%", [0.125, 0.1375, 0.191]),
+        ("12,50_€ 13,75_€ 19,10_€", [12.5, 13.75, 19.1]),
+        ("1,25 2,5 3,18 4,7", [25, 5, 18, 7]),  # R's row names, which have no name of their own.
+    ],
+)
+def test_one_named_column_with_decimal_commas_keeps_its_whole_parts(tmp_path, cells, values):
+    lines = ["Kosten gesamt", *(cell.replace("_", " ") for cell in cells.split())]
+    (tmp_path / "y").write_text("\n".join(lines), "utf-8")
+    assert sml.read_runs(tmp_path / "y").to_dict("list") == {"Kosten gesamt": values}
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("1234,5\n2210,75\n987,1\n", "two columns of whole numbers"),
+        ('cost\n"1,234"\n"2,210"\n987\n', "row 2, column 'cost': in '1,234' the comma is read as the decimal mark"),
+        ("cost\n1,234\n1,210\n5,500\n", "If it groups thousands"),
+    ],
+)
+def test_a_comma_in_a_single_column_that_may_mean_either_is_named(tmp_path, text, doubt):
+    (tmp_path / "y").write_text(text)
+    with pytest.warns(sml.DataWarning, match=doubt):
+        sml.read_runs(tmp_path / "y")
+
+
+def test_a_title_is_no_header_and_a_first_column_is_not_dropped_unsaid(tmp_path):
+    (tmp_path / "r").write_text("Results\n\n354\t0.65\n514\t0.22\n344\t0.13\n")
+    assert sml.read_runs(tmp_path / "r").x1.tolist() == [354, 514, 344]
+    (tmp_path / "r").write_text("y\n354\t0.65\n514\t0.22\n344\t0.13\n")
+    with pytest.warns(sml.DataWarning, match="one name short"):
+        assert sml.read_runs(tmp_path / "r").y.tolist() == [0.65, 0.22, 0.13]
+
+
 @pytest.mark.parametrize(("line", "first"), [("(m/s) (kN) (MPa)", "a (m/s)"), ("____ ____ ____", "a")])
 def test_units_or_underlines_below_a_header_among_spaces(tmp_path, line, first):
     (tmp_path / "r").write_text(f"a b y\n{line}\n" + RUNS.to_csv(index=False, header=False, sep=" "))

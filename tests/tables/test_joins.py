@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
 import sml_dashboard as sml
 from sml_dashboard.api.arguments import series_table
@@ -428,3 +429,43 @@ def test_series_with_a_column_for_each_run_need_no_word_for_time_and_may_lack_a_
     table = pd.DataFrame(series.T, pd.Index(range(2030, 2035), name="Jahr"), runs.run.map("S{:02}".format))
     found = joined(tmp_path, runs[["run", "a"]], table.drop(columns="S03").reset_index(), "trajectories")
     assert prepared(found).runs[0][0].series.values.tolist() == np.delete(series, 2, axis=0).tolist()
+
+
+@pytest.mark.parametrize("crashed", [[0], [5], [0, 1, 5]])
+@pytest.mark.parametrize("width", [1, 2])
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda y, path: np.savetxt(path, y),
+        lambda y, path: y.to_csv(path, index=False),
+        lambda y, path: y.to_csv(path, index=False, header=False),
+        lambda y, path: y.to_csv(path, index=False, na_rep="NA"),
+        lambda y, path: y.to_parquet(path),
+        lambda y, path: y.to_json(path, orient="records", lines=True),
+        lambda y, path: savemat(path, {"y": y.to_numpy()}, appendmat=False),
+    ],
+)
+def test_a_crashed_run_keeps_its_place_at_either_end_of_a_file_of_outputs(tmp_path, write, width, crashed):
+    x, y = RUNS[["a", "b"]][:6], pd.DataFrame({"cost": np.arange(6) + 0.5, "life": np.arange(6) + 7.5}).iloc[:, :width]
+    y.iloc[crashed] = np.nan
+    x.to_csv(tmp_path / "x", index=False)
+    write(y, tmp_path / "y")
+    np.testing.assert_array_equal(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y"), x.join(y))
+
+
+@pytest.mark.parametrize("crashed", [0, 13])
+def test_a_crashed_run_keeps_its_place_at_either_end_of_a_file_of_series(tmp_path, crashed):
+    runs, series = study_runs(np.random.default_rng(0))
+    series[crashed] = np.nan
+    np.savetxt(tmp_path / "series", series)
+    with pytest.warns(sml.DataWarning, match="there is no series"):
+        given = series_table(sml.read_runs(tmp_path / "series"))
+        found = prepared(join_series(table_of(runs.drop(columns="run"), "runs"), given, Wishes()))
+    np.testing.assert_array_equal(found.runs[0][0].series.values, series)
+
+
+def test_a_remark_does_not_stand_for_a_missing_result(tmp_path):
+    RUNS[["a", "b"]][:4].to_csv(tmp_path / "x", index=False)
+    (tmp_path / "y").write_text("1.5\n2.5\n3.5\n# end\n\n")
+    with pytest.raises(sml.InputError, match=r"has 4 runs but .* has 3 rows"):
+        sml.read_runs(tmp_path / "x", outputs=tmp_path / "y")

@@ -25,7 +25,7 @@ _UNIT = re.compile(
 class Grid:
     header: list[str] | None
     body: pd.DataFrame
-    """Indexed by row number in the file, counting from 1."""
+    """Indexed by row number in the file, counting from 1. Empty lines are left out."""
     separator: str = ""
     mark: Mark | None = None
     """The decimal mark, if the columns of numbers were read with it."""
@@ -79,7 +79,9 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
     def is_header(index: int) -> bool:
         count = len(filled(rows[index]))
         after_row_names = 2 * count > width == len(rows[index]) and not filled(rows[index][:-count])
-        return index not in data and (count >= max(width - 1, 1) or after_row_names or _has_only_units(rows[index]))
+        is_a_title = count == 1 < width and filled(rows[index][:1]) and not filled(rows[index + 1])
+        fits = (count >= max(width - 1, 1) and not is_a_title) or after_row_names or _has_only_units(rows[index])
+        return fits and index not in data and not _is_missing(rows[index])
 
     # Lines such as "Seed, 12" above the header are no data: nor do they end the search for it.
     full_rows = [index for index in data if len(filled(rows[index])) >= width]
@@ -95,7 +97,10 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
         index for index in above if _has_only_units(rows[index]) or not any(map(looks_numeric, rows[index]))
     ] or above
     if not above:
-        return None, min(data[0], full)
+        start = min(data[0], full)
+        while start and _is_missing(rows[start - 1]):
+            start -= 1
+        return None, start
     start = above[-1] + 1
     header = _texts(rows[above[-1]])
     if len(above) > 1 and above[-2] == above[-1] - 1 and _is_units(rows[above[-1]]):
@@ -104,7 +109,7 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
         header = [
             f"{name} ({unit})" if unit not in ("", "1") else name for name, unit in zip(names, units, strict=False)
         ]
-    while _is_rule(rows[start]):
+    while _is_rule(rows[start]) and not _is_missing(rows[start]):
         start += 1
     return header, start
 
@@ -154,6 +159,11 @@ def _recurs(row: Sequence[Any], below: Sequence[Sequence[Any]]) -> bool:
 def _is_label_and_value(row: Sequence[Any]) -> bool:
     cells = filled(row)
     return len(cells) == 2 and not looks_numeric(cells[0]) and not is_blank(cells[0])
+
+
+def _is_missing(row: Sequence[Any]) -> bool:
+    """As the results of a run that crashed. A dash is more often no unit."""
+    return len(row) > 0 and all(is_blank(cell) and cell != "-" for cell in row)
 
 
 def _is_rule(row: Sequence[Any]) -> bool:

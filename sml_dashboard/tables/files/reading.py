@@ -29,6 +29,7 @@ from ..cells import (
     unmarked,
     unwrapped,
 )
+from ..evidence.values import may_count_rows
 from ..names import FAILED, is_bookkeeping, plain
 from ..shapes.summaries import without_summaries
 from ..table import Table
@@ -53,7 +54,8 @@ def read_table(path: FilePath, *, marks: bool = True) -> Table:
 def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True) -> Table:
     """Without ``marks``, apostrophes, brackets and totals are not recognised, so that old campaigns can go on."""
     grid = read_grid(stream, source, part)
-    body = _without_asides(grid, source)
+    is_blank_row = grid.body.isna().all(axis=1)
+    body = _without_asides(grid.body[~is_blank_row], grid.header, source)
     body, labels = _named(grid, without_summaries(Table(body, source)).cells if marks else body, source, marks)
     texts = {name: body[name] for name in body if body[name].dtype.kind == "O"}
     for name in [name for name, column in texts.items() if marks and _is_marked_as_text(column)]:
@@ -72,17 +74,19 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks
         _query_points(body[name], source)
     blanks = {name: set(column[body[name].isna()].head(_LOOKED_AT)) for name, column in texts.items()}
     nones = tuple((name, word) for name, words in blanks.items() for word in ("None", "NA") if words == {word})
-    return Table(body.infer_objects(), source, grid.header is None, percents, nones, labels=labels)
+    blank_rows = tuple(grid.body.index[is_blank_row][: len(body)].tolist())  # A sheet may end in a million.
+    return Table(
+        body.infer_objects(), source, grid.header is None, percents, nones, labels=labels, blank_rows=blank_rows
+    )
 
 
-def _without_asides(grid: Grid, source: str) -> pd.DataFrame:
-    """The body less its empty rows, rules, comments, repeated headers and closing remarks."""
-    body = grid.body.dropna(how="all")
+def _without_asides(body: pd.DataFrame, names: list[str] | None, source: str) -> pd.DataFrame:
+    """The body less its rules, comments, repeated headers and closing remarks."""
     texts = [name for name in body if body[name].dtype.kind == "O"]
     numeric = body.drop(columns=texts).notna().any(axis=1)
     for name in texts:
         numeric[~numeric] = each(body.loc[~numeric, name], looks_numeric)
-    header = [plain(name) for name in grid.header or () if name]
+    header = [plain(name) for name in names or () if name]
     last, asides, remarks = numeric[numeric].index.max(), [], []
     for row, *cells in body[~numeric].itertuples(name=None):
         if re.match(r"\s*(#(?![A-Z/0]+[!?]?$)|%|//|[-=_]{4})", str(cells[0])) and not is_error(cells[0]):
@@ -114,6 +118,8 @@ def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd
         header.pop()
     if used and used[-1] == len(header) and _is_row_names(body[0]) and body[used[-1]].count() > len(body) / 2:
         header.insert(0, "")
+        if not (body[0].dtype.kind == "O" or may_count_rows(body[0])):
+            warn(f"{source}: its header is one name short, so the first column is taken to number the rows.")
     header += [""] * (body.shape[1] - len(header))
     labelled = bool(used) and not header[used[0]] and (_is_row_names(body[used[0]]) or _counts_again(body[used[0]]))
     labels = body[used.pop(0)] if labelled else None
@@ -181,13 +187,15 @@ def _decimal_mark(body: pd.DataFrame, texts: dict[str, pd.Series], separator: st
     doubtful = next((cell for cell in cells if "," in cell and to_number(cell, ",") is not None), None)
     if not doubtful or (body.select_dtypes("floating") % 1 > 0).any(axis=None):
         return "."
-    if separator == ";":
-        return ","
     name, found = next((name, column == doubtful) for name, column in texts.items() if (column == doubtful).any())
-    raise InputError(
-        f"{source}, row {found.idxmax()}, column '{name}': in '{doubtful}' the "
-        "comma could mark decimals or thousands. Save the file with decimal points and no grouping."
-    )
+    where = f"{source}, row {found.idxmax()}, column '{name}': in '{doubtful}' the comma"
+    if separator != ";":
+        raise InputError(
+            f"{where} could mark decimals or thousands. Save the file with decimal points and no grouping."
+        )
+    if body.shape[1] == 1:  # It has no semicolon to show how it was written.
+        warn(f"{where} is read as the decimal mark. If it groups thousands, save the file with no grouping.")
+    return ","
 
 
 def _are_grades(column: pd.Series) -> bool:

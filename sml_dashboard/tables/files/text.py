@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any, BinaryIO, TextIO
 
 import pandas as pd
@@ -14,6 +14,7 @@ from ... import limits
 from ...errors import InputError, warn
 from ...system.files import detect_encoding
 from ..cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric
+from ..evidence.values import may_count_rows
 from ..sizes import check_shape
 from .grid import HEAD_LINES, Grid, filled, is_data, locate
 
@@ -24,6 +25,7 @@ _MOST_ALIGNED = 1_000_000
 _SPACES = " "
 _BRACKETS = "(", "["
 _WITH_A_COMMA = r"[-+]?(\d[\d.]*,\d+([eE][-+]?\d+)?|\d{1,3}(,\d{3})+\.\d+)%?"
+_TWO_WHOLE_NUMBERS = re.compile(r"-?\d+,\d+")
 _NOT_NUMBERS = ["", *r"\N NA N/A n/a #N/A #NA <NA> NaN nan -NaN -nan 1.#IND -1.#IND 1.#QNAN".split()]  # noqa: SIM905
 """Unlike pandas's own, these leave out "None" and "null", which may be values of a category."""
 _SEPARATORS = (";", "\t", "|", ",", _SPACES)
@@ -48,15 +50,23 @@ def _is_number(cell: str) -> bool:
     return looks_numeric(cell) and not re.search(r"\d (?!\d{3}\b)|,$", cell.strip())
 
 
+def _are_numbered_counts(lines: list[str]) -> bool:
+    """As 1,25 and 2,5 and 3,18 are, rather than numbers with decimal commas."""
+    firsts = pd.Series([line.partition(",")[0] for line in lines])
+    return all(map(_TWO_WHOLE_NUMBERS.fullmatch, lines)) and may_count_rows(pd.to_numeric(firsts))
+
+
 def _has_commas_within_numbers(lines: list[str]) -> bool:
-    """As "0,5 1,5" has, and "0,05" alone; unless the header has them too."""
+    """As "0,5 1,5" has, and "0,05" alone, and "7,5" under one name; unless the header has them too."""
     rows = [_split(line, _SPACES) for line in lines if line.strip()]
     commas = [[cell for cell in row if "," in cell] for row in rows]
     within = [k for k, own in enumerate(commas) if own and all(re.fullmatch(_WITH_A_COMMA, cell) for cell in own)]
     if 2 * len(within) <= sum(map(bool, commas)) or (within[0] and commas[within[0] - 1]):
         return False
     if len(rows[within[0]]) == 1:
-        return any(re.search(r",0\d", commas[k][0]) for k in within)
+        cells = [commas[k][0] for k in within]
+        is_named = within[0] > 0 and not looks_numeric(rows[0][0])
+        return any(re.search(r",0\d", cell) for cell in cells) or (is_named and not _are_numbered_counts(cells))
     return within[0] > 0 or any(sum(map(looks_numeric, rows[k])) > 1 for k in within)
 
 
@@ -68,6 +78,7 @@ def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
 
 def _separator(lines: list[str]) -> str:
     """Of those that find numbers in most lines, which a title cannot tip, the first that finds the least besides."""
+    lines = [re.sub(r"(?<=\d)\s[%€]$", "", line) for line in lines]
     unfit = "," if _has_commas_within_numbers(lines) else None
     counts = {own: _numeric_lines(lines, own) for own in _SEPARATORS if own != unfit}
     most = max(some for some, _ in counts.values())
@@ -128,8 +139,8 @@ def _are_words(cells: Sequence[str]) -> bool:
 
 def _may_be_one_column(rows: list[list[str]]) -> bool:
     """As 7,25 and 7,5 may, unlike a run number and a count."""
-    pairs = [row for row in rows if len(row) > 1]
-    return all(re.fullmatch(r"-?\d+,\d+", ",".join(row)) for row in pairs) and len(dict(pairs)) < len(pairs)
+    lines = [",".join(row) for row in rows if len(row) > 1]
+    return all(map(_TWO_WHOLE_NUMBERS.fullmatch, lines)) and not _are_numbered_counts(lines)
 
 
 def _from(text: TextIO, start: int) -> TextIO:
@@ -201,5 +212,8 @@ def _grid(text: TextIO, source: str) -> Grid:
         elif header:
             row = start + 1 + short[0]
             warn(f"{source}, row {row}: spaces cannot show which cell is missing, so it is taken as the last.")
+    if (blank := body.isna().all(axis=1)).any():
+        lines_and_blanks = zip_longest(islice(_from(text, start), len(body)), blank, fillvalue="")
+        body = body[[bool(line.strip()) or not is_blank_row for line, is_blank_row in lines_and_blanks]]
     body.index += start + 1
     return Grid(header, body, separator, mark)

@@ -104,7 +104,7 @@ def _query(runs: Table, other: Table, link: Link, places: Positions) -> None:
 
 
 def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) -> Positions:
-    """An empty line, counted from the ``first_row``, stands for a crashed run where that makes the rows match."""
+    """A row of NaN stands for a crashed run if the rows then match; or an empty line, from the ``first_row`` on."""
     if len(other) == len(runs):
         if (name := out_of_order(runs, other)) is not None:
             warn(
@@ -113,13 +113,15 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
             )
         return np.arange(len(runs))
     if first_row and 0 < len(other) < len(runs):
+        if len(written := other.cells.index.union(pd.Index(other.blank_rows, int))) == len(runs):
+            return written.get_indexer(other.cells.index)
         places = other.cells.index.to_numpy() - first_row
         if 0 <= places.min() <= places.max() < len(runs) and runs.cells.iloc[places[-1] + 1 :].isna().any(axis=1).all():
             return places
     extra = f", so row {other.cells.index[len(runs)]} has no run" if len(other) > len(runs) else ""
     raise InputError(
         f"{runs.source} has {counted(len(runs), 'run')} but {other.source} has {len(other):,} {noun}{extra}. Give "
-        "both a column 'run' that numbers them; or match them row for row, with NaN or an empty line for a crashed run."
+        "both a column 'run' that numbers them; or match them row for row, with NaN for a crashed run."
     )
 
 
