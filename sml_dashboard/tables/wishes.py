@@ -54,6 +54,10 @@ class Question:
     assumed: bool = True
     """Whether the work went on, with the first answer."""
 
+    @property
+    def default(self) -> str | None:
+        return next(iter(self.answers)) if self.assumed else None
+
     def __str__(self) -> str:
         return f"{self.text} {self.remedy}"
 

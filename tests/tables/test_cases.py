@@ -165,7 +165,7 @@ def test_named_columns_keep_their_roles_beside_a_second_file():
 def test_the_second_series_is_left_out_by_name_and_can_be_chosen():
     with pytest.warns(sml.DataWarning, match="'stock' is taken, and 'price' left out. Name another with --output"):
         prepared(read("two_series.csv"))
-    (uploads := dropped("two_series.csv")).answer("outputs", "price")
+    (uploads := dropped("two_series.csv")).answer("time", "price")
     for found in (prepared(read("two_series.csv"), outputs=["price"]), uploads.prepare()):
         np.testing.assert_array_equal(found.runs[0][0].series.values, csv("two_series.csv").filter(like="price"))
 

@@ -340,6 +340,10 @@ def test_an_earlier_answer_about_failures_that_leaves_a_series_short_is_said_not
     uploads = uploaded(table.assign(stock=table.stock.mask(table.run < 3, -1)))
     uploads.answer("failed", "A failed run")
     uploads.add("runs.csv", table[:-2].to_csv(index=False).encode())
+    assert "stop early" in uploads.questions["failed"].text and not uploads.columns  # A guess was only confirmed.
+    uploads = uploaded(RUNS.assign(y=RUNS.y.mask(RUNS.index < 3, 0)))
+    uploads.answer("failed", "A failed run")
+    uploads.add("runs.csv", table[:-2].to_csv(index=False).encode())
     assert "does not settle it" in uploads.problem and not uploads.columns
 
 
@@ -356,3 +360,9 @@ def test_melted_inputs_are_kept_under_a_run_number_of_any_name():
     with pytest.warns(sml.DataWarning, match="'Model' counts the rows"):
         found = prepared(RUNS.rename_axis("Model").reset_index().melt("Model"), outputs=["y"])
     assert found.study.names == ["a", "b"]
+
+
+def test_replicates_with_a_result_named_for_time_are_not_asked_about():
+    runs = RUNS.loc[RUNS.index.repeat(4)]
+    noise = np.random.default_rng(0).normal(0, 0.05, (len(runs), 2))
+    assert "time" not in uploaded(runs.assign(y=runs.y + noise[:, 0], waiting_time=runs.a + noise[:, 1])).questions

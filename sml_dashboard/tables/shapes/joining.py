@@ -172,8 +172,8 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
     points = runs
     runs, (places, key, copies) = paired(points, replace(keys, unnamed=False), "series", first_row)
     runs = _with_rest(points, runs, keys.without(copies), places)
-    found = [replace(series, cells=_in_order(series.cells, places, len(runs)), columns=None) for series in found]
-    series = chosen_series(runs, found, wishes)
+    found = [replace(series, cells=_in_order(series.cells, places, len(runs))) for series in found]
+    series = replace(chosen_series(runs, found, wishes), columns=None)
     # A run that crashed part of the way has a blank among its outputs, and its series does not count.
     crashed = runs.cells.isna().any(axis=1).to_numpy() & series.cells.isna().any(axis=1).to_numpy()
     series = replace(series, cells=series.cells.mask(np.broadcast_to(crashed[:, None], series.cells.shape)))

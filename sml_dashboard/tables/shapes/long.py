@@ -201,6 +201,12 @@ def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
     return layout.same_times and (layout.numbered or (is_time_alone(written.name) and holds_dates(written)))
 
 
+def _may_have_own_times(layout: _Layout, written: pd.Series) -> bool:
+    """Unlike replicates with a result such as ``waiting_time``, or with the time at which each was made."""
+    is_a_clock = layout.numbered or is_time_alone(written.name)
+    return is_a_clock and not (is_time_stamp(written) or is_duration(written.name))
+
+
 def down_rows(
     table: Table, wishes: Wishes, *, alone: bool = False, certain: bool = False
 ) -> tuple[Table, list[SeriesCells]] | None:
@@ -229,7 +235,7 @@ def down_rows(
             runs, found = _pivoted(timed, filled[clock.name], layout.run, layout.changing)
             if found and (has_inputs or len(found) < len(layout.changing)):
                 return runs.without(name for name in layout.clocks if name in runs), found
-        elif layout.has_inputs and (layout.same_times or not (is_time_stamp(written) or is_duration(clock.name))):
+        elif layout.has_inputs and (layout.same_times or _may_have_own_times(layout, written)):
             doubt = doubt or clock.name
             if clock.parts:
                 break

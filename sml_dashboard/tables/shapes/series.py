@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from ... import limits
-from ...errors import InputError, counted, listing, warn
+from ...errors import InputError, counted, warn
 from ...study.timing import OVERALL
 from ..cells import is_usable
+from ..evidence.matching import quoted
 from ..names import bare_name, is_availability, is_duration
 from ..table import SeriesCells, Table
-from ..wishes import Assumed, Question, Unclear, Wishes
+from ..wishes import Assumed, Question, Unclear, Wishes, flag
 from .agreement import summed_up_by
 
 FEWEST_TIMES = 3
@@ -27,21 +28,27 @@ def mean_name(series: SeriesCells) -> str:
 
 
 def chosen_series(table: Table, found: Sequence[SeriesCells], wishes: Wishes) -> SeriesCells:
-    """A run keeps one series: that of an output that is named, or else one that a column sums up."""
+    """A run keeps one series: the one named, as an output or by its columns; else one that a column sums up."""
     if len(found) == 1:
         return found[0]
 
     def merit(own: SeriesCells) -> tuple[bool, ...]:
-        wished = not own.long and own.columns == wishes.time
-        return wished, bool(summed_up_by(table, own)), is_availability(own.name), not is_duration(own.name)
+        return bool(summed_up_by(table, own)), is_availability(own.name), not is_duration(own.name)
 
     named = [own for name in wishes.outputs for own in found if is_of(own, name)]
+    named += [own for own in found if not own.long and wishes.time and own.columns == wishes.time]
     first = named[0] if named else max(found[::-1] if found[0].long else found, key=merit)
-    if left := [f"'{own.name}'" for own in found if own is not first and own not in named]:
-        text = f"{first.source}: which series is wanted? '{first.name}' is taken, and {listing(left)} left out."
-        answers = {own.name: [own.name] for own in (first, *found)}
-        said = f"{first.source}: the series of {listing(left)} are left out."
-        warn(said if named else Assumed(Question("outputs", text, answers, "Name another with --output.")))
+    left = [own for own in found if own is not first and own not in named]
+    names = quoted([own.name for own in left])
+    text = f"{first.source}: which series is wanted? '{first.name}' is taken, and {names} left out."
+    if named and left:
+        warn(f"{first.source}: the series of {names} are left out.")
+    elif left and first.long:
+        answers = {own.name: [own.name] for own in (first, *left)}
+        warn(Assumed(Question("outputs", text, answers, "Name another with --output.")))
+    elif left:  # Any result beside them stays the output.
+        remedy = f"Name another with --output to fit its mean, or give {flag('--time', left[0].columns)}."
+        warn(Assumed(Question("time", text, {own.name: own.columns for own in (first, *left)}, remedy)))
     return first
 
 

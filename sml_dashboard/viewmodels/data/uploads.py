@@ -109,15 +109,26 @@ class Uploads(param.Parameterized):
         self._guessed_title = self.title
 
     def answer(self, topic: str, label: str) -> None:
+        before = self._departures
         self.answers[topic] = label
-        if topic != "failed":
+        if topic != "failed" and self._departures != before:
             self._edits = {key: value for key, value in self._edits.items() if key[1] != "use"}
         self._reconsider(self.roles)
 
     @property
+    def _departures(self) -> dict[str, Any]:
+        """The answers, by topic. To confirm what was assumed changes nothing."""
+        chosen = {topic: label for topic, label in self.answers.items() if label != self.questions[topic].default}
+        return {topic: self.questions[topic].answers[label] for topic, label in chosen.items()}
+
+    @property
     def _wishes(self) -> Wishes:
-        wishes = Wishes(**{topic: self.questions[topic].answers[label] for topic, label in self.answers.items()})
+        wishes = Wishes(**self._departures)
         return wishes.under(self.given) if self.given else wishes
+
+    @property
+    def _texts(self) -> list[str]:
+        return [each.text for each in self.questions.values()]
 
     @property
     def series_found(self) -> str:
@@ -200,6 +211,8 @@ class Uploads(param.Parameterized):
         return changes
 
     def _reconsider(self, roles: dict[str, str]) -> None:
+        if roles is not self.roles:  # Other files may lead to other guesses, which nobody has confirmed.
+            self.answers = {topic: self.answers[topic] for topic in self._departures}
         changes: dict[str, Any] = {"columns": [], "problem": "", "timing": None}
         asked: list[Question] = []
         joining: list[str] = []
@@ -221,9 +234,10 @@ class Uploads(param.Parameterized):
             logging.getLogger(__name__).exception("Reading the files together failed")
             changes["problem"] = f"These files could not be read as marked ({type(error).__name__}). Save them as CSV."
         kept = {key: each for key, each in self.questions.items() if key in self.answers}
-        joining = [note for note in joining if note not in (each.text for each in asked)]
-        self.notes = self.files.notes + joining
         self.questions = kept | {each.topic: each for each in reversed(asked) if each.topic not in kept}
+        # A topic has one control, so any further question of it is only told.
+        told = dict.fromkeys([*joining, *(each.text for each in asked if each.assumed)])
+        self.notes = self.files.notes + [note for note in told if note not in self._texts]
         with param.parameterized.batch_call_watchers(self):
             self.param.update(roles=roles, **changes)
             self.param.trigger("roles")
@@ -266,12 +280,12 @@ class Uploads(param.Parameterized):
             held_out = parts.pop(VALIDATION, [])
             levels = [parts[level] for level in cheapest_first(parts)]
             prepared = checked_levels(study, levels, held_out, self._wishes.failed)
+        settled = [self.questions[topic].text for topic in self.answers]
+        notes = [note for note in notes if note not in settled]
         notes += [
             f"{c.source} is {'left out' if c.use == 'ignore' else 'an input'}. {c.remark}"
             for c in self.columns
             if c.query
         ][:_MOST_NOTES]
-        notes += [
-            each.text for key, each in self.questions.items() if key not in self.answers and each.text not in notes
-        ]
+        notes += [text for text in self._texts if text not in (*settled, *notes)]
         return replace(prepared, notes=notes + self.files.notes)

@@ -229,3 +229,36 @@ def test_an_upload_that_fails_in_any_way_leaves_a_message():
     status, data = Mock(), {"name": "big.csv", "chunk": 1, "total_chunks": 1, "data": b"1"}
     Dropper(receive, status)._process_event(Mock(event_name="upload_event", data=data))
     assert "big.csv could not be read" in status.show.call_args.args[0]
+
+
+def two_series_and_a_result():
+    runs, rng = sampled(lambda x: 5 + x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05), np.random.default_rng(0)
+    stock, price = (runs[[name]].to_numpy() * np.arange(50, 56) + rng.normal(0, 0.1, (30, 6)) for name in "ab")
+    return runs.join(pd.DataFrame(stock).add_prefix("stock_t")).join(pd.DataFrame(price).add_prefix("price_t"))
+
+
+def test_to_choose_another_series_leaves_the_output_as_it_is():
+    (uploads := uploaded(runs=(table := two_series_and_a_result()))).answer("time", "price")
+    found = uploads.prepare()
+    assert (found.study.names, found.study.output_names) == (["a", "b"], ["y"])
+    np.testing.assert_allclose(found.runs[0][0].series.values, table.filter(like="price"))
+
+
+def test_to_confirm_a_guess_settles_its_question_and_changes_nothing_else():
+    uploads = uploaded(runs=two_series_and_a_result())
+    uploads.edit(1, use="choice")
+    before = uploads.prepare()
+    for topic, question in uploads.questions.items():
+        assert question.text in before.notes
+        uploads.answer(topic, question.default)
+    after = uploads.prepare()
+    assert after.study == before.study and not any("?" in note for note in after.notes)
+    uploads.add("test.csv", two_series_and_a_result().to_csv(index=False).encode())
+    assert uploads.questions and not uploads.answers
+
+
+def test_a_second_question_of_one_topic_is_told_before_a_fit():
+    runs = RUNS.assign(availability=RUNS.availability.mask(RUNS.index < 3, -1), status=["ok"] * 23 + ["failed"] * 2)
+    uploads = uploaded(runs=runs)
+    assert "'status'" in uploads.questions["failed"].text
+    assert [note for note in uploads.notes if "of -1 mark a failed run" in note]
