@@ -50,7 +50,7 @@ def payouts(warranty: Warranty, output: FittedModel, sample: JointSample, period
         warranty.fixed + warranty.per_unit * per_unit(output.study.output) * short,
         0,
     )
-    return paid[:periods].sum(axis=0).clip(max=warranty.cap)
+    return paid[:periods].sum(axis=0).clip(0, warranty.cap)
 
 
 def priced(warranty: Warranty, output: FittedModel, sample: JointSample, grid: JointSample) -> list[Payout]:
@@ -63,7 +63,7 @@ def priced(warranty: Warranty, output: FittedModel, sample: JointSample, grid: J
     p90 = sample.quantiles(paid, [0.9])[:, 0]
     over = sample.own.run.periods_over if sample.own and output.periods else 0
     remaining = expected - (sample.mean(payouts(warranty, output, sample, over).mean(axis=1)) if over else 0)
-    columns = expected, (expected - below).clip(0), (expected + above).clip(max=warranty.cap), chance, p90, remaining
+    columns = expected, (expected - below).clip(0), (expected + above).clip(0, warranty.cap), chance, p90, remaining
     return [Payout(*row) for row in np.transpose(columns).tolist()]
 
 
