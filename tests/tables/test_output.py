@@ -65,7 +65,7 @@ def test_a_column_that_looks_more_like_the_output_is_offered(table, recwarn):
     assert any(f"'{last}' is taken" in (said := str(each.message)) and "--output flow." in said for each in recwarn)
     uploads = uploaded(table)
     assert any("though either may be" in note for note in uploads.prepare().notes)
-    uploads.answer("outputs", "'flow'")
+    uploads.answer("outputs", "flow")
     assert uploads.study().output_names == ["flow"] and uploads.study().names[:2] == ["a", "b"]
 
 

@@ -43,7 +43,7 @@ def input_kind(column: pd.Series) -> str:
     return "log" if spans_decades(values) else "real"
 
 
-def _results(column: pd.Series, failed: Sequence[float] | None) -> Array:
+def results(column: pd.Series, failed: Sequence[float] | None) -> Array:
     """The column's numbers, with NaN where a run failed."""
     codes, clear = failure_codes(finite(column)) if failed is None else (failed, True)
     values = numbers(column)
@@ -57,14 +57,14 @@ def output_kind(
 
     A guess from its values must suit the ``others``, which are tables of further runs, too.
     """
-    y, unit = _results(table[name], failed), split_unit(str(name))[1]
+    y, unit = results(table[name], failed), split_unit(str(name))[1]
     if not len(values := y[~np.isnan(y)]):
         return "none"
     percent = says_percent(name) and name not in table.percents
     if is_availability(name) and (not unit or says_percent(name)):
         # One impossible value is a mistake to report, not a sign that this is no share.
         return "probit" if np.mean((values >= 0) & (values <= 100)) > 0.8 else "none"
-    further = [_results(each[own], failed) for each in others if (own := find_column(each, name)) is not None]
+    further = [results(each[own], failed) for each in others if (own := find_column(each, name)) is not None]
     if np.nanmin(np.concatenate([y, *further])) < 0:
         return "none"
     if values.max() <= (100 if percent else 1) and (says_percent(name) or not unit):

@@ -139,7 +139,7 @@ def ask_about_rival(table: Table, output: Any, inputs: Sequence[Any]) -> None:
     tried = [*inputs[:4], *inputs[4:][-8:], *filter(is_duration, _but(list(table), output))]
     if (rival := _rival(table, output, inputs, tried) or before) is not None:
         text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, though either may be."
-        answers = {f"'{name}'": [name] for name in (output, rival)}
+        answers = {str(name): [name] for name in (output, rival)}
         warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))
 
 
@@ -178,7 +178,7 @@ def with_result_beside(table: Table, series: SeriesCells, wishes: Wishes) -> Tab
         choices = [(f"'{column}'", column), ("The mean of the series", mean_name(series))][:: 1 if is_result else -1]
         text = f"{table.source}: is the output '{column}', or the mean of the series? {choices[0][0]} is taken."
         remedy = f"For the other, give {flag('--output', choices[1][1])}."
-        warn(Assumed(Question("outputs", text, {label: [name] for label, name in choices}, remedy)))
+        warn(Assumed(Question("outputs", text, {label.strip("'"): [name] for label, name in choices}, remedy)))
     elif is_result and follows(table, column, _but(others, numeric[-1])) <= _A_LITTLE:
         return table  # It may be an input that the series reaches, before a last column that is a result.
     return replace(table, outputs=(column,)) if is_result else None

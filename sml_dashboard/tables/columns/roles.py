@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from ...errors import InputError, listing
 from ..evidence.matching import named_column
 from ..levels import level_column
@@ -12,7 +14,7 @@ from ..sizes import check_columns
 from ..table import Table
 from ..wishes import Wishes
 from .guesses import Guess, guess_inputs
-from .kinds import INPUT_KINDS, OUTPUT_KINDS, input_kind, output_kind
+from .kinds import INPUT_KINDS, OUTPUT_KINDS, input_kind, output_kind, results
 from .output import ask_about_rival, usual_output
 
 
@@ -56,7 +58,7 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
     outputs = outputs or [usual_output(table, list(dict.fromkeys([*inputs, *kinds])))]
     if twice := [name for name in inputs + outputs if (inputs + outputs).count(name) > 1]:
         raise InputError(f"The column '{twice[0]}' is named twice. Give it one role.")
-    if (ran := table.cells[outputs].notna().any(axis=1).to_numpy()).any():
+    if (ran := np.isfinite([results(table[name], wishes.failed) for name in outputs]).any(axis=0)).any():
         table = table.take(ran)
     if inputs:
         guesses = {name: Guess(name in inputs, query=False) for name in [*inputs, *table] if name not in outputs}

@@ -233,6 +233,8 @@ class Uploads(param.Parameterized):
         except Exception as error:  # Or the page would keep the columns of the last reading, and say nothing.
             logging.getLogger(__name__).exception("Reading the files together failed")
             changes["problem"] = f"These files could not be read as marked ({type(error).__name__}). Save them as CSV."
+        standing = {each.topic for each in asked} | set(self._departures)
+        self.answers = {topic: label for topic, label in self.answers.items() if topic in standing}
         kept = {key: each for key, each in self.questions.items() if key in self.answers}
         self.questions = kept | {each.topic: each for each in reversed(asked) if each.topic not in kept}
         # A topic has one control, so any further question of it is only told.

@@ -20,11 +20,11 @@ _UNCHOSEN = "Choose…"
 def _asked(question: Question, chosen: str | None, answer: Callable[[str], None]) -> pn.Column:
     shown = chosen or question.default
     labels = [*([] if shown else [_UNCHOSEN]), *question.answers]
-    control = widget(pn.widgets.Select, "Answer", options=labels, value=shown or _UNCHOSEN, width=340)
+    control = widget(pn.widgets.Select, "Answer", hide_label=True, options=labels, value=shown or _UNCHOSEN, width=340)
     control.param.watch(lambda event: answer(event.new), "value")
     confirm = button("Confirm", lambda: answer(control.value), visible=bool(shown and not chosen))
-    text = markup.note(question.text.partition("?")[0] + "?") if chosen else markup.warning(question.text)
-    return column(Text(text), row(control, confirm))
+    text = markup.tag("p", question.text.partition("?")[0] + "?") if chosen else markup.warning(question.text)
+    return column(Text(text), row(control, confirm), margin=(0, 0, 12, 0))
 
 
 class FilesView(pn.viewable.Viewer):

@@ -262,3 +262,12 @@ def test_a_second_question_of_one_topic_is_told_before_a_fit():
     uploads = uploaded(runs=runs)
     assert "'status'" in uploads.questions["failed"].text
     assert [note for note in uploads.notes if "of -1 mark a failed run" in note]
+
+
+def test_a_confirmed_guess_is_withdrawn_once_it_no_longer_applies():
+    runs = sampled(lambda x: 20 + 5 * x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05)
+    uploads = uploaded(runs=runs[["a", "y", "b"]].assign(y=runs.y.mask(runs.index < 2, -1)))
+    uploads.answer("outputs", "y")
+    uploads.answer("failed", "A failed run")
+    uploads.answer("outputs", "b")
+    assert list(uploads.questions) == list(uploads.answers) == ["outputs"]
