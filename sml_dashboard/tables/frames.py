@@ -16,7 +16,7 @@ from .time_words import is_time_alone, may_be_time, unit_in
 from .times import read_times
 
 _ORIGIN = "sml_dashboard"
-_REMEMBERED = ("percents", "nones", "outputs", "blank_rows")
+_REMEMBERED = ("unnamed", "from_zero", "percents", "nones", "outputs", "blank_rows")
 
 
 def as_frame(given: Any) -> pd.DataFrame | None:
@@ -120,8 +120,7 @@ def table_of(given: Any, role: str) -> Table:
     for name in [name for name, kind in cells.dtypes.items() if kind.kind == "O" and kind != "str"]:
         cells[name] = _plain(cells[name])
     labels = pd.Series(index, rows) if index.name else None
-    remembered: dict[str, Any] = {key: tuple(origin.get(key, ())) for key in _REMEMBERED}
-    table = Table(cells, source, origin.get("unnamed", False), labels=labels, **remembered)
+    table = Table(cells, source, labels=labels, **{key: origin[key] for key in _REMEMBERED if key in origin})
     if "series" in origin and (series := series_among(table).get(JOINED)):
         own, name, long, unit, dated = origin["series"]
         series = replace(series, source=own, name=name, long=long, times=series.times._replace(unit=unit, dated=dated))
@@ -132,9 +131,9 @@ def table_of(given: Any, role: str) -> Table:
 def frame_of(table: Table) -> pd.DataFrame:
     """For users to change as they like. One attribute lets `table_of` name the file and its rows again."""
     frame, rows = table.cells.reset_index(drop=True), table.cells.index.to_numpy()
-    origin: dict[str, Any] = {key: list(getattr(table, key)) for key in _REMEMBERED}
+    origin: dict[str, Any] = {key: getattr(table, key) for key in _REMEMBERED}
     jumps = np.flatnonzero(np.diff(rows, prepend=-1) != 1)
-    origin |= {"source": table.source, "unnamed": table.unnamed, "rows": np.column_stack([jumps, rows[jumps]]).tolist()}
+    origin |= {"source": table.source, "rows": np.column_stack([jumps, rows[jumps]]).tolist()}
     if series := table.series:
         names = [f"{JOINED}{time:.12g}" for time in series.times.values]
         frame = pd.concat([frame, pd.DataFrame(series.numbers.values, columns=names)], axis=1)

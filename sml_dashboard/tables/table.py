@@ -44,6 +44,8 @@ class Table:
     source: str
     unnamed: bool = False
     """Whether it came with no header."""
+    from_zero: bool = False
+    """Whether it came with the numbers of its columns instead: 0, 1, 2, as pandas writes for an array."""
     percents: tuple[Any, ...] = ()
     """Columns whose cells had % signs, and have been divided by 100."""
     nones: tuple[tuple[Any, str], ...] = ()

@@ -307,3 +307,41 @@ def test_a_row_of_units_may_be_blank_under_the_columns_that_have_none(tmp_path, 
     rows = RUNS.assign(seed=range(30), by="AB").to_csv(header=False)
     (tmp_path / "r").write_text(f"run,a,b,y,seed,by\n,[km],{none},[h],,\n" + rows)
     assert list(sml.read_runs(tmp_path / "r")) == ["run", "a (km)", "b", "y (h)", "seed", "by"]
+
+
+ARRAY_WRITERS = [
+    lambda frame, path: frame.to_csv(path),
+    lambda frame, path: frame.to_csv(path, index=False),
+    lambda frame, path: frame.to_excel(path, engine="openpyxl"),
+    lambda frame, path: frame.to_excel(path, engine="openpyxl", index=False),
+    lambda frame, path: frame.to_json(path),
+    lambda frame, path: frame.to_parquet(path),
+]
+
+
+@pytest.mark.parametrize("write", ARRAY_WRITERS)
+@pytest.mark.parametrize("inputs", [2, 4])
+def test_the_numbers_with_which_pandas_heads_an_array_are_no_run(tmp_path, write, inputs):
+    values = np.random.default_rng(0).uniform(2, 9, (12, inputs + 1)).round(4)
+    for name, part in {"runs": values, "x": values[:, :-1], "y": values[:, -1]}.items():
+        write(pd.DataFrame(part), tmp_path / f"{name}.xlsx")
+    for table in (
+        sml.read_runs(tmp_path / "runs.xlsx"),
+        sml.read_runs(tmp_path / "x.xlsx", outputs=tmp_path / "y.xlsx"),
+    ):
+        runs = prepared(table).runs[0][0]
+        np.testing.assert_allclose(np.column_stack([runs.x, runs.y]), values)
+
+
+def test_a_first_run_of_0_and_1_is_told_from_such_numbers(tmp_path):
+    (tmp_path / "r").write_text("0,1\n0.25,0.78\n0.5,0.61\n0.75,0.47\n1,0.37\n")
+    with pytest.warns(sml.DataWarning, match="first row is taken as a run"):
+        assert sml.read_runs(tmp_path / "r").x2.tolist() == [1, 0.78, 0.61, 0.47, 0.37]
+    pd.DataFrame([[0.25, 0.78], [0.5, 0.61], [0.75, 0.47], [1, 0.37]]).to_csv(tmp_path / "r", index=False)
+    assert sml.read_runs(tmp_path / "r").x2.tolist() == [0.78, 0.61, 0.47, 0.37]
+
+
+def test_a_table_whose_every_point_may_group_thousands_is_queried(tmp_path):
+    (tmp_path / "r").write_text("Last;Kosten\n7.009;20.460\n3.512;12.271\n8.133;25.534\n")
+    with pytest.warns(sml.DataWarning, match="row 3, column 'Last': the point in 3.512 is read as the decimal mark"):
+        sml.read_runs(tmp_path / "r")

@@ -469,3 +469,29 @@ def test_a_remark_does_not_stand_for_a_missing_result(tmp_path):
     (tmp_path / "y").write_text("1.5\n2.5\n3.5\n# end\n\n")
     with pytest.raises(sml.InputError, match=r"has 4 runs but .* has 3 rows"):
         sml.read_runs(tmp_path / "x", outputs=tmp_path / "y")
+
+
+@pytest.mark.parametrize("times", [[0, 1, 2, 3, 4], [0, 0.5, 1, 1.5, 2], [2030, 2031, 2032, 2033, 2034]])
+@pytest.mark.parametrize("crashed", [0, 6, 13])
+def test_a_header_of_times_does_not_take_the_place_of_a_crashed_run(tmp_path, times, crashed):
+    runs, series = study_runs(np.random.default_rng(0))
+    series[crashed] = np.nan
+    pd.DataFrame(series, columns=times).to_csv(tmp_path / "series", index=False)
+    found = join_series(table_of(runs[["a"]], "runs"), series_table(tmp_path / "series"), Wishes()).series.numbers
+    np.testing.assert_array_equal(found.values, series)
+    assert found.times.tolist() == times
+
+
+def test_the_names_that_r_gives_to_any_matrix_are_no_key():
+    runs, series = study_runs(np.random.default_rng(0))
+    x, given = (
+        pd.DataFrame(own).rename(columns=lambda k: f"V{k + 1}") for own in (runs[["a", "stock"]].values, series)
+    )
+    found = join_series(table_of(x, "runs"), series_table(given), Wishes())
+    np.testing.assert_array_equal(found.series.numbers.values, series)
+
+
+def test_results_may_lie_across_one_row(tmp_path):
+    RUNS[["a", "b"]].to_csv(tmp_path / "x", index=False)
+    np.savetxt(tmp_path / "y", [RUNS.y])
+    np.testing.assert_allclose(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y"), RUNS)

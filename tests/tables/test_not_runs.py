@@ -279,3 +279,19 @@ def test_zeros_that_recur_well_below_a_wide_spread_are_asked_about_unlike_those_
 def test_the_data_tab_names_crashed_runs_before_a_fit():
     *inputs, output = uploaded(RUNS.assign(y=RUNS.y.mask(RUNS.index == 3))).columns
     assert "row 5. Those runs are left out" in output.remark and not any(each.remark for each in inputs)
+
+
+def test_small_counts_along_a_sweep_are_no_summaries():
+    table = pd.DataFrame({"speed": range(1, 13), "power": [np.nan, 1, 1, 1, 2, 1, 2, 2, 4, 4, 5, 5]})
+    assert len(prepared(table).runs[0][0]) == 11
+
+
+@pytest.mark.parametrize(("yes", "no"), [("t", "f"), ("VRAI", "FAUX"), ("WAHR", "FALSCH")])
+def test_runs_that_did_not_converge_in_other_words(yes, no):
+    with pytest.warns(sml.DataWarning, match="does 'converged' mark these as failed"):
+        assert len(prepared(RUNS.assign(converged=[no] * 2 + [yes] * 28)).runs[0][0]) == 28
+
+
+def test_a_failure_code_does_not_make_an_input_look_like_the_output():
+    uploads = uploaded(RUNS.assign(y=(RUNS.y + 20).mask(RUNS.index % 10 == 0, -1)))
+    assert list(uploads.questions) == ["failed"]

@@ -366,3 +366,17 @@ def test_replicates_with_a_result_named_for_time_are_not_asked_about():
     runs = RUNS.loc[RUNS.index.repeat(4)]
     noise = np.random.default_rng(0).normal(0, 0.05, (len(runs), 2))
     assert "time" not in uploaded(runs.assign(y=runs.y + noise[:, 0], waiting_time=runs.a + noise[:, 1])).questions
+
+
+def test_run_numbers_of_any_name_may_follow_the_inputs():
+    table = long_table().rename(columns={"run": "Lauf", "year": "Monat"})[["a", "metal", "Lauf", "Monat", "stock"]]
+    with pytest.warns(sml.DataWarning, match="follow one run through time.* --time Monat"):
+        prepared(table)
+    with pytest.warns(sml.DataWarning, match="'Lauf' rises with every row"):
+        prepared(table, time="Monat")
+
+
+def test_french_excels_months_are_one_series():
+    runs, series = study_runs(np.random.default_rng(0))
+    months = pd.DataFrame(series, columns=["sept.-30", "oct.-30", "nov.-30", "déc.-30", "janv.-31"])
+    np.testing.assert_array_equal(prepared(runs[["a"]].join(months)).runs[0][0].series.values, series)

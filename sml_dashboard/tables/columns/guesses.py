@@ -144,6 +144,7 @@ def guess_inputs(
         before = columns.index(name) < first_output
         after = bool(inputs) and not before
         counter = name == columns[0] and (counts_rows(column) or shuffled == [name])
+        rising = rises_in_whole_steps(column) if name == columns[0] else counts_rows(column.sort_index())
         # A name is weak evidence against a column that stands among the inputs and is needed to predict the output.
         weak = has_short_name(column) or is_status(name) or is_swept_date(column)
         weak = weak and name != step_count(table)
@@ -170,7 +171,7 @@ def guess_inputs(
             guess = Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
         elif may_mark_failures(column):
             guess = Guess(True, "may mark failed runs (if so, leave their outputs blank) or be a result")
-        elif name == columns[0] and rises_in_whole_steps(column) and not _is_swept(table, name, outputs[0], rest):
+        elif rising and not _is_swept(table, name, outputs[0], rest):
             guess = Guess(True, "rises with every row, as a job's number does")
         elif hints_at_seeds(name) and counts_in_some_order(column.drop_duplicates()):
             guess = Guess(True, "may number streams of random numbers (if so, call it 'seed')")

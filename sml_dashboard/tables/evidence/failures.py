@@ -19,6 +19,7 @@ from .values import is_numeric, numbers
 
 _MOST_FAILED = 0.3
 _FEWEST_VALUES = 8
+_FALSE = {"false", "f", "0", "0.0", "no", "n", "falsch", "faux", "falso"}
 _FINISHED = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|completed?|finished|converged|optimal")
 
 
@@ -50,7 +51,7 @@ def failed_values(table: Table, name: Any, like: Runs | None = None, series: Arr
     words = listing(f"{code:g}" for code in codes)
     text = f"{table.places(_holding(values, codes))}: does '{name}' of {words} mark a failed run?"
     if clear:
-        text += " No other is negative, so they are left out."
+        text += " No other is negative, so those runs are left out."
         answers, remedy = {"A failed run": codes, "A true value": []}, "If it is a true value, give --failed none."
     else:
         text += " It is taken as a true value."
@@ -67,7 +68,7 @@ def says_failed(column: pd.Series) -> np.ndarray:
     if name == "exitflag" and (numbers(column) > 0).mean() > 0.5:  # MATLAB's solvers give 1 or more for success.
         return numbers(column) <= 0
     if name in ("converged", "success", "succeeded", "ok") and column.nunique() == 2:
-        return each(column, lambda cell: tidy(cell) in ("false", "0", "0.0", "no", "n"))
+        return each(column, lambda cell: tidy(cell) in _FALSE)
     if name in ("error", "errormessage", "exception") and column.dtype.kind == "O":
         return ~each(column, is_blank)
     if name not in ("status", "state", "runstatus", "solverstatus", "terminationcondition") or column.dtype.kind != "O":

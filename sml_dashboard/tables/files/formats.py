@@ -106,7 +106,7 @@ def _records(whole: Any, source: str) -> list[dict[str, Any]]:
     if len(lists := list(filter(_are_objects, values))) == 1:
         common = {key: own for key, own in whole.items() if isinstance(own, list) and own is not lists[0]}
         return [common | own for own in lists[0]]  # Such as the times of every run's series.
-    if _are_objects(values) and all(map(str.isdigit, whole)):
+    if _are_objects(values) and all(map(str.isdigit, whole)) and not all(map(str.isdigit, values[0])):
         return values
     try:
         if {"columns", "data"} <= set(whole):

@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ..cells import Mark, is_blank, is_error, is_truth, looks_numeric
 from ..names import is_label
 from ..times import is_date, read_times
@@ -29,6 +29,28 @@ class Grid:
     separator: str = ""
     mark: Mark | None = None
     """The decimal mark, if the columns of numbers were read with it."""
+
+
+def with_column_numbers(grid: Grid, source: str) -> Grid | None:
+    """With the header x1, x2 and so on, if its first row is 0, 1, 2 as pandas heads an array's columns."""
+    first = pd.Series(grid.header or (grid.body.iloc[0].tolist() if len(grid.body) > 1 else []))
+    has_index = first[:1].isna().sum()
+    count = first.count()
+    if count < (1 if grid.header or has_index else 2) or pd.to_numeric(first[has_index:], errors="coerce")[
+        :count
+    ].tolist() != [*range(count)]:
+        return None
+    if not (grid.header or has_index):
+        starts = pd.to_numeric(grid.body[0], errors="coerce")
+        is_a_run = count < 4 and (starts.diff()[1:3].round(3).nunique() == 1 or (starts == 0).sum() > 1)
+        is_a_run |= not (grid.body[:HEAD_LINES].select_dtypes("floating") % 1 > 0).any(axis=None)
+        if count < 4:
+            taken = "a run, though it may only number the columns" if is_a_run else "the numbers of the columns"
+            warn(f"{source}: its first row is taken as {taken}. To be sure, give it a header of names.")
+        if is_a_run:
+            return None
+    names = [""] * has_index + [f"x{number + 1}" for number in range(count)]
+    return replace(grid, header=names, body=grid.body if grid.header else grid.body[1:])
 
 
 def filled(row: Sequence[Any]) -> list[Any]:

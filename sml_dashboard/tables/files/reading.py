@@ -34,7 +34,7 @@ from ..names import FAILED, is_bookkeeping, plain
 from ..shapes.summaries import without_summaries
 from ..table import Table
 from .formats import read_grid
-from .grid import Grid
+from .grid import Grid, with_column_numbers
 
 _MOST_REMARKS = 10
 _LOOKED_AT = 2000
@@ -54,6 +54,8 @@ def read_table(path: FilePath, *, marks: bool = True) -> Table:
 def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True) -> Table:
     """Without ``marks``, apostrophes, brackets and totals are not recognised, so that old campaigns can go on."""
     grid = read_grid(stream, source, part)
+    numbered = with_column_numbers(grid, source) if marks else None
+    grid = numbered or grid
     is_blank_row = grid.body.isna().all(axis=1)
     body = _without_asides(grid.body[~is_blank_row], grid.header, source)
     body, labels = _named(grid, without_summaries(Table(body, source)).cells if marks else body, source, marks)
@@ -70,14 +72,13 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks
             body[name] = _numbers(column, mark, source)
         elif str(body[name].dropna().iloc[0]).startswith('"'):  # Any other wrapper, as in $5, is a part of the value.
             body[name] = column
-    for name in body.select_dtypes("floating") if grid.separator == ";" and mark == "." else ():
-        _query_points(body[name], source)
+    if grid.separator == ";" and mark == ".":
+        _query_points(body, source)
     blanks = {name: set(column[body[name].isna()].head(_LOOKED_AT)) for name, column in texts.items()}
     nones = tuple((name, word) for name, words in blanks.items() for word in ("None", "NA") if words == {word})
     blank_rows = tuple(grid.body.index[is_blank_row][: len(body)].tolist())  # A sheet may end in a million.
-    return Table(
-        body.infer_objects(), source, grid.header is None, percents, nones, labels=labels, blank_rows=blank_rows
-    )
+    unnamed, from_zero = grid.header is None or bool(numbered), bool(numbered)
+    return Table(body.infer_objects(), source, unnamed, from_zero, percents, nones, (), labels, blank_rows=blank_rows)
 
 
 def _without_asides(body: pd.DataFrame, names: list[str] | None, source: str) -> pd.DataFrame:
@@ -222,15 +223,17 @@ def _check_grouping(column: pd.Series, numbers: pd.Series, mark: Mark, source: s
         warn(f"{where} is read as marking thousands. If it marks decimals, write it as '{mark}'.")
 
 
-def _query_points(column: pd.Series, source: str) -> None:
-    """Where the decimal mark is often a comma, 855 and 1.152 may be neighbours."""
-    sizes = column.abs()
-    small, large = sizes[(sizes % 1 > 0) & (sizes > 1)], sizes[sizes % 1 == 0]
-    in_threes = (small == small.round(3)).all() and (small != small.round(2)).any()
-    if in_threes and len(small) + len(large) == sizes.count() and 1000 > large.max() > 30 * small.min():
+def _query_points(body: pd.DataFrame, source: str) -> None:
+    """Where the decimal mark is often a comma, 7.009 may be a grouped thousand; and 855 and 1.152 neighbours."""
+    sizes = body.select_dtypes("floating").abs()
+    sizes = sizes.loc[:, (sizes % 1 > 0).any()].stack().dropna()
+    small, large = sizes[sizes % 1 > 0], sizes[sizes % 1 == 0]
+    in_threes = (small == small.round(3)).all() and (small != small.round(2)).mean() >= 0.5
+    if in_threes and small.min() > 1 and sizes.max() < 1000 and (body.shape[1] > 1 or large.max() > 30 * small.min()):
+        row, name = small.idxmin()
         warn(
-            f"{source}, row {small.idxmin()}, column '{column.name}': the point in {column[small.idxmin()]:.3f} is "
-            "read as the decimal mark. If it groups thousands, save the file with no grouping."
+            f"{source}, row {row}, column '{name}': the point in {body.loc[row, name]:.3f} is read as the decimal "
+            "mark. If it groups thousands, save the file with no grouping."
         )
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ... import limits
 from ...aliases import Array
 from ..cells import each
 from ..evidence.bookkeeping import bookkeeping, may_number_runs
@@ -174,8 +175,8 @@ def repeating(table: Table, wishes: Wishes) -> Any | None:
 
     The runs must have an input that stays, and a result that changes.
     """
-    firsts = [[name] for name in list(table)[:2] if not is_label(name) and may_number_runs(table[name])]
-    found = (_repeating(table, keys, wishes) for keys in ([], *firsts) if len(table))
+    others = ([name] for name in list(table)[: limits.INPUTS] if not is_label(name) and may_number_runs(table[name]))
+    found = (_repeating(table, keys, wishes) for keys in ([], *others) if len(table))
     return next(filter(None, found), None)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ... import limits
 from ...aliases import Positions
 from ...errors import InputError, warn
 from ..evidence.bookkeeping import bookkeeping, is_run_label
@@ -71,9 +72,23 @@ def _named(results: list[Any], runs: Table, other: Table) -> dict[Any, Any]:
     return {name: f"{stem}{k}" if results[1:] else stem for k, name in enumerate(results, 1)}
 
 
+def _as_a_column(other: Table, runs: int) -> Table:
+    """Results with no header may lie across one row; or stand under the 0 with which pandas heads them."""
+    if other.headless and other.cells.shape == (1, runs) and runs > limits.OUTPUTS:
+        return replace(other, cells=pd.DataFrame({"x1": other.cells.iloc[0].to_numpy()}, range(1, runs + 1)))
+    if (
+        other.headless
+        and other.cells[:1].to_numpy().tolist() == [[0]]
+        and len(other) + len(other.blank_rows) == runs + 1
+    ):
+        warn(f"{other.source} has a row too many, so the 0 at its top is taken as a header.")
+        return other.take(slice(1, None))
+    return other
+
+
 def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     """One table with the columns of both, whose shape is found later as any other's is."""
-    other = _labelled(_unstacked(points, other, wishes))
+    other = _labelled(_unstacked(points, _as_a_column(other, len(points)), wishes))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
     labels = [name for name in other if is_bookkeeping(name) or (is_run_label(other[name]) and other[name].is_unique)]
@@ -104,12 +119,13 @@ def _headless_series(table: Table, runs: int) -> tuple[Table, SeriesCells]:
     first = table.cells.iloc[:, 0]
     table = _labelled(table)
     cells = table.cells.iloc[:, 1:] if first[:1].isna().all() and counts_rows(first[1:]) else table.cells
-    times = Times(np.arange(1.0, cells.shape[1] + 1))
-    # Every series may rise, as a running total does. Then only a row too many shows that the first is a header.
+    times = Times(np.arange(1.0, cells.shape[1] + 1) - table.from_zero)
+    # Every series may rise, as a running total does. Then a header is a row too many, counting those of crashed runs.
     if len(cells) > 1 and cells.shape[1] > 1 and rises(cells.iloc[0]):
         own = read_times(cells.iloc[0].tolist(), "", table.source) or times
         steps = np.diff(own.values)
-        if len(cells) > runs or (np.ptp(steps) < 0.01 * steps.mean() and not rises(cells.iloc[1])):
+        is_apart = np.ptp(steps) < 0.01 * steps.mean() and not rises(cells.iloc[1])
+        if is_apart or len(cells) > runs or len(cells) + len(table.blank_rows) == runs + 1:
             times = own
             cells, table = cells.iloc[1:], replace(table.take(slice(1, None)), unnamed=False)
     series = SeriesCells(cells.set_axis(range(1, cells.shape[1] + 1), axis=1), times, table.source)
@@ -166,9 +182,13 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
         other = replace(other, cells=other.cells.set_axis(list(other), axis=1), unnamed=False)
         keys, found = _named_series(runs, other, wishes)
     check_size(other.source, len(runs), found[0].cells.shape[1])
-    if found[0].cells.shape[1] - len(runs) in (0, 1) and len(keys) != len(runs) and not list(keys):
+    if (
+        found[0].cells.shape[1] - len(runs) in (0, 1)
+        and len(keys) + len(keys.blank_rows) != len(runs)
+        and not list(keys)
+    ):
         raise InputError(f"{other.source} seems to have a column for each of {len(runs):,} runs: turn it round.")
-    first_row = None if found[0].long else 1 if keys.unnamed else 2
+    first_row = None if found[0].long else 1 if keys.unnamed and not keys.from_zero else 2
     points = runs
     runs, (places, key, copies) = paired(points, replace(keys, unnamed=False), "series", first_row)
     runs = _with_rest(points, runs, keys.without(copies), places)

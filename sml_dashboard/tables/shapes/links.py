@@ -20,6 +20,8 @@ from ..times import is_date
 _ID = re.compile(r"(^|_)(id|no|nr|num|number|name)$")
 _AGAIN = re.compile("rep|iter|trial|reali[sz]ation|agent")
 """How a name starts if it counts within a run or a point."""
+_MADE_UP = re.compile(r"(V|Var|column_)\d+")
+"""The names that R, MATLAB and polars give to the columns of any matrix."""
 ROW_NAMES = "the names of the rows"
 
 
@@ -65,7 +67,8 @@ class Link(NamedTuple):
 def shared_columns(runs: Table, other: Table) -> dict[Any, Any]:
     """The runs' name for each column that both have."""
     names = {plain(name): name for name in runs}
-    return {} if other.headless else {name: names[plain(name)] for name in other if plain(name) in names}
+    made_up = other.headless or all(_MADE_UP.fullmatch(str(name)) for name in other)
+    return {} if made_up else {name: names[plain(name)] for name in other if plain(name) in names}
 
 
 def _is_whole(column: pd.Series) -> bool:

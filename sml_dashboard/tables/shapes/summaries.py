@@ -9,6 +9,7 @@ import numpy as np
 from ...aliases import Array
 from ...errors import warn
 from ..cells import each, is_blank, last_decimals, looks_numeric, to_number
+from ..evidence.values import counts_rows
 from ..names import is_label
 from ..table import Table
 
@@ -108,7 +109,7 @@ def _label(table: Table, row: int) -> str:
 def _by_numbers(table: Table, unlabelled: bool) -> np.ndarray:
     """The last rows, from the first that sums up those above it. Bare ones must be telling, or below the first gap."""
     labels = {row: _label(table, row) for row in range(max(len(table) - _MOST, _FEWEST_ABOVE), len(table))}
-    columns = [table[name] for name in table if table[name].dtype.kind in "fiuO"]
+    columns = [table[name] for name in table if table[name].dtype.kind in "fiuO" and not counts_rows(table[name])]
     if not (columns and (unlabelled or any(labels.values()))):
         return np.zeros(len(table), dtype=bool)
     values = np.array([each(own, _number, float) if own.dtype.kind == "O" else own.astype(float) for own in columns]).T
