@@ -23,8 +23,8 @@ MONTHS = "january february march april may june july august september october no
 _FOREIGN_MONTH = re.compile(
     r"(?<![^\W\d_])(?:(januari?|jän|janv(?:ier)?|ene(?:ro)?)|(februari?|févr?(?:ier)?|febrero)"
     r"|(märz?|mrz|mrt|maart|mart?s|marzo)|(avr(?:il)?|abr(?:il)?)|(mai|mei|maj|mayo)|(junio?|juin)|(julio?|juil(?:let)?)"
-    r"|(augustus|augusti|août|ago(?:sto)?)|(septi?embre|sept(?=\.-))|(okt(?:ober)?|oct[ou]bre|oct(?=\.-))|(novi?embre|nov(?=\.-))"
-    r"|(dez(?:ember)?|déc(?:embre)?|dic(?:iembre)?))(?![^\W\d_])(?:\.(?=-))?",
+    r"|(augustus|augusti|août|ago(?:sto)?)|(septi?embre|sept(?=\.-))|(okt(?:ober)?|oct[ou]bre|oct(?=\.-))"
+    r"|(novi?embre|nov(?=\.-))|(dez(?:ember)?|déc(?:embre)?|dic(?:iembre)?))(?![^\W\d_])(?:\.(?=-))?",
     re.IGNORECASE,
 )
 

@@ -29,22 +29,26 @@ class Grid:
     separator: str = ""
     mark: Mark | None = None
     """The decimal mark, if the columns of numbers were read with it."""
+    is_first_apart: bool = False
+    """Whether the first row has 0 and 1, in a file that otherwise writes 0.0 and 1.0."""
+
+
+def _may_start_with_a_run(body: pd.DataFrame, count: int) -> bool:
+    """If its first row is the ``count`` numbers from 0: as a sweep or a narrow grid may, or any whole numbers."""
+    starts = pd.to_numeric(body[0], errors="coerce")
+    is_planned = starts.diff()[1:3].round(3).nunique() == 1 or (starts == 0).sum() > 1
+    return (is_planned and count < 4) or not (body[:HEAD_LINES].select_dtypes("floating") % 1 > 0).any(axis=None)
 
 
 def with_column_numbers(grid: Grid, source: str) -> Grid | None:
     """With the header x1, x2 and so on, if its first row is 0, 1, 2 as pandas heads an array's columns."""
     first = pd.Series(grid.header or (grid.body.iloc[0].tolist() if len(grid.body) > 1 else []))
-    has_index = first[:1].isna().sum()
-    count = first.count()
-    if count < (1 if grid.header or has_index else 2) or pd.to_numeric(first[has_index:], errors="coerce")[
-        :count
-    ].tolist() != [*range(count)]:
+    has_index, count = first[:1].isna().sum(), first.count()
+    if not count or pd.to_numeric(first[has_index:], errors="coerce")[:count].tolist() != list(range(count)):
         return None
-    if not (grid.header or has_index):
-        starts = pd.to_numeric(grid.body[0], errors="coerce")
-        is_a_run = count < 4 and (starts.diff()[1:3].round(3).nunique() == 1 or (starts == 0).sum() > 1)
-        is_a_run |= not (grid.body[:HEAD_LINES].select_dtypes("floating") % 1 > 0).any(axis=None)
-        if count < 4:
+    if not (grid.header or has_index or grid.is_first_apart):
+        is_a_run = count == 1 or _may_start_with_a_run(grid.body, count)
+        if count in (2, 3):
             taken = "a run, though it may only number the columns" if is_a_run else "the numbers of the columns"
             warn(f"{source}: its first row is taken as {taken}. To be sure, give it a header of names.")
         if is_a_run:

@@ -228,7 +228,7 @@ def _query_points(body: pd.DataFrame, source: str) -> None:
     sizes = body.select_dtypes("floating").abs()
     sizes = sizes.loc[:, (sizes % 1 > 0).any()].stack().dropna()
     small, large = sizes[sizes % 1 > 0], sizes[sizes % 1 == 0]
-    in_threes = (small == small.round(3)).all() and (small != small.round(2)).mean() >= 0.5
+    in_threes = (small == small.round(3)).all() and (small != small.round(2)).groupby(level=1).mean().max() >= 0.5
     if in_threes and small.min() > 1 and sizes.max() < 1000 and (body.shape[1] > 1 or large.max() > 30 * small.min()):
         row, name = small.idxmin()
         warn(

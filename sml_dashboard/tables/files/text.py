@@ -143,11 +143,6 @@ def _may_be_one_column(rows: list[list[str]]) -> bool:
     return all(map(_TWO_WHOLE_NUMBERS.fullmatch, lines)) and not _are_numbered_counts(lines)
 
 
-def _are_column_numbers(row: list[str], below: list[list[str]]) -> bool:
-    """A run would have 0.0, 1.0 and 2.0, in a file that writes its whole numbers so."""
-    return row == list(map(str, range(len(row)))) and any(cell.endswith(".0") for line in below for cell in line)
-
-
 def _from(text: TextIO, start: int) -> TextIO:
     text.seek(0)
     for _ in range(start):
@@ -172,8 +167,6 @@ def _grid(text: TextIO, source: str) -> Grid:
     separator = _separator([line[:2_000] for line in lines] if sum(map(len, lines)) > HEAD_BYTES else lines)
     rows = [_uncommented(line, separator) for line in lines]
     header, start = locate(rows, source)
-    if not header and _are_column_numbers(rows[start], rows[start + 1 :]):
-        header, start = rows[start], start + 1
     units = [row for row in rows[:start][-2:] if len(row) > 1 and all(cell.startswith(_BRACKETS) for cell in row)]
     if header and separator == _SPACES and units and len(units[0]) < len(header):
         raise InputError(f"{source}: spaces cannot show which column has no unit. Write (-) under its name.")
@@ -190,7 +183,7 @@ def _grid(text: TextIO, source: str) -> Grid:
     mark: Mark | None = "," if commas and decimal_marks(cells) == {","} else None
     # Among words, "NA" may be a region.
     columns = enumerate(zip_longest(*filter(filled, rows[start:]), fillvalue=""))
-    wordy = {k for k, cells in columns if _are_words(cells)}
+    wordy = {k for k, column in columns if _are_words(column)}
     text.seek(0)
     _check_lines(text, start, width, separator, source)
     options: dict[str, Any] = {
@@ -223,4 +216,5 @@ def _grid(text: TextIO, source: str) -> Grid:
         lines_and_blanks = zip_longest(islice(_from(text, start), len(body)), blank, fillvalue="")
         body = body[[bool(line.strip()) or not is_blank_row for line, is_blank_row in lines_and_blanks]]
     body.index += start + 1
-    return Grid(header, body, separator, mark)
+    is_first_apart = all(map(str.isdigit, rows[start])) and any(cell.endswith(".0") for cell in cells)
+    return Grid(header, body, separator, mark, is_first_apart)
