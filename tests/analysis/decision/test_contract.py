@@ -16,7 +16,7 @@ POINT = {"onset": 1.0, "wear": 0.6}
 def test_a_warranty_pays_what_the_sample_runs_do(timed, terms):
     short = 0.86 - sml.propagate(timed, POINT).sample(20_000)[["fortnight_1", "fortnight_2"]].to_numpy()
     paid = np.where(short > 0, terms.get("fixed", 0) + 100 * terms.get("per_unit", 0) * short, 0)
-    paid = paid.sum(axis=1).clip(max=terms.get("cap"))
+    paid = paid.sum(axis=1).clip(0, terms.get("cap"))
     (found,) = sml.decide(timed, {"warranty": {"level": 0.86, **terms}}, POINT).to_dict()["options"]
     assert found["payout"] == pytest.approx(paid.mean(), rel=0.04) and found["cost"] == pytest.approx(0, abs=1e-9)
     assert found["payout_lower"] < paid.mean() < found["payout_upper"]
