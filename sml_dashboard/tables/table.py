@@ -59,6 +59,8 @@ class Table:
     """The ``outputs`` that were worked out from a series."""
     blank_rows: tuple[int, ...] = ()
     """Rows of the ``source`` that were written, as NaN is, but hold no value. They are not among the ``cells``."""
+    titled: bool = False
+    """Whether its first row has more above it than a header, so that a row's number does not tell its run."""
     key: str = ""
     """By what a second table was last joined to it, in words; or nothing, if row for row."""
 

@@ -335,10 +335,16 @@ def test_the_numbers_with_which_pandas_heads_an_array_are_no_run(tmp_path, write
 
 def test_a_first_run_of_0_and_1_is_told_from_such_numbers(tmp_path):
     (tmp_path / "r").write_text("0,1\n0.25,0.78\n0.5,0.61\n0.75,0.47\n1,0.37\n")
-    with pytest.warns(sml.DataWarning, match="first row is taken as a run"):
+    with pytest.warns(sml.DataWarning, match="first row is kept, though it may only number the columns"):
         assert sml.read_runs(tmp_path / "r").x2.tolist() == [1, 0.78, 0.61, 0.47, 0.37]
     pd.DataFrame([[0.25, 0.78], [0.5, 0.61], [0.75, 0.47], [1, 0.37]]).to_csv(tmp_path / "r", index=False)
     assert sml.read_runs(tmp_path / "r").x2.tolist() == [0.78, 0.61, 0.47, 0.37]
+
+
+def test_a_first_row_that_counts_up_over_whole_numbers_is_queried(tmp_path):
+    pd.DataFrame(np.random.default_rng(0).integers(10, 40, (9, 5))).to_csv(tmp_path / "r", index=False)
+    with pytest.warns(sml.DataWarning, match="may only number the columns"):
+        sml.read_runs(tmp_path / "r")
 
 
 def test_a_table_whose_every_point_may_group_thousands_is_queried(tmp_path):

@@ -495,3 +495,51 @@ def test_results_may_lie_across_one_row(tmp_path):
     RUNS[["a", "b"]].to_csv(tmp_path / "x", index=False)
     np.savetxt(tmp_path / "y", [RUNS.y])
     np.testing.assert_allclose(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y"), RUNS)
+
+
+@pytest.mark.parametrize("theirs", [None, "run"])
+def test_a_sorted_design_pairs_row_for_row_with_results_that_only_count_their_rows(tmp_path, theirs):
+    runs = RUNS.sort_values("a")
+    runs[["a", "b"]].to_csv(tmp_path / "x")
+    runs[["y"]].reset_index(drop=True).to_csv(tmp_path / "y", index_label=theirs)
+    with pytest.warns(sml.DataWarning, match="row for row, despite the order of the names of the rows"):
+        assert sml.read_runs(tmp_path / "x", outputs=tmp_path / "y").y.tolist() == runs.y.tolist()
+
+
+def test_numbers_under_another_name_that_may_only_count_the_results_are_a_key_with_a_warning(tmp_path):
+    design = RUNS[["a", "b"]].assign(sample=range(30)).sort_values("a")
+    with pytest.warns(sml.DataWarning, match="joined to .* by 'job' to 'sample'"):
+        found = joined(tmp_path, design, RUNS[["y"]].assign(job=range(30)))
+    assert found.y.tolist() == RUNS.y[design.index].tolist()
+
+
+@pytest.mark.parametrize("header", [True, False])
+def test_a_title_does_not_stand_for_a_missing_series(tmp_path, header):
+    runs, series = study_runs(np.random.default_rng(0))
+    runs[["a"]].to_csv(tmp_path / "x", index=False)
+    table = pd.DataFrame(series).add_prefix("month_")
+    lines = table.to_csv(index=False, header=header, lineterminator="\n").splitlines(keepends=True)
+    (tmp_path / "s").write_text("".join(["# Batch A\n", *lines[:7], *lines[8:]]))
+    with pytest.raises(sml.InputError, match=r"has 14 runs but .* has 13 series"):
+        sml.read_runs(tmp_path / "x", trajectories=tmp_path / "s")
+    (tmp_path / "s").write_text("".join(["# Batch A\n", *lines[:7], "\n", *lines[8:]]))
+    series[7 - header] = np.nan
+    np.testing.assert_allclose(sml.read_runs(tmp_path / "x", trajectories=tmp_path / "s").iloc[:, 1:], series)
+
+
+def test_the_0_with_which_pandas_heads_results_does_not_take_the_place_of_a_crashed_run(tmp_path):
+    RUNS[["a", "b"]].to_csv(tmp_path / "x", index=False)
+    y = RUNS.y.mask(RUNS.index == 4)
+    pd.DataFrame(y.to_numpy()).to_excel(tmp_path / "y.xlsx", index=False)
+    with pytest.warns(sml.DataWarning, match="the 0 at its top is taken as a header"):
+        np.testing.assert_allclose(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y.xlsx").y, y)
+    pd.DataFrame(y.dropna().to_numpy()).to_excel(tmp_path / "y.xlsx", index=False)
+    with pytest.warns(sml.DataWarning, match="the 0 at its top is taken as a result"):
+        sml.read_runs(tmp_path / "x", outputs=tmp_path / "y.xlsx")
+
+
+def test_results_that_are_a_row_short_are_refused_with_what_was_taken_for_their_header(tmp_path):
+    RUNS[["a", "b"]][:4].to_csv(tmp_path / "x", index=False)
+    (tmp_path / "y").write_text("FAILED\n1.5\n2.5\n3.5\n")
+    with pytest.raises(sml.InputError, match=r"has 3 rows under the header 'FAILED'\. .* write NaN"):
+        sml.read_runs(tmp_path / "x", outputs=tmp_path / "y")

@@ -247,7 +247,7 @@ def test_rows_in_another_order_than_their_times_are_queried():
 def test_whatever_repeats_in_every_numbered_run_is_asked_about(name, labels, times):
     table = long_table().drop(columns="year")
     table.insert(3, name, labels * 14)
-    with pytest.warns(sml.DataWarning, match=f"Each is taken as a run. If they do, give --time {name}"):
+    with pytest.warns(sml.DataWarning, match=f"For now, each is a run. If they do, give --time {name}"):
         assert len(prepared(table).runs[0][0]) == 70
     (uploads := uploaded(table)).answer("time", "Yes, they are a series")
     for found in (uploads.prepare(), prepared(table, time=name), prepared(table, uploads.study())):
@@ -266,13 +266,13 @@ def test_whatever_repeats_in_every_numbered_run_is_asked_about(name, labels, tim
 )
 def test_a_sweep_of_steps_is_no_series(name, values):
     table = crossed(4, name)[1].drop(columns="run").assign(**{name: values * 8})
-    with pytest.warns(sml.DataWarning, match="Each is taken as a run"):
+    with pytest.warns(sml.DataWarning, match="For now, each is a run"):
         assert prepared(table).study.names == ["a", "b", name]
 
 
 def test_even_sizes_of_a_step_are_no_series_though_the_points_are_numbered():
     table = crossed(4, "time_step")[1].assign(time_step=[0.1, 0.2, 0.3, 0.4] * 8)
-    with pytest.warns(sml.DataWarning, match="Each is taken as a run"):
+    with pytest.warns(sml.DataWarning, match="For now, each is a run"):
         assert prepared(table).study.names == ["a", "b", "time_step"]
 
 
@@ -332,7 +332,7 @@ def test_the_data_tab_says_which_times_it_found(labels, said):
 def test_runs_with_times_of_their_own_are_asked_about_and_never_interpolated(places):
     table = long_table().rename(columns={"year": "time"})
     table["time"] = (table.time + np.random.default_rng(0).uniform(0, 0.9, 70)).round(places)
-    with pytest.warns(sml.DataWarning, match="Each is taken as a run. If they do, give --time time"):
+    with pytest.warns(sml.DataWarning, match="For now, each is a run. If they do, give --time time"):
         assert prepared(table).study.names == ["a", "metal", "time"]
     with pytest.raises(sml.InputError, match=r"the same (ones|3 or more times)"):
         prepared(table, time="time")
@@ -361,7 +361,7 @@ def test_replicates_that_share_a_number_raise_no_question(label):
 @pytest.mark.parametrize(("name", "labels"), [("hour", [0, 8, 16, 0, 8]), ("quarter", ["Q2", "Q3", "Q4", "Q1", "Q2"])])
 def test_a_time_that_comes_twice_in_each_run_is_asked_about_and_needs_a_second_column(name, labels):
     table = long_table().rename(columns={"year": name}).assign(**{name: labels * 14})
-    with pytest.warns(sml.DataWarning, match=f"Each is taken as a run. If they do, give --time {name}"):
+    with pytest.warns(sml.DataWarning, match=f"For now, each is a run. If they do, give --time {name}"):
         prepared(table)
     with pytest.raises(sml.InputError, match="add a column for the day or the year"):
         prepared(table, time=name)

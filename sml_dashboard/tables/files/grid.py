@@ -31,6 +31,8 @@ class Grid:
     """The decimal mark, if the columns of numbers were read with it."""
     is_first_apart: bool = False
     """Whether the first row has 0 and 1, in a file that otherwise writes 0.0 and 1.0."""
+    above: Sequence[Sequence[Any]] = ()
+    """The rows before the body: any titles, header and units."""
 
 
 def _may_start_with_a_run(body: pd.DataFrame, count: int) -> bool:
@@ -48,9 +50,9 @@ def with_column_numbers(grid: Grid, source: str) -> Grid | None:
         return None
     if not (grid.header or has_index or grid.is_first_apart):
         is_a_run = count == 1 or _may_start_with_a_run(grid.body, count)
-        if count in (2, 3):
-            taken = "a run, though it may only number the columns" if is_a_run else "the numbers of the columns"
-            warn(f"{source}: its first row is taken as {taken}. To be sure, give it a header of names.")
+        if count > 1 and (is_a_run or count < 4):
+            taken = "kept, though it may only number the columns" if is_a_run else "taken to number the columns"
+            warn(f"{source}: its first row is {taken}. To be sure, give it a header of names.")
         if is_a_run:
             return None
     names = [""] * has_index + [f"x{number + 1}" for number in range(count)]

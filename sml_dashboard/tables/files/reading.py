@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -34,7 +35,7 @@ from ..names import FAILED, is_bookkeeping, plain
 from ..shapes.summaries import without_summaries
 from ..table import Table
 from .formats import read_grid
-from .grid import Grid, with_column_numbers
+from .grid import Grid, filled, with_column_numbers
 
 _MOST_REMARKS = 10
 _LOOKED_AT = 2000
@@ -78,7 +79,8 @@ def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks
     nones = tuple((name, word) for name, words in blanks.items() for word in ("None", "NA") if words == {word})
     blank_rows = tuple(grid.body.index[is_blank_row][: len(body)].tolist())  # A sheet may end in a million.
     unnamed, from_zero = grid.header is None or bool(numbered), bool(numbered)
-    return Table(body.infer_objects(), source, unnamed, from_zero, percents, nones, (), labels, blank_rows=blank_rows)
+    table = Table(body.infer_objects(), source, unnamed, from_zero, percents, nones, labels=labels)
+    return replace(table, blank_rows=blank_rows, titled=any(map(filled, grid.above[0 if unnamed else 1 :])))
 
 
 def _without_asides(body: pd.DataFrame, names: list[str] | None, source: str) -> pd.DataFrame:

@@ -217,4 +217,4 @@ def _grid(text: TextIO, source: str) -> Grid:
         body = body[[bool(line.strip()) or not is_blank_row for line, is_blank_row in lines_and_blanks]]
     body.index += start + 1
     is_first_apart = all(map(str.isdigit, rows[start])) and any(cell.endswith(".0") for cell in cells)
-    return Grid(header, body, separator, mark, is_first_apart)
+    return Grid(header, body, separator, mark, is_first_apart, rows[:start])

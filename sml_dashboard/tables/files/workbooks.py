@@ -56,7 +56,7 @@ def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
             line[left : left + 1] = rows[top][left : left + 1]
     used = [number for number, row in enumerate(rows, 1) if number > start and row.count("") < len(row)]
     body = pd.DataFrame([rows[number - 1] for number in used], index=used)
-    return Grid(header, body.mask(body == "").infer_objects())
+    return Grid(header, body.mask(body == "").infer_objects(), above=rows[:start])
 
 
 def _surveys(stream: BinaryIO, source: str) -> list[Survey]:

@@ -76,13 +76,13 @@ def _as_a_column(other: Table, runs: int) -> Table:
     """Results with no header may lie across one row; or stand under the 0 with which pandas heads them."""
     if other.headless and other.cells.shape == (1, runs) and runs > limits.OUTPUTS:
         return replace(other, cells=pd.DataFrame({"x1": other.cells.iloc[0].to_numpy()}, range(1, runs + 1)))
-    if (
-        other.headless
-        and other.cells[:1].to_numpy().tolist() == [[0]]
-        and len(other) + len(other.blank_rows) == runs + 1
-    ):
+    if not (other.headless and other.cells[:1].to_numpy().tolist() == [[0]]):
+        return other
+    if runs in (len(other) + len(other.blank_rows) - 1, np.ptp(other.cells.index)):
         warn(f"{other.source} has a row too many, so the 0 at its top is taken as a header.")
         return other.take(slice(1, None))
+    if (other.cells[1:] != 0).all(axis=None):
+        warn(f"{other.source}: the 0 at its top is taken as a result. If it is pandas' header, write a name instead.")
     return other
 
 
@@ -95,7 +95,8 @@ def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     results = [name for name in other if name not in labels] or list(other)
     numeric = [name for name in results if is_numeric(other[name])] or results
     only = numeric if len(numeric) == 1 else []  # It is the result, whatever its name and its values.
-    runs, (places, key, copies) = paired(points, other.without(only), "rows", other.cells.index[:1].min())
+    rows = "rows" if other.headless or len(list(other)) != 1 else f"rows under the header {quoted(list(other))}"
+    runs, (places, key, copies) = paired(points, other.without(only), rows, other.cells.index[:1].min())
     if not (names := _named([name for name in results if name not in copies], points, other)):
         raise InputError(f"{other.source} has no column that {points.source} lacks. Give a file of outputs.")
     repeated, outputs = runs is not points, list(names.values())
@@ -188,9 +189,9 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
         and not list(keys)
     ):
         raise InputError(f"{other.source} seems to have a column for each of {len(runs):,} runs: turn it round.")
-    first_row = None if found[0].long else 1 if keys.unnamed and not keys.from_zero else 2
+    top = keys.cells.index[:1].min() if keys.titled else 1 if keys.unnamed and not keys.from_zero else 2
     points = runs
-    runs, (places, key, copies) = paired(points, replace(keys, unnamed=False), "series", first_row)
+    runs, (places, key, copies) = paired(points, replace(keys, unnamed=False), "series", None if found[0].long else top)
     runs = _with_rest(points, runs, keys.without(copies), places)
     found = [replace(series, cells=_in_order(series.cells, places, len(runs))) for series in found]
     series = replace(chosen_series(runs, found, wishes), columns=None)

@@ -108,8 +108,8 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
     if len(other) == len(runs):
         if (name := out_of_order(runs, other)) is not None:
             warn(
-                f"{other.source} shares no key with {runs.source}, so they pair row for row, though '{name}' is out of "
-                "order. If that is wrong, give both a column 'run' with the same numbers."
+                f"{other.source} shares no key with {runs.source}, so they pair row for row, despite the order of "
+                f"{name}. If that is wrong, give both a column 'run' with the same numbers."
             )
         return np.arange(len(runs))
     if first_row and 0 < len(other) < len(runs):
@@ -121,7 +121,7 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
     extra = f", so row {other.cells.index[len(runs)]} has no run" if len(other) > len(runs) else ""
     raise InputError(
         f"{runs.source} has {counted(len(runs), 'run')} but {other.source} has {len(other):,} {noun}{extra}. Give "
-        "both a column 'run' that numbers them; or match them row for row, with NaN for a crashed run."
+        "both a column 'run' that numbers them; or match them row for row, and write NaN where a run crashed."
     )
 
 

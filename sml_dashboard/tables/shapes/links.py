@@ -25,6 +25,10 @@ _MADE_UP = re.compile(r"(V|Var|column_)\d+")
 ROW_NAMES = "the names of the rows"
 
 
+def _said(column: pd.Series) -> str:
+    return ROW_NAMES if column.name == ROW_NAMES else f"'{column.name}'"
+
+
 class Link(NamedTuple):
     ours: pd.Series
     theirs: pd.Series
@@ -34,7 +38,7 @@ class Link(NamedTuple):
     rounded: bool = False
 
     def __str__(self) -> str:
-        ours, theirs = (ROW_NAMES if own.name == ROW_NAMES else f"'{own.name}'" for own in (self.ours, self.theirs))
+        ours, theirs = _said(self.ours), _said(self.theirs)
         return ours if self.has_one_name or ours == theirs else f"{theirs} to {ours}"
 
     @property
@@ -51,8 +55,9 @@ class Link(NamedTuple):
 
     @property
     def is_doubtful(self) -> bool:
-        """Bare numbers may be a rank. And if some runs are missing, one table may count from 0 unseen."""
+        """Theirs may rank the runs, or count the rows. If some runs are missing, one table may count from 0 unseen."""
         may_be_a_rank = _is_bare(self.theirs) and not _is_in_order(self.theirs)
+        may_be_a_rank |= counts_rows(self.theirs) and not _is_in_order(self.ours)
         has_every_run = np.isin(self.known, self.sought).all()
         return not (self.has_one_name or self.points or self.rounded) and (may_be_a_rank or not has_every_run)
 
@@ -125,7 +130,7 @@ def _renumbered(ours: pd.Series, known: pd.Series, theirs: pd.Series, sought: pd
     """If the numbers ``known`` in our column have all those ``sought`` in theirs. Either may count from 0 or 1."""
     if counts_rows(sought):
         # R and pandas number the rows of any table, which says nothing of runs that have numbers of their own.
-        unlike = _is_bare(ours) or _is_bare(theirs) or theirs.name == ROW_NAMES != ours.name
+        unlike = _is_bare(ours) or _is_bare(theirs) or ROW_NAMES in (ours.name, theirs.name)
         if len(ours) != len(theirs) or (unlike and not counts_rows(known)):
             return None
     elif len(ours) == len(theirs) and not _is_bare(theirs) and all(map(counts_in_some_order, (known, sought))):
@@ -148,13 +153,13 @@ def by_run_numbers(runs: Table, other: Table, first: int = 2) -> list[Link]:
     return sorted(links, key=lambda link: counts_rows(link.theirs))
 
 
-def out_of_order(runs: Table, other: Table) -> Any | None:
+def out_of_order(runs: Table, other: Table) -> str | None:
     """If the ``other`` numbers its rows: a column of either whose numbers are not in order."""
     ours, theirs = (
         [own for own in _run_numbers(table, 1) if (counts_in_some_order(own) if _is_bare(own) else own.is_unique)]
         for table in (runs, other)
     )
-    return next((own.name for own in theirs + ours if theirs and not _is_in_order(own)), None)
+    return next((_said(own) for own in theirs + ours if theirs and not _is_in_order(own)), None)
 
 
 def _has_the_values(known: pd.Series, sought: pd.Series) -> bool:

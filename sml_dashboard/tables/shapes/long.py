@@ -246,7 +246,7 @@ def down_rows(
             "one. If it comes round, as hours do, add a column for the day or the year."
         )
     if (doubt := doubt or repeating(filled, wishes)) is not None:
-        text = f"{table.source}: do rows that differ in '{doubt}' follow one run through time? Each is taken as a run."
+        text = f"{table.source}: do rows that differ in '{doubt}' follow one run through time? For now, each is a run."
         answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(doubt)}
         warn(Assumed(Question("time", text, answers, f"If they do, give {flag('--time', doubt)}.")))
     return None

@@ -81,11 +81,11 @@ def _is_keyed_to(table: Table, runs: Table, *, later: bool) -> bool:
 
 
 def _belongs(name: str, table: Table, runs: Table, series: int) -> bool:
-    """Results go with as many runs, or their key. They have none of the runs' columns, or all and more."""
+    """Results go with about as many runs, or their key. They have none of the runs' columns, or all and more."""
     own, theirs, words = _values(table), _values(runs), set(re.split("[_#]", plain_words(name)))
     named = words & _SAYS_OUTPUTS and not words & {"x", "in", "input", "inputs"}
     apart = series or len(own) == 1 < len(theirs) or (named and not own & theirs)
-    if apart and abs(len(runs) - (series or len(table))) <= (1 + len(runs) // 10 if series else 0):
+    if apart and abs(len(runs) - (series or len(table))) <= 1 + len(runs) // 10:
         return True  # Any fault in them is then reported.
     may_join = apart or (theirs < own and not table.headless)
     return bool(may_join) and _joined(SERIES if series else OUTPUTS, runs, table) is not None

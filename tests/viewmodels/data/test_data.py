@@ -141,6 +141,11 @@ def test_inputs_and_outputs_in_separate_files_pair_up(order):
         np.testing.assert_array_equal(np.column_stack([runs.x, runs.y]), table.drop(columns="valve"))
 
 
+def test_results_that_are_a_row_short_go_with_their_runs_and_the_count_is_told():
+    uploads = uploaded(design=RUNS.drop(columns="availability"), measured=RUNS[["availability"]][1:])
+    assert "has 25 runs but measured.csv has 24 rows" in uploads.problem
+
+
 def test_wrong_choices_are_explained():
     uploads = uploaded(cheap=RUNS)
     assert uploads.problem == "Mark one file as the expensive runs."
