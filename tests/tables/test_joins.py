@@ -497,20 +497,28 @@ def test_results_may_lie_across_one_row(tmp_path):
     np.testing.assert_allclose(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y"), RUNS)
 
 
-@pytest.mark.parametrize("theirs", [None, "run"])
-def test_a_sorted_design_pairs_row_for_row_with_results_that_only_count_their_rows(tmp_path, theirs):
+@pytest.mark.parametrize(
+    ("ours", "theirs"), [(None, None), (None, "run"), ("id", "run"), ("scenario", "job"), ("run", "task_id")]
+)
+def test_a_sorted_design_pairs_row_for_row_with_results_that_only_count_their_rows(tmp_path, ours, theirs):
     runs = RUNS.sort_values("a")
-    runs[["a", "b"]].to_csv(tmp_path / "x")
+    runs[["a", "b"]].to_csv(tmp_path / "x", index_label=ours)
     runs[["y"]].reset_index(drop=True).to_csv(tmp_path / "y", index_label=theirs)
-    with pytest.warns(sml.DataWarning, match="row for row, despite the order of the names of the rows"):
+    with pytest.warns(sml.DataWarning, match=f"row for row, despite the order of '?{ours or 'the names of the rows'}"):
         assert sml.read_runs(tmp_path / "x", outputs=tmp_path / "y").y.tolist() == runs.y.tolist()
 
 
-def test_numbers_under_another_name_that_may_only_count_the_results_are_a_key_with_a_warning(tmp_path):
-    design = RUNS[["a", "b"]].assign(sample=range(30)).sort_values("a")
-    with pytest.warns(sml.DataWarning, match="joined to .* by 'job' to 'sample'"):
-        found = joined(tmp_path, design, RUNS[["y"]].assign(job=range(30)))
-    assert found.y.tolist() == RUNS.y[design.index].tolist()
+@pytest.mark.parametrize(("ours", "theirs"), [("run", "run"), ("id", "run_id"), ("scenario", "scenario_id")])
+def test_results_in_the_order_of_a_sorted_designs_own_numbers_are_joined_by_them(tmp_path, ours, theirs):
+    design = RUNS[["a", "b"]].assign(**{ours: range(30)}).sort_values("a")
+    assert (
+        joined(tmp_path, design, RUNS[["y"]].assign(**{theirs: range(30)})).y.tolist() == RUNS.y[design.index].tolist()
+    )
+
+
+def test_results_may_be_numbered_afresh_once_some_points_are_dropped(tmp_path):
+    runs = RUNS.assign(run=range(30)).drop([7, 20])
+    assert joined(tmp_path, runs[["run", "a"]], runs[["y"]].assign(run=range(28))).y.tolist() == runs.y.tolist()
 
 
 @pytest.mark.parametrize("header", [True, False])

@@ -52,9 +52,8 @@ def _places(key: list[Link]) -> Positions | None:
 def _keys(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> Iterator[list[Link]]:
     """From the likeliest. Each of a database's tables has an ``id`` of its own, so one that points at it goes first."""
     labels = [link for link in named if is_label(link.theirs.name)]
-    renamed = [
-        [link, *(own for own in labels if own.ours.name != link.ours.name)] for link in by_run_numbers(runs, other)
-    ]
+    numbers = (link for link in by_run_numbers(runs, other) if not link.only_counts)
+    renamed = [[link, *(own for own in labels if own.ours.name != link.ours.name)] for link in numbers]
     yield from (key for key in renamed if key[0].points)
     yield from filter(None, (labels, named))
     if len(runs) != len(other) or any(link.differs(np.arange(len(runs))).any() for link in alike):
@@ -138,7 +137,8 @@ def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple
         _query(runs, other, key[0], places)
     for link in (link for link in named if link.ours.name not in names):
         wrong, name = link.differs(places), link.theirs.name
-        if wrong.any() and not ((is_bookkeeping(name) and wrong.all()) or (key and is_time_stamp(link.theirs))):
+        is_its_own = is_bookkeeping(name) and (wrong.all() or counts_rows(link.theirs))
+        if wrong.any() and not (is_its_own or (key and is_time_stamp(link.theirs))):
             raise InputError(
                 f"{other.place(wrong.argmax(), name)}: this differs from {runs.place(places[wrong.argmax()])}, so the "
                 "two are out of step. Put both in one order, or give both a column that numbers the runs."

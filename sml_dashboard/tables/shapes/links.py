@@ -54,10 +54,15 @@ class Link(NamedTuple):
         return bool(pointer) and not self.has_one_name and (stem == pointer or (not stem and is_an_id))
 
     @property
+    def only_counts(self) -> bool:
+        """Whether theirs may just number their own rows, as the jobs of a design in a random order do."""
+        is_a_pointer = plain(self.theirs.name).endswith("_id") and self.points
+        return counts_rows(self.theirs) and not (is_a_pointer or _is_in_order(self.ours))
+
+    @property
     def is_doubtful(self) -> bool:
-        """Theirs may rank the runs, or count the rows. If some runs are missing, one table may count from 0 unseen."""
+        """Bare numbers may be a rank. And if some runs are missing, one table may count from 0 unseen."""
         may_be_a_rank = _is_bare(self.theirs) and not _is_in_order(self.theirs)
-        may_be_a_rank |= counts_rows(self.theirs) and not _is_in_order(self.ours)
         has_every_run = np.isin(self.known, self.sought).all()
         return not (self.has_one_name or self.points or self.rounded) and (may_be_a_rank or not has_every_run)
 
@@ -130,7 +135,7 @@ def _renumbered(ours: pd.Series, known: pd.Series, theirs: pd.Series, sought: pd
     """If the numbers ``known`` in our column have all those ``sought`` in theirs. Either may count from 0 or 1."""
     if counts_rows(sought):
         # R and pandas number the rows of any table, which says nothing of runs that have numbers of their own.
-        unlike = _is_bare(ours) or _is_bare(theirs) or ROW_NAMES in (ours.name, theirs.name)
+        unlike = _is_bare(ours) or _is_bare(theirs) or theirs.name == ROW_NAMES != ours.name
         if len(ours) != len(theirs) or (unlike and not counts_rows(known)):
             return None
     elif len(ours) == len(theirs) and not _is_bare(theirs) and all(map(counts_in_some_order, (known, sought))):
