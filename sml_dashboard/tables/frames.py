@@ -111,16 +111,19 @@ def table_of(given: Any, role: str) -> Table:
     if origin.get("rows") and index.dtype.kind == "i" and index.name is None:
         starts, firsts = np.transpose(origin["rows"])
         rows = index + (firsts - starts)[np.maximum(np.searchsorted(starts, index, "right") - 1, 0)]
-    if levels := [name for name in index.names if name is not None and name not in frame]:
-        frame = frame if frame.columns.equals(pd.RangeIndex(frame.shape[1] or 1)) else frame.reset_index(levels)
-    cells = pd.DataFrame(frame).set_axis(rows)
+    is_an_array = frame.columns.equals(pd.RangeIndex(frame.shape[1] or 1))
+    levels = [name for name in index.names if not (name is None or name in frame or is_an_array)]
+    cells = pd.DataFrame(frame.reset_index(levels) if levels else frame).set_axis(rows)
+    for name in [name for name, kind in cells.dtypes.items() if isinstance(kind, pd.ArrowDtype)]:
+        cells[name] = cells[name].astype(object)
     if any(kind == np.object_ for kind in cells.dtypes):
         flat = _flattened(cells)
         cells = cells if flat.columns.equals(cells.columns) or not flat.columns.is_unique else flat
     for name in [name for name, kind in cells.dtypes.items() if kind.kind == "O" and kind != "str"]:
         cells[name] = _plain(cells[name])
     labels = pd.Series(index, rows) if index.name else None
-    table = Table(cells, source, labels=labels, **{key: origin[key] for key in _REMEMBERED if key in origin})
+    remembered = {key: origin[key] for key in _REMEMBERED if key in origin}
+    table = Table(cells, source, labels=labels, indexed=tuple(levels), **remembered)
     if "series" in origin and (series := series_among(table).get(JOINED)):
         own, name, long, unit, dated = origin["series"]
         series = replace(series, source=own, name=name, long=long, times=series.times._replace(unit=unit, dated=dated))

@@ -14,8 +14,9 @@ from .table import Table
 
 
 def level_column(table: Table) -> Any | None:
-    """A column of numbers named "level" is an ordinary input, such as a water level."""
-    return next((name for name in table if plain(name) == "level" and table[name].dtype.kind not in "fiub"), None)
+    """One of numbers is an ordinary input, such as a water level; and an index of other words only labels the rows."""
+    names = (name for name in table if plain(name) == "level" and table[name].dtype.kind not in "fiub")
+    return next((name for name in names if name not in table.indexed or EXPENSIVE in set(table[name])), None)
 
 
 def may_mark_levels(column: pd.Series) -> bool:

@@ -54,6 +54,8 @@ class Table:
     """Columns that are known to be results."""
     labels: pd.Series | None = None
     """The names of its rows, as R and pandas write them."""
+    indexed: tuple[Any, ...] = ()
+    """Columns that were a data frame's index, and so may be inputs or only labels."""
     series: SeriesCells | None = None
     summaries: tuple[Any, ...] = ()
     """The ``outputs`` that were worked out from a series."""

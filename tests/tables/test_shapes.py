@@ -9,6 +9,9 @@ import pytest
 from scipy.io import savemat
 
 import sml_dashboard as sml
+from sml_dashboard.api.fit.prepare import prepare
+from sml_dashboard.tables.frames import table_of
+from sml_dashboard.tables.wishes import Wishes
 from sml_dashboard.viewmodels.data.uploads import Uploads
 from tests.support import known_runs, prepared
 from tests.tables import books
@@ -380,3 +383,33 @@ def test_french_excels_months_are_one_series():
     runs, series = study_runs(np.random.default_rng(0))
     months = pd.DataFrame(series, columns=["sept.-30", "oct.-30", "nov.-30", "déc.-30", "janv.-31"])
     np.testing.assert_array_equal(prepared(runs[["a"]].join(months)).runs[0][0].series.values, series)
+
+
+def test_a_frame_of_arrows_types_is_read_as_any_other():
+    table = RUNS.assign(run=range(30), metal=["tin", "lead"] * 15, y=RUNS.y.mask(RUNS.index == 3))
+    table = table[["a", "run", "b", "metal", "y"]]
+    with pytest.warns(sml.DataWarning, match="left out as crashed"):
+        arrow, usual = prepared(table.convert_dtypes(dtype_backend="pyarrow")), prepared(table)
+    assert arrow.study == usual.study and arrow.runs[0][0].x.tolist() == usual.runs[0][0].x.tolist()
+
+
+@pytest.mark.parametrize(("name", "keys"), [("batch", [1, 2]), ("file", ["mon", "tue"]), ("level", ["coarse", "fine"])])
+def test_an_index_beside_the_inputs_is_one_of_them_only_if_it_matters(name, keys):
+    def stacked(step):
+        return pd.concat([RUNS[:15], RUNS[15:].assign(y=RUNS.y + step)], keys=keys, names=[name, None])
+
+    with pytest.warns(sml.DataWarning, match=f"'{name}' is an index that does not help"):
+        assert prepared(stacked(0)).study.names == ["a", "b"]
+    assert prepared(stacked(0), inputs=[name, "a"]).study.names == [name, "a"]
+    assert prepared(stacked(3 * RUNS.y.std())).study.names == [name, "a", "b"]
+
+
+def test_every_key_of_a_grouped_table_is_an_input():
+    table = RUNS.assign(a=RUNS.a.rank() // 5, idle=[0, 1] * 15).groupby(["a", "idle"])[["y"]].mean()
+    assert prepared(table).study.names == ["a", "idle"]
+
+
+def test_the_index_of_cheap_runs_is_no_input_that_the_others_lack():
+    cheap = table_of(RUNS.rename_axis("ticket").sort_values("a"), "cheap runs")
+    found = prepare(table_of(RUNS, "runs"), [cheap], None, Wishes(), None)
+    assert found.study.names == ["a", "b"] and found.runs[0][0].y.tolist() == RUNS.sort_values("a").y.tolist()

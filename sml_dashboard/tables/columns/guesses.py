@@ -136,6 +136,9 @@ def guess_inputs(
     shuffled = [name for name in plausible if may_count_rows(table[name])]
     # Tuning tools write their results and notes first, and then the inputs, which they mark.
     marked = [name for name in columns[first_output:] if says_input(name) and name in plausible]
+    # An index may hold the only inputs, as after groupby. Beside others, it more often names a batch or a file.
+    labels = [name for name in table.indexed if name in plausible and not (finite(table[name]) % 1).any()]
+    labels = labels if set(plausible) - set(table.indexed) - set(columns[first_output:]) else []
     guesses: dict[Any, Guess] = {}
     inputs: list[Any] = []
     for name, reason in reasons.items():
@@ -151,6 +154,8 @@ def guess_inputs(
         doubtful = weak and (is_numeric(column) or is_category(column)) if reason else counter
         if name in wanted or (says_input(name) and not reason and not counter):
             guess = Guess(True, query=False)
+        elif name in labels and not _is_swept(table, name, outputs[0], rest):
+            guess = Guess(False, "is an index that does not help to predict the output")
         elif before and (weak or not reason) and names_points(table, name, plausible):
             guess = Guess(False, "only names the settings of other inputs", plain(name) != "scenario")
         elif before and doubtful and _is_swept(table, name, outputs[0], rest):

@@ -104,7 +104,7 @@ def check_same_columns(table: Table, expensive: Table, study: Study) -> None:
     """Refuse a level with a varying column that the expensive runs lack: it may be an input they omit."""
     used = matching_columns(table, study.inputs, study.outputs)
     known = set(map(bare_name, expensive))
-    extra = [name for name in table if name not in used and bare_name(name) not in known]
+    extra = [name for name in table if name not in (*used, *table.indexed) and bare_name(name) not in known]
     extra = [name for name in extra if is_numeric(table[name]) and table[name].nunique() > 1]
     extra = [name for name in extra if not (is_run_number(table[name]) or counts_rows(table[name]))]
     if extra := [name for name in extra if not names_points(table, name, list(filter(None, used)))]:
