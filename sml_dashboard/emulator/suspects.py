@@ -72,14 +72,16 @@ def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
 def failure_codes(y: Array) -> tuple[list[float], bool]:
     """One or two negative whole numbers where no other value is negative; and whether they are surely codes.
 
-    They are not if they come only once, or if whole numbers run on from them, as 0 and 1 do from -1.
+    They are not if they come only once; if whole numbers run on from them, as 0 and 1 do from -1; or if neither is a
+    usual code, as a fixed loss of -200 is not.
     """
     codes, rest = np.unique(y[y < 0]), np.unique(y[y >= 0])
     if len(codes) > 2 or (codes % 1).any() or not len(codes) or len(rest) < _FEWEST_VALUES:
         return [], False
     if np.count_nonzero(y < 0) == len(codes):
         return codes.tolist() if (rest * 2 % 1).any() and not sentinels(y).any() else [], False
-    return codes.tolist(), bool((rest % 1).any() or rest[0] - codes[-1] > 2 * np.median(np.diff(rest)))
+    is_usual = any(re.fullmatch(r"-1|-9+", f"{code:.0f}") for code in codes)
+    return codes.tolist(), is_usual and bool((rest % 1).any() or rest[0] - codes[-1] > 2 * np.median(np.diff(rest)))
 
 
 def is_bunched(values: Array) -> bool:

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.api.fit.extend import extended
+from sml_dashboard.tables.frames import table_of
 from tests.support import known_runs, prepared
 from tests.tables.examples import RUNS, WRITERS, crossed, long_table, uploaded
 
@@ -239,7 +241,7 @@ def test_a_count_that_may_number_seeds_is_named():
 
 @pytest.mark.parametrize("numbers", [np.arange(30) + 101, np.arange(30) * 7 % 30])
 def test_a_first_column_counts_the_runs_though_some_failed(numbers):
-    table = RUNS.assign(y=RUNS.y.mask(RUNS.index % 9 == 4)).set_axis(pd.Index(numbers, name="Lauf"))
+    table = RUNS.assign(y=RUNS.y.mask(RUNS.index % 9 == 4)).set_axis(pd.Index(numbers, name="Lauf")).reset_index()
     with pytest.warns(sml.DataWarning) as said:
         assert prepared(table).study.names == ["a", "b"]
     assert "'Lauf' counts the rows" in str(said[0].message)
@@ -252,7 +254,8 @@ def test_a_first_input_that_is_swept_in_whole_steps_is_kept(tmp_path, header, re
 
 
 def test_a_first_input_of_a_hypercube_in_whole_numbers_is_kept_though_it_does_nothing():
-    assert prepared(RUNS.set_axis(pd.Index(np.arange(30) * 7 % 30 + 20, name="size"))).study.names == ["size", "a", "b"]
+    table = RUNS.set_axis(pd.Index(np.arange(30) * 7 % 30 + 20, name="size")).reset_index()
+    assert prepared(table).study.names == ["size", "a", "b"]
 
 
 def test_a_blank_note_in_a_workbook_is_as_in_text(tmp_path):
@@ -262,7 +265,7 @@ def test_a_blank_note_in_a_workbook_is_as_in_text(tmp_path):
 
 
 def test_a_first_column_that_only_rises_is_named_unless_the_output_needs_it(recwarn):
-    table = RUNS.set_axis(pd.Index(8812037 + np.arange(30) ** 2, name="Slurm"))
+    table = RUNS.set_axis(pd.Index(8812037 + np.arange(30) ** 2, name="Slurm")).reset_index()
     prepared(table.assign(y=table.y + np.arange(30) ** 2))
     assert not recwarn.list
     with pytest.warns(sml.DataWarning, match="'Slurm' rises with every row"):
@@ -295,3 +298,38 @@ def test_runs_that_did_not_converge_in_other_words(yes, no):
 def test_a_failure_code_does_not_make_an_input_look_like_the_output():
     uploads = uploaded(RUNS.assign(y=(RUNS.y + 20).mask(RUNS.index % 10 == 0, -1)))
     assert list(uploads.questions) == ["failed"]
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"),
+    [("success", True, False), ("is_ok", 1, 0), ("status", "pass", "fail"), ("status", "ok", "warning")],
+)
+def test_runs_that_a_verdict_fails_are_kept_unless_they_have_no_results_of_their_own(name, good, bad):
+    poor = RUNS.y.rank() <= 5
+    table, roles = RUNS.assign(**{name: np.where(poor, bad, good)}), {"inputs": ["a", "b"], "outputs": ["y"]}
+    with pytest.warns(sml.DataWarning, match=f"'{name}' may mark these as failed runs, but may be a result"):
+        assert prepared(table, **roles).runs[0][0].y.tolist() == RUNS.y.tolist()
+    with pytest.warns(sml.DataWarning, match="They are left out"):
+        assert prepared(table.assign(y=RUNS.y.mask(poor, 0)), **roles).runs[0][0].y.tolist() == RUNS.y[~poor].tolist()
+
+
+def test_a_fixed_loss_is_kept_and_asked_about():
+    table = RUNS.assign(y=RUNS.y.where(RUNS.y.rank() > 6, -200))
+    with pytest.warns(sml.DataWarning, match="taken as a true value. To leave them out, give --failed=-200"):
+        assert prepared(table).runs[0][0].y.tolist() == table.y.tolist()
+
+
+@pytest.mark.parametrize("outlay", [-1, -500])
+def test_an_outlay_at_the_start_of_every_series_is_no_failure(outlay, recwarn):
+    table = long_table()
+    table.loc[table.year == table.year.min(), "stock"] = outlay
+    assert prepared(table).runs[0][0].series.values[:, 0].tolist() == [outlay] * 14
+    assert not any("failed" in str(each.message) for each in recwarn)
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_runs_that_a_status_marks_can_be_kept_when_a_model_is_extended(model_path):
+    model = sml.load(model_path)
+    batch = table_of(known_runs(12, seed=9).assign(exit_code=[3] + [0] * 11), "runs")
+    added = [len(extended(model, batch, failed).runs[0][-1]) - len(model.runs[-1]) for failed in (None, [])]
+    assert added == [11, 12]

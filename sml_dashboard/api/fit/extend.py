@@ -35,7 +35,7 @@ def _extended_runs(whole: Emulator, index: int, parts: dict[str, Table], failed:
 
 def extended(emulator: Emulator, table: Table, failed: Sequence[float] | None = None) -> Prepared:
     """The runs of each output and level with the table's added. A table with no ``level`` column is all expensive."""
-    parts = {name: read_for(emulator, part) for name, part in split_levels(table).items()}
+    parts = {name: read_for(emulator, part, failed) for name, part in split_levels(table).items()}
     runs = [_extended_runs(emulator, index, parts, failed) for index in range(len(emulator.stated))]
     table = list(parts.values())[-1]
     roles = roles_in(emulator.study, table)

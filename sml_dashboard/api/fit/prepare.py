@@ -58,11 +58,10 @@ def _one_level(table: Table) -> Table:
     return table
 
 
-def read_for(model: FittedModel, table: Table) -> Table:
+def read_for(model: FittedModel, table: Table, failed: Sequence[float] | None = None) -> Table:
     """Further runs of one level, taken as the model's own were."""
-    return recognised(
-        _one_level(table), Wishes().under(model.study), next((own.runs[-1] for own in model.stated if own.paths), None)
-    )
+    like = next((own.runs[-1] for own in model.stated if own.paths), None)
+    return recognised(_one_level(table), Wishes(failed=failed).under(model.study), like)
 
 
 def _amended(study: Study, runs: Table, cheap: Sequence[Table], wishes: Wishes) -> Study:

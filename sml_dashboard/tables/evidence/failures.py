@@ -15,11 +15,13 @@ from ..cells import each, is_blank, is_usable, tidy
 from ..names import FAILED, plain
 from ..table import SeriesCells, Table
 from ..wishes import Assumed, Question, Wishes
+from .bookkeeping import variables
 from .values import is_numeric, numbers
 
 _MOST_FAILED = 0.3
 _FEWEST_VALUES = 8
 _FALSE = {"false", "f", "0", "0.0", "no", "n", "falsch", "faux", "falso"}
+_VERDICTS = {"pass", "passed", "fail", "warn", "warning", "ok", "success"}
 _FINISHED = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|completed?|finished|converged|optimal")
 
 
@@ -40,13 +42,13 @@ def _has_stray_zeros(values: Array) -> bool:
 def failed_values(table: Table, name: Any, like: Runs | None = None, series: Array | None = None) -> list[float]:
     """The values in a column, or in a ``series`` (runs, times), that are taken to stand for a failed run.
 
-    There are none if the earlier runs, which these are ``like``, have a negative output.
+    There are none if every run has one, or if the earlier runs, which these are ``like``, have a negative output.
     """
     values = numbers(table[name])[:, None] if series is None else series
     codes, clear = failure_codes(np.append(like.y if like else [], values[is_usable(values)]))
     if series is None and _has_stray_zeros(values):
         codes = [0.0]
-    if not codes or (like and like.y.min() < 0):
+    if not codes or (like and like.y.min() < 0) or (series is not None and _holding(values, codes).all()):
         return []
     words = listing(f"{code:g}" for code in codes)
     text = f"{table.places(_holding(values, codes))}: does '{name}' of {words} mark a failed run?"
@@ -90,20 +92,31 @@ def may_mark_failures(column: pd.Series) -> bool:
     return column.nunique() == 2 and FAILED.fullmatch(re.sub(r"^(is|has|run)_|\?", "", plain(column.name))) is not None
 
 
+def _may_be_a_verdict(table: Table, name: Any, failed: np.ndarray) -> bool:
+    """Whether it may judge true results, as success and pass or fail may. Runs that crashed would share one value."""
+    judges = re.search("succe|ok$", plain(name)) or set(each(table[name], plain, object)) <= _VERDICTS
+    results = [other for other in variables(table.without([name])) if is_numeric(table[other])][-1:]
+    return bool(judges) and any(table[other][failed].nunique() > 1 for other in results)
+
+
 def without_failures(table: Table, wishes: Wishes) -> Table:
     """Less the runs that a column such as ``status`` says failed. If many did, it is more likely a result."""
     taken = set(map(plain, wishes.taken))
     for name in (name for name in table if wishes.failed != [] and plain(name) not in taken):
         share = (failed := says_failed(table[name])).sum() / max(len(table), 1)
-        if _MOST_FAILED <= share < 1:
+        if 0 < share < 1 and (share >= _MOST_FAILED or _may_be_a_verdict(table, name, failed)):
             warn(
-                f"{table.places(failed)}: '{name}' may mark these as failed runs, but they are so many that they are "
+                f"{table.places(failed)}: '{name}' may mark these as failed runs, but may be a result, so they are "
                 "kept. If they failed, remove them or leave their outputs blank."
             )
         elif 0 < share < 1:
             text = f"{table.places(failed)}: does '{name}' mark these as failed runs? They are left out."
             answers = {"Failed runs": wishes.failed, "Runs like the rest": []}
-            warn(Assumed(Question("failed", text, answers, "To keep them, give --failed none.")))
+            warn(
+                Assumed(
+                    Question("failed", text, answers, "To keep them, remove that column or fit with --failed none.")
+                )
+            )
             return table.take(~failed).without([name])
         elif 0 < (odd := has_odd_status(table[name])).sum() < _MOST_FAILED * len(table):
             warn(f"{table.places(odd)}: '{name}' is not as in most runs. They are kept; if they failed, remove them.")
