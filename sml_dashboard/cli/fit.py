@@ -139,10 +139,12 @@ def predict(
 ) -> None:
     """Print predictions at some points, as CSV."""
     from ..api.basis import distrust
+    from ..tables.files.reading import read_table
+    from ..tables.frames import frame_of
 
     if (over_time and target is not None) or (band and not over_time):
         raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
-    emulator, asked = load(model, output), sml.read_runs(points)
+    emulator, asked = load(model, output), frame_of(read_table(points, totals=False))
     with progress_bar(after=2.0) as progress:
         if over_time:
             table = emulator.trajectory(asked, band=band or "run")

@@ -37,7 +37,7 @@ def open_campaign(
     """The campaign that the ``plan`` makes of the points, and its journal. One that has begun goes on as it began."""
 
     def opened(marks: bool) -> tuple[Campaign, Journal]:
-        campaign = plan(read_table(points, marks=marks))
+        campaign = plan(read_table(points, marks=marks, totals=False))
         return campaign, Journal(out, [failures_path(out), *filter(None, [trajectories])], campaign.fingerprint)
 
     try:
@@ -49,7 +49,7 @@ def open_campaign(
         except InputError:
             raise refusal from None
         warn(
-            f"This campaign began when {points} was read with no regard to apostrophes, brackets and totals, and goes "
+            f"This campaign began when {points} was read with no regard to apostrophes and brackets, and goes "
             "on that way. To have values arrive as written, choose another --out."
         )
     if journal.drops_text and campaign.further:

@@ -92,8 +92,9 @@ def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
         if varies and any(is_series(alone, series) for series in series_among(alone).values()):
             others = {other: each for other, each in lists.items() if other != name}
             clock, values.columns = _listed_times(others, values.shape[1]) or (None, values.columns)
-            parts.append(values.add_prefix(f"{name}_"))
-            cells = cells.drop(columns=[name, clock], errors="ignore")
+            if clock or own.map(len).nunique() == 1:  # Unlike the residuals of a solver's iterations.
+                parts.append(values.add_prefix(f"{name}_"))
+                cells = cells.drop(columns=[name, clock], errors="ignore")
     return pd.concat([cells, *parts], axis=1)
 
 

@@ -209,7 +209,9 @@ def test_with_no_run_numbers_the_time_that_a_run_ended_is_no_clock():
     design, months = noise_by_month()
     ended = pd.date_range("2030-01-01", periods=40, freq="h").astype(str)
     table = design.assign(finished_at=ended).merge(pd.DataFrame({"step": range(6)}), how="cross")
-    runs = prepared(table.assign(y=months.to_numpy().ravel())).runs[0][0]
+    with pytest.warns(sml.DataWarning, match="give --time step"):
+        prepared(table := table.assign(y=months.to_numpy().ravel()))
+    runs = prepared(table, time="step").runs[0][0]
     np.testing.assert_array_equal(in_order(runs.series.values, runs.x), in_order(months, design))
 
 

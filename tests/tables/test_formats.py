@@ -337,6 +337,9 @@ def test_a_first_run_of_0_and_1_is_told_from_such_numbers(tmp_path):
     (tmp_path / "r").write_text("0,1\n0.25,0.78\n0.5,0.61\n0.75,0.47\n1,0.37\n")
     with pytest.warns(sml.DataWarning, match="first row is kept, though it may only number the columns"):
         assert sml.read_runs(tmp_path / "r").x2.tolist() == [1, 0.78, 0.61, 0.47, 0.37]
+    (tmp_path / "r").write_text("0,1\n2.5,3.1\n4.2,2.2\n")
+    with pytest.warns(sml.DataWarning, match="first row is kept"):
+        assert sml.read_runs(tmp_path / "r").x1.tolist() == [0, 2.5, 4.2]
     pd.DataFrame([[0.25, 0.78], [0.5, 0.61], [0.75, 0.47], [1, 0.37]]).to_csv(tmp_path / "r", index=False)
     assert sml.read_runs(tmp_path / "r").x2.tolist() == [0.78, 0.61, 0.47, 0.37]
 

@@ -333,3 +333,12 @@ def test_runs_that_a_status_marks_can_be_kept_when_a_model_is_extended(model_pat
     batch = table_of(known_runs(12, seed=9).assign(exit_code=[3] + [0] * 11), "runs")
     added = [len(extended(model, batch, failed).runs[0][-1]) - len(model.runs[-1]) for failed in (None, [])]
     assert added == [11, 12]
+
+
+def test_every_point_is_predicted_though_it_sums_up_the_others(command, model_path, tmp_path):
+    points = known_runs(12, seed=9).iloc[:, :-1]
+    points.describe()[3:].to_csv(tmp_path / "quartiles.csv")
+    pd.concat([points, points.agg(["mean"])]).to_csv(tmp_path / "mean.csv", index_label="point")
+    for name, count in (("quartiles.csv", 5), ("mean.csv", 13)):
+        assert len(command("predict", model_path, tmp_path / name)[1].splitlines()) == 1 + count
+    assert len(sml.read_runs(tmp_path / "quartiles.csv")) == 5

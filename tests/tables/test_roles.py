@@ -265,6 +265,13 @@ def test_a_column_of_lists_is_left_out():
         assert sml.fit(RUNS.assign(path=[[n, n] for n in range(30)]), preset="paper").study.names == ["a", "b"]
 
 
+def test_lists_of_several_lengths_with_no_times_are_no_series():
+    residuals = [list((k + 1) * np.exp(-np.arange(5 + k % 7))) for k in range(30)]
+    with pytest.warns(sml.DataWarning, match="'residuals' holds lists"):
+        runs = prepared(RUNS.assign(residuals=residuals)).runs[0][0]
+    assert runs.series is None and runs.y.tolist() == RUNS.y.tolist()
+
+
 @pytest.mark.parametrize(
     ("name", "harm"),
     [

@@ -261,6 +261,7 @@ def test_whatever_repeats_in_every_numbered_run_is_asked_about(name, labels, tim
         ("time_step", [0.01, 0.02, 0.05, 0.1]),
         ("steps", [100, 200, 300, 400]),
         ("step", [1, 2, 3, 4]),
+        ("tick", [0, 1, 2, 3]),
         ("period", ["1:00", "2:00", "4:00", "8:00"]),
     ],
 )

@@ -36,9 +36,9 @@ class Grid:
 
 
 def _may_start_with_a_run(body: pd.DataFrame, count: int) -> bool:
-    """If its first row is the ``count`` numbers from 0: as a sweep or a narrow grid may, or any whole numbers."""
+    """If its first row is the ``count`` numbers from 0: as a sweep, a grid or a few points may, or whole numbers."""
     starts = pd.to_numeric(body[0], errors="coerce")
-    is_planned = starts.diff()[1:3].round(3).nunique() == 1 or (starts == 0).sum() > 1
+    is_planned = starts.diff()[1:3].round(3).nunique() == 1 or (starts == 0).sum() > 1 or len(body) < 8
     return (is_planned and count < 4) or not (body[:HEAD_LINES].select_dtypes("floating") % 1 > 0).any(axis=None)
 
 

@@ -42,24 +42,29 @@ _LOOKED_AT = 2000
 """Cells of a column, to tell how it is written."""
 
 
-def read_table(path: FilePath, *, marks: bool = True) -> Table:
+def read_table(path: FilePath, *, marks: bool = True, totals: bool = True) -> Table:
     """What follows a ``#`` in the name picks a workbook's sheet, or a MATLAB file's variables."""
     name, part = str(path), None
     if "#" in Path(name).name and not Path(name).exists():
         name, part = name.rsplit("#", 1)
     with reading(name) as stream:
-        return parse_table(stream, name, part, marks=marks)
+        return parse_table(stream, name, part, marks=marks, totals=totals)
 
 
 @within_memory()
-def parse_table(stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True) -> Table:
-    """Without ``marks``, apostrophes, brackets and totals are not recognised, so that old campaigns can go on."""
+def parse_table(
+    stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True, totals: bool = True
+) -> Table:
+    """Without ``marks``, apostrophes and brackets are not recognised, so that old campaigns can go on.
+
+    Points have no ``totals`` to leave out: their mean is a point like any other.
+    """
     grid = read_grid(stream, source, part)
     numbered = with_column_numbers(grid, source) if marks else None
     grid = numbered or grid
     is_blank_row = grid.body.isna().all(axis=1)
     body = _without_asides(grid.body[~is_blank_row], grid.header, source)
-    body, labels = _named(grid, without_summaries(Table(body, source)).cells if marks else body, source, marks)
+    body, labels = _named(grid, without_summaries(Table(body, source)).cells if totals else body, source, marks)
     texts = {name: body[name] for name in body if body[name].dtype.kind == "O"}
     for name in [name for name, column in texts.items() if marks and _is_marked_as_text(column)]:
         body[name] = each(texts.pop(name), unmarked, object)

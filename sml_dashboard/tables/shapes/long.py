@@ -190,14 +190,14 @@ def _layout(table: Table, clock: Clock) -> _Layout | None:
 def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
     """Whether the rows surely follow runs through time. ``written`` is the clock's first column.
 
-    A time, and the size or the number of steps, may be swept. With no run numbers, only dates and steps from 0 are not.
+    A time, and the size or the number of steps, may be swept. With no run numbers, only dates are not.
     """
     if clock.doubtful:
         return False
     if re.search("step|tick", plain(clock.name)) and written.dtype.kind in "fiu":
         steps = np.unique(written.dropna())
         is_a_count = are_even(steps) and not (steps % 1).any()
-        return bool(steps[0] == 0 or is_a_count) if layout.numbered else layout.same_times and steps[0] == 0
+        return layout.numbered and bool(steps[0] == 0 or is_a_count)
     return layout.same_times and (layout.numbered or (is_time_alone(written.name) and holds_dates(written)))
 
 

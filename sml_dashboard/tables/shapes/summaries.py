@@ -86,7 +86,7 @@ def _by_label(table: Table) -> np.ndarray:
             runs = column.duplicated(keep=False).to_numpy()
             found = words & column.astype(str).str.rpartition(" ")[0].isin([*column[runs].unique(), "Grand"]).to_numpy()
         # A word that recurs may be a value of an input, as in 10, 90 and mean.
-        if found.any() and (is_label(name) or column[found].is_unique):
+        if found.any() and runs.any() and (is_label(name) or column[found].is_unique):
             below_the_runs = np.cumsum(runs[::-1])[::-1] == 0
             return np.asarray(found | np.logical_or.accumulate(found & below_the_runs))
     return np.zeros(len(table), dtype=bool)
