@@ -44,7 +44,8 @@ def _plain(column: pd.Series) -> pd.Series:
     column = column.astype(object).infer_objects()
     if column.dtype != object:
         return column
-    if all(isinstance(cell, Number) and not isinstance(cell, bool | complex) for cell in column.dropna()):
+    cells = (cell[()] if isinstance(cell, np.ndarray) else cell for cell in column.dropna())
+    if all(isinstance(cell, Number) and not isinstance(cell, bool | complex) for cell in cells):
         return column.where(column.notna(), np.nan).astype(float)
     return column if all(map(pd.api.types.is_scalar, column)) else column.astype(str)
 
@@ -82,7 +83,11 @@ def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
     """With a column for each field of a struct, and for each time of a list that is a series."""
     cells = pd.concat([_fields(column) for _, column in cells.items()], axis=1)
     lists = {name: own.dropna() for name, own in cells.items() if _holds(own, list | tuple | np.ndarray)}
-    lists = {name: own for name, own in lists.items() if all(np.ndim(cell[:1]) == 1 for cell in own)}
+    lists = {
+        name: own
+        for name, own in lists.items()
+        if all(getattr(cell, "ndim", 1) and np.ndim(cell[:1]) == 1 for cell in own)
+    }
     parts = []
     for name, own in lists.items():
         check_shape(f"Column '{name}'", len(own), max(map(len, own)))
@@ -115,8 +120,9 @@ def table_of(given: Any, role: str) -> Table:
     is_an_array = frame.columns.equals(pd.RangeIndex(frame.shape[1] or 1))
     levels = [name for name in index.names if not (name is None or name in frame or is_an_array)]
     cells = pd.DataFrame(frame.reset_index(levels) if levels else frame).set_axis(rows)
-    for name in [name for name, kind in cells.dtypes.items() if isinstance(kind, pd.ArrowDtype)]:
-        cells[name] = cells[name].astype(object)
+    for name, kind in cells.dtypes.items():
+        if isinstance(kind, pd.ArrowDtype) or not getattr(kind, "isnative", True):  # pandas does little with these.
+            cells[name] = cells[name].astype(object)
     if any(kind == np.object_ for kind in cells.dtypes):
         flat = _flattened(cells)
         cells = cells if flat.columns.equals(cells.columns) or not flat.columns.is_unique else flat

@@ -221,3 +221,48 @@ def test_a_table_with_a_column_for_each_run_is_queried(recwarn):
 def test_a_small_count_is_offered_as_the_output():
     with pytest.warns(sml.DataWarning, match="give --output faults"):
         roles(pd.DataFrame({"faults": (4 * RUNS.b**3).round()}).join(INPUTS))
+
+
+def independent(names):
+    table = pd.DataFrame(np.random.default_rng(0).uniform(20, 120, (40, len(names) - 1)), columns=names[:-1])
+    return table.assign(**{names[-1]: table.sum(axis=1) + np.random.default_rng(1).normal(size=40)})
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["nitrogen", "rain_jun", "rain_jul", "rain_aug", "crop"],
+        ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "crop"],
+        ["size", "price_2030_01", "price_2030_02", "price_2030_03", "profit"],
+        ["flow", "T1", "T2", "T3", "T4"],
+        ["slope", "run_1", "run_2", "total"],
+        ["speed", "load", "state"],
+        ["speed", "load", "success"],
+    ],
+)
+def test_independent_inputs_and_their_result_keep_their_roles_whatever_their_names_suggest(names):
+    study = prepared(independent(names)).study
+    assert ([*study.names, *study.output_names], study.time) == (names, None)
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_last_column_of_durations_under_any_name_does_not_displace_a_result():
+    took = pd.to_timedelta(np.random.default_rng(2).integers(3000, 9000, 40), "s")
+    study = prepared(independent(["speed", "load", "life"]).assign(TotalCPU=took)).study
+    assert (study.names, study.output_names) == (["speed", "load"], ["life"])
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_numbered_trials_whose_mean_is_the_output_are_its_series():
+    table = independent(["speed", "load", "life"])
+    curve = pd.DataFrame(np.outer(table.life, np.linspace(0.5, 1.5, 12))).add_prefix("trial_")
+    found = prepared(table.join(curve))
+    assert (found.study.names, found.study.output_names) == (["speed", "load"], ["life"])
+    np.testing.assert_allclose(found.runs[0][0].series.values, curve)
+
+
+def test_numbers_in_either_byte_order_or_as_arrays_of_no_dimension_are_read():
+    table = independent(["speed", "load", "life"])
+    for given in (table.astype(">f8"), table.assign(life=pd.Series(map(np.array, table.life), dtype=object))):
+        assert prepared(given).runs[0][0].y.tolist() == table.life.tolist()

@@ -8,7 +8,16 @@ import pandas as pd
 
 from ...errors import InputError
 from ..cells import has_unit
-from ..evidence.bookkeeping import bookkeeping, has_short_name, is_run_label, is_swept_date, names_points, step_count
+from ..evidence.bookkeeping import (
+    bookkeeping,
+    has_short_name,
+    is_note,
+    is_run_label,
+    is_swept_date,
+    may_be_run_time,
+    names_points,
+    step_count,
+)
 from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, looks_designed, thinned
 from ..evidence.failures import may_mark_failures
 from ..evidence.matching import find_column
@@ -23,7 +32,7 @@ from ..evidence.values import (
     rises_in_whole_steps,
 )
 from ..levels import may_mark_levels
-from ..names import hints_at_seeds, is_duration, is_status, plain, says_input, says_output
+from ..names import hints_at_seeds, is_duration, plain, says_input, says_output
 from ..table import Table
 from .output import are_of_one_quantity
 
@@ -55,7 +64,7 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
         return "is empty"
     if name in table.outputs and is_numeric(column) and column.nunique() > 1:
         return "is another output"
-    if (kind := bookkeeping(table, name)) and not (is_status(name) and column.nunique() == 1):
+    if (kind := bookkeeping(table, name)) and not (is_note(column) and column.nunique() == 1):
         return f"looks like {kind}"
     if is_numeric(column):
         values = np.concatenate([finite(column), *(finite(t[own]) for t, own in found if own is not None)])
@@ -92,7 +101,7 @@ def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any
     """``inputs`` are those to its left, and ``after`` says that an output is too."""
     if any(are_of_one_quantity(table, name, output) for output in outputs):
         return True
-    if after and ("[step]" in table or is_duration(name)):
+    if after and ("[step]" in table or may_be_run_time(table[name])):
         return True
     if not inputs or len(table) < FEWEST_RUNS:
         return False
@@ -149,7 +158,7 @@ def guess_inputs(
         counter = name == columns[0] and (counts_rows(column) or shuffled == [name])
         rising = rises_in_whole_steps(column) if name == columns[0] else counts_rows(column.sort_index())
         # A name is weak evidence against a column that stands among the inputs and is needed to predict the output.
-        weak = has_short_name(column) or is_status(name) or is_swept_date(column)
+        weak = has_short_name(column) or is_note(column) or is_swept_date(column)
         weak = weak and name != step_count(table)
         doubtful = weak and (is_numeric(column) or is_category(column)) if reason else counter
         if name in wanted or (says_input(name) and not reason and not counter):

@@ -8,11 +8,11 @@ from typing import Any
 
 from ...errors import InputError, warn
 from ...study.timing import OVERALL
-from ..evidence.bookkeeping import is_run_label, is_run_number, is_time_stamp, variables
+from ..evidence.bookkeeping import is_note, is_run_label, is_run_number, is_time_stamp, may_be_run_time, variables
 from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, is_planned, is_stratified, looks_designed, thinned
 from ..evidence.matching import find_column
 from ..evidence.values import finite, is_numeric, numbers
-from ..names import bare_name, is_availability, is_duration, is_label, is_status, plain, says_input, says_output
+from ..names import bare_name, is_availability, is_duration, is_label, plain, says_input, says_output
 from ..shapes.agreement import is_exactly_of, summed_up_by
 from ..shapes.series import mean_name
 from ..table import SeriesCells, Table
@@ -51,7 +51,9 @@ def _before_asides(table: Table, numeric: list[Any]) -> Any:
     If that one looks like an input, the very last is no aside after all.
     """
     varying = (name for name in numeric if table[name].nunique() > 1)
-    *rest, result = [name for name in varying if not (is_duration(name) or is_time_stamp(table[name]))] or numeric
+    *rest, result = [
+        name for name in varying if not (may_be_run_time(table[name]) or is_time_stamp(table[name]))
+    ] or numeric
     bases = (name for name in rest if not _SPREAD.search(bare_name(name)) and are_of_one_quantity(table, result, name))
     base = next(bases, None)
     if base is not None and (_MEAN.search(bare_name(base)) or not _RESPONSE.search(bare_name(result))):
@@ -117,7 +119,7 @@ def usual_output(table: Table, given: list[Any]) -> Any:
         return found
     stamps = [name for name in free if free[name].dtype.kind != "m" and is_time_stamp(free[name])]
     names = [name for name in free if not (is_run_number(free[name]) or name in stamps)]
-    names = [name for name in names if not (is_status(name) and (len(names) > 2 or free[name].nunique() == 1))]
+    names = [name for name in names if not (is_note(free[name]) and (len(names) > 2 or free[name].nunique() == 1))]
     if not (numeric := [name for name in names if is_numeric(free[name])]):
         raise InputError(f"{table.source} has no column of numbers. Give a column for each input and the output.")
     # An output column with nothing in it yet must be reported, not passed over for an input.

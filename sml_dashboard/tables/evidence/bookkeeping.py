@@ -85,6 +85,15 @@ def is_time_stamp(column: pd.Series) -> bool:
     return is_date_column(column) and not (is_category(column) and len(str(column.dropna().iloc[0])) < len("1/1/2030"))
 
 
+def may_be_run_time(column: pd.Series) -> bool:
+    return is_duration(column.name) or column.dtype.kind == "m"
+
+
+def is_note(column: pd.Series) -> bool:
+    """On how or where a run went. Fractions under ``state`` or ``success`` are a quantity, unlike Optuna's notes."""
+    return is_status(column.name) and ("attrs" in plain(column.name) or not (finite(column) % 1).any())
+
+
 def is_swept_date(column: pd.Series) -> bool:
     """Whether its dates come back, unlike those on which batches were run."""
     return is_date_column(column) and (column != column.shift()).sum() > column.nunique()
@@ -102,7 +111,7 @@ def bookkeeping(table: Table, name: Any) -> str | None:
         return "a run number or a seed"
     if is_time_stamp(column):
         return "the time that a run took, or a time of day" if column.dtype.kind == "m" else "a time stamp"
-    if is_status(name) or name == step_count(table):
+    if is_note(column) or name == step_count(table):
         return "a note on how or where a run went"
     if is_duration(name) and is_numeric(column) and not looks_designed(finite(column)):
         return "the time that a run took, or its memory"
@@ -112,3 +121,7 @@ def bookkeeping(table: Table, name: Any) -> str | None:
 def variables(table: Table) -> list[Any]:
     """The columns that may be inputs or outputs: they vary, and are no bookkeeping."""
     return [name for name in table if table[name].nunique() > 1 and not bookkeeping(table, name)]
+
+
+def quantities(table: Table) -> list[Any]:
+    return [name for name in variables(table) if is_numeric(table[name])]

@@ -15,7 +15,7 @@ from ..cells import each, is_blank, is_usable, tidy
 from ..names import FAILED, plain
 from ..table import SeriesCells, Table
 from ..wishes import Assumed, Question, Wishes
-from .bookkeeping import variables
+from .bookkeeping import quantities
 from .values import is_numeric, numbers
 
 _MOST_FAILED = 0.3
@@ -95,8 +95,7 @@ def may_mark_failures(column: pd.Series) -> bool:
 def _may_be_a_verdict(table: Table, name: Any, failed: np.ndarray) -> bool:
     """Whether it may judge true results, as success and pass or fail may. Runs that crashed would share one value."""
     judges = re.search("succe|ok$", plain(name)) or set(each(table[name], plain, object)) <= _VERDICTS
-    results = [other for other in variables(table.without([name])) if is_numeric(table[other])][-1:]
-    return bool(judges) and any(table[other][failed].nunique() > 1 for other in results)
+    return bool(judges) and any(table[last][failed].nunique() > 1 for last in quantities(table.without([name]))[-1:])
 
 
 def without_failures(table: Table, wishes: Wishes) -> Table:

@@ -25,7 +25,15 @@ _NUMBERED = re.compile(r"(?:(.+)_)?(rep|replicate|replication|run|trial|(?<=_)se
 
 
 def _is_summary(name: object) -> bool:
-    return SUMMARY.fullmatch(plain_words(str(name)).replace("_", " ")) is not None
+    """Of replicates. A total is rather a result of inputs, as of the lengths run_1 and run_2 of a pipe."""
+    words = plain_words(str(name)).replace("_", " ")
+    return SUMMARY.fullmatch(words) is not None and words not in ("total", "sum")
+
+
+def _has_their_mean(rest: Table, cells: pd.DataFrame) -> bool:
+    """Under a name of its own, which is then the output's."""
+    mean = cells.select_dtypes("number").mean(axis=1)
+    return bool((rest.cells.select_dtypes("number").sub(mean, axis=0).abs().max() < 0.01 * mean.std()).any())
 
 
 def melted(table: Table, wishes: Wishes) -> Table:
@@ -43,7 +51,7 @@ def melted(table: Table, wishes: Wishes) -> Table:
     taken = set(map(plain, wishes.taken)) & set(map(plain, [*found, *summaries]))
     taken |= {label, *names.values()} & set(rest)
     timed = wishes.time and any(str(name).startswith(wishes.time) for name in found)
-    if taken or timed or numeric[-1 - len(summaries)] not in found:
+    if taken or timed or numeric[-1 - len(summaries)] not in found or _has_their_mean(rest, table.cells[list(found)]):
         return table
     parts = []
     for count, number in enumerate(replicates, 1):

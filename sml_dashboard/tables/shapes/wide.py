@@ -6,9 +6,8 @@ import numpy as np
 
 from ... import limits
 from ...errors import warn
-from ..evidence.bookkeeping import variables
+from ..evidence.bookkeeping import quantities
 from ..evidence.dependence import follows
-from ..evidence.values import is_numeric
 from ..names import is_availability, plain
 from ..sizes import check_columns
 from ..table import SeriesCells, Table
@@ -61,12 +60,12 @@ def is_timely(series: SeriesCells) -> bool:
 def is_series(table: Table, series: SeriesCells, *, another: bool = False) -> bool:
     """Inputs are numbered too, as t1 to t8 for thicknesses; but a design does not make neighbours move together.
 
-    After ``another`` series, that is evidence enough.
+    With dates, or after ``another`` series, that is evidence enough.
     """
     count, rest = series.cells.shape[1], table.without(series.cells)
     if not list(rest) or count < FEWEST_TIMES or any(kind.kind not in "fiu" for kind in series.cells.dtypes):
         return False
-    if series.times.dated or (another and _likeness(series) > _ALIKE):
+    if (series.times.dated or another) and _likeness(series) > _ALIKE:
         return True
     if count == FEWEST_TIMES:
         return False
@@ -85,8 +84,13 @@ def _holds_the_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool
     """Whether one of its columns would else be taken for the output."""
     if wishes.outputs or any(map(is_availability, table)):
         return False
-    numbers = [name for name in variables(table) if is_numeric(table[name])]
-    return bool(numbers) and numbers[-1] in series.cells
+    return any(name in series.cells for name in quantities(table)[-1:])
+
+
+def _ends_in_a_result(table: Table) -> bool:
+    """As temperatures T1 to T4 do, if the last follows from the columns before it and its neighbour does not."""
+    names = quantities(table)[-limits.INPUTS :]
+    return len(names) > 2 and follows(table, names[-1], names[:-1]) > follows(table, names[-2], names[:-2]) + 0.5
 
 
 def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCells]]:
@@ -102,7 +106,8 @@ def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCell
         fits = FEWEST_TIMES <= series.cells.shape[1] < table.cells.shape[1]
         timely = fits and is_timely(series) and series.cells.shape[1] > FEWEST_TIMES
         is_last = fits and not table.headless and _holds_the_output(table, series, wishes)
-        if (timely and is_last) or is_series(table, series, another=bool(found)):
+        is_noise = timely and is_last and wishes.time != NO_TIME and not _ends_in_a_result(table)
+        if is_noise or is_series(table, series, another=bool(found)):
             found.append(series)
             continue
         doubtful = _likeness(series) > _ALIKE if is_last else timely and series.times.unit
