@@ -79,15 +79,15 @@ def _listed_times(lists: dict[Any, pd.Series], count: int) -> tuple[Any, list[st
     return None
 
 
+def _is_flat(cell: Any) -> bool:
+    return bool((cell.ndim if isinstance(cell, np.ndarray) else np.ndim(cell[:1])) == 1)
+
+
 def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
     """With a column for each field of a struct, and for each time of a list that is a series."""
     cells = pd.concat([_fields(column) for _, column in cells.items()], axis=1)
     lists = {name: own.dropna() for name, own in cells.items() if _holds(own, list | tuple | np.ndarray)}
-    lists = {
-        name: own
-        for name, own in lists.items()
-        if all(getattr(cell, "ndim", 1) and np.ndim(cell[:1]) == 1 for cell in own)
-    }
+    lists = {name: own for name, own in lists.items() if all(map(_is_flat, own))}
     parts = []
     for name, own in lists.items():
         check_shape(f"Column '{name}'", len(own), max(map(len, own)))

@@ -266,3 +266,9 @@ def test_numbers_in_either_byte_order_or_as_arrays_of_no_dimension_are_read():
     table = independent(["speed", "load", "life"])
     for given in (table.astype(">f8"), table.assign(life=pd.Series(map(np.array, table.life), dtype=object))):
         assert prepared(given).runs[0][0].y.tolist() == table.life.tolist()
+
+
+def test_three_last_dates_that_do_not_move_together_are_asked_about():
+    table = independent(["speed", "2030-01", "2030-02", "2030-03", "life"]).drop(columns="life")
+    with pytest.warns(sml.DataWarning, match="are '2030-01' to '2030-03' a series"):
+        prepared(table)

@@ -50,10 +50,8 @@ def _before_asides(table: Table, numeric: list[Any]) -> Any:
 
     If that one looks like an input, the very last is no aside after all.
     """
-    varying = (name for name in numeric if table[name].nunique() > 1)
-    *rest, result = [
-        name for name in varying if not (may_be_run_time(table[name]) or is_time_stamp(table[name]))
-    ] or numeric
+    varying = (table[name] for name in numeric if table[name].nunique() > 1)
+    *rest, result = [own.name for own in varying if not (may_be_run_time(own) or is_time_stamp(own))] or numeric
     bases = (name for name in rest if not _SPREAD.search(bare_name(name)) and are_of_one_quantity(table, result, name))
     base = next(bases, None)
     if base is not None and (_MEAN.search(bare_name(base)) or not _RESPONSE.search(bare_name(result))):

@@ -111,11 +111,8 @@ def without_failures(table: Table, wishes: Wishes) -> Table:
         elif 0 < share < 1:
             text = f"{table.places(failed)}: does '{name}' mark these as failed runs? They are left out."
             answers = {"Failed runs": wishes.failed, "Runs like the rest": []}
-            warn(
-                Assumed(
-                    Question("failed", text, answers, "To keep them, remove that column or fit with --failed none.")
-                )
-            )
+            remedy = "To keep them, remove that column or fit with --failed none."
+            warn(Assumed(Question("failed", text, answers, remedy)))
             return table.take(~failed).without([name])
         elif 0 < (odd := has_odd_status(table[name])).sum() < _MOST_FAILED * len(table):
             warn(f"{table.places(odd)}: '{name}' is not as in most runs. They are kept; if they failed, remove them.")

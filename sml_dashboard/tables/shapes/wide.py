@@ -110,7 +110,7 @@ def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCell
         if is_noise or is_series(table, series, another=bool(found)):
             found.append(series)
             continue
-        doubtful = _likeness(series) > _ALIKE if is_last else timely and series.times.unit
+        doubtful = (series.times.dated or _likeness(series) > _ALIKE) if is_last else timely and series.times.unit
         if doubtful and not (wishes.time or wishes.inputs):
             first, *_, last = series.cells
             text = f"{table.source}: are '{first}' to '{last}' a series? They are taken apart."
