@@ -64,7 +64,7 @@ def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
         distance = abs(values[end] - values[inner]) / (values[-2] - values[1])
         coded = bool(_NINES.fullmatch(f"{values[end]:.15g}"))
         clues = int(counts[end] > 1) + coded
-        if (coded or not nines) and counts[end] < 0.4 * len(y) and distance > (50, 3, 0.5)[clues]:
+        if (coded or not nines) and counts[end] < (0.8 if coded else 0.4) * len(y) and distance > (50, 3, 0.5)[clues]:
             suspect |= y == values[end]
     return suspect
 
@@ -73,14 +73,14 @@ def failure_codes(y: Array) -> tuple[list[float], bool]:
     """One or two negative whole numbers where no other value is negative; and whether they are surely codes.
 
     They are not if they come only once; if whole numbers run on from them, as 0 and 1 do from -1; or if neither is a
-    usual code, as a fixed loss of -200 is not.
+    usual code or far below the rest, as a fixed loss may not be.
     """
     codes, rest = np.unique(y[y < 0]), np.unique(y[y >= 0])
     if len(codes) > 2 or (codes % 1).any() or not len(codes) or len(rest) < _FEWEST_VALUES:
         return [], False
     if np.count_nonzero(y < 0) == len(codes):
         return codes.tolist() if (rest * 2 % 1).any() and not sentinels(y).any() else [], False
-    is_usual = any(re.fullmatch(r"-1|-9+", f"{code:.0f}") for code in codes)
+    is_usual = any(re.fullmatch(r"-1|-9+", f"{code:.0f}") for code in codes) or bool(sentinels(y)[y < 0].any())
     return codes.tolist(), is_usual and bool((rest % 1).any() or rest[0] - codes[-1] > 2 * np.median(np.diff(rest)))
 
 

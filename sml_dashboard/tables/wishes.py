@@ -64,7 +64,8 @@ class Question:
 
 def flag(option: str, name: object) -> str:
     """For a remedy. A name that a shell might act on is not put into a command."""
-    return f"{option} {name}" if re.fullmatch(r"\w+", str(name)) else f"{option} and the name '{name}', quoted"
+    word = str(name) or '""'
+    return f"{option} {word}" if re.fullmatch(r'\w+|""', word) else f"{option} and the name '{name}', quoted"
 
 
 class Unclear(InputError):

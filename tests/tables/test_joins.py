@@ -508,12 +508,21 @@ def test_a_sorted_design_pairs_row_for_row_with_results_that_only_count_their_ro
         assert sml.read_runs(tmp_path / "x", outputs=tmp_path / "y").y.tolist() == runs.y.tolist()
 
 
-@pytest.mark.parametrize(("ours", "theirs"), [("run", "run"), ("id", "run_id"), ("scenario", "scenario_id")])
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [("run", "run"), ("id", "run_id"), ("scenario", "scenario_id"), ("run_id", "run"), ("sample", "job")],
+)
 def test_results_in_the_order_of_a_sorted_designs_own_numbers_are_joined_by_them(tmp_path, ours, theirs):
     design = RUNS[["a", "b"]].assign(**{ours: range(30)}).sort_values("a")
     assert (
         joined(tmp_path, design, RUNS[["y"]].assign(**{theirs: range(30)})).y.tolist() == RUNS.y[design.index].tolist()
     )
+
+
+def test_series_that_count_their_rows_are_joined_to_a_sorted_design_if_that_explains_them(tmp_path):
+    design, series = RUNS[["a", "b"]].assign(id=range(30)).sort_values("a"), np.outer(RUNS.y, np.arange(1, 6))
+    found = joined(tmp_path, design, pd.DataFrame(series).add_prefix("t").assign(run=range(30)), "trajectories")
+    np.testing.assert_allclose(found.iloc[:, -5:], series[design.index])
 
 
 def test_results_may_be_numbered_afresh_once_some_points_are_dropped(tmp_path):

@@ -96,6 +96,8 @@ def test_a_count_that_runs_on_to_minus_one_is_asked_about():
         ("status", "ok", "OOM"),
         ("exit_code", 0, 137),
         ("rc", 0, 137),
+        ("error_code", 0, 3),
+        ("ierr", 0, 1),
         ("exitflag", 1, -2),
         ("converged", 1, 0),
         ("Is converged", "Y", "N"),
@@ -314,9 +316,17 @@ def test_runs_that_a_verdict_fails_are_kept_unless_they_have_no_results_of_their
 
 
 def test_a_fixed_loss_is_kept_and_asked_about():
-    table = RUNS.assign(y=RUNS.y.where(RUNS.y.rank() > 6, -200))
+    table = RUNS.assign(y=(100 * (RUNS.y - RUNS.y.min())).where(RUNS.y.rank() > 6, -200))
     with pytest.warns(sml.DataWarning, match="taken as a true value. To leave them out, give --failed=-200"):
         assert prepared(table).runs[0][0].y.tolist() == table.y.tolist()
+
+
+def test_any_code_far_below_the_rest_is_left_out_and_nines_are_named_in_half_the_runs():
+    failed = RUNS.index < 7
+    with pytest.warns(sml.DataWarning, match="those runs are left out"):
+        assert prepared(RUNS.assign(y=RUNS.y.mask(failed, -32768))).runs[0][0].y.tolist() == RUNS.y[7:].tolist()
+    with pytest.warns(sml.DataWarning, match="9999 is far from every other 'y'"):
+        prepared(RUNS.assign(y=RUNS.y.mask(RUNS.index < 15, 9999)), outputs=["y"])
 
 
 @pytest.mark.parametrize("outlay", [-1, -500])

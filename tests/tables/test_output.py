@@ -270,5 +270,5 @@ def test_numbers_in_either_byte_order_or_as_arrays_of_no_dimension_are_read():
 
 def test_three_last_dates_that_do_not_move_together_are_asked_about():
     table = independent(["speed", "2030-01", "2030-02", "2030-03", "life"]).drop(columns="life")
-    with pytest.warns(sml.DataWarning, match="are '2030-01' to '2030-03' a series"):
+    with pytest.warns(sml.DataWarning, match="are '2030-01' to '2030-03' a series.* give --time \"\""):
         prepared(table)

@@ -398,10 +398,15 @@ def test_an_index_beside_the_inputs_is_one_of_them_only_if_it_matters(name, keys
     def stacked(step):
         return pd.concat([RUNS[:15], RUNS[15:].assign(y=RUNS.y + step)], keys=keys, names=[name, None])
 
-    with pytest.warns(sml.DataWarning, match=f"'{name}' is an index that does not help"):
+    with pytest.warns(sml.DataWarning, match=f"'{name}' is an index that may only label the runs, and is left out"):
         assert prepared(stacked(0)).study.names == ["a", "b"]
     assert prepared(stacked(0), inputs=[name, "a"]).study.names == [name, "a"]
     assert prepared(stacked(3 * RUNS.y.std())).study.names == [name, "a", "b"]
+
+
+def test_an_index_whose_values_come_back_is_an_input_though_few_runs_cannot_show_its_effect():
+    with pytest.warns(sml.DataWarning, match="'alloy' is an index that may only label the runs, but is taken"):
+        assert prepared(RUNS.set_axis(pd.Index(list("ABCDE") * 6, name="alloy"))).study.names == ["alloy", "a", "b"]
 
 
 def test_every_key_of_a_grouped_table_is_an_input():

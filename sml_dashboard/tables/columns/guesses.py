@@ -22,6 +22,7 @@ from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, looks_designe
 from ..evidence.failures import may_mark_failures
 from ..evidence.matching import find_column
 from ..evidence.values import (
+    comes_back,
     counts_in_some_order,
     counts_rows,
     finite,
@@ -145,7 +146,7 @@ def guess_inputs(
     shuffled = [name for name in plausible if may_count_rows(table[name])]
     # Tuning tools write their results and notes first, and then the inputs, which they mark.
     marked = [name for name in columns[first_output:] if says_input(name) and name in plausible]
-    # An index may hold the only inputs, as after groupby. Beside others, it more often names a batch or a file.
+    # An index may hold the only inputs, as after groupby. Beside others, it may name a batch or a file.
     labels = [name for name in table.indexed if name in plausible and not (finite(table[name]) % 1).any()]
     labels = labels if set(plausible) - set(table.indexed) - set(columns[first_output:]) else []
     guesses: dict[Any, Guess] = {}
@@ -164,7 +165,7 @@ def guess_inputs(
         if name in wanted or (says_input(name) and not reason and not counter):
             guess = Guess(True, query=False)
         elif name in labels and not _is_swept(table, name, outputs[0], rest):
-            guess = Guess(False, "is an index that does not help to predict the output")
+            guess = Guess(comes_back(column), "is an index that may only label the runs")
         elif before and (weak or not reason) and names_points(table, name, plausible):
             guess = Guess(False, "only names the settings of other inputs", plain(name) != "scenario")
         elif before and doubtful and _is_swept(table, name, outputs[0], rest):

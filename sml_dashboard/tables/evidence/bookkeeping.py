@@ -11,7 +11,7 @@ from ...gp.regression import MOST_ROWS
 from ..names import bare_name, is_bookkeeping, is_duration, is_label, is_seed, is_status, plain, unbracketed
 from ..table import Table
 from .dependence import looks_designed
-from .values import finite, is_category, is_date_column, is_numeric, numbers
+from .values import comes_back, finite, is_category, is_date_column, is_numeric, numbers
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _FEWEST_POINTS = 6
@@ -96,7 +96,7 @@ def is_note(column: pd.Series) -> bool:
 
 def is_swept_date(column: pd.Series) -> bool:
     """Whether its dates come back, unlike those on which batches were run."""
-    return is_date_column(column) and (column != column.shift()).sum() > column.nunique()
+    return is_date_column(column) and comes_back(column)
 
 
 def step_count(table: Table) -> Any | None:

@@ -65,7 +65,7 @@ def failed_values(table: Table, name: Any, like: Runs | None = None, series: Arr
 def says_failed(column: pd.Series) -> np.ndarray:
     """For each run, whether a column such as ``status`` or ``exit_code`` says that it did not finish."""
     name = re.sub(r"^(is|has)_|[_?]", "", plain(column.name))
-    if name in ("exitcode", "returncode", "exitstatus", "rc") and is_numeric(column):
+    if re.fullmatch("(exit|ret(urn)?|err(or)?)code|exitstatus|rc|ierr|errflag", name) and is_numeric(column):
         return np.nan_to_num(numbers(column)) != 0
     if name == "exitflag" and (numbers(column) > 0).mean() > 0.5:  # MATLAB's solvers give 1 or more for success.
         return numbers(column) <= 0
@@ -82,7 +82,7 @@ def says_failed(column: pd.Series) -> np.ndarray:
 
 def has_odd_status(column: pd.Series) -> np.ndarray:
     """For each run, whether a status in numbers is not that of most. Which number means success is not known."""
-    if plain(column.name).split("_")[-1] != "status" or not is_numeric(column):
+    if not re.search("(^|_)status(_?code)?$", plain(column.name)) or not is_numeric(column):
         return np.zeros(len(column), dtype=bool)
     return np.asarray(column.notna() & (column != column.mode()[0]))
 

@@ -57,6 +57,11 @@ def may_count_rows(column: pd.Series) -> bool:
     return bool((0 <= column.min() < 3 or column.is_monotonic_increasing) and np.ptp(column) < 1.3 * len(column))
 
 
+def comes_back(column: pd.Series) -> bool:
+    """Whether a value returns after others, unlike the label of a run or a batch."""
+    return bool((column != column.shift()).sum() > column.nunique())
+
+
 def is_date_column(column: pd.Series) -> bool:
     cells = column.head(50).dropna().astype(str).tolist() if column.dtype.kind in "OM" else []
     return bool(cells) and all(

@@ -13,7 +13,7 @@ from ...errors import InputError, warn
 from ..evidence.bookkeeping import bookkeeping, is_run_label
 from ..evidence.failures import says_failed
 from ..evidence.matching import quoted
-from ..evidence.values import counts_in_some_order, counts_rows, is_numeric
+from ..evidence.values import counts_in_some_order, counts_rows, is_numeric, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
 from ..time_words import TIMELY, may_be_time
@@ -96,7 +96,8 @@ def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     numeric = [name for name in results if is_numeric(other[name])] or results
     only = numeric if len(numeric) == 1 else []  # It is the result, whatever its name and its values.
     rows = "rows" if other.headless or len(list(other)) != 1 else f"rows under the header {quoted(list(other))}"
-    runs, (places, key, copies) = paired(points, other.without(only), rows, other.cells.index[:1].min())
+    y = numbers(other[numeric[-1]]) if numeric else np.zeros(len(other))
+    runs, (places, key, copies) = paired(points, other.without(only), y, rows, other.cells.index[:1].min())
     if not (names := _named([name for name in results if name not in copies], points, other)):
         raise InputError(f"{other.source} has no column that {points.source} lacks. Give a file of outputs.")
     repeated, outputs = runs is not points, list(names.values())
@@ -190,8 +191,10 @@ def join_series(runs: Table, other: Table, wishes: Wishes) -> Table:
     ):
         raise InputError(f"{other.source} seems to have a column for each of {len(runs):,} runs: turn it round.")
     top = keys.cells.index[:1].min() if keys.titled else 1 if keys.unnamed and not keys.from_zero else 2
-    points = runs
-    runs, (places, key, copies) = paired(points, replace(keys, unnamed=False), "series", None if found[0].long else top)
+    points, means = runs, found[0].numbers.values.mean(axis=1)
+    runs, (places, key, copies) = paired(
+        points, replace(keys, unnamed=False), means, "series", None if found[0].long else top
+    )
     runs = _with_rest(points, runs, keys.without(copies), places)
     found = [replace(series, cells=_in_order(series.cells, places, len(runs))) for series in found]
     series = replace(chosen_series(runs, found, wishes), columns=None)

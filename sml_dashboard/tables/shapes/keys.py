@@ -12,10 +12,12 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from ... import limits
-from ...aliases import Positions
+from ...aliases import Array, Positions
 from ...errors import InputError, counted, listing, warn
+from ...gp.regression import explained
 from ...study.variables import value_text
-from ..evidence.bookkeeping import is_time_stamp
+from ..evidence.bookkeeping import is_time_stamp, variables
+from ..evidence.dependence import regressors
 from ..evidence.failures import says_failed
 from ..evidence.values import counts_rows
 from ..names import is_bookkeeping, is_label
@@ -49,10 +51,18 @@ def _places(key: list[Link]) -> Positions | None:
     return np.where(found, nearest[0], -1) if found.any() else None
 
 
-def _keys(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> Iterator[list[Link]]:
+def _explains(runs: Table, link: Link, y: Array) -> bool:
+    """Whether the inputs predict the results ``y`` clearly better when joined by the link than row for row."""
+    if (places := _places([link])) is None:
+        return False
+    x = regressors(runs, [name for name in variables(runs) if name != link.ours.name][: limits.INPUTS])
+    return explained(y, x[places]) > explained(y, x) + 0.3
+
+
+def _keys(runs: Table, other: Table, y: Array, named: list[Link], alike: list[Link]) -> Iterator[list[Link]]:
     """From the likeliest. Each of a database's tables has an ``id`` of its own, so one that points at it goes first."""
     labels = [link for link in named if is_label(link.theirs.name)]
-    numbers = (link for link in by_run_numbers(runs, other) if not link.only_counts)
+    numbers = (link for link in by_run_numbers(runs, other) if not link.only_counts or _explains(runs, link, y))
     renamed = [[link, *(own for own in labels if own.ours.name != link.ours.name)] for link in numbers]
     yield from (key for key in renamed if key[0].points)
     yield from filter(None, (labels, named))
@@ -67,8 +77,10 @@ def _are_replicates(places: Positions, rest: Table) -> bool:
     return bool(most_recur) or any(is_bookkeeping(name) or says_failed(rest[name]).any() for name in rest)
 
 
-def _by_key(runs: Table, other: Table, named: list[Link], alike: list[Link]) -> tuple[Positions, list[Link]] | None:
-    for key in _keys(runs, other, named, alike):
+def _by_key(
+    runs: Table, other: Table, y: Array, named: list[Link], alike: list[Link]
+) -> tuple[Positions, list[Link]] | None:
+    for key in _keys(runs, other, y, named, alike):
         if (places := _places(key)) is None:
             continue
         again = pd.Index(places).duplicated() & (places >= 0)
@@ -124,14 +136,15 @@ def _by_position(runs: Table, other: Table, noun: str, first_row: int | None) ->
     )
 
 
-def paired(runs: Table, other: Table, noun: str, first_row: int | None) -> tuple[Table, Match]:
+def paired(runs: Table, other: Table, y: Array, noun: str, first_row: int | None) -> tuple[Table, Match]:
     """The runs, repeated if they are points with several results; and how the ``other``'s rows match them.
 
-    Columns of one name must agree, but for each table's own row numbers and time stamps.
+    ``y`` has a result of each of those rows. Columns of one name must agree, but for each table's own row numbers
+    and time stamps.
     """
     named = by_name(runs, other)
     alike = by_values(runs.without(link.ours.name for link in named), other.without(_linked(other, named)))
-    places, key = _by_key(runs, other, named, alike) or (_by_position(runs, other, noun, first_row), [])
+    places, key = _by_key(runs, other, y, named, alike) or (_by_position(runs, other, noun, first_row), [])
     names = [link.ours.name for link in key]
     if len(key) == 1:
         _query(runs, other, key[0], places)

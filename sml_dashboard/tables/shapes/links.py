@@ -56,7 +56,8 @@ class Link(NamedTuple):
     @property
     def only_counts(self) -> bool:
         """Whether theirs may just number their own rows, as the jobs of a design in a random order do."""
-        is_a_pointer = plain(self.theirs.name).endswith("_id") and self.points
+        has_a_stem = self.ours.name != ROW_NAMES and _ID.sub("", plain(self.ours.name))
+        is_a_pointer = self.points and (has_a_stem or plain(self.theirs.name).endswith("_id"))
         return counts_rows(self.theirs) and not (is_a_pointer or _is_in_order(self.ours))
 
     @property
