@@ -26,6 +26,7 @@ from ..evidence.values import (
     counts_in_some_order,
     counts_rows,
     finite,
+    has_fractions,
     is_category,
     is_numeric,
     may_count_rows,
@@ -147,7 +148,7 @@ def guess_inputs(
     # Tuning tools write their results and notes first, and then the inputs, which they mark.
     marked = [name for name in columns[first_output:] if says_input(name) and name in plausible]
     # An index may hold the only inputs, as after groupby. Beside others, it may name a batch or a file.
-    labels = [name for name in table.indexed if name in plausible and not (finite(table[name]) % 1).any()]
+    labels = [name for name in table.indexed if name in plausible and not has_fractions(table[name])]
     labels = labels if set(plausible) - set(table.indexed) - set(columns[first_output:]) else []
     guesses: dict[Any, Guess] = {}
     inputs: list[Any] = []

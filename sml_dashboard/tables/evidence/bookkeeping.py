@@ -11,7 +11,7 @@ from ...gp.regression import MOST_ROWS
 from ..names import bare_name, is_bookkeeping, is_duration, is_label, is_seed, is_status, plain, unbracketed
 from ..table import Table
 from .dependence import looks_designed
-from .values import comes_back, finite, is_category, is_date_column, is_numeric, numbers
+from .values import comes_back, finite, has_fractions, is_category, is_date_column, is_numeric, numbers
 
 _TIME = re.compile(r"(^|_)(time_?stamp|date|date_?time|created|started|finished|ended)(_at|_on)?$|^time$")
 _FEWEST_POINTS = 6
@@ -91,7 +91,7 @@ def may_be_run_time(column: pd.Series) -> bool:
 
 def is_note(column: pd.Series) -> bool:
     """On how or where a run went. Fractions under ``state`` or ``success`` are a quantity, unlike Optuna's notes."""
-    return is_status(column.name) and ("attrs" in plain(column.name) or not (finite(column) % 1).any())
+    return is_status(column.name) and ("attrs" in plain(column.name) or not has_fractions(column))
 
 
 def is_swept_date(column: pd.Series) -> bool:

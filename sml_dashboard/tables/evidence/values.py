@@ -35,6 +35,10 @@ def finite(column: pd.Series) -> Array:
     return values[is_usable(values)]
 
 
+def has_fractions(column: pd.Series) -> bool:
+    return bool((finite(column) % 1).any())
+
+
 def counts_rows(column: pd.Series) -> bool:
     values = column.to_numpy()
     if column.dtype.kind not in "fiu" or len(values) < 3:

@@ -24,6 +24,8 @@ from ..names import is_bookkeeping, is_label
 from ..table import Table
 from .links import Link, by_name, by_run_numbers, by_values, out_of_order
 
+Key = list[Link]
+
 
 class Match(NamedTuple):
     places: Positions
@@ -38,7 +40,7 @@ def _linked(other: Table, links: list[Link]) -> list[Any]:
     return [name for name in other if any(name == link.theirs.name for link in links)]
 
 
-def _places(key: list[Link]) -> Positions | None:
+def _places(key: Key) -> Positions | None:
     """The one run that each of their rows agrees with, or -1. None if the runs are not told apart, or none is found."""
     ours = np.nan_to_num(np.column_stack([link.known for link in key]))
     theirs = np.nan_to_num(np.column_stack([link.sought for link in key]))
@@ -59,7 +61,7 @@ def _explains(runs: Table, link: Link, y: Array) -> bool:
     return explained(y, x[places]) > explained(y, x) + 0.3
 
 
-def _keys(runs: Table, other: Table, y: Array, named: list[Link], alike: list[Link]) -> Iterator[list[Link]]:
+def _keys(runs: Table, other: Table, y: Array, named: list[Link], alike: list[Link]) -> Iterator[Key]:
     """From the likeliest. Each of a database's tables has an ``id`` of its own, so one that points at it goes first."""
     labels = [link for link in named if is_label(link.theirs.name)]
     numbers = (link for link in by_run_numbers(runs, other) if not link.only_counts or _explains(runs, link, y))
@@ -77,10 +79,8 @@ def _are_replicates(places: Positions, rest: Table) -> bool:
     return bool(most_recur) or any(is_bookkeeping(name) or says_failed(rest[name]).any() for name in rest)
 
 
-def _by_key(
-    runs: Table, other: Table, y: Array, named: list[Link], alike: list[Link]
-) -> tuple[Positions, list[Link]] | None:
-    for key in _keys(runs, other, y, named, alike):
+def _by_key(runs: Table, other: Table, keys: Iterator[Key], named: list[Link]) -> tuple[Positions, Key] | None:
+    for key in keys:
         if (places := _places(key)) is None:
             continue
         again = pd.Index(places).duplicated() & (places >= 0)
@@ -144,7 +144,8 @@ def paired(runs: Table, other: Table, y: Array, noun: str, first_row: int | None
     """
     named = by_name(runs, other)
     alike = by_values(runs.without(link.ours.name for link in named), other.without(_linked(other, named)))
-    places, key = _by_key(runs, other, y, named, alike) or (_by_position(runs, other, noun, first_row), [])
+    keys = _keys(runs, other, y, named, alike)
+    places, key = _by_key(runs, other, keys, named) or (_by_position(runs, other, noun, first_row), [])
     names = [link.ours.name for link in key]
     if len(key) == 1:
         _query(runs, other, key[0], places)

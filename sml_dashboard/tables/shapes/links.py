@@ -12,7 +12,7 @@ from ... import limits
 from ...aliases import Array, Positions
 from ...study.variables import value_text
 from ..cells import agree_but_for_rounding, each, is_usable
-from ..evidence.values import counts_in_some_order, counts_rows, finite, is_numeric, numbers
+from ..evidence.values import counts_in_some_order, counts_rows, finite, has_fractions, is_numeric, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import Table
 from ..times import is_date
@@ -83,7 +83,7 @@ def shared_columns(runs: Table, other: Table) -> dict[Any, Any]:
 
 
 def _is_whole(column: pd.Series) -> bool:
-    return not (is_numeric(column) and (finite(column) % 1).any())
+    return not (is_numeric(column) and has_fractions(column))
 
 
 def _link(ours: pd.Series, theirs: pd.Series) -> Link:

@@ -65,11 +65,11 @@ def is_series(table: Table, series: SeriesCells, *, another: bool = False) -> bo
     count, rest = series.cells.shape[1], table.without(series.cells)
     if not list(rest) or count < FEWEST_TIMES or any(kind.kind not in "fiu" for kind in series.cells.dtypes):
         return False
-    if (series.times.dated or another) and _likeness(series) > _ALIKE:
+    likeness = _likeness(series)
+    if (series.times.dated or another) and likeness > _ALIKE:
         return True
     if count == FEWEST_TIMES:
         return False
-    likeness = _likeness(series)
     if is_timely(series):
         return bool(
             likeness > _ALIKE or count > limits.INPUTS or (likeness > _A_LITTLE_ALIKE and summed_up_by(rest, series))
