@@ -141,10 +141,13 @@ def predict(
     from ..api.basis import distrust
     from ..tables.files.reading import read_table
     from ..tables.frames import frame_of
+    from ..tables.shapes.wide import check_width
 
     if (over_time and target is not None) or (band and not over_time):
         raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
-    emulator, asked = load(model, output), frame_of(read_table(points, totals=False))
+    emulator, given = load(model, output), read_table(points, totals=False)
+    check_width(given)
+    asked = frame_of(given)
     with progress_bar(after=2.0) as progress:
         if over_time:
             table = emulator.trajectory(asked, band=band or "run")

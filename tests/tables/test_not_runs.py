@@ -352,3 +352,10 @@ def test_every_point_is_predicted_though_it_sums_up_the_others(command, model_pa
     for name, count in (("quartiles.csv", 5), ("mean.csv", 13)):
         assert len(command("predict", model_path, tmp_path / name)[1].splitlines()) == 1 + count
     assert len(sml.read_runs(tmp_path / "quartiles.csv")) == 5
+
+
+def test_points_are_held_to_the_limit_on_columns(command, model_path, tmp_path):
+    notes = {"k" * count: 0.5 for count in range(1, 251)}
+    known_runs(3, seed=9).join(pd.DataFrame(notes, range(3))).to_csv(tmp_path / "p.csv", index=False)
+    code, _, said = command("predict", model_path, tmp_path / "p.csv")
+    assert code and "past the limit of 200" in said
