@@ -13,6 +13,7 @@ _MOST_COPIES = 5
 _MOST_STARTS = 1000
 _BLOCK = 20
 _FEWEST_VALUES = 5
+_FEWEST_DISTINCT = 8
 _BY_CHANCE = 0.2
 """How far the variance of evenly spread values may fall short of 1/12, times the root of their count. That is 2.7
 standard errors."""
@@ -57,7 +58,7 @@ def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
     if nines and not any(_NINES.fullmatch(f"{end:.15g}") for end in (y.min(initial=np.inf), y.max(initial=-np.inf))):
         return suspect
     values, counts = np.unique(y, return_counts=True)
-    if len(values) < 8:
+    if len(values) < _FEWEST_DISTINCT:
         return suspect
     for end, inner in ((0, 1), (-1, -2)):
         # The range leaves out the other end too, which may be another code.
@@ -67,6 +68,21 @@ def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
         if (coded or not nines) and counts[end] < (0.8 if coded else 0.4) * len(y) and distance > (50, 3, 0.5)[clues]:
             suspect |= y == values[end]
     return suspect
+
+
+def strays(y: Array) -> list[float]:
+    """The `sentinels`, and any least or greatest value that stands apart and recurs or is 0.
+
+    Those may well be true values, such as a fixed penalty, so they are fit for a question and not for a verdict.
+    """
+    found = set(y[sentinels(y)].tolist())
+    values, counts = np.unique(y, return_counts=True)
+    for end, inner in ((0, 1), (-1, -2)) if len(values) > _FEWEST_DISTINCT else ():
+        gap = abs(values[end] - values[inner])
+        clues = int(counts[end] > 2 * np.median(counts)) + int(values[end] == 0 == end)
+        if gap > max((np.inf, 1, 0.1)[clues] * (np.ptp(values) - gap), 2 * np.median(np.diff(values))):
+            found.add(float(values[end]))
+    return sorted(found)
 
 
 def failure_codes(y: Array) -> tuple[list[float], bool]:

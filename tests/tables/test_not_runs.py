@@ -6,6 +6,7 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.api.fit.extend import extended
+from sml_dashboard.emulator.suspects import strays
 from sml_dashboard.tables.frames import table_of
 from tests.support import known_runs, prepared
 from tests.tables.examples import RUNS, WRITERS, crossed, long_table, uploaded
@@ -325,8 +326,35 @@ def test_any_code_far_below_the_rest_is_left_out_and_nines_are_named_in_half_the
     failed = RUNS.index < 7
     with pytest.warns(sml.DataWarning, match="those runs are left out"):
         assert prepared(RUNS.assign(y=RUNS.y.mask(failed, -32768))).runs[0][0].y.tolist() == RUNS.y[7:].tolist()
-    with pytest.warns(sml.DataWarning, match="9999 is far from every other 'y'"):
+    with pytest.warns(sml.DataWarning, match="does 'y' of 9999 mark a failed run"):
         prepared(RUNS.assign(y=RUNS.y.mask(RUNS.index < 15, 9999)), outputs=["y"])
+
+
+@pytest.mark.parametrize("code", [999, 1234567, 1e20, -999.25, 9.969209968386869e36])
+@pytest.mark.parametrize("count", [3, 10, 20])
+def test_any_code_apart_from_the_rest_is_the_one_question_and_its_answers_work(code, count):
+    table = RUNS.assign(y=RUNS.y.mask(RUNS.index < count, code))
+    with pytest.warns(sml.DataWarning, match="mark a failed run. It is taken as a true value") as said:
+        assert len(prepared(table).runs[0][0]) == 30
+    (question,) = said
+    flag = float(str(question.message).rpartition("--failed=")[2].rstrip("."))
+    assert prepared(table, failed=[flag]).runs[0][0].y.tolist() == RUNS.y[count:].tolist()
+    (uploads := uploaded(table)).answer("failed", "A failed run")
+    assert uploads.prepare().runs[0][0].y.tolist() == RUNS.y[count:].tolist()
+
+
+def test_a_second_code_is_asked_about_beside_the_first():
+    table = RUNS.assign(y=[-1] * 4 + [9999] * 3 + [*RUNS.y[7:]])
+    with pytest.warns(sml.DataWarning, match="give --failed=-1 --failed=9999"):
+        assert len(prepared(table).runs[0][0]) == 26
+
+
+def test_bounds_long_tails_and_exact_replicates_are_no_codes():
+    rng = np.random.default_rng(0)
+    for _ in range(50):
+        normal = rng.normal(0, 1, 60)
+        for y in (normal.clip(-0.5, 1), np.exp(normal), normal[:20].repeat(3), rng.poisson(6, 60) + 1.0):
+            assert not strays(y)
 
 
 @pytest.mark.parametrize("outlay", [-1, -500])

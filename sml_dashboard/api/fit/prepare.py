@@ -19,7 +19,7 @@ from ...system.cores import on_several_cores
 from ...tables.columns.inference import describe_input, describe_output, raise_queries, study_of
 from ...tables.columns.kinds import input_kind, output_kind
 from ...tables.columns.roles import Role, assign_roles, wished_transform
-from ...tables.evidence.failures import failed_values
+from ...tables.evidence.failures import sure_codes
 from ...tables.evidence.matching import check_same_columns, matching_columns, named_column
 from ...tables.files.reading import read_table
 from ...tables.levels import split_levels
@@ -136,9 +136,8 @@ def checked_levels(
     first, runs, held_out = levels[-1][0], [], []
     study = with_scales(with_timing(study, first), first)
     for index, name in enumerate(matching_columns(first, study.inputs, study.outputs)[len(study.inputs) :]):
-        codes = failed_values(first, name) if failed is None else failed
-        like = to_runs(first, study, index, failed=codes)
-        read = partial(to_runs, study=study, index=index, like=like, failed=codes or failed)
+        like = to_runs(first, study, index, failed=failed)
+        read = partial(to_runs, study=study, index=index, like=like, failed=sure_codes(first[name], failed) or failed)
         parts = [[like if t is first else read(t, cheap=tables is not levels[-1]) for t in tables] for tables in levels]
         runs.append(list(map(Runs.joined, parts)))
         held_out.append(Runs.joined(list(map(read, validation))) if validation else None)

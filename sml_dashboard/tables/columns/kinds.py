@@ -9,9 +9,9 @@ import pandas as pd
 
 from ...aliases import Array
 from ...emulator.scale import varies_by_ratios
-from ...emulator.suspects import failure_codes
 from ..cells import is_usable
 from ..evidence.dependence import regressors, spans_decades
+from ..evidence.failures import sure_codes
 from ..evidence.matching import find_column
 from ..evidence.values import finite, is_category, numbers
 from ..levels import may_mark_levels
@@ -45,9 +45,8 @@ def input_kind(column: pd.Series) -> str:
 
 def results(column: pd.Series, failed: Sequence[float] | None) -> Array:
     """The column's numbers, with NaN where a run failed."""
-    codes, clear = failure_codes(finite(column)) if failed is None else (failed, True)
     values = numbers(column)
-    return np.where(is_usable(values) & ~(np.isin(values, codes) & clear), values, np.nan)
+    return np.where(is_usable(values) & ~np.isin(values, sure_codes(column, failed)), values, np.nan)
 
 
 def output_kind(

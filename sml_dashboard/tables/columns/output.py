@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from ...emulator.suspects import strays
 from ...errors import InputError, warn
 from ...study.timing import OVERALL
 from ..evidence.bookkeeping import is_note, is_run_label, is_run_number, is_time_stamp, may_be_run_time, variables
@@ -137,7 +140,8 @@ def ask_about_rival(table: Table, output: Any, inputs: Sequence[Any]) -> None:
     """Of many ``inputs``, those at either end are tried. The time that a run took is never taken unasked."""
     before = next((name for name in inputs[:0:-1] if is_duration(output) and is_numeric(table[name])), None)
     tried = [*inputs[:4], *inputs[4:][-8:], *filter(is_duration, _but(list(table), output))]
-    if (rival := _rival(table, output, inputs, tried) or before) is not None:
+    ran = table.take(~np.isin(numbers(table[output]), strays(finite(table[output]))))  # A code follows from nothing.
+    if (rival := _rival(ran, output, inputs, tried) or before) is not None:
         text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, though either may be."
         answers = {str(name): [name] for name in (output, rival)}
         warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...emulator.suspects import failure_codes
+from ...emulator.suspects import failure_codes, strays
 from ...errors import listing, warn
 from ...study.runs import Runs
 from ..cells import each, is_blank, is_usable, tidy
@@ -16,10 +16,9 @@ from ..names import FAILED, plain
 from ..table import SeriesCells, Table
 from ..wishes import Assumed, Question, Wishes
 from .bookkeeping import quantities
-from .values import is_numeric, numbers
+from .values import finite, is_numeric, numbers
 
 _MOST_FAILED = 0.3
-_FEWEST_VALUES = 8
 _FALSE = {"false", "f", "0", "0.0", "no", "n", "falsch", "faux", "falso"}
 _VERDICTS = {"pass", "passed", "fail", "warn", "warning", "ok", "success"}
 _FINISHED = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|completed?|finished|converged|optimal")
@@ -30,36 +29,44 @@ def _holding(values: Array, codes: Sequence[float]) -> np.ndarray:
     return np.asarray(np.isin(values, codes).any(axis=1))
 
 
-def _has_stray_zeros(values: Array) -> bool:
-    """Whether 0 is the least, and far from the rest: by their whole range, or by a tenth of it if it recurs."""
-    distinct, counts = np.unique(values[is_usable(values)], return_counts=True)
-    if len(distinct) <= _FEWEST_VALUES or distinct[0]:
-        return False
-    reach = np.ptp(distinct[1:]) / (10 if counts[0] > 2 else 1)
-    return bool(distinct[1] > max(reach, 2 * np.median(np.diff(distinct))))
-
-
-def failed_values(table: Table, name: Any, like: Runs | None = None, series: Array | None = None) -> list[float]:
-    """The values in a column, or in a ``series`` (runs, times), that are taken to stand for a failed run.
-
-    There are none if every run has one, or if the earlier runs, which these are ``like``, have a negative output.
-    """
-    values = numbers(table[name])[:, None] if series is None else series
-    codes, clear = failure_codes(np.append(like.y if like else [], values[is_usable(values)]))
-    if series is None and _has_stray_zeros(values):
-        codes = [0.0]
-    if not codes or (like and like.y.min() < 0) or (series is not None and _holding(values, codes).all()):
-        return []
-    words = listing(f"{code:g}" for code in codes)
-    text = f"{table.places(_holding(values, codes))}: does '{name}' of {words} mark a failed run?"
-    if clear:
+def _ask(table: Table, name: Any, values: Array, codes: list[float], sure: list[float]) -> None:
+    """About ``codes`` among the ``values`` (runs, any). The ``sure`` ones are left out until it is answered."""
+    if not (rows := _holding(values, codes)).any():
+        return
+    text = f"{table.places(rows)}: does '{name}' of {listing(f'{code:g}' for code in codes)} mark a failed run?"
+    if codes == sure:
         text += " No other is negative, so those runs are left out."
         answers, remedy = {"A failed run": codes, "A true value": []}, "If it is a true value, give --failed none."
     else:
         text += " It is taken as a true value."
-        answers, remedy = {"A true value": [], "A failed run": codes}, f"To leave them out, give --failed={codes[0]:g}."
+        flags = " ".join(f"--failed={code}".removesuffix(".0") for code in sure + codes)
+        answers, remedy = {"A true value": sure, "A failed run": sure + codes}, f"To leave them out, give {flags}."
     warn(Assumed(Question("failed", text, answers, remedy)))
+
+
+def sure_codes(column: pd.Series, failed: Sequence[float] | None) -> list[float]:
+    """Those that are given as ``failed``; or else those that the column leaves no doubt of."""
+    codes, clear = failure_codes(finite(column)) if failed is None else (list(failed), True)
     return codes if clear else []
+
+
+def failed_values(
+    table: Table, name: Any, like: Runs | None = None, failed: Sequence[float] | None = None
+) -> list[float]:
+    """The values of an output that are taken to stand for a failed run. Any others that may do so are asked about.
+
+    A negative one is a true value if the earlier runs, which these are ``like``, have one too.
+    """
+    y, values = finite(table[name]), numbers(table[name])[:, None]
+    codes, clear = failure_codes(np.append(like.y if like else [], y))
+    if failed is not None or (like and like.y.min() < 0):
+        codes, clear = list(failed or ()), True
+    sure = codes if clear else []
+    if failed is None:
+        _ask(table, name, values, codes, sure)
+    if failed != []:
+        _ask(table, name, values, strays(y[~np.isin(y, codes)]), sure)
+    return sure
 
 
 def says_failed(column: pd.Series) -> np.ndarray:
@@ -123,7 +130,10 @@ def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarr
     """Which runs have a failure code in their series. One that is given must lie outside all its other values."""
     values = series.numbers.values
     if wishes.failed is None:
-        return _holding(values, failed_values(table, series.name if series.long else "the series", series=values))
+        codes, clear = failure_codes(values[is_usable(values)])
+        if not (failed := _holding(values, codes)).all():
+            _ask(table, series.name if series.long else "the series", values, codes, codes if clear else [])
+        return failed & (clear and not failed.all())
     rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
     codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
     has_gaps = np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)

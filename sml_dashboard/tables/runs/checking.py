@@ -143,15 +143,14 @@ def to_runs(
         raise InputError(
             f"{table.source} has no column for '{study.names[inputs.index(None)]}', which is an input. Add it."
         )
-    y = _output_values(table, output, own, like, failed_values(table, output, like) if failed is None else failed)
+    y = _output_values(table, output, own, like, failed_values(table, output, like, failed))
     table, y = table.take(~np.isnan(y)), y[~np.isnan(y)]
     x = _inputs(table, inputs, study)
-    for name, values in zip([*inputs, output], [*x.T, y], strict=True):
-        if (coded := sentinels(values, nines=name != output)).any():
-            remedy = "leave those cells blank, or give it as --failed" if name == output else "remove those rows"
+    for name, values in zip(inputs, x.T, strict=True):
+        if (coded := sentinels(values, nines=True)).any():
             warn(
                 f"{table.places(coded)}: {listing(f'{value:g}' for value in np.unique(values[coded]))} is "
-                f"far from every other '{name}', like a code for a missing value. If it is one, {remedy}."
+                f"far from every other '{name}', like a code for a missing value. If it is one, remove those rows."
             )
     wanted = timing and timing.output == own.name and not cheap and (like is None or like.series)
     return Runs(x, y, to_series(table, timing, own, y, like) if timing and wanted else None, _seeds(table, found))
