@@ -90,6 +90,10 @@ def listed(name: str, given: Any, kind: Any, wanted: str) -> list[Any]:
     raise wrong(name, given, wanted)
 
 
+def failed_codes(given: object) -> list[float] | None:
+    return None if given is None else listed("failed values", given, Real, "a number, or a list of them")
+
+
 def table(name: str, given: object) -> Table:
     if (frame := as_frame(given)) is None:
         raise wrong(name, given, A_TABLE)

@@ -16,6 +16,19 @@ _TO_CHANGE = (
     "To change a role, name each --input and --output. To change a kind, give --kind COLUMN=real, log, integer or "
     "category; for an output, --transform none, log or probit, and --goal low if less is better."
 )
+Failed = Annotated[
+    list[str] | None,
+    Option(
+        metavar="VALUE|none", help="What marks a failed run: an output such as -1, nan for a gap in a series, or none."
+    ),
+]
+
+
+def failure_values(failed: list[str] | None) -> list[float] | None:
+    try:
+        return [float(each) for each in failed if each != "none"] if failed else None
+    except ValueError:
+        raise InputError("Give --failed a number, as in --failed=-1, or none.") from None
 
 
 def outputs_option(of: str) -> Any:
@@ -66,13 +79,7 @@ def fit(
     time: Annotated[
         str | None, Option(metavar="COLUMN|none", help="The times, in a table with a row for each run and time.")
     ] = None,
-    failed: Annotated[
-        list[str] | None,
-        Option(
-            metavar="VALUE|none",
-            help="What marks a failed run: an output such as -1, nan for a gap in a series, or none.",
-        ),
-    ] = None,
+    failed: Failed = None,
 ) -> None:
     """Fit an emulator to simulator runs."""
     from ..api.fit.describe import describe_roles, fit_card
@@ -94,10 +101,7 @@ def fit(
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
     if "" in (kinds := dict(each.rpartition("=")[::2] for each in kind or ())):
         raise InputError("Give --kind as COLUMN=KIND, as in --kind crews=integer.")
-    try:
-        codes = [float(each) for each in failed if each != "none"] if failed else None
-    except ValueError:
-        raise InputError("Give --failed a number, as in --failed=-1, or none.") from None
+    codes = failure_values(failed)
     wishes = Wishes(inputs or (), output or (), transform or (), kinds, goal or (), time, codes)
     method = str(preset)
     model = sml.load(extend).whole if extend else None

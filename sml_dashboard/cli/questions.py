@@ -24,7 +24,7 @@ from .console import (
     progress_bar,
     show,
 )
-from .fit import outputs_option, trajectories_option
+from .fit import Failed, failure_values, outputs_option, trajectories_option
 
 SampleSize = Annotated[
     int | None, Option(min=1, metavar="N", help="Print so many equally likely whole runs instead, as CSV.")
@@ -40,14 +40,20 @@ def validate(
     outputs: Annotated[Path | None, outputs_option("RUNS")] = None,
     trajectories: Annotated[Path | None, trajectories_option("RUNS")] = None,
     output: OutputName = None,
+    failed: Failed = None,
     as_json: AsJson = False,
 ) -> None:
     """Check whether an emulator can be trusted."""
+    from ..api.fit.prepare import read_files
+    from ..tables.frames import frame_of
+    from ..tables.wishes import Wishes
+
     if (outputs or trajectories) and not runs:
         raise InputError(f"--{'outputs' if outputs else 'trajectories'} goes with RUNS. Give the file of inputs too.")
     emulator = load(model, output)
-    held_out = sml.read_runs(runs, outputs=outputs, trajectories=trajectories) if runs else None
-    show(sml.validate(emulator, held_out), as_json=as_json)
+    codes = failure_values(failed)
+    held_out = frame_of(read_files(runs, outputs, trajectories, Wishes(failed=codes))) if runs else None
+    show(sml.validate(emulator, held_out, failed=codes), as_json=as_json)
 
 
 def sensitivity(

@@ -1,5 +1,7 @@
 """What is no run, and no input: summaries, failures and bookkeeping."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -192,7 +194,7 @@ def test_zeros_far_below_the_rest_are_asked_about():
 def test_a_flag_of_failure_is_no_input_without_a_word(name, values):
     table = RUNS.copy()
     table.insert(2, name, [values[k % 7 == 3] for k in range(30)])
-    with pytest.warns(sml.DataWarning, match="may mark failed runs"):
+    with pytest.warns(sml.DataWarning, match="rows 4, 11, 18 and 25: .* may mark these as failed runs"):
         assert len(prepared(table).runs[0][0]) == 30
 
 
@@ -207,7 +209,7 @@ def test_a_word_for_failure_is_a_crashed_run_and_is_no_input(tmp_path):
 
 def test_runs_with_an_unusual_status_are_named_and_kept(recwarn):
     assert len(prepared(RUNS.assign(status=[2, 0, 2] + [0] * 27)).runs[0][0]) == 30
-    assert any("rows 1 and 3: 'status' is not as in most runs" in str(each.message) for each in recwarn)
+    assert any("rows 1 and 3: 'status' may mark these as failed" in str(each.message) for each in recwarn)
 
 
 @pytest.mark.parametrize("prefix", ["", "T"])
@@ -371,6 +373,19 @@ def test_runs_that_a_status_marks_can_be_kept_when_a_model_is_extended(model_pat
     batch = table_of(known_runs(12, seed=9).assign(exit_code=[3] + [0] * 11), "runs")
     added = [len(extended(model, batch, failed).runs[0][-1]) - len(model.runs[-1]) for failed in (None, [])]
     assert added == [11, 12]
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_validation_runs_take_the_same_answers(command, model_path, tmp_path):
+    model, runs = sml.load(model_path), known_runs(12, seed=9)
+    marked, coded = runs.assign(exit_code=[3] + [0] * 11), runs.copy()
+    assert [len(sml.validate(model, marked, failed=failed).runs) for failed in (None, [])] == [11, 12]
+    coded.iloc[:3, -1] = 0.0
+    coded.to_csv(tmp_path / "v.csv", index=False)
+    said = json.loads(command("validate", model_path, tmp_path / "v.csv", "--failed", "0", "--json")[1])
+    assert said["rmse"] == pytest.approx(sml.validate(model, runs[3:]).rmse)
+    with pytest.raises(sml.InputError, match="Give those too"):
+        sml.validate(model, failed=0)
 
 
 def test_every_point_is_predicted_though_it_sums_up_the_others(command, model_path, tmp_path):

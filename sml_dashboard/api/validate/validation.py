@@ -10,10 +10,10 @@ from ...analysis.validation import diagnostics
 from ...analysis.validation.findings import Finding
 from ...analysis.validation.verdict import Verdict, judge
 from ...emulator.model import FittedModel
-from ...errors import warn
+from ...errors import InputError, warn
 from ...study.runs import Runs
 from ...tables.runs.checking import to_runs
-from ..arguments import check_emulator, table
+from ..arguments import check_emulator, failed_codes, table
 from ..basis import advice, verdict_on
 from ..fit.prepare import read_for
 from ..predict import beside_inputs
@@ -79,22 +79,26 @@ class Validation(PlottedResult, diagnostics.Validation):
         return beside_inputs(self.emulator.study, self.runs.x, results)
 
 
-def validate(emulator: FittedModel, runs: pd.DataFrame | None = None) -> Validation:
+def validate(
+    emulator: FittedModel, runs: pd.DataFrame | None = None, *, failed: float | Sequence[float] | None = None
+) -> Validation:
     """Check against ``runs`` (runs, columns), else the model's own validation runs, else the fit's cross-validation.
 
     The result has the ``verdict``, ``trusted`` and ``findings``; scores such as ``rmse`` and ``coverage_95``; and
-    ``cholesky_errors`` and ``pivoted_errors``, each (runs,).
+    ``cholesky_errors`` and ``pivoted_errors``, each (runs,). ``failed`` is as in `fit`.
 
     >>> check = sml.validate(sml.load("wind-farm"))
     >>> check.trusted, check.cholesky_errors.shape, check.to_frame().shape
     (True, (100,), (100, 15))
     """
     check_emulator(emulator)
+    codes = failed_codes(failed)
     if runs is None:
+        if codes:
+            raise InputError("Values that mark failed runs go with the runs to check against. Give those too.")
         return Validation.of(emulator)
-    held_out = to_runs(
-        read_for(emulator, table("validation runs", runs)), emulator.study, like=emulator.runs[-1], whole=False
-    )
+    given = read_for(emulator, table("validation runs", runs), codes)
+    held_out = to_runs(given, emulator.study, like=emulator.runs[-1], failed=codes, whole=False)
     emulator.check_points(held_out.x)
     result = Validation.of(emulator, held_out)
     if result.training_runs:

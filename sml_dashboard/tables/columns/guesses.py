@@ -19,7 +19,6 @@ from ..evidence.bookkeeping import (
     step_count,
 )
 from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, looks_designed, thinned
-from ..evidence.failures import may_mark_failures
 from ..evidence.matching import find_column
 from ..evidence.values import (
     comes_back,
@@ -185,8 +184,6 @@ def guess_inputs(
             guess = Guess(False, LIKELY_OUTPUT) if is_result else Guess(True, f"is not marked as '{marked[0]}' is")
         elif may_mark_levels(column):
             guess = Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
-        elif may_mark_failures(column):
-            guess = Guess(True, "may mark failed runs (if so, leave their outputs blank) or be a result")
         elif rising and not _is_swept(table, name, outputs[0], rest):
             guess = Guess(True, "rises with every row, as a job's number does")
         elif hints_at_seeds(name) and counts_in_some_order(column.drop_duplicates()):

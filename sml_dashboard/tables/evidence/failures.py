@@ -87,16 +87,14 @@ def says_failed(column: pd.Series) -> np.ndarray:
     return each(column, lambda cell: FAILED.fullmatch(plain(cell)))
 
 
-def has_odd_status(column: pd.Series) -> np.ndarray:
-    """For each run, whether a status in numbers is not that of most. Which number means success is not known."""
-    if not re.search("(^|_)status(_?code)?$", plain(column.name)) or not is_numeric(column):
-        return np.zeros(len(column), dtype=bool)
-    return np.asarray(column.notna() & (column != column.mode()[0]))
-
-
-def may_mark_failures(column: pd.Series) -> bool:
-    """A flag that may mark runs that crashed, or be a result of runs that did not."""
-    return column.nunique() == 2 and FAILED.fullmatch(re.sub(r"^(is|has|run)_|\?", "", plain(column.name))) is not None
+def _may_say_failed(column: pd.Series) -> np.ndarray:
+    """The runs that a flag such as ``crashed`` marks, or whose status is another number than that of most."""
+    name = re.sub(r"^(is|has|run)_|\?", "", plain(column.name))
+    if FAILED.fullmatch(name) and column.nunique() == 2:
+        return ~each(column, lambda cell: is_blank(cell) or tidy(cell) in _FALSE)
+    if re.search("(^|_)status(_?code)?$", name) and is_numeric(column):
+        return np.asarray(column.notna() & (column != column.mode()[0]))
+    return np.zeros(len(column), dtype=bool)
 
 
 def _may_be_a_verdict(table: Table, name: Any, failed: np.ndarray) -> bool:
@@ -110,19 +108,16 @@ def without_failures(table: Table, wishes: Wishes) -> Table:
     taken = set(map(plain, wishes.taken))
     for name in (name for name in table if wishes.failed != [] and plain(name) not in taken):
         share = (failed := says_failed(table[name])).sum() / max(len(table), 1)
-        if 0 < share < 1 and (share >= _MOST_FAILED or _may_be_a_verdict(table, name, failed)):
-            warn(
-                f"{table.places(failed)}: '{name}' may mark these as failed runs, but may be a result, so they are "
-                "kept. If they failed, remove them or leave their outputs blank."
-            )
-        elif 0 < share < 1:
+        if 0 < share < _MOST_FAILED and not _may_be_a_verdict(table, name, failed):
             text = f"{table.places(failed)}: does '{name}' mark these as failed runs? They are left out."
             answers = {"Failed runs": wishes.failed, "Runs like the rest": []}
-            remedy = "To keep them, remove that column or fit with --failed none."
-            warn(Assumed(Question("failed", text, answers, remedy)))
+            warn(Assumed(Question("failed", text, answers, "To keep them, give --failed none.")))
             return table.take(~failed).without([name])
-        elif 0 < (odd := has_odd_status(table[name])).sum() < _MOST_FAILED * len(table):
-            warn(f"{table.places(odd)}: '{name}' is not as in most runs. They are kept; if they failed, remove them.")
+        if 0 < (marked := failed if 0 < share < 1 else _may_say_failed(table[name])).sum() < len(table):
+            warn(
+                f"{table.places(marked)}: '{name}' may mark these as failed runs, but may be a result, so they are "
+                "kept. If they failed, remove them or leave their outputs blank."
+            )
     return table
 
 

@@ -91,12 +91,12 @@ def check_whole(series: SeriesCells) -> None:
             f"has {counted(column, 'value')} of {len(times):,}, and none from '{label}' on."
         )
         answers: dict[str, Any] = {"Over: they keep their last values": [], "Crashed: leave them out": [np.nan]}
-        remedy = "To keep their last values, fit with --failed none; to leave them out, with --failed nan."
+        remedy = "To keep their last values, give --failed none; to leave them out, --failed nan."
         raise Unclear(Question("failed", text, answers, remedy, assumed=False))
     if series.long:
         problem = f": the run in this row has no usable '{series.name}' at {label}. Give every run the same times"
     else:
         fault = "the value is blank" if blank[row, column] else f"'{cells.iloc[row, column]}' is no usable number"
         problem = f", column '{label}': {fault}. Correct it"
-    remedy = "To leave out every run that has a gap, fit with --failed nan."
+    remedy = "To leave out every run that has a gap, give --failed nan."
     raise InputError(f"{where}{problem}, or leave the whole of its series blank. {remedy}")
