@@ -418,3 +418,22 @@ def test_the_index_of_cheap_runs_is_no_input_that_the_others_lack():
     cheap = table_of(RUNS.rename_axis("ticket").sort_values("a"), "cheap runs")
     found = prepare(table_of(RUNS, "runs"), [cheap], None, Wishes(), None)
     assert found.study.names == ["a", "b"] and found.runs[0][0].y.tolist() == RUNS.sort_values("a").y.tolist()
+
+
+@pytest.mark.parametrize("again", [[1], range(1, 15)])
+@pytest.mark.parametrize("order", [None, ["a", "year"]])
+def test_replicates_through_time_that_have_no_numbers_are_asked_about(again, order):
+    table = long_table()
+    more = table[table.run.isin(again)].eval("stock = stock + 0.01")
+    table = pd.concat([table, more], ignore_index=True).drop(columns="run")
+    table = table.sort_values(order) if order else table
+    with pytest.warns(sml.DataWarning, match="do rows that differ in 'year' follow one run"):
+        assert len(prepared(table).runs[0][0]) == len(table)
+    with pytest.raises(sml.InputError, match="Each run needs a number of its own"):
+        prepared(table, time="year")
+
+
+def test_a_year_that_is_sampled_beside_a_category_is_an_input(recwarn):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"a": rng.random(90), "metal": ["tin", "steel"] * 45, "year": rng.integers(1, 5, 90)})
+    assert prepared(table.eval("y = a + year")).study.names == ["a", "metal", "year"] and not recwarn.list

@@ -47,7 +47,10 @@ def _is_fixed(ranks: Positions, groups: Positions) -> bool:
 
 
 def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool] | None:
-    """Each row's run, in which no time comes twice; and whether the run numbers alone say so."""
+    """Each row's run, and whether the run numbers alone say so.
+
+    A time comes twice in one only if all its times come as often, as they do in replicates with no numbers.
+    """
     run = np.zeros(len(time), dtype=np.intp)
     for name in sorted(ranks, key=lambda name: (not is_label(name), is_seed(name))):
         finer = _within(run, ranks[name])
@@ -55,7 +58,9 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
             run = finer
             if _within(run, time).max() + 1 == len(time):
                 return run, is_label(name)
-    return None
+    pairs = _within(run, time)
+    is_whole = pairs.max() + 1 == (run.max() + 1) * (time.max() + 1) and time.max() + 1 >= FEWEST_TIMES
+    return (run, False) if is_whole and _is_fixed(np.bincount(pairs)[pairs], run) else None
 
 
 def _times(table: Table, written: pd.Series, run: Positions) -> tuple[Positions, pd.Index, Times]:
@@ -168,6 +173,8 @@ class _Layout(NamedTuple):
     """Whether run numbers alone tell the runs apart."""
     same_times: bool
     has_inputs: bool
+    is_split: bool
+    """Whether no time comes twice in a run."""
 
 
 def _layout(table: Table, clock: Clock) -> _Layout | None:
@@ -184,7 +191,7 @@ def _layout(table: Table, clock: Clock) -> _Layout | None:
     # Where joined times differ from run to run, a part of them is an input, as the year of a scenario is.
     if (clock.parts and not same_times) or not any(is_numeric(table[name]) for name in changing):
         return None
-    return _Layout(run, changing, clocks, numbered, same_times, has_inputs)
+    return _Layout(run, changing, clocks, numbered, same_times, has_inputs, _within(run, time).max() + 1 == len(table))
 
 
 def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
@@ -231,7 +238,7 @@ def down_rows(
         has_inputs = layout.has_inputs or alone
         if not (has_inputs or (layout.numbered and len(layout.changing) > 1)):
             continue
-        if named or certain or _is_clear(layout, clock, written):
+        if layout.is_split and (named or certain or _is_clear(layout, clock, written)):
             runs, found = _pivoted(timed, filled[clock.name], layout.run, layout.changing)
             if found and (has_inputs or len(found) < len(layout.changing)):
                 return runs.without(name for name in layout.clocks if name in runs), found
