@@ -13,7 +13,8 @@ import pandas as pd
 
 Mark = Literal[".", ","]
 
-_BLANKS = {"", "na", "nan", "-nan", "n/a", "#n/a", "#nv", "<na>", "null", "none", "missing", "\\n", "-", "–", "—"}
+_BLANKS = {"", "na", "n/a", "#n/a", "#nv", "<na>", "null", "none", "missing", "\\n", "-", "–", "—"}
+_BLANKS |= {"nan", "-nan", "-nan(ind)", "nan(ind)", "nan(snan)", "1.#ind", "-1.#ind", "1.#qnan"}  # As C prints it.
 _ERROR = re.compile(
     # Excel's error values in English, German, French, Spanish and Italian, and LibreOffice's codes.
     r"#(?:[¡¿]?(?:div/0|value|num|ref|name|null|spill|calc|field|blocked|connect|busy|unknown|python|error"

@@ -29,7 +29,7 @@ def as_frame(given: Any) -> pd.DataFrame | None:
         names = getattr(given, "column_names", None) or getattr(given, "colnames", None)  # As Arrow's batches have.
         return pd.DataFrame({name: np.asarray(given[name]) for name in names}) if names else None
     columns = (frame.collect() if isinstance(frame, nw.LazyFrame) else frame).iter_columns()
-    return pd.DataFrame({c.name: c.to_numpy() if c.dtype.is_numeric() else c.to_list() for c in columns})
+    return with_fields(pd.DataFrame({c.name: c.to_numpy() if c.dtype.is_numeric() else c.to_list() for c in columns}))
 
 
 def are_indexed_in_two_orders(first: Any, second: Any) -> bool:
@@ -56,10 +56,15 @@ def _holds(column: pd.Series, kinds: Any) -> bool:
 
 
 def _fields(column: pd.Series) -> pd.DataFrame:
-    """Structs become a column for each field, as ``name.field``."""
     if not _holds(column, dict) or not any(cells := column.dropna()):
         return column.to_frame()
     return pd.json_normalize(cells.tolist()).add_prefix(f"{column.name}.").set_axis(cells.index).reindex(column.index)
+
+
+def with_fields(frame: pd.DataFrame) -> pd.DataFrame:
+    """Structs become a column for each field, as ``name.field``. Those of a pandas frame are only notes."""
+    flat = pd.concat([_fields(column) for _, column in frame.items()], axis=1) if frame.size else frame
+    return flat if flat.columns.is_unique else frame
 
 
 def _listed_times(lists: dict[Any, pd.Series], count: int) -> tuple[Any, list[str]] | None:
@@ -84,8 +89,7 @@ def _is_flat(cell: Any) -> bool:
 
 
 def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
-    """With a column for each field of a struct, and for each time of a list that is a series."""
-    cells = pd.concat([_fields(column) for _, column in cells.items()], axis=1)
+    """With a column for each time of a list that is a series."""
     lists = {name: own.dropna() for name, own in cells.items() if _holds(own, list | tuple | np.ndarray)}
     lists = {name: own for name, own in lists.items() if all(map(_is_flat, own))}
     parts = []

@@ -72,7 +72,7 @@ def seconds_in(cell: Any, name: Any = "") -> float | None:
     """
     if clock := re.fullmatch(_AM_PM, text := str(cell).strip(), re.IGNORECASE):
         text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2] or ':00'}"
-    text = re.sub(r"^1900-01-(\d\d) ", r"\1 days ", text)  # As a workbook gives a time of more than 24 hours.
+    text = re.sub(r"^(?:1900-01-(\d\d) |(\d+)-(?=\d\d:))", r"\1\2 days ", text)  # As workbooks and Slurm count days.
     if (short := re.fullmatch(r"(\d+):(\d\d(\.\d+)?)", text)) and (short[3] or layout_unit(name) == "minutes"):
         return 60 * float(short[1]) + float(short[2])
     match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text)

@@ -354,3 +354,28 @@ def test_a_table_whose_every_point_may_group_thousands_is_queried(tmp_path):
     (tmp_path / "r").write_text("Last;Kosten\n7.009;20.460\n3.512;12.271\n8.133;25.534\n")
     with pytest.warns(sml.DataWarning, match="row 3, column 'Last': the point in 3.512 is read as the decimal mark"):
         sml.read_runs(tmp_path / "r")
+
+
+@pytest.mark.parametrize("outputs", [[], ["y"]])
+def test_dicts_in_a_pandas_frame_are_notes(outputs):
+    with pytest.warns(sml.DataWarning, match="'solver' holds dicts"):
+        study = prepared(RUNS.assign(solver=[{"residual": 1 / k} for k in range(1, 31)]), outputs=outputs).study
+    assert (study.names, study.output_names) == (["a", "b"], ["y"])
+
+
+def test_slurms_durations_count_days(tmp_path):
+    texts = [f"{k % 3}-{k % 24:02}:30:00".removeprefix("0-") for k in range(30)]
+    RUNS.assign(y=texts).to_csv(tmp_path / "r", index=False)
+    assert prepared(sml.read_runs(tmp_path / "r")).runs[0][0].y.tolist() == [
+        24 * (k % 3) + k % 24 + 0.5 for k in range(30)
+    ]
+
+
+@pytest.mark.parametrize("nan", ["-nan(ind)", "1.#QNAN", "-1.#IND"])
+def test_a_first_result_that_windows_prints_as_no_number_is_a_crashed_run(tmp_path, nan):
+    RUNS[["a", "b"]].to_csv(tmp_path / "x", index=False)
+    (tmp_path / "y").write_text("\n".join([nan, *map(str, RUNS.y[1:])]))
+    with pytest.warns(sml.DataWarning, match="left out as crashed"):
+        assert (
+            prepared(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y")).runs[0][0].y.tolist() == RUNS.y[1:].tolist()
+        )

@@ -560,3 +560,11 @@ def test_results_that_are_a_row_short_are_refused_with_what_was_taken_for_their_
     (tmp_path / "y").write_text("FAILED\n1.5\n2.5\n3.5\n")
     with pytest.raises(sml.InputError, match=r"has 3 rows under the header 'FAILED'\. .* write NaN"):
         sml.read_runs(tmp_path / "x", outputs=tmp_path / "y")
+
+
+def test_series_whose_index_is_not_that_of_the_runs_pair_row_for_row_with_a_warning():
+    runs = RUNS.set_axis(pd.Index(["old", "new"] * 15, name="batch"))
+    series = pd.DataFrame(np.add.outer(RUNS.y.to_numpy(), [-1, 0, 1]), runs.index[::-1], ["t1", "t2", "t3"])
+    with pytest.warns(sml.DataWarning, match="column 'batch': this differs .* may be out of step"):
+        found = join_series(table_of(runs, "runs"), table_of(series, "series"), Wishes())
+    np.testing.assert_array_equal(found.series.numbers.values, series)

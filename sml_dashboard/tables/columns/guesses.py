@@ -52,6 +52,8 @@ class Guess(NamedTuple):
 def _kind_of_text(cells: pd.Series) -> str:
     if str(cells.iloc[0]).startswith("["):
         return "holds lists (for a series, give a column or a row for each time)"
+    if str(cells.iloc[0]).startswith("{"):
+        return "holds dicts (to use their fields, give each a column, as pandas.json_normalize does)"
     if all(map(has_unit, cells)):
         return f"holds text such as '{cells.iloc[0]}' (to use its numbers, move the unit to the header)"
     return "holds text that hardly repeats, as notes do"

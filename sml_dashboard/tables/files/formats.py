@@ -12,7 +12,7 @@ import pandas as pd
 from ... import limits
 from ...errors import InputError
 from ...system.files import decode
-from ..frames import table_of
+from ..frames import table_of, with_fields
 from ..sizes import check_shape, check_unpacked
 from .grid import Grid
 from .matlab import is_matlab, matlab_grid
@@ -63,7 +63,7 @@ def _unzipped(stream: BinaryIO, source: str) -> BinaryIO:
 
 
 def _typed(frame: pd.DataFrame, source: str) -> Grid:
-    cells = table_of(frame, "runs").cells
+    cells = table_of(with_fields(frame), "runs").cells
     if cells.empty:
         raise InputError(f"{source} holds no rows. Give a table with one run in each row.")
     return Grid(list(map(str, cells)), cells.set_axis(range(cells.shape[1]), axis=1))

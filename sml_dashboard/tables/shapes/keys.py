@@ -153,10 +153,11 @@ def paired(runs: Table, other: Table, y: Array, noun: str, first_row: int | None
         wrong, name = link.differs(places), link.theirs.name
         is_its_own = is_bookkeeping(name) and (wrong.all() or counts_rows(link.theirs))
         if wrong.any() and not (is_its_own or (key and is_time_stamp(link.theirs))):
-            raise InputError(
-                f"{other.place(wrong.argmax(), name)}: this differs from {runs.place(places[wrong.argmax()])}, so the "
-                "two are out of step. Put both in one order, or give both a column that numbers the runs."
-            )
+            differs = f"{other.place(wrong.argmax(), name)}: this differs from {runs.place(places[wrong.argmax()])}"
+            remedy = "Put both in one order, or give both a column that numbers the runs."
+            if name not in other.indexed:
+                raise InputError(f"{differs}, so the two are out of step. {remedy}")
+            warn(f"{differs}. It is an index, and is passed over, but the two may be out of step. {remedy}")
     copies = _linked(other, key + named + [link for link in alike if not link.differs(places).any()])
     match = Match(places, listing(map(str, key)) if key else "", copies)
     if (counts := np.bincount(places, minlength=len(runs))).max(initial=0) < 2:
