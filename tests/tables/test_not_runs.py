@@ -208,6 +208,7 @@ def test_a_word_for_failure_is_a_crashed_run_and_is_no_input(tmp_path):
 
 
 def test_runs_with_an_unusual_status_are_named_and_kept(recwarn):
+    assert prepared(RUNS.rename(columns={"a": "status"})).study.names == ["status", "b"] and not recwarn.list
     assert len(prepared(RUNS.assign(status=[2, 0, 2] + [0] * 27)).runs[0][0]) == 30
     assert any("rows 1 and 3: 'status' may mark these as failed" in str(each.message) for each in recwarn)
 

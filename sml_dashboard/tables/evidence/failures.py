@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...emulator.suspects import failure_codes, strays
+from ...emulator.suspects import failure_codes, sentinels, strays
 from ...errors import listing, warn
 from ...study.runs import Runs
 from ..cells import each, is_blank, is_usable, tidy
@@ -64,8 +64,9 @@ def failed_values(
     sure = codes if clear else []
     if failed is None:
         _ask(table, name, values, codes, sure)
-    if failed != []:
-        _ask(table, name, values, strays(y[~np.isin(y, codes)]), sure)
+    # Even after "none", the verdict will hold a sentinel against the fit, so its rows are named.
+    doubtful = np.unique(y[sentinels(y)]).tolist() if failed == [] else strays(y[~np.isin(y, codes)])
+    _ask(table, name, values, doubtful, sure)
     return sure
 
 
@@ -88,13 +89,14 @@ def says_failed(column: pd.Series) -> np.ndarray:
 
 
 def _may_say_failed(column: pd.Series) -> np.ndarray:
-    """The runs that a flag such as ``crashed`` marks, or whose status is another number than that of most."""
+    """The runs that a flag such as ``crashed`` marks, or whose status is another number than that of nearly all."""
     name = re.sub(r"^(is|has|run)_|\?", "", plain(column.name))
     if FAILED.fullmatch(name) and column.nunique() == 2:
         return ~each(column, lambda cell: is_blank(cell) or tidy(cell) in _FALSE)
-    if re.search("(^|_)status(_?code)?$", name) and is_numeric(column):
-        return np.asarray(column.notna() & (column != column.mode()[0]))
-    return np.zeros(len(column), dtype=bool)
+    if not (re.search("(^|_)status(_?code)?$", name) and is_numeric(column)):
+        return np.zeros(len(column), dtype=bool)
+    odd = np.asarray(column.notna() & (column != column.mode()[0]))
+    return odd & (odd.mean() < _MOST_FAILED)
 
 
 def _may_be_a_verdict(table: Table, name: Any, failed: np.ndarray) -> bool:

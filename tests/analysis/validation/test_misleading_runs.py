@@ -45,7 +45,7 @@ def test_the_verdict_says_no_in_every_place(fitted, name, topic, words):
     assert words in err.lower() and words in Explore(open_models([path])).responses[0].card.cautions[0]
     if name == "sentinel_999":
         first, second = 2 + np.flatnonzero(pd.read_csv(CASES / f"{name}.csv").iloc[:, -1] == -999)
-        assert f"rows {first} and {second}: -999" in err and "leave those cells blank" in err
+        assert f"rows {first} and {second}: does 'y' of -999 mark a failed run" in err and "--failed=-999" in err
 
 
 @pytest.mark.all_draws
