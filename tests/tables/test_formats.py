@@ -379,3 +379,18 @@ def test_a_first_result_that_windows_prints_as_no_number_is_a_crashed_run(tmp_pa
         assert (
             prepared(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y")).runs[0][0].y.tolist() == RUNS.y[1:].tolist()
         )
+
+
+def test_aligned_names_may_have_spaces_within_them(tmp_path):
+    (tmp_path / "r").write_text("wind speed  hub height  y\n1.5         90          3\n2.5         80          4\n")
+    assert sml.read_runs(tmp_path / "r").to_dict("list") == {
+        "wind speed": [1.5, 2.5],
+        "hub height": [90, 80],
+        "y": [3, 4],
+    }
+
+
+def test_a_short_row_among_unaligned_spaces_is_named(tmp_path):
+    (tmp_path / "r").write_text("a b y\n1 2 3\n10.5 3\n1 25 3.5\n")
+    with pytest.warns(sml.DataWarning, match="row 3: spaces cannot show which cell is missing"):
+        assert sml.read_runs(tmp_path / "r").y.isna().tolist() == [False, True, False]
