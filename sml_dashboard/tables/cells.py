@@ -14,11 +14,12 @@ import pandas as pd
 Mark = Literal[".", ","]
 
 _BLANKS = {"", "na", "n/a", "#n/a", "#nv", "<na>", "null", "none", "missing", "\\n", "-", "–", "—"}
-_BLANKS |= {"nan", "-nan", "-nan(ind)", "nan(ind)", "nan(snan)", "1.#ind", "-1.#ind", "1.#qnan"}  # As C prints it.
+_BLANKS |= {"nan", "-nan", "-nan(ind)", "nan(ind)", "nan(snan)"}
 _ERROR = re.compile(
     # Excel's error values in English, German, French, Spanish and Italian, and LibreOffice's codes.
     r"#(?:[¡¿]?(?:div/0|value|num|ref|name|null|spill|calc|field|blocked|connect|busy|unknown|python|error"
     r"|wert|zahl|bezug|valeur|nombre|nom|nul|valor|nulo|valore|rif|nome)[!?]|n/?a|nv|n/d|getting_data)|err:\d{3}"
+    r"|-?1\.#(?:ind|[qs]nan)0*(?:e\+0+)?"  # As older C programs print NaN on Windows.
 )
 _PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?(?:[eE][+-]?[0-9]{{1,3}})?") for mark in ".,"}
 _SHAPE = re.compile(r"(?!\d\d?\.\d\d?\.\d{2,4}$)[+-]?(?=[.,]?\d)([\d.,' ]+)([ed][+-]?\d{1,3})? ?(%?)")

@@ -56,7 +56,9 @@ def _holds(column: pd.Series, kinds: Any) -> bool:
 
 
 def _fields(column: pd.Series) -> pd.DataFrame:
-    if not _holds(column, dict) or not any(cells := column.dropna()):
+    """A word among structs, such as FAILED, leaves their fields blank."""
+    cells = column[[isinstance(cell, dict) for cell in column]] if column.dtype == object else column[:0]
+    if not any(cells) or not all(isinstance(cell, str) for cell in column.drop(cells.index).dropna()):
         return column.to_frame()
     return pd.json_normalize(cells.tolist()).add_prefix(f"{column.name}.").set_axis(cells.index).reindex(column.index)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from .columns.output import with_result_beside
 from .evidence.bookkeeping import variables
 from .evidence.failures import failed_series, without_failures
 from .evidence.matching import find_column
-from .evidence.values import is_category
+from .evidence.values import is_category, seconds
 from .shapes.agreement import SUMMARIES, summary_of
 from .shapes.clocks import is_never_swept, time_columns
 from .shapes.long import down_rows, over_agents
@@ -33,9 +32,9 @@ def _with_durations(table: Table) -> Table:
     for name in [name for name in table if table[name].dtype.kind == "O"]:
         column = table[name]
         if any(map(seconds_in, column.head(20))) and not is_category(column):
-            seconds = each(column, partial(seconds_in, name=name), float)
-            if (np.isnan(seconds) == each(column, is_blank)).all():
-                table = table.with_column(name, pd.to_timedelta(seconds, "s"))
+            lengths = seconds(column)
+            if (np.isnan(lengths) == each(column, is_blank)).all():
+                table = table.with_column(name, pd.to_timedelta(lengths, "s"))
     return table
 
 

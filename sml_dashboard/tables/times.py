@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,12 +71,17 @@ def seconds_in(cell: Any, name: Any = "") -> float | None:
     8:30 is in minutes and seconds only if its column's ``name`` says so, as ``lap (mm:ss)`` does.
     """
     if clock := re.fullmatch(_AM_PM, text := str(cell).strip(), re.IGNORECASE):
-        text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2] or ':00'}"
+        text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2]}" + ":00" * (2 - clock[2].count(":"))
     text = re.sub(r"^(?:1900-01-(\d\d) |(\d+)-(?=\d\d:))", r"\1\2 days ", text)  # As workbooks and Slurm count days.
     if (short := re.fullmatch(r"(\d+):(\d\d(\.\d+)?)", text)) and (short[3] or layout_unit(name) == "minutes"):
         return 60 * float(short[1]) + float(short[2])
     match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text)
     return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))
+
+
+def layout_of(cells: Iterable[Any], name: Any) -> Any:
+    """What to give `seconds_in` as the name. Beside 2:15:00, 45:10 is in minutes and seconds, as Slurm prints it."""
+    return "mm:ss" if not layout_unit(name) and any(str(cell).count(":") == 2 for cell in cells) else name
 
 
 def _in_a_unit(seconds: Array, units: Sequence[str] = ("days", "hours", "minutes", "seconds")) -> Times:
@@ -223,7 +228,8 @@ def read_times(labels: Sequence[Any], name: Any, source: str, *, ordered: bool =
     """
     texts = [in_english(str(label)).strip().removesuffix(".0") for label in labels]
     ordered = ordered and texts != sorted(texts)
-    if None not in (lengths := [seconds_in(text, name) for text in texts]):
+    layout = layout_of(texts, name)
+    if None not in (lengths := [seconds_in(text, layout) for text in texts]):
         return _in_a_unit(_running_on(np.array(lengths), [SECONDS["days"]] if ordered else []))
     for dates in (_parts_of_years(texts), _with_no_year(texts, ordered)):
         if dates is not None and dates.notna().all():

@@ -363,15 +363,15 @@ def test_dicts_in_a_pandas_frame_are_notes(outputs):
     assert (study.names, study.output_names) == (["a", "b"], ["y"])
 
 
-def test_slurms_durations_count_days(tmp_path):
-    texts = [f"{k % 3}-{k % 24:02}:30:00".removeprefix("0-") for k in range(30)]
+def test_slurms_durations_run_from_minutes_to_days(tmp_path):
+    texts = [f"{k % 3}-{k % 24:02}:30:00".removeprefix("0-").removeprefix("00:") for k in range(30)]
     RUNS.assign(y=texts).to_csv(tmp_path / "r", index=False)
     assert prepared(sml.read_runs(tmp_path / "r")).runs[0][0].y.tolist() == [
         24 * (k % 3) + k % 24 + 0.5 for k in range(30)
     ]
 
 
-@pytest.mark.parametrize("nan", ["-nan(ind)", "1.#QNAN", "-1.#IND"])
+@pytest.mark.parametrize("nan", ["-nan(ind)", "1.#QNAN0", "-1.#IND", "-1.#IND00e+000"])
 def test_a_first_result_that_windows_prints_as_no_number_is_a_crashed_run(tmp_path, nan):
     RUNS[["a", "b"]].to_csv(tmp_path / "x", index=False)
     (tmp_path / "y").write_text("\n".join([nan, *map(str, RUNS.y[1:])]))
@@ -394,3 +394,10 @@ def test_a_short_row_among_unaligned_spaces_is_named(tmp_path):
     (tmp_path / "r").write_text("a b y\n1 2 3\n10.5 3\n1 25 3.5\n")
     with pytest.warns(sml.DataWarning, match="row 3: spaces cannot show which cell is missing"):
         assert sml.read_runs(tmp_path / "r").y.isna().tolist() == [False, True, False]
+
+
+def test_a_word_in_place_of_a_struct_of_results_is_a_crashed_run(tmp_path):
+    results = ["FAILED", *({"y": y} for y in RUNS.y[1:])]
+    RUNS[["a", "b"]].assign(result=results).to_json(tmp_path / "r", orient="records", lines=True)
+    with pytest.warns(sml.DataWarning, match="row 1: no value for 'result.y'"):
+        assert prepared(sml.read_runs(tmp_path / "r")).runs[0][0].y.tolist() == RUNS.y[1:].tolist()

@@ -12,7 +12,7 @@ from ...study.variables import Value, value_text
 from ..cells import each, is_truth, is_usable, tidy, to_number
 from ..names import split_unit
 from ..time_words import SECONDS, unit_seconds
-from ..times import seconds_in, split_time
+from ..times import layout_of, seconds_in, split_time
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -27,7 +27,12 @@ def numbers(column: pd.Series, unit: str = "") -> Array:
     if column.dtype.kind == "m":
         return column.dt.total_seconds().to_numpy() / length
     values = each(column, lambda cell: None if "," in str(cell) else to_number(cell, "."), float)
-    return np.where(np.isnan(values), each(column, partial(seconds_in, name=column.name), float) / length, values)
+    return np.where(np.isnan(values), seconds(column) / length, values)
+
+
+def seconds(column: pd.Series) -> Array:
+    """Of text such as 8:30:00."""
+    return each(column, partial(seconds_in, name=layout_of(column.unique(), column.name)), float)
 
 
 def finite(column: pd.Series) -> Array:
