@@ -427,7 +427,7 @@ def test_replicates_through_time_that_have_no_numbers_are_asked_about(again, ord
     more = table[table.run.isin(again)].eval("stock = stock + 0.01")
     table = pd.concat([table, more], ignore_index=True).drop(columns="run")
     table = table.sort_values(order) if order else table
-    with pytest.warns(sml.DataWarning, match="do rows that differ in 'year' follow one run"):
+    with pytest.warns(sml.DataWarning, match="do rows that differ in 'year' follow one run.* add a column 'run'"):
         assert len(prepared(table).runs[0][0]) == len(table)
     with pytest.raises(sml.InputError, match="Each run needs a number of its own"):
         prepared(table, time="year")

@@ -229,10 +229,10 @@ def down_rows(
     run_numbers = (name for name in table if plain(name).startswith("run") and is_bookkeeping(name))
     if not named and any(filled[name].is_unique for name in run_numbers):
         return None  # Every row has a run's number of its own.
-    doubt = None
+    doubt, is_split = None, True
     for clock in clocks_of(filled, wishes, named) if len(filled) >= 2 * FEWEST_TIMES else ():
         timed = filled.with_column(clock.name, clock.times).without(clock.parts[:-1])
-        if not (layout := _layout(timed, clock)):
+        if not (layout := _layout(timed, clock)) or (clock.doubtful and not layout.is_split):
             continue
         written = filled[clock.parts[0] if clock.parts else clock.name]
         has_inputs = layout.has_inputs or alone
@@ -243,7 +243,7 @@ def down_rows(
             if found and (has_inputs or len(found) < len(layout.changing)):
                 return runs.without(name for name in layout.clocks if name in runs), found
         elif layout.has_inputs and (layout.same_times or _may_have_own_times(layout, written)):
-            doubt = doubt or clock.name
+            doubt, is_split = (doubt, is_split) if doubt else (clock.name, layout.is_split)
             if clock.parts:
                 break
     if named:
@@ -255,5 +255,6 @@ def down_rows(
     if (doubt := doubt or repeating(filled, wishes)) is not None:
         text = f"{table.source}: do rows that differ in '{doubt}' follow one run through time? For now, each is a run."
         answers = {"No, each row is a run": NO_TIME, "Yes, they are a series": str(doubt)}
-        warn(Assumed(Question("time", text, answers, f"If they do, give {flag('--time', doubt)}.")))
+        remedy = f"give {flag('--time', doubt)}" if is_split else "add a column 'run' that gives each its own number"
+        warn(Assumed(Question("time", text, answers, f"If they do, {remedy}.")))
     return None
