@@ -91,7 +91,8 @@ def listed(name: str, given: Any, kind: Any, wanted: str) -> list[Any]:
 
 
 def failed_codes(given: object) -> list[float] | None:
-    return None if given is None else listed("failed values", given, Real, "a number, or a list of them")
+    wanted = "a number, or a list of them; [] for none, and math.nan for a gap"
+    return None if given is None else listed("failed values", given, Real, wanted)
 
 
 def table(name: str, given: object) -> Table:

@@ -71,7 +71,7 @@ def sentinels(y: Array, *, nines: bool = False) -> np.ndarray:
 
 
 def strays(y: Array) -> list[float]:
-    """The `sentinels`, and any least or greatest value that stands apart and recurs or is 0.
+    """The `sentinels`, and any least or greatest value that stands apart and recurs or alone is not positive.
 
     Those may well be true values, such as a fixed penalty, so they are fit for a question and not for a verdict.
     """
@@ -79,7 +79,7 @@ def strays(y: Array) -> list[float]:
     values, counts = np.unique(y, return_counts=True)
     for end, inner in ((0, 1), (-1, -2)) if len(values) > _FEWEST_DISTINCT else ():
         gap = abs(values[end] - values[inner])
-        clues = int(counts[end] > 2 * np.median(counts)) + int(values[end] == 0 == end)
+        clues = int(counts[end] > 1.5 * np.median(counts)) + int(values[end] <= 0 < values[inner])
         if gap > max((np.inf, 1, 0.1)[clues] * (np.ptp(values) - gap), 2 * np.median(np.diff(values))):
             found.add(float(values[end]))
     return sorted(found)

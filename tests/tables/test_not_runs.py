@@ -88,7 +88,7 @@ def test_a_failure_code_in_a_series_takes_its_run_out(code, failed, kept):
 
 
 def test_a_count_that_runs_on_to_minus_one_is_asked_about():
-    with pytest.warns(sml.DataWarning, match="taken as a true value. To leave them out, give --failed=-1"):
+    with pytest.warns(sml.DataWarning, match="taken as a true value. To leave those runs out, give --failed=-1"):
         assert len(prepared(RUNS.assign(y=np.arange(30) % 7 - 1)).runs[0][0]) == 30
 
 
@@ -321,7 +321,7 @@ def test_runs_that_a_verdict_fails_are_kept_unless_they_have_no_results_of_their
 
 def test_a_fixed_loss_is_kept_and_asked_about():
     table = RUNS.assign(y=(100 * (RUNS.y - RUNS.y.min())).where(RUNS.y.rank() > 6, -200))
-    with pytest.warns(sml.DataWarning, match="taken as a true value. To leave them out, give --failed=-200"):
+    with pytest.warns(sml.DataWarning, match="taken as a true value. To leave those runs out, give --failed=-200"):
         assert prepared(table).runs[0][0].y.tolist() == table.y.tolist()
 
 
@@ -403,3 +403,48 @@ def test_points_are_held_to_the_limit_on_columns(command, model_path, tmp_path):
     known_runs(3, seed=9).join(pd.DataFrame(notes, range(3))).to_csv(tmp_path / "p.csv", index=False)
     code, _, said = command("predict", model_path, tmp_path / "p.csv")
     assert code and "past the limit of 200" in said
+
+
+def test_naming_one_code_does_not_hide_another():
+    table = RUNS.assign(y=[-1] * 4 + [9999] * 3 + [*RUNS.y[7:]])
+    with pytest.warns(sml.DataWarning, match="does 'y' of -1 mark a failed run. It is taken as a true value"):
+        assert len(prepared(table, failed=[9999]).runs[0][0]) == 27
+
+
+def test_a_code_that_is_a_true_value_of_another_output_is_named_there():
+    table = RUNS.assign(y=RUNS.y.mask(RUNS.index < 3, 0), cracks=np.arange(30) % 6)
+    with pytest.warns(sml.DataWarning, match="though 'cracks' there is much as in other runs") as said:
+        prepared(table, outputs=["y", "cracks"], failed=[0])
+    assert len(said) == 1
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_zero_as_a_code_takes_out_the_series_that_end_in_it_and_not_those_that_start():
+    table = long_table()
+    table.loc[(table.year == 0) | (table.run.isin([2, 5]) & (table.year > 2)), "stock"] = 0
+    assert len(prepared(table, failed=[0]).runs[0][0]) == 12
+
+
+@pytest.mark.parametrize(("code", "count"), [(-999.25, 1), (0, 2)])
+def test_a_code_in_one_or_two_runs_is_asked_about(code, count):
+    with pytest.warns(sml.DataWarning, match=f"does 'y' of {code} mark a failed run"):
+        prepared(RUNS.assign(y=np.r_[[code] * count, np.linspace(70, 240, 30 - count)]), outputs=["y"])
+
+
+@pytest.mark.parametrize("code", [np.inf, 1.7976931348623157e308])
+def test_a_number_that_cannot_be_used_can_be_given_as_a_code(code):
+    table = RUNS.assign(y=RUNS.y.mask(RUNS.index < 3, code))
+    assert prepared(table, failed=[code]).runs[0][0].y.tolist() == RUNS.y[3:].tolist()
+
+
+def test_one_answer_in_the_data_tab_serves_every_code_of_every_file_and_output():
+    uploads = uploaded(RUNS.assign(y=[-1] * 4 + [*RUNS.y[4:]]))
+    uploads.add("validation.csv", RUNS.assign(a=RUNS.a / 2, y=[9999] * 3 + [*RUNS.y[3:]]).to_csv(index=False).encode())
+    uploads.answer("failed", "Leave out every run with -1 and 9999")
+    found = uploads.prepare()
+    assert (len(found.runs[0][0]), len(found.validation[0])) == (26, 27)
+
+    uploads = uploaded(RUNS.assign(y=[9999] * 3 + [*RUNS.y[3:]], z=RUNS.a + RUNS.y))
+    uploads.edit([each.source for each in uploads.columns].index("y"), use="output")
+    uploads.answer("failed", "A failed run")
+    assert sorted(len(runs[0]) for runs in uploads.prepare().runs) == [27, 30]

@@ -77,8 +77,8 @@ def _codes(emulator: Surface, validation: Validation) -> list[Finding]:
         return []
     problem = f"the value {listing(f'{value:g}' for value in np.unique(values))} looks like a code for a missing value"
     advice = (
-        f"It is in {counted(len(values), 'run')}, whose rows are named on reading. If they failed, say so "
-        "(--failed, or in the Data tab) or remove the rows, and refit."
+        f"It is in {counted(len(values), 'run')}. If they failed, fit afresh without them: remove their rows, "
+        "or for an output give the value to 'fit --failed' or answer the Data tab's question."
     )
     return [Finding("design", problem, advice, True)]
 

@@ -10,7 +10,6 @@ import pandas as pd
 from ...aliases import Array
 from ...emulator.suspects import failure_codes, sentinels, strays
 from ...errors import listing, warn
-from ...study.runs import Runs
 from ..cells import each, is_blank, is_usable, tidy
 from ..names import FAILED, plain
 from ..table import SeriesCells, Table
@@ -40,8 +39,17 @@ def _ask(table: Table, name: Any, values: Array, codes: list[float], sure: list[
     else:
         text += " It is taken as a true value."
         flags = " ".join(f"--failed={code}".removesuffix(".0") for code in sure + codes)
-        answers, remedy = {"A true value": sure, "A failed run": sure + codes}, f"To leave them out, give {flags}."
+        answers, remedy = (
+            {"A true value": sure, "A failed run": sure + codes},
+            f"To leave those runs out, give {flags}.",
+        )
     warn(Assumed(Question("failed", text, answers, remedy)))
+
+
+def _is_among(code: float, rest: Array) -> bool:
+    """Whether the other values run on from it, or lie either side."""
+    gaps = np.diff(np.unique(rest))
+    return bool(len(gaps) and rest.min() - np.median(gaps) <= code <= rest.max() + np.median(gaps))
 
 
 def sure_codes(column: pd.Series, failed: Sequence[float] | None) -> list[float]:
@@ -50,23 +58,25 @@ def sure_codes(column: pd.Series, failed: Sequence[float] | None) -> list[float]
     return codes if clear else []
 
 
-def failed_values(
-    table: Table, name: Any, like: Runs | None = None, failed: Sequence[float] | None = None
-) -> list[float]:
+def failed_values(table: Table, name: Any, earlier: Array, failed: Sequence[float] | None = None) -> list[float]:
     """The values of an output that are taken to stand for a failed run. Any others that may do so are asked about.
 
-    A negative one is a true value if the earlier runs, which these are ``like``, have one too.
+    A negative one is a true value if the ``earlier`` runs of this output, which may be none, have one too.
     """
     y, values = finite(table[name]), numbers(table[name])[:, None]
-    codes, clear = failure_codes(np.append(like.y if like else [], y))
-    if failed is not None or (like and like.y.min() < 0):
-        codes, clear = list(failed or ()), True
-    sure = codes if clear else []
+    codes, clear = ([], False) if (earlier < 0).any() else failure_codes(np.append(earlier, y))
+    sure = list(failed) if failed is not None else codes if clear else []
     if failed is None:
-        _ask(table, name, values, codes, sure)
+        _ask(table, name, values, sure, sure)
+    rest = y[~np.isin(y, [*sure, *codes])]
     # Even after "none", the verdict will hold a sentinel against the fit, so its rows are named.
-    doubtful = np.unique(y[sentinels(y)]).tolist() if failed == [] else strays(y[~np.isin(y, codes)])
-    _ask(table, name, values, doubtful, sure)
+    suspects = y[sentinels(y)].tolist() if failed == [] else [*codes, *strays(rest)]
+    _ask(table, name, values, sorted(set(suspects) & set(y.tolist()) - set(sure)), sure)
+    if failed and (among := _holding(values, [code for code in failed if _is_among(code, rest)])).any():
+        warn(
+            f"{table.places(among)}: left out as failed, though '{name}' there is much as in other runs. If it is a "
+            "true value, leave the failed runs' outputs blank instead."
+        )
     return sure
 
 
@@ -124,7 +134,7 @@ def without_failures(table: Table, wishes: Wishes) -> Table:
 
 
 def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarray:
-    """Which runs have a failure code in their series. One that is given must lie outside all its other values."""
+    """Which runs have a failure code in their series. One that is given, and may be a true value, must end it."""
     values = series.numbers.values
     if wishes.failed is None:
         codes, clear = failure_codes(values[is_usable(values)])
@@ -132,9 +142,9 @@ def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarr
             _ask(table, series.name if series.long else "the series", values, codes, codes if clear else [])
         return failed & (clear and not failed.all())
     rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
-    codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
+    codes = [code for code in wishes.failed if code and not _is_among(code, rest)]
     has_gaps = np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)
-    failed = _holding(values, codes) | (has_gaps & wishes.drops_gaps)
+    failed = _holding(values, codes) | np.isin(values[:, -1], wishes.failed) | (has_gaps & wishes.drops_gaps)
     if 0 < failed.sum() < len(failed):
         warn(f"{table.places(failed)}: the runs that start here are left out as failed, going by their series.")
     return failed & ~failed.all()

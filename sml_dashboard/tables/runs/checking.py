@@ -88,13 +88,14 @@ def to_points(table: Table, study: Study) -> Array:
 
 def _output_values(table: Table, name: Any, output: Output, like: Runs | None, failed: Sequence[float]) -> Array:
     """In the study's units, and NaN where a run crashed."""
-    y = column_values(table, name, output.unit, allow_blank=True)
+    if (coded := np.isin(numbers(table[name]), failed)).all() and len(table):
+        raise InputError(f"{table.source} has no '{name}' left once failed runs are taken out. Check --failed.")
+    y = np.full(len(table), np.nan)
+    y[~coded] = column_values(table.take(~coded), name, output.unit, allow_blank=True)
     if np.isnan(y).all():
         raise InputError(f"{table.source} has no run with a value for '{name}'. Add the simulator's results.")
-    if np.isnan(y).any():
-        warn(f"{table.places(np.isnan(y))}: no value for '{name}', so left out as crashed.")
-    if np.isnan(y := np.where(np.isin(y, failed), np.nan, y)).all():
-        raise InputError(f"{table.source} has no '{name}' left once failed runs are taken out. Check --failed.")
+    if (blank := np.isnan(y) & ~coded).any():
+        warn(f"{table.places(blank)}: no value for '{name}', so left out as crashed.")
     typical = float(np.median(like.y)) if like else None
     return in_own_units(y, table, name, output, typical, "take it as any number (the transform 'none')")
 
@@ -143,7 +144,7 @@ def to_runs(
         raise InputError(
             f"{table.source} has no column for '{study.names[inputs.index(None)]}', which is an input. Add it."
         )
-    y = _output_values(table, output, own, like, failed_values(table, output, like, failed))
+    y = _output_values(table, output, own, like, failed_values(table, output, like.y if like else np.zeros(0), failed))
     table, y = table.take(~np.isnan(y)), y[~np.isnan(y)]
     x = _inputs(table, inputs, study)
     for name, values in zip(inputs, x.T, strict=True):

@@ -63,9 +63,7 @@ def to_series(table: Table, timing: Timing, output: Output, y: Array | None, lik
         refuse(wrong, f"which '{output.name}' cannot be. Correct it")
     wrong[series.present] = sentinels(values[series.present].ravel(), nines=True).reshape(-1, len(series.times))
     if wrong.any():
-        refuse(
-            wrong, "which is far from all the rest, like a code for a missing value. Correct it, or blank the series"
-        )
+        refuse(wrong, "which is far from all the rest, like a code for a failed run. If so, give it as --failed")
     if y is not None and (agreement := summary_of(series, y)) and agreement.wrong.any():
         row = agreement.wrong.argmax()
         raise InputError(

@@ -5,17 +5,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import param
 
 from ...api.fit.prepare import Prepared, checked_levels
-from ...errors import InputError
+from ...errors import InputError, listing
 from ...store.study_file import parse_study, study_text
 from ...study.levels import EXPENSIVE, cheapest_first
 from ...study.study import Study
 from ...study.timing import Timing
 from ...system.files import check_size, decode
 from ...tables.evidence.failures import failed_values
-from ...tables.evidence.matching import check_same_columns
+from ...tables.evidence.matching import check_same_columns, find_column
+from ...tables.evidence.values import finite
 from ...tables.levels import level_column, split_levels
 from ...tables.recognising import recognised_alike
 from ...tables.runs.units import with_scales
@@ -35,6 +37,25 @@ ROLES = {
     VALIDATION: "Validation runs",
 }
 _MOST_NOTES = 5
+
+
+def _ask_about_codes(first: Table, others: list[Table], output: Any) -> None:
+    """As the fit would, but while they can still be answered."""
+    y = finite(first[output])
+    earlier = y[~np.isin(y, failed_values(first, output, np.zeros(0)))]
+    for table in others:
+        if (name := find_column(table, output)) is not None:
+            failed_values(table, name, earlier)
+
+
+def _with_every_code(asked: list[Question]) -> list[Question]:
+    """A topic has one control, so the first question about failures gains an answer that serves them all."""
+    about = [each for each in asked if each.topic == "failed"]
+    codes = sorted({code for each in about for answer in each.answers.values() for code in answer or ()})
+    if not codes or codes in (sorted(answer or ()) for answer in about[0].answers.values()):
+        return asked
+    answers = {**about[0].answers, f"Leave out every run with {listing(f'{code:g}' for code in codes)}": codes}
+    return [replace(each, answers=answers) if each is about[0] else each for each in asked]
 
 
 class Uploads(param.Parameterized):
@@ -207,7 +228,7 @@ class Uploads(param.Parameterized):
         if self.title == self._guessed_title:
             changes["title"] = self._guessed_title = self.given.title if self.given else first.source
         for choice in (choice for choice in columns if choice.use == "output"):
-            failed_values(first, choice.source)  # It is asked now, while it can still be answered.
+            _ask_about_codes(first, [*others, *self._runs.held_out], choice.source)
         return changes
 
     def _reconsider(self, roles: dict[str, str]) -> None:
@@ -233,6 +254,7 @@ class Uploads(param.Parameterized):
         except Exception as error:  # Or the page would keep the columns of the last reading, and say nothing.
             logging.getLogger(__name__).exception("Reading the files together failed")
             changes["problem"] = f"These files could not be read as marked ({type(error).__name__}). Save them as CSV."
+        asked = _with_every_code(asked)
         standing = {each.topic for each in asked} | set(self._departures)
         self.answers = {topic: label for topic, label in self.answers.items() if topic in standing}
         kept = {key: each for key, each in self.questions.items() if key in self.answers}
@@ -252,6 +274,8 @@ class Uploads(param.Parameterized):
             self._edits.pop(key := (columns[index].source, field), None)
             self._edits[key] = value
         self.columns = columns
+        if changes.get("use") == "output":  # It may have codes to ask about.
+            self._reconsider(self.roles)
 
     def study(self) -> Study:
         if not (self._runs and self.columns):
