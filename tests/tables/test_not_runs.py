@@ -448,3 +448,12 @@ def test_one_answer_in_the_data_tab_serves_every_code_of_every_file_and_output()
     uploads.edit([each.source for each in uploads.columns].index("y"), use="output")
     uploads.answer("failed", "A failed run")
     assert sorted(len(runs[0]) for runs in uploads.prepare().runs) == [27, 30]
+
+
+def test_later_runs_are_asked_about_by_the_earlier_ones_though_they_are_few():
+    later = RUNS[:4].assign(a=0.5, y=[9999, 6, 7, 0])
+    with pytest.warns(sml.DataWarning) as said:
+        prepared(RUNS.assign(y=RUNS.y.mask(RUNS.index < 3, 0)), validation=later)
+    assert [str(each.message).partition("mark")[0] for each in said][1:] == [
+        "The table of validation runs, row 1: does 'y' of 9999 "
+    ]

@@ -61,7 +61,7 @@ def sure_codes(column: pd.Series, failed: Sequence[float] | None) -> list[float]
 def failed_values(table: Table, name: Any, earlier: Array, failed: Sequence[float] | None = None) -> list[float]:
     """The values of an output that are taken to stand for a failed run. Any others that may do so are asked about.
 
-    A negative one is a true value if the ``earlier`` runs of this output, which may be none, have one too.
+    The ``earlier`` runs of this output may be none. Their values are true, and so is any negative one if they have one.
     """
     y, values = finite(table[name]), numbers(table[name])[:, None]
     codes, clear = ([], False) if (earlier < 0).any() else failure_codes(np.append(earlier, y))
@@ -70,8 +70,10 @@ def failed_values(table: Table, name: Any, earlier: Array, failed: Sequence[floa
         _ask(table, name, values, sure, sure)
     rest = y[~np.isin(y, [*sure, *codes])]
     # Even after "none", the verdict will hold a sentinel against the fit, so its rows are named.
-    suspects = y[sentinels(y)].tolist() if failed == [] else [*codes, *strays(rest)]
-    _ask(table, name, values, sorted(set(suspects) & set(y.tolist()) - set(sure)), sure)
+    suspects = y[sentinels(y)].tolist() if failed == [] else [*codes, *strays(np.append(earlier, rest))]
+    _ask(
+        table, name, values, sorted({code for code in suspects if code in y and code not in earlier} - set(sure)), sure
+    )
     if failed and (among := _holding(values, [code for code in failed if _is_among(code, rest)])).any():
         warn(
             f"{table.places(among)}: left out as failed, though '{name}' there is much as in other runs. If it is a "
