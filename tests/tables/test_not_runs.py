@@ -440,9 +440,16 @@ def test_a_number_that_cannot_be_used_can_be_given_as_a_code(code):
 def test_one_answer_in_the_data_tab_serves_every_code_of_every_file_and_output():
     uploads = uploaded(RUNS.assign(y=[-1] * 4 + [*RUNS.y[4:]]))
     uploads.add("validation.csv", RUNS.assign(a=RUNS.a / 2, y=[9999] * 3 + [*RUNS.y[3:]]).to_csv(index=False).encode())
-    uploads.answer("failed", "Leave out every run with -1 and 9999")
+    uploads.answer("failed", "Leave out every run with -1 or 9999")
     found = uploads.prepare()
-    assert (len(found.runs[0][0]), len(found.validation[0])) == (26, 27)
+    assert (len(found.runs[0][0]), len(found.validation[0])) == (26, 27) and not uploads.notes
+
+    uploads = uploaded(RUNS.assign(y=[9999] * 3 + [*RUNS.y[3:]]))
+    uploads.answer("failed", "A failed run")
+    uploads.add("validation.csv", RUNS.assign(a=RUNS.a / 2, y=[-1] * 4 + [*RUNS.y[4:]]).to_csv(index=False).encode())
+    assert "of -1 mark a failed run? It is taken as a true value" in uploads.notes[0]
+    uploads.answer("failed", "Leave out every run with -1 or 9999")
+    assert len(uploads.prepare().validation[0]) == 26
 
     uploads = uploaded(RUNS.assign(y=[9999] * 3 + [*RUNS.y[3:]], z=RUNS.a + RUNS.y))
     uploads.edit([each.source for each in uploads.columns].index("y"), use="output")

@@ -9,7 +9,7 @@ import numpy as np
 import param
 
 from ...api.fit.prepare import Prepared, checked_levels
-from ...errors import InputError, listing
+from ...errors import InputError
 from ...store.study_file import parse_study, study_text
 from ...study.levels import EXPENSIVE, cheapest_first
 from ...study.study import Study
@@ -39,23 +39,23 @@ ROLES = {
 _MOST_NOTES = 5
 
 
-def _ask_about_codes(first: Table, others: list[Table], output: Any) -> None:
+def _ask_about_codes(tables: Tables, output: Any) -> None:
     """As the fit would, but while they can still be answered."""
-    y = finite(first[output])
-    earlier = y[~np.isin(y, failed_values(first, output, np.zeros(0)))]
-    for table in others:
+    y, failed = finite(tables.runs[output]), tables.wishes.failed
+    earlier = y[~np.isin(y, failed_values(tables.runs, output, np.zeros(0), failed))]
+    for table in (*tables.others, *tables.held_out):
         if (name := find_column(table, output)) is not None:
-            failed_values(table, name, earlier)
+            failed_values(table, name, earlier, failed)
 
 
-def _with_every_code(asked: list[Question]) -> list[Question]:
-    """A topic has one control, so the first question about failures gains an answer that serves them all."""
-    about = [each for each in asked if each.topic == "failed"]
-    codes = sorted({code for each in about for answer in each.answers.values() for code in answer or ()})
-    if not codes or codes in (sorted(answer or ()) for answer in about[0].answers.values()):
-        return asked
-    answers = {**about[0].answers, f"Leave out every run with {listing(f'{code:g}' for code in codes)}": codes}
-    return [replace(each, answers=answers) if each is about[0] else each for each in asked]
+def _with_every_code(shown: Question, asked: list[Question]) -> Question:
+    """A topic has one control, so the question about failures that is ``shown`` gains an answer that serves all."""
+    answers = [answer or () for each in (shown, *asked) if each.topic == "failed" for answer in each.answers.values()]
+    codes = set().union(*answers)
+    if any(codes == set(answer or ()) for answer in shown.answers.values()):
+        return shown
+    label = f"Leave out every run with {' or '.join(f'{code:g}' for code in sorted(codes))}"
+    return replace(shown, answers={**shown.answers, label: sorted(codes)})
 
 
 class Uploads(param.Parameterized):
@@ -228,7 +228,7 @@ class Uploads(param.Parameterized):
         if self.title == self._guessed_title:
             changes["title"] = self._guessed_title = self.given.title if self.given else first.source
         for choice in (choice for choice in columns if choice.use == "output"):
-            _ask_about_codes(first, [*others, *self._runs.held_out], choice.source)
+            _ask_about_codes(self._runs, choice.source)
         return changes
 
     def _reconsider(self, roles: dict[str, str]) -> None:
@@ -254,11 +254,12 @@ class Uploads(param.Parameterized):
         except Exception as error:  # Or the page would keep the columns of the last reading, and say nothing.
             logging.getLogger(__name__).exception("Reading the files together failed")
             changes["problem"] = f"These files could not be read as marked ({type(error).__name__}). Save them as CSV."
-        asked = _with_every_code(asked)
         standing = {each.topic for each in asked} | set(self._departures)
         self.answers = {topic: label for topic, label in self.answers.items() if topic in standing}
         kept = {key: each for key, each in self.questions.items() if key in self.answers}
         self.questions = kept | {each.topic: each for each in reversed(asked) if each.topic not in kept}
+        if "failed" in self.questions:
+            self.questions["failed"] = _with_every_code(self.questions["failed"], asked)
         # A topic has one control, so any further question of it is only told.
         told = dict.fromkeys([*joining, *(each.text for each in asked if each.assumed)])
         self.notes = self.files.notes + [note for note in told if note not in self._texts]
