@@ -464,3 +464,10 @@ def test_later_runs_are_asked_about_by_the_earlier_ones_though_they_are_few():
     assert [str(each.message).partition("mark")[0] for each in said][1:] == [
         "The table of validation runs, row 1: does 'y' of 9999 "
     ]
+
+
+def test_a_given_code_just_below_a_series_of_counts_marks_a_run_wherever_it_stands():
+    table = long_table().assign(stock=np.arange(70) % 9)
+    table.loc[(table.run == 2) & (table.year == 1), "stock"] = -1
+    with pytest.warns(sml.DataWarning):
+        assert len(prepared(table, failed=[-1]).runs[0][0]) == 13

@@ -39,10 +39,8 @@ def _ask(table: Table, name: Any, values: Array, codes: list[float], sure: list[
     else:
         text += " It is taken as a true value."
         flags = " ".join(f"--failed={code}".removesuffix(".0") for code in sure + codes)
-        answers, remedy = (
-            {"A true value": sure, "A failed run": sure + codes},
-            f"To leave those runs out, give {flags}.",
-        )
+        answers = {"A true value": sure, "A failed run": sure + codes}
+        remedy = f"To leave those runs out, give {flags}."
     warn(Assumed(Question("failed", text, answers, remedy)))
 
 
@@ -71,9 +69,8 @@ def failed_values(table: Table, name: Any, earlier: Array, failed: Sequence[floa
     rest = y[~np.isin(y, [*sure, *codes])]
     # Even after "none", the verdict will hold a sentinel against the fit, so its rows are named.
     suspects = y[sentinels(y)].tolist() if failed == [] else [*codes, *strays(np.append(earlier, rest))]
-    _ask(
-        table, name, values, sorted({code for code in suspects if code in y and code not in earlier} - set(sure)), sure
-    )
+    doubtful = {code for code in suspects if code in y and code not in earlier} - set(sure)
+    _ask(table, name, values, sorted(doubtful), sure)
     if failed and (among := _holding(values, [code for code in failed if _is_among(code, rest)])).any():
         warn(
             f"{table.places(among)}: left out as failed, though '{name}' there is much as in other runs. If it is a "
@@ -144,7 +141,7 @@ def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarr
             _ask(table, series.name if series.long else "the series", values, codes, codes if clear else [])
         return failed & (clear and not failed.all())
     rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
-    codes = [code for code in wishes.failed if code and not _is_among(code, rest)]
+    codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
     has_gaps = np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)
     failed = _holding(values, codes) | np.isin(values[:, -1], wishes.failed) | (has_gaps & wishes.drops_gaps)
     if 0 < failed.sum() < len(failed):
