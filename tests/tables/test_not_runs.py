@@ -471,3 +471,17 @@ def test_a_given_code_just_below_a_series_of_counts_marks_a_run_wherever_it_stan
     table.loc[(table.run == 2) & (table.year == 1), "stock"] = -1
     with pytest.warns(sml.DataWarning):
         assert len(prepared(table, failed=[-1]).runs[0][0]) == 13
+
+
+@pytest.mark.parametrize(("codes", "kept"), [([-1], 29), ([-999] * 3, 30)])
+def test_the_data_tab_says_of_a_later_file_what_the_fit_then_does(codes, kept):
+    uploads = uploaded(RUNS.assign(y=[-1] * 4 + [*RUNS.y[4:]]))
+    later = RUNS.assign(a=RUNS.a / 2, y=[*codes, *RUNS.y[len(codes) :]])
+    uploads.add("validation.csv", later.to_csv(index=False).encode())
+    assert len(uploads.prepare().validation[0]) == kept
+    assert any("It is taken as a true value" in note for note in uploads.notes) == (kept == 30)
+
+
+def test_blanks_beside_codes_that_leave_no_run_still_name_the_flag():
+    with pytest.raises(sml.InputError, match=r"no 'y' left .* Check --failed"):
+        prepared(RUNS.assign(y=[1, 2, np.nan] * 10), outputs=["y"], failed=[1, 2])

@@ -88,11 +88,12 @@ def to_points(table: Table, study: Study) -> Array:
 
 def _output_values(table: Table, name: Any, output: Output, like: Runs | None, failed: Sequence[float]) -> Array:
     """In the study's units, and NaN where a run crashed."""
-    if (coded := np.isin(numbers(table[name]), failed)).all() and len(table):
-        raise InputError(f"{table.source} has no '{name}' left once failed runs are taken out. Check --failed.")
+    coded = np.isin(numbers(table[name]), failed)
     y = np.full(len(table), np.nan)
     y[~coded] = column_values(table.take(~coded), name, output.unit, allow_blank=True)
     if np.isnan(y).all():
+        if coded.any():
+            raise InputError(f"{table.source} has no '{name}' left once failed runs are taken out. Check --failed.")
         raise InputError(f"{table.source} has no run with a value for '{name}'. Add the simulator's results.")
     if (blank := np.isnan(y) & ~coded).any():
         warn(f"{table.places(blank)}: no value for '{name}', so left out as crashed.")

@@ -42,10 +42,11 @@ _MOST_NOTES = 5
 def _ask_about_codes(tables: Tables, output: Any) -> None:
     """As the fit would, but while they can still be answered."""
     y, failed = finite(tables.runs[output]), tables.wishes.failed
-    earlier = y[~np.isin(y, failed_values(tables.runs, output, np.zeros(0), failed))]
+    codes = failed_values(tables.runs, output, np.zeros(0), failed)
+    earlier = y[~np.isin(y, codes)]
     for table in (*tables.others, *tables.held_out):
         if (name := find_column(table, output)) is not None:
-            failed_values(table, name, earlier, failed)
+            failed_values(table, name, earlier, codes or failed)
 
 
 def _with_every_code(shown: Question, asked: list[Question]) -> Question:
