@@ -90,7 +90,7 @@ def listed(name: str, given: Any, kind: Any, wanted: str) -> list[Any]:
     raise wrong(name, given, wanted)
 
 
-def failed_codes(given: object) -> list[float] | None:
+def given_codes(given: object) -> list[float] | None:
     wanted = "a number, or a list of them; [] for none, and math.nan for a gap"
     return None if given is None else listed("failed values", given, Real, wanted)
 

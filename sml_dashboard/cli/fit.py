@@ -24,7 +24,7 @@ Failed = Annotated[
 ]
 
 
-def failure_values(failed: list[str] | None) -> list[float] | None:
+def parse_failed(failed: list[str] | None) -> list[float] | None:
     try:
         return [float(each) for each in failed if each != "none"] if failed else None
     except ValueError:
@@ -101,7 +101,7 @@ def fit(
         raise InputError("--extend keeps the model's study, validation runs, preset and seed. Leave those options out.")
     if "" in (kinds := dict(each.rpartition("=")[::2] for each in kind or ())):
         raise InputError("Give --kind as COLUMN=KIND, as in --kind crews=integer.")
-    codes = failure_values(failed)
+    codes = parse_failed(failed)
     wishes = Wishes(inputs or (), output or (), transform or (), kinds, goal or (), time, codes)
     method = str(preset)
     model = sml.load(extend).whole if extend else None

@@ -24,7 +24,7 @@ from .console import (
     progress_bar,
     show,
 )
-from .fit import Failed, failure_values, outputs_option, trajectories_option
+from .fit import Failed, outputs_option, parse_failed, trajectories_option
 
 SampleSize = Annotated[
     int | None, Option(min=1, metavar="N", help="Print so many equally likely whole runs instead, as CSV.")
@@ -51,7 +51,7 @@ def validate(
     if (outputs or trajectories) and not runs:
         raise InputError(f"--{'outputs' if outputs else 'trajectories'} goes with RUNS. Give the file of inputs too.")
     emulator = load(model, output)
-    codes = failure_values(failed)
+    codes = parse_failed(failed)
     held_out = frame_of(read_files(runs, outputs, trajectories, Wishes(failed=codes))) if runs else None
     show(sml.validate(emulator, held_out, failed=codes), as_json=as_json)
 

@@ -65,7 +65,9 @@ def _fields(column: pd.Series) -> pd.DataFrame:
 
 def with_fields(frame: pd.DataFrame) -> pd.DataFrame:
     """Structs become a column for each field, as ``name.field``. Those of a pandas frame are only notes."""
-    flat = pd.concat([_fields(column) for _, column in frame.items()], axis=1) if frame.size else frame
+    if not any(kind == np.object_ for kind in frame.dtypes):
+        return frame
+    flat = pd.concat([_fields(column) for _, column in frame.items()], axis=1)
     return flat if flat.columns.is_unique else frame
 
 

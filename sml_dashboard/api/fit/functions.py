@@ -15,7 +15,7 @@ from ...system.resources import model_paths
 from ...tables.frames import are_indexed_in_two_orders, frame_of
 from ...tables.shapes.joining import join_series
 from ...tables.wishes import Wishes
-from ..arguments import check_path, expect, failed_codes, listed, series_table, study_of, table, tables, whole
+from ..arguments import check_path, expect, given_codes, listed, series_table, study_of, table, tables, whole
 from ..emulator import Emulator
 from .prepare import fit_outputs, prepare, read_files
 
@@ -81,7 +81,7 @@ def fit(
     listed("kinds", list((kinds or {}).values()), str, "real, log, integer or category for each input")
     expect("progress", progress, Callable, "a function that takes a share and a message")
     names = _names("inputs", inputs), _names("output", output), _names("transform", transform)
-    wishes, seed = Wishes(*names, kinds or {}, _names("goal", goal), time, failed_codes(failed)), whole("seed", seed)
+    wishes, seed = Wishes(*names, kinds or {}, _names("goal", goal), time, given_codes(failed)), whole("seed", seed)
     given, expensive = None if study is None else study_of(study), table("runs", runs)
     if trajectories is not None:
         expensive = join_series(expensive, series_table(trajectories), wishes.under(given) if given else wishes)

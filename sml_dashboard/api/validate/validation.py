@@ -13,7 +13,7 @@ from ...emulator.model import FittedModel
 from ...errors import InputError, warn
 from ...study.runs import Runs
 from ...tables.runs.checking import to_runs
-from ..arguments import check_emulator, failed_codes, table
+from ..arguments import check_emulator, given_codes, table
 from ..basis import advice, verdict_on
 from ..fit.prepare import read_for
 from ..predict import beside_inputs
@@ -92,7 +92,7 @@ def validate(
     (True, (100,), (100, 15))
     """
     check_emulator(emulator)
-    codes = failed_codes(failed)
+    codes = given_codes(failed)
     if runs is None:
         if codes:
             raise InputError("Values that mark failed runs go with the runs to check against. Give those too.")

@@ -140,8 +140,10 @@ def ask_about_rival(table: Table, output: Any, inputs: Sequence[Any]) -> None:
     """Of many ``inputs``, those at either end are tried. The time that a run took is never taken unasked."""
     before = next((name for name in inputs[:0:-1] if is_duration(output) and is_numeric(table[name])), None)
     tried = [*inputs[:4], *inputs[4:][-8:], *filter(is_duration, _but(list(table), output))]
-    ran = table.take(~np.isin(numbers(table[output]), strays(finite(table[output]))))  # A code follows from nothing.
-    if (rival := (_rival(table, output, inputs, tried) and _rival(ran, output, inputs, tried)) or before) is not None:
+    rival = _rival(table, output, inputs, tried)
+    if rival and (codes := strays(finite(table[output]))):  # Failure codes alone can make an output look like none.
+        rival = _rival(table.take(~np.isin(numbers(table[output]), codes)), output, inputs, tried)
+    if (rival := rival or before) is not None:
         text = f"{table.source}: is the output '{output}', or '{rival}'? '{output}' is taken, though either may be."
         answers = {str(name): [name] for name in (output, rival)}
         warn(Assumed(Question("outputs", text, answers, f"For the other, give {flag('--output', rival)}.")))

@@ -243,7 +243,8 @@ def down_rows(
             if found and (has_inputs or len(found) < len(layout.changing)):
                 return runs.without(name for name in layout.clocks if name in runs), found
         elif layout.has_inputs and (layout.same_times or _may_have_own_times(layout, written)):
-            doubt, is_split = (doubt, is_split) if doubt else (clock.name, layout.is_split)
+            if not doubt:
+                doubt, is_split = clock.name, layout.is_split
             if clock.parts:
                 break
     if named:

@@ -275,9 +275,10 @@ class Uploads(param.Parameterized):
         for field, value in changes.items():
             self._edits.pop(key := (columns[index].source, field), None)
             self._edits[key] = value
-        self.columns = columns
         if changes.get("use") == "output":  # It may have codes to ask about.
             self._reconsider(self.roles)
+        else:
+            self.columns = columns
 
     def study(self) -> Study:
         if not (self._runs and self.columns):
