@@ -16,6 +16,7 @@ from ..store.journal import TEXT_PART
 from ..study.levels import EXPENSIVE
 from ..tables.evidence.bookkeeping import is_run_number
 from ..tables.evidence.matching import matching_columns
+from ..tables.evidence.values import may_count_rows
 from ..tables.export import defused
 from ..tables.frames import table_of
 from ..tables.levels import level_column, read_levels
@@ -31,6 +32,12 @@ def _cell(cell: Any) -> Any:
     """As JSON can carry it. A blank is empty text."""
     cell = cell.item() if isinstance(cell, np.generic) and cell.dtype.kind in "fiub" else cell
     return "" if pd.isna(cell) else cell if isinstance(cell, bool | int | float) else str(cell).strip()
+
+
+def _may_be_designed(column: pd.Series) -> bool:
+    """Unlike the numbers or the names of runs."""
+    are_names = column.dtype.kind == "O" and column.is_unique
+    return not (are_names or column.is_monotonic_increasing or may_count_rows(column))
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,9 +162,10 @@ def plan_campaign(
         raise InputError(
             f"That makes {len(points) * replicates:,} runs, past the limit of {limits.ROWS:,}. Ask for fewer."
         )
-    simulator.check(
-        Points(points, [name for name in passed if name not in points], shown, names, time_step), table.place
-    )
+    further = [name for name in passed if name not in points]
+    labels = (name for name in shown if name not in (*passed, *seeds) and plain(name) != REPLICATE)
+    doubtful = [name for name in labels if _may_be_designed(shown[name])]
+    simulator.check(Points(points, further, doubtful, shown, names, time_step), table.place)
 
     counted = next((name for name in table if plain(name) == REPLICATE), None)
     first = np.zeros(len(points)) if counted is None else column_values(table, counted) - 1

@@ -33,6 +33,8 @@ class Points(NamedTuple):
     numbers: pd.DataFrame
     further: list[str]
     """The other inputs, such as text."""
+    doubtful: list[str]
+    """Columns that are taken for run numbers by their names, but may be inputs, as an inner diameter ``ID`` is."""
     columns: pd.DataFrame
     """All but the level."""
     levels: list[str]
@@ -127,6 +129,11 @@ class PythonFunction:
             raise InputError(
                 f"--function is '{self.target}'. Give module:function, as in my_model:run for my_model.py."
             )
+        if points.doubtful:
+            warn(
+                f"The function is not given {listing(map(repr, points.doubtful))}, which is taken to number the runs. "
+                "If it is an input, rename it."
+            )
 
 
 def _check_for_cmd(values: pd.DataFrame, where: Callable[[int], str]) -> None:
@@ -176,7 +183,7 @@ class Program:
             )
         if _WINDOWS and self.identity and _BATCH.search(self.identity[0]):
             _check_for_cmd(points.columns[[name for name in points.columns if name in named]], where)
-        if unpassed := [f"{{{name}}}" for name in points.further if name not in named]:
+        if unpassed := [f"{{{name}}}" for name in (*points.further, *points.doubtful) if name not in named]:
             warn(f"--command never passes {listing(unpassed)}, so that is only kept in the table.")
         if "seed" not in named:
             warn("--command never passes {seed}, so runs may not be repeatable, or replicates may be identical.")

@@ -11,6 +11,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from .. import limits
+
 Mark = Literal[".", ","]
 
 _BLANKS = {"", "na", "n/a", "#n/a", "#nv", "<na>", "null", "none", "missing", "\\n", "-", "–", "—"}
@@ -151,6 +153,16 @@ def plain_numbers(cells: list[str], mark: Mark) -> list[float] | None:
 def are_plain_numbers(texts: list[str]) -> bool:
     """Codes such as 007 are not."""
     return bool(plain_numbers(texts, ".")) and not any(re.fullmatch(r"0\d+", text) for text in texts)
+
+
+def are_grades(column: pd.Series) -> bool:
+    """A category such as 1, 2 and unlimited, or None, 5 and 10: a few values that all recur, so that none is a slip."""
+    counts = column.value_counts()
+    if not (1 < len(counts) <= limits.CATEGORIES and counts.min() >= max(3, counts.max() / 4)):
+        return False
+    return not all(
+        looks_numeric(cell) or is_truth(cell) or (is_blank(cell) and tidy(cell) != "none") for cell in counts.index
+    )
 
 
 def decimal_marks(cells: Iterable[object]) -> set[Mark]:

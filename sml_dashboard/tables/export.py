@@ -1,8 +1,11 @@
 """Tables as CSV that a spreadsheet opens safely. An apostrophe before a cell keeps it text, there and here."""
 
+import csv
+from functools import partial
+
 import pandas as pd
 
-from .cells import are_plain_numbers, is_formula, is_marked, is_word
+from .cells import are_grades, are_plain_numbers, is_formula, is_marked, is_word
 
 
 def defused(cell: object) -> object:
@@ -10,19 +13,20 @@ def defused(cell: object) -> object:
 
 
 def _kept(column: pd.Series) -> pd.Series:
+    """Numbers among text become text too. They need no mark if every value recurs, as in a design."""
     texts = [cell for cell in column.unique() if isinstance(cell, str)]
-    odd = [text for text in texts if is_marked(text) or not is_word(text)]
+    odd = {text for text in texts if is_marked(text) or not is_word(text)}
+    if 0 < len(texts) < column.nunique():
+        return column if odd <= {"None"} and are_grades(column) else _kept(column.map(str, na_action="ignore"))
     # Among words, "None" and "NA" are read as words too.
-    if are_plain_numbers(texts) or (len(odd) < len(texts) and set(odd) <= {"None", "NA"}):
+    if are_plain_numbers(texts) or (len(odd) < len(texts) and odd <= {"None", "NA"}):
         return column
     return column.astype(object).map(lambda cell: f"'{cell}" if cell and cell in odd else cell)
 
 
 def as_written(points: pd.DataFrame) -> pd.DataFrame:
     """For points that will be read again. Text that would pass for a number or a blank, as 10% would, is marked."""
-    return pd.DataFrame(
-        {name: _kept(own) if own.dtype.kind == "O" else own for name, own in points.items()}, points.index
-    )
+    return pd.concat([_kept(own) if own.dtype.kind == "O" else own for _, own in points.items()], axis=1)
 
 
 def to_csv(table: pd.DataFrame, *, header: bool = True) -> str:
@@ -30,5 +34,8 @@ def to_csv(table: pd.DataFrame, *, header: bool = True) -> str:
     for position in safe:
         if safe[position].dtype.kind not in "fiub":
             safe[position] = safe[position].astype(object).map(defused)
-    names = [defused(name) for name in table.columns]
-    return str(safe.to_csv(index=False, header=names if header else False, lineterminator="\n"))
+    names = pd.DataFrame([map(defused, table.columns)] if header else [])
+    # Unless it is quoted, a first name such as %Cr would start a comment.
+    quoting = csv.QUOTE_ALL if str(table.columns[0]).startswith(("#", "%")) else csv.QUOTE_MINIMAL
+    write = partial(pd.DataFrame.to_csv, index=False, header=False, lineterminator="\n")
+    return str(write(names, quoting=quoting) + write(safe))

@@ -8,13 +8,18 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import tomli_w
 
 import sml_dashboard as sml
+from sml_dashboard.api.arguments import study_of
 from sml_dashboard.simulator import calls, simulators
+from sml_dashboard.simulator.jobs import plan_campaign
 from sml_dashboard.store.study_file import read_study
+from sml_dashboard.tables.export import as_written, to_csv
+from sml_dashboard.tables.files.reading import read_table
 from tests.support import CASES, prepared
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -143,3 +148,78 @@ def test_a_function_runs_in_the_commands_folder_wherever_its_worker_started(tmp_
     monkeypatch.chdir(tmp_path.parent)
     monkeypatch.setattr(sys, "path", list(sys.path))
     assert calls.function(request, lambda: None)[0] == len(POINTS)
+
+
+def _round_trip(inputs, count):
+    """What a function is given of a study's design, and the checked inputs that come back from its table of runs."""
+    study = study_of({"output": {"name": "y"}, "inputs": inputs})
+    design = sml.design(study, [count])
+    Path("d.csv").write_text(to_csv(as_written(design)), encoding="utf-8")
+    campaign = plan_campaign(simulators.PythonFunction("mine:run", "y"), read_table("d.csv", points=True))
+    got = [request["inputs"] for _, request in campaign.requests(iter(range(count)))]
+    runs = as_written(campaign.rows(np.arange(count))).assign(y=np.sqrt(np.arange(count) + 2))
+    Path("r.csv").write_text(to_csv(runs), encoding="utf-8")
+    expected = [[item.code(row[item.name]) for item in study.inputs] for row in design.to_dict("records")]
+    assert prepared(sml.read_runs("r.csv"), study).runs[0][0].x == pytest.approx(np.array(expected))
+    return design, got
+
+
+def _category(name, values):
+    return {"name": name, "type": "category", "values": values}
+
+
+SPEED = {"name": "speed", "lower": 1, "upper": 9}
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        ["#1", "#2", "c"],
+        ["%x", "//y"],
+        ["10 mm", "20 mm"],
+        ["1;2", "3 4"],
+        ["kind", "x"],
+        ["None", 5, 10],
+        ["NA", "-", 1],
+        [5, 10, "unlimited"],
+        [0.5, -1, "auto"],
+        [True, "auto"],
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize(("other", "count"), [(SPEED, 4), (SPEED, 24), (_category("other", ["u", "v"]), 24)])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_category_arrives_as_its_text_wherever_it_stands(values, count, other, order):
+    design, got = _round_trip([_category("kind", values), other][::order], count)
+    assert [row["kind"] for row in got] == list(map(str, design["kind"]))
+
+
+def test_a_designs_numbers_beside_a_word_are_left_unmarked_for_other_programs():
+    _round_trip([SPEED, _category("kind", ["None", 5, 10])], 24)
+    assert "'" not in Path("d.csv").read_text()
+
+
+@pytest.mark.parametrize("name", ["%Cr", "#crews"])
+def test_a_first_name_that_would_start_a_comment_is_kept(name):
+    design, got = _round_trip([SPEED | {"name": name}, SPEED], 12)
+    assert list(got[0]) == list(pd.read_csv("d.csv")) == list(design)
+
+
+def test_an_input_named_level_is_not_lost_to_the_levels():
+    design = sml.design({"output": {"name": "y"}, "inputs": [SPEED | {"name": "level"}]}, [6, 3])
+    assert to_csv(as_written(design)).startswith("level,level\n")
+
+
+@pytest.mark.parametrize(
+    ("values", "is_named"),
+    [((80, 50, 95, 60), True), ((1, 0, 0, 1), True), ((3, 1, 4, 2), False), ((7, 9, 20, 31), False)],
+)
+def test_a_column_that_is_held_back_by_its_name_is_named_unless_it_numbers_the_runs(command, values, is_named):
+    pd.DataFrame({"trial": values, "x": [0.1, 0.2, 0.3, 0.4]}).to_csv("p.csv", index=False)
+    Path("mine.py").write_text("def run(inputs, seed): return len(inputs)")
+    err = command("simulate", "p.csv", "--function", "mine:run", "--out", "r.csv", "--workers", 1)[2]
+    assert ("is not given 'trial'" in err) == is_named and pd.read_csv("r.csv").y.tolist() == [1] * 4
+    for passed in ("", "{trial}"):
+        text = f"'{sys.executable}' -c print(1) {{x}} {{seed}} {passed}"
+        err = command("simulate", "p.csv", "--command", text, "--out", f"r{len(passed)}.csv", "--workers", 1)[2]
+        assert ("never passes {trial}" in err) == (is_named and not passed)

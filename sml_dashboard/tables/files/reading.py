@@ -15,6 +15,7 @@ from ...errors import InputError, warn, within_memory
 from ...system.files import reading
 from ..cells import (
     Mark,
+    are_grades,
     are_plain_numbers,
     decimal_marks,
     each,
@@ -38,33 +39,34 @@ from .formats import read_grid
 from .grid import Grid, filled, with_column_numbers
 
 _MOST_REMARKS = 10
+_FEW_VALUES = 8
 _LOOKED_AT = 2000
 """Cells of a column, to tell how it is written."""
 
 
-def read_table(path: FilePath, *, marks: bool = True, totals: bool = True) -> Table:
+def read_table(path: FilePath, *, marks: bool = True, points: bool = False) -> Table:
     """What follows a ``#`` in the name picks a workbook's sheet, or a MATLAB file's variables."""
     name, part = str(path), None
     if "#" in Path(name).name and not Path(name).exists():
         name, part = name.rsplit("#", 1)
     with reading(name) as stream:
-        return parse_table(stream, name, part, marks=marks, totals=totals)
+        return parse_table(stream, name, part, marks=marks, points=points)
 
 
 @within_memory()
 def parse_table(
-    stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True, totals: bool = True
+    stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True, points: bool = False
 ) -> Table:
     """Without ``marks``, apostrophes and brackets are not recognised, so that old campaigns can go on.
 
-    Points have no ``totals`` to leave out: their mean is a point like any other.
+    ``points`` end in no output, and have no totals to leave out: their mean is a point like any other.
     """
     grid = read_grid(stream, source, part)
     numbered = with_column_numbers(grid, source) if marks else None
     grid = numbered or grid
     is_blank_row = grid.body.isna().all(axis=1)
     body = _without_asides(grid.body[~is_blank_row], grid.header, source)
-    body, labels = _named(grid, without_summaries(Table(body, source)).cells if totals else body, source, marks)
+    body, labels = _named(grid, body if points else without_summaries(Table(body, source)).cells, source, marks)
     texts = {name: body[name] for name in body if body[name].dtype.kind == "O"}
     for name in [name for name, column in texts.items() if marks and _is_marked_as_text(column)]:
         body[name] = each(texts.pop(name), unmarked, object)
@@ -74,7 +76,7 @@ def parse_table(
     mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
     for name, column in texts.items():
-        if name == body.columns[-1] or not _are_grades(column):
+        if (name == body.columns[-1] and not points) or not are_grades(column.head(_LOOKED_AT)):
             body[name] = _numbers(column, mark, source)
         elif str(body[name].dropna().iloc[0]).startswith('"'):  # Any other wrapper, as in $5, is a part of the value.
             body[name] = column
@@ -95,13 +97,15 @@ def _without_asides(body: pd.DataFrame, names: list[str] | None, source: str) ->
     for name in texts:
         numeric[~numeric] = each(body.loc[~numeric, name], looks_numeric)
     header = [plain(name) for name in names or () if name]
+    if not numeric.any():  # Points whose inputs are all categories, such as #1 and #2.
+        numeric = body.count(axis=1) == len(header)
     last, asides, remarks = numeric[numeric].index.max(), [], []
     for row, *cells in body[~numeric].itertuples(name=None):
         if re.match(r"\s*(#(?![A-Z/0]+[!?]?$)|%|//|[-=_]{4})", str(cells[0])) and not is_error(cells[0]):
             asides.append(row)
             continue
         cells = [cell for cell in cells if pd.notna(cell) and str(cell).strip()]
-        words = [cell for cell in cells if not is_blank(cell)]
+        words = [cell for cell in cells if is_marked(cell) or not is_blank(cell)]
         if remark := len(words) == 1 and len(header) != 1 and row > last:
             remarks.append((row, words[0]))
         if remark or not cells or (words and [plain(word) for word in words] == header):
@@ -168,9 +172,10 @@ def _counts_again(column: pd.Series) -> bool:
 
 
 def _is_marked_as_text(column: pd.Series) -> bool:
-    """Spreadsheets put the same apostrophe before numbers, which stay numbers."""
+    """Spreadsheets put the same apostrophe before numbers, which stay numbers; but a few beside 'None are text."""
     cells = column.dropna().unique().tolist()
-    if not any(map(is_marked, cells)) or are_plain_numbers([tidy(cell) for cell in cells if not is_blank(cell)]):
+    values = [cell for cell in cells if not is_blank(cell) or (is_marked(cell) and len(cells) <= _FEW_VALUES)]
+    if not any(map(is_marked, cells)) or are_plain_numbers(list(map(tidy, values))):
         return False
     return len(cells) <= limits.CATEGORIES or not any(map(looks_numeric, cells))
 
@@ -204,16 +209,6 @@ def _decimal_mark(body: pd.DataFrame, texts: dict[str, pd.Series], separator: st
     if body.shape[1] == 1:  # It has no semicolon to show how it was written.
         warn(f"{where} is read as the decimal mark. If it groups thousands, save the file with no grouping.")
     return ","
-
-
-def _are_grades(column: pd.Series) -> bool:
-    """A category such as 1, 2 and unlimited, or None, 5 and 10: a few values that all recur, so that none is a slip."""
-    counts = column.head(_LOOKED_AT).value_counts()
-    if not (1 < len(counts) <= limits.CATEGORIES and counts.min() >= max(3, counts.max() / 4)):
-        return False
-    return not all(
-        looks_numeric(cell) or is_truth(cell) or (is_blank(cell) and tidy(cell) != "none") for cell in counts.index
-    )
 
 
 def _check_grouping(column: pd.Series, numbers: pd.Series, mark: Mark, source: str) -> None:
