@@ -155,7 +155,7 @@ def _round_trip(inputs, count):
     study = study_of({"output": {"name": "y"}, "inputs": inputs})
     design = sml.design(study, [count])
     Path("d.csv").write_text(to_csv(as_written(design)), encoding="utf-8")
-    campaign = plan_campaign(simulators.PythonFunction("mine:run", "y"), read_table("d.csv", points=True))
+    campaign = plan_campaign(simulators.PythonFunction("mine:run", "y"), read_table("d.csv", holds="points"))
     got = [request["inputs"] for _, request in campaign.requests(iter(range(count)))]
     runs = as_written(campaign.rows(np.arange(count))).assign(y=np.sqrt(np.arange(count) + 2))
     Path("r.csv").write_text(to_csv(runs), encoding="utf-8")

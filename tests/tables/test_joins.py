@@ -568,3 +568,23 @@ def test_series_whose_index_is_not_that_of_the_runs_pair_row_for_row_with_a_warn
     with pytest.warns(sml.DataWarning, match="column 'batch': this differs .* may be out of step"):
         found = join_series(table_of(runs, "runs"), table_of(series, "series"), Wishes())
     np.testing.assert_array_equal(found.series.numbers.values, series)
+
+
+@pytest.mark.parametrize("word", ["None", "unlimited"])
+@pytest.mark.parametrize("repeated", [[], ["a", "cap"]])
+def test_a_design_may_end_in_a_category_of_numbers_and_a_word(tmp_path, word, repeated):
+    runs = RUNS.assign(cap=[word, 5, 10] * 10, run=range(30))
+    runs[["run", "a", "cap"]].to_csv(tmp_path / "x.csv", index=False)
+    runs[["run", *repeated, "y"]][::-1].to_csv(tmp_path / "y.csv", index=False)
+    joined = sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")
+    assert joined.cap.tolist() == [word, "5", "10"] * 10 and joined.y.tolist() == RUNS.y.tolist()
+
+
+def test_an_index_that_was_numbered_after_sorting_gives_way_to_the_rows(monkeypatch):
+    monkeypatch.setattr("sml_dashboard.api.fit.functions.fit_outputs", lambda prepared, *_: prepared.runs[0][0])
+    runs, values = study_runs(np.random.default_rng(0))
+    points = runs[["a"]].sort_values("a").rename_axis("run")
+    series = pd.DataFrame(values[points.index]).add_prefix("t").rename_axis("run")
+    with pytest.warns(sml.DataWarning, match="pair row for row, despite the order of 'run'") as caught:
+        np.testing.assert_array_equal(sml.fit(points, trajectories=series).series.values, values[points.index])
+    assert len(caught) == 1

@@ -437,3 +437,16 @@ def test_a_year_that_is_sampled_beside_a_category_is_an_input(recwarn):
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"a": rng.random(90), "metal": ["tin", "steel"] * 45, "year": rng.integers(1, 5, 90)})
     assert prepared(table.eval("y = a + year")).study.names == ["a", "metal", "year"] and not recwarn.list
+
+
+@pytest.mark.parametrize("name", ["generation", "Epoch"])
+def test_rounds_with_no_run_numbers_are_asked_about(name):
+    table = long_table().drop(columns="run").rename(columns={"year": name})
+    with pytest.warns(sml.DataWarning, match=f"do rows that differ in '{name}' follow one run"):
+        prepared(table)
+    assert prepared(table, time=name).runs[0][0].series.values.shape == (14, 5)
+
+
+def test_commas_that_split_every_line_alike_outweigh_spaces_before_a_number(tmp_path):
+    (tmp_path / "r").write_text("y,grade\n" + "".join(f"{k}.5,type {k % 2}\n" for k in range(6)))
+    assert sml.read_runs(tmp_path / "r").grade.tolist() == ["type 0", "type 1"] * 3

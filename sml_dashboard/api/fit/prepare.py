@@ -47,7 +47,8 @@ class Prepared:
 
 
 def read_files(path: FilePath, outputs: FilePath | None, series: FilePath | None, wishes: Wishes) -> Table:
-    table = read_table(path) if outputs is None else join_outputs(read_table(path), read_table(outputs), wishes)
+    table = read_table(path, holds="runs" if outputs is None else "inputs")
+    table = table if outputs is None else join_outputs(table, read_table(outputs), wishes)
     check_width(table)
     return table if series is None else join_series(table, read_table(series), wishes)
 

@@ -22,6 +22,7 @@ from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, looks_designe
 from ..evidence.matching import find_column
 from ..evidence.values import (
     comes_back,
+    counts_again,
     counts_in_some_order,
     counts_rows,
     finite,
@@ -33,7 +34,7 @@ from ..evidence.values import (
     rises_in_whole_steps,
 )
 from ..levels import may_mark_levels
-from ..names import hints_at_seeds, is_duration, plain, says_input, says_output
+from ..names import hints_at_seeds, is_duration, is_seed, plain, says_input, says_output
 from ..table import Table
 from .output import are_of_one_quantity
 
@@ -71,9 +72,9 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
         return f"looks like {kind}"
     if is_numeric(column):
         values = np.concatenate([finite(column), *(finite(t[own]) for t, own in found if own is not None)])
-        return None if (values != values[:1]).any() else _CONSTANT
+        return None if (values != values[:1]).any() or is_category(column) else _CONSTANT
     wrong = pd.to_numeric(column.astype(object), errors="coerce").isna().to_numpy()
-    if wrong.mean() < 0.5 and not (wrong.sum() > 2 and is_category(column)):  # Rather than pass over an input.
+    if wrong.mean() < 0.5 and (wrong.sum() in (1, 2) or not is_category(column)):  # Rather than pass over an input.
         raise InputError(f"{table.place(wrong.argmax(), name)}: there is text where a number should be.")
     if column.nunique() == 1 and column.notna().all():
         return _CONSTANT
@@ -167,7 +168,7 @@ def guess_inputs(
         if name in wanted or (says_input(name) and not reason and not counter):
             guess = Guess(True, query=False)
         elif name in labels and not _is_swept(table, name, outputs[0], rest):
-            guess = Guess(comes_back(column), "is an index that may only label the runs")
+            guess = Guess(comes_back(column) and not counts_again(column), "is an index that may only label the runs")
         elif before and (weak or not reason) and names_points(table, name, plausible):
             guess = Guess(False, "only names the settings of other inputs", plain(name) != "scenario")
         elif before and doubtful and _is_swept(table, name, outputs[0], rest):
@@ -175,6 +176,13 @@ def guess_inputs(
         elif reason or (before and counter):
             certain = is_run_label(column) and (not weak or counts_in_some_order(column))
             guess = Guess(False, reason or "counts the rows, as a run number does", not certain)
+            if (
+                certain
+                and rest
+                and not (column.is_unique or is_seed(name))
+                and _is_swept(table, name, outputs[0], rest)
+            ):
+                guess = Guess(False, f"{reason} (though it helps to predict the output)")
         elif says_output(name) and says_output(outputs[0]):
             guess = Guess(False, LIKELY_OUTPUT)
         elif _is_output_too(table, name, inputs, outputs, after):

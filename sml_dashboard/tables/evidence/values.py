@@ -55,6 +55,12 @@ def counts_in_some_order(column: pd.Series) -> bool:
     return is_numeric(column) and counts_rows(column.sort_values())
 
 
+def counts_again(column: pd.Series) -> bool:
+    """As the row numbers of several tables do, one under another."""
+    values = pd.to_numeric(column, errors="coerce")
+    return bool(((values.diff() == 1) | values.isin((0, 1))).all() and values.max() > 2)
+
+
 def rises_in_whole_steps(column: pd.Series) -> bool:
     return column.dtype.kind in "fiu" and len(column) > 2 and bool((column % 1 == 0).all() and column.diff().min() > 0)
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 import numpy as np
 import pandas as pd
@@ -31,42 +31,43 @@ from ..cells import (
     unmarked,
     unwrapped,
 )
-from ..evidence.values import may_count_rows
+from ..evidence.values import counts_again, may_count_rows
 from ..names import FAILED, is_bookkeeping, plain
 from ..shapes.summaries import without_summaries
 from ..table import Table
 from .formats import read_grid
 from .grid import Grid, filled, with_column_numbers
 
+Holds = Literal["runs", "inputs", "points"]
+"""Only runs end in an output. Points have no totals to leave out: their mean is a point like any other."""
 _MOST_REMARKS = 10
 _FEW_VALUES = 8
 _LOOKED_AT = 2000
 """Cells of a column, to tell how it is written."""
 
 
-def read_table(path: FilePath, *, marks: bool = True, points: bool = False) -> Table:
+def read_table(path: FilePath, *, marks: bool = True, holds: Holds = "runs") -> Table:
     """What follows a ``#`` in the name picks a workbook's sheet, or a MATLAB file's variables."""
     name, part = str(path), None
     if "#" in Path(name).name and not Path(name).exists():
         name, part = name.rsplit("#", 1)
     with reading(name) as stream:
-        return parse_table(stream, name, part, marks=marks, points=points)
+        return parse_table(stream, name, part, marks=marks, holds=holds)
 
 
 @within_memory()
 def parse_table(
-    stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True, points: bool = False
+    stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True, holds: Holds = "runs"
 ) -> Table:
-    """Without ``marks``, apostrophes and brackets are not recognised, so that old campaigns can go on.
-
-    ``points`` end in no output, and have no totals to leave out: their mean is a point like any other.
-    """
+    """Without ``marks``, apostrophes and brackets are not recognised, so that old campaigns can go on."""
     grid = read_grid(stream, source, part)
     numbered = with_column_numbers(grid, source) if marks else None
     grid = numbered or grid
     is_blank_row = grid.body.isna().all(axis=1)
     body = _without_asides(grid.body[~is_blank_row], grid.header, source)
-    body, labels = _named(grid, body if points else without_summaries(Table(body, source)).cells, source, marks)
+    body, labels = _named(
+        grid, body if holds == "points" else without_summaries(Table(body, source)).cells, source, marks
+    )
     texts = {name: body[name] for name in body if body[name].dtype.kind == "O"}
     for name in [name for name, column in texts.items() if marks and _is_marked_as_text(column)]:
         body[name] = each(texts.pop(name), unmarked, object)
@@ -76,7 +77,7 @@ def parse_table(
     mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
     for name, column in texts.items():
-        if (name == body.columns[-1] and not points) or not are_grades(column.head(_LOOKED_AT)):
+        if (name == body.columns[-1] and holds == "runs") or not are_grades(column.head(_LOOKED_AT)):
             body[name] = _numbers(column, mark, source)
         elif str(body[name].dropna().iloc[0]).startswith('"'):  # Any other wrapper, as in $5, is a part of the value.
             body[name] = column
@@ -133,7 +134,7 @@ def _named(grid: Grid, body: pd.DataFrame, source: str, marks: bool) -> tuple[pd
         if not (body[0].dtype.kind == "O" or may_count_rows(body[0])):
             warn(f"{source}: its header is one name short, so the first column is taken to number the rows.")
     header += [""] * (body.shape[1] - len(header))
-    labelled = bool(used) and not header[used[0]] and (_is_row_names(body[used[0]]) or _counts_again(body[used[0]]))
+    labelled = bool(used) and not header[used[0]] and (_is_row_names(body[used[0]]) or counts_again(body[used[0]]))
     labels = body[used.pop(0)] if labelled else None
     if nameless := [position for position in used if not header[position]]:
         hint = " If its numbers have decimal commas, separate them by semicolons." if grid.separator == "," else ""
@@ -163,12 +164,6 @@ def _check_first_row(body: pd.DataFrame, texts: dict[str, pd.Series], source: st
 def _is_row_names(column: pd.Series) -> bool:
     numbers = pd.to_numeric(column, errors="coerce")
     return bool(column.is_unique and (numbers.isna().all() or (numbers % 1 == 0).all()))
-
-
-def _counts_again(column: pd.Series) -> bool:
-    """As the row numbers of several tables do, one under another."""
-    numbers = pd.to_numeric(column, errors="coerce")
-    return bool(((numbers.diff() == 1) | numbers.isin((0, 1))).all() and numbers.max() > 2)
 
 
 def _is_marked_as_text(column: pd.Series) -> bool:

@@ -22,6 +22,7 @@ from ..wishes import Wishes
 from .series import FEWEST_TIMES
 
 _MAYBE_TIME = re.compile(r"(^|_)(age|elapsed|date|time|duration|(hour|day|week|month|year)s?)(_\D|$)")
+_ROUNDS = ("cycle", "epoch", "generation", "round")
 _OF_ROWS = re.compile(r"index|idx|iter(ation)?|(row|unnamed|time|step|period).*")
 """Labels that may count the rows of a run, rather than the runs."""
 _OF_A_JOB = re.compile(r"created|started|finished|ended|submitted|completed")
@@ -73,6 +74,7 @@ def time_columns(table: Table, wishes: Wishes) -> list[Any]:
     """
     free = [name for name in _free(table, wishes) if not _OF_A_JOB.search(plain(name))]
     timely = [name for name in free if may_be_time(name) or is_date_column(table[name])]
+    timely += [name for name in free if plain(name) in _ROUNDS]
     if (run := _numbered_runs(table)) is not None:
         maybe = [name for name in free if _MAYBE_TIME.search(bare_name(name))]
         moving = table.cells[list(dict.fromkeys(timely + maybe))].groupby(run.to_numpy()).nunique().max() > 1

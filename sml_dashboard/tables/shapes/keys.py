@@ -25,6 +25,7 @@ from ..table import Table
 from .links import Link, by_name, by_run_numbers, by_values, out_of_order
 
 Key = list[Link]
+_CLEAR = 0.3
 
 
 class Match(NamedTuple):
@@ -53,18 +54,23 @@ def _places(key: Key) -> Positions | None:
     return np.where(found, nearest[0], -1) if found.any() else None
 
 
-def _explains(runs: Table, link: Link, y: Array) -> bool:
-    """Whether the inputs predict the results ``y`` clearly better when joined by the link than row for row."""
+def _gain(runs: Table, link: Link, y: Array) -> float:
+    """How much more of the results ``y`` the inputs predict when joined by the link than row for row."""
     if (places := _places([link])) is None:
-        return False
+        return 0
     x = regressors(runs, [name for name in variables(runs) if name != link.ours.name][: limits.INPUTS])
-    return explained(y, x[places]) > explained(y, x) + 0.3
+    return explained(y, x[places]) - explained(y, x)
 
 
 def _keys(runs: Table, other: Table, y: Array, named: list[Link], alike: list[Link]) -> Iterator[Key]:
     """From the likeliest. Each of a database's tables has an ``id`` of its own, so one that points at it goes first."""
+    fresh = [link for link in named if link.theirs.name in other.indexed and link.only_counts]
+    belied = [
+        link.theirs.name for link in fresh if _gain(runs, link, y) < -_CLEAR
+    ]  # As an index made after sorting is.
+    named = [link for link in named if link.theirs.name not in belied]
     labels = [link for link in named if is_label(link.theirs.name)]
-    numbers = (link for link in by_run_numbers(runs, other) if not link.only_counts or _explains(runs, link, y))
+    numbers = (link for link in by_run_numbers(runs, other) if not link.only_counts or _gain(runs, link, y) > _CLEAR)
     renamed = [[link, *(own for own in labels if own.ours.name != link.ours.name)] for link in numbers]
     yield from (key for key in renamed if key[0].points)
     yield from filter(None, (labels, named))
