@@ -588,3 +588,9 @@ def test_an_index_that_was_numbered_after_sorting_gives_way_to_the_rows(monkeypa
     with pytest.warns(sml.DataWarning, match="pair row for row, despite the order of 'run'") as caught:
         np.testing.assert_array_equal(sml.fit(points, trajectories=series).series.values, values[points.index])
     assert len(caught) == 1
+
+
+def test_a_result_may_be_named_as_a_run_number_is(tmp_path):
+    RUNS[["a", "b"]].to_csv(tmp_path / "x.csv", index=False)
+    RUNS.rename(columns={"y": "NO"})[::-1].to_csv(tmp_path / "y.csv", index=False)
+    assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").NO.tolist() == RUNS.y.tolist()

@@ -450,3 +450,11 @@ def test_rounds_with_no_run_numbers_are_asked_about(name):
 def test_commas_that_split_every_line_alike_outweigh_spaces_before_a_number(tmp_path):
     (tmp_path / "r").write_text("y,grade\n" + "".join(f"{k}.5,type {k % 2}\n" for k in range(6)))
     assert sml.read_runs(tmp_path / "r").grade.tolist() == ["type 0", "type 1"] * 3
+
+
+@pytest.mark.parametrize(("name", "decimals"), [("NO", 4), ("index", 4), ("number", 0)])
+def test_a_series_may_be_named_as_a_label_is(name, decimals):
+    table = long_table().round({"stock": decimals}).rename(columns={"stock": name})
+    found = prepared(table)
+    assert found.study.output.name == name
+    np.testing.assert_array_equal(found.runs[0][0].series.values.ravel(), table[name])

@@ -10,7 +10,7 @@ import pandas as pd
 from ... import limits
 from ...aliases import Positions
 from ...errors import InputError, warn
-from ..evidence.bookkeeping import bookkeeping, is_run_label
+from ..evidence.bookkeeping import bookkeeping, is_run_label, is_run_number
 from ..evidence.failures import says_failed
 from ..evidence.matching import quoted
 from ..evidence.values import counts_in_some_order, counts_rows, is_numeric, numbers
@@ -91,7 +91,7 @@ def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     other = _labelled(_unstacked(points, _as_a_column(other, len(points)), wishes))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
-    labels = [name for name in other if is_bookkeeping(name) or (is_run_label(other[name]) and other[name].is_unique)]
+    labels = [name for name, own in other.cells.items() if is_run_number(own) or (is_run_label(own) and own.is_unique)]
     results = [name for name in other if name not in labels] or list(other)
     numeric = [name for name in results if is_numeric(other[name])] or results
     only = numeric if len(numeric) == 1 else []  # It is the result, whatever its name and its values.

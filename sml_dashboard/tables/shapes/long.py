@@ -161,7 +161,7 @@ def over_agents(table: Table, wishes: Wishes) -> Table:
 
 def _follows_time(column: pd.Series, ranks: Positions, time: Positions) -> bool:
     """Whether a column that changes within a run only labels its rows or keeps time, and so is no series."""
-    return is_label(column.name) or _is_fixed(ranks, time) or is_time_stamp(column)
+    return (is_run_label(column) and column.is_unique) or _is_fixed(ranks, time) or is_time_stamp(column)
 
 
 class _Layout(NamedTuple):
