@@ -22,18 +22,20 @@ _AM_PM = r"(\d\d?)((?::\d\d)*) ?([ap])m"
 _ISO_DURATION = r"P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?"
 _MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in MONTHS)}|sept)(?![a-z])"
 _DATE = (
-    r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T ]\d.*)?"
+    r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T _]\d.*)?"
     r"|(?<!\d)(?<!\d\.)\d{4}(?:[-/_]|[-_ ]?[QMW])\d\d?|(?<!\d)\d\d?[-/]\d{4}|(?<![a-z])Q[1-4][-/ ]\d\d(?:\d\d)?"
     rf"|\d\d{_MONTH}\d{{4}}"
-    rf"|(?:\d\d?[- ])?{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}} {_MONTH}|\b\d\d?[- ]{_MONTH}"
+    rf"|(?:\d\d?[- ])?{_MONTH}[- ](?:\d\d?, )?\d{{2,4}}(?: \d\d?:.*)?|\d{{4}}[- ]{_MONTH}|\b\d\d?[- ]{_MONTH}"
 )
 _IN_A_NAME = re.compile(
     rf"(?P<before>.*?)(?P<time>{_DATE}|{_AM_PM}|{_CLOCK}|{_NUMBER}|{_MONTH})(?P<after>\D*)", re.IGNORECASE
 )
+_DIGITS = re.compile(r"(19|2[01])\d{6}(T?(\d\d){1,3})?")
+"""A date, and perhaps its hour, minute and second."""
 _YEAR_AND_PART = re.compile(r"(\d{4}|\d\d(?=\d\d$))([-/._ ]?[QMW]?)(\d\d?)")
 _PARTS = {"Q": "quarters", "M": "months", "W": "weeks", ".": "months"}
 _CALENDAR_YEARS = 1900, 2200
-_FORMATS = ("ISO8601", "%Y_%m_%d", "%b %Y", "%Y %b", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y", "%d%b%Y")
+_FORMATS = ("ISO8601", "%Y_%m_%d", "%b %Y", "%Y %b", "%Y-%b", "%B %Y", "%b-%Y", "%b-%y", "%d-%b-%y", "%d%b%Y")
 _TWO_DIGIT_YEARS = ("%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
 SERIALS = 30_000, 80_000
 """What a spreadsheet's dates become when they lose their format. Below these, 20301 may be the first of 2030."""
@@ -234,5 +236,6 @@ def read_times(labels: Sequence[Any], name: Any, source: str, *, ordered: bool =
     for dates in (_parts_of_years(texts), _with_no_year(texts, ordered)):
         if dates is not None and dates.notna().all():
             return _since_the_first(dates)
-    dated = all(re.fullmatch(rf"{_DATE}|(19|2[01])\d{{6}}", text, re.IGNORECASE) for text in texts)
-    return (dated and _dates(texts, unit_in(name), source)) or _numbers(texts, name, ordered)
+    dated = all(is_date(text) or _DIGITS.fullmatch(text) for text in texts)
+    spaced = [re.sub(r"(?<=^\d{8})(?=\d)|(?<=-\d\d)_", "T", text) for text in texts]
+    return (dated and _dates(spaced, unit_in(name), source)) or _numbers(texts, name, ordered)
