@@ -458,3 +458,15 @@ def test_a_series_may_be_named_as_a_label_is(name, decimals):
     found = prepared(table)
     assert found.study.output.name == name
     np.testing.assert_array_equal(found.runs[0][0].series.values.ravel(), table[name])
+
+
+def test_replicates_across_columns_may_be_durations_or_stand_beside_one():
+    def clock(values):
+        return [f"{minutes // 60}:{minutes % 60:02}:00" for minutes in values]
+
+    minutes = (60 * RUNS.y).round().astype(int)
+    table = pd.DataFrame(
+        {"shift": clock(range(60, 960, 30)), "a": RUNS.a, "rep1": clock(minutes), "rep2": clock(minutes + 1)}
+    )
+    found = prepared(table, inputs=["shift", "a"]).runs[0][0]
+    np.testing.assert_allclose(60 * found.y, [*minutes, *minutes + 1])

@@ -32,8 +32,8 @@ def _is_summary(name: object) -> bool:
 
 def _has_their_mean(rest: Table, cells: pd.DataFrame) -> bool:
     """Under a name of its own, which is then the output's."""
-    mean = cells.select_dtypes("number").mean(axis=1)
-    return bool((rest.cells.select_dtypes("number").sub(mean, axis=0).abs().max() < 0.01 * mean.std()).any())
+    mean = cells.apply(numbers).mean(axis=1)
+    return bool((rest.cells.apply(numbers).sub(mean, axis=0).abs().max() < 0.01 * mean.std()).any())
 
 
 def melted(table: Table, wishes: Wishes) -> Table:
