@@ -77,6 +77,9 @@ def _keys(runs: Table, other: Table, y: Array, named: list[Link], alike: list[Li
     if len(runs) != len(other) or any(link.differs(np.arange(len(runs))).any() for link in alike):
         yield from [named + alike] if alike else []
     yield from renamed
+    if len(runs) == len(other):  # Runs with no numbers of their own may be known by their rows.
+        rows = replace(runs.without(runs), labels=pd.Series(np.arange(1, len(runs) + 1)))
+        yield from ([link] for link in by_run_numbers(rows, other) if _gain(runs, link, y) > _CLEAR)
 
 
 def _are_replicates(places: Positions, rest: Table) -> bool:
