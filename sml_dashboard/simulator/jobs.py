@@ -16,7 +16,6 @@ from ..store.journal import TEXT_PART
 from ..study.levels import EXPENSIVE
 from ..tables.evidence.bookkeeping import is_run_number
 from ..tables.evidence.matching import matching_columns
-from ..tables.evidence.values import may_count_rows
 from ..tables.export import defused
 from ..tables.frames import table_of
 from ..tables.levels import level_column, read_levels
@@ -35,9 +34,10 @@ def _cell(cell: Any) -> Any:
 
 
 def _may_be_designed(column: pd.Series) -> bool:
-    """Unlike the numbers or the names of runs."""
-    are_names = column.dtype.kind == "O" and column.is_unique
-    return not (are_names or column.is_monotonic_increasing or may_count_rows(column))
+    """Unlike numbers that count up, or more names than a category has."""
+    if column.dtype.kind == "O":
+        return bool(column.nunique() <= limits.CATEGORIES)
+    return not (column.is_monotonic_increasing and column.nunique() > 2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -212,7 +212,7 @@ def test_an_input_named_level_is_not_lost_to_the_levels():
 
 @pytest.mark.parametrize(
     ("values", "is_named"),
-    [((80, 50, 95, 60), True), ((1, 0, 0, 1), True), ((3, 1, 4, 2), False), ((7, 9, 20, 31), False)],
+    [((80, 50, 95, 60), True), ((1, 0, 0, 1), True), (("wet", "dry", "hot", "icy"), True), ((7, 9, 20, 31), False)],
 )
 def test_a_column_that_is_held_back_by_its_name_is_named_unless_it_numbers_the_runs(command, values, is_named):
     pd.DataFrame({"trial": values, "x": [0.1, 0.2, 0.3, 0.4]}).to_csv("p.csv", index=False)

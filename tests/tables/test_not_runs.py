@@ -485,3 +485,12 @@ def test_the_data_tab_says_of_a_later_file_what_the_fit_then_does(codes, kept):
 def test_blanks_beside_codes_that_leave_no_run_still_name_the_flag():
     with pytest.raises(sml.InputError, match=r"no 'y' left .* Check --failed"):
         prepared(RUNS.assign(y=[1, 2, np.nan] * 10), outputs=["y"], failed=[1, 2])
+
+
+def test_a_word_among_a_few_numbers_may_be_a_value_that_was_run_once(tmp_path):
+    (tmp_path / "r").write_text("x,fan,y\n0.1,'1,10.3\n0.5,max,11.6\n0.9,'2,12.8\n")
+    assert prepared(sml.read_runs(tmp_path / "r"), kinds={"fan": "category"}).runs[0][0].y.tolist() == [
+        10.3,
+        11.6,
+        12.8,
+    ]

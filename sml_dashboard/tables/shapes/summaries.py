@@ -85,8 +85,9 @@ def _by_label(table: Table) -> np.ndarray:
         else:
             runs = column.duplicated(keep=False).to_numpy()
             found = words & column.astype(str).str.rpartition(" ")[0].isin([*column[runs].unique(), "Grand"]).to_numpy()
-        # A word that recurs may be a value of an input, as in 10, 90 and mean.
-        if found.any() and runs.any() and (is_label(name) or column[found].is_unique):
+        # A word that recurs, or stands among a few numbers, may be a value of an input, as in 10, 90 and mean.
+        is_a_value = not column[found].is_unique or (has_numbers and column[runs].nunique() < _FEWEST_ABOVE)
+        if found.any() and runs.any() and (is_label(name) or not is_a_value):
             below_the_runs = np.cumsum(runs[::-1])[::-1] == 0
             return np.asarray(found | np.logical_or.accumulate(found & below_the_runs))
     return np.zeros(len(table), dtype=bool)
