@@ -23,6 +23,7 @@ from .shapes.stacked import melted, unstacked
 from .shapes.summaries import without_summaries
 from .shapes.wide import across_columns
 from .table import SeriesCells, Table
+from .time_words import may_be_time
 from .times import seconds_in
 from .wishes import NO_TIME, Assumed, Question, Wishes
 
@@ -59,10 +60,10 @@ def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, 
     return replace(table.with_column(name, summary(own)), outputs=(*others, name), summaries=(*table.summaries, name))
 
 
-def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first: bool = True) -> Table:
+def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, derives: bool = True) -> Table:
     """With a row for each run, any series set apart, and a column for each output that is worked out from one.
 
-    Only the ``first`` table is given an output that nobody has named.
+    Only if it ``derives`` one is a series taken for an output of another name, or for one that nobody has named.
     """
     table = _with_durations(without_summaries(table, unlabelled=True))
     for reshaped in (melted, unstacked, over_agents):
@@ -76,12 +77,17 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, first:
     found = [held(series, wishes) for series in found]
     table = replace(table, series=(series := chosen_series(table, found, wishes)))
     failed = failed_series(table, series, wishes)
-    if first and not wishes.outputs:
+    if derives and not wishes.outputs:
         found_one = with_result_beside(table, series, wishes)
         table = _with_summary(table, mean_name(series), series, wishes, like) if found_one is None else found_one
-    for name in (name for name in wishes.outputs if find_column(table, name) is None):
-        if own := series if name == OVERALL else next((own for own in found if is_of(own, name)), None):
-            table = _with_summary(table, name, own, wishes, like)
+    columns = {name: find_column(table, name) for name in wishes.taken}
+    missing = [name for name in wishes.outputs if columns[name] is None or table[columns[name]].isna().all()]
+    # A series that is named only for time is of the one output that is missing, if no other column might be that.
+    is_free = derives and len(missing) == 1 and may_be_time(series.name) and not (like and like.series is None)
+    for name in missing:
+        is_its_own = name == OVERALL or (is_free and set(variables(table)) <= set(columns.values()))
+        own = series if is_its_own else next((own for own in found if is_of(own, name)), None)
+        table = _with_summary(table, columns[name] or name, own, wishes, like) if own else table
     return without_failures(table.take(~failed), wishes)
 
 
@@ -93,4 +99,4 @@ def recognised_alike(first: Table, others: Sequence[Table], wishes: Wishes) -> l
     wishes = replace(wishes, time=time or wishes.time)
     if first.outputs and not wishes.outputs:
         wishes = replace(wishes, outputs=[name for name in variables(first) if name in first.outputs])
-    return [first, *(recognised(table, wishes, first=False) for table in others)]
+    return [first, *(recognised(table, wishes, derives=bool(first.summaries)) for table in others)]

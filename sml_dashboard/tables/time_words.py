@@ -31,7 +31,7 @@ _FOREIGN_MONTH = re.compile(
 TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
 """Matches a `plain` name that is empty or ends in a word for time."""
 STEP_OR_DATE = re.compile(
-    r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?(month|week)|yyyy(mm|ww)|(env_|sim_)?now|clock"
+    r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|(year|epi|iso)_?week|yyyy(mm|ww)|(env_|sim_)?now|clock"
 )
 """Matches the whole `plain` name of a time that nobody varies as an input."""
 

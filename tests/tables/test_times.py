@@ -471,3 +471,44 @@ def test_bare_times_that_may_be_a_spreadsheets_dates_are_named():
     given = table_of(pd.DataFrame(series, columns=[str(47484 + 7 * k) for k in range(5)]), "series")
     with pytest.warns(sml.DataWarning, match="times from 47484 are taken as numbers"):
         prepared(join_series(table_of(runs, "runs"), given, Wishes()))
+
+
+def _dated(labels, name="date"):
+    table = long_table()
+    return table.assign(year=list(labels) * 14).rename(columns={"year": name})
+
+
+@pytest.mark.parametrize(("step", "is_named"), [("D", False), ("7D", True), ("h", True)])
+def test_later_dates_of_another_span_are_named(step, is_named, recwarn):
+    first, later = (pd.date_range(start, periods=5, freq=own) for start, own in (("2030-01", "D"), ("2031-07", step)))
+    prepared(_dated(first), validation=_dated(later))
+    assert any("its dates span" in str(each.message) for each in recwarn) == is_named
+
+
+@pytest.mark.parametrize(
+    ("labels", "is_named"),
+    [([30033122, 30033123, 30040100, 30040101, 30040102], True), ([2e4, 3e4, 1e5, 1e6, 1e7], False)],
+)
+def test_numbers_that_leap_as_the_digits_of_dates_do_are_named(labels, is_named, recwarn):
+    prepared(_dated(labels, "time"))
+    assert any("are taken as numbers" in str(each.message) for each in recwarn) == is_named
+
+
+def test_epidemic_weeks_keep_time_with_no_run_numbers():
+    found = prepared(_dated([203051, 203052, 203101, 203102, 203103], "epiweek").drop(columns="run"))
+    assert found.runs[0][0].series.times.tolist() == [1, 2, 3, 4, 5] and found.study.time.unit == "weeks"
+
+
+@pytest.mark.parametrize("more", [{}, {"y": np.nan}])
+def test_a_series_named_only_for_time_is_that_of_the_one_output_that_is_missing(more):
+    runs, values = study_runs(np.random.default_rng(0))
+    table = runs[["a"]].assign(**more).join(pd.DataFrame(values).add_prefix("week_"))
+    with pytest.warns(sml.DataWarning, match="Its mean is the output"):
+        found = prepared(table, validation=table[:8], inputs=["a"], outputs=["y"])
+    np.testing.assert_allclose(found.runs[0][0].y, values.mean(axis=1))
+    np.testing.assert_allclose(found.validation[0].y, values[:8].mean(axis=1))
+    for other in (table.assign(cost=runs.stock), table.rename(columns=lambda name: name.replace("week", "wind_week"))):
+        with pytest.raises(sml.InputError, match="'y'"):
+            prepared(other, inputs=["a"], outputs=["y"])
+    with pytest.raises(sml.InputError, match="'y'"):
+        prepared(table.assign(y=values[:, -1]), validation=table[:8], inputs=["a"], outputs=["y"])

@@ -25,8 +25,12 @@ from .units import series_in_own_units
 def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
     """In the study's unit. Even dates may stand for any even times, as of the runs that these are ``like``."""
     values, unit, dated, _ = series.times
-    if not (unit or timing.unit) and SERIALS[0] < values.min() and values.max() < SERIALS[1]:
-        warn(f"{series.source}: the times from {values.min():g} are taken as numbers. If they are dates, save them so.")
+    are_serials = not (unit or timing.unit) and SERIALS[0] < values[0] and values[-1] < SERIALS[1]
+    # Digits of a date, as in 30123123 and 31010100, start far from 0 and leap.
+    if are_serials or (
+        values[0] > max(1e4, 10 * np.ptp(values)) and np.diff(values).max() > 10 * np.diff(values).min()
+    ):
+        warn(f"{series.source}: the times from {values[0]:.12g} are taken as numbers. If they are dates, save them so.")
     even_dates = dated and are_even(values)
     counts = np.arange(1.0, len(values) + 1) if even_dates else values
     if (times := timing.times(counts)) is counts:  # The study's duration did not place them.
@@ -35,9 +39,14 @@ def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
     if not (like and like.series):
         return times
     known = like.series.times
-    if len(known) == len(times) and (
-        np.allclose(known, times, 0, 0.01 * np.diff(known).min()) or (even_dates and are_even(known))
-    ):
+    if len(known) == len(times) and np.allclose(known, times, 0, 0.01 * np.diff(known).min()):
+        return known
+    if len(known) == len(times) and even_dates and are_even(known):
+        if unit and time_unit(timing.unit) and not np.isclose(np.ptp(times), np.ptp(known), 0.1, 0):
+            warn(
+                f"{series.source}: its dates span {np.ptp(times):.4g} {timing.unit}, and the other runs' times "
+                f"{np.ptp(known):.4g}, but they are taken as the same times. If they are not, leave these series out."
+            )
         return known
     raise InputError(
         f"{series.source} has series of {len(times)} values, from time {times[0]:g} to {times[-1]:g}; the other runs "
