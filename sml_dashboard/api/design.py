@@ -14,6 +14,7 @@ from ..analysis.design.hypercubes import counts_for_budget, nested_design
 from ..elicitation.beliefs import Distributions
 from ..emulator.model import FittedModel, Period
 from ..errors import InputError, counted, listing, warn
+from ..gp.likelihood import NotPositiveDefinite
 from ..study.study import Study
 from ..text.table import preview
 from .arguments import checked_beliefs, expect, listed, number, study_of, whole, wrong
@@ -77,7 +78,13 @@ class Batch(Result, sequential.Batch):
             emulator, own, aim = about, InputDistribution(about.study, beliefs), None
         else:
             emulator, own, aim = about.emulator, about.beliefs, about.aim()
-        batch = sequential.suggest(emulator, budget, costs, own, seed, outputs, aim)
+        try:
+            batch = sequential.suggest(emulator, budget, costs, own, seed, outputs, aim)
+        except NotPositiveDefinite:
+            raise InputError(
+                "No runs can be chosen with this model: its priors do not suit the scale of the output. "
+                "Fit it again with the 'auto' preset and its own priors."
+            ) from None
         return cls(**fields_of(batch), _emulator=emulator, _beliefs=own)
 
     def __len__(self) -> int:

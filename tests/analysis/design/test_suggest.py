@@ -9,6 +9,7 @@ import sml_dashboard as sml
 from sml_dashboard.analysis.beliefs import InputDistribution
 from sml_dashboard.analysis.design.suggest import suggest
 from sml_dashboard.api.fit.extend import extended
+from sml_dashboard.gp.likelihood import NotPositiveDefinite
 from sml_dashboard.tables.frames import table_of
 from tests.support import STUDY, box_study, covariance_at, dense_covariance, dense_joint, sampled
 
@@ -109,3 +110,13 @@ def test_runs_aimed_at_a_decision_are_credited_with_the_difference_alone():
         covariance[2:, 2:] + np.diag(emulator.at(new).noise_variance), difference[2:]
     )
     assert batch.gain == pytest.approx(1 - np.sqrt(1 - learnt / (difference[0] - difference[1])), rel=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_covariance_that_cannot_be_factorised_is_explained(monkeypatch):
+    def fail(*_):
+        raise NotPositiveDefinite
+
+    monkeypatch.setattr("sml_dashboard.analysis.design.candidates.Candidates.variance_after", fail)
+    with pytest.raises(sml.InputError, match="No runs can be chosen"):
+        sml.suggest(sml.load("wind-farm"), 10, costs=[1, 10])
