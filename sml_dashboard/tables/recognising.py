@@ -81,10 +81,9 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, derive
         found_one = with_result_beside(table, series, wishes)
         table = _with_summary(table, mean_name(series), series, wishes, like) if found_one is None else found_one
     columns = {name: find_column(table, name) for name in wishes.taken}
-    missing = [name for name in wishes.outputs if columns[name] is None or table[columns[name]].isna().all()]
-    # A series that is named only for time is of the one output that is missing, if no other column might be that.
-    is_free = derives and len(missing) == 1 and may_be_time(series.name) and not (like and like.series is None)
-    for name in missing:
+    # A series that is named only for time is of the only output, if no other column might be that.
+    is_free = derives and len(wishes.outputs) == 1 and may_be_time(series.name)
+    for name in (name for name in wishes.outputs if columns[name] is None or table[columns[name]].isna().all()):
         is_its_own = name == OVERALL or (is_free and set(variables(table)) <= set(columns.values()))
         own = series if is_its_own else next((own for own in found if is_of(own, name)), None)
         table = _with_summary(table, columns[name] or name, own, wishes, like) if own else table

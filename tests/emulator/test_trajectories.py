@@ -325,3 +325,11 @@ def test_paths_at_many_points_are_those_at_each(timed, monkeypatch):
     points = np.random.default_rng(0).uniform(timed.study.lower, timed.study.upper, (5, 2))
     alone = pd.concat([timed.trajectory(point).assign(point=k) for k, point in enumerate(points)], ignore_index=True)
     pd.testing.assert_frame_equal(timed.trajectory(points), alone)
+
+
+@pytest.mark.parametrize(("output", "count"), [("fortnight_1", 24), ("availability", 48)])
+def test_series_alone_are_checked_against_the_output_that_is_asked_about(timed, output, count):
+    runs, series = dip_runs(10, seed=2)
+    table = runs.drop(columns="availability").join(pd.DataFrame(series, columns=[f"t{k + 1}" for k in range(48)]))
+    observed = sml.validate(timed[output], table).to_frame().observed
+    np.testing.assert_allclose(observed, np.asarray(series)[:, :count].mean(axis=1))

@@ -601,6 +601,12 @@ def test_results_in_order_of_finishing_find_the_rows_of_a_design_with_no_numbers
         assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == RUNS.y.tolist()
 
 
+def test_a_few_results_may_have_sparse_numbers_of_their_own(tmp_path):
+    RUNS[["a", "b"]][:8].to_csv(tmp_path / "x.csv", index=False)
+    RUNS[["y"]][:8].assign(id=100 * np.arange(8) + 7).to_csv(tmp_path / "y.csv", index=False)
+    assert list(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv")) == ["a", "b", "y"]
+
+
 def test_a_result_may_be_named_as_a_run_number_is(tmp_path):
     RUNS[["a", "b"]].to_csv(tmp_path / "x.csv", index=False)
     RUNS.rename(columns={"y": "NO"})[::-1].to_csv(tmp_path / "y.csv", index=False)

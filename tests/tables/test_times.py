@@ -511,4 +511,6 @@ def test_a_series_named_only_for_time_is_that_of_the_one_output_that_is_missing(
         with pytest.raises(sml.InputError, match="'y'"):
             prepared(other, inputs=["a"], outputs=["y"])
     with pytest.raises(sml.InputError, match="'y'"):
+        prepared(table.assign(cost=runs.stock), inputs=["a"], outputs=["cost", "y"])
+    with pytest.raises(sml.InputError, match="'y'"):
         prepared(table.assign(y=values[:, -1]), validation=table[:8], inputs=["a"], outputs=["y"])

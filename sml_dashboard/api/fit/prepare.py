@@ -62,7 +62,7 @@ def _one_level(table: Table) -> Table:
 def read_for(model: FittedModel, table: Table, failed: Sequence[float] | None = None) -> Table:
     """Further runs of one level, taken as the model's own were."""
     like = next((own.runs[-1] for own in model.stated if own.paths), None)
-    return recognised(_one_level(table), Wishes(failed=failed).under(model.study), like)
+    return recognised(_one_level(table), Wishes(failed=failed).under(model.study), like, derives=like is not None)
 
 
 def _amended(study: Study, runs: Table, cheap: Sequence[Table], wishes: Wishes) -> Study:

@@ -26,10 +26,8 @@ def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
     """In the study's unit. Even dates may stand for any even times, as of the runs that these are ``like``."""
     values, unit, dated, _ = series.times
     are_serials = not (unit or timing.unit) and SERIALS[0] < values[0] and values[-1] < SERIALS[1]
-    # Digits of a date, as in 30123123 and 31010100, start far from 0 and leap.
-    if are_serials or (
-        values[0] > max(1e4, 10 * np.ptp(values)) and np.diff(values).max() > 10 * np.diff(values).min()
-    ):
+    leaps = np.diff(values).max() > 10 * np.diff(values).min()  # As the digits of dates do: 30123123, 31010100.
+    if are_serials or (leaps and values[0] > max(1e4, 10 * np.ptp(values))):
         warn(f"{series.source}: the times from {values[0]:.12g} are taken as numbers. If they are dates, save them so.")
     even_dates = dated and are_even(values)
     counts = np.arange(1.0, len(values) + 1) if even_dates else values

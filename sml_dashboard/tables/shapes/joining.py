@@ -10,10 +10,10 @@ import pandas as pd
 from ... import limits
 from ...aliases import Positions
 from ...errors import InputError, warn
-from ..evidence.bookkeeping import bookkeeping, is_run_label, is_run_number
+from ..evidence.bookkeeping import bookkeeping, is_run_label
 from ..evidence.failures import says_failed
 from ..evidence.matching import quoted
-from ..evidence.values import counts_in_some_order, counts_rows, is_numeric, numbers
+from ..evidence.values import counts_in_some_order, counts_rows, has_fractions, is_numeric, numbers
 from ..names import is_bookkeeping, is_label, is_seed, plain
 from ..table import SeriesCells, Table
 from ..time_words import TIMELY, may_be_time
@@ -86,12 +86,16 @@ def _as_a_column(other: Table, runs: int) -> Table:
     return other
 
 
+def _is_no_result(column: pd.Series) -> bool:
+    return (is_bookkeeping(column.name) and not has_fractions(column)) or (is_run_label(column) and column.is_unique)
+
+
 def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     """One table with the columns of both, whose shape is found later as any other's is."""
     other = _labelled(_unstacked(points, _as_a_column(other, len(points)), wishes))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
-    labels = [name for name, own in other.cells.items() if is_run_number(own) or (is_run_label(own) and own.is_unique)]
+    labels = [name for name in other if _is_no_result(other[name])]
     results = [name for name in other if name not in labels] or list(other)
     numeric = [name for name in results if is_numeric(other[name])] or results
     only = numeric if len(numeric) == 1 else []  # It is the result, whatever its name and its values.

@@ -26,6 +26,7 @@ from .links import Link, by_name, by_run_numbers, by_values, out_of_order
 
 Key = list[Link]
 _CLEAR = 0.3
+"""A `_gain` that settles how two tables pair."""
 
 
 class Match(NamedTuple):
@@ -64,10 +65,9 @@ def _gain(runs: Table, link: Link, y: Array) -> float:
 
 def _keys(runs: Table, other: Table, y: Array, named: list[Link], alike: list[Link]) -> Iterator[Key]:
     """From the likeliest. Each of a database's tables has an ``id`` of its own, so one that points at it goes first."""
+    # An index may have been numbered afresh after a sort.
     fresh = [link for link in named if link.theirs.name in other.indexed and link.only_counts]
-    belied = [
-        link.theirs.name for link in fresh if _gain(runs, link, y) < -_CLEAR
-    ]  # As an index made after sorting is.
+    belied = [link.theirs.name for link in fresh if _gain(runs, link, y) < -_CLEAR]
     named = [link for link in named if link.theirs.name not in belied]
     labels = [link for link in named if is_label(link.theirs.name)]
     numbers = (link for link in by_run_numbers(runs, other) if not link.only_counts or _gain(runs, link, y) > _CLEAR)

@@ -161,7 +161,10 @@ def over_agents(table: Table, wishes: Wishes) -> Table:
 
 def _follows_time(column: pd.Series, ranks: Positions, time: Positions) -> bool:
     """Whether a column that changes within a run only labels its rows or keeps time, and so is no series."""
-    return (is_run_label(column) and column.is_unique) or _is_fixed(ranks, time) or is_time_stamp(column)
+    is_an_id = (is_label(column.name) and plain(column.name).endswith("id")) or (
+        is_run_label(column) and column.is_unique
+    )
+    return is_an_id or _is_fixed(ranks, time) or is_time_stamp(column)
 
 
 class _Layout(NamedTuple):
