@@ -593,7 +593,7 @@ def test_an_index_that_was_numbered_after_sorting_gives_way_to_the_rows(monkeypa
 @pytest.mark.parametrize("first", [0, 1])
 def test_results_in_order_of_finishing_find_the_rows_of_a_design_with_no_numbers(tmp_path, first):
     RUNS[["a", "b"]].to_csv(tmp_path / "x.csv", index=False)
-    results = RUNS[["y"]].assign(run=np.arange(30) + first)[["run", "y"]]
+    results = RUNS[["y"]].assign(run=np.arange(30) + first)[["run", "y"]].assign(wall_s=np.cos(np.arange(30)) + 9)
     results.sample(frac=1, random_state=0).to_csv(tmp_path / "y.csv", index=False)
     assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").y.tolist() == RUNS.y.tolist()
     results.assign(run=results.run.sample(frac=1, random_state=0).to_numpy()).to_csv(tmp_path / "y.csv", index=False)

@@ -14,7 +14,7 @@ from ..evidence.bookkeeping import bookkeeping, is_run_label
 from ..evidence.failures import says_failed
 from ..evidence.matching import quoted
 from ..evidence.values import counts_in_some_order, counts_rows, has_fractions, is_numeric, numbers
-from ..names import is_bookkeeping, is_label, is_seed, plain
+from ..names import is_bookkeeping, is_duration, is_label, is_seed, plain
 from ..table import SeriesCells, Table
 from ..time_words import TIMELY, may_be_time
 from ..times import Times, read_times, split_time
@@ -100,7 +100,8 @@ def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     numeric = [name for name in results if is_numeric(other[name])] or results
     only = numeric if len(numeric) == 1 else []  # It is the result, whatever its name and its values.
     rows = "rows" if other.headless or len(list(other)) != 1 else f"rows under the header {quoted(list(other))}"
-    y = numbers(other[numeric[-1]]) if numeric else np.zeros(len(other))
+    telling = [name for name in numeric if not is_duration(name)] or numeric
+    y = numbers(other[telling[-1]]) if telling else np.zeros(len(other))
     runs, (places, key, copies) = paired(points, other.without(only), y, rows, other.cells.index[:1].min())
     if not (names := _named([name for name in results if name not in copies], points, other)):
         raise InputError(f"{other.source} has no column that {points.source} lacks. Give a file of outputs.")
