@@ -34,8 +34,8 @@ def to_csv(table: pd.DataFrame, *, header: bool = True) -> str:
     for position in safe:
         if safe[position].dtype.kind not in "fiub":
             safe[position] = safe[position].astype(object).map(defused)
-    names = pd.DataFrame([map(defused, table.columns)] if header else [])
+    names = pd.DataFrame([list(map(defused, table.columns))] if header else [])
     # Unless it is quoted, a first name such as %Cr would start a comment.
-    quoting = csv.QUOTE_ALL if str(table.columns[0]).startswith(("#", "%")) else csv.QUOTE_MINIMAL
+    quoting = csv.QUOTE_ALL if str(next(iter(table), "")).startswith(("#", "%")) else csv.QUOTE_MINIMAL
     write = partial(pd.DataFrame.to_csv, index=False, header=False, lineterminator="\n")
     return str(write(names, quoting=quoting) + write(safe))
