@@ -34,9 +34,9 @@ def as_frame(given: Any) -> pd.DataFrame | None:
 
 def are_indexed_in_two_orders(first: Any, second: Any) -> bool:
     """As pandas tables are once one of them is sorted. The other may or may not have been made in the new order."""
-    if not (isinstance(first, pd.DataFrame) and isinstance(second, pd.DataFrame)) or (
-        first.index.name and second.index.name
-    ):
+    if not (isinstance(first, pd.DataFrame) and isinstance(second, pd.DataFrame)):
+        return False
+    if first.index.name and second.index.name:  # The join has then said what it makes of them.
         return False
     return set(first.index) == set(second.index) and not first.index.unique().equals(second.index.unique())
 

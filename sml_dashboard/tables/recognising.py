@@ -60,6 +60,13 @@ def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, 
     return replace(table.with_column(name, summary(own)), outputs=(*others, name), summaries=(*table.summaries, name))
 
 
+def _is_of_the_only_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
+    """Whether it is named only for time, and no column without a role might be that output instead."""
+    if len(wishes.outputs) != 1 or not may_be_time(series.name):
+        return False
+    return set(variables(table)) <= {find_column(table, name) for name in wishes.taken}
+
+
 def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, derives: bool = True) -> Table:
     """With a row for each run, any series set apart, and a column for each output that is worked out from one.
 
@@ -80,13 +87,12 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, derive
     if derives and not wishes.outputs:
         found_one = with_result_beside(table, series, wishes)
         table = _with_summary(table, mean_name(series), series, wishes, like) if found_one is None else found_one
-    columns = {name: find_column(table, name) for name in wishes.taken}
-    # A series that is named only for time is of the only output, if no other column might be that.
-    is_free = derives and len(wishes.outputs) == 1 and may_be_time(series.name)
-    for name in (name for name in wishes.outputs if columns[name] is None or table[columns[name]].isna().all()):
-        is_its_own = name == OVERALL or (is_free and set(variables(table)) <= set(columns.values()))
-        own = series if is_its_own else next((own for own in found if is_of(own, name)), None)
-        table = _with_summary(table, columns[name] or name, own, wishes, like) if own else table
+    for name in wishes.outputs:
+        if (column := find_column(table, name)) is not None and table[column].notna().any():
+            continue
+        is_its_own = name == OVERALL or (derives and _is_of_the_only_output(table, series, wishes))
+        if own := series if is_its_own else next((own for own in found if is_of(own, name)), None):
+            table = _with_summary(table, column or name, own, wishes, like)
     return without_failures(table.take(~failed), wishes)
 
 

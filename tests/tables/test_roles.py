@@ -303,19 +303,15 @@ def test_a_count_that_says_more_than_the_columns_that_it_fixes_is_an_input():
     assert prepared(runs.assign(y=turbines + np.random.default_rng(0).normal(size=100))).study.names == list(runs)
 
 
-def _plane():
-    return sampled(lambda x: 5 + x[:, 0] + 2 * x[:, 1], 30, 2, noise=0.05)
-
-
 @pytest.mark.parametrize("values", [["007", "010"], [6, np.inf]])
 def test_codes_and_an_unlimited_value_make_a_category(values):
-    study = prepared(_plane().assign(size=values * 15)[["a", "b", "size", "y"]]).study
+    study = prepared(RUNS.assign(size=values * 15)[["a", "b", "size", "y"]]).study
     assert study.inputs[2].kind == "category" and len(study.inputs[2].values) == 2
 
 
 @pytest.mark.parametrize("effect", [0, 1])
 def test_a_run_number_is_named_if_it_helps_to_predict_the_output(effect, recwarn):
-    runs, trial = _plane(), np.tile([1, 2, 3], 10)
+    runs, trial = RUNS, np.tile([1, 2, 3], 10)
     assert prepared(runs.assign(trial=trial, y=runs.y + effect * trial)[["a", "b", "trial", "y"]]).study.names == [
         "a",
         "b",
@@ -326,4 +322,4 @@ def test_a_run_number_is_named_if_it_helps_to_predict_the_output(effect, recwarn
 def test_an_index_that_only_counts_within_batches_is_left_out():
     index = pd.MultiIndex.from_product([range(2), range(15)], names=["chain", "draw"])
     with pytest.warns(sml.DataWarning, match="may only label the runs, and is left out"):
-        assert prepared(_plane().set_axis(index)).study.names == ["a", "b"]
+        assert prepared(RUNS.set_axis(index)).study.names == ["a", "b"]

@@ -65,9 +65,9 @@ def parse_table(
     grid = numbered or grid
     is_blank_row = grid.body.isna().all(axis=1)
     body = _without_asides(grid.body[~is_blank_row], grid.header, source)
-    body, labels = _named(
-        grid, body if holds == "points" else without_summaries(Table(body, source)).cells, source, marks
-    )
+    if holds != "points":
+        body = without_summaries(Table(body, source)).cells
+    body, labels = _named(grid, body, source, marks)
     texts = {name: body[name] for name in body if body[name].dtype.kind == "O"}
     for name in [name for name, column in texts.items() if marks and _is_marked_as_text(column)]:
         body[name] = each(texts.pop(name), unmarked, object)
@@ -169,8 +169,10 @@ def _is_row_names(column: pd.Series) -> bool:
 def _is_marked_as_text(column: pd.Series) -> bool:
     """Spreadsheets put the same apostrophe before numbers, which stay numbers; but a few beside 'None are text."""
     cells = column.dropna().unique().tolist()
-    values = [cell for cell in cells if not is_blank(cell) or (is_marked(cell) and len(cells) <= _FEW_VALUES)]
-    if not any(map(is_marked, cells)) or are_plain_numbers(list(map(tidy, values))):
+    if not any(map(is_marked, cells)):
+        return False
+    values = [tidy(cell) for cell in cells if not is_blank(cell) or (is_marked(cell) and len(cells) <= _FEW_VALUES)]
+    if are_plain_numbers(values):
         return False
     return len(cells) <= limits.CATEGORIES or not any(map(looks_numeric, cells))
 

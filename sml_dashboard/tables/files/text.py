@@ -80,11 +80,12 @@ def _separator(lines: list[str]) -> str:
     """Of those that find numbers in most lines, which a title cannot tip, the first that finds the least besides."""
     lines = [re.sub(r"(?<=\d)\s[%€]$", "", line) for line in lines]
     unfit = "," if _has_commas_within_numbers(lines) else None
-    counts = {own: _numeric_lines(lines, own) for own in _SEPARATORS if own != unfit}
-    most = max(some for some, _ in counts.values())
-    widths = {own: {len(_split(line, own)) for line in lines if line.strip()} for own in counts if own != _SPACES}
+    tried = [own for own in _SEPARATORS if own != unfit]
+    widths = {own: {len(_split(line, own)) for line in lines if line.strip()} for own in tried if own != _SPACES}
     if [own for own, found in widths.items() if len(found) == 1 < min(found)] == [","]:
         return ","  # It alone splits every line alike, whatever stands within a cell, as in "10 mm".
+    counts = {own: _numeric_lines(lines, own) for own in tried}
+    most = max(some for some, _ in counts.values())
     if not most and not any(map(looks_numeric, lines)):  # There are only words.
         return max(_SEPARATORS[:-1], key=lambda own: min((line.count(own) for line in lines if line), default=0))
     if 2 * most < sum(any(map(str.isdigit, line)) for line in lines):  # There is one column.

@@ -46,8 +46,8 @@ def _is_fixed(ranks: Positions, groups: Positions) -> bool:
     return bool((one[groups] == ranks).all())
 
 
-def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool] | None:
-    """Each row's run, and whether the run numbers alone say so.
+def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool, bool] | None:
+    """Each row's run; whether the run numbers alone say so; and whether no time comes twice in a run.
 
     A time comes twice in one only if all its times come as often, as they do in replicates with no numbers.
     """
@@ -57,10 +57,12 @@ def _runs(ranks: dict[Any, Positions], time: Positions) -> tuple[Positions, bool
         if not _is_fixed(ranks[name], time) and np.median(np.bincount(finer)) >= FEWEST_TIMES:
             run = finer
             if _within(run, time).max() + 1 == len(time):
-                return run, is_label(name)
+                return run, is_label(name), True
     pairs = _within(run, time)
     is_whole = pairs.max() + 1 == (run.max() + 1) * (time.max() + 1) and time.max() + 1 >= FEWEST_TIMES
-    return (run, False) if is_whole and _is_fixed(np.bincount(pairs)[pairs], run) else None
+    if not (is_whole and _is_fixed(np.bincount(pairs)[pairs], run)):
+        return None
+    return run, False, pairs.max() + 1 == len(time)
 
 
 def _times(table: Table, written: pd.Series, run: Positions) -> tuple[Positions, pd.Index, Times]:
@@ -161,10 +163,9 @@ def over_agents(table: Table, wishes: Wishes) -> Table:
 
 def _follows_time(column: pd.Series, ranks: Positions, time: Positions) -> bool:
     """Whether a column that changes within a run only labels its rows or keeps time, and so is no series."""
-    is_an_id = (is_label(column.name) and plain(column.name).endswith("id")) or (
-        is_run_label(column) and column.is_unique
-    )
-    return is_an_id or _is_fixed(ranks, time) or is_time_stamp(column)
+    is_an_id = is_label(column.name) and plain(column.name).endswith("id")
+    numbers_rows = is_run_label(column) and column.is_unique
+    return is_an_id or numbers_rows or _is_fixed(ranks, time) or is_time_stamp(column)
 
 
 class _Layout(NamedTuple):
@@ -185,7 +186,7 @@ def _layout(table: Table, clock: Clock) -> _Layout | None:
     ranks = {name: _ranks(table[name]) for name in table}
     if not (grouped := _runs(ranks, time := ranks[clock.name])):
         return None
-    run, numbered = grouped
+    run, numbered, is_split = grouped
     loose = [name for name in table if not _is_fixed(ranks[name], run)]
     clocks = [name for name in loose if _follows_time(table[name], ranks[name], time)]
     changing = [name for name in loose if name not in clocks]
@@ -194,7 +195,7 @@ def _layout(table: Table, clock: Clock) -> _Layout | None:
     # Where joined times differ from run to run, a part of them is an input, as the year of a scenario is.
     if (clock.parts and not same_times) or not any(is_numeric(table[name]) for name in changing):
         return None
-    return _Layout(run, changing, clocks, numbered, same_times, has_inputs, _within(run, time).max() + 1 == len(table))
+    return _Layout(run, changing, clocks, numbered, same_times, has_inputs, is_split)
 
 
 def _is_clear(layout: _Layout, clock: Clock, written: pd.Series) -> bool:
