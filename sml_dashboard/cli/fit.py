@@ -149,7 +149,7 @@ def predict(
 
     if (over_time and target is not None) or (band and not over_time):
         raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
-    emulator, given = load(model, output), read_table(points, holds="points")
+    emulator, given = load(model, output), read_table(points, points=True)
     check_width(given)
     asked = frame_of(given)
     with progress_bar(after=2.0) as progress:

@@ -37,7 +37,7 @@ def open_campaign(
     """The campaign that the ``plan`` makes of the points, and its journal. One that has begun goes on as it began."""
 
     def opened(marks: bool) -> tuple[Campaign, Journal]:
-        campaign = plan(read_table(points, marks=marks, holds="points"))
+        campaign = plan(read_table(points, marks=marks, points=True))
         return campaign, Journal(out, [failures_path(out), *filter(None, [trajectories])], campaign.fingerprint)
 
     try:

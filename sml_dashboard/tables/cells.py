@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .. import limits
+from .names import FAILED
 
 Mark = Literal[".", ","]
 
@@ -160,9 +161,8 @@ def are_grades(column: pd.Series) -> bool:
     counts = column.value_counts()
     if not (1 < len(counts) <= limits.CATEGORIES and counts.min() >= max(3, counts.max() / 4)):
         return False
-    return not all(
-        looks_numeric(cell) or is_truth(cell) or (is_blank(cell) and tidy(cell) != "none") for cell in counts.index
-    )
+    words = (tidy(cell) for cell in counts.index if not (looks_numeric(cell) or is_truth(cell)))
+    return any(word == "none" or not (is_blank(word) or FAILED.fullmatch(word)) for word in words)
 
 
 def decimal_marks(cells: Iterable[object]) -> set[Mark]:

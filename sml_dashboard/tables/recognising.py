@@ -73,6 +73,8 @@ def recognised(table: Table, wishes: Wishes, like: Runs | None = None, *, derive
     Only if it ``derives`` one is a series taken for an output of another name, or for one that nobody has named.
     """
     table = _with_durations(without_summaries(table, unlabelled=True))
+    if known := [*table.outputs, *(find_column(table, name) for name in wishes.outputs)]:
+        table = table.with_grades(known)
     for reshaped in (melted, unstacked, over_agents):
         table = reshaped(table, wishes)
     if table.series:

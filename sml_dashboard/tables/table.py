@@ -1,7 +1,7 @@
 """What passes between the steps: a table that knows where its cells came from."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,8 @@ import pandas as pd
 
 from ..errors import listing
 from ..study.runs import Series
+from ..study.variables import value_text
+from .cells import are_grades
 from .times import Times
 
 
@@ -95,6 +97,15 @@ class Table:
         cells = self.cells.copy(deep=False)
         cells[name] = getattr(values, "array", values)
         return replace(self, cells=cells)
+
+    def with_grades(self, outputs: Container[Any] = ()) -> "Table":
+        """With None, 5 and 10 as a category again, in any column that turns out to be none of the ``outputs``."""
+        table = self
+        for name, word in self.nones:
+            if name in self and name not in outputs:
+                texts = self[name].map(value_text).mask(self[name].isna(), word)
+                table = table.with_column(name, texts) if are_grades(texts) else table
+        return table
 
     def place(self, position: Any, column: Any = None) -> str:
         """For a message."""

@@ -155,7 +155,7 @@ def _round_trip(inputs, count):
     study = study_of({"output": {"name": "y"}, "inputs": inputs})
     design = sml.design(study, [count])
     Path("d.csv").write_text(to_csv(as_written(design)), encoding="utf-8")
-    campaign = plan_campaign(simulators.PythonFunction("mine:run", "y"), read_table("d.csv", holds="points"))
+    campaign = plan_campaign(simulators.PythonFunction("mine:run", "y"), read_table("d.csv", points=True))
     got = [request["inputs"] for _, request in campaign.requests(iter(range(count)))]
     runs = as_written(campaign.rows(np.arange(count))).assign(y=np.sqrt(np.arange(count) + 2))
     Path("r.csv").write_text(to_csv(runs), encoding="utf-8")
@@ -192,6 +192,14 @@ SPEED = {"name": "speed", "lower": 1, "upper": 9}
 def test_a_category_arrives_as_its_text_wherever_it_stands(values, count, other, order):
     design, got = _round_trip([_category("kind", values), other][::order], count)
     assert [row["kind"] for row in got] == list(map(str, design["kind"]))
+
+
+@pytest.mark.parametrize("names", [["kind"], ["size", "kind"]])
+@pytest.mark.parametrize("values", [["None", 5, 10], ["unlimited", 5]], ids=str)
+def test_no_point_of_only_words_is_taken_for_a_comment_or_a_header(values, names):
+    points = pd.DataFrame({"size": ["#1", "#2"] * 6, "kind": np.repeat(values, 12 // len(values))})[names]
+    Path("d.csv").write_text(to_csv(points), encoding="utf-8")
+    assert read_table("d.csv", points=True).cells.to_dict("list") == points.to_dict("list")
 
 
 def test_a_designs_numbers_beside_a_word_are_left_unmarked_for_other_programs():

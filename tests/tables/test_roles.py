@@ -323,3 +323,25 @@ def test_an_index_that_only_counts_within_batches_is_left_out():
     index = pd.MultiIndex.from_product([range(2), range(15)], names=["chain", "draw"])
     with pytest.warns(sml.DataWarning, match="may only label the runs, and is left out"):
         assert prepared(RUNS.set_axis(index)).study.names == ["a", "b"]
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(
+    "values", [["None", "5", "10"], ["unlimited", "5", "10"], ["None", "$5", "$10"], ["None", "5%", "10%"]], ids=str
+)
+def test_a_category_of_numbers_and_a_word_may_be_the_last_column(tmp_path, values):
+    runs, uploads = RUNS.assign(cap=values * 10), Uploads()
+    runs.to_csv(tmp_path / "r.csv", index=False)
+    uploads.add("x.csv", runs.drop(columns="y").to_csv(index=False).encode())
+    uploads.add("y.csv", runs[["y"]].to_csv(index=False).encode())
+    for found in (prepared(sml.read_runs(tmp_path / "r.csv"), outputs=["y"]), uploads.prepare()):
+        labels, own = found.study.inputs[2].labels, found.runs[0][0]
+        assert [labels[int(code)] for code in own.x[:, 2]] == values * 10
+        np.testing.assert_allclose(own.y, runs.y)
+
+
+@pytest.mark.parametrize("word", ["None", "FAILED"])
+def test_a_word_for_no_result_among_the_few_values_of_an_output_is_a_crashed_run(tmp_path, word):
+    RUNS.assign(y=[0, 1, word] * 10).to_csv(tmp_path / "r.csv", index=False)
+    with pytest.warns(sml.DataWarning, match="left out as crashed"):
+        assert prepared(sml.read_runs(tmp_path / "r.csv"), outputs=["y"]).runs[0][0].y.tolist() == [0, 1] * 10

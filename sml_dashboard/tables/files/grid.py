@@ -119,7 +119,7 @@ def locate(rows: Sequence[Sequence[Any]], source: str) -> tuple[list[str] | None
         full -= 1
     above = [index for index in range(full) if is_header(index) and not _is_rule(rows[index])]
     # Nor is a first run whose values are all words: those come again below it.
-    above = [index for index in above if index == above[0] or not _recurs(rows[index], rows[index + 1 :])]
+    above = [index for index in above if index == above[0] or not _recurs(index, rows)]
     # A first run with a mistyped cell must be reported, not taken for the header.
     above = [
         index for index in above if _has_only_units(rows[index]) or not any(map(looks_numeric, rows[index]))
@@ -177,9 +177,10 @@ def _is_names_and_times(row: Sequence[Any], below: Sequence[Any]) -> bool:
     return times.dated or (bool(words or is_no_slip) and len(labels) >= fewest)
 
 
-def _recurs(row: Sequence[Any], below: Sequence[Sequence[Any]]) -> bool:
-    others = (other for other in below if len(other) == len(row) and other != row)
-    return any(
+def _recurs(index: int, rows: Sequence[Sequence[Any]]) -> bool:
+    row = rows[index]
+    others = (other for other in rows[index + 1 :] if len(other) == len(row) and (other != row or len(row) == 1))
+    return row == rows[index - 1] or any(
         not is_blank(a) and a == b and not looks_numeric(a) for other in others for a, b in zip(row, other, strict=True)
     )
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -38,34 +38,35 @@ from ..table import Table
 from .formats import read_grid
 from .grid import Grid, filled, with_column_numbers
 
-Holds = Literal["runs", "inputs", "points"]
-"""Only runs end in an output. Points have no totals to leave out: their mean is a point like any other."""
 _MOST_REMARKS = 10
 _FEW_VALUES = 8
 _LOOKED_AT = 2000
 """Cells of a column, to tell how it is written."""
 
 
-def read_table(path: FilePath, *, marks: bool = True, holds: Holds = "runs") -> Table:
+def read_table(path: FilePath, *, marks: bool = True, points: bool = False) -> Table:
     """What follows a ``#`` in the name picks a workbook's sheet, or a MATLAB file's variables."""
     name, part = str(path), None
     if "#" in Path(name).name and not Path(name).exists():
         name, part = name.rsplit("#", 1)
     with reading(name) as stream:
-        return parse_table(stream, name, part, marks=marks, holds=holds)
+        return parse_table(stream, name, part, marks=marks, points=points)
 
 
 @within_memory()
 def parse_table(
-    stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True, holds: Holds = "runs"
+    stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True, points: bool = False
 ) -> Table:
-    """Without ``marks``, apostrophes and brackets are not recognised, so that old campaigns can go on."""
+    """Without ``marks``, apostrophes and brackets are not recognised, so that old campaigns can go on.
+
+    ``points`` end in no output, and have no totals to leave out: their mean is a point like any other.
+    """
     grid = read_grid(stream, source, part)
     numbered = with_column_numbers(grid, source) if marks else None
     grid = numbered or grid
     is_blank_row = grid.body.isna().all(axis=1)
     body = _without_asides(grid.body[~is_blank_row], grid.header, source)
-    if holds != "points":
+    if not points:
         body = without_summaries(Table(body, source)).cells
     body, labels = _named(grid, body, source, marks)
     texts = {name: body[name] for name in body if body[name].dtype.kind == "O"}
@@ -77,7 +78,10 @@ def parse_table(
     mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
     for name, column in texts.items():
-        if (name == body.columns[-1] and holds == "runs") or not are_grades(column.head(_LOOKED_AT)):
+        head = body[name].head(_LOOKED_AT)
+        # Last, None among plain numbers may be a run that crashed. If it is not, `Table.with_grades` brings it back.
+        is_last = name == body.columns[-1] and not points
+        if not are_grades(head) or (is_last and plain_numbers([str(c) for c in head if not is_blank(c)], mark)):
             body[name] = _numbers(column, mark, source)
         elif str(body[name].dropna().iloc[0]).startswith('"'):  # Any other wrapper, as in $5, is a part of the value.
             body[name] = column
@@ -100,6 +104,8 @@ def _without_asides(body: pd.DataFrame, names: list[str] | None, source: str) ->
     header = [plain(name) for name in names or () if name]
     if not numeric.any():  # Points whose inputs are all categories, such as #1 and #2.
         numeric = body.count(axis=1) == len(header)
+    elif texts[:1] == [0]:
+        numeric |= body[0].isin(body[0][numeric].dropna())
     last, asides, remarks = numeric[numeric].index.max(), [], []
     for row, *cells in body[~numeric].itertuples(name=None):
         if re.match(r"\s*(#(?![A-Z/0]+[!?]?$)|%|//|[-=_]{4})", str(cells[0])) and not is_error(cells[0]):
@@ -268,5 +274,5 @@ def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
     raise InputError(
         f"{source}, row {column.index[wrong.argmax()]}, column '{column.name}': '{column.iloc[wrong.argmax()]}' is not "
         f"a number{' with a decimal comma, as the others are' if mark == ',' else ''}. "
-        "Correct it; if it is the output of a crashed run, leave it blank."
+        "Correct it; if it is the output of a crashed run, leave it blank; and in a category, write numbers as '5."
     )

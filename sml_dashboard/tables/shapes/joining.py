@@ -92,6 +92,7 @@ def _is_no_result(column: pd.Series) -> bool:
 
 def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     """One table with the columns of both, whose shape is found later as any other's is."""
+    points = points.with_grades()
     other = _labelled(_unstacked(points, _as_a_column(other, len(points)), wishes))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
