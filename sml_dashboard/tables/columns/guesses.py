@@ -1,6 +1,7 @@
 """Which columns are inputs, when nobody has said."""
 
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,15 +93,6 @@ def may_be_input(table: Table, name: Any) -> bool:
     return not bookkeeping(table, name) and (table[name].nunique() == 1 or is_category(table[name]))
 
 
-def _is_swept(table: Table, name: Any, output: Any, others: list[Any]) -> bool:
-    """Whether what looks like bookkeeping is an input: it is needed to predict the output, and free of the rest."""
-    if table[name].nunique() < 2:
-        return False
-    if not others or (table.headless and counts_rows(table[name])):
-        return not others
-    return is_needed(table, name, output, others) and follows(table, name, others) < 0.5
-
-
 def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any], after: bool) -> bool:
     """``inputs`` are those to its left, and ``after`` says that an output is too."""
     if any(are_of_one_quantity(table, name, output) for output in outputs):
@@ -134,78 +126,104 @@ def _correlation(table: Table, name: Any, inputs: list[Any]) -> str:
     return f"has a correlation of {correlations[nearest]:.2f} with '{nearest}' (as in a sample, or if it is an output)"
 
 
+class _Clues:
+    """A column may be a label, or else another result, or else an input. Each is a method, given the column's name."""
+
+    def __init__(self, table: Table, outputs: list[Any], reasons: dict[Any, str | None]) -> None:
+        self.table, self.outputs, self.reasons = table, outputs, reasons
+        self.plausible = [name for name, reason in reasons.items() if not reason]
+        # In NetLogo's tables, all that follows the step is a result.
+        self.leading = list(takewhile(lambda name: name not in (*outputs, "[step]"), table))
+        # Tuning tools write their results and notes first, and then the inputs, which they mark.
+        self.marked = [name for name in self.plausible if says_input(name) and name not in self.leading]
+
+    def _helps(self, name: Any) -> bool:
+        """Whether it is needed to predict the output, and free of the rest, as an input is and a label is not."""
+        table, others = self.table, [other for other in self.plausible if other != name]
+        if table[name].nunique() < 2:
+            return False
+        if not others or (table.headless and counts_rows(table[name])):
+            return not others
+        return is_needed(table, name, self.outputs[0], others) and follows(table, name, others) < 0.5
+
+    def counts_runs(self, name: Any) -> bool:
+        """In a Latin hypercube, every input may be the numbers from 1 in some order, so it must be the only one."""
+        if name != next(iter(self.table)):
+            return False
+        shuffled = [other for other in self.plausible if may_count_rows(self.table[other])]
+        return counts_rows(self.table[name]) or shuffled == [name]
+
+    def _is_spare_index(self, name: Any) -> bool:
+        """An index may hold the only inputs, as after groupby. Beside others, it may name a batch or a file."""
+        indexed = self.table.indexed
+        has_others = any(other in self.plausible and other not in indexed for other in self.leading)
+        return name in indexed and name in self.plausible and has_others and not has_fractions(self.table[name])
+
+    def as_label(self, name: Any) -> Guess | None:
+        """A name that an input may have too is weak evidence, against a column that stands among them and helps."""
+        column, reason, leads = self.table[name], self.reasons[name], name in self.leading
+        weak = (has_short_name(column) or is_note(column) or is_swept_date(column)) and name != step_count(self.table)
+        if self._is_spare_index(name) and not self._helps(name):
+            return Guess(comes_back(column) and not counts_again(column), "is an index that may only label the runs")
+        if leads and (weak or not reason) and names_points(self.table, name, self.plausible):
+            return Guess(False, "only names the settings of other inputs", plain(name) != "scenario")
+        if not (reason or (leads and self.counts_runs(name))):
+            return None
+        could_be_swept = not reason or (weak and (is_numeric(column) or is_category(column)))
+        if leads and could_be_swept and self._helps(name):
+            return Guess(True, "may only be a label for the run")
+        certain = is_run_label(column) and (not weak or counts_in_some_order(column))
+        if certain and self.plausible and not (column.is_unique or is_seed(name)) and self._helps(name):
+            return Guess(False, f"{reason} (though it helps to predict the output)")
+        return Guess(False, reason or "counts the rows, as a run number does", not certain)
+
+    def as_result(self, name: Any, inputs: list[Any]) -> Guess | None:
+        """``inputs`` are those to its left. Before the output it stays an input, unless those are marked."""
+        leads = name in self.leading
+        after = bool(inputs) and not leads
+        if says_output(name) and says_output(self.outputs[0]):
+            return Guess(False, LIKELY_OUTPUT)
+        if _is_output_too(self.table, name, inputs, self.outputs, after):
+            kept = not after and not any(map(says_input, inputs))
+            return Guess(kept, (kept and _correlation(self.table, name, inputs)) or LIKELY_OUTPUT)
+        if self.marked and not after and (not leads or follows(self.table, name, self.marked) > 0.25):
+            return Guess(False, LIKELY_OUTPUT)
+        return None
+
+    def as_input(self, name: Any, inputs: list[Any]) -> Guess:
+        """With any doubt that is left."""
+        column, leads = self.table[name], name in self.leading
+        rising = rises_in_whole_steps(column) if name == next(iter(self.table)) else counts_rows(column.sort_index())
+        if self.marked and leads:
+            return Guess(True, f"is not marked as '{self.marked[0]}' is")
+        if may_mark_levels(column):
+            return Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
+        if rising and not self._helps(name):
+            return Guess(True, "rises with every row, as a job's number does")
+        if hints_at_seeds(name) and counts_in_some_order(column.drop_duplicates()):
+            return Guess(True, "may number streams of random numbers (if so, call it 'seed')")
+        if is_duration(name) and 3 * column.nunique() > len(column):
+            return Guess(True, "may be the time that a run took")
+        if not leads and inputs and inputs[0] in self.leading:
+            return Guess(True, "stands after an output, as another output might")
+        odd = [] if is_numeric(column) else odd_values(column)
+        return Guess(True, f"has the value '{odd[0]}', which may be a slip for another" if odd else "", bool(odd))
+
+
 def guess_inputs(
     table: Table, others: Sequence[Table], outputs: list[Any], wanted: Collection[Any]
 ) -> dict[Any, Guess]:
     """For each column but the ``outputs``. The ``wanted`` are inputs."""
-    columns = list(table)
-    reasons = {
-        name: None if name in wanted else _why_no_input(table, name, others) for name in table if name not in outputs
-    }
-    plausible = [name for name, reason in reasons.items() if not reason]
-    # In NetLogo's tables, all that follows the step is a result.
-    first_output = min(columns.index(name) for name in [*outputs, "[step]"] if name in table)
-    # In a Latin hypercube, every input may be the numbers from 1 in some order.
-    shuffled = [name for name in plausible if may_count_rows(table[name])]
-    # Tuning tools write their results and notes first, and then the inputs, which they mark.
-    marked = [name for name in columns[first_output:] if says_input(name) and name in plausible]
-    # An index may hold the only inputs, as after groupby. Beside others, it may name a batch or a file.
-    labels = [name for name in table.indexed if name in plausible and not has_fractions(table[name])]
-    labels = labels if set(plausible) - set(table.indexed) - set(columns[first_output:]) else []
+    names = [name for name in table if name not in outputs]
+    reasons = {name: None if name in wanted else _why_no_input(table, name, others) for name in names}
+    clues = _Clues(table, outputs, reasons)
     guesses: dict[Any, Guess] = {}
-    inputs: list[Any] = []
-    for name, reason in reasons.items():
-        column = table[name]
-        rest = [other for other in plausible if other != name]
-        before = columns.index(name) < first_output
-        after = bool(inputs) and not before
-        counter = name == columns[0] and (counts_rows(column) or shuffled == [name])
-        rising = rises_in_whole_steps(column) if name == columns[0] else counts_rows(column.sort_index())
-        # A name is weak evidence against a column that stands among the inputs and is needed to predict the output.
-        weak = has_short_name(column) or is_note(column) or is_swept_date(column)
-        weak = weak and name != step_count(table)
-        doubtful = weak and (is_numeric(column) or is_category(column)) if reason else counter
-        if name in wanted or (says_input(name) and not reason and not counter):
-            guess = Guess(True, query=False)
-        elif name in labels and not _is_swept(table, name, outputs[0], rest):
-            guess = Guess(comes_back(column) and not counts_again(column), "is an index that may only label the runs")
-        elif before and (weak or not reason) and names_points(table, name, plausible):
-            guess = Guess(False, "only names the settings of other inputs", plain(name) != "scenario")
-        elif before and doubtful and _is_swept(table, name, outputs[0], rest):
-            guess = Guess(True, "may only be a label for the run")
-        elif reason or (before and counter):
-            certain = is_run_label(column) and (not weak or counts_in_some_order(column))
-            guess = Guess(False, reason or "counts the rows, as a run number does", not certain)
-            if (
-                certain
-                and rest
-                and not (column.is_unique or is_seed(name))
-                and _is_swept(table, name, outputs[0], rest)
-            ):
-                guess = Guess(False, f"{reason} (though it helps to predict the output)")
-        elif says_output(name) and says_output(outputs[0]):
-            guess = Guess(False, LIKELY_OUTPUT)
-        elif _is_output_too(table, name, inputs, outputs, after):
-            kept = not after and not any(map(says_input, inputs))
-            guesses[name] = Guess(kept, (kept and _correlation(table, name, inputs)) or LIKELY_OUTPUT)
-            continue
-        elif marked and (before or not inputs):
-            is_result = not before or follows(table, name, marked) > 0.25
-            guess = Guess(False, LIKELY_OUTPUT) if is_result else Guess(True, f"is not marked as '{marked[0]}' is")
-        elif may_mark_levels(column):
-            guess = Guess(True, "may mark levels of accuracy (if so, write cheap and expensive in it)")
-        elif rising and not _is_swept(table, name, outputs[0], rest):
-            guess = Guess(True, "rises with every row, as a job's number does")
-        elif hints_at_seeds(name) and counts_in_some_order(column.drop_duplicates()):
-            guess = Guess(True, "may number streams of random numbers (if so, call it 'seed')")
-        elif is_duration(name) and 3 * column.nunique() > len(column):
-            guess = Guess(True, "may be the time that a run took")
-        elif after and columns.index(inputs[0]) < first_output:
-            guess = Guess(True, "stands after an output, as another output might")
-        else:
-            odd = [] if is_numeric(column) else odd_values(column)
-            guess = Guess(True, f"has the value '{odd[0]}', which may be a slip for another" if odd else "", bool(odd))
-        guesses[name] = guess
-        if guess.is_input and not (after and guess.query):
+    inputs: list[Any] = []  # From which a later column may follow, so none that may itself be a result.
+    for name in names:
+        is_given = name in wanted or (says_input(name) and not (reasons[name] or clues.counts_runs(name)))
+        settled = Guess(True, query=False) if is_given else clues.as_label(name)
+        result = None if settled else clues.as_result(name, inputs)
+        guesses[name] = guess = settled or result or clues.as_input(name, inputs)
+        if guess.is_input and not (result or (guess.query and inputs and name not in clues.leading)):
             inputs.append(name)
     return guesses
