@@ -4,18 +4,19 @@ import gzip
 import io
 import json
 import re
-import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import pandas as pd
 
 from ... import limits
-from ...errors import InputError
+from ...errors import DataWarning, InputError
 from ...system.files import decode
 from ..frames import table_of, with_fields
 from ..sizes import check_shape, check_unpacked
 from .grid import Grid
-from .matlab import is_matlab, matlab_grid
+from .matlab import MATLAB_START, matlab_grid
 from .text import HEAD_BYTES, text_grid
 from .workbooks import workbook_grid
 
@@ -23,6 +24,7 @@ _AS_CSV = "Save its table as CSV or Parquet"
 _UNREAD = {
     rb"\x93NUMPY|PK\x03\x04.{26}[^/\0]+\.npy": "a NumPy file. Save it with numpy.savetxt, a row for each run",
     rb"# Created by Octave|Octave-1-": "in Octave's own format. Save it again with save -v7",
+    rb"MATLAB 7\.3 MAT-file": "a version 7.3 MAT-file. Save it again with save(..., '-v7')",
     rb"\W*BehaviorSpace.{0,600}?\n\W?\[run number\]\W+\d": "NetLogo's spreadsheet output. Choose its table output",
     rb"\x89HDF|CDF[\x01\x02]": f"an HDF5 or NetCDF file. {_AS_CSV}",
     rb"RD[XA]\d\n|X\n\0\0\0": "one of R's own files. Save its table with write.csv",
@@ -32,34 +34,41 @@ _UNREAD = {
 }
 
 
+@contextmanager
+def _opening(source: str, kind: str) -> Iterator[None]:
+    """Each library reports a damaged file with whatever error it first meets."""
+    try:
+        yield
+    except (InputError, DataWarning, MemoryError):
+        raise
+    except Exception as error:
+        remedy = "If it was cut short, copy it again; otherwise save it as CSV."
+        raise InputError(f"{source} cannot be opened as {kind} ({error}). {remedy}") from None
+
+
 def read_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     """``part`` names a workbook's sheet, or a MATLAB file's struct or variables."""
-    if stream.read(2) == b"\x1f\x8b":
-        stream = _unzipped(stream, source)
-    stream.seek(0)
     head = stream.read(HEAD_BYTES)
     stream.seek(0)
+    if head.startswith(b"\x1f\x8b"):
+        with _opening(source, "a gzip file"):
+            content = gzip.GzipFile(fileobj=stream).read(limits.FILE_BYTES + 1)
+        check_unpacked(source, len(content))
+        stream, head = io.BytesIO(content), content[:HEAD_BYTES]
     if kind := next((kind for start, kind in _UNREAD.items() if re.match(start, head, re.DOTALL)), None):
         raise InputError(f"{source} is {kind}.")
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return workbook_grid(stream, source, part)
-    if is_matlab(head):
-        return matlab_grid(stream, source, part)
+        with _opening(source, "a workbook"):
+            return workbook_grid(stream, source, part)
+    if MATLAB_START.match(head):
+        with _opening(source, "a MATLAB file"):
+            return matlab_grid(stream, source, part)
     if head.startswith(b"PAR1\x15"):
-        return _typed(_parquet(stream, source), source)
+        with _opening(source, "a Parquet file"):
+            return _typed(_parquet(stream, source), source)
     if re.match(rb'\W{0,6}(\[\s*)?\{\s*"', head.replace(b"\0", b"")):
         return _json(stream, source)
     return text_grid(stream, head, source)
-
-
-def _unzipped(stream: BinaryIO, source: str) -> BinaryIO:
-    stream.seek(0)
-    try:
-        content = gzip.GzipFile(fileobj=stream).read(limits.FILE_BYTES + 1)
-    except (EOFError, OSError, zlib.error):
-        raise InputError(f"{source} is cut short or damaged. Compress the table again.") from None
-    check_unpacked(source, len(content))
-    return io.BytesIO(content)
 
 
 def _typed(frame: pd.DataFrame, source: str) -> Grid:
@@ -71,18 +80,13 @@ def _typed(frame: pd.DataFrame, source: str) -> Grid:
 
 def _parquet(stream: BinaryIO, source: str) -> pd.DataFrame:
     try:
-        from pyarrow import ArrowException, parquet
+        from pyarrow import parquet
     except ImportError:
         raise InputError(f"{source} is a Parquet file, which needs PyArrow. Run: pip install pyarrow") from None
-    try:
-        about = (file := parquet.ParquetFile(stream)).metadata
-        check_shape(source, about.num_rows, about.num_columns)
-        check_unpacked(source, sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)))
-        return file.read(use_threads=False).flatten().to_pandas(use_threads=False)
-    except InputError:
-        raise
-    except (ArrowException, OSError, ValueError):
-        raise InputError(f"{source} is cut short or damaged. Save it again.") from None
+    about = (file := parquet.ParquetFile(stream)).metadata
+    check_shape(source, about.num_rows, about.num_columns)
+    check_unpacked(source, sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)))
+    return file.read(use_threads=False).flatten().to_pandas(use_threads=False)
 
 
 def _loaded(text: str) -> object:

@@ -1,6 +1,7 @@
 """Tables in MATLAB files."""
 
 import io
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -16,20 +17,15 @@ from ..sizes import check_shape, check_unpacked, excess
 from ..wishes import Question, Unclear
 from .grid import Grid
 
+MATLAB_START = re.compile(
+    rb"MATLAB .{0,15}MAT-file"
+    # Version 4 starts with its first matrix's type, rows, columns, complexity and name, in either byte order.
+    rb"|[\0-\x34]\0{3}.{8}[\0\1]\0{3}[^\0\1]\0{3}[A-Za-z]|\0\0[\3\4].{9}\0{3}[\0\1]\0{3}[^\0\1][A-Za-z]",
+    re.DOTALL,
+)
 _COMPRESSED = 15
 _NUMERIC = ("double", "single", "logical", "int", "uint")
 Shape = tuple[int, int]
-
-
-def is_matlab(head: bytes) -> bool:
-    if head.startswith(b"MATLAB ") and b"MAT-file" in head[:30]:
-        return True
-    # Version 4 has no signature, only its first matrix's type, rows, columns, complexity and name.
-    for order, types in (("<", range(53)), (">", range(1000, 1053))):
-        kind, _, _, imaginary, length = struct.unpack_from(f"{order}5I", head.ljust(20, b"\xff"))
-        if kind in types and imaginary < 2 and 1 < length < 256 and head[19 + length : 20 + length] == b"\0":
-            return head[20:21].isalpha()
-    return False
 
 
 def _variables(stream: BinaryIO) -> Iterator[tuple[str, tuple[int, ...], str, int, BinaryIO]]:
@@ -133,14 +129,7 @@ def _only_loose_table(shapes: dict[str, Shape]) -> list[str]:
 
 def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     names = part.split(",") if part else []
-    try:
-        shapes, matrices = _contents(stream, source, names)
-    except InputError:
-        raise
-    except NotImplementedError:
-        raise InputError(f"{source} is a version 7.3 MAT-file. Save it again with save(..., '-v7').") from None
-    except Exception:  # SciPy reports a damaged file with whatever error it first meets.
-        raise InputError(f"{source} is cut short or damaged. Save it again from MATLAB.") from None
+    shapes, matrices = _contents(stream, source, names)
     # A struct within a struct most often holds settings, and counts only if there is nothing else.
     shapes = {name: shape for name, shape in shapes.items() if name.count(".") < 2} or shapes
     if not shapes:

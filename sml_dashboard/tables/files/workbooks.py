@@ -24,25 +24,19 @@ _ERROR = "#VALUE!"
 def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
-    try:
-        surveys = _surveys(stream, source)
-        stream.seek(0)
-        with CalamineWorkbook.from_filelike(stream) as book:
-            sheets = dict(zip(book.sheet_names, surveys, strict=True))
-            for sheet in book.sheets_metadata:  # Excel has no way to show a very hidden sheet.
-                unseen = sheet.visible == SheetVisibleEnum.VeryHidden and sheet.name != part
-                if unseen or sheet.typ != SheetTypeEnum.WorkSheet:
-                    del sheets[sheet.name]
-            name = _chosen(book, sheets, source, part)
-            survey = sheets[name]
-            chosen = book.get_sheet_by_name(name, load_merged_cells=survey.tells_merges)
-            rows: list[list[Any]] = chosen.to_python(skip_empty_area=False, preserve_errors=True)
-            merged = chosen.merged_cell_ranges if survey.tells_merges else []
-    except InputError:
-        raise
-    except Exception as error:  # Each layer, from the archive to the XML, has errors of its own.
-        remedy = "If it was cut short, copy it again; otherwise save it as CSV."
-        raise InputError(f"{source} cannot be opened as a workbook ({error}). {remedy}") from None
+    surveys = _surveys(stream, source)
+    stream.seek(0)
+    with CalamineWorkbook.from_filelike(stream) as book:
+        sheets = dict(zip(book.sheet_names, surveys, strict=True))
+        for sheet in book.sheets_metadata:  # Excel has no way to show a very hidden sheet.
+            unseen = sheet.visible == SheetVisibleEnum.VeryHidden and sheet.name != part
+            if unseen or sheet.typ != SheetTypeEnum.WorkSheet:
+                del sheets[sheet.name]
+        name = _chosen(book, sheets, source, part)
+        survey = sheets[name]
+        chosen = book.get_sheet_by_name(name, load_merged_cells=survey.tells_merges)
+        rows: list[list[Any]] = chosen.to_python(skip_empty_area=False, preserve_errors=True)
+        merged = chosen.merged_cell_ranges if survey.tells_merges else []
     _check_formulas(survey, rows, source)
     for line in (line for line in rows if CellError in map(type, line)):
         line[:] = [_ERROR if isinstance(cell, CellError) else cell for cell in line]
