@@ -1,5 +1,6 @@
 """Tables in Excel and OpenDocument workbooks."""
 
+from itertools import product
 from typing import Any, BinaryIO, NoReturn
 from zipfile import ZipFile
 
@@ -40,8 +41,8 @@ def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     _check_formulas(survey, rows, source)
     for line in (line for line in rows if CellError in map(type, line)):
         line[:] = [_ERROR if isinstance(cell, CellError) else cell for cell in line]
-    for row, column in survey.hidden_errors:  # They may lie past the last cell that calamine finds.
-        rows += ([] for _ in range(row - len(rows)))
+    for row, column in (place for block in survey.hidden_errors for place in product(*block)):
+        rows += ([] for _ in range(row - len(rows)))  # It may lie past the last cell that calamine finds.
         rows[row - 1] += [""] * (column - len(rows[row - 1]))
         rows[row - 1][column - 1] = _ERROR
     header, start = locate(rows[:HEAD_LINES], source)

@@ -1,10 +1,8 @@
 """Surveying OpenDocument workbooks, where one element may stand for many rows or columns."""
 
-from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from .... import limits
 from ...cells import is_error
 from .survey import Survey
 
@@ -25,7 +23,6 @@ class _Walk:
         self.surveys: list[Survey] = []
         self._rows = self._columns = range(1, 1)
         self._formula = False
-        self._marked = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in _CELLS:
@@ -50,9 +47,7 @@ class _Walk:
     def text(self, text: str) -> None:
         """Some programs save an error as the number 0 or as a blank, so that only its text gives it away."""
         if self._formula and is_error(text):
-            self._marked += len(self._rows) * len(self._columns)
-            if self._marked <= limits.SHEET_CELLS:
-                self.surveys[-1].hidden_errors += product(self._rows, self._columns)
+            self.surveys[-1].hidden_errors.append((self._rows, self._columns))
 
 
 def _after(previous: range, count: str) -> range:

@@ -27,8 +27,8 @@ class Survey:
     rightmost: Place = (0, 0)
     numbers: int = 0
     """At least this many."""
-    hidden_errors: list[Place] = field(default_factory=list)
-    """Those that were saved as numbers or blanks."""
+    hidden_errors: list[tuple[range, range]] = field(default_factory=list)
+    """The rows and columns of each block of those that were saved as numbers or blanks."""
     uncalculated: list[Place] = field(default_factory=list)
 
     def add(self, row: int, column: int, numbers: int) -> None:
