@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from decimal import Decimal
@@ -165,11 +166,7 @@ def are_grades(column: pd.Series) -> bool:
     return any(word == "none" or not (is_blank(word) or FAILED.fullmatch(word)) for word in words)
 
 
-def decimal_marks(cells: Iterable[object]) -> set[Mark]:
-    """The decimal marks that some cell can be read with, and with no other."""
-    marks: set[Mark] = set()
-    for cell in cells:
-        point, comma = to_number(cell, "."), to_number(cell, ",")
-        if (point is None) != (comma is None):
-            marks.add("," if point is None else ".")
-    return marks
+def decimal_marks(cells: Iterable[object]) -> Counter[Mark]:
+    """How many of the cells can be read with each decimal mark, and with no other."""
+    readings = ((to_number(cell, "."), to_number(cell, ",")) for cell in cells)
+    return Counter("," if point is None else "." for point, comma in readings if (point is None) != (comma is None))

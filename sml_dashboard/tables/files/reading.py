@@ -198,8 +198,8 @@ def _decimal_mark(body: pd.DataFrame, texts: dict[str, pd.Series], separator: st
         [c for c in column.unique() if isinstance(c, str) and ("," in c or "." in c)] for column in texts.values()
     )
     cells = [cell for own in dotted for cell in own[:_LOOKED_AT]]
-    if marks := decimal_marks(cells):  # With both, the odd ones out are reported by row.
-        return max(sorted(marks, reverse=True), key=lambda own: sum(to_number(c, own) is not None for c in cells))
+    if votes := decimal_marks(cells):  # With both, the odd ones out are reported by row.
+        return "," if votes[","] > votes["."] else "."
     doubtful = next((cell for cell in cells if "," in cell and to_number(cell, ",") is not None), None)
     if not doubtful or (body.select_dtypes("floating") % 1 > 0).any(axis=None):
         return "."

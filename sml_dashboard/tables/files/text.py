@@ -184,7 +184,7 @@ def _grid(text: TextIO, source: str) -> Grid:
     # Where the separator leaves room for decimal commas, "1.234" may be a grouped integer.
     cells = [cell for row in rows[start:] for cell in row]
     commas = separator != "," and "," in "".join(cells)
-    mark: Mark | None = "," if commas and decimal_marks(cells) == {","} else None
+    mark: Mark | None = "," if commas and set(decimal_marks(cells)) == {","} else None
     # Among words, "NA" may be a region.
     columns = enumerate(zip_longest(*filter(filled, rows[start:]), fillvalue=""))
     wordy = {k for k, column in columns if _are_words(column)}
