@@ -52,11 +52,6 @@ def _plain(column: pd.Series) -> pd.Series:
     return column if all(map(pd.api.types.is_scalar, column)) else column.astype(str)
 
 
-def _holds(column: pd.Series, kinds: Any) -> bool:
-    cells = column.dropna() if column.dtype == object else ()
-    return len(cells) > 0 and all(isinstance(cell, kinds) for cell in cells)
-
-
 def _fields(column: pd.Series) -> pd.DataFrame:
     """A word among structs, such as FAILED, leaves their fields blank."""
     cells = column[[isinstance(cell, dict) for cell in column]] if column.dtype == object else column[:0]
@@ -90,14 +85,16 @@ def _listed_times(lists: dict[Any, pd.Series], count: int) -> tuple[Any, list[st
     return None
 
 
-def _is_flat(cell: Any) -> bool:
-    return bool((cell.ndim if isinstance(cell, np.ndarray) else np.ndim(cell[:1])) == 1)
+def _is_flat_list(cell: Any) -> bool:
+    if isinstance(cell, np.ndarray):
+        return cell.ndim == 1
+    return isinstance(cell, list | tuple) and np.ndim(cell[:1]) == 1
 
 
 def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
     """With a column for each time of a list that is a series."""
-    lists = {name: own.dropna() for name, own in cells.items() if _holds(own, list | tuple | np.ndarray)}
-    lists = {name: own for name, own in lists.items() if all(map(_is_flat, own))}
+    objects = {name: own.dropna() for name, own in cells.items() if own.dtype == object}
+    lists = {name: own for name, own in objects.items() if len(own) and all(map(_is_flat_list, own))}
     parts = []
     for name, own in lists.items():
         check_shape(f"Column '{name}'", len(own), max(map(len, own)))
