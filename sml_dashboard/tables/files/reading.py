@@ -11,7 +11,7 @@ import pandas as pd
 
 from ... import limits
 from ...aliases import FilePath
-from ...errors import InputError, warn, within_memory
+from ...errors import InputError, listing, warn, within_memory
 from ...system.files import reading
 from ..cells import (
     Mark,
@@ -38,7 +38,6 @@ from ..table import Table
 from .formats import read_grid
 from .grid import Grid, filled, with_column_numbers
 
-_MOST_REMARKS = 10
 _FEW_VALUES = 8
 _LOOKED_AT = 2000
 """Cells of a column, to tell how it is written."""
@@ -114,13 +113,11 @@ def _without_asides(body: pd.DataFrame, names: list[str] | None, source: str) ->
         cells = [cell for cell in cells if pd.notna(cell) and str(cell).strip()]
         words = [cell for cell in cells if is_marked(cell) or not is_blank(cell)]
         if remark := len(words) == 1 and len(header) != 1 and row > last:
-            remarks.append((row, words[0]))
+            remarks.append(f"row {row} ('{words[0]}')")
         if remark or not cells or (words and [plain(word) for word in words] == header):
             asides.append(row)
-    for row, word in remarks[:_MOST_REMARKS]:
-        warn(f"{source}, row {row}: '{word}' is a remark below the table, and is left out.")
-    if len(remarks) > _MOST_REMARKS:
-        warn(f"{source}: the remarks go on to row {remarks[-1][0]}, and are all left out.")
+    if remarks:
+        warn(f"{source}, {listing(remarks)}: a remark below the table is left out.")
     return body.drop(index=asides) if asides else body
 
 
