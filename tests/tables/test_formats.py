@@ -272,6 +272,30 @@ def test_a_comma_in_a_single_column_that_may_mean_either_is_named(tmp_path, text
         sml.read_runs(tmp_path / "y")
 
 
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("cost\n1,178.11\n2,200.22\n3,225.74\n", [178.11]),
+        ("1 Jan 2030,6\n2 Jan 2030,47\n3 Jan 2030,24\n", ["1 Jan 2030", 6]),
+        ("960;type 1;27,525.60\n487;type 2;43,348.09\n794;type 2;25,721.11\n", [960, "type 1", 27525.6]),
+        ("Results\n\nsize|cost\n43.9 %|88.6 %\n97.3 %|46.5 %\n51.6 %|91.1 %\n", [0.439, 0.886]),
+        ('"load, m" "cost, m"\n6,93 863\n5,34 723\n-0,34 139\n', [6.93, 863]),
+        ('note cost\n"ok, fine" 70,5\n"see 3, 4" 92,9\nfine 43,4\n', ["ok, fine", 70.5]),
+        ("north\t802,44\nsouth\t850,59\nwest\t972,51\n", ["north", 802.44]),
+    ],
+)
+def test_a_separator_is_not_taken_from_within_a_cell(tmp_path, text, first):
+    (tmp_path / "r").write_text(text)
+    table = sml.read_runs(tmp_path / "r")
+    assert len(table) == 3 and table.iloc[0].tolist() == first
+
+
+def test_a_column_of_fractions_is_not_dropped_as_the_names_of_the_rows(tmp_path):
+    (tmp_path / "r").write_text("Results\n18,12;16,64\n15,62;7,09\n18,07;8,16\n")
+    with pytest.raises(sml.InputError, match="column 2, which has no name"):
+        sml.read_runs(tmp_path / "r")
+
+
 def test_a_title_is_no_header_and_a_first_column_is_not_dropped_unsaid(tmp_path):
     (tmp_path / "r").write_text("Results\n\n354\t0.65\n514\t0.22\n344\t0.13\n")
     assert sml.read_runs(tmp_path / "r").x1.tolist() == [354, 514, 344]

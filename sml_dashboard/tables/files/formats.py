@@ -16,7 +16,7 @@ from ...system.files import decode
 from ..frames import table_of, with_fields
 from ..sizes import check_shape, check_unpacked
 from .grid import Grid
-from .matlab import MATLAB_START, matlab_grid
+from .matlab import is_matlab, matlab_grid
 from .text import HEAD_BYTES, text_grid
 from .workbooks import workbook_grid
 
@@ -60,7 +60,7 @@ def read_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         with _opening(source, "a workbook"):
             return workbook_grid(stream, source, part)
-    if MATLAB_START.match(head):
+    if is_matlab(head):
         with _opening(source, "a MATLAB file"):
             return matlab_grid(stream, source, part)
     if head.startswith(b"PAR1\x15"):

@@ -1,7 +1,6 @@
 """Tables in MATLAB files."""
 
 import io
-import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -17,15 +16,20 @@ from ..sizes import check_shape, check_unpacked, excess
 from ..wishes import Question, Unclear
 from .grid import Grid
 
-MATLAB_START = re.compile(
-    rb"MATLAB .{0,15}MAT-file"
-    # Version 4 starts with its first matrix's type, rows, columns, complexity and name, in either byte order.
-    rb"|[\0-\x34]\0{3}.{8}[\0\1]\0{3}[^\0\1]\0{3}[A-Za-z]|\0\0[\3\4].{9}\0{3}[\0\1]\0{3}[^\0\1][A-Za-z]",
-    re.DOTALL,
-)
 _COMPRESSED = 15
 _NUMERIC = ("double", "single", "logical", "int", "uint")
 Shape = tuple[int, int]
+
+
+def is_matlab(head: bytes) -> bool:
+    if head.startswith(b"MATLAB ") and b"MAT-file" in head[:30]:
+        return True
+    # Version 4 has no signature, only its first matrix's type, rows, columns, complexity and name.
+    for order, types in (("<", range(53)), (">", range(1000, 1053))):
+        kind, _, _, imaginary, length = struct.unpack_from(f"{order}5I", head.ljust(20, b"\xff"))
+        if kind in types and imaginary < 2 and 1 < length < 256 and head[19 + length : 20 + length] == b"\0":
+            return head[20:21].isalpha()
+    return False
 
 
 def _variables(stream: BinaryIO) -> Iterator[tuple[str, tuple[int, ...], str, int, BinaryIO]]:

@@ -166,7 +166,7 @@ def _check_first_row(body: pd.DataFrame, texts: dict[str, pd.Series], source: st
 
 def _is_row_names(column: pd.Series) -> bool:
     numbers = pd.to_numeric(column, errors="coerce")
-    return bool(column.is_unique and (numbers.isna().all() or (numbers % 1 == 0).all()))
+    return bool(column.is_unique and ((numbers % 1 == 0).all() or not each(column, looks_numeric).any()))
 
 
 def _is_marked_as_text(column: pd.Series) -> bool:
@@ -271,5 +271,5 @@ def _numbers(column: pd.Series, mark: Mark, source: str) -> pd.Series:
     raise InputError(
         f"{source}, row {column.index[wrong.argmax()]}, column '{column.name}': '{column.iloc[wrong.argmax()]}' is not "
         f"a number{' with a decimal comma, as the others are' if mark == ',' else ''}. "
-        "Correct it; if it is the output of a crashed run, leave it blank; and in a category, write numbers as '5."
+        "Correct it; if it is the output of a crashed run, leave it blank."
     )

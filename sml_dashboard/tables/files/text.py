@@ -25,7 +25,6 @@ _MOST_ALIGNED = 1_000_000
 _SPACES = " "
 _BRACKETS = "(", "["
 _WITH_A_COMMA = r"[-+]?(\d[\d.]*,\d+([eE][-+]?\d+)?|\d{1,3}(,\d{3})+\.\d+)%?"
-_TWO_WHOLE_NUMBERS = re.compile(r"-?\d+,\d+")
 _NOT_NUMBERS = ["", *r"\N NA N/A n/a #N/A #NA <NA> NaN nan -NaN -nan 1.#IND -1.#IND 1.#QNAN".split()]  # noqa: SIM905
 """Unlike pandas's own, these leave out "None" and "null", which may be values of a category."""
 _SEPARATORS = (";", "\t", "|", ",", _SPACES)
@@ -50,24 +49,30 @@ def _is_number(cell: str) -> bool:
     return looks_numeric(cell) and not re.search(r"\d (?!\d{3}\b)|,$", cell.strip())
 
 
-def _are_numbered_counts(lines: list[str]) -> bool:
-    """As 1,25 and 2,5 and 3,18 are, rather than numbers with decimal commas."""
+def _are_numbered(lines: list[str]) -> bool:
+    """As 1,25 and 2,5 and 3,180.5 are, rather than numbers with commas in them."""
     firsts = pd.Series([line.partition(",")[0] for line in lines])
-    return all(map(_TWO_WHOLE_NUMBERS.fullmatch, lines)) and may_count_rows(pd.to_numeric(firsts))
+    return all(re.fullmatch(r"\d+,[\d.]+", line) for line in lines) and may_count_rows(pd.to_numeric(firsts))
 
 
 def _has_commas_within_numbers(lines: list[str]) -> bool:
-    """As "0,5 1,5" has, and "0,05" alone, and "7,5" under one name; unless the header has them too."""
-    rows = [_split(line, _SPACES) for line in lines if line.strip()]
+    """As "0,5 1,5" has, and "0,05" alone, and "7,5" under one name; unless the header has as many."""
+    rows = [re.split(r"[\s;|]+", line.strip()) for line in lines]
     commas = [[cell for cell in row if "," in cell] for row in rows]
     within = [k for k, own in enumerate(commas) if own and all(re.fullmatch(_WITH_A_COMMA, cell) for cell in own)]
-    if 2 * len(within) <= sum(map(bool, commas)) or (within[0] and commas[within[0] - 1]):
+    if 2 * len(within) <= sum(map(bool, commas)):
         return False
-    if len(rows[within[0]]) == 1:
+    if (first := within[0]) and lines[first - 1].count(",") == lines[first].count(","):
+        return False
+    if len(rows[first]) == 1:
         cells = [commas[k][0] for k in within]
-        is_named = within[0] > 0 and not looks_numeric(rows[0][0])
-        return any(re.search(r",0\d", cell) for cell in cells) or (is_named and not _are_numbered_counts(cells))
-    return within[0] > 0 or any(sum(map(looks_numeric, rows[k])) > 1 for k in within)
+        is_named = first > 0 and not looks_numeric(rows[0][0])
+        return any(re.search(r",0\d", cell) for cell in cells) or (is_named and not _are_numbered(cells))
+    return (
+        first > 0
+        or re.search(r"[\t;|]|  ", lines[first]) is not None
+        or any(sum(map(looks_numeric, rows[k])) > 1 for k in within)
+    )
 
 
 def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
@@ -76,21 +81,27 @@ def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
     return len(rows), sum(all(_is_number(cell) or is_blank(cell) for cell in row) for row in rows)
 
 
+def _outline(line: str) -> str:
+    """With a stand-in for each cell that may hide a separator: one in quotation marks, a date in words, or 5 %."""
+    line = re.sub(r'"([^"]*)"|\d+ [A-Z][a-z]+ \d{4}', lambda cell: "1.5" if looks_numeric(cell[1]) else "x", line)
+    return re.sub(r"(?<=\d)\s[%€]", "", line)
+
+
 def _separator(lines: list[str]) -> str:
-    """Of those that find numbers in most lines, which a title cannot tip, the first that finds the least besides."""
-    lines = [re.sub(r"(?<=\d)\s[%€]$", "", line) for line in lines]
-    unfit = "," if _has_commas_within_numbers(lines) else None
-    tried = [own for own in _SEPARATORS if own != unfit]
-    widths = {own: {len(_split(line, own)) for line in lines if line.strip()} for own in tried if own != _SPACES}
+    """Of those that find numbers in most lines, which a title cannot tip, that which finds the least besides."""
+    lines = [_outline(line) for line in lines if line.strip()]
+    tried = [own for own in _SEPARATORS if not (own == "," and _has_commas_within_numbers(lines))]
+    widths = {own: {len(_split(line, own)) for line in lines} for own in tried if own != _SPACES}
     if [own for own, found in widths.items() if len(found) == 1 < min(found)] == [","]:
         return ","  # It alone splits every line alike, whatever stands within a cell, as in "10 mm".
     counts = {own: _numeric_lines(lines, own) for own in tried}
     most = max(some for some, _ in counts.values())
     if not most and not any(map(looks_numeric, lines)):  # There are only words.
-        return max(_SEPARATORS[:-1], key=lambda own: min((line.count(own) for line in lines if line), default=0))
+        return max(_SEPARATORS[:-1], key=lambda own: min((line.count(own) for line in lines), default=0))
     if 2 * most < sum(any(map(str.isdigit, line)) for line in lines):  # There is one column.
         return ";"
-    return max((own for own in counts if 2 * counts[own][0] > most), key=lambda own: counts[own][1], default=";")
+    likely = (own for own in counts if 2 * counts[own][0] > most)
+    return max(likely, key=lambda own: (counts[own][1], own != _SPACES, counts[own][0]), default=";")
 
 
 def _uncommented(line: str, separator: str) -> list[str]:
@@ -144,7 +155,7 @@ def _are_words(cells: Sequence[str]) -> bool:
 def _may_be_one_column(rows: list[list[str]]) -> bool:
     """As 7,25 and 7,5 may, unlike a run number and a count."""
     lines = [",".join(row) for row in rows if len(row) > 1]
-    return all(map(_TWO_WHOLE_NUMBERS.fullmatch, lines)) and not _are_numbered_counts(lines)
+    return all(re.fullmatch(r"-?\d+,\d+", line) for line in lines) and not _are_numbered(lines)
 
 
 def _from(text: TextIO, start: int) -> TextIO:
