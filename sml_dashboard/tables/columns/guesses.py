@@ -205,7 +205,7 @@ class _Clues:
         if is_duration(name) and 3 * column.nunique() > len(column):
             return Guess(True, "may be the time that a run took")
         if not leads and inputs and inputs[0] in self.leading:
-            return Guess(True, "stands after an output, as another output might")
+            return Guess(True, "stands after an output in the table, as another output might")
         odd = [] if is_numeric(column) else odd_values(column)
         return Guess(True, f"has the value '{odd[0]}', which may be a slip for another" if odd else "", bool(odd))
 

@@ -86,11 +86,11 @@ def check_whole(series: SeriesCells) -> None:
         raise InputError(f"{series.source}: no run has a value at '{label}'. Fill that time in, or remove it.")
     if blank[row, column:].all():
         text = (
-            f"{series.source}: were the runs that stop early over, or did they crash? That is "
+            f"{series.source}: did the runs that stop early finish, or crash? That is "
             f"{(blank[:, -1] & ~blank.all(axis=1)).sum():,} of {len(cells):,}. The series from row {cells.index[row]} "
-            f"has {counted(column, 'value')} of {len(times):,}, and none from '{label}' on."
+            f"has {counted(column, 'value')} of {len(times):,}: the first that is missing is at '{label}'."
         )
-        answers: dict[str, Any] = {"Over: they keep their last values": [], "Crashed: leave them out": [np.nan]}
+        answers: dict[str, Any] = {"Finished: they keep their last values": [], "Crashed: leave them out": [np.nan]}
         remedy = "To keep their last values, give --failed none; to leave them out, --failed nan."
         raise Unclear(Question("failed", text, answers, remedy, assumed=False))
     if series.long:

@@ -245,7 +245,7 @@ class Uploads(param.Parameterized):
                 if EXPENSIVE in parts:
                     changes |= self._proposal(parts)
                 elif roles:
-                    changes["problem"] = "Mark one file as the expensive runs."
+                    changes["problem"] = "No file holds the expensive runs. Choose one under Holds."
         except Unclear as error:
             asked.insert(0, error.args[0])
             if asked[0].topic in self.answers:

@@ -17,13 +17,19 @@ from ..parts.widgets import button, widget
 _UNCHOSEN = "Choose…"
 
 
+def _blocking(lead: str, text: str) -> str:
+    """Unlike a note, or a question that has a default, this holds up the fit."""
+    return markup.warning(text and markup.tag("b", lead) + f" {text}")
+
+
 def _asked(question: Question, chosen: str | None, answer: Callable[[str], None]) -> pn.Column:
     shown = chosen or question.default
     labels = [*([] if shown else [_UNCHOSEN]), *question.answers]
     control = widget(pn.widgets.Select, "Answer", hide_label=True, options=labels, value=shown or _UNCHOSEN, width=340)
     control.param.watch(lambda event: answer(event.new), "value")
     confirm = button("Confirm", lambda: answer(control.value), visible=bool(shown and not chosen))
-    text = markup.tag("p", question.text.partition("?")[0] + "?") if chosen else markup.warning(question.text)
+    asked = markup.warning(question.text) if shown else _blocking("This needs an answer.", question.text)
+    text = markup.tag("p", question.text.partition("?")[0] + "?") if chosen else asked
     return column(Text(text), row(control, confirm), margin=(0, 0, 12, 0))
 
 
@@ -45,7 +51,7 @@ class FilesView(pn.viewable.Viewer):
         return column(row(title, role, button("Remove", lambda: uploads.remove(name))), first_rows)
 
     def _refusal(self, name: str) -> pn.Row:
-        reason = Text(markup.warning(self.uploads.files.refused[name]))
+        reason = Text(_blocking("Not read.", self.uploads.files.refused[name]))
         return row(reason, button("Remove", lambda: self.uploads.dismiss(name), align="center"))
 
     def _update(self, *_: object) -> None:
@@ -59,7 +65,7 @@ class FilesView(pn.viewable.Viewer):
             *map(self._refusal, uploads.files.refused),
             *(_asked(book.question, book.answer, partial(uploads.choose, name)) for name, book in books),
             *(_asked(each, uploads.answers.get(topic), partial(uploads.answer, topic)) for topic, each in questions),
-            Text(markup.join(map(markup.warning, [uploads.problem, *uploads.notes]))),
+            Text(markup.join([_blocking("Not ready to fit.", uploads.problem), *map(markup.warning, uploads.notes)])),
             *parts,
         ]
 

@@ -148,7 +148,7 @@ def test_results_that_are_a_row_short_go_with_their_runs_and_the_count_is_told()
 
 def test_wrong_choices_are_explained():
     uploads = uploaded(cheap=RUNS)
-    assert uploads.problem == "Mark one file as the expensive runs."
+    assert uploads.problem == "No file holds the expensive runs. Choose one under Holds."
     uploads.assign("cheap.csv", "expensive")
     uploads.edit(0, lower=50.0)
     with pytest.raises(sml.InputError, match="lower limit of 'pump'"):
