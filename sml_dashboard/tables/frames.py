@@ -124,7 +124,7 @@ def table_of(given: Any, role: str) -> Table:
     if origin.get("rows") and index.dtype.kind == "i" and index.name is None:
         starts, firsts = np.transpose(origin["rows"])
         rows = index + (firsts - starts)[np.maximum(np.searchsorted(starts, index, "right") - 1, 0)]
-    is_an_array = frame.columns.equals(pd.RangeIndex(frame.shape[1] or 1))
+    is_an_array = frame.columns.name is None and frame.columns.equals(pd.RangeIndex(frame.shape[1] or 1))
     levels = [name for name in index.names if not (name is None or name in frame or is_an_array)]
     cells = pd.DataFrame(frame.reset_index(levels) if levels else frame).set_axis(rows)
     for name, kind in cells.dtypes.items():

@@ -425,3 +425,22 @@ def test_a_word_in_place_of_a_struct_of_results_is_a_crashed_run(tmp_path):
     RUNS[["a", "b"]].assign(result=results).to_json(tmp_path / "r", orient="records", lines=True)
     with pytest.warns(sml.DataWarning, match="row 1: no value for 'result.y'"):
         assert prepared(sml.read_runs(tmp_path / "r")).runs[0][0].y.tolist() == RUNS.y[1:].tolist()
+
+
+@pytest.mark.parametrize("in_a_struct", [False, True])
+def test_text_in_a_matlab_file_is_not_left_out_unsaid(tmp_path, in_a_struct):
+    content = RUNS.to_dict("list") | {"metal": np.array(["tin", "zinc"] * 15, dtype=object), "note": "x" * 30}
+    savemat(tmp_path / "r.mat", {"doe": content} if in_a_struct else content)
+    with pytest.warns(sml.DataWarning, match=r"r.mat: (doe.)?metal is not numbers, and is left out"):
+        pd.testing.assert_frame_equal(sml.read_runs(tmp_path / "r.mat"), RUNS)
+
+
+def test_times_beside_a_matlab_series_are_named_with_a_remedy_that_works(tmp_path):
+    times, x = np.array([0, 1, 2, 5, 20.0]), RUNS[["a", "b"]].to_numpy()
+    series = x[:, :1] + np.exp(-times * x[:, 1:])
+    savemat(path := tmp_path / "r.mat", {"X": x, "Y": series, "t": times})
+    with pytest.warns(sml.DataWarning, match="t is left out. If it has the times of Y, save it as .* first row"):
+        sml.read_runs(f"{path}#X", trajectories=f"{path}#Y")
+    savemat(path, {"X": x, "Y": np.vstack([times, series])})
+    found = prepared(sml.read_runs(f"{path}#X", trajectories=f"{path}#Y")).runs[0][0].series
+    assert found.times.tolist() == times.tolist()

@@ -611,3 +611,20 @@ def test_a_result_may_be_named_as_a_run_number_is(tmp_path):
     RUNS[["a", "b"]].to_csv(tmp_path / "x.csv", index=False)
     RUNS.rename(columns={"y": "NO"})[::-1].to_csv(tmp_path / "y.csv", index=False)
     assert sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv").NO.tolist() == RUNS.y.tolist()
+
+
+@pytest.mark.parametrize("orient", ["columns", "index", "split"])
+@pytest.mark.parametrize("label", ["{}", "run_{:03}"])
+def test_the_keys_of_json_results_join_them_to_their_runs(tmp_path, orient, label):
+    runs = RUNS.assign(run=[label.format(k + 1) for k in range(30)])
+    runs[["run", "a", "b"]].to_csv(tmp_path / "x", index=False)
+    runs.set_index("run")[["y"]].sample(frac=1, random_state=0).to_json(tmp_path / "y", orient=orient)
+    np.testing.assert_allclose(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y").y, RUNS.y)
+
+
+def test_the_numbers_that_pandas_gives_a_shuffled_design_are_no_rival_to_its_key(tmp_path, recwarn):
+    runs = RUNS.assign(run=range(30))
+    shuffled = runs.sample(frac=1, random_state=0, ignore_index=True)
+    shuffled[["run", "a", "b"]].to_csv(tmp_path / "x")
+    runs[["run", "y"]].to_csv(tmp_path / "y", index=False)
+    assert sml.read_runs(tmp_path / "x", outputs=tmp_path / "y").y.tolist() == shuffled.y.tolist() and not recwarn

@@ -119,7 +119,7 @@ def test_a_run_that_stops_early_is_asked_about(row):
     with pytest.warns(sml.DataWarning, match=f"row {row}: .* left out as failed"):
         for found in (prepared(given, failed=[np.nan]), uploads.prepare()):
             assert found.runs[0][0].series.values.ravel().tolist() == table.stock[:-3].tolist()
-    uploads.answer("failed", "Over: they keep their last values")
+    uploads.answer("failed", "Finished: they keep their last values")
     with pytest.warns(sml.DataWarning, match="stops early in 1 run,"):
         for found in (prepared(given, failed=[]), uploads.prepare()):
             assert found.runs[0][0].series.values.ravel().tolist() == [*table.stock, *[table.stock.iloc[-1]] * 2]
@@ -470,3 +470,25 @@ def test_replicates_across_columns_may_be_durations_or_stand_beside_one():
     )
     found = prepared(table, inputs=["shift", "a"]).runs[0][0]
     np.testing.assert_allclose(60 * found.y, [*minutes, *minutes + 1])
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_pivot_whose_times_start_at_0_keeps_the_inputs_in_its_index():
+    table = long_table().pivot(index=["a", "metal"], columns="year", values="stock")
+    found = prepared(table)
+    assert found.study.names == ["a", "metal"]
+    np.testing.assert_array_equal(found.runs[0][0].series.values, table)
+
+
+def test_a_bare_matrix_whose_columns_move_together_is_dropped_as_series():
+    values = RUNS[["a"]].to_numpy() + np.exp(-np.arange(12) * RUNS[["b"]].to_numpy() / 5)
+    uploads = uploaded(RUNS[["a", "b"]])
+    uploads.add("s.txt", pd.DataFrame(values).to_csv(sep=" ", header=False, index=False).encode())
+    np.testing.assert_allclose(uploads.prepare().runs[0][0].series.values, values)
+
+
+def test_runs_that_may_have_times_of_their_own_are_asked_about():
+    table = long_table().drop(columns="year")
+    table.insert(3, "time", np.tile(np.arange(5), 14) * np.random.default_rng(0).uniform(1, 1.2, 70))
+    with pytest.warns(sml.DataWarning, match="do rows that differ in 'time' follow one run"):
+        prepared(table.drop(columns="run"))

@@ -4,7 +4,7 @@ import gzip
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
@@ -100,8 +100,13 @@ def _are_objects(values: object) -> bool:
     return isinstance(values, list) and bool(values) and all(isinstance(own, dict) for own in values)
 
 
+def _keyed(runs: Iterable[tuple[Any, dict[str, Any]]]) -> list[dict[str, Any]]:
+    """With each one's key in a first column that has no name, as in a CSV file that pandas writes."""
+    return [{"": int(key) if re.fullmatch("[0-9]{1,15}", str(key)) else key} | own for key, own in runs]
+
+
 def _records(whole: Any, source: str) -> list[dict[str, Any]]:
-    """Of one JSON value: a list of objects, an object that holds one such list, or a table as pandas writes it."""
+    """Of one JSON value: a list of objects, an object that holds one such list, or a table by its rows or columns."""
     if _are_objects(whole):
         return list(whole)
     if not isinstance(whole, dict):
@@ -110,16 +115,19 @@ def _records(whole: Any, source: str) -> list[dict[str, Any]]:
     if len(lists := list(filter(_are_objects, values))) == 1:
         common = {key: own for key, own in whole.items() if isinstance(own, list) and own is not lists[0]}
         return [common | own for own in lists[0]]  # Such as the times of every run's series.
-    if _are_objects(values) and all(map(str.isdigit, whole)) and not all(map(str.isdigit, values[0])):
-        return values
     try:
         if {"columns", "data"} <= set(whole):
-            return [dict(zip(whole["columns"], row, strict=True)) for row in whole["data"]]
-        if all(isinstance(own, list) or (isinstance(own, dict) and all(map(str.isdigit, own))) for own in values):
+            records = [dict(zip(whole["columns"], row, strict=True)) for row in whole["data"]]
+            return _keyed(zip(whole.get("index", range(len(records))), records, strict=True))
+        if all(isinstance(own, list) for own in values):
             return list(pd.DataFrame(whole).to_dict("records"))
     except (TypeError, ValueError):
         raise InputError(f"{source} has lists of different lengths. Give each run a value in every column.") from None
-    return [whole]
+    inner = set().union(*values) if _are_objects(values) else set()
+    if not inner or len(inner) * len(values) >= 2 * sum(map(len, values)):  # They are parts of one run.
+        return [whole]
+    by_columns = all(map(str.isdigit, inner)) or (len(inner) > len(whole) and not all(map(str.isdigit, whole)))
+    return _keyed((pd.DataFrame(whole).to_dict("index") if by_columns else whole).items())
 
 
 def _json(stream: BinaryIO, source: str) -> Grid:

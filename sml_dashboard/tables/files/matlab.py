@@ -13,12 +13,14 @@ import pandas as pd
 
 from ...errors import InputError, listing, warn
 from ..sizes import check_shape, check_unpacked, excess
+from ..time_words import may_be_time
 from ..wishes import Question, Unclear
 from .grid import Grid
 
 _COMPRESSED = 15
 _NUMERIC = ("double", "single", "logical", "int", "uint")
 Shape = tuple[int, int]
+Shapes = dict[str, Shape]
 
 
 def is_matlab(head: bytes) -> bool:
@@ -64,13 +66,14 @@ def _fields(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield from _fields(f"{name}.{key}", item)
 
 
-def _contents(stream: BinaryIO, source: str, names: list[str]) -> tuple[dict[str, Shape], dict[str, Any]]:
-    """The shape of each matrix, even ``struct.field``, and the values of those that are wanted and within limits."""
+def _contents(stream: BinaryIO, source: str, names: list[str]) -> tuple[Shapes, Shapes, dict[str, Any]]:
+    """The shapes of the matrices, even ``struct.field``; those of all else; and the values that are wanted and fit."""
     from scipy.io import loadmat
 
     variables = [variable for variable in _variables(stream) if not variable[0].startswith("__")]
     only_matrices = names and set(names) <= {name for name, _, kind, _, _ in variables if kind.startswith(_NUMERIC)}
     shapes, matrices, unpacked = {}, {}, 0
+    others: Shapes = {}
     for name, sides, kind, size, single in variables:
         shape = _as_table(sides)
         if shape and kind.startswith(_NUMERIC):
@@ -78,14 +81,18 @@ def _contents(stream: BinaryIO, source: str, names: list[str]) -> tuple[dict[str
                 shapes[name] = shape
                 continue
         elif only_matrices or kind not in ("struct", "cell") or set(sides) != {1}:
+            others |= {name: shape} if shape else {}
             continue
         unpacked += size
         check_unpacked(f"{source}, with '{name}',", unpacked)
         value = loadmat(single, variable_names=[name], simplify_cells=True)[name]
         for key, item in _fields(name, value):
-            if isinstance(item, np.ndarray) and item.dtype.kind in "fiub" and (shape := _as_table(item.shape)):
-                shapes[key], matrices[key] = shape, item.reshape(shape)
-    return shapes, matrices
+            if isinstance(item, np.ndarray) and (shape := _as_table(item.shape)):
+                if item.dtype.kind in "fiub":
+                    shapes[key], matrices[key] = shape, item.reshape(shape)
+                else:
+                    others[key] = shape
+    return shapes, others, matrices
 
 
 def _struct(name: str) -> str:
@@ -97,7 +104,7 @@ def _field(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _chosen(shapes: dict[str, Shape], names: list[str]) -> list[str]:
+def _chosen(shapes: Shapes, names: list[str]) -> list[str]:
     """The matrices that make one table, inputs first; or none, if that is not clear."""
     if names and (fields := {name: shape for name, shape in shapes.items() if [_struct(name)] == names}):
         return _chosen(fields, [])
@@ -111,7 +118,7 @@ def _chosen(shapes: dict[str, Shape], names: list[str]) -> list[str]:
     return chosen if len({shapes[name][0] for name in chosen}) == 1 else []
 
 
-def _parts(shapes: dict[str, Shape]) -> Iterator[str]:
+def _parts(shapes: Shapes) -> Iterator[str]:
     """What may be named, from the most rows: a struct, or loose variables of one length, or else two of those."""
     for rows in sorted({rows for rows, _ in shapes.values()}, reverse=True):
         alike = [name for name, shape in shapes.items() if shape[0] == rows]
@@ -125,7 +132,7 @@ def _parts(shapes: dict[str, Shape]) -> Iterator[str]:
                 yield from (f"{x},{y}" for x, y in product(own, vectors) if own[x][1] > 1)
 
 
-def _only_loose_table(shapes: dict[str, Shape]) -> list[str]:
+def _only_loose_table(shapes: Shapes) -> list[str]:
     """The loose variables, if several make a table and nothing else does."""
     loose = _chosen({name: shape for name, shape in shapes.items() if not _struct(name)}, [])
     return loose if len(loose) > 1 and list(_parts(shapes)) == [",".join(loose)] else []
@@ -133,7 +140,7 @@ def _only_loose_table(shapes: dict[str, Shape]) -> list[str]:
 
 def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
     names = part.split(",") if part else []
-    shapes, matrices = _contents(stream, source, names)
+    shapes, others, matrices = _contents(stream, source, names)
     # A struct within a struct most often holds settings, and counts only if there is nothing else.
     shapes = {name: shape for name, shape in shapes.items() if name.count(".") < 2} or shapes
     if not shapes:
@@ -148,10 +155,15 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         answers = {part: part for part in _parts(shapes)}
         remedy = (
             f"Name a struct, or the inputs and then the output, as in '{source}#{next(iter(answers), 'X,y')}'. "
-            "Transpose a matrix that has a column for each run."
+            "Give a matrix of series by itself, with --trajectories. Transpose one that has a column for each run."
         )
         raise Unclear(Question("part", f"{source} holds {found}. Which are the runs?", answers, remedy, assumed=False))
     rows, columns = shapes[chosen[0]][0], sum(shapes[name][1] for name in chosen)
     check_shape(f"{source} ({rows:,} x {columns:,})", rows, columns)
+    if texts := [name for name, shape in others.items() if shape[0] == rows]:
+        warn(f"{source}: {listing(texts)} is not numbers, and is left out. If it is an input, save a table as CSV.")
+    times = [name for name, shape in shapes.items() if shape == (columns, 1) and may_be_time(_field(name))]
+    if times and len(chosen) == 1:
+        warn(f"{source}: {times[0]} is left out. If it has the times of {chosen[0]}, save it as that one's first row.")
     body = pd.DataFrame(np.hstack([matrices[name] for name in chosen], dtype=float), range(1, rows + 1), copy=False)
     return Grid(list(map(_field, chosen)) if 1 < len(chosen) == columns else None, body)

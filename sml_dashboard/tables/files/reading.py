@@ -165,8 +165,8 @@ def _check_first_row(body: pd.DataFrame, texts: dict[str, pd.Series], source: st
 
 
 def _is_row_names(column: pd.Series) -> bool:
-    numbers = pd.to_numeric(column, errors="coerce")
-    return bool(column.is_unique and ((numbers % 1 == 0).all() or not each(column, looks_numeric).any()))
+    numbers = pd.to_numeric(column.replace(",", ".", regex=True), errors="coerce")
+    return bool(column.is_unique and (numbers.isna().all() or (numbers % 1 == 0).all()))
 
 
 def _is_marked_as_text(column: pd.Series) -> bool:

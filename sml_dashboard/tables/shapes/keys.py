@@ -22,7 +22,7 @@ from ..evidence.failures import says_failed
 from ..evidence.values import counts_rows
 from ..names import is_bookkeeping, is_label
 from ..table import Table
-from .links import Link, by_name, by_run_numbers, by_values, out_of_order
+from .links import ROW_NAMES, Link, by_name, by_run_numbers, by_values, out_of_order
 
 Key = list[Link]
 _CLEAR = 0.3
@@ -114,6 +114,7 @@ def _query(runs: Table, other: Table, link: Link, places: Positions) -> None:
     tried = other if counts_rows(link.theirs) else other.without(name for name in other if name != link.theirs.name)
     others = by_run_numbers(runs, tried, limits.INPUTS)
     others = [own for own in others if counts_rows(link.theirs) or own.theirs.name == link.theirs.name]
+    others = [own for own in others if not (own.ours.name == ROW_NAMES and counts_rows(own.ours))]
     rivals = [own for own in others if own.differs(places).any() and _places([own]) is not None]
     if rivals or link.is_doubtful:
         rival = f", though {rivals[0]} would match them otherwise" if rivals else ""

@@ -57,6 +57,10 @@ def is_timely(series: SeriesCells) -> bool:
     return bool(years or series.times.unit or series.times.dated or TIMELY.search(plain(stem)))
 
 
+def may_be_series(series: SeriesCells) -> bool:
+    return is_timely(series) or _likeness(series) > _ALIKE
+
+
 def is_series(table: Table, series: SeriesCells, *, another: bool = False) -> bool:
     """Inputs are numbered too, as t1 to t8 for thicknesses; but a design does not make neighbours move together.
 
@@ -122,5 +126,5 @@ def across_columns(table: Table, wishes: Wishes) -> tuple[Table, list[SeriesCell
 def check_width(table: Table) -> None:
     """Only what may be a series takes a table past the usual limit on columns."""
     if (width := table.cells.shape[1]) > limits.COLUMNS:
-        series = [own for own in series_among(table).values() if is_timely(own) or _likeness(own) > _ALIKE]
+        series = filter(may_be_series, series_among(table).values())
         check_columns(table.source, width - sum(own.cells.shape[1] for own in series))

@@ -15,7 +15,7 @@ from ...tables.shapes.joining import has_a_column_for_each_run, join_outputs, jo
 from ...tables.shapes.long import down_rows
 from ...tables.shapes.series import FEWEST_TIMES
 from ...tables.shapes.stacked import melted
-from ...tables.shapes.wide import is_timely, series_among
+from ...tables.shapes.wide import is_timely, may_be_series, series_among
 from ...tables.table import Table
 from ...tables.wishes import Wishes
 from ..notes import collected
@@ -52,7 +52,8 @@ def _series_in(name: str, table: Table) -> int:
     count = sum(series.cells.shape[1] for series in found)
     if count < FEWEST_TIMES or (count < len(_values(table)) and not said):
         return 0
-    timed = table.headless and count >= _FEWEST_BARE_TIMES and rises(table.cells.iloc[0].dropna())
+    is_bare = table.headless and count >= _FEWEST_BARE_TIMES
+    timed = is_bare and (rises(table.cells.iloc[0].dropna()) or any(map(may_be_series, found)))
     return len(table) if said or timed or any(map(is_timely, found)) or count > limits.INPUTS + 1 else 0
 
 
