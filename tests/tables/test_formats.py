@@ -444,3 +444,13 @@ def test_times_beside_a_matlab_series_are_named_with_a_remedy_that_works(tmp_pat
     savemat(path, {"X": x, "Y": np.vstack([times, series])})
     found = prepared(sml.read_runs(f"{path}#X", trajectories=f"{path}#Y")).runs[0][0].series
     assert found.times.tolist() == times.tolist()
+
+
+def test_the_data_tab_can_take_two_matlab_matrices_as_runs_and_their_series(tmp_path):
+    x = RUNS[["a", "b"]].to_numpy()
+    series = x[:, :1] + np.exp(-np.arange(8) * x[:, 1:] / 4)
+    savemat(tmp_path / "r.mat", {"X": x, "Y": series})
+    (uploads := Uploads()).add("r.mat", (tmp_path / "r.mat").read_bytes())
+    uploads.choose("r.mat", "Each, as a table of its own")
+    found = uploads.prepare().runs[0][0]
+    np.testing.assert_array_equal(np.hstack([found.x, found.series.values]), np.hstack([x, series]))

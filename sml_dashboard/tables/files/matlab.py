@@ -152,7 +152,8 @@ def matlab_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
         warn(f"{source}: the runs are taken from {listing(chosen)}. To take others, name them, as in '{source}#X,y'.")
     if not chosen:
         found = listing(f"{name} ({rows} x {columns})" for name, (rows, columns) in shapes.items())
-        answers = {part: part for part in _parts(shapes)}
+        tall = [name for name, (rows, columns) in shapes.items() if rows > columns > 1]
+        answers = {part: part for part in list(_parts(shapes)) or tall}
         remedy = (
             f"Name a struct, or the inputs and then the output, as in '{source}#{next(iter(answers), 'X,y')}'. "
             "Give a matrix of series by itself, with --trajectories. Transpose one that has a column for each run."
