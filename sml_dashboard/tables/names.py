@@ -16,7 +16,7 @@ _SAYS_INPUT = re.compile(r"(params?|config|inputs?|in)[_/:](?!id$).")
 _SAYS_OUTPUT = re.compile(
     r"(metrics?|outputs?|results?|response_fn|obj_fn)[_/:].|values_\d|(value|objective|score|loss)$"
 )
-FAILED = re.compile(r"fail(ed)?|error|crashed|killed|aborted|diverged|timed?_?out|pruned")
+FAILED = re.compile(r"fail(ed)?|error|crash(ed)?|killed|aborted|diverged|timed?_?out|pruned")
 _SEED = re.compile(
     r"((params?|config|inputs?|args|settings|meta(data)?)[_/:])?"
     r"((random|rand|rng|run|sim)?_?seed|rng|random_(state|stream))(_?(stream|set|id|no|nr|number|index|value))?"

@@ -340,8 +340,15 @@ def test_a_category_of_numbers_and_a_word_may_be_the_last_column(tmp_path, value
         np.testing.assert_allclose(own.y, runs.y)
 
 
-@pytest.mark.parametrize("word", ["None", "FAILED"])
+@pytest.mark.parametrize("word", ["None", "FAILED", "crash"])
 def test_a_word_for_no_result_among_the_few_values_of_an_output_is_a_crashed_run(tmp_path, word):
     RUNS.assign(y=[0, 1, word] * 10).to_csv(tmp_path / "r.csv", index=False)
     with pytest.warns(sml.DataWarning, match="left out as crashed"):
         assert prepared(sml.read_runs(tmp_path / "r.csv"), outputs=["y"]).runs[0][0].y.tolist() == [0, 1] * 10
+
+
+def test_results_with_a_word_among_their_few_numbers_are_refused_and_no_input_takes_their_place(tmp_path):
+    RUNS[["a", "b"]].to_csv(tmp_path / "x.csv", index=False)
+    pd.DataFrame({"y": [0, 1, "stuck"] * 10}).to_csv(tmp_path / "y.csv", index=False)
+    with pytest.raises(sml.InputError, match="column 'y': 'stuck' is no usable number"):
+        prepared(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv"))

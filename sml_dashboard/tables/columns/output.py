@@ -126,7 +126,10 @@ def usual_output(table: Table, given: list[Any]) -> Any:
     # An output column with nothing in it yet must be reported, not passed over for an input.
     if free[names[-1]].isna().all() and free[names[-1]].dtype != "str":
         return names[-1]
-    if (known := [name for name in numeric if name in table.outputs]) and numeric[-1] not in known:
+    # So must results that have a word among their numbers.
+    known = [name for name in names if name in table.outputs and len(finite(free[name]))]
+    known = [name for name in known if name in numeric] or known
+    if known and numeric[-1] not in known:
         return known[-1]
     rest = [name for name in numeric if not (says_input(name) or is_run_label(free[name]))]
     if rest and any(map(says_input, numeric)):

@@ -68,11 +68,8 @@ def _has_commas_within_numbers(lines: list[str]) -> bool:
         cells = [commas[k][0] for k in within]
         is_named = first > 0 and not looks_numeric(rows[0][0])
         return any(re.search(r",0\d", cell) for cell in cells) or (is_named and not _are_numbered(cells))
-    return (
-        first > 0
-        or re.search(r"[\t;|]|  ", lines[first]) is not None
-        or any(sum(map(looks_numeric, rows[k])) > 1 for k in within)
-    )
+    has_another_separator = re.search(r"[\t;|]|  ", lines[first]) is not None
+    return first > 0 or has_another_separator or any(sum(map(looks_numeric, rows[k])) > 1 for k in within)
 
 
 def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
