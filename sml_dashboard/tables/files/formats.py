@@ -123,11 +123,12 @@ def _records(whole: Any, source: str) -> list[dict[str, Any]]:
             return list(pd.DataFrame(whole).to_dict("records"))
     except (TypeError, ValueError):
         raise InputError(f"{source} has lists of different lengths. Give each run a value in every column.") from None
-    inner = set().union(*values) if _are_objects(values) else set()
+    inner = dict.fromkeys(key for own in values for key in own) if _are_objects(values) else {}
     if not inner or len(inner) * len(values) >= 2 * sum(map(len, values)):  # They are parts of one run.
         return [whole]
-    by_columns = all(map(str.isdigit, inner)) or (len(inner) > len(whole) and not all(map(str.isdigit, whole)))
-    return _keyed((pd.DataFrame(whole).to_dict("index") if by_columns else whole).items())
+    if all(map(str.isdigit, inner)) or (len(inner) > len(whole) and not all(map(str.isdigit, whole))):
+        return _keyed((key, {name: own.get(key) for name, own in whole.items()}) for key in inner)
+    return _keyed(whole.items())
 
 
 def _json(stream: BinaryIO, source: str) -> Grid:
