@@ -454,3 +454,10 @@ def test_the_data_tab_can_take_two_matlab_matrices_as_runs_and_their_series(tmp_
     uploads.choose("r.mat", "Each, as a table of its own")
     found = uploads.prepare().runs[0][0]
     np.testing.assert_array_equal(np.hstack([found.x, found.series.values]), np.hstack([x, series]))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("cells", [["($5)", "$10", "$20"], ["[-5]", "[10]", "[20]"]], ids=str)
+def test_a_few_prices_or_bracketed_numbers_that_recur_are_still_numbers(tmp_path, cells, order):
+    RUNS.assign(price=cells * 10).iloc[:, ::order].to_csv(tmp_path / "r.csv", index=False)
+    assert sml.read_runs(tmp_path / "r.csv").price.tolist() == [-5, 10, 20] * 10

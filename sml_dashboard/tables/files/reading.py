@@ -77,10 +77,10 @@ def parse_table(
     mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
     for name, column in texts.items():
-        head = body[name].head(_LOOKED_AT)
+        written = (str(cell) for cell in body[name].head(_LOOKED_AT) if not is_blank(cell))
         # Last, None among plain numbers may be a run that crashed. If it is not, `Table.with_grades` brings it back.
         is_last = name == body.columns[-1] and not points
-        if not are_grades(head) or (is_last and plain_numbers([str(c) for c in head if not is_blank(c)], mark)):
+        if not are_grades(column.head(_LOOKED_AT)) or (is_last and plain_numbers(list(written), mark)):
             body[name] = _numbers(column, mark, source)
         elif str(body[name].dropna().iloc[0]).startswith('"'):  # Any other wrapper, as in $5, is a part of the value.
             body[name] = column
