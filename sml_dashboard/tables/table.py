@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import limits
 from ..errors import listing
 from ..study.runs import Series
 from ..study.variables import value_text
@@ -102,7 +103,7 @@ class Table:
         """With None, 5 and 10 as a category again, in any column that turns out to be none of the ``outputs``."""
         table = self
         for name, word in self.nones:
-            if name in self and name not in outputs:
+            if name in self and name not in outputs and self[name].nunique() < limits.CATEGORIES:
                 texts = self[name].map(value_text).mask(self[name].isna(), word)
                 table = table.with_column(name, texts) if are_grades(texts) else table
         return table

@@ -156,8 +156,9 @@ class _Clues:
     def _is_spare_index(self, name: Any) -> bool:
         """An index may hold the only inputs, as after groupby. Beside others, it may name a batch or a file."""
         indexed = self.table.indexed
-        has_others = any(other in self.plausible and other not in indexed for other in self.leading)
-        return name in indexed and name in self.plausible and has_others and not has_fractions(self.table[name])
+        if name not in indexed or name not in self.plausible or has_fractions(self.table[name]):
+            return False
+        return any(other in self.plausible and other not in indexed for other in self.leading)
 
     def as_label(self, name: Any) -> Guess | None:
         """A name that an input may have too is weak evidence, against a column that stands among them and helps."""

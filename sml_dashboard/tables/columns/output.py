@@ -127,8 +127,8 @@ def usual_output(table: Table, given: list[Any]) -> Any:
     if free[names[-1]].isna().all() and free[names[-1]].dtype != "str":
         return names[-1]
     # So must results that have a word among their numbers.
-    known = [name for name in names if name in table.outputs and len(finite(free[name]))]
-    known = [name for name in known if name in numeric] or known
+    results = [name for name in names if name in table.outputs]
+    known = [name for name in results if name in numeric] or [name for name in results if len(finite(free[name]))]
     if known and numeric[-1] not in known:
         return known[-1]
     rest = [name for name in numeric if not (says_input(name) or is_run_label(free[name]))]

@@ -81,7 +81,8 @@ def _contents(stream: BinaryIO, source: str, names: list[str]) -> tuple[Shapes, 
                 shapes[name] = shape
                 continue
         elif only_matrices or kind not in ("struct", "cell") or set(sides) != {1}:
-            others |= {name: shape} if shape else {}
+            if shape:
+                others[name] = shape
             continue
         unpacked += size
         check_unpacked(f"{source}, with '{name}',", unpacked)
