@@ -53,6 +53,8 @@ class Table:
     """Columns whose cells had % signs, and have been divided by 100."""
     nones: tuple[tuple[Any, str], ...] = ()
     """Columns in which every blank was written as one word, such as "None", that may be a value of a category."""
+    spellings: tuple[tuple[float, str], ...] = ()
+    """How each number was written, as in $5, if the last column may be such a category."""
     outputs: tuple[Any, ...] = ()
     """Columns that are known to be results."""
     labels: pd.Series | None = None
@@ -101,10 +103,10 @@ class Table:
 
     def with_grades(self, outputs: Container[Any] = ()) -> "Table":
         """With None, 5 and 10 as a category again, in any column that turns out to be none of the ``outputs``."""
-        table = self
+        table, written = self, dict(self.spellings)
         for name, word in self.nones:
             if name in self and name not in outputs and self[name].nunique() < limits.CATEGORIES:
-                texts = self[name].map(value_text).mask(self[name].isna(), word)
+                texts = self[name].map(lambda own: written.get(own) or value_text(own)).mask(self[name].isna(), word)
                 table = table.with_column(name, texts) if are_grades(texts) else table
         return table
 

@@ -352,3 +352,9 @@ def test_results_with_a_word_among_their_few_numbers_are_refused_and_no_input_ta
     pd.DataFrame({"y": [0, 1, "stuck"] * 10}).to_csv(tmp_path / "y.csv", index=False)
     with pytest.raises(sml.InputError, match="column 'y': 'stuck' is no usable number"):
         prepared(sml.read_runs(tmp_path / "x.csv", outputs=tmp_path / "y.csv"))
+
+
+@pytest.mark.parametrize(("cells", "values"), [(["$5", "$10"], [5, 10]), (["5%", "10%"], [0.05, 0.1])])
+def test_none_among_the_few_prices_or_percentages_of_a_last_column_is_a_blank(tmp_path, cells, values):
+    RUNS.assign(y=[*cells, "None"] * 10).to_csv(tmp_path / "r.csv", index=False)
+    np.testing.assert_array_equal(sml.read_runs(tmp_path / "r.csv").y, [*values, np.nan] * 10)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,6 +13,7 @@ import pandas as pd
 from ... import limits
 from ...aliases import FilePath
 from ...errors import InputError, listing, warn, within_memory
+from ...study.variables import value_text
 from ...system.files import reading
 from ..cells import (
     Mark,
@@ -76,12 +78,17 @@ def parse_table(
         _check_first_row(body, texts, source)
     mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
+    spellings: tuple[tuple[float, str], ...] = ()
     for name, column in texts.items():
-        written = (str(cell) for cell in body[name].head(_LOOKED_AT) if not is_blank(cell))
-        # Last, None among plain numbers may be a run that crashed. If it is not, `Table.with_grades` brings it back.
-        is_last = name == body.columns[-1] and not points
-        if not are_grades(column.head(_LOOKED_AT)) or (is_last and plain_numbers(list(written), mark)):
+        if not are_grades(column.head(_LOOKED_AT)):
             body[name] = _numbers(column, mark, source)
+        elif (
+            name == body.columns[-1] and not points and None not in each(column, partial(to_number, mark=mark), object)
+        ):
+            # None may be a run that crashed. If this is no output, `Table.with_grades` brings the category back.
+            numbers = _numbers(column, mark, source)
+            spellings = tuple(body[name].groupby(numbers).first().map(value_text).items())
+            body[name] = numbers
         elif str(body[name].dropna().iloc[0]).startswith('"'):  # Any other wrapper, as in $5, is a part of the value.
             body[name] = column
     if grid.separator == ";" and mark == ".":
@@ -90,7 +97,7 @@ def parse_table(
     nones = tuple((name, word) for name, words in blanks.items() for word in ("None", "NA") if words == {word})
     blank_rows = tuple(grid.body.index[is_blank_row][: len(body)].tolist())  # A sheet may end in a million.
     unnamed, from_zero = grid.header is None or bool(numbered), bool(numbered)
-    table = Table(body.infer_objects(), source, unnamed, from_zero, percents, nones, labels=labels)
+    table = Table(body.infer_objects(), source, unnamed, from_zero, percents, nones, spellings, labels=labels)
     return replace(table, blank_rows=blank_rows, titled=any(map(filled, grid.above[0 if unnamed else 1 :])))
 
 
