@@ -55,3 +55,13 @@ def crossed(count, name="crews"):
     points = RUNS[["a", "b"]][:8].rename_axis("run").reset_index()
     table = points.merge(pd.DataFrame({name: np.arange(count) + 2}), how="cross")
     return points, table.assign(y=table.a + table.b + table[name] + np.random.default_rng(0).normal(0, 0.1, len(table)))
+
+
+def through(times, count=12):
+    """Numbered runs of one input, with a row for each of the ``times``. Those map columns' names to their values."""
+    rng = np.random.default_rng(1)
+    runs = pd.DataFrame({"run": np.arange(count) + 1, "a": rng.uniform(1, 2, count).round(3)})
+    table = runs.merge(pd.DataFrame(times), how="cross")
+    return table.assign(
+        y=(table.a + np.sin(table.groupby("run").cumcount()) + rng.normal(0, 0.05, len(table))).round(3)
+    )

@@ -10,6 +10,7 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.api.record.observations import observations_of
 from sml_dashboard.tables.files.reading import parse_table
+from tests.tables.examples import through
 
 VALUES = [0.97, 1.0, np.nan, 0.9]
 MONTHLY = [(0, 1 / 12, 0.97), (1 / 12, 2 / 12, 1), (3 / 12, 4 / 12, 0.9)]
@@ -186,3 +187,38 @@ def test_a_date_that_is_named_as_an_end_closes_its_span(farm, name, ends, edges)
 def test_the_first_of_a_month_that_is_named_as_an_end_is_queried(farm):
     with pytest.warns(sml.DataWarning, match="2030-02-01 is taken as a span from 2030-02-01"):
         observations_of(farm, written("end,availability\n2030-02-01,0.9\n2030-03-01,0.8\n"))
+
+
+def timed_model(**times):
+    with pytest.warns(sml.DataWarning, match="Its mean is the output"):
+        return sml.fit(through(times), preset="paper")
+
+
+@pytest.mark.parametrize("times", ["year,y\n2032,1\n2033,2\n", "date,y\n2032-01-01,1\n2033-01-01,2\n"])
+def test_series_in_calendar_years_keep_their_place_in_time(times):
+    model = timed_model(year=range(2030, 2040))
+    record = observations_of(model, written(times))
+    assert (record.began, record.spans) == ("2030-01-01", ((2031.5, 2032.5, 1), (2032.5, 2033.5, 2)))
+    assert observations_of(model, written(times), "2032-01-01").spans[0] == (2029.5, 2030.5, 1)
+
+
+def test_dates_place_a_record_in_a_study_of_days_and_not_in_one_of_steps():
+    record = written("date,y\n2030-03-01,1\n2030-03-02,2\n")
+    assert observations_of(timed_model(day=range(1, 11)), record, "2030-02-27").spans == ((2.5, 3.5, 1), (3.5, 4.5, 2))
+    with pytest.raises(sml.InputError, match="has dates, but the study's time has no unit that they fit"):
+        observations_of(timed_model(step=range(1, 11)), record)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "start,end,availability\n0,0.25,0.9\n0.25,0.5,0.8\n",
+        "0.25,0.9\n0.5,0.8\n",
+        "date,period,availability\n2030-01-01,2030Q1,0.9\n2030-04-01,2030Q2,0.8\n",
+    ],
+)
+def test_ends_bare_times_and_clocks_that_agree_need_no_warning(farm, text):
+    np.testing.assert_allclose(
+        observations_of(farm, written(text)).spans, [(0, 0.25, 0.9), (0.25, 0.5, 0.8)], atol=1e-5
+    )

@@ -170,7 +170,7 @@ def update(
     beliefs = checked_beliefs(emulator, distributions)
     record = with_discrepancy(emulator, observations_of(emulator, observed, start), discrepancy)
     if record.began and start is None:
-        warn(f"Operation is taken to have begun with the record, on {record.began}. If not, give the start.")
+        warn(f"Operation is taken to have begun on {record.began}. If not, give the start.")
     result = Update(emulator, record, beliefs, whole("seed", seed))
     warn(belief_outside(result.beliefs))
     return result

@@ -100,15 +100,6 @@ def _dated_spans(dates: pd.DatetimeIndex, name: Any) -> tuple[pd.DatetimeIndex, 
     return dates, dates + gaps.min() if even else dates[1:].append(dates[-1:] + gaps[-1])
 
 
-def first_date(table: Table) -> str:
-    """When the record's first span starts, or nothing if it has no dates."""
-    found = record_times(table, []) if len(table) > 1 else []
-    if not (found and (times := found[0].times)) or times.dates is None:
-        return ""
-    starts, _ = _dated_spans(times.dates.tz_localize(None).unique().sort_values(), found[0].column.name)
-    return f"{starts[0]:%Y-%m-%d}"
-
-
 def _date(given: Any) -> pd.Timestamp:
     with suppress(ValueError, TypeError):
         return pd.to_datetime(str(given).strip(), format="ISO8601").tz_localize(None) + pd.Timedelta(0)
@@ -163,11 +154,10 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
         raise InputError(f"{table.source} has one date, which does not show how long its span is. Give two or more.")
     else:
         starts, ends = _dated_spans(found.dates.tz_localize(None)[order], name)
-        first = starts[0] if start is None else _date(start)
-        spans, began = (
-            edges[0] + np.array([_since(first, each, timing, table.source) for each in (starts, ends)]),
-            f"{first:%Y-%m-%d}",
-        )
+        in_calendar_years = time_unit(timing.unit) == "years" and are_calendar_years(times)
+        first = _date(start) if start is not None else _date(int(times[0])) if in_calendar_years else starts[0]
+        spans = edges[0] + np.array([_since(first, each, timing, table.source) for each in (starts, ends)])
+        began = f"{first:%Y-%m-%d}"
     return spans[:, order.argsort()].clip(edges[0], edges[-1]), began
 
 

@@ -12,7 +12,6 @@ from ...errors import InputError
 from ...study.evidence import Observations
 from ...system.resources import bundled
 from ...tables.files.reading import parse_table
-from ...tables.runs.spans import first_date
 from ...tables.table import Table
 from ...text.formats import OutputFormat
 from ..decide.draft import scaled
@@ -58,8 +57,7 @@ class RecordForm(param.Parameterized):
     def receive(self, name: str, content: bytes) -> None:
         table = parse_table(io.BytesIO(content), name)
         with collected():
-            observations_of(self.emulator, table)
-        first = first_date(table) if self.emulator.timed else ""
+            first = observations_of(self.emulator, table).began
         self._table, self.dated = table, bool(first)
         if self.began in ("", self._suggested):
             self.began = self._suggested = first
