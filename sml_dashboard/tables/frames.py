@@ -29,7 +29,7 @@ def as_frame(given: Any) -> pd.DataFrame | None:
         names = getattr(given, "column_names", None) or getattr(given, "colnames", None)  # As Arrow's batches have.
         return pd.DataFrame({name: np.asarray(given[name]) for name in names}) if names else None
     columns = (frame.collect() if isinstance(frame, nw.LazyFrame) else frame).iter_columns()
-    return with_fields(pd.DataFrame({c.name: c.to_numpy() if c.dtype.is_numeric() else c.to_list() for c in columns}))
+    return unnested(pd.DataFrame({c.name: c.to_numpy() if c.dtype.is_numeric() else c.to_list() for c in columns}))
 
 
 def are_indexed_in_two_orders(first: Any, second: Any) -> bool:
@@ -58,14 +58,6 @@ def _fields(column: pd.Series) -> pd.DataFrame:
     if not any(cells) or not all(isinstance(cell, str) for cell in column.drop(cells.index).dropna()):
         return column.to_frame()
     return pd.json_normalize(cells.tolist()).add_prefix(f"{column.name}.").set_axis(cells.index).reindex(column.index)
-
-
-def with_fields(frame: pd.DataFrame) -> pd.DataFrame:
-    """Structs become a column for each field, as ``name.field``. Those of a pandas frame are only notes."""
-    if not any(kind == np.object_ for kind in frame.dtypes):
-        return frame
-    flat = pd.concat([_fields(column) for _, column in frame.items()], axis=1)
-    return flat if flat.columns.is_unique else frame
 
 
 def _listed_times(lists: dict[Any, pd.Series], count: int) -> tuple[Any, list[str]] | None:
@@ -110,6 +102,14 @@ def _flattened(cells: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([cells, *parts], axis=1)
 
 
+def unnested(frame: pd.DataFrame) -> pd.DataFrame:
+    """Structs and series get a column for each field and time. Those in a user's pandas frame are only notes."""
+    if not any(kind == np.object_ for kind in frame.dtypes):
+        return frame
+    flat = _flattened(pd.concat([_fields(column) for _, column in frame.reset_index(drop=True).items()], axis=1))
+    return flat.set_axis(frame.index) if flat.columns.is_unique else frame
+
+
 def table_of(given: Any, role: str) -> Table:
     """The ``role``, such as "runs", names it in messages unless it came from a file."""
     if isinstance(given, Table):
@@ -130,9 +130,6 @@ def table_of(given: Any, role: str) -> Table:
     for name, kind in cells.dtypes.items():
         if isinstance(kind, pd.ArrowDtype) or not getattr(kind, "isnative", True):  # pandas does little with these.
             cells[name] = cells[name].astype(object)
-    if any(kind == np.object_ for kind in cells.dtypes):
-        flat = _flattened(cells)
-        cells = cells if flat.columns.equals(cells.columns) or not flat.columns.is_unique else flat
     for name in [name for name, kind in cells.dtypes.items() if kind.kind == "O" and kind != "str"]:
         cells[name] = _plain(cells[name])
     labels = pd.Series(index, rows) if index.name else None

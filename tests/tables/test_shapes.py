@@ -71,7 +71,7 @@ def test_a_list_beside_a_series_gives_its_times(tmp_path, form, name, kind, unit
     assert (own := found.runs[0][0].series).times.tolist() == times and own.values.tolist() == series.tolist()
     table.at[3, name] = table[name][3][::-1]
     with pytest.raises(sml.InputError, match=f"'{name}' must list the same times in every run"):
-        prepared(table)
+        prepared(pa.Table.from_pandas(table))
 
 
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
@@ -492,3 +492,26 @@ def test_runs_that_may_have_times_of_their_own_are_asked_about():
     table.insert(3, "time", np.tile(np.arange(5), 14) * np.random.default_rng(0).uniform(1, 1.2, 70))
     with pytest.warns(sml.DataWarning, match="do rows that differ in 'time' follow one run"):
         prepared(table.drop(columns="run"))
+
+
+def test_lists_in_a_pandas_frame_are_notes_and_cannot_make_it_refused():
+    table = RUNS.assign(y=RUNS.y / 10, residuals=[list(y * np.exp(-np.arange(6))) for y in RUNS.y])
+    with pytest.warns(sml.DataWarning, match="'residuals' holds lists"):
+        found = prepared(table, transforms=["probit"])
+    assert found.study.time is None and found.runs[0][0].y.tolist() == table.y.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_lists_in_a_parquet_file_keep_their_rows_whatever_its_index(tmp_path):
+    runs, series = study_runs(np.random.default_rng(0))
+    runs[["a"]].assign(stock=series.tolist()).set_axis([*range(7)] * 2).to_parquet(tmp_path / "r")
+    found = prepared(sml.read_runs(tmp_path / "r")).runs[0][0]
+    assert np.c_[found.x, found.series.values].tolist() == np.c_[runs.a, series].tolist()
+
+
+def test_melted_replicates_need_no_run_numbers():
+    runs = pd.concat([RUNS.assign(y=RUNS.y + k, power=2 * RUNS.y - k) for k in (0, 1)])
+    found = prepared(runs.melt(["a", "b"]), outputs=["y", "power"])
+    assert [own[0].y.tolist() for own in found.runs] == [runs.y.tolist(), runs.power.tolist()]
+    with pytest.warns(sml.DataWarning, match="are 'y' and 'power' in 'variable' outputs of their own"):
+        prepared(runs.melt(["a", "b"]))

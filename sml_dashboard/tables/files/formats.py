@@ -13,7 +13,7 @@ import pandas as pd
 from ... import limits
 from ...errors import DataWarning, InputError
 from ...system.files import decode
-from ..frames import table_of, with_fields
+from ..frames import table_of, unnested
 from ..sizes import check_shape, check_unpacked
 from .grid import Grid
 from .matlab import is_matlab, matlab_grid
@@ -72,7 +72,7 @@ def read_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
 
 
 def _typed(frame: pd.DataFrame, source: str) -> Grid:
-    cells = table_of(with_fields(frame), "runs").cells
+    cells = table_of(unnested(frame), "runs").cells
     if cells.empty:
         raise InputError(f"{source} holds no rows. Give a table with one run in each row.")
     return Grid(list(map(str, cells)), cells.set_axis(range(cells.shape[1]), axis=1))

@@ -89,9 +89,10 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
     keys = [name for name in table if name not in (names, values) and _may_tell_runs_apart(table[name], which)]
     if len(quantities) < 2 or not keys or set(quantities) & set(keys):
         return table
-    row = table.cells.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+    replicate = table.cells.groupby([*keys, names], dropna=False).cumcount().to_numpy()
+    row = table.cells.groupby([*keys, replicate], sort=False, dropna=False).ngroup().to_numpy()
     starts = np.unique(row, return_index=True)[1]
-    if not pd.Index(row * len(quantities) + which).is_unique or 2 * len(table) <= len(starts) * len(quantities):
+    if 2 * len(table) <= len(starts) * len(quantities):
         return table
     clocks = time_columns(table, wishes)
     has_inputs = any(not is_label(name) and name not in clocks for name in keys)
