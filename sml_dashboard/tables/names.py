@@ -33,7 +33,7 @@ _DURATION = re.compile(
     r"|(mean|std)_(fit|score)_time|(peak|max)_?(mem|memory|rss))(_|$)"
 )
 _STATUS = re.compile(
-    r"status|state|converged|success|exit_?(code|flag|status)?|(ret(urn)?|err(or)?|status)_?code|ierr|err_?flag"
+    r"status|converged|success|exit_?(code|flag|status)?|(ret(urn)?|err(or)?|status)_?code|ierr|err_?flag"
     r"|(user|system)_attrs_.*|host(_?name)?|node|machine|worker|\[step\]|(\w+_)?pid|centerpt|pttype"
 )
 

@@ -628,3 +628,25 @@ def test_the_numbers_that_pandas_gives_a_shuffled_design_are_no_rival_to_its_key
     shuffled[["run", "a", "b"]].to_csv(tmp_path / "x")
     runs[["run", "y"]].to_csv(tmp_path / "y", index=False)
     assert sml.read_runs(tmp_path / "x", outputs=tmp_path / "y").y.tolist() == shuffled.y.tolist() and not recwarn
+
+
+def joined_files(tmp_path, runs, results):
+    runs.to_csv(tmp_path / "x", index=False)
+    (tmp_path / "y").write_text(results if isinstance(results, str) else results.to_csv(index=False))
+    return sml.read_runs(tmp_path / "x", outputs=tmp_path / "y")
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_results_of_only_words_are_refused_and_no_input_takes_their_place(tmp_path):
+    with pytest.raises(sml.InputError, match="column 'verdict': 'high' is no usable number"):
+        prepared(joined_files(tmp_path, RUNS[["a", "b"]], pd.DataFrame({"verdict": ["high", "low"] * 15})))
+
+
+def test_a_few_results_may_lie_across_one_row(tmp_path):
+    assert joined_files(tmp_path, RUNS[["a", "b"]][:3], "1.5,3.5,2.5\n").y.tolist() == [1.5, 3.5, 2.5]
+
+
+def test_results_fill_the_blank_column_of_a_batch_and_keep_seeds_of_their_own(tmp_path):
+    runs = RUNS.rename_axis("run").reset_index()
+    results = runs[["run", "y"]].assign(seed=range(300, 330))[::-1]
+    assert joined_files(tmp_path, runs.assign(y=np.nan, seed=range(100, 130)), results).y.tolist() == RUNS.y.tolist()

@@ -358,3 +358,14 @@ def test_results_with_a_word_among_their_few_numbers_are_refused_and_no_input_ta
 def test_none_among_the_few_prices_or_percentages_of_a_last_column_is_a_blank(tmp_path, cells, values):
     RUNS.assign(y=[*cells, "None"] * 10).to_csv(tmp_path / "r.csv", index=False)
     np.testing.assert_array_equal(sml.read_runs(tmp_path / "r.csv").y, [*values, np.nan] * 10)
+
+
+def test_a_state_that_says_nothing_of_how_runs_went_is_an_input():
+    with pytest.warns(sml.DataWarning, match="'state' .* is taken as an input"):
+        assert prepared(RUNS.assign(state=["OH", "TX", "CA"] * 10)).study.names == ["a", "b", "state"]
+
+
+def test_an_index_that_counts_three_runs_of_each_batch_is_left_out():
+    index = pd.MultiIndex.from_product([range(10), range(3)], names=["block", "position"])
+    with pytest.warns(sml.DataWarning, match="may only label the runs, and is left out"):
+        assert prepared(RUNS.set_axis(index)).study.names == ["a", "b"]

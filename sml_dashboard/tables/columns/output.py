@@ -53,8 +53,7 @@ def _before_asides(table: Table, numeric: list[Any]) -> Any:
 
     If that one looks like an input, the very last is no aside after all.
     """
-    varying = (table[name] for name in numeric if table[name].nunique() > 1)
-    *rest, result = [own.name for own in varying if not (may_be_run_time(own) or is_time_stamp(own))] or numeric
+    *rest, result = [own for own in numeric if table[own].nunique() > 1 and not may_be_run_time(table[own])] or numeric
     bases = (name for name in rest if not _SPREAD.search(bare_name(name)) and are_of_one_quantity(table, result, name))
     base = next(bases, None)
     if base is not None and (_MEAN.search(bare_name(base)) or not _RESPONSE.search(bare_name(result))):
@@ -126,9 +125,9 @@ def usual_output(table: Table, given: list[Any]) -> Any:
     # An output column with nothing in it yet must be reported, not passed over for an input.
     if free[names[-1]].isna().all() and free[names[-1]].dtype != "str":
         return names[-1]
-    # So must results that have a word among their numbers.
+    # So must results that have words for numbers.
     results = [name for name in names if name in table.outputs]
-    known = [name for name in results if name in numeric] or [name for name in results if len(finite(free[name]))]
+    known = [name for name in results if name in numeric] or results
     if known and numeric[-1] not in known:
         return known[-1]
     rest = [name for name in numeric if not (says_input(name) or is_run_label(free[name]))]

@@ -90,7 +90,7 @@ def may_be_run_time(column: pd.Series) -> bool:
 
 
 def is_note(column: pd.Series) -> bool:
-    """On how or where a run went. Fractions under ``state`` or ``success`` are a quantity, unlike Optuna's notes."""
+    """On how or where a run went. Fractions under ``status`` or ``success`` are a quantity, unlike Optuna's notes."""
     return is_status(column.name) and ("attrs" in plain(column.name) or not has_fractions(column))
 
 

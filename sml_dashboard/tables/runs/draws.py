@@ -8,10 +8,9 @@ from ...errors import InputError, counted, warn
 from ...study.evidence import DrawsTable
 from ...study.study import Study
 from ...study.variables import Column
-from ..evidence.bookkeeping import is_run_number
 from ..evidence.matching import find_column, quoted
 from ..evidence.values import counts_rows
-from ..names import is_bookkeeping
+from ..names import is_label
 from ..shapes.wide import JOINED
 from ..table import Table
 from .checking import column_values, to_points
@@ -21,7 +20,7 @@ _FEWEST = 10
 
 def _needless(table: Table, name: Any, study: Study) -> bool:
     period = study.time and (study.time.has_output(str(name)) or str(name).startswith(JOINED))
-    return bool(period or is_bookkeeping(name) or is_run_number(table[name]) or counts_rows(table[name]))
+    return bool(period or is_label(name) or counts_rows(table[name]))
 
 
 def to_draws(table: Table, study: Study, most: int) -> DrawsTable:
@@ -44,7 +43,7 @@ def to_draws(table: Table, study: Study, most: int) -> DrawsTable:
         raise InputError(f"{table.source}: a few rows have nearly all the weight. Give a larger sample.")
     strays = [name for name in table if name not in (*known, weighted) and not _needless(table, name, study)]
     if strays:
-        warn(f"{table.source}: {quoted(strays)} matched no input, and so plays no part. Weights go in 'weight'.")
+        warn(f"{table.source}: {quoted(strays)} matched no input, and so played no part. Weights go in 'weight'.")
     kept = weights > 0
     return DrawsTable.model_construct(
         source=table.source,

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ... import limits
 from ...aliases import Positions
 from ...errors import InputError, warn
 from ..evidence.bookkeeping import bookkeeping, is_run_label
@@ -74,7 +73,7 @@ def _named(results: list[Any], runs: Table, other: Table) -> dict[Any, Any]:
 
 def _as_a_column(other: Table, runs: int) -> Table:
     """Results with no header may lie across one row; or stand under the 0 with which pandas heads them."""
-    if other.headless and other.cells.shape == (1, runs) and runs > limits.OUTPUTS:
+    if other.headless and other.cells.shape == (1, runs) and runs > 1:
         return replace(other, cells=pd.DataFrame({"x1": other.cells.iloc[0].to_numpy()}, range(1, runs + 1)))
     if not (other.headless and other.cells[:1].to_numpy().tolist() == [[0]]):
         return other
