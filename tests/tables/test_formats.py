@@ -461,3 +461,17 @@ def test_the_data_tab_can_take_two_matlab_matrices_as_runs_and_their_series(tmp_
 def test_a_few_prices_or_bracketed_numbers_that_recur_are_still_numbers(tmp_path, cells, order):
     RUNS.assign(price=cells * 10).iloc[:, ::order].to_csv(tmp_path / "r.csv", index=False)
     assert sml.read_runs(tmp_path / "r.csv").price.tolist() == [-5, 10, 20] * 10
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("Pump study, final\n" + "1,534.91\t0.53\t791.39\n" * 8, [1534.91, 0.53, 791.39]),
+        ("# model v2.1, seed 12\n" + "tin;29,1;44\n" * 8, ["tin", 29.1, 44]),
+        ("Results\n\na,y\n" + "5.9,731\n" * 8, [5.9, 731]),
+        ("a,ports,y\n" + "0.5,1;2;3;4;5;6,7.5\n" * 8, [0.5, "1;2;3;4;5;6", 7.5]),
+    ],
+)
+def test_neither_a_title_nor_a_list_in_a_cell_gives_the_separator(tmp_path, text, first):
+    (tmp_path / "r").write_text(text)
+    assert sml.read_runs(tmp_path / "r").to_numpy().tolist() == [first] * 8

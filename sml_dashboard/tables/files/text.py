@@ -13,7 +13,7 @@ import pandas as pd
 from ... import limits
 from ...errors import InputError, warn
 from ...system.files import detect_encoding
-from ..cells import Mark, decimal_marks, is_blank, is_error, is_truth, looks_numeric
+from ..cells import Mark, decimal_marks, is_error, is_truth, looks_numeric
 from ..evidence.values import may_count_rows
 from ..sizes import check_shape
 from .grid import HEAD_LINES, Grid, filled, is_data, locate
@@ -24,7 +24,7 @@ _MOST_ALIGNED = 1_000_000
 """Cells, since pandas reads fixed widths slowly."""
 _SPACES = " "
 _BRACKETS = "(", "["
-_WITH_A_COMMA = r"[-+]?(\d[\d.]*,\d+([eE][-+]?\d+)?|\d{1,3}(,\d{3})+\.\d+)%?"
+_WITH_A_COMMA = r"[-+]?((\d+|\d{1,3}(\.\d{3})+),\d+([eE][-+]?\d+)?|\d{1,3}(,\d{3})+\.\d+)%?"
 _NOT_NUMBERS = ["", *r"\N NA N/A n/a #N/A #NA <NA> NaN nan -NaN -nan 1.#IND -1.#IND 1.#QNAN".split()]  # noqa: SIM905
 """Unlike pandas's own, these leave out "None" and "null", which may be values of a category."""
 _SEPARATORS = (";", "\t", "|", ",", _SPACES)
@@ -62,7 +62,8 @@ def _has_commas_within_numbers(lines: list[str]) -> bool:
     within = [k for k, own in enumerate(commas) if own and all(re.fullmatch(_WITH_A_COMMA, cell) for cell in own)]
     if 2 * len(within) <= sum(map(bool, commas)):
         return False
-    if (first := within[0]) and lines[first - 1].count(",") == lines[first].count(","):
+    first = within[0]
+    if first and lines[first - 1].count(",") == lines[first].count(",") and not re.search(r"[\t;|]", lines[first]):
         return False
     if len(rows[first]) == 1:
         cells = [commas[k][0] for k in within]
@@ -72,10 +73,11 @@ def _has_commas_within_numbers(lines: list[str]) -> bool:
     return first > 0 or has_another_separator or any(sum(map(looks_numeric, rows[k])) > 1 for k in within)
 
 
-def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
-    """How many lines split into several cells with some number among them, and how many into nothing else."""
-    rows = [row for line in lines if len(row := _split(line, separator)) > 1 and any(map(_is_number, row))]
-    return len(rows), sum(all(_is_number(cell) or is_blank(cell) for cell in row) for row in rows)
+def _merit(lines: list[str], separator: str) -> tuple[int, bool, int]:
+    """How many lines split into several cells with a number among them; whether all split alike; and the numbers."""
+    rows = [_split(line, separator) for line in lines]
+    counts = [sum(map(_is_number, row)) for row in rows if len(row) > 1]
+    return sum(map(bool, counts)), len(set(map(len, rows))) == 1, sum(counts)
 
 
 def _outline(line: str) -> str:
@@ -85,20 +87,17 @@ def _outline(line: str) -> str:
 
 
 def _separator(lines: list[str]) -> str:
-    """Of those that find numbers in most lines, which a title cannot tip, that which finds the least besides."""
+    """That which finds numbers in the most lines. Spaces stand in titles and cells too, so they must do far better."""
     lines = [_outline(line) for line in lines if line.strip()]
     tried = [own for own in _SEPARATORS if not (own == "," and _has_commas_within_numbers(lines))]
-    widths = {own: {len(_split(line, own)) for line in lines} for own in tried if own != _SPACES}
-    if [own for own, found in widths.items() if len(found) == 1 < min(found)] == [","]:
-        return ","  # It alone splits every line alike, whatever stands within a cell, as in "10 mm".
-    counts = {own: _numeric_lines(lines, own) for own in tried}
-    most = max(some for some, _ in counts.values())
+    counts = {own: _merit(lines, own) for own in tried}
+    most = max(some for some, _, _ in counts.values())
     if not most and not any(map(looks_numeric, lines)):  # There are only words.
         return max(_SEPARATORS[:-1], key=lambda own: min((line.count(own) for line in lines), default=0))
     if 2 * most < sum(any(map(str.isdigit, line)) for line in lines):  # There is one column.
         return ";"
     likely = (own for own in counts if 2 * counts[own][0] > most)
-    return max(likely, key=lambda own: (counts[own][1], own != _SPACES, counts[own][0]), default=";")
+    return max(likely, key=lambda own: (own != _SPACES, counts[own]), default=";")
 
 
 def _uncommented(line: str, separator: str) -> list[str]:
