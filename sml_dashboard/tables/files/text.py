@@ -73,11 +73,10 @@ def _has_commas_within_numbers(lines: list[str]) -> bool:
     return first > 0 or has_another_separator or any(sum(map(looks_numeric, rows[k])) > 1 for k in within)
 
 
-def _merit(lines: list[str], separator: str) -> tuple[int, bool, int]:
-    """How many lines split into several cells with a number among them; whether all split alike; and the numbers."""
-    rows = [_split(line, separator) for line in lines]
-    counts = [sum(map(_is_number, row)) for row in rows if len(row) > 1]
-    return sum(map(bool, counts)), len(set(map(len, rows))) == 1, sum(counts)
+def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many lines split into several cells with some number among them, and how many numbers those are."""
+    counts = [sum(map(_is_number, row)) for line in lines if len(row := _split(line, separator)) > 1]
+    return sum(map(bool, counts)), sum(counts)
 
 
 def _outline(line: str) -> str:
@@ -90,8 +89,11 @@ def _separator(lines: list[str]) -> str:
     """That which finds numbers in the most lines. Spaces stand in titles and cells too, so they must do far better."""
     lines = [_outline(line) for line in lines if line.strip()]
     tried = [own for own in _SEPARATORS if not (own == "," and _has_commas_within_numbers(lines))]
-    counts = {own: _merit(lines, own) for own in tried}
-    most = max(some for some, _, _ in counts.values())
+    widths = {own: {len(_split(line, own)) for line in lines} for own in tried if own != _SPACES}
+    if [own for own, found in widths.items() if len(found) == 1 < min(found)] == [","]:
+        return ","  # It alone splits every line alike, whatever stands within a cell, as in "10 mm".
+    counts = {own: _numeric_lines(lines, own) for own in tried}
+    most = max(some for some, _ in counts.values())
     if not most and not any(map(looks_numeric, lines)):  # There are only words.
         return max(_SEPARATORS[:-1], key=lambda own: min((line.count(own) for line in lines), default=0))
     if 2 * most < sum(any(map(str.isdigit, line)) for line in lines):  # There is one column.
