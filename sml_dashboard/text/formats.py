@@ -10,6 +10,7 @@ from ..aliases import Array
 from ..emulator.surface import Surface
 from ..study.variables import Input, value_text
 from ..tables.cells import to_number
+from ..tables.times import are_calendar_years
 
 _COUNTED_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds", "points")
 _CURRENCY = re.compile(r"([A-Z]{0,2}[€£$¥₹]) ?(k|m|bn|K|M|B)?")
@@ -176,8 +177,12 @@ class OutputFormat:
         return with_unit(self.number(value, sign), "points" if self.unit == "%" else self.unit)
 
 
-def time_text(time: float, times: Array) -> str:
-    return f"{rounded(time, round_step(np.ptp(times), 20)):z,.10g}".replace("-", "−")
+def stretch_text(start: float, end: float, times: Array, unit: str) -> str:
+    """Of a series at these ``times``: 3 to 5 months, time 3 to 5, or 2032 to 2034. It may be a single time."""
+    is_dated = unit == "years" and are_calendar_years(times)
+    form, step = "z.10g" if is_dated else "z,.10g", round_step(np.ptp(times), 20)
+    first, last = (format(rounded(time, step), form).replace("-", "−") for time in (start, end))
+    return span_text(first, last, "" if is_dated else unit) if unit else f"time {span_text(first, last, '')}"
 
 
 def significant(value: float, sign: str = "") -> str:

@@ -7,7 +7,7 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.study.statements import Statement
 from sml_dashboard.study.variables import Input, Output
-from sml_dashboard.text.formats import OutputFormat
+from sml_dashboard.text.formats import OutputFormat, stretch_text
 from sml_dashboard.text.statements import describe_statement
 
 
@@ -61,3 +61,17 @@ def test_judgements_in_a_narrow_range_keep_their_digits():
     assert float(re.search(r"even chance that the value is below (\d+\.\d+)", repr(curve))[1]) == pytest.approx(
         curve.ppf(0.5), abs=1e-4
     )
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "first", "unit", "text"),
+    [
+        (3, 5, 0, "months", "3 to 5 months"),
+        (3, 5, 0, "", "time 3 to 5"),
+        (1, 1, 0, "years", "1 year"),
+        (2032, 2034, 2030, "years", "2032 to 2034"),
+        (2032, 2032, 2030, "hours", "2,032 hours"),
+    ],
+)
+def test_a_stretch_of_time_is_said_in_its_unit_or_in_calendar_years(start, end, first, unit, text):
+    assert stretch_text(start, end, first + np.arange(12.0), unit) == text

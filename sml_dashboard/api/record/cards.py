@@ -14,7 +14,7 @@ from ...plots.record import record_plot
 from ...study.evidence import Observations
 from ...study.timing import Timing
 from ...study.variables import Input
-from ...text.formats import OutputFormat, chance, input_text, span_text, time_text
+from ...text.formats import OutputFormat, chance, input_text, stretch_text
 from ...text.table import Table
 from ..result import Card
 
@@ -49,8 +49,7 @@ class RecordCards:
     def stretch(self, start: float, end: float) -> str:
         paths = self._whole.whole_paths
         assert paths
-        span = span_text(time_text(start, paths.times), time_text(end, paths.times), self._timing.unit)
-        return span if self._timing.unit else f"time {span}"
+        return stretch_text(start, end, paths.times, self._timing.unit)
 
     def _departures(self) -> list[str]:
         blocks, departures, said = self._found.blocks, self._found.departures, []

@@ -15,7 +15,7 @@ from ...errors import counted
 from ...gp.noise.replicates import point_labels
 from ...plots import validation as plots
 from ...plots.charts import Axis, Chart, Plot, padded
-from ...text.formats import OutputFormat, span_text, time_text
+from ...text.formats import OutputFormat, stretch_text
 from ...text.table import Table
 from ..basis import advice, problems
 from ..result import Card
@@ -160,9 +160,8 @@ class Checks:
         return [Plot([*charts, plots.quantiles_chart(errors, self._error_name), self._coverage_chart()], 280)]
 
     def _path_sentence(self, check: PathCheck) -> str:
-        start, end = (time_text(time, check.times) for time in check.times[check.weakest[[0, -1]]])
-        unit = self._study.time.unit if self._study.time else ""
-        stretch = span_text(start, end, unit) if unit else f"time {start} to {end}"
+        start, end = check.times[check.weakest[[0, -1]]]
+        stretch = stretch_text(start, end, check.times, self._study.time.unit if self._study.time else "")
         weakest = f"{check.inside[:, check.weakest].mean():.0%} from {stretch}"
         held = f"Through time, the 95% bands hold {check.coverage:.0%} of the values, and at their weakest {weakest}"
         return f"{held}." if check.trusted else f"{held}: too few."

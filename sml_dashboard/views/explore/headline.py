@@ -39,7 +39,7 @@ class Headline(pn.viewable.Viewer):
     def _distribution_figure(self) -> Any:
         plot = live_figure(
             160,
-            f"A single run: {self.response.format.axis}" if self._alone else "A single run",
+            markup.shortened(f"A single run: {self.response.format.axis}", 42) if self._alone else "A single run",
             y_range=Range1d(0, 1.08),
             x_axis_type=self.response.density_axis.kind,
         )
