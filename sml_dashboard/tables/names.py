@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-_UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|(%))\s*")
+_UNIT = re.compile(r"(.*\S)(?<! with)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|(%))\s*")
 _BOOKKEEPING = re.compile(
     r"i?(run|row|case|sample|trial|sim|simulation|job|point|replicate|rep|replication)"
     r"(_?(id|no|nr|num|number|index|key|uuid|#))?"
@@ -50,7 +50,7 @@ def plain_words(name: str) -> str:
 
 
 def split_unit(name: str) -> tuple[str, str]:
-    """``"λ (1/yr)"`` becomes ``("λ", "1/yr")``."""
+    """``"λ (1/yr)"`` becomes ``("λ", "1/yr")``. NetLogo's ``with [sick?]`` is no unit."""
     match = _UNIT.fullmatch(name)
     return (match[1], (match[2] or match[3] or match[4] or "").strip()) if match else (name, "")
 

@@ -27,6 +27,7 @@ def roles(table):
         ({"avg_y (kg)": Y, "y_p95 (kg)": Y + NOISE[0], "elapsed": np.exp(30 * NOISE[1])}, "avg_y (kg)"),
         ({"y_mean": Y, "y_std": NOISE[0], "n": 10}, "y_mean"),
         ({"y_mean": Y, "ci_low": Y - NOISE[0], "ci_high": Y + NOISE[1]}, "y_mean"),
+        ({"y": Y, "Half Width": Y * NOISE[0]}, "y"),
         ({"y": Y, "Rank": Y.rank(ascending=False)}, "y"),
     ],
 )
@@ -166,8 +167,8 @@ def test_a_column_before_the_output_that_is_not_marked_as_the_inputs_are_is_name
 @pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
 def test_an_input_with_no_limit_in_many_runs_is_a_category():
     found = prepared(RUNS.assign(b=[6, 12, np.inf] * 20))
-    assert found.study.inputs[1].values == ("12", "6", "inf")
-    assert found.runs[0][0].x[:3, 1].tolist() == [1, 0, 2]
+    assert found.study.inputs[1].values == ("6", "12", "inf")
+    assert found.runs[0][0].x[:3, 1].tolist() == [0, 1, 2]
 
 
 @pytest.mark.parametrize("order", ["flow a b", "a flow b"])

@@ -369,3 +369,20 @@ def test_an_index_that_counts_three_runs_of_each_batch_is_left_out():
     index = pd.MultiIndex.from_product([range(10), range(3)], names=["block", "position"])
     with pytest.warns(sml.DataWarning, match="may only label the runs, and is left out"):
         assert prepared(RUNS.set_axis(index)).study.names == ["a", "b"]
+
+
+def test_a_category_of_numbers_and_a_word_is_in_the_order_of_its_numbers():
+    table = RUNS.assign(months=["12", "never", "3"] * 10)[["months", "a", "b", "y"]]
+    assert prepared(table).study.inputs[0].values == ("3", "12", "never")
+
+
+def test_a_condition_in_the_name_of_a_netlogo_reporter_is_no_unit():
+    output = prepared(RUNS.rename(columns={"y": "count pumps with [working?]"})).study.output
+    assert (output.label, output.unit) == ("Count pumps with [working?]", "")
+
+
+def test_a_column_keeps_the_note_on_its_blanks_when_it_is_made_an_output():
+    uploads = Uploads()
+    uploads.add("r.csv", RUNS.assign(b=RUNS.b.mask(RUNS.index == 3)).to_csv(index=False).encode())
+    uploads.edit(1, use="output")
+    assert uploads.columns[1].remark == "It is blank in r.csv, row 5. Those runs are left out as crashed."

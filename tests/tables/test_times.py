@@ -514,3 +514,18 @@ def test_a_series_named_only_for_time_is_that_of_the_one_output_that_is_missing(
         prepared(table.assign(cost=runs.stock), inputs=["a"], outputs=["cost", "y"])
     with pytest.raises(sml.InputError, match="'y'"):
         prepared(table.assign(y=values[:, -1]), validation=table[:8], inputs=["a"], outputs=["y"])
+
+
+@pytest.mark.parametrize(
+    ("labels", "times", "unit"),
+    [("0m 1m 6m 1y 2y", [0, 1, 6, 12, 24], "months"), ("5m 30m 1h 2h 4h", [5, 30, 60, 120, 240], "minutes")],
+)
+def test_an_m_among_times_takes_its_meaning_from_the_rest(labels, times, unit):
+    runs, series = study_runs(np.random.default_rng(0))
+    found = prepared(runs[["a", "stock"]].join(pd.DataFrame(series, columns=labels.split())))
+    assert (found.runs[0][0].series.times.tolist(), found.study.time.unit) == (times, unit)
+
+
+def test_runs_with_no_numbers_that_go_through_cycles_are_asked_about():
+    with pytest.warns(sml.DataWarning, match="do rows that differ in 'cycles' follow one run"):
+        prepared(long_table().drop(columns="run").rename(columns={"year": "cycles"}))

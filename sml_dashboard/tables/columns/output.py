@@ -34,6 +34,7 @@ _SPREAD = re.compile(
     r"(^|_)(var|variance|sd|std|stdev|se|sem|err|error|min|max|lower|upper|lo|hi|ci\d*(_low|_high)?"
     r"|rank|split\d+|p\d\d)(?=_|$)"
 )
+_MARGIN = re.compile(r"half_?width|ci\d*")
 _RESPONSE = re.compile(r"(^|_)(min|max|err|error|p\d\d)(_|$)")
 """Spreads that may instead be a response to the input that they are named for, as ``load_max`` may."""
 
@@ -49,11 +50,12 @@ def are_of_one_quantity(table: Table, name: Any, other: Any) -> bool:
 
 
 def _before_asides(table: Table, numeric: list[Any]) -> Any:
-    """The last that is no constant, no time that a run took, and no statistic of another, as ``cost_sd`` is.
+    """The last that is no constant, no time that a run took, and no statistic, as ``cost_sd`` or ``CI95`` is.
 
     If that one looks like an input, the very last is no aside after all.
     """
-    *rest, result = [own for own in numeric if table[own].nunique() > 1 and not may_be_run_time(table[own])] or numeric
+    varying = (own for own in numeric if table[own].nunique() > 1 and not _MARGIN.fullmatch(bare_name(own)))
+    *rest, result = [own for own in varying if not may_be_run_time(table[own])] or numeric
     bases = (name for name in rest if not _SPREAD.search(bare_name(name)) and are_of_one_quantity(table, result, name))
     base = next(bases, None)
     if base is not None and (_MEAN.search(bare_name(base)) or not _RESPONSE.search(bare_name(result))):

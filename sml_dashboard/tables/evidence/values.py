@@ -85,7 +85,7 @@ def is_date_column(column: pd.Series) -> bool:
 
 
 def categories(column: pd.Series) -> list[Value]:
-    """Its distinct values, in order."""
+    """Its distinct values, in order: 3, 12, never."""
     cells = column.dropna().unique().tolist()
     if all(map(is_truth, cells)):
         return sorted({tidy(cell) == "true" for cell in cells})
@@ -93,8 +93,9 @@ def categories(column: pd.Series) -> list[Value]:
         return [str(cell.to_pytimedelta()) for cell in sorted(cells)]
     if is_numeric(column) and np.isfinite(cells).all():
         return [cell if cell % 1 else int(cell) for cell in sorted(cells)]
-    texts = sorted({value_text(cell) for cell in cells} - {""}, key=lambda text: (text.casefold(), text))
-    return [*texts]
+    texts = {value_text(cell) for cell in cells} - {""}
+    order = sorted((float(text) if text.isdecimal() else np.inf, text.casefold(), text) for text in texts)
+    return [text for _, _, text in order]
 
 
 def is_category(column: pd.Series) -> bool:

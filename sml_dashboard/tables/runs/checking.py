@@ -65,9 +65,8 @@ def _input_values(table: Table, name: Any, item: Input) -> Array:
     fractions = (values % 1 > 0) & item.discrete
     if (wrong := np.isnan(values) | (fractions & (not item.takes_fractions))).any():
         cell = table[name].iloc[wrong.argmax()]
-        problem = (
-            "the value is blank" if pd.isna(cell) or not str(cell).strip() else f"'{value_text(cell)}' cannot be used"
-        )
+        blank = "the value is blank (to keep a word such as N/A, put an apostrophe before it)"
+        problem = blank if pd.isna(cell) or not str(cell).strip() else f"'{value_text(cell)}' cannot be used"
         raise InputError(f"{table.place(wrong.argmax(), name)}: {problem}. Give {item.allowed}.")
     if fractions.any():
         warn(f"{table.places(fractions)}: '{name}' is a fraction, though in the runs it is always whole.")

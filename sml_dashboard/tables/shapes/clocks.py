@@ -74,7 +74,7 @@ def time_columns(table: Table, wishes: Wishes) -> list[Any]:
     """
     free = [name for name in _free(table, wishes) if not _OF_A_JOB.search(plain(name))]
     timely = [name for name in free if may_be_time(name) or is_date_column(table[name])]
-    timely += [name for name in free if plain(name) in _ROUNDS]
+    timely += [name for name in free if plain(name).removesuffix("s") in _ROUNDS]
     if (run := _numbered_runs(table)) is not None:
         maybe = [name for name in free if _MAYBE_TIME.search(bare_name(name))]
         moving = table.cells[list(dict.fromkeys(timely + maybe))].groupby(run.to_numpy()).nunique().max() > 1

@@ -73,11 +73,11 @@ class Tables:
             return replace(choice, lower=None, upper=None, values="")
         return replace(choice, lower=fields["lower"], upper=fields["upper"], values="")
 
-    def _blanks(self, role: Role) -> str:
+    def _blanks(self, role: Role | ColumnChoice) -> str:
         """A remark on any. In a category, a blank may be a value such as None."""
         if role.use == "output":
             fate = "Those runs are left out as crashed"
-        elif role.use == "input" and role.kind != "category":
+        elif role.use != "ignore" and role.kind != "category":
             fate = "Fill it in, unless the run crashed"
         else:
             return ""
@@ -117,7 +117,7 @@ class Tables:
         before = columns[index]
         choice = replace(before, **changes)
         if choice.use != before.use:
-            choice = replace(choice, remark="", query=False)
+            choice = replace(choice, remark=self._blanks(choice), query=False)
         if choice.use == "output" != before.use and "transform" not in changes:
             inputs = [each.source for each in columns if each.use in ("input", "choice") and each is not before]
             choice = replace(
