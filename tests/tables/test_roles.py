@@ -386,3 +386,8 @@ def test_a_column_keeps_the_note_on_its_blanks_when_it_is_made_an_output():
     uploads.add("r.csv", RUNS.assign(b=RUNS.b.mask(RUNS.index == 3)).to_csv(index=False).encode())
     uploads.edit(1, use="output")
     assert uploads.columns[1].remark == "It is blank in r.csv, row 5. Those runs are left out as crashed."
+
+
+def test_an_index_of_true_and_false_is_an_input_though_it_does_little():
+    with pytest.warns(sml.DataWarning, match="may only label the runs, but is taken"):
+        assert prepared(RUNS.set_axis(pd.Index([True, False] * 15, name="spare"))).study.names == ["spare", "a", "b"]

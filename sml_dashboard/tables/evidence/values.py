@@ -58,7 +58,7 @@ def counts_in_some_order(column: pd.Series) -> bool:
 def counts_again(column: pd.Series) -> bool:
     """As the row numbers of several tables do, one under another."""
     values = pd.to_numeric(column, errors="coerce")
-    return bool(((values.diff() == 1) | values.isin((0, 1))).all() and values.max() - values.min() > 1)
+    return bool(((values.diff() == 1) | values.isin((0, 1))).all() and values.nunique() > 2)
 
 
 def rises_in_whole_steps(column: pd.Series) -> bool:
