@@ -3,27 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import cycle
 
 from ...aliases import FilePath, Progress, quiet
 from ...emulator.fitting import fit_runs
 from ...emulator.model import FittedModel
 from ...emulator.presets import chains
 from ...emulator.trajectories.fitting import fit_series, outputs_of
-from ...errors import InputError, listing, warn, within_memory
+from ...errors import InputError, within_memory
 from ...study.levels import EXPENSIVE
-from ...study.record import parse
 from ...study.runs import Runs
 from ...study.study import Study
 from ...system.cores import on_several_cores
-from ...tables.columns.inference import describe_input, describe_output, raise_queries, study_of
-from ...tables.columns.kinds import input_kind, output_kind
-from ...tables.columns.roles import Role, assign_roles, wished_transform
+from ...tables.columns.inference import raise_queries, study_of
+from ...tables.columns.kinds import input_kind
+from ...tables.columns.roles import Role, assign_roles
 from ...tables.evidence.failures import sure_codes
 from ...tables.evidence.matching import check_same_columns, matching_columns, named_column
 from ...tables.files.reading import read_table
 from ...tables.levels import split_levels
-from ...tables.names import is_availability, is_harm, split_unit
 from ...tables.recognising import recognised, recognised_alike
 from ...tables.runs.checking import to_runs
 from ...tables.runs.series import with_timing
@@ -33,6 +30,7 @@ from ...tables.shapes.wide import check_width
 from ...tables.table import Table
 from ...tables.wishes import NO_TIME, Wishes
 from ..emulator import Emulator, PeriodEmulator
+from .amending import amended, query_goals, with_goals
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,56 +61,6 @@ def read_for(model: FittedModel, table: Table, failed: Sequence[float] | None = 
     """Further runs of one level, taken as the model's own were."""
     like = next((own.runs[-1] for own in model.stated if own.paths), None)
     return recognised(_one_level(table), Wishes(failed=failed).under(model.study), like, derives=like is not None)
-
-
-def _amended(study: Study, runs: Table, cheap: Sequence[Table], wishes: Wishes) -> Study:
-    """What the user says of the columns overrides the study, and may add to it."""
-    content = study.model_dump(exclude={"output", "other_outputs"})
-    if wishes.kinds:
-        raise InputError("The study gives the kind of each input. Change them there, or leave the study out.")
-    if wishes.inputs:
-        known = {item["name"]: item for item in content["inputs"]}
-        new = {name: named_column(runs, name, "an input") for name in wishes.inputs if name not in known}
-        known |= {name: describe_input(runs, cheap, own, input_kind(runs[own])) for name, own in new.items()}
-        content["inputs"] = [known[name] for name in wishes.inputs]
-    outputs, names = [], list(wishes.outputs) or study.output_names
-    for index, name in enumerate(names):
-        if name in study.output_names:
-            output = study.outputs[study.output_names.index(name)].model_dump()
-        elif len(names) == len(study.outputs) == 1 and split_unit(name)[1] in ("", "%"):
-            output = {"name": name, "transform": study.output.transform}
-        else:
-            column, inputs = named_column(runs, name, "the output"), matching_columns(runs, study.inputs)
-            output = describe_output(
-                runs, column, output_kind(runs, column, list(filter(None, inputs)), cheap, wishes.failed)
-            )
-        outputs.append(output | {"transform": wished_transform(wishes, index, len(names)) or output["transform"]})
-    if study.time and study.time.output not in (None, *names):
-        content["time"] = None
-    if study.decision and (about := study.decision.output or study.output.name) != names[0]:
-        kept = about in names or (content["time"] and study.time and study.time.has_output(about))
-        content["decision"] = content["decision"] | {"output": about} if kept else None
-    if study.decision and study.decision.cost_output not in (None, *names):
-        content["decision"] = None
-    if study.names != [item["name"] for item in content["inputs"]]:
-        content |= {"simulator": None, "decision": None}
-    return parse(Study, content | {"outputs": outputs}, "The study")
-
-
-def _with_goals(study: Study, goals: Sequence[str]) -> Study:
-    if len(goals) not in (1, len(study.outputs)) or set(goals) - {"high", "low"}:
-        raise InputError("A goal is 'high' or 'low'. Give one, or a list with one for each output.")
-    first, *rest = (each.model_copy(update={"goal": goal}) for each, goal in zip(study.outputs, cycle(goals)))
-    return study.model_copy(update={"output": first, "other_outputs": tuple(rest)})
-
-
-def _query_goals(names: Sequence[str], goals: Sequence[str]) -> None:
-    """Warn of a goal that was not given for that output itself, and goes against its name."""
-    if not goals and (harms := [f"'{name}'" for name in names if is_harm(name)]):
-        remedy = "give the goal low" if len(names) == 1 else "give a goal, high or low, for each output"
-        warn(f"More of {listing(harms)} is taken to be better. If less is, {remedy} (--goal).")
-    if list(goals) == ["low"] and len(names) > 1 and (good := next(filter(is_availability, names), None)):
-        warn(f"One goal serves all outputs, so less of '{good}' is taken to be better. Give a goal for each (--goal).")
 
 
 def roles_in(study: Study, runs: Table) -> list[Role]:
@@ -161,11 +109,11 @@ def prepare(runs: Table, cheap: list[Table], study: Study | None, wishes: Wishes
         study = study_of(runs, cheap, roles)
         for table in [] if wishes.inputs else cheap:
             check_same_columns(table, runs, study)
-        _query_goals(study.output_names, wishes.goals)
+        query_goals(study.output_names, wishes.goals)
     else:
-        study = _amended(study, runs, cheap, wishes)
+        study = amended(study, runs, cheap, wishes)
         roles = roles_in(study, runs)
-    study = _with_goals(study, wishes.goals) if wishes.goals else study
+    study = with_goals(study, wishes.goals) if wishes.goals else study
     return replace(checked_levels(study, [[table] for table in (*cheap, runs)], held_out, wishes.failed), roles=roles)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from ...api.fit.amending import recast
 from ...api.fit.prepare import roles_in
 from ...errors import InputError, listing
 from ...study.record import parse
@@ -153,11 +154,12 @@ class Tables:
         ]
         if not inputs or not outputs:
             raise InputError("Choose at least one column as an output, and one as an input.")
-        content = self.given.model_dump(exclude={"output", "other_outputs"}) if self.given else {}
-        if self.given and (decision := content["decision"]) and outputs[0]["name"] != self.given.output.name:
-            decision["output"] = decision["output"] or self.given.output.name
+        content: dict[str, Any] = {"title": title.strip() or outputs[0]["label"], "inputs": inputs, "outputs": outputs}
         if timing:
             owner = timing["output"] if timing["output"] in [output["name"] for output in outputs] else None
             content["time"] = timing | {"output": owner, "period_name": timing["period_name"].strip() or "period"}
-        content |= {"title": title.strip() or outputs[0]["label"], "inputs": inputs, "outputs": outputs}
-        return parse(Study, content, "The columns")
+        return (
+            recast(self.given, self.runs, content, "The columns")
+            if self.given
+            else parse(Study, content, "The columns")
+        )

@@ -300,8 +300,8 @@ class Uploads(param.Parameterized):
     def prepare(self) -> Prepared:
         """Everything a fit needs, checked."""
         self.files.check_settled()
-        study = self.study()
         with collected() as notes:
+            study = self.study()
             parts = self._by_role(self.roles)
             for table in (table for tables in parts.values() for table in tables if not (self.given or table.headless)):
                 check_same_columns(table, parts[EXPENSIVE][0], study)
