@@ -231,3 +231,50 @@ def test_a_column_that_is_held_back_by_its_name_is_named_unless_it_numbers_the_r
         text = f"'{sys.executable}' -c print(1) {{x}} {{seed}} {passed}"
         err = command("simulate", "p.csv", "--command", text, "--out", f"r{len(passed)}.csv", "--workers", 1)[2]
         assert ("never passes {trial}" in err) == (is_named and not passed)
+
+
+def answered(answer):
+    return calls._answer(answer, "returned", {"level": "expensive", "kept": {}, "inputs": {"x": 1}})
+
+
+def test_numpy_values_are_numbers_and_a_series_alone_gives_its_mean():
+    assert answered(np.array([2.5])) == (2.5, None, None)
+    assert answered({"cost": np.array([2.5]), "n": np.int8(3)}) == (2.5, None, {"cost": 2.5, "n": 3})
+    assert answered({"stock": np.arange(3)}) == (1, [0, 1, 2], {"stock": 1})
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (True, "True, which is not a finite number"),
+        ([1.0] * 5000, "a series of 5,000 values, past the limit"),
+        ({f"y{k}": 1 for k in range(200)}, "200 outputs, but a table has at most 200 columns"),
+        ({"stock": [1, 2, 3], "price": [4, 5, 6]}, "both 'stock' and 'price' as series"),
+    ],
+)
+def test_answers_that_no_table_can_hold(answer, words):
+    with pytest.raises((sml.InputError, calls.ChildFailure), match=words):
+        answered(answer)
+
+
+@pytest.mark.parametrize(
+    ("points", "flags", "words"),
+    [
+        ("run\n1\n2\n3\n", [], "has no column of inputs"),
+        ("x,level\n1,cheap\n2,expensive\n", ["--time-step", 1], "one --time-step cannot serve them"),
+        ("x\n1\n2\n3\n", ["--replicates", 10**6], "3,000,000 runs, past the limit"),
+        ("x\n1\n2\n", ["--command", "run {x}"], "only one of --farm, --function and --command"),
+    ],
+)
+def test_campaigns_that_cannot_be_meant_are_refused_before_any_run(command, points, flags, words):
+    Path("p.csv").write_text(points)
+    code, _, error = command("simulate", "p.csv", "--function", "mine:run", "--out", "r.csv", *flags)
+    assert code and words in error and list(Path().iterdir()) == [Path("p.csv")]
+
+
+def test_a_column_of_seeds_and_series_of_two_lengths_are_named(command):
+    Path("p.csv").write_text("x,seed\n3,71\n3,72\n4,73\n")
+    Path("mine.py").write_text("def run(inputs, seed):\n    return [seed] * int(inputs['x'])")
+    code, _, said = command("simulate", "p.csv", "--function", "mine:run", "--out", "r.csv", "--workers", 1)
+    assert code == 0 and "'seed' is kept in the table, but is not the runs' seed" in said
+    assert "r.csv, row 4: that run's series has 4 values, and most have 3" in said

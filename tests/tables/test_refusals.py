@@ -6,8 +6,10 @@ import pytest
 from scipy.io import savemat
 
 import sml_dashboard as sml
+from sml_dashboard.api.fit.extend import extended
 from sml_dashboard.api.record.observations import observations_of
-from tests.support import prepared
+from sml_dashboard.tables.frames import table_of
+from tests.support import known_runs, prepared
 from tests.tables.examples import RUNS, study_runs
 
 pytestmark = pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
@@ -19,6 +21,7 @@ TIMES = ["t1", "t2", "t3", "t4", "t5"]
     [
         (pd.concat([RUNS, RUNS + 1]), {"kinds": {"a": "category"}}, "'a' has 60 values, and a category at most 30"),
         (RUNS, {"kinds": {"a": "big"}}, "no kind 'big'. Choose among real, log"),
+        (RUNS, {"time": "when"}, "no column 'when' for the time"),
         (RUNS, {"inputs": ["a", "y"], "outputs": ["y"]}, "'y' is named twice"),
         (RUNS, {"kinds": {"y": "log"}, "outputs": ["y"]}, "'y' is given a kind, but is no input"),
         (RUNS.assign(y=[1, 2] * 15), {"outputs": ["y"], "failed": [1, 2]}, "no 'y' left .* Check --failed"),
@@ -66,3 +69,13 @@ def test_series_that_cannot_be_the_outputs(tmp_path, names, factor, output, word
 def test_records_that_place_no_value(record, start, words):
     with pytest.raises(sml.InputError, match=words):
         observations_of(sml.load("wind-farm"), record, start)
+
+
+def test_levels_that_do_not_suit_the_call_or_the_model(one_level):
+    levels = pd.concat([RUNS.assign(level="cheap"), RUNS.assign(level="expensive")])
+    with pytest.raises(sml.InputError, match="Mark some as expensive, and give no other cheap runs"):
+        sml.fit(levels, cheap=[RUNS])
+    with pytest.raises(sml.InputError, match="holds several levels, where one is needed"):
+        sml.fit(RUNS, validation=levels)
+    with pytest.raises(sml.InputError, match="has runs at the level cheap, but the model has expensive"):
+        extended(one_level, table_of(known_runs(9, seed=5).assign(level="cheap"), "runs"))

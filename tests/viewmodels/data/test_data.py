@@ -276,3 +276,23 @@ def test_a_confirmed_guess_is_withdrawn_once_it_no_longer_applies():
     uploads.answer("failed", "A failed run")
     uploads.answer("outputs", "b")
     assert list(uploads.questions) == list(uploads.answers) == ["outputs"]
+
+
+def test_results_stand_alone_again_when_their_runs_are_removed():
+    uploads = uploaded(design=RUNS.iloc[:, :-1], results=RUNS.iloc[:, -1:])
+    assert uploads.roles["results.csv"] == "outputs of design.csv"
+    uploads.remove("design.csv")
+    assert uploads.roles == {"results.csv": "expensive"}
+    with pytest.raises(sml.InputError, match="Choose at least one column as an output, and one as an input"):
+        uploads.prepare()
+
+
+def test_a_blank_range_and_a_file_too_many_are_named():
+    uploads = uploaded(mine=RUNS)
+    uploads.edit(0, lower=None)
+    with pytest.raises(sml.InputError, match="The range of Pump is blank"):
+        uploads.prepare()
+    for count in range(20):
+        uploads.files.tables[f"{count}.csv"] = uploads.tables["mine.csv"]
+    uploads.add("more.csv", b"a,y\n1,2\n")
+    assert "20 files are loaded, which is the limit" in uploads.files.refused["more.csv"]
