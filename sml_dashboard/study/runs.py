@@ -72,6 +72,11 @@ class Runs:
         return cls(x, y, series, None if np.isnan(seeds).all() else seeds)
 
 
+def origin(times: Array) -> float:
+    """Where a run starts, among the `stretches`. A value at time 0 is the state before that, as at year 0 of 10."""
+    return float(stretches(times)[int(times[0] == 0 and are_even(times))])
+
+
 def stretches(times: Array) -> Array:
     """The edges (times + 1,) of the stretch of time that each value of a series stands for."""
     reach = np.diff(times)[[0, -1]] / 2 * are_even(times)

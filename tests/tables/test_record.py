@@ -62,7 +62,8 @@ def test_calendar_years_are_dates_and_a_column_by_another_name_is_named(farm):
 
 
 def test_months_with_no_year_count_from_the_first_and_make_up_no_date(farm):
-    record = observations_of(farm, written("month,availability\nNov,97\nDec,100\nFeb,90\n"))
+    with pytest.warns(sml.DataWarning, match="and operation to begin with Nov"):
+        record = observations_of(farm, written("month,availability\nNov,97\nDec,100\nFeb,90\n"))
     np.testing.assert_allclose(record.spans, MONTHLY, atol=1e-6)
     assert not record.began
 
@@ -222,3 +223,60 @@ def test_ends_bare_times_and_clocks_that_agree_need_no_warning(farm, text):
     np.testing.assert_allclose(
         observations_of(farm, written(text)).spans, [(0, 0.25, 0.9), (0.25, 0.5, 0.8)], atol=1e-5
     )
+
+
+def total_model(**times):
+    """Of a total that rises by ``a`` in each unit of time."""
+    table = through(times)
+    with pytest.warns(sml.DataWarning, match="Its mean is the output"):
+        return sml.fit(table.assign(y=table.a * table[next(iter(times))]), preset="paper")
+
+
+def readings(model, record):
+    """The series' times at which a record gives a value, and those values."""
+    starts, ends, values = np.transpose(observations_of(model, record).spans)
+    times = model.paths.times
+    return times[((starts[:, None] <= times) & (times <= ends[:, None])).any(axis=0)].tolist(), values.tolist()
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize(
+    "record",
+    [
+        pd.DataFrame({"year": [1, 2], "y": [12, 24]}),
+        pd.DataFrame({"month": range(1, 31), "y": range(1, 31)}),
+        pd.DataFrame({"month": [6, 18, 30], "y": [6, 18, 30]}),
+        pd.DataFrame({"date": ["2020-12-31", "2021-12-31"], "y": [12, 24]}),
+    ],
+)
+def test_a_total_is_read_at_the_series_times_at_any_step_and_whether_or_not_those_start_at_0(first, record):
+    assert readings(total_model(year=range(first, 11)), record) == ([1, 2], pytest.approx([12, 24]))
+
+
+def test_a_total_at_uneven_times_is_read_at_those_times():
+    model = total_model(month=[0, 1, 6, 12, 24])
+    assert readings(model, pd.DataFrame({"month": range(1, 16), "y": range(1, 16)})) == ([1, 6, 12], [1, 6, 12])
+    assert readings(model, pd.DataFrame({"month": [0, 1, 6], "y": [0, 1, 6]})) == ([0, 1, 6], [0, 1, 6])
+    with pytest.raises(sml.InputError, match="has no reading at any time of the series"):
+        observations_of(model, pd.DataFrame({"month": [14, 15], "y": [14, 15]}))
+
+
+def test_years_that_are_missing_are_gaps_or_are_asked_for():
+    model = timed_model(year=range(2030, 2040))
+    spans = observations_of(model, written("year,y\n2030,1\n2034,2\n2039,3\n")).spans
+    assert spans == ((2029.5, 2030.5, 1), (2033.5, 2034.5, 2), (2038.5, 2039.5, 3))
+    with pytest.warns(sml.DataWarning, match="uneven, so each row reaches back to the last"):
+        spans = observations_of(model, written("year,y\n1,1\n5,2\n10,3\n")).spans
+    assert spans == ((2029.5, 2030.5, 1), (2030.5, 2034.5, 2), (2034.5, 2039.5, 3))
+
+
+def test_weeks_are_not_taken_for_steps_in_silence():
+    with pytest.warns(sml.DataWarning, match="taken from 'week', in steps"):
+        observations_of(timed_model(step=range(1, 11)), written("week,y\n1,1\n2,2\n"))
+
+
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+@pytest.mark.parametrize(("first", "covered"), [(0, "0 to 3 years"), (1, "0 to 3 years"), (2030, "2030 to 2032")])
+def test_what_a_record_covers_is_said_as_it_was_given(first, covered):
+    model = timed_model(year=range(first, first + 10))
+    assert sml.update(model, written("year,y\n1,1.5\n2,2.3\n3,2.4\n")).extent == f"The record covers {covered}."

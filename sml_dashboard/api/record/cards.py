@@ -12,8 +12,10 @@ from ...errors import listing
 from ...plots.charts import Plot
 from ...plots.record import record_plot
 from ...study.evidence import Observations
+from ...study.runs import origin
 from ...study.timing import Timing
 from ...study.variables import Input
+from ...tables.times import are_calendar_years
 from ...text.formats import OutputFormat, chance, input_text, stretch_text
 from ...text.table import Table
 from ..result import Card
@@ -49,7 +51,12 @@ class RecordCards:
     def stretch(self, start: float, end: float) -> str:
         paths = self._whole.whole_paths
         assert paths
-        return stretch_text(start, end, paths.times, self._timing.unit)
+        times, unit, began = paths.times, self._timing.unit, origin(paths.times)
+        if unit == "years" and are_calendar_years(times):  # The first and the last year, rather than their edges.
+            half = times[0] - began
+            return stretch_text(start + half, max(start + half, end - half), times, unit)
+        shift = began if abs(began) < times[1] - times[0] else 0
+        return stretch_text(max(start - shift, began - shift), end - shift, times, unit)
 
     def _departures(self) -> list[str]:
         blocks, departures, said = self._found.blocks, self._found.departures, []

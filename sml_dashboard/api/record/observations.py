@@ -8,16 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...aliases import Array
 from ...emulator.model import FittedModel
 from ...errors import InputError, listing
 from ...study.evidence import Observations
-from ...study.runs import stretches
+from ...study.runs import are_even, stretches
 from ...study.timing import Timing
 from ...tables.files.reading import read_table
 from ...tables.frames import as_frame, table_of
 from ...tables.runs.record import to_observations
 from ...tables.table import Table
 from ..arguments import number, wrong
+
+_NEAR = 0.01
+"""A reading within this share of a step counts as made at its end, since times are rounded."""
 
 
 def _table(observed: Any, names: list[str]) -> Table:
@@ -39,6 +43,26 @@ def _table(observed: Any, names: list[str]) -> Table:
     return replace(table := table_of(frame, "record"), source=table.source.replace("The table of record", "The record"))
 
 
+def _readings(record: Observations, times: Array) -> tuple[tuple[float, float, float], ...]:
+    """A running total at those of the series' ``times`` that have a reading within about half a step.
+
+    At even times, each is read at the end of its stretch. Between two readings, the total is interpolated.
+    """
+    _, ends, values = np.transpose(record.spans)
+    edges = stretches(times)
+    steps = np.diff(edges)
+    on_edges = np.isin(ends, edges).all()  # As a record at the series' own times is.
+    read_at = edges[1:] if are_even(times) or on_edges else times
+    nearest = np.abs(read_at[:, None] - ends).min(axis=1)
+    known = (
+        (nearest < (0.5 + _NEAR) * steps) & (ends[0] - _NEAR * steps <= read_at) & (read_at <= ends[-1] + _NEAR * steps)
+    )
+    if not known.any():
+        raise InputError(f"{record.source} has no reading at any time of the series. Give one at the end of a step.")
+    rows = np.column_stack([edges[:-1], edges[1:], np.interp(read_at, ends, values)])
+    return tuple(map(tuple, rows[known].tolist()))
+
+
 def observations_of(emulator: FittedModel, observed: Any, start: Any = None) -> Observations:
     """A running total is read at the end of each span. A period that is named is that span of the series."""
     first = emulator.timed or emulator
@@ -47,13 +71,7 @@ def observations_of(emulator: FittedModel, observed: Any, start: Any = None) -> 
     times = first.paths.times if first.paths else None
     record = to_observations(_table(observed, [each.name for each in outputs]), outputs, timing, times, start)
     if first.paths and first.paths.data.direction and record.spans:
-        edges = stretches(first.paths.times)
-        _, ends, values = np.transpose(record.spans)
-        own = np.searchsorted(edges, ends - 1e-4 * np.diff(edges).min()).clip(1, len(edges) - 1)
-        readings = {
-            k: (edges[k - 1].item(), edges[k].item(), y) for k, y in zip(own.tolist(), values.tolist(), strict=True)
-        }
-        return record.model_copy(update={"spans": tuple(readings.values())})
+        return record.model_copy(update={"spans": _readings(record, first.paths.times)})
     periods = {each.name: each.period for each in outputs if isinstance(each.period, int)}
     if times is None or not periods.keys() & dict(record.outputs):
         return record

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...aliases import Array
 from ...errors import InputError, warn
-from ...study.runs import stretches
+from ...study.runs import are_even, origin, stretches
 from ...study.timing import Timing
 from ..cells import each
 from ..evidence.matching import quoted
@@ -88,7 +88,7 @@ def _months(dates: pd.DatetimeIndex) -> Array:
 def _dated_spans(dates: pd.DatetimeIndex, name: Any) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
     """A date names the span that starts with it; but a month's last day, or a "week ending", that which it ends."""
     if are_monthly(dates):
-        length = pd.DateOffset(months=int(np.diff(12 * dates.year + dates.month).min()))
+        length = pd.DateOffset(months=int(np.gcd.reduce(np.diff(12 * dates.year + dates.month))))
         firsts = dates.to_period("M").to_timestamp()
         starts = firsts + pd.DateOffset(months=1) - length if dates.is_month_end.all() else firsts
         return starts, starts + length
@@ -120,9 +120,9 @@ def _numbered_spans(ends: Array, times: Array) -> tuple[Array, Array]:
     own = np.searchsorted(times, ends - reach).clip(max=len(times) - 1)
     if (np.abs(times[own] - ends) < reach).all() and (np.diff(own, prepend=-1) == 1).mean() >= 0.5:
         return edges[own], edges[own + 1]
-    ends = ends + (edges[0] if abs(edges[0]) < edges[1] - edges[0] else 0)
+    ends = ends + (origin(times) if abs(edges[0]) < edges[1] - edges[0] or ends[-1] <= edges[0] else 0)
     step = _step(ends) if len(ends) > 1 else None
-    return (ends - step).clip(edges[0]) if step else np.append(edges[0], ends[:-1]), ends
+    return (ends - step).clip(edges[0]) if step else np.append(origin(times), ends[:-1]), ends
 
 
 def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any) -> tuple[Array, str]:
@@ -136,6 +136,7 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
     if (twice := pd.Series(found.values).duplicated().to_numpy()).any():
         raise InputError(f"{table.place(twice.argmax(), name)}: that time comes twice. Give one value at each.")
     order, edges = np.argsort(found.values), stretches(times)
+    term = edges[-1] - origin(times)
     if found.dates is None:
         if start is not None:
             raise InputError(
@@ -146,7 +147,7 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
         spans, began = np.array(_numbered_spans(factor * found.values[order], times)), ""
         if (wrong := (spans[1] <= edges[0]) | (spans[0] >= edges[-1] - 1e-6 * np.ptp(edges))).any():
             raise InputError(
-                f"{table.place(order[wrong.argmax()], name)}: that is outside the study's {np.ptp(edges):.4g} "
+                f"{table.place(order[wrong.argmax()], name)}: that is outside the study's {term:.4g} "
                 f"{timing.unit or 'units of time'}. Give the end of each span, so that the first month is 1 and not 0, "
                 "and name the column for its unit, such as 'month'."
             )
@@ -156,7 +157,7 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
         starts, ends = _dated_spans(found.dates.tz_localize(None)[order], name)
         in_calendar_years = time_unit(timing.unit) == "years" and are_calendar_years(times)
         first = _date(start) if start is not None else _date(int(times[0])) if in_calendar_years else starts[0]
-        spans = edges[0] + np.array([_since(first, each, timing, table.source) for each in (starts, ends)])
+        spans = origin(times) + np.array([_since(first, each, timing, table.source) for each in (starts, ends)])
         began = f"{first:%Y-%m-%d}"
     return spans[:, order.argsort()].clip(edges[0], edges[-1]), began
 
@@ -176,13 +177,18 @@ def record_spans(table: Table, found: list[Timed], timing: Timing, times: Array,
         return True
 
     written = own.unit if own else ""
-    unit = "" if began else f", in {time_unit(written) or timing.unit or 'the units of the study'}"
-    counts_others = written not in ("", timing.unit, *SECONDS)  # Such as steps, in a study of years.
+    converts = time_unit(written) and time_unit(timing.unit)
+    unit = "" if began else f", in {(written if converts else timing.unit) or 'the units of the study'}"
+    counts_others = written not in ("", timing.unit) and not (converts or began)  # Such as steps, in a study of years.
     taken = f"{table.source}: the times are taken from '{column.name}'{unit}"
     if rivals := [other.column.name for other in others if other.merit[:2] == first.merit[:2] and differs(other)]:
         warn(f"{taken}, and not from {quoted(rivals)}. If that is wrong, remove the column.")
     elif counts_others or not (first.is_clear or table.headless):
         warn(f"{taken}. If that is wrong, name the column of times for its unit, such as 'month'.")
+    if has_no_year(column.iloc[0]):
+        warn(f"{taken}, and operation to begin with {column.iloc[0]}. If it began earlier, give dates and a start.")
+    elif own and not began and len(table) > 2 and are_even(times) and _step(np.sort(own.values)) is None:
+        warn(f"{taken}. Those are uneven, so each row reaches back to the last. If rows are missing, add them, blank.")
     dates = own.dates if own else None
     if dates is not None and says_end(column.name) and are_monthly(dates) and not dates.is_month_end.all():
         warn(
