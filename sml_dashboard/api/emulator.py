@@ -130,6 +130,9 @@ class Emulator(FittedModel):
         if target is not None:
             self.check_target(target)
         x = self._checked(points)
+        clock = self.study.time and self.study.time.columns
+        if clock and clock not in self.study.names and clock in points_table(points, self.study):
+            warn(f"'{clock}' is no input, and is passed over. For each time, ask for the trajectory (--over-time).")
         results = {name: np.empty(len(x)) for name in self._summary(x[:0], target)}
 
         def fill(start: int) -> int:

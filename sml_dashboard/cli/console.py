@@ -66,6 +66,7 @@ def beliefs_of(
     from ..elicitation.opinions import Opinions
     from ..store.study_file import read_over
     from ..tables.files.reading import read_table
+    from ..tables.wishes import words_of
 
     if not all("=" in each for each in fixed or ()):
         raise InputError("Give --set as INPUT=VALUE, as in --set generator=2.")
@@ -76,7 +77,7 @@ def beliefs_of(
         if not (given := study_beliefs(read_over(file, emulator.whole.study))):
             raise InputError(f"{file} has no [[beliefs]]. Add some, or give a table of joint draws.")
     elif file:
-        given = checked_beliefs(emulator, read_table(file))
+        given = checked_beliefs(emulator, read_table(file, words=words_of(emulator.study)))
     unknowns = dict.fromkeys(item.name for item in emulator.study.unknowns if workshop or file)
     return unknowns | given | dict(each.split("=", 1) for each in fixed or ())
 

@@ -146,10 +146,12 @@ def predict(
     from ..tables.files.reading import read_table
     from ..tables.frames import frame_of
     from ..tables.shapes.wide import check_width
+    from ..tables.wishes import words_of
 
     if (over_time and target is not None) or (band and not over_time):
         raise InputError("--band goes with --over-time, and --target without it. A period is an --output of its own.")
-    emulator, given = load(model, output), read_table(points, points=True)
+    emulator = load(model, output)
+    given = read_table(points, points=True, words=words_of(emulator.study))
     check_width(given)
     asked = frame_of(given)
     with progress_bar(after=2.0) as progress:

@@ -46,13 +46,14 @@ def validate(
     """Check whether an emulator can be trusted."""
     from ..api.fit.prepare import read_files
     from ..tables.frames import frame_of
-    from ..tables.wishes import Wishes
+    from ..tables.wishes import Wishes, words_of
 
     if (outputs or trajectories) and not runs:
         raise InputError(f"--{'outputs' if outputs else 'trajectories'} goes with RUNS. Give the file of inputs too.")
     emulator = load(model, output)
     codes = parse_failed(failed)
-    held_out = frame_of(read_files(runs, outputs, trajectories, Wishes(failed=codes))) if runs else None
+    wishes = Wishes(failed=codes, words=words_of(emulator.study))
+    held_out = frame_of(read_files(runs, outputs, trajectories, wishes)) if runs else None
     show(sml.validate(emulator, held_out, failed=codes), as_json=as_json)
 
 

@@ -106,4 +106,6 @@ def recognised_alike(first: Table, others: Sequence[Table], wishes: Wishes) -> l
     wishes = replace(wishes, time=time or wishes.time)
     if first.outputs and not wishes.outputs:
         wishes = replace(wishes, outputs=[name for name in variables(first) if name in first.outputs])
+    if first.summaries and not wishes.inputs:  # Then only a column that the first lacks could be the output instead.
+        wishes = replace(wishes, inputs=[name for name in variables(first) if name not in first.outputs])
     return [first, *(recognised(table, wishes, derives=bool(first.summaries)) for table in others)]

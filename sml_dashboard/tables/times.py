@@ -210,10 +210,12 @@ def _numbers(texts: list[str], name: Any, ordered: bool) -> Times | None:
     if len(parts) < len(texts):
         return None
     values = np.array([float(number.replace(",", ".")) for number, _ in parts])
-    if all(units := [time_unit(word) for _, word in parts]):
+    words = [word for _, word in parts]
+    m = "months" if "y" in words else "minutes" if "h" in words else ""
+    if all(units := [m if word == "m" else time_unit(word) for word in words]):
         lengths = np.array([SECONDS[unit] for unit in units])
         return Times(values * (lengths / lengths.min()), units[lengths.argmin()])
-    if any(word for _, word in parts):
+    if any(words):
         return None
     for pattern, low, high, unit, origin in _EPOCHS:
         if re.search(pattern, plain(name)) and low < values.min() and values.max() < high:

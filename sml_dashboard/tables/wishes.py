@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from ..errors import DataWarning, InputError
 from ..study.study import Study
+from .cells import is_word
 
 NO_TIME = "none"
 
@@ -25,6 +26,8 @@ class Wishes:
     """The column of times, in a table with a row for each run and time; or what a series' columns start with."""
     failed: Sequence[float] | None = None
     """Values of an output that stand for a failed run."""
+    words: Sequence[str] = ()
+    """Values of a study's categories, which are no slips among numbers."""
 
     @property
     def drops_gaps(self) -> bool:
@@ -39,7 +42,12 @@ class Wishes:
     def under(self, study: Study) -> "Wishes":
         """With what the study says of anything that these leave open."""
         time = self.time if self.time is not None or not study.time else study.time.columns
-        return Wishes(self.inputs or study.names, self.outputs or study.output_names, time=time, failed=self.failed)
+        roles = self.inputs or study.names, self.outputs or study.output_names
+        return Wishes(*roles, time=time, failed=self.failed, words=words_of(study))
+
+
+def words_of(study: Study) -> list[str]:
+    return [label for item in study.inputs if item.values for label in item.labels if is_word(label)]
 
 
 @dataclass(frozen=True)

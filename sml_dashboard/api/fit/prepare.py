@@ -45,7 +45,7 @@ class Prepared:
 
 
 def read_files(path: FilePath, outputs: FilePath | None, series: FilePath | None, wishes: Wishes) -> Table:
-    table = read_table(path)
+    table = read_table(path, words=wishes.words)
     table = table if outputs is None else join_outputs(table, read_table(outputs), wishes)
     check_width(table)
     return table if series is None else join_series(table, read_table(series), wishes)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -45,22 +46,29 @@ _LOOKED_AT = 2000
 """Cells of a column, to tell how it is written."""
 
 
-def read_table(path: FilePath, *, marks: bool = True, points: bool = False) -> Table:
+def read_table(path: FilePath, *, marks: bool = True, points: bool = False, words: Sequence[str] = ()) -> Table:
     """What follows a ``#`` in the name picks a workbook's sheet, or a MATLAB file's variables."""
     name, part = str(path), None
     if "#" in Path(name).name and not Path(name).exists():
         name, part = name.rsplit("#", 1)
     with reading(name) as stream:
-        return parse_table(stream, name, part, marks=marks, points=points)
+        return parse_table(stream, name, part, marks=marks, points=points, words=words)
 
 
 @within_memory()
 def parse_table(
-    stream: BinaryIO, source: str, part: str | None = None, *, marks: bool = True, points: bool = False
+    stream: BinaryIO,
+    source: str,
+    part: str | None = None,
+    *,
+    marks: bool = True,
+    points: bool = False,
+    words: Sequence[str] = (),
 ) -> Table:
     """Without ``marks``, apostrophes and brackets are not recognised, so that old campaigns can go on.
 
-    ``points`` end in no output, and have no totals to leave out: their mean is a point like any other.
+    ``points`` end in no output, and have no totals to leave out: their mean is a point like any other. A column
+    with one of these ``words`` is a category, however few cells have it.
     """
     grid = read_grid(stream, source, part)
     numbered = with_column_numbers(grid, source) if marks else None
@@ -80,7 +88,7 @@ def parse_table(
     percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
     spellings: tuple[tuple[float, str], ...] = ()
     for name, column in texts.items():
-        if not are_grades(column.head(_LOOKED_AT)):
+        if not (are_grades(column.head(_LOOKED_AT)) or column.isin(words).any()):
             body[name] = _numbers(column, mark, source)
         elif (
             name == body.columns[-1] and not points and None not in each(column, partial(to_number, mark=mark), object)

@@ -62,6 +62,9 @@ def _input_values(table: Table, name: Any, item: Input) -> Array:
         warn(f"{table.source} has no column '{item.name}', so predictions are averaged over {listing(item.labels)}.")
         return np.full(len(table), np.nan)
     values = _codes(table, name, item) if item.values else column_values(table, name, item.unit)
+    in_percent = item.unit == "%" and not item.values and item.upper > max(1, 50 * values.max(initial=0))
+    if in_percent and name in table.percents:  # 5% is 0.05, unless the study's own range has it as 5.
+        values = (100 * values).round(12)
     fractions = (values % 1 > 0) & item.discrete
     if (wrong := np.isnan(values) | (fractions & (not item.takes_fractions))).any():
         cell = table[name].iloc[wrong.argmax()]

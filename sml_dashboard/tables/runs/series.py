@@ -6,7 +6,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...emulator.suspects import sentinels
-from ...errors import InputError, counted, warn
+from ...errors import InputError, counted, listing, warn
 from ...study.runs import Runs, Series, are_even
 from ...study.study import Study
 from ...study.timing import Timing
@@ -46,10 +46,8 @@ def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
                 f"{np.ptp(known):.4g}, but they are taken as the same times. If they are not, leave these series out."
             )
         return known
-    raise InputError(
-        f"{series.source} has series of {len(times)} values, from time {times[0]:g} to {times[-1]:g}; the other runs "
-        f"have {len(known)}, from {known[0]:g} to {known[-1]:g}. Give them all at the same times."
-    )
+    own, theirs = (f"{len(each)} values, at {listing((f'{t:g}' for t in each), most=5)}" for each in (times, known))
+    raise InputError(f"{series.source} has series of {own}; the other runs have {theirs}. Give them the same times.")
 
 
 def to_series(table: Table, timing: Timing, output: Output, y: Array | None, like: Runs | None) -> Series | None:

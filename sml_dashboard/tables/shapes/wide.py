@@ -19,7 +19,6 @@ from .series import FEWEST_TIMES
 
 JOINED = "trajectory_t"
 """What the columns of a series are called in the tables that we make."""
-_BESIDE_M = {"h": "min", "y": "mo"}
 _FEWEST_UNNAMED = 8
 _ALIKE, _A_LITTLE_ALIKE = 0.4, 0.1
 """Correlations of neighbouring columns. A design leaves them near 0."""
@@ -31,9 +30,9 @@ def series_among(table: Table) -> dict[str, SeriesCells]:
     for name in table:
         if parts := split_time(name):
             families.setdefault(parts[0], {})[name] = parts[1]
-    for stem, labels in list(families.items()):  # 3m is in minutes beside 1h, and in months beside 1y.
-        if unit := _BESIDE_M.get(list(labels.values())[-1][-1]):
-            labels |= {name: label + unit for name, label in families.pop(f"{stem}#m", {}).items()}
+    for stem, labels in list(families.items()):
+        if list(labels.values())[-1].endswith(("h", "y")):  # Only beside those is 3m a time.
+            labels |= {name: f"{label}m" for name, label in families.pop(f"{stem}#m", {}).items()}
     found = {}
     for stem, labels in families.items():
         if len(labels) > 1 and (times := read_times(list(labels.values()), stem, table.source)):

@@ -9,10 +9,12 @@ from ...api.emulator import Emulator
 from ...study.evidence import DrawsTable
 from ...tables.files.reading import parse_table
 from ...tables.runs.draws import to_draws
+from ...tables.wishes import words_of
 
 
 def read_draws(emulator: Emulator, name: str, content: bytes) -> DrawsTable:
-    return to_draws(parse_table(io.BytesIO(content), name), emulator.study, limits.KEPT_DRAWS)
+    table = parse_table(io.BytesIO(content), name, words=words_of(emulator.study))
+    return to_draws(table, emulator.study, limits.KEPT_DRAWS)
 
 
 def sampled_runs(emulator: Emulator) -> str:

@@ -16,6 +16,7 @@ from ...elicitation.opinions import Opinions
 from ...errors import InputError
 from ...study.levels import level_names
 from ...tables.files.reading import parse_table
+from ...tables.wishes import words_of
 from ..models import Model
 from ..notes import collected
 
@@ -51,5 +52,6 @@ class NextRuns(param.Parameterized):
 
     def with_results(self, name: str, content: bytes) -> Prepared:
         with collected() as notes:
-            prepared = extended(self._stored, parse_table(io.BytesIO(content), name))
+            table = parse_table(io.BytesIO(content), name, words=words_of(self._stored.study))
+            prepared = extended(self._stored, table)
         return replace(prepared, notes=notes)

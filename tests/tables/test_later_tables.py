@@ -1,0 +1,57 @@
+"""Points, draws and further runs are read as the model's own runs were."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sml_dashboard as sml
+from sml_dashboard.tables.files.reading import read_table
+from sml_dashboard.tables.runs.checking import to_points
+from sml_dashboard.viewmodels.data.draws import read_draws
+from tests.support import infer_study, prepared
+from tests.tables.examples import RUNS, through
+
+pytestmark = pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+
+
+def test_a_word_of_the_models_own_category_may_come_only_once(command, tmp_path):
+    model = sml.fit(RUNS.assign(months=["3", "12", "never"] * 10)[["months", "a", "b", "y"]], preset="paper")
+    model.save(saved := tmp_path / "m.json")
+    later = (RUNS + 0.001).assign(months=[3, 12] * 14 + [3, "never"])
+    later.to_csv(path := tmp_path / "later.csv", index=False)
+    code, printed, _ = command("predict", saved, path)
+    assert code == 0 and printed.splitlines()[-1].startswith("never,")
+    for words in (["validate", saved, path], ["propagate", saved, "--beliefs", path]):
+        assert command(*words)[0] == 0
+    assert command("fit", path, "--extend", saved, "--out", tmp_path / "n.json")[0] == 0
+    assert read_draws(model, "later.csv", path.read_bytes()).columns[0][-3:] == (1, 0, 2)
+    path.write_text(path.read_text().replace("never", "nevre"))
+    assert "row 31, column 'months': 'nevre' is not a number" in command("predict", saved, path)[2]
+
+
+@pytest.mark.parametrize(("sign", "value"), [("", 5), ("%", 0.05)])
+def test_a_percent_sign_in_an_input_means_what_it_did_in_the_runs(tmp_path, sign, value):
+    RUNS.assign(a=[f"{10 * own:.3f}{sign}" for own in RUNS.a]).rename(columns={"a": "derate (%)"}).to_csv(
+        tmp_path / "r"
+    )
+    (tmp_path / "p").write_text("derate (%),b\n5%,0.5\n")
+    assert to_points(read_table(tmp_path / "p"), infer_study(sml.read_runs(tmp_path / "r"))).tolist() == [[value, 0.5]]
+
+
+def test_validation_runs_may_have_their_series_across_columns_where_the_runs_have_it_down_rows():
+    long = through({"year": range(2030, 2040)})
+    wide = long.pivot(index=["run", "a"], columns="year", values="y").reset_index().rename_axis(columns=None)
+    found = prepared(long, validation=wide)
+    np.testing.assert_allclose(found.validation[0].y, found.runs[0][0].y)
+
+
+def test_labels_with_an_m_are_times_down_the_rows_too():
+    assert prepared(through({"time": ["0m", "6m", "1y", "2y"]})).runs[0][0].series.times.tolist() == [0, 6, 12, 24]
+
+
+def test_a_time_among_the_points_is_named_and_series_at_other_times_are_listed():
+    model = sml.fit(through({"month": [1, 2, 6, 12]}), preset="paper")
+    with pytest.warns(sml.DataWarning, match="'month' is no input, and is passed over"):
+        model.predict(pd.DataFrame({"a": 1.5, "month": [1, 12]}))
+    with pytest.raises(sml.InputError, match="at 1, 3, 6 and 12; the other runs have 4 values, at 1, 2, 6 and 12"):
+        sml.validate(model, through({"month": [1, 3, 6, 12]}))
