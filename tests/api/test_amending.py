@@ -82,3 +82,9 @@ def test_the_data_tab_leaves_out_a_column_as_the_flags_do(name, file, left, has_
     assert study_text(found) == study_text(amended(name, file, inputs=inputs, outputs=outputs)[1])
     assert ("decision is left out" in notes) != has_decision
     assert (bool(found.decision), found.simulator) == (has_decision, None)
+
+
+def test_a_column_that_differs_from_an_input_only_in_letter_case_is_another_input():
+    study = study_of({"output": {"name": "y"}, "inputs": [{"name": "T", "unit": "K", "lower": 0, "upper": 1}]})
+    found = prepared(RUNS.assign(T=RUNS.a, t=50 + RUNS.b), study, inputs=["T", "t"]).study
+    assert found.inputs[0] == study.inputs[0] and (found.inputs[1].unit, round(found.inputs[1].lower)) == ("", 50)

@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.api.fit.extend import extended
 from sml_dashboard.tables.files.reading import read_table
+from sml_dashboard.tables.frames import table_of
 from sml_dashboard.tables.runs.checking import to_points
 from sml_dashboard.viewmodels.data.draws import read_draws
 from tests.support import infer_study, prepared
@@ -55,3 +57,23 @@ def test_a_time_among_the_points_is_named_and_series_at_other_times_are_listed()
         model.predict(pd.DataFrame({"a": 1.5, "month": [1, 12]}))
     with pytest.raises(sml.InputError, match="at 1, 3, 6 and 12; the other runs have 4 values, at 1, 2, 6 and 12"):
         sml.validate(model, through({"month": [1, 3, 6, 12]}))
+
+
+def test_a_batch_with_no_series_is_told_that_the_output_is_their_mean():
+    model = sml.fit(long := through({"month": range(1, 7)}), preset="paper")
+    with pytest.warns(sml.DataWarning, match="comes with no series.* Its 'y' is taken as a mean over time"):
+        extended(model, table_of(long[long.month == 6].drop(columns="month"), "runs"))
+
+
+def test_cheap_runs_may_have_bookkeeping_of_their_own_but_no_other_input():
+    cheap = RUNS + 0.001
+    assert (
+        len(
+            sml.fit(
+                RUNS, cheap=[cheap.assign(elapsed=[60.0 + k % 7 for k in range(29)] + [300.0])], preset="paper"
+            ).runs
+        )
+        == 2
+    )
+    with pytest.raises(sml.InputError, match="has 'mesh', which The table of runs lacks"):
+        sml.fit(RUNS, cheap=[cheap.assign(mesh=RUNS.a)])

@@ -280,3 +280,9 @@ def test_weeks_are_not_taken_for_steps_in_silence():
 def test_what_a_record_covers_is_said_as_it_was_given(first, covered):
     model = timed_model(year=range(first, first + 10))
     assert sml.update(model, written("year,y\n1,1.5\n2,2.3\n3,2.4\n")).extent == f"The record covers {covered}."
+
+
+def test_dates_before_the_start_are_not_taken_for_time_0():
+    with pytest.warns(sml.DataWarning, match="row 2: before the start of operation"):
+        record = observations_of(timed_model(year=range(10)), written("year,y\n2029,1\n2030,2\n"), "2030-01-01")
+    assert record.spans == ((0.5, 1.5, 2),)

@@ -20,24 +20,24 @@ from ...tables.wishes import Wishes
 Fields = dict[str, Any]
 
 
-def _known(items: Sequence[Column], name: str) -> Fields:
-    """What the study says of the one with this name, or else this name or label in any letter case; or nothing."""
-    exact = [item for item in items if item.name == name]
-    found = exact or [item for item in items if plain(name) in (plain(item.name), plain(item.title))]
-    return found[0].model_dump() if found else {}
+def _known(items: Sequence[Column], name: str, runs: Table) -> Fields:
+    """The fields of the one with this name or label, in any letter case; unless both are columns, as T and t are."""
+    alike = (item for item in items if plain(name) in (plain(item.name), plain(item.title)))
+    found = [item for item in alike if item.name == name or not (item.name in runs and name in runs)]
+    return min(found, key=lambda item: item.name != name).model_dump() if found else {}
 
 
 def _input(study: Study, runs: Table, cheap: Sequence[Table], name: str) -> Fields:
     if name in study.names:
-        return _known(study.inputs, name)
+        return _known(study.inputs, name, runs)
     column = named_column(runs, name, "an input")
-    fields = _known(study.inputs, name) or describe_input(runs, cheap, column, input_kind(runs[column]))
+    fields = _known(study.inputs, name, runs) or describe_input(runs, cheap, column, input_kind(runs[column]))
     return fields | {"name": str(column)}
 
 
 def _output(study: Study, runs: Table, cheap: Sequence[Table], name: str, wishes: Wishes) -> Fields:
     """The one output of a study may be given another name. It then keeps its transform."""
-    known, own = _known(study.outputs, name), study.output
+    known, own = _known(study.outputs, name, runs), study.output
     if name in study.output_names:
         return known
     if len(wishes.outputs) == len(study.outputs) == 1 and split_unit(name)[1] in ("", "%"):
@@ -57,7 +57,7 @@ def amended(study: Study, runs: Table, cheap: Sequence[Table], wishes: Wishes) -
     outputs = [_output(study, runs, cheap, name, wishes) for name in wishes.outputs or study.output_names]
     for index, output in enumerate(outputs):
         output["transform"] = wished_transform(wishes, index, len(outputs)) or output["transform"]
-    settled = [name for name in wishes.outputs if _known(study.outputs, name) and is_harm(name)]
+    settled = [name for name in wishes.outputs if _known(study.outputs, name, runs) and is_harm(name)]
     query_goals([name for name in wishes.outputs if name not in settled], wishes.goals)
     return recast(study, runs, {"inputs": inputs, "outputs": outputs}, "The study")
 
@@ -69,7 +69,9 @@ def recast(study: Study, runs: Table, changes: Fields, source: str) -> Study:
     content["beliefs"] = [own for own in content["beliefs"] if {*(own.get("inputs") or [own["input"]])} <= {*inputs}]
     if content["time"] and content["time"]["output"] not in (None, *outputs):
         content["time"] = None
-    is_another = not _known([study.output], outputs[0]) and study.simulator and find_column(runs, study.output.name)
+    is_another = (
+        not _known([study.output], outputs[0], runs) and study.simulator and find_column(runs, study.output.name)
+    )
     if is_another or inputs != study.names:
         content["simulator"] = None
     if (decision := content["decision"]) and outputs[0] != study.output.name:

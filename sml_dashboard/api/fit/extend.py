@@ -23,10 +23,9 @@ def _extended_runs(whole: Emulator, index: int, parts: dict[str, Table], failed:
             raise InputError(f"{source} has runs at the level {name}, but the model has {listing(runs)}. Correct them.")
         new = to_runs(part, whole.study, index, like=known[-1], failed=failed, cheap=name != EXPENSIVE)
         if name == EXPENSIVE and known[-1].series and not new.series:
-            warn(
-                f"{source} comes with no series, so the path through time learns nothing from it. Its "
-                f"'{whole.study.output_names[index]}' is taken as {whole.study.outputs[index].title}."
-            )
+            own = whole.study.outputs[index]
+            mean = f" Its '{own.name}' is taken as a mean over time." if own.label.endswith("over time") else ""
+            warn(f"{source} comes with no series, so the path through time learns nothing from it.{mean}")
         # Adding one file twice would pass its runs off as replicates that agree exactly.
         if (old := repeats(runs[name], new)).any():
             warn(f"{source}: {counted(int(old.sum()), f'{name} run')} that the model already has will be left out.")

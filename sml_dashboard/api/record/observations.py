@@ -53,10 +53,9 @@ def _readings(record: Observations, times: Array) -> tuple[tuple[float, float, f
     steps = np.diff(edges)
     on_edges = np.isin(ends, edges).all()  # As a record at the series' own times is.
     read_at = edges[1:] if are_even(times) or on_edges else times
-    nearest = np.abs(read_at[:, None] - ends).min(axis=1)
-    known = (
-        (nearest < (0.5 + _NEAR) * steps) & (ends[0] - _NEAR * steps <= read_at) & (read_at <= ends[-1] + _NEAR * steps)
-    )
+    reach, slack = (0.5 + _NEAR) * steps, _NEAR * steps
+    known = np.searchsorted(ends, read_at - reach) < np.searchsorted(ends, read_at + reach)
+    known &= (ends[0] - slack <= read_at) & (read_at <= ends[-1] + slack)
     if not known.any():
         raise InputError(f"{record.source} has no reading at any time of the series. Give one at the end of a step.")
     rows = np.column_stack([edges[:-1], edges[1:], np.interp(read_at, ends, values)])

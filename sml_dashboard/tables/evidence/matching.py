@@ -9,8 +9,8 @@ from ...study.variables import Column, Input
 from ..names import bare_name, plain, split_unit
 from ..table import Table
 from ..time_words import time_unit
-from .bookkeeping import is_run_number, names_points
-from .values import counts_rows, is_numeric
+from .bookkeeping import names_points, quantities
+from .values import counts_rows
 
 
 def quoted(names: Sequence[Any]) -> str:
@@ -104,10 +104,9 @@ def check_same_columns(table: Table, expensive: Table, study: Study) -> None:
     """Refuse a level with a varying column that the expensive runs lack: it may be an input they omit."""
     used = matching_columns(table, study.inputs, study.outputs)
     known = set(map(bare_name, expensive))
-    extra = [name for name in table if name not in (*used, *table.indexed) and bare_name(name) not in known]
-    extra = [name for name in extra if is_numeric(table[name]) and table[name].nunique() > 1]
-    extra = [name for name in extra if not (is_run_number(table[name]) or counts_rows(table[name]))]
-    if extra := [name for name in extra if not names_points(table, name, list(filter(None, used)))]:
+    extra = [name for name in quantities(table) if name not in (*used, *table.indexed) and bare_name(name) not in known]
+    inputs = list(filter(None, used))
+    if extra := [name for name in extra if not (counts_rows(table[name]) or names_points(table, name, inputs))]:
         raise InputError(
             f"{table.source} has {quoted(extra)}, which {expensive.source} lacks. "
             "Every table of runs needs the same columns: add or remove them."

@@ -157,7 +157,7 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
         starts, ends = _dated_spans(found.dates.tz_localize(None)[order], name)
         in_calendar_years = time_unit(timing.unit) == "years" and are_calendar_years(times)
         first = _date(start) if start is not None else _date(int(times[0])) if in_calendar_years else starts[0]
-        spans = origin(times) + np.array([_since(first, each, timing, table.source) for each in (starts, ends)])
+        spans = origin(times) + np.array([_since(first, each, timing, table.source) for each in (starts, ends)]).clip(0)
         began = f"{first:%Y-%m-%d}"
     return spans[:, order.argsort()].clip(edges[0], edges[-1]), began
 

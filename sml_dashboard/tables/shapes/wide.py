@@ -1,5 +1,6 @@
 """A series across columns, such as month_1 to month_24, or a column for each date."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def series_among(table: Table) -> dict[str, SeriesCells]:
         if parts := split_time(name):
             families.setdefault(parts[0], {})[name] = parts[1]
     for stem, labels in list(families.items()):
-        if list(labels.values())[-1].endswith(("h", "y")):  # Only beside those is 3m a time.
+        if re.search(r"\d ?[hy]$", list(labels.values())[-1]):  # Only beside those is 3m a time.
             labels |= {name: f"{label}m" for name, label in families.pop(f"{stem}#m", {}).items()}
     found = {}
     for stem, labels in families.items():
