@@ -130,8 +130,11 @@ class Study(Record, metaclass=_Explaining):
 
     def about(self, output: Output) -> "Study":
         """The study of one of the other outputs alone."""
-        own = self.decision and self.decision.output == output.name and not self.decision.conditions
-        decision = self.decision if own else None
+        decision = self.decision
+        if decision and (
+            decision.conditions or {decision.output, decision.cost_output or output.name} != {output.name}
+        ):
+            decision = None
         keeps = self.time and (output.period or self.time.output == output.name)
         time = self.time.model_copy(update={"output": output.name}) if self.time and keeps else None
         changes = {"output": output, "other_outputs": (), "simulator": None, "decision": decision, "time": time}

@@ -88,3 +88,28 @@ def test_a_column_that_differs_from_an_input_only_in_letter_case_is_another_inpu
     study = study_of({"output": {"name": "y"}, "inputs": [{"name": "T", "unit": "K", "lower": 0, "upper": 1}]})
     found = prepared(RUNS.assign(T=RUNS.a, t=50 + RUNS.b), study, inputs=["T", "t"]).study
     assert found.inputs[0] == study.inputs[0] and (found.inputs[1].unit, round(found.inputs[1].lower)) == ("", 50)
+
+
+def test_a_header_with_a_unit_names_the_studys_own_input_unless_the_unit_is_another(recwarn):
+    inputs = [{"name": "a", "unit": "hours", "scale": "log", "lower": 0.001, "upper": 2}]
+    beliefs = [{"input": "a", "lower": 0.001, "values": [0.3, 0.5, 0.7], "upper": 2}]
+    study = study_of({"output": {"name": "y"}, "inputs": inputs, "beliefs": beliefs})
+    for header, scale in (("A (h)", "log"), ("A (days)", "linear")):
+        assert prepared(RUNS.rename(columns={"a": header}), study, inputs=[header]).study.inputs[0].scale == scale
+    assert any("belief in the study about 'a' is left out" in str(each.message) for each in recwarn)
+
+
+@pytest.mark.parametrize(("factor", "target"), [(1, 0.85), (100, None)])
+def test_a_target_that_is_a_share_is_not_held_against_percentages(factor, target):
+    runs = sml.read_runs(MODELS / "wombat" / "runs.csv").iloc[:, :7]
+    runs["availability"] *= factor
+    found = prepared(runs, study_of(MODELS / "wombat" / "study.toml"), transforms=["none", "log"]).study
+    assert (found.output.target, bool(found.decision)) == (target, bool(target))
+
+
+def test_a_decision_may_be_about_a_later_output_and_take_its_cost_from_the_first(tmp_path):
+    outputs, decision = [{"name": "cost", "goal": "low"}, {"name": "y"}], {"output": "y", "cost_output": "cost"}
+    inputs = [{"name": "a", "lower": 0, "upper": 1, "role": "choice"}, {"name": "b", "lower": 0, "upper": 1}]
+    study = {"outputs": outputs, "inputs": inputs, "decision": decision | {"target": 6, "value": 1}}
+    sml.fit(RUNS.assign(cost=RUNS.y * RUNS.a), study=study, preset="paper").save(tmp_path / "m.json")
+    assert "The best setting is" in str(sml.decide(sml.load(tmp_path / "m.json")))

@@ -13,7 +13,8 @@ from ...tables.columns.inference import describe_input, describe_output
 from ...tables.columns.kinds import input_kind, output_kind
 from ...tables.columns.roles import wished_transform
 from ...tables.evidence.matching import find_column, matching_columns, named_column
-from ...tables.names import is_availability, is_harm, plain, split_unit
+from ...tables.evidence.values import finite
+from ...tables.names import is_availability, is_harm, split_unit
 from ...tables.table import Table
 from ...tables.wishes import Wishes
 
@@ -21,10 +22,12 @@ Fields = dict[str, Any]
 
 
 def _known(items: Sequence[Column], name: str, runs: Table) -> Fields:
-    """The fields of the one with this name or label, in any letter case; unless both are columns, as T and t are."""
-    alike = (item for item in items if plain(name) in (plain(item.name), plain(item.title)))
-    found = [item for item in alike if item.name == name or not (item.name in runs and name in runs)]
-    return min(found, key=lambda item: item.name != name).model_dump() if found else {}
+    """The fields of the one with this name, or else of the one whose column it names; or nothing."""
+    found = [item for item in items if item.name == name]
+    for item in items:
+        with suppress(InputError):  # A column in another unit is another quantity.
+            found += [item] if find_column(runs, item) == (find_column(runs, name) or name) else []
+    return found[0].model_dump() if found else {}
 
 
 def _input(study: Study, runs: Table, cheap: Sequence[Table], name: str) -> Fields:
@@ -62,11 +65,26 @@ def amended(study: Study, runs: Table, cheap: Sequence[Table], wishes: Wishes) -
     return recast(study, runs, {"inputs": inputs, "outputs": outputs}, "The study")
 
 
+def _is_no_longer_a_share(study: Study, output: Fields, runs: Table) -> bool:
+    """Whether the study's figures for it are shares, while its percentages will now be fitted as they are."""
+    was, column = _known(study.outputs, output["name"], runs), find_column(runs, output["name"])
+    changed = was.get("transform") == "probit" != output["transform"] and bool(was["target"] or study.decision)
+    return changed and column is not None and bool((finite(runs[column]) > 1).any())
+
+
 def recast(study: Study, runs: Table, changes: Fields, source: str) -> Study:
     """With other inputs and outputs, and without whatever is about one that has gone."""
     content = study.model_dump(exclude={"output", "other_outputs"}) | changes
     inputs, outputs = ([each["name"] for each in content[part]] for part in ("inputs", "outputs"))
     content["beliefs"] = [own for own in content["beliefs"] if {*(own.get("inputs") or [own["input"]])} <= {*inputs}]
+    if len(content["beliefs"]) < len(study.beliefs):
+        gone = listing(f"'{name}'" for name in study.names if name not in inputs)
+        warn(f"Any belief in the study about {gone} is left out, since no input has that name.")
+    for own in (own for own in content["outputs"] if _is_no_longer_a_share(study, own, runs)):
+        warn(
+            f"'{own['name']}' is now a number such as 95 and not 0.95, so the study's target and decision are left out."
+        )
+        own["target"], content["decision"] = None, None
     if content["time"] and content["time"]["output"] not in (None, *outputs):
         content["time"] = None
     is_another = (
