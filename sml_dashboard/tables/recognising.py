@@ -61,8 +61,8 @@ def _with_summary(table: Table, name: str, series: SeriesCells, wishes: Wishes, 
 
 
 def _is_of_the_only_output(table: Table, series: SeriesCells, wishes: Wishes) -> bool:
-    """Whether it is named only for time, and no column without a role might be that output instead."""
-    if len(wishes.outputs) != 1 or not may_be_time(series.name):
+    """Whether it is named only for time, or as M1 is, and no column without a role might be that output instead."""
+    if len(wishes.outputs) != 1 or not (may_be_time(series.name) or len(series.name) == 1):
         return False
     return set(variables(table)) <= {find_column(table, name) for name in wishes.taken}
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import sml_dashboard as sml
+from sml_dashboard.api.arguments import study_of
 from sml_dashboard.api.fit.extend import extended
 from sml_dashboard.tables.files.reading import read_table
 from sml_dashboard.tables.frames import table_of
@@ -77,3 +78,19 @@ def test_cheap_runs_may_have_bookkeeping_of_their_own_but_no_other_input():
     )
     with pytest.raises(sml.InputError, match="has 'mesh', which The table of runs lacks"):
         sml.fit(RUNS, cheap=[cheap.assign(mesh=RUNS.a)])
+
+
+def timed_study(**time):
+    return study_of({"output": {"name": "y"}, "inputs": [{"name": "a", "lower": 1, "upper": 2}], "time": time})
+
+
+@pytest.mark.parametrize("months", [24, 36])
+def test_months_that_do_not_fill_the_studys_duration_are_named(months, recwarn):
+    prepared(through({"month": range(1, months + 1)}), timed_study(unit="years", duration=3))
+    assert any("spread over the study's duration" in str(each.message) for each in recwarn) == (months == 24)
+
+
+def test_a_series_named_by_one_letter_is_that_of_the_studys_only_output():
+    wide = through({"month": range(1, 13)}).pivot(index="a", columns="month", values="y")
+    found = prepared(wide.add_prefix("M").rename_axis(columns=None).reset_index(), timed_study(columns="M"))
+    np.testing.assert_allclose(found.runs[0][0].y, wide.mean(axis=1))

@@ -286,3 +286,19 @@ def test_dates_before_the_start_are_not_taken_for_time_0():
     with pytest.warns(sml.DataWarning, match="row 2: before the start of operation"):
         record = observations_of(timed_model(year=range(10)), written("year,y\n2029,1\n2030,2\n"), "2030-01-01")
     assert record.spans == ((0.5, 1.5, 2),)
+
+
+def test_inspections_give_one_record_by_date_or_by_day_and_may_start_at_day_0():
+    model, days = total_model(day=[0, 5, 10, 20, 40, 80]), np.array([0, 3, 11, 22, 45])
+    with pytest.warns(sml.DataWarning, match="row 1: before the start"):
+        assert readings(model, pd.DataFrame({"day": days, "y": days})) == ([5, 10, 20, 40], [5, 10, 20, 40])
+    ends = pd.Timestamp("2030-01-01") + pd.to_timedelta(days[1:] - 1, "D")
+    spans = observations_of(model, pd.Series(days[1:], ends), "2030-01-01").spans
+    assert [value for _, _, value in spans] == [5, 10, 20, 40]
+
+
+def test_a_total_in_some_years_is_that_of_their_ends_and_one_on_new_years_day_is_queried():
+    model = total_model(year=range(2030, 2040))
+    assert readings(model, written("year,y\n2031,2\n2033,4\n2035,6\n")) == ([2031, 2033, 2035], [2, 4, 6])
+    with pytest.warns(sml.DataWarning, match="2031-01-01 is taken as a span from 2031-01-01. If it ends one"):
+        observations_of(model, written("date,y\n2031-01-01,1\n2032-01-01,2\n"))

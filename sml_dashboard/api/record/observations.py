@@ -68,8 +68,9 @@ def observations_of(emulator: FittedModel, observed: Any, start: Any = None) -> 
     outputs = {each.study.output: float(np.median(each.runs[-1].y)) for each in (first, *emulator.whole.each)}
     timing = first.study.time or Timing()
     times = first.paths.times if first.paths else None
-    record = to_observations(_table(observed, [each.name for each in outputs]), outputs, timing, times, start)
-    if first.paths and first.paths.data.direction and record.spans:
+    readings = bool(first.paths and first.paths.data.direction)
+    record = to_observations(_table(observed, [each.name for each in outputs]), outputs, timing, times, start, readings)
+    if first.paths and readings and record.spans:
         return record.model_copy(update={"spans": _readings(record, first.paths.times)})
     periods = {each.name: each.period for each in outputs if isinstance(each.period, int)}
     if times is None or not periods.keys() & dict(record.outputs):

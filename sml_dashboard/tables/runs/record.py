@@ -44,7 +44,12 @@ def _of_outputs(table: Table, outputs: Mapping[Output, float]) -> Observations:
 
 
 def to_observations(
-    table: Table, outputs: Mapping[Output, float], timing: Timing | None, times: Array | None, start: Any = None
+    table: Table,
+    outputs: Mapping[Output, float],
+    timing: Timing | None,
+    times: Array | None,
+    start: Any,
+    readings: bool,
 ) -> Observations:
     """``outputs`` have a typical value of each, and the first is the one with any series, at these ``times``."""
     if not 0 < len(table) <= limits.RECORD_ROWS:
@@ -69,6 +74,7 @@ def to_observations(
     if name != matched[0] and not table.headless and f"_{plain(output.name)}_" not in f"_{bare_name(name)}_":
         warn(f"{table.source}: the column '{name}' is taken to be {timing.label or output.title}.")
     values = _values(table, name, output, outputs[output])
+    found = [timed._replace(of_readings=readings) for timed in found]
     (starts, ends), began = record_spans(table, found, timing, times, start)
     inside = ends - starts > 1e-9 * np.ptp(times)
     if not (kept := inside & ~np.isnan(values)).any():

@@ -31,9 +31,13 @@ def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
         warn(f"{series.source}: the times from {values[0]:.12g} are taken as numbers. If they are dates, save them so.")
     even_dates = dated and are_even(values)
     counts = np.arange(1.0, len(values) + 1) if even_dates else values
+    factor = SECONDS[unit] / SECONDS[own] if unit in SECONDS and (own := time_unit(timing.unit)) else 0
     if (times := timing.times(counts)) is counts:  # The study's duration did not place them.
-        own = time_unit(timing.unit)
-        times = values * (SECONDS[unit] / SECONDS[own]) if unit in SECONDS and own else values
+        times = values * (factor or 1)
+    elif factor and not (like or np.isclose(len(values) * factor, timing.duration or 0, rtol=0.02)):
+        warn(
+            f"{series.source}: {len(values)} {unit} are spread over the study's duration. To keep them, leave that out."
+        )
     if not (like and like.series):
         return times
     known = like.series.times

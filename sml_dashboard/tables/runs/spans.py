@@ -31,6 +31,8 @@ class Timed(NamedTuple):
     column: pd.Series
     times: Times | None
     """Of each row; or None if they cannot all be read."""
+    of_readings: bool = False
+    """Whether a total is read at each. Uneven dates, as of inspections, then end their spans."""
 
     @property
     def is_clear(self) -> bool:
@@ -85,16 +87,16 @@ def _months(dates: pd.DatetimeIndex) -> Array:
     return np.asarray(12 * dates.year + dates.month + days / dates.days_in_month)
 
 
-def _dated_spans(dates: pd.DatetimeIndex, name: Any) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
+def _dated_spans(dates: pd.DatetimeIndex, timed: Timed) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
     """A date names the span that starts with it; but a month's last day, or a "week ending", that which it ends."""
     if are_monthly(dates):
-        length = pd.DateOffset(months=int(np.gcd.reduce(np.diff(12 * dates.year + dates.month))))
+        length = pd.DateOffset(months=int(np.gcd.reduce([12, *np.diff(12 * dates.year + dates.month)])))
         firsts = dates.to_period("M").to_timestamp()
         starts = firsts + pd.DateOffset(months=1) - length if dates.is_month_end.all() else firsts
         return starts, starts + length
     gaps = dates[1:] - dates[:-1]
     even = _step((dates - dates[0]).total_seconds().values)
-    if says_end(name):
+    if says_end(timed.column.name) or (timed.of_readings and not even):
         ends = dates + pd.Timedelta(days=1 if dates.is_normalized else 0)
         return ends - gaps.min() if even else (ends[:1] - gaps[0]).append(ends[:-1]), ends
     return dates, dates + gaps.min() if even else dates[1:].append(dates[-1:] + gaps[-1])
@@ -145,7 +147,8 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
         units = time_unit(found.unit), time_unit(timing.unit)
         factor = SECONDS[units[0]] / SECONDS[units[1]] if all(units) else 1
         spans, began = np.array(_numbered_spans(factor * found.values[order], times)), ""
-        if (wrong := (spans[1] <= edges[0]) | (spans[0] >= edges[-1] - 1e-6 * np.ptp(edges))).any():
+        early = spans[1] < edges[0] if times[0] == 0 else spans[1] <= edges[0]
+        if (wrong := early | (spans[0] >= edges[-1] - 1e-6 * np.ptp(edges))).any():
             raise InputError(
                 f"{table.place(order[wrong.argmax()], name)}: that is outside the study's {term:.4g} "
                 f"{timing.unit or 'units of time'}. Give the end of each span, so that the first month is 1 and not 0, "
@@ -154,7 +157,7 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
     elif len(table) == 1:
         raise InputError(f"{table.source} has one date, which does not show how long its span is. Give two or more.")
     else:
-        starts, ends = _dated_spans(found.dates.tz_localize(None)[order], name)
+        starts, ends = _dated_spans(found.dates.tz_localize(None)[order], timed)
         in_calendar_years = time_unit(timing.unit) == "years" and are_calendar_years(times)
         first = _date(start) if start is not None else _date(int(times[0])) if in_calendar_years else starts[0]
         spans = origin(times) + np.array([_since(first, each, timing, table.source) for each in (starts, ends)]).clip(0)
@@ -168,7 +171,7 @@ def record_spans(table: Table, found: list[Timed], timing: Timing, times: Array,
     The first of the clocks ``found`` gives them. It is named if it may be no time, or if one as likely gives others.
     """
     first, *others = found
-    column, own = first
+    column, own, of_readings = first
     spans, began = _spans(table, first, timing, times, start)
 
     def differs(other: Timed) -> bool:
@@ -187,10 +190,11 @@ def record_spans(table: Table, found: list[Timed], timing: Timing, times: Array,
         warn(f"{taken}. If that is wrong, name the column of times for its unit, such as 'month'.")
     if has_no_year(column.iloc[0]):
         warn(f"{taken}, and operation to begin with {column.iloc[0]}. If it began earlier, give dates and a start.")
-    elif own and not began and len(table) > 2 and are_even(times) and _step(np.sort(own.values)) is None:
+    elif own and not (began or of_readings) and len(table) > 2 and are_even(times) and not _step(np.sort(own.values)):
         warn(f"{taken}. Those are uneven, so each row reaches back to the last. If rows are missing, add them, blank.")
     dates = own.dates if own else None
-    if dates is not None and says_end(column.name) and are_monthly(dates) and not dates.is_month_end.all():
+    may_end = says_end(column.name) or (of_readings and len(str(column.iloc[0])) >= len("1/1/2030"))
+    if dates is not None and may_end and are_monthly(dates) and not dates.is_month_end.all():
         warn(
             f"{table.source}: under '{column.name}', {column.iloc[0]} is taken as a span from {dates[0]:%Y-%m}-01. "
             "If it ends one, give the last day of each."
