@@ -469,6 +469,7 @@ def test_a_few_prices_or_bracketed_numbers_that_recur_are_still_numbers(tmp_path
         ("Pump study, final\n" + "1,534.91\t0.53\t791.39\n" * 8, [1534.91, 0.53, 791.39]),
         ("# model v2.1, seed 12\n" + "tin;29,1;44\n" * 8, ["tin", 29.1, 44]),
         ("Results\n\na,y\n" + "5.9,731\n" * 8, [5.9, 731]),
+        ("a;note\n" + "3,5;see 3, 4\n" * 8, [3.5, "see 3, 4"]),
         ("a,ports,y\n" + "0.5,1;2;3;4;5;6,7.5\n" * 8, [0.5, "1;2;3;4;5;6", 7.5]),
     ],
 )

@@ -73,10 +73,9 @@ def _has_commas_within_numbers(lines: list[str]) -> bool:
     return first > 0 or has_another_separator or any(sum(map(looks_numeric, rows[k])) > 1 for k in within)
 
 
-def _numeric_lines(lines: list[str], separator: str) -> tuple[int, int]:
-    """How many lines split into several cells with some number among them, and how many numbers those are."""
-    counts = [sum(map(_is_number, row)) for line in lines if len(row := _split(line, separator)) > 1]
-    return sum(map(bool, counts)), sum(counts)
+def _numeric_lines(lines: list[str], separator: str) -> int:
+    """How many split into several cells with some number among them."""
+    return sum(len(row := _split(line, separator)) > 1 and any(map(_is_number, row)) for line in lines)
 
 
 def _outline(line: str) -> str:
@@ -93,12 +92,12 @@ def _separator(lines: list[str]) -> str:
     if [own for own, found in widths.items() if len(found) == 1 < min(found)] == [","]:
         return ","  # It alone splits every line alike, whatever stands within a cell, as in "10 mm".
     counts = {own: _numeric_lines(lines, own) for own in tried}
-    most = max(some for some, _ in counts.values())
+    most = max(counts.values())
     if not most and not any(map(looks_numeric, lines)):  # There are only words.
         return max(_SEPARATORS[:-1], key=lambda own: min((line.count(own) for line in lines), default=0))
     if 2 * most < sum(any(map(str.isdigit, line)) for line in lines):  # There is one column.
         return ";"
-    likely = (own for own in counts if 2 * counts[own][0] > most)
+    likely = (own for own in counts if 2 * counts[own] > most)
     return max(likely, key=lambda own: (own != _SPACES, counts[own]), default=";")
 
 
