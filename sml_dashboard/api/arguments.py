@@ -130,6 +130,8 @@ def series_table(given: Any) -> Table:
 
 def points_table(points: Any, study: Study) -> Table:
     """From a table, a mapping of names to values, or an array in the study's order."""
+    if isinstance(points, Table):
+        return points
     if (frame := as_frame(points)) is not None:
         return table_of(frame, "points")
     needed = sum(not (item.inferred and item.values) for item in study.inputs)

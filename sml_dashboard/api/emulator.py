@@ -21,6 +21,7 @@ from ..store import model_records as records
 from ..store.model_file import BoundsRecord, ModelRecord, write_model
 from ..study.variables import Value, check_names
 from ..tables.runs.checking import to_points
+from ..tables.table import Table
 from .arguments import Points, check_path, expect, points_table, whole
 from .basis import in_far_tail
 from .fit.describe import fit_card, inputs_table
@@ -90,7 +91,7 @@ class Emulator(FittedModel):
             )
         return paths.sample(x, n, np.random.default_rng(seed))
 
-    def _checked(self, points: Points) -> Array:
+    def _checked(self, points: Points | Table) -> Array:
         x = to_points(points_table(points, self.study), self.study)
         self.check_points(x)
         return x
@@ -129,9 +130,9 @@ class Emulator(FittedModel):
         expect("progress", progress, Callable, "a function that takes a share and a message")
         if target is not None:
             self.check_target(target)
-        x = self._checked(points)
+        x = self._checked(table := points_table(points, self.study))
         clock = self.study.time and self.study.time.columns
-        if clock and clock not in self.study.names and clock in points_table(points, self.study):
+        if clock and clock not in self.study.names and clock in table:
             warn(f"'{clock}' is no input, and is passed over. For each time, ask for the trajectory (--over-time).")
         results = {name: np.empty(len(x)) for name in self._summary(x[:0], target)}
 

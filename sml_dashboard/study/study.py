@@ -130,11 +130,8 @@ class Study(Record, metaclass=_Explaining):
 
     def about(self, output: Output) -> "Study":
         """The study of one of the other outputs alone."""
-        decision = self.decision
-        if decision and (
-            decision.conditions or {decision.output, decision.cost_output or output.name} != {output.name}
-        ):
-            decision = None
+        own = self.decision if self.decision and self.decision.output == output.name else None
+        decision = own if own and not own.conditions and own.cost_output in (None, output.name) else None
         keeps = self.time and (output.period or self.time.output == output.name)
         time = self.time.model_copy(update={"output": output.name}) if self.time and keeps else None
         changes = {"output": output, "other_outputs": (), "simulator": None, "decision": decision, "time": time}

@@ -52,6 +52,11 @@ def time_unit(word: str) -> str:
     return f"{stem}s" if f"{stem}s" in SECONDS else _SHORT.get(stem) or layout_unit(word)
 
 
+def unit_ratio(unit: str, into: str) -> float | None:
+    """How many of ``into`` make one ``unit``, if both are units of time."""
+    return SECONDS[own] / SECONDS[other] if (own := time_unit(unit)) and (other := time_unit(into)) else None
+
+
 def unit_seconds(unit: str) -> float | None:
     """The length of a unit that durations can be given in."""
     word = plain(unit)

@@ -1,10 +1,12 @@
 """Small tables of known runs, and ways to write them."""
 
 import gzip
+import io
 
 import numpy as np
 import pandas as pd
 
+from sml_dashboard.tables.files.reading import parse_table
 from sml_dashboard.viewmodels.data.uploads import Uploads
 from tests.support import sampled
 from tests.tables import books
@@ -39,6 +41,10 @@ def study_runs(rng, count=14):
 def long_table():
     runs, series = study_runs(np.random.default_rng(1))
     return runs.drop(columns="stock").loc[runs.index.repeat(5)].assign(year=[*range(5)] * 14, stock=series.ravel())
+
+
+def written(text):
+    return parse_table(io.BytesIO(text.encode()), "r.csv")
 
 
 def uploaded(table):

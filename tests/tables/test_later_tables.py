@@ -68,14 +68,8 @@ def test_a_batch_with_no_series_is_told_that_the_output_is_their_mean():
 
 def test_cheap_runs_may_have_bookkeeping_of_their_own_but_no_other_input():
     cheap = RUNS + 0.001
-    assert (
-        len(
-            sml.fit(
-                RUNS, cheap=[cheap.assign(elapsed=[60.0 + k % 7 for k in range(29)] + [300.0])], preset="paper"
-            ).runs
-        )
-        == 2
-    )
+    timed = cheap.assign(elapsed=[60.0 + k % 7 for k in range(29)] + [300.0])
+    assert len(sml.fit(RUNS, cheap=[timed], preset="paper").runs) == 2
     with pytest.raises(sml.InputError, match="has 'mesh', which The table of runs lacks"):
         sml.fit(RUNS, cheap=[cheap.assign(mesh=RUNS.a)])
 

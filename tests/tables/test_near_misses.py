@@ -1,17 +1,14 @@
 """Tables that resemble another shape, or have a column that resembles another role, and are read as what they are."""
 
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.api.fit.extend import extended
-from sml_dashboard.tables.files.reading import parse_table
 from sml_dashboard.tables.frames import table_of
 from tests.support import prepared
-from tests.tables.examples import RUNS, through
+from tests.tables.examples import RUNS, through, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
 RNG = np.random.default_rng(0)
@@ -21,13 +18,9 @@ STAMPS = pd.date_range("2030", periods=120, freq="min").astype(str)
 MONTHS = {f"month_{k}": k * RUNS.a + RUNS.b**2 for k in range(1, 7)}
 
 
-def from_text(text):
-    return parse_table(io.BytesIO(text.encode()), "r.csv")
-
-
 def read(table, **wishes):
     """The inputs, the outputs, the number of runs and the times of any series."""
-    found = prepared(from_text(table.to_csv(index=False)), **wishes)
+    found = prepared(written(table.to_csv(index=False)), **wishes)
     runs = found.runs[0][-1]
     return " ".join(found.study.names), found.study.output_names, len(runs), runs.series and runs.series.times.tolist()
 
@@ -131,7 +124,7 @@ def test_a_melted_table_may_have_a_constant_or_a_time():
     ],
 )
 def test_small_files_that_might_be_read_another_way(text, columns, recwarn):
-    assert from_text(text).cells.to_dict("list") == columns and not recwarn
+    assert written(text).cells.to_dict("list") == columns and not recwarn
 
 
 def test_a_later_batch_must_have_every_input_and_any_output_that_is_no_summary():

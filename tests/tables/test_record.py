@@ -1,6 +1,5 @@
 """A record as operators write it."""
 
-import io
 from itertools import pairwise
 
 import numpy as np
@@ -9,8 +8,7 @@ import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.api.record.observations import observations_of
-from sml_dashboard.tables.files.reading import parse_table
-from tests.tables.examples import through
+from tests.tables.examples import through, written
 
 VALUES = [0.97, 1.0, np.nan, 0.9]
 MONTHLY = [(0, 1 / 12, 0.97), (1 / 12, 2 / 12, 1), (3 / 12, 4 / 12, 0.9)]
@@ -19,10 +17,6 @@ MONTHLY = [(0, 1 / 12, 0.97), (1 / 12, 2 / 12, 1), (3 / 12, 4 / 12, 0.9)]
 @pytest.fixture(scope="module")
 def farm():
     return sml.load("wind-farm")
-
-
-def written(text):
-    return parse_table(io.BytesIO(text.encode()), "r.csv")
 
 
 @pytest.mark.parametrize(

@@ -23,11 +23,13 @@ Fields = dict[str, Any]
 
 def _known(items: Sequence[Column], name: str, runs: Table) -> Fields:
     """The fields of the one with this name, or else of the one whose column it names; or nothing."""
-    found = [item for item in items if item.name == name]
+    if named := next((item for item in items if item.name == name), None):
+        return named.model_dump()
     for item in items:
         with suppress(InputError):  # A column in another unit is another quantity.
-            found += [item] if find_column(runs, item) == (find_column(runs, name) or name) else []
-    return found[0].model_dump() if found else {}
+            if find_column(runs, item) == (find_column(runs, name) or name):
+                return item.model_dump()
+    return {}
 
 
 def _input(study: Study, runs: Table, cheap: Sequence[Table], name: str) -> Fields:
@@ -67,9 +69,17 @@ def amended(study: Study, runs: Table, cheap: Sequence[Table], wishes: Wishes) -
 
 def _is_no_longer_a_share(study: Study, output: Fields, runs: Table) -> bool:
     """Whether the study's figures for it are shares, while its percentages will now be fitted as they are."""
-    was, column = _known(study.outputs, output["name"], runs), find_column(runs, output["name"])
-    changed = was.get("transform") == "probit" != output["transform"] and bool(was["target"] or study.decision)
-    return changed and column is not None and bool((finite(runs[column]) > 1).any())
+    was = _known(study.outputs, output["name"], runs)
+    if was.get("transform") != "probit" or output["transform"] == "probit" or not (was["target"] or study.decision):
+        return False
+    column = find_column(runs, output["name"])
+    return column is not None and bool((finite(runs[column]) > 1).any())
+
+
+def _keeps_its_simulator(study: Study, inputs: list[str], output: str, runs: Table) -> bool:
+    """With the same inputs, and the same first output, though perhaps under a new name."""
+    is_the_same = _known([study.output], output, runs) or not find_column(runs, study.output.name)
+    return inputs == study.names and bool(is_the_same)
 
 
 def recast(study: Study, runs: Table, changes: Fields, source: str) -> Study:
@@ -87,10 +97,7 @@ def recast(study: Study, runs: Table, changes: Fields, source: str) -> Study:
         own["target"], content["decision"] = None, None
     if content["time"] and content["time"]["output"] not in (None, *outputs):
         content["time"] = None
-    is_another = (
-        not _known([study.output], outputs[0], runs) and study.simulator and find_column(runs, study.output.name)
-    )
-    if is_another or inputs != study.names:
+    if study.simulator and not _keeps_its_simulator(study, inputs, outputs[0], runs):
         content["simulator"] = None
     if (decision := content["decision"]) and outputs[0] != study.output.name:
         decision["output"] = decision["output"] or study.output.name

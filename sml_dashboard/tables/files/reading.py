@@ -102,7 +102,7 @@ def parse_table(
     if grid.separator == ";" and mark == ".":
         _query_points(body, source)
     blanks = {name: set(column[body[name].isna()].head(_LOOKED_AT)) for name, column in texts.items()}
-    nones = tuple((name, word) for name, words in blanks.items() for word in ("None", "NA") if words == {word})
+    nones = tuple((name, word) for name, own in blanks.items() for word in ("None", "NA") if own == {word})
     blank_rows = tuple(grid.body.index[is_blank_row][: len(body)].tolist())  # A sheet may end in a million.
     unnamed, from_zero = grid.header is None or bool(numbered), bool(numbered)
     table = Table(body.infer_objects(), source, unnamed, from_zero, percents, nones, spellings, labels=labels)

@@ -17,7 +17,7 @@ from ..shapes.agreement import summary_of, summed_up_by
 from ..shapes.series import check_whole
 from ..shapes.wide import JOINED
 from ..table import SeriesCells, Table
-from ..time_words import SECONDS, time_unit
+from ..time_words import time_unit, unit_ratio
 from ..times import SERIALS
 from .units import series_in_own_units
 
@@ -31,7 +31,7 @@ def _times(series: SeriesCells, timing: Timing, like: Runs | None) -> Array:
         warn(f"{series.source}: the times from {values[0]:.12g} are taken as numbers. If they are dates, save them so.")
     even_dates = dated and are_even(values)
     counts = np.arange(1.0, len(values) + 1) if even_dates else values
-    factor = SECONDS[unit] / SECONDS[own] if unit in SECONDS and (own := time_unit(timing.unit)) else 0
+    factor = unit_ratio(unit, timing.unit)
     if (times := timing.times(counts)) is counts:  # The study's duration did not place them.
         times = values * (factor or 1)
     elif factor and not (like or np.isclose(len(values) * factor, timing.duration or 0, rtol=0.02)):

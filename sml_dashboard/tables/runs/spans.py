@@ -18,7 +18,7 @@ from ..evidence.values import is_numeric, numbers
 from ..names import plain
 from ..shapes.clocks import joined_time, time_columns
 from ..table import Table
-from ..time_words import SECONDS, is_time_alone, may_be_time, says_end, time_unit
+from ..time_words import SECONDS, is_time_alone, may_be_time, says_end, time_unit, unit_ratio
 from ..times import Times, are_calendar_years, are_monthly, has_no_year, read_times
 from ..wishes import Wishes
 
@@ -144,8 +144,7 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
             raise InputError(
                 f"{table.source} has no dates, so its times count from the start of operation. Leave that out."
             )
-        units = time_unit(found.unit), time_unit(timing.unit)
-        factor = SECONDS[units[0]] / SECONDS[units[1]] if all(units) else 1
+        factor = unit_ratio(found.unit, timing.unit) or 1
         spans, began = np.array(_numbered_spans(factor * found.values[order], times)), ""
         early = spans[1] < edges[0] if times[0] == 0 else spans[1] <= edges[0]
         if (wrong := early | (spans[0] >= edges[-1] - 1e-6 * np.ptp(edges))).any():
@@ -180,7 +179,7 @@ def record_spans(table: Table, found: list[Timed], timing: Timing, times: Array,
         return True
 
     written = own.unit if own else ""
-    converts = time_unit(written) and time_unit(timing.unit)
+    converts = unit_ratio(written, timing.unit)
     unit = "" if began else f", in {(written if converts else timing.unit) or 'the units of the study'}"
     counts_others = written not in ("", timing.unit) and not (converts or began)  # Such as steps, in a study of years.
     taken = f"{table.source}: the times are taken from '{column.name}'{unit}"
