@@ -153,6 +153,11 @@ def are_calendar_years(values: Array) -> bool:
     return bool(((values > _CALENDAR_YEARS[0]) & (values < _CALENDAR_YEARS[1]) & (values % 1 == 0)).all())
 
 
+def in_calendar_years(times: Array, unit: str) -> bool:
+    """Whether a series' times are years such as 2030, and not years since its start."""
+    return time_unit(unit) == "years" and are_calendar_years(times)
+
+
 def first_days(years: Array, parts: Any, unit: str) -> pd.DatetimeIndex:
     """Of each year's month, quarter or week, counted from 1; else of the year. The 4th of January is in week 1."""
     months = {"months": parts, "quarters": 3 * parts - 2}.get(unit, 1)

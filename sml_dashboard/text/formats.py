@@ -10,7 +10,7 @@ from ..aliases import Array
 from ..emulator.surface import Surface
 from ..study.variables import Input, value_text
 from ..tables.cells import to_number
-from ..tables.times import are_calendar_years
+from ..tables.times import in_calendar_years
 
 _COUNTED_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds", "points")
 _CURRENCY = re.compile(r"([A-Z]{0,2}[€£$¥₹]) ?(k|m|bn|K|M|B)?")
@@ -179,10 +179,17 @@ class OutputFormat:
 
 def stretch_text(start: float, end: float, times: Array, unit: str) -> str:
     """Of a series at these ``times``: 3 to 5 months, time 3 to 5, or 2032 to 2034. It may be a single time."""
-    is_dated = unit == "years" and are_calendar_years(times)
+    is_dated = in_calendar_years(times, unit)
     form, step = "z.10g" if is_dated else "z,.10g", round_step(np.ptp(times), 20)
     first, last = (format(rounded(time, step), form).replace("-", "−") for time in (start, end))
     return span_text(first, last, "" if is_dated else unit) if unit else f"time {span_text(first, last, '')}"
+
+
+def when_text(start: float, end: float, times: Array, unit: str) -> str:
+    """As `stretch_text`, with its preposition: from 3 to 5 months, at 3 months, or in 2032."""
+    if (text := stretch_text(start, end, times, unit)) != stretch_text(end, end, times, unit):
+        return f"from {text}"
+    return f"{'in' if in_calendar_years(times, unit) else 'at'} {text}"
 
 
 def significant(value: float, sign: str = "") -> str:

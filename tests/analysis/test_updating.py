@@ -108,6 +108,14 @@ def test_a_record_that_no_run_could_give_is_said_first_and_in_every_answer(timed
     assert "conflicts with the simulator" in sml.propagate(timed, found).cards[0].cautions[-1]
 
 
+def test_a_belief_that_moves_no_further_than_chance_might_take_it_is_not_said_to_stay():
+    found = sml.update(sml.load("wind-farm"), pd.Series(0.5, np.arange(1, 19) / 12))
+    learnt, told = {row[0]: row[-1] for row in found.cards[-1].table.rows}, found.to_dict()
+    generator = told["inputs"]["generator"]
+    assert generator["after"]["median"] < generator["before"]["median"] - 1 and "generator" not in told["untold"]
+    assert (learnt["Blades"], learnt["Generator"]) == ("Much", "Unclear")
+
+
 def test_a_real_farms_daily_and_monthly_records_agree_and_conflict(outside, command):
     daily, monthly = (
         json.loads(command("update", "wind-farm", outside / f"la_haute_borne_{each}.csv", "--json")[1])

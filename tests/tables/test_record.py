@@ -276,6 +276,12 @@ def test_what_a_record_covers_is_said_as_it_was_given(first, covered):
     assert sml.update(model, written("year,y\n1,1.5\n2,2.3\n3,2.4\n")).extent == f"The record covers {covered}."
 
 
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_record_at_the_series_own_uneven_times_covers_those():
+    found = sml.update(total_model(day=[0, 5, 10, 20, 40, 80]), written("day,y\n5,7\n10,14\n20,28\n"))
+    assert found.extent == "The record covers 5 to 20 days."
+
+
 def test_dates_before_the_start_are_not_taken_for_time_0():
     with pytest.warns(sml.DataWarning, match="row 2: before the start of operation"):
         record = observations_of(timed_model(year=range(10)), written("year,y\n2029,1\n2030,2\n"), "2030-01-01")

@@ -7,7 +7,7 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.study.statements import Statement
 from sml_dashboard.study.variables import Input, Output
-from sml_dashboard.text.formats import OutputFormat, stretch_text
+from sml_dashboard.text.formats import OutputFormat, stretch_text, when_text
 from sml_dashboard.text.statements import describe_statement
 
 
@@ -66,12 +66,14 @@ def test_judgements_in_a_narrow_range_keep_their_digits():
 @pytest.mark.parametrize(
     ("start", "end", "first", "unit", "text"),
     [
-        (3, 5, 0, "months", "3 to 5 months"),
-        (3, 5, 0, "", "time 3 to 5"),
-        (1, 1, 0, "years", "1 year"),
-        (2032, 2034, 2030, "years", "2032 to 2034"),
-        (2032, 2032, 2030, "hours", "2,032 hours"),
+        (3, 5, 0, "months", "from 3 to 5 months"),
+        (3, 5, 0, "", "from time 3 to 5"),
+        (1, 1, 0, "years", "at 1 year"),
+        (2032, 2034, 2030, "years", "from 2032 to 2034"),
+        (2032, 2032, 2030, "yr", "in 2032"),
+        (2032, 2032, 2030, "hours", "at 2,032 hours"),
     ],
 )
 def test_a_stretch_of_time_is_said_in_its_unit_or_in_calendar_years(start, end, first, unit, text):
-    assert stretch_text(start, end, first + np.arange(12.0), unit) == text
+    assert stretch_text(start, end, first + np.arange(12.0), unit) == text.partition(" ")[2]
+    assert when_text(start, end, first + np.arange(12.0), unit) == text

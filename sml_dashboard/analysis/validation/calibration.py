@@ -47,9 +47,10 @@ def _width(validation: Validation, count: float) -> list[Finding]:
     chance_of_less = stats.chi2.cdf(count * ratio**2, count)
     few = held < _LEAST_HELD and stats.beta.cdf(0.05, (1 - held) * count, held * count + 1) < _NARROW_LEVEL
     if few or (ratio > _NARROW and chance_of_less > 1 - _NARROW_LEVEL):
+        too_few = f", and its 95% intervals held {held:.0%} of the runs" if held < 0.95 else ""
         advice = (
-            f"Its 95% intervals held {held:.0%} of the runs, and errors were {ratio:.1f} times the size it claims. Add "
-            "runs where the errors are largest and refit; until then, read its intervals as wider than they are."
+            f"Errors were {ratio:.1f} times the size it claims{too_few}. Add runs where the errors are largest and "
+            "refit; until then, read its intervals as wider than they are."
         )
         return [Finding("bands", "its bands are too narrow", advice, True)]
     if held < _LEAST_HELD:

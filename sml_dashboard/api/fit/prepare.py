@@ -72,7 +72,7 @@ def roles_in(study: Study, runs: Table) -> list[Role]:
         for name, output in zip(columns[len(roles) :], study.outputs, strict=True)
     ]
     return roles + [
-        Role(name, "ignore", input_kind(runs[name]), remark="is not in the study")
+        Role(name, "ignore", input_kind(runs[name]), remark="is no input or output of this fit")
         for name in runs
         if name not in columns
     ]

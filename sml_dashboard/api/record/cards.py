@@ -1,5 +1,6 @@
 """An update in words: any conflict, the forecast beside the record, and what was learnt of each input."""
 
+from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
@@ -12,11 +13,11 @@ from ...errors import listing
 from ...plots.charts import Plot
 from ...plots.record import record_plot
 from ...study.evidence import Observations
-from ...study.runs import origin
+from ...study.runs import are_even, origin, stretches
 from ...study.timing import Timing
 from ...study.variables import Input
-from ...tables.times import are_calendar_years
-from ...text.formats import OutputFormat, chance, input_text, stretch_text
+from ...tables.times import in_calendar_years
+from ...text.formats import OutputFormat, chance, input_text, stretch_text, when_text
 from ...text.table import Table
 from ..result import Card
 
@@ -44,19 +45,22 @@ class RecordCards:
         timed = self._whole.timed
         self._timing = (timed and timed.study.time) or Timing()
         self._moved, self._changes = learnt(found.before, found.run.x)
-        self._moved[self._moved < _DISTANCE_BY_CHANCE / np.sqrt(found.effective_size)] = 0
+        self._by_chance = _DISTANCE_BY_CHANCE / np.sqrt(found.effective_size)
         self._changes[np.abs(self._changes) < _TRADE_BY_CHANCE / np.sqrt(found.effective_size)] = 0
         self._uncertain = np.flatnonzero(np.ptp(found.before, axis=0))
 
-    def stretch(self, start: float, end: float) -> str:
+    def stretch(self, start: float, end: float, words: Callable[..., str] = stretch_text) -> str:
+        """From the edges of spans, in the terms in which the series' times were given."""
         paths = self._whole.whole_paths
         assert paths
         times, unit, began = paths.times, self._timing.unit, origin(paths.times)
-        if unit == "years" and are_calendar_years(times):  # The first and the last year, rather than their edges.
+        if not are_even(times) and np.isin([start, end], stretches(times)).all():  # Values at those very times.
+            return words(*times[(start <= times) & (times <= end)][[0, -1]], times, unit)
+        if in_calendar_years(times, unit):  # The first and the last year, rather than their edges.
             half = times[0] - began
-            return stretch_text(start + half, max(start + half, end - half), times, unit)
+            return words(start + half, max(start + half, end - half), times, unit)
         shift = began if abs(began) < times[1] - times[0] else 0
-        return stretch_text(max(start - shift, began - shift), end - shift, times, unit)
+        return words(max(start - shift, began - shift), end - shift, times, unit)
 
     def _departures(self) -> list[str]:
         blocks, departures, said = self._found.blocks, self._found.departures, []
@@ -64,8 +68,8 @@ class RecordCards:
         for side, word in ((-1, "below"), (1, "above")):
             if blocks and len(own := np.flatnonzero(departures[:count] == side)):
                 runs = np.split(own, np.flatnonzero(np.diff(own) > 1) + 1)
-                when = listing((self.stretch(blocks.starts[each[0]], blocks.ends[each[-1]]) for each in runs), most=4)
-                said.append(f"It is {word} even the nearest runs from {when}.")
+                when = (self.stretch(blocks.starts[each[0]], blocks.ends[each[-1]], when_text) for each in runs)
+                said.append(f"It is {word} even the nearest runs {listing(when, most=4)}.")
             outputs = zip(self._record.outputs, departures[count:], strict=True)
             if titles := listing(self._whole[name].study.output.title for (name, _), own in outputs if own == side):
                 said.append(f"It is {word} even the nearest runs in {titles}.")
@@ -108,6 +112,12 @@ class RecordCards:
             record_plot(times, smoothed(bands(found.unaided), 0.006), forecast, ahead, record, self._timing.axis, label)
         ]
 
+    def _amount(self, moved: float) -> str:
+        """Learnt of an input. Where few runs are like the record, chance alone moves a belief a long way."""
+        if moved < _LITTLE:
+            return "Next to nothing"
+        return "Unclear" if moved < self._by_chance else "Some" if moved < _MUCH else "Much"
+
     @property
     def untold(self) -> list[Input]:
         paired, inputs = {item for pair in self.confounded for item in pair}, self._whole.study.inputs
@@ -122,16 +132,15 @@ class RecordCards:
     def learning(self) -> Card:
         inputs, moved, found = self._whole.study.inputs, self._moved, self._found
         order = sorted(self._uncertain, key=lambda k: -moved[k])
-        amounts = {
-            k: "Next to nothing" if moved[k] < _LITTLE else "Some" if moved[k] < _MUCH else "Much" for k in order
-        }
+        amounts = {k: self._amount(moved[k]) for k in order}
         rows = [
             [inputs[k].title, _belief(inputs[k], found.before[:, k]), _belief(inputs[k], found.run.x[:, k]), amounts[k]]
             for k in order
         ]
-        told = listing(inputs[k].title for k in order if moved[k] >= _LITTLE)
+        told = listing(inputs[k].title for k in order if amounts[k] in ("Some", "Much"))
+        nothing = "shows nothing clearly" if "Unclear" in amounts.values() else "says little"
         sentence = (
-            f"The record changes what we believe about {told}." if told else "The record says little of any one input."
+            f"The record changes what we believe about {told}." if told else f"The record {nothing} of any one input."
         )
         details = [
             f"It says next to nothing about {listing(item.title for item in self.untold)}."

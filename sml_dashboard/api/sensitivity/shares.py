@@ -15,7 +15,7 @@ from ...emulator.transforms import to_output
 from ...errors import listing
 from ...plots.charts import Plot
 from ...plots.sensitivity import effects_plot, indices_plot, through_time_plot
-from ...text.formats import OutputFormat, share_range, share_text, stretch_text
+from ...text.formats import OutputFormat, share_range, share_text, when_text
 from ...text.table import Table
 from ..basis import assumed, belief_outside, distrust
 from ..elicit.plan import noise_sentence, plan_sentence
@@ -157,7 +157,7 @@ class Shares:
         parts = []
         for leader, own in groupby(named, lambda each: leaders[each[0]]):
             start, end = times[np.concatenate(list(own))[[0, -1]]]
-            parts.append(f"{self._study.inputs[leader].title} from {stretch_text(start, end, times, timing.unit)}")
+            parts.append(f"{self._study.inputs[leader].title} {when_text(start, end, times, timing.unit)}")
         sentence = f"What moves the path most: {listing(parts, most=4)}." if parts else "No one input leads for long."
         unit = f", in {'points' if shown.unit == '%' else shown.unit}" if shown.unit else ""
         caption = f"Each plot has the standard deviation that an input causes in the mean path{unit}."

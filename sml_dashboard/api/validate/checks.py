@@ -15,7 +15,7 @@ from ...errors import counted
 from ...gp.noise.replicates import point_labels
 from ...plots import validation as plots
 from ...plots.charts import Axis, Chart, Plot, padded
-from ...text.formats import OutputFormat, stretch_text
+from ...text.formats import OutputFormat, when_text
 from ...text.table import Table
 from ..basis import advice, problems
 from ..result import Card
@@ -161,8 +161,8 @@ class Checks:
 
     def _path_sentence(self, check: PathCheck) -> str:
         start, end = check.times[check.weakest[[0, -1]]]
-        stretch = stretch_text(start, end, check.times, self._study.time.unit if self._study.time else "")
-        weakest = f"{check.inside[:, check.weakest].mean():.0%} from {stretch}"
+        when = when_text(start, end, check.times, self._study.time.unit if self._study.time else "")
+        weakest = f"{check.inside[:, check.weakest].mean():.0%} {when}"
         held = f"Through time, the 95% bands hold {check.coverage:.0%} of the values, and at their weakest {weakest}"
         return f"{held}." if check.trusted else f"{held}: too few."
 

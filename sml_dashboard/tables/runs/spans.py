@@ -19,7 +19,7 @@ from ..names import plain
 from ..shapes.clocks import joined_time, time_columns
 from ..table import Table
 from ..time_words import SECONDS, is_time_alone, may_be_time, says_end, time_unit, unit_ratio
-from ..times import Times, are_calendar_years, are_monthly, has_no_year, read_times
+from ..times import Times, are_calendar_years, are_monthly, has_no_year, in_calendar_years, read_times
 from ..wishes import Wishes
 
 _CALENDAR = {"months": 1, "quarters": 3, "years": 12}
@@ -157,8 +157,8 @@ def _spans(table: Table, timed: Timed, timing: Timing, times: Array, start: Any)
         raise InputError(f"{table.source} has one date, which does not show how long its span is. Give two or more.")
     else:
         starts, ends = _dated_spans(found.dates.tz_localize(None)[order], timed)
-        in_calendar_years = time_unit(timing.unit) == "years" and are_calendar_years(times)
-        first = _date(start) if start is not None else _date(int(times[0])) if in_calendar_years else starts[0]
+        usual = _date(int(times[0])) if in_calendar_years(times, timing.unit) else starts[0]
+        first = usual if start is None else _date(start)
         spans = origin(times) + np.array([_since(first, each, timing, table.source) for each in (starts, ends)]).clip(0)
         began = f"{first:%Y-%m-%d}"
     return spans[:, order.argsort()].clip(edges[0], edges[-1]), began

@@ -14,7 +14,7 @@ from ...plots.predictions import path_plot
 from ...study.timing import Timing
 from ...study.variables import Output
 from ...study.workshop import Pinned
-from ...text.formats import OutputFormat, chance, stretch_text
+from ...text.formats import OutputFormat, chance, when_text
 from ...text.table import Table
 from ..models import Model
 from .axis import Axis
@@ -94,5 +94,5 @@ class Course:
     def sentence(self) -> str:
         mean, high = self.bands.mean, self.average.study.output.goal == "high"
         worst = int(mean.argmin() if high else mean.argmax())
-        when = stretch_text(self.times[worst], self.times[worst], self.times, self.timing.unit)
-        return f"The mean path is {'lowest' if high else 'highest'} at {when}, where it is {self.format(mean[worst])}."
+        when = when_text(self.times[worst], self.times[worst], self.times, self.timing.unit)
+        return f"The mean path is {'lowest' if high else 'highest'} {when}, where it is {self.format(mean[worst])}."

@@ -97,6 +97,15 @@ def test_the_verdict_names_what_is_wrong(emulator, distort, problem, monkeypatch
     assert all(finding.advice for finding in verdict.findings)
 
 
+def test_bands_are_not_called_narrow_for_holding_every_run(emulator, monkeypatch):
+    result = sml.validate(emulator, known_runs(200, seed=6))
+    errors = np.random.default_rng(0).choice([-1.6, 1.6], 200)
+    latent = result.prediction.latent_mean + errors * np.sqrt(result.prediction.run_variance)
+    distorted = dataclasses.replace(result, method="leave-one-out", latent=latent, cholesky_errors=errors)
+    monkeypatch.setattr("sml_dashboard.analysis.validation.verdict.check", lambda *_: distorted)
+    assert judge(emulator).findings[0].advice.startswith("Errors were 1.6 times the size it claims. Add runs")
+
+
 def test_scores_of_a_mixture_match_integration(split):
     runs = split_runs(12, seed=7)
     result, run = sml.validate(split, runs), split.distribution(runs)
