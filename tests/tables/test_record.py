@@ -302,3 +302,10 @@ def test_a_total_in_some_years_is_that_of_their_ends_and_one_on_new_years_day_is
     assert readings(model, written("year,y\n2031,2\n2033,4\n2035,6\n")) == ([2031, 2033, 2035], [2, 4, 6])
     with pytest.warns(sml.DataWarning, match="2031-01-01 is taken as a span from 2031-01-01. If it ends one"):
         observations_of(model, written("date,y\n2031-01-01,1\n2032-01-01,2\n"))
+
+
+@pytest.mark.parametrize(("name", "first"), [("date", "2030-01-07"), ("week starting", "2030-01-01")])
+def test_weekly_readings_of_a_total_are_placed_on_their_days(name, first):
+    record = pd.DataFrame({name: pd.date_range(first, periods=3, freq="7D"), "y": [7, 14, 21]})
+    spans = observations_of(total_model(day=range(1, 29)), record, "2030-01-01").spans
+    assert [((start + end) / 2, value) for start, end, value in spans] == [(7, 7), (14, 14), (21, 21)]

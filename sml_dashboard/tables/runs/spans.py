@@ -32,7 +32,14 @@ class Timed(NamedTuple):
     times: Times | None
     """Of each row; or None if they cannot all be read."""
     of_readings: bool = False
-    """Whether a total is read at each. Uneven dates, as of inspections, then end their spans."""
+    """Whether a total is read at each."""
+
+    @property
+    def ends_spans(self) -> bool:
+        """As dates do under ``week ending``; and those on which a total is read, unless they name weeks or starts."""
+        label = str(self.column.iloc[0])
+        names_spans = re.search(r"week|wk|w/c|start|begin|from|\d\W?w\d", f"{self.column.name} {label}".lower())
+        return says_end(self.column.name) or (self.of_readings and len(label) >= len("1/1/2030") and not names_spans)
 
     @property
     def is_clear(self) -> bool:
@@ -88,7 +95,7 @@ def _months(dates: pd.DatetimeIndex) -> Array:
 
 
 def _dated_spans(dates: pd.DatetimeIndex, timed: Timed) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
-    """A date names the span that starts with it; but a month's last day, or a "week ending", that which it ends."""
+    """A date names the span that starts with it; but a month's last day, or a reading's, that which it ends."""
     if are_monthly(dates):
         length = pd.DateOffset(months=int(np.gcd.reduce([12, *np.diff(12 * dates.year + dates.month)])))
         firsts = dates.to_period("M").to_timestamp()
@@ -96,7 +103,7 @@ def _dated_spans(dates: pd.DatetimeIndex, timed: Timed) -> tuple[pd.DatetimeInde
         return starts, starts + length
     gaps = dates[1:] - dates[:-1]
     even = _step((dates - dates[0]).total_seconds().values)
-    if says_end(timed.column.name) or (timed.of_readings and not even):
+    if timed.ends_spans:
         ends = dates + pd.Timedelta(days=1 if dates.is_normalized else 0)
         return ends - gaps.min() if even else (ends[:1] - gaps[0]).append(ends[:-1]), ends
     return dates, dates + gaps.min() if even else dates[1:].append(dates[-1:] + gaps[-1])
@@ -192,8 +199,7 @@ def record_spans(table: Table, found: list[Timed], timing: Timing, times: Array,
     elif own and not (began or of_readings) and len(table) > 2 and are_even(times) and not _step(np.sort(own.values)):
         warn(f"{taken}. Those are uneven, so each row reaches back to the last. If rows are missing, add them, blank.")
     dates = own.dates if own else None
-    may_end = says_end(column.name) or (of_readings and len(str(column.iloc[0])) >= len("1/1/2030"))
-    if dates is not None and may_end and are_monthly(dates) and not dates.is_month_end.all():
+    if dates is not None and first.ends_spans and are_monthly(dates) and not dates.is_month_end.all():
         warn(
             f"{table.source}: under '{column.name}', {column.iloc[0]} is taken as a span from {dates[0]:%Y-%m}-01. "
             "If it ends one, give the last day of each."
