@@ -32,6 +32,7 @@ _NUMBER = {
     mark: re.compile(rf"([+-]?)(\d*|{_GROUPED % other})(?:[{mark}](\d*))?(?:[ed]([+-]?\d{{1,3}}))? ?(%?)")
     for mark, other in ((".", ","), (",", "."))
 }
+CURRENCY = re.compile("[$€£¥₹]")
 _WRAPPED = re.compile(r'(")(.*)"|(\[+|(?:np\.\w+|tensor|array)\(\[*)\s*([-+.\deE]+)\s*[\])]+', re.DOTALL)
 
 
@@ -95,8 +96,14 @@ def unwrapped(cell: object) -> tuple[object, str]:
     if match := _WRAPPED.fullmatch(text := str(cell)):
         return match[2] if match[1] else match[4], match[1] or match[3]
     text = re.sub(r"^\s*\((.*)\)\s*$", r"-\1", text)  # As accounts write a loss.
-    sign = re.search("[$€£¥₹]", text)
+    sign = CURRENCY.search(text)
     return (bare, sign[0]) if sign and looks_numeric(bare := text.replace(sign[0], "", 1)) else (cell, "")
+
+
+def sign_in(cells: Iterable[object]) -> str:
+    """A percent sign, or else the first of a currency, that any of them has."""
+    text = "".join(map(str, cells))
+    return "%" if "%" in text else "".join(CURRENCY.findall(text)[:1])
 
 
 def has_unit(cell: object) -> bool:

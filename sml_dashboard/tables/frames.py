@@ -16,7 +16,7 @@ from .time_words import is_time_alone, may_be_time, unit_in
 from .times import read_times
 
 _ORIGIN = "sml_dashboard"
-_REMEMBERED = ("unnamed", "from_zero", "percents", "nones", "spellings", "outputs", "blank_rows", "titled")
+_REMEMBERED = ("unnamed", "from_zero", "signs", "nones", "spellings", "outputs", "blank_rows", "titled")
 
 
 def as_frame(given: Any) -> pd.DataFrame | None:

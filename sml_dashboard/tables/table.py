@@ -1,8 +1,8 @@
 """What passes between the steps: a table that knows where its cells came from."""
 
 import re
-from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -49,8 +49,8 @@ class Table:
     """Whether it came with no header."""
     from_zero: bool = False
     """Whether it came with the numbers of its columns instead: 0, 1, 2, as pandas writes for an array."""
-    percents: tuple[Any, ...] = ()
-    """Columns whose cells had % signs, and have been divided by 100."""
+    signs: Mapping[Any, str] = field(default_factory=dict)
+    """The sign that a column's cells had: a currency's, or % if they have been divided by 100."""
     nones: tuple[tuple[Any, str], ...] = ()
     """Columns in which every blank was written as one word, such as "None", that may be a value of a category."""
     spellings: tuple[tuple[float, str], ...] = ()
@@ -85,6 +85,9 @@ class Table:
         """Whether its columns still have the names that were made up for them."""
         made_up = all(re.fullmatch(r"x\d+", str(name)) or name in self.outputs for name in self)
         return isinstance(self.cells.columns, pd.RangeIndex) or (self.unnamed and made_up)
+
+    def had_percent_signs(self, name: Any) -> bool:
+        return self.signs.get(name) == "%"
 
     def take(self, rows: Any) -> "Table":
         """By a mask, positions or a slice."""

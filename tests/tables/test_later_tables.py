@@ -11,6 +11,7 @@ from sml_dashboard.tables.files.reading import read_table
 from sml_dashboard.tables.frames import table_of
 from sml_dashboard.tables.runs.checking import to_points
 from sml_dashboard.viewmodels.data.draws import read_draws
+from sml_dashboard.viewmodels.notes import collected
 from tests.support import infer_study, prepared
 from tests.tables.examples import RUNS, through
 
@@ -88,3 +89,17 @@ def test_a_series_named_by_one_letter_is_that_of_the_studys_only_output():
     wide = through({"month": range(1, 13)}).pivot(index="a", columns="month", values="y")
     found = prepared(wide.add_prefix("M").rename_axis(columns=None).reset_index(), timed_study(columns="M"))
     np.testing.assert_allclose(found.runs[0][0].y, wide.mean(axis=1))
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "differs"),
+    [("y", "k£", True), ("y", "€", True), ("y", "£", False), ("y", "£/MWh", False), ("y (k£)", "k£", False)],
+)
+def test_a_currency_in_the_cells_is_checked_against_the_studys(tmp_path, header, unit, differs):
+    RUNS[["a", "b"]].to_csv(tmp_path / "x", index=False)
+    (tmp_path / "y").write_text("\n".join([header, *map("£{}".format, RUNS.y)]), encoding="utf-8")
+    study = sml.Study(**infer_study(RUNS).model_dump() | {"output": {"name": "y", "unit": unit}})
+    with collected() as notes:
+        found = prepared(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y"), study)
+    assert found.runs[0][0].y.tolist() == RUNS.y.tolist()
+    assert any(f"is written in £, but is read as {unit}" in note for note in notes) == differs

@@ -59,7 +59,7 @@ def output_kind(
     y, unit = results(table[name], failed), split_unit(str(name))[1]
     if not len(values := y[~np.isnan(y)]):
         return "none"
-    percent = says_percent(name) and name not in table.percents
+    percent = says_percent(name) and not table.had_percent_signs(name)
     if is_availability(name) and (not unit or says_percent(name)):
         # One impossible value is a mistake to report, not a sign that this is no share.
         return "probit" if np.mean((values >= 0) & (values <= 100)) > 0.8 else "none"
@@ -67,7 +67,7 @@ def output_kind(
     if np.nanmin(np.concatenate([y, *further])) < 0:
         return "none"
     if values.max() <= (100 if percent else 1) and (says_percent(name) or not unit):
-        hinted = says_percent(name) or name in table.percents or _SHARE.search(plain(name))
+        hinted = says_percent(name) or table.had_percent_signs(name) or _SHARE.search(plain(name))
         crowded = np.mean(values > 0.95) > 0.2 or np.count_nonzero(values == 1) > 2
         if hinted or table.headless or (crowded and (values % 1).any()):
             return "probit"

@@ -29,6 +29,7 @@ from ..cells import (
     is_word,
     looks_numeric,
     plain_numbers,
+    sign_in,
     tidy,
     to_number,
     unmarked,
@@ -85,7 +86,7 @@ def parse_table(
     if grid.header is None and len(body) > 2:
         _check_first_row(body, texts, source)
     mark = grid.mark or _decimal_mark(body, texts, grid.separator, source)
-    percents = tuple(name for name, column in texts.items() if any("%" in str(c) for c in column.head(_LOOKED_AT)))
+    signs = {name: sign for name in texts if (sign := sign_in(body[name].head(_LOOKED_AT)))}
     spellings: tuple[tuple[float, str], ...] = ()
     for name, column in texts.items():
         if not (are_grades(column.head(_LOOKED_AT)) or column.isin(words).any()):
@@ -105,7 +106,7 @@ def parse_table(
     nones = tuple((name, word) for name, own in blanks.items() for word in ("None", "NA") if own == {word})
     blank_rows = tuple(grid.body.index[is_blank_row][: len(body)].tolist())  # A sheet may end in a million.
     unnamed, from_zero = grid.header is None or bool(numbered), bool(numbered)
-    table = Table(body.infer_objects(), source, unnamed, from_zero, percents, nones, spellings, labels=labels)
+    table = Table(body.infer_objects(), source, unnamed, from_zero, signs, nones, spellings, labels=labels)
     return replace(table, blank_rows=blank_rows, titled=any(map(filled, grid.above[0 if unnamed else 1 :])))
 
 

@@ -13,11 +13,11 @@ from ...errors import InputError, listing, warn
 from ...study.runs import Runs
 from ...study.study import Study
 from ...study.variables import Input, Output, value_text
-from ..cells import each, has_unit, is_blank, is_usable, to_number, unwrapped
+from ..cells import CURRENCY, each, has_unit, is_blank, is_usable, to_number, unwrapped
 from ..evidence.failures import failed_values
 from ..evidence.matching import find_column, matching_columns
 from ..evidence.values import numbers
-from ..names import is_seed
+from ..names import is_seed, split_unit
 from ..table import Table
 from ..time_words import unit_seconds
 from ..times import seconds_in
@@ -31,6 +31,9 @@ def column_values(table: Table, name: Any, unit: str = "", *, allow_blank: bool 
     values = numbers(column, unit)
     if column.dtype.kind == "m" and unit and not unit_seconds(unit):
         warn(f"{table.source}: the durations in '{name}' are read as hours, not '{unit}'. Give a unit such as min.")
+    sign = None if split_unit(str(name))[1] else table.signs.get(name)  # A header's unit outweighs a cell's format.
+    if sign and CURRENCY.search(unit) and sign != unit.partition("/")[0].strip():
+        warn(f"{table.source}: '{name}' is written in {sign}, but is read as {unit}. If it is not, convert it.")
     blank = each(column, is_blank) if column.dtype.kind == "O" else column.isna().values
     if (wrong := ~is_usable(values) & ~(blank & allow_blank)).any():
         cell = column.iloc[position := wrong.argmax()]
@@ -63,7 +66,7 @@ def _input_values(table: Table, name: Any, item: Input) -> Array:
         return np.full(len(table), np.nan)
     values = _codes(table, name, item) if item.values else column_values(table, name, item.unit)
     in_percent = item.unit == "%" and not item.values and item.upper > max(1, 50 * values.max(initial=0))
-    if in_percent and name in table.percents:  # 5% is 0.05, unless the study's own range has it as 5.
+    if in_percent and table.had_percent_signs(name):  # 5% is 0.05, unless the study's own range has it as 5.
         values = (100 * values).round(12)
     fractions = (values % 1 > 0) & item.discrete
     if (wrong := np.isnan(values) | (fractions & (not item.takes_fractions))).any():

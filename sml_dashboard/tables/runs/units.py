@@ -25,7 +25,7 @@ def _in_percent(y: Array, table: Table, name: Any, output: Output, typical: floa
 
     Small numbers that are said to be percentages are taken as shares if only that brings them near the ``typical``.
     """
-    if name in table.percents:
+    if table.had_percent_signs(name):
         return False
     if _mostly_above_one(y):
         return True
@@ -49,7 +49,11 @@ def in_own_units(y: Array, table: Table, name: Any, output: Output, typical: flo
     refuse((y < 0) | (y > 100), f"is neither a share nor a percentage. Correct it, or {otherwise}")
     if not _in_percent(y, table, name, output, typical):
         refuse(y > 1, "is above 1, though the others are shares. Write them all as shares or as percentages")
-        if says_percent(name) and name not in table.percents and not table[name].astype(str).str.contains("%").any():
+        if (
+            says_percent(name)
+            and not table.had_percent_signs(name)
+            and not table[name].astype(str).str.contains("%").any()
+        ):
             warn(f"{table.source}: '{name}' is too small to be in percent, so 0.9 is read as 90%.")
         return y
     if not says_percent(name) and (y > 50).sum() > (y <= 50).sum():

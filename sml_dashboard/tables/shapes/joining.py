@@ -113,8 +113,8 @@ def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     if repeated:  # A crossed factor or a time is no result.
         outputs = [name for name in outputs if name == outputs[-1] or not _is_factor(runs[name], len(points))]
     source = runs.source if repeated else f"{runs.source} with {other.source}"
-    percents = (*runs.percents, *(names[name] for name in other.percents if name in names))
-    return replace(runs, source=source, outputs=tuple(outputs), percents=percents, key=key)
+    signs = {**runs.signs, **{names[name]: sign for name, sign in other.signs.items() if name in names}}
+    return replace(runs, source=source, outputs=tuple(outputs), signs=signs, key=key)
 
 
 def rises(row: pd.Series) -> bool:

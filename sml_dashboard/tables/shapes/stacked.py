@@ -60,8 +60,8 @@ def melted(table: Table, wishes: Wishes) -> Table:
     left = f", and {quoted(summaries[::-1])} left out" if summaries else ""
     warn(f"{table.source}: each cell of {len(found)} columns like '{min(found)}' is given a row of its own{left}.")
     outputs = dict.fromkeys(names.get(name, name) for name in table.outputs)
-    percents = dict.fromkeys(names.get(name, name) for name in table.percents)
-    return replace(table, cells=pd.concat(parts), outputs=tuple(outputs), percents=tuple(percents), labels=None)
+    signs = {names.get(name, name): sign for name, sign in table.signs.items()}
+    return replace(table, cells=pd.concat(parts), outputs=tuple(outputs), signs=signs, labels=None)
 
 
 def _may_tell_runs_apart(column: pd.Series, quantities: Positions) -> bool:
