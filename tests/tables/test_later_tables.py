@@ -28,7 +28,7 @@ def test_a_word_of_the_models_own_category_may_come_only_once(command, tmp_path)
     for words in (["validate", saved, path], ["propagate", saved, "--beliefs", path]):
         assert command(*words)[0] == 0
     assert command("fit", path, "--extend", saved, "--out", tmp_path / "n.json")[0] == 0
-    assert read_draws(model, "later.csv", path.read_bytes()).columns[0][-3:] == (1, 0, 2)
+    assert read_draws(model, "later.csv", path.read_bytes()).columns[0][-3:] == (0, 1, 2)
     path.write_text(path.read_text().replace("never", "nevre"))
     assert "row 31, column 'months': 'nevre' is not a number" in command("predict", saved, path)[2]
 

@@ -371,9 +371,9 @@ def test_an_index_that_counts_three_runs_of_each_batch_is_left_out():
         assert prepared(RUNS.set_axis(index)).study.names == ["a", "b"]
 
 
-def test_a_category_of_numbers_and_a_word_is_in_the_order_of_its_numbers():
+def test_a_category_of_numbers_and_a_word_keeps_the_released_order_of_its_codes():
     table = RUNS.assign(months=["12", "never", "3"] * 10)[["months", "a", "b", "y"]]
-    assert prepared(table).study.inputs[0].values == ("3", "12", "never")
+    assert prepared(table).study.inputs[0].values == ("12", "3", "never")
 
 
 def test_a_condition_in_the_name_of_a_netlogo_reporter_is_no_unit():

@@ -85,7 +85,7 @@ def is_date_column(column: pd.Series) -> bool:
 
 
 def categories(column: pd.Series) -> list[Value]:
-    """Its distinct values, in order: 3, 12, never."""
+    """Its distinct values, in order. Text goes by the alphabet, since codes and the default follow from it."""
     cells = column.dropna().unique().tolist()
     if all(map(is_truth, cells)):
         return sorted({tidy(cell) == "true" for cell in cells})
@@ -93,9 +93,7 @@ def categories(column: pd.Series) -> list[Value]:
         return [str(cell.to_pytimedelta()) for cell in sorted(cells)]
     if is_numeric(column) and np.isfinite(cells).all():
         return [cell if cell % 1 else int(cell) for cell in sorted(cells)]
-    texts = {value_text(cell) for cell in cells} - {""}
-    order = sorted((float(text) if text.isdecimal() else np.inf, text.casefold(), text) for text in texts)
-    return [text for _, _, text in order]
+    return [*sorted(set(map(value_text, cells)) - {""}, key=lambda text: (text.casefold(), text))]
 
 
 def is_category(column: pd.Series) -> bool:
