@@ -32,6 +32,7 @@ Request = dict[str, Any]
 Answer = tuple[float, list[float] | None, dict[str, Any] | None]
 
 _LONGEST_LINE = 2**16
+_FORTRAN = re.compile(r"^([-+]?[\d.]+)[dD]([-+]?\d+)$")
 
 
 def must_be_told(levels: list[str], time_step: float | None) -> list[str]:
@@ -93,7 +94,8 @@ def _answer(answer: Any, verb: str, request: Request) -> Answer:
     if not isinstance(answer, Mapping):
         return _number(answer, verb), None, None
     outputs = {str(name): _cell(name, value, verb) for name, value in answer.items()}
-    given = {"level": request["level"]} | request["kept"] | request["inputs"]
+    told = {"level": request["level"]} if isinstance(outputs.get("level"), str) else {}  # Unlike a water level.
+    given = told | request["kept"] | request["inputs"]
     for name in given.keys() & outputs.keys():
         if outputs.pop(name) != given[name]:  # An input that is merely echoed does no harm.
             raise InputError(f"The simulator {verb} '{name}', which is a column of the points. Rename one of them.")
@@ -170,7 +172,7 @@ def program(request: Request, started: Callable[[], None]) -> Answer:
             raise InputError(f"'{arguments[0]}' cannot be started: {error.strerror}. Give its full path.") from None
         if code:
             raise ChildFailure(f"exited with code {code}: {(_last_line(err) or _last_line(out))[:200]}".rstrip(": "))
-        line: Any = _last_line(out)
+        line: Any = _FORTRAN.sub(r"\1e\2", _last_line(out))
         with suppress(ValueError):
             line = json.loads(line) if line.startswith(("{", "[")) else line
         return _answer(line, "printed", request)

@@ -109,6 +109,7 @@ class Campaign:
             kept = {name: _cell(column[row]) for name, column in columns.items()}
             inputs = {name: kept.pop(name) for name in self.passed}
             kept = {name: value for name, value in kept.items() if name not in ("seed", "time_step")}
+            kept |= {} if levels is None else {"level": level}
             request = {"inputs": inputs, "kept": kept, "seed": seed, "level": level, "time_step": self.time_step}
             yield number, settings | request
 

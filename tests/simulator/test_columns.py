@@ -233,6 +233,19 @@ def test_a_column_that_is_held_back_by_its_name_is_named_unless_it_numbers_the_r
         assert ("never passes {trial}" in err) == (is_named and not passed)
 
 
+def test_a_water_level_is_an_output_unless_the_points_have_levels_and_fortran_may_print_it(command):
+    Path("mine.py").write_text("def run(inputs, seed, level): return {'level': 2 * inputs['x']}")
+    Path("p.csv").write_text("x\n1\n3\n")
+    assert command("simulate", "p.csv", "--function", "mine:run", "--out", "r.csv", "--workers", 1)[0] == 0
+    assert pd.read_csv("r.csv").level.tolist() == [2, 6]
+    text = f"'{sys.executable}' -c \"print(' {{x}}.5D+03')\" {{seed}}"
+    assert command("simulate", "p.csv", "--command", text, "--out", "f.csv", "--workers", 1)[0] == 0
+    assert pd.read_csv("f.csv").y.tolist() == [1500, 3500]
+    Path("p.csv").write_text("x,level\n1,cheap\n3,expensive\n")
+    error = command("simulate", "p.csv", "--function", "mine:run", "--out", "s.csv", "--workers", 1)[2]
+    assert "'level', which is a column of the points" in error
+
+
 def answered(answer):
     return calls._answer(answer, "returned", {"level": "expensive", "kept": {}, "inputs": {"x": 1}})
 
