@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -284,6 +285,14 @@ class Uploads(param.Parameterized):
         if not (self._runs and self.columns):
             raise InputError(self.problem or "Add a file of runs first.")
         return self._runs.study(self.columns, self.title, self.timing)
+
+    @property
+    def losses(self) -> list[str]:
+        """What a study file that was dropped loses by the edits to its columns, such as its decision."""
+        with collected() as notes, suppress(InputError):  # Saving or fitting will say what is wrong.
+            if self.given:
+                self.study()
+        return notes
 
     def study_file(self) -> str:
         study = self.study()

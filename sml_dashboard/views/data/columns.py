@@ -41,6 +41,7 @@ class ColumnsView(pn.viewable.Viewer):
         self._sources: list[Any] = []
         self._time = column()
         self._series = Text(margin=(16, 10, 0, 10))
+        self._losses = Text()
         uploads.param.watch(self._update, "columns")
         uploads.param.watch(self._show_time, "timing")
         uploads.param.watch(self._show_series, "roles")
@@ -103,6 +104,7 @@ class ColumnsView(pn.viewable.Viewer):
                 below.show("" if choice.use == "ignore" else markup.join([remark, doubt]))
             if rows is not None:
                 self._rows.objects = rows
+            self._losses.show(markup.join(map(markup.warning, self.uploads.losses)))
         finally:
             self._syncing = False
 
@@ -110,4 +112,4 @@ class ColumnsView(pn.viewable.Viewer):
         header = row(*(Text(markup.tag("b", name), width=width) for name, width in _WIDTHS.items()))
         title = linked(pn.widgets.TextInput, "Title of the study", self.uploads, "title", max_length=120, **WIDE)
         save = download("Save as a study file", "study.toml", self.uploads.study_file)
-        return column(header, self._rows, self._time, row(title, save, max_width=900))
+        return column(header, self._rows, self._losses, self._time, row(title, save, max_width=900))

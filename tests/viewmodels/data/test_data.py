@@ -4,13 +4,16 @@ from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
+import panel as pn
 import pytest
 
 import sml_dashboard as sml
 from sml_dashboard.store.library import ModelLibrary
+from sml_dashboard.store.study_file import study_text
 from sml_dashboard.viewmodels.data.fit_job import FitJob
 from sml_dashboard.viewmodels.data.saved_models import SavedModels
 from sml_dashboard.viewmodels.data.uploads import Uploads
+from sml_dashboard.views.data.columns import ColumnsView
 from sml_dashboard.views.parts.dropper import Dropper
 from tests.support import CASES, STUDY, known_runs, sampled
 
@@ -155,6 +158,16 @@ def test_wrong_choices_are_explained():
         uploads.prepare()
     uploads.edit(0, use="output")
     assert uploads.study().output_names == ["pump", "availability"]
+
+
+def test_a_decision_that_an_edit_takes_from_the_study_is_named_before_it_is_saved():
+    uploads = uploaded(mine=RUNS)
+    decision = {"target": 0.9, "value": 1, "options": [{"name": "As it is"}, {"name": "Better", "inputs": {"seal": 3}}]}
+    uploads.add("s.toml", study_text(sml.Study(**STUDY.model_dump() | {"decision": decision})).encode())
+    view = ColumnsView(uploads)
+    assert not uploads.losses and "[decision]" in uploads.study_file()
+    uploads.edit(2, use="ignore")
+    assert "decision is left out" in "".join(pane.object for pane in view.__panel__().select(pn.pane.HTML))
 
 
 def test_an_uploaded_study_cannot_read_the_servers_files():
