@@ -38,6 +38,8 @@ class Verdict:
     """The share of the variance of left-out training runs that the inputs predict."""
     exact: bool = False
     """Whether the errors are so small that the bands were not judged."""
+    coded: bool = False
+    """Whether some values look like codes, so that nothing else was judged."""
 
     @property
     def trusted(self) -> bool:
@@ -51,7 +53,7 @@ def judge(emulator: FittedModel, runs: Runs | None = None) -> Verdict:
     own = on_its_own_runs(emulator) if validation.method == "validation" else validation
     explained = _explained(own)
     if coded := _codes(emulator, validation):  # All else that is wrong would follow from those.
-        return Verdict(validation, path_check, tuple(coded), explained)
+        return Verdict(validation, path_check, tuple(coded), explained, coded=True)
     exact = bool(validation.rmse < _EXACT * own.observed.std())
     findings = [*_bands(emulator, validation, exact), *([] if exact else _scale(emulator, own)), *_sampling(emulator)]
     findings += [*_signal(emulator, explained), *shared_seeds(emulator, own), *blind_spots(emulator)]

@@ -44,8 +44,11 @@ def _answer(verdict: Verdict, topic: Topic, sound: str) -> str:
 
 
 def _answers(_: FittedModel, verdict: Verdict) -> dict[str, str]:
+    bands = (
+        "Not judged while a code is among the runs" if verdict.coded else _answer(verdict, "bands", _errors(verdict))
+    )
     return {
-        "Are the bands honest?": _answer(verdict, "bands", _errors(verdict)),
+        "Are the bands honest?": bands,
         "How much do the inputs explain?": f"{verdict.explained:.0%} of the variation between runs",
         "Can these runs show what is claimed?": _answer(verdict, "design", "no blind spot was found"),
     }

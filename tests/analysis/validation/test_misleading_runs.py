@@ -151,6 +151,7 @@ def test_a_code_in_an_input_is_named_and_is_the_only_finding():
     with pytest.warns(sml.DataWarning, match="row 5: -999 is far from every other 'a'"):
         emulator = sml.fit(runs, preset="paper")
     assert sml.validate(emulator).verdict.endswith("needs care: the value -999 looks like a code for a missing value.")
+    assert "Not judged" in repr(sml.validate(emulator)) and "the size it says" not in repr(sml.validate(emulator))
 
 
 @pytest.mark.slow
