@@ -9,6 +9,7 @@ from ...study.runs import Runs
 from ...tables.columns.guesses import may_be_input
 from ...tables.levels import split_levels
 from ...tables.runs.checking import to_runs
+from ...tables.shapes.agreement import summary_of
 from ...tables.table import Table
 from ..emulator import Emulator
 from .prepare import Prepared, read_for, roles_in
@@ -23,9 +24,9 @@ def _extended_runs(whole: Emulator, index: int, parts: dict[str, Table], failed:
             raise InputError(f"{source} has runs at the level {name}, but the model has {listing(runs)}. Correct them.")
         new = to_runs(part, whole.study, index, like=known[-1], failed=failed, cheap=name != EXPENSIVE)
         if name == EXPENSIVE and known[-1].series and not new.series:
-            own = whole.study.outputs[index]
-            mean = f" Its '{own.name}' is taken as a mean over time." if own.label.endswith("over time") else ""
-            warn(f"{source} comes with no series, so the path through time learns nothing from it.{mean}")
+            output, summary = whole.study.output_names[index], summary_of(known[-1].series, known[-1].y)
+            taken = f" Its '{output}' is taken as a {summary.kind} over time." if summary else ""
+            warn(f"{source} comes with no series, so the path through time learns nothing from it.{taken}")
         # Adding one file twice would pass its runs off as replicates that agree exactly.
         if (old := repeats(runs[name], new)).any():
             warn(f"{source}: {counted(int(old.sum()), f'{name} run')} that the model already has will be left out.")
