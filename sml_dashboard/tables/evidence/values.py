@@ -91,8 +91,9 @@ def categories(column: pd.Series) -> list[Value]:
         return sorted({tidy(cell) == "true" for cell in cells})
     if column.dtype.kind == "m":
         return [str(cell.to_pytimedelta()) for cell in sorted(cells)]
-    if is_numeric(column) and np.isfinite(cells).all():
-        return [cell if cell % 1 else int(cell) for cell in sorted(cells)]
+    if is_numeric(column):
+        values = [cell if cell % 1 else int(cell) for cell in sorted(cells)]
+        return values if np.isfinite(cells).all() else list(map(value_text, values))
     return [*sorted(set(map(value_text, cells)) - {""}, key=lambda text: (text.casefold(), text))]
 
 
