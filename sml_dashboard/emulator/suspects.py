@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..aliases import Array, Positions
 from ..gp.noise.replicates import group, point_labels
@@ -12,6 +13,8 @@ _NINES = re.compile(r"-?9{2,}(\.9+)?")
 _MOST_COPIES = 5
 _MOST_STARTS = 1000
 _BLOCK = 20
+_ROUNDING = 1e-6
+"""Of a column's range."""
 _FEWEST_VALUES = 5
 _FEWEST_DISTINCT = 8
 _BY_CHANCE = 0.2
@@ -115,13 +118,21 @@ def _shared_start(known: Positions, new: Positions) -> int:
     return len(new)
 
 
+def _unrounded(known: Array, new: Array) -> Array:
+    """The ``new`` rows, but for those that are ``known`` ones with their last digits lost, as in a spreadsheet."""
+    scale = np.where(np.ptp(known, axis=0) > 0, np.ptp(known, axis=0), 1)
+    gaps, nearest = KDTree(known / scale).query(new / scale, p=np.inf, distance_upper_bound=_ROUNDING)
+    return np.where(np.isfinite(gaps)[:, None], known[nearest % len(known)], new)
+
+
 def repeats(known: Runs, new: Runs) -> np.ndarray:
     """Which of the new runs are among the known, in inputs and output alike, where chance cannot account for it.
 
     A fresh count or rounded output often equals an old one. Those are copies only as a block of the same rows.
     """
     both = Runs.joined([known, new])
-    labels = point_labels(np.column_stack([np.nan_to_num(both.x, nan=-1), both.y]))
+    earlier, later = np.split(np.column_stack([np.nan_to_num(both.x, nan=-1), both.y]), [len(known)])
+    labels = point_labels(np.vstack([earlier, _unrounded(earlier, later)]))
     old, fresh = labels[: len(known)], labels[len(known) :]
     y = both.y[np.unique(labels, return_index=True)[1]]
     y = y[~np.isin(y, (0, 1))]

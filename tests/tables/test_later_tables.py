@@ -12,7 +12,7 @@ from sml_dashboard.tables.frames import table_of
 from sml_dashboard.tables.runs.checking import to_points
 from sml_dashboard.viewmodels.data.draws import read_draws
 from sml_dashboard.viewmodels.notes import collected
-from tests.support import infer_study, prepared
+from tests.support import infer_study, known_runs, prepared
 from tests.tables.examples import RUNS, through
 
 pytestmark = pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
@@ -103,3 +103,11 @@ def test_a_currency_in_the_cells_is_checked_against_the_studys(tmp_path, header,
         found = prepared(sml.read_runs(tmp_path / "x", outputs=tmp_path / "y"), study)
     assert found.runs[0][0].y.tolist() == RUNS.y.tolist()
     assert any(f"is written in £, but is read as {unit}" in note for note in notes) == differs
+
+
+@pytest.mark.parametrize("form", ["%.15g", "%.9g"])
+def test_the_models_own_runs_are_known_after_a_spreadsheet_has_rounded_them(tmp_path, form):
+    model = sml.fit(runs := known_runs(20, seed=1), preset="paper")
+    pd.concat([runs, runs[:3].eval("availability = availability - 1e-4")]).to_csv(tmp_path / "r", float_format=form)
+    assert len(extended(model, read_table(tmp_path / "r")).runs[0][0]) == 23
+    assert sml.validate(model, sml.read_runs(tmp_path / "r")).training_runs == 20
