@@ -9,7 +9,7 @@ from ...emulator.fitting import fit_runs
 from ...emulator.model import FittedModel
 from ...emulator.presets import chains
 from ...emulator.trajectories.fitting import fit_series, outputs_of
-from ...errors import InputError, within_memory
+from ...errors import InputError, warn, within_memory
 from ...study.levels import EXPENSIVE
 from ...study.runs import Runs
 from ...study.study import Study
@@ -57,10 +57,19 @@ def _one_level(table: Table) -> Table:
     return table
 
 
+def _held_out(table: Table) -> Table:
+    """An emulator predicts expensive runs, so only those can check it. A suggested batch may have others too."""
+    levels = split_levels(table)
+    if EXPENSIVE in levels and len(levels) > 1:
+        warn(f"{table.source}: only its expensive runs are used to check the emulator.")
+        return levels[EXPENSIVE]
+    return _one_level(table)
+
+
 def read_for(model: FittedModel, table: Table, failed: Sequence[float] | None = None) -> Table:
     """Further runs of one level, taken as the model's own were."""
     like = next((own.runs[-1] for own in model.stated if own.paths), None)
-    return recognised(_one_level(table), Wishes(failed=failed).under(model.study), like, derives=like is not None)
+    return recognised(_held_out(table), Wishes(failed=failed).under(model.study), like, derives=like is not None)
 
 
 def roles_in(study: Study, runs: Table) -> list[Role]:
@@ -95,7 +104,7 @@ def checked_levels(
 
 @within_memory()
 def prepare(runs: Table, cheap: list[Table], study: Study | None, wishes: Wishes, validation: Table | None) -> Prepared:
-    cheap, others = list(map(_one_level, cheap)), [] if validation is None else [_one_level(validation)]
+    cheap, others = list(map(_one_level, cheap)), [] if validation is None else [_held_out(validation)]
     if len(parts := split_levels(runs)) > 1 and (cheap or EXPENSIVE not in parts):
         raise InputError("The runs have a column of levels. Mark some as expensive, and give no other cheap runs.")
     *lower, runs = parts.values()
