@@ -44,6 +44,11 @@ _LOG_SECONDS = 2.0
 _ROWS_AT_ONCE = 20_000
 
 
+def query_suffix(out: Path) -> None:
+    if out.suffix.lower() in (".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".json", ".jsonl", ".mat", ".gz"):
+        warn(f"{out} is written as CSV, whatever its name. For other programs to open it, end the name in .csv.")
+
+
 def load(model: Path, output: str | None) -> "Emulator":
     emulator = sml.load(model)
     return emulator[output] if output else emulator

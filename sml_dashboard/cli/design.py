@@ -19,6 +19,7 @@ from .console import (
     WorkshopName,
     beliefs_of,
     open_workshop,
+    query_suffix,
     say,
 )
 
@@ -43,6 +44,7 @@ def emit(text: str, out: Path | None) -> None:
     elif out.is_file() and out.stat().st_size and read_text(out) != text:
         raise InputError(f"{out} exists already. Remove it, or choose another name.")
     else:
+        query_suffix(out)
         write_text(out, text)
 
 
@@ -58,6 +60,7 @@ def design(
     out: PointsOut = None,
 ) -> None:
     """Choose the first runs: nested maximin Latin hypercubes."""
+    from ..api.arguments import study_of
     from ..system.resources import bundled
     from ..tables.export import as_written, to_csv
 
@@ -65,9 +68,9 @@ def design(
         raise InputError("Give either --counts, as in --counts 295,95, or both --budget and --costs.")
     sizes = numbers(counts, "--counts", int) if counts else None
     prices = numbers(costs, "--costs") if costs else None
-    study = study or bundled("models", "wind-farm", "study.toml")
-    table = sml.design(study, sizes, budget=budget, costs=prices, cheap_share=cheap_share, seed=seed)
-    emit(to_csv(as_written(table)), out)
+    stated = study_of(study or bundled("models", "wind-farm", "study.toml"))
+    table = sml.design(stated, sizes, budget=budget, costs=prices, cheap_share=cheap_share, seed=seed)
+    emit(to_csv(as_written(table, stated)), out)
     say(f"Designed {len(table):,} runs.")
 
 
@@ -113,6 +116,6 @@ def suggest(
         raise InputError(f"{workshop} has no revealed judgement to weight by. Leave out --workshop.")
     prices = numbers(costs, "--costs") if costs else [1]
     batch = Batch.of(about, budget, prices, beliefs, whole.study.output_names, seed)
-    emit(to_csv(as_written(batch.table)), out)
+    emit(to_csv(as_written(batch.table, whole.study)), out)
     say(batch.sentence)
     warn(*batch.cards[0].cautions)

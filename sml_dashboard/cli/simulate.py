@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ..errors import InputError, counted
-from .console import Seed, progress_bar, say
+from .console import Seed, progress_bar, query_suffix, say
 
 
 def _print_farm(asked: bool) -> None:
@@ -64,6 +64,7 @@ def simulate(
         simulator = choose_simulator(table.cells, farm=farm, function=function, command=command, output=output)
         return plan_campaign(simulator, table, replicates=replicates, seed=seed, time_step=time_step)
 
+    query_suffix(out)
     campaign, journal = open_campaign(points, plan, out, trajectories)
     with closing(journal):
         try:

@@ -33,6 +33,7 @@ Answer = tuple[float, list[float] | None, dict[str, Any] | None]
 
 _LONGEST_LINE = 2**16
 _FORTRAN = re.compile(r"^([-+]?[\d.]+)[dD]([-+]?\d+)$")
+_R = re.compile(r"^\[1\] +(?=\S+$)")
 
 
 def must_be_told(levels: list[str], time_step: float | None) -> list[str]:
@@ -86,7 +87,20 @@ def _series(values: Any, verb: str) -> list[float]:
     return [_number(value, f"{verb} a series with") for value in values]
 
 
+def _by_name(answer: Any) -> Any:
+    """Numbers in a named tuple or a pandas Series are outputs, unless their labels are times."""
+    labels = (
+        answer.index if getattr(answer, "ndim", 0) == 1 and hasattr(answer, "keys") else getattr(answer, "_fields", ())
+    )
+    if len(labels) < 2 or not all(isinstance(label, str) for label in labels) or any(map(_is_series, answer)):
+        return answer
+    from ..tables.times import split_time  # It loads pandas, which most runs do without.
+
+    return answer if all(map(split_time, labels)) else dict(zip(labels, answer, strict=True))
+
+
 def _answer(answer: Any, verb: str, request: Request) -> Answer:
+    answer = _by_name(answer)
     if isinstance(answer, list | tuple) and len(answer) == 2 and _is_series(answer[1]):
         return _number(answer[0], verb), _series(answer[1], verb), None
     if _is_series(answer):
@@ -172,7 +186,9 @@ def program(request: Request, started: Callable[[], None]) -> Answer:
             raise InputError(f"'{arguments[0]}' cannot be started: {error.strerror}. Give its full path.") from None
         if code:
             raise ChildFailure(f"exited with code {code}: {(_last_line(err) or _last_line(out))[:200]}".rstrip(": "))
-        line: Any = _FORTRAN.sub(r"\1e\2", _last_line(out))
+        line: Any = _FORTRAN.sub(r"\1e\2", _R.sub("", _last_line(out)))
+        if line in ("}", "]"):
+            raise ChildFailure("printed JSON over several lines. Print it on one, with no indent")
         with suppress(ValueError):
             line = json.loads(line) if line.startswith(("{", "[")) else line
         return _answer(line, "printed", request)

@@ -174,7 +174,10 @@ class Program:
         named = {name for argument in self.identity for name in PLACEHOLDER.findall(argument)}
         needed = [*points.numbers, *must_be_told(points.levels, points.time_step)]
         if missing := [f"{{{name}}}" for name in needed if name not in named]:
-            raise InputError(f"--command never passes {listing(missing)}. Add each to it, or remove its column.")
+            quoted = " in quotation marks" if " " in "".join(missing) else ""
+            raise InputError(
+                f"--command never passes {listing(missing)}. Add each to it{quoted}, or remove its column."
+            )
         if unknown := sorted(
             f"{{{name}}}" for name in named - {*needed, *points.columns, "seed", "level"} if name.isidentifier()
         ):

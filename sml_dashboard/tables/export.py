@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from ..study.study import Study
 from .cells import are_grades, are_plain_numbers, is_formula, is_marked, is_word
 
 
@@ -12,9 +13,11 @@ def defused(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and is_formula(cell) else cell
 
 
-def _kept(column: pd.Series) -> pd.Series:
+def _kept(column: pd.Series, has_words: bool = False) -> pd.Series:
     """Numbers among text become text too. They need no mark if every value recurs, as in a design."""
     texts = [cell for cell in column.unique() if isinstance(cell, str)]
+    if has_words and (not texts or are_plain_numbers(texts)):  # Its category has, though none is among these points.
+        return column.map("'{}".format)
     odd = {text for text in texts if is_marked(text) or not is_word(text)}
     if 0 < len(texts) < column.nunique():
         return column if odd <= {"None"} and are_grades(column) else _kept(column.map(str, na_action="ignore"))
@@ -24,9 +27,12 @@ def _kept(column: pd.Series) -> pd.Series:
     return column.astype(object).map(lambda cell: f"'{cell}" if cell and cell in odd else cell)
 
 
-def as_written(points: pd.DataFrame) -> pd.DataFrame:
+def as_written(points: pd.DataFrame, study: Study | None = None) -> pd.DataFrame:
     """For points that will be read again. Text that would pass for a number or a blank, as 10% would, is marked."""
-    return pd.concat([_kept(own) if own.dtype.kind == "O" else own for _, own in points.items()], axis=1)
+    texts = {item.name: [own for own in item.values if isinstance(own, str)] for item in study.inputs} if study else {}
+    worded = [name for name, own in texts.items() if own and not are_plain_numbers(own)]
+    columns = (_kept(own, name in worded) if own.dtype.kind == "O" else own for name, own in points.items())
+    return pd.concat(columns, axis=1)
 
 
 def to_csv(table: pd.DataFrame, *, header: bool = True) -> str:

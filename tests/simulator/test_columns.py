@@ -5,6 +5,7 @@ import json
 import shutil
 import sqlite3
 import sys
+from collections import namedtuple
 from contextlib import closing
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from sml_dashboard.store.study_file import read_study
 from sml_dashboard.tables.export import as_written, to_csv
 from sml_dashboard.tables.files.reading import read_table
 from tests.support import CASES, prepared
+from tests.tables.examples import WRITERS
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 POINTS = "run,x,crews,spare,plan\n7,0.5,2,True,on request\n9,0.25,3,False,v1.0\n"
@@ -207,6 +209,50 @@ def test_a_designs_numbers_beside_a_word_are_left_unmarked_for_other_programs():
     assert "'" not in Path("d.csv").read_text()
 
 
+@pytest.mark.parametrize(
+    ("values", "given"), [(["304", "2205", "316L"], "304"), ([5, 10, "unlimited"], "5"), (["1", "2", "3"], 1)]
+)
+def test_a_value_arrives_alike_in_a_batch_that_lacks_its_categorys_words(values, given):
+    study = study_of({"output": {"name": "y"}, "inputs": [SPEED, _category("kind", values)]})
+    batch = pd.DataFrame(study.columns(np.array([[1.5, 0], [2.5, 1], [3.5, 0]])))
+    Path("d.csv").write_text(to_csv(as_written(batch, study)))
+    campaign = plan_campaign(simulators.PythonFunction("mine:run", "y"), read_table("d.csv", points=True))
+    assert next(campaign.requests(iter([0])))[1]["inputs"] == {"speed": 1.5, "kind": given}
+    Path("r.csv").write_text(to_csv(as_written(campaign.rows(np.arange(3))).assign(y=[1, 3, 2])))
+    assert prepared(sml.read_runs("r.csv"), study).runs[0][0].x[:, 1].tolist() == [0, 1, 0]
+
+
+def _requests(table):
+    campaign = plan_campaign(simulators.PythonFunction("mine:run", "y"), table)
+    return [request for _, request in campaign.requests(iter(range(len(campaign))))]
+
+
+def test_whole_numbers_in_a_workbook_arrive_as_they_do_from_text():
+    WRITERS["xlsx"](pd.DataFrame({"servers": [1, 2], "rate": [1, 2.5]}), Path("p.xlsx"))
+    assert json.dumps(_requests(read_table("p.xlsx", points=True))[0]["inputs"]) == '{"servers": 1, "rate": 1.0}'
+
+
+def test_batches_with_the_same_whole_numbers_and_other_categories_share_no_seed():
+    steel, tin = (_requests(pd.DataFrame({"crews": [1, 2], "metal": own})) for own in ("steel", "tin"))
+    assert len({request["seed"] for request in steel + tin}) == 4
+
+
+def test_a_design_and_a_suggested_batch_are_run_together_as_they_are_apart():
+    design, batch = pd.DataFrame({"x": [0.1, 0.2]}), pd.DataFrame({"x": [0.1, 0.3], "replicate": [2, 1]})
+    apart, together = _requests(design) + _requests(batch), _requests(pd.concat([design, batch]))
+    assert [own["seed"] for own in apart] == [own["seed"] for own in together]
+
+
+def test_a_name_with_a_space_a_misleading_suffix_and_indented_json_each_get_their_remedy(command):
+    Path("p.csv").write_text("flow rate\n1\n2\n")
+    Path("indents.py").write_text("import json; print(json.dumps({'y': 1}, indent=2))")
+    words = "simulate", "p.csv", "--workers", 1, "--command"
+    assert "in quotation marks" in command(*words, "sim {flow rate}", "--out", "r.csv")[2]
+    error = command(*words, f"'{sys.executable}' indents.py '{{flow rate}}' {{seed}}", "--out", "r.xlsx")[2]
+    assert "Print it on one" in error and "r.xlsx is written as CSV" in error
+    assert "d.tsv is written as CSV" in command("design", "--counts", 10, "--out", "d.tsv")[2]
+
+
 @pytest.mark.parametrize("name", ["%Cr", "#crews"])
 def test_a_first_name_that_would_start_a_comment_is_kept(name):
     design, got = _round_trip([SPEED | {"name": name}, SPEED], 12)
@@ -233,7 +279,7 @@ def test_a_column_that_is_held_back_by_its_name_is_named_unless_it_numbers_the_r
         assert ("never passes {trial}" in err) == (is_named and not passed)
 
 
-def test_a_water_level_is_an_output_unless_the_points_have_levels_and_fortran_may_print_it(command):
+def test_a_water_level_is_an_output_unless_the_points_have_levels_and_fortran_or_r_may_print_it(command):
     Path("mine.py").write_text("def run(inputs, seed, level): return {'level': 2 * inputs['x']}")
     Path("p.csv").write_text("x\n1\n3\n")
     assert command("simulate", "p.csv", "--function", "mine:run", "--out", "r.csv", "--workers", 1)[0] == 0
@@ -241,6 +287,9 @@ def test_a_water_level_is_an_output_unless_the_points_have_levels_and_fortran_ma
     text = f"'{sys.executable}' -c \"print(' {{x}}.5D+03')\" {{seed}}"
     assert command("simulate", "p.csv", "--command", text, "--out", "f.csv", "--workers", 1)[0] == 0
     assert pd.read_csv("f.csv").y.tolist() == [1500, 3500]
+    text = f"'{sys.executable}' -c \"print('[1] {{x}}.5')\" {{seed}}"
+    assert command("simulate", "p.csv", "--command", text, "--out", "R.txt", "--workers", 1)[0] == 0
+    assert pd.read_csv("R.txt").y.tolist() == [1.5, 3.5]
     Path("p.csv").write_text("x,level\n1,cheap\n3,expensive\n")
     error = command("simulate", "p.csv", "--function", "mine:run", "--out", "s.csv", "--workers", 1)[2]
     assert "'level', which is a column of the points" in error
@@ -254,6 +303,15 @@ def test_numpy_values_are_numbers_and_a_series_alone_gives_its_mean():
     assert answered(np.array([2.5])) == (2.5, None, None)
     assert answered({"cost": np.array([2.5]), "n": np.int8(3)}) == (2.5, None, {"cost": 2.5, "n": 3})
     assert answered({"stock": np.arange(3)}) == (1, [0, 1, 2], {"stock": 1})
+
+
+def test_numbers_with_names_are_outputs_unless_those_are_times():
+    outputs = {"stock": 20, "cost": 1000, "waste": 3}
+    for named in (pd.Series(outputs), namedtuple("Result", outputs)(**outputs)):
+        assert answered(named) == (20, None, outputs)
+    for labels in (["Jan", "Feb", "Mar"], ["t1", "t2", "t3"], [5, 6, 7]):
+        assert answered(pd.Series([1, 2, 6], labels)) == (3, [1, 2, 6], None)
+    assert answered(namedtuple("Result", "mean path")(3, [1, 2, 6])) == (3, [1, 2, 6], None)
 
 
 @pytest.mark.parametrize(

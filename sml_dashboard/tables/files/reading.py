@@ -80,7 +80,8 @@ def parse_table(
         body = without_summaries(Table(body, source)).cells
     body, labels = _named(grid, body, source, marks)
     texts = {name: body[name] for name in body if body[name].dtype.kind == "O"}
-    for name in [name for name, column in texts.items() if marks and _is_marked_as_text(column)]:
+    are_codes = points and len(texts) < body.shape[1]  # Only some columns of these points are marked.
+    for name in [name for name, column in texts.items() if marks and _is_marked_as_text(column, are_codes)]:
         body[name] = each(texts.pop(name), unmarked, object)
     texts = {name: _unwrapped(column, marks) for name, column in texts.items()}
     if grid.header is None and len(body) > 2:
@@ -185,13 +186,13 @@ def _is_row_names(column: pd.Series) -> bool:
     return bool(column.is_unique and (numbers.isna().all() or (numbers % 1 == 0).all()))
 
 
-def _is_marked_as_text(column: pd.Series) -> bool:
+def _is_marked_as_text(column: pd.Series, are_codes: bool) -> bool:
     """Spreadsheets put the same apostrophe before numbers, which stay numbers; but a few beside 'None are text."""
     cells = column.dropna().unique().tolist()
     if not any(map(is_marked, cells)):
         return False
     values = [tidy(cell) for cell in cells if not is_blank(cell) or (is_marked(cell) and len(cells) <= _FEW_VALUES)]
-    if are_plain_numbers(values):
+    if are_plain_numbers(values) and not (are_codes and all(map(is_marked, cells))):
         return False
     return len(cells) <= limits.CATEGORIES or not any(map(looks_numeric, cells))
 

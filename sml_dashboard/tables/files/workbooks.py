@@ -51,7 +51,9 @@ def workbook_grid(stream: BinaryIO, source: str, part: str | None) -> Grid:
             line[left : left + 1] = rows[top][left : left + 1]
     used = [number for number, row in enumerate(rows, 1) if number > start and row.count("") < len(row)]
     body = pd.DataFrame([rows[number - 1] for number in used], index=used)
-    return Grid(header, body.mask(body == "").infer_objects(), above=rows[:start])
+    body = body.mask(body == "").infer_objects()
+    whole = [k for k, own in body.select_dtypes("floating").items() if ((own % 1 == 0) & (own.abs() < 2**53)).all()]
+    return Grid(header, body.astype(dict.fromkeys(whole, "int64")), above=rows[:start])  # As they are in a CSV file.
 
 
 def _surveys(stream: BinaryIO, source: str) -> list[Survey]:

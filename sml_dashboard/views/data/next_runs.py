@@ -33,7 +33,8 @@ class NextRunsView(pn.viewable.Viewer):
         self._download.visible = False
 
     def _csv(self) -> str:
-        return to_csv(as_written(self.next_runs.batch.table)) if self.next_runs.batch else ""
+        batch = self.next_runs.batch
+        return to_csv(as_written(batch.table, self.next_runs.emulator.study)) if batch else ""
 
     async def _propose(self) -> None:
         self._status.show(markup.note("Working…"))
