@@ -128,8 +128,8 @@ def table_of(given: Any, role: str) -> Table:
     levels = [name for name in index.names if not (name is None or name in frame or is_an_array)]
     cells = pd.DataFrame(frame.reset_index(levels) if levels else frame).set_axis(rows)
     for name, kind in cells.dtypes.items():
-        if isinstance(kind, pd.ArrowDtype) or not getattr(kind, "isnative", True):  # pandas does little with these.
-            cells[name] = cells[name].astype(object)
+        if isinstance(kind, pd.ArrowDtype) or kind == np.float16 or not getattr(kind, "isnative", True):
+            cells[name] = cells[name].astype(object)  # pandas does little with these.
     for name in [name for name, kind in cells.dtypes.items() if kind.kind == "O" and kind != "str"]:
         cells[name] = _plain(cells[name])
     labels = pd.Series(index, rows) if index.name else None

@@ -28,7 +28,7 @@ _FOREIGN_MONTH = re.compile(
     re.IGNORECASE,
 )
 
-TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG})s?_?=?$|^$")
+TIMELY = re.compile(rf"(^|_)(t|time|trajectory|series|path|{_LONG}|wk|mth|qtr|yr)s?_?=?$|^$")
 """Matches a `plain` name that is empty or ends in a word for time."""
 STEP_OR_DATE = re.compile(
     r"\[?(time_?)?(step|tick)s?\]?|date(_?time)?|time_?stamp|year_?month|(year|epi|iso)_?week|yyyy(mm|ww)|(env_|sim_)?now|clock"
@@ -66,7 +66,8 @@ def unit_seconds(unit: str) -> float | None:
 def part_of_time(name: Any) -> str:
     """As `plain`; and ``doy``, ``day_of_year``, ``day_no`` and ``day_since_start`` are each ``day``."""
     word = re.sub(rf"_(of_(the_)?(year|month|day)|{_NUMBERED}|since_.+)$", "", plain(name))
-    return _ABBREVIATED.get(word, word)
+    *rest, last = word.split("_")
+    return "_".join([*rest, _ABBREVIATED.get(last, last)])
 
 
 def unit_in(name: Any) -> str:

@@ -20,6 +20,10 @@ _NUMBER = r"(?:(?:^|(?<=[t= ]))-)?\d+(?:[.,]\d+)?(?:e[+-]\d+)?"
 _CLOCK = r"(?:(\d+) days?,? ?)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
 _AM_PM = r"(\d\d?)((?::\d\d)*) ?([ap])m"
 _ISO_DURATION = r"P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?"
+_IN_LETTERS = r"(?=\d+[dhm]\D*\d)(?:(\d+)d ?)?(?:(\d+)h ?)?(?:(\d+)m(?:in)? ?)?(?:(\d+(?:\.\d+)?)s)?"
+"""In two or more parts, since 10m alone may be metres."""
+_DAYS_FIRST = r"^(?:1900-01-(\d\d) |(\d+)(?:-(?=\d\d:)|[.:](?=\d\d:\d\d:\d\d)))"
+"""As workbooks, Slurm, .NET and Plant Simulation count them."""
 _MONTH = rf"(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in MONTHS)}|sept)(?![a-z])"
 _DATE = (
     r"(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[T _]\d.*)?"
@@ -67,17 +71,23 @@ def split_time(name: Any) -> tuple[str, str] | None:
     return (f"{before}#{after}", time) if after.strip() and not time_unit(after) else (before, time + after)
 
 
-def seconds_in(cell: Any, name: Any = "") -> float | None:
-    """The length of 8:30, 1:30.25, "1 day, 8:30:00" or P1DT8H30M; or a time of day such as 8:30 PM.
+def _in_24_hours(text: str) -> str:
+    if not (clock := re.search(rf"(?<![\w:.]){_AM_PM}$", text, re.IGNORECASE)):
+        return text
+    hour = int(clock[1]) % 12 + 12 * (clock[3] in "pP")
+    return f"{text[: clock.start()]}{hour:02}{clock[2]}" + ":00" * (2 - clock[2].count(":"))
 
-    8:30 is in minutes and seconds only if its column's ``name`` says so, as ``lap (mm:ss)`` does.
+
+def seconds_in(cell: Any, name: Any = "") -> float | None:
+    """The length of 8:30, 1:30.25, "1 day, 8:30:00", 1d 8h 30m or P1DT8H30M; or a time of day such as 8:30 PM.
+
+    8:30 is in minutes and seconds only if its column's ``name`` says so, as ``lap (mm:ss)`` and ``lap (min)`` do.
     """
-    if clock := re.fullmatch(_AM_PM, text := str(cell).strip(), re.IGNORECASE):
-        text = f"{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2]}" + ":00" * (2 - clock[2].count(":"))
-    text = re.sub(r"^(?:1900-01-(\d\d) |(\d+)-(?=\d\d:))", r"\1\2 days ", text)  # As workbooks and Slurm count days.
-    if (short := re.fullmatch(r"(\d+):(\d\d(\.\d+)?)", text)) and (short[3] or layout_unit(name) == "minutes"):
+    text = re.sub(_DAYS_FIRST, r"\1\2 days ", _in_24_hours(str(cell).strip()))
+    short = re.fullmatch(r"(\d+):(\d\d(\.\d+)?)", text)
+    if short and (short[3] or (layout_unit(name) or unit_in(name)) in ("minutes", "seconds")):
         return 60 * float(short[1]) + float(short[2])
-    match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text)
+    match = re.fullmatch(_CLOCK, text) or re.fullmatch(_ISO_DURATION, text) or re.fullmatch(_IN_LETTERS, text)
     return match and float(np.dot([float(part or 0) for part in match.groups()], [86_400, 3600, 60, 1]))
 
 
@@ -225,6 +235,10 @@ def _numbers(texts: list[str], name: Any, ordered: bool) -> Times | None:
     for pattern, low, high, unit, origin in _EPOCHS:
         if re.search(pattern, plain(name)) and low < values.min() and values.max() < high:
             return _since_the_first(pd.to_datetime(values, unit=unit, origin=origin))
+    if len(values) > 3 and values.max() <= 2400 and (values % 100 < 60).all() and not are_even(np.sort(values)):
+        minutes = _running_on(values // 100 * 60 + values % 100, [1440] if ordered else [])
+        if are_even(np.sort(minutes)) and len(set(values // 100)) > 1:  # As 0745 and 0800 are on a clock.
+            return _in_a_unit(60 * minutes)
     on = _running_on(values, _CYCLES.get(unit_in(name), []) if ordered else [])
     return Times(on if are_even(on) else values, unit_in(name))
 
@@ -244,5 +258,5 @@ def read_times(labels: Sequence[Any], name: Any, source: str, *, ordered: bool =
         if dates is not None and dates.notna().all():
             return _since_the_first(dates)
     dated = all(is_date(text) or _DIGITS.fullmatch(text) for text in texts)
-    spaced = [re.sub(r"(?<=^\d{8})(?=\d)|(?<=-\d\d)_", "T", text) for text in texts]
+    spaced = [re.sub(r"(?<=^\d{8})(?=\d)|(?<=-\d\d)_", "T", _in_24_hours(text)) for text in texts]
     return (dated and _dates(spaced, unit_in(name), source)) or _numbers(texts, name, ordered)

@@ -186,7 +186,7 @@ def test_a_remark_beside_the_series_is_left_out(tmp_path):
     runs, series = study_runs(np.random.default_rng(0))
     runs.to_csv(tmp_path / "r.csv", index=False)
     pd.DataFrame(series).add_prefix("month_").assign(remark="fine").to_csv(tmp_path / "s.csv", index=False)
-    with pytest.warns(sml.DataWarning, match="'remark' is at no time"):
+    with pytest.warns(sml.DataWarning, match="at no time is left out: 'remark'"):
         assert sml.read_runs(tmp_path / "r.csv", trajectories=tmp_path / "s.csv").shape == (14, 9)
 
 

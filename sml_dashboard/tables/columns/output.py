@@ -11,7 +11,15 @@ import numpy as np
 from ...emulator.suspects import strays
 from ...errors import InputError, warn
 from ...study.timing import OVERALL
-from ..evidence.bookkeeping import is_note, is_run_label, is_run_number, is_time_stamp, may_be_run_time, variables
+from ..evidence.bookkeeping import (
+    is_best_so_far,
+    is_note,
+    is_run_label,
+    is_run_number,
+    is_time_stamp,
+    may_be_run_time,
+    variables,
+)
 from ..evidence.dependence import FEWEST_RUNS, follows, is_needed, is_planned, is_stratified, looks_designed, thinned
 from ..evidence.matching import find_column
 from ..evidence.values import finite, is_numeric, numbers
@@ -120,7 +128,7 @@ def usual_output(table: Table, given: list[Any]) -> Any:
     if (found := find_column(free, "availability")) is not None:
         return found
     stamps = [name for name in free if free[name].dtype.kind != "m" and is_time_stamp(free[name])]
-    names = [name for name in free if not (is_run_number(free[name]) or name in stamps)]
+    names = [name for name in free if not (is_run_number(free[name]) or name in stamps or is_best_so_far(free, name))]
     names = [name for name in names if not (is_note(free[name]) and (len(names) > 2 or free[name].nunique() == 1))]
     if not (numeric := [name for name in names if is_numeric(free[name])]):
         raise InputError(f"{table.source} has no column of numbers. Give a column for each input and the output.")

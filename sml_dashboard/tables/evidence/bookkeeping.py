@@ -104,6 +104,15 @@ def step_count(table: Table) -> Any | None:
     return "[step]" if "[step]" in table else "Step" if {"RunId", "Step"} <= set(table) else None
 
 
+def is_best_so_far(table: Table, name: Any) -> bool:
+    """Whether it is the running least or greatest of another column, as an optimiser's log has."""
+    own = table[name]
+    if own.dtype.kind != "f" or not (own.is_monotonic_increasing or own.is_monotonic_decreasing) or own.nunique() < 2:
+        return False
+    others = (other for _, other in table.cells.select_dtypes("number").items() if not other.equals(own))
+    return any(own.equals(other.cummax().ffill()) or own.equals(other.cummin().ffill()) for other in others)
+
+
 def bookkeeping(table: Table, name: Any) -> str | None:
     """What a column looks like, if it tells of the running of the simulator and not of what was simulated."""
     column = table[name]
@@ -113,6 +122,8 @@ def bookkeeping(table: Table, name: Any) -> str | None:
         return "the time that a run took, or a time of day" if column.dtype.kind == "m" else "a time stamp"
     if is_note(column) or name == step_count(table):
         return "a note on how or where a run went"
+    if is_best_so_far(table, name):
+        return "the best result so far"
     if is_duration(name) and is_numeric(column) and not looks_designed(finite(column)):
         return "the time that a run took, or its memory"
     return None

@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 from collections.abc import Sequence
-from itertools import islice, zip_longest
+from itertools import compress, islice, zip_longest
 from typing import Any, BinaryIO, TextIO
 
 import pandas as pd
@@ -217,13 +217,14 @@ def _grid(text: TextIO, source: str) -> Grid:
         raise InputError(
             f"{source}{row}: a row has more cells than the others, or a quotation mark is left open. Correct that row."
         ) from None
-    short = body[0].notna() & body[width - 1].isna() & (separator == _SPACES and width > 2)
-    if short := [row for row, cell in body[0][short].items() if not str(cell).startswith(("#", "%", "//"))]:
+    may_be_short = body[0].notna() & body[width - 1].isna() & (separator == _SPACES and width > 2)
+    suspects = compress(enumerate(_from(text, start)), may_be_short) if may_be_short.any() else ()
+    if short := [k for k, line in suspects if len(line.split()) < width and not re.match(r"\s*(#|%|//)", line)]:
         if aligned := _aligned(_from(text, start), len(body), width):
             body = pd.read_csv(aligned, sep="\t", low_memory=False, **options)
         elif header:
-            row = start + 1 + short[0]
-            warn(f"{source}, row {row}: spaces cannot show which cell is missing, so it is taken as the last.")
+            where = f"{source}, row {start + 1 + short[0]}"
+            warn(f"{where}: spaces cannot show which cell is missing, so it is taken as the last.")
     if (blank := body.isna().all(axis=1)).any():
         lines_and_blanks = zip_longest(islice(_from(text, start), len(body)), blank, fillvalue="")
         body = body[[bool(line.strip()) or not is_blank_row for line, is_blank_row in lines_and_blanks]]

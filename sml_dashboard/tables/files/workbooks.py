@@ -99,6 +99,7 @@ def _chosen(book: Any, surveys: dict[str, Survey], source: str, part: str | None
         if len(tables) > 1:
             text = f"{source} has tables on the sheets {listing(tables)}. Which is wanted?"
             remedy = f"Name one, as in '{source}#{max(tables, key=lambda name: surveys[name].area)}'."
+            remedy += " If another has the results, give it in the same way to --outputs."
             raise Unclear(Question("part", text, {name: name for name in tables}, remedy, assumed=False))
         names = tables or [name for name in names if surveys[name].uncalculated] or names
     if not names:

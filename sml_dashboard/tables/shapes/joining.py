@@ -57,7 +57,7 @@ def _with_rest(points: Table, runs: Table, rest: Table, places: Positions) -> Ta
     if runs is not points:
         kept = [name for name in rest if name in kept or is_label(name) or _is_factor(rest[name], len(points))]
     if left := [name for name in rest if not (name in kept or is_label(name) or bookkeeping(rest, name))]:
-        warn(f"{rest.source}: {quoted(left)} is at no time, and is left out.")
+        warn(f"{rest.source}: what is at no time is left out: {quoted(left)}.")
     for name, values in _in_order(rest.cells[kept], places, len(runs)).items():
         runs = runs.with_column(name, values)
     return runs

@@ -116,10 +116,10 @@ def _numbers_in(column: pd.Series, pattern: str = r"\d{1,15}") -> list[pd.Series
 
 
 def _spellings(column: pd.Series) -> list[pd.Series]:
-    """Labels without any folder and extension, as out/north.csv is north; and then the numbers in them."""
+    """Labels without case, folder and extension, as out/north.csv is north; and then the numbers in them."""
     if column.dtype.kind != "O":
         return [column]
-    stems = each(column, lambda cell: re.sub(r".*[/\\]|\.[a-zA-Z]\w{0,6}$", "", value_text(cell)), object)
+    stems = each(column, lambda cell: re.sub(r".*[/\\]|\.[a-zA-Z]\w{0,6}$", "", value_text(cell)).lower(), object)
     return [pd.Series(stems, name=column.name), *_numbers_in(column)]
 
 

@@ -81,7 +81,7 @@ def _times(table: Table, written: pd.Series, run: Positions) -> tuple[Positions,
             raise InputError(f"{where}: '{total}' is no time. Remove its rows.")
         if not ordered:
             raise InputError(f"{where}: values such as '{labels[0]}' cannot be read as times. {remedy}")
-        warn(f"{where}: '{labels[0]}' to '{labels[-1]}' are taken as even times, in the order of the rows.")
+        warn(f"{where}: '{labels[0]}' to '{labels[-1]}' are taken as even times, in the order of the rows. {remedy}")
         return place, labels, Times(np.arange(1.0, len(labels) + 1))
     if ordered and np.ptp(np.sign(np.diff(times.values))) > 1:
         # A year may start in July. Its months alone then keep the order, as they come round.
@@ -233,6 +233,8 @@ def down_rows(
     run_numbers = (name for name in table if plain(name).startswith("run") and is_bookkeeping(name))
     if not named and any(filled[name].is_unique for name in run_numbers):
         return None  # Every row has a run's number of its own.
+    if any(map(is_bookkeeping, table)):  # Modelica writes a row twice at an event, and at the end.
+        filled = filled.take(~(filled.cells == filled.cells.shift()).all(axis=1).to_numpy())
     doubt, is_split = None, True
     for clock in clocks_of(filled, wishes, named) if len(filled) >= 2 * FEWEST_TIMES else ():
         timed = filled.with_column(clock.name, clock.times).without(clock.parts[:-1])

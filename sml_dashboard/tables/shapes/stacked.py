@@ -11,7 +11,7 @@ from ... import limits
 from ...aliases import Positions
 from ...errors import listing, warn
 from ..evidence.bookkeeping import may_number_runs
-from ..evidence.matching import quoted
+from ..evidence.matching import find_column, quoted
 from ..evidence.values import is_numeric, numbers
 from ..names import is_label, plain, plain_words
 from ..sizes import check_shape
@@ -77,7 +77,9 @@ def unstacked(table: Table, wishes: Wishes, *, expected: bool = False) -> Table:
     They must be asked for; or stand beside a ``value``, and be ``expected`` or hold the inputs too. Otherwise the
     names may be those of a category, and are taken so until the user says.
     """
-    names = next((name for name in table if _NAMES.fullmatch(plain(name)) and table[name].dtype.kind == "O"), None)
+    texts = [name for name in table if table[name].dtype.kind == "O"]
+    absent = [name for name in wishes.outputs if find_column(table, name) is None]
+    names = next((name for name in texts if _NAMES.fullmatch(plain(name)) or table[name].isin(absent).any()), None)
     if not names or table.series or table[names].isna().any():
         return table
     numeric = (name for name in list(table)[::-1] if is_numeric(table[name]))
