@@ -26,10 +26,11 @@ from ..study.study import Study
 from ..tables.evidence.matching import quoted
 from ..tables.files.reading import read_table
 from ..tables.frames import as_frame, table_of
+from ..tables.names import plain
 from ..tables.runs.draws import to_draws
 from ..tables.shapes.series import check_size
 from ..tables.table import Table
-from ..tables.time_words import may_be_time
+from ..tables.time_words import is_time_alone, may_be_time
 
 Points: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Any] | Array
 A_TABLE = "a DataFrame, such as read_runs(path) or to_frame() returns"
@@ -123,9 +124,19 @@ def series_table(given: Any) -> Table:
             raise
         except (TypeError, ValueError):
             raise InputError("Give the trajectories as a table or an array, with a row for each run.") from None
+    is_by_time = frame.index.dtype.kind in "mM" or (frame.index.name and is_time_alone(frame.index.name))
+    if is_by_time and len(frame) == frame.shape[1]:  # In any other shape, the count of runs shows it.
+        warn("The trajectories are taken to have a row for each run, though their index is a time. If not, give .T.")
     if (time := frame.columns.name) and may_be_time(time):  # As a pivot table has it.
         frame = frame.rename(columns=lambda label: f"{time} {label}" if isinstance(label, Real) else label)
     return table_of(frame, "trajectories")
+
+
+def _by_name(point: Any, study: Study) -> Any:
+    """A row of a table as a mapping, if it is a named tuple or the like whose fields name every input."""
+    fields = getattr(point, "_fields", None) or getattr(getattr(point, "dtype", None), "names", None)
+    fields = list(fields or (point.keys() if hasattr(point, "keys") and not isinstance(point, Mapping) else ()))
+    return dict(zip(fields, point, strict=True)) if set(map(plain, study.names)) <= set(map(plain, fields)) else point
 
 
 def points_table(points: Any, study: Study) -> Table:
@@ -136,11 +147,12 @@ def points_table(points: Any, study: Study) -> Table:
         return table_of(frame, "points")
     needed = sum(not (item.inferred and item.values) for item in study.inputs)
     try:
+        points = _by_name(points, study)
         if isinstance(points, Mapping | pd.Series):
             columns = np.broadcast_arrays(*map(np.atleast_1d, dict(points).values()))
             frame = pd.DataFrame(dict(zip(dict(points), columns, strict=True)))
-        elif len(points) and isinstance(points[0], Mapping):
-            frame = pd.DataFrame(points)
+        elif len(points) and isinstance(_by_name(points[0], study), Mapping):
+            frame = pd.DataFrame([_by_name(each, study) for each in points])
         else:
             array = np.asarray(points, dtype=object if any(item.values for item in study.inputs) else float)
             words = needed == 1 and any(isinstance(cell, str | bool) for cell in array.flat)
