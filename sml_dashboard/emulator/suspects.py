@@ -13,8 +13,7 @@ _NINES = re.compile(r"-?9{2,}(\.9+)?")
 _MOST_COPIES = 5
 _MOST_STARTS = 1000
 _BLOCK = 20
-_ROUNDING = 1e-6
-"""Of a column's range."""
+_FEWEST_ROUNDED = 3
 _FEWEST_VALUES = 5
 _FEWEST_DISTINCT = 8
 _BY_CHANCE = 0.2
@@ -118,11 +117,31 @@ def _shared_start(known: Positions, new: Positions) -> int:
     return len(new)
 
 
+def _rounding(rows: Array) -> Array:
+    """How far each value may have moved, if its column was rounded to some decimals or significant digits."""
+    sizes = 10 ** np.floor(np.log10(np.abs(rows), where=rows != 0, out=np.full(rows.shape, -300.0)))
+    steps = np.zeros(rows.shape)
+    for digits in range(12, -1, -1):
+        for step in (sizes / 10**digits, np.full(rows.shape, 0.1**digits)):
+            fits = (np.abs(rows - np.round(rows / step) * step) <= 1e-14 * np.abs(rows)).all(axis=0)
+            steps = np.maximum(steps, step * fits)
+    return 0.501 * steps + 1e-12 * np.abs(rows) + 1e-100
+
+
 def _unrounded(known: Array, new: Array) -> Array:
-    """The ``new`` rows, but for those that are ``known`` ones with their last digits lost, as in a spreadsheet."""
-    scale = np.where(np.ptp(known, axis=0) > 0, np.ptp(known, axis=0), 1)
-    gaps, nearest = KDTree(known / scale).query(new / scale, p=np.inf, distance_upper_bound=_ROUNDING)
-    return np.where(np.isfinite(gaps)[:, None], known[nearest % len(known)], new)
+    """The ``new`` rows (runs, inputs + 1), less any rounding of those that are ``known``, as in a spreadsheet.
+
+    A fresh result may round to an old one, but not to most of those at the points that were run again.
+    """
+    known, reach = np.unique(known, axis=0), _rounding(new)
+    scale = np.maximum(reach.max(axis=0), 1e-15 * np.abs(known).max(axis=0))
+    ours, theirs, within = known / scale, new / scale, {"p": np.inf, "distance_upper_bound": 1}
+    nearest = KDTree(ours).query(theirs, **within)[1] % len(known)
+    is_old = (np.abs(known[nearest] - new) <= reach).all(axis=1)
+    if (found := len(np.unique(nearest[is_old]))) < _FEWEST_ROUNDED:
+        return new
+    run_again = np.isfinite(KDTree(np.unique(theirs[:, :-1], axis=0)).query(ours[:, :-1], **within)[0])
+    return np.where(is_old[:, None], known[nearest], new) if found >= 0.8 * run_again.sum() else new
 
 
 def repeats(known: Runs, new: Runs) -> np.ndarray:

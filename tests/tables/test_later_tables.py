@@ -7,6 +7,8 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.api.arguments import study_of
 from sml_dashboard.api.fit.extend import extended
+from sml_dashboard.emulator.suspects import repeats
+from sml_dashboard.study.runs import Runs
 from sml_dashboard.tables.files.reading import read_table
 from sml_dashboard.tables.frames import table_of
 from sml_dashboard.tables.runs.checking import to_points
@@ -105,9 +107,25 @@ def test_a_currency_in_the_cells_is_checked_against_the_studys(tmp_path, header,
     assert any(f"is written in £, but is read as {unit}" in note for note in notes) == differs
 
 
-@pytest.mark.parametrize("form", ["%.15g", "%.9g"])
+@pytest.mark.parametrize("form", ["%.15g", "%.9g", "%.4g", "%.3g", "%.3f"])
 def test_the_models_own_runs_are_known_after_a_spreadsheet_has_rounded_them(tmp_path, form):
     model = sml.fit(runs := known_runs(20, seed=1), preset="paper")
-    pd.concat([runs, runs[:3].eval("availability = availability - 1e-4")]).to_csv(tmp_path / "r", float_format=form)
+    pd.concat([runs, runs[:3].eval("availability = availability - 2e-3")]).to_csv(tmp_path / "r", float_format=form)
     assert len(extended(model, read_table(tmp_path / "r")).runs[0][0]) == 23
     assert sml.validate(model, sml.read_runs(tmp_path / "r")).training_runs == 20
+
+
+@pytest.mark.parametrize("decimals", [1, 15])
+def test_fresh_replicates_that_round_to_old_results_by_chance_are_kept(decimals):
+    rng = np.random.default_rng(0)
+    x, (old, new) = rng.random((60, 2)), rng.normal(0, 0.1, (2, 60))
+    new[0] = old[0] + 1e-9
+    assert (new.round(1) == old.round(1)).sum() > 10
+    assert not repeats(Runs(x, old), Runs(x, new.round(decimals))).any()
+
+
+def test_runs_on_a_grid_of_round_numbers_are_not_taken_for_their_neighbours():
+    rng = np.random.default_rng(0)
+    x, grid = rng.random((60, 1)), np.arange(1, 10)[:, None] / 10
+    old, new = Runs(x, 0.2 * x[:, 0] + rng.normal(0, 0.003, 60)), Runs(grid, (0.2 * grid[:, 0]).round(2))
+    assert not repeats(old, new).any()
