@@ -80,5 +80,7 @@ def test_levels_that_do_not_suit_the_call_or_the_model(one_level):
     both = pd.concat([known_runs(12, seed=k).assign(level=own) for k, own in enumerate(["cheap", "expensive"], 5)])
     with pytest.warns(sml.DataWarning, match="only its expensive runs are used"):
         assert sml.validate(one_level, both).runs.y.tolist() == both.availability[12:].tolist()
+    with pytest.warns(sml.DataWarning, match="has only cheap runs"):
+        sml.validate(one_level, both[:12])
     with pytest.raises(sml.InputError, match="has runs at the level cheap, but the model has expensive"):
         extended(one_level, table_of(known_runs(9, seed=5).assign(level="cheap"), "runs"))

@@ -63,6 +63,8 @@ def _held_out(table: Table) -> Table:
     if EXPENSIVE in levels and len(levels) > 1:
         warn(f"{table.source}: only its expensive runs are used to check the emulator.")
         return levels[EXPENSIVE]
+    if EXPENSIVE not in levels and len(levels) == 1:
+        warn(f"{table.source} has only cheap runs, which cannot check an emulator of expensive ones. Give those.")
     return _one_level(table)
 
 
