@@ -11,8 +11,10 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import asdict, is_dataclass
+from decimal import Decimal
 from functools import cache
 from importlib import import_module
 from numbers import Integral, Real
@@ -52,9 +54,16 @@ def wind_farm(request: Request, started: Callable[[], None]) -> Answer:
     return mean, trajectory.tolist(), None
 
 
+def _scalar(value: Any) -> Any:
+    """The one value of an array, or of a list as R writes it in JSON. That of a masked array is None."""
+    if getattr(value, "size", None) == 1:
+        return None if getattr(value, "recordmask", False) else value.item()
+    return value[0] if isinstance(value, list) and len(value) == 1 else value
+
+
 def _number(answer: Any, verb: str) -> float:
     try:
-        number = math.nan if isinstance(answer, bool) else float(answer.item() if hasattr(answer, "item") else answer)
+        number = math.nan if isinstance(answer, bool) else float(_scalar(answer))
     except (TypeError, ValueError):
         number = math.nan
     if not math.isfinite(number):
@@ -64,8 +73,7 @@ def _number(answer: Any, verb: str) -> float:
 
 def _cell(name: str, value: Any, verb: str) -> Any:
     """One of several outputs. A missing one is None, and does not fail the run."""
-    value = value.item() if getattr(value, "size", None) == 1 else value
-    if isinstance(value, Real):
+    if isinstance(value := _scalar(value), Real | Decimal):
         return None if not math.isfinite(value) else int(value) if isinstance(value, Integral) else float(value)
     if value is None or isinstance(value, str):
         return value
@@ -88,15 +96,22 @@ def _series(values: Any, verb: str) -> list[float]:
 
 
 def _by_name(answer: Any) -> Any:
-    """Numbers in a named tuple or a pandas Series are outputs, unless their labels are times."""
-    labels = (
-        answer.index if getattr(answer, "ndim", 0) == 1 and hasattr(answer, "keys") else getattr(answer, "_fields", ())
-    )
+    """A dataclass holds outputs; and so do a named tuple and a pandas Series of numbers, unless by time."""
+    if is_dataclass(answer) and not isinstance(answer, type) and not hasattr(answer, "__float__"):
+        return asdict(answer)
+    is_labelled = getattr(answer, "ndim", 0) == 1 and hasattr(answer, "keys")
+    labels = answer.index if is_labelled else getattr(answer, "_fields", ())
     if len(labels) < 2 or not all(isinstance(label, str) for label in labels) or any(map(_is_series, answer)):
         return answer
     from ..tables.times import split_time  # It loads pandas, which most runs do without.
 
     return answer if all(map(split_time, labels)) else dict(zip(labels, answer, strict=True))
+
+
+def _flattened(outputs: Mapping[Any, Any], stem: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested names are joined by dots, as in a JSON file."""
+    for name, value in outputs.items():
+        yield from _flattened(value, f"{stem}{name}.") if isinstance(value, Mapping) else [(f"{stem}{name}", value)]
 
 
 def _answer(answer: Any, verb: str, request: Request) -> Answer:
@@ -107,7 +122,7 @@ def _answer(answer: Any, verb: str, request: Request) -> Answer:
         return fmean(series := _series(answer, verb)), series, None
     if not isinstance(answer, Mapping):
         return _number(answer, verb), None, None
-    outputs = {str(name): _cell(name, value, verb) for name, value in answer.items()}
+    outputs = {name: _cell(name, value, verb) for name, value in _flattened(answer)}
     told = {"level": request["level"]} if isinstance(outputs.get("level"), str) else {}  # Unlike a water level.
     given = told | request["kept"] | request["inputs"]
     for name in given.keys() & outputs.keys():

@@ -114,10 +114,17 @@ def write_tables(campaign: Campaign, journal: Journal, out: Path, trajectories: 
     The series of a user's simulator go into numbered columns, unless they have a file of their own.
     """
     lengths, built_in = journal.lengths(), isinstance(campaign.simulator, WindFarm)
+    stored = partial(journal.outputs, campaign.simulator.output, _ROWS_AT_ONCE)
+    cells = (cell for _, rows in stored() for row in rows for cell in row.items())
+    # A series that one run lacks is no column.
+    names = list(dict.fromkeys(name for name, value in cells if value is not None or not lengths))
+    if names and len(campaign.awaited) > 1 and (lacking := [name for name in campaign.awaited if name not in names]):
+        warn(
+            f"{out} has results under {listing(map(repr, names))}, and none for {listing(map(repr, lacking))}. "
+            "Have the simulator give each output by name, or name its only one with --output."
+        )
 
     def outputs() -> Iterator[pd.DataFrame]:
-        stored = partial(journal.outputs, campaign.simulator.output, _ROWS_AT_ONCE)
-        names = list(dict.fromkeys(name for _, rows in stored() for row in rows for name in row))
         series = _series(campaign, journal, JOINED) if lengths and not (trajectories or built_in) else iter(())
         for numbers, rows in stored():
             results = pd.DataFrame(

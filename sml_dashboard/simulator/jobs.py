@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,8 @@ class Campaign:
     replicates: int
     seed: int
     time_step: float | None
+    awaited: list[str]
+    """The blank columns that end the points, as a suggested batch has one for each output."""
 
     def __len__(self) -> int:
         return len(self.points) * self.replicates
@@ -179,4 +182,5 @@ def plan_campaign(
     # Rows that repeat one another are further replicates; the large step keeps them clear of numbered ones.
     repeats = points.groupby(keys, sort=False).cumcount().to_numpy()
     first_replicates = first.astype(np.int64) * replicates + repeats.astype(np.int64) * 2**40
-    return Campaign(simulator, points, shown, passed, levels, first_replicates, replicates, seed, time_step)
+    awaited = [str(name) for name in takewhile(lambda name: table[name].isna().all(), list(table)[::-1])][::-1]
+    return Campaign(simulator, points, shown, passed, levels, first_replicates, replicates, seed, time_step, awaited)

@@ -7,6 +7,8 @@ import sqlite3
 import sys
 from collections import namedtuple
 from contextlib import closing
+from dataclasses import make_dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -303,6 +305,30 @@ def test_numpy_values_are_numbers_and_a_series_alone_gives_its_mean():
     assert answered(np.array([2.5])) == (2.5, None, None)
     assert answered({"cost": np.array([2.5]), "n": np.int8(3)}) == (2.5, None, {"cost": 2.5, "n": 3})
     assert answered({"stock": np.arange(3)}) == (1, [0, 1, 2], {"stock": 1})
+
+
+def test_a_masked_value_is_missing_and_never_the_number_behind_it():
+    hidden = np.ma.array([1.0, 2, 3], mask=[0, 1, 0])
+    for answer in (hidden[1], hidden[1:2], hidden):
+        with pytest.raises(calls.ChildFailure, match="not a finite number"):
+            answered(answer)
+    assert answered({"a": hidden[:1], "b": hidden[1]}) == (1, None, {"a": 1, "b": None})
+
+
+def test_outputs_may_be_nested_in_a_dataclass_or_each_in_a_list():
+    result = make_dataclass("Result", ["cost", "wait"])(Decimal("2.5"), {"mean": [3], "max": 4})
+    assert answered(result) == (2.5, None, {"cost": 2.5, "wait.mean": 3, "wait.max": 4})
+
+
+def test_an_output_that_a_batch_awaits_is_missed_and_a_series_that_one_run_lacks_is_no_column(command):
+    Path("p.csv").write_text("x,cost,life\n1,,\n2,,\n")
+    Path("mine.py").write_text(
+        "def lone(inputs, seed): return 1\n"
+        "def both(inputs, seed): return {'cost': 1, 'life': 2, 'path': [1, 2, 3] if inputs['x'] == 2 else None}"
+    )
+    words = "simulate", "p.csv", "--workers", 1, "--function"
+    assert "under 'life', and none for 'cost'" in command(*words, "mine:lone", "--out", "r.csv")[2]
+    assert "none for" not in command(*words, "mine:both", "--out", "s.csv")[2] and "path" not in pd.read_csv("s.csv")
 
 
 def test_numbers_with_names_are_outputs_unless_those_are_times():
