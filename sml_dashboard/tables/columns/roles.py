@@ -67,7 +67,7 @@ def assign_roles(table: Table, others: Sequence[Table], wishes: Wishes, held_out
     used = [name for name, guess in guesses.items() if guess.is_input]
     if idle := set(kinds) - set(used):
         raise InputError(f"'{idle.pop()}' is given a kind, but is no input. For an output, give a transform.")
-    if not (inputs or wishes.outputs or table.outputs or is_availability(outputs[0])):
+    if ran.any() and not (inputs or wishes.outputs or table.outputs or is_availability(outputs[0])):
         ask_about_rival(table, outputs[0], used)
 
     def guessed(role: object, kind: object) -> tuple[str, ...]:

@@ -95,6 +95,8 @@ def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     other = _labelled(_unstacked(points, _as_a_column(other, len(points)), wishes))
     # A suggested batch ends in a blank column for each output.
     points = points.without(name for name in shared_columns(points, other).values() if points[name].isna().all())
+    earlier = points.cells[[name for name in points.outputs if name in other]]  # As from another batch's file.
+    points = points.without(earlier)
     labels = [name for name in other if _is_no_result(other[name])]
     results = [name for name in other if name not in labels] or list(other)
     numeric = [name for name in results if is_numeric(other[name])] or results
@@ -110,6 +112,12 @@ def join_outputs(points: Table, other: Table, wishes: Wishes) -> Table:
     runs = _with_rest(points, runs, rest, places)
     for name, values in _in_order(other.cells[list(names)], places, len(runs)).items():
         runs = runs.with_column(names[name], values)
+    for name, known in earlier.items():
+        if repeated or name not in runs or (known.notna() & runs[name].notna() & (known != runs[name])).any():
+            raise InputError(
+                f"{other.source} and another file give the same runs a different '{name}'. Keep one of them."
+            )
+        runs = runs.with_column(name, known.fillna(runs[name]))
     if repeated:  # A crossed factor or a time is no result.
         outputs = [name for name in outputs if name == outputs[-1] or not _is_factor(runs[name], len(points))]
     source = runs.source if repeated else f"{runs.source} with {other.source}"
