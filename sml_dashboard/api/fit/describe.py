@@ -72,7 +72,7 @@ def _describe_series(emulator: FittedModel) -> list[str]:
         names = listing((each.study.output.name for each in emulator.derived), most=len(emulator.derived))
         said.append(f"Outputs from the series: {names}.")
     if not (study.time and study.time.period):
-        said.append("For each period's mean and the worst of them, name a period in the study.")
+        said.append("For each period's mean and the worst of them, give a period in the study or the Data tab.")
     return said
 
 

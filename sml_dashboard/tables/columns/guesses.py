@@ -88,9 +88,13 @@ def _why_no_input(table: Table, name: Any, others: Sequence[Table]) -> str | Non
     return next((f"holds text, but is not in {other.source}" for other, own in found if own is None), None)
 
 
-def may_be_input(table: Table, name: Any) -> bool:
-    """Whether it has a few values that recur, or one throughout, and is no note or label."""
-    return not bookkeeping(table, name) and (table[name].nunique() == 1 or is_category(table[name]))
+def may_be_input(table: Table, name: Any, inputs: Sequence[Any]) -> bool:
+    """Whether it is no note or label, and has one value, a few that recur, or many that are free of the ``inputs``."""
+    column = table[name]
+    if bookkeeping(table, name) or counts_rows(column):
+        return False
+    is_free = is_numeric(column) and len(table) >= FEWEST_RUNS and follows(table, name, inputs) < 0.25
+    return column.nunique() == 1 or is_category(column) or (is_free and looks_designed(finite(column)))
 
 
 def _is_output_too(table: Table, name: Any, inputs: list[Any], outputs: list[Any], after: bool) -> bool:
