@@ -9,7 +9,7 @@ import sml_dashboard as sml
 from sml_dashboard.text.formats import OutputFormat
 from tests.browser.driver import open_tab
 from tests.browser.test_dashboard import MARKUP
-from tests.support import CASES, known_mean, mixed_runs, sampled
+from tests.support import CASES, known_mean, known_runs, mixed_runs, sampled
 
 
 def drop(page, name, content, place=0):
@@ -98,6 +98,12 @@ def test_a_batch_is_suggested_exported_and_taken_back(link_to, visit, emulator):
     expect(
         page.locator(".demand").get_by_text(f"SML, fitted to {45 + sum(~cheap)} expensive runs and {90 + sum(cheap)}")
     ).to_be_visible()
+    more = known_runs(9, seed=7).assign(availability=lambda runs: runs.availability.mask(runs.index < 2, -1))
+    drop(page, "more.csv", more.to_csv(index=False).encode(), place=1)
+    expect(page.get_by_text("The refit starts once")).to_be_visible()
+    page.get_by_role("button", name="Confirm").click()
+    expect(page.locator(".demand").get_by_text("SML, fitted to 52 expensive runs and 90")).to_be_visible()
+    expect(page.get_by_text("This refit does not have results.csv")).to_be_visible()
 
 
 def test_a_text_column_and_two_outputs_from_the_drop_to_explore(link_to, visit, emulator):

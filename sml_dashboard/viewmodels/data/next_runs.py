@@ -1,24 +1,17 @@
 """Proposing a batch for the model on show, and taking its results back."""
 
-import io
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 
 import param
 
 from ...api.decide.conclusion import Conclusion
 from ...api.design import Batch
-from ...api.fit.extend import extended
-from ...api.fit.prepare import Prepared
 from ...api.record.update import beliefs_under
 from ...api.require import Requirement
 from ...elicitation.opinions import Opinions
 from ...errors import InputError
 from ...study.levels import level_names
-from ...tables.files.reading import parse_table
-from ...tables.wishes import words_of
 from ..models import Model
-from ..notes import collected
 
 Aims = Mapping[str, Callable[[], Requirement | Conclusion]]
 
@@ -35,7 +28,7 @@ class NextRuns(param.Parameterized):
         self.costs: dict[str, float | None] = {name: 10.0**number for number, name in enumerate(names)}
         """Starting values only: the user knows what a run costs."""
         super().__init__(budget=20 * 10.0 ** (len(names) - 1))
-        self.emulator, self._stored = model.emulator, model.stored
+        self.emulator, self.stored = model.emulator, model.stored
         self.opinions, self.aims = opinions, aims
         self.batch: Batch | None = None
 
@@ -49,9 +42,3 @@ class NextRuns(param.Parameterized):
         about = self.aims[self.aim]() if self.aim else self.emulator.each[self.output]
         self.batch = Batch.of(about, self.budget, costs, beliefs, self.emulator.study.output_names)
         return self.batch
-
-    def with_results(self, name: str, content: bytes) -> Prepared:
-        with collected() as notes:
-            table = parse_table(io.BytesIO(content), name, words=words_of(self._stored.study))
-            prepared = extended(self._stored, table)
-        return replace(prepared, notes=notes)

@@ -33,8 +33,8 @@ _FORMS = (
     "You can also drop a study file (.toml) or a model (.json)."
 )
 _COLUMNS = (
-    "With no study file, each role and kind is a guess. Experts are asked about an unknown; a choice is yours to "
-    "make. Ranges become the sliders' limits."
+    "A role or kind is a guess, unless a study file gives it. Experts are asked about an unknown; a choice is yours "
+    "to make. Ranges become the sliders' limits."
 )
 _MAKE_ROOM_BELOW = "Bokeh.index.find_one(button)?.el.scrollIntoView({block: 'center'})"
 _BUNDLED = {

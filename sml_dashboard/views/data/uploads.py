@@ -15,6 +15,7 @@ from ..parts.text import Text
 from ..parts.widgets import button, widget
 
 _UNCHOSEN = "Choose…"
+_REPLACES = "Its roles, kinds and labels replace any edits that were made before it was dropped."
 
 
 def _blocking(lead: str, text: str) -> str:
@@ -22,7 +23,7 @@ def _blocking(lead: str, text: str) -> str:
     return markup.warning(text and markup.tag("b", lead) + f" {text}")
 
 
-def _asked(question: Question, chosen: str | None, answer: Callable[[str], None]) -> pn.Column:
+def question_view(question: Question, chosen: str | None, answer: Callable[[str], None]) -> pn.Column:
     shown = chosen or question.default
     labels = [*([] if shown else [_UNCHOSEN]), *question.answers]
     control = widget(pn.widgets.Select, "Answer", hide_label=True, options=labels, value=shown or _UNCHOSEN, width=340)
@@ -58,13 +59,16 @@ class FilesView(pn.viewable.Viewer):
         uploads = self.uploads
         parts = [self._file(name) for name in uploads.roles]
         if given := uploads.given:
-            title = Text(markup.tag("b", f"Study file: {given.title}"), align="center")
+            title = Text(markup.tag("b", f"Study file: {given.title}") + markup.note(_REPLACES), align="center")
             parts.append(row(title, button("Remove", uploads.forget_study)))
         books, questions = uploads.files.books.items(), uploads.questions.items()
         self._place.objects = [
             *map(self._refusal, uploads.files.refused),
-            *(_asked(book.question, book.answer, partial(uploads.choose, name)) for name, book in books),
-            *(_asked(each, uploads.answers.get(topic), partial(uploads.answer, topic)) for topic, each in questions),
+            *(question_view(book.question, book.answer, partial(uploads.choose, name)) for name, book in books),
+            *(
+                question_view(each, uploads.answers.get(topic), partial(uploads.answer, topic))
+                for topic, each in questions
+            ),
             Text(markup.join([_blocking("Not ready to fit.", uploads.problem), *map(markup.warning, uploads.notes)])),
             *parts,
         ]

@@ -10,6 +10,7 @@ import pytest
 import sml_dashboard as sml
 from sml_dashboard.store.library import ModelLibrary
 from sml_dashboard.store.study_file import study_text
+from sml_dashboard.tables.wishes import Question, Unclear
 from sml_dashboard.viewmodels.data.fit_job import FitJob
 from sml_dashboard.viewmodels.data.saved_models import SavedModels
 from sml_dashboard.viewmodels.data.uploads import Uploads
@@ -247,6 +248,20 @@ def test_an_upload_that_fails_in_any_way_leaves_a_message():
     status, data = Mock(), {"name": "big.csv", "chunk": 1, "total_chunks": 1, "data": b"1"}
     Dropper(receive, status)._process_event(Mock(event_name="upload_event", data=data))
     assert "big.csv could not be read" in status.show.call_args.args[0]
+
+
+def test_a_refusal_outlasts_the_other_files_of_its_drop_and_names_no_flag(monkeypatch):
+    def receive(name, content):
+        if name == "book":
+            raise Unclear(Question("part", "Which sheet?", {}, "Give --flag."))
+
+    dropper, said = Dropper(receive, status := Mock()), []
+    for name, now in (("book", 100), ("good", 101), ("later", 200)):
+        monkeypatch.setattr("sml_dashboard.views.parts.dropper.monotonic", lambda now=now: now)
+        data = {"name": name, "chunk": 1, "total_chunks": 1, "data": b"1"}
+        dropper._process_event(Mock(event_name="upload_event", data=data))
+        said.append(status.show.call_args.args[0])
+    assert "Which sheet? Save the table" in said[0] == said[1] and not said[2]
 
 
 def two_series_and_a_result():
