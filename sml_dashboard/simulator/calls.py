@@ -62,8 +62,9 @@ def _scalar(value: Any) -> Any:
 
 
 def _number(answer: Any, verb: str) -> float:
+    value = _scalar(answer)
     try:
-        number = math.nan if isinstance(answer, bool) else float(_scalar(answer))
+        number = math.nan if isinstance(answer, bool) else float(value.item() if hasattr(value, "item") else value)
     except (TypeError, ValueError):
         number = math.nan
     if not math.isfinite(number):

@@ -10,6 +10,7 @@ from contextlib import closing
 from dataclasses import make_dataclass
 from decimal import Decimal
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -302,7 +303,7 @@ def answered(answer):
 
 
 def test_numpy_values_are_numbers_and_a_series_alone_gives_its_mean():
-    assert answered(np.array([2.5])) == (2.5, None, None)
+    assert answered(np.array([2.5])) == answered(SimpleNamespace(item=lambda: 2.5)) == (2.5, None, None)
     assert answered({"cost": np.array([2.5]), "n": np.int8(3)}) == (2.5, None, {"cost": 2.5, "n": 3})
     assert answered({"stock": np.arange(3)}) == (1, [0, 1, 2], {"stock": 1})
 
