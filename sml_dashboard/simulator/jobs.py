@@ -66,7 +66,7 @@ class Campaign:
 
     @property
     def further(self) -> list[str]:
-        """The inputs that are not numbers."""
+        """Inputs that play no part in a run's seed, such as text."""
         return [name for name in self.passed if name not in self.points]
 
     def without_further(self) -> "Campaign":
@@ -100,7 +100,6 @@ class Campaign:
         names, values, settings = list(self.points), self.points.to_numpy(), self.simulator.settings
         levels = None if self.levels is None else self.levels.to_numpy()
         columns = {name: self.shown[name].to_numpy() for name in self.shown}
-        further = self.further
         for number in numbers:
             row, extra = divmod(number, self.replicates)
             inputs = dict(zip(names, values[row].tolist(), strict=True))
@@ -108,11 +107,9 @@ class Campaign:
             # A run is known by what it is, not by its row, so batches made apart never share a seed.
             replicate = int(self.first_replicates[row]) + extra
             identity = [self.seed, sorted(inputs.items()), level, self.time_step, replicate]
-            kept = {name: _cell(column[row]) for name, column in columns.items()}
-            if not (values[row] % 1).any():  # Whole numbers recur in other batches, beside other categories.
-                identity += sorted((name, kept[name]) for name in further)
             # 31 bits, which MATLAB and R both accept.
             seed = int.from_bytes(hashlib.sha256(json.dumps(identity).encode()).digest()[:4]) >> 1
+            kept = {name: _cell(column[row]) for name, column in columns.items()}
             inputs = {name: kept.pop(name) for name in self.passed}
             kept = {name: value for name, value in kept.items() if name not in ("seed", "time_step")}
             kept |= {} if levels is None else {"level": level}

@@ -235,9 +235,13 @@ def test_whole_numbers_in_a_workbook_arrive_as_they_do_from_text():
     assert json.dumps(_requests(read_table("p.xlsx", points=True))[0]["inputs"]) == '{"servers": 1, "rate": 1.0}'
 
 
-def test_batches_with_the_same_whole_numbers_and_other_categories_share_no_seed():
-    steel, tin = (_requests(pd.DataFrame({"crews": [1, 2], "metal": own})) for own in ("steel", "tin"))
-    assert len({request["seed"] for request in steel + tin}) == 4
+@pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
+def test_a_batch_with_the_same_whole_numbers_and_other_categories_gets_new_seeds():
+    crews = {"name": "crews", "type": "integer", "lower": 1, "upper": 4}
+    study = study_of({"output": {"name": "y"}, "inputs": [crews, _category("metal", list("uvwxyz"))]})
+    design = sml.design(study, [12])
+    model = sml.fit(design.assign(y=design.crews + np.sin(np.arange(12))), study=study, preset="paper")
+    assert len({request["seed"] for request in _requests(design) + _requests(sml.suggest(model, 8).table)}) == 20
 
 
 def test_a_design_and_a_suggested_batch_are_run_together_as_they_are_apart():

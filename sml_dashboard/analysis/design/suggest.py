@@ -17,6 +17,7 @@ from ...errors import InputError, counted, listing
 from ...gp.noise.replicates import Groups
 from ...gp.threads import blas_threads
 from ...study.levels import level_names
+from ...study.study import Study
 from ...study.variables import Input
 from ..beliefs import InputDistribution, overhanging, sobol
 from .aims import Aim, everywhere
@@ -78,13 +79,10 @@ def _greedily(
     costs: Array,
     budget: float,
 ) -> tuple[Array, float]:
-    """Rows of (level, inputs, replicate number), dearest level first, and their cost."""
+    """Rows of (level, inputs, whether it was run before), dearest level first, and their cost."""
     level, x = np.repeat(np.arange(len(sets)), list(map(len, sets))), np.vstack(sets)
     keys = [(n, *point) for n, point in zip(used[level].tolist(), x.tolist(), strict=True)]
-    made: Counter[tuple[float, ...]] = Counter()
-    for n in used.tolist():
-        for point, count in zip(groups[n].x.tolist(), groups[n].count, strict=True):
-            made[n, *point] = int(count)
+    made = {(n, *point) for n in used.tolist() for point in groups[n].x.tolist()}
     price, bonus = costs[used[level]], np.where([key in made for key in keys], _REPLICATE_BONUS, 1)
     rows: list[tuple[float, ...]] = []
     spent = 0.0
@@ -96,10 +94,24 @@ def _greedily(
         best = int(np.where(affordable, bonus * sum(each.gains() for each in offers) / price, -1).argmax())
         for each in offers:
             each.add(best, level[best], x[best])
-        made[keys[best]] += 1
+        rows.append((*keys[best], keys[best] in made))
+        made.add(keys[best])
         spent, bonus[best] = spent + price[best], _REPLICATE_BONUS
-        rows.append((*keys[best], made[keys[best]]))
     return np.array(sorted(rows, key=lambda row: -row[0])), spent
+
+
+def _replicate_numbers(chosen: Array, groups: Sequence[Groups], study: Study) -> list[int]:
+    """For rows of (level, inputs). Text plays no part in a seed, so runs that differ only in that are counted on."""
+    seeded = [k for k, item in enumerate(study.inputs) if not any(isinstance(own, str) for own in item.values)]
+    made: Counter[tuple[float, ...]] = Counter()
+    for level, own in enumerate(groups):
+        for point, count in zip(own.x[:, seeded].tolist(), own.count, strict=True):
+            made[level, *point] += int(count)
+    numbers = []
+    for key in map(tuple, chosen[:, [0, *(k + 1 for k in seeded)]].tolist()):
+        made[key] += 1
+        numbers.append(made[key])
+    return numbers
 
 
 def suggest(
@@ -149,13 +161,13 @@ def suggest(
     table = pd.DataFrame(study.columns(chosen[:, 1:-1]))
     levels = np.array(names)[chosen[:, 0].astype(int) - unoffered]
     extra = {"level": levels} if len(names) > 1 else {}
-    extra["replicate"] = chosen[:, -1].astype(int)
+    extra["replicate"] = np.array(_replicate_numbers(chosen[:, :-1], groups, study), dtype=int)
     extra |= dict.fromkeys(outputs or study.output_names, np.full(len(table), np.nan))
     counts = {name: int(np.sum(levels == name)) for name in reversed(names)}
     return Batch(
         pd.concat([table, pd.DataFrame(extra)], axis=1),
         counts,
-        int(np.sum(chosen[:, -1] > 1)),
+        int(chosen[:, -1].sum()),
         float(spent),
         gain,
         aim.subject,
