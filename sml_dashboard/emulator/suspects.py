@@ -14,6 +14,8 @@ _MOST_COPIES = 5
 _MOST_STARTS = 1000
 _BLOCK = 20
 _FEWEST_ROUNDED = 3
+_NEAR = 0.05
+"""Of a column's range: the most that rounding is taken to move a value."""
 _FEWEST_VALUES = 5
 _FEWEST_DISTINCT = 8
 _BY_CHANCE = 0.2
@@ -117,31 +119,37 @@ def _shared_start(known: Positions, new: Positions) -> int:
     return len(new)
 
 
-def _rounding(rows: Array) -> Array:
-    """How far each value may have moved, if its column was rounded to some decimals or significant digits."""
-    sizes = 10 ** np.floor(np.log10(np.abs(rows), where=rows != 0, out=np.full(rows.shape, -300.0)))
-    steps = np.zeros(rows.shape)
-    for digits in range(12, -1, -1):
-        for step in (sizes / 10**digits, np.full(rows.shape, 0.1**digits)):
-            fits = (np.abs(rows - np.round(rows / step) * step) <= 1e-14 * np.abs(rows)).all(axis=0)
-            steps = np.maximum(steps, step * fits)
-    return 0.501 * steps + 1e-12 * np.abs(rows) + 1e-100
+def _rounding(values: Array) -> Array:
+    """How far each may have moved in being rounded: half a unit of its last digit, or what single precision loses."""
+    leading = 10 ** np.floor(np.log10(np.abs(values), where=values != 0, out=np.full(values.shape, -200.0)))
+    reach = 1e-7 * np.abs(values) * (values == values.clip(-1e38, 1e38).astype(np.float32))
+    for unit in (leading / 10**digits for digits in range(14)):
+        is_multiple = np.abs(values - np.round(values / unit) * unit) <= 1e-15 * np.abs(values)
+        reach = np.maximum(reach, 0.501 * unit * is_multiple)
+    return np.where(values == 0, np.median(reach, axis=0), reach + 1e-13 * np.abs(values))
+
+
+def _twins(rows: Array, others: Array, scale: Array) -> Positions:
+    """For each of the ``rows``, the nearest of the ``others`` if one may be the other, rounded; or else -1."""
+    found = KDTree(others / scale).query(rows / scale, p=np.inf, distance_upper_bound=_NEAR)[1] % len(others)
+    agree = np.abs(rows - others[found]) <= np.maximum(_rounding(rows), _rounding(others[found]))
+    return np.where(agree.all(axis=1), found, -1)
 
 
 def _unrounded(known: Array, new: Array) -> Array:
-    """The ``new`` rows (runs, inputs + 1), less any rounding of those that are ``known``, as in a spreadsheet.
+    """The ``new`` rows (runs, inputs + 1), with those that are ``known`` but for rounding spelled as they were.
 
-    A fresh result may round to an old one, but not to most of those at the points that were run again.
+    A fresh result may round to an old one, but not to nearly all of those at the points that were run again.
     """
-    known, reach = np.unique(known, axis=0), _rounding(new)
-    scale = np.maximum(reach.max(axis=0), 1e-15 * np.abs(known).max(axis=0))
-    ours, theirs, within = known / scale, new / scale, {"p": np.inf, "distance_upper_bound": 1}
-    nearest = KDTree(ours).query(theirs, **within)[1] % len(known)
-    is_old = (np.abs(known[nearest] - new) <= reach).all(axis=1)
-    if (found := len(np.unique(nearest[is_old]))) < _FEWEST_ROUNDED:
+    known, scale = np.unique(known, axis=0), np.where(np.ptp(known, axis=0) > 0, np.ptp(known, axis=0), 1)
+    rows, row = np.unique(new, axis=0, return_inverse=True)
+    twins = _twins(rows, known, scale)
+    order = np.abs((rows - known[twins]) / scale).max(axis=1).argsort(kind="stable")
+    twins[np.delete(order, np.unique(twins[order], return_index=True)[1])] = -1  # A run has one, the closest.
+    if (found := np.count_nonzero(twins >= 0)) < _FEWEST_ROUNDED:
         return new
-    run_again = np.isfinite(KDTree(np.unique(theirs[:, :-1], axis=0)).query(ours[:, :-1], **within)[0])
-    return np.where(is_old[:, None], known[nearest], new) if found >= 0.8 * run_again.sum() else new
+    run_again = _twins(known[:, :-1], np.unique(rows[:, :-1], axis=0), scale[:-1]) >= 0
+    return np.where(twins[:, None] >= 0, known[twins], rows)[row] if found >= 0.95 * run_again.sum() else new
 
 
 def repeats(known: Runs, new: Runs) -> np.ndarray:

@@ -129,3 +129,26 @@ def test_runs_on_a_grid_of_round_numbers_are_not_taken_for_their_neighbours():
     x, grid = rng.random((60, 1)), np.arange(1, 10)[:, None] / 10
     old, new = Runs(x, 0.2 * x[:, 0] + rng.normal(0, 0.003, 60)), Runs(grid, (0.2 * grid[:, 0]).round(2))
     assert not repeats(old, new).any()
+
+
+@pytest.mark.parametrize("rounded", [lambda own: own.round(3), lambda own: own.astype(np.float32).astype(float)])
+def test_either_table_may_be_the_rounded_one_and_its_fresh_rows_need_not_be(rounded):
+    rng = np.random.default_rng(0)
+    x, y = rng.uniform(1, 2, (40, 2)), rng.normal(5, 1, 40)
+    mixed = Runs(np.vstack([rounded(x[:30]), x[30:]]), np.append(rounded(y[:30]), y[30:]))
+    for known, new in ((Runs(x[:30], y[:30]), mixed), (mixed.take(np.arange(40) < 30), Runs(x, y))):
+        assert repeats(known, new).tolist() == [True] * 30 + [False] * 10
+
+
+def test_an_old_run_accounts_for_only_one_row_that_is_near_it():
+    x = np.random.default_rng(0).uniform(1, 2, (30, 2))
+    y = np.append(20, 100 * x[1:, 0] - 90)
+    new = Runs(np.vstack([x[:1], x]).round(4), np.append(20.4, y).round(4))
+    assert repeats(Runs(x, y), new).tolist() == [False] + [True] * 30
+
+
+def test_replicates_of_a_count_are_known_after_their_inputs_are_rounded():
+    rng = np.random.default_rng(0)
+    x, y = rng.uniform(1, 2, (10, 2)).repeat(6, axis=0), 1.0 * rng.poisson(2, 60)
+    assert repeats(Runs(x, y), Runs(x.round(3), y)).all()
+    assert not repeats(Runs(x, y), Runs(x.round(3), 1.0 * rng.poisson(2, 60))).any()
