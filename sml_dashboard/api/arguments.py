@@ -148,10 +148,12 @@ def points_table(points: Any, study: Study) -> Table:
     needed = sum(not (item.inferred and item.values) for item in study.inputs)
     try:
         points = _by_name(points, study)
+        if isinstance(points, pd.Series) and len(study.inputs) == 1 and points.index.dtype.kind in "iu":
+            points = points if isinstance(points.name, Integral) else points.tolist()  # A row, or else a column.
         if isinstance(points, Mapping | pd.Series):
             columns = np.broadcast_arrays(*map(np.atleast_1d, dict(points).values()))
             frame = pd.DataFrame(dict(zip(dict(points), columns, strict=True)))
-        elif len(points) and isinstance(_by_name(points[0], study), Mapping):
+        elif len(points) and all(isinstance(_by_name(each, study), Mapping) for each in points):
             frame = pd.DataFrame([_by_name(each, study) for each in points])
         else:
             array = np.asarray(points, dtype=object if any(item.values for item in study.inputs) else float)

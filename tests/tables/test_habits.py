@@ -101,6 +101,20 @@ def test_rows_whose_fields_have_names_are_taken_by_those(rows_of):
     assert to_points(points_table(rows[0], study), study).tolist() == right[:1]
 
 
+def test_plain_tuples_may_follow_a_named_one_and_a_column_of_one_input_is_several_points():
+    study, single = infer_study(RUNS), infer_study(RUNS[["a", "y"]])
+    rows = [next(RUNS[["a", "b"]].itertuples(index=False)), (0.5, 0.25)]
+    assert to_points(points_table(rows, study), study)[1].tolist() == [0.5, 0.25]
+    assert to_points(points_table(RUNS.a[:2], single), single)[:, 0].tolist() == RUNS.a[:2].tolist()
+
+
+def test_a_code_in_a_series_is_still_named_when_runs_that_stop_early_are_said_to_have_finished():
+    table = through({"time": range(6)})[:-2]
+    table.loc[table.run == 1, "y"] = -1
+    with pytest.warns(sml.DataWarning, match="row 1: -1 in a series is taken as a true value"):
+        prepared(table, failed=[])
+
+
 def test_a_square_frame_of_series_with_a_row_for_each_time_is_queried():
     square = pd.DataFrame(np.eye(4), pd.date_range("2030", periods=4))
     with pytest.warns(sml.DataWarning, match="though their index is a time"):

@@ -47,7 +47,8 @@ def _extended_runs(whole: Emulator, index: int, parts: dict[str, Table], failed:
         _query_size(source, output, runs[name], new)
         # Adding one file twice would pass its runs off as replicates that agree exactly.
         if (old := repeats(runs[name], new)).any():
-            warn(f"{source}: {counted(int(old.sum()), f'{name} run')} that the model already has will be left out.")
+            count, whose = counted(int(old.sum()), f"{name} run"), f" of '{output}'" if whole.stated[1:] else ""
+            warn(f"{source}: {count}{whose} that the model already has will be left out.")
         runs[name] = Runs.joined([runs[name], new.take(~old)])
     return list(runs.values())
 

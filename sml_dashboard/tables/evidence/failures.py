@@ -135,11 +135,14 @@ def without_failures(table: Table, wishes: Wishes) -> Table:
 def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarray:
     """Which runs have a failure code in their series. One that is given, and may be a true value, must end it."""
     values = series.numbers.values
-    if wishes.failed is None:
+    if not wishes.failed:
         codes, clear = failure_codes(values[is_usable(values)])
-        if not (failed := _holding(values, codes)).all():
+        failed = _holding(values, codes) & (not _holding(values, codes).all())
+        if wishes.failed is None and failed.any():
             _ask(table, series.name if series.long else "the series", values, codes, codes if clear else [])
-        return failed & (clear and not failed.all())
+        elif clear and failed.any():  # "None" may have been the answer about runs that stop early.
+            warn(f"{table.places(failed)}: {codes[0]:g} in a series is taken as a true value. If it is not, remove it.")
+        return failed & (clear and wishes.failed is None)
     rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]
     codes = [code for code in wishes.failed if code and rest.size and not rest.min() < code < rest.max()]
     has_gaps = np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)

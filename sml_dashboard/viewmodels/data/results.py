@@ -9,7 +9,7 @@ from ...api.fit.prepare import Prepared
 from ...errors import InputError
 from ...tables.files.reading import parse_table
 from ...tables.wishes import Question, Unclear, words_of
-from ..notes import collected
+from ..notes import collected, with_every_code
 
 _TOPICS = "part", "failed"
 """The model has settled any other."""
@@ -43,6 +43,8 @@ class Results:
             return None
         for question in (each for each in asked if each.topic in _TOPICS):
             self.questions.setdefault(question.topic, question)
+        if "failed" in self.questions:
+            self.questions["failed"] = with_every_code(self.questions["failed"], asked)
         if self.questions.keys() - self.answers.keys():
             return None
         shown = [each.text for each in self.questions.values()]

@@ -25,7 +25,7 @@ from ...tables.runs.units import with_scales
 from ...tables.shapes.series import check_whole
 from ...tables.table import Table
 from ...tables.wishes import Question, Unclear, Wishes
-from ..notes import collected
+from ..notes import collected, with_every_code
 from .columns import Tables
 from .dropped import Dropped
 from .pairing import ATTACHED, JOINS, OUTPUTS, SERIES, VALIDATION, attached_to, guessed_role, paired
@@ -48,16 +48,6 @@ def _ask_about_codes(tables: Tables, output: Any) -> None:
     for table in (*tables.others, *tables.held_out):
         if (name := find_column(table, output)) is not None:
             failed_values(table, name, earlier, codes or failed)
-
-
-def _with_every_code(shown: Question, asked: list[Question]) -> Question:
-    """A topic has one control, so the question about failures that is ``shown`` gains an answer that serves all."""
-    answers = [answer or () for each in (shown, *asked) if each.topic == "failed" for answer in each.answers.values()]
-    codes = set().union(*answers)
-    if any(codes == set(answer or ()) for answer in shown.answers.values()):
-        return shown
-    label = f"Leave out every run with {' or '.join(f'{code:g}' for code in sorted(codes))}"
-    return replace(shown, answers={**shown.answers, label: sorted(codes)})
 
 
 class Uploads(param.Parameterized):
@@ -261,7 +251,7 @@ class Uploads(param.Parameterized):
         kept = {key: each for key, each in self.questions.items() if key in self.answers}
         self.questions = kept | {each.topic: each for each in reversed(asked) if each.topic not in kept}
         if "failed" in self.questions:
-            self.questions["failed"] = _with_every_code(self.questions["failed"], asked)
+            self.questions["failed"] = with_every_code(self.questions["failed"], asked)
         # A topic has one control, so any further question of it is only told.
         told = dict.fromkeys([*joining, *(each.text for each in asked if each.assumed)])
         self.notes = self.files.notes + [note for note in told if note not in self._texts]

@@ -61,7 +61,7 @@ class NextRunsView(pn.viewable.Viewer):
         with self._dropped.reporting():
             if self.job.busy:
                 self._ask(results)
-                raise InputError("A refit is under way. Cancel it, and then change the answer.")
+                raise InputError("The answer was not changed, since a refit was under way. Choose it again.")
             results.answer(topic, label)
             self._refit(results)
 

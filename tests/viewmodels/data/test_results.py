@@ -38,6 +38,13 @@ def test_a_sheet_and_then_a_failure_code_are_asked_about_before_a_refit(model, t
     assert results.prepare().runs[0][0].y.tolist() == BOTH.y.tolist() and list(results.questions) == ["part"]
 
 
+def test_one_answer_leaves_out_two_codes(model):
+    results = later(model, BOTH[15:].assign(y=[-1, -1, 9999, 9999, *BOTH.y[19:]]))
+    assert results.prepare() is None
+    results.answer("failed", "Leave out every run with -1 or 9999")
+    assert len(results.prepare().runs[0][0]) == 26
+
+
 def test_an_output_that_a_batch_leaves_blank_keeps_its_runs(model):
     found = later(model, BOTH[15:].assign(mass=np.nan)).prepare()
     assert [len(levels[0]) for levels in found.runs] == [30, 15] and "has no 'mass'" in found.notes[0]
