@@ -14,7 +14,6 @@ from tests.support import infer_study, prepared
 from tests.tables.examples import RUNS, through, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::sml_dashboard.DataWarning")
-STRICT = pytest.mark.filterwarnings("error::sml_dashboard.DataWarning")
 
 
 @pytest.mark.parametrize(
@@ -82,9 +81,9 @@ def test_keys_may_differ_in_letter_case():
     assert join_outputs(runs, results, Wishes())["y"].tolist() == [10, 20, 30]
 
 
-@STRICT
-def test_among_spaces_a_last_cell_that_says_it_is_blank_is_not_missing():
+def test_among_spaces_a_last_cell_that_says_it_is_blank_is_not_missing(recwarn):
     assert written("a b y\n1 2 3\n4 5 NA\n7 8 9\n")["y"].isna().tolist() == [False, True, False]
+    assert not recwarn
 
 
 @pytest.mark.parametrize(
