@@ -139,6 +139,16 @@ def _by_name(point: Any, study: Study) -> Any:
     return dict(zip(fields, point, strict=True)) if set(map(plain, study.names)) <= set(map(plain, fields)) else point
 
 
+def _named_rows(points: Any, study: Study) -> list[Mapping[str, Any]] | None:
+    """Each of the points `_by_name`; or None, as soon as one has no names."""
+    rows = []
+    for point in points:
+        if not isinstance(row := _by_name(point, study), Mapping):
+            return None
+        rows.append(row)
+    return rows
+
+
 def points_table(points: Any, study: Study) -> Table:
     """From a table, a mapping of names to values, or an array in the study's order."""
     if isinstance(points, Table):
@@ -147,14 +157,14 @@ def points_table(points: Any, study: Study) -> Table:
         return table_of(frame, "points")
     needed = sum(not (item.inferred and item.values) for item in study.inputs)
     try:
-        points = _by_name(points, study)
         if isinstance(points, pd.Series) and len(study.inputs) == 1 and points.index.dtype.kind in "iu":
             points = points if isinstance(points.name, Integral) else points.tolist()  # A row, or else a column.
+        points = _by_name(points, study)
         if isinstance(points, Mapping | pd.Series):
             columns = np.broadcast_arrays(*map(np.atleast_1d, dict(points).values()))
             frame = pd.DataFrame(dict(zip(dict(points), columns, strict=True)))
-        elif len(points) and all(isinstance(_by_name(each, study), Mapping) for each in points):
-            frame = pd.DataFrame([_by_name(each, study) for each in points])
+        elif len(points) and (rows := _named_rows(points, study)):
+            frame = pd.DataFrame(rows)
         else:
             array = np.asarray(points, dtype=object if any(item.values for item in study.inputs) else float)
             words = needed == 1 and any(isinstance(cell, str | bool) for cell in array.flat)

@@ -141,7 +141,9 @@ def _unrounded(known: Array, new: Array) -> Array:
 
     A fresh result may round to an old one, but not to nearly all of those at the points that were run again.
     """
-    known, scale = np.unique(known, axis=0), np.where(np.ptp(known, axis=0) > 0, np.ptp(known, axis=0), 1)
+    known = np.unique(known, axis=0)
+    widths = np.ptp(known, axis=0)
+    scale = np.where(widths > 0, widths, 1)
     rows, row = np.unique(new, axis=0, return_inverse=True)
     twins = _twins(rows, known, scale)
     order = np.abs((rows - known[twins]) / scale).max(axis=1).argsort(kind="stable")

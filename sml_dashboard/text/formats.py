@@ -9,11 +9,11 @@ import numpy as np
 from ..aliases import Array
 from ..emulator.surface import Surface
 from ..study.variables import Input, value_text
-from ..tables.cells import to_number
+from ..tables.cells import CURRENCY, to_number
 from ..tables.times import in_calendar_years
 
 _COUNTED_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds", "points")
-_CURRENCY = re.compile(r"([A-Z]{0,2}[€£$¥₹]) ?(k|m|bn|K|M|B)?")
+_CURRENCY = re.compile(rf"([A-Z]{{0,2}}{CURRENCY.pattern}) ?(k|m|bn|K|M|B)?")
 
 
 def with_unit(number: str, unit: str) -> str:

@@ -9,6 +9,7 @@ from ...errors import InputError, counted, listing, warn
 from ...study.levels import EXPENSIVE, level_names
 from ...study.runs import Runs
 from ...tables.columns.guesses import may_be_input
+from ...tables.evidence.matching import matching_columns
 from ...tables.levels import split_levels
 from ...tables.runs.checking import to_runs
 from ...tables.shapes.agreement import summary_of
@@ -35,7 +36,8 @@ def _extended_runs(whole: Emulator, index: int, parts: dict[str, Table], failed:
     for name, part in parts.items():
         if name not in runs:
             raise InputError(f"{source} has runs at the level {name}, but the model has {listing(runs)}. Correct them.")
-        blank = [part[role.source].isna().all() for role in roles_in(whole.study, part) if role.use == "output"]
+        columns = matching_columns(part, whole.study.inputs, whole.study.outputs)[len(whole.study.inputs) :]
+        blank = [part[column].isna().all() for column in columns]
         if blank[index] and not all(blank):
             warn(f"{source} has no '{output}' in its {name} runs, so only its other outputs are added.")
             continue

@@ -137,10 +137,11 @@ def failed_series(table: Table, series: SeriesCells, wishes: Wishes) -> np.ndarr
     values = series.numbers.values
     if not wishes.failed:
         codes, clear = failure_codes(values[is_usable(values)])
-        failed = _holding(values, codes) & (not _holding(values, codes).all())
-        if wishes.failed is None and failed.any():
+        if (failed := _holding(values, codes)).all() or not failed.any():
+            return np.zeros_like(failed)
+        if wishes.failed is None:
             _ask(table, series.name if series.long else "the series", values, codes, codes if clear else [])
-        elif clear and failed.any():  # "None" may have been the answer about runs that stop early.
+        elif clear:  # "None" may have been the answer about runs that stop early.
             warn(f"{table.places(failed)}: {codes[0]:g} in a series is taken as a true value. If it is not, remove it.")
         return failed & (clear and wishes.failed is None)
     rest = values[np.isfinite(values) & ~np.isin(values, wishes.failed)]

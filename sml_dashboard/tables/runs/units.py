@@ -9,6 +9,7 @@ from ...errors import InputError, warn
 from ...study.runs import Series
 from ...study.study import Study
 from ...study.variables import Output
+from ..cells import sign_in
 from ..evidence.matching import matching_columns
 from ..evidence.values import finite
 from ..names import is_availability, says_percent
@@ -49,11 +50,7 @@ def in_own_units(y: Array, table: Table, name: Any, output: Output, typical: flo
     refuse((y < 0) | (y > 100), f"is neither a share nor a percentage. Correct it, or {otherwise}")
     if not _in_percent(y, table, name, output, typical):
         refuse(y > 1, "is above 1, though the others are shares. Write them all as shares or as percentages")
-        if (
-            says_percent(name)
-            and not table.had_percent_signs(name)
-            and not table[name].astype(str).str.contains("%").any()
-        ):
+        if says_percent(name) and not table.had_percent_signs(name) and sign_in(table[name]) != "%":
             warn(f"{table.source}: '{name}' is too small to be in percent, so 0.9 is read as 90%.")
         return y
     if not says_percent(name) and (y > 50).sum() > (y <= 50).sum():
